@@ -1,9 +1,15 @@
 """The one way in which a hot loop is handed to numba."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast, overload
+import hashlib
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from types import CodeType, ModuleType
+from typing import Any, TypeVar, overload
 
 import numba
+import numpy as np
+from numba.core.caching import FunctionCache
+from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,16 +30,55 @@ def kernel(function: Any = None, /, *, simd: bool = False, inline: bool = False)
     """
 
     def compiled(target: Function) -> Function:
-        options = {
-            "nogil": True,
-            "error_model": "numpy",
-            "fastmath": _REORDERING if simd else False,
-            "inline": "always" if inline else "never",
-        }
-        try:
-            return cast(Function, numba.njit(cache=True, **options)(target))
-        except RuntimeError:
-            # Neither the install nor the user's cache folder is writable: compile at each start.
-            return cast(Function, numba.njit(**options)(target))
+        dispatcher = numba.njit(
+            nogil=True,
+            error_model="numpy",
+            fastmath=_REORDERING if simd else False,
+            inline="always" if inline else "never",
+        )(target)
+        # Where no folder is writable, there is no cache, and each start compiles.
+        with suppress(RuntimeError):
+            dispatcher._cache = _Cache(dispatcher)
+        return dispatcher
 
     return compiled if function is None else compiled(function)
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """numba's cache watches a kernel's own file. This one also watches all that it compiles in."""
+
+    def __init__(self, dispatcher: Any) -> None:
+        super().__init__(dispatcher.py_func)
+        self._dispatcher = dispatcher
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        contents = repr(list(_contents(self._dispatcher, set())))
+        return super()._index_key(sig, codegen), hashlib.sha256(contents.encode()).hexdigest()
+
+
+def _contents(value: Any, seen: set[object]) -> Iterator[object]:
+    """Spell out a kernel, with its options and the kernels and constants that it reaches."""
+    if is_jitted(value):
+        if value not in seen:
+            seen.add(value)
+            function = value.py_func
+            yield from _contents((*value.targetoptions.values(), function.__defaults__), seen)
+            yield from _code(function.__code__, function.__globals__, seen)
+    elif isinstance(value, tuple | set | frozenset):
+        for item in value if isinstance(value, tuple) else sorted(value, key=repr):
+            yield from _contents(item, seen)
+    elif isinstance(value, np.ndarray):
+        yield value.dtype.str, value.shape, value.tobytes()
+    elif isinstance(value, int | float | str | np.generic | None):
+        yield value
+
+
+def _code(code: CodeType, namespace: dict[str, Any], seen: set[object]) -> Iterator[object]:
+    yield code.co_code, code.co_names
+    for constant in code.co_consts:
+        nested = isinstance(constant, CodeType)
+        yield from _code(constant, namespace, seen) if nested else _contents(constant, seen)
+    for value in (namespace[name] for name in code.co_names if name in namespace):
+        # What is used of a module is among the same names, as `penalty` in `divergence.penalty`.
+        used = map(vars(value).get, code.co_names) if isinstance(value, ModuleType) else [value]
+        yield from _contents(tuple(used), seen)
