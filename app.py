@@ -4,7 +4,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from gofcore.ui import server, shell
+from gofcore.ui import shell
+from gofcore.ui.runtime import server
 
 # The script that runs for each visitor lies elsewhere on purpose. Beside a folder named pages/,
 # Streamlit would answer a fresh server's first visit to /bands with that file alone.

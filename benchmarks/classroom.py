@@ -20,7 +20,7 @@ from urllib.parse import urlencode
 import psutil
 from playwright.sync_api import sync_playwright
 
-from gofcore.analysis.testing import goodness_of_fit
+from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.calibration.running import THREADS
 from gofcore.reading.column import read_sample
 from gofcore.reading.demos import DEMOS

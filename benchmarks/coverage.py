@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 from scipy import special, stats
 
-from gofcore.analysis.bands import confidence_band
+from gofcore.analysis.bands.band import confidence_band
 from gofcore.arrays import Floats
 from gofcore.calibration.crossing import escape_probability
 from gofcore.methods.multiscale import Multiscale

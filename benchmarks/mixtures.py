@@ -13,8 +13,8 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.mixture import GaussianMixture
 
-from gofcore.analysis.almost import measure
-from gofcore.analysis.fitting import Fit, fit
+from gofcore.analysis.almost.almost_fit import measure
+from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.arrays import Floats
 from gofcore.recording.batch import Batch
 from validation.tables import table

@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING, Any
 from gofcore.errors import GofError
 
 if TYPE_CHECKING:
-    from gofcore.analysis.almost import almost_fit
-    from gofcore.analysis.bands import confidence_band
-    from gofcore.analysis.clusters import cluster_counts
-    from gofcore.analysis.comparing import compare
-    from gofcore.analysis.critical import critical_value
-    from gofcore.analysis.fitting import fit
-    from gofcore.analysis.identity import identity_process
-    from gofcore.analysis.intervals import use_fit
-    from gofcore.analysis.many import fit_many
-    from gofcore.analysis.mixture_order import mixture_order
-    from gofcore.analysis.power import power
-    from gofcore.analysis.quantiles import quantile_test
-    from gofcore.analysis.testing import goodness_of_fit
+    from gofcore.analysis.almost.almost_fit import almost_fit
+    from gofcore.analysis.almost.mixture_order import mixture_order
+    from gofcore.analysis.bands.band import confidence_band
+    from gofcore.analysis.compare.comparing import compare
+    from gofcore.analysis.diagnostics.clusters import cluster_counts
+    from gofcore.analysis.diagnostics.identity import identity_process
+    from gofcore.analysis.diagnostics.quantiles import quantile_test
+    from gofcore.analysis.fit.fitting import fit
+    from gofcore.analysis.goodness.critical import critical_value
+    from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
+    from gofcore.analysis.many.fit_many import fit_many
+    from gofcore.analysis.power.study import power
+    from gofcore.analysis.use_fit.intervals import use_fit
     from gofcore.reading.column import read_sample
     from gofcore.reading.table import read_table
     from gofcore.sharing.reporting import report
@@ -31,23 +31,23 @@ __version__ = "0.1.0"
 
 # Loaded on first use, so that the command line and the first page need not wait for numba.
 _HOMES = {
-    "almost_fit": "analysis.almost",
-    "cluster_counts": "analysis.clusters",
-    "compare": "analysis.comparing",
-    "confidence_band": "analysis.bands",
-    "critical_value": "analysis.critical",
+    "almost_fit": "analysis.almost.almost_fit",
+    "cluster_counts": "analysis.diagnostics.clusters",
+    "compare": "analysis.compare.comparing",
+    "confidence_band": "analysis.bands.band",
+    "critical_value": "analysis.goodness.critical",
     "demo_file": "sharing.snippet",
-    "fit": "analysis.fitting",
-    "fit_many": "analysis.many",
-    "goodness_of_fit": "analysis.testing",
-    "identity_process": "analysis.identity",
-    "mixture_order": "analysis.mixture_order",
-    "power": "analysis.power",
-    "quantile_test": "analysis.quantiles",
+    "fit": "analysis.fit.fitting",
+    "fit_many": "analysis.many.fit_many",
+    "goodness_of_fit": "analysis.goodness.goodness_of_fit",
+    "identity_process": "analysis.diagnostics.identity",
+    "mixture_order": "analysis.almost.mixture_order",
+    "power": "analysis.power.study",
+    "quantile_test": "analysis.diagnostics.quantiles",
     "read_sample": "reading.column",
     "read_table": "reading.table",
     "report": "sharing.reporting",
-    "use_fit": "analysis.intervals",
+    "use_fit": "analysis.use_fit.intervals",
 }
 
 __all__ = [

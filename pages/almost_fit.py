@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from gofcore.analysis.almost import almost_fit
+from gofcore.analysis.almost.almost_fit import almost_fit
 from gofcore.plots.almost import gap_figure
-from gofcore.ui import almost_panels, controls, running, state, widgets
+from gofcore.ui import controls, running, state, widgets
+from gofcore.ui.panels import almost as almost_panels
 
 BOOTSTRAPS = {2: "2: standard deviation", 1: "1: quantile"}
 RESAMPLES = {count: f"{count:,}" for count in (500, 2000, 10_000)}

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from gofcore.analysis.bands import METHODS, confidence_band
-from gofcore.analysis.stretches import check_band
+from gofcore.analysis.bands.band import METHODS, confidence_band
+from gofcore.analysis.bands.check import check_band
 from gofcore.plots.bands import band_figure, width_figure
-from gofcore.ui import band_panels, controls, running, state, widgets
+from gofcore.ui import controls, running, state, widgets
+from gofcore.ui.panels import bands as band_panels
 
 VIEWS = {"centred": "Centred", "ecdf": "Around the ECDF", "tails": "Tails"}
 LEVELS = {level: f"{level:.1%}".replace(".0", "") for level in (0.5, 0.8, 0.9, 0.95, 0.99, 0.999)}

@@ -3,11 +3,12 @@
 import streamlit as st
 
 from gofcore import formatting
-from gofcore.analysis.clusters import ClusterCounts
-from gofcore.analysis.count_curve import count_curve
+from gofcore.analysis.diagnostics.clusters import ClusterCounts
+from gofcore.analysis.diagnostics.count_curve import count_curve
 from gofcore.methods.cluster import Cluster
 from gofcore.plots.clusters import MOST_IN_VIEW, clusters_figure, count_figure
-from gofcore.ui import controls, running, single_test, state, widgets
+from gofcore.ui import controls, running, state, widgets
+from gofcore.ui.panels import single_test
 
 VARIANTS = {
     "known": "Known interval: C",

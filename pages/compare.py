@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from gofcore.analysis.advice import omissions
-from gofcore.analysis.standings import Standings
+from gofcore.analysis.compare.advice import omissions
+from gofcore.analysis.compare.standings import Standings
 from gofcore.plots.compare import OVERLAYS, distance_figure
-from gofcore.ui import comparison, controls, navigation, running, state, text, widgets
+from gofcore.ui import controls, navigation, running, state, text, widgets
+from gofcore.ui.panels import comparison
 
 VIEWS = {"density": "Density", "qq": "Q–Q", "tail": "Tails, log scale"}
 MOST_DRAWN = 6

@@ -4,7 +4,9 @@ import streamlit as st
 
 from gofcore.errors import GofError
 from gofcore.plots.row_order import row_order_figure
-from gofcore.ui import data_panels, reading_controls, running, state, text, widgets
+from gofcore.ui import running, state, text, widgets
+from gofcore.ui.panels import data as data_panels
+from gofcore.ui.panels import reading_controls
 
 # Each step may refuse. The page goes on with what there is, so that the cause can be mended.
 table = sample = observed = None

@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from gofcore.analysis.identity import IdentityProcess
+from gofcore.analysis.diagnostics.identity import IdentityProcess
 from gofcore.plots import identity as plots
-from gofcore.ui import controls, identity, running, single_test, state, widgets
+from gofcore.ui import controls, running, state, widgets
+from gofcore.ui.panels import identity, single_test
 
 HOW = r"""
 The model's CDF maps the values to the unit interval, where they should be uniform. For each point

@@ -6,11 +6,12 @@ from typing import Any
 
 import streamlit as st
 
-from gofcore.analysis.many import stream_many
-from gofcore.analysis.samples import gather_samples, grouping_columns, value_columns
+from gofcore.analysis.many.fit_many import stream_many
+from gofcore.analysis.many.named_samples import gather_samples, grouping_columns, value_columns
 from gofcore.plots.many import small_figure
 from gofcore.reading.column import MAX_GROUPS
-from gofcore.ui import controls, navigation, running, sortable, state, text, widgets
+from gofcore.ui import controls, navigation, running, state, text, widgets
+from gofcore.ui.panels import sortable
 
 ACROSS = {"columns": "Columns", "groups": "Groups of one column"}
 SORTED_BY = {"n": "n", "p-value": "pvalue", "Holm-adjusted": "adjusted_pvalue"}

@@ -2,11 +2,12 @@
 
 import streamlit as st
 
-from gofcore.analysis.relevance import relevance
-from gofcore.analysis.verdict import named_departures
+from gofcore.analysis.almost.relevance import relevance
+from gofcore.analysis.goodness.verdict import named_departures
 from gofcore.plots.overview import histogram_figure, qq_figure
 from gofcore.sharing import tables
-from gofcore.ui import controls, navigation, running, server, state, text, widgets
+from gofcore.ui import controls, navigation, running, state, text, widgets
+from gofcore.ui.runtime import server
 
 alpha = state.alpha()
 fit = state.fit()

@@ -4,10 +4,11 @@ import pandas as pd
 import streamlit as st
 
 from gofcore import formatting
-from gofcore.analysis.quantiles import QuantileTest, null_differences
+from gofcore.analysis.diagnostics.quantiles import QuantileTest, null_differences
 from gofcore.methods.quantile import DEFAULT_LEVELS, Quantile, fits_laplace_location
 from gofcore.plots.quantiles import quantiles_figure, shares_figure
-from gofcore.ui import controls, running, single_test, state, widgets
+from gofcore.ui import controls, running, state, widgets
+from gofcore.ui.panels import single_test
 
 USUAL = ", ".join(map(str, DEFAULT_LEVELS))
 HOW = r"""

@@ -6,13 +6,14 @@ from urllib.parse import urljoin
 
 import streamlit as st
 
-from gofcore.analysis.almost import almost_fit
-from gofcore.analysis.relevance import relevance
+from gofcore.analysis.almost.almost_fit import almost_fit
+from gofcore.analysis.almost.relevance import relevance
 from gofcore.errors import GofError
 from gofcore.sharing.figures import draw, figure_titles
 from gofcore.sharing.reporting import MOST_COMPARED, Report
 from gofcore.sharing.snippet import Origin
-from gofcore.ui import comparison, controls, running, settings, sources, state, text, widgets
+from gofcore.ui import controls, running, settings, sources, state, text, widgets
+from gofcore.ui.panels import comparison
 
 result, alpha, source = state.result(), state.alpha(), state.source()
 widgets.answer(running.run(result.verdict, alpha))

@@ -3,9 +3,10 @@
 import streamlit as st
 
 from gofcore import formatting
-from gofcore.analysis.intervals import FitIntervals, use_fit
+from gofcore.analysis.use_fit.intervals import FitIntervals, use_fit
 from gofcore.plots.intervals import tail_figure
-from gofcore.ui import calculator, controls, navigation, running, state, text, widgets
+from gofcore.ui import controls, navigation, running, state, text, widgets
+from gofcore.ui.panels import calculator
 
 QUESTIONS = {"percentile": "A percentile", "exceedance": "The chance of more than…"}
 LEVELS = {level: formatting.percent(level) for level in (0.8, 0.9, 0.95, 0.99)}

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from scipy import stats
 
-from gofcore.analysis.bands import METHODS, Band, band_test, confidence_band
+from gofcore.analysis.bands.band import METHODS, Band, band_test, confidence_band
 from gofcore.arrays import Floats
-from gofcore.calibration.beyond import extrapolated_critical_value
 from gofcore.calibration.crossing import escape_probability
 from gofcore.calibration.exact import exact_pvalue
+from gofcore.calibration.extrapolation import extrapolated_critical_value
 from gofcore.methods.classical import Ks
 from gofcore.methods.multiscale import Multiscale
 from validation.tables import beside, table

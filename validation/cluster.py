@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from gofcore.analysis.power import power
-from gofcore.analysis.transforms import UNIFORM
+from gofcore.analysis.goodness.transforms import UNIFORM
+from gofcore.analysis.power.study import power
 from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.methods.cluster import VARIANTS, Cluster
 from gofcore.methods.placed import Placed
-from gofcore.models.alternatives import as_population
+from gofcore.models.populations.alternatives import as_population
 from gofcore.teaching.printed import PRINTED
 from validation.simulated import critical, critical_cell, power_cells, uniform_null
 from validation.tables import beside, table

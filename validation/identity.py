@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from scipy import special
 
-from gofcore.analysis.power import power
+from gofcore.analysis.power.study import power
 from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.methods.identity import limit_critical_value

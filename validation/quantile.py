@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from gofcore.analysis.testing import goodness_of_fit
+from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.calibration.replicates import simulate

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gofcore.analysis.power import PowerResult
-from gofcore.analysis.transforms import UNIFORM
+from gofcore.analysis.goodness.transforms import UNIFORM
+from gofcore.analysis.power.study import PowerResult
 from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.calibration.replicates import Measure, simulate

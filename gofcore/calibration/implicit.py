@@ -16,11 +16,11 @@ from functools import partial
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.calibration.axes import Axes
+from gofcore.calibration.parameter_scales import ParameterScales
 from gofcore.calibration.replicates import simulate
 from gofcore.calibration.running import Progress, chunk_rows, run_chunks, share
 from gofcore.models.model import Model
-from gofcore.models.uniforms import sorted_uniforms
+from gofcore.models.numerics.order_statistics import sorted_uniforms
 from gofcore.recording.batch import Batch
 from gofcore.recording.grid import Grid
 
@@ -75,7 +75,7 @@ def parameter_draws(
     )
     ordinary = Draws(refits.theta, "percentile", refits.failed)
     with np.errstate(all="ignore"):
-        axes = Axes.of(model, theta, refits.theta)
+        axes = ParameterScales.of(model, theta, refits.theta)
         if axes is None:
             return ordinary
         if n > LARGEST_SOLVED:
@@ -99,7 +99,12 @@ def parameter_draws(
 
 
 def _solve(
-    model: Model, axes: Axes, grid: Grid | None, n: int, rng: np.random.Generator, size: int
+    model: Model,
+    axes: ParameterScales,
+    grid: Grid | None,
+    n: int,
+    rng: np.random.Generator,
+    size: int,
 ) -> tuple[Floats, Floats]:
     """For each row of uniforms, find the parameters at which its sample has the observed fit.
 

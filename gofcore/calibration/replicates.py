@@ -9,12 +9,12 @@ import numpy as np
 
 from gofcore import checks
 from gofcore.arrays import Floats
-from gofcore.calibration.drawing import Source
 from gofcore.calibration.running import Progress, chunk_rows, run_chunks
+from gofcore.calibration.source import Source
 from gofcore.errors import GofError
 from gofcore.methods.placed import Placed, place
 from gofcore.models.model import Model
-from gofcore.models.uniforms import sorted_uniforms
+from gofcore.models.numerics.order_statistics import sorted_uniforms
 from gofcore.recording.batch import Batch
 from gofcore.recording.grid import Grid
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.calibration.drawing import Source
 from gofcore.calibration.replicates import Null, refit_and_measure, replicate
+from gofcore.calibration.source import Source
 from gofcore.methods.base import Test
-from gofcore.models.populations import Population
-from gofcore.models.uniforms import sorted_uniforms
+from gofcore.models.numerics.order_statistics import sorted_uniforms
+from gofcore.models.populations.kinds import Population
 from gofcore.recording.batch import Batch
 
 # Samples of a fully specified null are cheap, and more of them steady the critical values.

@@ -27,7 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(asked: Namespace) -> None:
-    from gofcore.analysis.comparing import compare
+    from gofcore.analysis.compare.comparing import compare
 
     sample = options.sample(asked)
     with options.simulation(asked, "Comparing") as settings:

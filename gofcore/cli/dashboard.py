@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 from functools import cache
 from pathlib import Path
 
-from gofcore.calibration.cluster import connect
+from gofcore.calibration.dask import connect
 from gofcore.errors import GofError
 
 FILE_VARIABLE = "GOFCORE_FILE"

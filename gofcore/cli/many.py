@@ -22,7 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(asked: Namespace) -> None:
-    from gofcore.analysis.many import fit_many
+    from gofcore.analysis.many.fit_many import fit_many
 
     data, reading = options.source(asked), options.reading(asked)
     choices = {"columns": asked.column, "by": asked.by, "alpha": asked.alpha}

@@ -157,7 +157,7 @@ def sample(asked: Namespace) -> Sample:
 def simulation(asked: Namespace, label: str) -> Iterator[dict[str, Any]]:
     """Give the keywords that every long function takes, with a progress bar during the block."""
     from gofcore import checks
-    from gofcore.calibration.cluster import connect
+    from gofcore.calibration.dask import connect
 
     checks.probability("alpha", asked.alpha)
     settings = {name: getattr(asked, name) for name in ("resolution", "replicates", "seed")}

@@ -24,8 +24,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(asked: Namespace) -> None:
-    from gofcore.analysis.relevance import relevance
-    from gofcore.analysis.testing import goodness_of_fit
+    from gofcore.analysis.almost.relevance import relevance
+    from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
     from gofcore.calibration.running import share
     from gofcore.sharing.exports import result_dict
 

@@ -16,7 +16,7 @@ from typing import Literal, ParamSpec, TypeVar
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.models.uniforms import sorted_uniforms
+from gofcore.models.numerics.order_statistics import sorted_uniforms
 from gofcore.recording.batch import Batch
 
 Arguments = ParamSpec("Arguments")

@@ -6,9 +6,10 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.compiling import kernel
-from gofcore.models import newton, summaries
+from gofcore.models import summaries
 from gofcore.models.family import Parameter, quiet
-from gofcore.models.likelihood import SolvedFamily, assemble
+from gofcore.models.solver import newton
+from gofcore.models.solver.solved_family import SolvedFamily, assemble
 from gofcore.recording.batch import Batch
 
 LOCATION = Parameter("location", meaning="where the distribution sits", role="location")
@@ -36,7 +37,7 @@ class LocationScale(SolvedFamily):
         """Mirror the quantile, as is right for a symmetric Z."""
         return -self._ppf(v, shape)
 
-    def _slopes(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
+    def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
         """Return the log density l, then l_z and l_zz, then l_s, l_zs and l_ss for a shape s."""
         return ()
 
@@ -95,10 +96,10 @@ class LocationScale(SolvedFamily):
 
     def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats | None:
         """Average l, l_z, z l_z, l_zz, z l_zz, z² l_zz; for a shape, l_s, l_zs, z l_zs, l_ss."""
-        slopes = self._slopes(z, shape)
-        if not slopes:
+        derivatives = self._derivatives(z, shape)
+        if not derivatives:
             return None
-        height, first, second, *by_shape = slopes
+        height, first, second, *by_shape = derivatives
         if batch.counts is None and not by_shape:
             return _row_means(*map(np.ascontiguousarray, (z, height, first, second)))
         second_z = second * z
@@ -114,16 +115,16 @@ class LocationScale(SolvedFamily):
             return None
         height, first, first_z, second, second_z, second_zz, *by_shape = means.T
         scale = theta[:, 1]
-        slope, bend = np.empty(theta.shape), np.empty((*theta.shape, theta.shape[1]))
-        slope[:, 0], slope[:, 1] = -first / scale, -first_z - 1
-        bend[:, 0, 0] = second / scale / scale
-        bend[:, 0, 1] = bend[:, 1, 0] = (second_z + first) / scale
-        bend[:, 1, 1] = second_zz + first_z
+        gradient, hessian = np.empty(theta.shape), np.empty((*theta.shape, theta.shape[1]))
+        gradient[:, 0], gradient[:, 1] = -first / scale, -first_z - 1
+        hessian[:, 0, 0] = second / scale / scale
+        hessian[:, 0, 1] = hessian[:, 1, 0] = (second_z + first) / scale
+        hessian[:, 1, 1] = second_zz + first_z
         if by_shape:
-            slope[:, 2], mixed, mixed_z, bend[:, 2, 2] = by_shape
-            bend[:, 0, 2] = bend[:, 2, 0] = -mixed / scale
-            bend[:, 1, 2] = bend[:, 2, 1] = -mixed_z
-        return height - np.log(scale), slope, bend
+            gradient[:, 2], mixed, mixed_z, hessian[:, 2, 2] = by_shape
+            hessian[:, 0, 2] = hessian[:, 2, 0] = -mixed / scale
+            hessian[:, 1, 2] = hessian[:, 2, 1] = -mixed_z
+        return height - np.log(scale), gradient, hessian
 
 
 @kernel(simd=True)

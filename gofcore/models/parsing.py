@@ -4,7 +4,7 @@ from difflib import get_close_matches
 
 from gofcore import checks, limits, specs
 from gofcore.errors import GofError
-from gofcore.models.mixture import NormalMixture
+from gofcore.models.mixture.family import NormalMixture
 from gofcore.models.model import Model
 from gofcore.models.registry import FAMILIES
 
@@ -21,9 +21,9 @@ def as_model(model: object) -> Model:
     if isinstance(found := getattr(model, "model", model), Model):
         return found
     # scipy.stats takes half a second to import, and most callers never need it.
-    from gofcore.models import scipy_models
+    from gofcore.models.scipy import conversion
 
-    if converted := scipy_models.from_object(model):
+    if converted := conversion.from_object(model):
         return converted
     raise GofError(
         f"A model is a string such as {_EXAMPLE}, or a frozen scipy distribution such as "
@@ -35,9 +35,9 @@ def _parse(text: str) -> Model:
     written, values = specs.parse(text, _EXAMPLE)
     name = written.lower()
     if name.startswith("scipy."):
-        from gofcore.models import scipy_models
+        from gofcore.models.scipy import conversion
 
-        family = scipy_models.family_named(name.removeprefix("scipy.").removeprefix("stats."))
+        family = conversion.family_named(name.removeprefix("scipy.").removeprefix("stats."))
         return Model(family, values)
     if name not in FAMILIES:
         raise GofError(_no_such_family(written))
@@ -48,7 +48,7 @@ def _parse(text: str) -> Model:
 
 
 def _no_such_family(written: str) -> str:
-    from gofcore.models import scipy_models
+    from gofcore.models.scipy import conversion
 
     name = written.lower()
     known = {
@@ -57,7 +57,7 @@ def _no_such_family(written: str) -> str:
         "mixture": "normal_mixture",
         "gpd": "generalized_pareto",
         "exp": "exponential",
-        **scipy_models.spellings(),
+        **conversion.spellings(),
     }
     nearest = [known[name]] if name in known else get_close_matches(name, FAMILIES, n=1)
     hint = f" Did you mean {nearest[0]}?" if nearest else ""

@@ -1,18 +1,18 @@
 """Every built-in family, by the name that model strings use. A new family is one more line."""
 
-from gofcore.models.beta import Beta
-from gofcore.models.counts import Binomial, Geometric, NegativeBinomial, Poisson
-from gofcore.models.exponential import Exponential, ShiftedExponential
-from gofcore.models.extremes import Gev, Gumbel
+from gofcore.models.families.beta import Beta
+from gofcore.models.families.counts import Binomial, Geometric, NegativeBinomial, Poisson
+from gofcore.models.families.exponential import Exponential, ShiftedExponential
+from gofcore.models.families.extremes import Gev, Gumbel
+from gofcore.models.families.gamma import Gamma
+from gofcore.models.families.inverse_gaussian import InverseGaussian
+from gofcore.models.families.positive import Loglogistic, Lognormal, Pareto, Rayleigh, Weibull
+from gofcore.models.families.shifted_weibull import ShiftedWeibull
+from gofcore.models.families.symmetric import Cauchy, Laplace, Logistic, Normal, StudentT
+from gofcore.models.families.thresholds import GeneralizedPareto
+from gofcore.models.families.uniform import Uniform
 from gofcore.models.family import Family
-from gofcore.models.gamma import Gamma
-from gofcore.models.inverse_gaussian import InverseGaussian
-from gofcore.models.mixture import NormalMixture
-from gofcore.models.positive import Loglogistic, Lognormal, Pareto, Rayleigh, Weibull
-from gofcore.models.shifted_weibull import ShiftedWeibull
-from gofcore.models.symmetric import Cauchy, Laplace, Logistic, Normal, StudentT
-from gofcore.models.thresholds import GeneralizedPareto
-from gofcore.models.uniform import Uniform
+from gofcore.models.mixture.family import NormalMixture
 
 FAMILIES: dict[str, Family] = {
     family.name: family

@@ -8,15 +8,15 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from gofcore.analysis.almost_result import CLOSE
+from gofcore.analysis.almost.result import CLOSE
 from gofcore.arrays import Floats
 from gofcore.formatting import number, percent
 from gofcore.plots import theme
 from gofcore.plots.thinning import thin
 
 if TYPE_CHECKING:
-    from gofcore.analysis.almost_result import AlmostFit
-    from gofcore.analysis.mixture_order import MixtureOrder
+    from gofcore.analysis.almost.mixture_order import MixtureOrder
+    from gofcore.analysis.almost.result import AlmostFit
 
 # The curves of `theme.style` that stand for the two bootstraps.
 _BOOTSTRAPS = {1: 2, 2: 1}

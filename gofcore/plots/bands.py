@@ -10,8 +10,8 @@ from plotly.subplots import make_subplots
 from scipy.special import logit
 
 from gofcore import checks, formatting
-from gofcore.analysis.bands import Band
-from gofcore.analysis.stretches import BandCheck, band_path
+from gofcore.analysis.bands.band import Band
+from gofcore.analysis.bands.check import BandCheck, band_path
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.plots import theme
 from gofcore.plots.thinning import thin

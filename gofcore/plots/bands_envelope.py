@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from gofcore import formatting
-from gofcore.analysis.outcomes import GofResult
+from gofcore.analysis.goodness.result import GofResult
 from gofcore.arrays import Floats
 from gofcore.plots import theme
 from gofcore.plots.bands import alert_traces

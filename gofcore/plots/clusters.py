@@ -4,8 +4,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from gofcore import formatting
-from gofcore.analysis.closer_look import on_data_axis
-from gofcore.analysis.clusters import ClusterCounts
+from gofcore.analysis.diagnostics.clusters import ClusterCounts
+from gofcore.analysis.diagnostics.single_test import on_data_axis
 from gofcore.plots import theme
 
 MOST_IN_VIEW = 1000

@@ -7,9 +7,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from gofcore import formatting
-from gofcore.analysis.almost_result import CLOSE
-from gofcore.analysis.fitting import Fit
-from gofcore.analysis.standings import Standings
+from gofcore.analysis.almost.result import CLOSE
+from gofcore.analysis.compare.standings import Standings
+from gofcore.analysis.fit.fitting import Fit
 from gofcore.arrays import Floats
 from gofcore.models.family import quiet
 from gofcore.plots import theme

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from gofcore.analysis.fitting import Fit
+from gofcore.analysis.fit.fitting import Fit
 from gofcore.models.family import quiet
 from gofcore.plots import theme
 from gofcore.plots.binning import bins

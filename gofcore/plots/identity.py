@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from gofcore import formatting
-from gofcore.analysis.identity import IdentityProcess
+from gofcore.analysis.diagnostics.identity import IdentityProcess
 from gofcore.arrays import Floats, Ints
 from gofcore.methods.identity import limit_critical_value
 from gofcore.methods.identity_paths import IdentityPaths, Trace, limit_paths

@@ -4,9 +4,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from gofcore import formatting
-from gofcore.analysis.answers import Answer
-from gofcore.analysis.intervals import FitIntervals
-from gofcore.analysis.stretches import band_path
+from gofcore.analysis.bands.check import band_path
+from gofcore.analysis.use_fit.answers import Answer
+from gofcore.analysis.use_fit.intervals import FitIntervals
 from gofcore.arrays import Floats
 from gofcore.plots import theme
 from gofcore.plots.thinning import thin

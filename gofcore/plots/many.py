@@ -4,7 +4,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from gofcore import formatting
-from gofcore.analysis.many import ManyFits
+from gofcore.analysis.many.fit_many import ManyFits
 from gofcore.plots import theme
 from gofcore.plots.densities import draw_densities
 

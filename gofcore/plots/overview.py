@@ -6,8 +6,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from gofcore import formatting
-from gofcore.analysis.fitting import Fit
-from gofcore.analysis.outcomes import GofResult
+from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.goodness.result import GofResult
 from gofcore.arrays import Floats
 from gofcore.methods.departures import Departure
 from gofcore.models.family import quiet

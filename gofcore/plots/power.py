@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from gofcore import formatting
-from gofcore.analysis.power import PowerResult
+from gofcore.analysis.power.study import PowerResult
 from gofcore.arrays import Floats
 from gofcore.plots import theme
 from gofcore.teaching.almost_power import AlmostPower

@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from gofcore import formatting
-from gofcore.analysis.quantiles import QuantileTest
+from gofcore.analysis.diagnostics.quantiles import QuantileTest
 from gofcore.models.family import quiet
 from gofcore.plots import theme
 

@@ -8,13 +8,13 @@ import numpy as np
 from gofcore import checks, formatting
 from gofcore.arrays import Floats, Ints
 from gofcore.errors import GofError
-from gofcore.recording import concerns, dependence
-from gofcore.recording import resolution as resolutions
 from gofcore.recording.batch import Batch
-from gofcore.recording.concerns import Concern
+from gofcore.recording.detection import concerns, dependence
+from gofcore.recording.detection import resolution as resolutions
+from gofcore.recording.detection.concerns import Concern
+from gofcore.recording.detection.tally import Tally
 from gofcore.recording.grid import EvenGrid, Grid
 from gofcore.recording.sample import Sample
-from gofcore.recording.tally import Tally
 from gofcore.recording.uneven import LogGrid, SignificantGrid
 from gofcore.recording.validating import LARGEST, as_sample
 

@@ -12,7 +12,7 @@ import pandas as pd
 from gofcore import checks, formatting, limits
 from gofcore.arrays import Flags, Floats
 from gofcore.errors import GofError
-from gofcore.recording.decimals import ROUND_OFF
+from gofcore.recording.detection.decimals import ROUND_OFF
 from gofcore.recording.sample import Sample
 
 LARGEST = 1e100

@@ -2,7 +2,7 @@
 
 import gofcore
 from gofcore import formatting
-from gofcore.analysis.verdict import model_phrase
+from gofcore.analysis.goodness.verdict import model_phrase
 from gofcore.methods.registry import VERDICT
 from gofcore.sharing.reporting import Report
 

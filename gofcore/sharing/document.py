@@ -9,8 +9,8 @@ import pandas as pd
 from plotly.offline import get_plotlyjs
 
 from gofcore import formatting
-from gofcore.analysis.advice import omissions
-from gofcore.analysis.standings import Standings
+from gofcore.analysis.compare.advice import omissions
+from gofcore.analysis.compare.standings import Standings
 from gofcore.errors import GofError
 from gofcore.plots import theme
 from gofcore.reading.demos import DEMOS

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from gofcore.analysis.outcomes import GofResult
+from gofcore.analysis.goodness.result import GofResult
 
 
 def result_dict(result: GofResult, alpha: float, remark: str | None) -> dict[str, Any]:

@@ -2,10 +2,10 @@
 
 from plotly.graph_objects import Figure
 
-from gofcore.analysis.bands import confidence_band
-from gofcore.analysis.identity import IdentityProcess
-from gofcore.analysis.stretches import check_band
-from gofcore.analysis.verdict import named_departures
+from gofcore.analysis.bands.band import confidence_band
+from gofcore.analysis.bands.check import check_band
+from gofcore.analysis.diagnostics.identity import IdentityProcess
+from gofcore.analysis.goodness.verdict import named_departures
 from gofcore.plots.bands import band_figure
 from gofcore.plots.overview import histogram_figure
 from gofcore.sharing.reporting import Report

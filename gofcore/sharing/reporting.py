@@ -15,13 +15,13 @@ import pandas as pd
 
 import gofcore
 from gofcore import checks
-from gofcore.analysis import comparing
-from gofcore.analysis.almost import almost_fit
-from gofcore.analysis.almost_result import AlmostFit
-from gofcore.analysis.outcomes import GofResult
-from gofcore.analysis.relevance import relevance
-from gofcore.analysis.standings import Standings
-from gofcore.analysis.testing import goodness_of_fit
+from gofcore.analysis.almost.almost_fit import almost_fit
+from gofcore.analysis.almost.relevance import relevance
+from gofcore.analysis.almost.result import AlmostFit
+from gofcore.analysis.compare import comparing
+from gofcore.analysis.compare.standings import Standings
+from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
+from gofcore.analysis.goodness.result import GofResult
 from gofcore.calibration.running import Progress, checked_progress, share
 from gofcore.errors import GofError
 from gofcore.models.parsing import as_model

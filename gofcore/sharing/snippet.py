@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import gofcore
 from gofcore import checks
-from gofcore.analysis.comparing import ALL
+from gofcore.analysis.compare.comparing import ALL
 from gofcore.reading.demos import DEMOS
 
 if TYPE_CHECKING:

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from gofcore import formatting
-from gofcore.analysis.fitting import Fit
-from gofcore.analysis.outcomes import GofResult
+from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.goodness.result import GofResult
 from gofcore.methods.registry import VERDICT
 
 

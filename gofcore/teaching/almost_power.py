@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gofcore.analysis.almost import measure
+from gofcore.analysis.almost.almost_fit import measure
 from gofcore.arrays import Floats
 from gofcore.calibration.running import Progress, stream_chunks
 from gofcore.errors import GofError
-from gofcore.models.alternatives import as_population
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
-from gofcore.models.populations import Population
+from gofcore.models.populations.alternatives import as_population
+from gofcore.models.populations.kinds import Population
 from gofcore.teaching.contrast import fit_drawn, true_distance
 
 _CHUNK = 5

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from gofcore.analysis.almost import measure
-from gofcore.analysis.fitting import Fit, fit
+from gofcore.analysis.almost.almost_fit import measure
+from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.arrays import Floats
 from gofcore.errors import GofError
 from gofcore.limits import MIN_REPLICATES
-from gofcore.models.alternatives import as_population
 from gofcore.models.family import quiet
 from gofcore.models.parsing import as_model
-from gofcore.models.populations import Population, Resampled
+from gofcore.models.populations.alternatives import as_population
+from gofcore.models.populations.kinds import Population, Resampled
 from gofcore.recording.grid import EvenGrid
 
 _QUANTILES = 20_000

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from gofcore.analysis.power import PowerResult, stream_power
+from gofcore.analysis.power.study import PowerResult, stream_power
 from gofcore.arrays import Floats
 from gofcore.calibration.running import Progress
 from gofcore.methods.registry import as_test

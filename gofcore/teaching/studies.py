@@ -8,10 +8,10 @@ import numpy as np
 
 from gofcore import checks, specs
 from gofcore.errors import GofError
-from gofcore.models.alternatives import PRESETS, as_population
 from gofcore.models.family import Parameter
-from gofcore.models.mixture import NormalMixture
+from gofcore.models.mixture.family import NormalMixture
 from gofcore.models.parsing import as_model
+from gofcore.models.populations.alternatives import PRESETS, as_population
 from gofcore.models.registry import FAMILIES
 from gofcore.teaching.printed import PRINTED
 

@@ -22,9 +22,10 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from gofcore.errors import GofError
-from gofcore.ui import server, text
-from gofcore.ui.cache import MISSING, RESULTS
-from gofcore.ui.fingerprint import blocks, fingerprint, remember
+from gofcore.ui import text
+from gofcore.ui.runtime import server
+from gofcore.ui.runtime.cache import MISSING, RESULTS
+from gofcore.ui.runtime.fingerprint import blocks, fingerprint, remember
 
 Value = TypeVar("Value")
 

@@ -11,7 +11,8 @@ from pathlib import Path
 import streamlit as st
 
 from gofcore.errors import GofError
-from gofcore.ui import navigation, server, settings, text
+from gofcore.ui import navigation, settings, text
+from gofcore.ui.runtime import server
 
 _STATIC = Path(__file__).with_name("static")
 
@@ -35,7 +36,8 @@ def run() -> None:
         notices.info("The server has just started, and is loading its numerical libraries.")
     notices.empty()
 
-    from gofcore.ui import controls, running, sidebar, state, widgets
+    from gofcore.ui import controls, running, state, widgets
+    from gofcore.ui.panels import sidebar
 
     widgets.begin_page()
     with header:

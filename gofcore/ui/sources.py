@@ -9,8 +9,9 @@ import streamlit as st
 
 from gofcore import limits
 from gofcore.reading.demos import DEFAULT_DEMO, DEMOS, Demo
-from gofcore.ui import server, settings
+from gofcore.ui import settings
 from gofcore.ui.controls import among
+from gofcore.ui.runtime import server
 
 Kind = Literal["demo", "upload", "paste"]
 

@@ -16,9 +16,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gofcore import limits, specs
-from gofcore.analysis import fitting
-from gofcore.analysis.outcomes import GofResult
-from gofcore.analysis.testing import goodness_of_fit
+from gofcore.analysis.fit import fitting
+from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
+from gofcore.analysis.goodness.result import GofResult
 from gofcore.models.family import Family
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from gofcore import GofError
-from gofcore.analysis.almost import almost_fit
-from gofcore.analysis.mixture_order import mixture_order
+from gofcore.analysis.almost.almost_fit import almost_fit
+from gofcore.analysis.almost.mixture_order import mixture_order
 from gofcore.calibration import resampling
 from gofcore.models.registry import FAMILIES
 from gofcore.plots import theme

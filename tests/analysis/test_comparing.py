@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import gofcore as gof
-from gofcore.analysis.comparing import comparison_replicates, including, stream_comparison
+from gofcore.analysis.compare.comparing import comparison_replicates, including, stream_comparison
 from gofcore.models.parsing import as_model
 from gofcore.models.registry import FAMILIES
 from gofcore.plots import theme

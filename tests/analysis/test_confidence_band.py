@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from gofcore.analysis.bands import METHODS, confidence_band
-from gofcore.analysis.testing import goodness_of_fit
+from gofcore.analysis.bands.band import METHODS, confidence_band
+from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.errors import GofError
 from gofcore.plots import theme
 from gofcore.plots.bands import VIEWS

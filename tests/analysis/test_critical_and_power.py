@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 import gofcore as gof
-from gofcore.analysis.power import stream_power
-from gofcore.models.alternatives import PRESETS, as_population
+from gofcore.analysis.power.study import stream_power
+from gofcore.models.populations.alternatives import PRESETS, as_population
 
 STANDARD = "normal(mean=0, sd=1)"
 

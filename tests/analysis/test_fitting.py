@@ -11,9 +11,9 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 from gofcore import GofError
-from gofcore.analysis.fitting import fit
-from gofcore.analysis.suitability import suitable_families
-from gofcore.analysis.testing import goodness_of_fit
+from gofcore.analysis.fit.fitting import fit
+from gofcore.analysis.fit.suitability import suitable_families
+from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.models.registry import FAMILIES
 from gofcore.recording.observed import observe
 

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gofcore as gof
-from gofcore.analysis.many import holm
-from gofcore.analysis.samples import grouping_columns
+from gofcore.analysis.many.fit_many import holm
+from gofcore.analysis.many.named_samples import grouping_columns
 
 FEW = {"replicates": 199}
 

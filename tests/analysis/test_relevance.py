@@ -2,7 +2,7 @@ import numpy as np
 
 import gofcore as gof
 from gofcore import formatting
-from gofcore.analysis.relevance import relevance
+from gofcore.analysis.almost.relevance import relevance
 
 
 def verdict(x, model="normal"):

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import gofcore as gof
-from gofcore.calibration.cluster import connect
+from gofcore.calibration.dask import connect
 
 if not os.environ.get("CI"):
     pytest.importorskip("distributed", reason="the extra `dask` is not installed")
@@ -97,6 +97,6 @@ def test_a_worker_killed_midway_changes_no_number(cluster):
 
 
 def test_an_address_where_nothing_answers_is_refused(monkeypatch):
-    monkeypatch.setattr("gofcore.calibration.cluster._CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("gofcore.calibration.dask._CONNECT_SECONDS", 0.3)
     with pytest.raises(gof.GofError, match="No Dask scheduler answers"):
         connect(free_address())

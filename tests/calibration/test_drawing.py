@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gofcore.calibration.drawing import Source
+from gofcore.calibration.source import Source
 from gofcore.models.parsing import as_model
 from gofcore.recording.batch import Batch
 from gofcore.recording.grid import EvenGrid

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 from gofcore.calibration import exact
-from gofcore.calibration.beyond import extrapolated_critical_value
 from gofcore.calibration.crossing import SMALLEST_PROBABILITY, escape_probability
 from gofcore.calibration.exact import LARGEST_EXACT, exact_critical_value, exact_pvalue
+from gofcore.calibration.extrapolation import extrapolated_critical_value
 from gofcore.methods.classical import Ad, Ks
 from gofcore.methods.multiscale import BerkJones, Multiscale, StepanovaPavlenko
 from gofcore.methods.placed import Placed

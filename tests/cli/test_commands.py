@@ -119,7 +119,7 @@ def test_the_scheduler_runs_the_simulations(run_json, monkeypatch):
             return super().submit(job)
 
     with Counting(2) as cluster:
-        monkeypatch.setattr("gofcore.calibration.cluster.connect", {"there": cluster}.get)
+        monkeypatch.setattr("gofcore.calibration.dask.connect", {"there": cluster}.get)
         for words in (("test",), ("compare", "--models", "gamma"), ("many",), ("use",)):
             cluster.jobs = 0
             assert run_json(*words, *WAITING, "--scheduler", "there") == run_json(*words, *WAITING)

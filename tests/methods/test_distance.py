@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import integrate, special, stats
 
 from gofcore.methods.distance import COARSE, FINE, Mesh, distance_from_mean
-from gofcore.models.mixture import NormalMixture
+from gofcore.models.mixture.family import NormalMixture
 from gofcore.models.registry import FAMILIES
 from gofcore.recording.batch import Batch
 from gofcore.recording.grid import EvenGrid

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from gofcore import GofError
-from gofcore.analysis.fitting import fit
+from gofcore.analysis.fit.fitting import fit
 from gofcore.methods.placed import place
 from gofcore.methods.quantile import Quantile, ranks
 from gofcore.methods.quantile_covariance import closed_covariance, general_covariance

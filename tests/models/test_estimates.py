@@ -8,8 +8,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import optimize
 
-from gofcore.models import tabulated
 from gofcore.models.registry import FAMILIES
+from gofcore.models.solver import tabulated
 from gofcore.recording.batch import Batch
 
 

@@ -10,9 +10,9 @@ from scipy import optimize, stats
 from sklearn.mixture import GaussianMixture
 
 from gofcore import GofError
-from gofcore.analysis.fitting import fit
-from gofcore.models.mixture import NormalMixture
-from gofcore.models.mixture_likelihood import BLOCK, evaluate
+from gofcore.analysis.fit.fitting import fit
+from gofcore.models.mixture.derivatives import BLOCK, evaluate
+from gofcore.models.mixture.family import NormalMixture
 from gofcore.models.parsing import as_model
 from gofcore.recording.batch import Batch
 from gofcore.recording.grid import EvenGrid

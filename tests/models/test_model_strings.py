@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from gofcore import GofError
-from gofcore.analysis.fitting import fit
+from gofcore.analysis.fit.fitting import fit
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
 from gofcore.recording.batch import Batch

@@ -4,7 +4,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import gofcore as gof
-from gofcore.analysis.verdict import named_departures
+from gofcore.analysis.goodness.verdict import named_departures
 from gofcore.plots import theme
 from gofcore.plots.binning import bins
 from gofcore.plots.overview import histogram_figure, qq_figure

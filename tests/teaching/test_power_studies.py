@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from gofcore import GofError, power, specs
-from gofcore.analysis.power import PowerResult
-from gofcore.models.alternatives import PRESETS
+from gofcore.analysis.power.study import PowerResult
+from gofcore.models.populations.alternatives import PRESETS
 from gofcore.models.registry import FAMILIES
 from gofcore.plots.power import bars_figure, contrast_figure
 from gofcore.teaching import studies

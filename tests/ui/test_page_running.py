@@ -6,7 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from gofcore.errors import GofError
-from gofcore.ui import running, server
+from gofcore.ui import running
+from gofcore.ui.runtime import server
 
 calls = []
 

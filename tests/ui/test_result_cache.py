@@ -5,9 +5,9 @@ import pytest
 
 from gofcore.models.parsing import as_model
 from gofcore.recording.sample import Sample
-from gofcore.ui import cache
-from gofcore.ui.cache import MISSING, Cache
-from gofcore.ui.fingerprint import blocks, fingerprint
+from gofcore.ui.runtime import cache
+from gofcore.ui.runtime.cache import MISSING, Cache
+from gofcore.ui.runtime.fingerprint import blocks, fingerprint
 
 MEGABYTE = 2**20
 

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from scipy.special import logit, ndtr
 
 from gofcore import formatting
-from gofcore.analysis.bands import Band
+from gofcore.analysis.bands.band import Band
 from gofcore.plots import theme
 from gofcore.plots.lessons import canvas
 from gofcore.plots.lessons.canvas import RIGHT, strokes, xy

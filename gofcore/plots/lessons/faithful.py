@@ -6,10 +6,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from gofcore import formatting
-from gofcore.analysis.fitting import Fit
-from gofcore.analysis.outcomes import GofResult
-from gofcore.analysis.power import PowerResult
-from gofcore.analysis.verdict import named_departures
+from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.goodness.result import GofResult
+from gofcore.analysis.goodness.verdict import named_departures
+from gofcore.analysis.power.study import PowerResult
 from gofcore.arrays import Floats
 from gofcore.plots import theme
 from gofcore.plots.lessons import canvas

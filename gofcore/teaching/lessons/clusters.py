@@ -7,7 +7,7 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.methods.cluster import count_clusters, count_covariance, count_mean
-from gofcore.models.uniforms import sorted_uniforms
+from gofcore.models.numerics.order_statistics import sorted_uniforms
 
 MODEL = "uniform(low=0, high=1)"
 GRAPH_N = 30

@@ -6,15 +6,15 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtr
 
-from gofcore.analysis.critical import critical_value
-from gofcore.analysis.fitting import Fit, fit
-from gofcore.analysis.outcomes import GofResult
-from gofcore.analysis.power import PowerResult
-from gofcore.analysis.testing import goodness_of_fit
+from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.analysis.goodness.critical import critical_value
+from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
+from gofcore.analysis.goodness.result import GofResult
+from gofcore.analysis.power.study import PowerResult
 from gofcore.arrays import Floats
-from gofcore.calibration.drawing import Source
 from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.calibration.running import Progress
+from gofcore.calibration.source import Source
 from gofcore.methods.identity_paths import IdentityPaths
 from gofcore.methods.placed import Placed, place
 from gofcore.methods.registry import as_test

@@ -5,12 +5,12 @@ from functools import cache
 
 import numpy as np
 
-from gofcore.analysis.critical import critical_value
+from gofcore.analysis.goodness.critical import critical_value
 from gofcore.arrays import Floats
 from gofcore.methods.identity import Eip
 from gofcore.methods.identity_paths import IdentityPaths, limit_paths
 from gofcore.methods.placed import Placed
-from gofcore.models.uniforms import sorted_uniforms
+from gofcore.models.numerics.order_statistics import sorted_uniforms
 
 MODEL = "uniform(low=0, high=1)"
 SIZES = (2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500, 1000)

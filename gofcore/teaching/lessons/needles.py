@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr
 
-from gofcore.analysis.critical import critical_value
+from gofcore.analysis.goodness.critical import critical_value
 from gofcore.arrays import Flags, Floats
 from gofcore.calibration.exact import exact_pvalue
 from gofcore.calibration.running import Progress, chunk_rows, stream_chunks

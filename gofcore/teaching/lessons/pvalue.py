@@ -10,7 +10,7 @@ from gofcore.calibration.exact import exact_pvalue
 from gofcore.calibration.pvalues import simulated_pvalues
 from gofcore.methods.classical import Ks
 from gofcore.methods.placed import Placed
-from gofcore.models.uniforms import sorted_uniforms
+from gofcore.models.numerics.order_statistics import sorted_uniforms
 
 MODEL = "normal(mean=0, sd=1)"
 N = 20

@@ -9,15 +9,15 @@ from functools import cache
 
 import numpy as np
 
-from gofcore.analysis.almost import almost_fit
+from gofcore.analysis.almost.almost_fit import almost_fit
 from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import simulated_pvalues
 from gofcore.calibration.replicates import simulate
 from gofcore.calibration.running import Progress
 from gofcore.methods.classical import Ad
 from gofcore.methods.placed import place
-from gofcore.models.alternatives import as_population
 from gofcore.models.parsing import as_model
+from gofcore.models.populations.alternatives import as_population
 from gofcore.teaching.contrast import true_distance
 
 MODEL = "normal"

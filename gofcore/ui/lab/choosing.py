@@ -9,8 +9,8 @@ import streamlit as st
 from gofcore import formatting, specs
 from gofcore.errors import GofError
 from gofcore.methods.registry import TESTS
-from gofcore.models.alternatives import PRESETS
 from gofcore.models.parsing import as_model
+from gofcore.models.populations.alternatives import PRESETS
 from gofcore.models.registry import FAMILIES
 from gofcore.teaching import studies
 from gofcore.teaching.power_curves import SIZES, title

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from gofcore.analysis.power import PowerResult, stream_power
+from gofcore.analysis.power.study import PowerResult, stream_power
 from gofcore.errors import GofError
 from gofcore.formatting import number, percent
 from gofcore.plots import power as figures
@@ -15,8 +15,9 @@ from gofcore.teaching.almost_power import AlmostPower, stream_almost_power
 from gofcore.teaching.power_curves import SIZES, PowerCurve, affordable, stream_curve, title
 from gofcore.teaching.printed import PRINTED
 from gofcore.teaching.studies import ALMOST_EXAMPLES, LARGEST_VALUE
-from gofcore.ui import controls, settings, sharpening, text, widgets
+from gofcore.ui import controls, settings, text, widgets
 from gofcore.ui.lab.choosing import Study
+from gofcore.ui.runtime import live
 
 # What each view may draw, in values, for one study.
 _BAR_VALUES, _ALMOST_VALUES = 20_000_000, 500_000
@@ -38,7 +39,7 @@ def bars(study: Study) -> None:
 
     replicates = affordable(_BAR_SAMPLES, study.n, study.alpha, _BAR_VALUES)
     arguments = (study.null, study.population, study.n, study.alpha, replicates, study.seed)
-    result = chosen(sharpening.show(draw, stream_power, *arguments, tests=tests))
+    result = chosen(live.show(draw, stream_power, *arguments, tests=tests))
     table = result.to_frame()
     shown = pd.DataFrame({"Test": table["test"].map(title)})
     shown["Simulated"] = [_with_error(result.powers[name], result.errors[name]) for name in tests]
@@ -120,7 +121,7 @@ def epsilon(study: Study) -> None:
         widgets.figure(figures.epsilon_figure(result), "power-over-epsilon")
 
     with top:
-        result = sharpening.show(
+        result = live.show(
             draw,
             stream_almost_power,
             *(study.null, study.population, study.n),
@@ -166,7 +167,7 @@ def _curve(
     points: Mapping[float, tuple[object, int]],
 ) -> PowerCurve:
     options = {"alpha": study.alpha, "replicates": _CURVE_SAMPLES, "seed": study.seed}
-    return sharpening.show(draw, stream_curve, study.null, over, points, _tests(study), **options)
+    return live.show(draw, stream_curve, study.null, over, points, _tests(study), **options)
 
 
 def _subject(test: str) -> str:

@@ -10,7 +10,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from gofcore.plots.lessons.canvas import still
-from gofcore.ui import controls, running, settings, sharpening, widgets
+from gofcore.ui import controls, running, settings, widgets
+from gofcore.ui.runtime import live
 
 Value = TypeVar("Value")
 
@@ -39,11 +40,11 @@ class Stage:
             widgets.figure(figure, self.name)
 
     def stream(
-        self, plot: Callable[[Value], go.Figure], items: sharpening.Simulation[Value], *args: Any
+        self, plot: Callable[[Value], go.Figure], items: live.Simulation[Value], *args: Any
     ) -> None:
         """Show a plot of each of ``items(*args)`` in turn."""
         with self.place:
-            sharpening.show(lambda item: widgets.figure(plot(item), self.name), items, *args)
+            live.show(lambda item: widgets.figure(plot(item), self.name), items, *args)
 
     def film(
         self,

@@ -1,0 +1,211 @@
+"""Is the model close enough? The almost goodness-of-fit test of Baíllo and Cárcamo (2024)."""
+
+import math
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+
+from gofcore import checks, formatting
+from gofcore.analysis.almost.result import AlmostFit, checked_level
+from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.calibration.resampling import Resamples, resample
+from gofcore.calibration.running import Progress
+from gofcore.errors import GofError
+from gofcore.methods.almost import Bootstraps
+from gofcore.methods.distance import FINE, Mesh, distance_from_mean
+
+DEFAULT_RESAMPLES = 2000
+# Leaving out more resamples than this would make the bound mean little.
+_MOST_INFINITE, _MOST_FAILED = 0.05, 0.5
+_MANY_FAILED = 0.01
+
+
+def almost_fit(
+    x: Any,
+    model: Any = "normal",
+    p: float = 1,
+    alpha: float = 0.05,
+    replicates: int = DEFAULT_RESAMPLES,
+    seed: int = 0,
+    *,
+    bootstrap: int = 2,
+    resolution: str | float = "auto",
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> AlmostFit:
+    """Bound the distance between the distribution behind a sample and a model.
+
+    An ordinary test can only fail to find a difference. This one can show that the difference is
+    small: with confidence 1 − `alpha`, the L^p distance between the two CDFs is below ε*.
+
+    Parameters
+    ----------
+    x : array-like or Sample
+        The values, in one dimension.
+    model : str, model or frozen scipy distribution
+        Free parameters are fitted by maximum likelihood, to the sample and to each resample.
+    p : float
+        At least 1. With 1 the distance is the area between the CDFs; more gives the tails less say.
+    alpha : float
+        The level of the test.
+    replicates : int
+        The number of bootstrap resamples.
+    seed : int
+        With the data and the options, it alone decides the result.
+    bootstrap : {1, 2}
+        1 uses a quantile of the resampled distances, and 2 their standard deviation. 2 keeps its
+        level better. The result holds both.
+    resolution : "auto" or float
+        The step in which the values were recorded. The model is rounded alike, so that rounding is
+        no distance; 0 treats the values as exact, as the paper does.
+    progress : callable, optional
+        Called with the fraction done.
+    executor : concurrent.futures.Executor, optional
+        Where the resamples run. By default, on this machine's cores.
+
+    Returns
+    -------
+    AlmostFit
+
+    Raises
+    ------
+    GofError
+        For bad input, and when the model's tails make the distance infinite for this `p`.
+
+    References
+    ----------
+    Baíllo, A. and Cárcamo, J. (2024). Almost goodness-of-fit tests.
+    """
+    p, replicates, seed = checks.number("p", p, 1), checks.replicates(replicates), checks.seed(seed)
+    alpha, bootstrap = checked_level(alpha, bootstrap, replicates)
+    fitted = fit(x, model, resolution=resolution)
+    (result,) = measure(fitted, (p,), replicates, seed, progress=progress, executor=executor)
+    return result.at(alpha, bootstrap)
+
+
+def measure(
+    fitted: Fit,
+    powers: tuple[float, ...],
+    replicates: int,
+    seed: int,
+    *,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> list[AlmostFit]:
+    """Return a fit's result for each p, from one set of resamples; the arguments are checked."""
+    observed, model, theta = fitted.observed, fitted.model, fitted.theta
+    index = model.family.tail_index(theta)
+    if index * min(powers) <= 1:
+        raise GofError(
+            f"The L{min(powers):g} distance to this {model.family.title} model is infinite, "
+            f"because its tail falls only like x^-{formatting.number(index)}. {_which_p(index)}"
+        )
+    values, tallies = np.unique(observed.values, return_counts=True)
+    counts = tallies.astype(float)
+    sizes = []
+    for p in powers:
+        mesh = Mesh.around(values, counts, observed.grid, model.family, theta, p, FINE)
+        found = mesh.distances(mesh.curves(model.family, theta), counts[None] / observed.n, p)
+        sizes.append((float(found[0]), distance_from_mean(values, counts, p)))
+        _check_sizes(fitted, p, *sizes[-1])
+        del mesh  # for a million values, most of the memory in use
+    every = resample(
+        *(values, counts, observed.grid, model, theta, powers, replicates),
+        seed=seed,
+        progress=progress,
+        executor=executor,
+    )
+    results = []
+    for p, (distance, baseline), resamples in zip(powers, sizes, every, strict=True):
+        _check_resamples(fitted, p, resamples, replicates)
+        cautions = _cautions(index, p, resamples, replicates)
+        result = AlmostFit(
+            fit=fitted,
+            p=p,
+            baseline=baseline,
+            bootstraps=Bootstraps(distance, np.sort(resamples.changes)),
+            noise=float(np.quantile(resamples.noise, 0.95)),
+            replicates=replicates,
+            failed=resamples.failed + resamples.infinite,
+            seed=seed,
+            notes=(*observed.notes, *_notes(fitted, resamples, replicates)),
+            cautions=tuple(dict.fromkeys([*observed.warnings, *fitted.warnings, *cautions])),
+        )
+        results.append(result)
+    return results
+
+
+def _which_p(index: float) -> str:
+    return (
+        f"Any p above {formatting.number(1 / index)} gives a finite distance, and any above "
+        f"{formatting.number(2 / index)} a valid bootstrap as well: "
+        f"try p = {formatting.number(math.floor(min(2 / index, 1e300)) + 1.0)}."
+    )
+
+
+def _check_sizes(fitted: Fit, p: float, distance: float, baseline: float) -> None:
+    if not baseline > 0:
+        raise GofError("All the values are the same, so there is no spread to measure against.")
+    if not math.isfinite(distance / baseline) or not math.isfinite(baseline):
+        raise GofError(
+            f"The L{p:g} distance to {fitted.model} is too large to compute. Check its parameters "
+            "against the data's scale, or try a larger p or another family."
+        )
+
+
+def _check_resamples(fitted: Fit, p: float, resamples: Resamples, replicates: int) -> None:
+    title = fitted.model.family.title
+    if resamples.infinite > _MOST_INFINITE * replicates:
+        raise GofError(
+            f"The data cannot rule out an infinite L{p:g} distance: for "
+            f"{formatting.percent(resamples.infinite / replicates, 2)} of the resamples, the "
+            f"{title} fit has too heavy a tail. Try p = {formatting.number(2 * p)}."
+        )
+    finite = np.isfinite(resamples.changes).all() and np.isfinite(resamples.noise).all()
+    if resamples.failed > _MOST_FAILED * replicates or not finite:
+        raise GofError(
+            f"The {title} model could not be fitted to most resamples of these values, so its "
+            "distance has no bound. Fix a parameter, or choose a simpler family."
+        )
+
+
+def _notes(fitted: Fit, resamples: Resamples, replicates: int) -> list[str]:
+    observed = fitted.observed
+    refitted = "" if fitted.model.specified else ", each fitted again"
+    notes = [f"ε* rests on {replicates:,} resamples of the data{refitted}."]
+    if observed.grid is not None and not fitted.model.family.discrete:
+        notes.append(
+            f"The model is taken as recorded {observed.grid.describe()} like the data, so that "
+            "rounding itself is no distance."
+        )
+    if resamples.groups:
+        notes.append(
+            f"The fit and the distance use all {observed.n:,} values. Each resample has that size "
+            f"too, and is drawn as counts on {resamples.groups:,} groups of neighbouring values."
+        )
+    if resamples.failed:
+        notes.append(f"The fit failed for {resamples.failed:,} resamples, which were left out.")
+    return notes
+
+
+def _cautions(index: float, p: float, resamples: Resamples, replicates: int) -> list[str]:
+    cautions = []
+    # The moment condition (14), judged by the fitted tail.
+    if index * p <= 2:
+        cautions.append(
+            f"The model's tail falls like x^-{formatting.number(index)}. If the data's does too, "
+            f"the bootstrap is not valid for p = {p:g}, and ε* is only a rough guide. It is valid "
+            f"for p above {formatting.number(2 / index)}."
+        )
+    if resamples.infinite:
+        cautions.append(
+            f"For {resamples.infinite:,} resamples the fitted tail gave an infinite distance. They "
+            "were left out, so ε* is too small. A larger p avoids this."
+        )
+    if resamples.failed > _MANY_FAILED * replicates:
+        cautions.append(
+            f"The fit failed for {formatting.percent(resamples.failed / replicates, 2)} of the "
+            "resamples, so ε* holds only among samples that can be fitted."
+        )
+    return cautions

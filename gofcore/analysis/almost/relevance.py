@@ -1,0 +1,88 @@
+"""Does the misfit matter? What a verdict means at this sample size."""
+
+from concurrent.futures import Executor
+
+from gofcore.analysis.almost.almost_fit import DEFAULT_RESAMPLES, measure
+from gofcore.analysis.almost.result import CLOSE, AlmostFit
+from gofcore.analysis.goodness.result import GofResult
+from gofcore.calibration.pvalues import can_reject
+from gofcore.calibration.running import Progress
+from gofcore.errors import GofError
+from gofcore.formatting import number, percent
+
+# Where no distance can be given, fewer values than this still get a word of caution.
+_SMALL_SAMPLE = 100
+
+
+def relevance(
+    result: GofResult,
+    *,
+    alpha: float = 0.05,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> str | None:
+    """Say whether a rejected model is close all the same, or how little a pass shows.
+
+    The figures are those of `almost_fit` with its defaults and the result's seed.
+    """
+    if result.pvalue is None or not can_reject(result.replicates - result.failed, alpha):
+        return None
+    rejected = result.pvalue <= alpha
+    try:
+        (almost,) = measure(
+            result.fit, (1.0,), DEFAULT_RESAMPLES, result.seed, progress=progress, executor=executor
+        )
+    except GofError:
+        if rejected or result.n >= _SMALL_SAMPLE:
+            return None
+        return f"This shows little: {result.n:,} values reveal only large departures."
+    almost = almost.at(alpha)
+    return _after_rejection(almost) if rejected else _after_pass(almost)
+
+
+def _in_units(length: float, almost: AlmostFit) -> str:
+    return f"{number(length)} {almost.fit.observed.unit}".strip()
+
+
+def _gap(almost: AlmostFit) -> str:
+    return f"ε* = {_in_units(almost.epsilon_star, almost)}"
+
+
+def _gain(almost: AlmostFit) -> str:
+    if almost.improvement < 0:
+        return "G* is below 0"
+    return f"G* = {percent(almost.improvement)}; {percent(CLOSE)} counts as close"
+
+
+def _after_rejection(almost: AlmostFit) -> str:
+    n = almost.fit.observed.n
+    if almost.close:
+        return (
+            f"Rejected, but close: {n:,} values reveal even a small misfit. The model's "
+            f"percentiles are off by at most {_gap(almost)} on average ({_gain(almost)}). "
+            "That may be good enough, unless the far tails are what you need."
+        )
+    if almost.adequate or almost.observed_improvement >= CLOSE:
+        return (
+            f"The misfit may be small, but {n:,} values cannot show that it is: the model's "
+            f"percentiles could be off by up to {_gap(almost)} on average ({_gain(almost)})."
+        )
+    return (
+        f"The model is not close either: its percentiles are off by "
+        f"{_in_units(almost.distance, almost)} on average, and possibly by up to {_gap(almost)} "
+        f"({_gain(almost)})."
+    )
+
+
+def _after_pass(almost: AlmostFit) -> str:
+    if almost.close:
+        return (
+            f"The model is also shown to be close: its percentiles are off by at most "
+            f"{_gap(almost)} on average ({_gain(almost)})."
+        )
+    n = almost.fit.observed.n
+    opening = "This shows little" if n < _SMALL_SAMPLE else "That does not show that it fits"
+    return (
+        f"{opening}: with {n:,} values, the model's percentiles could still be off by up to "
+        f"{_gap(almost)} on average ({_gain(almost)})."
+    )

@@ -1,0 +1,283 @@
+"""The result of `almost_fit`: the bound ε*, the tests for a margin ε, and what they mean."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from gofcore import checks, formatting
+from gofcore.analysis import arguments
+from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
+from gofcore.calibration.pvalues import can_reject
+from gofcore.errors import GofError
+from gofcore.formatting import number, percent
+from gofcore.methods.almost import Bootstraps
+from gofcore.results import Result, plain
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+#: A model is close when G* reaches this. Baíllo and Cárcamo accept 97% and reject 78%.
+CLOSE = 0.95
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The outcome of a test for one margin. `shown` is whether its claim is established."""
+
+    epsilon: float
+    pvalue: float
+    shown: bool
+    sentence: str
+
+    def __repr__(self) -> str:
+        return self.sentence
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class AlmostFit(Result):
+    """How far a model is from the distribution behind a sample, at most.
+
+    Attributes
+    ----------
+    distance : float
+        The L^p distance between the ECDF and the fitted CDF, in the data's units to the power 1/p.
+    epsilon_star : float
+        ε*, below which the true distance lies with confidence 1 − `alpha`.
+    baseline : float
+        The distance to the crudest model, in which every value equals the mean.
+    improvement, observed_improvement : float
+        G* = 1 − ε* / baseline, and G = 1 − distance / baseline. They have no unit.
+    noise : float
+        The distance that sampling alone stays below in 95% of samples of this size.
+    close : bool
+        G* is at least 95%: the misfit is shown to be small.
+    adequate : bool
+        The model is close, or its distance is within the noise: no misfit that matters is in sight.
+    """
+
+    fit: Fit
+    p: float
+    baseline: float
+    bootstraps: Bootstraps
+    noise: float
+    replicates: int
+    failed: int
+    seed: int
+    notes: tuple[str, ...]
+    #: The warnings that do not depend on `alpha` and `bootstrap`.
+    cautions: tuple[str, ...]
+    alpha: float = 0.05
+    bootstrap: int = 2
+
+    @property
+    def distance(self) -> float:
+        return self.bootstraps.distance
+
+    @property
+    def epsilon_star(self) -> float:
+        return float(self.bootstraps.upper(self.alpha, self.bootstrap))
+
+    @property
+    def improvement(self) -> float:
+        return 1 - self.epsilon_star / self.baseline
+
+    @property
+    def observed_improvement(self) -> float:
+        return 1 - self.distance / self.baseline
+
+    @property
+    def close(self) -> bool:
+        return min(self.improvement, self.observed_improvement) >= CLOSE
+
+    @property
+    def adequate(self) -> bool:
+        return self.close or self.distance <= self.noise
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if self.epsilon_star >= self.distance:
+            return self.cautions
+        advice = "use Bootstrap 2" if self.alpha <= 0.5 else "use a smaller α"
+        below = (
+            f"ε* ({number(self.epsilon_star)}) is below the observed distance "
+            f"({number(self.distance)}). Bootstrap 1 does this when the model is nearly or exactly "
+            f"true, where its theory does not hold. Do not rely on it; {advice}."
+        )
+        return (*self.cautions, below)
+
+    def at(self, alpha: float | None = None, bootstrap: int | None = None) -> AlmostFit:
+        """Return the result for another level or bootstrap, from the same resamples."""
+        alpha, bootstrap = checked_level(
+            self.alpha if alpha is None else alpha,
+            self.bootstrap if bootstrap is None else bootstrap,
+            len(self.bootstraps.changes),
+        )
+        return replace(self, alpha=alpha, bootstrap=bootstrap)
+
+    def curve(self, alphas: ArrayLike | None = None) -> pd.DataFrame:
+        """Return ε*(α) in the columns alpha, bootstrap_1 and bootstrap_2.
+
+        Bootstrap 1 is infinite at a level that the number of resamples cannot resolve.
+        """
+        levels = np.geomspace(0.001, 0.5, 120) if alphas is None else alphas
+        levels = arguments.probabilities("alphas", levels).ravel()
+        bounds = {f"bootstrap_{b}": self.bootstraps.upper(levels, b) for b in (1, 2)}
+        return pd.DataFrame({"alpha": levels, **bounds})
+
+    def pvalue(self, epsilon: float) -> float:
+        """Return the p-value of "the distance is at least `epsilon`" against "it is less"."""
+        return self.bootstraps.pvalue(_margin(epsilon), self.bootstrap)
+
+    def within(self, epsilon: float) -> Decision:
+        """Test whether the model is within `epsilon` of the distribution behind the data."""
+        epsilon, pvalue = _margin(epsilon), self.pvalue(epsilon)
+        claim = f"within ε = {self._amount(epsilon, 4)} of {self._subject()} ({_stated(pvalue)})"
+        if pvalue <= self.alpha:
+            return Decision(epsilon, pvalue, True, f"The distribution of the data is {claim}.")
+        sentence = (
+            f"The distribution of the data is not shown to be {claim}. "
+            f"That can be shown for any ε above {number(self.epsilon_star)}."
+        )
+        return Decision(epsilon, pvalue, False, sentence)
+
+    def at_least(self, epsilon: float, *, ordinary_pvalue: float | None = None) -> Decision:
+        """Test whether the model is at least `epsilon` away: the dual test.
+
+        Alone, the dual test finds a distance even when the model is exactly true. So the claim also
+        needs the ordinary test to reject, and its p-value is the larger of the two. Pass the
+        verdict's p-value as `ordinary_pvalue` if it is at hand; otherwise it is computed.
+        """
+        epsilon = _margin(epsilon)
+        if ordinary_pvalue is None:
+            data, model = self.fit.observed, self.fit.model
+            ordinary_pvalue = goodness_of_fit(data, model, tests="verdict", seed=self.seed).pvalue
+        ordinary = checks.number("ordinary_pvalue", ordinary_pvalue, 0, 1)
+        alone = self.bootstraps.pvalue(epsilon, self.bootstrap, dual=True)
+        pvalue = max(alone, ordinary)
+        away = f"at least ε = {self._amount(epsilon, 4)} away"
+        claim = f"{away} from {self._subject()} ({_stated(pvalue)})"
+        if pvalue <= self.alpha:
+            return Decision(epsilon, pvalue, True, f"The distribution of the data is {claim}.")
+        sentence = f"The distribution of the data is not shown to be {claim}."
+        bound = float(self.bootstraps.lower(self.alpha, self.bootstrap))
+        if ordinary > self.alpha:
+            sentence += " The ordinary test does not reject the model, so the distance may be 0."
+        elif bound > 0:
+            sentence += f" That can be shown for any ε below {number(bound)}."
+        return Decision(epsilon, pvalue, False, sentence)
+
+    def sentence(self) -> str:
+        """Say how close the model is, by the rule of `close` and `adequate`."""
+        name, gain = self.fit.observed.name, f"G* = {percent(self.improvement)}"
+        bound = (
+            f"With {percent(1 - self.alpha)} confidence, the distribution of {name} is within "
+            f"ε* = {self._amount(self.epsilon_star)} of {self._subject()}."
+        )
+        if self.close:
+            return f"{bound} That is close ({gain})."
+        if self.adequate:
+            return (
+                f"{bound} The gap is no more than sampling noise, but {self.fit.observed.n:,} "
+                f"values are too few to show that it is small ({gain})."
+            )
+        if self.observed_improvement >= CLOSE:
+            return f"{bound} That is not quite enough to call it close ({gain})."
+        return f"{bound} That is not close ({gain})."
+
+    def meaning(self) -> str:
+        """Say what ε* means in the data's units, and what G* means."""
+        name, size = self.fit.observed.name, self._amount(self.epsilon_star)
+        if self.p == 1:
+            units = (
+                f"ε* is in the units of {name}: the model's percentiles miss the true ones by at "
+                f"most {size} on average."
+            )
+        else:
+            length = float(np.subtract(*np.quantile(self.fit.observed.values, [0.75, 0.25])))
+            length = length or float(np.ptp(self.fit.observed.values))
+            gap = min(self.epsilon_star / length ** (1 / self.p), 1)
+            units = (
+                f"ε* is in the units of {name} to the power 1/{self.p:g}: {size} is the distance "
+                f"between two CDFs that differ by {number(100 * gap, 2)} percentage points along "
+                f"a stretch of length {number(length)}, and agree elsewhere."
+            )
+        if self.improvement < 0:
+            return (
+                f"{units} G* is below 0: the model is not shown to beat a single value, the mean."
+            )
+        return (
+            f"{units} G* says that the model removes at least {percent(self.improvement)} of the "
+            f"error of taking every value to be the mean; {percent(CLOSE)} counts as close."
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each bootstrap: distance, ε*, G and G*."""
+        bounds = np.array([self.bootstraps.upper(self.alpha, b) for b in (1, 2)])
+        return pd.DataFrame(
+            {
+                "bootstrap": [1, 2],
+                "distance": self.distance,
+                "epsilon_star": bounds,
+                "observed_improvement": self.observed_improvement,
+                "improvement": 1 - bounds / self.baseline,
+            }
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result in the types of JSON."""
+        names = (
+            *("p", "alpha", "bootstrap", "distance", "epsilon_star", "baseline", "noise"),
+            *("observed_improvement", "improvement", "close", "adequate"),
+            *("replicates", "failed", "seed", "notes", "warnings"),
+        )
+        data = {"n": self.fit.observed.n, "resolution": self.fit.observed.resolution}
+        model = {"model": str(self.fit.model), "params": dict(self.fit.params)}
+        return plain(data | model | {name: getattr(self, name) for name in names})
+
+    def plot(self, view: str = "gap") -> go.Figure:
+        """Draw the "gap" between the two CDFs, or the "curve" of ε* against α."""
+        from gofcore.plots.almost import curve_figure, gap_figure
+
+        figures = {"gap": gap_figure, "curve": curve_figure}
+        return figures[checks.choice("view", view, figures)](self)
+
+    def _amount(self, distance: float, digits: int = 3) -> str:
+        return f"{number(distance, digits)} {self.fit.observed.unit if self.p == 1 else ''}".strip()
+
+    def _subject(self) -> str:
+        model = self.fit.model
+        return f"the {'given' if model.specified else 'fitted'} {model.family.title} model"
+
+    def _headline(self) -> str:
+        return f"{self.sentence()}\n{self.meaning()}"
+
+
+def checked_level(alpha: float, bootstrap: int, resamples: int) -> tuple[float, int]:
+    """Check a level and a bootstrap, of which the first needs enough resamples for the level."""
+    alpha, bootstrap = (
+        checks.probability("alpha", alpha),
+        checks.whole("bootstrap", bootstrap, 1, 2),
+    )
+    if bootstrap == 1 and not can_reject(resamples, alpha):
+        needed = number(math.ceil(min(1 / alpha, 1e300)) - 1.0)
+        raise GofError(
+            f"At α = {alpha:g}, Bootstrap 1 needs at least {needed} resamples, and there are "
+            f"{resamples:,}. Ask for more replicates, or use Bootstrap 2."
+        )
+    return alpha, bootstrap
+
+
+def _stated(pvalue: float) -> str:
+    """Write "p-value" in full, because p alone is the power of the distance here."""
+    return f"p-value {formatting.pvalue(pvalue)}"
+
+
+def _margin(epsilon: float) -> float:
+    return checks.number("epsilon", epsilon, 0, open_low=True)

@@ -1,0 +1,284 @@
+"""Confidence bands for the distribution function, which need no model.
+
+A band inverts a test (Dümbgen and Wellner, 2023, section 3.2): where k of the n values lie at or
+below x, it bounds F(x) by two numbers a_k ≤ k/n ≤ b_k.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from gofcore import checks, formatting
+from gofcore.analysis.arguments import numbers, probabilities
+from gofcore.analysis.bands.check import BandCheck, check_band
+from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.arrays import Floats, Ints
+from gofcore.calibration.exact import exact_critical_value
+from gofcore.calibration.extrapolation import ANCHORS, extrapolated_critical_value
+from gofcore.calibration.running import Progress, checked_progress
+from gofcore.methods.base import Test
+from gofcore.methods.classical import Ks
+from gofcore.methods.multiscale import BerkJones, Multiscale, StepanovaPavlenko
+from gofcore.recording.observed import Observed, observe
+from gofcore.results import Result, plain
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+METHODS = {test.name: test.title for test in (Multiscale, BerkJones, Ks, StepanovaPavlenko)}
+LEVEL_RANGE = (0.01, 1 - 1e-9)
+QUANTILE_LEVELS = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Band(Result):
+    """Bounds that hold the true distribution function everywhere at once.
+
+    Attributes
+    ----------
+    x, ecdf, lower, upper
+        The distinct values, the share of the sample at or below each, and the bounds on that
+        share in the population. They hold from each value up to the next.
+    kappa
+        The critical value, on the statistic's own scale.
+    calibration
+        How `kappa` was found: "exact", or "extrapolated" for more than 200,000 values.
+    """
+
+    observed: Observed
+    test: Test
+    level: float
+    kappa: float
+    calibration: str
+    least: Floats
+    """a_k for k = 0..n. By symmetry it holds b_k = 1 − a_(n−k) too."""
+
+    @property
+    def method(self) -> str:
+        return self.test.name
+
+    @property
+    def n(self) -> int:
+        return self.observed.n
+
+    @cached_property
+    def counts(self) -> Ints:
+        """How many values are at or below each distinct value."""
+        values = self.observed.values
+        return np.append(np.flatnonzero(values[1:] != values[:-1]) + 1, self.n)
+
+    @property
+    def x(self) -> Floats:
+        return self.observed.values[self.counts - 1]
+
+    @property
+    def ecdf(self) -> Floats:
+        return self.counts / self.n
+
+    @property
+    def lower(self) -> Floats:
+        return self.bounds(self.counts)[0]
+
+    @property
+    def upper(self) -> Floats:
+        return self.bounds(self.counts)[1]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.observed.warnings
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        notes = []
+        if self.observed.grid is not None:
+            notes.append(
+                f"The values were recorded {self.observed.grid.describe()}, so each bound applies "
+                "at the upper edge of its value's cell. Ties make the band conservative."
+            )
+        if self.calibration == "extrapolated":
+            sizes = formatting.listing([f"{size:,}" for size in ANCHORS])
+            notes.append(f"κ is extrapolated from its exact values for n = {sizes}.")
+        return tuple(notes)
+
+    def bounds(self, counts: Ints) -> tuple[Floats, Floats]:
+        """Return the bounds on F at places that have `counts` values at or below them."""
+        return self.least[counts], 1 - self.least[self.n - counts]
+
+    def cells(self) -> tuple[Floats, Floats]:
+        """Return the edges of each distinct value's cell; both are the value, if it is exact."""
+        x, grid = self.x, self.observed.grid
+        return (x, x) if grid is None else grid.cell(x)
+
+    def at(self, x: ArrayLike) -> tuple[Floats, Floats]:
+        """Return the bounds on P(X ≤ x) for any x, where X is the value before rounding."""
+        points = numbers("x", x)
+        low, high = self.cells()
+        counts = np.append(0, self.counts)
+        surely = counts[np.searchsorted(high, points, side="right")]
+        possibly = np.maximum(counts[np.searchsorted(low, points, side="left")], surely)
+        return self.bounds(surely)[0], self.bounds(possibly)[1]
+
+    def quantiles(self, q: ArrayLike = QUANTILE_LEVELS, *, discrete: bool = False) -> pd.DataFrame:
+        """Return intervals for quantiles, which hold together at the band's level.
+
+        An end is infinite where the sample is too small to bound the quantile on that side.
+
+        Parameters
+        ----------
+        q
+            Probabilities strictly between 0 and 1.
+        discrete
+            Whether the values are counts. If not, a rounded value stands for its whole cell.
+
+        Returns
+        -------
+        DataFrame
+            Columns q, estimate (the sample quantile), lower and upper.
+        """
+        levels = probabilities("q", q).ravel()
+        low, high = (self.x, self.x) if discrete else self.cells()
+        # A quantile lies from where the upper bound reaches q to where the lower bound does.
+        lower, upper = self.bounds(np.append(0, self.counts))
+        first = np.concatenate([[-np.inf], low])[np.searchsorted(upper, levels)]
+        last = np.concatenate([[-np.inf], high, [np.inf]])[np.searchsorted(lower, levels)]
+        estimate = self.x[np.searchsorted(self.ecdf, levels)]
+        return pd.DataFrame({"q": levels, "estimate": estimate, "lower": first, "upper": last})
+
+    def check(self, model: Any) -> BandCheck:
+        """Find where a model's curve leaves the band. Free parameters are fitted first."""
+        return check_band(self, model if isinstance(model, Fit) else fit(self.observed, model))
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the band as a table. The first row, at x = −∞, covers all below the data."""
+        counts = np.append(0, self.counts)
+        lower, upper = self.bounds(counts)
+        table = {"x": np.append(-np.inf, self.x)}
+        if self.observed.grid is not None:
+            low, high = self.cells()
+            table["edge"] = np.append(low[0], high)
+        return pd.DataFrame(table | {"ecdf": counts / self.n, "lower": lower, "upper": upper})
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the band in the types of JSON."""
+        names = ("method", "level", "n", "kappa", "calibration", "x", "ecdf", "lower", "upper")
+        found = {name: getattr(self, name) for name in (*names, "notes", "warnings")}
+        return plain({"test": str(self.test), **found})
+
+    def plot(self, model: Any = None, *, view: str = "ecdf") -> Figure:
+        """Draw the band, with a model's curve if one is given.
+
+        The `view` is "ecdf", "centred" (less the ECDF), "tails" (on log scales) or "width".
+        """
+        from gofcore.plots.bands import band_figure
+
+        return band_figure([self], None if model is None else self.check(model), view)
+
+    def written(self, place: float) -> str:
+        """Write a place on the data's axis with as many digits as the data's spread calls for."""
+        values, skip = self.observed.values, self.n // 20
+        spread = float(values[-1 - skip]) - float(values[skip])
+        # A cell's edge lies half a step off the grid, and must not be rounded on to it.
+        if (grid := self.observed.grid) is not None:
+            with np.errstate(all="ignore"):
+                low, high = grid.cell(np.array([place]))
+                if min(place - low[0], high[0] - place) <= 1e-6 * (high[0] - low[0]):
+                    spread = float(high[0] - low[0]) * 10
+        return formatting.position(place, spread)
+
+    def _headline(self) -> str:
+        return (
+            f"{formatting.percent(self.level, 9)} {self.test.label()} band for the distribution "
+            f"function of {self.n:,} values (κ = {self.kappa:.5g}, {self.calibration})"
+        )
+
+    def _display(self) -> pd.DataFrame:
+        table = self.quantiles().rename(columns={"q": "quantile"})
+        for column in ("estimate", "lower", "upper"):
+            table[column] = table[column].map(self.written)
+        return table
+
+    def _remarks(self) -> list[str]:
+        return [*self.notes, *super()._remarks()]
+
+
+def confidence_band(
+    x: Any,
+    method: str = "multiscale",
+    level: float = 0.95,
+    s: float = 1,
+    nu: float = 1,
+    *,
+    resolution: str | float = "auto",
+    progress: Progress | None = None,
+) -> Band:
+    """Bound the distribution function everywhere at once, with no model.
+
+    Parameters
+    ----------
+    x
+        Independent values from one distribution. They may be rounded or tied.
+    method
+        "multiscale" is narrow in the tails and the centre alike; "berk_jones" is narrower in the
+        far tails and wider in the centre; "ks" has one width throughout; "stepanova_pavlenko"
+        widens by a factor.
+    level
+        The chance that the band holds the whole true curve: exact for a continuous distribution,
+        and at least this for any other.
+    s
+        The divergence of "multiscale" and "berk_jones": above 0, and at most 2.
+    nu
+        The weight of the second term of "multiscale"'s penalty: above 3/4.
+    resolution
+        "auto", the step to which the values were rounded, or 0 to treat them as exact.
+    progress
+        Called with the fraction done.
+
+    Returns
+    -------
+    Band
+        With ``x``, ``lower``, ``upper`` and ``kappa``; ``at``, ``quantiles``, ``check``,
+        ``to_frame`` and ``plot``.
+
+    References
+    ----------
+    Dümbgen, L. and Wellner, J. A. (2023). A new approach to tests and confidence bands for
+    distribution functions. Annals of Statistics 51.
+
+    Examples
+    --------
+    >>> band = confidence_band(np.random.default_rng(0).normal(size=100))
+    >>> round(band.kappa, 4)
+    4.6232
+    """
+    observed = observe(x, resolution)
+    test = band_test(method, s, nu)
+    level = checks.number("level", level, *LEVEL_RANGE)
+    report = checked_progress(progress)
+    n, alpha = observed.n, 1 - level
+    # The anchors are cached, so finding them one by one costs nothing and lets the caller stop us.
+    for size in ANCHORS if n > ANCHORS[-1] else ():
+        exact_critical_value(test, size, alpha)
+        report(0.1 + 0.7 * size / ANCHORS[-1])
+    kappa, calibration = exact_critical_value(test, n, alpha), "exact"
+    if kappa is None:
+        kappa = extrapolated_critical_value(test, n, alpha, root_n=isinstance(test, Ks))
+        calibration = "extrapolated"
+    bounds = test.order_bounds(kappa, n)
+    assert bounds is not None
+    report(1.0)
+    return Band(observed, test, level, kappa, calibration, np.append(0.0, bounds[0]))
+
+
+def band_test(method: str, s: float = 1, nu: float = 1) -> Test:
+    """Return the test that a band method inverts."""
+    method = checks.choice("band method", method, METHODS)
+    # For s ≤ 0 a band would be narrow in a small part of the tails and wide everywhere else.
+    s = checks.number("s of a band", s, 0, 2, open_low=True)
+    tests = (Multiscale(s, nu), BerkJones(s), Ks(), StepanovaPavlenko())
+    return next(test for test in tests if test.name == method)

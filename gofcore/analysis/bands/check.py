@@ -1,0 +1,146 @@
+"""Where a model's curve leaves a confidence band, in the data's units and in words."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from scipy.special import rel_entr
+
+from gofcore import formatting
+from gofcore.analysis.fit.fitting import Fit
+from gofcore.arrays import Floats, Ints
+from gofcore.results import Result
+
+if TYPE_CHECKING:
+    from gofcore.analysis.bands.band import Band
+
+_POINTS_IN_GAPS = 400
+_MARGIN = 0.04
+WEAK_EVIDENCE = (
+    "That is weak evidence: the curve was fitted to these same values, and the band makes no "
+    "allowance for that."
+)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class BandCheck(Result):
+    """A model's curve, followed along a band.
+
+    The curve is compared on both sides of each value, or at both edges of its cell, and at some
+    points in between. At each of these `positions`, `counts` values lie to the left, and the
+    model's two tails are `cdf` and `sf`. `side` is 1 where the curve is above the band, −1 where
+    it is below and 0 where it is inside.
+    """
+
+    band: Band
+    fit: Fit
+    positions: Floats
+    counts: Ints
+    cdf: Floats
+    sf: Floats
+    side: Ints
+
+    @property
+    def inside(self) -> bool:
+        """Whether the whole curve lies in the band."""
+        return not self.side.any()
+
+    def to_frame(self) -> pd.DataFrame:
+        """List the stretches outside the band, each with its worst place; the worst first."""
+        changes = np.flatnonzero(np.diff(self.side, prepend=0, append=0))
+        stretches = [(start, stop) for start, stop in pairwise(changes) if self.side[start]]
+        starts, stops = np.array(stretches, dtype=np.int64).reshape(-1, 2).T
+        # The likelihood ratio weighs a gap in a tail fairly against a wider one in the centre.
+        ecdf = self.counts / self.band.n
+        evidence = rel_entr(ecdf, self.cdf) + rel_entr(1 - ecdf, self.sf)
+        worst = np.array([a + np.argmax(evidence[a:b]) for a, b in stretches], dtype=np.int64)
+        frame = pd.DataFrame(
+            {
+                "from": self.positions[starts],
+                "to": self.positions[stops - 1],
+                "worst": self.positions[worst],
+                "side": np.where(self.side[worst] > 0, "above", "below"),
+                "model": self.cdf[worst],
+                "ecdf": ecdf[worst],
+            }
+        )
+        return frame.iloc[np.argsort(-evidence[worst], kind="stable")].reset_index(drop=True)
+
+    def sentence(self) -> str:
+        """Say whether the curve leaves the band, and where it does so most."""
+        model, name = self.fit.model, self.band.test.label().replace("Multi", "multi")
+        curve = f"The {'' if model.specified else 'fitted '}{model.family.title} curve"
+        band = f"the {formatting.percent(self.band.level, 9)} {name} band"
+        if self.inside:
+            verdict = "The band holds no evidence against it." if model.specified else WEAK_EVIDENCE
+            return f"{curve} stays inside {band}. {verdict}"
+        stretches = self.to_frame()
+        worst = stretches.iloc[0]
+        place = self.band.written(worst["worst"])
+        shares = worst["model"], worst["ecdf"]
+        if min(shares) > 0.9:
+            direction, shares = "above", (1 - shares[0], 1 - shares[1])
+        else:
+            direction = "below"
+        expected, seen = (formatting.percent(share) for share in shares)
+        if shares[0] < 1e-6:
+            expected = "next to none"
+        most = ", most clearly" if len(stretches) > 1 else ""
+        return (
+            f"{curve} leaves {band}{most} near {place}: it puts {expected} of the values "
+            f"{direction} that, where the data have {seen}."
+        )
+
+    def _headline(self) -> str:
+        return self.sentence()
+
+    def __repr__(self) -> str:
+        return self.sentence() if self.inside else super().__repr__()
+
+
+def check_band(band: Band, fit: Fit) -> BandCheck:
+    """Follow a fitted or specified model along a band."""
+    positions, counts = band_path(band)
+    at = positions
+    if fit.model.family.discrete and band.observed.grid is None:
+        # On the near side of a jump of the ECDF, a step function needs its limit from the left.
+        at = np.where(np.diff(counts, append=band.n) > 0, np.nextafter(at, -np.inf), at)
+    with np.errstate(all="ignore"):
+        cdf, sf = (tail[0] for tail in fit.model.family.tails(at[None], fit.theta))
+    side = (sf < band.least[band.n - counts]).astype(np.int64) - (cdf < band.least[counts])
+    if not fit.model.specified:
+        # A fitted end of the support sits on the extreme value by construction.
+        first, last = band.observed.values[[0, -1]]
+        low, high = (end.item() for end in fit.model.family.support(fit.theta))
+        side[((positions == first) & (first == low)) | ((positions == last) & (last == high))] = 0
+    return BandCheck(band, fit, positions, counts, cdf, sf, side)
+
+
+def band_path(band: Band) -> tuple[Floats, Ints]:
+    """Return the places where the ECDF is known, and the number of values to the left of each.
+
+    They are the two ends of each jump, and enough points in the gaps to draw a smooth curve.
+    """
+    low, high = band.cells()
+    after = band.counts
+    before = np.append(0, after[:-1])
+    positions, counts = (
+        np.column_stack([low, high]).ravel(),
+        np.column_stack([before, after]).ravel(),
+    )
+    with np.errstate(all="ignore"):
+        shares = np.linspace(-_MARGIN, 1 + _MARGIN, _POINTS_IN_GAPS)
+        extra = (1 - shares) * low[0] + shares * high[-1]
+        if band.observed.grid is not None:
+            extra = band.observed.grid.cell(extra)[0]
+    extra = np.unique(extra[np.isfinite(extra)])
+    places = np.searchsorted(positions, extra)
+    in_gap = (places % 2 == 0) & (positions[np.minimum(places, len(positions) - 1)] != extra)
+    places, extra = places[in_gap], extra[in_gap]
+    return np.insert(positions, places, extra), np.insert(
+        counts, places, np.append(0, counts)[places]
+    )

@@ -1,0 +1,280 @@
+"""What fits better? Every family that suits a sample, on one likelihood."""
+
+import math
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+
+from gofcore import checks, limits
+from gofcore.analysis.almost.almost_fit import measure
+from gofcore.analysis.compare.frame import Comparison
+from gofcore.analysis.compare.standings import Candidate, Standings
+from gofcore.analysis.fit import suitability
+from gofcore.analysis.fit.fitting import fit
+from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
+from gofcore.calibration.pvalues import can_reject
+from gofcore.calibration.running import Progress, checked_progress, share
+from gofcore.errors import GofError
+from gofcore.models.mixture.family import NormalMixture
+from gofcore.models.model import Model
+from gofcore.models.parsing import as_model
+from gofcore.models.registry import FAMILIES
+from gofcore.recording.observed import Observed, observe
+
+ALL = "all"
+
+_MAX_MODELS = 200
+# Replicates by default: the most of these whose values fit the budget, for each model.
+_REPLICATES, _VALUE_BUDGET = (999, 499, 199), 5_000_000
+# At least this many replicates are expected beyond the critical value.
+_IN_THE_TAIL = 5
+_FEWEST_RESAMPLES = 200
+# Mixtures are always tried up to the first size, and up to the second while the BIC falls.
+_USUAL_COMPONENTS, _MOST_COMPONENTS = 3, 5
+_VALUES_PER_COMPONENT = 10
+_LARGEST_COUNT = 1e9
+_FITTING_SHARE = 0.05
+
+
+def compare(
+    x: Any,
+    models: Any = None,
+    *,
+    alpha: float = 0.05,
+    resolution: str | float = "auto",
+    replicates: int | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> Comparison:
+    """Fit and test many models on one sample, and recommend the simplest adequate one.
+
+    All rows share one likelihood, so families of counts and continuous ones can be compared. A
+    row's numbers do not depend on which other rows there are, but for its distance from the best.
+
+    Parameters
+    ----------
+    x : array-like or Sample
+        The values, in one dimension.
+    models : list of models, optional
+        By default every built-in family, with normal mixtures of 2 to 5 components; in a list,
+        ``"all"`` stands for those. A model that cannot have produced the data is left out.
+    alpha : float
+        The level of the verdicts and of the bounds ε*.
+    resolution : "auto" or float
+        The step in which the values were recorded; 0 treats them as exact.
+    replicates : int, optional
+        For each model. By default 999; fewer for over 5,000 values, and more for a small `alpha`.
+    seed : int
+        With the data and the options, it alone decides the result.
+    progress : callable, optional
+        Called with the fraction done.
+    executor : concurrent.futures.Executor, optional
+        Where the replicates run. By default, on this machine's cores.
+
+    Returns
+    -------
+    DataFrame
+        Sorted by BIC, with the columns model, n_params, loglik, aic, bic, delta_aic, delta_bic,
+        pvalue, pvalue_error, epsilon_star, improvement (G*), outcome and adequate. It also has
+        `recommended`, `recommendation`, `left_out`, `fits`, `notes`, `warnings` and ``plot()``.
+
+    Raises
+    ------
+    GofError
+        For bad input, and when no model can be fitted.
+    """
+    steps = stream_comparison(
+        x,
+        models,
+        alpha=alpha,
+        resolution=resolution,
+        replicates=replicates,
+        seed=seed,
+        progress=progress,
+        executor=executor,
+    )
+    return Comparison.of(deque(steps, maxlen=1)[0])
+
+
+def stream_comparison(
+    x: Any,
+    models: Any = None,
+    *,
+    alpha: float = 0.05,
+    resolution: str | float = "auto",
+    replicates: int | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> Iterator[Standings]:
+    """Yield `compare`'s standings as they grow: after each fit, then each test, best BIC first."""
+    alpha, seed = checks.probability("alpha", alpha), checks.seed(seed)
+    report = checked_progress(progress)
+    usual, named = _chosen_models(ALL if models is None else models)
+    observed = _observe_for_all(x, resolution, [*usual, *named])
+    count = comparison_replicates(replicates, observed.n, alpha)
+    standings = Standings(observed, count, max(_FEWEST_RESAMPLES, (count + 1) // 5), seed, alpha)
+
+    waiting = deque([*((model, True) for model in usual), *((model, False) for model in named)])
+    total = len(waiting)
+    while waiting:
+        report(_FITTING_SHARE * (1 - len(waiting) / total))
+        model, unasked = waiting.popleft()
+        standings = _fitted(standings, model, cautious=unasked)
+        if unasked and (larger := _larger_mixture(standings, model)):
+            waiting.appendleft((larger, True))
+        if standings.candidates:
+            yield standings
+
+    rows = standings.candidates
+    marks = np.linspace(_FITTING_SHARE, 1, len(rows) + 1).tolist()
+    for candidate, start, stop in zip(rows, marks, marks[1:], strict=False):
+        standings = _tested(standings, candidate, share(progress, start, stop), executor)
+        if standings.candidates:
+            yield standings
+    if not standings.candidates:
+        reasons = " ".join(list(standings.left_out.values())[:3])
+        raise GofError(f"No model is left to compare. {reasons}")
+
+
+def including(
+    standings: Standings,
+    model: Model,
+    *,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> Standings:
+    """Return a finished comparison with one more model."""
+    if model in standings:
+        return standings
+    standings = _fitted(standings, model, cautious=False)
+    if model not in standings:
+        return standings
+    return _tested(standings, standings[model], progress, executor)
+
+
+def comparison_replicates(requested: object, n: int, alpha: float) -> int:
+    """Return the number of replicates for each model, which must be able to reject at `alpha`."""
+    if requested is None:
+        usual = next((r for r in _REPLICATES if r * n <= _VALUE_BUDGET), _REPLICATES[-1])
+        count = max(usual, math.ceil(min(_IN_THE_TAIL / alpha, limits.MAX_REPLICATES)) - 1)
+    else:
+        count = checks.replicates(requested)
+    if not can_reject(count, alpha):
+        raise GofError(
+            f"With {count:,} replicates no p-value can be as small as alpha = {alpha:g}, so no "
+            "model could be rejected. Use more replicates, or a larger alpha."
+        )
+    return count
+
+
+def _chosen_models(models: Any) -> tuple[list[Model], list[Model]]:
+    """Return the models that "all" stands for, if it is asked for, and those that are named."""
+    several = isinstance(models, Iterable) and not isinstance(models, str | bytes)
+    asked = list(models) if several and getattr(models, "shape", None) != () else [models]
+    if not 0 < len(asked) <= _MAX_MODELS:
+        raise GofError(f"Name 1 to {_MAX_MODELS} models, or leave `models` out to compare all.")
+    named = [each for each in asked if not (isinstance(each, str) and each == ALL)]
+    if len(named) == len(asked):
+        return [], list(map(as_model, named))
+    mixtures = [NormalMixture(k) for k in range(2, _USUAL_COMPONENTS + 1)]
+    usual = [Model(family) for family in dict.fromkeys([*FAMILIES.values(), *mixtures])]
+    return usual, list(map(as_model, named))
+
+
+def _observe_for_all(x: Any, resolution: str | float, models: Iterable[Model]) -> Observed:
+    """Settle one resolution. Whole numbers too spread out to tie are cells if counts take part."""
+    counts = [model.family.discrete for model in models]
+    observed = observe(x, resolution, discrete=all(counts))
+    if observed.grid is None and isinstance(resolution, str) and any(counts):
+        least, most = observed.values[[0, -1]]
+        if least >= 0 and most < _LARGEST_COUNT and _are_whole(observed):
+            return observe(x, 1)
+    return observed
+
+
+def _are_whole(observed: Observed) -> bool:
+    return bool((observed.values == np.floor(observed.values)).all())
+
+
+def _larger_mixture(standings: Standings, model: Model) -> Model | None:
+    """Return the mixture with one more component, if this one is the best so far."""
+    k = model.family.k if isinstance(model.family, NormalMixture) else 0
+    if not _USUAL_COMPONENTS <= k < _MOST_COMPONENTS:
+        return None
+    ranked = (candidate.fit.model for candidate in standings.candidates)
+    best = next((each for each in ranked if each.family.name.startswith("normal")), None)
+    return Model(NormalMixture(k + 1)) if best == model else None
+
+
+def _fitted(standings: Standings, model: Model, *, cautious: bool) -> Standings:
+    if model in standings:
+        return standings
+    observed = standings.observed
+    if reason := _objection(model, observed, cautious=cautious):
+        return standings.without(str(model), reason)
+    try:
+        fitted = fit(observed, model)
+    except GofError as refusal:
+        return standings.without(str(model), _naming(model, str(refusal)))
+    return standings.with_row(Candidate(fitted, remarks=fitted.warnings))
+
+
+def _objection(model: Model, observed: Observed, *, cautious: bool) -> str | None:
+    """Say why a model has no place in the table. `cautious` is for those that nobody asked for."""
+    family = model.family
+    if family.discrete and not _are_whole(observed):
+        return f"{model} is for counts, and these values are not all whole numbers."
+    if not model.specified and (reason := suitability.objection(model, observed, observed.batch())):
+        return _naming(model, reason)
+    if family.discrete and observed.resolution != 1:
+        taken = "exact" if observed.grid is None else f"recorded {observed.grid.describe()}"
+        return (
+            f"{model} is for counts, whose likelihood cannot be compared with that of values taken "
+            f"as {taken}. Set the resolution to 1 to include it."
+        )
+    # A component of two or three values can be narrow enough to win on likelihood by chance.
+    if cautious and isinstance(family, NormalMixture):
+        needed = _VALUES_PER_COMPONENT * family.k
+        if observed.n < needed:
+            return f"{model} is tried only on {needed} values or more, and there are {observed.n}."
+    return None
+
+
+def _naming(model: Model, reason: str) -> str:
+    return reason if reason.startswith(model.family.name) else f"{model}: {reason}"
+
+
+def _tested(
+    standings: Standings, candidate: Candidate, progress: Progress | None, executor: Executor | None
+) -> Standings:
+    fitted, seed = candidate.fit, standings.seed
+    try:
+        result = goodness_of_fit(
+            fitted.observed,
+            fitted.model,
+            tests="verdict",
+            replicates=standings.replicates,
+            seed=seed,
+            progress=share(progress, 0, 0.8),
+            executor=executor,
+        )
+    except GofError as refusal:
+        return standings.without(candidate.name, _naming(fitted.model, str(refusal)))
+    remarks = list(result.warnings)
+    try:
+        rest = share(progress, 0.8, 1)
+        (almost,) = measure(
+            fitted, (1,), standings.resamples, seed, progress=rest, executor=executor
+        )
+        remarks += almost.warnings
+    except GofError as refusal:
+        almost = None
+        remarks.append(f"There is no ε*. {refusal}")
+    own = tuple(dict.fromkeys(each for each in remarks if each not in fitted.observed.warnings))
+    used = result.replicates - result.failed
+    return standings.with_row(Candidate(fitted, result.pvalue, used, almost, own))

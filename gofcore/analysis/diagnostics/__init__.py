@@ -1,0 +1,1 @@
+"""What did one test see? The identity process, cluster counts and quantiles."""

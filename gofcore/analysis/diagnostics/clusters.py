@@ -1,0 +1,169 @@
+"""Is there fine structure? Cluster counts at several distance levels, and their test."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from gofcore import checks, formatting
+from gofcore.analysis.arguments import numbers
+from gofcore.analysis.diagnostics.count_curve import CountCurve, count_curve
+from gofcore.analysis.diagnostics.single_test import SingleTest, on_data_axis
+from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
+from gofcore.arrays import Floats, Ints
+from gofcore.calibration.running import Progress, share
+from gofcore.errors import GofError
+from gofcore.methods.cluster import Cluster, count_mean
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ClusterCounts(SingleTest):
+    """The cluster test, its counts, and the `curve` of the count against the level.
+
+    `asymptotic_pvalue` is that of χ² with a degree of freedom for each level.
+    """
+
+    test_name = "cluster"
+    test_phrase = "cluster test"
+
+    curve: CountCurve
+
+    @property
+    def test(self) -> Cluster:
+        return cast(Cluster, self.outcome.test)
+
+    @property
+    def levels(self) -> Floats:
+        """The test's distance levels, on the probability scale."""
+        return self.test.levels_for(self.n)
+
+    @property
+    def counts(self) -> Ints:
+        """The number of clusters at each of `levels`."""
+        return self.counts_at(self.levels)
+
+    def counts_at(self, levels: ArrayLike) -> Ints:
+        """Return the number of clusters at any distance levels."""
+        wanted = numbers("levels", levels)
+        if (wanted < 0).any():
+            raise GofError(f"A level is a distance, so it cannot be {wanted.min():g}.")
+        counts = self.test.counts(self.result.placed, np.minimum(wanted.ravel(), 2))
+        return counts.astype(np.int64).reshape(wanted.shape)[()]
+
+    def members(self, level: float) -> tuple[Ints, Floats, Ints]:
+        """Return each clustered value's index in the sorted sample, probability and cluster."""
+        level = checks.number("level", level, 0)
+        points, lengths = self.test.points(self.result.placed)
+        left_out = (self.n - points.shape[1]) // 2
+        number = np.append(0, np.cumsum(np.diff(points[0]) > level * lengths[0]))
+        return np.arange(left_out, self.n - left_out), points[0], number
+
+    def clusters(self, level: float) -> pd.DataFrame:
+        """List the clusters at one level, with their ends on the data's axis."""
+        index, u, number = self.members(level)
+        sizes = np.bincount(number)
+        last = np.cumsum(sizes) - 1
+        ends = (on_data_axis(self.fit, index[at], u[at]) for at in (last - sizes + 1, last))
+        return pd.DataFrame({"from": next(ends), "to": next(ends), "size": sizes})
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return each level with its count, the count's limiting mean, and its score (2.2)."""
+        placed = self.result.placed
+        return pd.DataFrame(
+            {
+                "level": self.levels,
+                "clusters": self.test.counts(placed)[0].astype(np.int64),
+                "limit_mean": count_mean(self.levels, self.test.counted(self.n)),
+                "score": self.test.scores(placed)[0],
+            }
+        )
+
+    def plot(self, level: float | None = None) -> Figure:
+        """Draw the count against the level; or, given a `level`, the clusters themselves."""
+        from gofcore.plots.clusters import clusters_figure, count_figure
+
+        return count_figure(self) if level is None else clusters_figure(self, level)
+
+    def _finding(self) -> str:
+        frame = self.to_frame()
+        level, seen, _, score = frame.iloc[frame["score"].abs().argmax()]
+        n = self.test.counted(self.n)
+        # The exact mean for uniform values; the limit's is too small by about 1.
+        gaps, usual = level * n, 1 + (n - 1) * (1 - level) ** n
+        # More gaps above a level of several mean gaps are wide gaps; below it, too few close pairs.
+        if gaps > 1.5:
+            meaning = "too many wide gaps" if score > 0 else "too few wide gaps"
+        else:
+            meaning = "too few close neighbours" if score > 0 else "too many close neighbours"
+        return (
+            f"there are {meaning}, making {int(seen):,} cluster{'s' * (int(seen) > 1)} at a level "
+            f"of {formatting.number(gaps, 2)} times the mean gap, where about {usual:,.0f} would "
+            "be usual"
+        )
+
+    def _headline(self) -> str:
+        return f"{self.sentence()}\n{self._chi_square_line(len(self.levels))}"
+
+
+def cluster_counts(
+    x: Any,
+    model: Any = "normal",
+    *,
+    levels: ArrayLike | None = None,
+    variant: str = "known",
+    alpha: float = 0.05,
+    resolution: str | float = "auto",
+    replicates: int | None = None,
+    seed: int = 0,
+    jitter: float = 0,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> ClusterCounts:
+    """Count the clusters in a sample at several distance levels, and test them (Krauczi, 2013).
+
+    Values are mapped to the unit interval by the model's CDF. There, neighbours no further apart
+    than a level share a cluster.
+
+    Parameters
+    ----------
+    x, model
+        As in `goodness_of_fit`.
+    levels : array-like, optional
+        Distances on the probability scale, where the mean gap is about 1/n. By default the paper's
+        six; others are combined with the covariance (2.3).
+    variant : {"known", "modified", "estimated"}
+        C on the known interval; or, for an unknown one, C_mod or the statistic (2.11).
+    alpha : float
+        The level of the test, and of the envelope around the counts.
+    resolution, replicates, seed, jitter, progress, executor
+        As in `goodness_of_fit`, whose p-value is the same.
+
+    Returns
+    -------
+    ClusterCounts
+    """
+    alpha = checks.probability("alpha", alpha)
+    result = goodness_of_fit(
+        x,
+        model,
+        tests=[Cluster(cast(Any, levels), variant)],
+        resolution=resolution,
+        replicates=replicates,
+        seed=seed,
+        jitter=jitter,
+        progress=share(progress, 0, 0.75),
+        executor=executor,
+    )
+    rest = share(progress, 0.75, 1)
+    curve = count_curve(
+        result.fit, variant, result.replicates, result.seed, progress=rest, executor=executor
+    )
+    return ClusterCounts(result, alpha, curve)

@@ -1,0 +1,237 @@
+"""Where are the gaps and lumps? The identity process of a sample, with its two tests."""
+
+from __future__ import annotations
+
+import math
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from gofcore import checks, formatting
+from gofcore.analysis.diagnostics.single_test import SingleTest, on_data_axis
+from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
+from gofcore.arrays import Floats
+from gofcore.calibration.running import Progress
+from gofcore.methods.identity import limit_pvalue
+from gofcore.methods.identity_paths import IdentityPaths, Trace
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+IDENTITY_TESTS = ["eip", "moran"]
+
+_MARGIN = 0.03
+# A count within this share of its expectation is not what moved the process.
+_NOTABLE = 0.05
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class IdentityProcess(SingleTest):
+    """The process 2√(n + 1)(I_n − F_n) and the tests on it.
+
+    `statistic` is its supremum d_n, and its envelope is ± `critical_value`. ``result["moran"]`` is
+    the test of M_n. `paths` gives R, Y and both integrated processes anywhere, and `path` a table.
+    """
+
+    test_name = "eip"
+    test_phrase = "identity process test"
+
+    @property
+    def paths(self) -> IdentityPaths:
+        return IdentityPaths.of(self.result.placed)
+
+    @property
+    def asymptotic_pvalue(self) -> float:
+        """The p-value by Theorem 5, which assumes exact values and nothing fitted."""
+        return limit_pvalue(self.statistic)
+
+    @property
+    def location(self) -> float:
+        """Where on the data's axis the process is furthest from 0."""
+        return float(self.positions(self.paths.supremum())[0])
+
+    def piece_ends(self, trace: Trace) -> tuple[Floats, Floats]:
+        """Return a trace's lower and upper identity functions on the data's axis."""
+        lower, upper = (np.full(len(trace.piece), end) for end in self._axis_ends())
+        left, right = trace.piece > 0, trace.piece < self.n
+        lower[left] = on_data_axis(self.fit, trace.piece[left] - 1, trace.lower[left])
+        upper[right] = on_data_axis(self.fit, trace.piece[right], trace.upper[right])
+        return lower, upper
+
+    def _axis_ends(self) -> tuple[float, float]:
+        """Return the finite places that stand for the probabilities 0 and 1."""
+        grid, extremes = self.fit.observed.grid, self.fit.observed.values[[0, -1]]
+        first, last = extremes
+        if grid is not None:
+            (first, _), (_, last) = grid.cell(extremes)
+        margin = _MARGIN * last - _MARGIN * first
+        with np.errstate(all="ignore"):
+            usual = self.fit.ppf(np.array([1, self.n]) / (self.n + 1))
+            usual = np.where(np.isfinite(usual), usual, extremes)
+            low, high = (end.item() for end in self.fit.model.family.support(self.fit.theta))
+            start = min(max(min(first - margin, usual[0]), low), first)
+            stop = max(min(max(last + margin, usual[1]), high), last)
+        return start, stop
+
+    def positions(self, trace: Trace) -> Floats:
+        """Return a trace's points on the data's axis."""
+        low, high = self.piece_ends(trace)
+        places = low * (1 - trace.fraction) + high * trace.fraction
+        inside = (trace.fraction > 0) & (trace.fraction < 1)
+        if not self.fit.model.family.discrete:
+            with np.errstate(all="ignore"):
+                quantiles = self.fit.ppf(trace.t[inside])
+            places[inside] = np.fmin(np.fmax(quantiles, low[inside]), high[inside])
+        return places
+
+    def path(self) -> pd.DataFrame:
+        """Tabulate all the paths just before and just after each value."""
+        trace = self.paths.trace(points=0)
+        functions = {"lower": trace.lower, "upper": trace.upper, "mean": trace.mean}
+        return pd.DataFrame(
+            {
+                "x": self.positions(trace),
+                "t": trace.t,
+                "ecdf": trace.ecdf,
+                **{f"r_{name}": function for name, function in functions.items()},
+                **{f"y_{name}": trace.magnified(function) for name, function in functions.items()},
+                "integrated": trace.integrated,
+                "integrated_upper": trace.integrated_upper,
+                "process": trace.centred(trace.integrated),
+                "process_upper": trace.centred(trace.integrated_upper),
+            }
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for d_n and one for M_n."""
+        limits = self.asymptotic_pvalue, float(ndtr(-self.result["moran"].statistic))
+        rows = []
+        for name, limit in zip(IDENTITY_TESTS, limits, strict=True):
+            test = self.result[name]
+            critical = test.critical_value(self.alpha)
+            rows.append((name, test.statistic, critical, test.pvalue, test.error, limit))
+        columns = ["test", "statistic", "critical_value", "pvalue", "error", "asymptotic_pvalue"]
+        return pd.DataFrame(rows, columns=columns)
+
+    def limit_caution(self) -> str:
+        """Say why the limit law's p-values differ from the simulated ones."""
+        ignored = ["the fitting"] * (not self.fit.model.specified)
+        ignored += ["the rounding"] * (self.fit.observed.grid is not None)
+        also = f", and ignores {formatting.listing(ignored)}" if ignored else ""
+        return f"Rely on the simulated p-values: the limit law is approached slowly{also}."
+
+    def plot(self, axis: str = "data") -> Figure:
+        """Draw the process in its envelope, along the "data" or the "probability" axis."""
+        from gofcore.plots.identity import process_figure
+
+        return process_figure(self, checks.choice("axis", axis, ["data", "probability"]))
+
+    def _finding(self) -> str:
+        paths = self.paths
+        peak = paths.supremum()
+        climbs = peak.centred(peak.integrated)[0] > 0
+        first, last = _steepest(paths, climbs=climbs)
+        where, seen, expected = self._stretch(first, last)
+        counts = f"{seen:,} seen, {formatting.number(expected, 2)} expected"
+        if (expected - seen if climbs else seen - expected) > _NOTABLE * expected:
+            cause = f"too {'few' if climbs else 'many'} values"
+        else:
+            cause = "values bunched between gaps" if climbs else "values too evenly spaced"
+        return (
+            f"the process {'climbs' if climbs else 'falls'} most {where}, with {cause} ({counts})"
+        )
+
+    def _stretch(self, first: int, last: int) -> tuple[str, int, float]:
+        """Name the stretch that some pieces cover, and count the values seen and expected in it."""
+        observed = self.fit.observed
+        values, grid = observed.values, observed.grid
+        low = float(values[first - 1]) if first else -math.inf
+        high = float(values[last]) if last < self.n else math.inf
+        seen = last - first
+        if grid is not None:
+            # Whole cells, because where a value lies within its cell is not known.
+            starts, stops = grid.cell(values[[max(first - 1, 0), min(last, self.n - 1)]])
+            inner = (stops[0] if first else low), (starts[1] if last < self.n else high)
+            low, high = inner if inner[0] < inner[1] else (starts[0], stops[1])
+            seen = int(np.diff(np.searchsorted(values, [low, high]))[0])
+        below = 0.0 if first == 0 else float(self.fit.cdf(low))
+        above = 0.0 if last == self.n else float(self.fit.sf(high))
+        start, stop = (self.written(end, high - low) for end in (low, high))
+        where = f"between {start} and {stop}"
+        if first == 0 or last == self.n:
+            where = f"below {stop}" if first == 0 else f"above {start}"
+        return f"{where} {observed.unit}".strip(), seen, self.n * max(1 - below - above, 0)
+
+    def _display(self) -> pd.DataFrame:
+        frame = self.to_frame().drop(columns="error")
+        written = {key: frame[key].map(formatting.pvalue) for key in frame if "pvalue" in key}
+        return frame.assign(**written)
+
+    def _remarks(self) -> list[str]:
+        return [*super()._remarks(), f"Note: {self.limit_caution()}"]
+
+
+def _steepest(paths: IdentityPaths, *, climbs: bool) -> tuple[int, int]:
+    """Return the first and last piece of the run where the process moves most for its length."""
+    starts, ends = paths.extremes()
+    n = paths.n
+    best = (-math.inf, 0, 0)
+    for length in np.unique(np.geomspace(1, max(n // 3, 1), 25).astype(int)).tolist():
+        # A climb runs from the start of a piece to the end of one, and a fall the other way.
+        moves = ends[length - 1 :] - starts[: n + 2 - length]
+        moves = moves if climbs else ends[: n + 1 - length] - starts[length:]
+        first = int(moves.argmax())
+        # The head start keeps one wide gap from outranking the sparse stretch around it.
+        steepness = float(moves[first]) / math.sqrt(length + n / 10)
+        best = max(best, (steepness, first, first + length - climbs))
+    return best[1], best[2]
+
+
+def identity_process(
+    x: Any,
+    model: Any = "normal",
+    *,
+    alpha: float = 0.05,
+    resolution: str | float = "auto",
+    replicates: int | None = None,
+    seed: int = 0,
+    jitter: float = 0,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> IdentityProcess:
+    """Follow the integrated identity process of Bibbona, Pistone and Gasparini (2018).
+
+    The process climbs where values are sparser than the model expects and falls where they crowd.
+    It leaves its envelope exactly when the test ``"eip"`` rejects.
+
+    Parameters
+    ----------
+    x, model
+        As in `goodness_of_fit`. A list of distributions gives each value its own, which checks the
+        calibration of forecasts.
+    alpha : float
+        The level of the envelope.
+    resolution, replicates, seed, jitter, progress, executor
+        As in `goodness_of_fit`, whose p-values are the same.
+
+    Returns
+    -------
+    IdentityProcess
+    """
+    alpha = checks.probability("alpha", alpha)
+    result = goodness_of_fit(
+        x,
+        model,
+        tests=IDENTITY_TESTS,
+        resolution=resolution,
+        replicates=replicates,
+        seed=seed,
+        jitter=jitter,
+        progress=progress,
+        executor=executor,
+    )
+    return IdentityProcess(result, alpha)

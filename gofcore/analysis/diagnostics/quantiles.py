@@ -1,0 +1,174 @@
+"""Are the quantiles that matter right? The quantile test, level by level."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from gofcore import checks, formatting
+from gofcore.analysis.diagnostics.single_test import DRAWING_REPLICATES, SingleTest, on_data_axis
+from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
+from gofcore.analysis.goodness.result import GofResult
+from gofcore.arrays import Floats
+from gofcore.calibration.replicates import simulate
+from gofcore.calibration.running import Progress, share
+from gofcore.methods.quantile import DEFAULT_LEVELS, Quantile, laplace_scores, ranks
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class QuantileTest(SingleTest):
+    """The quantile test, with each level's quantiles, error bar and share of the statistic.
+
+    `asymptotic_pvalue` is that of χ² with a degree of freedom for each level, or None where the
+    fit is not regular. `null_differences` holds Δ for each replicate behind the error bars.
+    """
+
+    test_name = "quantile"
+    test_phrase = "quantile test"
+
+    null_differences: Floats
+
+    @property
+    def test(self) -> Quantile:
+        return cast(Quantile, self.outcome.test)
+
+    @property
+    def levels(self) -> Floats:
+        return np.array(self.test.levels)
+
+    @property
+    def covariance(self) -> Floats:
+        """Σ at the fitted parameters."""
+        return self.test.covariance
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each level.
+
+        `sample` and `model` are the two quantiles; a rounded sample quantile is interpolated within
+        its cell. If the model is right, it lies from `low` to `high` with probability 1 − alpha.
+        `difference` is Δ, `score` is Δ in standard errors, and the `share`s add up to 1.
+        """
+        placed, levels = self.result.placed, self.levels
+        rank = ranks(levels, self.n)
+        differences, parts = self.test.differences(placed)[0], self.test.parts(placed)[0]
+        bounds = np.quantile(self.null_differences, [self.alpha / 2, 1 - self.alpha / 2], axis=0)
+        with np.errstate(all="ignore"):
+            model, low, high = self.fit.ppf(np.clip([levels, *(levels + bounds)], 0, 1))
+        # The fit holds the median; the test may have moved the location to the mean.
+        shift = 0.0
+        if self.test.estimator == "mean":
+            shift = self.fit.params["scale"] * float(laplace_scores(placed).mean())
+        return pd.DataFrame(
+            {
+                "level": levels,
+                "rank": rank,
+                "sample": on_data_axis(self.fit, rank - 1, placed.u[0, rank - 1]),
+                "model": model + shift,
+                "low": low + shift,
+                "high": high + shift,
+                "difference": differences,
+                "score": differences * np.sqrt(self.n / np.diag(self.covariance)),
+                "share": parts / (parts.sum() or 1),
+            }
+        )
+
+    def plot(self, *, centred: bool = False) -> Figure:
+        """Draw sample against model quantiles, or if `centred` their difference."""
+        from gofcore.plots.quantiles import quantiles_figure
+
+        return quantiles_figure(self, centred=centred)
+
+    def _finding(self) -> str:
+        frame = self.to_frame()
+        top = frame.iloc[frame["share"].argmax()]
+        apart = abs(float(top["sample"]) - float(top["model"]))
+        sample, model = (self.written(top[key], apart) for key in ("sample", "model"))
+        sample = f"{sample} {self.fit.observed.unit}".strip()
+        return (
+            f"the {formatting.percent(top['level'], 8)} quantile counts most, at {sample} in the "
+            f"sample and {model} in the model"
+        )
+
+    def _headline(self) -> str:
+        return f"{self.sentence()}\n{self._chi_square_line(len(self.levels))}"
+
+
+def null_differences(
+    result: GofResult, *, progress: Progress | None = None, executor: Executor | None = None
+) -> Floats:
+    """Simulate Δ for the quantile test of a result."""
+    fit, test = result.fit, cast(Quantile, result["quantile"].test)
+    null = simulate(
+        [test.differences],
+        fit.model,
+        fit.theta,
+        fit.observed.grid,
+        result.n,
+        min(result.replicates, DRAWING_REPLICATES),
+        seed=result.seed,
+        progress=progress,
+        executor=executor,
+    )
+    return null.values[0]
+
+
+def quantile_test(
+    x: Any,
+    model: Any = "normal",
+    *,
+    levels: ArrayLike = DEFAULT_LEVELS,
+    estimator: str = "median",
+    alpha: float = 0.05,
+    resolution: str | float = "auto",
+    replicates: int | None = None,
+    seed: int = 0,
+    jitter: float = 0,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> QuantileTest:
+    """Compare chosen sample quantiles with a continuous model's, all at once (Rublík, 1997).
+
+    Parameters
+    ----------
+    x, model
+        As in `goodness_of_fit`.
+    levels : array-like
+        The quantiles' levels, between 0 and 1. Choose them before looking at the data.
+    estimator : {"median", "mean"}
+        How the location of a Laplace model is fitted. The level 0.5 needs "mean".
+    alpha : float
+        The level of the test, and of each error bar.
+    resolution, replicates, seed, jitter, progress, executor
+        As in `goodness_of_fit`, whose p-value is the same.
+
+    Returns
+    -------
+    QuantileTest
+
+    Raises
+    ------
+    GofError
+        For bad input, a family of counts, or levels whose covariance matrix is singular.
+    """
+    alpha = checks.probability("alpha", alpha)
+    result = goodness_of_fit(
+        x,
+        model,
+        tests=[Quantile(cast(Any, levels), estimator)],
+        resolution=resolution,
+        replicates=replicates,
+        seed=seed,
+        jitter=jitter,
+        progress=share(progress, 0, 0.8),
+        executor=executor,
+    )
+    differences = null_differences(result, progress=share(progress, 0.8, 1), executor=executor)
+    return QuantileTest(result, alpha, differences)

@@ -1,0 +1,134 @@
+"""What the results that look into a single test have in common."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from gofcore import formatting
+from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.goodness.result import GofResult, TestResult
+from gofcore.analysis.goodness.verdict import model_phrase
+from gofcore.arrays import Floats, Ints
+from gofcore.methods.cluster import SCATTERED
+from gofcore.results import Result
+
+# An envelope or an error bar is only drawn, and needs fewer replicates than a p-value.
+DRAWING_REPLICATES = 1_999
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SingleTest(Result):
+    """One test of a `GofResult`, at the level `alpha`."""
+
+    test_name: ClassVar[str]
+    test_phrase: ClassVar[str]
+
+    result: GofResult
+    alpha: float
+
+    @property
+    def fit(self) -> Fit:
+        return self.result.fit
+
+    @property
+    def n(self) -> int:
+        return self.result.n
+
+    @property
+    def outcome(self) -> TestResult:
+        return self.result[self.test_name]
+
+    @property
+    def statistic(self) -> float:
+        return self.outcome.statistic
+
+    @property
+    def pvalue(self) -> float:
+        """The simulated p-value, which allows for fitting and rounding."""
+        return self.outcome.pvalue
+
+    @property
+    def asymptotic_pvalue(self) -> float | None:
+        """The limit law's p-value, for comparison."""
+        return self.outcome.asymptotic_pvalue
+
+    @property
+    def critical_value(self) -> float:
+        """The value that the statistic exceeds exactly when the test rejects."""
+        return self.outcome.critical_value(self.alpha)
+
+    @property
+    def rejected(self) -> bool:
+        return self.statistic > self.critical_value
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.result.warnings
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The result's notes, without the one that concerns only the cluster test."""
+        return tuple(n for n in self.result.notes if n != SCATTERED or self.test_name == "cluster")
+
+    def sentence(self) -> str:
+        """Say whether this test rejects the model, and if so what it saw."""
+        test, model = self.test_phrase, model_phrase(self.fit.model)
+        p, level = formatting.p_equals(self.pvalue), formatting.percent(self.alpha)
+        if self.rejected:
+            return f"The {test} rejects {model} ({p}): {self._finding()}."
+        if math.isinf(self.critical_value):
+            return (
+                f"{len(self.outcome.null):,} replicates are too few for the {test} to reject at "
+                f"the {level} level ({p}). Ask for more."
+            )
+        return f"The {test} finds no evidence against {model} at the {level} level ({p})."
+
+    def written(self, position: float, width: float = math.inf) -> str:
+        """Write a place on the data's axis, finely enough for a stretch of this `width`."""
+        values = self.fit.observed.values
+        first, third = float(values[self.n // 4]), float(values[3 * self.n // 4])
+        spread = (third - first) or float(values[-1]) - float(values[0])
+        return formatting.position(position, min(spread, 10 * width or spread))
+
+    @abstractmethod
+    def _finding(self) -> str:
+        """Finish the sentence of a rejection."""
+
+    def _chi_square_line(self, degrees: int) -> str:
+        limit = self.asymptotic_pvalue
+        law = (
+            "no χ² limit here"
+            if limit is None
+            else f"{formatting.p_equals(limit)} by χ²({degrees})"
+        )
+        return f"statistic = {formatting.number(self.statistic, 4)}; {law}"
+
+    def _headline(self) -> str:
+        return self.sentence()
+
+    def _remarks(self) -> list[str]:
+        return [*super()._remarks(), *(f"Note: {note}" for note in self.notes)]
+
+
+def on_data_axis(fit: Fit, index: Ints, u: Floats) -> Floats:
+    """Return the sorted values at an increasing `index`, given their probabilities `u`.
+
+    A rounded value lies as far into its cell as its probability does.
+    """
+    values, grid = fit.observed.values[index], fit.observed.grid
+    if grid is None or not len(values):
+        return values
+    low, high = grid.cell(values)
+    with np.errstate(all="ignore"):
+        if fit.model.family.discrete:
+            below = fit.cdf(low)
+            places = low + (high - low) * (u - below) / (fit.cdf(high) - below)
+        else:
+            places = fit.model.family.ppf(u[None], fit.theta)[0]
+    # Far out in a tail a cell has no probability left to tell places apart.
+    return np.maximum.accumulate(np.where((places >= low) & (places <= high), places, values))

@@ -1,0 +1,1 @@
+"""Which member of a family suits a sample best?"""

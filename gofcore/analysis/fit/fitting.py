@@ -1,0 +1,196 @@
+"""Fit one model to one sample, or say why it cannot be done."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from gofcore import formatting
+from gofcore.analysis.arguments import numbers
+from gofcore.analysis.fit import suitability
+from gofcore.arrays import Floats
+from gofcore.errors import GofError
+from gofcore.models.model import Model
+from gofcore.models.parsing import as_model
+from gofcore.recording.batch import Batch
+from gofcore.recording.observed import Observed, observe
+from gofcore.results import Result, plain
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Fit(Result):
+    """A model with all its parameters set, and the sample that set them.
+
+    Attributes
+    ----------
+    model : Model
+        What was asked for; ``str(fit.model)`` is its string.
+    theta : ndarray
+        All the parameters, as one row in the family's order. `params` names them.
+    observed : Observed
+        The sorted sample and its resolution.
+    loglik : float
+        For rounded values, each cell contributes the log of its probability per unit width, so
+        that the figure is on the same scale as for exact values.
+    warnings : tuple of str
+        What is unusual about the fit. Those about the data are ``observed.warnings``.
+    """
+
+    model: Model
+    theta: Floats
+    observed: Observed
+    loglik: float
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def params(self) -> dict[str, float]:
+        """Every parameter by name, fitted or fixed."""
+        names = (parameter.name for parameter in self.model.family.parameters)
+        return dict(zip(names, self.theta[0].tolist(), strict=True))
+
+    @property
+    def aic(self) -> float:
+        """Akaike's information criterion: smaller is better."""
+        return 2 * self.model.n_free - 2 * self.loglik
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's Bayesian information criterion: smaller is better."""
+        return self.model.n_free * math.log(self.observed.n) - 2 * self.loglik
+
+    def cdf(self, x: ArrayLike) -> Floats:
+        """Return P(X <= x), in the shape of `x`."""
+        return self._apply(self.model.family.cdf, numbers("x", x))
+
+    def sf(self, x: ArrayLike) -> Floats:
+        """Return P(X > x), which keeps its precision far into the upper tail."""
+        return self._apply(lambda *at: self.model.family.tails(*at)[1], numbers("x", x))
+
+    def pdf(self, x: ArrayLike) -> Floats:
+        """Return the density, or for a family of counts the probability of each count."""
+        with np.errstate(over="ignore", under="ignore"):
+            return np.exp(self._apply(self.model.family.logpdf, numbers("x", x)))
+
+    def ppf(self, probability: ArrayLike) -> Floats:
+        """Return the quantile that has `probability` below it."""
+        levels = numbers("probability", probability)
+        if (outside := levels[(levels < 0) | (levels > 1)]).size:
+            raise GofError(f"probability must be from 0 to 1; got {outside[0]:g}.")
+        return self._apply(self.model.family.ppf, levels)
+
+    def _apply(self, function: Callable[[Floats, Floats], Floats], at: Floats) -> Floats:
+        if not at.size:
+            return at
+        found = function(at.reshape(1, -1), self.theta).reshape(at.shape)
+        if (lost := at[np.isnan(found)]).size:
+            raise GofError(
+                f"{self.model} cannot be computed at {lost[0]:g} with parameters as extreme as "
+                "these. Try another family."
+            )
+        return found[()]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fit in JSON's types."""
+        summary = {
+            "model": str(self.model),
+            "n": self.observed.n,
+            "resolution": self.observed.resolution,
+            "params": self.params,
+            "fitted": self.model.free,
+            "loglik": self.loglik,
+            "aic": self.aic,
+            "bic": self.bic,
+            "warnings": self.warnings,
+        }
+        return plain(summary)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each parameter: its name, its value and whether it was fitted."""
+        rows = [(name, value, name in self.model.free) for name, value in self.params.items()]
+        return pd.DataFrame(rows, columns=["parameter", "value", "fitted"])
+
+    def plot(self) -> Any:
+        """Return a plotly figure of the histogram with the fitted density."""
+        from gofcore.plots.overview import histogram_figure
+
+        return histogram_figure(self)
+
+    def _headline(self) -> str:
+        grid = self.observed.grid
+        recorded = "taken as exact" if grid is None else f"recorded {grid.describe()}"
+        loglik, aic, bic = (formatting.number(v, 7) for v in (self.loglik, self.aic, self.bic))
+        return (
+            f"{self.model} for {self.observed.n:,} values, {recorded}\n"
+            f"log-likelihood {loglik}, AIC {aic}, BIC {bic}"
+        )
+
+    def _table_options(self) -> dict[str, Any]:
+        # A mean of 25.4003 beside an sd of 0.0025 needs more digits than the other tables do.
+        return {**super()._table_options(), "float_format": lambda v: formatting.number(v, 6)}
+
+
+def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> Fit:
+    """Fit a model by maximum likelihood. No starting values are needed.
+
+    Parameters
+    ----------
+    x : one-dimensional array-like or Sample
+    model : str, Model or frozen scipy distribution
+        In a string, named parameters are fixed and the rest are fitted: ``"gamma"``,
+        ``"normal(mean=0)"``, ``"normal_mixture(k=2)"``, ``"scipy.skewnorm"``.
+    resolution : "auto" or float
+        The step in which the values were recorded; 0 takes them as exact. Rounded values are
+        fitted by the likelihood of their cells.
+
+    Returns
+    -------
+    Fit
+
+    Raises
+    ------
+    GofError
+        If no member of the family could have produced the values. The message names them, and the
+        families that could have. A model with nothing to fit gets a warning instead, and a
+        log-likelihood of -inf.
+
+    Examples
+    --------
+    >>> round(fit([2.1, 3.4, 0.7, 5.9, 1.2], "exponential", resolution=0).params["scale"], 2)
+    2.66
+    """
+    model = as_model(model)
+    observed = observe(x, resolution, discrete=model.family.discrete)
+    batch = observed.batch()
+    if model.specified:
+        theta = model.estimate(batch)
+        warnings = suitability.impossible_values(model, observed, batch)
+        loglik = -math.inf if warnings else _loglik(model, batch, theta)
+        return Fit(model, theta, observed, loglik, warnings)
+    suitability.refuse_if_unsuitable(model, observed, batch)
+    theta = model.estimate(batch)
+    loglik = math.nan if np.isnan(theta).any() else _loglik(model, batch, theta)
+    if not math.isfinite(loglik):
+        raise GofError(suitability.failure(model, observed, batch))
+    warnings = (*model.family.cautions(batch, model.template, theta), *_coarseness(model, batch))
+    return Fit(model, theta, observed, loglik, warnings)
+
+
+def _loglik(model: Model, batch: Batch, theta: Floats) -> float:
+    loglik = float(model.loglik(batch, theta)[0])
+    return -math.inf if math.isnan(loglik) else loglik
+
+
+def _coarseness(model: Model, batch: Batch) -> list[str]:
+    cells = batch.values.shape[1]
+    if batch.low is None or model.family.discrete or cells > model.n_free:
+        return []
+    return [
+        f"The values fall in only {cells} cells, too few to pin down {model.n_free} parameters: "
+        "quite different values fit about as well, and the tests have little to go on."
+    ]

@@ -1,0 +1,1 @@
+"""Does the model fit? The tests and their verdict."""

@@ -1,0 +1,179 @@
+"""Does the model fit? All tests on one calibration, and their verdict."""
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+
+from gofcore import checks, formatting
+from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.analysis.goodness import verdict
+from gofcore.analysis.goodness.result import GofResult, TestResult
+from gofcore.analysis.goodness.transforms import UNIFORM, is_sequence, jittered, probabilities
+from gofcore.arrays import Floats
+from gofcore.calibration import pvalues
+from gofcore.calibration.exact import exact_pvalue
+from gofcore.calibration.replicates import DEFAULT_REPLICATES, Null, replicate_count, simulate
+from gofcore.calibration.running import Progress
+from gofcore.errors import GofError
+from gofcore.methods.base import Test
+from gofcore.methods.placed import place
+from gofcore.methods.registry import VERDICT, as_tests, bind_tests
+
+# Past this share of failed fits, leaving them out could move a p-value noticeably.
+_MANY_FAILURES = 0.01
+_MOST_JITTER = 1e100
+
+
+def goodness_of_fit(
+    x: Any,
+    model: Any = "normal",
+    *,
+    tests: str | Iterable[str | Test] | None = None,
+    resolution: str | float = "auto",
+    replicates: int | None = None,
+    seed: int = 0,
+    jitter: float = 0,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> GofResult:
+    """Test whether a sample could come from a model.
+
+    The p-values stay valid when parameters are fitted and values are rounded, because each
+    replicate is drawn from the fit, rounded alike and fitted again.
+
+    Parameters
+    ----------
+    x : array-like or Sample
+        The values, in one dimension.
+    model : str, model or frozen scipy distribution, or a list of them
+        In a string, named parameters are fixed and the rest are fitted: ``"normal(mean=0)"``.
+        A list gives each value its own fully specified distribution, as forecasts do.
+    tests : list of str, optional
+        Names, with any options: ``["eip", "multiscale(s=2)"]``. ``"verdict"`` stands for the
+        verdict's four. By default, every test that applies.
+    resolution : "auto" or float
+        The step in which the values were recorded; 0 treats them as exact.
+    replicates : int, optional
+        By default 9,999, and fewer for more than 10,000 values.
+    seed : int
+        With the data and the options, it alone decides the result.
+    jitter : float
+        The sd of normal noise to add, after which the values count as exact. This reproduces
+        Bibbona, Pistone and Gasparini (2018); the default handling of ties has more power.
+    progress : callable, optional
+        Called with the fraction done.
+    executor : concurrent.futures.Executor, optional
+        Where the replicates run. By default, on this machine's cores.
+
+    Returns
+    -------
+    GofResult
+
+    Raises
+    ------
+    GofError
+        For bad input, and when a test that was asked for by name does not apply.
+    """
+    seed = checks.seed(seed)
+    wanted = as_tests(tests)
+    if checks.number("jitter", jitter, 0, _MOST_JITTER):
+        x, resolution = jittered(x, float(jitter), seed), 0
+    if is_sequence(model):
+        x, model, resolution = probabilities(x, model, resolution, seed), UNIFORM, 0
+    fitted = fit(x, model, resolution=resolution)
+    observed, model = fitted.observed, fitted.model
+    n, grid = observed.n, observed.grid
+    count = replicate_count(replicates, n)
+    bound, skipped = bind_tests(wanted, model, fitted.theta, n, grid, strict=tests is not None)
+
+    placed = place(observed.batch(), model, fitted.theta, seed)
+    with np.errstate(all="ignore"):
+        statistics = {name: float(test(placed)[0]) for name, test in bound.items()}
+    if any(map(np.isnan, statistics.values())):
+        raise GofError(
+            f"The probabilities of {model} cannot be computed at these values. "
+            "Check its parameters against the data's scale, or choose another family."
+        )
+    remarks = [remark for test in bound.values() if (remark := test.remark(placed))]
+    del placed  # for a million values, most of the memory in use
+
+    null = simulate(
+        list(bound.values()),
+        model,
+        fitted.theta,
+        grid,
+        n,
+        count,
+        seed=seed,
+        progress=progress,
+        executor=executor,
+    )
+    nulls = dict(zip(bound, null.values, strict=True))
+    results = {name: _outcome(bound[name], statistics[name], nulls[name], fitted) for name in bound}
+    pvalue = None
+    if all(name in results for name in VERDICT):
+        members = [np.array([statistics[name]]) for name in VERDICT]
+        pvalue = float(pvalues.combined_pvalues(members, [nulls[name] for name in VERDICT])[0])
+
+    notes = [*observed.notes, *_calibration_notes(fitted, null, replicates is None), *remarks]
+    warnings = [
+        *observed.warnings,
+        *fitted.warnings,
+        *verdict.outlier_warnings(fitted),
+        *_failure_warnings(null),
+    ]
+    return GofResult(
+        fit=fitted,
+        tests=results,
+        pvalue=pvalue,
+        replicates=count,
+        failed=null.failed,
+        seed=seed,
+        skipped=skipped,
+        notes=tuple(dict.fromkeys(notes)),
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _outcome(test: Test, statistic: float, null: Floats, fitted: Fit) -> TestResult:
+    n, model = fitted.observed.n, fitted.model
+    limit = test.asymptotic_pvalue(statistic, n, model)
+    if model.specified and fitted.observed.grid is None:
+        exact = exact_pvalue(test, statistic, n)
+        if exact is not None:
+            return TestResult(test, n, statistic, exact, "exact", 0.0, limit, null)
+    pvalue = float(pvalues.simulated_pvalues(statistic, null)[0])
+    error = pvalues.monte_carlo_error(pvalue, len(null))
+    return TestResult(test, n, statistic, pvalue, "simulated", error, limit, null)
+
+
+def _calibration_notes(fitted: Fit, null: Null, default_count: bool) -> list[str]:
+    observed = fitted.observed
+    count = len(null.theta) + null.failed
+    steps = ["drawn from the model"]
+    if observed.grid is not None and not fitted.model.family.discrete:
+        steps.append(f"recorded {observed.grid.describe()} like the data")
+    if not fitted.model.specified:
+        steps.append("fitted again")
+    notes = [f"Simulated p-values rest on {count:,} replicates, each {formatting.listing(steps)}."]
+    if default_count and count < DEFAULT_REPLICATES:
+        notes.append(
+            f"All {observed.n:,} values were used, so there are fewer replicates than the usual "
+            f"{DEFAULT_REPLICATES:,}: no simulated p-value can be below "
+            f"{formatting.number(1 / (count + 1))}. Ask for more replicates to go lower."
+        )
+    if null.failed:
+        notes.append(f"The fit failed for {null.failed:,} replicates, which were left out.")
+    return notes
+
+
+def _failure_warnings(null: Null) -> list[str]:
+    share = null.failed / (len(null.theta) + null.failed)
+    if share <= _MANY_FAILURES:
+        return []
+    return [
+        f"The fit failed for {formatting.percent(share, 2)} of the replicates, so the p-values "
+        "hold only among samples that can be fitted. Fixing a parameter would help."
+    ]

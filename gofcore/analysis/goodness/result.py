@@ -1,0 +1,201 @@
+"""What `goodness_of_fit` returns."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from gofcore import checks, formatting
+from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.goodness import verdict
+from gofcore.arrays import Floats
+from gofcore.calibration.exact import exact_critical_value
+from gofcore.calibration.pvalues import can_reject, monte_carlo_error, simulated_critical_value
+from gofcore.errors import GofError
+from gofcore.methods.base import Test
+from gofcore.methods.placed import Placed, place
+from gofcore.methods.registry import VERDICT
+from gofcore.results import Result, plain
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+JSON_FORMAT = 1
+
+
+class UnknownTestError(GofError, KeyError):
+    """A result was asked for a test that it does not hold."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+@dataclass(frozen=True, eq=False)
+class TestResult:
+    """One test's outcome.
+
+    `method` is "exact" or "simulated", and `error` the p-value's Monte Carlo standard error.
+    `asymptotic_pvalue` is the limit law's answer, for comparison, where one applies. `null` holds
+    the simulated statistics.
+    """
+
+    __test__ = False  # not a class for pytest to collect
+
+    test: Test = field(repr=False)
+    n: int = field(repr=False)
+    statistic: float
+    pvalue: float
+    method: str
+    error: float
+    asymptotic_pvalue: float | None = field(repr=False)
+    null: Floats = field(repr=False)
+
+    def critical_value(self, alpha: float = 0.05) -> float:
+        """Return the value that the statistic exceeds exactly when ``pvalue <= alpha``."""
+        alpha = checks.probability("alpha", alpha)
+        exact = exact_critical_value(self.test, self.n, alpha) if self.method == "exact" else None
+        return simulated_critical_value(self.null, alpha) if exact is None else exact
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class GofResult(Result):
+    """The verdict and the tests behind it; ``result["eip"]`` is one test's `TestResult`.
+
+    `pvalue` is the verdict's, or None when a member of the verdict was not run. `replicates`
+    counts those drawn, and `failed` those left out because their fit failed. `skipped` gives the
+    reason for each test that does not apply.
+    """
+
+    fit: Fit
+    tests: dict[str, TestResult]
+    pvalue: float | None
+    replicates: int
+    failed: int
+    seed: int
+    skipped: dict[str, str]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def n(self) -> int:
+        return self.fit.observed.n
+
+    @property
+    def params(self) -> dict[str, float]:
+        return self.fit.params
+
+    @property
+    def resolution(self) -> float:
+        """The step of the grid on which the values were recorded; 0 for exact values."""
+        return self.fit.observed.resolution
+
+    @property
+    def pvalue_error(self) -> float | None:
+        """The Monte Carlo standard error of `pvalue`."""
+        used = self.replicates - self.failed
+        return None if self.pvalue is None else monte_carlo_error(self.pvalue, used)
+
+    @property
+    def placed(self) -> Placed:
+        """The sample on the unit interval; rebuilt on each use, to keep a result small."""
+        return place(self.fit.observed.batch(), self.fit.model, self.fit.theta, self.seed)
+
+    def __getitem__(self, name: str) -> TestResult:
+        if name in self.tests:
+            return self.tests[name]
+        alike = [result for result in self.tests.values() if result.test.name == name]
+        if len(alike) == 1:
+            return alike[0]
+        if name in self.skipped:
+            raise UnknownTestError(f"The test {name} does not apply here. {self.skipped[name]}")
+        raise UnknownTestError(
+            f"This result has no test {checks.shown(name)}. It has: {', '.join(self.tests)}."
+        )
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.tests)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.tests
+
+    def verdict(self, alpha: float = 0.05) -> str:
+        """Say in one sentence whether the model is rejected at `alpha`, and where it fails."""
+        alpha = checks.probability("alpha", alpha)
+        if self.pvalue is None:
+            return f"No verdict: it needs the tests {formatting.listing(VERDICT)}."
+        used = self.replicates - self.failed
+        if not can_reject(used, alpha):
+            return (
+                f"No verdict at the {formatting.percent(alpha)} level: {used:,} replicates cannot "
+                f"give so small a p-value ({formatting.p_equals(self.pvalue)}). "
+                f"Use at least {math.ceil(1 / alpha) - 1 + self.failed:,}."
+            )
+        return verdict.sentence(self.fit, self.pvalue, alpha)
+
+    def envelope(self, alpha: float = 0.05) -> tuple[Floats, Floats]:
+        """Bound each sorted value's probability; one is outside exactly when multiscale rejects."""
+        multiscale = self["multiscale"]
+        critical = multiscale.critical_value(alpha)
+        bounds = multiscale.test.order_bounds(critical, self.n) if critical < math.inf else None
+        return bounds or (np.zeros(self.n), np.ones(self.n))
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each test."""
+        rows = [
+            {"test": name, **self._entry(result), "good_at": result.test.good_at}
+            for name, result in self.tests.items()
+        ]
+        return pd.DataFrame(rows).astype({"asymptotic_pvalue": float})
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result in the types of JSON, as `gofcore test --json` prints it."""
+        return plain(
+            {
+                "format": JSON_FORMAT,
+                "column": self.fit.observed.name,
+                "n": self.n,
+                "model": str(self.fit.model),
+                "params": self.params,
+                "loglik": self.fit.loglik,
+                "resolution": self.resolution,
+                "pvalue": self.pvalue,
+                "pvalue_error": self.pvalue_error,
+                "tests": {name: self._entry(result) for name, result in self.tests.items()},
+                "skipped": self.skipped,
+                "replicates": self.replicates,
+                "failed": self.failed,
+                "seed": self.seed,
+                "notes": self.notes,
+                "warnings": self.warnings,
+            }
+        )
+
+    def plot(self, alpha: float = 0.05) -> Figure:
+        """Return the Q–Q plot with its envelope, as a plotly figure."""
+        from gofcore.plots.overview import qq_figure
+
+        return qq_figure(self, alpha)
+
+    @staticmethod
+    def _entry(result: TestResult) -> dict[str, Any]:
+        keys = ("statistic", "pvalue", "error", "method", "asymptotic_pvalue")
+        return {key: getattr(result, key) for key in keys}
+
+    def _headline(self) -> str:
+        values = ", ".join(f"{k} = {formatting.number(v, 6)}" for k, v in self.params.items())
+        return f"{self.verdict()}\nn = {self.n:,}; {self.fit.model.family.name}: {values}"
+
+    def _display(self) -> pd.DataFrame:
+        frame = self.to_frame().drop(columns="asymptotic_pvalue")
+        frame["pvalue"] = frame["pvalue"].map(formatting.pvalue)
+        frame["error"] = [formatting.number(error, 1) if error else "" for error in frame["error"]]
+        return frame.rename(columns={"pvalue": "p-value", "error": "±", "good_at": "good at"})
+
+    def _remarks(self) -> list[str]:
+        skipped = [f"Not run: {name}. {reason}" for name, reason in self.skipped.items()]
+        return [*super()._remarks(), *skipped, *(f"Note: {note}" for note in self.notes)]

@@ -1,0 +1,124 @@
+"""The verdict in words: whether the model is rejected, and where and how the data depart."""
+
+import math
+
+import numpy as np
+
+from gofcore import formatting
+from gofcore.analysis.fit.fitting import Fit
+from gofcore.arrays import Ints
+from gofcore.methods.departures import Departure, strongest
+from gofcore.models.model import Model
+from gofcore.recording.observed import Observed
+
+# A second departure is named when it is this far beyond chance, and near the first in strength.
+_NOTABLE = 1.0
+_COMPARABLE = 0.5
+_NAMED_VALUES = 3
+# A value is an outlier when fewer than this share of the model's samples reach so far.
+_OUTLYING = 1e-4
+
+
+def model_phrase(model: Model) -> str:
+    """Name a model in a sentence: "a normal distribution with mean 71 and sd 14"."""
+    title = model.family.title
+    noun = title if "mixture" in title else f"{title} distribution"
+    article = "an" if title[0] in "aeio" else "a"
+    fixed = [f"{name} {formatting.number(value, 6)}" for name, value in model.fixed]
+    return f"{article} {noun}" + (f" with {formatting.listing(fixed, 6)}" if fixed else "")
+
+
+def sentence(fit: Fit, pvalue: float, alpha: float) -> str:
+    """Say in one sentence what the verdict's p-value shows at level `alpha`."""
+    phrase, p = model_phrase(fit.model), formatting.p_equals(pvalue)
+    if pvalue > alpha:
+        return f"No evidence against {phrase} at the {formatting.percent(alpha)} level ({p})."
+    return f"{phrase[0].upper()}{phrase[1:]} is rejected ({p}): {_how(fit)}."
+
+
+def named_departures(fit: Fit) -> list[Departure]:
+    """Return the stretches that the sentence of a rejection names."""
+    if len(_impossible(fit)):
+        return []
+    found = strongest(fit.observed, fit.model.family, fit.theta)
+    best = max((d.strength for d in found), default=0.0)
+    rival = max((d.strength for d in found if not d.is_spike), default=0.0)
+    return [d for d in found if d.strength >= min(best, max(_NOTABLE, _COMPARABLE * rival))]
+
+
+def outlier_warnings(fit: Fit) -> list[str]:
+    """Name the few values, if any, that are far beyond the model's reach but inside its support."""
+    observed = fit.observed
+    with np.errstate(all="ignore"):
+        ends = np.unique(np.r_[0 : _NAMED_VALUES + 1, -_NAMED_VALUES - 1 : 0] % observed.n)
+        values = observed.values[ends]
+        low, high = (values, values) if observed.grid is None else observed.grid.cell(values)
+        family, theta = fit.model.family, fit.theta
+        tail = np.minimum(family.tails(high[None], theta)[0], family.tails(low[None], theta)[1])[0]
+        first, last = (end.item() for end in family.support(theta))
+    far = ends[(tail * observed.n < _OUTLYING) & (high > first) & (low < last)]
+    if not 0 < len(far) <= _NAMED_VALUES:
+        return []
+    verb, pronoun = ("is", "it") if len(far) == 1 else ("are", "them")
+    return [
+        f"{_named(observed, far)} {verb} far beyond what the model produces, which alone can cause "
+        f"a rejection. Check {pronoun} for a recording error, or try a family with heavier tails."
+    ]
+
+
+def _how(fit: Fit) -> str:
+    observed = fit.observed
+    if len(outside := _impossible(fit)):
+        return f"it cannot produce {_named(observed, outside)}"
+    told = named_departures(fit)
+    if not told:
+        return "the values follow it more closely, or more evenly, than chance allows"
+    best = max(departure.strength for departure in told)
+    clauses = [_clause(departure, observed, lead=not i) for i, departure in enumerate(told)]
+    opening = "there are" if best > 0 else "the misfit is spread thinly; at its clearest there are"
+    return f"{opening} {formatting.listing(clauses)}"
+
+
+def _impossible(fit: Fit) -> Ints:
+    observed = fit.observed
+    first, last = (end.item() for end in fit.model.family.support(fit.theta))
+    values = observed.values
+    low, high = (values, values) if observed.grid is None else observed.grid.cell(values)
+    return np.flatnonzero((high < first) | (low > last))
+
+
+def _clause(departure: Departure, observed: Observed, *, lead: bool) -> str:
+    low, high = (_place(end, observed, departure) for end in (departure.low, departure.high))
+    unit = f" {observed.unit}" if observed.unit else ""
+    surplus = departure.count > departure.expected
+    # An exact surplus ends on its own values, and an exact shortage just short of its neighbours.
+    closed = surplus or observed.grid is not None
+    if math.isinf(departure.low):
+        where = f"at or below {high}{unit}" if closed else f"below {high}{unit}"
+    elif math.isinf(departure.high):
+        where = f"at or above {low}{unit}" if closed else f"above {low}{unit}"
+    else:
+        where = f"equal to {low}{unit}" if low == high else f"between {low} and {high}{unit}"
+    expected = departure.expected
+    wanted = "almost none" if expected < 0.01 else formatting.number(expected, 2)
+    counts = f"{departure.count:,} seen, {wanted} expected"
+    if surplus and departure.count <= _NAMED_VALUES:
+        rows = [str(row) for row in observed.rows[departure.first : departure.stop]]
+        counts += f"; row{'s' * (len(rows) > 1)} {formatting.listing(rows)}"
+    return f"too {'many' if surplus else 'few'}{' values' * lead} {where} ({counts})"
+
+
+def _place(value: float, observed: Observed, departure: Departure | None = None) -> str:
+    values = observed.values
+    spread = float(values[3 * observed.n // 4] - values[observed.n // 4]) or float(np.ptp(values))
+    if departure is not None and departure.high > departure.low:
+        spread = min(spread, 10 * (departure.high - departure.low))
+    return formatting.position(value, spread)
+
+
+def _named(observed: Observed, positions: Ints) -> str:
+    shown = positions[:_NAMED_VALUES]
+    names = [f"{_place(observed.values[i], observed)} (row {observed.rows[i]})" for i in shown]
+    if len(positions) > len(shown):
+        names.append(f"{len(positions) - len(shown):,} more")
+    return formatting.listing(names)

@@ -1,0 +1,1 @@
+"""Does one model hold across many samples?"""

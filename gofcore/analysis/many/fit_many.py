@@ -1,0 +1,325 @@
+"""One model across many samples: the columns of a table, or the groups of one column."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from gofcore import checks, formatting, limits
+from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
+from gofcore.analysis.goodness.result import JSON_FORMAT
+from gofcore.analysis.goodness.verdict import model_phrase
+from gofcore.analysis.many.named_samples import NamedSamples, gather_samples
+from gofcore.arrays import Floats
+from gofcore.calibration.replicates import replicate_count
+from gofcore.calibration.running import Progress, checked_progress, share
+from gofcore.errors import GofError
+from gofcore.models.model import Model
+from gofcore.models.parsing import as_model
+from gofcore.results import Result, plain
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """One sample's fit and verdict, before any allowance for the others."""
+
+    fit: Fit
+    pvalue: float
+    replicates: int
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ManyFits(Result):
+    """The verdict on one model in each of several samples; ``result[name]`` is a sample's `Fit`.
+
+    `kind` is "column", "group" or "sample". `left_out` gives the reason for each sample that could
+    not be tested, and `pending` counts those still to come.
+    """
+
+    model: Model
+    kind: str
+    members: Mapping[str, Member]
+    left_out: Mapping[str, str]
+    alpha: float
+    seed: int
+    by: str | None = None
+    pending: int = 0
+
+    def __getitem__(self, name: str) -> Fit:
+        return self.members[checks.choice(f"tested {self.kind}", str(name), self.members)].fit
+
+    @property
+    def adjusted(self) -> dict[str, float]:
+        """Each sample's p-value, adjusted by Holm's method."""
+        pvalues = np.array([member.pvalue for member in self.members.values()])
+        return dict(zip(self.members, holm(pvalues).tolist(), strict=True))
+
+    @property
+    def rejected(self) -> list[str]:
+        """The samples in which the model is rejected, after Holm's adjustment."""
+        return [name for name, pvalue in self.adjusted.items() if pvalue <= self.alpha]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        needed = math.ceil(min(len(self.members) / self.alpha, 1e300) - 1e-9) - 1
+        if any(member.replicates < needed for member in self.members.values()):
+            return (
+                f"After adjusting for {len(self.members)} tests, a rejection can take {needed:,} "
+                "replicates, and there are fewer. Use more replicates, or a larger alpha.",
+            )
+        return ()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        counts = sorted({member.replicates for member in self.members.values()})
+        span = " to ".join(dict.fromkeys(f"{count:,}" for count in (counts[0], counts[-1])))
+        fitted = "" if self.model.specified else f" The model is fitted to each {self.kind} apart."
+        return (
+            f"Each p-value is the verdict's, from {span} replicates.{fitted}",
+            "Holm's adjustment keeps the chance of even one false rejection within "
+            f"{formatting.percent(self.alpha)}, however the {self.kind}s depend on each other.",
+        )
+
+    def label(self, name: str) -> str:
+        """Name a sample in a sentence: a group by its column too, as in "experiment 3"."""
+        return name if self.by is None else f"{self.by} {name}"
+
+    def cautions(self) -> list[str]:
+        """Return the warnings about single samples, each under the sample's name."""
+        return [
+            f"{self.label(name)}: {text}"
+            for name, each in self.members.items()
+            for text in each.warnings
+        ]
+
+    def by_pvalue(self) -> list[str]:
+        """Return the samples' names, the strongest evidence against the model first."""
+        return sorted(self.members, key=lambda name: self.members[name].pvalue)
+
+    def sentence(self) -> str:
+        """Say in which samples the model is rejected."""
+        phrase, count, rejected = model_phrase(self.model), len(self.members), self.rejected
+        level = f"at the {formatting.percent(self.alpha)} level"
+        level += ", after Holm's adjustment" * (count > 1)
+        among = f"the {count} {self.kind}s" if count > 1 else f"the one {self.kind}"
+        if not rejected:
+            return f"No evidence against {phrase} in {'any of ' * (count > 1)}{among} {level}."
+        where = f"{len(rejected)} of {among}" if count > 1 else among
+        return (
+            f"{phrase[0].upper()}{phrase[1:]} is rejected in {where} {level}: "
+            f"{formatting.listing([self.label(name) for name in rejected])}."
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each sample: name, n, pvalue, adjusted_pvalue, rejected, parameters."""
+        rows = self._rows()
+        return pd.DataFrame(
+            [row | each.fit.params for row, each in zip(rows, self.members.values(), strict=True)]
+        )
+
+    def table(self) -> pd.DataFrame:
+        """Return the table as people read it."""
+        rows = []
+        for row, member in zip(self._rows(), self.members.values(), strict=True):
+            fit, values = member.fit, member.fit.observed.values
+            spread = float(values[-1]) - float(values[0])
+            fitted = {
+                each.name: formatting.position(
+                    fit.params[each.name], spread / 4 if each.role == "location" else 0
+                )
+                for each in self.model.family.parameters
+                if each.name in self.model.free
+            }
+            cells = {
+                self.kind.capitalize(): row["name"],
+                "n": f"{row['n']:,}",
+                "p-value": formatting.pvalue(row["pvalue"]),
+                "Holm-adjusted": "" if self.pending else formatting.pvalue(row["adjusted_pvalue"]),
+                "Outcome": "" if self.pending else "not " * (not row["rejected"]) + "rejected",
+            }
+            rows.append(cells | fitted)
+        return pd.DataFrame(rows)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result in the types of JSON, as `gofcore many --json` prints it."""
+        rows = [
+            {
+                **row,
+                "params": each.fit.params,
+                "resolution": each.fit.observed.resolution,
+                "replicates": each.replicates,
+                "notes": each.fit.observed.notes,
+                "warnings": each.warnings,
+            }
+            for row, each in zip(self._rows(), self.members.values(), strict=True)
+        ]
+        summary = {"format": JSON_FORMAT, "model": str(self.model), "verdict": self.sentence()}
+        more = {name: getattr(self, name) for name in ("alpha", "seed", "notes", "warnings")}
+        return plain({**summary, "samples": rows, "left_out": dict(self.left_out), **more})
+
+    def plot(self) -> Figure:
+        """Return small histograms with the fitted model, the smallest p-values first."""
+        from gofcore.plots.many import grid_figure
+
+        return grid_figure(self)
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "name": name,
+                "n": self.members[name].fit.observed.n,
+                "pvalue": self.members[name].pvalue,
+                "adjusted_pvalue": adjusted,
+                "rejected": adjusted <= self.alpha,
+            }
+            for name, adjusted in self.adjusted.items()
+        ]
+
+    def _headline(self) -> str:
+        return self.sentence()
+
+    def _display(self) -> pd.DataFrame:
+        return self.table()
+
+    def _table_options(self) -> dict[str, Any]:
+        return {**super()._table_options(), "max_rows": None}
+
+    def _remarks(self) -> list[str]:
+        own = [f"Warning: {caution}" for caution in self.cautions()]
+        left_out = [
+            f"Left out: {self.label(name)}. {reason}" for name, reason in self.left_out.items()
+        ]
+        return [*super()._remarks(), *own, *left_out, *(f"Note: {note}" for note in self.notes)]
+
+
+def fit_many(
+    data: Any,
+    model: Any = "normal",
+    *,
+    columns: str | int | Iterable[str | int] | None = None,
+    by: str | int | None = None,
+    alpha: float = 0.05,
+    resolution: str | float | Mapping[str, str | float] = "auto",
+    replicates: int | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+    **reading: Any,
+) -> ManyFits:
+    """Test one model in each column of a table, or in each group of one column.
+
+    Parameters
+    ----------
+    data : DataFrame, Table, path, bytes or open file; or a dict of samples by name
+    model : str, model or frozen scipy distribution
+        Its free parameters are fitted to each sample apart.
+    columns : column or list of columns, optional
+        By default all columns of numbers; with `by`, the one that looks like a measurement.
+    by : column, optional
+        The column whose values form the groups.
+    alpha : float
+        The chance allowed of even one false rejection.
+    resolution : "auto", float, or a dict of them by sample
+        The step in which the values were recorded. By default it is detected in each sample.
+    replicates, seed, progress, executor
+        As for `goodness_of_fit`, which gives each sample the same p-value. The default number of
+        replicates is raised where Holm's adjustment could not otherwise reject.
+    **reading
+        Options of `read_sample`, such as `where`, `log` and `sheet`.
+
+    Returns
+    -------
+    ManyFits
+
+    Raises
+    ------
+    GofError
+        For bad input, and when no sample can be tested. Single samples are left out instead.
+    """
+    steps = stream_many(
+        gather_samples(data, columns, by, **reading),
+        model,
+        alpha=alpha,
+        resolution=resolution,
+        replicates=replicates,
+        seed=seed,
+        progress=progress,
+        executor=executor,
+    )
+    return deque(steps, maxlen=1)[0]
+
+
+def stream_many(
+    samples: NamedSamples,
+    model: Any,
+    *,
+    alpha: float = 0.05,
+    resolution: str | float | Mapping[str, str | float] = "auto",
+    replicates: int | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> Iterator[ManyFits]:
+    """Yield `fit_many`'s result as it grows by one sample at a time."""
+    model, alpha, seed = as_model(model), checks.probability("alpha", alpha), checks.seed(seed)
+    checked_progress(progress)
+    total = len(samples.found)
+    steps: dict[str, Any] = dict.fromkeys(samples.found, resolution)
+    if isinstance(resolution, Mapping):
+        known = [*samples.found, *samples.left_out]
+        steps = {checks.choice(samples.kind, str(k), known): v for k, v in resolution.items()}
+    asked = None if replicates is None else checks.replicates(replicates)
+    enough = math.ceil(min(2 * total / alpha, limits.MAX_REPLICATES)) - 1
+    result = ManyFits(model, samples.kind, {}, dict(samples.left_out), alpha, seed, samples.by)
+    for done, (name, sample) in enumerate(samples.found.items()):
+        result = replace(result, pending=total - done - 1)
+        try:
+            tested = goodness_of_fit(
+                sample,
+                model,
+                tests="verdict",
+                resolution=steps.get(name, "auto"),
+                replicates=asked or max(replicate_count(None, _length(sample)), enough),
+                seed=seed,
+                progress=share(progress, done / total, (done + 1) / total),
+                executor=executor,
+            )
+        except GofError as refusal:
+            result = replace(result, left_out={**result.left_out, name: str(refusal)})
+        else:
+            assert tested.pvalue is not None  # All of the verdict's tests were run.
+            used = tested.replicates - tested.failed
+            member = Member(tested.fit, tested.pvalue, used, tested.warnings)
+            result = replace(result, members={**result.members, name: member})
+        if result.members:
+            yield result
+    if not result.members:
+        name, reason = next(iter(result.left_out.items()))
+        raise GofError(f"No {samples.kind} can be tested. For {checks.shown(name)}: {reason}")
+
+
+def holm(pvalues: Floats) -> Floats:
+    """Adjust p-values as Holm (1979) does: the i-th smallest of m counts m − i + 1 times."""
+    order = np.argsort(pvalues, kind="stable")
+    adjusted = np.empty(len(pvalues))
+    adjusted[order] = np.maximum.accumulate(pvalues[order] * np.arange(len(pvalues), 0, -1))
+    return np.minimum(adjusted, 1.0)
+
+
+def _length(sample: Any) -> int:
+    try:
+        return len(sample)
+    except TypeError:
+        return 0  # `goodness_of_fit` says what is wrong with it.

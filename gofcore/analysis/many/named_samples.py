@@ -1,0 +1,91 @@
+"""Several samples by name: the columns of a table, the groups of a column, or a dict."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from gofcore import limits
+from gofcore.errors import GofError
+from gofcore.reading.column import MAX_GROUPS, read_groups, read_sample
+from gofcore.reading.table import Table, read_table
+
+# A column of numbers with more different values than this is a measurement, not a label.
+_MOST_NUMBERED_GROUPS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class NamedSamples:
+    """What could be read, and the reason for each that could not. `kind` names one of them."""
+
+    kind: str
+    found: Mapping[str, Any]
+    left_out: Mapping[str, str]
+    #: The column whose values name the groups.
+    by: str | None = None
+
+
+def gather_samples(data: Any, columns: Any = None, by: Any = None, **reading: Any) -> NamedSamples:
+    """Read the samples that `fit_many` is asked for."""
+    if isinstance(data, Mapping):
+        if columns is not None or by is not None or reading:
+            raise GofError(
+                "A dict is taken as samples by name, and has no columns to choose, group or read. "
+                "For a table, pass pandas.DataFrame(data)."
+            )
+        found = {str(name): sample for name, sample in data.items()}
+        if len(found) < len(data):
+            raise GofError("Two of the samples have names that read alike. Rename one.")
+        _check_count(len(found), "samples")
+        return NamedSamples("sample", found, {})
+
+    of_table = read_table.__kwdefaults__ or {}
+    table = read_table(data, **{name: reading.pop(name) for name in of_table if name in reading})
+    several = isinstance(columns, Iterable) and not isinstance(columns, str | bytes)
+    asked = columns if several else [] if columns is None else [columns]
+    names = list(dict.fromkeys(map(table.find, asked)))
+    if several and not names:
+        raise GofError("Choose at least one column, or leave `columns` out to test them all.")
+    if by is None:
+        return _columns(table, names or value_columns(table, reading.get("counts")), reading)
+    if len(names) > 1:
+        raise GofError("Groups are formed within one column of values. Name just one.")
+    by = table.find(by)
+    column = names[0] if names else table.default_column_beside(by)
+    return NamedSamples("group", read_groups(table, column, by=by, **reading), {}, by)
+
+
+def value_columns(table: Table, counts: Any = None) -> list[str]:
+    """Return the columns of numbers, but for one that holds the counts of a frequency table."""
+    names = table.numeric_columns
+    tallies = set(map(table.counts_column, names)) if counts is None else set()
+    if counts is not None and counts is not False:
+        tallies.add(table.find(counts))
+    return [name for name in names if name not in tallies]
+
+
+def grouping_columns(table: Table, column: str | None) -> list[str]:
+    """Return the columns that could split `column` into groups, those with the fewest first."""
+    sizes = {}
+    for name, each in table.columns.items():
+        size = len(each.text.unique())
+        most = _MOST_NUMBERED_GROUPS if each.numeric else MAX_GROUPS
+        if name != column and 2 <= size <= min(most, len(table.rows) // limits.MIN_VALUES):
+            sizes[name] = size
+    return sorted(sizes, key=sizes.__getitem__)
+
+
+def _columns(table: Table, names: list[str], reading: dict[str, Any]) -> NamedSamples:
+    _check_count(len(names), "columns of numbers")
+    found, left_out = {}, {}
+    for name in names:
+        try:
+            found[name] = read_sample(table, name, **reading)
+        except GofError as refusal:
+            left_out[name] = str(refusal)
+    return NamedSamples("column", found, left_out)
+
+
+def _check_count(count: int, what: str) -> None:
+    if not 0 < count <= MAX_GROUPS:
+        way_out = "Choose fewer." if count else "Check the data, and how it is read."
+        raise GofError(f"There are {count:,} {what}; 1 to {MAX_GROUPS} can be tested. {way_out}")

@@ -1,0 +1,1 @@
+"""How often would each test notice a given departure?"""

@@ -1,0 +1,265 @@
+"""How often each test would notice a given departure."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Generator, Iterable, Iterator
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from gofcore import checks, formatting, limits
+from gofcore.analysis.fit.fitting import fit
+from gofcore.analysis.goodness.result import UnknownTestError
+from gofcore.arrays import Floats
+from gofcore.calibration import pvalues
+from gofcore.calibration.replicates import Null
+from gofcore.calibration.running import Progress, chunk_rows, stream_chunks
+from gofcore.calibration.source import Source
+from gofcore.calibration.trials import Trials
+from gofcore.errors import GofError
+from gofcore.methods.base import Test
+from gofcore.methods.registry import VERDICT, as_tests, bind_tests
+from gofcore.models.model import Model
+from gofcore.models.parsing import as_model
+from gofcore.models.populations.alternatives import as_population
+from gofcore.models.populations.kinds import Population
+from gofcore.recording.batch import Batch
+from gofcore.recording.grid import EvenGrid, Grid
+from gofcore.results import Result, plain
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+_PILOT_SAMPLES = 15
+_PILOT_SIZE = 2_000
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class PowerResult(Result):
+    """Each test's power: ``result["eip"]``, ``result["verdict"]``.
+
+    `errors` holds the Monte Carlo standard errors, which include that of the critical values.
+    `failed` counts the samples that the null could not be fitted to; they count as rejections.
+    """
+
+    powers: dict[str, float]
+    errors: dict[str, float]
+    null: str
+    n: int
+    alpha: float
+    replicates: int
+    failed: int
+    skipped: dict[str, str]
+    notes: tuple[str, ...]
+
+    def __getitem__(self, name: str) -> float:
+        alike = [key for key in self.powers if key == name] or [
+            key for key in self.powers if key.partition("(")[0] == name
+        ]
+        if len(alike) != 1:
+            raise UnknownTestError(
+                f"This result has no test {checks.shown(name)}. It has: {', '.join(self.powers)}."
+            )
+        return self.powers[alike[0]]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.powers)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.powers
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each test."""
+        rows = [(name, value, self.errors[name]) for name, value in self.powers.items()]
+        return pd.DataFrame(rows, columns=["test", "power", "error"])
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result in the types of JSON."""
+        return plain(vars(self))
+
+    def plot(self) -> Figure:
+        """Return the powers as bars with their errors, as a plotly figure."""
+        from gofcore.plots.power import bars_figure
+
+        return bars_figure(self)
+
+    def _headline(self) -> str:
+        return (
+            f"Power to reject {self.null} at the {formatting.percent(self.alpha)} level, "
+            f"from {self.replicates:,} samples of {self.n:,} values"
+        )
+
+    def _display(self) -> pd.DataFrame:
+        return self.to_frame().round({"power": 3, "error": 4})
+
+    def _remarks(self) -> list[str]:
+        return [f"Note: {note}" for note in self.notes]
+
+
+def power(
+    null: Any,
+    alternative: Any,
+    n: int,
+    alpha: float = 0.05,
+    replicates: int = 10_000,
+    seed: int = 0,
+    *,
+    tests: str | Iterable[str | Test] | None = None,
+    resolution: str | float = "auto",
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> PowerResult:
+    """Simulate how often each test rejects `null` when the values come from `alternative`.
+
+    Parameters
+    ----------
+    null : str, model or frozen scipy distribution
+        As in `goodness_of_fit`; free parameters are fitted to each sample.
+    alternative : str, frozen scipy distribution, Fit or array-like
+        A fully specified model, one of the papers' alternatives such as ``"g2(rho=0.9, j=5)"``,
+        or data to resample.
+    n : int
+        The sample size.
+    alpha : float
+        The level.
+    replicates : int
+        The number of samples from the alternative.
+    resolution : "auto" or float
+        The step to which the samples are rounded. By default only counts and rounded data are.
+    seed, tests, progress, executor
+        As in `goodness_of_fit`.
+
+    Returns
+    -------
+    PowerResult
+    """
+    (result,) = stream_power(
+        null,
+        alternative,
+        n,
+        alpha,
+        replicates,
+        seed,
+        tests=tests,
+        resolution=resolution,
+        progress=progress,
+        executor=executor,
+        every=math.inf,
+    )
+    return result
+
+
+def stream_power(
+    null: Any,
+    alternative: Any,
+    n: int,
+    alpha: float = 0.05,
+    replicates: int = 10_000,
+    seed: int = 0,
+    *,
+    tests: str | Iterable[str | Test] | None = None,
+    resolution: str | float = "auto",
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+    every: float = 0.4,
+) -> Generator[PowerResult, None, None]:
+    """Yield the estimate so far `every` so many seconds, and last what `power` returns."""
+    n = checks.whole("n", n, limits.MIN_VALUES, limits.MAX_VALUES)
+    alpha, seed = checks.probability("alpha", alpha), checks.seed(seed)
+    replicates = checks.replicates(replicates)
+    checks.enough_replicates(replicates, alpha)
+    model, population = as_model(null), as_population(alternative)
+    grid = _grid(resolution, model, population)
+    theta = _typical_fit(model, population, grid, n, seed)
+    bound, skipped = bind_tests(as_tests(tests), model, theta, n, grid, strict=tests is not None)
+    trials = Trials(tuple(bound.values()), Source.of(model, theta, grid, n), population)
+    chunks = stream_chunks(
+        trials, replicates, chunk_rows(n), seed=seed, stream=1, progress=progress, executor=executor
+    )
+    parts: list[tuple[Null, Null]] = []
+    done, due = 0, time.monotonic() + every
+    with closing(chunks):
+        for part in chunks:
+            parts.append(part)
+            done += len(part[0].theta) + part[0].failed
+            if done == replicates or (time.monotonic() > due and alpha * done >= 5):
+                yield _summary(parts, list(bound), skipped, trials, alpha)
+                due = time.monotonic() + every
+
+
+def _grid(resolution: str | float, model: Model, population: Population) -> Grid | None:
+    auto = isinstance(resolution, str) and resolution == "auto"
+    step = None if auto else checks.number("resolution", resolution, 0)
+    if model.family.discrete:
+        return EvenGrid(1.0)
+    return population.grid if step is None else EvenGrid(step) if step else None
+
+
+def _typical_fit(
+    model: Model, population: Population, grid: Grid | None, n: int, seed: int
+) -> Floats:
+    """Return the most central of a few fits to samples from the alternative."""
+    with np.errstate(all="ignore"):
+        rows = population.draw(np.random.default_rng(seed), _PILOT_SAMPLES, min(n, _PILOT_SIZE))
+        batch = Batch.of(rows, grid)
+    if not np.isfinite(batch.values).all():
+        raise GofError("The alternative gives values too large to hold. Choose milder parameters.")
+    theta = model.estimate(batch)
+    theta = theta[np.isfinite(theta).all(axis=1)]
+    if not len(theta):
+        # A single fit says why, and which families would do.
+        return fit(rows[0], model, resolution=grid.step if grid else 0).theta
+    ranks = theta.argsort(axis=0).argsort(axis=0)
+    return theta[[np.abs(ranks - (len(theta) - 1) / 2).sum(axis=1).argmin()]]
+
+
+def _summary(
+    parts: list[tuple[Null, Null]],
+    names: list[str],
+    skipped: dict[str, str],
+    trials: Trials,
+    alpha: float,
+) -> PowerResult:
+    seen, null = (Null.joined(side) for side in zip(*parts, strict=True))
+    total = len(seen.theta) + seen.failed
+    model = trials.source.model
+    if not len(seen.theta) or not len(null.theta):
+        raise GofError(f"{model} could not be fitted to the samples. Choose another null.")
+    statistics = dict(zip(names, seen.values, strict=True))
+    nulls = dict(zip(names, null.values, strict=True))
+    found = {name: pvalues.simulated_pvalues(statistics[name], nulls[name]) for name in names}
+    if all(name in found for name in VERDICT):
+        members = [[side[name] for name in VERDICT] for side in (statistics, nulls)]
+        found = {"verdict": pvalues.combined_pvalues(*members), **found}
+
+    # The simulated critical value belongs to a level that is off by about this much.
+    slack = pvalues.monte_carlo_error(alpha, len(null.theta))
+    powers, errors = {}, {}
+    for name, p in found.items():
+        low, share, high = (
+            (int(np.count_nonzero(p <= level)) + seen.failed) / total
+            for level in (alpha - slack, alpha, alpha + slack)
+        )
+        powers[name] = share
+        errors[name] = math.hypot(pvalues.monte_carlo_error(share, total), (high - low) / 2)
+
+    notes = [f"Not run: {name}. {reason}" for name, reason in skipped.items()]
+    if not trials.shares_one_null:
+        notes.append(
+            "The null law depends on the fitted parameters, so the critical values pool one "
+            "replicate from each sample's own fit (Giacomini, Politis and White, 2013)."
+        )
+    if seen.failed:
+        notes.append(
+            f"{model} could not be fitted to {seen.failed:,} samples: counted as rejected."
+        )
+    n = trials.source.n
+    return PowerResult(
+        powers, errors, str(model), n, alpha, total, seen.failed, skipped, tuple(notes)
+    )

@@ -1,0 +1,1 @@
+"""What does the fit say about percentiles and chances, and how surely?"""

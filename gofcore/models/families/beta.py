@@ -1,0 +1,71 @@
+"""The beta family, for proportions."""
+
+import numpy as np
+from scipy import special
+
+from gofcore.arrays import Flags, Floats
+from gofcore.models import summaries
+from gofcore.models.family import Parameter, columns, quiet
+from gofcore.models.numerics.integrals import beta_tails
+from gofcore.models.numerics.special import LOG_ROOT_TAU, deviance, stirling_error
+from gofcore.models.solver.coordinates import Coordinates
+from gofcore.models.solver.solved_family import SolvedFamily, assemble, given
+from gofcore.recording.batch import Batch
+
+
+class Beta(SolvedFamily):
+    name = title = "beta"
+    use = "proportions between 0 and 1"
+    parameters = (
+        Parameter("alpha", 0, meaning="the larger, the less weight near 0"),
+        Parameter("beta", 0, meaning="the larger, the less weight near 1"),
+    )
+    domain = (0.0, 1.0)
+    example = (2.0, 5.0)
+
+    @quiet
+    def logpdf(self, x: Floats, theta: Floats) -> Floats:
+        a, b = columns(theta)
+        total = a + b
+        errors = stirling_error(np.stack([total, a, b]))
+        peak = np.log(a / total * b) / 2 - LOG_ROOT_TAU + errors[0] - errors[1] - errors[2]
+        fall = a * deviance(x * (total / a)) + b * deviance((1 - x) * (total / b))
+        density = peak - fall - np.log(x * (1 - x))
+        if x.min(initial=1) > 0 and x.max(initial=0) < 1:
+            return density
+        at_ends = special.xlogy(a - 1, x) + special.xlog1py(b - 1, -x) - special.betaln(a, b)
+        return np.where((x < 0) | (x > 1), -np.inf, np.where(x * (1 - x) > 0, density, at_ends))
+
+    @quiet
+    def tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        x = np.clip(x, 0, 1)
+        return beta_tails(theta[:, :1], theta[:, 1:], x, 1 - x)
+
+    def ppf(self, u: Floats, theta: Floats) -> Floats:
+        return special.betaincinv(*columns(theta), u)
+
+    def isf(self, v: Floats, theta: Floats) -> Floats:
+        return special.betainccinv(*columns(theta), v)
+
+    def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
+        x = rng.beta(theta[:, :1], theta[:, 1:], (size, n))
+        x.sort(axis=1)
+        return np.clip(x, np.finfo(float).tiny, 1 - 2.0**-53)
+
+    def guess(self, batch: Batch, fixed: Floats) -> Floats:
+        mean, variance = summaries.moments(batch, summaries.inside(batch, 0.0, 1.0))
+        total = np.maximum(mean * (1 - mean) / variance - 1, 0.1)
+        if not np.isnan(fixed).all():
+            total = np.fmin(given(fixed[0], mean * np.nan) / mean, fixed[1] / (1 - mean))
+        return assemble(fixed, [mean * total, (1 - mean) * total])
+
+    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
+        coordinates = super().coordinates(batch, theta, free)
+        a, b = theta.T
+        variation = np.minimum(np.sqrt(1 / a + 1 / b), 1)
+        coordinates.basis *= variation[:, None, None]
+        if free.all():
+            # One axis moves the mean, and the other the concentration at a constant mean.
+            coordinates.basis[:, :, 1] = 1.0
+            coordinates.basis[:, 0, 0], coordinates.basis[:, 1, 0] = variation * [b, -a] / (a + b)
+        return coordinates

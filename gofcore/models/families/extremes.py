@@ -1,0 +1,170 @@
+"""The laws of sample maxima: Gumbel and the generalised extreme value (GEV) family."""
+
+import math
+
+import numpy as np
+
+from gofcore.arrays import Flags, Floats, Ints
+from gofcore.models import summaries
+from gofcore.models.family import Parameter, quiet
+from gofcore.models.location_scale import LOCATION, SCALE, LocationScale
+from gofcore.models.numerics.reduced_variate import from_reduced, reduced, reduced_means
+from gofcore.models.numerics.special import log1mexp
+from gofcore.models.solver.coordinates import Coordinates
+from gofcore.models.solver.endpoints import LOWER, UPPER, MovingEnd
+from gofcore.models.solver.solved_family import given
+from gofcore.recording.batch import Batch
+
+TAIL_SHAPE = Parameter("shape", meaning="above 0 a heavy upper tail, below 0 an upper limit")
+
+
+def _gumbel_tails(z: Floats) -> tuple[Floats, Floats]:
+    exponent = np.negative(np.exp(-z))
+    above = np.expm1(exponent)
+    return np.exp(exponent, out=exponent), np.negative(above, out=above)
+
+
+def _gumbel_log_tails(z: Floats) -> tuple[Floats, Floats]:
+    rate = np.exp(-z)
+    return np.where(np.isinf(z), -rate, np.maximum(-rate, -1e300)), np.where(
+        z > 40, -z, log1mexp(rate)
+    )
+
+
+class Gumbel(LocationScale):
+    name, title = "gumbel", "Gumbel"
+    use = "maxima of light-tailed quantities, such as annual floods"
+    example = (10.0, 2.0)
+
+    def _logpdf(self, z: Floats, shape: Floats) -> Floats:
+        return np.where(np.isinf(z), -np.inf, -z - np.exp(-z))
+
+    def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
+        return _gumbel_tails(z)
+
+    @quiet
+    def log_tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        return _gumbel_log_tails(self.standardised(x, theta))
+
+    def _ppf(self, u: Floats, shape: Floats) -> Floats:
+        return -np.log(-np.log(u))
+
+    def _isf(self, v: Floats, shape: Floats) -> Floats:
+        return -np.log(-np.log1p(-v))
+
+    def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
+        second = np.negative(z)
+        np.negative(np.exp(second, out=second), out=second)
+        return second - z, -1 - second, second
+
+    def guess(self, batch: Batch, fixed: Floats) -> Floats:
+        mean, variance = summaries.moments(batch, batch.values)
+        least = batch.values[:, :1]
+        # The lower tail is so thin that one low outlier sets the scale.
+        centre = given(fixed[0], mean)
+        scale = np.maximum(np.sqrt(6 * variance) / np.pi, (centre - least) / math.log(9 * batch.n))
+        scale = given(fixed[1], scale)
+        weight = summaries.mean(batch, np.exp((least - batch.values) / scale))
+        return self.matched(batch, fixed, least - scale * np.log(weight), scale)
+
+
+class ExtremeValueFamily(MovingEnd):
+    """The law of (exp(shape Y) - 1) / shape for some Y, which ends at location - scale / shape."""
+
+    parameters = (LOCATION, SCALE, TAIL_SHAPE)
+
+    def with_end(self, theta: Floats, carrier: int, end: Floats) -> Floats:
+        location, scale, shape = theta.T
+        carried = end + scale / shape, (location - end) * shape, scale / (location - end)
+        theta = theta.copy()
+        theta[:, carrier] = carried[carrier]
+        return theta
+
+    def steepness(self, theta: Floats) -> Floats:
+        return -theta[:, 2]
+
+    def side(self, theta: Floats) -> Ints:
+        return np.where(theta[:, 2] > 0, LOWER, UPPER)
+
+    def shape_limits(self, side: int) -> tuple[float, float]:
+        return (0.01, 20.0) if side == LOWER else (-20.0, -0.01)
+
+    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
+        coordinates = super().coordinates(batch, theta, free)
+        coordinates.basis[:, 2, 2] = 0.3
+        coordinates.limit(2, -1.0 if batch.low is None else -20.0, 20.0)
+        return coordinates
+
+    @quiet
+    def support(self, theta: Floats) -> tuple[Floats, Floats]:
+        return self.ppf(np.zeros((1, 1)), theta), self.isf(np.zeros((1, 1)), theta)
+
+    def tail_index(self, theta: Floats) -> float:
+        return 1 / float(theta[0, 2]) if theta[0, 2] > 0 else math.inf
+
+    def loosen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
+        if np.isnan(fixed[2]):
+            past = rows & (1 + theta[:, 2:] * z <= 0).any(axis=1)
+            theta[past, 2] *= 0.7
+            rows = rows & ~past
+            if past.any() and not np.isnan(fixed[1]):
+                return True
+        return super().loosen(theta, fixed, rows, z)
+
+
+class Gev(ExtremeValueFamily):
+    name, title = "gev", "generalised extreme value"
+    use = "block maxima, such as the highest sea level of each year"
+    example = (10.0, 2.0, 0.1)
+    carriers = (0, 1, 2)
+    warms = True
+
+    def _logpdf(self, z: Floats, shape: Floats) -> Floats:
+        y = reduced(z, shape)
+        return np.where(np.isinf(y), -np.inf, -(1 + shape) * y - np.exp(-y))
+
+    def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
+        return _gumbel_tails(reduced(z, shape))
+
+    @quiet
+    def log_tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        return _gumbel_log_tails(reduced(self.standardised(x, theta), theta[:, 2:]))
+
+    def _ppf(self, u: Floats, shape: Floats) -> Floats:
+        return from_reduced(-np.log(-np.log(u)), shape)
+
+    def _isf(self, v: Floats, shape: Floats) -> Floats:
+        return from_reduced(-np.log(-np.log1p(-v)), shape)
+
+    def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats:
+        y = reduced(z, shape)
+        return reduced_means(batch, z, y, np.exp(-y), shape)
+
+    def guess(self, batch: Batch, fixed: Floats) -> Floats:
+        # Gumbel quantiles at these levels are evenly spaced; the shape makes their gaps grow.
+        spacing = 1.6
+        levels = np.exp(-np.exp(0.9 - spacing * np.arange(3)))
+        low, middle, high = (summaries.quantile(batch, level) for level in levels)
+        shape = np.nan_to_num(
+            np.log((high - middle) / (middle - low)) / spacing, posinf=0, neginf=0
+        )
+        shape = given(fixed[2], self._admissible(np.clip(shape, -0.6, 5)))
+        z = self._ppf(levels[None], shape)
+        scale = given(fixed[1], (high - low) / (z[:, 2:] - z[:, :1]))
+        theta = self.matched(batch, fixed, middle - scale * z[:, 1:2], scale, shape)
+        return self.tamed(batch, fixed, theta)
+
+    def _admissible(self, shape: Floats) -> Floats:
+        return shape
+
+    def loosen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
+        if super().loosen(theta, fixed, rows, z):
+            return True
+        if np.isnan(fixed[0]):
+            # With the scale fixed, rest the sample against its harder limit.
+            shape = theta[:, 2:]
+            lowest = self._ppf(np.full((1, 1), 0.01), shape)[:, 0]
+            highest = np.where(shape[:, 0] < 0, -0.99 / shape[:, 0], np.inf)
+            move = np.maximum(z[:, 0] - lowest, z[:, 1] - highest)
+            theta[rows, 0] += (move * theta[:, 1])[rows]
+        return False

@@ -1,0 +1,102 @@
+"""The inverse Gaussian family (Chhikara and Folks 1989)."""
+
+import numpy as np
+from scipy import special
+
+from gofcore.arrays import Flags, Floats
+from gofcore.models import summaries
+from gofcore.models.family import Parameter, columns, quiet
+from gofcore.models.numerics.integrals import both_tails
+from gofcore.models.numerics.special import LOG_ROOT_TAU
+from gofcore.models.solver.coordinates import Coordinates
+from gofcore.models.solver.solved_family import SolvedFamily, assemble, given
+from gofcore.recording.batch import Batch
+
+
+def _ratio_at(z: Floats, theta: Floats) -> Floats:
+    """Return the x / mean at which √(shape / x) (x / mean - 1) equals z."""
+    return np.exp(2 * np.arcsinh(z / 2 * np.sqrt(theta[:, :1] / theta[:, 1:])))
+
+
+class InverseGaussian(SolvedFamily):
+    name, title = "inverse_gaussian", "inverse Gaussian"
+    use = "times for a drifting process to reach a level, such as reaction times"
+    parameters = (
+        Parameter("mean", 0, meaning="the mean", role="scale"),
+        Parameter("shape", 0, meaning="the variance is mean³ / shape", role="scale"),
+    )
+    domain = (0.0, np.inf)
+    example = (10.0, 30.0)
+    closed_form = True
+
+    @quiet
+    def logpdf(self, x: Floats, theta: Floats) -> Floats:
+        mean, shape = columns(theta)
+        fall = shape / x * ((x - mean) / mean) ** 2 / 2
+        density = np.log(shape) / 2 - 1.5 * np.log(x) - LOG_ROOT_TAU - fall
+        return np.where((x <= 0) | (x == np.inf), -np.inf, density)
+
+    @staticmethod
+    def _smaller_tail(x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        """Return a normal score, and the tail on its side over exp(-score² / 2).
+
+        The usual exp(2 shape / mean) Φ(-far) overflows; through erfcx it shares that exponent.
+        """
+        mean, shape = columns(theta)
+        x = np.clip(x, 1e-150 * shape, 1e150 * mean)
+        root = np.sqrt(shape / x / 2)
+        near, far = root * (x - mean) / mean, root * (x + mean) / mean
+        both = special.erfcx(np.abs(near)) + np.where(near > 0, -1, 1) * special.erfcx(far)
+        return near * np.sqrt(2), np.maximum(both / 2, 0)
+
+    @quiet
+    def tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        score, factor = self._smaller_tail(x, theta)
+        return both_tails(np.minimum(np.exp(-score * score / 2) * factor, 1), score > 0)
+
+    def _log_far_tail(self, x: Floats, theta: Floats, side: int) -> Floats:
+        score, factor = self._smaller_tail(x, theta)
+        return np.where((x > 0) & (x < np.inf), np.log(factor) - score * score / 2, -np.inf)
+
+    def ppf(self, u: Floats, theta: Floats) -> Floats:
+        return self._invert(np.minimum(u, 1 - u), u > 0.5, theta)
+
+    def isf(self, v: Floats, theta: Floats) -> Floats:
+        return self._invert(np.minimum(v, 1 - v), v < 0.5, theta)
+
+    @quiet
+    def _invert(self, tail: Floats, is_upper: Flags, theta: Floats) -> Floats:
+        """Apply Newton's method to the log of the smaller tail, which is concave in log x."""
+        sign = np.where(is_upper, -1.0, 1.0)
+        x = theta[:, :1] * _ratio_at(sign * special.ndtri(tail), theta)
+        for _ in range(100):
+            below, above = self.log_tails(x, theta)
+            logs = np.where(is_upper, above, below)
+            step = sign * (np.log(tail) - logs) * np.exp(logs - self.logpdf(x, theta)) / x
+            step = np.clip(np.nan_to_num(step), -2, 2)
+            x *= np.exp(step)
+            if not np.abs(step).max(initial=0) > 1e-9:
+                break
+        return x
+
+    @quiet
+    def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
+        # Michael, Schucany and Haas (1976): choose between the two roots for a normal value.
+        ratio = _ratio_at(rng.standard_normal((size, n)), theta)
+        x = theta[:, :1] * np.where(rng.random((size, n)) * (1 + ratio) < 1, ratio, 1 / ratio)
+        x.sort(axis=1)
+        return x
+
+    def guess(self, batch: Batch, fixed: Floats) -> Floats:
+        x = summaries.inside(batch, 0.0)
+        mean = given(fixed[0], summaries.mean(batch, x))
+        dispersion = summaries.mean(batch, ((x - mean) / mean) ** 2 / x)
+        if batch.low is not None:
+            one_cell = (summaries.spread(batch) / mean) ** 2 / 12 / mean
+            dispersion = dispersion + (x[:, :1] == x[:, -1:]) * one_cell
+        return assemble(fixed, [mean, 1 / dispersion])
+
+    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
+        coordinates = super().coordinates(batch, theta, free)
+        coordinates.basis[:, 0, 0] = np.minimum(np.sqrt(theta[:, 0] / theta[:, 1]), 1)
+        return coordinates

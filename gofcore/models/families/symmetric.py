@@ -1,0 +1,250 @@
+"""Symmetric families on the whole line: normal, logistic, Laplace, Cauchy and Student's t."""
+
+import numpy as np
+from scipy import special
+
+from gofcore.arrays import Flags, Floats
+from gofcore.models import summaries
+from gofcore.models.family import Parameter, quiet
+from gofcore.models.location_scale import LOCATION, SCALE, LocationScale
+from gofcore.models.numerics.integrals import both_tails, normal_tails, student_tails
+from gofcore.models.numerics.reduced_variate import reduced, reduced_means
+from gofcore.models.numerics.special import LOG_ROOT_TAU, log_rising
+from gofcore.models.solver.coordinates import Coordinates, Link
+from gofcore.models.solver.solved_family import MANY_VALUES, given
+from gofcore.recording.batch import Batch
+
+
+class Normal(LocationScale):
+    name = title = "normal"
+    use = "sums of many small effects, such as measurement errors"
+    parameters = (
+        Parameter("mean", meaning="the centre", role="location"),
+        Parameter("sd", 0, meaning="the standard deviation", role="scale"),
+    )
+    example = (10.0, 2.0)
+    closed_form = True
+
+    def _logpdf(self, z: Floats, shape: Floats) -> Floats:
+        return -0.5 * z * z - LOG_ROOT_TAU
+
+    def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
+        return normal_tails(z)
+
+    def _ppf(self, u: Floats, shape: Floats) -> Floats:
+        return special.ndtri(u)
+
+    @quiet
+    def log_tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        z = self.standardised(x, theta)
+        return special.log_ndtr(z), special.log_ndtr(-z)
+
+    def guess(self, batch: Batch, fixed: Floats) -> Floats:
+        mean, variance = summaries.moments(batch, batch.values)
+        return self.matched(batch, fixed, mean, np.sqrt(variance))
+
+
+class Logistic(LocationScale):
+    name = title = "logistic"
+    use = "symmetric data with tails a little heavier than normal"
+    example = (10.0, 2.0)
+
+    def _logpdf(self, z: Floats, shape: Floats) -> Floats:
+        inward = -np.abs(z)
+        return inward - 2 * np.log1p(np.exp(inward))
+
+    def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
+        odds = np.exp(z)
+        return 1 / (1 + 1 / odds), 1 / (1 + odds)
+
+    def _ppf(self, u: Floats, shape: Floats) -> Floats:
+        return np.log(u / (1 - u))
+
+    def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
+        # In place, because fresh arrays cost more here than the functions do.
+        first = -0.5 * z
+        np.tanh(first, out=first)
+        height, second = np.abs(first), np.abs(z)
+        height += 1
+        np.square(height, out=height)
+        np.log(height, out=height)
+        height -= second
+        height -= np.log(4)
+        np.square(first, out=second)
+        second -= 1
+        second *= 0.5
+        return height, first, second
+
+    def guess(self, batch: Batch, fixed: Floats) -> Floats:
+        mean, variance = summaries.moments(batch, batch.values)
+        return self.matched(batch, fixed, mean, np.sqrt(3 * variance) / np.pi)
+
+
+class Laplace(LocationScale):
+    name, title = "laplace", "Laplace"
+    use = "symmetric data with a sharp peak and exponential tails"
+    example = (10.0, 2.0)
+    closed_form = True
+
+    def _logpdf(self, z: Floats, shape: Floats) -> Floats:
+        return -np.abs(z) - np.log(2)
+
+    def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
+        return both_tails(np.exp(-np.abs(z)) / 2, z > 0)
+
+    def _ppf(self, u: Floats, shape: Floats) -> Floats:
+        return np.copysign(np.log(2 * np.minimum(u, 1 - u)), u - 0.5)
+
+    def guess(self, batch: Batch, fixed: Floats) -> Floats:
+        location = given(fixed[0], summaries.quantile(batch, 0.5))
+        scale = summaries.mean(batch, np.abs(batch.values - location))
+        return self.matched(batch, fixed, location, scale)
+
+
+def _quartile_guess(batch: Batch) -> tuple[Floats, Floats]:
+    """Return the median and half the interquartile range."""
+    lower, median, upper = (summaries.quantile(batch, level) for level in (0.25, 0.5, 0.75))
+    return median, (upper - lower) / 2
+
+
+class Cauchy(LocationScale):
+    name, title = "cauchy", "Cauchy"
+    use = "symmetric data with tails so heavy that there is no mean"
+    example = (10.0, 2.0)
+
+    def _logpdf(self, z: Floats, shape: Floats) -> Floats:
+        return -np.log1p(z * z) - np.log(np.pi)
+
+    def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
+        return both_tails(np.arctan(1 / np.abs(z)) / np.pi, z > 0)
+
+    def _ppf(self, u: Floats, shape: Floats) -> Floats:
+        return np.copysign(1 / np.tan(np.pi * np.minimum(u, 1 - u)), u - 0.5)
+
+    def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
+        weight = 1 / (1 + z * z)
+        return np.log(weight / np.pi), -2 * z * weight, weight * (2 - 4 * weight)
+
+    def guess(self, batch: Batch, fixed: Floats) -> Floats:
+        return self.matched(batch, fixed, *_quartile_guess(batch))
+
+    def tail_index(self, theta: Floats) -> float:
+        return 1.0
+
+
+_KNEE, _MOST_DF = 10.0, 1e9
+
+
+def _fewest_df(n: int) -> float:
+    """Stay clear of df = 1 / (n - 1), below which the density can pile up on any one value."""
+    return max(2 / (n - 1), 0.05)
+
+
+class StudentT(LocationScale):
+    """Searched in log(1 + 10 / df), in which the normal limit is an ordinary point."""
+
+    name, title = "student_t", "Student's t"
+    use = "symmetric data with heavy tails, such as financial returns"
+    parameters = (
+        LOCATION,
+        SCALE,
+        Parameter("df", 0, meaning="degrees of freedom: the fewer, the heavier the tails"),
+    )
+    example = (10.0, 2.0, 5.0)
+    warms = True
+
+    def _logpdf(self, z: Floats, shape: Floats) -> Floats:
+        return self._log_peak(shape) - (shape + 1) / 2 * np.log1p(z * z / shape)
+
+    @staticmethod
+    def _log_peak(df: Floats) -> Floats:
+        return log_rising(df / 2, 0.5) - LOG_ROOT_TAU
+
+    def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
+        return student_tails(shape, z)
+
+    def _ppf(self, u: Floats, shape: Floats) -> Floats:
+        tail = np.minimum(u, 1 - u)
+        return np.copysign(np.where(tail == 0, np.inf, special.stdtrit(shape, tail)), u - 0.5)
+
+    @quiet
+    def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
+        # Bailey's (1994) polar method, without its rejection step.
+        df = theta[:, 2:]
+        radius = np.sqrt(df * np.expm1(rng.standard_exponential((size, n)) * (2 / df)))
+        gradient = np.tan((rng.random((size, n)) - 0.5) * (np.pi / 2))
+        z = radius * (2 * gradient / (1 + gradient * gradient))
+        z.sort(axis=1)
+        return self.unstandardised(z, theta)
+
+    def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats:
+        heaviness = 1 / shape
+        means = reduced_means(batch, z, reduced(z * z, heaviness), np.empty((0, 0)), heaviness)
+        means[:, [0, 6, 9]] += np.concatenate(self._peak_derivatives(heaviness), axis=1)
+        # From 1 / df to its link, in which the first and second derivatives of 1 / df are equal.
+        rate = heaviness + 1 / _KNEE
+        means[:, 6:] *= rate
+        means[:, 9:] = rate * means[:, 9:] + means[:, 6:7]
+        return means
+
+    def _peak_derivatives(self, heaviness: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return the log density at 0 and its two derivatives in 1 / df."""
+        step = np.minimum(heaviness / 2, 1e-4 * (1 + heaviness))
+        down, peak, up = self._log_peak(
+            1 / np.stack([heaviness - step, heaviness, heaviness + step])
+        )
+        light = heaviness < 0.01
+        first = np.where(light, heaviness**2 / 8 - heaviness**4 / 4 - 0.25, (up - down) / 2 / step)
+        return peak, first, np.where(light, heaviness / 4, (up - 2 * peak + down) / step**2)
+
+    def guess(self, batch: Batch, fixed: Floats) -> Floats:
+        median, half_range = _quartile_guess(batch)
+        outer = (summaries.quantile(batch, 0.95) - summaries.quantile(batch, 0.05)) / 2
+        df = given(fixed[2], 1 / np.interp(np.nan_to_num(outer / half_range), *_QUANTILE_RATIOS))
+        quartile = np.interp(1 / df, _HEAVINESS, _QUARTILES)
+        return self.matched(batch, fixed, median, half_range / quartile, df)
+
+    def solve(self, batch: Batch, fixed: Floats) -> Floats:
+        theta = super().solve(batch, fixed)
+        if batch.n >= MANY_VALUES or not np.isnan(fixed[2]):
+            return theta
+        # A small sample can have one maximum with heavy tails and another at the normal limit.
+        heavy = self.guess(batch, np.append(fixed[:2], 1.0))
+        light = np.column_stack([Normal().guess(batch, fixed[:2]), np.full(batch.size, _MOST_DF)])
+        start = np.where(theta[:, 2:] > _KNEE, heavy, light)
+        other = self.refine(batch, self.coordinates(batch, start, np.isnan(fixed)))
+        first, second = self.logliks(batch, np.concatenate([theta, other]))
+        return np.where((second > first + 1e-6)[:, None], other, theta)
+
+    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
+        coordinates = super().coordinates(batch, theta, free)
+        coordinates.links = [
+            *coordinates.links[:2],
+            Link(lambda df: np.log1p(_KNEE / df), lambda y: _KNEE / np.expm1(y)),
+        ]
+        coordinates.basis[:, 2, 2] = 2.0
+        coordinates.limit(2, _fewest_df(batch.n), _MOST_DF)
+        return coordinates
+
+    def tail_index(self, theta: Floats) -> float:
+        return float(theta[0, 2])
+
+    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
+        fewest = _fewest_df(batch.n)
+        if not np.isnan(fixed[2]) or 1.001 * fewest < theta[0, 2] < _MOST_DF / 2:
+            return []
+        if theta[0, 2] < _MOST_DF / 2:
+            return [
+                f"df was stopped at {fewest:.2g}. With much fewer, the density can pile up on one "
+                "value and the likelihood has no maximum. The values may suit a log scale better."
+            ]
+        return [
+            "The tails are no heavier than a normal distribution's, so the likelihood keeps rising "
+            "with df and has no maximum. df was stopped at a billion, where Student's t is normal "
+            "for every purpose. The normal family says the same with one parameter fewer."
+        ]
+
+
+_HEAVINESS = np.linspace(0.02, 2, 34)
+_QUARTILES = special.stdtrit(1 / _HEAVINESS, 0.75)
+_QUANTILE_RATIOS = special.stdtrit(1 / _HEAVINESS, 0.95) / _QUARTILES, _HEAVINESS

@@ -1,0 +1,1 @@
+"""Normal mixtures: the family, and the search among its local maxima."""

@@ -1,0 +1,187 @@
+"""Mixtures of k normal distributions."""
+
+import math
+
+import numpy as np
+from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
+
+from gofcore import checks, formatting, limits
+from gofcore.arrays import Floats
+from gofcore.models.family import Family, Parameter, columns, quiet
+from gofcore.models.mixture.search import KernelBatch, best_fit
+from gofcore.recording.batch import Batch
+
+_LOG_ROOT_2PI = math.log(2 * math.pi) / 2
+# Typed weights such as 0.333, 0.333, 0.333 may miss 1 by this much; they are used in proportion.
+_WEIGHT_SLACK = 2e-3
+# A refit ends when Newton's step promises less log-likelihood than this, and takes that step.
+_REFIT_TOLERANCE = 1e-5
+_QUANTILE_STEPS = 200
+
+
+class NormalMixture(Family):
+    """k normal components, each with a weight, a mean and an sd, listed by mean.
+
+    A component with a fixed parameter keeps its number, wherever its mean lies.
+    """
+
+    name = "normal_mixture"
+    use = "values from several groups, or with several modes"
+
+    def __init__(self, k: int = 2) -> None:
+        self.k = checks.whole("k, the number of components,", k, 1, limits.MAX_COMPONENTS)
+        self.title = f"{self.k}-component normal mixture"
+        heaviest = 1.0 if self.k > 1 else math.inf
+        self.parameters = tuple(
+            parameter
+            for j in range(1, self.k + 1)
+            for parameter in (
+                Parameter(f"weight{j}", 0, heaviest, f"share of component {j}"),
+                Parameter(f"mean{j}", meaning=f"centre of component {j}", role="location"),
+                Parameter(f"sd{j}", 0, meaning=f"spread of component {j}", role="scale"),
+            )
+        )
+        self.example = tuple(x for j in range(self.k) for x in (1 / self.k, 4.0 * j, 1.0))
+
+    def options(self) -> dict[str, int]:
+        return {"k": self.k}
+
+    def count_free(self, fixed: Floats) -> int:
+        return int(np.isnan(fixed).sum() - np.isnan(fixed[::3]).any())
+
+    def conflict(self, fixed: Floats) -> str | None:
+        total, some_free = np.nansum(fixed[::3]), np.isnan(fixed[::3]).any()
+        if some_free and total >= 1:
+            return f"its fixed weights add up to {total:g}, which leaves nothing for the others"
+        if not some_free and abs(total - 1) > _WEIGHT_SLACK:
+            return f"its weights add up to {total:g}, not 1. Leave one out to have it filled in"
+        return None
+
+    @quiet
+    def logpdf(self, x: Floats, theta: Floats) -> Floats:
+        total = np.array(-np.inf)
+        for weight, mean, sd in _components(theta):
+            log_density = np.log(weight) - np.log(sd) - ((x - mean) / sd) ** 2 / 2
+            total = np.logaddexp(total, log_density)
+        return total - _LOG_ROOT_2PI
+
+    @quiet
+    def cdf(self, x: Floats, theta: Floats) -> Floats:
+        total = sum(weight * ndtr((x - mean) / sd) for weight, mean, sd in _components(theta))
+        return np.minimum(total, 1.0)
+
+    @quiet
+    def tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        below = above = np.array(0.0)
+        for weight, mean, sd in _components(theta):
+            z = (x - mean) / sd
+            small = weight * ndtr(-np.abs(z))
+            large, left = weight - small, z < 0
+            below = below + np.where(left, small, large)
+            above = above + np.where(left, large, small)
+        return np.minimum(below, 1.0), np.minimum(above, 1.0)
+
+    def _log_far_tail(self, x: Floats, theta: Floats, side: int) -> Floats:
+        logs = [np.log(w) + log_ndtr(side * (mean - x) / sd) for w, mean, sd in _components(theta)]
+        return np.logaddexp.reduce(logs)
+
+    @quiet
+    def ppf(self, u: Floats, theta: Floats) -> Floats:
+        return self._quantile(ndtri(u), theta)
+
+    @quiet
+    def isf(self, v: Floats, theta: Floats) -> Floats:
+        return self._quantile(-ndtri(v), theta)
+
+    def _quantile(self, scores: Floats, theta: Floats) -> Floats:
+        """Find where the CDF has these normal scores, on which scale it is nearly straight."""
+        own = np.array([mean + sd * scores for _, mean, sd in _components(theta)])
+        shape = own.shape[1:]
+        low, high = own.min(axis=0).ravel(), own.max(axis=0).ravel()
+        wanted = np.broadcast_to(scores, shape).ravel()
+        x = low / 2 + high / 2
+        todo = np.flatnonzero(low < high)
+        for step in range(_QUANTILE_STEPS):
+            if not todo.size:
+                break
+            here, rows = x[todo], theta[todo // shape[1] % len(theta)]
+            below, above = (logs[:, 0] for logs in self.log_tails(here[:, None], rows))
+            score = np.where(below < above, ndtri_exp(below), -ndtri_exp(above))
+            miss = score - wanted[todo]
+            low[todo] = np.where(miss < 0, here, low[todo])
+            high[todo] = np.where(miss > 0, here, high[todo])
+            slope = np.exp(self.logpdf(here[:, None], rows)[:, 0] + score**2 / 2 + _LOG_ROOT_2PI)
+            newton = here - miss / slope
+            # Every fourth step bisects, because Newton's can circle between two components.
+            inside = (low[todo] < newton) & (newton < high[todo]) & (step % 4 < 3)
+            settled = (np.abs(miss) < 1e-14 * (1 + np.abs(score))) | (newton == here)
+            onward = np.where(inside, newton, low[todo] / 2 + high[todo] / 2)
+            x[todo] = np.where(settled, here, onward)
+            todo = todo[x[todo] != here]
+        return x.reshape(shape)
+
+    @quiet
+    def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
+        picks, labels = rng.random((size, n)), np.zeros((size, n), dtype=np.intp)
+        for weight, _, _ in _components(theta)[:-1]:
+            picks -= weight
+            labels += picks >= 0
+        labels += self.k * np.arange(len(theta))[:, None]
+        values = rng.standard_normal((size, n))
+        values *= theta[:, 2::3].ravel()[labels]
+        values += theta[:, 1::3].ravel()[labels]
+        values.sort(axis=1)
+        return values
+
+    @quiet
+    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
+        free = np.isnan(fixed)
+        if start is None:
+            rows = (KernelBatch.of(batch.take(slice(row, row + 1))) for row in range(batch.size))
+            theta = np.array([best_fit(sample, fixed) for sample in rows])
+        else:
+            starts = np.broadcast_to(np.where(free, start, fixed), (batch.size, len(fixed)))
+            theta, logliks = KernelBatch.of(batch).climb(starts, free, 0, _REFIT_TOLERANCE)
+            theta[~np.isfinite(logliks)] = np.nan
+        failed = ~(np.isfinite(theta).all(axis=1) & (theta[:, 2::3] > 0).all(axis=1))
+        theta = _by_mean(np.where(free, theta, fixed), fixed)
+        theta[failed] = np.nan
+        return theta
+
+    @quiet
+    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
+        sample = KernelBatch.of(batch)
+        spread = float(theta[0, 2::3].max())
+        places = [
+            formatting.position(float(mean), spread)
+            for mean in theta[0, 1::3][sample.on_floor(theta, np.isnan(fixed))[0]]
+        ]
+        if not places:
+            return []
+        subject = "The component at {} is" if len(places) == 1 else "The components at {} are"
+        return [
+            f"{subject.format(formatting.listing(places))} held at the least sd allowed for these "
+            f"data, {formatting.number(float(sample.floors[0]))}. Left free, such a component "
+            "shrinks onto one value, tied or outlying, and the likelihood has no maximum. Read it "
+            "as a point mass; its sd, the AIC and the BIC depend on that floor. Fewer components "
+            "may do."
+        ]
+
+
+def _components(theta: Floats) -> list[tuple[Floats, Floats, Floats]]:
+    """Split (B, 3k) parameters into k triples of columns: weight, mean and sd."""
+    weights = theta[:, ::3] / theta[:, ::3].sum(axis=1, keepdims=True)
+    return list(zip(*map(columns, (weights, theta[:, 1::3], theta[:, 2::3])), strict=True))
+
+
+def _by_mean(theta: Floats, fixed: Floats) -> Floats:
+    """Sort the components by mean, among those that the fixed values do not tell apart."""
+    components = theta.reshape(len(theta), -1, 3)
+    alike: dict[bytes, list[int]] = {}
+    for j, values in enumerate(fixed.reshape(-1, 3)):
+        alike.setdefault(np.nan_to_num(values, nan=np.inf).tobytes(), []).append(j)
+    for members in alike.values():
+        group = components[:, members]
+        order = np.argsort(group[:, :, 1:2], axis=1, kind="stable")
+        components[:, members] = np.take_along_axis(group, order, axis=1)
+    return components.reshape(theta.shape)

@@ -1,0 +1,208 @@
+"""Find the best of a normal mixture's many local maxima, from starts that involve no chance.
+
+Components are added one at a time: the best few fits with k - 1 components are split, or given a
+new component at each of several places, beside plain partitions of the sorted values.
+"""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from gofcore.arrays import Flags, Floats
+from gofcore.models.mixture.maximising import climb, sd_floors
+from gofcore.recording.batch import Batch
+from gofcore.recording.pooling import pool
+
+# A large sample is pooled into this many groups for the search, and then for the finalists. Only
+# the winner climbs on all the values.
+_SEARCH_GROUPS, _FINAL_GROUPS = 400, 10_000
+_FINALISTS = 5
+_EM_STEPS = 8
+_ROUGH, _FINE = 1e-4, 1e-9
+_ORDERINGS = 120
+_MANY_TIES = 5
+
+
+@dataclass(frozen=True, eq=False)
+class KernelBatch:
+    """A batch in the form that the kernels take, with the floor on each sample's sds."""
+
+    values: Floats
+    counts: Floats
+    halves: Floats
+    floors: Floats
+
+    @classmethod
+    def of(cls, batch: Batch) -> "KernelBatch":
+        values, halves = batch.values, np.zeros(batch.values.shape)
+        if batch.low is not None and batch.high is not None:
+            values, halves = batch.low / 2 + batch.high / 2, batch.high / 2 - batch.low / 2
+        counts = np.ones((1, values.shape[1])) if batch.counts is None else batch.counts
+        values, counts, halves = (
+            np.require(a, float, ["C", "W"]) for a in (values, counts, halves)
+        )
+        return cls(values, counts, halves, sd_floors(values, counts, halves))
+
+    def climb(
+        self, starts: Floats, free: Flags, em_steps: int, tolerance: float
+    ) -> tuple[Floats, Floats]:
+        """Return the maximum that each start leads to, and its log-likelihood."""
+        theta = np.array(starts, dtype=float, order="C")
+        data = self.values, self.counts, self.halves
+        return theta, climb(*data, theta, free, self.floors, em_steps, tolerance)
+
+    def pooled(self, groups: int) -> "KernelBatch":
+        """Shorten a single sample to its distinct values, or to about `groups` runs of them."""
+        seen = self.counts[0] > 0
+        values, first = np.unique(self.values[0, seen], return_index=True)
+        counts = np.add.reduceat(self.counts[0, seen], first)
+        means, sizes = pool(values, counts, groups)
+        halves = np.interp(means, values, self.halves[0, seen][first])
+        return KernelBatch(means[None], sizes[None], halves[None], self.floors)
+
+    def on_floor(self, theta: Floats, free: Flags) -> Flags:
+        """Mark the components whose sd the floor holds up."""
+        return free[2::3] & (theta[:, 2::3] <= self.floors[:, None] * (1 + 1e-9))
+
+
+def best_fit(sample: KernelBatch, fixed: Floats) -> Floats:
+    """Return the 3k parameters that fit a single sample best; NaN if no start leads anywhere."""
+    k, free = len(fixed) // 3, np.isnan(fixed)
+    short, longer = sample.pooled(_SEARCH_GROUPS), sample.pooled(_FINAL_GROUPS)
+    fits = np.empty((0, 0))
+    for order in range(1, k + 1):
+        starts = np.array(list(_starts(short, order, fits))).reshape(-1, 3 * order)
+        fits = _leaders(short, starts, np.ones(3 * order, dtype=bool))
+    if not free.all():
+        # Any of the components found may be the one that a fixed value belongs to.
+        bases = [*fits.reshape(-1, k, 3), *_partitions(short, k)]
+        starts = np.array([base[order].ravel() for base in bases for order in _orderings(k)])
+        fits = _leaders(short, np.where(free, starts, fixed), free)
+    fits = _leaders(longer, fits, free)
+    if not len(fits):
+        return np.full(len(fixed), np.nan)
+    # Rounding error in the log-likelihood grows with n, and no climb can see past it.
+    return sample.climb(fits[:1], free, 0, max(_FINE, 1e-12 * sample.counts.sum()))[0][0]
+
+
+def _leaders(sample: KernelBatch, starts: Floats, free: Flags) -> Floats:
+    """Climb from every start, and return the best few distinct maxima."""
+    fits, logliks = sample.climb(starts, free, _EM_STEPS, _ROUGH)
+    merits = _merits(sample, fits, free, logliks)
+    order = np.argsort(-merits, kind="stable")
+    order = order[np.isfinite(merits[order])]
+    distinct = np.diff(merits[order], prepend=np.inf) < -1e-2
+    return fits[order[distinct][:_FINALISTS]]
+
+
+def _merits(sample: KernelBatch, fits: Floats, free: Flags, logliks: Floats) -> Floats:
+    """Return the log-likelihoods, without what a component gains by shrinking onto one value.
+
+    A spike on one value can have any likelihood, so it is judged as if it were as wide as the
+    heaviest other component. It then wins only where the value lies far from the rest.
+    """
+    merits, spikes = logliks.copy(), sample.on_floor(fits, free)
+    spikes |= free[2::3] & _on_ties(sample, fits)
+    for row in np.flatnonzero(spikes.any(axis=1) & ~spikes.all(axis=1)):
+        weights, means, sds = fits[row].reshape(-1, 3).T[:, :, None]
+        both = np.stack([sds, np.maximum(sds, sds[np.argmax(weights[:, 0] * ~spikes[row])])])
+        # A cell blurs a component by its own variance; that is near enough for a comparison.
+        both = np.hypot(both, sample.halves / np.sqrt(3))
+        logs = np.log(weights / both) - ((sample.values - means) / both) ** 2 / 2
+        narrow, wide = np.logaddexp.reduce(logs, axis=1) @ sample.counts[0]
+        merits[row] -= max(narrow - wide, 0)
+    return merits
+
+
+def _on_ties(sample: KernelBatch, fits: Floats) -> Flags:
+    """Mark the components that get over half their weight from one much-repeated value.
+
+    A few neighbours can keep such a spike just off the floor. A component narrower than the steps
+    between values is exempt, since rounding alone puts most of it on one value.
+    """
+    tied = sample.counts[0] >= _MANY_TIES
+    weights, means, sds = (fits[:, j::3, None] for j in range(3))
+    logs = np.log(weights / sds) - ((sample.values[0, tied] - means) / sds) ** 2 / 2
+    shares = np.exp(logs - logs.max(axis=1, keepdims=True))
+    shares *= sample.counts[0, tied] / shares.sum(axis=1, keepdims=True)
+    dominated = shares.max(axis=2, initial=0) > fits[:, ::3] * sample.counts.sum() / 2
+    return dominated & (fits[:, 2::3] > np.diff(sample.values[0]).min(initial=np.inf))
+
+
+def _starts(sample: KernelBatch, k: int, smaller: Floats) -> Iterator[Floats]:
+    """Yield (k, 3) starts, given the best fits with one component fewer."""
+    yield from _partitions(sample, k)
+    for rank, fit in enumerate(smaller):
+        components = fit.reshape(-1, 3)
+        for j, (weight, mean, sd) in enumerate(components):
+            others = np.delete(components, j, axis=0)
+            # Side by side; one within the other; and twins, so that k never fits worse than k - 1.
+            for shift, first, second in ((0.7, 0.7, 0.7), (0, 0.5, 1.3), (0, 1, 1)):
+                left = [weight / 2, mean - shift * sd, first * sd]
+                right = [weight / 2, mean + shift * sd, second * sd]
+                yield np.vstack([others, left, right])
+        for newcomer in _newcomers(sample, components, thorough=rank == 0):
+            yield np.vstack([components, newcomer])
+
+
+def _partitions(sample: KernelBatch, k: int) -> Iterator[Floats]:
+    """Cut the sorted values into k runs: equal in count, equal in length, and at wide gaps."""
+    values, counts = sample.values[0], sample.counts[0]
+    shares = np.arange(1, k) / k
+    by_count = np.searchsorted(np.cumsum(counts), shares * counts.sum())
+    by_length = np.searchsorted(values, values[0] + shares * np.ptp(values))
+    by_gap = np.sort(np.argsort(-np.diff(values), kind="stable")[: k - 1]) + 1
+    for cuts in (by_count, by_length, by_gap)[: 3 if k > 1 else 1]:
+        edges = [0, *cuts, *[len(values)] * (k - len(cuts))]
+        firsts = np.minimum(edges[:-1], len(values) - 1)
+        runs = [slice(a, max(b, a + 1)) for a, b in zip(firsts, edges[1:], strict=True)]
+        yield np.array([_component(sample, run) for run in runs])
+
+
+def _component(sample: KernelBatch, run: slice) -> tuple[float, float, float]:
+    """Return the weight, mean and sd of a run of values."""
+    values, counts = sample.values[0, run], sample.counts[0, run]
+    length = (values[-1] - values[0]) or 1.0
+    offsets = (values - values[0]) / length
+    mean = offsets @ counts / counts.sum()
+    sd = np.sqrt((offsets - mean) ** 2 @ counts / counts.sum())
+    weight = counts.sum() / sample.counts.sum()
+    return weight, values[0] + length * mean, max(length * sd, sample.floors[0])
+
+
+def _newcomers(sample: KernelBatch, components: Floats, *, thorough: bool) -> Floats:
+    """Return new components for the runs of values that the present ones explain least.
+
+    Runs of 2, 4, 8, ... neighbours are scored by the likelihood ratio of their count against the
+    count expected, and the best few of each length that do not overlap are kept.
+    """
+    values, counts = sample.values[0], sample.counts[0]
+    weights, means, sds = components.T[:, :, None]
+    logs = np.logaddexp.reduce(np.log(weights / sds) - ((values - means) / sds) ** 2 / 2, axis=0)
+    below = np.concatenate([[0], np.cumsum(counts)])
+    log_sums = np.concatenate([[0], np.cumsum(counts * logs)])
+    found = []
+    for length in 2 ** np.arange(1, max(int(np.log2(len(values))), 2)):
+        inside = below[length:] - below[:-length]
+        reach = values[length - 1 :] - values[: len(values) - length + 1]
+        height = np.log(inside / below[-1] / np.maximum(reach / 2.5, sample.floors[0]))
+        surplus = height - (log_sums[length:] - log_sums[:-length]) / inside
+        scores = np.sign(surplus) * inside * surplus**2
+        for _ in range(3 if thorough else 1):
+            if scores.size and scores.max() > -np.inf:
+                first = int(np.argmax(scores))
+                weight, mean, sd = _component(sample, slice(first, first + length))
+                found.append((weight / 2, mean, sd))
+                scores[max(first - length, 0) : first + length] = -np.inf
+    return np.array(found).reshape(-1, 3)
+
+
+def _orderings(k: int) -> list[list[int]]:
+    """Return every order of k components; for many, the rotations with each one moved forward."""
+    every = list(itertools.islice(itertools.permutations(range(k)), _ORDERINGS + 1))
+    if len(every) <= _ORDERINGS:
+        return [list(order) for order in every]
+    turns = [np.roll(np.arange(k), -turn).tolist() for turn in range(k)]
+    return [[turn[j], *turn[:j], *turn[j + 1 :]] for turn in turns for j in range(k)]

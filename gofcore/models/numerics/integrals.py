@@ -1,0 +1,220 @@
+"""Both tails of the normal, gamma, beta and t laws from one evaluation.
+
+These dominate the cost of a replicate. scipy evaluates them one value at a time; here a series runs
+across neighbouring values at once, and scipy takes over where the series would lose digits.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from scipy import special
+
+from gofcore.arrays import Flags, Floats
+from gofcore.compiling import kernel
+from gofcore.models.numerics.special import deviance
+
+# Below this many values, scipy's smaller overhead wins.
+_FEW = 400
+# A tail that is found as 1 minus the other keeps nine digits down to here.
+_FAR = 1e-4
+_MAX_TERMS = 320
+_MAX_SHAPE = 600.0
+_MANY_DF = 25
+_BLOCK = 64
+
+
+def both_tails(tail: Floats, is_upper: Flags) -> tuple[Floats, Floats]:
+    """Return the lower and the upper tail from the smaller of them."""
+    rest = 1 - tail
+    return np.where(is_upper, rest, tail), np.where(is_upper, tail, rest)
+
+
+def _mills_polynomial() -> Floats:
+    """Fit (z + 4) exp(z² / 2) Φ(-z), which is smooth in t = (z - 4) / (z + 4) on [-1, 1]."""
+
+    def target(t: Any) -> Any:
+        z = 4 * (1 + t) / (1 - t)
+        return (z + 4) * special.erfcx(z / np.sqrt(2)) / 2
+
+    return np.array(chebyshev.cheb2poly(chebyshev.chebinterpolate(target, 21))[::-1], dtype=float)
+
+
+_MILLS = _mills_polynomial()
+
+
+def normal_tails(z: Floats) -> tuple[Floats, Floats]:
+    """Return Φ(z) and Φ(-z)."""
+    if z.size < _FEW:
+        return special.ndtr(z), special.ndtr(-z)
+    z = np.ascontiguousarray(z)
+    below, above = z * z, np.empty(z.shape)
+    below *= -0.5
+    np.exp(below, out=below)
+    _apply_mills_ratio(z.ravel(), below.ravel(), above.ravel())
+    return below, above
+
+
+@kernel(simd=True)
+def _apply_mills_ratio(z: Floats, below: Floats, above: Floats) -> None:
+    for i in range(len(z)):
+        inverse = 1 / (abs(z[i]) + 4)
+        t = 1 - 8 * inverse
+        square = t * t
+        odd, even = 0.0, 0.0
+        for k in range(11):
+            odd = odd * square + _MILLS[2 * k]
+            even = even * square + _MILLS[2 * k + 1]
+        tail = below[i] * inverse * (odd * t + even)
+        below[i] = 1 - tail if z[i] > 0 else tail
+        above[i] = tail if z[i] > 0 else 1 - tail
+
+
+@kernel(simd=True)
+def _series(x: Floats, top: Floats, rise: float, bottom: Floats) -> Floats:
+    """Sum the series with first term 1 and ratios x (top + k rise) / (bottom + k), or give NaN."""
+    total = np.empty(x.shape)
+    ratios, terms, sums = np.empty(_MAX_TERMS), np.empty(_BLOCK), np.empty(_BLOCK)
+    for row in range(x.shape[0]):
+        for k in range(_MAX_TERMS):
+            ratios[k] = (top[row] + k * rise) / (bottom[row] + k)
+        for first in range(0, x.shape[1], _BLOCK):
+            block = x[row, first : first + _BLOCK]
+            for j in range(len(block)):
+                terms[j], sums[j] = 1.0, 1.0
+            for k in range(0, _MAX_TERMS, 4):
+                a, b, c, d = ratios[k], ratios[k + 1], ratios[k + 2], ratios[k + 3]
+                unfinished = 0
+                for j in range(len(block)):
+                    value = block[j]
+                    sums[j] += (
+                        terms[j] * value * a * (1 + value * b * (1 + value * c * (1 + value * d)))
+                    )
+                    terms[j] *= (value * value) * (value * value) * (a * b * c * d)
+                    unfinished += terms[j] > 1e-16 * sums[j]
+                if not unfinished:
+                    break
+            for j in range(len(block)):
+                total[row, first + j] = sums[j] if terms[j] <= 1e-16 * sums[j] else np.nan
+    return total
+
+
+def _per_row(parameter: Floats, rows: int) -> Floats:
+    return np.broadcast_to(parameter[:, 0], rows).copy()
+
+
+def _mend(
+    tails: tuple[Floats, Floats],
+    sound: Flags,
+    exact: Callable[..., tuple[Floats, Floats]],
+    *arguments: Floats,
+) -> tuple[Floats, Floats]:
+    """Recompute by `exact` the tails that are not sound."""
+    unsound = np.flatnonzero(~sound)
+    if unsound.size:
+        where = np.divmod(unsound, sound.shape[1])
+        picked = (np.broadcast_to(argument, sound.shape)[where] for argument in arguments)
+        tails[0][where], tails[1][where] = exact(*picked)
+    return tails
+
+
+def gamma_tails(shape: Floats, x: Floats) -> tuple[Floats, Floats]:
+    """Return the regularised incomplete gamma functions P and Q, for (B, m) x >= 0 (DLMF 8.7.1)."""
+    if x.size < _FEW or not shape.max() < _MAX_SHAPE:
+        return gamma_tails_singly(shape, x)
+    bottom = _per_row(shape + 1, len(x))
+    below = _series(np.ascontiguousarray(x), np.ones(len(x)), 0.0, bottom)
+    below *= np.exp(shape * np.log(x) - x - special.gammaln(shape + 1))
+    above = 1 - below
+    return _mend((below, above), (above > _FAR) & (x < 700), gamma_tails_singly, shape, x)
+
+
+def gamma_tails_singly(shape: Floats, x: Floats) -> tuple[Floats, Floats]:
+    """Return P and Q for arrays that broadcast, each value regardless of the others."""
+    shape, x = np.broadcast_arrays(shape, x)
+    huge = shape > 1e5
+    tail, is_upper = np.zeros(x.shape), x > shape
+    for side, function in (
+        (~is_upper & ~huge, special.gammainc),
+        (is_upper & ~huge, special.gammaincc),
+    ):
+        tail[side] = function(shape[side], x[side])
+    below, above = both_tails(tail, is_upper)
+    if huge.any():
+        # Beyond 4.5 sd scipy's series stops short here; Temme's expansion (DLMF 8.12) holds.
+        a, ratio = shape[huge], np.minimum(x[huge] / shape[huge], 1e3)
+        eta = np.sign(ratio - 1) * np.sqrt(2 * deviance(ratio))
+        term = np.where(np.abs(eta) < 1e-3, eta / 12 - 1 / 3, 1 / (ratio - 1) - 1 / eta)
+        term *= np.exp(-a * eta * eta / 2) / np.sqrt(2 * np.pi * a)
+        below[huge] = np.maximum(special.ndtr(eta * np.sqrt(a)) - term, 0)
+        above[huge] = np.maximum(special.ndtr(-eta * np.sqrt(a)) + term, 0)
+    return below, above
+
+
+def beta_tails(a: Floats, b: Floats, x: Floats, rest: Floats) -> tuple[Floats, Floats]:
+    """Return I_x(a, b) and its complement, given x and rest = 1 - x (DLMF 8.17.8)."""
+    if x.size < _FEW:
+        return beta_tails_singly(a, b, x, rest)
+    rows = max(len(x), len(a), len(b))
+    x, rest = (np.broadcast_to(part, (rows, x.shape[1])) for part in (x, rest))
+    top, is_upper = _per_row(a + b, rows), x > 0.5
+    # The log of whichever is near 1 comes from the other, since a or b may be huge.
+    nearer = np.minimum(x, rest)
+    powers = np.where(is_upper, b, a)
+    log_beta = special.betaln(a, b)
+    tail = np.exp(powers * np.log(nearer) + (a + b - powers) * np.log1p(-nearer) - log_beta)
+    lower = _series(np.where(is_upper, 0.0, x), top, 1.0, _per_row(a + 1, rows))
+    upper = _series(np.where(is_upper, rest, 0.0), top, 1.0, _per_row(b + 1, rows))
+    sound = tail > 1e-200
+    tail *= lower * upper / powers
+    sound &= (tail < 1 - _FAR) & (a + b < _MAX_SHAPE)
+    return _mend(both_tails(tail, is_upper), sound, beta_tails_singly, a, b, x, rest)
+
+
+def beta_tails_singly(a: Floats, b: Floats, x: Floats, rest: Floats) -> tuple[Floats, Floats]:
+    """Return I_x(a, b) and its complement for arrays that broadcast."""
+    a, b, x, rest = np.broadcast_arrays(a, b, x, rest)
+    # An argument near 1 costs a + b times the rounding error, which only huge shapes cannot afford.
+    huge = a + b > 1e7
+    is_upper = np.where(huge, x > 0.5, x * (b + 1) > rest * (a + 1))
+    first, second, at = (np.where(is_upper, *pair) for pair in ((b, a), (a, b), (rest, x)))
+    tail = special.betainc(first, second, at)
+    other = 1 - tail
+    # This complement is ten times slower.
+    far = other < _FAR
+    other[far] = special.betaincc(first[far], second[far], at[far])
+    return np.where(is_upper, other, tail), np.where(is_upper, tail, other)
+
+
+def student_tails(df: Floats, z: Floats) -> tuple[Floats, Floats]:
+    """Return both tails of Student's t, for (B, 1) df and (B, m) z."""
+    light = df[:, 0] >= _MANY_DF
+    if not light.any():
+        return _student_by_beta(beta_tails, df, z)
+    if light.all():
+        return _student_by_normal(df, z)
+    below, above = np.empty(z.shape), np.empty(z.shape)
+    below[light], above[light] = _student_by_normal(df[light], z[light])
+    below[~light], above[~light] = _student_by_beta(beta_tails, df[~light], z[~light])
+    return below, above
+
+
+def _student_by_beta(
+    integral: Callable[..., tuple[Floats, Floats]], df: Floats, z: Floats
+) -> tuple[Floats, Floats]:
+    odds = np.minimum(z * z / df, 1e305)
+    rest = 1 / (1 + odds)
+    beyond = integral(np.full(df.shape, 0.5), df / 2, odds * rest, rest)[1]
+    return both_tails(np.where(np.isinf(z), 0, beyond / 2), z > 0)
+
+
+def _student_by_normal(df: Floats, z: Floats) -> tuple[Floats, Floats]:
+    """Apply Hill's (1970) normalising transformation, where it is good to nine digits."""
+    y = (df - 0.5) * np.log1p(z * z / df)
+    b = 48 * (df - 0.5) ** 2
+    correction = (((-0.4 * y - 3.3) * y - 24) * y - 85.5) / (0.8 * y * y + (100 + b))
+    tails = normal_tails(np.copysign(((correction + y + 3) / b + 1) * np.sqrt(y), z))
+    sound = y < np.minimum(df / 2, 60)
+    return _mend(tails, sound, partial(_student_by_beta, beta_tails_singly), df, z)

@@ -1,0 +1,1 @@
+"""Distributions that samples are drawn from, and the papers' named alternatives."""

@@ -1,0 +1,64 @@
+"""Models from scipy.stats: by name, as ``scipy.NAME``, or as frozen distributions."""
+
+from difflib import get_close_matches
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from gofcore import checks
+from gofcore.errors import GofError
+from gofcore.models.model import Model
+from gofcore.models.scipy.equivalents import EQUIVALENTS
+from gofcore.models.scipy.family import ScipyFamily
+
+
+@cache
+def names() -> tuple[str, ...]:
+    """Return the NAMEs that ``scipy.NAME`` can fit: scipy's continuous distributions."""
+    return tuple(sorted(n for n, d in vars(stats).items() if isinstance(d, stats.rv_continuous)))
+
+
+def spellings() -> dict[str, str]:
+    """Map scipy's names to the model strings that their users are likely to want."""
+    return {name: f"scipy.{name}" for name in names()} | {
+        n: t[0].family for n, t in EQUIVALENTS.items()
+    }
+
+
+def family_named(name: str) -> ScipyFamily:
+    """Return the family of one of scipy's distributions."""
+    if isinstance(found := vars(stats).get(name), stats.rv_continuous | stats.rv_discrete):
+        return ScipyFamily(found)
+    nearest = [f"scipy.{near}" for near in get_close_matches(name, names(), n=3)]
+    hint = (
+        f"Did you mean {' or '.join(nearest)}?" if nearest else "One that it has is scipy.skewnorm."
+    )
+    raise GofError(f"scipy.stats has no continuous distribution {checks.shown(name)}. {hint}")
+
+
+def from_object(candidate: Any) -> Model | None:
+    """Convert a frozen distribution, or an unfrozen continuous one; give None for anything else."""
+    if isinstance(candidate, stats.rv_continuous):
+        return Model(ScipyFamily(candidate))
+    if not isinstance(getattr(candidate, "dist", None), stats.rv_continuous | stats.rv_discrete):
+        return None
+    family = ScipyFamily(candidate.dist)
+    order = [parameter.name for parameter in family.parameters]
+    values = {
+        "loc": 0,
+        "scale": 1,
+        **dict(zip(order, candidate.args, strict=False)),
+        **candidate.kwds,
+    }
+    if any(np.size(value) != 1 for value in values.values()):
+        raise GofError(
+            f"The frozen {family.name} has arrays for parameters. Give one distribution, or a list "
+            "with a distribution for each value."
+        )
+    model = Model(family, {name: np.asarray(values[name]).item() for name in order})
+    if equivalent := family.equivalent(model.template):
+        built_in, theta, _ = equivalent
+        return Model(built_in, zip((p.name for p in built_in.parameters), theta, strict=True))
+    return model

@@ -1,0 +1,1 @@
+"""Maximum likelihood for a whole batch of samples at once."""

@@ -1,0 +1,177 @@
+"""Fitting when an end of the support moves with the parameters, and the density can soar there.
+
+For such shapes the likelihood of exact values grows without bound as the end nears the extreme
+value. A local maximum is the estimate where there is one. Otherwise, after Smith (1985), the end is
+put on the extreme value and the other parameters are fitted to the other values; the end then steps
+back by the gap expected beyond a sample's extreme, so that every value is possible.
+
+The likelihood of cells is bounded, but has a cusp where the end crosses the extreme cell's outer
+edge. So the end is searched for on each side of that edge, and the better fit is kept.
+"""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from gofcore.arrays import Flags, Floats, Ints
+from gofcore.models import summaries
+from gofcore.models.family import quiet
+from gofcore.models.location_scale import LocationScale
+from gofcore.models.solver import newton
+from gofcore.models.solver.coordinates import IDENTITY, LOG, Coordinates
+from gofcore.recording.batch import Batch
+
+LOWER, UPPER = 0, -1
+# The steepness past which exact values have no maximum, and that at which cells may have a cusp.
+_POLE, _CUSP = 0.99, 0.7
+
+
+class MovingEnd(LocationScale):
+    """A family with a shape, whose support ends at a point that is fitted."""
+
+    #: The parameters that can carry the end, in order of preference.
+    carriers: tuple[int, ...]
+
+    @abstractmethod
+    def with_end(self, theta: Floats, carrier: int, end: Floats) -> Floats:
+        """Change one parameter so that the support ends at `end` (B,)."""
+
+    @abstractmethod
+    def steepness(self, theta: Floats) -> Floats:
+        """Return (B,) values that are 1 or more where the likelihood has no maximum."""
+
+    @abstractmethod
+    def side(self, theta: Floats) -> Ints:
+        """Say which end moves: LOWER or UPPER, for each row."""
+
+    @abstractmethod
+    def shape_limits(self, side: int) -> tuple[float, float]:
+        """Return the shapes to search among when the end is on that side."""
+
+    def movable(self, fixed: Floats) -> Flags:
+        """Mark the parameters that the search for exact values may change."""
+        return np.isnan(fixed)
+
+    def solve(self, batch: Batch, fixed: Floats) -> Floats:
+        theta, status = self.interior(batch, fixed)
+        exact = batch.low is None
+        regular = self.steepness(theta) <= _POLE if exact else self.is_regular(theta)
+        doubtful = (status != newton.CONVERGED) | ~regular
+        theta[status == newton.IMPOSSIBLE] = np.nan
+        if not doubtful.any():
+            return theta
+        sides = self.side(theta)
+        for side in (LOWER, UPPER):
+            rows = (doubtful & (sides == side) & (status != newton.IMPOSSIBLE)).nonzero()[0]
+            if rows.size and exact:
+                theta[rows] = self._on_extreme(batch.take(rows), fixed, theta[rows], side)
+            elif rows.size:
+                theta[rows] = self._around_cusp(batch.take(rows), fixed, theta[rows], side)
+        return theta
+
+    def is_regular(self, theta: Floats) -> Flags:
+        return self.steepness(theta) < _CUSP
+
+    def interior(self, batch: Batch, fixed: Floats) -> tuple[Floats, Ints]:
+        """Look for a local maximum; return the parameters and how each search ended."""
+        free = self.movable(fixed) if batch.low is None else np.isnan(fixed)
+        coordinates = self.coordinates(batch, self.guess(batch, fixed), free)
+        # From there on, this search would only creep towards the pole or the cusp.
+        coordinates.halts = lambda theta: (
+            self.steepness(theta) > (_POLE if batch.low is None else _CUSP)
+        )
+        return self.maximise(batch, coordinates, 150 if batch.low is None else 40)
+
+    def _end_coordinates(
+        self, batch: Batch, theta: Floats, free: Flags, side: int, end: Floats
+    ) -> tuple[Coordinates, int]:
+        """Search for the end itself in place of the parameter that carries it."""
+        carrier = next((j for j in self.carriers if free[j]), 0)
+        coordinates = self.coordinates(batch, theta.copy(), free.copy())
+        coordinates.limit(2, *self.shape_limits(side))
+        coordinates.origin[:, carrier], coordinates.limits[:, :, carrier] = end, np.nan
+        coordinates.links = [
+            IDENTITY if j == carrier else link for j, link in enumerate(coordinates.links)
+        ]
+        coordinates.finish = lambda searched: self.with_end(searched, carrier, searched[:, carrier])
+        return coordinates, carrier
+
+    def _on_extreme(self, batch: Batch, fixed: Floats, theta: Floats, side: int) -> Floats:
+        end = batch.values[:, side]
+        counts = np.ones(batch.values.shape) if batch.counts is None else batch.counts
+        others = counts * (batch.values != end[:, None])
+        alone = ~others.any(axis=1)
+        others[alone] = counts[alone]
+        rest = summaries.packed(Batch(batch.values, others))
+        coordinates, carrier = self._end_coordinates(rest, theta, self.movable(fixed), side, end)
+        coordinates.free[carrier] = False
+        theta = self.refine(rest, coordinates)
+        theta[alone] = np.nan
+        return self._step_back(theta, carrier, side, end, batch.n)
+
+    def _step_back(self, theta: Floats, carrier: int, side: int, end: Floats, n: int) -> Floats:
+        """Move the end from the extreme value by the gap expected there in a sample of n."""
+        quantile = self.ppf if side == LOWER else self.isf
+        gap = np.abs(quantile(np.full((1, 1), 1 / (n + 1)), theta)[:, 0] - end)
+        gap = np.maximum(gap, 1e-14 * (np.abs(end) + np.abs(theta[:, 0])))
+        return self.with_end(theta, carrier, end - gap if side == LOWER else end + gap)
+
+    def _around_cusp(self, batch: Batch, fixed: Floats, theta: Floats, side: int) -> Floats:
+        """Search each side of the extreme cell's outer edge, where the likelihood is smooth."""
+        assert batch.low is not None and batch.high is not None
+        outward, edge = (-1, batch.low[:, side]) if side == LOWER else (1, batch.high[:, side])
+        width = (batch.high - batch.low)[:, side]
+        offset = edge[:, None] * np.array([1, 0, 0])
+        batch, theta = summaries.shifted(batch, -edge[:, None]), theta - offset
+        gap = np.maximum(outward * self.support(theta)[side][:, 0], width / 10)
+
+        within, carrier = self._end_coordinates(
+            batch, theta, np.isnan(fixed), side, -outward * width / 4
+        )
+        within.basis[:, carrier, carrier] = np.minimum(width, theta[:, 1])
+        within.limit(carrier, *np.sort([0 * width, -outward * width], axis=0))
+
+        beyond, _ = self._end_coordinates(batch, theta, np.isnan(fixed), side, gap)
+        beyond.links = [LOG if j == carrier else link for j, link in enumerate(beyond.links)]
+        beyond.basis[:, carrier, carrier] = 2.0
+        beyond.limit(carrier, width / 1e3, np.inf)
+        beyond.finish = lambda at: self.with_end(at, carrier, outward * at[:, carrier])
+
+        fits = np.stack(
+            [theta, *(self.maximise(batch, coordinates, 50)[0] for coordinates in (within, beyond))]
+        )
+        logliks = np.nan_to_num(self.logliks(batch, np.concatenate(fits)), nan=-np.inf)
+        return fits[logliks.argmax(axis=0), np.arange(batch.size)] + offset
+
+    def tamed(self, batch: Batch, fixed: Floats, theta: Floats) -> Floats:
+        """Loosen a guess until the sample's extremes are not absurd under it."""
+        ends = batch.values[:, [0, -1]]
+        for _ in range(200):
+            z = self.standardised(ends, theta)
+            absurd = ~(self._logpdf(z, theta[:, 2:]) > -200)
+            rows = absurd[:, 0] | absurd[:, 1]
+            if not rows.any() or not self.loosen(theta, fixed, rows, z):
+                break
+        return theta
+
+    def loosen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
+        """Take a step in place towards admitting the extremes z; say whether more might help."""
+        if np.isnan(fixed[1]):
+            theta[rows, 1] *= 1.5
+        return bool(np.isnan(fixed[1]))
+
+    @quiet
+    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
+        free = self.movable(fixed)
+        if batch.low is not None or not any(free[j] for j in self.carriers):
+            return []
+        reached, status = self.interior(batch, fixed)
+        if status[0] == newton.CONVERGED and self.steepness(reached)[0] <= _POLE:
+            return []
+        extreme = "smallest" if self.side(reached)[0] == LOWER else "largest"
+        return [
+            f"The likelihood has no maximum: it keeps rising as the end of the distribution nears "
+            f"the {extreme} value. The end was put just beyond that value, and the other "
+            "parameters were fitted to the remaining values (Smith 1985). The tests refit in the "
+            "same way, but AIC and BIC are only a rough guide here."
+        ]

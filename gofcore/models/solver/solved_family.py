@@ -1,0 +1,167 @@
+"""Maximum likelihood for any family that can guess its parameters.
+
+A simulated p-value is valid only if replicates are fitted by the function that fitted the data. So
+the search starts from a guess made from the sample itself. The fit that replicates were drawn from
+serves as a short cut only in larger samples, and only where it leads to a regular maximum.
+"""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from gofcore.arrays import Flags, Floats, Ints
+from gofcore.models import summaries
+from gofcore.models.family import Family, quiet
+from gofcore.models.solver import newton, tabulated
+from gofcore.models.solver.coordinates import Coordinates
+from gofcore.recording.batch import Batch
+
+# Up to this many terms, one call serves all the points of a stencil.
+_TERMS_A_CALL = 60_000
+# From this size one maximum is so dominant that any start leads to it.
+MANY_VALUES = 80
+
+
+def assemble(fixed: Floats, estimates: Sequence[Floats | float]) -> Floats:
+    """Join (B, 1) estimates into (B, p) parameters, with the fixed ones in their place."""
+    size = max(len(column) for column in estimates if isinstance(column, np.ndarray))
+    theta = np.empty((size, len(fixed)))
+    for j, column in enumerate(estimates):
+        theta[:, j : j + 1] = given(fixed[j], column)
+    return theta
+
+
+def given(fixed: float, estimate: Floats | float) -> Floats:
+    """Return the estimate of a parameter, or in its shape the value that it is fixed at."""
+    return np.asarray(estimate) if np.isnan(fixed) else np.full(np.shape(estimate), fixed)
+
+
+class SolvedFamily(Family):
+    """A family fitted by Newton's method, where it has no closed form.
+
+    It needs only `guess`. `coordinates` and `expand` make the search steadier and quicker.
+    """
+
+    #: Whether `guess` is already the maximum for exact values.
+    closed_form = False
+    #: Whether a replicate of exact values is fitted sooner from its parent than from `guess`.
+    warms = False
+
+    @abstractmethod
+    def guess(self, batch: Batch, fixed: Floats) -> Floats:
+        """Return (B, p) parameters under which each packed sample is possible."""
+
+    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
+        """Return coordinates around `theta` in which a step of 1 changes the law markedly."""
+        return Coordinates.around(theta, free, self.parameters)
+
+    def expand(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
+        """Return the mean log density with its derivatives in all the linked parameters."""
+        return None
+
+    @quiet
+    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
+        if not np.isnan(fixed).any():
+            return np.tile(fixed, (batch.size, 1))
+        # Far from 0, a location has too few digits left for the solver's small steps.
+        first, last = batch.values[0, 0], batch.values[0, -1]
+        offset = np.zeros(len(fixed))
+        moves = np.array([parameter.role == "location" for parameter in self.parameters])
+        if moves.any() and abs(first) > 1000 * (last - first):
+            batch, offset = summaries.shifted(batch, -first), first * moves
+        if start is None:
+            theta = self.solve(summaries.packed(batch), fixed - offset)
+        else:
+            theta = self.refit(batch, fixed - offset, start - offset)
+        return self.vetted(theta + offset, fixed)
+
+    def refit(self, batch: Batch, fixed: Floats, start: Floats) -> Floats:
+        """Fit samples whose estimates lie around `start`, as `solve` would."""
+        theta = self.short_cut(batch, fixed, start) if batch.n >= MANY_VALUES else None
+        if theta is None:
+            return self.solve(summaries.packed(batch), fixed)
+        if (left := np.isnan(theta[:, 0])).any():
+            theta[left] = self.solve(summaries.packed(batch.take(left)), fixed)
+        return theta
+
+    def short_cut(self, batch: Batch, fixed: Floats, start: Floats) -> Floats | None:
+        """Find the regular maxima near `start`, with NaN for other samples, if that is quicker."""
+        if batch.low is not None:
+            return None if self.discrete else tabulated.refit(self, batch, fixed, start)
+        if not self.warms:
+            return None
+        batch = summaries.packed(batch)
+        coordinates = self.coordinates(batch, start.repeat(batch.size, axis=0), np.isnan(fixed))
+        theta, status = self.maximise(batch, coordinates, 15)
+        theta[(status != newton.CONVERGED) | ~self.is_regular(theta)] = np.nan
+        return theta
+
+    def is_regular(self, theta: Floats) -> Flags:
+        """Mark the rows near which the likelihood has a single, smooth maximum."""
+        return np.ones(len(theta), dtype=bool)
+
+    def solve(self, batch: Batch, fixed: Floats) -> Floats:
+        """Fit a packed batch."""
+        theta = self.guess(batch, fixed)
+        if self.closed_form and batch.low is None:
+            return theta
+        return self.refine(batch, self.coordinates(batch, theta, np.isnan(fixed)))
+
+    def refine(self, batch: Batch, coordinates: Coordinates) -> Floats:
+        """Return the maximum, or NaN for a sample whose likelihood was still rising."""
+        theta, status = self.maximise(batch, coordinates)
+        theta[(status == newton.UNFINISHED) | (status == newton.IMPOSSIBLE)] = np.nan
+        return theta
+
+    def maximise(
+        self, batch: Batch, coordinates: Coordinates, iterations: int = 200
+    ) -> tuple[Floats, Ints]:
+        """Run the solver from the origin; return the parameters and how each row ended."""
+        n, size, free = batch.n, batch.size, coordinates.free
+        if not free.any():
+            return coordinates.finish(coordinates.origin.copy()), np.full(size, newton.CONVERGED)
+        low, high = coordinates.bounds()
+        analytic = batch.low is None and coordinates.finish is np.asarray
+
+        def expand_at(points: Floats, rows: Ints) -> newton.Expansion:
+            part = batch if len(rows) == size else batch.take(rows)
+            if analytic and (expansion := self.expand(part, coordinates.theta(points, rows))):
+                value, gradient, hessian = expansion
+                axes = coordinates.axes(rows)
+                if not free.all():
+                    gradient, hessian = gradient[:, free], hessian[:, free][:, :, free]
+                return value, (gradient[:, None] @ axes)[:, 0], axes.mT @ hessian @ axes
+
+            def heights(stencil: Floats) -> Floats:
+                return self.logliks(part, coordinates.theta(stencil, rows)) / n
+
+            return newton.differentiate(heights, points, low[rows], high[rows])
+
+        def expand(points: Floats, rows: Ints) -> newton.Expansion:
+            value, gradient, hessian = expand_at(points, rows)
+            if coordinates.halts is not None:
+                gradient[coordinates.halts(coordinates.theta(points, rows))] = 0.0
+            return value, gradient, hessian
+
+        points, status = newton.maximise(expand, low, high, n, iterations)
+        return coordinates.theta(points, slice(None)), status
+
+    def logliks(self, batch: Batch, thetas: Floats) -> Floats:
+        """Return the (S, B) log-likelihoods, up to a constant, of S sets of parameters."""
+        size = batch.size
+        sets = len(thetas) // size
+        if sets > 1 and sets * batch.values.size > _TERMS_A_CALL:
+            return np.concatenate([self.logliks(batch, each) for each in np.split(thetas, sets)])
+
+        def repeated(rows: Floats) -> Floats:
+            return rows if 1 in (size, sets) else np.concatenate([rows] * sets)
+
+        if batch.low is None or batch.high is None:
+            terms = self.logpdf(repeated(batch.values), thetas)
+        else:
+            terms = self.log_cells(repeated(batch.low), repeated(batch.high), thetas)
+        terms = terms.reshape(sets, size, -1)
+        if batch.counts is None:
+            return terms.sum(axis=2)
+        return np.einsum("sij,ij->si", terms, batch.counts)

@@ -1,0 +1,1 @@
+"""Find out from the values how they were recorded, and what about them may mislead."""

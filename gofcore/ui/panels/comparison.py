@@ -1,0 +1,74 @@
+"""The comparison of families for the visitor's data, and the table that shows it."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from gofcore.analysis.compare.comparing import comparison_replicates, including, stream_comparison
+from gofcore.analysis.compare.standings import Standings
+from gofcore.errors import GofError
+from gofcore.models.model import Model
+from gofcore.ui import running, state
+from gofcore.ui.panels import sortable
+
+_REDRAW_SECONDS = 0.4
+_KEYS = {
+    "Parameters": "n_params",
+    "Log-likelihood": "loglik",
+    "ΔAIC": "delta_aic",
+    "ΔBIC": "delta_bic",
+    "p-value": "pvalue",
+    "ε*": "epsilon_star",
+    "G*": "improvement",
+}
+_HELP = {
+    "Parameters": "How many were fitted.",
+    "ΔAIC": "Behind the lowest AIC.",
+    "ΔBIC": "Behind the lowest BIC. More than 6 is strong evidence against.",
+    "p-value": "The verdict's, valid for fitted parameters and rounded values.",
+    "ε*": "A bound on the average error of the model's percentiles, in the data's units.",
+    "G*": "The share of the crudest model's error that the model removes. 95% is close.",
+}
+
+
+def standings(meanwhile: Callable[[Standings], object] | None = None) -> Standings:
+    """Return the comparison. While it grows, `meanwhile` sees it a few times a second."""
+    sample, alpha = state.sample(), state.alpha()
+    count = comparison_replicates(state.replicates(), len(sample), alpha)
+    growing = running.stream(
+        stream_comparison,
+        sample,
+        # The level matters to the rows only through the replicates, so a new one reuses them.
+        alpha=max(state.ALPHA_RANGE),
+        resolution=state.resolution(),
+        replicates=count,
+        seed=state.seed(),
+        label="Fitting and testing each family",
+        only_last=True,
+    )
+    due = time.monotonic() + _REDRAW_SECONDS / 2
+    for found in growing:
+        if meanwhile is not None and not found.finished and time.monotonic() >= due:
+            meanwhile(found.at(alpha))
+            due = time.monotonic() + _REDRAW_SECONDS
+    # The sidebar's model takes part, even if it has fixed parameters or comes from scipy.
+    if (model := model_in_use()) is not None:
+        found = running.run(including, found, model, label="Testing your model")
+    return found.at(alpha)
+
+
+def model_in_use() -> Model | None:
+    """The sidebar's model; None if its parameters are not valid, which spoils no comparison."""
+    with suppress(GofError):
+        return state.model()
+    return None
+
+
+def table(standings: Standings) -> None:
+    """Show the rows, with the recommended one marked once all are tested."""
+    written = standings.table()
+    # The outcome comes early, where a phone shows it.
+    written.insert(1, "Outcome", written.pop("Outcome"))
+    marked = written["Outcome"] == "recommended"
+    description = "The models by BIC, with their tests and distances"
+    sortable.table(written, standings.to_frame(), _KEYS, description, marked=marked, helps=_HELP)

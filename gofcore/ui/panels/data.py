@@ -1,0 +1,110 @@
+"""The Data page's sentences, tables and warnings."""
+
+import pandas as pd
+import streamlit as st
+
+from gofcore import formatting
+from gofcore.errors import GofError
+from gofcore.reading.preview import first_lines
+from gofcore.reading.table import Table
+from gofcore.recording.observed import Observed
+from gofcore.ui import state, text, widgets
+from gofcore.ui.panels import reading_controls
+
+_MOST_CELLS = 20_000
+_MOST_ROWS, _MOST_COLUMNS, _LONGEST_CELL = 1_000, 50, 60
+
+
+def summary(observed: Observed, left_out: int) -> str:
+    """Say how many values there are, how they were recorded, and what was left out."""
+    recorded = (
+        "treated as exact" if observed.grid is None else f"recorded {observed.grid.describe()}"
+    )
+    sentences = [f"{observed.n:,} values of {observed.name}, {recorded}."]
+    if state.sample_options().get("where"):
+        sentences.append("A row filter is on.")
+    if left_out:
+        rows = "One row was" if left_out == 1 else f"{left_out:,} rows were"
+        sentences.append(f"{rows} left out.")
+    return " ".join(sentences if len(sentences) > 1 else [*sentences, "Nothing was left out."])
+
+
+def concerns(observed: Observed) -> None:
+    """Show each warning, with a button for its remedy."""
+    for place, concern in enumerate(observed.concerns):
+        widgets.warnings([concern.text])
+        key = f"remedy-{place}"
+        if concern.resolution is not None:
+            label = f"Regroup in steps of {formatting.number(concern.resolution, 4)}"
+            st.button(label, key, on_click=state.set_resolution, args=(concern.resolution,))
+        elif concern.value is not None:
+            label = f"Leave out the values of {formatting.number(concern.value, 8)}"
+            condition = (state.column(), "!=", concern.value)
+            st.button(label, key, on_click=reading_controls.add_condition, args=condition)
+        elif concern.kind == "ignored grid":
+            st.button(
+                "Use the detected resolution", key, on_click=state.set_resolution, args=(None,)
+            )
+
+
+def choices_after_refusal(table: Table) -> None:
+    """Offer the choice that the reader would not make for the visitor."""
+    if (name := state.column()) is None or not table.columns[name].numeric:
+        return
+    numbers, choose = table.columns[name].numbers, reading_controls.set_option
+    with st.container(horizontal=True):
+        if numbers.in_doubt:
+            st.button("The decimal mark is a point", on_click=choose, args=("decimal", "."))
+            st.button("The decimal mark is a comma", on_click=choose, args=("decimal", ","))
+        elif numbers.has_censored and state.reading_options().get("censored") != "drop":
+            st.button("Leave them out all the same", on_click=choose, args=("censored", "drop"))
+
+
+def table_as_read(table: Table) -> None:
+    """Show the table's first rows, and its first columns with the one under analysis."""
+    chosen = state.column()
+    names = [n for i, n in enumerate(table.columns) if i < _MOST_COLUMNS or n == chosen]
+    rows = min(_MOST_ROWS, _MOST_CELLS // len(names))
+    frame = pd.DataFrame(
+        {name: table.columns[name].head(rows, _LONGEST_CELL) for name in names},
+        index=pd.Index(table.rows[:rows], name="row"),
+    )
+    plain = st.column_config.NumberColumn(format="%.15g")
+    formats = {name: plain for name in names if table.columns[name].numeric}
+    st.dataframe(
+        frame,
+        height=_height(len(frame)),
+        column_config=formats,
+        placeholder="–",
+        alt="The table as read",
+    )
+    size = f"{len(table.rows):,} rows × {len(table.columns):,} column"
+    size += "s" if len(table.columns) > 1 else ""
+    if frame.shape != (len(table.rows), len(table.columns)):
+        size += f"; the first {len(frame):,} × {len(names)} are shown"
+    st.caption(f"{size}. Rows are numbered as in the file.")
+
+
+def file_as_written() -> None:
+    """Show the start of a text file, to check the reading against."""
+    try:
+        lines = first_lines(state.source().content, state.reading_options().get("encoding"))
+    except GofError:
+        return
+    st.caption("The file begins:")
+    st.code(lines, language=None, line_numbers=True)
+
+
+def left_out(omitted: pd.DataFrame) -> None:
+    """List what was left out, by row and reason."""
+    shown = omitted.head(_MOST_ROWS)
+    st.dataframe(shown, hide_index=True, height=_height(len(shown)), alt="What was left out")
+    if len(shown) < len(omitted):
+        st.caption(
+            text.escape(f"The first {len(shown):,} of {len(omitted):,}; the download has all.")
+        )
+    widgets.csv_download(omitted, "left-out", "Download this list")
+
+
+def _height(rows: int) -> int:
+    return 35 * (min(rows, 9) + 1) + 3

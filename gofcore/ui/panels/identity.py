@@ -1,0 +1,74 @@
+"""The identity process page's own options, and the analysis that they ask for."""
+
+import streamlit as st
+
+from gofcore import formatting
+from gofcore.analysis.diagnostics.identity import IDENTITY_TESTS
+from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
+from gofcore.analysis.goodness.result import GofResult
+from gofcore.analysis.goodness.transforms import UNIFORM
+from gofcore.errors import GofError
+from gofcore.plots.identity import MOST_IN_VIEW
+from gofcore.ui import controls, running, state
+
+# The paper's sd of 0.4 minutes, on values recorded in whole minutes.
+_JITTER_STEPS = 0.4
+
+
+def options() -> tuple[bool, float]:
+    """Draw the options; return whether the column holds probabilities, and the jitter's sd."""
+    forecasts = controls.toggle(
+        "This column holds probabilities",
+        "probabilities",
+        help="Each is a forecast's CDF at the value that then occurred. They are tested against "
+        "the uniform distribution, which checks the forecasts' calibration.",
+    )
+    wanted = controls.toggle(
+        "Jitter",
+        "jitter",
+        help="Break ties by adding normal noise, as the paper does. The default treatment of "
+        "rounded values has more power.",
+    )
+    if not wanted:
+        return forecasts, 0.0
+    observed = state.observed()
+    step = observed.resolution or float(observed.values[-1] - observed.values[0]) / observed.n
+    usual = float(f"{_JITTER_STEPS * step:.3g}")
+    with st.container(width=160):
+        return forecasts, controls.number(
+            "Its sd", "sd", 0.0, 1e15, usual, step=usual / 4, in_data_units=True
+        )
+
+
+def result(*, forecasts: bool, jitter: float) -> GofResult:
+    """The tests under these options; without any, the Overview's own."""
+    if not forecasts and not jitter:
+        return state.result()
+    sample = state.sample()
+    low, high = sample.values.min(), sample.values.max()
+    if forecasts and (low < 0 or high > 1):
+        raise GofError(
+            f"Probabilities lie between 0 and 1, but {sample.name} runs from "
+            f"{formatting.number(low, 6)} to {formatting.number(high, 6)}. Choose another column, "
+            'or switch off "This column holds probabilities".'
+        )
+    return running.run(
+        goodness_of_fit,
+        sample,
+        UNIFORM if forecasts else state.model(),
+        tests=IDENTITY_TESTS,
+        resolution=state.resolution(),
+        replicates=state.replicates(),
+        seed=state.seed(),
+        jitter=jitter,
+        label="Simulating the envelope",
+    )
+
+
+def values_in_view(n: int) -> int:
+    """Draw the choice of how many consecutive values the picture of R shows."""
+    widest = min(n, MOST_IN_VIEW)
+    sizes = {size: f"{size:,}" for size in (3, 10, 30, 100, 300) if size < widest}
+    sizes[MOST_IN_VIEW] = f"all {n:,}" if widest == n else f"{widest:,}"
+    usual = 30 if 30 in sizes else MOST_IN_VIEW
+    return controls.choice("Values in view", "view", sizes, usual, kind="slider")

@@ -1,0 +1,162 @@
+"""The sidebar: the data, the model and the level that all analysis pages share."""
+
+from functools import partial
+
+import streamlit as st
+
+from gofcore import limits
+from gofcore.errors import GofError
+from gofcore.reading.demos import DEMOS
+from gofcore.ui import controls, navigation, settings, sources, state, text
+from gofcore.ui.panels import model_picker
+from gofcore.ui.sources import Kind, Source
+
+_KINDS: dict[Kind, str] = {"demo": "Demo", "upload": "Upload", "paste": "Paste"}
+# A longer paste would travel back to the browser with every click.
+_LONGEST_SHOWN = 200_000
+
+
+def draw() -> None:
+    """Draw the sidebar. Its controls all stay when the data cannot be read."""
+    with st.sidebar:
+        data = st.container()
+        with data:
+            _source()
+        model_picker.draw()
+        controls.number(
+            "Significance level α",
+            "alpha",
+            *state.ALPHA_RANGE,
+            state.DEFAULT_ALPHA,
+            step=0.01,
+        )
+        _options()
+        # Last, because reading a large file takes a while.
+        with data:
+            _column()
+
+
+def _source() -> None:
+    kind = sources.wanted()
+    controls.bound(
+        st.segmented_control,
+        "Data",
+        "source",
+        kind,
+        options=list(_KINDS),
+        format_func=_KINDS.get,
+        required=True,
+        wrap=False,
+        width="stretch",
+        on_change=sources.switch,
+    )
+    {"demo": _demo, "upload": _upload, "paste": _paste}[kind]()
+    if kind != "demo" and (demo := sources.demo()) is not None:
+        st.caption(text.escape(f"Until then, the pages show the demo: {demo.title}."))
+
+
+def _demo() -> None:
+    demo = DEMOS[sources.demo_name()]
+    controls.bound(
+        st.selectbox,
+        "Demo data set",
+        "demo",
+        demo.key,
+        options=list(DEMOS),
+        format_func=lambda key: DEMOS[key].title,
+        help=text.escape(f"{demo.description} Source: {demo.credit}."),
+        on_change=state.set_demo,
+    )
+
+
+def _upload() -> None:
+    def received() -> None:
+        if (file := st.session_state["upload"]) is None:
+            sources.unload("upload")
+        else:
+            sources.load(Source("upload", file.name, file.getvalue()))
+
+    shown = st.file_uploader(
+        "CSV or other text, Excel or Parquet", key="upload", on_change=received
+    )
+    # The uploader empties whenever it leaves the screen, but the file is still loaded.
+    if shown is None and (loaded := sources.own("upload")) is not None:
+        st.caption(text.escape(f"Loaded: {loaded.name}"))
+
+
+def _paste() -> None:
+    def received(pasted: str) -> None:
+        if pasted.strip():
+            sources.load(Source("paste", "pasted.csv", pasted.encode(errors="replace")))
+        else:
+            sources.unload("paste")
+
+    loaded = sources.own("paste")
+    content = b"" if loaded is None else loaded.content
+    if len(content) > _LONGEST_SHOWN:
+        st.caption(f"Loaded: {len(content):,} characters, too many to show.")
+        st.button("Clear", on_click=sources.unload, args=("paste",))
+        return
+    controls.bound(
+        st.text_area,
+        "Values, or a table",
+        "paste",
+        content.decode(),
+        height=140,
+        placeholder="4.1\n5.3\n4.8\n…",
+        on_change=received,
+    )
+
+
+def _column() -> None:
+    try:
+        names, column = state.table().numeric_columns, state.column()
+    except GofError:
+        # The page gives the cause.
+        navigation.link("data", "Change how the file is read")
+    else:
+        if column is not None:
+            options = list(dict.fromkeys([*names, column]))
+            controls.bound(
+                st.selectbox,
+                "Column",
+                "column",
+                column,
+                options=options,
+                on_change=state.set_column,
+            )
+    if (group := state.group()) is not None:
+        st.caption(text.escape(f"Only the rows where {group[0]} is {group[1] or 'empty'}."))
+        st.button("Use all rows", on_click=state.set_group, args=(None,))
+    if options_set := state.reading_options():
+        st.caption(text.escape(f"Set on the Data page: {', '.join(options_set)}."))
+
+
+def _options() -> None:
+    resolution, replicates = state.resolution(), state.replicates()
+    with st.expander("Resolution, seed and replicates"):
+        controls.bound(
+            partial(st.number_input, value=None),
+            "Resolution",
+            "resolution",
+            None if resolution == "auto" else resolution,
+            min_value=0.0,
+            step=1.0,
+            format="%g",
+            placeholder="detected",
+            help="The step in which the values were recorded. 0 treats them as exact.",
+            on_change=state.set_resolution,
+        )
+        controls.number("Seed", "seed", 0, limits.MAX_SEED, 0)
+        controls.bound(
+            partial(st.number_input, value=None),
+            "Replicates",
+            "replicates",
+            replicates,
+            min_value=state.REPLICATES_RANGE[0],
+            max_value=state.REPLICATES_RANGE[1],
+            step=1000,
+            placeholder="automatic",
+            help="Simulated samples behind each p-value: 9,999, and fewer for very large samples.",
+            on_change=partial(settings.put, "replicates"),
+        )

@@ -1,0 +1,77 @@
+"""Parts shared by the pages that look into one test: identity process, clusters and quantiles."""
+
+import re
+
+import pandas as pd
+import streamlit as st
+
+from gofcore import checks, formatting
+from gofcore.analysis.diagnostics.single_test import SingleTest
+from gofcore.analysis.goodness.result import GofResult, TestResult
+from gofcore.errors import GofError
+from gofcore.methods.base import Test
+from gofcore.ui import controls, state, text, widgets
+
+_AXES = {"data": "The data's axis", "probability": "Probability scale"}
+
+
+def result_of(test: Test) -> GofResult:
+    """The sidebar's analysis with this test; the Overview's own, if the test is at its defaults."""
+    if str(test) != test.name:
+        return state.result([str(test)])
+    result = state.result()
+    if test.name in result.skipped:
+        raise GofError(result.skipped[test.name])
+    return result
+
+
+def axis() -> str:
+    """The choice of the horizontal axis."""
+    return controls.choice("Axis", "axis", _AXES, kind="buttons")
+
+
+def around() -> float:
+    """The choice of the sample quantile at the middle of a close view."""
+    return controls.slider("Around the percentile", "around", 0, 100, 50) / 100
+
+
+def typed_levels(typed: str, example: str) -> tuple[float, ...]:
+    """Read numbers or percentages, separated by commas, semicolons or spaces."""
+    levels = []
+    for word in re.findall(r"[^\s,;\[\]]+", re.sub(r"\s+%", "%", typed)):
+        try:
+            level = float(word.removesuffix("%"))
+        except ValueError:
+            raise GofError(
+                f"Cannot read the level {checks.shown(word)}. Write levels like this: {example}."
+            ) from None
+        level = float(f"{level / 100:.15g}") if word.endswith("%") else level
+        if not 0 < level < 1:
+            raise GofError(
+                f"The level {word} is not between 0 and 1. Write levels like this: {example}."
+            )
+        levels.append(level)
+    return tuple(levels)
+
+
+def outcomes(alpha: float, law: str, rows: list[tuple[str, TestResult, float | None]]) -> None:
+    """A table of tests, each given as its title, its outcome and its p-value by the limit `law`."""
+    cells = [
+        (
+            title,
+            formatting.pvalue(outcome.pvalue),
+            "does not apply" if limit is None else formatting.pvalue(limit),
+            formatting.number(outcome.statistic),
+            formatting.number(outcome.critical_value(alpha)),
+            formatting.number(outcome.error, 1),
+        )
+        for title, outcome, limit in rows
+    ]
+    critical = f"Critical value at {formatting.percent(alpha)}"
+    header = ["Test", "Simulated p", f"p by {law}", "Statistic", critical, "Error of simulated p"]
+    widgets.table(pd.DataFrame(cells, columns=header), "Statistics and p-values")
+
+
+def notes(look: SingleTest, first: str) -> None:
+    """What the p-values rest on, in small type."""
+    st.caption(text.escape(" ".join([first, *look.notes])))

@@ -1,0 +1,1 @@
+"""What all visitors share: the server, the cache of results and running jobs."""
