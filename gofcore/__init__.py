@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from gofcore.errors import GofError
+from gofcore.installation import VERSION
 
 if TYPE_CHECKING:
     from gofcore.analysis.almost.almost_fit import almost_fit
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
     from gofcore.sharing.reporting import report
     from gofcore.sharing.snippet import demo_file
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 # Loaded on first use, so that the command line and the first page need not wait for numba.
 _HOMES = {

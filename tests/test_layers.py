@@ -21,8 +21,8 @@ LAYERS = [
     "teaching",
     "plots",
     "sharing",
-    "cli",
     "ui",
+    "cli",
 ]
 LIBRARY_HOMES = {"streamlit": {"ui"}, "plotly": {"plots", "sharing", "ui"}}
 

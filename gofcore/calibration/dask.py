@@ -1,6 +1,7 @@
 """The way past one machine: an executor on a Dask cluster."""
 
 from concurrent.futures import Executor
+from functools import cache
 
 from gofcore.checks import shown
 from gofcore.errors import GofError
@@ -32,3 +33,9 @@ def connect(address: str) -> Executor:
         )
     # Not pure: equal chunks of two visitors must not share a future that one of them may cancel.
     return client.get_executor(pure=False)
+
+
+@cache
+def shared_connection(address: str) -> Executor:
+    """Return this process's one connection to a scheduler, which a dashboard's visitors share."""
+    return connect(address)

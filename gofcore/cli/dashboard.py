@@ -3,29 +3,13 @@
 import importlib
 import os
 import socket
-from concurrent.futures import Executor
-from functools import cache
 from pathlib import Path
 
-from gofcore.calibration.dask import connect
+from gofcore.calibration.dask import shared_connection
 from gofcore.errors import GofError
+from gofcore.installation import DASHBOARD_FOLDER, FILE_VARIABLE, SCHEDULER_VARIABLE
 
-FILE_VARIABLE = "GOFCORE_FILE"
-SCHEDULER_VARIABLE = "GOFCORE_SCHEDULER"
 LOOPBACK = "127.0.0.1"
-
-
-@cache
-def dashboard_folder() -> Path:
-    """The folder of app.py, pages/ and data/: inside an installed package, or the checkout."""
-    package = Path(__file__).resolve().parent.parent
-    return package / "dashboard" if (package / "dashboard").is_dir() else package.parent
-
-
-@cache
-def connected(scheduler: str) -> Executor:
-    """The one connection to a scheduler, which all visitors share."""
-    return connect(scheduler)
 
 
 def open_dashboard(
@@ -56,11 +40,11 @@ def open_dashboard(
             raise GofError(f"Cannot read {file}. Check the path, or leave it out to see a demo.")
         os.environ[FILE_VARIABLE] = os.path.abspath(file)
     if scheduler:
-        connected(scheduler)  # A wrong address is refused here, and not on each page.
+        shared_connection(scheduler)  # A wrong address is refused here, and not on each page.
         os.environ[SCHEDULER_VARIABLE] = scheduler
 
     # All else is in .streamlit/config.toml, which Streamlit finds beside app.py.
-    words = ["run", str(dashboard_folder() / "app.py"), f"--server.address={host}"]
+    words = ["run", str(DASHBOARD_FOLDER / "app.py"), f"--server.address={host}"]
     if port is not None:
         words.append(f"--server.port={port}")
     if not browser:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-_PACKAGE = Path(__file__).resolve().parent.parent
-_IN_WHEEL = _PACKAGE / "dashboard" / "data"
-DATA_FOLDER = _IN_WHEEL if _IN_WHEEL.is_dir() else _PACKAGE.parent / "data"
+from gofcore.installation import DASHBOARD_FOLDER
+
+DATA_FOLDER = DASHBOARD_FOLDER / "data"
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import NoReturn
 
 import streamlit as st
 
-from gofcore.cli.dashboard import dashboard_folder
+from gofcore.installation import DASHBOARD_FOLDER
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Page:
 
     @property
     def file(self) -> Path:
-        return dashboard_folder() / "pages" / f"{self.address.replace('-', '_')}.py"
+        return DASHBOARD_FOLDER / "pages" / f"{self.address.replace('-', '_')}.py"
 
 
 SECTIONS = {

@@ -45,8 +45,8 @@ def install(tmp_path_factory):
 
 def test_the_wheel_holds_the_dashboard(install):
     script = (
-        "import json; from gofcore.cli.dashboard import dashboard_folder as f; "
-        "print(json.dumps([str(f()), [p.relative_to(f()).as_posix() for p in f().rglob('*.*')]]))"
+        "import json; from gofcore.installation import DASHBOARD_FOLDER as f; "
+        "print(json.dumps([str(f), [p.relative_to(f).as_posix() for p in f.rglob('*.*')]]))"
     )
     output = subprocess.check_output(
         [sys.executable, "-c", script], cwd=install.folder, env=install.environment

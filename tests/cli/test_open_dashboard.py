@@ -9,18 +9,14 @@ import pytest
 
 import gofcore as gof
 from gofcore import limits
-from gofcore.cli.dashboard import (
-    LOOPBACK,
-    SCHEDULER_VARIABLE,
-    connected,
-    dashboard_folder,
-    open_dashboard,
-)
+from gofcore.calibration.dask import shared_connection
+from gofcore.cli.dashboard import LOOPBACK, open_dashboard
+from gofcore.installation import DASHBOARD_FOLDER, SCHEDULER_VARIABLE
 from gofcore.ui import running
 
 
 def test_streamlit_is_set_up_to_be_private():
-    config = tomllib.loads((dashboard_folder() / ".streamlit/config.toml").read_text("utf-8"))
+    config = tomllib.loads((DASHBOARD_FOLDER / ".streamlit/config.toml").read_text("utf-8"))
     assert config["server"]["address"] == LOOPBACK
     assert config["server"]["maxUploadSize"] * 2**20 == limits.MAX_FILE_BYTES
     assert not config["server"]["showEmailPrompt"]
@@ -40,7 +36,7 @@ def test_a_missing_file_and_a_taken_port_are_refused_by_name(tmp_path):
 def test_the_server_says_where_it_is_and_ends_quietly_on_ctrl_c():
     with subprocess.Popen(
         [sys.executable, "-m", "gofcore", "--no-browser", "--port", "0"],
-        cwd=dashboard_folder(),
+        cwd=DASHBOARD_FOLDER,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
@@ -66,5 +62,5 @@ def test_pages_compute_on_the_servers_cluster_and_get_the_same_numbers(waiting, 
         monkeypatch.setenv(SCHEDULER_VARIABLE, cluster.scheduler_address)
         remote = running.run(gof.goodness_of_fit, waiting, **options)
         assert cluster.workers[0].state.executed_count > 0
-        connected(cluster.scheduler_address)._client.close()
+        shared_connection(cluster.scheduler_address)._client.close()
     assert (remote["ks"].null == gof.goodness_of_fit(waiting, **options)["ks"].null).all()

@@ -16,7 +16,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from gofcore.cli.dashboard import FILE_VARIABLE, SCHEDULER_VARIABLE, connected
+from gofcore.calibration.dask import shared_connection
+from gofcore.installation import FILE_VARIABLE, SCHEDULER_VARIABLE
 from gofcore.ui.runtime.cache import RESULTS
 
 _SWEEP_SECONDS = 60
@@ -67,7 +68,7 @@ def executor() -> Executor | None:
     if not address:
         return None
     with _connecting:
-        return connected(address)
+        return shared_connection(address)
 
 
 def _own_url() -> str:
