@@ -10,8 +10,8 @@ from gofcore.analysis.almost.almost_fit import almost_fit
 from gofcore.analysis.almost.relevance import relevance
 from gofcore.errors import GofError
 from gofcore.sharing.figures import draw, figure_titles
+from gofcore.sharing.findings import Origin
 from gofcore.sharing.reporting import MOST_COMPARED, Report
-from gofcore.sharing.snippet import Origin
 from gofcore.ui import controls, running, settings, sources, state, text, widgets
 from gofcore.ui.panels import comparison
 

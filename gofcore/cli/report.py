@@ -40,8 +40,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(asked: Namespace) -> None:
     _check_output(asked.output, asked.file)
 
+    from gofcore.sharing.findings import Origin
     from gofcore.sharing.reporting import report
-    from gofcore.sharing.snippet import Origin
 
     sample = options.sample(asked)
     choices = {"tests": asked.tests, "alpha": asked.alpha, "compare": asked.compare}

@@ -1,11 +1,15 @@
-"""A report's methods paragraph, and the works that it cites."""
+"""A report's methods paragraph, and the works and software that it cites."""
 
-import gofcore
+import platform
+from importlib import metadata
+
 from gofcore import formatting
 from gofcore.analysis.goodness.verdict import model_phrase
+from gofcore.installation import VERSION
 from gofcore.methods.registry import VERDICT
-from gofcore.sharing.reporting import Report
+from gofcore.sharing.findings import Findings
 
+_LIBRARIES = ("numpy", "scipy", "numba", "pandas", "plotly")
 _BAND, _ALMOST = "Dümbgen and Wellner (2023)", "Baíllo and Cárcamo (2024)"
 # A work that is not here is listed by its authors and year alone.
 _TITLES = {
@@ -33,14 +37,14 @@ _TITLES = {
 }
 
 
-def methods_paragraph(report: Report) -> str:
+def methods_paragraph(report: Findings) -> str:
     """Describe what was done, in words that can go into a paper."""
     result = report.result
     fit, observed = result.fit, result.fit.observed
     rounded = observed.grid is not None and not fit.model.family.discrete
     said = [
         f"The {result.n:,} values of {observed.name} were tested against "
-        f"{model_phrase(fit.model)} with gofcore {gofcore.__version__}."
+        f"{model_phrase(fit.model)} with gofcore {VERSION}."
     ]
     if rounded and observed.grid is not None:
         said.append(f"They were taken as recorded {observed.grid.describe()}.")
@@ -81,7 +85,7 @@ def methods_paragraph(report: Report) -> str:
     return " ".join(said)
 
 
-def citations(report: Report) -> list[str]:
+def citations(report: Findings) -> list[str]:
     """List the works behind the tests that were run, and behind the band and the bounds."""
     cited = {_BAND}
     for outcome in report.result.tests.values():
@@ -91,6 +95,12 @@ def citations(report: Report) -> list[str]:
     return [
         f"{work}. {_TITLES[work]}." if work in _TITLES else f"{work}." for work in sorted(cited)
     ]
+
+
+def versions() -> dict[str, str]:
+    """Return the versions on which the numbers and figures depend."""
+    libraries = {name: metadata.version(name) for name in _LIBRARIES}
+    return {"gofcore": VERSION, "Python": platform.python_version(), **libraries}
 
 
 def _in_brackets(citation: str) -> str:

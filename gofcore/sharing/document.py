@@ -15,9 +15,10 @@ from gofcore.errors import GofError
 from gofcore.plots import theme
 from gofcore.reading.demos import DEMOS
 from gofcore.sharing import tables
-from gofcore.sharing.credits import citations, methods_paragraph
+from gofcore.sharing.credits import citations, methods_paragraph, versions
 from gofcore.sharing.figures import draw, figure_titles
-from gofcore.sharing.reporting import Report, versions
+from gofcore.sharing.findings import Findings
+from gofcore.sharing.snippet import snippet
 
 _STATIC = Path(__file__).with_name("static")
 # The page can fetch nothing, whatever the data's names say.
@@ -26,7 +27,7 @@ _POLICY = (
 )
 
 
-def document(report: Report) -> str:
+def document(report: Findings) -> str:
     """Return the page. Every piece of text is escaped by the small function that places it."""
     fit = report.result.fit
     title = f"Goodness of fit: {fit.observed.name}"
@@ -53,7 +54,7 @@ def document(report: Report) -> str:
     return page.encode(errors="replace").decode()  # A file's name may not be valid Unicode.
 
 
-def _byline(report: Report) -> str:
+def _byline(report: Findings) -> str:
     origin, result = report.origin, report.result
     source = ""
     if origin is not None:
@@ -62,7 +63,7 @@ def _byline(report: Report) -> str:
     return f"{result.n:,} values{source} · {result.fit.model} · {datetime.date.today()}"
 
 
-def _findings(report: Report) -> Iterable[str]:
+def _findings(report: Findings) -> Iterable[str]:
     result, alpha = report.result, report.alpha
     yield _element("p", result.verdict(alpha), "answer")
     if report.remark:
@@ -91,10 +92,10 @@ def _findings(report: Report) -> Iterable[str]:
         yield from _comparison(report, report.standings)
 
 
-def _comparison(report: Report, standings: Standings) -> Iterable[str]:
+def _comparison(report: Findings, standings: Standings) -> Iterable[str]:
     yield _element("h2", "What fits better?")
     yield _element("p", " ".join([standings.sentence(), *standings.asides()]))
-    yield from _warnings(each for each in standings.warnings if each not in report.warnings)
+    yield from _warnings(each for each in standings.warnings if each not in report.result.warnings)
     yield _table(
         standings.table().rename(columns={"Parameters": "Fitted", "Log-likelihood": "Log-lik."}),
         "Models compared",
@@ -107,7 +108,7 @@ def _comparison(report: Report, standings: Standings) -> Iterable[str]:
         yield _list(omissions(standings.left_out))
 
 
-def _basis(report: Report) -> Iterable[str]:
+def _basis(report: Findings) -> Iterable[str]:
     yield _element("h2", "What was assumed")
     yield _list([*tables.assumptions(report.result), *report.gaps])
     yield _element("h2", "Methods")
@@ -116,12 +117,12 @@ def _basis(report: Report) -> Iterable[str]:
     software = ", ".join(f"{name} {version}" for name, version in versions().items())
     level = formatting.number(report.alpha, 6)
     yield _element("p", f"Seed {report.result.seed}; α = {level}. Versions: {software}.")
-    yield _element("pre", report.snippet())
+    yield _element("pre", snippet(report))
     yield _element("h2", "References")
     yield _list(citations(report))
 
 
-def _figures(report: Report, *names: str) -> Iterable[str]:
+def _figures(report: Findings, *names: str) -> Iterable[str]:
     titles = figure_titles(report)
     for name in filter(titles.__contains__, names):
         try:

@@ -8,7 +8,7 @@ from gofcore.analysis.diagnostics.identity import IdentityProcess
 from gofcore.analysis.goodness.verdict import named_departures
 from gofcore.plots.bands import band_figure
 from gofcore.plots.overview import histogram_figure
-from gofcore.sharing.reporting import Report
+from gofcore.sharing.findings import Findings
 
 _OF_THE_COMPARISON = {
     "compared-density": "Compared densities",
@@ -17,7 +17,7 @@ _OF_THE_COMPARISON = {
 }
 
 
-def figure_titles(report: Report) -> dict[str, str]:
+def figure_titles(report: Findings) -> dict[str, str]:
     """Return the name and title of each figure that the report has."""
     titles = {"histogram": "Histogram", "quantile-plot": "Q–Q plot"}
     if "eip" in report.result:
@@ -28,7 +28,7 @@ def figure_titles(report: Report) -> dict[str, str]:
     return titles if report.standings is None else titles | _OF_THE_COMPARISON
 
 
-def draw(report: Report, name: str) -> Figure:
+def draw(report: Findings, name: str) -> Figure:
     """Draw one of the figures that `figure_titles` lists."""
     result, fit, alpha = report.result, report.result.fit, report.alpha
     if name == "histogram":
@@ -43,4 +43,4 @@ def draw(report: Report, name: str) -> Figure:
         return report.closeness.plot()
     if name in _OF_THE_COMPARISON and report.standings is not None:
         return report.standings.plot(name.removeprefix("compared-"))
-    return report.plot()
+    return result.plot(alpha)

@@ -3,31 +3,27 @@
 from __future__ import annotations
 
 import os
-import platform
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-import gofcore
 from gofcore import checks
 from gofcore.analysis.almost.almost_fit import almost_fit
 from gofcore.analysis.almost.relevance import relevance
-from gofcore.analysis.almost.result import AlmostFit
 from gofcore.analysis.compare import comparing
-from gofcore.analysis.compare.standings import Standings
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
-from gofcore.analysis.goodness.result import GofResult
 from gofcore.calibration.running import Progress, checked_progress, share
 from gofcore.errors import GofError
 from gofcore.models.parsing import as_model
 from gofcore.results import Result
 from gofcore.sharing import exports
-from gofcore.sharing.snippet import Origin, snippet
+from gofcore.sharing.credits import versions
+from gofcore.sharing.findings import Findings
+from gofcore.sharing.snippet import snippet
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -35,27 +31,14 @@ if TYPE_CHECKING:
 #: With more values than this, the comparison of families takes long, and waits to be asked for.
 MOST_COMPARED = 20_000
 
-_LIBRARIES = ("numpy", "scipy", "numba", "pandas", "plotly")
-
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Report(Result):
+class Report(Findings, Result):
     """The findings on one sample and one model. ``save(path)`` writes them as one HTML file.
 
     `remark` says whether the misfit matters. `resolution`, `replicates` and `tests` are as they
     were asked for. `gaps` explains each part that could not be computed.
     """
-
-    result: GofResult
-    alpha: float
-    remark: str | None
-    closeness: AlmostFit | None
-    standings: Standings | None
-    resolution: str | float = "auto"
-    replicates: int | None = None
-    tests: list[str] | None = None
-    origin: Origin | None = None
-    gaps: tuple[str, ...] = ()
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -182,9 +165,3 @@ def report(
         tests=None if tests is None else list(result.tests),
         gaps=tuple(gaps),
     )
-
-
-def versions() -> dict[str, str]:
-    """Return the versions on which the numbers and figures depend."""
-    libraries = {name: metadata.version(name) for name in _LIBRARIES}
-    return {"gofcore": gofcore.__version__, "Python": platform.python_version(), **libraries}

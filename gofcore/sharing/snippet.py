@@ -1,31 +1,16 @@
 """The Python that gives a report's numbers again, exactly."""
 
-from __future__ import annotations
-
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import gofcore
 from gofcore import checks
 from gofcore.analysis.compare.comparing import ALL
+from gofcore.installation import VERSION
 from gofcore.reading.demos import DEMOS
-
-if TYPE_CHECKING:
-    from gofcore.sharing.reporting import Report
+from gofcore.sharing.findings import Findings
 
 _LINE_LENGTH = 88
-
-
-@dataclass(frozen=True)
-class Origin:
-    """A file's name, or with `demo` a demo's, and the keywords that `read_sample` was given."""
-
-    name: str
-    reading: Mapping[str, Any]
-    demo: bool = False
 
 
 class _Code(str):
@@ -37,13 +22,13 @@ def demo_file(name: str) -> Path:
     return DEMOS[checks.choice("demo", name, DEMOS)].path
 
 
-def snippet(report: Report) -> str:
+def snippet(report: Findings) -> str:
     """Write a script whose `result`, `closeness` and `comparison` are the report's."""
     sample, model, origin = _Code("sample"), str(report.result.fit.model), report.origin
     resolution = None if report.resolution == "auto" else report.resolution
     shared = {"resolution": resolution, "seed": report.result.seed}
     simulated = {"replicates": report.replicates, **shared}
-    lines = [f"import gofcore as gof  # version {gofcore.__version__}", ""]
+    lines = [f"import gofcore as gof  # version {VERSION}", ""]
     if origin is None:
         lines.append("# `sample` holds the values.")
     else:

@@ -15,7 +15,7 @@ from scipy import stats
 import gofcore as gof
 from gofcore import formatting
 from gofcore.sharing.figures import draw, figure_titles
-from gofcore.sharing.snippet import Origin
+from gofcore.sharing.findings import Origin
 
 HOSTILE = (
     "</script><img src=x onerror=alert(1)> $a$ %{x}",

@@ -1,0 +1,34 @@
+"""What a report holds, apart from the ways in which it is written out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from gofcore.analysis.almost.result import AlmostFit
+from gofcore.analysis.compare.standings import Standings
+from gofcore.analysis.goodness.result import GofResult
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A file's name, or with `demo` a demo's, and the keywords that `read_sample` was given."""
+
+    name: str
+    reading: Mapping[str, Any]
+    demo: bool = False
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Findings:
+    """The fields of a `Report`, from which its page, figures and code are written."""
+
+    result: GofResult
+    alpha: float
+    remark: str | None
+    closeness: AlmostFit | None
+    standings: Standings | None
+    resolution: str | float = "auto"
+    replicates: int | None = None
+    tests: list[str] | None = None
+    origin: Origin | None = None
+    gaps: tuple[str, ...] = ()
