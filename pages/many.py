@@ -1,15 +1,15 @@
 """One model across all columns, or across the groups of one."""
 
-import time
 from collections.abc import Sequence
 from typing import Any
 
 import streamlit as st
 
-from gofcore.analysis.many.fit_many import stream_many
+from gofcore.analysis.many.fit_many import ManyFits, stream_many
 from gofcore.analysis.many.named_samples import gather_samples, grouping_columns, value_columns
 from gofcore.plots.many import small_figure
 from gofcore.reading.column import MAX_GROUPS
+from gofcore.throttle import Throttle
 from gofcore.ui import controls, navigation, running, state, text, widgets
 from gofcore.ui.panels import sortable
 
@@ -55,7 +55,14 @@ if by is None:
     resolution = {name: resolution for name in columns if name == column}
 keys = SORTED_BY | {name: name for name in model.free}
 
-rows, due = st.empty(), time.monotonic() + 0.3
+rows, throttle = st.empty(), Throttle(0.5, first=0.3)
+
+
+def show_rows(so_far: ManyFits) -> None:
+    with rows:
+        sortable.table(so_far.table(), so_far.to_frame(), keys, "Each sample's verdict")
+
+
 with top:
     steps = running.stream(
         stream_many,
@@ -69,10 +76,9 @@ with top:
         only_last=True,
     )
     for result in steps:
-        if not result.pending or time.monotonic() >= due:
-            with rows:
-                sortable.table(result.table(), result.to_frame(), keys, "Each sample's verdict")
-            due = time.monotonic() + 0.5
+        if result.pending:
+            throttle(show_rows, result)
+    show_rows(result)
     widgets.answer(result.sentence())
     widgets.warnings(result.warnings)
 st.caption(text.escape(" ".join(result.notes)))

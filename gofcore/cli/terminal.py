@@ -8,13 +8,14 @@ import re
 import signal
 import sys
 import threading
-import time
 import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 from gofcore.errors import GofError
+from gofcore.throttle import Throttle
 
 INTERRUPTED = 130
 
@@ -76,18 +77,14 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None] | None]:
     if not _on_terminal():
         yield None
         return
-    next_draw = 0.0
 
     def draw(fraction: float) -> None:
-        nonlocal next_draw
-        if time.monotonic() >= next_draw:
-            next_draw = time.monotonic() + _REDRAW_SECONDS
-            filled = "#" * round(_BAR_WIDTH * fraction)
-            _on_error_stream(f"\r{label} [{filled:{_BAR_WIDTH}}] {fraction:4.0%}")
+        filled = "#" * round(_BAR_WIDTH * fraction)
+        _on_error_stream(f"\r{label} [{filled:{_BAR_WIDTH}}] {fraction:4.0%}")
 
     draw(0.0)
     try:
-        yield draw
+        yield partial(Throttle(_REDRAW_SECONDS), draw)
     finally:
         _on_error_stream(_WIPE)
 

@@ -13,7 +13,6 @@ To go on with the rest of the page, use ``with running.refusals():``.
 
 import inspect
 import threading
-import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -22,6 +21,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from gofcore.errors import GofError
+from gofcore.throttle import Throttle
 from gofcore.ui import text
 from gofcore.ui.runtime import server
 from gofcore.ui.runtime.cache import MISSING, RESULTS
@@ -136,7 +136,7 @@ class _Bar:
     def __init__(self) -> None:
         self.label = ""
         self._place = st.empty()
-        self._next_draw = time.monotonic() + _REDRAW_SECONDS
+        self._throttle = Throttle(_REDRAW_SECONDS)
         self._shown: tuple[int, str] | None = None
 
     @contextmanager
@@ -152,15 +152,18 @@ class _Bar:
 
     def start(self) -> None:
         """Show the bar at once, where there is no spinner to fill the first moments."""
-        self._next_draw = time.monotonic()
+        self._throttle = Throttle(_REDRAW_SECONDS, first=0)
         self(0.0)
 
     def __call__(self, fraction: float, remark: str = "") -> None:
         _stop_if_unwanted()
         percent = min(max(int(100 * fraction), 0), 100)
-        if time.monotonic() >= self._next_draw and (percent, remark) != self._shown:
-            self._next_draw, self._shown = time.monotonic() + _REDRAW_SECONDS, (percent, remark)
-            self._place.progress(percent, text.escape(remark or f"{self.label} {percent}%"))
+        if (percent, remark) != self._shown:
+            self._throttle(self._draw, percent, remark)
+
+    def _draw(self, percent: int, remark: str) -> None:
+        self._shown = percent, remark
+        self._place.progress(percent, text.escape(remark or f"{self.label} {percent}%"))
 
     def clear(self) -> None:
         self._place.empty()

@@ -1,6 +1,5 @@
 """The comparison of families for the visitor's data, and the table that shows it."""
 
-import time
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -8,10 +7,10 @@ from gofcore.analysis.compare.comparing import comparison_replicates, including,
 from gofcore.analysis.compare.standings import Standings
 from gofcore.errors import GofError
 from gofcore.models.model import Model
+from gofcore.throttle import Throttle
 from gofcore.ui import running, state
 from gofcore.ui.panels import sortable
 
-_REDRAW_SECONDS = 0.4
 _KEYS = {
     "Parameters": "n_params",
     "Log-likelihood": "loglik",
@@ -46,11 +45,10 @@ def standings(meanwhile: Callable[[Standings], object] | None = None) -> Standin
         label="Fitting and testing each family",
         only_last=True,
     )
-    due = time.monotonic() + _REDRAW_SECONDS / 2
+    throttle = Throttle(0.4, first=0.2)
     for found in growing:
-        if meanwhile is not None and not found.finished and time.monotonic() >= due:
-            meanwhile(found.at(alpha))
-            due = time.monotonic() + _REDRAW_SECONDS
+        if meanwhile is not None and not found.finished:
+            throttle(lambda so_far: meanwhile(so_far.at(alpha)), found)
     # The sidebar's model takes part, even if it has fixed parameters or comes from scipy.
     if (model := model_in_use()) is not None:
         found = running.run(including, found, model, label="Testing your model")

@@ -1,6 +1,6 @@
 """Show a simulation while it runs: once for all who ask, and never for long enough to hog a server.
 
-    result = sharpening.show(draw, stream_power, "normal", "heavy_t", 100)
+    result = live.show(draw, stream_power, "normal", "heavy_t", 100)
 
 The function is a generator that takes ``progress=`` and ``executor=``, and each of its items
 supersedes the one before.
@@ -17,6 +17,7 @@ import streamlit as st
 
 from gofcore.calibration.running import Progress
 from gofcore.errors import GofError
+from gofcore.throttle import Throttle
 from gofcore.ui import running
 from gofcore.ui.runtime.fingerprint import fingerprint
 
@@ -40,15 +41,17 @@ def show(
     """Draw what `function` yields, each item over the one before, and return the last."""
     # Emptying the place only when there is something to draw leaves the old figure up meanwhile.
     place, latest, late = cache(st.container().empty), [], False
-    drawn = time.monotonic()
+    throttle = Throttle(_REDRAW_SECONDS)
+
+    def redraw(item: Value) -> None:
+        with place().container():
+            draw(item)
+
     try:
         with closing(_shared(function, args, kwargs)) as items:
             for item in items:
                 latest = [item]
-                if time.monotonic() > drawn + _REDRAW_SECONDS:
-                    with place().container():
-                        draw(item)
-                    drawn = time.monotonic()
+                throttle(redraw, item)
     except _OutOfTimeError:
         late = True
     stopped = f"Stopped after {LONGEST_SECONDS} seconds, to leave the server to others."
