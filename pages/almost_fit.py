@@ -5,7 +5,7 @@ import streamlit as st
 from gofcore.analysis.almost.almost_fit import almost_fit
 from gofcore.plots.almost import gap_figure
 from gofcore.ui import controls, running, state, widgets
-from gofcore.ui.panels import almost as almost_panels
+from gofcore.ui.panels import almost
 
 BOOTSTRAPS = {2: "2: standard deviation", 1: "1: quantile"}
 RESAMPLES = {count: f"{count:,}" for count in (500, 2000, 10_000)}
@@ -56,17 +56,17 @@ with top, running.refusals():
         almost_fit, state.observed(), state.model(), label="Resampling the data", **options
     ).at(state.alpha(), bootstrap)
     widgets.answer(result.sentence())
-    almost_panels.summary(result)
+    almost.summary(result)
     widgets.figure(running.run(gap_figure, result, label="Drawing"), "almost-gap")
     widgets.warnings(result.warnings)
 
 if result is not None:
     st.subheader("Is it within your margin?")
-    almost_panels.margin(result)
+    almost.margin(result)
 
 st.subheader("How many normal components?")
 with running.refusals():
-    almost_panels.mixtures(bootstrap, options)
+    almost.mixtures(bootstrap, options)
 
 with widgets.how_this_works(HOW):
     widgets.bullets(result.notes if result else ())

@@ -6,7 +6,7 @@ from gofcore.analysis.bands.band import METHODS, confidence_band
 from gofcore.analysis.bands.check import check_band
 from gofcore.plots.bands import band_figure, width_figure
 from gofcore.ui import controls, running, state, widgets
-from gofcore.ui.panels import bands as band_panels
+from gofcore.ui.panels import bands
 
 VIEWS = {"centred": "Centred", "ecdf": "Around the ECDF", "tails": "Tails"}
 LEVELS = {level: f"{level:.1%}".replace(".0", "") for level in (0.5, 0.8, 0.9, 0.95, 0.99, 0.999)}
@@ -64,26 +64,26 @@ with right:
     )
 
 with top:
-    bands = [
+    built = [
         running.run(confidence_band, observed, name, level, s, nu, label="Finding the bands")
         for name in (method, *beside)
     ]
     # A band needs no model, so it is drawn even when the model cannot be fitted.
     check = None
     with running.refusals():
-        check = running.run(check_band, bands[0], state.fit(), label="Following the model")
+        check = running.run(check_band, built[0], state.fit(), label="Following the model")
         widgets.answer(check.sentence())
-    widgets.figure(running.run(band_figure, bands, check, view, label="Drawing"), f"bands-{view}")
+    widgets.figure(running.run(band_figure, built, check, view, label="Drawing"), f"bands-{view}")
 
 if check is not None:
-    band_panels.envelope(check, level, s, nu)
+    bands.envelope(check, level, s, nu)
 widgets.warnings(observed.warnings)
 
 st.subheader("How the bands differ")
-widgets.figure(running.run(width_figure, bands, label="Drawing"), "band-widths")
-band_panels.comparison(bands, check)
+widgets.figure(running.run(width_figure, built, label="Drawing"), "band-widths")
+bands.comparison(built, check)
 
 st.subheader("Quantiles, with no model")
-band_panels.quantiles(bands[0], check is not None and check.fit.model.family.discrete)
+bands.quantiles(built[0], check is not None and check.fit.model.family.discrete)
 
 widgets.how_this_works(HOW)

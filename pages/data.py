@@ -5,8 +5,7 @@ import streamlit as st
 from gofcore.errors import GofError
 from gofcore.plots.row_order import row_order_figure
 from gofcore.ui import running, state, text, widgets
-from gofcore.ui.panels import data as data_panels
-from gofcore.ui.panels import reading_controls
+from gofcore.ui.panels import data, reading_controls
 
 # Each step may refuse. The page goes on with what there is, so that the cause can be mended.
 table = sample = observed = None
@@ -17,21 +16,21 @@ try:
 except GofError as error:
     st.error(text.escape(error), icon=":material/error:")
     if table is not None and sample is None:
-        data_panels.choices_after_refusal(table)
+        data.choices_after_refusal(table)
 
 if sample is not None and observed is not None:
-    widgets.answer(data_panels.summary(observed, len(sample.left_out)))
-    data_panels.concerns(observed)
+    widgets.answer(data.summary(observed, len(sample.left_out)))
+    data.concerns(observed)
 
 left, right = st.columns([2, 3], gap="medium")
 with left:
     if table is not None:
-        data_panels.table_as_read(table)
+        data.table_as_read(table)
 with st.container() if table is None else right:
     if observed is not None and sample is not None and sample.ordered:
         widgets.figure(running.run(row_order_figure, observed), "row-order")
     else:
-        data_panels.file_as_written()
+        data.file_as_written()
 
 st.header("How the file is read", anchor=False)
 reading_controls.file_form(table)
@@ -48,7 +47,7 @@ reading_controls.reset_button()
 omitted = sample.left_out if sample is not None else table.skipped if table is not None else None
 if omitted is not None and len(omitted):
     st.header("Left out", anchor=False)
-    data_panels.left_out(omitted)
+    data.left_out(omitted)
 
 with widgets.how_this_works(
     """
@@ -67,4 +66,4 @@ every method assumes independent values.
 """
 ):
     if observed is not None and sample is not None and sample.ordered:
-        data_panels.file_as_written()
+        data.file_as_written()

@@ -20,7 +20,7 @@ _OF_A_FILE = ("column", "group", "rows", "reading", "resolution")
 
 
 @dataclass(frozen=True)
-class Source:
+class DataFile:
     """A file's name and bytes. A sample carried in from a lesson counts as pasted."""
 
     kind: Kind
@@ -32,7 +32,7 @@ class Source:
 class _Shelf:
     # The sidebar's choice. The demo stays in use until that kind has some data.
     wanted: Kind = "demo"
-    own: dict[Kind, Source] = field(default_factory=dict)
+    own: dict[Kind, DataFile] = field(default_factory=dict)
     set_aside: dict[Kind, dict[str, Any]] = field(default_factory=dict)
 
 
@@ -49,10 +49,10 @@ def _shelf() -> _Shelf:
 
 
 @cache
-def _from_disk(kind: Kind, path: Path) -> Source:
+def _from_disk(kind: Kind, path: Path) -> DataFile:
     with path.open("rb") as file:
         # One byte too many is enough for the reader to refuse the file.
-        return Source(
+        return DataFile(
             kind, path.name, file.read(min(path.stat().st_size, limits.MAX_FILE_BYTES + 1))
         )
 
@@ -62,7 +62,7 @@ def wanted() -> Kind:
     return _shelf().wanted
 
 
-def own(kind: Kind) -> Source | None:
+def own(kind: Kind) -> DataFile | None:
     """What the visitor has uploaded, or pasted."""
     return _shelf().own.get(kind)
 
@@ -79,7 +79,7 @@ def demo() -> Demo | None:
     return None if own(wanted()) else DEMOS[demo_name()]
 
 
-def current() -> Source:
+def current() -> DataFile:
     """The data in use."""
     return own(wanted()) or _from_disk("demo", DEMOS[demo_name()].path)
 
@@ -91,7 +91,7 @@ def switch(kind: Kind) -> None:
     _exchange(before)
 
 
-def load(source: Source) -> None:
+def load(source: DataFile) -> None:
     """Use an upload or pasted text from now on."""
     shelf, before = _shelf(), current().kind
     shelf.wanted, shelf.own[source.kind] = source.kind, source

@@ -29,7 +29,7 @@ from gofcore.recording.observed import Observed, observe
 from gofcore.recording.sample import Sample
 from gofcore.ui import running, settings, sources
 from gofcore.ui.controls import among, between
-from gofcore.ui.sources import Source
+from gofcore.ui.sources import DataFile
 
 DEFAULT_ALPHA = 0.05
 ALPHA_RANGE = (0.001, 0.5)
@@ -40,7 +40,7 @@ _TABLE_OPTIONS = frozenset(read_table.__kwdefaults__ or ())
 _OPTIONS = _TABLE_OPTIONS | {"counts", *(read_sample.__kwdefaults__ or ())}
 
 
-def source() -> Source:
+def source() -> DataFile:
     """The data in use. There always is some: the demo stays until other data comes."""
     return sources.current()
 
@@ -48,7 +48,7 @@ def source() -> Source:
 def carry_in(values: ArrayLike, name: str, model: Model | str | None = None) -> None:
     """Load a sample made elsewhere, such as in a lesson, as the visitor's data."""
     table = pd.DataFrame({name: np.asarray(values, dtype=float)})
-    sources.load(Source("paste", f"{name}.csv", table.to_csv(index=False).encode()))
+    sources.load(DataFile("paste", f"{name}.csv", table.to_csv(index=False).encode()))
     sources.forget_reading()
     if model is not None:
         set_model(model)
@@ -225,7 +225,7 @@ def _split(written: str) -> tuple[Family, dict[str, float]]:
     return family, fixed
 
 
-def _read_table(source: Source, **options: Any) -> Table:
+def _read_table(source: DataFile, **options: Any) -> Table:
     return read_table(source.content, **options)
 
 

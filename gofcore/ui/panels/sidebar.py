@@ -9,7 +9,7 @@ from gofcore.errors import GofError
 from gofcore.reading.demos import DEMOS
 from gofcore.ui import controls, navigation, settings, sources, state, text
 from gofcore.ui.panels import model_picker
-from gofcore.ui.sources import Kind, Source
+from gofcore.ui.sources import DataFile, Kind
 
 _KINDS: dict[Kind, str] = {"demo": "Demo", "upload": "Upload", "paste": "Paste"}
 # A longer paste would travel back to the browser with every click.
@@ -74,7 +74,7 @@ def _upload() -> None:
         if (file := st.session_state["upload"]) is None:
             sources.unload("upload")
         else:
-            sources.load(Source("upload", file.name, file.getvalue()))
+            sources.load(DataFile("upload", file.name, file.getvalue()))
 
     shown = st.file_uploader(
         "CSV or other text, Excel or Parquet", key="upload", on_change=received
@@ -87,7 +87,7 @@ def _upload() -> None:
 def _paste() -> None:
     def received(pasted: str) -> None:
         if pasted.strip():
-            sources.load(Source("paste", "pasted.csv", pasted.encode(errors="replace")))
+            sources.load(DataFile("paste", "pasted.csv", pasted.encode(errors="replace")))
         else:
             sources.unload("paste")
 
