@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test check wheel screenshot clean
+.PHONY: run test check docs wheel screenshot clean
 
 # make run ARGS="wells.csv --port 9000"
 run: .venv/installed-run
@@ -15,6 +15,10 @@ check: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The manual, at build/manual/index.html. A broken link or a page outside the menu is an error.
+docs: .venv/installed-dev
+	$(BIN)/mkdocs build
 
 wheel: .venv/installed-dev
 	$(BIN)/python -m build --wheel
@@ -35,5 +39,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --disable-pip-version-check -e '.[dask,dev]'
+	$(BIN)/python -m pip install --disable-pip-version-check -e '.[dask,dev,docs]'
 	touch $@ .venv/installed-run
