@@ -1,6 +1,7 @@
 """Checks of the arguments that public functions share."""
 
 import math
+import secrets
 from collections.abc import Iterable
 from difflib import get_close_matches
 from numbers import Real
@@ -55,9 +56,24 @@ def replicates(value: object) -> int:
     return whole("replicates", value, limits.MIN_REPLICATES, limits.MAX_REPLICATES)
 
 
+def tail_count(replicates: int, alpha: float) -> int:
+    """Count the simulated p-values k / (1 + replicates) within `alpha`, but for round-off."""
+    return math.floor(alpha * (replicates + 1) + 1e-9)
+
+
+def fewest_replicates(alpha: float) -> int:
+    """Return the least number of replicates whose `tail_count` is not 0."""
+    return math.ceil(min((1 - 1e-9) / alpha, 1e300)) - 1
+
+
+def can_reject(count: int, alpha: float) -> bool:
+    """Say whether so many replicates can give a p-value within `alpha`."""
+    return tail_count(count, alpha) > 0
+
+
 def enough_replicates(count: int, alpha: float) -> None:
     """Refuse replicates too few to simulate a critical value at level `alpha`."""
-    if alpha * (count + 1) < 1:
+    if not can_reject(count, alpha):
         raise GofError(
             f"{count:,} replicates cannot reach alpha = {alpha:g}. "
             "Ask for at least 1/alpha replicates, or for a larger alpha."
@@ -65,7 +81,11 @@ def enough_replicates(count: int, alpha: float) -> None:
 
 
 def seed(value: object) -> int:
-    """Return a seed within the limits."""
+    """Return a seed within the limits: as given, drawn from a Generator, or new for None."""
+    if value is None:
+        return secrets.randbelow(limits.MAX_SEED + 1)
+    if hasattr(value, "bit_generator") and hasattr(value, "integers"):
+        return int(value.integers(limits.MAX_SEED + 1))
     return whole("seed", value, 0, limits.MAX_SEED)
 
 

@@ -78,7 +78,7 @@ rows = [
     for row in frame.itertuples()
 ]
 widgets.table(pd.DataFrame(rows), "Sample and model quantiles at each level")
-if look.fit.observed.grid is not None:
+if look.fit.losses:
     st.caption("The values are rounded, so each sample quantile is interpolated within its cell.")
 widgets.csv_download(frame, "quantile-test")
 

@@ -74,8 +74,7 @@ def coverage(case: Case) -> tuple[dict[str, float], Counter[str]]:
     for seed, x in enumerate(_samples(case)):
         x = rng.permutation(np.round(x / case.step) * case.step if case.step else x)
         found = use_fit(x, model, resolution=case.step, replicates=_REPLICATES, seed=seed)
-        grid = found.fit.observed.grid
-        refits = simulate([], model, found.fit.theta, grid, case.n, _REPLICATES, seed=seed).theta
+        refits = simulate([], found.fit.source, _REPLICATES, seed=seed).theta
         ordinary = replace(found, draws=Draws(refits, "percentile", 0))
         percentile = found.percentile(99)
         trials = {name: (value, found.intervals[name]) for name, value in truth.fixed} | {

@@ -7,8 +7,10 @@ from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.calibration.replicates import simulate
+from gofcore.calibration.source import Source
 from gofcore.methods.quantile import DEFAULT_LEVELS, Quantile
 from gofcore.models.parsing import as_model
+from gofcore.recording.base import EXACT
 from validation.tables import beside, table
 
 # The family, the estimator, and where Σ comes from.
@@ -45,7 +47,7 @@ def simulated(name: str, estimator: str, n: int, samples: int) -> tuple[Quantile
     theta = np.array([model.family.example], dtype=float)
     test = Quantile(estimator=estimator).bind(model, theta, n, None)
     differences, statistics = simulate(
-        [test.differences, test], model, theta, None, n, samples
+        [test.differences, test], Source(model, theta, EXACT, n), samples
     ).values
     return test, np.sqrt(n) * differences, statistics
 

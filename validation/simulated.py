@@ -9,7 +9,9 @@ from gofcore.analysis.power.study import PowerResult
 from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.calibration.replicates import Measure, simulate
+from gofcore.calibration.source import Source
 from gofcore.models.parsing import as_model
+from gofcore.recording.base import EXACT
 from gofcore.teaching.printed import Printed
 from validation.tables import beside
 
@@ -17,7 +19,8 @@ from validation.tables import beside
 def uniform_null(measures: Sequence[Measure], n: int, replicates: int) -> tuple[Floats, ...]:
     """Return the measures of samples of n uniform values."""
     model = as_model(UNIFORM)
-    return simulate(measures, model, model.template[None], None, n, replicates, seed=n).values
+    source = Source(model, model.template[None], EXACT, n)
+    return simulate(measures, source, replicates, seed=n).values
 
 
 def critical(null: Floats, alpha: float) -> tuple[float, float]:

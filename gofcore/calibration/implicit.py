@@ -19,10 +19,7 @@ from gofcore.arrays import Floats
 from gofcore.calibration.parameter_scales import ParameterScales
 from gofcore.calibration.replicates import simulate
 from gofcore.calibration.running import Progress, chunk_rows, run_chunks, share
-from gofcore.models.model import Model
-from gofcore.models.numerics.order_statistics import sorted_uniforms
-from gofcore.recording.batch import Batch
-from gofcore.recording.grid import Grid
+from gofcore.calibration.source import Source
 
 LARGEST_SOLVED = 1_000
 """For more values than this, the search's first step is as good as its last."""
@@ -45,10 +42,7 @@ class Draws:
 
 
 def parameter_draws(
-    model: Model,
-    theta: Floats,
-    grid: Grid | None,
-    n: int,
+    source: Source,
     replicates: int,
     *,
     seed: int,
@@ -60,14 +54,12 @@ def parameter_draws(
     They are implicit, or reflected about the fit for a large sample. Where the reverse question has
     no single answer (mixtures, estimates at a limit of the family) they are the ordinary refits.
     """
+    model, theta, n = source.model, source.theta, source.n
     if model.specified:
         return Draws(theta, "none", 0)
     refits = simulate(
         [],
-        model,
-        theta,
-        grid,
-        n,
+        source,
         replicates,
         seed=seed,
         progress=share(progress, 0, 0.25 if n <= LARGEST_SOLVED else 1),
@@ -75,14 +67,14 @@ def parameter_draws(
     )
     ordinary = Draws(refits.theta, "percentile", refits.failed)
     with np.errstate(all="ignore"):
-        axes = ParameterScales.of(model, theta, refits.theta)
-        if axes is None:
+        scales = ParameterScales.of(model, theta, refits.theta)
+        if scales is None:
             return ordinary
         if n > LARGEST_SOLVED:
-            reflected = 2 * axes.places(theta) - axes.places(refits.theta)
-            return Draws(axes.parameters(reflected), "basic", refits.failed)
+            reflected = 2 * scales.places(theta) - scales.places(refits.theta)
+            return Draws(scales.parameters(reflected), "basic", refits.failed)
     parts = run_chunks(
-        partial(_solve, model, axes, grid, n),
+        partial(_solve, source, scales),
         replicates,
         chunk_rows(n),
         seed=seed,
@@ -99,33 +91,28 @@ def parameter_draws(
 
 
 def _solve(
-    model: Model,
-    axes: ParameterScales,
-    grid: Grid | None,
-    n: int,
-    rng: np.random.Generator,
-    size: int,
+    source: Source, scales: ParameterScales, rng: np.random.Generator, size: int
 ) -> tuple[Floats, Floats]:
     """For each row of uniforms, find the parameters at which its sample has the observed fit.
 
     An estimate moves nearly one for one with its parameter, so each step is the last miss, and a
     step that makes things worse is halved. Returns the parameters and what they still miss by.
     """
-    uniforms = sorted_uniforms(rng, size, n)
-    target = axes.places(axes.theta)
-    best = axes.places(_starts(model, axes.theta, grid, rng, size))
+    uniforms = source.uniforms(rng, size)
+    target = scales.places(scales.theta)
+    best = scales.places(_starts(source, rng, size))
     step, misses, stride = np.zeros_like(best), np.full(size, np.inf), np.ones(size)
     rows = np.arange(size)
     for _ in range(_MOST_STEPS):
-        trial = np.maximum(best[rows] + step[rows] * stride[rows, None], axes.floor)
-        fits = axes.places(_refits(model, axes.parameters(trial), uniforms[rows], grid, axes.theta))
+        trial = np.maximum(best[rows] + step[rows] * stride[rows, None], scales.floor)
+        fits = scales.places(_refits(source, scales.parameters(trial), uniforms[rows]))
         miss = target - fits
         # A fit at the family's limit says only that the sample lies at least that far off; and a
         # trial at the limit that is pushed beyond it is as near as the family can come.
-        miss = np.where(axes.at_limit(fits), np.maximum(miss, axes.errors), miss)
-        miss = np.where(axes.at_limit(trial) & (miss < 0), 0.0, miss)
-        distance = np.linalg.norm(miss / axes.errors, axis=1)
-        onward = (axes.at_limit(fits) & (step[rows] >= axes.errors)).any(axis=1)
+        miss = np.where(scales.at_limit(fits), np.maximum(miss, scales.errors), miss)
+        miss = np.where(scales.at_limit(trial) & (miss < 0), 0.0, miss)
+        distance = np.linalg.norm(miss / scales.errors, axis=1)
+        onward = (scales.at_limit(fits) & (step[rows] >= scales.errors)).any(axis=1)
         # A step too short to change any rounded value is no worse, and the next one goes on.
         better = ((distance <= misses[rows]) | onward) & np.isfinite(distance)
         moved = rows[better]
@@ -137,46 +124,30 @@ def _solve(
         rows = rows[(misses[rows] > _SOLVED) & np.isfinite(misses[rows]) & ~stuck]
         if not rows.size:
             break
-    return axes.parameters(best + step * stride[:, None]), misses
+    return scales.parameters(best + step * stride[:, None]), misses
 
 
-def _starts(
-    model: Model, theta: Floats, grid: Grid | None, rng: np.random.Generator, size: int
-) -> Floats:
+def _starts(source: Source, rng: np.random.Generator, size: int) -> Floats:
     """Start at the fit; for rounded values, anywhere within half a cell of it.
 
     Every threshold in a stretch one cell wide gives the same rounded sample, and this makes the
     search end evenly among them.
     """
+    model, theta, step = source.model, source.theta, source.recording.step
     starts = theta.repeat(size, axis=0)
-    if grid is not None and not model.family.discrete:
+    if not model.family.discrete:
         for j, parameter in enumerate(model.family.parameters):
             if parameter.role != "shape" and parameter.name in model.free:
-                room = min(grid.step, theta[0, j] - parameter.low, parameter.high - theta[0, j])
+                room = min(step, theta[0, j] - parameter.low, parameter.high - theta[0, j])
                 starts[:, j] += room * (rng.random(size) - 0.5)
     return starts
 
 
-def _refits(
-    model: Model, theta: Floats, uniforms: Floats, grid: Grid | None, start: Floats
-) -> Floats:
+def _refits(source: Source, theta: Floats, uniforms: Floats) -> Floats:
     """Fit the sample that each row of parameters makes of its uniforms; NaN where that fails."""
-    family, fits = model.family, np.full(theta.shape, np.nan)
-    ends = family.ppf(uniforms[:, [0, -1]], theta)
+    model, fits = source.model, np.full(theta.shape, np.nan)
+    ends = model.family.ppf(uniforms[:, [0, -1]], theta)
     sound = np.isfinite(ends).all(axis=1) & (ends[:, 0] <= ends[:, 1])
-    if not sound.any():
-        return fits
-    theta, uniforms = theta[sound], uniforms[sound]
-    size, n = uniforms.shape
-    span = None if grid is None else grid.index(np.array([ends[sound].min(), ends[sound].max()]))
-    if grid is None or span is None or not span[1] - span[0] < 2 * n or abs(span[0]) > 2**52:
-        batch = Batch.of(family.ppf(uniforms, theta), grid)
-    else:
-        # A CDF at each cell's edge costs less than a quantile for each value.
-        cells = np.arange(span[0], span[1] + 1)[None]
-        below = np.maximum.accumulate(family.cdf(grid.edge(cells[:, 1:]), theta), axis=1)
-        ranks = [row.searchsorted(cdf, "right") for row, cdf in zip(uniforms, below, strict=True)]
-        counts = np.diff(np.reshape(ranks, (size, -1)), axis=1, prepend=0, append=n)
-        batch = Batch.of_cells(cells, counts.astype(float), grid)
-    fits[sound] = model.estimate(batch, start)
+    if sound.any():
+        fits[sound] = model.estimate(source.at(theta[sound], uniforms[sound]), source.theta)
     return fits

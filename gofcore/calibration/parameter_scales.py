@@ -32,7 +32,7 @@ class ParameterScales:
 
     @classmethod
     def of(cls, model: Model, theta: Floats, refits: Floats) -> ParameterScales | None:
-        """Return the axes; or None if the fit is too irregular to be traced back along them."""
+        """Return the scales; or None if the fit is too irregular to be traced back along them."""
         free = {j: p for j, p in enumerate(model.family.parameters) if p.name in model.free}
         if len(free) > _MOST_PARAMETERS or any(p.integer for p in free.values()):
             return None
@@ -45,20 +45,23 @@ class ParameterScales:
             )
             if positive_shape and largest > _RUNAWAY * np.quantile(refits[:, j], 0.1):
                 links[j], floor[k] = _RECIPROCAL, 1 / largest
-        axes = cls(theta, links, floor, np.ones(len(free)))
-        target, places = axes.places(theta), axes.places(refits)
+        scales = cls(theta, links, floor, np.ones(len(free)))
+        target, places = scales.places(theta), scales.places(refits)
         errors = np.subtract(*np.quantile(places, [0.84, 0.16], axis=0)) / 2
-        axes = replace(axes, errors=np.where(errors > 0, errors, places.std(axis=0)))
-        if not np.isfinite([*target[0], *np.log(axes.errors)]).all() or axes.at_limit(target).any():
+        scales = replace(scales, errors=np.where(errors > 0, errors, places.std(axis=0)))
+        if (
+            not np.isfinite([*target[0], *np.log(scales.errors)]).all()
+            or scales.at_limit(target).any()
+        ):
             return None
         # Shapes may pile up at a bound of the solver. So may a threshold at a cell's edge, but
         # that edge moves with it.
         bounded = np.array([p.role == "shape" for p in free.values()]) & np.isinf(floor)
         for end in (places.min(axis=0), places.max(axis=0)):
-            piled = np.sum(np.abs(places - end) < 1e-6 * axes.errors, axis=0)
+            piled = np.sum(np.abs(places - end) < 1e-6 * scales.errors, axis=0)
             if np.any(bounded & (piled > max(_MOST_PILED * len(places), 2))):
                 return None
-        return axes
+        return scales
 
     def places(self, theta: Floats) -> Floats:
         """Map rows of all parameters to rows of places."""

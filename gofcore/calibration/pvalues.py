@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gofcore import checks
 from gofcore.arrays import Floats, Ints
 
 # Statistics of rounded data tie. The optimiser's last digits must not split such a tie.
@@ -21,13 +22,8 @@ def simulated_critical_value(null: Floats, alpha: float) -> float:
 
     It is infinite when the replicates are too few for any p-value to be that small.
     """
-    rank = math.floor(alpha * (len(null) + 1) * (1 + 1e-12))
+    rank = checks.tail_count(len(null), alpha)
     return float(_generous(null)[-rank]) if rank else math.inf
-
-
-def can_reject(replicates: int, alpha: float) -> bool:
-    """Say whether the smallest simulated p-value, 1 / (1 + replicates), is within `alpha`."""
-    return alpha * (replicates + 1) >= 1 - 1e-9
 
 
 def monte_carlo_error(share: float, replicates: int) -> float:

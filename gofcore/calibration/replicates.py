@@ -1,4 +1,4 @@
-"""The parametric bootstrap behind every test: draw, round alike, refit, place and measure."""
+"""The parametric bootstrap behind every test: draw, record alike, refit, place and measure."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
@@ -9,22 +9,17 @@ import numpy as np
 
 from gofcore import checks
 from gofcore.arrays import Floats
-from gofcore.calibration.running import Progress, chunk_rows, run_chunks
+from gofcore.calibration.running import Progress, run_chunks
 from gofcore.calibration.source import Source
 from gofcore.errors import GofError
 from gofcore.methods.placed import Placed, place
-from gofcore.models.model import Model
-from gofcore.models.numerics.order_statistics import sorted_uniforms
 from gofcore.recording.batch import Batch
-from gofcore.recording.grid import Grid
 
 Measure = Callable[[Placed], Floats]
 
 DEFAULT_REPLICATES = 9_999
 _FEWER_REPLICATES = (4_999, 1_999, 999, 499, 199)
 _VALUE_BUDGET = 100_000_000
-# Leaves the default number of replicates eight chunks to spread over the cores.
-_MOST_ROWS = 1_250
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +48,7 @@ def replicate_count(requested: object, n: int) -> int:
 
 def simulate(
     measures: Sequence[Measure],
-    model: Model,
-    theta: Floats,
-    grid: Grid | None,
-    n: int,
+    source: Source,
     replicates: int,
     *,
     seed: int = 0,
@@ -64,25 +56,17 @@ def simulate(
     executor: Executor | None = None,
 ) -> Null:
     """Return the measures' null distributions. A seed gives the same replicates to any measure."""
-    task = partial(replicate, tuple(measures), Source.of(model, theta, grid, n))
-    rows = _rows(model, grid, n)
+    task = partial(replicate, tuple(measures), source)
     null = Null.joined(
-        run_chunks(task, replicates, rows, seed=seed, progress=progress, executor=executor)
+        run_chunks(task, replicates, source.chunk, seed=seed, progress=progress, executor=executor)
     )
     if null.failed > replicates / 2:
         raise GofError(
-            f"{model} could not be refitted to {null.failed:,} of {replicates:,} samples drawn "
-            "from it, so no p-value would be trustworthy. The data say too little about so many "
-            "parameters: fix some of them, or choose a simpler family."
+            f"{source.model} could not be refitted to {null.failed:,} of {replicates:,} samples "
+            "drawn from it, so no p-value would be trustworthy. The data say too little about so "
+            "many parameters: fix some of them, or choose a simpler family."
         )
     return null
-
-
-def _rows(model: Model, grid: Grid | None, n: int) -> int:
-    """Return the replicates in a chunk. Rounded ones share a table, which pays with more rows."""
-    if model.family.slow:
-        return max(1, chunk_rows(n) // 4)
-    return min(chunk_rows(n, 4 if grid is None else 8), _MOST_ROWS)
 
 
 def replicate(
@@ -90,23 +74,18 @@ def replicate(
 ) -> Null:
     """Draw and measure one chunk of replicates."""
     model, theta = source.model, source.theta
-    if model.specified and source.grid is None:
-        # The probability transform of exact values is uniform, whatever the model.
-        u = sorted_uniforms(rng, size, source.n)
+    if source.uniform:
+        u = source.uniforms(rng, size)
         placed = Placed(u, 1 - u, None, model, theta)
         return Null(tuple(measure(placed) for measure in measures), theta.repeat(size, axis=0))
-    return refit_and_measure(measures, source.draw(rng, size), model, theta, rng)
+    return refit_and_measure(measures, source.draw(rng, size), source, rng)
 
 
 def refit_and_measure(
-    measures: Sequence[Measure],
-    batch: Batch,
-    model: Model,
-    start: Floats,
-    rng: np.random.Generator,
+    measures: Sequence[Measure], batch: Batch, source: Source, rng: np.random.Generator
 ) -> Null:
     """Treat each sample of a batch as the data are treated. Count failed fits and omit them."""
-    size = batch.size
+    model, start, size = source.model, source.theta, batch.size
     theta = start.repeat(size, axis=0) if model.specified else model.estimate(batch, start)
     fitted = np.asarray(~np.isnan(theta).any(axis=1))
     if not fitted.all():

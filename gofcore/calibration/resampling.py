@@ -5,7 +5,7 @@ A resample is a row of counts on the sample's distinct values, so nothing is sor
 
 import math
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,8 +13,8 @@ from gofcore.arrays import Floats
 from gofcore.calibration.running import Progress, chunk_rows, run_chunks
 from gofcore.methods.distance import COARSE, Mesh
 from gofcore.models.model import Model
+from gofcore.recording.base import Recording
 from gofcore.recording.batch import Batch
-from gofcore.recording.grid import Grid
 from gofcore.recording.pooling import pool
 
 #: With more distinct values than this, the resamples are drawn on groups of neighbours.
@@ -59,7 +59,7 @@ class _Resampler:
         if self.model.specified:
             curves = np.repeat(self.curve, size, axis=0)
         else:
-            batch = Batch(self.sample.values, counts, self.sample.low, self.sample.high)
+            batch = replace(self.sample, counts=counts)
             theta = self.model.estimate(batch, self.theta)
             fitted = ~np.isnan(theta.sum(axis=1))
             curves = self.mesh.curves(
@@ -78,7 +78,7 @@ class _Resampler:
 def resample(
     values: Floats,
     counts: Floats,
-    grid: Grid | None,
+    recording: Recording,
     model: Model,
     theta: Floats,
     powers: tuple[float, ...],
@@ -95,13 +95,12 @@ def resample(
     """
     pooled = len(values) > MOST_DISTINCT
     if pooled:
-        values, counts = _pooled(values, counts, grid)
-    edges = (None, None) if grid is None else grid.cell(values[None])
-    sample = Batch(values[None], counts[None], *edges)
+        values, counts = _pooled(values, counts, recording)
+    sample = recording.batch(values[None], counts[None])
     if pooled:
         refit = model.estimate(sample, theta)
         theta = theta if np.isnan(refit).any() else refit
-    mesh = Mesh.around(values, counts, grid, model.family, theta, min(powers), COARSE)
+    mesh = Mesh.around(values, counts, recording, model.family, theta, min(powers), COARSE)
     curve = mesh.curves(model.family, theta)
     task = _Resampler(model, theta, sample, counts, mesh, curve, powers)
     # Chunks do not depend on the mesh, so that every model and p sees the same resamples.
@@ -119,10 +118,10 @@ def resample(
     return found
 
 
-def _pooled(values: Floats, counts: Floats, grid: Grid | None) -> tuple[Floats, Floats]:
+def _pooled(values: Floats, counts: Floats, recording: Recording) -> tuple[Floats, Floats]:
     groups = max(round(_GROUPS_PER_ROOT_N * math.sqrt(counts.sum())), _FEWEST_GROUPS)
     means, sizes = pool(values, counts, groups)
-    means, first = np.unique(means if grid is None else grid.snap(means), return_index=True)
+    means, first = np.unique(recording.snap(means), return_index=True)
     return means, np.add.reduceat(sizes, first)
 
 

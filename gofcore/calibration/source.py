@@ -1,84 +1,64 @@
-"""Draw samples from a model and round them as the data were rounded."""
-
-from __future__ import annotations
+"""Where every replicate comes from: a draw, written down as the data were."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel
+from gofcore.calibration.running import chunk_rows
 from gofcore.models.model import Model
+from gofcore.models.numerics.order_statistics import sorted_uniforms
+from gofcore.models.populations.kinds import Population
+from gofcore.recording.base import Recording, Sampler
 from gofcore.recording.batch import Batch
-from gofcore.recording.grid import Grid
 
-# The chance that a sample has a value beyond the listed cells. It goes into the outermost one,
-# which moves a p-value by no more than this.
-_BEYOND = 1e-6
-_FEW_CELLS, _MANY_CELLS = 400, 5_000
-# From this many values to a cell, one binomial draw a cell is cheaper than one uniform a value.
-_CROWDED = 16
-_FEW_GAPS = 1.25
+# Leaves the default number of replicates eight chunks to spread over the cores.
+_MOST_ROWS = 1_250
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """A model at fixed parameters, ready to give batches of n values on a grid."""
+    """Samples of n independent values from a model at the parameters `theta`."""
 
     model: Model
     theta: Floats
-    grid: Grid | None
+    recording: Recording
     n: int
-    cells: Floats | None = None
-    """The numbers of all cells that matter, where they are few enough to draw their counts."""
-    cumulative: Floats | None = None
 
-    @classmethod
-    def of(cls, model: Model, theta: Floats, grid: Grid | None, n: int) -> Source:
-        if grid is None:
-            return cls(model, theta, grid, n)
-        tail = np.array([[_BEYOND / n]])
-        with np.errstate(all="ignore"):
-            first = grid.index(model.family.ppf(tail, theta)).item()
-            last = grid.index(model.family.isf(tail, theta)).item()
-            affordable = max(_FEW_CELLS, min(8 * n, _MANY_CELLS), 2 * n)
-            if not 0 <= last - first < affordable or abs(first) > 2**52:
-                return cls(model, theta, grid, n)
-            cells = np.arange(first, last + 1)[None]
-            cumulative = np.maximum.accumulate(model.family.cdf(grid.edge(cells + 1), theta)[0])
-        cumulative[-1] = 1.0
-        return cls(model, theta, grid, n, cells, cumulative)
+    @property
+    def pivotal(self) -> bool:
+        """Whether the statistics have one null law, whatever the fit."""
+        return self.model.specified or (self.model.pivotal and not self.recording.losses)
+
+    @property
+    def uniform(self) -> bool:
+        """Whether the samples' probabilities are plainly uniform, as the exact laws need."""
+        return self.model.specified and not self.recording.losses
+
+    @property
+    def chunk(self) -> int:
+        """The replicates in a chunk. Cells share a table, which pays with more rows."""
+        if self.model.family.slow:
+            return max(1, chunk_rows(self.n) // 4)
+        return min(chunk_rows(self.n, 8 if self.recording.losses else 4), _MOST_ROWS)
 
     def draw(self, rng: np.random.Generator, size: int) -> Batch:
-        if self.grid is None or self.cells is None or self.cumulative is None:
-            return Batch.of(self.model.family.draw(rng, self.theta, size, self.n), self.grid)
-        if self.n >= _CROWDED * len(self.cumulative):
-            masses = np.diff(self.cumulative, prepend=0.0)
-            counts = rng.multinomial(self.n, masses, size).astype(float)
-        else:
-            counts = _tally(rng.random((size, self.n)), self.cumulative)
-        used = np.flatnonzero(counts.any(axis=0))
-        if used[-1] - used[0] < _FEW_GAPS * len(used):
-            # Neighbours share an edge, which halves the evaluations of the CDF.
-            used = np.arange(used[0], used[-1] + 1)
-        return Batch.of_cells(self.cells[:, used], counts.take(used, axis=1), self.grid)
+        """Return `size` samples."""
+        return self._sampler(rng, size)
 
+    def draw_from(self, population: Population, rng: np.random.Generator, size: int) -> Batch:
+        """Return samples from a population that stands in the model's place."""
+        return self.recording.record(population.draw(rng, size, self.n))
 
-@kernel
-def _tally(uniforms: Floats, cumulative: Floats) -> Floats:
-    """Count the uniforms of each row by cell, with a guide table (Chen and Asau, 1974)."""
-    slots = 8 * len(cumulative)
-    guide = np.empty(slots + 1, dtype=np.int64)
-    cell = 0
-    for slot in range(slots + 1):
-        while cumulative[cell] < slot / slots:
-            cell += 1
-        guide[slot] = cell
-    counts = np.zeros((len(uniforms), len(cumulative)))
-    for row in range(len(uniforms)):
-        for u in uniforms[row]:
-            cell = guide[int(u * slots)]
-            while cumulative[cell] <= u:
-                cell += 1
-            counts[row, cell] += 1
-    return counts
+    def uniforms(self, rng: np.random.Generator, size: int) -> Floats:
+        """Return samples as their sorted probabilities, before any parameters are chosen."""
+        return sorted_uniforms(rng, size, self.n)
+
+    def at(self, theta: Floats, uniforms: Floats) -> Batch:
+        """Return the sample that each row of parameters makes of its row of `uniforms`."""
+        return self.recording.record_quantiles(self.model.family, theta, uniforms)
+
+    @cached_property
+    def _sampler(self) -> Sampler:
+        return self.recording.sampler(self.model.family, self.theta, self.n)

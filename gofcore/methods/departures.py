@@ -4,7 +4,6 @@ This is a scan of binomial likelihood ratios over intervals, with an allowance f
 intervals of each size (Rivera and Walther, 2013). It describes a misfit; it tests nothing.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,9 +21,10 @@ _LUMP = 4
 
 @dataclass(frozen=True)
 class Departure:
-    """The sorted values ``first`` to ``stop - 1``, which lie from `low` to `high` inclusive.
+    """The sorted values ``first`` to ``stop - 1``, which lie from `low` to `high`.
 
-    An end is infinite for a tail. `strength` is roughly in standard deviations beyond chance.
+    An end is infinite for a tail, and belongs to the stretch if that is `closed`. `strength` is
+    roughly in standard deviations beyond chance.
     """
 
     low: float
@@ -33,6 +33,7 @@ class Departure:
     stop: int
     expected: float
     strength: float
+    closed: bool = True
 
     @property
     def count(self) -> int:
@@ -49,7 +50,7 @@ def strongest(observed: Observed, family: Family, theta: Floats) -> list[Departu
     n, values = observed.n, observed.values
     anchors = np.unique(values[_ranks(n)])
     # Each anchor gives a cut just below it and one just above.
-    lows, highs = (anchors, anchors) if observed.grid is None else observed.grid.cell(anchors)
+    lows, highs = observed.recording.bounds(anchors)
     cuts = np.column_stack([lows, highs]).ravel()
     sides = [np.searchsorted(values, anchors, side) for side in ("left", "right")]
     below = np.concatenate([[0], np.column_stack(sides).ravel(), [n]])
@@ -73,9 +74,13 @@ def strongest(observed: Observed, family: Family, theta: Floats) -> list[Departu
         i = int(np.argmax(np.where(wanted, strength, -np.inf)))
         if not (wanted[i] and np.isfinite(strength[i])):
             return []
-        low, high = _recorded_ends(observed, cuts[start[i]], cuts[end[i]])
+        bounds = cuts[[start[i], end[i]]]
+        inner = observed.recording.within(*np.where(np.isinf(bounds), values[0], bounds)[:, None])
+        low, high = np.where(np.isinf(bounds), bounds, np.concatenate(inner)).tolist()
+        # A surplus ends on its own values, and a shortage of exact ones just short of others.
+        closed = bool(count[i] > n * mass[i] or (bounds != [low, high]).any())
         first, stop = int(below[start[i]]), int(below[end[i]])
-        return [Departure(low, high, first, stop, n * mass[i], strength[i])]
+        return [Departure(low, high, first, stop, n * mass[i], strength[i], closed)]
 
     surplus = (count > n * mass) & (tail | (count >= _LUMP))
     found = best(count < n * mass) + best(surplus)
@@ -101,19 +106,3 @@ def _strength(count: Ints, mass: Floats, tail: Flags, n: int) -> Floats:
     # There are far fewer tails than inner intervals to pick from.
     allowance = np.where(tail, 1 + np.log(log_intervals), log_intervals)
     return np.sqrt(2 * n * np.maximum(divergence, 0)) - np.sqrt(2 * allowance)
-
-
-def _recorded_ends(observed: Observed, low: float, high: float) -> tuple[float, float]:
-    """Turn cell edges into the first and last values that could be recorded between them."""
-    grid = observed.grid
-    if grid is None:
-        return float(low), float(high)
-
-    def inside(edge: float, shift: int) -> float:
-        if math.isinf(edge):
-            return float(edge)
-        near = grid.index(np.array([edge])) + np.array([-1.0, 0.0, 1.0])
-        cell = near[[np.argmin(np.abs(grid.edge(near) - edge))]]
-        return float(grid.centre(cell + shift)[0])
-
-    return inside(low, 0), inside(high, -1)

@@ -1,6 +1,6 @@
 """The L^p distance between an ECDF and a model, ‖F_n − G‖_p in Baíllo and Cárcamo (2024), (6).
 
-The line is cut at every value, and then wherever G bends, until G is straight between neighbouring
+The line is cut at every value, and then wherever G curves, until G is straight between neighbouring
 nodes; the power of a straight gap has an exact integral. The nodes run out until G's tails are
 negligible, and a heavy tail's remainder is that of its power law. One mesh serves a whole batch of
 resamples, because they share their values.
@@ -16,7 +16,7 @@ import numpy as np
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.compiling import kernel
 from gofcore.models.family import Family, quiet
-from gofcore.recording.grid import Grid
+from gofcore.recording.base import Recording
 
 #: The error allowed between two nodes, as a share of the distance: for a sample, and for resamples.
 FINE, COARSE = 1e-11, 3e-5
@@ -54,7 +54,7 @@ class Mesh:
         cls,
         values: Floats,
         counts: Floats,
-        grid: Grid | None,
+        recording: Recording,
         family: Family,
         theta: Floats,
         p: float,
@@ -66,20 +66,18 @@ class Mesh:
         # G has a corner at each end of its support.
         corners = np.clip(np.ravel(family.support(theta)), seeds.min(), seeds.max())
         seeds = np.append(seeds, corners[np.isfinite(corners)])
-        seeds = np.union1d(values, seeds if grid is None else grid.snap(seeds))
-        nodes = _refined(seeds, values, counts, grid, family, theta, p, tolerance)
+        seeds = np.union1d(values, recording.snap(seeds))
+        nodes = _refined(seeds, values, counts, recording, family, theta, p, tolerance)
 
         turn = int(np.searchsorted(nodes, values[-1])) + 1
         nodes = np.insert(nodes, turn, values[-1])
         owners = np.full(len(nodes), -1)
         owners[np.searchsorted(nodes, values)] = np.arange(len(values))
-        probes = _probes(nodes, grid)
-        begins, stops = np.zeros(len(nodes) - 1), np.ones(len(nodes) - 1)
-        if grid is not None:
-            # Over one cell the rounded G is flat; over many, its steps follow G itself.
-            several = np.diff(grid.index(nodes)) > 1
-            begins = np.where(several, (nodes - probes)[:-1] / np.diff(probes), 0.0)
-            stops = np.where(several, (nodes[1:] - probes[:-1]) / np.diff(probes), 0.0)
+        starts, probes = recording.bounds(nodes)
+        # Over one cell the rounded G is flat; over many, its steps follow G itself.
+        several = starts[1:] > probes[:-1]
+        begins = np.where(several, (nodes - probes)[:-1] / np.diff(probes), 0.0)
+        stops = np.where(several, (nodes[1:] - probes[:-1]) / np.diff(probes), 0.0)
         return cls(nodes, probes, owners, turn, unit, np.diff(nodes) / unit, begins, stops)
 
     @quiet
@@ -131,10 +129,6 @@ def distance_from_mean(values: Floats, counts: Floats, p: float) -> float:
     return float(top * (np.minimum(np.abs(levels) / top, 1) ** p @ widths) ** (1 / p))
 
 
-def _probes(nodes: Floats, grid: Grid | None) -> Floats:
-    return nodes if grid is None else grid.cell(nodes)[1]
-
-
 def _outward(family: Family, theta: Floats, start: float, unit: float, end: int) -> Floats:
     """Return nodes at growing distances from an end of the data, to where the tail is spent."""
     side, reach = 1 if end else -1, _DOUBLINGS
@@ -155,7 +149,7 @@ def _refined(
     nodes: Floats,
     values: Floats,
     counts: Floats,
-    grid: Grid | None,
+    recording: Recording,
     family: Family,
     theta: Floats,
     p: float,
@@ -165,7 +159,7 @@ def _refined(
     largest = values[-1]
 
     def read(x: Floats, upper: Flags) -> Floats:
-        below, above = family.tails(_probes(x, grid)[None], theta)
+        below, above = family.tails(recording.bounds(x)[1][None], theta)
         return np.where(upper, -above[0], below[0])
 
     cumulative = np.concatenate([[0], np.cumsum(counts) / counts.sum()])
@@ -179,14 +173,13 @@ def _refined(
     steepest = min(4 * tolerance ** (1 / 3), 1 / 48)
     found, settled = [nodes], 0.0
     for _ in range(_MAX_HALVINGS):
-        middle = low / 2 + high / 2
-        middle = middle if grid is None else grid.snap(middle)
+        middle = recording.snap(low / 2 + high / 2)
         centre = read(middle, low >= largest)
-        start, probe, stop = (_probes(x, grid) for x in (low, middle, high))
-        bend = np.abs(centre - left - (right - left) * (probe - start) / (stop - start))
+        start, probe, stop = (recording.bounds(x)[1] for x in (low, middle, high))
+        curvature = np.abs(centre - left - (right - left) * (probe - start) / (stop - start))
         gap = np.minimum(np.maximum(np.abs(left - level), np.abs(right - level)) / top, 1)
         parts = np.nan_to_num((high - low) * gap**p)
-        error = (high - low) * bend / top * gap ** (p - 1)
+        error = (high - low) * curvature / top * gap ** (p - 1)
         rough = (error > tolerance * (settled + parts.sum())) | (right - left > steepest)
         rough &= (low < middle) & (middle < high)
         if not rough.any() or sum(map(len, found[1:])) > _MAX_NEW_NODES:

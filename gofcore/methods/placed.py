@@ -92,7 +92,7 @@ def place(batch: Batch, model: Model, theta: Floats, seed: int = 0) -> Placed:
         return family.log_tails(_expanded(batch), theta)
 
     with np.errstate(all="ignore"):
-        if batch.low is None or batch.high is None or batch.counts is None:
+        if batch.exact:
             values = _expanded(batch)
             raw, v = (np.ascontiguousarray(tail) for tail in family.tails(values, theta))
             u = raw
@@ -142,7 +142,7 @@ def _cell_masses(
     if len(theta) > 1 and np.count_nonzero(batch.counts) < _SPARSE * batch.counts.size:
         batch = packed(batch)
     counts, low, high = batch.counts, batch.low, batch.high
-    assert counts is not None and low is not None and high is not None
+    assert counts is not None
     tails = model.family.tails
     if len(low) == 1 and np.array_equal(low[:, 1:], high[:, :-1]):
         cdf, sf = tails(np.concatenate([low, high[:, -1:]], axis=1), theta)

@@ -14,7 +14,8 @@ from gofcore.methods.multiscale import BerkJones, Multiscale
 from gofcore.methods.quantile import Quantile
 from gofcore.methods.smooth import Smooth
 from gofcore.models.model import Model
-from gofcore.recording.grid import Grid
+from gofcore.recording.base import Recording
+from gofcore.recording.grid import as_grid
 
 _CLASSES: tuple[type[Test], ...] = (
     Eip,
@@ -68,7 +69,7 @@ def as_tests(tests: str | Test | Iterable[str | Test] | None) -> list[Test]:
 
 
 def bind_tests(
-    tests: list[Test], model: Model, theta: Floats, n: int, grid: Grid | None, *, strict: bool
+    tests: list[Test], model: Model, theta: Floats, n: int, recording: Recording, *, strict: bool
 ) -> tuple[dict[str, Test], dict[str, str]]:
     """Make tests ready for a fit. Return them, and the reasons why the others do not apply.
 
@@ -77,7 +78,7 @@ def bind_tests(
     bound, skipped = {}, {}
     for test in tests:
         try:
-            bound[str(test)] = test.bind(model, theta, n, grid)
+            bound[str(test)] = test.bind(model, theta, n, as_grid(recording))
         except GofError as error:
             if strict:
                 raise

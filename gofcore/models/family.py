@@ -9,18 +9,22 @@ from __future__ import annotations
 import functools
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal, ParamSpec, TypeVar
 
 import numpy as np
 
 from gofcore.arrays import Floats
+from gofcore.models import summaries
 from gofcore.models.numerics.order_statistics import sorted_uniforms
 from gofcore.recording.batch import Batch
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
+
+# Up to this many terms, one call of the likelihood serves several sets of parameters.
+_TERMS_A_CALL = 60_000
 
 
 def quiet(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
@@ -41,7 +45,7 @@ def columns(theta: Floats) -> list[Floats]:
 
 def _widths(low: Floats, high: Floats) -> Floats:
     """Return the cells' widths. Far out in a heavy tail, the two edges can be the same float."""
-    return np.fmax(high - low, 1e-16 * np.abs(high))
+    return np.fmax(high - low, 1e-16 * np.abs(high) + 1e-300)
 
 
 @dataclass(frozen=True)
@@ -82,6 +86,8 @@ class Family(ABC):
     discrete: bool = False
     #: Whether its fits are so slow that replicates must come in small chunks to be interruptible.
     slow: bool = False
+    #: How many distributions it mixes; 0 if it is no mixture.
+    components: int = 0
     #: The range that its members cover between them.
     domain: tuple[float, float] = (-math.inf, math.inf)
     #: The parameters of a typical member, for examples and tests.
@@ -169,20 +175,35 @@ class Family(ABC):
         logs = np.where(fall < 2e-5, narrow, tail + np.log(-np.expm1(-fall)))
         return np.where(np.isnan(logs) & ~np.isnan(tail), -np.inf, logs)
 
+    def logliks(self, batch: Batch, thetas: Floats) -> Floats:
+        """The one likelihood: (S, B) logs for a packed batch and S sets of (B, p) parameters.
+
+        An interval contributes its probability, and an exact value its density.
+        """
+        size = batch.size
+        sets = len(thetas) // size
+        if sets > 1 and sets * batch.values.size > _TERMS_A_CALL:
+            return np.concatenate([self.logliks(batch, each) for each in np.split(thetas, sets)])
+        tiled = batch if 1 in (size, sets) else batch.mapped(lambda r: np.vstack([r] * sets), None)
+        if batch.exact:
+            terms = self.logpdf(tiled.values, thetas)
+        else:
+            terms = self.log_cells(tiled.low, tiled.high, thetas)
+        terms = terms.reshape(sets, size, -1)
+        if batch.counts is None:
+            return terms.sum(axis=2)
+        return np.einsum("sij,ij->si", terms, batch.counts)
+
     @quiet
     def loglik(self, batch: Batch, theta: Floats) -> Floats:
         """Return each sample's log-likelihood; that of cells is per unit width, like a density."""
-        if batch.low is None or batch.high is None:
-            terms = self.logpdf(batch.values, theta)
-        else:
-            terms = self.log_cells(batch.low, batch.high, theta)
-            width = _widths(batch.low, batch.high)
-            terms = terms - np.log(np.where(np.isfinite(width), width, 1.0))
-        if batch.counts is not None:
-            terms = np.where(batch.counts > 0, batch.counts * terms, 0.0)
+        batch = summaries.packed(batch)
+        total = self.logliks(batch, np.broadcast_to(theta, (batch.size, theta.shape[1])))[0]
+        if not batch.exact:
+            widths = np.nan_to_num(_widths(batch.low, batch.high), posinf=1.0)
+            total = total - batch.n * summaries.mean(batch, np.log(widths))[:, 0]
         # An impossible value outweighs one at a pole of the density.
-        total: Floats = np.where((terms == -np.inf).any(axis=1), -np.inf, terms.sum(axis=1))
-        return total
+        return np.where(np.isnan(total) & ~np.isnan(theta).any(axis=1), -np.inf, total)
 
     def support(self, theta: Floats) -> tuple[Floats, Floats]:
         """Return the smallest and largest possible values, each (B, 1)."""
@@ -234,6 +255,10 @@ class Family(ABC):
     def options(self) -> dict[str, int]:
         """Return the arguments that pick the family itself, such as a mixture's k."""
         return {}
+
+    def with_options(self, options: Mapping[str, object]) -> Family:
+        """Return the family that these values of its `options` pick."""
+        return self
 
     def _identity(self) -> tuple[object, ...]:
         return type(self), self.name, *self.options().values()

@@ -86,7 +86,7 @@ class LocationScale(SolvedFamily):
 
     def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
         theta = super().estimate(batch, fixed, start)
-        if batch.low is None and np.isnan(fixed[1]):
+        if batch.exact and np.isnan(fixed[1]):
             # A heavy-tailed density can shrink onto one tied value and leave the rest to its tails.
             for row in np.flatnonzero(theta[:, 1] < 1e-4 * summaries.spread(batch)[:, 0]):
                 values = batch.values[row % len(batch.values)]

@@ -2,9 +2,8 @@
 
 from difflib import get_close_matches
 
-from gofcore import checks, limits, specs
+from gofcore import checks, specs
 from gofcore.errors import GofError
-from gofcore.models.mixture.family import NormalMixture
 from gofcore.models.model import Model
 from gofcore.models.registry import FAMILIES
 
@@ -37,14 +36,13 @@ def _parse(text: str) -> Model:
     if name.startswith("scipy."):
         from gofcore.models.scipy import conversion
 
-        family = conversion.family_named(name.removeprefix("scipy.").removeprefix("stats."))
-        return Model(family, values)
+        found = conversion.family_named(name.removeprefix("scipy.").removeprefix("stats."))
+        return Model(found, values)
     if name not in FAMILIES:
         raise GofError(_no_such_family(written))
-    if name == "normal_mixture":
-        k = checks.whole("k", values.pop("k", 2), 1, limits.MAX_COMPONENTS)
-        return Model(NormalMixture(k), values)
-    return Model(FAMILIES[name], values)
+    family = FAMILIES[name]
+    options = {key: values.pop(key) for key in family.options() if key in values}
+    return Model(family.with_options(options), values)
 
 
 def _no_such_family(written: str) -> str:

@@ -26,8 +26,7 @@ def packed(batch: Batch) -> Batch:
     counts = batch.counts.ravel()[source] * (steps < lengths)
     if len(batch.values) != shape[0]:
         source -= shape[1] * np.arange(shape[0])[:, None]
-    edges = (None if edge is None else edge.ravel()[source] for edge in (batch.low, batch.high))
-    return Batch(batch.values.ravel()[source], counts, *edges)
+    return batch.mapped(lambda part: part.ravel()[source], counts)
 
 
 def mean(batch: Batch, terms: Floats, times: Floats | None = None) -> Floats:
@@ -44,16 +43,12 @@ def moments(batch: Batch, values: Floats) -> tuple[Floats, Floats]:
     centre = mean(batch, values)
     deviations = values - centre
     variance = mean(batch, deviations, deviations)
-    if batch.low is not None:
-        variance = np.where(values[:, :1] < values[:, -1:], variance, spread(batch) ** 2 / 12)
-    return centre, variance
+    return centre, np.where(values[:, :1] < values[:, -1:], variance, spread(batch) ** 2 / 12)
 
 
 def spread(batch: Batch) -> Floats:
     """Return the range of a packed batch, or the width of its one cell."""
     extent = batch.values[:, -1:] - batch.values[:, :1]
-    if batch.low is None or batch.high is None:
-        return extent
     width = batch.high[:, :1] - batch.low[:, :1]
     return np.where(extent > 0, extent, np.where(np.isfinite(width), width, 1.0))
 
@@ -70,21 +65,21 @@ def quantile(batch: Batch, level: float) -> Floats:
 
 
 def inside(batch: Batch, low: float, high: float = np.inf) -> Floats:
-    """Return the values, with a cell that straddles a limit stood for by its part within."""
-    if batch.low is None or batch.high is None:
+    """Return the values; for a cell that reaches past a limit, the middle of its part within."""
+    if batch.low[:, 0].min() > low and batch.high[:, -1].max() < high:
         return batch.values
     middle = np.maximum(batch.low, low) / 2 + np.minimum(batch.high, high) / 2
-    return np.where((batch.low < low) | (batch.high > high), middle, batch.values)
+    on_limit = (batch.values == low) | (batch.values == high)
+    return np.where((batch.low < low) | (batch.high > high) | on_limit, middle, batch.values)
 
 
 def shifted(batch: Batch, by: float | Floats) -> Batch:
     """Add `by` to every value and edge."""
-    edges = (None if edge is None else edge + by for edge in (batch.low, batch.high))
-    return Batch(batch.values + by, batch.counts, *edges)
+    return batch.mapped(lambda part: part + by, batch.counts)
 
 
 def mirrored(batch: Batch) -> Batch:
     """Negate every value, and keep the rows sorted."""
     counts = None if batch.counts is None else batch.counts[:, ::-1]
-    edges = (None if edge is None else -edge[:, ::-1] for edge in (batch.high, batch.low))
-    return Batch(-batch.values[:, ::-1], counts, *edges)
+    swapped = Batch(batch.values, None, batch.edges and (batch.high, batch.low))
+    return swapped.mapped(lambda part: -part[:, ::-1], counts)

@@ -30,7 +30,7 @@ def gap_figure(result: AlmostFit) -> go.Figure:
     observed = result.fit.observed
     figure = make_subplots(2, 1, shared_xaxes=True, row_heights=[0.6, 0.4], vertical_spacing=0.05)
     theme.styled(figure, height=500)
-    rounded = observed.grid is not None and not result.fit.model.family.discrete
+    rounded = bool(result.fit.losses)
     shade = theme.fill("alert", 0.3)
     hover = "%{x:.6~g}: %{y:.3~f}"
     figure.add_scatter(x=x, y=data, name="Data", line=theme.line("data"), hovertemplate=hover)
@@ -188,7 +188,7 @@ def _level(figure: go.Figure, ends: list[float], height: float, name: str, role:
 
 def _cdfs(result: AlmostFit) -> tuple[Floats, Floats, Floats]:
     """Return both CDFs on either side of each jump, and between them, at a few thousand points."""
-    fit, values, grid = result.fit, result.fit.observed.values, result.fit.observed.grid
+    fit, values, recording = result.fit, result.fit.observed.values, result.fit.observed.recording
     with np.errstate(all="ignore"):
         # Wide enough for a model that misses the data, but not for all of a heavy tail.
         first, last, room = values[0], values[-1], np.ptp(values)
@@ -196,9 +196,9 @@ def _cdfs(result: AlmostFit) -> tuple[Floats, Floats, Floats]:
         low = np.nanmin([first - room / 30, max(far, first - room / 4), near])
         high = np.nanmax([last + room / 30, min(far_end, last + room / 4), near_end])
         smooth = np.linspace(low, high, _SMOOTH_POINTS)
-        x = np.union1d(values, smooth if grid is None else grid.snap(smooth))
+        x = np.union1d(values, recording.snap(smooth))
     x = x[np.isfinite(x)]
-    before, after = (fit.cdf(edge) for edge in grid.cell(x)) if grid else (fit.cdf(x),) * 2
+    before, after = map(fit.cdf, recording.bounds(x))
     model = np.stack([before, after], axis=1)
     ranks = np.searchsorted(values, x, "left"), np.searchsorted(values, x, "right")
     data = np.stack(ranks, axis=1) / len(values)

@@ -42,8 +42,6 @@ def envelope_figure(result: GofResult, alpha: float) -> go.Figure:
 def _spread_over_cells(observed: Observed) -> Floats:
     """Space tied values evenly across their cell, as the tests do."""
     values = observed.values
-    if observed.grid is None:
-        return values
     first, past = (np.searchsorted(values, values, side=side) for side in ("left", "right"))
-    low, high = observed.grid.cell(values)
+    low, high = observed.recording.bounds(values)
     return low + (high - low) * (np.arange(observed.n) - first + 1) / (past - first + 1)

@@ -8,7 +8,6 @@ from gofcore.arrays import Floats, Ints
 from gofcore.recording.observed import Observed
 
 _FEWEST, _MOST = 8, 90
-_MOST_SINGLE_CELLS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,24 +33,15 @@ class Bins:
 
 
 def bins(observed: Observed) -> Bins:
-    """Bin a sample. Each bin is whole cells of its grid, so rounding makes no false teeth."""
-    values, grid = observed.values, observed.grid
+    """Bin a sample. Each bin is whole cells, so rounding makes no false teeth."""
+    values = observed.values
     spread = _spread(values)
     low, high = _window(values, spread)
     # Half of Freedman and Diaconis's (1981) width, which tends to blur separate modes.
     width = float(
         np.clip(spread / observed.n ** (1 / 3), *(high - low) / np.array([_MOST, _FEWEST]))
     )
-    if grid is None:
-        count = int(np.clip(np.ceil((high - low) / width), 1, _MOST))
-        edges = np.linspace(low, high, count + 1)
-    else:
-        first, last = grid.index(np.array([low, high]))
-        cells = int(last - first) + 1
-        across = 1 if cells <= _MOST_SINGLE_CELLS else round(cells * width / (high - low))
-        across = max(across, -(-cells // _MOST))
-        edges = grid.edge(first + across * np.arange(-(-cells // across) + 1))
-    edges = np.unique(edges)
+    edges = observed.recording.bin_edges(low, high, (high - low) / width, _MOST)
     places = np.append(
         np.searchsorted(values, edges[:-1]), np.searchsorted(values, edges[-1], "right")
     )

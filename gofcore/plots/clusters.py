@@ -60,7 +60,7 @@ def clusters_figure(
         f"cluster{'s' * (len(sizes) > 1)}: neighbours join when the model puts at most that much "
         "probability between them. Each block spans a cluster, and the ticks are the values."
     )
-    if look.fit.observed.grid is not None:
+    if look.fit.observed.recording.losses:
         sentence += " Rounded values lie at random places in their cells."
     if total > MOST_IN_VIEW:
         sentence += f" In view: {MOST_IN_VIEW:,} consecutive values."

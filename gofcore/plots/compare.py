@@ -98,10 +98,8 @@ def tail_figure(fits: Sequence[Fit]) -> go.Figure:
     logarithmic = _is_long(observed)
     even = (np.geomspace if logarithmic else np.linspace)(values[0], values[-1], _CURVE_POINTS)
     x = np.union1d(even, values[:: len(values) // _CURVE_POINTS + 1])
-    low = high = x
-    if observed.grid is not None:
-        x = np.unique(observed.grid.snap(x))
-        low, high = observed.grid.cell(x)
+    x = np.unique(observed.recording.snap(x))
+    low, high = observed.recording.bounds(x)
     for number, fit in enumerate(fits):
         chance = np.minimum(fit.cdf(high), fit.sf(low))
         figure.add_scatter(
@@ -162,7 +160,7 @@ def distance_figure(standings: Standings) -> go.Figure:
     for turn, (size, bound, name) in enumerate(sorted(nearest.values())):
         # Alternate heights keep neighbouring names apart on a narrow screen.
         place = {"x": size, "y": np.log10(bound), "ax": 0, "ay": 18 + 16 * (turn % 2)}
-        short = name.replace("normal_mixture", "mixture")
+        short = name.removeprefix("normal_")
         figure.add_annotation(
             **place, text=short, arrowcolor=theme.NEUTRAL, arrowwidth=1, standoff=7
         )

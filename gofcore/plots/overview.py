@@ -79,13 +79,12 @@ def qq_figure(result: GofResult, alpha: float = 0.05, *, centred: bool = False) 
     outside = (u < low) | (u > high)
 
     x, floor, ceiling = (_quantiles(fit, each[keep]) for each in (levels, low, high))
-    y = recorded = observed.values[keep]
-    if observed.grid is not None:
-        y = np.clip(np.nan_to_num(_quantiles(fit, u[keep])), *observed.grid.cell(recorded))
-    elif not fit.model.specified:
+    recorded = observed.values[keep]
+    placed, (starts, stops) = _quantiles(fit, u[keep]), observed.recording.bounds(recorded)
+    y = np.clip(np.nan_to_num(placed), starts, stops)
+    if not fit.model.specified:
         # The tests move a value off an end of the support that was fitted to it; so does this.
-        pinned = np.isin(y, fit.model.family.support(fit.theta))
-        y = np.where(pinned, _quantiles(fit, u[keep]), y)
+        y = np.where((starts == stops) & np.isin(y, fit.model.family.support(fit.theta)), placed, y)
     logarithmic = (
         not centred and min(x[0], y[0]) > 0 and y[-1] > _HEAVY * y[np.searchsorted(keep, n // 2)]
     )
@@ -127,7 +126,7 @@ def qq_figure(result: GofResult, alpha: float = 0.05, *, centred: bool = False) 
 
     sentence = "Each sorted value against the one that the model expects in its place"
     sentence += ", on logarithmic axes." if logarithmic else "."
-    if observed.grid is not None and not np.diff(observed.values).all():
+    if (starts < stops).any() and not np.diff(observed.values).all():
         sentence += " Tied values are spread across their cell."
     if enveloped:
         sentence += _about_envelope(int(outside.sum()), n, alpha)
@@ -152,12 +151,7 @@ def _padded(values: Floats, share: float) -> tuple[float, float]:
 
 
 def _bar_labels(fit: Fit, binned: Bins, expected: Floats) -> list[str]:
-    first, last, grid = binned.edges[:-1], binned.edges[1:], fit.observed.grid
-    if grid is not None:
-        first, last = (
-            grid.snap(first + binned.widths * 1e-3),
-            grid.snap(last - binned.widths * 1e-3),
-        )
+    first, last = fit.observed.recording.within(binned.edges[:-1], binned.edges[1:])
     labels = []
     for *ends, width, seen, wanted in zip(
         first, last, binned.widths, binned.counts, expected, strict=True
@@ -168,10 +162,10 @@ def _bar_labels(fit: Fit, binned: Bins, expected: Floats) -> list[str]:
 
 
 def _shade(figure: go.Figure, fit: Fit, departure: Departure, reach: tuple[float, float]) -> None:
-    ends = np.clip([departure.low, departure.high], *reach)
-    if (grid := fit.observed.grid) is not None:
-        low, high = grid.cell(ends)
-        ends = np.array([low[0], high[1]])
+    (low, _), (_, high) = fit.observed.recording.bounds(
+        np.clip([departure.low, departure.high], *reach)
+    )
+    ends = np.array([low, high])
     if departure.low > reach[1] or departure.high < reach[0]:
         return
     figure.add_vrect(*ends, fillcolor=theme.fill("alert", 0.12), line_width=0, layer="below")

@@ -1,50 +1,37 @@
 """Many samples of one size, as rows, so that one function serves a sample and its replicates."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from gofcore.arrays import Flags, Floats, Ints
-from gofcore.recording.grid import Grid
 
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Samples as rows of sorted values.
+    """Samples as rows of sorted observations. Each is an interval with a count.
 
     `values` has a row for each sample, or one row that all share. `counts` says how often each
     value occurs in each sample (None: once). A count may be 0: a cell that stayed empty, a value
-    that a resample missed, or padding, which repeats the row's last cell. For rounded values, `low`
-    and `high` are the cells' finite edges, shaped like `values`; a shared row of cells need not be
-    without gaps.
+    that a resample missed, or padding, which repeats the row's last cell. `edges` are the
+    intervals' ends, shaped like `values`; a shared row of cells need not be without gaps.
     """
 
     values: Floats
     counts: Floats | None = None
-    low: Floats | None = None
-    high: Floats | None = None
+    edges: tuple[Floats, Floats] | None = None
 
-    @classmethod
-    def of(cls, rows: Floats, grid: Grid | None) -> "Batch":
-        """Wrap sorted rows of values; on a grid, gather them into their occupied cells."""
-        if grid is None:
-            return cls(rows)
-        index = grid.index(rows)
-        opens = np.ones(index.shape, dtype=bool)
-        opens[:, 1:] = index[:, 1:] != index[:, :-1]
-        starts = np.flatnonzero(opens)
-        occupied = opens.sum(axis=1)
-        used = np.arange(occupied.max()) < occupied[:, None]
-        cells = np.repeat(index[:, -1:], used.shape[1], axis=1)
-        cells[used] = index.ravel()[starts]
-        counts = np.zeros(used.shape)
-        counts[used] = np.diff(starts, append=index.size)
-        return cls.of_cells(cells, counts, grid)
+    @property
+    def exact(self) -> bool:
+        """Whether every interval is a point. Estimators ask, for their closed forms need that."""
+        return self.edges is None
 
-    @classmethod
-    def of_cells(cls, cells: Floats, counts: Floats, grid: Grid) -> "Batch":
-        """Build a batch from numbered cells of a grid and their counts."""
-        return cls(grid.centre(cells), counts, grid.edge(cells), grid.edge(cells + 1))
+    @property
+    def low(self) -> Floats:
+        return self.edges[0] if self.edges else self.values
+
+    @property
+    def high(self) -> Floats:
+        return self.edges[1] if self.edges else self.values
 
     @property
     def size(self) -> int:
@@ -56,12 +43,12 @@ class Batch:
         """The number of values in each sample."""
         return self.values.shape[1] if self.counts is None else round(self.counts[0].sum())
 
+    def mapped(self, function: Callable[[Floats], Floats], counts: Floats | None) -> "Batch":
+        """Apply a function to the values and to their edges, and give them these counts."""
+        edges = self.edges and (function(self.low), function(self.high))
+        return Batch(function(self.values), counts, edges)
+
     def take(self, rows: Ints | Flags | slice) -> "Batch":
         """Select samples. Shared rows stay shared."""
-        size = self.size
-
-        def pick(array: Floats) -> Floats:
-            return array[rows] if len(array) == size else array
-
-        parts = (self.counts, self.low, self.high)
-        return Batch(pick(self.values), *(None if part is None else pick(part) for part in parts))
+        counts = None if self.counts is None else self.counts[rows]
+        return self.mapped(lambda part: part[rows] if len(part) == self.size else part, counts)

@@ -8,17 +8,17 @@ import numpy as np
 from gofcore import checks, formatting
 from gofcore.arrays import Floats, Ints
 from gofcore.errors import GofError
+from gofcore.recording.base import EXACT, Recording
 from gofcore.recording.batch import Batch
 from gofcore.recording.detection import concerns, dependence
 from gofcore.recording.detection import resolution as resolutions
 from gofcore.recording.detection.concerns import Concern
 from gofcore.recording.detection.tally import Tally
-from gofcore.recording.grid import EvenGrid, Grid
+from gofcore.recording.grid import COUNTS, EvenGrid, Grid, as_grid
 from gofcore.recording.sample import Sample
 from gofcore.recording.uneven import LogGrid, SignificantGrid
 from gofcore.recording.validating import LARGEST, as_sample
 
-_COUNTS = EvenGrid(1.0)
 _STRAY_SHARE = 0.02
 _FINEST = 1e-14
 """Cells narrower than this share of a value are lost in its round-off."""
@@ -26,13 +26,13 @@ _FINEST = 1e-14
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Observed:
-    """Sorted values with their grid (None for exact values) and the row that each came from.
+    """Sorted values with their recording, and the row that each came from.
 
     `concerns` are the warnings with their remedies, and `sample` is what was observed.
     """
 
     values: Floats
-    grid: Grid | None
+    recording: Recording
     name: str
     rows: Ints
     notes: tuple[str, ...] = ()
@@ -46,8 +46,13 @@ class Observed:
 
     @property
     def resolution(self) -> float:
-        """The grid's step; 0 for exact values."""
-        return 0.0 if self.grid is None else self.grid.step
+        """The step in which the values were recorded; 0 for exact values."""
+        return self.recording.step
+
+    @property
+    def grid(self) -> Grid | None:
+        """The recording, or None if it is no grid. Kept for programs that read it."""
+        return as_grid(self.recording)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -56,28 +61,29 @@ class Observed:
 
     def batch(self) -> Batch:
         """Return the sample as a batch of one."""
-        return Batch.of(self.values[None], self.grid)
+        return self.recording.record(self.values[None])
 
     def __repr__(self) -> str:
         return f"Observed({self.name!r}, n={self.n:,}, resolution={self.resolution:g})"
 
 
-def observe(x: Any, resolution: str | float = "auto", *, discrete: bool = False) -> Observed:
-    """Check and sort `x`, settle its grid, and look for what would mislead the tests.
+def observe(
+    x: Any, resolution: str | float | Recording = "auto", *, discrete: bool = False
+) -> Observed:
+    """Check and sort `x`, settle its recording, and look for what would mislead the tests.
 
     Parameters
     ----------
     x : array-like, Sample or Observed
-    resolution : "auto" or float
+    resolution : "auto", float or Recording
         The step to which the values were rounded; 0 treats them as exact. A step coarser than the
         values' own regroups them. For a Sample of logarithms it is the step of the recorded values.
     discrete : bool
         The values are counts, whose cells have width 1 whatever the resolution.
     """
-    step = _checked_step(resolution)
+    step = resolution.step if isinstance(resolution, Recording) else _checked_step(resolution)
     if isinstance(x, Observed):
-        is_counted = isinstance(x.grid, EvenGrid) and x.grid.step == 1 and x.grid.offset == 0
-        if step is None and (is_counted or not discrete):
+        if step is None and (x.recording == COUNTS or not discrete):
             return x
         x = x.sample or Sample(x.values, x.name, x.notes, x.rows, x.unit, ordered=False)
     sample = as_sample(x)
@@ -87,15 +93,15 @@ def observe(x: Any, resolution: str | float = "auto", *, discrete: bool = False)
     recorded = None if discrete or max(-ordered[0], ordered[-1]) > 200 else sample.recorded
     tally = Tally.of(ordered if recorded is None else np.sort(recorded))
 
-    if discrete:
-        grid, notes, found = _counted(tally, step)
-    elif step is None:
-        grid, notes, found = _detected(tally)
+    recording: Recording
+    if isinstance(resolution, Recording):
+        recording, notes, found = resolution, list[str](), list[Concern]()
     else:
-        grid, notes, found = _chosen(tally, step)
-    if recorded is not None and grid is not None:
-        grid = LogGrid.around(grid, tally.median)
-    values = ordered if grid is None else grid.snap(ordered)
+        grid, notes, found = (_counted if discrete else _chosen)(tally, step)
+        if recorded is not None and grid is not None:
+            grid = LogGrid.around(grid, tally.median)
+        recording = grid or EXACT
+    values = recording.snap(ordered)
     if values[0] == values[-1]:
         raise GofError(
             f"At a resolution of {step or 1:g}, all values fall into one cell. Choose a finer one."
@@ -110,7 +116,7 @@ def observe(x: Any, resolution: str | float = "auto", *, discrete: bool = False)
     rows = order + 1 if sample.rows is None else sample.rows[order]
     notes = [*sample.notes, *notes]
     return Observed(
-        values, grid, sample.name, rows, tuple(notes), tuple(found), sample.unit, sample
+        values, recording, sample.name, rows, tuple(notes), tuple(found), sample.unit, sample
     )
 
 
@@ -134,7 +140,7 @@ def _counted(tally: Tally, step: float | None) -> _Settled:
         # They stay as they are, so that the fit can name the values that are no counts.
         return None, [], []
     note = "Counts have cells of width 1, so the resolution that was set does not apply."
-    return _COUNTS, [] if step in (None, 0, 1) else [note], []
+    return COUNTS, [] if step in (None, 0, 1) else [note], []
 
 
 def _detected(tally: Tally) -> _Settled:
@@ -156,7 +162,9 @@ def _detected(tally: Tally) -> _Settled:
     return grid if grid and resolutions.matters(grid, tally) else None, notes, found
 
 
-def _chosen(tally: Tally, step: float) -> _Settled:
+def _chosen(tally: Tally, step: float | None) -> _Settled:
+    if step is None:
+        return _detected(tally)
     detected = resolutions.detect(tally)
     is_ignored = detected is not None and step < 0.9 * detected.step and tally.ties > 0
     found = []

@@ -63,7 +63,7 @@ class LogGrid(Grid):
     @classmethod
     def around(cls, recorded: Grid, typical: float) -> "LogGrid":
         """Take `step` from the cell of a typical recorded value."""
-        low, high = recorded.cell(np.array([typical]))
+        low, high = recorded.bounds(np.array([typical]))
         return cls(recorded, float(high[0] - low[0]) / typical)
 
     def index(self, x: Floats) -> Floats:

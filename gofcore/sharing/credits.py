@@ -41,13 +41,12 @@ def methods_paragraph(report: Findings) -> str:
     """Describe what was done, in words that can go into a paper."""
     result = report.result
     fit, observed = result.fit, result.fit.observed
-    rounded = observed.grid is not None and not fit.model.family.discrete
+    rounded = bool(fit.losses)
     said = [
         f"The {result.n:,} values of {observed.name} were tested against "
         f"{model_phrase(fit.model)} with gofcore {VERSION}."
     ]
-    if rounded and observed.grid is not None:
-        said.append(f"They were taken as recorded {observed.grid.describe()}.")
+    said += [f"They were taken as {loss}." for loss in fit.losses]
     if not fit.model.specified:
         cells = " of the recorded intervals" * rounded
         free = formatting.listing(fit.model.free, 6)

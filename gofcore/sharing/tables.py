@@ -33,11 +33,8 @@ def likelihood_line(fit: Fit) -> str:
 
 def assumptions(result: GofResult) -> list[str]:
     """What the p-values take for granted."""
-    grid = result.fit.observed.grid
-    if result.fit.model.family.discrete:
-        recorded = "are counts"
-    else:
-        recorded = "are exact" if grid is None else f"were recorded {grid.describe()}"
+    whole = "are counts" if result.fit.model.family.discrete else "are exact"
+    recorded = formatting.listing([f"were {loss}" for loss in result.fit.losses]) or whole
     return [f"The {result.n:,} values are independent, and {recorded}.", *result.notes]
 
 

@@ -13,8 +13,8 @@ from gofcore.limits import MIN_REPLICATES
 from gofcore.models.family import quiet
 from gofcore.models.parsing import as_model
 from gofcore.models.populations.alternatives import as_population
-from gofcore.models.populations.kinds import Population, Resampled
-from gofcore.recording.grid import EvenGrid
+from gofcore.models.populations.kinds import Interpolated, Population
+from gofcore.recording.grid import COUNTS
 
 _QUANTILES = 20_000
 _SMOOTH_BINS, _DATA_BINS = 400, 40
@@ -47,13 +47,10 @@ def contrast(null: Any, alternative: Any) -> Contrast:
     low = np.maximum(marks[:, 0], marks[:, 1] - body).min()
     high = np.minimum(marks[:, 3], marks[:, 2] + body).max()
     pad = 0.04 * (high - low) or 1.0
-    grid = EvenGrid(1.0) if discrete else population.grid
-    stepped = grid is not None or isinstance(population, Resampled)
-    edges = np.linspace(low - pad, high + pad, (_DATA_BINS if stepped else _SMOOTH_BINS) + 1)
-    if grid is not None:
-        first, last = grid.index(edges[[0, -1]])
-        across = np.ceil((last - first + 1) / _DATA_BINS)
-        edges = grid.edge(np.arange(first - across, last + 2 * across + 1, across))
+    recording = COUNTS if discrete else population.recording
+    stepped = bool(recording.losses) or isinstance(population, Interpolated)
+    bins, pad = _DATA_BINS if stepped else _SMOOTH_BINS, pad + recording.step
+    edges = recording.bin_edges(low - pad, high + pad, bins, bins)
     densities = np.diff([nearest.cdf(edges), population.cdf(edges)]) / np.diff(edges)
     if not np.isfinite(densities).all():
         raise GofError("These densities are too narrow to draw. Choose milder parameters.")
@@ -83,7 +80,7 @@ def fit_drawn(values: Floats, null: Any, population: Population) -> Fit:
     model = as_model(null)
     if model.family.discrete:
         return fit(np.round(values), model)
-    return fit(values, model, resolution="auto" if population.grid else 0)
+    return fit(values, model, resolution="auto" if population.recording.losses else 0)
 
 
 @quiet
@@ -93,7 +90,7 @@ def _nearest(null: Any, population: Population, count: int) -> Fit:
     # The draw only supplies places at which to read the CDF.
     places = np.unique(population.draw(np.random.default_rng(0), 1, 10 * count))
     heights = population.cdf(places)
-    if population.grid is None:
+    if not population.recording.losses:
         quantiles = np.interp(levels, heights, places)
     else:
         quantiles = places[np.minimum(np.searchsorted(heights, levels), len(places) - 1)]

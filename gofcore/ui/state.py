@@ -216,7 +216,7 @@ def _model_string() -> str:
 
 def _split(written: str) -> tuple[Family, dict[str, float]]:
     name, given = specs.parse(written, "normal(mean=0)")
-    options = {"k": given.pop("k")} if "k" in given and "mixture" in name else {}
+    options = {key: given.pop(key) for key in as_model(name).family.options() if key in given}
     family = as_model(specs.write(name, options)).family
     names = {parameter.name for parameter in family.parameters}
     fixed = {key: x for key, x in given.items() if isinstance(x, float) and np.isfinite(x)}

@@ -4,7 +4,6 @@ from scipy import stats
 
 from gofcore.calibration.source import Source
 from gofcore.models.parsing import as_model
-from gofcore.recording.batch import Batch
 from gofcore.recording.grid import EvenGrid
 
 
@@ -15,7 +14,7 @@ from gofcore.recording.grid import EvenGrid
 )
 def test_cell_counts_follow_the_model(n, step, shared):
     model = as_model("normal(mean=0.1, sd=1)")
-    source = Source.of(model, model.template[None], EvenGrid(step), n)
+    source = Source(model, model.template[None], EvenGrid(step), n)
     batch = source.draw(np.random.default_rng(0), 400)
     assert (len(batch.values) == 1) == shared
     assert np.all(batch.counts.sum(axis=1) == n)
@@ -27,7 +26,7 @@ def test_cell_counts_follow_the_model(n, step, shared):
 
 def test_gathering_into_cells_keeps_every_value():
     rows = np.array([[1.0, 1, 1, 1, 4], [0, 2, 2, 3, 7]])
-    batch = Batch.of(rows, EvenGrid(1.0))
+    batch = EvenGrid(1.0).record(rows)
     for row, values, counts in zip(rows, batch.values, batch.counts, strict=True):
         assert np.array_equal(np.repeat(values, counts.astype(int)), row)
     assert np.array_equal(batch.high - batch.low, np.ones((2, 4)))

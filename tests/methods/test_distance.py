@@ -11,6 +11,7 @@ from scipy import integrate, special, stats
 from gofcore.methods.distance import COARSE, FINE, Mesh, distance_from_mean
 from gofcore.models.mixture.family import NormalMixture
 from gofcore.models.registry import FAMILIES
+from gofcore.recording.base import EXACT
 from gofcore.recording.batch import Batch
 from gofcore.recording.grid import EvenGrid
 from gofcore.recording.uneven import SignificantGrid
@@ -19,7 +20,7 @@ CONTINUOUS = [name for name, family in FAMILIES.items() if not family.discrete]
 COUNTS = [name for name, family in FAMILIES.items() if family.discrete]
 
 
-def distance(x, family, theta, p, grid=None):
+def distance(x, family, theta, p, grid=EXACT):
     values, counts = np.unique(x, return_counts=True)
     mesh = Mesh.around(values, counts.astype(float), grid, family, theta, p, FINE)
     return mesh.distances(mesh.curves(family, theta), counts[None] / len(x), p)[0]
@@ -134,7 +135,7 @@ def test_one_coarse_mesh_serves_the_refits_of_resamples(name, p):
     theta = family.estimate(Batch(x), free)
     counts = rng.multinomial(n, np.full(n, 1 / n), 20)
     refits = family.estimate(Batch(x, counts.astype(float)), free, theta)
-    mesh = Mesh.around(x[0], np.ones(n), None, family, theta, p, COARSE)
+    mesh = Mesh.around(x[0], np.ones(n), EXACT, family, theta, p, COARSE)
     found = mesh.distances(mesh.curves(family, refits), counts / n, p)
     expected = [
         distance(np.repeat(x[0], row), family, refit[None], p)

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from gofcore.models.registry import FAMILIES
-from gofcore.recording.batch import Batch
+from gofcore.recording.base import EXACT
 from gofcore.recording.grid import EvenGrid
 
 IN_SCIPY = {
@@ -61,6 +61,6 @@ def samples():
         step = coarseness * np.ptp(family.ppf(np.array([[0.25, 0.75]]), theta))
         step = 1.0 if family.discrete else step
         values = family.draw(np.random.default_rng(n), theta, size, n)
-        return Batch.of(values, EvenGrid(step) if step else None)
+        return (EvenGrid(step) if step else EXACT).record(values)
 
     return draw

@@ -18,7 +18,7 @@ def all_free(family):
 
 
 def literal_loglik(reference, batch):
-    if batch.low is None:
+    if batch.exact:
         return reference.logpdf(batch.values).sum()
     mass = reference.cdf(batch.high) - reference.cdf(batch.low)
     return (batch.counts * np.log(mass / (batch.high - batch.low))).sum()

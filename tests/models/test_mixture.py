@@ -14,6 +14,7 @@ from gofcore.analysis.fit.fitting import fit
 from gofcore.models.mixture.derivatives import BLOCK, evaluate
 from gofcore.models.mixture.family import NormalMixture
 from gofcore.models.parsing import as_model
+from gofcore.recording.base import EXACT
 from gofcore.recording.batch import Batch
 from gofcore.recording.grid import EvenGrid
 
@@ -61,7 +62,7 @@ def test_draws_follow_each_row_of_parameters():
 def test_kernel_matches_the_likelihood_and_its_numerical_derivatives(step):
     family = NormalMixture(3)
     x = family.draw(np.random.default_rng(1), THREE, 1, 600)
-    batch = Batch.of(x, EvenGrid(step) if step else None)
+    batch = (EvenGrid(step) if step else EXACT).record(x)
     counts = np.ones(600) if batch.counts is None else batch.counts[0]
     gradient, information = np.empty(9), np.empty((9, 9))
     data = batch.values[0], counts, np.full(len(counts), step / 2), step / 2

@@ -14,6 +14,7 @@ from gofcore import GofError
 from gofcore.analysis.fit.fitting import fit
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
+from gofcore.recording.base import EXACT
 from gofcore.recording.batch import Batch
 from gofcore.recording.grid import EvenGrid
 
@@ -136,11 +137,11 @@ def test_scipy_families_reach_scipys_fit_in_any_units(name, shapes):
         assert_allclose(moved.cdf(other), ours.cdf(x), atol=1e-3)
 
 
-@pytest.mark.parametrize("grid", [None, EvenGrid(0.2)])
+@pytest.mark.parametrize("grid", [EXACT, EvenGrid(0.2)])
 @pytest.mark.parametrize("text", ["scipy.skewnorm", "scipy.gamma", "scipy.chi(loc=0)"])
 def test_scipy_replicates_reach_the_maximum_that_a_first_fit_does(text, grid):
     model, start = as_model(text), np.array([[4.0, 0, 1]])
-    batch = Batch.of(model.family.draw(np.random.default_rng(2), start, 30, 150), grid)
+    batch = grid.record(model.family.draw(np.random.default_rng(2), start, 30, 150))
     warm, few = model.estimate(batch, start), batch.take(slice(3))
     assert not np.isnan(warm).any()
     assert_allclose(model.loglik(few, warm[:3]), model.loglik(few, model.estimate(few)), 0, 1e-3)

@@ -138,7 +138,7 @@ def test_significant_grid_rounds_as_printing_does():
 )
 def test_cells_cover_the_line(grid):
     x = np.sort(np.random.default_rng(0).standard_cauchy(5000) * 3)
-    low, high = grid.cell(x)
+    low, high = grid.bounds(x)
     assert ((low <= x) & (x <= high) & (low < high)).all()
     assert (np.diff(grid.index(x)) >= 0).all()
     assert np.array_equal(grid.index(grid.snap(x)), grid.index(x))
@@ -148,7 +148,7 @@ def test_logarithms_keep_their_cells():
     x = np.random.default_rng(0).lognormal(3, 0.5, 200).round()
     for logs in (Sample(x).logarithm(), np.log(x)):
         observed = observe(logs)
-        assert np.allclose(observed.grid.cell(np.log(x)), np.log([x - 0.5, x + 0.5]))
+        assert np.allclose(observed.grid.bounds(np.log(x)), np.log([x - 0.5, x + 0.5]))
     coarser = observe(Sample(x).logarithm(), 5)
     assert np.allclose(np.exp(coarser.values), np.sort(rounded(x, 5)))
 
@@ -173,7 +173,7 @@ def test_a_given_resolution():
     assert f"moved {np.count_nonzero(x % 5)} of them" in fives.notes[0]
     assert observe(x + 0.5, 1).values.tolist() == sorted(x + 0.5)
     # Wider cells keep the edges of the recorded ones, or the mean would move by half a unit.
-    assert (observe(x, 2).grid.cell(x)[0] % 1 == 0.5).all()
+    assert (observe(x, 2).grid.bounds(x)[0] % 1 == 0.5).all()
     exact = observe(x, 0)
     assert exact.grid is None
     assert [concern.kind for concern in exact.concerns] == ["ignored grid"]

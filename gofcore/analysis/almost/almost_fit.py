@@ -105,13 +105,13 @@ def measure(
     counts = tallies.astype(float)
     sizes = []
     for p in powers:
-        mesh = Mesh.around(values, counts, observed.grid, model.family, theta, p, FINE)
+        mesh = Mesh.around(values, counts, observed.recording, model.family, theta, p, FINE)
         found = mesh.distances(mesh.curves(model.family, theta), counts[None] / observed.n, p)
         sizes.append((float(found[0]), distance_from_mean(values, counts, p)))
         _check_sizes(fitted, p, *sizes[-1])
         del mesh  # for a million values, most of the memory in use
     every = resample(
-        *(values, counts, observed.grid, model, theta, powers, replicates),
+        *(values, counts, observed.recording, model, theta, powers, replicates),
         seed=seed,
         progress=progress,
         executor=executor,
@@ -174,11 +174,10 @@ def _notes(fitted: Fit, resamples: Resamples, replicates: int) -> list[str]:
     observed = fitted.observed
     refitted = "" if fitted.model.specified else ", each fitted again"
     notes = [f"ε* rests on {replicates:,} resamples of the data{refitted}."]
-    if observed.grid is not None and not fitted.model.family.discrete:
-        notes.append(
-            f"The model is taken as recorded {observed.grid.describe()} like the data, so that "
-            "rounding itself is no distance."
-        )
+    notes += [
+        f"The model is taken as {loss} like the data, so that rounding itself is no distance."
+        for loss in fitted.losses
+    ]
     if resamples.groups:
         notes.append(
             f"The fit and the distance use all {observed.n:,} values. Each resample has that size "

@@ -5,8 +5,8 @@ from concurrent.futures import Executor
 from gofcore.analysis.almost.almost_fit import DEFAULT_RESAMPLES, measure
 from gofcore.analysis.almost.result import CLOSE, AlmostFit
 from gofcore.analysis.goodness.result import GofResult
-from gofcore.calibration.pvalues import can_reject
 from gofcore.calibration.running import Progress
+from gofcore.checks import can_reject
 from gofcore.errors import GofError
 from gofcore.formatting import number, percent
 

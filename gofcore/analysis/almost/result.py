@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +13,7 @@ from gofcore import checks, formatting
 from gofcore.analysis import arguments
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
-from gofcore.calibration.pvalues import can_reject
+from gofcore.checks import can_reject
 from gofcore.errors import GofError
 from gofcore.formatting import number, percent
 from gofcore.methods.almost import Bootstraps
@@ -266,7 +265,7 @@ def checked_level(alpha: float, bootstrap: int, resamples: int) -> tuple[float, 
         checks.whole("bootstrap", bootstrap, 1, 2),
     )
     if bootstrap == 1 and not can_reject(resamples, alpha):
-        needed = number(math.ceil(min(1 / alpha, 1e300)) - 1.0)
+        needed = number(float(checks.fewest_replicates(alpha)))
         raise GofError(
             f"At α = {alpha:g}, Bootstrap 1 needs at least {needed} resamples, and there are "
             f"{resamples:,}. Ask for more replicates, or use Bootstrap 2."

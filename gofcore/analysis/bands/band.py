@@ -95,12 +95,11 @@ class Band(Result):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        notes = []
-        if self.observed.grid is not None:
-            notes.append(
-                f"The values were recorded {self.observed.grid.describe()}, so each bound applies "
-                "at the upper edge of its value's cell. Ties make the band conservative."
-            )
+        notes = [
+            f"The values were {loss}, so each bound applies at the upper edge of its value's "
+            "cell. Ties make the band conservative."
+            for loss in self.observed.recording.losses
+        ]
         if self.calibration == "extrapolated":
             sizes = formatting.listing([f"{size:,}" for size in ANCHORS])
             notes.append(f"κ is extrapolated from its exact values for n = {sizes}.")
@@ -112,8 +111,7 @@ class Band(Result):
 
     def cells(self) -> tuple[Floats, Floats]:
         """Return the edges of each distinct value's cell; both are the value, if it is exact."""
-        x, grid = self.x, self.observed.grid
-        return (x, x) if grid is None else grid.cell(x)
+        return self.observed.recording.bounds(self.x)
 
     def at(self, x: ArrayLike) -> tuple[Floats, Floats]:
         """Return the bounds on P(X ≤ x) for any x, where X is the value before rounding."""
@@ -159,8 +157,8 @@ class Band(Result):
         counts = np.append(0, self.counts)
         lower, upper = self.bounds(counts)
         table = {"x": np.append(-np.inf, self.x)}
-        if self.observed.grid is not None:
-            low, high = self.cells()
+        low, high = self.cells()
+        if (low < high).any():
             table["edge"] = np.append(low[0], high)
         return pd.DataFrame(table | {"ecdf": counts / self.n, "lower": lower, "upper": upper})
 
@@ -184,11 +182,10 @@ class Band(Result):
         values, skip = self.observed.values, self.n // 20
         spread = float(values[-1 - skip]) - float(values[skip])
         # A cell's edge lies half a step off the grid, and must not be rounded on to it.
-        if (grid := self.observed.grid) is not None:
-            with np.errstate(all="ignore"):
-                low, high = grid.cell(np.array([place]))
-                if min(place - low[0], high[0] - place) <= 1e-6 * (high[0] - low[0]):
-                    spread = float(high[0] - low[0]) * 10
+        with np.errstate(all="ignore"):
+            (low,), (high,) = self.observed.recording.bounds(np.array([place]))
+            if min(place - low, high - place) < 1e-6 * (high - low) < np.inf:
+                spread = float(high - low) * 10
         return formatting.position(place, spread)
 
     def _headline(self) -> str:

@@ -106,7 +106,7 @@ def check_band(band: Band, fit: Fit) -> BandCheck:
     """Follow a fitted or specified model along a band."""
     positions, counts = band_path(band)
     at = positions
-    if fit.model.family.discrete and band.observed.grid is None:
+    if fit.model.family.discrete:
         # On the near side of a jump of the ECDF, a step function needs its limit from the left.
         at = np.where(np.diff(counts, append=band.n) > 0, np.nextafter(at, -np.inf), at)
     with np.errstate(all="ignore"):
@@ -135,8 +135,7 @@ def band_path(band: Band) -> tuple[Floats, Ints]:
     with np.errstate(all="ignore"):
         shares = np.linspace(-_MARGIN, 1 + _MARGIN, _POINTS_IN_GAPS)
         extra = (1 - shares) * low[0] + shares * high[-1]
-        if band.observed.grid is not None:
-            extra = band.observed.grid.cell(extra)[0]
+        extra = band.observed.recording.bounds(extra)[0]
     extra = np.unique(extra[np.isfinite(extra)])
     places = np.searchsorted(positions, extra)
     in_gap = (places % 2 == 0) & (positions[np.minimum(places, len(positions) - 1)] != extra)

@@ -15,9 +15,10 @@ from gofcore.analysis.compare.standings import Candidate, Standings
 from gofcore.analysis.fit import suitability
 from gofcore.analysis.fit.fitting import fit
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
-from gofcore.calibration.pvalues import can_reject
 from gofcore.calibration.running import Progress, checked_progress, share
+from gofcore.checks import can_reject
 from gofcore.errors import GofError
+from gofcore.models.families.symmetric import Normal
 from gofcore.models.mixture.family import NormalMixture
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
@@ -190,7 +191,7 @@ def _observe_for_all(x: Any, resolution: str | float, models: Iterable[Model]) -
     """Settle one resolution. Whole numbers too spread out to tie are cells if counts take part."""
     counts = [model.family.discrete for model in models]
     observed = observe(x, resolution, discrete=all(counts))
-    if observed.grid is None and isinstance(resolution, str) and any(counts):
+    if not observed.resolution and isinstance(resolution, str) and any(counts):
         least, most = observed.values[[0, -1]]
         if least >= 0 and most < _LARGEST_COUNT and _are_whole(observed):
             return observe(x, 1)
@@ -203,11 +204,11 @@ def _are_whole(observed: Observed) -> bool:
 
 def _larger_mixture(standings: Standings, model: Model) -> Model | None:
     """Return the mixture with one more component, if this one is the best so far."""
-    k = model.family.k if isinstance(model.family, NormalMixture) else 0
+    k = model.family.components
     if not _USUAL_COMPONENTS <= k < _MOST_COMPONENTS:
         return None
     ranked = (candidate.fit.model for candidate in standings.candidates)
-    best = next((each for each in ranked if each.family.name.startswith("normal")), None)
+    best = next((each for each in ranked if isinstance(each.family, Normal | NormalMixture)), None)
     return Model(NormalMixture(k + 1)) if best == model else None
 
 
@@ -232,14 +233,14 @@ def _objection(model: Model, observed: Observed, *, cautious: bool) -> str | Non
     if not model.specified and (reason := suitability.objection(model, observed, observed.batch())):
         return _naming(model, reason)
     if family.discrete and observed.resolution != 1:
-        taken = "exact" if observed.grid is None else f"recorded {observed.grid.describe()}"
+        taken = observed.recording.summary.removeprefix("taken as ")
         return (
             f"{model} is for counts, whose likelihood cannot be compared with that of values taken "
             f"as {taken}. Set the resolution to 1 to include it."
         )
     # A component of two or three values can be narrow enough to win on likelihood by chance.
-    if cautious and isinstance(family, NormalMixture):
-        needed = _VALUES_PER_COMPONENT * family.k
+    if cautious:
+        needed = _VALUES_PER_COMPONENT * family.components
         if observed.n < needed:
             return f"{model} is tried only on {needed} values or more, and there are {observed.n}."
     return None

@@ -105,8 +105,8 @@ class Standings(Result):
     @property
     def method_notes(self) -> tuple[str, ...]:
         """How the rows were obtained."""
-        grid = self.observed.grid
-        likelihood = "of exact values" if grid is None else f"of values recorded {grid.describe()}"
+        losses = formatting.listing(self.observed.recording.losses)
+        likelihood = f"of values {losses}" if losses else "of exact values"
         return (
             f"Every row has the same likelihood, that {likelihood}.",
             f"Each p-value is the verdict's, from {self.replicates:,} refitted replicates. Each ε* "

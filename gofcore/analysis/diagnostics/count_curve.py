@@ -61,10 +61,7 @@ def count_curve(
     measure = partial(test.counts, levels=levels)
     null = simulate(
         [measure],
-        fit.model,
-        fit.theta,
-        observed.grid,
-        observed.n,
+        fit.source,
         min(replicates, DRAWING_REPLICATES),
         seed=seed,
         progress=progress,

@@ -64,10 +64,8 @@ class IdentityProcess(SingleTest):
 
     def _axis_ends(self) -> tuple[float, float]:
         """Return the finite places that stand for the probabilities 0 and 1."""
-        grid, extremes = self.fit.observed.grid, self.fit.observed.values[[0, -1]]
-        first, last = extremes
-        if grid is not None:
-            (first, _), (_, last) = grid.cell(extremes)
+        extremes = self.fit.observed.values[[0, -1]]
+        (first, _), (_, last) = self.fit.observed.recording.bounds(extremes)
         margin = _MARGIN * last - _MARGIN * first
         with np.errstate(all="ignore"):
             usual = self.fit.ppf(np.array([1, self.n]) / (self.n + 1))
@@ -120,7 +118,7 @@ class IdentityProcess(SingleTest):
     def limit_caution(self) -> str:
         """Say why the limit law's p-values differ from the simulated ones."""
         ignored = ["the fitting"] * (not self.fit.model.specified)
-        ignored += ["the rounding"] * (self.fit.observed.grid is not None)
+        ignored += ["the rounding"] * len(self.fit.observed.recording.losses[:1])
         also = f", and ignores {formatting.listing(ignored)}" if ignored else ""
         return f"Rely on the simulated p-values: the limit law is approached slowly{also}."
 
@@ -148,13 +146,13 @@ class IdentityProcess(SingleTest):
     def _stretch(self, first: int, last: int) -> tuple[str, int, float]:
         """Name the stretch that some pieces cover, and count the values seen and expected in it."""
         observed = self.fit.observed
-        values, grid = observed.values, observed.grid
+        values, recording = observed.values, observed.recording
         low = float(values[first - 1]) if first else -math.inf
         high = float(values[last]) if last < self.n else math.inf
         seen = last - first
-        if grid is not None:
+        starts, stops = recording.bounds(values[[max(first - 1, 0), min(last, self.n - 1)]])
+        if (starts < stops).any():
             # Whole cells, because where a value lies within its cell is not known.
-            starts, stops = grid.cell(values[[max(first - 1, 0), min(last, self.n - 1)]])
             inner = (stops[0] if first else low), (starts[1] if last < self.n else high)
             low, high = inner if inner[0] < inner[1] else (starts[0], stops[1])
             seen = int(np.diff(np.searchsorted(values, [low, high]))[0])

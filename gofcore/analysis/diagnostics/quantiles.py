@@ -108,10 +108,7 @@ def null_differences(
     fit, test = result.fit, cast(Quantile, result["quantile"].test)
     null = simulate(
         [test.differences],
-        fit.model,
-        fit.theta,
-        fit.observed.grid,
-        result.n,
+        fit.source,
         min(result.replicates, DRAWING_REPLICATES),
         seed=result.seed,
         progress=progress,

@@ -120,10 +120,10 @@ def on_data_axis(fit: Fit, index: Ints, u: Floats) -> Floats:
 
     A rounded value lies as far into its cell as its probability does.
     """
-    values, grid = fit.observed.values[index], fit.observed.grid
-    if grid is None or not len(values):
+    values = fit.observed.values[index]
+    low, high = fit.observed.recording.bounds(values)
+    if (low == high).all():
         return values
-    low, high = grid.cell(values)
     with np.errstate(all="ignore"):
         if fit.model.family.discrete:
             below = fit.cdf(low)

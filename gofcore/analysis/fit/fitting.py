@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,10 +15,10 @@ from gofcore import formatting
 from gofcore.analysis.arguments import numbers
 from gofcore.analysis.fit import suitability
 from gofcore.arrays import Floats
+from gofcore.calibration.source import Source
 from gofcore.errors import GofError
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
-from gofcore.recording.batch import Batch
 from gofcore.recording.observed import Observed, observe
 from gofcore.results import Result, plain
 
@@ -63,6 +63,16 @@ class Fit(Result):
     def bic(self) -> float:
         """Schwarz's Bayesian information criterion: smaller is better."""
         return self.model.n_free * math.log(self.observed.n) - 2 * self.loglik
+
+    @property
+    def source(self) -> Source:
+        """Where this fit's replicates come from."""
+        return Source(self.model, self.theta, self.observed.recording, self.observed.n)
+
+    @property
+    def losses(self) -> tuple[str, ...]:
+        """What the recording hides of a draw from the model. Counts are whole already."""
+        return () if self.model.family.discrete else self.observed.recording.losses
 
     def cdf(self, x: ArrayLike) -> Floats:
         """Return P(X <= x), in the shape of `x`."""
@@ -122,11 +132,9 @@ class Fit(Result):
         return histogram_figure(self)
 
     def _headline(self) -> str:
-        grid = self.observed.grid
-        recorded = "taken as exact" if grid is None else f"recorded {grid.describe()}"
         loglik, aic, bic = (formatting.number(v, 7) for v in (self.loglik, self.aic, self.bic))
         return (
-            f"{self.model} for {self.observed.n:,} values, {recorded}\n"
+            f"{self.model} for {self.observed.n:,} values, {self.observed.recording.summary}\n"
             f"log-likelihood {loglik}, AIC {aic}, BIC {bic}"
         )
 
@@ -169,28 +177,24 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
     batch = observed.batch()
     if model.specified:
         theta = model.estimate(batch)
-        warnings = suitability.impossible_values(model, observed, batch)
-        loglik = -math.inf if warnings else _loglik(model, batch, theta)
+        warnings = suitability.impossible_values(model, observed)
+        loglik = -math.inf if warnings else float(model.loglik(batch, theta)[0])
         return Fit(model, theta, observed, loglik, warnings)
     suitability.refuse_if_unsuitable(model, observed, batch)
     theta = model.estimate(batch)
-    loglik = math.nan if np.isnan(theta).any() else _loglik(model, batch, theta)
+    loglik = math.nan if np.isnan(theta).any() else float(model.loglik(batch, theta)[0])
     if not math.isfinite(loglik):
-        raise GofError(suitability.failure(model, observed, batch))
-    warnings = (*model.family.cautions(batch, model.template, theta), *_coarseness(model, batch))
-    return Fit(model, theta, observed, loglik, warnings)
+        raise GofError(suitability.failure(model, observed))
+    fitted = Fit(model, theta, observed, loglik)
+    cautions = model.family.cautions(batch, model.template, theta)
+    return replace(fitted, warnings=(*cautions, *_coarseness(fitted, batch.values.shape[1])))
 
 
-def _loglik(model: Model, batch: Batch, theta: Floats) -> float:
-    loglik = float(model.loglik(batch, theta)[0])
-    return -math.inf if math.isnan(loglik) else loglik
-
-
-def _coarseness(model: Model, batch: Batch) -> list[str]:
-    cells = batch.values.shape[1]
-    if batch.low is None or model.family.discrete or cells > model.n_free:
+def _coarseness(fitted: Fit, cells: int) -> list[str]:
+    free = fitted.model.n_free
+    if not fitted.losses or cells > free:
         return []
     return [
-        f"The values fall in only {cells} cells, too few to pin down {model.n_free} parameters: "
+        f"The values fall in only {cells} cells, too few to pin down {free} parameters: "
         "quite different values fit about as well, and the tests have little to go on."
     ]

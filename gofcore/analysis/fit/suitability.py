@@ -1,9 +1,11 @@
 """Which models could have produced a sample, and what to say of those that could not."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from gofcore import formatting
-from gofcore.arrays import Flags, Floats
+from gofcore.arrays import Flags, Ints
 from gofcore.errors import GofError
 from gofcore.models.family import Family
 from gofcore.models.model import Model
@@ -14,7 +16,6 @@ from gofcore.recording.observed import Observed
 # Squares of the values, and of their differences, must stay within floating point.
 _LARGEST, _SMALLEST_RANGE = 1e140, 1e-140
 _LARGEST_COUNT = 1e12
-_MOST_NAMED = 5
 
 
 def suitable_families(observed: Observed) -> list[Family]:
@@ -25,20 +26,20 @@ def suitable_families(observed: Observed) -> list[Family]:
 
 def objection(model: Model, observed: Observed, batch: Batch) -> str | None:
     """Say why the model cannot be fitted to the sample, if that is plain beforehand."""
-    return _impossibility(model, observed, batch) or model.family.obstacle(batch, model.template)
+    return _impossibility(model, observed) or model.family.obstacle(batch, model.template)
 
 
-def _impossibility(model: Model, observed: Observed, batch: Batch) -> str | None:
+def _impossibility(model: Model, observed: Observed) -> str | None:
     family, values = model.family, observed.values
     if family.discrete and (broken := values != np.floor(values)).any():
-        return f"{model} is for counts, and cannot produce {_named(observed, broken)}."
+        return f"{model} is for counts, and cannot produce {named(observed, broken)}."
     low, high = family.reach(model.template)
-    if (outside := _outside(family, observed, batch, low, high)).any():
+    if (outside := outside_range(family, observed, low, high)).any():
         reason = (
             f"{model} gives only values {_range(family, low, high)}, "
-            f"and cannot produce {_named(observed, outside)}."
+            f"and cannot produce {named(observed, outside)}."
         )
-        if observed.grid is None and np.isin(values[outside], (low, high)).all():
+        if np.isin(values[outside], (low, high)).all():
             reason += " If the values were rounded, give their resolution, and it can."
         return reason
     if max(-values[0], values[-1]) > _LARGEST or 0 < values[-1] - values[0] < _SMALLEST_RANGE:
@@ -53,7 +54,7 @@ def _impossibility(model: Model, observed: Observed, batch: Batch) -> str | None
 
 def refuse_if_unsuitable(model: Model, observed: Observed, batch: Batch) -> None:
     """Raise the objection to a model, with the families that could have produced the sample."""
-    if reason := _impossibility(model, observed, batch):
+    if reason := _impossibility(model, observed):
         families = suitable_families(observed)
         alike = [family for family in families if family.discrete == model.family.discrete]
         if model.family in families:
@@ -65,27 +66,25 @@ def refuse_if_unsuitable(model: Model, observed: Observed, batch: Batch) -> None
         raise GofError(reason)
 
 
-def impossible_values(model: Model, observed: Observed, batch: Batch) -> tuple[str, ...]:
+def impossible_values(model: Model, observed: Observed) -> tuple[str, ...]:
     """Warn of the values that a fully specified model cannot produce."""
     family = model.family
     low, high = (float(end[0, 0]) for end in family.support(model.template[None]))
-    outside = _outside(family, observed, batch, low, high)
-    kind = "values"
-    if family.discrete:
-        outside |= observed.values != np.floor(observed.values)
-        kind = "whole numbers"
+    outside = outside_range(family, observed, low, high)
+    kind = "whole numbers" if family.discrete else "values"
     if not outside.any():
         return ()
     return (
         f"{model} gives only {kind} {_range(family, low, high)}, and cannot produce "
-        f"{_named(observed, outside)}. That alone rules the model out.",
+        f"{named(observed, outside)}. That alone rules the model out.",
     )
 
 
-def failure(model: Model, observed: Observed, batch: Batch) -> str:
+def failure(model: Model, observed: Observed) -> str:
     """Explain a search that found no maximum."""
     distinct, counts = np.unique(observed.values, return_counts=True)
-    if observed.grid is None and counts.max() > 1:
+    low, high = observed.recording.bounds(distinct[[counts.argmax()]])
+    if low[0] == high[0] and counts.max() > 1:
         cause = (
             f"The value {distinct[counts.argmax()]:.10g} occurs {counts.max():,} times, and the "
             "density can pile up on it without limit. If the values were rounded, give their "
@@ -100,14 +99,14 @@ def failure(model: Model, observed: Observed, batch: Batch) -> str:
     )
 
 
-def _outside(family: Family, observed: Observed, batch: Batch, low: float, high: float) -> Flags:
-    """Mark the values beyond a range; a rounded value is beyond it only if its whole cell is."""
+def outside_range(family: Family, observed: Observed, first: float, last: float) -> Flags:
+    """Mark the values that a member with this range cannot produce anywhere in their interval."""
     values = observed.values
-    if batch.low is None or batch.high is None or batch.counts is None:
-        below = values < low if family.attains(low) else values <= low
-        return below | (values > high if family.attains(high) else values >= high)
-    beyond = (batch.high < low if family.discrete else batch.high <= low) | (batch.low >= high)
-    return np.repeat(beyond[0], batch.counts[0].astype(np.int64))
+    low, high = observed.recording.bounds(values)
+    point = low == high
+    below = np.where(family.discrete | point & family.attains(first), high < first, high <= first)
+    above = np.where(point & family.attains(last), low > last, low >= last)
+    return below | above | (family.discrete & (values != np.floor(values)))
 
 
 def _range(family: Family, low: float, high: float) -> str:
@@ -122,11 +121,16 @@ def _range(family: Family, low: float, high: float) -> str:
     )
 
 
-def _named(observed: Observed, marked: Flags) -> str:
+def named(
+    observed: Observed,
+    marked: Flags | Ints,
+    most: int = 5,
+    write: Callable[[float], str] = "{:.10g}".format,
+) -> str:
     """List values with their rows: "-3 (row 7), -1 (row 2) and 12 more"."""
-    values: Floats = observed.values[marked]
-    shown = zip(values[:_MOST_NAMED], observed.rows[marked], strict=False)
-    words = [f"{value:.10g} (row {row})" for value, row in shown]
-    if len(values) > _MOST_NAMED:
-        words.append(f"{len(values) - _MOST_NAMED:,} more")
-    return formatting.listing(words, _MOST_NAMED + 1)
+    values = observed.values[marked]
+    shown = zip(values[:most], observed.rows[marked], strict=False)
+    words = [f"{write(value)} (row {row})" for value, row in shown]
+    if len(values) > most:
+        words.append(f"{len(values) - most:,} more")
+    return formatting.listing(words, most + 1)

@@ -11,10 +11,12 @@ from gofcore.calibration.exact import exact_critical_value
 from gofcore.calibration.pvalues import simulated_critical_value
 from gofcore.calibration.replicates import replicate_count, simulate
 from gofcore.calibration.running import Progress
+from gofcore.calibration.source import Source
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
 from gofcore.methods.registry import as_test
 from gofcore.models.parsing import as_model
+from gofcore.recording.base import EXACT
 
 # A quantile needs more replicates than a p-value: ten times as many, while that stays quick.
 _MANY_REPLICATES = 99_999
@@ -71,7 +73,6 @@ def critical_value(
     if null.specified and (exact := exact_critical_value(bound, n, alpha)) is not None:
         return exact
     checks.enough_replicates(count, alpha)
-    simulated = simulate(
-        [bound], null, theta, None, n, count, seed=seed, progress=progress, executor=executor
-    )
+    source = Source(null, theta, EXACT, n)
+    simulated = simulate([bound], source, count, seed=seed, progress=progress, executor=executor)
     return simulated_critical_value(simulated.values[0], alpha)

@@ -84,9 +84,9 @@ def goodness_of_fit(
         x, model, resolution = probabilities(x, model, resolution, seed), UNIFORM, 0
     fitted = fit(x, model, resolution=resolution)
     observed, model = fitted.observed, fitted.model
-    n, grid = observed.n, observed.grid
+    n, recording = observed.n, observed.recording
     count = replicate_count(replicates, n)
-    bound, skipped = bind_tests(wanted, model, fitted.theta, n, grid, strict=tests is not None)
+    bound, skipped = bind_tests(wanted, model, fitted.theta, n, recording, strict=tests is not None)
 
     placed = place(observed.batch(), model, fitted.theta, seed)
     with np.errstate(all="ignore"):
@@ -100,15 +100,7 @@ def goodness_of_fit(
     del placed  # for a million values, most of the memory in use
 
     null = simulate(
-        list(bound.values()),
-        model,
-        fitted.theta,
-        grid,
-        n,
-        count,
-        seed=seed,
-        progress=progress,
-        executor=executor,
+        list(bound.values()), fitted.source, count, seed=seed, progress=progress, executor=executor
     )
     nulls = dict(zip(bound, null.values, strict=True))
     results = {name: _outcome(bound[name], statistics[name], nulls[name], fitted) for name in bound}
@@ -140,7 +132,7 @@ def goodness_of_fit(
 def _outcome(test: Test, statistic: float, null: Floats, fitted: Fit) -> TestResult:
     n, model = fitted.observed.n, fitted.model
     limit = test.asymptotic_pvalue(statistic, n, model)
-    if model.specified and fitted.observed.grid is None:
+    if fitted.source.uniform:
         exact = exact_pvalue(test, statistic, n)
         if exact is not None:
             return TestResult(test, n, statistic, exact, "exact", 0.0, limit, null)
@@ -152,9 +144,7 @@ def _outcome(test: Test, statistic: float, null: Floats, fitted: Fit) -> TestRes
 def _calibration_notes(fitted: Fit, null: Null, default_count: bool) -> list[str]:
     observed = fitted.observed
     count = len(null.theta) + null.failed
-    steps = ["drawn from the model"]
-    if observed.grid is not None and not fitted.model.family.discrete:
-        steps.append(f"recorded {observed.grid.describe()} like the data")
+    steps = ["drawn from the model", *(f"{loss} like the data" for loss in fitted.losses)]
     if not fitted.model.specified:
         steps.append("fitted again")
     notes = [f"Simulated p-values rest on {count:,} replicates, each {formatting.listing(steps)}."]

@@ -15,7 +15,8 @@ from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness import verdict
 from gofcore.arrays import Floats
 from gofcore.calibration.exact import exact_critical_value
-from gofcore.calibration.pvalues import can_reject, monte_carlo_error, simulated_critical_value
+from gofcore.calibration.pvalues import monte_carlo_error, simulated_critical_value
+from gofcore.checks import can_reject
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
 from gofcore.methods.placed import Placed, place
@@ -133,7 +134,7 @@ class GofResult(Result):
             return (
                 f"No verdict at the {formatting.percent(alpha)} level: {used:,} replicates cannot "
                 f"give so small a p-value ({formatting.p_equals(self.pvalue)}). "
-                f"Use at least {math.ceil(1 / alpha) - 1 + self.failed:,}."
+                f"Use at least {checks.fewest_replicates(alpha) + self.failed:,}."
             )
         return verdict.sentence(self.fit, self.pvalue, alpha)
 

@@ -44,7 +44,7 @@ def probabilities(x: Any, models: Any, resolution: str | float, seed: int) -> Sa
     values = observed.values
     # Each sorted value's place in the list of distributions.
     position = np.argsort(np.argsort(observed.rows, kind="stable"))
-    low, high = (values, values) if observed.grid is None else observed.grid.cell(values)
+    low, high = observed.recording.bounds(values)
     edges = np.empty((observed.n, 3))
     edges[position] = np.column_stack([low, high, values])
     with np.errstate(all="ignore"):

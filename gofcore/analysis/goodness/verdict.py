@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from gofcore import formatting
+from gofcore.analysis.fit import suitability
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.arrays import Ints
 from gofcore.methods.departures import Departure, strongest
@@ -22,7 +23,7 @@ _OUTLYING = 1e-4
 def model_phrase(model: Model) -> str:
     """Name a model in a sentence: "a normal distribution with mean 71 and sd 14"."""
     title = model.family.title
-    noun = title if "mixture" in title else f"{title} distribution"
+    noun = title if model.family.components else f"{title} distribution"
     article = "an" if title[0] in "aeio" else "a"
     fixed = [f"{name} {formatting.number(value, 6)}" for name, value in model.fixed]
     return f"{article} {noun}" + (f" with {formatting.listing(fixed, 6)}" if fixed else "")
@@ -52,7 +53,7 @@ def outlier_warnings(fit: Fit) -> list[str]:
     with np.errstate(all="ignore"):
         ends = np.unique(np.r_[0 : _NAMED_VALUES + 1, -_NAMED_VALUES - 1 : 0] % observed.n)
         values = observed.values[ends]
-        low, high = (values, values) if observed.grid is None else observed.grid.cell(values)
+        low, high = observed.recording.bounds(values)
         family, theta = fit.model.family, fit.theta
         tail = np.minimum(family.tails(high[None], theta)[0], family.tails(low[None], theta)[1])[0]
         first, last = (end.item() for end in family.support(theta))
@@ -82,17 +83,14 @@ def _how(fit: Fit) -> str:
 def _impossible(fit: Fit) -> Ints:
     observed = fit.observed
     first, last = (end.item() for end in fit.model.family.support(fit.theta))
-    values = observed.values
-    low, high = (values, values) if observed.grid is None else observed.grid.cell(values)
-    return np.flatnonzero((high < first) | (low > last))
+    return np.flatnonzero(suitability.outside_range(fit.model.family, observed, first, last))
 
 
 def _clause(departure: Departure, observed: Observed, *, lead: bool) -> str:
     low, high = (_place(end, observed, departure) for end in (departure.low, departure.high))
     unit = f" {observed.unit}" if observed.unit else ""
     surplus = departure.count > departure.expected
-    # An exact surplus ends on its own values, and an exact shortage just short of its neighbours.
-    closed = surplus or observed.grid is not None
+    closed = departure.closed
     if math.isinf(departure.low):
         where = f"at or below {high}{unit}" if closed else f"below {high}{unit}"
     elif math.isinf(departure.high):
@@ -117,8 +115,4 @@ def _place(value: float, observed: Observed, departure: Departure | None = None)
 
 
 def _named(observed: Observed, positions: Ints) -> str:
-    shown = positions[:_NAMED_VALUES]
-    names = [f"{_place(observed.values[i], observed)} (row {observed.rows[i]})" for i in shown]
-    if len(positions) > len(shown):
-        names.append(f"{len(positions) - len(shown):,} more")
-    return formatting.listing(names)
+    return suitability.named(observed, positions, _NAMED_VALUES, lambda x: _place(x, observed))

@@ -73,7 +73,7 @@ class ManyFits(Result):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        needed = math.ceil(min(len(self.members) / self.alpha, 1e300) - 1e-9) - 1
+        needed = checks.fewest_replicates(self.alpha / max(len(self.members), 1))
         if any(member.replicates < needed for member in self.members.values()):
             return (
                 f"After adjusting for {len(self.members)} tests, a rejection can take {needed:,} "

@@ -29,8 +29,8 @@ from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
 from gofcore.models.populations.alternatives import as_population
 from gofcore.models.populations.kinds import Population
-from gofcore.recording.batch import Batch
-from gofcore.recording.grid import EvenGrid, Grid
+from gofcore.recording.base import EXACT, Recording
+from gofcore.recording.grid import COUNTS, EvenGrid
 from gofcore.results import Result, plain
 
 if TYPE_CHECKING:
@@ -175,10 +175,11 @@ def stream_power(
     replicates = checks.replicates(replicates)
     checks.enough_replicates(replicates, alpha)
     model, population = as_model(null), as_population(alternative)
-    grid = _grid(resolution, model, population)
-    theta = _typical_fit(model, population, grid, n, seed)
-    bound, skipped = bind_tests(as_tests(tests), model, theta, n, grid, strict=tests is not None)
-    trials = Trials(tuple(bound.values()), Source.of(model, theta, grid, n), population)
+    recording = _recording(resolution, model, population)
+    theta = _typical_fit(model, population, recording, n, seed)
+    wanted, strict = as_tests(tests), tests is not None
+    bound, skipped = bind_tests(wanted, model, theta, n, recording, strict=strict)
+    trials = Trials(tuple(bound.values()), Source(model, theta, recording, n), population)
     chunks = stream_chunks(
         trials, replicates, chunk_rows(n), seed=seed, stream=1, progress=progress, executor=executor
     )
@@ -193,28 +194,28 @@ def stream_power(
                 due = time.monotonic() + every
 
 
-def _grid(resolution: str | float, model: Model, population: Population) -> Grid | None:
+def _recording(resolution: str | float, model: Model, population: Population) -> Recording:
     auto = isinstance(resolution, str) and resolution == "auto"
     step = None if auto else checks.number("resolution", resolution, 0)
     if model.family.discrete:
-        return EvenGrid(1.0)
-    return population.grid if step is None else EvenGrid(step) if step else None
+        return COUNTS
+    return population.recording if step is None else EvenGrid(step) if step else EXACT
 
 
 def _typical_fit(
-    model: Model, population: Population, grid: Grid | None, n: int, seed: int
+    model: Model, population: Population, recording: Recording, n: int, seed: int
 ) -> Floats:
     """Return the most central of a few fits to samples from the alternative."""
     with np.errstate(all="ignore"):
         rows = population.draw(np.random.default_rng(seed), _PILOT_SAMPLES, min(n, _PILOT_SIZE))
-        batch = Batch.of(rows, grid)
+        batch = recording.record(rows)
     if not np.isfinite(batch.values).all():
         raise GofError("The alternative gives values too large to hold. Choose milder parameters.")
     theta = model.estimate(batch)
     theta = theta[np.isfinite(theta).all(axis=1)]
     if not len(theta):
         # A single fit says why, and which families would do.
-        return fit(rows[0], model, resolution=grid.step if grid else 0).theta
+        return fit(rows[0], model, resolution=recording.step).theta
     ranks = theta.argsort(axis=0).argsort(axis=0)
     return theta[[np.abs(ranks - (len(theta) - 1) / 2).sum(axis=1).argmin()]]
 
@@ -250,7 +251,7 @@ def _summary(
         errors[name] = math.hypot(pvalues.monte_carlo_error(share, total), (high - low) / 2)
 
     notes = [f"Not run: {name}. {reason}" for name, reason in skipped.items()]
-    if not trials.shares_one_null:
+    if not trials.source.pivotal:
         notes.append(
             "The null law depends on the fitted parameters, so the critical values pool one "
             "replicate from each sample's own fit (Giacomini, Politis and White, 2013)."

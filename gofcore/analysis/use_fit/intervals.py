@@ -121,7 +121,7 @@ class FitIntervals(Result):
 
         A draw at which a value cannot be computed counts as extreme on both sides.
         """
-        rank = max(math.floor((len(drawn) + 1) * (1 - self.level) / 2 + 1e-9) - 1, 0)
+        rank = max(checks.tail_count(len(drawn), (1 - self.level) / 2) - 1, 0)
         lost = np.isnan(drawn)
         lower = np.sort(np.where(lost, -np.inf, drawn), axis=0)[rank]
         upper = np.sort(np.where(lost, np.inf, drawn), axis=0)[-1 - rank]
@@ -249,22 +249,14 @@ def use_fit(
     observed = fitted.observed
     count = _replicate_count(replicates, level, observed.n)
     band = confidence_band(observed, level=level, progress=share(progress, 0, 0.05))
-    draws = parameter_draws(
-        fitted.model,
-        fitted.theta,
-        observed.grid,
-        observed.n,
-        count,
-        seed=seed,
-        progress=share(progress, 0.05, 1),
-        executor=executor,
-    )
+    rest = share(progress, 0.05, 1)
+    draws = parameter_draws(fitted.source, count, seed=seed, progress=rest, executor=executor)
     report(1.0)
     return FitIntervals(fitted, band, level, draws, seed)
 
 
 def _replicate_count(requested: object, level: float, n: int) -> int:
-    fewest = math.ceil(2 / (1 - level) - 1e-6) - 1
+    fewest = checks.fewest_replicates((1 - level) / 2)
     if requested is None:
         usual = _DEFAULT_REPLICATES if _DEFAULT_REPLICATES * n <= _VALUE_BUDGET else 199
         return max(usual, _DRAWS_BEYOND_AN_END * (fewest + 1) - 1)

@@ -50,7 +50,7 @@ class ShiftedExponential(Thresholded):
         """`solve` is as quick."""
 
     def solve(self, batch: Batch, fixed: Floats) -> Floats:
-        if batch.low is None or batch.high is None or batch.counts is None:
+        if batch.exact or batch.counts is None:
             return super().solve(batch, fixed)
         low, high, counts = batch.low, batch.high, batch.counts
         threshold = given(fixed[0], low[:, :1])

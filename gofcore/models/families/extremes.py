@@ -92,7 +92,7 @@ class ExtremeValueFamily(MovingEnd):
     def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         coordinates = super().coordinates(batch, theta, free)
         coordinates.basis[:, 2, 2] = 0.3
-        coordinates.limit(2, -1.0 if batch.low is None else -20.0, 20.0)
+        coordinates.limit(2, -1.0 if batch.exact else -20.0, 20.0)
         return coordinates
 
     @quiet

@@ -63,11 +63,8 @@ class Gamma(SolvedFamily):
             shape = given(fixed[0], mean)
         elif np.isnan(fixed[1]):
             gap = summaries.mean(batch, deviance(x / mean))
-            if batch.low is not None:
-                gap = np.where(
-                    x[:, :1] < x[:, -1:], gap, (summaries.spread(batch) / mean) ** 2 / 24
-                )
-            shape = _shape_for_gap(gap)
+            one_cell = (summaries.spread(batch) / mean) ** 2 / 24
+            shape = _shape_for_gap(np.where(x[:, :1] < x[:, -1:], gap, one_cell))
         else:
             shape = _inverse_digamma(summaries.mean(batch, np.log(x / fixed[1])))
         return assemble(fixed, [shape, mean / shape])

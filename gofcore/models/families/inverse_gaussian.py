@@ -91,9 +91,8 @@ class InverseGaussian(SolvedFamily):
         x = summaries.inside(batch, 0.0)
         mean = given(fixed[0], summaries.mean(batch, x))
         dispersion = summaries.mean(batch, ((x - mean) / mean) ** 2 / x)
-        if batch.low is not None:
-            one_cell = (summaries.spread(batch) / mean) ** 2 / 12 / mean
-            dispersion = dispersion + (x[:, :1] == x[:, -1:]) * one_cell
+        one_cell = (summaries.spread(batch) / mean) ** 2 / 12 / mean
+        dispersion = np.where(x[:, :1] < x[:, -1:], dispersion, dispersion + one_cell)
         return assemble(fixed, [mean, 1 / dispersion])
 
     def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:

@@ -1,6 +1,7 @@
 """Families whose logs belong to another family."""
 
 from abc import abstractmethod
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,8 +31,8 @@ class OnLogs(Family):
         return logs if self.sign > 0 else np.negative(logs, out=logs)
 
     def _batch(self, batch: Batch) -> Batch:
-        edges = (None if e is None else np.log(np.maximum(e, 0.0)) for e in (batch.low, batch.high))
-        logs = Batch(np.log(summaries.inside(batch, 0.0)), batch.counts, *edges)
+        within = replace(batch, values=summaries.inside(batch, 0.0))
+        logs = within.mapped(lambda part: np.log(np.maximum(part, 0.0)), batch.counts)
         return logs if self.sign > 0 else summaries.mirrored(logs)
 
     @quiet

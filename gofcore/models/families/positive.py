@@ -91,7 +91,7 @@ class Pareto(_PowerFamily):
 
     def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
         theta = super().estimate(batch, fixed, start)
-        if batch.low is None and np.isnan(fixed[1]):
+        if batch.exact and np.isnan(fixed[1]):
             # exp(log x) can land above x, which would make the smallest value impossible.
             theta[:, 1] = np.where(
                 np.isnan(theta[:, 0]), np.nan, summaries.packed(batch).values[:, 0]

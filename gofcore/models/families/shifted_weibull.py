@@ -125,7 +125,7 @@ class ShiftedWeibull(MovingEnd):
 
     def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
         theta = super().estimate(batch, fixed, start)
-        if batch.low is None and np.isnan(fixed[0]) and fixed[2] != 1:
+        if batch.exact and np.isnan(fixed[0]) and fixed[2] != 1:
             # Far from 0, the gap below the smallest value can be lost in rounding.
             least = summaries.packed(batch).values[:, 0]
             theta[:, 0] = np.minimum(theta[:, 0], np.nextafter(least, -np.inf))

@@ -49,8 +49,6 @@ class Thresholded(LocationScale):
                 np.full((batch.size, 1), fixed[0]),
                 summaries.inside(batch, fixed[0]),
             )
-        elif batch.low is None:
-            threshold, values = batch.values[:, :1], batch.values
         else:
             threshold = np.maximum(batch.low[:, :1], batch.values[:, :1] - summaries.spread(batch))
             values = batch.values
@@ -58,7 +56,7 @@ class Thresholded(LocationScale):
 
     def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         coordinates = super().coordinates(batch, theta, free)
-        if batch.low is not None and batch.high is not None:
+        if not batch.exact:
             low, high = batch.low[:, 0], batch.high[:, 0]
             coordinates.basis[:, 0, 0] = np.minimum(high - low, theta[:, 1])
             coordinates.limit(0, low, high)
@@ -120,7 +118,7 @@ class GeneralizedPareto(Thresholded, ExtremeValueFamily):
         scale /= self._ppf(np.full((1, 1), 0.5), shape)
         theta = assemble(fixed, [threshold, scale, shape])
         theta = self.tamed(summaries.shifted(excesses, threshold), fixed, theta)
-        if np.isnan(fixed[0]) and batch.high is not None and batch.counts is not None:
+        if np.isnan(fixed[0]) and not batch.exact and batch.counts is not None:
             # Give the first cell its share of the values.
             share = np.minimum(batch.counts[:, :1] / batch.n, 0.9)
             depth = theta[:, 1:2] * self._ppf(share, theta[:, 2:])

@@ -54,7 +54,7 @@ class Uniform(Family):
     @quiet
     def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
         batch = summaries.packed(batch)
-        if batch.low is None or batch.high is None or batch.counts is None:
+        if batch.exact or batch.counts is None:
             theta = assemble(fixed, [batch.values[:, :1], batch.values[:, -1:]])
         else:
             theta = self._within_cells(batch.low, batch.high, batch.counts / batch.n, fixed)

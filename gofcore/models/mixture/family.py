@@ -1,6 +1,8 @@
 """Mixtures of k normal distributions."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
@@ -29,7 +31,9 @@ class NormalMixture(Family):
     use = "values from several groups, or with several modes"
 
     def __init__(self, k: int = 2) -> None:
-        self.k = checks.whole("k, the number of components,", k, 1, limits.MAX_COMPONENTS)
+        self.k = self.components = checks.whole(
+            "k, the number of components,", k, 1, limits.MAX_COMPONENTS
+        )
         self.title = f"{self.k}-component normal mixture"
         heaviest = 1.0 if self.k > 1 else math.inf
         self.parameters = tuple(
@@ -45,6 +49,9 @@ class NormalMixture(Family):
 
     def options(self) -> dict[str, int]:
         return {"k": self.k}
+
+    def with_options(self, options: Mapping[str, Any]) -> Family:
+        return NormalMixture(checks.whole("k", options.get("k", self.k), 1, limits.MAX_COMPONENTS))
 
     def count_free(self, fixed: Floats) -> int:
         return int(np.isnan(fixed).sum() - np.isnan(fixed[::3]).any())

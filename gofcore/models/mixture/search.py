@@ -36,9 +36,7 @@ class KernelBatch:
 
     @classmethod
     def of(cls, batch: Batch) -> "KernelBatch":
-        values, halves = batch.values, np.zeros(batch.values.shape)
-        if batch.low is not None and batch.high is not None:
-            values, halves = batch.low / 2 + batch.high / 2, batch.high / 2 - batch.low / 2
+        values, halves = batch.low / 2 + batch.high / 2, batch.high / 2 - batch.low / 2
         counts = np.ones((1, values.shape[1])) if batch.counts is None else batch.counts
         values, counts, halves = (
             np.require(a, float, ["C", "W"]) for a in (values, counts, halves)

@@ -11,7 +11,7 @@ from gofcore import checks, specs
 from gofcore.arrays import Floats
 from gofcore.errors import GofError
 from gofcore.models.parsing import as_model
-from gofcore.models.populations.kinds import Blend, Modelled, Population, Resampled, Tabulated
+from gofcore.models.populations.kinds import Blend, Modelled, Population, Tabulated, from_data
 from gofcore.recording.observed import observe
 
 _NORMAL = "normal(mean=0, sd=1)"
@@ -170,7 +170,7 @@ def as_population(alternative: Any) -> Population:
         if name in PRESETS:
             return _built(name, options)
     elif hasattr(alternative, "__len__") or hasattr(alternative, "values"):
-        return Resampled(observe(alternative))
+        return from_data(observe(alternative))
     elif hasattr(alternative, "theta"):
         return Modelled(alternative.model.family, alternative.theta)
     try:

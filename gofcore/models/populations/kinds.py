@@ -8,7 +8,8 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.models.family import Family
-from gofcore.recording.grid import EvenGrid, Grid
+from gofcore.recording.base import EXACT, Recording
+from gofcore.recording.grid import COUNTS
 from gofcore.recording.observed import Observed
 
 
@@ -24,9 +25,9 @@ class Population(ABC):
         """Return the CDF at a one-dimensional array."""
 
     @property
-    def grid(self) -> Grid | None:
-        """The grid that the values lie on, if any."""
-        return None
+    def recording(self) -> Recording:
+        """How its values come written down."""
+        return EXACT
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +45,8 @@ class Modelled(Population):
             return self.family.cdf(x[None], self.theta)[0]
 
     @property
-    def grid(self) -> Grid | None:
-        return EvenGrid(1.0) if self.family.discrete else None
+    def recording(self) -> Recording:
+        return COUNTS if self.family.discrete else EXACT
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,26 +85,28 @@ class Tabulated(Population):
 
 @dataclass(frozen=True, eq=False)
 class Resampled(Population):
-    """The data taken as the truth.
-
-    Rounded values are drawn with replacement. Exact ones are drawn between neighbouring values,
-    because the ties of a plain resample would make every spacing test reject.
-    """
+    """The data taken as the truth, each recorded value with its share."""
 
     observed: Observed
 
     def draw(self, rng: np.random.Generator, size: int, n: int) -> Floats:
-        values, u = self.observed.values, np.sort(rng.random((size, n)))
-        if self.grid is not None:
-            return values[(u * len(values)).astype(np.int64)]
-        return np.interp(u, np.linspace(0, 1, len(values)), values)
+        values = self.observed.values
+        return values[(np.sort(rng.random((size, n))) * len(values)).astype(np.int64)]
 
     def cdf(self, x: Floats) -> Floats:
-        values = self.observed.values
-        if self.grid is not None:
-            return np.searchsorted(values, x, side="right") / len(values)
-        return np.interp(x, values, np.linspace(0, 1, len(values)))
+        return np.searchsorted(self.observed.values, x, side="right") / self.observed.n
 
     @property
-    def grid(self) -> Grid | None:
-        return self.observed.grid
+    def recording(self) -> Recording:
+        return self.observed.recording
+
+
+class Interpolated(Tabulated):
+    """The data taken as the truth, with draws between neighbouring values."""
+
+
+def from_data(observed: Observed) -> Resampled | Interpolated:
+    """Resample data. Where no recording explains a resample's ties, spacing tests would reject."""
+    if observed.recording.losses:
+        return Resampled(observed)
+    return Interpolated(np.linspace(0, 1, observed.n), observed.values)

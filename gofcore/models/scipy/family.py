@@ -66,7 +66,7 @@ class ScipyFamily(ScipyLaw):
         costs = []
         for count in (1, 1, 9):
             began = time.thread_time()
-            (self.logpdf if batch.low is None else self.cdf)(np.full((1, count), 0.7), theta)
+            (self.logpdf if batch.exact else self.cdf)(np.full((1, count), 0.7), theta)
             costs.append(time.thread_time() - began)
         cost = (costs[2] - costs[1]) / 8
         if cost > 1e-4 and cost * batch.values.size * _EVALUATIONS > _PATIENCE:
@@ -205,7 +205,7 @@ class ScipyFamily(ScipyLaw):
         spread = summaries.spread(batch)[0, 0]
         gaps = {"smallest": batch.values[0, 0] - low, "largest": high - batch.values[0, -1]}
         touched = [name for name, gap in gaps.items() if gap < 1e-7 * spread / batch.n**0.5]
-        if not touched or batch.low is not None or not np.isnan(fixed[-2:]).any():
+        if not touched or not batch.exact or not np.isnan(fixed[-2:]).any():
             return []
         return [
             f"The fitted distribution ends at the {' and the '.join(touched)} value. If its "

@@ -54,7 +54,7 @@ class MovingEnd(LocationScale):
 
     def solve(self, batch: Batch, fixed: Floats) -> Floats:
         theta, status = self.interior(batch, fixed)
-        exact = batch.low is None
+        exact = batch.exact
         regular = self.steepness(theta) <= _POLE if exact else self.is_regular(theta)
         doubtful = (status != newton.CONVERGED) | ~regular
         theta[status == newton.IMPOSSIBLE] = np.nan
@@ -74,13 +74,11 @@ class MovingEnd(LocationScale):
 
     def interior(self, batch: Batch, fixed: Floats) -> tuple[Floats, Ints]:
         """Look for a local maximum; return the parameters and how each search ended."""
-        free = self.movable(fixed) if batch.low is None else np.isnan(fixed)
+        free = self.movable(fixed) if batch.exact else np.isnan(fixed)
         coordinates = self.coordinates(batch, self.guess(batch, fixed), free)
         # From there on, this search would only creep towards the pole or the cusp.
-        coordinates.halts = lambda theta: (
-            self.steepness(theta) > (_POLE if batch.low is None else _CUSP)
-        )
-        return self.maximise(batch, coordinates, 150 if batch.low is None else 40)
+        coordinates.halts = lambda theta: self.steepness(theta) > (_POLE if batch.exact else _CUSP)
+        return self.maximise(batch, coordinates, 150 if batch.exact else 40)
 
     def _end_coordinates(
         self, batch: Batch, theta: Floats, free: Flags, side: int, end: Floats
@@ -118,7 +116,6 @@ class MovingEnd(LocationScale):
 
     def _around_cusp(self, batch: Batch, fixed: Floats, theta: Floats, side: int) -> Floats:
         """Search each side of the extreme cell's outer edge, where the likelihood is smooth."""
-        assert batch.low is not None and batch.high is not None
         outward, edge = (-1, batch.low[:, side]) if side == LOWER else (1, batch.high[:, side])
         width = (batch.high - batch.low)[:, side]
         offset = edge[:, None] * np.array([1, 0, 0])
@@ -163,7 +160,7 @@ class MovingEnd(LocationScale):
     @quiet
     def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
         free = self.movable(fixed)
-        if batch.low is not None or not any(free[j] for j in self.carriers):
+        if not batch.exact or not any(free[j] for j in self.carriers):
             return []
         reached, status = self.interior(batch, fixed)
         if status[0] == newton.CONVERGED and self.steepness(reached)[0] <= _POLE:

@@ -17,8 +17,6 @@ from gofcore.models.solver import newton, tabulated
 from gofcore.models.solver.coordinates import Coordinates
 from gofcore.recording.batch import Batch
 
-# Up to this many terms, one call serves all the points of a stencil.
-_TERMS_A_CALL = 60_000
 # From this size one maximum is so dominant that any start leads to it.
 MANY_VALUES = 80
 
@@ -87,8 +85,8 @@ class SolvedFamily(Family):
 
     def short_cut(self, batch: Batch, fixed: Floats, start: Floats) -> Floats | None:
         """Find the regular maxima near `start`, with NaN for other samples, if that is quicker."""
-        if batch.low is not None:
-            return None if self.discrete else tabulated.refit(self, batch, fixed, start)
+        if not batch.exact:
+            return None if self.discrete else self._from_table(batch, np.isnan(fixed), start)
         if not self.warms:
             return None
         batch = summaries.packed(batch)
@@ -97,6 +95,12 @@ class SolvedFamily(Family):
         theta[(status != newton.CONVERGED) | ~self.is_regular(theta)] = np.nan
         return theta
 
+    def _from_table(self, batch: Batch, free: Flags, start: Floats) -> Floats | None:
+        theta = tabulated.refit(
+            self, batch, lambda part: self.coordinates(part, start.copy(), free)
+        )
+        return theta if theta is None else np.where(self.is_regular(theta)[:, None], theta, np.nan)
+
     def is_regular(self, theta: Floats) -> Flags:
         """Mark the rows near which the likelihood has a single, smooth maximum."""
         return np.ones(len(theta), dtype=bool)
@@ -104,7 +108,7 @@ class SolvedFamily(Family):
     def solve(self, batch: Batch, fixed: Floats) -> Floats:
         """Fit a packed batch."""
         theta = self.guess(batch, fixed)
-        if self.closed_form and batch.low is None:
+        if self.closed_form and batch.exact:
             return theta
         return self.refine(batch, self.coordinates(batch, theta, np.isnan(fixed)))
 
@@ -122,7 +126,7 @@ class SolvedFamily(Family):
         if not free.any():
             return coordinates.finish(coordinates.origin.copy()), np.full(size, newton.CONVERGED)
         low, high = coordinates.bounds()
-        analytic = batch.low is None and coordinates.finish is np.asarray
+        analytic = batch.exact and coordinates.finish is np.asarray
 
         def expand_at(points: Floats, rows: Ints) -> newton.Expansion:
             part = batch if len(rows) == size else batch.take(rows)
@@ -146,22 +150,3 @@ class SolvedFamily(Family):
 
         points, status = newton.maximise(expand, low, high, n, iterations)
         return coordinates.theta(points, slice(None)), status
-
-    def logliks(self, batch: Batch, thetas: Floats) -> Floats:
-        """Return the (S, B) log-likelihoods, up to a constant, of S sets of parameters."""
-        size = batch.size
-        sets = len(thetas) // size
-        if sets > 1 and sets * batch.values.size > _TERMS_A_CALL:
-            return np.concatenate([self.logliks(batch, each) for each in np.split(thetas, sets)])
-
-        def repeated(rows: Floats) -> Floats:
-            return rows if 1 in (size, sets) else np.concatenate([rows] * sets)
-
-        if batch.low is None or batch.high is None:
-            terms = self.logpdf(repeated(batch.values), thetas)
-        else:
-            terms = self.log_cells(repeated(batch.low), repeated(batch.high), thetas)
-        terms = terms.reshape(sets, size, -1)
-        if batch.counts is None:
-            return terms.sum(axis=2)
-        return np.einsum("sij,ij->si", terms, batch.counts)

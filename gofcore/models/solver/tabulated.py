@@ -10,21 +10,20 @@ whose maximum is not plainly inside the region is left to the direct search.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from itertools import product
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gofcore.arrays import Floats, Ints
 from gofcore.compiling import kernel
 from gofcore.models import summaries
+from gofcore.models.family import Family
 from gofcore.models.solver import newton
 from gofcore.models.solver.coordinates import Coordinates
 from gofcore.recording.batch import Batch
-
-if TYPE_CHECKING:
-    from gofcore.models.solver.solved_family import SolvedFamily
 
 _STANDARD_ERRORS = 4.5
 _FEWEST_SAMPLES = 24
@@ -35,22 +34,26 @@ _CELL_USES = 8
 _ERROR = 3e-3
 
 
-def refit(family: SolvedFamily, batch: Batch, fixed: Floats, start: Floats) -> Floats | None:
-    """Return (B, p) estimates, with NaN for samples not served, or None if no table would pay."""
-    free, size, n = np.isnan(fixed), batch.size, batch.n
-    if size < _FEWEST_SAMPLES or free.sum() > 3:
+def refit(family: Family, batch: Batch, around: Callable[[Batch], Coordinates]) -> Floats | None:
+    """Return (B, p) estimates, with NaN for samples not served, or None if no table would pay.
+
+    `around` gives coordinates at the fit that the samples were drawn from.
+    """
+    size, n = batch.size, batch.n
+    if size < _FEWEST_SAMPLES:
         return None
     cells = _shared(batch)
-    assert cells.low is not None and cells.high is not None and cells.counts is not None
+    assert cells.counts is not None
     if cells.values.size * _CELL_USES > np.count_nonzero(cells.counts):
         return None
-    pooled = Batch(cells.values, cells.counts.mean(axis=0, keepdims=True), cells.low, cells.high)
-    box = _box(family, pooled, family.coordinates(pooled, start.copy(), free), n)
+    pooled = replace(cells, counts=cells.counts.mean(axis=0, keepdims=True))
+    box = _box(family, pooled, around(pooled), n)
     if box is None:
         return None
     coordinates, low, high = box
+    free = coordinates.free
     centre, half = (low + high) / 2, (high - low) / 2
-    # Where a limit cuts the box short, estimates crowd on that bound, so it is covered to the rim.
+    # Estimates crowd on a bound that cuts the box short, so the nodes reach its corners.
     rounded = int(free.sum()) - int(low[0, -1] != -high[0, -1])
     nodes, exponents, to_values, to_coefficients = _design(int(free.sum()), rounded)
 
@@ -63,7 +66,7 @@ def refit(family: SolvedFamily, batch: Batch, fixed: Floats, start: Floats) -> F
     smooth = np.abs(misses).max(axis=0) * np.maximum(cells.counts.mean(axis=0), 0.3) < _ERROR
     tabled = cells.counts * smooth
     polynomials = _product(tabled / n, np.where(smooth, coefficients, 0).T.copy())
-    rough = Batch(cells.values, cells.counts - tabled, cells.low, cells.high)
+    rough = replace(cells, counts=cells.counts - tabled)
     has_rough = np.count_nonzero(cells.counts[:, ~smooth], axis=1) > 0
     place_in_rough = np.cumsum(has_rough) - 1
     if has_rough.any():
@@ -87,13 +90,12 @@ def refit(family: SolvedFamily, batch: Batch, fixed: Floats, start: Floats) -> F
     on_bound[:, 0] |= (((points - centre) / half)[:, :rounded] ** 2).sum(axis=1) > 1
     errors = _product(tabled, np.where(smooth, misses, 0)[::3].T.copy())
     served = (status == newton.CONVERGED) & ~on_bound.any(axis=1) & (errors.std(axis=1) < _ERROR)
-    theta = theta_at(points)
-    return np.where((served & family.is_regular(theta))[:, None], theta, np.nan)
+    return np.where(served[:, None], theta_at(points), np.nan)
 
 
 def _shared(batch: Batch) -> Batch:
     """Return the batch over one row of cells: those that any sample occupies."""
-    assert batch.low is not None and batch.high is not None and batch.counts is not None
+    assert batch.counts is not None
     if len(batch.values) == 1:
         used = np.flatnonzero(batch.counts.any(axis=0))
         counts: Floats = batch.counts.take(used, axis=1)
@@ -106,16 +108,15 @@ def _shared(batch: Batch) -> Batch:
         counts = np.bincount(column.ravel(), batch.counts.ravel(), batch.size * len(used)).astype(
             float
         )
-    values, low, high = (part.ravel()[used][None] for part in (batch.values, batch.low, batch.high))
-    return Batch(values, counts.reshape(batch.size, -1), low, high)
+    return batch.mapped(lambda part: part.ravel()[used][None], counts.reshape(batch.size, -1))
 
 
 def _box(
-    family: SolvedFamily, pooled: Batch, coordinates: Coordinates, n: int
+    family: Family, pooled: Batch, coordinates: Coordinates, n: int
 ) -> tuple[Coordinates, Floats, Floats] | None:
     """Rotate the axes so that the estimates are uncorrelated, and bound a box around them."""
     low, high = coordinates.bounds()
-    if np.isfinite(low[:, :-1]).any() or np.isfinite(high[:, :-1]).any():
+    if low.shape[1] > 3 or np.isfinite(low[:, :-1]).any() or np.isfinite(high[:, :-1]).any():
         return None
 
     def heights(stencil: Floats) -> Floats:
@@ -137,9 +138,9 @@ def _box(
 @cache
 def _design(q: int, rounded: int) -> tuple[Floats, Ints, Floats, Floats]:
     """Return nodes in [-1, 1]^q, the monomials' exponents, and least squares there and back."""
-    degree = 7 if q < 3 else 8  # a shape bends the surface more
+    degree = 7 if q < 3 else 8  # a shape adds curvature
     exponents = np.array([e for e in product(range(degree + 1), repeat=q) if sum(e) <= degree])
-    # An evenly spread (Kronecker) sequence, crowded towards the bound as Chebyshev's points are.
+    # An evenly spread (Kronecker) sequence, crowded towards the bounds as Chebyshev's points are.
     steps = np.arange(1, 2 * len(exponents) + 10)[:, None] * np.sqrt([2, 3, 5][:q])
     nodes = np.cos(np.pi * (steps % 1))
     if rounded:

@@ -24,7 +24,7 @@ def detect(tally: Tally) -> Grid | None:
             # Standardising magnifies round-off, and float32 has far more.
             blurs += [1e-10 * size, 3e-7 * size]
     elif tally.ties:
-        low, high = printed.cell(tally.values[[0, -1]])
+        low, high = printed.bounds(tally.values[[0, -1]])
         blurs = [float((high - low).max())]
     else:
         return printed
@@ -41,7 +41,7 @@ def _printed(tally: Tally) -> Grid | None:
     if even is None or significant is None:
         return even or significant
     # Steps of 5 up to 120 also have "two significant digits"; take the grid with wider cells.
-    low, high = significant.cell(tally.spread_out(200))
+    low, high = significant.bounds(tally.spread_out(200))
     is_coarser = np.log((high - low) / even.step).mean() > 0
     return significant if is_coarser else even
 

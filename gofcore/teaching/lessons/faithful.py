@@ -14,7 +14,6 @@ from gofcore.analysis.power.study import PowerResult
 from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.calibration.running import Progress
-from gofcore.calibration.source import Source
 from gofcore.methods.identity_paths import IdentityPaths
 from gofcore.methods.placed import Placed, place
 from gofcore.methods.registry import as_test
@@ -76,7 +75,7 @@ class Process:
 
 def process(result: GofResult, count: int) -> Process:
     """Follow the process of a result's data, and of `count` samples treated as replicates are."""
-    normal, observed = result.fit, result.fit.observed
+    normal = result.fit
     minutes = np.linspace(35, 105, 561)
 
     def followed(placed: Placed, theta: Floats) -> Floats:
@@ -85,7 +84,7 @@ def process(result: GofResult, count: int) -> Process:
 
     rng, others = np.random.default_rng(result.seed), []
     for _ in range(count):
-        batch = Source.of(normal.model, normal.theta, observed.grid, observed.n).draw(rng, 1)
+        batch = normal.source.draw(rng, 1)
         theta = normal.model.estimate(batch, normal.theta)
         others.append(followed(place(batch, normal.model, theta), theta))
     critical = result["eip"].critical_value(_ALPHA)

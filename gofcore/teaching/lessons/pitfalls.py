@@ -7,10 +7,11 @@ import numpy as np
 from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import simulated_pvalues
 from gofcore.calibration.replicates import simulate
+from gofcore.calibration.source import Source
 from gofcore.methods.placed import place
 from gofcore.methods.registry import as_test
 from gofcore.models.parsing import as_model
-from gofcore.recording.batch import Batch
+from gofcore.recording.base import EXACT
 from gofcore.recording.grid import EvenGrid
 
 TRUTH = "normal(mean=0, sd=1)"
@@ -49,14 +50,16 @@ def pvalues(name: str, fitted: str, steps: tuple[float, ...], seed: int) -> list
     simulated law serves all samples, which is exact as long as not both fitted and rounded.
     """
     test, model = as_test(name), as_model(MODELS[fitted])
-    (tables,) = simulate([test], as_model(TRUTH), _STANDARD, None, N, _REPLICATES, seed=seed).values
+    truth = Source(as_model(TRUTH), _STANDARD, EXACT, N)
+    (tables,) = simulate([test], truth, _REPLICATES, seed=seed).values
     found = []
     for step in steps:
-        rows, grid = samples(step, seed), EvenGrid(step) if step else None
+        rows, recording = samples(step, seed), EvenGrid(step) if step else EXACT
         plain, careful = (
             test(place(batch, model, model.estimate(batch)))
-            for batch in (Batch(rows), Batch.of(rows, grid))
+            for batch in (EXACT.record(rows), recording.record(rows))
         )
-        (null,) = simulate([test], model, _STANDARD, grid, N, _REPLICATES, seed=seed).values
+        source = Source(model, _STANDARD, recording, N)
+        (null,) = simulate([test], source, _REPLICATES, seed=seed).values
         found.append(Pvalues(simulated_pvalues(plain, tables), simulated_pvalues(careful, null)))
     return found

@@ -14,10 +14,12 @@ from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import simulated_pvalues
 from gofcore.calibration.replicates import simulate
 from gofcore.calibration.running import Progress
+from gofcore.calibration.source import Source
 from gofcore.methods.classical import Ad
 from gofcore.methods.placed import place
 from gofcore.models.parsing import as_model
 from gofcore.models.populations.alternatives import as_population
+from gofcore.recording.base import EXACT
 from gofcore.teaching.contrast import true_distance
 
 MODEL = "normal"
@@ -66,10 +68,8 @@ def stream_growth(
 def _null(n: int, progress: Progress | None, executor: Executor | None) -> Floats:
     with _simulating:
         if n not in _nulls:
-            model = as_model(MODEL)
-            null = simulate(
-                [Ad()], model, _STANDARD, None, n, REPLICATES, progress=progress, executor=executor
-            )
+            source = Source(as_model(MODEL), _STANDARD, EXACT, n)
+            null = simulate([Ad()], source, REPLICATES, progress=progress, executor=executor)
             _nulls[n] = null.values[0]
     return _nulls[n]
 

@@ -1,0 +1,130 @@
+"""What is written down of a value. Data and replicates pass through the same `Recording`."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Protocol
+
+import numpy as np
+
+from gofcore import formatting
+from gofcore.arrays import Floats
+from gofcore.recording.batch import Batch
+
+Sampler = Callable[[np.random.Generator, int], Batch]
+
+
+class Law(Protocol):
+    """What a recording needs of a family of distributions."""
+
+    def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats: ...
+    def cdf(self, x: Floats, theta: Floats) -> Floats: ...
+    def ppf(self, u: Floats, theta: Floats) -> Floats: ...
+    def isf(self, v: Floats, theta: Floats) -> Floats: ...
+
+
+class Recording(ABC):
+    """A way to write values down. A new kind defines `step`, `snap`, `bounds` and `describe`.
+
+    The other methods follow from those, and a kind overrides them only to be quicker or more
+    precise. Recordings are hashable.
+    """
+
+    step: float
+    """The typical width of an interval."""
+
+    @abstractmethod
+    def snap(self, x: Floats) -> Floats:
+        """Return what is written down for each x. It never falls as x rises."""
+
+    @abstractmethod
+    def bounds(self, x: Floats) -> tuple[Floats, Floats]:
+        """Return the ends of the interval of all values that are written down as x is."""
+
+    @abstractmethod
+    def describe(self) -> str:
+        """Finish the sentence "The values were recorded ..."."""
+
+    @property
+    def losses(self) -> tuple[str, ...]:
+        """Name each thing that hides part of a value: "recorded in steps of 1"."""
+        return (f"recorded {self.describe()}",)
+
+    @property
+    def summary(self) -> str:
+        """Finish the phrase "272 values, ..."."""
+        return formatting.listing(self.losses) or "taken as exact"
+
+    def batch(self, values: Floats, counts: Floats) -> Batch:
+        """Return rows of distinct recorded values, and their counts, as a batch."""
+        return Batch(values, counts, self.bounds(values))
+
+    def record(self, draws: Floats) -> Batch:
+        """Write down sorted rows of draws."""
+        return self.batch(*runs(self.snap(draws)))
+
+    def record_quantiles(self, law: Law, theta: Floats, uniforms: Floats) -> Batch:
+        """Write down the draws that each row of parameters makes of its sorted uniforms."""
+        return self.record(law.ppf(uniforms, theta))
+
+    def sampler(self, law: Law, theta: Floats, n: int) -> Sampler:
+        """Return a function that draws and records a number of samples of n values."""
+        return partial(self._draw, law, theta, n)
+
+    def _draw(self, law: Law, theta: Floats, n: int, rng: np.random.Generator, size: int) -> Batch:
+        return self.record(law.draw(rng, theta, size, n))
+
+    def within(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        """Return the first and last values that can be written down between two bounds."""
+        return self.snap(low + 1e-3 * self.step), self.snap(high - 1e-3 * self.step)
+
+    def bin_edges(self, low: float, high: float, bins: float, most: int) -> Floats:
+        """Cover a range with about so many `bins`, at `most`, none of which splits an interval."""
+        even = np.linspace(low, high, int(np.clip(np.ceil(bins), 1, most)) + 1)
+        starts, stops = self.bounds(even)
+        edges = np.append(starts[:-1], stops[-1])
+        return np.unique(np.where(np.isfinite(edges), edges, even))
+
+
+@dataclass(frozen=True)
+class Exact(Recording):
+    """Every digit of a value is written down."""
+
+    step = 0.0
+
+    def snap(self, x: Floats) -> Floats:
+        return x
+
+    def bounds(self, x: Floats) -> tuple[Floats, Floats]:
+        return x, x
+
+    def describe(self) -> str:
+        return "exactly"
+
+    @property
+    def losses(self) -> tuple[str, ...]:
+        return ()
+
+    def batch(self, values: Floats, counts: Floats) -> Batch:
+        return Batch(values, counts)
+
+    def record(self, draws: Floats) -> Batch:
+        return Batch(draws)
+
+
+EXACT = Exact()
+
+
+def runs(rows: Floats) -> tuple[Floats, Floats]:
+    """Return each sorted row's distinct values and their counts, padded with its last value."""
+    opens = np.ones(rows.shape, dtype=bool)
+    opens[:, 1:] = rows[:, 1:] != rows[:, :-1]
+    starts = np.flatnonzero(opens)
+    occupied = opens.sum(axis=1)
+    used = np.arange(occupied.max()) < occupied[:, None]
+    distinct = np.repeat(rows[:, -1:], used.shape[1], axis=1)
+    distinct[used] = rows.ravel()[starts]
+    counts = np.zeros(used.shape)
+    counts[used] = np.diff(starts, append=rows.size)
+    return distinct, counts
