@@ -1,58 +1,88 @@
 """Does this distribution fit my data, where does it not, and is it close enough?
 
-The names in ``__all__`` are the public surface. Every submodule is internal and may change.
+The public surface is the names in ``__all__``, and `gofcore.extend`.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from gofcore.errors import GofError
-from gofcore.installation import VERSION
 
 if TYPE_CHECKING:
     from gofcore.analysis.almost.almost_fit import almost_fit
-    from gofcore.analysis.almost.mixture_order import mixture_order
-    from gofcore.analysis.bands.band import confidence_band
+    from gofcore.analysis.almost.mixture_order import MixtureOrder, mixture_order
+    from gofcore.analysis.almost.result import AlmostFit, Decision
+    from gofcore.analysis.bands.band import Band, confidence_band
+    from gofcore.analysis.bands.check import BandCheck
     from gofcore.analysis.compare.comparing import compare
-    from gofcore.analysis.diagnostics.clusters import cluster_counts
-    from gofcore.analysis.diagnostics.identity import identity_process
-    from gofcore.analysis.diagnostics.quantiles import quantile_test
-    from gofcore.analysis.fit.fitting import fit
+    from gofcore.analysis.compare.frame import Comparison
+    from gofcore.analysis.diagnostics.clusters import ClusterCounts, cluster_counts
+    from gofcore.analysis.diagnostics.identity import IdentityProcess, identity_process
+    from gofcore.analysis.diagnostics.quantiles import QuantileTest, quantile_test
+    from gofcore.analysis.fit.fitting import Fit, fit
     from gofcore.analysis.goodness.critical import critical_value
     from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
-    from gofcore.analysis.many.fit_many import fit_many
-    from gofcore.analysis.power.study import power
-    from gofcore.analysis.use_fit.intervals import use_fit
-    from gofcore.reading.column import read_sample
-    from gofcore.reading.table import read_table
-    from gofcore.sharing.reporting import report
-    from gofcore.sharing.snippet import demo_file
+    from gofcore.analysis.goodness.result import GofResult, TestResult
+    from gofcore.analysis.many.fit_many import ManyFits, fit_many
+    from gofcore.analysis.power.study import PowerResult, power
+    from gofcore.analysis.use_fit.answers import Answer
+    from gofcore.analysis.use_fit.intervals import FitIntervals, use_fit
+    from gofcore.reading.column import read_groups, read_sample
+    from gofcore.reading.demos import demo_file
+    from gofcore.reading.table import Table, read_table
+    from gofcore.recording.sample import Sample
+    from gofcore.sharing.reporting import Report, report
 
-__version__ = VERSION
+__version__ = "0.1.0"
 
 # Loaded on first use, so that the command line and the first page need not wait for numba.
 _HOMES = {
-    "almost_fit": "analysis.almost.almost_fit",
-    "cluster_counts": "analysis.diagnostics.clusters",
-    "compare": "analysis.compare.comparing",
-    "confidence_band": "analysis.bands.band",
-    "critical_value": "analysis.goodness.critical",
-    "demo_file": "sharing.snippet",
-    "fit": "analysis.fit.fitting",
-    "fit_many": "analysis.many.fit_many",
-    "goodness_of_fit": "analysis.goodness.goodness_of_fit",
-    "identity_process": "analysis.diagnostics.identity",
-    "mixture_order": "analysis.almost.mixture_order",
-    "power": "analysis.power.study",
-    "quantile_test": "analysis.diagnostics.quantiles",
-    "read_sample": "reading.column",
-    "read_table": "reading.table",
-    "report": "sharing.reporting",
-    "use_fit": "analysis.use_fit.intervals",
+    "analysis.almost.almost_fit": ["almost_fit"],
+    "analysis.almost.mixture_order": ["MixtureOrder", "mixture_order"],
+    "analysis.almost.result": ["AlmostFit", "Decision"],
+    "analysis.bands.band": ["Band", "confidence_band"],
+    "analysis.bands.check": ["BandCheck"],
+    "analysis.compare.comparing": ["compare"],
+    "analysis.compare.frame": ["Comparison"],
+    "analysis.diagnostics.clusters": ["ClusterCounts", "cluster_counts"],
+    "analysis.diagnostics.identity": ["IdentityProcess", "identity_process"],
+    "analysis.diagnostics.quantiles": ["QuantileTest", "quantile_test"],
+    "analysis.fit.fitting": ["Fit", "fit"],
+    "analysis.goodness.critical": ["critical_value"],
+    "analysis.goodness.goodness_of_fit": ["goodness_of_fit"],
+    "analysis.goodness.result": ["GofResult", "TestResult"],
+    "analysis.many.fit_many": ["ManyFits", "fit_many"],
+    "analysis.power.study": ["PowerResult", "power"],
+    "analysis.use_fit.answers": ["Answer"],
+    "analysis.use_fit.intervals": ["FitIntervals", "use_fit"],
+    "reading.column": ["read_groups", "read_sample"],
+    "reading.table": ["Table", "read_table"],
+    "recording.sample": ["Sample"],
+    "sharing.reporting": ["Report", "report"],
+    "reading.demos": ["demo_file"],
 }
 
 __all__ = [
+    "AlmostFit",
+    "Answer",
+    "Band",
+    "BandCheck",
+    "ClusterCounts",
+    "Comparison",
+    "Decision",
+    "Fit",
+    "FitIntervals",
     "GofError",
+    "GofResult",
+    "IdentityProcess",
+    "ManyFits",
+    "MixtureOrder",
+    "PowerResult",
+    "QuantileTest",
+    "Report",
+    "Sample",
+    "Table",
+    "TestResult",
     "almost_fit",
     "cluster_counts",
     "compare",
@@ -66,6 +96,7 @@ __all__ = [
     "mixture_order",
     "power",
     "quantile_test",
+    "read_groups",
     "read_sample",
     "read_table",
     "report",
@@ -74,9 +105,10 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'gofcore' has no attribute {name!r}")
-    return getattr(import_module(f"gofcore.{_HOMES[name]}"), name)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"gofcore.{home}"), name)
+    raise AttributeError(f"module 'gofcore' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -1,4 +1,4 @@
-"""Names for the array types in signatures."""
+"""Names for the types in signatures."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,3 +6,4 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+Seed = int | np.random.Generator | None

@@ -1,28 +1,57 @@
-"""What every result can do: print as a readable table, in a terminal or a notebook."""
+"""What every result can do: say what it found, as a sentence, a table, JSON or a figure."""
 
 import math
 from abc import ABC, abstractmethod
 from html import escape
-from typing import Any
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from gofcore import formatting
 
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+JSON_FORMAT = 1
+
 _MAX_ROWS = 30
 
 
 class Result(ABC):
-    """Base of the results. Subclasses are ``@dataclass(frozen=True, repr=False, eq=False)``."""
+    """Base of the results. Subclasses are ``@dataclass(frozen=True, repr=False, eq=False)``.
+
+    Each also has `notes`, on what was assumed, and `warnings`, on what may mislead.
+    """
+
+    @abstractmethod
+    def sentence(self) -> str:
+        """Say in plain words what was found."""
 
     @abstractmethod
     def to_frame(self) -> pd.DataFrame:
         """Return the result's numbers as a table."""
 
     @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result in the types of JSON."""
+
+    def plot(self) -> "Figure":
+        """Return the result's picture, as a plotly figure."""
+        return self._draw()
+
+    def _draw(self, *options: Any) -> "Figure":
+        """The one door up to gofcore.plots, which stays shut until a figure is wanted."""
+        return import_module("gofcore.plots.views").draw(self, *options)
+
+    def _members(self, *names: str) -> dict[str, Any]:
+        """Return these members, and the notes and warnings, in the types of JSON."""
+        return plain({name: getattr(self, name) for name in (*names, "notes", "warnings")})
+
     def _headline(self) -> str:
-        """Say in a line or two what was found."""
+        """Return the lines to print over the table."""
+        return self.sentence()
 
     def _display(self) -> pd.DataFrame:
         """Return the table to print, if it differs from `to_frame`."""
@@ -40,9 +69,12 @@ class Result(ABC):
             "float_format": lambda value: formatting.number(value, 4),
         }
 
-    def __repr__(self) -> str:
+    def _text(self, headline: str) -> str:
         table = self._display().to_string(**self._table_options())
-        return "\n\n".join(filter(None, [self._headline(), table, "\n".join(self._remarks())]))
+        return "\n\n".join(filter(None, [headline, table, "\n".join(self._remarks())]))
+
+    def __repr__(self) -> str:
+        return self._text(self._headline())
 
     def _repr_html_(self) -> str:
         def paragraphs(lines: list[str]) -> str:

@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -24,21 +25,23 @@ LAYERS = [
     "ui",
     "cli",
 ]
+FRONT_DOORS = ("__init__.py", "__main__.py", "extend.py")
 LIBRARY_HOMES = {"streamlit": {"ui"}, "plotly": {"plots", "sharing", "ui"}}
 
 
-def imports(node):
-    """Yield the modules that are imported at run time, but for those inside a `plot` method."""
-    if isinstance(node, ast.FunctionDef) and node.name == "plot":
-        return
-    if isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING":
-        return
-    if isinstance(node, ast.Import):
-        yield from (alias.name for alias in node.names)
-    elif isinstance(node, ast.ImportFrom):
-        yield from (f"{node.module}.{alias.name}" for alias in node.names)
-    for child in ast.iter_child_nodes(node):
-        yield from imports(child)
+def imports(path):
+    """Yield all that a file imports, in functions and for the type checker too."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def module_name(path):
+    return ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(
+        ".__init__"
+    )
 
 
 def height(layer):
@@ -50,14 +53,49 @@ def test_imports_run_downwards():
     for path in PACKAGE.rglob("*.py"):
         layer = path.relative_to(PACKAGE).parts[0]
         assert layer in LAYERS or layer.endswith(".py"), f"give {layer} a place among the layers"
-        for module in imports(ast.parse(path.read_text(encoding="utf-8"))):
+        for module in () if layer in FRONT_DOORS else imports(path):
             top, second, *_ = [*module.split("."), ""]
             upwards = top == "gofcore" and height(second) > height(layer)
-            if path.name != "__main__.py" and (
-                upwards or layer not in LIBRARY_HOMES.get(top, {layer})
-            ):
+            misplaced = layer not in LIBRARY_HOMES.get(top, {layer})
+            if upwards or (misplaced and module != "plotly.graph_objects.Figure"):
                 wrong.append(f"{path.relative_to(PACKAGE)} imports {module}")
     assert not wrong
+
+
+def test_no_imports_form_a_cycle():
+    files = {module_name(path): path for path in PACKAGE.rglob("*.py")}
+    # The package's own names are loaded on first use, by whoever stands above it.
+    del files["gofcore"]
+    graph = {
+        name: {each if each in files else each.rpartition(".")[0] for each in imports(path)}
+        for name, path in files.items()
+    }
+    assert "gofcore.recording.base" in graph["gofcore.calibration.source"]
+    TopologicalSorter(graph).prepare()  # Its CycleError names the modules.
+
+
+def uses(attribute):
+    """Return the files of the package and its pages that read an attribute."""
+    return {
+        path.relative_to(PACKAGE.parent).as_posix()
+        for path in [*PACKAGE.rglob("*.py"), *(PACKAGE.parent / "pages").glob("*.py")]
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Attribute) and ast.unparse(node).endswith(attribute)
+    }
+
+
+def test_results_reach_their_figures_through_one_door():
+    doors = [
+        path.name for path in PACKAGE.rglob("*.py") if '"gofcore.plots' in path.read_text("utf-8")
+    ]
+    assert doors == ["results.py"]
+
+
+def test_only_recordings_and_numerical_kernels_ask_how_values_were_recorded():
+    assert not uses(".grid")
+    allowed = ("gofcore/recording/", "gofcore/models/", "gofcore/methods/placed.py")
+    assert uses("batch.exact")
+    assert not [path for path in uses("batch.exact") if not path.startswith(allowed)]
 
 
 def test_the_public_functions_load_neither_streamlit_nor_plotly():

@@ -44,6 +44,6 @@ def run(asked: Namespace) -> None:
     if asked.json:
         terminal.show_json(result_dict(result, asked.alpha, remark))
         return
-    # The result prints its verdict at the usual level, which need not be the one asked for.
-    details = repr(result).removeprefix(result.verdict()).lstrip("\n")
-    terminal.show(result.verdict(asked.alpha), remark, f"Column {sample.name!r}: {details}")
+    terminal.show(
+        result.verdict(asked.alpha), remark, f"Column {sample.name!r}: {result.details()}"
+    )

@@ -31,8 +31,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(asked: Namespace) -> None:
     from gofcore import checks
-    from gofcore.analysis.goodness.result import JSON_FORMAT
     from gofcore.analysis.use_fit.intervals import LEVEL_RANGE, use_fit
+    from gofcore.results import JSON_FORMAT
 
     checks.number("alpha", asked.alpha, *(round(1 - end, 12) for end in reversed(LEVEL_RANGE)))
     sample = options.sample(asked)

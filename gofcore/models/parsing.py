@@ -25,8 +25,8 @@ def as_model(model: object) -> Model:
     if converted := conversion.from_object(model):
         return converted
     raise GofError(
-        f"A model is a string such as {_EXAMPLE}, or a frozen scipy distribution such as "
-        f"scipy.stats.t(5); got {checks.shown(model)}."
+        f"A model is a string such as {_EXAMPLE}, or a scipy distribution such as "
+        f"scipy.stats.t(5) or scipy.stats.Normal(); got {checks.shown(model)}."
     )
 
 

@@ -10,7 +10,7 @@ from plotly.subplots import make_subplots
 from scipy.special import logit
 
 from gofcore import checks, formatting
-from gofcore.analysis.bands.band import Band
+from gofcore.analysis.bands.bounds import Bounds
 from gofcore.analysis.bands.check import BandCheck, band_path
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.plots import theme
@@ -32,7 +32,7 @@ class _Path:
     outside: Flags | None = None
 
 
-def band_figure(bands: Sequence[Band], check: BandCheck | None, view: str = "ecdf") -> go.Figure:
+def band_figure(bands: Sequence[Bounds], check: BandCheck | None, view: str = "ecdf") -> go.Figure:
     """Draw bands for one sample; the first is shaded, and `check` is a model's curve along it."""
     view = checks.choice("view", view, VIEWS)
     if view == "width":
@@ -62,7 +62,7 @@ def band_figure(bands: Sequence[Band], check: BandCheck | None, view: str = "ecd
     return theme.captioned(figure, sentence + _marked(check))
 
 
-def width_figure(bands: Sequence[Band]) -> go.Figure:
+def width_figure(bands: Sequence[Bounds]) -> go.Figure:
     """Compare the bands' widths along the distribution, with both tails stretched."""
     n = bands[0].n
     from_an_end = np.geomspace(1, n / 2, 150).round().astype(np.int64)
@@ -92,7 +92,7 @@ def width_figure(bands: Sequence[Band]) -> go.Figure:
     )
 
 
-def _tails_figure(bands: Sequence[Band], check: BandCheck | None, path: _Path) -> go.Figure:
+def _tails_figure(bands: Sequence[Bounds], check: BandCheck | None, path: _Path) -> go.Figure:
     n, name = bands[0].n, theme.escape(theme.data_title(bands[0].observed))
     floor = 0.1 / n
     figure = make_subplots(cols=2, shared_yaxes=True, horizontal_spacing=0.03)
@@ -130,7 +130,7 @@ def _tails_figure(bands: Sequence[Band], check: BandCheck | None, path: _Path) -
     )
 
 
-def _thinned(band: Band, check: BandCheck | None) -> _Path:
+def _thinned(band: Bounds, check: BandCheck | None) -> _Path:
     if check is None:
         x, counts = band_path(band)
         keep = thin(counts, x=x, limit=_POINTS)
@@ -160,7 +160,7 @@ def _curve(
 
 
 def _band_traces(
-    band: Band, x: Floats, lower: Floats, upper: Floats, shaded: bool
+    band: Bounds, x: Floats, lower: Floats, upper: Floats, shaded: bool
 ) -> list[go.Scatter]:
     name, role = band.test.label(), band.method
     shade = {"fill": "tonexty", "fillcolor": theme.fill(role, 0.14)} if shaded else {}
@@ -194,7 +194,7 @@ def alert_traces(x: Floats, y: Floats, outside: Flags, name: str) -> list[go.Sca
     return [_curve(name, "alert", x, np.where(outside, y, np.nan), 5, showlegend=False), crosses]
 
 
-def _bands(bands: Sequence[Band]) -> str:
+def _bands(bands: Sequence[Bounds]) -> str:
     return "confidence bands" if len(bands) > 1 else "confidence band"
 
 

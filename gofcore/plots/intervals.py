@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from gofcore import formatting
 from gofcore.analysis.bands.check import band_path
 from gofcore.analysis.use_fit.answers import Answer
-from gofcore.analysis.use_fit.intervals import FitIntervals
+from gofcore.analysis.use_fit.uncertainty import Uncertainty
 from gofcore.arrays import Floats
 from gofcore.plots import theme
 from gofcore.plots.thinning import thin
@@ -15,7 +15,7 @@ _CURVE_POINTS = 120
 _RAREST = 1e-15
 
 
-def tail_figure(result: FitIntervals, answer: Answer | None = None) -> go.Figure:
+def tail_figure(result: Uncertainty, answer: Answer | None = None) -> go.Figure:
     """Draw the chance of lying beyond each point, on a log scale, and mark an answer on it.
 
     The upper tail is drawn, unless the answer is a percentile below the median.
@@ -85,7 +85,7 @@ def _chance(answer: Answer) -> float:
     return min(answer.asked, 100 - answer.asked) / 100
 
 
-def _axis(result: FitIntervals, answer: Answer | None) -> Floats:
+def _axis(result: Uncertainty, answer: Answer | None) -> Floats:
     """Points that span the data and the answer, denser where the data are."""
     values = result.fit.observed.values
     ends = [values[0], values[-1]]

@@ -64,6 +64,13 @@ def read_sample(
     ------
     GofError
         If the column is absent, holds no numbers, or cannot be read without a choice.
+
+    Examples
+    --------
+    >>> import gofcore as gof
+    >>> path = gof.demo_file("michelson")
+    >>> len(gof.read_sample(path, "speed_km_s", where=("experiment", "==", 1)))
+    20
     """
     request = _request(source, column, counts, where, log, censored, options)
     return request.sample(request.places)
@@ -84,6 +91,13 @@ def read_groups(
 
     The other parameters are those of `read_sample`. Rows with an empty `by` form the group
     "(empty)". A group may have too few values to analyse, or none.
+
+    Examples
+    --------
+    >>> import gofcore as gof
+    >>> groups = gof.read_groups(gof.demo_file("michelson"), "speed_km_s", by="experiment")
+    >>> list(groups), len(groups["3"])
+    (['1', '2', '3', '4', '5'], 20)
     """
     request = _request(source, column, counts, where, log, censored, options)
     by = request.table.find(by)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from gofcore import checks
 from gofcore.installation import DASHBOARD_FOLDER
 
 DATA_FOLDER = DASHBOARD_FOLDER / "data"
@@ -141,3 +142,15 @@ _DEMOS = (
 )
 DEMOS = {demo.key: demo for demo in _DEMOS}
 DEFAULT_DEMO = "faithful"
+
+
+def demo_file(name: str) -> Path:
+    """Return the path of a data set that comes with gofcore, such as ``"faithful"``.
+
+    Examples
+    --------
+    >>> import gofcore as gof
+    >>> gof.demo_file("rivers").name
+    'rivers.csv'
+    """
+    return DEMOS[checks.choice("demo", name, DEMOS)].path

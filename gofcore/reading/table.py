@@ -152,6 +152,12 @@ def read_table(
     ------
     GofError
         If the source is no table, or is past the limits.
+
+    Examples
+    --------
+    >>> import gofcore as gof
+    >>> gof.read_table(gof.demo_file("faithful")).numeric_columns
+    ('eruptions', 'waiting')
     """
     if isinstance(source, Table):
         return source

@@ -16,6 +16,7 @@ from gofcore.analysis.almost.almost_fit import almost_fit
 from gofcore.analysis.almost.relevance import relevance
 from gofcore.analysis.compare import comparing
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
+from gofcore.arrays import Seed
 from gofcore.calibration.running import Progress, checked_progress, share
 from gofcore.errors import GofError
 from gofcore.models.parsing import as_model
@@ -43,6 +44,18 @@ class Report(Findings, Result):
     @property
     def warnings(self) -> tuple[str, ...]:
         return self.result.warnings
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*self.result.notes, *self.gaps)
+
+    @property
+    def seed(self) -> int:
+        return self.result.seed
+
+    def sentence(self) -> str:
+        """Give the verdict, whether the misfit matters, and the recommended model."""
+        return " ".join(self._headline().splitlines())
 
     def to_html(self) -> str:
         """Return the report as a page that needs no other file and no network."""
@@ -108,7 +121,7 @@ def report(
     compare: bool | None = None,
     resolution: str | float = "auto",
     replicates: int | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     progress: Progress | None = None,
     executor: Executor | None = None,
 ) -> Report:
@@ -130,12 +143,24 @@ def report(
     -------
     Report
         With ``save(path)``, ``to_html()``, ``to_dict()`` and ``snippet()``.
+
+    Examples
+    --------
+    >>> import gofcore as gof
+    >>> rivers = gof.read_sample(gof.demo_file("rivers"))
+    >>> found = gof.report(rivers, "lognormal", compare=False, replicates=199)
+    >>> found.to_html().splitlines()[0]
+    '<!doctype html>'
     """
     model, alpha = as_model(model), checks.probability("alpha", alpha)
     if compare not in (None, True, False):
         raise GofError(f"compare must be True, False or None; got {checks.shown(compare)}.")
     finished = checked_progress(progress)
-    shared: dict[str, Any] = {"resolution": resolution, "seed": seed, "executor": executor}
+    shared: dict[str, Any] = {
+        "resolution": resolution,
+        "seed": checks.seed(seed),
+        "executor": executor,
+    }
     result = goodness_of_fit(
         x, model, tests=tests, replicates=replicates, progress=share(progress, 0, 0.3), **shared
     )

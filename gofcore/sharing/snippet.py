@@ -1,13 +1,10 @@
 """The Python that gives a report's numbers again, exactly."""
 
 import math
-from pathlib import Path
 from typing import Any
 
-from gofcore import checks
 from gofcore.analysis.compare.comparing import ALL
 from gofcore.installation import VERSION
-from gofcore.reading.demos import DEMOS
 from gofcore.sharing.findings import Findings
 
 _LINE_LENGTH = 88
@@ -15,11 +12,6 @@ _LINE_LENGTH = 88
 
 class _Code(str):
     """An argument that is code, and so is not quoted."""
-
-
-def demo_file(name: str) -> Path:
-    """Return the path of a data set that comes with gofcore, such as ``"faithful"``."""
-    return DEMOS[checks.choice("demo", name, DEMOS)].path
 
 
 def snippet(report: Findings) -> str:

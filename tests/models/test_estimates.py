@@ -9,7 +9,6 @@ from numpy.testing import assert_allclose
 from scipy import optimize
 
 from gofcore.models.registry import FAMILIES
-from gofcore.models.solver import tabulated
 from gofcore.recording.batch import Batch
 
 
@@ -123,7 +122,7 @@ def test_the_table_serves_most_replicates_and_agrees_with_the_direct_search(name
         np.array([theta or family.example], float),
     )
     with np.errstate(all="ignore"):
-        quick = tabulated.refit(family, batch, all_free(family), start)
+        quick = family.short_cut(batch, all_free(family), start)
     served = ~np.isnan(quick[:, 0])
     assert served.mean() > 0.8
     direct = family.estimate(batch, all_free(family))

@@ -9,6 +9,7 @@ import numpy as np
 from gofcore import checks, formatting
 from gofcore.analysis.almost.result import AlmostFit, checked_level
 from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.arrays import Seed
 from gofcore.calibration.resampling import Resamples, resample
 from gofcore.calibration.running import Progress
 from gofcore.errors import GofError
@@ -27,7 +28,7 @@ def almost_fit(
     p: float = 1,
     alpha: float = 0.05,
     replicates: int = DEFAULT_RESAMPLES,
-    seed: int = 0,
+    seed: Seed = 0,
     *,
     bootstrap: int = 2,
     resolution: str | float = "auto",
@@ -51,8 +52,9 @@ def almost_fit(
         The level of the test.
     replicates : int
         The number of bootstrap resamples.
-    seed : int
-        With the data and the options, it alone decides the result.
+    seed : int, Generator or None
+        With the data and the options, it alone decides the result. A Generator or None gives a
+        new seed, which the result records.
     bootstrap : {1, 2}
         1 uses a quantile of the resampled distances, and 2 their standard deviation. 2 keeps its
         level better. The result holds both.
@@ -76,6 +78,14 @@ def almost_fit(
     References
     ----------
     Baíllo, A. and Cárcamo, J. (2024). Almost goodness-of-fit tests.
+
+    Examples
+    --------
+    >>> import gofcore as gof
+    >>> waiting = gof.read_sample(gof.demo_file("faithful"), column="waiting")
+    >>> found = gof.almost_fit(waiting, "normal", replicates=200)
+    >>> found.close, found.within(5).shown
+    (False, True)
     """
     p, replicates, seed = checks.number("p", p, 1), checks.replicates(replicates), checks.seed(seed)
     alpha, bootstrap = checked_level(alpha, bootstrap, replicates)

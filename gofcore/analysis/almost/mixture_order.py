@@ -13,16 +13,17 @@ from gofcore import checks, limits
 from gofcore.analysis.almost.almost_fit import DEFAULT_RESAMPLES, measure
 from gofcore.analysis.almost.result import CLOSE, AlmostFit, checked_level
 from gofcore.analysis.fit.fitting import fit
+from gofcore.arrays import Seed
 from gofcore.calibration.running import Progress, share
 from gofcore.errors import GofError
 from gofcore.formatting import number, percent
 from gofcore.models.mixture.family import NormalMixture
 from gofcore.models.model import Model
 from gofcore.recording.observed import observe
-from gofcore.results import Result, plain
+from gofcore.results import Result
 
 if TYPE_CHECKING:
-    import plotly.graph_objects as go
+    from plotly.graph_objects import Figure
 
 TABLE_KEY = (
     "Each cell is ε*, with G* in brackets. A † marks an ε* below the observed distance, which "
@@ -52,6 +53,10 @@ class MixtureOrder(Result):
     @property
     def k(self) -> int | None:
         return next((k for k, each in enumerate(self.fits[self.p], 1) if each.adequate), None)
+
+    @property
+    def seed(self) -> int:
+        return self[1].seed
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -111,16 +116,11 @@ class MixtureOrder(Result):
     def to_dict(self) -> dict[str, Any]:
         """Return the result in the types of JSON."""
         fits = [each.to_dict() for row in self.fits.values() for each in row]
-        return plain({"k": self.k, "p": self.p, "notes": self.notes, "fits": fits})
+        return self._members("k", "p", "seed") | {"fits": fits}
 
-    def plot(self) -> go.Figure:
+    def plot(self) -> Figure:
         """Draw ε* against the number of components."""
-        from gofcore.plots.almost import order_figure
-
-        return order_figure(self)
-
-    def _headline(self) -> str:
-        return self.sentence()
+        return self._draw()
 
     def _display(self) -> pd.DataFrame:
         return self.table()
@@ -136,7 +136,7 @@ def mixture_order(
     p: float = 1,
     alpha: float = 0.05,
     replicates: int = DEFAULT_RESAMPLES,
-    seed: int = 0,
+    seed: Seed = 0,
     bootstrap: int = 2,
     resolution: str | float = "auto",
     progress: Progress | None = None,
@@ -158,6 +158,13 @@ def mixture_order(
     Returns
     -------
     MixtureOrder
+
+    Examples
+    --------
+    >>> import gofcore as gof
+    >>> waiting = gof.read_sample(gof.demo_file("faithful"), column="waiting")
+    >>> gof.mixture_order(waiting, max_k=3, replicates=200).k
+    2
     """
     max_k = checks.whole("max_k", max_k, 1, limits.MAX_COMPONENTS)
     p, replicates, seed = checks.number("p", p, 1), checks.replicates(replicates), checks.seed(seed)

@@ -20,7 +20,7 @@ from gofcore.methods.almost import Bootstraps
 from gofcore.results import Result, plain
 
 if TYPE_CHECKING:
-    import plotly.graph_objects as go
+    from plotly.graph_objects import Figure
 
 #: A model is close when G* reaches this. Baíllo and Cárcamo accept 97% and reject 78%.
 CLOSE = 0.95
@@ -240,12 +240,9 @@ class AlmostFit(Result):
         model = {"model": str(self.fit.model), "params": dict(self.fit.params)}
         return plain(data | model | {name: getattr(self, name) for name in names})
 
-    def plot(self, view: str = "gap") -> go.Figure:
+    def plot(self, view: str = "gap") -> Figure:
         """Draw the "gap" between the two CDFs, or the "curve" of ε* against α."""
-        from gofcore.plots.almost import curve_figure, gap_figure
-
-        figures = {"gap": gap_figure, "curve": curve_figure}
-        return figures[checks.choice("view", view, figures)](self)
+        return self._draw(view)
 
     def _amount(self, distance: float, digits: int = 3) -> str:
         return f"{number(distance, digits)} {self.fit.observed.unit if self.p == 1 else ''}".strip()

@@ -7,37 +7,33 @@ below x, it bounds F(x) by two numbers a_k ≤ k/n ≤ b_k.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from gofcore import checks, formatting
-from gofcore.analysis.arguments import numbers, probabilities
+from gofcore.analysis.bands.bounds import Bounds
 from gofcore.analysis.bands.check import BandCheck, check_band
 from gofcore.analysis.fit.fitting import Fit, fit
-from gofcore.arrays import Floats, Ints
 from gofcore.calibration.exact import exact_critical_value
 from gofcore.calibration.extrapolation import ANCHORS, extrapolated_critical_value
 from gofcore.calibration.running import Progress, checked_progress
 from gofcore.methods.base import Test
 from gofcore.methods.classical import Ks
 from gofcore.methods.multiscale import BerkJones, Multiscale, StepanovaPavlenko
-from gofcore.recording.observed import Observed, observe
-from gofcore.results import Result, plain
+from gofcore.recording.observed import observe
+from gofcore.results import Result
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 METHODS = {test.name: test.title for test in (Multiscale, BerkJones, Ks, StepanovaPavlenko)}
 LEVEL_RANGE = (0.01, 1 - 1e-9)
-QUANTILE_LEVELS = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Band(Result):
+class Band(Bounds, Result):
     """Bounds that hold the true distribution function everywhere at once.
 
     Attributes
@@ -51,106 +47,19 @@ class Band(Result):
         How `kappa` was found: "exact", or "extrapolated" for more than 200,000 values.
     """
 
-    observed: Observed
-    test: Test
-    level: float
-    kappa: float
-    calibration: str
-    least: Floats
-    """a_k for k = 0..n. By symmetry it holds b_k = 1 − a_(n−k) too."""
-
-    @property
-    def method(self) -> str:
-        return self.test.name
-
-    @property
-    def n(self) -> int:
-        return self.observed.n
-
-    @cached_property
-    def counts(self) -> Ints:
-        """How many values are at or below each distinct value."""
-        values = self.observed.values
-        return np.append(np.flatnonzero(values[1:] != values[:-1]) + 1, self.n)
-
-    @property
-    def x(self) -> Floats:
-        return self.observed.values[self.counts - 1]
-
-    @property
-    def ecdf(self) -> Floats:
-        return self.counts / self.n
-
-    @property
-    def lower(self) -> Floats:
-        return self.bounds(self.counts)[0]
-
-    @property
-    def upper(self) -> Floats:
-        return self.bounds(self.counts)[1]
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return self.observed.warnings
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        notes = [
-            f"The values were {loss}, so each bound applies at the upper edge of its value's "
-            "cell. Ties make the band conservative."
-            for loss in self.observed.recording.losses
-        ]
-        if self.calibration == "extrapolated":
-            sizes = formatting.listing([f"{size:,}" for size in ANCHORS])
-            notes.append(f"κ is extrapolated from its exact values for n = {sizes}.")
-        return tuple(notes)
-
-    def bounds(self, counts: Ints) -> tuple[Floats, Floats]:
-        """Return the bounds on F at places that have `counts` values at or below them."""
-        return self.least[counts], 1 - self.least[self.n - counts]
-
-    def cells(self) -> tuple[Floats, Floats]:
-        """Return the edges of each distinct value's cell; both are the value, if it is exact."""
-        return self.observed.recording.bounds(self.x)
-
-    def at(self, x: ArrayLike) -> tuple[Floats, Floats]:
-        """Return the bounds on P(X ≤ x) for any x, where X is the value before rounding."""
-        points = numbers("x", x)
-        low, high = self.cells()
-        counts = np.append(0, self.counts)
-        surely = counts[np.searchsorted(high, points, side="right")]
-        possibly = np.maximum(counts[np.searchsorted(low, points, side="left")], surely)
-        return self.bounds(surely)[0], self.bounds(possibly)[1]
-
-    def quantiles(self, q: ArrayLike = QUANTILE_LEVELS, *, discrete: bool = False) -> pd.DataFrame:
-        """Return intervals for quantiles, which hold together at the band's level.
-
-        An end is infinite where the sample is too small to bound the quantile on that side.
-
-        Parameters
-        ----------
-        q
-            Probabilities strictly between 0 and 1.
-        discrete
-            Whether the values are counts. If not, a rounded value stands for its whole cell.
-
-        Returns
-        -------
-        DataFrame
-            Columns q, estimate (the sample quantile), lower and upper.
-        """
-        levels = probabilities("q", q).ravel()
-        low, high = (self.x, self.x) if discrete else self.cells()
-        # A quantile lies from where the upper bound reaches q to where the lower bound does.
-        lower, upper = self.bounds(np.append(0, self.counts))
-        first = np.concatenate([[-np.inf], low])[np.searchsorted(upper, levels)]
-        last = np.concatenate([[-np.inf], high, [np.inf]])[np.searchsorted(lower, levels)]
-        estimate = self.x[np.searchsorted(self.ecdf, levels)]
-        return pd.DataFrame({"q": levels, "estimate": estimate, "lower": first, "upper": last})
-
     def check(self, model: Any) -> BandCheck:
         """Find where a model's curve leaves the band. Free parameters are fitted first."""
         return check_band(self, model if isinstance(model, Fit) else fit(self.observed, model))
+
+    def sentence(self) -> str:
+        """Say what the band claims, and what that makes of the median."""
+        (_, _, low, high), *_ = self.quantiles(0.5).to_numpy()
+        median = f" So the median is between {self.written(low)} and {self.written(high)}."
+        return (
+            f"With {formatting.percent(self.level, 9)} confidence, the distribution function of "
+            f"{self.observed.name} lies within the band everywhere."
+            f"{median if np.isfinite([low, high]).all() else ''}"
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """Return the band as a table. The first row, at x = −∞, covers all below the data."""
@@ -165,28 +74,14 @@ class Band(Result):
     def to_dict(self) -> dict[str, Any]:
         """Return the band in the types of JSON."""
         names = ("method", "level", "n", "kappa", "calibration", "x", "ecdf", "lower", "upper")
-        found = {name: getattr(self, name) for name in (*names, "notes", "warnings")}
-        return plain({"test": str(self.test), **found})
+        return {"test": str(self.test), **self._members(*names)}
 
     def plot(self, model: Any = None, *, view: str = "ecdf") -> Figure:
         """Draw the band, with a model's curve if one is given.
 
         The `view` is "ecdf", "centred" (less the ECDF), "tails" (on log scales) or "width".
         """
-        from gofcore.plots.bands import band_figure
-
-        return band_figure([self], None if model is None else self.check(model), view)
-
-    def written(self, place: float) -> str:
-        """Write a place on the data's axis with as many digits as the data's spread calls for."""
-        values, skip = self.observed.values, self.n // 20
-        spread = float(values[-1 - skip]) - float(values[skip])
-        # A cell's edge lies half a step off the grid, and must not be rounded on to it.
-        with np.errstate(all="ignore"):
-            (low,), (high,) = self.observed.recording.bounds(np.array([place]))
-            if min(place - low, high - place) < 1e-6 * (high - low) < np.inf:
-                spread = float(high - low) * 10
-        return formatting.position(place, spread)
+        return self._draw(None if model is None else self.check(model), view)
 
     def _headline(self) -> str:
         return (
@@ -249,7 +144,8 @@ def confidence_band(
 
     Examples
     --------
-    >>> band = confidence_band(np.random.default_rng(0).normal(size=100))
+    >>> import gofcore as gof
+    >>> band = gof.confidence_band(gof.read_sample(gof.demo_file("michelson")))
     >>> round(band.kappa, 4)
     4.6232
     """

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import rel_entr
 
 from gofcore import formatting
+from gofcore.analysis.bands.bounds import Bounds
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.arrays import Floats, Ints
-from gofcore.results import Result
+from gofcore.results import Result, plain
 
 if TYPE_CHECKING:
-    from gofcore.analysis.bands.band import Band
+    from plotly.graph_objects import Figure
 
 _POINTS_IN_GAPS = 400
 _MARGIN = 0.04
@@ -36,7 +37,7 @@ class BandCheck(Result):
     it is below and 0 where it is inside.
     """
 
-    band: Band
+    band: Bounds
     fit: Fit
     positions: Floats
     counts: Ints
@@ -48,6 +49,14 @@ class BandCheck(Result):
     def inside(self) -> bool:
         """Whether the whole curve lies in the band."""
         return not self.side.any()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.band.notes
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*self.band.warnings, *self.fit.warnings)
 
     def to_frame(self) -> pd.DataFrame:
         """List the stretches outside the band, each with its worst place; the worst first."""
@@ -95,14 +104,22 @@ class BandCheck(Result):
             f"{direction} that, where the data have {seen}."
         )
 
-    def _headline(self) -> str:
-        return self.sentence()
+    def to_dict(self) -> dict[str, Any]:
+        """Return the finding, and the `stretches` of `to_frame`, in the types of JSON."""
+        subject = {"model": str(self.fit.model), "params": self.fit.params}
+        band = {"method": self.band.method, "level": self.band.level}
+        stretches = {"stretches": self.to_frame().to_dict("records")}
+        return plain(subject | band | stretches) | self._members("inside")
+
+    def plot(self, *, view: str = "ecdf") -> Figure:
+        """Draw the curve along the band, in one of the views of `Band.plot`."""
+        return self._draw(view)
 
     def __repr__(self) -> str:
         return self.sentence() if self.inside else super().__repr__()
 
 
-def check_band(band: Band, fit: Fit) -> BandCheck:
+def check_band(band: Bounds, fit: Fit) -> BandCheck:
     """Follow a fitted or specified model along a band."""
     positions, counts = band_path(band)
     at = positions
@@ -120,7 +137,7 @@ def check_band(band: Band, fit: Fit) -> BandCheck:
     return BandCheck(band, fit, positions, counts, cdf, sf, side)
 
 
-def band_path(band: Band) -> tuple[Floats, Ints]:
+def band_path(band: Bounds) -> tuple[Floats, Ints]:
     """Return the places where the ECDF is known, and the number of values to the left of each.
 
     They are the two ends of each jump, and enough points in the gaps to draw a smooth curve.

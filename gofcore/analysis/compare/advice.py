@@ -1,71 +1,66 @@
 """A comparison in words: the recommendation, what qualifies it, and what was left out."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gofcore.analysis.almost.result import CLOSE
+from gofcore.analysis.compare.ranking import Candidate, Ranking
 from gofcore.analysis.goodness.verdict import model_phrase
 from gofcore.formatting import listing, number, percent
 
-if TYPE_CHECKING:
-    from gofcore.analysis.compare.standings import Candidate, Standings
 
-
-def recommendation(standings: Standings) -> str:
+def recommendation(ranking: Ranking) -> str:
     """Recommend the simplest adequate model, or say that none is adequate."""
-    chosen, name = standings.recommended, standings.observed.name
-    level = f"at the {percent(standings.alpha)} level"
+    chosen, name = ranking.recommended, ranking.observed.name
+    level = f"at the {percent(ranking.alpha)} level"
     if chosen is None:
-        first = standings.candidates[0]
-        gain = _gain(standings, first)
+        first = ranking.candidates[0]
+        gain = _gain(ranking, first)
         return (
             f"No model here is adequate for {name}: each is rejected {level}, and none is shown to "
             f"be close; {model_phrase(first.fit.model)} has the lowest BIC{gain}."
         )
     phrase = model_phrase(chosen.fit.model)
-    if standings.outcome(chosen) == "not rejected":
+    if ranking.outcome(chosen) == "not rejected":
         return (
             f"The simplest adequate model for {name} is {phrase}: there is no evidence against it "
             f"({chosen.written_pvalue(in_sentence=True)})."
         )
     return (
         f"Every model here is rejected {level}; the simplest that is close enough for {name} is "
-        f"{phrase}{_gain(standings, chosen)}."
+        f"{phrase}{_gain(ranking, chosen)}."
     )
 
 
-def asides(standings: Standings) -> list[str]:
+def asides(ranking: Ranking) -> list[str]:
     """Name the recommended model's rivals, and any outcome that is a matter of chance."""
-    chosen, first = standings.recommended, standings.candidates[0]
+    chosen, first = ranking.recommended, ranking.candidates[0]
     if chosen is None:
-        return _borderline(standings, standings.candidates[:3])
+        return _borderline(ranking, ranking.candidates[:3])
     said = []
-    distinct = len(np.unique(standings.observed.values))
+    distinct = len(np.unique(ranking.observed.values))
     if distinct <= chosen.fit.model.n_free + 1:
         said.append(
             f"With only {distinct} different values, the data can hardly tell models apart."
         )
     if first is not chosen:
         why = f"is rejected ({first.written_pvalue(in_sentence=True)})"
-        if first in standings.adequate:
+        if first in ranking.adequate:
             why = "more parameters"
-        elif standings.outcome(chosen) != "not rejected":
-            why = f"is not shown to be close{_gain(standings, first)}"
+        elif ranking.outcome(chosen) != "not rejected":
+            why = f"is not shown to be close{_gain(ranking, first)}"
         said.append(f"{first.name} has the lowest BIC, but {why}.")
-    if rivals := [each.name for each in standings.adequate if each not in (chosen, first)]:
+    if rivals := [each.name for each in ranking.adequate if each not in (chosen, first)]:
         said.append(f"Also adequate: {listing(rivals, 4)}.")
-    close = standings.having("rejected, but close")
+    close = ranking.having("rejected, but close")
     simpler = min(close, key=lambda each: each.fit.model.n_free, default=chosen)
     if simpler.fit.model.n_free < chosen.fit.model.n_free:
-        gain = _gain(standings, simpler)
+        gain = _gain(ranking, simpler)
         said.append(f"{simpler.name} is simpler; it is rejected, but close{gain}.")
-    ahead = standings.candidates[: standings.candidates.index(chosen) + 1]
-    return said + _borderline(standings, ahead)
+    ahead = ranking.candidates[: ranking.candidates.index(chosen) + 1]
+    return said + _borderline(ranking, ahead)
 
 
 def omissions(left_out: Mapping[str, str]) -> list[str]:
@@ -81,9 +76,9 @@ def omissions(left_out: Mapping[str, str]) -> list[str]:
     ]
 
 
-def _borderline(standings: Standings, candidates: tuple[Candidate, ...]) -> list[str]:
+def _borderline(ranking: Ranking, candidates: tuple[Candidate, ...]) -> list[str]:
     for each in candidates:
-        if each.pvalue and each.error and abs(each.pvalue - standings.alpha) < 2 * each.error:
+        if each.pvalue and each.error and abs(each.pvalue - ranking.alpha) < 2 * each.error:
             return [
                 f"{each.name} is borderline (p = {number(each.pvalue, 2)} ± "
                 f"{number(each.error, 1)}): more replicates could change the recommendation."
@@ -91,8 +86,8 @@ def _borderline(standings: Standings, candidates: tuple[Candidate, ...]) -> list
     return []
 
 
-def _gain(standings: Standings, candidate: Candidate) -> str:
-    almost = standings.closeness(candidate)
+def _gain(ranking: Ranking, candidate: Candidate) -> str:
+    almost = ranking.closeness(candidate)
     if almost is None:
         return ""
     short = "" if almost.improvement >= CLOSE else f"; close is {percent(CLOSE)}"

@@ -11,10 +11,12 @@ import numpy as np
 from gofcore import checks, limits
 from gofcore.analysis.almost.almost_fit import measure
 from gofcore.analysis.compare.frame import Comparison
-from gofcore.analysis.compare.standings import Candidate, Standings
+from gofcore.analysis.compare.ranking import Candidate
+from gofcore.analysis.compare.standings import Standings
 from gofcore.analysis.fit import suitability
 from gofcore.analysis.fit.fitting import fit
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
+from gofcore.arrays import Seed
 from gofcore.calibration.running import Progress, checked_progress, share
 from gofcore.checks import can_reject
 from gofcore.errors import GofError
@@ -47,7 +49,7 @@ def compare(
     alpha: float = 0.05,
     resolution: str | float = "auto",
     replicates: int | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     progress: Progress | None = None,
     executor: Executor | None = None,
 ) -> Comparison:
@@ -69,8 +71,9 @@ def compare(
         The step in which the values were recorded; 0 treats them as exact.
     replicates : int, optional
         For each model. By default 999; fewer for over 5,000 values, and more for a small `alpha`.
-    seed : int
-        With the data and the options, it alone decides the result.
+    seed : int, Generator or None
+        With the data and the options, it alone decides the result. A Generator or None gives a
+        new seed, which the result records.
     progress : callable, optional
         Called with the fraction done.
     executor : concurrent.futures.Executor, optional
@@ -87,6 +90,13 @@ def compare(
     ------
     GofError
         For bad input, and when no model can be fitted.
+
+    Examples
+    --------
+    >>> import gofcore as gof
+    >>> waiting = gof.read_sample(gof.demo_file("faithful"), column="waiting")
+    >>> gof.compare(waiting, ["normal", "gamma", "normal_mixture(k=2)"], replicates=199).recommended
+    'normal_mixture(k=2)'
     """
     steps = stream_comparison(
         x,
@@ -108,7 +118,7 @@ def stream_comparison(
     alpha: float = 0.05,
     resolution: str | float = "auto",
     replicates: int | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     progress: Progress | None = None,
     executor: Executor | None = None,
 ) -> Iterator[Standings]:

@@ -26,7 +26,8 @@ class Comparison(pd.DataFrame):  # type: ignore[misc]
     """A row for each model, by BIC. Whatever is made from it is a plain DataFrame.
 
     ``plot(view, models)`` returns a plotly figure: the view is "density", "qq", "tail" or
-    "distance". ``standings.to_dict()`` is what ``gofcore compare --json`` prints.
+    "distance". ``to_dict()`` is pandas' own, and ``standings.to_dict()`` is what
+    ``gofcore compare --json`` prints.
     """
 
     _metadata: ClassVar[list[str]] = ["standings"]
@@ -66,6 +67,18 @@ class Comparison(pd.DataFrame):  # type: ignore[misc]
     @property
     def warnings(self) -> tuple[str, ...]:
         return self.standings.warnings
+
+    @property
+    def seed(self) -> int:
+        return self.standings.seed
+
+    def sentence(self) -> str:
+        """The same as `recommendation`."""
+        return self.recommendation
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the table as a plain DataFrame."""
+        return pd.DataFrame(self, copy=True)
 
     @property
     def plot(self) -> _Plots:

@@ -15,7 +15,7 @@ from gofcore.analysis.arguments import numbers
 from gofcore.analysis.diagnostics.count_curve import CountCurve, count_curve
 from gofcore.analysis.diagnostics.single_test import SingleTest, on_data_axis
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
-from gofcore.arrays import Floats, Ints
+from gofcore.arrays import Floats, Ints, Seed
 from gofcore.calibration.running import Progress, share
 from gofcore.errors import GofError
 from gofcore.methods.cluster import Cluster, count_mean
@@ -88,9 +88,7 @@ class ClusterCounts(SingleTest):
 
     def plot(self, level: float | None = None) -> Figure:
         """Draw the count against the level; or, given a `level`, the clusters themselves."""
-        from gofcore.plots.clusters import clusters_figure, count_figure
-
-        return count_figure(self) if level is None else clusters_figure(self, level)
+        return self._draw(level)
 
     def _finding(self) -> str:
         frame = self.to_frame()
@@ -122,7 +120,7 @@ def cluster_counts(
     alpha: float = 0.05,
     resolution: str | float = "auto",
     replicates: int | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     jitter: float = 0,
     progress: Progress | None = None,
     executor: Executor | None = None,
@@ -149,6 +147,14 @@ def cluster_counts(
     Returns
     -------
     ClusterCounts
+
+    Examples
+    --------
+    >>> import gofcore as gof
+    >>> x = [0.1, 0.12, 0.5, 0.53, 0.55, 0.9]
+    >>> found = gof.cluster_counts(x, "uniform(low=0, high=1)", resolution=0, replicates=99)
+    >>> found.clusters(0.1)["size"].tolist()
+    [2, 3, 1]
     """
     alpha = checks.probability("alpha", alpha)
     result = goodness_of_fit(

@@ -14,7 +14,7 @@ from scipy.special import ndtr
 from gofcore import checks, formatting
 from gofcore.analysis.diagnostics.single_test import SingleTest, on_data_axis
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
-from gofcore.arrays import Floats
+from gofcore.arrays import Floats, Seed
 from gofcore.calibration.running import Progress
 from gofcore.methods.identity import limit_pvalue
 from gofcore.methods.identity_paths import IdentityPaths, Trace
@@ -124,9 +124,7 @@ class IdentityProcess(SingleTest):
 
     def plot(self, axis: str = "data") -> Figure:
         """Draw the process in its envelope, along the "data" or the "probability" axis."""
-        from gofcore.plots.identity import process_figure
-
-        return process_figure(self, checks.choice("axis", axis, ["data", "probability"]))
+        return self._draw(checks.choice("axis", axis, ["data", "probability"]))
 
     def _finding(self) -> str:
         paths = self.paths
@@ -196,7 +194,7 @@ def identity_process(
     alpha: float = 0.05,
     resolution: str | float = "auto",
     replicates: int | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     jitter: float = 0,
     progress: Progress | None = None,
     executor: Executor | None = None,
@@ -219,6 +217,14 @@ def identity_process(
     Returns
     -------
     IdentityProcess
+
+    Examples
+    --------
+    >>> import gofcore as gof
+    >>> waiting = gof.read_sample(gof.demo_file("faithful"), column="waiting")
+    >>> process = gof.identity_process(waiting, "normal", replicates=999)
+    >>> process.rejected, 60 < process.location < 75
+    (True, True)
     """
     alpha = checks.probability("alpha", alpha)
     result = goodness_of_fit(

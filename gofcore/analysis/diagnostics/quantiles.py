@@ -14,7 +14,7 @@ from gofcore import checks, formatting
 from gofcore.analysis.diagnostics.single_test import DRAWING_REPLICATES, SingleTest, on_data_axis
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.analysis.goodness.result import GofResult
-from gofcore.arrays import Floats
+from gofcore.arrays import Floats, Seed
 from gofcore.calibration.replicates import simulate
 from gofcore.calibration.running import Progress, share
 from gofcore.methods.quantile import DEFAULT_LEVELS, Quantile, laplace_scores, ranks
@@ -82,9 +82,7 @@ class QuantileTest(SingleTest):
 
     def plot(self, *, centred: bool = False) -> Figure:
         """Draw sample against model quantiles, or if `centred` their difference."""
-        from gofcore.plots.quantiles import quantiles_figure
-
-        return quantiles_figure(self, centred=centred)
+        return self._draw(centred)
 
     def _finding(self) -> str:
         frame = self.to_frame()
@@ -126,7 +124,7 @@ def quantile_test(
     alpha: float = 0.05,
     resolution: str | float = "auto",
     replicates: int | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     jitter: float = 0,
     progress: Progress | None = None,
     executor: Executor | None = None,
@@ -154,6 +152,13 @@ def quantile_test(
     ------
     GofError
         For bad input, a family of counts, or levels whose covariance matrix is singular.
+
+    Examples
+    --------
+    >>> import gofcore as gof
+    >>> rivers = gof.read_sample(gof.demo_file("rivers"))
+    >>> gof.quantile_test(rivers, "normal", levels=[0.5, 0.9], replicates=999).rejected
+    True
     """
     alpha = checks.probability("alpha", alpha)
     result = goodness_of_fit(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from gofcore.analysis.goodness.result import GofResult, TestResult
 from gofcore.analysis.goodness.verdict import model_phrase
 from gofcore.arrays import Floats, Ints
 from gofcore.methods.cluster import SCATTERED
-from gofcore.results import Result
+from gofcore.results import Result, plain
 
 # An envelope or an error bar is only drawn, and needs fewer replicates than a p-value.
 DRAWING_REPLICATES = 1_999
@@ -38,6 +38,10 @@ class SingleTest(Result):
     @property
     def n(self) -> int:
         return self.result.n
+
+    @property
+    def seed(self) -> int:
+        return self.result.seed
 
     @property
     def outcome(self) -> TestResult:
@@ -88,6 +92,21 @@ class SingleTest(Result):
             )
         return f"The {test} finds no evidence against {model} at the {level} level ({p})."
 
+    def to_dict(self) -> dict[str, Any]:
+        """Return the test's outcome, and the `rows` of `to_frame`, in the types of JSON."""
+        subject = {"test": str(self.outcome.test), "model": str(self.fit.model)}
+        run = {"params": self.fit.params, "replicates": self.result.replicates}
+        outcome = (
+            "statistic",
+            "pvalue",
+            "asymptotic_pvalue",
+            "alpha",
+            "critical_value",
+            "rejected",
+        )
+        rows = {"rows": self.to_frame().to_dict("records")}
+        return plain(subject | run | rows) | self._members("n", *outcome, "seed")
+
     def written(self, position: float, width: float = math.inf) -> str:
         """Write a place on the data's axis, finely enough for a stretch of this `width`."""
         values = self.fit.observed.values
@@ -107,9 +126,6 @@ class SingleTest(Result):
             else f"{formatting.p_equals(limit)} by χ²({degrees})"
         )
         return f"statistic = {formatting.number(self.statistic, 4)}; {law}"
-
-    def _headline(self) -> str:
-        return self.sentence()
 
     def _remarks(self) -> list[str]:
         return [*super()._remarks(), *(f"Note: {note}" for note in self.notes)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,9 @@ from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
 from gofcore.recording.observed import Observed, observe
 from gofcore.results import Result, plain
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -65,6 +68,11 @@ class Fit(Result):
         return self.model.n_free * math.log(self.observed.n) - 2 * self.loglik
 
     @property
+    def notes(self) -> tuple[str, ...]:
+        """What was skipped or assumed in reading the data."""
+        return self.observed.notes
+
+    @property
     def source(self) -> Source:
         """Where this fit's replicates come from."""
         return Source(self.model, self.theta, self.observed.recording, self.observed.n)
@@ -105,6 +113,15 @@ class Fit(Result):
             )
         return found[()]
 
+    def sentence(self) -> str:
+        """Give the parameters."""
+        values = [f"{name} {formatting.number(value, 6)}" for name, value in self.params.items()]
+        how = "given" if self.model.specified else "fitted"
+        return (
+            f"The {how} {self.model.family.title} model for {self.observed.name} has "
+            f"{formatting.listing(values, len(values)) or 'no parameters to show'}."
+        )
+
     def to_dict(self) -> dict[str, Any]:
         """Return the fit in JSON's types."""
         summary = {
@@ -116,20 +133,17 @@ class Fit(Result):
             "loglik": self.loglik,
             "aic": self.aic,
             "bic": self.bic,
-            "warnings": self.warnings,
         }
-        return plain(summary)
+        return plain(summary) | self._members()
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each parameter: its name, its value and whether it was fitted."""
         rows = [(name, value, name in self.model.free) for name, value in self.params.items()]
         return pd.DataFrame(rows, columns=["parameter", "value", "fitted"])
 
-    def plot(self) -> Any:
+    def plot(self) -> Figure:
         """Return a plotly figure of the histogram with the fitted density."""
-        from gofcore.plots.overview import histogram_figure
-
-        return histogram_figure(self)
+        return self._draw()
 
     def _headline(self) -> str:
         loglik, aic, bic = (formatting.number(v, 7) for v in (self.loglik, self.aic, self.bic))
@@ -169,7 +183,8 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
 
     Examples
     --------
-    >>> round(fit([2.1, 3.4, 0.7, 5.9, 1.2], "exponential", resolution=0).params["scale"], 2)
+    >>> import gofcore as gof
+    >>> round(gof.fit([2.1, 3.4, 0.7, 5.9, 1.2], "exponential", resolution=0).params["scale"], 2)
     2.66
     """
     model = as_model(model)

@@ -7,6 +7,7 @@ import numpy as np
 
 from gofcore import checks, limits
 from gofcore.analysis.goodness.transforms import UNIFORM
+from gofcore.arrays import Seed
 from gofcore.calibration.exact import exact_critical_value
 from gofcore.calibration.pvalues import simulated_critical_value
 from gofcore.calibration.replicates import replicate_count, simulate
@@ -30,7 +31,7 @@ def critical_value(
     *,
     model: Any = None,
     replicates: int | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     progress: Progress | None = None,
     executor: Executor | None = None,
 ) -> float:
@@ -54,6 +55,12 @@ def critical_value(
         By default 99,999, and fewer for more than 1,000 values.
     seed, progress, executor
         As in `goodness_of_fit`.
+
+    Examples
+    --------
+    >>> import gofcore as gof
+    >>> round(gof.critical_value("multiscale", n=100), 4)
+    4.6232
     """
     n = checks.whole("n", n, limits.MIN_VALUES, limits.MAX_VALUES)
     alpha, seed = checks.probability("alpha", alpha), checks.seed(seed)

@@ -11,7 +11,7 @@ from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.analysis.goodness import verdict
 from gofcore.analysis.goodness.result import GofResult, TestResult
 from gofcore.analysis.goodness.transforms import UNIFORM, is_sequence, jittered, probabilities
-from gofcore.arrays import Floats
+from gofcore.arrays import Floats, Seed
 from gofcore.calibration import pvalues
 from gofcore.calibration.exact import exact_pvalue
 from gofcore.calibration.replicates import DEFAULT_REPLICATES, Null, replicate_count, simulate
@@ -33,7 +33,7 @@ def goodness_of_fit(
     tests: str | Iterable[str | Test] | None = None,
     resolution: str | float = "auto",
     replicates: int | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     jitter: float = 0,
     progress: Progress | None = None,
     executor: Executor | None = None,
@@ -57,8 +57,9 @@ def goodness_of_fit(
         The step in which the values were recorded; 0 treats them as exact.
     replicates : int, optional
         By default 9,999, and fewer for more than 10,000 values.
-    seed : int
-        With the data and the options, it alone decides the result.
+    seed : int, Generator or None
+        With the data and the options, it alone decides the result. A Generator or None gives a
+        new seed, which the result records.
     jitter : float
         The sd of normal noise to add, after which the values count as exact. This reproduces
         Bibbona, Pistone and Gasparini (2018); the default handling of ties has more power.
@@ -75,6 +76,16 @@ def goodness_of_fit(
     ------
     GofError
         For bad input, and when a test that was asked for by name does not apply.
+
+    Examples
+    --------
+    >>> import gofcore as gof
+    >>> waiting = gof.read_sample(gof.demo_file("faithful"), column="waiting")
+    >>> result = gof.goodness_of_fit(waiting, "normal", replicates=999)
+    >>> result.pvalue
+    0.001
+    >>> print(result.sentence())
+    A normal distribution is rejected ...
     """
     seed = checks.seed(seed)
     wanted = as_tests(tests)

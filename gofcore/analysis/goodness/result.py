@@ -21,12 +21,10 @@ from gofcore.errors import GofError
 from gofcore.methods.base import Test
 from gofcore.methods.placed import Placed, place
 from gofcore.methods.registry import VERDICT
-from gofcore.results import Result, plain
+from gofcore.results import JSON_FORMAT, Result, plain
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
-
-JSON_FORMAT = 1
 
 
 class UnknownTestError(GofError, KeyError):
@@ -138,6 +136,14 @@ class GofResult(Result):
             )
         return verdict.sentence(self.fit, self.pvalue, alpha)
 
+    def sentence(self, alpha: float = 0.05) -> str:
+        """The same as `verdict`."""
+        return self.verdict(alpha)
+
+    def details(self) -> str:
+        """Return all that printing the result shows below its verdict."""
+        return self._text(self._fit_line())
+
     def envelope(self, alpha: float = 0.05) -> tuple[Floats, Floats]:
         """Bound each sorted value's probability; one is outside exactly when multiscale rejects."""
         multiscale = self["multiscale"]
@@ -178,18 +184,19 @@ class GofResult(Result):
 
     def plot(self, alpha: float = 0.05) -> Figure:
         """Return the Q–Q plot with its envelope, as a plotly figure."""
-        from gofcore.plots.overview import qq_figure
-
-        return qq_figure(self, alpha)
+        return self._draw(alpha)
 
     @staticmethod
     def _entry(result: TestResult) -> dict[str, Any]:
         keys = ("statistic", "pvalue", "error", "method", "asymptotic_pvalue")
         return {key: getattr(result, key) for key in keys}
 
-    def _headline(self) -> str:
+    def _fit_line(self) -> str:
         values = ", ".join(f"{k} = {formatting.number(v, 6)}" for k, v in self.params.items())
-        return f"{self.verdict()}\nn = {self.n:,}; {self.fit.model.family.name}: {values}"
+        return f"n = {self.n:,}; {self.fit.model.family.name}: {values}".removesuffix(": ")
+
+    def _headline(self) -> str:
+        return f"{self.verdict()}\n{self._fit_line()}"
 
     def _display(self) -> pd.DataFrame:
         frame = self.to_frame().drop(columns="asymptotic_pvalue")

@@ -31,8 +31,15 @@ def is_sequence(model: Any) -> bool:
     """Say whether `model` gives each value its own distribution."""
     if isinstance(model, Sequence | np.ndarray):
         return not isinstance(model, str | bytes)
-    frozen = hasattr(model, "dist") and hasattr(model, "kwds")
-    return frozen and any(np.ndim(value) for value in (*model.args, *model.kwds.values()))
+    return bool(_parameter_shapes(model))
+
+
+def _parameter_shapes(law: Any) -> set[tuple[int, ...]]:
+    """Return the shapes of the arrays among the parameters of a distribution of scipy's."""
+    if hasattr(law, "dist") and hasattr(law, "kwds"):
+        return {np.shape(value) for value in (*law.args, *law.kwds.values())} - {()}
+    is_variable = hasattr(law, "iccdf") and not isinstance(law, type)
+    return {np.shape(law.support()[0])} - {()} if is_variable else set()
 
 
 def probabilities(x: Any, models: Any, resolution: str | float, seed: int) -> Sample:
@@ -48,7 +55,7 @@ def probabilities(x: Any, models: Any, resolution: str | float, seed: int) -> Sa
     edges = np.empty((observed.n, 3))
     edges[position] = np.column_stack([low, high, values])
     with np.errstate(all="ignore"):
-        ends = _by_scipy(models, edges) if hasattr(models, "dist") else _by_family(models, edges)
+        ends = _by_scipy(models, edges) if hasattr(models, "cdf") else _by_family(models, edges)
     if np.isnan(ends).any():
         first = int(np.flatnonzero(np.isnan(ends).any(axis=1))[0]) + 1
         raise GofError(f"Distribution number {first} has invalid parameters. Correct them.")
@@ -60,12 +67,14 @@ def probabilities(x: Any, models: Any, resolution: str | float, seed: int) -> Sa
     return _in_row_order(below + inside * (through - below), observed, "probability", "", note)
 
 
-def _by_scipy(frozen: Any, edges: Floats) -> Floats:
-    shapes = {np.shape(value) for value in (*frozen.args, *frozen.kwds.values())} - {()}
-    for shape in shapes:
+def _by_scipy(law: Any, edges: Floats) -> Floats:
+    from gofcore.models.scipy.variables import is_discrete  # Loads scipy.stats, as the caller did.
+
+    for shape in _parameter_shapes(law):
         _check_length(shape[0] if len(shape) == 1 else -1, len(edges))
-    cells = _cells(edges, discrete=hasattr(frozen.dist, "pmf"))
-    return np.column_stack([frozen.cdf(edge) for edge in cells.T])
+    discrete = hasattr(law.dist, "pmf") if hasattr(law, "dist") else is_discrete(law)
+    cells = _cells(edges, discrete=discrete)
+    return np.column_stack([law.cdf(edge) for edge in (np.floor(cells) if discrete else cells).T])
 
 
 def _by_family(models: Sequence[Any], edges: Floats) -> Floats:

@@ -15,16 +15,15 @@ import pandas as pd
 from gofcore import checks, formatting, limits
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
-from gofcore.analysis.goodness.result import JSON_FORMAT
 from gofcore.analysis.goodness.verdict import model_phrase
 from gofcore.analysis.many.named_samples import NamedSamples, gather_samples
-from gofcore.arrays import Floats
+from gofcore.arrays import Floats, Seed
 from gofcore.calibration.replicates import replicate_count
 from gofcore.calibration.running import Progress, checked_progress, share
 from gofcore.errors import GofError
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
-from gofcore.results import Result, plain
+from gofcore.results import JSON_FORMAT, Result, plain
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -171,9 +170,7 @@ class ManyFits(Result):
 
     def plot(self) -> Figure:
         """Return small histograms with the fitted model, the smallest p-values first."""
-        from gofcore.plots.many import grid_figure
-
-        return grid_figure(self)
+        return self._draw()
 
     def _rows(self) -> list[dict[str, Any]]:
         return [
@@ -186,9 +183,6 @@ class ManyFits(Result):
             }
             for name, adjusted in self.adjusted.items()
         ]
-
-    def _headline(self) -> str:
-        return self.sentence()
 
     def _display(self) -> pd.DataFrame:
         return self.table()
@@ -213,7 +207,7 @@ def fit_many(
     alpha: float = 0.05,
     resolution: str | float | Mapping[str, str | float] = "auto",
     replicates: int | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     progress: Progress | None = None,
     executor: Executor | None = None,
     **reading: Any,
@@ -247,6 +241,12 @@ def fit_many(
     ------
     GofError
         For bad input, and when no sample can be tested. Single samples are left out instead.
+
+    Examples
+    --------
+    >>> import gofcore as gof
+    >>> gof.fit_many(gof.demo_file("faithful"), "normal", replicates=199).rejected
+    ['eruptions', 'waiting']
     """
     steps = stream_many(
         gather_samples(data, columns, by, **reading),
@@ -268,7 +268,7 @@ def stream_many(
     alpha: float = 0.05,
     resolution: str | float | Mapping[str, str | float] = "auto",
     replicates: int | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     progress: Progress | None = None,
     executor: Executor | None = None,
 ) -> Iterator[ManyFits]:

@@ -16,7 +16,7 @@ import pandas as pd
 from gofcore import checks, formatting, limits
 from gofcore.analysis.fit.fitting import fit
 from gofcore.analysis.goodness.result import UnknownTestError
-from gofcore.arrays import Floats
+from gofcore.arrays import Floats, Seed
 from gofcore.calibration import pvalues
 from gofcore.calibration.replicates import Null
 from gofcore.calibration.running import Progress, chunk_rows, stream_chunks
@@ -57,6 +57,8 @@ class PowerResult(Result):
     failed: int
     skipped: dict[str, str]
     notes: tuple[str, ...]
+    seed: int = 0
+    warnings: tuple[str, ...] = ()
 
     def __getitem__(self, name: str) -> float:
         alike = [key for key in self.powers if key == name] or [
@@ -74,6 +76,15 @@ class PowerResult(Result):
     def __contains__(self, name: object) -> bool:
         return name in self.powers
 
+    def sentence(self) -> str:
+        """Give the verdict's power, or without one that of the strongest test."""
+        name = "verdict" if "verdict" in self else max(self.powers, key=self.powers.__getitem__)
+        return (
+            f"At the {formatting.percent(self.alpha)} level, the "
+            f"{name if name == 'verdict' else f'test {name}'} rejected {self.null} in "
+            f"{formatting.percent(self[name])} of {self.replicates:,} samples of {self.n:,} values."
+        )
+
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each test."""
         rows = [(name, value, self.errors[name]) for name, value in self.powers.items()]
@@ -85,9 +96,7 @@ class PowerResult(Result):
 
     def plot(self) -> Figure:
         """Return the powers as bars with their errors, as a plotly figure."""
-        from gofcore.plots.power import bars_figure
-
-        return bars_figure(self)
+        return self._draw()
 
     def _headline(self) -> str:
         return (
@@ -108,7 +117,7 @@ def power(
     n: int,
     alpha: float = 0.05,
     replicates: int = 10_000,
-    seed: int = 0,
+    seed: Seed = 0,
     *,
     tests: str | Iterable[str | Test] | None = None,
     resolution: str | float = "auto",
@@ -138,6 +147,13 @@ def power(
     Returns
     -------
     PowerResult
+
+    Examples
+    --------
+    >>> import gofcore as gof
+    >>> found = gof.power("normal", "exponential(scale=1)", n=50, replicates=1000)
+    >>> found["verdict"] > 0.95
+    True
     """
     (result,) = stream_power(
         null,
@@ -161,7 +177,7 @@ def stream_power(
     n: int,
     alpha: float = 0.05,
     replicates: int = 10_000,
-    seed: int = 0,
+    seed: Seed = 0,
     *,
     tests: str | Iterable[str | Test] | None = None,
     resolution: str | float = "auto",
@@ -190,7 +206,7 @@ def stream_power(
             parts.append(part)
             done += len(part[0].theta) + part[0].failed
             if done == replicates or (time.monotonic() > due and alpha * done >= 5):
-                yield _summary(parts, list(bound), skipped, trials, alpha)
+                yield _summary(parts, list(bound), skipped, trials, alpha, seed)
                 due = time.monotonic() + every
 
 
@@ -226,6 +242,7 @@ def _summary(
     skipped: dict[str, str],
     trials: Trials,
     alpha: float,
+    seed: int,
 ) -> PowerResult:
     seen, null = (Null.joined(side) for side in zip(*parts, strict=True))
     total = len(seen.theta) + seen.failed
@@ -262,5 +279,5 @@ def _summary(
         )
     n = trials.source.n
     return PowerResult(
-        powers, errors, str(model), n, alpha, total, seen.failed, skipped, tuple(notes)
+        powers, errors, str(model), n, alpha, total, seen.failed, skipped, tuple(notes), seed
     )

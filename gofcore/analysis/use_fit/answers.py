@@ -10,12 +10,11 @@ from typing import TYPE_CHECKING, Any, Literal
 import pandas as pd
 
 from gofcore import formatting
-from gofcore.results import Result, plain
+from gofcore.analysis.use_fit.uncertainty import Uncertainty
+from gofcore.results import Result
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
-
-    from gofcore.analysis.use_fit.intervals import FitIntervals
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -35,7 +34,7 @@ class Answer(Result):
         That the question reaches beyond the data, or that the data contradict the model's answer.
     """
 
-    source: FitIntervals
+    source: Uncertainty
     kind: Literal["percentile", "exceedance"]
     asked: float
     estimate: float
@@ -52,6 +51,10 @@ class Answer(Result):
         regular = "." in asked or "e" in asked or asked in ("11", "12", "13")
         ending = "th" if regular else {"1": "st", "2": "nd", "3": "rd"}.get(asked[-1], "th")
         return f"{asked}{ending} percentile"
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.source.notes
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -105,17 +108,11 @@ class Answer(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """Return the answer in the types of JSON, where an infinite end is None."""
-        names = ("kind", "asked", "estimate", "interval", "empirical", "free_interval", "warnings")
-        return plain({name: getattr(self, name) for name in names})
+        return self._members("kind", "asked", "estimate", "interval", "empirical", "free_interval")
 
     def plot(self) -> Figure:
         """Draw the model's tail and the model-free band, with this answer marked."""
-        from gofcore.plots.intervals import tail_figure
-
-        return tail_figure(self.source, self)
-
-    def _headline(self) -> str:
-        return self.sentence()
+        return self._draw()
 
     def _display(self) -> pd.DataFrame:
         return self.to_frame().set_index("source").map(self.written).reset_index()

@@ -11,14 +11,15 @@ import numpy as np
 import pandas as pd
 
 from gofcore import checks, formatting
-from gofcore.analysis.bands.band import Band, confidence_band
-from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.analysis.bands.band import confidence_band
+from gofcore.analysis.fit.fitting import fit
 from gofcore.analysis.use_fit.answers import Answer
-from gofcore.arrays import Floats
-from gofcore.calibration.implicit import Draws, parameter_draws
+from gofcore.analysis.use_fit.uncertainty import Uncertainty
+from gofcore.arrays import Floats, Seed
+from gofcore.calibration.implicit import parameter_draws
 from gofcore.calibration.running import Progress, checked_progress, share
 from gofcore.errors import GofError
-from gofcore.results import Result, plain
+from gofcore.results import Result
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -31,7 +32,7 @@ _DRAWS_BEYOND_AN_END = 5
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class FitIntervals(Result):
+class FitIntervals(Uncertainty, Result):
     """A fit with its uncertainty. Every interval but the model-free ones assumes the model.
 
     Attributes
@@ -46,39 +47,14 @@ class FitIntervals(Result):
         The bootstrap: "implicit", "basic" or "percentile"; "none" if nothing was fitted.
     """
 
-    fit: Fit
-    band: Band
-    level: float
-    draws: Draws
-    seed: int
-
     @property
     def params(self) -> dict[str, float]:
         return self.fit.params
 
     @property
-    def method(self) -> str:
-        return self.draws.method
-
-    @property
-    def replicates(self) -> int:
-        return 0 if self.fit.model.specified else len(self.draws.theta) + self.draws.failed
-
-    @property
     def intervals(self) -> dict[str, tuple[float, float]]:
         limits = zip(self.params, *self.limits(self.draws.theta).tolist(), strict=True)
         return {name: (low, high) for name, low, high in limits if name in self.fit.model.free}
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        if self.fit.model.specified:
-            return ("Every parameter is fixed, so the model's answers have no interval.",)
-        notes = [f"Intervals by the {self.method} bootstrap, from {self.replicates:,} replicates."]
-        if self.method == "percentile":
-            notes.append("They are approximate for this fit, and may be somewhat too short.")
-        if self.draws.failed:
-            notes.append(f"The fit failed for {self.draws.failed:,}, which were left out.")
-        return tuple(notes)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -116,17 +92,6 @@ class FitIntervals(Result):
         free = float(1 - upper), float(1 - lower)
         return self._answer("exceedance", x, estimate, drawn, empirical, free)
 
-    def limits(self, drawn: Floats) -> Floats:
-        """Return the lower and upper limit for each column of values of the draws.
-
-        A draw at which a value cannot be computed counts as extreme on both sides.
-        """
-        rank = max(checks.tail_count(len(drawn), (1 - self.level) / 2) - 1, 0)
-        lost = np.isnan(drawn)
-        lower = np.sort(np.where(lost, -np.inf, drawn), axis=0)[rank]
-        upper = np.sort(np.where(lost, np.inf, drawn), axis=0)[-1 - rank]
-        return np.array([lower, upper])
-
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each parameter. A fixed one has no limits."""
         intervals = self.intervals
@@ -138,18 +103,20 @@ class FitIntervals(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """Return the parameters and their intervals in the types of JSON."""
-        names = (
-            "params",
-            "intervals",
-            "level",
-            "method",
-            "replicates",
-            "seed",
-            "notes",
-            "warnings",
+        found = self._members("params", "intervals", "level", "method", "replicates", "seed")
+        return {"model": str(self.fit.model), "n": self.band.n, **found}
+
+    def sentence(self) -> str:
+        """Give each fitted parameter with its interval."""
+        if self.fit.model.specified:
+            return self.notes[0]
+        rows = self.written().query("lower != 'fixed'").itertuples(index=False)
+        found = [f"{name} is {value} ({low} to {high})" for name, value, low, high in rows]
+        return (
+            f"If the {self.fit.model.family.title} model is right, "
+            f"{formatting.listing(found, len(found))}, with {formatting.percent(self.level, 9)} "
+            "confidence for each."
         )
-        found = {name: getattr(self, name) for name in names}
-        return plain({"model": str(self.fit.model), "n": self.band.n, **found})
 
     def written(self) -> pd.DataFrame:
         """Return `to_frame` as text, with enough digits to tell each estimate from its limits."""
@@ -166,9 +133,7 @@ class FitIntervals(Result):
 
     def plot(self) -> Figure:
         """Draw the model's upper tail with its interval, in the model-free band."""
-        from gofcore.plots.intervals import tail_figure
-
-        return tail_figure(self)
+        return self._draw()
 
     def _answer(
         self,
@@ -206,7 +171,7 @@ def use_fit(
     level: float = 0.95,
     resolution: str | float = "auto",
     replicates: int | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     progress: Progress | None = None,
     executor: Executor | None = None,
 ) -> FitIntervals:
@@ -224,8 +189,9 @@ def use_fit(
         The step in which the values were recorded; 0 treats them as exact.
     replicates : int, optional
         By default 999; more for a level above 0.99, and fewer for over 100,000 values.
-    seed : int
-        With the data and the options, it alone decides the result.
+    seed : int, Generator or None
+        With the data and the options, it alone decides the result. A Generator or None gives a
+        new seed, which the result records.
     progress : callable, optional
         Called with the fraction done.
     executor : concurrent.futures.Executor, optional
@@ -238,8 +204,10 @@ def use_fit(
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import gofcore as gof
     >>> x = np.random.default_rng(0).normal(70, 10, size=200)
-    >>> low, high = use_fit(x, "normal").percentile(99).interval
+    >>> low, high = gof.use_fit(x, "normal").percentile(99).interval
     >>> low < 70 + 2.326 * 10 < high
     True
     """

@@ -12,6 +12,7 @@ from gofcore.errors import GofError
 from gofcore.models.model import Model
 from gofcore.models.scipy.equivalents import EQUIVALENTS
 from gofcore.models.scipy.family import ScipyFamily
+from gofcore.models.scipy.variables import as_variable_model
 
 
 @cache
@@ -39,7 +40,9 @@ def family_named(name: str) -> ScipyFamily:
 
 
 def from_object(candidate: Any) -> Model | None:
-    """Convert a frozen distribution, or an unfrozen continuous one; give None for anything else."""
+    """Convert a distribution or a random variable of scipy's; give None for anything else."""
+    if hasattr(candidate, "iccdf"):
+        return as_variable_model(candidate)
     if isinstance(candidate, stats.rv_continuous):
         return Model(ScipyFamily(candidate))
     if not isinstance(getattr(candidate, "dist", None), stats.rv_continuous | stats.rv_discrete):

@@ -9,7 +9,7 @@ from scipy import stats
 
 from gofcore.arrays import Floats
 from gofcore.errors import GofError
-from gofcore.models.family import Parameter, columns, quiet
+from gofcore.models.family import Family, Parameter, columns, quiet
 from gofcore.models.solver.solved_family import SolvedFamily
 
 # What scipy's special functions and root finders raise at parameters that they cannot handle.
@@ -120,15 +120,8 @@ class ScipyLaw(SolvedFamily):
             ) from error
         return np.sort(np.asarray(x, dtype=float), axis=1)
 
-    @quiet
     def tail_index(self, theta: Floats) -> float:
-        """Read a power law off far quantiles, where the index is the same over two stretches."""
-        levels, index = np.array([[1e-4, 1e-6, 1e-8, 1e-10]]), math.inf
-        for quantiles in (self.ppf(levels, theta)[0], self.isf(levels, theta)[0]):
-            near, far = np.diff(np.log(np.abs(np.diff(quantiles)))) / math.log(100)
-            if far > 0.02 and abs(far / near - 1) < 0.05:
-                index = min(index, round(1 / float(far), 2))
-        return index
+        return measured_tail_index(self, theta)
 
     def attains(self, end: float) -> bool:
         return True
@@ -147,3 +140,14 @@ class ScipyLaw(SolvedFamily):
             if not np.isnan(shapes).any() and np.isnan(self.distribution.support(*shapes)[0]):
                 return "scipy does not allow these shapes. See its documentation for their ranges"
         return None
+
+
+@quiet
+def measured_tail_index(family: Family, theta: Floats) -> float:
+    """Read a power law off far quantiles, where the index is the same over two stretches."""
+    levels, index = np.array([[1e-4, 1e-6, 1e-8, 1e-10]]), math.inf
+    for quantiles in (family.ppf(levels, theta)[0], family.isf(levels, theta)[0]):
+        near, far = np.diff(np.log(np.abs(np.diff(quantiles)))) / math.log(100)
+        if far > 0.02 and abs(far / near - 1) < 0.05:
+            index = min(index, round(1 / float(far), 2))
+    return index

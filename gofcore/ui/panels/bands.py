@@ -7,7 +7,8 @@ import pandas as pd
 import streamlit as st
 
 from gofcore import formatting
-from gofcore.analysis.bands.band import QUANTILE_LEVELS, Band
+from gofcore.analysis.bands.band import Band
+from gofcore.analysis.bands.bounds import QUANTILE_LEVELS
 from gofcore.analysis.bands.check import BandCheck, check_band
 from gofcore.errors import GofError
 from gofcore.methods.multiscale import Multiscale
