@@ -87,6 +87,8 @@ def observe(
             return x
         x = x.sample or Sample(x.values, x.name, x.notes, x.rows, x.unit, ordered=False)
     sample = as_sample(x)
+    if sample.n_censored or sample.truncated or sample.rounding != "nearest":
+        raise GofError("Censored and truncated samples cannot be analysed yet.")
     order = np.argsort(sample.values, kind="stable")
     ordered = sample.values[order]
     # Rounding shows in the values as recorded, not in their logarithms.

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from gofcore import checks
-from gofcore.arrays import Floats, Ints
+from gofcore.arrays import Flags, Floats, Ints
 from gofcore.errors import GofError
+
+ROUNDINGS = ("nearest", "down", "up")
 
 
 def _nothing_left_out() -> pd.DataFrame:
@@ -22,6 +24,7 @@ class Sample:
     Attributes
     ----------
     values : ndarray
+        For a censored row, its one limit or the middle of its two. That only stands in for it.
     name, unit : str
         The column's name, and its unit if the file gave one apart from the name.
     notes : tuple of str
@@ -34,6 +37,17 @@ class Sample:
         The row, cell and reason of everything that was left out.
     recorded : ndarray or None
         If `values` are logarithms, the values as recorded, which show the rounding.
+    lower, upper : ndarray or None
+        If any row is censored, each row's limits: equal where it was seen, infinite if open.
+    strict : ndarray or None
+        The rows whose limits are no possible values themselves, as in "more than 5".
+    truncated : (ndarray, ndarray) or None
+        For each row, the range of true values outside which it would not be in the data.
+    filtered : (float, float)
+        The range of recorded values that a filter let through, with both ends.
+    rounding : {"nearest", "down", "up"}
+    warnings : tuple of str
+        What may have been misread.
     """
 
     values: Floats
@@ -44,6 +58,46 @@ class Sample:
     ordered: bool = True
     left_out: pd.DataFrame = field(default_factory=_nothing_left_out)
     recorded: Floats | None = None
+    lower: Floats | None = None
+    upper: Floats | None = None
+    strict: Flags | None = None
+    truncated: tuple[Floats, Floats] | None = None
+    filtered: tuple[float, float] = (-np.inf, np.inf)
+    rounding: str = "nearest"
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def limits(self) -> tuple[Floats, Floats]:
+        """The limits between which each value lies."""
+        if self.lower is None or self.upper is None:
+            return self.values, self.values
+        return self.lower, self.upper
+
+    @property
+    def n_censored(self) -> int:
+        """The number of rows that are known only by their limits."""
+        return int(np.count_nonzero(np.less(*self.limits)))
+
+    def between(self, lower: Floats, upper: Floats, strict: Flags | None = None) -> "Sample":
+        """Return the sample with these limits in place of its values. NaN is an open end."""
+        lower = np.where(np.isnan(lower), -np.inf, lower)
+        upper = np.where(np.isnan(upper), np.inf, upper)
+        if (lower == upper).all():
+            return replace(self, values=lower, lower=None, upper=None, strict=None)
+        return replace(
+            self, values=stand_ins(lower, upper), lower=lower, upper=upper, strict=strict
+        )
+
+    def take(self, places: Ints) -> "Sample":
+        """Return the sample of these rows, which may repeat."""
+        names = ("values", "recorded", "lower", "upper", "strict")
+        parts = {name: part[places] for name in names if (part := getattr(self, name)) is not None}
+        return replace(
+            self,
+            rows=places + 1 if self.rows is None else self.rows[places],
+            truncated=self.truncated and (self.truncated[0][places], self.truncated[1][places]),
+            **parts,
+        )
 
     def logarithm(self) -> "Sample":
         """Return the sample of natural logarithms."""
@@ -55,14 +109,18 @@ class Sample:
                 f"{'is' if len(wrong) == 1 else 'are'} not, such as {self.values[wrong[0]]:g} in "
                 f"row {row}. Turn off the log transform, or filter those rows out."
             )
-        return replace(
+        logs = replace(
             self,
             values=np.log(self.values),
             name=f"log({self.name})",
             notes=(*self.notes, "The values are natural logarithms."),
             unit="",
             recorded=self.values,
+            truncated=self.truncated and (_log(self.truncated[0]), _log(self.truncated[1])),
+            filtered=(float(_log(self.filtered[0])), float(_log(self.filtered[1]))),
         )
+        lower, upper = map(_log, self.limits)
+        return logs.between(lower, upper, self.strict) if self.n_censored else logs
 
     def __len__(self) -> int:
         return len(self.values)
@@ -71,4 +129,18 @@ class Sample:
         return np.array(self.values, dtype=dtype, copy=copy)
 
     def __repr__(self) -> str:
-        return "\n".join([f"Sample({self.name!r}, n={len(self):,})", *self.notes])
+        censored = f", {self.n_censored:,} censored" if self.n_censored else ""
+        lines = [*self.notes, *(f"Warning: {warning}" for warning in self.warnings)]
+        return "\n".join([f"Sample({self.name!r}, n={len(self):,}{censored})", *lines])
+
+
+@np.errstate(invalid="ignore")
+def stand_ins(lower: Floats, upper: Floats) -> Floats:
+    """Return a finite place for each interval: its middle, or its one limit."""
+    middle = np.where(lower == upper, lower, lower / 2 + upper / 2)
+    return np.where(np.isinf(lower), upper, np.where(np.isinf(upper), lower, middle))
+
+
+@np.errstate(divide="ignore")
+def _log(limit: Floats | float) -> Floats:
+    return np.log(np.maximum(limit, 0.0))

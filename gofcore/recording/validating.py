@@ -21,11 +21,12 @@ LARGEST = 1e100
 
 def as_sample(x: Any) -> Sample:
     """Return `x` as a Sample of enough finite floats that vary, or say why it is none."""
+    x = from_scipy(x) or x
     if isinstance(x, Sample):
-        sample = replace(x, values=_floats(x.values))
+        sample = replace(x, values=as_floats(x.values))
     else:
         name = x.name if isinstance(x, pd.Series) and x.name is not None else "value"
-        sample = Sample(_floats(x), str(name))
+        sample = Sample(as_floats(x), str(name))
     values = sample.values
     subject = "The sample" if sample.name == "value" else f"Column {checks.shown(sample.name)}"
     if not np.isfinite(values).all():
@@ -35,6 +36,7 @@ def as_sample(x: Any) -> Sample:
             f"{'value' if wrong.sum() == 1 else 'values'} ({first_of(sample, wrong)}). "
             "Leave them out first, as with x[np.isfinite(x)]."
         )
+    check_limits(sample)
     if len(values) < limits.MIN_VALUES:
         raise GofError(
             f"{subject} has too few values: {len(values)}, and at least {limits.MIN_VALUES} are "
@@ -60,6 +62,49 @@ def as_sample(x: Any) -> Sample:
     return sample
 
 
+def from_scipy(x: Any) -> Sample | None:
+    """Convert scipy's CensoredData, which has no public way to its values; None for all else."""
+    if not hasattr(x, "num_censored"):
+        return None
+    lower = np.concatenate([x._uncensored, x._left - np.inf, x._right, x._interval[:, 0]])
+    upper = np.concatenate([x._uncensored, x._left, x._right + np.inf, x._interval[:, 1]])
+    return Sample(lower, ordered=False).between(lower, upper, strict=upper == np.inf)
+
+
+def check_limits(sample: Sample) -> None:
+    """Refuse limits that contradict each other, or the truncation."""
+    lower, upper = sample.limits
+
+    def refuse(wrong: Flags, fault: str, way_out: str) -> None:
+        if wrong.any():
+            place, others = int(wrong.argmax()), int(wrong.sum()) - 1
+            row = place + 1 if sample.rows is None else sample.rows[place]
+            found = " to ".join(dict.fromkeys(f"{end[place]:.10g}" for end in (lower, upper)))
+            more = f", and so {'does' if others == 1 else 'do'} {others:,} more" * (others > 0)
+            raise GofError(f"Row {row} ({found}) {fault}{more}. {way_out}")
+
+    refuse(lower > upper, "has its lower limit above its upper", "Are the two swapped?")
+    unbounded = (lower == -np.inf) & (upper == np.inf)
+    refuse(unbounded, "has no limit on either side", "Such rows say nothing: leave them out.")
+    if sample.truncated is not None:
+        first, last = sample.truncated
+        refuse(first >= last, "has a truncation that ends before it starts", "Give (low, high).")
+        # A rounded value may be written down just outside the range that its true value is in.
+        slack = _least_gap(sample.values[lower == upper])
+        slack *= 0.5 if sample.rounding == "nearest" else 1.0
+        refuse(
+            (upper < first - slack) | (lower > last + slack),
+            "lies outside its truncation",
+            "Truncation is the range that a row must be in to appear at all. Correct the range or "
+            "the row; if the value is only known to lie beyond a limit, it is censored instead.",
+        )
+
+
+def _least_gap(values: Floats) -> float:
+    gaps = np.diff(np.unique(values))
+    return float(gaps.min()) if len(gaps) else 0.0
+
+
 def first_of(sample: Sample, marked: Flags) -> str:
     """Name the first marked value and its row."""
     place = int(marked.argmax())
@@ -67,7 +112,7 @@ def first_of(sample: Sample, marked: Flags) -> str:
     return f"{'first ' if marked.sum() > 1 else ''}{sample.values[place]:.10g} in row {row}"
 
 
-def _floats(x: Any) -> Floats:
+def as_floats(x: Any) -> Floats:
     if isinstance(x, str | bytes | os.PathLike):
         raise GofError("The data must be numbers, not text or a path. Use read_sample for a file.")
     if isinstance(x, Iterator):

@@ -1,0 +1,178 @@
+"""Samples from arrays: censored, truncated, counted in classes, or rounded down or up."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gofcore import checks, formatting, limits
+from gofcore.arrays import Flags, Floats, Ints
+from gofcore.errors import GofError
+from gofcore.recording.sample import ROUNDINGS, Sample
+from gofcore.recording.validating import as_floats, check_limits, from_scipy, too_many_values
+
+
+def make_sample(
+    values: Any = None,
+    event: Any = None,
+    counts: Any = None,
+    truncated: Any = None,
+    rounding: str = "nearest",
+    *,
+    lower: Any = None,
+    upper: Any = None,
+) -> Sample:
+    """Describe values that were not all seen in full. The result is accepted wherever `x` is.
+
+    Censoring and truncation must be independent of the value: a unit that was taken off test
+    because it looked about to fail biases every answer, and the data cannot show that.
+
+    Parameters
+    ----------
+    values : array-like or scipy.stats.CensoredData
+    event : array-like of bool, optional
+        True where the value was seen, and false where it is only known to be larger.
+    counts : array-like of int, optional
+        How often each row occurred.
+    truncated : (low, high), optional
+        The range outside which a row would not be in the data. Each end is None, a number, or one
+        number for each row.
+    rounding : {"nearest", "down", "up"}
+        How the values were rounded to their step.
+    lower, upper : array-like
+        In place of `values`, limits between which each value lies. NaN or ±inf is an open end, and
+        equal ends are a value that was seen. For counts, both ends are possible values.
+
+    Returns
+    -------
+    Sample
+
+    Raises
+    ------
+    GofError
+        If a lower limit is above its upper, or a value lies outside its truncation.
+
+    Examples
+    --------
+    >>> import gofcore as gof
+    >>> hours = gof.make_sample([310, 480, 720, 950, 1000, 1000], event=[1, 1, 1, 1, 0, 0])
+    >>> len(hours), hours.n_censored
+    (6, 2)
+    >>> round(gof.fit(hours, "exponential", resolution=0).params["scale"])
+    1115
+    """
+    if values is None:
+        sample = _from_limits(lower, upper, event)
+    elif lower is not None or upper is not None:
+        raise GofError("Give either the values, or their lower and upper limits, but not both.")
+    else:
+        sample = from_scipy(values) or Sample(as_floats(values), _name(values))
+        if event is not None and sample.n_censored:
+            raise GofError("CensoredData says by itself which values were seen. Leave out `event`.")
+        if event is not None:
+            seen = _events(event, len(sample))
+            upper = np.where(seen, sample.values, np.inf)
+            sample = sample.between(sample.values, upper, strict=~seen)
+    sample = replace(
+        sample,
+        truncated=None if truncated is None else _window(truncated, len(sample)),
+        rounding=checks.choice("rounding", rounding, ROUNDINGS),
+    )
+    check_limits(sample)
+    return sample if counts is None else _counted(sample, _counts(counts, len(sample)))
+
+
+def closed_gaps(sample: Sample) -> Sample:
+    """Let classes such as 10–19 and 20–29 meet halfway, since their values were rounded first."""
+    low, high = np.unique(np.column_stack(sample.limits), axis=0).T
+    gaps, widths = low[1:] - high[:-1], (high - low)[high > low]
+    if not len(widths) or len(gaps) < 2 or not 0 < gaps.min() <= widths.min():
+        return sample
+    if np.ptp(gaps) > 1e-6 * gaps.min():
+        return sample
+    (lower, upper), half = sample.limits, float(gaps.min()) / 2
+    note = (
+        f"The classes leave gaps of {formatting.number(2 * half)}, so the values were taken as "
+        "rounded to that step, and each class as reaching halfway to the next."
+    )
+    # Where only the outer classes are open, the rest are values that were seen.
+    wide = (upper > lower) | np.isfinite(widths).any()
+    return replace(sample, notes=(*sample.notes, note)).between(
+        lower - half * wide, upper + half * wide
+    )
+
+
+def _counted(sample: Sample, counts: Ints) -> Sample:
+    # Gaps are judged before the empty classes go.
+    table = closed_gaps(sample).take(np.repeat(np.arange(len(sample)), counts))
+    return replace(table, ordered=False)
+
+
+def _name(values: Any) -> str:
+    return (
+        str(values.name) if isinstance(values, pd.Series) and values.name is not None else "value"
+    )
+
+
+def _from_limits(lower: Any, upper: Any, event: Any) -> Sample:
+    if lower is None or upper is None:
+        raise GofError("Give the values, or both `lower` and `upper`. NaN is an open end.")
+    if event is not None:
+        raise GofError("Equal limits already say that a value was seen. Leave out `event`.")
+    low = as_floats(lower)
+    high = _column("upper", upper, len(low))
+    return Sample(low).between(low, high)
+
+
+def _column(name: str, given: Any, n: int) -> Floats:
+    try:
+        column = as_floats(given)
+    except GofError:
+        raise GofError(
+            f"{name} must be one number for each row; got {checks.shown(given)}."
+        ) from None
+    if len(column) != n:
+        raise GofError(f"There are {n:,} rows, but {name} has {len(column):,}. Give one for each.")
+    return column
+
+
+def _events(event: Any, n: int) -> Flags:
+    marks = _column("event", event, n)
+    if (wrong := (marks != 0) & (marks != 1)).any():
+        raise GofError(
+            f"event must be true or 1 where the value was seen, and false or 0 where it is only "
+            f"known to be larger; row {wrong.argmax() + 1} has {marks[wrong][0]:g}. Pass a "
+            "comparison, such as status == 2."
+        )
+    return marks == 1
+
+
+def _counts(counts: Any, n: int) -> Ints:
+    column = _column("counts", counts, n)
+    if (wrong := ~(column >= 0) | (column != np.floor(column))).any():
+        raise GofError(
+            f"Counts must be whole numbers, 0 or more, but row {wrong.argmax() + 1} has "
+            f"{column[wrong][0]:g}. Shares and weights will not do: the tests need the sample size."
+        )
+    if column.clip(max=2 * limits.MAX_VALUES).sum() > limits.MAX_VALUES:
+        raise too_many_values()
+    return column.astype(np.int64)
+
+
+def _window(truncated: Any, n: int) -> tuple[Floats, Floats]:
+    if not isinstance(truncated, tuple | list) or len(truncated) != 2:
+        raise GofError(
+            "truncated must be a pair (low, high), each None, a number, or one number for each "
+            f"row; got {checks.shown(truncated)}. For a lower limit alone, write (5, None)."
+        )
+
+    def end(given: Any, absent: float) -> Floats:
+        if given is None or np.isscalar(given):
+            given = [given] * min(n, 1)
+            column = np.repeat(_column("truncated", given, len(given)), n)
+        else:
+            column = _column("each end of truncated", given, n)
+        return np.where(np.isnan(column), absent, column)
+
+    return end(truncated[0], -np.inf), end(truncated[1], np.inf)
