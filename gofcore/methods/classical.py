@@ -7,7 +7,6 @@ import numpy as np
 from scipy import special
 
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel
 from gofcore.methods.base import Test
 from gofcore.methods.placed import Placed
 from gofcore.models.model import Model
@@ -58,22 +57,12 @@ class Ad(Test):
     citation = "Anderson and Darling (1952)"
 
     def __call__(self, placed: Placed) -> Floats:
-        return _anderson_darling(placed.log_u, placed.log_v)
+        weights = (2 * np.arange(placed.n) + 1) / placed.n
+        below = np.einsum("ij,j->i", placed.log_u, weights)
+        above = np.einsum("ij,j->i", placed.log_v, weights[::-1].copy())
+        return -placed.n - below - above
 
 
 def _from_midpoints(placed: Placed) -> Floats:
     n = placed.n
     return placed.shared("offsets", lambda: placed.u - (np.arange(n) + 0.5) / n)
-
-
-@kernel(simd=True)
-def _anderson_darling(log_u: Floats, log_v: Floats) -> Floats:
-    size, n = log_u.shape
-    found = np.empty(size)
-    for row in range(size):
-        total = 0.0
-        for i in range(n):
-            weight = (2 * i + 1) / n
-            total -= weight * log_u[row, i] + (2 - weight) * log_v[row, i] + 1
-        found[row] = total
-    return found

@@ -3,6 +3,7 @@
 `level` is the empirical CDF's value i/n (the paper's u), and `t` the model's.
 """
 
+import inspect
 import math
 
 import numpy as np
@@ -39,17 +40,16 @@ def divergence(level: float, t: float, log_below: float, log_above: float, s: fl
 @kernel
 def penalty(log_t: float, log_rest: float, nu: float) -> float:
     """C_ν(t) = C(t) + ν·D(t) of section 1.5, from log t and log(1 − t)."""
-    iterated = math.log1p(max(-math.log(4.0) - log_t - log_rest, 0.0))
-    return iterated + nu * math.log1p(iterated * iterated)
+    iterated = np.log1p(np.maximum(-math.log(4.0) - (log_t + log_rest), 0.0))
+    return iterated + nu * np.log1p(iterated * iterated)
 
 
-@kernel
 def level_penalties(n: int, nu: float) -> Floats:
     """C_ν(i/n) for i = 0..n, infinite at both ends."""
-    penalties = np.full(n + 1, math.inf)
-    for i in range(1, n // 2 + 1):
-        penalties[i] = penalties[n - i] = penalty(math.log(i / n), math.log1p(-i / n), nu)
-    return penalties
+    with np.errstate(divide="ignore"):
+        logs = np.log(np.arange(n + 1) / n)
+    # Uncompiled, the formula takes arrays.
+    return inspect.unwrap(penalty)(logs, logs[::-1], nu)
 
 
 @kernel

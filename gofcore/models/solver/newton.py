@@ -13,6 +13,7 @@ import numpy as np
 
 from gofcore.arrays import Floats, Ints
 from gofcore.compiling import kernel
+from gofcore.models.numerics.cholesky import solve
 
 #: Values (R,), gradients (R, q) and Hessians (R, q, q).
 Expansion = tuple[Floats, Floats, Floats]
@@ -82,7 +83,8 @@ def _advance(
 ) -> None:
     """Accept or reject each row's trial point, and set the next."""
     q = best.shape[1]
-    system, step, moving = np.empty((q, q)), np.empty(q), np.empty(q)
+    system, sides, moving = np.empty((q, q)), np.empty((1, q)), np.empty(q)
+    step = sides[0]
     for i in range(len(rows)):
         row = rows[i]
         length, magnitude = 0.0, 0.0
@@ -113,7 +115,7 @@ def _advance(
                     system[j, k] = -moving[j] * moving[k] * hessian[i, j, k]
                 system[j, j] += 1 - moving[j] + shift * (abs(hessian[i, j, j]) + 1e-6 * magnitude)
                 system[j, j] += 1e-300
-            if not _solve(system, step):
+            if not (solve(system, sides) and abs(step.sum()) < np.inf):
                 shift = max(4 * shift, 1e-3)
                 if shift < 1e12:
                     continue
@@ -142,27 +144,6 @@ def _advance(
                 best[row, j] = trial[row, j]
         if settled or gain < tolerance / 1000:
             status[row] = CONVERGED
-
-
-@kernel
-def _solve(system: Floats, vector: Floats) -> bool:
-    """Solve a symmetric system in place, if it is positive definite."""
-    q = len(vector)
-    for j in range(q):
-        if not system[j, j] > 0:
-            return False
-        for k in range(j + 1, q):
-            factor = system[k, j] / system[j, j]
-            vector[k] -= factor * vector[j]
-            for column in range(j, q):
-                system[k, column] -= factor * system[j, column]
-    for j in range(q - 1, -1, -1):
-        for k in range(j + 1, q):
-            vector[j] -= system[j, k] * vector[k]
-        vector[j] /= system[j, j]
-        if not abs(vector[j]) < np.inf:
-            return False
-    return True
 
 
 def differentiate(

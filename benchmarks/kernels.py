@@ -1,0 +1,199 @@
+"""What each compiled kernel, and the table of cells, saves: ``python -m benchmarks.kernels``.
+
+A user's job runs with the kernel, and again with its plain version in its place, on one thread.
+Both must give the same answer. Name kernels as arguments to time only those. A new kernel needs a
+plain version in `benchmarks.plain` and a line in `cases`, unless only other kernels call it.
+"""
+
+import importlib
+import pkgutil
+import sys
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import cache
+from types import FunctionType, ModuleType
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+from numba.extending import is_jitted
+
+import gofcore as gof
+from benchmarks import plain
+from benchmarks.calibration import CASES, CELLS_PER_SD, N
+from benchmarks.mixtures import antibodies
+from gofcore.arrays import Floats
+from gofcore.calibration import running
+from validation.tables import table
+
+REPEATS = 3
+Job = tuple[str, Callable[[], Any]]
+
+
+def verdict(family: str, *, rounded: bool = False, tests: str | None = "verdict") -> Job:
+    """Return the job of `benchmarks.calibration`; it gives the tests' simulated statistics."""
+    truth = CASES[family].truth
+    x, step = truth.rvs(N, random_state=0), truth.std() / CELLS_PER_SD
+    x = np.round(x / step) * step if rounded else x
+
+    def work() -> Floats:
+        result = gof.goodness_of_fit(x, family, tests=tests)
+        return np.array([test.null for test in result.tests.values()])
+
+    name = {"verdict": "Verdict", None: "Ten tests"}.get(tests, f"`{tests}`")
+    return f"{name}, {'rounded ' * rounded}{family}", work
+
+
+def almost_fit(k: int, replicates: int) -> Job:
+    x, model = antibodies(), f"normal_mixture(k={k})"
+    return (
+        f"ε\\*, k = {k}, {replicates:,} resamples",
+        lambda: gof.almost_fit(x, model, replicates=replicates).epsilon_star,
+    )
+
+
+def band(n: int) -> Job:
+    x = np.random.default_rng(0).normal(size=n)
+
+    def work() -> float:
+        for module in modules():
+            for value in vars(module).values():
+                if hasattr(value, "cache_clear"):
+                    value.cache_clear()
+        return gof.confidence_band(x).kappa
+
+    return f"Band, n = {n:,}", work
+
+
+@dataclass(frozen=True)
+class Case:
+    """A function by its file's name and its own, its stand-in, and a job that uses it."""
+
+    name: str
+    plain: Callable[..., Any]
+    job: Job
+    tolerance: float = 1e-6
+
+
+def cases() -> list[Case]:
+    normal, rounded = verdict("normal"), verdict("normal", rounded=True)
+    return [
+        Case("order_statistics._shares", plain.shares, normal),
+        Case("integrals._apply_mills_ratio", plain.apply_mills_ratio, normal),
+        Case("smooth._legendre_sums", plain.legendre_sums, normal),
+        Case("identity._supremum_and_end", plain.supremum_and_end, normal),
+        Case("multiscale._largest_likelihood_ratio", plain.largest_likelihood_ratio, normal),
+        Case(
+            "multiscale._largest_divergence",
+            plain.largest_divergence,
+            verdict("normal", tests="multiscale(s=0.5)"),
+        ),
+        Case("cluster._count", plain.count, verdict("normal", tests=None)),
+        Case("integrals._series", plain.series, verdict("gamma")),
+        Case("location_scale._row_means", plain.row_means, verdict("logistic")),
+        Case("reduced_variate._sums", plain.sums, verdict("gev")),
+        Case("newton._advance", plain.advance, verdict("logistic")),
+        Case("multinomial._tally", plain.tally, rounded),
+        Case("cells.expected_places", plain.expected_places, rounded),
+        Case("cells._into_cells", plain.into_cells, verdict("normal", rounded=True, tests=None)),
+        Case("tabulated._product", np.matmul, verdict("gev", rounded=True), 1e-3),
+        Case("tabulated._expand", plain.expand, verdict("gev", rounded=True), 1e-3),
+        Case("distance._gap_integrals", plain.gap_integrals, almost_fit(1, 2000)),
+        Case("maximising.sd_floors", plain.sd_floors, almost_fit(2, 2000)),
+        Case("maximising.climb", plain.climb, almost_fit(2, 100), 0.02),
+        Case("divergence.lower_bounds", plain.lower_bounds, band(10_000)),
+        Case("crossing._escaped_mass", plain.escaped_mass, band(10_000)),
+        # Without a table, the direct search serves every sample.
+        *(
+            Case("tabulated.refit", lambda *_: None, verdict(family, rounded=True), 0.02)
+            for family in CASES
+        ),
+    ]
+
+
+@cache
+def modules() -> list[ModuleType]:
+    """Import all that lies below the pages."""
+    names = (found.name for found in pkgutil.walk_packages(gof.__path__, "gofcore."))
+    return [importlib.import_module(n) for n in names if n.split(".")[1] not in ("ui", "__main__")]
+
+
+@cache
+def functions() -> dict[str, Any]:
+    """Return the package's functions and kernels, by the names of their files and their own."""
+    return {
+        f"{module.__name__.rpartition('.')[2]}.{name}": value
+        for module in modules()
+        for name, value in vars(module).items()
+        if isinstance(value, FunctionType) or is_jitted(value)
+        if value.__module__ == module.__name__
+    }
+
+
+def reached(function: Any) -> set[Any]:
+    """Return a kernel with all the kernels that it calls."""
+    if not is_jitted(function):
+        return set()
+    source = function.py_func
+    return {function}.union(*map(reached, map(source.__globals__.get, source.__code__.co_names)))
+
+
+def uncovered() -> list[str]:
+    """List the kernels that no case times."""
+    covered = set().union(*(reached(functions()[case.name]) for case in cases()))
+    return [name for name, f in functions().items() if is_jitted(f) and f not in covered]
+
+
+def _run(work: Callable[[], Any], target: Any, stand_in: Any) -> tuple[Any, float, float]:
+    """Return a job's answer with a stand-in for `target`, its CPU time, and the stand-in's part."""
+    spent = []
+
+    def timed(*arguments: Any) -> Any:
+        start = time.process_time()
+        result = stand_in(*arguments)
+        spent.append(time.process_time() - start)
+        return result
+
+    with ExitStack() as stack, np.errstate(all="ignore"):
+        for module in modules():
+            for name in [name for name, value in vars(module).items() if value is target]:
+                stack.enter_context(patch.object(module, name, timed))
+        start = time.process_time()
+        answer = work()
+        return answer, time.process_time() - start, sum(spent)
+
+
+def _row(case: Case) -> list[object]:
+    target, (title, work) = functions()[case.name], case.job
+    work()  # compiles
+    runs = [[_run(work, target, f) for f in (target, case.plain)] for _ in range(REPEATS)]
+    ours, theirs = zip(*runs, strict=True)
+    difference = np.max(np.abs(ours[0][0] - theirs[0][0])) / np.max(np.abs(ours[0][0]))
+    assert difference < case.tolerance, f"{case.name} is off its plain version by {difference:.1e}"
+    (job, part), (slow_job, slow_part) = (np.min([r[1:] for r in rs], 0) for rs in (ours, theirs))
+    assert part > 0, f"{title} does not use {case.name}"
+    if not is_jitted(target):
+        part, slow_part = job, slow_job
+    called = len(reached(target)) - 1
+    return [
+        f"`{case.name}`" + f" + {called}" * (called > 0),
+        title,
+        *(f"{1000 * seconds:,.1f}" for seconds in (job, part, slow_part)),
+        f"{1 + (slow_part - part) / job:.2f}×",
+        f"{difference:.0e}",
+    ]
+
+
+def main(names: list[str]) -> None:
+    if missing := uncovered():
+        sys.exit(f"No case times these kernels: {', '.join(missing)}")
+    running.THREADS = 1
+    chosen = [case for case in cases() if not names or any(name in case.name for name in names)]
+    header = ["Kernel", "Job", "Job, ms", "Kernel, ms", "Plain, ms", "Job without it", "Difference"]
+    print(table(header, map(_row, chosen)))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,239 @@
+"""The compiled kernels in plain numpy and scipy, for `benchmarks.kernels`.
+
+Each takes its kernel's arguments, and covers the branches that the benchmark's job reaches.
+"""
+
+import inspect
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+from scipy.optimize import elementwise
+
+from gofcore.arrays import Floats
+from gofcore.methods import divergence, multiscale
+from gofcore.models.solver import newton
+
+_penalty = inspect.unwrap(divergence.penalty)
+
+
+def shares(spacings: Floats) -> Floats:
+    sums = spacings.cumsum(axis=1, out=spacings)
+    return sums[:, :-1] * (1 / sums[:, -1:])
+
+
+def apply_mills_ratio(z: Floats, below: Floats, above: Floats) -> None:
+    tail = special.ndtr(-np.abs(z))
+    below[:], above[:] = np.where(z > 0, 1 - tail, tail), np.where(z > 0, tail, 1 - tail)
+
+
+def series(x: Floats, top: Floats, rise: float, bottom: Floats) -> Floats:
+    total, term = np.ones(x.shape), np.ones(x.shape)
+    for k in range(320):
+        term *= x
+        term *= ((top + k * rise) / (bottom + k))[:, None]
+        total += term
+        if k % 8 == 7 and (term <= 1e-16 * total).all():
+            break
+    return total
+
+
+def legendre_sums(u: Floats) -> Floats:
+    t = 2 * u - 1
+    power, sums = np.ones(u.shape), []
+    for _ in range(13):
+        sums.append(np.einsum("ij->i", power))
+        power *= t
+    terms = [np.pad(special.legendre(j).coef[::-1], (0, 12 - j)) for j in range(1, 13)]
+    return np.einsum("ki,jk->ij", sums, terms)
+
+
+def supremum_and_end(u: Floats, excess: Floats) -> Floats:
+    n = u.shape[1]
+    integral = np.square(np.diff(u, prepend=0, append=1)).cumsum(axis=1) * ((n + 1) / 2)
+    gaps, end = integral[:, :-1] - np.arange(n) / n, integral[:, -1]
+    return np.array([np.max([gaps.max(1), 1 / n - gaps.min(1), np.abs(end - 1)], axis=0), end])
+
+
+def lower_bounds(critical: float, n: int, s: float, nu: float, penalties: Floats) -> Floats:
+    def miss(log_t: Floats, level: Floats, own: Floats) -> Floats:
+        t = np.exp(log_t)
+        score = n * (level * (np.log(level) - log_t) + special.rel_entr(1 - level, 1 - t))
+        cost = np.where(t > 0.5, _penalty(log_t, np.log1p(-t), nu), np.where(level < 0.5, own, 0))
+        return score - cost - critical
+
+    levels = np.arange(1, n + 1) / n
+    bracket = -700.0, np.log(levels) - 1e-12
+    return np.exp(elementwise.find_root(miss, bracket, args=(levels, penalties[1:])).x)
+
+
+def escaped_mass(expected: Floats, _: Any, __: Any, least: Any, most: Any, *rest: Any) -> float:
+    n, mass, bottom = rest[1], np.ones(1), 0
+    floors, caps = np.maximum.accumulate(least), np.minimum.accumulate(most[::-1])[::-1]
+    steps = stats.poisson.pmf(np.arange(32), expected[:, None])
+    for weights, floor, cap in zip(steps, floors.tolist(), caps.tolist(), strict=True):
+        mass, bottom = np.convolve(mass, weights)[floor - bottom : cap - bottom + 1], floor
+    return 1e100 * (1 - mass[n - bottom] / stats.poisson.pmf(n, n))
+
+
+def largest_likelihood_ratio(u: Floats, log_u: Floats, log_v: Floats, _: Any, *rest: Any) -> Floats:
+    """Use the kernel for any s, which is a closer rival than numpy."""
+    return multiscale._largest_divergence(u, log_u, log_v, 1.0, *rest)
+
+
+def largest_divergence(
+    u: Floats, log_u: Floats, log_v: Floats, s: float, nu: float, penalties: Floats
+) -> Floats:
+    n, at_u, largest = u.shape[1], _penalty(log_u, log_v, nu), []
+    below, above = np.exp((1 - s) * log_u), np.exp((1 - s) * log_v)
+    for ranks in (np.arange(n), np.arange(1, n + 1)):
+        level = ranks / n
+        score = (level**s * below + (1 - level) ** s * above - 1) * (n / s / (s - 1))
+        score -= np.minimum(at_u, penalties[ranks]) * ((u > 0.5) == (level > 0.5))
+        largest.append(score.max(axis=1))
+    return np.maximum(*largest)
+
+
+def count(points: Floats, levels: Floats, lengths: Floats) -> Floats:
+    gaps = np.diff(points)
+    return 1.0 + np.transpose([(gaps > level * lengths[:, None]).sum(1) for level in levels])
+
+
+def _row_sums(*factors: Floats) -> Floats:
+    return np.einsum(",".join(["ij"] * len(factors)) + "->i", *factors)
+
+
+def _six_sums(z: Floats, height: Floats, first: Floats, second: Floats) -> list[Floats]:
+    second_z = second * z
+    terms = [(height,), (first,), (first, z), (second,), (second_z,), (second_z, z)]
+    return [_row_sums(*term) for term in terms]
+
+
+def row_means(z: Floats, height: Floats, first: Floats, second: Floats) -> Floats:
+    return np.transpose(_six_sums(z, height, first, second)) / z.shape[1]
+
+
+def sums(z: Floats, y: Floats, decay: Floats, counts: Floats, shapes: Floats) -> Floats:
+    shape = shapes[:, None]
+    damping = 1 / (1 + shape * z)
+    ratio = z * damping
+    y_s = (ratio - y) / shape
+    y_ss = -(ratio * ratio + 2 * y_s) / shape
+    l_y, turn = decay - 1 - shape, -decay * y_s - 1
+    l_zz, l_zs = -(decay + shape * l_y) * damping * damping, (turn - l_y * ratio) * damping
+    by_shape = [(l_y * y_s - y,), (l_zs,), (l_zs, z), ((turn - 1) * y_s + l_y * y_ss,)]
+    six = _six_sums(z, -(1 + shape) * y - decay, l_y * damping, l_zz)
+    return np.transpose([*six, *(_row_sums(*term) for term in by_shape)])
+
+
+def advance(rows: Any, value: Floats, gradient: Floats, hessian: Floats, *state: Any) -> None:
+    best, trial, heights, radii, status, low, high, tolerance = state
+    moved = trial[rows] - best[rows]
+    length = np.abs(moved).max(axis=1)
+    rose = np.isfinite(hessian).all(axis=(1, 2)) & (value >= heights[rows] - tolerance / 100)
+    back, rows, gradient, hessian = rows[~rose], rows[rose], gradient[rose], hessian[rose]
+    radii[back], trial[back] = length[~rose] / 3, best[back] + moved[~rose] / 3
+    here, low, high = trial[rows], low[rows], high[rows]
+    heights[rows], radii[rows] = value[rose], np.maximum(radii[rows], 2 * length[rose])
+    moving, unit = here != np.where(gradient > 0, high, low), np.eye(best.shape[1])
+    system = np.where(moving[:, :, None] & moving[:, None], -hessian, unit)
+    shift = np.maximum(-2 * np.linalg.eigvalsh(system)[:, 0], 0)
+    system += shift[:, None, None] * unit
+    step = np.linalg.solve(system, (gradient * moving)[..., None])[..., 0]
+    gain, longest = np.vecdot(step, gradient), np.abs(step).max(axis=1)
+    trial[rows] = np.clip(here + np.minimum(radii[rows] / longest, 1)[:, None] * step, low, high)
+    settled = (shift == 0) & (gain < tolerance) & (longest < 0.01)
+    best[rows] = np.where(settled[:, None], trial[rows], here)
+    status[rows[settled | (gain < tolerance / 1000)]] = newton.CONVERGED
+
+
+def tally(uniforms: Floats, cumulative: Floats) -> Floats:
+    size, width = len(uniforms), len(cumulative)
+    cells = np.searchsorted(cumulative, np.sort(uniforms), side="right")
+    cells += width * np.arange(size)[:, None]
+    return np.bincount(cells.ravel(), minlength=size * width).reshape(size, width).astype(float)
+
+
+def _by_value(by_cell: Floats, counts: Floats) -> Floats:
+    flat = np.broadcast_to(by_cell, counts.shape).ravel()
+    return flat.repeat(counts.ravel().astype(int)).reshape(len(counts), -1)
+
+
+def expected_places(
+    below: Floats, mass: Floats, above: Floats, counts: Floats, n: int
+) -> tuple[Floats, Floats, Floats]:
+    gap, ends = mass / (counts + 1), counts.cumsum(axis=1)
+    rank = np.arange(1, n + 1) - _by_value(ends - counts, counts)
+    climbed = _by_value(gap, counts) * rank
+    variance = _by_value(gap * gap * counts / (counts + 2), counts)
+    excess = np.pad(variance, ((0, 0), (0, 1)))
+    excess[:, 1:] += variance * (rank == _by_value(counts, counts))
+    return _by_value(below, counts) + climbed, _by_value(above + mass, counts) - climbed, excess
+
+
+def into_cells(places: Floats, below: Floats, mass: Floats, counts: Floats) -> None:
+    places *= _by_value(mass, counts)
+    places += _by_value(below, counts)
+
+
+def expand(polynomials: Floats, rows: Any, exponents: Any, points: Floats) -> tuple[Floats, ...]:
+    q, degrees = points.shape[1], np.arange(9)
+    powers = [np.polynomial.polynomial.polyvander(points, 8)]
+    for _ in range(2):
+        powers.append(np.roll(powers[-1], 1, axis=2) * degrees)
+    factors = [[power[:, j, exponents[:, j]] for j in range(q)] for power in powers]
+    weights = polynomials[rows]
+
+    def derivative(*axes: int) -> Floats:
+        return _row_sums(weights, *(factors[axes.count(j)][j] for j in range(q)))
+
+    hessian = np.empty((len(points), q, q))
+    for j, k in zip(*np.triu_indices(q), strict=True):
+        hessian[:, j, k] = hessian[:, k, j] = derivative(j, k)
+    return derivative(), np.transpose([derivative(j) for j in range(q)]), hessian
+
+
+def gap_integrals(curves: Floats, jumps: Floats, owners: Any, turn: int, *rest: Any) -> Any:
+    widths, *_ = rest
+    levels = np.zeros((len(curves), len(widths)))
+    owned = np.flatnonzero(owners[: turn - 1] >= 0)
+    levels[:, owned] = jumps[:, owners[owned]]
+    levels[:, : turn - 1] = levels[:, : turn - 1].cumsum(axis=1)
+    a, b = curves[:, :-1] - levels, curves[:, 1:] - levels
+    a[:, turn - 1] = b[:, turn - 1] = 0
+    tops = np.maximum(np.abs(a).max(axis=1), np.abs(b).max(axis=1))
+    heights = np.where(a * b < 0, (a * a + b * b) / np.abs(a - b), np.abs(a + b))
+    return tops, np.einsum("ij,j->i", heights, widths) / 2 / tops
+
+
+def sd_floors(values: Floats, counts: Floats, halves: Floats) -> Floats:
+    floors = []
+    for row, weights in zip(*np.broadcast_arrays(values, counts), strict=True):
+        x = row[weights > 0]
+        x = x[np.diff(x, prepend=-np.inf) > 0]
+        span = min(max(len(x) // 10, 5), len(x) - 1)
+        floors.append(max((x[span:] - x[:-span]).min() / 25, np.diff(x).min() / 2))
+    return np.array(floors)
+
+
+def climb(values: Floats, counts: Floats, halves: Floats, theta: Floats, *rest: Any) -> Floats:
+    """Run EM on all rows at once, until a step gains less than the tolerance."""
+    floors, tolerance = rest[1][:, None], rest[3]
+    x, weights = (np.broadcast_to(a, (len(theta), a.shape[1]))[:, None] for a in (values, counts))
+    floors = np.broadcast_to(floors, (len(theta), 1))
+    logliks, rows = np.full(len(theta), -np.inf), np.arange(len(theta))
+    while rows.size:
+        share, mean, sd = (theta[rows, j::3, None] for j in range(3))
+        z = (x[rows] - mean) / sd
+        heights = np.exp(-z * z / 2) * (share / sd / np.sqrt(2 * np.pi)) + 1e-300
+        density = heights.sum(axis=1, keepdims=True)
+        reached = (weights[rows] * np.log(density)).sum(axis=(1, 2))
+        heights *= weights[rows] / density
+        total = heights.sum(axis=2)
+        shift, square = np.vecdot(heights, z) / total, np.vecdot(heights, z * z) / total
+        theta[rows, 0::3] = total / total.sum(axis=1, keepdims=True)
+        theta[rows, 1::3] += sd[..., 0] * shift
+        theta[rows, 2::3] = np.maximum(sd[..., 0] * np.sqrt(square - shift**2), floors[rows])
+        rising = reached - logliks[rows] > tolerance
+        logliks[rows], rows = reached, rows[rising]
+    return logliks
