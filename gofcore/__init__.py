@@ -26,7 +26,9 @@ if TYPE_CHECKING:
     from gofcore.analysis.many.fit_many import ManyFits, fit_many
     from gofcore.analysis.power.study import PowerResult, power
     from gofcore.analysis.use_fit.answers import Answer
-    from gofcore.analysis.use_fit.intervals import FitIntervals, use_fit
+    from gofcore.analysis.use_fit.averaging import AveragedFit
+    from gofcore.analysis.use_fit.intervals import FitIntervals
+    from gofcore.analysis.use_fit.use_fit import use_fit
     from gofcore.reading.column import read_groups, read_sample
     from gofcore.reading.demos import demo_file
     from gofcore.reading.table import Table, read_table
@@ -54,7 +56,9 @@ _HOMES = {
     "analysis.many.fit_many": ["ManyFits", "fit_many"],
     "analysis.power.study": ["PowerResult", "power"],
     "analysis.use_fit.answers": ["Answer"],
-    "analysis.use_fit.intervals": ["FitIntervals", "use_fit"],
+    "analysis.use_fit.averaging": ["AveragedFit"],
+    "analysis.use_fit.intervals": ["FitIntervals"],
+    "analysis.use_fit.use_fit": ["use_fit"],
     "reading.column": ["read_groups", "read_sample"],
     "reading.table": ["Table", "read_table"],
     "recording.sample": ["Sample"],
@@ -65,6 +69,7 @@ _HOMES = {
 __all__ = [
     "AlmostFit",
     "Answer",
+    "AveragedFit",
     "Band",
     "BandCheck",
     "ClusterCounts",

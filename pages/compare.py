@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from gofcore.analysis.compare.advice import omissions
+from gofcore.analysis.compare import advice
 from gofcore.analysis.compare.standings import Standings
 from gofcore.plots.compare import OVERLAYS, distance_figure
-from gofcore.ui import controls, navigation, running, state, text, widgets
+from gofcore.ui import controls, navigation, running, settings, state, text, widgets
 from gofcore.ui.panels import comparison
 
 VIEWS = {"density": "Density", "qq": "Q–Q", "tail": "Tails, log scale"}
@@ -14,9 +14,12 @@ HOW = """
 Every family is fitted by maximum likelihood, on **one likelihood**: for rounded values and counts
 alike, the probability of each value's cell. So a count model and a continuous one can be compared.
 
-A model is **adequate** if the verdict does not reject it, and its BIC is within 6 of the best such
-model. If all are rejected, as happens in large samples, a model is adequate if it is shown to be
-close: G* is at least 95%. The **recommended** model is the adequate one with the fewest parameters.
+Each model's **weight** combines its BIC with how usual its family is, so that a fitted end point, a
+mixture or a special case must earn its place. The **shortlist** keeps the models that have 3% of
+the leader's weight, or a BIC as low, unless the verdict rejects them at a fifth of α or their AIC
+is 10 behind. The **recommended** model has the most weight among those that are not rejected. If
+all are rejected, as happens in large samples, it is the simplest that is shown to be close: G* is
+at least 95%.
 
 **ε\\*** bounds the area between the model's distribution function and the true one. A model with a
 very heavy tail, such as the Cauchy, is infinitely far by that measure, and has a dash.
@@ -38,9 +41,10 @@ with bar:
 candidates = {candidate.name: candidate for candidate in standings.candidates}
 
 with top.container():
-    widgets.answer(standings.sentence())
-    if asides := standings.asides():
-        st.markdown(text.escape(" ".join(asides)))
+    widgets.answer(advice.choice(standings))
+    for sentences in (advice.stakes(standings), standings.asides()):
+        if sentences:
+            st.markdown(text.escape(" ".join(sentences)))
     with st.container(horizontal=True, vertical_alignment="center"):
         if (best := standings.recommended) is not None:
             adopted = best.fit.model == in_use
@@ -54,6 +58,11 @@ with top.container():
                 on_click=state.set_model,
                 args=(best.name,),
             )
+        if len(standings.shortlist) > 1 and st.button(
+            "Average over the shortlist", icon=":material/calculate:"
+        ):
+            settings.put("from", "shortlist", page="use-fit")
+            navigation.go("use-fit")
         navigation.link("overview", "Go to the Overview")
     widgets.warnings(standings.warnings)
 with rows:
@@ -93,6 +102,6 @@ widgets.figure(running.run(distance_figure, standings, label="Drawing"), "compar
 
 if standings.left_out:
     st.header("Left out", anchor=False)
-    widgets.bullets(omissions(standings.left_out))
+    widgets.bullets(advice.omissions(standings.left_out))
 widgets.csv_download(standings.to_frame(), "comparison", "Download the table")
 widgets.how_this_works(HOW)

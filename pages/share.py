@@ -8,6 +8,7 @@ import streamlit as st
 
 from gofcore.analysis.almost.almost_fit import almost_fit
 from gofcore.analysis.almost.relevance import relevance
+from gofcore.analysis.use_fit.use_fit import average_shortlist
 from gofcore.errors import GofError
 from gofcore.sharing.figures import draw, figure_titles
 from gofcore.sharing.findings import Origin
@@ -28,7 +29,7 @@ compared = controls.toggle(
     "Include the comparison of families", "compare", result.n <= MOST_COMPARED
 )
 
-closeness, standings, gaps = None, None, []
+closeness, standings, averaged, gaps = None, None, None, []
 asked: dict[str, Any] = {"resolution": state.resolution(), "replicates": state.replicates()}
 with st.container(gap=None):
     remark = running.run(relevance, result, alpha=alpha, label="Weighing how much it matters")
@@ -48,9 +49,21 @@ with st.container(gap=None):
             standings = comparison.standings()
         except GofError as refusal:
             gaps.append(f"There is no comparison of families. {refusal}")
+    if standings is not None and standings.shortlist:
+        try:
+            averaged = running.run(
+                average_shortlist,
+                state.sample(),
+                standings,
+                resolution=state.resolution(),
+                label="Averaging over the shortlist",
+            )
+        except GofError as refusal:
+            gaps.append(f"There is no average over the shortlist. {refusal}")
 demo = sources.demo()
 origin = Origin(demo.key if demo else source.name, state.sample_options(), demo=demo is not None)
-report = Report(result, alpha, remark, closeness, standings, **asked, origin=origin, gaps=(*gaps,))
+found = result, alpha, remark, closeness, standings
+report = Report(*found, **asked, origin=origin, gaps=(*gaps,), averaged=averaged)
 
 saving: dict[str, Any] = {"on_click": "ignore", "icon": ":material/download:"}
 button.download_button(

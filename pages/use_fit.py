@@ -1,14 +1,21 @@
 """The numbers that people come for: percentiles, chances and parameters, with intervals."""
 
+from typing import Any
+
 import streamlit as st
 
 from gofcore import formatting
-from gofcore.analysis.use_fit.intervals import FitIntervals, use_fit
+from gofcore.analysis.compare import advice
+from gofcore.analysis.use_fit.answers import Answering
+from gofcore.analysis.use_fit.averaging import AveragedFit
+from gofcore.analysis.use_fit.use_fit import use_fit
+from gofcore.errors import GofError
 from gofcore.plots.intervals import tail_figure
 from gofcore.ui import controls, navigation, running, state, text, widgets
-from gofcore.ui.panels import calculator
+from gofcore.ui.panels import calculator, comparison
 
 QUESTIONS = {"percentile": "A percentile", "exceedance": "The chance of more than…"}
+BASES = {"model": "The sidebar's model", "shortlist": "An average over Compare's shortlist"}
 LEVELS = {level: formatting.percent(level) for level in (0.8, 0.9, 0.95, 0.99)}
 HOW = """
 **The model's intervals** come from the implicit bootstrap. Each replicate is a set of random
@@ -18,6 +25,9 @@ is exact at any sample size. Large samples need only the search's first step (th
 bootstrap). Mixtures, and fits at a limit of their family, use ordinary refits (the percentile
 bootstrap). All of these assume that the family is right.
 
+**An average** over Compare's shortlist also allows for the choice of family. It averages the
+models' distribution functions by their weights, and pools their replicates by the same weights.
+
 **The model-free interval** is read off the multiscale confidence band, and assumes only independent
 values. It is wider because it assumes less, and because it holds for every question at once.
 """
@@ -25,6 +35,7 @@ values. It is wider because it assumes less, and because it holds for every ques
 observed = state.observed()
 top = st.container()
 
+basis = controls.choice("Answer from", "from", BASES, kind="buttons")
 left, middle, right = st.columns([3, 2, 2])
 with left:
     question = controls.choice("Question", "question", QUESTIONS, kind="buttons")
@@ -38,10 +49,20 @@ with middle:
 with right:
     level = controls.choice("Confidence level", "level", LEVELS, 0.95, kind="buttons")
 
-result = running.run(
-    use_fit, observed, state.model(), level=level, seed=state.seed(), label="Finding the intervals"
-)
-ask = FitIntervals.percentile if question == "percentile" else FitIntervals.exceedance
+options: dict[str, Any] = {"level": level, "seed": state.seed(), "label": "Finding the intervals"}
+with st.container(gap=None):
+    if basis == "shortlist":
+        standings = comparison.standings()
+        if not (shortlist := [each.fit.model for each in standings.shortlist]):
+            raise GofError(
+                "There is no shortlist to average over, since the tests rule out every model. "
+                "Choose the sidebar's model, and lean on the model-free interval beside it."
+            )
+        options["resolution"] = state.resolution()
+        result = running.run(use_fit, state.sample(), shortlist, **options)
+    else:
+        result = running.run(use_fit, observed, state.model(), **options)
+ask = Answering.percentile if question == "percentile" else Answering.exceedance
 answer = running.run(ask, result, asked, label="Answering")
 
 with top:
@@ -51,21 +72,30 @@ with top:
 widgets.warnings(answer.warnings)
 widgets.figure(running.run(tail_figure, result, answer, label="Drawing"), question)
 
-st.subheader("Parameters")
 limits = {"lower": f"{LEVELS[level]} interval from", "upper": "to"}
-titles = {"parameter": "Parameter", "estimate": "Estimate", **limits}
-widgets.table(result.written().rename(columns=titles), "Parameters with their intervals")
+if len(answer.models) > 1:
+    st.subheader("Model by model")
+    titles = {"source": "From", "estimate": "Estimate", "weight": "Weight", **limits}
+    widgets.table(answer.table().rename(columns=titles), "Each model's answer and weight")
+else:
+    single = next(iter(result.members.values())) if isinstance(result, AveragedFit) else result
+    st.subheader("Parameters")
+    titles = {"parameter": "Parameter", "estimate": "Estimate", **limits}
+    widgets.table(single.written().rename(columns=titles), "Parameters with their intervals")
 st.caption(text.escape(" ".join(result.notes)))
 widgets.warnings(result.warnings)
 widgets.how_this_works(HOW)
 
 # Last, because the verdict may take longer than all the rest.
 with rejection, running.refusals():
-    pvalue = state.result().pvalue
-    if pvalue is not None and pvalue <= state.alpha():
+    if basis == "shortlist":
+        if standings.recommended is None:
+            widgets.warnings([advice.choice(standings)])
+        navigation.link("compare", "See the comparison")
+    elif (pvalue := state.result().pvalue) is not None and pvalue <= state.alpha():
         widgets.warnings(
             [
-                f"The tests reject the {result.fit.model.family.title} model "
+                f"The tests reject the {state.model().family.title} model "
                 f"({formatting.p_equals(pvalue)}). Lean on the model-free interval, or find a "
                 "better model."
             ]

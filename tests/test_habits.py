@@ -26,6 +26,7 @@ SEEDED = {
     gof.Comparison: lambda **seed: gof.compare(X, ["normal", "gamma"], **QUICK, **seed),
     gof.ManyFits: lambda **seed: gof.fit_many({"a": X, "b": X[:20]}, **QUICK, **seed),
     gof.FitIntervals: lambda **seed: gof.use_fit(X, **QUICK, **seed),
+    gof.AveragedFit: lambda **seed: gof.use_fit(X, ["normal", "gamma"], **QUICK, **seed),
     gof.Report: lambda **seed: gof.report(X, compare=False, **QUICK, **seed),
 }
 RESULTS = SEEDED | {

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import stats
 
-from gofcore.analysis.use_fit.intervals import use_fit
+from gofcore.analysis.use_fit.use_fit import use_fit
 from gofcore.arrays import Floats
 from gofcore.calibration.implicit import Draws
 from gofcore.calibration.replicates import simulate

@@ -1,16 +1,24 @@
 """Rank all families that suit a column, and recommend one.
 
-The recommendation is the simplest adequate model. All rows share one likelihood.
+The shortlist holds the models that the data cannot tell apart. With
+--percentile or --above, the answers are averaged over it.
 """
 
 from argparse import ArgumentParser, Namespace
 
-from gofcore.cli import options, terminal
+from gofcore.cli import options, terminal, use
 
 EXAMPLES = """\
 examples:
   gofcore compare faithful.csv --column waiting
+  gofcore compare port_pirie.csv --percentile 99
   gofcore compare rivers.csv --models gamma,lognormal,gev --json"""
+
+_HINT = "To average over the shortlist, add --percentile Q or --above X."
+_NO_AVERAGE = (
+    "There is no average, since every model is ruled out. gofcore use gives an interval that "
+    "needs no model."
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -22,17 +30,33 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="extend",
         help='such as "gamma,gev" or "all,scipy.skewnorm" (default: all built-in families)',
     )
+    options.add_questions(parser, lead="averaged over the shortlist, ")
     options.add_json(parser)
     options.add_settings(parser, "999 for each model")
 
 
 def run(asked: Namespace) -> None:
     from gofcore.analysis.compare.comparing import compare
+    from gofcore.analysis.use_fit.answers import with_answers
+    from gofcore.analysis.use_fit.use_fit import average_shortlist
 
-    sample = options.sample(asked)
+    if questioned := bool(asked.percentile or asked.above):
+        use.confidence(asked)
+    sample, averaged, answers = options.sample(asked), None, []
     with options.simulation(asked, "Comparing") as settings:
         standings = compare(sample, asked.models, alpha=asked.alpha, **settings).standings
+    if questioned and standings.shortlist:
+        with options.simulation(asked, "Averaging") as settings:
+            del settings["replicates"], settings["seed"]
+            averaged = average_shortlist(sample, standings, **settings)
+        answers = [*map(averaged.percentile, asked.percentile)]
+        answers += map(averaged.exceedance, asked.above)
+    unanswered = [_NO_AVERAGE] * (questioned and averaged is None)
     if asked.json:
-        terminal.show_json(standings.to_dict())
+        found = standings.to_dict()
+        found["averaged"] = None if averaged is None else with_answers(averaged, answers)
+        terminal.show_json(found | {"warnings": [*found["warnings"], *unanswered]})
     else:
-        terminal.show(standings)
+        hint = [_HINT] * (not questioned and len(standings.shortlist) > 1)
+        notes = None if averaged is None else " ".join(averaged.notes)
+        terminal.show(standings, *answers, notes, *unanswered, *hint)

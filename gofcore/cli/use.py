@@ -2,6 +2,7 @@
 
 The intervals have confidence 1 - alpha. The model's assume that the model is
 right, which `gofcore test` checks; a model-free interval stands beside them.
+With several models, as in --model gamma,lognormal, the answers are averaged.
 """
 
 from argparse import ArgumentParser, Namespace
@@ -11,37 +12,44 @@ from gofcore.cli import options, terminal
 EXAMPLES = """\
 examples:
   gofcore use port_pirie.csv --model gumbel --percentile 99
+  gofcore use port_pirie.csv --model gumbel,gev,lognormal --percentile 99
   gofcore use faithful.csv -c waiting -m "normal_mixture(k=2)" --above 90 --json"""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_data(parser)
     options.add_model(parser)
-    for flag, value, meaning in (
-        ("--percentile", "Q", "the value that Q percent lie at or below"),
-        ("--above", "X", "the chance of more than X"),
-    ):
-        about = f"{meaning}; may be repeated"
-        parser.add_argument(
-            flag, metavar=value, type=float, action="append", default=[], help=about
-        )
+    options.add_questions(parser)
     options.add_json(parser)
     options.add_settings(parser, "999")
 
 
-def run(asked: Namespace) -> None:
+def confidence(asked: Namespace) -> float:
+    """Return the intervals' level, after checking it and the questions before any long work."""
     from gofcore import checks
-    from gofcore.analysis.use_fit.intervals import LEVEL_RANGE, use_fit
-    from gofcore.results import JSON_FORMAT
+    from gofcore.analysis.use_fit.answers import checked_percent
+    from gofcore.analysis.use_fit.use_fit import LEVEL_RANGE
 
     checks.number("alpha", asked.alpha, *(round(1 - end, 12) for end in reversed(LEVEL_RANGE)))
+    for q in asked.percentile:
+        checked_percent(q)
+    return float(round(1 - asked.alpha, 12))
+
+
+def run(asked: Namespace) -> None:
+    from gofcore.analysis.use_fit.answers import with_answers
+    from gofcore.analysis.use_fit.use_fit import use_fit
+    from gofcore.results import JSON_FORMAT
+
+    level, models = confidence(asked), options.split_list(asked.model)
+    model = models if len(models) > 1 else asked.model
     sample = options.sample(asked)
     with options.simulation(asked, "Resampling") as settings:
-        result = use_fit(sample, asked.model, level=round(1 - asked.alpha, 12), **settings)
+        result = use_fit(sample, model, level=level, **settings)
     answers = [*map(result.percentile, asked.percentile), *map(result.exceedance, asked.above)]
     if asked.json:
         heading = {"format": JSON_FORMAT, "column": sample.name}
-        found = {**result.to_dict(), "answers": [answer.to_dict() for answer in answers]}
+        found = with_answers(result, answers)
         terminal.show_json(heading | found | {"notes": [*sample.notes, *result.notes]})
     else:
         notes = "\n".join(f"Note: {note}" for note in sample.notes)

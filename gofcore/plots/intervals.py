@@ -5,22 +5,22 @@ import plotly.graph_objects as go
 
 from gofcore import formatting
 from gofcore.analysis.bands.check import band_path
-from gofcore.analysis.use_fit.answers import Answer
-from gofcore.analysis.use_fit.uncertainty import Uncertainty
+from gofcore.analysis.use_fit.answers import Answer, Answering
 from gofcore.arrays import Floats
 from gofcore.plots import theme
 from gofcore.plots.thinning import thin
 
 _CURVE_POINTS = 120
 _RAREST = 1e-15
+_MOST_DRAWS = 2000
 
 
-def tail_figure(result: Uncertainty, answer: Answer | None = None) -> go.Figure:
+def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
     """Draw the chance of lying beyond each point, on a log scale, and mark an answer on it.
 
     The upper tail is drawn, unless the answer is a percentile below the median.
     """
-    band, family = result.band, result.fit.model.family
+    band, ensemble = result.band, result.ensemble
     lower_tail = answer is not None and answer.kind == "percentile" and answer.asked < 50
     chance = 1.0 if answer is None else _chance(answer)
     floor = max(min(0.1 / band.n, chance / 10), _RAREST)
@@ -54,14 +54,25 @@ def tail_figure(result: Uncertainty, answer: Answer | None = None) -> go.Figure:
 
     draw("Model-free band", "multiscale", positions, *band.bounds(beyond))
     draw("Data", "data", positions, beyond / band.n)
-    with np.errstate(all="ignore"):
-        fitted, drawn = (
-            family.tails(x[None], theta)[0 if lower_tail else 1]
-            for theta in (result.fit.theta, result.draws.theta[:2000])
-        )
-    if not result.fit.model.specified:
-        draw("Model's interval", "model", x, *np.clip(result.limits(drawn), 0, 1))
-    draw(f"Model: {theme.escape(family.title)}", "model", x, fitted[0])
+    found = ensemble.chances(x, upper=not lower_tail, most_draws=_MOST_DRAWS)
+    fitted, *limits = np.clip(found.average.T, 0, 1)
+    several = len(ensemble.fits) > 1
+    if not ensemble.specified:
+        draw("Average's interval" if several else "Model's interval", "model", x, *limits)
+    if several:
+        for number, (fit, own) in enumerate(zip(ensemble.fits, found.each, strict=True)):
+            figure.add_scatter(
+                x=x,
+                y=np.maximum(own[:, 0], floor / 100),
+                mode="lines",
+                name="Each model",
+                legendgroup="Each model",
+                showlegend=number == 0,
+                line=theme.line("reference", width=1),
+                hovertemplate=f"{theme.escape(fit.model)}<br>%{{x}}<br>%{{y:.3~p}}<extra></extra>",
+            )
+    title = theme.escape(ensemble.fits[0].model.family.title)
+    draw("Average" if several else f"Model: {title}", "model", x, fitted)
     if answer is not None:
         _mark(figure, answer, x, floor)
     figure.update_xaxes(range=[x[0], x[-1]])
@@ -74,7 +85,8 @@ def tail_figure(result: Uncertainty, answer: Answer | None = None) -> go.Figure:
         figure,
         f"The {'lower' if lower_tail else 'upper'} tail on a log scale, with "
         f"{formatting.percent(result.level, 9)} intervals. Where the model-free band opens up, the "
-        f"data have run out and the model is on its own.{bars}",
+        f"data have run out and the {'models are on their' if several else 'model is on its'} "
+        f"own.{bars}",
     )
 
 
@@ -85,9 +97,9 @@ def _chance(answer: Answer) -> float:
     return min(answer.asked, 100 - answer.asked) / 100
 
 
-def _axis(result: Uncertainty, answer: Answer | None) -> Floats:
+def _axis(result: Answering, answer: Answer | None) -> Floats:
     """Points that span the data and the answer, denser where the data are."""
-    values = result.fit.observed.values
+    values = result.band.observed.values
     ends = [values[0], values[-1]]
     if answer is not None:
         ends += (
@@ -97,7 +109,7 @@ def _axis(result: Uncertainty, answer: Answer | None) -> Floats:
     shares = np.linspace(-0.04, 1.08, _CURVE_POINTS)
     even = (1 - shares) * min(ends) + shares * max(ends)
     x = np.union1d(even, values[np.linspace(0, len(values) - 1, _CURVE_POINTS // 2).astype(int)])
-    if result.fit.model.family.discrete:
+    if result.ensemble.discrete:
         # Halfway between counts, which is where the band is drawn too.
         x = np.unique(np.floor(x) + 0.5)
     return x

@@ -18,8 +18,7 @@ from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.analysis.many.fit_many import ManyFits
 from gofcore.analysis.power.study import PowerResult
-from gofcore.analysis.use_fit.answers import Answer
-from gofcore.analysis.use_fit.intervals import FitIntervals
+from gofcore.analysis.use_fit.answers import Answer, Answering
 from gofcore.plots import (
     almost,
     bands,
@@ -47,7 +46,7 @@ draw.register(QuantileTest, lambda test, centred: quantiles.quantiles_figure(tes
 draw.register(Band, lambda band, check, view: bands.band_figure([band], check, view))
 draw.register(BandCheck, lambda check, view: bands.band_figure([check.band], check, view))
 draw.register(MixtureOrder, almost.order_figure)
-draw.register(FitIntervals, intervals.tail_figure)
+draw.register(Answering, intervals.tail_figure)
 draw.register(Answer, lambda answer: intervals.tail_figure(answer.source, answer))
 draw.register(ManyFits, many.grid_figure)
 draw.register(PowerResult, power.bars_figure)

@@ -1,6 +1,7 @@
 """A report as one HTML page, with its styles, plotly.js and all figures inside."""
 
 import datetime
+from collections import defaultdict
 from collections.abc import Iterable
 from html import escape
 from pathlib import Path
@@ -9,8 +10,10 @@ import pandas as pd
 from plotly.offline import get_plotlyjs
 
 from gofcore import formatting
-from gofcore.analysis.compare.advice import omissions
+from gofcore.analysis.compare import advice
 from gofcore.analysis.compare.standings import Standings
+from gofcore.analysis.use_fit.answers import summary_table
+from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.errors import GofError
 from gofcore.plots import theme
 from gofcore.reading.demos import DEMOS
@@ -69,7 +72,7 @@ def _findings(report: Findings) -> Iterable[str]:
     if report.remark:
         yield _element("p", report.remark)
     if report.standings is not None:
-        yield _element("p", report.standings.sentence())
+        yield _element("p", advice.choice(report.standings))
     yield from _warnings(result.warnings)
     yield from _figures(report, "histogram", "quantile-plot")
 
@@ -90,6 +93,8 @@ def _findings(report: Findings) -> Iterable[str]:
         yield from _figures(report, "gap")
     if report.standings is not None:
         yield from _comparison(report, report.standings)
+    if report.averaged is not None:
+        yield from _average(report, report.averaged)
 
 
 def _comparison(report: Findings, standings: Standings) -> Iterable[str]:
@@ -105,7 +110,28 @@ def _comparison(report: Findings, standings: Standings) -> Iterable[str]:
     yield from _figures(report, "compared-density", "compared-tail", "compared-distance")
     if standings.left_out:
         yield _element("h3", "Left out")
-        yield _list(omissions(standings.left_out))
+        yield _list(advice.omissions(standings.left_out))
+
+
+def _average(report: Findings, averaged: AveragedFit) -> Iterable[str]:
+    answers, several = report.averaged_percentiles(), len(averaged.members) > 1
+    table = summary_table(answers)
+    table = table.rename(columns={"Interval": f"{formatting.percent(averaged.level, 9)} interval"})
+    if several:
+        yield _element("h2", "Percentiles, averaged over the shortlist")
+    else:
+        yield _element("h2", f"Percentiles of {next(iter(averaged.members))}")
+        table = table.drop(columns="The models' own estimates")
+    yield _table(table, "Percentiles")
+    yield _element("p", " ".join(averaged.notes), "quiet")
+    subjects = defaultdict(list)
+    for answer in answers:
+        for warning in answer.warnings:
+            subjects[warning].append(answer.subject.removesuffix(" percentile"))
+    yield from _warnings(
+        f"The {formatting.listing(ranks)} percentile{'s' * (len(ranks) > 1)}: {warning}"
+        for warning, ranks in subjects.items()
+    )
 
 
 def _basis(report: Findings) -> Iterable[str]:

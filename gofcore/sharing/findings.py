@@ -7,6 +7,11 @@ from typing import Any
 from gofcore.analysis.almost.result import AlmostFit
 from gofcore.analysis.compare.standings import Standings
 from gofcore.analysis.goodness.result import GofResult
+from gofcore.analysis.use_fit.answers import Answer
+from gofcore.analysis.use_fit.averaging import AveragedFit
+
+#: Those of the average over the shortlist that a report gives.
+PERCENTILES = (1, 5, 50, 95, 99)
 
 
 @dataclass(frozen=True)
@@ -32,3 +37,8 @@ class Findings:
     tests: list[str] | None = None
     origin: Origin | None = None
     gaps: tuple[str, ...] = ()
+    averaged: AveragedFit | None = None
+
+    def averaged_percentiles(self) -> list[Answer]:
+        """Return some percentiles, averaged over the comparison's shortlist if there is one."""
+        return [] if self.averaged is None else list(map(self.averaged.percentile, PERCENTILES))

@@ -16,6 +16,8 @@ from gofcore.analysis.almost.almost_fit import almost_fit
 from gofcore.analysis.almost.relevance import relevance
 from gofcore.analysis.compare import comparing
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
+from gofcore.analysis.use_fit.answers import with_answers
+from gofcore.analysis.use_fit.use_fit import average_shortlist
 from gofcore.arrays import Seed
 from gofcore.calibration.running import Progress, checked_progress, share
 from gofcore.errors import GofError
@@ -87,10 +89,12 @@ class Report(Findings, Result):
 
     def to_dict(self) -> dict[str, Any]:
         """Return the findings in the types of JSON."""
+        answers = self.averaged_percentiles()
         return {
             **exports.result_dict(self.result, self.alpha, self.remark),
             "almost_fit": None if self.closeness is None else self.closeness.to_dict(),
             "comparison": None if self.standings is None else self.standings.to_dict(),
+            "averaged": None if self.averaged is None else with_answers(self.averaged, answers),
             "gaps": list(self.gaps),
             "versions": versions(),
         }
@@ -165,7 +169,7 @@ def report(
         x, model, tests=tests, replicates=replicates, progress=share(progress, 0, 0.3), **shared
     )
     remark = relevance(result, alpha=alpha, progress=share(progress, 0.3, 0.4), executor=executor)
-    closeness, standings, gaps = None, None, []
+    closeness, standings, averaged, gaps = None, None, None, []
     try:
         closeness = almost_fit(x, model, alpha=alpha, progress=share(progress, 0.4, 0.5), **shared)
     except GofError as refusal:
@@ -177,11 +181,19 @@ def report(
                 [comparing.ALL, model],
                 alpha=alpha,
                 replicates=replicates,
-                progress=share(progress, 0.5, 1),
+                progress=share(progress, 0.5, 0.85),
                 **shared,
             ).standings
         except GofError as refusal:
             gaps.append(f"There is no comparison of families. {refusal}")
+    if standings is not None and standings.shortlist:
+        rest = share(progress, 0.85, 1)
+        try:
+            averaged = average_shortlist(
+                x, standings, resolution=resolution, progress=rest, executor=executor
+            )
+        except GofError as refusal:
+            gaps.append(f"There is no average over the shortlist. {refusal}")
     finished(1.0)
     return Report(
         *(result, alpha, remark, closeness, standings),
@@ -189,4 +201,5 @@ def report(
         replicates=None if replicates is None else result.replicates,
         tests=None if tests is None else list(result.tests),
         gaps=tuple(gaps),
+        averaged=averaged,
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 from gofcore.analysis.compare.comparing import ALL
 from gofcore.installation import VERSION
-from gofcore.sharing.findings import Findings
+from gofcore.sharing.findings import PERCENTILES, Findings
 
 _LINE_LENGTH = 88
 
@@ -15,7 +15,7 @@ class _Code(str):
 
 
 def snippet(report: Findings) -> str:
-    """Write a script whose `result`, `closeness` and `comparison` are the report's."""
+    """Write a script whose `result`, `closeness`, `comparison` and `averaged` are the report's."""
     sample, model, origin = _Code("sample"), str(report.result.fit.model), report.origin
     resolution = None if report.resolution == "auto" else report.resolution
     shared = {"resolution": resolution, "seed": report.result.seed}
@@ -38,6 +38,10 @@ def snippet(report: Findings) -> str:
     if report.standings is not None:
         call = _call("comparison", "compare", sample, [ALL, model], alpha=report.alpha, **simulated)
         lines += ["", call, "print(comparison)"]
+    if (averaged := report.averaged) is not None:
+        size = {"level": averaged.level, "replicates": averaged.replicates}
+        call = _call("averaged", "use_fit", sample, _Code("comparison.shortlist"), **size, **shared)
+        lines += ["", call, f"for q in {PERCENTILES}:", "    print(averaged.percentile(q))"]
     return "\n".join(lines) + "\n"
 
 

@@ -92,18 +92,6 @@ def test_a_row_is_what_the_other_functions_give(faithful, waiting):
     assert (row["epsilon_star"], row["improvement"]) == (almost.epsilon_star, almost.improvement)
 
 
-def test_a_simpler_model_wins_unless_it_is_far_behind():
-    x = np.random.default_rng(0).exponential(size=80)
-    standings = gof.compare(x, ["exponential", "gamma"], **FEW).standings
-    simple, full = standings["exponential"], standings["gamma"]
-    assert min(simple.pvalue, full.pvalue) > 0.05
-    for lead, expected in ((5, "exponential"), (7, "gamma")):
-        loglik = simple.fit.loglik + (lead + np.log(80)) / 2
-        changed = standings.with_row(replace(full, fit=replace(full.fit, loglik=loglik)))
-        assert changed.candidates[0].name == "gamma"
-        assert changed.recommended.name == expected
-
-
 def test_a_call_that_the_seed_could_change_is_flagged(faithful):
     standings = faithful.standings
     assert standings.asides() == []

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from gofcore.analysis.use_fit.intervals import use_fit
+from gofcore.analysis.use_fit.use_fit import use_fit
 from gofcore.errors import GofError
 from gofcore.plots import theme
 from validation.intervals import Case, coverage

@@ -1,5 +1,19 @@
 """The Use the fit page in Chromium."""
 
+import re
+
+
+def test_the_average_is_one_click_from_compare(visit):
+    app = visit("/compare?demo=port_pirie&replicates=99")
+    assert app.answer().startswith("The data cannot tell apart gumbel, lognormal")
+    assert "The shortlist puts the 99th percentile from" in app.text()
+    app.click("Average over the shortlist")
+    app.assert_healthy()
+    assert re.match(r"Averaged over \d+ models, the 99th percentile is 4\.6", app.answer())
+    assert "Model by model" in app.text()
+    assert visit("/" + app.page.url.rpartition("/")[2]).answer() == app.answer()
+    assert app.click("The sidebar's model").answer().startswith("If the ")
+
 
 def test_both_calculators_and_their_warnings(visit):
     app = visit("/use-fit?replicates=199")

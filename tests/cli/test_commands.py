@@ -91,6 +91,22 @@ def test_standard_input_and_reading_options(run_json, monkeypatch, dash):
     assert run_json("test", *dash, "--column", 1, *reading, "--replicates", 19)["n"] == 18
 
 
+def test_averaging_is_one_step_from_compare_and_the_same_as_use_gives(run, run_json, data_folder):
+    levels = str(data_folder / "port_pirie.csv"), "--replicates", "99"
+    models, asked = ("--models", "gumbel,gev,cauchy"), ("--percentile", "99", "--above", "4.5")
+    compared = run_json("compare", *levels, *models, *asked)
+    assert compared["shortlist"] == ["gumbel", "gev"]
+    used = run_json("use", *levels, "--model", "gumbel,gev", *asked)
+    assert compared["averaged"]["answers"] == used["answers"]
+    weights = {row["model"]: row["weight"] for row in compared["models"]}
+    assert weights == {"cauchy": 0} | {row["model"]: row["weight"] for row in used["models"]}
+    assert "add --percentile" in run("compare", *levels, *models)[1]
+    assert "Averaged over 2 models, the 99th" in run("compare", *levels, *models, *asked)[1]
+    none = run_json("compare", *WAITING, "--models", "normal", *asked)
+    assert none["averaged"] is None
+    assert "no average" in none["warnings"][-1]
+
+
 def test_compare_many_and_use(run, run_json):
     models = ("--models", "normal,normal_mixture(k=2),beta")
     compared = run_json("compare", *WAITING, *models)

@@ -55,6 +55,9 @@ def rerun(report):
     assert found["closeness"].to_dict() == report.closeness.to_dict()
     if report.standings is not None:
         assert found["comparison"].standings.to_dict() == report.standings.to_dict()
+        assert found["averaged"].to_dict() == report.averaged.to_dict()
+        highest = report.to_dict()["averaged"]["answers"][-1]
+        assert found["averaged"].percentile(99).to_dict() == highest
 
 
 @pytest.fixture(scope="module")

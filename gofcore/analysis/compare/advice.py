@@ -1,65 +1,95 @@
-"""A comparison in words: the recommendation, what qualifies it, and what was left out."""
+"""A comparison in words: the shortlist, the recommendation, and what qualifies them."""
 
+import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from gofcore.analysis.almost.result import CLOSE
-from gofcore.analysis.compare.ranking import Candidate, Ranking
+from gofcore.analysis.compare.ranking import FIRM, Candidate, Ranking
+from gofcore.analysis.compare.separation import percentile_range, values_to_tell_apart
+from gofcore.analysis.compare.weights import plausibility
 from gofcore.analysis.goodness.verdict import model_phrase
-from gofcore.formatting import listing, number, percent
+from gofcore.formatting import listing, number, percent, position
+
+_MOST_NAMED = 7
+# Percentiles agree if they differ by a small share of the span from the 1st to the 99th: the first
+# of these, or the second over √n, which is about one and a half of their standard errors.
+_AGREEMENT, _SAMPLING_ERROR = 0.03, 0.6
+_MOST_VALUES = 1e6
 
 
-def recommendation(ranking: Ranking) -> str:
-    """Recommend the simplest adequate model, or say that none is adequate."""
-    chosen, name = ranking.recommended, ranking.observed.name
+def choice(ranking: Ranking) -> str:
+    """Say which models the data cannot tell apart, and which one is recommended."""
+    chosen, shortlist, name = ranking.recommended, ranking.shortlist, ranking.observed.name
     level = f"at the {percent(ranking.alpha)} level"
     if chosen is None:
-        first = ranking.candidates[0]
-        gain = _gain(ranking, first)
-        return (
-            f"No model here is adequate for {name}: each is rejected {level}, and none is shown to "
-            f"be close; {model_phrase(first.fit.model)} has the lowest BIC{gain}."
-        )
+        return f"No model here is adequate for {name}: {_failure(ranking, level)}."
     phrase = model_phrase(chosen.fit.model)
-    if ranking.outcome(chosen) == "not rejected":
+    if ranking.outcome(chosen) != "not rejected":
         return (
-            f"The simplest adequate model for {name} is {phrase}: there is no evidence against it "
-            f"({chosen.written_pvalue(in_sentence=True)})."
+            f"{_rejected(ranking).capitalize()} is rejected {level}; the simplest that is close "
+            f"enough for {name} is {phrase}{_gain(ranking, chosen)}."
         )
+    evidence = f"there is no evidence against it ({chosen.written_pvalue(in_sentence=True)})"
+    if len(shortlist) == 1:
+        standing = "that stands out" if len(ranking.candidates) > 1 else "compared"
+        return f"The one model {standing} for {name} is {phrase}: {evidence}."
     return (
-        f"Every model here is rejected {level}; the simplest that is close enough for {name} is "
-        f"{phrase}{_gain(ranking, chosen)}."
+        f"The data cannot tell apart {_names(shortlist)}. Of these, the choice for {name} is "
+        f"{phrase}: {_merit(ranking, chosen)}, and {evidence}."
     )
 
 
+def stakes(ranking: Ranking) -> list[str]:
+    """Say how far the shortlist disagrees in the tails, and what would settle the choice."""
+    if not ranking.shortlist:
+        return ["For percentiles and chances, rely on the intervals that need no model."]
+    if len(ranking.shortlist) == 1:
+        return []
+    fits = [each.fit for each in ranking.shortlist]
+    lower, upper = percentile_range(fits, 1), percentile_range(fits, 99)
+    if fits[0].model.family.discrete:
+        lower, upper = (tuple(np.maximum(np.round(ends), 0).tolist()) for ends in (lower, upper))
+    span = upper[0] - lower[1]
+    small = span * max(_AGREEMENT, _SAMPLING_ERROR / math.sqrt(ranking.observed.n))
+
+    def written(ends: tuple[float, float]) -> str:
+        low, high = (position(end, span) for end in ends)
+        return f"at {low}" if low == high else f"from {low} to {high}"
+
+    tails = f"the 99th percentile {written(upper)}, and the 1st {written(lower)}"
+    if max(upper[1] - upper[0], lower[1] - lower[0]) < small:
+        said = [f"The choice matters little: the shortlist puts {tails}."]
+    else:
+        said = [f"The shortlist puts {tails}, so for a tail, average over it."]
+    return said + _settlement(ranking)
+
+
 def asides(ranking: Ranking) -> list[str]:
-    """Name the recommended model's rivals, and any outcome that is a matter of chance."""
-    chosen, first = ranking.recommended, ranking.candidates[0]
+    """Say why a likely model was passed over, and name any outcome that is a matter of chance."""
+    chosen, shortlist = ranking.recommended, ranking.shortlist
     if chosen is None:
-        return _borderline(ranking, ranking.candidates[:3])
+        return _few_replicates(ranking) + _borderline(ranking, shortlist or ranking.candidates[:3])
     said = []
     distinct = len(np.unique(ranking.observed.values))
     if distinct <= chosen.fit.model.n_free + 1:
         said.append(
             f"With only {distinct} different values, the data can hardly tell models apart."
         )
-    if first is not chosen:
-        why = f"is rejected ({first.written_pvalue(in_sentence=True)})"
-        if first in ranking.adequate:
-            why = "more parameters"
-        elif ranking.outcome(chosen) != "not rejected":
-            why = f"is not shown to be close{_gain(ranking, first)}"
-        said.append(f"{first.name} has the lowest BIC, but {why}.")
-    if rivals := [each.name for each in ranking.adequate if each not in (chosen, first)]:
-        said.append(f"Also adequate: {listing(rivals, 4)}.")
+    if (first := ranking.candidates[0]) is not chosen:
+        said.append(f"{first.name} has the lowest BIC, but {_drawback(ranking, first, chosen)}.")
+    if ranking.outcome(chosen) == "not rejected":
+        said += _few_replicates(ranking) or _narrowly_rejected(ranking)
+    said += _kinds_of_values(shortlist)
     close = ranking.having("rejected, but close")
     simpler = min(close, key=lambda each: each.fit.model.n_free, default=chosen)
     if simpler.fit.model.n_free < chosen.fit.model.n_free:
-        gain = _gain(ranking, simpler)
-        said.append(f"{simpler.name} is simpler; it is rejected, but close{gain}.")
-    ahead = ranking.candidates[: ranking.candidates.index(chosen) + 1]
+        said.append(
+            f"{simpler.name} is simpler; it is rejected, but close{_gain(ranking, simpler)}."
+        )
+    ahead = [each for each in ranking.candidates if each.log_weight >= chosen.log_weight]
     return said + _borderline(ranking, ahead)
 
 
@@ -76,7 +106,95 @@ def omissions(left_out: Mapping[str, str]) -> list[str]:
     ]
 
 
-def _borderline(ranking: Ranking, candidates: tuple[Candidate, ...]) -> list[str]:
+def _names(candidates: list[Candidate]) -> str:
+    # "And 1 more" is no shorter than the name.
+    most = _MOST_NAMED if len(candidates) <= _MOST_NAMED else _MOST_NAMED - 1
+    return listing([each.name for each in candidates], most)
+
+
+def _rejected(ranking: Ranking) -> str:
+    missed = ranking.having("not rejected")
+    return "every model with a likelihood near the best" if missed else "every model"
+
+
+def _failure(ranking: Ranking, level: str) -> str:
+    nearest = (ranking.shortlist or ranking.candidates)[0]
+    phrase = model_phrase(nearest.fit.model)
+    if ranking.shortlist:
+        best = f"{phrase} comes nearest ({nearest.written_pvalue(in_sentence=True)})"
+    else:
+        best = f"{phrase} has the lowest BIC{_gain(ranking, nearest)}"
+    return f"{_rejected(ranking)} is rejected {level}, and none is shown to be close; {best}"
+
+
+def _merit(ranking: Ranking, chosen: Candidate) -> str:
+    if any(each.log_weight > chosen.log_weight for each in ranking.shortlist):
+        return "it is the best that the tests do not reject"
+    if all(each.fit.bic >= chosen.fit.bic for each in ranking.shortlist):
+        return "it fits best for its number of parameters"
+    return "none fits enough better to displace it"
+
+
+def _drawback(ranking: Ranking, first: Candidate, chosen: Candidate) -> str:
+    if ranking.outcome(chosen) != "not rejected":
+        if ranking.outcome(first) != "rejected, but close":
+            return f"is not shown to be close{_gain(ranking, first)}"
+        if first.fit.model.n_free > chosen.fit.model.n_free:
+            return "more parameters"
+    elif ranking.outcome(first) != "not rejected":
+        return f"is rejected ({first.written_pvalue(in_sentence=True)})"
+    lead = f"leads by only {number(chosen.fit.bic - first.fit.bic, 2)}"
+    unusual = plausibility(first.fit) < plausibility(chosen.fit)
+    use = first.fit.model.family.use
+    return f"{lead}; it suits {use}" if unusual and use else lead
+
+
+def _settlement(ranking: Ranking) -> list[str]:
+    first, second = ranking.shortlist[:2]
+    if ranking.outcome(first) != "not rejected":
+        return []
+    pair, needed = f"{first.name} from {second.name}", values_to_tell_apart(first.fit, second.fit)
+    knowledge = "knowing how the values arise"
+    if needed is None:
+        return [f"More values, or {knowledge}, would settle the choice."]
+    # The values at hand were too few, whatever the average sample of their size would show.
+    needed = float(f"{max(needed, 2 * ranking.observed.n):.1e}")
+    if needed > max(_MOST_VALUES, 3 * ranking.observed.n):
+        return [f"Even a million values would not tell {pair}; only {knowledge} can."]
+    return [f"To tell {pair} would take roughly {needed:,.0f} values, or {knowledge}."]
+
+
+def _narrowly_rejected(ranking: Ranking) -> list[str]:
+    narrow = [each for each in ranking.shortlist if ranking.outcome(each) != "not rejected"]
+    # The rejection of the model with the lowest BIC has its own sentence.
+    if narrow in ([], [ranking.candidates[0]]):
+        return []
+    return [
+        f"The shortlist keeps {_names(narrow)}, rejected at the {percent(ranking.alpha)} level but "
+        f"not at {percent(FIRM * ranking.alpha)}."
+    ]
+
+
+def _few_replicates(ranking: Ranking) -> list[str]:
+    if (ranking.replicates + 1) * FIRM * ranking.alpha > 1 - 1e-9:
+        return []
+    return [
+        f"With {ranking.replicates:,} replicates no p-value is small enough to take a model off "
+        f"the shortlist. Use {np.ceil(1 / (FIRM * ranking.alpha) - 1e-9) - 1:,.0f} or more."
+    ]
+
+
+def _kinds_of_values(shortlist: list[Candidate]) -> list[str]:
+    """Whole numbers do not show whether they were counted or measured, but their owner knows."""
+    counted = shortlist[0].fit.model.family.discrete
+    other = next((each for each in shortlist if each.fit.model.family.discrete != counted), None)
+    if other is None:
+        return []
+    kind = "rounded measurements and not counts" if counted else "counts"
+    return [f"If the values are {kind}, prefer {other.name}."]
+
+
+def _borderline(ranking: Ranking, candidates: Iterable[Candidate]) -> list[str]:
     for each in candidates:
         if each.pvalue and each.error and abs(each.pvalue - ranking.alpha) < 2 * each.error:
             return [

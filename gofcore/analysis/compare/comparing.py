@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from typing import Any
 
@@ -10,11 +10,10 @@ import numpy as np
 
 from gofcore import checks, limits
 from gofcore.analysis.almost.almost_fit import measure
+from gofcore.analysis.compare import entries
 from gofcore.analysis.compare.frame import Comparison
 from gofcore.analysis.compare.ranking import Candidate
 from gofcore.analysis.compare.standings import Standings
-from gofcore.analysis.fit import suitability
-from gofcore.analysis.fit.fitting import fit
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.arrays import Seed
 from gofcore.calibration.running import Progress, checked_progress, share
@@ -25,11 +24,9 @@ from gofcore.models.mixture.family import NormalMixture
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
 from gofcore.models.registry import FAMILIES
-from gofcore.recording.observed import Observed, observe
 
 ALL = "all"
 
-_MAX_MODELS = 200
 # Replicates by default: the most of these whose values fit the budget, for each model.
 _REPLICATES, _VALUE_BUDGET = (999, 499, 199), 5_000_000
 # At least this many replicates are expected beyond the critical value.
@@ -38,7 +35,6 @@ _FEWEST_RESAMPLES = 200
 # Mixtures are always tried up to the first size, and up to the second while the BIC falls.
 _USUAL_COMPONENTS, _MOST_COMPONENTS = 3, 5
 _VALUES_PER_COMPONENT = 10
-_LARGEST_COUNT = 1e9
 _FITTING_SHARE = 0.05
 
 
@@ -53,10 +49,10 @@ def compare(
     progress: Progress | None = None,
     executor: Executor | None = None,
 ) -> Comparison:
-    """Fit and test many models on one sample, and recommend the simplest adequate one.
+    """Fit and test many models on one sample, say which the data cannot tell apart, and choose.
 
     All rows share one likelihood, so families of counts and continuous ones can be compared. A
-    row's numbers do not depend on which other rows there are, but for its distance from the best.
+    row's numbers do not depend on the other rows, but for its weight and distance from the best.
 
     Parameters
     ----------
@@ -83,8 +79,9 @@ def compare(
     -------
     DataFrame
         Sorted by BIC, with the columns model, n_params, loglik, aic, bic, delta_aic, delta_bic,
-        pvalue, pvalue_error, epsilon_star, improvement (G*), outcome and adequate. It also has
-        `recommended`, `recommendation`, `left_out`, `fits`, `notes`, `warnings` and ``plot()``.
+        pvalue, pvalue_error, epsilon_star, improvement (G*), outcome, adequate and weight. It also
+        has `shortlist`, `recommended`, `recommendation`, `left_out`, `fits`, `notes`, `warnings`
+        and ``plot()``. ``use_fit(x, table.shortlist)`` averages over the shortlist.
 
     Raises
     ------
@@ -126,7 +123,7 @@ def stream_comparison(
     alpha, seed = checks.probability("alpha", alpha), checks.seed(seed)
     report = checked_progress(progress)
     usual, named = _chosen_models(ALL if models is None else models)
-    observed = _observe_for_all(x, resolution, [*usual, *named])
+    observed = entries.observe_for_all(x, resolution, [*usual, *named])
     count = comparison_replicates(replicates, observed.n, alpha)
     standings = Standings(observed, count, max(_FEWEST_RESAMPLES, (count + 1) // 5), seed, alpha)
 
@@ -185,31 +182,17 @@ def comparison_replicates(requested: object, n: int, alpha: float) -> int:
 
 def _chosen_models(models: Any) -> tuple[list[Model], list[Model]]:
     """Return the models that "all" stands for, if it is asked for, and those that are named."""
-    several = isinstance(models, Iterable) and not isinstance(models, str | bytes)
-    asked = list(models) if several and getattr(models, "shape", None) != () else [models]
-    if not 0 < len(asked) <= _MAX_MODELS:
-        raise GofError(f"Name 1 to {_MAX_MODELS} models, or leave `models` out to compare all.")
+    asked = list(models) if entries.are_several(models) else [models]
+    if not 0 < len(asked) <= entries.MAX_MODELS:
+        raise GofError(
+            f"Name 1 to {entries.MAX_MODELS} models, or leave `models` out to compare all."
+        )
     named = [each for each in asked if not (isinstance(each, str) and each == ALL)]
     if len(named) == len(asked):
         return [], list(map(as_model, named))
     mixtures = [NormalMixture(k) for k in range(2, _USUAL_COMPONENTS + 1)]
     usual = [Model(family) for family in dict.fromkeys([*FAMILIES.values(), *mixtures])]
     return usual, list(map(as_model, named))
-
-
-def _observe_for_all(x: Any, resolution: str | float, models: Iterable[Model]) -> Observed:
-    """Settle one resolution. Whole numbers too spread out to tie are cells if counts take part."""
-    counts = [model.family.discrete for model in models]
-    observed = observe(x, resolution, discrete=all(counts))
-    if not observed.resolution and isinstance(resolution, str) and any(counts):
-        least, most = observed.values[[0, -1]]
-        if least >= 0 and most < _LARGEST_COUNT and _are_whole(observed):
-            return observe(x, 1)
-    return observed
-
-
-def _are_whole(observed: Observed) -> bool:
-    return bool((observed.values == np.floor(observed.values)).all())
 
 
 def _larger_mixture(standings: Standings, model: Model) -> Model | None:
@@ -223,41 +206,19 @@ def _larger_mixture(standings: Standings, model: Model) -> Model | None:
 
 
 def _fitted(standings: Standings, model: Model, *, cautious: bool) -> Standings:
+    """Add a model's row, or its reason. `cautious` is for a model that nobody asked for."""
     if model in standings:
         return standings
-    observed = standings.observed
-    if reason := _objection(model, observed, cautious=cautious):
+    # A component of two or three values can be narrow enough to win on likelihood by chance.
+    needed, n = _VALUES_PER_COMPONENT * model.family.components, standings.observed.n
+    if cautious and model.family.components > 1 and n < needed:
+        reason = f"{model} is tried only on {needed} values or more, and there are {n}."
         return standings.without(str(model), reason)
     try:
-        fitted = fit(observed, model)
+        fitted = entries.comparable_fit(standings.observed, model)
     except GofError as refusal:
-        return standings.without(str(model), _naming(model, str(refusal)))
+        return standings.without(str(model), str(refusal))
     return standings.with_row(Candidate(fitted, remarks=fitted.warnings))
-
-
-def _objection(model: Model, observed: Observed, *, cautious: bool) -> str | None:
-    """Say why a model has no place in the table. `cautious` is for those that nobody asked for."""
-    family = model.family
-    if family.discrete and not _are_whole(observed):
-        return f"{model} is for counts, and these values are not all whole numbers."
-    if not model.specified and (reason := suitability.objection(model, observed, observed.batch())):
-        return _naming(model, reason)
-    if family.discrete and observed.resolution != 1:
-        taken = observed.recording.summary.removeprefix("taken as ")
-        return (
-            f"{model} is for counts, whose likelihood cannot be compared with that of values taken "
-            f"as {taken}. Set the resolution to 1 to include it."
-        )
-    # A component of two or three values can be narrow enough to win on likelihood by chance.
-    if cautious:
-        needed = _VALUES_PER_COMPONENT * family.components
-        if observed.n < needed:
-            return f"{model} is tried only on {needed} values or more, and there are {observed.n}."
-    return None
-
-
-def _naming(model: Model, reason: str) -> str:
-    return reason if reason.startswith(model.family.name) else f"{model}: {reason}"
 
 
 def _tested(
@@ -275,7 +236,7 @@ def _tested(
             executor=executor,
         )
     except GofError as refusal:
-        return standings.without(candidate.name, _naming(fitted.model, str(refusal)))
+        return standings.without(candidate.name, entries.naming(fitted.model, str(refusal)))
     remarks = list(result.warnings)
     try:
         rest = share(progress, 0.8, 1)

@@ -41,13 +41,21 @@ class Comparison(pd.DataFrame):  # type: ignore[misc]
 
     @property
     def recommended(self) -> str | None:
-        """The string of the simplest adequate model; None if none is adequate."""
+        """The string of the recommended model; None if none is adequate."""
         chosen = self.standings.recommended
         return None if chosen is None else chosen.name
 
     @property
+    def shortlist(self) -> list[str]:
+        """The models that the data cannot tell apart, the recommended one first, for `use_fit`.
+
+        It is empty if the tests rule out every model and none is close.
+        """
+        return [each.name for each in self.standings.shortlist]
+
+    @property
     def recommendation(self) -> str:
-        """The recommendation in one sentence."""
+        """The shortlist and the choice in words, with how far the tails disagree."""
         return self.standings.sentence()
 
     @property

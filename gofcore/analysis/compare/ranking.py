@@ -1,13 +1,15 @@
-"""Models side by side: their order, their outcomes, and which are adequate."""
+"""Models side by side: their order, their outcomes, the shortlist and the recommended model."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 from gofcore import checks, formatting
 from gofcore.analysis.almost.result import AlmostFit
+from gofcore.analysis.compare.weights import log_weight, weights
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.errors import GofError
@@ -16,6 +18,13 @@ from gofcore.recording.observed import Observed
 
 #: A BIC higher by this much is a Bayes factor of 20 against, which small samples' tests can miss.
 FAR_BEHIND = 6.0
+#: The shortlist keeps the models that have this share of the leader's weight.
+LEAST_WEIGHT = 0.03
+#: However familiar a model is, the data tell it from the leader if its AIC is higher by this much.
+MOST_AIC_BEHIND = 10.0
+#: A p-value rules a model out at this share of α. At α itself the tests alone would take the true
+#: family off the shortlist in α of all samples.
+FIRM = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +46,10 @@ class Candidate:
     def error(self) -> float | None:
         """The Monte Carlo standard error of `pvalue`."""
         return None if self.pvalue is None else monte_carlo_error(self.pvalue, self.replicates)
+
+    @cached_property
+    def log_weight(self) -> float:
+        return log_weight(self.fit)
 
     def written_pvalue(self, *, in_sentence: bool = False) -> str:
         """Write the p-value, as a bound if it is the least that the replicates can give."""
@@ -113,18 +126,76 @@ class Ranking:
         """Return the rows with this outcome."""
         return [each for each in self.candidates if self.outcome(each) == outcome]
 
+    @cached_property
+    def recommended(self) -> Candidate | None:
+        """The model of most weight that is not rejected; failing that, the simplest close one."""
+        if self._passing:
+            return _by_weight(self._passing)[0]
+        close = _by_weight(self.having("rejected, but close"))
+        return min(close, key=lambda each: each.fit.model.n_free, default=None)
+
+    @cached_property
+    def shortlist(self) -> list[Candidate]:
+        """The recommended model, then by weight the others that the data do not rule out."""
+        close = [] if self._passing else self.having("rejected, but close")
+        rivals = _contenders([*self._not_ruled_out, *close])
+        return list(dict.fromkeys(filter(None, [self.recommended, *rivals])))
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """The weight of each model on the shortlist in an average over it."""
+        names, fits = [each.name for each in self.shortlist], [each.fit for each in self.shortlist]
+        return dict(zip(names, weights(fits).tolist(), strict=True)) if fits else {}
+
     @property
     def adequate(self) -> list[Candidate]:
         """The models that are neither rejected nor far behind; failing those, the close ones."""
-        standing = [each for each in self.having("not rejected") if math.isfinite(each.fit.bic)]
-        near = [each for each in standing if each.fit.bic <= standing[0].fit.bic + FAR_BEHIND]
+        near = [
+            each
+            for each in self._passing
+            if each.fit.bic <= self._passing[0].fit.bic + FAR_BEHIND or each is self.recommended
+        ]
         return near or self.having("rejected, but close")
 
-    @property
-    def recommended(self) -> Candidate | None:
-        """The adequate model with the fewest parameters, and among those the lowest BIC."""
-        return min(self.adequate, key=lambda each: each.fit.model.n_free, default=None)
-
     def leaders(self, count: int = 3) -> list[Candidate]:
-        """Return the rows most worth drawing: the recommended one, then the lowest BICs."""
-        return list(dict.fromkeys(filter(None, [self.recommended, *self.candidates])))[:count]
+        """Return the rows most worth drawing: the shortlist, then the lowest BICs."""
+        return list(dict.fromkeys([*self.shortlist, *self.candidates]))[:count]
+
+    @cached_property
+    def _not_ruled_out(self) -> list[Candidate]:
+        firm = FIRM * self.alpha * (1 + 1e-9)
+        possible = [each for each in self.candidates if math.isfinite(each.fit.loglik)]
+        return [each for each in possible if each.pvalue is not None and each.pvalue > firm]
+
+    @cached_property
+    def _passing(self) -> list[Candidate]:
+        """The rows that are not rejected, less those whose test merely missed a poor fit."""
+        contenders = _contenders(self._not_ruled_out)
+        return [
+            each
+            for each in self._not_ruled_out
+            if self.outcome(each) == "not rejected"
+            and (
+                self.outcome(contenders[0]) == "not rejected"
+                or each in contenders
+                or each.fit.loglik >= contenders[0].fit.loglik
+            )
+        ]
+
+
+def _by_weight(candidates: list[Candidate]) -> list[Candidate]:
+    return sorted(candidates, key=lambda each: -each.log_weight)
+
+
+def _contenders(candidates: list[Candidate]) -> list[Candidate]:
+    """Return the model of most weight, then those that the likelihood cannot tell from it."""
+    if not candidates:
+        return []
+    leader, *others = _by_weight(candidates)
+    least = leader.log_weight + math.log(LEAST_WEIGHT)
+    return [leader] + [
+        each
+        for each in others
+        if (each.log_weight >= least or each.fit.bic <= leader.fit.bic)
+        and each.fit.aic <= leader.fit.aic + MOST_AIC_BEHIND
+    ]

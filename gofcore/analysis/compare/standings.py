@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +10,9 @@ import pandas as pd
 
 from gofcore import formatting
 from gofcore.analysis.compare import advice
+from gofcore.analysis.compare.entries import are_several
 from gofcore.analysis.compare.ranking import Ranking
+from gofcore.analysis.compare.weights import written_weight
 from gofcore.results import JSON_FORMAT, Result, plain
 
 if TYPE_CHECKING:
@@ -51,8 +52,8 @@ class Standings(Ranking, Result):
         )
 
     def sentence(self) -> str:
-        """Recommend the simplest adequate model, or say that none is adequate."""
-        return advice.recommendation(self)
+        """Give the shortlist and the choice, how much that matters, and what would settle it."""
+        return " ".join([advice.choice(self), *advice.stakes(self)])
 
     def asides(self) -> list[str]:
         """Say what else a reader of the recommendation should know."""
@@ -67,6 +68,7 @@ class Standings(Ranking, Result):
     def table(self) -> pd.DataFrame:
         """Return the table as people read it: text, with the recommended model marked."""
         chosen, rows = self.recommended if self.finished else None, []
+        listed = self.shortlist if self.finished else []
         for candidate, row in zip(self.candidates, self._rows(), strict=True):
             bounded, tested = candidate.almost is not None, candidate.pvalue is not None
             blank = "–" if tested else ""
@@ -81,6 +83,7 @@ class Standings(Ranking, Result):
                     "ε*": formatting.number(row["epsilon_star"]) if bounded else blank,
                     "G*": _gain(row["improvement"]) if bounded else blank,
                     "Outcome": "recommended" if candidate is chosen else row["outcome"],
+                    "Weight": written_weight(row["weight"]) if candidate in listed else "",
                 }
             )
         return pd.DataFrame(rows)
@@ -99,6 +102,7 @@ class Standings(Ranking, Result):
             "resolution": self.observed.resolution,
             "recommended": None if chosen is None else chosen.name,
             "recommendation": self.sentence(),
+            "shortlist": [each.name for each in self.shortlist],
             "models": rows,
         }
         more = ("left_out", "alpha", "replicates", "resamples", "seed", "notes", "warnings")
@@ -109,15 +113,16 @@ class Standings(Ranking, Result):
 
         The view "distance" has every model's ε* against its number of parameters.
         """
-        several = isinstance(models, Iterable) and not isinstance(models, str)
-        return self._draw(view, [] if models is None else models if several else [models])
+        return self._draw(
+            view, [] if models is None else models if are_several(models) else [models]
+        )
 
     def _rows(self) -> list[dict[str, Any]]:
         # Models that cannot produce the data have an infinite BIC, and are infinitely far behind.
         possible = [each.fit for each in self.candidates if math.isfinite(each.fit.loglik)]
         least_aic = min((fit.aic for fit in possible), default=0.0)
         least_bic = min((fit.bic for fit in possible), default=0.0)
-        adequate, rows = self.adequate, []
+        adequate, weights, rows = self.adequate, self.weights, []
         for each in self.candidates:
             fit, almost = each.fit, self.closeness(each)
             rows.append(
@@ -135,12 +140,13 @@ class Standings(Ranking, Result):
                     "improvement": None if almost is None else almost.improvement,
                     "outcome": self.outcome(each),
                     "adequate": each in adequate,
+                    "weight": weights.get(each.name, 0.0),
                 }
             )
         return rows
 
     def _headline(self) -> str:
-        return "\n".join([self.sentence(), *self.asides()])
+        return "\n".join([advice.choice(self), *advice.stakes(self), *self.asides()])
 
     def _display(self) -> pd.DataFrame:
         return self.table().rename(columns={"Parameters": "k", "Log-likelihood": "Log-lik."})

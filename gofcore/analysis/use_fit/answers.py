@@ -3,18 +3,95 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from abc import abstractmethod
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
 import pandas as pd
 
-from gofcore import formatting
-from gofcore.analysis.use_fit.uncertainty import Uncertainty
-from gofcore.results import Result
+from gofcore import checks, formatting
+from gofcore.analysis.bands.band import Band
+from gofcore.analysis.compare.weights import written_weight
+from gofcore.analysis.use_fit.ensemble import Ensemble, Estimates
+from gofcore.errors import GofError
+from gofcore.results import Result, plain
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
+
+
+class Answering(Result):
+    """A fit, or an average of fits, that can be asked for percentiles and chances."""
+
+    band: Band
+    level: float
+
+    @property
+    @abstractmethod
+    def ensemble(self) -> Ensemble:
+        """The fits and their draws, from which the answers are worked out."""
+
+    @property
+    @abstractmethod
+    def notes(self) -> tuple[str, ...]:
+        """How the intervals were found."""
+
+    def percentile(self, q: float) -> Answer:
+        """Return the value that q percent of the population lie at or below.
+
+        Parameters
+        ----------
+        q
+            Above 0 and below 100: 99 is the 99th percentile.
+        """
+        q = checked_percent(q)
+        found = self.ensemble.quantile(min(q, 100 - q) / 100, upper=q > 50)
+        free = self.band.quantiles(q / 100, discrete=self.ensemble.discrete)
+        _, empirical, low, high = free.iloc[0].tolist()
+        return self._answer("percentile", q, found, empirical, (low, high))
+
+    def exceedance(self, x: float) -> Answer:
+        """Return the chance of a value above x."""
+        x, observed = checks.number("x", x), self.band.observed
+        found = self.ensemble.chances(np.array([x]), upper=True)
+        lower, upper = self.band.at(math.floor(x) + 0.5 if self.ensemble.discrete else x)
+        # A value that was snapped to its grid may differ from the same typed number by a hair.
+        hair = 1e-9 * observed.resolution
+        empirical = 1 - int(np.searchsorted(observed.values, x + hair, side="right")) / observed.n
+        return self._answer("exceedance", x, found, empirical, (float(1 - upper), float(1 - lower)))
+
+    def plot(self) -> Figure:
+        """Draw the upper tail with its interval, in the model-free band."""
+        return self._draw()
+
+    def _answer(
+        self,
+        kind: Literal["percentile", "exceedance"],
+        asked: float,
+        found: Estimates,
+        empirical: float,
+        free: tuple[float, float],
+    ) -> Answer:
+        ensemble, parts = self.ensemble, []
+        for fit, weight, own in zip(ensemble.fits, ensemble.weights, found.each, strict=True):
+            estimate, low, high = own[0].tolist()
+            if math.isnan(estimate):
+                raise GofError(f"{fit.model} cannot be computed that far out. Ask nearer the data.")
+            parts.append(Part(str(fit.model), float(weight), estimate, (low, high)))
+        estimate, low, high = found.average[0].tolist()
+        return Answer(self, kind, asked, estimate, (low, high), empirical, free, tuple(parts))
+
+
+@dataclass(frozen=True)
+class Part:
+    """One model's own answer, and its weight in the average."""
+
+    model: str
+    weight: float
+    estimate: float
+    interval: tuple[float, float]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -26,7 +103,10 @@ class Answer(Result):
     asked
         The percentile's rank, or the threshold.
     estimate, interval
-        The model's answer and its confidence interval, which hold if the model is right.
+        The model's answer and its confidence interval, which hold if the model is right. For
+        several models, their average, which holds if one of them is.
+    models
+        Each model's own answer, with `model`, `weight`, `estimate` and `interval`.
     empirical, free_interval
         The sample's own answer, and the interval from the multiscale band, which needs no model.
         An end is infinite where the sample is too small to give one.
@@ -34,13 +114,14 @@ class Answer(Result):
         That the question reaches beyond the data, or that the data contradict the model's answer.
     """
 
-    source: Uncertainty
+    source: Answering
     kind: Literal["percentile", "exceedance"]
     asked: float
     estimate: float
     interval: tuple[float, float]
     empirical: float
     free_interval: tuple[float, float]
+    models: tuple[Part, ...]
 
     @property
     def subject(self) -> str:
@@ -76,6 +157,13 @@ class Answer(Result):
                 "The model's answer lies outside the model-free interval, so the data contradict "
                 "it here. Trust the model-free interval, or choose another model."
             )
+        if len(self.models) > 1 and self.interval[0] < self.interval[1] == self.estimate:
+            heavy = max(self.models, key=lambda part: part.estimate)
+            if heavy.weight < 0.5 and not self.source.ensemble.discrete:
+                found.append(
+                    f"This far out, the average is set by the tail of {heavy.model}, which has "
+                    f"{written_weight(heavy.weight)} of the weight. Read each model's own answer."
+                )
         return tuple(found)
 
     def written(self, value: float) -> str:
@@ -90,32 +178,74 @@ class Answer(Result):
 
     def sentence(self) -> str:
         """Give both answers in plain words."""
-        model, level = self.source.fit.model, formatting.percent(self.source.level, 9)
+        ensemble, level = self.source.ensemble, formatting.percent(self.source.level, 9)
+        premise = f"If the {ensemble.fits[0].model.family.title} model is right"
+        if len(self.models) > 1:
+            premise = f"Averaged over {len(self.models)} models"
         within = f" ({level} interval: {_span(self.interval, self.written)})"
         return (
-            f"If the {model.family.title} model is right, the {self.subject} is "
-            f"{self.written(self.estimate)}{'' if model.specified else within}. With no model, "
-            f"the data say {_span(self.free_interval, self.written)}."
+            f"{premise}, the {self.subject} is {self.written(self.estimate)}"
+            f"{'' if ensemble.specified else within}. With no model, the data say "
+            f"{_span(self.free_interval, self.written)}."
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """Return a row for the model's answer and one for the model-free answer."""
+        """Return a row for the model's answer and one for the model-free answer.
+
+        An average has a row for each of its models as well, and a column of their weights.
+        """
+        several = len(self.models) > 1
         rows = [
-            ("model", self.estimate, *self.interval),
+            ("average" if several else "model", self.estimate, *self.interval),
             ("model-free", self.empirical, *self.free_interval),
         ]
-        return pd.DataFrame(rows, columns=["source", "estimate", "lower", "upper"])
+        rows += [(part.model, part.estimate, *part.interval) for part in self.models if several]
+        frame = pd.DataFrame(rows, columns=["source", "estimate", "lower", "upper"])
+        weights = [math.nan, math.nan, *(part.weight for part in self.models)]
+        return frame.assign(weight=weights) if several else frame
+
+    def table(self) -> pd.DataFrame:
+        """Return `to_frame` as text."""
+        frame = self.to_frame()
+        for column in ("estimate", "lower", "upper"):
+            frame[column] = frame[column].map(self.written)
+        if "weight" in frame:
+            frame["weight"] = frame["weight"].map(written_weight, na_action="ignore").fillna("")
+        return frame
 
     def to_dict(self) -> dict[str, Any]:
         """Return the answer in the types of JSON, where an infinite end is None."""
-        return self._members("kind", "asked", "estimate", "interval", "empirical", "free_interval")
+        found = self._members("kind", "asked", "estimate", "interval", "empirical", "free_interval")
+        return found | plain({"models": [asdict(part) for part in self.models]})
 
     def plot(self) -> Figure:
         """Draw the model's tail and the model-free band, with this answer marked."""
         return self._draw()
 
     def _display(self) -> pd.DataFrame:
-        return self.to_frame().set_index("source").map(self.written).reset_index()
+        return self.table()
+
+
+def checked_percent(q: object) -> float:
+    """Return a percentile's rank, which must be above 0 and below 100."""
+    return checks.number("q, in percent,", q, 1e-300, 100, open_high=True)
+
+
+def with_answers(source: Answering, answers: Iterable[Answer]) -> dict[str, Any]:
+    """Return a result and some of its answers, in the types of JSON."""
+    return {**source.to_dict(), "answers": [answer.to_dict() for answer in answers]}
+
+
+def summary_table(answers: Iterable[Answer]) -> pd.DataFrame:
+    """Return a row of text for each answer of an average."""
+    rows = []
+    for answer in answers:
+        own = [part.estimate for part in answer.models]
+        spans = answer.interval, (min(own), max(own)), answer.free_interval
+        written = [_span(each, answer.written).removeprefix("exactly ") for each in spans]
+        rows.append((answer.subject, answer.written(answer.estimate), *written))
+    columns = ["Question", "Estimate", "Interval", "The models' own estimates", "With no model"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def _span(interval: tuple[float, float], written: Callable[[float], str]) -> str:

@@ -12,6 +12,7 @@ from gofcore.ui import running, state
 from gofcore.ui.panels import sortable
 
 _KEYS = {
+    "Weight": "weight",
     "Parameters": "n_params",
     "Log-likelihood": "loglik",
     "ΔAIC": "delta_aic",
@@ -21,6 +22,7 @@ _KEYS = {
     "G*": "improvement",
 }
 _HELP = {
+    "Weight": "The share in an average over the shortlist. Blank for a model that is not on it.",
     "Parameters": "How many were fitted.",
     "ΔAIC": "Behind the lowest AIC.",
     "ΔBIC": "Behind the lowest BIC. More than 6 is strong evidence against.",
@@ -67,6 +69,7 @@ def table(standings: Standings) -> None:
     written = standings.table()
     # The outcome comes early, where a phone shows it.
     written.insert(1, "Outcome", written.pop("Outcome"))
+    written.insert(2, "Weight", written.pop("Weight"))
     marked = written["Outcome"] == "recommended"
     description = "The models by BIC, with their tests and distances"
     sortable.table(written, standings.to_frame(), _KEYS, description, marked=marked, helps=_HELP)

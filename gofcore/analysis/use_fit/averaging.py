@@ -1,0 +1,118 @@
+"""Percentiles and chances averaged over several models, by how well each is supported."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from gofcore import formatting
+from gofcore.analysis.bands.band import Band
+from gofcore.analysis.compare.weights import weights, written_weight
+from gofcore.analysis.use_fit.answers import Answering
+from gofcore.analysis.use_fit.ensemble import Ensemble
+from gofcore.analysis.use_fit.intervals import FitIntervals
+
+# What is unusual about a model of less weight than this hardly touches the average.
+_NOTABLE_WEIGHT = 0.1
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class AveragedFit(Answering):
+    """Several fits to one sample, whose ``percentile(q)`` and ``exceedance(x)`` are averaged.
+
+    Attributes
+    ----------
+    members
+        Each model's own result, with its parameters' intervals, by the model's string.
+    weights
+        Each model's weight, as in `compare`. They sum to 1.
+    band
+        The multiscale band behind the model-free intervals.
+    """
+
+    members: dict[str, FitIntervals]
+    band: Band
+    level: float
+    replicates: int
+    seed: int
+
+    @cached_property
+    def ensemble(self) -> Ensemble:
+        """The fits and their draws, from which the answers are worked out."""
+        fits = [each.fit for each in self.members.values()]
+        draws = [each.draws.theta for each in self.members.values()]
+        return Ensemble(fits, draws, weights(fits), self.level)
+
+    @property
+    def weights(self) -> dict[str, float]:
+        return dict(zip(self.members, self.ensemble.weights.tolist(), strict=True))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if len(self.members) == 1:
+            return next(iter(self.members.values())).notes
+        notes = [
+            "The estimates average the models' distribution functions, and the intervals pool "
+            f"their bootstrap draws, {self.replicates:,} for each, by the same weights. They allow "
+            "for the choice among these models, but not for a shape that none of them has."
+        ]
+        if self.ensemble.discrete and not all(f.model.family.discrete for f in self.ensemble.fits):
+            notes.append("The answers are about counts, so continuous models are read as rounded.")
+        return tuple(notes)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those about the data, and those about each model that has a tenth of the weight."""
+        shared = self.band.observed.warnings
+        own = [
+            f"{name}: {warning}"
+            for name, weight in self.weights.items()
+            for warning in self.members[name].warnings
+            if weight >= _NOTABLE_WEIGHT and warning not in shared
+        ]
+        return (*shared, *own)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each model, with its weight."""
+        rows = [
+            (name, weight, self.members[name].fit.bic, self.members[name].method)
+            for name, weight in self.weights.items()
+        ]
+        return pd.DataFrame(rows, columns=["model", "weight", "bic", "method"])
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the weights, and each model's parameters and intervals, in the types of JSON."""
+        models = [
+            {**self.members[name].to_dict(), "weight": weight}
+            for name, weight in self.weights.items()
+        ]
+        found = self._members("level", "replicates", "seed")
+        return {"models": models, "n": self.band.n, **found}
+
+    def sentence(self) -> str:
+        """Say which models are averaged, and with what weights."""
+        shares = [f"{name} ({written_weight(weight)})" for name, weight in self.weights.items()]
+        return f"The answers are averaged over {formatting.listing(shares, len(shares))}."
+
+    def written(self) -> pd.DataFrame:
+        """Return each model's weight and fitted parameters as text."""
+        rows = []
+        for name, weight in self.weights.items():
+            values = self.members[name].written()
+            pairs = values["parameter"] + " " + values["estimate"]
+            rows.append((name, written_weight(weight), ", ".join(pairs)))
+        return pd.DataFrame(rows, columns=["model", "weight", "parameters"])
+
+    def _headline(self) -> str:
+        count = len(self.members)
+        return (
+            f"An average over {count} model{'s' * (count > 1)} with "
+            f"{formatting.percent(self.level, 9)} intervals, from {self.band.n:,} values"
+        )
+
+    def _display(self) -> pd.DataFrame:
+        return self.written()
+
+    def _remarks(self) -> list[str]:
+        return [" ".join(self.notes), *super()._remarks()]

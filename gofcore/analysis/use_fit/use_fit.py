@@ -1,0 +1,182 @@
+"""Use the fit: one model's intervals, or those of an average over several."""
+
+import math
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from typing import Any, TypedDict, Unpack, overload
+
+import numpy as np
+
+from gofcore import checks, formatting
+from gofcore.analysis.bands.band import confidence_band
+from gofcore.analysis.compare import entries
+from gofcore.analysis.compare.ranking import Ranking
+from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.analysis.use_fit.averaging import AveragedFit
+from gofcore.analysis.use_fit.intervals import FitIntervals
+from gofcore.arrays import Seed
+from gofcore.calibration.implicit import parameter_draws
+from gofcore.calibration.running import Progress, checked_progress, share
+from gofcore.errors import GofError
+from gofcore.models.model import Model
+from gofcore.models.parsing import as_model
+
+LEVEL_RANGE = (0.5, 0.999)
+
+_DEFAULT_REPLICATES = 999
+_VALUE_BUDGET = 100_000_000
+_DRAWS_BEYOND_AN_END = 5
+
+
+class _Options(TypedDict, total=False):
+    level: float
+    resolution: str | float
+    replicates: int | None
+    seed: Seed
+    progress: Progress | None
+    executor: Executor | None
+
+
+@overload
+def use_fit(x: Any, model: str | Model = ..., **options: Unpack[_Options]) -> FitIntervals: ...
+@overload
+def use_fit(
+    x: Any, model: list[Any] | tuple[Any, ...], **options: Unpack[_Options]
+) -> AveragedFit: ...
+@overload
+def use_fit(x: Any, model: Any, **options: Unpack[_Options]) -> FitIntervals | AveragedFit: ...
+def use_fit(
+    x: Any,
+    model: Any = "normal",
+    *,
+    level: float = 0.95,
+    resolution: str | float = "auto",
+    replicates: int | None = None,
+    seed: Seed = 0,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> FitIntervals | AveragedFit:
+    """Fit a model, and find how far its parameters, percentiles and chances can be trusted.
+
+    Parameters
+    ----------
+    x : array-like or Sample
+        The values, in one dimension.
+    model : str, model or frozen scipy distribution; or a list of them
+        In a string, named parameters are fixed and the rest are fitted. The answers of a list,
+        such as ``compare(x).shortlist``, are averaged with the weights of `compare`.
+    level : float
+        The confidence level of every interval, from 0.5 to 0.999.
+    resolution : "auto" or float
+        The step in which the values were recorded; 0 treats them as exact.
+    replicates : int, optional
+        For each model. By default 999; more for a level above 0.99, fewer for over 100,000 values.
+    seed : int, Generator or None
+        With the data and the options, it alone decides the result. A Generator or None gives a
+        new seed, which the result records.
+    progress : callable, optional
+        Called with the fraction done.
+    executor : concurrent.futures.Executor, optional
+        Where the replicates run. By default, on this machine's cores.
+
+    Returns
+    -------
+    FitIntervals
+        With ``intervals`` for the parameters, ``percentile(q)`` and ``exceedance(x)``.
+    AveragedFit
+        For a list, with ``percentile(q)``, ``exceedance(x)``, ``weights`` and ``members``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import gofcore as gof
+    >>> x = np.random.default_rng(0).normal(70, 10, size=200)
+    >>> low, high = gof.use_fit(x, "normal").percentile(99).interval
+    >>> low < 70 + 2.326 * 10 < high
+    True
+    """
+    level, seed = checks.number("level", level, *LEVEL_RANGE), checks.seed(seed)
+    report = checked_progress(progress)
+    several = entries.are_several(model)
+    fits = _fits(x, model, resolution) if several else [fit(x, model, resolution=resolution)]
+    observed = fits[0].observed
+    count = _replicate_count(replicates, level, observed.n)
+    band = confidence_band(observed, level=level, progress=share(progress, 0, 0.05))
+    members, marks = {}, np.linspace(0.05, 1, len(fits) + 1).tolist()
+    for fitted, start, stop in zip(fits, marks, marks[1:], strict=False):
+        part = share(progress, start, stop)
+        try:
+            draws = parameter_draws(
+                fitted.source, count, seed=seed, progress=part, executor=executor
+            )
+        except GofError as refusal:
+            if not several:
+                raise
+            raise _left_in(entries.naming(fitted.model, str(refusal))) from None
+        members[str(fitted.model)] = FitIntervals(fitted, band, level, draws, seed)
+    report(1.0)
+    if several:
+        return AveragedFit(members, band, level, count, seed)
+    return members[str(fits[0].model)]
+
+
+def average_shortlist(
+    x: Any,
+    ranking: Ranking,
+    *,
+    resolution: str | float = "auto",
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> AveragedFit:
+    """Average over a comparison's shortlist, with its level, seed and number of replicates."""
+    level = round(1 - ranking.alpha, 12)
+    return use_fit(
+        x,
+        [each.fit.model for each in ranking.shortlist],
+        level=level,
+        resolution=resolution,
+        replicates=max(ranking.replicates, checks.fewest_replicates((1 - level) / 2)),
+        seed=ranking.seed,
+        progress=progress,
+        executor=executor,
+    )
+
+
+def _fits(x: Any, named: Iterable[Any], resolution: str | float) -> list[Fit]:
+    """Fit each model once, on the likelihood that `compare` would give them."""
+    asked = list(named)
+    if not asked:
+        raise GofError(
+            "There is no model to average over. An empty shortlist means that the tests rule out "
+            "every model: read percentiles off confidence_band, which needs none, or name a model."
+        )
+    if len(asked) > entries.MAX_MODELS:
+        raise GofError(f"Average over at most {entries.MAX_MODELS} models; got {len(asked):,}.")
+    models = list(dict.fromkeys(map(as_model, asked)))
+    observed = entries.observe_for_all(x, resolution, models)
+    try:
+        fits = [entries.comparable_fit(observed, model) for model in models]
+    except GofError as refusal:
+        raise _left_in(str(refusal)) from None
+    for each in fits:
+        if not math.isfinite(each.loglik):
+            raise _left_in(each.warnings[0] if each.warnings else f"{each.model} is impossible.")
+    return fits
+
+
+def _left_in(reason: str) -> GofError:
+    return GofError(f"{reason} Leave it out of the models to average over.")
+
+
+def _replicate_count(requested: object, level: float, n: int) -> int:
+    fewest = checks.fewest_replicates((1 - level) / 2)
+    if requested is None:
+        usual = _DEFAULT_REPLICATES if _DEFAULT_REPLICATES * n <= _VALUE_BUDGET else 199
+        return max(usual, _DRAWS_BEYOND_AN_END * (fewest + 1) - 1)
+    count = checks.replicates(requested)
+    if count < fewest:
+        raise GofError(
+            f"A {formatting.percent(level, 9)} interval needs at least {fewest:,} replicates; "
+            f"got {count:,}. Ask for more, or for a lower level."
+        )
+    return count
