@@ -7,7 +7,7 @@ from gofcore.plots.almost import gap_figure
 from gofcore.ui import controls, running, state, widgets
 from gofcore.ui.panels import almost
 
-BOOTSTRAPS = {2: "2: standard deviation", 1: "1: quantile"}
+BOOTSTRAPS = {3: "3: fitted model", 2: "2: standard deviation", 1: "1: quantile"}
 RESAMPLES = {count: f"{count:,}" for count in (500, 2000, 10_000)}
 HOW = r"""
 An ordinary test can only fail to find a difference. The almost goodness-of-fit test (Baíllo and
@@ -15,21 +15,30 @@ Cárcamo, 2024) turns the question round, and looks for evidence that the distan
 
 $$\|F - M\|_p = \left(\int |F(x) - M(x)|^p \, dx\right)^{1/p}$$
 
-from the true CDF $F$ to the fitted model $M$ is *less* than a margin $\varepsilon$. The smallest
-margin for which that can be shown is $\varepsilon^*$. The data is resampled, the model is fitted
-again, and the observed distance $d$ becomes $d^*$:
+from the true CDF $F$ to a model $M$ is *less* than a margin $\varepsilon$. The smallest margin for
+which that can be shown is $\varepsilon^*$.
+
+In the paper, $M$ is the **family's best member**: the fit that endless data would give. The data is
+resampled, the model is fitted again, and the observed distance $d$ becomes $d^*$:
 
 - **Bootstrap 1**: $\varepsilon^* = 2d - (\text{the } \alpha \text{ quantile of } d^*)$
 - **Bootstrap 2**: $\varepsilon^* = d + z_{1-\alpha} \, \mathrm{sd}(d^*)$, which keeps its level
   better in small samples
 
-$G^* = 1 - \varepsilon^* / d_0$, where $d_0$ is the distance to a model in which every value equals
-the mean; $G = 1 - d / d_0$. A model is **close** when $G^* \ge 95\%$. It is **adequate** when it is
-close, or when $d$ is no larger than sampling alone makes it in 95% of samples.
+The model that you would use is the **fitted model**, which also has the error of its estimates:
+
+- **Bootstrap 3** holds that model fixed, and lets each resample, with the tails that the sample may
+  have missed, stand for $F$. $\varepsilon^*$ is the $1 - \alpha$ quantile of those distances, or
+  Bootstrap 2's bound if that is larger
+
+$G^* = 1 - \varepsilon^* / d_0$, where $d_0$ is the sample's distance to a model in which every
+value equals the mean; $G = 1 - d / d_0$. A model is **close** when $G^* \ge 95\%$. It is
+**adequate** when it is close, or when $d$ is no larger than sampling alone makes it in 95% of
+samples.
 """
 
 top = st.container()
-left, middle, right = st.columns([3, 4, 3])
+left, middle, right = st.columns([2, 5, 3])
 with left:
     p = controls.number(
         "Power p of the distance",
@@ -43,7 +52,12 @@ with left:
     )
 with middle:
     bootstrap = controls.choice(
-        "Bootstrap", "bootstrap", BOOTSTRAPS, kind="buttons", help="2 keeps its level better."
+        "Bootstrap",
+        "bootstrap",
+        BOOTSTRAPS,
+        kind="buttons",
+        help="3 bounds the distance to the model as fitted here. 1 and 2 are the paper's, and "
+        "bound the distance to the family's best member, which is unknown.",
     )
 with right:
     resamples = controls.choice("Resamples", "resamples", RESAMPLES, 2000, kind="buttons")

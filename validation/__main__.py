@@ -5,7 +5,17 @@ import re
 from importlib import import_module
 from pathlib import Path
 
-SECTIONS = ("size", "identity", "cluster", "bands", "quantile", "almost", "intervals", "compare")
+SECTIONS = (
+    "size",
+    "identity",
+    "cluster",
+    "bands",
+    "quantile",
+    "almost",
+    "almost_claims",
+    "intervals",
+    "compare",
+)
 DOCUMENT = Path(__file__).parent.parent / "docs" / "validation.md"
 PREAMBLE = f"""\
 # Validation

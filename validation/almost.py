@@ -85,7 +85,7 @@ def bounds(example: Example, n: int, runs: int, resamples: int = RESAMPLES) -> F
 
 def _true_model(model: str, n: int, rng: np.random.Generator, _: int) -> list[bool]:
     x, seed = rng.normal(size=n), int(rng.integers(2**32))
-    result = almost_fit(x, model, replicates=TRUE_RESAMPLES, seed=seed, resolution=0)
+    result = almost_fit(x, model, replicates=TRUE_RESAMPLES, seed=seed, bootstrap=2, resolution=0)
     away = [bool(result.bootstraps.lower(ALPHA, bootstrap) > 0) for bootstrap in (1, 2)]
     below = result.at(bootstrap=1).epsilon_star < result.distance
     return [*away, below, result.close, result.adequate]
@@ -167,15 +167,14 @@ Figure 2, {EXAMPLES[1].title} against the {EXAMPLES[1].model} family:
 
 Sizes in bold exceed the level because both tests are only asymptotically exact. A small sample
 from the mixture often holds few values from its wide component, and then understates the distance
-and its spread together. The paper too finds Bootstrap 2 nearer the level, which is why it is the
-default.
+and its spread together. The paper too finds Bootstrap 2 nearer the level.
 
 ### When the model is exactly true
 
 The theory needs a distance above 0. These are shares of {TRUE_RUNS} standard normal samples, with
 {TRUE_RESAMPLES} resamples each and p = 1. The first two columns are why the dual test also asks the
-ordinary test to reject, and the third is why such an ε* gets a warning. "Adequate" should be near
-0.95 or above.
+ordinary test to reject, and the third is why such an ε* gets a warning. "Close" and "Adequate" are
+by Bootstrap 2, and the second should be near 0.95 or above.
 
 {_true_models()}
 

@@ -1,10 +1,16 @@
-"""The two bootstrap tests of almost goodness-of-fit, from Baíllo and Cárcamo (2024), Section 3.2.
+"""The bootstrap tests of almost goodness-of-fit: "the distance is at least ε" against "it is less".
 
-Both test "the distance is at least ε" against "it is less". Bootstrap 1, (20), reflects a quantile
-of the resampled distances; Bootstrap 2, (21), uses their standard deviation and a normal quantile.
-The dual test of Section 2.3 swaps the two hypotheses.
+Bootstraps 1 and 2 are those of Baíllo and Cárcamo (2024), Section 3.2, for the distance to the
+family's best member. The first, (20), reflects a quantile of the resampled distances; the second,
+(21), uses their standard deviation and a normal quantile. The dual test of Section 2.3 swaps the
+two hypotheses.
+
+Bootstrap 3 is for the distance to the model as fitted. It holds that model fixed, and lets each
+resample, with the tails that the sample may have missed, stand for the truth. Its margin is a
+quantile of those distances, or the margin of Bootstrap 2 if that is larger.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,13 +19,20 @@ from scipy.special import ndtr, ndtri
 
 from gofcore.arrays import Floats
 
+BOOTSTRAPS = (1, 2, 3)
+# Like a simulated p-value, none of these is ever 0.
+_LEAST_PVALUE = 1e-300
+
 
 @dataclass(frozen=True, eq=False)
 class Bootstraps:
     """The sample's distance, and the sorted changes in it from one resample to another."""
 
     distance: float
+    #: With the model fitted again to each resample.
     changes: Floats
+    #: With the model held fixed, and unseen tails added to each resample.
+    fixed_changes: Floats
 
     @property
     def sd(self) -> float:
@@ -42,14 +55,38 @@ class Bootstraps:
         if bootstrap == 1:
             as_far = np.count_nonzero(-side * self.changes >= room)
             return (1 + int(as_far)) / (1 + len(self.changes))
-        # Like a simulated p-value, it is never 0.
-        return max(float(ndtr(-room / self.sd)) if self.sd else float(room <= 0), 1e-300)
+        normal = max(float(ndtr(-room / self.sd)) if self.sd else float(room <= 0), _LEAST_PVALUE)
+        return normal if bootstrap == 2 else max(normal, _survival(self.fixed_changes, room))
 
     def _margin(self, alpha: ArrayLike, bootstrap: int, errors: Floats) -> Floats:
         """Return the 1 − α quantile of the sorted `errors`; infinite if there are too few."""
         levels = np.asarray(alpha, dtype=float)
-        if bootstrap == 2:
-            return -ndtri(levels) * self.sd
-        # This order statistic makes the bounds agree exactly with the p-values.
-        beyond = np.floor(levels * (len(errors) + 1) + 1e-9).astype(int)
-        return np.append(errors, np.inf)[np.maximum(len(errors) - beyond, 0)]
+        if bootstrap == 1:
+            # This order statistic makes the bounds agree exactly with the p-values.
+            beyond = np.floor(levels * (len(errors) + 1) + 1e-9).astype(int)
+            return np.append(errors, np.inf)[np.maximum(len(errors) - beyond, 0)]
+        normal = -ndtri(levels) * self.sd
+        return normal if bootstrap == 2 else np.maximum(normal, _isf(self.fixed_changes, levels))
+
+
+def _smoothed(draws: Floats) -> tuple[Floats, Floats, float]:
+    """Return all but the top sorted draws, the chance of exceeding each, and the top's mean excess.
+
+    An exponential tail replaces the top draws, so that any number of them serves any level.
+    """
+    top = math.ceil(math.sqrt(len(draws)) / 2)
+    chances = np.arange(len(draws), top, -1) / (len(draws) + 1)
+    return draws[:-top], chances, float(np.mean(draws[-top:] - draws[-top - 1]))
+
+
+def _isf(draws: Floats, levels: Floats) -> Floats:
+    body, chances, excess = _smoothed(draws)
+    further = np.maximum(np.log(chances[-1]) - np.log(levels), 0)
+    return np.interp(levels, chances[::-1], body[::-1]) + excess * further
+
+
+def _survival(draws: Floats, value: float) -> float:
+    body, chances, excess = _smoothed(draws)
+    if value <= body[-1]:
+        return float(np.interp(value, body, chances, left=1.0))
+    return float(chances[-1]) * math.exp((float(body[-1]) - value) / excess) if excess else 0.0

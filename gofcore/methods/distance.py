@@ -90,7 +90,10 @@ class Mesh:
 
     @quiet
     def distances(self, curves: Floats, shares: Floats, p: float) -> Floats:
-        """Return ‖ECDF − G‖_p for each row; `shares` are the ECDF's jumps at the values."""
+        """Return ‖ECDF − G‖_p for each row of `shares`, the ECDF's jumps at the values.
+
+        `curves` has a row for each of them, or one for all.
+        """
         tops, integrals = self._integrals(curves, shares, p)
         for last, before in ((0, 1), (-1, -2)):
             integrals += self._remainder(curves, tops, last, before, p)
@@ -235,16 +238,16 @@ def _gap_integrals(
     p: float,
 ) -> tuple[Floats, Floats]:
     """Return each row's largest gap, and the integral of (gap / largest)^p, safe at any p."""
-    tops, integrals = np.empty(len(curves)), np.empty(len(curves))
+    tops, integrals = np.empty(len(shares)), np.empty(len(shares))
     first, second = np.empty(len(widths)), np.empty(len(widths))
-    for row in range(len(curves)):
-        level, top = 0.0, 1e-150
+    for row in range(len(shares)):
+        curve, level, top = curves[min(row, len(curves) - 1)], 0.0, 1e-150
         for i in range(len(widths)):
             if i >= turn - 1:
                 level = 0.0
             elif owners[i] >= 0:
                 level += shares[row, owners[i]]
-            gap, rise = curves[row, i] - level, curves[row, i + 1] - curves[row, i]
+            gap, rise = curve[i] - level, curve[i + 1] - curve[i]
             if i == turn - 1:
                 gap = rise = 0.0
             first[i], second[i] = gap + rise * begins[i], gap + rise * ends[i]

@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from gofcore.analysis.almost.result import CLOSE
+from gofcore.analysis.almost.result import BOUNDED, CLOSE
 from gofcore.arrays import Floats
 from gofcore.formatting import number, percent
 from gofcore.plots import theme
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from gofcore.analysis.almost.mixture_order import MixtureOrder
     from gofcore.analysis.almost.result import AlmostFit
 
-# The curves of `theme.style` that stand for the two bootstraps.
-_BOOTSTRAPS = {1: 2, 2: 1}
+# The curves of `theme.style` that stand for the bootstraps.
+BOOTSTRAP_STYLES = {3: 0, 2: 1, 1: 2}
 _SMOOTH_POINTS = 400
 _LEVEL_TICKS = (0.001, 0.01, 0.05, 0.2, 0.5)
 
@@ -82,15 +82,15 @@ def gap_figure(result: AlmostFit) -> go.Figure:
 
 
 def curve_figure(result: AlmostFit, epsilon: float | None = None) -> go.Figure:
-    """ε* against α for both bootstraps, with the observed distance and any margin `epsilon`."""
+    """ε* against α for each bootstrap, with the observed distance and any margin `epsilon`."""
     figure = theme.new_figure("Level α", f"ε*, in L{result.p:g} distance", height=360)
     curve = result.curve().replace(np.inf, np.nan)
-    for bootstrap, role in _BOOTSTRAPS.items():
+    for bootstrap, role in BOOTSTRAP_STYLES.items():
         figure.add_scatter(
             x=curve["alpha"].to_numpy(),
             y=curve[f"bootstrap_{bootstrap}"].to_numpy(),
             mode="lines",
-            name=f"Bootstrap {bootstrap}",
+            name=_name(result, bootstrap),
             line=theme.line(role),
             hovertemplate="α = %{x:.2~g}: ε* = %{y:.3~g}",
         )
@@ -105,7 +105,7 @@ def curve_figure(result: AlmostFit, epsilon: float | None = None) -> go.Figure:
         mode="markers",
         name="ε* as reported",
         showlegend=False,
-        marker=theme.marker(_BOOTSTRAPS[result.bootstrap], size=12),
+        marker=theme.marker(BOOTSTRAP_STYLES[result.bootstrap], size=12),
         hovertemplate="α = %{x:.2~g}: ε* = %{y:.3~g}",
     )
     figure.update_xaxes(type="log", tickvals=_LEVEL_TICKS, ticktext=list(map(str, _LEVEL_TICKS)))
@@ -134,12 +134,12 @@ def order_figure(result: MixtureOrder) -> go.Figure:
         fillcolor=theme.fill("envelope", 0.22),
         hoverinfo="skip",
     )
-    for bootstrap, role in _BOOTSTRAPS.items():
+    for bootstrap, role in BOOTSTRAP_STYLES.items():
         figure.add_scatter(
             x=orders,
             y=[float(each.bootstraps.upper(each.alpha, bootstrap)) for each in fits],
             mode="lines+markers",
-            name=f"ε*, Bootstrap {bootstrap}",
+            name=_name(fits[0], bootstrap),
             line=theme.line(role),
             marker=theme.marker(role, size=9),
             hovertemplate=hover,
@@ -171,8 +171,14 @@ def order_figure(result: MixtureOrder) -> go.Figure:
     return theme.captioned(
         figure,
         f"ε* at α = {fits[0].alpha:g} for each number of components. A mixture is adequate once "
-        "its ε* is below the dashed grey line, or its observed distance is in the shaded noise.",
+        f"its ε* by Bootstrap {fits[0].bootstrap} is below the dashed grey line, or its observed "
+        "distance is in the shaded noise.",
     )
+
+
+def _name(result: AlmostFit, bootstrap: int) -> str:
+    bounded = "" if result.fit.model.specified else f": {BOUNDED[bootstrap]}"
+    return f"Bootstrap {bootstrap}{bounded}"
 
 
 def _level(figure: go.Figure, ends: list[float], height: float, name: str, role: str) -> None:

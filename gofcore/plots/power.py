@@ -106,12 +106,12 @@ def curve_figure(curve: PowerCurve, target: float | None = None) -> go.Figure:
 
 def epsilon_figure(result: AlmostPower) -> go.Figure:
     """How often the almost goodness-of-fit test shows that the distance is below ε."""
-    ends = np.quantile(result.bounds[2], [0.005, 0.98])
+    ends = np.quantile(result.bounds[2], 0.005), np.quantile(result.bounds[3], 0.98)
     low, high = min(ends[0], result.distance or np.inf), max(ends[1], result.distance or 0)
     pad = 0.15 * (high - low)
     epsilons = np.linspace(max(low - pad, 0), high + pad, 200)
     figure = theme.new_figure(f"Margin ε, as an L{result.p:g} distance", "Power")
-    for bootstrap, role in ((1, 1), (2, "data")):
+    for bootstrap, role in ((1, 1), (2, "data"), (3, 2)):
         powers = result.power(epsilons, bootstrap)
         _ribbon(figure, epsilons, powers, 2 * result.error(epsilons, bootstrap), role)
         figure.add_scatter(
@@ -139,7 +139,8 @@ def epsilon_figure(result: AlmostPower) -> go.Figure:
         f"The share of {result.samples:,} samples of {result.n:,} values that show the null to be "
         "within ε of the truth, give or take two Monte Carlo standard errors. Up to the true "
         "distance that claim is false, so the curves should stay under the dotted level, "
-        f"{formatting.percent(result.alpha)}.",
+        f"{formatting.percent(result.alpha)}. Bootstraps 1 and 2 make it of the family's best "
+        "member. Bootstrap 3 makes it of each sample's own fit too, and so needs a wider margin.",
     )
 
 

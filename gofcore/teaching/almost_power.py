@@ -17,6 +17,7 @@ from gofcore.analysis.almost.almost_fit import measure
 from gofcore.arrays import Floats
 from gofcore.calibration.running import Progress, stream_chunks
 from gofcore.errors import GofError
+from gofcore.methods.almost import BOOTSTRAPS
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
 from gofcore.models.populations.alternatives import as_population
@@ -28,9 +29,10 @@ _CHUNK = 5
 
 @dataclass(frozen=True, eq=False)
 class AlmostPower:
-    """Each sample's ε*, sorted, by Bootstrap 1 and 2. `failed` more samples gave no bound.
+    """Each sample's ε*, sorted, by each bootstrap. `failed` more samples gave no bound.
 
-    `distance` is the population's, or None if its tails keep that from settling.
+    `distance` is the population's from the family's best member, which Bootstraps 1 and 2 bound; it
+    is None if the tails keep it from settling.
     """
 
     bounds: dict[int, Floats]
@@ -77,13 +79,13 @@ def stream_almost_power(
     distance = true_distance(model, population, p)
     task = partial(_bounds, model, population, n, p, alpha, resamples)
     chunks = stream_chunks(task, samples, _CHUNK, seed=seed, progress=progress, executor=executor)
-    found = np.empty((0, 2))
+    found = np.empty((0, len(BOOTSTRAPS)))
     with closing(chunks):
         for chunk in chunks:
             found = np.concatenate([found, chunk])
             kept = np.sort(found[~np.isnan(found[:, 0])], axis=0)
             if len(kept):
-                bounds = {1: kept[:, 0], 2: kept[:, 1]}
+                bounds = dict(zip(BOOTSTRAPS, kept.T, strict=True))
                 yield AlmostPower(bounds, len(found) - len(kept), distance, n, p, alpha)
     if np.isnan(found).all():
         raise GofError(f"No sample gave a bound on its distance to {model}. Try a larger p or n.")
@@ -99,12 +101,12 @@ def _bounds(
     rng: np.random.Generator,
     size: int,
 ) -> Floats:
-    bounds = np.full((size, 2), np.nan)
+    bounds = np.full((size, len(BOOTSTRAPS)), np.nan)
     for row, values in enumerate(population.draw(rng, size, n)):
         try:
             fitted = fit_drawn(values, model, population)
             (result,) = measure(fitted, (p,), resamples, int(rng.integers(2**32)))
         except GofError:
             continue  # Counted as a sample that shows nothing.
-        bounds[row] = [result.bootstraps.upper(alpha, bootstrap) for bootstrap in (1, 2)]
+        bounds[row] = [result.bootstraps.upper(alpha, bootstrap) for bootstrap in BOOTSTRAPS]
     return bounds

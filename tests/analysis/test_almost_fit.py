@@ -55,7 +55,8 @@ def test_agrees_with_a_literal_bootstrap():
         return np.trapezoid(np.abs(ecdf - 1 + np.exp(-t / sample.mean())), t)
 
     again = np.array([distance(rng.choice(x, len(x))) for _ in range(2000)])
-    result, error = almost_fit(x, "exponential", replicates=10_000), again.std() / np.sqrt(2000)
+    result = almost_fit(x, "exponential", replicates=10_000, bootstrap=2)
+    error = again.std() / np.sqrt(2000)
     assert result.distance == pytest.approx(distance(x), 1e-3)
     assert result.epsilon_star == pytest.approx(distance(x) + 1.645 * again.std(), abs=4 * error)
     first = 2 * distance(x) - np.quantile(again, 0.05)
@@ -76,6 +77,7 @@ def test_pooling_leaves_the_bootstrap_as_it_was(df, resolution, monkeypatch):
     # Two sds from 1,000 resamples each differ by 3.2% on average.
     assert pooled.bootstraps.sd == pytest.approx(literal.bootstraps.sd, rel=0.1)
     assert pooled.noise == pytest.approx(literal.noise, rel=0.1)
+    assert pooled.epsilon_star == pytest.approx(literal.epsilon_star, rel=0.1)
 
 
 def test_pooling_keeps_the_total_the_mean_the_extremes_and_large_ties():
@@ -126,7 +128,7 @@ def test_the_rule_for_close(faithful, waiting):
     assert "too few" in small.sentence()
 
 
-@pytest.mark.parametrize("bootstrap", [1, 2])
+@pytest.mark.parametrize("bootstrap", [1, 2, 3])
 @pytest.mark.parametrize("alpha", [0.001, 0.05, 0.3])
 def test_pvalues_bounds_and_curve_agree(faithful, alpha, bootstrap):
     result = faithful.at(alpha, bootstrap)
@@ -197,7 +199,7 @@ def test_the_seed_alone_decides(faithful, waiting):
         ({"p": 0.5}, "p must be"),
         ({"p": np.inf}, "p must be"),
         ({"alpha": 0}, "alpha must be"),
-        ({"bootstrap": 3}, "bootstrap must be"),
+        ({"bootstrap": 4}, "bootstrap must be"),
         ({"replicates": 3}, "replicates must be"),
         ({"bootstrap": 1, "alpha": 0.001, "replicates": 100}, "at least 999 resamples"),
     ],
@@ -212,9 +214,11 @@ def test_old_faithful_needs_two_components(waiting, faithful):
     order = mixture_order(waiting)
     assert order.k == 2
     assert order[1].epsilon_star == pytest.approx(faithful.epsilon_star, 1e-4)
-    assert order.table().shape == (5, 5)
+    assert order.table().shape == (5, 7)
+    papers = [f"L{p}, Bootstrap {bootstrap}" for p in (1, 2) for bootstrap in (1, 2)]
+    assert order.table().columns[1:5].tolist() == papers
     assert "†" in order.table()["L1, Bootstrap 1"][4] and "†" not in order.table().iloc[0, 1]
-    assert len(order.to_frame()) == 20
+    assert len(order.to_frame()) == 30
     assert order.at(bootstrap=1)[2].bootstrap == 1
     assert "2 normal components are enough" in repr(order)
     assert mixture_order(waiting, 1, replicates=99).k is None

@@ -12,7 +12,9 @@ def test_margin_decisions_and_adopting_the_suggested_mixture(visit):
     assert "epsilon must be a number, above 0" in app.fill("Margin ε", 0).text()
 
     app.click("Use the 2-component normal mixture model on all pages")
-    assert "2-component normal mixture model. That is close" in app.answer()
+    assert "fitted 2-component normal mixture model. The gap is no more than" in app.answer()
+    app.click("2: standard deviation")
+    assert "best member of the 2-component normal mixture family. That is close" in app.answer()
     assert "below the observed distance" in app.click("1: quantile").text()
     app.assert_healthy(figures=3)
 

@@ -17,7 +17,7 @@ FAMILY, TEST, PAGE = re.findall(
     r"^```python\n(.*?)^```", (FOLDER / "examples-0.1.0.md").read_text("utf-8"), re.M | re.S
 )
 # Defaults that gave wrong results, as (argument, released, now). docs/upgrading.md explains each.
-CORRECTED = set()
+CORRECTED = {("bootstrap", "2", "3")}
 
 
 @pytest.fixture(scope="module")

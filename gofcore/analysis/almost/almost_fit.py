@@ -15,6 +15,7 @@ from gofcore.calibration.running import Progress
 from gofcore.errors import GofError
 from gofcore.methods.almost import Bootstraps
 from gofcore.methods.distance import FINE, Mesh, distance_from_mean
+from gofcore.methods.unseen_tails import SAFE_POWER, values_needed
 
 DEFAULT_RESAMPLES = 2000
 # Leaving out more resamples than this would make the bound mean little.
@@ -30,7 +31,7 @@ def almost_fit(
     replicates: int = DEFAULT_RESAMPLES,
     seed: Seed = 0,
     *,
-    bootstrap: int = 2,
+    bootstrap: int = 3,
     resolution: str | float = "auto",
     progress: Progress | None = None,
     executor: Executor | None = None,
@@ -38,7 +39,8 @@ def almost_fit(
     """Bound the distance between the distribution behind a sample and a model.
 
     An ordinary test can only fail to find a difference. This one can show that the difference is
-    small: with confidence 1 − `alpha`, the L^p distance between the two CDFs is below ε*.
+    small: with confidence 1 − `alpha`, the L^p distance between the true CDF and the fitted
+    model's is below ε*.
 
     Parameters
     ----------
@@ -55,9 +57,10 @@ def almost_fit(
     seed : int, Generator or None
         With the data and the options, it alone decides the result. A Generator or None gives a
         new seed, which the result records.
-    bootstrap : {1, 2}
-        1 uses a quantile of the resampled distances, and 2 their standard deviation. 2 keeps its
-        level better. The result holds both.
+    bootstrap : {3, 2, 1}
+        3 bounds the distance to the fitted model. 1 and 2 are the paper's, and bound the distance
+        to the family's best member, which is unknown: 1 by a quantile of the resampled distances,
+        and 2, which keeps its level better, by their standard deviation. The result holds all.
     resolution : "auto" or float
         The step in which the values were recorded. The model is rounded alike, so that rounding is
         no distance; 0 treats the values as exact, as the paper does.
@@ -129,18 +132,21 @@ def measure(
     results = []
     for p, (distance, baseline), resamples in zip(powers, sizes, every, strict=True):
         _check_resamples(fitted, p, resamples, replicates)
-        cautions = _cautions(index, p, resamples, replicates)
+        tails = _tail_cautions(index, p, resamples, observed.n, values_needed(values, counts, p))
+        cautions = [*tails, *_failure_cautions(resamples, replicates)]
+        changes = np.sort(resamples.changes), np.sort(resamples.fixed_changes)
         result = AlmostFit(
             fit=fitted,
             p=p,
             baseline=baseline,
-            bootstraps=Bootstraps(distance, np.sort(resamples.changes)),
+            bootstraps=Bootstraps(distance, *changes),
             noise=float(np.quantile(resamples.noise, 0.95)),
             replicates=replicates,
             failed=resamples.failed + resamples.infinite,
             seed=seed,
             notes=(*observed.notes, *_notes(fitted, resamples, replicates)),
             cautions=tuple(dict.fromkeys([*observed.warnings, *fitted.warnings, *cautions])),
+            long_tailed=bool(tails),
         )
         results.append(result)
     return results
@@ -172,7 +178,8 @@ def _check_resamples(fitted: Fit, p: float, resamples: Resamples, replicates: in
             f"{formatting.percent(resamples.infinite / replicates, 2)} of the resamples, the "
             f"{title} fit has too heavy a tail. Try p = {formatting.number(2 * p)}."
         )
-    finite = np.isfinite(resamples.changes).all() and np.isfinite(resamples.noise).all()
+    drawn = resamples.changes, resamples.noise, resamples.fixed_changes
+    finite = all(np.isfinite(each).all() for each in drawn)
     if resamples.failed > _MOST_FAILED * replicates or not finite:
         raise GofError(
             f"The {title} model could not be fitted to most resamples of these values, so its "
@@ -198,7 +205,7 @@ def _notes(fitted: Fit, resamples: Resamples, replicates: int) -> list[str]:
     return notes
 
 
-def _cautions(index: float, p: float, resamples: Resamples, replicates: int) -> list[str]:
+def _tail_cautions(index: float, p: float, resamples: Resamples, n: int, needed: int) -> list[str]:
     cautions = []
     # The moment condition (14), judged by the fitted tail.
     if index * p <= 2:
@@ -207,14 +214,26 @@ def _cautions(index: float, p: float, resamples: Resamples, replicates: int) -> 
             f"the bootstrap is not valid for p = {p:g}, and ε* is only a rough guide. It is valid "
             f"for p above {formatting.number(2 / index)}."
         )
+    elif n < needed:
+        cautions.append(
+            f"The data has a long tail for a sample of {n:,}. Values much further out may have "
+            "been missed, and then ε* is too small. A tail like this needs at least "
+            f"{10 * math.ceil(needed / 10):,} values. Collect more, or use p = {SAFE_POWER}, "
+            "which gives the tail less say."
+        )
     if resamples.infinite:
         cautions.append(
             f"For {resamples.infinite:,} resamples the fitted tail gave an infinite distance. They "
             "were left out, so ε* is too small. A larger p avoids this."
         )
-    if resamples.failed > _MANY_FAILED * replicates:
-        cautions.append(
-            f"The fit failed for {formatting.percent(resamples.failed / replicates, 2)} of the "
-            "resamples, so ε* holds only among samples that can be fitted."
-        )
     return cautions
+
+
+def _failure_cautions(resamples: Resamples, replicates: int) -> list[str]:
+    if resamples.failed <= _MANY_FAILED * replicates:
+        return []
+    return [
+        f"The fit failed for {formatting.percent(resamples.failed / replicates, 2)} of the "
+        "resamples, so ε* holds only among samples that can be fitted. Fixing a parameter, or a "
+        "simpler family, may avoid this."
+    ]

@@ -26,8 +26,9 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 TABLE_KEY = (
-    "Each cell is ε*, with G* in brackets. A † marks an ε* below the observed distance, which "
-    "should not be relied on."
+    "Each cell is ε*, with G* in brackets. Bootstrap 3 bounds the distance to the fitted mixture, "
+    "and 1 and 2 that to the best one of its size. A † marks an ε* below the observed distance, "
+    "which should not be relied on."
 )
 
 
@@ -86,9 +87,9 @@ class MixtureOrder(Result):
         if chosen.close:
             return f"{subject} enough for {name}: the fit is close ({gain})."
         return (
-            f"{subject} as many as this distance can justify for {name}. What is left is within "
-            f"sampling noise, but {chosen.fit.observed.n:,} values cannot show that the fit is "
-            f"close ({gain})."
+            f"{subject} enough for {name}, as far as this distance can tell. What is left is "
+            f"within sampling noise, but {chosen.fit.observed.n:,} values cannot show that the "
+            f"fit is close ({gain})."
         )
 
     def to_frame(self) -> pd.DataFrame:
@@ -103,9 +104,10 @@ class MixtureOrder(Result):
         return pd.concat(frames).set_index(["p", "k"]).reset_index()
 
     def table(self) -> pd.DataFrame:
-        """Return the paper's Table 1: ε*, with G* in brackets, for each distance and bootstrap."""
+        """Return the paper's Table 1, and then Bootstrap 3: ε*, with G* in brackets."""
         columns: dict[str, list[Any]] = {"k": list(range(1, self.max_k + 1))}
-        for (p, bootstrap), rows in self.to_frame().groupby(["p", "bootstrap"]):
+        frame = self.to_frame().sort_values("bootstrap", key=lambda b: b == 3, kind="stable")
+        for (p, bootstrap), rows in frame.groupby(["p", "bootstrap"], sort=False):
             cells = rows[["epsilon_star", "improvement", "distance"]].to_numpy()
             columns[f"L{p:g}, Bootstrap {bootstrap}"] = [
                 f"{number(bound)} ({percent(gain)}){' †' if bound < distance else ''}"
@@ -137,7 +139,7 @@ def mixture_order(
     alpha: float = 0.05,
     replicates: int = DEFAULT_RESAMPLES,
     seed: Seed = 0,
-    bootstrap: int = 2,
+    bootstrap: int = 3,
     resolution: str | float = "auto",
     progress: Progress | None = None,
     executor: Executor | None = None,

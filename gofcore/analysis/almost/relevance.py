@@ -36,8 +36,15 @@ def relevance(
         if rejected or result.n >= _SMALL_SAMPLE:
             return None
         return f"This shows little: {result.n:,} values reveal only large departures."
-    almost = almost.at(alpha)
-    return _after_rejection(almost) if rejected else _after_pass(almost)
+    return weigh(almost.at(alpha), rejected=rejected)
+
+
+def weigh(almost: AlmostFit, *, rejected: bool) -> str:
+    """Word an L1 bound for the reader of a verdict."""
+    sentence = _after_rejection(almost) if rejected else _after_pass(almost)
+    if almost.long_tailed:
+        return f"{sentence} The tail is long for this many values, so ε* may be too small."
+    return sentence
 
 
 def _in_units(length: float, almost: AlmostFit) -> str:
@@ -54,12 +61,18 @@ def _gain(almost: AlmostFit) -> str:
     return f"G* = {percent(almost.improvement)}; {percent(CLOSE)} counts as close"
 
 
+def _at_most(almost: AlmostFit) -> str:
+    return (
+        f"With {percent(1 - almost.alpha)} confidence, the model's percentiles are off by at most "
+        f"{_gap(almost)} on average ({_gain(almost)})."
+    )
+
+
 def _after_rejection(almost: AlmostFit) -> str:
     n = almost.fit.observed.n
     if almost.close:
         return (
-            f"Rejected, but close: {n:,} values reveal even a small misfit. The model's "
-            f"percentiles are off by at most {_gap(almost)} on average ({_gain(almost)}). "
+            f"Rejected, but close: {n:,} values reveal even a small misfit. {_at_most(almost)} "
             "That may be good enough, unless the far tails are what you need."
         )
     if almost.adequate or almost.observed_improvement >= CLOSE:
@@ -67,19 +80,19 @@ def _after_rejection(almost: AlmostFit) -> str:
             f"The misfit may be small, but {n:,} values cannot show that it is: the model's "
             f"percentiles could be off by up to {_gap(almost)} on average ({_gain(almost)})."
         )
+    opening = (
+        "The model is not close either" if almost.far else "The model is not shown to be close"
+    )
     return (
-        f"The model is not close either: its percentiles are off by "
-        f"{_in_units(almost.distance, almost)} on average, and possibly by up to {_gap(almost)} "
-        f"({_gain(almost)})."
+        f"{opening}: its percentiles miss the sample's by "
+        f"{_in_units(almost.distance, almost)} on average, and the true ones by up to "
+        f"{_gap(almost)} ({_gain(almost)})."
     )
 
 
 def _after_pass(almost: AlmostFit) -> str:
     if almost.close:
-        return (
-            f"The model is also shown to be close: its percentiles are off by at most "
-            f"{_gap(almost)} on average ({_gain(almost)})."
-        )
+        return f"The model is also shown to be close. {_at_most(almost)}"
     n = almost.fit.observed.n
     opening = "This shows little" if n < _SMALL_SAMPLE else "That does not show that it fits"
     return (

@@ -16,7 +16,7 @@ from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.checks import can_reject
 from gofcore.errors import GofError
 from gofcore.formatting import number, percent
-from gofcore.methods.almost import Bootstraps
+from gofcore.methods.almost import BOOTSTRAPS, Bootstraps
 from gofcore.results import Result, plain
 
 if TYPE_CHECKING:
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 #: A model is close when G* reaches this. Baíllo and Cárcamo accept 97% and reject 78%.
 CLOSE = 0.95
+#: What each bootstrap bounds the distance to, unless the model is fully specified.
+BOUNDED = {1: "best member", 2: "best member", 3: "fitted model"}
 
 
 @dataclass(frozen=True)
@@ -48,17 +50,22 @@ class AlmostFit(Result):
     distance : float
         The L^p distance between the ECDF and the fitted CDF, in the data's units to the power 1/p.
     epsilon_star : float
-        ε*, below which the true distance lies with confidence 1 − `alpha`.
+        ε*. With confidence 1 − `alpha` the true CDF is within it of the fitted model, or with
+        `bootstrap` 1 or 2, of the family's best member.
     baseline : float
-        The distance to the crudest model, in which every value equals the mean.
+        The ECDF's distance to the crudest model, in which every value equals the mean.
     improvement, observed_improvement : float
         G* = 1 − ε* / baseline, and G = 1 − distance / baseline. They have no unit.
     noise : float
         The distance that sampling alone stays below in 95% of samples of this size.
     close : bool
         G* is at least 95%: the misfit is shown to be small.
+    far : bool
+        The model is shown not to be close: even the lower bound on its distance is too large.
     adequate : bool
         The model is close, or its distance is within the noise: no misfit that matters is in sight.
+    long_tailed : bool
+        A tail is too long for ε* to be relied on at this sample size; `warnings` says more.
     """
 
     fit: Fit
@@ -73,7 +80,8 @@ class AlmostFit(Result):
     #: The warnings that do not depend on `alpha` and `bootstrap`.
     cautions: tuple[str, ...]
     alpha: float = 0.05
-    bootstrap: int = 2
+    bootstrap: int = 3
+    long_tailed: bool = False
 
     @property
     def distance(self) -> float:
@@ -96,6 +104,11 @@ class AlmostFit(Result):
         return min(self.improvement, self.observed_improvement) >= CLOSE
 
     @property
+    def far(self) -> bool:
+        lower = float(self.bootstraps.lower(self.alpha, self.bootstrap))
+        return not self.adequate and 1 - lower / self.baseline < CLOSE
+
+    @property
     def adequate(self) -> bool:
         return self.close or self.distance <= self.noise
 
@@ -103,11 +116,15 @@ class AlmostFit(Result):
     def warnings(self) -> tuple[str, ...]:
         if self.epsilon_star >= self.distance:
             return self.cautions
-        advice = "use Bootstrap 2" if self.alpha <= 0.5 else "use a smaller α"
+        cause = (
+            "Bootstrap 1 does this when the model is nearly or exactly true, where its theory does "
+            "not hold. Do not rely on it; use Bootstrap 3."
+            if self.alpha <= 0.5
+            else "A confidence under 50% does this. Do not rely on it; use a smaller α."
+        )
         below = (
             f"ε* ({number(self.epsilon_star)}) is below the observed distance "
-            f"({number(self.distance)}). Bootstrap 1 does this when the model is nearly or exactly "
-            f"true, where its theory does not hold. Do not rely on it; {advice}."
+            f"({number(self.distance)}). {cause}"
         )
         return (*self.cautions, below)
 
@@ -121,13 +138,14 @@ class AlmostFit(Result):
         return replace(self, alpha=alpha, bootstrap=bootstrap)
 
     def curve(self, alphas: ArrayLike | None = None) -> pd.DataFrame:
-        """Return ε*(α) in the columns alpha, bootstrap_1 and bootstrap_2.
+        """Return ε*(α) in the columns alpha, bootstrap_1, bootstrap_2 and bootstrap_3.
 
-        Bootstrap 1 is infinite at a level that the number of resamples cannot resolve.
+        The first two bound the distance to the family's best member, and the third that to the
+        fitted model. Bootstrap 1 is infinite at a level that the resamples are too few to resolve.
         """
         levels = np.geomspace(0.001, 0.5, 120) if alphas is None else alphas
         levels = arguments.probabilities("alphas", levels).ravel()
-        bounds = {f"bootstrap_{b}": self.bootstraps.upper(levels, b) for b in (1, 2)}
+        bounds = {f"bootstrap_{b}": self.bootstraps.upper(levels, b) for b in BOOTSTRAPS}
         return pd.DataFrame({"alpha": levels, **bounds})
 
     def pvalue(self, epsilon: float) -> float:
@@ -188,14 +206,15 @@ class AlmostFit(Result):
             )
         if self.observed_improvement >= CLOSE:
             return f"{bound} That is not quite enough to call it close ({gain})."
-        return f"{bound} That is not close ({gain})."
+        return f"{bound} {'That is not' if self.far else 'It is not shown to be'} close ({gain})."
 
     def meaning(self) -> str:
         """Say what ε* means in the data's units, and what G* means."""
         name, size = self.fit.observed.name, self._amount(self.epsilon_star)
+        model = "best member" if self._of_best_member else "model"
         if self.p == 1:
             units = (
-                f"ε* is in the units of {name}: the model's percentiles miss the true ones by at "
+                f"ε* is in the units of {name}: the {model}'s percentiles miss the true ones by at "
                 f"most {size} on average."
             )
         else:
@@ -207,21 +226,26 @@ class AlmostFit(Result):
                 f"between two CDFs that differ by {number(100 * gap, 2)} percentage points along "
                 f"a stretch of length {number(length)}, and agree elsewhere."
             )
-        if self.improvement < 0:
-            return (
-                f"{units} G* is below 0: the model is not shown to beat a single value, the mean."
-            )
-        return (
-            f"{units} G* says that the model removes at least {percent(self.improvement)} of the "
-            f"error of taking every value to be the mean; {percent(CLOSE)} counts as close."
+        gain = (
+            f"G* is below 0: the {model} is not shown to beat a single value, the mean."
+            if self.improvement < 0
+            else f"G* says that the {model} removes at least {percent(self.improvement)} of the "
+            f"error of taking every value in this sample to be the mean; {percent(CLOSE)} counts "
+            "as close."
         )
+        if self._of_best_member:
+            gain += (
+                " The best member is the fit that endless data would give. For the model fitted "
+                f"here, Bootstrap 3 gives ε* = {self._amount(self.at(bootstrap=3).epsilon_star)}."
+            )
+        return f"{units} {gain}"
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each bootstrap: distance, ε*, G and G*."""
-        bounds = np.array([self.bootstraps.upper(self.alpha, b) for b in (1, 2)])
+        bounds = np.array([self.bootstraps.upper(self.alpha, b) for b in BOOTSTRAPS])
         return pd.DataFrame(
             {
-                "bootstrap": [1, 2],
+                "bootstrap": BOOTSTRAPS,
                 "distance": self.distance,
                 "epsilon_star": bounds,
                 "observed_improvement": self.observed_improvement,
@@ -233,7 +257,7 @@ class AlmostFit(Result):
         """Return the result in the types of JSON."""
         names = (
             *("p", "alpha", "bootstrap", "distance", "epsilon_star", "baseline", "noise"),
-            *("observed_improvement", "improvement", "close", "adequate"),
+            *("observed_improvement", "improvement", "close", "far", "adequate", "long_tailed"),
             *("replicates", "failed", "seed", "notes", "warnings"),
         )
         data = {"n": self.fit.observed.n, "resolution": self.fit.observed.resolution}
@@ -247,9 +271,21 @@ class AlmostFit(Result):
     def _amount(self, distance: float, digits: int = 3) -> str:
         return f"{number(distance, digits)} {self.fit.observed.unit if self.p == 1 else ''}".strip()
 
+    @property
+    def _of_best_member(self) -> bool:
+        return self.bootstrap != 3 and not self.fit.model.specified
+
     def _subject(self) -> str:
         model = self.fit.model
+        if self._of_best_member:
+            return f"the best member of the {model.family.title} family"
         return f"the {'given' if model.specified else 'fitted'} {model.family.title} model"
+
+    def _display(self) -> pd.DataFrame:
+        frame = self.to_frame()
+        if not self.fit.model.specified:
+            frame.insert(1, "bounds", [BOUNDED[each] for each in BOOTSTRAPS])
+        return frame
 
     def _headline(self) -> str:
         return f"{self.sentence()}\n{self.meaning()}"
@@ -259,13 +295,13 @@ def checked_level(alpha: float, bootstrap: int, resamples: int) -> tuple[float, 
     """Check a level and a bootstrap, of which the first needs enough resamples for the level."""
     alpha, bootstrap = (
         checks.probability("alpha", alpha),
-        checks.whole("bootstrap", bootstrap, 1, 2),
+        checks.whole("bootstrap", bootstrap, 1, 3),
     )
     if bootstrap == 1 and not can_reject(resamples, alpha):
         needed = number(float(checks.fewest_replicates(alpha)))
         raise GofError(
             f"At α = {alpha:g}, Bootstrap 1 needs at least {needed} resamples, and there are "
-            f"{resamples:,}. Ask for more replicates, or use Bootstrap 2."
+            f"{resamples:,}. Ask for more replicates, or use Bootstrap 3."
         )
     return alpha, bootstrap
 

@@ -40,5 +40,5 @@ def growth_figure(growth: Growth) -> go.Figure:
     return theme.captioned(
         figure,
         f"With {growth.sizes[-1]:,} values, {p} and ε* = {growth.bounds[-1]:.3f}. "
-        f"The true distance is {growth.distance:.3f}.",
+        f"The true distance of the best normal is {growth.distance:.3f}.",
     )

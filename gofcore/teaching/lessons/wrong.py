@@ -37,7 +37,10 @@ _simulating = threading.Lock()
 
 @dataclass(frozen=True, eq=False)
 class Growth:
-    """Anderson–Darling p-values and L¹ bounds for the first `sizes` values of one long sample."""
+    """Anderson–Darling p-values and L¹ bounds for the first `sizes` values of one long sample.
+
+    The bounds are for each size's own fit; `distance` is that of the best normal, which they near.
+    """
 
     sizes: tuple[int, ...]
     pvalues: tuple[float, ...]

@@ -210,8 +210,8 @@ def _size_sentence(curve: PowerCurve, target: float) -> str:
 
 
 def _margin_sentence(result: AlmostPower) -> str:
-    margin = result.margin(_USUAL_POWER)
-    if margin is None:
+    margin, fitted = (result.margin(_USUAL_POWER, bootstrap) for bootstrap in (2, 3))
+    if margin is None or fitted is None:
         return "Too many of these samples give no bound for any margin to be shown reliably."
     truth = (
         "The true distance may be infinite"
@@ -220,7 +220,7 @@ def _margin_sentence(result: AlmostPower) -> str:
     )
     return (
         f"{truth}. With {result.n:,} values, {percent(_USUAL_POWER)} of samples show it to be "
-        f"below {number(margin)}."
+        f"below {number(margin)}, and their own fit to be within {number(fitted)}."
     )
 
 

@@ -29,9 +29,10 @@ LESSON = Lesson(
             Sooner or later the test (here Anderson–Darling) rejects, and from then on it only
             grows surer. Yet the model is no worse than it was.
 
-            So ask *how wrong* it is. The distance is the area between the true CDF and the model's.
-            With 95% confidence it is below $\varepsilon^*$ (Baíllo and Cárcamo, 2024), and more
-            data make that bound tighter. Whether it is close enough is for you to say.
+            So ask *how wrong* it is. The distance is the area between the true CDF and the fitted
+            one. With 95% confidence it is below $\varepsilon^*$ (after Baíllo and Cárcamo, 2024).
+            More data improve the fit and tighten the bound, down to the distance of the best normal
+            there is. Whether that is close enough is for you to say.
             """,
             "Slide the degrees of freedom to ∞, where the normal model is exactly right.",
             r"""
