@@ -13,6 +13,7 @@ from gofcore import GofError
 from gofcore.analysis.fit.fitting import fit
 from gofcore.models.mixture.derivatives import BLOCK, evaluate
 from gofcore.models.mixture.family import NormalMixture
+from gofcore.models.mixture.kernel_batch import KernelBatch
 from gofcore.models.parsing import as_model
 from gofcore.recording.base import EXACT
 from gofcore.recording.batch import Batch
@@ -76,6 +77,7 @@ def test_kernel_matches_the_likelihood_and_its_numerical_derivatives(step):
         return family.loglik(batch, theta)[0] + 600 * np.log(weights.sum())
 
     assert found == pytest.approx(loglik(np.zeros(9)), abs=1e-7)
+    assert KernelBatch.of(batch).logliks(THREE) == pytest.approx(found)
     moves = 1e-3 * np.eye(9)
     slopes = [(loglik(a) - loglik(-a)) / 2e-3 for a in moves]
     bends = [
@@ -95,7 +97,7 @@ def test_old_faithful_reaches_the_fit_of_mclust(waiting):
     assert not fitted.warnings
 
 
-@pytest.mark.parametrize("k", [1, 2, 3, 4, 5])
+@pytest.mark.parametrize("k", [1, 2, 3])
 def test_galaxies_reach_the_best_of_many_starts_of_scikit_learn(galaxies, k):
     x = galaxies[:, None]
     starts = [(how, seed) for how in ("k-means++", "random_from_data") for seed in range(12)]
@@ -114,9 +116,45 @@ def test_galaxies_reach_the_best_of_many_starts_of_scikit_learn(galaxies, k):
 @pytest.mark.parametrize("resolution", [0, 1])
 def test_more_components_fit_no_worse_and_do_not_collapse_onto_ties(waiting, resolution):
     fits = [fit(waiting, f"normal_mixture(k={k})", resolution=resolution) for k in range(1, 6)]
-    assert (np.diff([each.loglik for each in fits]) > 0).all()
+    assert (np.diff([each.loglik for each in fits]) > -1e-6).all()
     assert min(components(each)[2].min() for each in fits) > 0.5
-    assert not any(each.warnings for each in fits)
+    assert not any(each.warnings for each in fits[:3])
+
+
+def sd_ratios(theta, n, samples):
+    family = NormalMixture(2)
+    rows = family.draw(np.random.default_rng(n), np.array([theta], dtype=float), samples, n)
+    sds = family.estimate(Batch(rows), np.full(6, np.nan))[:, 2::3]
+    return sds.min(axis=1) / sds.max(axis=1)
+
+
+def test_values_that_lie_together_by_chance_get_no_narrow_component():
+    assert np.mean(sd_ratios([0.7, 0, 1, 0.3, 2.5, 1], 100, 150) < 0.15) <= 0.03
+
+
+@pytest.mark.parametrize("narrow", [[0.2, 0, 0.1], [0.1, 1, 0.02], [0.05, 4, 0.1]])
+def test_a_real_narrow_component_keeps_its_sd(narrow):
+    ratios = sd_ratios([1 - narrow[0], 0, 1, *narrow], 400, 15)
+    assert ratios.max() < 2 * narrow[2]
+    assert np.median(ratios) == pytest.approx(narrow[2], rel=0.2)
+
+
+def test_a_stray_value_gets_a_wide_component_in_the_fit_and_in_its_replicates():
+    x = np.append(stats.norm.ppf((np.arange(99) + 0.5) / 99), 5.0)
+    fitted = fit(x, "normal_mixture(k=2)", resolution=0)
+    _, means, sds = components(fitted)
+    assert (means[1], sds[1] / sds[0]) == pytest.approx((5, 0.5), abs=0.02)
+    assert "kept about half as wide" in fitted.warnings[0]
+    assert fitted.loglik == pytest.approx(np.log(fitted.pdf(x)).sum())
+    refits = fitted.model.estimate(fitted.source.draw(np.random.default_rng(0), 50), fitted.theta)
+    assert refits[:, 2::3].min() >= 0.99 * sds[1]
+
+
+def test_components_that_coincide_are_named():
+    family, x = NormalMixture(2), stats.norm.ppf((np.arange(50) + 0.5) / 50)
+    twins = np.array([[0.5, 0, x.std(), 0.5, 0, x.std()]])
+    (caution,) = family.cautions(Batch(x[None]), np.full(6, np.nan), twins)
+    assert "Components 1 and 2 are the same" in caution
 
 
 def test_a_point_mass_among_other_values_gets_no_spike(data_folder):

@@ -246,3 +246,17 @@ def evaluate(
         total += _block_loglik(counts[start:stop], terms, work)
         _add_derivatives(terms, work, stop - start, gradient, information)
     return total
+
+
+@kernel
+def logliks_only(values: Floats, counts: Floats, halves: Floats, theta: Floats) -> Floats:
+    """Return one sample's log-likelihood at each row of `theta`, without the derivatives."""
+    terms, work = np.empty((theta.shape[1] // 3, 7, BLOCK)), np.empty((4, BLOCK))
+    totals = np.full(len(theta), -counts.sum() * math.log(2 * math.pi) / 2)
+    widest = halves.max()
+    for row in range(len(theta)):
+        for start in range(0, len(values), BLOCK):
+            stop = min(start + BLOCK, len(values))
+            _block_terms(values[start:stop], halves[start:stop], widest, theta[row], terms, work)
+            totals[row] += _block_loglik(counts[start:stop], terms, work)
+    return totals

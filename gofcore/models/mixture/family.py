@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
-from gofcore import checks, formatting, limits
+from gofcore import checks, limits
 from gofcore.arrays import Floats
 from gofcore.models.family import Family, Parameter, columns, quiet
-from gofcore.models.mixture.search import KernelBatch, best_fit
+from gofcore.models.mixture import spurious
+from gofcore.models.mixture.cautions import cautions
+from gofcore.models.mixture.kernel_batch import KernelBatch
+from gofcore.models.mixture.search import best_fit
 from gofcore.recording.batch import Batch
 
 _LOG_ROOT_2PI = math.log(2 * math.pi) / 2
@@ -148,31 +151,18 @@ class NormalMixture(Family):
             theta = np.array([best_fit(sample, fixed) for sample in rows])
         else:
             starts = np.broadcast_to(np.where(free, start, fixed), (batch.size, len(fixed)))
-            theta, logliks = KernelBatch.of(batch).climb(starts, free, 0, _REFIT_TOLERANCE)
+            theta, logliks = KernelBatch.of(batch).maximise(
+                starts, free, 0, _REFIT_TOLERANCE, spurious.floors(starts, batch.n)
+            )
             theta[~np.isfinite(logliks)] = np.nan
         failed = ~(np.isfinite(theta).all(axis=1) & (theta[:, 2::3] > 0).all(axis=1))
-        theta = _by_mean(np.where(free, theta, fixed), fixed)
+        theta = by_mean(np.where(free, theta, fixed), fixed)
         theta[failed] = np.nan
         return theta
 
     @quiet
     def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
-        sample = KernelBatch.of(batch)
-        spread = float(theta[0, 2::3].max())
-        places = [
-            formatting.position(float(mean), spread)
-            for mean in theta[0, 1::3][sample.on_floor(theta, np.isnan(fixed))[0]]
-        ]
-        if not places:
-            return []
-        subject = "The component at {} is" if len(places) == 1 else "The components at {} are"
-        return [
-            f"{subject.format(formatting.listing(places))} held at the least sd allowed for these "
-            f"data, {formatting.number(float(sample.floors[0]))}. Left free, such a component "
-            "shrinks onto one value, tied or outlying, and the likelihood has no maximum. Read it "
-            "as a point mass; its sd, the AIC and the BIC depend on that floor. Fewer components "
-            "may do."
-        ]
+        return cautions(KernelBatch.of(batch), fixed, theta)
 
 
 def _components(theta: Floats) -> list[tuple[Floats, Floats, Floats]]:
@@ -181,7 +171,7 @@ def _components(theta: Floats) -> list[tuple[Floats, Floats, Floats]]:
     return list(zip(*map(columns, (weights, theta[:, 1::3], theta[:, 2::3])), strict=True))
 
 
-def _by_mean(theta: Floats, fixed: Floats) -> Floats:
+def by_mean(theta: Floats, fixed: Floats) -> Floats:
     """Sort the components by mean, among those that the fixed values do not tell apart."""
     components = theta.reshape(len(theta), -1, 3)
     alike: dict[bytes, list[int]] = {}

@@ -1,4 +1,4 @@
-"""Climb a normal mixture's likelihood from a start to the nearest maximum.
+"""Find the local maximum of a normal mixture's likelihood that a start leads to.
 
 EM (Dempster, Laird and Rubin, 1977) is safe far from a maximum, but needs thousands of steps once
 components overlap. So a few EM steps are followed by Newton's, damped as in Marquardt (1963) by the
@@ -75,7 +75,7 @@ def _rescale_weights(theta: Floats, free: Flags) -> None:
 
 
 @kernel
-def _em_step(theta: Floats, free: Flags, gradient: Floats, n: float, floor: float) -> None:
+def _em_step(theta: Floats, free: Flags, gradient: Floats, n: float, floors: Floats) -> None:
     """Update `theta`. The gradient holds each component's share of Σ 1, Σ z and Σ (z² - 1)."""
     for j in range(0, len(theta), 3):
         share = gradient[j]
@@ -86,7 +86,7 @@ def _em_step(theta: Floats, free: Flags, gradient: Floats, n: float, floor: floa
             theta[j + 1] += theta[j + 2] * shift
             if free[j + 2]:
                 variance = max(1 + gradient[j + 2] / share - shift * shift, 0.0)
-                theta[j + 2] = max(theta[j + 2] * math.sqrt(variance), floor)
+                theta[j + 2] = max(theta[j + 2] * math.sqrt(variance), floors[j // 3])
     _rescale_weights(theta, free)
 
 
@@ -124,7 +124,7 @@ def _newton_step(
     gradient: Floats,
     information: Floats,
     n: float,
-    floor: float,
+    floors: Floats,
     damping: float,
     trial: Floats,
 ) -> float:
@@ -141,7 +141,7 @@ def _newton_step(
     step, normal, slope, metric = sides[0], sides[1], sides[2], sides[3]
     for i in range(size):
         j, kind = i - i % 3, i % 3
-        on_floor = kind == 2 and theta[i] <= floor and gradient[i] < 0
+        on_floor = kind == 2 and theta[i] <= floors[j // 3] and gradient[i] < 0
         if not free[i] or on_floor:
             system[i, i] = 1.0
             continue
@@ -168,19 +168,20 @@ def _newton_step(
     for j in range(0, size, 3):
         trial[j] = theta[j] * math.exp(step[j])
         trial[j + 1] = theta[j + 1] + theta[j + 2] * step[j + 1]
-        trial[j + 2] = max(theta[j + 2] * math.exp(step[j + 2]), floor if free[j + 2] else 0.0)
+        floor = floors[j // 3] if free[j + 2] else 0.0
+        trial[j + 2] = max(theta[j + 2] * math.exp(step[j + 2]), floor)
     _rescale_weights(trial, free)
     return max(gain, 0.0)
 
 
 @kernel
-def _climb_one(
+def _maximise_one(
     values: Floats,
     counts: Floats,
     halves: Floats,
     theta: Floats,
     free: Flags,
-    floor: float,
+    floors: Floats,
     em_steps: int,
     tolerance: float,
 ) -> float:
@@ -197,13 +198,13 @@ def _climb_one(
     loglik = 0.0
     for done in range(em_steps + 1):
         if done:
-            _em_step(theta, free, gradient, n, floor)
+            _em_step(theta, free, gradient, n, floors)
         loglik = evaluate(values, counts, halves, widest, theta, gradient, information, terms, work)
     damping = 1e-3
     for _ in range(_MAX_STEPS):
         gain = -1.0
         while gain < 0 and damping < _MOST_DAMPING:
-            gain = _newton_step(theta, free, gradient, information, n, floor, damping, trial)
+            gain = _newton_step(theta, free, gradient, information, n, floors, damping, trial)
             if gain < 0:
                 damping *= 2
         # A small promise shows convergence only if damping is not what made it small.
@@ -230,7 +231,7 @@ def _climb_one(
 
 
 @kernel
-def climb(
+def maximise(
     values: Floats,
     counts: Floats,
     halves: Floats,
@@ -243,8 +244,8 @@ def climb(
     """Move each row of `theta` to a maximum, and return the log-likelihoods.
 
     Row by row, the samples are `values` with `counts`, in cells of half-width `halves` (0 for exact
-    values); an array with one row is shared by all. A climb ends when a step promises less than
-    `tolerance`. Only `free` parameters move, and no free sd goes below its row of `floors`.
+    values); an array with one row is shared by all. A search ends when a step promises less than
+    `tolerance`. Only `free` parameters move, and no free sd goes below its entry in `floors`.
     """
     logliks = np.empty(len(theta))
     packed = np.empty((3, values.shape[1] + _LANES))
@@ -261,14 +262,14 @@ def climb(
                 size += 1
             for i in range(size):
                 packed[0, i] -= centre
-        start, floor = theta[row], floors[row % len(floors)]
+        start, least = theta[row], floors[row]
         for j in range(0, len(start), 3):
             start[j + 1] -= centre
             if free[j + 2]:
-                start[j + 2] = max(start[j + 2], floor)
+                start[j + 2] = max(start[j + 2], least[j // 3])
         _rescale_weights(start, free)
         sample = packed[0, :size], packed[1, :size], packed[2, :size]
-        logliks[row] = _climb_one(*sample, start, free, floor, em_steps, tolerance)
+        logliks[row] = _maximise_one(*sample, start, free, least, em_steps, tolerance)
         for j in range(0, len(start), 3):
             start[j + 1] += centre
     return logliks

@@ -2,106 +2,91 @@
 
 Components are added one at a time: the best few fits with k - 1 components are split, or given a
 new component at each of several places, beside plain partitions of the sorted values.
+
+The highest maximum is often spurious: a narrow component on a few values that happen to lie
+together. So the maxima are ranked by a penalised likelihood. The penalty only chooses among them,
+and what is maximised is the plain likelihood.
 """
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from gofcore.arrays import Flags, Floats
-from gofcore.models.mixture.maximising import climb, sd_floors
-from gofcore.recording.batch import Batch
-from gofcore.recording.pooling import pool
+from gofcore.models.mixture import spurious
+from gofcore.models.mixture.kernel_batch import KernelBatch
 
-# A large sample is pooled into this many groups for the search, and then for the finalists. Only
-# the winner climbs on all the values.
+# A large sample is pooled into this many groups for the search, and then for the best maxima. Only
+# the very best is refined on all the values.
 _SEARCH_GROUPS, _FINAL_GROUPS = 400, 10_000
-_FINALISTS = 5
+_KEPT_MAXIMA = 5
 _EM_STEPS = 8
 _ROUGH, _FINE = 1e-4, 1e-9
+# Maxima whose log-likelihoods differ by less than this are taken for one.
+_SAME = 1e-2
 _ORDERINGS = 120
 _MANY_TIES = 5
-
-
-@dataclass(frozen=True, eq=False)
-class KernelBatch:
-    """A batch in the form that the kernels take, with the floor on each sample's sds."""
-
-    values: Floats
-    counts: Floats
-    halves: Floats
-    floors: Floats
-
-    @classmethod
-    def of(cls, batch: Batch) -> "KernelBatch":
-        values, halves = batch.low / 2 + batch.high / 2, batch.high / 2 - batch.low / 2
-        counts = np.ones((1, values.shape[1])) if batch.counts is None else batch.counts
-        values, counts, halves = (
-            np.require(a, float, ["C", "W"]) for a in (values, counts, halves)
-        )
-        return cls(values, counts, halves, sd_floors(values, counts, halves))
-
-    def climb(
-        self, starts: Floats, free: Flags, em_steps: int, tolerance: float
-    ) -> tuple[Floats, Floats]:
-        """Return the maximum that each start leads to, and its log-likelihood."""
-        theta = np.array(starts, dtype=float, order="C")
-        data = self.values, self.counts, self.halves
-        return theta, climb(*data, theta, free, self.floors, em_steps, tolerance)
-
-    def pooled(self, groups: int) -> "KernelBatch":
-        """Shorten a single sample to its distinct values, or to about `groups` runs of them."""
-        seen = self.counts[0] > 0
-        values, first = np.unique(self.values[0, seen], return_index=True)
-        counts = np.add.reduceat(self.counts[0, seen], first)
-        means, sizes = pool(values, counts, groups)
-        halves = np.interp(means, values, self.halves[0, seen][first])
-        return KernelBatch(means[None], sizes[None], halves[None], self.floors)
-
-    def on_floor(self, theta: Floats, free: Flags) -> Flags:
-        """Mark the components whose sd the floor holds up."""
-        return free[2::3] & (theta[:, 2::3] <= self.floors[:, None] * (1 + 1e-9))
 
 
 def best_fit(sample: KernelBatch, fixed: Floats) -> Floats:
     """Return the 3k parameters that fit a single sample best; NaN if no start leads anywhere."""
     k, free = len(fixed) // 3, np.isnan(fixed)
     short, longer = sample.pooled(_SEARCH_GROUPS), sample.pooled(_FINAL_GROUPS)
-    fits = np.empty((0, 0))
+    fits = smaller = np.empty((0, 0))
     for order in range(1, k + 1):
-        starts = np.array(list(_starts(short, order, fits))).reshape(-1, 3 * order)
-        fits = _leaders(short, starts, np.ones(3 * order, dtype=bool))
+        smaller = fits
+        starts = np.array(list(_starts(short, order, smaller))).reshape(-1, 3 * order)
+        fits = _best_maxima(short, starts, np.ones(3 * order, dtype=bool), smaller)
     if not free.all():
         # Any of the components found may be the one that a fixed value belongs to.
         bases = [*fits.reshape(-1, k, 3), *_partitions(short, k)]
         starts = np.array([base[order].ravel() for base in bases for order in _orderings(k)])
-        fits = _leaders(short, np.where(free, starts, fixed), free)
-    fits = _leaders(longer, fits, free)
+        smaller = smaller[:0]
+        fits = _best_maxima(short, np.where(free, starts, fixed), free, smaller)
+    fits = _best_maxima(longer, fits, free, smaller)
     if not len(fits):
         return np.full(len(fixed), np.nan)
-    # Rounding error in the log-likelihood grows with n, and no climb can see past it.
-    return sample.climb(fits[:1], free, 0, max(_FINE, 1e-12 * sample.counts.sum()))[0][0]
+    # Rounding error in the log-likelihood grows with n, and no search can see past it.
+    tolerance = max(_FINE, 1e-12 * sample.n)
+    return sample.maximise(fits[:1], free, 0, tolerance, spurious.floors(fits[:1], sample.n))[0][0]
 
 
-def _leaders(sample: KernelBatch, starts: Floats, free: Flags) -> Floats:
-    """Climb from every start, and return the best few distinct maxima."""
-    fits, logliks = sample.climb(starts, free, _EM_STEPS, _ROUGH)
-    merits = _merits(sample, fits, free, logliks)
-    order = np.argsort(-merits, kind="stable")
-    order = order[np.isfinite(merits[order])]
-    distinct = np.diff(merits[order], prepend=np.inf) < -1e-2
-    return fits[order[distinct][:_FINALISTS]]
+def _best_maxima(sample: KernelBatch, starts: Floats, free: Flags, smaller: Floats) -> Floats:
+    """Maximise from every start, and return the best few distinct maxima.
+
+    A maximum with a narrow component on few values competes with one in which that is held wider.
+    `smaller` are the best fits with one component fewer, if any. A maximum that beats them clearly
+    even with its penalty is not spurious, and pays none. One that is less likely comes last.
+    """
+    fits, logliks = sample.maximise(starts, free, _EM_STEPS, _ROUGH)
+    wider = spurious.widened(fits, free, sample.n)
+    floors = spurious.floors(wider, sample.n)
+    wider, lower = sample.maximise(wider, free, 0, _ROUGH, floors)
+    held = np.concatenate([np.zeros(len(fits)), np.sum(wider[:, 2::3] <= floors, axis=1)])
+    fits, logliks = np.concatenate([fits, wider]), np.concatenate([logliks, lower])
+    scores = _without_spikes(sample, fits, free, logliks)
+    penalties = spurious.penalties(fits, free, sample.n) + spurious.HELD_COST * held
+    worse = np.zeros(len(fits), dtype=bool)
+    if len(smaller):
+        before = _without_spikes(sample, smaller, free[3:], sample.logliks(smaller))
+        to_beat = np.max(before - spurious.penalties(smaller, free[3:], sample.n))
+        penalties[(scores - penalties > to_beat + spurious.PLACE_COST) & (held == 0)] = 0
+        worse = scores < before[0] - _SAME
+    scores -= penalties
+    order = np.lexsort((-scores, worse))
+    order = order[np.isfinite(scores[order])]
+    distinct = np.abs(np.diff(scores[order], prepend=np.inf)) > _SAME
+    return fits[order[distinct][:_KEPT_MAXIMA]]
 
 
-def _merits(sample: KernelBatch, fits: Floats, free: Flags, logliks: Floats) -> Floats:
+def _without_spikes(sample: KernelBatch, fits: Floats, free: Flags, logliks: Floats) -> Floats:
     """Return the log-likelihoods, without what a component gains by shrinking onto one value.
 
     A spike on one value can have any likelihood, so it is judged as if it were as wide as the
     heaviest other component. It then wins only where the value lies far from the rest.
     """
-    merits, spikes = logliks.copy(), sample.on_floor(fits, free)
+    scores, spikes = logliks.copy(), sample.on_floor(fits, free)
     spikes |= free[2::3] & _on_ties(sample, fits)
     for row in np.flatnonzero(spikes.any(axis=1) & ~spikes.all(axis=1)):
         weights, means, sds = fits[row].reshape(-1, 3).T[:, :, None]
@@ -110,8 +95,8 @@ def _merits(sample: KernelBatch, fits: Floats, free: Flags, logliks: Floats) -> 
         both = np.hypot(both, sample.halves / np.sqrt(3))
         logs = np.log(weights / both) - ((sample.values - means) / both) ** 2 / 2
         narrow, wide = np.logaddexp.reduce(logs, axis=1) @ sample.counts[0]
-        merits[row] -= max(narrow - wide, 0)
-    return merits
+        scores[row] -= max(narrow - wide, 0)
+    return scores
 
 
 def _on_ties(sample: KernelBatch, fits: Floats) -> Flags:
@@ -141,8 +126,8 @@ def _starts(sample: KernelBatch, k: int, smaller: Floats) -> Iterator[Floats]:
                 left = [weight / 2, mean - shift * sd, first * sd]
                 right = [weight / 2, mean + shift * sd, second * sd]
                 yield np.vstack([others, left, right])
-        for newcomer in _newcomers(sample, components, thorough=rank == 0):
-            yield np.vstack([components, newcomer])
+        for new in _new_components(sample, components, thorough=rank == 0):
+            yield np.vstack([components, new])
 
 
 def _partitions(sample: KernelBatch, k: int) -> Iterator[Floats]:
@@ -170,7 +155,7 @@ def _component(sample: KernelBatch, run: slice) -> tuple[float, float, float]:
     return weight, values[0] + length * mean, max(length * sd, sample.floors[0])
 
 
-def _newcomers(sample: KernelBatch, components: Floats, *, thorough: bool) -> Floats:
+def _new_components(sample: KernelBatch, components: Floats, *, thorough: bool) -> Floats:
     """Return new components for the runs of values that the present ones explain least.
 
     Runs of 2, 4, 8, ... neighbours are scored by the likelihood ratio of their count against the
