@@ -9,7 +9,7 @@ from scipy import stats
 
 from gofcore.analysis.use_fit.use_fit import use_fit
 from gofcore.arrays import Floats
-from gofcore.calibration.implicit import Draws
+from gofcore.calibration.draws import Draws
 from gofcore.calibration.replicates import simulate
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model

@@ -1,4 +1,4 @@
-"""Draws of the parameters whose quantiles are confidence limits, for them and for any function.
+"""The implicit bootstrap: the parameters that could have given the observed fit.
 
 The ordinary bootstrap asks what would be estimated if the fit were true, and its intervals are too
 short and lopsided in small samples. The implicit bootstrap (Orso, Karemera, Victoria-Feser and
@@ -10,19 +10,14 @@ it gives Student's interval for a normal mean, and close to exact for the others
 from __future__ import annotations
 
 from concurrent.futures import Executor
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.calibration.parameter_scales import ParameterScales
-from gofcore.calibration.replicates import simulate
-from gofcore.calibration.running import Progress, chunk_rows, run_chunks, share
+from gofcore.calibration.running import Progress, chunk_rows, run_chunks
 from gofcore.calibration.source import Source
-
-LARGEST_SOLVED = 1_000
-"""For more values than this, the search's first step is as good as its last."""
 
 _MOST_STEPS = 12
 # Distances are in bootstrap standard errors of the estimate.
@@ -32,62 +27,29 @@ _NEARLY_SOLVED = 0.3
 _MOST_UNSOLVED = 0.1
 
 
-@dataclass(frozen=True, eq=False)
-class Draws:
-    """Rows of parameters; how they were found; and how many were lost to failed fits."""
-
-    theta: Floats
-    method: str
-    failed: int
-
-
-def parameter_draws(
+def implicit_draws(
     source: Source,
+    scales: ParameterScales,
     replicates: int,
-    *,
     seed: int,
-    progress: Progress | None = None,
-    executor: Executor | None = None,
-) -> Draws:
-    """Return the best draws that the model allows.
-
-    They are implicit, or reflected about the fit for a large sample. Where the reverse question has
-    no single answer (mixtures, estimates at a limit of the family) they are the ordinary refits.
-    """
-    model, theta, n = source.model, source.theta, source.n
-    if model.specified:
-        return Draws(theta, "none", 0)
-    refits = simulate(
-        [],
-        source,
-        replicates,
-        seed=seed,
-        progress=share(progress, 0, 0.25 if n <= LARGEST_SOLVED else 1),
-        executor=executor,
-    )
-    ordinary = Draws(refits.theta, "percentile", refits.failed)
-    with np.errstate(all="ignore"):
-        scales = ParameterScales.of(model, theta, refits.theta)
-        if scales is None:
-            return ordinary
-        if n > LARGEST_SOLVED:
-            reflected = 2 * scales.places(theta) - scales.places(refits.theta)
-            return Draws(scales.parameters(reflected), "basic", refits.failed)
+    progress: Progress | None,
+    executor: Executor | None,
+) -> Floats | None:
+    """Return a row for each replicate that could be fitted; None if the search fails too often."""
     parts = run_chunks(
         partial(_solve, source, scales),
         replicates,
-        chunk_rows(n),
+        chunk_rows(source.n),
         seed=seed,
         stream=1,
-        progress=share(progress, 0.25, 1),
+        progress=progress,
         executor=executor,
     )
     solutions, misses = map(np.concatenate, zip(*parts, strict=True))
     if np.mean(misses > _NEARLY_SOLVED) > _MOST_UNSOLVED:
-        return ordinary
+        return None
     # An unsolved search has run far out, and dropping it would shorten the intervals.
-    fitted = np.isfinite(misses)
-    return Draws(solutions[fitted], "implicit", int(np.sum(~fitted)))
+    return np.asarray(solutions[np.isfinite(misses)])
 
 
 def _solve(

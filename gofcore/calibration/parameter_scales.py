@@ -8,10 +8,9 @@ import numpy as np
 
 from gofcore.arrays import Flags, Floats
 from gofcore.models.model import Model
-from gofcore.models.solver.coordinates import Link, natural_link
+from gofcore.models.solver.coordinates import RECIPROCAL, Link, natural_link
 
-_RECIPROCAL = Link(np.reciprocal, np.reciprocal)
-_MOST_PARAMETERS = 3
+MOST_PARAMETERS = 3
 _RUNAWAY = 1000.0  # A refit this many times the estimate is on its way to a limit at infinity.
 _MOST_PILED = 0.05
 
@@ -34,7 +33,7 @@ class ParameterScales:
     def of(cls, model: Model, theta: Floats, refits: Floats) -> ParameterScales | None:
         """Return the scales; or None if the fit is too irregular to be traced back along them."""
         free = {j: p for j, p in enumerate(model.family.parameters) if p.name in model.free}
-        if len(free) > _MOST_PARAMETERS or any(p.integer for p in free.values()):
+        if len(free) > MOST_PARAMETERS or any(p.integer for p in free.values()):
             return None
         links, floor = {}, np.full(len(free), -np.inf)
         for k, (j, parameter) in enumerate(free.items()):
@@ -44,7 +43,7 @@ class ParameterScales:
                 parameter.role == "shape" and parameter.low == 0 and parameter.high == np.inf
             )
             if positive_shape and largest > _RUNAWAY * np.quantile(refits[:, j], 0.1):
-                links[j], floor[k] = _RECIPROCAL, 1 / largest
+                links[j], floor[k] = RECIPROCAL, 1 / largest
         scales = cls(theta, links, floor, np.ones(len(free)))
         target, places = scales.places(theta), scales.places(refits)
         errors = np.subtract(*np.quantile(places, [0.84, 0.16], axis=0)) / 2

@@ -58,6 +58,8 @@ class Parameter:
     meaning: str = ""
     role: Literal["location", "scale", "shape"] = "shape"
     integer: bool = False
+    #: For a shape whose limit at infinity is a distribution too, the value that stands for it.
+    limit: float | None = None
 
     def admits(self, value: float) -> bool:
         """Say whether the parameter can take this value."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from gofcore.arrays import Floats
+from gofcore.recording.batch import Batch
 
 
 def pool(values: Floats, counts: Floats, groups: int) -> tuple[Floats, Floats]:
@@ -27,3 +28,15 @@ def pool(values: Floats, counts: Floats, groups: int) -> tuple[Floats, Floats]:
     sizes = np.add.reduceat(counts, starts)
     offsets = values - np.repeat(values[starts], np.diff(starts, append=len(values)))
     return values[starts] + np.add.reduceat(offsets * counts, starts) / sizes, sizes
+
+
+def pooled(batch: Batch, groups: int) -> Batch:
+    """Shorten a single sample to about `groups` observations. Its extremes stay as they are."""
+    values = batch.values[0]
+    if len(values) <= groups + 2 or not np.isfinite(batch.high - batch.low).all():
+        return batch
+    counts = np.ones(len(values)) if batch.counts is None else batch.counts[0]
+    means, sizes = pool(values[1:-1], counts[1:-1], groups)
+    means = np.concatenate([values[:1], means, values[-1:]])
+    sizes = np.concatenate([counts[:1], sizes, counts[-1:]])
+    return batch.mapped(lambda part: np.interp(means, values, part[0])[None], sizes[None])

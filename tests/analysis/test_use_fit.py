@@ -76,15 +76,18 @@ def test_degrees_of_freedom_may_reach_their_limit():
     x = stats.t.ppf((np.arange(80) + 0.5) / 80, 8)
     found = use_fit(x, "student_t", replicates=199)
     low, high = found.intervals["df"]
-    assert found.method == "implicit"
     assert 1 < low < 8
     assert high > 1000
+    assert "Not determined by these data: df." in found.warnings[-1]
 
 
-@pytest.mark.parametrize("model", ["normal_mixture(k=2)", "student_t"])
-def test_irregular_fits_fall_back_and_say_so(waiting, model):
+@pytest.mark.parametrize(
+    ("model", "method"),
+    [("normal_mixture(k=2)", "posterior"), ("student_t", "posterior"), ("binomial", "percentile")],
+)
+def test_irregular_fits_get_another_method_and_say_so(waiting, model, method):
     found = use_fit(waiting, model, replicates=99)
-    assert found.method == "percentile"
+    assert found.method == method
     assert "approximate" in repr(found)
     answer = found.percentile(90)
     assert answer.interval[0] < answer.estimate < answer.interval[1]

@@ -15,7 +15,7 @@ from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.use_fit.answers import Answering
 from gofcore.analysis.use_fit.ensemble import Ensemble, pooled_limits
 from gofcore.arrays import Floats
-from gofcore.calibration.implicit import Draws
+from gofcore.calibration.draws import Draws
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -31,7 +31,8 @@ class FitIntervals(Answering):
     band
         The multiscale band behind the model-free intervals.
     method
-        The bootstrap: "implicit", "basic" or "percentile"; "none" if nothing was fitted.
+        The "implicit", "basic" or "percentile" bootstrap, or the "posterior"; "none" if nothing
+        was fitted.
     """
 
     fit: Fit
@@ -66,6 +67,12 @@ class FitIntervals(Answering):
     def notes(self) -> tuple[str, ...]:
         if self.fit.model.specified:
             return ("Every parameter is fixed, so the model's answers have no interval.",)
+        if self.method == "posterior":
+            return (
+                f"Intervals from {self.replicates:,} draws of the parameters in proportion to "
+                "their likelihood (the posterior under a weak prior), because a bootstrap's would "
+                "be too short for this fit. Their level is approximate.",
+            )
         notes = [f"Intervals by the {self.method} bootstrap, from {self.replicates:,} replicates."]
         if self.method == "percentile":
             notes.append("They are approximate for this fit, and may be somewhat too short.")
@@ -75,7 +82,15 @@ class FitIntervals(Answering):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys([*self.fit.observed.warnings, *self.fit.warnings]))
+        found = [*self.fit.observed.warnings, *self.fit.warnings]
+        if names := self.draws.undetermined:
+            found.append(
+                f"Not determined by these data: {formatting.listing(names, 9)}. Quite different "
+                "values fit about as well, perhaps even some outside the limits shown. Percentiles "
+                "and chances within the data's range depend far less on that. More values, a fixed "
+                "parameter or a simpler model would help."
+            )
+        return tuple(dict.fromkeys(found))
 
     def limits(self, drawn: Floats) -> Floats:
         """Return the lower and upper limit for each column of values of the draws.

@@ -15,7 +15,7 @@ from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.analysis.use_fit.intervals import FitIntervals
 from gofcore.arrays import Seed
-from gofcore.calibration.implicit import parameter_draws
+from gofcore.calibration.draws import parameter_draws
 from gofcore.calibration.running import Progress, checked_progress, share
 from gofcore.errors import GofError
 from gofcore.models.model import Model
@@ -107,7 +107,12 @@ def use_fit(
         part = share(progress, start, stop)
         try:
             draws = parameter_draws(
-                fitted.source, count, seed=seed, progress=part, executor=executor
+                fitted.source,
+                fitted.observed.batch(),
+                count,
+                seed=seed,
+                progress=part,
+                executor=executor,
             )
         except GofError as refusal:
             if not several:

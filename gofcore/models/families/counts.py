@@ -159,7 +159,7 @@ class NegativeBinomial(CountFamily):
     name, title = "negative_binomial", "negative binomial"
     use = "counts that vary more than Poisson counts"
     parameters = (
-        Parameter("size", 0, meaning="the variance is mean + mean² / size"),
+        Parameter("size", 0, meaning="the variance is mean + mean² / size", limit=1e9),
         Parameter("mean", 0, 1e15, "the mean"),
     )
     example = (3.0, 6.0)

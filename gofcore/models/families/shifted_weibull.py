@@ -1,5 +1,7 @@
 """The Weibull family with a threshold."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gofcore.arrays import Flags, Floats, Ints
@@ -46,7 +48,11 @@ def _from_mirror(theta: Floats) -> Floats:
 class ShiftedWeibull(MovingEnd):
     name, title = "shifted_weibull", "shifted Weibull"
     use = "lifetimes or strengths with a guaranteed minimum"
-    parameters = (THRESHOLD, Weibull.parameters[1], Weibull.parameters[0])
+    parameters = (
+        THRESHOLD,
+        Weibull.parameters[1],
+        replace(Weibull.parameters[0], limit=_MAX_SHAPE),
+    )
     example = (10.0, 5.0, 2.5)
     carriers = (0,)
 

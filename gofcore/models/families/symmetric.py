@@ -148,7 +148,9 @@ class StudentT(LocationScale):
     parameters = (
         LOCATION,
         SCALE,
-        Parameter("df", 0, meaning="degrees of freedom: the fewer, the heavier the tails"),
+        Parameter(
+            "df", 0, meaning="degrees of freedom: the fewer, the heavier the tails", limit=_MOST_DF
+        ),
     )
     example = (10.0, 2.0, 5.0)
     warms = True

@@ -21,6 +21,7 @@ class Link(NamedTuple):
 IDENTITY = Link(np.positive, np.positive)
 LOG = Link(np.log, np.exp)
 LOGIT = Link(special.logit, special.expit)
+RECIPROCAL = Link(np.reciprocal, np.reciprocal)
 
 
 def natural_link(parameter: Parameter) -> Link:

@@ -1,0 +1,109 @@
+"""Draws of the parameters whose quantiles are confidence limits, for them and for any function."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gofcore.arrays import Floats
+from gofcore.calibration.end_points import fitted_ends, with_safe_ends
+from gofcore.calibration.implicit import implicit_draws
+from gofcore.calibration.parameter_scales import ParameterScales
+from gofcore.calibration.posterior import posterior_draws
+from gofcore.calibration.priors import FlatPrior, MixturePrior, Prior
+from gofcore.calibration.replicates import simulate
+from gofcore.calibration.running import Progress, share
+from gofcore.calibration.source import Source
+from gofcore.models.family import quiet
+from gofcore.recording.batch import Batch
+
+LARGEST_SOLVED = 1_000
+"""For more values than this, the implicit bootstrap's first step is as good as its last."""
+
+# A family's limit is within reach when this share of the refits come within this factor of it.
+_MOST_AT_LIMIT, _NEAR_LIMIT = 0.01, 1e-4
+_STREAM = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Rows of parameters; how they were found; and how many were lost to failed fits.
+
+    `undetermined` names the parameters about which the data say next to nothing.
+    """
+
+    theta: Floats
+    method: str
+    failed: int
+    undetermined: tuple[str, ...] = ()
+
+
+@quiet
+def parameter_draws(
+    source: Source,
+    batch: Batch,
+    replicates: int,
+    *,
+    seed: int,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> Draws:
+    """Return the best draws that the model allows, for the sample that `source` was fitted to.
+
+    They are implicit, or reflected about the fit for a large sample. Where the fit does not move
+    smoothly with the parameters, they come from the posterior. Ordinary refits are the last resort.
+    """
+    model, theta = source.model, source.theta
+    if model.specified:
+        return Draws(theta, "none", 0)
+    rng = np.random.default_rng([seed, _STREAM])
+    if not (source.recording.losses and fitted_ends(model, theta)):
+        return _after_refits(source, batch, replicates, rng, seed, progress, executor)
+    # Such a fit sticks to the edge of a cell, so its refits are of no use.
+    draws = _posterior(FlatPrior.of(model, theta, batch), batch, replicates, rng, progress)
+    draws = draws or _after_refits(source, batch, replicates, rng, seed, progress, executor)
+    return replace(draws, theta=with_safe_ends(model, draws.theta, batch, rng))
+
+
+def _after_refits(
+    source: Source,
+    batch: Batch,
+    replicates: int,
+    rng: np.random.Generator,
+    seed: int,
+    progress: Progress | None,
+    executor: Executor | None,
+) -> Draws:
+    """Refit samples drawn from the fit, and choose the method by how those refits behave."""
+    model, theta, large = source.model, source.theta, source.n > LARGEST_SOLVED
+    first = 0.8 if large else 0.25
+    refits = simulate(
+        [], source, replicates, seed=seed, progress=share(progress, 0, first), executor=executor
+    )
+    mixture = MixturePrior.of(model, theta, batch, refits.theta)
+    limits = np.array([parameter.limit or np.inf for parameter in model.family.parameters])
+    at_limit = (refits.theta > _NEAR_LIMIT * limits)[:, np.isnan(model.template)].any(axis=1)
+    regular = mixture is None and at_limit.mean() <= _MOST_AT_LIMIT
+    if regular and (scales := ParameterScales.of(model, theta, refits.theta)):
+        if large:
+            reflected = 2 * scales.places(theta) - scales.places(refits.theta)
+            return Draws(scales.parameters(reflected), "basic", refits.failed)
+        part, first = share(progress, first, 0.9), 0.9
+        solved = implicit_draws(source, scales, replicates, seed, part, executor)
+        if solved is not None:
+            return Draws(solved, "implicit", replicates - len(solved))
+    prior = mixture or FlatPrior.of(model, theta, batch)
+    found = _posterior(prior, batch, replicates, rng, share(progress, first, 1))
+    return found or Draws(refits.theta, "percentile", refits.failed)
+
+
+def _posterior(
+    prior: Prior | None,
+    batch: Batch,
+    size: int,
+    rng: np.random.Generator,
+    progress: Progress | None,
+) -> Draws | None:
+    if prior is None or (theta := posterior_draws(prior, batch, size, rng, progress)) is None:
+        return None
+    return Draws(theta, "posterior", 0, prior.undetermined(theta))

@@ -1,0 +1,122 @@
+"""Draws for irregular fits, against exact limits and against integration on a grid."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from gofcore import fit, use_fit
+from gofcore.calibration import chains
+from gofcore.calibration.end_points import fitted_ends
+from gofcore.calibration.posterior import posterior_draws
+from gofcore.calibration.priors import FlatPrior
+from gofcore.models.family import quiet
+from gofcore.models.parsing import as_model
+
+MANY = 3999
+# Successive draws of a chain are correlated, which about doubles the variance.
+TAILS = pytest.approx([0.025, 0.975], abs=3.5 * np.sqrt(2 * 0.025 * 0.975 / MANY))
+
+
+def limits(drawn):
+    return np.quantile(drawn, [0.025, 0.975])
+
+
+@quiet
+def posterior(x, model):
+    fitted = fit(x, model, resolution=0)
+    batch = fitted.observed.batch()
+    prior = FlatPrior.of(fitted.model, fitted.theta, batch)
+    return posterior_draws(prior, batch, MANY, np.random.default_rng(0), None)
+
+
+def test_chains_find_scales_and_correlations_from_a_poor_start():
+    law = stats.multivariate_normal([0, 0, 0], [[1, 9.5, 0], [9.5, 100, 0], [0, 0, 0.01]])
+    rng = np.random.default_rng(0)
+    drawn = chains.sample(law.logpdf, rng.normal(0, 0.3, (500, 3)), MANY, rng)
+    for column, sd in zip(drawn.T, (1, 10, 0.1), strict=True):
+        assert stats.norm.cdf(limits(column) / sd) == TAILS
+
+
+@pytest.mark.parametrize("n", [8, 3000])
+def test_the_posterior_of_a_normal_gives_the_exact_intervals(n):
+    x = np.random.default_rng(n).normal(1e6, 0.01, n)
+    mean, sd = posterior(x, "normal").T
+    assert stats.t.cdf((limits(mean) - x.mean()) / stats.sem(x), n - 1) == TAILS
+    assert stats.chi2.sf(n * x.var() / limits(sd) ** 2, n - 1) == TAILS
+
+
+def test_the_posterior_of_a_shape_matches_integration_on_a_grid():
+    x = stats.t.ppf((np.arange(40) + 0.5) / 40, 1.5)
+    location, log_scale, share = np.meshgrid(
+        np.linspace(-1, 1, 21), np.linspace(-1.3, 1.3, 27), np.arange(0.01, 0.8, 0.02)
+    )
+    law = stats.t(1 / share[..., None] - 1, location[..., None], np.exp(log_scale[..., None]))
+    mass = np.exp(law.logpdf(x).sum(axis=-1)).sum(axis=(0, 1))
+    found = limits(1 / (1 + posterior(x, "student_t")[:, 2]))
+    assert np.interp(found, share[0, 0] + 0.01, mass.cumsum() / mass.sum()) == TAILS
+
+
+def test_a_rounded_threshold_gets_the_limits_of_clopper_and_pearson():
+    x = np.round(10.2 + stats.expon.ppf((np.arange(60) + 0.5) / 60, scale=4))
+    found = use_fit(x, "shifted_exponential(scale=4)", resolution=1, replicates=MANY)
+    shares = stats.expon.cdf(10.5 - np.array(found.intervals["threshold"]), scale=4)
+    count = np.sum(x == 10)
+    assert [
+        stats.binom.cdf(count, 60, shares[0]),
+        stats.binom.cdf(count - 1, 60, shares[1]),
+    ] == TAILS
+
+
+@pytest.mark.parametrize(
+    ("truth", "end"),
+    [
+        ("shifted_exponential(threshold=10.5, scale=5)", "threshold"),
+        ("pareto(shape=2, scale=10.5)", "scale"),
+        ("uniform(low=0, high=10.5)", "high"),
+        ("generalized_pareto(location=10.5, scale=5, shape=0.1)", "location"),
+    ],
+)
+def test_an_end_on_the_edge_of_a_cell_is_inside_its_interval(truth, end):
+    model = as_model(truth)
+    x = model.family.ppf((np.arange(500)[None] + 0.5) / 500, model.template[None])[0]
+    low, high = use_fit(np.round(x), model.family.name, replicates=399).intervals[end]
+    assert 10.2 < low < 10.5 < high < 10.8
+
+
+@pytest.mark.parametrize(
+    ("model", "theta", "ends"),
+    [
+        ("uniform", [0, 1], {0: 0, -1: 1}),
+        ("uniform(low=0)", [0, 1], {-1: 1}),
+        ("pareto", [2, 2], {0: 1}),
+        ("lognormal", [0, 1], {}),
+    ],
+)
+def test_ends_are_recognised_by_the_support(model, theta, ends):
+    assert fitted_ends(as_model(model), np.array([theta], dtype=float)) == ends
+
+
+def test_a_weibull_at_its_limit_has_no_threshold_but_keeps_its_percentiles():
+    x = stats.gumbel_l.ppf((np.arange(60) + 0.5) / 60)
+    found = use_fit(x, "shifted_weibull", replicates=199)
+    assert found.draws.undetermined == ("threshold", "scale", "shape")
+    low, high = found.percentile(99).interval
+    assert 1 < low < stats.gumbel_l.ppf(0.99) < high < 2.5
+
+
+@pytest.mark.parametrize("fixed", ["", "sd1=6, sd2=6", "weight1=0.36", "mean2=80"])
+def test_clear_components_are_determined_and_keep_what_is_fixed(waiting, fixed):
+    found = use_fit(waiting, f"normal_mixture(k=2, {fixed})", replicates=199)
+    assert not found.draws.undetermined
+    np.testing.assert_allclose(found.draws.theta[:, ::3].sum(axis=1), 1)
+    for name, drawn in zip(found.params, found.draws.theta.T, strict=True):
+        assert name in found.intervals or (drawn == found.params[name]).all()
+    # 98 values with an sd of 5.9, and a little overlap.
+    assert 2.3 < np.ptp(found.intervals["mean1"]) < 3.5
+
+
+def test_overlapping_components_are_not_determined():
+    x = np.random.default_rng(1).normal([0] * 70 + [2] * 30)
+    found = use_fit(x, "normal_mixture(k=2)", replicates=199)
+    assert "Not determined by these data: weight1, mean1" in found.warnings[-1]
+    assert (found.draws.theta[:, 1] <= found.draws.theta[:, 4]).all()
