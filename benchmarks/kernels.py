@@ -54,6 +54,11 @@ def almost_fit(k: int, replicates: int) -> Job:
     )
 
 
+def intervals(k: int) -> Job:
+    x, model = antibodies(), f"normal_mixture(k={k})"
+    return f"Intervals, k = {k}", lambda: gof.use_fit(x, model).percentile(99).interval[1]
+
+
 def band(n: int) -> Job:
     x = np.random.default_rng(0).normal(size=n)
 
@@ -102,7 +107,8 @@ def cases() -> list[Case]:
         Case("tabulated._expand", plain.expand, verdict("gev", rounded=True), 1e-3),
         Case("distance._gap_integrals", plain.gap_integrals, almost_fit(1, 2000)),
         Case("maximising.sd_floors", plain.sd_floors, almost_fit(2, 2000)),
-        Case("maximising.climb", plain.climb, almost_fit(2, 100), 0.02),
+        Case("maximising.maximise", plain.maximise, almost_fit(2, 100), 0.02),
+        Case("derivatives.logliks_only", plain.logliks_only, intervals(2), 0.02),
         Case("divergence.lower_bounds", plain.lower_bounds, band(10_000)),
         Case("crossing._escaped_mass", plain.escaped_mass, band(10_000)),
         # Without a table, the direct search serves every sample.

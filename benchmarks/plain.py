@@ -216,11 +216,10 @@ def sd_floors(values: Floats, counts: Floats, halves: Floats) -> Floats:
     return np.array(floors)
 
 
-def climb(values: Floats, counts: Floats, halves: Floats, theta: Floats, *rest: Any) -> Floats:
+def maximise(values: Floats, counts: Floats, halves: Floats, theta: Floats, *rest: Any) -> Floats:
     """Run EM on all rows at once, until a step gains less than the tolerance."""
-    floors, tolerance = rest[1][:, None], rest[3]
+    floors, tolerance = rest[1], rest[3]
     x, weights = (np.broadcast_to(a, (len(theta), a.shape[1]))[:, None] for a in (values, counts))
-    floors = np.broadcast_to(floors, (len(theta), 1))
     logliks, rows = np.full(len(theta), -np.inf), np.arange(len(theta))
     while rows.size:
         share, mean, sd = (theta[rows, j::3, None] for j in range(3))
@@ -237,3 +236,9 @@ def climb(values: Floats, counts: Floats, halves: Floats, theta: Floats, *rest: 
         rising = reached - logliks[rows] > tolerance
         logliks[rows], rows = reached, rows[rising]
     return logliks
+
+
+def logliks_only(values: Floats, counts: Floats, halves: Floats, theta: Floats) -> Floats:
+    share, mean, sd = (theta[:, j::3, None] for j in range(3))
+    heights = np.exp(-(((values - mean) / sd) ** 2) / 2) * (share / sd / np.sqrt(2 * np.pi))
+    return np.asarray(np.log(heights.sum(axis=1)) @ counts)

@@ -22,8 +22,9 @@ HOW = """
 numbers, and the parameters are found that would have turned them into a sample with the same fit
 as the data, rounded alike. For the normal, the Weibull and other location-scale families that
 is exact at any sample size. Large samples need only the search's first step (the basic
-bootstrap). Mixtures, and fits at a limit of their family, use ordinary refits (the percentile
-bootstrap). All of these assume that the family is right.
+bootstrap). For mixtures, thresholds of rounded values and fits near a limit of their family, a
+bootstrap's intervals are too short. There the parameters are drawn in proportion to their
+likelihood (the posterior under a weak prior). All of these assume that the family is right.
 
 **An average** over Compare's shortlist also allows for the choice of family. It averages the
 models' distribution functions by their weights, and pools their replicates by the same weights.

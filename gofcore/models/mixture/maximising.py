@@ -12,6 +12,7 @@ import numpy as np
 from gofcore.arrays import Flags, Floats
 from gofcore.compiling import kernel
 from gofcore.models.mixture.derivatives import BLOCK, evaluate
+from gofcore.models.numerics.cholesky import solve
 
 _MAX_STEPS = 400
 _LEAST_WEIGHT = 1e-12
@@ -91,33 +92,6 @@ def _em_step(theta: Floats, free: Flags, gradient: Floats, n: float, floors: Flo
 
 
 @kernel
-def _solve(system: Floats, sides: Floats) -> bool:
-    """Solve in place for each row of `sides`, by Cholesky; False if not positive definite."""
-    size = len(system)
-    for i in range(size):
-        for j in range(i + 1):
-            rest = system[i, j]
-            for m in range(j):
-                rest -= system[i, m] * system[j, m]
-            if j < i:
-                system[i, j] = rest / system[j, j]
-            elif rest > 0:
-                system[i, i] = math.sqrt(rest)
-            else:
-                return False
-    for side in range(len(sides)):
-        for i in range(size):
-            for m in range(i):
-                sides[side, i] -= system[i, m] * sides[side, m]
-            sides[side, i] /= system[i, i]
-        for i in range(size - 1, -1, -1):
-            for m in range(i + 1, size):
-                sides[side, i] -= system[m, i] * sides[side, m]
-            sides[side, i] /= system[i, i]
-    return True
-
-
-@kernel
 def _newton_step(
     theta: Floats,
     free: Flags,
@@ -153,7 +127,7 @@ def _newton_step(
                 # The second term changes no step that keeps the sum, and keeps the matrix definite.
                 system[i, m] = information[i, m] + n * normal[i] * normal[m]
         system[i, i] += multiplier * normal[i] + metric[i]
-    if not _solve(system, sides[:2]):
+    if not solve(system, sides[:2]):
         return -1.0
     excess = leverage = gain = 0.0
     for j in range(0, size, 3):
