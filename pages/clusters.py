@@ -3,8 +3,7 @@
 import streamlit as st
 
 from gofcore import formatting
-from gofcore.analysis.diagnostics.clusters import ClusterCounts
-from gofcore.analysis.diagnostics.count_curve import count_curve
+from gofcore.analysis.diagnostics.clusters import with_count_curve
 from gofcore.methods.cluster import Cluster
 from gofcore.plots.clusters import MOST_IN_VIEW, clusters_figure, count_figure
 from gofcore.ui import controls, running, state, widgets
@@ -75,10 +74,7 @@ if typed.strip():
 
 with top:
     result = result or single_test.result_of(Cluster(variant=variant))
-    curve = running.run(
-        count_curve, result.fit, variant, result.replicates, result.seed, label="Counting clusters"
-    )
-    look = ClusterCounts(result, state.alpha(), curve)
+    look = running.run(with_count_curve, result, label="Counting clusters").at(state.alpha())
     widgets.answer(running.run(look.sentence))
     widgets.warnings(look.warnings)
     widgets.figure(running.run(clusters_figure, look, gaps / n, axis, around), "clusters")

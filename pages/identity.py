@@ -2,9 +2,8 @@
 
 import streamlit as st
 
-from gofcore.analysis.diagnostics.identity import IdentityProcess
 from gofcore.plots import identity as plots
-from gofcore.ui import controls, running, state, widgets
+from gofcore.ui import controls, running, widgets
 from gofcore.ui.panels import identity, single_test
 
 HOW = r"""
@@ -39,7 +38,7 @@ with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     forecasts, jitter = identity.options()
 
 with top:
-    look = IdentityProcess(identity.result(forecasts=forecasts, jitter=jitter), state.alpha())
+    look = identity.process(forecasts=forecasts, jitter=jitter)
     widgets.answer(running.run(look.sentence))
     if forecasts:
         st.caption("The sidebar's model is set aside: calibrated probabilities are uniform.")

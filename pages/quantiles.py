@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from gofcore import formatting
-from gofcore.analysis.diagnostics.quantiles import QuantileTest, null_differences
+from gofcore.analysis.diagnostics.quantiles import with_error_bars
 from gofcore.methods.quantile import DEFAULT_LEVELS, Quantile, fits_laplace_location
 from gofcore.plots.quantiles import quantiles_figure, shares_figure
 from gofcore.ui import controls, running, state, widgets
@@ -48,8 +48,7 @@ with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
 with top:
     levels = single_test.typed_levels(typed, "0.1, 0.5, 0.9 or 5%, 95%") or DEFAULT_LEVELS
     result = single_test.result_of(Quantile(levels, estimator))
-    differences = running.run(null_differences, result, label="Simulating the error bars")
-    look = QuantileTest(result, state.alpha(), differences)
+    look = running.run(with_error_bars, result, label="Simulating the error bars").at(state.alpha())
     widgets.answer(running.run(look.sentence))
     widgets.warnings(look.warnings)
     left, right = st.columns([3, 2], gap="medium")

@@ -9,10 +9,9 @@ import streamlit as st
 from gofcore.analysis.almost.almost_fit import almost_fit
 from gofcore.analysis.almost.relevance import relevance
 from gofcore.analysis.use_fit.use_fit import average_shortlist
-from gofcore.errors import GofError
 from gofcore.sharing.figures import draw, figure_titles
 from gofcore.sharing.findings import Origin
-from gofcore.sharing.reporting import MOST_COMPARED, Report
+from gofcore.sharing.reporting import MOST_COMPARED, assemble
 from gofcore.ui import controls, running, settings, sources, state, text, widgets
 from gofcore.ui.panels import comparison
 
@@ -29,47 +28,40 @@ compared = controls.toggle(
     "Include the comparison of families", "compare", result.n <= MOST_COMPARED
 )
 
-closeness, standings, averaged, gaps = None, None, None, []
-asked: dict[str, Any] = {"resolution": state.resolution(), "replicates": state.replicates()}
+demo = sources.demo()
+origin = Origin(demo.key if demo else source.name, state.sample_options(), demo=demo is not None)
 with st.container(gap=None):
-    remark = running.run(relevance, result, alpha=alpha, label="Weighing how much it matters")
-    try:
-        closeness = running.run(
+    report = assemble(
+        result,
+        alpha,
+        running.run(relevance, result, alpha=alpha, label="Weighing how much it matters"),
+        lambda: running.run(
             almost_fit,
             state.sample(),
             state.model(),
             resolution=state.resolution(),
             seed=state.seed(),
             label="Bounding the distance",
-        ).at(alpha)
-    except GofError as refusal:
-        gaps.append(f"There is no bound on the distance. {refusal}")
-    if compared:
-        try:
-            standings = comparison.standings()
-        except GofError as refusal:
-            gaps.append(f"There is no comparison of families. {refusal}")
-    if standings is not None and standings.shortlist:
-        try:
-            averaged = running.run(
-                average_shortlist,
-                state.sample(),
-                standings,
-                resolution=state.resolution(),
-                label="Averaging over the shortlist",
-            )
-        except GofError as refusal:
-            gaps.append(f"There is no average over the shortlist. {refusal}")
-demo = sources.demo()
-origin = Origin(demo.key if demo else source.name, state.sample_options(), demo=demo is not None)
-found = result, alpha, remark, closeness, standings
-report = Report(*found, **asked, origin=origin, gaps=(*gaps,), averaged=averaged)
+        ).at(alpha),
+        comparison.standings,
+        lambda standings: running.run(
+            average_shortlist,
+            state.sample(),
+            standings,
+            resolution=state.resolution(),
+            label="Averaging over the shortlist",
+        ),
+        compare=compared,
+        resolution=state.resolution(),
+        replicates=state.replicates(),
+        origin=origin,
+    )
 
 saving: dict[str, Any] = {"on_click": "ignore", "icon": ":material/download:"}
 button.download_button(
     "Download the report", report.to_html, "report.html", "text/html", type="primary", **saving
 )
-for gap in gaps:
+for gap in report.gaps:
     st.caption(text.escape(gap))
 
 st.header("Results", anchor=False)
@@ -83,8 +75,8 @@ with st.container(horizontal=True):
     )
     widgets.csv_download(report.to_frame(), "tests", "Tests as CSV")
     widgets.csv_download(result.fit.to_frame(), "parameters", "Parameters as CSV")
-    if standings is not None:
-        widgets.csv_download(standings.to_frame(), "comparison", "Comparison as CSV")
+    if report.standings is not None:
+        widgets.csv_download(report.standings.to_frame(), "comparison", "Comparison as CSV")
 
 st.header("Code", anchor=False)
 if demo is None:

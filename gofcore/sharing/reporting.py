@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,9 +15,13 @@ import pandas as pd
 from gofcore import checks
 from gofcore.analysis.almost.almost_fit import almost_fit
 from gofcore.analysis.almost.relevance import relevance
+from gofcore.analysis.almost.result import AlmostFit
 from gofcore.analysis.compare import comparing
+from gofcore.analysis.compare.standings import Standings
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
+from gofcore.analysis.goodness.result import GofResult
 from gofcore.analysis.use_fit.answers import with_answers
+from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.analysis.use_fit.use_fit import average_shortlist
 from gofcore.arrays import Seed
 from gofcore.calibration.running import Progress, checked_progress, share
@@ -168,38 +173,61 @@ def report(
     result = goodness_of_fit(
         x, model, tests=tests, replicates=replicates, progress=share(progress, 0, 0.3), **shared
     )
-    remark = relevance(result, alpha=alpha, progress=share(progress, 0.3, 0.4), executor=executor)
-    closeness, standings, averaged, gaps = None, None, None, []
-    try:
-        closeness = almost_fit(x, model, alpha=alpha, progress=share(progress, 0.4, 0.5), **shared)
-    except GofError as refusal:
-        gaps.append(f"There is no bound on the distance. {refusal}")
-    if result.n <= MOST_COMPARED if compare is None else compare:
-        try:
-            standings = comparing.compare(
+    families = [comparing.ALL, model]
+    found = assemble(
+        result,
+        alpha,
+        relevance(result, alpha=alpha, progress=share(progress, 0.3, 0.4), executor=executor),
+        lambda: almost_fit(x, model, alpha=alpha, progress=share(progress, 0.4, 0.5), **shared),
+        lambda: (
+            comparing.compare(
                 x,
-                [comparing.ALL, model],
+                families,
                 alpha=alpha,
                 replicates=replicates,
                 progress=share(progress, 0.5, 0.85),
                 **shared,
             ).standings
-        except GofError as refusal:
-            gaps.append(f"There is no comparison of families. {refusal}")
-    if standings is not None and standings.shortlist:
-        rest = share(progress, 0.85, 1)
-        try:
-            averaged = average_shortlist(
-                x, standings, resolution=resolution, progress=rest, executor=executor
-            )
-        except GofError as refusal:
-            gaps.append(f"There is no average over the shortlist. {refusal}")
-    finished(1.0)
-    return Report(
-        *(result, alpha, remark, closeness, standings),
+        ),
+        partial(
+            average_shortlist,
+            x,
+            resolution=resolution,
+            progress=share(progress, 0.85, 1),
+            executor=executor,
+        ),
+        compare=result.n <= MOST_COMPARED if compare is None else compare,
         resolution=resolution if isinstance(resolution, str) else float(resolution),
         replicates=None if replicates is None else result.replicates,
         tests=None if tests is None else list(result.tests),
-        gaps=tuple(gaps),
-        averaged=averaged,
     )
+    finished(1.0)
+    return found
+
+
+def assemble(
+    result: GofResult,
+    alpha: float,
+    remark: str | None,
+    bound: Callable[[], AlmostFit],
+    rank: Callable[[], Standings],
+    average: Callable[[Standings], AveragedFit],
+    *,
+    compare: bool,
+    **asked: Any,
+) -> Report:
+    """Work out a report's further parts. One that is refused leaves a gap, with the reason."""
+    gaps = []
+
+    def attempt(name: str, part: Callable[..., Any], *args: Any) -> Any:
+        try:
+            return part(*args)
+        except GofError as refusal:
+            gaps.append(f"There is no {name}. {refusal}")
+            return None
+
+    closeness = attempt("bound on the distance", bound)
+    standings = attempt("comparison of families", rank) if compare else None
+    if standings is not None and standings.shortlist:
+        asked["averaged"] = attempt("average over the shortlist", average, standings)
+    return Report(result, alpha, remark, closeness, standings, gaps=tuple(gaps), **asked)

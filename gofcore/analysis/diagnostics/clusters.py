@@ -15,6 +15,7 @@ from gofcore.analysis.arguments import numbers
 from gofcore.analysis.diagnostics.count_curve import CountCurve, count_curve
 from gofcore.analysis.diagnostics.single_test import SingleTest, on_data_axis
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
+from gofcore.analysis.goodness.result import GofResult
 from gofcore.arrays import Floats, Ints, Seed
 from gofcore.calibration.running import Progress, share
 from gofcore.errors import GofError
@@ -168,8 +169,19 @@ def cluster_counts(
         progress=share(progress, 0, 0.75),
         executor=executor,
     )
-    rest = share(progress, 0.75, 1)
+    return with_count_curve(result, alpha, progress=share(progress, 0.75, 1), executor=executor)
+
+
+def with_count_curve(
+    result: GofResult,
+    alpha: float = 0.05,
+    *,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> ClusterCounts:
+    """Add the count at every level to a result that has the cluster test."""
+    variant = cast(Cluster, result["cluster"].test).variant
     curve = count_curve(
-        result.fit, variant, result.replicates, result.seed, progress=rest, executor=executor
+        result.fit, variant, result.replicates, result.seed, progress=progress, executor=executor
     )
     return ClusterCounts(result, alpha, curve)

@@ -99,10 +99,14 @@ class QuantileTest(SingleTest):
         return f"{self.sentence()}\n{self._chi_square_line(len(self.levels))}"
 
 
-def null_differences(
-    result: GofResult, *, progress: Progress | None = None, executor: Executor | None = None
-) -> Floats:
-    """Simulate Δ for the quantile test of a result."""
+def with_error_bars(
+    result: GofResult,
+    alpha: float = 0.05,
+    *,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> QuantileTest:
+    """Add each level's simulated Δ to a result that has the quantile test."""
     fit, test = result.fit, cast(Quantile, result["quantile"].test)
     null = simulate(
         [test.differences],
@@ -112,7 +116,7 @@ def null_differences(
         progress=progress,
         executor=executor,
     )
-    return null.values[0]
+    return QuantileTest(result, alpha, null.values[0])
 
 
 def quantile_test(
@@ -172,5 +176,4 @@ def quantile_test(
         progress=share(progress, 0, 0.8),
         executor=executor,
     )
-    differences = null_differences(result, progress=share(progress, 0.8, 1), executor=executor)
-    return QuantileTest(result, alpha, differences)
+    return with_error_bars(result, alpha, progress=share(progress, 0.8, 1), executor=executor)

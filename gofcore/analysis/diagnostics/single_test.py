@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from gofcore import formatting
+from gofcore import checks, formatting
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.result import GofResult, TestResult
 from gofcore.analysis.goodness.verdict import model_phrase
@@ -78,6 +78,10 @@ class SingleTest(Result):
     def notes(self) -> tuple[str, ...]:
         """The result's notes, without the one that concerns only the cluster test."""
         return tuple(n for n in self.result.notes if n != SCATTERED or self.test_name == "cluster")
+
+    def at(self, alpha: float) -> Self:
+        """Return this result at another level, from the same replicates."""
+        return replace(self, alpha=checks.probability("alpha", alpha))
 
     def sentence(self) -> str:
         """Say whether this test rejects the model, and if so what it saw."""

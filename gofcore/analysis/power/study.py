@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import closing
@@ -32,6 +31,7 @@ from gofcore.models.populations.kinds import Population
 from gofcore.recording.base import EXACT, Recording
 from gofcore.recording.grid import COUNTS, EvenGrid
 from gofcore.results import Result, plain
+from gofcore.throttle import Throttle
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -200,14 +200,14 @@ def stream_power(
         trials, replicates, chunk_rows(n), seed=seed, stream=1, progress=progress, executor=executor
     )
     parts: list[tuple[Null, Null]] = []
-    done, due = 0, time.monotonic() + every
+    done, throttle = 0, Throttle(every)
     with closing(chunks):
         for part in chunks:
             parts.append(part)
             done += len(part[0].theta) + part[0].failed
-            if done == replicates or (time.monotonic() > due and alpha * done >= 5):
+            if done == replicates or (throttle.due and alpha * done >= 5):
                 yield _summary(parts, list(bound), skipped, trials, alpha, seed)
-                due = time.monotonic() + every
+                throttle.restart()
 
 
 def _recording(resolution: str | float, model: Model, population: Population) -> Recording:

@@ -3,9 +3,7 @@
 import streamlit as st
 
 from gofcore import formatting
-from gofcore.analysis.diagnostics.identity import IDENTITY_TESTS
-from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
-from gofcore.analysis.goodness.result import GofResult
+from gofcore.analysis.diagnostics.identity import IdentityProcess, identity_process
 from gofcore.analysis.goodness.transforms import UNIFORM
 from gofcore.errors import GofError
 from gofcore.plots.identity import MOST_IN_VIEW
@@ -40,10 +38,10 @@ def options() -> tuple[bool, float]:
         )
 
 
-def result(*, forecasts: bool, jitter: float) -> GofResult:
-    """The tests under these options; without any, the Overview's own."""
+def process(*, forecasts: bool, jitter: float) -> IdentityProcess:
+    """The process under these options; without any, that of the Overview's own tests."""
     if not forecasts and not jitter:
-        return state.result()
+        return IdentityProcess(state.result(), state.alpha())
     sample = state.sample()
     low, high = sample.values.min(), sample.values.max()
     if forecasts and (low < 0 or high > 1):
@@ -53,16 +51,15 @@ def result(*, forecasts: bool, jitter: float) -> GofResult:
             'or switch off "This column holds probabilities".'
         )
     return running.run(
-        goodness_of_fit,
+        identity_process,
         sample,
         UNIFORM if forecasts else state.model(),
-        tests=IDENTITY_TESTS,
         resolution=state.resolution(),
         replicates=state.replicates(),
         seed=state.seed(),
         jitter=jitter,
         label="Simulating the envelope",
-    )
+    ).at(state.alpha())
 
 
 def values_in_view(n: int) -> int:
