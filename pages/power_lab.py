@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from gofcore.plots.power import contrast_figure
 from gofcore.teaching.contrast import contrast
+from gofcore.teaching.lab_figures import contrast_figure
 from gofcore.ui import controls, running, widgets
 from gofcore.ui.lab import choosing, views
 

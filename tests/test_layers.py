@@ -19,14 +19,14 @@ LAYERS = [
     "methods",
     "calibration",
     "analysis",
-    "teaching",
     "plots",
+    "teaching",
     "sharing",
     "ui",
     "cli",
 ]
 FRONT_DOORS = ("__init__.py", "__main__.py", "extend.py")
-LIBRARY_HOMES = {"streamlit": {"ui"}, "plotly": {"plots", "sharing", "ui"}}
+LIBRARY_HOMES = {"streamlit": {"ui"}, "plotly": {"plots", "teaching", "sharing", "ui"}}
 
 
 def imports(path):

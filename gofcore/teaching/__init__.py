@@ -1,1 +1,1 @@
-"""The numbers behind the lessons and the power lab."""
+"""The numbers and figures of the lessons and the power lab."""

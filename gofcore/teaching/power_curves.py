@@ -13,7 +13,6 @@ from scipy.special import ndtri
 from gofcore.analysis.power.study import PowerResult, stream_power
 from gofcore.arrays import Floats
 from gofcore.calibration.running import Progress
-from gofcore.methods.registry import as_test
 
 SIZES = (10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500, 700, 1000, 1500, 2000, 3000, 5000)
 
@@ -21,15 +20,6 @@ SIZES = (10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500, 700, 1000, 1500, 2000,
 _SURE = 0.97
 # The most values that are drawn for one point of a curve.
 _POINT_VALUES = 2_000_000
-
-
-def title(name: str) -> str:
-    """Return the name under which a test, or the verdict, is shown."""
-    if name == "verdict":
-        return "Verdict"
-    test = as_test(name)
-    plain = test.label() == test.title and name != test.name
-    return test.title + name.removeprefix(test.name) if plain else test.label()
 
 
 @dataclass(frozen=True)

@@ -9,16 +9,14 @@ from scipy.sparse.csgraph import connected_components
 
 from gofcore import goodness_of_fit
 from gofcore.methods.cluster import count_clusters, count_mean
-from gofcore.teaching.lessons import (
-    bands,
-    clusters,
-    faithful,
-    identity,
-    needles,
-    pitfalls,
-    pvalue,
-    wrong,
-)
+from gofcore.teaching.lessons.bands import numbers as bands
+from gofcore.teaching.lessons.clusters import numbers as clusters
+from gofcore.teaching.lessons.faithful import numbers as faithful
+from gofcore.teaching.lessons.identity import numbers as identity
+from gofcore.teaching.lessons.needles import numbers as needles
+from gofcore.teaching.lessons.pitfalls import numbers as pitfalls
+from gofcore.teaching.lessons.pvalue import numbers as pvalue
+from gofcore.teaching.lessons.wrong import numbers as wrong
 
 
 def near(share, samples):

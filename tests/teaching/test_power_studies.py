@@ -13,10 +13,11 @@ from gofcore import GofError, power, specs
 from gofcore.analysis.power.study import PowerResult
 from gofcore.models.populations.alternatives import PRESETS
 from gofcore.models.registry import FAMILIES
-from gofcore.plots.power import bars_figure, contrast_figure
+from gofcore.plots.power import bars_figure
 from gofcore.teaching import studies
 from gofcore.teaching.almost_power import stream_almost_power
 from gofcore.teaching.contrast import contrast, true_distance
+from gofcore.teaching.lab_figures import contrast_figure
 from gofcore.teaching.power_curves import SIZES, PowerCurve, stream_curve
 from gofcore.teaching.printed import PRINTED
 from gofcore.teaching.studies import ALMOST_EXAMPLES, Alternative

@@ -23,7 +23,7 @@ from gofcore.calibration.source import Source
 from gofcore.calibration.trials import Trials
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
-from gofcore.methods.registry import VERDICT, as_tests, bind_tests
+from gofcore.methods.registry import VERDICT, as_test, as_tests, bind_tests
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
 from gofcore.models.populations.alternatives import as_population
@@ -208,6 +208,15 @@ def stream_power(
             if done == replicates or (throttle.due and alpha * done >= 5):
                 yield _summary(parts, list(bound), skipped, trials, alpha, seed)
                 throttle.restart()
+
+
+def title(name: str) -> str:
+    """Return the name under which a test, or the verdict, is shown."""
+    if name == "verdict":
+        return "Verdict"
+    test = as_test(name)
+    plain = test.label() == test.title and name != test.name
+    return test.title + name.removeprefix(test.name) if plain else test.label()
 
 
 def _recording(resolution: str | float, model: Model, population: Population) -> Recording:

@@ -1,1 +1,1 @@
-"""The numbers behind the lessons, one file a lesson."""
+"""One folder a lesson, with its numbers and figures. Its prose and controls are in ui/lessons."""

@@ -7,13 +7,14 @@ from typing import Any
 import streamlit as st
 
 from gofcore import formatting, specs
+from gofcore.analysis.power.study import title
 from gofcore.errors import GofError
 from gofcore.methods.registry import TESTS
 from gofcore.models.parsing import as_model
 from gofcore.models.populations.alternatives import PRESETS
 from gofcore.models.registry import FAMILIES
 from gofcore.teaching import studies
-from gofcore.teaching.power_curves import SIZES, title
+from gofcore.teaching.power_curves import SIZES
 from gofcore.teaching.printed import PRINTED
 from gofcore.teaching.studies import ALMOST_EXAMPLES, MIXTURE, Alternative
 from gofcore.ui import controls, navigation, settings, state, text

@@ -7,12 +7,13 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from gofcore.analysis.power.study import PowerResult, stream_power
+from gofcore.analysis.power.study import PowerResult, stream_power, title
 from gofcore.errors import GofError
 from gofcore.formatting import number, percent
-from gofcore.plots import power as figures
+from gofcore.plots.power import bars_figure
 from gofcore.teaching.almost_power import AlmostPower, stream_almost_power
-from gofcore.teaching.power_curves import SIZES, PowerCurve, affordable, stream_curve, title
+from gofcore.teaching.lab_figures import curve_figure, epsilon_figure
+from gofcore.teaching.power_curves import SIZES, PowerCurve, affordable, stream_curve
 from gofcore.teaching.printed import PRINTED
 from gofcore.teaching.studies import ALMOST_EXAMPLES, LARGEST_VALUE
 from gofcore.ui import controls, settings, text, widgets
@@ -35,7 +36,7 @@ def bars(study: Study) -> None:
 
     def draw(result: PowerResult) -> None:
         widgets.answer(_ranking(chosen(result)))
-        widgets.figure(figures.bars_figure(chosen(result), row.powers if row else None), "power")
+        widgets.figure(bars_figure(chosen(result), row.powers if row else None), "power")
 
     replicates = affordable(_BAR_SAMPLES, study.n, study.alpha, _BAR_VALUES)
     arguments = (study.null, study.population, study.n, study.alpha, replicates, study.seed)
@@ -61,7 +62,7 @@ def sizes(study: Study) -> None:
 
     def draw(curve: PowerCurve) -> None:
         widgets.answer(_size_sentence(curve, target))
-        widgets.figure(figures.curve_figure(curve, target), "power-over-n")
+        widgets.figure(curve_figure(curve, target), "power-over-n")
 
     population = study.population
     with top:
@@ -101,7 +102,7 @@ def parameter(study: Study) -> None:
         powers = curve.powers(best)
         lead = "has the most power overall:" if len(curve.tests) > 1 else "has power"
         widgets.answer(f"{_subject(best)} {lead} from {powers.min():.0%} to {powers.max():.0%}.")
-        widgets.figure(figures.curve_figure(curve), f"power-over-{key}")
+        widgets.figure(curve_figure(curve), f"power-over-{key}")
 
     with top:
         points = {x: (model, study.n) for x, model in alternative.along(key, low, high).items()}
@@ -118,7 +119,7 @@ def epsilon(study: Study) -> None:
 
     def draw(result: AlmostPower) -> None:
         widgets.answer(_margin_sentence(result))
-        widgets.figure(figures.epsilon_figure(result), "power-over-epsilon")
+        widgets.figure(epsilon_figure(result), "power-over-epsilon")
 
     with top:
         result = live.show(

@@ -1,7 +1,6 @@
 """Lesson 4: why bands differ."""
 
-from gofcore.plots.lessons import bands as figures
-from gofcore.teaching.lessons import bands
+from gofcore.teaching.lessons.bands import figures, numbers
 from gofcore.ui import controls
 from gofcore.ui.lessons.script import Lesson, Step, Takeaway
 from gofcore.ui.lessons.stage import Stage
@@ -9,7 +8,7 @@ from gofcore.ui.lessons.stage import Stage
 
 def _settings() -> tuple[int, float, float]:
     return (
-        controls.choice("Sample size n", "n", bands.SIZES, 500, kind="slider"),
+        controls.choice("Sample size n", "n", numbers.SIZES, 500, kind="slider"),
         controls.slider("Divergence s", "s", 0.2, 2.0, 1.0, step=0.1, format="%.1f"),
         controls.slider("Tail penalty ν", "nu", 0.8, 5.0, 1.0, step=0.1, format="%.1f"),
     )
@@ -17,14 +16,14 @@ def _settings() -> tuple[int, float, float]:
 
 def _widths(stage: Stage) -> Takeaway:
     n, s, nu = _settings()
-    stage.show(figures.widths_figure, stage.run(bands.bands, n, s, nu, stage.seed))
-    return Takeaway(bands.values(n, stage.seed), "x", bands.MODEL, "bands")
+    stage.show(figures.widths_figure, stage.run(numbers.bands, n, s, nu, stage.seed))
+    return Takeaway(numbers.values(n, stage.seed), "x", numbers.MODEL, "bands")
 
 
 def _coverage(stage: Stage) -> Takeaway:
     n, s, nu = _settings()
-    stage.show(figures.coverage_figure, stage.run(bands.coverage, n, s, nu, stage.seed))
-    return Takeaway(bands.values(n, stage.seed), "x", bands.MODEL, "bands")
+    stage.show(figures.coverage_figure, stage.run(numbers.coverage, n, s, nu, stage.seed))
+    return Takeaway(numbers.values(n, stage.seed), "x", numbers.MODEL, "bands")
 
 
 LESSON = Lesson(

@@ -1,7 +1,6 @@
 """Lesson 6: clusters."""
 
-from gofcore.plots.lessons import clusters as figures
-from gofcore.teaching.lessons import clusters
+from gofcore.teaching.lessons.clusters import figures, numbers
 from gofcore.ui import controls
 from gofcore.ui.lessons.script import Lesson, Step, Takeaway
 from gofcore.ui.lessons.stage import Stage
@@ -10,14 +9,14 @@ _REACHES = (0.1, 0.2, 0.5, 1.0, 2.0, 3.0)
 
 
 def _graph(stage: Stage) -> Takeaway:
-    stage.film("level", clusters.LEVELS, 0.04, figures.graph_figure, stage.seed)
-    return Takeaway(clusters.values(clusters.GRAPH_N, stage.seed), "u", clusters.MODEL, "clusters")
+    stage.film("level", numbers.LEVELS, 0.04, figures.graph_figure, stage.seed)
+    return Takeaway(numbers.values(numbers.GRAPH_N, stage.seed), "u", numbers.MODEL, "clusters")
 
 
 def _limit(stage: Stage) -> Takeaway:
     reach = controls.choice("Level, times n", "reach", _REACHES, 1.0, kind="slider")
-    n = stage.film("size", clusters.SIZES, 30, figures.limit_figure, reach, stage.seed)
-    return Takeaway(clusters.values(n, stage.seed), "u", clusters.MODEL, "clusters")
+    n = stage.film("size", numbers.SIZES, 30, figures.limit_figure, reach, stage.seed)
+    return Takeaway(numbers.values(n, stage.seed), "u", numbers.MODEL, "clusters")
 
 
 LESSON = Lesson(

@@ -1,8 +1,7 @@
 """Lesson 3: Old Faithful."""
 
-from gofcore.plots.lessons import faithful as figures
-from gofcore.teaching.lessons import faithful
-from gofcore.teaching.power_curves import title
+from gofcore.analysis.power.study import title
+from gofcore.teaching.lessons.faithful import figures, numbers
 from gofcore.ui import controls
 from gofcore.ui.lessons.script import Lesson, Step, Takeaway
 from gofcore.ui.lessons.stage import Stage
@@ -13,33 +12,33 @@ _WIDTH = 3
 
 def _histogram(stage: Stage) -> Takeaway:
     width = controls.slider("Minutes to a bar", "width", 1, 20, _WIDTH)
-    stage.show(figures.histogram_figure, stage.run(faithful.fitted), width, stage.seed)
-    return Takeaway(faithful.waiting(), _NAME, "normal")
+    stage.show(figures.histogram_figure, stage.run(numbers.fitted), width, stage.seed)
+    return Takeaway(numbers.waiting(), _NAME, "normal")
 
 
 def _rejection(stage: Stage) -> Takeaway:
-    test = controls.choice("Test", "test", {t: title(t) for t in faithful.TABLE_4}, kind="radio")
-    stage.show(figures.rejection_figure, stage.run(faithful.tested, 1, stage.seed), test)
-    return Takeaway(faithful.waiting(), _NAME, "normal")
+    test = controls.choice("Test", "test", {t: title(t) for t in numbers.TABLE_4}, kind="radio")
+    stage.show(figures.rejection_figure, stage.run(numbers.tested, 1, stage.seed), test)
+    return Takeaway(numbers.waiting(), _NAME, "normal")
 
 
 def _why(stage: Stage) -> Takeaway:
     count = controls.slider("Normal geysers", "others", 0, 40, 10)
-    stage.show(figures.process_figure, stage.run(faithful.tested, 1, stage.seed), count)
-    return Takeaway(faithful.waiting(), _NAME, "normal", "identity")
+    stage.show(figures.process_figure, stage.run(numbers.tested, 1, stage.seed), count)
+    return Takeaway(numbers.waiting(), _NAME, "normal", "identity")
 
 
 def _subsamples(stage: Stage) -> Takeaway:
-    sizes, usual = faithful.SUBSAMPLE_SIZES, faithful.TABLE_4_SIZE
+    sizes, usual = numbers.SUBSAMPLE_SIZES, numbers.TABLE_4_SIZE
     size = controls.choice("Subsample size", "n", sizes, usual, kind="slider")
-    stage.show(figures.subsample_figure, stage.run(faithful.subsample_power, size, stage.seed))
-    return Takeaway(faithful.subsamples(size, stage.seed, 1)[0], _NAME, faithful.PAPER_MODEL)
+    stage.show(figures.subsample_figure, stage.run(numbers.subsample_power, size, stage.seed))
+    return Takeaway(numbers.subsamples(size, stage.seed, 1)[0], _NAME, numbers.PAPER_MODEL)
 
 
 def _mixture(stage: Stage) -> Takeaway:
     components = controls.slider("Components", "k", 1, 4, 2)
-    stage.show(figures.mixture_figure, stage.run(faithful.tested, components, stage.seed), _WIDTH)
-    return Takeaway(faithful.waiting(), _NAME, faithful.model(components))
+    stage.show(figures.mixture_figure, stage.run(numbers.tested, components, stage.seed), _WIDTH)
+    return Takeaway(numbers.waiting(), _NAME, numbers.model(components))
 
 
 LESSON = Lesson(

@@ -8,8 +8,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from gofcore import limits
-from gofcore.plots.lessons import identity as figures
-from gofcore.teaching.lessons import identity
+from gofcore.teaching.lessons.identity import figures, numbers
 from gofcore.ui import controls, settings
 from gofcore.ui.lessons.script import Lesson, Step, Takeaway
 from gofcore.ui.lessons.stage import Stage
@@ -21,23 +20,23 @@ def _two_points(stage: Stage) -> Takeaway:
     st.session_state["points-seed"] = stage.seed
     first, second = (
         controls.slider(f"{name.title()} point", name, 0.0, 1.0, start, step=0.01)
-        for name, start in zip(("first", "second"), identity.two_points(stage.seed), strict=True)
+        for name, start in zip(("first", "second"), numbers.two_points(stage.seed), strict=True)
     )
     stage.show(figures.steps_figure, (first, second))
     # Two values are too few to analyse, so others join them.
-    joined = np.append([first, second], identity.values(20, stage.seed)[2:])
-    return Takeaway(joined, "u", identity.MODEL, "identity")
+    joined = np.append([first, second], numbers.values(20, stage.seed)[2:])
+    return Takeaway(joined, "u", numbers.MODEL, "identity")
 
 
 def _growing(plot: Callable[[int], go.Figure], start: int, stage: Stage) -> Takeaway:
-    n = stage.film("size", identity.SIZES, start, plot, stage.seed)
-    values = identity.values(max(n, limits.MIN_VALUES), stage.seed)
-    return Takeaway(values, "u", identity.MODEL, "identity")
+    n = stage.film("size", numbers.SIZES, start, plot, stage.seed)
+    values = numbers.values(max(n, limits.MIN_VALUES), stage.seed)
+    return Takeaway(values, "u", numbers.MODEL, "identity")
 
 
 def _gap(stage: Stage) -> Takeaway:
-    width = stage.film("gap", identity.GAPS, 0.06, figures.gap_figure, stage.seed)
-    return Takeaway(identity.gapped(width, stage.seed), "u", identity.MODEL, "identity")
+    width = stage.film("gap", numbers.GAPS, 0.06, figures.gap_figure, stage.seed)
+    return Takeaway(numbers.gapped(width, stage.seed), "u", numbers.MODEL, "identity")
 
 
 LESSON = Lesson(

@@ -2,9 +2,8 @@
 
 from functools import partial
 
-from gofcore.plots.lessons import needles as figures
-from gofcore.teaching.lessons import needles
-from gofcore.teaching.power_curves import title
+from gofcore.analysis.power.study import title
+from gofcore.teaching.lessons.needles import figures, numbers
 from gofcore.ui import controls, settings
 from gofcore.ui.lessons.script import Lesson, Step, Takeaway
 from gofcore.ui.lessons.stage import Stage
@@ -19,23 +18,23 @@ def _haystack(stage: Stage) -> Takeaway:
         controls.slider(label, name, low, high, usual, step=0.05)
         for name, (label, low, high, usual) in _NEEDLES.items()
     )
-    haystack = stage.run(needles.haystack, _N, sparsity, strength, stage.seed)
+    haystack = stage.run(numbers.haystack, _N, sparsity, strength, stage.seed)
     marked = controls.toggle("Mark the needles", "marked", True)
     stage.show(figures.haystack_figure, haystack, marked)
-    return Takeaway(haystack.x, "x", needles.MODEL, "bands")
+    return Takeaway(haystack.x, "x", numbers.MODEL, "bands")
 
 
 def _map(stage: Stage) -> Takeaway:
-    test = controls.choice("Test", "test", {t: title(t) for t in needles.TESTS}, kind="radio")
-    n = controls.choice("Sample size n", "n", needles.SAMPLES.keys(), _N, kind="slider")
+    test = controls.choice("Test", "test", {t: title(t) for t in numbers.TESTS}, kind="radio")
+    n = controls.choice("Sample size n", "n", numbers.SAMPLES.keys(), _N, kind="slider")
     sparsity, strength = (
         settings.read(name, usual, controls.between(low, high, float))
         for name, (_, low, high, usual) in _NEEDLES.items()
     )
     plot = partial(figures.map_figure, sparsity=sparsity, strength=strength)
-    stage.stream(plot, needles.stream_map, test, n, stage.seed)
-    haystack = stage.run(needles.haystack, n, sparsity, strength, stage.seed)
-    return Takeaway(haystack.x, "x", needles.MODEL, "bands")
+    stage.stream(plot, numbers.stream_map, test, n, stage.seed)
+    haystack = stage.run(numbers.haystack, n, sparsity, strength, stage.seed)
+    return Takeaway(haystack.x, "x", numbers.MODEL, "bands")
 
 
 LESSON = Lesson(

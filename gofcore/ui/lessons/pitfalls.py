@@ -1,8 +1,7 @@
 """Lesson 8: two ways to get a wrong p-value."""
 
-from gofcore.plots.lessons import pitfalls as figures
-from gofcore.teaching.lessons import pitfalls
-from gofcore.teaching.power_curves import title
+from gofcore.analysis.power.study import title
+from gofcore.teaching.lessons.pitfalls import figures, numbers
 from gofcore.ui import controls
 from gofcore.ui.lessons.script import Lesson, Step, Takeaway
 from gofcore.ui.lessons.stage import Stage
@@ -11,20 +10,20 @@ _FITTED = {"nothing": "Nothing", "sd": "The sd", "mean": "The mean", "both": "Bo
 
 
 def _test() -> str:
-    return controls.choice("Test", "test", {name: title(name) for name in pitfalls.TESTS})
+    return controls.choice("Test", "test", {name: title(name) for name in numbers.TESTS})
 
 
 def _fitted(stage: Stage) -> Takeaway:
     fitted = controls.choice("Fitted to the sample", "fitted", _FITTED, "both", kind="radio")
-    (pvalues,) = stage.run(pitfalls.pvalues, _test(), fitted, (0,), stage.seed)
+    (pvalues,) = stage.run(numbers.pvalues, _test(), fitted, (0,), stage.seed)
     stage.show(figures.fitted_figure, pvalues)
-    return Takeaway(pitfalls.samples(0, stage.seed, 1)[0], "x", pitfalls.MODELS[fitted])
+    return Takeaway(numbers.samples(0, stage.seed, 1)[0], "x", numbers.MODELS[fitted])
 
 
 def _rounded(stage: Stage) -> Takeaway:
-    found = stage.run(pitfalls.pvalues, _test(), "nothing", pitfalls.STEPS, stage.seed)
-    step = stage.film("rounding", pitfalls.STEPS, 0.2, figures.rounded_figure, found)
-    return Takeaway(pitfalls.samples(step, stage.seed, 1)[0], "x", pitfalls.TRUTH)
+    found = stage.run(numbers.pvalues, _test(), "nothing", numbers.STEPS, stage.seed)
+    step = stage.film("rounding", numbers.STEPS, 0.2, figures.rounded_figure, found)
+    return Takeaway(numbers.samples(step, stage.seed, 1)[0], "x", numbers.TRUTH)
 
 
 LESSON = Lesson(

@@ -1,27 +1,26 @@
 """Lesson 1: what a p-value is."""
 
-from gofcore.plots.lessons import pvalue as figures
-from gofcore.teaching.lessons import pvalue
+from gofcore.teaching.lessons.pvalue import figures, numbers
 from gofcore.ui import controls
 from gofcore.ui.lessons.script import Lesson, Step, Takeaway
 from gofcore.ui.lessons.stage import Stage
 
 
-def _sample(stage: Stage) -> pvalue.Pile:
+def _sample(stage: Stage) -> numbers.Pile:
     shift = controls.slider("True mean", "shift", -1.5, 1.5, 0.5, step=0.1, format="%.1f")
-    return stage.run(pvalue.pile, shift, stage.seed)
+    return stage.run(numbers.pile, shift, stage.seed)
 
 
 def _transform(stage: Stage) -> Takeaway:
     pile = _sample(stage)
     stage.show(figures.transform_figure, pile)
-    return Takeaway(pile.x, "x", pvalue.MODEL)
+    return Takeaway(pile.x, "x", numbers.MODEL)
 
 
 def _pile(stage: Stage) -> Takeaway:
     pile = _sample(stage)
-    stage.film("samples", pvalue.COUNTS, 200, figures.pile_figure, pile)
-    return Takeaway(pile.x, "x", pvalue.MODEL)
+    stage.film("samples", numbers.COUNTS, 200, figures.pile_figure, pile)
+    return Takeaway(pile.x, "x", numbers.MODEL)
 
 
 LESSON = Lesson(

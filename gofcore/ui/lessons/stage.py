@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from gofcore.plots.lessons.canvas import still
+from gofcore.teaching.lessons.canvas import still
 from gofcore.ui import controls, running, settings, widgets
 from gofcore.ui.runtime import live
 

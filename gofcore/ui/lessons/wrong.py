@@ -2,18 +2,17 @@
 
 import math
 
-from gofcore.plots.lessons import wrong as figures
-from gofcore.teaching.lessons import wrong
+from gofcore.teaching.lessons.wrong import figures, numbers
 from gofcore.ui import controls
 from gofcore.ui.lessons.script import Lesson, Step, Takeaway
 from gofcore.ui.lessons.stage import Stage
 
 
 def _growth(stage: Stage) -> Takeaway:
-    titles = {each: "∞" if math.isinf(each) else str(each) for each in wrong.DEGREES}
+    titles = {each: "∞" if math.isinf(each) else str(each) for each in numbers.DEGREES}
     degrees = controls.choice("The truth's degrees of freedom", "df", titles, 15, kind="slider")
-    stage.stream(figures.growth_figure, wrong.stream_growth, degrees, stage.seed)
-    return Takeaway(wrong.values(degrees, stage.seed), "x", wrong.MODEL, "almost-fit")
+    stage.stream(figures.growth_figure, numbers.stream_growth, degrees, stage.seed)
+    return Takeaway(numbers.values(degrees, stage.seed), "x", numbers.MODEL, "almost-fit")
 
 
 LESSON = Lesson(

@@ -8,16 +8,16 @@ import plotly.graph_objects as go
 from gofcore.arrays import Floats
 from gofcore.methods.identity_paths import IdentityPaths, Trace
 from gofcore.plots import theme
-from gofcore.plots.lessons import canvas
-from gofcore.plots.lessons.canvas import RIGHT, strokes, xy
-from gofcore.teaching.lessons import identity
+from gofcore.teaching.lessons import canvas
+from gofcore.teaching.lessons.canvas import RIGHT, strokes, xy
+from gofcore.teaching.lessons.identity import numbers
 
 _PROCESS = "Integrated process"
 
 
 def steps_figure(points: tuple[float, float]) -> go.Figure:
     """The paper's Figure 1, with the triangles whose area the integrated process adds up."""
-    paths = identity.paths(np.array(points))
+    paths = numbers.paths(np.array(points))
     trace = _corners(paths)
     figure = canvas.single("t", "Nearest point")
     figure.add_scatter(
@@ -51,8 +51,8 @@ def growth_figure(seed: int) -> go.Figure:
     canvas.curve(figure, "The sample", "data")
     canvas.curve(figure, None, "data", 1.4, **RIGHT)
     frames = []
-    for n in identity.SIZES:
-        trace = _corners(identity.paths(identity.values(n, seed)))
+    for n in numbers.SIZES:
+        trace = _corners(numbers.paths(numbers.values(n, seed)))
         label = f"n = {n:,}: R is within {np.abs(trace.mean - trace.t).max():.3f} of t"
         changes = {2: xy(trace.t, trace.mean), 3: xy(trace.t, trace.magnified(trace.mean))}
         frames.append((label, changes))
@@ -72,8 +72,8 @@ def margins_figure(seed: int) -> go.Figure:
     canvas.curve(figure, "Exponential", "model", 3, **xy(back, np.exp(-back)))
     canvas.curve(figure, "Laplace", "model", 3, dash="dash", **xy(y, np.exp(-2 * abs(y))), **RIGHT)
     frames = []
-    for n in identity.SIZES:
-        sides = identity.margins(n, seed)
+    for n in numbers.SIZES:
+        sides = numbers.margins(n, seed)
         changes = {i: _density(sides[i], edges[i]) for i in (0, 1)}
         frames.append((f"n = {n:,}", changes))
     figure.update_yaxes(range=(0, 1.4))
@@ -89,15 +89,15 @@ def limit_figure(seed: int) -> go.Figure:
     figure = canvas.pair(("t: samples", _PROCESS), ("t: the limit V", ""))
     canvas.curve(figure, None, "data", 1.2, opacity=0.45)
     canvas.curve(figure, "Samples", "data", 3)
-    t, paths = identity.limit(seed)
+    t, paths = numbers.limit(seed)
     canvas.curve(figure, None, "model", 1.2, opacity=0.45, **strokes(t, paths[1:]), **RIGHT)
     canvas.curve(figure, "V", "model", 3, **xy(t, paths[0]), **RIGHT)
-    reach = strokes(t, np.outer([-2, 2], identity.limit_sd(t)))
+    reach = strokes(t, np.outer([-2, 2], numbers.limit_sd(t)))
     canvas.curve(figure, "± 2 sd of V", "envelope", 2, **reach)
     canvas.curve(figure, None, "envelope", 2, **reach, **RIGHT)
     frames = []
-    for n in identity.SIZES:
-        t, paths = identity.integrated(n, seed)
+    for n in numbers.SIZES:
+        t, paths = numbers.integrated(n, seed)
         frames.append((f"n = {n:,}", {0: strokes(t, paths[1:]), 1: xy(t, paths[0])}))
     figure.update_xaxes(range=(0, 1)).update_yaxes(range=(-8, 8))
     figure.update_layout(yaxis2_showticklabels=False)
@@ -108,7 +108,7 @@ def limit_figure(seed: int) -> go.Figure:
 
 def gap_figure(seed: int) -> go.Figure:
     """A film of the integrated process as a gap opens in the sample."""
-    gaps = identity.gaps(seed)
+    gaps = numbers.gaps(seed)
     critical, floor = gaps[0].critical, -16
     figure = canvas.single("t", _PROCESS)
     limits = strokes([0, 1], [[-critical], [critical]])
@@ -118,7 +118,7 @@ def gap_figure(seed: int) -> go.Figure:
     canvas.rug(figure, "The values")
     frames = []
     for gap in gaps:
-        trace = identity.paths(gap.u).trace(points=300)
+        trace = numbers.paths(gap.u).trace(points=300)
         path = trace.centred(trace.integrated)
         changes = {
             1: xy(trace.t, path),
@@ -130,7 +130,7 @@ def gap_figure(seed: int) -> go.Figure:
     figure.update_layout(xaxis_range=(0, 1), yaxis_range=(floor, 1.1 * gaps[-1].statistic))
     return theme.captioned(
         canvas.film(figure, frames),
-        f"{identity.GAP_N} values. The test rejects when d, the path's furthest distance from 0, "
+        f"{numbers.GAP_N} values. The test rejects when d, the path's furthest distance from 0, "
         f"exceeds {critical:.1f}.",
     )
 

@@ -9,9 +9,9 @@ from scipy.special import logit, ndtr
 from gofcore import formatting
 from gofcore.analysis.bands.band import Band
 from gofcore.plots import theme
-from gofcore.plots.lessons import canvas
-from gofcore.plots.lessons.canvas import RIGHT, strokes, xy
-from gofcore.teaching.lessons.bands import SAMPLES, STRETCHES, Coverage, relative_widths
+from gofcore.teaching.lessons import canvas
+from gofcore.teaching.lessons.bands.numbers import SAMPLES, STRETCHES, Coverage, relative_widths
+from gofcore.teaching.lessons.canvas import RIGHT, strokes, xy
 
 _NAMES = {"ks": "KS", "berk_jones": "Berk–Jones", "multiscale": "Multiscale"}
 _MARKED = (0.01, 0.5, 0.99)

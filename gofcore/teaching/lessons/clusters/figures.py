@@ -8,17 +8,17 @@ import plotly.graph_objects as go
 from gofcore.arrays import Floats
 from gofcore.methods.cluster import count_clusters, count_mean
 from gofcore.plots import theme
-from gofcore.plots.lessons import canvas
-from gofcore.plots.lessons.canvas import strokes, xy
-from gofcore.teaching.lessons import clusters
-from gofcore.teaching.lessons.clusters import GRAPH_N, LEVELS
+from gofcore.teaching.lessons import canvas
+from gofcore.teaching.lessons.canvas import strokes, xy
+from gofcore.teaching.lessons.clusters import numbers
+from gofcore.teaching.lessons.clusters.numbers import GRAPH_N, LEVELS
 
 _ARC = np.linspace(0, np.pi, 13)
 
 
 def graph_figure(seed: int) -> go.Figure:
     """A film of the graph, in which arcs join near values, above the count at every level."""
-    u = clusters.values(GRAPH_N, seed)
+    u = numbers.values(GRAPH_N, seed)
     figure = canvas.single("Level d", "Clusters")
     figure.update_layout(
         xaxis_range=(0, LEVELS[-1]),
@@ -38,9 +38,9 @@ def graph_figure(seed: int) -> go.Figure:
     canvas.curve(figure, "n·exp(−nd)", "model", **xy(levels, count_mean(levels, GRAPH_N)))
     frames = []
     for level in LEVELS:
-        groups = clusters.clusters(u, level)
+        groups = numbers.clusters(u, level)
         changes = {
-            0: _arcs(clusters.edges(u, level)),
+            0: _arcs(numbers.edges(u, level)),
             1: _joined(groups[::2]),
             2: _joined(groups[1::2]),
             3: xy([level], len(groups)),
@@ -61,7 +61,7 @@ def limit_figure(reach: float, seed: int) -> go.Figure:
         figure, "Standard normal", "model", 3.5, **xy(z, np.exp(-z * z / 2) / np.sqrt(2 * np.pi))
     )
     frames = []
-    for found in clusters.counts(reach, seed):
+    for found in numbers.counts(reach, seed):
         counts, tally = np.unique(found.counts, return_counts=True)
         points = xy((counts - found.mean) / found.sd, tally / tally.sum() * found.sd)
         label = f"n = {found.n}: {found.counts.mean():.1f} clusters on average"

@@ -7,9 +7,9 @@ import plotly.graph_objects as go
 
 from gofcore import formatting
 from gofcore.plots import theme
-from gofcore.plots.lessons import canvas
-from gofcore.plots.lessons.canvas import RIGHT, xy
-from gofcore.teaching.lessons.wrong import REPLICATES, SIZES, Growth
+from gofcore.teaching.lessons import canvas
+from gofcore.teaching.lessons.canvas import RIGHT, xy
+from gofcore.teaching.lessons.wrong.numbers import REPLICATES, SIZES, Growth
 
 _FLOOR = 1 / (REPLICATES + 1)
 

@@ -4,11 +4,17 @@ import numpy as np
 import plotly.graph_objects as go
 
 from gofcore import formatting
+from gofcore.analysis.power.study import title
 from gofcore.plots import theme
-from gofcore.plots.lessons import canvas
-from gofcore.plots.lessons.canvas import xy
-from gofcore.teaching.lessons.needles import SPARSITIES, STRENGTHS, Haystack, PowerMap, boundary
-from gofcore.teaching.power_curves import title
+from gofcore.teaching.lessons import canvas
+from gofcore.teaching.lessons.canvas import xy
+from gofcore.teaching.lessons.needles.numbers import (
+    SPARSITIES,
+    STRENGTHS,
+    Haystack,
+    PowerMap,
+    boundary,
+)
 
 
 def haystack_figure(haystack: Haystack, marked: bool) -> go.Figure:

@@ -12,10 +12,10 @@ from gofcore.analysis.goodness.verdict import named_departures
 from gofcore.analysis.power.study import PowerResult
 from gofcore.arrays import Floats
 from gofcore.plots import theme
-from gofcore.plots.lessons import canvas
-from gofcore.plots.lessons.canvas import strokes, xy
 from gofcore.plots.power import bars_figure
-from gofcore.teaching.lessons import faithful
+from gofcore.teaching.lessons import canvas
+from gofcore.teaching.lessons.canvas import strokes, xy
+from gofcore.teaching.lessons.faithful import numbers
 
 _MINUTES = "Waiting time (minutes)"
 _RANGE = (30, 110)
@@ -27,7 +27,7 @@ def histogram_figure(fit: Fit, width: int, seed: int) -> go.Figure:
     edges = np.arange(_RANGE[0] - 0.5, _RANGE[1] + width, width)
     centres = edges[:-1] + width / 2
     real, copy = (
-        np.histogram(x, edges)[0] for x in (faithful.waiting(), faithful.imitation(fit, seed))
+        np.histogram(x, edges)[0] for x in (numbers.waiting(), numbers.imitation(fit, seed))
     )
     canvas.bars(figure, "Old Faithful", "data", **xy(centres, real))
     canvas.curve(
@@ -75,9 +75,9 @@ def rejection_figure(result: GofResult, test: str) -> go.Figure:
 
 def process_figure(result: GofResult, count: int) -> go.Figure:
     """The integrated identity process in minutes, over the histogram that drives it."""
-    process = faithful.process(result, count)
+    process = numbers.process(result, count)
     figure = canvas.single(_MINUTES, "Integrated process")
-    minutes, tally = np.unique(faithful.waiting(), return_counts=True)
+    minutes, tally = np.unique(numbers.waiting(), return_counts=True)
     canvas.bars(figure, None, "data", base=-13, opacity=0.7, **xy(minutes, 0.45 * tally))
     if count:
         others = strokes(process.minutes, process.imitations)
@@ -99,7 +99,7 @@ def process_figure(result: GofResult, count: int) -> go.Figure:
 
 def subsample_figure(result: PowerResult) -> go.Figure:
     """How often each test rejects a subsample, beside Table 4 at the paper's size."""
-    figure = bars_figure(result, faithful.TABLE_4 if result.n == faithful.TABLE_4_SIZE else None)
+    figure = bars_figure(result, numbers.TABLE_4 if result.n == numbers.TABLE_4_SIZE else None)
     figure.update_layout(height=canvas.HEIGHT, xaxis_title="Subsamples rejected", dragmode=False)
     return theme.captioned(
         figure, f"{result.replicates:,} subsamples of {result.n}, tested against N(71, 14²) at 5%."

@@ -5,9 +5,9 @@ import plotly.graph_objects as go
 
 from gofcore import formatting
 from gofcore.plots import theme
-from gofcore.plots.lessons import canvas
-from gofcore.plots.lessons.canvas import RIGHT, xy
-from gofcore.teaching.lessons.pitfalls import SAMPLES, STEPS, N, Pvalues
+from gofcore.teaching.lessons import canvas
+from gofcore.teaching.lessons.canvas import RIGHT, xy
+from gofcore.teaching.lessons.pitfalls.numbers import SAMPLES, STEPS, N, Pvalues
 
 _BINS = 20
 _TOP = 0.3

@@ -9,9 +9,9 @@ from scipy.special import ndtr
 from gofcore import formatting
 from gofcore.arrays import Floats
 from gofcore.plots import theme
-from gofcore.plots.lessons import canvas
-from gofcore.plots.lessons.canvas import RIGHT, strokes, xy
-from gofcore.teaching.lessons.pvalue import COUNTS, N, Pile, widest_gap
+from gofcore.teaching.lessons import canvas
+from gofcore.teaching.lessons.canvas import RIGHT, strokes, xy
+from gofcore.teaching.lessons.pvalue.numbers import COUNTS, N, Pile, widest_gap
 
 _REACH = 4.5
 _BIN = 0.02

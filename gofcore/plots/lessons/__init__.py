@@ -1,1 +1,0 @@
-"""The figures of the lessons, one file a lesson."""

@@ -1,0 +1,1 @@
+"""Lesson 8: two ways to get a wrong p-value."""

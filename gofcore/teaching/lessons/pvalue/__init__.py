@@ -1,0 +1,1 @@
+"""Lesson 1: what a p-value is."""
