@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from gofcore.reading.column import read_groups, read_sample
     from gofcore.reading.demos import demo_file
     from gofcore.reading.table import Table, read_table
+    from gofcore.recording.making import make_sample
     from gofcore.recording.sample import Sample
     from gofcore.sharing.reporting import Report, report
 
@@ -61,6 +62,7 @@ _HOMES = {
     "analysis.use_fit.use_fit": ["use_fit"],
     "reading.column": ["read_groups", "read_sample"],
     "reading.table": ["Table", "read_table"],
+    "recording.making": ["make_sample"],
     "recording.sample": ["Sample"],
     "sharing.reporting": ["Report", "report"],
     "reading.demos": ["demo_file"],
@@ -98,6 +100,7 @@ __all__ = [
     "fit_many",
     "goodness_of_fit",
     "identity_process",
+    "make_sample",
     "mixture_order",
     "power",
     "quantile_test",

@@ -37,11 +37,16 @@ class Source:
         return self.model.specified and not self.recording.losses
 
     @property
+    def places(self) -> int:
+        """How many values a sample is tested as, which is what a replicate costs."""
+        return self.recording.places(self.n)
+
+    @property
     def chunk(self) -> int:
         """The replicates in a chunk. Cells share a table, which pays with more rows."""
         if self.model.family.slow:
-            return max(1, chunk_rows(self.n) // 4)
-        return min(chunk_rows(self.n, 8 if self.recording.losses else 4), _MOST_ROWS)
+            return max(1, chunk_rows(self.places) // 4)
+        return min(chunk_rows(self.places, 8 if self.recording.losses else 4), _MOST_ROWS)
 
     def draw(self, rng: np.random.Generator, size: int) -> Batch:
         """Return `size` samples."""

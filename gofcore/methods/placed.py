@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.methods import cells
+from gofcore.methods import cells, spreading
 from gofcore.models.summaries import packed
 
 if TYPE_CHECKING:
@@ -92,6 +92,8 @@ def place(batch: Batch, model: Model, theta: Floats, seed: int = 0) -> Placed:
         return family.log_tails(_expanded(batch), theta)
 
     with np.errstate(all="ignore"):
+        if batch.terms:
+            return _incomplete(batch, model, theta)
         if batch.exact:
             values = _expanded(batch)
             raw, v = (np.ascontiguousarray(tail) for tail in family.tails(values, theta))
@@ -109,6 +111,14 @@ def place(batch: Batch, model: Model, theta: Floats, seed: int = 0) -> Placed:
         return cells.random_places(below, mass, counts, n, np.random.default_rng(seed))
 
     return Placed(u, v, excess, model, theta, logs, scatter)
+
+
+def _incomplete(batch: Batch, model: Model, theta: Floats) -> Placed:
+    u, v = spreading.spread(batch, model.family, theta)
+    if not model.specified:
+        u, v = _off_the_end(u, v, u, np.zeros((1, 1)), 0)
+        v, u = _off_the_end(v, u, -v, np.zeros((1, 1)), -1)
+    return Placed(u, v, None, model, theta)
 
 
 def _expanded(batch: Batch) -> Floats:

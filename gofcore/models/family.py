@@ -88,6 +88,8 @@ class Family(ABC):
     discrete: bool = False
     #: Whether its fits are so slow that replicates must come in small chunks to be interruptible.
     slow: bool = False
+    #: The parameters that are the lower and the upper end of the support, if any.
+    ends: tuple[int | None, int | None] = (None, None)
     #: How many distributions it mixes; 0 if it is no mixture.
     components: int = 0
     #: The range that its members cover between them.
@@ -151,6 +153,10 @@ class Family(ABC):
     @quiet
     def log_cells(self, low: Floats, high: Floats, theta: Floats) -> Floats:
         """Return log P(low < X <= high)."""
+        for side, (end, other) in enumerate(((high, -low), (low, high))):
+            if other.flat[0] == np.inf and (other == np.inf).all():
+                tail = np.log(self.tails(end, theta)[side])
+                return tail if tail.min() > -700 else self.log_tails(end, theta)[side]
         if np.array_equal(low[:, 1:], high[:, :-1]):
             below, above = self.tails(np.concatenate([low, high[:, -1:]], axis=1), theta)
             below_low, below_high = below[:, :-1], below[:, 1:]
@@ -180,30 +186,42 @@ class Family(ABC):
     def logliks(self, batch: Batch, thetas: Floats) -> Floats:
         """The one likelihood: (S, B) logs for a packed batch and S sets of (B, p) parameters.
 
-        An interval contributes its probability, and an exact value its density.
+        An interval contributes its probability, and an exact value its density. Truncation divides
+        each by the probability of its window.
         """
         size = batch.size
         sets = len(thetas) // size
         if sets > 1 and sets * batch.values.size > _TERMS_A_CALL:
             return np.concatenate([self.logliks(batch, each) for each in np.split(thetas, sets)])
-        tiled = batch if 1 in (size, sets) else batch.mapped(lambda r: np.vstack([r] * sets), None)
+        if batch.terms:
+            return np.sum([self.logliks(t, thetas) for t in batch.terms if t.values.size], axis=0)
+        tiled = batch
+        if 1 not in (size, sets):
+            tiled = batch.mapped(
+                lambda rows: np.vstack([rows] * sets) if len(rows) > 1 else rows, None
+            )
         if batch.exact:
-            terms = self.logpdf(tiled.values, thetas)
+            logs = self.logpdf(tiled.values, thetas)
         else:
-            terms = self.log_cells(tiled.low, tiled.high, thetas)
-        terms = terms.reshape(sets, size, -1)
+            logs = self.log_cells(tiled.low, tiled.high, thetas)
+        if tiled.window is not None:
+            logs = logs - self.log_cells(*tiled.window, thetas)
+        logs = logs.reshape(sets, size, -1)
         if batch.counts is None:
-            return terms.sum(axis=2)
-        return np.einsum("sij,ij->si", terms, batch.counts)
+            return logs.sum(axis=2)
+        if batch.total:  # A term is not packed, so what does not occur in it may be impossible.
+            logs = np.where(batch.counts > 0, logs, 0.0)
+        return np.einsum("sij,ij->si", logs, batch.counts)
 
     @quiet
     def loglik(self, batch: Batch, theta: Floats) -> Floats:
-        """Return each sample's log-likelihood; that of cells is per unit width, like a density."""
+        """Return each sample's log-likelihood; that of seen cells is per unit width."""
         batch = summaries.packed(batch)
         total = self.logliks(batch, np.broadcast_to(theta, (batch.size, theta.shape[1])))[0]
-        if not batch.exact:
-            widths = np.nan_to_num(_widths(batch.low, batch.high), posinf=1.0)
-            total = total - batch.n * summaries.mean(batch, np.log(widths))[:, 0]
+        seen = batch.terms[0] if batch.terms else batch
+        if not seen.exact:
+            widths = np.nan_to_num(_widths(seen.low, seen.high), posinf=1.0)
+            total = total - seen.n * summaries.mean(seen, np.log(widths))[:, 0]
         # An impossible value outweighs one at a pole of the density.
         return np.where(np.isnan(total) & ~np.isnan(theta).any(axis=1), -np.inf, total)
 

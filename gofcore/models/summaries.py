@@ -1,5 +1,7 @@
 """Means and quantiles of each sample in a batch, honouring its counts. Each is (B, 1)."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gofcore.arrays import Floats
@@ -12,7 +14,7 @@ def packed(batch: Batch) -> Batch:
     Rows are padded by repeating their last value with a count of 0. So the first and last columns
     hold the extremes, and no impossible value is ever multiplied by a zero count.
     """
-    if batch.counts is None:
+    if batch.counts is None or batch.terms:
         return batch
     shape = batch.counts.shape
     occurs = batch.counts > 0
@@ -68,6 +70,11 @@ def inside(batch: Batch, low: float, high: float = np.inf) -> Floats:
     """Return the values; for a cell that reaches past a limit, the middle of its part within."""
     if batch.low[:, 0].min() > low and batch.high[:, -1].max() < high:
         return batch.values
+    if batch.terms:
+        # Stand-ins need only be possible.
+        within = batch.values[(batch.values > low) & (batch.values < high)]
+        least, most = (within.min(), within.max()) if within.size else (low + 0.5, low + 0.5)
+        return batch.values.clip(low / 2 + least / 2, high / 2 + most / 2)
     middle = np.maximum(batch.low, low) / 2 + np.minimum(batch.high, high) / 2
     on_limit = (batch.values == low) | (batch.values == high)
     return np.where((batch.low < low) | (batch.high > high) | on_limit, middle, batch.values)
@@ -81,5 +88,15 @@ def shifted(batch: Batch, by: float | Floats) -> Batch:
 def mirrored(batch: Batch) -> Batch:
     """Negate every value, and keep the rows sorted."""
     counts = None if batch.counts is None else batch.counts[:, ::-1]
-    swapped = Batch(batch.values, None, batch.edges and (batch.high, batch.low))
-    return swapped.mapped(lambda part: -part[:, ::-1], counts)
+    edges, window = (ends and (ends[1], ends[0]) for ends in (batch.edges, batch.window))
+    swapped = replace(batch, edges=edges, window=window, terms=())
+    flipped = swapped.mapped(lambda part: -part[:, ::-1], counts)
+    return replace(flipped, terms=tuple(map(mirrored, batch.terms)))
+
+
+def extremes(batch: Batch) -> tuple[Floats, Floats]:
+    """Return the (B,) places that each incomplete sample surely reaches down to, and up to."""
+    terms = [(term, term.counts > 0) for term in batch.terms if term.counts is not None]
+    least = [np.where(occurs, t.high, np.inf).min(axis=1, initial=np.inf) for t, occurs in terms]
+    most = [np.where(occurs, t.low, -np.inf).max(axis=1, initial=-np.inf) for t, occurs in terms]
+    return np.min(least, axis=0), np.max(most, axis=0)

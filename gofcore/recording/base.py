@@ -20,6 +20,7 @@ class Law(Protocol):
 
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats: ...
     def cdf(self, x: Floats, theta: Floats) -> Floats: ...
+    def tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]: ...
     def ppf(self, u: Floats, theta: Floats) -> Floats: ...
     def isf(self, v: Floats, theta: Floats) -> Floats: ...
 
@@ -50,6 +51,15 @@ class Recording(ABC):
     def losses(self) -> tuple[str, ...]:
         """Name each thing that hides part of a value: "recorded in steps of 1"."""
         return (f"recorded {self.describe()}",)
+
+    @property
+    def hidden(self) -> tuple[str, ...]:
+        """Those of the `losses` that go beyond rounding: "censored". They rule out some methods."""
+        return ()
+
+    def places(self, n: int) -> int:
+        """Return how many places on the unit interval stand for n values."""
+        return n
 
     @property
     def summary(self) -> str:

@@ -1,7 +1,7 @@
 """Many samples of one size, as rows, so that one function serves a sample and its replicates."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gofcore.arrays import Flags, Floats, Ints
 
@@ -14,16 +14,25 @@ class Batch:
     value occurs in each sample (None: once). A count may be 0: a cell that stayed empty, a value
     that a resample missed, or padding, which repeats the row's last cell. `edges` are the
     intervals' ends, shaped like `values`; a shared row of cells need not be without gaps.
+
+    Where rows are censored or truncated, `values` only stand in for them, for a first guess. What
+    is known is then in `terms`: batches of the seen and of the censored rows, in any order. Each
+    has the `total` of the whole sample, and as its `window` the ends of each row's truncation.
+    `places`, unless 0, is the number of values as which a large table is tested.
     """
 
     values: Floats
     counts: Floats | None = None
     edges: tuple[Floats, Floats] | None = None
+    window: tuple[Floats, Floats] | None = None
+    terms: tuple["Batch", ...] = ()
+    total: int = 0
+    places: int = 0
 
     @property
     def exact(self) -> bool:
         """Whether every interval is a point. Estimators ask, for their closed forms need that."""
-        return self.edges is None
+        return self.edges is None and not self.terms
 
     @property
     def low(self) -> Floats:
@@ -41,14 +50,18 @@ class Batch:
     @property
     def n(self) -> int:
         """The number of values in each sample."""
+        if self.total:
+            return self.total
         return self.values.shape[1] if self.counts is None else round(self.counts[0].sum())
 
     def mapped(self, function: Callable[[Floats], Floats], counts: Floats | None) -> "Batch":
-        """Apply a function to the values and to their edges, and give them these counts."""
-        edges = self.edges and (function(self.low), function(self.high))
-        return Batch(function(self.values), counts, edges)
+        """Apply a function to the values and to all their ends, and give them these counts."""
+        edges, window = (e and (function(e[0]), function(e[1])) for e in (self.edges, self.window))
+        terms = tuple(term.mapped(function, term.counts) for term in self.terms)
+        return Batch(function(self.values), counts, edges, window, terms, self.total, self.places)
 
     def take(self, rows: Ints | Flags | slice) -> "Batch":
         """Select samples. Shared rows stay shared."""
-        counts = None if self.counts is None else self.counts[rows]
-        return self.mapped(lambda part: part[rows] if len(part) == self.size else part, counts)
+        counts, size = None if self.counts is None else self.counts[rows], self.size
+        own = replace(self, terms=()).mapped(lambda p: p[rows] if len(p) == size else p, counts)
+        return replace(own, terms=tuple(term.take(rows) for term in self.terms))

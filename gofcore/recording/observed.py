@@ -1,6 +1,7 @@
 """The first step of every analysis: check the values, sort them and settle their resolution."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,12 @@ from gofcore.recording.detection import resolution as resolutions
 from gofcore.recording.detection.concerns import Concern
 from gofcore.recording.detection.tally import Tally
 from gofcore.recording.grid import COUNTS, EvenGrid, Grid, as_grid
+from gofcore.recording.incomplete import settling
+from gofcore.recording.incomplete.estimate import Estimate, estimate
+from gofcore.recording.incomplete.kinds import Incomplete
+from gofcore.recording.incomplete.rows import Rows
 from gofcore.recording.sample import Sample
-from gofcore.recording.uneven import LogGrid, SignificantGrid
+from gofcore.recording.uneven import DirectedGrid, LogGrid, SignificantGrid
 from gofcore.recording.validating import LARGEST, as_sample
 
 _STRAY_SHARE = 0.02
@@ -28,7 +33,8 @@ _FINEST = 1e-14
 class Observed:
     """Sorted values with their recording, and the row that each came from.
 
-    `concerns` are the warnings with their remedies, and `sample` is what was observed.
+    `concerns` are the warnings with their remedies, and `sample` is what was observed. Where the
+    recording has something `hidden`, `values` only stand in for the rows: read `known` instead.
     """
 
     values: Floats
@@ -39,6 +45,20 @@ class Observed:
     concerns: tuple[Concern, ...] = ()
     unit: str = ""
     sample: Sample | None = None
+    incomplete: Rows | None = None
+
+    @property
+    def known(self) -> Rows:
+        """What is known of each row, in the order of `values`."""
+        if self.incomplete is not None:
+            return self.incomplete
+        seen, end = np.ones(self.n, dtype=bool), np.full(1, np.inf)
+        return Rows(self.values, *self.recording.bounds(self.values), seen, -end, end)
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        """The distribution with no model: the ECDF, or Kaplan–Meier's or Turnbull's estimate."""
+        return estimate(self.known)
 
     @property
     def n(self) -> int:
@@ -61,6 +81,8 @@ class Observed:
 
     def batch(self) -> Batch:
         """Return the sample as a batch of one."""
+        if isinstance(self.recording, Incomplete):
+            return self.recording.gather(self.known)
         return self.recording.record(self.values[None])
 
     def __repr__(self) -> str:
@@ -87,39 +109,66 @@ def observe(
             return x
         x = x.sample or Sample(x.values, x.name, x.notes, x.rows, x.unit, ordered=False)
     sample = as_sample(x)
-    if sample.n_censored or sample.truncated or sample.rounding != "nearest":
-        raise GofError("Censored and truncated samples cannot be analysed yet.")
     order = np.argsort(sample.values, kind="stable")
-    ordered = sample.values[order]
-    # Rounding shows in the values as recorded, not in their logarithms.
-    recorded = None if discrete or max(-ordered[0], ordered[-1]) > 200 else sample.recorded
-    tally = Tally.of(ordered if recorded is None else np.sort(recorded))
-
-    recording: Recording
+    ordered = sample.take(order)
     if isinstance(resolution, Recording):
-        recording, notes, found = resolution, list[str](), list[Concern]()
+        recording, values = resolution, resolution.snap(ordered.values)
+        notes, found = list[str](), list[Concern]()
     else:
-        grid, notes, found = (_counted if discrete else _chosen)(tally, step)
-        if recorded is not None and grid is not None:
-            grid = LogGrid.around(grid, tally.median)
-        recording = grid or EXACT
-    values = recording.snap(ordered)
-    if values[0] == values[-1]:
+        recording, values, notes, found = _rounded(ordered, step, discrete=discrete)
+    known = None
+    if sample.n_censored or sample.truncated or np.isfinite(sample.filtered).any():
+        settled = replace(ordered, values=values)
+        whole = discrete and recording == COUNTS
+        incomplete, known, assumed = settling.settle(settled, recording, discrete=whole)
+        recording, known = (incomplete, known) if incomplete.hidden else (recording, None)
+        notes += assumed
+    if values.min() == values.max() and not sample.n_censored:
         raise GofError(
             f"At a resolution of {step or 1:g}, all values fall into one cell. Choose a finer one."
         )
 
     if sample.ordered:
+        tally = Tally.of(ordered.values)
         ranks = dependence.ranks_by_row(order, tally)
         if dependence.is_sorted(ranks, tally):
             notes.append(dependence.SORTED_NOTE)
         else:
             found += dependence.dependence(ranks, tally)
-    rows = order + 1 if sample.rows is None else sample.rows[order]
-    notes = [*sample.notes, *notes]
-    return Observed(
-        values, recording, sample.name, rows, tuple(notes), tuple(found), sample.unit, sample
-    )
+    found = [*(Concern("reading", text) for text in sample.warnings), *found]
+    assert ordered.rows is not None
+    said = (*sample.notes, *notes), tuple(found)
+    return Observed(values, recording, sample.name, ordered.rows, *said, sample.unit, sample, known)
+
+
+def _rounded(
+    sample: Sample, step: float | None, *, discrete: bool
+) -> tuple[Recording, Floats, list[str], list[Concern]]:
+    """Settle how the seen values of a sorted sample were rounded, and round them so."""
+    seen = np.equal(*sample.limits)
+    values = sample.values[seen]
+    # Rounding shows in the values as recorded, not in their logarithms.
+    recorded = None if discrete or np.abs(values).max(initial=0) > 200 else sample.recorded
+    if not values.size or (values[0] == values[-1] and not step and not discrete):
+        return COUNTS if discrete else EXACT, sample.values, [], []
+    tally = Tally.of(values if recorded is None else np.sort(recorded[seen]))
+    grid, notes, found = (_counted if discrete else _chosen)(tally, step)
+    if grid is None:
+        return EXACT, sample.values, notes, found
+
+    def on_scale(grid: Grid) -> Grid:
+        return grid if recorded is None else LogGrid.around(grid, tally.median)
+
+    if sample.rounding != "nearest" and not discrete:
+        if step is not None and np.abs(grid.snap(tally.values) - tally.values).max() > 1e-3 * step:
+            grid = EvenGrid(step)
+            notes = [f"The values were regrouped {grid.describe()}, by rounding {sample.rounding}."]
+        else:
+            values = on_scale(grid).snap(values)
+        grid = DirectedGrid(grid, sample.rounding)
+    snapped = sample.values.copy()
+    snapped[seen] = on_scale(grid).snap(values)
+    return on_scale(grid), snapped, notes, found
 
 
 _Settled = tuple[Grid | None, list[str], list[Concern]]

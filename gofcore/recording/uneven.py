@@ -1,4 +1,4 @@
-"""Grids whose cells differ in width: significant digits, and the logarithm of another grid."""
+"""Grids other than even ones: significant digits, and another grid in logs or rounded one way."""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.recording.grid import EvenGrid, Grid
+from gofcore.recording.grid import Grid
 
 _TAIL_WIDTH = 20.0
 _LAST_CELL = 1e11
@@ -47,6 +47,34 @@ class SignificantGrid(Grid):
     @property
     def _per_decade(self) -> float:
         return 9.0 * 10.0 ** (self.digits - 1)
+
+
+@dataclass(frozen=True)
+class DirectedGrid(Grid):
+    """The values of the grid `nearest`, reached by rounding "down" or "up"."""
+
+    nearest: Grid
+    rounding: str
+
+    @property
+    def step(self) -> float:  # type: ignore[override]
+        return self.nearest.step
+
+    def index(self, x: Floats) -> Floats:
+        index, sign = self.nearest.index(x), 1 if self.rounding == "down" else -1
+        centre = self.nearest.centre(index)
+        # A recorded value belongs to its own cell, whatever its round-off.
+        width = self.nearest.edge(index + 1) - self.nearest.edge(index)
+        return index - sign * (sign * (centre - x) > 1e-9 * width + 1e-15 * np.abs(centre))
+
+    def centre(self, index: Floats) -> Floats:
+        return self.nearest.centre(index)
+
+    def edge(self, index: Floats) -> Floats:
+        return self.nearest.centre(index - (self.rounding == "up"))
+
+    def describe(self) -> str:
+        return f"{self.nearest.describe()} (rounded {self.rounding})"
 
 
 @dataclass(frozen=True)
@@ -97,7 +125,9 @@ class LogGrid(Grid):
         """The first and last recorded cell, their lower edges, and the width of cells above."""
         grid = self.recorded
         first = float(grid.index(np.zeros(1))[0]) + 1
-        if grid.edge(np.array([first]))[0] < 1e-6 * grid.step and isinstance(grid, EvenGrid):
+        if grid.edge(np.array([first]))[0] < 1e-6 * grid.step and not isinstance(
+            grid, SignificantGrid
+        ):
             first += 1
         last = min(_LAST_CELL, float(grid.index(np.array([1e140]))[0]))
         bottom, before, top = np.log(grid.edge(np.array([first, last - 1, last]))).tolist()

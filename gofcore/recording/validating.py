@@ -49,6 +49,11 @@ def as_sample(x: Any) -> Sample:
             f"({first_of(sample, np.abs(values) > LARGEST)}); the limit is {LARGEST:g}. "
             "Change the unit, or take logarithms."
         )
+    if low == high and sample.n_censored:
+        raise GofError(
+            f"{subject} is censored at the one place {formatting.number(low, 12)}, and has no "
+            "other value. That says nothing of a distribution's shape. Add values that were seen."
+        )
     if high - low <= ROUND_OFF * max(-low, high):
         raise GofError(
             f"{subject} is constant: all {len(values):,} values are {formatting.number(low, 12)}. "

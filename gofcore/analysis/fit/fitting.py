@@ -80,7 +80,8 @@ class Fit(Result):
     @property
     def losses(self) -> tuple[str, ...]:
         """What the recording hides of a draw from the model. Counts are whole already."""
-        return () if self.model.family.discrete else self.observed.recording.losses
+        recording = self.observed.recording
+        return recording.hidden if self.model.family.discrete else recording.losses
 
     def cdf(self, x: ArrayLike) -> Floats:
         """Return P(X <= x), in the shape of `x`."""
@@ -189,6 +190,7 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
     """
     model = as_model(model)
     observed = observe(x, resolution, discrete=model.family.discrete)
+    model, observed = suitability.with_known_ends(model, observed)
     batch = observed.batch()
     if model.specified:
         theta = model.estimate(batch)
@@ -201,6 +203,8 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
     if not math.isfinite(loglik):
         raise GofError(suitability.failure(model, observed))
     fitted = Fit(model, theta, observed, loglik)
+    if observed.recording.hidden:
+        return replace(fitted, warnings=suitability.incomplete_cautions(model, observed, theta))
     cautions = model.family.cautions(batch, model.template, theta)
     return replace(fitted, warnings=(*cautions, *_coarseness(fitted, batch.values.shape[1])))
 

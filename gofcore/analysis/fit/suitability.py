@@ -1,11 +1,12 @@
 """Which models could have produced a sample, and what to say of those that could not."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from gofcore import formatting
-from gofcore.arrays import Flags, Ints
+from gofcore.arrays import Flags, Floats, Ints
 from gofcore.errors import GofError
 from gofcore.models.family import Family
 from gofcore.models.model import Model
@@ -16,6 +17,7 @@ from gofcore.recording.observed import Observed
 # Squares of the values, and of their differences, must stay within floating point.
 _LARGEST, _SMALLEST_RANGE = 1e140, 1e-140
 _LARGEST_COUNT = 1e12
+_SLIGHT_WINDOW, _EVENTS_A_PARAMETER = 0.01, 5
 
 
 def suitable_families(observed: Observed) -> list[Family]:
@@ -31,7 +33,7 @@ def objection(model: Model, observed: Observed, batch: Batch) -> str | None:
 
 def _impossibility(model: Model, observed: Observed) -> str | None:
     family, values = model.family, observed.values
-    if family.discrete and (broken := values != np.floor(values)).any():
+    if family.discrete and (broken := observed.known.seen & (values != np.floor(values))).any():
         return f"{model} is for counts, and cannot produce {named(observed, broken)}."
     low, high = family.reach(model.template)
     if (outside := outside_range(family, observed, low, high)).any():
@@ -80,6 +82,55 @@ def impossible_values(model: Model, observed: Observed) -> tuple[str, ...]:
     )
 
 
+def with_known_ends(model: Model, observed: Observed) -> tuple[Model, Observed]:
+    """Put a free end of the support at the truncation, beyond which the data say nothing of it.
+
+    These families keep their form when truncated, so no generality is lost.
+    """
+    family, fixed = model.family, dict(model.fixed)
+    if not observed.recording.hidden or family.discrete or not family.attains(1.0):
+        return model, observed
+    for j, end in zip(family.ends, observed.known.window, strict=True):
+        parameter = None if j is None else family.parameters[j]
+        if parameter and parameter.name in model.free and parameter.admits(end):
+            fixed[parameter.name] = end
+            note = f"The {parameter.name} of {family.name} is the truncation point, {end:.10g}."
+            observed = replace(observed, notes=tuple(dict.fromkeys([*observed.notes, note])))
+    return Model(family, fixed), observed
+
+
+def incomplete_cautions(model: Model, observed: Observed, theta: Floats) -> tuple[str, ...]:
+    """Say where censored or truncated rows leave a fit with little to go on."""
+    known, found = observed.known, []
+    first, last = (np.full((1, 1), end) for end in known.window)
+    share = float(np.exp(model.family.log_cells(first, last, theta)).item())
+    if share < _SLIGHT_WINDOW:
+        amount = f"only {formatting.percent(share, 2)}" if share > 1e-6 else "almost none"
+        found.append(
+            f"The fit puts {amount} "
+            "of its values where the truncation lets them be seen, so its parameters, and all that "
+            "it says of the rest, are a far extrapolation. The tests judge only the part in view. "
+            "For values over a threshold, generalized_pareto describes just that part."
+        )
+    limits = len(np.unique([known.low, known.high]))
+    if not known.seen.any() and limits - 2 <= model.n_free:
+        found.append(
+            f"The values fall in only {limits - 1} classes, too few to test {model.n_free} fitted "
+            "parameters: the model can match the counts whatever they are. Use finer classes."
+        )
+    events = min(
+        np.sum(known.seen | (known.high < known.last)),
+        np.sum(known.seen | (known.low > known.first)),
+    )
+    if known.seen.any() and not known.seen.all() and events < _EVENTS_A_PARAMETER * model.n_free:
+        found.append(
+            f"There are only {events} events for {model.n_free} fitted parameters, so quite "
+            "different values fit about as well, and the tests have little to go on. Fix a "
+            "parameter that you know, or choose a simpler family."
+        )
+    return tuple(found)
+
+
 def failure(model: Model, observed: Observed) -> str:
     """Explain a search that found no maximum."""
     distinct, counts = np.unique(observed.values, return_counts=True)
@@ -101,12 +152,12 @@ def failure(model: Model, observed: Observed) -> str:
 
 def outside_range(family: Family, observed: Observed, first: float, last: float) -> Flags:
     """Mark the values that a member with this range cannot produce anywhere in their interval."""
-    values = observed.values
-    low, high = observed.recording.bounds(values)
+    known = observed.known
+    values, low, high = known.values, known.low, known.high
     point = low == high
     below = np.where(family.discrete | point & family.attains(first), high < first, high <= first)
     above = np.where(point & family.attains(last), low > last, low >= last)
-    return below | above | (family.discrete & (values != np.floor(values)))
+    return below | above | (family.discrete & known.seen & (values != np.floor(values)))
 
 
 def _range(family: Family, low: float, high: float) -> str:

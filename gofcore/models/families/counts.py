@@ -221,6 +221,7 @@ class Binomial(CountFamily):
         Parameter("probability", 0, 1, "the chance of success at each trial"),
     )
     example = (12.0, 0.4)
+    ends = (None, 0)
 
     def _logpmf(self, k: Floats, theta: Floats) -> Floats:
         trials, chance = columns(theta)

@@ -39,6 +39,9 @@ class ShiftedExponential(Thresholded):
     def _isf(self, v: Floats, shape: Floats) -> Floats:
         return -np.log(v)
 
+    def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
+        return self._logpdf(z, shape), np.full(z.shape, -1.0), np.zeros(z.shape)
+
     def support(self, theta: Floats) -> tuple[Floats, Floats]:
         return theta[:, :1], super().support(theta)[1]
 

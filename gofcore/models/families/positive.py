@@ -74,6 +74,7 @@ class Pareto(_PowerFamily):
     )
     example = (3.0, 10.0)
     base = ShiftedExponential()
+    ends = (1, None)
 
     @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
@@ -96,6 +97,9 @@ class Pareto(_PowerFamily):
             theta[:, 1] = np.where(
                 np.isnan(theta[:, 0]), np.nan, summaries.packed(batch).values[:, 0]
             )
+        elif batch.terms and np.isnan(fixed[1]):
+            least = summaries.extremes(batch)[0]
+            theta[:, 1] = np.where(theta[:, 1] > least * (1 - 1e-14), least, theta[:, 1])
         return theta
 
     def tail_index(self, theta: Floats) -> float:

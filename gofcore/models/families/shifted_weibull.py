@@ -55,6 +55,7 @@ class ShiftedWeibull(MovingEnd):
     )
     example = (10.0, 5.0, 2.5)
     carriers = (0,)
+    ends = (0, None)
 
     @staticmethod
     def _unit(shape: Floats) -> Floats:

@@ -39,6 +39,9 @@ class Normal(LocationScale):
         z = self.standardised(x, theta)
         return special.log_ndtr(z), special.log_ndtr(-z)
 
+    def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
+        return self._logpdf(z, shape), -z, np.full(z.shape, -1.0)
+
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         mean, variance = summaries.moments(batch, batch.values)
         return self.matched(batch, fixed, mean, np.sqrt(variance))

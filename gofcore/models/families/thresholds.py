@@ -36,6 +36,8 @@ def exponential_log_tails(z: Floats) -> tuple[Floats, Floats]:
 class Thresholded(LocationScale):
     """A family whose location is its smallest possible value."""
 
+    ends = (0, None)
+
     def reach(self, fixed: Floats) -> tuple[float, float]:
         return -np.inf if np.isnan(fixed[0]) else float(fixed[0]), np.inf
 

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from gofcore.arrays import Floats
+from gofcore.arrays import Flags, Floats
 from gofcore.models import summaries
-from gofcore.models.family import Family, Parameter, quiet
-from gofcore.models.solver.solved_family import assemble, given
+from gofcore.models.family import Parameter, quiet
+from gofcore.models.solver.coordinates import IDENTITY, Coordinates
+from gofcore.models.solver.solved_family import SolvedFamily, assemble, given
 from gofcore.recording.batch import Batch
 
 
-class Uniform(Family):
+class Uniform(SolvedFamily):
     name = title = "uniform"
     use = "values with no preference within a range, such as random numbers and p-values"
     parameters = (
@@ -17,6 +18,7 @@ class Uniform(Family):
         Parameter("high", meaning="the largest possible value", role="location"),
     )
     example = (2.0, 12.0)
+    ends = (0, 1)
 
     @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
@@ -51,9 +53,20 @@ class Uniform(Family):
     def is_pivotal(self, fixed: Floats) -> bool:
         return True
 
+    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
+        basis = np.eye(2) * np.diff(theta)[:, None] / 4
+        return Coordinates(theta, free, [IDENTITY] * 2, basis, np.full((2, *theta.shape), np.nan))
+
     @quiet
     def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
-        batch = summaries.packed(batch)
+        if batch.terms:
+            return self.solve_incomplete(batch, fixed, start)
+        return self.solve(summaries.packed(batch), fixed)
+
+    def solve(self, batch: Batch, fixed: Floats) -> Floats:
+        return self.guess(batch, fixed)
+
+    def guess(self, batch: Batch, fixed: Floats) -> Floats:
         if batch.exact or batch.counts is None:
             theta = assemble(fixed, [batch.values[:, :1], batch.values[:, -1:]])
         else:

@@ -7,13 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import stats
 
-from gofcore.arrays import Flags, Floats, Ints
+from gofcore.arrays import Flags, Floats
 from gofcore.models import summaries
 from gofcore.models.family import Family, quiet
 from gofcore.models.registry import FAMILIES
 from gofcore.models.scipy.distribution import SCIPY_FAILURES, ScipyLaw
 from gofcore.models.scipy.equivalents import EQUIVALENTS, Equivalent
-from gofcore.models.solver import newton, simplex
 from gofcore.models.solver.coordinates import Coordinates
 from gofcore.recording.batch import Batch
 
@@ -106,14 +105,14 @@ class ScipyFamily(ScipyLaw):
         if (left := np.isnan(theta[:, 0])).any():
             part = summaries.packed(batch.take(left))
             starts = self._covering(part, fixed, np.tile(start, (part.size, 1)))
-            theta[left] = self._search(part, starts, np.isnan(fixed))
+            theta[left] = self.search(part, starts, np.isnan(fixed))
         return theta
 
     def solve(self, batch: Batch, fixed: Floats) -> Floats:
         theta = self.guess(batch, fixed)
         # A simplex can collapse early; a fresh one carries on from there.
         for _ in range(2):
-            theta = self._search(batch, theta, np.isnan(fixed))
+            theta = self.search(batch, theta, np.isnan(fixed))
         return theta
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
@@ -121,7 +120,7 @@ class ScipyFamily(ScipyLaw):
         for row in range(batch.size):
             sample = batch.take(slice(row, row + 1))
             starts = [self._covering(sample, fixed, s[None]) for s in self._starts(sample, fixed)]
-            best.append(max(starts, key=lambda theta: self._heights(sample, theta)[0]))
+            best.append(max(starts, key=lambda theta: self.attained(sample, theta)[0]))
         return np.vstack(best)
 
     def _starts(self, sample: Batch, fixed: Floats) -> Iterator[Floats]:
@@ -149,15 +148,11 @@ class ScipyFamily(ScipyLaw):
                 continue
             yield np.where(np.isnan(fixed), offset + factor * np.array(found, dtype=float), fixed)
 
-    def _heights(self, batch: Batch, theta: Floats) -> Floats:
-        heights = self.logliks(batch, theta)[0]
-        return np.where(np.isfinite(heights), heights, -np.inf)
-
     def _covering(self, batch: Batch, fixed: Floats, theta: Floats) -> Floats:
         """Stretch or shift a start until every value is possible under it."""
         least, most = batch.values[:, 0], batch.values[:, -1]
         for growth in 1e-6 * 4.0 ** np.arange(14):
-            rows = np.isinf(self._heights(batch, theta))
+            rows = np.isinf(self.attained(batch, theta))
             if not rows.any():
                 break
             if np.isnan(fixed[-1]):
@@ -177,25 +172,6 @@ class ScipyFamily(ScipyLaw):
                 1.0 if parameter.low == 0 else np.maximum(np.abs(theta[:, j]), 1) / 2
             )
         return coordinates
-
-    def _search(self, batch: Batch, theta: Floats, free: Flags) -> Floats:
-        """Climb by Newton's method, and go on by simplex where a kink or an edge stops it."""
-        before = self._heights(batch, theta)
-        reached, status = self.maximise(batch, self.coordinates(batch, theta, free), 25)
-        sound = self._heights(batch, reached) >= before
-        theta = np.where(sound[:, None], reached, theta)
-        stuck = (((status != newton.CONVERGED) | ~sound) & np.isfinite(before)).nonzero()[0]
-        if stuck.size:
-            part = batch.take(stuck)
-            coordinates = self.coordinates(part, theta[stuck], free)
-
-            def height(points: Floats, rows: Ints) -> Floats:
-                return self._heights(part.take(rows), coordinates.theta(points, rows)) / batch.n
-
-            points = simplex.maximise(height, len(stuck), int(free.sum()))
-            theta[stuck] = coordinates.theta(points, slice(None))
-        theta[np.isinf(before)] = np.nan
-        return theta
 
     @quiet
     def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:

@@ -6,14 +6,15 @@ serves as a short cut only in larger samples, and only where it leads to a regul
 """
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.models import summaries
 from gofcore.models.family import Family, quiet
-from gofcore.models.solver import newton, tabulated
+from gofcore.models.solver import newton, simplex, tabulated
+from gofcore.models.solver.confining import confine
 from gofcore.models.solver.coordinates import Coordinates
 from gofcore.recording.batch import Batch
 
@@ -68,7 +69,10 @@ class SolvedFamily(Family):
         moves = np.array([parameter.role == "location" for parameter in self.parameters])
         if moves.any() and abs(first) > 1000 * (last - first):
             batch, offset = summaries.shifted(batch, -first), first * moves
-        if start is None:
+        if batch.terms:
+            begin = None if start is None else start - offset
+            theta = self.solve_incomplete(batch, fixed - offset, begin)
+        elif start is None:
             theta = self.solve(summaries.packed(batch), fixed - offset)
         else:
             theta = self.refit(batch, fixed - offset, start - offset)
@@ -112,6 +116,81 @@ class SolvedFamily(Family):
             return theta
         return self.refine(batch, self.coordinates(batch, theta, np.isnan(fixed)))
 
+    def solve_incomplete(self, batch: Batch, fixed: Floats, start: Floats | None) -> Floats:
+        """Fit censored or truncated samples, for which no closed form holds."""
+        free = np.isnan(fixed)
+        if start is not None:
+            theta = self.search(batch, np.broadcast_to(start, (batch.size, len(fixed))), free)
+        else:
+            found = np.stack([self.search(batch, t, free) for t in self.starts(batch, fixed)])
+            best = np.argmax([self.attained(batch, theta) for theta in found], axis=0)
+            theta = self.search(batch, found[best, np.arange(batch.size)], free)
+        whole = free & np.array([parameter.integer for parameter in self.parameters])
+        return (
+            self.search(batch, np.where(whole, np.ceil(theta - 0.5), theta), free & ~whole)
+            if whole.any()
+            else theta
+        )
+
+    def starts(self, batch: Batch, fixed: Floats) -> Iterator[Floats]:
+        """Yield fits to the stand-ins, and to stand-ins that are spread out as censoring hides."""
+        low, high = self.reach(fixed)
+        values = summaries.inside(batch, low, high)
+        middle = np.median(values, axis=1, keepdims=True)
+        for factor in (1, 3):
+            spread = np.clip(middle + factor * (values - middle), values[:, :1], np.inf)
+            spread = spread if high == np.inf else values
+            whole = summaries.packed(
+                Batch(np.ceil(spread) if self.discrete else spread, batch.counts)
+            )
+            yield self.guess(whole, fixed)
+            if factor == 1:
+                yield self.solve(whole, fixed)
+
+    def attained(self, batch: Batch, theta: Floats) -> Floats:
+        """Return each sample's log-likelihood, with -inf where it cannot be computed."""
+        logliks = self.logliks(batch, theta)[0]
+        return np.where(np.isfinite(logliks), logliks, -np.inf)
+
+    def search(self, batch: Batch, theta: Floats, free: Flags) -> Floats:
+        """Maximise by Newton's method, and go on by simplex where a kink or an edge stops it."""
+        coordinates = self._confined(batch, theta.copy(), free)
+        theta, status = self.maximise(batch, coordinates, 60 if batch.terms else 25)
+        doubtful = (
+            np.flatnonzero(status != newton.CONVERGED) if batch.terms else np.arange(batch.size)
+        )
+        if not doubtful.size:
+            return theta
+        part, origin = batch.take(doubtful), coordinates.origin[doubtful]
+        before = self.attained(part, origin)
+        sound = self.attained(part, theta[doubtful]) >= before
+        theta[doubtful[~sound]] = origin[~sound]
+        stuck = doubtful[((status[doubtful] != newton.CONVERGED) | ~sound) & np.isfinite(before)]
+        if stuck.size:
+            part = batch.take(stuck)
+            coordinates = self._confined(part, theta[stuck], free)
+            low, high = coordinates.bounds()
+
+            def objective(points: Floats, rows: Ints) -> Floats:
+                at = coordinates.theta(points.clip(low[rows], high[rows]), rows)
+                return self.attained(part.take(rows), at) / batch.n
+
+            points = simplex.maximise(objective, len(stuck), int(free.sum()))
+            theta[stuck] = coordinates.theta(points.clip(low, high), slice(None))
+        theta[doubtful[np.isinf(before)]] = np.nan
+        return theta
+
+    def _confined(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
+        """Return coordinates that keep an incomplete sample possible."""
+        if not batch.terms:
+            return self.coordinates(batch, theta, free)
+        stand_ins = Batch(
+            np.broadcast_to(batch.values, (batch.size, batch.values.shape[1])), total=batch.n
+        )
+        coordinates = self.coordinates(stand_ins, theta, free)
+        confine(coordinates, self, batch)
+        return coordinates
+
     def refine(self, batch: Batch, coordinates: Coordinates) -> Floats:
         """Return the maximum, or NaN for a sample whose likelihood was still rising."""
         theta, status = self.maximise(batch, coordinates)
@@ -126,7 +205,7 @@ class SolvedFamily(Family):
         if not free.any():
             return coordinates.finish(coordinates.origin.copy()), np.full(size, newton.CONVERGED)
         low, high = coordinates.bounds()
-        analytic = batch.exact and coordinates.finish is np.asarray
+        analytic = (batch.exact or batch.terms) and coordinates.finish is np.asarray
 
         def expand_at(points: Floats, rows: Ints) -> newton.Expansion:
             part = batch if len(rows) == size else batch.take(rows)

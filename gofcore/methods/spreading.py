@@ -1,0 +1,115 @@
+"""Places on the unit interval for censored and truncated rows.
+
+Each row is mapped through the model's CDF within its own window, and a row that is an interval is
+spread evenly over its image. The places are the (j − ½)/n quantiles of that mixture. Imputing the
+censored rows at random instead would throw away half the power.
+"""
+
+import numpy as np
+
+from gofcore.arrays import Floats, Ints
+from gofcore.compiling import kernel
+from gofcore.models.family import Family
+from gofcore.recording.batch import Batch
+
+# An interval narrower than this counts as a point, whose density could not be added up.
+_NARROWEST = 1e-11
+
+
+def spread(batch: Batch, family: Family, theta: Floats) -> tuple[Floats, Floats]:
+    """Return rows of sorted places u, and 1 − u."""
+    parts = [images(term, family, theta) for term in batch.terms if term.values.size]
+    start, stop, above, counts = (np.hstack(each) for each in zip(*parts, strict=True))
+    places = batch.places or batch.n
+    if places < batch.n:
+        # A large table stands as a smaller one whose classes depart by as many standard errors.
+        expected = (stop - start) * batch.n
+        counts = np.maximum(expected + np.sqrt(batch.n / places) * (counts - expected), 0)
+    counts = counts * (places / counts.sum(axis=1, keepdims=True))
+    is_wide = (stop - start > _NARROWEST) & (counts > 0)
+    # The sort is quick on the runs that are in order already.
+    by_start, by_stop = (
+        ends.argsort(axis=1, kind="stable") for ends in (start, np.where(is_wide, stop, 0))
+    )
+    return _quantiles(start, stop, above, counts, by_start, by_stop, places)
+
+
+def images(term: Batch, family: Family, theta: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return where rows start and stop on the unit interval, 1 − start, and their counts."""
+    assert term.counts is not None
+    shape = term.counts.shape
+    tails = family.tails(term.low, theta)
+    start, above = _within(tails, term, family, theta)
+    stop = start
+    if not term.exact:
+        is_open = (term.high == np.inf).all()
+        stop = (
+            np.ones(1)
+            if is_open
+            else _within(family.tails(term.high, theta), term, family, theta)[0]
+        )
+    start, stop, above = (np.broadcast_to(part, shape) for part in (start, stop, above))
+    return start, stop, above, term.counts
+
+
+def _within(
+    tails: tuple[Floats, Floats], term: Batch, family: Family, theta: Floats
+) -> tuple[Floats, Floats]:
+    """Condition both tails on the rows' windows, by whichever of them is the more precise."""
+    if term.window is None:
+        return tails
+    (before, onward), (through, after) = (family.tails(end, theta) for end in term.window)
+    is_high = before > after
+    mass = np.maximum(np.where(is_high, onward - after, through - before), 1e-300)
+    below = np.where(is_high, onward - tails[1], tails[0] - before)
+    above = np.where(is_high, tails[1] - after, through - tails[0])
+    return np.clip(below / mass, 0, 1), np.clip(above / mass, 0, 1)
+
+
+@kernel
+def _quantiles(
+    start: Floats,
+    stop: Floats,
+    above: Floats,
+    counts: Floats,
+    by_start: Ints,
+    by_stop: Ints,
+    n: int,
+) -> tuple[Floats, Floats]:
+    """Sweep each row's starts and stops in order, and note where the count passes j − ½."""
+    size, width = start.shape
+    u, v = np.full((size, n), np.nan), np.full((size, n), np.nan)
+    for row in range(size):
+        at = total = density = 0.0
+        j = started = stopped = active = 0
+        while j < n and (started < width or active):
+            ending = by_stop[row, min(stopped, width - 1)]
+            is_wide = (
+                stop[row, ending] - start[row, ending] > _NARROWEST and counts[row, ending] > 0
+            )
+            if stopped < width and not is_wide:
+                stopped += 1
+                continue
+            k = by_start[row, min(started, width - 1)]
+            starts = started < width and not (active and stop[row, ending] < start[row, k])
+            onward = start[row, k] if starts else stop[row, ending]
+            reached = total + density * (onward - at)
+            while j < n and j + 0.5 < reached:
+                u[row, j] = at + (j + 0.5 - total) / density
+                v[row, j] = 1 - u[row, j]
+                j += 1
+            at, total = onward, reached
+            if not starts:
+                stopped, active = stopped + 1, active - 1
+                lost = counts[row, ending] / (stop[row, ending] - start[row, ending])
+                density = max(density - lost, 0.0) if active else 0.0
+                continue
+            started += 1
+            if stop[row, k] - at > _NARROWEST and counts[row, k] > 0:
+                density, active = density + counts[row, k] / (stop[row, k] - at), active + 1
+                continue
+            total += counts[row, k]
+            while j < n and j + 0.5 < total:
+                u[row, j], v[row, j] = at, above[row, k]
+                j += 1
+    return u, v

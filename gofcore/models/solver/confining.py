@@ -1,0 +1,54 @@
+"""Bounds on the search for censored and truncated samples."""
+
+import numpy as np
+
+from gofcore.arrays import Flags, Floats
+from gofcore.models import summaries
+from gofcore.models.family import Family
+from gofcore.models.solver.coordinates import Coordinates
+from gofcore.recording.batch import Batch
+
+#: A truncated likelihood can rise for ever as the model slides out of the window. The search ends
+#: when the window holds less than exp(this) of it, by when the shape within is settled.
+LEAST_LOG_WINDOW = -40.0
+
+
+def confine(coordinates: Coordinates, family: Family, batch: Batch) -> None:
+    """Keep the ends of the support beyond the rows, and the model within reach of the window."""
+    if any(end is not None and coordinates.free[end] for end in family.ends):
+        _confine_ends(coordinates, family, batch)
+    if windows := [term.window for term in batch.terms if term.window and term.values.size]:
+        first = np.full((1, 1), min(window[0].min() for window in windows))
+        last = np.full((1, 1), max(window[1].max() for window in windows))
+
+        def is_lost(theta: Floats) -> Flags:
+            return family.log_cells(first, last, theta)[:, 0] < LEAST_LOG_WINDOW
+
+        coordinates.halts = is_lost
+
+
+def _confine_ends(coordinates: Coordinates, family: Family, batch: Batch) -> None:
+    seen, extremes = batch.terms[0], summaries.extremes(batch)
+    room = np.ptp(batch.values, axis=1) / batch.n
+    for outward, j, extreme in zip((-1, 1), family.ends, extremes, strict=True):
+        if j is None or not coordinates.free[j]:
+            continue
+        origin = coordinates.origin[:, j]
+        is_point = np.zeros(batch.size, dtype=bool)
+        if seen.exact and seen.counts is not None:
+            is_point = ((seen.values == extreme[:, None]) & (seen.counts > 0)).any(axis=1)
+        bound = extreme
+        if family.discrete:
+            bound = extreme + outward / 2
+        elif family.attains(1.0):
+            # The likelihood mostly peaks with the end on an exact value, so start there.
+            short = outward * (origin - extreme) <= 0
+            origin[:] = np.where(
+                is_point, extreme, np.where(short, extreme + outward * room, origin)
+            )
+        else:
+            # The density may have a pole at its end, so that keeps a little way off.
+            bound = extreme + outward * room / 100
+            origin[:] = np.where(outward * (origin - bound) < 0, extreme + outward * room, origin)
+        far = np.full(batch.size, outward * np.inf)
+        coordinates.limit(j, np.minimum(bound, far), np.maximum(bound, far))

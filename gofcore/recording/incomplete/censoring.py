@@ -1,0 +1,189 @@
+"""Censor replicates as the data were censored, by a mechanism that is estimated from the data.
+
+A mechanism takes draws, and a uniform number for each, to the flags and limits of the censored.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from gofcore.arrays import Flags, Floats, Ints
+from gofcore.compiling import kernel
+from gofcore.recording.incomplete.estimate import at_risk, closed_ends, estimate
+from gofcore.recording.incomplete.rows import Rows
+
+Censored = tuple[Flags, Floats, Floats]
+
+
+class Mechanism(Protocol):
+    def __call__(self, x: Floats, noise: Floats) -> Censored: ...
+
+
+def mechanism(rows: Rows) -> Mechanism:
+    """Return the mechanism that suits these rows."""
+    if rows.staggered and rows.side is not None:
+        return OwnLimits.of(rows)
+    return Coarsening.of(rows)
+
+
+@dataclass(frozen=True, eq=False)
+class OwnLimits:
+    """The conditional bootstrap, for rows that differ in when they came under observation.
+
+    A censored row keeps its limit. A seen row draws one from the product-limit estimate of the
+    limits beyond its value. `hazard` is that estimate's cumulative hazard at each of the `limits`,
+    and `reached` what it is at each row's value. With `side` -1, all is mirrored.
+    """
+
+    side: int
+    own: Floats
+    limits: Floats
+    hazard: Floats
+    reached: Floats
+
+    @classmethod
+    def of(cls, rows: Rows) -> "OwnLimits":
+        side = rows.side or 1
+        rows = rows if side > 0 else rows.mirrored()
+        limits, counts = np.unique(rows.low[~rows.seen], return_counts=True)
+        # Rows that were seen at a limit had left before it could censor them.
+        values = np.sort(rows.values[rows.seen])
+        tied = np.searchsorted(values, limits, "right") - np.searchsorted(values, limits)
+        share = counts / np.maximum(at_risk(rows, limits) - tied, counts)
+        hazard = np.cumsum(-np.log1p(-np.minimum(share, 1 - 1e-12)))
+        reached = np.append(0.0, hazard)[np.searchsorted(limits, rows.values)]
+        return cls(side, np.where(rows.seen, np.nan, rows.low), limits, hazard, reached)
+
+    def __call__(self, x: Floats, noise: Floats) -> Censored:
+        drawn = np.searchsorted(self.hazard, self.reached - np.log1p(-noise), "right")
+        limit = np.where(np.isnan(self.own), np.append(self.limits, np.inf)[drawn], self.own)
+        ends = self.side * limit, np.full(x.shape, self.side * np.inf)
+        return self.side * x > limit, ends[self.side < 0], ends[self.side > 0]
+
+
+@dataclass(frozen=True, eq=False)
+class Coarsening:
+    """Coarsening at random (Gill, van der Laan and Robins, 1997), for limits of any kind.
+
+    A value that lies in one of the data's intervals is reported as that interval with a chance that
+    does not depend on where in it the value lies: the interval's share of the rows, over its
+    estimated probability. For right-censoring this draws each limit from the limits' own
+    product-limit estimate, and for a table of classes it is certain. Otherwise the value is seen;
+    or, if the data have no seen value, reported as the stretch between the nearest limits.
+
+    The `cuts` are all finite limits. A segment tree over the stretches between them finds the
+    intervals that hold a value in a time that grows like the logarithm of their number.
+    """
+
+    cuts: Floats
+    low: Floats
+    high: Floats
+    #: Each stretch's chance of being censored at all, and the sum of its intervals' chances.
+    chance: Floats
+    total: Floats
+    #: The tree: each node's part of `members` and of their `cumulative` chances.
+    offsets: Ints
+    members: Ints
+    cumulative: Floats
+
+    @classmethod
+    def of(cls, rows: Rows) -> "Coarsening":
+        found = estimate(
+            replace(rows, first=rows.first.min(keepdims=True), last=rows.last.max(keepdims=True))
+        )
+        censored = np.flatnonzero(~rows.seen)
+        pairs = np.empty(len(censored), dtype=complex)
+        pairs.real, pairs.imag = rows.low[censored], rows.high[censored]
+        pairs, one, counts = np.unique(pairs, return_index=True, return_counts=True)
+        start, stop = (end[censored[one]] for end in closed_ends(rows))
+        shares = np.append(0.0, np.cumsum(found.mass))
+        inner = np.where(found.low < found.high, np.nextafter(found.low, np.inf), found.low)
+        held = shares[np.searchsorted(inner, stop, "right")] - shares[np.searchsorted(inner, start)]
+        chances = counts / np.maximum(held * len(rows.seen), counts)
+
+        ends = np.unique([pairs.real, pairs.imag])
+        edges = np.concatenate([[-np.inf], ends[np.isfinite(ends)], [np.inf]])
+        left, right = np.searchsorted(edges, pairs.real), np.searchsorted(edges, pairs.imag)
+        changes = np.bincount(left, chances, len(edges)) - np.bincount(right, chances, len(edges))
+        total = np.cumsum(changes)[:-1].clip(0)
+        # Each stretch is itself an interval too, for the values that no other one holds.
+        stretches = np.arange(len(total))
+        spare = np.where(rows.seen.any() | (total > 1e-12), 0.0, 1.0)
+        low, high = np.append(pairs.real, edges[:-1]), np.append(pairs.imag, edges[1:])
+        tree = _tree(
+            np.append(left, stretches), np.append(right, stretches + 1), np.append(chances, spare)
+        )
+        chance = np.where(rows.seen.any() & (total < 1 - 1e-9), total, 1.0)
+        return cls(edges[1:-1], low, high, chance, total + spare, *tree)
+
+    @property
+    def certain(self) -> bool:
+        """Whether the value alone decides what is reported, as in a table of classes."""
+        intervals = len(self.low) - len(self.total)
+        apart = (self.low[1:intervals] >= self.high[: intervals - 1]).all() if intervals else True
+        return bool(apart and ((self.chance < 1e-9) | (self.chance == 1)).all())
+
+    def __call__(self, x: Floats, noise: Floats) -> Censored:
+        tree = self.offsets, self.members, self.cumulative
+        chosen = _choose(np.ascontiguousarray(x), noise, self.cuts, self.chance, self.total, *tree)
+        return chosen >= 0, self.low[chosen], self.high[chosen]
+
+
+def _tree(left: Ints, right: Ints, chances: Floats) -> tuple[Ints, Ints, Floats]:
+    """File each range of stretches under the few nodes that make it up. Leaves come last."""
+    leaves = int(right.max())
+    members = np.flatnonzero(chances > 0)
+    left, right = left[members] + leaves, right[members] + leaves
+    nodes, filed = [members[:0]], [members[:0]]
+    while (is_open := left < right).any():
+        for odd, node in (
+            (is_open & (left % 2 == 1), left),
+            (is_open & (right % 2 == 1), right - 1),
+        ):
+            nodes.append(node[odd])
+            filed.append(members[odd])
+        left, right = (left + 1) // 2, right // 2
+    order = np.argsort(np.concatenate(nodes), kind="stable")
+    members = np.concatenate(filed)[order]
+    offsets = np.searchsorted(np.concatenate(nodes)[order], np.arange(2 * leaves + 1))
+    return offsets, members, np.append(0.0, np.cumsum(chances[members]))
+
+
+@kernel
+def _choose(
+    x: Floats,
+    noise: Floats,
+    cuts: Floats,
+    chance: Floats,
+    total: Floats,
+    offsets: Ints,
+    members: Ints,
+    cumulative: Floats,
+) -> Ints:
+    """Return the number of the interval that reports each value, or -1 where it is seen."""
+    chosen = np.full(x.shape, -1)
+    for row in range(x.shape[0]):
+        stretch = 0
+        for i in range(x.shape[1]):
+            # The values mostly come sorted, so the stretch is the last one or soon after it.
+            if stretch > 0 and x[row, i] <= cuts[stretch - 1]:
+                stretch = np.searchsorted(cuts, x[row, i])
+            for step in range(9):
+                if stretch == len(cuts) or x[row, i] <= cuts[stretch]:
+                    break
+                stretch = stretch + 1 if step < 8 else np.searchsorted(cuts, x[row, i])
+            if noise[row, i] >= chance[stretch]:
+                continue
+            rest, node = noise[row, i] / chance[stretch] * total[stretch], stretch + len(chance)
+            while node and rest >= 0:
+                low, high = offsets[node], offsets[node + 1]
+                wanted = cumulative[low] + rest
+                rest = wanted - cumulative[high]
+                while rest < 0 and high - low > 1:
+                    middle = (low + high) // 2
+                    low, high = (middle, high) if cumulative[middle] <= wanted else (low, middle)
+                if low < high:
+                    chosen[row, i] = members[low]
+                node //= 2
+    return chosen

@@ -1,0 +1,99 @@
+"""What is known of each row: an interval, and the window in which the row could have appeared."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gofcore.arrays import Flags, Floats, Ints
+from gofcore.compiling import kernel
+from gofcore.recording.batch import Batch
+from gofcore.recording.sample import stand_ins
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """The rows of one sample, or along a first axis those of many.
+
+    The true value lies from `low` to `high`. Where it was `seen`, these are the bounds of the
+    recorded value in `values`; elsewhere they are its limits, and `values` only stands in for it.
+    `first` and `last` are the truncation: one for all rows, or one for each.
+    """
+
+    values: Floats
+    low: Floats
+    high: Floats
+    seen: Flags
+    first: Floats
+    last: Floats
+
+    @property
+    def window(self) -> tuple[float, float]:
+        """The range outside which no row could have appeared."""
+        return float(self.first.min()), float(self.last.max())
+
+    @property
+    def staggered(self) -> bool:
+        """Whether the truncation differs between rows."""
+        return self.first.size > 1
+
+    @property
+    def side(self) -> int | None:
+        """1 if each censored row is only known to be larger, -1 if smaller; else None.
+
+        Those two cases, and that of no censored row (1), have a product-limit estimate.
+        """
+        censored = ~self.seen
+        if (self.high >= self.last)[censored].all() and np.ptp(self.last.clip(max=1e300)) == 0:
+            return 1
+        if (self.low <= self.first)[censored].all() and np.ptp(self.first.clip(min=-1e300)) == 0:
+            return -1
+        return None
+
+    def mirrored(self) -> "Rows":
+        """Negate every value."""
+        return Rows(-self.values, -self.high, -self.low, self.seen, -self.last, -self.first)
+
+    def batch(self) -> Batch:
+        """Return the samples with the terms of their likelihood: seen rows, then censored ones."""
+        values, low, high = np.atleast_2d(self.values, self.low, self.high)
+        seen = np.atleast_2d(self.seen)
+        n, terms = values.shape[1], []
+        for kept in (seen, ~seen):
+            places, counts = _gathered(low, high, kept, not self.staggered)
+            edges = low.take(places), high.take(places)
+            window = self.first[None], self.last[None]
+            if self.staggered:
+                window = self.first[places % n], self.last[places % n]
+            terms.append(term(edges, counts, window, n))
+        return Batch(np.sort(values, axis=1), terms=tuple(terms))
+
+
+def term(
+    edges: tuple[Floats, Floats], counts: Floats, window: tuple[Floats, Floats], n: int
+) -> Batch:
+    """Return some of the n rows of each sample as a batch; as points if none has a width."""
+    truncated = np.isfinite(window[0]).any() or np.isfinite(window[1]).any()
+    if not ((edges[0] < edges[1]) & (counts > 0)).any():
+        values = edges[0] if np.isfinite(edges[0]).all() else stand_ins(*edges)
+        return Batch(values, counts, None, window if truncated else None, total=n)
+    return Batch(edges[0], counts, edges, window if truncated else None, total=n)
+
+
+@kernel
+def _gathered(low: Floats, high: Floats, kept: Flags, merge: bool) -> tuple[Ints, Floats]:
+    """Return the flat places of the kept rows and their counts, padded with counts of 0."""
+    size, n = low.shape
+    places, counts = np.empty((size, n), dtype=np.int64), np.zeros((size, n))
+    lengths = np.zeros(size, dtype=np.int64)
+    for row in range(size):
+        length, last = 0, 0
+        for i in range(n):
+            if kept[row, i]:
+                repeats = low[row, i] == low[row, last] and high[row, i] == high[row, last]
+                length += not (merge and length > 0 and repeats)
+                places[row, length - 1], last = row * n + i, i
+                counts[row, length - 1] += 1
+        places[row, length:] = row * n + (last if length else n // 2)
+        lengths[row] = length
+    widest = lengths.max()
+    return places[:, :widest].copy(), counts[:, :widest].copy()

@@ -1,0 +1,211 @@
+"""From a sample's limits and truncation to its rows, and to the recording that repeats them."""
+
+import numpy as np
+
+from gofcore import formatting
+from gofcore.arrays import Flags, Floats
+from gofcore.errors import GofError
+from gofcore.recording.base import Recording
+from gofcore.recording.grid import Grid
+from gofcore.recording.incomplete.censoring import Coarsening, mechanism
+from gofcore.recording.incomplete.kinds import Classes, Incomplete
+from gofcore.recording.incomplete.rows import Rows
+from gofcore.recording.sample import Sample
+
+FEWEST_EVENTS = 3
+INDEPENDENT = (
+    "Whether a row was {} is taken to be independent of its value. The data cannot show otherwise."
+)
+
+# Rounded values make a table when their cells hold this many on average, and are no more.
+_VALUES_A_CLASS, _MOST_CLASSES = 20, 2_000
+# A cell beside a limit must hold this many values to show on which side of it the limit lies.
+_TELLING = 10
+
+
+def settle(
+    sample: Sample, rounding: Recording, *, discrete: bool
+) -> tuple[Incomplete, Rows, list[str]]:
+    """Return the recording of a sorted sample, its rows, and notes on what was assumed."""
+    lower, upper = sample.limits
+    seen, notes = lower == upper, list[str]()
+    values = np.where(seen, rounding.snap(sample.values), sample.values)
+    first, last = sample.truncated or (np.full(1, -np.inf), np.full(1, np.inf))
+    if discrete:
+        strict = False if sample.strict is None else sample.strict
+        lower = np.where(strict, np.floor(lower) + 1, np.ceil(lower)) - 0.5
+        upper = np.where(strict, np.ceil(upper) - 1, np.floor(upper)) + 0.5
+        first, last = np.ceil(first) - 0.5, np.floor(last) + 0.5
+    first, last = _window(sample, first, last, rounding, values[seen], notes)
+
+    visible = [-np.inf, np.inf]
+    for side, limits, others in ((-1, upper, lower), (1, lower, upper)):
+        marked = ~seen & (side * others == np.inf)
+        limit = limits[marked][0] if marked.any() else np.nan
+        is_common = (limits[marked] == limit).all() and (side * (limit - values[seen]) >= 0).all()
+        if marked.any() and is_common and (seen | (np.isinf(lower) ^ np.isinf(upper))).all():
+            visible[side > 0] = _edge(limit, side, rounding, values[seen], notes)
+            lower, upper = (
+                np.where(marked & (end is limits), visible[side > 0], end) for end in (lower, upper)
+            )
+    starts, stops = rounding.bounds(values)
+    low = np.maximum(np.where(seen, np.maximum(starts, visible[0]), lower), first)
+    high = np.minimum(np.where(seen, np.minimum(stops, visible[1]), upper), last)
+    _check_room(sample, (low > high) | ((low == high) & (~seen | (starts < stops))))
+    rows = Rows(values, low, high, seen, first, last)
+    _check_events(rows)
+
+    censor = mechanism(rows)
+    edges = _class_edges(rows, rounding, censor) if isinstance(censor, Coarsening) else None
+    is_table = edges is not None and not seen.any()
+    phrases = _phrases(rows, is_table=is_table)
+    if hiding := ["censored"] * (not seen.all() and not is_table) + ["let in"] * rows.staggered:
+        notes += [*_census(rows), INDEPENDENT.format(" or ".join(hiding))]
+    parts = rounding, censor, first, last, (visible[0], visible[1]), phrases
+    return Incomplete(*parts) if edges is None else Classes(*parts, *edges), rows, notes
+
+
+def _window(
+    sample: Sample, first: Floats, last: Floats, rounding: Recording, seen: Floats, notes: list[str]
+) -> tuple[Floats, Floats]:
+    """Join the truncation and the filter. Each is one number, unless the rows differ."""
+    ends = []
+    for side, given, kept in zip((-1, 1), (first, last), sample.filtered, strict=True):
+        if (given == given[0]).all():
+            given = np.array([_edge(float(given[0]), side, rounding, seen, notes)])
+        if np.isfinite(kept):
+            # A filter sees recorded values, so it cuts at the outer edge of the last cell let in.
+            at = np.array([kept])
+            edge = rounding.bounds(at)[side > 0]
+            if side * (rounding.snap(at)[0] - kept) > 0 or _is_beside(rounding, kept, side):
+                edge = rounding.bounds(at)[side < 0]
+            given = side * np.minimum(side * given, side * edge)
+        ends.append(given)
+    first, last = np.broadcast_arrays(*ends)
+    return first.copy(), last.copy()
+
+
+def _is_beside(rounding: Recording, kept: float, side: int) -> bool:
+    """Say whether a bound is the float beside a recorded value, which is how "> 20" is put."""
+    outside = float(np.nextafter(kept, side * np.inf))
+    recorded = float(rounding.snap(np.array([kept]))[0])
+    on_grid = abs(recorded - kept) <= 1e-9 * rounding.step
+    return on_grid and len(repr(outside)) < len(repr(kept))
+
+
+def _edge(limit: float, side: int, rounding: Recording, seen: Floats, notes: list[str]) -> float:
+    """Return where a limit that all rows share cuts the true values.
+
+    One that is itself a recorded value may have been applied before rounding or after it. The
+    count in its own cell tells which: none, about half a cell's, or a whole one's.
+    """
+    if not np.isfinite(limit):
+        return limit
+    at = np.array([limit])
+    inner, outer = (float(end[0]) for end in rounding.bounds(at)[::side])
+    width = abs(outer - inner)
+    if not width or abs(rounding.snap(at)[0] - limit) > 1e-6 * width:
+        return limit
+    cells = rounding.snap(limit - side * width * np.arange(3))
+    here, beside, further = (int(np.count_nonzero(seen == cell)) for cell in cells)
+    moved = limit
+    if not here and beside >= _TELLING:
+        moved = inner
+    elif here and abs(limit - inner) < 1e-6 * width:
+        moved = outer
+    elif min(here, beside, further) >= _TELLING:
+        excess = np.log(2 * here * further / beside**2)
+        if excess > max(np.log(2) / 2, 3 * np.sqrt(1 / here + 4 / beside + 1 / further)):
+            moved = outer
+    if abs(moved - limit) > 1e-6 * width:
+        notes.append(
+            f"The counts beside the limit {limit:.10g} show that it was applied to the rounded "
+            f"values, so it cuts the true ones at {moved:.10g}."
+        )
+    return moved
+
+
+def _check_room(sample: Sample, empty: Flags) -> None:
+    if empty.any():
+        place = int(empty.argmax())
+        row = place + 1 if sample.rows is None else sample.rows[place]
+        raise GofError(
+            f"Row {row} ({sample.values[place]:.10g}) lies outside its truncation, or has limits "
+            "with no possible value between them. Correct the row or the range. If the values "
+            "were rounded, give their resolution."
+        )
+
+
+def _check_events(rows: Rows) -> None:
+    above, below = (
+        ~rows.seen & is_open for is_open in (rows.high >= rows.last, rows.low <= rows.first)
+    )
+    n = len(rows.seen)
+    side, events = (
+        ("larger", n - above.sum()) if above.sum() >= below.sum() else ("smaller", n - below.sum())
+    )
+    if not events:
+        raise GofError(
+            f"Every row is censored: all {n:,} values are only known to be {side} than their "
+            "limits, which no distribution can be fitted to. Check that the status is not the "
+            "wrong way round: `event` is true where the value was seen."
+        )
+    if events < FEWEST_EVENTS:
+        raise GofError(
+            f"There are too few events: {events} of {n:,} rows, the rest being only known to be "
+            f"{side} than their limits. At least {FEWEST_EVENTS} are needed. Observe for longer, "
+            "or check that the status is not the wrong way round."
+        )
+
+
+def _class_edges(
+    rows: Rows, rounding: Recording, censor: Coarsening
+) -> tuple[Floats, Flags] | None:
+    """Return the edges of a table's classes, and which are cells; None if this is no table."""
+    if rows.staggered or not censor.certain:
+        return None
+    cuts, seen = censor.cuts, rows.values[rows.seen]
+    if seen.size:
+        if not isinstance(rounding, Grid):
+            return None
+        # Cells as far again on each side leave next to nothing to the outermost classes.
+        least, most = rounding.index(seen[[0, -1]])
+        reach = most - least + 1
+        if reach * _VALUES_A_CLASS > len(rows.seen) or 3 * reach > _MOST_CLASSES:
+            return None
+        cells = rounding.edge(np.arange(least - reach, most + reach + 2))
+        is_free = [
+            censor.chance[np.searchsorted(cuts, cells, side)] < 1 for side in ("left", "right")
+        ]
+        cuts = np.union1d(cuts, cells[is_free[0] & is_free[1]])
+    first, last = rows.window
+    edges = np.concatenate([[first], cuts[(cuts > first) & (cuts < last)], [last]])
+    is_cell = censor.chance[np.searchsorted(censor.cuts, edges[:-1], "right")] < 1
+    return edges, is_cell & np.isfinite(np.diff(edges))
+
+
+def _phrases(rows: Rows, *, is_table: bool) -> tuple[str, ...]:
+    phrases = []
+    ends = [formatting.number(end, 10) for end in rows.window if np.isfinite(end)]
+    if rows.staggered:
+        phrases.append("truncated row by row")
+    elif ends:
+        below = "below " if np.isfinite(rows.window[0]) else "above "
+        phrases.append(f"truncated {f'to {ends[0]}–{ends[1]}' if ends[1:] else below + ends[0]}")
+    if not rows.seen.all():
+        phrases.append("counted in classes" if is_table else "censored")
+    return tuple(phrases)
+
+
+def _census(rows: Rows) -> list[str]:
+    above, below = (~rows.seen & np.isinf(end) for end in (rows.high, rows.low))
+    kinds = {
+        "larger than a limit": above,
+        "smaller than a limit": below,
+        "between two limits": ~(rows.seen | above | below),
+    }
+    found = [f"{marked.sum():,} as {kind}" for kind, marked in kinds.items() if marked.any()]
+    seen = f"Of {len(rows.seen):,} values, {rows.seen.sum():,} were seen"
+    return [f"{seen}; the rest are known only by limits: {formatting.listing(found)}."] * bool(
+        found
+    )
