@@ -79,6 +79,13 @@ class Observed:
         """What about the data may mislead any test."""
         return tuple(concern.text for concern in self.concerns)
 
+    def require_complete(self, method: str, reason: str) -> None:
+        """Refuse a method that would take censored or truncated rows at face value."""
+        if hidden := self.recording.hidden:
+            raise GofError(
+                f"{method} does not apply to values that are {formatting.listing(hidden)}: {reason}"
+            )
+
     def batch(self) -> Batch:
         """Return the sample as a batch of one."""
         if isinstance(self.recording, Incomplete):

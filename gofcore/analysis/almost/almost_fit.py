@@ -108,6 +108,7 @@ def measure(
 ) -> list[AlmostFit]:
     """Return a fit's result for each p, from one set of resamples; the arguments are checked."""
     observed, model, theta = fitted.observed, fitted.model, fitted.theta
+    observed.require_complete("ε*", "it is not built for them.")
     index = model.family.tail_index(theta)
     if index * min(powers) <= 1:
         raise GofError(

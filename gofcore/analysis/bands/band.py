@@ -150,6 +150,7 @@ def confidence_band(
     4.6232
     """
     observed = observe(x, resolution)
+    observed.require_complete("The band", "it is not built for them.")
     test = band_test(method, s, nu)
     level = checks.number("level", level, *LEVEL_RANGE)
     report = checked_progress(progress)

@@ -22,6 +22,7 @@ _JITTER_STREAM, _CELL_STREAM = 101, 102
 def jittered(x: Any, sd: float, seed: int) -> Sample:
     """Add seeded normal noise to the sorted values, so that row order has no say in the result."""
     observed = observe(x, 0)
+    observed.require_complete("Jitter", "it would make them look fully seen. Leave it out.")
     noise = np.random.default_rng([seed, _JITTER_STREAM]).normal(0, sd, observed.n)
     note = f"Normal noise with sd {formatting.number(sd)} was added to each value (seed {seed})."
     return _in_row_order(observed.values + noise, observed, observed.name, observed.unit, note)
@@ -48,6 +49,7 @@ def probabilities(x: Any, models: Any, resolution: str | float, seed: int) -> Sa
     A count or a rounded value goes to a seeded uniform place in its cell, which keeps that exact.
     """
     observed = observe(x, resolution)
+    observed.require_complete("A distribution for each value", "give one model for all rows.")
     values = observed.values
     # Each sorted value's place in the list of distributions.
     position = np.argsort(np.argsort(observed.rows, kind="stable"))

@@ -145,6 +145,8 @@ class NormalMixture(Family):
 
     @quiet
     def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
+        if batch.terms:
+            return np.full((batch.size, len(fixed)), np.nan)
         free = np.isnan(fixed)
         if start is None:
             rows = (KernelBatch.of(batch.take(slice(row, row + 1))) for row in range(batch.size))
