@@ -5,11 +5,14 @@ spread evenly over its image. The places are the (j − ½)/n quantiles of that 
 censored rows at random instead would throw away half the power.
 """
 
+from functools import partial
+
 import numpy as np
 
 from gofcore.arrays import Floats, Ints
 from gofcore.compiling import kernel
 from gofcore.models.family import Family
+from gofcore.recording.base import tails_within
 from gofcore.recording.batch import Batch
 
 # An interval narrower than this counts as a point, whose density could not be added up.
@@ -38,32 +41,15 @@ def images(term: Batch, family: Family, theta: Floats) -> tuple[Floats, Floats, 
     """Return where rows start and stop on the unit interval, 1 − start, and their counts."""
     assert term.counts is not None
     shape = term.counts.shape
-    tails = family.tails(term.low, theta)
-    start, above = _within(tails, term, family, theta)
-    stop = start
-    if not term.exact:
-        is_open = (term.high == np.inf).all()
-        stop = (
-            np.ones(1)
-            if is_open
-            else _within(family.tails(term.high, theta), term, family, theta)[0]
-        )
+    tails = partial(family.tails, theta=theta)
+    if term.window is not None:
+        tails = partial(tails_within, family, theta, term.window)
+    start, above = tails(term.low)
+    stop = (
+        start if term.exact else np.ones(1) if (term.high == np.inf).all() else tails(term.high)[0]
+    )
     start, stop, above = (np.broadcast_to(part, shape) for part in (start, stop, above))
     return start, stop, above, term.counts
-
-
-def _within(
-    tails: tuple[Floats, Floats], term: Batch, family: Family, theta: Floats
-) -> tuple[Floats, Floats]:
-    """Condition both tails on the rows' windows, by whichever of them is the more precise."""
-    if term.window is None:
-        return tails
-    (before, onward), (through, after) = (family.tails(end, theta) for end in term.window)
-    is_high = before > after
-    mass = np.maximum(np.where(is_high, onward - after, through - before), 1e-300)
-    below = np.where(is_high, onward - tails[1], tails[0] - before)
-    above = np.where(is_high, tails[1] - after, through - tails[0])
-    return np.clip(below / mass, 0, 1), np.clip(above / mass, 0, 1)
 
 
 @kernel

@@ -138,3 +138,27 @@ def runs(rows: Floats) -> tuple[Floats, Floats]:
     counts = np.zeros(used.shape)
     counts[used] = np.diff(starts, append=rows.size)
     return distinct, counts
+
+
+def tails_within(
+    law: Law, theta: Floats, window: tuple[Floats, Floats], x: Floats
+) -> tuple[Floats, Floats]:
+    """Return both tails at x given that the value is in a window, from the more precise side."""
+    (before, onward), (through, after), at = (law.tails(each, theta) for each in (*window, x))
+    is_high = before > after
+    mass = np.maximum(np.where(is_high, onward - after, through - before), 1e-300)
+    below = np.where(is_high, onward - at[1], at[0] - before)
+    above = np.where(is_high, at[1] - after, through - at[0])
+    return np.clip(below / mass, 0, 1), np.clip(above / mass, 0, 1)
+
+
+def quantiles_within(
+    law: Law, theta: Floats, window: tuple[Floats, Floats], u: Floats, step: float
+) -> Floats:
+    """Invert `tails_within`. No quantile is so near an end that it would round to a step beyond."""
+    (before, onward), (through, after) = (law.tails(end, theta) for end in window)
+    if before.mean() >= after.mean():
+        x = law.isf(after + (1 - u) * (onward - after), theta)
+    else:
+        x = law.ppf(before + u * (through - before), theta)
+    return np.clip(x, window[0] + 1e-6 * step, window[1] - 1e-6 * step)

@@ -19,6 +19,7 @@ from gofcore.calibration.source import Source
 from gofcore.errors import GofError
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
+from gofcore.models.windowed import Windowed
 from gofcore.recording.observed import Observed, observe
 from gofcore.results import Result, plain
 
@@ -76,6 +77,15 @@ class Fit(Result):
     def source(self) -> Source:
         """Where this fit's replicates come from."""
         return Source(self.model, self.theta, self.observed.recording, self.observed.n)
+
+    @property
+    def in_window(self) -> Fit:
+        """The fit given that a value passes the truncation, which is how the data show it."""
+        known = self.observed.incomplete
+        if known is None or np.isinf(known.window).all():
+            return self
+        windowed = Model(Windowed(self.model.family, *known.window), self.model.fixed)
+        return replace(self, model=windowed)
 
     @property
     def losses(self) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from gofcore.arrays import Flags, Floats
-from gofcore.recording.base import Law, Recording, Sampler
+from gofcore.recording.base import Law, Recording, Sampler, quantiles_within
 from gofcore.recording.batch import Batch
 from gofcore.recording.incomplete.censoring import Mechanism
 from gofcore.recording.incomplete.rows import Rows, term
@@ -103,18 +103,12 @@ class Incomplete(Recording):
         return bool(np.isfinite(self.first).any() or np.isfinite(self.last).any())
 
     def _quantiles(self, law: Law, theta: Floats, uniforms: Floats) -> Floats:
-        """Return the quantiles of each row's law within its window, from the more precise tail."""
+        """Return the quantiles of each row's law within its window."""
         if not self._truncated:
             return law.ppf(uniforms, theta)
-        (before, onward), (through, after) = (
-            law.tails(e[None], theta) for e in (self.first, self.last)
+        return quantiles_within(
+            law, theta, (self.first[None], self.last[None]), uniforms, self.step
         )
-        if before.mean() >= after.mean():
-            x = law.isf(after + (1 - uniforms) * (onward - after), theta)
-        else:
-            x = law.ppf(before + uniforms * (through - before), theta)
-        hair = 1e-6 * self.step
-        return np.clip(x, self.first + hair, self.last - hair)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,50 @@
+"""A family's laws given that the value lies in a window: what truncated rows are drawn from."""
+
+import numpy as np
+
+from gofcore.arrays import Floats
+from gofcore.models.family import Family, quiet
+from gofcore.recording.base import quantiles_within, tails_within
+from gofcore.recording.batch import Batch
+
+
+class Windowed(Family):
+    """`base` between `first` and `last`, with its name and its parameters."""
+
+    def __init__(self, base: Family, first: float, last: float) -> None:
+        self.base, self.window = base, (np.full((1, 1), first), np.full((1, 1), last))
+        self.name, self.title, self.parameters = base.name, base.title, base.parameters
+        self.discrete, self.slow, self.components = base.discrete, base.slow, base.components
+
+    @quiet
+    def logpdf(self, x: Floats, theta: Floats) -> Floats:
+        logs = self.base.logpdf(x, theta) - self.base.log_cells(*self.window, theta)
+        return np.where((x < self.window[0]) | (x > self.window[1]), -np.inf, logs)
+
+    @quiet
+    def tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        return tails_within(self.base, theta, self.window, x)
+
+    @quiet
+    def ppf(self, u: Floats, theta: Floats) -> Floats:
+        return quantiles_within(self.base, theta, self.window, u, float(self.discrete))
+
+    def support(self, theta: Floats) -> tuple[Floats, Floats]:
+        low, high = self.base.support(theta)
+        return np.maximum(low, self.window[0]), np.minimum(high, self.window[1])
+
+    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
+        """Fit a batch, whose terms carry their windows themselves."""
+        return self.base.estimate(batch, fixed, start)
+
+    def tail_index(self, theta: Floats) -> float:
+        return np.inf if np.isfinite(self.window).all() else self.base.tail_index(theta)
+
+    def count_free(self, fixed: Floats) -> int:
+        return self.base.count_free(fixed)
+
+    def options(self) -> dict[str, int]:
+        return self.base.options()
+
+    def _identity(self) -> tuple[object, ...]:
+        return self.base, *np.ravel(self.window).tolist()
