@@ -80,5 +80,5 @@ def _row(family: str) -> list[str]:
 
 
 if __name__ == "__main__":
-    header = ["Family", "Verdict", "scipy", "Ratio", "Ten tests ÷ four", "Rounded ÷ exact"]
+    header = ["Family", "Verdict", "scipy", "Ratio", "All tests ÷ verdict", "Rounded ÷ exact"]
     print(table(header, map(_row, sys.argv[1:] or CASES)))

@@ -42,7 +42,7 @@ def verdict(family: str, *, rounded: bool = False, tests: str | None = "verdict"
         result = gof.goodness_of_fit(x, family, tests=tests)
         return np.array([test.null for test in result.tests.values()])
 
-    name = {"verdict": "Verdict", None: "Ten tests"}.get(tests, f"`{tests}`")
+    name = {"verdict": "Verdict", None: "All tests"}.get(tests, f"`{tests}`")
     return f"{name}, {'rounded ' * rounded}{family}", work
 
 

@@ -33,7 +33,7 @@ def position(value: float, spread: float) -> str:
 
 def pvalue(value: float) -> str:
     """Write a p-value for a table: 0.034, or < 0.0001; never 0."""
-    if value <= 0.0001:
+    if value < 0.0001:
         return "< 0.0001"
     return number(value, 3 if value >= 0.01 else 2)
 

@@ -48,9 +48,11 @@ with right:
 st.header("Tests", anchor=False)
 widgets.table(tables.test_table(result, alpha), "Each test's statistic and p-value")
 st.caption(
-    "Rely on the verdict, which allows for looking at four tests. Among all of these, one small "
-    "p-value is common even when the model is right."
+    "Rely on the verdict, which allows for looking at several tests. Among all of these, one "
+    "small p-value is common even when the model is right."
 )
+if result.weights:
+    st.caption(f"The verdict's weights for this model: {tables.verdict_recipe(result)}.")
 for name, reason in result.skipped.items():
     st.caption(text.escape(f"Not run: {name}. {reason}"))
 
@@ -68,9 +70,9 @@ p-values allow for both:
 
 $$p = \frac{1 + \text{replicates at least as extreme}}{1 + \text{replicates}}$$
 
-**The verdict** takes the smallest p-value of four tests that see different departures, and asks
-how often a replicate's smallest is as small. The four are fixed in advance, so a true model is
-rejected at the rate α.
+**The verdict** combines tests that see different departures. It divides each p-value by the test's
+weight, takes the smallest ratio, and asks how often a replicate's is as small. Tests and weights
+are fixed in advance for each kind of model, so a true model is rejected at the rate α.
 
 **The envelope** comes from the multiscale test on the same replicates. It holds all the points at
 once, so a single point outside is a rejection by that test. The verdict can reject with every

@@ -19,6 +19,7 @@ def test_a_position_has_the_digits_that_the_spread_needs():
 def test_a_pvalue_is_never_zero():
     assert formatting.p_equals(1e-300) == "p < 0.0001"
     assert formatting.p_equals(0.04321) == "p = 0.0432"
+    assert formatting.p_equals(1 / 10_000) == "p = 0.0001"
 
 
 def test_csv_holds_no_formula_and_keeps_negative_numbers():

@@ -7,6 +7,8 @@ from pathlib import Path
 
 SECTIONS = (
     "size",
+    "verdict",
+    "where",
     "identity",
     "cluster",
     "bands",

@@ -1,15 +1,18 @@
 """P-values and critical values from simulated statistics, for one test and for several at once."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from gofcore import checks
 from gofcore.arrays import Floats, Ints
+from gofcore.methods.members import COMMON, Weights
 
 # Statistics of rounded data tie. The optimiser's last digits must not split such a tie.
 _TIE = 1e-7
+# So many of the largest replicates give the scale of a null law's tail.
+_TAIL = 10
 
 
 def simulated_pvalues(statistics: Floats | float, null: Floats) -> Floats:
@@ -31,30 +34,65 @@ def monte_carlo_error(share: float, replicates: int) -> float:
     return math.sqrt(share * (1 - share) / replicates)
 
 
-def combined_pvalues(statistics: Sequence[Floats], nulls: Sequence[Floats]) -> Floats:
+def verdict_pvalues(
+    weights: Weights, statistics: Mapping[str, Floats], nulls: Mapping[str, Floats]
+) -> Floats:
+    """Combine the verdict's members, found by name among the tests that were run."""
+    return combined_pvalues(
+        [statistics[name] for name in weights],
+        [nulls[name] for name in weights],
+        None if weights == COMMON else list(weights.values()),
+    )
+
+
+def combined_pvalues(
+    statistics: Sequence[Floats], nulls: Sequence[Floats], weights: Sequence[float] | None = None
+) -> Floats:
     """Calibrate the smallest of several tests' p-values on the replicates that they share.
 
-    There is an array of statistics, one for each sample, and a null for each test. Ties in the
-    smallest p-value are common, since each test has one most extreme replicate; the second smallest
-    breaks them, and so on.
+    There is an array of statistics, one for each sample, and a null for each test. With `weights`,
+    each p-value is divided by its test's weight. Ties in the smallest are broken by the second
+    smallest, and so on.
     """
-    pairs = list(zip(statistics, nulls, strict=True))
-    if len(statistics[0]) == 1:
-        # Ranking the sample among its replicates makes them exchangeable, and so the level exact.
-        pooled = [np.concatenate(pair) for pair in pairs]
-        ranks = np.array([_at_least(values, values) for values in pooled])
-    else:
-        ranks = np.array(
-            [np.append(_at_least(seen, null) + 1, _at_least(null, null)) for seen, null in pairs]
-        )
+    samples, replicates = len(statistics[0]), len(nulls[0])
+    pairs = zip(statistics, nulls, strict=True)
+    ranks = np.array([_ranks(seen, null, graded=weights is not None) for seen, null in pairs])
+    if weights is not None:
+        ranks /= np.array(weights)[:, None]
     ranks.sort(axis=0)
-    samples = len(statistics[0])
+    if samples == 1:
+        deciding = (ranks != ranks[:, :1]).argmax(axis=0)
+        as_extreme = ranks[deciding, np.arange(1 + replicates)] <= ranks[deciding, 0]
+        return np.array([np.count_nonzero(as_extreme) / (1 + replicates)])
     # The sort is stable, so with the replicates first, a full tie counts against the sample.
-    is_replicate = np.arange(ranks.shape[1]) < len(nulls[0])
     order = np.lexsort(np.roll(ranks, -samples, axis=1)[::-1])
-    as_extreme = np.empty(len(order))
-    as_extreme[order] = np.cumsum(is_replicate[order])
-    return (1 + as_extreme[-samples:]) / (1 + len(nulls[0]))
+    ahead = np.empty(len(order))
+    ahead[order] = np.cumsum(order < replicates)
+    return (1 + ahead[-samples:]) / (1 + replicates)
+
+
+def _ranks(seen: Floats, null: Floats, *, graded: bool) -> Floats:
+    """Rank the samples and then the replicates; 1 is the most extreme.
+
+    A rank of 1 over a small weight cannot beat the first ranks of a test with a large one, however
+    strong the evidence. So `graded` takes it down towards 0 with its lead over the runner-up, as
+    an exponential tail would (Weissman, 1978).
+    """
+    pooled = np.concatenate([seen, null])
+    if len(seen) == 1:
+        # Ranking the sample among its replicates makes them exchangeable, and so the level exact.
+        ranks, field = _at_least(pooled, pooled).astype(float), pooled
+    else:
+        ranks = np.append(_at_least(seen, null) + 1.0, _at_least(null, null))
+        field = null
+    first = np.flatnonzero(ranks == 1)
+    if graded and len(first) and len(field) > _TAIL + 2:
+        top = np.sort(np.partition(field, -_TAIL - 2)[-_TAIL - 2 :])
+        lead = pooled[first] - np.where(pooled[first] > top[-1], top[-1], top[-2])
+        with np.errstate(all="ignore"):
+            scale = (top[1:-1] - top[0]).mean()
+            ranks[first] = np.fmin(np.exp(-lead / scale), 1.0)
+    return ranks
 
 
 def _generous(null: Floats) -> Floats:

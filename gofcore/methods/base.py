@@ -32,10 +32,19 @@ class Test(ABC):
     """A few words for the table of tests: "gaps and lumps"."""
     citation: ClassVar[str]
     """Author and year."""
+    general: ClassVar[bool] = True
+    """Whether it is run by default for any model, or only as a member of the model's verdict."""
 
     @abstractmethod
     def __call__(self, placed: Placed) -> Floats:
         """Return the statistic of each sample: finite, and never NaN."""
+
+    def reported(self, score: Floats) -> Floats:
+        """Turn the result of a call into the statistic that is shown. It is its own inverse.
+
+        This serves a statistic that by custom is small when the model is wrong.
+        """
+        return score
 
     def bind(self, model: Model, theta: Floats, n: int, grid: Grid | None) -> Test:
         """Return the test made ready for this fit, or raise GofError to say why it can't apply.

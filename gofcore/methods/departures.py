@@ -17,6 +17,9 @@ _EVEN_CUTS = 120
 _TAIL_CUTS = 25
 # Fewer values than this make no lump, however close together they are.
 _LUMP = 4
+# Half of a picked gap is real when the allowance is this share of its score, for an inner stretch
+# and for a tail. Fitted to rejected samples; validation/where.py checks it on others.
+_HALF_REAL = (0.42, 0.6)
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,8 @@ class Departure:
     """The sorted values ``first`` to ``stop - 1``, which lie from `low` to `high`.
 
     An end is infinite for a tail, and belongs to the stretch if that is `closed`. `strength` is
-    roughly in standard deviations beyond chance.
+    roughly in standard deviations beyond chance. Picking the clearest stretch exaggerates: about
+    the share `real` of its gap is in the source.
     """
 
     low: float
@@ -34,6 +38,7 @@ class Departure:
     expected: float
     strength: float
     closed: bool = True
+    real: float = 1.0
 
     @property
     def count(self) -> int:
@@ -63,12 +68,16 @@ def strongest(observed: Observed, family: Family, theta: Floats) -> list[Departu
     count = below[end] - below[start]
     mass = np.where(cdf[start] < 0.5, cdf[end] - cdf[start], sf[start] - sf[end])
     tail = (start == 0) | (end == len(cuts) - 1)
-    strength = _strength(count, mass, tail, n)
+    score, allowance = _score_and_allowance(count, mass, tail, n)
+    strength = score - allowance
     # A fitted end of the support sits on a value, so the tail beyond it is empty by construction.
     first, last = (bound.item() for bound in family.support(theta))
     strength[tail & ((cuts[end] == first) | (cuts[start] == last))] = -np.inf
     # The mirror image of a tail says the same as the tail, in worse words.
     strength[(mass > 0.5) & (count > n / 2)] = -np.inf
+
+    # Ties leave fewer stretches to pick from, and so less to discount.
+    distinct = (1 + np.count_nonzero(np.diff(values))) / n
 
     def best(wanted: Flags) -> list[Departure]:
         i = int(np.argmax(np.where(wanted, strength, -np.inf)))
@@ -80,7 +89,9 @@ def strongest(observed: Observed, family: Family, theta: Floats) -> list[Departu
         # A surplus ends on its own values, and a shortage of exact ones just short of others.
         closed = bool(count[i] > n * mass[i] or (bounds != [low, high]).any())
         first, stop = int(below[start[i]]), int(below[end[i]])
-        return [Departure(low, high, first, stop, n * mass[i], strength[i], closed)]
+        half = allowance[i] * distinct**0.25 / _HALF_REAL[int(tail[i])]
+        real = score[i] ** 3 / (score[i] ** 3 + half**3)
+        return [Departure(low, high, first, stop, n * mass[i], strength[i], closed, real)]
 
     surplus = (count > n * mass) & (tail | (count >= _LUMP))
     found = best(count < n * mass) + best(surplus)
@@ -98,11 +109,12 @@ def _ranks(n: int) -> Ints:
     return np.unique(np.clip(np.round(ranks), 0, n - 1)).astype(np.int64)
 
 
-def _strength(count: Ints, mass: Floats, tail: Flags, n: int) -> Floats:
+def _score_and_allowance(count: Ints, mass: Floats, tail: Flags, n: int) -> tuple[Floats, Floats]:
+    """Return each gap in standard deviations, and about the largest that chance alone gives."""
     share = count / n
     mass = np.clip(mass, np.where(tail, 1e-300, 0.1 / n), 1 - 1e-16)
     divergence = special.rel_entr(share, mass) + special.rel_entr(1 - share, 1 - mass)
     log_intervals = 1 - np.log(np.maximum(np.maximum(share, mass), 1 / n))
     # There are far fewer tails than inner intervals to pick from.
     allowance = np.where(tail, 1 + np.log(log_intervals), log_intervals)
-    return np.sqrt(2 * n * np.maximum(divergence, 0)) - np.sqrt(2 * allowance)
+    return np.sqrt(2 * n * np.maximum(divergence, 0)), np.sqrt(2 * allowance)

@@ -40,6 +40,9 @@ class Placed:
     """The parameters, a row for each sample or one for all."""
     _logs: Callable[[], tuple[Floats, Floats]] | None = None
     _scatter: Callable[[], Floats] | None = None
+    cells: tuple[Floats, Floats, Floats] | None = None
+    """For rounded values, each cell's count, and the probability below it and in it."""
+    _values: Callable[[], Floats] | None = None
     _known: dict[str, Floats] = field(default_factory=dict)
 
     @classmethod
@@ -59,6 +62,11 @@ class Placed:
     @property
     def log_v(self) -> Floats:
         return self.shared("log_v", lambda: self._log(self.v, 1))
+
+    @property
+    def values(self) -> Floats | None:
+        """The sorted values as recorded; None if only their probabilities were drawn."""
+        return None if self._values is None else self._values()
 
     @property
     def scattered(self) -> Floats:
@@ -88,8 +96,11 @@ def place(batch: Batch, model: Model, theta: Floats, seed: int = 0) -> Placed:
     """Map each sample through its own fitted CDF. `seed` serves `Placed.scattered` alone."""
     family = model.family
 
+    def recorded() -> Floats:
+        return _expanded(batch)
+
     def logs() -> tuple[Floats, Floats]:
-        return family.log_tails(_expanded(batch), theta)
+        return family.log_tails(recorded(), theta)
 
     with np.errstate(all="ignore"):
         if batch.terms:
@@ -102,7 +113,7 @@ def place(batch: Batch, model: Model, theta: Floats, seed: int = 0) -> Placed:
                 low, high = family.support(theta)
                 u, v = _off_the_end(u, v, values, low, 0)
                 v, u = _off_the_end(v, u, values, high, -1)
-            return Placed(u, v, None, model, theta, logs, lambda: raw)
+            return Placed(u, v, None, model, theta, logs, lambda: raw, None, lambda: values)
         counts, below, mass, above = _cell_masses(batch, model, theta)
     n = batch.n
     u, v, excess = cells.expected_places(below, mass, above, counts, n)
@@ -110,7 +121,7 @@ def place(batch: Batch, model: Model, theta: Floats, seed: int = 0) -> Placed:
     def scatter() -> Floats:
         return cells.random_places(below, mass, counts, n, np.random.default_rng(seed))
 
-    return Placed(u, v, excess, model, theta, logs, scatter)
+    return Placed(u, v, excess, model, theta, logs, scatter, (counts, below, mass), recorded)
 
 
 def _incomplete(batch: Batch, model: Model, theta: Floats) -> Placed:

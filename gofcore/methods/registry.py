@@ -9,10 +9,16 @@ from gofcore.errors import GofError
 from gofcore.methods.base import Test
 from gofcore.methods.classical import Ad, Cvm, Ks
 from gofcore.methods.cluster import Cluster
+from gofcore.methods.hazard import CoxOakes, Gini
 from gofcore.methods.identity import Eip, Moran
+from gofcore.methods.members import COMMON
 from gofcore.methods.multiscale import BerkJones, Multiscale
+from gofcore.methods.pearson import Chi2
+from gofcore.methods.point_mass import PointMass
 from gofcore.methods.quantile import Quantile
+from gofcore.methods.shapiro import Shapiro
 from gofcore.methods.smooth import Smooth
+from gofcore.methods.zhang import Zhang
 from gofcore.models.model import Model
 from gofcore.recording.base import Recording
 from gofcore.recording.grid import as_grid
@@ -28,11 +34,14 @@ _CLASSES: tuple[type[Test], ...] = (
     Quantile,
     Ks,
     Cvm,
+    Shapiro,
+    Zhang,
+    Chi2,
+    PointMass,
+    Gini,
+    CoxOakes,
 )
 TESTS = {test.name: test for test in _CLASSES}
-
-# Fixed in advance, whatever else is shown: picking tests after seeing them would spoil the level.
-VERDICT = ("eip", "multiscale", "smooth", "ad")
 
 _MAX_TESTS = 50
 
@@ -52,10 +61,15 @@ def as_test(test: str | Test) -> Test:
     return kind(**options)
 
 
-def as_tests(tests: str | Test | Iterable[str | Test] | None) -> list[Test]:
-    """Return the named tests without repeats. None is all of them, and "verdict" its members."""
+def as_tests(
+    tests: str | Test | Iterable[str | Test] | None, members: Iterable[str] = COMMON
+) -> list[Test]:
+    """Return the named tests without repeats.
+
+    "verdict" stands for the verdict's `members`, and None for them and all general tests.
+    """
     if tests is None:
-        return [kind() for kind in TESTS.values()]
+        tests = [*(name for name, kind in TESTS.items() if kind.general), "verdict"]
     one = isinstance(tests, str) or not isinstance(tests, Iterable)
     named: list[Any] = [tests] if one else list(tests)  # type: ignore[arg-type]
     if not 0 < len(named) <= _MAX_TESTS:
@@ -63,7 +77,7 @@ def as_tests(tests: str | Test | Iterable[str | Test] | None) -> list[Test]:
     found = [
         as_test(member)
         for test in named
-        for member in (VERDICT if isinstance(test, str) and test == "verdict" else [test])
+        for member in (members if isinstance(test, str) and test == "verdict" else [test])
     ]
     return list({str(test): test for test in found}.values())
 

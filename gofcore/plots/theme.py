@@ -53,6 +53,12 @@ STYLES = {
     "cvm": Style(_OLIVE, "longdashdot", "diamond-open"),
     "smooth": Style(_OLIVE, "dash", "triangle-down"),
     "cluster": Style(_BROWN, "longdash", "cross"),
+    "shapiro": Style(_PURPLE, "solid", "pentagon"),
+    "zhang": Style(_AMBER, "longdashdot", "triangle-right"),
+    "chi2": Style(_GREEN, "dot", "hourglass"),
+    "point_mass": Style(_TEAL, "dashdot", "bowtie"),
+    "gini": Style(_PINK, "longdash", "pentagon-open"),
+    "cox_oakes": Style(_BROWN, "solid", "hexagram"),
     "quantile": Style(_PURPLE, "longdashdot", "hexagon"),
 }
 

@@ -6,7 +6,6 @@ from importlib import metadata
 from gofcore import formatting
 from gofcore.analysis.goodness.verdict import model_phrase
 from gofcore.installation import VERSION
-from gofcore.methods.registry import VERDICT
 from gofcore.sharing.findings import Findings
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "plotly")
@@ -29,6 +28,17 @@ _TITLES = {
     "data-driven Neyman's test",
     "Jager and Wellner (2007)": "Goodness-of-fit tests via phi-divergences",
     "Krauczi (2013)": "Joint cluster counts from uniform distribution",
+    "Chernoff (1952)": "A measure of asymptotic efficiency for tests of a hypothesis based on the "
+    "sum of observations",
+    "Cox and Oakes (1984)": "Analysis of Survival Data",
+    "Gail and Gastwirth (1978)": "A scale-free goodness-of-fit test for the exponential "
+    "distribution based on the Gini statistic",
+    "Pearson (1900)": "On the criterion that a given system of deviations from the probable in the "
+    "case of a correlated system of variables is such that it can be reasonably supposed to have "
+    "arisen from random sampling",
+    "Royston (1992)": "Approximating the Shapiro–Wilk W-test for non-normality",
+    "Shapiro and Wilk (1965)": "An analysis of variance test for normality (complete samples)",
+    "Zhang (2002)": "Powerful goodness-of-fit tests based on the likelihood ratio",
     "Moran (1947)": "The random division of an interval",
     "Rublík (1997)": "A quantile goodness-of-fit test applicable to distributions with "
     "non-differentiable densities",
@@ -61,14 +71,15 @@ def methods_paragraph(report: Findings) -> str:
     if exact:
         said.append(f"Exact laws gave the p-values of {formatting.listing(exact, 9)}.")
     if result.pvalue is not None:
-        tests = (result[name].test for name in VERDICT)
-        members = formatting.listing(
-            [f"{test.label()} ({_in_brackets(test.citation)})" for test in tests]
-        )
+        members = [
+            f"{result[name].test.label()} ({_in_brackets(result[name].test.citation)}; "
+            f"weight {weight})"
+            for name, weight in sorted(result.weights.items(), key=lambda item: -item[1])
+        ]
         said.append(
-            "The verdict is the smallest p-value of four tests fixed in advance, calibrated on the "
-            f"same samples so that it keeps its level of {formatting.percent(report.alpha)}. The "
-            f"four are {members}."
+            f"The verdict is the smallest ratio of p-value to weight among {len(members)} tests "
+            "fixed in advance, calibrated on the same samples so that it keeps its level of "
+            f"{formatting.percent(report.alpha)}. They are {formatting.listing(members, 20)}."
         )
     said.append(f"The confidence band is the multiscale band of {_BAND}.")
     if (closeness := report.closeness) is not None:

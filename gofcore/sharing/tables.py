@@ -1,11 +1,11 @@
 """A result's tables and lists in words, for the Overview and the report."""
 
+import numpy as np
 import pandas as pd
 
 from gofcore import formatting
 from gofcore.analysis.fit.fitting import Fit
-from gofcore.analysis.goodness.result import GofResult
-from gofcore.methods.registry import VERDICT
+from gofcore.analysis.goodness.result import GofResult, TestResult
 
 
 def parameter_table(fit: Fit) -> pd.DataFrame:
@@ -39,7 +39,7 @@ def assumptions(result: GofResult) -> list[str]:
 
 
 def test_table(result: GofResult, alpha: float) -> pd.DataFrame:
-    """The verdict, its four members and then the other tests."""
+    """The verdict, its members from the weightiest down, and then the other tests."""
 
     def outcome(pvalue: float, method: str, error: float | None) -> tuple[str, str, str]:
         how = f"{method}, ± {formatting.number(error, 1)}" if error else method
@@ -48,12 +48,27 @@ def test_table(result: GofResult, alpha: float) -> pd.DataFrame:
     rows = []
     if result.pvalue is not None:
         found = outcome(result.pvalue, "simulated", result.pvalue_error)
-        rows.append(("Verdict", "", *found, "everything that the four tests marked • see"))
-    for name, each in result.tests.items():
+        rows.append(("Verdict", "", *found, "everything that the tests marked • see"))
+    for name in sorted(result.tests, key=lambda name: -result.weights.get(name, 0)):
+        each = result.tests[name]
         found = outcome(each.pvalue, each.method, each.error)
-        title = f"{'• ' * (name in VERDICT)}{each.test.label()}"
-        rows.append((title, formatting.number(each.statistic), *found, each.test.good_at))
+        title = f"{'• ' * (name in result.weights)}{each.test.label()}"
+        rows.append((title, _statistic(each), *found, each.test.good_at))
     rejects = f"Rejects at {formatting.percent(alpha)}"
     return pd.DataFrame(
         rows, columns=["Test", "Statistic", "p-value", rejects, "How obtained", "Good at"]
+    )
+
+
+def verdict_recipe(result: GofResult) -> str:
+    """The verdict's members with their weights: "Shapiro–Wilk 26, Identity process 7, …"."""
+    ranked = sorted(result.weights.items(), key=lambda item: -item[1])
+    return formatting.listing([f"{result[name].test.label()} {w}" for name, w in ranked], 20)
+
+
+def _statistic(outcome: TestResult) -> str:
+    """Three digits, and more for a statistic such as W that varies only in later ones."""
+    low, middle, high = np.percentile(outcome.null, [25, 50, 75])
+    return formatting.position(
+        outcome.statistic, 10 * max(high - low, abs(outcome.statistic - middle))
     )

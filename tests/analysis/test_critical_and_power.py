@@ -60,8 +60,9 @@ def test_power_against_students_t_matches_table_3_of_the_eip_paper():
 )
 def test_power_under_the_null_is_the_level(null, truth, resolution):
     result = gof.power(null, truth, 60, replicates=3000, tests="verdict", resolution=resolution)
-    for name, value in result.powers.items():
-        assert value == pytest.approx(0.05, abs=3.5 * result.errors[name])
+    assert result["point_mass"] < 0.01  # It is silent below a threshold, whatever the level.
+    for name in result.powers.keys() - {"point_mass"}:
+        assert result[name] == pytest.approx(0.05, abs=3.5 * result.errors[name])
 
 
 def test_stated_errors_match_the_spread_over_seeds():

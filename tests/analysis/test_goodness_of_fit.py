@@ -13,6 +13,8 @@ from gofcore.models.registry import FAMILIES
 
 STANDARD = "normal(mean=0, sd=1)"
 
+GENERAL = [name for name, test in TESTS.items() if test.general]
+
 
 def normal(n, seed=0):
     return np.random.default_rng(seed).normal(size=n)
@@ -30,7 +32,7 @@ def test_old_faithful_is_rejected_for_the_gap_between_its_modes(waiting):
     result = gof.goodness_of_fit(waiting)
     assert result.resolution == 1
     assert result.pvalue == 1 / 10_000
-    assert list(result.tests) == list(TESTS)
+    assert list(result.tests) == GENERAL
     gap = re.search(r"too few values between (\d+) and (\d+)\D+(\d+) seen", result.verdict())
     low, high, seen = map(int, gap.groups())
     assert 55 < low < 65 < high < 76
@@ -63,8 +65,8 @@ def test_a_fitted_model_agrees_with_scipys_simulation():
 def test_the_verdict_ignores_row_order_and_the_other_tests():
     x = np.round(normal(80), 1)
     everything = gof.goodness_of_fit(x, replicates=499)
-    four = gof.goodness_of_fit(x[::-1], tests="verdict", replicates=499)
-    assert four.pvalue == everything.pvalue
+    members = gof.goodness_of_fit(x[::-1], tests="verdict", replicates=499)
+    assert members.pvalue == everything.pvalue
     assert gof.goodness_of_fit(x, tests=["eip"], replicates=499).pvalue is None
 
 
@@ -143,7 +145,7 @@ def test_every_family_gets_every_test_or_a_reason(name):
     family = FAMILIES[name]
     x = family.draw(np.random.default_rng(0), np.array([family.example], dtype=float), 1, 80)[0]
     result = gof.goodness_of_fit(x, name, replicates=99)
-    assert set(result.tests) | set(result.skipped) == set(TESTS)
+    assert set(result.tests) | set(result.skipped) == {*GENERAL, *result.weights}
     assert all(0 < test.pvalue <= 1 for test in result.tests.values())
     assert result.failed <= 2
     assert name in repr(result)

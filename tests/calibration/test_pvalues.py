@@ -22,11 +22,11 @@ def test_last_digits_do_not_split_a_tie():
     assert pvalues.simulated_pvalues(1 + 1e-10, np.ones(19))[0] == 1
 
 
-def combined_of_each(table):
+def combined_of_each(table, weights=None):
     """The combined p-value of each column, with the other columns as its replicates."""
     return np.array(
         [
-            pvalues.combined_pvalues(table[:, [i]], np.delete(table, i, axis=1))[0]
+            pvalues.combined_pvalues(table[:, [i]], np.delete(table, i, axis=1), weights)[0]
             for i in range(table.shape[1])
         ]
     )
@@ -49,3 +49,26 @@ def test_combining_independent_tests_gives_sidaks_formula():
     # The smallest p-value's own error, times the four tests, dominates.
     error = 4 * np.sqrt(np.array([0.01, 0.1]) / 40_000)
     assert np.all(abs(pvalues.combined_pvalues(seen, null) - expected) < 3 * error)
+
+
+def test_weights_keep_the_level_exact():
+    table = np.random.default_rng(0).standard_t(3, size=(4, 100))
+    found = combined_of_each(table, [24, 6, 1, 1])
+    assert np.sort(found) == pytest.approx(np.arange(1, 101) / 100)
+
+
+def test_weights_share_out_the_level():
+    null = np.random.default_rng(1).random((2, 40_000))
+    seen = np.array([[0.91, 0.0], [0.0, 0.99]])
+    expected = 1 - 0.91 * 0.99
+    assert pvalues.combined_pvalues(seen, null, [9, 1]) == pytest.approx(expected, abs=0.015)
+
+
+def test_a_large_lead_makes_up_for_a_small_weight():
+    null = np.random.default_rng(2).exponential(size=(2, 99))
+    slight, large = (
+        pvalues.combined_pvalues([[0.0], [null[1].max() + lead]], null, [24, 1])[0]
+        for lead in (0.01, 30)
+    )
+    assert slight > 0.2
+    assert large == 0.01

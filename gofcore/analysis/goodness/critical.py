@@ -38,7 +38,7 @@ def critical_value(
     """Return the value that a test's statistic exceeds with probability `alpha`, for exact values.
 
     It is exact for "ks", "berk_jones" and "multiscale" with a fully specified null, and otherwise
-    simulated.
+    simulated. For "shapiro" it is the value that W falls below.
 
     Parameters
     ----------
@@ -82,4 +82,4 @@ def critical_value(
     checks.enough_replicates(count, alpha)
     source = Source(null, theta, EXACT, n)
     simulated = simulate([bound], source, count, seed=seed, progress=progress, executor=executor)
-    return simulated_critical_value(simulated.values[0], alpha)
+    return float(bound.reported(np.array(simulated_critical_value(simulated.values[0], alpha))))

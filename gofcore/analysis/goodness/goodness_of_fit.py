@@ -18,8 +18,9 @@ from gofcore.calibration.replicates import DEFAULT_REPLICATES, Null, replicate_c
 from gofcore.calibration.running import Progress
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
+from gofcore.methods.members import verdict_weights, weights_among
 from gofcore.methods.placed import place
-from gofcore.methods.registry import VERDICT, as_tests, bind_tests
+from gofcore.methods.registry import as_tests, bind_tests
 
 # Past this share of failed fits, leaving them out could move a p-value noticeably.
 _MANY_FAILURES = 0.01
@@ -52,7 +53,8 @@ def goodness_of_fit(
         A list gives each value its own fully specified distribution, as forecasts do.
     tests : list of str, optional
         Names, with any options: ``["eip", "multiscale(s=2)"]``. ``"verdict"`` stands for the
-        verdict's four. By default, every test that applies.
+        members of this model's verdict. By default, they and every general test that applies.
+        Without all the members, `pvalue` combines eip, multiscale, smooth and ad, if they are run.
     resolution : "auto" or float
         The step in which the values were recorded; 0 treats them as exact.
     replicates : int, optional
@@ -88,7 +90,6 @@ def goodness_of_fit(
     A normal distribution is rejected ...
     """
     seed = checks.seed(seed)
-    wanted = as_tests(tests)
     if checks.number("jitter", jitter, 0, _MOST_JITTER):
         x, resolution = jittered(x, float(jitter), seed), 0
     if is_sequence(model):
@@ -97,6 +98,8 @@ def goodness_of_fit(
     observed, model = fitted.observed, fitted.model
     n, recording = observed.n, observed.recording
     count = replicate_count(replicates, n)
+    weights = verdict_weights(model, fitted.theta, n, recording)
+    wanted = as_tests(tests, weights)
     bound, skipped = bind_tests(wanted, model, fitted.theta, n, recording, strict=tests is not None)
 
     placed = place(observed.batch(), model, fitted.theta, seed)
@@ -115,10 +118,10 @@ def goodness_of_fit(
     )
     nulls = dict(zip(bound, null.values, strict=True))
     results = {name: _outcome(bound[name], statistics[name], nulls[name], fitted) for name in bound}
-    pvalue = None
-    if all(name in results for name in VERDICT):
-        members = [np.array([statistics[name]]) for name in VERDICT]
-        pvalue = float(pvalues.combined_pvalues(members, [nulls[name] for name in VERDICT])[0])
+    weights, pvalue = weights_among(weights, results), None
+    if weights:
+        seen = {name: np.array([statistic]) for name, statistic in statistics.items()}
+        pvalue = float(pvalues.verdict_pvalues(weights, seen, nulls)[0])
 
     notes = [*observed.notes, *_calibration_notes(fitted, null, replicates is None), *remarks]
     warnings = [
@@ -131,6 +134,7 @@ def goodness_of_fit(
         fit=fitted,
         tests=results,
         pvalue=pvalue,
+        weights=dict(weights),
         replicates=count,
         failed=null.failed,
         seed=seed,
@@ -149,7 +153,8 @@ def _outcome(test: Test, statistic: float, null: Floats, fitted: Fit) -> TestRes
             return TestResult(test, n, statistic, exact, "exact", 0.0, limit, null)
     pvalue = float(pvalues.simulated_pvalues(statistic, null)[0])
     error = pvalues.monte_carlo_error(pvalue, len(null))
-    return TestResult(test, n, statistic, pvalue, "simulated", error, limit, null)
+    shown = float(test.reported(np.array(statistic)))
+    return TestResult(test, n, shown, pvalue, "simulated", error, limit, test.reported(null))
 
 
 def _calibration_notes(fitted: Fit, null: Null, default_count: bool) -> list[str]:

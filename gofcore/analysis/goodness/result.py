@@ -20,7 +20,6 @@ from gofcore.checks import can_reject
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
 from gofcore.methods.placed import Placed, place
-from gofcore.methods.registry import VERDICT
 from gofcore.results import JSON_FORMAT, Result, plain
 
 if TYPE_CHECKING:
@@ -55,19 +54,25 @@ class TestResult:
     null: Floats = field(repr=False)
 
     def critical_value(self, alpha: float = 0.05) -> float:
-        """Return the value that the statistic exceeds exactly when ``pvalue <= alpha``."""
+        """Return the value that the statistic exceeds exactly when ``pvalue <= alpha``.
+
+        For `shapiro` it is the value that W falls below.
+        """
         alpha = checks.probability("alpha", alpha)
         exact = exact_critical_value(self.test, self.n, alpha) if self.method == "exact" else None
-        return simulated_critical_value(self.null, alpha) if exact is None else exact
+        if exact is not None:
+            return exact
+        critical = simulated_critical_value(self.test.reported(self.null), alpha)
+        return float(self.test.reported(np.array(critical)))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class GofResult(Result):
     """The verdict and the tests behind it; ``result["eip"]`` is one test's `TestResult`.
 
-    `pvalue` is the verdict's, or None when a member of the verdict was not run. `replicates`
-    counts those drawn, and `failed` those left out because their fit failed. `skipped` gives the
-    reason for each test that does not apply.
+    `pvalue` is the verdict's, and `weights` holds the tests that it combines; they are None and
+    empty when too few of those were run. `replicates` counts those drawn, and `failed` those left
+    out because their fit failed. `skipped` gives the reason for each test that does not apply.
     """
 
     fit: Fit
@@ -79,6 +84,7 @@ class GofResult(Result):
     skipped: dict[str, str]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    weights: dict[str, int] = field(default_factory=dict)
 
     @property
     def n(self) -> int:
@@ -126,7 +132,7 @@ class GofResult(Result):
         """Say in one sentence whether the model is rejected at `alpha`, and where it fails."""
         alpha = checks.probability("alpha", alpha)
         if self.pvalue is None:
-            return f"No verdict: it needs the tests {formatting.listing(VERDICT)}."
+            return 'No verdict: it needs tests that were not run. Add "verdict" to the tests.'
         used = self.replicates - self.failed
         if not can_reject(used, alpha):
             return (
@@ -172,6 +178,7 @@ class GofResult(Result):
                 "resolution": self.resolution,
                 "pvalue": self.pvalue,
                 "pvalue_error": self.pvalue_error,
+                "weights": self.weights,
                 "tests": {name: self._entry(result) for name, result in self.tests.items()},
                 "skipped": self.skipped,
                 "replicates": self.replicates,

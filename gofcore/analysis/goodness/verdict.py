@@ -15,6 +15,9 @@ from gofcore.recording.observed import Observed
 # A second departure is named when it is this far beyond chance, and near the first in strength.
 _NOTABLE = 1.0
 _COMPARABLE = 0.5
+# The sentence owns up to the picking when less than this share of the named gaps is likely real.
+_MOSTLY_REAL = 0.85
+_LEAST_REAL = 0.2
 _NAMED_VALUES = 3
 # A value is an outlier when fewer than this share of the model's samples reach so far.
 _OUTLYING = 1e-4
@@ -77,7 +80,24 @@ def _how(fit: Fit) -> str:
     best = max(departure.strength for departure in told)
     clauses = [_clause(departure, observed, lead=not i) for i, departure in enumerate(told)]
     opening = "there are" if best > 0 else "the misfit is spread thinly; at its clearest there are"
-    return f"{opening} {formatting.listing(clauses)}"
+    return f"{opening} {formatting.listing(clauses)}{_discount(told)}"
+
+
+def real_share(told: list[Departure]) -> float:
+    """Return how much of the named gaps the sentence says is real: a multiple of 0.1."""
+    gaps = [abs(departure.count - departure.expected) for departure in told]
+    real = float(np.average([departure.real for departure in told], weights=gaps))
+    return 1.0 if real >= _MOSTLY_REAL else max(round(real, 1), _LEAST_REAL)
+
+
+def _discount(told: list[Departure]) -> str:
+    if (real := real_share(told)) == 1:
+        return ""
+    gap = "gaps are" if len(told) > 1 else "gap is"
+    return (
+        f"; picking the worst stretch exaggerates, so the true {gap} probably about "
+        f"{formatting.percent(real)} as large"
+    )
 
 
 def _impossible(fit: Fit) -> Ints:

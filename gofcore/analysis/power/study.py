@@ -23,7 +23,8 @@ from gofcore.calibration.source import Source
 from gofcore.calibration.trials import Trials
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
-from gofcore.methods.registry import VERDICT, as_test, as_tests, bind_tests
+from gofcore.methods.members import Weights, verdict_weights, weights_among
+from gofcore.methods.registry import as_test, as_tests, bind_tests
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
 from gofcore.models.populations.alternatives import as_population
@@ -190,12 +191,9 @@ def stream_power(
     alpha, seed = checks.probability("alpha", alpha), checks.seed(seed)
     replicates = checks.replicates(replicates)
     checks.enough_replicates(replicates, alpha)
-    model, population = as_model(null), as_population(alternative)
-    recording = _recording(resolution, model, population)
-    theta = _typical_fit(model, population, recording, n, seed)
-    wanted, strict = as_tests(tests), tests is not None
-    bound, skipped = bind_tests(wanted, model, theta, n, recording, strict=strict)
-    trials = Trials(tuple(bound.values()), Source(model, theta, recording, n), population)
+    trials, names, weights, skipped = simulation(
+        as_model(null), as_population(alternative), n, tests, resolution, seed
+    )
     chunks = stream_chunks(
         trials, replicates, chunk_rows(n), seed=seed, stream=1, progress=progress, executor=executor
     )
@@ -206,7 +204,7 @@ def stream_power(
             parts.append(part)
             done += len(part[0].theta) + part[0].failed
             if done == replicates or (throttle.due and alpha * done >= 5):
-                yield _summary(parts, list(bound), skipped, trials, alpha, seed)
+                yield _summary(parts, names, weights, skipped, trials, alpha, seed)
                 throttle.restart()
 
 
@@ -217,6 +215,24 @@ def title(name: str) -> str:
     test = as_test(name)
     plain = test.label() == test.title and name != test.name
     return test.title + name.removeprefix(test.name) if plain else test.label()
+
+
+def simulation(
+    model: Model,
+    population: Population,
+    n: int,
+    tests: str | Iterable[str | Test] | None,
+    resolution: str | float,
+    seed: int,
+) -> tuple[Trials, list[str], Weights, dict[str, str]]:
+    """Set up a study: its trials, their tests' names, the verdict's weights and the skipped."""
+    recording = _recording(resolution, model, population)
+    theta = _typical_fit(model, population, recording, n, seed)
+    weights = verdict_weights(model, theta, n, recording)
+    wanted = as_tests(tests, weights)
+    bound, skipped = bind_tests(wanted, model, theta, n, recording, strict=tests is not None)
+    trials = Trials(tuple(bound.values()), Source(model, theta, recording, n), population)
+    return trials, list(bound), weights_among(weights, bound), skipped
 
 
 def _recording(resolution: str | float, model: Model, population: Population) -> Recording:
@@ -248,6 +264,7 @@ def _typical_fit(
 def _summary(
     parts: list[tuple[Null, Null]],
     names: list[str],
+    weights: Weights,
     skipped: dict[str, str],
     trials: Trials,
     alpha: float,
@@ -261,9 +278,8 @@ def _summary(
     statistics = dict(zip(names, seen.values, strict=True))
     nulls = dict(zip(names, null.values, strict=True))
     found = {name: pvalues.simulated_pvalues(statistics[name], nulls[name]) for name in names}
-    if all(name in found for name in VERDICT):
-        members = [[side[name] for name in VERDICT] for side in (statistics, nulls)]
-        found = {"verdict": pvalues.combined_pvalues(*members), **found}
+    if weights:
+        found = {"verdict": pvalues.verdict_pvalues(weights, statistics, nulls), **found}
 
     # The simulated critical value belongs to a level that is off by about this much.
     slack = pvalues.monte_carlo_error(alpha, len(null.theta))

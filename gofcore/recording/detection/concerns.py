@@ -14,7 +14,7 @@ from gofcore.recording.grid import EvenGrid, Grid
 
 _FALSE_ALARM = 1e-4
 _MULTIPLES = (2, 3, 4, 5, 6, 10, 12, 15, 20, 25, 30, 50, 60, 100)
-_EFFECT = "The tests that use spacings (eip, moran, cluster) can reject a true model for this alone"
+_EFFECT = "The verdict, and the tests of spacings and ties, can reject a true model for this alone"
 
 
 @dataclass(frozen=True)

@@ -82,7 +82,7 @@ def study(seed: int, *, needs_n: bool, needs_tests: bool) -> Study:
         ["verdict", *_FIRST.powers],
         disabled=not needs_tests,
         wrap=True,
-        help="The verdict combines four tests, and is what the Overview page reports.",
+        help="The verdict, which the Overview reports, combines tests weighted for the null.",
     )
     found = Study(null, alternative, tests, n, alpha, seed)
     with top:

@@ -175,7 +175,7 @@ def _subject(test: str) -> str:
     name = title(test)
     if test == "verdict":
         return "The verdict"
-    is_surname = "–" in name or test == "moran"
+    is_surname = "–" in name or test.partition("(")[0] in ("moran", "zhang", "gini", "chi2")
     return f"The {name if is_surname else name.lower()} test"
 
 

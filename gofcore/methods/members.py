@@ -1,0 +1,63 @@
+"""The tests that make up the verdict for each kind of model, and their weights.
+
+They are fixed in advance, whatever else is shown: picking tests after seeing them would spoil the
+level. A member's share of the level is about its share of the weight. validation/verdict.py holds
+the study behind the weights, and their check on other alternatives.
+"""
+
+import math
+from collections.abc import Container, Mapping
+
+import numpy as np
+
+from gofcore.arrays import Floats
+from gofcore.methods.hazard import PROPORTIONAL_HAZARDS
+from gofcore.models.model import Model
+from gofcore.recording.base import Recording
+
+Weights = Mapping[str, int]
+
+# Members of every verdict. When they are run without the others, they are combined alone.
+COMMON: Weights = {"eip": 1, "multiscale": 1, "smooth": 1, "ad": 1}
+
+
+def _weights(*common: int, **others: int) -> Weights:
+    return {**dict(zip(COMMON, common, strict=True)), **others, "point_mass": 1}
+
+
+NORMAL = _weights(7, 1, 1, 1, shapiro=26, chi2=1)
+COARSE_NORMAL = _weights(7, 1, 1, 1, **{"shapiro(ties=spread)": 26}, chi2=1)
+EXPONENTIAL = _weights(6, 1, 1, 1, cox_oakes=16, gini=12, zhang=4, chi2=1)
+CONTINUOUS = _weights(3, 1, 2, 2, shapiro=4, zhang=4, chi2=1)
+COUNTS = _weights(1, 3, 2, 4, zhang=2, chi2=1)
+# Also for the uniform, whose fitted ends are so precise that they might as well be given.
+SPECIFIED = _weights(1, 1, 1, 1)
+
+# Rounding adds noise of the order (step / sd)² √n to W, in units of its own. Up to here that costs
+# no more than 0.03 of power.
+_COARSE = 1.2
+
+
+def verdict_weights(model: Model, theta: Floats, n: int, recording: Recording) -> Weights:
+    """Return each member of the verdict with its weight. Only the rounding depends on the data."""
+    family = model.family
+    pinned = {p.role for p in family.parameters if p.name not in model.free}
+    if model.specified:
+        return SPECIFIED
+    if family.discrete:
+        return COUNTS
+    if PROPORTIONAL_HAZARDS.get(family.name) in model.free:
+        return EXPONENTIAL
+    if pinned & {"location", "scale"} or (pinned and family.name == "lognormal"):
+        # The fixed value may be what is wrong, and W sees no shift and no change of spread.
+        return SPECIFIED
+    if family.name == "normal":
+        low, high = recording.bounds(theta[0, :1])
+        coarseness = float(np.square((high - low) / theta[0, 1])[0]) * math.sqrt(n)
+        return COARSE_NORMAL if coarseness > _COARSE else NORMAL
+    return {"lognormal": NORMAL, "uniform": SPECIFIED}.get(family.name, CONTINUOUS)
+
+
+def weights_among(weights: Weights, run: Container[str]) -> Weights:
+    """Return the verdict that the tests run allow: the whole, that of `COMMON`, or none."""
+    return next((each for each in (weights, COMMON) if all(name in run for name in each)), {})

@@ -1,0 +1,106 @@
+"""The χ² test of Pearson (1900), on classes that the model makes equally likely."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from gofcore import checks
+from gofcore.arrays import Floats
+from gofcore.compiling import kernel
+from gofcore.methods.base import Test
+from gofcore.methods.placed import Placed
+from gofcore.models.model import Model
+from gofcore.recording.grid import Grid
+
+_MOST_CLASSES = 10_000
+# A class that holds less than this share of its due is a sliver left by moved boundaries.
+_SLIVER = 0.25
+_ROUND_OFF = 1e-13
+
+
+@dataclass(frozen=True)
+class Chi2(Test):
+    """X² = Σ (seen − expected)² / expected. By default there are ⌈2n^0.4⌉ classes (Moore, 1986).
+
+    Tied values stay together: a boundary inside their cell moves to its nearer edge.
+    """
+
+    name = "chi2"
+    title = "Pearson χ²"
+    good_at = "narrow lumps; one count too common or too rare"
+    citation = "Pearson (1900)"
+
+    classes: float | None = None
+    _on_cells: bool = False
+
+    def __post_init__(self) -> None:
+        if self.classes is not None:
+            object.__setattr__(
+                self, "classes", checks.whole("classes", self.classes, 2, _MOST_CLASSES)
+            )
+
+    def __call__(self, placed: Placed) -> Floats:
+        n, classes = placed.n, self.classes_for(placed.n)
+        if placed.cells is None:
+            return _of_values(placed.u, classes)
+        return _of_cells(*placed.cells, n, classes)
+
+    def classes_for(self, n: int) -> int:
+        """Return the number of classes, before any are merged to keep ties together."""
+        return math.ceil(2 * n**0.4 - 1e-9) if self.classes is None else int(self.classes)
+
+    def bind(self, model: Model, theta: Floats, n: int, grid: Grid | None) -> Test:
+        return replace(self, _on_cells=grid is not None)
+
+    def asymptotic_pvalue(self, statistic: float, n: int, model: Model) -> float | None:
+        if not model.specified or self._on_cells:
+            return None
+        return float(special.chdtrc(self.classes_for(n) - 1, statistic))
+
+
+@kernel
+def _of_values(u: Floats, classes: int) -> Floats:
+    size, n = u.shape
+    found = np.empty(size)
+    through = np.empty(classes)
+    for row in range(size):
+        # The last value of each class leaves the count of all values up to there.
+        through[:] = 0
+        for i in range(n):
+            place = u[row, i] * classes
+            through[int(place) if 0 <= place < classes else classes - 1] = i + 1
+        squares = before = 0.0
+        for count in through:
+            squares += (max(count, before) - before) ** 2
+            before = max(count, before)
+        found[row] = squares * classes / n - n
+    return found
+
+
+@kernel
+def _of_cells(counts: Floats, below: Floats, mass: Floats, n: int, classes: int) -> Floats:
+    size, width = counts.shape
+    found = np.empty(size)
+    for row in range(size):
+        cell = 0
+        total = start = reached = seen = before = 0.0
+        for j in range(1, classes):
+            end = j / classes
+            # Take in each occupied cell whose middle is below the boundary.
+            while cell < width:
+                if counts[row, cell] > 0:
+                    if below[row, cell] + mass[row, cell] / 2 > end:
+                        end = min(end, below[row, cell])
+                        break
+                    seen += counts[row, cell]
+                    reached = below[row, cell] + mass[row, cell]
+                cell += 1
+            end = max(end, reached)
+            if min(end - start, 1 - end) * classes >= _SLIVER:
+                total += (seen - before) ** 2 / (end - start)
+                start, before = end, seen
+        excess = (total + (n - before) ** 2 / (1 - start)) / n - n
+        found[row] = excess if excess > _ROUND_OFF * n else 0.0
+    return found

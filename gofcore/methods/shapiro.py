@@ -1,0 +1,111 @@
+"""The W of Shapiro and Wilk (1965), with the coefficients of Royston (1992).
+
+W is the squared correlation between the sorted values and coefficients near their expected normal
+scores. For another family it is taken of Φ⁻¹(F(x)), which is normal when the model is right.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import ndtri
+
+from gofcore import checks
+from gofcore.arrays import Floats
+from gofcore.compiling import kernel
+from gofcore.methods.base import Test
+from gofcore.methods.placed import Placed
+from gofcore.models.model import Model
+from gofcore.recording.grid import Grid
+
+# Royston's corrections to the last two coefficients, as polynomials in 1/√n.
+_CORRECTIONS = (
+    (0.0, 0.221157, -0.147981, -2.071190, 4.434685, -2.706056),
+    (0.0, 0.042981, -0.293762, -1.752461, 5.682633, -3.582633),
+)
+
+
+@dataclass(frozen=True)
+class Shapiro(Test):
+    """W, which is small when the model is wrong. The calibration works with 1 − W.
+
+    For the normal, W is that of the values as recorded, as in scipy. Coarse rounding blunts it;
+    with ``ties="spread"`` tied values are first spread over their cell, as for any other family.
+    """
+
+    name = "shapiro"
+    title = "Shapiro–Wilk"
+    good_at = "skew, and long or short tails"
+    citation = "Shapiro and Wilk (1965); Royston (1992)"
+
+    ties: str = "kept"
+    _as_recorded: bool = False
+
+    def __post_init__(self) -> None:
+        checks.choice("shapiro ties", self.ties, ("kept", "spread"))
+
+    def __call__(self, placed: Placed) -> Floats:
+        values = placed.values if self._as_recorded else None
+        if values is None:
+            values = _normal_scores(placed.log_u, placed.log_v)
+        return _unexplained(np.ascontiguousarray(values), coefficients(placed.n))
+
+    def reported(self, score: Floats) -> Floats:
+        return 1 - score
+
+    def bind(self, model: Model, theta: Floats, n: int, grid: Grid | None) -> Test:
+        return replace(self, _as_recorded=model.family.name == "normal" and self.ties == "kept")
+
+    def label(self) -> str:
+        return f"{self.title}, ties spread" if self.ties == "spread" else self.title
+
+
+@lru_cache(maxsize=4)
+def coefficients(n: int) -> Floats:
+    """Return the n coefficients of W. They sum to 0, and their squares to 1."""
+    lower = ndtri((np.arange(1, n // 2 + 1) - 0.375) / (n + 0.25))
+    lower /= math.sqrt(2 * lower @ lower)
+    ends = 0 if n < 4 else 1 if n < 6 else 2
+    for i in range(ends):
+        lower[i] -= np.polynomial.polynomial.polyval(n**-0.5, _CORRECTIONS[i])
+    outer, inner = lower[:ends], lower[ends:]
+    inner *= math.sqrt((0.5 - outer @ outer) / (inner @ inner))
+    return np.concatenate([lower, np.zeros(n % 2), -lower[::-1]])
+
+
+@kernel(simd=True)
+def _unexplained(values: Floats, weights: Floats) -> Floats:
+    """Return 1 − W for each sorted row, and 0 for a row without spread."""
+    size, n = values.shape
+    found = np.zeros(size)
+    for row in range(size):
+        middle, width = values[row, n // 2], values[row, n - 1] - values[row, 0]
+        if not width > 0:
+            continue
+        total = squares = weighted = 0.0
+        for i in range(n):
+            x = (values[row, i] - middle) / width
+            total += x
+            squares += x * x
+            weighted += weights[i] * x
+        found[row] = 1 - weighted * weighted / (squares - total * total / n)
+    return found
+
+
+@kernel(simd=True)
+def _normal_scores(log_u: Floats, log_v: Floats) -> Floats:
+    """Return Φ⁻¹(u) by the approximation of Odeh and Evans (1974): within 2e-8 for u above 1e-20.
+
+    It starts from logarithms that the other tests need anyway, and so costs a fraction of `ndtri`.
+    """
+    scores = np.empty(log_u.shape)
+    for row in range(len(log_u)):
+        for i in range(log_u.shape[1]):
+            below, above = log_u[row, i], log_v[row, i]
+            t = math.sqrt(-2 * min(below, above))
+            top = ((4.53642210148e-5 * t + 0.0204231210245) * t + 0.342242088547) * t + 1
+            bottom = ((0.0038560700634 * t + 0.10353775285) * t + 0.531103462366) * t
+            z = t - (top * t + 0.322232431088) / ((bottom + 0.588581570495) * t + 0.099348462606)
+            scores[row, i] = -z if below < above else z
+    return scores
