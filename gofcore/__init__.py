@@ -3,10 +3,14 @@
 The public surface is the names in ``__all__``, and `gofcore.extend`.
 """
 
+import ast
+from functools import cache
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gofcore.errors import GofError
+from gofcore.installation import VERSION
 
 if TYPE_CHECKING:
     from gofcore.analysis.almost.almost_fit import almost_fit
@@ -36,37 +40,7 @@ if TYPE_CHECKING:
     from gofcore.recording.sample import Sample
     from gofcore.sharing.reporting import Report, report
 
-__version__ = "0.1.0"
-
-# Loaded on first use, so that the command line and the first page need not wait for numba.
-_HOMES = {
-    "analysis.almost.almost_fit": ["almost_fit"],
-    "analysis.almost.mixture_order": ["MixtureOrder", "mixture_order"],
-    "analysis.almost.result": ["AlmostFit", "Decision"],
-    "analysis.bands.band": ["Band", "confidence_band"],
-    "analysis.bands.check": ["BandCheck"],
-    "analysis.compare.comparing": ["compare"],
-    "analysis.compare.frame": ["Comparison"],
-    "analysis.diagnostics.clusters": ["ClusterCounts", "cluster_counts"],
-    "analysis.diagnostics.identity": ["IdentityProcess", "identity_process"],
-    "analysis.diagnostics.quantiles": ["QuantileTest", "quantile_test"],
-    "analysis.fit.fitting": ["Fit", "fit"],
-    "analysis.goodness.critical": ["critical_value"],
-    "analysis.goodness.goodness_of_fit": ["goodness_of_fit"],
-    "analysis.goodness.result": ["GofResult", "TestResult"],
-    "analysis.many.fit_many": ["ManyFits", "fit_many"],
-    "analysis.power.study": ["PowerResult", "power"],
-    "analysis.use_fit.answers": ["Answer"],
-    "analysis.use_fit.averaging": ["AveragedFit"],
-    "analysis.use_fit.intervals": ["FitIntervals"],
-    "analysis.use_fit.use_fit": ["use_fit"],
-    "reading.column": ["read_groups", "read_sample"],
-    "reading.table": ["Table", "read_table"],
-    "recording.making": ["make_sample"],
-    "recording.sample": ["Sample"],
-    "sharing.reporting": ["Report", "report"],
-    "reading.demos": ["demo_file"],
-}
+__version__ = VERSION
 
 __all__ = [
     "AlmostFit",
@@ -113,10 +87,18 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    for home, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"gofcore.{home}"), name)
-    raise AttributeError(f"module 'gofcore' has no attribute {name!r}")
+    """Load a name on first use, so that a command or the first page need not wait for numba."""
+    if name not in __all__:
+        raise AttributeError(f"module 'gofcore' has no attribute {name!r}")
+    return getattr(import_module(_homes()[name]), name)
+
+
+@cache
+def _homes() -> dict[str, str]:
+    """Read each name's module from the imports above, which only type checkers run."""
+    nodes = ast.walk(ast.parse(Path(__file__).read_bytes()))
+    imports = (node for node in nodes if isinstance(node, ast.ImportFrom))
+    return {alias.name: str(node.module) for node in imports for alias in node.names}
 
 
 def __dir__() -> list[str]:

@@ -14,6 +14,7 @@ from gofcore.arrays import Floats
 from gofcore.models.family import quiet
 from gofcore.plots import theme
 from gofcore.plots.densities import draw_densities
+from gofcore.plots.overview import finite
 from gofcore.plots.thinning import thin
 from gofcore.recording.observed import Observed
 
@@ -61,7 +62,7 @@ def quantile_figure(fits: Sequence[Fit]) -> go.Figure:
         line=theme.line("reference", width=1.6),
     )
     for number, fit in enumerate(fits):
-        quantiles = _finite(fit.ppf(levels))
+        quantiles = finite(fit.ppf(levels))
         keep = thin(quantiles - values, x=values, limit=_MARKERS)
         figure.add_scatter(
             x=quantiles[keep],
@@ -70,7 +71,7 @@ def quantile_figure(fits: Sequence[Fit]) -> go.Figure:
             mode="markers",
             marker=theme.marker(number, size=6, opacity=0.8),
         )
-        drawn = _finite(scale(quantiles[keep]))
+        drawn = finite(scale(quantiles[keep]))
         left, right = np.nanmin([left, *drawn]), np.nanmax([right, *drawn])
     # One model with wild quantiles must not squeeze the others into a line.
     span = high - low or 1.0
@@ -193,7 +194,3 @@ def _distinct(observed: Observed) -> tuple[Floats, Floats, Floats]:
 def _is_long(observed: Observed) -> bool:
     values = observed.values
     return bool(values[0] > 0 and values[-1] > _LONG_TAIL * values[observed.n // 2])
-
-
-def _finite(values: Floats) -> Floats:
-    return np.where(np.isfinite(values), values, np.nan)

@@ -41,7 +41,7 @@ def histogram_figure(fit: Fit, departures: Sequence[Departure] = ()) -> go.Figur
     reach = binned.edges[0] - margin, binned.edges[-1] + margin
     modelled = expected / observed.n / binned.widths
     x = binned.centres if discrete else np.linspace(*reach, _CURVE_POINTS)
-    curve = modelled if discrete else _finite(fit.pdf(x))
+    curve = modelled if discrete else finite(fit.pdf(x))
     figure.add_scatter(
         x=x,
         y=curve,
@@ -140,7 +140,8 @@ def _model_name(fit: Fit) -> str:
     return theme.escape(f"{'Specified' if fit.model.specified else 'Fitted'} {title}")
 
 
-def _finite(values: Floats) -> Floats:
+def finite(values: Floats) -> Floats:
+    """Return the values with NaN, which plotly leaves out, for those that are infinite."""
     return np.where(np.isfinite(values), values, np.nan)
 
 

@@ -78,7 +78,7 @@ def stream_curve(
     progress: Progress | None = None,
     executor: Executor | None = None,
 ) -> Generator[PowerCurve, None, None]:
-    """Yield a rough curve, point by point, and then sharpen it wherever it has come least far.
+    """Yield a rough curve, point by point, and then add samples wherever it has fewest.
 
     `points` gives the alternative and the sample size at each place on the curve.
     """

@@ -73,7 +73,7 @@ class Alternative:
         return {k: v for k, v in self.values.items() if isinstance(v, float)}
 
     @property
-    def telling(self) -> str:
+    def default_varied(self) -> str:
         """The number that is most worth varying: a fitted null takes up location and scale."""
         if self.name == MIXTURE:
             return "mean2"

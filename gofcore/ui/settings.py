@@ -113,9 +113,9 @@ def get(name: str, default: Value, check: Callable[[Any], Value]) -> Value:
     return value
 
 
-def peek(name: str, default: Any = None, *, page: str | None = None) -> Any:
+def peek(name: str, default: Any = None) -> Any:
     """A setting as its page last checked it, for reading it without drawing its control."""
-    value = _store().values.get(_slot(name, page), default)
+    value = _store().values.get(_slot(name), default)
     return default if isinstance(value, Written) else value
 
 

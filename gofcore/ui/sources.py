@@ -29,23 +29,23 @@ class DataFile:
 
 
 @dataclass
-class _Shelf:
+class _Files:
     # The sidebar's choice. The demo stays in use until that kind has some data.
     wanted: Kind = "demo"
     own: dict[Kind, DataFile] = field(default_factory=dict)
     set_aside: dict[Kind, dict[str, Any]] = field(default_factory=dict)
 
 
-def _shelf() -> _Shelf:
-    if "shelf" not in st.session_state:
+def _files() -> _Files:
+    if "files" not in st.session_state:
         file = server.opened_file()
         opened = file is not None and not settings.has("demo")
-        st.session_state["shelf"] = (
-            _Shelf("upload", {"upload": _from_disk("upload", file)})
+        st.session_state["files"] = (
+            _Files("upload", {"upload": _from_disk("upload", file)})
             if file and opened
-            else _Shelf()
+            else _Files()
         )
-    return st.session_state["shelf"]
+    return st.session_state["files"]
 
 
 @cache
@@ -59,12 +59,12 @@ def _from_disk(kind: Kind, path: Path) -> DataFile:
 
 def wanted() -> Kind:
     """The kind of source that is chosen in the sidebar."""
-    return _shelf().wanted
+    return _files().wanted
 
 
 def own(kind: Kind) -> DataFile | None:
     """What the visitor has uploaded, or pasted."""
-    return _shelf().own.get(kind)
+    return _files().own.get(kind)
 
 
 def demo_name() -> str:
@@ -86,15 +86,15 @@ def current() -> DataFile:
 
 def switch(kind: Kind) -> None:
     """Turn to another kind of source, and keep the present one for later."""
-    shelf, before = _shelf(), current().kind
-    shelf.wanted = kind
+    files, before = _files(), current().kind
+    files.wanted = kind
     _exchange(before)
 
 
 def load(source: DataFile) -> None:
     """Use an upload or pasted text from now on."""
-    shelf, before = _shelf(), current().kind
-    shelf.wanted, shelf.own[source.kind] = source.kind, source
+    files, before = _files(), current().kind
+    files.wanted, files.own[source.kind] = source.kind, source
     _exchange(before)
     if source.kind == "upload":
         forget_reading()
@@ -108,16 +108,16 @@ def forget_reading() -> None:
 
 def unload(kind: Kind) -> None:
     """Drop the upload, or the pasted text."""
-    shelf, before = _shelf(), current().kind
-    shelf.own.pop(kind, None)
+    files, before = _files(), current().kind
+    files.own.pop(kind, None)
     _exchange(before)
-    shelf.set_aside.pop(kind, None)
+    files.set_aside.pop(kind, None)
 
 
 def _exchange(before: Kind) -> None:
     if (now := current().kind) != before:
         settings.forget_data_units()
-        aside = _shelf().set_aside
+        aside = _files().set_aside
         aside[before] = settings.forget(*_OF_A_FILE)
         for name, value in aside.pop(now, {}).items():
             settings.put(name, value)

@@ -26,7 +26,7 @@ NORMAL = "normal(mean=0, sd=1)"
 NAMES = [*PRESETS, *FAMILIES]
 
 
-def test_a_curve_sharpens_into_what_power_returns():
+def test_a_curve_converges_to_what_power_returns():
     points = {mean: (f"shifted_normal(mean={mean})", 100) for mean in (0.0, 0.3)}
     first, *_, last = stream_curve(NORMAL, "mean", points, ["ks"], replicates=3000, seed=4)
     alone = power(NORMAL, "shifted_normal", 100, replicates=3000, seed=4, tests="ks")

@@ -1,7 +1,7 @@
 """What the lessons' figures share: a size that fits a projector, panels, and plotly's frames.
 
-A film is a figure with a frame for each value of one setting. Its slider and its Play button work
-in the browser alone, so they answer at once.
+An animation has a frame for each value of one setting. Its slider and its Play button work in
+the browser alone, so they answer at once.
 """
 
 from collections.abc import Mapping, Sequence
@@ -18,7 +18,7 @@ HEIGHT = 430
 Changes = Mapping[int, Mapping[str, Any]]
 
 _GUTTER = 0.08
-_FILM_MILLISECONDS = 6000
+_PLAY_MILLISECONDS = 6000
 
 
 def single(x_title: str, y_title: str) -> go.Figure:
@@ -58,11 +58,11 @@ def bars(figure: go.Figure, name: str | None, role: str | int, **more: Any) -> N
     figure.update_layout(barmode="overlay", bargap=0.06)
 
 
-def rug(figure: go.Figure, name: str | None, role: str | int = "data", **more: Any) -> None:
+def rug(figure: go.Figure, name: str) -> None:
     """Add a tick for each value."""
-    stroke = {"color": theme.style(role).colour, "width": 1.5}
-    marker = theme.marker(role, size=13, symbol="line-ns", line=stroke)
-    options = {"hoverinfo": "skip", "showlegend": name is not None, "cliponaxis": False, **more}
+    stroke = {"color": theme.DATA, "width": 1.5}
+    marker = theme.marker("data", size=13, symbol="line-ns", line=stroke)
+    options = {"hoverinfo": "skip", "showlegend": True, "cliponaxis": False}
     figure.add_scatter(name=name, mode="markers", marker=marker, **options)
 
 
@@ -78,8 +78,8 @@ def strokes(x: ArrayLike, y: ArrayLike) -> dict[str, Any]:
     return xy(*(np.pad(each, ((0, 0), (0, 1)), constant_values=np.nan) for each in rows))
 
 
-def film(figure: go.Figure, frames: Sequence[tuple[str, Changes]]) -> go.Figure:
-    """Add frames, each with the line that the slider shows for it. Choose one with `still`."""
+def animate(figure: go.Figure, frames: Sequence[tuple[str, Changes]]) -> go.Figure:
+    """Add frames, each with the line that the slider shows for it. Choose one with `at_frame`."""
     figure.frames = [
         go.Frame(
             name=str(number),
@@ -112,7 +112,7 @@ def film(figure: go.Figure, frames: Sequence[tuple[str, Changes]]) -> go.Figure:
         "ticklen": 0,
         "minorticklen": 0,
     }
-    play = [None, motion(_FILM_MILLISECONDS / len(frames))]
+    play = [None, motion(_PLAY_MILLISECONDS / len(frames))]
     button = {
         "type": "buttons",
         "buttons": [{"label": "▶", "method": "animate", "args": play}],
@@ -128,8 +128,8 @@ def film(figure: go.Figure, frames: Sequence[tuple[str, Changes]]) -> go.Figure:
     return figure
 
 
-def still(figure: go.Figure, number: int) -> go.Figure:
-    """A copy of a film that starts at one of its frames."""
+def at_frame(figure: go.Figure, number: int) -> go.Figure:
+    """A copy of an animation that starts at one of its frames."""
     shown, frame = go.Figure(figure), figure.frames[number]
     for trace, new in zip(frame.traces, frame.data, strict=True):
         shown.data[trace].update(new.to_plotly_json())

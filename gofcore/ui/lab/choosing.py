@@ -116,8 +116,7 @@ def _repeat(key: str) -> None:
 
 
 def _null() -> str:
-    null = settings.get("null", _FIRST.null, studies.checked_null)
-    settings.publish("null", null, _FIRST.null)
+    null = settings.read("null", _FIRST.null, studies.checked_null)
     controls.bound(
         st.selectbox,
         "Null",
@@ -146,8 +145,7 @@ def _checked_alternative(given: str) -> str:
 
 
 def _alternative() -> Alternative | None:
-    written = settings.get("alternative", _FIRST.alternative, _checked_alternative)
-    settings.publish("alternative", written, _FIRST.alternative)
+    written = settings.read("alternative", _FIRST.alternative, _checked_alternative)
     chosen = None if written == DATA else Alternative.parse(written)
     controls.bound(
         st.selectbox,

@@ -90,7 +90,11 @@ def parameter(study: Study) -> None:
     top = st.container()
     with st.container(horizontal=True):
         key = controls.choice(
-            "Vary", "vary", list(alternative.numbers), alternative.telling, on_change=_forget_range
+            "Vary",
+            "vary",
+            list(alternative.numbers),
+            alternative.default_varied,
+            on_change=_forget_range,
         )
         low, high = (
             controls.number(label, label.lower(), -LARGEST_VALUE, LARGEST_VALUE, end, step=0.1)

@@ -9,13 +9,13 @@ _REACHES = (0.1, 0.2, 0.5, 1.0, 2.0, 3.0)
 
 
 def _graph(stage: Stage) -> Takeaway:
-    stage.film("level", numbers.LEVELS, 0.04, figures.graph_figure, stage.seed)
+    stage.animate("level", numbers.LEVELS, 0.04, figures.graph_figure, stage.seed)
     return Takeaway(numbers.values(numbers.GRAPH_N, stage.seed), "u", numbers.MODEL, "clusters")
 
 
 def _limit(stage: Stage) -> Takeaway:
     reach = controls.choice("Level, times n", "reach", _REACHES, 1.0, kind="slider")
-    n = stage.film("size", numbers.SIZES, 30, figures.limit_figure, reach, stage.seed)
+    n = stage.animate("size", numbers.SIZES, 30, figures.limit_figure, reach, stage.seed)
     return Takeaway(numbers.values(n, stage.seed), "u", numbers.MODEL, "clusters")
 
 

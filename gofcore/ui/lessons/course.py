@@ -39,11 +39,11 @@ def draw() -> None:
         widgets.answer(step.claim)
         place, beneath = st.container(), st.container()
     with side:
-        knobs = st.container()
+        control_column = st.container()
         seed = controls.draw_again()
     # The words go out before the figure is computed.
     footer = _words(step)
-    with knobs:
+    with control_column:
         takeaway = step.draw(Stage(f"{name}-{step_name}", seed, place, beneath, unseen))
     with footer:
         _onwards(VIEWS.index((name, step_name)), takeaway)

@@ -29,13 +29,13 @@ def _two_points(stage: Stage) -> Takeaway:
 
 
 def _growing(plot: Callable[[int], go.Figure], start: int, stage: Stage) -> Takeaway:
-    n = stage.film("size", numbers.SIZES, start, plot, stage.seed)
+    n = stage.animate("size", numbers.SIZES, start, plot, stage.seed)
     values = numbers.values(max(n, limits.MIN_VALUES), stage.seed)
     return Takeaway(values, "u", numbers.MODEL, "identity")
 
 
 def _gap(stage: Stage) -> Takeaway:
-    width = stage.film("gap", numbers.GAPS, 0.06, figures.gap_figure, stage.seed)
+    width = stage.animate("gap", numbers.GAPS, 0.06, figures.gap_figure, stage.seed)
     return Takeaway(numbers.gapped(width, stage.seed), "u", numbers.MODEL, "identity")
 
 

@@ -22,7 +22,7 @@ def _fitted(stage: Stage) -> Takeaway:
 
 def _rounded(stage: Stage) -> Takeaway:
     found = stage.run(numbers.pvalues, _test(), "nothing", numbers.STEPS, stage.seed)
-    step = stage.film("rounding", numbers.STEPS, 0.2, figures.rounded_figure, found)
+    step = stage.animate("rounding", numbers.STEPS, 0.2, figures.rounded_figure, found)
     return Takeaway(numbers.samples(step, stage.seed, 1)[0], "x", numbers.TRUTH)
 
 

@@ -19,7 +19,7 @@ def _transform(stage: Stage) -> Takeaway:
 
 def _pile(stage: Stage) -> Takeaway:
     pile = _sample(stage)
-    stage.film("samples", numbers.COUNTS, 200, figures.pile_figure, pile)
+    stage.animate("samples", numbers.COUNTS, 200, figures.pile_figure, pile)
     return Takeaway(pile.x, "x", numbers.MODEL)
 
 

@@ -9,13 +9,13 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from gofcore.teaching.lessons.canvas import still
+from gofcore.teaching.lessons.canvas import at_frame
 from gofcore.ui import controls, running, settings, widgets
 from gofcore.ui.runtime import live
 
 Value = TypeVar("Value")
 
-_FOLLOWER = Path(__file__).with_name("film.js").read_text("utf-8")
+_LISTENER = Path(__file__).with_name("animation.js").read_text("utf-8")
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Stage:
         with self.place:
             live.show(lambda item: widgets.figure(plot(item), self.name), items, *args)
 
-    def film(
+    def animate(
         self,
         setting: str,
         values: Sequence[Value],
@@ -55,7 +55,7 @@ class Stage:
         *args: Any,
     ) -> Value:
         """Show a figure with a frame for each of a setting's `values`; return the current one."""
-        key, start = f"film-{self.name}", f"start-{self.name}"
+        key, start = f"animation-{self.name}", f"start-{self.name}"
 
         def moved() -> None:
             frame = st.session_state[key].get("frame")
@@ -63,13 +63,13 @@ class Stage:
                 settings.put(setting, values[frame])
 
         with self.unseen:
-            follower = st.components.v2.component("film_follower", js=_FOLLOWER)
-            by_slider = follower(key=key, on_frame_change=moved).get("frame") is not None
+            listener = st.components.v2.component("slider_listener", js=_LISTENER)
+            by_slider = listener(key=key, on_frame_change=moved).get("frame") is not None
         value = settings.read(setting, default, controls.among(list(values)))
         # After the slider's own report the figure is sent unchanged, lest it jump under the hand.
         if not by_slider or start not in st.session_state:
             st.session_state[start] = values.index(value)
-        figure = still(self.run(plot, *args), st.session_state[start])
+        figure = at_frame(self.run(plot, *args), st.session_state[start])
         with self.place:
             widgets.figure(figure, self.name)
         st.container(key="hint").caption("The ← and → keys move the slider under the figure.")

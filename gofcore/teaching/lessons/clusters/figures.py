@@ -17,7 +17,7 @@ _ARC = np.linspace(0, np.pi, 13)
 
 
 def graph_figure(seed: int) -> go.Figure:
-    """A film of the graph, in which arcs join near values, above the count at every level."""
+    """An animation of the graph, in which arcs join near values, above the count at every level."""
     u = numbers.values(GRAPH_N, seed)
     figure = canvas.single("Level d", "Clusters")
     figure.update_layout(
@@ -47,13 +47,13 @@ def graph_figure(seed: int) -> go.Figure:
         }
         frames.append((f"d = {level:.3f}: {len(groups)} cluster{'s' * (len(groups) > 1)}", changes))
     return theme.captioned(
-        canvas.film(figure, frames),
+        canvas.animate(figure, frames),
         f"Top: {GRAPH_N} uniform values between 0 and 1. Neighbouring clusters differ in colour.",
     )
 
 
 def limit_figure(reach: float, seed: int) -> go.Figure:
-    """A film of the standardised count's histogram as n grows."""
+    """An animation of the standardised count's histogram as n grows."""
     figure = canvas.single("Clusters, standardised", "Density")
     canvas.bars(figure, "Uniform samples", "data")
     z = np.linspace(-4, 4, 161)
@@ -68,7 +68,7 @@ def limit_figure(reach: float, seed: int) -> go.Figure:
         frames.append((label, {0: {**points, "width": 0.92 / found.sd}}))
     figure.update_layout(xaxis_range=(-4, 4), yaxis_range=(0, 0.55))
     return theme.captioned(
-        canvas.film(figure, frames),
+        canvas.animate(figure, frames),
         f"{len(found.counts):,} samples at the level d = {reach:g}/n, with a bar for each count.",
     )
 

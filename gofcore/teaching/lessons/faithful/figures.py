@@ -1,7 +1,5 @@
 """The story of Old Faithful's waiting times, in pictures."""
 
-from typing import Any
-
 import numpy as np
 import plotly.graph_objects as go
 
@@ -88,7 +86,11 @@ def process_figure(result: GofResult, count: int) -> go.Figure:
     findings = []
     for departure in named_departures(result.fit):
         word = "too many" if departure.count > departure.expected else "too few"
-        _shade(figure, departure.low - 0.5, departure.high + 0.5, word)
+        low, high = departure.low - 0.5, departure.high + 0.5
+        figure.add_vrect(low, high, layer="below", fillcolor=theme.fill("alert", 0.1), line_width=0)
+        figure.add_annotation(
+            x=(low + high) / 2, y=1, yref="paper", yanchor="top", text=word, showarrow=False
+        )
         findings.append(
             f"From {departure.low:.0f} to {departure.high:.0f} minutes: {departure.count} seen, "
             f"{departure.expected:.0f} expected."
@@ -112,11 +114,3 @@ def _described(fit: Fit) -> str:
         return f"The fitted normal has mean {rows[0, 1]:.1f} and sd {rows[0, 2]:.1f} minutes."
     groups = [f"{weight:.0%} near {mean:.0f}" for weight, mean, _ in rows]
     return f"Its groups: {formatting.listing(groups)} minutes."
-
-
-def _shade(figure: go.Figure, low: float, high: float, word: str) -> None:
-    colour: dict[str, Any] = {"fillcolor": theme.fill("alert", 0.1), "line_width": 0}
-    figure.add_vrect(low, high, layer="below", **colour)
-    figure.add_annotation(
-        x=(low + high) / 2, y=1, yref="paper", yanchor="top", text=word, showarrow=False
-    )

@@ -6,7 +6,6 @@ import numpy as np
 import plotly.graph_objects as go
 
 from gofcore.arrays import Floats
-from gofcore.methods.identity_paths import IdentityPaths, Trace
 from gofcore.plots import theme
 from gofcore.teaching.lessons import canvas
 from gofcore.teaching.lessons.canvas import RIGHT, strokes, xy
@@ -18,7 +17,7 @@ _PROCESS = "Integrated process"
 def steps_figure(points: tuple[float, float]) -> go.Figure:
     """The paper's Figure 1, with the triangles whose area the integrated process adds up."""
     paths = numbers.paths(np.array(points))
-    trace = _corners(paths)
+    trace = paths.trace(points=0)  # R and Y are straight within a piece, so its ends draw it.
     figure = canvas.single("t", "Nearest point")
     figure.add_scatter(
         **xy([*trace.t, 1], [*trace.lower, 1]),
@@ -44,7 +43,7 @@ def steps_figure(points: tuple[float, float]) -> go.Figure:
 
 
 def growth_figure(seed: int) -> go.Figure:
-    """A film of R and of Y as values are added."""
+    """An animation of R and of Y as values are added."""
     figure = canvas.pair(("t", "R"), ("t", "Y = (n + 1)(R − t)"))
     canvas.curve(figure, "Diagonal", "model", 2, x=[0, 1], y=[0, 1])
     canvas.curve(figure, None, "model", 2, x=[0, 1], y=[0, 0], **RIGHT)
@@ -52,18 +51,18 @@ def growth_figure(seed: int) -> go.Figure:
     canvas.curve(figure, None, "data", 1.4, **RIGHT)
     frames = []
     for n in numbers.SIZES:
-        trace = _corners(numbers.paths(numbers.values(n, seed)))
+        trace = numbers.paths(numbers.values(n, seed)).trace(points=0)
         label = f"n = {n:,}: R is within {np.abs(trace.mean - trace.t).max():.3f} of t"
         changes = {2: xy(trace.t, trace.mean), 3: xy(trace.t, trace.magnified(trace.mean))}
         frames.append((label, changes))
     figure.update_xaxes(range=(0, 1)).update_layout(yaxis_range=(0, 1), yaxis2_range=(-4, 4))
     return theme.captioned(
-        canvas.film(figure, frames), "Left: R. Right: its distance from the diagonal, magnified."
+        canvas.animate(figure, frames), "Left: R. Right: its distance from the diagonal, magnified."
     )
 
 
 def margins_figure(seed: int) -> go.Figure:
-    """A film of the histograms of the two processes at t = 1/2, under their limits."""
+    """An animation of the histograms of the two processes at t = 1/2, under their limits."""
     figure = canvas.pair(("Distance to the left", "Density"), ("Y at t = ½", ""))
     edges = np.linspace(0, 6, 31), np.linspace(-3.1, 3.1, 32)
     back, y = np.linspace(0, 6, 121), np.linspace(-3, 3, 121)
@@ -79,13 +78,13 @@ def margins_figure(seed: int) -> go.Figure:
     figure.update_yaxes(range=(0, 1.4))
     figure.update_layout(xaxis_range=(0, 5), xaxis2_range=(-3, 3), yaxis2_showticklabels=False)
     return theme.captioned(
-        canvas.film(figure, frames),
+        canvas.animate(figure, frames),
         f"{len(sides[0]):,} samples, each read at t = ½. Both axes are magnified n + 1 times.",
     )
 
 
 def limit_figure(seed: int) -> go.Figure:
-    """A film of some samples' integrated processes, beside paths of their limit."""
+    """An animation of some samples' integrated processes, beside paths of their limit."""
     figure = canvas.pair(("t: samples", _PROCESS), ("t: the limit V", ""))
     canvas.curve(figure, None, "data", 1.2, opacity=0.45)
     canvas.curve(figure, "Samples", "data", 3)
@@ -102,12 +101,12 @@ def limit_figure(seed: int) -> go.Figure:
     figure.update_xaxes(range=(0, 1)).update_yaxes(range=(-8, 8))
     figure.update_layout(yaxis2_showticklabels=False)
     return theme.captioned(
-        canvas.film(figure, frames), f"{len(paths)} samples on the left, and as many paths of V."
+        canvas.animate(figure, frames), f"{len(paths)} samples on the left, and as many paths of V."
     )
 
 
 def gap_figure(seed: int) -> go.Figure:
-    """A film of the integrated process as a gap opens in the sample."""
+    """An animation of the integrated process as a gap opens in the sample."""
     gaps = numbers.gaps(seed)
     critical, floor = gaps[0].critical, -16
     figure = canvas.single("t", _PROCESS)
@@ -129,15 +128,10 @@ def gap_figure(seed: int) -> go.Figure:
         frames.append((f"Gap {gap.width:.3f}: d = {gap.statistic:.1f}, {verdict}", changes))
     figure.update_layout(xaxis_range=(0, 1), yaxis_range=(floor, 1.1 * gaps[-1].statistic))
     return theme.captioned(
-        canvas.film(figure, frames),
+        canvas.animate(figure, frames),
         f"{numbers.GAP_N} values. The test rejects when d, the path's furthest distance from 0, "
         f"exceeds {critical:.1f}.",
     )
-
-
-def _corners(paths: IdentityPaths) -> Trace:
-    """R and Y are straight within a piece, so its two ends draw it."""
-    return paths.trace(points=0)
 
 
 def _density(values: Floats, edges: Floats) -> dict[str, Any]:

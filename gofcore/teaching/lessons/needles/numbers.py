@@ -53,7 +53,8 @@ def haystack(n: int, sparsity: float, strength: float, seed: int) -> Haystack:
     rng = np.random.default_rng(seed)
     needles = rng.random(n) < n**-sparsity
     x = rng.standard_normal(n) + shift(n, strength) * needles
-    placed, tests = _mirrored(ndtr(-x)), {name: as_test(name) for name in TESTS}
+    # The tests are symmetric, and upper tails keep the precision that needles need.
+    placed, tests = Placed.of(ndtr(-x)), {name: as_test(name) for name in TESTS}
     pvalues = {name: exact_pvalue(t, float(t(placed)[0]), n) or 0.0 for name, t in tests.items()}
     return Haystack(x, needles, shift(n, strength), pvalues)
 
@@ -95,10 +96,5 @@ def _rejections(test: Test, critical: float, n: int, rng: np.random.Generator, s
         needles, tails = np.nonzero(lots < n**-sparsity), hay.copy()
         for row, strength in enumerate(STRENGTHS):
             tails[needles] = ndtr(-z[needles] - shift(n, strength))
-            rejected[:, row, column] = test(_mirrored(tails)) > critical
+            rejected[:, row, column] = test(Placed.of(tails)) > critical
     return rejected
-
-
-def _mirrored(upper_tails: Floats) -> Placed:
-    """The tests are symmetric, and probabilities near 0 keep the precision that needles need."""
-    return Placed.of(upper_tails)

@@ -27,7 +27,7 @@ def fitted_figure(pvalues: Pvalues) -> go.Figure:
 
 
 def rounded_figure(found: list[Pvalues]) -> go.Figure:
-    """A film of the two histograms as the rounding coarsens."""
+    """An animation of the two histograms as the rounding coarsens."""
     frames = []
     for step, pvalues in zip(STEPS, found, strict=True):
         naive, calibrated = pvalues.rejected()
@@ -36,7 +36,7 @@ def rounded_figure(found: list[Pvalues]) -> go.Figure:
             (f"{rounding}: {naive:.0%} and {calibrated:.0%} rejected", _histograms(pvalues))
         )
     return theme.captioned(
-        canvas.film(_panels(), frames),
+        canvas.animate(_panels(), frames),
         f"{SAMPLES:,} samples of {N} from a true model. The first bar is the share rejected at 5%.",
     )
 

@@ -39,7 +39,7 @@ def transform_figure(pile: Pile) -> go.Figure:
 
 
 def pile_figure(pile: Pile) -> go.Figure:
-    """A film in which null samples come one after another, and their statistics pile up."""
+    """An animation in which null samples come one after another, and their statistics pile up."""
     figure = canvas.pair(("Probability u", "Share below u"), ("Widest gap D", ""), 0.42)
     canvas.curve(figure, None, "reference", 1.5, x=[0, 1], y=[0, 1])
     canvas.curve(figure, None, "envelope", 2, shape="hv", dash="solid")
@@ -72,7 +72,7 @@ def pile_figure(pile: Pile) -> go.Figure:
         yaxis2={"range": (0, 1.1), "visible": False},
     )
     return theme.captioned(
-        canvas.film(figure, frames),
+        canvas.animate(figure, frames),
         f"Our sample's widest gap is D = {pile.statistic:.3f}. With endless samples from the "
         f"model, {formatting.p_equals(pile.exact)}.",
     )
