@@ -30,17 +30,17 @@ def make_sample(
 
     Parameters
     ----------
-    values : array-like or scipy.stats.CensoredData
-    event : array-like of bool, optional
+    values : array_like or scipy.stats.CensoredData
+    event : array_like of bool, optional
         True where the value was seen, and false where it is only known to be larger.
-    counts : array-like of int, optional
+    counts : array_like of int, optional
         How often each row occurred.
     truncated : (low, high), optional
         The range outside which a row would not be in the data. Each end is None, a number, or one
         number for each row.
     rounding : {"nearest", "down", "up"}
         How the values were rounded to their step.
-    lower, upper : array-like
+    lower, upper : array_like
         In place of `values`, limits between which each value lies. NaN or ±inf is an open end, and
         equal ends are a value that was seen. For counts, both ends are possible values.
 

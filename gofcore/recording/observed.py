@@ -103,7 +103,7 @@ def observe(
 
     Parameters
     ----------
-    x : array-like, Sample or Observed
+    x : array_like, Sample or Observed
     resolution : "auto", float or Recording
         The step to which the values were rounded; 0 treats them as exact. A step coarser than the
         values' own regroups them. For a Sample of logarithms it is the step of the recorded values.

@@ -138,7 +138,7 @@ def report(
 
     Parameters
     ----------
-    x : array-like or Sample
+    x : array_like or Sample
         The values, in one dimension.
     model : str, model or frozen scipy distribution
     alpha : float

@@ -44,7 +44,7 @@ def almost_fit(
 
     Parameters
     ----------
-    x : array-like or Sample
+    x : array_like or Sample
         The values, in one dimension.
     model : str, model or frozen scipy distribution
         Free parameters are fitted by maximum likelihood, to the sample and to each resample.

@@ -148,7 +148,7 @@ def mixture_order(
 
     Parameters
     ----------
-    x : array-like or Sample
+    x : array_like or Sample
         The values, in one dimension.
     max_k : int
         The most components to try. The series ends sooner if the data has too few values for them.

@@ -56,7 +56,7 @@ def compare(
 
     Parameters
     ----------
-    x : array-like or Sample
+    x : array_like or Sample
         The values, in one dimension.
     models : list of models, optional
         By default every built-in family, with normal mixtures of 2 to 5 components; in a list,

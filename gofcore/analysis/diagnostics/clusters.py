@@ -135,7 +135,7 @@ def cluster_counts(
     ----------
     x, model
         As in `goodness_of_fit`.
-    levels : array-like, optional
+    levels : array_like, optional
         Distances on the probability scale, where the mean gap is about 1/n. By default the paper's
         six; others are combined with the covariance (2.3).
     variant : {"known", "modified", "estimated"}

@@ -139,7 +139,7 @@ def quantile_test(
     ----------
     x, model
         As in `goodness_of_fit`.
-    levels : array-like
+    levels : array_like
         The quantiles' levels, between 0 and 1. Choose them before looking at the data.
     estimator : {"median", "mean"}
         How the location of a Laplace model is fitted. The level 0.5 needs "mean".

@@ -46,7 +46,7 @@ def goodness_of_fit(
 
     Parameters
     ----------
-    x : array-like or Sample
+    x : array_like or Sample
         The values, in one dimension.
     model : str, model or frozen scipy distribution, or a list of them
         In a string, named parameters are fixed and the rest are fitted: ``"normal(mean=0)"``.

@@ -60,7 +60,7 @@ def use_fit(
 
     Parameters
     ----------
-    x : array-like or Sample
+    x : array_like or Sample
         The values, in one dimension.
     model : str, model or frozen scipy distribution; or a list of them
         In a string, named parameters are fixed and the rest are fitted. The answers of a list,
