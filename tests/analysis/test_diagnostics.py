@@ -187,3 +187,9 @@ def test_any_input_gives_a_result_or_a_refusal(name, x, model, levels):
     assert not look.to_frame().isna().any().any()
     assert "nan" not in repr(look)
     assert look.plot().data
+
+
+@pytest.mark.parametrize("look", [gof.identity_process, gof.cluster_counts, gof.quantile_test])
+def test_another_level_needs_no_new_replicates(look, waiting):
+    usual, asked = (look(waiting, alpha=alpha, replicates=99) for alpha in (0.05, 0.2))
+    assert usual.at(0.2).to_dict() == asked.to_dict() != usual.to_dict()
