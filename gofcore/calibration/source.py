@@ -54,7 +54,7 @@ class Source:
 
     def draw_from(self, population: Population, rng: np.random.Generator, size: int) -> Batch:
         """Return samples from a population that stands in the model's place."""
-        return self.recording.record(population.draw(rng, size, self.n))
+        return population.sample(self.recording, rng, size, self.n)
 
     def uniforms(self, rng: np.random.Generator, size: int) -> Floats:
         """Return samples as their sorted probabilities, before any parameters are chosen."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 from gofcore import specs
 from gofcore.arrays import Floats
@@ -32,6 +32,8 @@ class Test(ABC):
     """A few words for the table of tests: "gaps and lumps"."""
     citation: ClassVar[str]
     """Author and year."""
+    needs: ClassVar[Literal["", "seen values", "untruncated values"]] = ""
+    """What its statistic means nothing without. Most tests also take censored, truncated rows."""
     general: ClassVar[bool] = True
     """Whether it is run by default for any model, or only as a member of the model's verdict."""
 

@@ -113,6 +113,7 @@ class Cluster(Test):
     title = VARIANTS["known"]
     good_at = "fine structure: ripples, clumps, undue regularity"
     citation = "Krauczi (2013)"
+    needs = "seen values"
 
     levels: tuple[float, ...] | None = None
     variant: str = "known"

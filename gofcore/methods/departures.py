@@ -11,9 +11,12 @@ from scipy import special
 
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.models.family import Family
+from gofcore.recording.base import tails_within
+from gofcore.recording.incomplete.kinds import Classes
 from gofcore.recording.observed import Observed
 
 _EVEN_CUTS = 120
+_ROWS_AT_ONCE = 2_000
 _TAIL_CUTS = 25
 # Fewer values than this make no lump, however close together they are.
 _LUMP = 4
@@ -53,15 +56,9 @@ class Departure:
 def strongest(observed: Observed, family: Family, theta: Floats) -> list[Departure]:
     """Return the clearest shortage and the clearest surplus, and after a spike one more."""
     n, values = observed.n, observed.values
-    anchors = np.unique(values[_ranks(n)])
-    # Each anchor gives a cut just below it and one just above.
-    lows, highs = observed.recording.bounds(anchors)
-    cuts = np.column_stack([lows, highs]).ravel()
-    sides = [np.searchsorted(values, anchors, side) for side in ("left", "right")]
-    below = np.concatenate([[0], np.column_stack(sides).ravel(), [n]])
-    with np.errstate(all="ignore"):
-        cdf, sf = family.tails(cuts[None], theta)
-    cdf, sf = np.concatenate([[0], cdf[0], [1]]), np.concatenate([[1], sf[0], [0]])
+    cuts, below, cdf, sf = _cuts(observed, family, theta)
+    below = np.concatenate([[0], below, [n]])
+    cdf, sf = np.concatenate([[0], cdf, [1]]), np.concatenate([[1], sf, [0]])
     cuts = np.concatenate([[-np.inf], cuts, [np.inf]])
 
     start, end = np.triu_indices(len(cuts), 1)
@@ -91,6 +88,8 @@ def strongest(observed: Observed, family: Family, theta: Floats) -> list[Departu
         first, stop = int(below[start[i]]), int(below[end[i]])
         half = allowance[i] * distinct**0.25 / _HALF_REAL[int(tail[i])]
         real = score[i] ** 3 / (score[i] ** 3 + half**3)
+        # Censored rows were shared out as the model would, which understates a gap already.
+        real = 1.0 if observed.recording.censors else real
         return [Departure(low, high, first, stop, n * mass[i], strength[i], closed, real)]
 
     surplus = (count > n * mass) & (tail | (count >= _LUMP))
@@ -101,6 +100,43 @@ def strongest(observed: Observed, family: Family, theta: Floats) -> list[Departu
             surplus & ((below[end] <= found[-1].first) | (below[start] >= found[-1].stop))
         )
     return found
+
+
+@np.errstate(all="ignore")
+def _cuts(observed: Observed, family: Family, theta: Floats) -> tuple[Floats, Ints, Floats, Floats]:
+    """Return places to cut at, the rows below each, and the model's two tails there."""
+    rows = observed.known
+    is_anchor = rows.seen | isinstance(observed.recording, Classes) | (not rows.seen.any())
+    places = np.flatnonzero(is_anchor)
+    places = places[_ranks(len(places))]
+    places = places[np.unique(rows.values[places], return_index=True)[1]]
+    # Each anchor gives a cut just below it and one just above.
+    cuts = np.column_stack([rows.low[places], rows.high[places]]).ravel()
+    seen = rows.values[rows.seen]
+    sides = [np.searchsorted(seen, rows.values[places], side) for side in ("left", "right")]
+    below = np.column_stack(sides).ravel()
+    if observed.incomplete is None:
+        cdf, sf = family.tails(cuts[None], theta)
+        return cuts, below, cdf[0], sf[0]
+
+    def passed(low: Floats, high: Floats) -> Floats:
+        """Add up each row's chance of lying below each cut, given that it is in its interval."""
+        ends, counts = np.unique(np.column_stack([low, high]), axis=0, return_counts=True)
+        total = np.zeros(len(cuts))
+        for part in range(0, len(ends), _ROWS_AT_ONCE):
+            window = ends[part : part + _ROWS_AT_ONCE, :1], ends[part : part + _ROWS_AT_ONCE, 1:]
+            chances = tails_within(family, theta, window, cuts[None])[0]
+            chances = np.where(cuts >= window[1], 1.0, chances)
+            total += counts[part : part + _ROWS_AT_ONCE] @ chances
+        return total
+
+    order = np.argsort(cuts, kind="stable")
+    order = order[np.isfinite(cuts[order])]
+    cuts, is_after = cuts[order], (order % 2 == 1) & (rows.low == rows.high)[places][order // 2]
+    below = np.where(is_after, *(np.searchsorted(seen, cuts, side) for side in ("right", "left")))
+    below = below + np.rint(passed(rows.low[~rows.seen], rows.high[~rows.seen])).astype(np.int64)
+    cdf = passed(rows.first, rows.last) / len(rows.first)
+    return cuts, below, cdf, 1 - cdf
 
 
 def _ranks(n: int) -> Ints:

@@ -54,6 +54,7 @@ class Quantile(Test):
     title = "Quantile test"
     good_at = "departures at chosen quantiles"
     citation = "Rublík (1997)"
+    needs = "untruncated values"
 
     levels: tuple[float, ...] = DEFAULT_LEVELS
     estimator: str = "median"

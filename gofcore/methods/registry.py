@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from gofcore import checks, specs
+from gofcore import checks, formatting, specs
 from gofcore.arrays import Floats
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
@@ -92,9 +92,23 @@ def bind_tests(
     bound, skipped = {}, {}
     for test in tests:
         try:
-            bound[str(test)] = test.bind(model, theta, n, as_grid(recording))
+            _check_needs(test, recording)
+            bound[str(test)] = test.bind(model, theta, recording.places(n), as_grid(recording))
         except GofError as error:
             if strict:
                 raise
             skipped[str(test)] = str(error)
     return bound, skipped
+
+
+def _check_needs(test: Test, recording: Recording) -> None:
+    if test.needs and (recording.censors or (recording.hidden and test.needs != "seen values")):
+        basis = (
+            "gaps between neighbouring values"
+            if test.needs == "seen values"
+            else "the covariance of a whole sample's quantiles"
+        )
+        raise GofError(
+            f"The {test.name} test rests on {basis}, which values that are "
+            f"{formatting.listing(recording.hidden)} do not have. The other tests allow for that."
+        )

@@ -48,3 +48,8 @@ class Windowed(Family):
 
     def _identity(self) -> tuple[object, ...]:
         return self.base, *np.ravel(self.window).tolist()
+
+
+def windowed(family: Family, window: tuple[float, float]) -> Family:
+    """Return the family within a window; itself, if that is the whole line."""
+    return family if np.isinf(window).all() else Windowed(family, *window)

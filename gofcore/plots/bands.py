@@ -26,7 +26,7 @@ class _Path:
     """The points to draw. The model's two tails are None when there is no model."""
 
     x: Floats
-    counts: Ints
+    steps: Ints
     cdf: Floats | None = None
     sf: Floats | None = None
     outside: Flags | None = None
@@ -40,16 +40,16 @@ def band_figure(bands: Sequence[Bounds], check: BandCheck | None, view: str = "e
     path = _thinned(bands[0], check)
     if view == "tails":
         return _tails_figure(bands, check, path)
-    n, name = bands[0].n, theme.data_title(bands[0].observed)
+    share, name = bands[0].steps.share[path.steps], theme.data_title(bands[0].observed)
     centred = view == "centred"
     y_title = "Difference from the data's share" if centred else "Share at or below"
     figure = theme.new_figure(name, y_title, height=460)
     figure.update_yaxes(tickformat=".3~%")
-    centre = path.counts / n if centred else 0.0
+    centre = share if centred else 0.0
     for place, band in enumerate(bands):
-        lower, upper = band.bounds(path.counts)
+        lower, upper = band.steps.below[path.steps], 1 - band.steps.above[path.steps]
         figure.add_traces(_band_traces(band, path.x, lower - centre, upper - centre, place == 0))
-    figure.add_trace(_curve("Data", "data", path.x, path.counts / n - centre))
+    figure.add_trace(_curve("Data", "data", path.x, share - centre))
     if check is not None and path.cdf is not None and path.outside is not None:
         figure.add_traces(_model_traces(check, path.x, path.cdf - centre, path.outside))
     level = formatting.percent(bands[0].level, 9)
@@ -58,7 +58,10 @@ def band_figure(bands: Sequence[Bounds], check: BandCheck | None, view: str = "e
         if check is not None:
             sentence += " Above zero, the model puts more values below that point than the data do."
     else:
-        sentence = f"The data's cumulative share (ECDF) in its {level} {_bands(bands)}."
+        estimate = "estimated from the limits" if _is_incomplete(bands) else "ECDF"
+        sentence = f"The data's cumulative share ({estimate}) in its {level} {_bands(bands)}."
+    if np.isfinite(bands[0].window).any():
+        sentence += f" This is {bands[0].subject.removesuffix(',')}."
     return theme.captioned(figure, sentence + _marked(check))
 
 
@@ -68,9 +71,16 @@ def width_figure(bands: Sequence[Bounds]) -> go.Figure:
     from_an_end = np.geomspace(1, n / 2, 150).round().astype(np.int64)
     counts = np.unique(np.concatenate([from_an_end, n - from_an_end]))
     shares = counts / n
+    if _is_incomplete(bands):
+        every = bands[0].steps.share
+        counts = np.unique(np.searchsorted(every, shares).clip(max=len(every) - 1))
+        counts = counts[(every[counts] > 0) & (every[counts] < 1)]
+        shares = every[counts]
     figure = theme.new_figure("Share of the data below (tails stretched)", "Width of the band")
     for band in bands:
-        lower, upper = band.bounds(counts)
+        lower, upper = band.bounds(counts.clip(max=n))
+        if _is_incomplete(bands):
+            lower, upper = band.steps.below[counts], 1 - band.steps.above[counts]
         figure.add_scatter(
             x=logit(shares),
             y=upper - lower,
@@ -80,6 +90,7 @@ def width_figure(bands: Sequence[Bounds]) -> go.Figure:
             line=theme.line(band.method),
             hovertemplate="Share %{customdata:.4~%}<br>Width %{y:.3~p}",
         )
+    also = "and on their limits" if _is_incomplete(bands) else "alone"
     powers = range(1, int(np.log10(n)) + 1, 2 if n >= 10**4 else 1)
     ticks = np.sort([0.5, *(share for k in powers for share in (10.0**-k, 1 - 10.0**-k))])
     labels = [formatting.percent(tick, 8) for tick in ticks]
@@ -88,7 +99,7 @@ def width_figure(bands: Sequence[Bounds]) -> go.Figure:
     return theme.captioned(
         figure,
         f"How wide each band is for {n:,} values, on log scales: lower is more precise. "
-        "The widths depend on the number of values alone.",
+        f"The widths depend on the number of values {also}.",
     )
 
 
@@ -97,10 +108,11 @@ def _tails_figure(bands: Sequence[Bounds], check: BandCheck | None, path: _Path)
     floor = 0.1 / n
     figure = make_subplots(cols=2, shared_yaxes=True, horizontal_spacing=0.03)
     theme.styled(figure, height=460)
-    middle = int(np.searchsorted(path.counts, n / 2))
+    share = bands[0].steps.share[path.steps]
+    middle = int(np.searchsorted(share, min(0.5, share[-1])))
     halves = (
-        ("Lower tail", slice(middle + 1), path.counts, path.cdf),
-        ("Upper tail", slice(max(middle - 1, 0), None), n - path.counts, path.sf),
+        ("Lower tail", slice(middle + 1), share, path.cdf),
+        ("Upper tail", slice(max(middle - 1, 0), None), 1 - share, path.sf),
     )
 
     def visible(shares: Floats) -> Floats:
@@ -109,10 +121,10 @@ def _tails_figure(bands: Sequence[Bounds], check: BandCheck | None, path: _Path)
     for column, (title, half, beyond, tail) in enumerate(halves, start=1):
         x, traces = path.x[half], []
         for place, band in enumerate(bands):
-            # The bands are symmetric, so the same bounds serve the share above.
-            lower, upper = band.bounds(beyond[half])
+            least, rest = (band.steps.below, band.steps.above)[:: 1 if column == 1 else -1]
+            lower, upper = least[path.steps[half]], 1 - rest[path.steps[half]]
             traces += _band_traces(band, x, visible(lower), upper, place == 0)
-        traces.append(_curve("Data", "data", x, visible(beyond[half] / n)))
+        traces.append(_curve("Data", "data", x, visible(beyond[half])))
         if check is not None and tail is not None and path.outside is not None:
             traces += _model_traces(check, x, visible(tail[half]), path.outside[half])
         named = {trace.legendgroup for trace in figure.data}
@@ -132,16 +144,16 @@ def _tails_figure(bands: Sequence[Bounds], check: BandCheck | None, path: _Path)
 
 def _thinned(band: Bounds, check: BandCheck | None) -> _Path:
     if check is None:
-        x, counts = band_path(band)
-        keep = thin(counts, x=x, limit=_POINTS)
-        return _Path(x[keep], counts[keep])
+        x, steps = band_path(band)
+        keep = thin(band.steps.above[steps], x=x, limit=_POINTS)
+        return _Path(x[keep], steps[keep])
     # The side is watched too, so that no stretch outside the band is lost.
-    gap = check.cdf - check.counts / band.n
+    gap = check.cdf - band.steps.share[check.steps]
     keep = np.union1d(
         thin(gap, x=check.positions, limit=_POINTS), thin(check.side, 0.5, limit=_POINTS // 3)
     )
     x, cdf, sf = (part[keep] for part in (check.positions, check.cdf, check.sf))
-    return _Path(x, check.counts[keep], cdf, sf, check.side[keep] != 0)
+    return _Path(x, check.steps[keep], cdf, sf, check.side[keep] != 0)
 
 
 def _curve(
@@ -192,6 +204,10 @@ def alert_traces(x: Floats, y: Floats, outside: Flags, name: str) -> list[go.Sca
         hoverinfo="skip",
     )
     return [_curve(name, "alert", x, np.where(outside, y, np.nan), 5, showlegend=False), crosses]
+
+
+def _is_incomplete(bands: Sequence[Bounds]) -> bool:
+    return bands[0].observed.incomplete is not None
 
 
 def _bands(bands: Sequence[Bounds]) -> str:

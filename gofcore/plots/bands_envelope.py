@@ -17,13 +17,16 @@ def envelope_figure(result: GofResult, alpha: float) -> go.Figure:
     observed = result.fit.observed
     low, high = result.envelope(alpha)
     u = result.placed.u[0]
-    expected = np.arange(1, observed.n + 1) / (observed.n + 1)
-    x = _spread_over_cells(observed)
+    expected = np.arange(1, len(u) + 1) / (len(u) + 1)
+    x, title = _spread_over_cells(observed), theme.data_title(observed)
+    if observed.recording.hidden:
+        # Such rows have places on the model's scale alone.
+        x, title = u, "Probability under the model"
     keep = thin(u - expected, low - expected, high - expected, x=x, limit=1200)
     outside = ((u < low) | (u > high))[keep]
     x, gap, low, high = x[keep], *((curve - expected)[keep] for curve in (u, low, high))
 
-    figure = theme.new_figure(theme.data_title(observed), "Difference from the data's share")
+    figure = theme.new_figure(title, "Difference from the data's share")
     figure.update_yaxes(tickformat=".3~%")
     edge = {"x": x, "mode": "lines", "line": theme.line("envelope", width=1.4), "hoverinfo": "skip"}
     figure.add_scatter(y=low, showlegend=False, **edge)

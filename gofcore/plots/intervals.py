@@ -26,12 +26,13 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
     floor = max(min(0.1 / band.n, chance / 10), _RAREST)
     x = _axis(result, answer)
 
-    positions, counts = band_path(band)
-    keep = thin(counts, x=positions, limit=1000)
+    positions, steps = band_path(band)
+    keep = thin(band.steps.above[steps], x=positions, limit=1000)
     positions = np.concatenate([[min(x[0], positions[0])], positions[keep], [x[-1]]])
     positions = np.maximum.accumulate(positions)
-    counts = np.concatenate([[0], counts[keep], [band.n]])
-    beyond = counts if lower_tail else band.n - counts
+    steps = np.concatenate([[0], steps[keep], [len(band.x)]])
+    share = band.steps.share[steps]
+    least, rest = (band.steps.below[steps], band.steps.above[steps])[:: 1 if lower_tail else -1]
 
     y_title = "Chance of this or less" if lower_tail else "Chance of more than this"
     figure = theme.new_figure(theme.data_title(band.observed), y_title, height=460)
@@ -52,8 +53,8 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
                 hovertemplate="%{x}<br>%{y:.3~p}",
             )
 
-    draw("Model-free band", "multiscale", positions, *band.bounds(beyond))
-    draw("Data", "data", positions, beyond / band.n)
+    draw("Model-free band", "multiscale", positions, least, 1 - rest)
+    draw("Data", "data", positions, share if lower_tail else 1 - share)
     found = ensemble.chances(x, upper=not lower_tail, most_draws=_MOST_DRAWS)
     fitted, *limits = np.clip(found.average.T, 0, 1)
     several = len(ensemble.fits) > 1

@@ -57,6 +57,15 @@ class Recording(ABC):
         """Those of the `losses` that go beyond rounding: "censored". They rule out some methods."""
         return ()
 
+    @property
+    def censors(self) -> bool:
+        """Whether some rows are known only by their limits."""
+        return False
+
+    def resized(self, n: int) -> "Recording":
+        """Return the recording for samples of n rows, where it treats each row in its own way."""
+        return self
+
     def places(self, n: int) -> int:
         """Return how many places on the unit interval stand for n values."""
         return n

@@ -46,6 +46,8 @@ class Observed:
     unit: str = ""
     sample: Sample | None = None
     incomplete: Rows | None = None
+    asked: str | float | Recording = "auto"
+    """The resolution that was asked for."""
 
     @property
     def known(self) -> Rows:
@@ -145,7 +147,9 @@ def observe(
     found = [*(Concern("reading", text) for text in sample.warnings), *found]
     assert ordered.rows is not None
     said = (*sample.notes, *notes), tuple(found)
-    return Observed(values, recording, sample.name, ordered.rows, *said, sample.unit, sample, known)
+    return Observed(
+        values, recording, sample.name, ordered.rows, *said, sample.unit, sample, known, resolution
+    )
 
 
 def _rounded(

@@ -15,6 +15,7 @@ import pandas as pd
 from gofcore import checks, formatting
 from gofcore.analysis.bands.bounds import Bounds
 from gofcore.analysis.bands.check import BandCheck, check_band
+from gofcore.analysis.bands.steps import steps_of
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.calibration.exact import exact_critical_value
 from gofcore.calibration.extrapolation import ANCHORS, extrapolated_critical_value
@@ -44,7 +45,10 @@ class Band(Bounds, Result):
     kappa
         The critical value, on the statistic's own scale.
     calibration
-        How `kappa` was found: "exact", or "extrapolated" for more than 200,000 values.
+        How `kappa` was found: "exact", or "extrapolated" for more than 200,000 values. It is
+        "approximate" for a band around the Kaplan–Meier estimate.
+    window
+        The range that truncated values speak of. The shares are of the values within it.
     """
 
     def check(self, model: Any) -> BandCheck:
@@ -56,25 +60,26 @@ class Band(Bounds, Result):
         (_, _, low, high), *_ = self.quantiles(0.5).to_numpy()
         median = f" So the median is between {self.written(low)} and {self.written(high)}."
         return (
-            f"With {formatting.percent(self.level, 9)} confidence, the distribution function of "
-            f"{self.observed.name} lies within the band everywhere."
+            f"With {formatting.percent(self.level, 9)} confidence, {self.subject} lies within "
+            "the band everywhere."
             f"{median if np.isfinite([low, high]).all() else ''}"
         )
 
     def to_frame(self) -> pd.DataFrame:
         """Return the band as a table. The first row, at x = −∞, covers all below the data."""
-        counts = np.append(0, self.counts)
-        lower, upper = self.bounds(counts)
+        steps = self.steps
         table = {"x": np.append(-np.inf, self.x)}
         low, high = self.cells()
         if (low < high).any():
             table["edge"] = np.append(low[0], high)
-        return pd.DataFrame(table | {"ecdf": counts / self.n, "lower": lower, "upper": upper})
+        return pd.DataFrame(
+            table | {"ecdf": steps.share, "lower": steps.below, "upper": 1 - steps.above}
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Return the band in the types of JSON."""
         names = ("method", "level", "n", "kappa", "calibration", "x", "ecdf", "lower", "upper")
-        return {"test": str(self.test), **self._members(*names)}
+        return {"test": str(self.test), **self._members(*names, "window")}
 
     def plot(self, model: Any = None, *, view: str = "ecdf") -> Figure:
         """Draw the band, with a model's curve if one is given.
@@ -114,7 +119,7 @@ def confidence_band(
     Parameters
     ----------
     x
-        Independent values from one distribution. They may be rounded or tied.
+        Independent values from one distribution. They may be rounded, censored or truncated.
     method
         "multiscale" is narrow in the tails and the centre alike; "berk_jones" is narrower in the
         far tails and wider in the centre; "ks" has one width throughout; "stepanova_pavlenko"
@@ -150,7 +155,6 @@ def confidence_band(
     4.6232
     """
     observed = observe(x, resolution)
-    observed.require_complete("The band", "it is not built for them.")
     test = band_test(method, s, nu)
     level = checks.number("level", level, *LEVEL_RANGE)
     report = checked_progress(progress)
@@ -165,8 +169,12 @@ def confidence_band(
         calibration = "extrapolated"
     bounds = test.order_bounds(kappa, n)
     assert bounds is not None
+    least = np.append(0.0, bounds[0])
+    steps = steps_of(observed, test, kappa, least)
     report(1.0)
-    return Band(observed, test, level, kappa, calibration, np.append(0.0, bounds[0]))
+    return Band(
+        observed, test, level, kappa, calibration if steps.exact else "approximate", least, steps
+    )
 
 
 def band_test(method: str, s: float = 1, nu: float = 1) -> Test:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from gofcore import formatting
 from gofcore.analysis.arguments import numbers, probabilities
+from gofcore.analysis.bands.steps import Steps
 from gofcore.arrays import Floats, Ints
 from gofcore.calibration.extrapolation import ANCHORS
 from gofcore.methods.base import Test
@@ -29,7 +29,8 @@ class Bounds:
     kappa: float
     calibration: str
     least: Floats
-    """a_k for k = 0..n. By symmetry it holds b_k = 1 − a_(n−k) too."""
+    """a_k for k = 0..n seen values. By symmetry it holds b_k = 1 − a_(n−k) too."""
+    steps: Steps
 
     @property
     def method(self) -> str:
@@ -39,27 +40,39 @@ class Bounds:
     def n(self) -> int:
         return self.observed.n
 
-    @cached_property
+    @property
+    def window(self) -> tuple[float, float]:
+        """The range within which the band's shares are taken; infinite without truncation."""
+        return self.steps.window
+
+    @property
     def counts(self) -> Ints:
-        """How many values are at or below each distinct value."""
-        values = self.observed.values
-        return np.append(np.flatnonzero(values[1:] != values[:-1]) + 1, self.n)
+        """How many values are at or below each distinct value; estimated, if some are censored."""
+        return np.rint(self.ecdf * self.n).astype(np.int64)
 
     @property
     def x(self) -> Floats:
-        return self.observed.values[self.counts - 1]
+        return self.steps.x
 
     @property
     def ecdf(self) -> Floats:
-        return self.counts / self.n
+        return self.steps.share[1:]
 
     @property
     def lower(self) -> Floats:
-        return self.bounds(self.counts)[0]
+        return self.steps.below[1:]
 
     @property
     def upper(self) -> Floats:
-        return self.bounds(self.counts)[1]
+        return 1 - self.steps.above[1:]
+
+    @property
+    def subject(self) -> str:
+        """What the band is of: "the distribution function of age, given that it is above 60"."""
+        ends = zip(("above", "below"), self.window, strict=True)
+        given = " and ".join(f"{word} {end:.10g}" for word, end in ends if np.isfinite(end))
+        clause = f", given that it is {given}," if given else ""
+        return f"the distribution function of {self.observed.name}{clause}"
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -67,32 +80,65 @@ class Bounds:
 
     @property
     def notes(self) -> tuple[str, ...]:
+        recording = self.observed.recording
         notes = [
             f"The values were {loss}, so each bound applies at the upper edge of its value's "
             "cell. Ties make the band conservative."
-            for loss in self.observed.recording.losses
+            for loss in recording.losses
+            if loss not in recording.hidden
         ]
+        notes += self._scope() if recording.hidden else []
         if self.calibration == "extrapolated":
             sizes = formatting.listing([f"{size:,}" for size in ANCHORS])
             notes.append(f"κ is extrapolated from its exact values for n = {sizes}.")
         return tuple(notes)
 
+    def _scope(self) -> list[str]:
+        """Say what range censored or truncated rows speak of, and how their band was found."""
+        rows, notes = self.observed.known, []
+        if np.isfinite(self.window).any():
+            notes.append(f"The band is for {self.subject} and says nothing of other values.")
+        if self.window != rows.window:
+            notes.append("Outside that range, too few rows were under observation.")
+        first, last = self.written(rows.high.min()), self.written(rows.low.max())
+        unseen = [f"below {first}"] * bool(
+            (~rows.seen & (rows.high == rows.high.min()) & (rows.low <= rows.first)).any()
+        )
+        unseen += [f"above {last}"] * bool(
+            (~rows.seen & (rows.low == rows.low.max()) & (rows.high >= rows.last)).any()
+        )
+        if unseen:
+            notes.append(
+                f"The band speaks of the observed range only: {' and '.join(unseen)}, the data say "
+                "how much lies there, but not where."
+            )
+        if not self.steps.exact:
+            notes.append(
+                "The band lies around the Kaplan–Meier estimate, and widens as fewer rows are at "
+                "risk. Its level is approximate."
+            )
+        elif (self.steps.low == self.steps.high).all() and not rows.seen.all():
+            notes.append(
+                "The band allows each censored value to lie anywhere within its limits, which "
+                "makes it wide, and safe."
+            )
+        return notes
+
     def bounds(self, counts: Ints) -> tuple[Floats, Floats]:
-        """Return the bounds on F at places that have `counts` values at or below them."""
+        """Return the bounds on F where `counts` of n seen values lie at or below."""
         return self.least[counts], 1 - self.least[self.n - counts]
 
     def cells(self) -> tuple[Floats, Floats]:
         """Return the edges of each distinct value's cell; both are the value, if it is exact."""
-        return self.observed.recording.bounds(self.x)
+        return self.steps.low, self.steps.high
 
     def at(self, x: ArrayLike) -> tuple[Floats, Floats]:
         """Return the bounds on P(X ≤ x) for any x, where X is the value before rounding."""
         points = numbers("x", x)
         low, high = self.cells()
-        counts = np.append(0, self.counts)
-        surely = counts[np.searchsorted(high, points, side="right")]
-        possibly = np.maximum(counts[np.searchsorted(low, points, side="left")], surely)
-        return self.bounds(surely)[0], self.bounds(possibly)[1]
+        surely = np.searchsorted(high, points, side="right")
+        possibly = np.maximum(np.searchsorted(low, points, side="left"), surely)
+        return self.steps.below[surely], 1 - self.steps.above[possibly]
 
     def quantiles(self, q: ArrayLike = QUANTILE_LEVELS, *, discrete: bool = False) -> pd.DataFrame:
         """Return intervals for quantiles, which hold together at the band's level.
@@ -112,12 +158,22 @@ class Bounds:
             Columns q, estimate (the sample quantile), lower and upper.
         """
         levels = probabilities("q", q).ravel()
-        low, high = (self.x, self.x) if discrete else self.cells()
+        low, high = self.cells()
+        if discrete:
+            # A cell of one count stands for that count, and a wider class for those within it.
+            single = high - low <= max(self.observed.resolution, 1)
+            low, high = (
+                np.where(single, self.x, np.ceil(low)),
+                np.where(single, self.x, np.floor(high)),
+            )
         # A quantile lies from where the upper bound reaches q to where the lower bound does.
-        lower, upper = self.bounds(np.append(0, self.counts))
+        lower, upper = self.steps.below, 1 - self.steps.above
         first = np.concatenate([[-np.inf], low])[np.searchsorted(upper, levels)]
         last = np.concatenate([[-np.inf], high, [np.inf]])[np.searchsorted(lower, levels)]
-        estimate = self.x[np.searchsorted(self.ecdf, levels)]
+        # No estimate lies in an open class, or beyond the last value that was seen.
+        known = np.where(np.isfinite(high - low), self.x, np.nan)
+        estimate = np.append(known, np.nan)[np.searchsorted(self.ecdf, levels - 1e-12)]
+        estimate[levels <= self.steps.share[0]] = np.nan
         return pd.DataFrame({"q": levels, "estimate": estimate, "lower": first, "upper": last})
 
     def written(self, place: float) -> str:

@@ -14,6 +14,7 @@ from gofcore import formatting
 from gofcore.analysis.bands.bounds import Bounds
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.arrays import Floats, Ints
+from gofcore.models.windowed import windowed
 from gofcore.results import Result, plain
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ class BandCheck(Result):
     """A model's curve, followed along a band.
 
     The curve is compared on both sides of each value, or at both edges of its cell, and at some
-    points in between. At each of these `positions`, `counts` values lie to the left, and the
+    points in between. At each of these `positions`, `steps` of the band lie to the left, and the
     model's two tails are `cdf` and `sf`. `side` is 1 where the curve is above the band, −1 where
     it is below and 0 where it is inside.
     """
@@ -40,10 +41,15 @@ class BandCheck(Result):
     band: Bounds
     fit: Fit
     positions: Floats
-    counts: Ints
+    steps: Ints
     cdf: Floats
     sf: Floats
     side: Ints
+
+    @property
+    def counts(self) -> Ints:
+        """How many values lie to the left of each position."""
+        return np.append(0, self.band.counts)[self.steps]
 
     @property
     def inside(self) -> bool:
@@ -64,7 +70,7 @@ class BandCheck(Result):
         stretches = [(start, stop) for start, stop in pairwise(changes) if self.side[start]]
         starts, stops = np.array(stretches, dtype=np.int64).reshape(-1, 2).T
         # The likelihood ratio weighs a gap in a tail fairly against a wider one in the centre.
-        ecdf = self.counts / self.band.n
+        ecdf = self.band.steps.share[self.steps]
         evidence = rel_entr(ecdf, self.cdf) + rel_entr(1 - ecdf, self.sf)
         worst = np.array([a + np.argmax(evidence[a:b]) for a, b in stretches], dtype=np.int64)
         frame = pd.DataFrame(
@@ -121,42 +127,38 @@ class BandCheck(Result):
 
 def check_band(band: Bounds, fit: Fit) -> BandCheck:
     """Follow a fitted or specified model along a band."""
-    positions, counts = band_path(band)
-    at = positions
-    if fit.model.family.discrete:
+    positions, steps = band_path(band)
+    at, family = positions, windowed(fit.model.family, band.window)
+    if family.discrete:
         # On the near side of a jump of the ECDF, a step function needs its limit from the left.
-        at = np.where(np.diff(counts, append=band.n) > 0, np.nextafter(at, -np.inf), at)
+        at = np.where(np.diff(steps, append=len(band.x)) > 0, np.nextafter(at, -np.inf), at)
     with np.errstate(all="ignore"):
-        cdf, sf = (tail[0] for tail in fit.model.family.tails(at[None], fit.theta))
-    side = (sf < band.least[band.n - counts]).astype(np.int64) - (cdf < band.least[counts])
+        cdf, sf = (tail[0] for tail in family.tails(at[None], fit.theta))
+    side = (sf < band.steps.above[steps]).astype(np.int64) - (cdf < band.steps.below[steps])
     if not fit.model.specified:
         # A fitted end of the support sits on the extreme value by construction.
         first, last = band.observed.values[[0, -1]]
         low, high = (end.item() for end in fit.model.family.support(fit.theta))
         side[((positions == first) & (first == low)) | ((positions == last) & (last == high))] = 0
-    return BandCheck(band, fit, positions, counts, cdf, sf, side)
+    return BandCheck(band, fit, positions, steps, cdf, sf, side)
 
 
 def band_path(band: Bounds) -> tuple[Floats, Ints]:
-    """Return the places where the ECDF is known, and the number of values to the left of each.
+    """Return the places where the ECDF is known, and the number of steps to the left of each.
 
     They are the two ends of each jump, and enough points in the gaps to draw a smooth curve.
     """
     low, high = band.cells()
-    after = band.counts
-    before = np.append(0, after[:-1])
-    positions, counts = (
-        np.column_stack([low, high]).ravel(),
-        np.column_stack([before, after]).ravel(),
-    )
+    positions = np.column_stack([low, high]).ravel()
+    steps = (np.arange(len(positions)) + 1) // 2
+    first, last = positions[np.isfinite(positions)][[0, -1]]
     with np.errstate(all="ignore"):
         shares = np.linspace(-_MARGIN, 1 + _MARGIN, _POINTS_IN_GAPS)
-        extra = (1 - shares) * low[0] + shares * high[-1]
+        extra = (1 - shares) * first + shares * last
         extra = band.observed.recording.bounds(extra)[0]
-    extra = np.unique(extra[np.isfinite(extra)])
+    extra = np.unique(extra[(extra > band.window[0]) & (extra < band.window[1])])
     places = np.searchsorted(positions, extra)
     in_gap = (places % 2 == 0) & (positions[np.minimum(places, len(positions) - 1)] != extra)
     places, extra = places[in_gap], extra[in_gap]
-    return np.insert(positions, places, extra), np.insert(
-        counts, places, np.append(0, counts)[places]
-    )
+    positions, steps = np.insert(positions, places, extra), np.insert(steps, places, places // 2)
+    return positions[np.isfinite(positions)], steps[np.isfinite(positions)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from gofcore import checks, formatting
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.analysis.goodness import verdict
 from gofcore.analysis.goodness.result import GofResult, TestResult
+from gofcore.analysis.goodness.roundings import other_roundings, rounding_warning
 from gofcore.analysis.goodness.transforms import UNIFORM, is_sequence, jittered, probabilities
 from gofcore.arrays import Floats, Seed
 from gofcore.calibration import pvalues
@@ -25,6 +27,8 @@ from gofcore.methods.registry import as_tests, bind_tests
 # Past this share of failed fits, leaving them out could move a p-value noticeably.
 _MANY_FAILURES = 0.01
 _MOST_JITTER = 1e100
+# A rejection at this level is tried under other roundings, with so many replicates.
+_USUAL_LEVEL, _SECOND_LOOK = 0.05, 399
 
 
 def goodness_of_fit(
@@ -95,9 +99,28 @@ def goodness_of_fit(
     if is_sequence(model):
         x, model, resolution = probabilities(x, model, resolution, seed), UNIFORM, 0
     fitted = fit(x, model, resolution=resolution)
+    result = _tested(fitted, tests, replicates, seed, progress, executor)
+    if result.pvalue is None or result.pvalue > _USUAL_LEVEL:
+        return result
+    for other in other_roundings(fitted):
+        pvalue = _tested(other, "verdict", _SECOND_LOOK, seed, None, executor).pvalue
+        if pvalue is not None and pvalue > _USUAL_LEVEL:
+            rounding, warning = rounding_warning(other, pvalue)
+            return replace(result, better_rounding=rounding, warnings=(*result.warnings, warning))
+    return result
+
+
+def _tested(
+    fitted: Fit,
+    tests: str | Iterable[str | Test] | None,
+    replicates: int | None,
+    seed: int,
+    progress: Progress | None,
+    executor: Executor | None,
+) -> GofResult:
     observed, model = fitted.observed, fitted.model
     n, recording = observed.n, observed.recording
-    count = replicate_count(replicates, n)
+    count = replicate_count(replicates, fitted.source.places)
     weights = verdict_weights(model, fitted.theta, n, recording)
     wanted = as_tests(tests, weights)
     bound, skipped = bind_tests(wanted, model, fitted.theta, n, recording, strict=tests is not None)
@@ -146,7 +169,9 @@ def goodness_of_fit(
 
 def _outcome(test: Test, statistic: float, null: Floats, fitted: Fit) -> TestResult:
     n, model = fitted.observed.n, fitted.model
-    limit = test.asymptotic_pvalue(statistic, n, model)
+    limit = (
+        None if fitted.observed.recording.hidden else test.asymptotic_pvalue(statistic, n, model)
+    )
     if fitted.source.uniform:
         exact = exact_pvalue(test, statistic, n)
         if exact is not None:
@@ -160,10 +185,17 @@ def _outcome(test: Test, statistic: float, null: Floats, fitted: Fit) -> TestRes
 def _calibration_notes(fitted: Fit, null: Null, default_count: bool) -> list[str]:
     observed = fitted.observed
     count = len(null.theta) + null.failed
-    steps = ["drawn from the model", *(f"{loss} like the data" for loss in fitted.losses)]
+    steps = ["drawn from the model"]
+    if fitted.losses:
+        steps.append(f"{formatting.listing(fitted.losses)} like the data")
     if not fitted.model.specified:
         steps.append("fitted again")
     notes = [f"Simulated p-values rest on {count:,} replicates, each {formatting.listing(steps)}."]
+    if (places := fitted.source.places) < observed.n:
+        notes.append(
+            f"The fit uses all {observed.n:,} values. The statistics are those of a table of "
+            f"{places:,} whose classes depart from the model by as many standard errors."
+        )
     if default_count and count < DEFAULT_REPLICATES:
         notes.append(
             f"All {observed.n:,} values were used, so there are fewer replicates than the usual "

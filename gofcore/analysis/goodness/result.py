@@ -85,6 +85,8 @@ class GofResult(Result):
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     weights: dict[str, int] = field(default_factory=dict)
+    #: Another direction of rounding under which a rejection disappears.
+    better_rounding: str | None = None
 
     @property
     def n(self) -> int:
@@ -154,8 +156,9 @@ class GofResult(Result):
         """Bound each sorted value's probability; one is outside exactly when multiscale rejects."""
         multiscale = self["multiscale"]
         critical = multiscale.critical_value(alpha)
-        bounds = multiscale.test.order_bounds(critical, self.n) if critical < math.inf else None
-        return bounds or (np.zeros(self.n), np.ones(self.n))
+        n = self.fit.source.places
+        bounds = multiscale.test.order_bounds(critical, n) if critical < math.inf else None
+        return bounds or (np.zeros(n), np.ones(n))
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each test."""
@@ -179,6 +182,8 @@ class GofResult(Result):
                 "pvalue": self.pvalue,
                 "pvalue_error": self.pvalue_error,
                 "weights": self.weights,
+                "n_censored": int(np.sum(~self.fit.observed.known.seen)),
+                "better_rounding": self.better_rounding,
                 "tests": {name: self._entry(result) for name, result in self.tests.items()},
                 "skipped": self.skipped,
                 "replicates": self.replicates,

@@ -10,6 +10,7 @@ from gofcore.analysis.fit.fitting import Fit
 from gofcore.arrays import Ints
 from gofcore.methods.departures import Departure, strongest
 from gofcore.models.model import Model
+from gofcore.recording.incomplete.kinds import Classes
 from gofcore.recording.observed import Observed
 
 # A second departure is named when it is this far beyond chance, and near the first in strength.
@@ -55,9 +56,9 @@ def outlier_warnings(fit: Fit) -> list[str]:
     observed = fit.observed
     with np.errstate(all="ignore"):
         ends = np.unique(np.r_[0 : _NAMED_VALUES + 1, -_NAMED_VALUES - 1 : 0] % observed.n)
-        values = observed.values[ends]
-        low, high = observed.recording.bounds(values)
-        family, theta = fit.model.family, fit.theta
+        known = observed.known
+        low, high = known.low[ends], known.high[ends]
+        family, theta = fit.in_window.model.family, fit.theta
         tail = np.minimum(family.tails(high[None], theta)[0], family.tails(low[None], theta)[1])[0]
         first, last = (end.item() for end in family.support(theta))
     far = ends[(tail * observed.n < _OUTLYING) & (high > first) & (low < last)]
@@ -120,7 +121,9 @@ def _clause(departure: Departure, observed: Observed, *, lead: bool) -> str:
     expected = departure.expected
     wanted = "almost none" if expected < 0.01 else formatting.number(expected, 2)
     counts = f"{departure.count:,} seen, {wanted} expected"
-    if surplus and departure.count <= _NAMED_VALUES:
+    if observed.recording.censors and not isinstance(observed.recording, Classes):
+        counts = f"an estimated {departure.count:,}, {wanted} expected"
+    elif surplus and departure.count <= _NAMED_VALUES:
         rows = [str(row) for row in observed.rows[departure.first : departure.stop]]
         counts += f"; row{'s' * (len(rows) > 1)} {formatting.listing(rows)}"
     return f"too {'many' if surplus else 'few'}{' values' * lead} {where} ({counts})"

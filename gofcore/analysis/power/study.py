@@ -133,7 +133,8 @@ def power(
         As in `goodness_of_fit`; free parameters are fitted to each sample.
     alternative : str, frozen scipy distribution, Fit or array-like
         A fully specified model, one of the papers' alternatives such as ``"g2(rho=0.9, j=5)"``,
-        or data to resample.
+        or data to resample. Censored or truncated data, or a fit to them, pass that on to the
+        samples.
     n : int
         The sample size.
     alpha : float
@@ -226,7 +227,7 @@ def simulation(
     seed: int,
 ) -> tuple[Trials, list[str], Weights, dict[str, str]]:
     """Set up a study: its trials, their tests' names, the verdict's weights and the skipped."""
-    recording = _recording(resolution, model, population)
+    recording = _recording(resolution, model, population).resized(n)
     theta = _typical_fit(model, population, recording, n, seed)
     weights = verdict_weights(model, theta, n, recording)
     wanted = as_tests(tests, weights)
@@ -238,6 +239,12 @@ def simulation(
 def _recording(resolution: str | float, model: Model, population: Population) -> Recording:
     auto = isinstance(resolution, str) and resolution == "auto"
     step = None if auto else checks.number("resolution", resolution, 0)
+    if population.recording.hidden:
+        if not auto:
+            raise GofError(
+                "Samples are recorded as the alternative's own data were. Leave `resolution` out."
+            )
+        return population.recording
     if model.family.discrete:
         return COUNTS
     return population.recording if step is None else EvenGrid(step) if step else EXACT
@@ -248,14 +255,16 @@ def _typical_fit(
 ) -> Floats:
     """Return the most central of a few fits to samples from the alternative."""
     with np.errstate(all="ignore"):
-        rows = population.draw(np.random.default_rng(seed), _PILOT_SAMPLES, min(n, _PILOT_SIZE))
-        batch = recording.record(rows)
+        size = min(n, _PILOT_SIZE)
+        pilot = recording.resized(size)
+        batch = population.sample(pilot, np.random.default_rng(seed), _PILOT_SAMPLES, size)
     if not np.isfinite(batch.values).all():
         raise GofError("The alternative gives values too large to hold. Choose milder parameters.")
     theta = model.estimate(batch)
     theta = theta[np.isfinite(theta).all(axis=1)]
     if not len(theta):
         # A single fit says why, and which families would do.
+        rows = population.draw(np.random.default_rng(seed), 1, size)
         return fit(rows[0], model, resolution=recording.step).theta
     ranks = theta.argsort(axis=0).argsort(axis=0)
     return theta[[np.abs(ranks - (len(theta) - 1) / 2).sum(axis=1).argmin()]]
@@ -298,6 +307,8 @@ def _summary(
             "The null law depends on the fitted parameters, so the critical values pool one "
             "replicate from each sample's own fit (Giacomini, Politis and White, 2013)."
         )
+    if hidden := trials.source.recording.hidden:
+        notes.append(f"The samples were {formatting.listing(hidden)}, as the data were.")
     if seen.failed:
         notes.append(
             f"{model} could not be fitted to {seen.failed:,} samples: counted as rejected."

@@ -172,7 +172,9 @@ def as_population(alternative: Any) -> Population:
     elif hasattr(alternative, "__len__") or hasattr(alternative, "values"):
         return from_data(observe(alternative))
     elif hasattr(alternative, "theta"):
-        return Modelled(alternative.model.family, alternative.theta)
+        recording = alternative.observed.recording
+        like = recording if recording.hidden else None
+        return Modelled(alternative.model.family, alternative.theta, like)
     try:
         model = as_model(alternative)
     except GofError as error:

@@ -9,6 +9,7 @@ import numpy as np
 from gofcore.arrays import Floats
 from gofcore.models.family import Family
 from gofcore.recording.base import EXACT, Recording
+from gofcore.recording.batch import Batch
 from gofcore.recording.grid import COUNTS
 from gofcore.recording.observed import Observed
 
@@ -24,6 +25,10 @@ class Population(ABC):
     def cdf(self, x: Floats) -> Floats:
         """Return the CDF at a one-dimensional array."""
 
+    def sample(self, recording: Recording, rng: np.random.Generator, size: int, n: int) -> Batch:
+        """Return `size` samples as a recording writes them down."""
+        return recording.record(self.draw(rng, size, n))
+
     @property
     def recording(self) -> Recording:
         """How its values come written down."""
@@ -32,10 +37,16 @@ class Population(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Modelled(Population):
-    """One member of a family."""
+    """One member of a family. If it was fitted to censored or truncated rows, `like` says how."""
 
     family: Family
     theta: Floats
+    like: Recording | None = None
+
+    def sample(self, recording: Recording, rng: np.random.Generator, size: int, n: int) -> Batch:
+        if self.like is None:
+            return super().sample(recording, rng, size, n)
+        return recording.sampler(self.family, self.theta, n)(rng, size)
 
     def draw(self, rng: np.random.Generator, size: int, n: int) -> Floats:
         return self.family.draw(rng, self.theta, size, n)
@@ -46,7 +57,7 @@ class Modelled(Population):
 
     @property
     def recording(self) -> Recording:
-        return COUNTS if self.family.discrete else EXACT
+        return self.like or (COUNTS if self.family.discrete else EXACT)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,8 +116,34 @@ class Interpolated(Tabulated):
     """The data taken as the truth, with draws between neighbouring values."""
 
 
+@dataclass(frozen=True, eq=False)
+class Estimated(Interpolated):
+    """The estimate from censored or truncated rows, with each mass spread over its interval."""
+
+    like: Recording
+
+    @classmethod
+    def of(cls, observed: Observed) -> "Estimated":
+        if observed.known.staggered:
+            observed.require_complete("Resampling", "use their fit as the alternative instead.")
+        found, values = observed.estimate, observed.values
+        # An open end is censored wherever its values lie, and a point reaches back to the last.
+        reach = np.ptp(values) / len(found.mass)
+        high = np.minimum(found.high, values[-1] + reach)
+        low = np.maximum(found.low, values[0] - reach)
+        low = np.where(low < high, low, np.append(low[0], high[:-1]))
+        shares = np.repeat(np.append(0, np.cumsum(found.mass)), 2)[1:-1]
+        return cls(shares, np.column_stack([low, high]).ravel(), observed.recording)
+
+    @property
+    def recording(self) -> Recording:
+        return self.like
+
+
 def from_data(observed: Observed) -> Resampled | Interpolated:
     """Resample data. Where no recording explains a resample's ties, spacing tests would reject."""
+    if observed.recording.hidden:
+        return Estimated.of(observed)
     if observed.recording.losses:
         return Resampled(observed)
     return Interpolated(np.linspace(0, 1, observed.n), observed.values)

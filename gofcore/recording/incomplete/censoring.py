@@ -55,6 +55,10 @@ class OwnLimits:
         reached = np.append(0.0, hazard)[np.searchsorted(limits, rows.values)]
         return cls(side, np.where(rows.seen, np.nan, rows.low), limits, hazard, reached)
 
+    def take(self, rows: Ints) -> "OwnLimits":
+        """Return the mechanism for these rows."""
+        return replace(self, own=self.own[rows], reached=self.reached[rows])
+
     def __call__(self, x: Floats, noise: Floats) -> Censored:
         drawn = np.searchsorted(self.hazard, self.reached - np.log1p(-noise), "right")
         limit = np.where(np.isnan(self.own), np.append(self.limits, np.inf)[drawn], self.own)

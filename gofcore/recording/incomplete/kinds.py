@@ -1,6 +1,6 @@
 """The recordings of censored and truncated rows, and of tables of classes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from gofcore.arrays import Flags, Floats
 from gofcore.recording.base import Law, Recording, Sampler, quantiles_within
 from gofcore.recording.batch import Batch
-from gofcore.recording.incomplete.censoring import Mechanism
+from gofcore.recording.incomplete.censoring import Mechanism, OwnLimits
 from gofcore.recording.incomplete.rows import Rows, term
 from gofcore.recording.multinomial import draw_counts
 from gofcore.recording.sample import stand_ins
@@ -30,6 +30,7 @@ class Incomplete(Recording):
     last: Floats
     visible: tuple[float, float]
     phrases: tuple[str, ...]
+    has_censored: bool
 
     @property
     def step(self) -> float:  # type: ignore[override]
@@ -42,6 +43,17 @@ class Incomplete(Recording):
     @property
     def losses(self) -> tuple[str, ...]:
         return (*self.rounding.losses, *self.phrases)
+
+    @property
+    def censors(self) -> bool:
+        return self.has_censored
+
+    def resized(self, n: int) -> "Incomplete":
+        if self.first.size in (1, n):
+            return self
+        rows = np.linspace(0, self.first.size - 1, n).round().astype(np.int64)
+        censor = self.censor.take(rows) if isinstance(self.censor, OwnLimits) else self.censor
+        return replace(self, censor=censor, first=self.first[rows], last=self.last[rows])
 
     def describe(self) -> str:
         return self.rounding.describe()

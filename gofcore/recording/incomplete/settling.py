@@ -13,8 +13,9 @@ from gofcore.recording.incomplete.rows import Rows
 from gofcore.recording.sample import Sample
 
 FEWEST_EVENTS = 3
-INDEPENDENT = (
-    "Whether a row was {} is taken to be independent of its value. The data cannot show otherwise."
+_INDEPENDENT = (
+    "Each row's {} is taken to be independent of its value. The data cannot show otherwise, and if "
+    "it is not, every answer is biased."
 )
 
 # Rounded values make a table when their cells hold this many on average, and are no more.
@@ -59,9 +60,11 @@ def settle(
     edges = _class_edges(rows, rounding, censor) if isinstance(censor, Coarsening) else None
     is_table = edges is not None and not seen.any()
     phrases = _phrases(rows, is_table=is_table)
-    if hiding := ["censored"] * (not seen.all() and not is_table) + ["let in"] * rows.staggered:
-        notes += [*_census(rows), INDEPENDENT.format(" or ".join(hiding))]
-    parts = rounding, censor, first, last, (visible[0], visible[1]), phrases
+    varies = not (isinstance(censor, Coarsening) and censor.certain)
+    notes += [] if is_table else _census(rows)
+    if hiding := ["limit"] * (varies and not seen.all()) + ["truncation"] * rows.staggered:
+        notes.append(_INDEPENDENT.format(" and ".join(hiding)))
+    parts = rounding, censor, first, last, (visible[0], visible[1]), phrases, not seen.all()
     return Incomplete(*parts) if edges is None else Classes(*parts, *edges), rows, notes
 
 
@@ -200,12 +203,10 @@ def _phrases(rows: Rows, *, is_table: bool) -> tuple[str, ...]:
 def _census(rows: Rows) -> list[str]:
     above, below = (~rows.seen & np.isinf(end) for end in (rows.high, rows.low))
     kinds = {
-        "larger than a limit": above,
-        "smaller than a limit": below,
+        "above a limit": above,
+        "below a limit": below,
         "between two limits": ~(rows.seen | above | below),
     }
-    found = [f"{marked.sum():,} as {kind}" for kind, marked in kinds.items() if marked.any()]
+    found = [f"{marked.sum():,} {kind}" for kind, marked in kinds.items() if marked.any()]
     seen = f"Of {len(rows.seen):,} values, {rows.seen.sum():,} were seen"
-    return [f"{seen}; the rest are known only by limits: {formatting.listing(found)}."] * bool(
-        found
-    )
+    return [f"{seen}. The others are censored: {formatting.listing(found)}."] if found else []

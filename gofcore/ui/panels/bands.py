@@ -46,8 +46,12 @@ def comparison(bands: Sequence[Band], check: BandCheck | None) -> None:
     """Tabulate each band's critical value and widths, and whether it holds the model."""
     rows = []
     for band in bands:
-        lower, upper = band.bounds(np.array([band.n // 2, 0]))
-        centre, beyond = map(formatting.percent, upper - lower)
+        steps = band.steps
+        widths = 1 - steps.above - steps.below
+        middle = np.abs(steps.share - 0.5).argmin()
+        reached = steps.share[0] <= 0.5 <= steps.share[-1]
+        centre = formatting.percent(widths[middle]) if reached else "not reached"
+        beyond = formatting.percent(max(widths[[0, -1]]))
         row = {
             "Band": band.test.label(),
             "Critical value κ": f"{band.kappa:#.5g} ({band.calibration})",
@@ -71,7 +75,8 @@ def quantiles(band: Band, discrete: bool) -> None:
         table = {"Percentile": [formatting.percent(q, 9) for q in found["q"]]}
         for title, column in (("In the data", "estimate"), ("From", "lower"), ("To", "upper")):
             table[title] = [
-                band.written(x) if np.isfinite(x) else "no bound" for x in found[column]
+                band.written(x) if np.isfinite(x) else "no bound" if np.isinf(x) else "not seen"
+                for x in found[column]
             ]
         widgets.table(pd.DataFrame(table), "Intervals for percentiles")
         st.caption(
