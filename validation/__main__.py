@@ -17,6 +17,8 @@ SECTIONS = (
     "almost_claims",
     "intervals",
     "compare",
+    "incomplete",
+    "incomplete_power",
 )
 DOCUMENT = Path(__file__).parent.parent / "docs" / "validation.md"
 PREAMBLE = f"""\

@@ -84,23 +84,24 @@ def make_sample(
 
 
 def closed_gaps(sample: Sample) -> Sample:
-    """Let classes such as 10–19 and 20–29 meet halfway, since their values were rounded first."""
+    """Let classes such as 10–19 and 20–29 meet, since their values were rounded first."""
     low, high = np.unique(np.column_stack(sample.limits), axis=0).T
     gaps, widths = low[1:] - high[:-1], (high - low)[high > low]
     if not len(widths) or len(gaps) < 2 or not 0 < gaps.min() <= widths.min():
         return sample
     if np.ptp(gaps) > 1e-6 * gaps.min():
         return sample
-    (lower, upper), half = sample.limits, float(gaps.min()) / 2
+    (lower, upper), gap = sample.limits, float(gaps.min())
+    before = gap * {"nearest": 0.5, "down": 0.0, "up": 1.0}[sample.rounding]
+    reach = "halfway to the next" if sample.rounding == "nearest" else "to the next"
     note = (
-        f"The classes leave gaps of {formatting.number(2 * half)}, so the values were taken as "
-        "rounded to that step, and each class as reaching halfway to the next."
+        f"The classes leave gaps of {formatting.number(gap)}, so the values were taken as rounded "
+        f"to that step, and each class as reaching {reach}."
     )
     # Where only the outer classes are open, the rest are values that were seen.
     wide = (upper > lower) | np.isfinite(widths).any()
-    return replace(sample, notes=(*sample.notes, note)).between(
-        lower - half * wide, upper + half * wide
-    )
+    closed = sample.between(lower - before * wide, upper + (gap - before) * wide)
+    return replace(closed, notes=(*sample.notes, note))
 
 
 def _counted(sample: Sample, counts: Ints) -> Sample:

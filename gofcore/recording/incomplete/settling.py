@@ -33,6 +33,7 @@ def settle(
     values = np.where(seen, rounding.snap(sample.values), sample.values)
     first, last = sample.truncated or (np.full(1, -np.inf), np.full(1, np.inf))
     if discrete:
+        _check_shared_edges(sample)
         strict = False if sample.strict is None else sample.strict
         lower = np.where(strict, np.floor(lower) + 1, np.ceil(lower)) - 0.5
         upper = np.where(strict, np.ceil(upper) - 1, np.floor(upper)) + 0.5
@@ -126,6 +127,20 @@ def _edge(limit: float, side: int, rounding: Recording, seen: Floats, notes: lis
             f"values, so it cuts the true ones at {moved:.10g}."
         )
     return moved
+
+
+def _check_shared_edges(sample: Sample) -> None:
+    """Refuse a table such as 0–5, 5–10 for counts, where it matters which class holds a 5."""
+    lower, upper = sample.limits
+    starts, stops = np.unique(lower[lower < upper]), np.unique(upper[lower < upper])
+    if len(starts) == len(stops) > 1 and not sample.ordered and (starts[1:] >= stops[:-1]).all():
+        shared = np.intersect1d(starts, stops)
+        if (whole := shared[shared == np.floor(shared)]).size:
+            raise GofError(
+                f"Two classes share the edge {whole[0]:g}, and a model of counts needs to know "
+                "which of them holds it. Write classes such as 0–4 and 5–9, or choose a continuous "
+                "family."
+            )
 
 
 def _check_room(sample: Sample, empty: Flags) -> None:
