@@ -42,7 +42,8 @@ candidates = {candidate.name: candidate for candidate in standings.candidates}
 
 with top.container():
     widgets.answer(advice.choice(standings))
-    for sentences in (advice.stakes(standings), standings.asides()):
+    stakes = running.run(advice.stakes, standings, label="Comparing the tails")
+    for sentences in (stakes, standings.asides()):
         if sentences:
             st.markdown(text.escape(" ".join(sentences)))
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -9,14 +9,17 @@ from gofcore.analysis.compare import advice
 from gofcore.analysis.use_fit.answers import Answering
 from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.analysis.use_fit.use_fit import use_fit
-from gofcore.errors import GofError
 from gofcore.plots.intervals import tail_figure
 from gofcore.ui import controls, navigation, running, state, text, widgets
 from gofcore.ui.panels import calculator, comparison
 
 QUESTIONS = {"percentile": "A percentile", "exceedance": "The chance of more than…"}
-BASES = {"model": "The sidebar's model", "shortlist": "An average over Compare's shortlist"}
+BASES = {"model": "The sidebar's model", "shortlist": "The shortlist, averaged"}
 LEVELS = {level: formatting.percent(level) for level in (0.8, 0.9, 0.95, 0.99)}
+NO_SHORTLIST = (
+    "There is no shortlist to average over, since the tests rule out every model. This answer is "
+    "from the sidebar's model: lean on the model-free interval."
+)
 HOW = """
 **The model's intervals** come from the implicit bootstrap. Each replicate is a set of random
 numbers, and the parameters are found that would have turned them into a sample with the same fit
@@ -52,13 +55,8 @@ with right:
 
 options: dict[str, Any] = {"level": level, "seed": state.seed(), "label": "Finding the intervals"}
 with st.container(gap=None):
-    if basis == "shortlist":
-        standings = comparison.standings()
-        if not (shortlist := [each.fit.model for each in standings.shortlist]):
-            raise GofError(
-                "There is no shortlist to average over, since the tests rule out every model. "
-                "Choose the sidebar's model, and lean on the model-free interval beside it."
-            )
+    standings = comparison.standings() if basis == "shortlist" else None
+    if shortlist := [] if standings is None else [each.fit.model for each in standings.shortlist]:
         options["resolution"] = state.resolution()
         result = running.run(use_fit, state.sample(), shortlist, **options)
     else:
@@ -77,7 +75,8 @@ limits = {"lower": f"{LEVELS[level]} interval from", "upper": "to"}
 if len(answer.models) > 1:
     st.subheader("Model by model")
     titles = {"source": "From", "estimate": "Estimate", "weight": "Weight", **limits}
-    widgets.table(answer.table().rename(columns=titles), "Each model's answer and weight")
+    each = answer.table()[["source", "weight", "estimate", "lower", "upper"]]
+    widgets.table(each.rename(columns=titles), "Each model's answer and weight")
 else:
     single = next(iter(result.members.values())) if isinstance(result, AveragedFit) else result
     st.subheader("Parameters")
@@ -89,8 +88,10 @@ widgets.how_this_works(HOW)
 
 # Last, because the verdict may take longer than all the rest.
 with rejection, running.refusals():
-    if basis == "shortlist":
-        if standings.recommended is None:
+    if standings is not None:
+        if not shortlist:
+            widgets.warnings([NO_SHORTLIST])
+        elif standings.recommended is None:
             widgets.warnings([advice.choice(standings)])
         navigation.link("compare", "See the comparison")
     elif (pvalue := state.result().pvalue) is not None and pvalue <= state.alpha():

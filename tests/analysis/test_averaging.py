@@ -86,9 +86,11 @@ def test_a_model_with_nothing_fitted_counts_with_all_its_weight():
 
 def test_a_heavy_tail_of_little_weight_is_named_when_it_decides_the_answer():
     x = stats.norm.ppf((np.random.default_rng(0).permutation(30) + 0.5) / 30)
-    answer = gof.use_fit(x, ["normal", "cauchy"], **FEW).percentile(99.9999)
-    assert answer.interval[0] < answer.estimate <= answer.interval[1]
-    assert "set by the tail of cauchy" in " ".join(answer.warnings)
+    found = gof.use_fit(x, ["normal", "cauchy"], **FEW)
+    for answer in (found.percentile(0.0001), found.percentile(99.9999), found.exceedance(9)):
+        assert answer.interval[0] <= answer.estimate <= answer.interval[1]
+        assert "set by the tail of cauchy" in " ".join(answer.warnings)
+    assert not found.percentile(90).warnings
 
 
 @pytest.mark.parametrize(

@@ -123,7 +123,7 @@ def test_the_sentence_gives_the_shortlist_then_the_tails_then_the_remedy():
     said = unrejected(x, ["gamma", "lognormal"]).recommendation
     low, high = (law(*law.fit(x, floc=0)).ppf(0.99) for law in (stats.gamma, stats.lognorm))
     assert said.startswith("The data cannot tell apart gamma and lognormal. ")
-    assert f"the 99th percentile from {low:.1f} to {high:.1f}" in said
+    assert f"the 99th percentile runs from {low:.1f} to {high:.1f}" in said
     assert "To tell gamma from lognormal would take roughly" in said
 
 

@@ -6,13 +6,19 @@ import re
 def test_the_average_is_one_click_from_compare(visit):
     app = visit("/compare?demo=port_pirie&replicates=99")
     assert app.answer().startswith("The data cannot tell apart gumbel, lognormal")
-    assert "The shortlist puts the 99th percentile from" in app.text()
+    assert "Across the shortlist the 99th percentile runs from" in app.text()
     app.click("Average over the shortlist")
     app.assert_healthy()
     assert re.match(r"Averaged over \d+ models, the 99th percentile is 4\.6", app.answer())
     assert "Model by model" in app.text()
     assert visit("/" + app.page.url.rpartition("/")[2]).answer() == app.answer()
     assert app.click("The sidebar's model").answer().startswith("If the ")
+
+
+def test_without_a_shortlist_the_page_says_what_it_answers_from(visit):
+    app = visit("/use-fit?demo=danish_fire&replicates=99&from=shortlist")
+    app.assert_healthy()
+    assert "There is no shortlist to average over" in app.text()
 
 
 def test_both_calculators_and_their_warnings(visit):

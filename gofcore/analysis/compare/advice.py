@@ -57,13 +57,13 @@ def stakes(ranking: Ranking) -> list[str]:
 
     def written(ends: tuple[float, float]) -> str:
         low, high = (position(end, span) for end in ends)
-        return f"at {low}" if low == high else f"from {low} to {high}"
+        return f"is {low}" if low == high else f"runs from {low} to {high}"
 
-    tails = f"the 99th percentile {written(upper)}, and the 1st {written(lower)}"
+    tails = f"the 99th percentile {written(upper)} and the 1st {written(lower)}"
     if max(upper[1] - upper[0], lower[1] - lower[0]) < small:
-        said = [f"The choice matters little: the shortlist puts {tails}."]
+        said = [f"The choice matters little: across the shortlist, {tails}."]
     else:
-        said = [f"The shortlist puts {tails}, so for a tail, average over it."]
+        said = [f"Across the shortlist {tails}, so average over it for questions about the tails."]
     return said + _settlement(ranking)
 
 

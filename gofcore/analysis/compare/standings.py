@@ -18,6 +18,10 @@ from gofcore.results import JSON_FORMAT, Result, plain
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
+WEIGHING = (
+    "The models with a weight are the shortlist. A weight combines BIC with how usual the family "
+    "is, so a fitted end point, a mixture or a special case must earn its place."
+)
 OPTIMISM = (
     "Each p-value is valid for a model chosen in advance. For a model picked as the best of many "
     "it is optimistic: confirm the choice on new data if much depends on it."
@@ -48,6 +52,7 @@ class Standings(Ranking, Result):
             f"Each p-value is the verdict's, from {self.replicates:,} refitted replicates. Each ε* "
             f"bounds the L1 distance with {formatting.percent(1 - self.alpha, 6)} confidence, from "
             f"{self.resamples:,} resamples.",
+            WEIGHING,
             OPTIMISM,
         )
 

@@ -147,24 +147,38 @@ class Answer(Result):
         else:
             beyond = not least <= self.asked < most
         if beyond:
+            basis = (
+                "the shape of the model's tail, which they cannot check, and its interval does not "
+                "allow for a wrong shape"
+                if len(self.models) == 1
+                else "the shapes of the models' tails, which they cannot check, and its interval "
+                "allows for no other shapes"
+            )
             found.append(
                 f"This reaches beyond the data: {band.n:,} values from {band.written(least)} to "
-                f"{band.written(most)}. The answer rests on the shape of the model's tail, which "
-                "they cannot check, and its interval does not allow for a wrong shape."
+                f"{band.written(most)}. The answer rests on {basis}."
             )
         if not self.free_interval[0] <= self.estimate <= self.free_interval[1]:
             found.append(
                 "The model's answer lies outside the model-free interval, so the data contradict "
                 "it here. Trust the model-free interval, or choose another model."
             )
-        if len(self.models) > 1 and self.interval[0] < self.interval[1] == self.estimate:
-            heavy = max(self.models, key=lambda part: part.estimate)
-            if heavy.weight < 0.5 and not self.source.ensemble.discrete:
-                found.append(
-                    f"This far out, the average is set by the tail of {heavy.model}, which has "
-                    f"{written_weight(heavy.weight)} of the weight. Read each model's own answer."
-                )
+        if (outlier := self._deciding_outlier()) is not None:
+            found.append(
+                f"This far out, the average is set by the tail of {outlier.model}, which has "
+                f"{written_weight(outlier.weight)} of the weight. Read each model's own answer."
+            )
         return tuple(found)
+
+    def _deciding_outlier(self) -> Part | None:
+        """Return the model of little weight that carried the average to an end of its interval."""
+        low, high = self.interval
+        whole = self.kind == "percentile" and self.source.ensemble.discrete
+        if whole or low == high or low < self.estimate < high:
+            return None
+        furthest = max if self.estimate == high else min
+        part = furthest(self.models, key=lambda each: each.estimate)
+        return part if part.weight < 0.5 else None
 
     def written(self, value: float) -> str:
         """Write a value of the kind that was asked for."""

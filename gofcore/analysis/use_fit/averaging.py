@@ -57,6 +57,12 @@ class AveragedFit(Answering):
             f"their bootstrap draws, {self.replicates:,} for each, by the same weights. They allow "
             "for the choice among these models, but not for a shape that none of them has."
         ]
+        rough = [name for name, each in self.members.items() if each.method == "percentile"]
+        if sum(self.weights[name] for name in rough) >= _NOTABLE_WEIGHT:
+            notes.append(
+                f"The draws of {formatting.listing(rough)} are ordinary refits, so the intervals "
+                "may be somewhat too short."
+            )
         if self.ensemble.discrete and not all(f.model.family.discrete for f in self.ensemble.fits):
             notes.append("The answers are about counts, so continuous models are read as rounded.")
         return tuple(notes)
