@@ -64,6 +64,7 @@ extra:
   generator: false
 
 markdown_extensions:
+  - pymdownx.betterem: { smart_enable: all } # The stars of ε* and G* are no emphasis.
   - pymdownx.highlight
   - pymdownx.superfences
   - toc:
@@ -88,6 +89,8 @@ plugins:
             separate_signature: true
             show_bases: false
             show_if_no_docstring: true
+            show_labels: false
             show_root_full_path: false
             show_root_heading: true
+            show_signature_annotations: true
             show_source: false
