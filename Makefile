@@ -7,9 +7,9 @@ BIN := .venv/bin
 run: .venv/installed-run
 	$(BIN)/gofcore $(ARGS)
 
-# make test ARGS="tests/models -x"
+# make test ARGS="tests/models -x"; add -n0 for a single process, as a debugger needs
 test: .venv/installed-dev
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest -n auto --dist worksteal $(ARGS)
 
 check: .venv/installed-dev
 	$(BIN)/ruff check .

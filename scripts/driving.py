@@ -12,8 +12,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
+from urllib.parse import urlsplit
 
-from playwright.sync_api import Browser, Locator, Playwright, Route, ViewportSize
+from playwright.sync_api import Browser, Locator, Playwright, Request, ViewportSize
 
 ROOT = Path(__file__).resolve().parent.parent
 SCREENS: dict[str, ViewportSize] = {
@@ -47,9 +48,14 @@ def find_chromium() -> str | None:
     return next(filter(None, map(shutil.which, _CHROMIUMS)), None)
 
 
-def launch(playwright: Playwright) -> Browser:
-    """Start Chromium without a GPU: emulating one takes more time than all else."""
-    return playwright.chromium.launch(executable_path=find_chromium(), args=["--disable-gpu"])
+def launch(playwright: Playwright, url: str = "http://127.0.0.1") -> Browser:
+    """Start a Chromium that can reach only the host of this address."""
+    flags = [
+        "--disable-gpu",  # Emulating one takes more time than all else.
+        # Playwright's own way to stop requests would turn off the HTTP cache.
+        f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE {urlsplit(url).hostname}",
+    ]
+    return playwright.chromium.launch(executable_path=find_chromium(), args=flags)
 
 
 @dataclass(frozen=True)
@@ -70,8 +76,10 @@ def serve(
     """Run a command, with a free port as its last argument, for as long as the block lasts."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
+    # On Linux, the server then ends even if this process is killed.
+    tether = ["setpriv", "--pdeathsig", "KILL"] if shutil.which("setpriv") else []
     process = subprocess.Popen(
-        [*command, str(port)],
+        [*tether, *command, str(port)],
         cwd=folder,
         env=environment,
         stdin=subprocess.DEVNULL,
@@ -108,26 +116,29 @@ _STOPWATCH = """(control, event) => {
 class Visitor:
     """One browser tab with a session of its own. Each action waits until the page is idle.
 
-    `page` is Playwright's, and `main` and `sidebar` are locators. Requests to any other host are
-    stopped, and listed in `outside_requests`.
+    `page` is Playwright's, and `main` and `sidebar` are locators. Requests to any other host,
+    which `launch` stops, are listed in `outside_requests`.
     """
 
     def __init__(
         self, browser: Browser, url: str, *, screen: str = "laptop", dark: bool = False
     ) -> None:
         self.url = url
-        context = browser.new_context(
-            viewport=SCREENS[screen],
-            color_scheme="dark" if dark else "light",
-            reduced_motion="reduce",
-        )
+        context = browser.new_context(reduced_motion="reduce")
         context.set_default_timeout(60_000)
         self.outside_requests: list[str] = []
-        context.route(re.compile(f"^(?!{re.escape(url)})https?://"), self._stop)
+        context.on("request", self._note)
         self.page = context.new_page()
         self.main = self.page.get_by_test_id("stMainBlockContainer")
         self.sidebar = self.page.get_by_test_id("stSidebar")
         self.figures = self.page.get_by_test_id("stPlotlyChart")
+        self.use(screen=screen, dark=dark)
+
+    def use(self, *, screen: str = "laptop", dark: bool = False) -> Self:
+        """Change the screen and the colour scheme."""
+        self.page.set_viewport_size(SCREENS[screen])
+        self.page.emulate_media(color_scheme="dark" if dark else "light")
+        return self
 
     def open(self, address: str = "/") -> Self:
         """Load an address, which starts a new session."""
@@ -232,13 +243,21 @@ class Visitor:
         assert not self.outside_requests, self.outside_requests
         assert self.figures.count() >= figures, self.text()
 
+    def leave(self) -> None:
+        """End the session and forget it, but keep the tab with its compiled scripts."""
+        self.page.goto(f"{self.url}/_stcore/health")
+        self.page.evaluate("localStorage.clear(), sessionStorage.clear()")
+        self.page.context.clear_cookies()
+        self.page.mouse.move(0, 0)
+        self.outside_requests.clear()
+
     def close(self) -> None:
         """Close the tab."""
         self.page.context.close()
 
-    def _stop(self, route: Route) -> None:
-        self.outside_requests.append(route.request.url)
-        route.abort()
+    def _note(self, request: Request) -> None:
+        if request.url.startswith("http") and not request.url.startswith(self.url):
+            self.outside_requests.append(request.url)
 
     def _showing(self, text: str) -> Locator:
         return self.page.get_by_text(text, exact=True).locator("visible=true").first

@@ -43,7 +43,7 @@ def main() -> None:
     with ExitStack() as stack:
         url = options.url or stack.enter_context(serve()).url
         playwright = stack.enter_context(sync_playwright())
-        browser = launch(playwright)
+        browser = launch(playwright, url)
         if not options.addresses:
             visitor = Visitor(browser, url)
             visitor.page.set_viewport_size({"width": 1440, "height": 900})

@@ -1,5 +1,6 @@
 """Settings and data shared by all tests."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,25 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("quick")
+
+# For the workers, the servers and the commands: idle BLAS threads spin on cores that others need.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since a browser test often waits. Each has a Chromium to pay for."""
+    return min((os.cpu_count() or 1) + 1, 6)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection(session):
+    """Compile the kernels once while the workers collect, or each of them would compile its own."""
+    if session.config.pluginmanager.has_plugin("dsession"):
+        from gofcore.ui.runtime.warming import warm_up
+
+        warm_up()
 
 
 @pytest.fixture(scope="session")

@@ -1,4 +1,4 @@
-"""One dashboard and one Chromium for the whole test run.
+"""One dashboard and one Chromium for each process of a test run.
 
 def test_bands(visit):
     app = visit("/bands?level=0.9")  # a fresh visitor; see scripts/driving.py for `app`
@@ -29,15 +29,26 @@ def server(browser):
         yield running
 
 
+@pytest.fixture(scope="session")
+def spare_tabs():
+    """A new tab spends four times as long on its first page as a used one, so tabs are kept."""
+    return []
+
+
 @pytest.fixture
-def visit(browser, server):
-    """Open an address as a new visitor, and wait until the page is idle."""
+def visit(browser, server, spare_tabs):
+    """Open an address as a new visitor, and wait until the page is idle.
+
+    A test that changes its tab for good, by a route or a permission, must close it.
+    """
     visitors = []
 
     def open_page(address="/", **options):
-        visitors.append(Visitor(browser, server.url, **options))
-        return visitors[-1].open(address)
+        visitors.append(spare_tabs.pop() if spare_tabs else Visitor(browser, server.url))
+        return visitors[-1].use(**options).open(address)
 
     yield open_page
-    for visitor in visitors:
-        visitor.close()
+    for visitor in reversed(visitors):
+        if not visitor.page.is_closed():
+            visitor.leave()
+            spare_tabs.append(visitor)
