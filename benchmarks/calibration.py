@@ -29,6 +29,7 @@ class Case:
 
 CASES = {
     "normal": Case(stats.norm(71, 14), REPLICATES),
+    "exponential": Case(stats.expon(scale=5), REPLICATES, {"loc": 0}),
     "gamma": Case(stats.gamma(3, scale=2), REPLICATES, {"loc": 0}),
     "logistic": Case(stats.logistic(71, 8), REPLICATES),
     "weibull": Case(stats.weibull_min(1.8, scale=5), 500, {"loc": 0}),

@@ -242,3 +242,38 @@ def logliks_only(values: Floats, counts: Floats, halves: Floats, theta: Floats) 
     share, mean, sd = (theta[:, j::3, None] for j in range(3))
     heights = np.exp(-(((values - mean) / sd) ** 2) / 2) * (share / sd / np.sqrt(2 * np.pi))
     return np.asarray(np.log(heights.sum(axis=1)) @ counts)
+
+
+def normal_scores(log_u: Floats, log_v: Floats) -> Floats:
+    return np.copysign(special.ndtri(np.exp(np.minimum(log_u, log_v))), log_u - log_v)
+
+
+def over_their_mean(u: Floats, log_v: Floats) -> Floats:
+    hazards = np.maximum(-log_v, u)
+    hazards /= hazards.mean(axis=1, keepdims=True)
+    return np.maximum(hazards, 1e-300, out=hazards)
+
+
+def _by_class(places: Floats, classes: int, weights: Floats | None = None) -> Floats:
+    index = np.minimum((places * classes).astype(np.intp), classes - 1)
+    index += classes * np.arange(len(places))[:, None]
+    flat = None if weights is None else weights.ravel()
+    return np.bincount(index.ravel(), flat, classes * len(places)).reshape(-1, classes) * 1.0
+
+
+def pearson_of_values(u: Floats, classes: int) -> Floats:
+    n = u.shape[1]
+    return (_by_class(u, classes) ** 2).sum(axis=1) * (classes / n) - n
+
+
+def pearson_of_cells(counts: Floats, below: Floats, mass: Floats, n: int, classes: int) -> Floats:
+    """For cells so narrow that no class is left a sliver."""
+    middles, ends = below + mass / 2, np.arange(1, classes) / classes
+    seen = _by_class(middles, classes, counts)
+    edges = np.tile(np.arange(classes + 1) / classes, (len(counts), 1))
+    after = np.searchsorted(ends, below, side="right")
+    rows, cells = np.nonzero((np.append(ends, 2)[after] < below + mass) & (counts > 0))
+    cut = after[rows, cells]
+    upward = middles[rows, cells] <= ends[cut]
+    edges[rows, cut + 1] = below[rows, cells] + upward * mass[rows, cells]
+    return (seen**2 / np.diff(edges, axis=1)).sum(axis=1) / n - n

@@ -64,18 +64,19 @@ class Chi2(Test):
 def _of_values(u: Floats, classes: int) -> Floats:
     size, n = u.shape
     found = np.empty(size)
-    through = np.empty(classes)
     for row in range(size):
-        # The last value of each class leaves the count of all values up to there.
-        through[:] = 0
-        for i in range(n):
-            place = u[row, i] * classes
-            through[int(place) if 0 <= place < classes else classes - 1] = i + 1
-        squares = before = 0.0
-        for count in through:
-            squares += (max(count, before) - before) ** 2
-            before = max(count, before)
-        found[row] = squares * classes / n - n
+        squares = before = 0
+        for j in range(1, classes):
+            # Bisection without a branch that the processor could mispredict.
+            end, start, length = j / classes, 0, n
+            while length > 1:
+                half = length // 2
+                start += half * (u[row, start + half - 1] < end)
+                length -= half
+            through = start + (u[row, start] < end)
+            squares += (through - before) ** 2
+            before = through
+        found[row] = (squares + (n - before) ** 2) * (classes / n) - n
     return found
 
 

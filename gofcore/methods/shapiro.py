@@ -49,7 +49,7 @@ class Shapiro(Test):
         values = placed.values if self._as_recorded else None
         if values is None:
             values = _normal_scores(placed.log_u, placed.log_v)
-        return _unexplained(np.ascontiguousarray(values), coefficients(placed.n))
+        return _unexplained(values)
 
     def reported(self, score: Floats) -> Floats:
         return 1 - score
@@ -74,23 +74,14 @@ def coefficients(n: int) -> Floats:
     return np.concatenate([lower, np.zeros(n % 2), -lower[::-1]])
 
 
-@kernel(simd=True)
-def _unexplained(values: Floats, weights: Floats) -> Floats:
+def _unexplained(values: Floats) -> Floats:
     """Return 1 − W for each sorted row, and 0 for a row without spread."""
-    size, n = values.shape
-    found = np.zeros(size)
-    for row in range(size):
-        middle, width = values[row, n // 2], values[row, n - 1] - values[row, 0]
-        if not width > 0:
-            continue
-        total = squares = weighted = 0.0
-        for i in range(n):
-            x = (values[row, i] - middle) / width
-            total += x
-            squares += x * x
-            weighted += weights[i] * x
-        found[row] = 1 - weighted * weighted / (squares - total * total / n)
-    return found
+    n = values.shape[1]
+    x = values - values[:, [n // 2]]
+    with np.errstate(all="ignore"):
+        x *= 1 / (x[:, -1:] - x[:, :1])
+        squares = np.einsum("ij,ij->i", x, x) - np.einsum("ij->i", x) ** 2 / n
+        return np.where(squares > 0, 1 - np.einsum("ij,j->i", x, coefficients(n)) ** 2 / squares, 0)
 
 
 @kernel(simd=True)

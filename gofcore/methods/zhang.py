@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel
 from gofcore.methods.base import Test
 from gofcore.methods.placed import Placed
 
@@ -21,15 +20,6 @@ class Zhang(Test):
 
     def __call__(self, placed: Placed) -> Floats:
         weights = 1 / (np.arange(placed.n) + 0.5)
-        return _weighted_logs(placed.log_u, placed.log_v, weights[::-1].copy(), weights)
-
-
-@kernel(simd=True)
-def _weighted_logs(log_u: Floats, log_v: Floats, rising: Floats, falling: Floats) -> Floats:
-    found = np.empty(len(log_u))
-    for row in range(len(log_u)):
-        total = 0.0
-        for i in range(log_u.shape[1]):
-            total -= rising[i] * log_u[row, i] + falling[i] * log_v[row, i]
-        found[row] = total
-    return found
+        lower = np.einsum("ij,j->i", placed.log_u, weights[::-1].copy())
+        upper: Floats = np.einsum("ij,j->i", placed.log_v, weights)
+        return -lower - upper
