@@ -277,3 +277,25 @@ def pearson_of_cells(counts: Floats, below: Floats, mass: Floats, n: int, classe
     upward = middles[rows, cells] <= ends[cut]
     edges[rows, cut + 1] = below[rows, cells] + upward * mass[rows, cells]
     return (seen**2 / np.diff(edges, axis=1)).sum(axis=1) / n - n
+
+
+def unexplained(values: Floats, counts: Floats, weights: Floats) -> Floats:
+    x = _by_value(np.broadcast_to(values, counts.shape), counts) if len(counts) else values
+    x = x - x[:, [len(weights) // 2]]
+    x *= 1 / (x[:, -1:] - x[:, :1])
+    squares = np.einsum("ij,ij->i", x, x) - np.einsum("ij->i", x) ** 2 / len(weights)
+    return 1 - np.einsum("ij,j->i", x, weights) ** 2 / squares
+
+
+def point_mass_of_values(u: Floats, v: Floats) -> Floats:
+    """For rows without ties."""
+    return (u[:, 1:] == u[:, :-1]).any(axis=1) * 1.0
+
+
+def point_mass_of_cells(counts: Floats, mass: Floats, n: int) -> Floats:
+    rows, cells = np.nonzero(counts > n * mass + 2)
+    share, due = counts[rows, cells] / n, np.maximum(mass[rows, cells], 0.1 / n)
+    divergence = special.rel_entr(share, due) + special.rel_entr(1 - share, 1 - due)
+    found = np.zeros(len(counts))
+    np.maximum.at(found, rows, n * divergence + np.log(due / 50))
+    return found

@@ -81,9 +81,9 @@ def _ranks(seen: Floats, null: Floats, *, graded: bool) -> Floats:
     pooled = np.concatenate([seen, null])
     if len(seen) == 1:
         # Ranking the sample among its replicates makes them exchangeable, and so the level exact.
-        ranks, field = _at_least(pooled, pooled).astype(float), pooled
+        ranks, field = _own_ranks(pooled), pooled
     else:
-        ranks = np.append(_at_least(seen, null) + 1.0, _at_least(null, null))
+        ranks = np.append(_at_least(seen, null) + 1.0, _own_ranks(null))
         field = null
     first = np.flatnonzero(ranks == 1)
     if graded and len(first) and len(field) > _TAIL + 2:
@@ -92,6 +92,13 @@ def _ranks(seen: Floats, null: Floats, *, graded: bool) -> Floats:
         with np.errstate(all="ignore"):
             scale = (top[1:-1] - top[0]).mean()
             ranks[first] = np.fmin(np.exp(-lead / scale), 1.0)
+    return ranks
+
+
+def _own_ranks(values: Floats) -> Floats:
+    order = np.argsort(values)
+    ordered, ranks = values[order], np.empty(len(values))
+    ranks[order] = len(values) - np.searchsorted(ordered + _TIE * np.abs(ordered), ordered)
     return ranks
 
 

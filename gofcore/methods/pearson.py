@@ -64,16 +64,20 @@ class Chi2(Test):
 def _of_values(u: Floats, classes: int) -> Floats:
     size, n = u.shape
     found = np.empty(size)
+    ends = np.arange(1, classes) / classes
+    starts = np.empty(classes - 1, dtype=np.uint64)
     for row in range(size):
-        squares = before = 0
-        for j in range(1, classes):
-            # Bisection without a branch that the processor could mispredict.
-            end, start, length = j / classes, 0, n
-            while length > 1:
-                half = length // 2
-                start += half * (u[row, start + half - 1] < end)
-                length -= half
-            through = start + (u[row, start] < end)
+        # Bisect for all boundaries in step, so that none waits for another's comparison.
+        starts[:], length = 0, n
+        while length > 1:
+            half = length // 2
+            upper = u[row, half - 1 :]
+            for j in range(classes - 1):
+                starts[j] += np.uint64(half * (upper[starts[j]] < ends[j]))
+            length -= half
+        squares = before = 0.0
+        for j in range(classes - 1):
+            through = float(starts[j]) + (u[row, starts[j]] < ends[j])
             squares += (through - before) ** 2
             before = through
         found[row] = (squares + (n - before) ** 2) * (classes / n) - n

@@ -42,7 +42,8 @@ class Placed:
     _scatter: Callable[[], Floats] | None = None
     cells: tuple[Floats, Floats, Floats] | None = None
     """For rounded values, each cell's count, and the probability below it and in it."""
-    _values: Callable[[], Floats] | None = None
+    batch: Batch | None = None
+    """The values as recorded; None if only probabilities were drawn, or some values are hidden."""
     _known: dict[str, Floats] = field(default_factory=dict)
 
     @classmethod
@@ -62,11 +63,6 @@ class Placed:
     @property
     def log_v(self) -> Floats:
         return self.shared("log_v", lambda: self._log(self.v, 1))
-
-    @property
-    def values(self) -> Floats | None:
-        """The sorted values as recorded; None if only their probabilities were drawn."""
-        return None if self._values is None else self._values()
 
     @property
     def scattered(self) -> Floats:
@@ -96,11 +92,8 @@ def place(batch: Batch, model: Model, theta: Floats, seed: int = 0) -> Placed:
     """Map each sample through its own fitted CDF. `seed` serves `Placed.scattered` alone."""
     family = model.family
 
-    def recorded() -> Floats:
-        return _expanded(batch)
-
     def logs() -> tuple[Floats, Floats]:
-        return family.log_tails(recorded(), theta)
+        return family.log_tails(_expanded(batch), theta)
 
     with np.errstate(all="ignore"):
         if batch.terms:
@@ -113,7 +106,7 @@ def place(batch: Batch, model: Model, theta: Floats, seed: int = 0) -> Placed:
                 low, high = family.support(theta)
                 u, v = _off_the_end(u, v, values, low, 0)
                 v, u = _off_the_end(v, u, values, high, -1)
-            return Placed(u, v, None, model, theta, logs, lambda: raw, None, lambda: values)
+            return Placed(u, v, None, model, theta, logs, lambda: raw, None, batch)
         counts, below, mass, above = _cell_masses(batch, model, theta)
     n = batch.n
     u, v, excess = cells.expected_places(below, mass, above, counts, n)
@@ -121,7 +114,7 @@ def place(batch: Batch, model: Model, theta: Floats, seed: int = 0) -> Placed:
     def scatter() -> Floats:
         return cells.random_places(below, mass, counts, n, np.random.default_rng(seed))
 
-    return Placed(u, v, excess, model, theta, logs, scatter, (counts, below, mass), recorded)
+    return Placed(u, v, excess, model, theta, logs, scatter, (counts, below, mass), batch)
 
 
 def _incomplete(batch: Batch, model: Model, theta: Floats) -> Placed:

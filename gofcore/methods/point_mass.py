@@ -9,9 +9,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import rel_entr
 
 from gofcore.arrays import Floats
+from gofcore.compiling import kernel
 from gofcore.methods.base import Test
 from gofcore.methods.placed import Placed
 
@@ -20,7 +20,6 @@ from gofcore.methods.placed import Placed
 _LEAST_EXPECTED = 0.1
 # The bound is loose: true models pass this in a few samples of a thousand.
 _THRESHOLD = -math.log(0.02)
-_LEAST_SURPLUS = 2
 
 
 @dataclass(frozen=True)
@@ -33,23 +32,51 @@ class PointMass(Test):
     citation = "Chernoff (1952)"
 
     def __call__(self, placed: Placed) -> Floats:
-        n, found = placed.n, np.zeros(len(placed.u))
         if placed.cells is None:
-            rows = np.flatnonzero((placed.u[:, 1:] == placed.u[:, :-1]).any(axis=1))
-            count = np.array([_longest_tie(placed.u[row], placed.v[row]) for row in rows], float)
-            mass = np.zeros(len(rows))
-        else:
-            counts, _, masses = placed.cells
-            # Lesser surpluses cannot pass the threshold, so most cells need no logarithm.
-            rows, cells = np.nonzero(counts > n * masses + _LEAST_SURPLUS)
-            count, mass = counts[rows, cells], masses[rows, cells]
-        share, mass = count / n, np.maximum(mass, _LEAST_EXPECTED / n)
-        divergence = rel_entr(share, mass) + rel_entr(1 - share, 1 - mass)
-        np.maximum.at(found, rows, n * divergence + np.log(mass) - _THRESHOLD)
-        return found
+            return _of_values(placed.u, placed.v)
+        counts, _, mass = placed.cells
+        return _of_cells(counts, mass, placed.n)
 
 
-def _longest_tie(u: Floats, v: Floats) -> int:
-    # Values beyond the model's reach all have the probability 0 or 1, tied or not.
-    tied = (u[1:] == u[:-1]) & (v[1:] == v[:-1]) & (u[1:] > 0) & (v[1:] > 0)
-    return int(np.diff(np.flatnonzero(np.r_[True, ~tied, True])).max())
+@kernel
+def _surplus(count: float, mass: float, n: int) -> float:
+    mass = max(mass, _LEAST_EXPECTED / n)
+    expected, rest = n * mass, n - count
+    if count <= expected:
+        return 0.0
+    ratio = count * math.log(count / expected)
+    if rest > 0:
+        ratio += rest * math.log(rest / (n - expected))
+    return max(ratio + math.log(mass) - _THRESHOLD, 0.0)
+
+
+@kernel
+def _of_values(u: Floats, v: Floats) -> Floats:
+    size, n = u.shape
+    found = np.zeros(size)
+    for row in range(size):
+        repeats = 0
+        for i in range(1, n):
+            repeats += u[row, i] == u[row, i - 1]
+        run = longest = 1
+        for i in range(1, n if repeats else 0):
+            # Values beyond the model's reach all have the probability 0 or 1, tied or not.
+            inside = u[row, i] > 0 and v[row, i] > 0
+            tied = inside and u[row, i] == u[row, i - 1] and v[row, i] == v[row, i - 1]
+            run = run + 1 if tied else 1
+            longest = max(longest, run)
+        found[row] = _surplus(longest, 0.0, n)
+    return found
+
+
+@kernel
+def _of_cells(counts: Floats, mass: Floats, n: int) -> Floats:
+    found = np.zeros(len(counts))
+    for row in range(len(counts)):
+        for cell in range(counts.shape[1]):
+            count, share = counts[row, cell], mass[row, cell]
+            gap = count - n * share
+            # Pearson's term is at least nK, so most cells need no logarithm.
+            if gap > 1 and gap * gap > _THRESHOLD * n * share * (1 - share):
+                found[row] = max(found[row], _surplus(count, share, n))
+    return found

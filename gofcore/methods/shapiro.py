@@ -24,6 +24,8 @@ _CORRECTIONS = (
     (0.0, 0.221157, -0.147981, -2.071190, 4.434685, -2.706056),
     (0.0, 0.042981, -0.293762, -1.752461, 5.682633, -3.582633),
 )
+_ROUND_OFF = 1e-12
+_ONCE = np.empty((0, 0))
 
 
 @dataclass(frozen=True)
@@ -46,10 +48,12 @@ class Shapiro(Test):
         checks.choice("shapiro ties", self.ties, ("kept", "spread"))
 
     def __call__(self, placed: Placed) -> Floats:
-        values = placed.values if self._as_recorded else None
-        if values is None:
-            values = _normal_scores(placed.log_u, placed.log_v)
-        return _unexplained(values)
+        if self._as_recorded and placed.batch is not None:
+            values, counts = placed.batch.values, placed.batch.counts
+        else:
+            values, counts = _normal_scores(placed.log_u, placed.log_v), None
+        arrays = (np.ascontiguousarray(a) for a in (values, _ONCE if counts is None else counts))
+        return _unexplained(*arrays, coefficients(placed.n))
 
     def reported(self, score: Floats) -> Floats:
         return 1 - score
@@ -74,14 +78,34 @@ def coefficients(n: int) -> Floats:
     return np.concatenate([lower, np.zeros(n % 2), -lower[::-1]])
 
 
-def _unexplained(values: Floats) -> Floats:
-    """Return 1 − W for each sorted row, and 0 for a row without spread."""
-    n = values.shape[1]
-    x = values - values[:, [n // 2]]
-    with np.errstate(all="ignore"):
-        x *= 1 / (x[:, -1:] - x[:, :1])
-        squares = np.einsum("ij,ij->i", x, x) - np.einsum("ij->i", x) ** 2 / n
-        return np.where(squares > 0, 1 - np.einsum("ij,j->i", x, coefficients(n)) ** 2 / squares, 0)
+@kernel(simd=True)
+def _unexplained(values: Floats, counts: Floats, weights: Floats) -> Floats:
+    """Return 1 − W for each sorted row, and 0 for one without spread. `counts` may be empty."""
+    n, width = len(weights), values.shape[1]
+    through = np.append(0.0, np.cumsum(weights))
+    found = np.zeros(max(len(values), len(counts)))
+    for row in range(len(found)):
+        x = values[row % len(values)]
+        total = squares = weighted = 0.0
+        middle, scale = x[width // 2], 1 / (x[-1] - x[0])
+        if len(counts):
+            before = 0
+            for i in range(width):
+                z, count = (x[i] - middle) * scale, counts[row, i]
+                total += count * z
+                squares += count * z * z
+                weighted += (through[before + int(count)] - through[before]) * z
+                before += int(count)
+        else:
+            for i in range(width):
+                z = (x[i] - middle) * scale
+                total += z
+                squares += z * z
+                weighted += weights[i] * z
+        spread = squares - total * total / n
+        if spread > _ROUND_OFF * squares:
+            found[row] = 1 - weighted * weighted / spread
+    return found
 
 
 @kernel(simd=True)

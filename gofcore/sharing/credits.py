@@ -92,6 +92,11 @@ def methods_paragraph(report: Findings) -> str:
             f"{len(standings.candidates)} models were ranked by BIC on one likelihood, and each "
             f"was tested in the same way with {standings.replicates:,} samples."
         )
+    if report.averaged is not None and (kept := len(report.averaged.members)) > 1:
+        said.append(
+            "Each was weighted by its BIC and a stated prior plausibility of its family, and "
+            f"percentiles were averaged over the {kept} that the data could not tell apart."
+        )
     return " ".join(said)
 
 
