@@ -1,7 +1,10 @@
 """All families that suit the data, side by side, and the one to adopt."""
 
+from collections import defaultdict
+
 import streamlit as st
 
+from gofcore import formatting
 from gofcore.analysis.compare import advice
 from gofcore.analysis.compare.standings import Standings
 from gofcore.plots.compare import OVERLAYS, distance_figure
@@ -93,10 +96,13 @@ with st.container(horizontal=True):
             on_click=state.set_model,
             args=(each.name,),
         )
+remarked = defaultdict(list)
 for each in drawn:
     for remark in each.remarks:
         if remark not in standings.warnings:
-            st.caption(text.escape(f"{each.name}: {remark}"))
+            remarked[remark].append(each.name)
+for remark, models in remarked.items():
+    st.caption(text.escape(f"{formatting.listing(models, MOST_DRAWN)}: {remark}"))
 
 st.header("What more parameters buy", anchor=False)
 widgets.figure(running.run(distance_figure, standings, label="Drawing"), "compared-distance")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from gofcore.analysis.compare.comparing import stream_comparison
+from gofcore.analysis.compare.comparing import stream_fits, with_distance, with_test
 from gofcore.analysis.compare.ranking import LEAST_WEIGHT
 from gofcore.analysis.compare.separation import values_to_tell_apart
 from gofcore.analysis.compare.standings import Standings
@@ -112,6 +112,18 @@ def _decided(standings: Standings) -> bool:
     return all(each.log_weight < least and each.fit.bic > leader.fit.bic for each in untested)
 
 
+def compared(x: Floats, step: float, seed: int) -> Standings:
+    """Run the steps of `compare`, less those that cannot change the shortlist or the choice."""
+    *_, (standings, _) = stream_fits(x, resolution=step, replicates=_REPLICATES, seed=seed)
+    for row in sorted(standings.candidates, key=lambda each: -each.log_weight):
+        standings = with_test(standings, row)
+        if _decided(standings):
+            return standings
+    for row in standings.candidates:
+        standings = with_distance(standings, row)
+    return standings
+
+
 def outcomes(case: Case) -> tuple[Counter[str], Counter[str], list[float]]:
     """Count the recommended models and the successes, and list the ratios of widths."""
     law, chosen, counts, ratios = case.law, Counter[str](), Counter[str](), []
@@ -120,9 +132,7 @@ def outcomes(case: Case) -> tuple[Counter[str], Counter[str], list[float]]:
     chance = law.family.tails(np.array([[tenth]]), law.template[None])[1].item()
     for seed, x in enumerate(_samples(law, case.samples, case.n)):
         x = np.round(x / step) * step if step else x
-        for standings in stream_comparison(x, resolution=step, replicates=_REPLICATES, seed=seed):
-            if _decided(standings):
-                break
+        standings = compared(x, step, seed)
         shortlist = [each.name for each in standings.shortlist]
         chosen["none" if standings.recommended is None else shortlist[0]] += 1
         counts.update(kept=int(case.family in shortlist), size=len(shortlist))

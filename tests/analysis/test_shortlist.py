@@ -10,6 +10,7 @@ import gofcore as gof
 from gofcore.analysis.compare.separation import values_to_tell_apart
 from gofcore.analysis.compare.weights import PLAUSIBILITY, weights
 from gofcore.models.registry import FAMILIES
+from validation.compare import compared
 
 FEW = {"replicates": 99}
 
@@ -90,6 +91,13 @@ def test_a_poor_fit_that_its_test_missed_is_not_recommended(bell):
     assert not standings.adequate
     assert names(standings) == ["normal", "gamma", "logistic"]
     assert "a normal distribution comes nearest (p = 0.03)" in standings.sentence()
+
+
+def test_the_validation_study_skips_only_what_cannot_matter():
+    x = np.random.default_rng(1).gamma(3, size=60)
+    short = compared(x, 0, seed=0)
+    assert not short.finished
+    assert names(short) == gof.compare(x, **FEW).shortlist
 
 
 def test_too_few_replicates_to_rule_anything_out_are_named(waiting):

@@ -2,8 +2,9 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -120,8 +121,35 @@ def stream_comparison(
     executor: Executor | None = None,
 ) -> Iterator[Standings]:
     """Yield `compare`'s standings as they grow: after each fit, then each test, best BIC first."""
-    alpha, seed = checks.probability("alpha", alpha), checks.seed(seed)
     report = checked_progress(progress)
+    options: dict[str, Any] = {"resolution": resolution, "replicates": replicates, "seed": seed}
+    for standings, done in stream_fits(x, models, alpha=alpha, **options):
+        report(_FITTING_SHARE * done)
+        if standings.candidates:
+            yield standings
+
+    rows = standings.candidates
+    marks = np.linspace(_FITTING_SHARE, 1, len(rows) + 1).tolist()
+    for candidate, start, stop in zip(rows, marks, marks[1:], strict=False):
+        standings = _completed(standings, candidate, share(progress, start, stop), executor)
+        if standings.candidates:
+            yield standings
+    if not standings.candidates:
+        reasons = " ".join(list(standings.left_out.values())[:3])
+        raise GofError(f"No model is left to compare. {reasons}")
+
+
+def stream_fits(
+    x: Any,
+    models: Any = None,
+    *,
+    alpha: float = 0.05,
+    resolution: str | float = "auto",
+    replicates: int | None = None,
+    seed: Seed = 0,
+) -> Iterator[tuple[Standings, float]]:
+    """Yield the untested standings after each fit, with the share of the fits that is done."""
+    alpha, seed = checks.probability("alpha", alpha), checks.seed(seed)
     usual, named = _chosen_models(ALL if models is None else models)
     observed = entries.observe_for_all(x, resolution, [*usual, *named])
     count = comparison_replicates(replicates, observed.n, alpha)
@@ -130,23 +158,11 @@ def stream_comparison(
     waiting = deque([*((model, True) for model in usual), *((model, False) for model in named)])
     total = len(waiting)
     while waiting:
-        report(_FITTING_SHARE * (1 - len(waiting) / total))
         model, unasked = waiting.popleft()
         standings = _fitted(standings, model, cautious=unasked)
         if unasked and (larger := _larger_mixture(standings, model)):
             waiting.appendleft((larger, True))
-        if standings.candidates:
-            yield standings
-
-    rows = standings.candidates
-    marks = np.linspace(_FITTING_SHARE, 1, len(rows) + 1).tolist()
-    for candidate, start, stop in zip(rows, marks, marks[1:], strict=False):
-        standings = _tested(standings, candidate, share(progress, start, stop), executor)
-        if standings.candidates:
-            yield standings
-    if not standings.candidates:
-        reasons = " ".join(list(standings.left_out.values())[:3])
-        raise GofError(f"No model is left to compare. {reasons}")
+        yield standings, 1 - len(waiting) / total
 
 
 def including(
@@ -162,7 +178,7 @@ def including(
     standings = _fitted(standings, model, cautious=False)
     if model not in standings:
         return standings
-    return _tested(standings, standings[model], progress, executor)
+    return _completed(standings, standings[model], progress, executor)
 
 
 def comparison_replicates(requested: object, n: int, alpha: float) -> int:
@@ -221,32 +237,57 @@ def _fitted(standings: Standings, model: Model, *, cautious: bool) -> Standings:
     return standings.with_row(Candidate(fitted, remarks=fitted.warnings))
 
 
-def _tested(
+def _completed(
     standings: Standings, candidate: Candidate, progress: Progress | None, executor: Executor | None
 ) -> Standings:
-    fitted, seed = candidate.fit, standings.seed
+    standings = with_test(standings, candidate, share(progress, 0, 0.8), executor)
+    if candidate.name not in standings:
+        return standings
+    return with_distance(
+        standings, standings[candidate.fit.model], share(progress, 0.8, 1), executor
+    )
+
+
+def with_test(
+    standings: Standings,
+    candidate: Candidate,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> Standings:
+    """Give a row its p-value, or leave it out if its replicates cannot be refitted."""
+    fitted = candidate.fit
     try:
         result = goodness_of_fit(
             fitted.observed,
             fitted.model,
             tests="verdict",
             replicates=standings.replicates,
-            seed=seed,
-            progress=share(progress, 0, 0.8),
+            seed=standings.seed,
+            progress=progress,
             executor=executor,
         )
     except GofError as refusal:
         return standings.without(candidate.name, entries.naming(fitted.model, str(refusal)))
-    remarks = list(result.warnings)
+    tested = Candidate(fitted, result.pvalue, result.replicates - result.failed)
+    return standings.with_row(_remarking(tested, result.warnings))
+
+
+def with_distance(
+    standings: Standings,
+    candidate: Candidate,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> Standings:
+    """Give a row its ε*, or a remark on why it has none."""
+    size, seed = standings.resamples, standings.seed
     try:
-        rest = share(progress, 0.8, 1)
-        (almost,) = measure(
-            fitted, (1,), standings.resamples, seed, progress=rest, executor=executor
-        )
-        remarks += almost.warnings
+        (almost,) = measure(candidate.fit, (1,), size, seed, progress=progress, executor=executor)
     except GofError as refusal:
-        almost = None
-        remarks.append(f"There is no ε*. {refusal}")
-    own = tuple(dict.fromkeys(each for each in remarks if each not in fitted.observed.warnings))
-    used = result.replicates - result.failed
-    return standings.with_row(Candidate(fitted, result.pvalue, used, almost, own))
+        return standings.with_row(_remarking(candidate, [f"There is no ε*. {refusal}"]))
+    return standings.with_row(_remarking(replace(candidate, almost=almost), almost.warnings))
+
+
+def _remarking(candidate: Candidate, warnings: Iterable[str]) -> Candidate:
+    """Add the warnings that are the model's own, and not the data's."""
+    own = [each for each in warnings if each not in candidate.fit.observed.warnings]
+    return replace(candidate, remarks=tuple(dict.fromkeys([*candidate.remarks, *own])))

@@ -55,7 +55,7 @@ class Candidate:
         """Write the p-value, as a bound if it is the least that the replicates can give."""
         if self.pvalue is None:
             return ""
-        if self.pvalue > 0.0001 and self.pvalue * (self.replicates + 1) < 1.5:
+        if self.pvalue >= 0.0001 and self.pvalue * (self.replicates + 1) < 1.5:
             return f"{'p ' * in_sentence}≤ {formatting.pvalue(self.pvalue)}"
         return (formatting.p_equals if in_sentence else formatting.pvalue)(self.pvalue)
 
