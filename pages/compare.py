@@ -41,6 +41,8 @@ def show_so_far(unfinished: Standings) -> None:
 
 with bar:
     standings, in_use = comparison.standings(show_so_far), comparison.model_in_use()
+if in_use is not None and in_use in standings:
+    in_use = standings[in_use].fit.model
 candidates = {candidate.name: candidate for candidate in standings.candidates}
 
 with top.container():

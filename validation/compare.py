@@ -4,11 +4,12 @@ import math
 import zlib
 from collections import Counter
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import stats
 
-from gofcore.analysis.compare.comparing import stream_fits, with_distance, with_test
+from gofcore.analysis.compare.comparing import compare, stream_fits, with_distance, with_test
 from gofcore.analysis.compare.ranking import LEAST_WEIGHT
 from gofcore.analysis.compare.separation import values_to_tell_apart
 from gofcore.analysis.compare.standings import Standings
@@ -18,6 +19,7 @@ from gofcore.arrays import Floats
 from gofcore.errors import GofError
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
+from validation.hiding import KINDS
 from validation.tables import table
 
 _REPLICATES, _DRAWS = 99, 119
@@ -87,6 +89,14 @@ OUTSIDE = (
     Case("inverse gamma (5)", 30, 40),
     Case("exponentially modified normal (2)", 100, 30),
 )
+HIDDEN = (
+    ("right-censored, 70%", "weibull", stats.weibull_min(1.5, scale=10)),
+    ("three detection limits, 40% censored", "lognormal", stats.lognorm(0.7)),
+    ("seven unequal classes", "gamma", stats.gamma(3)),
+    ("truncated", "lognormal", stats.lognorm(0.5)),
+)
+_USUAL = ("normal", "lognormal", "gamma", "weibull", "exponential", "loglogistic")
+_HIDDEN_SIZE, _HIDDEN_SAMPLES = 100, 40
 PAIRS = (
     (_GAMMA, "lognormal"),
     (_GAMMA, "weibull"),
@@ -181,6 +191,22 @@ def _row(case: Case) -> list[object]:
     ]
 
 
+def _hidden_row(kind: str, family: str, law: Any) -> list[object]:
+    rng, counts = np.random.default_rng(zlib.crc32(kind.encode())), Counter[str]()
+    for seed in range(_HIDDEN_SAMPLES):
+        sample = KINDS[kind](law, _HIDDEN_SIZE, rng)
+        found = compare(sample, _USUAL, replicates=_REPLICATES, seed=seed)
+        counts.update(chosen=int(found.recommended == family), kept=int(family in found.shortlist))
+        if found.shortlist:
+            answer = use_fit(sample, found.shortlist, replicates=_DRAWS, seed=seed).percentile(99)
+            low, high = answer.interval
+            far = law.isf(0.01 * law.sf(answer.window[0]))
+            counts.update(answered=1, held=int(low <= far <= high))
+    shares = [counts[name] / _HIDDEN_SAMPLES for name in ("chosen", "kept")]
+    shares.append(counts["held"] / counts["answered"])
+    return [kind, f"`{family}`", *(f"{share:.2f}" for share in shares)]
+
+
 def _pair_row(truth: str, rival: str) -> list[object]:
     law = as_model(truth)
     family, large = Model(law.family), _samples(law, 1, 20_000)[0]
@@ -197,6 +223,7 @@ def _pair_row(truth: str, rival: str) -> list[object]:
 def section() -> str:
     header = ["Truth", "n", "Samples", "Truth recommended", "Others recommended", "Truth kept"]
     header += ["Length", "Empty", "99th, averaged", "99th, first model", "Exceedance", "Width"]
+    hidden = ["Recording", "Truth", "Truth recommended", "Truth kept", "99th, averaged"]
     pairs = ["Truth", "Rival", "Values needed", "Truth has the lower BIC"]
     return f"""## Choosing and averaging models
 
@@ -224,6 +251,11 @@ These played no part in setting them:
 These are in none of the families, so the averaged interval promises nothing for them:
 
 {table(header, map(_row, OUTSIDE))}
+
+Censored, truncated and grouped samples of {_HIDDEN_SIZE}, {_HIDDEN_SAMPLES} of each kind, among
+{", ".join(_USUAL)}:
+
+{table(hidden, (_hidden_row(*case) for case in HIDDEN))}
 
 The number of values that would tell two families apart, and how often BIC then picked the true one
 in {_PAIR_SAMPLES} samples of that size:

@@ -1,10 +1,13 @@
 """A fit's tail with its interval, inside the band that needs no model."""
 
+from dataclasses import replace
+
 import numpy as np
 import plotly.graph_objects as go
 
 from gofcore import formatting
 from gofcore.analysis.bands.check import band_path
+from gofcore.analysis.compare.advice import window_phrase
 from gofcore.analysis.use_fit.answers import Answer, Answering
 from gofcore.arrays import Floats
 from gofcore.plots import theme
@@ -20,7 +23,10 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
 
     The upper tail is drawn, unless the answer is a percentile below the median.
     """
-    band, ensemble = result.band, result.ensemble
+    # The band is of the values that pass any truncation, so the curves must be too.
+    band, ensemble = result.band, replace(result.ensemble, window=result.band.window)
+    if answer is not None and answer.window != band.window:
+        answer = None
     lower_tail = answer is not None and answer.kind == "percentile" and answer.asked < 50
     chance = 1.0 if answer is None else _chance(answer)
     floor = max(min(0.1 / band.n, chance / 10), _RAREST)
@@ -81,10 +87,12 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
     figure.update_yaxes(
         dtick=1 if floor > 1e-8 else 2, tickformat=".2~p" if floor > 1e-8 else ".0e"
     )
+    among = window_phrase(band.window)
     bars = "" if answer is None else f" The two bars are the intervals for the {answer.subject}."
     return theme.captioned(
         figure,
-        f"The {'lower' if lower_tail else 'upper'} tail on a log scale, with "
+        f"The {'lower' if lower_tail else 'upper'} tail{among and f' of the {among}'} on a log "
+        "scale, with "
         f"{formatting.percent(result.level, 9)} intervals. Where the model-free band opens up, the "
         f"data have run out and the {'models are on their' if several else 'model is on its'} "
         f"own.{bars}",

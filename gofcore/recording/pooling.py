@@ -33,7 +33,7 @@ def pool(values: Floats, counts: Floats, groups: int) -> tuple[Floats, Floats]:
 def pooled(batch: Batch, groups: int) -> Batch:
     """Shorten a single sample to about `groups` observations. Its extremes stay as they are."""
     values = batch.values[0]
-    if len(values) <= groups + 2 or not np.isfinite(batch.high - batch.low).all():
+    if batch.terms or len(values) <= groups + 2 or not np.isfinite(batch.high - batch.low).all():
         return batch
     counts = np.ones(len(values)) if batch.counts is None else batch.counts[0]
     means, sizes = pool(values[1:-1], counts[1:-1], groups)

@@ -73,7 +73,7 @@ def test_a_fitted_end_point_must_earn_its_place(bell):
     assert ahead.recommended.name == "normal"
     assert ahead.recommended in ahead.adequate
     assert "uniform" in names(ahead)
-    assert "uniform has the lowest BIC, but leads by only 8" in ahead.asides()[0]
+    assert "uniform has the lowest BIC, but a lead of 8 is too small" in ahead.asides()[0]
     assert altered(bell.standings, "uniform", lead=15, pvalue=0.5).recommended.name == "uniform"
 
 

@@ -60,8 +60,10 @@ def stakes(ranking: Ranking) -> list[str]:
         return f"is {low}" if low == high else f"runs from {low} to {high}"
 
     tails = f"the 99th percentile {written(upper)} and the 1st {written(lower)}"
+    if among := window_phrase(ranking.observed.known.window):
+        tails = f"and among {among}, {tails}"
     if max(upper[1] - upper[0], lower[1] - lower[0]) < small:
-        said = [f"The choice matters little: across the shortlist, {tails}."]
+        said = [f"The choice matters little: across the shortlist {tails}."]
     else:
         said = [f"Across the shortlist {tails}, so average over it for questions about the tails."]
     return said + _settlement(ranking)
@@ -73,7 +75,7 @@ def asides(ranking: Ranking) -> list[str]:
     if chosen is None:
         return _few_replicates(ranking) + _borderline(ranking, shortlist or ranking.candidates[:3])
     said = []
-    distinct = len(np.unique(ranking.observed.values))
+    distinct = len(np.unique(ranking.observed.known.low))
     if distinct <= chosen.fit.model.n_free + 1:
         said.append(
             f"With only {distinct} different values, the data can hardly tell models apart."
@@ -104,6 +106,13 @@ def omissions(left_out: Mapping[str, str]) -> list[str]:
         else " ".join(left_out[name] for name in names)
         for rest, names in sharing.items()
     ]
+
+
+def window_phrase(window: tuple[float, float]) -> str:
+    """Name the values that pass a truncation: "values above 60"; "" if there is none."""
+    ends = zip(("above", "below"), window, strict=True)
+    limits = " and ".join(f"{word} {number(end, 10)}" for word, end in ends if math.isfinite(end))
+    return limits and f"values {limits}"
 
 
 def _names(candidates: list[Candidate]) -> str:
@@ -143,10 +152,10 @@ def _drawback(ranking: Ranking, first: Candidate, chosen: Candidate) -> str:
             return "more parameters"
     elif ranking.outcome(first) != "not rejected":
         return f"is rejected ({first.written_pvalue(in_sentence=True)})"
-    lead = f"leads by only {number(chosen.fit.bic - first.fit.bic, 2)}"
-    unusual = plausibility(first.fit) < plausibility(chosen.fit)
-    use = first.fit.model.family.use
-    return f"{lead}; it suits {use}" if unusual and use else lead
+    lead, use = number(chosen.fit.bic - first.fit.bic, 2), first.fit.model.family.use
+    if plausibility(first.fit) >= plausibility(chosen.fit):
+        return f"leads by only {lead}"
+    return f"a lead of {lead} is too small for a less usual model{use and f'; it suits {use}'}"
 
 
 def _settlement(ranking: Ranking) -> list[str]:

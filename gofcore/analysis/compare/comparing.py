@@ -225,10 +225,12 @@ def _fitted(standings: Standings, model: Model, *, cautious: bool) -> Standings:
     """Add a model's row, or its reason. `cautious` is for a model that nobody asked for."""
     if model in standings:
         return standings
+    model = entries.as_fitted(standings.observed, model)
     # A component of two or three values can be narrow enough to win on likelihood by chance.
-    needed, n = _VALUES_PER_COMPONENT * model.family.components, standings.observed.n
+    needed, n = _VALUES_PER_COMPONENT * model.family.components, standings.observed.known.events
     if cautious and model.family.components > 1 and n < needed:
-        reason = f"{model} is tried only on {needed} values or more, and there are {n}."
+        kind = "values" if n == standings.observed.n else "events"
+        reason = f"{model} is tried only on {needed} {kind} or more, and there are {n}."
         return standings.without(str(model), reason)
     try:
         fitted = entries.comparable_fit(standings.observed, model)

@@ -9,10 +9,12 @@ from typing import Any, Self
 
 from gofcore import checks, formatting
 from gofcore.analysis.almost.result import AlmostFit
+from gofcore.analysis.compare.entries import as_fitted
 from gofcore.analysis.compare.weights import log_weight, weights
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.errors import GofError
+from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
 from gofcore.recording.observed import Observed
 
@@ -74,13 +76,14 @@ class Ranking:
 
     def __getitem__(self, model: Any) -> Candidate:
         found = {candidate.name: candidate for candidate in self.candidates}
-        name = str(as_model(model))
+        name = str(as_fitted(self.observed, as_model(model)))
         if name in self.left_out:
             raise GofError(f"{name} was left out of the comparison. {self.left_out[name]}")
         return found[checks.choice("compared model", name, found)]
 
     def __contains__(self, model: Any) -> bool:
-        return any(candidate.name == str(model) for candidate in self.candidates)
+        name = str(as_fitted(self.observed, model) if isinstance(model, Model) else model)
+        return any(candidate.name == name for candidate in self.candidates)
 
     @property
     def finished(self) -> bool:

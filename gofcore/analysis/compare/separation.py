@@ -17,18 +17,21 @@ _DECISIVE = 5.4
 
 
 def percentile_range(fits: Sequence[Fit], q: float) -> tuple[float, float]:
-    """Return the least and the greatest of the models' q-th percentiles."""
+    """Return the least and the greatest of the models' q-th percentiles, within any truncation."""
     at = np.array([[q / 100]])
     with np.errstate(all="ignore"):
-        found = [each.model.family.ppf(at, each.theta).item() for each in fits]
+        found = [each.in_window.model.family.ppf(at, each.theta).item() for each in fits]
     return float(np.fmin.reduce(found)), float(np.fmax.reduce(found))
 
 
 def values_to_tell_apart(first: Fit, second: Fit) -> float | None:
     """Return roughly the sample size at which the likelihood picks the right one of two families.
 
-    It is infinite if they are the same for these data, and None if it cannot be worked out.
+    It is infinite if they are the same for these data, and None if it cannot be worked out,
+    as for censored or truncated values, which tell less than the complete ones that it assumes.
     """
+    if first.observed.recording.hidden:
+        return None
     divergences = []
     for truth, rival in ((first, second), (second, first)):
         # One of them may give values that the other cannot, as a normal does below 0.

@@ -7,6 +7,7 @@ from scipy.special import softmax
 
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.arrays import Floats
+from gofcore.models.model import Model
 
 #: How plausible each family is before any data are seen. A small sample lets an end point, or a
 #: shape that happens to be near a special case, gain likelihood by chance, so those start behind.
@@ -40,9 +41,10 @@ PLAUSIBILITY = {
 _UNLISTED = 0.1
 # Whoever fixes a parameter has a reason for it.
 _WITH_FIXED_PARAMETERS = 1.0
+_WITH_END_AT_TRUNCATION, _LEAST_IN_VIEW = 0.5, 0.03
 _STANDARD_UNIFORM, _STANDARD_UNIFORM_PLAUSIBILITY = "uniform(low=0, high=1)", 0.1
 # Small whole numbers are mostly counts, and large ones are mostly rounded measurements.
-_EVEN_ODDS_MEAN, _COUNT_ODDS = 14.0, (0.2, 10.0)
+EVEN_ODDS_MEAN, _COUNT_ODDS = 14.0, (0.2, 10.0)
 # At full strength the weights are too sure of the lighter tail: the averaged interval for a
 # lognormal's 99th percentile then holds it in under 92% of samples of 30.
 _TEMPERING = 0.75
@@ -55,7 +57,9 @@ def weights(fits: Sequence[Fit]) -> Floats:
 
 def log_weight(fitted: Fit) -> float:
     """Return the logarithm of (plausibility × exp(−BIC / 2)) to the power 3/4."""
-    score = np.log(plausibility(fitted)) - fitted.bic / 2
+    # An open-ended row tells little, so BIC charges by the events (Volinsky and Raftery, 2000).
+    penalty = fitted.model.n_free * np.log(fitted.observed.known.events) / 2
+    score = np.log(plausibility(fitted)) + fitted.loglik - penalty
     if str(fitted.model) == "uniform":
         # Values that fill the unit interval owe nothing to fitted ends. Without this credit the
         # beta family, which holds the same distribution, would win at every sample size.
@@ -66,13 +70,25 @@ def log_weight(fitted: Fit) -> float:
 
 def plausibility(fitted: Fit) -> float:
     """Return the prior weight of a model for values of this kind; the gamma family's is 1."""
-    family = fitted.model.family
+    model, family = fitted.model, fitted.model.family
     prior = PLAUSIBILITY.get(family.name, _UNLISTED)
     if family.discrete:
+        # The size is all that matters here, so a censored row's limit may stand for it.
         mean = max(float(fitted.observed.values.mean()), 1.0)
-        prior *= float(np.clip((_EVEN_ODDS_MEAN / mean) ** 2, *_COUNT_ODDS))
-    chosen = fitted.model.fixed or fitted.model.specified
-    return max(prior, _WITH_FIXED_PARAMETERS) if chosen else prior
+        prior *= float(np.clip((EVEN_ODDS_MEAN / mean) ** 2, *_COUNT_ODDS))
+    window = fitted.observed.known.window
+    if np.isfinite(window).any():
+        # Far enough into its tail, any family can mimic values over a threshold.
+        in_view = 1 - float(fitted.cdf(window[0]) + fitted.sf(window[1]))
+        prior *= max(in_view, _LEAST_IN_VIEW)
+    if not (model.fixed or model.specified) or _has_fitted_end(model):
+        return prior
+    unasked = model.fixed and all(value in window for _, value in model.fixed)
+    return max(prior, _WITH_END_AT_TRUNCATION if unasked else _WITH_FIXED_PARAMETERS)
+
+
+def _has_fitted_end(model: Model) -> bool:
+    return any(j is not None and np.isnan(model.template[j]) for j in model.family.ends)
 
 
 def written_weight(weight: float) -> str:

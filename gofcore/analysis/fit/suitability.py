@@ -118,10 +118,7 @@ def incomplete_cautions(model: Model, observed: Observed, theta: Floats) -> tupl
             f"The values fall in only {limits - 1} classes, too few to test {model.n_free} fitted "
             "parameters: the model can match the counts whatever they are. Use finer classes."
         )
-    events = min(
-        np.sum(known.seen | (known.high < known.last)),
-        np.sum(known.seen | (known.low > known.first)),
-    )
+    events = known.events
     if known.seen.any() and not known.seen.all() and events < _EVENTS_A_PARAMETER * model.n_free:
         found.append(
             f"There are only {events} events for {model.n_free} fitted parameters, so quite "

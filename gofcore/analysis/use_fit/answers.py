@@ -13,13 +13,17 @@ import pandas as pd
 
 from gofcore import checks, formatting
 from gofcore.analysis.bands.band import Band
+from gofcore.analysis.compare.advice import window_phrase
 from gofcore.analysis.compare.weights import written_weight
+from gofcore.analysis.use_fit import model_free
 from gofcore.analysis.use_fit.ensemble import Ensemble, Estimates
 from gofcore.errors import GofError
 from gofcore.results import Result, plain
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
+
+_NOTABLE_SHARE = 0.01
 
 
 class Answering(Result):
@@ -46,21 +50,17 @@ class Answering(Result):
         q
             Above 0 and below 100: 99 is the 99th percentile.
         """
-        q = checked_percent(q)
-        found = self.ensemble.quantile(min(q, 100 - q) / 100, upper=q > 50)
-        free = self.band.quantiles(q / 100, discrete=self.ensemble.discrete)
-        _, empirical, low, high = free.iloc[0].tolist()
-        return self._answer("percentile", q, found, empirical, (low, high))
+        q, ensemble = checked_percent(q), self.ensemble
+        found = ensemble.quantile(min(q, 100 - q) / 100, upper=q > 50)
+        free = model_free.percentile(self.band, q, ensemble.window, discrete=ensemble.discrete)
+        return self._answer("percentile", q, found, free)
 
     def exceedance(self, x: float) -> Answer:
         """Return the chance of a value above x."""
-        x, observed = checks.number("x", x), self.band.observed
-        found = self.ensemble.chances(np.array([x]), upper=True)
-        lower, upper = self.band.at(math.floor(x) + 0.5 if self.ensemble.discrete else x)
-        # A value that was snapped to its grid may differ from the same typed number by a hair.
-        hair = 1e-9 * observed.resolution
-        empirical = 1 - int(np.searchsorted(observed.values, x + hair, side="right")) / observed.n
-        return self._answer("exceedance", x, found, empirical, (float(1 - upper), float(1 - lower)))
+        x, ensemble = checks.number("x", x), self.ensemble
+        found = ensemble.chances(np.array([x]), upper=True)
+        free = model_free.exceedance(self.band, x, ensemble.window, discrete=ensemble.discrete)
+        return self._answer("exceedance", x, found, free)
 
     def plot(self) -> Figure:
         """Draw the upper tail with its interval, in the model-free band."""
@@ -71,8 +71,7 @@ class Answering(Result):
         kind: Literal["percentile", "exceedance"],
         asked: float,
         found: Estimates,
-        empirical: float,
-        free: tuple[float, float],
+        free: model_free.Reading,
     ) -> Answer:
         ensemble, parts = self.ensemble, []
         for fit, weight, own in zip(ensemble.fits, ensemble.weights, found.each, strict=True):
@@ -81,7 +80,9 @@ class Answering(Result):
                 raise GofError(f"{fit.model} cannot be computed that far out. Ask nearer the data.")
             parts.append(Part(str(fit.model), float(weight), estimate, (low, high)))
         estimate, low, high = found.average[0].tolist()
-        return Answer(self, kind, asked, estimate, (low, high), empirical, free, tuple(parts))
+        return Answer(
+            self, kind, asked, estimate, (low, high), free.estimate, free.interval, tuple(parts)
+        )
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,10 @@ class Answer(Result):
         Each model's own answer, with `model`, `weight`, `estimate` and `interval`.
     empirical, free_interval
         The sample's own answer, and the interval from the multiscale band, which needs no model.
-        An end is infinite where the sample is too small to give one.
+        An end is infinite where the sample is too small to give one. `empirical` is NaN where
+        censored or truncated values give no answer of their own.
+    window
+        The answer is about the values in this range. It is infinite if it is about all values.
     warnings
         That the question reaches beyond the data, or that the data contradict the model's answer.
     """
@@ -122,6 +126,18 @@ class Answer(Result):
     empirical: float
     free_interval: tuple[float, float]
     models: tuple[Part, ...]
+
+    @property
+    def window(self) -> tuple[float, float]:
+        return self.source.ensemble.window
+
+    @property
+    def scope(self) -> str:
+        """Which values a truncated sample's answer is about: "among values above 60"; else ""."""
+        if among := window_phrase(self.window):
+            return f"among {among}"
+        seen = window_phrase(self.source.band.observed.known.window)
+        return seen and f"among all values (not only {seen})"
 
     @property
     def subject(self) -> str:
@@ -140,13 +156,15 @@ class Answer(Result):
     @property
     def warnings(self) -> tuple[str, ...]:
         band, found = self.source.band, []
-        least, most = band.observed.values[[0, -1]]
+        least, most = model_free.reach(band.observed)
         if self.kind == "percentile":
             beyond = min(self.asked, 100 - self.asked) * band.n < 100 - 1e-9
             beyond = beyond or not least <= self.estimate <= most
         else:
             beyond = not least <= self.asked < most
         if beyond:
+            events = band.observed.known.events
+            count = f"{events:,} values" if events == band.n else f"{events:,} events"
             basis = (
                 "the shape of the model's tail, which they cannot check, and its interval does not "
                 "allow for a wrong shape"
@@ -155,9 +173,10 @@ class Answer(Result):
                 "allows for no other shapes"
             )
             found.append(
-                f"This reaches beyond the data: {band.n:,} values from {band.written(least)} to "
+                f"This reaches beyond the data: {count} from {band.written(least)} to "
                 f"{band.written(most)}. The answer rests on {basis}."
             )
+        found += self._unseen_share()
         if not self.free_interval[0] <= self.estimate <= self.free_interval[1]:
             found.append(
                 "The model's answer lies outside the model-free interval, so the data contradict "
@@ -169,6 +188,21 @@ class Answer(Result):
                 f"{written_weight(outlier.weight)} of the weight. Read each model's own answer."
             )
         return tuple(found)
+
+    def _unseen_share(self) -> list[str]:
+        """Warn if an answer about all values counts many that the truncation hides."""
+        fit = self.source.ensemble.fits[0]
+        window = fit.observed.known.window
+        if window_phrase(self.window) or not window_phrase(window):
+            return []
+        unseen = float(fit.cdf(window[0]) + fit.sf(window[1]))
+        if unseen < _NOTABLE_SHARE:
+            return []
+        return [
+            f"The model puts {formatting.percent(unseen, 2)} of all values where the truncation "
+            "hides them, and the answer counts those too. The data cannot check that part. An "
+            f"average over models answers for the {window_phrase(window)} alone."
+        ]
 
     def _deciding_outlier(self) -> Part | None:
         """Return the model of little weight that carried the average to an end of its interval."""
@@ -182,8 +216,10 @@ class Answer(Result):
 
     def written(self, value: float) -> str:
         """Write a value of the kind that was asked for."""
-        if self.kind == "percentile":
+        if self.kind == "percentile" and not math.isnan(value):
             return self.source.band.written(value)
+        if math.isnan(value):
+            return formatting.number(value)
         if 0 < value < 1e-6:
             return f"{value:.1e}"
         # Near 1, the digits that matter are those of what is missing.
@@ -198,7 +234,8 @@ class Answer(Result):
             premise = f"Averaged over {len(self.models)} models"
         within = f" ({level} interval: {_span(self.interval, self.written)})"
         return (
-            f"{premise}, the {self.subject} is {self.written(self.estimate)}"
+            f"{premise}, the {f'{self.subject} {self.scope}'.strip()} is "
+            f"{self.written(self.estimate)}"
             f"{'' if ensemble.specified else within}. With no model, the data say "
             f"{_span(self.free_interval, self.written)}."
         )
@@ -230,7 +267,9 @@ class Answer(Result):
     def to_dict(self) -> dict[str, Any]:
         """Return the answer in the types of JSON, where an infinite end is None."""
         found = self._members("kind", "asked", "estimate", "interval", "empirical", "free_interval")
-        return found | plain({"models": [asdict(part) for part in self.models]})
+        return found | plain(
+            {"window": self.window, "models": [asdict(part) for part in self.models]}
+        )
 
     def plot(self) -> Figure:
         """Draw the model's tail and the model-free band, with this answer marked."""
@@ -257,7 +296,8 @@ def summary_table(answers: Iterable[Answer]) -> pd.DataFrame:
         own = [part.estimate for part in answer.models]
         spans = answer.interval, (min(own), max(own)), answer.free_interval
         written = [_span(each, answer.written).removeprefix("exactly ") for each in spans]
-        rows.append((answer.subject, answer.written(answer.estimate), *written))
+        subject = f"{answer.subject} {answer.scope}".strip()
+        rows.append((subject, answer.written(answer.estimate), *written))
     columns = ["Question", "Estimate", "Interval", "The models' own estimates", "With no model"]
     return pd.DataFrame(rows, columns=columns)
 

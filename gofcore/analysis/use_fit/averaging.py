@@ -40,9 +40,10 @@ class AveragedFit(Answering):
     @cached_property
     def ensemble(self) -> Ensemble:
         """The fits and their draws, from which the answers are worked out."""
+        # Models that agree on truncated values can differ without limit on the rest.
         fits = [each.fit for each in self.members.values()]
         draws = [each.draws.theta for each in self.members.values()]
-        return Ensemble(fits, draws, weights(fits), self.level)
+        return Ensemble(fits, draws, weights(fits), self.level, self.band.window)
 
     @property
     def weights(self) -> dict[str, float]:
@@ -74,8 +75,8 @@ class AveragedFit(Answering):
         own = [
             f"{name}: {warning}"
             for name, weight in self.weights.items()
-            for warning in self.members[name].warnings
-            if weight >= _NOTABLE_WEIGHT and warning not in shared
+            for warning in self.members[name].fit.warnings
+            if weight >= _NOTABLE_WEIGHT
         ]
         return (*shared, *own)
 

@@ -14,6 +14,9 @@ from scipy.optimize import brentq
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.arrays import Floats
 from gofcore.models.family import quiet
+from gofcore.models.windowed import windowed
+
+EVERYWHERE = (-np.inf, np.inf)
 
 _FARTHEST = 1e300
 
@@ -31,12 +34,16 @@ class Estimates:
 
 @dataclass(frozen=True, eq=False)
 class Ensemble:
-    """Fits to one sample, each with rows of drawn parameters and a weight; the weights sum to 1."""
+    """Fits to one sample, each with rows of drawn parameters and a weight; the weights sum to 1.
+
+    The answers are about the values within the `window`.
+    """
 
     fits: Sequence[Fit]
     draws: Sequence[Floats]
     weights: Floats
     level: float
+    window: tuple[float, float] = EVERYWHERE
 
     @property
     def discrete(self) -> bool:
@@ -53,7 +60,8 @@ class Ensemble:
         """Return the value with the chance `tail` above it if `upper`, or else at or below it."""
         fitted, drawn = [], []
         for fit, draws in zip(self.fits, self.draws, strict=True):
-            family, theta = fit.model.family, np.concatenate([fit.theta, draws])
+            family = windowed(fit.model.family, self.window)
+            theta = np.concatenate([fit.theta, draws])
             found = (family.isf if upper else family.ppf)(np.full((len(theta), 1), tail), theta)
             if self.discrete and not family.discrete:
                 found = np.maximum(np.round(found), 0.0)
@@ -75,7 +83,9 @@ class Ensemble:
     def _tail(self, fit: Fit, x: Floats, theta: Floats, upper: bool) -> Floats:
         rounded = self.discrete and not fit.model.family.discrete
         at = np.where(x < 0, -_FARTHEST, np.floor(x) + 0.5) if rounded else x
-        return fit.model.family.tails(np.tile(at, (len(theta), 1)), theta)[upper]
+        return windowed(fit.model.family, self.window).tails(np.tile(at, (len(theta), 1)), theta)[
+            upper
+        ]
 
     def _inverse(self, tail: float, upper: bool, low: float, high: float) -> float:
         """Find the average's quantile, which lies between the models' least and greatest."""

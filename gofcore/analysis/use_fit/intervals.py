@@ -13,7 +13,7 @@ from gofcore import formatting
 from gofcore.analysis.bands.band import Band
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.use_fit.answers import Answering
-from gofcore.analysis.use_fit.ensemble import Ensemble, pooled_limits
+from gofcore.analysis.use_fit.ensemble import EVERYWHERE, Ensemble, pooled_limits
 from gofcore.arrays import Floats
 from gofcore.calibration.draws import Draws
 
@@ -44,7 +44,12 @@ class FitIntervals(Answering):
     @property
     def ensemble(self) -> Ensemble:
         """The fit and its draws, from which the answers are worked out."""
-        return Ensemble([self.fit], [self.draws.theta], np.ones(1), self.level)
+        # A model that begins at the truncation says nothing of the values beyond it.
+        model = self.fit.model
+        ends = [model.template[j] for j in model.family.ends if j is not None]
+        within = any(value in self.fit.observed.known.window for value in ends)
+        window = self.band.window if within else EVERYWHERE
+        return Ensemble([self.fit], [self.draws.theta], np.ones(1), self.level, window)
 
     @property
     def params(self) -> dict[str, float]:

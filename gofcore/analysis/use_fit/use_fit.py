@@ -8,12 +8,12 @@ from typing import Any, TypedDict, Unpack, overload
 import numpy as np
 
 from gofcore import checks, formatting
-from gofcore.analysis.bands.band import confidence_band
 from gofcore.analysis.compare import entries
 from gofcore.analysis.compare.ranking import Ranking
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.analysis.use_fit.intervals import FitIntervals
+from gofcore.analysis.use_fit.model_free import band_of
 from gofcore.arrays import Seed
 from gofcore.calibration.draws import parameter_draws
 from gofcore.calibration.running import Progress, checked_progress, share
@@ -101,7 +101,7 @@ def use_fit(
     fits = _fits(x, model, resolution) if several else [fit(x, model, resolution=resolution)]
     observed = fits[0].observed
     count = _replicate_count(replicates, level, observed.n)
-    band = confidence_band(observed, level=level, progress=share(progress, 0, 0.05))
+    band = band_of(observed, level, share(progress, 0, 0.05))
     members, marks = {}, np.linspace(0.05, 1, len(fits) + 1).tolist()
     for fitted, start, stop in zip(fits, marks, marks[1:], strict=False):
         part = share(progress, start, stop)
@@ -159,6 +159,7 @@ def _fits(x: Any, named: Iterable[Any], resolution: str | float) -> list[Fit]:
         raise GofError(f"Average over at most {entries.MAX_MODELS} models; got {len(asked):,}.")
     models = list(dict.fromkeys(map(as_model, asked)))
     observed = entries.observe_for_all(x, resolution, models)
+    models = list(dict.fromkeys(entries.as_fitted(observed, model) for model in models))
     try:
         fits = [entries.comparable_fit(observed, model) for model in models]
     except GofError as refusal:

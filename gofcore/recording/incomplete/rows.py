@@ -49,6 +49,12 @@ class Rows:
             return -1
         return None
 
+    @property
+    def events(self) -> int:
+        """How many rows of one sample are closed on the side on which more of them are open."""
+        closed = self.high < self.last, self.low > self.first
+        return min(int(np.sum(self.seen | each)) for each in closed)
+
     def mirrored(self) -> "Rows":
         """Negate every value."""
         return Rows(-self.values, -self.high, -self.low, self.seen, -self.last, -self.first)
