@@ -7,7 +7,7 @@ from gofcore.plots.almost import gap_figure
 from gofcore.ui import controls, running, state, widgets
 from gofcore.ui.panels import almost
 
-BOOTSTRAPS = {3: "3: fitted model", 2: "2: standard deviation", 1: "1: quantile"}
+BOOTSTRAPS = {3: "3: fitted model", 2: "2: sd", 1: "1: quantile"}
 RESAMPLES = {count: f"{count:,}" for count in (500, 2000, 10_000)}
 HOW = r"""
 An ordinary test can only fail to find a difference. The almost goodness-of-fit test (Baíllo and
@@ -30,6 +30,9 @@ The model that you would use is the **fitted model**, which also has the error o
 - **Bootstrap 3** holds that model fixed, and lets each resample, with the tails that the sample may
   have missed, stand for $F$. $\varepsilon^*$ is the $1 - \alpha$ quantile of those distances, or
   Bootstrap 2's bound if that is larger
+
+For censored, truncated or grouped rows, the Kaplan–Meier estimate stands for the data, and the
+integral covers only the range in which enough rows were under observation.
 
 $G^* = 1 - \varepsilon^* / d_0$, where $d_0$ is the sample's distance to a model in which every
 value equals the mean; $G = 1 - d / d_0$. A model is **close** when $G^* \ge 95\%$. It is

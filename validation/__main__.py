@@ -15,6 +15,7 @@ SECTIONS = (
     "quantile",
     "almost",
     "almost_claims",
+    "almost_incomplete",
     "intervals",
     "compare",
     "incomplete",

@@ -235,7 +235,9 @@ def _claims(study: Study) -> str:
         case, n = worst = max(silent, key=silent.__getitem__)
         where = f"{case}, n = {n:,}".replace(" | ", " on ") if silent[worst] else ""
         means = np.mean([found[claim].mean() for found in study.values()]), [*silent.values()]
-        rows.append([title, *(_percent(float(np.mean(m))) for m in means), _percent(silent[worst]), where])
+        rows.append(
+            [title, *(_percent(float(np.mean(m))) for m in means), _percent(silent[worst]), where]
+        )
     header = ["Sentence", "Untrue, mean", "Without a warning, mean", "The same, worst", "Where"]
     return table(header, rows)
 

@@ -1,21 +1,26 @@
 """The ordinary bootstrap of the distance to a model, refitted and as it stands.
 
 The first is that of Baíllo and Cárcamo (2024), 3.2; both use the same resamples.
-A resample is a row of counts on the sample's distinct values, so nothing is sorted or copied.
+A resample is a row of counts on the sample's distinct values or rows, so
+nothing is sorted or copied.
 """
 
 import math
-from concurrent.futures import Executor
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.calibration.running import Progress, chunk_rows, run_chunks
+from gofcore.calibration.running import chunk_rows, run_chunks
 from gofcore.methods.distance import COARSE, Mesh
+from gofcore.methods.observed_range import ObservedRange
 from gofcore.methods.unseen_tails import UnseenTail
+from gofcore.models.family import Family
 from gofcore.models.model import Model
+from gofcore.models.windowed import windowed
 from gofcore.recording.base import Recording
 from gofcore.recording.batch import Batch
 from gofcore.recording.pooling import pool
@@ -50,43 +55,19 @@ class Resamples:
 
 @dataclass(frozen=True, eq=False)
 class _FixedModel:
-    """The fitted model on a mesh that also holds the atoms of both unseen tails."""
+    """The model as fitted, and how a resample comes to stand for the truth."""
 
-    below: UnseenTail
-    above: UnseenTail
     mesh: Mesh
     curve: Floats
     #: The sample's own shares on that mesh.
     shares: Floats
-
-    @classmethod
-    def around(
-        cls,
-        values: Floats,
-        counts: Floats,
-        tails: list[UnseenTail],
-        recording: Recording,
-        model: Model,
-        theta: Floats,
-        p: float,
-    ) -> "_FixedModel":
-        below, above = tails
-        values = np.concatenate([below.atoms[:0:-1], values, above.atoms[1:]])
-        counts = np.pad(counts, (len(below.atoms) - 1, len(above.atoms) - 1))
-        mesh = Mesh.around(values, counts, recording, model.family, theta, p, COARSE)
-        curve = mesh.curves(model.family, theta)
-        return cls(below, above, mesh, curve, counts[None] / counts.sum())
+    extended: Callable[[np.random.Generator, Floats], Floats]
 
     def changes(
         self, rng: np.random.Generator, counts: Floats, powers: tuple[float, ...]
     ) -> list[Floats]:
         """Return for each p how much further than the sample each extended resample is."""
-        lower, upper = (tail.draw(rng, len(counts)) for tail in (self.below, self.above))
-        shares = np.concatenate([lower[:, :0:-1], counts, upper[:, 1:]], axis=1)
-        shares[:, lower.shape[1] - 1] += lower[:, 0]
-        shares[:, -upper.shape[1]] += upper[:, 0]
-        shares /= shares.sum(axis=1, keepdims=True)
-        distances = partial(self.mesh.distances, self.curve)
+        shares, distances = self.extended(rng, counts), partial(self.mesh.distances, self.curve)
         return [distances(shares, p) - distances(self.shares, p) for p in powers]
 
 
@@ -94,8 +75,12 @@ class _FixedModel:
 class _Resampler:
     model: Model
     theta: Floats
-    sample: Batch
+    #: How often each distinct row occurs, and what other such counts make: batches and estimates.
     counts: Floats
+    batch: Callable[[Floats], Batch]
+    shares: Callable[[Floats], Floats]
+    #: The model's family as the estimate shows it.
+    family: Family
     mesh: Mesh
     curve: Floats
     fixed: _FixedModel
@@ -103,23 +88,36 @@ class _Resampler:
 
     def __call__(self, rng: np.random.Generator, size: int) -> Floats:
         counts = _draw_counts(rng, self.counts, size)
-        n = self.counts.sum()
         if self.model.specified:
             curves = np.repeat(self.curve, size, axis=0)
         else:
-            batch = replace(self.sample, counts=counts)
-            theta = self.model.estimate(batch, self.theta)
+            theta = self.model.estimate(self.batch(counts), self.theta)
             fitted = ~np.isnan(theta.sum(axis=1))
-            curves = self.mesh.curves(
-                self.model.family, np.where(fitted[:, None], theta, self.theta)
-            )
+            curves = self.mesh.curves(self.family, np.where(fitted[:, None], theta, self.theta))
             curves[~fitted] = np.nan
-        shares = counts / n
+        shares = self.shares(counts)
         distances = [self.mesh.distances(curves, shares, p) for p in self.powers]
         curves -= self.curve
-        shares -= self.counts / n
+        shares -= self.shares(self.counts[None])
         noise = [self.mesh.differences(curves, shares, p) for p in self.powers]
         return np.array([distances, noise, self.fixed.changes(rng, counts, self.powers)])
+
+    def run(self, replicates: int, *, pooled: bool, **running: Any) -> list[Resamples]:
+        """Resample, and take each distance relative to the sample's own.
+
+        That is computed in the same way, so the small errors of the mesh and of pooling cancel.
+        """
+        # Chunks do not depend on the mesh, so that every model and p sees the same resamples.
+        chunk = 2 * chunk_rows(len(self.counts) + _USUAL_EXTRA_NODES)
+        chunks = run_chunks(self, replicates, chunk, stream=_STREAM, **running)
+        found, drawn = [], np.concatenate(chunks, axis=2)
+        for p, distances, noise, moved in zip(self.powers, *drawn, strict=True):
+            own = self.mesh.distances(self.curve, self.shares(self.counts[None]), p)
+            kept = np.isfinite(distances)
+            lost = int(np.isnan(distances).sum()), int(np.isinf(distances).sum())
+            groups = len(self.counts) if pooled else None
+            found.append(Resamples(distances[kept] - own, noise[kept], moved, *lost, groups))
+        return found
 
 
 def resample(
@@ -130,46 +128,89 @@ def resample(
     theta: Floats,
     powers: tuple[float, ...],
     replicates: int,
-    *,
-    seed: int,
-    progress: Progress | None = None,
-    executor: Executor | None = None,
+    **running: Any,
 ) -> list[Resamples]:
     """Resample sorted, distinct values with these counts, refit from `theta`, and measure.
 
-    The same refits serve every p in `powers`. Each distance is taken relative to the sample's own,
-    computed in the same way, so that the small errors of the coarse mesh and of pooling cancel.
+    The same refits serve every p in `powers`. `running` is the seed, progress and executor.
     """
-    tails = [UnseenTail.beyond(values, counts, recording, side) for side in (-1, 1)]
+    below, above = (UnseenTail.beyond(values, counts, recording, side) for side in (-1, 1))
     pooled = len(values) > MOST_DISTINCT
     if pooled:
         values, counts = _pooled(values, counts, recording)
     sample = recording.batch(values[None], counts[None])
-    if pooled:
-        refit = model.estimate(sample, theta)
-        theta = theta if np.isnan(refit).any() else refit
-    mesh = Mesh.around(values, counts, recording, model.family, theta, min(powers), COARSE)
-    curve = mesh.curves(model.family, theta)
-    fixed = _FixedModel.around(values, counts, tails, recording, model, theta, min(powers))
-    task = _Resampler(model, theta, sample, counts, mesh, curve, fixed, powers)
-    # Chunks do not depend on the mesh, so that every model and p sees the same resamples.
-    chunk = 2 * chunk_rows(len(values) + _USUAL_EXTRA_NODES)
-    chunks = run_chunks(
-        task, replicates, chunk, seed=seed, stream=_STREAM, progress=progress, executor=executor
+    theta = _refitted(model, sample, theta) if pooled else theta
+
+    def meshed(values: Floats, counts: Floats) -> tuple[Mesh, Floats]:
+        mesh = Mesh.around(values, counts, recording, model.family, theta, min(powers), COARSE)
+        return mesh, mesh.curves(model.family, theta)
+
+    wider = np.concatenate([below.atoms[:0:-1], values, above.atoms[1:]])
+    padded = np.pad(counts, (len(below.atoms) - 1, len(above.atoms) - 1))
+    fixed = _FixedModel(
+        *meshed(wider, padded), _shares(padded[None]), partial(_with_tails, below, above)
     )
-    found = []
-    for p, distances, noise, moved in zip(powers, *np.concatenate(chunks, axis=2), strict=True):
-        own = mesh.distances(curve, counts[None] / counts.sum(), p)
-        kept = np.isfinite(distances)
-        failed, infinite = int(np.isnan(distances).sum()), int(np.isinf(distances).sum())
-        groups = len(values) if pooled else None
-        found.append(Resamples(distances[kept] - own, noise[kept], moved, failed, infinite, groups))
-    return found
+    rows = counts, partial(_recounted, sample), _shares
+    task = _Resampler(model, theta, *rows, model.family, *meshed(values, counts), fixed, powers)
+    return task.run(replicates, pooled=pooled, **running)
+
+
+def resample_in_range(
+    seen: ObservedRange,
+    recording: Recording,
+    model: Model,
+    theta: Floats,
+    powers: tuple[float, ...],
+    replicates: int,
+    **running: Any,
+) -> list[Resamples]:
+    """Do the same for censored, truncated or grouped rows, within their observed range."""
+    tallied, family = seen.tallied, windowed(model.family, seen.window)
+    pooled = (
+        len(tallied.counts) > MOST_DISTINCT and seen.edges is None and not tallied.rows.staggered
+    )
+    if pooled:
+        tallied = tallied.pooled(recording, _groups(tallied.counts))
+        seen = ObservedRange.of(tallied, recording)
+        theta = _refitted(model, tallied.batch(tallied.counts[None]), theta)
+    mesh = seen.mesh(recording, family, theta, min(powers), COARSE)
+    curve = mesh.curves(family, theta)
+    fixed = _FixedModel(mesh, curve, seen.estimate[None], seen.plausible_shares)
+    rows = tallied.counts, tallied.batch, seen.shares
+    task = _Resampler(model, theta, *rows, family, mesh, curve, fixed, powers)
+    return task.run(replicates, pooled=pooled, **running)
+
+
+def _refitted(model: Model, pooled: Batch, theta: Floats) -> Floats:
+    refit = model.estimate(pooled, theta)
+    return theta if np.isnan(refit).any() else refit
+
+
+def _recounted(sample: Batch, counts: Floats) -> Batch:
+    return replace(sample, counts=counts)
+
+
+def _shares(counts: Floats) -> Floats:
+    return counts / counts[0].sum()
+
+
+def _with_tails(
+    below: UnseenTail, above: UnseenTail, rng: np.random.Generator, counts: Floats
+) -> Floats:
+    lower, upper = (tail.draw(rng, len(counts)) for tail in (below, above))
+    shares = np.concatenate([lower[:, :0:-1], counts, upper[:, 1:]], axis=1)
+    shares[:, lower.shape[1] - 1] += lower[:, 0]
+    shares[:, -upper.shape[1]] += upper[:, 0]
+    shares /= shares.sum(axis=1, keepdims=True)
+    return shares
+
+
+def _groups(counts: Floats) -> int:
+    return max(round(_GROUPS_PER_ROOT_N * math.sqrt(counts.sum())), _FEWEST_GROUPS)
 
 
 def _pooled(values: Floats, counts: Floats, recording: Recording) -> tuple[Floats, Floats]:
-    groups = max(round(_GROUPS_PER_ROOT_N * math.sqrt(counts.sum())), _FEWEST_GROUPS)
-    means, sizes = pool(values, counts, groups)
+    means, sizes = pool(values, counts, _groups(counts))
     means, first = np.unique(recording.snap(means), return_index=True)
     return means, np.add.reduceat(sizes, first)
 

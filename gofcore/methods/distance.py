@@ -47,6 +47,18 @@ class Mesh:
     #: How far along from its probe to the next each stretch starts and ends: 0 and 1 if exact.
     begins: Floats
     ends: Floats
+    #: Whether the integral runs from the first value to the last only.
+    clipped: bool = False
+
+    @classmethod
+    def of_classes(cls, values: Floats, edges: Floats) -> "Mesh":
+        """Build the clipped mesh of classes that lie at `values`, and have these upper edges."""
+        nodes, probes = np.append(values, values[-1]), np.append(edges, edges[-1])
+        owners, flat = np.append(np.arange(len(values)), -1), np.zeros(len(values))
+        unit = float(values[-1] - values[0])
+        return cls(
+            nodes, probes, owners, len(values), unit, np.diff(nodes) / unit, flat, flat, True
+        )
 
     @classmethod
     @quiet
@@ -59,10 +71,13 @@ class Mesh:
         theta: Floats,
         p: float,
         tolerance: float,
+        *,
+        clipped: bool = False,
     ) -> "Mesh":
         """Build the mesh for sorted, distinct values with these counts, and one row of `theta`."""
         unit = float(values[-1] - values[0]) or abs(float(values[0])) or 1.0
-        seeds = np.concatenate([_outward(family, theta, values[end], unit, end) for end in (0, -1)])
+        outward = (_outward(family, theta, values[end], unit, end) for end in (0, -1))
+        seeds = values if clipped else np.concatenate(list(outward))
         # G has a corner at each end of its support.
         corners = np.clip(np.ravel(family.support(theta)), seeds.min(), seeds.max())
         seeds = np.append(seeds, corners[np.isfinite(corners)])
@@ -78,7 +93,7 @@ class Mesh:
         several = starts[1:] > probes[:-1]
         begins = np.where(several, (nodes - probes)[:-1] / np.diff(probes), 0.0)
         stops = np.where(several, (nodes[1:] - probes[:-1]) / np.diff(probes), 0.0)
-        return cls(nodes, probes, owners, turn, unit, np.diff(nodes) / unit, begins, stops)
+        return cls(nodes, probes, owners, turn, unit, np.diff(nodes) / unit, begins, stops, clipped)
 
     @quiet
     def curves(self, family: Family, theta: Floats) -> Floats:
@@ -95,7 +110,7 @@ class Mesh:
         `curves` has a row for each of them, or one for all.
         """
         tops, integrals = self._integrals(curves, shares, p)
-        for last, before in ((0, 1), (-1, -2)):
+        for last, before in () if self.clipped else ((0, 1), (-1, -2)):
             integrals += self._remainder(curves, tops, last, before, p)
         return tops * integrals ** (1 / p) * self.unit ** (1 / p)
 

@@ -9,8 +9,10 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from gofcore.analysis.almost.result import BOUNDED, CLOSE
+from gofcore.analysis.almost.scope import Scope
 from gofcore.arrays import Floats
 from gofcore.formatting import number, percent
+from gofcore.models.windowed import windowed
 from gofcore.plots import theme
 from gofcore.plots.thinning import thin
 
@@ -26,11 +28,11 @@ _LEVEL_TICKS = (0.001, 0.01, 0.05, 0.2, 0.5)
 
 def gap_figure(result: AlmostFit) -> go.Figure:
     """The ECDF and the model's CDF with the gap shaded, above the gap alone."""
-    x, data, model = _cdfs(result)
+    x, data, model = _cdfs_in_range(result, result.scope) if result.scope else _cdfs(result)
     observed = result.fit.observed
     figure = make_subplots(2, 1, shared_xaxes=True, row_heights=[0.6, 0.4], vertical_spacing=0.05)
     theme.styled(figure, height=500)
-    rounded = bool(result.fit.losses)
+    rounded = set(result.fit.losses) - set(observed.recording.hidden)
     shade = theme.fill("alert", 0.3)
     hover = "%{x:.6~g}: %{y:.3~f}"
     figure.add_scatter(x=x, y=data, name="Data", line=theme.line("data"), hovertemplate=hover)
@@ -74,9 +76,10 @@ def gap_figure(result: AlmostFit) -> go.Figure:
         if result.p == 1
         else f"The distance, {size}, is the L{result.p:g} norm of the shaded gap"
     )
+    extent = result.scope or "counting the model's tails beyond the picture"
     return theme.captioned(
         figure,
-        f"{measure}, counting the model's tails beyond the picture. Below is the gap alone: it "
+        f"{measure}, {extent}. Below is the gap alone: it "
         "rises where values are denser than the model expects, and falls where they are sparser.",
     )
 
@@ -208,5 +211,27 @@ def _cdfs(result: AlmostFit) -> tuple[Floats, Floats, Floats]:
     model = np.stack([before, after], axis=1)
     ranks = np.searchsorted(values, x, "left"), np.searchsorted(values, x, "right")
     data = np.stack(ranks, axis=1) / len(values)
+    return _thinned(x, data, model)
+
+
+def _cdfs_in_range(result: AlmostFit, scope: Scope) -> tuple[Floats, Floats, Floats]:
+    """Do the same for the estimate from incomplete rows, within their range."""
+    fit, recording = result.fit, result.fit.observed.recording
+    if scope.edges is None:
+        x = np.union1d(scope.values, recording.snap(np.linspace(*scope.range, _SMOOTH_POINTS)))
+        sides = recording.bounds(x)
+    else:
+        x, sides = scope.values, (np.roll(scope.edges, 1), scope.edges)
+    family, shares = windowed(fit.model.family, scope.window), np.append(0, np.cumsum(scope.shares))
+    with np.errstate(all="ignore"):
+        model = np.stack([family.cdf(side[None], fit.theta)[0] for side in sides], axis=1)
+    data = shares[np.stack([np.searchsorted(scope.values, x, s) for s in ("left", "right")], 1)]
+    # What lies beyond an end is no step of the distribution there.
+    for curve in (data, model):
+        curve[0, 0], curve[-1, 1] = curve[0, 1], curve[-1, 0]
+    return _thinned(x, data, model)
+
+
+def _thinned(x: Floats, data: Floats, model: Floats) -> tuple[Floats, Floats, Floats]:
     keep = thin(data[:, 1] - model[:, 1], 0.0, x=x, limit=1200)
     return np.repeat(x[keep], 2), data[keep].ravel(), model[keep].ravel()

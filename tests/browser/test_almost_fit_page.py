@@ -13,7 +13,7 @@ def test_margin_decisions_and_adopting_the_suggested_mixture(visit):
 
     app.click("Use the 2-component normal mixture model on all pages")
     assert "fitted 2-component normal mixture model. The gap is no more than" in app.answer()
-    app.click("2: standard deviation")
+    app.click("2: sd")
     assert "best member of the 2-component normal mixture family. That is close" in app.answer()
     assert "below the observed distance" in app.click("1: quantile").text()
     app.assert_healthy(figures=3)

@@ -2,20 +2,25 @@
 
 import math
 from concurrent.futures import Executor
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from gofcore import checks, formatting
 from gofcore.analysis.almost.result import AlmostFit, checked_level
+from gofcore.analysis.almost.scope import Scope
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.arrays import Seed
-from gofcore.calibration.resampling import Resamples, resample
+from gofcore.calibration.resampling import Resamples, resample, resample_in_range
 from gofcore.calibration.running import Progress
 from gofcore.errors import GofError
 from gofcore.methods.almost import Bootstraps
 from gofcore.methods.distance import FINE, Mesh, distance_from_mean
+from gofcore.methods.observed_range import ObservedRange
 from gofcore.methods.unseen_tails import SAFE_POWER, values_needed
+from gofcore.models.windowed import windowed
+from gofcore.recording.incomplete.tallied import Tallied
 
 DEFAULT_RESAMPLES = 2000
 # Leaving out more resamples than this would make the bound mean little.
@@ -45,7 +50,8 @@ def almost_fit(
     Parameters
     ----------
     x : array_like or Sample
-        The values, in one dimension.
+        The values, in one dimension. If they are censored, truncated or grouped, the distance is
+        taken over their observed range only: see `AlmostFit.scope`.
     model : str, model or frozen scipy distribution
         Free parameters are fitted by maximum likelihood, to the sample and to each resample.
     p : float
@@ -108,32 +114,33 @@ def measure(
 ) -> list[AlmostFit]:
     """Return a fit's result for each p, from one set of resamples; the arguments are checked."""
     observed, model, theta = fitted.observed, fitted.model, fitted.theta
-    observed.require_complete("ε*", "it is not built for them.")
-    index = model.family.tail_index(theta)
-    if index * min(powers) <= 1:
-        raise GofError(
-            f"The L{min(powers):g} distance to this {model.family.title} model is infinite, "
-            f"because its tail falls only like x^-{formatting.number(index)}. {_which_p(index)}"
-        )
-    values, tallies = np.unique(observed.values, return_counts=True)
-    counts = tallies.astype(float)
+    recording, family, seen = observed.recording, model.family, None
+    if recording.hidden:
+        seen = ObservedRange.of(Tallied.of(observed.known), recording)
+        values, counts, family = seen.values, seen.estimate, windowed(family, seen.window)
+        meshed, resampled = partial(seen.mesh, recording), partial(resample_in_range, seen)
+    else:
+        _check_tail(fitted, min(powers))
+        values, tallies = np.unique(observed.values, return_counts=True)
+        counts = tallies.astype(float)
+        meshed = partial(Mesh.around, values, counts, recording)
+        resampled = partial(resample, values, counts)
     sizes = []
     for p in powers:
-        mesh = Mesh.around(values, counts, observed.recording, model.family, theta, p, FINE)
-        found = mesh.distances(mesh.curves(model.family, theta), counts[None] / observed.n, p)
+        mesh = meshed(family, theta, p, FINE)
+        found = mesh.distances(mesh.curves(family, theta), counts[None] / counts.sum(), p)
         sizes.append((float(found[0]), distance_from_mean(values, counts, p)))
         _check_sizes(fitted, p, *sizes[-1])
         del mesh  # for a million values, most of the memory in use
-    every = resample(
-        *(values, counts, observed.recording, model, theta, powers, replicates),
-        seed=seed,
-        progress=progress,
-        executor=executor,
+    every = resampled(
+        recording, model, theta, powers, replicates, seed=seed, progress=progress, executor=executor
     )
     results = []
     for p, (distance, baseline), resamples in zip(powers, sizes, every, strict=True):
         _check_resamples(fitted, p, resamples, replicates)
-        tails = _tail_cautions(index, p, resamples, observed.n, values_needed(values, counts, p))
+        tails = (
+            [] if seen else _tail_cautions(fitted, p, resamples, values_needed(values, counts, p))
+        )
         cautions = [*tails, *_failure_cautions(resamples, replicates)]
         changes = np.sort(resamples.changes), np.sort(resamples.fixed_changes)
         result = AlmostFit(
@@ -148,9 +155,20 @@ def measure(
             notes=(*observed.notes, *_notes(fitted, resamples, replicates)),
             cautions=tuple(dict.fromkeys([*observed.warnings, *fitted.warnings, *cautions])),
             long_tailed=bool(tails),
+            scope=seen and Scope(seen.values, counts, seen.window, seen.edges),
         )
         results.append(result)
     return results
+
+
+def _check_tail(fitted: Fit, p: float) -> None:
+    family = fitted.model.family
+    index = family.tail_index(fitted.theta)
+    if index * p <= 1:
+        raise GofError(
+            f"The L{p:g} distance to this {family.title} model is infinite, "
+            f"because its tail falls only like x^-{formatting.number(index)}. {_which_p(index)}"
+        )
 
 
 def _which_p(index: float) -> str:
@@ -195,7 +213,13 @@ def _notes(fitted: Fit, resamples: Resamples, replicates: int) -> list[str]:
     notes += [
         f"The model is taken as {loss} like the data, so that rounding itself is no distance."
         for loss in fitted.losses
+        if loss not in observed.recording.hidden
     ]
+    if observed.recording.hidden:
+        notes.append(
+            "The distance is taken to the Kaplan–Meier estimate, from its first step for as long "
+            "as enough rows are under observation; for a table, to the share below each edge."
+        )
     if resamples.groups:
         notes.append(
             f"The fit and the distance use all {observed.n:,} values. Each resample has that size "
@@ -206,8 +230,9 @@ def _notes(fitted: Fit, resamples: Resamples, replicates: int) -> list[str]:
     return notes
 
 
-def _tail_cautions(index: float, p: float, resamples: Resamples, n: int, needed: int) -> list[str]:
-    cautions = []
+def _tail_cautions(fitted: Fit, p: float, resamples: Resamples, needed: int) -> list[str]:
+    cautions, n = [], fitted.observed.n
+    index = fitted.model.family.tail_index(fitted.theta)
     # The moment condition (14), judged by the fitted tail.
     if index * p <= 2:
         cautions.append(

@@ -4,6 +4,7 @@ from concurrent.futures import Executor
 
 from gofcore.analysis.almost.almost_fit import DEFAULT_RESAMPLES, measure
 from gofcore.analysis.almost.result import CLOSE, AlmostFit
+from gofcore.analysis.almost.scope import Scope
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.calibration.running import Progress
 from gofcore.checks import can_reject
@@ -41,6 +42,8 @@ def relevance(
 
 def weigh(almost: AlmostFit, *, rejected: bool) -> str:
     """Word an L1 bound for the reader of a verdict."""
+    if almost.scope:
+        return _in_range(almost, almost.scope, rejected=rejected)
     sentence = _after_rejection(almost) if rejected else _after_pass(almost)
     if almost.long_tailed:
         return f"{sentence} The tail is long for this many values, so ε* may be too small."
@@ -59,6 +62,29 @@ def _gain(almost: AlmostFit) -> str:
     if almost.improvement < 0:
         return "G* is below 0"
     return f"G* = {percent(almost.improvement)}; {percent(CLOSE)} counts as close"
+
+
+def _in_range(almost: AlmostFit, scope: Scope, *, rejected: bool) -> str:
+    if almost.close:
+        opening = "Rejected, but close" if rejected else "The model is also shown to be close"
+        opening += " where it can be checked"
+    elif rejected:
+        opening = _not_close(almost)
+    else:
+        opening = _shows_little(almost.fit.observed.n)
+    return (
+        f"{opening}: {scope}, the model's distribution function{scope.condition} is off by up to "
+        f"{scope.average_gap(almost.epsilon_star)} on average ({_gap(almost)}; {_gain(almost)})."
+        f" {scope.limit}"
+    )
+
+
+def _not_close(almost: AlmostFit) -> str:
+    return "The model is not close either" if almost.far else "The model is not shown to be close"
+
+
+def _shows_little(n: int) -> str:
+    return "This shows little" if n < _SMALL_SAMPLE else "That does not show that it fits"
 
 
 def _at_most(almost: AlmostFit) -> str:
@@ -80,11 +106,8 @@ def _after_rejection(almost: AlmostFit) -> str:
             f"The misfit may be small, but {n:,} values cannot show that it is: the model's "
             f"percentiles could be off by up to {_gap(almost)} on average ({_gain(almost)})."
         )
-    opening = (
-        "The model is not close either" if almost.far else "The model is not shown to be close"
-    )
     return (
-        f"{opening}: its percentiles miss the sample's by "
+        f"{_not_close(almost)}: its percentiles miss the sample's by "
         f"{_in_units(almost.distance, almost)} on average, and the true ones by up to "
         f"{_gap(almost)} ({_gain(almost)})."
     )
@@ -94,8 +117,7 @@ def _after_pass(almost: AlmostFit) -> str:
     if almost.close:
         return f"The model is also shown to be close. {_at_most(almost)}"
     n = almost.fit.observed.n
-    opening = "This shows little" if n < _SMALL_SAMPLE else "That does not show that it fits"
     return (
-        f"{opening}: with {n:,} values, the model's percentiles could still be off by up to "
-        f"{_gap(almost)} on average ({_gain(almost)})."
+        f"{_shows_little(n)}: with {n:,} values, the model's percentiles could still be off by up "
+        f"to {_gap(almost)} on average ({_gain(almost)})."
     )

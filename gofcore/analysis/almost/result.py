@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from gofcore import checks, formatting
 from gofcore.analysis import arguments
+from gofcore.analysis.almost.scope import Scope
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.checks import can_reject
@@ -66,6 +67,9 @@ class AlmostFit(Result):
         The model is close, or its distance is within the noise: no misfit that matters is in sight.
     long_tailed : bool
         A tail is too long for ε* to be relied on at this sample size; `warnings` says more.
+    scope : Scope or None
+        For censored, truncated or grouped rows, all of the above holds only from one end of
+        ``scope.range`` to the other, and given that a value lies within ``scope.window``.
     """
 
     fit: Fit
@@ -82,6 +86,7 @@ class AlmostFit(Result):
     alpha: float = 0.05
     bootstrap: int = 3
     long_tailed: bool = False
+    scope: Scope | None = None
 
     @property
     def distance(self) -> float:
@@ -157,9 +162,9 @@ class AlmostFit(Result):
         epsilon, pvalue = _margin(epsilon), self.pvalue(epsilon)
         claim = f"within ε = {self._amount(epsilon, 4)} of {self._subject()} ({_stated(pvalue)})"
         if pvalue <= self.alpha:
-            return Decision(epsilon, pvalue, True, f"The distribution of the data is {claim}.")
+            return Decision(epsilon, pvalue, True, f"{self._of_the_data} is {claim}.")
         sentence = (
-            f"The distribution of the data is not shown to be {claim}. "
+            f"{self._of_the_data} is not shown to be {claim}. "
             f"That can be shown for any ε above {number(self.epsilon_star)}."
         )
         return Decision(epsilon, pvalue, False, sentence)
@@ -181,8 +186,8 @@ class AlmostFit(Result):
         away = f"at least ε = {self._amount(epsilon, 4)} away"
         claim = f"{away} from {self._subject()} ({_stated(pvalue)})"
         if pvalue <= self.alpha:
-            return Decision(epsilon, pvalue, True, f"The distribution of the data is {claim}.")
-        sentence = f"The distribution of the data is not shown to be {claim}."
+            return Decision(epsilon, pvalue, True, f"{self._of_the_data} is {claim}.")
+        sentence = f"{self._of_the_data} is not shown to be {claim}."
         bound = float(self.bootstraps.lower(self.alpha, self.bootstrap))
         if ordinary > self.alpha:
             sentence += " The ordinary test does not reject the model, so the distance may be 0."
@@ -194,11 +199,11 @@ class AlmostFit(Result):
         """Say how close the model is, by the rule of `close` and `adequate`."""
         name, gain = self.fit.observed.name, f"G* = {percent(self.improvement)}"
         bound = (
-            f"With {percent(1 - self.alpha)} confidence, the distribution of {name} is within "
+            f"With {percent(1 - self.alpha)} confidence, {self._truth(name)} is within "
             f"ε* = {self._amount(self.epsilon_star)} of {self._subject()}."
         )
         if self.close:
-            return f"{bound} That is close ({gain})."
+            return f"{bound} That is close{' there' * bool(self.scope)} ({gain})."
         if self.adequate:
             return (
                 f"{bound} The gap is no more than sampling noise, but {self.fit.observed.n:,} "
@@ -212,14 +217,21 @@ class AlmostFit(Result):
         """Say what ε* means in the data's units, and what G* means."""
         name, size = self.fit.observed.name, self._amount(self.epsilon_star)
         model = "best member" if self._of_best_member else "model"
-        if self.p == 1:
+        values = self.scope.values if self.scope else self.fit.observed.values
+        if self.p == 1 and self.scope:
+            units = (
+                f"ε* is an area between two CDFs, in the units of {name}: the {model}'s share "
+                f"below a value misses the true one by at most "
+                f"{self.scope.average_gap(self.epsilon_star)}, on average over that range."
+            )
+        elif self.p == 1:
             units = (
                 f"ε* is in the units of {name}: the {model}'s percentiles miss the true ones by at "
                 f"most {size} on average."
             )
         else:
-            length = float(np.subtract(*np.quantile(self.fit.observed.values, [0.75, 0.25])))
-            length = length or float(np.ptp(self.fit.observed.values))
+            length = float(np.subtract(*np.quantile(values, [0.75, 0.25])))
+            length = length or float(np.ptp(values))
             gap = min(self.epsilon_star / length ** (1 / self.p), 1)
             units = (
                 f"ε* is in the units of {name} to the power 1/{self.p:g}: {size} is the distance "
@@ -233,6 +245,8 @@ class AlmostFit(Result):
             f"error of taking every value in this sample to be the mean; {percent(CLOSE)} counts "
             "as close."
         )
+        if self.scope:
+            gain += f" Both errors are taken in that range. {self.scope.limit}"
         if self._of_best_member:
             gain += (
                 " The best member is the fit that endless data would give. For the model fitted "
@@ -261,7 +275,8 @@ class AlmostFit(Result):
             *("replicates", "failed", "seed", "notes", "warnings"),
         )
         data = {"n": self.fit.observed.n, "resolution": self.fit.observed.resolution}
-        model = {"model": str(self.fit.model), "params": dict(self.fit.params)}
+        model: dict[str, Any] = {"model": str(self.fit.model), "params": dict(self.fit.params)}
+        model["scope"] = self.scope and self.scope.to_dict()
         return plain(data | model | {name: getattr(self, name) for name in names})
 
     def plot(self, view: str = "gap") -> Figure:
@@ -275,11 +290,18 @@ class AlmostFit(Result):
     def _of_best_member(self) -> bool:
         return self.bootstrap != 3 and not self.fit.model.specified
 
+    def _truth(self, name: str) -> str:
+        return f"the distribution of {name}{self.scope.condition if self.scope else ''}"
+
+    @property
+    def _of_the_data(self) -> str:
+        return self._truth("the data").capitalize()
+
     def _subject(self) -> str:
-        model = self.fit.model
+        model, where = self.fit.model, f", {self.scope}" if self.scope else ""
         if self._of_best_member:
-            return f"the best member of the {model.family.title} family"
-        return f"the {'given' if model.specified else 'fitted'} {model.family.title} model"
+            return f"the best member of the {model.family.title} family{where}"
+        return f"the {'given' if model.specified else 'fitted'} {model.family.title} model{where}"
 
     def _display(self) -> pd.DataFrame:
         frame = self.to_frame()

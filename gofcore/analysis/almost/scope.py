@@ -1,0 +1,52 @@
+"""The range that a bound speaks of, when rows are censored, truncated or grouped."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from gofcore.arrays import Floats
+from gofcore.formatting import number, position
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scope:
+    """The estimate's `shares` at the `values`, whose first and last end the range.
+
+    Shares are those of the values within the `window`. For a table, `edges` has the upper edge of
+    the class that each value stands for.
+    """
+
+    values: Floats
+    shares: Floats
+    window: tuple[float, float]
+    edges: Floats | None
+
+    @property
+    def range(self) -> tuple[float, float]:
+        return float(self.values[0]), float(self.values[-1])
+
+    @property
+    def condition(self) -> str:
+        """Follow "the distribution of age": ", given that it is above 60,"; or nothing."""
+        ends = zip(("above", "below"), self.window, strict=True)
+        given = " and ".join(f"{word} {number(end, 6)}" for word, end in ends if math.isfinite(end))
+        return f", given that it is {given}," if given else ""
+
+    @property
+    def limit(self) -> str:
+        """Say what the bound leaves out."""
+        inside = "" if self.edges is None else ", or within a class"
+        return f"ε* says nothing of the model outside that range{inside}."
+
+    def average_gap(self, distance: float) -> str:
+        """Write an L1 distance as the mean gap between the two CDFs."""
+        low, high = self.range
+        return f"{number(min(100 * distance / (high - low), 100))} percentage points"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"range": self.range, "window": self.window, "classes": self.edges is not None}
+
+    def __repr__(self) -> str:
+        low, high = (position(end, self.range[1] - self.range[0]) for end in self.range)
+        where = "over the observed range" if self.edges is None else "at the class edges"
+        return f"{where} from {low} to {high}"

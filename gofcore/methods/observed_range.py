@@ -1,0 +1,172 @@
+"""The range in which censored, truncated or grouped rows show their distribution, and its estimate.
+
+Values are clipped to that range, so what lies beyond an end is one mass at that end. The estimate
+is Kaplan and Meier's (1958), which for a table of classes is the share below each edge.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gofcore.arrays import Flags, Floats, Ints
+from gofcore.errors import GofError
+from gofcore.methods.distance import Mesh
+from gofcore.models.family import Family
+from gofcore.recording.base import Recording
+from gofcore.recording.incomplete.kinds import Classes
+from gofcore.recording.incomplete.rows import Rows
+from gofcore.recording.incomplete.tallied import Tallied
+
+# The range is where this many rows are at risk; late entry also needs this share of the most.
+_FEWEST_AT_RISK, _LEAST_SHARE = 5, 0.1
+_TOO_FEW = (
+    f"ε* needs a range that holds a seen value, and in which at least {_FEWEST_AT_RISK} rows are "
+    "under observation throughout. There is no such range here: more rows are needed."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class ObservedRange:
+    """The increasing `values` at which the estimate may rise; the first and last end the range.
+
+    Shares are those of the values within the `window`. For a table, `edges` has the upper edge of
+    the class that each value stands for.
+    """
+
+    tallied: Tallied
+    values: Floats
+    window: tuple[float, float]
+    edges: Floats | None
+    #: 1 if rows are at risk from below, and -1 if from above. Places are counted in that direction.
+    side: int
+    #: Each row is at risk from the place of its entry until before that of its exit.
+    entries: Ints
+    exits: Ints
+    #: Whether a row's value is the one at the last place where it is at risk.
+    events: Flags
+
+    @classmethod
+    def of(cls, tallied: Tallied, recording: Recording) -> "ObservedRange":
+        """Find the range, or refuse rows that have no estimate which resampling can judge."""
+        rows = tallied.rows
+        if isinstance(recording, Classes) and not (rows.seen.any() and rows.side):
+            return _of_classes(tallied, recording.edges)
+        return _of_risk_sets(tallied, recording, rows.side or _side_beside_a_floor(rows))
+
+    @property
+    def estimate(self) -> Floats:
+        """The sample's own shares at the values."""
+        return np.asarray(self.shares(self.tallied.counts[None])[0])
+
+    def mesh(
+        self, recording: Recording, family: Family, theta: Floats, p: float, tolerance: float
+    ) -> Mesh:
+        """Return the nodes at which to compare estimates with a family, given the window."""
+        if self.edges is not None:
+            return Mesh.of_classes(self.values, self.edges)
+        model = family, theta, p, tolerance
+        return Mesh.around(self.values, self.estimate, recording, *model, clipped=True)
+
+    def shares(self, counts: Floats) -> Floats:
+        """Return the estimate's jumps at the values, for each row of counts of the rows."""
+        return self._product_limit(*self._risk_table(counts))
+
+    def plausible_shares(self, rng: np.random.Generator, counts: Floats) -> Floats:
+        """Return `shares` with one more event, anywhere, and one more row that outlasts the range.
+
+        No resample has an event where the sample has none. Each gets the weight Exp(1).
+        """
+        events, risk = self._risk_table(counts)
+        size, places = len(counts), self.side * self.values[:: self.side]
+        anywhere = rng.uniform(places[0], places[-1], size)
+        where = np.arange(size), np.searchsorted(places[1:-1], anywhere, side="right")
+        event, survivor = rng.standard_exponential((2, size))
+        events[where] += event
+        risk[where] += event
+        return self._product_limit(events, risk + survivor[:, None])
+
+    def _risk_table(self, counts: Floats) -> tuple[Floats, Floats]:
+        width = len(self.values) + 1
+        offsets = width * np.arange(len(counts))[:, None]
+
+        def totals(places: Ints, weights: Floats) -> Floats:
+            flat = np.bincount((offsets + places).ravel(), weights.ravel(), len(counts) * width)
+            return flat.reshape(-1, width).astype(float)
+
+        changes = totals(self.entries, counts) - totals(self.exits, counts)
+        events = totals(self.exits[self.events], counts[:, self.events])
+        return events[:, 1:], np.cumsum(changes[:, :-1], axis=1)
+
+    def _product_limit(self, events: Floats, risk: Floats) -> Floats:
+        survival = np.cumprod(1 - events / np.maximum(risk, 1e-300), axis=1)
+        shares = -np.diff(survival[:, :-1], prepend=1.0, append=0.0)
+        return np.ascontiguousarray(shares[:, :: self.side])
+
+
+def _of_classes(tallied: Tallied, edges: Floats) -> ObservedRange:
+    """Put each class at its middle, which makes the distance the trapezoid rule over the edges."""
+    rows = tallied.rows
+    inner = edges[1:-1]
+    inner = inner[(inner >= rows.low.min()) & (inner <= rows.high.max())]
+    if len(inner) < 2:
+        raise GofError("ε* needs a table of at least three classes: a distance needs two edges.")
+    values = np.concatenate([inner[:1], inner[:-1] / 2 + inner[1:] / 2, inner[-1:]])
+    exits = np.searchsorted(inner, rows.low / 2 + rows.high / 2) + 1
+    everyone = np.ones(len(exits), dtype=bool)
+    upper = np.append(inner, inner[-1])
+    return ObservedRange(tallied, values, rows.window, upper, 1, 0 * exits, exits, everyone)
+
+
+def _side_beside_a_floor(rows: Rows) -> int:
+    """Return the side that is left once rows beyond a limit that no other row passes are seen."""
+    for side, signed in ((1, rows), (-1, rows.mirrored())):
+        rest = signed.seen | (signed.high >= signed.last)
+        floored = (signed.low <= signed.first)[~rest].all() and not rows.staggered
+        if floored and signed.high[~rest].max() <= signed.low[rest].min(initial=np.inf):
+            return side
+    raise GofError(
+        "ε* does not apply to rows that are known only within overlapping intervals, or are cut "
+        "off row by row on both sides. Turnbull's estimate for them can converge more slowly than "
+        "resampling shows, and the bound would be too small. Use the verdict and Compare instead."
+    )
+
+
+def _of_risk_sets(tallied: Tallied, recording: Recording, side: int) -> ObservedRange:
+    rows = tallied.rows if side > 0 else tallied.rows.mirrored()
+    outlasting = ~rows.seen & (rows.high >= rows.last)
+
+    def snap(x: Floats) -> Floats:
+        return side * recording.snap(side * x)
+
+    # A row below the floor is seen as the first value that could have been written down.
+    floor = snap(rows.high + 1e-3 * recording.step) if (~rows.seen & ~outlasting).any() else 0.0
+    exits = np.where(rows.seen, rows.values, np.where(outlasting, rows.low, floor))
+    # A value that is written down as its own truncation point was at risk there.
+    entries = np.minimum(rows.first, np.where(outlasting, exits, np.nextafter(exits, -np.inf)))
+    start, end = rows.window[0], float(exits.max())
+    if rows.staggered or outlasting.any():
+        began, end = _enough_at_risk(entries, exits, tallied.counts, staggered=rows.staggered)
+        if rows.staggered and began > start:
+            start = side * float(recording.bounds(np.array([side * began]))[side > 0][0])
+    events = ~outlasting & ((exits > start) | (start == rows.window[0])) & (exits <= end)
+    places = np.union1d(exits[events], snap(np.array([end])))
+    if not events.any() or len(places) < 2:
+        raise GofError(_TOO_FEW)
+    low, high = sorted((side * start, side * rows.window[1]))
+    first, after = (np.searchsorted(places, each, side="right") for each in (entries, exits))
+    values = side * places[::side]
+    return ObservedRange(tallied, values, (low, high), None, side, first, after, events)
+
+
+def _enough_at_risk(
+    entries: Floats, exits: Floats, counts: Floats, *, staggered: bool
+) -> tuple[float, float]:
+    """Return the ends of the unbroken stretch, around the most rows at risk, that has enough."""
+    times, places = np.unique(np.append(entries, exits), return_inverse=True)
+    risk = np.cumsum(np.bincount(places, np.append(counts, -counts)))
+    peak = int(risk.argmax())
+    if risk[peak] < _FEWEST_AT_RISK:
+        raise GofError(_TOO_FEW)
+    enough = max(_FEWEST_AT_RISK, _LEAST_SHARE * risk[peak] * staggered)
+    start = np.flatnonzero(risk[:peak] < enough).max(initial=-1) + 1
+    return float(times[start]), float(times[peak + np.argmax(risk[peak:] < _FEWEST_AT_RISK)])
