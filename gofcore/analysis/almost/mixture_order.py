@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -12,11 +12,13 @@ import pandas as pd
 from gofcore import checks, limits
 from gofcore.analysis.almost.almost_fit import DEFAULT_RESAMPLES, measure
 from gofcore.analysis.almost.result import CLOSE, AlmostFit, checked_level
-from gofcore.analysis.fit.fitting import fit
+from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.arrays import Seed
+from gofcore.calibration.replicates import replicate_count
 from gofcore.calibration.running import Progress, share
 from gofcore.errors import GofError
-from gofcore.formatting import number, percent
+from gofcore.formatting import number, p_equals, percent
 from gofcore.models.mixture.family import NormalMixture
 from gofcore.models.model import Model
 from gofcore.recording.observed import observe
@@ -31,18 +33,27 @@ TABLE_KEY = (
     "which should not be relied on."
 )
 
+# Up to the first size, a single normal gets the very verdict that `goodness_of_fit` gives. Past the
+# second, a verdict takes too long to spend on a mixture that is not adequate anyway.
+_SMALL_SAMPLE, _LARGE_SAMPLE = 1_000, 10_000
+_VERDICT_REPLICATES = 999
+# No level in use rejects a larger p-value, so no larger mixture needs a verdict.
+_SAFE_PVALUE = 0.2
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class MixtureOrder(Result):
     """The almost goodness-of-fit of normal mixtures with 1, 2, ... components.
 
-    ``result[k]`` is the `AlmostFit` for k components, and ``result.k`` is the smallest k that is
-    adequate, or None. Both use the distance `p`; `fits` holds L1 and L2 as well.
+    ``result[k]`` is the `AlmostFit` for k components, and ``result.k`` is the suggested k, or None.
+    Both use the distance `p`; `fits` holds L1 and L2 as well. `pvalues` holds the verdict's p-value
+    for each k that the suggestion could depend on.
     """
 
     fits: Mapping[float, tuple[AlmostFit, ...]]
     p: float
     notes: tuple[str, ...]
+    pvalues: Mapping[int, float] = field(default_factory=dict)
 
     def __getitem__(self, k: int) -> AlmostFit:
         return self.fits[self.p][checks.whole("k", k, 1, self.max_k) - 1]
@@ -53,7 +64,18 @@ class MixtureOrder(Result):
 
     @property
     def k(self) -> int | None:
-        return next((k for k, each in enumerate(self.fits[self.p], 1) if each.adequate), None)
+        """The smallest adequate k, unless the verdict rejects it and a larger one does better.
+
+        A mixture that is close stands even so. A single normal that is rejected never does.
+        """
+        first = self._first_adequate()
+        if first is None or not self._rejected(first) or (first > 1 and self[first].close):
+            return first
+        for k in range(first + 1, self.max_k + 1):
+            closer = self[k].close and not self[first].close
+            if closer or (self[k].adequate and not self._rejected(k)):
+                return k
+        return first if first > 1 else None
 
     @property
     def seed(self) -> int:
@@ -70,27 +92,8 @@ class MixtureOrder(Result):
         return replace(self, fits=fits)
 
     def sentence(self) -> str:
-        """Suggest the smallest adequate number of components."""
-        name = self[1].fit.observed.name
-        if self.k is None:
-            best = max(range(1, self.max_k + 1), key=lambda k: self[k].improvement)
-            return (
-                f"No mixture of up to {_components(self.max_k)} is adequate for {name}. The "
-                f"closest has {best}, with G* = {percent(self[best].improvement)}, short of "
-                f"{percent(CLOSE)}."
-            )
-        chosen = self[self.k]
-        gain = f"G* = {percent(chosen.improvement)}"
-        if self.k > 1:
-            gain += f", against {percent(self[self.k - 1].improvement)} with one fewer"
-        subject = f"{_components(self.k)} {'is' if self.k == 1 else 'are'}"
-        if chosen.close:
-            return f"{subject} enough for {name}: the fit is close ({gain})."
-        return (
-            f"{subject} enough for {name}, as far as this distance can tell. What is left is "
-            f"within sampling noise, but {chosen.fit.observed.n:,} values cannot show that the "
-            f"fit is close ({gain})."
-        )
+        """Suggest a number of components, and explain where the verdict says otherwise."""
+        return " ".join([self._suggestion(), *self._disagreements()])
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each p, k and bootstrap."""
@@ -118,11 +121,72 @@ class MixtureOrder(Result):
     def to_dict(self) -> dict[str, Any]:
         """Return the result in the types of JSON."""
         fits = [each.to_dict() for row in self.fits.values() for each in row]
-        return self._members("k", "p", "seed") | {"fits": fits}
+        pvalues = [self.pvalues.get(k) for k in range(1, self.max_k + 1)]
+        return self._members("k", "p", "seed") | {"pvalues": pvalues, "fits": fits}
 
     def plot(self) -> Figure:
         """Draw ε* against the number of components."""
         return self._draw()
+
+    def _first_adequate(self) -> int | None:
+        return next((k for k, each in enumerate(self.fits[self.p], 1) if each.adequate), None)
+
+    def _rejected(self, k: int) -> bool:
+        return self.pvalues.get(k, 1.0) <= self[k].alpha
+
+    def _suggestion(self) -> str:
+        name, k = self[1].fit.observed.name, self.k
+        if k is None and self[1].adequate:
+            return f"No mixture of up to {_components(self.max_k)} can be suggested for {name}."
+        if k is None:
+            best = max(range(1, self.max_k + 1), key=lambda k: self[k].improvement)
+            return (
+                f"No mixture of up to {_components(self.max_k)} is adequate for {name}. The "
+                f"closest has {best}, with G* = {percent(self[best].improvement)}, short of "
+                f"{percent(CLOSE)}."
+            )
+        gain = f"G* = {percent(self[k].improvement)}"
+        if k > 1:
+            gain += f", against {percent(self[k - 1].improvement)} with one fewer"
+        subject = f"{_components(k)} {'is' if k == 1 else 'are'}"
+        if self[k].close:
+            return f"{subject} enough for {name}: the fit is close ({gain})."
+        return (
+            f"{subject} enough for {name}, as far as this distance can tell. What is left is "
+            f"within sampling noise, but {self[k].fit.observed.n:,} values cannot show that the "
+            f"fit is close ({gain})."
+        )
+
+    def _disagreements(self) -> list[str]:
+        first, k, found = self._first_adequate(), self.k, []
+        passed = [
+            j for j in self.pvalues if j < (first or self.max_k + 1) and not self._rejected(j)
+        ]
+        if passed:
+            found.append(
+                f"The verdict does not reject {_components(passed[0])} "
+                f"({p_equals(self.pvalues[passed[0]])}), because its tests weigh other departures "
+                "than this distance does, which finds more than sampling noise there. Use "
+                f"{f'k = {k}' if k else 'another family'} where the whole curve matters, and "
+                f"k = {passed[0]} only as a simpler summary."
+            )
+        if first is not None and first != k:
+            advice = (
+                f"Use k = {k}" if k else "Look at where the verdict fails, or try other families"
+            )
+            found.append(
+                f"The distance alone would accept {_components(first)}, but the verdict rejects "
+                f"that ({p_equals(self.pvalues[first])}). The distance averages over all values, "
+                "and so misses a departure that few of them carry, such as a long tail or a narrow "
+                f"lump. {advice}; k = {first} describes only the bulk of the values."
+            )
+        if k is not None and self._rejected(k):
+            found.append(
+                f"The verdict still rejects k = {k} ({p_equals(self.pvalues[k])}): it finds any "
+                "departure, however small, while the distance measures its size. Use this mixture "
+                "for the bulk of the values, and not for the far tails or fine detail."
+            )
+        return found
 
     def _display(self) -> pd.DataFrame:
         return self.table()
@@ -145,6 +209,9 @@ def mixture_order(
     executor: Executor | None = None,
 ) -> MixtureOrder:
     """Bound the distance to normal mixtures of 1 to `max_k` components, and suggest the smallest.
+
+    The distance can miss what the verdict of `goodness_of_fit` finds, so the suggestion heeds both,
+    and its sentence says where they disagree.
 
     Parameters
     ----------
@@ -172,7 +239,8 @@ def mixture_order(
     p, replicates, seed = checks.number("p", p, 1), checks.replicates(replicates), checks.seed(seed)
     alpha, bootstrap = checked_level(alpha, bootstrap, replicates)
     observed, powers = observe(x, resolution), tuple(sorted({1.0, 2.0, p}))
-    rows, notes = [], []
+    rows: list[Sequence[AlmostFit]] = []
+    notes, pvalues, settled = [], {}, False
     for k in range(1, max_k + 1):
         # The work grows roughly in step with k.
         part = progress and share(progress, ((k - 1) / max_k) ** 2, (k / max_k) ** 2)
@@ -183,9 +251,41 @@ def mixture_order(
                 raise
             notes.append(f"The series ends at {_components(k - 1)}. {refusal}")
             break
-        rows.append(measure(fitted, powers, replicates, seed, progress=part, executor=executor))
+        first = share(part, 0, 1 if settled else 0.5)
+        rows.append(measure(fitted, powers, replicates, seed, progress=first, executor=executor))
+        single, this = (rows[j][powers.index(p)].at(alpha, bootstrap) for j in (0, -1))
+        if settled or not (k == 1 or this.adequate or observed.n <= _LARGE_SAMPLE):
+            continue
+        try:
+            pvalues[k] = _verdict(fitted, k, seed, share(part, 0.5, 1), executor)
+        except GofError as refusal:
+            notes.append(f"There is no verdict on {_components(k)}. {refusal}")
+            continue
+        settled = (this.adequate and pvalues[k] > max(alpha, _SAFE_PVALUE)) or (
+            this.close and not single.close
+        )
+    if progress is not None:
+        progress(1.0)
     fits = dict(zip(powers, zip(*rows, strict=True), strict=True))
-    return MixtureOrder(fits, p, tuple(notes)).at(alpha, bootstrap)
+    return MixtureOrder(fits, p, tuple(notes), pvalues).at(alpha, bootstrap)
+
+
+def _verdict(
+    fitted: Fit, k: int, seed: int, progress: Progress | None, executor: Executor | None
+) -> float:
+    n = fitted.observed.n
+    usual = replicate_count(None, n)
+    pvalue = goodness_of_fit(
+        fitted.observed,
+        "normal" if k == 1 else fitted.model,
+        tests="verdict",
+        replicates=usual if k == 1 and n <= _SMALL_SAMPLE else min(usual, _VERDICT_REPLICATES),
+        seed=seed,
+        progress=progress,
+        executor=executor,
+    ).pvalue
+    assert pvalue is not None
+    return pvalue
 
 
 def _components(k: int) -> str:
