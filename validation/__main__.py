@@ -17,6 +17,8 @@ SECTIONS = (
     "almost_claims",
     "almost_incomplete",
     "intervals",
+    "irregular",
+    "mixtures",
     "compare",
     "incomplete",
     "incomplete_power",

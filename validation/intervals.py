@@ -37,17 +37,9 @@ CASES = (
     Case("lognormal(meanlog=0, sdlog=1)", 20, 1000),
     Case("weibull(shape=1.5, scale=10)", 20, 1000),
     Case("uniform(low=0, high=1)", 20, 1000),
-    Case("shifted_exponential(threshold=10.3, scale=50)", 30, 500, 1),
     Case("gamma(shape=2, scale=3)", 20, 500),
     Case("gev(location=0, scale=1, shape=0.1)", 65, 400),
-    Case("student_t(location=0, scale=1, df=4)", 100, 200),
     _POISSON,
-    Case("negative_binomial(size=3, mean=5)", 100, 150),
-    Case(
-        "normal_mixture(k=2, weight1=0.36, mean1=55, sd1=6, weight2=0.64, mean2=80, sd2=6)",
-        272,
-        300,
-    ),
 )
 
 
@@ -122,12 +114,12 @@ How often the 95% intervals of `use_fit` held the true value, with all parameter
 the Monte Carlo error of each share in the row; bold ones are over {NOTABLE_ERRORS} errors from
 0.95. The last two columns are for comparison: the ordinary percentile bootstrap, and the interval
 from the multiscale band, which holds for all percentiles at once and so should exceed 0.95.
+[Irregular fits](#intervals-of-irregular-fits) and [mixtures](#normal-mixtures) have their
+own studies.
 
 {table(header, map(_row, CASES))}
 
 - The percentiles of counts are whole numbers, so their intervals are conservative.
-- The coverage of a rounded threshold depends on where in its cell it lies. This one is near the
-  top of its cell; in 11% of samples a value falls in that cell, and the interval then falls short.
 - The Poisson samples are an unlucky draw: on the same ones the mid-p interval, which the implicit
   bootstrap approximates, held the mean in {_mid_p_coverage(_POISSON):.3f}.
 

@@ -82,8 +82,11 @@ def _after_refits(
     )
     mixture = MixturePrior.of(model, theta, batch, refits.theta)
     limits = np.array([parameter.limit or np.inf for parameter in model.family.parameters])
-    at_limit = (refits.theta > _NEAR_LIMIT * limits)[:, np.isnan(model.template)].any(axis=1)
-    regular = mixture is None and at_limit.mean() <= _MOST_AT_LIMIT
+    limits[~np.isnan(model.template)] = np.inf
+    at_limit = (refits.theta > _NEAR_LIMIT * limits).any(axis=1)
+    # An end that runs off with a shape moves along a curve, which a reflection would leave.
+    curved = large and np.isfinite(limits).any() and fitted_ends(model, theta)
+    regular = mixture is None and at_limit.mean() <= _MOST_AT_LIMIT and not curved
     if regular and (scales := ParameterScales.of(model, theta, refits.theta)):
         if large:
             reflected = 2 * scales.places(theta) - scales.places(refits.theta)
