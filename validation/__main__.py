@@ -19,6 +19,7 @@ SECTIONS = (
     "intervals",
     "irregular",
     "mixtures",
+    "incomplete_intervals",
     "compare",
     "incomplete",
     "incomplete_power",

@@ -6,8 +6,33 @@ from typing import Any
 import numpy as np
 
 import gofcore as gof
+from gofcore.arrays import Floats
+from gofcore.models.parsing import as_model
 
 Kind = Callable[[Any, int, np.random.Generator], gof.Sample]
+
+
+class Law:
+    """A fully specified model, with the methods of a scipy distribution that the kinds call."""
+
+    def __init__(self, truth: str) -> None:
+        model = as_model(truth)
+        self.family, self.theta = model.family, model.template[None]
+
+    def _at(self, function: Callable[[Floats, Floats], Floats], x: Any) -> Any:
+        return function(np.reshape(x, (1, -1)).astype(float), self.theta).reshape(np.shape(x))[()]
+
+    def cdf(self, x: Any) -> Any:
+        return self._at(self.family.cdf, x)
+
+    def ppf(self, u: Any) -> Any:
+        return self._at(self.family.ppf, u)
+
+    def isf(self, v: Any) -> Any:
+        return self._at(self.family.isf, v)
+
+    def rvs(self, n: int, random_state: np.random.Generator) -> Any:
+        return self.ppf(random_state.random(n))
 
 
 def right_censored(share: float) -> Kind:

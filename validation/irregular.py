@@ -120,7 +120,7 @@ def _table(cases: tuple[Case, ...], *, ends: bool) -> str:
     for case in cases:
         found, truth = coverage(case), as_model(case.truth)
         cells = [marked(column) for column in found.held.T]
-        columns = list(fitted_ends(case.model, truth.template[None]).values()) if ends else [-1]
+        columns = list(fitted_ends(case.model).values()) if ends else [-1]
         widths = ", ".join(f"{np.median(found.widths[:, j]):.3g}" for j in columns)
         share = [] if ends else [f"{found.posterior.mean():.0%}"]
         parameters = ", ".join(cells[:-3])

@@ -34,7 +34,7 @@ def sample(
         return None
     chosen = np.resize(usable, chains)
     points, heights = starts[chosen], heights[chosen]
-    burn_in = min(20 + 8 * dimension**2, _LONGEST_BURN_IN)
+    burn_in = min(30 + 8 * dimension**2, _LONGEST_BURN_IN)
     spacing = burn_in // 5
     steps = burn_in + spacing * (math.ceil(size / chains) - 1)
     first, second = np.split(np.arange(chains), 2)

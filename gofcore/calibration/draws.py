@@ -57,12 +57,22 @@ def parameter_draws(
     if model.specified:
         return Draws(theta, "none", 0)
     rng = np.random.default_rng([seed, _STREAM])
-    if not (source.recording.losses and fitted_ends(model, theta)):
-        return _after_refits(source, batch, replicates, rng, seed, progress, executor)
-    # Such a fit sticks to the edge of a cell, so its refits are of no use.
-    draws = _posterior(FlatPrior.of(model, theta, batch), batch, replicates, rng, progress)
+    draws = None
+    if _needs_no_refits(source):
+        draws = _posterior(FlatPrior.of(model, theta, batch), batch, replicates, rng, progress)
     draws = draws or _after_refits(source, batch, replicates, rng, seed, progress, executor)
     return replace(draws, theta=with_safe_ends(model, draws.theta, batch, rng))
+
+
+def _needs_no_refits(source: Source) -> bool:
+    """Say whether it is plain beforehand that the fit does not move smoothly with the parameters.
+
+    It jumps as a row is censored or not. A fitted end sticks to the edge of a cell, and one beside
+    a shape with a limit runs off with that shape.
+    """
+    model, recording = source.model, source.recording
+    limited = any(p.limit and p.name in model.free for p in model.family.parameters)
+    return bool(recording.hidden or (fitted_ends(model) and (recording.losses or limited)))
 
 
 def _after_refits(
@@ -84,9 +94,7 @@ def _after_refits(
     limits = np.array([parameter.limit or np.inf for parameter in model.family.parameters])
     limits[~np.isnan(model.template)] = np.inf
     at_limit = (refits.theta > _NEAR_LIMIT * limits).any(axis=1)
-    # An end that runs off with a shape moves along a curve, which a reflection would leave.
-    curved = large and np.isfinite(limits).any() and fitted_ends(model, theta)
-    regular = mixture is None and at_limit.mean() <= _MOST_AT_LIMIT and not curved
+    regular = mixture is None and at_limit.mean() <= _MOST_AT_LIMIT
     if regular and (scales := ParameterScales.of(model, theta, refits.theta)):
         if large:
             reflected = 2 * scales.places(theta) - scales.places(refits.theta)

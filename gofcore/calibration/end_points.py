@@ -10,6 +10,7 @@ covers too seldom for some positions of the true end in its cell, so each limit 
 import numpy as np
 
 from gofcore.arrays import Flags, Floats
+from gofcore.models import summaries
 from gofcore.models.family import Family
 from gofcore.models.model import Model
 from gofcore.recording.batch import Batch
@@ -21,28 +22,21 @@ _STEEPEST = 1.5
 _NEAR_END = np.array([[0.0, 1e-3, 2e-3]])
 
 
-def fitted_ends(model: Model, theta: Floats) -> dict[int, int]:
-    """Map each side on which a free parameter is the end of the support to that parameter."""
-    family, ends = model.family, {}
-    if family.discrete:
-        return {}
-    for j in np.flatnonzero(np.isnan(model.template)).tolist():
-        # A second value shows that the parameter does not equal the end by chance.
-        both = theta.repeat(2, axis=0)
-        both[1, j] = np.nextafter(both[1, j], np.inf)
-        for side in (LOWER, UPPER):
-            if np.array_equal(family.support(both)[side][:, 0], both[:, j]):
-                ends[side] = j
-    return ends
+def fitted_ends(model: Model) -> dict[int, int]:
+    """Map each side on which a free parameter is the end of a density's support to its column."""
+    ends = (
+        {} if model.family.discrete else dict(zip((LOWER, UPPER), model.family.ends, strict=True))
+    )
+    return {side: j for side, j in ends.items() if j is not None and np.isnan(model.template[j])}
 
 
 def with_safe_ends(model: Model, draws: Floats, batch: Batch, rng: np.random.Generator) -> Floats:
     """Draw the fitted ends again, each given the other parameters of its row."""
     family, draws = model.family, draws.copy()
-    for side, j in fitted_ends(model, draws[:1]).items():
-        edges = batch.low[0, side], batch.high[0, side]
-        outer, inner = edges if side == LOWER else edges[::-1]
-        count = 1 if batch.counts is None else batch.counts[0, side]
+    for side, j in fitted_ends(model).items():
+        if (cell := _outermost_cell(batch, side)) is None:
+            continue
+        outer, inner, count = cell
         shapes = [1, count - 1, 1, batch.n - count]
         sums = rng.gamma(shapes, size=(len(draws), 4)).cumsum(axis=1)
         first, last, following = np.split(sums[:, :3] / sums[:, 3:], 3, axis=1)
@@ -59,6 +53,25 @@ def with_safe_ends(model: Model, draws: Floats, batch: Batch, rng: np.random.Gen
         chosen = valid & _abrupt(family, draws, side)
         draws[chosen] = moved[chosen]
     return draws
+
+
+def _outermost_cell(batch: Batch, side: int) -> tuple[float, float, float] | None:
+    """Return its outer edge, inner edge and count; None unless all other rows are surely inside."""
+    if summaries.window(batch) is not None:
+        return None
+    parts = [
+        np.vstack(
+            [part.low, part.high, np.ones(part.low.shape) if part.counts is None else part.counts]
+        )
+        for part in batch.terms or [batch]
+    ]
+    low, high, counts = np.hstack([part[:, part[2] > 0] for part in parts])
+    outer, inner, sign = (low, high, 1) if side == LOWER else (-high, -low, -1)
+    same = (outer == outer.min()) & (inner == inner.min())
+    hair = 1e-6 * (inner.min() - outer.min())
+    if not (same.any() and 0 < hair < np.inf and (outer[~same] > inner.min() - hair).all()):
+        return None
+    return sign * outer.min(), sign * inner.min(), counts[same].sum()
 
 
 def _quantile(family: Family, side: int, level: Floats, theta: Floats) -> Floats:

@@ -7,7 +7,9 @@ from typing import Self
 import numpy as np
 
 from gofcore.arrays import Floats
+from gofcore.calibration.end_points import LOWER, fitted_ends
 from gofcore.calibration.parameter_scales import MOST_PARAMETERS
+from gofcore.models import summaries
 from gofcore.models.mixture.family import NormalMixture, by_mean
 from gofcore.models.mixture.kernel_batch import KernelBatch
 from gofcore.models.model import Model
@@ -17,6 +19,7 @@ from gofcore.recording.batch import Batch
 LogDensity = Callable[[Floats], Floats]
 
 _STARTS = 500
+_WINDOW_POWER = 0.5
 _STEPS = np.outer([-1, 1], 2.0 ** -np.arange(40)).ravel()
 _CENTRAL = (0.025, 0.975)
 # A component is not determined once an interval spans this share, or this ratio of sds.
@@ -28,6 +31,7 @@ class Prior(ABC):
 
     def __init__(self, model: Model, theta: Floats, batch: Batch) -> None:
         self.model, self.theta, self.n = model, theta, batch.n
+        self.window = summaries.window(batch)
         self.free = np.isnan(model.template)
         self.low, self.high = np.array([(p.low, p.high) for p in model.family.parameters]).T
         #: For each axis that holds 1 / shape, the lowest place: the limit of the family.
@@ -49,7 +53,12 @@ class Prior(ABC):
         """Return the log prior density of the places, given their parameters as well."""
         heights = np.where(((theta > self.low) & (theta < self.high)).all(axis=1), 0.0, -np.inf)
         for axis, limit in self.limits.items():
-            heights -= np.where(places[:, axis] >= limit, 2 * np.log1p(places[:, axis]), np.inf)
+            heights -= np.where(places[:, axis] >= limit, np.log1p(places[:, axis]), np.inf)
+        if self.window is not None:
+            # A truncated likelihood stays level as the model slides out of the window, and the
+            # posterior would follow it for ever.
+            first, last = (np.full((1, 1), end) for end in self.window)
+            heights += _WINDOW_POWER * self.model.family.log_cells(first, last, theta)[:, 0]
         return heights
 
     def likelihood(self, batch: Batch) -> LogDensity:
@@ -66,7 +75,7 @@ class Prior(ABC):
 
 
 class FlatPrior(Prior):
-    """Flat in locations, in logs of positive parameters, and in 1 / (1 + shape) up to a limit.
+    """Flat in locations, in logs of positive parameters, and in log(1 + 1 / shape) near a limit.
 
     For location and scale alone this gives exact confidence limits. Beside a shape, those two are
     strongly tied to it, so their places are taken by a quantile and the log of its distance to
@@ -130,13 +139,20 @@ class FlatPrior(Prior):
         return theta
 
     def undetermined(self, draws: Floats) -> tuple[str, ...]:
-        """Name a shape whose interval reaches the family's limit, and what runs off with it."""
+        """Name a shape whose interval reaches the family's limit, and what runs off with it.
+
+        An end of the support that may lie beyond the truncation is named too.
+        """
         low, high = np.quantile(draws, _CENTRAL, axis=0)
         parameters = self.model.family.parameters
         at_limit = high > np.array([(p.limit or np.inf) / 2 for p in parameters])
         in_units = np.array([p.role != "shape" for p in parameters])
         follows = (at_limit & self.free).any() & in_units & (high - low > 1e4 * (self.spread or 1))
-        return self._free_names(at_limit | follows)
+        hidden = np.zeros(len(parameters), dtype=bool)
+        if self.window is not None:
+            for side, j in fitted_ends(self.model).items():
+                hidden[j] = low[j] < self.window[0] if side == LOWER else high[j] > self.window[1]
+        return self._free_names(at_limit | follows | hidden)
 
 
 class MixturePrior(Prior):

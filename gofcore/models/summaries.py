@@ -100,3 +100,13 @@ def extremes(batch: Batch) -> tuple[Floats, Floats]:
     least = [np.where(occurs, t.high, np.inf).min(axis=1, initial=np.inf) for t, occurs in terms]
     most = [np.where(occurs, t.low, -np.inf).max(axis=1, initial=-np.inf) for t, occurs in terms]
     return np.min(least, axis=0), np.max(most, axis=0)
+
+
+def window(batch: Batch) -> tuple[float, float] | None:
+    """Return the range outside which no row could be in the data; None if none is truncated."""
+    windows = [term.window for term in batch.terms if term.window and term.values.size]
+    if not windows:
+        return None
+    return min(float(first.min()) for first, _ in windows), max(
+        float(last.max()) for _, last in windows
+    )

@@ -1,5 +1,7 @@
 """Pool neighbouring values of a large sample into groups that keep its shape."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gofcore.arrays import Floats
@@ -31,12 +33,36 @@ def pool(values: Floats, counts: Floats, groups: int) -> tuple[Floats, Floats]:
 
 
 def pooled(batch: Batch, groups: int) -> Batch:
-    """Shorten a single sample to about `groups` observations. Its extremes stay as they are."""
-    values = batch.values[0]
-    if batch.terms or len(values) <= groups + 2 or not np.isfinite(batch.high - batch.low).all():
+    """Shorten a single sample to about `groups` observations of each kind, keeping its extremes.
+
+    Rows stay as they are if each has a truncation, or a stretch of censoring, of its own.
+    """
+    if batch.terms:
+        return replace(batch, terms=tuple(pooled(term, groups) for term in batch.terms))
+    if batch.values.shape[1] <= groups + 2 or (batch.window and batch.window[0].size > 1):
         return batch
-    counts = np.ones(len(values)) if batch.counts is None else batch.counts[0]
-    means, sizes = pool(values[1:-1], counts[1:-1], groups)
-    means = np.concatenate([values[:1], means, values[-1:]])
+    places = batch.values[0] if np.isfinite(batch.values).all() else batch.high[0]
+    counts = np.ones(len(places)) if batch.counts is None else batch.counts[0]
+    order = np.argsort(places, kind="stable")
+    order = order[counts[order] > 0]
+    places, counts, edges = (
+        places[order],
+        counts[order],
+        (batch.low[0, order], batch.high[0, order]),
+    )
+    if len(order) <= groups + 2 or not all(_moves_with(edge, places) for edge in edges):
+        return batch
+    means, sizes = pool(places[1:-1], counts[1:-1], groups)
+    means = np.concatenate([places[:1], means, places[-1:]])
     sizes = np.concatenate([counts[:1], sizes, counts[-1:]])
-    return batch.mapped(lambda part: np.interp(means, values, part[0])[None], sizes[None])
+    values, low, high = (
+        np.interp(means, places, part)[None] for part in (batch.values[0, order], *edges)
+    )
+    return replace(batch, values=values, counts=sizes[None], edges=batch.edges and (low, high))
+
+
+def _moves_with(edge: Floats, places: Floats) -> bool:
+    """Say whether an edge is always open, or else finite and in the order of the places."""
+    if not np.isfinite(places).all():
+        return False
+    return bool(np.isinf(edge).all() or (np.isfinite(edge).all() and (np.diff(edge) >= 0).all()))

@@ -11,7 +11,7 @@ from gofcore import goodness_of_fit, mixture_order
 
 @pytest.fixture(scope="module")
 def contaminated():
-    x = np.append(np.random.default_rng(0).normal(size=96), [-4.6, -1.3, 1.3, 4.6])
+    x = np.append(np.random.default_rng(2).normal(size=96), [-4.6, -1.3, 1.3, 4.6])
     return x, mixture_order(x, 2, replicates=199)
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gofcore import fit, use_fit
+from gofcore import fit, make_sample, use_fit
 from gofcore.calibration import chains
-from gofcore.calibration.end_points import fitted_ends
+from gofcore.calibration.draws import parameter_draws
 from gofcore.calibration.posterior import posterior_draws
 from gofcore.calibration.priors import FlatPrior
 from gofcore.models.family import quiet
@@ -51,7 +51,7 @@ def test_the_posterior_of_a_shape_matches_integration_on_a_grid():
         np.linspace(-1, 1, 21), np.linspace(-1.3, 1.3, 27), np.arange(0.01, 0.8, 0.02)
     )
     law = stats.t(1 / share[..., None] - 1, location[..., None], np.exp(log_scale[..., None]))
-    mass = np.exp(law.logpdf(x).sum(axis=-1)).sum(axis=(0, 1))
+    mass = (np.exp(law.logpdf(x).sum(axis=-1)) / (1 - share)).sum(axis=(0, 1))
     found = limits(1 / (1 + posterior(x, "student_t")[:, 2]))
     assert np.interp(found, share[0, 0] + 0.01, mass.cumsum() / mass.sum()) == TAILS
 
@@ -83,19 +83,6 @@ def test_an_end_on_the_edge_of_a_cell_is_inside_its_interval(truth, end):
     assert 10.2 < low < 10.5 < high < 10.8
 
 
-@pytest.mark.parametrize(
-    ("model", "theta", "ends"),
-    [
-        ("uniform", [0, 1], {0: 0, -1: 1}),
-        ("uniform(low=0)", [0, 1], {-1: 1}),
-        ("pareto", [2, 2], {0: 1}),
-        ("lognormal", [0, 1], {}),
-    ],
-)
-def test_ends_are_recognised_by_the_support(model, theta, ends):
-    assert fitted_ends(as_model(model), np.array([theta], dtype=float)) == ends
-
-
 def test_a_weibull_at_its_limit_has_no_threshold_but_keeps_its_percentiles():
     x = stats.gumbel_l.ppf((np.arange(60) + 0.5) / 60)
     found = use_fit(x, "shifted_weibull", replicates=199)
@@ -120,3 +107,18 @@ def test_overlapping_components_are_not_determined():
     found = use_fit(x, "normal_mixture(k=2)", replicates=199)
     assert "Not determined by these data: weight1, mean1" in found.warnings[-1]
     assert (found.draws.theta[:, 1] <= found.draws.theta[:, 4]).all()
+
+
+def test_a_test_stopped_after_some_failures_gets_the_exact_interval():
+    x = np.sort(np.random.default_rng(2).exponential(5, 40))
+    sample = make_sample(np.minimum(x, x[7]), event=x <= x[7])
+    fitted = fit(sample, "exponential", resolution=0)
+    draws = parameter_draws(fitted.source, fitted.observed.batch(), MANY, seed=0)
+    assert stats.gamma.sf(np.minimum(x, x[7]).sum() / limits(draws.theta), 8) == TAILS
+
+
+def test_a_threshold_below_the_truncation_is_not_determined():
+    x = 3 + np.random.default_rng(3).weibull(2, 200)
+    fitted = fit(make_sample(x[x > 3.6], truncated=(3.6, None)), "shifted_weibull")
+    draws = parameter_draws(fitted.source, fitted.observed.batch(), 99, seed=0)
+    assert "threshold" in draws.undetermined

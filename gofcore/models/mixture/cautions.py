@@ -27,7 +27,7 @@ def cautions(sample: KernelBatch, fixed: Floats, theta: Floats) -> list[str]:
     narrower = theta.repeat(len(on_floor), axis=0)
     narrower[:, 2::3] *= np.where(np.eye(len(on_floor)), _NARROWER, 1)
     rises = sample.logliks(narrower) > sample.logliks(theta) + 1e-4
-    held = rises & free[2::3] & ~on_floor & (spurious.floors(theta, sample.n)[0] > 0)
+    held = rises & free[2::3] & ~on_floor & (spurious.floors(sample, theta)[0] > 0)
     if held.any():
         found.append(
             f"{_subject(theta, held)} kept about half as wide as a typical one. Such a component "

@@ -145,17 +145,15 @@ class NormalMixture(Family):
 
     @quiet
     def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
-        if batch.terms:
-            return np.full((batch.size, len(fixed)), np.nan)
         free = np.isnan(fixed)
         if start is None:
             rows = (KernelBatch.of(batch.take(slice(row, row + 1))) for row in range(batch.size))
             theta = np.array([best_fit(sample, fixed) for sample in rows])
         else:
             starts = np.broadcast_to(np.where(free, start, fixed), (batch.size, len(fixed)))
-            theta, logliks = KernelBatch.of(batch).maximise(
-                starts, free, 0, _REFIT_TOLERANCE, spurious.floors(starts, batch.n)
-            )
+            samples = KernelBatch.of(batch)
+            floors = spurious.floors(samples, starts)
+            theta, logliks = samples.maximise(starts, free, 0, _REFIT_TOLERANCE, floors)
             theta[~np.isfinite(logliks)] = np.nan
         failed = ~(np.isfinite(theta).all(axis=1) & (theta[:, 2::3] > 0).all(axis=1))
         theta = by_mean(np.where(free, theta, fixed), fixed)

@@ -27,11 +27,11 @@ def _gather(values: Floats, counts: Floats, halves: Floats, packed: Floats) -> i
     """Copy a sample's distinct values, their counts and half-widths into the rows of `packed`."""
     size = 0
     for i in range(len(values)):
-        if size and values[i] == packed[0, size - 1]:
+        if size and values[i] == packed[0, size - 1] and halves[i] == packed[2, size - 1]:
             packed[1, size - 1] += counts[i]
         else:
             packed[0, size], packed[1, size], packed[2, size] = values[i], counts[i], halves[i]
-            size += counts[i] > 0
+            size += counts[i] != 0
     return size
 
 
@@ -161,9 +161,10 @@ def _maximise_one(
 ) -> float:
     """Move `theta` to a maximum, and return the log-likelihood there."""
     size = len(theta)
-    n = widest = 0.0
+    n = net = widest = 0.0
     for i in range(len(values)):
-        n += counts[i]
+        n += max(counts[i], 0.0)
+        net += counts[i]
         widest = max(widest, halves[i])
     terms, work = np.empty((size // 3, 7, BLOCK)), np.empty((4, BLOCK))
     trial = np.empty(size)
@@ -201,7 +202,7 @@ def _maximise_one(
             damping = max(damping / 5, _LEAST_DAMPING)
         elif not kept > 0.2:
             damping = max(damping * 4, 1e-6)
-    return loglik - n * math.log(2 * math.pi) / 2
+    return loglik - net * math.log(2 * math.pi) / 2
 
 
 @kernel

@@ -33,14 +33,15 @@ def best_fit(sample: KernelBatch, fixed: Floats) -> Floats:
     """Return the 3k parameters that fit a single sample best; NaN if no start leads anywhere."""
     k, free = len(fixed) // 3, np.isnan(fixed)
     short, longer = sample.pooled(_SEARCH_GROUPS), sample.pooled(_FINAL_GROUPS)
+    rough = short.stand_ins
     fits = smaller = np.empty((0, 0))
     for order in range(1, k + 1):
         smaller = fits
-        starts = np.array(list(_starts(short, order, smaller))).reshape(-1, 3 * order)
+        starts = np.array(list(_starts(rough, order, smaller))).reshape(-1, 3 * order)
         fits = _best_maxima(short, starts, np.ones(3 * order, dtype=bool), smaller)
     if not free.all():
         # Any of the components found may be the one that a fixed value belongs to.
-        bases = [*fits.reshape(-1, k, 3), *_partitions(short, k)]
+        bases = [*fits.reshape(-1, k, 3), *_partitions(rough, k)]
         starts = np.array([base[order].ravel() for base in bases for order in _orderings(k)])
         smaller = smaller[:0]
         fits = _best_maxima(short, np.where(free, starts, fixed), free, smaller)
@@ -49,7 +50,7 @@ def best_fit(sample: KernelBatch, fixed: Floats) -> Floats:
         return np.full(len(fixed), np.nan)
     # Rounding error in the log-likelihood grows with n, and no search can see past it.
     tolerance = max(_FINE, 1e-12 * sample.n)
-    return sample.maximise(fits[:1], free, 0, tolerance, spurious.floors(fits[:1], sample.n))[0][0]
+    return sample.maximise(fits[:1], free, 0, tolerance, spurious.floors(sample, fits[:1]))[0][0]
 
 
 def _best_maxima(sample: KernelBatch, starts: Floats, free: Flags, smaller: Floats) -> Floats:
@@ -60,17 +61,17 @@ def _best_maxima(sample: KernelBatch, starts: Floats, free: Flags, smaller: Floa
     even with its penalty is not spurious, and pays none. One that is less likely comes last.
     """
     fits, logliks = sample.maximise(starts, free, _EM_STEPS, _ROUGH)
-    wider = spurious.widened(fits, free, sample.n)
-    floors = spurious.floors(wider, sample.n)
+    wider = spurious.widened(sample, fits, free)
+    floors = spurious.floors(sample, wider)
     wider, lower = sample.maximise(wider, free, 0, _ROUGH, floors)
     held = np.concatenate([np.zeros(len(fits)), np.sum(wider[:, 2::3] <= floors, axis=1)])
     fits, logliks = np.concatenate([fits, wider]), np.concatenate([logliks, lower])
     scores = _without_spikes(sample, fits, free, logliks)
-    penalties = spurious.penalties(fits, free, sample.n) + spurious.HELD_COST * held
+    penalties = spurious.penalties(sample, fits, free) + spurious.HELD_COST * held
     worse = np.zeros(len(fits), dtype=bool)
     if len(smaller):
         before = _without_spikes(sample, smaller, free[3:], sample.logliks(smaller))
-        to_beat = np.max(before - spurious.penalties(smaller, free[3:], sample.n))
+        to_beat = np.max(before - spurious.penalties(sample, smaller, free[3:]))
         penalties[(scores - penalties > to_beat + spurious.PLACE_COST) & (held == 0)] = 0
         worse = scores < before[0] - _SAME
     scores -= penalties
@@ -86,16 +87,12 @@ def _without_spikes(sample: KernelBatch, fits: Floats, free: Flags, logliks: Flo
     A spike on one value can have any likelihood, so it is judged as if it were as wide as the
     heaviest other component. It then wins only where the value lies far from the rest.
     """
-    scores, spikes = logliks.copy(), sample.on_floor(fits, free)
-    spikes |= free[2::3] & _on_ties(sample, fits)
-    for row in np.flatnonzero(spikes.any(axis=1) & ~spikes.all(axis=1)):
-        weights, means, sds = fits[row].reshape(-1, 3).T[:, :, None]
-        both = np.stack([sds, np.maximum(sds, sds[np.argmax(weights[:, 0] * ~spikes[row])])])
-        # A cell blurs a component by its own variance; that is near enough for a comparison.
-        both = np.hypot(both, sample.halves / np.sqrt(3))
-        logs = np.log(weights / both) - ((sample.values - means) / both) ** 2 / 2
-        narrow, wide = np.logaddexp.reduce(logs, axis=1) @ sample.counts[0]
-        scores[row] -= max(narrow - wide, 0)
+    spikes = sample.on_floor(fits, free) | (free[2::3] & _on_ties(sample, fits))
+    rows = np.flatnonzero(spikes.any(axis=1) & ~spikes.all(axis=1))
+    scores, wide = logliks.copy(), fits[rows]
+    heaviest = np.argmax(sample.sizes(wide) * ~spikes[rows], axis=1)
+    wide[:, 2::3] = np.maximum(wide[:, 2::3], fits[rows, 3 * heaviest + 2, None])
+    scores[rows] = np.minimum(scores[rows], sample.logliks(wide))
     return scores
 
 
@@ -105,13 +102,18 @@ def _on_ties(sample: KernelBatch, fits: Floats) -> Flags:
     A few neighbours can keep such a spike just off the floor. A component narrower than the steps
     between values is exempt, since rounding alone puts most of it on one value.
     """
-    tied = sample.counts[0] >= _MANY_TIES
+    tied, values = sample.counts[0] >= _MANY_TIES, sample.values[0]
+    if sample.source.terms:
+        # Rows that were censored alike are no ties, and nor are those in one cell.
+        tied &= sample.halves[0] == 0
+        values = values[sample.halves[0] == 0]
+    step = np.diff(np.unique(values)).min(initial=np.inf)
     weights, means, sds = (fits[:, j::3, None] for j in range(3))
     logs = np.log(weights / sds) - ((sample.values[0, tied] - means) / sds) ** 2 / 2
     shares = np.exp(logs - logs.max(axis=1, keepdims=True))
     shares *= sample.counts[0, tied] / shares.sum(axis=1, keepdims=True)
-    dominated = shares.max(axis=2, initial=0) > fits[:, ::3] * sample.counts.sum() / 2
-    return dominated & (fits[:, 2::3] > np.diff(sample.values[0]).min(initial=np.inf))
+    dominated = shares.max(axis=2, initial=0) > sample.sizes(fits) / 2
+    return dominated & (fits[:, 2::3] > step)
 
 
 def _starts(sample: KernelBatch, k: int, smaller: Floats) -> Iterator[Floats]:

@@ -9,6 +9,7 @@ about the most that chance gains. Costs are in log-likelihood, and were chosen b
 import numpy as np
 
 from gofcore.arrays import Flags, Floats
+from gofcore.models.mixture.kernel_batch import KernelBatch
 
 PLACE_COST = 5.0
 """For the many places at which chance could have put a cluster."""
@@ -22,31 +23,34 @@ _FEW = 10
 _SLACK = 0.7
 
 
-def _bounds(theta: Floats) -> Floats:
+def _bounds(theta: Floats, sizes: Floats) -> Floats:
     """Return the sd below which a component is narrow: half the weighted geometric mean."""
-    return _NARROW * np.exp(np.sum(theta[:, ::3] * np.log(theta[:, 2::3]), axis=1, keepdims=True))
+    logs = np.sum(sizes * np.log(theta[:, 2::3]), axis=1, keepdims=True)
+    return np.asarray(_NARROW * np.exp(logs / sizes.sum(axis=1, keepdims=True)))
 
 
-def penalties(theta: Floats, free: Flags, n: float) -> Floats:
+def penalties(sample: KernelBatch, theta: Floats, free: Flags) -> Floats:
     """Return the cost of each row's narrow components, which is higher if they hold few values."""
-    narrowness = np.maximum(np.log(_bounds(theta) / theta[:, 2::3]), 0) * free[2::3]
-    few = _FEW_COST * narrowness / np.maximum(n * theta[:, ::3], 1)
+    sizes = sample.sizes(theta)
+    narrowness = np.maximum(np.log(_bounds(theta, sizes) / theta[:, 2::3]), 0) * free[2::3]
+    few = _FEW_COST * narrowness / np.maximum(sizes, 1)
     return np.asarray(np.sum(PLACE_COST * np.minimum(narrowness, 1) + few, axis=1))
 
 
-def widened(theta: Floats, free: Flags, n: float) -> Floats:
+def widened(sample: KernelBatch, theta: Floats, free: Flags) -> Floats:
     """Return the rows that have a narrow component of few values, with the lightest one widened."""
-    held = np.where(free[2::3] & (theta[:, 2::3] < _bounds(theta)), n * theta[:, ::3], np.inf)
-    rows = np.flatnonzero(held.min(axis=1) <= _FEW)
-    theta, lightest = theta[rows], 3 * held[rows].argmin(axis=1) + 2
+    sizes = sample.sizes(theta)
+    narrow = np.where(free[2::3] & (theta[:, 2::3] < _bounds(theta, sizes)), sizes, np.inf)
+    rows = np.flatnonzero(narrow.min(axis=1) <= _FEW)
+    theta, lightest = theta[rows], 3 * narrow[rows].argmin(axis=1) + 2
     # Widening a component raises its bound, by less each time.
     for _ in range(5):
-        theta[np.arange(len(rows)), lightest] = _bounds(theta)[:, 0]
+        theta[np.arange(len(rows)), lightest] = _bounds(theta, sizes[rows])[:, 0]
     return theta
 
 
-def floors(theta: Floats, n: float) -> Floats:
+def floors(sample: KernelBatch, theta: Floats) -> Floats:
     """Return the least sds for a search from `theta`: few values do not make a component narrow."""
-    sds, bounds = theta[:, 2::3], _bounds(theta)
-    kept = (n * theta[:, ::3] <= _FEW) & (sds >= _SLACK * bounds)
-    return np.where(kept, np.minimum(sds, bounds), 0.0)
+    sds, sizes = theta[:, 2::3], sample.sizes(theta)
+    bounds = _bounds(theta, sizes)
+    return np.where((sizes <= _FEW) & (sds >= _SLACK * bounds), np.minimum(sds, bounds), 0.0)

@@ -17,9 +17,8 @@ def confine(coordinates: Coordinates, family: Family, batch: Batch) -> None:
     """Keep the ends of the support beyond the rows, and the model within reach of the window."""
     if any(end is not None and coordinates.free[end] for end in family.ends):
         _confine_ends(coordinates, family, batch)
-    if windows := [term.window for term in batch.terms if term.window and term.values.size]:
-        first = np.full((1, 1), min(window[0].min() for window in windows))
-        last = np.full((1, 1), max(window[1].max() for window in windows))
+    if (window := summaries.window(batch)) is not None:
+        first, last = (np.full((1, 1), end) for end in window)
 
         def is_lost(theta: Floats) -> Flags:
             return family.log_cells(first, last, theta)[:, 0] < LEAST_LOG_WINDOW
