@@ -1,40 +1,55 @@
-"""The verdict, the two classic pictures, and the tests behind them."""
+"""The verdict, the pictures of the fit, and the tests behind them."""
 
 import streamlit as st
 
 from gofcore.analysis.almost.relevance import relevance
-from gofcore.analysis.goodness.verdict import named_departures
-from gofcore.plots.overview import histogram_figure, qq_figure
+from gofcore.plots import fit_views
+from gofcore.plots.qq import qq_figure
 from gofcore.sharing import tables
 from gofcore.ui import controls, navigation, running, state, text, widgets
 from gofcore.ui.runtime import server
 
+VIEWS = {
+    "histogram": "Histogram and Q–Q",
+    "survival": "Survival and probability plot",
+    "hazard": "Hazard",
+}
+PAIRS = {
+    "histogram": ("histogram", "qq"),
+    "survival": ("survival", "probability"),
+    "hazard": ("cumulative_hazard", "hazard"),
+}
+
 alpha = state.alpha()
 fit = state.fit()
 top, aside, cautions = st.container(), st.container(), st.container()
+usual = fit_views.opening_view(fit)
+view = controls.choice("View", "view", VIEWS, usual, kind="buttons", label_visibility="collapsed")
+first, second = PAIRS[view]
 left, right = st.columns(2, gap="medium")
 
-# The histogram needs only the fit, so it can be up during a long wait for the replicates.
+# These pictures need only the fit, so one can be up during a long wait for the replicates.
 long_wait = fit.observed.n > 10_000 or server.compiling()
 place = left.empty() if long_wait else left.container()
 if long_wait:
     with place:
-        widgets.figure(running.run(histogram_figure, fit), "histogram")
+        widgets.figure(running.run(fit_views.fit_figure, fit, first), first)
 with top:
     result = state.result()
     widgets.answer(running.run(result.verdict, alpha))
 with cautions:
     widgets.warnings(result.warnings)
-rejected = result.pvalue is not None and result.pvalue <= alpha
-departures = running.run(named_departures, fit) if rejected else []
-histogram = running.run(histogram_figure, fit, departures)
+figure = running.run(fit_views.result_figure, result, alpha, first)
 with place:
-    widgets.figure(histogram, "histogram")
+    widgets.figure(figure, first)
 with right:
-    plot = st.container()
-    centred = controls.toggle("Show differences from the model", "centred")
-    with plot:
-        widgets.figure(running.run(qq_figure, result, alpha, centred=centred), "quantile-plot")
+    if second == "qq":
+        plot = st.container()
+        centred = controls.toggle("Show differences from the model", "centred")
+        with plot:
+            widgets.figure(running.run(qq_figure, result, alpha, centred=centred), "quantile-plot")
+    else:
+        widgets.figure(running.run(fit_views.fit_figure, fit, second), second)
 
 left, right = st.columns(2, gap="medium")
 with left:

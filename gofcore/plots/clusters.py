@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from gofcore import formatting
 from gofcore.analysis.diagnostics.clusters import ClusterCounts
-from gofcore.analysis.diagnostics.single_test import on_data_axis
+from gofcore.analysis.diagnostics.places import on_data_axis
 from gofcore.plots import theme
 
 MOST_IN_VIEW = 1000

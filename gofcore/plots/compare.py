@@ -14,7 +14,6 @@ from gofcore.arrays import Floats
 from gofcore.models.family import quiet
 from gofcore.plots import theme
 from gofcore.plots.densities import draw_densities
-from gofcore.plots.overview import finite
 from gofcore.plots.thinning import thin
 from gofcore.recording.observed import Observed
 
@@ -62,7 +61,7 @@ def quantile_figure(fits: Sequence[Fit]) -> go.Figure:
         line=theme.line("reference", width=1.6),
     )
     for number, fit in enumerate(fits):
-        quantiles = finite(fit.ppf(levels))
+        quantiles = theme.finite(fit.ppf(levels))
         keep = thin(quantiles - values, x=values, limit=_MARKERS)
         figure.add_scatter(
             x=quantiles[keep],
@@ -71,7 +70,7 @@ def quantile_figure(fits: Sequence[Fit]) -> go.Figure:
             mode="markers",
             marker=theme.marker(number, size=6, opacity=0.8),
         )
-        drawn = finite(scale(quantiles[keep]))
+        drawn = theme.finite(scale(quantiles[keep]))
         left, right = np.nanmin([left, *drawn]), np.nanmax([right, *drawn])
     # One model with wild quantiles must not squeeze the others into a line.
     span = high - low or 1.0

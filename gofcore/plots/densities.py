@@ -7,26 +7,29 @@ import plotly.graph_objects as go
 
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.models.family import quiet
-from gofcore.plots import theme
+from gofcore.plots import censoring, theme
 from gofcore.plots.binning import bins
+from gofcore.plots.empirical import Empirical
 
 
 @quiet
 def draw_densities(figure: go.Figure, fits: Sequence[Fit], points: int, **cell: int) -> bool:
     """Draw fits of one sample, in the `row` and `col` of any subplots. Say if all values show."""
-    binned = bins(fits[0].observed)
+    data = Empirical.of(fits[0].observed)
+    binned = bins(data)
     bars = {"x": binned.centres, "y": binned.density, "width": 0.94 * binned.widths}
     colour = theme.fill("data", 0.45)
     figure.add_bar(**bars, name="Data", marker_color=colour, marker_line_width=0, **cell)
     first, last = binned.edges[[0, -1]]
-    reach = first - (last - first) / 30, last + (last - first) / 30
+    reach = censoring.mark_beyond(figure, data, (first, last), (last - first) / 30, **cell)
     heights = [binned.density]
     for number, fit in enumerate(fits):
+        model = data.model(fit)
         # Scaled by the bins, so that a pole of the density does not flatten the bars.
-        heights.append(np.diff(fit.cdf(binned.edges)) / binned.widths)
+        heights.append(np.diff(model.cdf(binned.edges)) / binned.widths)
         counts = fit.model.family.discrete
         x = binned.centres if counts else np.linspace(*reach, points)
-        y = heights[-1] if counts else fit.pdf(x)
+        y = heights[-1] if counts else model.pdf(x)
         figure.add_scatter(
             x=x,
             y=np.where(np.isfinite(y), y, np.nan),

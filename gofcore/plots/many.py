@@ -23,8 +23,9 @@ def small_figure(result: ManyFits, name: str) -> go.Figure:
     figure.update_yaxes(visible=False, fixedrange=True)
     outcome = "rejected" if adjusted <= result.alpha else "not rejected"
     p = formatting.p_equals(adjusted)
+    hidden = "".join(f", {phrase}" for phrase in fit.observed.recording.hidden)
     return theme.captioned(
-        figure, f"{fit.observed.n:,} values; the model is {outcome} (adjusted {p})."
+        figure, f"{fit.observed.n:,} values{hidden}; the model is {outcome} (adjusted {p})."
     )
 
 
@@ -48,6 +49,11 @@ def grid_figure(result: ManyFits) -> go.Figure:
     figure.update_annotations(font_size=13)
     figure.update_yaxes(visible=False)
     sentence = f"Each {result.kind}'s histogram under the model, with its Holm-adjusted p-value."
+    if any(result[name].observed.recording.hidden for name in names):
+        sentence += (
+            " Incomplete rows are drawn by their Kaplan–Meier or Turnbull estimate, and a shade "
+            "holds the share beyond the observed range."
+        )
     if len(names) < len(adjusted):
         sentence += f" These are the {len(names)} smallest p-values of {len(adjusted)}."
     return theme.captioned(figure, sentence)

@@ -13,8 +13,11 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 
+from gofcore.arrays import Floats
+from gofcore.models.model import Model
 from gofcore.recording.observed import Observed
 
 DATA = "#2b83c6"
@@ -25,6 +28,8 @@ NEUTRAL = "#848a93"  # envelopes, diagonals, zero lines
 _GREEN, _AMBER, _PURPLE, _TEAL = "#009e73", "#b98600", "#a06cd5", "#1b9aaa"
 _PINK, _OLIVE, _BROWN = "#c4679b", "#7f9127", "#a9744f"
 _GRID = "rgba(132, 138, 147, 0.22)"
+# A tail is long when the largest value is this many medians.
+_LONG_TAIL = 20
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,7 @@ STYLES = {
     "alert": Style(ALERT, "solid", "x"),
     "envelope": Style(NEUTRAL, "dash", "line-ew"),
     "reference": Style(NEUTRAL, "dot", "line-ew"),
+    "censored": Style(NEUTRAL, "dot", "circle-open"),
     "verdict": Style(NEUTRAL, "solid", "star"),
     "eip": Style(_TEAL, "longdash", "circle"),
     "moran": Style(_BROWN, "dot", "circle-open"),
@@ -133,6 +139,35 @@ def data_title(observed: Observed) -> str:
     words = set(re.findall(r"[^\W_]+", name.lower()))
     named = words >= set(re.findall(r"[^\W_]+", unit.lower())) and (unit in name or "_" in name)
     return name if not unit or named else f"{name} ({unit})"
+
+
+def model_name(model: Model) -> str:
+    """A model's name in a legend: "Fitted Weibull"."""
+    return escape(f"{'Specified' if model.specified else 'Fitted'} {model.family.title}")
+
+
+def finite(values: Floats) -> Floats:
+    """Return the values with NaN, which plotly leaves out, for those that are infinite."""
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def padded(values: Floats, share: float) -> tuple[float, float]:
+    """The range of the finite values, with a `share` of it to spare at each end."""
+    kept = values[np.isfinite(values)]
+    pad = share * float(np.ptp(kept)) or 1.0
+    return float(kept.min()) - pad, float(kept.max()) + pad
+
+
+def is_long(values: Floats) -> bool:
+    """Whether sorted values have so long a tail that they want a logarithmic axis."""
+    return bool(values[0] > 0 and values[-1] > _LONG_TAIL * values[len(values) // 2])
+
+
+def log_axis(ends: tuple[float, float]) -> dict[str, Any]:
+    """A logarithmic axis between two powers of ten, with every label written in full."""
+    decades = ends[1] - ends[0]
+    ticks = {} if decades < 1 else {"dtick": "D2" if decades < 2.5 else np.ceil(decades / 6)}
+    return {"type": "log", "tickformat": ",.6~g", "minorloglabels": "complete", **ticks}
 
 
 def styled(figure: go.Figure, *, height: int = 420) -> go.Figure:

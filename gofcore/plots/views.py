@@ -24,10 +24,10 @@ from gofcore.plots import (
     bands,
     clusters,
     compare,
+    fit_views,
     identity,
     intervals,
     many,
-    overview,
     power,
     quantiles,
 )
@@ -39,8 +39,8 @@ def draw(result: object, *options: object) -> Figure:
     raise TypeError(f"No figure is registered for {type(result).__name__}.")
 
 
-draw.register(Fit, overview.histogram_figure)
-draw.register(GofResult, overview.qq_figure)
+draw.register(Fit, fit_views.fit_figure)
+draw.register(GofResult, fit_views.result_figure)
 draw.register(IdentityProcess, identity.process_figure)
 draw.register(QuantileTest, lambda test, centred: quantiles.quantiles_figure(test, centred=centred))
 draw.register(Band, lambda band, check, view: bands.band_figure([band], check, view))

@@ -84,6 +84,8 @@ def _findings(report: Findings) -> Iterable[str]:
     for name, reason in result.skipped.items():
         yield _element("p", f"Not run: {name}. {reason}", "quiet")
 
+    yield _element("h2", "Survival and hazard")
+    yield from _figures(report, "survival", "probability-plot", "cumulative-hazard", "hazard")
     yield _element("h2", "Where the data depart")
     yield from _figures(report, "identity-process", "band")
     if (closeness := report.closeness) is not None:

@@ -5,11 +5,18 @@ from plotly.graph_objects import Figure
 from gofcore.analysis.bands.band import confidence_band
 from gofcore.analysis.bands.check import check_band
 from gofcore.analysis.diagnostics.identity import IdentityProcess
-from gofcore.analysis.goodness.verdict import named_departures
 from gofcore.plots.bands import band_figure
-from gofcore.plots.overview import histogram_figure
 from gofcore.sharing.findings import Findings
 
+_OF_THE_FIT = {
+    "histogram": "Histogram",
+    "quantile-plot": "Q–Q plot",
+    "probability-plot": "Probability plot",
+    "survival": "Survival",
+    "cumulative-hazard": "Cumulative hazard",
+    "hazard": "Hazard",
+}
+_VIEWS = {"quantile-plot": "qq", "probability-plot": "probability"}
 _OF_THE_COMPARISON = {
     "compared-density": "Compared densities",
     "compared-tail": "Compared tails",
@@ -19,7 +26,7 @@ _OF_THE_COMPARISON = {
 
 def figure_titles(report: Findings) -> dict[str, str]:
     """Return the name and title of each figure that the report has."""
-    titles = {"histogram": "Histogram", "quantile-plot": "Q–Q plot"}
+    titles = dict(_OF_THE_FIT)
     if "eip" in report.result:
         titles["identity-process"] = "Identity process"
     titles["band"] = "Confidence band"
@@ -31,9 +38,6 @@ def figure_titles(report: Findings) -> dict[str, str]:
 def draw(report: Findings, name: str) -> Figure:
     """Draw one of the figures that `figure_titles` lists."""
     result, fit, alpha = report.result, report.result.fit, report.alpha
-    if name == "histogram":
-        rejected = result.pvalue is not None and result.pvalue <= alpha
-        return histogram_figure(fit, named_departures(fit) if rejected else [])
     if name == "identity-process":
         return IdentityProcess(result, alpha).plot()
     if name == "band":
@@ -43,4 +47,4 @@ def draw(report: Findings, name: str) -> Figure:
         return report.closeness.plot()
     if name in _OF_THE_COMPARISON and report.standings is not None:
         return report.standings.plot(name.removeprefix("compared-"))
-    return result.plot(alpha)
+    return result.plot(alpha, view=_VIEWS.get(name, name.replace("-", "_")))

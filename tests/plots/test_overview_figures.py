@@ -7,7 +7,9 @@ import gofcore as gof
 from gofcore.analysis.goodness.verdict import named_departures
 from gofcore.plots import theme
 from gofcore.plots.binning import bins
-from gofcore.plots.overview import histogram_figure, qq_figure
+from gofcore.plots.empirical import Empirical
+from gofcore.plots.histogram import histogram_figure
+from gofcore.plots.qq import qq_figure
 from gofcore.reading.demos import DEMOS
 from gofcore.recording.observed import observe
 
@@ -17,7 +19,7 @@ def traces(figure):
 
 
 def test_bins_are_whole_cells_and_agree_with_numpy(waiting):
-    binned = bins(observe(waiting))
+    binned = bins(Empirical.of(observe(waiting)))
     assert (binned.edges % 1 == 0.5).all()
     assert len(set(binned.widths)) == 1
     assert binned.counts.tolist() == np.histogram(waiting, binned.edges)[0].tolist()
@@ -26,7 +28,7 @@ def test_bins_are_whole_cells_and_agree_with_numpy(waiting):
 
 def test_heavy_tails_leave_a_readable_histogram_and_are_declared():
     fit = gof.fit(np.random.default_rng(0).standard_cauchy(5000), "cauchy")
-    binned = bins(fit.observed)
+    binned = bins(Empirical.of(fit.observed))
     assert binned.counts.max() < 0.25 * 5000
     assert binned.below + binned.counts.sum() + binned.above == 5000
     assert f"{binned.above} to the right" in theme.caption(histogram_figure(fit))
@@ -87,7 +89,7 @@ def test_whatever_can_be_tested_can_be_drawn(values, model, centred):
         result = gof.goodness_of_fit(values, model, tests="multiscale", replicates=19)
     except gof.GofError:
         assume(False)
-    binned = bins(result.fit.observed)
+    binned = bins(Empirical.of(result.fit.observed))
     assert binned.below + binned.counts.sum() + binned.above == len(values)
     assert theme.caption(histogram_figure(result.fit, named_departures(result.fit)))
     assert np.isfinite(qq_figure(result, centred=centred).layout.yaxis.range).all()

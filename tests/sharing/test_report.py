@@ -84,7 +84,7 @@ def test_the_report_has_every_part(faithful, tmp_path):
     ):
         assert part in page.text
     assert "normal(mean=71)" in faithful.standings
-    assert len(page.figures) == len(figure_titles(faithful)) == 8
+    assert len(page.figures) == len(figure_titles(faithful)) == 12
     assert not [tag for tag, attributes in page.tags if {"src", "href"} & set(attributes)]
 
 
@@ -116,7 +116,7 @@ def test_names_stay_text_and_the_code_repeats_the_reading_options(name, tmp_path
     page = Page(report.to_html())
     assert name in page.text
     assert "img" not in dict(page.tags)
-    assert len(page.figures) == 5
+    assert len(page.figures) == 9
     assert "<img" not in json.dumps([{**each["layout"], "meta": 0} for each in page.figures])
     assert "\n=" not in formatting.safe_csv(report.to_frame())
 

@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 from gofcore import checks, formatting
 from gofcore.analysis.arguments import numbers
 from gofcore.analysis.diagnostics.count_curve import CountCurve, count_curve
-from gofcore.analysis.diagnostics.single_test import SingleTest, on_data_axis
+from gofcore.analysis.diagnostics.places import on_data_axis
+from gofcore.analysis.diagnostics.single_test import SingleTest
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.arrays import Floats, Ints, Seed

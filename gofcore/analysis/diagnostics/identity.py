@@ -12,7 +12,8 @@ import pandas as pd
 from scipy.special import ndtr
 
 from gofcore import checks, formatting
-from gofcore.analysis.diagnostics.single_test import SingleTest, on_data_axis
+from gofcore.analysis.diagnostics.places import on_data_axis
+from gofcore.analysis.diagnostics.single_test import SingleTest
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.arrays import Floats, Seed
 from gofcore.calibration.running import Progress

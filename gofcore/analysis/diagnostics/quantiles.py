@@ -11,7 +11,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gofcore import checks, formatting
-from gofcore.analysis.diagnostics.single_test import DRAWING_REPLICATES, SingleTest, on_data_axis
+from gofcore.analysis.diagnostics.places import on_data_axis
+from gofcore.analysis.diagnostics.single_test import DRAWING_REPLICATES, SingleTest
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.arrays import Floats, Seed

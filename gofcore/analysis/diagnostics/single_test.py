@@ -7,13 +7,10 @@ from abc import abstractmethod
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
-import numpy as np
-
 from gofcore import checks, formatting
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.result import GofResult, TestResult
 from gofcore.analysis.goodness.verdict import model_phrase
-from gofcore.arrays import Floats, Ints
 from gofcore.methods.cluster import SCATTERED
 from gofcore.results import Result, plain
 
@@ -133,22 +130,3 @@ class SingleTest(Result):
 
     def _remarks(self) -> list[str]:
         return [*super()._remarks(), *(f"Note: {note}" for note in self.notes)]
-
-
-def on_data_axis(fit: Fit, index: Ints, u: Floats) -> Floats:
-    """Return the sorted values at an increasing `index`, given their probabilities `u`.
-
-    A rounded value lies as far into its cell as its probability does.
-    """
-    values = fit.observed.values[index]
-    low, high = fit.observed.recording.bounds(values)
-    if (low == high).all():
-        return values
-    with np.errstate(all="ignore"):
-        if fit.model.family.discrete:
-            below = fit.cdf(low)
-            places = low + (high - low) * (u - below) / (fit.cdf(high) - below)
-        else:
-            places = fit.model.family.ppf(u[None], fit.theta)[0]
-    # Far out in a tail a cell has no probability left to tell places apart.
-    return np.maximum.accumulate(np.where((places >= low) & (places <= high), places, values))

@@ -152,9 +152,13 @@ class Fit(Result):
         rows = [(name, value, name in self.model.free) for name, value in self.params.items()]
         return pd.DataFrame(rows, columns=["parameter", "value", "fitted"])
 
-    def plot(self) -> Figure:
-        """Return a plotly figure of the histogram with the fitted density."""
-        return self._draw()
+    def plot(self, view: str = "histogram") -> Figure:
+        """Return a plotly figure of the data with the model.
+
+        `view` is "histogram", "probability" (such as Weibull paper), "survival",
+        "cumulative_hazard" or "hazard".
+        """
+        return self._draw(view)
 
     def _headline(self) -> str:
         loglik, aic, bic = (formatting.number(v, 7) for v in (self.loglik, self.aic, self.bic))

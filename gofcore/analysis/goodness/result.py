@@ -194,9 +194,9 @@ class GofResult(Result):
             }
         )
 
-    def plot(self, alpha: float = 0.05) -> Figure:
-        """Return the Q–Q plot with its envelope, as a plotly figure."""
-        return self._draw(alpha)
+    def plot(self, alpha: float = 0.05, *, view: str = "qq") -> Figure:
+        """Return the Q–Q plot with its envelope, or any `view` of `Fit.plot`, as a figure."""
+        return self._draw(alpha, view)
 
     @staticmethod
     def _entry(result: TestResult) -> dict[str, Any]:
