@@ -29,7 +29,7 @@ if column is None:
 top = st.container()
 
 groupings = running.run(grouping_columns, table, column, label="Looking for groups")
-measured = running.run(value_columns, table, state.reading_options().get("counts"))[:MAX_GROUPS]
+measured = running.run(value_columns, table, **state.reading_options())[:MAX_GROUPS]
 by: str | None = None
 columns: Sequence[str | None] = [column]
 left, right = st.columns([2, 3])

@@ -1,26 +1,17 @@
 """One column of a table as a sample, with every cell that was left out on record."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
-import pyarrow as pa
 import pyarrow.compute as pc
 
-from gofcore import checks, limits
-from gofcore.arrays import Floats, Ints
+from gofcore import checks
 from gofcore.errors import GofError
-from gofcore.reading import filtering, names, roles
-from gofcore.reading.contents import Column
-from gofcore.reading.omissions import omissions, rows_phrase
-from gofcore.reading.spelling import REASONS, Kind
-from gofcore.reading.table import Table, read_table
+from gofcore.reading.request import request
 from gofcore.recording.sample import Sample
-from gofcore.recording.validating import too_many_values
 
 MAX_GROUPS = 200
-_MISSING_CODES = (-9999.0, -999.0, -99.0, 999.0, 9999.0, 99999.0, -999.9, -9999.9, -99.9)
 
 
 def read_sample(
@@ -30,10 +21,21 @@ def read_sample(
     *,
     where: Any = None,
     log: bool = False,
-    censored: str = "refuse",
+    censored: str = "keep",
+    event: Any = None,
+    qualifier: str | int | bool | None = None,
+    lower: str | int | bool | None = None,
+    upper: str | int | bool | None = None,
+    detection_limit: float | str | None = None,
+    truncated: Any = None,
+    rounding: str = "nearest",
     **options: Any,
 ) -> Sample:
-    """Read one column of numbers.
+    """Read one column of numbers, with whatever says how they were censored or counted.
+
+    The columns for `counts`, `event`, `qualifier`, `lower`, `upper` and `detection_limit` are
+    detected: an evident one is used, with a note, and a likely one gets a warning. False turns a
+    role off.
 
     Parameters
     ----------
@@ -42,15 +44,30 @@ def read_sample(
         A name (case and spaces are forgiven), or a place from 1. By default, the first column
         that looks like a measurement.
     counts : str, int or False, optional
-        The column that says how often each value occurred. By default, a frequency table is
-        recognised by a column named like "count" beside ordered classes; False turns that off.
+        The column that says how often each value occurred.
     where : tuple or list of tuples, optional
         Keep the rows that meet every condition, such as ``("experiment", "==", 1)``. The
         comparisons are ``==``, ``!=``, ``<``, ``<=``, ``>``, ``>=``, ``in`` and ``not in``.
+        A range of the analysed column truncates the model too.
     log : bool
         Take natural logarithms. The values' rounding is carried along.
-    censored : {"refuse", "drop"}
-        What to do with cells such as ``<0.5``. Dropping them biases a fit.
+    censored : {"keep", "drop", "refuse"}
+        What to do with rows that have an open end, such as ``<0.5``. Dropping them biases a fit.
+    event : str, int, tuple or False, optional
+        The status column, which tells values that were seen from those only known to be larger; or
+        the condition that the seen ones meet, such as ``("status", "==", 2)``.
+    qualifier : str, int or False, optional
+        The column that marks values as below their number (``<``, ``U``, yes) or above it (``>``).
+    lower, upper : str, int or False, optional
+        In place of `column`, the limits of each value; an empty cell is an open end. In a frequency
+        table, one of them alone holds that edge of each class.
+    detection_limit : float or str, optional
+        The limit for cells such as ``ND``: a number, or a column's name.
+    truncated : (low, high) or False, optional
+        The range outside which a row would not be in the data. Each end is None, a number, or a
+        column's name.
+    rounding : {"nearest", "down", "up"}
+        How the values were rounded to their step.
     **options
         `sheet`, `encoding`, `delimiter`, `decimal`, `header`, `layout` and `summaries`, as in
         `read_table`.
@@ -71,9 +88,26 @@ def read_sample(
     >>> path = gof.demo_file("michelson")
     >>> len(gof.read_sample(path, "speed_km_s", where=("experiment", "==", 1)))
     20
+    >>> gof.read_sample(b"lead\\n0.9\\n<0.5\\n1.7\\n0.6\\n<0.5\\n").n_censored
+    2
     """
-    request = _request(source, column, counts, where, log, censored, options)
-    return request.sample(request.places)
+    asked = request(
+        source,
+        column,
+        counts=counts,
+        where=where,
+        log=log,
+        censored=censored,
+        event=event,
+        qualifier=qualifier,
+        lower=lower,
+        upper=upper,
+        detection_limit=detection_limit,
+        truncated=truncated,
+        rounding=rounding,
+        **options,
+    )
+    return asked.sample(asked.places)
 
 
 def read_groups(
@@ -84,7 +118,7 @@ def read_groups(
     by: str | int,
     where: Any = None,
     log: bool = False,
-    censored: str = "refuse",
+    censored: str = "keep",
     **options: Any,
 ) -> dict[str, Sample]:
     """Read one sample for each value of the column `by`, in order of first appearance.
@@ -99,183 +133,22 @@ def read_groups(
     >>> list(groups), len(groups["3"])
     (['1', '2', '3', '4', '5'], 20)
     """
-    request = _request(source, column, counts, where, log, censored, options)
-    by = request.table.find(by)
-    grouping = request.table.columns[by]
-    labels = pc.dictionary_encode(grouping.text.take(request.places))
-    if by == request.name or len(labels.dictionary) > MAX_GROUPS:
+    asked = request(
+        source, column, counts=counts, where=where, log=log, censored=censored, **options
+    )
+    by = asked.table.find(by)
+    labels = pc.dictionary_encode(asked.table.columns[by].text.take(asked.places))
+    codes = labels.indices.to_numpy()
+    present = pd.unique(codes[asked.passes[asked.places]])
+    if by == asked.roles.value or len(present) > MAX_GROUPS:
         raise GofError(
             f"Column {checks.shown(by)} cannot form the groups. Choose a column other than the one "
             f"analysed, with at most {MAX_GROUPS} different values."
         )
-    codes = labels.indices.to_numpy()
     groups = {}
-    for code, label in enumerate(labels.dictionary.to_pylist()):
-        sample = request.sample(request.places[codes == code], may_be_empty=True)
+    for code in present:
+        label = labels.dictionary[code].as_py()
+        sample = asked.sample(asked.places[codes == code], may_be_empty=True)
         note = f"Only the rows where {by} is {checks.shown(label)} were used."
         groups[label or "(empty)"] = replace(sample, notes=(*sample.notes, note))
     return groups
-
-
-@dataclass(frozen=True, eq=False)
-class _Request:
-    """A checked choice of column and options. `places` indexes the rows that pass the filter."""
-
-    table: Table
-    name: str
-    column: Column
-    counts: str | None
-    places: Ints
-    log: bool
-    drop_censored: bool
-    notes: tuple[str, ...]
-
-    def sample(self, places: Ints, *, may_be_empty: bool = False) -> Sample:
-        numbers, rows = self.column.numbers, self.table.rows
-        kinds = numbers.kinds[places]
-        self._check_censored(places[kinds == Kind.CENSORED], len(places))
-        unread, places = places[kinds != Kind.NUMBER], places[kinds == Kind.NUMBER]
-        if not len(places) and not may_be_empty:
-            raise _no_numbers(self.table, self.name)
-        reasons = pa.array([REASONS.get(kind, "") for kind in Kind]).take(numbers.kinds[unread])
-        text = self.column.text.take(unread) if len(unread) else []
-        left_out = omissions(rows[unread], text, reasons)
-        notes = [*self.notes, *_left_out_notes(left_out)]
-        notes += _missing_code_notes(numbers.values[places], rows[places])
-        if self.counts is not None:
-            if lost := np.nansum(
-                _usable(self.table, self.counts).numbers.values[unread].clip(0, 1e18)
-            ):
-                notes.append(f"The rows left out have counts that add up to {lost:,.0f}.")
-            classes, places = len(places), np.repeat(places, self._repeats(self.counts, places))
-            notes.append(
-                f"Read as a frequency table: {classes:,} rows stand for {len(places):,} values, "
-                f"by the counts in {checks.shown(self.counts)}."
-            )
-        sample = Sample(
-            numbers.values[places],
-            self.name,
-            tuple(notes),
-            rows[places],
-            unit=self.column.unit or names.unit_in(self.name),
-            ordered=self.counts is None,
-            left_out=pd.concat([self.table.skipped, left_out]).sort_values(
-                "row", kind="stable", ignore_index=True
-            ),
-        )
-        return sample.logarithm() if self.log else sample
-
-    def _check_censored(self, censored: Ints, total: int) -> None:
-        if len(censored) and not self.drop_censored:
-            raise GofError(
-                f"{len(censored):,} of {total:,} cells in {checks.shown(self.name)} are censored, "
-                f"such as {checks.shown(self.column.text[censored[0]].as_py())} "
-                f"({rows_phrase(self.table.rows[censored])}). They are not missing: leaving them "
-                "out cuts off a tail and biases the fit, and gofcore has no methods for censored "
-                "data. You can choose to leave them out all the same (censored='drop')."
-            )
-
-    def _repeats(self, name: str, places: Ints) -> Ints:
-        column = _usable(self.table, name)
-        # In a frequency table, an empty cell or a dash is a class that never occurred.
-        counts = np.nan_to_num(column.numbers.values[places])
-        kinds = column.numbers.kinds[places]
-        wrong = (counts < 0) | (counts != np.floor(counts)) | (kinds > Kind.MISSING)
-        if (kinds == Kind.MISSING).any():
-            dashes = pc.match_substring_regex(column.text.take(places), "^[-–—]?$")
-            wrong |= (kinds == Kind.MISSING) & ~dashes.to_numpy(zero_copy_only=False)
-        if wrong.any():
-            place = places[wrong.argmax()]
-            raise GofError(
-                f"Counts must be whole numbers, 0 or more, but {checks.shown(name)} has "
-                f"{checks.shown(column.text[place].as_py())} in row {self.table.rows[place]}. "
-                "Shares and weights will not do, since the tests need the sample size."
-            )
-        if counts.clip(max=2 * limits.MAX_VALUES).sum() > limits.MAX_VALUES:
-            raise too_many_values()
-        return counts.astype(np.int64)
-
-
-def _request(
-    source: Any, column: Any, counts: Any, where: Any, log: Any, censored: Any, options: Any
-) -> _Request:
-    for option in options:
-        checks.choice("reading option", option, read_table.__kwdefaults__ or ())
-    drop = checks.choice("treatment of censored cells", censored, ("refuse", "drop")) == "drop"
-    table = read_table(source, **options)
-    counted = None if counts is None or counts is False else table.find(counts)
-    name = table.default_column_beside(counted) if column is None else table.find(column)
-    if name is None:
-        raise _no_numbers(table, None)
-    if counted == name:
-        raise GofError(f"{checks.shown(name)} cannot hold both the values and their counts.")
-    chosen = _usable(table, name)
-    notes = [*table.notes, *chosen.numbers.notes]
-    if column is None and len(table.numeric_columns) > 1:
-        notes.append(f"Of the columns of numbers, {checks.shown(name)} was chosen.")
-    wanted = filtering.conditions(where)
-    places = np.flatnonzero(filtering.matching(table, wanted))
-    if wanted and not len(places):
-        raise GofError(f"No row has {filtering.describe(wanted)}. Loosen the row filter.")
-    if wanted:
-        kept = f"{len(places):,} of {len(table.rows):,}"
-        notes.append(f"The filter {filtering.describe(wanted)} keeps {kept} rows.")
-    if counts is None:
-        counted = table.counts_column(name)
-    if column is None and counted is None and roles.is_label(name, chosen.numbers.values):
-        notes.append(f"{checks.shown(name)} looks like an index or a label, not a measurement.")
-    return _Request(table, name, chosen, counted, places, bool(log), drop, tuple(notes))
-
-
-def _usable(table: Table, name: str) -> Column:
-    column = table.columns[name]
-    column = replace(column, parsed=column.numbers)
-    if not (column.numbers.kinds == Kind.NUMBER).any() and not column.numbers.has_censored:
-        raise _no_numbers(table, name)
-    if column.numbers.problem:
-        raise GofError(f"In column {checks.shown(name)}, {column.numbers.problem}.")
-    return column
-
-
-def _no_numbers(table: Table, name: str | None) -> GofError:
-    text = table.columns[name or next(iter(table.columns))].text
-    first = text.filter(pc.not_equal(text, ""))[:1].to_pylist()
-    seen = f" (the first cell is {checks.shown(first[0])})" if first else ""
-    others = [other for other in table.numeric_columns if other != name]
-    way_out = (
-        f"Columns of numbers: {names.listed(others)}."
-        if others
-        else "Check the delimiter, the decimal mark and the header row."
-    )
-    subject = "The table" if name is None else f"Column {checks.shown(name)}"
-    return GofError(f"{subject} holds no numbers{seen}. {way_out}")
-
-
-def _left_out_notes(left_out: pd.DataFrame) -> list[str]:
-    gaps = [REASONS[kind] for kind in (Kind.EMPTY, Kind.MISSING, Kind.ERROR)]
-    notes = []
-    for reason, group in left_out.groupby(left_out["reason"].replace(gaps, "missing"), sort=False):
-        cells = "cell that is" if len(group) == 1 else "cells that are"
-        what = f"{len(group):,} {cells} {reason}"
-        if reason == "missing":
-            what = f"{len(group):,} missing {'cell' if len(group) == 1 else 'cells'}"
-        examples = [cell for cell in group["cell"][:100].unique() if cell][:3]
-        such = f" ({names.listed(examples)})" if examples else ""
-        bias = " This biases the fit." if reason == REASONS[Kind.CENSORED] else ""
-        notes.append(f"Left out {what}{such}: {rows_phrase(group['row'].to_numpy())}.{bias}")
-    return notes
-
-
-def _missing_code_notes(values: Floats, rows: Ints) -> list[str]:
-    """Point out a -999 far from all else. It stays in, since only the user knows what it means."""
-    notes = []
-    for code in _MISSING_CODES:
-        if len(values) and code in (values.min(), values.max()) and (values != code).sum() > 4:
-            others = values[values != code]
-            low, high = float(others.min()), float(others.max())
-            if min(abs(code - low), abs(code - high)) > high - low:
-                notes.append(
-                    f"{code:g} ({rows_phrase(rows[values == code])}) looks like a code for a "
-                    "missing value, but was kept. If it is one, leave it out with a row filter."
-                )
-    return notes

@@ -9,9 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gofcore.arrays import Flags, Floats
-from gofcore.reading.classes import midpoints
+from gofcore.reading.bounds import gives_limits, parse_with_limits
 from gofcore.reading.frames import Content
-from gofcore.reading.numbers import Convention, Numbers, parse, shown_mark
+from gofcore.reading.numbers import Convention, Numbers, shown_mark
 from gofcore.reading.spelling import Kind, Spelling, judge, shape_of
 
 _PROBED = 300
@@ -31,7 +31,7 @@ class Column:
     @property
     def numbers(self) -> Numbers:
         """The cells as numbers."""
-        return self.parsed or parse(self.written, self.convention)
+        return self.parsed or parse_with_limits(self.written, self.convention)
 
     @property
     def text(self) -> pa.Array:
@@ -41,13 +41,18 @@ class Column:
         return pa.array(self.numbers.values, from_pandas=True).cast(pa.string()).fill_null("")
 
     @property
+    def is_plain(self) -> bool:
+        """True for numbers without any limits among them."""
+        return self.numeric and self.numbers.limits is None
+
+    @property
     def has_words(self) -> bool:
         """True if any cell is neither a number nor missing."""
         return self.parsed is None or bool((self.parsed.kinds == Kind.TEXT).any())
 
     def head(self, rows: int, longest: int) -> Floats | list[str]:
         """Return the first numbers, or the first texts cut to a length."""
-        if self.numeric:
+        if self.is_plain:
             return self.numbers.values[:rows]
         return pc.utf8_slice_codeunits(self.text[:rows], 0, longest).to_pylist()
 
@@ -55,7 +60,10 @@ class Column:
         """Return the marked rows."""
         written = None if self.written is None else self.written.filter(keep)
         parsed = self.parsed and replace(
-            self.parsed, values=self.parsed.values[keep], kinds=self.parsed.kinds[keep]
+            self.parsed,
+            values=self.parsed.values[keep],
+            kinds=self.parsed.kinds[keep],
+            limits=self.parsed.limits and self.parsed.limits.take(keep),
         )
         return replace(self, written=written, parsed=parsed)
 
@@ -74,11 +82,8 @@ def read_columns(
         if isinstance(content, np.ndarray):
             columns.append(Column(None, Numbers.of(content), bool(np.isfinite(content).any())))
         elif _mostly_numbers(probe):
-            parsed = parse(content, convention)
-            numeric = bool((parsed.kinds == Kind.NUMBER).any())
-            columns.append(Column(content, parsed, numeric, unit or parsed.unit))
-        elif classes := midpoints(content):
-            columns.append(Column(content, classes, True, unit))
+            parsed = parse_with_limits(content, convention)
+            columns.append(Column(content, parsed, _is_numeric(parsed), unit or parsed.unit))
         else:
             columns.append(Column(content, None, False, unit, convention))
     return columns
@@ -89,7 +94,20 @@ def _probe(text: pa.Array, most: int) -> list[tuple[Spelling, int]]:
     filled = np.flatnonzero(pc.binary_length(text).to_numpy())
     spread = filled[np.linspace(0, len(filled) - 1, min(most, len(filled))).astype(int)]
     cells = text.take(spread).to_pylist()
-    return [(judge(shape), count) for shape, count in Counter(map(shape_of, cells)).items()]
+    return [(_judge(shape), count) for shape, count in Counter(map(shape_of, cells)).items()]
+
+
+def _judge(shape: str) -> Spelling:
+    spelt = judge(shape)
+    return Spelling(Kind.NUMBER) if spelt.kind == Kind.TEXT and gives_limits(shape) else spelt
+
+
+def _is_numeric(parsed: Numbers) -> bool:
+    if parsed.limits is None:
+        return bool((parsed.kinds == Kind.NUMBER).any())
+    # Of dates such as 03-12, only some read as intervals.
+    read = np.isfinite(parsed.places).sum()
+    return bool(read and read >= (parsed.kinds == Kind.TEXT).sum())
 
 
 def _mostly_numbers(probe: list[tuple[Spelling, int]]) -> bool:

@@ -44,6 +44,22 @@ def matching(table: Table, wanted: Sequence[Condition]) -> Flags:
     return keep
 
 
+def passed_range(wanted: Sequence[Condition]) -> tuple[float, float]:
+    """Return the least and the largest number that conditions on one column let through."""
+    low, high = -np.inf, np.inf
+    for _, relation, value in wanted:
+        if relation in _ORDERS and not np.isnan(edge := _as_number(value)):
+            if relation in ("<", ">"):
+                edge = float(np.nextafter(edge, np.inf if relation == ">" else -np.inf))
+            low, high = (max(low, edge), high) if ">" in relation else (low, min(high, edge))
+    return low, high
+
+
+def is_range(condition: Condition) -> bool:
+    """True for a condition that keeps all on one side of a limit."""
+    return condition[1] in _ORDERS
+
+
 def describe(wanted: Sequence[Condition]) -> str:
     """Write conditions for a note."""
     return " and ".join(f"{name} {relation} {checks.shown(v)}" for name, relation, v in wanted)
@@ -78,7 +94,7 @@ def _among(column: Column, values: list[Any]) -> Flags:
 
 def _ordered(column: Column, name: str, relation: str, value: Any) -> Flags:
     if column.numeric and not np.isnan(_as_number(value)):
-        return _ORDERS[relation](column.numbers.values, _as_number(value))
+        return _ORDERS[relation](column.numbers.places, _as_number(value))
     # Dates written year first sort as text; no other text has a useful order.
     if not column.numeric and re.fullmatch(r"[0-9]{4}-[-0-9 :T]+", str(value)):
         dated = pc.match_substring_regex(column.text, r"^[0-9]{4}-").to_numpy(zero_copy_only=False)

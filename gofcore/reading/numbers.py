@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -11,11 +11,26 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from gofcore import checks, formatting
-from gofcore.arrays import Floats
+from gofcore.arrays import Flags, Floats
 from gofcore.reading.spelling import LONGEST, TO_ASCII, Kind, Spelling, judge
 
 MARK_NAMES = {".": "point", ",": "comma"}
 _OTHER_DIGITS = r"[\x{FF0C}-\x{FF19}\x{0660}-\x{066C}\x{06F0}-\x{06F9}\x{0966}-\x{096F}]"
+
+
+class Limits(NamedTuple):
+    """The ends between which each value lies: equal if seen, infinite if open, NaN if unknown.
+
+    `strict` marks the rows whose limit is no possible value itself.
+    """
+
+    lower: Floats
+    upper: Floats
+    strict: Flags
+
+    def take(self, rows: Any) -> "Limits":
+        """Return these rows."""
+        return Limits(self.lower[rows], self.upper[rows], self.strict[rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +48,23 @@ class Numbers:
     problem: str | None = None
     in_doubt: bool = False
     """True if the problem is the decimal mark."""
+    limits: Limits | None = None
+    """Set if any cell gives limits. The value of an interval is its middle."""
+
+    @property
+    def ends(self) -> Limits:
+        """Each cell's limits, which are equal for a plain number."""
+        return self.limits or Limits(self.values, self.values, np.zeros(len(self.values), bool))
+
+    @property
+    def places(self) -> Floats:
+        """Where each cell stands in an order: at its value, or just beyond its one limit."""
+        if self.limits is None:
+            return self.values
+        lower, upper, _ = self.limits
+        above = np.where(np.isnan(lower), np.inf, np.nextafter(lower, np.inf))
+        below = np.where(np.isnan(upper), -np.inf, np.nextafter(upper, -np.inf))
+        return np.where(upper == np.inf, above, np.where(lower == -np.inf, below, self.values))
 
     @property
     def has_censored(self) -> bool:
@@ -70,7 +102,7 @@ def shown_mark(spellings: Iterable[tuple[Spelling, int]]) -> str | None:
 def parse(cells: pa.Array, convention: Convention) -> Numbers:
     """Read trimmed cells as numbers."""
     cells = _ascii_digits(cells)
-    encoded = pc.dictionary_encode(_shapes(cells))
+    encoded = pc.dictionary_encode(shapes_of(cells))
     codes = encoded.indices.to_numpy()
     shapes: list[str] = encoded.dictionary.to_pylist()
     counts: list[int] = np.bincount(codes, minlength=len(shapes)).tolist()
@@ -165,7 +197,7 @@ def _ascii_digits(cells: pa.Array) -> pa.Array:
     return pc.replace_with_mask(cells, foreign, pa.array(plain, pa.string())) if plain else cells
 
 
-def _shapes(cells: pa.Array) -> pa.Array:
+def shapes_of(cells: pa.Array) -> pa.Array:
     """Apply `spelling.shape_of` to all cells at once."""
     starts, data = _buffers(cells)
     if np.diff(starts).max(initial=0) > LONGEST:

@@ -8,10 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gofcore import formatting
-from gofcore.arrays import Ints
+from gofcore.arrays import Floats, Ints
+from gofcore.reading import names
+from gofcore.reading.spelling import REASONS, Kind
 
 _LONGEST = 200
 _ROWS_NAMED = 8
+_MISSING_CODES = (-9999.0, -999.0, -99.0, 999.0, 9999.0, 99999.0, -999.9, -9999.9, -99.9)
 
 
 def omissions(rows: Any, cells: Any, reason: Any) -> pd.DataFrame:
@@ -31,3 +34,34 @@ def rows_phrase(rows: Ints) -> str:
     if len(rows) > _ROWS_NAMED:
         shown.append(f"{len(rows) - _ROWS_NAMED:,} more")
     return f"{'row' if len(rows) == 1 else 'rows'} {formatting.listing(shown, len(shown))}"
+
+
+def left_out_notes(left_out: pd.DataFrame) -> list[str]:
+    """Write one note for each reason."""
+    gaps = [REASONS[kind] for kind in (Kind.EMPTY, Kind.MISSING, Kind.ERROR)]
+    notes = []
+    for reason, group in left_out.groupby(left_out["reason"].replace(gaps, "missing"), sort=False):
+        cells = "cell that is" if len(group) == 1 else "cells that are"
+        what = f"{len(group):,} {cells} {reason}"
+        if reason == "missing":
+            what = f"{len(group):,} missing {'cell' if len(group) == 1 else 'cells'}"
+        examples = [cell for cell in group["cell"][:100].unique() if cell][:3]
+        such = f" ({names.listed(examples)})" if examples else ""
+        bias = " This biases the fit." if reason == REASONS[Kind.CENSORED] else ""
+        notes.append(f"Left out {what}{such}: {rows_phrase(group['row'].to_numpy())}.{bias}")
+    return notes
+
+
+def missing_code_notes(values: Floats, rows: Ints) -> list[str]:
+    """Point out a -999 far from all else. It stays in, since only the user knows what it means."""
+    notes = []
+    for code in _MISSING_CODES:
+        if len(values) and code in (values.min(), values.max()) and (values != code).sum() > 4:
+            others = values[values != code]
+            low, high = float(others.min()), float(others.max())
+            if min(abs(code - low), abs(code - high)) > high - low:
+                notes.append(
+                    f"{code:g} ({rows_phrase(rows[values == code])}) looks like a code for a "
+                    "missing value, but was kept. If it is one, leave it out with a row filter."
+                )
+    return notes

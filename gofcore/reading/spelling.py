@@ -22,6 +22,7 @@ class Kind(IntEnum):
     CENSORED = 4
     INFINITE = 5
     TEXT = 6
+    NO_STATUS = 7
 
 
 REASONS = {
@@ -31,6 +32,7 @@ REASONS = {
     Kind.CENSORED: "censored",
     Kind.INFINITE: "infinite",
     Kind.TEXT: "not a number",
+    Kind.NO_STATUS: "without a status",
 }
 
 TO_ASCII = {

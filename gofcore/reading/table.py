@@ -11,9 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gofcore import checks, limits
-from gofcore.arrays import Flags, Floats, Ints
+from gofcore.arrays import Flags, Ints
 from gofcore.errors import GofError
-from gofcore.reading import delimited, frames, names, reshaping, roles, workbook
+from gofcore.reading import delimited, frames, names, reshaping, workbook
 from gofcore.reading import delimiter as delimiters
 from gofcore.reading.cells import Cells
 from gofcore.reading.contents import Column, read_columns
@@ -21,6 +21,7 @@ from gofcore.reading.decoding import decode
 from gofcore.reading.layout import locate
 from gofcore.reading.numbers import MARK_NAMES, Convention
 from gofcore.reading.omissions import omissions, rows_phrase
+from gofcore.reading.roles.survey import Asked, Survey
 from gofcore.reading.source import load
 from gofcore.reading.summaries import summary_rows
 from gofcore.recording.validating import too_many_values
@@ -94,15 +95,16 @@ class Table:
 
     def default_column_beside(self, counts: str | None) -> str | None:
         """Return the default column, given that `counts` holds the counts."""
-        return roles.default_column({k: v for k, v in self._numbers().items() if k != counts})
-
-    def _numbers(self) -> dict[str, Floats]:
-        return {name: self.columns[name].numbers.values for name in self.numeric_columns}
+        return self.survey.default_column(Asked(counts))
 
     def counts_column(self, column: str) -> str | None:
         """Return the column of counts, if `column` lists the classes of a frequency table."""
-        numbers = self._numbers()
-        return roles.counts_beside(column, numbers) if column in numbers else None
+        return self.survey.roles(column, Asked()).counts if column in self.numeric_columns else None
+
+    @cached_property
+    def survey(self) -> Survey:
+        """What decides the roles of the columns."""
+        return Survey(self.columns)
 
     def find(self, column: str | int) -> str:
         """Return a column's exact name, forgiving case and spaces, or refuse with the list."""

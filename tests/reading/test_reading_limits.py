@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from gofcore import limits
 from gofcore.errors import GofError
 from gofcore.reading.column import read_groups, read_sample
+from gofcore.reading.request import KEYWORDS
 from gofcore.reading.table import read_table
 
 
@@ -82,7 +83,7 @@ def check(data, **options):
         assert table.frame.shape == (len(table.rows), len(table.columns))
         for name in [None, *list(table.columns)[:3]]:
             with suppress(GofError):
-                sample = read_sample(table, name, censored="drop")
+                sample = read_sample(table, name, detection_limit=1)
                 assert np.isfinite(sample.values).all()
                 assert len(sample.rows) == len(sample)
 
@@ -91,7 +92,7 @@ STARTS = [b"", b"PAR1", b"\xff\xfe", b"\xef\xbb\xbf", b"\x1f\x8b", b"PK\x03\x04"
 PIECES = [
     *',,;;\t|  \n\n\n\n\r"#.-−%$€<()[]\x00é５',
     *("0", "1", "7", "12", "234", "1.5", "2,5", "1e999", "1e-9", "9" * 30, "1e308", "0-5"),
-    *("x", "count", "Total", "Mean", "max", "NA", "kg", "sep=", "---"),
+    *("x", "count", "Total", "Mean", "max", "NA", "kg", "sep=", "---", "More", "ND", "+"),
 ]
 pieces = st.lists(st.sampled_from(PIECES), max_size=60).map("".join)
 cells = st.lists(st.sampled_from(PIECES), max_size=2).map("".join)
@@ -143,7 +144,7 @@ literals = st.recursive(
     ),
     max_leaves=5,
 )
-OPTIONS = ["column", "counts", "where", "log", "censored", *read_table.__kwdefaults__]
+OPTIONS = ["column", *KEYWORDS]
 
 
 @given(st.dictionaries(st.sampled_from(OPTIONS), literals, max_size=2))

@@ -91,10 +91,10 @@ def test_rows_count_the_lines_inside_quotes():
 
 
 @pytest.mark.parametrize("cell", ["<0.5", "< 0,5", ">100", "≤1", "<LOD", "ND", "n.d.", "90+"])
-def test_censored_cells_are_refused_unless_dropped(cell):
+def test_censored_cells_can_be_refused_or_dropped(cell):
     data = f"id;x\na;1.5\nb;{cell}\nc;2.5\nd;0.9\ne;1.1\nf;3.2\n".encode()
     with pytest.raises(GofError, match=r"1 of 6 cells.*censored.*row 3.*biases"):
-        read_sample(data)
+        read_sample(data, censored="refuse")
     sample = read_sample(data, censored="drop")
     assert len(sample) == 5
     assert any("biases" in note for note in sample.notes)

@@ -6,7 +6,9 @@ from typing import Any
 
 from gofcore import limits
 from gofcore.errors import GofError
+from gofcore.reading.choices import choices
 from gofcore.reading.column import MAX_GROUPS, read_groups, read_sample
+from gofcore.reading.roles.survey import Asked
 from gofcore.reading.table import Table, read_table
 
 # A column of numbers with more different values than this is a measurement, not a label.
@@ -46,30 +48,32 @@ def gather_samples(data: Any, columns: Any = None, by: Any = None, **reading: An
     if several and not names:
         raise GofError("Choose at least one column, or leave `columns` out to test them all.")
     if by is None:
-        return _columns(table, names or value_columns(table, reading.get("counts")), reading)
+        return _columns(table, names or value_columns(table, **reading), reading)
     if len(names) > 1:
         raise GofError("Groups are formed within one column of values. Name just one.")
     by = table.find(by)
-    column = names[0] if names else table.default_column_beside(by)
+    column = names[0] if names else table.survey.default_column(choices(table, reading).asked, by)
     return NamedSamples("group", read_groups(table, column, by=by, **reading), {}, by)
 
 
-def value_columns(table: Table, counts: Any = None) -> list[str]:
-    """Return the columns of numbers, but for one that holds the counts of a frequency table."""
-    names = table.numeric_columns
-    tallies = set(map(table.counts_column, names)) if counts is None else set()
-    if counts is not None and counts is not False:
-        tallies.add(table.find(counts))
-    return [name for name in names if name not in tallies]
+def value_columns(table: Table, **reading: Any) -> list[str]:
+    """Return the columns of numbers, but for those that hold another's counts, status or limits."""
+    return table.survey.value_columns(choices(table, reading).asked)
 
 
 def grouping_columns(table: Table, column: str | None) -> list[str]:
     """Return the columns that could split `column` into groups, those with the fewest first."""
     sizes = {}
+    # A status or a limit is part of the value, so it forms no groups.
+    serving = {} if column is None else table.survey.roles(column, Asked()).beside
     for name, each in table.columns.items():
         size = len(each.text.unique())
         most = _MOST_NUMBERED_GROUPS if each.numeric else MAX_GROUPS
-        if name != column and 2 <= size <= min(most, len(table.rows) // limits.MIN_VALUES):
+        if (
+            name != column
+            and name not in serving
+            and 2 <= size <= min(most, len(table.rows) // limits.MIN_VALUES)
+        ):
             sizes[name] = size
     return sorted(sizes, key=sizes.__getitem__)
 

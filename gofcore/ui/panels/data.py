@@ -68,7 +68,7 @@ def table_as_read(table: Table) -> None:
         index=pd.Index(table.rows[:rows], name="row"),
     )
     plain = st.column_config.NumberColumn(format="%.15g")
-    formats = {name: plain for name in names if table.columns[name].numeric}
+    formats = {name: plain for name in names if table.columns[name].is_plain}
     st.dataframe(
         frame,
         height=_height(len(frame)),

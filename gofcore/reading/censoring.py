@@ -1,0 +1,185 @@
+"""Each row's limits: from its cell, from two columns, or from a status or a qualifier beside it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from gofcore import checks, formatting
+from gofcore.arrays import Flags, Floats
+from gofcore.errors import GofError
+from gofcore.reading import filtering, names
+from gofcore.reading.bounds import OPEN_END
+from gofcore.reading.choices import Choices
+from gofcore.reading.numbers import Limits, Numbers
+from gofcore.reading.roles import marks
+from gofcore.reading.roles.survey import Roles
+from gofcore.reading.spelling import Kind
+from gofcore.reading.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """What every row of a table says of its value. Only numbers and censored rows can be used."""
+
+    limits: Limits
+    kinds: NDArray[np.uint8]
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def censor(self, rows: Flags, limit: Floats, *, above: bool, strict: Flags | bool) -> "Rows":
+        """Return the rows with the marked ones known only to lie beyond `limit`."""
+        lower, upper = (limit, np.inf) if above else (-np.inf, limit)
+        ends = zip((lower, upper, strict), self.limits, strict=True)
+        limits = Limits(*(np.where(rows, new, old) for new, old in ends))
+        return replace(self, limits=limits, kinds=_set(self.kinds, rows, Kind.CENSORED))
+
+    def noting(self, note: str) -> "Rows":
+        return replace(self, notes=(*self.notes, note))
+
+    def warning(self, text: str) -> "Rows":
+        return replace(self, warnings=(*self.warnings, text))
+
+
+def read_rows(table: Table, roles: Roles, chosen: Choices) -> Rows:
+    """Apply the roles that say which values were seen."""
+    if roles.lower and roles.upper:
+        return _from_pair(table, roles.lower, roles.upper)
+    numbers = numbers_of(table, roles.value)
+    rows = Rows(numbers.ends, numbers.kinds, numbers.notes)
+    if roles.qualifier:
+        rows = _qualified(rows, table, roles.qualifier)
+    if roles.detection_limit or chosen.detection_limit is not None:
+        rows = _with_detection_limit(rows, table, roles.detection_limit, chosen.detection_limit)
+    return _with_status(rows, table, roles.event, chosen.seen) if roles.event else rows
+
+
+def numbers_of(table: Table, name: str) -> Numbers:
+    """Return a column's numbers, unless they need a choice first."""
+    numbers = table.columns[name].numbers
+    if numbers.problem:
+        raise GofError(f"In column {checks.shown(name)}, {numbers.problem}.")
+    return numbers
+
+
+def _set(kinds: NDArray[np.uint8], rows: Flags, kind: Kind) -> NDArray[np.uint8]:
+    return np.where(rows, np.uint8(kind), kinds)
+
+
+def _from_pair(table: Table, lower_name: str, upper_name: str) -> Rows:
+    first, second = numbers_of(table, lower_name), numbers_of(table, upper_name)
+    # One of the two cells may say it all, as "<10" or "500+" does.
+    lower = np.where(np.isnan(first.ends.lower), -np.inf, first.ends.lower)
+    upper = np.where(np.isnan(second.ends.upper), first.ends.upper, second.ends.upper)
+    upper[np.isnan(upper) | (np.isnan(second.ends.upper) & (first.kinds == Kind.NUMBER))] = np.inf
+    kinds = np.where(np.isfinite(lower) & np.isfinite(upper), Kind.NUMBER, Kind.CENSORED)
+    kinds = _set(kinds.astype(np.uint8), np.isinf(lower) & np.isinf(upper), Kind.MISSING)
+    for name, numbers in ((lower_name, first), (upper_name, second)):
+        is_open = pc.match_substring_regex(
+            table.columns[name].text.filter(words := numbers.kinds == Kind.TEXT),
+            f"^(?:{OPEN_END.pattern})$",
+            ignore_case=True,
+        )
+        kinds[np.flatnonzero(words)[~is_open.to_numpy(zero_copy_only=False)]] = Kind.TEXT
+        kinds[numbers.kinds == Kind.ERROR] = Kind.ERROR
+    note = (
+        f"Each value lies between {checks.shown(lower_name)} and {checks.shown(upper_name)}; an "
+        "empty cell is an open end."
+    )
+    strict = (first.ends.strict | second.ends.strict) & (kinds == Kind.CENSORED)
+    notes = dict.fromkeys((*first.notes, *second.notes, note))
+    return Rows(Limits(lower, upper, strict), kinds, tuple(notes))
+
+
+def _cells(cells: tuple[str, ...]) -> str:
+    return formatting.listing([checks.shown(cell) if cell else "an empty cell" for cell in cells])
+
+
+def _qualified(rows: Rows, table: Table, name: str) -> Rows:
+    column = table.columns[name]
+    found = marks.as_qualifier(name, column)
+    if found is None or (found.unknown and not (found.below or found.above)):
+        raise GofError(
+            f"Column {checks.shown(name)} holds no qualifiers, but "
+            f"{names.listed(column.text[:1000].unique().to_pylist(), 5)}. Qualifiers are <, U, ND "
+            "or yes for a value below its number, and > for one above."
+        )
+    strict = ~marks.marked(column, found.inclusive)
+    for cells, above in ((found.below, False), (found.above, True)):
+        # A value that was not detected may have no number, or 0, and get its limit from elsewhere.
+        has_room = rows.kinds == Kind.NUMBER if above else rows.kinds <= Kind.MISSING
+        marked = marks.marked(column, cells) & has_room
+        if marked.any():
+            lower, upper, _ = rows.limits
+            limit = lower if above else np.where(upper == 0, np.nan, upper)
+            rows = rows.censor(marked, limit, above=above, strict=strict).noting(
+                f"In {checks.shown(name)}, {_cells(cells)} marks a value as only known to lie "
+                f"{'above' if above else 'below'} its number."
+            )
+    if found.unknown:
+        rows = rows.noting(f"Values marked {_cells(found.unknown)} were taken as they stand.")
+    return rows
+
+
+def _with_detection_limit(rows: Rows, table: Table, name: str | None, number: float | None) -> Rows:
+    lower, upper, _ = rows.limits
+    lacking = (lower == -np.inf) & np.isnan(upper)
+    if not lacking.any():
+        return rows
+    limit = np.full(len(lower), number) if name is None else numbers_of(table, name).values
+    source = f"{number:.10g}" if name is None else f"the limit in {checks.shown(name)}"
+    note = f"Values that were not detected were taken to lie below {source}."
+    return rows.censor(lacking, limit, above=False, strict=True).noting(note)
+
+
+def _with_status(rows: Rows, table: Table, name: str, seen_if: filtering.Condition | None) -> Rows:
+    column, shown = table.columns[name], checks.shown(name)
+    status = marks.as_status(name, column)
+    if seen_if is not None:
+        seen = filtering.matching(table, [seen_if])
+        missing = marks.marked(column, marks.missing_cells(column))
+        # "mode != ''" makes the empty cells the censored ones.
+        larger = ~seen & (~missing | (seen_if[2] == ""))
+        seen &= ~missing | (seen_if[2] == "")
+        if not seen.any():
+            raise GofError(
+                f"No row has {filtering.describe([seen_if])}, so no value would be seen. {shown} "
+                f"holds {names.listed(column.text[:1000].unique().to_pylist(), 8)}."
+            )
+        note = f"A value was seen where {filtering.describe([seen_if])}; the rest are censored"
+    elif status is not None and (status.seen or status.censored):
+        seen, larger = marks.marked(column, status.seen), marks.marked(column, status.censored)
+        note = f"{shown} is the status: values with {_cells(status.censored)} are censored"
+    else:
+        cells = [cell for cell in column.text[:1000].unique().to_pylist() if cell] or [""]
+        raise GofError(
+            f"Column {shown} holds {names.listed(cells, 8)}, which does not tell the values that "
+            f"were seen from the rest. Name those that were, as in "
+            f"event={f'{name} = {cells[0]}'!r}."
+        )
+    is_number = rows.kinds == Kind.NUMBER
+    rows = replace(rows, kinds=_set(rows.kinds, is_number & ~seen & ~larger, Kind.NO_STATUS))
+    if not (larger := larger & is_number).any():
+        return rows
+    values = rows.limits.lower
+    rows = rows.censor(larger, values, above=True, strict=True)
+    rows = rows.noting(f"{note}, that is, only known to be larger.")
+    if seen_if is None and status is not None and status.either_sense:
+        rows = rows.warning(
+            f"In {shown}, {_cells(status.censored)} was taken to mean censored, but some sources "
+            "use it for the values that were seen, and then every answer is wrong. Name those that "
+            f"were seen, as in event={f'{name} = {(status.seen or status.censored)[0]}'!r}."
+        )
+    if _are_detection_limits(values[larger], values[seen & is_number]) and seen_if is None:
+        rows = rows.warning(
+            f"The values that {shown} marks as censored are a few small numbers, as detection "
+            "limits are, but they were taken as known to be larger. If they are known to be "
+            f"smaller, every answer is too high: set qualifier={name!r}."
+        )
+    return rows
+
+
+def _are_detection_limits(censored: Floats, seen: Floats) -> bool:
+    is_few = len(np.unique(censored)) <= max(1, len(censored) // 3)
+    return len(seen) > 0 and is_few and bool(np.median(censored) <= np.quantile(seen, 0.25))

@@ -1,0 +1,85 @@
+"""The keywords of `read_sample` that give out roles, checked against a table."""
+
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from gofcore import checks
+from gofcore.errors import GofError
+from gofcore.reading import filtering
+from gofcore.reading.roles.survey import Asked, Choice
+from gofcore.reading.table import Table
+
+ROLE_KEYWORDS = ("counts", "event", "qualifier", "lower", "upper", "detection_limit", "truncated")
+End = str | float | None
+
+
+@dataclass(frozen=True)
+class Choices:
+    """`asked` has the columns by their exact names; the rest is what is not just a column."""
+
+    asked: Asked
+    seen: filtering.Condition | None = None
+    """The condition that the rows with an event meet."""
+    detection_limit: float | None = None
+    truncated: tuple[End, End] = (None, None)
+
+
+def choices(table: Table, given: dict[str, Any]) -> Choices:
+    """Check those of the keywords in `given` that are about roles."""
+    event, seen = given.get("event"), None
+    is_condition = isinstance(event, str) and event not in table.columns and set(event) & set("=<>")
+    if is_condition or isinstance(event, list | tuple):
+        if len(found := filtering.conditions(event)) != 1:
+            raise GofError("event takes a column, or one condition such as ('status', '==', 2).")
+        event, seen = found[0][0], found[0]
+    limit = given.get("detection_limit")
+    limit = limit if limit is False else _end(table, "detection_limit", limit)
+    window = _window(table, given.get("truncated"))
+    asked = Asked(
+        counts=_choice(table, given.get("counts")),
+        event=_choice(table, event),
+        qualifier=_choice(table, given.get("qualifier")),
+        lower=_choice(table, given.get("lower")),
+        upper=_choice(table, given.get("upper")),
+        detection_limit=False if isinstance(limit, float) else limit,
+        truncated=window and tuple(end for end in window if isinstance(end, str)),
+    )
+    if (asked.lower or asked.upper) and (asked.event or asked.qualifier):
+        raise GofError(
+            "Lower and upper limits already say which values were seen. Give either those, or a "
+            "status or qualifier."
+        )
+    return Choices(asked, seen, limit if isinstance(limit, float) else None, window or (None, None))
+
+
+def _choice(table: Table, given: Any) -> Choice:
+    return given if given is None or given is False else table.find(given)
+
+
+def _end(table: Table, keyword: str, given: Any) -> End:
+    """Return a number, or the name of a column of numbers."""
+    if given is None or (isinstance(given, str) and given in table.columns):
+        return given
+    if isinstance(given, bool) or not isinstance(given, Real | str):
+        raise GofError(f"{keyword} takes numbers or names of columns; got {checks.shown(given)}.")
+    try:
+        number = float(given)
+    except OverflowError:
+        return None
+    except ValueError:
+        return table.find(str(given))
+    return number if np.isfinite(number) else None
+
+
+def _window(table: Table, given: Any) -> tuple[End, End] | None:
+    if given is None or given is False:
+        return None if given is None else (None, None)
+    if not isinstance(given, tuple | list) or len(given) != 2:
+        raise GofError(
+            "truncated must be a pair (low, high), each None, a number or a column's name; got "
+            f"{checks.shown(given)}. For a lower limit alone, write truncated=(5, None)."
+        )
+    return _end(table, "truncated", given[0]), _end(table, "truncated", given[1])

@@ -1,0 +1,334 @@
+"""A checked choice of columns and options, and the sample that it makes of any rows."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gofcore import checks, limits
+from gofcore.arrays import Flags, Ints
+from gofcore.errors import GofError
+from gofcore.reading import censoring, classes, filtering, names, truncation
+from gofcore.reading.choices import ROLE_KEYWORDS, Choices, choices
+from gofcore.reading.numbers import Limits, Numbers
+from gofcore.reading.omissions import left_out_notes, missing_code_notes, omissions, rows_phrase
+from gofcore.reading.roles import naming
+from gofcore.reading.roles.survey import Roles
+from gofcore.reading.spelling import REASONS, Kind
+from gofcore.reading.table import Table, read_table
+from gofcore.recording.sample import ROUNDINGS, Sample
+from gofcore.recording.validating import check_limits, too_many_values
+
+TABLE_KEYWORDS = tuple(read_table.__kwdefaults__ or ())
+KEYWORDS = (*TABLE_KEYWORDS, *ROLE_KEYWORDS, "where", "log", "censored", "rounding")
+TREATMENTS = ("keep", "drop", "refuse")
+"""What can be done with censored rows."""
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """`places` indexes the rows that pass the filter on other columns.
+
+    `own` are the conditions on the values themselves, and `passes` marks the rows that meet them.
+    """
+
+    table: Table
+    roles: Roles
+    chosen: Choices
+    rows: censoring.Rows
+    places: Ints
+    own: list[filtering.Condition]
+    passes: Flags
+    log: bool
+    censored: str
+    rounding: str
+    notes: tuple[str, ...]
+
+    def sample(self, places: Ints, *, may_be_empty: bool = False) -> Sample:
+        """Return the sample of these rows."""
+        unread, places = self._sorted_out(places)
+        if not self.passes[places].any() and not may_be_empty:
+            raise _no_numbers(self.table, self.roles.value)
+        counts = None if self.roles.counts is None else self._counts(self.roles.counts, places)
+        sample = self._plain(places, unread)
+        ends = self._limits(places, counts)
+        in_classes = False
+        if not np.array_equal(ends.lower, ends.upper):
+            sample = sample.between(*ends)
+            check_limits(replace(sample, truncated=None))
+            sample, in_classes = self._classes(sample, places, counts)
+        elif counts is not None and len(places) and self._may_be_midpoints:
+            sample = classes.around_midpoints(sample, counts)
+            in_classes = sample.n_censored > 0
+        if sample.n_censored and not in_classes and not (self.roles.event or self.roles.qualifier):
+            sample = self._noting_cells(sample, places)
+        if self.own:
+            kept = self.passes[places]
+            sample = truncation.filtered(sample, kept, self.own, in_classes=in_classes)
+            counts = None if counts is None else counts[kept]
+        if counts is not None:
+            note = (
+                f"Read as a frequency table: {len(sample):,} rows stand for {counts.sum():,} "
+                f"values, by the counts in {checks.shown(self.roles.counts)}."
+            )
+            sample = sample.take(np.repeat(np.arange(len(sample)), counts))
+            sample = replace(sample, notes=(*sample.notes, note), ordered=False)
+        if sample.truncated is not None:
+            check_limits(sample)
+        return sample.logarithm() if self.log else sample
+
+    @property
+    def _may_be_midpoints(self) -> bool:
+        asked = self.chosen.asked
+        return asked.lower is None and asked.upper is None and not self.roles.event
+
+    def _sorted_out(self, places: Ints) -> tuple[Ints, Ints]:
+        """Return the rows that are left out, and those that are used."""
+        kinds, passes = self.rows.kinds[places], self.passes[places]
+        is_censored = kinds == Kind.CENSORED
+        if self.censored == "refuse" and (is_censored & passes).any():
+            raise GofError(
+                f"{self._censored_cells(places[is_censored & passes], int(passes.sum()))}. They "
+                "are not missing: leaving them out cuts off a tail and biases the fit. Use them "
+                "(censored='keep'), or leave them out all the same (censored='drop')."
+            )
+        usable = (kinds == Kind.NUMBER) | (is_censored & (self.censored == "keep"))
+        return places[~usable & passes], places[usable]
+
+    def _censored_cells(self, censored: Ints, total: int) -> str:
+        return (
+            f"{len(censored):,} of {total:,} cells in {checks.shown(self.roles.value)} are "
+            f"censored, such as {self._cell(censored[0])} ({rows_phrase(self.table.rows[censored])})"
+        )
+
+    def _cell(self, place: int) -> str:
+        shown = dict.fromkeys(filter(None, (self.roles.value, self.roles.upper)))
+        return checks.shown(" to ".join(self.table.columns[n].text[place].as_py() for n in shown))
+
+    def _noting_cells(self, sample: Sample, places: Ints) -> Sample:
+        censored = places[np.less(*sample.limits) & self.passes[places]]
+        if self.roles.lower or not len(censored):
+            return sample
+        cells = self._censored_cells(censored, int(self.passes[places].sum()))
+        return replace(sample, notes=(*sample.notes, f"{cells}. Each counts with its limits."))
+
+    def _plain(self, places: Ints, unread: Ints) -> Sample:
+        """Return the sample with its notes and its truncation, but not yet its limits."""
+        table, roles = self.table, self.roles
+        column, values = table.columns[roles.value], self.rows.limits.lower[places]
+        reasons = pa.array([REASONS.get(kind, "") for kind in Kind]).take(self.rows.kinds[unread])
+        left_out = omissions(
+            table.rows[unread], column.text.take(unread) if len(unread) else [], reasons
+        )
+        notes = [*self.notes, *left_out_notes(left_out)]
+        is_seen = (values == self.rows.limits.upper[places]) & self.passes[places]
+        notes += missing_code_notes(values[is_seen], table.rows[places[is_seen]])
+        warnings = [*self.rows.warnings, *(hint.text for hint in roles.hints)]
+        if roles.counts is not None:
+            warnings += self._lost_counts(roles.counts, unread)
+        window = truncation.window(table, self.chosen.truncated)
+        if window is not None:
+            notes.append(truncation.describe(self.chosen.truncated))
+        return Sample(
+            values,
+            _name(roles),
+            tuple(notes),
+            table.rows[places],
+            unit=column.unit or names.unit_in(roles.value),
+            left_out=pd.concat([table.skipped, left_out]).sort_values(
+                "row", kind="stable", ignore_index=True
+            ),
+            truncated=window and (window[0][places], window[1][places]),
+            rounding=self.rounding,
+            warnings=tuple(warnings),
+        )
+
+    def _lost_counts(self, name: str, unread: Ints) -> list[str]:
+        counts = np.nan_to_num(self.table.columns[name].numbers.values[unread]).clip(0, 1e18)
+        for place in unread[(counts > 0) & (self.rows.kinds[unread] == Kind.TEXT)][:100]:
+            if any(map(str.isdigit, cell := self._cell(place))):
+                raise GofError(
+                    f"The class {cell} in row {self.table.rows[place]} cannot be read. Write it "
+                    "as 10-20, <10 or 20+, with the lower edge first, or filter that row out."
+                )
+        text = (
+            f"The rows left out have counts that add up to {counts.sum():,.0f}. If they belong to "
+            "one end of the table, the fit is biased: write their class with its edges."
+        )
+        return [text] if counts.any() else []
+
+    def _limits(self, places: Ints, counts: Ints | None) -> Limits:
+        ends, roles = self.rows.limits.take(places), self.roles
+        if bool(roles.lower) != bool(roles.upper):
+            return classes.from_edges(ends, upper=bool(roles.upper))
+        if (unknown := np.isnan(ends.lower) | np.isnan(ends.upper)).any():
+            cells = self._censored_cells(places[unknown], len(places))
+            if ends.lower[unknown][0] == -np.inf:
+                raise GofError(
+                    f"{cells}, but give no limit. Give the limit of detection as a number or a "
+                    "column, as in detection_limit=0.5, or write the cells as <0.5. Leaving them "
+                    "out (censored='drop') cuts off a tail and biases the fit."
+                )
+            raise GofError(
+                f"{cells}, but give no limit that can be read. Write them as <0.5 or >100. Leaving "
+                "them out (censored='drop') cuts off a tail and biases the fit."
+            )
+        if counts is not None and not (roles.event or roles.qualifier):
+            for upper in (True, False):
+                if classes.are_successive(ends, counts, upper=upper):
+                    return classes.from_edges(ends, upper=upper)
+        return ends
+
+    def _classes(self, sample: Sample, places: Ints, counts: Ints | None) -> tuple[Sample, bool]:
+        """Settle the edges of classes; say too whether the sample still is a table of them."""
+        lower, upper = sample.limits
+        is_closed = np.isfinite(lower) & np.isfinite(upper) & (lower < upper)
+        is_table = counts is not None and not (self.roles.event or self.roles.qualifier)
+        if not is_table and not (is_closed.any() and (lower < upper).mean() > 0.5):
+            return sample, False
+        if (crossing := classes.overlap(sample)) is not None:
+            # Inspections give intervals that overlap, beside values seen and units still running.
+            is_inspected = len(np.unique(lower[upper == np.inf])) > 1 or (lower == upper).any()
+            is_inspected = (is_inspected and bool(self.roles.lower)) or not is_closed.any()
+            if is_table and not is_inspected and not naming.says(self.roles.lower or "", "left|l"):
+                first, second = places[sorted(crossing)]
+                raise GofError(
+                    f"The classes {self._cell(first)} and {self._cell(second)} overlap "
+                    f"({rows_phrase(self.table.rows[[first, second]])}). Correct their edges. If "
+                    "they are the limits of censored values, put them in columns named left and "
+                    "right."
+                )
+            return sample, False
+        joined = classes.joined(sample)
+        if joined is sample and counts is not None and is_closed.all() and not self.own:
+            even = classes.as_midpoints(sample, counts)
+            return (sample, True) if even is None else (even, False)
+        return joined, bool(is_closed.any())
+
+    def _counts(self, name: str, places: Ints) -> Ints:
+        numbers, text = _usable(self.table, name), self.table.columns[name].text
+        if (
+            naming.says(name, f"{naming.SHARE}|{naming.CUMULATIVE}")
+            and not self.chosen.asked.counts
+        ):
+            raise GofError(
+                f"{checks.shown(name)} holds shares or running totals, but the tests need the "
+                f"number in each class. Add a column of those; or set counts={name!r} if it is one."
+            )
+        # In a frequency table, an empty cell or a dash is a class that never occurred.
+        counts = np.nan_to_num(numbers.values[places])
+        kinds, ends = numbers.kinds[places], numbers.ends.take(places)
+        wrong = (counts < 0) | (counts != np.floor(counts)) | (kinds > Kind.MISSING)
+        if (kinds == Kind.MISSING).any():
+            dashes = pc.match_substring_regex(text.take(places), "^[-–—]?$")
+            wrong |= (kinds == Kind.MISSING) & ~dashes.to_numpy(zero_copy_only=False)
+        if (wrong := (wrong | (ends.lower < ends.upper)) & self.passes[places]).any():
+            place = places[wrong.argmax()]
+            raise GofError(
+                f"Counts must be whole numbers, 0 or more, but {checks.shown(name)} has "
+                f"{checks.shown(text[place].as_py())} in row {self.table.rows[place]}. "
+                "Shares and weights will not do, since the tests need the sample size."
+            )
+        counts = counts.clip(0, 2 * limits.MAX_VALUES)
+        if counts[self.passes[places]].sum() > limits.MAX_VALUES:
+            raise too_many_values()
+        return counts.astype(np.int64)
+
+
+def request(source: Any, column: Any, /, **given: Any) -> Request:
+    """Check the arguments of `read_sample`."""
+    for option in given:
+        checks.choice("reading option", option, KEYWORDS)
+    censored = checks.choice("treatment of censored cells", given["censored"], TREATMENTS)
+    rounding = checks.choice("rounding", given.get("rounding", "nearest"), ROUNDINGS)
+    table = read_table(source, **{name: given[name] for name in TABLE_KEYWORDS if name in given})
+    chosen = choices(table, given)
+    roles = _roles(table, column, chosen)
+    rows = censoring.read_rows(table, roles, chosen)
+    notes = [*table.notes, *rows.notes]
+    if bool(roles.lower) != bool(roles.upper):
+        side = "lower" if roles.lower else "upper"
+        notes.append(f"{checks.shown(roles.value)} holds the {side} edge of each class.")
+    if (
+        column is None
+        and len(set(table.numeric_columns) - roles.beside.keys() - chosen.asked.taken) > 1
+    ):
+        notes.append(f"Of the columns of numbers, {checks.shown(roles.value)} was chosen.")
+
+    wanted = filtering.conditions(given["where"])
+    own = [each for each in wanted if table.find(each[0]) in (roles.value, roles.upper)]
+    others = filtering.matching(table, [each for each in wanted if each not in own])
+    passes = filtering.matching(table, own)
+    if wanted and not (others & passes).any():
+        raise GofError(f"No row has {filtering.describe(wanted)}. Loosen the row filter.")
+    if wanted:
+        kept = f"{(others & passes).sum():,} of {len(table.rows):,}"
+        notes.append(f"The filter {filtering.describe(wanted)} keeps {kept} rows.")
+    if column is None and not roles.beside and table.survey.is_label(roles.value):
+        notes.append(
+            f"{checks.shown(roles.value)} looks like an index or a label, not a measurement."
+        )
+    places, log = np.flatnonzero(others), bool(given["log"])
+    return Request(
+        table, roles, chosen, rows, places, own, passes, log, censored, rounding, tuple(notes)
+    )
+
+
+def _roles(table: Table, column: Any, chosen: Choices) -> Roles:
+    asked = chosen.asked
+    name = table.survey.default_column(asked) if column is None else table.find(column)
+    if name is None:
+        raise _no_numbers(table, None)
+    if name == asked.counts:
+        raise GofError(f"{checks.shown(name)} cannot hold both the values and their counts.")
+    if name in asked.taken:
+        raise GofError(
+            f"{checks.shown(name)} cannot hold both the values and their status or limits. Choose "
+            "another column for one of them."
+        )
+    if (asked.lower or asked.upper) and name not in (asked.lower, asked.upper):
+        raise GofError(
+            f"Give either the column {checks.shown(name)}, or lower and upper limits, but not both."
+        )
+    if not (asked.lower and asked.upper):
+        _usable(table, name)
+    roles = table.survey.roles(asked.lower or name, asked)
+    if roles.rivals:
+        raise GofError(
+            f"{checks.shown(name)} lists classes, and {names.listed(roles.rivals)} could each hold "
+            f"their counts. Choose one, as in counts={roles.rivals[0]!r}."
+        )
+    if bool(roles.lower) != bool(roles.upper) and not roles.counts:
+        raise GofError(
+            "Give both a lower and an upper column. One alone holds the edges of classes, which "
+            "need a column of counts."
+        )
+    return roles
+
+
+def _name(roles: Roles) -> str:
+    return f"{roles.lower} to {roles.upper}" if roles.lower and roles.upper else roles.value
+
+
+def _usable(table: Table, name: str) -> Numbers:
+    numbers = table.columns[name].numbers
+    if not (numbers.kinds == Kind.NUMBER).any() and not numbers.has_censored:
+        raise _no_numbers(table, name)
+    return censoring.numbers_of(table, name)
+
+
+def _no_numbers(table: Table, name: str | None) -> GofError:
+    text = table.columns[name or next(iter(table.columns))].text
+    first = text.filter(pc.not_equal(text, ""))[:1].to_pylist()
+    seen = f" (the first cell is {checks.shown(first[0])})" if first else ""
+    others = [other for other in table.numeric_columns if other != name]
+    way_out = (
+        f"Columns of numbers: {names.listed(others)}."
+        if others
+        else "Check the delimiter, the decimal mark and the header row."
+    )
+    subject = "The table" if name is None else f"Column {checks.shown(name)}"
+    return GofError(f"{subject} holds no numbers{seen}. {way_out}")

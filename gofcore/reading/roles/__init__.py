@@ -1,0 +1,1 @@
+"""What each column is for. `survey.Survey` decides; each other module weighs some evidence."""

@@ -1,0 +1,231 @@
+"""Columns that mark rows as censored: a status (failed, running), or a qualifier (<, U)."""
+
+import re
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gofcore.arrays import Flags
+from gofcore.reading.contents import Column
+from gofcore.reading.roles.naming import is_just, says
+from gofcore.reading.spelling import Kind, spelling
+
+_MOST_LEVELS = 20
+_GROUPS = (
+    r"groups?|grp|arm|treat\w*|trt|sex|gender|cohort|batch|lot|site|marital|smok\w*|employ\w*|"
+    r"hiv|er|pr|node|nodal|performance|menopaus\w*|insur\w*|vaccin\w*|http|semester|season"
+)
+
+_YES, _NO = (
+    r"1|true|t|yes|y|ja|j|wahr|oui|vrai|s[ií]|x|\*|\+",
+    r"0|false|f|no|n|nein|falsch|non|faux",
+)
+_ENDED = (
+    r"fail(ed|ures?)?|dead|died|deaths?|deceased|broken?|fractured?|relapsed?|recurr(ed|ence)|"
+    r"progress(ed|ion)|churn(ed)?|ausfall|ausgefallen|verstorben|tot"
+)
+_CENSORED = r"(right ?)?censored|cnsr|suspen(ded|sions?)|run ?outs?|zensiert|censuré|censurado"
+_LASTING = r"running|alive|living|surviv(ed|ing|or)|working|operating|in service|unfailed|intact"
+_SEEN_WORDS = rf"{_ENDED}|event|observed|uncensored|exact|not censored"
+_CENSORED_WORDS = (
+    rf"{_CENSORED}|(still )?({_LASTING})|no(t| )? ?({_ENDED}|event)|lost( to follow ?up)?|"
+    r"withdrawn|removed|läuft|lebt"
+)
+_SEEN_LETTERS, _CENSORED_LETTERS = r"[fde]", r"[scar]"
+_SEEN_PERHAPS = r"closed|complete[d]?|ended|finished|resolved|cancell?ed|left|sold|settled"
+_CENSORED_PERHAPS = r"ok|good|pass(ed)?|active|open|ongoing|pending|incomplete|current|stayed"
+_STATUS_NAME = r"status|fustat|stat|delta|δ"
+_STATUS_PERHAPS = r"state|outcome|indicator|ind|flag|result|type|f s|f or s|d|e|c|zustand|arrest"
+_EITHER_SENSE = r"cens|censor|censoring|censure|censorship"
+
+_BELOW = r"<|＜|lt|n\.?d\.?|bdl|bl?o?q|<? ?(lo[dqr]|m?dl|rl)|non ?detect|not detected|less than"
+_BELOW_PERHAPS = r"u|uj|ju|u\*|left( censored)?|below"
+_ABOVE, _ABOVE_PERHAPS = r">|＞|gt|greater than", r"right( censored)?|above"
+_AT_MOST, _AT_LEAST = r"<=|≤", r">=|≥"
+_PLAIN = r"|=|j|d|none|no|detect(ed)?|observed|exact|uncensored|quantified"
+_QUALIFIER_NAME = r"qual\w*|q|flags?|remarks?|rmk|cen\w*|sign|operator|prefix|modifier|detect\w*"
+_BELOW_NAME = (
+    r"non ?detect(s|ed)?|not detected|nd|bdl|bl[o]?q|(below|under|lt) (lo[dq]|m?dl|rl|\w* ?limit|"
+    r"detection)|left cens\w*|less than"
+)
+
+
+class Evidence(IntEnum):
+    """How clearly a column speaks of censoring."""
+
+    NONE = 0
+    """It can be read as a status, but only the user can say that it is one."""
+    LIKELY = 1
+    BESIDE_A_DURATION = 2
+    """`died` censors a time of survival, but not a weight."""
+    EVIDENT = 3
+
+
+@dataclass(frozen=True)
+class Status:
+    """The cells that mean "seen" and those that mean "larger". Both are empty if unknown."""
+
+    evidence: Evidence
+    seen: tuple[str, ...] = ()
+    censored: tuple[str, ...] = ()
+    either_sense: bool = False
+    """True for a name such as `cens`, whose 1 means "seen" in some books and "larger" in others."""
+
+
+@dataclass(frozen=True)
+class Qualifier:
+    """The cells that put a value below or above its number. `inclusive` ones allow the number."""
+
+    evidence: Evidence
+    below: tuple[str, ...] = ()
+    above: tuple[str, ...] = ()
+    inclusive: tuple[str, ...] = ()
+    unknown: tuple[str, ...] = ()
+
+
+def levels(column: Column) -> dict[str, str] | None:
+    """Map a column's few different cells to their plain spelling, "" if missing; None if many."""
+    if column.numeric and len(np.unique(column.numbers.values[:1000])) > _MOST_LEVELS:
+        return None
+    text = column.text
+    if len(text[:1000].unique()) > _MOST_LEVELS or len(cells := text.unique()) > _MOST_LEVELS:
+        return None
+    return {cell: _plain(cell) for cell in cells.to_pylist()}
+
+
+def marked(column: Column, cells: tuple[str, ...]) -> Flags:
+    """Mark the rows that hold one of these cells."""
+    if not cells:
+        return np.zeros(len(column.text), dtype=bool)
+    return pc.is_in(column.text, pa.array(cells)).to_numpy(zero_copy_only=False)
+
+
+def missing_cells(column: Column) -> tuple[str, ...]:
+    """Return the ways in which a column of few different cells leaves one blank."""
+    return tuple(cell for cell, word in (levels(column) or {"": ""}).items() if not word)
+
+
+def _plain(cell: str) -> str:
+    word = cell[:100].casefold()
+    if word != "none" and spelling(cell).kind in (Kind.MISSING, Kind.ERROR):
+        return ""
+    word = re.sub(r"^[0-9] ?[:=] ?(?=[a-z])|(?<=[0-9])[.,]0+$", "", word)
+    return re.sub(r"(?<=\w)[-_ ]+(?=\w)", " ", word)
+
+
+def _matching(found: dict[str, str], pattern: str) -> tuple[str, ...]:
+    return tuple(cell for cell, word in found.items() if re.fullmatch(pattern, word))
+
+
+def _split(found: dict[str, str], one: str, other: str) -> tuple[tuple[str, ...], ...] | None:
+    """Return the cells of each of two kinds, if all that are not missing are of one or other."""
+    first, second = _matching(found, one), _matching(found, other)
+    is_whole = {*first, *second} == {cell for cell, word in found.items() if word}
+    return (first, second) if is_whole and (first or second) else None
+
+
+def _yes_no(found: dict[str, str]) -> tuple[tuple[str, ...], ...] | None:
+    split = _split(found, _YES, _NO)
+    # Ticks beside empty cells.
+    return split and (split[0], split[1] or (("",) if "" in found else ()))
+
+
+def as_status(name: str, column: Column) -> Status | None:
+    """Read a column as a status; None if it has too many different cells to be one."""
+    found = levels(column)
+    if found is None:
+        return None
+    status = _status_in_words(name, found) or _status_in_codes(name, found)
+    if says(name, _GROUPS):
+        return Status(Evidence.NONE, status.seen, status.censored)
+    return status
+
+
+def may_be_marks(name: str, column: Column) -> bool:
+    """False for a column of numbers whose name has nothing to do with censoring."""
+    names = (_ENDED, _CENSORED, _LASTING, _STATUS_NAME, _STATUS_PERHAPS, _EITHER_SENSE)
+    others = (_SEEN_WORDS, _SEEN_PERHAPS, _CENSORED_PERHAPS, _QUALIFIER_NAME, _BELOW_NAME)
+    return not column.numeric or says(name, "|".join((*names, *others)))
+
+
+def _status_in_words(name: str, found: dict[str, str]) -> Status | None:
+    is_named = says(name, rf"{_STATUS_NAME}|event|state|f s|f or s|{_EITHER_SENSE}|{_CENSORED}")
+    if split := _split(found, _SEEN_WORDS, _CENSORED_WORDS):
+        is_technical = bool(_matching(found, rf"{_CENSORED}|(still )?running"))
+        evidence = Evidence.EVIDENT if is_technical else Evidence.BESIDE_A_DURATION
+        return Status(evidence if all(split) or is_named else Evidence.NONE, *split)
+    if (split := _split(found, _SEEN_LETTERS, _CENSORED_LETTERS)) and all(split):
+        is_usual = set(found.values()) - {""} in ({"f", "s"}, {"f", "c"}, {"d", "a"}, {"e", "c"})
+        if is_named and is_usual:
+            return Status(Evidence.BESIDE_A_DURATION, *split)
+        is_likely = is_named or says(name, _STATUS_PERHAPS)
+        return Status(Evidence.LIKELY if is_likely else Evidence.NONE, *split)
+    seen, lasting = f"{_SEEN_WORDS}|{_SEEN_PERHAPS}", f"{_CENSORED_WORDS}|{_CENSORED_PERHAPS}"
+    if (split := _split(found, seen, lasting)) and all(split):
+        return Status(Evidence.LIKELY, *split)
+    # Modes of failure beside "censored": which of them count is for the user to say.
+    return Status(Evidence.LIKELY) if _matching(found, rf"{_CENSORED}|alive|running") else None
+
+
+def _status_in_codes(name: str, found: dict[str, str]) -> Status:
+    codes = set(found.values()) - {""}
+    is_generic = is_just(name, rf"(\w+ )?({_STATUS_NAME})")
+    is_negated = says(name, "not|no|non")
+    opposite = says(name, rf"{_CENSORED}|{_LASTING}|{_EITHER_SENSE}|active|ongoing") != is_negated
+    if says(name, _CENSORED) or is_just(name, r"event( observed| indicator)?|uncensored"):
+        evidence = Evidence.EVIDENT if says(name, r"\w*censored") else Evidence.BESIDE_A_DURATION
+    elif is_generic or says(name, rf"{_ENDED}|{_LASTING}|event|observed"):
+        evidence = Evidence.BESIDE_A_DURATION
+    elif says(name, rf"{_EITHER_SENSE}|{_STATUS_NAME}") or is_just(
+        name, rf"(is )?({_STATUS_PERHAPS}|{_SEEN_PERHAPS}|{_CENSORED_PERHAPS})"
+    ):
+        evidence = Evidence.LIKELY
+    else:
+        evidence = Evidence.NONE
+
+    split = _yes_no(found)
+    if codes == {"1", "2"}:
+        # As in R's Surv, 2 is the event. In a questionnaire, though, 2 is "no".
+        split = _split(found, "2", "1")
+        if not is_generic and not is_just(name, "event"):
+            evidence = min(evidence, Evidence.LIKELY)
+    if split is None:
+        is_coded = codes <= {"0", "1", "2", "3"} and len(codes) > 1
+        is_named = is_generic or says(name, rf"event|{_EITHER_SENSE}|{_CENSORED}")
+        return Status(min(evidence, Evidence(is_coded and is_named)))
+    if not all(split) and (is_generic or evidence == Evidence.LIKELY):
+        evidence = Evidence.NONE
+    seen, censored = split[::-1] if opposite else split
+    return Status(evidence, seen, censored, says(name, _EITHER_SENSE))
+
+
+def as_qualifier(name: str, column: Column) -> Qualifier | None:
+    """Read a column as qualifiers; None if it has too many different cells to be that."""
+    found = levels(column)
+    if found is None:
+        return None
+    if says(name, r"cen\w*") and (split := _split(found, "-1", "0|1")) and split[0]:
+        return Qualifier(Evidence.EVIDENT, split[0], _matching(found, "1"))
+    if split := _yes_no(found):
+        if says(name, _BELOW_NAME):
+            return Qualifier(Evidence.EVIDENT, split[0])
+        if says(name, r"detect(ed)?|quantified"):
+            is_plain = is_just(name, r"(is )?(detect(ed)?|quantified)( flag| y n)?")
+            return Qualifier(Evidence.EVIDENT if is_plain else Evidence.LIKELY, split[1])
+        return Qualifier(Evidence.NONE, split[0])
+    below = _matching(found, f"{_BELOW}|{_BELOW_PERHAPS}|{_AT_MOST}")
+    above = _matching(found, f"{_ABOVE}|{_ABOVE_PERHAPS}|{_AT_LEAST}")
+    known = {*below, *above, *_matching(found, _PLAIN)}
+    unknown = tuple(cell for cell in found if cell not in known)
+    has_signs = bool(_matching(found, rf"[<>＜＞]|{_AT_MOST}|{_AT_LEAST}|non ?detect|not detected"))
+    is_named = says(name, _QUALIFIER_NAME)
+    # In a column of sides, "left" and "right" are no qualifiers, nor is North Dakota one.
+    is_sparse = "" in found.values() and not unknown and not _matching(found, "left|right|lt|gt")
+    evident = (below or above) and (has_signs or is_named or is_sparse) and not says(name, _GROUPS)
+    inclusive = _matching(found, f"{_AT_MOST}|{_AT_LEAST}")
+    return Qualifier(
+        Evidence.EVIDENT if evident else Evidence.NONE, below, above, inclusive, unknown
+    )

@@ -1,0 +1,85 @@
+"""What the names of columns say about their roles."""
+
+import re
+from collections.abc import Iterable
+
+
+def words(name: str) -> list[str]:
+    """Split a name, whether it is written with spaces, underscores or capitals."""
+    return re.findall(r"[^\W\d_]+|[#№%]", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def says(name: str, pattern: str) -> bool:
+    """True if the name holds one of these words or phrases."""
+    return bool(re.search(rf"(?<!\S)(?:{pattern})(?!\S)", " ".join(words(name))))
+
+
+def is_just(name: str, pattern: str) -> bool:
+    """True if the name is one of these words or phrases, and no more."""
+    return bool(re.fullmatch(pattern, " ".join(words(name))))
+
+
+def namesake(name: str, others: Iterable[str]) -> str | None:
+    """Return the one of `others` that shares most with the name: os_days for os_status."""
+
+    def parts(text: str) -> set[str]:
+        return {*words(text), *re.findall(r"[0-9]+", text)}
+
+    shared = {other: len(parts(name) & parts(other)) for other in others}
+    most = max(shared.values(), default=0)
+    best = [other for other, count in shared.items() if count == most]
+    return best[0] if most and len(best) == 1 else None
+
+
+COUNT = (
+    r"(absolute? |observed )?(counts?|freq|frequency|frequencies)|n|tally|occurrences|anzahl|"
+    r"häufigkeit|effectifs?|fréquence|frecuencia|frequência|aantal"
+)
+COUNT_WORD = rf"{COUNT}|f|number|num|no|nr|#|qty|quantity|cases|observed|observations"
+SHARE = r"%|percent\w*|pct|prozent|rel|relative?|share|prop|proportion|fraction|density|anteil"
+CUMULATIVE = r"cum\w*|kum\w*|running total|cf"
+MIDPOINT = r"mid|mid ?(points?|values?)|cent(re|er)s?|class marks?|\w*mitte|milieu|marca"
+BIN = r"bins?|edges?|breaks"
+
+DURATION = (
+    r"\w*times?|t|tte|ttf|durations?|life\w*|surv\w*|follow ?up|fu|tenure|exit|stop|seconds|"
+    r"minutes|hours?|hrs?|h|days?|weeks?|months?|years?|yrs|\w*cycles|revolutions|miles|mileage|"
+    r"km|kilomet(re|er)s|distance|os|pfs|dfs|\w*zeit|\w*dauer|\w*stunden|tage|zyklen|temps|durée|"
+    r"heures|jours|tiempo|horas|días"
+)
+NO_LIFETIME = r"response|reaction|latency|per|birth|born|calendar|date|stamp"
+AGE = r"age|alter|âge|edad"
+ANY_VALUE = r"values?|x|y|data|obs|observations?|column|"
+RESULT = r"results?|values?|conc\w*|measure\w*|messwert|ergebnis"
+ENTRY = r"entry|enter|entered|t?start|trunc\w*|deductible|retention|threshold|eintritt\w*"
+DETECTION_LIMIT = (
+    r"l?lo[dqr]|[mi]?dl|m?rl|pql|(detection|reporting|report|quantitation|quantification) "
+    r"(limit|level)|limit of \w+|nachweisgrenze|bestimmungsgrenze"
+)
+
+LIMIT_PAIRS = (
+    ("left", "right"),
+    ("lower", "upper"),
+    ("lb", "ub"),
+    ("l", "r"),
+    ("untergrenze", "obergrenze"),
+    ("untere", "obere"),
+)
+"""Pairs of words that name the limits of one value."""
+RANGE_PAIRS = (
+    ("from", "to"),
+    ("low", "high"),
+    ("lo", "hi"),
+    ("min", "max"),
+    ("minimum", "maximum"),
+    ("start", "end"),
+    ("start", "stop"),
+    ("begin", "end"),
+    ("von", "bis"),
+    ("de", "à"),
+    ("desde", "hasta"),
+)
+"""Pairs that name the edges of classes, but often two measurements too."""
+_EDGE = r"(class |bin )?({})( (class )?(edge|limit|bound|boundary))?"
+LOWER_EDGE = _EDGE.format("lower|left|from|start|at least|untergrenze|von|ab")
+UPPER_EDGE = _EDGE.format("upper|right|to|up to|end|at most|obergrenze|bis")

@@ -1,0 +1,140 @@
+"""The evidence that rows are the classes of a frequency table, and that two columns are limits."""
+
+import re
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from gofcore.arrays import Floats
+from gofcore.reading.numbers import Numbers
+from gofcore.reading.roles import labels, naming
+from gofcore.reading.roles.naming import is_just, says, words
+
+MOST_CLASSES = 1_000
+_MOST_UNNAMED = 60
+# Beside the counts, a frequency table may have shares, running sums and a nameless index.
+_DERIVED = re.compile(
+    r"%|percent|pct|prozent|cum|kum|rel|share|prop|expected|^column 1$", re.IGNORECASE
+)
+
+
+def are_counts(column: Floats) -> bool:
+    """True for whole numbers from 0 up that do not just number the rows."""
+    counts = column[np.isfinite(column)]
+    is_whole = bool((counts >= 0).all() and (counts == np.floor(counts)).all())
+    return is_whole and len(counts) > 1 and (len(counts) < 4 or bool((np.diff(counts) != 1).any()))
+
+
+def is_ordered(column: Floats) -> bool:
+    """True if the numbers rise throughout, or fall."""
+    values = column[~np.isnan(column)]
+    return len(values) > 1 and bool(
+        (values[1:] > values[:-1]).all() or (values[1:] < values[:-1]).all()
+    )
+
+
+def has_intervals(numbers: Numbers) -> bool:
+    """True if a good part of the cells are intervals such as 10-20, other than spans of years."""
+    if numbers.limits is None:
+        return False
+    lower, upper, _ = numbers.limits
+    closed = np.isfinite(lower) & np.isfinite(upper) & (lower < upper)
+    return bool(4 * closed.sum() >= np.isfinite(numbers.values).sum() > 0) and not labels.are_years(
+        lower[closed]
+    )
+
+
+def lists_classes(name: str, numbers: Numbers) -> bool:
+    """True if the cells or the name show that each row is one class, whatever stands beside it."""
+    places = numbers.places
+    if len(places) > MOST_CLASSES:
+        return False
+    present = places[~np.isnan(places)]
+    if has_intervals(numbers):
+        return len(np.unique(present)) == len(present) > 1
+    if not is_ordered(places) or len(present) < 3:
+        return False
+    if numbers.limits is None:
+        return says(name, naming.MIDPOINT) or is_just(name, r"bins?")
+    # A sorted sample may start with <0.5 too, but it does not go on in equal steps.
+    lower, upper, _ = numbers.limits
+    seen = lower[lower == upper]
+    return bool(np.isnan(lower[-1]) and upper[-1] == np.inf) or (
+        len(seen) < 3 or (len(seen) <= _MOST_UNNAMED and labels.is_regular(seen))
+    )
+
+
+def counts_of_classes(others: Mapping[str, Floats]) -> list[str]:
+    """Return the columns that could count evident classes; just one if its name singles it out."""
+    plain = [
+        name
+        for name, column in others.items()
+        if not says(name, f"{naming.SHARE}|{naming.CUMULATIVE}|expected|{naming.MIDPOINT}|width")
+        and (are_counts(column) or is_just(name, naming.COUNT))
+    ]
+    for named in (
+        [name for name in plain if is_just(name, naming.COUNT)],
+        [name for name in plain if says(name, naming.COUNT_WORD)],
+        [name for name in plain if not labels.has_label_name(name)],
+    ):
+        if named:
+            return named
+    return plain
+
+
+def are_shares(name: str, column: Floats) -> bool:
+    """True for shares or running sums, which a table may give in place of its counts."""
+    total = float(np.nansum(column.clip(-1e150, 1e150)))
+    is_whole = abs(total - 1) < 0.011 or abs(total - 100) < 1.1
+    return is_whole or says(name, f"{naming.SHARE}|{naming.CUMULATIVE}")
+
+
+def beside_values(name: str, columns: Mapping[str, Floats]) -> str | None:
+    """Return the one column that could count the plain numbers in `name`."""
+    others = [other for other in columns if other != name and not _DERIVED.search(other)]
+    if len(others) != 1:
+        return None
+    both = np.isfinite(columns[name]) & np.isfinite(columns[others[0]])
+    values, counts = columns[name][both], columns[others[0]][both]
+    is_label = labels.has_label_name(name) or labels.are_years(values) or labels.is_time(name)
+    if is_label or not is_ordered(values) or not are_counts(counts):
+        return None
+    return others[0] if counts.min() < counts.max() and (np.diff(counts) != 1).any() else None
+
+
+def could_be_tally(name: str, values: Floats) -> bool:
+    """True for a short run of values in equal steps, under a name that someone chose."""
+    values = values[np.isfinite(values)]
+    is_short = 3 <= len(values) <= _MOST_UNNAMED
+    steps = np.abs(np.diff(values.clip(-1e150, 1e150)))
+    return is_short and np.isclose(steps, steps.min()).mean() > 0.7 and name != "column 1"
+
+
+def has_one_peak(column: Floats) -> bool:
+    """True if counts fall away from one peak to a thin tail, but for sampling noise."""
+    counts = column[np.isfinite(column)]
+    roots, peak = np.sqrt(counts), int(counts.argmax())
+    # The root of a Poisson count has a standard deviation of 1/2.
+    rises = np.concatenate([np.diff(roots[peak:]), np.diff(roots[peak::-1])])
+    return bool(rises.max() < 1.5 and counts[-1] <= 0.2 * counts[peak] and counts[peak] >= 10)
+
+
+def named_pairs(names: list[str]) -> Iterator[tuple[str, str, bool]]:
+    """Yield names that differ as lower and upper do, and whether they plainly speak of limits."""
+    spelt = {(*words(name), *re.findall(r"[0-9]+", name)): name for name in names}
+    for parts, name in spelt.items():
+        for low, high in (*naming.LIMIT_PAIRS, *naming.RANGE_PAIRS):
+            if low in parts and (other := spelt.get(tuple(high if p == low else p for p in parts))):
+                yield name, other, (low, high) in naming.LIMIT_PAIRS
+
+
+def form_classes(lower: Floats, upper: Floats) -> bool:
+    """True if most rows start where the one before them ends, or a unit later."""
+    if not 3 <= len(lower) <= MOST_CLASSES:
+        return False
+    order = np.argsort(np.nan_to_num(lower, nan=-np.inf), kind="stable")
+    lower, upper = lower[order].clip(-1e150, 1e150), upper[order].clip(-1e150, 1e150)
+    gaps, widths = lower[1:] - upper[:-1], np.fmax(np.diff(lower), (upper - lower)[:-1])
+    usual = np.sort(gaps)[(len(gaps) - 1) // 2]
+    meets = np.isclose(gaps, usual) & (gaps >= 0) & (gaps <= 1) & (gaps <= widths)
+    return bool(meets.mean() > 0.6) and not labels.are_years(lower[np.isfinite(lower)])

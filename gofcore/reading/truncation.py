@@ -1,0 +1,109 @@
+"""The range outside which a row would not be in the sample: as given, or as a filter makes it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gofcore import checks
+from gofcore.arrays import Flags, Floats
+from gofcore.errors import GofError
+from gofcore.reading import filtering
+from gofcore.reading.censoring import numbers_of
+from gofcore.reading.choices import End
+from gofcore.reading.spelling import Kind
+from gofcore.reading.table import Table
+from gofcore.recording.sample import Sample
+
+
+def window(table: Table, ends: tuple[End, End]) -> tuple[Floats, Floats] | None:
+    """Return each row's truncation. An empty cell is no limit."""
+    if ends == (None, None):
+        return None
+    return _end(table, ends[0], -np.inf), _end(table, ends[1], np.inf)
+
+
+def describe(ends: tuple[End, End]) -> str:
+    """Write the truncation for a note."""
+    parts = [
+        f"{side} {f'its {checks.shown(end)}' if isinstance(end, str) else f'{end:.10g}'}"
+        for side, end in zip(("below", "above"), ends, strict=True)
+        if end is not None
+    ]
+    return f"Truncated: a value {' or '.join(parts)} would not be in the data."
+
+
+def _end(table: Table, end: End, absent: float) -> Floats:
+    if not isinstance(end, str):
+        return np.full(len(table.rows), absent if end is None else end)
+    numbers = numbers_of(table, end)
+    if (
+        wrong := ~np.isin(numbers.kinds, (Kind.NUMBER, Kind.EMPTY, Kind.MISSING, Kind.INFINITE))
+    ).any():
+        place = int(wrong.argmax())
+        raise GofError(
+            f"A truncation must be a number, or empty for none, but {checks.shown(end)} has "
+            f"{checks.shown(table.columns[end].text[place].as_py())} in row {table.rows[place]}."
+        )
+    return np.where(np.isnan(numbers.values), absent, numbers.values)
+
+
+def filtered(
+    sample: Sample, kept: Flags, wanted: Sequence[filtering.Condition], *, in_classes: bool
+) -> Sample:
+    """Keep the rows that pass conditions on the values themselves, and allow for the loss."""
+    whole, sample = sample, sample.take(np.flatnonzero(kept))
+    if not len(sample):
+        return sample
+    ranges = [condition for condition in wanted if filtering.is_range(condition)]
+    low, high = filtering.passed_range(ranges)
+    lower, upper = sample.limits
+    notes, warnings = [], []
+    if ranges:
+        notes.append("The filter cuts off the values, so the model is truncated there too.")
+    if ranges and in_classes:
+        first, last = sample.truncated or (np.full(len(sample), end) for end in (-np.inf, np.inf))
+        first = np.maximum(first, lower.min() if low > -np.inf else low)
+        last = np.minimum(last, upper.max() if high < np.inf else high)
+        sample = replace(sample, truncated=(first, last))
+    elif ranges:
+        sample = replace(sample, filtered=(low, high))
+        lost = whole.values[~kept]
+        crosses_low = (np.nextafter(lower, np.inf) < low).any() and (lost <= low).any()
+        crosses_high = (np.nextafter(upper, -np.inf) > high).any() and (lost >= high).any()
+        is_split = (
+            ~kept & np.isfinite(whole.limits[1]) & (whole.limits[1] > low) & (whole.limits[0] < low)
+        ).any()
+        if crosses_low or crosses_high or is_split:
+            warnings.append(
+                f"Some censored values may lie on either side of {filtering.describe(ranges)}. No "
+                "truncation describes such a filter, so the fit is biased. Remove the filter, or "
+                "move it to where every row lies on one side."
+            )
+    if others := [condition for condition in wanted if condition not in ranges]:
+        lost = whole.values[~kept]
+        lost = lost[(lost >= low) & (lost <= high)]
+        text = (
+            f"The filter {filtering.describe(others)} is no truncation: the model still expects "
+            "the values that it removes."
+        )
+        if in_classes or _leaves_a_hole(lost, sample.values):
+            warnings.append(
+                f"{text} A true model may be rejected for that alone. To cut off an end, filter "
+                "with < or >."
+            )
+        elif len(lost):
+            notes.append(text)
+    return replace(sample, notes=(*sample.notes, *notes), warnings=(*sample.warnings, *warnings))
+
+
+def _leaves_a_hole(lost: Floats, kept: Floats) -> bool:
+    """True if the values removed are cells of a grid so coarse that the model would miss them."""
+    values, counts = np.unique(kept, return_counts=True)
+    if not len(lost) or len(values) < 2:
+        return False
+    gone = np.unique(lost)
+    after = np.searchsorted(values, gone).clip(1, len(values) - 1)
+    nearest = np.where(gone - values[after - 1] < values[after] - gone, after - 1, after)
+    is_next = np.abs(values[nearest] - gone) < 1.5 * np.diff(values).min()
+    return bool(counts[nearest[is_next]].sum() >= 10)
