@@ -19,6 +19,7 @@ PAIRS = {
     "survival": ("survival", "probability"),
     "hazard": ("cumulative_hazard", "hazard"),
 }
+ROUNDED = {"down": "down", "up": "up", "nearest": "to the nearest step"}
 
 alpha = state.alpha()
 fit = state.fit()
@@ -39,6 +40,12 @@ with top:
     widgets.answer(running.run(result.verdict, alpha))
 with cautions:
     widgets.warnings(result.warnings)
+    if (rounding := result.better_rounding) is not None:
+        st.button(
+            f"Treat the values as rounded {ROUNDED[rounding]}",
+            on_click=state.set_reading_options,
+            args=({**state.reading_options(), "rounding": rounding},),
+        )
 figure = running.run(fit_views.result_figure, result, alpha, first)
 with place:
     widgets.figure(figure, first)
