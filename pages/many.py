@@ -46,7 +46,7 @@ with right:
             controls.choices("Columns", "columns", table.numeric_columns, measured) or measured
         )
 # A column is read as the Overview reads it, in the group chosen there; groups are of all rows.
-options = state.reading_options() if by else state.sample_options()
+options = state.demo_options() | state.reading_options() if by else state.sample_options()
 options.pop("column", None)
 samples = running.run(gather_samples, table, columns, by, label="Reading", **options)
 # A resolution that was set belongs to the column in the sidebar.

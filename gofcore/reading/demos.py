@@ -1,7 +1,9 @@
 """The demonstration data sets."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from gofcore import checks
 from gofcore.installation import DASHBOARD_FOLDER
@@ -21,6 +23,8 @@ class Demo:
     label: str
     unit: str
     model: str
+    reading: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    """The keywords of `read_sample` that the column needs, and the file does not make evident."""
 
     @property
     def path(self) -> Path:
@@ -138,6 +142,39 @@ _DEMOS = (
         "loss (million kroner)",
         "million kroner",
         "pareto",
+    ),
+    Demo(
+        "generator_fans",
+        "Generator fans (censored)",
+        "Hours of service of 70 fans. Only 12 had failed; the other 58 were still running.",
+        "Nelson (1982)",
+        "hours",
+        "time to failure (hours)",
+        "hours",
+        "weibull",
+    ),
+    Demo(
+        "salinity_tolerance",
+        "Salinity tolerance (intervals)",
+        "The salinity that 108 river species tolerate. Most are known only between two limits, "
+        "or above one.",
+        "Kefford et al. (2007)",
+        "left",
+        "salinity tolerance (mS/cm)",
+        "mS/cm",
+        "lognormal",
+    ),
+    Demo(
+        "channing_house",
+        "Channing House (late entry)",
+        "Ages of 457 residents of a retirement home at death or leaving. Nobody who died before "
+        "moving in could be counted.",
+        "Hyde (1980)",
+        "exit_months",
+        "age at death (months)",
+        "months",
+        "weibull",
+        {"truncated": ("entry_months", None)},
     ),
 )
 DEMOS = {demo.key: demo for demo in _DEMOS}

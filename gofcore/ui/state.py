@@ -45,11 +45,25 @@ def source() -> DataFile:
     return sources.current()
 
 
-def carry_in(values: ArrayLike, name: str, model: Model | str | None = None) -> None:
-    """Load a sample made elsewhere, such as in a lesson, as the visitor's data."""
-    table = pd.DataFrame({name: np.asarray(values, dtype=float)})
-    sources.load(DataFile("paste", f"{name}.csv", table.to_csv(index=False).encode()))
+def carry_in(
+    values: ArrayLike | pd.DataFrame,
+    name: str,
+    model: Model | str | None = None,
+    reading: dict[str, Any] | None = None,
+) -> None:
+    """Load a sample made elsewhere, such as in a lesson, as the visitor's data.
+
+    Of a table, `name` is the column to analyse, and `reading` gives the roles of the others.
+    """
+    if not isinstance(values, pd.DataFrame):
+        values = pd.DataFrame({name: np.asarray(values, dtype=float)})
+    sources.load(DataFile("paste", f"{name}.csv", values.to_csv(index=False).encode()))
     sources.forget_reading()
+    settings.forget("column")
+    if name in values.columns:
+        settings.put("column", name)
+    if reading:
+        set_reading_options(reading)
     if model is not None:
         set_model(model)
 
@@ -79,9 +93,15 @@ def set_reading_options(options: dict[str, Any]) -> None:
     settings.put("reading", json.dumps(options, separators=(",", ":"), sort_keys=True))
 
 
+def demo_options() -> dict[str, Any]:
+    """The keywords that a demo's own column is read with, unless the visitor sets others."""
+    demo = sources.demo()
+    return dict(demo.reading) if demo and demo.column == column() else {}
+
+
 def sample_options() -> dict[str, Any]:
     """All keywords with which ``read_sample(source().content, ...)`` gives the sample."""
-    options = {"column": column(), **reading_options()}
+    options = {"column": column(), **demo_options(), **reading_options()}
     if (chosen := group()) is not None:
         options["where"] = [*conditions(options.get("where")), (chosen[0], "==", chosen[1])]
     return options

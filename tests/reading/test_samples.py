@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from gofcore import fit
 from gofcore.errors import GofError
 from gofcore.reading.column import read_groups, read_sample
 from gofcore.reading.demos import DATA_FOLDER, DEMOS
@@ -18,9 +19,28 @@ def test_demos_match_their_files_and_credits():
     credits = (DATA_FOLDER / "SOURCES.md").read_text("utf-8")
     for demo in DEMOS.values():
         expected = pd.read_csv(demo.path, dtype=str)[demo.column].map(float)
-        assert read_sample(demo.path, demo.column).values.tolist() == expected.tolist()
+        sample = read_sample(demo.path, demo.column, **demo.reading)
+        assert sample.limits[0].tolist() == expected.tolist()
+        assert not sample.warnings
         assert demo.key == "faithful" or read_table(demo.path).default_column == demo.column
         assert all(part in credits for part in demo.credit.split("; "))
+
+
+@pytest.mark.parametrize(
+    ("key", "censored", "expected", "loglik"),
+    [
+        ("generator_fans", 58, (1.058446, 26296.85), -135.1527),
+        ("salinity_tolerance", 89, (3.385371, 0.496138), -139.055),
+        ("channing_house", 282, (8.899568, 1044.814), -1079.512),
+    ],
+)
+def test_incomplete_demos_give_the_fits_of_r(key, censored, expected, loglik):
+    demo = DEMOS[key]
+    sample = read_sample(demo.path, **demo.reading)
+    fitted = fit(sample, demo.model, resolution=0)
+    assert sample.n_censored == censored
+    assert tuple(fitted.params.values()) == pytest.approx(expected, rel=1e-4)
+    assert fitted.loglik == pytest.approx(loglik, abs=1e-3)
 
 
 @pytest.mark.parametrize(
