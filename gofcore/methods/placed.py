@@ -97,7 +97,7 @@ def place(batch: Batch, model: Model, theta: Floats, seed: int = 0) -> Placed:
 
     with np.errstate(all="ignore"):
         if batch.terms:
-            return _incomplete(batch, model, theta)
+            return _incomplete(batch, model, theta, seed)
         if batch.exact:
             values = _expanded(batch)
             raw, v = (np.ascontiguousarray(tail) for tail in family.tails(values, theta))
@@ -117,12 +117,17 @@ def place(batch: Batch, model: Model, theta: Floats, seed: int = 0) -> Placed:
     return Placed(u, v, excess, model, theta, logs, scatter, (counts, below, mass), batch)
 
 
-def _incomplete(batch: Batch, model: Model, theta: Floats) -> Placed:
-    u, v = spreading.spread(batch, model.family, theta)
+def _incomplete(batch: Batch, model: Model, theta: Floats, seed: int) -> Placed:
+    u, v, excess = spreading.spread(batch, model.family, theta)
     if not model.specified:
         u, v = _off_the_end(u, v, u, np.zeros((1, 1)), 0)
         v, u = _off_the_end(v, u, -v, np.zeros((1, 1)), -1)
-    return Placed(u, v, None, model, theta)
+
+    @np.errstate(all="ignore")
+    def scatter() -> Floats:
+        return spreading.scatter(batch, model.family, theta, np.random.default_rng(seed))
+
+    return Placed(u, v, excess, model, theta, None, None if excess is None else scatter)
 
 
 def _expanded(batch: Batch) -> Floats:

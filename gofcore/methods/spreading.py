@@ -3,6 +3,9 @@
 Each row is mapped through the model's CDF within its own window, and a row that is an interval is
 spread evenly over its image. The places are the (j − ½)/n quantiles of that mixture. Imputing the
 censored rows at random instead would throw away half the power.
+
+Places that come from spread rows are evenly spaced, where random ones would have twice the mean
+squared spacing. The tests of spacings get that difference as an excess, as for rounded values.
 """
 
 from functools import partial
@@ -11,6 +14,7 @@ import numpy as np
 
 from gofcore.arrays import Floats, Ints
 from gofcore.compiling import kernel
+from gofcore.methods import cells
 from gofcore.models.family import Family
 from gofcore.recording.base import tails_within
 from gofcore.recording.batch import Batch
@@ -19,8 +23,30 @@ from gofcore.recording.batch import Batch
 _NARROWEST = 1e-11
 
 
-def spread(batch: Batch, family: Family, theta: Floats) -> tuple[Floats, Floats]:
-    """Return rows of sorted places u, and 1 − u."""
+def spread(batch: Batch, family: Family, theta: Floats) -> tuple[Floats, Floats, Floats | None]:
+    """Return rows of sorted places u, 1 − u, and the excess; None if every row is a point."""
+    start, stop, above, counts = _weighed(batch, family, theta)
+    is_wide = (stop - start > _NARROWEST) & (counts > 0)
+    # The sort is quick on the runs that are in order already.
+    by_start, by_stop = (
+        ends.argsort(axis=1, kind="stable") for ends in (start, np.where(is_wide, stop, 0))
+    )
+    places = batch.places or batch.n
+    u, v, excess = _quantiles(start, stop, above, counts, by_start, by_stop, places)
+    return u, v, excess if is_wide.any() else None
+
+
+def scatter(batch: Batch, family: Family, theta: Floats, rng: np.random.Generator) -> Floats:
+    """Put each row at a uniform place in its image; return sorted rows."""
+    start, stop, _, counts = _weighed(batch, family, theta)
+    whole = np.diff(np.rint(np.nan_to_num(counts).cumsum(axis=1)), prepend=0)
+    places = batch.places or batch.n
+    whole[:, 0] += places - whole.sum(axis=1)  # A fit that failed has no counts.
+    return cells.random_places(start, stop - start, whole, places, rng)
+
+
+def _weighed(batch: Batch, family: Family, theta: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return the `images` of all terms, with counts that add up to the number of places."""
     parts = [images(term, family, theta) for term in batch.terms if term.values.size]
     start, stop, above, counts = (np.hstack(each) for each in zip(*parts, strict=True))
     places = batch.places or batch.n
@@ -28,13 +54,7 @@ def spread(batch: Batch, family: Family, theta: Floats) -> tuple[Floats, Floats]
         # A large table stands as a smaller one whose classes depart by as many standard errors.
         expected = (stop - start) * batch.n
         counts = np.maximum(expected + np.sqrt(batch.n / places) * (counts - expected), 0)
-    counts = counts * (places / counts.sum(axis=1, keepdims=True))
-    is_wide = (stop - start > _NARROWEST) & (counts > 0)
-    # The sort is quick on the runs that are in order already.
-    by_start, by_stop = (
-        ends.argsort(axis=1, kind="stable") for ends in (start, np.where(is_wide, stop, 0))
-    )
-    return _quantiles(start, stop, above, counts, by_start, by_stop, places)
+    return start, stop, above, counts * (places / counts.sum(axis=1, keepdims=True))
 
 
 def images(term: Batch, family: Family, theta: Floats) -> tuple[Floats, Floats, Floats, Floats]:
@@ -61,12 +81,17 @@ def _quantiles(
     by_start: Ints,
     by_stop: Ints,
     n: int,
-) -> tuple[Floats, Floats]:
-    """Sweep each row's starts and stops in order, and note where the count passes j − ½."""
+) -> tuple[Floats, Floats, Floats]:
+    """Sweep each row's starts and stops in order, and note where the count passes j − ½.
+
+    A row is `hidden` as far as it is wider than a mean spacing. A place is as `even` as the rows
+    that are spread over it are hidden, and a spacing as the less even of its two ends.
+    """
     size, width = start.shape
     u, v = np.full((size, n), np.nan), np.full((size, n), np.nan)
+    excess, even = np.zeros((size, n + 1)), np.zeros(n)
     for row in range(size):
-        at = total = density = 0.0
+        at = total = density = hidden = 0.0
         j = started = stopped = active = 0
         while j < n and (started < width or active):
             ending = by_stop[row, min(stopped, width - 1)]
@@ -82,20 +107,26 @@ def _quantiles(
             reached = total + density * (onward - at)
             while j < n and j + 0.5 < reached:
                 u[row, j] = at + (j + 0.5 - total) / density
-                v[row, j] = 1 - u[row, j]
+                v[row, j], even[j] = 1 - u[row, j], min(hidden / density, 1.0)
                 j += 1
             at, total = onward, reached
             if not starts:
                 stopped, active = stopped + 1, active - 1
-                lost = counts[row, ending] / (stop[row, ending] - start[row, ending])
+                length = stop[row, ending] - start[row, ending]
+                lost = counts[row, ending] / length
                 density = max(density - lost, 0.0) if active else 0.0
+                hidden = max(hidden - lost * max(1 - 1 / (n * length), 0.0), 0.0) if active else 0.0
                 continue
             started += 1
-            if stop[row, k] - at > _NARROWEST and counts[row, k] > 0:
-                density, active = density + counts[row, k] / (stop[row, k] - at), active + 1
+            length = stop[row, k] - at
+            if length > _NARROWEST and counts[row, k] > 0:
+                density, active = density + counts[row, k] / length, active + 1
+                hidden += counts[row, k] / length * max(1 - 1 / (n * length), 0.0)
                 continue
             total += counts[row, k]
             while j < n and j + 0.5 < total:
-                u[row, j], v[row, j] = at, above[row, k]
+                u[row, j], v[row, j], even[j] = at, above[row, k], 0.0
                 j += 1
-    return u, v
+        for i in range(1, j):
+            excess[row, i] = (u[row, i] - u[row, i - 1]) ** 2 * min(even[i], even[i - 1])
+    return u, v, excess
