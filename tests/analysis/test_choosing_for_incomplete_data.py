@@ -77,7 +77,7 @@ def test_a_row_is_named_for_its_end_at_the_truncation_and_found_by_either_name()
 
 def test_counts_with_an_open_top_class_share_the_likelihood_of_counts():
     counts = np.random.default_rng(0).poisson(3, 100)
-    sample = gof.make_sample(np.minimum(counts, 5), event=counts < 5)
+    sample = gof.make_sample(np.minimum(counts, 4), event=counts <= 4)
     fits = gof.compare(sample, ["poisson", "normal"], **FEW).fits
     classes = np.bincount(np.minimum(counts, 5))
     for law, fit in zip(

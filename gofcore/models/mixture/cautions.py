@@ -6,6 +6,7 @@ from gofcore import formatting
 from gofcore.arrays import Flags, Floats
 from gofcore.models.mixture import spurious
 from gofcore.models.mixture.kernel_batch import KernelBatch
+from gofcore.recording.batch import Batch
 
 # Components whose means and sds differ by less than this many sds are one.
 _TWINS = 0.01
@@ -14,7 +15,7 @@ _NARROWER = 0.99
 
 
 def cautions(sample: KernelBatch, fixed: Floats, theta: Floats) -> list[str]:
-    """Name the components that are held at a least sd, and those that coincide."""
+    """Name the components that are held at a least sd, that coincide, or that are out of view."""
     free, found = np.isnan(fixed), []
     on_floor = sample.on_floor(theta, free)[0]
     if on_floor.any():
@@ -35,7 +36,7 @@ def cautions(sample: KernelBatch, fixed: Floats, theta: Floats) -> list[str]:
             "lie together by chance. Fewer components may do; if you expect a narrow one, fix its "
             "sd."
         )
-    return [*found, *_twin_cautions(fixed, theta)]
+    return [*found, *_twin_cautions(fixed, theta), *_unseen_cautions(sample.source, fixed, theta)]
 
 
 def _subject(theta: Floats, marked: Flags) -> str:
@@ -55,4 +56,19 @@ def _twin_cautions(fixed: Floats, theta: Floats) -> list[str]:
         "separate component would only fit a few values that lie together by chance. Fewer "
         "components say as much; if you expect a narrow one, fix its sd."
         for first, second in twins[:1]
+    ]
+
+
+def _unseen_cautions(batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
+    if not batch.terms:
+        return []
+    ends = np.concatenate([end.ravel() for term in batch.terms for end in (term.low, term.high)])
+    ends, means = ends[np.isfinite(ends)], theta[0, 1::3]
+    unseen = np.isnan(fixed[1::3]) & ((means < ends.min()) | (means > ends.max()))
+    if not unseen.any():
+        return []
+    return [
+        f"{_subject(theta, unseen)} centred beyond every value and limit in the data, so only one "
+        "flank is in view. Quite different means, sds and weights fit about as well. Rely on the "
+        "fit only within the data's range, or fix a parameter that you know."
     ]
