@@ -26,6 +26,7 @@ from benchmarks.calibration import CASES, CELLS_PER_SD, N
 from benchmarks.mixtures import antibodies
 from gofcore.arrays import Floats
 from gofcore.calibration import running
+from validation.hiding import KINDS
 from validation.tables import table
 
 REPEATS = 3
@@ -44,6 +45,22 @@ def verdict(family: str, *, rounded: bool = False, tests: str | None = "verdict"
 
     name = {"verdict": "Verdict", None: "All tests"}.get(tests, f"`{tests}`")
     return f"{name}, {'rounded ' * rounded}{family}", work
+
+
+def incomplete(kind: str) -> Job:
+    """Return the verdict on Weibull values that were recorded in one of `KINDS`."""
+    sample = KINDS[kind](CASES["weibull"].truth, N, np.random.default_rng(0))
+
+    def work() -> Floats:
+        result = gof.goodness_of_fit(sample, "weibull", tests="verdict", replicates=1_999)
+        return np.array([test.null for test in result.tests.values()])
+
+    return f"Verdict, {kind}", work
+
+
+def estimate(kind: str) -> Job:
+    sample = KINDS[kind](CASES["weibull"].truth, N, np.random.default_rng(0))
+    return f"ε\\*, {kind}", lambda: gof.almost_fit(sample, "weibull", replicates=100).epsilon_star
 
 
 def almost_fit(k: int, replicates: int) -> Job:
@@ -84,6 +101,7 @@ class Case:
 
 def cases() -> list[Case]:
     normal, rounded = verdict("normal"), verdict("normal", rounded=True)
+    censored, inspected = incomplete("right-censored, 30%"), incomplete("intervals, and 30% seen")
     return [
         Case("order_statistics._shares", plain.shares, normal),
         Case("integrals._apply_mills_ratio", plain.apply_mills_ratio, normal),
@@ -118,6 +136,14 @@ def cases() -> list[Case]:
         Case("derivatives.logliks_only", plain.logliks_only, intervals(2), 0.02),
         Case("divergence.lower_bounds", plain.lower_bounds, band(10_000)),
         Case("crossing._escaped_mass", plain.escaped_mass, band(10_000)),
+        Case("rows._gathered", plain.gathered, censored),
+        Case("location_scale._point_sums", plain.point_sums, censored),
+        Case("location_scale._interval_sums", plain.interval_sums, censored),
+        Case("spreading._quantiles", plain.quantiles, censored, 1e-4),
+        Case("censoring._choose", plain.choose, inspected),
+        Case(
+            "estimate._self_consistent", plain.self_consistent, estimate("intervals, and 30% seen")
+        ),
         # Without a table, the direct search serves every sample.
         *(
             Case("tabulated.refit", lambda *_: None, verdict(family, rounded=True), 0.02)

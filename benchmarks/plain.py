@@ -13,6 +13,7 @@ from scipy.optimize import elementwise
 from gofcore.arrays import Floats
 from gofcore.methods import divergence, multiscale
 from gofcore.models.solver import newton
+from gofcore.recording.incomplete.estimate import _TOLERANCE as _ESTIMATE_TOLERANCE
 
 _penalty = inspect.unwrap(divergence.penalty)
 
@@ -299,3 +300,90 @@ def point_mass_of_cells(counts: Floats, mass: Floats, n: int) -> Floats:
     found = np.zeros(len(counts))
     np.maximum.at(found, rows, n * divergence + np.log(due / 50))
     return found
+
+
+def self_consistent(*arguments: Any) -> Floats:
+    *sets, size, steps = arguments
+    mass = np.full(size, 1 / size)
+
+    def covering(starts: Any, stops: Any, counts: Floats) -> Floats:
+        weights = counts / np.maximum(shares[stops] - shares[starts], 1e-12)
+        changes = np.bincount(starts, weights, size + 1) - np.bincount(stops, weights, size + 1)
+        return changes.cumsum()[:-1]
+
+    for _ in range(steps):
+        shares = np.append(0.0, mass.cumsum())
+        ratios = np.maximum(covering(*sets[:3]), 0) / np.maximum(covering(*sets[3:]), 1e-12)
+        mass = np.maximum(mass * ratios, 1e-100)
+        mass /= mass.sum()
+        if ratios.max() < 1 + _ESTIMATE_TOLERANCE:
+            break
+    return mass
+
+
+def gathered(low: Floats, high: Floats, kept: Any, merge: bool) -> tuple[Any, Floats]:
+    size, n = low.shape
+    flat = np.flatnonzero(kept)
+    rows, lows, highs = flat // n, low.take(flat), high.take(flat)
+    opens = np.ones(len(flat), dtype=bool)
+    if merge:
+        opens[1:] = (rows[1:] != rows[:-1]) | (lows[1:] != lows[:-1]) | (highs[1:] != highs[:-1])
+    runs = np.diff(np.flatnonzero(opens), append=len(flat))
+    lengths = np.bincount(rows[opens], minlength=size)
+    filled = np.arange(lengths.max()) < lengths[:, None]
+    places, counts = np.zeros(filled.shape, dtype=np.int64), np.zeros(filled.shape)
+    places[filled], counts[filled] = flat[opens], runs
+    spare = np.where(lengths > 0, places.max(axis=1, initial=0), np.arange(size) * n + n // 2)
+    return np.where(filled, places, spare[:, None]), counts
+
+
+def choose(x: Floats, noise: Floats, cuts: Floats, chance: Floats, *rest: Any) -> Any:
+    total, offsets, members, cumulative = rest
+    stretch, chosen = np.searchsorted(cuts, x), np.full(x.size, -1)
+    left = np.flatnonzero(noise < chance[stretch])
+    stretch = stretch.take(left)
+    share, node = noise.take(left) / chance[stretch] * total[stretch], stretch + len(chance)
+    while left.size:
+        low, high = offsets[node], offsets[node + 1]
+        wanted = cumulative[low] + share
+        share = wanted - cumulative[high]
+        found = share < 0
+        chosen[left[found]] = members[np.searchsorted(cumulative, wanted[found], "right") - 1]
+        onward = ~found & (node > 1)
+        left, share, node = left[onward], share[onward], node[onward] // 2
+    return chosen.reshape(x.shape)
+
+
+def quantiles(start: Floats, stop: Floats, _: Any, counts: Floats, *rest: Any) -> Any:
+    """Invert the mixture's distribution function, which is linear between the sorted ends."""
+    widths, n = stop - start, rest[2]
+    is_wide = widths > 1e-11
+    density = np.where(is_wide, counts / widths, 0)
+    ends = np.hstack([start, stop])
+    order = ends.argsort(axis=1, kind="stable")
+    ends, slopes, jumps = (
+        np.take_along_axis(each, order, axis=1)
+        for each in (ends, np.hstack([density, -density]), np.hstack([counts * ~is_wide, 0 * stop]))
+    )
+    rises = np.zeros((len(ends), ends.shape[1], 2))
+    rises[:, 1:, 0], rises[..., 1] = slopes.cumsum(axis=1)[:, :-1] * np.diff(ends), jumps
+    heights, levels = rises.reshape(len(ends), -1).cumsum(axis=1), np.arange(n) + 0.5
+    pairs = zip(heights, ends.repeat(2, axis=1), strict=True)
+    u = np.array([np.interp(levels, *pair) for pair in pairs])
+    return u, 1 - u
+
+
+def point_sums(z: Floats, height: Floats, first: Floats, second: Floats, counts: Floats) -> Floats:
+    return np.transpose(_six_sums(z, height * counts, first * counts, second * counts))
+
+
+def interval_sums(
+    logs: Floats, z: Floats, ratios: Floats, slopes: Floats, counts: Floats
+) -> Floats:
+    counted = np.isfinite(z) & (ratios != 0)
+    z, ratios, turns = (np.where(counted, each, 0) for each in (z, ratios, ratios * slopes))
+    a, b, c, d, e = (
+        each.sum(axis=0) for each in (ratios, ratios * z, turns, turns * z, turns * z * z)
+    )
+    terms = np.where(counts > 0, logs, 0), a, b, c - a * a, d - a * b, e - b * b
+    return np.transpose([_row_sums(counts, term) for term in terms])
