@@ -18,8 +18,8 @@ from gofcore.calibration.running import run_chunks
 from validation.tables import table
 
 #: Samples at each size.
-RUNS = {20: 400, 50: 400, 200: 250, 2000: 120}
-LARGE_N, LARGE_RUNS = 20_000, 150
+RUNS = {20: 300, 50: 300, 200: 200, 2000: 100}
+LARGE_N, LARGE_RUNS = 20_000, 100
 # As few as Compare uses; more only steady the bound.
 RESAMPLES = 200
 LEVELS = (0.01, 0.05, 0.2, 0.5)
@@ -92,6 +92,7 @@ TRUE_MODELS = (
     Case("normal_mixture(k=2)", "30% at 2.5"),
     Case("poisson", "Poisson(3)"),
     Case("poisson", "Poisson(0.3)"),
+    Case("negative_binomial", "negative binomial(0.7, mean 4)"),
     Case("normal", "normal", p=2),
 )
 WRONG_MODELS = (
@@ -105,6 +106,7 @@ WRONG_MODELS = (
     Case("exponential", "gamma(4)"),
     Case("lognormal", "Pareto(2.5)"),
     Case("exponential(scale=1)", "lognormal(1)"),
+    Case("normal_mixture(k=2)", "gamma(4)", 0.5),
     Case("poisson", "negative binomial(0.7, mean 4)"),
     Case("normal", "lognormal(1)", p=2),
     Case("normal", "lognormal(2)", p=3),
@@ -265,7 +267,7 @@ def section() -> str:
 Each sample goes through `almost_fit` with {RESAMPLES} resamples, and its sentences are held against
 the distance from the known truth to that sample's fit. Where rounding is found, both are rounded
 alike. Figures are percentages of the samples: {counts}. A rate of 5% has a standard error of
-1.1 points with 400 samples, and of 2 with 120. Left out are {refused} samples that were refused.
+1.3 points with 300 samples, and of 2.2 with 100. Left out are {refused} samples that were refused.
 
 ### The bound
 

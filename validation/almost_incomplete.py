@@ -20,16 +20,12 @@ RESAMPLES = 99
 TARGET = 0.07
 MODEL = "weibull"
 TRUTHS = {"true": stats.weibull_min(1.8, scale=20), "wrong": stats.lognorm(0.8, scale=16)}
-# Overlapping intervals are refused, and values that are only rounded are complete.
-BOUNDED = tuple(
-    kind
-    for kind in KINDS
-    if kind not in ("intervals, and 30% seen", "one inspection a row", "rounded down")
-)
+# Values that are only rounded are complete.
+BOUNDED = tuple(kind for kind in KINDS if kind != "rounded down")
 
 
 def true_distance(result: AlmostFit, truth: Any) -> float:
-    """Integrate the gap from the truth to the fit, in the range and window that the result names."""
+    """Integrate the gap from the truth to the fit, in the range that the result names."""
     assert result.scope is not None
     scope, recording = result.scope, result.fit.observed.recording
 
@@ -86,7 +82,7 @@ def section() -> str:
     counts = ", ".join(f"{runs} at n = {n:,}" for n, runs in RUNS.items())
     return f"""## ε\\* for censored, truncated and grouped rows
 
-The percentage of samples in which the fitted Weibull model is further than ε\\* from the truth, over
+The percentage of samples in which the fitted Weibull is further than ε\\* from the truth, over
 the range that the sentence names. The truth is a Weibull of shape 1.8, or a lognormal with an sd of
 0.8 on the log scale. The samples are {counts}, with {RESAMPLES} resamples each; {refused} were
 refused, and are left out. A rate of 5% over a whole row has a standard error of 1.3 points, and one

@@ -165,13 +165,11 @@ def resample_in_range(
     **running: Any,
 ) -> list[Resamples]:
     """Do the same for censored, truncated or grouped rows, within their observed range."""
-    tallied, family = seen.tallied, windowed(model.family, seen.window)
-    pooled = (
-        len(tallied.counts) > MOST_DISTINCT and seen.edges is None and not tallied.rows.staggered
-    )
-    if pooled:
-        tallied = tallied.pooled(recording, _groups(tallied.counts))
-        seen = ObservedRange.of(tallied, recording)
+    family, counts = windowed(model.family, seen.window), seen.tallied.counts
+    if len(counts) > MOST_DISTINCT:
+        seen = seen.pooled(recording, _groups(counts))
+    tallied = seen.tallied
+    if pooled := len(tallied.counts) < len(counts):
         theta = _refitted(model, tallied.batch(tallied.counts[None]), theta)
     mesh = seen.mesh(recording, family, theta, min(powers), COARSE)
     curve = mesh.curves(family, theta)

@@ -1,9 +1,11 @@
 """The range in which censored, truncated or grouped rows show their distribution, and its estimate.
 
 Values are clipped to that range, so what lies beyond an end is one mass at that end. The estimate
-is Kaplan and Meier's (1958), which for a table of classes is the share below each edge.
+is Kaplan and Meier's (1958), which for a table of classes is the share below each edge. For
+overlapping intervals it is Turnbull's (1976), which is known only at their limits.
 """
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,12 +15,16 @@ from gofcore.errors import GofError
 from gofcore.methods.distance import Mesh
 from gofcore.models.family import Family
 from gofcore.recording.base import Recording
+from gofcore.recording.incomplete.estimate import _self_consistent
 from gofcore.recording.incomplete.kinds import Classes
 from gofcore.recording.incomplete.rows import Rows
 from gofcore.recording.incomplete.tallied import Tallied
+from gofcore.recording.sample import stand_ins
 
 # The range is where this many rows are at risk; late entry also needs this share of the most.
 _FEWEST_AT_RISK, _LEAST_SHARE = 5, 0.1
+# Turnbull's iteration settles the broad shape first. Further steps would only add jitter.
+_MOST_LIMITS, _STEPS = 48, 200
 _TOO_FEW = (
     f"ε* needs a range that holds a seen value, and in which at least {_FEWEST_AT_RISK} rows are "
     "under observation throughout. There is no such range here: more rows are needed."
@@ -26,32 +32,27 @@ _TOO_FEW = (
 
 
 @dataclass(frozen=True, eq=False)
-class ObservedRange:
+class ObservedRange(ABC):
     """The increasing `values` at which the estimate may rise; the first and last end the range.
 
-    Shares are those of the values within the `window`. For a table, `edges` has the upper edge of
-    the class that each value stands for.
+    Shares are those of the values within the `window`. Where the estimate is known at some `edges`
+    only, they are the upper edges of the classes that the values stand for.
     """
 
     tallied: Tallied
     values: Floats
     window: tuple[float, float]
     edges: Floats | None
-    #: 1 if rows are at risk from below, and -1 if from above. Places are counted in that direction.
-    side: int
-    #: Each row is at risk from the place of its entry until before that of its exit.
-    entries: Ints
-    exits: Ints
-    #: Whether a row's value is the one at the last place where it is at risk.
-    events: Flags
 
-    @classmethod
-    def of(cls, tallied: Tallied, recording: Recording) -> "ObservedRange":
+    @staticmethod
+    def of(tallied: Tallied, recording: Recording) -> "ObservedRange":
         """Find the range, or refuse rows that have no estimate which resampling can judge."""
         rows = tallied.rows
         if isinstance(recording, Classes) and not (rows.seen.any() and rows.side):
             return _of_classes(tallied, recording.edges)
-        return _of_risk_sets(tallied, recording, rows.side or _side_beside_a_floor(rows))
+        if side := rows.side or _side_beside_a_floor(rows):
+            return _of_risk_sets(tallied, recording, side)
+        return _of_intervals(tallied)
 
     @property
     def estimate(self) -> Floats:
@@ -67,15 +68,43 @@ class ObservedRange:
         model = family, theta, p, tolerance
         return Mesh.around(self.values, self.estimate, recording, *model, clipped=True)
 
+    @abstractmethod
     def shares(self, counts: Floats) -> Floats:
         """Return the estimate's jumps at the values, for each row of counts of the rows."""
-        return self._product_limit(*self._risk_table(counts))
 
+    @abstractmethod
     def plausible_shares(self, rng: np.random.Generator, counts: Floats) -> Floats:
         """Return `shares` with one more event, anywhere, and one more row that outlasts the range.
 
         No resample has an event where the sample has none. Each gets the weight Exp(1).
         """
+
+    @abstractmethod
+    def pooled(self, recording: Recording, groups: int) -> "ObservedRange":
+        """Return much the same range on fewer distinct rows; itself, if they cannot be pooled."""
+
+
+@dataclass(frozen=True, eq=False)
+class RiskSets(ObservedRange):
+    """Rows with a product-limit estimate."""
+
+    #: 1 if rows are at risk from below, and -1 if from above. Places are counted in that direction.
+    side: int
+    #: Each row is at risk from the place of its entry until before that of its exit.
+    entries: Ints
+    exits: Ints
+    #: Whether a row's value is the one at the last place where it is at risk.
+    events: Flags
+
+    def pooled(self, recording: Recording, groups: int) -> ObservedRange:
+        if self.edges is not None or self.tallied.rows.staggered:
+            return self
+        return self.of(self.tallied.pooled(recording, groups), recording)
+
+    def shares(self, counts: Floats) -> Floats:
+        return self._product_limit(*self._risk_table(counts))
+
+    def plausible_shares(self, rng: np.random.Generator, counts: Floats) -> Floats:
         events, risk = self._risk_table(counts)
         size, places = len(counts), self.side * self.values[:: self.side]
         anywhere = rng.uniform(places[0], places[-1], size)
@@ -103,35 +132,120 @@ class ObservedRange:
         return np.ascontiguousarray(shares[:, :: self.side])
 
 
-def _of_classes(tallied: Tallied, edges: Floats) -> ObservedRange:
-    """Put each class at its middle, which makes the distance the trapezoid rule over the edges."""
+@dataclass(frozen=True, eq=False)
+class Overlapping(ObservedRange):
+    """Rows that each lie somewhere in a run of classes, from `starts` to before `stops`."""
+
+    starts: Ints
+    stops: Ints
+
+    def shares(self, counts: Floats) -> Floats:
+        return self._turnbull(counts, np.zeros((len(counts), len(self.values))))
+
+    def plausible_shares(self, rng: np.random.Generator, counts: Floats) -> Floats:
+        size, more = len(counts), np.zeros((len(counts), len(self.values)))
+        anywhere = rng.uniform(self.values[0], self.values[-1], size)
+        more[np.arange(size), np.searchsorted(self._limits, anywhere)] = 1.0
+        # Such rows have no direction, so a row may outlast the range at either end.
+        more[:, [0, -1]] = 0.5
+        return self._turnbull(counts, more * rng.standard_exponential(more.shape))
+
+    def pooled(self, recording: Recording, groups: int) -> ObservedRange:
+        rows = self.tallied.rows
+        ends = np.concatenate([rows.first, self._limits, rows.last])
+        low, high = ends[self.starts], ends[self.stops]
+        unseen = np.zeros(len(low), dtype=bool)
+        coarse = Rows(stand_ins(low, high), low, high, unseen, rows.first, rows.last)
+        return _between(Tallied.of(coarse, self.tallied.counts), self._limits)
+
+    @property
+    def _limits(self) -> Floats:
+        assert self.edges is not None
+        return self.edges[:-1]
+
+    def _turnbull(self, counts: Floats, more: Floats) -> Floats:
+        """Estimate from each row of counts, and of `more` rows that lie in one class each."""
+        size = len(self.values)
+        own = np.arange(size)
+        keys = np.append(self.starts, own) * (size + 1) + np.append(self.stops, own + 1)
+        keys, spans = np.unique(keys, return_inverse=True)
+        starts, stops = np.divmod(keys, size + 1)
+        whole, shares = (np.zeros(1, np.int64), np.full(1, size)), []
+        for row in np.hstack([counts, more]):
+            weights = np.bincount(spans, row)
+            kept, total = weights > 0, weights.sum(keepdims=True)
+            sets = starts[kept], stops[kept], weights[kept]
+            shares.append(_self_consistent(*sets, *whole, total, size, _STEPS))
+        return np.array(shares)
+
+
+def _middles(edges: Floats) -> tuple[Floats, Floats]:
+    """Return where each class lies, and its upper edge.
+
+    With each at its middle, the distance is the trapezoid rule over the edges.
+    """
+    middles = np.concatenate([edges[:1], edges[:-1] / 2 + edges[1:] / 2, edges[-1:]])
+    return middles, np.append(edges, edges[-1])
+
+
+def _of_classes(tallied: Tallied, edges: Floats) -> RiskSets:
     rows = tallied.rows
     inner = edges[1:-1]
     inner = inner[(inner >= rows.low.min()) & (inner <= rows.high.max())]
     if len(inner) < 2:
         raise GofError("ε* needs a table of at least three classes: a distance needs two edges.")
-    values = np.concatenate([inner[:1], inner[:-1] / 2 + inner[1:] / 2, inner[-1:]])
+    values, upper = _middles(inner)
     exits = np.searchsorted(inner, rows.low / 2 + rows.high / 2) + 1
     everyone = np.ones(len(exits), dtype=bool)
-    upper = np.append(inner, inner[-1])
-    return ObservedRange(tallied, values, rows.window, upper, 1, 0 * exits, exits, everyone)
+    return RiskSets(tallied, values, rows.window, upper, 1, 0 * exits, exits, everyone)
 
 
-def _side_beside_a_floor(rows: Rows) -> int:
+def _of_intervals(tallied: Tallied) -> Overlapping:
+    """Take the estimate at all the rows' limits, or at evenly spaced ranks if they are many."""
+    rows = tallied.rows
+    if rows.staggered:
+        raise GofError(
+            "ε* does not apply to rows that each have their own truncation, and are also censored "
+            "or cut off on the other side: the data do not show in which range their distribution "
+            "is estimated well enough to resample. Use the verdict and Compare instead."
+        )
+    ends, counts = np.append(rows.low, rows.high), np.tile(tallied.counts, 2)
+    inside = (ends > rows.first) & (ends < rows.last)
+    limits, places = np.unique(ends[inside], return_inverse=True)
+    if len(limits) < 2:
+        raise GofError(
+            "ε* needs rows with at least two different limits: a distance needs a range."
+        )
+    if len(limits) > _MOST_LIMITS:
+        ranks = np.cumsum(np.bincount(places, counts[inside]))
+        wanted = ranks[-1] * (np.arange(_MOST_LIMITS) + 0.5) / _MOST_LIMITS
+        chosen = np.unique(limits[np.searchsorted(ranks, wanted)])
+        limits = chosen if len(chosen) > 1 else np.union1d(chosen, limits[[0, -1]])
+    return _between(tallied, limits)
+
+
+def _between(tallied: Tallied, limits: Floats) -> Overlapping:
+    """Move each row's ends to the nearest of these limits. A short row lies in its own class."""
+    rows, (values, edges) = tallied.rows, _middles(limits)
+    starts, stops = (np.searchsorted(values[1:-1], end) + 1 for end in (rows.low, rows.high))
+    starts[rows.low <= rows.first], stops[rows.high >= rows.last] = 0, len(values)
+    short = rows.seen | (starts == stops)
+    starts[short] = np.searchsorted(limits, rows.low[short] / 2 + rows.high[short] / 2)
+    stops[short] = starts[short] + 1
+    return Overlapping(tallied, values, rows.window, edges, starts, stops)
+
+
+def _side_beside_a_floor(rows: Rows) -> int | None:
     """Return the side that is left once rows beyond a limit that no other row passes are seen."""
     for side, signed in ((1, rows), (-1, rows.mirrored())):
         rest = signed.seen | (signed.high >= signed.last)
         floored = (signed.low <= signed.first)[~rest].all() and not rows.staggered
         if floored and signed.high[~rest].max() <= signed.low[rest].min(initial=np.inf):
             return side
-    raise GofError(
-        "ε* does not apply to rows that are known only within overlapping intervals, or are cut "
-        "off row by row on both sides. Turnbull's estimate for them can converge more slowly than "
-        "resampling shows, and the bound would be too small. Use the verdict and Compare instead."
-    )
+    return None
 
 
-def _of_risk_sets(tallied: Tallied, recording: Recording, side: int) -> ObservedRange:
+def _of_risk_sets(tallied: Tallied, recording: Recording, side: int) -> RiskSets:
     rows = tallied.rows if side > 0 else tallied.rows.mirrored()
     outlasting = ~rows.seen & (rows.high >= rows.last)
 
@@ -155,7 +269,7 @@ def _of_risk_sets(tallied: Tallied, recording: Recording, side: int) -> Observed
     low, high = sorted((side * start, side * rows.window[1]))
     first, after = (np.searchsorted(places, each, side="right") for each in (entries, exits))
     values = side * places[::side]
-    return ObservedRange(tallied, values, (low, high), None, side, first, after, events)
+    return RiskSets(tallied, values, (low, high), None, side, first, after, events)
 
 
 def _enough_at_risk(

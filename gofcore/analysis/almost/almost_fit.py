@@ -17,7 +17,7 @@ from gofcore.calibration.running import Progress
 from gofcore.errors import GofError
 from gofcore.methods.almost import Bootstraps
 from gofcore.methods.distance import FINE, Mesh, distance_from_mean
-from gofcore.methods.observed_range import ObservedRange
+from gofcore.methods.observed_range import ObservedRange, Overlapping
 from gofcore.methods.unseen_tails import SAFE_POWER, values_needed
 from gofcore.models.windowed import windowed
 from gofcore.recording.incomplete.tallied import Tallied
@@ -114,10 +114,11 @@ def measure(
 ) -> list[AlmostFit]:
     """Return a fit's result for each p, from one set of resamples; the arguments are checked."""
     observed, model, theta = fitted.observed, fitted.model, fitted.theta
-    recording, family, seen = observed.recording, model.family, None
+    recording, family, scope = observed.recording, model.family, None
     if recording.hidden:
         seen = ObservedRange.of(Tallied.of(observed.known), recording)
         values, counts, family = seen.values, seen.estimate, windowed(family, seen.window)
+        scope = Scope(values, counts, seen.window, seen.edges, isinstance(seen, Overlapping))
         meshed, resampled = partial(seen.mesh, recording), partial(resample_in_range, seen)
     else:
         _check_tail(fitted, min(powers))
@@ -139,7 +140,7 @@ def measure(
     for p, (distance, baseline), resamples in zip(powers, sizes, every, strict=True):
         _check_resamples(fitted, p, resamples, replicates)
         tails = (
-            [] if seen else _tail_cautions(fitted, p, resamples, values_needed(values, counts, p))
+            [] if scope else _tail_cautions(fitted, p, resamples, values_needed(values, counts, p))
         )
         cautions = [*tails, *_failure_cautions(resamples, replicates)]
         changes = np.sort(resamples.changes), np.sort(resamples.fixed_changes)
@@ -152,10 +153,10 @@ def measure(
             replicates=replicates,
             failed=resamples.failed + resamples.infinite,
             seed=seed,
-            notes=(*observed.notes, *_notes(fitted, resamples, replicates)),
+            notes=(*observed.notes, *_notes(fitted, scope, resamples, replicates)),
             cautions=tuple(dict.fromkeys([*observed.warnings, *fitted.warnings, *cautions])),
             long_tailed=bool(tails),
-            scope=seen and Scope(seen.values, counts, seen.window, seen.edges),
+            scope=scope,
         )
         results.append(result)
     return results
@@ -206,7 +207,7 @@ def _check_resamples(fitted: Fit, p: float, resamples: Resamples, replicates: in
         )
 
 
-def _notes(fitted: Fit, resamples: Resamples, replicates: int) -> list[str]:
+def _notes(fitted: Fit, scope: Scope | None, resamples: Resamples, replicates: int) -> list[str]:
     observed = fitted.observed
     refitted = "" if fitted.model.specified else ", each fitted again"
     notes = [f"ε* rests on {replicates:,} resamples of the data{refitted}."]
@@ -215,11 +216,8 @@ def _notes(fitted: Fit, resamples: Resamples, replicates: int) -> list[str]:
         for loss in fitted.losses
         if loss not in observed.recording.hidden
     ]
-    if observed.recording.hidden:
-        notes.append(
-            "The distance is taken to the Kaplan–Meier estimate, from its first step for as long "
-            "as enough rows are under observation; for a table, to the share below each edge."
-        )
+    if scope:
+        notes.append(scope.note)
     if resamples.groups:
         notes.append(
             f"The fit and the distance use all {observed.n:,} values. Each resample has that size "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -92,7 +93,7 @@ class AlmostFit(Result):
     def distance(self) -> float:
         return self.bootstraps.distance
 
-    @property
+    @cached_property
     def epsilon_star(self) -> float:
         return float(self.bootstraps.upper(self.alpha, self.bootstrap))
 

@@ -13,13 +13,14 @@ class Scope:
     """The estimate's `shares` at the `values`, whose first and last end the range.
 
     Shares are those of the values within the `window`. For a table, `edges` has the upper edge of
-    the class that each value stands for.
+    the class that each value stands for. For `overlapping` intervals, the edges are their limits.
     """
 
     values: Floats
     shares: Floats
     window: tuple[float, float]
     edges: Floats | None
+    overlapping: bool = False
 
     @property
     def range(self) -> tuple[float, float]:
@@ -35,8 +36,22 @@ class Scope:
     @property
     def limit(self) -> str:
         """Say what the bound leaves out."""
-        inside = "" if self.edges is None else ", or within a class"
-        return f"ε* says nothing of the model outside that range{inside}."
+        inside = ", or between those limits" if self.overlapping else ", or within a class"
+        return (
+            f"ε* says nothing of the model outside that range{inside * (self.edges is not None)}."
+        )
+
+    @property
+    def note(self) -> str:
+        """Say what stands for the data."""
+        if self.overlapping:
+            return "The distance is taken to Turnbull's estimate, which is known only at limits."
+        if self.edges is not None:
+            return "The distance is taken to the share of the values below each class edge."
+        return (
+            "The distance is taken to the Kaplan–Meier estimate, from its first step for as long "
+            "as enough rows are under observation."
+        )
 
     def average_gap(self, distance: float) -> str:
         """Write an L1 distance as the mean gap between the two CDFs."""
@@ -49,4 +64,6 @@ class Scope:
     def __repr__(self) -> str:
         low, high = (position(end, self.range[1] - self.range[0]) for end in self.range)
         where = "over the observed range" if self.edges is None else "at the class edges"
+        if self.overlapping:
+            where = f"at {len(self.values) - 1} of the rows' limits"
         return f"{where} from {low} to {high}"
