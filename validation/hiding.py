@@ -64,6 +64,15 @@ def inspected(law: Any, n: int, rng: np.random.Generator) -> gof.Sample:
     return gof.make_sample(lower=np.where(watched, x, lower), upper=np.where(watched, x, upper))
 
 
+def visited(law: Any, n: int, rng: np.random.Generator) -> gof.Sample:
+    """Each row has six visits, at uneven waits, and no value is seen."""
+    x, start, end = law.rvs(n, random_state=rng), law.ppf(0.01), law.ppf(0.9)
+    visits = start + (end - start) / 6 * rng.uniform(0.3, 1.7, (n, 6)).cumsum(axis=1)
+    lower = np.where(visits < x[:, None], visits, -np.inf).max(axis=1)
+    upper = np.where(visits >= x[:, None], visits, np.inf).min(axis=1)
+    return gof.make_sample(lower=lower, upper=upper)
+
+
 def inspected_once(law: Any, n: int, rng: np.random.Generator) -> gof.Sample:
     x, visit = law.rvs(n, random_state=rng), law.ppf(rng.random(n))
     return gof.make_sample(
@@ -109,6 +118,7 @@ KINDS: dict[str, Kind] = {
     "stopped at one time, 70% censored": stopped,
     "three detection limits, 40% censored": detection_limits,
     "intervals, and 30% seen": inspected,
+    "six visits a row": visited,
     "one inspection a row": inspected_once,
     "truncated": truncated,
     "late entry, 45% censored": late_entry,

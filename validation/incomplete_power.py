@@ -9,12 +9,11 @@ from scipy import stats
 import gofcore as gof
 from gofcore.arrays import Floats
 from gofcore.calibration import pvalues
-from gofcore.methods.members import COMMON
 from gofcore.recording.incomplete.kinds import Incomplete
 from gofcore.recording.incomplete.rows import Rows
 from validation.tables import table
 
-SAMPLES, REPLICATES, N, ALPHA = 400, 199, 100, 0.05
+SAMPLES, REPLICATES, N, ALPHA = 300, 99, 100, 0.05
 SHARES = (0.3, 0.62)
 Draw = Callable[[np.random.Generator, int], Floats]
 
@@ -82,17 +81,15 @@ def censored(draw: Draw, share: float, rng: np.random.Generator) -> Callable[[],
 
 
 def run(name: str, share: float, samples: int = SAMPLES) -> Floats:
-    """Return the power of the verdict, of its four common members alone, and of the rival."""
+    """Return the power of the verdict and of the rival."""
     model, draw = CASES[name]
     rng = np.random.default_rng([list(CASES).index(name), round(100 * share)])
     make, found = censored(draw, share, rng), []
     for seed in range(samples):
         result = gof.goodness_of_fit(
-            make(), model, tests=["verdict", *COMMON], replicates=REPLICATES, seed=seed
+            make(), model, tests="verdict", replicates=REPLICATES, seed=seed
         )
-        statistics = {test: np.array([result[test].statistic]) for test in COMMON}
-        common = pvalues.verdict_pvalues(COMMON, statistics, {t: result[t].null for t in COMMON})
-        found.append((result.pvalue, common[0], rival_pvalue(result.fit, rng)))
+        found.append((result.pvalue, rival_pvalue(result.fit, rng)))
     return (np.array(found, dtype=float) <= ALPHA).mean(axis=0)
 
 
@@ -104,13 +101,14 @@ def section() -> str:
         (*name, *(" / ".join(f"{power:.2f}" for power in test) for test in powers.T))
         for name, powers in zip(names, found, strict=True)
     ]
-    header = ("Truth", "Model", "The verdict", "Its four common members", "AD on Kaplan–Meier")
+    header = ("Truth", "Model", "The verdict", "AD on Kaplan–Meier")
     return f"""\
 ### Power on censored samples
 
-Samples of {N} with uniform limits, {SHARES[0]:.0%} / {SHARES[1]:.0%} of them censored; {SAMPLES} samples and {REPLICATES} replicates
-each, so a power has a standard error of at most {0.5 / SAMPLES**0.5:.3f}. The rival is the Anderson–Darling distance
-from the Kaplan–Meier estimate, calibrated in the same way.
+Samples of {N} with uniform limits, {SHARES[0]:.0%} / {SHARES[1]:.0%} of them censored.
+With {SAMPLES} samples and {REPLICATES} replicates each, a power has a standard error of at most
+{0.5 / SAMPLES**0.5:.3f}. The rival is the Anderson–Darling distance from the Kaplan–Meier
+estimate, calibrated in the same way.
 
 {table(header, rows)}
 """

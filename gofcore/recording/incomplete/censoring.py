@@ -11,9 +11,13 @@ import numpy as np
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.compiling import kernel
 from gofcore.recording.incomplete.estimate import at_risk, closed_ends, estimate
+from gofcore.recording.incomplete.inspections import Inspections
 from gofcore.recording.incomplete.rows import Rows
 
 Censored = tuple[Flags, Floats, Floats]
+
+# Rows are mostly narrow intervals if this share of them each hold less than that probability.
+_MOSTLY, _NARROW = 0.6, 0.05
 
 
 class Mechanism(Protocol):
@@ -24,7 +28,25 @@ def mechanism(rows: Rows) -> Mechanism:
     """Return the mechanism that suits these rows."""
     if rows.staggered and rows.side is not None:
         return OwnLimits.of(rows)
-    return Coarsening.of(rows)
+    low, high, _, counts = _intervals(rows)
+    if rows.seen.any() or _is_table(low, high, counts):
+        return Coarsening.of(rows)
+    return Inspections.of(np.repeat(low, counts), np.repeat(high, counts)) or Coarsening.of(rows)
+
+
+def _intervals(rows: Rows) -> tuple[Floats, Floats, Ints, Ints]:
+    """Return the censored rows' distinct intervals in order, a row that has each, and how many."""
+    censored = np.flatnonzero(~rows.seen)
+    pairs = np.empty(len(censored), dtype=complex)
+    pairs.real, pairs.imag = rows.low[censored], rows.high[censored]
+    pairs, one, counts = np.unique(pairs, return_index=True, return_counts=True)
+    return pairs.real, pairs.imag, censored[one], counts
+
+
+def _is_table(low: Floats, high: Floats, counts: Ints) -> bool:
+    """Say whether intervals are classes: apart, and meeting or shared by several rows."""
+    meet = low[1:] == high[:-1]
+    return bool((low[1:] >= high[:-1]).all() and (meet.any() or counts.mean() >= 2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +96,7 @@ class Coarsening:
     does not depend on where in it the value lies: the interval's share of the rows, over its
     estimated probability. For right-censoring this draws each limit from the limits' own
     product-limit estimate, and for a table of classes it is certain. Otherwise the value is seen;
-    or, if the data have no seen value, reported as the stretch between the nearest limits.
+    or, in a table, it falls in one of the empty classes between those given.
 
     The `cuts` are all finite limits. A segment tree over the stretches between them finds the
     intervals that hold a value in a time that grows like the logarithm of their number.
@@ -90,36 +112,37 @@ class Coarsening:
     offsets: Ints
     members: Ints
     cumulative: Floats
+    #: The share of the rows that are narrow intervals.
+    narrow: float
 
     @classmethod
     def of(cls, rows: Rows) -> "Coarsening":
         found = estimate(
             replace(rows, first=rows.first.min(keepdims=True), last=rows.last.max(keepdims=True))
         )
-        censored = np.flatnonzero(~rows.seen)
-        pairs = np.empty(len(censored), dtype=complex)
-        pairs.real, pairs.imag = rows.low[censored], rows.high[censored]
-        pairs, one, counts = np.unique(pairs, return_index=True, return_counts=True)
-        start, stop = (end[censored[one]] for end in closed_ends(rows))
+        low, high, one, counts = _intervals(rows)
+        start, stop = (end[one] for end in closed_ends(rows))
         shares = np.append(0.0, np.cumsum(found.mass))
         inner = np.where(found.low < found.high, np.nextafter(found.low, np.inf), found.low)
         held = shares[np.searchsorted(inner, stop, "right")] - shares[np.searchsorted(inner, start)]
         chances = counts / np.maximum(held * len(rows.seen), counts)
+        narrow = counts[(held < _NARROW) & np.isfinite(high - low)].sum() / len(rows.seen)
 
-        ends = np.unique([pairs.real, pairs.imag])
+        is_table = not rows.seen.any() and _is_table(low, high, counts)
+        ends = np.unique([low, high])
         edges = np.concatenate([[-np.inf], ends[np.isfinite(ends)], [np.inf]])
-        left, right = np.searchsorted(edges, pairs.real), np.searchsorted(edges, pairs.imag)
+        left, right = np.searchsorted(edges, low), np.searchsorted(edges, high)
         changes = np.bincount(left, chances, len(edges)) - np.bincount(right, chances, len(edges))
         total = np.cumsum(changes)[:-1].clip(0)
-        # Each stretch is itself an interval too, for the values that no other one holds.
+        # In a table each stretch is an interval too, for the values that no class holds.
         stretches = np.arange(len(total))
-        spare = np.where(rows.seen.any() | (total > 1e-12), 0.0, 1.0)
-        low, high = np.append(pairs.real, edges[:-1]), np.append(pairs.imag, edges[1:])
+        spare = np.where(is_table & (total <= 1e-12), 1.0, 0.0)
+        low, high = np.append(low, edges[:-1]), np.append(high, edges[1:])
         tree = _tree(
             np.append(left, stretches), np.append(right, stretches + 1), np.append(chances, spare)
         )
-        chance = np.where(rows.seen.any() & (total < 1 - 1e-9), total, 1.0)
-        return cls(edges[1:-1], low, high, chance, total + spare, *tree)
+        chance = np.where(is_table | (total >= 1 - 1e-9), 1.0, total)
+        return cls(edges[1:-1], low, high, chance, total + spare, *tree, float(narrow))
 
     @property
     def certain(self) -> bool:
@@ -127,6 +150,11 @@ class Coarsening:
         intervals = len(self.low) - len(self.total)
         apart = (self.low[1:intervals] >= self.high[: intervals - 1]).all() if intervals else True
         return bool(apart and ((self.chance < 1e-9) | (self.chance == 1)).all())
+
+    @property
+    def repeats_gaps(self) -> bool:
+        """Replicates see many values where the data have narrow intervals, which even out gaps."""
+        return self.narrow <= _MOSTLY or self.certain
 
     def __call__(self, x: Floats, noise: Floats) -> Censored:
         tree = self.offsets, self.members, self.cumulative

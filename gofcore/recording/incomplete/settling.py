@@ -183,6 +183,8 @@ def _class_edges(
     if rows.staggered or not censor.certain:
         return None
     cuts, seen = censor.cuts, rows.values[rows.seen]
+    if not seen.size and (censor.chance < 1).any():
+        return None
     if seen.size:
         if not isinstance(rounding, Grid):
             return None
