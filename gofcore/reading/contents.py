@@ -10,9 +10,9 @@ import pyarrow.compute as pc
 
 from gofcore.arrays import Flags, Floats
 from gofcore.reading.bounds import gives_limits, parse_with_limits
-from gofcore.reading.frames import Content
 from gofcore.reading.numbers import Convention, Numbers, shown_mark
 from gofcore.reading.spelling import Kind, Spelling, judge, shape_of
+from gofcore.reading.typed import Coded, Content, Times
 
 _PROBED = 300
 _PROBED_IN_ALL = 60_000
@@ -27,17 +27,21 @@ class Column:
     numeric: bool
     unit: str = ""
     convention: Convention = field(default_factory=Convention)
+    times: Times | None = None
+    """Set, in place of `written`, if the file gives the column a type of time."""
 
     @property
     def numbers(self) -> Numbers:
         """The cells as numbers."""
-        return self.parsed or parse_with_limits(self.written, self.convention)
+        return self.parsed or parse_with_limits(self.text, self.convention)
 
     @property
     def text(self) -> pa.Array:
         """The cells as they were written."""
         if self.written is not None:
             return self.written
+        if self.times is not None:
+            return self.times.text
         return pa.array(self.numbers.values, from_pandas=True).cast(pa.string()).fill_null("")
 
     @property
@@ -54,18 +58,25 @@ class Column:
         """Return the first numbers, or the first texts cut to a length."""
         if self.is_plain:
             return self.numbers.values[:rows]
-        return pc.utf8_slice_codeunits(self.text[:rows], 0, longest).to_pylist()
+        return pc.utf8_slice_codeunits(self.first(rows).text, 0, longest).to_pylist()
 
-    def take(self, keep: Flags) -> "Column":
+    def first(self, rows: int) -> "Column":
+        """Return the first rows, whose text is cheap however long the column is."""
+        return self.take(slice(rows))
+
+    def take(self, keep: Flags | slice) -> "Column":
         """Return the marked rows."""
-        written = None if self.written is None else self.written.filter(keep)
+        written = self.written
+        if written is not None:
+            written = written[keep] if isinstance(keep, slice) else written.filter(keep)
         parsed = self.parsed and replace(
             self.parsed,
             values=self.parsed.values[keep],
             kinds=self.parsed.kinds[keep],
             limits=self.parsed.limits and self.parsed.limits.take(keep),
         )
-        return replace(self, written=written, parsed=parsed)
+        times = None if self.times is None else self.times[keep]
+        return replace(self, written=written, parsed=parsed, times=times)
 
 
 def read_columns(
@@ -73,7 +84,7 @@ def read_columns(
 ) -> list[Column]:
     """Parse the columns of numbers. One whose decimal mark is in doubt follows the others."""
     most = max(20, min(_PROBED, _PROBED_IN_ALL // max(len(contents), 1)))
-    probes = [[] if isinstance(c, np.ndarray) else _probe(c, most) for c in contents]
+    probes = [_probe(c, most) if isinstance(c, pa.Array) else [] for c in contents]
     marks = {shown_mark(probe) for probe in probes if _mostly_numbers(probe)} - {None}
     if len(marks) == 1 and convention.delimiter is not None:
         convention = replace(convention, elsewhere=marks.pop())
@@ -81,6 +92,12 @@ def read_columns(
     for content, probe, unit in zip(contents, probes, units, strict=True):
         if isinstance(content, np.ndarray):
             columns.append(Column(None, Numbers.of(content), bool(np.isfinite(content).any())))
+        elif isinstance(content, Times):
+            columns.append(Column(None, None, False, times=content))
+        elif isinstance(content, Coded):
+            codes = replace(Numbers.of(content.values), notes=content.notes)
+            is_measured = content.labels is None and bool(np.isfinite(content.values).any())
+            columns.append(Column(content.labels, codes, is_measured))
         elif _mostly_numbers(probe):
             parsed = parse_with_limits(content, convention)
             columns.append(Column(content, parsed, _is_numeric(parsed), unit or parsed.unit))

@@ -25,13 +25,11 @@ _OTHER_FORMATS = {
     b"\xff\xd8\xff": "an image",
     b"\x89HDF": "an HDF5 file",
     b"\x93NUMPY": "a NumPy file",
-    b"$FL2": "an SPSS file",
-    b"<stata_dta>": "a Stata file",
     b"SQLite format": "a database",
     b"{\\rtf": "a rich-text document",
 }
-_MARKUP = re.compile(r"\s*(<\?xml|<!doctype|<html|<table|\{\s*\"|\[\s*\{)", re.IGNORECASE)
-_CONTROLS = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1e]")
+_MARKUP = re.compile(r"\s*(<\?xml|<!doctype|<html|<table)", re.IGNORECASE)
+_CONTROLS = re.compile("[\x00-\x08\x0e-\x19\x1c\x1d]")
 _HEAD = 1 << 16
 
 
@@ -67,7 +65,7 @@ def decode(data: bytes, encoding: str | None) -> Decoded:
     if len(_CONTROLS.findall(head)) > 0.02 * len(head):
         raise _not_a_table("binary data, or text in another encoding")
     if _MARKUP.match(head.lstrip("\ufeff")):
-        raise _not_a_table("a web page, XML or JSON")
+        raise _not_a_table("a web page or XML")
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     # Text-mode writing on Windows turns \r\n into \r\r\n.
     for line_end in ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029"):
@@ -76,7 +74,7 @@ def decode(data: bytes, encoding: str | None) -> Decoded:
 
 
 def _not_a_table(kind: str) -> GofError:
-    return GofError(f"The file is {kind}, not a table. Save the data as CSV, Excel or Parquet.")
+    return GofError(f"The file is {kind}, not a table. Save the data as CSV, Excel or JSON.")
 
 
 def _checked(encoding: object) -> str:

@@ -1,68 +1,47 @@
-"""Tables whose columns already have types: DataFrames and Parquet files."""
-
-from typing import TypeAlias
+"""A DataFrame's columns, as numbers, times or text."""
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from gofcore.arrays import Floats
-from gofcore.errors import GofError
-from gofcore.reading.cells import check_extent, check_width, trimmed
-from gofcore.reading.source import check_size
+from gofcore.reading.cells import check_extent, check_width
+from gofcore.reading.formats import arrow_columns
+from gofcore.reading.formats.scalars import cell_text
+from gofcore.reading.typed import Stored
 
-Content: TypeAlias = Floats | pa.Array
-"""A column's numbers, or its text."""
+_MOST_TEXT = 1 << 30
 
 
-def from_frame(frame: pd.DataFrame) -> tuple[list[str], list[Content]]:
+def from_frame(frame: pd.DataFrame) -> Stored:
     """Return the names and contents of a DataFrame's columns."""
     check_extent(len(frame), frame.size)
     check_width(frame.shape[1])
-    return [str(name) for name in frame.columns], [_content(c) for _, c in frame.items()]
+    names, contents, too_long = [], [], []
+    for name, column in frame.items():
+        array = _as_arrow(column)
+        if arrow_columns.text_size(array) > _MOST_TEXT:
+            too_long.append(str(name))
+        else:
+            names.append(cell_text(str(name)))
+            contents.append(arrow_columns.content(array))
+    return Stored(
+        names, contents, arrow_columns.unread_note(too_long, "each has over 1 GB of text")
+    )
 
 
-def from_parquet(data: bytes) -> tuple[list[str], list[Content]]:
-    """Return the names and contents of a Parquet file's flat columns."""
-    import pyarrow.parquet as pq
-
-    try:
-        file = pq.ParquetFile(pa.BufferReader(data))
-        about = file.metadata
-        check_extent(about.num_rows, about.num_rows * about.num_columns)
-        check_width(about.num_columns)
-        check_size(sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups)))
-        fields = [f for f in file.schema_arrow if not pa.types.is_nested(f.type)]
-        names = [f.name for f in fields if not f.name.startswith("__index_level_")]
-        # A long text that repeats is small in the file, so it is measured before it is spelt out.
-        table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=names).read(names)
-        check_size(sum(_text_size(part) for column in table.columns for part in column.chunks))
-        return table.column_names, [_content(column.to_pandas()) for column in table.columns]
-    except GofError:
-        raise
-    except (pa.ArrowException, OSError, ValueError, KeyError, OverflowError):
-        raise GofError("The Parquet file is damaged or encrypted. Write it again.") from None
-
-
-def _text_size(part: pa.Array) -> int:
-    if not pa.types.is_dictionary(part.type):
-        return 0
-    return pc.sum(pc.binary_length(part.dictionary).take(part.indices)).as_py() or 0
-
-
-def _content(column: pd.Series) -> Content:
+def _as_arrow(column: pd.Series) -> pa.Array | pa.ChunkedArray:
     if isinstance(column.dtype, pd.CategoricalDtype):
-        column = column.astype(object)
+        codes, levels = column.cat.codes.to_numpy(), _as_arrow(column.cat.categories.to_series())
+        levels = pa.chunked_array([levels]).combine_chunks()
+        return pa.DictionaryArray.from_arrays(pa.array(codes, mask=codes < 0), levels)
     if column.dtype.kind in "iuf":
-        return column.to_numpy(dtype=np.float64, na_value=np.nan)
-    if column.dtype.kind == "O" and not isinstance(column.dtype, pd.StringDtype):
-        column = column.map(_text, na_action="ignore")
-    text = pa.chunked_array([pa.array(column.astype("string[pyarrow]"))]).combine_chunks()
-    return trimmed(text.cast(pa.string()).fill_null(""))
-
-
-def _text(cell: object) -> str:
-    if isinstance(cell, bytes):
-        return cell.decode(errors="replace")
-    return str(cell).encode(errors="replace").decode()
+        # A copy, so that a later change to the frame is none to the table.
+        return pa.array(column.to_numpy(dtype=np.float64, na_value=np.nan, copy=True))
+    if column.dtype.kind in "mMb" or isinstance(column.dtype, pd.StringDtype):
+        try:
+            return pa.array(column.copy())
+        except (pa.ArrowException, ValueError):  # a time zone without a name, a lone surrogate
+            if isinstance(column.dtype, pd.DatetimeTZDtype):
+                return pa.array(column.dt.tz_convert("UTC"))
+    cells = column.astype(object).map(cell_text, na_action="ignore")
+    return pa.array(cells.astype(object), pa.large_string(), from_pandas=True)

@@ -2,13 +2,17 @@
 
 from gofcore.errors import GofError
 from gofcore.reading.decoding import decode
+from gofcore.reading.formats.parquet import is_parquet
+from gofcore.reading.formats.r_objects import is_r
+from gofcore.reading.formats.readstat import package
+from gofcore.reading.workbook import is_workbook
 
 _BYTES, _LINES, _LONGEST_LINE = 1 << 16, 12, 200
 
 
 def first_lines(content: bytes, encoding: str | None = None) -> str:
     """Return the start of a file, in the detected encoding if `encoding` fails."""
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1")):
+    if is_workbook(content) or is_parquet(content) or package(content) or is_r(content):
         raise GofError("The file is not text.")
     head = content[:_BYTES]
     if len(content) > _BYTES and b"\x00" not in head:

@@ -23,7 +23,11 @@ _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib
 
 def load(source: Any) -> bytes:
     """Return the content of a path, of bytes or of an open file; unpack gzip, bzip2, xz and zip."""
-    data = _content(source)
+    return unpacked(content(source))
+
+
+def unpacked(data: bytes) -> bytes:
+    """Return the file within an archive, and any other file as it is."""
     if data.startswith(b"PK\x03\x04"):
         return _unzipped(data)
     with _unpacking():
@@ -45,7 +49,8 @@ def check_size(size: int) -> None:
         )
 
 
-def _content(source: Any) -> bytes:
+def content(source: Any) -> bytes:
+    """Return the bytes of a path, of bytes or of an open file."""
     if isinstance(source, bytes | bytearray | memoryview):
         check_size(len(source))
         return bytes(source)
@@ -57,7 +62,7 @@ def _content(source: Any) -> bytes:
         )
     try:
         # An upload that was read before is read again whole.
-        return _content(source.getvalue()) if isinstance(source, io.BytesIO) else _bounded(source)
+        return content(source.getvalue()) if isinstance(source, io.BytesIO) else _bounded(source)
     except GofError:
         raise
     except (OSError, ValueError) as error:
@@ -82,11 +87,11 @@ def _from_path(name: str) -> bytes:
 
 
 def _bounded(file: Any) -> bytes:
-    content = io.BytesIO()
+    read = io.BytesIO()
     while block := file.read(_BLOCK):
-        content.write(block.encode(errors="replace") if isinstance(block, str) else block)
-        check_size(content.tell())
-    return content.getvalue()
+        read.write(block.encode(errors="replace") if isinstance(block, str) else block)
+        check_size(read.tell())
+    return read.getvalue()
 
 
 def _unzipped(data: bytes) -> bytes:
@@ -104,10 +109,10 @@ def _unzipped(data: bytes) -> bytes:
         if len(names) != 1:
             raise GofError(f"The archive holds {len(names)} files. Unpack it and choose one.")
         with archive.open(names[0]) as file:
-            content = _bounded(file)
-    if content.startswith(b"PK\x03\x04"):
+            inner = _bounded(file)
+    if inner.startswith(b"PK\x03\x04"):
         raise GofError("The archive holds a workbook or another archive. Unpack it first.")
-    return content
+    return inner
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """Any ordinary file of data as a table, with a record of what was detected and skipped."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -18,12 +17,14 @@ from gofcore.reading import delimiter as delimiters
 from gofcore.reading.cells import Cells
 from gofcore.reading.contents import Column, read_columns
 from gofcore.reading.decoding import decode
+from gofcore.reading.formats import json_text, parquet, r_objects, readstat
 from gofcore.reading.layout import locate
 from gofcore.reading.numbers import MARK_NAMES, Convention
 from gofcore.reading.omissions import omissions, rows_phrase
 from gofcore.reading.roles.survey import Asked, Survey
-from gofcore.reading.source import load
+from gofcore.reading.source import content, unpacked
 from gofcore.reading.summaries import summary_rows
+from gofcore.reading.typed import Stored
 from gofcore.recording.validating import too_many_values
 
 _SKIPPED = {
@@ -125,14 +126,18 @@ def read_table(
     layout: str | None = None,
     summaries: str = "drop",
 ) -> Table:
-    """Read delimited text, a workbook (xlsx, xls, ods) or Parquet. Options left out are detected.
+    """Read a file of data. Options left out are detected.
+
+    The formats are delimited text, workbooks (xlsx, xls, ods), JSON and JSON Lines, Parquet, and
+    the files of SPSS, Stata, SAS and R.
 
     Parameters
     ----------
     source : path, bytes, open file, DataFrame or Table
         The format is told from the content. A string is always a path.
     sheet : str or int, optional
-        A sheet's name, or its place from 1. By default, the first with a table of numbers.
+        A sheet's name, or its place from 1. By default, the first with a table of numbers. It also
+        chooses among the tables of a JSON or R file, which `detected.sheets` lists.
     encoding : str, optional
         Such as ``"utf-8"`` or ``"cp1252"``.
     delimiter : str, optional
@@ -176,10 +181,15 @@ def read_table(
     keep = checks.choice("treatment of summaries", summaries, ("drop", "keep")) == "keep"
 
     if isinstance(source, pd.DataFrame | pd.Series):
-        return _typed(*frames.from_frame(pd.DataFrame(source)), Detected("frame", decimal=decimal))
-    data = load(source)
-    if data.startswith(b"PAR1") and not data[4:5].isalnum() and b"\x00" in data:
-        return _typed(*frames.from_parquet(data), Detected("parquet", decimal=decimal))
+        return _typed(frames.from_frame(pd.DataFrame(source)), Detected("frame", decimal=decimal))
+    size = len(data := content(source))
+    data = unpacked(data)
+    if parquet.is_parquet(data):
+        return _typed(parquet.read(data, size), Detected("parquet", decimal=decimal))
+    if package := readstat.package(data):
+        return _typed(readstat.read(data, size), Detected(package.lower(), decimal=decimal))
+    if r_objects.is_r(data):
+        return _typed(r_objects.read(data, size, sheet), Detected("r", decimal=decimal))
     asked = Detected("text", decimal=decimal, header=header, layout=layout)
     if workbook.is_workbook(data):
         found = workbook.read_sheet(data, sheet)
@@ -193,20 +203,37 @@ def read_table(
         decoded = decode(data, encoding)
         text, notes = decoded.text, list(decoded.notes)
         asked = replace(asked, encoding=decoded.encoding)
+        del decoded
     del data
+    # A delimiter or a layout makes text of a bare list, but never of records.
+    is_text = (delimiter or layout or decimal == ",") and b"{" not in text[:1000]
+    if asked.format == "text" and not is_text and (stored := json_text.read(text, size, sheet)):
+        stored = replace(stored, notes=(*notes, *stored.notes))
+        return _typed(stored, Detected("json", encoding=asked.encoding, decimal=decimal))
     split = delimited.split(text, delimiter, decimal)
     asked = replace(asked, delimiter=split.delimiter)
     return _from_cells(split.cells, asked, [*notes, *split.notes], split.comments, keep)
 
 
-def _typed(given: list[str], contents: Sequence[frames.Content], detected: Detected) -> Table:
+def _typed(stored: Stored, detected: Detected) -> Table:
+    contents, notes = stored.contents, stored.notes
     if not contents or not len(contents[0]):
-        raise GofError("The table is empty. Choose one with a column of numbers.")
+        raise GofError(
+            " ".join(["The table is empty. Choose one with a column of numbers.", *notes])
+        )
     if len(contents[0]) > limits.MAX_VALUES:
         raise too_many_values()
-    columns = read_columns(contents, [""] * len(given), Convention(detected.decimal))
-    named = dict(zip(names.unique(given), columns, strict=True))
-    return Table(named, np.arange(1, len(contents[0]) + 1), detected)
+    columns = read_columns(contents, [""] * len(contents), Convention(detected.decimal))
+    skipped = omissions(list(stored.skipped), list(stored.skipped.values()), "not JSON")
+    if len(skipped):
+        notes += (f"Skipped {rows_phrase(skipped['row'].to_numpy())}: not JSON.",)
+    return Table(
+        dict(zip(names.unique(stored.names), columns, strict=True)),
+        np.arange(1, len(contents[0]) + 1) if stored.rows is None else stored.rows,
+        replace(detected, sheets=stored.tables, sheet=stored.table),
+        notes,
+        skipped,
+    )
 
 
 def _from_cells(

@@ -207,7 +207,7 @@ def test_logarithms():
         (b"a,b\nx,y\nz,w\n", {}, "holds no numbers"),
         (b"a,b\nx,1\nz,2\n", {"column": "a"}, "Columns of numbers: 'b'"),
         (b"%PDF-1.4", {}, "PDF"),
-        (b'[{"a": 1}]', {}, "JSON"),
+        (b'[{"a": 1},', {}, "JSON"),
         (bytes(range(256)) * 9, {}, "binary"),
         (b"\xff1\n", {"encoding": "utf-8"}, "not in the encoding"),
         (b"1\n", {"encoding": "hex"}, "no encoding"),

@@ -1,0 +1,133 @@
+"""Run a parser in a process of its own, with bounded memory and time.
+
+A few bytes of a file can claim billions of cells, and a native parser that runs out of memory
+aborts the process that it is in. The call goes in, and its result comes back, pickled.
+"""
+
+import contextlib
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from gofcore import limits
+from gofcore.errors import GofError
+
+T = TypeVar("T")
+
+MEMORY_BYTES = 1_500_000_000
+SECONDS, SECONDS_PER_MB, MOST_SECONDS = 12, 3, 180
+"""Processor time: a small file must be quick, and a large one may take its while."""
+_SLACK = 5
+"""How much longer than its processor time a parser may take on a busy machine."""
+_LIMITS = ("MAX_FILE_BYTES", "MAX_VALUES")
+# Thread pools and allocators reserve address space that they never use.
+_FRUGAL = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    "MALLOC_ARENA_MAX": "1",
+    "ARROW_DEFAULT_MEMORY_POOL": "system",
+    "JE_ARROW_MALLOC_CONF": "background_thread:false",
+}
+_SMALLER = "Save only the columns that you need, or a sample of rows."
+
+
+@dataclass(frozen=True)
+class Parser:
+    """The process for one file: `size` is that of the file as given, and the texts are refusals."""
+
+    size: int
+    damaged: str
+    advice: str = _SMALLER
+
+    def call(self, function: Callable[..., T], *arguments: Any) -> T:
+        """Return what `function` returns, or refuse with the limit that it ran into."""
+        seconds = min(SECONDS + SECONDS_PER_MB * self.size // 2**20, MOST_SECONDS)
+        bounds = (MEMORY_BYTES, seconds, {name: getattr(limits, name) for name in _LIMITS})
+        outcome, result = _exchange(bounds, (function, arguments), _SLACK * seconds)
+        if outcome == "done":
+            return result
+        costs = {
+            "memory": f"{MEMORY_BYTES / 1e9:g} GB of memory, which is the limit",
+            "time": f"{seconds} seconds, the limit for a file of its size",
+        }
+        if outcome in costs:
+            raise GofError(f"Reading the file takes more than {costs[outcome]}. {self.advice}")
+        raise GofError(result if outcome == "refused" else self.damaged)
+
+
+def _exchange(bounds: Any, call: Any, patience: float) -> tuple[str, Any]:
+    package = str(Path(__file__).parents[3])
+    path = os.pathsep.join([*filter(None, sys.path), package])
+    with subprocess.Popen(
+        [sys.executable, "-P", "-m", __name__],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | _FRUGAL | {"PYTHONPATH": path},
+    ) as child:
+        assert child.stdin and child.stdout
+        late = threading.Event()
+
+        def stop() -> None:
+            late.set()
+            child.kill()
+
+        timer = threading.Timer(patience, stop)
+        timer.start()
+        try:
+            with contextlib.suppress(OSError), child.stdin:
+                pickle.dump(bounds, child.stdin)
+                pickle.dump(call, child.stdin, pickle.HIGHEST_PROTOCOL)
+            return pickle.load(child.stdout)
+        except (EOFError, pickle.UnpicklingError):
+            ending = -child.wait()
+        finally:
+            timer.cancel()
+            child.kill()
+    if late.is_set() or ending == getattr(signal, "SIGXCPU", None):
+        return "time", None
+    # Rust and C++ abort when an allocation fails.
+    return ("memory" if ending == signal.SIGABRT else "damaged"), None
+
+
+def _restrict(memory: int, seconds: int) -> None:
+    if sys.platform != "win32":
+        import resource
+
+        # No core file either: it would put the upload on the disk.
+        sizes = {resource.RLIMIT_CORE: 0, resource.RLIMIT_AS: memory, resource.RLIMIT_CPU: seconds}
+        for limit, size in sizes.items():
+            with contextlib.suppress(ValueError, OSError):
+                resource.setrlimit(limit, (size, resource.getrlimit(limit)[1]))
+
+
+def _serve() -> None:
+    # Whatever a library prints must stay out of the answer.
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    memory, seconds, inherited = pickle.load(sys.stdin.buffer)
+    _restrict(memory, seconds)
+    vars(limits).update(inherited)
+    answer: tuple[str, Any]
+    try:
+        function, arguments = pickle.load(sys.stdin.buffer)
+        answer = "done", function(*arguments)
+    except GofError as refusal:
+        answer = "refused", str(refusal)
+    except ModuleNotFoundError as error:
+        answer = "refused", f"This format needs the package {error.name}. Install it with pip."
+    except MemoryError:
+        answer = "memory", None
+    with answers:
+        pickle.dump(answer, answers, pickle.HIGHEST_PROTOCOL)
+
+
+if __name__ == "__main__":
+    _serve()
