@@ -1,4 +1,4 @@
-"""Eight lessons on goodness of fit: one idea and one picture at a time."""
+"""Nine lessons on goodness of fit: one idea and one picture at a time."""
 
 from gofcore.ui.lessons import course
 

@@ -23,6 +23,7 @@ SECTIONS = (
     "compare",
     "incomplete",
     "incomplete_power",
+    "informative",
 )
 DOCUMENT = Path(__file__).parent.parent / "docs" / "validation.md"
 PREAMBLE = f"""\

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from gofcore import goodness_of_fit
 from gofcore.methods.cluster import count_clusters, count_mean
 from gofcore.teaching.lessons.bands import numbers as bands
+from gofcore.teaching.lessons.censoring import numbers as censoring
 from gofcore.teaching.lessons.clusters import numbers as clusters
 from gofcore.teaching.lessons.faithful import numbers as faithful
 from gofcore.teaching.lessons.identity import numbers as identity
@@ -17,6 +18,7 @@ from gofcore.teaching.lessons.needles import numbers as needles
 from gofcore.teaching.lessons.pitfalls import numbers as pitfalls
 from gofcore.teaching.lessons.pvalue import numbers as pvalue
 from gofcore.teaching.lessons.wrong import numbers as wrong
+from validation import informative
 
 
 def near(share, samples):
@@ -260,3 +262,27 @@ def test_rounding_makes_naive_pvalues_too_small():
     assert fine.rejected()[0] == near(0.09, pitfalls.SAMPLES)
     assert coarse.rejected()[0] == gaps.rejected()[0] == 1
     assert [found.rejected()[1] for found in (fine, coarse, gaps)] == [LEVEL] * 3
+
+
+def test_shortcuts_shorten_censored_lives_and_kaplan_meier_stops_at_the_oldest():
+    lives, ages = censoring.still_running(0.7, 0, 20_000), np.array([3.0, 8.0, 15.0])
+    assert np.mean(~lives.failed) == near(0.7, 20_000)
+    reference = stats.ecdf(stats.CensoredData.right_censored(lives.exit, ~lives.failed)).sf
+    found = censoring.survival(lives.sample(), ages)
+    assert found[:2] == pytest.approx(reference.evaluate(ages[:2]))
+    assert np.isnan(found[2]) and round(lives.exit.max()) == 11
+    assert censoring.median(lives.sample()) == pytest.approx(censoring.TRUTH.median(), rel=0.03)
+    assert max(map(censoring.median, (lives.exit, lives.exit[lives.failed]))) < 5
+
+
+def test_late_entry_lengthens_lives_unless_it_is_allowed_for():
+    lives = censoring.entered_late(10, 0, 20_000)
+    assert censoring.median(lives.sample()) == pytest.approx(censoring.TRUTH.median(), rel=0.03)
+    assert censoring.median(lives.table()["years"]) > 1.1 * censoring.TRUTH.median()
+
+
+def test_pulled_units_bias_the_fit_and_the_verdict_does_not_notice():
+    rejected, median = informative.outcome(0.4, 100, samples=60, replicates=39)
+    assert rejected == near(0.05, 60)
+    # Only 60% of the hazard shows, which stretches a Weibull of shape 2 by 0.6 ** −0.5.
+    assert median == pytest.approx(0.6**-0.5, rel=0.04)

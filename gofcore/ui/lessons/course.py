@@ -5,7 +5,17 @@ from pathlib import Path
 import streamlit as st
 
 from gofcore.ui import controls, navigation, settings, state, widgets
-from gofcore.ui.lessons import bands, clusters, faithful, identity, needles, pitfalls, pvalue, wrong
+from gofcore.ui.lessons import (
+    bands,
+    censoring,
+    clusters,
+    faithful,
+    identity,
+    needles,
+    pitfalls,
+    pvalue,
+    wrong,
+)
 from gofcore.ui.lessons.script import Step, Takeaway
 from gofcore.ui.lessons.stage import Stage
 
@@ -18,6 +28,7 @@ LESSONS = {
     "clusters": clusters.LESSON,
     "wrong": wrong.LESSON,
     "pitfalls": pitfalls.LESSON,
+    "censoring": censoring.LESSON,
 }
 VIEWS = [(name, step) for name, lesson in LESSONS.items() for step in lesson.steps]
 
@@ -99,7 +110,7 @@ def _onwards(position: int, takeaway: Takeaway) -> None:
         icon=":material/query_stats:",
         help=f"Load these {len(takeaway.values):,} values with their model, and open {page}.",
     ):
-        state.carry_in(takeaway.values, takeaway.name, takeaway.model)
+        state.carry_in(takeaway.values, takeaway.name, takeaway.model, takeaway.reading)
         navigation.go(takeaway.page)
 
 

@@ -2,6 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
 
 from gofcore.arrays import Floats
 from gofcore.ui.lessons.stage import Stage
@@ -9,12 +12,16 @@ from gofcore.ui.lessons.stage import Stage
 
 @dataclass(frozen=True, eq=False)
 class Takeaway:
-    """The sample behind a figure, with the model and the page to analyse it with."""
+    """The sample behind a figure, with the model and the page to analyse it with.
 
-    values: Floats
+    Of a table, `name` is the column to analyse, and `reading` gives the roles of the others.
+    """
+
+    values: Floats | pd.DataFrame
     name: str
     model: str
     page: str = "overview"
+    reading: dict[str, Any] | None = None
 
 
 @dataclass(frozen=True)
