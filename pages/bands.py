@@ -8,7 +8,7 @@ from gofcore.plots.bands import band_figure, width_figure
 from gofcore.ui import controls, running, state, widgets
 from gofcore.ui.panels import bands
 
-VIEWS = {"centred": "Centred", "ecdf": "Around the ECDF", "tails": "Tails"}
+VIEWS = {"centred": "Centred", "ecdf": "Around the data", "tails": "Tails"}
 LEVELS = {level: f"{level:.1%}".replace(".0", "") for level in (0.5, 0.8, 0.9, 0.95, 0.99, 0.999)}
 HOW = r"""
 Where $k$ of the $n$ values lie at or below $x$, a band keeps every $t$ that its test would accept
@@ -25,6 +25,10 @@ and grows like $\log\log(1/t)$ in the tails, where chance has many more places t
 
 Each $\kappa$ comes from the exact probability that the whole curve stays inside, not from a limit
 law or a simulation. For rounded values, the model is compared at the edges of their cells.
+
+For **censored or late-entering** rows, the band lies around the Kaplan–Meier estimate, and is as
+wide at each point as for a complete sample of the same precision. Its level is then approximate.
+Rows between two limits are counted both ways: as early and as late as they could be.
 """
 
 observed = state.observed()

@@ -36,6 +36,7 @@ The test is at its best against a density that ripples many times. It is weak ag
 wrong spread, which the Overview's other tests see.
 """
 
+single_test.require("cluster")
 top, sliders, middle = st.container(), st.container(), st.container()
 st.header("The test", anchor=False)
 left, right = st.columns(2, gap="medium")
@@ -50,7 +51,7 @@ with right:
         "at the curve, or the p-value will be too small.",
     )
 
-n = state.observed().n
+n = state.fit().source.places
 with sliders, st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
     gaps = controls.choice(
         "Level, in mean gaps",

@@ -7,11 +7,12 @@ import streamlit as st
 from gofcore import formatting
 from gofcore.analysis.compare import advice
 from gofcore.analysis.compare.standings import Standings
-from gofcore.plots.compare import OVERLAYS, distance_figure
+from gofcore.plots.compare import OVERLAYS, distance_figure, has_distances
+from gofcore.plots.fit_views import opening_view
 from gofcore.ui import controls, navigation, running, settings, state, text, widgets
 from gofcore.ui.panels import comparison
 
-VIEWS = {"density": "Density", "qq": "Q–Q", "tail": "Tails, log scale"}
+VIEWS = {"density": "Density", "qq": "Q–Q", "tail": "Tails, log scale", "survival": "Survival"}
 MOST_DRAWN = 6
 HOW = """
 Every family is fitted by maximum likelihood, on **one likelihood**: for rounded values and counts
@@ -78,9 +79,10 @@ st.caption(text.escape(" ".join([order, *standings.method_notes])))
 
 st.header("Over the data", anchor=False)
 plot = st.container()
-left, right = st.columns([2, 3])
+left, right = st.columns(2)
 with left:
-    view = controls.choice("View", "view", VIEWS, kind="buttons")
+    usual = "survival" if opening_view(standings.candidates[0].fit) == "survival" else "density"
+    view = controls.choice("View", "view", VIEWS, usual, kind="buttons", wrap=True)
 with right:
     leaders = [candidate.name for candidate in standings.leaders()]
     if in_use in standings and str(in_use) not in leaders:
@@ -106,8 +108,9 @@ for each in drawn:
 for remark, models in remarked.items():
     st.caption(text.escape(f"{formatting.listing(models, MOST_DRAWN)}: {remark}"))
 
-st.header("What more parameters buy", anchor=False)
-widgets.figure(running.run(distance_figure, standings, label="Drawing"), "compared-distance")
+if has_distances(standings):
+    st.header("What more parameters buy", anchor=False)
+    widgets.figure(running.run(distance_figure, standings, label="Drawing"), "compared-distance")
 
 if standings.left_out:
     st.header("Left out", anchor=False)

@@ -25,6 +25,8 @@ model, rounded and fitted as the data were.
 
 **Rounded values** are spread evenly over their cells, and each gap adds the square that it would
 have on average. The paper adds random noise instead, which the jitter option reproduces.
+A **censored** row is spread in the same way over all the probability that its limits leave open. A
+**truncated** row is mapped by the model's CDF within its truncation.
 
 **Forecasts.** If each value had its own forecast distribution $F_i$, put the probabilities
 $F_i(x_i)$ in a column and switch on "This column holds probabilities". They are uniform when the
@@ -56,9 +58,9 @@ single_test.notes(look, look.limit_caution())
 st.header("From the values to the process", anchor=False)
 left, right = st.columns(2, gap="medium")
 with left:
-    shown = identity.values_in_view(look.n)
+    shown = identity.values_in_view(look.places)
 with right:
-    around = single_test.around() if shown < look.n else 0.5
+    around = single_test.around() if shown < look.places else 0.5
 left, right = st.columns(2, gap="medium")
 with left:
     figure = running.run(plots.functions_figure, look, axis, shown, around)

@@ -87,8 +87,8 @@ with st.container(horizontal=True):
 widgets.how_this_works(
     r"""
 Tables of critical values assume that no parameter was fitted and no value rounded. Here each
-replicate is drawn from the fitted model, rounded as the data were, and fitted again, so the
-p-values allow for both:
+replicate is drawn from the fitted model, rounded, censored and truncated as the data were, and
+fitted again, so the p-values allow for all of that:
 
 $$p = \frac{1 + \text{replicates at least as extreme}}{1 + \text{replicates}}$$
 

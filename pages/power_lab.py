@@ -2,9 +2,11 @@
 
 import streamlit as st
 
+from gofcore.analysis.fit.fitting import fit
+from gofcore.plots.fit_views import fit_figure, opening_view
 from gofcore.teaching.contrast import contrast
 from gofcore.teaching.lab_figures import contrast_figure
-from gofcore.ui import controls, running, widgets
+from gofcore.ui import controls, running, state, widgets
 from gofcore.ui.lab import choosing, views
 
 VIEWS = {"bars": "Tests", "n": "Sample size", "parameter": "Parameter", "epsilon": "Almost fit"}
@@ -29,7 +31,8 @@ is the chance of showing that the null is close. Each sample here gets 200 resam
 small level.
 
 **Resampled data** count their chance lumps as truth, so their power is optimistic once the sample
-size nears the data's own.
+size nears the data's own. Censored data are drawn from their Kaplan–Meier or Turnbull estimate, and
+censored again.
 """
 
 results, setup = st.columns([2.3, 1], gap="medium")
@@ -42,8 +45,12 @@ with setup:
     study = choosing.study(seed, needs_n=view != "n", needs_tests=view != "epsilon")
     # The densities come first, so that there is something to look at while samples are drawn.
     with running.refusals():
-        pair = running.run(contrast, study.null, study.population, label="Drawing")
-        widgets.figure(running.run(contrast_figure, pair), "densities")
+        if study.incomplete:
+            fitted = running.run(fit, state.observed(), study.null, label="Fitting the null")
+            widgets.figure(running.run(fit_figure, fitted, opening_view(fitted)), "null-and-data")
+        else:
+            pair = running.run(contrast, study.null, study.population, label="Drawing")
+            widgets.figure(running.run(contrast_figure, pair), "densities")
 widgets.how_this_works(HOW)
 with results, running.refusals():
     DRAW[view](study)

@@ -14,6 +14,7 @@ from gofcore.arrays import Floats
 from gofcore.formatting import number, percent
 from gofcore.models.windowed import windowed
 from gofcore.plots import theme
+from gofcore.plots.empirical import estimate_name
 from gofcore.plots.thinning import thin
 
 if TYPE_CHECKING:
@@ -33,9 +34,9 @@ def gap_figure(result: AlmostFit) -> go.Figure:
     figure = make_subplots(2, 1, shared_xaxes=True, row_heights=[0.6, 0.4], vertical_spacing=0.05)
     theme.styled(figure, height=500)
     rounded = set(result.fit.losses) - set(observed.recording.hidden)
-    shade = theme.fill("alert", 0.3)
+    shade, name = theme.fill("alert", 0.3), estimate_name(observed)
     hover = "%{x:.6~g}: %{y:.3~f}"
-    figure.add_scatter(x=x, y=data, name="Data", line=theme.line("data"), hovertemplate=hover)
+    figure.add_scatter(x=x, y=data, name=name, line=theme.line("data"), hovertemplate=hover)
     figure.add_scatter(
         x=x,
         y=model,
@@ -80,7 +81,8 @@ def gap_figure(result: AlmostFit) -> go.Figure:
     return theme.captioned(
         figure,
         f"{measure}, {extent}. Below is the gap alone: it "
-        "rises where values are denser than the model expects, and falls where they are sparser.",
+        "rises where values are denser than the model expects, and falls where they are sparser."
+        + (f" {result.scope.limit}" if result.scope else ""),
     )
 
 

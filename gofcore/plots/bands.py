@@ -14,6 +14,7 @@ from gofcore.analysis.bands.bounds import Bounds
 from gofcore.analysis.bands.check import BandCheck, band_path
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.plots import theme
+from gofcore.plots.empirical import Empirical, estimate_name
 from gofcore.plots.thinning import thin
 
 VIEWS = ("ecdf", "centred", "tails", "width")
@@ -49,20 +50,19 @@ def band_figure(bands: Sequence[Bounds], check: BandCheck | None, view: str = "e
     for place, band in enumerate(bands):
         lower, upper = band.steps.below[path.steps], 1 - band.steps.above[path.steps]
         figure.add_traces(_band_traces(band, path.x, lower - centre, upper - centre, place == 0))
-    figure.add_trace(_curve("Data", "data", path.x, share - centre))
+    figure.add_trace(_curve(estimate_name(bands[0].observed), "data", path.x, share - centre))
     if check is not None and path.cdf is not None and path.outside is not None:
         figure.add_traces(_model_traces(check, path.x, path.cdf - centre, path.outside))
-    level = formatting.percent(bands[0].level, 9)
+    level, name = formatting.percent(bands[0].level, 9), estimate_name(bands[0].observed)
+    own = "the data's own cumulative share" if name == "Data" else f"the {name} estimate"
     if centred:
-        sentence = f"The {level} {_bands(bands)}, less the data's own cumulative share."
+        sentence = f"The {level} {_bands(bands)}, less {own}."
         if check is not None:
             sentence += " Above zero, the model puts more values below that point than the data do."
     else:
-        estimate = "estimated from the limits" if _is_incomplete(bands) else "ECDF"
+        estimate = "ECDF" if name == "Data" else name
         sentence = f"The data's cumulative share ({estimate}) in its {level} {_bands(bands)}."
-    if np.isfinite(bands[0].window).any():
-        sentence += f" This is {bands[0].subject.removesuffix(',')}."
-    return theme.captioned(figure, sentence + _marked(check))
+    return theme.captioned(figure, sentence + _scope(bands[0]) + _marked(check))
 
 
 def width_figure(bands: Sequence[Bounds]) -> go.Figure:
@@ -124,7 +124,7 @@ def _tails_figure(bands: Sequence[Bounds], check: BandCheck | None, path: _Path)
             least, rest = (band.steps.below, band.steps.above)[:: 1 if column == 1 else -1]
             lower, upper = least[path.steps[half]], 1 - rest[path.steps[half]]
             traces += _band_traces(band, x, visible(lower), upper, place == 0)
-        traces.append(_curve("Data", "data", x, visible(beyond[half])))
+        traces.append(_curve(estimate_name(bands[0].observed), "data", x, visible(beyond[half])))
         if check is not None and tail is not None and path.outside is not None:
             traces += _model_traces(check, x, visible(tail[half]), path.outside[half])
         named = {trace.legendgroup for trace in figure.data}
@@ -138,7 +138,8 @@ def _tails_figure(bands: Sequence[Bounds], check: BandCheck | None, path: _Path)
     return theme.captioned(
         figure,
         f"The share of values below (left) and above (right) each point, on a log scale, with the "
-        f"{formatting.percent(bands[0].level, 9)} {_bands(bands)}.{_marked(check)}",
+        f"{formatting.percent(bands[0].level, 9)} {_bands(bands)}.{_scope(bands[0])}"
+        f"{_marked(check)}",
     )
 
 
@@ -208,6 +209,20 @@ def alert_traces(x: Floats, y: Floats, outside: Flags, name: str) -> list[go.Sca
 
 def _is_incomplete(bands: Sequence[Bounds]) -> bool:
     return bands[0].observed.incomplete is not None
+
+
+def _scope(band: Bounds) -> str:
+    """Say what range the band speaks of. It is empty for complete data."""
+    if not band.observed.recording.hidden:
+        return ""
+    ends = zip(("above", "below"), band.window, strict=True)
+    given = " and ".join(f"{word} {band.written(end)}" for word, end in ends if np.isfinite(end))
+    sentence = f" All shares are of the values {given}." * bool(given)
+    data = Empirical.of(band.observed)
+    if data.below or data.above:
+        first, last = map(band.written, data.span)
+        sentence += f" The band speaks of the observed range only, from {first} to {last}."
+    return sentence
 
 
 def _bands(bands: Sequence[Bounds]) -> str:

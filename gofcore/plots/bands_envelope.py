@@ -18,10 +18,11 @@ def envelope_figure(result: GofResult, alpha: float) -> go.Figure:
     low, high = result.envelope(alpha)
     u = result.placed.u[0]
     expected = np.arange(1, len(u) + 1) / (len(u) + 1)
-    x, title = _spread_over_cells(observed), theme.data_title(observed)
     if observed.recording.hidden:
         # Such rows have places on the model's scale alone.
         x, title = u, "Probability under the model"
+    else:
+        x, title = _spread_over_cells(observed), theme.data_title(observed)
     keep = thin(u - expected, low - expected, high - expected, x=x, limit=1200)
     outside = ((u < low) | (u > high))[keep]
     x, gap, low, high = x[keep], *((curve - expected)[keep] for curve in (u, low, high))
@@ -38,7 +39,9 @@ def envelope_figure(result: GofResult, alpha: float) -> go.Figure:
         figure,
         f"The model less the data's cumulative share. If the model is right, this curve stays in "
         f"the envelope for {formatting.percent(1 - alpha, 9)} of samples; it leaves exactly when "
-        "the multiscale test rejects.",
+        "the multiscale test rejects."
+        + " Rows that are known only by their limits are spread as the model would spread them."
+        * observed.recording.censors,
     )
 
 

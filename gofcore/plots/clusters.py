@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from gofcore import formatting
 from gofcore.analysis.diagnostics.clusters import ClusterCounts
-from gofcore.analysis.diagnostics.places import on_data_axis
+from gofcore.analysis.diagnostics.places import axis_for, on_data_axis
 from gofcore.plots import theme
 
 MOST_IN_VIEW = 1000
@@ -18,7 +18,7 @@ def clusters_figure(
 
     A large sample shows the `MOST_IN_VIEW` consecutive values `around` a sample quantile.
     """
-    index, u, number = look.members(level)
+    (index, u, number), axis = look.members(level), axis_for(look.fit, axis)
     total, sizes = len(index), np.bincount(number)
     first = int(np.clip(round(around * total - MOST_IN_VIEW / 2), 0, max(total - MOST_IN_VIEW, 0)))
     view = slice(first, first + MOST_IN_VIEW)
@@ -60,7 +60,7 @@ def clusters_figure(
         f"cluster{'s' * (len(sizes) > 1)}: neighbours join when the model puts at most that much "
         "probability between them. Each block spans a cluster, and the ticks are the values."
     )
-    if look.fit.observed.recording.losses:
+    if look.fit.observed.resolution:
         sentence += " Rounded values lie at random places in their cells."
     if total > MOST_IN_VIEW:
         sentence += f" In view: {MOST_IN_VIEW:,} consecutive values."
@@ -73,7 +73,7 @@ def count_figure(
     """The count against the level in its envelope, less the model's mean count if `centred`."""
     curve = look.curve
     levels, base = curve.levels, curve.expected if centred else 0.0
-    low, high = np.clip(curve.envelope(look.alpha), 1, look.test.counted(look.n))
+    low, high = np.clip(curve.envelope(look.alpha), 1, look.test.counted(look.places))
     y_title = "Clusters, less the model's mean" if centred else "Clusters"
     figure = theme.new_figure("Distance level, on the probability scale", y_title, height=400)
     figure.add_scatter(

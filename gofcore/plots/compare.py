@@ -10,17 +10,14 @@ from gofcore import formatting
 from gofcore.analysis.almost.result import CLOSE
 from gofcore.analysis.compare.standings import Standings
 from gofcore.analysis.fit.fitting import Fit
-from gofcore.arrays import Floats
 from gofcore.models.family import quiet
-from gofcore.plots import theme
+from gofcore.plots import censoring, reliability, theme
 from gofcore.plots.densities import draw_densities
+from gofcore.plots.empirical import Empirical
 from gofcore.plots.thinning import thin
-from gofcore.recording.observed import Observed
 
 _CURVE_POINTS = 400
 _MARKERS = 500
-# Positive values whose largest is this many medians are drawn on a logarithmic axis.
-_LONG_TAIL = 20
 _ROLES: dict[str, str | int] = {
     "rejected": "verdict",
     "rejected, but close": 3,
@@ -31,25 +28,22 @@ _ROLES: dict[str, str | int] = {
 
 def density_figure(fits: Sequence[Fit]) -> go.Figure:
     """The histogram under each model's density."""
-    observed = fits[0].observed
-    figure = theme.new_figure(theme.data_title(observed), "Density")
+    data = Empirical.of(fits[0].observed)
+    figure = theme.new_figure(theme.data_title(data.observed), "Density")
     whole = draw_densities(figure, fits, _CURVE_POINTS)
-    sentence = (
-        f"The bars are the {observed.n:,} values of {observed.name}, and each curve is a model."
-    )
+    sentence = f"The bars are {censoring.subject(data)}, and each curve is a model."
     beyond = "" if whole else " The furthest values lie beyond the plot; the tails show them."
-    return theme.captioned(figure, sentence + beyond)
+    return theme.captioned(figure, sentence + beyond + censoring.about(data))
 
 
 @quiet
 def quantile_figure(fits: Sequence[Fit]) -> go.Figure:
     """Each model's Q–Q plot, on shared axes."""
-    observed = fits[0].observed
-    values, at_most, at_least = _distinct(observed)
+    data = Empirical.of(fits[0].observed)
     # A tie is drawn once, at the middle of its ranks.
-    levels = (at_most + 1 - at_least) / 2
-    figure = theme.new_figure("Model's quantile", theme.data_title(observed))
-    logarithmic = _is_long(observed)
+    values, levels = data.positions()
+    figure = theme.new_figure("Model's quantile", theme.data_title(data.observed))
+    logarithmic = theme.is_long(data.typical())
     scale = np.log10 if logarithmic else np.asarray
     low, high = scale(values[[0, -1]])
     left, right = low, high
@@ -61,7 +55,7 @@ def quantile_figure(fits: Sequence[Fit]) -> go.Figure:
         line=theme.line("reference", width=1.6),
     )
     for number, fit in enumerate(fits):
-        quantiles = theme.finite(fit.ppf(levels))
+        quantiles = theme.finite(data.model(fit).ppf(levels))
         keep = thin(quantiles - values, x=values, limit=_MARKERS)
         figure.add_scatter(
             x=quantiles[keep],
@@ -77,31 +71,34 @@ def quantile_figure(fits: Sequence[Fit]) -> go.Figure:
     ends = max(left, low - span) - span / 25, min(right, high + span) + span / 25
     kind = "log" if logarithmic else "linear"
     figure.update_layout(xaxis={"type": kind, "range": ends}, yaxis_type=kind)
+    drawn = "The class edges" if data.classes is not None else "The values"
     return theme.captioned(
         figure,
-        f"The values against those that each model expects in their place"
-        f"{', on logarithmic axes' * logarithmic}. A good model's points follow the dotted line.",
+        f"{drawn if data.counted else f'The quantiles of the {data.name} estimate'} against those "
+        f"that each model expects in their place{', on logarithmic axes' * logarithmic}. A good "
+        f"model's points follow the dotted line.{censoring.about(data)}",
     )
 
 
 @quiet
 def tail_figure(fits: Sequence[Fit]) -> go.Figure:
     """The chance of a value at least so far out, on a logarithmic scale, for both tails."""
-    observed = fits[0].observed
-    values, at_most, at_least = _distinct(observed)
+    data = Empirical.of(fits[0].observed)
+    observed, (values, at_most, at_least) = data.observed, data.points()
     shares = np.minimum(at_most, at_least)
     keep = thin(np.log(shares), x=values, limit=2 * _MARKERS)
     figure = theme.new_figure(theme.data_title(observed), "Chance of a value this far out")
     figure.add_scatter(
-        x=values[keep], y=shares[keep], name="Data", mode="markers", marker=theme.marker("data")
+        x=values[keep], y=shares[keep], name=data.name, mode="markers", marker=theme.marker("data")
     )
-    logarithmic = _is_long(observed)
+    logarithmic = theme.is_long(data.typical())
     even = (np.geomspace if logarithmic else np.linspace)(values[0], values[-1], _CURVE_POINTS)
     x = np.union1d(even, values[:: len(values) // _CURVE_POINTS + 1])
     x = np.unique(observed.recording.snap(x))
     low, high = observed.recording.bounds(x)
     for number, fit in enumerate(fits):
-        chance = np.minimum(fit.cdf(high), fit.sf(low))
+        model = data.model(fit)
+        chance = np.minimum(model.cdf(high), model.sf(low))
         figure.add_scatter(
             x=x,
             y=np.maximum(chance, 1e-6 / observed.n),  # A logarithmic scale has no place for 0.
@@ -116,7 +113,9 @@ def tail_figure(fits: Sequence[Fit]) -> go.Figure:
     return theme.captioned(
         figure,
         "On the left the chance of a value this small or smaller, and on the right this large or "
-        "larger, on a logarithmic scale. A curve below the points has too light a tail.",
+        "larger, on a logarithmic scale. A curve below the points has too light a tail."
+        + f" The points are {censoring.subject(data)}." * (not data.counted)
+        + censoring.about(data),
     )
 
 
@@ -124,7 +123,13 @@ OVERLAYS: dict[str, Callable[[Sequence[Fit]], go.Figure]] = {
     "density": density_figure,
     "qq": quantile_figure,
     "tail": tail_figure,
+    "survival": reliability.survivals_figure,
 }
+
+
+def has_distances(standings: Standings) -> bool:
+    """Say whether any model has an ε*. None has where it is unsound for the data."""
+    return any(standings.closeness(each) is not None for each in standings.candidates)
 
 
 def distance_figure(standings: Standings) -> go.Figure:
@@ -137,7 +142,7 @@ def distance_figure(standings: Standings) -> go.Figure:
         if (almost := standings.closeness(candidate)) is not None and almost.epsilon_star > 0
     ]
     if not points:
-        return theme.captioned(figure, "No model here has a finite distance to draw.")
+        return theme.captioned(figure, "No model here has an ε* to draw.")
     chosen, groups, nearest = standings.recommended, defaultdict(list), {}
     for candidate, size, almost in sorted(points, key=lambda point: -point[2].epsilon_star):
         label = "recommended" if candidate is chosen else standings.outcome(candidate)
@@ -179,17 +184,6 @@ def distance_figure(standings: Standings) -> go.Figure:
         figure,
         "Each point is a model: the bound ε* on its distance from the data's distribution, against "
         "its number of parameters. Lower is closer. Of each size, the recommended or else the "
-        "closest model is named.",
+        "closest model is named."
+        + (f" The distance is taken {scope}." if (scope := points[0][2].scope) else ""),
     )
-
-
-def _distinct(observed: Observed) -> tuple[Floats, Floats, Floats]:
-    """The distinct values, with the shares of the sample at or below, and at or above, each."""
-    values, counts = np.unique(observed.values, return_counts=True)
-    through = np.cumsum(counts)
-    return values, through / observed.n, (observed.n - through + counts) / observed.n
-
-
-def _is_long(observed: Observed) -> bool:
-    values = observed.values
-    return bool(values[0] > 0 and values[-1] > _LONG_TAIL * values[observed.n // 2])

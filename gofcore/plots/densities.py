@@ -19,7 +19,7 @@ def draw_densities(figure: go.Figure, fits: Sequence[Fit], points: int, **cell: 
     binned = bins(data)
     bars = {"x": binned.centres, "y": binned.density, "width": 0.94 * binned.widths}
     colour = theme.fill("data", 0.45)
-    figure.add_bar(**bars, name="Data", marker_color=colour, marker_line_width=0, **cell)
+    figure.add_bar(**bars, name=data.name, marker_color=colour, marker_line_width=0, **cell)
     first, last = binned.edges[[0, -1]]
     reach = censoring.mark_beyond(figure, data, (first, last), (last - first) / 30, **cell)
     heights = [binned.density]

@@ -17,7 +17,7 @@ from gofcore.recording.incomplete.rows import Rows
 from gofcore.recording.observed import Observed
 
 FEWEST_AT_RISK = 5
-_SHARE_OF_PEAK = 0.2
+_SHARE_OF_PEAK = 0.1
 
 # Turnbull's iteration leaves masses below this share of a row where its limit has none.
 _NEGLIGIBLE = 1e-2
@@ -79,13 +79,7 @@ class Empirical:
     @property
     def counted(self) -> bool:
         """Whether the shares are plain counts over n, with nothing to estimate."""
-        known = self.known
-        if isinstance(self.observed.recording, Classes) or known.staggered:
-            return not known.staggered
-        seen = known.values[known.seen]
-        larger = (known.low >= seen.max(initial=-np.inf)) & (known.high == np.inf)
-        smaller = (known.high <= seen.min(initial=np.inf)) & (known.low == -np.inf)
-        return bool(seen.size and (known.seen | larger | smaller).all())
+        return _is_counted(self.observed)
 
     @property
     def classes(self) -> Floats | None:
@@ -102,9 +96,7 @@ class Empirical:
     @property
     def name(self) -> str:
         """What a legend calls it."""
-        if self.counted:
-            return "Data"
-        return "Turnbull" if self.known.side is None else "Kaplan–Meier"
+        return estimate_name(self.observed)
 
     @property
     def events(self) -> int:
@@ -163,6 +155,25 @@ class Empirical:
         alive = shares < 1
         events = (shares - self.below) * self.events / max(1 - self.below - self.above, 1e-300)
         return x[alive], -np.log1p(-shares[alive]), events[alive]
+
+
+def estimate_name(observed: Observed) -> str:
+    """Name the data's own distribution: "Data", "Kaplan–Meier" or "Turnbull"."""
+    if _is_counted(observed):
+        return "Data"
+    return "Turnbull" if observed.known.side is None else "Kaplan–Meier"
+
+
+def _is_counted(observed: Observed) -> bool:
+    known = observed.incomplete
+    if known is None:
+        return True
+    if isinstance(observed.recording, Classes) or known.staggered:
+        return not known.staggered
+    seen = known.values[known.seen]
+    larger = (known.low >= seen.max(initial=-np.inf)) & (known.high == np.inf)
+    smaller = (known.high <= seen.min(initial=np.inf)) & (known.low == -np.inf)
+    return bool(seen.size and (known.seen | larger | smaller).all())
 
 
 def _from_enough_at_risk(observed: Observed) -> tuple[Observed, int]:

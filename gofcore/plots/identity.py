@@ -8,10 +8,12 @@ import plotly.graph_objects as go
 
 from gofcore import formatting
 from gofcore.analysis.diagnostics.identity import IdentityProcess
+from gofcore.analysis.diagnostics.places import NO_DATA_AXIS, axis_for, has_data_axis
 from gofcore.arrays import Floats, Ints
 from gofcore.methods.identity import limit_critical_value
 from gofcore.methods.identity_paths import IdentityPaths, Trace, limit_paths
-from gofcore.plots import theme
+from gofcore.plots import censoring, theme
+from gofcore.plots.empirical import Empirical
 from gofcore.plots.thinning import thin
 
 MOST_IN_VIEW = 1000
@@ -24,7 +26,7 @@ _PROCESS = "2√(n+1) (I − F)"
 
 def process_figure(look: IdentityProcess, axis: str = "data", *, upper: bool = False) -> go.Figure:
     """The centred process in its envelope. With `upper`, the upper integrated process as well."""
-    paths, critical = look.paths, look.critical_value
+    paths, critical, axis = look.paths, look.critical_value, axis_for(look.fit, axis)
     trace, peak = paths.trace(_telling_pieces(paths, critical)), paths.supremum()
     x, peak_x = _along(look, axis, trace), _along(look, axis, peak)
     process, height = trace.centred(trace.integrated), float(peak.centred(peak.integrated)[0])
@@ -53,13 +55,15 @@ def process_figure(look: IdentityProcess, axis: str = "data", *, upper: bool = F
         figure,
         "The process climbs where values are sparser than the model expects, and falls where they "
         f"crowd. It is furthest from 0 at {place}. The test rejects exactly when it leaves the "
-        "envelope." + " The upper process has the same limit, but is not tested." * upper,
+        "envelope."
+        + " The upper process has the same limit, but is not tested." * upper
+        + _mark_unseen(figure, look, axis, (x[0], x[-1])),
     )
 
 
 def integrated_figure(look: IdentityProcess, axis: str = "data") -> go.Figure:
     """The lower and upper integrated processes against the empirical distribution function."""
-    paths = look.paths
+    paths, axis = look.paths, axis_for(look.fit, axis)
     trace = paths.trace(_telling_pieces(paths, math.inf), points=300)
     x = _along(look, axis, trace)
     figure = theme.new_figure(_axis_title(look, axis), "I and F", height=380)
@@ -78,7 +82,7 @@ def functions_figure(
     look: IdentityProcess, axis: str = "data", shown: int = 30, around: float = 0.5
 ) -> go.Figure:
     """The identity functions R, at `shown` consecutive values `around` a sample quantile."""
-    paths = look.paths
+    paths, axis = look.paths, axis_for(look.fit, axis)
     trace = paths.trace(_window(paths.n, shown, around), points=0)
     lower, upper = look.piece_ends(trace) if axis == "data" else (trace.lower, trace.upper)
     x = np.where(trace.fraction > 0, upper, lower)
@@ -98,7 +102,7 @@ def magnified_figure(
     look: IdentityProcess, axis: str = "data", shown: int = 30, around: float = 0.5
 ) -> go.Figure:
     """The identity processes Y at up to `MOST_IN_VIEW` values, shaded where R was drawn."""
-    paths = look.paths
+    paths, axis = look.paths, axis_for(look.fit, axis)
     trace = paths.trace(_window(paths.n, MOST_IN_VIEW, around), points=300)
     x = _along(look, axis, trace)
     figure = theme.new_figure(_axis_title(look, axis), "Y = (n+1) (R − t)", height=380)
@@ -140,6 +144,33 @@ def limit_figure(look: IdentityProcess, count: int = 20, seed: int = 0) -> go.Fi
         f"Brownian motion pinned to a random end. Paths of V that leave its envelope of "
         f"±{critical:.2f}: {leaving} of {count}.",
     )
+
+
+def _mark_unseen(
+    figure: go.Figure, look: IdentityProcess, axis: str, ends: tuple[float, float]
+) -> str:
+    """Mark where the observed range ends. Return what to say of it."""
+    observed = look.fit.observed
+    if not has_data_axis(look.fit):
+        return f" {NO_DATA_AXIS}"
+    if not observed.recording.hidden:
+        return ""
+    data = Empirical.of(observed)
+    if not observed.recording.censors:
+        return censoring.about_window(data)
+    rows = "Within a class, rows" if data.classes is not None else "Censored rows"
+    sentence = f" {rows} are spread as the model would spread them, which smooths the process."
+    span = np.array(data.span) if axis == "data" else look.fit.in_window.cdf(np.array(data.span))
+    beyond = [(ends[0], span[0]), (span[1], ends[1])]
+    beyond = [each for each, share in zip(beyond, (data.below, data.above), strict=True) if share]
+    for start, stop in beyond:
+        figure.add_vline(start if stop == ends[1] else stop, line=theme.line("censored", width=1.6))
+    if beyond:
+        sentence += (
+            f" Beyond the dotted line{'s' * (len(beyond) > 1)}, the data say only how many values "
+            "there are."
+        )
+    return sentence + censoring.about_window(data)
 
 
 def _telling_pieces(paths: IdentityPaths, critical: float) -> Ints:

@@ -11,6 +11,7 @@ from gofcore.analysis.compare.advice import window_phrase
 from gofcore.analysis.use_fit.answers import Answer, Answering
 from gofcore.arrays import Floats
 from gofcore.plots import theme
+from gofcore.plots.empirical import estimate_name
 from gofcore.plots.thinning import thin
 
 _CURVE_POINTS = 120
@@ -60,7 +61,7 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
             )
 
     draw("Model-free band", "multiscale", positions, least, 1 - rest)
-    draw("Data", "data", positions, share if lower_tail else 1 - share)
+    draw(estimate_name(band.observed), "data", positions, share if lower_tail else 1 - share)
     found = ensemble.chances(x, upper=not lower_tail, most_draws=_MOST_DRAWS)
     fitted, *limits = np.clip(found.average.T, 0, 1)
     several = len(ensemble.fits) > 1

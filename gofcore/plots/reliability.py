@@ -1,5 +1,7 @@
 """The pictures of life data: the probability plot, the survival curve and the hazard."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import plotly.graph_objects as go
 
@@ -83,15 +85,21 @@ def probability_figure(fit: Fit) -> go.Figure:
     )
 
 
-@quiet
 def survival_figure(fit: Fit) -> go.Figure:
     """The share of values above each point, by the data and by the model."""
-    data = Empirical.of(fit.observed)
-    model, known = data.model(fit), data.known
+    return survivals_figure([fit], names=[theme.model_name(fit.model)])
+
+
+@quiet
+def survivals_figure(fits: Sequence[Fit], names: Sequence[str] = ()) -> go.Figure:
+    """The same for any number of fits of one sample, named by default by their model strings."""
+    data = Empirical.of(fits[0].observed)
+    models, known = [data.model(fit) for fit in fits], data.known
     figure = theme.new_figure(theme.data_title(data.observed), "Survival: share above")
     x, shares = data.steps()
-    grid = _grid(figure, data, model)
-    sentence = f"The share above each point, by {censoring.subject(data)} and by the model."
+    grid = _grid(figure, data, models[0])
+    whose = "each model" if len(fits) > 1 else "the model"
+    sentence = f"The share above each point, by {censoring.subject(data)} and by {whose}."
     if (wide := data.low < data.high).any():
         low, high, top, foot = (
             part[wide] for part in (data.low, data.high, 1 - data.before, 1 - data.after)
@@ -121,13 +129,16 @@ def survival_figure(fit: Fit) -> go.Figure:
         sentence += " Ticks mark the censored rows."
     else:
         sentence += censoring.mark_limits(figure, data)
-    survival = model.sf(grid)
-    _curve(figure, fit, grid, survival)
-    lowest = min(data.above, survival.min())
+    lowest = data.above
+    for number, name in enumerate(names or [theme.escape(fit.model) for fit in fits]):
+        survival = models[number].sf(grid)
+        _curve(figure, name, grid, survival, number)
+        lowest = min(lowest, survival.min())
     figure.update_layout(
         yaxis={"range": (lowest - 0.06 * (1 - lowest), 1 + 0.03 * (1 - lowest)), "tickformat": "~%"}
     )
-    return theme.captioned(figure, sentence + censoring.about(data, model))
+    beyond = censoring.about(data, None if len(fits) > 1 else models[0])
+    return theme.captioned(figure, sentence + beyond)
 
 
 @quiet
@@ -142,7 +153,7 @@ def cumulative_hazard_figure(fit: Fit) -> go.Figure:
     _steps(figure, data, grid, x, hazard, "Nelson–Aalen" if is_nelson else data.name)
     marks = censoring.mark_limits(figure, data)
     curve = -np.log(model.sf(grid))
-    _curve(figure, fit, grid, curve)
+    _curve(figure, theme.model_name(fit.model), grid, curve)
     _scale(figure, hazard, curve)
     source = (
         f"Nelson and Aalen's estimate from the {data.observed.n:,} rows"
@@ -181,7 +192,7 @@ def hazard_figure(fit: Fit) -> go.Figure:
     if discrete:
         grid = np.unique(np.rint(grid))
     curve = model.pdf(grid) / model.sf(grid - 0.5 * discrete)
-    _curve(figure, fit, grid, curve, steps=False)
+    _curve(figure, theme.model_name(fit.model), grid, curve, points=discrete)
     _scale(figure, rates, curve)
     sentence = "The rate of events among the rows that are still at risk."
     if len(events):
@@ -250,14 +261,16 @@ def _grid(figure: go.Figure, data: Empirical, model: Fit) -> Floats:
     return grid[(grid >= data.known.window[0]) & (grid <= data.known.window[1])]
 
 
-def _curve(figure: go.Figure, fit: Fit, x: Floats, y: Floats, *, steps: bool = True) -> None:
+def _curve(
+    figure: go.Figure, name: str, x: Floats, y: Floats, number: int = 0, *, points: bool = False
+) -> None:
     figure.add_scatter(
         x=x,
         y=theme.finite(y),
-        name=theme.model_name(fit.model),
-        mode="lines+markers" if fit.model.family.discrete and not steps else "lines",
-        line=theme.line("model"),
-        marker=theme.marker("model", size=7),
+        name=name,
+        mode="lines+markers" if points else "lines",
+        line=theme.line(number),
+        marker=theme.marker(number, size=7),
         hovertemplate="%{y:.3~g} at %{x:.6~g}<extra></extra>",
     )
 

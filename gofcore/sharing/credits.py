@@ -3,17 +3,30 @@
 import platform
 from importlib import metadata
 
+import numpy as np
+
 from gofcore import formatting
 from gofcore.analysis.goodness.verdict import model_phrase
 from gofcore.installation import VERSION
+from gofcore.recording.incomplete.kinds import Classes
+from gofcore.recording.observed import Observed
+from gofcore.sharing import tables
 from gofcore.sharing.findings import Findings
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "plotly")
 _BAND, _ALMOST = "Dümbgen and Wellner (2023)", "Baíllo and Cárcamo (2024)"
+_KAPLAN_MEIER, _TURNBULL = "Kaplan and Meier (1958)", "Turnbull (1976)"
+_NELSON, _AALEN, _EFFECTIVE_SIZE = "Nelson (1972)", "Aalen (1978)", "Dorey and Korn (1987)"
 # A work that is not here is listed by its authors and year alone.
 _TITLES = {
     _ALMOST: "Almost goodness-of-fit tests",
     _BAND: "A new approach to tests and confidence bands for distribution functions",
+    _KAPLAN_MEIER: "Nonparametric estimation from incomplete observations",
+    _TURNBULL: "The empirical distribution function with arbitrarily grouped, censored and "
+    "truncated data",
+    _NELSON: "Theory and applications of hazard plotting for censored failure data",
+    _AALEN: "Nonparametric inference for a family of counting processes",
+    _EFFECTIVE_SIZE: "Effective sample sizes for confidence intervals for survival probabilities",
     "Anderson and Darling (1952)": 'Asymptotic theory of certain "goodness of fit" criteria based '
     "on stochastic processes",
     "Cramér (1928)": "On the composition of elementary errors",
@@ -51,17 +64,22 @@ def methods_paragraph(report: Findings) -> str:
     """Describe what was done, in words that can go into a paper."""
     result = report.result
     fit, observed = result.fit, result.fit.observed
-    rounded = bool(fit.losses)
+    hidden = observed.recording.hidden
+    rounded = set(fit.losses) > set(hidden)
     said = [
         f"The {result.n:,} values of {observed.name} were tested against "
         f"{model_phrase(fit.model)} with gofcore {VERSION}."
     ]
-    said += [f"They were taken as {loss}." for loss in fit.losses]
+    if fit.losses:
+        said.append(f"They were taken as {formatting.listing(tables.losses(fit))}.")
+    said += _hiding(observed)
     if not fit.model.specified:
-        cells = " of the recorded intervals" * rounded
+        cells = " of the recorded intervals" * (rounded or observed.recording.censors)
+        cells += ", given the truncation" * _is_truncated(observed)
         free = formatting.listing(fit.model.free, 6)
         said.append(f"The fit of {free} maximised the likelihood{cells}.")
-    steps = ["drawn from the model", *["rounded as the data were"] * rounded]
+    alike = formatting.listing([*["rounded"] * rounded, *hidden])
+    steps = ["drawn from the model", *[f"{alike} as the data were"] * bool(alike)]
     steps += ["fitted again"] * (not fit.model.specified)
     said.append(
         f"Null distributions were simulated from {result.replicates:,} samples (seed "
@@ -81,11 +99,14 @@ def methods_paragraph(report: Findings) -> str:
             "fixed in advance, calibrated on the same samples so that it keeps its level of "
             f"{formatting.percent(report.alpha)}. They are {formatting.listing(members, 20)}."
         )
-    said.append(f"The confidence band is the multiscale band of {_BAND}.")
+    adapted = f", with the effective sample sizes of {_EFFECTIVE_SIZE}" * _has_risk_sets(observed)
+    said.append(f"The confidence band is the multiscale band of {_BAND}{adapted}.")
     if (closeness := report.closeness) is not None:
+        scope = f" {closeness.scope}" if closeness.scope else ""
         said.append(
-            f"The L{closeness.p:g} distance between the distribution functions was bounded by the "
-            f"almost goodness-of-fit test of {_ALMOST}, with {closeness.replicates:,} resamples."
+            f"The L{closeness.p:g} distance between the distribution functions{scope} was bounded "
+            f"by the almost goodness-of-fit test of {_ALMOST}, extended to allow for the error of "
+            f"the fit, with {closeness.replicates:,} resamples."
         )
     if (standings := report.standings) is not None:
         said.append(
@@ -101,8 +122,13 @@ def methods_paragraph(report: Findings) -> str:
 
 
 def citations(report: Findings) -> list[str]:
-    """List the works behind the tests that were run, and behind the band and the bounds."""
-    cited = {_BAND}
+    """List the works behind the tests that were run, and behind the estimates and bounds."""
+    observed = report.result.fit.observed
+    cited = {_BAND, *filter(None, [_estimator(observed)])}
+    if observed.known.side == 1 and observed.known.seen.any():
+        cited |= {_NELSON, _AALEN}
+    if _has_risk_sets(observed):
+        cited.add(_EFFECTIVE_SIZE)
     for outcome in report.result.tests.values():
         cited.update(outcome.test.citation.split("; "))
     if report.closeness is not None or report.standings is not None:
@@ -116,6 +142,45 @@ def versions() -> dict[str, str]:
     """Return the versions on which the numbers and figures depend."""
     libraries = {name: metadata.version(name) for name in _LIBRARIES}
     return {"gofcore": VERSION, "Python": platform.python_version(), **libraries}
+
+
+def _hiding(observed: Observed) -> list[str]:
+    """Say how censored and truncated rows were treated, and what that takes for granted."""
+    known, said = observed.known, []
+    censored = int((~known.seen).sum()) * ("censored" in observed.recording.hidden)
+    if censored:
+        said.append(f"{censored:,} rows were known only by their limits.")
+    if causes := ["censoring"] * bool(censored) + ["truncation"] * known.staggered:
+        said.append(
+            f"The {' and the '.join(causes)} {'were' if causes[1:] else 'was'} assumed to be "
+            "independent of the value."
+        )
+    if observed.recording.censors:
+        said.append(
+            "For the tests, each row that is an interval was spread evenly over the model's "
+            "probability of that interval."
+        )
+    if estimator := _estimator(observed):
+        said.append(f"The figures show the estimate of {estimator}.")
+    return said
+
+
+def _estimator(observed: Observed) -> str | None:
+    if not _has_risk_sets(observed):
+        is_table = isinstance(observed.recording, Classes)
+        return None if is_table or observed.known.side is not None else _TURNBULL
+    return _KAPLAN_MEIER
+
+
+def _has_risk_sets(observed: Observed) -> bool:
+    known = observed.known
+    if isinstance(observed.recording, Classes) or known.side is None:
+        return False
+    return known.staggered or not known.seen.all()
+
+
+def _is_truncated(observed: Observed) -> bool:
+    return bool(np.isfinite([observed.known.first, observed.known.last]).any())
 
 
 def _in_brackets(citation: str) -> str:

@@ -16,6 +16,7 @@ from gofcore.analysis.use_fit.answers import summary_table
 from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.errors import GofError
 from gofcore.plots import theme
+from gofcore.plots.fit_views import opening_view
 from gofcore.reading.demos import DEMOS
 from gofcore.sharing import tables
 from gofcore.sharing.credits import citations, methods_paragraph, versions
@@ -63,6 +64,10 @@ def _byline(report: Findings) -> str:
     if origin is not None:
         demo = DEMOS[origin.name] if origin.demo else None
         source = f" from {origin.name if demo is None else f'{demo.title} ({demo.credit})'}"
+    hidden = result.fit.observed.recording.hidden
+    censored = int((~result.fit.observed.known.seen).sum())
+    how = [f"{censored:,} censored" if phrase == "censored" else phrase for phrase in hidden]
+    source = f" ({', '.join(how)})" * bool(how) + source
     return f"{result.n:,} values{source} · {result.fit.model} · {datetime.date.today()}"
 
 
@@ -74,7 +79,10 @@ def _findings(report: Findings) -> Iterable[str]:
     if report.standings is not None:
         yield _element("p", advice.choice(report.standings))
     yield from _warnings(result.warnings)
-    yield from _figures(report, "histogram", "quantile-plot")
+    # Life data open with the pictures that suit them, as on the Overview.
+    views = [("histogram", "quantile-plot"), ("survival", "probability-plot")]
+    is_life = opening_view(result.fit) == "survival"
+    yield from _figures(report, *views.pop(is_life))
 
     yield _element("h2", "Parameters")
     yield _table(tables.parameter_table(result.fit), "Parameters")
@@ -84,8 +92,8 @@ def _findings(report: Findings) -> Iterable[str]:
     for name, reason in result.skipped.items():
         yield _element("p", f"Not run: {name}. {reason}", "quiet")
 
-    yield _element("h2", "Survival and hazard")
-    yield from _figures(report, "survival", "probability-plot", "cumulative-hazard", "hazard")
+    yield _element("h2", "Density and hazard" if is_life else "Survival and hazard")
+    yield from _figures(report, *views[0], "cumulative-hazard", "hazard")
     yield _element("h2", "Where the data depart")
     yield from _figures(report, "identity-process", "band")
     if (closeness := report.closeness) is not None:
@@ -109,7 +117,9 @@ def _comparison(report: Findings, standings: Standings) -> Iterable[str]:
         "numbers",
     )
     yield _element("p", " ".join(standings.method_notes), "quiet")
-    yield from _figures(report, "compared-density", "compared-tail", "compared-distance")
+    yield from _figures(
+        report, "compared-survival", "compared-density", "compared-tail", "compared-distance"
+    )
     if standings.left_out:
         yield _element("h3", "Left out")
         yield _list(advice.omissions(standings.left_out))

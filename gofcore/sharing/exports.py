@@ -26,4 +26,8 @@ def outcomes_frame(result: GofResult) -> pd.DataFrame:
         rows.insert(0, dict.fromkeys(rows[0]) | {"test": "verdict", **verdict})
     subject = {"column": result.fit.observed.name, "model": str(result.fit.model), "n": result.n}
     settings = {name: getattr(result, name) for name in ("resolution", "replicates", "seed")}
+    observed = result.fit.observed
+    if observed.recording.hidden:
+        censored = int((~observed.known.seen).sum())
+        settings |= {"n_censored": censored, "recording": observed.recording.summary}
     return pd.DataFrame([subject | row | settings for row in rows])

@@ -6,6 +6,8 @@ from gofcore.analysis.bands.band import confidence_band
 from gofcore.analysis.bands.check import check_band
 from gofcore.analysis.diagnostics.identity import IdentityProcess
 from gofcore.plots.bands import band_figure
+from gofcore.plots.compare import has_distances
+from gofcore.plots.fit_views import opening_view
 from gofcore.sharing.findings import Findings
 
 _OF_THE_FIT = {
@@ -18,6 +20,7 @@ _OF_THE_FIT = {
 }
 _VIEWS = {"quantile-plot": "qq", "probability-plot": "probability"}
 _OF_THE_COMPARISON = {
+    "compared-survival": "Compared survival",
     "compared-density": "Compared densities",
     "compared-tail": "Compared tails",
     "compared-distance": "ε* of all models",
@@ -32,7 +35,14 @@ def figure_titles(report: Findings) -> dict[str, str]:
     titles["band"] = "Confidence band"
     if report.closeness is not None:
         titles["gap"] = "Gap between the CDFs"
-    return titles if report.standings is None else titles | _OF_THE_COMPARISON
+    if report.standings is None:
+        return titles
+    titles |= _OF_THE_COMPARISON
+    if opening_view(report.result.fit) != "survival":
+        del titles["compared-survival"]
+    if not has_distances(report.standings):
+        del titles["compared-distance"]
+    return titles
 
 
 def draw(report: Findings, name: str) -> Figure:

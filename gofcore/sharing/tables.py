@@ -31,10 +31,16 @@ def likelihood_line(fit: Fit) -> str:
     return ", ".join(f"{name} {formatting.position(x, 10)}" for name, x in numbers.items()) + "."
 
 
+def losses(fit: Fit) -> list[str]:
+    """What the recording hides, in words that are true of the rows as a whole."""
+    partly = "partly censored" if fit.observed.known.seen.any() else "censored"
+    return [partly if loss == "censored" else loss for loss in fit.losses]
+
+
 def assumptions(result: GofResult) -> list[str]:
     """What the p-values take for granted."""
     whole = "are counts" if result.fit.model.family.discrete else "are exact"
-    recorded = formatting.listing([f"were {loss}" for loss in result.fit.losses]) or whole
+    recorded = f"were {how}" if (how := formatting.listing(losses(result.fit))) else whole
     return [f"The {result.n:,} values are independent, and {recorded}.", *result.notes]
 
 

@@ -50,6 +50,10 @@ PAGES = {page.address: page for section in SECTIONS.values() for page in section
 HOME = "overview"
 
 
+class PageEnd(Exception):
+    """Ends a page early. Unlike ``st.stop``, it lets the frame around the page finish."""
+
+
 def is_for_learning(address: str) -> bool:
     """Whether a page makes its own samples, and so has no need of the sidebar."""
     return PAGES[address] in SECTIONS["Learn"]

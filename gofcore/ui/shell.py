@@ -48,6 +48,8 @@ def run() -> None:
         if not learning:
             sidebar.draw()
         page.run()
+    except navigation.PageEnd:
+        pass
     except GofError as error:
         st.error(text.escape(error), icon=":material/error:")
     except Exception:

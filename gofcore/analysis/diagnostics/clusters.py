@@ -45,7 +45,7 @@ class ClusterCounts(SingleTest):
     @property
     def levels(self) -> Floats:
         """The test's distance levels, on the probability scale."""
-        return self.test.levels_for(self.n)
+        return self.test.levels_for(self.places)
 
     @property
     def counts(self) -> Ints:
@@ -64,12 +64,12 @@ class ClusterCounts(SingleTest):
         """Return each clustered value's index in the sorted sample, probability and cluster."""
         level = checks.number("level", level, 0)
         points, lengths = self.test.points(self.result.placed)
-        left_out = (self.n - points.shape[1]) // 2
+        left_out = (self.places - points.shape[1]) // 2
         number = np.append(0, np.cumsum(np.diff(points[0]) > level * lengths[0]))
-        return np.arange(left_out, self.n - left_out), points[0], number
+        return np.arange(left_out, self.places - left_out), points[0], number
 
     def clusters(self, level: float) -> pd.DataFrame:
-        """List the clusters at one level, with their ends on the data's axis."""
+        """List the clusters at one level, with their ends on the data's axis if it has one."""
         index, u, number = self.members(level)
         sizes = np.bincount(number)
         last = np.cumsum(sizes) - 1
@@ -83,7 +83,7 @@ class ClusterCounts(SingleTest):
             {
                 "level": self.levels,
                 "clusters": self.test.counts(placed)[0].astype(np.int64),
-                "limit_mean": count_mean(self.levels, self.test.counted(self.n)),
+                "limit_mean": count_mean(self.levels, self.test.counted(self.places)),
                 "score": self.test.scores(placed)[0],
             }
         )
@@ -95,7 +95,7 @@ class ClusterCounts(SingleTest):
     def _finding(self) -> str:
         frame = self.to_frame()
         level, seen, _, score = frame.iloc[frame["score"].abs().argmax()]
-        n = self.test.counted(self.n)
+        n = self.test.counted(self.places)
         # The exact mean for uniform values; the limit's is too small by about 1.
         gaps, usual = level * n, 1 + (n - 1) * (1 - level) ** n
         # More gaps above a level of several mean gaps are wide gaps; below it, too few close pairs.

@@ -53,7 +53,7 @@ def count_curve(
 ) -> CountCurve:
     """Count clusters from the level where values begin to join to that where all have."""
     observed, test = fit.observed, Cluster(variant=variant)
-    n = test.counted(observed.n)
+    n = test.counted(fit.source.places)
     # In mean gaps. Most steps go to the levels at which nearly all the joining happens.
     fine = np.geomspace(0.5 / n, 0.2, _LEVELS // 3, endpoint=False)
     coarse = np.geomspace(0.2, min(math.log(n) + 3, 0.9 * n), _LEVELS - len(fine))

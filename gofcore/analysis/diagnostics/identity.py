@@ -12,13 +12,14 @@ import pandas as pd
 from scipy.special import ndtr
 
 from gofcore import checks, formatting
-from gofcore.analysis.diagnostics.places import on_data_axis
+from gofcore.analysis.diagnostics.places import has_data_axis, on_data_axis, places_are_values
 from gofcore.analysis.diagnostics.single_test import SingleTest
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.arrays import Floats, Seed
 from gofcore.calibration.running import Progress
 from gofcore.methods.identity import limit_pvalue
 from gofcore.methods.identity_paths import IdentityPaths, Trace
+from gofcore.recording.incomplete.kinds import Classes
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -52,38 +53,43 @@ class IdentityProcess(SingleTest):
 
     @property
     def location(self) -> float:
-        """Where on the data's axis the process is furthest from 0."""
+        """Where on the data's axis the process is furthest from 0; NaN under late entry."""
         return float(self.positions(self.paths.supremum())[0])
 
     def piece_ends(self, trace: Trace) -> tuple[Floats, Floats]:
         """Return a trace's lower and upper identity functions on the data's axis."""
         lower, upper = (np.full(len(trace.piece), end) for end in self._axis_ends())
-        left, right = trace.piece > 0, trace.piece < self.n
+        left, right = trace.piece > 0, trace.piece < self.places
         lower[left] = on_data_axis(self.fit, trace.piece[left] - 1, trace.lower[left])
         upper[right] = on_data_axis(self.fit, trace.piece[right], trace.upper[right])
         return lower, upper
 
     def _axis_ends(self) -> tuple[float, float]:
         """Return the finite places that stand for the probabilities 0 and 1."""
-        extremes = self.fit.observed.values[[0, -1]]
+        model, extremes = self.fit.in_window, self.fit.observed.values[[0, -1]]
         (first, _), (_, last) = self.fit.observed.recording.bounds(extremes)
+        if not places_are_values(self.fit):
+            ends = np.array([0, -1])
+            first, last = extremes = on_data_axis(self.fit, ends, self.result.placed.u[0, ends])
         margin = _MARGIN * last - _MARGIN * first
         with np.errstate(all="ignore"):
-            usual = self.fit.ppf(np.array([1, self.n]) / (self.n + 1))
+            usual = model.ppf(np.array([1, self.places]) / (self.places + 1))
             usual = np.where(np.isfinite(usual), usual, extremes)
-            low, high = (end.item() for end in self.fit.model.family.support(self.fit.theta))
+            low, high = (end.item() for end in model.model.family.support(model.theta))
             start = min(max(min(first - margin, usual[0]), low), first)
             stop = max(min(max(last + margin, usual[1]), high), last)
         return start, stop
 
     def positions(self, trace: Trace) -> Floats:
         """Return a trace's points on the data's axis."""
+        if not has_data_axis(self.fit):
+            return np.full(len(trace.t), np.nan)
         low, high = self.piece_ends(trace)
         places = low * (1 - trace.fraction) + high * trace.fraction
         inside = (trace.fraction > 0) & (trace.fraction < 1)
         if not self.fit.model.family.discrete:
             with np.errstate(all="ignore"):
-                quantiles = self.fit.ppf(trace.t[inside])
+                quantiles = self.fit.in_window.ppf(trace.t[inside])
             places[inside] = np.fmin(np.fmax(quantiles, low[inside]), high[inside])
         return places
 
@@ -119,12 +125,17 @@ class IdentityProcess(SingleTest):
     def limit_caution(self) -> str:
         """Say why the limit law's p-values differ from the simulated ones."""
         ignored = ["the fitting"] * (not self.fit.model.specified)
-        ignored += ["the rounding"] * len(self.fit.observed.recording.losses[:1])
+        recording = self.fit.observed.recording
+        ignored += ["the rounding"] * (recording.losses != recording.hidden)
+        ignored += [f"that the values are {phrase}" for phrase in recording.hidden[-1:]]
         also = f", and ignores {formatting.listing(ignored)}" if ignored else ""
         return f"Rely on the simulated p-values: the limit law is approached slowly{also}."
 
     def plot(self, axis: str = "data") -> Figure:
-        """Draw the process in its envelope, along the "data" or the "probability" axis."""
+        """Draw the process in its envelope, along the "data" or the "probability" axis.
+
+        Rows that were truncated one by one have only the second.
+        """
         return self._draw(checks.choice("axis", axis, ["data", "probability"]))
 
     def _finding(self) -> str:
@@ -132,8 +143,16 @@ class IdentityProcess(SingleTest):
         peak = paths.supremum()
         climbs = peak.centred(peak.integrated)[0] > 0
         first, last = _steepest(paths, climbs=climbs)
-        where, seen, expected = self._stretch(first, last)
-        counts = f"{seen:,} seen, {formatting.number(expected, 2)} expected"
+        recording, is_estimate = self.fit.observed.recording, False
+        if places_are_values(self.fit):
+            where, seen, expected = self._stretch(first, last)
+        elif isinstance(recording, Classes):
+            where, seen, expected = self._stretch_of_classes(first, last, recording.edges)
+        else:
+            where, seen, expected = self._stretch_of_places(first, last)
+            is_estimate = recording.censors
+        found = f"an estimated {seen:,}" if is_estimate else f"{seen:,} seen"
+        counts = f"{found}, {formatting.number(expected, 2)} expected"
         if (expected - seen if climbs else seen - expected) > _NOTABLE * expected:
             cause = f"too {'few' if climbs else 'many'} values"
         else:
@@ -155,13 +174,40 @@ class IdentityProcess(SingleTest):
             inner = (stops[0] if first else low), (starts[1] if last < self.n else high)
             low, high = inner if inner[0] < inner[1] else (starts[0], stops[1])
             seen = int(np.diff(np.searchsorted(values, [low, high]))[0])
-        below = 0.0 if first == 0 else float(self.fit.cdf(low))
-        above = 0.0 if last == self.n else float(self.fit.sf(high))
+        below = 0.0 if first == 0 else float(self.fit.in_window.cdf(low))
+        above = 0.0 if last == self.n else float(self.fit.in_window.sf(high))
+        return self._where(low, high), seen, self.n * max(1 - below - above, 0)
+
+    def _stretch_of_classes(self, first: int, last: int, edges: Floats) -> tuple[str, int, float]:
+        """Do the same for a table, in whole classes."""
+        shares = np.r_[0, self.fit.in_window.cdf(edges[1:-1]), 1]
+        ends = self.paths.knots[[first, last + 1]]
+        start, stop = np.abs(shares - ends[:, None]).argmin(axis=1)
+        if start == stop:
+            stop = np.searchsorted(shares, ends.mean()).clip(1, len(edges) - 1)
+            start = stop - 1
+        low, high = np.r_[-np.inf, edges[1:-1], np.inf][[start, stop]]
+        known = self.fit.observed.known
+        seen = np.count_nonzero((known.high > low) & (known.low < high))
+        return self._where(low, high), int(seen), self.n * float(shares[stop] - shares[start])
+
+    def _stretch_of_places(self, first: int, last: int) -> tuple[str, int, float]:
+        """Do the same where rows are spread, or each has a CDF of its own."""
+        ends = self.paths.knots[[first, last + 1]]
+        share = float(ends[1] - ends[0])
+        if has_data_axis(self.fit):
+            low, high = on_data_axis(self.fit, np.array([first, last]), ends)
+            where = self._where(low if first else -math.inf, high if last < self.n else math.inf)
+        else:
+            where = f"from {ends[0]:.0%} to {ends[1]:.0%} on the probability scale"
+        return where, last - first, self.n * share
+
+    def _where(self, low: float, high: float) -> str:
         start, stop = (self.written(end, high - low) for end in (low, high))
         where = f"between {start} and {stop}"
-        if first == 0 or last == self.n:
-            where = f"below {stop}" if first == 0 else f"above {start}"
-        return f"{where} {observed.unit}".strip(), seen, self.n * max(1 - below - above, 0)
+        if math.isinf(high - low):
+            where = f"below {stop}" if math.isinf(low) else f"above {start}"
+        return f"{where} {self.fit.observed.unit}".strip()
 
     def _display(self) -> pd.DataFrame:
         frame = self.to_frame().drop(columns="error")

@@ -18,6 +18,11 @@ def has_data_axis(fit: Fit) -> bool:
     return known is None or not known.staggered
 
 
+def axis_for(fit: Fit, wanted: str) -> str:
+    """Return the `wanted` axis, or "probability" if the tests have no other."""
+    return wanted if has_data_axis(fit) else "probability"
+
+
 def places_are_values(fit: Fit) -> bool:
     """Say whether the j-th place is that of the j-th sorted value."""
     known = fit.observed.incomplete
@@ -41,8 +46,11 @@ def spread_quantiles(fit: Fit, u: Floats) -> Floats:
 def on_data_axis(fit: Fit, index: Ints, u: Floats) -> Floats:
     """Return the places at an increasing `index` as values, given their probabilities `u`.
 
-    A rounded value lies as far into its cell as its probability does.
+    A rounded value lies as far into its cell as its probability does. With no such axis, all are
+    NaN.
     """
+    if not has_data_axis(fit):
+        return np.full(len(u), np.nan)
     model = fit.in_window
     if not places_are_values(fit):
         return spread_quantiles(model, np.clip(u, 1e-15, 1 - 1e-15))

@@ -37,6 +37,11 @@ class SingleTest(Result):
         return self.result.n
 
     @property
+    def places(self) -> int:
+        """How many places on the unit interval stand for the values: n, but for a large table."""
+        return self.fit.source.places
+
+    @property
     def seed(self) -> int:
         return self.result.seed
 

@@ -53,7 +53,14 @@ class Study:
     @property
     def population(self) -> Any:
         """The alternative, as `gofcore.power` takes it."""
-        return state.observed() if self.alternative is None else self.alternative.model
+        if self.alternative is not None:
+            return self.alternative.model
+        return state.fit() if _enters_late() else state.observed()
+
+    @property
+    def incomplete(self) -> bool:
+        """Whether the samples are censored, truncated or grouped, as the loaded data are."""
+        return self.alternative is None and bool(state.observed().recording.hidden)
 
     @property
     def paper(self) -> str | None:
@@ -157,8 +164,7 @@ def _alternative() -> Alternative | None:
         on_change=_switch,
     )
     if chosen is None:
-        observed = state.observed()
-        st.caption(text.escape(f"The {observed.n:,} values of {observed.name}."))
+        st.caption(text.escape(_about_the_data()))
         navigation.link("data", "Load other data")
         return None
     keys = list(chosen.values)
@@ -169,6 +175,24 @@ def _alternative() -> Alternative | None:
                 _value_box(chosen, key)
     _complain("alternative")
     return chosen
+
+
+def _enters_late() -> bool:
+    known = state.observed().incomplete
+    return known is not None and known.staggered
+
+
+def _about_the_data() -> str:
+    observed = state.observed()
+    rows = f"{observed.n:,} values of {observed.name}"
+    if _enters_late():
+        return (
+            f"The {rows} were truncated row by row, and cannot be resampled. Their fitted "
+            f"{state.model().family.title} model stands in for them."
+        )
+    if hidden := observed.recording.hidden:
+        return f"The {rows}, {formatting.listing(hidden)}. So is each sample."
+    return f"The {rows}."
 
 
 def _switch(name: str) -> None:

@@ -116,6 +116,12 @@ def parameter(study: Study) -> None:
 
 def epsilon(study: Study) -> None:
     """The power of the almost goodness-of-fit test, over its margin."""
+    if study.incomplete:
+        st.info(
+            "This view needs the alternative's true distance from the null, which censored, "
+            "truncated or grouped data do not show. Choose another view, or another alternative."
+        )
+        return
     top = st.container()
     p = controls.choice(
         "Distance", "p", {1: "L1: the area between the CDFs", 2: "L2"}, kind="buttons"

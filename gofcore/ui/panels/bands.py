@@ -13,6 +13,7 @@ from gofcore.analysis.bands.check import BandCheck, check_band
 from gofcore.errors import GofError
 from gofcore.methods.multiscale import Multiscale
 from gofcore.plots.bands_envelope import envelope_figure
+from gofcore.plots.empirical import estimate_name
 from gofcore.ui import controls, running, state, text, widgets
 
 _MOST_QUANTILES = 20
@@ -72,8 +73,9 @@ def quantiles(band: Band, discrete: bool) -> None:
     typed = controls.entry("Percentiles", "percentiles", usual, help="Between 0 and 100.")
     with running.refusals():
         found = band.quantiles(_percentiles(typed), discrete=discrete)
+        own = estimate_name(band.observed).replace("Data", "In the data")
         table = {"Percentile": [formatting.percent(q, 9) for q in found["q"]]}
-        for title, column in (("In the data", "estimate"), ("From", "lower"), ("To", "upper")):
+        for title, column in ((own, "estimate"), ("From", "lower"), ("To", "upper")):
             table[title] = [
                 band.written(x) if np.isfinite(x) else "no bound" if np.isinf(x) else "not seen"
                 for x in found[column]
@@ -83,6 +85,8 @@ def quantiles(band: Band, discrete: bool) -> None:
             text.escape(
                 f"Read off the shaded band: with {formatting.percent(band.level)} "
                 "confidence, all these intervals hold at once, however many are listed."
+                + f" They are percentiles of {band.subject.removesuffix(',')}."
+                * bool(np.isfinite(band.window).any())
             )
         )
     widgets.csv_download(running.run(Band.to_frame, band), "band", "Download the band as a table")

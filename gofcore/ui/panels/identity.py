@@ -15,6 +15,8 @@ _JITTER_STEPS = 0.4
 
 def options() -> tuple[bool, float]:
     """Draw the options; return whether the column holds probabilities, and the jitter's sd."""
+    if state.observed().recording.hidden:
+        return False, 0.0  # Both would take limits for values.
     forecasts = controls.toggle(
         "This column holds probabilities",
         "probabilities",

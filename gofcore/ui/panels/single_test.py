@@ -10,9 +10,24 @@ from gofcore.analysis.diagnostics.single_test import SingleTest
 from gofcore.analysis.goodness.result import GofResult, TestResult
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
-from gofcore.ui import controls, state, text, widgets
+from gofcore.ui import controls, navigation, state, text, widgets
 
 _AXES = {"data": "The data's axis", "probability": "Probability scale"}
+
+
+def require(name: str) -> None:
+    """End the page, with the reason and the ways on, if the test is unsound for such data."""
+    if not state.observed().recording.hidden or name not in (skipped := state.result().skipped):
+        return
+    widgets.answer(f"The {name} test does not apply to these data.")
+    st.markdown(text.escape(skipped[name]))
+    navigation.link("overview", "Test the model on the Overview")
+    if name == "quantile":
+        navigation.link("bands", "Bound the percentiles with no model")
+        navigation.link("use-fit", "Get a percentile from the model")
+    else:
+        navigation.link("identity", "Look for gaps and lumps")
+    raise navigation.PageEnd
 
 
 def result_of(test: Test) -> GofResult:
@@ -27,6 +42,9 @@ def result_of(test: Test) -> GofResult:
 
 def axis() -> str:
     """The choice of the horizontal axis."""
+    known = state.observed().incomplete
+    if known is not None and known.staggered:
+        return "probability"
     return controls.choice("Axis", "axis", _AXES, kind="buttons")
 
 
