@@ -5,7 +5,7 @@ import streamlit as st
 from gofcore.errors import GofError
 from gofcore.plots.row_order import row_order_figure
 from gofcore.ui import running, state, text, widgets
-from gofcore.ui.panels import data, reading_controls
+from gofcore.ui.panels import data, reading_controls, remedies, roles
 
 # Each step may refuse. The page goes on with what there is, so that the cause can be mended.
 table = sample = observed = None
@@ -15,8 +15,7 @@ try:
     observed = state.observed()
 except GofError as error:
     st.error(text.escape(error), icon=":material/error:")
-    if table is not None and sample is None:
-        data.choices_after_refusal(table)
+    remedies.buttons(error, "refusal")
 
 if sample is not None and observed is not None:
     widgets.answer(data.summary(observed, len(sample.left_out)))
@@ -31,6 +30,9 @@ with st.container() if table is None else right:
         widgets.figure(running.run(row_order_figure, observed), "row-order")
     else:
         data.file_as_written()
+
+if table is not None:
+    roles.draw(table)
 
 st.header("How the file is read", anchor=False)
 reading_controls.file_form(table)
@@ -58,8 +60,12 @@ Without this, ties would look like lumps, and true models would be rejected. A g
 tie would be rare counts as exact.
 
 **Left out.** Titles, comments, totals and cells that hold no number are skipped, and each is listed
-with its row. Censored cells, such as "below 0.5", are not missing at random, so they are left out
-only if you say so.
+with its row.
+
+**Censored or truncated?** A censored row is in the data, but only a limit of its value is known: a
+unit still running, or a result "below 0.5". A truncated one is not in the data at all: a loss under
+the deductible. Both are allowed for, provided that the limits are independent of the values. A
+filter on the analysed column is a truncation.
 
 **Row order** changes no result. It is only checked for a trend and for serial correlation, because
 every method assumes independent values.

@@ -31,4 +31,4 @@ def run(asked: Namespace) -> None:
     if asked.json:
         terminal.show_json(result.to_dict())
     else:
-        terminal.show(result)
+        terminal.show(options.in_flags(str(result)))

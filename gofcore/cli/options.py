@@ -17,20 +17,52 @@ if TYPE_CHECKING:
 
 SCHEDULER_HELP = "run the simulations on this Dask scheduler, such as tcp://127.0.0.1:8786"
 
+
+def _window(text: str) -> tuple[str | None, str | None]:
+    low, _, high = (part.strip() for part in text.partition(","))
+    first, last = (None if end.lower() in ("", "none") else end for end in (low, high))
+    return first, last
+
+
 # Each is a keyword of `read_sample`.
-_READING: dict[str, dict[str, Any]] = {
-    "counts": {
+_ROLES: dict[str, dict[str, Any]] = {
+    "counts": {"metavar": "C", "help": "the column that says how often each value occurred"},
+    "event": {
         "metavar": "C",
-        "help": "the column that says how often each value occurred (default: detected)",
+        "help": "the status column, which tells values that were seen from those only known to be "
+        'larger; or what the seen ones have, as in "status = 2"',
     },
+    "qualifier": {"metavar": "C", "help": "the column that marks values as below (<, U) or above"},
+    "lower": {"metavar": "C", "help": "the column of lower limits, or of classes' lower edges"},
+    "upper": {"metavar": "C", "help": "the column of upper limits, or of classes' upper edges"},
+    "detection_limit": {"metavar": "X", "help": "for cells such as ND: a number or a column"},
+    "truncated": {
+        "metavar": "LOW,HIGH",
+        "type": _window,
+        "help": "the range outside which a row would not be in the data; each end is a number, a "
+        'column or empty, as in "5," or "entry,"',
+    },
+}
+_WITHOUT = {
+    "counts": "do not read the file as a frequency table",
+    "event": "use no status column",
+    "qualifier": "use no column of qualifiers",
+    "lower": "take no column for limits or edges",
+    "truncated": "nothing is truncated",
+}
+_READING: dict[str, dict[str, Any]] = {
     "where": {
         "metavar": "CONDITION",
         "action": "append",
         "help": 'keep only these rows, as in "run > 3" or "site = north"; may be repeated',
     },
     "log": {"action": "store_const", "const": True, "help": "take natural logarithms"},
-    "censored": {"choices": ("refuse", "drop"), "help": "cells such as <0.5 (default: refuse)"},
-    "sheet": {"metavar": "S", "help": "a workbook's sheet, by name or by number from 1"},
+    "censored": {"choices": ("keep", "drop", "refuse"), "help": "such as <0.5 (default: keep)"},
+    "rounding": {"choices": ("nearest", "down", "up"), "help": "to the step (default: nearest)"},
+    "sheet": {
+        "metavar": "S",
+        "help": "a sheet, or a table of several, by name or by number from 1",
+    },
     "encoding": {"metavar": "E", "help": "such as utf-8 or cp1252"},
     "delimiter": {"metavar": "D", "help": "a character, or tab, spaces, aligned or none"},
     "decimal": {"metavar": "MARK", "help": "the decimal mark: . or ,"},
@@ -38,7 +70,11 @@ _READING: dict[str, dict[str, Any]] = {
     "layout": {"choices": ("columns", "rows", "block"), "help": "what makes one sample"},
     "summaries": {"choices": ("drop", "keep"), "help": "rows of totals and means (default: drop)"},
 }
-_KEYWORD = re.compile(rf"\b({'|'.join([*_READING, 'column', 'resolution'])})=('[^']*'|[\d.]+\b)")
+_QUOTED = "'[^']*'|\"[^\"]*\""
+_KEYWORD = re.compile(
+    rf"\b({'|'.join([*_ROLES, *_READING, 'column', 'resolution'])})="
+    rf"({_QUOTED}|[\d.]+\b|True|False|\((?:{_QUOTED}|[^()'])*\))"
+)
 
 
 def add_data(parser: ArgumentParser, *, several: bool = False) -> None:
@@ -47,7 +83,7 @@ def add_data(parser: ArgumentParser, *, several: bool = False) -> None:
         "file",
         metavar="FILE",
         nargs="?",
-        help="CSV or other text, Excel or Parquet; - for standard input",
+        help="CSV or other text, Excel, JSON, Parquet, SPSS, Stata or R; - for standard input",
     )
     default = "all columns of numbers" if several else "the first that looks like a measurement"
     parser.add_argument(
@@ -120,16 +156,15 @@ def add_settings(parser: ArgumentParser, usual_replicates: str) -> None:
     )
     group.add_argument("--scheduler", metavar="ADDRESS", help=SCHEDULER_HELP)
 
+    group = parser.add_argument_group("roles of other columns (by default, evident ones are used)")
+    for name, details in _ROLES.items():
+        group.add_argument(_flag(name), **details)
+    for name, about in _WITHOUT.items():
+        group.add_argument(f"--no-{name}", dest=name, action="store_const", const=False, help=about)
+
     group = parser.add_argument_group("reading the file (by default, its format is detected)")
     for name, details in _READING.items():
-        group.add_argument(f"--{name}", **details)
-    group.add_argument(
-        "--no-counts",
-        dest="counts",
-        action="store_const",
-        const=False,
-        help="do not read the file as a frequency table",
-    )
+        group.add_argument(_flag(name), **details)
 
 
 def split_list(text: str) -> list[str]:
@@ -155,7 +190,8 @@ def source(asked: Namespace) -> Any:
 
 def reading(asked: Namespace) -> dict[str, Any]:
     """Return the keywords for `read_sample` that were given, other than the column."""
-    return {name: value for name in _READING if (value := getattr(asked, name)) is not None}
+    given = {name: getattr(asked, name) for name in (*_ROLES, *_READING)}
+    return {name: value for name, value in given.items() if value is not None}
 
 
 def sample(asked: Namespace) -> Sample:
@@ -182,10 +218,19 @@ def in_flags(message: str) -> str:
     """Rewrite a message's advice for the command line: censored='drop' is --censored drop."""
 
     def flag(keyword: re.Match[str]) -> str:
-        bare = keyword[2].strip("'")
-        return f"--{keyword[1]} " + (bare if re.fullmatch(r"[\w.,-]+", bare) else f'"{bare}"')
+        name, value = keyword.groups()
+        if value in ("True", "False"):
+            return _flag(name if value == "True" else f"no-{name}")
+        if value.startswith("("):
+            value = re.sub(r"^\(|\)$|'|(?<=,) |\bNone\b", "", value)
+        bare = value.strip("'\"")
+        return f"{_flag(name)} " + (bare if re.fullmatch(r"[\w.,-]*[\w.]|,", bare) else f'"{bare}"')
 
     return _KEYWORD.sub(flag, message)
+
+
+def _flag(keyword: str) -> str:
+    return f"--{keyword.replace('_', '-')}"
 
 
 def _resolution(text: str) -> str | float:

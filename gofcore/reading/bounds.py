@@ -34,9 +34,11 @@ _FORMS = tuple(
     for pattern, strict in (
         (rf"(?:{_AT_MOST}) ?{_HIGH}{_LAST}", False),
         (rf"(?:{_AT_LEAST}) ?{_LOW}{_LAST}", False),
-        (rf"(?:{_UNDER}) ?{_HIGH}(?: ?UJ?)??{_LAST}", True),
+        (rf"(?:{_UNDER}) ?{_HIGH} ?(?-i:UJ?)", True),
+        (rf"(?:{_UNDER}) ?{_HIGH}{_LAST}", True),
         (rf"(?:{_OVER}) ?{_LOW}{_LAST}", True),
         (rf"(?:{_NOT_DETECTED}) ?[(\[]? ?<? ?{_HIGH}{_LAST}[)\]]?", True),
+        (rf"(?P<low>-{_DIGITS})-(?P<high>-{_DIGITS}){_LAST}", False),
         (rf"{_LOW} ?\+{_LAST}", False),
         (rf"{_LOW}{_LAST} ?(?:\+|plus|{_AND} (?:{_MORE}))", False),
         (rf"{_LOW} {_AND} (?:{_MORE}){_LAST}", False),
@@ -79,7 +81,9 @@ def parse_with_limits(cells: pa.Array, convention: Convention) -> Numbers:
     """Read trimmed cells as numbers or limits, all under one decimal mark and one unit."""
     plain = parse(cells, convention)
     is_other = (plain.kinds == Kind.CENSORED) | (plain.kinds == Kind.TEXT)
-    if not is_other.any() and not plain.unit and not plain.problem:
+    # Classes such as 0-, 10-, 20- pass for negative numbers.
+    is_dashed = len(cells) > 0 and cells[0].as_py() in ("0-", "0–")
+    if not (is_other.any() or plain.unit or plain.problem or is_dashed):
         return plain
     encoded = pc.dictionary_encode(shapes_of(cells))
     codes, shapes = encoded.indices.to_numpy(), encoded.dictionary.to_pylist()

@@ -10,9 +10,10 @@ from gofcore import checks, formatting
 from gofcore.arrays import Flags, Floats
 from gofcore.errors import GofError
 from gofcore.reading import filtering, names
+from gofcore.reading.advice import Advice
 from gofcore.reading.bounds import OPEN_END
 from gofcore.reading.choices import Choices
-from gofcore.reading.numbers import Limits, Numbers
+from gofcore.reading.numbers import MARK_NAMES, Limits, Numbers
 from gofcore.reading.roles import marks
 from gofcore.reading.roles.survey import Roles
 from gofcore.reading.spelling import Kind
@@ -59,7 +60,9 @@ def numbers_of(table: Table, name: str) -> Numbers:
     """Return a column's numbers, unless they need a choice first."""
     numbers = table.columns[name].numbers
     if numbers.problem:
-        raise GofError(f"In column {checks.shown(name)}, {numbers.problem}.")
+        choices = {f"The decimal mark is a {n}": {"decimal": m} for m, n in MARK_NAMES.items()}
+        text = f"In column {checks.shown(name)}, {numbers.problem}."
+        raise GofError(Advice(text, choices if numbers.in_doubt else None))
     return numbers
 
 
@@ -139,9 +142,10 @@ def _with_status(rows: Rows, table: Table, name: str, seen_if: filtering.Conditi
     if seen_if is not None:
         seen = filtering.matching(table, [seen_if])
         missing = marks.marked(column, marks.missing_cells(column))
-        # "mode != ''" makes the empty cells the censored ones.
-        larger = ~seen & (~missing | (seen_if[2] == ""))
-        seen &= ~missing | (seen_if[2] == "")
+        # Empty cells are the censored ones beside ticks, or if the condition names them.
+        if seen_if[2] == "" or (status is not None and "" in status.seen + status.censored):
+            missing[:] = False
+        seen, larger = seen & ~missing, ~seen & ~missing
         if not seen.any():
             raise GofError(
                 f"No row has {filtering.describe([seen_if])}, so no value would be seen. {shown} "
@@ -166,20 +170,32 @@ def _with_status(rows: Rows, table: Table, name: str, seen_if: filtering.Conditi
     rows = rows.censor(larger, values, above=True, strict=True)
     rows = rows.noting(f"{note}, that is, only known to be larger.")
     if seen_if is None and status is not None and status.either_sense:
-        rows = rows.warning(
+        senses = {
+            f"{cells[0] or 'Empty'} means seen": {"event": (name, "in", cells)}
+            for cells in (status.seen, status.censored)
+            if cells
+        }
+        text = (
             f"In {shown}, {_cells(status.censored)} was taken to mean censored, but some sources "
             "use it for the values that were seen, and then every answer is wrong. Name those that "
             f"were seen, as in event={f'{name} = {(status.seen or status.censored)[0]}'!r}."
         )
-    if _are_detection_limits(values[larger], values[seen & is_number]) and seen_if is None:
-        rows = rows.warning(
+        rows = rows.warning(Advice(text, senses))
+    if status and seen_if is None and _are_limits(values[larger], values[seen & is_number]):
+        senses = {
+            "They are smaller": {"qualifier": name, "event": False},
+            "They are larger": {"event": (name, "in", status.seen)},
+        }
+        text = (
             f"The values that {shown} marks as censored are a few small numbers, as detection "
             "limits are, but they were taken as known to be larger. If they are known to be "
             f"smaller, every answer is too high: set qualifier={name!r}."
         )
+        rows = rows.warning(Advice(text, senses))
     return rows
 
 
-def _are_detection_limits(censored: Floats, seen: Floats) -> bool:
+def _are_limits(censored: Floats, seen: Floats) -> bool:
+    """True for a few small numbers, as limits of detection are."""
     is_few = len(np.unique(censored)) <= max(1, len(censored) // 3)
     return len(seen) > 0 and is_few and bool(np.median(censored) <= np.quantile(seen, 0.25))

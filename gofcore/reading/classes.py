@@ -7,12 +7,14 @@ import numpy as np
 from gofcore import checks, formatting
 from gofcore.arrays import Floats, Ints
 from gofcore.errors import GofError
+from gofcore.reading.advice import Advice
 from gofcore.reading.numbers import Limits
 from gofcore.reading.roles import naming
 from gofcore.recording.making import closed_gaps
 from gofcore.recording.sample import Sample
 
 _WELL_FILLED = 10
+_AS_THEY_STAND = {"They are plain values": {"lower": False}}
 _WAY_OUT = "Write each class with its edges, as 100-150, or give them as two columns"
 
 
@@ -108,19 +110,20 @@ def around_midpoints(sample: Sample, counts: Ints) -> Sample:
             f"other edges the answers would differ. {_WAY_OUT}; or set lower=False if they are "
             "no midpoints."
         )
-        sample = replace(sample, warnings=(*sample.warnings, warning))
+        sample = replace(sample, warnings=(*sample.warnings, Advice(warning, _AS_THEY_STAND)))
         return sample.between(edges[places], edges[places + 1])
     if is_named:
-        raise GofError(
+        refusal = (
             f"The midpoints in {shown} are unevenly spaced, and do not tell the edges of their "
             f"classes. {_WAY_OUT}. To take them as plain values, set lower=False."
         )
+        raise GofError(Advice(refusal, _AS_THEY_STAND))
     warning = (
         f"The numbers in {shown} are unevenly spaced, yet each occurs often. If they stand for "
         "classes of unequal widths, a true model will be rejected until their edges are known. "
         f"{_WAY_OUT}; or set lower=False if they are plain values."
     )
-    return replace(sample, warnings=(*sample.warnings, warning))
+    return replace(sample, warnings=(*sample.warnings, Advice(warning, _AS_THEY_STAND)))
 
 
 def _edges(middles: Floats, *, must_be_round: bool) -> Floats | None:

@@ -49,7 +49,7 @@ def passed_range(wanted: Sequence[Condition]) -> tuple[float, float]:
     low, high = -np.inf, np.inf
     for _, relation, value in wanted:
         if relation in _ORDERS and not np.isnan(edge := _as_number(value)):
-            if relation in ("<", ">"):
+            if relation in ("<", ">") and np.isfinite(edge):
                 edge = float(np.nextafter(edge, np.inf if relation == ">" else -np.inf))
             low, high = (max(low, edge), high) if ">" in relation else (low, min(high, edge))
     return low, high
@@ -62,7 +62,12 @@ def is_range(condition: Condition) -> bool:
 
 def describe(wanted: Sequence[Condition]) -> str:
     """Write conditions for a note."""
-    return " and ".join(f"{name} {relation} {checks.shown(v)}" for name, relation, v in wanted)
+    return " and ".join(f"{name} {relation} {_shown(v)}" for name, relation, v in wanted)
+
+
+def _shown(value: Any) -> str:
+    is_number = isinstance(value, str) and np.isfinite(_as_number(value))
+    return value[:60] if is_number else checks.shown(value)
 
 
 def _condition(item: Any) -> Condition:
@@ -87,7 +92,7 @@ def _as_number(value: Any) -> float:
 def _among(column: Column, values: list[Any]) -> Flags:
     words = pa.array([str(value).encode(errors="replace") for value in values], pa.string())
     numbers = [_as_number(value) for value in values]
-    if column.numeric and np.isfinite(numbers).all():
+    if column.parsed is not None and np.isfinite(numbers).all():
         return np.isin(column.numbers.values, numbers)
     return pc.is_in(column.text, words).to_numpy(zero_copy_only=False)
 

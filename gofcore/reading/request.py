@@ -12,11 +12,12 @@ from gofcore import checks, limits
 from gofcore.arrays import Flags, Ints
 from gofcore.errors import GofError
 from gofcore.reading import censoring, classes, filtering, names, truncation
+from gofcore.reading.advice import Advice
 from gofcore.reading.choices import ROLE_KEYWORDS, Choices, choices
 from gofcore.reading.numbers import Limits, Numbers
 from gofcore.reading.omissions import left_out_notes, missing_code_notes, omissions, rows_phrase
 from gofcore.reading.roles import naming
-from gofcore.reading.roles.survey import Roles
+from gofcore.reading.roles.survey import Asked, Roles
 from gofcore.reading.spelling import REASONS, Kind
 from gofcore.reading.table import Table, read_table
 from gofcore.recording.sample import ROUNDINGS, Sample
@@ -99,9 +100,10 @@ class Request:
         return places[~usable & passes], places[usable]
 
     def _censored_cells(self, censored: Ints, total: int) -> str:
+        rows = rows_phrase(self.table.rows[censored])
         return (
             f"{len(censored):,} of {total:,} cells in {checks.shown(self.roles.value)} are "
-            f"censored, such as {self._cell(censored[0])} ({rows_phrase(self.table.rows[censored])})"
+            f"censored, such as {self._cell(censored[0])} ({rows})"
         )
 
     def _cell(self, place: int) -> str:
@@ -126,7 +128,7 @@ class Request:
         notes = [*self.notes, *left_out_notes(left_out)]
         is_seen = (values == self.rows.limits.upper[places]) & self.passes[places]
         notes += missing_code_notes(values[is_seen], table.rows[places[is_seen]])
-        warnings = [*self.rows.warnings, *(hint.text for hint in roles.hints)]
+        warnings = [*self.rows.warnings, *roles.hints]
         if roles.counts is not None:
             warnings += self._lost_counts(roles.counts, unread)
         window = truncation.window(table, self.chosen.truncated)
@@ -166,16 +168,17 @@ class Request:
             return classes.from_edges(ends, upper=bool(roles.upper))
         if (unknown := np.isnan(ends.lower) | np.isnan(ends.upper)).any():
             cells = self._censored_cells(places[unknown], len(places))
-            if ends.lower[unknown][0] == -np.inf:
-                raise GofError(
-                    f"{cells}, but give no limit. Give the limit of detection as a number or a "
-                    "column, as in detection_limit=0.5, or write the cells as <0.5. Leaving them "
-                    "out (censored='drop') cuts off a tail and biases the fit."
-                )
-            raise GofError(
-                f"{cells}, but give no limit that can be read. Write them as <0.5 or >100. Leaving "
-                "them out (censored='drop') cuts off a tail and biases the fit."
+            way_out = (
+                "give no limit. Give the limit of detection as a number or a column, as in "
+                "detection_limit=0.5, or write the cells as <0.5"
+                if ends.lower[unknown][0] == -np.inf
+                else "give no limit that can be read. Write them as <0.5 or >100"
             )
+            text = (
+                f"{cells}, but {way_out}. Leaving them out (censored='drop') cuts off a tail and "
+                "biases the fit."
+            )
+            raise GofError(Advice(text, {"Leave them out all the same": {"censored": "drop"}}))
         if counts is not None and not (roles.event or roles.qualifier):
             for upper in (True, False):
                 if classes.are_successive(ends, counts, upper=upper):
@@ -252,11 +255,8 @@ def request(source: Any, column: Any, /, **given: Any) -> Request:
     if bool(roles.lower) != bool(roles.upper):
         side = "lower" if roles.lower else "upper"
         notes.append(f"{checks.shown(roles.value)} holds the {side} edge of each class.")
-    if (
-        column is None
-        and len(set(table.numeric_columns) - roles.beside.keys() - chosen.asked.taken) > 1
-    ):
-        notes.append(f"Of the columns of numbers, {checks.shown(roles.value)} was chosen.")
+    if column is None:
+        notes += choice_notes(table, roles, chosen.asked)
 
     wanted = filtering.conditions(given["where"])
     own = [each for each in wanted if table.find(each[0]) in (roles.value, roles.upper)]
@@ -267,10 +267,6 @@ def request(source: Any, column: Any, /, **given: Any) -> Request:
     if wanted:
         kept = f"{(others & passes).sum():,} of {len(table.rows):,}"
         notes.append(f"The filter {filtering.describe(wanted)} keeps {kept} rows.")
-    if column is None and not roles.beside and table.survey.is_label(roles.value):
-        notes.append(
-            f"{checks.shown(roles.value)} looks like an index or a label, not a measurement."
-        )
     places, log = np.flatnonzero(others), bool(given["log"])
     return Request(
         table, roles, chosen, rows, places, own, passes, log, censored, rounding, tuple(notes)
@@ -297,10 +293,11 @@ def _roles(table: Table, column: Any, chosen: Choices) -> Roles:
         _usable(table, name)
     roles = table.survey.roles(asked.lower or name, asked)
     if roles.rivals:
-        raise GofError(
+        text = (
             f"{checks.shown(name)} lists classes, and {names.listed(roles.rivals)} could each hold "
             f"their counts. Choose one, as in counts={roles.rivals[0]!r}."
         )
+        raise GofError(Advice(text, {f"Count by {n}": {"counts": n} for n in roles.rivals[:6]}))
     if bool(roles.lower) != bool(roles.upper) and not roles.counts:
         raise GofError(
             "Give both a lower and an upper column. One alone holds the edges of classes, which "
@@ -309,8 +306,25 @@ def _roles(table: Table, column: Any, chosen: Choices) -> Roles:
     return roles
 
 
+def choice_notes(table: Table, roles: Roles, asked: Asked) -> list[str]:
+    """Say how sure the choice of the default column was."""
+    shown, notes = checks.shown(roles.value), []
+    if others := table.survey.runners_up(roles.value, asked):
+        notes.append(
+            f"{shown} was a close choice: {names.listed(others, 4)} could be the column to analyse "
+            "as well."
+        )
+    elif len(set(table.numeric_columns) - roles.beside.keys() - asked.taken) > 1:
+        notes.append(f"Of the columns of numbers, {shown} was chosen.")
+    if not roles.beside and table.survey.is_label(roles.value):
+        notes.append(f"{shown} looks like an index or a label, not a measurement.")
+    return notes
+
+
 def _name(roles: Roles) -> str:
-    return f"{roles.lower} to {roles.upper}" if roles.lower and roles.upper else roles.value
+    if roles.lower and roles.upper:
+        return naming.stem(roles.lower, roles.upper) or "value"
+    return roles.value
 
 
 def _usable(table: Table, name: str) -> Numbers:

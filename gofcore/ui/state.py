@@ -8,6 +8,7 @@ widget's callback, or follow them with ``st.rerun()`` or ``gofcore.ui.navigation
 
 import json
 import sys
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -19,11 +20,15 @@ from gofcore import limits, specs
 from gofcore.analysis.fit import fitting
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.analysis.goodness.result import GofResult
+from gofcore.errors import GofError
 from gofcore.models.family import Family
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
+from gofcore.reading.choices import ROLE_KEYWORDS, Choices, choices
 from gofcore.reading.column import read_sample
+from gofcore.reading.demos import DEMOS
 from gofcore.reading.filtering import conditions
+from gofcore.reading.roles.survey import Asked
 from gofcore.reading.table import Table, read_table
 from gofcore.recording.observed import Observed, observe
 from gofcore.recording.sample import Sample
@@ -38,6 +43,8 @@ REPLICATES_RANGE = (limits.MIN_REPLICATES, 199_999)
 
 _TABLE_OPTIONS = frozenset(read_table.__kwdefaults__ or ())
 _OPTIONS = _TABLE_OPTIONS | {"counts", *(read_sample.__kwdefaults__ or ())}
+# A status or a limit is about one column, and would be wrong for the next. Counts are about rows.
+_OF_A_COLUMN = {*ROLE_KEYWORDS, "rounding"} - {"counts"}
 
 
 def source() -> DataFile:
@@ -93,6 +100,23 @@ def set_reading_options(options: dict[str, Any]) -> None:
     settings.put("reading", json.dumps(options, separators=(",", ":"), sort_keys=True))
 
 
+def change_reading(changes: Mapping[str, Any]) -> None:
+    """Set some keywords of ``read_sample``, `column` among them. None leaves one to the reader."""
+    if "column" in changes and changes["column"] != column():
+        set_column(changes["column"])
+    options = {**reading_options(), **changes, "column": None}
+    set_reading_options({name: value for name, value in options.items() if value is not None})
+
+
+def role_choices(options: dict[str, Any]) -> Choices:
+    """The roles among these keywords; none if they are wrong, which `sample` then reports."""
+    read = table()
+    try:
+        return choices(read, options)
+    except GofError:
+        return Choices(Asked())
+
+
 def demo_options() -> dict[str, Any]:
     """The keywords that a demo's own column is read with, unless the visitor sets others."""
     demo = sources.demo()
@@ -116,10 +140,11 @@ def table() -> Table:
 def default_column() -> str | None:
     """The column that is analysed until the visitor picks another."""
     read, demo = table(), sources.demo()
-    if demo is not None and demo.column in read.numeric_columns:
+    asked = role_choices(reading_options()).asked
+    is_free = demo and demo.column not in asked.taken and not (asked.lower or asked.upper)
+    if demo and is_free and demo.column in read.numeric_columns:
         return demo.column
-    counts = reading_options().get("counts")
-    return read.default_column_beside(counts) if isinstance(counts, str) else read.default_column
+    return read.survey.default_column(asked)
 
 
 def column() -> str | None:
@@ -128,7 +153,9 @@ def column() -> str | None:
 
 
 def set_column(name: str) -> None:
-    """Analyse another column, at its own resolution."""
+    """Analyse another column, at its own resolution and with its own status and limits."""
+    kept = {key: value for key, value in reading_options().items() if key not in _OF_A_COLUMN}
+    set_reading_options({key: v for key, v in kept.items() if (key, v) != ("counts", name)})
     settings.put("column", name)
     settings.forget_data_units()
     settings.forget("resolution")
@@ -151,8 +178,8 @@ def set_group(by: str | None, value: str = "") -> None:
 def sample() -> Sample:
     """The values under analysis, in row order."""
     options, demo = sample_options(), sources.demo()
-    unit = demo.unit if demo and demo.column == options["column"] and not options.get("log") else ""
-    return running.run(_read_sample, table(), unit, label="Reading the column", **options)
+    key = demo.key if demo and demo.column == options["column"] and not options.get("log") else None
+    return running.run(_read_sample, table(), key, label="Reading the column", **options)
 
 
 def observed() -> Observed:
@@ -249,6 +276,10 @@ def _read_table(source: DataFile, **options: Any) -> Table:
     return read_table(source.content, **options)
 
 
-def _read_sample(table: Table, unit: str, **options: Any) -> Sample:
+def _read_sample(table: Table, demo: str | None, **options: Any) -> Sample:
     sample = read_sample(table, **options)
-    return replace(sample, unit=unit) if unit else sample
+    if demo is None:
+        return sample
+    # A pair of limits has no name of its own.
+    name = demo.replace("_", " ") if sample.name == "value" else sample.name
+    return replace(sample, name=name, unit=DEMOS[demo].unit or sample.unit)

@@ -25,14 +25,17 @@ def test_demo_with_a_point_mass_a_filter_and_logarithms(visit):
 
 def test_refused_files_are_mended_on_the_page(visit):
     app = visit("/data")
-    app.upload("a.csv", "x\n1,234\n2,500\n3,750\n1,125\n9,001\n4,310\n<0,5\n")
+    app.upload("a.csv", "x\n1,234\n2,500\n3,750\n1,125\n9,001\n4,310\nND\n")
     assert "thousands separator" in app.errors()[0]
     app.click("The decimal mark is a comma")
-    assert "censored" in app.errors()[0]
+    assert "give no limit" in app.errors()[0]
+    app.fill("Detection limit", 0.5)
+    assert app.answer().startswith("7 values of x")
+    app.fill("Detection limit", "")
     app.click("Leave them out all the same")
     app.assert_healthy()
     assert app.answer().startswith("6 values of x")
-    assert app.download("Download this list").read_text().splitlines()[1] == '8,"<0,5",censored'
+    assert app.download("Download this list").read_text().splitlines()[1] == "8,ND,censored"
 
     app.fill("Header row", 99)
     assert "Row 99" in app.errors()[0]
@@ -62,3 +65,36 @@ def test_wrong_options_in_the_address_can_be_undone(visit):
     assert "decimal mark" in app.errors()[0]
     app.click("Undo all my changes")
     app.assert_healthy()
+
+
+def test_roles_are_shown_changed_and_kept_in_the_address(visit):
+    app = visit("/data?demo=channing_house")
+    app.assert_healthy()
+    assert "truncated row by row and censored" in app.answer()
+    app.choose("entry", "value (not used)")
+    assert "truncated" not in app.answer()
+    app.choose("died", "group (not used)").choose("Rounded", "down")
+    assert "censored" not in app.answer()
+    answer = app.answer()
+    assert "rounded down" in answer
+    assert app.open(app.page.url.removeprefix(app.url)).answer() == answer
+    app.choose("sex", "group: use just one").choose("Only the rows where sex is", "Female")
+    assert app.answer().startswith("361 values")
+
+
+def test_a_likely_role_is_offered_and_limits_are_given_out(visit):
+    rng = np.random.default_rng(0)
+    rows = (
+        f"{x:.2f},{x + rng.uniform(1, 3):.2f},{i % 3 % 2}"
+        for i, x in enumerate(rng.gamma(4, size=60))
+    )
+    app = visit("/data").upload("d.csv", "\n".join(["days,later,outcome", *rows]))
+    app.click("Use outcome as the status")
+    assert "20 were seen" in app.text()
+    app.choose("later", "upper limit")
+    assert "Each value lies between 'days' and 'later'" in app.text()
+    app.choose("days", "value (analysed)").click("Every value was seen").fill(
+        "Truncated below", 0.25
+    )
+    app.assert_healthy()
+    assert "truncated below 0.25" in app.answer()

@@ -95,7 +95,7 @@ def test_counts_are_never_silently_the_data():
     swapped = table("trees;size", COUNTS, CLASSES)
     assert len(gof.read_sample(swapped)) == sum(COUNTS)
     assert "counts='trees'" in gof.read_sample(swapped, "trees").warnings[0]
-    assert list(gof.fit_many(swapped, "gamma", replicates=19).results) == ["size"]
+    assert list(gof.fit_many(swapped, "gamma", replicates=19).members) == ["size"]
     goals = gof.read_sample(table("goals;matches", range(5)))
     assert (len(goals), "counts='matches'" in goals.warnings[0]) == (sum(COUNTS), True)
     named = gof.read_sample(table("goals;number of matches", range(5)))

@@ -315,7 +315,7 @@ def test_groups_and_many_columns_keep_the_roles():
     groups = gof.read_groups(data, by="lot", rounding="down")
     assert [g.n_censored for g in groups.values()] == [(life > stop)[i::2].sum() for i in (0, 1)]
     assert groups["a"].rounding == "down"
-    assert list(gof.fit_many(data, "weibull", replicates=19).results) == ["hours"]
+    assert list(gof.fit_many(data, "weibull", replicates=19).members) == ["hours"]
     censored = stats.CensoredData.right_censored(np.minimum(life, stop), life > stop)
     shape, _, scale = stats.weibull_min.fit(censored, floc=0)
     fitted = gof.fit(gof.read_sample(data), "weibull")

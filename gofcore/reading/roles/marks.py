@@ -13,7 +13,7 @@ from gofcore.reading.contents import Column
 from gofcore.reading.roles.naming import is_just, says
 from gofcore.reading.spelling import Kind, spelling
 
-_MOST_LEVELS = 20
+MOST_LEVELS = 20
 _GROUPS = (
     r"groups?|grp|arm|treat\w*|trt|sex|gender|cohort|batch|lot|site|marital|smok\w*|employ\w*|"
     r"hiv|er|pr|node|nodal|performance|menopaus\w*|insur\w*|vaccin\w*|http|semester|season"
@@ -88,10 +88,10 @@ class Qualifier:
 
 def levels(column: Column) -> dict[str, str] | None:
     """Map a column's few different cells to their plain spelling, "" if missing; None if many."""
-    if column.numeric and len(np.unique(column.numbers.values[:1000])) > _MOST_LEVELS:
+    if column.numeric and len(np.unique(column.numbers.values[:1000])) > MOST_LEVELS:
         return None
     text = column.text
-    if len(text[:1000].unique()) > _MOST_LEVELS or len(cells := text.unique()) > _MOST_LEVELS:
+    if len(text[:1000].unique()) > MOST_LEVELS or len(cells := text.unique()) > MOST_LEVELS:
         return None
     return {cell: _plain(cell) for cell in cells.to_pylist()}
 

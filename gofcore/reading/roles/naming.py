@@ -31,6 +31,13 @@ def namesake(name: str, others: Iterable[str]) -> str | None:
     return best[0] if most and len(best) == 1 else None
 
 
+def stem(one: str, other: str) -> str:
+    """Return what two names share: dose_mg for dose_left_mg and dose_right_mg."""
+    first, second = (re.split(r"[\s_.-]+", name) for name in (one, other))
+    shared = [part for part in first if part in second and not is_just(part, _EDGE_WORD)]
+    return (" " if " " in one else "_").join(shared)
+
+
 COUNT = (
     r"(absolute? |observed )?(counts?|freq|frequency|frequencies)|n|tally|occurrences|anzahl|"
     r"häufigkeit|effectifs?|fréquence|frecuencia|frequência|aantal"
@@ -80,6 +87,7 @@ RANGE_PAIRS = (
     ("desde", "hasta"),
 )
 """Pairs that name the edges of classes, but often two measurements too."""
-_EDGE = r"(class |bin )?({})( (class )?(edge|limit|bound|boundary))?"
+_EDGE_WORD = "edge|limit|bound|boundary"
+_EDGE = rf"(class |bin )?({{}})( (class )?({_EDGE_WORD}))?"
 LOWER_EDGE = _EDGE.format("lower|left|from|start|at least|untergrenze|von|ab")
 UPPER_EDGE = _EDGE.format("upper|right|to|up to|end|at most|obergrenze|bis")

@@ -1,21 +1,22 @@
 """The one place that decides what each column is for.
 
 What the user names is taken as given. An evident role is used, and noted by the code that applies
-it. A likely one is only a `Hint`.
+it. A likely one is only a hint: a warning with its remedies.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 
-from gofcore import checks, limits
+from gofcore import limits
 from gofcore.arrays import Floats
+from gofcore.reading.advice import Advice
 from gofcore.reading.contents import Column
-from gofcore.reading.roles import labels, marks, naming, tables
+from gofcore.reading.roles import hints, labels, marks, naming, tables
 from gofcore.reading.roles.marks import Evidence
 from gofcore.reading.roles.naming import is_just, says
 
@@ -32,7 +33,6 @@ class Role(StrEnum):
     STATUS = "status"
     QUALIFIER = "qualifier"
     LIMIT = "limit"
-    ENTRY = "entry"
     GROUP = "group"
     IDENTIFIER = "identifier"
 
@@ -58,15 +58,6 @@ class Asked:
 
 
 @dataclass(frozen=True)
-class Hint:
-    """A warning of a likely role, with the keyword and value that would act on it, if any would."""
-
-    text: str
-    keyword: str | None = None
-    value: Any = None
-
-
-@dataclass(frozen=True)
 class Roles:
     """The columns that make one sample. Just one of `lower` and `upper` means edges of classes."""
 
@@ -79,7 +70,11 @@ class Roles:
     detection_limit: str | None = None
     rivals: tuple[str, ...] = ()
     """The columns that could each hold the counts, if there are several."""
-    hints: tuple[Hint, ...] = ()
+    hints: tuple[Advice, ...] = ()
+
+    def hinting(self, *more: Advice) -> "Roles":
+        """Return the roles with these hints too."""
+        return replace(self, hints=(*self.hints, *more))
 
     @property
     def beside(self) -> dict[str, Role]:
@@ -102,9 +97,24 @@ class Survey:
     def __init__(self, columns: Mapping[str, Column]) -> None:
         self._columns = columns
         self._numeric = [name for name, column in columns.items() if column.numeric]
+        self._defaults: dict[tuple[Asked, str | None], str | None] = {}
 
     def default_column(self, asked: Asked, groups: str | None = None) -> str | None:
         """Return the column to analyse unless another is named; never that of the `groups`."""
+        if (asked, groups) not in self._defaults:
+            self._defaults[asked, groups] = self._default_column(asked, groups)
+        return self._defaults[asked, groups]
+
+    def runners_up(self, value: str, asked: Asked) -> list[str]:
+        """Return the columns that look about as much like the measurement as `value` does."""
+        found = self.roles(value, asked)
+        if found.beside or value not in self._doubts:
+            return []
+        others = (name for name in self._numeric if name not in {value, *asked.taken})
+        near = min(self._doubts[value] + 1, max(self._doubts[value], labels.LABEL - 1))
+        return [n for n in others if n not in self._auxiliary and self._doubts[n] <= near]
+
+    def _default_column(self, asked: Asked, groups: str | None) -> str | None:
         if named := asked.lower or asked.upper:
             return named
         free = [name for name in self._numeric if name not in {groups, *asked.taken}]
@@ -132,7 +142,9 @@ class Survey:
         found = self._with_counts(found, asked)
         if asked.lower is None and asked.upper is None and not found.lower:
             found = self._with_edges(found)
-        return self._with_entry(found) if asked.truncated is None else found
+        # Entry and exit may as well be dates on a calendar, so a truncation is never evident.
+        entry = self._entry_of(found) if asked.truncated is None else None
+        return found.hinting(hints.entry(entry)) if entry else found
 
     def value_columns(self, asked: Asked) -> list[str]:
         """Return the columns of numbers that serve no other column."""
@@ -144,23 +156,28 @@ class Survey:
             if name not in serving:
                 found = self.roles(name, asked)
                 serving |= found.beside.keys()
-                serving |= {hint.value[0] for hint in found.hints if hint.keyword == "truncated"}
+                serving |= set(filter(None, [self._entry_of(found)]))
         return [name for name in self._numeric if name not in serving]
 
-    def describe(self, value: str, asked: Asked) -> dict[str, Role]:
-        """Return the role of every column that has one, when `value` is analysed."""
-        found = self.roles(value, asked)
-        described = {name: role for name in self._columns if (role := self._own_role(name))}
-        described |= found.beside | dict.fromkeys(asked.truncated or (), Role.ENTRY)
-        is_class = found.counts and (found.lower or found.upper or self._lists_classes(value))
-        own = Role.CLASS if is_class else Role.LIMIT if found.lower else Role.VALUE
-        return described | dict.fromkeys(filter(None, (found.value, found.upper)), own)
+    @property
+    def analysable(self) -> list[str]:
+        """The columns that can make a sample."""
+        return self._numeric
+
+    def role(self, name: str, found: Roles) -> Role | None:
+        """Return a column's role in the sample that `found` describes, or else its own."""
+        if name not in (found.value, found.upper):
+            return found.beside.get(name) or self.own_role(name)
+        if found.counts and (found.lower or found.upper or self._lists_classes(name)):
+            return Role.CLASS
+        return Role.LIMIT if found.lower else Role.VALUE
 
     def is_label(self, name: str) -> bool:
         """True for a column of numbers that looks like an index, a year or an identifier."""
         return labels.LABEL <= self._doubts.get(name, 0) < labels.UNUSABLE
 
-    def _own_role(self, name: str) -> Role | None:
+    def own_role(self, name: str) -> Role | None:
+        """Return what a column looks like when it serves no other."""
         column = self._columns[name]
         if column.numeric and not self.is_label(name) and name not in self._auxiliary:
             return Role.VALUE
@@ -262,12 +279,7 @@ class Survey:
                 continue
             if evidence == Evidence.EVIDENT:
                 return Roles(lower, lower=lower, upper=upper)
-            text = (
-                f"{checks.shown(lower)} and {checks.shown(upper)} may be the limits of one value, "
-                f"but {checks.shown(value)} was read alone, which would then bias every answer. If "
-                f"they are, set lower={lower!r} and upper={upper!r}; if not, lower=False."
-            )
-            return Roles(value, hints=(Hint(text, "limits", (lower, upper)),))
+            return Roles(value).hinting(hints.pair(lower, upper, value))
         return Roles(value)
 
     @cached_property
@@ -275,9 +287,8 @@ class Survey:
         pairs = []
         for lower, upper, is_plain in tables.named_pairs(self._numeric):
             low, high = self._values(lower), self._values(upper)
-            if (low > high).sum() > max(1, 0.05 * len(low)) or (low > high).sum() > (
-                low < high
-            ).sum():
+            # One row the wrong way round is a slip, to be refused by name.
+            if (low > high).sum() > max(1, min(0.05 * len(low), (low < high).sum())):
                 continue
             others = [name for name in self._numeric if name not in (lower, upper)]
             is_counted = any(is_just(name, naming.COUNT) for name in others)
@@ -329,7 +340,7 @@ class Survey:
         return Evidence(is_likely or bool(owner and evidence > Evidence.LIKELY))
 
     def _with_marks(self, found: Roles, asked: Asked) -> Roles:
-        value, hints = found.value, list(found.hints)
+        value = found.value
         event, qualifier = asked.event or None, asked.qualifier or None
         if asked.qualifier is None:
             for name, read in self._qualifiers.items():
@@ -338,7 +349,7 @@ class Survey:
                 if read.evidence == Evidence.EVIDENT:
                     qualifier = name
                 else:
-                    hints.append(_hint(name, "values below a limit", "qualifier", name))
+                    found = found.hinting(hints.qualifier(name))
         if asked.event is None:
             free = [name for name in self._statuses if name not in {value, *asked.taken}]
             weights = {name: self._weigh_status(name, value) for name in free}
@@ -346,24 +357,18 @@ class Survey:
             if len(evident) == 1:
                 event = evident[0]
             else:
-                hints += [self._status_hint(name) for name in evident or free if weights[name]][:2]
+                for name in [name for name in evident or free if weights[name]][:2]:
+                    found = found.hinting(hints.status(name, bool(self._statuses[name].seen)))
         limit = asked.detection_limit or None
         named = [name for name in self._detection_limits if name != value]
-        if asked.detection_limit is None and named and (qualifier or self._lacks_limits(value)):
+        if asked.detection_limit is None and named and (qualifier or self.lacks_limits(value)):
             limit = named[0] if len(named) == 1 else naming.namesake(value, named)
-        return replace(
-            found, event=event, qualifier=qualifier, detection_limit=limit, hints=tuple(hints)
-        )
+        return replace(found, event=event, qualifier=qualifier, detection_limit=limit)
 
-    def _lacks_limits(self, name: str) -> bool:
+    def lacks_limits(self, name: str) -> bool:
+        """True for a column with cells such as ND, which do not say their limit."""
         lower, upper, _ = self._columns[name].numbers.ends
         return bool(((lower == -np.inf) & np.isnan(upper)).any())
-
-    def _status_hint(self, name: str) -> Hint:
-        what = "values that are only known to be larger, such as units still running"
-        if self._statuses[name].seen:
-            return _hint(name, what, "event", name)
-        return replace(_hint(name, what, "event", f"{name} = VALUE"), keyword=None)
 
     def _with_counts(self, found: Roles, asked: Asked) -> Roles:
         value = found.value
@@ -402,25 +407,16 @@ class Survey:
     def _with_tally(self, found: Roles, others: dict[str, Floats]) -> Roles:
         """Weigh plain numbers beside a column of whole ones, from both sides."""
         value, values = found.value, self._columns[found.value].numbers.places
-        if counts := tables.beside_values(value, {value: values} | others):
+        is_span = tables.spans_years(self._columns[value].numbers)
+        if not is_span and (counts := tables.beside_values(value, {value: values} | others)):
             if is_just(counts, naming.COUNT):
                 return replace(found, counts=counts)
             if tables.could_be_tally(value, values) and tables.has_one_peak(others[counts]):
-                text = (
-                    f"{checks.shown(counts)} was taken for how often each {checks.shown(value)} "
-                    "occurred. If it is a measurement instead, this answer is about the wrong "
-                    f"numbers: set column={counts!r}. If it is right, counts={counts!r} says so."
-                )
-                is_named = says(counts, naming.COUNT_WORD)
-                hints = () if is_named else (Hint(text, "counts", counts),)
-                return replace(found, counts=counts, hints=found.hints + hints)
-        for name in [name for name in list(others)[:3] if self._may_count(value, name)][:1]:
-            text = (
-                f"{checks.shown(value)} may say how often each {checks.shown(name)} occurred. Then "
-                "this answer is about the counts, not the data: set "
-                f"column={name!r} and counts={value!r}. If not, set counts=False."
-            )
-            return replace(found, hints=(*found.hints, Hint(text, "table", (name, value))))
+                found, is_named = replace(found, counts=counts), says(counts, naming.COUNT_WORD)
+                return found if is_named else found.hinting(hints.taken_as_counts(counts, value))
+        for name in list(others)[:3]:
+            if self._may_count(value, name):
+                return found.hinting(hints.may_be_counts(value, name))
         return found
 
     def _may_count(self, counts: str, name: str) -> bool:
@@ -432,7 +428,7 @@ class Survey:
         if tables.has_intervals(numbers):
             # One table for each group repeats every class equally often.
             repeats = np.unique(numbers.places, return_counts=True)[1]
-            return len(repeats) > 3 and bool(np.ptp(repeats) == 0)
+            return len(repeats) > 3 and bool(repeats.min() == repeats.max() > 1)
         columns = {other: self._values(other) for other in self._numeric}
         return tables.beside_values(name, columns) == counts and (
             tables.could_be_tally(name, numbers.values) or says(counts, naming.COUNT_WORD)
@@ -451,35 +447,16 @@ class Survey:
         if is_just(value, naming.LOWER_EDGE):
             return replace(found, lower=value)
         if says(value, naming.BIN) and not says(value, naming.MIDPOINT):
-            text = (
-                f"The numbers in {checks.shown(value)} were taken for the middles of the classes. "
-                "If they are edges, every answer is off by half a class: set "
-                f"upper={value!r} for upper edges, as Excel writes them, or lower={value!r}. If "
-                "they are middles, set lower=False."
-            )
-            return replace(found, hints=(*found.hints, Hint(text, "upper", value)))
+            return found.hinting(hints.may_be_edges(value))
         return found
 
-    def _with_entry(self, found: Roles) -> Roles:
+    def _entry_of(self, found: Roles) -> str | None:
+        """Return the column that may hold the point below which a row would not be in the data."""
         if found.value not in self._doubts:
-            return found
+            return None
         for name in self._entries[:10]:
             is_plain = says(name, r"trunc\w*|deductible|retention")
             is_about = found.event or found.upper or is_plain or says(name, "entry|threshold")
             if name not in found.beside and is_about and self._precedes(name, found.value):
-                text = (
-                    f"{checks.shown(name)} may be the point below which a row would not be in the "
-                    "data, as with late entry or a deductible. Then the small values are missing, "
-                    f"and the fit is too high: set truncated={(name, None)!r}. If not, set "
-                    "truncated=False."
-                )
-                return replace(found, hints=(*found.hints, Hint(text, "truncated", (name, None))))
-        return found
-
-
-def _hint(name: str, what: str, keyword: str, value: str) -> Hint:
-    text = (
-        f"{checks.shown(name)} may mark {what}. They were all taken as seen, which would then bias "
-        f"every answer. If it does, set {keyword}={value!r}; if not, {keyword}=False."
-    )
-    return Hint(text, keyword, value)
+                return name
+        return None

@@ -39,9 +39,17 @@ def has_intervals(numbers: Numbers) -> bool:
         return False
     lower, upper, _ = numbers.limits
     closed = np.isfinite(lower) & np.isfinite(upper) & (lower < upper)
-    return bool(4 * closed.sum() >= np.isfinite(numbers.values).sum() > 0) and not labels.are_years(
-        lower[closed]
-    )
+    is_common = 4 * closed.sum() >= np.isfinite(numbers.values).sum() > 0
+    return bool(is_common) and not spans_years(numbers)
+
+
+def spans_years(numbers: Numbers) -> bool:
+    """True for cells such as 2019-2020."""
+    if numbers.limits is None:
+        return False
+    lower, upper, _ = numbers.limits
+    closed = np.isfinite(lower) & np.isfinite(upper) & (lower < upper)
+    return bool(closed.any()) and labels.are_years(lower[closed])
 
 
 def lists_classes(name: str, numbers: Numbers) -> bool:
@@ -50,14 +58,17 @@ def lists_classes(name: str, numbers: Numbers) -> bool:
     if len(places) > MOST_CLASSES:
         return False
     present = places[~np.isnan(places)]
+    lower, upper, _ = numbers.ends
     if has_intervals(numbers):
-        return len(np.unique(present)) == len(present) > 1
-    if not is_ordered(places) or len(present) < 3:
+        # A slip makes two classes overlap, but of codes such as 12-345 nearly all do.
+        order = np.argsort(places)[: len(present)]
+        overlaps = lower[order[1:]] < upper[order[:-1]]
+        return len(np.unique(present)) == len(present) > 1 and bool(overlaps.mean() <= 0.5)
+    if not is_ordered(places) or len(present) < 3 or spans_years(numbers):
         return False
     if numbers.limits is None:
         return says(name, naming.MIDPOINT) or is_just(name, r"bins?")
     # A sorted sample may start with <0.5 too, but it does not go on in equal steps.
-    lower, upper, _ = numbers.limits
     seen = lower[lower == upper]
     return bool(np.isnan(lower[-1]) and upper[-1] == np.inf) or (
         len(seen) < 3 or (len(seen) <= _MOST_UNNAMED and labels.is_regular(seen))

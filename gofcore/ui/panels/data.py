@@ -9,7 +9,7 @@ from gofcore.reading.preview import first_lines
 from gofcore.reading.table import Table
 from gofcore.recording.observed import Observed
 from gofcore.ui import state, text, widgets
-from gofcore.ui.panels import reading_controls
+from gofcore.ui.panels import reading_controls, remedies
 
 _MOST_CELLS = 20_000
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_CELL = 1_000, 50, 60
@@ -31,6 +31,7 @@ def concerns(observed: Observed) -> None:
     """Show each warning, with a button for its remedy."""
     for place, concern in enumerate(observed.concerns):
         widgets.warnings([concern.text])
+        remedies.buttons(concern.text, f"concern-{place}")
         key = f"remedy-{place}"
         if concern.resolution is not None:
             label = f"Regroup in steps of {formatting.number(concern.resolution, 4)}"
@@ -43,19 +44,6 @@ def concerns(observed: Observed) -> None:
             st.button(
                 "Use the detected resolution", key, on_click=state.set_resolution, args=(None,)
             )
-
-
-def choices_after_refusal(table: Table) -> None:
-    """Offer the choice that the reader would not make for the visitor."""
-    if (name := state.column()) is None or not table.columns[name].numeric:
-        return
-    numbers, choose = table.columns[name].numbers, reading_controls.set_option
-    with st.container(horizontal=True):
-        if numbers.in_doubt:
-            st.button("The decimal mark is a point", on_click=choose, args=("decimal", "."))
-            st.button("The decimal mark is a comma", on_click=choose, args=("decimal", ","))
-        elif numbers.has_censored and state.reading_options().get("censored") != "drop":
-            st.button("Leave them out all the same", on_click=choose, args=("censored", "drop"))
 
 
 def table_as_read(table: Table) -> None:

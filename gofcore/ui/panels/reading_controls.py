@@ -3,7 +3,7 @@
 They are drawn whether or not the file can be read, because that is when they are needed.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -12,6 +12,7 @@ import streamlit as st
 from gofcore import limits
 from gofcore.errors import GofError
 from gofcore.reading import decoding, delimiter, filtering, workbook
+from gofcore.reading.choices import End
 from gofcore.reading.numbers import MARK_NAMES
 from gofcore.reading.table import Detected, Table
 from gofcore.ui import controls, running, settings, state, text
@@ -23,6 +24,7 @@ _DELIMITERS = delimiter.NAMES | {
 }
 _DECIMALS = {".": "point: 1,234.5", ",": "comma: 1.234,5"}
 _LAYOUTS = {"columns": "columns", "rows": "rows", "block": "all cells as one"}
+_ROUNDINGS = {"nearest": "to the nearest", "down": "down", "up": "up"}
 _RELATIONS = {"==": "is", "!=": "is not", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
 # A selectbox takes None for "nothing chosen", so "detect it" needs a value of its own.
 _DETECT = "\x00"
@@ -31,8 +33,7 @@ _WIDTH = 180
 
 def set_option(name: str, value: Any) -> None:
     """Set one reading option; None leaves it to the reader."""
-    options = {**state.reading_options(), name: value}
-    state.set_reading_options({key: given for key, given in options.items() if given is not None})
+    state.change_reading({name: value})
 
 
 def add_condition(column: str, relation: str, value: object) -> None:
@@ -47,7 +48,7 @@ def file_form(table: Table | None) -> None:
     found = table.detected if table else Detected("workbook" if is_workbook else "text")
     row = st.container(horizontal=True)
     with row:
-        if found.format == "workbook":
+        if found.format == "workbook" or len(found.sheets) > 1:
             sheets = found.sheets or _sheets(content)
             _menu("Sheet", "sheet", {name: name for name in sheets}, found.sheet)
         if found.format == "text":
@@ -63,25 +64,30 @@ def file_form(table: Table | None) -> None:
 def values_form(table: Table) -> None:
     """Draw the controls for how a column becomes a sample."""
     column = state.column()
-    others = {name: name for name in table.numeric_columns if name != column}
-    counted = table.counts_column(column) if column else None
+    options = state.sample_options()
+    chosen = state.role_choices(options)
+    roles = None if column is None else table.survey.roles(column, chosen.asked)
+    numbers = table.columns[column].numbers if column in table.numeric_columns else None
     with st.container(horizontal=True):
-        _menu(
-            "Counts column",
-            "counts",
-            {False: "none"} | others,
-            counted or False,
-            help="For a frequency table: the column that says how often each value occurred.",
-        )
         _resolution()
+        _rounding()
+        for side in range(2):
+            _truncation(side, chosen.truncated)
+        if roles and numbers and not roles.detection_limit:
+            is_asked = chosen.detection_limit is not None or table.survey.lacks_limits(roles.value)
+            if is_asked or (roles.qualifier and not (numbers.values > 0).all()):
+                _detection_limit(chosen.detection_limit)
+    has_limits = roles and (roles.event or roles.qualifier or roles.lower)
     with st.container(horizontal=True, gap="medium"):
         _switch("Take logarithms", "log", True, "Natural logarithms. Rounding is carried along.")
-        _switch(
-            "Leave out censored cells",
-            "censored",
-            "drop",
-            "Cells below or above a limit. Without them, a tail is cut off and the fit is biased.",
-        )
+        if has_limits or (numbers and numbers.has_censored) or "censored" in options:
+            _switch(
+                "Leave out censored cells",
+                "censored",
+                "drop",
+                "Values below or above a limit. Without them, a tail is cut off and the fit is "
+                "biased.",
+            )
         _switch("Keep summary rows", "summaries", "keep", "Rows that look like totals or means.")
 
 
@@ -207,4 +213,54 @@ def _resolution() -> None:
         "them as exact.",
         width=_WIDTH,
         on_change=state.set_resolution,
+    )
+
+
+def _rounding() -> None:
+    given = state.reading_options().get("rounding")
+    controls.bound(
+        st.selectbox,
+        "Rounded",
+        "reading-rounding",
+        given if given in list(_ROUNDINGS) else "nearest",
+        options=list(_ROUNDINGS),
+        format_func=_ROUNDINGS.get,
+        help="Ages and timers are rounded down; billed minutes are rounded up.",
+        width=_WIDTH,
+        on_change=lambda new: set_option("rounding", None if new == "nearest" else new),
+    )
+
+
+def _truncation(side: int, ends: tuple[End, End]) -> None:
+    """Draw the box for one end of the truncation, unless a column holds that end."""
+
+    def changed(new: float | None) -> None:
+        window = [new if place == side else end for place, end in enumerate(ends)]
+        set_option("truncated", None if window == [None, None] else window)
+
+    if not isinstance(end := ends[side], str):
+        word = ("below", "above")[side]
+        about = f"A value {word} this would not be in the data at all, not even as a count."
+        _number(f"Truncated {word}", end, about, changed)
+
+
+def _detection_limit(limit: float | None) -> None:
+    about = "Cells such as ND are known to lie below this."
+    _number("Detection limit", limit, about, partial(set_option, "detection_limit"))
+
+
+def _number(
+    label: str, value: float | None, about: str, changed: Callable[[float | None], None]
+) -> None:
+    controls.bound(
+        partial(st.number_input, value=None),
+        label,
+        f"reading-{label}",
+        value,
+        step=1.0,
+        format="%g",
+        placeholder="none",
+        help=about,
+        width=_WIDTH,
+        on_change=changed,
     )

@@ -7,6 +7,7 @@ import streamlit as st
 from gofcore import limits
 from gofcore.errors import GofError
 from gofcore.reading.demos import DEMOS
+from gofcore.reading.names import listed
 from gofcore.ui import controls, navigation, settings, sources, state, text
 from gofcore.ui.panels import model_picker
 from gofcore.ui.sources import DataFile, Kind
@@ -77,7 +78,9 @@ def _upload() -> None:
             sources.load(DataFile("upload", file.name, file.getvalue()))
 
     shown = st.file_uploader(
-        "CSV or other text, Excel or Parquet", key="upload", on_change=received
+        "CSV or other text, Excel, JSON, Parquet, SPSS, Stata or R",
+        key="upload",
+        on_change=received,
     )
     # The uploader empties whenever it leaves the screen, but the file is still loaded.
     if shown is None and (loaded := sources.own("upload")) is not None:
@@ -110,7 +113,7 @@ def _paste() -> None:
 
 def _column() -> None:
     try:
-        names, column = state.table().numeric_columns, state.column()
+        names, column = state.table().survey.analysable, state.column()
     except GofError:
         # The page gives the cause.
         navigation.link("data", "Change how the file is read")
@@ -125,11 +128,22 @@ def _column() -> None:
                 options=options,
                 on_change=state.set_column,
             )
+            _close_choice(column)
     if (group := state.group()) is not None:
         st.caption(text.escape(f"Only the rows where {group[0]} is {group[1] or 'empty'}."))
         st.button("Use all rows", on_click=state.set_group, args=(None,))
     if options_set := state.reading_options():
-        st.caption(text.escape(f"Set on the Data page: {', '.join(options_set)}."))
+        st.caption(
+            text.escape(f"Set on the Data page: {', '.join(options_set).replace('_', ' ')}.")
+        )
+
+
+def _close_choice(column: str) -> None:
+    """Say so if the reader chose the column, and might as well have chosen another."""
+    if sources.demo() is None and not settings.has("column"):
+        asked = state.role_choices(state.reading_options()).asked
+        if others := state.table().survey.runners_up(column, asked):
+            st.caption(text.escape(f"A close choice. Or did you mean {listed(others, 3)}?"))
 
 
 def _options() -> None:

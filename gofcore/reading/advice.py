@@ -1,0 +1,28 @@
+"""A warning or a refusal that knows its ways out, so that a page can offer each as a button."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+Remedies: TypeAlias = Mapping[str, Mapping[str, Any]]
+"""The keywords of `read_sample` for each way out, by the words on its button."""
+
+
+class Advice(str):
+    """A message like any other, which also has `remedies`."""
+
+    remedies: Remedies
+
+    def __new__(cls, text: str, remedies: Remedies | None = None) -> "Advice":
+        advice = super().__new__(cls, text)
+        advice.remedies = remedies or {}
+        return advice
+
+    def __str__(self) -> str:
+        # An error that is kept by its message keeps its remedies too.
+        return self
+
+
+def remedies_of(message: object) -> Remedies:
+    """Return the ways out of a warning or an error; most have none."""
+    text = str(message)
+    return text.remedies if isinstance(text, Advice) else {}

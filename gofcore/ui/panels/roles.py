@@ -1,0 +1,168 @@
+"""What each column is for: one menu a column, which shows its role and changes it."""
+
+import zlib
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from gofcore.reading.choices import Choices
+from gofcore.reading.column import MAX_GROUPS
+from gofcore.reading.roles import marks
+from gofcore.reading.roles.survey import Role, Roles
+from gofcore.reading.table import Table
+from gofcore.ui import controls, settings, state, text
+
+# Most of these uses are keywords of `read_sample`.
+_TITLES = {
+    "column": "value (analysed)",
+    "counts": "count",
+    "event": "status",
+    "qualifier": "qualifier (<, U)",
+    "lower": "lower limit",
+    "upper": "upper limit",
+    "detection_limit": "detection limit",
+    "below": "truncated below",
+    "above": "truncated above",
+    "group": "group: use just one",
+}
+_SERVING = ("counts", "event", "qualifier", "lower", "upper", "detection_limit")
+_ENDS = ("below", "above")
+_IDLE = "idle"
+_MOST_IDLE, _WIDTH = 7, 180
+
+
+def draw(table: Table) -> None:
+    """Draw the menus, and the choices that follow from them."""
+    if (value := state.column()) is None or len(table.columns) < 2:
+        return
+    chosen = state.role_choices(state.sample_options())
+    roles = table.survey.roles(value, chosen.asked)
+    uses = _uses(roles, chosen)
+    idle = [name for name in table.columns if name not in uses]
+    idle, others = idle[:_MOST_IDLE], idle[_MOST_IDLE:]
+
+    st.header("What each column is", anchor=False)
+    with st.container(horizontal=True):
+        for name in (name for name in table.columns if name in uses or name in idle):
+            _menu(table, name, roles, uses)
+        if others:
+            _menu(
+                table, controls.choice("Another column", "other", others, width=_WIDTH), roles, uses
+            )
+    with st.container(horizontal=True):
+        if roles.event:
+            _seen(table, roles.event, chosen)
+        if (group := state.group()) is not None and group[0] in table.columns:
+            _group(table, *group)
+
+
+def _uses(roles: Roles, chosen: Choices) -> dict[str, str]:
+    """Return what each column in use does."""
+    group = state.group()
+    uses = {group[0]: "group"} if group else {}
+    uses[roles.value] = "column"
+    uses |= {name: use for use in _SERVING if (name := getattr(roles, use))}
+    ends = zip(_ENDS, chosen.truncated, strict=True)
+    return uses | {end: use for use, end in ends if isinstance(end, str)}
+
+
+def _menu(table: Table, name: str, roles: Roles, uses: dict[str, str]) -> None:
+    use, column = uses.get(name, _IDLE), table.columns[name]
+    distinct = len(column.text[:1000].unique())
+    possible = {use, *_TITLES} if column.numeric else {use, "event", "qualifier", "group"}
+    possible |= {"column"} if name in table.survey.analysable else set()
+    possible -= {"event", "qualifier"} - {use} if distinct > marks.MOST_LEVELS else set()
+    possible -= {"group"} - {use} if distinct > min(MAX_GROUPS, len(table.rows) // 2) else set()
+    titles = {key: title for key, title in _TITLES.items() if key in possible}
+    if use == "column" and table.survey.role(name, roles) == Role.CLASS:
+        titles[use] = "class (analysed)"
+    if use != "column":
+        own = table.survey.own_role(name)
+        titles[_IDLE] = f"{own} (not used)" if own else "not used"
+    controls.bound(
+        st.selectbox,
+        text.escape(name[:60]),
+        f"role-{zlib.crc32(ascii((name, titles)).encode()):x}",
+        use,
+        options=list(titles),
+        format_func=titles.get,
+        width=_WIDTH,
+        on_change=partial(_assign, table, name, uses),
+    )
+
+
+def _assign(table: Table, name: str, uses: dict[str, str], new: str) -> None:
+    """Take a column out of its present use, and give it another."""
+    old, holders = uses.get(name), {use: other for other, use in uses.items() if other != name}
+    changes: dict[str, Any] = {}
+    if old in ("lower", "upper"):
+        rest = holders.pop("upper" if old == "lower" else "lower", name)
+        holders |= {"column": rest} if rest != name else {}
+        changes = {"column": rest, "lower": False, "upper": None}
+    elif old in _SERVING:
+        changes = {old: False}
+    elif old == "group":
+        state.set_group(None)
+    if old in _ENDS or new in _ENDS:
+        before = state.role_choices(state.sample_options()).truncated
+        ends = [
+            name if use == new else None if use == old else end
+            for use, end in zip(_ENDS, before, strict=True)
+        ]
+        changes["truncated"] = ends if ends != [None, None] else False
+
+    if new in ("lower", "upper"):
+        # The values so far become the other limit.
+        side = "upper" if new == "lower" else "lower"
+        changes |= {new: name, side: holders.get(side) or holders.get("column")}
+        changes |= {"column": changes["lower"] or name, "event": None, "qualifier": None}
+    elif new == "column":
+        changes = {key: v for key, v in changes.items() if key not in _SERVING[:3]} | {new: name}
+    elif new == "group":
+        state.set_group(name, table.columns[name].text[0].as_py())
+    elif new in _SERVING:
+        changes[new] = name
+        if new in ("event", "qualifier") and holders.keys() & {"lower", "upper"}:
+            changes |= {"lower": False, "upper": None}
+    state.change_reading(changes)
+    if state.column() == name and new not in ("column", "lower", "upper"):
+        settings.forget("column", "resolution")
+
+
+def _seen(table: Table, name: str, chosen: Choices) -> None:
+    """Let the visitor say which cells of the status mean that the value was seen."""
+    column = table.columns[name]
+    if (status := marks.as_status(name, column)) is None:
+        return
+    cells = sorted(marks.levels(column) or ())
+    seen = [cell for cell in cells if cell in status.seen]
+    if chosen.seen is not None and chosen.seen[1] in ("==", "in", "!=", "not in"):
+        _, relation, given = chosen.seen
+        listed = [str(each) for each in (given if isinstance(given, list | tuple) else [given])]
+        seen = [cell for cell in cells if (cell in listed) == (relation in ("==", "in"))]
+    controls.bound(
+        st.multiselect,
+        text.escape(f"The value was seen where {name[:60]} is"),
+        f"seen-{zlib.crc32(ascii((name, cells)).encode()):x}",
+        seen,
+        options=cells,
+        format_func=lambda cell: cell[:60] or "(empty)",
+        help="In all other rows, the value is only known to be larger.",
+        width=2 * _WIDTH + 16,
+        on_change=lambda new: state.change_reading({"event": (name, "in", new)}),
+    )
+
+
+def _group(table: Table, name: str, label: str) -> None:
+    labels = table.columns[name].text.unique()[:MAX_GROUPS].to_pylist()
+    controls.bound(
+        st.selectbox,
+        text.escape(f"Only the rows where {name[:60]} is"),
+        f"rows-{zlib.crc32(ascii((name, labels)).encode()):x}",
+        label,
+        options=list(dict.fromkeys([*labels, label])),
+        format_func=lambda cell: cell[:60] or "(empty)",
+        width=2 * _WIDTH + 16,
+        on_change=partial(state.set_group, name),
+    )

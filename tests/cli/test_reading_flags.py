@@ -1,0 +1,46 @@
+"""Each role of a column is a flag, and the advice in messages is worded in flags."""
+
+import json
+
+import pytest
+
+import gofcore as gof
+from gofcore.cli.main import main
+from gofcore.cli.options import in_flags
+
+QUICK = ["--replicates", "19", "--tests", "ks", "--json"]
+
+
+@pytest.mark.parametrize(
+    ("demo", "flags", "keywords"),
+    [
+        ("generator_fans", "--no-event", {"event": False}),
+        ("generator_fans", "--event status=running", {"event": "status=running"}),
+        ("generator_fans", "--rounding down", {"rounding": "down"}),
+        ("generator_fans", "--truncated 300,", {"truncated": (300, None)}),
+        ("salinity_tolerance", "--lower left --upper right", {"lower": 1, "upper": 2}),
+        ("salinity_tolerance", "--no-lower", {"lower": False}),
+        ("channing_house", "--truncated entry_months,None", {"truncated": ("entry_months", None)}),
+        ("rivers", "--truncated ,4000", {"truncated": (None, 4000)}),
+    ],
+)
+def test_a_flag_is_its_keyword(demo, flags, keywords, capsys):
+    path = gof.demo_file(demo)
+    assert main(["test", str(path), "-m", "weibull", *flags.split(), *QUICK]) == 0
+    expected = gof.fit(gof.read_sample(path, **keywords), "weibull").params
+    assert json.loads(capsys.readouterr().out)["params"] == pytest.approx(expected)
+
+
+def test_a_refusal_names_the_flag_that_mends_it(tmp_path, capsys):
+    (path := tmp_path / "lead.csv").write_text("lead\n1.2\nND\n0.9\n2.6\nND\n1.7\n0.8\n")
+    assert main(["test", str(path), *QUICK]) == 2
+    assert "--detection-limit 0.5" in capsys.readouterr().err
+    assert main(["test", str(path), "--detection-limit", "0.5", *QUICK]) == 0
+    assert json.loads(capsys.readouterr().out)["n"] == 7
+
+
+def test_advice_is_worded_in_flags():
+    advice = "set truncated=('entry', None), truncated=(5, 9), event='mode = wear' or event=False."
+    assert in_flags(advice) == (
+        'set --truncated "entry,", --truncated 5,9, --event "mode = wear" or --no-event.'
+    )
