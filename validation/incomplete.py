@@ -1,6 +1,7 @@
 """The verdict's size and the band's coverage on censored, truncated and grouped samples."""
 
 import zlib
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy import stats
 import gofcore as gof
 from gofcore import formatting
 from gofcore.calibration.pvalues import monte_carlo_error
-from validation.hiding import KINDS
+from validation.hiding import KINDS, Law
 from validation.tables import table
 
 SAMPLES = {30: 1_000, 100: 600, 200: 600, 1_000: 400}
@@ -27,6 +28,16 @@ LAWS: dict[str, Any] = {
 }
 # Each kind has the Weibull at every size, and at n = 100 the other families in turn.
 OTHERS = ("lognormal", "exponential", "gamma", "normal", "gamma", "normal", "lognormal")
+_COUNT_KINDS = ("right-censored, 30%", "an open top class", "no 0 or 1 on record")
+OTHER_MODELS = (
+    ("poisson", stats.poisson(4), _COUNT_KINDS),
+    ("negative_binomial", stats.nbinom(3, 0.4), _COUNT_KINDS),
+    (
+        "normal_mixture(k=2)",
+        Law("normal_mixture(k=2, weight1=0.4, mean1=10, sd1=2, mean2=20, sd2=3)"),
+        ("right-censored, 30%",),
+    ),
+)
 
 
 def run(kind: str, model: str, n: int, samples: int) -> tuple[float, float, int]:
@@ -55,6 +66,32 @@ def holds(band: gof.Band, law: Any) -> bool:
     return bool((high_enough & (before <= 1 - steps.above[:-1] + 1e-12)).all())
 
 
+def _counts(kind: str, law: Any, n: int, rng: np.random.Generator) -> gof.Sample:
+    x = law.rvs(8 * n, random_state=rng)
+    if kind == "an open top class":
+        top = law.ppf(0.7)
+        return gof.make_sample(lower=x[:n].clip(max=top), upper=np.where(x < top, x, np.inf)[:n])
+    return gof.make_sample(x[x >= 2][:n], truncated=(2, None))
+
+
+def _other_models() -> str:
+    rows, samples = [], SAMPLES[1_000]
+    for model, law, kinds in OTHER_MODELS:
+        for kind in kinds:
+            rng, make = np.random.default_rng(len(rows)), KINDS.get(kind, partial(_counts, kind))
+            found = [
+                gof.goodness_of_fit(
+                    make(law, 100, rng), model, tests="verdict", replicates=REPLICATES, seed=seed
+                ).pvalue
+                for seed in range(samples)
+            ]
+            rows.append((model, kind, f"{np.mean(np.array(found) <= ALPHA):.1%}"))
+            print(f"  {rows[-1]}", flush=True)
+    return f"Counts and mixtures, n = 100, {samples} samples each:\n\n" + table(
+        ("Model", "Data", "Rejected"), rows
+    )
+
+
 def section() -> str:
     rows, refusals = [], 0
     for number, kind in enumerate(KINDS):
@@ -78,4 +115,6 @@ The samples come from `validation/hiding.py`, and go through `make_sample` as a 
 {refusals} of them were refused.
 
 {table(header, rows)}
+
+{_other_models()}
 """
