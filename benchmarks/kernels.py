@@ -142,7 +142,7 @@ def cases() -> list[Case]:
         Case("spreading._quantiles", plain.quantiles, censored, 1e-4),
         Case("censoring._choose", plain.choose, inspected),
         Case(
-            "estimate._self_consistent", plain.self_consistent, estimate("intervals, and 30% seen")
+            "estimate.self_consistent", plain.self_consistent, estimate("intervals, and 30% seen")
         ),
         # Without a table, the direct search serves every sample.
         *(

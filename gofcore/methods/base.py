@@ -32,7 +32,7 @@ class Test(ABC):
     """A few words for the table of tests: "gaps and lumps"."""
     citation: ClassVar[str]
     """Author and year."""
-    needs: ClassVar[Literal["", "gaps", "seen values", "untruncated values"]] = ""
+    needs: ClassVar[Literal["", "seen values", "untruncated values"]] = ""
     """What its statistic means nothing without. Most tests also take censored, truncated rows."""
     general: ClassVar[bool] = True
     """Whether it is run by default for any model, or only as a member of the model's verdict."""

@@ -26,7 +26,6 @@ class Eip(Test):
     """d_n = 2√(n + 1) · sup |I_n − F_n|, equation (9)."""
 
     name = "eip"
-    needs = "gaps"
     title = "Identity process"
     good_at = "gaps and lumps; several modes"
     citation = "Bibbona, Pistone and Gasparini (2018)"
@@ -43,7 +42,6 @@ class Moran(Test):
     """M_n = √(n + 1) · (I_n(1) − 1), equation (4): Greenwood's sum of squared spacings."""
 
     name = "moran"
-    needs = "gaps"
     title = "Moran"
     good_at = "uneven spacing anywhere"
     citation = "Moran (1947)"

@@ -17,7 +17,7 @@ from gofcore.recording.base import Recording
 
 Weights = Mapping[str, int]
 
-# Members of every verdict on seen values. When run without the others, they are combined alone.
+# Members of every verdict. When they are run without the others, they are combined alone.
 COMMON: Weights = {"eip": 1, "multiscale": 1, "smooth": 1, "ad": 1}
 
 
@@ -32,9 +32,9 @@ CONTINUOUS = _weights(3, 1, 2, 2, shapiro=4, zhang=4, chi2=1)
 COUNTS = _weights(1, 3, 2, 4, zhang=2, chi2=1)
 # Also for the uniform, whose fitted ends are so precise that they might as well be given.
 SPECIFIED = _weights(1, 1, 1, 1)
-# Censored rows are spread evenly over their intervals, which leaves eip next to nothing to see.
-CENSORED = _weights(0, 1, 6, 4, shapiro=4, zhang=4, chi2=1)
-CENSORED_EXPONENTIAL = _weights(0, 1, 3, 3, cox_oakes=6, zhang=4, chi2=1)
+# Censored rows are spread evenly over their intervals, which leaves eip little to see.
+CENSORED = _weights(1, 1, 6, 4, shapiro=4, zhang=4, chi2=1)
+CENSORED_EXPONENTIAL = _weights(1, 1, 3, 3, cox_oakes=6, zhang=4, chi2=1)
 
 # Rounding adds noise of the order (step / sd)² √n to W, in units of its own. Up to here that costs
 # no more than 0.03 of power.
@@ -44,13 +44,9 @@ _COARSE = 1.2
 def verdict_weights(model: Model, theta: Floats, n: int, recording: Recording) -> Weights:
     """Return each member of the verdict with its weight. Of the data, only the recording counts."""
     weights = _for_seen_values(model, theta, n, recording)
-    if not recording.censors:
+    if not recording.censors or weights in (SPECIFIED, COUNTS):
         return weights
-    if weights is EXPONENTIAL:
-        weights = CENSORED_EXPONENTIAL
-    elif weights not in (SPECIFIED, COUNTS):
-        weights = CENSORED
-    return {name: weight for name, weight in weights.items() if name != "eip"}
+    return CENSORED_EXPONENTIAL if weights is EXPONENTIAL else CENSORED
 
 
 def _for_seen_values(model: Model, theta: Floats, n: int, recording: Recording) -> Weights:

@@ -15,7 +15,7 @@ from gofcore.errors import GofError
 from gofcore.methods.distance import Mesh
 from gofcore.models.family import Family
 from gofcore.recording.base import Recording
-from gofcore.recording.incomplete.estimate import _self_consistent
+from gofcore.recording.incomplete.estimate import self_consistent
 from gofcore.recording.incomplete.kinds import Classes
 from gofcore.recording.incomplete.rows import Rows
 from gofcore.recording.incomplete.tallied import Tallied
@@ -175,7 +175,7 @@ class Overlapping(ObservedRange):
             weights = np.bincount(spans, row)
             kept, total = weights > 0, weights.sum(keepdims=True)
             sets = starts[kept], stops[kept], weights[kept]
-            shares.append(_self_consistent(*sets, *whole, total, size, _STEPS))
+            shares.append(self_consistent(*sets, *whole, total, size, _STEPS))
         return np.array(shares)
 
 

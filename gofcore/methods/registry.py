@@ -102,13 +102,7 @@ def bind_tests(
 
 
 def _check_needs(test: Test, recording: Recording) -> None:
-    if test.needs == "gaps":
-        if not recording.repeats_gaps:
-            raise GofError(
-                f"The {test.name} test rests on gaps between neighbouring values, which narrow, "
-                "overlapping intervals even out. The other tests allow for that."
-            )
-    elif test.needs and (recording.censors or (recording.hidden and test.needs != "seen values")):
+    if test.needs and (recording.censors or (recording.hidden and test.needs != "seen values")):
         basis = (
             "gaps between neighbouring values"
             if test.needs == "seen values"

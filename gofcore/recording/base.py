@@ -62,11 +62,6 @@ class Recording(ABC):
         """Whether some rows are known only by their limits."""
         return False
 
-    @property
-    def repeats_gaps(self) -> bool:
-        """Whether the gaps between neighbouring places are in replicates what they are in data."""
-        return True
-
     def resized(self, n: int) -> "Recording":
         """Return the recording for samples of n rows, where it treats each row in its own way."""
         return self

@@ -105,9 +105,26 @@ def closed_gaps(sample: Sample) -> Sample:
 
 
 def _counted(sample: Sample, counts: Ints) -> Sample:
+    _check_apart(sample)
     # Gaps are judged before the empty classes go.
     table = closed_gaps(sample).take(np.repeat(np.arange(len(sample)), counts))
     return replace(table, ordered=False)
+
+
+def _check_apart(sample: Sample) -> None:
+    """Refuse classes that follow one another, yet overlap.
+
+    Counted rows that share a limit, or lie within one another, are inspection data and may overlap.
+    """
+    low, high = np.unique(np.column_stack(sample.limits), axis=0).T
+    in_turn = (low[1:] > low[:-1]).all() and (high[1:] > high[:-1]).all() and (low < high).all()
+    if in_turn and (crossing := np.flatnonzero(low[1:] < high[:-1])).size:
+        first, second = (f"{low[i]:.10g} to {high[i]:.10g}" for i in crossing[0] + np.arange(2))
+        raise GofError(
+            f"The classes {first} and {second} overlap, so a value between them could be counted "
+            "in either. Correct the edges. If these are the limits of single rows, repeat each "
+            "row instead of giving counts."
+        )
 
 
 def _name(values: Any) -> str:

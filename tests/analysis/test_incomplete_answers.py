@@ -93,3 +93,10 @@ def test_a_huge_table_keeps_its_power_and_its_level():
         moved = counts + shift * np.array([0, 1, -1, 0, 0, 0])
         table = gof.make_sample(lower=edges[:-1], upper=edges[1:], counts=moved)
         assert (gof.goodness_of_fit(table, "weibull", replicates=99).pvalue <= 0.05) == rejected
+
+
+def test_a_band_of_truncated_counts_includes_the_limit():
+    x = stats.poisson(2).rvs(600, random_state=0)
+    check = gof.confidence_band(gof.make_sample(x[x > 0], truncated=(1, None))).check("poisson")
+    assert check.inside
+    assert "over the observed range" in check.sentence()

@@ -86,7 +86,7 @@ def test_places_are_quantiles_of_the_spread_rows(kind):
     start, stop = ((law.cdf(end) - entered) / (1 - entered) for end in sample.limits)
     grid = np.linspace(0, 1, 20_001)[:, None]
     count = ((grid - start) / np.maximum(stop - start, 1e-12)).clip(0, 1).sum(axis=1)
-    u, _ = spread(fitted.observed.batch(), fitted.model.family, fitted.theta)
+    u, *_ = spread(fitted.observed.batch(), fitted.model.family, fitted.theta)
     assert u[0] == pytest.approx(grid[np.searchsorted(count, np.arange(60) + 0.5), 0], abs=1e-4)
 
 
@@ -115,8 +115,9 @@ def test_rows_inspected_once_keep_their_times():
         assert sorted(times) == sorted(np.where(np.isfinite(low), low, high))
 
 
-def test_tests_on_gaps_are_skipped_for_narrow_overlapping_intervals():
+def test_narrow_overlapping_intervals_answer_as_their_values_do():
     x = LAW.rvs(300, random_state=0)
-    result = gof.goodness_of_fit(gof.make_sample(lower=x, upper=x + 0.2), "weibull", replicates=99)
-    assert "narrow" in result.skipped["eip"]
-    assert result.pvalue > 0.05
+    narrow = gof.make_sample(lower=x * 0.995, upper=x * 1.005)
+    ours, whole = (gof.goodness_of_fit(each, "weibull", replicates=999) for each in (narrow, x))
+    assert ours.params == pytest.approx(whole.params, rel=1e-3)
+    assert ours["ad"].pvalue == pytest.approx(whole["ad"].pvalue, abs=0.07)

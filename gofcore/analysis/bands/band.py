@@ -6,7 +6,7 @@ below x, it bounds F(x) by two numbers a_k ≤ k/n ≤ b_k.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -53,7 +53,12 @@ class Band(Bounds, Result):
 
     def check(self, model: Any) -> BandCheck:
         """Find where a model's curve leaves the band. Free parameters are fitted first."""
-        return check_band(self, model if isinstance(model, Fit) else fit(self.observed, model))
+        fitted = model if isinstance(model, Fit) else fit(self.observed, model)
+        if fitted.model.family.discrete and self.observed.recording.hidden:
+            # A limit of counts includes its own value, and so lies half a step further out.
+            steps = steps_of(fitted.observed, self.test, self.kappa, self.least)
+            return check_band(replace(self, observed=fitted.observed, steps=steps), fitted)
+        return check_band(self, fitted)
 
     def sentence(self) -> str:
         """Say what the band claims, and what that makes of the median."""

@@ -70,7 +70,7 @@ class Bounds:
     def subject(self) -> str:
         """What the band is of: "the distribution function of age, given that it is above 60"."""
         ends = zip(("above", "below"), self.window, strict=True)
-        given = " and ".join(f"{word} {end:.10g}" for word, end in ends if np.isfinite(end))
+        given = " and ".join(f"{word} {end:.7g}" for word, end in ends if np.isfinite(end))
         clause = f", given that it is {given}," if given else ""
         return f"the distribution function of {self.observed.name}{clause}"
 

@@ -92,7 +92,8 @@ class BandCheck(Result):
         band = f"the {formatting.percent(self.band.level, 9)} {name} band"
         if self.inside:
             verdict = "The band holds no evidence against it." if model.specified else WEAK_EVIDENCE
-            return f"{curve} stays inside {band}. {verdict}"
+            scope = " over the observed range" * bool(self.band.observed.recording.hidden)
+            return f"{curve} stays inside {band}{scope}. {verdict}"
         stretches = self.to_frame()
         worst = stretches.iloc[0]
         place = self.band.written(worst["worst"])
@@ -105,9 +106,12 @@ class BandCheck(Result):
         if shares[0] < 1e-6:
             expected = "next to none"
         most = ", most clearly" if len(stretches) > 1 else ""
+        values = "values that could be seen" if np.isfinite(self.band.window).any() else "values"
+        counted = self.band.steps.exact and not self.band.observed.recording.censors
+        have = "have" if counted else "have about"
         return (
-            f"{curve} leaves {band}{most} near {place}: it puts {expected} of the values "
-            f"{direction} that, where the data have {seen}."
+            f"{curve} leaves {band}{most} near {place}: it puts {expected} of the {values} "
+            f"{direction} that, where the data {have} {seen}."
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -217,9 +217,10 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
     if not math.isfinite(loglik):
         raise GofError(suitability.failure(model, observed))
     fitted = Fit(model, theta, observed, loglik)
-    if observed.recording.hidden:
-        return replace(fitted, warnings=suitability.incomplete_cautions(model, observed, theta))
     cautions = model.family.cautions(batch, model.template, theta)
+    if observed.recording.hidden:
+        scarce = suitability.incomplete_cautions(model, observed, theta)
+        return replace(fitted, warnings=(*cautions, *scarce))
     return replace(fitted, warnings=(*cautions, *_coarseness(fitted, batch.values.shape[1])))
 
 

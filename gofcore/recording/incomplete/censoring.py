@@ -16,9 +16,6 @@ from gofcore.recording.incomplete.rows import Rows
 
 Censored = tuple[Flags, Floats, Floats]
 
-# Rows are mostly narrow intervals if this share of them each hold less than that probability.
-_MOSTLY, _NARROW = 0.6, 0.05
-
 
 class Mechanism(Protocol):
     def __call__(self, x: Floats, noise: Floats) -> Censored: ...
@@ -112,8 +109,6 @@ class Coarsening:
     offsets: Ints
     members: Ints
     cumulative: Floats
-    #: The share of the rows that are narrow intervals.
-    narrow: float
 
     @classmethod
     def of(cls, rows: Rows) -> "Coarsening":
@@ -126,7 +121,6 @@ class Coarsening:
         inner = np.where(found.low < found.high, np.nextafter(found.low, np.inf), found.low)
         held = shares[np.searchsorted(inner, stop, "right")] - shares[np.searchsorted(inner, start)]
         chances = counts / np.maximum(held * len(rows.seen), counts)
-        narrow = counts[(held < _NARROW) & np.isfinite(high - low)].sum() / len(rows.seen)
 
         is_table = not rows.seen.any() and _is_table(low, high, counts)
         ends = np.unique([low, high])
@@ -142,7 +136,7 @@ class Coarsening:
             np.append(left, stretches), np.append(right, stretches + 1), np.append(chances, spare)
         )
         chance = np.where(is_table | (total >= 1 - 1e-9), 1.0, total)
-        return cls(edges[1:-1], low, high, chance, total + spare, *tree, float(narrow))
+        return cls(edges[1:-1], low, high, chance, total + spare, *tree)
 
     @property
     def certain(self) -> bool:
@@ -150,11 +144,6 @@ class Coarsening:
         intervals = len(self.low) - len(self.total)
         apart = (self.low[1:intervals] >= self.high[: intervals - 1]).all() if intervals else True
         return bool(apart and ((self.chance < 1e-9) | (self.chance == 1)).all())
-
-    @property
-    def repeats_gaps(self) -> bool:
-        """Replicates see many values where the data have narrow intervals, which even out gaps."""
-        return self.narrow <= _MOSTLY or self.certain
 
     def __call__(self, x: Floats, noise: Floats) -> Censored:
         tree = self.offsets, self.members, self.cumulative

@@ -106,7 +106,7 @@ def _turnbull(rows: Rows) -> Estimate:
     whole = np.zeros(1, np.int64), np.full(1, len(starts)), np.full(1, float(len(low)))
     windows = covered(first, last) if rows.staggered else whole
     steps = int(np.clip(_MOST_WORK // len(low), _FEWEST_STEPS, _MOST_STEPS))
-    mass = _self_consistent(*sets, *windows, len(starts), steps)
+    mass = self_consistent(*sets, *windows, len(starts), steps)
     # The open ends come back from the floats beside them.
     is_point = np.isin(starts, rows.values[rows.seen])
     with np.errstate(over="ignore"):
@@ -128,7 +128,7 @@ def _weights(starts: Ints, stops: Ints, counts: Floats, shares: Floats) -> Float
 
 
 @kernel
-def _self_consistent(
+def self_consistent(
     starts: Ints,
     stops: Ints,
     counts: Floats,

@@ -14,6 +14,7 @@ from gofcore.arrays import Flags, Floats
 _MOST_SCHEDULES, _MOST_STEPS, _SMOOTHING_STEPS = 2_000, 32, 3
 # If more schedules than this fail to span the data, the intervals are as good as seen values.
 _MOST_UNFINISHED = 0.1
+_LAST_WEIGHTS = 0.6 ** np.arange(6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,12 +26,7 @@ class Inspections:
     @classmethod
     def of(cls, low: Floats, high: Floats) -> "Inspections | None":
         """Extend each row's interval to a schedule; None if the intervals are too narrow."""
-        rng = np.random.default_rng(0)
-        kept = np.linspace(0, len(low) - 1, min(len(low), _MOST_SCHEDULES)).round().astype(int)
-        # An interval is in the data only if it holds the value, which favours the likely ones.
-        weight = 1 / _probabilities(low, high)
-        after, short_above = _onwards(high[kept], low, high, weight, rng)
-        before, short_below = _onwards(-low[kept], -high, -low, weight, rng)
+        (after, short_above), (before, short_below) = _upwards(low, high), _upwards(-high, -low)
         if (short_above | short_below).mean() > _MOST_UNFINISHED:
             return None
         return cls(np.hstack([-before[:, ::-1], after]))
@@ -46,8 +42,31 @@ class Inspections:
         return np.ones(x.shape, dtype=bool), times[start + passed], times[start + passed + 1]
 
 
-def _probabilities(low: Floats, high: Floats) -> Floats:
-    """Estimate each interval's probability, by a few steps towards the estimate of Turnbull (1976).
+def _upwards(low: Floats, high: Floats) -> tuple[Floats, Flags]:
+    """Return schedules from some rows' upper limits, which end as early as the data's do."""
+    edges, shares = _smooth_estimate(low, high)
+
+    def above(times: Floats) -> Floats:
+        known = np.isfinite(edges)
+        below = np.interp(times, edges[known], shares[known])
+        return np.where(np.isinf(times), times < 0, 1 - below)
+
+    # An interval is in the data only if it holds the value, which favours the likely ones.
+    weight, is_last = 1 / (above(low) - above(high)), high == np.inf
+    kept = np.linspace(0, len(low) - 1, min(len(low), _MOST_SCHEDULES)).round().astype(int)
+    # Last intervals weigh much, and among their neighbours they end too many schedules. So their
+    # weight is lowered, until as many values outlast their schedule as do in the data.
+    for factor in _LAST_WEIGHTS:
+        tilted = np.where(is_last, factor * weight, weight)
+        times, short = _onwards(high[kept], low, high, tilted, np.random.default_rng(0))
+        last = np.where(times < np.inf, times, low[kept, None]).max(axis=1)
+        if above(last).mean() <= is_last.mean() or not is_last.any():
+            break
+    return times, short
+
+
+def _smooth_estimate(low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """Return all limits and the share below each: a few steps towards Turnbull's estimate.
 
     That estimate itself puts mass into every narrow interval, which would make them seem common.
     """
@@ -58,7 +77,7 @@ def _probabilities(low: Floats, high: Floats) -> Floats:
         weight = 1 / (len(low) * (shares[stop] - shares[start]))
         gain = np.bincount(start, weight, len(edges)) - np.bincount(stop, weight, len(edges))
         shares = np.append(0.0, np.cumsum(np.diff(shares) * np.cumsum(gain)[:-1].clip(0)))
-    return shares[stop] - shares[start]
+    return edges, shares
 
 
 def _onwards(

@@ -8,7 +8,7 @@ import numpy as np
 from gofcore.arrays import Flags, Floats
 from gofcore.recording.base import Law, Recording, Sampler, quantiles_within
 from gofcore.recording.batch import Batch
-from gofcore.recording.incomplete.censoring import Coarsening, Mechanism, OwnLimits
+from gofcore.recording.incomplete.censoring import Mechanism, OwnLimits
 from gofcore.recording.incomplete.rows import Rows, term
 from gofcore.recording.multinomial import draw_counts
 from gofcore.recording.sample import stand_ins
@@ -47,10 +47,6 @@ class Incomplete(Recording):
     @property
     def censors(self) -> bool:
         return self.has_censored
-
-    @property
-    def repeats_gaps(self) -> bool:
-        return not isinstance(self.censor, Coarsening) or self.censor.repeats_gaps
 
     def resized(self, n: int) -> "Incomplete":
         if self.first.size in (1, n):
