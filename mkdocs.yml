@@ -14,6 +14,7 @@ nav:
       - docs/python.md
       - docs/command-line.md
       - docs/data.md
+      - docs/incomplete-data.md
       - docs/models.md
       - docs/comparing.md
       - docs/using-the-fit.md

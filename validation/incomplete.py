@@ -104,12 +104,13 @@ def section() -> str:
         print(f"  {rows[-1]}", flush=True)
     header = ("Data", *(f"Weibull, n = {n:,}" for n in SIZES), "Another family, n = 100")
     counts = [SAMPLES[n] for n in (*SIZES, 100)]
+    samples = formatting.listing([f"{count:,}" for count in counts])
     errors = formatting.listing([f"{monte_carlo_error(ALPHA, count):.1%}" for count in counts])
     return f"""\
 ## Censored, truncated and grouped data
 
 Each cell is how often the verdict rejects the true family at 5%, and how often the 95% multiscale
-band holds the whole true curve. The columns rest on {formatting.listing([f"{c:,}" for c in counts])}
+band holds the whole true curve. The columns rest on {samples}
 samples with {REPLICATES} replicates each, for standard errors of {errors}.
 The samples come from `validation/hiding.py`, and go through `make_sample` as a user's would.
 {refusals} of them were refused.

@@ -16,7 +16,7 @@ from gofcore.recording.detection import resolution as resolutions
 from gofcore.recording.detection.concerns import Concern
 from gofcore.recording.detection.tally import Tally
 from gofcore.recording.grid import COUNTS, EvenGrid, Grid, as_grid
-from gofcore.recording.incomplete import settling
+from gofcore.recording.incomplete import row_order, settling
 from gofcore.recording.incomplete.estimate import Estimate, estimate
 from gofcore.recording.incomplete.kinds import Incomplete
 from gofcore.recording.incomplete.rows import Rows
@@ -140,9 +140,9 @@ def observe(
     if sample.ordered:
         tally = Tally.of(ordered.values)
         ranks = dependence.ranks_by_row(order, tally)
-        if dependence.is_sorted(ranks, tally):
+        if dependence.is_sorted(ranks, tally) or (known and row_order.is_arranged(known, order)):
             notes.append(dependence.SORTED_NOTE)
-        else:
+        elif known is None or (ranks := row_order.scores_by_row(known, order)).any():
             found += dependence.dependence(ranks, tally)
     found = [*(Concern("reading", text) for text in sample.warnings), *found]
     assert ordered.rows is not None

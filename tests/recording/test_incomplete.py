@@ -121,3 +121,24 @@ def test_narrow_overlapping_intervals_answer_as_their_values_do():
     ours, whole = (gof.goodness_of_fit(each, "weibull", replicates=999) for each in (narrow, x))
     assert ours.params == pytest.approx(whole.params, rel=1e-3)
     assert ours["ad"].pvalue == pytest.approx(whole["ad"].pvalue, abs=0.07)
+
+
+@pytest.mark.parametrize("drift", [1, 4])
+@pytest.mark.parametrize("hiding", ["follow-up", "entry", "detection"])
+def test_only_a_trend_in_the_values_themselves_is_warned_of(hiding, drift):
+    x = LAW.rvs(600, random_state=0) * np.geomspace(1, drift, 600)
+    limit = np.linspace(2, 25, 600)
+    sample = {
+        "follow-up": lambda: gof.make_sample(np.minimum(x, limit), event=x <= limit),
+        "entry": lambda: gof.make_sample(x[x > limit], truncated=(limit[x > limit], None)),
+        "detection": lambda: gof.make_sample(
+            lower=np.where(x < limit, np.nan, x), upper=np.maximum(x, limit)
+        ),
+    }[hiding]()
+    assert any("rise with the row order" in w for w in observe(sample).warnings) == (drift > 1)
+
+
+def test_rows_grouped_by_status_are_no_trend():
+    x = LAW.rvs(200, random_state=0)
+    sample = gof.make_sample([*x[x < 9], *[9] * (x >= 9).sum()], event=np.sort(x < 9)[::-1])
+    assert not observe(sample).warnings
