@@ -33,6 +33,7 @@ $F_i(x_i)$ in a column and switch on "This column holds probabilities". They are
 forecasts are calibrated.
 """
 
+single_test.require("eip", "identity process")
 top = st.container()
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     axis = single_test.axis()

@@ -15,17 +15,17 @@ from gofcore.ui import controls, navigation, state, text, widgets
 _AXES = {"data": "The data's axis", "probability": "Probability scale"}
 
 
-def require(name: str) -> None:
+def require(name: str, title: str) -> None:
     """End the page, with the reason and the ways on, if the test is unsound for such data."""
     if not state.observed().recording.hidden or name not in (skipped := state.result().skipped):
         return
-    widgets.answer(f"The {name} test does not apply to these data.")
+    widgets.answer(f"The {title} does not apply to these data.")
     st.markdown(text.escape(skipped[name]))
     navigation.link("overview", "Test the model on the Overview")
     if name == "quantile":
         navigation.link("bands", "Bound the percentiles with no model")
         navigation.link("use-fit", "Get a percentile from the model")
-    else:
+    elif "eip" not in skipped:
         navigation.link("identity", "Look for gaps and lumps")
     raise navigation.PageEnd
 

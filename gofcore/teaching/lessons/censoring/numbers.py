@@ -96,7 +96,7 @@ def tested(lives: Lives, seed: int, replicates: int = _REPLICATES) -> GofResult:
 
 def _draw(seed: int, n: int) -> tuple[Floats, Floats]:
     """Return the same lives at every setting, and a uniform number for what befalls each."""
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng([seed, n])
     return TRUTH.ppf(rng.random(n)), rng.random(n)
 
 
