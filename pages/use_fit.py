@@ -6,6 +6,7 @@ import streamlit as st
 
 from gofcore import formatting
 from gofcore.analysis.compare import advice
+from gofcore.analysis.file_units import is_logged
 from gofcore.analysis.use_fit.answers import Answering
 from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.analysis.use_fit.use_fit import use_fit
@@ -62,14 +63,14 @@ with st.container(gap=None):
     else:
         result = running.run(use_fit, observed, state.model(), **options)
 ask = Answering.percentile if question == "percentile" else Answering.exceedance
-answer = running.run(ask, result, asked, label="Answering")
+answer = running.run(ask, result, asked, units="file", label="Answering")
 
 with top:
     widgets.answer(answer.sentence())
     rejection = st.container()
 
 widgets.warnings(answer.warnings)
-widgets.figure(running.run(tail_figure, result, answer, label="Drawing"), question)
+widgets.figure(running.run(tail_figure, result, answer.as_fitted, label="Drawing"), question)
 
 limits = {"lower": f"{LEVELS[level]} interval from", "upper": "to"}
 if len(answer.models) > 1:
@@ -79,7 +80,7 @@ if len(answer.models) > 1:
     widgets.table(each.rename(columns=titles), "Each model's answer and weight")
 else:
     single = next(iter(result.members.values())) if isinstance(result, AveragedFit) else result
-    st.subheader("Parameters")
+    st.subheader("Parameters, of the logarithms" if is_logged(observed) else "Parameters")
     titles = {"parameter": "Parameter", "estimate": "Estimate", **limits}
     widgets.table(single.written().rename(columns=titles), "Parameters with their intervals")
 st.caption(text.escape(" ".join(result.notes)))

@@ -13,15 +13,27 @@ EXAMPLES = """\
 examples:
   gofcore use port_pirie.csv --model gumbel --percentile 99
   gofcore use port_pirie.csv --model gumbel,gev,lognormal --percentile 99
-  gofcore use faithful.csv -c waiting -m "normal_mixture(k=2)" --above 90 --json"""
+  gofcore use faithful.csv -c waiting -m "normal_mixture(k=2)" --above 90 --json
+  gofcore use claims.csv --log --units file --above 20000"""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_data(parser)
     options.add_model(parser)
     options.add_questions(parser)
+    add_units(parser)
     options.add_json(parser)
     options.add_settings(parser, "999")
+
+
+def add_units(parser: ArgumentParser) -> None:
+    """Add the choice of units for the questions about a sample of logarithms."""
+    parser.add_argument(
+        "--units",
+        choices=("file", "log"),
+        help="with --log: whether --above and the percentiles are in the file's units or are "
+        "logarithms (default: logarithms, with a warning)",
+    )
 
 
 def confidence(asked: Namespace) -> float:
@@ -37,7 +49,7 @@ def confidence(asked: Namespace) -> float:
 
 
 def run(asked: Namespace) -> None:
-    from gofcore.analysis.use_fit.answers import with_answers
+    from gofcore.analysis.use_fit.answers import ask, with_answers
     from gofcore.analysis.use_fit.use_fit import use_fit
     from gofcore.results import JSON_FORMAT
 
@@ -46,7 +58,7 @@ def run(asked: Namespace) -> None:
     sample = options.sample(asked)
     with options.simulation(asked, "Resampling") as settings:
         result = use_fit(sample, model, level=level, **settings)
-    answers = [*map(result.percentile, asked.percentile), *map(result.exceedance, asked.above)]
+    answers = ask(result, asked.percentile, asked.above, asked.units)
     if asked.json:
         heading = {"format": JSON_FORMAT, "column": sample.name}
         found = with_answers(result, answers)

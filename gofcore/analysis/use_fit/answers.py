@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+import warnings
 from abc import abstractmethod
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -15,6 +16,7 @@ from gofcore import checks, formatting
 from gofcore.analysis.bands.band import Band
 from gofcore.analysis.compare.advice import window_phrase
 from gofcore.analysis.compare.weights import written_weight
+from gofcore.analysis.file_units import file_position, file_window, is_logged
 from gofcore.analysis.use_fit import model_free
 from gofcore.analysis.use_fit.ensemble import Ensemble, Estimates
 from gofcore.errors import GofError
@@ -23,7 +25,11 @@ from gofcore.results import Result, plain
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
+Units = Literal["file", "log"]
+UNITS = ("file", "log")
+
 _NOTABLE_SHARE = 0.01
+_FARTHEST = 1e300
 
 
 class Answering(Result):
@@ -42,29 +48,53 @@ class Answering(Result):
     def notes(self) -> tuple[str, ...]:
         """How the intervals were found."""
 
-    def percentile(self, q: float) -> Answer:
+    def percentile(self, q: float, *, units: Units | None = None) -> Answer:
         """Return the value that q percent of the population lie at or below.
 
         Parameters
         ----------
         q
             Above 0 and below 100: 99 is the 99th percentile.
+        units
+            For a sample read with ``log=True``: "file" answers in the file's units, and "log" in
+            logarithms. Left out, the answer's numbers are logarithms, with a warning.
         """
-        q, ensemble = checked_percent(q), self.ensemble
+        q, ensemble, units = checked_percent(q), self.ensemble, self._checked_units(units)
         found = ensemble.quantile(min(q, 100 - q) / 100, upper=q > 50)
         free = model_free.percentile(self.band, q, ensemble.window, discrete=ensemble.discrete)
-        return self._answer("percentile", q, found, free)
+        return _warned(self._answer("percentile", q, found, free).expressed(units))
 
-    def exceedance(self, x: float) -> Answer:
-        """Return the chance of a value above x."""
-        x, ensemble = checks.number("x", x), self.ensemble
+    def exceedance(self, x: float, *, units: Units | None = None) -> Answer:
+        """Return the chance of a value above x.
+
+        Parameters
+        ----------
+        units
+            For a sample read with ``log=True``: "file" takes x in the file's units, and "log" as a
+            logarithm. Left out, x is a logarithm, with a warning.
+        """
+        asked, ensemble, units = checks.number("x", x), self.ensemble, self._checked_units(units)
+        x = _log(asked) if units == "file" and is_logged(self.band.observed) else asked
         found = ensemble.chances(np.array([x]), upper=True)
         free = model_free.exceedance(self.band, x, ensemble.window, discrete=ensemble.discrete)
-        return self._answer("exceedance", x, found, free)
+        answer = self._answer("exceedance", x, found, free).expressed(units)
+        return _warned(replace(answer, asked=asked))
 
     def plot(self) -> Figure:
         """Draw the upper tail with its interval, in the model-free band."""
         return self._draw()
+
+    def _checked_units(self, units: Units | None) -> Units | None:
+        if units is not None:
+            checks.choice("kind of units", units, UNITS)
+        if is_logged(self.band.observed):
+            return units
+        if units == "log":
+            raise GofError(
+                "The values were not read as logarithms, so there are none to ask in. Read them "
+                "with log=True (--log), or leave the units out."
+            )
+        return "file"
 
     def _answer(
         self,
@@ -80,8 +110,9 @@ class Answering(Result):
                 raise GofError(f"{fit.model} cannot be computed that far out. Ask nearer the data.")
             parts.append(Part(str(fit.model), float(weight), estimate, (low, high)))
         estimate, low, high = found.average[0].tolist()
+        numbers = (estimate, (low, high), free.estimate, free.interval, tuple(parts))
         return Answer(
-            self, kind, asked, estimate, (low, high), free.estimate, free.interval, tuple(parts)
+            self, kind, asked, *numbers, "log" if is_logged(self.band.observed) else "file"
         )
 
 
@@ -114,6 +145,10 @@ class Answer(Result):
         censored or truncated values give no answer of their own.
     window
         The answer is about the values in this range. It is infinite if it is about all values.
+    units
+        "file" or "log": the units of a percentile, of a threshold and of `window`. None if the
+        sample holds logarithms and no units were chosen: those numbers then are logarithms too,
+        but sentences and printed tables are in the file's units.
     warnings
         That the question reaches beyond the data, or that the data contradict the model's answer.
     """
@@ -126,28 +161,80 @@ class Answer(Result):
     empirical: float
     free_interval: tuple[float, float]
     models: tuple[Part, ...]
+    units: Units | None = "file"
+
+    def expressed(self, units: Units | None) -> Answer:
+        """Return the same answer with its numbers in other units."""
+        if not is_logged(self.source.band.observed):
+            return self
+        if (units == "file") == (self.units == "file"):
+            return replace(self, units=units)
+        move = _exp if units == "file" else _log
+        if self.kind == "exceedance":
+            return replace(self, asked=move(self.asked), units=units)
+
+        def both(ends: tuple[float, float]) -> tuple[float, float]:
+            # No lower limit of a logarithm is the limit 0 in the file's units.
+            return -math.inf if ends[0] == 0 and move is _log else move(ends[0]), move(ends[1])
+
+        return replace(
+            self,
+            estimate=move(self.estimate),
+            interval=both(self.interval),
+            empirical=move(self.empirical),
+            free_interval=both(self.free_interval),
+            models=tuple(
+                replace(each, estimate=move(each.estimate), interval=both(each.interval))
+                for each in self.models
+            ),
+            units=units,
+        )
+
+    @property
+    def as_fitted(self) -> Answer:
+        """The answer on the axis of the model and the band."""
+        return self.expressed("log")
+
+    @property
+    def as_shown(self) -> Answer:
+        """The answer in the units of its sentence."""
+        return self.expressed(self.units or "file")
 
     @property
     def window(self) -> tuple[float, float]:
-        return self.source.ensemble.window
+        return self._in_units(self.source.ensemble.window)
+
+    def _in_units(self, window: tuple[float, float]) -> tuple[float, float]:
+        return file_window(self.source.band.observed, window) if self.units == "file" else window
+
+    def _values_in(self, window: tuple[float, float]) -> str:
+        low, high = self.as_shown._in_units(window)
+        if self.source.ensemble.discrete:
+            # A window's edge lies between two counts.
+            low, high = float(np.floor(low)), float(np.ceil(high))
+        return window_phrase((low, high))
 
     @property
     def scope(self) -> str:
         """Which values a truncated sample's answer is about: "among values above 60"; else ""."""
-        if among := window_phrase(self.window):
+        if among := self._values_in(self.source.ensemble.window):
             return f"among {among}"
-        seen = window_phrase(self.source.band.observed.known.window)
+        seen = self._values_in(self.source.band.observed.known.window)
         return seen and f"among all values (not only {seen})"
 
     @property
     def subject(self) -> str:
         """What was asked: "99th percentile", or "chance of more than 90"."""
         asked = f"{self.asked:,.15g}"
+        if self.kind == "exceedance" and self.units != "file":
+            value = _exp(self.asked)
+            known = f" (a value above {formatting.number(value, 4)})" * (0 < value < math.inf)
+            return f"chance of a logarithm above {asked}{known}"
         if self.kind == "exceedance":
             return f"chance of more than {asked}"
         regular = "." in asked or "e" in asked or asked in ("11", "12", "13")
         ending = "th" if regular else {"1": "st", "2": "nd", "3": "rd"}.get(asked[-1], "th")
-        return f"{asked}{ending} percentile"
+        return f"{asked}{ending} percentile{' of the logarithms' * (self.units == 'log')}"
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -155,13 +242,15 @@ class Answer(Result):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        band, found = self.source.band, []
+        band, fitted = self.source.band, self.as_fitted
+        found = [] if self.units else [self._units_warning()]
         least, most = model_free.reach(band.observed)
+        slack = 1e-12 * is_logged(band.observed)
         if self.kind == "percentile":
             beyond = min(self.asked, 100 - self.asked) * band.n < 100 - 1e-9
-            beyond = beyond or not least <= self.estimate <= most
+            beyond = beyond or not least - slack <= fitted.estimate <= most + slack
         else:
-            beyond = not least <= self.asked < most
+            beyond = not least - slack <= fitted.asked < most - slack
         if beyond:
             events = band.observed.known.events
             count = f"{events:,} values" if events == band.n else f"{events:,} events"
@@ -172,9 +261,11 @@ class Answer(Result):
                 else "the shapes of the models' tails, which they cannot check, and its interval "
                 "allows for no other shapes"
             )
+            shown = self.as_shown
+            ends = [shown._place(end) for end in shown._in_units((least, most))]
             found.append(
-                f"This reaches beyond the data: {count} from {band.written(least)} to "
-                f"{band.written(most)}. The answer rests on {basis}."
+                f"This reaches beyond the data: {count} from {ends[0]} to {ends[1]}. The answer "
+                f"rests on {basis}."
             )
         found += self._unseen_share()
         if not self.free_interval[0] <= self.estimate <= self.free_interval[1]:
@@ -189,6 +280,19 @@ class Answer(Result):
             )
         return tuple(found)
 
+    def _units_warning(self) -> str:
+        remedy = 'set units="file" (--units file). To stay with logarithms, set units="log".'
+        if self.kind == "percentile":
+            return (
+                "The sample holds logarithms, and so do this answer's estimate and intervals in "
+                f"Python and in JSON. For numbers in the file's units, {remedy}"
+            )
+        asked, meant = f"{self.asked:,.15g}", self.source.exceedance(self.asked, units="file")
+        return (
+            f"The sample holds logarithms, so {asked} was taken as a logarithm too. In the file's "
+            f"units, the {meant.subject} is {meant.written(meant.estimate)}. To ask that, {remedy}"
+        )
+
     def _unseen_share(self) -> list[str]:
         """Warn if an answer about all values counts many that the truncation hides."""
         fit = self.source.ensemble.fits[0]
@@ -201,7 +305,7 @@ class Answer(Result):
         return [
             f"The model puts {formatting.percent(unseen, 2)} of all values where the truncation "
             "hides them, and the answer counts those too. The data cannot check that part. An "
-            f"average over models answers for the {window_phrase(window)} alone."
+            f"average over models answers for the {self._values_in(window)} alone."
         ]
 
     def _deciding_outlier(self) -> Part | None:
@@ -214,10 +318,20 @@ class Answer(Result):
         part = furthest(self.models, key=lambda each: each.estimate)
         return part if part.weight < 0.5 else None
 
+    def _place(self, value: float) -> str:
+        band = self.source.band
+        if not is_logged(band.observed):
+            return band.written(value)
+        values, skip = band.observed.values, band.n // 20
+        spread = float(values[-1 - skip] - values[skip])
+        if self.units == "file":
+            return file_position(band.observed, _log(value), spread)
+        return formatting.position(value, spread)
+
     def written(self, value: float) -> str:
-        """Write a value of the kind that was asked for."""
+        """Write a value of the kind that was asked for, given in this answer's units."""
         if self.kind == "percentile" and not math.isnan(value):
-            return self.source.band.written(value)
+            return self._place(value)
         if math.isnan(value):
             return formatting.number(value)
         if 0 < value < 1e-6:
@@ -229,16 +343,26 @@ class Answer(Result):
     def sentence(self) -> str:
         """Give both answers in plain words."""
         ensemble, level = self.source.ensemble, formatting.percent(self.source.level, 9)
-        premise = f"If the {ensemble.fits[0].model.family.title} model is right"
+        title, shown = ensemble.fits[0].model.family.title, self.as_shown
+        of_logs = " of the logarithms" * is_logged(self.source.band.observed)
+        premise = f"If the {title} model{of_logs} is right"
         if len(self.models) > 1:
-            premise = f"Averaged over {len(self.models)} models"
-        within = f" ({level} interval: {_span(self.interval, self.written)})"
+            premise = f"Averaged over {len(self.models)} models{of_logs}"
+        within = f" ({level} interval: {shown.span(shown.interval)})"
         return (
             f"{premise}, the {f'{self.subject} {self.scope}'.strip()} is "
-            f"{self.written(self.estimate)}"
+            f"{shown.written(shown.estimate)}"
             f"{'' if ensemble.specified else within}. With no model, the data say "
-            f"{_span(self.free_interval, self.written)}."
+            f"{shown.span(shown.free_interval)}."
         )
+
+    def span(self, interval: tuple[float, float]) -> str:
+        """Write an interval of this answer, which may be open."""
+        low, high = interval
+        is_positive = self.kind == "percentile" and self.units == "file"
+        if is_positive and low == 0 and is_logged(self.source.band.observed):
+            low = -math.inf
+        return _span((low, high), self.written)
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for the model's answer and one for the model-free answer.
@@ -256,16 +380,27 @@ class Answer(Result):
         return frame.assign(weight=weights) if several else frame
 
     def table(self) -> pd.DataFrame:
-        """Return `to_frame` as text."""
-        frame = self.to_frame()
+        """Return `to_frame` as text, in the units of the sentence."""
+        shown = self.as_shown
+        frame = shown.to_frame()
         for column in ("estimate", "lower", "upper"):
-            frame[column] = frame[column].map(self.written)
+            frame[column] = frame[column].map(shown.written)
         if "weight" in frame:
             frame["weight"] = frame["weight"].map(written_weight, na_action="ignore").fillna("")
         return frame
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the answer in the types of JSON, where an infinite end is None."""
+        """Return the answer in the types of JSON, where an infinite end is None.
+
+        For a sample of logarithms, "in_file_units" has the same keys in the file's units.
+        """
+        if not is_logged(self.source.band.observed):
+            return self._numbers() | {"units": "file"}
+        in_file = self.expressed("file")._numbers()
+        warned = {} if self.units else {"warnings": [self._units_warning()]}
+        return self._numbers() | {"units": self.units or "log", "in_file_units": in_file} | warned
+
+    def _numbers(self) -> dict[str, Any]:
         found = self._members("kind", "asked", "estimate", "interval", "empirical", "free_interval")
         return found | plain(
             {"window": self.window, "models": [asdict(part) for part in self.models]}
@@ -273,10 +408,39 @@ class Answer(Result):
 
     def plot(self) -> Figure:
         """Draw the model's tail and the model-free band, with this answer marked."""
-        return self._draw()
+        return self.as_fitted._draw()
 
     def _display(self) -> pd.DataFrame:
         return self.table()
+
+
+def _log(value: float) -> float:
+    """Every logarithm lies above that of a threshold of 0 or less."""
+    return -_FARTHEST if value <= 0 else float(np.log(value))
+
+
+def _exp(value: float) -> float:
+    with np.errstate(over="ignore"):
+        return float(np.exp(value))
+
+
+def _warned(answer: Answer) -> Answer:
+    """A program that only reads the numbers would never see the answer's own warning."""
+    if answer.units is None:
+        warnings.warn(answer._units_warning(), UserWarning, stacklevel=3)
+    return answer
+
+
+def ask(
+    source: Answering,
+    percentiles: Iterable[float],
+    thresholds: Iterable[float],
+    units: Units | None,
+) -> list[Answer]:
+    """Answer questions for a caller that shows each answer's warnings itself."""
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        answers = [source.percentile(q, units=units) for q in percentiles]
+        return answers + [source.exceedance(x, units=units) for x in thresholds]
 
 
 def checked_percent(q: object) -> float:
@@ -292,10 +456,10 @@ def with_answers(source: Answering, answers: Iterable[Answer]) -> dict[str, Any]
 def summary_table(answers: Iterable[Answer]) -> pd.DataFrame:
     """Return a row of text for each answer of an average."""
     rows = []
-    for answer in answers:
+    for answer in (each.as_shown for each in answers):
         own = [part.estimate for part in answer.models]
         spans = answer.interval, (min(own), max(own)), answer.free_interval
-        written = [_span(each, answer.written).removeprefix("exactly ") for each in spans]
+        written = [answer.span(each).removeprefix("exactly ") for each in spans]
         subject = f"{answer.subject} {answer.scope}".strip()
         rows.append((subject, answer.written(answer.estimate), *written))
     columns = ["Question", "Estimate", "Interval", "The models' own estimates", "With no model"]

@@ -110,6 +110,9 @@ class Ensemble:
             np.column_stack([estimate, *pooled_limits([values], [1.0], self.level)])
             for estimate, values in zip(fitted, drawn, strict=True)
         ]
+        for rows in each:
+            # Where the data hardly determine a fit, nearly all its draws can lie to one side of it.
+            rows[:, 1], rows[:, 2] = np.fmin(*rows.T[:2]), np.fmax(*rows.T[::2])
         if len(each) == 1:
             return Estimates(each[0], np.array(each))
         # A model with nothing fitted has one draw, which must weigh as much as all of another's.

@@ -11,6 +11,7 @@ import pandas as pd
 
 from gofcore import formatting
 from gofcore.analysis.bands.band import Band
+from gofcore.analysis.file_units import is_logged
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.use_fit.answers import Answering
 from gofcore.analysis.use_fit.ensemble import EVERYWHERE, Ensemble, pooled_limits
@@ -125,7 +126,8 @@ class FitIntervals(Answering):
         rows = self.written().query("lower != 'fixed'").itertuples(index=False)
         found = [f"{name} is {value} ({low} to {high})" for name, value, low, high in rows]
         return (
-            f"If the {self.fit.model.family.title} model is right, "
+            f"If the {self.fit.model.family.title} model"
+            f"{' of the logarithms' * is_logged(self.fit.observed)} is right, "
             f"{formatting.listing(found, len(found))}, with {formatting.percent(self.level, 9)} "
             "confidence for each."
         )
@@ -146,7 +148,8 @@ class FitIntervals(Answering):
     def _headline(self) -> str:
         return (
             f"{formatting.percent(self.level, 9)} intervals for the parameters of "
-            f"{self.fit.model}, from {self.band.n:,} values"
+            f"{self.fit.model}, from {self.band.n:,} "
+            f"{'logarithms' if is_logged(self.fit.observed) else 'values'}"
         )
 
     def _display(self) -> pd.DataFrame:

@@ -1,0 +1,38 @@
+"""Places on the axis of a sample of logarithms, as the user knows them from the file."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from gofcore import formatting
+from gofcore.recording.observed import Observed
+
+
+def is_logged(observed: Observed) -> bool:
+    """True if the values are logarithms that were taken in reading."""
+    return observed.sample is not None and observed.sample.recorded is not None
+
+
+def file_values(observed: Observed, places: Any) -> Any:
+    """Return places on the data's axis in the file's units."""
+    with np.errstate(over="ignore"):
+        return np.exp(places) if is_logged(observed) else places
+
+
+def file_window(observed: Observed, window: tuple[float, float]) -> tuple[float, float]:
+    """Return a range of values in the file's units. An open end stays infinite."""
+    low, high = (end if math.isinf(end) else float(file_values(observed, end)) for end in window)
+    return low, high
+
+
+def file_name(observed: Observed) -> str:
+    """Return the column's name, without the log() around it."""
+    name = observed.name
+    return name[4:-1] if is_logged(observed) and name.startswith("log(") else name
+
+
+def file_position(observed: Observed, place: float, spread: float) -> str:
+    """Write a place in the file's units, as finely as `formatting.position` would write it."""
+    value = float(file_values(observed, place))
+    return formatting.position(value, value * spread if is_logged(observed) else spread)
