@@ -36,7 +36,7 @@ The test is at its best against a density that ripples many times. It is weak ag
 wrong spread, which the Overview's other tests see.
 """
 
-single_test.require("cluster", "cluster test")
+single_test.require("cluster")
 top, sliders, middle = st.container(), st.container(), st.container()
 st.header("The test", anchor=False)
 left, right = st.columns(2, gap="medium")

@@ -33,7 +33,6 @@ $F_i(x_i)$ in a column and switch on "This column holds probabilities". They are
 forecasts are calibrated.
 """
 
-single_test.require("eip", "identity process")
 top = st.container()
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     axis = single_test.axis()
@@ -48,7 +47,7 @@ with top:
     widgets.warnings(look.warnings)
     widgets.figure(running.run(plots.process_figure, look, axis, upper=upper), "identity-process")
 
-limits = look.to_frame()["asymptotic_pvalue"]
+limits = look.limit_pvalues()
 single_test.outcomes(
     look.alpha,
     "the limit law",
@@ -61,7 +60,7 @@ left, right = st.columns(2, gap="medium")
 with left:
     shown = identity.values_in_view(look.places)
 with right:
-    around = single_test.around() if shown < look.places else 0.5
+    around = single_test.around(identity.middle(look)) if shown < look.places else 0.5
 left, right = st.columns(2, gap="medium")
 with left:
     figure = running.run(plots.functions_figure, look, axis, shown, around)

@@ -7,6 +7,7 @@ from gofcore.plots import fit_views
 from gofcore.plots.qq import qq_figure
 from gofcore.sharing import tables
 from gofcore.ui import controls, navigation, running, state, text, widgets
+from gofcore.ui.panels import remedies
 from gofcore.ui.runtime import server
 
 VIEWS = {
@@ -39,12 +40,12 @@ with top:
     result = state.result()
     widgets.answer(running.run(result.verdict, alpha))
 with cautions:
-    widgets.warnings(result.warnings)
+    remedies.warnings(result.warnings)
     if (rounding := result.better_rounding) is not None:
         st.button(
             f"Treat the values as rounded {ROUNDED[rounding]}",
-            on_click=state.set_reading_options,
-            args=({**state.reading_options(), "rounding": rounding},),
+            on_click=state.change_reading,
+            args=({"rounding": rounding},),
         )
 figure = running.run(fit_views.result_figure, result, alpha, first)
 with place:
@@ -73,8 +74,6 @@ st.caption(
     "Rely on the verdict, which allows for looking at several tests. Among all of these, one "
     "small p-value is common even when the model is right."
 )
-if result.weights:
-    st.caption(f"The verdict's weights for this model: {tables.verdict_recipe(result)}.")
 for name, reason in result.skipped.items():
     st.caption(text.escape(f"Not run: {name}. {reason}"))
 

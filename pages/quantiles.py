@@ -29,7 +29,7 @@ fitting it by the mean avoids it.
 The test sees nothing between its levels or beyond them. For the far tails, use the bands.
 """
 
-single_test.require("quantile", "quantile test")
+single_test.require("quantile")
 top = st.container()
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     typed = controls.entry(

@@ -59,4 +59,4 @@ def run(asked: Namespace) -> None:
     else:
         hint = [_HINT] * (not questioned and len(standings.shortlist) > 1)
         notes = None if averaged is None else " ".join(averaged.notes)
-        terminal.show(standings, *answers, notes, *unanswered, *hint)
+        terminal.show(options.in_flags(str(standings)), *answers, notes, *unanswered, *hint)

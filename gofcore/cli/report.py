@@ -55,7 +55,9 @@ def run(asked: Namespace) -> None:
         terminal.write(found.to_html().encode())
     else:
         found.save(asked.output)
-        terminal.show(f"{found.result.verdict(asked.alpha)}\nWrote {asked.output}")
+        warnings = [f"Warning: {options.in_flags(warning)}" for warning in found.warnings]
+        lines = [found.result.verdict(asked.alpha), *warnings, f"Wrote {asked.output}"]
+        terminal.show("\n".join(lines))
 
 
 def _check_output(output: str, file: str | None) -> None:

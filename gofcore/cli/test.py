@@ -44,6 +44,5 @@ def run(asked: Namespace) -> None:
     if asked.json:
         terminal.show_json(result_dict(result, asked.alpha, remark))
         return
-    terminal.show(
-        result.verdict(asked.alpha), remark, f"Column {sample.name!r}: {result.details()}"
-    )
+    details = options.in_flags(result.details())
+    terminal.show(result.verdict(asked.alpha), remark, f"Column {sample.name!r}: {details}")

@@ -172,7 +172,7 @@ def order_figure(result: MixtureOrder) -> go.Figure:
             arrowcolor=theme.NEUTRAL,
         )
     figure.update_xaxes(tickvals=orders, range=ends)
-    figure.update_yaxes(type="log", dtick="D2", tickformat=".3~g")
+    figure.update_yaxes(type="log", dtick="D2", tickformat=",.6~g")
     return theme.captioned(
         figure,
         f"ε* at α = {fits[0].alpha:g} for each number of components. A mixture is adequate once "

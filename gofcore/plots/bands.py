@@ -74,6 +74,7 @@ def width_figure(bands: Sequence[Bounds]) -> go.Figure:
     if _is_incomplete(bands):
         every = bands[0].steps.share
         counts = np.unique(np.searchsorted(every, shares).clip(max=len(every) - 1))
+        counts = np.unique(np.searchsorted(every, every[counts]))
         counts = counts[(every[counts] > 0) & (every[counts] < 1)]
         shares = every[counts]
     figure = theme.new_figure("Share of the data below (tails stretched)", "Width of the band")
@@ -93,6 +94,8 @@ def width_figure(bands: Sequence[Bounds]) -> go.Figure:
     also = "and on their limits" if _is_incomplete(bands) else "alone"
     powers = range(1, int(np.log10(n)) + 1, 2 if n >= 10**4 else 1)
     ticks = np.sort([0.5, *(share for k in powers for share in (10.0**-k, 1 - 10.0**-k))])
+    if np.count_nonzero((ticks >= shares.min(initial=1)) & (ticks <= shares.max(initial=0))) < 3:
+        ticks = np.union1d(ticks, [0.02, 0.05, 0.2, 0.8, 0.95, 0.98])
     labels = [formatting.percent(tick, 8) for tick in ticks]
     figure.update_xaxes(tickvals=logit(ticks), ticktext=labels)
     figure.update_yaxes(type="log", tickformat=".2~p", dtick="D2" if n < 10**4 else 1)
@@ -219,9 +222,9 @@ def _scope(band: Bounds) -> str:
     given = " and ".join(f"{word} {band.written(end)}" for word, end in ends if np.isfinite(end))
     sentence = f" All shares are of the values {given}." * bool(given)
     data = Empirical.of(band.observed)
-    if data.below or data.above:
-        first, last = map(band.written, data.span)
-        sentence += f" The band speaks of the observed range only, from {first} to {last}."
+    sides = zip(("from", "up to"), data.span, (data.below, data.above), strict=True)
+    if reach := " ".join(f"{word} {band.written(end)}" for word, end, share in sides if share):
+        sentence += f" The band speaks of the observed range only, {reach}."
     return sentence
 
 

@@ -24,11 +24,9 @@ def open_rows(known: Rows) -> list[tuple[str, Flags, Floats]]:
 
 def mark_limits(figure: go.Figure, data: Empirical) -> str:
     """Put a triangle at the foot of the plot for each limit of an open row. Return a sentence."""
-    drawn = False
-    for word, marked, limits in open_rows(data.known) if data.censored else []:
+    sides = [side for side in open_rows(data.known) if side[1].any() and data.censored]
+    for word, marked, limits in sides:
         x, counts = np.unique(limits[marked], return_counts=True)
-        if not x.size:
-            continue
         keep = np.unique(np.linspace(0, len(x) - 1, _MOST_MARKS).astype(int))
         symbol = f"triangle-{'right' if word == 'larger' else 'left'}"
         figure.add_scatter(
@@ -37,13 +35,12 @@ def mark_limits(figure: go.Figure, data: Empirical) -> str:
             yaxis="y2",
             customdata=counts[keep],
             mode="markers",
-            name=f"Censored: {word}",
-            marker=theme.marker("censored", size=9, symbol=symbol),
+            name=f"Censored: {word}" if len(sides) > 1 else "Censored",
+            marker=theme.marker("censored", size=9 if len(x) < 60 else 6, symbol=symbol),
             hovertemplate=f"%{{customdata:,}} known only to be {word} than %{{x:.6~g}}"
             "<extra></extra>",
         )
-        drawn = True
-    if not drawn:
+    if not sides:
         return ""
     strip = {"overlaying": "y", "range": (0, 1), "visible": False, "fixedrange": True}
     figure.update_layout(yaxis2=strip)

@@ -57,7 +57,7 @@ def process_figure(look: IdentityProcess, axis: str = "data", *, upper: bool = F
         f"crowd. It is furthest from 0 at {place}. The test rejects exactly when it leaves the "
         "envelope."
         + " The upper process has the same limit, but is not tested." * upper
-        + _mark_unseen(figure, look, axis, (x[0], x[-1])),
+        + _about_hiding(figure, look, axis),
     )
 
 
@@ -74,7 +74,7 @@ def integrated_figure(look: IdentityProcess, axis: str = "data") -> go.Figure:
         figure,
         "If the model is right, the integrated process I keeps pace with the share of values F and "
         f"ends near 1. Here it ends at {formatting.number(paths.integral[-1])}; Moran's M measures "
-        "that last gap alone.",
+        "that last gap alone." + _about_hiding(figure, look, axis),
     )
 
 
@@ -94,7 +94,9 @@ def functions_figure(
         figure,
         "The lower function gives the nearest value to the left of each point, the upper the "
         "nearest to the right, and their mean lies halfway on the probability scale. A long step "
-        f"is a gap in the data.{_extent(paths.n, shown)}",
+        f"is a gap in the data.{_extent(paths.n, shown)}"
+        + " Evenly spaced steps stand for rows that are known only by their limits."
+        * look.fit.observed.recording.censors,
     )
 
 
@@ -116,7 +118,8 @@ def magnified_figure(
         "The same functions less the identity, in mean gaps. For exact values from the model, the "
         "teeth have exponential heights with mean 1 all along the axis."
         + _extent(paths.n, MOST_IN_VIEW)
-        + " The shade marks the stretch where R is drawn." * (not close.all()),
+        + " The shade marks the stretch where R is drawn." * (not close.all())
+        + _about_hiding(figure, look, axis),
     )
 
 
@@ -146,31 +149,25 @@ def limit_figure(look: IdentityProcess, count: int = 20, seed: int = 0) -> go.Fi
     )
 
 
-def _mark_unseen(
-    figure: go.Figure, look: IdentityProcess, axis: str, ends: tuple[float, float]
-) -> str:
-    """Mark where the observed range ends. Return what to say of it."""
+def _about_hiding(figure: go.Figure, look: IdentityProcess, axis: str) -> str:
+    """Say what censoring and truncation do to the picture, and keep it to the observed range."""
     observed = look.fit.observed
-    if not has_data_axis(look.fit):
-        return f" {NO_DATA_AXIS}"
     if not observed.recording.hidden:
         return ""
-    data = Empirical.of(observed)
-    if not observed.recording.censors:
-        return censoring.about_window(data)
-    rows = "Within a class, rows" if data.classes is not None else "Censored rows"
-    sentence = f" {rows} are spread as the model would spread them, which smooths the process."
-    span = np.array(data.span) if axis == "data" else look.fit.in_window.cdf(np.array(data.span))
-    beyond = [(ends[0], span[0]), (span[1], ends[1])]
-    beyond = [each for each, share in zip(beyond, (data.below, data.above), strict=True) if share]
-    for start, stop in beyond:
-        figure.add_vline(start if stop == ends[1] else stop, line=theme.line("censored", width=1.6))
-    if beyond:
-        sentence += (
-            f" Beyond the dotted line{'s' * (len(beyond) > 1)}, the data say only how many values "
-            "there are."
-        )
-    return sentence + censoring.about_window(data)
+    data, sentence = Empirical.of(observed), ""
+    if observed.recording.censors:
+        rows = "Within a class, rows" if data.classes is not None else "Censored rows"
+        sentence = f" {rows} are spread as the model would spread them."
+    if not has_data_axis(look.fit):
+        return f"{sentence} {NO_DATA_AXIS}"
+    if axis == "data" and (data.below or data.above):
+        # Far beyond, the axis would show the model alone; but a rejection there must be seen.
+        start, stop = data.span
+        reach = censoring.mark_beyond(figure, data, data.span, (stop - start) / 30)
+        if not look.rejected or reach[0] <= look.location <= reach[1]:
+            figure.update_xaxes(range=reach)
+            sentence += " Only the observed range is drawn."
+    return sentence + censoring.about(data)
 
 
 def _telling_pieces(paths: IdentityPaths, critical: float) -> Ints:

@@ -172,7 +172,7 @@ def hazard_figure(fit: Fit) -> go.Figure:
     """The hazard over stretches with about equally many events, and the model's."""
     data = Empirical.of(fit.observed)
     model, discrete = data.model(fit), fit.model.family.discrete
-    edges, rates, events = _average_hazards(data)
+    edges, rates, events = _average_hazards(data, _start(data, model))
     # A count's hazard is a chance, whose −log complement is what adds up.
     rates = -np.expm1(-rates) if discrete else rates
     unit = data.observed.unit
@@ -204,13 +204,13 @@ def hazard_figure(fit: Fit) -> go.Figure:
     return theme.captioned(figure, sentence + marks + censoring.about(data))
 
 
-def _average_hazards(data: Empirical) -> tuple[Floats, Floats, Floats]:
+def _average_hazards(data: Empirical, start: float) -> tuple[Floats, Floats, Floats]:
     """Return the edges of stretches of the axis, and the mean hazard and the events in each."""
     x, hazard, events = data.cumulative_hazard()
     # The events of a rounded value fill its cell, so a stretch ends where a cell does.
     ends = np.where(np.isin(x, data.known.values[data.known.seen]), 1, 0)
     x = np.clip(np.where(ends, data.observed.recording.bounds(x)[1], x), *data.span)
-    x = np.maximum.accumulate(np.r_[data.span[0], x[1:]])
+    x = np.maximum.accumulate(np.r_[start, x[1:]])
     last = np.flatnonzero(np.diff(x, append=np.inf) > 0)
     x, hazard, events = x[last], hazard[last], events[last]
     if not data.above and data.known.side == 1 and data.known.high.max() > data.known.low.max():
@@ -246,13 +246,16 @@ def _steps(
     )
 
 
+def _start(data: Empirical, model: Fit) -> float:
+    """A life test is drawn from its start, unless that is far before the first event."""
+    start, stop = data.span
+    origin = float(model.model.family.support(model.theta)[0].item())
+    return origin if not data.below and 0 < start - origin < stop - start else start
+
+
 def _grid(figure: go.Figure, data: Empirical, model: Fit) -> Floats:
     """Set the horizontal axis, and return the points at which to draw the model."""
-    start, stop = data.span
-    # A life test is drawn from its start, unless that is far before the first event.
-    origin = float(model.model.family.support(model.theta)[0].item())
-    if not data.below and 0 < start - origin < stop - start:
-        start = origin
+    start, stop = _start(data, model), data.span[1]
     reach = censoring.mark_beyond(figure, data, (start, stop), 0.02 * (stop - start))
     figure.update_layout(xaxis_range=reach)
     usual = data.typical()

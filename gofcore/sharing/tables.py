@@ -54,22 +54,15 @@ def test_table(result: GofResult, alpha: float) -> pd.DataFrame:
     rows = []
     if result.pvalue is not None:
         found = outcome(result.pvalue, "simulated", result.pvalue_error)
-        rows.append(("Verdict", "", *found, "everything that the tests marked • see"))
+        rows.append(("Verdict", "", *found, "", "everything that the tests with a weight see"))
     for name in sorted(result.tests, key=lambda name: -result.weights.get(name, 0)):
         each = result.tests[name]
         found = outcome(each.pvalue, each.method, each.error)
-        title = f"{'• ' * (name in result.weights)}{each.test.label()}"
-        rows.append((title, _statistic(each), *found, each.test.good_at))
+        weight = str(result.weights.get(name, ""))
+        rows.append((each.test.label(), _statistic(each), *found, weight, each.test.good_at))
     rejects = f"Rejects at {formatting.percent(alpha)}"
-    return pd.DataFrame(
-        rows, columns=["Test", "Statistic", "p-value", rejects, "How obtained", "Good at"]
-    )
-
-
-def verdict_recipe(result: GofResult) -> str:
-    """The verdict's members with their weights: "Shapiro–Wilk 26, Identity process 7, …"."""
-    ranked = sorted(result.weights.items(), key=lambda item: -item[1])
-    return formatting.listing([f"{result[name].test.label()} {w}" for name, w in ranked], 20)
+    columns = ["Test", "Statistic", "p-value", rejects, "How obtained", "Weight", "Good at"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def _statistic(outcome: TestResult) -> str:

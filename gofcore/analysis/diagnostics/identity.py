@@ -47,9 +47,18 @@ class IdentityProcess(SingleTest):
         return IdentityPaths.of(self.result.placed)
 
     @property
-    def asymptotic_pvalue(self) -> float:
-        """The p-value by Theorem 5, which assumes exact values and nothing fitted."""
-        return limit_pvalue(self.statistic)
+    def asymptotic_pvalue(self) -> float | None:
+        """The p-value by Theorem 5, which assumes exact values and nothing fitted.
+
+        It is None for censored, truncated or grouped rows.
+        """
+        return self.limit_pvalues()[0]
+
+    def limit_pvalues(self) -> tuple[float | None, float | None]:
+        """Return the p-values of d_n and M_n by their limit laws."""
+        if self.fit.observed.recording.hidden:
+            return None, None
+        return limit_pvalue(self.statistic), float(ndtr(-self.result["moran"].statistic))
 
     @property
     def location(self) -> float:
@@ -113,21 +122,20 @@ class IdentityProcess(SingleTest):
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for d_n and one for M_n."""
-        limits = self.asymptotic_pvalue, float(ndtr(-self.result["moran"].statistic))
         rows = []
-        for name, limit in zip(IDENTITY_TESTS, limits, strict=True):
+        for name, limit in zip(IDENTITY_TESTS, self.limit_pvalues(), strict=True):
             test = self.result[name]
             critical = test.critical_value(self.alpha)
             rows.append((name, test.statistic, critical, test.pvalue, test.error, limit))
         columns = ["test", "statistic", "critical_value", "pvalue", "error", "asymptotic_pvalue"]
-        return pd.DataFrame(rows, columns=columns)
+        return pd.DataFrame(rows, columns=columns).astype({"asymptotic_pvalue": float})
 
     def limit_caution(self) -> str:
         """Say why the limit law's p-values differ from the simulated ones."""
+        if hidden := self.fit.observed.recording.hidden:
+            return f"The limit law does not hold for values that are {formatting.listing(hidden)}."
         ignored = ["the fitting"] * (not self.fit.model.specified)
-        recording = self.fit.observed.recording
-        ignored += ["the rounding"] * (recording.losses != recording.hidden)
-        ignored += [f"that the values are {phrase}" for phrase in recording.hidden[-1:]]
+        ignored += ["the rounding"] * len(self.fit.observed.recording.losses[:1])
         also = f", and ignores {formatting.listing(ignored)}" if ignored else ""
         return f"Rely on the simulated p-values: the limit law is approached slowly{also}."
 
@@ -210,7 +218,7 @@ class IdentityProcess(SingleTest):
         return f"{where} {self.fit.observed.unit}".strip()
 
     def _display(self) -> pd.DataFrame:
-        frame = self.to_frame().drop(columns="error")
+        frame = self.to_frame().drop(columns="error").dropna(axis="columns")
         written = {key: frame[key].map(formatting.pvalue) for key in frame if "pvalue" in key}
         return frame.assign(**written)
 

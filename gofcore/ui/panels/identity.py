@@ -6,6 +6,7 @@ from gofcore import formatting
 from gofcore.analysis.diagnostics.identity import IdentityProcess, identity_process
 from gofcore.analysis.goodness.transforms import UNIFORM
 from gofcore.errors import GofError
+from gofcore.plots.empirical import Empirical
 from gofcore.plots.identity import MOST_IN_VIEW
 from gofcore.ui import controls, running, state
 
@@ -62,6 +63,14 @@ def process(*, forecasts: bool, jitter: float) -> IdentityProcess:
         jitter=jitter,
         label="Simulating the envelope",
     ).at(state.alpha())
+
+
+def middle(look: IdentityProcess) -> float:
+    """The share that lies below the middle of the observed range's values."""
+    if not look.fit.observed.recording.censors:
+        return 0.5
+    data = Empirical.of(look.fit.observed)
+    return (data.below + 1 - data.above) / 2
 
 
 def values_in_view(n: int) -> int:

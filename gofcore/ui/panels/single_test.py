@@ -15,17 +15,17 @@ from gofcore.ui import controls, navigation, state, text, widgets
 _AXES = {"data": "The data's axis", "probability": "Probability scale"}
 
 
-def require(name: str, title: str) -> None:
+def require(name: str) -> None:
     """End the page, with the reason and the ways on, if the test is unsound for such data."""
     if not state.observed().recording.hidden or name not in (skipped := state.result().skipped):
         return
-    widgets.answer(f"The {title} does not apply to these data.")
+    widgets.answer(f"The {name} test does not apply to these data.")
     st.markdown(text.escape(skipped[name]))
     navigation.link("overview", "Test the model on the Overview")
     if name == "quantile":
         navigation.link("bands", "Bound the percentiles with no model")
         navigation.link("use-fit", "Get a percentile from the model")
-    elif "eip" not in skipped:
+    else:
         navigation.link("identity", "Look for gaps and lumps")
     raise navigation.PageEnd
 
@@ -48,9 +48,9 @@ def axis() -> str:
     return controls.choice("Axis", "axis", _AXES, kind="buttons")
 
 
-def around() -> float:
+def around(usual: float = 0.5) -> float:
     """The choice of the sample quantile at the middle of a close view."""
-    return controls.slider("Around the percentile", "around", 0, 100, 50) / 100
+    return controls.slider("Around the percentile", "around", 0, 100, round(100 * usual)) / 100
 
 
 def typed_levels(typed: str, example: str) -> tuple[float, ...]:

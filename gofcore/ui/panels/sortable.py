@@ -1,6 +1,7 @@
 """A long table that shows numbers as people write them, and still sorts them as numbers."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -9,6 +10,7 @@ from gofcore.plots import theme
 
 # A taller table ends on half a row, which shows that it scrolls.
 _MOST_ROWS, _HEIGHT = 10, 405
+_LETTER, _PADDING, _WIDEST = 7, 16, 260
 
 
 def table(
@@ -30,11 +32,15 @@ def table(
     styled.map(
         lambda _: shade, subset=([i for i, mark in enumerate(marked) if mark], frame.columns)
     )
+    columns: dict[str, Any] = {name: {"help": about} for name, about in (helps or {}).items()}
+    # The first column names the rows, so it is never cut short.
+    longest = max(written.iloc[:, 0].map(len), default=0)
+    columns[written.columns[0]] = {"width": min(_PADDING + _LETTER * longest, _WIDEST)}
     st.dataframe(
         styled,
         hide_index=True,
         height="content" if len(frame) <= _MOST_ROWS else _HEIGHT,
-        column_config={name: {"help": about} for name, about in (helps or {}).items()},
+        column_config=columns,
         placeholder="–",
         alt=description,
     )

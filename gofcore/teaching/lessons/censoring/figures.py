@@ -78,7 +78,9 @@ def _panels(rivals: dict[str, str | int]) -> go.Figure:
     for symbol in ("x", "circle-open"):
         marks: dict[str, Any] = {"marker": theme.marker("data", size=9, symbol=symbol)}
         canvas.curve(figure, None, "data", mode="markers", **marks)
-    canvas.curve(figure, "Truth", "envelope", **xy(_AGES, TRUTH.sf(_AGES)), **RIGHT)
+    canvas.curve(
+        figure, "Truth", "envelope", legendrank=2000, **xy(_AGES, TRUTH.sf(_AGES)), **RIGHT
+    )
     for name, role in {"Kaplan–Meier": "data", **rivals}.items():
         canvas.curve(figure, name, role, **RIGHT)
     figure.update_xaxes(range=(0, _AGES[-1]), tickvals=[0, 10, 20])
