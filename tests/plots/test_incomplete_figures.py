@@ -7,6 +7,7 @@ from scipy import stats
 import gofcore as gof
 from gofcore.plots import theme
 from gofcore.plots.binning import bins
+from gofcore.plots.compare import OVERLAYS
 from gofcore.plots.empirical import Empirical
 from gofcore.plots.fit_views import opening_view
 from gofcore.plots.qq import qq_figure
@@ -132,3 +133,55 @@ def test_views_are_chosen_by_name_and_open_as_suits_the_data():
         result.fit.plot("survivor")
     opening = [opening_view(gof.fit(sample(kind), "weibull")) for kind in KINDS]
     assert opening == ["histogram", *["survival"] * 3, "histogram", "survival", "histogram"]
+
+
+def test_every_picture_of_censored_rows_is_scipys_kaplan_meier_estimate():
+    hours = sample("right", 80)
+    reference = stats.ecdf(stats.CensoredData.right_censored(hours.values, np.isinf(hours.upper)))
+    fits, cdf = [gof.fit(hours, name) for name in ("weibull", "gamma")], reference.cdf.evaluate
+
+    def is_on_the_steps(x, shares):
+        before, after = cdf(np.nextafter(x, -np.inf)), cdf(x)
+        return (np.isclose(shares, before, atol=1e-6) | np.isclose(shares, after, atol=1e-6)).all()
+
+    curve = traces(OVERLAYS["survival"](fits))["Kaplan–Meier"]
+    assert is_on_the_steps(curve.x, 1 - curve.y)
+    for figure in (gof.confidence_band(hours).plot(), gof.almost_fit(hours, replicates=39).plot()):
+        curve = traces(figure)["Kaplan–Meier"]
+        assert is_on_the_steps(curve.x, curve.y)
+    tails = traces(OVERLAYS["tail"](fits))["Kaplan–Meier"]
+    before = cdf(np.nextafter(tails.x, -np.inf))
+    assert tails.y == pytest.approx(np.minimum(cdf(tails.x), 1 - before))
+    points = traces(OVERLAYS["qq"](fits))["weibull"]
+    assert fits[0].cdf(points.x) == pytest.approx((before + cdf(points.y)) / 2)
+
+
+def test_left_censored_rows_are_drawn_by_the_mirror_image_of_that_estimate():
+    levels = sample("left")
+    mirrored = stats.CensoredData.right_censored(-levels.values, np.isinf(levels.lower))
+    x, at_most, _ = Empirical.of(gof.fit(levels, "weibull").observed).points()
+    assert at_most == pytest.approx(stats.ecdf(mirrored).sf.evaluate(np.nextafter(-x, -np.inf)))
+
+
+@pytest.mark.parametrize("kind", ["right", "interval", "truncated", "late entry", "table"])
+def test_compared_quantiles_of_a_true_model_lie_on_the_diagonal(kind):
+    fit = gof.fit(sample(kind, 4000), "weibull")
+    points = traces(OVERLAYS["qq"]([fit]))["weibull"]
+    assert np.median(np.abs(points.x - points.y)) < 0.3
+
+
+def test_the_first_hazard_bar_counts_the_time_before_the_first_failure():
+    hours = gof.make_sample([4, 5, 6, *[10] * 97], event=[1, 1, 1, *[0] * 97])
+    bars = traces(gof.fit(hours, "exponential", resolution=0).plot("hazard"))["Data"]
+    assert bars.x[0] - bars.width[0] / 2 == 0
+
+
+def test_the_identity_process_finds_its_place_within_the_truncation_and_in_classes():
+    late = gof.identity_process(sample("late entry"), "weibull", replicates=39)
+    assert np.isnan(late.location) and "probability" in late.plot().layout.xaxis.title.text
+    cut = gof.identity_process(sample("truncated"), "weibull", replicates=39)
+    path = cut.path().query("0 < t < 1")
+    assert cut.fit.in_window.cdf(path["x"]) == pytest.approx(path["t"])
+    table = gof.identity_process(sample("table"), "exponential", replicates=39)
+    below = np.count_nonzero(table.fit.observed.known.high <= 3)
+    assert f"below 3, with too few values ({below} seen" in table.sentence()

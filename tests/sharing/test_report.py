@@ -176,3 +176,20 @@ def test_any_values_give_a_report_or_a_refusal(values, model):
         return
     assert report.to_html().endswith("</html>\n")
     assert repr(report)
+
+
+def test_a_report_on_life_data_says_what_was_hidden_and_assumed():
+    reading = {"column": "exit_months", "event": "died", "truncated": ("entry_months", None)}
+    report = gof.report(gof.read_sample(gof.demo_file("channing_house"), **reading), **QUICK)
+    page = Page(report.to_html())
+    for said in (
+        "457 values (truncated row by row, 282 censored)",
+        "The censoring and the truncation were assumed to be independent of the value.",
+        "given the truncation",
+        "Kaplan and Meier (1958). Nonparametric estimation",
+        "over the observed range",
+    ):
+        assert said in page.text
+    assert "not drawn" not in page.text
+    assert next(named["id"] for tag, named in page.tags if tag == "figure") == "survival"
+    assert set(report.to_frame()["n_censored"]) == {282}
