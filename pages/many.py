@@ -43,7 +43,7 @@ with right:
         by = controls.choice(text.escape(f"Split {column} by"), "by", groupings)
     else:
         columns = (
-            controls.choices("Columns", "columns", table.numeric_columns, measured) or measured
+            controls.choices("Columns", "columns", table.survey.analysable, measured) or measured
         )
 # A column is read as the Overview reads it, in the group chosen there; groups are of all rows.
 options = state.demo_options() | state.reading_options() if by else state.sample_options()

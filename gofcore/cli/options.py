@@ -42,6 +42,11 @@ _ROLES: dict[str, dict[str, Any]] = {
         "help": "the range outside which a row would not be in the data; each end is a number, a "
         'column or empty, as in "5," or "entry,"',
     },
+    "gaps": {
+        "action": "store_const",
+        "const": True,
+        "help": "analyse the gaps between the sorted values (default: for timestamps)",
+    },
 }
 _WITHOUT = {
     "counts": "do not read the file as a frequency table",
@@ -49,6 +54,7 @@ _WITHOUT = {
     "qualifier": "use no column of qualifiers",
     "lower": "take no column for limits or edges",
     "truncated": "nothing is truncated",
+    "gaps": "times of day are the values themselves",
 }
 _READING: dict[str, dict[str, Any]] = {
     "where": {
@@ -59,6 +65,8 @@ _READING: dict[str, dict[str, Any]] = {
     "log": {"action": "store_const", "const": True, "help": "take natural logarithms"},
     "censored": {"choices": ("keep", "drop", "refuse"), "help": "such as <0.5 (default: keep)"},
     "rounding": {"choices": ("nearest", "down", "up"), "help": "to the step (default: nearest)"},
+    "dates": {"choices": ("dmy", "mdy"), "help": "day or month first, in 03/04/2025"},
+    "durations": {"choices": ("m:s", "h:m"), "help": "what 6:04 means"},
     "sheet": {
         "metavar": "S",
         "help": "a sheet, or a table of several, by name or by number from 1",
@@ -224,7 +232,9 @@ def in_flags(message: str) -> str:
         if value.startswith("("):
             value = re.sub(r"^\(|\)$|'|(?<=,) |\bNone\b", "", value)
         bare = value.strip("'\"")
-        return f"{_flag(name)} " + (bare if re.fullmatch(r"[\w.,-]*[\w.]|,", bare) else f'"{bare}"')
+        return f"{_flag(name)} " + (
+            bare if re.fullmatch(r"[\w.,:-]*[\w.]|,", bare) else f'"{bare}"'
+        )
 
     return _KEYWORD.sub(flag, message)
 

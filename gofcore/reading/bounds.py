@@ -30,7 +30,7 @@ _INFINITY = r"(?:inf|infinity|∞)"
 
 # Each form, and whether its limit is no possible value itself.
 _FORMS = tuple(
-    (re.compile(pattern, re.IGNORECASE), strict)
+    (re.compile(rf"(?:age[sd]? )?(?:{pattern})", re.IGNORECASE), strict)
     for pattern, strict in (
         (rf"(?:{_AT_MOST}) ?{_HIGH}{_LAST}", False),
         (rf"(?:{_AT_LEAST}) ?{_LOW}{_LAST}", False),
@@ -162,7 +162,11 @@ def _with_forms(
     values = np.where(kinds == Kind.NUMBER, lower, np.nan)
     closed = (kinds == Kind.NUMBER) & (lower < upper)
     values[closed] = lower[closed] / 2 + upper[closed] / 2
-    return replace(read, values=values, kinds=kinds, limits=Limits(lower, upper, strict))
+    # Each cell stands for one of those that were read: itself, or its lower end.
+    sources = np.empty(len(cells), dtype=np.int64)
+    sources[np.concatenate([np.flatnonzero(~has_form), places])] = np.arange(len(cells))
+    limits = Limits(lower, upper, strict)
+    return replace(read.take(sources), values=values, kinds=kinds, limits=limits)
 
 
 def _end(cells: pa.Array, span: tuple[int, int], unit: str) -> pa.Array:

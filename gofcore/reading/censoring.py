@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from gofcore import checks, formatting
 from gofcore.arrays import Flags, Floats
 from gofcore.errors import GofError
-from gofcore.reading import filtering, names
-from gofcore.reading.advice import Advice
+from gofcore.reading import filtering, names, units
+from gofcore.reading.advice import Advice, remedies_of
 from gofcore.reading.bounds import OPEN_END
 from gofcore.reading.choices import Choices
-from gofcore.reading.numbers import MARK_NAMES, Limits, Numbers
+from gofcore.reading.numbers import Limits, Numbers
 from gofcore.reading.roles import marks
 from gofcore.reading.roles.survey import Roles
 from gofcore.reading.spelling import Kind
@@ -28,6 +28,8 @@ class Rows:
     kinds: NDArray[np.uint8]
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    steps: Floats | None = None
+    """The step of rounding that each cell shows, if they are not all in one unit."""
 
     def censor(self, rows: Flags, limit: Floats, *, above: bool, strict: Flags | bool) -> "Rows":
         """Return the rows with the marked ones known only to lie beyond `limit`."""
@@ -46,32 +48,53 @@ class Rows:
 def read_rows(table: Table, roles: Roles, chosen: Choices) -> Rows:
     """Apply the roles that say which values were seen."""
     if roles.lower and roles.upper:
-        return _from_pair(table, roles.lower, roles.upper)
-    numbers = numbers_of(table, roles.value)
-    rows = Rows(numbers.ends, numbers.kinds, numbers.notes)
+        return _from_pair(table, roles.lower, roles.upper, chosen)
+    numbers = numbers_of(table, roles.value, chosen)
+    rows = Rows(numbers.ends, numbers.kinds, numbers.notes, steps=numbers.steps)
+    if roles.clock:
+        return _with_clock(rows, table, roles.value, roles.clock)
+    if roles.event == roles.value:
+        return _flagged_as_larger(rows, numbers, roles.value)
     if roles.qualifier:
         rows = _qualified(rows, table, roles.qualifier)
+    if roles.detection_limit:
+        require_one_unit(table, roles.value, roles.detection_limit)
     if roles.detection_limit or chosen.detection_limit is not None:
         rows = _with_detection_limit(rows, table, roles.detection_limit, chosen.detection_limit)
     return _with_status(rows, table, roles.event, chosen.seen) if roles.event else rows
 
 
-def numbers_of(table: Table, name: str) -> Numbers:
+def numbers_of(table: Table, name: str, chosen: Choices | None = None) -> Numbers:
     """Return a column's numbers, unless they need a choice first."""
-    numbers = table.columns[name].numbers
+    column = table.columns[name]
+    numbers = column.numbers
+    if column.time is not None:
+        pairs = (chosen and chosen.durations) or table.survey.pairs_in(name)
+        numbers = column.seconds(chosen and chosen.dates, pairs)
     if numbers.problem:
-        choices = {f"The decimal mark is a {n}": {"decimal": m} for m, n in MARK_NAMES.items()}
         text = f"In column {checks.shown(name)}, {numbers.problem}."
-        raise GofError(Advice(text, choices if numbers.in_doubt else None))
+        raise GofError(Advice(text, remedies_of(numbers.problem)))
     return numbers
+
+
+def require_one_unit(table: Table, one: str, other: str) -> None:
+    """Refuse a limit whose cells are in another unit than the values that it is about."""
+    first, second = (table.columns[name].numbers.unit for name in (one, other))
+    known = units.sizes([first, second])
+    if known and len(set(known[1].values())) > 1:
+        raise GofError(
+            f"{checks.shown(one)} is in {first}, but {checks.shown(other)} is in {second}. Convert "
+            "them to one unit."
+        )
 
 
 def _set(kinds: NDArray[np.uint8], rows: Flags, kind: Kind) -> NDArray[np.uint8]:
     return np.where(rows, np.uint8(kind), kinds)
 
 
-def _from_pair(table: Table, lower_name: str, upper_name: str) -> Rows:
-    first, second = numbers_of(table, lower_name), numbers_of(table, upper_name)
+def _from_pair(table: Table, lower_name: str, upper_name: str, chosen: Choices) -> Rows:
+    first, second = (numbers_of(table, name, chosen) for name in (lower_name, upper_name))
+    require_one_unit(table, lower_name, upper_name)
     # One of the two cells may say it all, as "<10" or "500+" does.
     lower = np.where(np.isnan(first.ends.lower), -np.inf, first.ends.lower)
     upper = np.where(np.isnan(second.ends.upper), first.ends.upper, second.ends.upper)
@@ -93,6 +116,24 @@ def _from_pair(table: Table, lower_name: str, upper_name: str) -> Rows:
     strict = (first.ends.strict | second.ends.strict) & (kinds == Kind.CENSORED)
     notes = dict.fromkeys((*first.notes, *second.notes, note))
     return Rows(Limits(lower, upper, strict), kinds, tuple(notes))
+
+
+def _with_clock(rows: Rows, table: Table, date: str, clock: str) -> Rows:
+    times = table.columns[clock].seconds(None, "h:m")
+    values = rows.limits.lower + times.values
+    kinds = np.where(rows.kinds == Kind.NUMBER, times.kinds, rows.kinds)
+    rows = replace(rows, limits=Limits(values, values, rows.limits.strict), kinds=kinds)
+    return rows.noting(f"Each {checks.shown(date)} has its time of day in {checks.shown(clock)}.")
+
+
+def _flagged_as_larger(rows: Rows, numbers: Numbers, name: str) -> Rows:
+    if numbers.flagged is None:
+        raise GofError(
+            f"{checks.shown(name)} cannot hold both the values and their status, unless its "
+            "censored values have a flag, as in 450*. Choose another column for one of them."
+        )
+    rows = rows.censor(numbers.flagged, numbers.values, above=True, strict=True)
+    return rows.noting("Values with a flag are only known to be larger.")
 
 
 def _cells(cells: tuple[str, ...]) -> str:

@@ -1,5 +1,6 @@
 """The keywords of `read_sample` that give out roles, checked against a table."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -11,8 +12,13 @@ from gofcore.errors import GofError
 from gofcore.reading import filtering
 from gofcore.reading.roles.survey import Asked, Choice
 from gofcore.reading.table import Table
+from gofcore.reading.times.durations import PAIRS
+from gofcore.reading.times.instants import ORDERS
 
-ROLE_KEYWORDS = ("counts", "event", "qualifier", "lower", "upper", "detection_limit", "truncated")
+ROLE_KEYWORDS = (
+    *("counts", "event", "qualifier", "lower", "upper", "detection_limit", "truncated"),
+    *("gaps", "dates", "durations"),
+)
 End = str | float | None
 
 
@@ -25,6 +31,12 @@ class Choices:
     """The condition that the rows with an event meet."""
     detection_limit: float | None = None
     truncated: tuple[End, End] = (None, None)
+    dates: str | None = None
+
+    @property
+    def durations(self) -> str | None:
+        """What 6:04 means, if the user said."""
+        return self.asked.durations
 
 
 def choices(table: Table, given: dict[str, Any]) -> Choices:
@@ -46,13 +58,21 @@ def choices(table: Table, given: dict[str, Any]) -> Choices:
         upper=_choice(table, given.get("upper")),
         detection_limit=False if isinstance(limit, float) else limit,
         truncated=window and tuple(end for end in window if isinstance(end, str)),
+        gaps=None if given.get("gaps") is None else bool(given["gaps"]),
+        durations=_one_of("reading of durations", given.get("durations"), PAIRS),
     )
     if (asked.lower or asked.upper) and (asked.event or asked.qualifier):
         raise GofError(
             "Lower and upper limits already say which values were seen. Give either those, or a "
             "status or qualifier."
         )
-    return Choices(asked, seen, limit if isinstance(limit, float) else None, window or (None, None))
+    dates = _one_of("order of dates", given.get("dates"), ORDERS)
+    number = limit if isinstance(limit, float) else None
+    return Choices(asked, seen, number, window or (None, None), dates)
+
+
+def _one_of(kind: str, given: Any, options: Iterable[str]) -> str | None:
+    return None if given is None else checks.choice(kind, given, list(options))
 
 
 def _choice(table: Table, given: Any) -> Choice:

@@ -29,6 +29,9 @@ def read_sample(
     detection_limit: float | str | None = None,
     truncated: Any = None,
     rounding: str = "nearest",
+    gaps: bool | None = None,
+    dates: str | None = None,
+    durations: str | None = None,
     **options: Any,
 ) -> Sample:
     """Read one column of numbers, with whatever says how they were censored or counted.
@@ -55,7 +58,8 @@ def read_sample(
         What to do with rows that have an open end, such as ``<0.5``. Dropping them biases a fit.
     event : str, int, tuple or False, optional
         The status column, which tells values that were seen from those only known to be larger; or
-        the condition that the seen ones meet, such as ``("status", "==", 2)``.
+        the condition that the seen ones meet, such as ``("status", "==", 2)``. If it is `column`
+        itself, the values with a flag, such as ``450*``, are the censored ones.
     qualifier : str, int or False, optional
         The column that marks values as below their number (``<``, ``U``, yes) or above it (``>``).
     lower, upper : str, int or False, optional
@@ -68,6 +72,13 @@ def read_sample(
         column's name.
     rounding : {"nearest", "down", "up"}
         How the values were rounded to their step.
+    gaps : bool, optional
+        Analyse the gaps between the column's sorted values. Timestamps always give their gaps, and
+        durations their length, both in seconds.
+    dates : {"dmy", "mdy"}, optional
+        Whether day or month comes first in 03/04/2025, if no other date in the column shows it.
+    durations : {"m:s", "h:m"}, optional
+        What 6:04 means, if neither the other cells nor the column's name show it.
     **options
         `sheet`, `encoding`, `delimiter`, `decimal`, `header`, `layout` and `summaries`, as in
         `read_table`.
@@ -105,6 +116,9 @@ def read_sample(
         detection_limit=detection_limit,
         truncated=truncated,
         rounding=rounding,
+        gaps=gaps,
+        dates=dates,
+        durations=durations,
         **options,
     )
     return asked.sample(asked.places)

@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -12,10 +14,15 @@ from gofcore.arrays import Flags, Floats
 from gofcore.reading.bounds import gives_limits, parse_with_limits
 from gofcore.reading.numbers import Convention, Numbers, shown_mark
 from gofcore.reading.spelling import Kind, Spelling, judge, shape_of
+from gofcore.reading.suffixes import may_follow_a_number
+from gofcore.reading.times import durations, instants
+from gofcore.reading.times.kinds import TimeStyle, style_of
 from gofcore.reading.typed import Coded, Content, Times
 
 _PROBED = 300
 _PROBED_IN_ALL = 60_000
+_STYLES: dict[str, TimeStyle] = {"instant": "instant", "duration": "length", "clock": "clock"}
+_Probe: TypeAlias = list[tuple[str, int]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +36,27 @@ class Column:
     convention: Convention = field(default_factory=Convention)
     times: Times | None = None
     """Set, in place of `written`, if the file gives the column a type of time."""
+    time: TimeStyle | None = None
+    """How the cells write a time, if they do. Such a column is not `numeric`."""
 
-    @property
+    @cached_property
     def numbers(self) -> Numbers:
-        """The cells as numbers."""
+        """The cells as numbers; times as seconds."""
+        if self.time is not None:
+            return self._parse_times(None, None)
         return self.parsed or parse_with_limits(self.text, self.convention)
+
+    def seconds(self, dates: str | None, pairs: str | None) -> Numbers:
+        """Return times as numbers, given the order of day and month and what 6:04 means."""
+        is_usual = not dates if self.time == "instant" else pairs != "h:m"
+        return self.numbers if is_usual else self._parse_times(dates, pairs)
+
+    def _parse_times(self, dates: str | None, pairs: str | None) -> Numbers:
+        if self.times is not None:
+            return replace(Numbers.of(self.times.seconds), unit="s")
+        if self.time == "instant":
+            return instants.parse(self.text, dates)
+        return durations.parse(self.text, "h:m" if self.time == "daytime" else pairs)
 
     @property
     def text(self) -> pa.Array:
@@ -69,12 +92,7 @@ class Column:
         written = self.written
         if written is not None:
             written = written[keep] if isinstance(keep, slice) else written.filter(keep)
-        parsed = self.parsed and replace(
-            self.parsed,
-            values=self.parsed.values[keep],
-            kinds=self.parsed.kinds[keep],
-            limits=self.parsed.limits and self.parsed.limits.take(keep),
-        )
+        parsed = self.parsed and self.parsed.take(keep)
         times = None if self.times is None else self.times[keep]
         return replace(self, written=written, parsed=parsed, times=times)
 
@@ -85,7 +103,7 @@ def read_columns(
     """Parse the columns of numbers. One whose decimal mark is in doubt follows the others."""
     most = max(20, min(_PROBED, _PROBED_IN_ALL // max(len(contents), 1)))
     probes = [_probe(c, most) if isinstance(c, pa.Array) else [] for c in contents]
-    marks = {shown_mark(probe) for probe in probes if _mostly_numbers(probe)} - {None}
+    marks = {shown_mark(_judged(probe)) for probe in probes if _mostly_numbers(probe)} - {None}
     if len(marks) == 1 and convention.delimiter is not None:
         convention = replace(convention, elsewhere=marks.pop())
     columns = []
@@ -93,27 +111,42 @@ def read_columns(
         if isinstance(content, np.ndarray):
             columns.append(Column(None, Numbers.of(content), bool(np.isfinite(content).any())))
         elif isinstance(content, Times):
-            columns.append(Column(None, None, False, times=content))
+            columns.append(Column(None, None, False, times=content, time=_STYLES[content.kind]))
         elif isinstance(content, Coded):
             codes = replace(Numbers.of(content.values), notes=content.notes)
             is_measured = content.labels is None and bool(np.isfinite(content.values).any())
             columns.append(Column(content.labels, codes, is_measured))
-        elif _mostly_numbers(probe):
-            parsed = parse_with_limits(content, convention)
-            columns.append(Column(content, parsed, _is_numeric(parsed), unit or parsed.unit))
         else:
-            columns.append(Column(content, None, False, unit, convention))
+            columns.append(_from_text(content, probe, unit, convention))
     return columns
 
 
-def _probe(text: pa.Array, most: int) -> list[tuple[Spelling, int]]:
-    """Judge filled cells from all over a column."""
+def _from_text(text: pa.Array, probe: _Probe, unit: str, convention: Convention) -> Column:
+    if not _mostly_numbers(probe):
+        return Column(text, None, False, unit, convention, time=style_of(probe))
+    parsed = parse_with_limits(text, convention)
+    # A few cells such as 1:02.3 among plain seconds are the long tail, and no slips.
+    if (is_text := parsed.kinds == Kind.TEXT).any() or parsed.has_censored:
+        others = _probe(text.filter(is_text | (parsed.kinds == Kind.CENSORED)), _PROBED)
+        if (style := style_of([*probe, *others])) not in (None, "instant"):
+            timed = Column(text, None, False, time="length" if style == "pair" else style)
+            if (timed.numbers.kinds == Kind.TEXT).sum() < is_text.sum():
+                return timed
+    return Column(text, parsed, _is_numeric(parsed), unit or parsed.unit)
+
+
+def _probe(text: pa.Array, most: int) -> _Probe:
+    """Count the shapes of filled cells from all over a column."""
     filled = np.flatnonzero(pc.binary_length(text).to_numpy())
     spread = filled[np.linspace(0, len(filled) - 1, min(most, len(filled))).astype(int)]
-    cells = text.take(spread).to_pylist()
-    return [(_judge(shape), count) for shape, count in Counter(map(shape_of, cells)).items()]
+    return list(Counter(map(shape_of, text.take(spread).to_pylist())).items())
 
 
+def _judged(probe: _Probe) -> list[tuple[Spelling, int]]:
+    return [(_judge(shape), count) for shape, count in probe]
+
+
+@lru_cache(maxsize=4096)
 def _judge(shape: str) -> Spelling:
     spelt = judge(shape)
     return Spelling(Kind.NUMBER) if spelt.kind == Kind.TEXT and gives_limits(shape) else spelt
@@ -127,12 +160,17 @@ def _is_numeric(parsed: Numbers) -> bool:
     return bool(read and read >= (parsed.kinds == Kind.TEXT).sum())
 
 
-def _mostly_numbers(probe: list[tuple[Spelling, int]]) -> bool:
-    units: Counter[str] = Counter()
-    for spelt, count in probe:
-        if spelt.kind == Kind.NUMBER:
-            units[spelt.unit if spelt.worded else ""] += count
-    # Many different letters after the digits make labels (12a, 7b), not units.
-    numbers = units[""] if len(units) > 4 else units.total()
-    words = sum(count for spelt, count in probe if spelt.kind == Kind.TEXT)
-    return numbers >= words + units.total() - numbers
+def _mostly_numbers(probe: _Probe) -> bool:
+    judged = _judged(probe)
+    numbers = [(spelt, count) for spelt, count in judged if spelt.kind == Kind.NUMBER]
+    # Many different letters after the digits make labels (12a, 7b), unless they mean something.
+    is_varied = len({spelt.letters for spelt, _ in numbers}) > 4
+    labels = sum(count for spelt, count in numbers if is_varied and _is_label(spelt))
+    words = sum(count for spelt, count in judged if spelt.kind == Kind.TEXT)
+    return sum(count for _, count in numbers) - labels >= words + labels
+
+
+def _is_label(spelt: Spelling) -> bool:
+    if spelt.whole and not spelt.set_off and len(spelt.letters) == 1:
+        return spelt.letters not in "smhkKMG"
+    return spelt.worded and not may_follow_a_number(spelt.letters, set_off=spelt.set_off)

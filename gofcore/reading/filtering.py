@@ -11,10 +11,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gofcore import checks
-from gofcore.arrays import Flags
+from gofcore.arrays import Flags, Floats
 from gofcore.errors import GofError
 from gofcore.reading.contents import Column
+from gofcore.reading.spelling import shape_of
 from gofcore.reading.table import Table
+from gofcore.reading.times import durations, forms, instants
 
 Condition = tuple[str, str, Any]
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -39,9 +41,36 @@ def matching(table: Table, wanted: Sequence[Condition]) -> Flags:
         if relation in _ORDERS:
             keep &= _ordered(column, name, relation, value)
         else:
-            listed = value if isinstance(value, list | tuple | set) else [value]
-            keep &= _among(column, list(listed)) == (relation in ("==", "in"))
+            keep &= _among(column, _listed(value)) == (relation in ("==", "in"))
     return keep
+
+
+def passing(values: Floats, wanted: Sequence[Condition]) -> Flags:
+    """Mark the values that meet conditions on their size."""
+    keep = np.ones(len(values), dtype=bool)
+    for condition in wanted:
+        name, relation, value = condition
+        if not is_about_numbers(condition):
+            raise GofError(
+                f"Cannot test {checks.shown(name)} {relation} {checks.shown(value)}. Give a number "
+                "of seconds, or a duration such as 0:01:30."
+            )
+        numbers = list(map(_as_number, _listed(value)))
+        if relation in _ORDERS:
+            keep &= _ORDERS[relation](values, numbers[0])
+        else:
+            keep &= np.isin(values, numbers) == (relation in ("==", "in"))
+    return keep
+
+
+def is_about_numbers(condition: Condition) -> bool:
+    """True for a comparison with numbers or durations, as opposed to dates or words."""
+    numbers = [_as_number(value) for value in _listed(condition[2])]
+    return bool(numbers) and not np.isnan(numbers).any()
+
+
+def _listed(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple | set) else [value]
 
 
 def passed_range(wanted: Sequence[Condition]) -> tuple[float, float]:
@@ -83,6 +112,11 @@ def _condition(item: Any) -> Condition:
 
 
 def _as_number(value: Any) -> float:
+    if isinstance(value, str) and value.isascii():
+        form = forms.judge(shape_of(value))
+        # 6:04 has two meanings, and 5 min a unit that a column of numbers may not share.
+        if isinstance(form, forms.Length) and form.style in ("length", "clock"):
+            return float(durations.parse(pa.array([value])).values[0])
     try:
         return float(value) if isinstance(value, Real | str) else np.nan
     except (ValueError, OverflowError):
@@ -98,7 +132,8 @@ def _among(column: Column, values: list[Any]) -> Flags:
 
 
 def _ordered(column: Column, name: str, relation: str, value: Any) -> Flags:
-    if column.numeric and not np.isnan(_as_number(value)):
+    is_measured = column.numeric or column.time in ("length", "clock", "daytime")
+    if is_measured and not np.isnan(_as_number(value)):
         return _ORDERS[relation](column.numbers.places, _as_number(value))
     # Dates written year first sort as text; no other text has a useful order.
     if not column.numeric and re.fullmatch(r"[0-9]{4}-[-0-9 :T]+", str(value)):
@@ -106,7 +141,21 @@ def _ordered(column: Column, name: str, relation: str, value: Any) -> Flags:
         if dated.any():
             starts = pc.utf8_slice_codeunits(column.text, 0, len(str(value))).to_pandas()
             return dated & _ORDERS[relation](starts, str(value)).to_numpy(dtype=bool)
+        if column.time == "instant":
+            return _after_or_before(column, name, relation, str(value))
     raise GofError(
         f"Cannot test {checks.shown(name)} {relation} {checks.shown(value)}: "
         f"{relation} compares numbers, or dates written as 2024-01-31. For words use == or !=."
     )
+
+
+def _after_or_before(column: Column, name: str, relation: str, moment: str) -> Flags:
+    """Compare dates that do not sort as text. A whole day counts as one moment."""
+    read = instants.parse(pa.concat_arrays([column.text, pa.array([moment])]))
+    if read.problem or np.isnan(read.values[-1]):
+        raise GofError(
+            f"Cannot test {checks.shown(name)} {relation} {checks.shown(moment)}. Give a whole "
+            "date, such as 2024-01-31, for a column whose day and month are not in doubt."
+        )
+    times = read.values if ":" in moment else read.values // instants.DAY
+    return _ORDERS[relation](times[:-1], times[-1])

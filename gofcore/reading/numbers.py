@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,11 +10,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from gofcore import checks, formatting
+from gofcore import checks
 from gofcore.arrays import Flags, Floats
+from gofcore.reading import annotations
+from gofcore.reading.advice import Advice
 from gofcore.reading.spelling import LONGEST, TO_ASCII, Kind, Spelling, judge
 
 MARK_NAMES = {".": "point", ",": "comma"}
+_PARTS = (2, 3, 4, 8, 16, 32, 64)
 _OTHER_DIGITS = r"[\x{FF0C}-\x{FF19}\x{0660}-\x{066C}\x{06F0}-\x{06F9}\x{0966}-\x{096F}]"
 
 
@@ -46,10 +49,18 @@ class Numbers:
     unit: str = ""
     notes: tuple[str, ...] = ()
     problem: str | None = None
-    in_doubt: bool = False
-    """True if the problem is the decimal mark."""
     limits: Limits | None = None
     """Set if any cell gives limits. The value of an interval is its middle."""
+    steps: Floats | None = None
+    """Set if the cells are in several units: the step of rounding that each shows."""
+    flagged: Flags | None = None
+    """Set if any cell has one of the flags that life data use for a censored value."""
+
+    def take(self, rows: Any) -> "Numbers":
+        """Return these rows."""
+        names = ("values", "kinds", "steps", "flagged")
+        parts = {name: part[rows] for name in names if (part := getattr(self, name)) is not None}
+        return replace(self, limits=self.limits and self.limits.take(rows), **parts)
 
     @property
     def ends(self) -> Limits:
@@ -111,18 +122,20 @@ def parse(cells: pa.Array, convention: Convention) -> Numbers:
     def example(shape: int) -> str:
         return checks.shown(cells[int(np.argmax(codes == shape))].as_py())
 
-    spelt, unit, problem = _settle_unit(spelt, counts)
-    notes = [f"The unit {checks.shown(unit)} was taken off the numbers."] if unit else []
+    notes, problem = list[str](), None
     mark = convention.chosen or shown_mark(zip(spelt, counts, strict=True))
     doubtful = next((i for i, s in enumerate(spelt) if s.ambiguous), None)
     certainty = "sure"
     if mark is None and doubtful is not None:
         mark, certainty = _guess_mark(shapes, spelt, counts, convention)
         doubt = f"{example(doubtful)} may hold a decimal mark or a thousands separator"
+        choices = {f"The decimal mark is a {n}": {"decimal": m} for m, n in MARK_NAMES.items()}
         if certainty == "none":
-            problem = problem or f"{doubt}. Choose the decimal mark (decimal=',' or decimal='.')"
+            text = f"{doubt}. Choose the decimal mark (decimal=',' or decimal='.')"
+            problem = Advice(text, choices)
         elif certainty == "likely":
-            notes.append(f"{doubt}. The decimal mark was taken to be a {MARK_NAMES[mark]}.")
+            text = f"{doubt}. The decimal mark was taken to be a {MARK_NAMES[mark]}."
+            notes.append(Advice(text, choices))
     strays = [i for i, s in enumerate(spelt) if s.marks and mark and mark not in s.marks]
     if strays and convention.chosen and convention.delimiter is not None:
         for i in strays:
@@ -134,23 +147,23 @@ def parse(cells: pa.Array, convention: Convention) -> Numbers:
 
     values = _convert(cells, codes, counts, shapes, spelt, mark or ".")
     kinds = np.array([s.kind for s in spelt], dtype=np.uint8)[codes]
+    found = annotations.settle(
+        values, codes, spelt, [_decimals(*pair, mark) for pair in zip(shapes, spelt, strict=True)]
+    )
+    values = found.values
+    kinds[(kinds == Kind.NUMBER) & np.isnan(values)] = Kind.TEXT
     overflowed = np.isinf(values)
     kinds[overflowed], values[overflowed] = Kind.INFINITE, np.nan
-    return Numbers(values, kinds, mark, unit, tuple(notes), problem, certainty == "none")
+    said = (*found.notes, *notes), found.problem or problem
+    return Numbers(values, kinds, mark, found.unit, *said, None, found.steps, found.flagged)
 
 
-def _settle_unit(
-    spelt: list[Spelling], counts: list[int]
-) -> tuple[list[Spelling], str, str | None]:
-    """Letters are a unit if most numbers have them; a few such cells are labels or slips."""
-    numbers = sum(c for s, c in zip(spelt, counts, strict=True) if s.kind == Kind.NUMBER)
-    if 2 * sum(c for s, c in zip(spelt, counts, strict=True) if s.worded) <= numbers:
-        spelt = [Spelling(Kind.TEXT) if s.worded else s for s in spelt]
-    units = list({s.unit.casefold(): s.unit for s in spelt if s.unit}.values())
-    if len(units) > 1:
-        names = formatting.listing([checks.shown(unit) for unit in units])
-        return spelt, "", f"the numbers are in different units ({names}). Convert them to one"
-    return spelt, "".join(units), None
+def _decimals(shape: str, spelling: Spelling, mark: str | None) -> float:
+    """Return the number of decimal places; NaN where they do not show the rounding."""
+    if spelling.power or spelling.fraction or spelling.kind != Kind.NUMBER:
+        return np.nan
+    decimal = mark if mark and mark in spelling.marks else spelling.marks[0]
+    return len(shape[slice(*spelling.digits)].partition(decimal)[2])
 
 
 def _guess_mark(
@@ -171,7 +184,7 @@ def _guess_mark(
         if like_thousands:
             return ".", "none"
         return ".", "likely" if convention.delimiter == ";" else "sure"
-    if any(s.unit in ("$", "£", "¥", "₹", "USD", "GBP") for s in spelt):
+    if any(s.symbol in ("$", "£", "¥", "₹", "USD", "GBP") for s in spelt):
         return ".", "likely"
     if like_thousands and convention.delimiter != ";":
         return ".", "likely"
@@ -227,13 +240,28 @@ def _convert(
         if spelling.kind != Kind.NUMBER:
             continue
         matrix = data[starts[end - count] : starts[end]].reshape(count, -1)
-        template, places = _template(shape, spelling, mark)
-        plain = matrix.take(places, axis=1)
-        plain[:, template != ord("9")] = template[template != ord("9")]
-        text = _strings(np.arange(count + 1, dtype=np.int32) * len(places), plain.ravel())
-        read = text.cast(pa.float64()).to_numpy()
+        read = _spelt_by(matrix, shape, spelling, mark)
         values[order[end - count : end]] = 0.0 - read if spelling.negative else read
     return values
+
+
+def _spelt_by(matrix: NDArray[np.uint8], shape: str, spelling: Spelling, mark: str) -> Floats:
+    def number(digits: tuple[int, int]) -> Floats:
+        template, places = _template(shape, replace(spelling, digits=digits), mark)
+        plain = matrix.take(places, axis=1)
+        plain[:, template != ord("9")] = template[template != ord("9")]
+        text = _strings(np.arange(len(matrix) + 1, dtype=np.int32) * len(places), plain.ravel())
+        return text.cast(pa.float64()).to_numpy()
+
+    read = number(spelling.digits) if spelling.digits[1] else np.zeros(len(matrix))
+    if not isinstance(spelling.fraction, tuple):
+        return read + spelling.fraction if spelling.fraction else read
+    top, bottom = map(number, spelling.fraction)
+    is_proper = top < bottom
+    if not spelling.digits[1]:
+        # Alone, 7/10 is a score and 3/12 a date, but 3/8 is a fraction.
+        is_proper &= (np.gcd(top.astype(int), bottom.astype(int)) == 1) & np.isin(bottom, _PARTS)
+    return np.where(is_proper, read + top / bottom, np.nan)
 
 
 def _template(shape: str, spelling: Spelling, mark: str) -> tuple[NDArray[np.uint8], list[int]]:

@@ -52,6 +52,19 @@ def left_out_notes(left_out: pd.DataFrame) -> list[str]:
     return notes
 
 
+def unread_number_warnings(left_out: pd.DataFrame, used: int) -> list[str]:
+    """Warn where more than the odd slip starts like a number, but could not be read as one."""
+    cells = left_out["cell"][left_out["reason"] == REASONS[Kind.TEXT]]
+    cells = cells[cells.str.match(r"[^\w\s]{0,2} ?[0-9]")]
+    if len(cells) < max(2, 0.01 * used):
+        return []
+    return [
+        f"{len(cells):,} cells hold a number that could not be read, such as "
+        f"{names.listed(cells[:100].unique()[:2])}, and were left out. If they are larger or "
+        "smaller than the rest, every answer is biased. Write them as the other cells are."
+    ]
+
+
 def missing_code_notes(values: Floats, rows: Ints) -> list[str]:
     """Point out a -999 far from all else. It stays in, since only the user knows what it means."""
     notes = []

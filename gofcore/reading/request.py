@@ -11,15 +11,23 @@ import pyarrow.compute as pc
 from gofcore import checks, limits
 from gofcore.arrays import Flags, Ints
 from gofcore.errors import GofError
-from gofcore.reading import censoring, classes, filtering, names, truncation
+from gofcore.reading import censoring, classes, filtering, names, precision, truncation
 from gofcore.reading.advice import Advice
+from gofcore.reading.censoring import numbers_of
 from gofcore.reading.choices import ROLE_KEYWORDS, Choices, choices
 from gofcore.reading.numbers import Limits, Numbers
-from gofcore.reading.omissions import left_out_notes, missing_code_notes, omissions, rows_phrase
+from gofcore.reading.omissions import (
+    left_out_notes,
+    missing_code_notes,
+    omissions,
+    rows_phrase,
+    unread_number_warnings,
+)
 from gofcore.reading.roles import naming
-from gofcore.reading.roles.survey import Asked, Roles
+from gofcore.reading.roles.survey import Asked, Role, Roles
 from gofcore.reading.spelling import REASONS, Kind
 from gofcore.reading.table import Table, read_table
+from gofcore.reading.times import gaps
 from gofcore.recording.sample import ROUNDINGS, Sample
 from gofcore.recording.validating import check_limits, too_many_values
 
@@ -53,6 +61,8 @@ class Request:
         unread, places = self._sorted_out(places)
         if not self.passes[places].any() and not may_be_empty:
             raise _no_numbers(self.table, self.roles.value)
+        if self.roles.gaps:
+            return self._gaps(places, unread)
         counts = None if self.roles.counts is None else self._counts(self.roles.counts, places)
         sample = self._plain(places, unread)
         ends = self._limits(places, counts)
@@ -66,6 +76,8 @@ class Request:
             in_classes = sample.n_censored > 0
         if sample.n_censored and not in_classes and not (self.roles.event or self.roles.qualifier):
             sample = self._noting_cells(sample, places)
+        if self.rows.steps is not None and not in_classes:
+            sample = precision.with_own_rounding(sample, self.rows.steps[places])
         if self.own:
             kept = self.passes[places]
             sample = truncation.filtered(sample, kept, self.own, in_classes=in_classes)
@@ -77,6 +89,21 @@ class Request:
             )
             sample = sample.take(np.repeat(np.arange(len(sample)), counts))
             sample = replace(sample, notes=(*sample.notes, note), ordered=False)
+        return self._finished(sample)
+
+    def _gaps(self, places: Ints, unread: Ints) -> Sample:
+        """Return the gaps between these rows. The conditions in `own` are about the gaps."""
+        events = self._plain(places, unread).between(*self.rows.limits.take(places))
+        if self.table.columns[self.roles.value].time in ("clock", "pair", "daytime"):
+            onward = gaps.across_midnight(events.values)
+            events = events if onward is None else replace(events, values=onward)
+        sample = gaps.between(events, len(unread))
+        if self.own:
+            kept = filtering.passing(sample.values, self.own)
+            sample = truncation.filtered(sample, kept, self.own, in_classes=False)
+        return self._finished(sample)
+
+    def _finished(self, sample: Sample) -> Sample:
         if sample.truncated is not None:
             check_limits(sample)
         return sample.logarithm() if self.log else sample
@@ -131,7 +158,9 @@ class Request:
         warnings = [*self.rows.warnings, *roles.hints]
         if roles.counts is not None:
             warnings += self._lost_counts(roles.counts, unread)
-        window = truncation.window(table, self.chosen.truncated)
+        else:
+            warnings += unread_number_warnings(left_out, len(places))
+        window = truncation.window(table, self.chosen)
         if window is not None:
             notes.append(truncation.describe(self.chosen.truncated))
         return Sample(
@@ -139,7 +168,7 @@ class Request:
             _name(roles),
             tuple(notes),
             table.rows[places],
-            unit=column.unit or names.unit_in(roles.value),
+            unit="s" if column.time else column.unit or names.unit_in(roles.value),
             left_out=pd.concat([table.skipped, left_out]).sort_values(
                 "row", kind="stable", ignore_index=True
             ),
@@ -255,13 +284,24 @@ def request(source: Any, column: Any, /, **given: Any) -> Request:
     if bool(roles.lower) != bool(roles.upper):
         side = "lower" if roles.lower else "upper"
         notes.append(f"{checks.shown(roles.value)} holds the {side} edge of each class.")
+    if table.columns[roles.value].time and not roles.gaps:
+        is_clock = table.survey.own_role(roles.value) == Role.TIME
+        notes.append(f"The values are in seconds{' since midnight' * is_clock}.")
     if column is None:
         notes += choice_notes(table, roles, chosen.asked)
 
     wanted = filtering.conditions(given["where"])
-    own = [each for each in wanted if table.find(each[0]) in (roles.value, roles.upper)]
+    analysed = (roles.value, roles.upper, roles.clock)
+    own = [each for each in wanted if table.find(each[0]) in analysed]
+    if roles.gaps:
+        # A date chooses among the events, and a number among their gaps.
+        own = [each for each in own if filtering.is_about_numbers(each)]
+        wanted = [each for each in wanted if each not in own]
     others = filtering.matching(table, [each for each in wanted if each not in own])
-    passes = filtering.matching(table, own)
+    if table.columns[roles.value].time and not roles.gaps:
+        passes = filtering.passing(numbers_of(table, roles.value, chosen).places, own)
+    else:
+        passes = filtering.matching(table, [] if roles.gaps else own)
     if wanted and not (others & passes).any():
         raise GofError(f"No row has {filtering.describe(wanted)}. Loosen the row filter.")
     if wanted:
@@ -280,7 +320,7 @@ def _roles(table: Table, column: Any, chosen: Choices) -> Roles:
         raise _no_numbers(table, None)
     if name == asked.counts:
         raise GofError(f"{checks.shown(name)} cannot hold both the values and their counts.")
-    if name in asked.taken:
+    if name in asked.taken and name != asked.event:
         raise GofError(
             f"{checks.shown(name)} cannot hold both the values and their status or limits. Choose "
             "another column for one of them."
@@ -290,8 +330,19 @@ def _roles(table: Table, column: Any, chosen: Choices) -> Roles:
             f"Give either the column {checks.shown(name)}, or lower and upper limits, but not both."
         )
     if not (asked.lower and asked.upper):
-        _usable(table, name)
+        _usable(table, name, chosen)
     roles = table.survey.roles(asked.lower or name, asked)
+    if table.columns[name].time == "instant" and not roles.gaps:
+        raise GofError(
+            f"{checks.shown(name)} holds timestamps, of which only the gaps can be analysed."
+        )
+    if roles.gaps and (
+        asked.counts or asked.event or asked.qualifier or asked.lower or asked.upper
+    ):
+        raise GofError(
+            f"The gaps in {checks.shown(name)} take no counts, status or limits. Filter the rows "
+            "to choose the events."
+        )
     if roles.rivals:
         text = (
             f"{checks.shown(name)} lists classes, and {names.listed(roles.rivals)} could each hold "
@@ -327,18 +378,18 @@ def _name(roles: Roles) -> str:
     return roles.value
 
 
-def _usable(table: Table, name: str) -> Numbers:
+def _usable(table: Table, name: str, chosen: Choices | None = None) -> Numbers:
     numbers = table.columns[name].numbers
     if not (numbers.kinds == Kind.NUMBER).any() and not numbers.has_censored:
         raise _no_numbers(table, name)
-    return censoring.numbers_of(table, name)
+    return numbers_of(table, name, chosen)
 
 
 def _no_numbers(table: Table, name: str | None) -> GofError:
     text = table.columns[name or next(iter(table.columns))].text
     first = text.filter(pc.not_equal(text, ""))[:1].to_pylist()
     seen = f" (the first cell is {checks.shown(first[0])})" if first else ""
-    others = [other for other in table.numeric_columns if other != name]
+    others = [other for other in table.survey.analysable if other != name]
     way_out = (
         f"Columns of numbers: {names.listed(others)}."
         if others

@@ -5,8 +5,10 @@ so each is judged once and the cells are converted in bulk.
 """
 
 import re
-from dataclasses import dataclass
+import unicodedata
+from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import Any
 
 LONGEST = 80
 """No longer cell is a number."""
@@ -47,21 +49,42 @@ _CURRENCY = (
 _MINUS = r"\-−–—‐‑﹣－"
 _GAP = " \u00a0\u202f\u2009\u2007"
 _GROUPING = f"{_GAP}'’_"
+_UNIT = rf"[%‰]|{_CURRENCY}|(?:°|[^\W\d_¹²³¼-¾⅐-⅞]){{1,11}}[²³]?(?:/[^\W\d_]{{1,5}}[²³]?)?"
+_FOOTNOTE = (
+    r"\*{1,3}|[\#†‡§!?^¹²³⁴ᵃᵇᶜᵈᵉᵖʳ]{1,2}|\([a-zA-Z*]{1,3}\)|"
+    r"\[(?:[a-zA-Z]{1,3}|(?:note\ )?9{1,2})\]"
+)
 _NUMBER = re.compile(
-    rf"""(?:="|['"\[])?(?P<open>\()?
+    rf"""(?:="|['"\[])?(?P<star>\*)?(?P<open>\()?
     (?P<sign>[+{_MINUS}])?\s?(?:(?P<currency>{_CURRENCY})\s*(?P<inner>[({_MINUS}])?)?
     (?P<digits>[.,]?[0-9](?:[0-9.,]|[{_GROUPING}](?=[0-9]))*)
     (?:[eEdD](?P<power>[+{_MINUS}]?[0-9]+))?
-    (?P<trailing>-)?\s*
-    (?P<unit>[%‰]|{_CURRENCY}|(?:°|[^\W\d_]){{1,8}}[²³]?(?:/[^\W\d_]{{1,5}}[²³]?)?)?
-    (?P<close>\))?['"\]]?(?:\s+\#.*)?""",
+    (?P<trailing>-)?(?P<gap>\s*)(?P<unit>{_UNIT})??(?P<close>\))?
+    \s?(?P<flag>{_FOOTNOTE})?['"\]]?(?:\s+\#.*)?""",
     re.VERBOSE,
+)
+_FRACTION = re.compile(
+    rf"""(?P<sign>[{_MINUS}])?(?:(?P<digits>[0-9]+)(?:[ \u00a0-]|(?![0-9/⁄])))?
+    (?:(?P<top>9{{1,2}})[/⁄](?P<bottom>9{{1,2}})|(?P<vulgar>[¼-¾⅐-⅞]))
+    \s*(?P<unit>{_UNIT}|["″])?""",
+    re.VERBOSE,
+)
+_PLUS_MINUS = r"\s*(?:±|\+/?[-−]|\\pm)\s*[0-9.,]+(?:[eE][-+]?[0-9]+)?"
+_UNCERTAIN = tuple(
+    map(
+        re.compile,
+        (
+            rf"\((?P<number>[^()]+?){_PLUS_MINUS}\)\s*(?P<unit>{_UNIT})?",
+            rf"(?P<number>.+?){_PLUS_MINUS}\s*(?:%|(?P<unit>{_UNIT}))?",
+            rf"(?P<number>.*[.,][0-9]+)\(9{{1,2}}\)\s*(?P<unit>{_UNIT})?",
+        ),
+    )
 )
 _DIGIT = re.compile(r"[1-9]|(?<=[0-9])0")
 _SYMBOL = re.compile(rf"[%‰]|{_CURRENCY}")
 _MISSING = re.compile(
-    rf"[{_MINUS}.?*_/…]+|-?nan|n[./]?a\.?|<na>|nat|null|none|nil|missing|unknown|\\n|k\.\s?a\.|"
-    r"\(?(?:blank|empty|null)\)?|not available|no data",
+    rf"[{_MINUS}.?*_/…]+|:(?: [a-z]{{1,3}})?|-?nan|n[./]?a\.?|<na>|nat|null|none|nil|missing|"
+    r"unknown|\\n|k\.\s?a\.|\(?(?:blank|empty|null)\)?|not available|no data",
     re.IGNORECASE,
 )
 _ERROR = re.compile(r"#(?:[A-Z/0¡¿]+[!?]|N/?[AVD]|#+)|Err:[0-9]+")
@@ -92,9 +115,24 @@ class Spelling:
     digits: tuple[int, int] = (0, 0)
     power: tuple[int, int] | None = None
     negative: bool = False
-    unit: str = ""
+    symbol: str = ""
+    """A currency, or a percent sign."""
+    letters: str = ""
+    """What follows the number, which may be a unit (12 mm), a flag (12 p) or a label (12b)."""
+    set_off: bool = False
+    """True if a space stands before the letters."""
     whole: bool = False
-    """True without any point, comma or exponent."""
+    """True without any point or comma."""
+    footnote: str = ""
+    is_uncertain: bool = False
+    """True if an uncertainty follows, as in 12.5 ± 0.2."""
+    fraction: tuple[tuple[int, int], tuple[int, int]] | float | None = None
+    """Where a fraction's two numbers stand; or its value, if it is one character."""
+
+    @property
+    def unit(self) -> str:
+        """All that may be a unit."""
+        return " ".join(filter(None, (self.symbol, self.letters)))
 
     @property
     def ambiguous(self) -> bool:
@@ -103,8 +141,8 @@ class Spelling:
 
     @property
     def worded(self) -> bool:
-        """True if letters follow, which may be a unit (12 mm) or make a label (12b)."""
-        return bool(self.unit) and not _SYMBOL.fullmatch(self.unit)
+        """True if letters follow the number."""
+        return bool(self.letters)
 
 
 def shape_of(cell: str) -> str:
@@ -126,6 +164,11 @@ def judge(shape: str) -> Spelling:
         return Spelling(Kind.TEXT)
     if match := _NUMBER.fullmatch(shape):
         return _number(match)
+    if match := _FRACTION.fullmatch(shape):
+        return _fraction(match)
+    for pattern in _UNCERTAIN:
+        if (match := pattern.fullmatch(shape)) and (uncertain := _uncertain(match)):
+            return uncertain
     patterns = (
         (_MISSING, Kind.MISSING),
         (_ERROR, Kind.ERROR),
@@ -150,6 +193,36 @@ def _number(match: re.Match[str]) -> Spelling:
         match.span("digits"),
         match.span("power") if match["power"] else None,
         negative=bracketed or (bool(signs) and signs[0] != "+"),
-        unit=" ".join(part for part in match.group("currency", "unit") if part),
+        set_off=bool(match["gap"]),
         whole="." not in digits and "," not in digits,
+        footnote=match["flag"] or match["star"] or "",
+        **_units(match["currency"], match["unit"]),
     )
+
+
+def _units(*parts: str | None) -> dict[str, Any]:
+    symbols = [part for part in parts if part and _SYMBOL.fullmatch(part)]
+    letters = [part for part in parts if part and part not in symbols]
+    return {"symbol": " ".join(symbols), "letters": "".join(letters)}
+
+
+def _fraction(match: re.Match[str]) -> Spelling:
+    vulgar = match["vulgar"]
+    return Spelling(
+        Kind.NUMBER,
+        ".,",
+        match.span("digits") if match["digits"] else (0, 0),
+        negative=bool(match["sign"]),
+        whole=True,
+        fraction=unicodedata.numeric(vulgar)
+        if vulgar
+        else (match.span("top"), match.span("bottom")),
+        **_units(re.sub('["″]', "", match["unit"] or "")),
+    )
+
+
+def _uncertain(match: re.Match[str]) -> Spelling | None:
+    if (number := _NUMBER.fullmatch(match.string, *match.span("number"))) is None:
+        return None
+    spelt = replace(_number(number), is_uncertain=True)
+    return spelt if spelt.unit else replace(spelt, set_off=True, **_units(match["unit"]))

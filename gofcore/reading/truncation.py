@@ -10,17 +10,17 @@ from gofcore.arrays import Flags, Floats
 from gofcore.errors import GofError
 from gofcore.reading import filtering
 from gofcore.reading.censoring import numbers_of
-from gofcore.reading.choices import End
+from gofcore.reading.choices import Choices, End
 from gofcore.reading.spelling import Kind
 from gofcore.reading.table import Table
 from gofcore.recording.sample import Sample
 
 
-def window(table: Table, ends: tuple[End, End]) -> tuple[Floats, Floats] | None:
+def window(table: Table, chosen: Choices) -> tuple[Floats, Floats] | None:
     """Return each row's truncation. An empty cell is no limit."""
-    if ends == (None, None):
+    if (ends := chosen.truncated) == (None, None):
         return None
-    return _end(table, ends[0], -np.inf), _end(table, ends[1], np.inf)
+    return _end(table, ends[0], -np.inf, chosen), _end(table, ends[1], np.inf, chosen)
 
 
 def describe(ends: tuple[End, End]) -> str:
@@ -33,10 +33,12 @@ def describe(ends: tuple[End, End]) -> str:
     return f"Truncated: a value {' or '.join(parts)} would not be in the data."
 
 
-def _end(table: Table, end: End, absent: float) -> Floats:
+def _end(table: Table, end: End, absent: float, chosen: Choices) -> Floats:
     if not isinstance(end, str):
         return np.full(len(table.rows), absent if end is None else end)
-    numbers = numbers_of(table, end)
+    if table.columns[end].time == "instant":
+        raise GofError(f"A truncation is in the values' unit, but {checks.shown(end)} holds dates.")
+    numbers = numbers_of(table, end, chosen)
     if (
         wrong := ~np.isin(numbers.kinds, (Kind.NUMBER, Kind.EMPTY, Kind.MISSING, Kind.INFINITE))
     ).any():

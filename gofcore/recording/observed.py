@@ -163,7 +163,10 @@ def _rounded(
     if not values.size or (values[0] == values[-1] and not step and not discrete):
         return COUNTS if discrete else EXACT, sample.values, [], []
     tally = Tally.of(values if recorded is None else np.sort(recorded[seen]))
-    grid, notes, found = (_counted if discrete else _chosen)(tally, step)
+    if sample.grid is not None and step is None and not discrete:
+        grid, notes, found = _detected(tally, sample.grid)
+    else:
+        grid, notes, found = (_counted if discrete else _chosen)(tally, step)
     if grid is None:
         return EXACT, sample.values, notes, found
 
@@ -205,12 +208,12 @@ def _counted(tally: Tally, step: float | None) -> _Settled:
     return COUNTS, [] if step in (None, 0, 1) else [note], []
 
 
-def _detected(tally: Tally) -> _Settled:
-    grid, notes = resolutions.detect(tally), []
+def _detected(tally: Tally, shown: Grid | None = None) -> _Settled:
+    grid, notes = shown or resolutions.detect(tally), []
     if grid is not None:
         tally = tally.on(grid)
     heaping = concerns.find_heaping(tally, grid)
-    few = 0 if isinstance(grid, SignificantGrid) else max(1, _STRAY_SHARE * tally.n)
+    few = 0 if shown or isinstance(grid, SignificantGrid) else max(1, _STRAY_SHARE * tally.n)
     if heaping is not None and 0 < heaping.strays <= few:
         # One value with an extra digit does not make the others any more precise.
         grid = EvenGrid(heaping.step)

@@ -9,6 +9,7 @@ import pandas as pd
 from gofcore import checks
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.errors import GofError
+from gofcore.recording.grid import Grid
 
 ROUNDINGS = ("nearest", "down", "up")
 
@@ -48,6 +49,8 @@ class Sample:
     rounding : {"nearest", "down", "up"}
     warnings : tuple of str
         What may have been misread.
+    grid : Grid or None
+        The rounding that the cells of a file show, where the values alone would not.
     """
 
     values: Floats
@@ -65,6 +68,7 @@ class Sample:
     filtered: tuple[float, float] = (-np.inf, np.inf)
     rounding: str = "nearest"
     warnings: tuple[str, ...] = ()
+    grid: Grid | None = None
 
     @property
     def limits(self) -> tuple[Floats, Floats]:

@@ -44,7 +44,7 @@ REPLICATES_RANGE = (limits.MIN_REPLICATES, 199_999)
 _TABLE_OPTIONS = frozenset(read_table.__kwdefaults__ or ())
 _OPTIONS = _TABLE_OPTIONS | {"counts", *(read_sample.__kwdefaults__ or ())}
 # A status or a limit is about one column, and would be wrong for the next. Counts are about rows.
-_OF_A_COLUMN = {*ROLE_KEYWORDS, "rounding"} - {"counts"}
+_OF_A_COLUMN = {*ROLE_KEYWORDS, "rounding"} - {"counts", "dates"}
 
 
 def source() -> DataFile:
@@ -101,10 +101,12 @@ def set_reading_options(options: dict[str, Any]) -> None:
 
 
 def change_reading(changes: Mapping[str, Any]) -> None:
-    """Set some keywords of ``read_sample``, `column` among them. None leaves one to the reader."""
+    """Set some keywords of ``read_sample``, or the resolution. None leaves one to the reader."""
     if "column" in changes and changes["column"] != column():
         set_column(changes["column"])
-    options = {**reading_options(), **changes, "column": None}
+    if "resolution" in changes:
+        set_resolution(changes["resolution"])
+    options = {**reading_options(), **changes, "column": None, "resolution": None}
     set_reading_options({name: value for name, value in options.items() if value is not None})
 
 

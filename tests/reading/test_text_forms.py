@@ -221,9 +221,8 @@ def test_unclosed_quote_swallows_no_rows():
     assert sample.left_out["row"].tolist() == [2]
 
 
-def test_mixed_units_are_refused():
-    with pytest.raises(GofError, match="different units"):
-        read("x\n1.2 kg\n500 g\n2 kg\n750 g\n3 kg\n")
+def test_mixed_units_are_converted():
+    assert read("x\n1.2 kg\n500 g\n2 kg\n750 g\n3 kg\n").values.tolist() == [1.2, 0.5, 2, 0.75, 3]
 
 
 def test_repeated_and_empty_names():

@@ -188,3 +188,19 @@ def test_counts_have_cells_of_one():
         observe(x, discrete=True).resolution == observe(observe(x), discrete=True).resolution == 1
     )
     assert observe([0, 1, 2.5, 3, 4], discrete=True).values[2] == 2.5
+
+
+@pytest.mark.parametrize(("log", "step"), [(np.log, 1), (np.log10, 1), (np.log2, 5), (np.log, 0.1)])
+def test_logarithms_of_rounded_values_printed_to_three_decimals(log, step):
+    recorded = step * np.random.default_rng(0).lognormal(2.5, 0.6, 200).round()
+    observed = observe(log(recorded).round(3))
+    low, high = observed.recording.bounds(log(np.array([12.0 * step])))
+    assert [low[0], high[0]] == pytest.approx(log(step * np.array([11.5, 12.5])))
+    assert observed.warnings == ()
+
+
+def test_plain_values_are_not_taken_for_logarithms():
+    rng = np.random.default_rng(0)
+    for _ in range(100):
+        x = rng.normal(rng.uniform(0, 8), rng.uniform(0.1, 2), 60).round(rng.integers(1, 4))
+        assert "logarithms" not in observe(x).recording.describe()

@@ -67,8 +67,10 @@ def grouping_columns(table: Table, column: str | None) -> list[str]:
     # A status or a limit is part of the value, so it forms no groups.
     serving = {} if column is None else table.survey.roles(column, Asked()).beside
     for name, each in table.columns.items():
-        size = len(each.text.unique())
         most = _MOST_NUMBERED_GROUPS if each.numeric else MAX_GROUPS
+        if len(each.first(10_000).text.unique()) > most:
+            continue
+        size = len(each.text.unique())
         if (
             name != column
             and name not in serving

@@ -2,6 +2,7 @@
 
 from gofcore.checks import shown
 from gofcore.reading.advice import Advice
+from gofcore.reading.times.durations import PAIRS
 
 
 def status(name: str, is_readable: bool) -> Advice:
@@ -72,6 +73,42 @@ def entry(name: str) -> Advice:
             f"Truncate each row at its {name}": {"truncated": (name, None)},
             "Nothing is truncated": {"truncated": False},
         },
+    )
+
+
+def unread_classes(counts: str, classes: str, cell: str) -> Advice:
+    return Advice(
+        f"{shown(counts)} may count the classes in {shown(classes)}, which cannot be read as "
+        f"numbers ({shown(cell)}). Then this answer is about the counts, not the data: write the "
+        "classes as 3, 10-20 or 20+. If the counts are the data, set counts=False.",
+        {"The counts are the data": {"counts": False}},
+    )
+
+
+def may_be_times(name: str) -> Advice:
+    return Advice(
+        f"The cells of {shown(name)} were read as durations, but they are in order, as times of "
+        "day would be. If they are, and the gaps between them are wanted, set gaps=True; if not, "
+        "gaps=False.",
+        {"Analyse the gaps": {"gaps": True}, "They are durations": {"gaps": False}},
+    )
+
+
+def pairs(name: str) -> Advice:
+    return Advice(
+        f"In {shown(name)}, a cell such as 6:04 was read as minutes and seconds. If it is hours "
+        "and minutes, every value is 60 times too small: set durations='h:m'; if not, "
+        "durations='m:s'.",
+        {f"They are {title}": {"durations": key} for key, title in PAIRS.items()},
+    )
+
+
+def flags(name: str) -> Advice:
+    return Advice(
+        f"Some values of {shown(name)} have a flag, which in life data often marks a unit that is "
+        "still running. They were all taken as seen, which would then bias every answer. If it "
+        f"does, set event={name!r}; if not, event=False.",
+        {"Flagged values are censored": {"event": name}, "Every value was seen": {"event": False}},
     )
 
 

@@ -19,7 +19,7 @@ _LABEL_WORDS = re.compile(
 _LABEL_NAMES = re.compile(
     r"(run|experiment|expt|trial|group|batch|lot|subject|sample|case|replicate|rep|block|patient|"
     r"participant|item|part|site|station|class|category|observation|record|order|invoice|account|"
-    r"customer|n)( (number|num))?"
+    r"customer|n|agent|operator|user|machine|server|ticket|priority|bib)( (number|num))?"
 )
 
 

@@ -88,10 +88,13 @@ class Qualifier:
 
 def levels(column: Column) -> dict[str, str] | None:
     """Map a column's few different cells to their plain spelling, "" if missing; None if many."""
+    if column.time:
+        return None
     if column.numeric and len(np.unique(column.numbers.values[:1000])) > MOST_LEVELS:
         return None
-    text = column.text
-    if len(text[:1000].unique()) > MOST_LEVELS or len(cells := text.unique()) > MOST_LEVELS:
+    if len(column.first(1000).text.unique()) > MOST_LEVELS:
+        return None
+    if len(cells := column.text.unique()) > MOST_LEVELS:
         return None
     return {cell: _plain(cell) for cell in cells.to_pylist()}
 

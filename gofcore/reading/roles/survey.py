@@ -4,7 +4,7 @@ What the user names is taken as given. An evident role is used, and noted by the
 it. A likely one is only a hint: a warning with its remedies.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
@@ -16,12 +16,15 @@ from gofcore import limits
 from gofcore.arrays import Floats
 from gofcore.reading.advice import Advice
 from gofcore.reading.contents import Column
-from gofcore.reading.roles import hints, labels, marks, naming, tables
+from gofcore.reading.roles import hints, labels, marks, naming, tables, timing
 from gofcore.reading.roles.marks import Evidence
 from gofcore.reading.roles.naming import is_just, says
 
 Choice: TypeAlias = str | Literal[False] | None
 """A column's name; False for no column; None to have it detected."""
+
+# Durations give way to a measurement that is as plain, and gaps to any that is no label.
+_OF_A_DURATION, _OF_GAPS = 0.5, 1.9
 
 
 class Role(StrEnum):
@@ -34,6 +37,8 @@ class Role(StrEnum):
     QUALIFIER = "qualifier"
     LIMIT = "limit"
     GROUP = "group"
+    TIME = "time"
+    DURATION = "duration"
     IDENTIFIER = "identifier"
 
 
@@ -49,6 +54,8 @@ class Asked:
     detection_limit: Choice = None
     truncated: tuple[str, ...] | None = None
     """The columns that hold the truncation, which may be none."""
+    gaps: bool | None = None
+    durations: str | None = None
 
     @property
     def taken(self) -> set[str]:
@@ -68,6 +75,10 @@ class Roles:
     lower: str | None = None
     upper: str | None = None
     detection_limit: str | None = None
+    gaps: bool = False
+    """True if `value` holds the times of events, whose gaps make the sample."""
+    clock: str | None = None
+    """The times of day, if `value` holds only the dates."""
     rivals: tuple[str, ...] = ()
     """The columns that could each hold the counts, if there are several."""
     hints: tuple[Advice, ...] = ()
@@ -86,6 +97,7 @@ class Roles:
             (self.lower, Role.LIMIT),
             (self.upper, Role.LIMIT),
             (self.detection_limit, Role.LIMIT),
+            (self.clock, Role.TIME),
             *((name, Role.COUNT) for name in self.rivals),
         )
         return {name: role for name, role in pairs if name and name != self.value}
@@ -96,7 +108,12 @@ class Survey:
 
     def __init__(self, columns: Mapping[str, Column]) -> None:
         self._columns = columns
-        self._numeric = [name for name, column in columns.items() if column.numeric]
+        timed = [name for name, column in columns.items() if column.time]
+        self._moments = [name for name in timed if timing.is_moment(name, columns)]
+        self._durations = set(timed) - set(self._moments)
+        self._numeric = [
+            n for n, column in columns.items() if column.numeric or n in self._durations
+        ]
         self._defaults: dict[tuple[Asked, str | None], str | None] = {}
 
     def default_column(self, asked: Asked, groups: str | None = None) -> str | None:
@@ -108,9 +125,9 @@ class Survey:
     def runners_up(self, value: str, asked: Asked) -> list[str]:
         """Return the columns that look about as much like the measurement as `value` does."""
         found = self.roles(value, asked)
-        if found.beside or value not in self._doubts:
+        if (found.beside and not found.gaps) or value not in self._doubts:
             return []
-        others = (name for name in self._numeric if name not in {value, *asked.taken})
+        others = (name for name in self._doubts if name not in {value, *found.beside, *asked.taken})
         near = min(self._doubts[value] + 1, max(self._doubts[value], labels.LABEL - 1))
         return [n for n in others if n not in self._auxiliary and self._doubts[n] <= near]
 
@@ -124,7 +141,11 @@ class Survey:
                 return found.value
             if (found.lower and found.upper) or (asked.counts and self._lists_classes(name)):
                 return found.value
+        if (own := asked.event) and own in self._numeric and self._has_flags(own):
+            return own
         usable = [name for name in free if name not in self._auxiliary] or free
+        events = [n for n in self._moments if n in self._doubts and n not in {groups, *asked.taken}]
+        usable = events if asked.gaps and events else usable + events
         is_marked = asked.event or any(
             s.evidence > Evidence.LIKELY for s in self._statuses.values()
         )
@@ -136,7 +157,10 @@ class Survey:
 
     def roles(self, value: str, asked: Asked) -> Roles:
         """Return the columns that serve `value`."""
+        if asked.gaps or value in self._moments:
+            return self._of_events(value, asked)
         found = self._with_limits(value, asked)
+        found = found.hinting(*self._time_hints(value, asked))
         if not (found.lower or found.upper):
             found = self._with_marks(found, asked)
         found = self._with_counts(found, asked)
@@ -150,6 +174,8 @@ class Survey:
         """Return the columns of numbers that serve no other column."""
         if named := asked.lower or asked.upper:
             return [named]
+        if (default := self.default_column(asked)) and default in self._moments:
+            return [default]
         serving = set(asked.taken)
         # With more columns than can be tested, no choice among them is needed.
         for name in self._numeric[:250]:
@@ -162,7 +188,14 @@ class Survey:
     @property
     def analysable(self) -> list[str]:
         """The columns that can make a sample."""
-        return self._numeric
+        usable = {*self._numeric, *self._moments}
+        return [name for name in self._columns if name in usable]
+
+    def pairs_in(self, name: str) -> str | None:
+        """Say what 6:04 means in a column, if anything tells."""
+        if name in self._moments:
+            return "h:m"
+        return timing.pairs_by_name(name) if self._columns[name].time == "pair" else "m:s"
 
     def role(self, name: str, found: Roles) -> Role | None:
         """Return a column's role in the sample that `found` describes, or else its own."""
@@ -170,7 +203,7 @@ class Survey:
             return found.beside.get(name) or self.own_role(name)
         if found.counts and (found.lower or found.upper or self._lists_classes(name)):
             return Role.CLASS
-        return Role.LIMIT if found.lower else Role.VALUE
+        return Role.TIME if found.gaps else Role.LIMIT if found.lower else Role.VALUE
 
     def is_label(self, name: str) -> bool:
         """True for a column of numbers that looks like an index, a year or an identifier."""
@@ -179,9 +212,11 @@ class Survey:
     def own_role(self, name: str) -> Role | None:
         """Return what a column looks like when it serves no other."""
         column = self._columns[name]
+        if column.time:
+            return Role.TIME if name in self._moments else Role.DURATION
         if column.numeric and not self.is_label(name) and name not in self._auxiliary:
             return Role.VALUE
-        cells = column.text[:10_000]
+        cells = column.first(10_000).text
         distinct = len(cells.unique())
         if 2 <= distinct <= len(cells) // limits.MIN_VALUES:
             return Role.GROUP
@@ -191,13 +226,53 @@ class Survey:
         return self._columns[name].numbers.values
 
     @cached_property
-    def _doubts(self) -> dict[str, int]:
-        # Bands of ages beside a measurement are its groups, and codes such as 12-345 its labels.
-        return {
-            name: labels.doubt(name, (numbers := self._columns[name].numbers).places)
-            + 2 * tables.has_intervals(numbers)
-            for name in self._numeric
-        }
+    def _doubts(self) -> dict[str, float]:
+        """How unlike the measurement each column is that could be analysed by default."""
+
+        def doubt(name: str) -> float:
+            numbers = self._columns[name].numbers
+            # Bands of ages beside a measurement are its groups, and codes such as 12-345 labels.
+            own = labels.doubt(name, numbers.places) + 2 * tables.has_intervals(numbers)
+            if name in self._durations:
+                return own + _OF_A_DURATION
+            # Beside a duration, whole numbers mostly say who or what.
+            return own + bool(self._durations and not own and tables.are_counts(numbers.values))
+
+        events = (
+            name
+            for name in self._moments[:10]
+            if self._of_events(name, Asked()).value == name
+            and self._of_events(name, Asked()).gaps
+            and any(map(timing.has_uneven_gaps, self._halves(name)))
+        )
+        return {name: doubt(name) for name in self._numeric} | dict.fromkeys(events, _OF_GAPS)
+
+    def _has_flags(self, name: str) -> bool:
+        return self._columns[name].numbers.flagged is not None
+
+    def _halves(self, name: str) -> list[Column]:
+        return [self._columns[n] for n in timing.date_and_clock(name, self._columns) or (name,)]
+
+    def _of_events(self, value: str, asked: Asked) -> Roles:
+        column = self._columns[value]
+        if asked.gaps is False:
+            return Roles(value)
+        if halves := timing.date_and_clock(value, self._columns):
+            return Roles(halves[0], gaps=True, clock=halves[1])
+        # Times of day in no order come from different days, so they have no gaps.
+        return Roles(
+            value, gaps=bool(asked.gaps or column.time == "instant" or timing.is_in_order(column))
+        )
+
+    def _time_hints(self, value: str, asked: Asked) -> Iterator[Advice]:
+        column = self._columns[value]
+        if asked.gaps is None and timing.may_be_moment(value, column):
+            yield hints.may_be_times(value)
+        if column.time == "pair" and not (asked.durations or self.pairs_in(value)):
+            yield hints.pairs(value)
+        is_lifetime = says(value, naming.DURATION) and value in self._lifetimes
+        if asked.event is None and is_lifetime and self._has_flags(value):
+            yield hints.flags(value)
 
     @cached_property
     def _candidates(self) -> dict[str, Column]:
@@ -255,7 +330,8 @@ class Survey:
         named = [
             name
             for name in self._numeric
-            if says(name, naming.DURATION) and not says(name, f"{naming.NO_LIFETIME}|km h")
+            if (says(name, naming.DURATION) or name in self._durations)
+            and not says(name, f"{naming.NO_LIFETIME}|km h")
         ]
         ages = [n for n in self._numeric if says(n, naming.AGE) and says(n, "exit|end|death|last")]
         durations = [name for name in named if not says(name, naming.AGE)]
@@ -377,6 +453,7 @@ class Survey:
         if len(self._numeric) > 50:
             return found
         serving = {value, *found.beside, *asked.taken}
+        serving |= self._durations
         others = {name: self._values(name) for name in self._numeric if name not in serving}
         named = [name for name in others if is_just(name, naming.COUNT)]
         is_pair = bool(found.lower and found.upper)
@@ -407,7 +484,7 @@ class Survey:
     def _with_tally(self, found: Roles, others: dict[str, Floats]) -> Roles:
         """Weigh plain numbers beside a column of whole ones, from both sides."""
         value, values = found.value, self._columns[found.value].numbers.places
-        is_span = tables.spans_years(self._columns[value].numbers)
+        is_span = value in self._durations or tables.spans_years(self._columns[value].numbers)
         if not is_span and (counts := tables.beside_values(value, {value: values} | others)):
             if is_just(counts, naming.COUNT):
                 return replace(found, counts=counts)
@@ -417,14 +494,19 @@ class Survey:
         for name in list(others)[:3]:
             if self._may_count(value, name):
                 return found.hinting(hints.may_be_counts(value, name))
+        if tables.stand_alone(value, values, others):
+            for name, column in list(self._columns.items())[:4]:
+                is_text = not (column.numeric or column.time)
+                if is_text and tables.name_classes(column.text.to_pylist(), value):
+                    return found.hinting(hints.unread_classes(value, name, column.text[0].as_py()))
         return found
 
     def _may_count(self, counts: str, name: str) -> bool:
         numbers, values = self._columns[name].numbers, self._values(counts)
         if len(values) > tables.MOST_CLASSES or not tables.are_counts(values):
             return False
-        if self._lists_classes(name):
-            return True
+        if self._lists_classes(name) or tables.spans_years(numbers):
+            return self._lists_classes(name)
         if tables.has_intervals(numbers):
             # One table for each group repeats every class equally often.
             repeats = np.unique(numbers.places, return_counts=True)[1]

@@ -1,7 +1,7 @@
 """The evidence that rows are the classes of a frequency table, and that two columns are limits."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -15,6 +15,12 @@ _MOST_UNNAMED = 60
 # Beside the counts, a frequency table may have shares, running sums and a nameless index.
 _DERIVED = re.compile(
     r"%|percent|pct|prozent|cum|kum|rel|share|prop|expected|^column 1$", re.IGNORECASE
+)
+_LIKE_A_CLASS = re.compile(
+    r"(?<!\d)(?!(?:1[89]|20)\d\d\D)\d+[^\d-]{0,12}?(?: - |[-–—~]| to | bis | and )\D{0,12}\d|"
+    r"[<>≤≥]|\d ?\+|\b(?:under|over|(?:less|more) than|or (?:more|less|fewer)|"
+    r"none|zero|one|two|three|four|five|six|seven|eight|nine|ten|never|once|twice)\b",
+    re.IGNORECASE,
 )
 
 
@@ -111,6 +117,21 @@ def beside_values(name: str, columns: Mapping[str, Floats]) -> str | None:
     if is_label or not is_ordered(values) or not are_counts(counts):
         return None
     return others[0] if counts.min() < counts.max() and (np.diff(counts) != 1).any() else None
+
+
+def stand_alone(name: str, values: Floats, others: Iterable[str]) -> bool:
+    """True for a short column of whole numbers with no measurement beside it."""
+    is_alone = all(_DERIVED.search(other) for other in others) and not labels.has_label_name(name)
+    return 3 <= len(values) <= _MOST_UNNAMED and is_alone and are_counts(values)
+
+
+def name_classes(cells: list[str], counts: str) -> bool:
+    """True if cells that could not be read as numbers seem to list the classes of a table."""
+    if len(set(cells)) < len(cells):
+        return False
+    like_classes = sum(bool(_LIKE_A_CLASS.search(cell[:100])) for cell in cells)
+    is_tally = is_just(counts, naming.COUNT) and (len(cells) <= 12 or not says(counts, "counts?|n"))
+    return is_tally or 2 * like_classes > len(cells)
 
 
 def could_be_tally(name: str, values: Floats) -> bool:

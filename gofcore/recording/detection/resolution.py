@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gofcore.recording.detection import decimals, lattice
+from gofcore.recording.detection import decimals, lattice, logarithms
 from gofcore.recording.detection.tally import Tally
 from gofcore.recording.grid import EvenGrid, Grid
 from gofcore.recording.uneven import LogGrid
@@ -31,6 +31,8 @@ def detect(tally: Tally) -> Grid | None:
     for blur in blurs:
         if grid := lattice.find(tally, float(blur)):
             return grid
+    if isinstance(printed, EvenGrid) and (grid := logarithms.find(tally, printed.step)):
+        return grid
     return printed or _logarithms(tally) or _few_values(tally)
 
 

@@ -3,18 +3,24 @@
 They are drawn whether or not the file can be read, because that is when they are needed.
 """
 
+import re
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from gofcore import limits
 from gofcore.errors import GofError
 from gofcore.reading import decoding, delimiter, filtering, workbook
 from gofcore.reading.choices import End
+from gofcore.reading.contents import Column
 from gofcore.reading.numbers import MARK_NAMES
+from gofcore.reading.roles.survey import Roles
 from gofcore.reading.table import Detected, Table
+from gofcore.reading.times.durations import PAIRS
+from gofcore.reading.times.instants import ORDERS
 from gofcore.ui import controls, running, settings, state, text
 
 _ENCODINGS = ("utf-8", "utf-16", "utf-16-le", "utf-16-be", "iso8859-1", *decoding.CODE_PAGES)
@@ -77,6 +83,8 @@ def values_form(table: Table) -> None:
             is_asked = chosen.detection_limit is not None or table.survey.lacks_limits(roles.value)
             if is_asked or (roles.qualifier and not (numbers.values > 0).all()):
                 _detection_limit(chosen.detection_limit)
+        if roles is not None:
+            _times(table, roles)
     has_limits = roles and (roles.event or roles.qualifier or roles.lower)
     with st.container(horizontal=True, gap="medium"):
         _switch("Take logarithms", "log", True, "Natural logarithms. Rounding is carried along.")
@@ -214,6 +222,23 @@ def _resolution() -> None:
         width=_WIDTH,
         on_change=state.set_resolution,
     )
+
+
+def _times(table: Table, roles: Roles) -> None:
+    """Draw the choices that a column of times leaves open."""
+    column, options = table.columns[roles.value], state.reading_options()
+    if column.time == "instant" and column.times is None:
+        if "dates" in options or not re.match(r"\W?[0-9]{4}", column.text[0].as_py()):
+            _menu("Dates", "dates", ORDERS, None)
+    elif column.time == "pair" and not roles.gaps:
+        _menu("6:04 means", "durations", PAIRS, table.survey.pairs_in(roles.value))
+    if column.time != "instant" and (column.time or roles.gaps or _is_sorted(column)):
+        _menu("Analyse", "gaps", {False: "the values", True: "their gaps"}, roles.gaps)
+
+
+def _is_sorted(column: Column) -> bool:
+    moves = np.diff(column.first(1000).numbers.values)
+    return column.is_plain and bool((moves >= 0).all() or (moves <= 0).all())
 
 
 def _rounding() -> None:

@@ -9,7 +9,7 @@ import streamlit as st
 from gofcore.reading.choices import Choices
 from gofcore.reading.column import MAX_GROUPS
 from gofcore.reading.roles import marks
-from gofcore.reading.roles.survey import Role, Roles
+from gofcore.reading.roles.survey import Roles
 from gofcore.reading.table import Table
 from gofcore.ui import controls, settings, state, text
 
@@ -51,7 +51,7 @@ def draw(table: Table) -> None:
                 table, controls.choice("Another column", "other", others, width=_WIDTH), roles, uses
             )
     with st.container(horizontal=True):
-        if roles.event:
+        if roles.event and roles.event != roles.value:
             _seen(table, roles.event, chosen)
         if (group := state.group()) is not None and group[0] in table.columns:
             _group(table, *group)
@@ -63,21 +63,25 @@ def _uses(roles: Roles, chosen: Choices) -> dict[str, str]:
     uses = {group[0]: "group"} if group else {}
     uses[roles.value] = "column"
     uses |= {name: use for use in _SERVING if (name := getattr(roles, use))}
+    if roles.event == roles.value:
+        uses[roles.value] = "column"
     ends = zip(_ENDS, chosen.truncated, strict=True)
     return uses | {end: use for use, end in ends if isinstance(end, str)}
 
 
 def _menu(table: Table, name: str, roles: Roles, uses: dict[str, str]) -> None:
     use, column = uses.get(name, _IDLE), table.columns[name]
-    distinct = len(column.text[:1000].unique())
+    distinct = len(column.first(1000).text.unique())
     possible = {use, *_TITLES} if column.numeric else {use, "event", "qualifier", "group"}
     possible |= {"column"} if name in table.survey.analysable else set()
     possible -= {"event", "qualifier"} - {use} if distinct > marks.MOST_LEVELS else set()
     possible -= {"group"} - {use} if distinct > min(MAX_GROUPS, len(table.rows) // 2) else set()
     titles = {key: title for key, title in _TITLES.items() if key in possible}
-    if use == "column" and table.survey.role(name, roles) == Role.CLASS:
-        titles[use] = "class (analysed)"
-    if use != "column":
+    if use == "column":
+        titles[use] = f"{table.survey.role(name, roles)} (analysed)"
+    elif name == roles.clock:
+        titles[_IDLE] = "time of day"
+    else:
         own = table.survey.own_role(name)
         titles[_IDLE] = f"{own} (not used)" if own else "not used"
     controls.bound(
@@ -120,7 +124,7 @@ def _assign(table: Table, name: str, uses: dict[str, str], new: str) -> None:
     elif new == "column":
         changes = {key: v for key, v in changes.items() if key not in _SERVING[:3]} | {new: name}
     elif new == "group":
-        state.set_group(name, table.columns[name].text[0].as_py())
+        state.set_group(name, table.columns[name].first(1).text[0].as_py())
     elif new in _SERVING:
         changes[new] = name
         if new in ("event", "qualifier") and holders.keys() & {"lower", "upper"}:

@@ -1,0 +1,1 @@
+"""Durations, times of day and timestamps, and the gaps between events."""
