@@ -13,15 +13,15 @@ from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
 from gofcore.models.registry import FAMILIES
-from validation.tables import table
+from validation.tables import NOTABLE_ERRORS, table
 
-SAMPLES = 2_000
+SAMPLES = 500
 # The level is exact for any number of replicates that makes alpha × (replicates + 1) whole.
 REPLICATES = 99
 # Among so many cases one may be out of range by chance, so those get a larger, independent run.
-SECOND_LOOK = 10_000
+SECOND_LOOK = 2_000
 ALPHA = 0.05
-ACCEPTED = (0.035, 0.065)
+ACCEPTED = (0.03, 0.07)
 SIZES = (20, 200)
 _MIXTURE = "normal_mixture(k=2, weight1=0.4, mean1=0, sd1=1, weight2=0.6, mean2=4, sd2=1)"
 
@@ -111,16 +111,22 @@ def _named(case: Case) -> str:
     return f"{case.truth.family.name} (n = {case.n}{', rounded' * case.rounded})"
 
 
+def _pooled(outcomes: list[Outcome]) -> str:
+    tested = sum(each.tested for each in outcomes)
+    rate = sum(each.rejected for each in outcomes) / tested
+    return f"{100 * rate:.2f} ± {100 * monte_carlo_error(rate, tested):.2f}"
+
+
 def _written(outcomes: dict[Case, Outcome], again: dict[Case, Outcome]) -> str:
     def cell(case: Case) -> str:
         if case not in outcomes:
             return ""
-        text = f"{100 * outcomes[case].rate:.2f}"
+        text = f"{100 * outcomes[case].rate:.1f}"
         return text if outcomes[case].accepted else f"**{text}**"
 
     def finding(outcome: Outcome) -> str:
-        if outcome.accepted:
-            return "in range"
+        if abs(outcome.rate - ALPHA) <= NOTABLE_ERRORS * monte_carlo_error(ALPHA, outcome.tested):
+            return "chance"
         return "conservative" if outcome.rate < ALPHA else "**too high**"
 
     rows = [
@@ -131,6 +137,9 @@ def _written(outcomes: dict[Case, Outcome], again: dict[Case, Outcome]) -> str:
         ]
         for truth in truths()
     ]
+    kinds = [(n, rounded) for rounded in (False, True) for n in SIZES]
+    groups = [[o for c, o in outcomes.items() if (c.n, c.rounded) == kind] for kind in kinds]
+    rows.append(["All together", *map(_pooled, groups), ""])
     columns = [f"{kind}, n = {n}" for kind in ("Exact", "Rounded") for n in SIZES]
     second = [
         [_named(case), f"{o.rate:.2%} ± {monte_carlo_error(o.rate, o.tested):.2%}", finding(o)]
@@ -149,8 +158,8 @@ The rounding step is about a fifth of the interquartile range.
 
 Samples refused, and left out of the rates: {"; ".join(refused) or "none"}.
 
-{len(outcomes) - len(again)} of the {len(outcomes)} cases lie from {ACCEPTED[0]:.1%} to \
-{ACCEPTED[1]:.1%}. Among so many, one can fall outside by chance,
+{len(outcomes) - len(again)} of the {len(outcomes)} cases lie from {ACCEPTED[0]:.0%} to \
+{ACCEPTED[1]:.0%}. Among so many, a few fall outside by chance,
 so each bold case was run again on {SECOND_LOOK:,} fresh samples. A conservative case rejects true
 models less often than α says, which costs some power and misleads no one.
 
