@@ -8,8 +8,10 @@ import pytest
 from scipy import stats
 
 import gofcore as gof
+from gofcore.analysis.compare.advice import window_phrase
 from gofcore.analysis.compare.comparing import including
 from gofcore.analysis.compare.weights import weights
+from gofcore.models.mixture.spurious import shortage
 from gofcore.models.parsing import as_model
 
 FEW = {"replicates": 99}
@@ -104,3 +106,24 @@ def test_rows_that_have_no_band_still_get_the_models_interval():
     assert math.isnan(answer.empirical)
     assert json.dumps(answer.to_dict(), allow_nan=False)
     assert answer.plot().data
+
+
+def test_a_percentile_beyond_the_limit_is_called_an_extrapolation():
+    said = gof.compare(STOPPED, ["weibull", "gamma"], **FEW).recommendation
+    assert "limit lies above 7, so the 99th percentile is an extrapolation" in said
+    assert "extrapolation" not in gof.compare(LIVES, ["weibull", "gamma"], **FEW).recommendation
+
+
+def test_mixtures_need_events_and_intervals_count_for_less():
+    early = gof.make_sample(np.minimum(LIVES, 3), event=LIVES <= 3)
+    order = gof.mixture_order(early, **FEW)
+    assert order.max_k == 1
+    assert f"20 events or more, and there are {np.sum(LIVES <= 3)}." in order.notes[0]
+    table = gof.make_sample(lower=[0, 2, 5, 9], upper=[2, 5, 9, 20], counts=[10, 20, 15, 12])
+    assert "there are 19, counting 3 intervals as one" in shortage(
+        gof.fit(table, "gamma").observed.known, 2
+    )
+
+
+def test_a_computed_limit_is_written_briefly():
+    assert window_phrase((1 / 3, 1234567.5)) == "values above 0.33333 and below 1,234,567.5"

@@ -50,3 +50,10 @@ def test_a_verdict_that_finds_less_than_the_distance_is_explained(waiting):
     order = replace(mixture_order(waiting, 2, replicates=99), pvalues={1: 0.3, 2: 0.5})
     assert order.k == 2
     assert "does not reject 1 normal component (p = 0.3" in order.sentence()
+
+
+def test_the_table_for_reading_leads_with_the_bootstrap_in_use(contaminated):
+    order = contaminated[1]
+    assert list(order.written())[:3] == ["k", "L1, Bootstrap 3", "L2, Bootstrap 3"]
+    assert list(order.at(bootstrap=2).written())[1] == "L1, Bootstrap 2"
+    assert order.written()[list(order.table())].equals(order.table())

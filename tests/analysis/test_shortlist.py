@@ -1,5 +1,6 @@
 """The shortlist and the recommendation follow their stated rule, and the sentence explains them."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -148,3 +149,11 @@ def test_families_that_coincide_are_not_promised_to_more_data():
     table = unrejected(ideal(stats.norm(1e4, 1), 50), ["normal", "lognormal"])
     assert "The choice matters little" in table.recommendation
     assert "Even a million values" in table.recommendation
+
+
+def test_the_percentiles_of_logarithms_are_given_in_the_files_units():
+    sample = gof.read_sample(gof.demo_file("rivers"), log=True)
+    table = gof.compare(sample, ["gumbel", "gev"], replicates=99)
+    highest = max(np.exp(fit.ppf(0.99)) for fit in table.fits.values())
+    written = re.search(r"99th percentile runs from \S+ to (\S+)", table.recommendation)[1]
+    assert float(written.replace(",", "")) == pytest.approx(highest, rel=0.01)

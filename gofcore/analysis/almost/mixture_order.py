@@ -19,6 +19,7 @@ from gofcore.calibration.replicates import replicate_count
 from gofcore.calibration.running import Progress, share
 from gofcore.errors import GofError
 from gofcore.formatting import number, p_equals, percent
+from gofcore.models.mixture import spurious
 from gofcore.models.mixture.family import NormalMixture
 from gofcore.models.model import Model
 from gofcore.recording.observed import observe
@@ -118,6 +119,11 @@ class MixtureOrder(Result):
             ]
         return pd.DataFrame(columns)
 
+    def written(self) -> pd.DataFrame:
+        """Return `table` for reading: the bootstrap behind the suggestion comes first."""
+        table, chosen = self.table(), f"Bootstrap {self[1].bootstrap}"
+        return table[sorted(table, key=lambda name: name != "k" and not name.endswith(chosen))]
+
     def to_dict(self) -> dict[str, Any]:
         """Return the result in the types of JSON."""
         fits = [each.to_dict() for row in self.fits.values() for each in row]
@@ -189,7 +195,7 @@ class MixtureOrder(Result):
         return found
 
     def _display(self) -> pd.DataFrame:
-        return self.table()
+        return self.written()
 
     def _remarks(self) -> list[str]:
         return [TABLE_KEY, *self.notes, *super()._remarks()]
@@ -244,6 +250,9 @@ def mixture_order(
     for k in range(1, max_k + 1):
         # The work grows roughly in step with k.
         part = progress and share(progress, ((k - 1) / max_k) ** 2, (k / max_k) ** 2)
+        if observed.recording.censors and (lack := spurious.shortage(observed.known, k)):
+            notes.append(f"The series ends at {_components(k - 1)}. A mixture of {k} {lack}")
+            break
         try:
             fitted = fit(observed, Model(NormalMixture(k)))
         except GofError as refusal:

@@ -10,8 +10,10 @@ from gofcore.analysis.almost.result import CLOSE
 from gofcore.analysis.compare.ranking import FIRM, Candidate, Ranking
 from gofcore.analysis.compare.separation import percentile_range, values_to_tell_apart
 from gofcore.analysis.compare.weights import plausibility
+from gofcore.analysis.file_units import file_position, file_window
 from gofcore.analysis.goodness.verdict import model_phrase
-from gofcore.formatting import listing, number, percent, position
+from gofcore.formatting import listing, number, percent
+from gofcore.recording.observed import Observed
 
 _MOST_NAMED = 7
 # Percentiles agree if they differ by a small share of the span from the 1st to the 99th: the first
@@ -48,7 +50,7 @@ def stakes(ranking: Ranking) -> list[str]:
         return ["For percentiles and chances, rely on the intervals that need no model."]
     if len(ranking.shortlist) == 1:
         return []
-    fits = [each.fit for each in ranking.shortlist]
+    fits, observed = [each.fit for each in ranking.shortlist], ranking.observed
     lower, upper = percentile_range(fits, 1), percentile_range(fits, 99)
     if fits[0].model.family.discrete:
         lower, upper = (tuple(np.maximum(np.round(ends), 0).tolist()) for ends in (lower, upper))
@@ -56,17 +58,17 @@ def stakes(ranking: Ranking) -> list[str]:
     small = span * max(_AGREEMENT, _SAMPLING_ERROR / math.sqrt(ranking.observed.n))
 
     def written(ends: tuple[float, float]) -> str:
-        low, high = (position(end, span) for end in ends)
+        low, high = (file_position(observed, end, span) for end in ends)
         return f"is {low}" if low == high else f"runs from {low} to {high}"
 
     tails = f"the 99th percentile {written(upper)} and the 1st {written(lower)}"
-    if among := window_phrase(ranking.observed.known.window):
+    if among := window_phrase(file_window(observed, observed.known.window)):
         tails = f"and among {among}, {tails}"
     if max(upper[1] - upper[0], lower[1] - lower[0]) < small:
         said = [f"The choice matters little: across the shortlist {tails}."]
     else:
         said = [f"Across the shortlist {tails}, so average over it for questions about the tails."]
-    return said + _settlement(ranking)
+    return said + _out_of_view(observed, lower[0], upper[1]) + _settlement(ranking)
 
 
 def asides(ranking: Ranking) -> list[str]:
@@ -111,8 +113,31 @@ def omissions(left_out: Mapping[str, str]) -> list[str]:
 def window_phrase(window: tuple[float, float]) -> str:
     """Name the values that pass a truncation: "values above 60"; "" if there is none."""
     ends = zip(("above", "below"), window, strict=True)
-    limits = " and ".join(f"{word} {number(end, 10)}" for word, end in ends if math.isfinite(end))
+    limits = " and ".join(f"{word} {_limit(end)}" for word, end in ends if math.isfinite(end))
     return limits and f"values {limits}"
+
+
+def _limit(end: float) -> str:
+    """Write all the digits of a limit that was typed, and a few of one that was computed."""
+    typed = math.isclose(float(f"{end:.10g}"), end, rel_tol=1e-13)
+    return number(end, 10 if typed else 5)
+
+
+def _out_of_view(observed: Observed, least: float, most: float) -> list[str]:
+    """Say where a percentile lies in a stretch that censoring hides, however many the rows."""
+    known = observed.known
+    ends = np.append(known.low, known.high)
+    first, last = ends[np.isfinite(ends)].min(), ends[np.isfinite(ends)].max()
+    sides = (
+        ("above", "99th", last, most > last and np.isinf(known.high).any()),
+        ("below", "1st", first, least < first and np.isinf(known.low).any()),
+    )
+    return [
+        f"No value or limit lies {word} {file_position(observed, end, last - first)}, so the {rank} "
+        "percentile is an extrapolation, which only observing further can check."
+        for word, rank, end, hidden in sides
+        if hidden
+    ]
 
 
 def _names(candidates: list[Candidate]) -> str:

@@ -21,6 +21,7 @@ from gofcore.calibration.running import Progress, checked_progress, share
 from gofcore.checks import can_reject
 from gofcore.errors import GofError
 from gofcore.models.families.symmetric import Normal
+from gofcore.models.mixture import spurious
 from gofcore.models.mixture.family import NormalMixture
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
@@ -35,7 +36,6 @@ _IN_THE_TAIL = 5
 _FEWEST_RESAMPLES = 200
 # Mixtures are always tried up to the first size, and up to the second while the BIC falls.
 _USUAL_COMPONENTS, _MOST_COMPONENTS = 3, 5
-_VALUES_PER_COMPONENT = 10
 _FITTING_SHARE = 0.05
 
 
@@ -227,11 +227,9 @@ def _fitted(standings: Standings, model: Model, *, cautious: bool) -> Standings:
         return standings
     model = entries.as_fitted(standings.observed, model)
     # A component of two or three values can be narrow enough to win on likelihood by chance.
-    needed, n = _VALUES_PER_COMPONENT * model.family.components, standings.observed.known.events
-    if cautious and model.family.components > 1 and n < needed:
-        kind = "values" if n == standings.observed.n else "events"
-        reason = f"{model} is tried only on {needed} {kind} or more, and there are {n}."
-        return standings.without(str(model), reason)
+    k = model.family.components
+    if cautious and (lack := spurious.shortage(standings.observed.known, k)):
+        return standings.without(str(model), f"{model} {lack}")
     try:
         fitted = entries.comparable_fit(standings.observed, model)
     except GofError as refusal:

@@ -114,9 +114,10 @@ class Standings(Ranking, Result):
         return plain(summary | {name: getattr(self, name) for name in more})
 
     def plot(self, view: str = "density", models: Any = None) -> Figure:
-        """Draw `models`, by default the leading three, in the "density", "qq" or "tail" view.
+        """Draw `models`, by default the leading three, over the data.
 
-        The view "distance" has every model's ε* against its number of parameters.
+        The views are "density", "qq", "tail" and "survival". The view "distance" has every model's
+        ε* against its number of parameters.
         """
         return self._draw(
             view, [] if models is None else models if are_several(models) else [models]

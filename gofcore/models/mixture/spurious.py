@@ -10,6 +10,7 @@ import numpy as np
 
 from gofcore.arrays import Flags, Floats
 from gofcore.models.mixture.kernel_batch import KernelBatch
+from gofcore.recording.incomplete.rows import Rows
 
 PLACE_COST = 5.0
 """For the many places at which chance could have put a cluster."""
@@ -21,6 +22,19 @@ _NARROW = 0.5
 _FEW = 10
 # The bound moves as the other components do, so one that was put on it may end a little below.
 _SLACK = 0.7
+# A row between two limits hardly shows how narrow a component is, so it takes this many for one.
+_INTERVALS_A_VALUE = 3
+
+
+def shortage(rows: Rows, k: int) -> str | None:
+    """Say what the rows lack for k components, if some would rest on too few to be trusted."""
+    seen, needed = int(rows.seen.sum()), _FEW * k
+    count = seen + (rows.events - seen) // _INTERVALS_A_VALUE
+    if k <= 1 or count >= needed:
+        return None
+    kind = "values" if rows.seen.all() else "events"
+    how = f", counting {_INTERVALS_A_VALUE} intervals as one" * (rows.events > seen)
+    return f"is tried only on {needed} {kind} or more, and there are {count}{how}."
 
 
 def _bounds(theta: Floats, sizes: Floats) -> Floats:
