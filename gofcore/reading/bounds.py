@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from gofcore.arrays import Flags, Ints
 from gofcore.reading.numbers import Convention, Limits, Numbers, parse, shapes_of
-from gofcore.reading.spelling import LONGEST, Kind
+from gofcore.reading.spelling import LONGEST, Kind, judge
 
 _MONEY = r"(?:[A-Z]{0,2}[$€£¥₹] ?)?"
 _DIGITS = r"[.,]?[0-9](?:[0-9.,]|[ \u00a0\u202f'’](?=[0-9]{3}))*?(?:e[-+]?[0-9]+)?"
@@ -94,7 +94,7 @@ def parse_with_limits(cells: pa.Array, convention: Convention) -> Numbers:
     is_more = is_other[-1] and bool(OPEN_END.fullmatch(cells[-1].as_py()))
     if not (is_more or unknown.any() or plain.has_censored):
         return plain
-    lower, upper, strict = (part.copy() for part in plain.ends)
+    lower, upper, strict = plain.ends.take(np.arange(len(cells)))
     lower[unknown], strict[unknown] = -np.inf, True
     kinds = np.where(unknown, Kind.CENSORED, plain.kinds).astype(np.uint8)
     if is_more:
@@ -104,6 +104,9 @@ def parse_with_limits(cells: pa.Array, convention: Convention) -> Numbers:
 
 def _form(shape: str) -> _Form | None:
     if len(shape) > LONGEST or not ("9" in shape or "0" in shape):
+        return None
+    # In accounts, (1,034.50) is a negative number.
+    if (spelt := judge(shape)).kind == Kind.NUMBER and not spelt.worded:
         return None
     matches = ((pattern.fullmatch(shape), strict) for pattern, strict in _FORMS)
     return next((_spans(match, strict) for match, strict in matches if match), None)

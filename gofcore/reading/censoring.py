@@ -10,7 +10,7 @@ from gofcore import checks, formatting
 from gofcore.arrays import Flags, Floats
 from gofcore.errors import GofError
 from gofcore.reading import filtering, names, units
-from gofcore.reading.advice import Advice, remedies_of
+from gofcore.reading.advice import Advice, Remedies, remedies_of
 from gofcore.reading.bounds import OPEN_END
 from gofcore.reading.choices import Choices
 from gofcore.reading.numbers import Limits, Numbers
@@ -69,8 +69,8 @@ def numbers_of(table: Table, name: str, chosen: Choices | None = None) -> Number
     column = table.columns[name]
     numbers = column.numbers
     if column.time is not None:
-        pairs = (chosen and chosen.durations) or table.survey.pairs_in(name)
-        numbers = column.seconds(chosen and chosen.dates, pairs)
+        dates, pairs = (chosen.dates, chosen.durations) if chosen else (None, None)
+        numbers = column.seconds(dates, pairs or table.survey.pairs_in(name))
     if numbers.problem:
         text = f"In column {checks.shown(name)}, {numbers.problem}."
         raise GofError(Advice(text, remedies_of(numbers.problem)))
@@ -211,7 +211,7 @@ def _with_status(rows: Rows, table: Table, name: str, seen_if: filtering.Conditi
     rows = rows.censor(larger, values, above=True, strict=True)
     rows = rows.noting(f"{note}, that is, only known to be larger.")
     if seen_if is None and status is not None and status.either_sense:
-        senses = {
+        senses: Remedies = {
             f"{cells[0] or 'Empty'} means seen": {"event": (name, "in", cells)}
             for cells in (status.seen, status.censored)
             if cells

@@ -22,7 +22,7 @@ def with_own_rounding(sample: Sample, steps: Floats) -> Sample:
         return sample
     order = np.lexsort((steps, values))
     if (grid := _stepped(values[order], steps[order])) is not None:
-        return replace(sample, grid=grid)
+        return replace(sample, shown_grid=grid)
     coarse = values[steps > steps.min()]
     if len(coarse) - len(np.unique(coarse)) < 2:
         return sample

@@ -163,8 +163,8 @@ def _rounded(
     if not values.size or (values[0] == values[-1] and not step and not discrete):
         return COUNTS if discrete else EXACT, sample.values, [], []
     tally = Tally.of(values if recorded is None else np.sort(recorded[seen]))
-    if sample.grid is not None and step is None and not discrete:
-        grid, notes, found = _detected(tally, sample.grid)
+    if sample.shown_grid is not None and step is None and not discrete:
+        grid, notes, found = _detected(tally, sample.shown_grid)
     else:
         grid, notes, found = (_counted if discrete else _chosen)(tally, step)
     if grid is None:

@@ -49,7 +49,7 @@ class Sample:
     rounding : {"nearest", "down", "up"}
     warnings : tuple of str
         What may have been misread.
-    grid : Grid or None
+    shown_grid : Grid or None
         The rounding that the cells of a file show, where the values alone would not.
     """
 
@@ -68,7 +68,7 @@ class Sample:
     filtered: tuple[float, float] = (-np.inf, np.inf)
     rounding: str = "nearest"
     warnings: tuple[str, ...] = ()
-    grid: Grid | None = None
+    shown_grid: Grid | None = None
 
     @property
     def limits(self) -> tuple[Floats, Floats]:

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from gofcore.analysis.compare.comparing import ALL
+from gofcore.analysis.file_units import is_logged
 from gofcore.installation import VERSION
 from gofcore.sharing.findings import PERCENTILES, Findings
 
@@ -41,7 +42,8 @@ def snippet(report: Findings) -> str:
     if (averaged := report.averaged) is not None:
         size = {"level": averaged.level, "replicates": averaged.replicates}
         call = _call("averaged", "use_fit", sample, _Code("comparison.shortlist"), **size, **shared)
-        lines += ["", call, f"for q in {PERCENTILES}:", "    print(averaged.percentile(q))"]
+        units = ', units="file"' * is_logged(report.result.fit.observed)
+        lines += ["", call, f"for q in {PERCENTILES}:", f"    print(averaged.percentile(q{units}))"]
     return "\n".join(lines) + "\n"
 
 

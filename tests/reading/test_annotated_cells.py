@@ -72,6 +72,7 @@ def test_a_star_in_life_data_may_censor():
         ("1 goal|2 goals|3 goals|0 goals|8 goals", [1, 2, 3, 0, 8], "goals"),
         ("850|1.2K|15K|3.4M|920", [850, 1200, 15e3, 3.4e6, 920], ""),
         ("$850k|$1.2m|$2bn|$40k|$900", [850e3, 1.2e6, 2e9, 40e3, 900], "$"),
+        ("$2,546.90|($34.50)|($1,034.50)|<$0.50|$7", [2546.9, -34.5, -1034.5, 0.5, 7], "$"),
         ("300K|295|310K|305K|290K", [300, 295, 310, 305, 290], "K"),
         ("3 1/4|2-1/2|5|7/8|-1 1/16", [3.25, 2.5, 5, 0.875, -1.0625], ""),
         ("3¼ in|2 ½ in|5 in|⅞ in|1 1/8 in", [3.25, 2.5, 5, 0.875, 1.125], "in"),
@@ -108,7 +109,7 @@ def test_numbers_that_stay_unread_get_a_warning(cells):
 )
 def test_scores_and_dates_are_no_fractions(cells):
     with pytest.raises(GofError, match="no numbers"):
-        read(cells)
+        read(cells, column="x")
 
 
 def latencies(rng):
@@ -133,7 +134,7 @@ def test_durations_that_drop_their_seconds_keep_their_rounding():
     cells = [
         f"{s // 3600}h {s // 60 % 60}m" if s >= 3600 else f"{s // 60}m {s % 60}s" for s in seconds
     ]
-    assert observe(read(cells)).recording.describe() == "in steps of 1 up to 3600, then 60"
+    assert observe(read(cells)).recording.describe() == "in steps of 1 up to 3,600, then 60"
 
 
 def test_units_whose_ranges_overlap_offer_one_step():

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +15,7 @@ from gofcore.reading.roles.naming import is_just, says
 from gofcore.reading.spelling import Kind, spelling
 
 MOST_LEVELS = 20
+_Split: TypeAlias = tuple[tuple[str, ...], tuple[str, ...]]
 _GROUPS = (
     r"groups?|grp|arm|treat\w*|trt|sex|gender|cohort|batch|lot|site|marital|smok\w*|employ\w*|"
     r"hiv|er|pr|node|nodal|performance|menopaus\w*|insur\w*|vaccin\w*|http|semester|season"
@@ -123,14 +125,14 @@ def _matching(found: dict[str, str], pattern: str) -> tuple[str, ...]:
     return tuple(cell for cell, word in found.items() if re.fullmatch(pattern, word))
 
 
-def _split(found: dict[str, str], one: str, other: str) -> tuple[tuple[str, ...], ...] | None:
+def _split(found: dict[str, str], one: str, other: str) -> _Split | None:
     """Return the cells of each of two kinds, if all that are not missing are of one or other."""
     first, second = _matching(found, one), _matching(found, other)
     is_whole = {*first, *second} == {cell for cell, word in found.items() if word}
     return (first, second) if is_whole and (first or second) else None
 
 
-def _yes_no(found: dict[str, str]) -> tuple[tuple[str, ...], ...] | None:
+def _yes_no(found: dict[str, str]) -> _Split | None:
     split = _split(found, _YES, _NO)
     # Ticks beside empty cells.
     return split and (split[0], split[1] or (("",) if "" in found else ()))

@@ -31,8 +31,8 @@ def detect(tally: Tally) -> Grid | None:
     for blur in blurs:
         if grid := lattice.find(tally, float(blur)):
             return grid
-    if isinstance(printed, EvenGrid) and (grid := logarithms.find(tally, printed.step)):
-        return grid
+    if isinstance(printed, EvenGrid) and (logs := logarithms.find(tally, printed.step)):
+        return logs
     return printed or _logarithms(tally) or _few_values(tally)
 
 
