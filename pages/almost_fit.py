@@ -31,8 +31,8 @@ The model that you would use is the **fitted model**, which also has the error o
   have missed, stand for $F$. $\varepsilon^*$ is the $1 - \alpha$ quantile of those distances, or
   Bootstrap 2's bound if that is larger
 
-For censored, truncated or grouped rows, the Kaplan–Meier estimate stands for the data, and the
-integral covers only the range in which enough rows were under observation.
+For censored, truncated or grouped rows, the Kaplan–Meier or Turnbull estimate stands for the data,
+and the integral covers only the range in which enough rows were under observation.
 
 $G^* = 1 - \varepsilon^* / d_0$, where $d_0$ is the sample's distance to a model in which every
 value equals the mean; $G = 1 - d / d_0$. A model is **close** when $G^* \ge 95\%$. It is

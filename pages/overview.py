@@ -11,8 +11,8 @@ from gofcore.ui.panels import remedies
 from gofcore.ui.runtime import server
 
 VIEWS = {
-    "histogram": "Histogram and Q–Q",
-    "survival": "Survival and probability plot",
+    "histogram": "Histogram",
+    "survival": "Survival and probability",
     "hazard": "Hazard",
 }
 PAIRS = {

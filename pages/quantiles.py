@@ -5,6 +5,7 @@ import streamlit as st
 
 from gofcore import formatting
 from gofcore.analysis.diagnostics.quantiles import with_error_bars
+from gofcore.analysis.file_units import is_logged
 from gofcore.methods.quantile import DEFAULT_LEVELS, Quantile, fits_laplace_location
 from gofcore.plots.quantiles import quantiles_figure, shares_figure
 from gofcore.ui import controls, running, state, widgets
@@ -78,6 +79,8 @@ rows = [
     for row in frame.itertuples()
 ]
 widgets.table(pd.DataFrame(rows), "Sample and model quantiles at each level")
+if is_logged(look.fit.observed):
+    st.caption("The table is in the file's units, and the figure and the download in logarithms.")
 if look.fit.losses:
     st.caption("The values are rounded, so each sample quantile is interpolated within its cell.")
 widgets.csv_download(frame, "quantile-test")

@@ -9,6 +9,7 @@ import streamlit as st
 from gofcore.analysis.almost.almost_fit import almost_fit
 from gofcore.analysis.almost.relevance import relevance
 from gofcore.analysis.use_fit.use_fit import average_shortlist
+from gofcore.plots.fit_views import opening_view
 from gofcore.sharing.figures import draw, figure_titles
 from gofcore.sharing.findings import Origin
 from gofcore.sharing.reporting import MOST_COMPARED, assemble
@@ -105,6 +106,8 @@ else:
     st.code(urljoin(st.context.url or "", f"./?{query}"), language=None, wrap_lines=True)
 
 st.header("Figures", anchor=False)
-name = controls.choice("Figure", "figure", figure_titles(report), width=320)
+name = controls.choice(
+    "Figure", "figure", figure_titles(report), opening_view(result.fit), width=320
+)
 widgets.figure(running.run(draw, report, name, label="Drawing"), name)
 st.caption("The figures on the other pages have the same SVG and PNG buttons.")

@@ -31,13 +31,14 @@ def add_arguments(parser: ArgumentParser) -> None:
         help='such as "gamma,gev" or "all,scipy.skewnorm" (default: all built-in families)',
     )
     options.add_questions(parser, lead="averaged over the shortlist, ")
+    use.add_units(parser)
     options.add_json(parser)
     options.add_settings(parser, "999 for each model")
 
 
 def run(asked: Namespace) -> None:
     from gofcore.analysis.compare.comparing import compare
-    from gofcore.analysis.use_fit.answers import with_answers
+    from gofcore.analysis.use_fit.answers import ask, with_answers
     from gofcore.analysis.use_fit.use_fit import average_shortlist
 
     if questioned := bool(asked.percentile or asked.above):
@@ -49,8 +50,7 @@ def run(asked: Namespace) -> None:
         with options.simulation(asked, "Averaging") as settings:
             del settings["replicates"], settings["seed"]
             averaged = average_shortlist(sample, standings, **settings)
-        answers = [*map(averaged.percentile, asked.percentile)]
-        answers += map(averaged.exceedance, asked.above)
+        answers = ask(averaged, asked.percentile, asked.above, asked.units)
     unanswered = [_NO_AVERAGE] * (questioned and averaged is None)
     if asked.json:
         found = standings.to_dict()

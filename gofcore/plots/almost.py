@@ -34,6 +34,8 @@ def gap_figure(result: AlmostFit) -> go.Figure:
     figure = make_subplots(2, 1, shared_xaxes=True, row_heights=[0.6, 0.4], vertical_spacing=0.05)
     theme.styled(figure, height=500)
     rounded = set(result.fit.losses) - set(observed.recording.hidden)
+    is_grouped = result.scope is not None and result.scope.edges is not None
+    alike = ", grouped alike" if is_grouped else ", rounded alike" * bool(rounded)
     shade, name = theme.fill("alert", 0.3), estimate_name(observed)
     hover = "%{x:.6~g}: %{y:.3~f}"
     figure.add_scatter(x=x, y=data, name=name, line=theme.line("data"), hovertemplate=hover)
@@ -49,7 +51,7 @@ def gap_figure(result: AlmostFit) -> go.Figure:
     figure.add_scatter(
         x=x,
         y=model,
-        name="Model, rounded alike" if rounded else "Model",
+        name=f"Model{alike}",
         line=theme.line("model", width=1.6),
         hovertemplate=hover,
     )

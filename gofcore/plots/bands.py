@@ -13,7 +13,7 @@ from gofcore import checks, formatting
 from gofcore.analysis.bands.bounds import Bounds
 from gofcore.analysis.bands.check import BandCheck, band_path
 from gofcore.arrays import Flags, Floats, Ints
-from gofcore.plots import theme
+from gofcore.plots import censoring, theme
 from gofcore.plots.empirical import Empirical, estimate_name
 from gofcore.plots.thinning import thin
 
@@ -50,7 +50,8 @@ def band_figure(bands: Sequence[Bounds], check: BandCheck | None, view: str = "e
     for place, band in enumerate(bands):
         lower, upper = band.steps.below[path.steps], 1 - band.steps.above[path.steps]
         figure.add_traces(_band_traces(band, path.x, lower - centre, upper - centre, place == 0))
-    figure.add_trace(_curve(estimate_name(bands[0].observed), "data", path.x, share - centre))
+    estimate = censoring.where_known(bands[0].observed, path.x, share)
+    figure.add_trace(_curve(estimate_name(bands[0].observed), "data", path.x, estimate - centre))
     if check is not None and path.cdf is not None and path.outside is not None:
         figure.add_traces(_model_traces(check, path.x, path.cdf - centre, path.outside))
     level, name = formatting.percent(bands[0].level, 9), estimate_name(bands[0].observed)
@@ -75,7 +76,7 @@ def width_figure(bands: Sequence[Bounds]) -> go.Figure:
         every = bands[0].steps.share
         counts = np.unique(np.searchsorted(every, shares).clip(max=len(every) - 1))
         counts = np.unique(np.searchsorted(every, every[counts]))
-        counts = counts[(every[counts] > 0) & (every[counts] < 1)]
+        counts = counts[np.abs(every[counts] - 0.5) < 0.5 - 0.1 / n]
         shares = every[counts]
     figure = theme.new_figure("Share of the data below (tails stretched)", "Width of the band")
     for band in bands:
@@ -127,7 +128,8 @@ def _tails_figure(bands: Sequence[Bounds], check: BandCheck | None, path: _Path)
             least, rest = (band.steps.below, band.steps.above)[:: 1 if column == 1 else -1]
             lower, upper = least[path.steps[half]], 1 - rest[path.steps[half]]
             traces += _band_traces(band, x, visible(lower), upper, place == 0)
-        traces.append(_curve(estimate_name(bands[0].observed), "data", x, visible(beyond[half])))
+        estimate = censoring.where_known(bands[0].observed, x, visible(beyond[half]))
+        traces.append(_curve(estimate_name(bands[0].observed), "data", x, estimate))
         if check is not None and tail is not None and path.outside is not None:
             traces += _model_traces(check, x, visible(tail[half]), path.outside[half])
         named = {trace.legendgroup for trace in figure.data}

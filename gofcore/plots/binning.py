@@ -8,6 +8,7 @@ from gofcore.arrays import Floats, Ints
 from gofcore.plots.empirical import Empirical
 
 _FEWEST, _MOST = 8, 90
+_JUMPS_A_BAR = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,9 @@ def bins(data: Empirical) -> Bins:
     width = float(
         np.clip(spread / len(values) ** (1 / 3), *(high - low) / np.array([_MOST, _FEWEST]))
     )
+    if data.lumpy:
+        # Narrower bars would each hold one of the estimate's jumps, or none.
+        width = max(width, (high - low) / max(len(data.low) / _JUMPS_A_BAR, _FEWEST / 2))
     if observed.recording.hidden:
         return _estimated(data, _edges(data, low, high, (high - low) / width))
     edges = observed.recording.bin_edges(low, high, (high - low) / width, _MOST)
@@ -69,7 +73,7 @@ def _edges(data: Empirical, low: float, high: float, count: float) -> Floats:
         edges[[0, -1]] = min(edges[0], low), max(edges[-1], high)
         edges = np.unique(np.clip(edges, *data.span))
         # A sliver at the end would have a wild height, so it joins the bar before it.
-        if len(edges) > 3 and edges[-1] - edges[-2] < 0.4 * (edges[-2] - edges[-3]):
+        if len(edges) > 3 and edges[-1] - edges[-2] < 0.75 * (edges[-2] - edges[-3]):
             edges = np.delete(edges, -2)
     return edges if len(edges) > 1 else np.array([low, high])
 

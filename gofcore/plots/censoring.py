@@ -9,6 +9,7 @@ from gofcore.arrays import Flags, Floats
 from gofcore.plots import theme
 from gofcore.plots.empirical import Empirical
 from gofcore.recording.incomplete.rows import Rows
+from gofcore.recording.observed import Observed
 
 _MOST_MARKS = 300
 # The share of the observed range that is added to the axis for what lies beyond it.
@@ -68,6 +69,20 @@ def mark_beyond(
             **cell,
         )
     return reach[0], reach[1]
+
+
+def where_known(observed: Observed, x: Floats, y: Floats) -> Floats:
+    """Blank an estimate beyond the observed range, where a level line would claim too much."""
+    if not observed.recording.censors:
+        return y
+    return np.where(Empirical.of(observed).unknown(x), np.nan, y)
+
+
+def size(observed: Observed) -> str:
+    """Count the rows and say what hides them: "70 values (58 censored)"."""
+    censored = f"{np.count_nonzero(~observed.known.seen):,} censored"
+    how = [censored if phrase == "censored" else phrase for phrase in observed.recording.hidden]
+    return f"{observed.n:,} values" + f" ({', '.join(how)})" * bool(how)
 
 
 def subject(data: Empirical) -> str:

@@ -13,7 +13,7 @@ from gofcore.analysis.fit.fitting import Fit
 from gofcore.models.family import quiet
 from gofcore.plots import censoring, reliability, theme
 from gofcore.plots.densities import draw_densities
-from gofcore.plots.empirical import Empirical
+from gofcore.plots.empirical import Empirical, centred
 from gofcore.plots.thinning import thin
 
 _CURVE_POINTS = 400
@@ -94,7 +94,7 @@ def tail_figure(fits: Sequence[Fit]) -> go.Figure:
     logarithmic = theme.is_long(data.typical())
     even = (np.geomspace if logarithmic else np.linspace)(values[0], values[-1], _CURVE_POINTS)
     x = np.union1d(even, values[:: len(values) // _CURVE_POINTS + 1])
-    x = np.unique(observed.recording.snap(x))
+    x = centred(observed, np.unique(observed.recording.snap(x)))
     low, high = observed.recording.bounds(x)
     for number, fit in enumerate(fits):
         model = data.model(fit)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import digamma
 
 from gofcore.analysis.fit.fitting import Fit
-from gofcore.arrays import Floats
+from gofcore.arrays import Flags, Floats
 from gofcore.recording.incomplete.estimate import RiskTable, at_risk
 from gofcore.recording.incomplete.kinds import Classes
 from gofcore.recording.incomplete.rows import Rows
@@ -45,7 +45,7 @@ class Empirical:
 
     @classmethod
     def of(cls, sample: Observed) -> "Empirical":
-        observed, enough = _from_enough_at_risk(sample)
+        observed, enough = _from_enough_at_risk(_in_middles(sample))
         known, n = observed.known, observed.n
         if observed.recording.hidden:
             found = observed.estimate
@@ -103,6 +103,15 @@ class Empirical:
         """The number of rows that are bounded on both sides."""
         return int(np.isfinite(self.known.high - self.known.low).sum())
 
+    @property
+    def lumpy(self) -> bool:
+        """Whether this is Turnbull's estimate, whose few jumps are no modes of the population."""
+        return not self.counted and self.known.side is None
+
+    def unknown(self, x: Floats) -> Flags:
+        """Mark the places beyond the observed range, on a side where some share lies."""
+        return ((x < self.span[0]) & (self.below > 0)) | ((x > self.span[1]) & (self.above > 0))
+
     def model(self, fit: Fit) -> Fit:
         """Return a fit of the sample as it shows through the truncation."""
         return (replace(fit, observed=self.observed) if self.enough else fit).in_window
@@ -153,8 +162,29 @@ class Empirical:
             hazard, events = (np.repeat(np.cumsum(np.r_[0, y]), 2) for y in (rises, table.events))
             return np.r_[x[0], np.repeat(table.times, 2), x[-1]], hazard, events
         alive = shares < 1
-        events = (shares - self.below) * self.events / max(1 - self.below - self.above, 1e-300)
+        events = (
+            (shares - self.below)
+            * (self.events or self.observed.n)
+            / max(1 - self.below - self.above, 1e-300)
+        )
         return x[alive], -np.log1p(-shares[alive]), events[alive]
+
+
+def centred(observed: Observed, values: Floats) -> Floats:
+    """Return where recorded values are drawn: each as it is, unless it is an edge of its cell."""
+    if observed.sample is None or observed.sample.rounding == "nearest":
+        return values
+    with np.errstate(all="ignore"):
+        middles = np.mean(observed.recording.bounds(values), axis=0)
+    return np.where(np.isfinite(middles), middles, values)
+
+
+def _in_middles(observed: Observed) -> Observed:
+    """Move values that were rounded down or up, which also puts them in order with the limits."""
+    if (middles := centred(observed, observed.values)) is observed.values:
+        return observed
+    values, known = np.where(observed.known.seen, middles, observed.values), observed.incomplete
+    return replace(observed, values=values, incomplete=known and replace(known, values=values))
 
 
 def estimate_name(observed: Observed) -> str:

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from gofcore import formatting
 from gofcore.analysis.diagnostics.identity import IdentityProcess
 from gofcore.analysis.diagnostics.places import NO_DATA_AXIS, axis_for, has_data_axis
+from gofcore.analysis.file_units import is_logged
 from gofcore.arrays import Floats, Ints
 from gofcore.methods.identity import limit_critical_value
 from gofcore.methods.identity_paths import IdentityPaths, Trace, limit_paths
@@ -50,14 +51,16 @@ def process_figure(look: IdentityProcess, axis: str = "data", *, upper: bool = F
         marker=theme.marker("alert" if look.rejected else "data", size=15, symbol="star"),
         cliponaxis=False,
     )
-    place = look.written(peak_x[0]) if axis == "data" else formatting.number(peak_x[0])
+    is_plain = axis == "data" and not is_logged(look.fit.observed)
+    place = look.written(peak_x[0]) if is_plain else formatting.number(peak_x[0])
     return theme.captioned(
         figure,
         "The process climbs where values are sparser than the model expects, and falls where they "
         f"crowd. It is furthest from 0 at {place}. The test rejects exactly when it leaves the "
         "envelope."
         + " The upper process has the same limit, but is not tested." * upper
-        + _about_hiding(figure, look, axis),
+        + _crop(figure, look, axis)
+        + _about_hiding(look),
     )
 
 
@@ -74,7 +77,7 @@ def integrated_figure(look: IdentityProcess, axis: str = "data") -> go.Figure:
         figure,
         "If the model is right, the integrated process I keeps pace with the share of values F and "
         f"ends near 1. Here it ends at {formatting.number(paths.integral[-1])}; Moran's M measures "
-        "that last gap alone." + _about_hiding(figure, look, axis),
+        "that last gap alone." + _crop(figure, look, axis),
     )
 
 
@@ -119,7 +122,7 @@ def magnified_figure(
         "teeth have exponential heights with mean 1 all along the axis."
         + _extent(paths.n, MOST_IN_VIEW)
         + " The shade marks the stretch where R is drawn." * (not close.all())
-        + _about_hiding(figure, look, axis),
+        + _crop(figure, look, axis),
     )
 
 
@@ -149,8 +152,22 @@ def limit_figure(look: IdentityProcess, count: int = 20, seed: int = 0) -> go.Fi
     )
 
 
-def _about_hiding(figure: go.Figure, look: IdentityProcess, axis: str) -> str:
-    """Say what censoring and truncation do to the picture, and keep it to the observed range."""
+def _crop(figure: go.Figure, look: IdentityProcess, axis: str) -> str:
+    """Keep the data's axis to the observed range, and say so. Beyond, it shows the model alone."""
+    if axis != "data" or not look.fit.observed.recording.censors:
+        return ""
+    data = Empirical.of(look.fit.observed)
+    if not (data.below or data.above):
+        return ""
+    reach = censoring.mark_beyond(figure, data, data.span, (data.span[1] - data.span[0]) / 30)
+    if look.rejected and not reach[0] <= look.location <= reach[1]:
+        return ""
+    figure.update_xaxes(range=reach)
+    return " Only the observed range is drawn."
+
+
+def _about_hiding(look: IdentityProcess) -> str:
+    """Say what censoring and truncation do to the process."""
     observed = look.fit.observed
     if not observed.recording.hidden:
         return ""
@@ -160,13 +177,6 @@ def _about_hiding(figure: go.Figure, look: IdentityProcess, axis: str) -> str:
         sentence = f" {rows} are spread as the model would spread them."
     if not has_data_axis(look.fit):
         return f"{sentence} {NO_DATA_AXIS}"
-    if axis == "data" and (data.below or data.above):
-        # Far beyond, the axis would show the model alone; but a rejection there must be seen.
-        start, stop = data.span
-        reach = censoring.mark_beyond(figure, data, data.span, (stop - start) / 30)
-        if not look.rejected or reach[0] <= look.location <= reach[1]:
-            figure.update_xaxes(range=reach)
-            sentence += " Only the observed range is drawn."
     return sentence + censoring.about(data)
 
 

@@ -10,9 +10,10 @@ from gofcore.analysis.bands.check import band_path
 from gofcore.analysis.compare.advice import window_phrase
 from gofcore.analysis.use_fit.answers import Answer, Answering
 from gofcore.arrays import Floats
-from gofcore.plots import theme
-from gofcore.plots.empirical import estimate_name
+from gofcore.plots import censoring, theme
+from gofcore.plots.empirical import Empirical, estimate_name
 from gofcore.plots.thinning import thin
+from gofcore.recording.observed import Observed
 
 _CURVE_POINTS = 120
 _RAREST = 1e-15
@@ -61,7 +62,8 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
             )
 
     draw("Model-free band", "multiscale", positions, least, 1 - rest)
-    draw(estimate_name(band.observed), "data", positions, share if lower_tail else 1 - share)
+    estimate = censoring.where_known(band.observed, positions, share if lower_tail else 1 - share)
+    draw(estimate_name(band.observed), "data", positions, estimate)
     found = ensemble.chances(x, upper=not lower_tail, most_draws=_MOST_DRAWS)
     fitted, *limits = np.clip(found.average.T, 0, 1)
     several = len(ensemble.fits) > 1
@@ -96,8 +98,12 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
         "scale, with "
         f"{formatting.percent(result.level, 9)} intervals. Where the model-free band opens up, the "
         f"data have run out and the {'models are on their' if several else 'model is on its'} "
-        f"own.{bars}",
+        f"own.{bars}{_beyond(band.observed)}",
     )
+
+
+def _beyond(observed: Observed) -> str:
+    return censoring.about_beyond(Empirical.of(observed)) if observed.recording.censors else ""
 
 
 def _chance(answer: Answer) -> float:

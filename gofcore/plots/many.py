@@ -5,7 +5,7 @@ from plotly.subplots import make_subplots
 
 from gofcore import formatting
 from gofcore.analysis.many.fit_many import ManyFits
-from gofcore.plots import theme
+from gofcore.plots import censoring, theme
 from gofcore.plots.densities import draw_densities
 
 _CURVE_POINTS = 120
@@ -23,9 +23,8 @@ def small_figure(result: ManyFits, name: str) -> go.Figure:
     figure.update_yaxes(visible=False, fixedrange=True)
     outcome = "rejected" if adjusted <= result.alpha else "not rejected"
     p = formatting.p_equals(adjusted)
-    hidden = "".join(f", {phrase}" for phrase in fit.observed.recording.hidden)
     return theme.captioned(
-        figure, f"{fit.observed.n:,} values{hidden}; the model is {outcome} (adjusted {p})."
+        figure, f"{censoring.size(fit.observed)}; the model is {outcome} (adjusted {p})."
     )
 
 

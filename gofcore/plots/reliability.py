@@ -185,7 +185,8 @@ def hazard_figure(fit: Fit) -> go.Figure:
         customdata=events,
         name="Data",
         marker={"color": theme.fill("data", 0.45), "line": {"width": 1, "color": theme.DATA}},
-        hovertemplate="%{y:.3~g}, from %{customdata:,.0f} events<extra></extra>",
+        hovertemplate=f"%{{y:.3~g}}{', from %{customdata:,.0f} events' * (not data.lumpy)}"
+        "<extra></extra>",
     )
     marks = censoring.mark_limits(figure, data)
     grid = _grid(figure, data, model)
@@ -195,7 +196,9 @@ def hazard_figure(fit: Fit) -> go.Figure:
     _curve(figure, theme.model_name(fit.model), grid, curve, points=discrete)
     _scale(figure, rates, curve)
     sentence = "The rate of events among the rows that are still at risk."
-    if len(events):
+    if data.lumpy:
+        sentence += " The bars are rough, since Turnbull's estimate falls in a few large steps."
+    elif len(events):
         usual = max(float(np.median(events)), 1)
         sentence += (
             f" Each bar averages it over about {usual:,.0f} event{'s' * (round(usual) > 1)}, which "
@@ -220,7 +223,8 @@ def _average_hazards(data: Empirical, start: float) -> tuple[Floats, Floats, Flo
     left = at_risk(data.known, x) if data.known.side == 1 else data.observed.n * np.exp(-hazard)
     stop = len(x) - int(np.argmax(left[::-1] >= FEWEST_AT_RISK))
     x, hazard, events = (part[: max(stop, 2)] for part in (x, hazard, events))
-    count = int(np.clip(round((events[-1] - events[0]) ** 0.4), 1, _MOST_STRETCHES))
+    power = 0.25 if data.lumpy else 0.4
+    count = int(np.clip(round((events[-1] - events[0]) ** power), 1, _MOST_STRETCHES))
     wanted = np.linspace(events[0], events[-1], count + 1)[1:-1]
     cuts = np.searchsorted(events, wanted - 1e-9)
     cuts = np.unique([0, *cuts[events[cuts] < events[-1]], len(x) - 1])

@@ -15,7 +15,7 @@ from gofcore.analysis.compare.standings import Standings
 from gofcore.analysis.use_fit.answers import summary_table
 from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.errors import GofError
-from gofcore.plots import theme
+from gofcore.plots import censoring, theme
 from gofcore.plots.fit_views import opening_view
 from gofcore.reading.demos import DEMOS
 from gofcore.sharing import tables
@@ -64,11 +64,8 @@ def _byline(report: Findings) -> str:
     if origin is not None:
         demo = DEMOS[origin.name] if origin.demo else None
         source = f" from {origin.name if demo is None else f'{demo.title} ({demo.credit})'}"
-    hidden = result.fit.observed.recording.hidden
-    censored = int((~result.fit.observed.known.seen).sum())
-    how = [f"{censored:,} censored" if phrase == "censored" else phrase for phrase in hidden]
-    source = f" ({', '.join(how)})" * bool(how) + source
-    return f"{result.n:,} values{source} · {result.fit.model} · {datetime.date.today()}"
+    size = censoring.size(result.fit.observed)
+    return f"{size}{source} · {result.fit.model} · {datetime.date.today()}"
 
 
 def _findings(report: Findings) -> Iterable[str]:

@@ -7,7 +7,7 @@ from typing import Any
 from gofcore.analysis.almost.result import AlmostFit
 from gofcore.analysis.compare.standings import Standings
 from gofcore.analysis.goodness.result import GofResult
-from gofcore.analysis.use_fit.answers import Answer
+from gofcore.analysis.use_fit.answers import Answer, ask
 from gofcore.analysis.use_fit.averaging import AveragedFit
 
 #: Those of the average over the shortlist that a report gives.
@@ -40,5 +40,5 @@ class Findings:
     averaged: AveragedFit | None = None
 
     def averaged_percentiles(self) -> list[Answer]:
-        """Return some percentiles, averaged over the comparison's shortlist if there is one."""
-        return [] if self.averaged is None else list(map(self.averaged.percentile, PERCENTILES))
+        """Return some percentiles, averaged over the comparison's shortlist, in the file's units."""
+        return [] if self.averaged is None else ask(self.averaged, PERCENTILES, (), "file")

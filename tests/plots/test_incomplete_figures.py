@@ -148,7 +148,8 @@ def test_every_picture_of_censored_rows_is_scipys_kaplan_meier_estimate():
     assert is_on_the_steps(curve.x, 1 - curve.y)
     for figure in (gof.confidence_band(hours).plot(), gof.almost_fit(hours, replicates=39).plot()):
         curve = traces(figure)["Kaplan–Meier"]
-        assert is_on_the_steps(curve.x, curve.y)
+        drawn = curve.x <= hours.values.max()
+        assert is_on_the_steps(curve.x[drawn], curve.y[drawn])
     tails = traces(OVERLAYS["tail"](fits))["Kaplan–Meier"]
     before = cdf(np.nextafter(tails.x, -np.inf))
     assert tails.y == pytest.approx(np.minimum(cdf(tails.x), 1 - before))
@@ -185,3 +186,23 @@ def test_the_identity_process_finds_its_place_within_the_truncation_and_in_class
     table = gof.identity_process(sample("table"), "exponential", replicates=39)
     below = np.count_nonzero(table.fit.observed.known.high <= 3)
     assert f"below 3, with too few values ({below} seen" in table.sentence()
+
+
+@pytest.mark.parametrize("censored", [False, True])
+def test_values_that_were_rounded_down_are_drawn_in_the_middle_of_their_cells(censored):
+    x = sample("complete", 8000)
+    limit = np.resize([6.0, 12.0, 18.0, 99.0], len(x)) if censored else np.inf
+    ages = gof.make_sample(np.minimum(x // 2 * 2, limit), event=x < limit, rounding="down")
+    fit = gof.fit(ages, "weibull")
+    points = fit.plot("probability").data[1]
+    assert points.customdata == pytest.approx(TRUTH.cdf(points.x), abs=0.02)
+    bars = traces(fit.plot("hazard"))["Data"]
+    rise = TRUTH.logsf(bars.x - bars.width / 2) - TRUTH.logsf(bars.x + bars.width / 2)
+    assert np.median(bars.y * bars.width / rise) == pytest.approx(1, abs=0.1)
+
+
+def test_no_estimate_is_drawn_beyond_the_observed_range():
+    fans = gof.read_sample(gof.demo_file("generator_fans"))
+    figure = gof.use_fit(fans, "weibull", replicates=99).percentile(90).plot()
+    curve = traces(figure)["Kaplan–Meier"]
+    assert curve.x[np.isfinite(curve.y)].max() == fans.values.max() < curve.x.max()

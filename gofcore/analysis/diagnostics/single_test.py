@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 from gofcore import checks, formatting
+from gofcore.analysis.file_units import file_position
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.result import GofResult, TestResult
 from gofcore.analysis.goodness.verdict import model_phrase
@@ -114,11 +115,11 @@ class SingleTest(Result):
         return plain(subject | run | rows) | self._members("n", *outcome, "seed")
 
     def written(self, position: float, width: float = math.inf) -> str:
-        """Write a place on the data's axis, finely enough for a stretch of this `width`."""
+        """Write a place in the file's units, finely enough for a stretch of this `width`."""
         values = self.fit.observed.values
         first, third = float(values[self.n // 4]), float(values[3 * self.n // 4])
         spread = (third - first) or float(values[-1]) - float(values[0])
-        return formatting.position(position, min(spread, 10 * width or spread))
+        return file_position(self.fit.observed, position, min(spread, 10 * width or spread))
 
     @abstractmethod
     def _finding(self) -> str:

@@ -191,7 +191,7 @@ def _about_the_data() -> str:
             f"{state.model().family.title} model stands in for them."
         )
     if hidden := observed.recording.hidden:
-        return f"The {rows}, {formatting.listing(hidden)}. So is each sample."
+        return f"The {rows}. Each sample is {formatting.listing(hidden)} as they are."
     return f"The {rows}."
 
 
