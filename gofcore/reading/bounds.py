@@ -48,7 +48,7 @@ _FORMS = tuple(
         (rf"[(\[\]] ?{_LOW} ?(?:;|, |{_TO}) ?{_HIGH} ?[)\]\[]{_LAST}", False),
         (rf"[(\[\]] ?{_LOW},{_HIGH} ?[)\]\[]{_LAST}", False),
         (
-            rf"(?:(?:from|between|von|de|{_OVER}|{_AT_LEAST}) ?)?{_LOW}{_UNIT} ?"
+            rf"(?:(?:from|between|von|de|{_OVER}|{_AT_LEAST}) ?)?{_LOW}(?P<low_unit>{_UNIT}) ?"
             rf"(?:(?:{_TO}) ?(?:{_AT_MOST}|{_UNDER})?|{_BETWEEN}|{_AT_MOST}|<) ?{_HIGH}{_LAST}",
             False,
         ),
@@ -70,6 +70,7 @@ class _Form:
     high: tuple[int, int]
     unit: str
     strict: bool
+    low_unit: str
 
 
 def gives_limits(shape: str) -> bool:
@@ -118,7 +119,8 @@ def _spans(match: re.Match[str], strict: bool) -> _Form:
         match.span(end) if found.get(end) else match.span("seen") if found.get("seen") else (0, 0)
         for end in ("low", "high")
     )
-    return _Form(low, high, found.get("unit") or "", strict and not found.get("seen"))
+    unit, low_unit = found.get("unit") or "", found.get("low_unit") or ""
+    return _Form(low, high, unit or low_unit, strict and not found.get("seen"), low_unit or unit)
 
 
 def _forms(shapes: list[str]) -> dict[int, _Form]:
@@ -144,7 +146,7 @@ def _with_forms(
     written, lows, highs, start = cells.take(places), [], [], 0
     for code, form in sorted(forms.items()):
         part, start = written[start : start + sizes[code]], start + sizes[code]
-        lows.append(_end(part, form.low, form.unit))
+        lows.append(_end(part, form.low, form.low_unit))
         highs.append(_end(part, form.high, form.unit))
     others = cells.filter(~has_form)
     read = parse(pa.concat_arrays([others, *lows, *highs]), convention)

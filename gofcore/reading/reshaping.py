@@ -9,8 +9,9 @@ import pyarrow.compute as pc
 from gofcore import limits
 from gofcore.arrays import Ints
 from gofcore.errors import GofError
+from gofcore.reading.bounds import gives_limits
 from gofcore.reading.cells import Cells, check_extent, check_width
-from gofcore.reading.spelling import Kind, spelling
+from gofcore.reading.spelling import Kind, shape_of, spelling
 from gofcore.recording.validating import too_many_values
 
 LAYOUTS = ("columns", "rows", "block")
@@ -99,7 +100,11 @@ def _block(cells: Cells, filled: Ints) -> Series:
 
 
 def _kinds(cells: Cells, row: int) -> list[Kind]:
-    return [spelling(cell).kind for cell in cells.row(row, _LOOKED_AT)]
+    """Judge a row's cells. The classes of a table that runs across the page count as numbers."""
+    return [
+        Kind.NUMBER if gives_limits(shape_of(cell)) else spelling(cell).kind
+        for cell in cells.row(row, _LOOKED_AT)
+    ]
 
 
 def _holds_numbers(cells: Cells, row: int) -> bool:

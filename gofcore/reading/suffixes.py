@@ -54,12 +54,14 @@ def settle(groups: Mapping[str, Group], *, is_money: bool) -> Reading:
     is_usual = sum(group.count for group in lettered.values()) > (bare.count if bare else 0)
     commonest = max(lettered, key=lambda key: lettered[key].count)
     known = units.sizes(lettered)
-    if is_usual and known and len(set(known[1].values())) > 1:
-        return _converted(*known, commonest, bare)
     flags = _flags(bare, lettered)
-    is_one = bool(known) or all(_are_alike(commonest, key) for key in lettered)
-    if is_usual and is_one and not (flags and bare and len(commonest) == 1 and not known):
-        return Reading(_as_they_are("", *lettered), commonest)
+    # Beside plain numbers of the same size, d and s are flags, though both could be units.
+    are_flags = bare and len(flags) == len(lettered) and (flags[1:] or commonest in set("bdepru"))
+    if is_usual and not are_flags:
+        if known and len(set(known[1].values())) > 1:
+            return _converted(*known, commonest, bare)
+        if known or all(_are_alike(commonest, key) for key in lettered):
+            return Reading(_as_they_are("", *lettered), commonest)
     if not is_usual or len(flags) == len(lettered):
         return Reading(_as_they_are("", *flags), flags=flags)
     problem = (
@@ -121,7 +123,7 @@ def _flags(bare: Group | None, lettered: Mapping[str, Group]) -> tuple[str, ...]
     sure = [key for key in likely if not units.meanings(key) and key not in units.MULTIPLIERS]
     if bare is None:
         # With no number left plain, 20 °C and 68 F would pass for flagged ones.
-        is_statistical = len(sure) > 1 and all(re.fullmatch("[bepru]+", key) for key in sure)
+        is_statistical = sure and all(re.fullmatch("[bdeprsu]+", key) for key in likely)
         return tuple(likely) if is_statistical else ()
 
     def is_flag(key: str) -> bool:

@@ -43,7 +43,14 @@ def test_a_flagged_number_counts(cell):
 
 
 @pytest.mark.parametrize(
-    "cells", ["1 p|2 p|3 p|4|5 p", "1 b|2 e|3 d|4 bu|5 ep", "1 d|2 s|3 e|4 u|5"]
+    "cells",
+    [
+        "1 p|2 p|3 p|4|5 p",
+        "1 b|2 e|3 d|4 bu|5 ep",
+        "1 d|2 s|3 e|4 u|5",
+        "1|2 d|3 s|4 d|5",
+        "1 e|2 d|3 d|4 e|5 d",
+    ],
 )
 def test_flags_are_no_unit_however_common(cells):
     sample = read(f"{cells}|: c|:")

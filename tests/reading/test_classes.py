@@ -35,6 +35,7 @@ def edges_of(sample):
         ("0-5 mm|5-10 mm|10 mm - 20 mm|20-50 mm|50 mm or more", [0, 5, 10, 20, 50, INF]),
         ("under 10|10-19|20-29|30-49|over 49", [-INF, 9.5, 19.5, 29.5, 49.5, INF]),
         ("1.0-1.9|2.0-2.9|3.0-3.9|4.0-4.9|5.0-", [0.95, 1.95, 2.95, 3.95, 4.95, INF]),
+        ("0-30 s|30 s - 1 min|1-2 min|2-5 min|over 5 min", [0, 30, 60, 120, 300, INF]),
         ("1|2|3-5|6-10|11 or more", [0.5, 1.5, 2.5, 5.5, 10.5, INF]),
         ("up to 10|up to 15|up to 20|up to 40|over 40", [-INF, 10, 15, 20, 40, INF]),
         ("0-|10-|15-|20-|40-", [0, 10, 15, 20, 40, INF]),
@@ -168,3 +169,21 @@ def test_a_class_without_edges_is_left_out_with_a_warning():
 def test_labels_with_a_dash_are_no_classes(labels):
     sample = gof.read_sample(table("which;sold", labels, [5, 9, 3, 12, 7, 7, 20, 4]))
     assert (sample.name, len(sample), sample.warnings) == ("sold", 8, ())
+
+
+def test_a_table_may_run_across_the_page():
+    data = f"size,{','.join(CLASSES)}\ntrees,{','.join(map(str, COUNTS))}\n".encode()
+    assert edges_of(gof.read_sample(data)) == ([0, 10, 15, 20, 40, INF], COUNTS)
+
+
+@pytest.mark.parametrize(
+    ("values", "counts"),
+    [([0, 1, 2, 3, 5, 9], [120, 60, 25, 9, 2, 1]), (range(1, 7), [3, 8, 20, 41, 38, 30])],
+)
+def test_counts_under_any_name_are_known_by_their_peak(values, counts):
+    assert len(gof.read_sample(table("score;weight", values, counts))) == sum(counts)
+
+
+def test_numbered_measurements_are_no_table():
+    sample = gof.read_sample(table("i;x", range(40), np.random.default_rng(0).poisson(600, 40)))
+    assert (len(sample), sample.warnings) == (40, ())

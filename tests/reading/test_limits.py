@@ -320,3 +320,9 @@ def test_groups_and_many_columns_keep_the_roles():
     shape, _, scale = stats.weibull_min.fit(censored, floc=0)
     fitted = gof.fit(gof.read_sample(data), "weibull")
     assert list(fitted.params.values()) == pytest.approx([shape, scale], rel=1e-4)
+
+
+def test_a_small_u_may_only_mean_unreliable():
+    official = gof.read_sample(csv(OBS_VALUE=HOURS, OBS_FLAG=marks("", "u")))
+    assert (official.n_censored, official.warnings) == (0, ())
+    assert "qualifier='flag'" in gof.read_sample(csv(x=HOURS, flag=marks("", "u"))).warnings[0]

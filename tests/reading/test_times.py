@@ -190,3 +190,15 @@ def test_coarse_times_of_frequent_events_get_a_warning():
     days = np.random.default_rng(0).exponential(1, 400).cumsum().astype(int)
     dates = np.datetime64("2020-01-01") + days
     assert "so coarse" in gof.read_sample(file("t", dates.astype(str)), "t").warnings[0]
+
+
+@pytest.mark.parametrize("name", ["time", "time to end"])
+def test_short_times_in_no_order_are_durations_whatever_their_name(name):
+    short = [s for s in SECONDS if s < 86400]
+    data = file(name, list(map(DURATIONS["clock"], short)), date=["2025-03-03"] * 7)
+    assert gof.read_sample(data).values.tolist() == short
+
+
+def test_unix_times_offer_their_gaps():
+    data = file("t", 1_700_000_000 + np.cumsum(GAPS * 2))
+    assert "gaps=True" in gof.read_sample(data).warnings[0]

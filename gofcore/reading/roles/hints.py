@@ -87,10 +87,10 @@ def unread_classes(counts: str, classes: str, cell: str) -> Advice:
 
 def may_be_times(name: str) -> Advice:
     return Advice(
-        f"The cells of {shown(name)} were read as durations, but they are in order, as times of "
-        "day would be. If they are, and the gaps between them are wanted, set gaps=True; if not, "
-        "gaps=False.",
-        {"Analyse the gaps": {"gaps": True}, "They are durations": {"gaps": False}},
+        f"The values of {shown(name)} are in order, and look like the times at which events "
+        "happened. If they are, the gaps between them are what has a distribution: set gaps=True. "
+        "If not, set gaps=False.",
+        {"Analyse the gaps": {"gaps": True}, "Analyse the values": {"gaps": False}},
     )
 
 

@@ -19,7 +19,8 @@ _LABEL_WORDS = re.compile(
 _LABEL_NAMES = re.compile(
     r"(run|experiment|expt|trial|group|batch|lot|subject|sample|case|replicate|rep|block|patient|"
     r"participant|item|part|site|station|class|category|observation|record|order|invoice|account|"
-    r"customer|n|agent|operator|user|machine|server|ticket|priority|bib)( (number|num))?"
+    r"customer|n|agent|operator|user|machine|server|ticket|priority|bib|"
+    r"severity|status)( (number|num))?"
 )
 
 
@@ -64,6 +65,6 @@ def doubt(name: str, column: Floats) -> int:
         + (3 if whole else 1) * has_label_name(name)
         + 2 * (are_years(values) or bool(is_code))
         + bool((np.diff(values) >= 0).all() and (whole or is_time(name)))
-        + (distinct == 2 or (whole and distinct <= 5 and len(values) > 4 * distinct))
+        + (distinct == 2 or (distinct <= 5 and len(values) > 4 * distinct))
         + bool(present.mean() < 0.5)
     )

@@ -230,7 +230,9 @@ def as_qualifier(name: str, column: Column) -> Qualifier | None:
     # In a column of sides, "left" and "right" are no qualifiers, nor is North Dakota one.
     is_sparse = "" in found.values() and not unknown and not _matching(found, "left|right|lt|gt")
     evident = (below or above) and (has_signs or is_named or is_sparse) and not says(name, _GROUPS)
-    inclusive = _matching(found, f"{_AT_MOST}|{_AT_LEAST}")
-    return Qualifier(
-        Evidence.EVIDENT if evident else Evidence.NONE, below, above, inclusive, unknown
-    )
+    evidence = Evidence.EVIDENT if evident else Evidence.NONE
+    if below == ("u",) and not has_signs:
+        # Statistical offices flag an unreliable value with a small u.
+        is_statistical = says(name, "obs") or _matching(found, "[bepd]+")
+        evidence = Evidence.NONE if is_statistical else min(evidence, Evidence.LIKELY)
+    return Qualifier(evidence, below, above, _matching(found, f"{_AT_MOST}|{_AT_LEAST}"), unknown)

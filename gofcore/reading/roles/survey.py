@@ -14,7 +14,7 @@ import numpy as np
 
 from gofcore import limits
 from gofcore.arrays import Floats
-from gofcore.reading.advice import Advice
+from gofcore.reading.advice import Advice, remedies_of
 from gofcore.reading.contents import Column
 from gofcore.reading.roles import hints, labels, marks, naming, tables, timing
 from gofcore.reading.roles.marks import Evidence
@@ -129,7 +129,14 @@ class Survey:
             return []
         others = (name for name in self._doubts if name not in {value, *found.beside, *asked.taken})
         near = min(self._doubts[value] + 1, max(self._doubts[value], labels.LABEL - 1))
-        return [n for n in others if n not in self._auxiliary and self._doubts[n] <= near]
+        # Whole numbers beside the times of events may only say who or what.
+        is_code = self._columns[value].numeric and tables.are_counts(self._values(value))
+        return [
+            name
+            for name in others
+            if name not in self._auxiliary
+            and (self._doubts[name] <= near or (is_code and name in self._moments))
+        ]
 
     def _default_column(self, asked: Asked, groups: str | None) -> str | None:
         if named := asked.lower or asked.upper:
@@ -234,7 +241,11 @@ class Survey:
             # Bands of ages beside a measurement are its groups, and codes such as 12-345 labels.
             own = labels.doubt(name, numbers.places) + 2 * tables.has_intervals(numbers)
             if name in self._durations:
-                return own + _OF_A_DURATION
+                # The times of a race are sorted, but are no index.
+                is_ratio = says(name, "scores?|ratio|odds|scale|verse")
+                return _OF_A_DURATION + (own if own > labels.LABEL else labels.LABEL * is_ratio)
+            # Letters that are no units make labels, as in 12 N and 7 W.
+            own += bool(numbers.problem and not remedies_of(numbers.problem))
             # Beside a duration, whole numbers mostly say who or what.
             return own + bool(self._durations and not own and tables.are_counts(numbers.values))
 
@@ -266,7 +277,9 @@ class Survey:
 
     def _time_hints(self, value: str, asked: Asked) -> Iterator[Advice]:
         column = self._columns[value]
-        if asked.gaps is None and timing.may_be_moment(value, column):
+        if asked.gaps is None and (
+            timing.may_be_moment(value, column) or timing.may_be_unix_time(column)
+        ):
             yield hints.may_be_times(value)
         if column.time == "pair" and not (asked.durations or self.pairs_in(value)):
             yield hints.pairs(value)
@@ -513,7 +526,8 @@ class Survey:
             return len(repeats) > 3 and bool(repeats.min() == repeats.max() > 1)
         columns = {other: self._values(other) for other in self._numeric}
         return tables.beside_values(name, columns) == counts and (
-            tables.could_be_tally(name, numbers.values) or says(counts, naming.COUNT_WORD)
+            (tables.could_be_tally(name, numbers.values) and tables.could_be_counts(values))
+            or says(counts, naming.COUNT_WORD)
         )
 
     def _with_edges(self, found: Roles) -> Roles:

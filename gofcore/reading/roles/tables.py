@@ -22,6 +22,10 @@ _LIKE_A_CLASS = re.compile(
     r"none|zero|one|two|three|four|five|six|seven|eight|nine|ten|never|once|twice)\b",
     re.IGNORECASE,
 )
+_CALENDAR = re.compile(
+    r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun|q[1-4]|week",
+    re.IGNORECASE,
+)
 
 
 def are_counts(column: Floats) -> bool:
@@ -131,7 +135,8 @@ def name_classes(cells: list[str], counts: str) -> bool:
         return False
     like_classes = sum(bool(_LIKE_A_CLASS.search(cell[:100])) for cell in cells)
     is_tally = is_just(counts, naming.COUNT) and (len(cells) <= 12 or not says(counts, "counts?|n"))
-    return is_tally or 2 * like_classes > len(cells)
+    is_calendar = sum(bool(_CALENDAR.match(cell)) for cell in cells) > 0.8 * len(cells)
+    return (is_tally and not is_calendar) or 2 * like_classes > len(cells)
 
 
 def could_be_tally(name: str, values: Floats) -> bool:
@@ -139,7 +144,7 @@ def could_be_tally(name: str, values: Floats) -> bool:
     values = values[np.isfinite(values)]
     is_short = 3 <= len(values) <= _MOST_UNNAMED
     steps = np.abs(np.diff(values.clip(-1e150, 1e150)))
-    return is_short and np.isclose(steps, steps.min()).mean() > 0.7 and name != "column 1"
+    return is_short and np.isclose(steps, steps.min()).mean() > 0.5 and name != "column 1"
 
 
 def has_one_peak(column: Floats) -> bool:
@@ -148,7 +153,15 @@ def has_one_peak(column: Floats) -> bool:
     roots, peak = np.sqrt(counts), int(counts.argmax())
     # The root of a Poisson count has a standard deviation of 1/2.
     rises = np.concatenate([np.diff(roots[peak:]), np.diff(roots[peak::-1])])
-    return bool(rises.max() < 1.5 and counts[-1] <= 0.2 * counts[peak] and counts[peak] >= 10)
+    # A rise throughout is a response to a dose, more often than a tail.
+    thin = counts[-1] if peak == len(counts) - 1 else min(counts[0], counts[-1])
+    return bool(rises.max() < 1.5 and thin <= 0.2 * counts[peak] and counts[peak] >= 10)
+
+
+def could_be_counts(column: Floats) -> bool:
+    """False for a long series that stays near its level, as numbered measurements do."""
+    counts = column[np.isfinite(column)]
+    return len(counts) <= 15 or bool(min(counts[0], counts[-1]) < 0.4 * np.median(counts) + 1)
 
 
 def named_pairs(names: list[str]) -> Iterator[tuple[str, str, bool]]:

@@ -35,7 +35,10 @@ def is_moment(name: str, columns: Mapping[str, Column]) -> bool:
     if says(name, _LENGTH) or not len(clock) or clock.max() > DAY:
         return False
     is_dated = is_just(name, "time|zeit") and _before(name, columns) is not None
-    return says(name, _MOMENT) or is_dated or (len(clock) > 4 and labels.is_regular(clock))
+    # Events in no order of time do not all happen in the small hours, as short durations would.
+    is_plausible = np.median(clock) > DAY / 6 or across_midnight(clock) is not None
+    is_named = says(name, _MOMENT) or is_dated
+    return bool(is_named and is_plausible) or (len(clock) > 4 and labels.is_regular(clock))
 
 
 def may_be_moment(name: str, column: Column) -> bool:
@@ -44,6 +47,14 @@ def may_be_moment(name: str, column: Column) -> bool:
         return False
     clock = _head(column)
     return len(clock) > 9 and clock.max() <= DAY and across_midnight(clock) is not None
+
+
+def may_be_unix_time(column: Column) -> bool:
+    """True for sorted numbers the size of today's seconds, or their fractions, since 1970."""
+    if not column.is_plain or len(values := column.numbers.values[:_HEAD]) < 10:
+        return False
+    is_recent = any(((values > 9e8 * s) & (values < 2.2e9 * s)).all() for s in (1, 1e3, 1e6, 1e9))
+    return is_recent and bool((np.diff(values) >= 0).all() or (np.diff(values) <= 0).all())
 
 
 def is_in_order(column: Column) -> bool:
