@@ -40,5 +40,5 @@ class Findings:
     averaged: AveragedFit | None = None
 
     def averaged_percentiles(self) -> list[Answer]:
-        """Return some percentiles, averaged over the comparison's shortlist, in the file's units."""
+        """Return some percentiles, averaged over the shortlist, in the file's units."""
         return [] if self.averaged is None else ask(self.averaged, PERCENTILES, (), "file")
