@@ -12,6 +12,7 @@ from gofcore.models.numerics.order_statistics import sorted_uniforms
 from gofcore.models.populations.kinds import Population
 from gofcore.recording.base import Recording, Sampler
 from gofcore.recording.batch import Batch
+from gofcore.calibration.serial import Serial
 
 # Leaves the default number of replicates eight chunks to spread over the cores.
 _MOST_ROWS = 1_250
@@ -19,12 +20,13 @@ _MOST_ROWS = 1_250
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """Samples of n independent values from a model at the parameters `theta`."""
+    """Samples of n values from a model at the parameters `theta`; independent, or `serial`."""
 
     model: Model
     theta: Floats
     recording: Recording
     n: int
+    serial: Serial | None = None
 
     @property
     def pivotal(self) -> bool:
@@ -33,8 +35,13 @@ class Source:
 
     @property
     def uniform(self) -> bool:
-        """Whether the samples' probabilities are plainly uniform, as the exact laws need."""
+        """Whether the samples' probabilities are plainly uniform."""
         return self.model.specified and not self.recording.losses
+
+    @property
+    def exact(self) -> bool:
+        """Whether they are independent too, so that the exact laws hold."""
+        return self.uniform and self.serial is None
 
     @property
     def places(self) -> int:
@@ -46,10 +53,14 @@ class Source:
         """The replicates in a chunk. Cells share a table, which pays with more rows."""
         if self.model.family.slow:
             return max(1, chunk_rows(self.places) // 4)
+        if self.recording.keeps_rows:
+            return min(chunk_rows(self.places, 2), _MOST_ROWS)
         return min(chunk_rows(self.places, 8 if self.recording.losses else 4), _MOST_ROWS)
 
     def draw(self, rng: np.random.Generator, size: int) -> Batch:
         """Return `size` samples."""
+        if self.serial is not None:
+            return self.at(self.theta, self.uniforms(rng, size))
         return self._sampler(rng, size)
 
     def draw_from(self, population: Population, rng: np.random.Generator, size: int) -> Batch:
@@ -57,8 +68,12 @@ class Source:
         return population.sample(self.recording, rng, size, self.n)
 
     def uniforms(self, rng: np.random.Generator, size: int) -> Floats:
-        """Return samples as their sorted probabilities, before any parameters are chosen."""
-        return sorted_uniforms(rng, size, self.n)
+        """Return samples as probabilities, before any parameters are chosen; sorted, if rows are."""
+        if self.serial is None:
+            draw = _unsorted_uniforms if self.recording.keeps_rows else sorted_uniforms
+            return draw(rng, size, self.n)
+        series = self.serial(rng, size, self.n)
+        return series if self.recording.keeps_rows else np.sort(series, axis=1)
 
     def at(self, theta: Floats, uniforms: Floats) -> Batch:
         """Return the sample that each row of parameters makes of its row of `uniforms`."""
@@ -67,3 +82,7 @@ class Source:
     @cached_property
     def _sampler(self) -> Sampler:
         return self.recording.sampler(self.model.family, self.theta, self.n)
+
+
+def _unsorted_uniforms(rng: np.random.Generator, size: int, n: int) -> Floats:
+    return rng.random((size, n))

@@ -44,6 +44,8 @@ class Placed:
     """For rounded values, each cell's count, and the probability below it and in it."""
     batch: Batch | None = None
     """The values as recorded; None if only probabilities were drawn, or some values are hidden."""
+    rows: Batch | None = None
+    """The same where they are in terms."""
     _known: dict[str, Floats] = field(default_factory=dict)
 
     @classmethod
@@ -127,7 +129,7 @@ def _incomplete(batch: Batch, model: Model, theta: Floats, seed: int) -> Placed:
     def scatter() -> Floats:
         return spreading.scatter(batch, model.family, theta, np.random.default_rng(seed))
 
-    return Placed(u, v, excess, model, theta, None, None if excess is None else scatter)
+    return Placed(u, v, excess, model, theta, None, None if excess is None else scatter, rows=batch)
 
 
 def _expanded(batch: Batch) -> Floats:

@@ -102,6 +102,11 @@ def bind_tests(
 
 
 def _check_needs(test: Test, recording: Recording) -> None:
+    if test.needs and recording.keeps_rows:
+        raise GofError(
+            f"The {test.name} test is for rows that share one distribution. The other tests allow "
+            "for other columns."
+        )
     if test.needs and (recording.censors or (recording.hidden and test.needs != "seen values")):
         basis = (
             "gaps between neighbouring values"

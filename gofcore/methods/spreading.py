@@ -25,6 +25,9 @@ _NARROWEST = 1e-11
 
 def spread(batch: Batch, family: Family, theta: Floats) -> tuple[Floats, Floats, Floats | None]:
     """Return rows of sorted places u, 1 − u, and the excess; None if every row is a point."""
+    if len(batch.terms) == 1 and batch.terms[0].exact and batch.terms[0].window is None:
+        below, above = family.tails(batch.terms[0].values, theta)
+        return np.sort(below), -np.sort(-above), None
     start, stop, above, counts = _weighed(batch, family, theta)
     is_wide = (stop - start > _NARROWEST) & (counts > 0)
     # The sort is quick on the runs that are in order already.

@@ -34,6 +34,8 @@ class Recording(ABC):
 
     step: float
     """The typical width of an interval."""
+    keeps_rows = False
+    """Whether samples stay in the order of their rows. Otherwise they are sorted."""
 
     @abstractmethod
     def snap(self, x: Floats) -> Floats:

@@ -11,6 +11,7 @@ from gofcore.arrays import Flags, Floats, Ints
 from gofcore.errors import GofError
 from gofcore.recording.sample import ROUNDINGS, Sample
 from gofcore.recording.validating import as_floats, check_limits, from_scipy, too_many_values
+from gofcore.recording.given.covariates import from_columns
 
 
 def make_sample(
@@ -19,11 +20,13 @@ def make_sample(
     counts: Any = None,
     truncated: Any = None,
     rounding: str = "nearest",
+    given: Any = None,
     *,
+    spread: str | list[str] | None = None,
     lower: Any = None,
     upper: Any = None,
 ) -> Sample:
-    """Describe values that were not all seen in full. The result is accepted wherever `x` is.
+    """Describe values that are not all seen in full, or not all alike. It serves as any `x`.
 
     Censoring and truncation must be independent of the value: a unit that was taken off test
     because it looked about to fail biases every answer, and the data cannot show that.
@@ -40,6 +43,11 @@ def make_sample(
         number for each row.
     rounding : {"nearest", "down", "up"}
         How the values were rounded to their step.
+    given : DataFrame or dict, optional
+        Other columns, on which each row's level depends. Text and categories are groups. In a
+        dict, ``"wool:tension": None`` crosses two of them, and ``"row": None`` is the row number.
+    spread : str or list of str, optional
+        Those columns of groups between which the spread differs too.
     lower, upper : array_like
         In place of `values`, limits between which each value lies. NaN or ±inf is an open end, and
         equal ends are a value that was seen. For counts, both ends are possible values.
@@ -79,6 +87,8 @@ def make_sample(
         truncated=None if truncated is None else _window(truncated, len(sample)),
         rounding=checks.choice("rounding", rounding, ROUNDINGS),
     )
+    if given is not None or spread is not None:
+        sample = replace(sample, covariates=from_columns(given, spread, len(sample)))
     check_limits(sample)
     return sample if counts is None else _counted(sample, _counts(counts, len(sample)))
 

@@ -23,7 +23,11 @@ from gofcore.recording.incomplete.rows import Rows
 from gofcore.recording.sample import Sample
 from gofcore.recording.uneven import DirectedGrid, LogGrid, SignificantGrid
 from gofcore.recording.validating import LARGEST, as_sample
+from gofcore.recording.detection.dependence import RowOrder
+from gofcore.recording.given.covariates import Covariates
 
+DEPENDENCES = ("independent", "serial")
+_FEWEST_IN_A_SERIES = 20
 _STRAY_SHARE = 0.02
 _FINEST = 1e-14
 """Cells narrower than this share of a value are lost in its round-off."""
@@ -48,6 +52,33 @@ class Observed:
     incomplete: Rows | None = None
     asked: str | float | Recording = "auto"
     """The resolution that was asked for."""
+    row_order: RowOrder | None = None
+    """What the order of the rows shows; None if it can show nothing."""
+    unadjusted: "Observed | None" = None
+    """Where a fit has moved all rows to one value of their other columns, the rows as recorded."""
+
+    @property
+    def recorded(self) -> "Observed":
+        """The values as they were recorded."""
+        return self.unadjusted or self
+
+    @property
+    def given(self) -> Covariates | None:
+        """The other columns, in row order, if a model is to allow for any."""
+        covariates = self.sample.covariates if self.sample else None
+        return covariates if covariates and covariates.terms else None
+
+    @property
+    def serial(self) -> bool:
+        """Whether serial dependence is allowed for."""
+        return self.sample is not None and self.sample.serial
+
+    @property
+    def order(self) -> Ints:
+        """Each sorted value's place among the rows."""
+        if self.sample is None:
+            return self.rows.argsort(kind="stable").argsort()
+        return np.argsort(self.sample.values, kind="stable")
 
     @property
     def known(self) -> Rows:
@@ -116,7 +147,7 @@ def observe(
     if isinstance(x, Observed):
         if step is None and (x.recording == COUNTS or not discrete):
             return x
-        x = x.sample or Sample(x.values, x.name, x.notes, x.rows, x.unit, ordered=False)
+        x = x.sample or _bare(x)
     sample = as_sample(x)
     order = np.argsort(sample.values, kind="stable")
     ordered = sample.take(order)
@@ -137,19 +168,50 @@ def observe(
             f"At a resolution of {step or 1:g}, all values fall into one cell. Choose a finer one."
         )
 
-    if sample.ordered:
+    signs, is_given = None, sample.covariates is not None and bool(sample.covariates.terms)
+    if sample.ordered and not is_given:
         tally = Tally.of(ordered.values)
         ranks = dependence.ranks_by_row(order, tally)
         if dependence.is_sorted(ranks, tally) or (known and row_order.is_arranged(known, order)):
             notes.append(dependence.SORTED_NOTE)
         elif known is None or (ranks := row_order.scores_by_row(known, order)).any():
-            found += dependence.dependence(ranks, tally)
+            signs = RowOrder.of(ranks, tally, sample.values if known is None else ranks)
+            found += signs.concerns(serial=sample.serial) if signs else []
     found = [*(Concern("reading", text) for text in sample.warnings), *found]
     assert ordered.rows is not None
     said = (*sample.notes, *notes), tuple(found)
-    return Observed(
-        values, recording, sample.name, ordered.rows, *said, sample.unit, sample, known, resolution
-    )
+    parts = sample.unit, sample, known, resolution, signs
+    observed = Observed(values, recording, sample.name, ordered.rows, *said, *parts)
+    if sample.serial and (reason := serial_obstacle(observed)):
+        raise GofError(f"Serial dependence cannot be allowed for: {reason}. Leave it out.")
+    return observed
+
+
+def with_dependence(x: Any, dependence: str) -> Any:
+    """Return `x`, marked as serially dependent if the argument of that name says so."""
+    if checks.choice("dependence", dependence, DEPENDENCES) == "independent":
+        return x
+    if not isinstance(x, Observed):
+        return replace(as_sample(x), serial=True)
+    x = x.recorded
+    return observe(replace(x.sample or _bare(x), serial=True), x.asked)
+
+
+def serial_obstacle(observed: Observed) -> str | None:
+    """Say why the dependence between these rows cannot be learnt from them, if it cannot."""
+    if observed.sample is None or not observed.sample.ordered:
+        return "these values have no order"
+    if dependence.SORTED_NOTE in observed.notes:
+        return "the rows are sorted, so their order in time is lost"
+    if observed.n < _FEWEST_IN_A_SERIES:
+        return f"it takes at least {_FEWEST_IN_A_SERIES} values to learn it from"
+    if isinstance(observed.recording, Incomplete) and not observed.recording.alike:
+        return "the rows' limits differ, so their ranks are not known"
+    return None
+
+
+def _bare(x: Observed) -> Sample:
+    return Sample(x.values, x.name, x.notes, x.rows, x.unit, ordered=False)
 
 
 def _rounded(

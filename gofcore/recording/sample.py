@@ -10,6 +10,7 @@ from gofcore import checks
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.errors import GofError
 from gofcore.recording.grid import Grid
+from gofcore.recording.given.covariates import Covariates
 
 ROUNDINGS = ("nearest", "down", "up")
 
@@ -51,6 +52,10 @@ class Sample:
         What may have been misread.
     shown_grid : Grid or None
         The rounding that the cells of a file show, where the values alone would not.
+    covariates : Covariates or None
+        The rows' other columns, and the terms that a model is given.
+    serial : bool
+        Whether the analysis allows for serial dependence.
     """
 
     values: Floats
@@ -69,6 +74,9 @@ class Sample:
     rounding: str = "nearest"
     warnings: tuple[str, ...] = ()
     shown_grid: Grid | None = None
+    grid: Grid | None = None
+    covariates: Covariates | None = None
+    serial: bool = False
 
     @property
     def limits(self) -> tuple[Floats, Floats]:
@@ -100,6 +108,7 @@ class Sample:
             self,
             rows=places + 1 if self.rows is None else self.rows[places],
             truncated=self.truncated and (self.truncated[0][places], self.truncated[1][places]),
+            covariates=self.covariates and self.covariates.take(places),
             **parts,
         )
 
@@ -125,6 +134,23 @@ class Sample:
         )
         lower, upper = map(_log, self.limits)
         return logs.between(lower, upper, self.strict) if self.n_censored else logs
+
+    def differences(self) -> "Sample":
+        """Return the changes from each row to the next, which a random walk is made of."""
+        if self.n_censored or self.truncated or np.isfinite(self.filtered).any():
+            raise GofError("Differences need every value in turn: none censored, and none cut off.")
+        if not self.ordered:
+            raise GofError("These values have no order, so they have no differences.")
+        # Subtraction leaves round-off of the values' size, which would hide their rounding.
+        digits = 13 - int(np.ceil(np.log10(np.abs(self.values).max(initial=0) or 1)))
+        return replace(
+            self.take(np.arange(1, len(self))),
+            values=np.diff(self.values).round(min(digits, 300)),
+            name=f"change in {self.name}",
+            notes=(*self.notes, "The values are the changes from each row to the next."),
+            recorded=None,
+            rounding="nearest",
+        )
 
     def __len__(self) -> int:
         return len(self.values)

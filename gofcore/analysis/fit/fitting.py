@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,6 +22,11 @@ from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
 from gofcore.models.windowed import Windowed
 from gofcore.recording.observed import Observed, observe
+from gofcore.analysis.fit.given import Conditional, cautions, fit_given
+from gofcore.calibration.serial import Serial, serial_of
+from gofcore.methods.placed import Placed, place
+from gofcore.models.regression.links import MOVED
+from gofcore.recording.batch import Batch
 from gofcore.results import Result, plain
 
 if TYPE_CHECKING:
@@ -44,6 +50,9 @@ class Fit(Result):
         that the figure is on the same scale as for exact values.
     warnings : tuple of str
         What is unusual about the fit. Those about the data are ``observed.warnings``.
+    conditional : Conditional or None
+        Given other columns, the regression. `theta`, the distribution functions and `observed` are
+        then those of one row: the typical one, or the `row` that `at` was given.
     """
 
     model: Model
@@ -51,22 +60,72 @@ class Fit(Result):
     observed: Observed
     loglik: float
     warnings: tuple[str, ...] = ()
+    conditional: Conditional | None = None
+    row: Mapping[str, object] | None = None
 
     @property
     def params(self) -> dict[str, float]:
-        """Every parameter by name, fitted or fixed."""
-        names = (parameter.name for parameter in self.model.family.parameters)
-        return dict(zip(names, self.theta[0].tolist(), strict=True))
+        """Every parameter by name, fitted or fixed.
+
+        Given other columns, the family's own are for the first level of each group and 0 of each
+        number, and each effect follows.
+        """
+        names = (parameter.name for parameter in self.whole.family.parameters)
+        theta = self.reported(self.conditional.theta) if self.conditional else self.theta
+        return dict(zip(names, theta[0].tolist(), strict=True))
+
+    @property
+    def whole(self) -> Model:
+        """The model of all the rows, with any effects among its parameters."""
+        return self.conditional.model if self.conditional else self.model
+
+    @property
+    def given(self) -> list[str]:
+        """The terms that the model is given."""
+        return self.conditional.given.written if self.conditional else []
+
+    @property
+    def condition(self) -> str:
+        """Follows the model in a sentence: " given wool and tension", or nothing."""
+        return f" {self.conditional.given.phrase}" if self.conditional else ""
+
+    @property
+    def row_phrase(self) -> str:
+        """Which row the distribution is for: "a typical row", "rows with wool = B", or nothing."""
+        return _row_phrase(self.row) if self.conditional else ""
+
+    def reported(self, theta: Floats) -> Floats:
+        """Return rows of the `whole` model's parameters as `params` has them."""
+        return self.conditional.family.reported(theta) if self.conditional else theta
+
+    def own(self, theta: Floats) -> Floats:
+        """Return rows of the `whole` model's parameters as `theta` has them."""
+        if self.conditional is None:
+            return theta
+        with np.errstate(all="ignore"):
+            return self.conditional.family.at(theta, self.conditional.design_rows(self.row))[:, 0]
+
+    def at(self, row: Mapping[str, object] | None) -> Fit:
+        """Return the fit for rows with these values of the given columns; None is a typical row."""
+        if self.conditional is None:
+            if row is None:
+                return self
+            raise GofError("`at` names values of other columns, but none are given. Leave it out.")
+        theta = replace(self, row=row).own(self.conditional.theta)
+        if np.isnan(self.model.family.vetted(theta, self.model.template)).any():
+            raise GofError(f"The fit cannot be computed for {_row_phrase(row)}, so far from the data.")
+        observed = self.conditional.adjusted(theta, _row_phrase(row))
+        return replace(self, theta=theta, observed=observed, row=row)
 
     @property
     def aic(self) -> float:
         """Akaike's information criterion: smaller is better."""
-        return 2 * self.model.n_free - 2 * self.loglik
+        return 2 * self.whole.n_free - 2 * self.loglik
 
     @property
     def bic(self) -> float:
         """Schwarz's Bayesian information criterion: smaller is better."""
-        return self.model.n_free * math.log(self.observed.n) - 2 * self.loglik
+        return self.whole.n_free * math.log(self.observed.n) - 2 * self.loglik
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -76,7 +135,23 @@ class Fit(Result):
     @property
     def source(self) -> Source:
         """Where this fit's replicates come from."""
-        return Source(self.model, self.theta, self.observed.recording, self.observed.n)
+        if (given := self.conditional) is not None:
+            return Source(given.model, given.theta, given.recording, self.observed.n, self.serial)
+        return Source(self.model, self.theta, self.observed.recording, self.observed.n, self.serial)
+
+    @cached_property
+    def serial(self) -> Serial | None:
+        """The dependence between the rows, if it is allowed for."""
+        return serial_of(self.observed)
+
+    def batch(self) -> Batch:
+        """Return the sample as its replicates come."""
+        return self.conditional.batch if self.conditional else self.observed.batch()
+
+    def placed(self, seed: int = 0) -> Placed:
+        """Return the sample on the unit interval."""
+        source = self.source
+        return place(self.batch(), source.model, source.theta, seed)
 
     @property
     def in_window(self) -> Fit:
@@ -90,7 +165,7 @@ class Fit(Result):
     @property
     def losses(self) -> tuple[str, ...]:
         """What the recording hides of a draw from the model. Counts are whole already."""
-        recording = self.observed.recording
+        recording = self.observed.recorded.recording
         return recording.hidden if self.model.family.discrete else recording.losses
 
     def cdf(self, x: ArrayLike) -> Floats:
@@ -129,7 +204,7 @@ class Fit(Result):
         values = [f"{name} {formatting.number(value, 6)}" for name, value in self.params.items()]
         how = "given" if self.model.specified else "fitted"
         return (
-            f"The {how} {self.model.family.title} model for {self.observed.name} has "
+            f"The {how} {self.model.family.title} model for {self.observed.name}{self.condition} has "
             f"{formatting.listing(values, len(values)) or 'no parameters to show'}."
         )
 
@@ -138,9 +213,10 @@ class Fit(Result):
         summary = {
             "model": str(self.model),
             "n": self.observed.n,
-            "resolution": self.observed.resolution,
+            "resolution": self.observed.recorded.resolution,
             "params": self.params,
-            "fitted": self.model.free,
+            "fitted": self.whole.free,
+            "given": self.given,
             "loglik": self.loglik,
             "aic": self.aic,
             "bic": self.bic,
@@ -149,7 +225,7 @@ class Fit(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each parameter: its name, its value and whether it was fitted."""
-        rows = [(name, value, name in self.model.free) for name, value in self.params.items()]
+        rows = [(name, value, name in self.whole.free) for name, value in self.params.items()]
         return pd.DataFrame(rows, columns=["parameter", "value", "fitted"])
 
     def plot(self, view: str = "histogram") -> Figure:
@@ -163,7 +239,8 @@ class Fit(Result):
     def _headline(self) -> str:
         loglik, aic, bic = (formatting.number(v, 7) for v in (self.loglik, self.aic, self.bic))
         return (
-            f"{self.model} for {self.observed.n:,} values, {self.observed.recording.summary}\n"
+            f"{self.model}{self.condition} for {self.observed.n:,} values, "
+            f"{self.observed.recorded.recording.summary}\n"
             f"log-likelihood {loglik}, AIC {aic}, BIC {bic}"
         )
 
@@ -203,7 +280,10 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
     2.66
     """
     model = as_model(model)
+    x = x.recorded if isinstance(x, Observed) else x
     observed = observe(x, resolution, discrete=model.family.discrete)
+    if observed.given:
+        return _fit_given(model, observed)
     model, observed = suitability.with_known_ends(model, observed)
     batch = observed.batch()
     if model.specified:
@@ -217,11 +297,24 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
     if not math.isfinite(loglik):
         raise GofError(suitability.failure(model, observed))
     fitted = Fit(model, theta, observed, loglik)
-    cautions = model.family.cautions(batch, model.template, theta)
+    own = model.family.cautions(batch, model.template, theta)
     if observed.recording.hidden:
         scarce = suitability.incomplete_cautions(model, observed, theta)
-        return replace(fitted, warnings=(*cautions, *scarce))
-    return replace(fitted, warnings=(*cautions, *_coarseness(fitted, batch.values.shape[1])))
+        return replace(fitted, warnings=(*own, *scarce))
+    return replace(fitted, warnings=(*own, *_coarseness(fitted, batch.values.shape[1])))
+
+
+def _fit_given(model: Model, observed: Observed) -> Fit:
+    if model.family.name in MOVED:
+        suitability.refuse_if_unsuitable(model, observed, observed.batch())
+    found = fit_given(model, observed)
+    fitted = Fit(model, found.theta, observed, found.loglik, cautions(found), found)
+    return fitted.at(None)
+
+
+def _row_phrase(row: Mapping[str, object] | None) -> str:
+    values = [f"{name} = {value}" for name, value in (row or {}).items()]
+    return f"rows with {formatting.listing(values, len(values))}" if row else "a typical row"
 
 
 def _coarseness(fitted: Fit, cells: int) -> list[str]:

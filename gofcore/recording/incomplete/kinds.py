@@ -8,7 +8,7 @@ import numpy as np
 from gofcore.arrays import Flags, Floats
 from gofcore.recording.base import Law, Recording, Sampler, quantiles_within
 from gofcore.recording.batch import Batch
-from gofcore.recording.incomplete.censoring import Mechanism, OwnLimits
+from gofcore.recording.incomplete.censoring import Coarsening, Mechanism, OwnLimits
 from gofcore.recording.incomplete.rows import Rows, term
 from gofcore.recording.multinomial import draw_counts
 from gofcore.recording.sample import stand_ins
@@ -48,6 +48,11 @@ class Incomplete(Recording):
     def censors(self) -> bool:
         return self.has_censored
 
+    @property
+    def alike(self) -> bool:
+        """Whether a value alone decides what is written down, in whichever row it stands."""
+        return self.first.size == 1 and isinstance(self.censor, Coarsening) and self.censor.certain
+
     def resized(self, n: int) -> "Incomplete":
         if self.first.size in (1, n):
             return self
@@ -76,13 +81,13 @@ class Incomplete(Recording):
 
     def record(self, draws: Floats) -> Batch:
         """Write down sorted draws that lie in the window already."""
-        return self.gather(self.rows(draws, _noise(draws, 1)))
+        return self.gather(self.rows(draws, hashed_uniforms(draws, 1)))
 
     def record_quantiles(self, law: Law, theta: Floats, uniforms: Floats) -> Batch:
         # The censoring hangs on the uniforms alone, so it stays put while the parameters move.
         if self.first.size > 1:
-            uniforms = np.take_along_axis(uniforms, _noise(uniforms, 2).argsort(axis=1), axis=1)
-        return self.gather(self.rows(self._quantiles(law, theta, uniforms), _noise(uniforms, 1)))
+            uniforms = np.take_along_axis(uniforms, hashed_uniforms(uniforms, 2).argsort(axis=1), axis=1)
+        return self.gather(self.rows(self.quantiles(law, theta, uniforms), hashed_uniforms(uniforms, 1)))
 
     def rows(self, x: Floats, noise: Floats) -> Rows:
         """Censor and round draws, given a uniform number for each."""
@@ -102,7 +107,7 @@ class Incomplete(Recording):
         """Draw samples, and say what would be known of each row."""
         if self._truncated:
             uniforms = rng.random((size, n))
-            x = self._quantiles(law, theta, uniforms if self.first.size > 1 else np.sort(uniforms))
+            x = self.quantiles(law, theta, uniforms if self.first.size > 1 else np.sort(uniforms))
         else:
             x = law.draw(rng, theta, size, n)
         return self.rows(x, rng.random((size, n)))
@@ -114,7 +119,7 @@ class Incomplete(Recording):
     def _truncated(self) -> bool:
         return bool(np.isfinite(self.first).any() or np.isfinite(self.last).any())
 
-    def _quantiles(self, law: Law, theta: Floats, uniforms: Floats) -> Floats:
+    def quantiles(self, law: Law, theta: Floats, uniforms: Floats) -> Floats:
         """Return the quantiles of each row's law within its window."""
         if not self._truncated:
             return law.ppf(uniforms, theta)
@@ -166,7 +171,7 @@ class Classes(Incomplete):
         return Batch(stand_ins(low, high), counts, terms=terms, places=self.places(n))
 
 
-def _noise(source: Floats, stream: int) -> Floats:
+def hashed_uniforms(source: Floats, stream: int) -> Floats:
     """Return uniform numbers that follow from the last bits of each row (by SplitMix64)."""
     keys = np.ascontiguousarray(source).view(np.uint64).sum(axis=1, keepdims=True)
     steps = np.arange(source.shape[1], dtype=np.uint64) * np.uint64(4) + np.uint64(stream)

@@ -1,0 +1,170 @@
+"""Do the given columns act as the model says? The residuals along each, with a calibrated check."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from gofcore import checks, formatting
+from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.analysis.fit.given import Conditional
+from gofcore.arrays import Floats, Seed
+from gofcore.calibration import pvalues
+from gofcore.calibration.replicates import replicate_count, simulate
+from gofcore.calibration.running import Progress
+from gofcore.errors import GofError
+from gofcore.methods.residuals import Pattern, Patterns, residuals
+from gofcore.recording.detection.dependence import SERIAL
+from gofcore.recording.observed import with_dependence
+from gofcore.results import Result, plain
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+_REPLICATES = 1_999
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class TermCheck(Result):
+    """The residuals of a fit given other columns, and a p-value for each pattern in them.
+
+    `pvalue` is for all the patterns at once. The verdict judges only the residuals' distribution.
+    """
+
+    fit: Fit
+    patterns: tuple[Pattern, ...]
+    pvalues: Floats
+    pvalue: float
+    alpha: float
+    replicates: int
+    seed: int
+
+    @property
+    def conditional(self) -> Conditional:
+        assert self.fit.conditional is not None
+        return self.fit.conditional
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        """A row for each row of the data: the given columns, its normal score, and if it was seen."""
+        found, table = self.conditional, {}
+        for column in map(found.given.columns.__getitem__, found.given.used):
+            codes = column.values.astype(np.int64) if column.levels else None
+            table[column.name] = (
+                column.values if codes is None else pd.Categorical.from_codes(codes, column.levels)
+            )
+        scores = residuals(found.batch, found.family, found.theta)[0][0]
+        own = pd.DataFrame({"residual": scores, "seen": found.rows.seen})
+        return pd.DataFrame(table).join(own, lsuffix=" (given)")
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (
+            "A residual is the normal score of a row under its own distribution. That of a count, "
+            "a rounded or a censored value is the mean over its interval, so nothing is random.",
+            f"The p-values rest on {self.replicates:,} replicates at the same rows, each refitted.",
+        )
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        observed = self.fit.observed
+        serial = (
+            "Neighbouring rows resemble each other, which can pass for a pattern. Allow for it "
+            "with dependence='serial'."
+        )
+        own = (serial if each.kind == SERIAL else each.text for each in observed.concerns)
+        return (*own, *self.fit.warnings)
+
+    def sentence(self) -> str:
+        """Say whether the residuals show a pattern, and name the clearest with its remedy."""
+        if not self.patterns:
+            return "Each group has a level and a spread of its own, so no pattern is left to check."
+        p = formatting.p_equals(self.pvalue)
+        if self.pvalue > self.alpha:
+            along = formatting.listing(self.conditional.given.used)
+            level = formatting.percent(self.alpha)
+            return f"No evidence of a pattern in the residuals along {along} at the {level} level ({p})."
+        worst = self.patterns[int(self.pvalues.argmin())]
+        if worst.kind == "curve":
+            found = f"{worst.term} does not act along a line. Add a column of its square or its log"
+        elif worst.kind == "crossing":
+            first, *_ = names = worst.term.split(":")
+            found = f"the effect of {first} depends on {names[-1]}. Give {worst.term!r} too"
+        elif self.conditional.given.columns[worst.term].levels:
+            found = f"their spread differs by {worst.term}. Try spread={worst.term!r}"
+        else:
+            found = f"their spread changes with {worst.term}. Try another family"
+        return f"The residuals show a pattern ({p}): {found}."
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each pattern: its term, its kind and its own p-value."""
+        rows = [(p.term, p.kind, v) for p, v in zip(self.patterns, self.pvalues, strict=True)]
+        return pd.DataFrame(rows, columns=["term", "pattern", "pvalue"])
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the check in the types of JSON."""
+        subject = {"model": str(self.fit.model), "given": self.fit.given}
+        patterns = {"patterns": self.to_frame().to_dict("records")}
+        return plain(subject | patterns) | self._members("pvalue", "alpha", "replicates", "seed")
+
+    def plot(self) -> Figure:
+        """Draw the residuals against each given column."""
+        return self._draw()
+
+
+def check_terms(
+    x: Any,
+    model: Any = "normal",
+    *,
+    alpha: float = 0.05,
+    resolution: str | float = "auto",
+    dependence: str = "independent",
+    replicates: int | None = None,
+    seed: Seed = 0,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> TermCheck:
+    """Look for curves, uneven spreads and missing crossings along the columns that are given.
+
+    Parameters
+    ----------
+    x : Sample
+        From `make_sample` or `read_sample`, with `given`.
+    alpha : float
+        The level, for all the patterns at once.
+    replicates : int, optional
+        By default 1,999.
+    model, resolution, dependence, seed, progress, executor
+        As in `goodness_of_fit`.
+
+    Returns
+    -------
+    TermCheck
+
+    Examples
+    --------
+    >>> import gofcore as gof
+    >>> x = list(range(30))
+    >>> sample = gof.make_sample([v**2 + v % 3 for v in x], given={"dose": x})
+    >>> print(gof.check_terms(sample, replicates=199).sentence())
+    The residuals show a pattern (p = 0.005): dose does not act along a line. ...
+    """
+    alpha, seed = checks.probability("alpha", alpha), checks.seed(seed)
+    fitted = fit(with_dependence(x, dependence), model, resolution=resolution)
+    if (found := fitted.conditional) is None:
+        raise GofError("There are no terms to check. Name other columns with `given`.")
+    count = replicate_count(replicates, fitted.observed.n)
+    count = min(count, _REPLICATES) if replicates is None else count
+    measure = Patterns.of(found.given, found.family.varying[0].design.basis[0])
+    if not measure.patterns:
+        return TermCheck(fitted, (), np.empty(0), 1.0, alpha, count, seed)
+    running: dict[str, Any] = {"seed": seed, "progress": progress, "executor": executor}
+    (null,) = simulate([measure], fitted.source, count, **running).values
+    seen, nulls = list(measure(fitted.placed()).T), list(null.T)
+    each = np.concatenate([pvalues.simulated_pvalues(*p) for p in zip(seen, nulls, strict=True)])
+    overall = float(pvalues.combined_pvalues(seen, nulls)[0])
+    return TermCheck(fitted, measure.patterns, each, overall, alpha, count, seed)

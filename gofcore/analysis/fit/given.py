@@ -1,0 +1,209 @@
+"""Fit a family given other columns, and move every row to one set of their values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from gofcore import checks, formatting
+from gofcore.arrays import Floats
+from gofcore.errors import GofError
+from gofcore.methods.placed import place
+from gofcore.models.family import quiet
+from gofcore.models.model import Model
+from gofcore.models.regression.family import Regression
+from gofcore.models.regression.links import MOVED
+from gofcore.recording.base import EXACT
+from gofcore.recording.batch import Batch
+from gofcore.recording.given.covariates import Covariates
+from gofcore.recording.given.design import design
+from gofcore.recording.given.row_by_row import RowByRow, in_row_order
+from gofcore.recording.grid import COUNTS
+from gofcore.recording.incomplete.rows import Rows
+from gofcore.recording.observed import Observed, observe
+from gofcore.recording.sample import Sample
+
+_FEWEST_FOR_A_SPREAD = 4
+_EXPLAINED = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Conditional:
+    """The regression behind a fit: its model and parameters, and the rows as they were recorded."""
+
+    model: Model
+    theta: Floats
+    observed: Observed
+    given: Covariates
+    rows: Rows
+    recording: RowByRow
+
+    @property
+    def family(self) -> Regression:
+        assert isinstance(self.model.family, Regression)
+        return self.model.family
+
+    @cached_property
+    def batch(self) -> Batch:
+        return self.recording.gather(self.rows)
+
+    @property
+    def loglik(self) -> float:
+        """The log-likelihood of the rows; as in a plain fit, a seen cell's is per unit width."""
+        widths = (self.rows.high - self.rows.low)[self.rows.seen]
+        total = self.family.logliks(self.batch, self.theta).item()
+        return total - float(np.log(widths[(widths > 0) & (widths < np.inf)]).sum())
+
+    def design_rows(self, at: Mapping[str, object] | None) -> list[Floats]:
+        """Return a row of each design: the typical one, or that with these values."""
+        designs = [each.design for each in self.family.varying]
+        if at is None:
+            return [np.zeros((1, len(each.names))) for each in designs]
+        used = self.given.used
+        if not isinstance(at, Mapping) or set(at) != set(used):
+            raise GofError(
+                f"at must give one value for each of {formatting.listing(used, len(used))}; got "
+                f"{checks.shown(at)}."
+            )
+        values = {name: self.given.columns[name].placed(at[name]) for name in used}
+        return [each.row(values)[None] for each in designs]
+
+    @quiet
+    def probabilities(self) -> tuple[Floats, Floats]:
+        """Return each row's probability below its middle, and above it, in row order."""
+        ends = (self.family.tails(end[None], self.theta) for end in (self.rows.low, self.rows.high))
+        below, above = np.mean(list(ends), axis=0)[:, 0]
+        return below, above
+
+    @quiet
+    def adjusted(self, target: Floats, where: str) -> Observed:
+        """Return the sample with each value at its own percentile of the law at `target`."""
+        base, rows, raw = self.family.base, self.rows, self.observed
+        assert raw.sample is not None
+
+        def moved(below: Floats, above: Floats) -> Floats:
+            low, high = (f(t.clip(1e-300)[None], target)[0] for f, t in ((base.ppf, below), (base.isf, above)))
+            return np.where(below < above, low, high).clip(-1e100, 1e100)
+
+        def limit(end: Floats, side: int) -> Floats:
+            below, above = (tail[0] for tail in self.family.tails(end[None], self.theta))
+            outer = below if side < 0 else above
+            found = moved(below + base.discrete * 1e-9 * (side < 0), above)
+            return np.where(outer > 0, found, side * np.inf)
+
+        below, above = self.probabilities()
+        if raw.recording.losses and not raw.recording.hidden:
+            # Rows are spread over their cells as in the tests, so that no jitter has a say.
+            placed, ranks = place(self.batch, self.model, self.theta), (below - above).argsort().argsort()
+            below, above = placed.u[0, ranks], placed.v[0, ranks]
+        values = moved(below, above)
+        sample = Sample(values, raw.name, rows=raw.sample.rows, unit=raw.unit)
+        if raw.recording.hidden:
+            sample = sample.between(
+                np.where(rows.seen, values, limit(rows.low, -1)),
+                np.where(rows.seen, values, limit(rows.high, 1)),
+            )
+            if np.isfinite(rows.window).any():
+                first, last = limit(rows.first, -1), limit(rows.last, 1)
+                window = np.minimum(first, sample.values), np.maximum(last, sample.values)
+                sample = replace(sample, truncated=window)
+        sample = replace(sample, ordered=raw.sample.ordered, serial=raw.sample.serial)
+        found = observe(sample, COUNTS if base.discrete else EXACT, discrete=base.discrete)
+        note = (
+            f"Each row has a distribution of its own, {self.given.phrase}. Pictures and places "
+            f"show the values adjusted to {where}: each keeps its percentile."
+        )
+        concerns = *raw.concerns, *found.concerns
+        return replace(found, notes=(*raw.notes, note), concerns=concerns, unadjusted=raw)
+
+
+def fit_given(model: Model, observed: Observed) -> Conditional:
+    """Fit the regression, or say why it cannot be done."""
+    given = observed.given
+    assert given is not None
+    _check_model(model, given)
+    level = design(given, given.terms)
+    spread = design(given, [(name,) for name in given.spread]) if given.spread else None
+    rows = in_row_order(observed.known, observed.order)
+    _check_groups(model, given, rows)
+    family = Regression(model.family, level, spread)
+    regression, recording = Model(family, model.fixed), RowByRow.of(observed.recording, rows)
+    theta = regression.estimate(recording.gather(rows))
+    found = Conditional(regression, theta, observed, given, rows, recording)
+    basis = level.basis[0]
+    rest = rows.values - basis @ (rows.values @ basis) / len(basis)
+    if rest.std() <= _EXPLAINED * rows.values.std():
+        raise GofError(
+            f"The values of {checks.shown(observed.name)} follow exactly, {given.phrase}, so "
+            "nothing is left to have a distribution. Leave out the column that they come from."
+        )
+    if np.isnan(theta).any() or not np.isfinite(found.loglik):
+        raise GofError(
+            f"{model} cannot be fitted {given.phrase}: its likelihood has no finite maximum. "
+            "Leave out a term, or try a family with fewer parameters."
+        )
+    return found
+
+
+def cautions(found: Conditional) -> tuple[str, ...]:
+    """Say which shapes ran to the end of their range."""
+    family, said = found.family, []
+    for parameter, link, value in zip(family.parameters, family.links, found.theta[0], strict=False):
+        at_ends = np.isclose(link.forward(value), [link.low, link.high], atol=0)
+        if parameter.name in found.model.free and at_ends.any():
+            plainer = "poisson" if family.discrete else "normal"
+            said.append(
+                f"The likelihood keeps rising with {parameter.name}, which was stopped where the "
+                f"distribution is {plainer} for every purpose. Try {plainer}."
+                if link.power < 0 and at_ends[0]
+                else f"The likelihood keeps rising as {parameter.name} passes {value:.3g}, where "
+                "it was stopped. Fix it, leave out a term, or try another family."
+            )
+    return tuple(said)
+
+
+def _check_model(model: Model, given: Covariates) -> None:
+    name = model.family.name
+    if name not in MOVED:
+        raise GofError(
+            f"{model} cannot be fitted given other columns. Families that can: "
+            f"{formatting.listing(list(MOVED), len(MOVED))}."
+        )
+    level, spread = MOVED[name]
+    if given.spread and spread is None:
+        raise GofError(f"{name} has no spread apart from its {level}. Leave out `spread`.")
+    for moved in (level, spread) if given.spread else (level,):
+        if moved not in model.free:
+            raise GofError(
+                f"{model} fixes {moved}, which is what differs between rows {given.phrase}. Leave "
+                "it out, to have it fitted."
+            )
+
+
+def _check_groups(model: Model, given: Covariates, rows: Rows) -> None:
+    """Refuse a group whose rows push its effect to infinity."""
+    for term in given.terms:
+        columns = [given.columns[name] for name in term]
+        if not all(column.levels for column in columns):
+            continue
+        cells, groups = np.unique([c.values for c in columns], axis=1, return_inverse=True)
+        for number, codes in enumerate(cells.T.astype(int)):
+            own = groups.ravel() == number
+            which = " and ".join(f"{c.name} = {c.levels[i]}" for c, i in zip(columns, codes, strict=True))
+            fault = ""
+            if (rows.high >= rows.last)[own].all():
+                fault = "is only known to be above a limit, so that group's level has no bound"
+            elif (rows.low <= np.maximum(rows.first, model.family.domain[0]))[own].all():
+                kind = "is zero" if rows.seen[own].all() else "is only known to be below a limit"
+                fault = f"{kind}, so that group's level cannot be estimated"
+            elif len(term) == 1 and term[0] in given.spread:
+                if np.ptp(rows.values[own]) == 0:
+                    fault = "is the same, so that group has no spread"
+                elif own.sum() < _FEWEST_FOR_A_SPREAD:
+                    fault = f"is one of only {own.sum()}, too few for a spread of their own"
+            if fault:
+                raise GofError(
+                    f"Every value with {which} {fault}. Filter that group out, or merge it with "
+                    "another."
+                )

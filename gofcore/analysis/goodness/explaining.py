@@ -1,0 +1,99 @@
+"""Another column can explain a rejection: the rows may fit well, each given its own value of it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from gofcore import checks, formatting
+from gofcore.analysis.fit.fitting import fit
+from gofcore.analysis.goodness.order import Retest
+from gofcore.analysis.goodness.result import GofResult
+from gofcore.arrays import Floats
+from gofcore.errors import GofError
+from gofcore.models.regression.links import MOVED
+from gofcore.recording.detection.dependence import KINDS, TREND
+from gofcore.recording.given.covariates import ROW, Covariate, Covariates
+from gofcore.recording.observed import observe
+
+# A column is tried if it accounts for this share of the ranks' variance. One that accounts for
+# nearly all is the same measurement again.
+_LEAST_SHARE, _MOST_SHARE = 0.15, 0.97
+_MOST_TRIED, _MOST_VALUES, _MOST_GROUPS, _ROWS_A_GROUP = 2, 20_000, 30, 5
+# The gain in log-likelihood, for each effect, that chance seldom gives.
+_GAIN_AN_EFFECT = 3.0
+
+
+def with_explanation(result: GofResult, retest: Retest, alpha: float) -> GofResult:
+    """Try the columns that go most with the values, and offer one that ends the rejection."""
+    fitted, raw = result.fit, result.fit.observed.recorded
+    sample = raw.sample
+    if sample is None or sample.covariates is None or fitted.model.family.name not in MOVED:
+        return result
+    for given in _candidates(sample.covariates, result) if raw.n <= _MOST_VALUES else ():
+        try:
+            other = fit(observe(replace(sample, covariates=given), raw.asked), fitted.model)
+            more = other.whole.n_free - fitted.whole.n_free
+            pvalue = retest(other) if other.loglik > fitted.loglik + _GAIN_AN_EFFECT * more else None
+        except GofError:
+            continue
+        if pvalue is not None and pvalue > alpha:
+            return _offering(result, given, pvalue)
+    return result
+
+
+def _candidates(covariates: Covariates, result: GofResult) -> Iterator[Covariates]:
+    """Yield the terms to try: groups before numbers, and one spread before several."""
+    observed = result.fit.observed
+    ranks = np.searchsorted(observed.values, observed.values)[observed.order.argsort()] * 1.0
+    trends = observed.row_order is not None and observed.row_order.kind == TREND
+    shares = {
+        name: _share(column, ranks)
+        for name, column in covariates.columns.items()
+        if name not in covariates.used and (name != ROW or trends)
+    }
+    telling = [name for name, share in shares.items() if _LEAST_SHARE < share < _MOST_SHARE]
+    telling.sort(key=lambda name: (not covariates.columns[name].levels, -shares[name]))
+    terms, spread = covariates.written, covariates.spread
+    for name in covariates.used:
+        if covariates.columns[name].levels and not spread:
+            yield covariates.choosing(terms, [name])
+            break
+    for name in telling[:_MOST_TRIED]:
+        yield covariates.choosing([*terms, name], spread)
+        if covariates.columns[name].levels:
+            yield covariates.choosing([*terms, name], [*spread, name])
+
+
+def _share(column: Covariate, ranks: Floats) -> float:
+    """Return the share of the ranks' variance that a column accounts for."""
+    values, centred = column.values, ranks - ranks.mean()
+    if np.isnan(values).any() or np.ptp(values) == 0 or not centred.any():
+        return 0.0
+    if not column.levels:
+        return float(np.corrcoef(np.searchsorted(np.sort(values), values), ranks)[0, 1] ** 2)
+    if len(column.levels) > min(_MOST_GROUPS, len(values) / _ROWS_A_GROUP):
+        return 0.0
+    groups = values.astype(np.int64)
+    between = np.bincount(groups, centred) ** 2 / np.maximum(np.bincount(groups), 1)
+    return float(between.sum() / (centred @ centred))
+
+
+def _offering(result: GofResult, given: Covariates, pvalue: float) -> GofResult:
+    """Put the offer in place of a warning about the row order, or else among the notes."""
+    conditional = result.fit.conditional
+    new = [name for name in given.used if not conditional or name not in conditional.given.used]
+    cause = "A spread that differs between groups"
+    if new:
+        cause = "A trend" if new[0] == ROW else f"The column {checks.shown(new[0])}"
+    arguments = {"given": given.written, "spread": list(given.spread)}
+    how = ", ".join(f"{name}={names}" for name, names in arguments.items() if names)
+    text = (
+        f"{cause} can explain the rejection: {given.phrase}, there is no evidence against the "
+        f"model ({formatting.p_equals(pvalue)}). To ask that question instead, read with {how}."
+    )
+    order = [c.text for c in result.fit.observed.concerns if c.kind in KINDS]
+    others = tuple(warning for warning in result.warnings if warning not in order)
+    if others == result.warnings:
+        return replace(result, better_given=arguments, notes=(*result.notes, text))
+    return replace(result, better_given=arguments, warnings=(*others, text))

@@ -1,0 +1,139 @@
+"""Series of uniform numbers with the serial dependence of a sample's ranks.
+
+Circular blocks of the ranks carry any short dependence (Chandy, Schifano, Yan and Zhang, 2025), but
+lose what outlasts a block. So a persistent series is first whitened by an autoregression, and the
+blocks of its innovations are coloured again (Davison and Hinkley, 1997, section 8.2).
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from gofcore.arrays import Floats, Ints
+from gofcore.compiling import kernel
+from gofcore.recording.detection.autoregression import Autoregression
+from gofcore.recording.observed import Observed
+
+_JITTERS, _KNOTS, _FARTHEST = 16, 4096, 6.0
+_PILOT_VALUES, _PILOT_SERIES = 200_000, 20
+# Blocks alone serve if the memory left after a third of a block is below this.
+_FADED = 0.15
+_MOST_TIED = 0.15
+_STREAM = 11
+
+
+@dataclass(frozen=True, eq=False)
+class Serial:
+    """`ranks` run from 1 to n: the values' own, or with `coefficients` those of the innovations."""
+
+    ranks: Ints
+    coefficients: Floats
+    #: The normal scores of the values in units of the innovations' sd, to start a series from.
+    scores: Floats
+
+    @classmethod
+    def of(cls, series: Floats) -> "Serial":
+        """Learn the dependence of values in their row order. Ties are broken at random."""
+        rng, n = np.random.default_rng(_STREAM), len(series)
+        ranks = np.lexsort((rng.random(n), series)).argsort() + 1
+        scores = ndtri(ranks / (n + 1))
+        model = Autoregression.of(scores)
+        tied = np.unique(series, return_counts=True)[1].max() / n
+        if tied > _MOST_TIED or model.decay ** (math.sqrt(n) / 3) < _FADED:
+            return cls(ranks, np.empty(0), scores)
+        innovations = model.innovations(scores)
+        coefficients = model.unbiased(n)
+        return cls(innovations.argsort().argsort() + 1, coefficients, scores / innovations.std())
+
+    @property
+    def block(self) -> int:
+        return max(round(math.sqrt(len(self.scores))), 1)
+
+    def __call__(self, rng: np.random.Generator, size: int, n: int) -> Floats:
+        """Return `size` series of n numbers, each of which is uniform."""
+        if not self.coefficients.size:
+            starts = rng.integers(len(self.ranks), size=(size, -(-n // self.block), 1))
+            places = (starts + np.arange(self.block)).reshape(size, -1)[:, :n]
+            return (self.ranks.take(places, mode="wrap") - rng.random((size, n))) / len(self.ranks)
+        return self._coloured(rng, size, n, *self._marginal)
+
+    @cached_property
+    def inflation(self) -> float:
+        """How many of these values tell as much as one independent one; never less than 1.
+
+        It is the larger of the ratios of variances for the mean and for the spread.
+        """
+        n = len(self.scores)
+        drawn = self(np.random.default_rng(_STREAM), max(_PILOT_VALUES // n, 100), min(n, 20_000))
+        z = ndtri(drawn.clip(1e-9, 1 - 1e-9))
+        return max(1.0, *(z.shape[1] * v.mean(axis=1).var() / v.var() for v in (z, z * z)))
+
+    @cached_property
+    def _innovations(self) -> Floats:
+        """For each rank, a few normal scores from within its share of the unit interval."""
+        inside = np.random.default_rng(_STREAM).random((len(self.ranks), _JITTERS))
+        return ndtri((self.ranks[:, None] - inside) / len(self.ranks))
+
+    @cached_property
+    def _marginal(self) -> tuple[float, Floats]:
+        """The sd of the coloured series, and its CDF at even steps, from a long pilot."""
+        n, rng = len(self.scores), np.random.default_rng(_STREAM)
+        size = max(_PILOT_VALUES // n, _PILOT_SERIES)
+        pilot = np.sort(self._coloured(rng, size, n, 1.0, np.empty(0)), axis=None)
+        sd, steps = float(pilot.std()), np.linspace(-_FARTHEST, _FARTHEST, _KNOTS)
+        # Between a few quantiles, and beyond them, the series is taken as normal.
+        scores = np.linspace(-3.3, 3.3, 23)
+        quantiles = pilot[(ndtr(scores) * len(pilot)).astype(np.int64)] / sd
+        return sd, ndtr(steps + np.interp(steps, quantiles, scores - quantiles))
+
+    def _coloured(
+        self, rng: np.random.Generator, size: int, n: int, sd: float, cdf: Floats
+    ) -> Floats:
+        p = len(self.coefficients)
+        # Each series starts as the data do somewhere, and runs for a block before it counts.
+        starts = rng.integers(len(self.ranks), size=(size, -(-n // self.block) + 1))
+        before = self.scores[rng.integers(len(self.scores) - p, size=(size, 1)) + np.arange(p)]
+        jitters = rng.integers(_JITTERS, size=(size, n + self.block), dtype=np.uint8)
+        parts = self._innovations, starts, jitters, before, self.coefficients
+        return _colour(*parts, self.block, sd, cdf)
+
+
+def serial_of(observed: Observed) -> Serial | None:
+    """Return the dependence between a sample's rows, if it is to be allowed for."""
+    return Serial.of(observed.values[observed.order.argsort()]) if observed.serial else None
+
+
+@kernel
+def _colour(
+    innovations: Floats,
+    starts: Ints,
+    jitters: Ints,
+    before: Floats,
+    coefficients: Floats,
+    block: int,
+    sd: float,
+    cdf: Floats,
+) -> Floats:
+    """Run blocks of innovations through the autoregression, and then through the `cdf`, if any."""
+    (size, length), p = jitters.shape, len(coefficients)
+    found, series = np.empty((size, length - block)), np.empty(p + length)
+    for row in range(size):
+        for j in range(p):
+            series[j] = before[row, j]
+        place = 0
+        for t in range(length):
+            place = starts[row, t // block] if t % block == 0 else place + 1
+            place = 0 if place == len(innovations) else place
+            value = innovations[place, jitters[row, t]]
+            for j in range(p):
+                value += coefficients[j] * series[p + t - 1 - j]
+            series[p + t] = value
+            if t >= block and len(cdf):
+                at = min(max((value / sd / _FARTHEST + 1) / 2, 0.0), 1 - 1e-9) * (len(cdf) - 1)
+                value = cdf[int(at)] + (at - int(at)) * (cdf[int(at) + 1] - cdf[int(at)])
+            if t >= block:
+                found[row, t - block] = value
+    return found

@@ -1,0 +1,89 @@
+"""Patterns in the residuals along each given column, which a right model leaves none of."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from gofcore.arrays import Floats
+from gofcore.methods.placed import Placed
+from gofcore.methods.spreading import images
+from gofcore.models.family import Family, quiet
+from gofcore.recording.batch import Batch
+from gofcore.recording.given.covariates import Covariate, Covariates
+
+_EDGE, _NARROW = 1e-12, 1e-6
+_MOST_CELLS = 60
+# Far residuals count as this far, so that one wild value is not taken for a pattern.
+_FARTHEST = 3.0
+
+
+@quiet
+def residuals(batch: Batch, family: Family, theta: Floats) -> tuple[Floats, Floats]:
+    """Return the expected normal score of each row, and its expected square, given its interval."""
+    start, stop, _, _ = images(batch.terms[0], family, theta)
+    low, high = (ndtri(end.clip(_EDGE, 1 - _EDGE)) for end in (start, stop))
+    before, after = (np.exp(-z * z / 2) / np.sqrt(2 * np.pi) for z in (low, high))
+    mass, middle = stop - start, (low + high) / 2
+    first = np.where(mass > _NARROW, (before - after) / mass, middle)
+    return first, np.where(mass > _NARROW, 1 + (low * before - high * after) / mass, middle**2)
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """What the residuals (`power` 1) or their squares (2) may show, along orthonormal `shapes`."""
+
+    term: str
+    kind: str
+    power: int
+    shapes: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Patterns:
+    """Measures each pattern by the share of the variance that its shapes account for, times n."""
+
+    patterns: tuple[Pattern, ...]
+
+    @classmethod
+    def of(cls, given: Covariates, fitted: Floats) -> "Patterns":
+        """Look for curves, uneven spreads and missing crossings, beyond the `fitted` basis."""
+        n, columns = len(fitted), [given.columns[name] for name in given.used]
+        level, found = np.column_stack([np.ones(n) / np.sqrt(n), fitted / np.sqrt(n)]), []
+        for column in columns:
+            if not column.levels:
+                found.append(Pattern(column.name, "curve", 1, _beyond(_shapes(column, 3), level)))
+            if column.name not in given.spread:
+                shapes = _beyond(_shapes(column, 2), level[:, :1])
+                found.append(Pattern(column.name, "spread", 2, shapes))
+        for i, first in enumerate(columns[:6]):
+            for second in columns[i + 1 : 6]:
+                left, right = _shapes(first, 1), _shapes(second, 1)
+                if left.shape[1] * right.shape[1] <= min(_MOST_CELLS, n / 2):
+                    shapes = _beyond((left[:, :, None] * right[:, None]).reshape(n, -1), level)
+                    found.append(Pattern(f"{first.name}:{second.name}", "crossing", 1, shapes))
+        return cls(tuple(pattern for pattern in found if pattern.shapes.size))
+
+    @quiet
+    def __call__(self, placed: Placed) -> Floats:
+        assert placed.rows is not None and placed.model is not None and placed.theta is not None
+        first, second = residuals(placed.rows, placed.model.family, placed.theta)
+        scores = {1: first.clip(-_FARTHEST, _FARTHEST), 2: second.clip(max=_FARTHEST**2)}
+        found = [
+            np.square(scores[p.power] @ p.shapes).sum(axis=1) / (scores[p.power].var(axis=1) + _EDGE)
+            for p in self.patterns
+        ]
+        return np.array(found).reshape(len(found), len(first)).T
+
+
+def _shapes(column: Covariate, degree: int) -> Floats:
+    if column.levels:
+        return (column.values[:, None] == np.arange(1, len(column.levels))).astype(float)
+    scaled = (column.values - column.values.mean()) / column.values.std()
+    return scaled[:, None] ** np.arange(1, degree + 1)
+
+
+def _beyond(shapes: Floats, basis: Floats) -> Floats:
+    """Return orthonormal columns for what the shapes hold that an orthonormal basis does not."""
+    vectors, sizes, _ = np.linalg.svd(shapes - basis @ (basis.T @ shapes), full_matrices=False)
+    return vectors[:, sizes > 1e-8 * np.linalg.norm(shapes)]

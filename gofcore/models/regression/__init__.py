@@ -1,0 +1,1 @@
+"""A family whose location, and perhaps spread, depends on other columns."""

@@ -1,0 +1,1 @@
+"""Other columns that a value depends on, and the rows of a design."""

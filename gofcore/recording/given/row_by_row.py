@@ -1,0 +1,83 @@
+"""The recording of rows that each have a law of their own, and so are never sorted or pooled."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gofcore.arrays import Floats, Ints
+from gofcore.recording.base import Law, Recording
+from gofcore.recording.batch import Batch
+from gofcore.recording.incomplete.censoring import OwnLimits
+from gofcore.recording.incomplete.kinds import Incomplete, hashed_uniforms
+from gofcore.recording.incomplete.rows import Rows
+
+
+@dataclass(frozen=True, eq=False)
+class RowByRow(Recording):
+    """Writes down what `inner` does. A batch has one term, whose j-th column is the j-th row."""
+
+    inner: Recording
+    keeps_rows = True
+
+    @classmethod
+    def of(cls, recording: Recording, rows: Rows) -> "RowByRow":
+        """Return the recording of these rows, which are in their own order."""
+        if isinstance(recording, Incomplete):
+            # The limits may depend on the other columns, so each row keeps its own if it can.
+            censor = recording.censor if rows.side is None else OwnLimits.of(rows)
+            recording = replace(recording, censor=censor, first=rows.first, last=rows.last)
+        return cls(recording)
+
+    @property
+    def step(self) -> float:  # type: ignore[override]
+        return self.inner.step
+
+    @property
+    def losses(self) -> tuple[str, ...]:
+        return self.inner.losses
+
+    @property
+    def hidden(self) -> tuple[str, ...]:
+        return self.inner.hidden
+
+    @property
+    def censors(self) -> bool:
+        return self.inner.censors
+
+    def describe(self) -> str:
+        return self.inner.describe()
+
+    def snap(self, x: Floats) -> Floats:
+        return self.inner.snap(x)
+
+    def bounds(self, x: Floats) -> tuple[Floats, Floats]:
+        return self.inner.bounds(x)
+
+    def record(self, draws: Floats) -> Batch:
+        end = np.full(1, np.inf)
+        return self.gather(Rows(draws, *self.bounds(draws), np.ones(1, dtype=bool), -end, end))
+
+    def record_quantiles(self, law: Law, theta: Floats, uniforms: Floats) -> Batch:
+        if not isinstance(self.inner, Incomplete):
+            return self.record(law.ppf(uniforms, theta))
+        draws = self.inner.quantiles(law, theta, uniforms)
+        return self.gather(self.inner.rows(draws, hashed_uniforms(uniforms, 1)))
+
+    def _draw(self, law: Law, theta: Floats, n: int, rng: np.random.Generator, size: int) -> Batch:
+        if self.hidden:
+            return self.record_quantiles(law, theta, rng.random((size, n)))
+        return self.record(law.draw(rng, theta, size, n))
+
+    def gather(self, rows: Rows) -> Batch:
+        """Return rows that were recorded in this way as a batch."""
+        values, low, high = np.atleast_2d(rows.values, rows.low, rows.high)
+        window = (rows.first[None], rows.last[None]) if np.isfinite(rows.window).any() else None
+        edges = (low, high) if rows.low is not rows.high and (low < high).any() else None
+        ones = np.broadcast_to(1.0, values.shape)
+        return Batch(values, terms=(Batch(values, ones, edges, window, total=values.shape[1]),))
+
+
+def in_row_order(rows: Rows, order: Ints) -> Rows:
+    """Undo the sorting of rows, which `order` did."""
+    back = np.argsort(order)
+    return Rows(*(part[back] if len(part) > 1 else part for part in vars(rows).values()))
