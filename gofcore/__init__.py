@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from gofcore.analysis.diagnostics.clusters import ClusterCounts, cluster_counts
     from gofcore.analysis.diagnostics.identity import IdentityProcess, identity_process
     from gofcore.analysis.diagnostics.quantiles import QuantileTest, quantile_test
+    from gofcore.analysis.diagnostics.terms import TermCheck, check_terms
     from gofcore.analysis.fit.fitting import Fit, fit
     from gofcore.analysis.goodness.critical import critical_value
     from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
@@ -63,8 +64,10 @@ __all__ = [
     "Report",
     "Sample",
     "Table",
+    "TermCheck",
     "TestResult",
     "almost_fit",
+    "check_terms",
     "cluster_counts",
     "compare",
     "confidence_band",

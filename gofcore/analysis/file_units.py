@@ -11,7 +11,8 @@ from gofcore.recording.observed import Observed
 
 def is_logged(observed: Observed) -> bool:
     """True if the values are logarithms that were taken in reading."""
-    return observed.sample is not None and observed.sample.recorded is not None
+    sample = observed.recorded.sample
+    return sample is not None and sample.recorded is not None
 
 
 def file_values(observed: Observed, places: Any) -> Any:

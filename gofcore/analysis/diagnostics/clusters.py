@@ -121,6 +121,7 @@ def cluster_counts(
     variant: str = "known",
     alpha: float = 0.05,
     resolution: str | float = "auto",
+    dependence: str = "independent",
     replicates: int | None = None,
     seed: Seed = 0,
     jitter: float = 0,
@@ -143,7 +144,7 @@ def cluster_counts(
         C on the known interval; or, for an unknown one, C_mod or the statistic (2.11).
     alpha : float
         The level of the test, and of the envelope around the counts.
-    resolution, replicates, seed, jitter, progress, executor
+    resolution, dependence, replicates, seed, jitter, progress, executor
         As in `goodness_of_fit`, whose p-value is the same.
 
     Returns
@@ -164,6 +165,7 @@ def cluster_counts(
         model,
         tests=[Cluster(cast(Any, levels), variant)],
         resolution=resolution,
+        dependence=dependence,
         replicates=replicates,
         seed=seed,
         jitter=jitter,

@@ -248,6 +248,7 @@ def identity_process(
     *,
     alpha: float = 0.05,
     resolution: str | float = "auto",
+    dependence: str = "independent",
     replicates: int | None = None,
     seed: Seed = 0,
     jitter: float = 0,
@@ -266,7 +267,7 @@ def identity_process(
         calibration of forecasts.
     alpha : float
         The level of the envelope.
-    resolution, replicates, seed, jitter, progress, executor
+    resolution, dependence, replicates, seed, jitter, progress, executor
         As in `goodness_of_fit`, whose p-values are the same.
 
     Returns
@@ -287,6 +288,7 @@ def identity_process(
         model,
         tests=IDENTITY_TESTS,
         resolution=resolution,
+        dependence=dependence,
         replicates=replicates,
         seed=seed,
         jitter=jitter,

@@ -128,6 +128,7 @@ def quantile_test(
     estimator: str = "median",
     alpha: float = 0.05,
     resolution: str | float = "auto",
+    dependence: str = "independent",
     replicates: int | None = None,
     seed: Seed = 0,
     jitter: float = 0,
@@ -146,7 +147,7 @@ def quantile_test(
         How the location of a Laplace model is fitted. The level 0.5 needs "mean".
     alpha : float
         The level of the test, and of each error bar.
-    resolution, replicates, seed, jitter, progress, executor
+    resolution, dependence, replicates, seed, jitter, progress, executor
         As in `goodness_of_fit`, whose p-value is the same.
 
     Returns
@@ -171,6 +172,7 @@ def quantile_test(
         model,
         tests=[Quantile(cast(Any, levels), estimator)],
         resolution=resolution,
+        dependence=dependence,
         replicates=replicates,
         seed=seed,
         jitter=jitter,

@@ -11,7 +11,7 @@ from gofcore import checks, formatting
 from gofcore.analysis.file_units import file_position
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.result import GofResult, TestResult
-from gofcore.analysis.goodness.verdict import model_phrase
+from gofcore.analysis.goodness.verdict import fit_phrase
 from gofcore.methods.cluster import SCATTERED
 from gofcore.results import Result, plain
 
@@ -88,7 +88,7 @@ class SingleTest(Result):
 
     def sentence(self) -> str:
         """Say whether this test rejects the model, and if so what it saw."""
-        test, model = self.test_phrase, model_phrase(self.fit.model)
+        test, model = self.test_phrase, fit_phrase(self.fit)
         p, level = formatting.p_equals(self.pvalue), formatting.percent(self.alpha)
         if self.rejected:
             return f"The {test} rejects {model} ({p}): {self._finding()}."

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,9 @@ from gofcore.analysis.goodness import verdict
 from gofcore.analysis.goodness.result import GofResult, TestResult
 from gofcore.analysis.goodness.roundings import other_roundings, rounding_warning
 from gofcore.analysis.goodness.transforms import UNIFORM, is_sequence, jittered, probabilities
+from gofcore.analysis.goodness.explaining import with_explanation
+from gofcore.analysis.goodness.order import with_serial_pvalue
+from gofcore.recording.observed import with_dependence
 from gofcore.arrays import Floats, Seed
 from gofcore.calibration import pvalues
 from gofcore.calibration.exact import exact_pvalue
@@ -20,15 +24,14 @@ from gofcore.calibration.replicates import DEFAULT_REPLICATES, Null, replicate_c
 from gofcore.calibration.running import Progress
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
-from gofcore.methods.members import verdict_weights, weights_among
-from gofcore.methods.placed import place
+from gofcore.methods.members import COMMON, verdict_weights, weights_among
 from gofcore.methods.registry import as_tests, bind_tests
 
 # Past this share of failed fits, leaving them out could move a p-value noticeably.
 _MANY_FAILURES = 0.01
 _MOST_JITTER = 1e100
-# A rejection at this level is tried under other roundings, with so many replicates.
-_USUAL_LEVEL, _SECOND_LOOK = 0.05, 399
+# A rejection at this level gets second looks, with at most so many replicates.
+_USUAL_LEVEL, _SECOND_LOOK, _SERIAL_LOOK = 0.05, 399, 999
 
 
 def goodness_of_fit(
@@ -37,6 +40,7 @@ def goodness_of_fit(
     *,
     tests: str | Iterable[str | Test] | None = None,
     resolution: str | float = "auto",
+    dependence: str = "independent",
     replicates: int | None = None,
     seed: Seed = 0,
     jitter: float = 0,
@@ -61,6 +65,8 @@ def goodness_of_fit(
         Without all the members, `pvalue` combines eip, multiscale, smooth and ad, if they are run.
     resolution : "auto" or float
         The step in which the values were recorded; 0 treats them as exact.
+    dependence : {"independent", "serial"}
+        With "serial", replicates have the dependence that the data show from row to row.
     replicates : int, optional
         By default 9,999, and fewer for more than 10,000 values.
     seed : int, Generator or None
@@ -98,16 +104,24 @@ def goodness_of_fit(
         x, resolution = jittered(x, float(jitter), seed), 0
     if is_sequence(model):
         x, model, resolution = probabilities(x, model, resolution, seed), UNIFORM, 0
-    fitted = fit(x, model, resolution=resolution)
+    fitted = fit(with_dependence(x, dependence), model, resolution=resolution)
     result = _tested(fitted, tests, replicates, seed, progress, executor)
+    if result.pvalue is None:
+        return result
+
+    def retest(other: Fit, most: int = _SECOND_LOOK) -> float | None:
+        members = list(COMMON) if result.weights == COMMON else "verdict"
+        return _tested(other, members, min(result.replicates, most), seed, None, executor).pvalue
+
+    result = with_serial_pvalue(result, partial(retest, most=_SERIAL_LOOK), _USUAL_LEVEL)
     if result.pvalue is None or result.pvalue > _USUAL_LEVEL:
         return result
     for other in other_roundings(fitted):
-        pvalue = _tested(other, "verdict", _SECOND_LOOK, seed, None, executor).pvalue
+        pvalue = retest(other)
         if pvalue is not None and pvalue > _USUAL_LEVEL:
             rounding, warning = rounding_warning(other, pvalue)
             return replace(result, better_rounding=rounding, warnings=(*result.warnings, warning))
-    return result
+    return with_explanation(result, retest, _USUAL_LEVEL)
 
 
 def _tested(
@@ -119,13 +133,13 @@ def _tested(
     executor: Executor | None,
 ) -> GofResult:
     observed, model = fitted.observed, fitted.model
-    n, recording = observed.n, observed.recording
+    n, recording = observed.n, fitted.source.recording
     count = replicate_count(replicates, fitted.source.places)
     weights = verdict_weights(model, fitted.theta, n, recording)
     wanted = as_tests(tests, weights)
     bound, skipped = bind_tests(wanted, model, fitted.theta, n, recording, strict=tests is not None)
 
-    placed = place(observed.batch(), model, fitted.theta, seed)
+    placed = fitted.placed(seed)
     with np.errstate(all="ignore"):
         statistics = {name: float(test(placed)[0]) for name, test in bound.items()}
     if any(map(np.isnan, statistics.values())):
@@ -169,10 +183,9 @@ def _tested(
 
 def _outcome(test: Test, statistic: float, null: Floats, fitted: Fit) -> TestResult:
     n, model = fitted.observed.n, fitted.model
-    limit = (
-        None if fitted.observed.recording.hidden else test.asymptotic_pvalue(statistic, n, model)
-    )
-    if fitted.source.uniform:
+    is_plain = not (fitted.observed.recording.hidden or fitted.conditional or fitted.serial)
+    limit = test.asymptotic_pvalue(statistic, n, model) if is_plain else None
+    if fitted.source.exact:
         exact = exact_pvalue(test, statistic, n)
         if exact is not None:
             return TestResult(test, n, statistic, exact, "exact", 0.0, limit, null)
@@ -186,6 +199,8 @@ def _calibration_notes(fitted: Fit, null: Null, default_count: bool) -> list[str
     observed = fitted.observed
     count = len(null.theta) + null.failed
     steps = ["drawn from the model"]
+    steps[0] += " at the same rows" * bool(fitted.conditional)
+    steps[0] += " with the data's serial dependence" * observed.serial
     if fitted.losses:
         steps.append(f"{formatting.listing(fitted.losses)} like the data")
     if not fitted.model.specified:

@@ -19,7 +19,7 @@ from gofcore.calibration.pvalues import monte_carlo_error, simulated_critical_va
 from gofcore.checks import can_reject
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
-from gofcore.methods.placed import Placed, place
+from gofcore.methods.placed import Placed
 from gofcore.results import JSON_FORMAT, Result, plain
 
 if TYPE_CHECKING:
@@ -87,6 +87,10 @@ class GofResult(Result):
     weights: dict[str, int] = field(default_factory=dict)
     #: Another direction of rounding under which a rejection disappears.
     better_rounding: str | None = None
+    #: The `given` and `spread` of `read_sample` with which a rejection disappears.
+    better_given: dict[str, list[str]] | None = None
+    #: The verdict's p-value with serial dependence allowed for, if the row order calls for it.
+    serial_pvalue: float | None = None
 
     @property
     def n(self) -> int:
@@ -99,7 +103,7 @@ class GofResult(Result):
     @property
     def resolution(self) -> float:
         """The step of the grid on which the values were recorded; 0 for exact values."""
-        return self.fit.observed.resolution
+        return self.fit.observed.recorded.resolution
 
     @property
     def pvalue_error(self) -> float | None:
@@ -110,7 +114,7 @@ class GofResult(Result):
     @property
     def placed(self) -> Placed:
         """The sample on the unit interval; rebuilt on each use, to keep a result small."""
-        return place(self.fit.observed.batch(), self.fit.model, self.fit.theta, self.seed)
+        return self.fit.placed(self.seed)
 
     def __getitem__(self, name: str) -> TestResult:
         if name in self.tests:
@@ -184,6 +188,10 @@ class GofResult(Result):
                 "weights": self.weights,
                 "n_censored": int(np.sum(~self.fit.observed.known.seen)),
                 "better_rounding": self.better_rounding,
+                "given": self.fit.given,
+                "better_given": self.better_given,
+                "dependence": "serial" if self.fit.observed.serial else "independent",
+                "serial_pvalue": self.serial_pvalue,
                 "tests": {name: self._entry(result) for name, result in self.tests.items()},
                 "skipped": self.skipped,
                 "replicates": self.replicates,

@@ -14,7 +14,7 @@ _LEAST_GAIN = 0.5
 
 def other_roundings(fitted: Fit) -> list[Fit]:
     """Return the fits under the other roundings that suit the values better, the best first."""
-    observed, model = fitted.observed, fitted.model
+    observed, model = fitted.observed.recorded, fitted.model
     # A fitted location takes up half a step, and counts are not rounded.
     moves = any(p.role == "location" and p.name in model.free for p in model.family.parameters)
     if observed.sample is None or not observed.resolution or moves or model.family.discrete:
@@ -33,8 +33,9 @@ def other_roundings(fitted: Fit) -> list[Fit]:
 
 def rounding_warning(other: Fit, pvalue: float) -> tuple[str, str]:
     """Return the rounding under which a rejection disappeared, and the warning that offers it."""
-    assert other.observed.sample is not None
-    rounding = other.observed.sample.rounding
+    sample = other.observed.recorded.sample
+    assert sample is not None
+    rounding = sample.rounding
     how = {"down": "down, as ages and timers are", "up": "up", "nearest": "to the nearest step"}
     return rounding, (
         f"The rejection may come from the rounding alone: it disappears "

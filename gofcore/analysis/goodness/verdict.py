@@ -12,6 +12,7 @@ from gofcore.methods.departures import Departure, strongest
 from gofcore.models.model import Model
 from gofcore.recording.incomplete.kinds import Classes
 from gofcore.recording.observed import Observed
+from gofcore.analysis.file_units import file_position, is_logged
 
 # A second departure is named when it is this far beyond chance, and near the first in strength.
 _NOTABLE = 1.0
@@ -33,9 +34,15 @@ def model_phrase(model: Model) -> str:
     return f"{article} {noun}" + (f" with {formatting.listing(fixed, 6)}" if fixed else "")
 
 
+def fit_phrase(fit: Fit) -> str:
+    """Name a fit's model with what it is of and given: "a normal distribution given species"."""
+    logs = " of the logarithms" * is_logged(fit.observed)
+    return f"{model_phrase(fit.model)}{logs}{fit.condition}"
+
+
 def sentence(fit: Fit, pvalue: float, alpha: float) -> str:
     """Say in one sentence what the verdict's p-value shows at level `alpha`."""
-    phrase, p = model_phrase(fit.model), formatting.p_equals(pvalue)
+    phrase, p = fit_phrase(fit), formatting.p_equals(pvalue)
     if pvalue > alpha:
         return f"No evidence against {phrase} at the {formatting.percent(alpha)} level ({p})."
     return f"{phrase[0].upper()}{phrase[1:]} is rejected ({p}): {_how(fit)}."
@@ -64,10 +71,12 @@ def outlier_warnings(fit: Fit) -> list[str]:
     far = ends[(tail * observed.n < _OUTLYING) & (high > first) & (low < last)]
     if not 0 < len(far) <= _NAMED_VALUES:
         return []
+    adjusted = f"Adjusted to {fit.row_phrase}, " if fit.conditional else ""
     verb, pronoun = ("is", "it") if len(far) == 1 else ("are", "them")
     return [
-        f"{_named(observed, far)} {verb} far beyond what the model produces, which alone can cause "
-        f"a rejection. Check {pronoun} for a recording error, or try a family with heavier tails."
+        f"{adjusted}{_named(observed, far)} {verb} far beyond what the model produces, which alone "
+        f"can cause a rejection. Check {pronoun} for a recording error, or "
+        "try a family with heavier tails."
     ]
 
 
@@ -81,6 +90,7 @@ def _how(fit: Fit) -> str:
     best = max(departure.strength for departure in told)
     clauses = [_clause(departure, observed, lead=not i) for i, departure in enumerate(told)]
     opening = "there are" if best > 0 else "the misfit is spread thinly; at its clearest there are"
+    opening = f"adjusted to {fit.row_phrase}, {opening}" if fit.conditional else opening
     return f"{opening} {formatting.listing(clauses)}{_discount(told)}"
 
 
@@ -134,7 +144,7 @@ def _place(value: float, observed: Observed, departure: Departure | None = None)
     spread = float(values[3 * observed.n // 4] - values[observed.n // 4]) or float(np.ptp(values))
     if departure is not None and departure.high > departure.low:
         spread = min(spread, 10 * (departure.high - departure.low))
-    return formatting.position(value, spread)
+    return file_position(observed, value, spread)
 
 
 def _named(observed: Observed, positions: Ints) -> str:
