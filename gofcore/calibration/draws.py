@@ -8,7 +8,7 @@ import numpy as np
 from gofcore.arrays import Floats
 from gofcore.calibration.end_points import fitted_ends, with_safe_ends
 from gofcore.calibration.implicit import implicit_draws
-from gofcore.calibration.parameter_scales import ParameterScales
+from gofcore.calibration.parameter_scales import MOST_PARAMETERS, ParameterScales
 from gofcore.calibration.posterior import posterior_draws
 from gofcore.calibration.priors import FlatPrior, MixturePrior, Prior
 from gofcore.calibration.replicates import simulate
@@ -59,7 +59,9 @@ def parameter_draws(
     rng = np.random.default_rng([seed, _STREAM])
     draws = None
     if _needs_no_refits(source):
-        draws = _posterior(FlatPrior.of(model, theta, batch), batch, replicates, rng, progress)
+        draws = _posterior(
+            FlatPrior.of(model, theta, batch), source, batch, replicates, rng, progress
+        )
     draws = draws or _after_refits(source, batch, replicates, rng, seed, progress, executor)
     return replace(draws, theta=with_safe_ends(model, draws.theta, batch, rng))
 
@@ -72,6 +74,8 @@ def _needs_no_refits(source: Source) -> bool:
     """
     model, recording = source.model, source.recording
     limited = any(p.limit and p.name in model.free for p in model.family.parameters)
+    if recording.keeps_rows:
+        return False
     return bool(recording.hidden or (fitted_ends(model) and (recording.losses or limited)))
 
 
@@ -94,27 +98,40 @@ def _after_refits(
     limits = np.array([parameter.limit or np.inf for parameter in model.family.parameters])
     limits[~np.isnan(model.template)] = np.inf
     at_limit = (refits.theta > _NEAR_LIMIT * limits).any(axis=1)
-    regular = mixture is None and at_limit.mean() <= _MOST_AT_LIMIT
-    if regular and (scales := ParameterScales.of(model, theta, refits.theta)):
+    # A regression has too many parameters for the posterior's chains, so it does without.
+    is_regression = source.recording.keeps_rows
+    regular = is_regression or (mixture is None and at_limit.mean() <= _MOST_AT_LIMIT)
+    most = theta.size if is_regression else MOST_PARAMETERS
+    if regular and (scales := ParameterScales.of(model, theta, refits.theta, most)):
+        reflected = 2 * scales.places(theta) - scales.places(refits.theta)
+        basic = Draws(scales.parameters(reflected), "basic", refits.failed)
         if large:
-            reflected = 2 * scales.places(theta) - scales.places(refits.theta)
-            return Draws(scales.parameters(reflected), "basic", refits.failed)
+            return basic
         part, first = share(progress, first, 0.9), 0.9
         solved = implicit_draws(source, scales, replicates, seed, part, executor)
         if solved is not None:
             return Draws(solved, "implicit", replicates - len(solved))
+        if is_regression:
+            return basic
+    if is_regression:
+        return Draws(refits.theta, "percentile", refits.failed)
     prior = mixture or FlatPrior.of(model, theta, batch)
-    found = _posterior(prior, batch, replicates, rng, share(progress, first, 1))
+    found = _posterior(prior, source, batch, replicates, rng, share(progress, first, 1))
     return found or Draws(refits.theta, "percentile", refits.failed)
 
 
 def _posterior(
     prior: Prior | None,
+    source: Source,
     batch: Batch,
     size: int,
     rng: np.random.Generator,
     progress: Progress | None,
 ) -> Draws | None:
-    if prior is None or (theta := posterior_draws(prior, batch, size, rng, progress)) is None:
+    weight = 1 / source.serial.inflation if source.serial else 1.0
+    if (
+        prior is None
+        or (theta := posterior_draws(prior, batch, size, rng, progress, weight)) is None
+    ):
         return None
     return Draws(theta, "posterior", 0, prior.undetermined(theta))

@@ -15,7 +15,7 @@ from functools import partial
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.calibration.parameter_scales import ParameterScales
+from gofcore.calibration.parameter_scales import MOST_PARAMETERS, ParameterScales
 from gofcore.calibration.running import Progress, chunk_rows, run_chunks
 from gofcore.calibration.source import Source
 
@@ -64,7 +64,7 @@ def _solve(
     target = scales.places(scales.theta)
     best = scales.places(_starts(source, rng, size))
     step, misses, stride = np.zeros_like(best), np.full(size, np.inf), np.ones(size)
-    rows = np.arange(size)
+    rows, crowd = np.arange(size), np.sqrt(max(1, best.shape[1] / MOST_PARAMETERS))
     for _ in range(_MOST_STEPS):
         trial = np.maximum(best[rows] + step[rows] * stride[rows, None], scales.floor)
         fits = scales.places(_refits(source, scales.parameters(trial), uniforms[rows]))
@@ -73,7 +73,7 @@ def _solve(
         # trial at the limit that is pushed beyond it is as near as the family can come.
         miss = np.where(scales.at_limit(fits), np.maximum(miss, scales.errors), miss)
         miss = np.where(scales.at_limit(trial) & (miss < 0), 0.0, miss)
-        distance = np.linalg.norm(miss / scales.errors, axis=1)
+        distance = np.linalg.norm(miss / scales.errors, axis=1) / crowd
         onward = (scales.at_limit(fits) & (step[rows] >= scales.errors)).any(axis=1)
         # A step too short to change any rounded value is no worse, and the next one goes on.
         better = ((distance <= misses[rows]) | onward) & np.isfinite(distance)
@@ -108,8 +108,11 @@ def _starts(source: Source, rng: np.random.Generator, size: int) -> Floats:
 def _refits(source: Source, theta: Floats, uniforms: Floats) -> Floats:
     """Fit the sample that each row of parameters makes of its uniforms; NaN where that fails."""
     model, fits = source.model, np.full(theta.shape, np.nan)
-    ends = model.family.ppf(uniforms[:, [0, -1]], theta)
-    sound = np.isfinite(ends).all(axis=1) & (ends[:, 0] <= ends[:, 1])
+    if source.recording.keeps_rows:
+        sound = np.isfinite(theta).all(axis=1)
+    else:
+        ends = model.family.ppf(uniforms[:, [0, -1]], theta)
+        sound = np.isfinite(ends).all(axis=1) & (ends[:, 0] <= ends[:, 1])
     if sound.any():
         fits[sound] = model.estimate(source.at(theta[sound], uniforms[sound]), source.theta)
     return fits

@@ -30,10 +30,12 @@ class ParameterScales:
     errors: Floats
 
     @classmethod
-    def of(cls, model: Model, theta: Floats, refits: Floats) -> ParameterScales | None:
+    def of(
+        cls, model: Model, theta: Floats, refits: Floats, most: int = MOST_PARAMETERS
+    ) -> ParameterScales | None:
         """Return the scales; or None if the fit is too irregular to be traced back along them."""
         free = {j: p for j, p in enumerate(model.family.parameters) if p.name in model.free}
-        if len(free) > MOST_PARAMETERS or any(p.integer for p in free.values()):
+        if len(free) > most or any(p.integer for p in free.values()):
             return None
         links, floor = {}, np.full(len(free), -np.inf)
         for k, (j, parameter) in enumerate(free.items()):

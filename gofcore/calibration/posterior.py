@@ -22,9 +22,17 @@ _FEWEST_GROUPS = 400
 
 
 def posterior_draws(
-    prior: Prior, batch: Batch, size: int, rng: np.random.Generator, progress: Progress | None
+    prior: Prior,
+    batch: Batch,
+    size: int,
+    rng: np.random.Generator,
+    progress: Progress | None,
+    weight: float = 1,
 ) -> Floats | None:
-    """Return rows of parameters; or None if the likelihood cannot be computed around the fit."""
+    """Return rows of parameters; or None if the likelihood cannot be computed around the fit.
+
+    Each row counts as `weight` of an independent one.
+    """
     groups = max(_FEWEST_GROUPS, 2 * math.isqrt(batch.n))
     loglik = prior.likelihood(batch if prior.model.family.discrete else pooled(batch, groups))
 
@@ -33,7 +41,7 @@ def posterior_draws(
         heights = prior.log_density(places, theta)
         possible = np.isfinite(heights)
         if possible.any():
-            heights[possible] += loglik(theta[possible])
+            heights[possible] += weight * loglik(theta[possible])
         return np.where(np.isfinite(heights), heights, -np.inf)
 
     places = chains.sample(log_density, prior.starts(log_density, rng), size, rng, progress)
@@ -49,7 +57,7 @@ def posterior_draws(
             np.fmax.reduce(loglik(prior.parameters(rows)), initial=-np.inf)
             for rows in (places, moved)
         )
-        shortfall = max(best - at_limit, 0.0)
+        shortfall = weight * max(best - at_limit, 0.0)
         count = round(size * ndtr(-math.sqrt(2 * shortfall)))
         places[nearest[:count]] = moved[:count]
     return prior.listed(prior.parameters(places))

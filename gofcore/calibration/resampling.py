@@ -15,6 +15,7 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.calibration.running import chunk_rows, run_chunks
+from gofcore.calibration.serial import Serial
 from gofcore.methods.distance import COARSE, Mesh
 from gofcore.methods.observed_range import ObservedRange
 from gofcore.methods.unseen_tails import UnseenTail
@@ -85,9 +86,10 @@ class _Resampler:
     curve: Floats
     fixed: _FixedModel
     powers: tuple[float, ...]
+    serial: Serial | None
 
     def __call__(self, rng: np.random.Generator, size: int) -> Floats:
-        counts = _draw_counts(rng, self.counts, size)
+        counts = _draw_counts(rng, self.counts, size, self.serial)
         if self.model.specified:
             curves = np.repeat(self.curve, size, axis=0)
         else:
@@ -128,6 +130,7 @@ def resample(
     theta: Floats,
     powers: tuple[float, ...],
     replicates: int,
+    serial: Serial | None = None,
     **running: Any,
 ) -> list[Resamples]:
     """Resample sorted, distinct values with these counts, refit from `theta`, and measure.
@@ -151,7 +154,9 @@ def resample(
         *meshed(wider, padded), _shares(padded[None]), partial(_with_tails, below, above)
     )
     rows = counts, partial(_recounted, sample), _shares
-    task = _Resampler(model, theta, *rows, model.family, *meshed(values, counts), fixed, powers)
+    task = _Resampler(
+        model, theta, *rows, model.family, *meshed(values, counts), fixed, powers, serial
+    )
     return task.run(replicates, pooled=pooled, **running)
 
 
@@ -162,6 +167,7 @@ def resample_in_range(
     theta: Floats,
     powers: tuple[float, ...],
     replicates: int,
+    serial: Serial | None = None,
     **running: Any,
 ) -> list[Resamples]:
     """Do the same for censored, truncated or grouped rows, within their observed range."""
@@ -175,7 +181,7 @@ def resample_in_range(
     curve = mesh.curves(family, theta)
     fixed = _FixedModel(mesh, curve, seen.estimate[None], seen.plausible_shares)
     rows = tallied.counts, tallied.batch, seen.shares
-    task = _Resampler(model, theta, *rows, family, mesh, curve, fixed, powers)
+    task = _Resampler(model, theta, *rows, family, mesh, curve, fixed, powers, serial)
     return task.run(replicates, pooled=pooled, **running)
 
 
@@ -213,9 +219,15 @@ def _pooled(values: Floats, counts: Floats, recording: Recording) -> tuple[Float
     return means, np.add.reduceat(sizes, first)
 
 
-def _draw_counts(rng: np.random.Generator, counts: Floats, size: int) -> Floats:
+def _draw_counts(
+    rng: np.random.Generator, counts: Floats, size: int, serial: Serial | None = None
+) -> Floats:
     """Draw n values with replacement, `size` times, and count how often each one came."""
     n, distinct = round(counts.sum()), len(counts)
+    if serial is not None:
+        ends = counts.cumsum()[:-1] / n
+        below = [np.sort(serial(rng, 1, n)[0]).searchsorted(ends) for _ in range(size)]
+        return np.diff(below, axis=1, prepend=0, append=n).astype(float)
     if n > _SINGLY * distinct:
         return rng.multinomial(n, counts / n, size).astype(float)
     picks = rng.integers(n, size=(size, n))

@@ -7,12 +7,12 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.calibration.running import chunk_rows
+from gofcore.calibration.serial import Serial
 from gofcore.models.model import Model
 from gofcore.models.numerics.order_statistics import sorted_uniforms
 from gofcore.models.populations.kinds import Population
 from gofcore.recording.base import Recording, Sampler
 from gofcore.recording.batch import Batch
-from gofcore.calibration.serial import Serial
 
 # Leaves the default number of replicates eight chunks to spread over the cores.
 _MOST_ROWS = 1_250
@@ -68,7 +68,7 @@ class Source:
         return population.sample(self.recording, rng, size, self.n)
 
     def uniforms(self, rng: np.random.Generator, size: int) -> Floats:
-        """Return samples as probabilities, before any parameters are chosen; sorted, if rows are."""
+        """Return samples as probabilities, with no parameters yet; sorted, if the rows are."""
         if self.serial is None:
             draw = _unsorted_uniforms if self.recording.keeps_rows else sorted_uniforms
             return draw(rng, size, self.n)

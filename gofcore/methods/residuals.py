@@ -70,7 +70,8 @@ class Patterns:
         first, second = residuals(placed.rows, placed.model.family, placed.theta)
         scores = {1: first.clip(-_FARTHEST, _FARTHEST), 2: second.clip(max=_FARTHEST**2)}
         found = [
-            np.square(scores[p.power] @ p.shapes).sum(axis=1) / (scores[p.power].var(axis=1) + _EDGE)
+            np.square(scores[p.power] @ p.shapes).sum(axis=1)
+            / (scores[p.power].var(axis=1) + _EDGE)
             for p in self.patterns
         ]
         return np.array(found).reshape(len(found), len(first)).T

@@ -54,6 +54,7 @@ class Grid(Recording):
             return super().record_quantiles(law, theta, uniforms)
         # A CDF at each cell's edge costs less than a quantile for each value.
         below = np.maximum.accumulate(law.cdf(self.edge(cells[:, 1:]), theta), axis=1)
+        below = np.broadcast_to(below, (size, below.shape[1]))
         ranks = [row.searchsorted(cdf, "right") for row, cdf in zip(uniforms, below, strict=True)]
         counts = np.diff(np.reshape(ranks, (size, -1)), axis=1, prepend=0, append=n)
         return self._batch(cells, counts.astype(float))

@@ -9,9 +9,9 @@ import pandas as pd
 from gofcore import checks, formatting, limits
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.errors import GofError
+from gofcore.recording.given.covariates import from_columns
 from gofcore.recording.sample import ROUNDINGS, Sample
 from gofcore.recording.validating import as_floats, check_limits, from_scipy, too_many_values
-from gofcore.recording.given.covariates import from_columns
 
 
 def make_sample(

@@ -14,7 +14,9 @@ from gofcore.recording.batch import Batch
 from gofcore.recording.detection import concerns, dependence
 from gofcore.recording.detection import resolution as resolutions
 from gofcore.recording.detection.concerns import Concern
+from gofcore.recording.detection.dependence import RowOrder
 from gofcore.recording.detection.tally import Tally
+from gofcore.recording.given.covariates import Covariates
 from gofcore.recording.grid import COUNTS, EvenGrid, Grid, as_grid
 from gofcore.recording.incomplete import row_order, settling
 from gofcore.recording.incomplete.estimate import Estimate, estimate
@@ -23,11 +25,9 @@ from gofcore.recording.incomplete.rows import Rows
 from gofcore.recording.sample import Sample
 from gofcore.recording.uneven import DirectedGrid, LogGrid, SignificantGrid
 from gofcore.recording.validating import LARGEST, as_sample
-from gofcore.recording.detection.dependence import RowOrder
-from gofcore.recording.given.covariates import Covariates
 
 DEPENDENCES = ("independent", "serial")
-_FEWEST_IN_A_SERIES = 20
+_FEWEST_IN_A_SERIES, _ROWS_AN_EFFECT = 20, 12
 _STRAY_SHARE = 0.02
 _FINEST = 1e-14
 """Cells narrower than this share of a value are lost in its round-off."""
@@ -56,6 +56,8 @@ class Observed:
     """What the order of the rows shows; None if it can show nothing."""
     unadjusted: "Observed | None" = None
     """Where a fit has moved all rows to one value of their other columns, the rows as recorded."""
+    effects: int = 0
+    """How many fitted effects moved them."""
 
     @property
     def recorded(self) -> "Observed":
@@ -111,6 +113,16 @@ class Observed:
     def warnings(self) -> tuple[str, ...]:
         """What about the data may mislead any test."""
         return tuple(concern.text for concern in self.concerns)
+
+    @property
+    def adjustment_warnings(self) -> tuple[str, ...]:
+        """Warn where a method that takes the adjusted values as they stand is misled by that."""
+        if self.effects * _ROWS_AN_EFFECT <= self.n:
+            return ()
+        return (
+            f"{self.effects} effects were fitted to {self.n:,} rows, so the adjusted values lie "
+            "closer together than new ones would, and this may be too sure. Give fewer terms.",
+        )
 
     def require_complete(self, method: str, reason: str) -> None:
         """Refuse a method that would take censored or truncated rows at face value."""

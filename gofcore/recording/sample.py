@@ -9,8 +9,8 @@ import pandas as pd
 from gofcore import checks
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.errors import GofError
-from gofcore.recording.grid import Grid
 from gofcore.recording.given.covariates import Covariates
+from gofcore.recording.grid import Grid
 
 ROUNDINGS = ("nearest", "down", "up")
 
@@ -149,6 +149,7 @@ class Sample:
             name=f"change in {self.name}",
             notes=(*self.notes, "The values are the changes from each row to the next."),
             recorded=None,
+            grid=None,
             rounding="nearest",
         )
 

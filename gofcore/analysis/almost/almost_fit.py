@@ -21,6 +21,7 @@ from gofcore.methods.observed_range import ObservedRange, Overlapping
 from gofcore.methods.unseen_tails import SAFE_POWER, values_needed
 from gofcore.models.windowed import windowed
 from gofcore.recording.incomplete.tallied import Tallied
+from gofcore.recording.observed import with_dependence
 
 DEFAULT_RESAMPLES = 2000
 # Leaving out more resamples than this would make the bound mean little.
@@ -38,6 +39,7 @@ def almost_fit(
     *,
     bootstrap: int = 3,
     resolution: str | float = "auto",
+    dependence: str = "independent",
     progress: Progress | None = None,
     executor: Executor | None = None,
 ) -> AlmostFit:
@@ -70,6 +72,8 @@ def almost_fit(
     resolution : "auto" or float
         The step in which the values were recorded. The model is rounded alike, so that rounding is
         no distance; 0 treats the values as exact, as the paper does.
+    dependence : {"independent", "serial"}
+        With "serial", the result allows for the dependence that the data show from row to row.
     progress : callable, optional
         Called with the fraction done.
     executor : concurrent.futures.Executor, optional
@@ -98,7 +102,7 @@ def almost_fit(
     """
     p, replicates, seed = checks.number("p", p, 1), checks.replicates(replicates), checks.seed(seed)
     alpha, bootstrap = checked_level(alpha, bootstrap, replicates)
-    fitted = fit(x, model, resolution=resolution)
+    fitted = fit(with_dependence(x, dependence), model, resolution=resolution)
     (result,) = measure(fitted, (p,), replicates, seed, progress=progress, executor=executor)
     return result.at(alpha, bootstrap)
 
@@ -133,9 +137,8 @@ def measure(
         sizes.append((float(found[0]), distance_from_mean(values, counts, p)))
         _check_sizes(fitted, p, *sizes[-1])
         del mesh  # for a million values, most of the memory in use
-    every = resampled(
-        recording, model, theta, powers, replicates, seed=seed, progress=progress, executor=executor
-    )
+    running = {"seed": seed, "progress": progress, "executor": executor}
+    every = resampled(recording, model, theta, powers, replicates, serial=fitted.serial, **running)
     results = []
     for p, (distance, baseline), resamples in zip(powers, sizes, every, strict=True):
         _check_resamples(fitted, p, resamples, replicates)
@@ -154,7 +157,11 @@ def measure(
             failed=resamples.failed + resamples.infinite,
             seed=seed,
             notes=(*observed.notes, *_notes(fitted, scope, resamples, replicates)),
-            cautions=tuple(dict.fromkeys([*observed.warnings, *fitted.warnings, *cautions])),
+            cautions=tuple(
+                dict.fromkeys(
+                    [*observed.warnings, *observed.adjustment_warnings, *fitted.warnings, *cautions]
+                )
+            ),
             long_tailed=bool(tails),
             scope=scope,
         )
@@ -210,11 +217,12 @@ def _check_resamples(fitted: Fit, p: float, resamples: Resamples, replicates: in
 def _notes(fitted: Fit, scope: Scope | None, resamples: Resamples, replicates: int) -> list[str]:
     observed = fitted.observed
     refitted = "" if fitted.model.specified else ", each fitted again"
-    notes = [f"ε* rests on {replicates:,} resamples of the data{refitted}."]
+    series = " with their serial dependence" * observed.serial
+    notes = [f"ε* rests on {replicates:,} resamples of the data{series}{refitted}."]
     notes += [
         f"The model is taken as {loss} like the data, so that rounding itself is no distance."
         for loss in fitted.losses
-        if loss not in observed.recording.hidden
+        if loss not in observed.recording.hidden and not fitted.conditional
     ]
     if scope:
         notes.append(scope.note)

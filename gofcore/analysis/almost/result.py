@@ -292,6 +292,7 @@ class AlmostFit(Result):
         return self.bootstrap != 3 and not self.fit.model.specified
 
     def _truth(self, name: str) -> str:
+        name += f" in {self.fit.row_phrase}" if self.fit.conditional else ""
         return f"the distribution of {name}{self.scope.condition if self.scope else ''}"
 
     @property

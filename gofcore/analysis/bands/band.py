@@ -19,11 +19,17 @@ from gofcore.analysis.bands.steps import steps_of
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.calibration.exact import exact_critical_value
 from gofcore.calibration.extrapolation import ANCHORS, extrapolated_critical_value
+from gofcore.calibration.pvalues import simulated_critical_value
+from gofcore.calibration.replicates import replicate_count, simulate
 from gofcore.calibration.running import Progress, checked_progress
+from gofcore.calibration.serial import Serial, serial_of
+from gofcore.calibration.source import Source
 from gofcore.methods.base import Test
 from gofcore.methods.classical import Ks
 from gofcore.methods.multiscale import BerkJones, Multiscale, StepanovaPavlenko
-from gofcore.recording.observed import observe
+from gofcore.models.parsing import as_model
+from gofcore.recording.base import EXACT
+from gofcore.recording.observed import observe, with_dependence
 from gofcore.results import Result
 
 if TYPE_CHECKING:
@@ -54,8 +60,9 @@ class Band(Bounds, Result):
     def check(self, model: Any) -> BandCheck:
         """Find where a model's curve leaves the band. Free parameters are fitted first."""
         fitted = model if isinstance(model, Fit) else fit(self.observed, model)
-        if fitted.model.family.discrete and self.observed.recording.hidden:
-            # A limit of counts includes its own value, and so lies half a step further out.
+        if fitted.conditional or (fitted.model.family.discrete and self.observed.recording.hidden):
+            # Each model adjusts the rows in its own way. And a limit of counts includes its own
+            # value, and so lies half a step further out.
             steps = steps_of(fitted.observed, self.test, self.kappa, self.least)
             return check_band(replace(self, observed=fitted.observed, steps=steps), fitted)
         return check_band(self, fitted)
@@ -117,6 +124,7 @@ def confidence_band(
     nu: float = 1,
     *,
     resolution: str | float = "auto",
+    dependence: str = "independent",
     progress: Progress | None = None,
 ) -> Band:
     """Bound the distribution function everywhere at once, with no model.
@@ -124,7 +132,8 @@ def confidence_band(
     Parameters
     ----------
     x
-        Independent values from one distribution. They may be rounded, censored or truncated.
+        Values from one distribution. They may be rounded, censored or truncated. Given other
+        columns, the band is for a typical row, with the effects of least squares taken out.
     method
         "multiscale" is narrow in the tails and the centre alike; "berk_jones" is narrower in the
         far tails and wider in the centre; "ks" has one width throughout; "stepanova_pavlenko"
@@ -138,6 +147,8 @@ def confidence_band(
         The weight of the second term of "multiscale"'s penalty: above 3/4.
     resolution
         "auto", the step to which the values were rounded, or 0 to treat them as exact.
+    dependence
+        With "serial", the band is widened for the dependence that the data show from row to row.
     progress
         Called with the fraction done.
 
@@ -159,7 +170,9 @@ def confidence_band(
     >>> round(band.kappa, 4)
     4.6232
     """
-    observed = observe(x, resolution)
+    observed = observe(with_dependence(x, dependence), resolution)
+    if observed.given:
+        observed = fit(observed, "normal").observed
     test = band_test(method, s, nu)
     level = checks.number("level", level, *LEVEL_RANGE)
     report = checked_progress(progress)
@@ -172,14 +185,29 @@ def confidence_band(
     if kappa is None:
         kappa = extrapolated_critical_value(test, n, alpha, root_n=isinstance(test, Ks))
         calibration = "extrapolated"
+    if (serial := serial_of(observed)) is not None:
+        kappa, calibration = max(kappa, _serial_kappa(test, serial, n, alpha)), "simulated"
     bounds = test.order_bounds(kappa, n)
     assert bounds is not None
     least = np.append(0.0, bounds[0])
     steps = steps_of(observed, test, kappa, least)
     report(1.0)
     return Band(
-        observed, test, level, kappa, calibration if steps.exact else "approximate", least, steps
+        observed,
+        test,
+        level,
+        kappa,
+        calibration if steps.exact and not observed.unadjusted else "approximate",
+        least,
+        steps,
     )
+
+
+def _serial_kappa(test: Test, serial: Serial, n: int, alpha: float) -> float:
+    count = max(replicate_count(None, 5 * n) // 5, checks.fewest_replicates(alpha / 2), 199)
+    uniform = as_model("uniform(low=0, high=1)")
+    source = Source(uniform, uniform.template[None], EXACT, n, serial)
+    return simulated_critical_value(simulate([test], source, count).values[0], alpha)
 
 
 def band_test(method: str, s: float = 1, nu: float = 1) -> Test:

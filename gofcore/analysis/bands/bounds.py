@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from gofcore import formatting
 from gofcore.analysis.arguments import numbers, probabilities
 from gofcore.analysis.bands.steps import Steps
+from gofcore.analysis.file_units import file_name, file_position, file_window
 from gofcore.arrays import Floats, Ints
 from gofcore.calibration.extrapolation import ANCHORS
 from gofcore.methods.base import Test
@@ -69,14 +70,15 @@ class Bounds:
     @property
     def subject(self) -> str:
         """What the band is of: "the distribution function of age, given that it is above 60"."""
-        ends = zip(("above", "below"), self.window, strict=True)
+        ends = zip(("above", "below"), file_window(self.observed, self.window), strict=True)
         given = " and ".join(f"{word} {end:.7g}" for word, end in ends if np.isfinite(end))
         clause = f", given that it is {given}," if given else ""
-        return f"the distribution function of {self.observed.name}{clause}"
+        row = " in a typical row" * bool(self.observed.unadjusted)
+        return f"the distribution function of {file_name(self.observed)}{row}{clause}"
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self.observed.warnings
+        return (*self.observed.warnings, *self.observed.adjustment_warnings)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -88,6 +90,12 @@ class Bounds:
             if loss not in recording.hidden
         ]
         notes += self._scope() if recording.hidden else []
+        if self.observed.unadjusted:
+            notes.append("The band is that of the adjusted values, so its level is approximate.")
+        if self.observed.serial:
+            notes.append(
+                "κ comes from series as dependent as the data, so its level is approximate."
+            )
         if self.calibration == "extrapolated":
             sizes = formatting.listing([f"{size:,}" for size in ANCHORS])
             notes.append(f"κ is extrapolated from its exact values for n = {sizes}.")
@@ -185,4 +193,4 @@ class Bounds:
             (low,), (high,) = self.observed.recording.bounds(np.array([place]))
             if min(place - low, high - place) < 1e-6 * (high - low) < np.inf:
                 spread = float(high - low) * 10
-        return formatting.position(place, spread)
+        return file_position(self.observed, place, spread)

@@ -26,6 +26,8 @@ from gofcore.models.mixture.family import NormalMixture
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
 from gofcore.models.registry import FAMILIES
+from gofcore.models.regression.links import MOVED
+from gofcore.recording.observed import with_dependence
 
 ALL = "all"
 
@@ -45,6 +47,7 @@ def compare(
     *,
     alpha: float = 0.05,
     resolution: str | float = "auto",
+    dependence: str = "independent",
     replicates: int | None = None,
     seed: Seed = 0,
     progress: Progress | None = None,
@@ -66,6 +69,8 @@ def compare(
         The level of the verdicts and of the bounds ε*.
     resolution : "auto" or float
         The step in which the values were recorded; 0 treats them as exact.
+    dependence : {"independent", "serial"}
+        With "serial", the result allows for the dependence that the data show from row to row.
     replicates : int, optional
         For each model. By default 999; fewer for over 5,000 values, and more for a small `alpha`.
     seed : int, Generator or None
@@ -97,7 +102,7 @@ def compare(
     'normal_mixture(k=2)'
     """
     steps = stream_comparison(
-        x,
+        with_dependence(x, dependence),
         models,
         alpha=alpha,
         resolution=resolution,
@@ -155,6 +160,7 @@ def stream_fits(
     count = comparison_replicates(replicates, observed.n, alpha)
     standings = Standings(observed, count, max(_FEWEST_RESAMPLES, (count + 1) // 5), seed, alpha)
 
+    usual = [model for model in usual if not observed.given or model.family.name in MOVED]
     waiting = deque([*((model, True) for model in usual), *((model, False) for model in named)])
     total = len(waiting)
     while waiting:

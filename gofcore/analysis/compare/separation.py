@@ -30,7 +30,7 @@ def values_to_tell_apart(first: Fit, second: Fit) -> float | None:
     It is infinite if they are the same for these data, and None if it cannot be worked out,
     as for censored or truncated values, which tell less than the complete ones that it assumes.
     """
-    if first.observed.recording.hidden:
+    if first.observed.recording.hidden or first.observed.serial:
         return None
     divergences = []
     for truth, rival in ((first, second), (second, first)):

@@ -134,7 +134,7 @@ class Standings(Ranking, Result):
             rows.append(
                 {
                     "model": each.name,
-                    "n_params": fit.model.n_free,
+                    "n_params": fit.whole.n_free,
                     "loglik": fit.loglik,
                     "aic": fit.aic,
                     "bic": fit.bic,

@@ -57,14 +57,18 @@ def weights(fits: Sequence[Fit]) -> Floats:
 
 def log_weight(fitted: Fit) -> float:
     """Return the logarithm of (plausibility × exp(−BIC / 2)) to the power 3/4."""
+    # Dependent rows tell as much as fewer independent ones would.
+    rows_a_value = fitted.serial.inflation if fitted.serial else 1.0
     # An open-ended row tells little, so BIC charges by the events (Volinsky and Raftery, 2000).
-    penalty = fitted.model.n_free * np.log(fitted.observed.known.events) / 2
-    score = np.log(plausibility(fitted)) + fitted.loglik - penalty
+    penalty = fitted.whole.n_free * np.log(fitted.observed.known.events / rows_a_value) / 2
+    score = np.log(plausibility(fitted)) + fitted.loglik / rows_a_value - penalty
     if str(fitted.model) == "uniform":
         # Values that fill the unit interval owe nothing to fitted ends. Without this credit the
         # beta family, which holds the same distribution, would win at every sample size.
         standard = fit(fitted.observed, _STANDARD_UNIFORM)
-        score = np.logaddexp(score, np.log(_STANDARD_UNIFORM_PLAUSIBILITY) + standard.loglik)
+        score = np.logaddexp(
+            score, np.log(_STANDARD_UNIFORM_PLAUSIBILITY) + standard.loglik / rows_a_value
+        )
     return _TEMPERING * float(score)
 
 

@@ -50,7 +50,7 @@ class TermCheck(Result):
 
     @property
     def residuals(self) -> pd.DataFrame:
-        """A row for each row of the data: the given columns, its normal score, and if it was seen."""
+        """Each row's given columns, its normal score, and whether it was seen."""
         found, table = self.conditional, {}
         for column in map(found.given.columns.__getitem__, found.given.used):
             codes = column.values.astype(np.int64) if column.levels else None
@@ -87,7 +87,8 @@ class TermCheck(Result):
         if self.pvalue > self.alpha:
             along = formatting.listing(self.conditional.given.used)
             level = formatting.percent(self.alpha)
-            return f"No evidence of a pattern in the residuals along {along} at the {level} level ({p})."
+            where = f"in the residuals along {along}"
+            return f"No evidence of a pattern {where} at the {level} level ({p})."
         worst = self.patterns[int(self.pvalues.argmin())]
         if worst.kind == "curve":
             found = f"{worst.term} does not act along a line. Add a column of its square or its log"

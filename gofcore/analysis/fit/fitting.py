@@ -15,18 +15,18 @@ from numpy.typing import ArrayLike
 from gofcore import formatting
 from gofcore.analysis.arguments import numbers
 from gofcore.analysis.fit import suitability
+from gofcore.analysis.fit.given import Conditional, cautions, fit_given
 from gofcore.arrays import Floats
+from gofcore.calibration.serial import Serial, serial_of
 from gofcore.calibration.source import Source
 from gofcore.errors import GofError
+from gofcore.methods.placed import Placed, place
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
-from gofcore.models.windowed import Windowed
-from gofcore.recording.observed import Observed, observe
-from gofcore.analysis.fit.given import Conditional, cautions, fit_given
-from gofcore.calibration.serial import Serial, serial_of
-from gofcore.methods.placed import Placed, place
 from gofcore.models.regression.links import MOVED
+from gofcore.models.windowed import Windowed
 from gofcore.recording.batch import Batch
+from gofcore.recording.observed import Observed, observe
 from gofcore.results import Result, plain
 
 if TYPE_CHECKING:
@@ -113,7 +113,9 @@ class Fit(Result):
             raise GofError("`at` names values of other columns, but none are given. Leave it out.")
         theta = replace(self, row=row).own(self.conditional.theta)
         if np.isnan(self.model.family.vetted(theta, self.model.template)).any():
-            raise GofError(f"The fit cannot be computed for {_row_phrase(row)}, so far from the data.")
+            raise GofError(
+                f"The fit cannot be computed for {_row_phrase(row)}, so far from the data."
+            )
         observed = self.conditional.adjusted(theta, _row_phrase(row))
         return replace(self, theta=theta, observed=observed, row=row)
 
@@ -204,8 +206,8 @@ class Fit(Result):
         values = [f"{name} {formatting.number(value, 6)}" for name, value in self.params.items()]
         how = "given" if self.model.specified else "fitted"
         return (
-            f"The {how} {self.model.family.title} model for {self.observed.name}{self.condition} has "
-            f"{formatting.listing(values, len(values)) or 'no parameters to show'}."
+            f"The {how} {self.model.family.title} model for {self.observed.name}{self.condition} "
+            f"has {formatting.listing(values, len(values)) or 'no parameters to show'}."
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -83,7 +83,10 @@ class Conditional:
         assert raw.sample is not None
 
         def moved(below: Floats, above: Floats) -> Floats:
-            low, high = (f(t.clip(1e-300)[None], target)[0] for f, t in ((base.ppf, below), (base.isf, above)))
+            low, high = (
+                f(t.clip(1e-300)[None], target)[0]
+                for f, t in ((base.ppf, below), (base.isf, above))
+            )
             return np.where(below < above, low, high).clip(-1e100, 1e100)
 
         def limit(end: Floats, side: int) -> Floats:
@@ -95,7 +98,10 @@ class Conditional:
         below, above = self.probabilities()
         if raw.recording.losses and not raw.recording.hidden:
             # Rows are spread over their cells as in the tests, so that no jitter has a say.
-            placed, ranks = place(self.batch, self.model, self.theta), (below - above).argsort().argsort()
+            placed, ranks = (
+                place(self.batch, self.model, self.theta),
+                (below - above).argsort().argsort(),
+            )
             below, above = placed.u[0, ranks], placed.v[0, ranks]
         values = moved(below, above)
         sample = Sample(values, raw.name, rows=raw.sample.rows, unit=raw.unit)
@@ -115,7 +121,10 @@ class Conditional:
             f"show the values adjusted to {where}: each keeps its percentile."
         )
         concerns = *raw.concerns, *found.concerns
-        return replace(found, notes=(*raw.notes, note), concerns=concerns, unadjusted=raw)
+        effects = len(self.family.parameters) - len(base.parameters)
+        return replace(
+            found, notes=(*raw.notes, note), concerns=concerns, unadjusted=raw, effects=effects
+        )
 
 
 def fit_given(model: Model, observed: Observed) -> Conditional:
@@ -149,7 +158,9 @@ def fit_given(model: Model, observed: Observed) -> Conditional:
 def cautions(found: Conditional) -> tuple[str, ...]:
     """Say which shapes ran to the end of their range."""
     family, said = found.family, []
-    for parameter, link, value in zip(family.parameters, family.links, found.theta[0], strict=False):
+    for parameter, link, value in zip(
+        family.parameters, family.links, found.theta[0], strict=False
+    ):
         at_ends = np.isclose(link.forward(value), [link.low, link.high], atol=0)
         if parameter.name in found.model.free and at_ends.any():
             plainer = "poisson" if family.discrete else "normal"
@@ -190,7 +201,9 @@ def _check_groups(model: Model, given: Covariates, rows: Rows) -> None:
         cells, groups = np.unique([c.values for c in columns], axis=1, return_inverse=True)
         for number, codes in enumerate(cells.T.astype(int)):
             own = groups.ravel() == number
-            which = " and ".join(f"{c.name} = {c.levels[i]}" for c, i in zip(columns, codes, strict=True))
+            which = " and ".join(
+                f"{c.name} = {c.levels[i]}" for c, i in zip(columns, codes, strict=True)
+            )
             fault = ""
             if (rows.high >= rows.last)[own].all():
                 fault = "is only known to be above a limit, so that group's level has no bound"

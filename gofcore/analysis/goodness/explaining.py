@@ -34,7 +34,9 @@ def with_explanation(result: GofResult, retest: Retest, alpha: float) -> GofResu
         try:
             other = fit(observe(replace(sample, covariates=given), raw.asked), fitted.model)
             more = other.whole.n_free - fitted.whole.n_free
-            pvalue = retest(other) if other.loglik > fitted.loglik + _GAIN_AN_EFFECT * more else None
+            pvalue = (
+                retest(other) if other.loglik > fitted.loglik + _GAIN_AN_EFFECT * more else None
+            )
         except GofError:
             continue
         if pvalue is not None and pvalue > alpha:

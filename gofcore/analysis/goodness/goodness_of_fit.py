@@ -11,12 +11,11 @@ import numpy as np
 from gofcore import checks, formatting
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.analysis.goodness import verdict
+from gofcore.analysis.goodness.explaining import with_explanation
+from gofcore.analysis.goodness.order import with_serial_pvalue
 from gofcore.analysis.goodness.result import GofResult, TestResult
 from gofcore.analysis.goodness.roundings import other_roundings, rounding_warning
 from gofcore.analysis.goodness.transforms import UNIFORM, is_sequence, jittered, probabilities
-from gofcore.analysis.goodness.explaining import with_explanation
-from gofcore.analysis.goodness.order import with_serial_pvalue
-from gofcore.recording.observed import with_dependence
 from gofcore.arrays import Floats, Seed
 from gofcore.calibration import pvalues
 from gofcore.calibration.exact import exact_pvalue
@@ -26,6 +25,7 @@ from gofcore.errors import GofError
 from gofcore.methods.base import Test
 from gofcore.methods.members import COMMON, verdict_weights, weights_among
 from gofcore.methods.registry import as_tests, bind_tests
+from gofcore.recording.observed import with_dependence
 
 # Past this share of failed fits, leaving them out could move a p-value noticeably.
 _MANY_FAILURES = 0.01

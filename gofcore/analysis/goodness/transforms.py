@@ -23,6 +23,7 @@ def jittered(x: Any, sd: float, seed: int) -> Sample:
     """Add seeded normal noise to the sorted values, so that row order has no say in the result."""
     observed = observe(x, 0)
     observed.require_complete("Jitter", "it would make them look fully seen. Leave it out.")
+    _refuse_given(observed, "Jitter")
     noise = np.random.default_rng([seed, _JITTER_STREAM]).normal(0, sd, observed.n)
     note = f"Normal noise with sd {formatting.number(sd)} was added to each value (seed {seed})."
     return _in_row_order(observed.values + noise, observed, observed.name, observed.unit, note)
@@ -50,6 +51,7 @@ def probabilities(x: Any, models: Any, resolution: str | float, seed: int) -> Sa
     """
     observed = observe(x, resolution)
     observed.require_complete("A distribution for each value", "give one model for all rows.")
+    _refuse_given(observed, "A distribution for each value")
     values = observed.values
     # Each sorted value's place in the list of distributions.
     position = np.argsort(np.argsort(observed.rows, kind="stable"))
@@ -110,6 +112,11 @@ def _cells(edges: Floats, *, discrete: bool) -> Floats:
     return values + np.array([-0.5, 0.5])
 
 
+def _refuse_given(observed: Observed, method: str) -> None:
+    if observed.given:
+        raise GofError(f"{method} cannot be combined with other columns. Leave one of them out.")
+
+
 def _check_length(given: int, n: int) -> None:
     if given != n:
         have = f"{given:,} distributions" if given >= 0 else "parameters in several dimensions"
@@ -118,4 +125,5 @@ def _check_length(given: int, n: int) -> None:
 
 def _in_row_order(values: Floats, observed: Observed, name: str, unit: str, note: str) -> Sample:
     order = np.argsort(observed.rows, kind="stable")
-    return Sample(values[order], name, (*observed.notes, note), observed.rows[order], unit=unit)
+    notes, rows = (*observed.notes, note), observed.rows[order]
+    return Sample(values[order], name, notes, rows, unit=unit, serial=observed.serial)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from gofcore import formatting
+from gofcore.analysis.file_units import file_position, is_logged
 from gofcore.analysis.fit import suitability
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.arrays import Ints
@@ -12,7 +13,6 @@ from gofcore.methods.departures import Departure, strongest
 from gofcore.models.model import Model
 from gofcore.recording.incomplete.kinds import Classes
 from gofcore.recording.observed import Observed
-from gofcore.analysis.file_units import file_position, is_logged
 
 # A second departure is named when it is this far beyond chance, and near the first in strength.
 _NOTABLE = 1.0

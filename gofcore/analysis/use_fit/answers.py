@@ -217,6 +217,8 @@ class Answer(Result):
     @property
     def scope(self) -> str:
         """Which values a truncated sample's answer is about: "among values above 60"; else ""."""
+        if row := self.source.ensemble.fits[0].row_phrase:
+            return f"for {row}"
         if among := self._values_in(self.source.ensemble.window):
             return f"among {among}"
         seen = self._values_in(self.source.band.observed.known.window)

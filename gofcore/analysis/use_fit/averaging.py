@@ -42,7 +42,7 @@ class AveragedFit(Answering):
         """The fits and their draws, from which the answers are worked out."""
         # Models that agree on truncated values can differ without limit on the rest.
         fits = [each.fit for each in self.members.values()]
-        draws = [each.draws.theta for each in self.members.values()]
+        draws = [each.fit.own(each.draws.theta) for each in self.members.values()]
         return Ensemble(fits, draws, weights(fits), self.level, self.band.window)
 
     @property

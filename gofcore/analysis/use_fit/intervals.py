@@ -50,7 +50,9 @@ class FitIntervals(Answering):
         ends = [model.template[j] for j in model.family.ends if j is not None]
         within = any(value in self.fit.observed.known.window for value in ends)
         window = self.band.window if within else EVERYWHERE
-        return Ensemble([self.fit], [self.draws.theta], np.ones(1), self.level, window)
+        return Ensemble(
+            [self.fit], [self.fit.own(self.draws.theta)], np.ones(1), self.level, window
+        )
 
     @property
     def params(self) -> dict[str, float]:
@@ -58,8 +60,10 @@ class FitIntervals(Answering):
 
     @property
     def intervals(self) -> dict[str, tuple[float, float]]:
-        limits = zip(self.params, *self.limits(self.draws.theta).tolist(), strict=True)
-        return {name: (low, high) for name, low, high in limits if name in self.fit.model.free}
+        limits = zip(
+            self.params, *self.limits(self.fit.reported(self.draws.theta)).tolist(), strict=True
+        )
+        return {name: (low, high) for name, low, high in limits if name in self.fit.whole.free}
 
     @property
     def method(self) -> str:

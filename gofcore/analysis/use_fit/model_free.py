@@ -27,6 +27,11 @@ def band_of(observed: Observed, level: float, progress: Progress | None) -> Band
     except GofError:
         if not observed.recording.hidden:
             raise
+    return no_band(observed, level)
+
+
+def no_band(observed: Observed, level: float) -> Band:
+    """Return a band that excludes nothing."""
     middle, none = observed.values[[observed.n // 2]], np.zeros(2)
     steps = Steps(middle, middle, middle, np.full(2, np.nan), none, none, observed.known.window)
     least = np.zeros(observed.n + 1)

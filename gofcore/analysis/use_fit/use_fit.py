@@ -1,7 +1,7 @@
 """Use the fit: one model's intervals, or those of an average over several."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any, TypedDict, Unpack, overload
 
@@ -13,13 +13,14 @@ from gofcore.analysis.compare.ranking import Ranking
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.analysis.use_fit.intervals import FitIntervals
-from gofcore.analysis.use_fit.model_free import band_of
+from gofcore.analysis.use_fit.model_free import band_of, no_band
 from gofcore.arrays import Seed
 from gofcore.calibration.draws import parameter_draws
 from gofcore.calibration.running import Progress, checked_progress, share
 from gofcore.errors import GofError
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
+from gofcore.recording.observed import with_dependence
 
 LEVEL_RANGE = (0.5, 0.999)
 
@@ -31,6 +32,8 @@ _DRAWS_BEYOND_AN_END = 5
 class _Options(TypedDict, total=False):
     level: float
     resolution: str | float
+    dependence: str
+    at: Mapping[str, object] | None
     replicates: int | None
     seed: Seed
     progress: Progress | None
@@ -51,6 +54,8 @@ def use_fit(
     *,
     level: float = 0.95,
     resolution: str | float = "auto",
+    dependence: str = "independent",
+    at: Mapping[str, object] | None = None,
     replicates: int | None = None,
     seed: Seed = 0,
     progress: Progress | None = None,
@@ -69,6 +74,11 @@ def use_fit(
         The confidence level of every interval, from 0.5 to 0.999.
     resolution : "auto" or float
         The step in which the values were recorded; 0 treats them as exact.
+    dependence : {"independent", "serial"}
+        With "serial", the result allows for the dependence that the data show from row to row.
+    at : dict, optional
+        Given other columns, a value of each: the rows that percentiles and chances are for. By
+        default they are for a typical row.
     replicates : int, optional
         For each model. By default 999; more for a level above 0.99, fewer for over 100,000 values.
     seed : int, Generator or None
@@ -97,18 +107,20 @@ def use_fit(
     """
     level, seed = checks.number("level", level, *LEVEL_RANGE), checks.seed(seed)
     report = checked_progress(progress)
-    several = entries.are_several(model)
+    x, several = with_dependence(x, dependence), entries.are_several(model)
     fits = _fits(x, model, resolution) if several else [fit(x, model, resolution=resolution)]
+    fits = fits if at is None else [each.at(at) for each in fits]
     observed = fits[0].observed
     count = _replicate_count(replicates, level, observed.n)
-    band = band_of(observed, level, share(progress, 0, 0.05))
+    # Away from the typical row, the error of the effects moves all the adjusted values together.
+    band = no_band(observed, level) if at else band_of(observed, level, share(progress, 0, 0.05))
     members, marks = {}, np.linspace(0.05, 1, len(fits) + 1).tolist()
     for fitted, start, stop in zip(fits, marks, marks[1:], strict=False):
         part = share(progress, start, stop)
         try:
             draws = parameter_draws(
                 fitted.source,
-                fitted.observed.batch(),
+                fitted.batch(),
                 count,
                 seed=seed,
                 progress=part,

@@ -8,6 +8,7 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.models.family import Family, Parameter, quiet
+from gofcore.models.regression import counting
 from gofcore.models.regression.links import MOVED, Link, link
 from gofcore.models.regression.solving import Axis, solve
 from gofcore.recording.batch import Batch
@@ -73,6 +74,21 @@ class Regression(Family):
             return tuple(part.reshape(shape) for part in found)
         return found.reshape(shape)
 
+    def _added_up(self, stops: Floats, own: Floats) -> tuple[Floats, Floats]:
+        """The base family's tails for a column of counts."""
+        below = counting.added_up(stops.ravel(), *_count_parameters(own), False)[:, None]
+        above = 1 - below
+        if (lost := np.flatnonzero(np.isnan(below))).size:
+            below[lost], above[lost] = self.base.tails(stops[lost], own[lost])
+        return below, above
+
+    def _counted_to(self, u: Floats, own: Floats) -> Floats:
+        """The base family's quantiles for a column of probabilities."""
+        counts = counting.added_up(u.ravel(), *_count_parameters(own), True)[:, None]
+        if (lost := np.flatnonzero(np.isnan(counts))).size:
+            counts[lost] = self.base.ppf(u[lost], own[lost])
+        return counts
+
     def _shifts(self, theta: Floats) -> Floats | None:
         """Return how far each row lies from the typical one, if only a location varies."""
         level, *spread = self.varying
@@ -87,13 +103,13 @@ class Regression(Family):
     @quiet
     def tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         if (shifts := self._shifts(theta)) is None:
-            return self._each(self.base.tails, theta, x)
+            return self._each(self._added_up if self.discrete else self.base.tails, theta, x)
         return self.base.tails(x - shifts, theta[:, : len(self.links)])
 
     @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         if (shifts := self._shifts(theta)) is None:
-            return self._each(self.base.ppf, theta, u)
+            return self._each(self._counted_to if self.discrete else self.base.ppf, theta, u)
         return self.base.ppf(u, theta[:, : len(self.links)]) + shifts
 
     @quiet
@@ -143,3 +159,8 @@ class Regression(Family):
 
     def _identity(self) -> tuple[object, ...]:
         return self.base, *(id(each.design) for each in self.varying)
+
+
+def _count_parameters(own: Floats) -> tuple[Floats, Floats]:
+    """Return each row's mean and dispersion."""
+    return own[:, -1].copy(), 1 / own[:, 0] if own.shape[1] > 1 else np.zeros(len(own))

@@ -33,8 +33,8 @@ _AT_INFINITY = 1e7
 class Link:
     """A parameter as a place on a line, from `low` to `high`.
 
-    The place is the parameter to this `power`; for 0, its logarithm. A shape whose limit at infinity
-    is a distribution too has -1, so that the limit is a few steps away.
+    The place is the parameter to this `power`; for 0, its logarithm. A shape whose limit at
+    infinity is a distribution too has -1, so that the limit is a few steps away.
     """
 
     power: int

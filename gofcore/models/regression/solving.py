@@ -7,17 +7,22 @@ differentiated in those, and the design carries the derivatives over to any numb
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from gofcore.arrays import Floats, Ints
 from gofcore.models.family import Family
+from gofcore.models.regression import counting
 from gofcore.models.regression.links import Link
 from gofcore.models.solver import newton
 from gofcore.recording.batch import Batch
 from gofcore.recording.given.design import Design
 
 RowLogliks = Callable[[Batch, Floats], Floats]
+#: Each row's log-likelihood, its slope on each axis, and its curvature on each pair.
+_ByRow = tuple[Floats, Any, Any]
 
 _MOST_CELLS = 4_000_000
 _QUARTILES = np.array([[0.25, 0.75]])
@@ -105,12 +110,14 @@ class _Climb:
     @cached_property
     def blocks(self) -> list[slice]:
         ends = np.cumsum([0, *(matrix.shape[1] for matrix in self.matrices)]).tolist()
-        return [slice(*pair) for pair in zip(ends, ends[1:], strict=False)]
+        return [slice(*pair) for pair in pairwise(ends)]
 
     @cached_property
     def centres(self) -> Floats:
         """Each axis's place at the typical row, (B, q)."""
-        places = (a.link.forward(self.start[:, a.index]).clip(a.link.low, a.link.high) for a in self.axes)
+        places = (
+            a.link.forward(self.start[:, a.index]).clip(a.link.low, a.link.high) for a in self.axes
+        )
         return np.column_stack(list(places))
 
     @cached_property
@@ -153,31 +160,62 @@ class _Climb:
         return theta
 
     def _expand(self, points: Floats, rows: Ints) -> newton.Expansion:
-        batch, start, n, q = self.batch.take(rows), self.start[rows], self.batch.n, len(self.axes)
-        own = np.repeat(start[:, : len(self.base.parameters)], n, axis=0)
-        origins = [
-            self.centres[rows, k, None] + (start[:, a.columns] @ a.design.centred.T if a.design else 0)
-            for k, a in enumerate(self.axes)
-        ]
-
-        def heights(moves: Floats) -> Floats:
-            for k, axis in enumerate(self.axes):
-                places = origins[k] + self.units[rows, k, None] * moves[:, k].reshape(-1, n)
-                own[:, axis.index] = axis.link.backward(places).ravel()
-            return self.logliks(batch, own).ravel()
-
-        pairs = list(zip(self.matrices, self.blocks, strict=True))
-        moves = np.column_stack([(points[:, block] @ matrix.T).ravel() for matrix, block in pairs])
-        value, slopes, curves = newton.differentiate(
-            lambda sets: np.array([heights(each) for each in sets]),
-            moves,
-            *(np.repeat(end[rows], n, axis=0) for end in self.room),
-        )
-        slopes, curves = slopes.reshape(-1, n, q) / n, curves.reshape(-1, n, q, q) / n
-        gradient = np.hstack([slopes[:, :, k] @ matrix for k, matrix in enumerate(self.matrices)])
+        n, pairs = self.batch.n, list(zip(self.matrices, self.blocks, strict=True))
+        moves = [points[:, block] @ matrix.T for matrix, block in pairs]
+        by_row = self._of_counts if self._has_formulas else self._by_differences
+        value, slopes, curves = by_row(self.batch.take(rows), rows, moves)
+        gradient = np.hstack([slopes[k] @ matrix for k, matrix in enumerate(self.matrices)])
         hessian = np.empty((*points.shape, points.shape[1]))
         for j, (left, down) in enumerate(pairs):
             for k, (right, across) in enumerate(pairs[: j + 1]):
-                hessian[:, down, across] = left.T @ (curves[:, :, j, k, None] * right)
+                hessian[:, down, across] = _weighted_products(left, curves[j][k], right)
                 hessian[:, across, down] = hessian[:, down, across].transpose(0, 2, 1)
-        return value.reshape(-1, n).mean(axis=1), gradient, hessian
+        return value.mean(axis=1), gradient / n, hessian / n
+
+    def _places(self, k: int, rows: Ints, moves: Floats) -> Floats:
+        """Return each row's place on an axis."""
+        axis, places = self.axes[k], self.centres[rows, k, None] + self.units[rows, k, None] * moves
+        if axis.design is not None:
+            places += self.start[rows, axis.columns] @ axis.design.centred.T
+        return places
+
+    def _by_differences(self, batch: Batch, rows: Ints, moves: list[Floats]) -> _ByRow:
+        n, q = batch.n, len(self.axes)
+        own = np.repeat(self.start[rows, : len(self.base.parameters)], n, axis=0)
+
+        def heights(moved: Floats) -> Floats:
+            for k, axis in enumerate(self.axes):
+                places = self._places(k, rows, moved[:, k].reshape(-1, n))
+                own[:, axis.index] = axis.link.backward(places).ravel()
+            return self.logliks(batch, own).ravel()
+
+        value, slopes, curves = newton.differentiate(
+            lambda sets: np.array([heights(each) for each in sets]),
+            np.column_stack([each.ravel() for each in moves]),
+            *(np.repeat(end[rows], n, axis=0) for end in self.room),
+        )
+        return value.reshape(-1, n), slopes.T.reshape(q, -1, n), curves.T.reshape(q, q, -1, n)
+
+    @cached_property
+    def _has_formulas(self) -> bool:
+        one_size = all(axis.design is None for axis in self.axes[:-1])
+        return self.base.discrete and one_size and counting.can_expand(self.batch)
+
+    def _of_counts(self, batch: Batch, rows: Ints, moves: list[Floats]) -> _ByRow:
+        """The axes are the dispersion, unless that is fixed, and the mean."""
+        *free, log_mean = (self._places(k, rows, each) for k, each in enumerate(moves))
+        fixed = 1 / self.start[rows, 0] * (len(self.base.parameters) > 1)
+        dispersion = free[0][:, 0].copy() if free else fixed
+        value, m, d, mm, md, dd = counting.expansions(batch.values, log_mean, dispersion)
+        a, b = self.units[rows, :1], self.units[rows, -1:]
+        if not free:
+            return value, [b * m], [[b * b * mm]]
+        return value, [a * d, b * m], [[a * a * dd], [a * b * md, b * b * mm]]
+
+
+def _weighted_products(left: Floats, weights: Floats, right: Floats) -> Floats:
+    """Return leftᵀ diag(w) right for each row w of the weights."""
+    if left.size * right.shape[1] > _MOST_CELLS:
+        return left.T @ (weights[:, :, None] * right)
+    products = (left[:, :, None] * right[:, None]).reshape(len(left), -1)
+    return (weights @ products).reshape(len(weights), left.shape[1], -1)

@@ -50,4 +50,6 @@ class Autoregression:
 
     def inflation(self, series: Floats) -> float:
         """Return the variance of the series' mean, over what it would be for independent values."""
-        return float(self.innovations(series).var() / series.var() / (1 - self.coefficients.sum()) ** 2)
+        return float(
+            self.innovations(series).var() / series.var() / (1 - self.coefficients.sum()) ** 2
+        )

@@ -57,7 +57,9 @@ class RowOrder:
             # Values that resemble their neighbours drift by chance, too.
             rest = _about_a_line(ranks, time)
             inflation = Autoregression.of(rest).inflation(rest) if rest.std() > 0 else 1.0
-            is_real = found.exceeds(abs(trend) / math.sqrt(inflation * (1 - trend**2) + 1e-12), 3, 0)
+            is_real = found.exceeds(
+                abs(trend) / math.sqrt(inflation * (1 - trend**2) + 1e-12), 3, 0
+            )
             kind = TREND if is_real or kind is None else kind
         return cls(n, trend, found.serial, kind)
 
@@ -111,7 +113,9 @@ def _walks(values: Floats, time: Floats) -> bool:
     scaled = (values - values.mean()) / np.ptp(values)
     whole, rest = _lagged(scaled), _lagged(_about_a_line(scaled, time))
     is_slow = whole > _LEAST_OF_A_WALK[0] and rest > _LEAST_OF_A_WALK[1]
-    return is_slow and len(time) * (1 - whole) < _WALK and len(time) * (1 - rest) < _WALK_ABOUT_A_LINE
+    return (
+        is_slow and len(time) * (1 - whole) < _WALK and len(time) * (1 - rest) < _WALK_ABOUT_A_LINE
+    )
 
 
 def is_sorted(ranks: Floats, tally: Tally) -> bool:

@@ -59,7 +59,9 @@ class Covariate:
             try:
                 return checks.number(self.name, float(value) if isinstance(value, str) else value)
             except ValueError:
-                raise GofError(f"{self.name} must be a number; got {checks.shown(value)}.") from None
+                raise GofError(
+                    f"{self.name} must be a number; got {checks.shown(value)}."
+                ) from None
         return float(self.levels.index(checks.choice(self.name, str(value), self.levels)))
 
 

@@ -110,7 +110,9 @@ def _check_count(given: Covariates, terms: list[tuple[str, ...]], n: int) -> Non
 def _collinear(name: str, centred: Floats, effects: list[Effect], kept: list[Floats]) -> GofError:
     earlier = np.array(kept).T - np.mean(kept, axis=1)
     shares = np.abs(np.linalg.lstsq(earlier, centred)[0]) * earlier.std(axis=0) / centred.std()
-    others = {n for effect, share in zip(effects, shares, strict=True) for n, _ in effect if share > 1e-6}
+    others = {
+        n for effect, share in zip(effects, shares, strict=True) for n, _ in effect if share > 1e-6
+    }
     listed = formatting.listing([checks.shown(other) for other in sorted(others - {name})])
     return GofError(
         f"The terms are collinear: {checks.shown(name)} follows, wholly or in part, from {listed}, "

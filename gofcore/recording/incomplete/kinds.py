@@ -86,8 +86,12 @@ class Incomplete(Recording):
     def record_quantiles(self, law: Law, theta: Floats, uniforms: Floats) -> Batch:
         # The censoring hangs on the uniforms alone, so it stays put while the parameters move.
         if self.first.size > 1:
-            uniforms = np.take_along_axis(uniforms, hashed_uniforms(uniforms, 2).argsort(axis=1), axis=1)
-        return self.gather(self.rows(self.quantiles(law, theta, uniforms), hashed_uniforms(uniforms, 1)))
+            uniforms = np.take_along_axis(
+                uniforms, hashed_uniforms(uniforms, 2).argsort(axis=1), axis=1
+            )
+        return self.gather(
+            self.rows(self.quantiles(law, theta, uniforms), hashed_uniforms(uniforms, 1))
+        )
 
     def rows(self, x: Floats, noise: Floats) -> Rows:
         """Censor and round draws, given a uniform number for each."""

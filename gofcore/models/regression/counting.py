@@ -1,0 +1,82 @@
+"""Poisson and negative binomial counts with a mean for each row, by adding up from 0.
+
+Each probability is the last one times a ratio, so small counts need no special function at all.
+A Poisson count is one whose `dispersion`, the reciprocal of the size, is 0.
+"""
+
+import math
+
+import numpy as np
+
+from gofcore.arrays import Floats
+from gofcore.compiling import kernel
+from gofcore.recording.batch import Batch
+
+# Beyond these, the sums are slow, or have lost their digits. The answer is then NaN.
+_MOST_COUNT, _LEAST_LOG, _LEAST_TAIL = 400, -600.0, 1e-7
+
+
+@kernel(inline=True)
+def _log_of_none(mean: float, dispersion: float) -> float:
+    return -math.log1p(mean * dispersion) / dispersion if dispersion > 0 else -mean
+
+
+def can_expand(batch: Batch) -> bool:
+    """Say whether every row is one small count that was seen."""
+    (term,) = batch.terms
+    is_seen = term.window is None and (term.high - term.low == 1).all()
+    return bool(is_seen and term.values.max() <= _MOST_COUNT)
+
+
+@kernel
+def expansions(counts: Floats, log_mean: Floats, dispersion: Floats) -> Floats:
+    """Return each row's log-likelihood, but for log count!, with its derivatives.
+
+    Each sample has one dispersion d, and each row a log mean m. Along the first axis come the
+    value, and its derivatives by m, d, mm, md and dd.
+    """
+    size, n = counts.shape
+    found, sums = np.empty((6, size, n)), np.zeros((3, _MOST_COUNT + 1))
+    for row in range(size):
+        d, largest = dispersion[row], 0
+        for i in range(n):
+            largest = max(largest, int(counts[row, i]))
+        for k in range(largest):
+            share = k / (1 + k * d)
+            sums[0, k + 1] = sums[0, k] + math.log1p(k * d)
+            sums[1, k + 1], sums[2, k + 1] = sums[1, k] + share, sums[2, k] + share * share
+        for i in range(n):
+            y, mean = counts[row, i], math.exp(log_mean[row, i])
+            k, t = int(y), mean * d
+            logs, damped = math.log1p(t), 1 / (1 + t)
+            # (log(1 + t) − t / (1 + t)) / t² and its slope, which cancel for small t.
+            bend, slope = 0.5 - t * (2 / 3 - 0.75 * t), t * (1.5 - 2.4 * t) - 2 / 3
+            if t > 1e-3:
+                bend = (logs - t * damped) / (t * t)
+                slope = (damped * damped - 2 * bend) / t
+            none = logs / d if d > 0 else mean
+            found[0, row, i] = sums[0, k] + y * (log_mean[row, i] - logs) - none
+            found[1, row, i] = (y - mean) * damped
+            found[2, row, i] = sums[1, k] + mean * (mean * bend - y * damped)
+            found[3, row, i] = -mean * (1 + y * d) * damped * damped
+            found[4, row, i] = (mean - y) * mean * damped * damped
+            found[5, row, i] = mean * mean * (mean * slope + y * damped * damped) - sums[2, k]
+    return found
+
+
+@kernel
+def added_up(stops: Floats, mean: Floats, dispersion: Floats, inverse: bool) -> Floats:
+    """Return P(X <= stop); or with `inverse`, the first count at which that reaches the stop."""
+    found = np.full(len(stops), np.nan)
+    for i in range(len(stops)):
+        first = _log_of_none(mean[i], dispersion[i])
+        if not (first > _LEAST_LOG and 0 <= stops[i] <= _MOST_COUNT):
+            continue
+        total = chance = math.exp(first)
+        odds, k = mean[i] / (1 + mean[i] * dispersion[i]), 0
+        while k < _MOST_COUNT and (total < stops[i] if inverse else k + 1 <= stops[i]):
+            chance *= odds * (1 + k * dispersion[i]) / (k + 1)
+            total, k = total + chance, k + 1
+        if k < _MOST_COUNT and 1 - total > _LEAST_TAIL:
+            found[i] = k if inverse else total
+    return found
