@@ -15,6 +15,7 @@ nav:
       - docs/command-line.md
       - docs/data.md
       - docs/incomplete-data.md
+      - docs/unlike-rows.md
       - docs/models.md
       - docs/comparing.md
       - docs/using-the-fit.md

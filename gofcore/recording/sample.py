@@ -74,7 +74,6 @@ class Sample:
     rounding: str = "nearest"
     warnings: tuple[str, ...] = ()
     shown_grid: Grid | None = None
-    grid: Grid | None = None
     covariates: Covariates | None = None
     serial: bool = False
 
@@ -149,7 +148,7 @@ class Sample:
             name=f"change in {self.name}",
             notes=(*self.notes, "The values are the changes from each row to the next."),
             recorded=None,
-            grid=None,
+            shown_grid=None,
             rounding="nearest",
         )
 

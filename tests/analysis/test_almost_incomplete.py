@@ -98,7 +98,7 @@ def test_a_table_is_measured_at_its_edges():
 def test_a_tables_resamples_are_as_wide_as_its_classes(monkeypatch):
     widths, draw = set(), resampling._draw_counts
     monkeypatch.setattr(
-        resampling, "_draw_counts", lambda rng, c, size: widths.add(len(c)) or draw(rng, c, size)
+        resampling, "_draw_counts", lambda rng, c, *rest: widths.add(len(c)) or draw(rng, c, *rest)
     )
     gof.almost_fit(table(np.array([12, 40, 9, 25, 14]) * 500), "normal", replicates=19)
     assert widths == {5}

@@ -178,7 +178,7 @@ def test_overlays_draw_the_chosen_models(discoveries, view):
 
 def test_the_tail_plot_shows_the_chance_of_a_value_so_far_out(discoveries):
     data, poisson = discoveries.plot("tail", models="poisson").data
-    assert (data.x[-1], data.y[-1]) == (12, 0.01)
+    assert (data.x[-1], data.y[-1]) == pytest.approx((12, 0.01), rel=1e-12)
     assert poisson.y[-1] == pytest.approx(stats.poisson.sf(11, 3.1))
     assert poisson.y[0] == pytest.approx(stats.poisson.pmf(0, 3.1))
 

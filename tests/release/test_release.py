@@ -16,8 +16,9 @@ RELEASED = json.loads((FOLDER / "0.1.0.json").read_text("utf-8"))
 FAMILY, TEST, PAGE = re.findall(
     r"^```python\n(.*?)^```", (FOLDER / "examples-0.1.0.md").read_text("utf-8"), re.M | re.S
 )
-# Defaults that gave wrong results, as (argument, released, now). docs/upgrading.md explains each.
-CORRECTED = {("bootstrap", "2", "3")}
+# Defaults that gave a wrong result or a refusal, as (argument, released, now). docs/upgrading.md
+# explains each.
+CORRECTED = {("bootstrap", "2", "3"), ("censored", "'refuse'", "'keep'")}
 
 
 @pytest.fixture(scope="module")
