@@ -1,6 +1,7 @@
 """Bytes to text: the encoding that a file marks, or else the likeliest one."""
 
 import codecs
+import io
 import re
 from dataclasses import dataclass
 
@@ -31,6 +32,7 @@ _OTHER_FORMATS = {
 _MARKUP = re.compile(r"\s*(<\?xml|<!doctype|<html|<table)", re.IGNORECASE)
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19\x1c\x1d]")
 _HEAD = 1 << 16
+_BLOCK = 1 << 22
 
 
 @dataclass(frozen=True)
@@ -52,25 +54,54 @@ def decode(data: bytes, encoding: str | None) -> Decoded:
     if encoding is None and name in CODE_PAGES:
         notes.append(f"The text is not UTF-8 and was read as {name}. If names look wrong, set it.")
     try:
-        text = data.decode(name)
+        text = _as_utf8(data, name, "strict")
     except UnicodeError as error:
         if encoding is not None:
             raise GofError(
                 f"The file is not in the encoding {name}: byte {getattr(error, 'start', 0) + 1:,} "
                 "is no character in it. Choose another encoding, or leave it to be detected."
             ) from None
-        text = data.decode(name, errors="replace")
+        text = _as_utf8(data, name, "replace")
         notes.append(f"Some bytes are no characters in {name}; they are shown as \ufffd.")
-    head = text[:_HEAD].rstrip("\x00")
+    head = text[:_HEAD].decode(errors="ignore").rstrip("\x00")
     if len(_CONTROLS.findall(head)) > 0.02 * len(head):
         raise _not_a_table("binary data, or text in another encoding")
     if _MARKUP.match(head.lstrip("\ufeff")):
         raise _not_a_table("a web page or XML")
-    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
+    text = text.replace(codecs.BOM_UTF8, b"").rstrip(b"\x00\x1a")
     # Text-mode writing on Windows turns \r\n into \r\r\n.
     for line_end in ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029"):
-        text = text.replace(line_end, "\n")
-    return Decoded(text.encode(errors="replace"), name, tuple(notes))
+        text = text.replace(line_end.encode(), b"\n")
+    return Decoded(text, name, tuple(notes))
+
+
+def _as_utf8(data: bytes, name: str, errors: str) -> bytes:
+    """Convert in blocks: as one Python string, a text with a single emoji is four times as big."""
+    if len(data) <= _BLOCK:
+        return data.decode(name, errors).encode(errors="replace")
+    if name == "utf-8" and _first_bad_byte(data) is None:
+        return data
+    decoder, text = codecs.getincrementaldecoder(name)(errors), io.BytesIO()
+    for start in range(0, len(data), _BLOCK):
+        try:
+            block = decoder.decode(data[start : start + _BLOCK], start + _BLOCK >= len(data))
+        except UnicodeDecodeError as error:
+            error.start += start
+            raise
+        text.write(block.encode(errors="replace"))
+    return text.getvalue()
+
+
+def _first_bad_byte(data: bytes) -> int | None:
+    """Return where a text stops being UTF-8."""
+    start = 0
+    while start < len(data):
+        block = data[start : start + _BLOCK]
+        try:
+            start += codecs.utf_8_decode(block, "strict", start + _BLOCK >= len(data))[1]
+        except UnicodeDecodeError as error:
+            return start + error.start
+    return None
 
 
 def _not_a_table(kind: str) -> GofError:
@@ -103,10 +134,8 @@ def _detected(data: bytes) -> str:
     }.get((zeros[0], zeros[1], zeros[2], zeros[3]))
     if wide:
         return wide
-    try:
-        data.decode()
-    except UnicodeDecodeError as error:
-        start = data.rfind(b"\n", 0, error.start) + 1
+    if (bad := _first_bad_byte(data)) is not None:
+        start = data.rfind(b"\n", 0, bad) + 1
         return _code_page(data[start : start + _HEAD])
     return "utf-8"
 

@@ -10,7 +10,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gofcore.arrays import Ints
 from gofcore.reading import delimiter as delimiters
+from gofcore.reading import fixed_width
 from gofcore.reading.cells import Cells, check_extent, trimmed
 
 _DECLARED = re.compile(rb'"?sep=([ -!#-~\t])"?[,;\t ]*(?=\n)', re.IGNORECASE)
@@ -20,12 +22,29 @@ _BATCH = 500
 
 
 @dataclass(frozen=True, eq=False)
+class Comments:
+    """The lines that were set aside: the number of each, in order, and its text."""
+
+    lines: Ints
+    text: pa.Array
+
+    @classmethod
+    def none(cls) -> "Comments":
+        return cls(np.zeros(0, np.int64), pa.array([], pa.string()))
+
+    def at(self, line: int) -> str:
+        """Return the comment in a line; "" if there is none."""
+        place = int(np.searchsorted(self.lines, line))
+        return self.text[place].as_py() if line in self.lines[place : place + 1] else ""
+
+
+@dataclass(frozen=True, eq=False)
 class Split:
-    """A text file's cells. `comments` maps lines that were set aside to their text."""
+    """A text file's cells, without its comments."""
 
     cells: Cells
     delimiter: str
-    comments: dict[int, str]
+    comments: Comments
     notes: tuple[str, ...]
 
 
@@ -45,13 +64,17 @@ def split(text: bytes, delimiter: str | None, decimal: str | None) -> Split:
         check_extent(0, text.count(delimiter.encode()))
     lines = pc.split_pattern(pa.array([text], pa.binary()).cast(pa.string()), "\n").flatten()
 
-    comments: dict[int, str] = {}
+    comments = Comments.none()
     if b"#" in text or b"//" in text or b"% " in text:
         is_comment = pc.match_substring_regex(lines, delimiters.COMMENT)
         places = pc.indices_nonzero(is_comment)
-        numbers = (places.to_numpy() + 1).tolist()
-        comments = dict(zip(numbers, lines.take(places).to_pylist(), strict=True))
+        comments = Comments(places.to_numpy().astype(np.int64) + 1, lines.take(places))
         lines = pc.if_else(is_comment, "", lines)
+    is_spaced = delimiter in (delimiters.SPACES, delimiters.WIDE_SPACES)
+    if is_spaced and b"\t" not in text and b"  " in text:
+        placed = fixed_width.cells(lines, wide=delimiter == delimiters.WIDE_SPACES)
+        if placed is not None:
+            return Split(placed, delimiter, comments, notes)
     return Split(_cells(lines, delimiter, b'"' in text), delimiter, comments, notes)
 
 

@@ -7,7 +7,9 @@ from itertools import pairwise
 
 from gofcore import checks
 from gofcore.errors import GofError
+from gofcore.reading import units
 from gofcore.reading.spelling import Kind, spelling
+from gofcore.reading.times.forms import is_time
 
 SPACES = " "
 """Any run of spaces and tabs."""
@@ -72,13 +74,18 @@ def detect(text: bytes, decimal: str | None) -> tuple[str, tuple[str, ...]]:
     for mark in "\t;|":
         if scores[mark] >= 0.6 and scores[mark] >= scores[","] - 0.3:
             return mark, ()
+    top = lines[: len(lines) - len(body)] or lines[:1]
+    if _are_times(body, top):
+        return NONE, ()
+    if whole >= 0.6 and (gap := _gap_before_labels(body, top)):
+        return gap, ()
     if whole >= 0.6 and (ragged := _ragged_delimiter(lines)):
         return ragged, ()
     if whole >= 0.6:
         return _commas_in_numbers(lines, decimal) if scores[","] else _one_number_a_line(lines)
     if decimal == "," or _spaces_between_decimal_commas(body):
         scores[","] /= 2
-    if _width(body, SPACES) > _width(body, WIDE_SPACES) and _all_numbers(body, SPACES):
+    if _width(body, SPACES) > _width(body, WIDE_SPACES) and _all_numbers(body):
         scores[WIDE_SPACES] = 0
     best = max(scores, key=lambda mark: scores[mark] + 0.2 * (mark == ","))
     if scores[best] < 0.3:
@@ -87,6 +94,42 @@ def detect(text: bytes, decimal: str | None) -> tuple[str, tuple[str, ...]]:
     if best == WIDE_SPACES and _width(lines[:1], SPACES) == _width(body, SPACES):
         return (SPACES if _width(lines[:1], best) != _width(body, best) else best), ()
     return best, ()
+
+
+def _header(top: list[str]) -> str:
+    """Return the last line of words above the values."""
+    words = [s for s in top if not is_time(s.strip()) and not re.match(r"\W*[0-9]", s)]
+    return words[-1] if words else ""
+
+
+def _are_times(body: list[str], top: list[str]) -> bool:
+    """True for one duration or timestamp a line, which may hold spaces or a comma."""
+    cells = [split_line(line, NONE)[0] for line in body]
+    times = [cell for cell in cells if is_time(cell)]
+    others = sum(spelling(cell).kind != Kind.TEXT for cell in cells)
+    if not times or len(times) + others < 0.6 * len(cells):
+        return False
+    header = _header(top)
+    if len(split_line(header, WIDE_SPACES)) > 1 and all("  " in cell for cell in times):
+        return False
+    # 06:04,2 is a time with tenths, unless two names or uneven digits show a second column.
+    tails = [found[1] for line in body if (found := re.search(r",([0-9]+)\s*$", line))]
+    if 2 * len(tails) < len(body):
+        return "," not in header or not any("," in line for line in body) or ", " in header
+    return "," not in header and (bool(header) or len(set(map(len, tails))) == 1)
+
+
+def _gap_before_labels(body: list[str], top: list[str]) -> str | None:
+    """Tell a number and a label, such as ``36.7   Köln``, from a number with its unit."""
+    pairs = [parts for line in body if len(parts := line.split()) == 2]
+    labels = {word for _, word in pairs if word.isalpha()}
+    if len(pairs) < 0.6 * len(body) or not labels or "," in _header(top):
+        return None
+    is_wide, names = _width(body, WIDE_SPACES) == 2, _header(top)
+    if is_wide and len(split_line(names, WIDE_SPACES)) == 2:
+        return WIDE_SPACES
+    are_words = len(labels) > 1 and any(len(w) > 2 and not units.meanings(w) for w in labels)
+    return SPACES if are_words and len(names.split()) in (0, 2) else None
 
 
 def _ragged_delimiter(lines: list[str]) -> str | None:
@@ -105,11 +148,18 @@ def _width(lines: list[str], delimiter: str) -> int:
 
 def _numbers(line: str, delimiter: str) -> list[bool]:
     cells = [cell.strip() for cell in split_line(line, delimiter)[:200]]
-    return [spelling(cell).kind == Kind.NUMBER for cell in cells]
+    return [spelling(cell).kind == Kind.NUMBER or is_time(cell) for cell in cells]
 
 
-def _all_numbers(lines: list[str], delimiter: str) -> bool:
-    return sum(all(_numbers(line, delimiter)) for line in lines) >= 0.9 * len(lines)
+def _all_numbers(lines: list[str]) -> bool:
+    """True if single spaces stand between numbers too, and not within cells such as 1h 5m."""
+
+    def is_plain(line: str) -> bool:
+        wide = split_line(line, WIDE_SPACES)[:200]
+        is_parted = any(" " in c and (is_time(c) or "/" in c) for c in wide) and len(wide) > 1
+        return all(_numbers(line, SPACES)) and not is_parted
+
+    return sum(map(is_plain, lines)) >= 0.9 * len(lines)
 
 
 def _score(lines: list[str], delimiter: str) -> float:
@@ -129,7 +179,7 @@ def _spaces_between_decimal_commas(lines: list[str]) -> bool:
 def _one_number_a_line(lines: list[str]) -> tuple[str, tuple[str, ...]]:
     """Tell ``1 234`` with a thousands gap from two columns of whole numbers."""
     numbers = [line.strip() for line in lines if spelling(line.strip()).kind == Kind.NUMBER]
-    if not numbers or not all(re.search(r"[0-9] [0-9]", line) for line in numbers):
+    if not numbers or not all(re.search(r"[0-9] [0-9]+(?![0-9]*/)", line) for line in numbers):
         return NONE, ()
     width = _width(numbers, SPACES)
     named = len(lines) > len(numbers) and len(lines[0].split()) == width

@@ -17,8 +17,10 @@ from gofcore.reading import delimiter as delimiters
 from gofcore.reading.cells import Cells
 from gofcore.reading.contents import Column, read_columns
 from gofcore.reading.decoding import decode
+from gofcore.reading.delimited import Comments
 from gofcore.reading.formats import json_text, parquet, r_objects, readstat
 from gofcore.reading.layout import locate
+from gofcore.reading.memory import within_memory
 from gofcore.reading.numbers import MARK_NAMES, Convention
 from gofcore.reading.omissions import omissions, rows_phrase
 from gofcore.reading.roles.survey import Asked, Survey
@@ -31,10 +33,12 @@ _SKIPPED = {
     "above the table": "above the table",
     "comment": "comments",
     "units": "units",
+    "formats": "the formats of the columns",
     "empty row": "empty",
     "more cells than columns": "more cells than the table has columns",
     "below the table": "below the table",
 }
+_MOST_LISTED = 100_000
 
 
 @dataclass(frozen=True)
@@ -66,7 +70,8 @@ class Table:
     notes : tuple of str
         What was skipped or assumed.
     skipped : DataFrame
-        The rows that are no part of the table: row, cell (their text) and reason.
+        The rows that are no part of the table: row, cell (their text) and reason. At most 100,000
+        are listed for one reason; the notes count them all.
     """
 
     columns: dict[str, Column]
@@ -180,6 +185,26 @@ def read_table(
         checks.choice("layout", layout, reshaping.LAYOUTS)
     keep = checks.choice("treatment of summaries", summaries, ("drop", "keep")) == "keep"
 
+    with within_memory():
+        return _read(
+            source,
+            sheet,
+            encoding,
+            delimiter,
+            Detected("text", decimal=decimal, header=header, layout=layout),
+            keep,
+        )
+
+
+def _read(
+    source: Any,
+    sheet: str | int | None,
+    encoding: str | None,
+    delimiter: str | None,
+    asked: Detected,
+    keep: bool,
+) -> Table:
+    decimal = asked.decimal
     if isinstance(source, pd.DataFrame | pd.Series):
         return _typed(frames.from_frame(pd.DataFrame(source)), Detected("frame", decimal=decimal))
     size = len(data := content(source))
@@ -190,14 +215,13 @@ def read_table(
         return _typed(readstat.read(data, size), Detected(package.lower(), decimal=decimal))
     if r_objects.is_r(data):
         return _typed(r_objects.read(data, size, sheet), Detected("r", decimal=decimal))
-    asked = Detected("text", decimal=decimal, header=header, layout=layout)
     if workbook.is_workbook(data):
         found = workbook.read_sheet(data, sheet)
         asked = replace(asked, format="workbook", sheets=found.names, sheet=found.name)
         others = sheet is None and len(found.names) > 1
         notes = [f"Of {len(found.names)} sheets, {checks.shown(found.name)} was read."] * others
         if (text := workbook.unsplit_lines(found.cells)) is None:
-            return _from_cells(found.cells, asked, notes, {}, keep)
+            return _from_cells(found.cells, asked, notes, Comments.none(), keep)
         notes.append("The sheet's only column holds whole lines, which were split into cells.")
     else:
         decoded = decode(data, encoding)
@@ -206,7 +230,7 @@ def read_table(
         del decoded
     del data
     # A delimiter or a layout makes text of a bare list, but never of records.
-    is_text = (delimiter or layout or decimal == ",") and b"{" not in text[:1000]
+    is_text = (delimiter or asked.layout or decimal == ",") and b"{" not in text[:1000]
     if asked.format == "text" and not is_text and (stored := json_text.read(text, size, sheet)):
         stored = replace(stored, notes=(*notes, *stored.notes))
         return _typed(stored, Detected("json", encoding=asked.encoding, decimal=decimal))
@@ -237,7 +261,7 @@ def _typed(stored: Stored, detected: Detected) -> Table:
 
 
 def _from_cells(
-    cells: Cells, asked: Detected, notes: list[str], comments: dict[int, str], keep: bool
+    cells: Cells, asked: Detected, notes: list[str], comments: Comments, keep: bool
 ) -> Table:
     if not cells.filled().any():
         what = "file" if asked.sheet is None else f"sheet {checks.shown(asked.sheet)}"
@@ -253,7 +277,7 @@ def _from_cells(
     else:
         series = reshaping.across(cells, layout)
         given, text, rows, header = series.names, series.columns, series.rows, 0
-        units, unused = [""] * len(given), dict.fromkeys(series.skipped, "above the table")
+        units, unused = [""] * len(given), [(np.array(series.skipped, np.int64), "above the table")]
         notes.append(series.note)
         empty = np.array([], dtype=np.int64)
     if len(rows) > limits.MAX_VALUES:
@@ -267,13 +291,8 @@ def _from_cells(
         Convention(asked.decimal, delimiter=asked.delimiter),
     )
     columns = dict(zip(names.unique(given[j] for j in used), read, strict=True))
-    skipped = [
-        omissions(list(comments), list(comments.values()), "comment"),
-        omissions(empty, pa.repeat("", len(empty)), "empty row"),
-        omissions(cells.lines[list(unused)], cells.joined(list(unused)), list(unused.values())),
-    ]
-    for reason, group in pd.concat(skipped).sort_values("row").groupby("reason", sort=False):
-        notes.append(f"Skipped {rows_phrase(group['row'].to_numpy())}: {_SKIPPED[reason]}.")
+    skipped, remarks = _skipped(cells, unused, empty, comments)
+    notes += remarks
 
     if layout == "columns" and not keep:
         is_summary = _summaries(read, rows)
@@ -293,6 +312,24 @@ def _from_cells(
     return Table(columns, rows, detected, tuple(notes), listed)
 
 
+def _skipped(
+    cells: Cells, unused: list[tuple[Ints, str]], empty: Ints, comments: Comments
+) -> tuple[list[pd.DataFrame], list[str]]:
+    """List the rows that are no part of the table, and write a note that counts each kind."""
+    found = {"comment": (comments.lines, comments.text), "empty row": (empty, None)}
+    for reason in dict.fromkeys(reason for _, reason in unused):
+        rows = np.sort(np.concatenate([each for each, why in unused if why == reason]))
+        found[reason] = cells.lines[rows], cells.joined(rows[:_MOST_LISTED])
+    listed, notes = [omissions([], [], "")], []
+    for reason in sorted((r for r in found if len(found[r][0])), key=lambda r: found[r][0][0]):
+        lines, text = found[reason]
+        first = lines[:_MOST_LISTED]
+        shown = pa.repeat("", len(first)) if text is None else text[:_MOST_LISTED]
+        listed.append(omissions(first, shown, reason))
+        notes.append(f"Skipped {rows_phrase(lines)}: {_SKIPPED[reason]}.")
+    return listed, notes
+
+
 def _any(text: pa.Array) -> bool:
     return bool(pc.max(pc.binary_length(text)).as_py())
 
@@ -303,17 +340,17 @@ def _summaries(columns: list[Column], rows: Ints) -> Flags:
     return summary_rows(labels[:20], numbers, rows)
 
 
-def _commented_names(cells: Cells, comments: dict[int, str], delimiter: str | None) -> list[str]:
-    if not comments or delimiter is None:
+def _commented_names(cells: Cells, comments: Comments, delimiter: str | None) -> list[str]:
+    if not len(comments.lines) or delimiter is None:
         return []
     first = int(cells.lines[np.flatnonzero(cells.reach())[0]])
-    line = comments.get(first - 1, "").lstrip("#/% \t")
+    line = comments.at(first - 1).lstrip("#/% \t")
     return [name.strip() for name in delimiters.split_line(line, delimiter)]
 
 
-def _empty_rows(cells: Cells, data: Ints, comments: dict[int, str]) -> Ints:
+def _empty_rows(cells: Cells, data: Ints, comments: Comments) -> Ints:
     """Return the lines of empty rows among the data: in one column, they are missing values."""
     if data[-1] - data[0] < len(data):
         return np.array([], dtype=np.int64)
     empty = data[0] + np.flatnonzero(cells.reach()[data[0] : data[-1]] == 0)
-    return np.setdiff1d(cells.lines[empty], list(comments), assume_unique=True)
+    return np.setdiff1d(cells.lines[empty], comments.lines, assume_unique=True)

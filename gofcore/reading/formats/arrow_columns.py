@@ -1,5 +1,7 @@
 """Arrow arrays of any type as the contents of columns."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -8,7 +10,8 @@ from gofcore import limits
 from gofcore.reading import names
 from gofcore.reading.cells import trimmed
 from gofcore.reading.formats.scalars import cell_text
-from gofcore.reading.typed import Content, Times
+from gofcore.reading.source import check_size
+from gofcore.reading.typed import Coded, Content, Times
 
 _LONGEST_BINARY = 100
 
@@ -35,6 +38,12 @@ def text_size(column: pa.Array | pa.ChunkedArray) -> int:
         return 0
     lengths = pc.binary_length(cells)
     return pc.sum(lengths.take(column.indices) if is_coded else lengths).as_py() or 0
+
+
+def check_text(contents: Iterable[Content]) -> None:
+    """Refuse columns whose text, labels included, is past the limit of a file."""
+    texts = (each.labels if isinstance(each, Coded) else each for each in contents)
+    check_size(sum(text_size(text) for text in texts if isinstance(text, pa.Array)))
 
 
 def unread_note(columns: list[str], reason: str) -> tuple[str, ...]:

@@ -196,7 +196,7 @@ def _stored(members: dict[str, _Object]) -> Stored:
         for name, each in vectors.items()
         for column in _columns(name, each, rows, alone=len(vectors) == 1)
     ]
-    check_size(sum(arrow_columns.text_size(c) for _, c in columns if isinstance(c, pa.Array)))
+    arrow_columns.check_text(content for _, content in columns)
     unread = [name for name in members if name not in vectors]
     return Stored(
         [name for name, _ in columns],

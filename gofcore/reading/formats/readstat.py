@@ -98,7 +98,7 @@ def _read(data: bytes) -> Stored:
         for name in names[start : start + step]:
             contents.append(_content(cells.pop(name), name, about, str(package(data))))
         check_extent(len(contents[-1]), len(contents[-1]) * len(names))
-        check_size(sum(arrow_columns.text_size(c) for c in contents if isinstance(c, pa.Array)))
+        arrow_columns.check_text(contents)
     return Stored(names, contents)
 
 

@@ -13,7 +13,8 @@ from gofcore.reading.formats.scalars import cell_text
 ROW_END, CELL_END = "\x1e", "\x1f"
 _ENOUGH_NUMBERS = 5
 _WIDEST_GAP = 3
-_NUMBER_AS_TEXT = re.compile(r"\W{0,2}[0-9][0-9.,:]*\W{0,2}")
+_NUMBER_AS_TEXT = re.compile(r"\W{0,2}[0-9][0-9.,:]*\W{0,2}|([0-9.,]+ ?[dhms][a-z]{0,6} ?)+")
+_TIMESTAMP = re.compile(r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}([ T].*)?")
 
 
 @dataclass(frozen=True)
@@ -23,10 +24,11 @@ class Filled:
     rows: dict[int, list[Any]]
     columns: list[int]
 
-    def count_numbers(self) -> int:
+    def count(self, pattern: re.Pattern[str]) -> int:
+        """Count the cells of one form, among the first."""
         rows = list(self.rows.values())[:2000]
         cells = (row[j] for row in rows for j in self.columns[:200] if j < len(row))
-        return sum(bool(_NUMBER_AS_TEXT.fullmatch(str(cell))) for cell in cells)
+        return sum(bool(pattern.fullmatch(str(cell)[:40])) for cell in cells)
 
 
 def names(data: bytes) -> list[str]:
@@ -42,13 +44,16 @@ def read(data: bytes, wanted: str | None, most_cells: int) -> tuple[list[str], s
     if not sheets:
         raise GofError("The workbook has no sheet of cells. Choose another file.")
     shown = [sheet for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible] or sheets
-    most, best = -1, ("", Filled({}, []))
+    most, best = -1.0, ("", Filled({}, []))
     for name in [sheet.name for sheet in shown] if wanted is None else [wanted]:
-        filled = _filled(book.get_sheet_by_name(name))
-        if (numbers := filled.count_numbers()) > most:
-            most, best = numbers, (name, filled)
+        filled = _filled(_sheet(book, name))
+        numbers = filled.count(_NUMBER_AS_TEXT)
+        # Timestamps are data too, if no sheet has a table of numbers.
+        if (worth := numbers + filled.count(_TIMESTAMP) / 2) > most:
+            most, best = worth, (name, filled)
         is_table = len(filled.rows) + len(filled.columns) > 2 * _ENOUGH_NUMBERS
         if numbers >= _ENOUGH_NUMBERS and is_table:
+            best = name, filled
             break
     return [sheet.name for sheet in sheets], best[0], _text(*best, most_cells)
 
@@ -58,6 +63,17 @@ def _open(data: bytes) -> tuple[Any, list[Any]]:
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     return book, [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+
+
+def _sheet(book: Any, name: str) -> Any:
+    from python_calamine import CalamineError
+
+    try:
+        return book.get_sheet_by_name(name)
+    except CalamineError as error:
+        if "limit" in str(error).lower():  # it would not even try to hold so many cells
+            raise MemoryError from None
+        raise
 
 
 def _filled(sheet: Any) -> Filled:

@@ -9,6 +9,8 @@ import pyarrow as pa
 from gofcore import checks, formatting
 from gofcore.arrays import Flags, Floats
 from gofcore.reading.bounds import gives_limits
+from gofcore.reading.formats.arrow_columns import text_size
+from gofcore.reading.source import check_size
 from gofcore.reading.spelling import Kind, shape_of, spelling
 from gofcore.reading.typed import Coded, Content
 
@@ -51,12 +53,14 @@ def labelled(
             )
         return Coded(values, None, tuple(notes))
     words = [labels[code].strip() for code in left.tolist()]
-    text = pa.array([*words, ""]).take(np.searchsorted(left, values))
-    # Where the labels are amounts or classes, such as 10-19, it is they that were measured.
-    if 2 * sum(map(_is_amount, words)) > len(words) and not _repeat_codes(left, words):
-        return text
     if _repeat_codes(left, words):
         return Coded(values, None, tuple(notes))
+    coded = pa.DictionaryArray.from_arrays(np.searchsorted(left, values), [*words, ""])
+    check_size(text_size(coded))
+    text = coded.dictionary_decode()
+    # Where the labels are amounts or classes, such as 10-19, it is they that were measured.
+    if 2 * sum(map(_is_amount, words)) > len(words):
+        return text
     notes.append(f"The numbers are the codes of categories: {_listed(left, labels)}.")
     return Coded(values, text, tuple(notes))
 
@@ -81,7 +85,7 @@ def _is_amount(label: str) -> bool:
 
 
 def _repeat_codes(codes: Floats, words: list[str]) -> bool:
-    """True for 0 "none", 1 "1 child", 2 "2 children"; not for 1 "1. Male", or 8 "8 or more"."""
+    """True for 0 "none", 1 "1 child", 2 "2 children", unless a class is open: "8 or more"."""
     pairs = zip(codes.tolist(), words, strict=True)
     same = [spelling(w).kind == Kind.NUMBER and w.split()[0] == f"{c:g}" for c, w in pairs]
     return 2 * sum(same) > len(same) and not any(map(gives_limits, map(shape_of, words)))
