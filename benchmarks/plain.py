@@ -359,18 +359,23 @@ def quantiles(start: Floats, stop: Floats, _: Any, counts: Floats, *rest: Any) -
     widths, n = stop - start, rest[2]
     is_wide = widths > 1e-11
     density = np.where(is_wide, counts / widths, 0)
+    hidden = np.where(is_wide, density * np.maximum(1 - 1 / (n * widths), 0), 0)
     ends = np.hstack([start, stop])
-    order = ends.argsort(axis=1, kind="stable")
-    ends, slopes, jumps = (
-        np.take_along_axis(each, order, axis=1)
-        for each in (ends, np.hstack([density, -density]), np.hstack([counts * ~is_wide, 0 * stop]))
-    )
-    rises = np.zeros((len(ends), ends.shape[1], 2))
-    rises[:, 1:, 0], rises[..., 1] = slopes.cumsum(axis=1)[:, :-1] * np.diff(ends), jumps
-    heights, levels = rises.reshape(len(ends), -1).cumsum(axis=1), np.arange(n) + 0.5
-    pairs = zip(heights, ends.repeat(2, axis=1), strict=True)
-    u = np.array([np.interp(levels, *pair) for pair in pairs])
-    return u, 1 - u
+    size, width = ends.shape
+    order = ends.argsort(axis=1, kind="stable") + width * np.arange(size)[:, None]
+    ends, jumps = ends.take(order), np.hstack([counts * ~is_wide, 0 * stop]).take(order)
+    slopes, hidden = (np.hstack([e, -e]).take(order).cumsum(axis=1) for e in (density, hidden))
+    rises = np.zeros((size, width, 2))
+    rises[..., 0], rises[:, :-1, 1] = jumps, slopes[:, :-1] * np.diff(ends)
+    heights, levels = rises.reshape(size, -1).cumsum(axis=1), np.arange(n) + 0.5
+    piece = np.array([row.searchsorted(levels, "right") for row in heights])
+    piece += 2 * width * np.arange(size)[:, None]
+    at, sloped = piece // 2, piece % 2 == 1
+    slope = slopes.take(at)
+    u = ends.take(at) + np.where(sloped, (levels - heights.take(piece - 1)) / slope, 0)
+    even = np.where(sloped, np.minimum(hidden.take(at) / slope, 1), 0)
+    excess = np.pad(np.diff(u) ** 2 * np.minimum(even[:, 1:], even[:, :-1]), ((0, 0), (1, 1)))
+    return u, 1 - u, excess
 
 
 def point_sums(z: Floats, height: Floats, first: Floats, second: Floats, counts: Floats) -> Floats:

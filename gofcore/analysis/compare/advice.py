@@ -133,8 +133,8 @@ def _out_of_view(observed: Observed, least: float, most: float) -> list[str]:
         ("below", "1st", first, least < first and np.isinf(known.low).any()),
     )
     return [
-        f"No value or limit lies {word} {file_position(observed, end, last - first)}, so the {rank} "
-        "percentile is an extrapolation, which only observing further can check."
+        f"No value or limit lies {word} {file_position(observed, end, last - first)}, so the "
+        f"{rank} percentile is an extrapolation, which only observing further can check."
         for word, rank, end, hidden in sides
         if hidden
     ]
