@@ -84,8 +84,10 @@ with top:
 st.caption(text.escape(" ".join(result.notes)))
 
 names = result.by_pvalue()
+is_estimated = any(result[name].observed.recording.hidden for name in names)
 st.caption(
     f"Each {result.kind}'s histogram under the model's curve, the smallest adjusted p-value first."
+    + " Incomplete rows are drawn by their Kaplan–Meier or Turnbull estimate." * is_estimated
 )
 starts = {
     i + 1: f"{i + 1} to {min(i + PER_PAGE, len(names))}" for i in range(0, len(names), PER_PAGE)

@@ -15,7 +15,7 @@ from gofcore.reading.bounds import OPEN_END
 from gofcore.reading.choices import Choices
 from gofcore.reading.numbers import Limits, Numbers
 from gofcore.reading.roles import marks
-from gofcore.reading.roles.survey import Roles
+from gofcore.reading.roles.assignment import Roles
 from gofcore.reading.spelling import Kind
 from gofcore.reading.table import Table
 

@@ -10,7 +10,7 @@ import numpy as np
 from gofcore import checks
 from gofcore.errors import GofError
 from gofcore.reading import filtering
-from gofcore.reading.roles.survey import Asked, Choice
+from gofcore.reading.roles.assignment import Asked, Choice
 from gofcore.reading.table import Table
 from gofcore.reading.times.durations import PAIRS
 from gofcore.reading.times.instants import ORDERS

@@ -24,7 +24,7 @@ from gofcore.reading.omissions import (
     unread_number_warnings,
 )
 from gofcore.reading.roles import naming
-from gofcore.reading.roles.survey import Asked, Role, Roles
+from gofcore.reading.roles.assignment import Asked, Role, Roles
 from gofcore.reading.spelling import REASONS, Kind
 from gofcore.reading.table import Table, read_table
 from gofcore.reading.times import gaps

@@ -23,7 +23,8 @@ from gofcore.reading.layout import locate
 from gofcore.reading.memory import within_memory
 from gofcore.reading.numbers import MARK_NAMES, Convention
 from gofcore.reading.omissions import omissions, rows_phrase
-from gofcore.reading.roles.survey import Asked, Survey
+from gofcore.reading.roles.assignment import Asked
+from gofcore.reading.roles.survey import Survey
 from gofcore.reading.source import content, unpacked
 from gofcore.reading.summaries import summary_rows
 from gofcore.reading.typed import Stored

@@ -28,7 +28,7 @@ from gofcore.reading.choices import ROLE_KEYWORDS, Choices, choices
 from gofcore.reading.column import read_sample
 from gofcore.reading.demos import DEMOS
 from gofcore.reading.filtering import conditions
-from gofcore.reading.roles.survey import Asked
+from gofcore.reading.roles.assignment import Asked
 from gofcore.reading.table import Table, read_table
 from gofcore.recording.observed import Observed, observe
 from gofcore.recording.sample import Sample

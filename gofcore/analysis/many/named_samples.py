@@ -8,7 +8,7 @@ from gofcore import limits
 from gofcore.errors import GofError
 from gofcore.reading.choices import choices
 from gofcore.reading.column import MAX_GROUPS, read_groups, read_sample
-from gofcore.reading.roles.survey import Asked
+from gofcore.reading.roles.assignment import Asked
 from gofcore.reading.table import Table, read_table
 
 # A column of numbers with more different values than this is a measurement, not a label.

@@ -17,7 +17,7 @@ from gofcore.reading import decoding, delimiter, filtering, workbook
 from gofcore.reading.choices import End
 from gofcore.reading.contents import Column
 from gofcore.reading.numbers import MARK_NAMES
-from gofcore.reading.roles.survey import Roles
+from gofcore.reading.roles.assignment import Roles
 from gofcore.reading.table import Detected, Table
 from gofcore.reading.times.durations import PAIRS
 from gofcore.reading.times.instants import ORDERS

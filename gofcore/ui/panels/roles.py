@@ -9,7 +9,7 @@ import streamlit as st
 from gofcore.reading.choices import Choices
 from gofcore.reading.column import MAX_GROUPS
 from gofcore.reading.roles import marks
-from gofcore.reading.roles.survey import Roles
+from gofcore.reading.roles.assignment import Roles
 from gofcore.reading.table import Table
 from gofcore.ui import controls, settings, state, text
 
