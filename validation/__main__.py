@@ -23,6 +23,8 @@ SECTIONS = (
     "compare",
     "incomplete",
     "incomplete_power",
+    "given",
+    "serial",
     "informative",
 )
 DOCUMENT = Path(__file__).parent.parent / "docs" / "validation.md"

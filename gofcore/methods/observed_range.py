@@ -254,7 +254,7 @@ def _of_risk_sets(tallied: Tallied, recording: Recording, side: int) -> RiskSets
 
     # A row below the floor is seen as the first value that could have been written down.
     floor = snap(rows.high + 1e-3 * recording.step) if (~rows.seen & ~outlasting).any() else 0.0
-    exits = np.where(rows.seen, rows.values, np.where(outlasting, rows.low, floor))
+    exits = np.where(rows.seen | outlasting, rows.exits, floor)
     # A value that is written down as its own truncation point was at risk there.
     entries = np.minimum(rows.first, np.where(outlasting, exits, np.nextafter(exits, -np.inf)))
     start, end = rows.window[0], float(exits.max())

@@ -100,3 +100,18 @@ def test_a_band_of_truncated_counts_includes_the_limit():
     check = gof.confidence_band(gof.make_sample(x[x > 0], truncated=(1, None))).check("poisson")
     assert check.inside
     assert "over the observed range" in check.sentence()
+
+
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize("both", [False, True])
+def test_a_value_rounded_on_to_a_limit_lies_beyond_it(side, both):
+    law = stats.norm(side * 10, 4)
+    x, limit = side * law.rvs(8000, random_state=0), np.resize([6.0, 10, 14, 99], 8000)
+    early = both & (x < 4) & (limit == 99)
+    lower = np.where(x >= limit, limit, np.where(early, -np.inf, x // 2 * 2))
+    upper = np.where(x >= limit, np.inf, np.where(early, 4, x // 2 * 2))
+    lower, upper = (side * end for end in (lower, upper)[::side])
+    sample = gof.make_sample(lower=lower, upper=upper, rounding="down" if side > 0 else "up")
+    assert gof.confidence_band(sample).check(law).inside
+    assert gof.almost_fit(sample, "normal", replicates=99).distance < 0.1
+    assert gof.goodness_of_fit(sample, "normal", tests="verdict", replicates=99).pvalue > 0.01

@@ -4,7 +4,7 @@ A mechanism takes draws, and a uniform number for each, to the flags and limits 
 """
 
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Literal, Protocol
 
 import numpy as np
 
@@ -66,12 +66,15 @@ class OwnLimits:
         side = rows.side or 1
         rows = rows if side > 0 else rows.mirrored()
         limits, counts = np.unique(rows.low[~rows.seen], return_counts=True)
-        # Rows that were seen at a limit had left before it could censor them.
+        # Rows that were seen at a limit had left before it could censor them, unless the values
+        # were rounded down to it.
         values = np.sort(rows.values[rows.seen])
         tied = np.searchsorted(values, limits, "right") - np.searchsorted(values, limits)
-        share = counts / np.maximum(at_risk(rows, limits) - tied, counts)
+        risk = at_risk(rows, limits) + (counts if rows.rounded_down else -tied)
+        share = counts / np.maximum(risk, counts)
         hazard = np.cumsum(-np.log1p(-np.minimum(share, 1 - 1e-12)))
-        reached = np.append(0.0, hazard)[np.searchsorted(limits, rows.values)]
+        side_of_ties: Literal["left", "right"] = "right" if rows.rounded_down else "left"
+        reached = np.append(0.0, hazard)[np.searchsorted(limits, rows.values, side_of_ties)]
         return cls(side, np.where(rows.seen, np.nan, rows.low), limits, hazard, reached)
 
     def take(self, rows: Ints) -> "OwnLimits":

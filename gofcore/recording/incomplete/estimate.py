@@ -53,7 +53,7 @@ class RiskTable:
 
 def at_risk(rows: Rows, times: Floats) -> Floats:
     """Count the rows that had entered before each time, and had not left before it."""
-    exits = np.where(rows.seen, rows.values, rows.low)
+    exits = rows.exits
     # A value that is written down as its own truncation point was at risk there.
     entries = np.minimum(rows.first, np.where(rows.seen, np.nextafter(exits, -np.inf), np.inf))
     entered, left = (np.searchsorted(np.sort(each), times) for each in (entries, exits))
@@ -79,8 +79,9 @@ def estimate(rows: Rows) -> Estimate:
 
 def closed_ends(rows: Rows) -> tuple[Floats, Floats]:
     """Return each row as a closed set: a seen value, (low, high], or "below high"."""
-    low = np.where(rows.seen, rows.values, np.nextafter(rows.low, np.inf))
-    below = np.where(rows.low <= rows.first, np.nextafter(rows.high, -np.inf), rows.high)
+    low = np.where(rows.seen, rows.values, np.nextafter(rows.exits, np.inf))
+    is_short = (rows.low <= rows.first) & (not rows.mirrored().rounded_down)
+    below = np.where(is_short | rows.rounded_down, np.nextafter(rows.high, -np.inf), rows.high)
     return low, np.where(rows.seen, rows.values, np.maximum(np.minimum(below, rows.high), low))
 
 

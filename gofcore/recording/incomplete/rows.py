@@ -50,6 +50,21 @@ class Rows:
         return None
 
     @property
+    def exits(self) -> Floats:
+        """The last recorded value that each row could have had: its own, or its lower limit.
+
+        A value that was rounded down to a limit lies above it, where the censored row was gone.
+        """
+        limits = np.nextafter(self.low, -np.inf) if self.rounded_down else self.low
+        return np.where(self.seen, self.values, limits)
+
+    @property
+    def rounded_down(self) -> bool:
+        """Whether the seen values are the lower edges of their cells."""
+        low, high, values = (each[self.seen] for each in (self.low, self.high, self.values))
+        return bool(low.size and (values - low < 1e-6 * (high - low)).all())
+
+    @property
     def events(self) -> int:
         """How many rows of one sample are closed on the side on which more of them are open."""
         closed = self.high < self.last, self.low > self.first
