@@ -57,6 +57,13 @@ TRUTHS: dict[str, Any] = {
     "lognormal(1)": stats.lognorm(1),
     "lognormal(2)": stats.lognorm(2),
     "Pareto(2.5)": stats.pareto(2.5),
+    "t(2)": stats.t(2),
+    "t(5)": stats.t(5),
+    "lognormal(1.5)": stats.lognorm(1.5),
+    "Pareto(2)": stats.pareto(2),
+    "GEV(0.2)": stats.genextreme(-0.2),
+    "beta(0.5, 0.5)": stats.beta(0.5, 0.5),
+    "Yule–Simon(2.5)": stats.yulesimon(2.5),
     "Weibull(0.7)": stats.weibull_min(0.7),
     "30% at 2.5": TwoNormals(0.3, 2.5, 1),
     "5% five times as wide": TwoNormals(0.05, 0, 5),
@@ -111,6 +118,20 @@ WRONG_MODELS = (
     Case("normal", "lognormal(1)", p=2),
     Case("normal", "lognormal(2)", p=3),
 )
+#: Cases that had no say in the bound or in its warning, and the samples at each size.
+FRESH_CASES = (
+    Case("logistic", "t(2)"),
+    Case("laplace", "t(5)", 0.25),
+    Case("student_t", "t(5)"),
+    Case("gamma", "lognormal(1.5)"),
+    Case("shifted_exponential", "Pareto(2)"),
+    Case("gev", "GEV(0.2)"),
+    Case("gumbel", "GEV(0.2)", 0.5),
+    Case("uniform", "beta(0.5, 0.5)"),
+    Case("geometric", "Yule–Simon(2.5)"),
+    Case("normal_mixture(k=3)", "t(3)"),
+)
+FRESH_RUNS = {30: 200, 100: 150}
 HIDDEN_GROUP = Case("normal", "5% at 10")
 LARGE_CASES = (Case("normal", "normal"), Case("normal", "t(11)"), Case("normal", "t(11)", 0.001))
 
@@ -213,8 +234,9 @@ def _paper_cell(found: pd.DataFrame) -> str:
 
 
 def _by_size(study: Study, cases: Sequence[Case], cell: Callable[[pd.DataFrame], str]) -> str:
-    rows = [[case, *(cell(study[case, n]) for n in RUNS)] for case in cases]
-    return table(["Model", "Truth", *(f"n = {n:,}" for n in RUNS)], rows)
+    sizes = [n for case, n in study if case == cases[-1]]
+    rows = [[case, *(cell(study[case, n]) for n in sizes)] for case in cases]
+    return table(["Model", "Truth", *(f"n = {n:,}" for n in sizes)], rows)
 
 
 CLAIMS = {
@@ -260,7 +282,12 @@ def section() -> str:
     study = {(case, n): outcomes(case, n, runs) for case in cases for n, runs in RUNS.items()}
     study |= {(case, LARGE_N): outcomes(case, LARGE_N, LARGE_RUNS) for case in LARGE_CASES}
     hidden = {(HIDDEN_GROUP, n): outcomes(HIDDEN_GROUP, n, runs) for n, runs in RUNS.items()}
-    counts = ", ".join(f"{runs} at n = {n:,}" for n, runs in RUNS.items())
+    fresh = {(c, n): outcomes(c, n, runs) for c in FRESH_CASES for n, runs in FRESH_RUNS.items()}
+    counts, fresh_counts = (
+        ", ".join(f"{runs} at n = {n:,}" for n, runs in sizes.items())
+        for sizes in (RUNS, FRESH_RUNS)
+    )
+    fresh_refused = sum(FRESH_RUNS[n] - len(found) for (_, n), found in fresh.items())
     refused = sum(RUNS.get(n, LARGE_RUNS) - len(found) for (_, n), found in study.items())
     return f"""## What ε\\* claims about the fitted model
 
@@ -280,14 +307,20 @@ Wrong models. A truth such as "5% five times as wide" is a mixture with the stan
 
 {_by_size(study, WRONG_MODELS, _bound_cell)}
 
-No method can see a distant group of which the sample holds no value. With 5% in that group, 36% of
-samples of 20 hold none, and look like any normal sample:
+No method can see a tail or a distant group of which the sample holds no value. A quarter of the
+samples of 20 from t(1.5), which has no variance, look normal. With 5% in a distant group, 36% hold
+none of it. Below 50 values, the result says that ε\\* does not allow for this.
 
 {_by_size(hidden, [HIDDEN_GROUP], _bound_cell)}
 
+The warning's rule was set on the cases above. These had no say in it ({fresh_counts};
+{fresh_refused} refused and left out):
+
+{_by_size(fresh, FRESH_CASES, _bound_cell)}
+
 ### Each sentence
 
-Over the {len(study)} cells of the first two tables and the next. The worst of so many cells is
+Over the {len(study)} cells of the true and wrong models and the next table. The worst of so many cells is
 high by chance, by about two standard errors.
 
 {_claims(study)}

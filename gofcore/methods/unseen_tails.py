@@ -19,8 +19,8 @@ SAFE_POWER = 3
 # The tail is held as atoms at these multiples of its mean excess.
 _ATOMS = np.append(0.0, 2.0 ** np.arange(-3, 4.5, 0.5))
 # Values needed for each unit of squared skewness, and of excess kurtosis: set by simulation.
-_PER_SKEWNESS, _PER_KURTOSIS = 30, 20
-# Under these many standard errors the two are put down to chance, as in 93% of normal samples.
+_PER_SKEWNESS, _PER_KURTOSIS = 30, 40
+# Under these many standard errors the two are put down to chance, as in 92% of normal samples.
 _CHANCE_SKEWNESS, _CHANCE_KURTOSIS = 1.9, 2
 
 
@@ -76,7 +76,9 @@ def values_needed(values: Floats, counts: Floats, p: float) -> int:
     skewness_squared = ((squares * scaled) @ counts / n) ** 2 / variance**3
     kurtosis = squares**2 @ counts / n / variance**2 - 3
     skewed = skewness_squared > _CHANCE_SKEWNESS**2 * 6 * (n - 2) / (n + 1) / (n + 3)
-    peaked = kurtosis > _CHANCE_KURTOSIS * math.sqrt(24 / n)
+    # A small normal sample's kurtosis has a mean below 0, and far less variance than 24 / n.
+    error = math.sqrt(24 * n * (n - 2) * (n - 3) / (n + 3) / (n + 5)) / (n + 1)
+    peaked = kurtosis + 6 / (n + 1) > _CHANCE_KURTOSIS * error
     needed = max(skewed * _PER_SKEWNESS * skewness_squared, peaked * _PER_KURTOSIS * kurtosis)
     return math.ceil(needed * max(SAFE_POWER - p, 0) / (SAFE_POWER - 1))
 

@@ -19,6 +19,7 @@ from gofcore.checks import can_reject
 from gofcore.errors import GofError
 from gofcore.formatting import number, percent
 from gofcore.methods.almost import BOOTSTRAPS, Bootstraps
+from gofcore.methods.unseen_tails import SAFE_POWER
 from gofcore.results import Result, plain
 
 if TYPE_CHECKING:
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
 CLOSE = 0.95
 #: What each bootstrap bounds the distance to, unless the model is fully specified.
 BOUNDED = {1: "best member", 2: "best member", 3: "fitted model"}
+# From this size on, a tail or a group that would spoil the bound seldom leaves no trace.
+_FEW = 50
 
 
 @dataclass(frozen=True)
@@ -248,6 +251,11 @@ class AlmostFit(Result):
         )
         if self.scope:
             gain += f" Both errors are taken in that range. {self.scope.limit}"
+        elif self.fit.observed.n < _FEW and self.p < SAFE_POWER and not self.long_tailed:
+            units += (
+                " So few values can miss a rare, distant group or a very long tail altogether, and "
+                "ε* does not allow for that."
+            )
         if self._of_best_member:
             gain += (
                 " The best member is the fit that endless data would give. For the model fitted "
