@@ -104,3 +104,19 @@ def test_a_model_is_called_not_close_only_when_that_is_shown():
     assert result.observed_improvement < 0.95 and not result.adequate and not result.far
     for sentence in (result.sentence(), weigh(result, rejected=True)):
         assert "not shown to be close" in sentence
+
+
+def test_a_small_sample_without_a_warning_says_what_it_can_miss():
+    for n, said in ((20, True), (200, False)):
+        result = gof.almost_fit(stats.norm.ppf((np.arange(n) + 0.5) / n), replicates=19)
+        assert not result.long_tailed
+        assert ("can miss a rare, distant group" in result.meaning()) == said
+
+
+def test_a_distance_between_logarithms_is_not_passed_off_as_the_files_units(tmp_path):
+    claims = np.random.default_rng(0).lognormal(7, 1, 200)
+    (tmp_path / "claims.csv").write_text("\n".join(["claim", *map(str, claims)]))
+    result = gof.almost_fit(gof.read_sample(tmp_path / "claims.csv", log=True), replicates=99)
+    factor = f"{np.exp(result.epsilon_star):.4g}"
+    assert f"for the percentiles of claim, a factor of {factor}." in result.meaning()
+    assert "not in the units of claim, and exceeds their range" in result.within(500).sentence

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from gofcore import checks, formatting
 from gofcore.analysis import arguments
 from gofcore.analysis.almost.scope import Scope
+from gofcore.analysis.file_units import file_name, is_logged
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.checks import can_reject
@@ -166,12 +167,12 @@ class AlmostFit(Result):
         epsilon, pvalue = _margin(epsilon), self.pvalue(epsilon)
         claim = f"within ε = {self._amount(epsilon, 4)} of {self._subject()} ({_stated(pvalue)})"
         if pvalue <= self.alpha:
-            return Decision(epsilon, pvalue, True, f"{self._of_the_data} is {claim}.")
+            return self._decided(epsilon, pvalue, f"{self._of_the_data} is {claim}.", shown=True)
         sentence = (
             f"{self._of_the_data} is not shown to be {claim}. "
             f"That can be shown for any ε above {number(self.epsilon_star)}."
         )
-        return Decision(epsilon, pvalue, False, sentence)
+        return self._decided(epsilon, pvalue, sentence, shown=False)
 
     def at_least(self, epsilon: float, *, ordinary_pvalue: float | None = None) -> Decision:
         """Test whether the model is at least `epsilon` away: the dual test.
@@ -190,14 +191,14 @@ class AlmostFit(Result):
         away = f"at least ε = {self._amount(epsilon, 4)} away"
         claim = f"{away} from {self._subject()} ({_stated(pvalue)})"
         if pvalue <= self.alpha:
-            return Decision(epsilon, pvalue, True, f"{self._of_the_data} is {claim}.")
+            return self._decided(epsilon, pvalue, f"{self._of_the_data} is {claim}.", shown=True)
         sentence = f"{self._of_the_data} is not shown to be {claim}."
         bound = float(self.bootstraps.lower(self.alpha, self.bootstrap))
         if ordinary > self.alpha:
             sentence += " The ordinary test does not reject the model, so the distance may be 0."
         elif bound > 0:
             sentence += f" That can be shown for any ε below {number(bound)}."
-        return Decision(epsilon, pvalue, False, sentence)
+        return self._decided(epsilon, pvalue, sentence, shown=False)
 
     def sentence(self) -> str:
         """Say how close the model is, by the rule of `close` and `adequate`."""
@@ -242,6 +243,7 @@ class AlmostFit(Result):
                 f"between two CDFs that differ by {number(100 * gap, 2)} percentage points along "
                 f"a stretch of length {number(length)}, and agree elsewhere."
             )
+        units += self._in_logarithms("ε*", self.epsilon_star)
         gain = (
             f"G* is below 0: the {model} is not shown to beat a single value, the mean."
             if self.improvement < 0
@@ -291,6 +293,22 @@ class AlmostFit(Result):
     def plot(self, view: str = "gap") -> Figure:
         """Draw the "gap" between the two CDFs, or the "curve" of ε* against α."""
         return self._draw(view)
+
+    def _decided(self, epsilon: float, pvalue: float, sentence: str, *, shown: bool) -> Decision:
+        return Decision(epsilon, pvalue, shown, sentence + self._in_logarithms("ε", epsilon))
+
+    def _in_logarithms(self, symbol: str, distance: float) -> str:
+        """Return a sentence to add, lest a distance between logarithms be read in other units."""
+        observed = self.fit.observed
+        if not is_logged(observed):
+            return ""
+        said = f" {symbol} is a distance between natural logarithms"
+        if distance > np.ptp(observed.values) ** (1 / self.p):
+            return f"{said}, not in the units of {file_name(observed)}, and exceeds their range."
+        if self.p != 1 or self.scope:
+            return f"{said}, not in the units of {file_name(observed)}."
+        factor = number(float(np.exp(distance)), 4)
+        return f"{said}: for the percentiles of {file_name(observed)}, a factor of {factor}."
 
     def _amount(self, distance: float, digits: int = 3) -> str:
         return f"{number(distance, digits)} {self.fit.observed.unit if self.p == 1 else ''}".strip()
