@@ -24,8 +24,13 @@ def sample(
     size: int,
     rng: np.random.Generator,
     progress: Progress | None = None,
+    *,
+    patience: int = 1,
 ) -> Floats | None:
-    """Return `size` nearly independent rows from a density; None if too few starts are possible."""
+    """Return `size` nearly independent rows from a density; None if too few starts are possible.
+
+    The chains run `patience` times as long as a density needs that is roughly normal.
+    """
     dimension = starts.shape[1]
     chains = min(max(size + size % 2, _FEWEST_CHAINS), _MOST_CHAINS)
     heights = log_density(starts)
@@ -34,7 +39,7 @@ def sample(
         return None
     chosen = np.resize(usable, chains)
     points, heights = starts[chosen], heights[chosen]
-    burn_in = min(30 + 8 * dimension**2, _LONGEST_BURN_IN)
+    burn_in = min(patience * (30 + 8 * dimension**2), _LONGEST_BURN_IN)
     spacing = burn_in // 5
     steps = burn_in + spacing * (math.ceil(size / chains) - 1)
     first, second = np.split(np.arange(chains), 2)

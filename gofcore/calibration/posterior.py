@@ -44,7 +44,8 @@ def posterior_draws(
             heights[possible] += weight * loglik(theta[possible])
         return np.where(np.isfinite(heights), heights, -np.inf)
 
-    places = chains.sample(log_density, prior.starts(log_density, rng), size, rng, progress)
+    starts = prior.starts(log_density, rng)
+    places = chains.sample(log_density, starts, size, rng, progress, patience=prior.patience)
     if places is None:
         return None
     for axis, limit in prior.limits.items():

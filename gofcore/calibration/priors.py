@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -19,8 +20,9 @@ from gofcore.recording.batch import Batch
 LogDensity = Callable[[Floats], Floats]
 
 _STARTS = 500
-_WINDOW_POWER = 0.5
+_WINDOW_POWER, _WIDTH_POWER = 0.5, 1.5
 _STEPS = np.outer([-1, 1], 2.0 ** -np.arange(40)).ravel()
+_ALONG = np.append(2.0 ** -np.arange(0, 40, 0.25), 0)[:, None]
 _CENTRAL = (0.025, 0.975)
 # A component is not determined once an interval spans this share, or this ratio of sds.
 _WEIGHT_SPAN, _SD_RATIO = 0.4, 4.0
@@ -36,6 +38,8 @@ class Prior(ABC):
         self.low, self.high = np.array([(p.low, p.high) for p in model.family.parameters]).T
         #: For each axis that holds 1 / shape, the lowest place: the limit of the family.
         self.limits: dict[int, float] = {}
+        #: Between two truncations the posterior is a long funnel, which takes longer to walk.
+        self.patience = 3 if self.window and np.isfinite(self.window).all() else 1
 
     @abstractmethod
     def starts(self, posterior: LogDensity, rng: np.random.Generator) -> Floats:
@@ -105,6 +109,13 @@ class FlatPrior(Prior):
         levels = np.array([1 / (self.n + 1), 0.25, 0.75, self.n / (self.n + 1)])
         quantiles = family.ppf(levels[None], theta)[0]
         self.spread = quantiles[2] - quantiles[1]
+        #: Whether the family's widths are ratios. A count's median may be 0.
+        self.positive = family.support(theta)[0].item() == 0 and not family.discrete
+        #: The fit that ignores the truncation.
+        self.untruncated = theta
+        if self.window is not None:
+            terms = tuple(replace(term, window=None) for term in batch.terms)
+            self.untruncated = model.estimate(replace(batch, terms=terms))
         self.anchors = None
         if self.roles == ["location", "scale", "shape"]:
             # An end of the support close to the data cuts the likelihood off; keep it on one axis.
@@ -113,11 +124,11 @@ class FlatPrior(Prior):
             self.anchors = np.where(close, levels[[0, 3]], levels[1:3])[None]
 
     def starts(self, posterior: LogDensity, rng: np.random.Generator) -> Floats:
-        pairs = zip(self.links, self.columns, strict=True)
-        centre = np.array([link.forward(self.theta[0, j]) for link, j in pairs])
-        if self.anchors is not None:
-            lower, upper = self.model.family.ppf(self.anchors, self.theta)[0]
-            centre[:2] = lower, np.log(upper - lower)
+        centre, other = self._place(self.theta), self._place(self.untruncated)
+        if self.window is not None and np.isfinite(other).all():
+            # A truncated fit may have run off so far that the chains would not find their way back.
+            path = other + _ALONG * (centre - other)
+            centre = path[posterior(path).argmax()]
         units = np.array([self.spread if role == "location" else 1.0 for role in self.roles])
         # Along each axis, find the longest step, either way, after which the fit is still good.
         moves = _STEPS[:, None, None] * np.diag(units)
@@ -125,6 +136,14 @@ class FlatPrior(Prior):
         widths = np.max(np.abs(_STEPS[:, None]) * (heights > heights.max() - 2), axis=0)
         errors = units * np.where(widths > 0, widths, 1 / self.n)
         return np.asarray(centre + errors * rng.standard_normal((_STARTS, len(units))))
+
+    def _place(self, theta: Floats) -> Floats:
+        pairs = zip(self.links, self.columns, strict=True)
+        place = np.array([link.forward(theta[0, j]) for link, j in pairs])
+        if self.anchors is not None:
+            lower, upper = self.model.family.ppf(self.anchors, theta)[0]
+            place[:2] = lower, np.log(upper - lower)
+        return place
 
     def parameters(self, places: Floats) -> Floats:
         theta = self.theta.repeat(len(places), axis=0)
@@ -137,6 +156,24 @@ class FlatPrior(Prior):
             theta[:, scale] = np.exp(places[:, 1]) / (upper - lower)
             theta[:, location] = places[:, 0] - theta[:, scale] * lower
         return theta
+
+    def log_density(self, places: Floats, theta: Floats) -> Floats:
+        heights, family = super().log_density(places, theta), self.model.family
+        possible = np.isfinite(heights)
+        if self.window is None or not np.isfinite(self.window).all() or not possible.any():
+            return heights
+        # Between two ends, the likelihood also stays level as the model widens. That is held back
+        # by what a window as wide would hold around the median, wherever the window itself lies.
+        (first, last), theta = self.window, theta[possible]
+        median = family.ppf(np.full((1, 1), 0.5), theta)
+        if not self.positive:
+            around = median - (last - first) / 2, median + (last - first) / 2
+        elif first > 0:
+            around = median * np.sqrt(first / last), median * np.sqrt(last / first)
+        else:
+            return heights
+        heights[possible] += _WIDTH_POWER * family.log_cells(*around, theta)[:, 0]
+        return heights
 
     def undetermined(self, draws: Floats) -> tuple[str, ...]:
         """Name a shape whose interval reaches the family's limit, and what runs off with it.

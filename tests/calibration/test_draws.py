@@ -122,3 +122,18 @@ def test_a_threshold_below_the_truncation_is_not_determined():
     fitted = fit(make_sample(x[x > 3.6], truncated=(3.6, None)), "shifted_weibull")
     draws = parameter_draws(fitted.source, fitted.observed.batch(), 99, seed=0)
     assert "threshold" in draws.undetermined
+
+
+def test_draws_between_two_truncations_stay_near_the_data_when_the_fit_runs_off():
+    # A U shape is flatter than any normal, so the likelihood rises for ever with the sd.
+    x = 2 * stats.beta(0.9, 0.9).ppf((np.arange(50) + 0.5) / 50) - 1
+    fitted = fit(make_sample(x, truncated=(-1, 1)), "normal", resolution=0)
+    assert fitted.params["sd"] > 100
+    sds = parameter_draws(fitted.source, fitted.observed.batch(), 999, seed=0).theta[:, 1]
+    sd = np.geomspace(0.2, 1000, 400)[:, None]
+    mean = sd * np.linspace(-10, 10, 401)
+    window = stats.norm.cdf(1, np.abs(mean), sd) - stats.norm.cdf(-1, np.abs(mean), sd)
+    logs = stats.norm.logpdf(x[:, None, None], mean, sd).sum(axis=0) - 49.5 * np.log(window)
+    weights = (np.exp(logs) * sd * (2 * stats.norm.cdf(1 / sd) - 1) ** 1.5).sum(axis=1)
+    levels = np.interp(np.quantile(sds, [0.1, 0.5]), sd[:, 0], np.cumsum(weights) / weights.sum())
+    assert levels == pytest.approx([0.1, 0.5], abs=4 * np.sqrt(0.25 / 999))
