@@ -15,7 +15,7 @@ from validation.hiding import KINDS
 from validation.tables import table
 
 #: Samples at each size.
-RUNS = {30: 150, 200: 100, 1000: 50}
+RUNS = {30: 100, 200: 100, 1000: 50}
 RESAMPLES = 99
 TARGET = 0.07
 MODEL = "weibull"
@@ -85,7 +85,7 @@ def section() -> str:
 The percentage of samples in which the fitted Weibull is further than ε\\* from the truth, over
 the range that the sentence names. The truth is a Weibull of shape 1.8, or a lognormal with an sd of
 0.8 on the log scale. The samples are {counts}, with {RESAMPLES} resamples each; {refused} were
-refused, and are left out. A rate of 5% over a whole row has a standard error of 1.3 points, and one
+refused, and are left out. A rate of 5% over a whole row has a standard error of 1.4 points, and one
 above {100 * TARGET:.0f} is bold.
 
 The last two columns are over all sizes. `at_least` is asked at the true distance, as if the verdict

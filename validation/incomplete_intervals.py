@@ -7,15 +7,15 @@ import numpy as np
 
 import gofcore as gof
 from gofcore.arrays import Flags
-from gofcore.calibration.draws import parameter_draws
 from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.models.model import Model
-from validation.hiding import KINDS, Law
+from validation import hiding
+from validation.hiding import Law
 from validation.irregular import LEVEL, PERCENTILES, REPLICATES, marked
 from validation.mixtures import ALPHA, SPIKE
 from validation.tables import NOTABLE_ERRORS, table
 
-SAMPLES, SIZE_SAMPLES, SIZE_REPLICATES = 200, 150, 19
+SAMPLES, SIZE_SAMPLES, SIZE_REPLICATES = 150, 100, 19
 _WEIBULL, _NORMAL = "weibull(shape=1.5, scale=10)", "normal(mean=20, sd=4)"
 _LOGNORMAL, _GAMMA = "lognormal(meanlog=2, sdlog=0.8)", "gamma(shape=3, scale=4)"
 MIXTURE = "normal_mixture(k=2, weight1=0.4, mean1=20, sd1=2, weight2=0.6, mean2=28, sd2=3)"
@@ -26,18 +26,42 @@ CASES = (
     ("stopped at one time, 70% censored", _WEIBULL, 50),
     ("three detection limits, 40% censored", _LOGNORMAL, 30),
     ("intervals, and 30% seen", _GAMMA, 50),
+    ("six visits a row", _WEIBULL, 30),
     ("one inspection a row", _WEIBULL, 100),
     ("truncated", _NORMAL, 30),
     ("truncated", _LOGNORMAL, 1000),
+    ("truncated to the middle 60%", _WEIBULL, 100),
+    ("truncated to the 60th to 98th percentiles", _NORMAL, 300),
     ("late entry, 45% censored", _WEIBULL, 100),
     ("seven unequal classes", _NORMAL, 30),
     ("seven unequal classes", _GAMMA, 1000),
     ("truncated, censored and rounded", _NORMAL, 100),
+    ("rounded down", _WEIBULL, 30),
+    ("counts with an open top class", "poisson(mean=3)", 50),
     ("right-censored, 30%", "gev(location=10, scale=2, shape=0.1)", 50),
     ("right-censored, 30%", MIXTURE, 100),
 )
 SIZES = ("right-censored, 30%", "three detection limits, 40% censored", "late entry, 45% censored")
 SIZE_N = 100
+
+
+def _between(low: float, high: float) -> hiding.Kind:
+    """Keep the values between two quantiles."""
+    return lambda law, n, rng: gof.make_sample(
+        law.ppf(rng.uniform(low, high, n)), truncated=(law.ppf(low), law.ppf(high))
+    )
+
+
+def _open_top(law: Law, n: int, rng: np.random.Generator) -> gof.Sample:
+    x, top = law.rvs(n, random_state=rng), law.ppf(0.6)
+    return gof.make_sample(lower=np.minimum(x, top), upper=np.where(x < top, x, np.nan))
+
+
+KINDS = hiding.KINDS | {
+    "counts with an open top class": _open_top,
+    "truncated to the middle 60%": _between(0.2, 0.8),
+    "truncated to the 60th to 98th percentiles": _between(0.6, 0.98),
+}
 
 
 def _samples(kind: str, truth: str, n: int, count: int) -> Iterator[gof.Sample]:
@@ -51,12 +75,12 @@ def held(kind: str, truth: str, n: int) -> Flags:
     true = np.append(law.theta, law.ppf(levels))
     for seed, sample in enumerate(_samples(kind, truth, n, SAMPLES)):
         try:
-            fitted = gof.fit(sample, Model(law.family))
+            found = gof.use_fit(sample, Model(law.family), replicates=REPLICATES, seed=seed)
         except gof.GofError:
             continue
-        theta = parameter_draws(fitted.source, fitted.observed.batch(), REPLICATES, seed=seed).theta
-        drawn = np.sort(np.hstack([theta, law.family.ppf(levels, theta)]), axis=0)
-        rows.append((drawn[1] <= true) & (true <= drawn[-2]))
+        limits = [*found.intervals.values(), *(found.percentile(q).interval for q in PERCENTILES)]
+        low, high = np.transpose(limits)
+        rows.append((low <= true) & (true <= high))
     return np.array(rows)
 
 
@@ -85,9 +109,9 @@ def section() -> str:
     error = monte_carlo_error(LEVEL, SAMPLES)
     return f"""## Intervals for incomplete data
 
-How often the 95% limits from {REPLICATES} posterior draws held each parameter and three percentiles
-of the whole population, in {SAMPLES} samples a row. The Monte Carlo error is {error:.3f}, and a
-bold share is over {NOTABLE_ERRORS} errors short.
+How often the 95% intervals of `use_fit` held each parameter and three percentiles of the whole
+population, in {SAMPLES} samples a row with {REPLICATES} replicates each.
+The Monte Carlo error is {error:.3f}, and a bold share is over {NOTABLE_ERRORS} errors short.
 
 {table(header, rows)}
 
