@@ -19,6 +19,7 @@ from unittest.mock import patch
 
 import numpy as np
 from numba.extending import is_jitted
+from scipy import signal
 
 import gofcore as gof
 from benchmarks import plain
@@ -33,29 +34,41 @@ REPEATS = 3
 Job = tuple[str, Callable[[], Any]]
 
 
+def _simulated(x: Any, family: str, **options: Any) -> Callable[[], Floats]:
+    def work() -> Floats:
+        result = gof.goodness_of_fit(x, family, **{"tests": "verdict", **options})
+        return np.array([test.null for test in result.tests.values()])
+
+    return work
+
+
 def verdict(family: str, *, rounded: bool = False, tests: str | None = "verdict") -> Job:
     """Return the job of `benchmarks.calibration`; it gives the tests' simulated statistics."""
     truth = CASES[family].truth
     x, step = truth.rvs(N, random_state=0), truth.std() / CELLS_PER_SD
     x = np.round(x / step) * step if rounded else x
 
-    def work() -> Floats:
-        result = gof.goodness_of_fit(x, family, tests=tests)
-        return np.array([test.null for test in result.tests.values()])
-
     name = {"verdict": "Verdict", None: "All tests"}.get(tests, f"`{tests}`")
-    return f"{name}, {'rounded ' * rounded}{family}", work
+    return f"{name}, {'rounded ' * rounded}{family}", _simulated(x, family, tests=tests)
 
 
 def incomplete(kind: str) -> Job:
     """Return the verdict on Weibull values that were recorded in one of `KINDS`."""
     sample = KINDS[kind](CASES["weibull"].truth, N, np.random.default_rng(0))
+    return f"Verdict, {kind}", _simulated(sample, "weibull", replicates=1_999)
 
-    def work() -> Floats:
-        result = gof.goodness_of_fit(sample, "weibull", tests="verdict", replicates=1_999)
-        return np.array([test.null for test in result.tests.values()])
 
-    return f"Verdict, {kind}", work
+def given_counts() -> Job:
+    rng = np.random.default_rng(0)
+    dose = rng.random(N)
+    counts = rng.negative_binomial(3, 3 / (3 + np.exp(1 + dose)))
+    sample = gof.make_sample(counts, given={"dose": dose})
+    return "Verdict, counts given a column", _simulated(sample, "negative_binomial", replicates=999)
+
+
+def serial() -> Job:
+    x = signal.lfilter([1], [1, -0.9], np.random.default_rng(0).normal(size=N))
+    return "Verdict, serial", _simulated(x, "normal", dependence="serial")
 
 
 def estimate(kind: str) -> Job:
@@ -144,6 +157,9 @@ def cases() -> list[Case]:
         Case(
             "estimate.self_consistent", plain.self_consistent, estimate("intervals, and 30% seen")
         ),
+        Case("counting.expansions", plain.count_expansions, given_counts(), 1e-4),
+        Case("counting.added_up", plain.added_up, given_counts(), 1e-3),
+        Case("serial._colour", plain.colour, serial()),
         # Without a table, the direct search serves every sample.
         *(
             Case("tabulated.refit", lambda *_: None, verdict(family, rounded=True), 0.02)

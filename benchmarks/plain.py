@@ -7,7 +7,7 @@ import inspect
 from typing import Any
 
 import numpy as np
-from scipy import special, stats
+from scipy import linalg, signal, special, stats
 from scipy.optimize import elementwise
 
 from gofcore.arrays import Floats
@@ -392,3 +392,44 @@ def interval_sums(
     )
     terms = np.where(counts > 0, logs, 0), a, b, c - a * a, d - a * b, e - b * b
     return np.transpose([_row_sums(counts, term) for term in terms])
+
+
+def count_expansions(y: Floats, log_mean: Floats, dispersion: Floats) -> Floats:
+    d, k, mean = dispersion[:, None], np.arange(y.max()), np.exp(log_mean)
+    share, t = k / (1 + k * d), mean * d
+    first, second, third = (
+        np.take_along_axis(np.pad(term.cumsum(axis=1), ((0, 0), (1, 0))), y.astype(int), axis=1)
+        for term in (np.log1p(k * d), share, share * share)
+    )
+    logs, damped = np.log1p(t), 1 / (1 + t)
+    ratio = np.where(t > 1e-3, (logs - t * damped) / (t * t), 0.5 - t * (2 / 3 - 0.75 * t))
+    slope = np.where(t > 1e-3, (damped**2 - 2 * ratio) / t, t * (1.5 - 2.4 * t) - 2 / 3)
+    return np.array(
+        [
+            first + y * (log_mean - logs) - np.where(d > 0, logs / d, mean),
+            (y - mean) * damped,
+            second + mean * (mean * ratio - y * damped),
+            -mean * (1 + y * d) * damped**2,
+            (mean - y) * mean * damped**2,
+            mean**2 * (mean * slope + y * damped**2) - third,
+        ]
+    )
+
+
+def added_up(stops: Floats, mean: Floats, dispersion: Floats, inverse: bool) -> Floats:
+    size = 1 / np.maximum(dispersion, 1e-12)
+    law = stats.nbinom(size, size / (size + mean))
+    return np.asarray(law.ppf(stops) if inverse else law.cdf(stops))
+
+
+def colour(innovations: Floats, starts: Any, jitters: Any, before: Floats, *rest: Any) -> Floats:
+    coefficients, block, sd, cdf = rest
+    places = (starts[..., None] + np.arange(block)).reshape(len(starts), -1)[:, : jitters.shape[1]]
+    noise = innovations[places % len(innovations), jitters]
+    state = before[:, ::-1] @ linalg.hankel(coefficients)
+    series = signal.lfilter([1], np.append(1, -coefficients), noise, zi=state)[0][:, block:]
+    if not len(cdf):
+        return np.asarray(series)
+    at = np.clip((series / (6 * sd) + 1) / 2, 0, 1 - 1e-9) * (len(cdf) - 1)
+    knot = at.astype(np.intp)
+    return np.asarray(cdf[knot] + (at - knot) * np.diff(cdf)[knot])
