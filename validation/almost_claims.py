@@ -320,8 +320,8 @@ The warning's rule was set on the cases above. These had no say in it ({fresh_co
 
 ### Each sentence
 
-Over the {len(study)} cells of the true and wrong models and the next table. The worst of so many cells is
-high by chance, by about two standard errors.
+Over the {len(study)} cells of the true and wrong models and the next table. The worst of so
+many cells is high by chance, by about two standard errors.
 
 {_claims(study)}
 

@@ -52,7 +52,7 @@ def test_rounded_values_get_a_tail_on_their_grid_even_if_the_outer_ones_are_tied
 
 
 def test_the_values_needed_follow_scipys_moments():
-    skewed, peaked = quantiles(stats.expon, 50), quantiles(stats.t(2), 200)
+    skewed, peaked = quantiles(stats.beta(1, 3), 50), quantiles(stats.t(2), 200)
     assert values_needed(*tally(skewed), 1) == np.ceil(30 * stats.skew(skewed) ** 2)
     assert values_needed(*tally(peaked), 1) == np.ceil(40 * stats.kurtosis(peaked))
     assert values_needed(*tally(peaked), 2) == np.ceil(20 * stats.kurtosis(peaked))
