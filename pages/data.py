@@ -67,8 +67,9 @@ unit still running, or a result "below 0.5". A truncated one is not in the data 
 the deductible. Both are allowed for, provided that the limits are independent of the values. A
 filter on the analysed column is a truncation.
 
-**Row order** changes no result. It is only checked for a trend and for serial correlation, because
-every method assumes independent values.
+**Row order** is checked for a trend, for serial correlation and for a random walk. Each gets a
+warning with its remedy, which is also in the sidebar: give the row number, allow for serial
+dependence, or analyse the changes. Until then, the rows count as independent.
 """
 ):
     if observed is not None and sample is not None and sample.ordered:

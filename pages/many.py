@@ -48,7 +48,9 @@ with right:
 # A column is read as the Overview reads it, in the group chosen there; groups are of all rows.
 options = state.demo_options() | state.reading_options() if by else state.sample_options()
 options.pop("column", None)
-samples = running.run(gather_samples, table, columns, by, label="Reading", **options)
+samples = running.run(
+    gather_samples, table, columns, by, state.dependence(), label="Reading", **options
+)
 # A resolution that was set belongs to the column in the sidebar.
 resolution: Any = state.resolution()
 if by is None:

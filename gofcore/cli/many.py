@@ -26,6 +26,7 @@ def run(asked: Namespace) -> None:
 
     data, reading = options.source(asked), options.reading(asked)
     choices = {"columns": asked.column, "by": asked.by, "alpha": asked.alpha}
+    choices["dependence"] = asked.dependence
     with options.simulation(asked, "Testing") as settings:
         result = fit_many(data, asked.model, **choices, **settings, **reading)
     if asked.json:

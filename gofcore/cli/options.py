@@ -48,6 +48,14 @@ _ROLES: dict[str, dict[str, Any]] = {
         "help": "analyse the gaps between the sorted values (default: for timestamps)",
     },
 }
+_GIVEN: dict[str, dict[str, Any]] = {
+    "given": {
+        "metavar": "A,B",
+        "help": "columns on which each row's level depends; A:B crosses two, and row is a trend",
+    },
+    "spread": {"metavar": "A", "help": "groups between which the spread differs too"},
+    "groups": {"metavar": "A", "help": "columns of numbers to give as groups, not as a line"},
+}
 _WITHOUT = {
     "counts": "do not read the file as a frequency table",
     "event": "use no status column",
@@ -63,6 +71,7 @@ _READING: dict[str, dict[str, Any]] = {
         "help": 'keep only these rows, as in "run > 3" or "site = north"; may be repeated',
     },
     "log": {"action": "store_const", "const": True, "help": "take natural logarithms"},
+    "differences": {"action": "store_const", "const": True, "help": "the changes from row to row"},
     "censored": {"choices": ("keep", "drop", "refuse"), "help": "such as <0.5 (default: keep)"},
     "rounding": {"choices": ("nearest", "down", "up"), "help": "to the step (default: nearest)"},
     "dates": {"choices": ("dmy", "mdy"), "help": "day or month first, in 03/04/2025"},
@@ -79,9 +88,9 @@ _READING: dict[str, dict[str, Any]] = {
     "summaries": {"choices": ("drop", "keep"), "help": "rows of totals and means (default: drop)"},
 }
 _QUOTED = "'[^']*'|\"[^\"]*\""
+_NAMES = "|".join([*_ROLES, *_GIVEN, *_READING, "column", "resolution", "dependence"])
 _KEYWORD = re.compile(
-    rf"\b({'|'.join([*_ROLES, *_READING, 'column', 'resolution'])})="
-    rf"({_QUOTED}|[\d.]+\b|True|False|\((?:{_QUOTED}|[^()'])*\))"
+    rf"\b({_NAMES})=({_QUOTED}|[\d.]+\b|True|False|[(\[](?:{_QUOTED}|[^()\[\]'\"])*[)\]])"
 )
 
 
@@ -170,6 +179,16 @@ def add_settings(parser: ArgumentParser, usual_replicates: str) -> None:
     for name, about in _WITHOUT.items():
         group.add_argument(f"--no-{name}", dest=name, action="store_const", const=False, help=about)
 
+    group = parser.add_argument_group("rows that are not alike")
+    for name, details in _GIVEN.items():
+        group.add_argument(_flag(name), type=split_list, action="extend", **details)
+    group.add_argument(
+        "--dependence",
+        choices=("independent", "serial"),
+        default="independent",
+        help="serial allows for the dependence from row to row (default: independent)",
+    )
+
     group = parser.add_argument_group("reading the file (by default, its format is detected)")
     for name, details in _READING.items():
         group.add_argument(_flag(name), **details)
@@ -198,15 +217,18 @@ def source(asked: Namespace) -> Any:
 
 def reading(asked: Namespace) -> dict[str, Any]:
     """Return the keywords for `read_sample` that were given, other than the column."""
-    given = {name: getattr(asked, name) for name in (*_ROLES, *_READING)}
+    given = {name: getattr(asked, name) for name in (*_ROLES, *_GIVEN, *_READING)}
     return {name: value for name, value in given.items() if value is not None}
 
 
 def sample(asked: Namespace) -> Sample:
     """Read the sample that was asked for."""
     from gofcore.reading.column import read_sample
+    from gofcore.recording.observed import with_dependence
 
-    return read_sample(source(asked), asked.column, **reading(asked))
+    read = read_sample(source(asked), asked.column, **reading(asked))
+    marked: Sample = with_dependence(read, asked.dependence)
+    return marked
 
 
 @contextmanager
@@ -229,8 +251,8 @@ def in_flags(message: str) -> str:
         name, value = keyword.groups()
         if value in ("True", "False"):
             return _flag(name if value == "True" else f"no-{name}")
-        if value.startswith("("):
-            value = re.sub(r"^\(|\)$|'|(?<=,) |\bNone\b", "", value)
+        if value.startswith(("(", "[")):
+            value = re.sub(r"'|(?<=,) |\bNone\b", "", value[1:-1])
         bare = value.strip("'\"")
         return f"{_flag(name)} " + (
             bare if re.fullmatch(r"[\w.,:-]*[\w.]|,", bare) else f'"{bare}"'

@@ -7,10 +7,10 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from gofcore import checks, formatting
+from gofcore.advice import Advice, Remedies, remedies_of
 from gofcore.arrays import Flags, Floats
 from gofcore.errors import GofError
 from gofcore.reading import filtering, names, units
-from gofcore.reading.advice import Advice, Remedies, remedies_of
 from gofcore.reading.bounds import OPEN_END
 from gofcore.reading.choices import Choices
 from gofcore.reading.numbers import Limits, Numbers

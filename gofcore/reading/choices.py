@@ -14,10 +14,11 @@ from gofcore.reading.roles.assignment import Asked, Choice
 from gofcore.reading.table import Table
 from gofcore.reading.times.durations import PAIRS
 from gofcore.reading.times.instants import ORDERS
+from gofcore.recording.given.covariates import ROW, as_names, split_term
 
 ROLE_KEYWORDS = (
     *("counts", "event", "qualifier", "lower", "upper", "detection_limit", "truncated"),
-    *("gaps", "dates", "durations"),
+    *("gaps", "dates", "durations", "given", "spread", "groups"),
 )
 End = str | float | None
 
@@ -32,6 +33,10 @@ class Choices:
     detection_limit: float | None = None
     truncated: tuple[End, End] = (None, None)
     dates: str | None = None
+    terms: tuple[str, ...] = ()
+    spread: tuple[str, ...] = ()
+    groups: tuple[str, ...] = ()
+    """The columns of numbers that are to be taken as groups."""
 
     @property
     def durations(self) -> str | None:
@@ -50,7 +55,13 @@ def choices(table: Table, given: dict[str, Any]) -> Choices:
     limit = given.get("detection_limit")
     limit = limit if limit is False else _end(table, "detection_limit", limit)
     window = _window(table, given.get("truncated"))
+    terms = [_term(table, term) for term in as_names("given", given.get("given"))]
+    spread, groups = (
+        tuple(map(table.find, as_names(name, given.get(name)))) for name in ("spread", "groups")
+    )
+    terms += [(name,) for name in (*spread, *groups) if (name,) not in terms]
     asked = Asked(
+        given=tuple(dict.fromkeys(n for term in terms for n in term if n in table.columns)),
         counts=_choice(table, given.get("counts")),
         event=_choice(table, event),
         qualifier=_choice(table, given.get("qualifier")),
@@ -68,7 +79,14 @@ def choices(table: Table, given: dict[str, Any]) -> Choices:
         )
     dates = _one_of("order of dates", given.get("dates"), ORDERS)
     number = limit if isinstance(limit, float) else None
-    return Choices(asked, seen, number, window or (None, None), dates)
+    written = tuple(dict.fromkeys(":".join(term) for term in terms))
+    return Choices(asked, seen, number, window or (None, None), dates, written, spread, groups)
+
+
+def _term(table: Table, term: str) -> tuple[str, ...]:
+    """Return the exact names of the columns that a term crosses."""
+    parts = split_term(term, table.columns)
+    return tuple(ROW if part == ROW else table.find(part) for part in parts)
 
 
 def _one_of(kind: str, given: Any, options: Iterable[str]) -> str | None:

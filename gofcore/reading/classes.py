@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from gofcore import checks, formatting
+from gofcore.advice import Advice
 from gofcore.arrays import Floats, Ints
 from gofcore.errors import GofError
-from gofcore.reading.advice import Advice
 from gofcore.reading.numbers import Limits
 from gofcore.reading.roles import naming
 from gofcore.recording.making import closed_gaps

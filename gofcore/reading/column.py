@@ -8,7 +8,8 @@ import pyarrow.compute as pc
 
 from gofcore import checks
 from gofcore.errors import GofError
-from gofcore.reading.request import request
+from gofcore.reading.memory import within_memory
+from gofcore.reading.request import Request, request
 from gofcore.recording.sample import Sample
 
 MAX_GROUPS = 200
@@ -32,6 +33,10 @@ def read_sample(
     gaps: bool | None = None,
     dates: str | None = None,
     durations: str | None = None,
+    given: str | list[str] | None = None,
+    spread: str | list[str] | None = None,
+    groups: str | list[str] | None = None,
+    differences: bool = False,
     **options: Any,
 ) -> Sample:
     """Read one column of numbers, with whatever says how they were censored or counted.
@@ -79,6 +84,15 @@ def read_sample(
         Whether day or month comes first in 03/04/2025, if no other date in the column shows it.
     durations : {"m:s", "h:m"}, optional
         What 6:04 means, if neither the other cells nor the column's name show it.
+    given : str or list of str, optional
+        Other columns, on which each row's level depends. Words are groups, and numbers and dates
+        give a straight line. ``"wool:tension"`` crosses two, and ``"row"`` is the row number.
+    spread : str or list of str, optional
+        Groups between which the spread differs too.
+    groups : str or list of str, optional
+        Columns of numbers that are given as groups, not as a line.
+    differences : bool
+        Analyse the changes from each row to the next.
     **options
         `sheet`, `encoding`, `delimiter`, `decimal`, `header`, `layout` and `summaries`, as in
         `read_table`.
@@ -102,26 +116,31 @@ def read_sample(
     >>> gof.read_sample(b"lead\\n0.9\\n<0.5\\n1.7\\n0.6\\n<0.5\\n").n_censored
     2
     """
-    asked = request(
-        source,
-        column,
-        counts=counts,
-        where=where,
-        log=log,
-        censored=censored,
-        event=event,
-        qualifier=qualifier,
-        lower=lower,
-        upper=upper,
-        detection_limit=detection_limit,
-        truncated=truncated,
-        rounding=rounding,
-        gaps=gaps,
-        dates=dates,
-        durations=durations,
-        **options,
-    )
-    return asked.sample(asked.places)
+    with within_memory():
+        asked = request(
+            source,
+            column,
+            counts=counts,
+            where=where,
+            log=log,
+            censored=censored,
+            event=event,
+            qualifier=qualifier,
+            lower=lower,
+            upper=upper,
+            detection_limit=detection_limit,
+            truncated=truncated,
+            rounding=rounding,
+            gaps=gaps,
+            dates=dates,
+            durations=durations,
+            given=given,
+            spread=spread,
+            groups=groups,
+            differences=differences,
+            **options,
+        )
+        return asked.sample(asked.places)
 
 
 def read_groups(
@@ -147,10 +166,14 @@ def read_groups(
     >>> list(groups), len(groups["3"])
     (['1', '2', '3', '4', '5'], 20)
     """
-    asked = request(
-        source, column, counts=counts, where=where, log=log, censored=censored, **options
-    )
-    by = asked.table.find(by)
+    with within_memory():
+        asked = request(
+            source, column, counts=counts, where=where, log=log, censored=censored, **options
+        )
+        return _groups(asked, asked.table.find(by))
+
+
+def _groups(asked: Request, by: str) -> dict[str, Sample]:
     labels = pc.dictionary_encode(asked.table.columns[by].text.take(asked.places))
     codes = labels.indices.to_numpy()
     present = pd.unique(codes[asked.passes[asked.places]])

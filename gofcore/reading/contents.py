@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from gofcore.arrays import Flags, Floats
 from gofcore.reading.bounds import gives_limits, parse_with_limits
 from gofcore.reading.numbers import Convention, Numbers, shown_mark
-from gofcore.reading.spelling import Kind, Spelling, judge, shape_of
+from gofcore.reading.spelling import Kind, Spelling, is_blank, judge, shape_of
 from gofcore.reading.suffixes import may_follow_a_number
 from gofcore.reading.times import durations, instants
 from gofcore.reading.times.kinds import TimeStyle, style_of
@@ -66,6 +66,21 @@ class Column:
         if self.times is not None:
             return self.times.text
         return pa.array(self.numbers.values, from_pandas=True).cast(pa.string()).fill_null("")
+
+    @cached_property
+    def groups(self) -> tuple[Floats, tuple[str, ...]]:
+        """Each row's place among the sorted different cells, NaN if it is missing; and those."""
+        encoded = pc.dictionary_encode(self.text)
+        cells = encoded.dictionary.to_pylist()
+        codes = encoded.indices.to_numpy()
+        firsts = np.unique(codes, return_index=True)[1]
+        ranks = (
+            self.numbers.places[firsts] if self.numeric else pc.rank(encoded.dictionary).to_numpy()
+        )
+        order = [i for i in np.argsort(ranks, kind="stable") if not is_blank(cells[i])]
+        places = np.full(len(cells), np.nan)
+        places[order] = np.arange(len(order))
+        return places[codes], tuple(cells[i] for i in order) or ("",)
 
     @property
     def is_plain(self) -> bool:

@@ -176,6 +176,37 @@ _DEMOS = (
         "weibull",
         {"truncated": ("entry_months", None)},
     ),
+    Demo(
+        "iris",
+        "Iris petals (groups)",
+        "Petal lengths of 150 irises. As a whole they are not normal: they mix three species.",
+        "Anderson (1935); Fisher (1936)",
+        "petal_length_cm",
+        "petal length (cm)",
+        "cm",
+        "normal",
+    ),
+    Demo(
+        "warp_breaks",
+        "Warp breaks (counts in groups)",
+        "Breaks on 54 looms, given wool and tension. Poisson, or negative binomial?",
+        "Tippett (1950)",
+        "breaks",
+        "breaks a loom",
+        "",
+        "poisson",
+        {"given": ["wool", "tension"]},
+    ),
+    Demo(
+        "lake_huron",
+        "Lake Huron (a series)",
+        "The lake's level from 1875 to 1972. It falls, and each year resembles the one before.",
+        "Brockwell and Davis (1991)",
+        "level_ft",
+        "level (feet)",
+        "feet",
+        "normal",
+    ),
 )
 DEMOS = {demo.key: demo for demo in _DEMOS}
 DEFAULT_DEMO = "faithful"

@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from gofcore import checks
+from gofcore.advice import Advice
 from gofcore.arrays import Flags, Floats
 from gofcore.reading import annotations
-from gofcore.reading.advice import Advice
 from gofcore.reading.spelling import LONGEST, TO_ASCII, Kind, Spelling, judge
 
 MARK_NAMES = {".": "point", ",": "comma"}

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from gofcore import formatting
+from gofcore.advice import Advice
 from gofcore.arrays import Floats
-from gofcore.reading.advice import Advice
 from gofcore.recording.sample import Sample
 from gofcore.recording.stepped import SteppedGrid
 

@@ -9,10 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gofcore import checks, limits
+from gofcore.advice import Advice
 from gofcore.arrays import Flags, Ints
 from gofcore.errors import GofError
-from gofcore.reading import censoring, classes, filtering, names, precision, truncation
-from gofcore.reading.advice import Advice
+from gofcore.reading import censoring, classes, covariates, filtering, names, precision, truncation
 from gofcore.reading.censoring import numbers_of
 from gofcore.reading.choices import ROLE_KEYWORDS, Choices, choices
 from gofcore.reading.numbers import Limits, Numbers
@@ -28,11 +28,12 @@ from gofcore.reading.roles.assignment import Asked, Role, Roles
 from gofcore.reading.spelling import REASONS, Kind
 from gofcore.reading.table import Table, read_table
 from gofcore.reading.times import gaps
+from gofcore.recording.given.covariates import Covariates
 from gofcore.recording.sample import ROUNDINGS, Sample
 from gofcore.recording.validating import check_limits, too_many_values
 
 TABLE_KEYWORDS = tuple(read_table.__kwdefaults__ or ())
-KEYWORDS = (*TABLE_KEYWORDS, *ROLE_KEYWORDS, "where", "log", "censored", "rounding")
+KEYWORDS = (*TABLE_KEYWORDS, *ROLE_KEYWORDS, "where", "log", "differences", "censored", "rounding")
 TREATMENTS = ("keep", "drop", "refuse")
 """What can be done with censored rows."""
 
@@ -55,6 +56,8 @@ class Request:
     censored: str
     rounding: str
     notes: tuple[str, ...]
+    others: Covariates | None
+    differences: bool
 
     def sample(self, places: Ints, *, may_be_empty: bool = False) -> Sample:
         """Return the sample of these rows."""
@@ -97,7 +100,7 @@ class Request:
         if self.table.columns[self.roles.value].time in ("clock", "pair", "daytime"):
             onward = gaps.across_midnight(events.values)
             events = events if onward is None else replace(events, values=onward)
-        sample = gaps.between(events, len(unread))
+        sample = covariates.renumbered(gaps.between(events, len(unread)))
         if self.own:
             kept = filtering.passing(sample.values, self.own)
             sample = truncation.filtered(sample, kept, self.own, in_classes=False)
@@ -106,7 +109,9 @@ class Request:
     def _finished(self, sample: Sample) -> Sample:
         if sample.truncated is not None:
             check_limits(sample)
-        return sample.logarithm() if self.log else sample
+        sample = sample.logarithm() if self.log else sample
+        sample = sample.differences() if self.differences else sample
+        return covariates.complete_rows(sample, self.table)
 
     @property
     def _may_be_midpoints(self) -> bool:
@@ -175,6 +180,7 @@ class Request:
             truncated=window and (window[0][places], window[1][places]),
             rounding=self.rounding,
             warnings=tuple(warnings),
+            covariates=self.others and self.others.take(places),
         )
 
     def _lost_counts(self, name: str, unread: Ints) -> list[str]:
@@ -308,9 +314,9 @@ def request(source: Any, column: Any, /, **given: Any) -> Request:
         kept = f"{(others & passes).sum():,} of {len(table.rows):,}"
         notes.append(f"The filter {filtering.describe(wanted)} keeps {kept} rows.")
     places, log = np.flatnonzero(others), bool(given["log"])
-    return Request(
-        table, roles, chosen, rows, places, own, passes, log, censored, rounding, tuple(notes)
-    )
+    terms, read_as = covariates.of_table(table, roles, chosen)
+    how = log, censored, rounding, (*notes, *read_as), terms, bool(given.get("differences"))
+    return Request(table, roles, chosen, rows, places, own, passes, *how)
 
 
 def _roles(table: Table, column: Any, chosen: Choices) -> Roles:
@@ -320,6 +326,8 @@ def _roles(table: Table, column: Any, chosen: Choices) -> Roles:
         raise _no_numbers(table, None)
     if name == asked.counts:
         raise GofError(f"{checks.shown(name)} cannot hold both the values and their counts.")
+    if name in asked.given:
+        raise GofError(f"{checks.shown(name)} is the column to analyse, so it cannot be given too.")
     if name in asked.taken and name != asked.event:
         raise GofError(
             f"{checks.shown(name)} cannot hold both the values and their status or limits. Choose "
@@ -390,6 +398,11 @@ def _no_numbers(table: Table, name: str | None) -> GofError:
     first = text.filter(pc.not_equal(text, ""))[:1].to_pylist()
     seen = f" (the first cell is {checks.shown(first[0])})" if first else ""
     others = [other for other in table.survey.analysable if other != name]
+    if name is None and others:
+        return GofError(
+            f"The table holds no numbers to analyse, unless those of {names.listed(others)}. Name "
+            "the column if that is meant: timestamps give their gaps."
+        )
     way_out = (
         f"Columns of numbers: {names.listed(others)}."
         if others

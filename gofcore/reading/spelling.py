@@ -156,6 +156,12 @@ def spelling(cell: str) -> Spelling:
     return judge(shape_of(cell))
 
 
+def is_blank(cell: str) -> bool:
+    """True for a cell of a column of words that says nothing. There, "none" is a word."""
+    is_missing = spelling(cell).kind in (Kind.EMPTY, Kind.MISSING, Kind.ERROR)
+    return is_missing and cell.casefold() != "none"
+
+
 def judge(shape: str) -> Spelling:
     """Judge the shape of a trimmed cell."""
     if not shape:

@@ -19,7 +19,8 @@ def snippet(report: Findings) -> str:
     """Write a script whose `result`, `closeness`, `comparison` and `averaged` are the report's."""
     sample, model, origin = _Code("sample"), str(report.result.fit.model), report.origin
     resolution = None if report.resolution == "auto" else report.resolution
-    shared = {"resolution": resolution, "seed": report.result.seed}
+    dependence = "serial" if report.result.fit.observed.serial else None
+    shared = {"resolution": resolution, "dependence": dependence, "seed": report.result.seed}
     simulated = {"replicates": report.replicates, **shared}
     lines = [f"import gofcore as gof  # version {VERSION}", ""]
     if origin is None:

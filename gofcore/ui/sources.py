@@ -16,7 +16,7 @@ from gofcore.ui.runtime import server
 Kind = Literal["demo", "upload", "paste"]
 
 # These describe one file, so they are set aside with it, and come back with it.
-_OF_A_FILE = ("column", "group", "rows", "reading", "resolution")
+_OF_A_FILE = ("column", "group", "rows", "reading", "resolution", "dependence")
 
 
 @dataclass(frozen=True)

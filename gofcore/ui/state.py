@@ -2,7 +2,8 @@
 
 To read: `source`, `table`, `sample`, `observed`, `model`, `fit` and `result`, each cached and each
 raising GofError when there is none; and `column`, `group`, `reading_options`, `resolution`,
-`alpha`, `seed` and `replicates`. To change: the ``set_`` functions and `carry_in`. Call those in a
+`dependence`, `alpha`, `seed` and `replicates`.
+To change: the ``set_`` functions and `carry_in`. Call those in a
 widget's callback, or follow them with ``st.rerun()`` or ``gofcore.ui.navigation.go(page)``.
 """
 
@@ -30,7 +31,7 @@ from gofcore.reading.demos import DEMOS
 from gofcore.reading.filtering import conditions
 from gofcore.reading.roles.assignment import Asked
 from gofcore.reading.table import Table, read_table
-from gofcore.recording.observed import Observed, observe
+from gofcore.recording.observed import DEPENDENCES, Observed, observe, with_dependence
 from gofcore.recording.sample import Sample
 from gofcore.ui import running, settings, sources
 from gofcore.ui.controls import among, between
@@ -44,7 +45,8 @@ REPLICATES_RANGE = (limits.MIN_REPLICATES, 199_999)
 _TABLE_OPTIONS = frozenset(read_table.__kwdefaults__ or ())
 _OPTIONS = _TABLE_OPTIONS | {"counts", *(read_sample.__kwdefaults__ or ())}
 # A status or a limit is about one column, and would be wrong for the next. Counts are about rows.
-_OF_A_COLUMN = {*ROLE_KEYWORDS, "rounding"} - {"counts", "dates"}
+_OF_A_COLUMN = {*ROLE_KEYWORDS, "rounding", "differences"} - {"counts", "dates"}
+_NOTHING: dict[str, Any] = {"given": [], "truncated": False}
 
 
 def source() -> DataFile:
@@ -101,13 +103,25 @@ def set_reading_options(options: dict[str, Any]) -> None:
 
 
 def change_reading(changes: Mapping[str, Any]) -> None:
-    """Set some keywords of ``read_sample``, or the resolution. None leaves one to the reader."""
-    if "column" in changes and changes["column"] != column():
-        set_column(changes["column"])
+    """Apply the keywords of a remedy (`gofcore.advice`). None leaves one to the reader."""
+    changes = dict(changes)
+    if "column" in changes and (name := changes.pop("column")) != column():
+        set_column(name)
     if "resolution" in changes:
-        set_resolution(changes["resolution"])
-    options = {**reading_options(), **changes, "column": None, "resolution": None}
+        set_resolution(changes.pop("resolution"))
+    if "dependence" in changes:
+        settings.put("dependence", changes.pop("dependence") or DEPENDENCES[0])
+    if "also_given" in changes:
+        changes["given"] = [*role_choices(sample_options()).terms, changes.pop("also_given")]
+    # What a demo sets is undone only by setting it to nothing.
+    changes |= {key: _NOTHING[key] for key in demo_options() if changes.get(key, True) is None}
+    options = {**reading_options(), **changes}
     set_reading_options({name: value for name, value in options.items() if value is not None})
+
+
+def dependence() -> str:
+    """Whether the analyses take the rows as "independent" or "serial"."""
+    return settings.read("dependence", DEPENDENCES[0], among(list(DEPENDENCES)))
 
 
 def role_choices(options: dict[str, Any]) -> Choices:
@@ -156,7 +170,9 @@ def column() -> str | None:
 
 def set_column(name: str) -> None:
     """Analyse another column, at its own resolution and with its own status and limits."""
-    kept = {key: value for key, value in reading_options().items() if key not in _OF_A_COLUMN}
+    is_term = name in role_choices(reading_options()).asked.given
+    dropped = _OF_A_COLUMN if is_term else _OF_A_COLUMN - {"given", "spread", "groups"}
+    kept = {key: value for key, value in reading_options().items() if key not in dropped}
     set_reading_options({key: v for key, v in kept.items() if (key, v) != ("counts", name)})
     settings.put("column", name)
     settings.forget_data_units()
@@ -181,7 +197,9 @@ def sample() -> Sample:
     """The values under analysis, in row order."""
     options, demo = sample_options(), sources.demo()
     key = demo.key if demo and demo.column == options["column"] and not options.get("log") else None
-    return running.run(_read_sample, table(), key, label="Reading the column", **options)
+    return running.run(
+        _read_sample, table(), key, dependence(), label="Reading the column", **options
+    )
 
 
 def observed() -> Observed:
@@ -278,8 +296,8 @@ def _read_table(source: DataFile, **options: Any) -> Table:
     return read_table(source.content, **options)
 
 
-def _read_sample(table: Table, demo: str | None, **options: Any) -> Sample:
-    sample = read_sample(table, **options)
+def _read_sample(table: Table, demo: str | None, dependence: str, **options: Any) -> Sample:
+    sample: Sample = with_dependence(read_sample(table, **options), dependence)
     if demo is None:
         return sample
     # A pair of limits has no name of its own.

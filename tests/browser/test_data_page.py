@@ -98,3 +98,13 @@ def test_a_likely_role_is_offered_and_limits_are_given_out(visit):
     )
     app.assert_healthy()
     assert "truncated below 0.25" in app.answer()
+
+
+def test_a_trend_and_dependence_are_allowed_for_and_kept_in_the_address(visit):
+    app = visit("/data?demo=lake_huron").click("Groups, trend and dependence")
+    app.click("Serial dependence").choose("year", "given")
+    app.assert_healthy()
+    assert "dependence=serial" in app.page.url
+    assert quote('"given":["year"]') in app.page.url
+    app.click("Undo all my changes").click("Groups, trend and dependence")
+    assert app.click("Changes from row to row").answer().startswith("97 values of change in level")

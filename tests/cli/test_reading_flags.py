@@ -1,5 +1,6 @@
 """Each role of a column is a flag, and the advice in messages is worded in flags."""
 
+import html
 import json
 
 import pytest
@@ -21,6 +22,8 @@ QUICK = ["--replicates", "19", "--tests", "ks", "--json"]
         ("salinity_tolerance", "--lower left --upper right", {"lower": 1, "upper": 2}),
         ("salinity_tolerance", "--no-lower", {"lower": False}),
         ("channing_house", "--truncated entry_months,None", {"truncated": ("entry_months", None)}),
+        ("warp_breaks", "--given wool:tension,row", {"given": ["wool:tension", "row"]}),
+        ("iris", "--spread species", {"spread": "species"}),
         ("rivers", "--truncated ,4000", {"truncated": (None, 4000)}),
     ],
 )
@@ -44,3 +47,18 @@ def test_advice_is_worded_in_flags():
     assert in_flags(advice) == (
         'set --truncated "entry,", --truncated 5,9, --event "mode = wear" or --no-event.'
     )
+    assert in_flags("with given=['a', 'b:c'] or dependence='serial', differences=True") == (
+        "with --given a,b:c or --dependence serial, --differences"
+    )
+
+
+def test_dependence_reaches_the_verdict_and_the_snippet(capsys):
+    path = str(gof.demo_file("lake_huron"))
+    assert main(["test", path, "--differences", "--dependence", "serial", *QUICK]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["n"], found["dependence"]) == (97, "serial")
+    flags = ["--given", "row", "--dependence", "serial", "--replicates", "19", "--no-compare"]
+    assert main(["report", path, *flags, "-o", "-"]) == 0
+    page = html.unescape(capsys.readouterr().out)
+    assert 'given=["row"]' in page
+    assert 'dependence="serial"' in page

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import gofcore as gof
+from gofcore.advice import remedies_of
 from gofcore.errors import GofError
-from gofcore.reading.advice import remedies_of
 
 SECONDS = [364, 74, 3723, 45, 7200, 1510, 90000, 129]
 GAPS = [32, 558, 31, 86_443, 9, 1_296_000, 4020, 611]

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gofcore import checks, formatting
+from gofcore.advice import Advice
 from gofcore.analysis.fit.fitting import fit
 from gofcore.analysis.goodness.order import Retest
 from gofcore.analysis.goodness.result import GofResult
@@ -94,6 +95,8 @@ def _offering(result: GofResult, given: Covariates, pvalue: float) -> GofResult:
         f"{cause} can explain the rejection: {given.phrase}, there is no evidence against the "
         f"model ({formatting.p_equals(pvalue)}). To ask that question instead, read with {how}."
     )
+    keywords = {name: names or None for name, names in arguments.items()}
+    text = Advice(text, {f"Test it {given.phrase}": keywords})
     order = [c.text for c in result.fit.observed.concerns if c.kind in KINDS]
     others = tuple(warning for warning in result.warnings if warning not in order)
     if others == result.warnings:

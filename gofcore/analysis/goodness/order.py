@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from gofcore import formatting
+from gofcore.advice import Advice
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.result import GofResult
-from gofcore.recording.detection.dependence import SERIAL
+from gofcore.recording.detection.dependence import REMEDIES, SERIAL
 from gofcore.recording.observed import serial_obstacle
 
 Retest = Callable[[Fit], float | None]
@@ -44,4 +45,4 @@ def with_serial_pvalue(result: GofResult, retest: Retest, alpha: float) -> GofRe
         f"{signs.pattern}, and {change} at the {formatting.percent(alpha)} level when that is "
         f"allowed for ({p}). If the rows are in order of time or place, use dependence='serial'."
     )
-    return replace(result, warnings=(*others, warning))
+    return replace(result, warnings=(*others, Advice(warning, REMEDIES[SERIAL])))

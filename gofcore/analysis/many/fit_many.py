@@ -206,6 +206,7 @@ def fit_many(
     by: str | int | None = None,
     alpha: float = 0.05,
     resolution: str | float | Mapping[str, str | float] = "auto",
+    dependence: str = "independent",
     replicates: int | None = None,
     seed: Seed = 0,
     progress: Progress | None = None,
@@ -227,7 +228,7 @@ def fit_many(
         The chance allowed of even one false rejection.
     resolution : "auto", float, or a dict of them by sample
         The step in which the values were recorded. By default it is detected in each sample.
-    replicates, seed, progress, executor
+    dependence, replicates, seed, progress, executor
         As for `goodness_of_fit`, which gives each sample the same p-value. The default number of
         replicates is raised where Holm's adjustment could not otherwise reject.
     **reading
@@ -249,7 +250,7 @@ def fit_many(
     ['eruptions', 'waiting']
     """
     steps = stream_many(
-        gather_samples(data, columns, by, **reading),
+        gather_samples(data, columns, by, dependence, **reading),
         model,
         alpha=alpha,
         resolution=resolution,

@@ -1,15 +1,16 @@
 """Several samples by name: the columns of a table, the groups of a column, or a dict."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from gofcore import limits
+from gofcore import checks, limits
 from gofcore.errors import GofError
 from gofcore.reading.choices import choices
 from gofcore.reading.column import MAX_GROUPS, read_groups, read_sample
 from gofcore.reading.roles.assignment import Asked
 from gofcore.reading.table import Table, read_table
+from gofcore.recording.observed import DEPENDENCES, with_dependence
 
 # A column of numbers with more different values than this is a measurement, not a label.
 _MOST_NUMBERED_GROUPS = 40
@@ -26,8 +27,22 @@ class NamedSamples:
     by: str | None = None
 
 
-def gather_samples(data: Any, columns: Any = None, by: Any = None, **reading: Any) -> NamedSamples:
+def gather_samples(
+    data: Any, columns: Any = None, by: Any = None, dependence: str = "independent", **reading: Any
+) -> NamedSamples:
     """Read the samples that `fit_many` is asked for."""
+    checks.choice("dependence", dependence, DEPENDENCES)
+    samples = _gather(data, columns, by, reading)
+    found, left_out = {}, dict(samples.left_out)
+    for name, sample in samples.found.items():
+        try:
+            found[name] = with_dependence(sample, dependence)
+        except GofError as refusal:
+            left_out[name] = str(refusal)
+    return replace(samples, found=found, left_out=left_out)
+
+
+def _gather(data: Any, columns: Any, by: Any, reading: dict[str, Any]) -> NamedSamples:
     if isinstance(data, Mapping):
         if columns is not None or by is not None or reading:
             raise GofError(

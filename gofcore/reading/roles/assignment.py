@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Literal, TypeAlias
 
-from gofcore.reading.advice import Advice
+from gofcore.advice import Advice
 
 Choice: TypeAlias = str | Literal[False] | None
 """A column's name; False for no column; None to have it detected."""
@@ -39,11 +39,13 @@ class Asked:
     """The columns that hold the truncation, which may be none."""
     gaps: bool | None = None
     durations: str | None = None
+    given: tuple[str, ...] = ()
+    """The columns that some term of the model holds."""
 
     @property
     def taken(self) -> set[str]:
         """The columns that cannot hold the values."""
-        beside = (self.counts, self.event, self.qualifier, self.detection_limit)
+        beside = (self.counts, self.event, self.qualifier, self.detection_limit, *self.given)
         return {name for name in (*beside, *(self.truncated or ())) if name}
 
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from gofcore.advice import remedies_of
 from gofcore.arrays import Floats
-from gofcore.reading.advice import remedies_of
 from gofcore.reading.contents import Column
 from gofcore.reading.roles import labels, marks, naming, tables, timing
 from gofcore.reading.roles.assignment import Asked, Roles

@@ -1,7 +1,7 @@
 """The warnings of roles that are likely, but not evident. Each offers both answers."""
 
+from gofcore.advice import Advice
 from gofcore.checks import shown
-from gofcore.reading.advice import Advice
 from gofcore.reading.times.durations import PAIRS
 
 

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from gofcore.arrays import Flags
 from gofcore.reading.contents import Column
 from gofcore.reading.roles.naming import is_just, says
-from gofcore.reading.spelling import Kind, spelling
+from gofcore.reading.spelling import is_blank
 
 MOST_LEVELS = 20
 _Split: TypeAlias = tuple[tuple[str, ...], tuple[str, ...]]
@@ -115,7 +115,7 @@ def missing_cells(column: Column) -> tuple[str, ...]:
 
 def _plain(cell: str) -> str:
     word = cell[:100].casefold()
-    if word != "none" and spelling(cell).kind in (Kind.MISSING, Kind.ERROR):
+    if is_blank(cell):
         return ""
     word = re.sub(r"^[0-9] ?[:=] ?(?=[a-z])|(?<=[0-9])[.,]0+$", "", word)
     return re.sub(r"(?<=\w)[-_ ]+(?=\w)", " ", word)

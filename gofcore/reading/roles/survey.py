@@ -5,15 +5,18 @@ it. A likely one is only a hint: a warning with its remedies.
 """
 
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 
 from gofcore import limits
-from gofcore.reading.advice import Advice
+from gofcore.advice import Advice
 from gofcore.reading.contents import Column
 from gofcore.reading.roles import counting, hints, labels, marking, naming, tables, timing
 from gofcore.reading.roles.assignment import Asked, Role, Roles
 from gofcore.reading.roles.facts import Facts
 from gofcore.reading.roles.marks import Evidence
 from gofcore.reading.roles.naming import says
+
+_MOST_TERMS = 20
 
 
 class Survey:
@@ -123,6 +126,34 @@ class Survey:
             return Role.CLASS
         return Role.TIME if found.gaps else Role.LIMIT if found.lower else Role.VALUE
 
+    def names_groups(self, name: str) -> bool:
+        """True for words, bands such as 18-24, and numbers under a name such as batch."""
+        column = self._facts.columns[name]
+        if not column.numeric:
+            return column.time is None
+        is_named = naming.is_just(name, naming.GROUP) and tables.are_whole(column.numbers.values)
+        return is_named or tables.has_intervals(column.numbers)
+
+    def possible_terms(self, found: Roles, asked: Asked) -> list[str]:
+        """Return the free columns on which the values could depend."""
+        used = {found.value, *found.beside, *asked.taken}
+        return [name for name in self._plausible_terms if name not in used][:_MOST_TERMS]
+
+    @cached_property
+    def _plausible_terms(self) -> list[str]:
+        facts, terms = self._facts, []
+        for name in list(facts.columns)[: 2 * _MOST_TERMS]:
+            role, column = self.own_role(name), facts.columns[name]
+            if self.names_groups(name):
+                is_plausible = self._role_by_repeats(name) == Role.GROUP
+            elif role == Role.TIME:
+                is_plausible = column.time == "instant" and not column.first(20_000).numbers.problem
+            else:
+                is_measured = role in (Role.VALUE, Role.DURATION, Role.GROUP)
+                is_plausible = is_measured and not column.numbers.problem
+            terms += [name] if is_plausible and name not in facts.auxiliary else []
+        return terms
+
     def is_label(self, name: str) -> bool:
         """True for a column of numbers that looks like an index, a year or an identifier."""
         return labels.LABEL <= self._facts.doubts.get(name, 0) < labels.UNUSABLE
@@ -135,7 +166,10 @@ class Survey:
             return Role.TIME if name in facts.moments else Role.DURATION
         if column.numeric and not self.is_label(name) and name not in facts.auxiliary:
             return Role.VALUE
-        cells = column.first(10_000).text
+        return self._role_by_repeats(name)
+
+    def _role_by_repeats(self, name: str) -> Role | None:
+        cells = self._facts.columns[name].first(10_000).text
         distinct = len(cells.unique())
         if 2 <= distinct <= len(cells) // limits.MIN_VALUES:
             return Role.GROUP

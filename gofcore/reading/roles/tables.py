@@ -35,6 +35,10 @@ def are_counts(column: Floats) -> bool:
     return is_whole and len(counts) > 1 and (len(counts) < 4 or bool((np.diff(counts) != 1).any()))
 
 
+def are_whole(column: Floats) -> bool:
+    return bool((np.isnan(column) | (column == np.floor(column))).all())
+
+
 def is_ordered(column: Floats) -> bool:
     """True if the numbers rise throughout, or fall."""
     values = column[~np.isnan(column)]

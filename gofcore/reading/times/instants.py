@@ -4,9 +4,9 @@ import numpy as np
 import pyarrow as pa
 
 from gofcore import checks
+from gofcore.advice import Advice
 from gofcore.arrays import Floats
 from gofcore.reading import names
-from gofcore.reading.advice import Advice
 from gofcore.reading.numbers import Numbers
 from gofcore.reading.spelling import Kind
 from gofcore.reading.times import forms

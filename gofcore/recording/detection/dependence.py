@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gofcore import formatting
+from gofcore.advice import Advice, Remedies
 from gofcore.arrays import Floats, Ints
 from gofcore.recording.detection.autoregression import Autoregression
 from gofcore.recording.detection.concerns import Concern
@@ -17,6 +18,11 @@ SORTED_NOTE = (
 )
 TREND, SERIAL, WALK = "trend", "serial correlation", "random walk"
 KINDS = (TREND, SERIAL, WALK)
+REMEDIES: dict[str, Remedies] = {
+    TREND: {"Allow for a trend": {"also_given": "row"}},
+    SERIAL: {"Allow for serial dependence": {"dependence": "serial"}},
+    WALK: {"Analyse the changes": {"differences": True}},
+}
 
 # A correlation is plain if it is this many standard errors, and this large.
 _PLAIN = 3.7, 0.2
@@ -98,7 +104,8 @@ class RowOrder:
             )
         else:
             return []
-        return [Concern(self.kind or SERIAL, text)]
+        kind = self.kind or SERIAL
+        return [Concern(kind, Advice(text, REMEDIES[kind]))]
 
 
 def _lagged(series: Floats) -> float:

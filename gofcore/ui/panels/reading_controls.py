@@ -130,12 +130,12 @@ def row_filter(table: Table) -> None:
 
 def reset_button() -> None:
     """Offer to undo all overrides, if there are any."""
-    if state.reading_options() or state.resolution() != "auto":
+    if state.reading_options() or state.resolution() != "auto" or settings.has("dependence"):
         st.button("Undo all my changes", icon=":material/undo:", on_click=_reset)
 
 
 def _reset() -> None:
-    settings.forget("reading", "resolution")
+    settings.forget("reading", "resolution", "dependence")
 
 
 def _conditions() -> list[filtering.Condition]:

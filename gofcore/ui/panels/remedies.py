@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import streamlit as st
 
-from gofcore.reading.advice import remedies_of
+from gofcore.advice import remedies_of
 from gofcore.ui import state, text, widgets
 
 
@@ -13,6 +13,14 @@ def warnings(sentences: Iterable[object]) -> None:
     for place, sentence in enumerate(sentences):
         widgets.warnings([sentence])
         buttons(sentence, f"warning-{place}")
+
+
+def offers(notes: Iterable[object]) -> None:
+    """Show those of a result's notes that offer another question, such as a column to allow for."""
+    for place, note in enumerate(notes):
+        if any("given" in keywords for keywords in remedies_of(note).values()):
+            st.info(text.escape(note), icon=":material/lightbulb:")
+            buttons(note, f"offer-{place}")
 
 
 def buttons(message: object, key: str) -> None:

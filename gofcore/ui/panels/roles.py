@@ -24,10 +24,13 @@ _TITLES = {
     "detection_limit": "detection limit",
     "below": "truncated below",
     "above": "truncated above",
+    "given": "given",
+    "groups": "given, as groups",
     "group": "group: use just one",
 }
 _SERVING = ("counts", "event", "qualifier", "lower", "upper", "detection_limit")
 _ENDS = ("below", "above")
+_TERMS = ("given", "groups")
 _IDLE = "idle"
 _MOST_IDLE, _WIDTH = 7, 180
 
@@ -61,6 +64,7 @@ def _uses(roles: Roles, chosen: Choices) -> dict[str, str]:
     """Return what each column in use does."""
     group = state.group()
     uses = {group[0]: "group"} if group else {}
+    uses |= {name: "groups" if name in chosen.groups else "given" for name in chosen.asked.given}
     uses[roles.value] = "column"
     uses |= {name: use for use in _SERVING if (name := getattr(roles, use))}
     if roles.event == roles.value:
@@ -72,10 +76,12 @@ def _uses(roles: Roles, chosen: Choices) -> dict[str, str]:
 def _menu(table: Table, name: str, roles: Roles, uses: dict[str, str]) -> None:
     use, column = uses.get(name, _IDLE), table.columns[name]
     distinct = len(column.first(1000).text.unique())
-    possible = {use, *_TITLES} if column.numeric else {use, "event", "qualifier", "group"}
+    possible = {use, *_TITLES} if column.numeric else {use, "event", "qualifier", "given", "group"}
     possible |= {"column"} if name in table.survey.analysable else set()
     possible -= {"event", "qualifier"} - {use} if distinct > marks.MOST_LEVELS else set()
-    possible -= {"group"} - {use} if distinct > min(MAX_GROUPS, len(table.rows) // 2) else set()
+    possible -= (
+        {"group", "groups"} - {use} if distinct > min(MAX_GROUPS, len(table.rows) // 2) else set()
+    )
     titles = {key: title for key, title in _TITLES.items() if key in possible}
     if use == "column":
         titles[use] = f"{table.survey.role(name, roles)} (analysed)"
@@ -108,6 +114,8 @@ def _assign(table: Table, name: str, uses: dict[str, str], new: str) -> None:
         changes = {old: False}
     elif old == "group":
         state.set_group(None)
+    if old in _TERMS or new in _TERMS:
+        changes |= _with_term(name, new)
     if old in _ENDS or new in _ENDS:
         before = state.role_choices(state.sample_options()).truncated
         ends = [
@@ -122,7 +130,7 @@ def _assign(table: Table, name: str, uses: dict[str, str], new: str) -> None:
         changes |= {new: name, side: holders.get(side) or holders.get("column")}
         changes |= {"column": changes["lower"] or name, "event": None, "qualifier": None}
     elif new == "column":
-        changes = {key: v for key, v in changes.items() if key not in _SERVING[:3]} | {new: name}
+        changes = {new: name} | ({"lower": False} if old in ("lower", "upper") else {})
     elif new == "group":
         state.set_group(name, table.columns[name].first(1).text[0].as_py())
     elif new in _SERVING:
@@ -132,6 +140,19 @@ def _assign(table: Table, name: str, uses: dict[str, str], new: str) -> None:
     state.change_reading(changes)
     if state.column() == name and new not in ("column", "lower", "upper"):
         settings.forget("column", "resolution")
+
+
+def _with_term(name: str, use: str) -> dict[str, Any]:
+    """Return the terms with this column among them, or with none that holds it."""
+    chosen = state.role_choices(state.sample_options())
+    stays = use in _TERMS
+    terms = [term for term in chosen.terms if stays or name not in (term, *term.split(":"))]
+    groups = [other for other in chosen.groups if other != name]
+    return {
+        "given": list(dict.fromkeys(terms + [name] * stays)) or None,
+        "spread": [other for other in chosen.spread if stays or other != name] or None,
+        "groups": groups + [name] * (use == "groups") or None,
+    }
 
 
 def _seen(table: Table, name: str, chosen: Choices) -> None:

@@ -9,12 +9,13 @@ from gofcore.errors import GofError
 from gofcore.reading.demos import DEMOS
 from gofcore.reading.names import listed
 from gofcore.ui import controls, navigation, settings, sources, state, text
-from gofcore.ui.panels import model_picker
+from gofcore.ui.panels import model_picker, unlike_rows
 from gofcore.ui.sources import DataFile, Kind
 
 _KINDS: dict[Kind, str] = {"demo": "Demo", "upload": "Upload", "paste": "Paste"}
 # A longer paste would travel back to the browser with every click.
 _LONGEST_SHOWN = 200_000
+_SHOWN_HERE = ("given", "spread", "differences")
 
 
 def draw() -> None:
@@ -129,10 +130,11 @@ def _column() -> None:
                 on_change=state.set_column,
             )
             _close_choice(column)
+            unlike_rows.draw(state.table(), column)
     if (group := state.group()) is not None:
         st.caption(text.escape(f"Only the rows where {group[0]} is {group[1] or 'empty'}."))
         st.button("Use all rows", on_click=state.set_group, args=(None,))
-    if options_set := state.reading_options():
+    if options_set := [name for name in state.reading_options() if name not in _SHOWN_HERE]:
         st.caption(
             text.escape(f"Set on the Data page: {', '.join(options_set).replace('_', ' ')}.")
         )

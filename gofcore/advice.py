@@ -4,7 +4,10 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 Remedies: TypeAlias = Mapping[str, Mapping[str, Any]]
-"""The keywords of `read_sample` for each way out, by the words on its button."""
+"""The keywords for each way out, by the words on its button.
+
+They are those of `read_sample`; `resolution` and `dependence`; or `also_given`, for one more term.
+"""
 
 
 class Advice(str):

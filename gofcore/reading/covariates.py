@@ -1,0 +1,75 @@
+"""A table's other columns, as the terms of a model, or as those to try after a rejection."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from gofcore import checks
+from gofcore.errors import GofError
+from gofcore.reading.censoring import numbers_of
+from gofcore.reading.choices import Choices
+from gofcore.reading.omissions import omissions, rows_phrase
+from gofcore.reading.roles.assignment import Roles
+from gofcore.reading.table import Table
+from gofcore.reading.times.instants import DAY
+from gofcore.recording.given.covariates import ROW, Covariate, Covariates, row_numbers
+from gofcore.recording.sample import Sample
+
+_MOST_ROWS_TRIED = 20_000
+
+
+def of_table(table: Table, roles: Roles, chosen: Choices) -> tuple[Covariates | None, list[str]]:
+    """Return the columns for all rows of the table, and notes on how they were read."""
+    names, size = list(chosen.asked.given), len(table.rows)
+    # The other columns of a frequency table only repeat its counts.
+    are_tried = size <= _MOST_ROWS_TRIED and not roles.counts
+    if not (chosen.terms or are_tried):
+        return None, []
+    if roles.counts and ROW not in table.columns and ROW in ":".join(chosen.terms).split(":"):
+        raise GofError("The rows of a frequency table have no order, so 'row' cannot be given.")
+    names += table.survey.possible_terms(roles, chosen.asked) if are_tried else []
+    columns = {ROW: row_numbers(size)} | {name: _covariate(table, name, chosen) for name in names}
+    notes = []
+    for name in chosen.asked.given:
+        if columns[name].levels and table.columns[name].numeric:
+            notes.append(f"The numbers in {checks.shown(name)} were taken as the names of groups.")
+        elif table.columns[name].time == "instant":
+            notes.append(f"{checks.shown(name)} counts in days from its earliest.")
+    return Covariates(columns).choosing(chosen.terms, chosen.spread), notes
+
+
+def _covariate(table: Table, name: str, chosen: Choices) -> Covariate:
+    column = table.columns[name]
+    if name in (*chosen.groups, *chosen.spread) or table.survey.names_groups(name):
+        return Covariate(name, *column.groups)
+    values = numbers_of(table, name, chosen).values
+    if column.time == "instant":
+        values = (values - np.min(values, initial=np.inf, where=~np.isnan(values))) / DAY
+    return Covariate(name, values)
+
+
+def renumbered(sample: Sample) -> Sample:
+    """Let "row" count the values in their present order, which is not the file's."""
+    if sample.covariates is None:
+        return sample
+    columns = {**sample.covariates.columns, ROW: row_numbers(len(sample))}
+    return replace(sample, covariates=replace(sample.covariates, columns=columns))
+
+
+def complete_rows(sample: Sample, table: Table) -> Sample:
+    """Leave out, and list, the rows that lack a column that is given."""
+    while sample.covariates and sample.rows is not None and (found := sample.covariates.lacking()):
+        name, places = found
+        if len(places) == len(sample):
+            raise GofError(f"No row has a value of {checks.shown(name)}. Leave it out of `given`.")
+        rows = np.unique(sample.rows[places])
+        cells = table.columns[name].text.take(np.searchsorted(table.rows, rows))
+        listed = pd.concat([sample.left_out, omissions(rows, cells, f"without its {name}")])
+        note = f"Left out {rows_phrase(rows)}: no value of {checks.shown(name)}, which is given."
+        sample = replace(
+            sample.take(np.delete(np.arange(len(sample)), places)),
+            notes=(*sample.notes, note),
+            left_out=listed.sort_values("row", kind="stable", ignore_index=True),
+        )
+    return sample

@@ -1,0 +1,91 @@
+"""The sidebar's controls for rows that are not alike: other columns, a trend, serial dependence."""
+
+import zlib
+from itertools import combinations
+
+import streamlit as st
+
+from gofcore.errors import GofError
+from gofcore.reading.choices import Choices
+from gofcore.reading.table import Table
+from gofcore.recording.detection.dependence import KINDS
+from gofcore.recording.given.covariates import ROW
+from gofcore.ui import controls, state
+
+_MOST_CROSSED = 4
+
+
+def draw(table: Table, column: str) -> None:
+    """Draw the controls, if the data have a use for any."""
+    options = state.sample_options()
+    chosen = state.role_choices(options)
+    roles = table.survey.roles(column, chosen.asked)
+    others = [] if roles.counts else table.survey.possible_terms(roles, chosen.asked)
+    is_serial, is_differenced = state.dependence() == "serial", bool(options.get("differences"))
+    is_set = bool(chosen.terms) or is_serial or is_differenced
+    if not (is_set or others or _order_matters()):
+        return
+    with st.expander("Groups, trend and dependence", expanded=is_set):
+        _terms(table, chosen, others if roles.counts else [*others, ROW])
+        controls.bound(
+            st.toggle,
+            "Serial dependence",
+            "dependence",
+            is_serial,
+            help="For rows in order of time or place, whose neighbours resemble each other.",
+            on_change=lambda on: state.change_reading({"dependence": "serial" if on else None}),
+        )
+        controls.bound(
+            st.toggle,
+            "Changes from row to row",
+            "differences",
+            is_differenced,
+            help="For a random walk, whose levels have no distribution.",
+            on_change=lambda on: state.change_reading({"differences": on or None}),
+        )
+
+
+def _order_matters() -> bool:
+    try:
+        return any(concern.kind in KINDS for concern in state.observed().concerns)
+    except GofError:
+        return False
+
+
+def _terms(table: Table, chosen: Choices, others: list[str]) -> None:
+    def given(terms: list[str]) -> None:
+        spread = [name for name in chosen.spread if name in terms]
+        groups = [name for name in chosen.groups if name in terms]
+        changes = {"given": terms, "spread": spread, "groups": groups}
+        state.change_reading({keyword: names or None for keyword, names in changes.items()})
+
+    single = [term for term in chosen.terms if term in table.columns or term == ROW]
+    crossings = [":".join(pair) for pair in combinations(single[:_MOST_CROSSED], 2)]
+    offered = list(dict.fromkeys([*chosen.terms, *others, *crossings]))
+    controls.bound(
+        st.multiselect,
+        "Given",
+        f"given-{zlib.crc32(ascii(offered).encode()):x}",
+        list(chosen.terms),
+        options=offered,
+        format_func=lambda term: "row number (a trend)" if term == ROW else term,
+        placeholder="no other column",
+        help="Each row's level then depends on these, and the model is about what is left. Once "
+        "two are chosen, their crossing is offered too.",
+        on_change=given,
+    )
+    groups = [
+        name
+        for name in chosen.asked.given
+        if name in (*chosen.groups, *chosen.spread) or table.survey.names_groups(name)
+    ]
+    if groups:
+        controls.bound(
+            st.multiselect,
+            "Spread differs by",
+            f"spread-{zlib.crc32(ascii(groups).encode()):x}",
+            list(chosen.spread),
+            options=groups,
+            placeholder="one spread for all",
+            on_change=lambda names: state.change_reading({"spread": names or None}),
+        )
