@@ -118,12 +118,14 @@ def section() -> str:
 ## Given other columns
 
 How often the verdict rejects the true model at 5%, given three groups and some numbers. The columns
-rest on {SAMPLES} and {SAMPLES // 2} samples with {REPLICATES} replicates each, for standard errors of 0.9% and 1.3%.
+rest on {SAMPLES} and {SAMPLES // 2} samples with {REPLICATES} replicates each,
+for standard errors of 0.9% and 1.3%.
 
 {table(("Model", "50 rows, 10 effects", "150 rows, 4 effects"), rows)}
 
-How often each 95% statement holds, for 100 rows and 4 effects. The band, ε\\* and the percentile are
-for the typical row. With {CLAIM_SAMPLES} samples each, the standard error is 2%.
+How often each 95% statement holds, for 100 rows and 4 effects. The band, ε\\* and the
+percentile are for the typical row.
+With {CLAIM_SAMPLES} samples each, the standard error is 2%.
 
 {table(header, [(*pair, *claims(*pair)) for pair in CLAIMS])}
 """

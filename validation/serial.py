@@ -21,7 +21,7 @@ _BURN_IN = 300
 def autoregression(*coefficients: float) -> Series:
     """Return a maker of Gaussian autoregressions with variance 1."""
     lags = [1, *-np.array(coefficients)]
-    sd = np.linalg.norm(signal.lfilter([1], lags, np.arange(2_000) == 0))
+    sd = np.linalg.norm(signal.lfilter([1.0], lags, signal.unit_impulse(2_000)))
     return lambda rng, n: signal.lfilter([1], lags, rng.normal(size=n + _BURN_IN))[-n:] / sd
 
 
@@ -76,7 +76,7 @@ def rejections(series: Series, model: str, n: int, samples: int = SAMPLES) -> Fl
             )
             for each in ("independent", "serial")
         )
-        warned = any("row" in warning for warning in plain.warnings)
+        warned = any("=" in warning and "row" in warning for warning in plain.warnings)
         found.append((plain.pvalue, 1 if warned else plain.pvalue, serial.pvalue))
     return (np.array(found, dtype=float) <= ALPHA).mean(axis=0)
 
@@ -129,7 +129,8 @@ def section() -> str:
 ## Serial dependence
 
 How often the verdict rejects at 5%. The values are standard normal but for the last two rows, which
-show the power. With {SAMPLES} samples and {REPLICATES} replicates each, a size has a standard error of 0.9%.
+show the power. With {SAMPLES} samples and {REPLICATES} replicates each,
+a size has a standard error of 0.9%.
 
 {table(rejected, sizes)}
 

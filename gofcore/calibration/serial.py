@@ -19,8 +19,10 @@ from gofcore.recording.observed import Observed
 
 _JITTERS, _KNOTS, _FARTHEST = 16, 4096, 6.0
 _PILOT_VALUES, _PILOT_SERIES = 200_000, 20
-# Blocks alone serve if the memory left after a third of a block is below this.
+# For values that alternate, blocks alone serve if less than this is left after a third of one.
 _FADED = 0.15
+# Too short a memory costs more level than too long a one gives back. In standard errors:
+_MARGIN = 0.7
 _MOST_TIED = 0.15
 _STREAM = 11
 
@@ -40,12 +42,13 @@ class Serial:
         rng, n = np.random.default_rng(_STREAM), len(series)
         ranks = np.lexsort((rng.random(n), series)).argsort() + 1
         scores = ndtri(ranks / (n + 1))
-        model = Autoregression.of(scores)
+        model = Autoregression.of(scores, wary=True)
         tied = np.unique(series, return_counts=True)[1].max() / n
-        if tied > _MOST_TIED or model.decay ** (math.sqrt(n) / 3) < _FADED:
+        lingers = model.coefficients.sum() > 0 or model.decay ** (math.sqrt(n) / 3) > _FADED
+        if tied > _MOST_TIED or not lingers:
             return cls(ranks, np.empty(0), scores)
         innovations = model.innovations(scores)
-        coefficients = model.unbiased(n)
+        coefficients = model.lengthened(n, _MARGIN * (model.coefficients.sum() > 0))
         return cls(innovations.argsort().argsort() + 1, coefficients, scores / innovations.std())
 
     @property

@@ -42,6 +42,8 @@ class TermCheck(Result):
     alpha: float
     replicates: int
     seed: int
+    #: The place of the pattern that the sentence names.
+    clearest: int = 0
 
     @property
     def conditional(self) -> Conditional:
@@ -89,7 +91,7 @@ class TermCheck(Result):
             level = formatting.percent(self.alpha)
             where = f"in the residuals along {along}"
             return f"No evidence of a pattern {where} at the {level} level ({p})."
-        worst = self.patterns[int(self.pvalues.argmin())]
+        worst = self.patterns[self.clearest]
         if worst.kind == "curve":
             found = f"{worst.term} does not act along a line. Add a column of its square or its log"
         elif worst.kind == "crossing":
@@ -168,4 +170,7 @@ def check_terms(
     seen, nulls = list(measure(fitted.placed()).T), list(null.T)
     each = np.concatenate([pvalues.simulated_pvalues(*p) for p in zip(seen, nulls, strict=True)])
     overall = float(pvalues.combined_pvalues(seen, nulls)[0])
-    return TermCheck(fitted, measure.patterns, each, overall, alpha, count, seed)
+    # A wrong level also looks like an uneven spread, so among equal p-values it comes first.
+    excess, powers = np.concatenate(seen) / null.mean(axis=0), [p.power for p in measure.patterns]
+    clearest = int(np.lexsort((-excess, powers, each))[0])
+    return TermCheck(fitted, measure.patterns, each, overall, alpha, count, seed, clearest)

@@ -110,7 +110,7 @@ class Conditional:
                 np.where(rows.seen, values, limit(rows.low, -1)),
                 np.where(rows.seen, values, limit(rows.high, 1)),
             )
-            if np.isfinite(rows.window).any():
+            if rows.truncated:
                 first, last = limit(rows.first, -1), limit(rows.last, 1)
                 window = np.minimum(first, sample.values), np.maximum(last, sample.values)
                 sample = replace(sample, truncated=window)

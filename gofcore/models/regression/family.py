@@ -45,7 +45,8 @@ class Regression(Family):
                 self.varying.append(Varying(names.index(moved), design, columns))
         varies = {each.index for each in self.varying}
         self.links: list[Link] = [
-            link(base, each, varies=j in varies) for j, each in enumerate(base.parameters)
+            link(base, each, self.n / len(level.names), varies=j in varies)
+            for j, each in enumerate(base.parameters)
         ]
 
     def at(self, theta: Floats, rows: list[Floats] | None = None) -> Floats:

@@ -23,9 +23,8 @@ MOVED: dict[str, tuple[str, str | None]] = {
     "poisson": ("mean", None),
     "negative_binomial": ("mean", "size"),
 }
-# Beyond these, a density can pile up on as many rows as there are effects, without limit.
-_LEAST = {("student_t", "df"): 0.7, ("gev", "shape"): -0.9}
-_MOST = {("gev", "shape"): 1.5}
+# Beyond such limits, a density can pile up on as many rows as there are effects.
+_LEAST_DF, _LEAST_SIZE = 0.7, 1e-6
 _AT_INFINITY = 1e7
 
 
@@ -48,11 +47,12 @@ class Link:
         return np.exp(place) if not self.power else place if self.power > 0 else 1 / place
 
 
-def link(family: Family, parameter: Parameter, *, varies: bool) -> Link:
+def link(family: Family, parameter: Parameter, rows_an_effect: float, *, varies: bool) -> Link:
     """Return the link of a parameter, which `varies` if it differs between rows."""
-    key = family.name, parameter.name
     if parameter.limit and not varies:
-        return Link(-1, 1 / _AT_INFINITY, 1 / _LEAST.get(key, 1e-6))
-    if parameter.low == 0:
-        return Link(0)
-    return Link(1, _LEAST.get(key, -np.inf), _MOST.get(key, np.inf))
+        return Link(-1, 1 / _AT_INFINITY, 1 / (_LEAST_SIZE if family.discrete else _LEAST_DF))
+    if (family.name, parameter.name) == ("gev", "shape"):
+        # Effects line rows up on the end of the support, which draws the shape away from 0.
+        reach = 0.08 * rows_an_effect
+        return Link(1, -min(0.1 + reach, 0.9), min(0.2 + reach, 1.5))
+    return Link(0 if parameter.low == 0 else 1)

@@ -25,6 +25,7 @@ RowLogliks = Callable[[Batch, Floats], Floats]
 _ByRow = tuple[Floats, Any, Any]
 
 _MOST_CELLS = 4_000_000
+_THIRD = {"student_t": 8.0, "gev": 0.0}
 _QUARTILES = np.array([[0.25, 0.75]])
 
 
@@ -89,7 +90,11 @@ def _least_squares(base: Family, axes: list[Axis], values: Floats, fixed: Floats
         theta[:, level.index] = np.exp(rest).mean(axis=1)
     else:
         rest = np.sort(np.exp(rest) if on_logs else rest, axis=1)
-        theta[:, :p] = base.estimate(Batch(rest), fixed[:p])
+        # A third parameter starts where every value is possible, and the likelihood well behaved.
+        held = np.append(
+            fixed[: min(p, 2)], np.nan_to_num(fixed[2:p], nan=_THIRD.get(base.name, 0))
+        )
+        theta[:, :p] = base.estimate(Batch(rest), held)
     return np.where(np.isnan(fixed), theta, fixed)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from gofcore.arrays import Floats
 
-_MOST_LAGS = 24
+_MOST_LAGS, _HINT = 24, 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,8 +17,11 @@ class Autoregression:
     coefficients: Floats
 
     @classmethod
-    def of(cls, series: Floats) -> "Autoregression":
-        """Fit by Burg's method, which is always stationary, with the order of least BIC."""
+    def of(cls, series: Floats, *, wary: bool = False) -> "Autoregression":
+        """Fit by Burg's method, which is always stationary, with the order of least BIC.
+
+        If `wary`, a mere hint that neighbours resemble each other earns a first lag.
+        """
         n, best, coefficients = len(series), np.empty(0), np.empty(0)
         forward = backward = series - series.mean()
         criterion = least = 0.0
@@ -29,8 +32,9 @@ class Autoregression:
             forward, backward = forward - partial * backward, backward - partial * forward
             coefficients = np.append(coefficients - partial * coefficients[::-1], partial)
             criterion += n * math.log1p(-(partial**2)) + math.log(n)
-            if criterion < least:
-                best, least = coefficients, criterion
+            is_hint = wary and len(coefficients) == 1 and partial > _HINT / math.sqrt(n)
+            if criterion < least or is_hint:
+                best, least = coefficients, min(criterion, least)
         return cls(best)
 
     @property
@@ -42,10 +46,11 @@ class Autoregression:
         """Return what the earlier values do not predict of each later one."""
         return np.convolve(series - series.mean(), [1, *-self.coefficients], "valid")
 
-    def unbiased(self, n: int) -> Floats:
-        """Return the coefficients with the decay raised by its bias (Kendall, 1954)."""
+    def lengthened(self, n: int, errors: float) -> Floats:
+        """Raise the decay by its bias (Kendall, 1954), and by so many standard errors."""
         decay = self.decay
-        raised = max(min(decay + (1 + 3 * decay) / n, 1 - 1 / n), decay)
+        more = (1 + 3 * decay) / n + errors * math.sqrt((1 - decay**2) / n / len(self.coefficients))
+        raised = max(min(decay + more, 1 - 1 / n), decay)
         return self.coefficients * (raised / decay) ** np.arange(1, len(self.coefficients) + 1)
 
     def inflation(self, series: Floats) -> float:

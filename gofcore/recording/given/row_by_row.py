@@ -71,7 +71,7 @@ class RowByRow(Recording):
     def gather(self, rows: Rows) -> Batch:
         """Return rows that were recorded in this way as a batch."""
         values, low, high = np.atleast_2d(rows.values, rows.low, rows.high)
-        window = (rows.first[None], rows.last[None]) if np.isfinite(rows.window).any() else None
+        window = (rows.first[None], rows.last[None]) if rows.truncated else None
         edges = (low, high) if rows.low is not rows.high and (low < high).any() else None
         ones = np.broadcast_to(1.0, values.shape)
         return Batch(values, terms=(Batch(values, ones, edges, window, total=values.shape[1]),))

@@ -32,6 +32,11 @@ class Rows:
         return float(self.first.min()), float(self.last.max())
 
     @property
+    def truncated(self) -> bool:
+        """Whether any row could have been missed."""
+        return bool(np.isfinite(self.first).any() or np.isfinite(self.last).any())
+
+    @property
     def staggered(self) -> bool:
         """Whether the truncation differs between rows."""
         return self.first.size > 1
