@@ -75,7 +75,7 @@ def _counts(kind: str, law: Any, n: int, rng: np.random.Generator) -> gof.Sample
 
 
 def _other_models() -> str:
-    rows, samples = [], SAMPLES[1_000]
+    rows, samples = list[tuple[str, str, str]](), SAMPLES[1_000]
     for model, law, kinds in OTHER_MODELS:
         for kind in kinds:
             rng, make = np.random.default_rng(len(rows)), KINDS.get(kind, partial(_counts, kind))

@@ -15,7 +15,7 @@ from gofcore.analysis.compare import entries
 from gofcore.analysis.compare.frame import Comparison
 from gofcore.analysis.compare.ranking import Candidate
 from gofcore.analysis.compare.standings import Standings
-from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
+from gofcore.analysis.goodness.goodness_of_fit import run_tests
 from gofcore.arrays import Seed
 from gofcore.calibration.running import Progress, checked_progress, share
 from gofcore.checks import can_reject
@@ -263,14 +263,8 @@ def with_test(
     """Give a row its p-value, or leave it out if its replicates cannot be refitted."""
     fitted = candidate.fit
     try:
-        result = goodness_of_fit(
-            fitted.observed,
-            fitted.model,
-            tests="verdict",
-            replicates=standings.replicates,
-            seed=standings.seed,
-            progress=progress,
-            executor=executor,
+        result = run_tests(
+            fitted, "verdict", standings.replicates, standings.seed, progress, executor
         )
     except GofError as refusal:
         return standings.without(candidate.name, entries.naming(fitted.model, str(refusal)))

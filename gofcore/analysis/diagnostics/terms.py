@@ -172,5 +172,5 @@ def check_terms(
     overall = float(pvalues.combined_pvalues(seen, nulls)[0])
     # A wrong level also looks like an uneven spread, so among equal p-values it comes first.
     excess, powers = np.concatenate(seen) / null.mean(axis=0), [p.power for p in measure.patterns]
-    clearest = int(np.lexsort((-excess, powers, each))[0])
+    clearest = int(np.lexsort((-excess, np.array(powers), each))[0])
     return TermCheck(fitted, measure.patterns, each, overall, alpha, count, seed, clearest)

@@ -163,10 +163,10 @@ def cautions(found: Conditional) -> tuple[str, ...]:
     ):
         at_ends = np.isclose(link.forward(value), [link.low, link.high], atol=0)
         if parameter.name in found.model.free and at_ends.any():
-            plainer = "poisson" if family.discrete else "normal"
+            plainer = "Poisson" if family.discrete else "normal"
             said.append(
                 f"The likelihood keeps rising with {parameter.name}, which was stopped where the "
-                f"distribution is {plainer} for every purpose. Try {plainer}."
+                f"distribution is {plainer} for every purpose. Try {plainer.lower()}."
                 if link.power < 0 and at_ends[0]
                 else f"The likelihood keeps rising as {parameter.name} passes {value:.3g}, where "
                 "it was stopped. Fix it, leave out a term, or try another family."

@@ -11,6 +11,7 @@ from gofcore.errors import GofError
 from gofcore.models.family import Family
 from gofcore.models.model import Model
 from gofcore.models.registry import FAMILIES
+from gofcore.models.regression.links import MOVED
 from gofcore.recording.batch import Batch
 from gofcore.recording.observed import Observed
 
@@ -23,7 +24,8 @@ _SLIGHT_WINDOW, _EVENTS_A_PARAMETER = 0.01, 5
 def suitable_families(observed: Observed) -> list[Family]:
     """Return the built-in families of which some member could have produced the sample."""
     batch = observed.batch()
-    return [f for f in FAMILIES.values() if objection(Model(f), observed, batch) is None]
+    offered = (f for f in FAMILIES.values() if not observed.given or f.name in MOVED)
+    return [f for f in offered if objection(Model(f), observed, batch) is None]
 
 
 def objection(model: Model, observed: Observed, batch: Batch) -> str | None:

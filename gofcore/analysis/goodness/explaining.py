@@ -48,7 +48,9 @@ def with_explanation(result: GofResult, retest: Retest, alpha: float) -> GofResu
 def _candidates(covariates: Covariates, result: GofResult) -> Iterator[Covariates]:
     """Yield the terms to try: groups before numbers, and one spread before several."""
     observed = result.fit.observed
-    ranks = np.searchsorted(observed.values, observed.values)[observed.order.argsort()] * 1.0
+    ranks = np.searchsorted(observed.values, observed.values)[observed.order.argsort()].astype(
+        float
+    )
     trends = observed.row_order is not None and observed.row_order.kind == TREND
     shares = {
         name: _share(column, ranks)

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from gofcore import checks, formatting
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.analysis.goodness import verdict
 from gofcore.analysis.goodness.explaining import with_explanation
-from gofcore.analysis.goodness.order import with_serial_pvalue
+from gofcore.analysis.goodness.order import Retest, with_serial_pvalue
 from gofcore.analysis.goodness.result import GofResult, TestResult
 from gofcore.analysis.goodness.roundings import other_roundings, rounding_warning
 from gofcore.analysis.goodness.transforms import UNIFORM, is_sequence, jittered, probabilities
@@ -105,23 +104,38 @@ def goodness_of_fit(
     if is_sequence(model):
         x, model, resolution = probabilities(x, model, resolution, seed), UNIFORM, 0
     fitted = fit(with_dependence(x, dependence), model, resolution=resolution)
-    result = _tested(fitted, tests, replicates, seed, progress, executor)
-    if result.pvalue is None:
+    result = run_tests(fitted, tests, replicates, seed, progress, executor)
+    result = with_serial_pvalue(result, _retest(result, _SERIAL_LOOK, executor), _USUAL_LEVEL)
+    if result.pvalue is None or result.pvalue > _USUAL_LEVEL or result.better_rounding:
         return result
+    return with_explanation(result, _retest(result, _SECOND_LOOK, executor), _USUAL_LEVEL)
 
-    def retest(other: Fit, most: int = _SECOND_LOOK) -> float | None:
-        members = list(COMMON) if result.weights == COMMON else "verdict"
-        return _tested(other, members, min(result.replicates, most), seed, None, executor).pvalue
 
-    result = with_serial_pvalue(result, partial(retest, most=_SERIAL_LOOK), _USUAL_LEVEL)
+def run_tests(
+    fitted: Fit,
+    tests: str | Iterable[str | Test] | None,
+    replicates: int | None,
+    seed: int,
+    progress: Progress | None,
+    executor: Executor | None,
+) -> GofResult:
+    """Run the tests on a fit, and try other roundings after a rejection."""
+    result = _tested(fitted, tests, replicates, seed, progress, executor)
     if result.pvalue is None or result.pvalue > _USUAL_LEVEL:
         return result
     for other in other_roundings(fitted):
-        pvalue = retest(other)
+        pvalue = _retest(result, _SECOND_LOOK, executor)(other)
         if pvalue is not None and pvalue > _USUAL_LEVEL:
             rounding, warning = rounding_warning(other, pvalue)
             return replace(result, better_rounding=rounding, warnings=(*result.warnings, warning))
-    return with_explanation(result, retest, _USUAL_LEVEL)
+    return result
+
+
+def _retest(result: GofResult, most: int, executor: Executor | None) -> Retest:
+    """Return a function that gives another fit's verdict, as this result got its own."""
+    members = list(COMMON) if result.weights == COMMON else "verdict"
+    count = min(result.replicates, most)
+    return lambda other: _tested(other, members, count, result.seed, None, executor).pvalue
 
 
 def _tested(

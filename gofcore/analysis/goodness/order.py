@@ -33,11 +33,12 @@ def with_serial_pvalue(result: GofResult, retest: Retest, alpha: float) -> GofRe
     series = replace(observed, sample=replace(observed.sample, serial=True))
     if (pvalue := retest(replace(fitted, observed=series))) is None:
         return result
+    stands = (pvalue <= alpha) == (result.pvalue <= alpha)
     result = replace(result, serial_pvalue=pvalue)
     if signs.kind not in (None, SERIAL):
         return result
     p, others = formatting.p_equals(pvalue), [w for w in result.warnings if w not in general]
-    if (pvalue <= alpha) == (result.pvalue <= alpha):
+    if stands:
         note = f"{signs.pattern}. The verdict stands when that is allowed for ({p})."
         return replace(result, notes=(*result.notes, note), warnings=tuple(others))
     change = "the rejection disappears" if pvalue > alpha else "the model is rejected"
