@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 import gofcore as gof
-from gofcore.arrays import Flags
+from gofcore.arrays import Flags, Floats
+from gofcore.calibration.draws import parameter_draws
 from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.models.model import Model
 from validation import hiding
@@ -69,17 +70,23 @@ def _samples(kind: str, truth: str, n: int, count: int) -> Iterator[gof.Sample]:
     return (KINDS[kind](law, n, rng) for _ in range(count))
 
 
+def limits(sample: gof.Sample, model: Model, seed: int) -> Floats:
+    """Return the limits of `use_fit` without its model-free band, which is most of its cost."""
+    fitted = gof.fit(sample, model)
+    theta = parameter_draws(fitted.source, fitted.observed.batch(), REPLICATES, seed=seed).theta
+    drawn = np.hstack([theta, model.family.ppf(np.array([PERCENTILES]) / 100, theta)])
+    return np.sort(drawn, axis=0)[[1, -2]]
+
+
 def held(kind: str, truth: str, n: int) -> Flags:
     """Return a row for each sample that could be fitted: the parameters, then the percentiles."""
-    law, levels, rows = Law(truth), np.array([PERCENTILES]) / 100, []
-    true = np.append(law.theta, law.ppf(levels))
+    law, rows = Law(truth), []
+    true = np.append(law.theta, law.ppf(np.array(PERCENTILES) / 100))
     for seed, sample in enumerate(_samples(kind, truth, n, SAMPLES)):
         try:
-            found = gof.use_fit(sample, Model(law.family), replicates=REPLICATES, seed=seed)
+            low, high = limits(sample, Model(law.family), seed)
         except gof.GofError:
             continue
-        limits = [*found.intervals.values(), *(found.percentile(q).interval for q in PERCENTILES)]
-        low, high = np.transpose(limits)
         rows.append((low <= true) & (true <= high))
     return np.array(rows)
 

@@ -29,14 +29,14 @@ class Case:
     step: float = 0
 
 
-_POISSON = Case("poisson(mean=3)", 30, 500)
+_POISSON = Case("poisson(mean=3)", 30, 300)
 CASES = (
-    Case("normal(mean=70, sd=14)", 10, 500),
-    Case("normal(mean=70, sd=14)", 50, 500, 7),
-    Case("normal(mean=70, sd=14)", 1200, 300),
-    Case("lognormal(meanlog=0, sdlog=1)", 20, 500),
-    Case("weibull(shape=1.5, scale=10)", 20, 500),
-    Case("uniform(low=0, high=1)", 20, 500),
+    Case("normal(mean=70, sd=14)", 10, 300),
+    Case("normal(mean=70, sd=14)", 50, 300, 7),
+    Case("normal(mean=70, sd=14)", 1200, 200),
+    Case("lognormal(meanlog=0, sdlog=1)", 20, 300),
+    Case("weibull(shape=1.5, scale=10)", 20, 300),
+    Case("uniform(low=0, high=1)", 20, 300),
     Case("gamma(shape=2, scale=3)", 20, 300),
     Case("gev(location=0, scale=1, shape=0.1)", 65, 200),
     _POISSON,

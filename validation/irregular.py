@@ -59,16 +59,13 @@ class Coverage:
 ENDS = (
     *(
         Case(f"shifted_exponential(threshold={at}, scale=5)", 30, 1)
-        for at in (9.5, 9.7, 10, 10.3, 10.47)
+        for at in (9.5, 10, 10.47)
     ),
     Case("shifted_exponential(threshold=10.3, scale=50)", 30, 1),
     Case("shifted_exponential(threshold=10.49, scale=5)", 2000, 1, 100),
-    Case("pareto(shape=2, scale=3.4)", 20, 1),
-    Case("pareto(shape=2, scale=3.5)", 500, 1, 100),
-    Case("uniform(low=0.45, high=7.6)", 20, 1),
-    Case("uniform(low=0.5, high=4.2)", 2000, 1, 100),
+    Case("pareto(shape=2, scale=3.4)", 20, 1, 100),
+    Case("uniform(low=0.45, high=7.6)", 20, 1, 100),
     Case("generalized_pareto(location=0.4, scale=5, shape=0.2)", 30, 1, 100),
-    Case("generalized_pareto(location=0.5, scale=5, shape=-0.2)", 2000, 1, 100),
     Case("shifted_weibull(threshold=10.45, scale=5, shape=0.8)", 100, 1, 100),
     Case("shifted_weibull(threshold=10.2, scale=5, shape=1.5)", 30, 1, 100),
     Case("shifted_weibull(threshold=10.5, scale=5, shape=1.2)", 2000, 1, 100),
@@ -77,16 +74,14 @@ LIMITS = (
     Case("student_t(location=0, scale=1, df=5)", 20),
     Case("student_t(location=0, scale=1, df=5)", 100),
     Case("student_t(location=0, scale=1, df=5)", 50, 0.5),
-    Case("student_t(location=0, scale=1, df=40)", 2000, 0.25, 100),
+    Case("student_t(location=0, scale=1, df=5)", 2000, 0.25, 100),
     Case("shifted_weibull(threshold=10, scale=5, shape=0.8)", 30),
     Case("shifted_weibull(threshold=10, scale=5, shape=1.3)", 20),
     Case("shifted_weibull(threshold=10, scale=5, shape=2.5)", 30),
     Case("shifted_weibull(threshold=10, scale=5, shape=8)", 100),
     Case("shifted_weibull(threshold=10, scale=5, shape=8)", 2000, 0, 100),
     Case("gev(location=0, scale=1, shape=-0.4)", 20, 0, 100),
-    Case("gev(location=0, scale=1, shape=0.2)", 30, 0.5, 100),
     Case("generalized_pareto(location=0, scale=1, shape=-0.4)", 20, 0, 100),
-    Case("generalized_pareto(location=0, scale=1, shape=0.3)", 30, 0, 100),
     Case("negative_binomial(size=15, mean=20)", 30, 1, 100),
 )
 

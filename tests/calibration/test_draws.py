@@ -11,6 +11,7 @@ from gofcore.calibration.posterior import posterior_draws
 from gofcore.calibration.priors import FlatPrior
 from gofcore.models.family import quiet
 from gofcore.models.parsing import as_model
+from validation import incomplete_intervals as study
 
 MANY = 3999
 # Successive draws of a chain are correlated, which about doubles the variance.
@@ -137,3 +138,11 @@ def test_draws_between_two_truncations_stay_near_the_data_when_the_fit_runs_off(
     weights = (np.exp(logs) * sd * (2 * stats.norm.cdf(1 / sd) - 1) ** 1.5).sum(axis=1)
     levels = np.interp(np.quantile(sds, [0.1, 0.5]), sd[:, 0], np.cumsum(weights) / weights.sum())
     assert levels == pytest.approx([0.1, 0.5], abs=4 * np.sqrt(0.25 / 999))
+
+
+@pytest.mark.parametrize("kind", ["right-censored, 70%", "truncated"])
+def test_the_study_of_incomplete_data_measures_the_intervals_of_use_fit(kind):
+    sample = study.KINDS[kind](stats.weibull_min(1.5), 60, np.random.default_rng(0))
+    found = use_fit(sample, "weibull", replicates=study.REPLICATES, seed=3)
+    given = [*found.intervals.values(), *(found.percentile(q).interval for q in study.PERCENTILES)]
+    assert study.limits(sample, as_model("weibull"), 3).T == pytest.approx(np.array(given))
