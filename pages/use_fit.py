@@ -70,7 +70,7 @@ with top:
     rejection = st.container()
 
 widgets.warnings(answer.warnings)
-widgets.figure(running.run(tail_figure, result, answer.as_fitted, label="Drawing"), question)
+widgets.figure(running.run(tail_figure, result, answer, label="Drawing"), question)
 
 limits = {"lower": f"{LEVELS[level]} interval from", "upper": "to"}
 if len(answer.models) > 1:

@@ -26,6 +26,7 @@ SECTIONS = (
     "given",
     "serial",
     "informative",
+    "fuzz",
 )
 DOCUMENT = Path(__file__).parent.parent / "docs" / "validation.md"
 PREAMBLE = f"""\

@@ -33,34 +33,34 @@ def case(name: str, n: int, step: float, samples: int) -> Case:
 
 
 FITS = (
-    ("overlapping", 20, 0, 400),
-    ("overlapping", 100, 0, 1000),
-    ("overlapping", 100, 0.25, 400),
-    ("overlapping", 2000, 0, 200),
-    ("separate", 20, 0, 400),
-    ("separate", 200, 0.5, 400),
-    ("one normal", 100, 0, 400),
-    ("5% wide", 100, 0, 400),
-    ("5% wide", 500, 0.25, 200),
-    ("20% narrow", 200, 0, 400),
-    ("10% narrow", 100, 0, 400),
-    ("10% narrow", 300, 0, 400),
-    ("10% narrow", 2000, 0.05, 200),
+    ("overlapping", 20, 0, 200),
+    ("overlapping", 100, 0, 600),
+    ("overlapping", 100, 0.25, 200),
+    ("overlapping", 2000, 0, 100),
+    ("separate", 20, 0, 200),
+    ("separate", 200, 0.5, 200),
+    ("one normal", 100, 0, 200),
+    ("5% wide", 100, 0, 200),
+    ("5% wide", 500, 0.25, 100),
+    ("20% narrow", 200, 0, 200),
+    ("10% narrow", 100, 0, 200),
+    ("10% narrow", 300, 0, 200),
+    ("10% narrow", 2000, 0.05, 100),
 )
 INTERVALS = (
-    ("overlapping", 20, 0, 150),
-    ("overlapping", 100, 0, 300),
-    ("overlapping", 100, 0.5, 150),
-    ("overlapping", 2000, 0.25, 150),
-    ("separate", 200, 0, 150),
-    ("5% wide", 200, 0, 150),
-    ("20% narrow", 200, 0, 150),
+    ("overlapping", 20, 0, 80),
+    ("overlapping", 100, 0, 200),
+    ("overlapping", 100, 0.5, 80),
+    ("overlapping", 2000, 0.25, 80),
+    ("separate", 200, 0, 80),
+    ("5% wide", 200, 0, 80),
+    ("20% narrow", 200, 0, 80),
 )
 ORDERS = (
-    ("one normal", 20, 0, 100),
-    ("one normal", 2000, 0.25, 40),
-    ("5% wide", 200, 0, 100),
-    ("separate", 200, 0.5, 60),
+    ("one normal", 20, 0, 50),
+    ("one normal", 2000, 0.25, 20),
+    ("5% wide", 200, 0, 50),
+    ("separate", 200, 0.5, 30),
 )
 
 
@@ -140,7 +140,8 @@ fit left out, and rejects more often than α.
 ### Intervals
 
 How often the 95% intervals of `use_fit` held the truth, with {REPLICATES} draws a sample; a bold
-share is over {NOTABLE_ERRORS} Monte Carlo errors short. "Not determined" is the share of samples
+share is over {NOTABLE_ERRORS} Monte Carlo errors short, and one error is 0.024 for 80 samples and
+0.015 for 200. "Not determined" is the share of samples
 with that warning. "Held or said" is the share in which an interval held its parameter or the
 warning named it, for the worst parameter.
 

@@ -71,14 +71,12 @@ def truths() -> list[Model]:
 def run(case: Case, samples: int = SAMPLES, first_seed: int = 0) -> Outcome:
     """Test each sample as a user would: the resolution is detected, not given."""
     family = case.truth.family
-    rng = np.random.default_rng(
-        [zlib.crc32(family.name.encode()), case.n, case.rounded, first_seed]
-    )
-    rows = family.draw(rng, case.truth.template[None], samples, case.n)
-    if case.rounded:
-        rows = np.round(np.round(rows / case.step) * case.step, 10)
-    rejected = refused = 0
-    for seed, row in enumerate(rng.permuted(rows, axis=1), first_seed):
+    key = [zlib.crc32(family.name.encode()), case.n, case.rounded]
+    step, rejected, refused = case.step if case.rounded else 0, 0, 0
+    for seed in range(first_seed, first_seed + samples):
+        rng = np.random.default_rng([*key, seed])
+        row = rng.permuted(family.draw(rng, case.truth.template[None], 1, case.n)[0])
+        row = np.round(np.round(row / step) * step, 10) if step else row
         try:
             result = gof.goodness_of_fit(
                 row, Model(family), tests="verdict", replicates=REPLICATES, seed=seed

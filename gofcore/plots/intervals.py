@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from gofcore import formatting
 from gofcore.analysis.bands.check import band_path
 from gofcore.analysis.compare.advice import window_phrase
+from gofcore.analysis.file_units import file_name, file_values, file_window, is_logged
 from gofcore.analysis.use_fit.answers import Answer, Answering
 from gofcore.arrays import Floats
 from gofcore.plots import censoring, theme
@@ -18,6 +19,7 @@ from gofcore.recording.observed import Observed
 _CURVE_POINTS = 120
 _RAREST = 1e-15
 _MOST_DRAWS = 2000
+_FARTHEST_LOG = 700
 
 
 def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
@@ -27,6 +29,7 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
     """
     # The band is of the values that pass any truncation, so the curves must be too.
     band, ensemble = result.band, replace(result.ensemble, window=result.band.window)
+    answer = None if answer is None else answer.as_fitted
     if answer is not None and answer.window != band.window:
         answer = None
     lower_tail = answer is not None and answer.kind == "percentile" and answer.asked < 50
@@ -86,12 +89,18 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
     if answer is not None:
         _mark(figure, answer, x, floor)
     figure.update_xaxes(range=[x[0], x[-1]])
+    if is_logged(band.observed):
+        _to_file_units(figure, band.observed, x)
     figure.update_yaxes(type="log", range=[np.log10(floor), 0.05], tickformat=".2~p")
     figure.update_yaxes(
         dtick=1 if floor > 1e-8 else 2, tickformat=".2~p" if floor > 1e-8 else ".0e"
     )
-    among = window_phrase(band.window)
-    bars = "" if answer is None else f" The two bars are the intervals for the {answer.subject}."
+    among = window_phrase(file_window(band.observed, band.window))
+    bars = (
+        ""
+        if answer is None
+        else f" The two bars are the intervals for the {_in_file_units(answer).subject}."
+    )
     return theme.captioned(
         figure,
         f"The {'lower' if lower_tail else 'upper'} tail{among and f' of the {among}'} on a log "
@@ -104,6 +113,21 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
 
 def _beyond(observed: Observed) -> str:
     return censoring.about_beyond(Empirical.of(observed)) if observed.recording.censors else ""
+
+
+def _in_file_units(answer: Answer) -> Answer:
+    shown = answer.expressed("file")
+    # Going to its logarithm and back leaves a threshold with round-off.
+    return replace(shown, asked=float(f"{shown.asked:.12g}"))
+
+
+def _to_file_units(figure: go.Figure, observed: Observed, x: Floats) -> None:
+    """Keep the picture of logarithms, but as a logarithmic axis of the values in the file."""
+    for trace in figure.data:
+        trace.x = file_values(observed, np.clip(trace.x, -_FARTHEST_LOG, _FARTHEST_LOG))
+    ends = np.clip([x[0], x[-1]], -_FARTHEST_LOG, _FARTHEST_LOG) / np.log(10)
+    title = theme.escape(file_name(observed))
+    figure.update_xaxes(**theme.log_axis(ends), range=ends.tolist(), title_text=title)
 
 
 def _chance(answer: Answer) -> float:
@@ -133,11 +157,13 @@ def _axis(result: Answering, answer: Answer | None) -> Floats:
 
 def _mark(figure: go.Figure, answer: Answer, x: Floats, floor: float) -> None:
     """Draw both intervals as bars; an unbounded one runs off the edge."""
+    shown = _in_file_units(answer)
     bars = (
         ("multiscale", answer.free_interval, answer.empirical, 9),
         ("model", answer.interval, answer.estimate, 4),
     )
-    for role, interval, estimate, width in bars:
+    labels = ((shown.free_interval, shown.empirical), (shown.interval, shown.estimate))
+    for (role, interval, estimate, width), (ends, middle) in zip(bars, labels, strict=True):
         points = np.array([interval[0], estimate, interval[1]])
         if answer.kind == "percentile":
             across, up = np.clip(points, x[0], x[-1]), np.full(3, _chance(answer))
@@ -150,7 +176,7 @@ def _mark(figure: go.Figure, answer: Answer, x: Floats, floor: float) -> None:
             line=theme.line(role, width=width),
             marker=theme.marker(role, opacity=1) | {"size": [0, 13 if role == "model" else 0, 0]},
             opacity=1 if role == "model" else 0.6,
-            text=[answer.written(point) for point in points],
+            text=[shown.written(point) for point in (ends[0], middle, ends[1])],
             hoverinfo="text",
             showlegend=False,
         )

@@ -109,6 +109,7 @@ def _form(shape: str) -> _Form | None:
     # In accounts, (1,034.50) is a negative number.
     if (spelt := judge(shape)).kind == Kind.NUMBER and not spelt.worded:
         return None
+    shape = re.sub(r"\s", " ", shape)
     matches = ((pattern.fullmatch(shape), strict) for pattern, strict in _FORMS)
     return next((_spans(match, strict) for match, strict in matches if match), None)
 

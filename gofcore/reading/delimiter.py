@@ -121,11 +121,12 @@ def _are_times(body: list[str], top: list[str]) -> bool:
 
 def _gap_before_labels(body: list[str], top: list[str]) -> str | None:
     """Tell a number and a label, such as ``36.7   Köln``, from a number with its unit."""
-    pairs = [parts for line in body if len(parts := line.split()) == 2]
-    labels = {word for _, word in pairs if word.isalpha()}
-    if len(pairs) < 0.6 * len(body) or not labels or "," in _header(top):
-        return None
     is_wide, names = _width(body, WIDE_SPACES) == 2, _header(top)
+    parts = (split_line(line, WIDE_SPACES) if is_wide else line.split() for line in body)
+    pairs = [each for each in parts if len(each) == 2]
+    labels = {word for _, word in pairs if word.isalpha()}
+    if len(pairs) < 0.6 * len(body) or not labels or "," in names:
+        return None
     if is_wide and len(split_line(names, WIDE_SPACES)) == 2:
         return WIDE_SPACES
     are_words = len(labels) > 1 and any(len(w) > 2 and not units.meanings(w) for w in labels)
@@ -170,6 +171,9 @@ def _score(lines: list[str], delimiter: str) -> float:
 
 def _spaces_between_decimal_commas(lines: list[str]) -> bool:
     """True for ``1,5 2,7`` and ``A 2,7``; not for ``1, 5`` or for a date, a time and a value."""
+    parts = [part.strip() for line in lines[:30] for part in line.split(",")[:50]]
+    if any(" " in part and is_time(part) for part in parts):  # 1,05 Feb 2024
+        return False
     cells = [cell for line in lines for cell in line.split()[:200] if "," in cell]
     if not all(re.fullmatch(r"\S*[0-9],[0-9]\S*", cell) for cell in cells):
         return False

@@ -12,23 +12,24 @@ from gofcore.errors import GofError
 @contextmanager
 def within_memory() -> Iterator[None]:
     """Turn running out of memory into a refusal."""
-    if (cap := _cap()) is not None:
+    if (most := cap()) is not None:
         # Arrow's own allocator reserves a gigabyte of the capped addresses, which NumPy then lacks.
         pa.set_memory_pool(pa.system_memory_pool())
     try:
         yield
     except MemoryError:
-        limit = "is free" if cap is None else f"this process's limit of {cap / 2**30:.3g} GB"
+        limit = "is free" if most is None else f"this process's limit of {most / 2**30:.3g} GB"
         raise GofError(
             f"Reading the file takes more memory than {limit}. Save only the columns that you "
             "need, or a sample of rows."
         ) from None
 
 
-def _cap() -> int | None:
+def cap() -> int | None:
+    """Return the bytes of address space that this process may have, if they are limited."""
     if sys.platform == "win32":
         return None
     import resource
 
     caps = [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
-    return min((cap for cap in caps if cap != resource.RLIM_INFINITY), default=None)
+    return min((each for each in caps if each != resource.RLIM_INFINITY), default=None)

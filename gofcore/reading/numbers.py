@@ -112,7 +112,7 @@ def shown_mark(spellings: Iterable[tuple[Spelling, int]]) -> str | None:
 
 def parse(cells: pa.Array, convention: Convention) -> Numbers:
     """Read trimmed cells as numbers."""
-    cells = _ascii_digits(cells)
+    cells = ascii_digits(cells)
     encoded = pc.dictionary_encode(shapes_of(cells))
     codes = encoded.indices.to_numpy()
     shapes: list[str] = encoded.dictionary.to_pylist()
@@ -202,7 +202,8 @@ def _strings(starts: Any, data: NDArray[np.uint8]) -> pa.Array:
     return pa.StringArray.from_buffers(len(starts) - 1, pa.py_buffer(starts), pa.py_buffer(data))
 
 
-def _ascii_digits(cells: pa.Array) -> pa.Array:
+def ascii_digits(cells: pa.Array) -> pa.Array:
+    """Write the digits of other scripts as 0 to 9."""
     if _buffers(cells)[1].max(initial=0) < 128:
         return cells
     foreign = pc.match_substring_regex(cells, _OTHER_DIGITS)

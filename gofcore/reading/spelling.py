@@ -69,13 +69,13 @@ _FRACTION = re.compile(
     \s*(?P<unit>{_UNIT}|["″])?""",
     re.VERBOSE,
 )
-_PLUS_MINUS = r"\s*(?:±|\+/?[-−]|\\pm)\s*[0-9.,]+(?:[eE][-+]?[0-9]+)?"
+_PLUS_MINUS = r"\s*(?:±|\+/?[-−]|\\pm)\s*[0-9.,]*[0-9](?:[eE][-+]?[0-9]+)?"
 _UNCERTAIN = tuple(
     map(
         re.compile,
         (
             rf"\((?P<number>[^()]+?){_PLUS_MINUS}\)\s*(?P<unit>{_UNIT})?",
-            rf"(?P<number>.+?){_PLUS_MINUS}\s*(?:%|(?P<unit>{_UNIT}))?",
+            rf"(?P<number>.+?){_PLUS_MINUS}\s?(?:%|(?P<unit>{_UNIT}))?",
             rf"(?P<number>.*[.,][0-9]+)\(9{{1,2}}\)\s*(?P<unit>{_UNIT})?",
         ),
     )

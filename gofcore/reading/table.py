@@ -336,7 +336,8 @@ def _any(text: pa.Array) -> bool:
 
 
 def _summaries(columns: list[Column], rows: Ints) -> Flags:
-    numbers = [column.numbers.values for column in columns if column.numeric]
+    summed = [c for c in columns if c.numeric or c.time in ("length", "clock", "pair")]
+    numbers = [column.numbers.values for column in summed]
     labels = [column.text for column in columns if column.has_words]
     return summary_rows(labels[:20], numbers, rows)
 

@@ -37,7 +37,7 @@ def run() -> None:
     notices.empty()
 
     from gofcore.ui import controls, running, state, widgets
-    from gofcore.ui.panels import sidebar
+    from gofcore.ui.panels import remedies, sidebar
 
     widgets.begin_page()
     with header:
@@ -52,6 +52,7 @@ def run() -> None:
         pass
     except GofError as error:
         st.error(text.escape(error), icon=":material/error:")
+        remedies.buttons(error, "page")
     except Exception:
         logging.getLogger(__name__).exception("The page %s failed", address)
         st.error(

@@ -112,3 +112,11 @@ def test_an_estimate_lies_within_its_interval_and_a_window_between_counts():
     assert "values above 0)" in gof.use_fit(seen, "poisson", replicates=99).percentile(90).scope
     few = gof.use_fit(CLAIMS[:5], "normal", level=0.5, replicates=199).percentile(99.9999)
     assert few.interval[0] <= few.estimate <= few.interval[1]
+
+
+def test_the_figure_is_in_the_files_units(logs):
+    figure = logs.exceedance(20_000, units="file").plot()
+    assert (figure.layout.xaxis.type, figure.layout.xaxis.title.text) == ("log", "claim")
+    assert list(figure.data[-1].x) == pytest.approx([20_000] * 3)
+    curve = next(trace for trace in figure.data if trace.name == "Model: normal")
+    assert curve.y[:100] == pytest.approx(TRUTH.sf(curve.x[:100]), rel=1e-5)

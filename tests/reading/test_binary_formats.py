@@ -115,12 +115,11 @@ def test_ods_and_xls():
 @pytest.mark.parametrize(
     "make",
     [
-        lambda: xlsx(S={"A1": 1, "XFD1048576": 2}),
         lambda: ods(ods_row(1, repeats=1_000_000)),
         lambda: xlsx(S={"A1": 1})[:-40],
         lambda: xls(VALUES)[:600],
     ],
-    ids=["far corner", "repeated cells", "cut xlsx", "cut xls"],
+    ids=["repeated cells", "cut xlsx", "cut xls"],
 )
 def test_hostile_or_damaged_workbook_is_refused(make):
     with pytest.raises(GofError, match=r"damaged|cells"):

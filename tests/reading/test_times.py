@@ -199,6 +199,7 @@ def test_short_times_in_no_order_are_durations_whatever_their_name(name):
     assert gof.read_sample(data).values.tolist() == short
 
 
-def test_unix_times_offer_their_gaps():
-    data = file("t", 1_700_000_000 + np.cumsum(GAPS * 2))
+@pytest.mark.parametrize(("start", "unit"), [(1_700_000_000, 1), (45_719, 86_400)])
+def test_unix_times_and_serial_days_offer_their_gaps(start, unit):
+    data = file("t", start + np.cumsum(GAPS * 2) / unit)
     assert "gaps=True" in gof.read_sample(data).warnings[0]

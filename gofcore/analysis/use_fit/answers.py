@@ -410,7 +410,7 @@ class Answer(Result):
 
     def plot(self) -> Figure:
         """Draw the model's tail and the model-free band, with this answer marked."""
-        return self.as_fitted._draw()
+        return self._draw()
 
     def _display(self) -> pd.DataFrame:
         return self.table()

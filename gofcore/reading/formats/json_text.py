@@ -16,6 +16,7 @@ _OPENS = re.compile(rb"[\s\x1e]*[\[{]")
 # Other text begins with a bracket too: [mm], R's [1] 2.5, and NumPy's [[1. 2.]].
 _MUST_BE = re.compile(r"[\s\x1e]*(\{\s*[\"']|\[\s*[{\"]|\[\s*\[[^\]]*,)")
 _BETWEEN = re.compile(r"[\s\x1e,]*")
+_RECORD_LINES = re.compile(r"(\n\{.*\}(?=\n|$)){3}")
 _SMALL = 1 << 18
 _MOST_BROKEN = 0.02
 _DECODER = json.JSONDecoder(parse_int=float, strict=False)
@@ -73,6 +74,8 @@ def _documents(text: str) -> tuple[list[Any], list[int], dict[int, str]]:
         except json.JSONDecodeError as error:
             position = error.pos + (start if is_by_line else 0)
             first_error = first_error or json.JSONDecodeError(error.msg, text, position)
+            if is_by_line is None:  # the end of a log begins in the middle of a line
+                is_by_line = bool(_RECORD_LINES.match(text, stop)) and text[start] == "{"
             if not is_by_line or len(broken) >= most_broken:
                 raise first_error from None
             broken[line], end = text[start:stop][:200], stop

@@ -6,6 +6,7 @@ import pyarrow as pa
 
 from gofcore import limits
 from gofcore.errors import GofError
+from gofcore.reading import memory
 from gofcore.reading.cells import check_extent, check_width
 from gofcore.reading.formats import arrow_columns
 from gofcore.reading.formats.isolated import Parser
@@ -30,9 +31,11 @@ def read(data: bytes, size: int) -> Stored:
         check_extent(about.num_rows, about.num_rows * about.num_columns)
         check_width(about.num_columns)
         check_size(sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups)))
-        if about.num_rows * sum(_longest_cells(file).values()) <= limits.MAX_FILE_BYTES:
+        is_small = about.num_rows * sum(_longest_cells(file).values()) <= limits.MAX_FILE_BYTES
+        # The decoder keeps to Arrow's own allocator, whose reserve a capped process cannot spare.
+        if is_small and memory.cap() is None:
             return _read(data)
-    except GofError:
+    except (GofError, MemoryError):
         raise
     except _DAMAGE:
         raise GofError(_DAMAGED) from None
@@ -86,6 +89,7 @@ def _read(data: bytes) -> Stored:
         *arrow_columns.unread_note(nested, "their cells are lists or records"),
         *arrow_columns.unread_note(too_long, arrow_columns.past_the_size()),
     )
+    pa.default_memory_pool().release_unused()
     return Stored(names, contents, notes)
 
 

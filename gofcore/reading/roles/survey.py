@@ -179,7 +179,7 @@ class Survey:
         facts = self._facts
         column = facts.columns[value]
         if asked.gaps is None and (
-            timing.may_be_moment(value, column) or timing.may_be_unix_time(column)
+            timing.may_be_moment(value, column) or timing.may_be_serial_times(column)
         ):
             yield hints.may_be_times(value)
         if column.time == "pair" and not (asked.durations or self.pairs_in(value)):

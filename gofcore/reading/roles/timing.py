@@ -49,11 +49,12 @@ def may_be_moment(name: str, column: Column) -> bool:
     return len(clock) > 9 and clock.max() <= DAY and across_midnight(clock) is not None
 
 
-def may_be_unix_time(column: Column) -> bool:
-    """True for sorted numbers the size of today's seconds, or their fractions, since 1970."""
+def may_be_serial_times(column: Column) -> bool:
+    """True for sorted numbers the size of Unix times, or of the days that spreadsheets count."""
     if not column.is_plain or len(values := column.numbers.values[:_HEAD]) < 10:
         return False
     is_recent = any(((values > 9e8 * s) & (values < 2.2e9 * s)).all() for s in (1, 1e3, 1e6, 1e9))
+    is_recent |= bool(35_000 < values.min() and values.max() < min(50_000, values.min() + 3_000))
     return is_recent and bool((np.diff(values) >= 0).all() or (np.diff(values) <= 0).all())
 
 

@@ -98,7 +98,7 @@ def is_time(cell: str) -> bool:
 
 def judge(shape: str) -> Length | Moment | None:
     """Judge the shape of a trimmed cell."""
-    if len(shape) > LONGEST or not ("9" in shape or "0" in shape):
+    if len(shape) > LONGEST or set(re.findall(r"\d", shape)) not in ({"0"}, {"9"}, {"0", "9"}):
         return None
     shape = re.sub("[\u00a0\u202f]", " ", shape)
     for pattern in _INSTANTS:

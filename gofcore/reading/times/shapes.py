@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from gofcore.arrays import Floats, Ints
-from gofcore.reading.numbers import shapes_of
+from gofcore.reading.numbers import ascii_digits, shapes_of
 from gofcore.reading.spelling import Kind, judge
 from gofcore.reading.times.forms import Span
 
@@ -36,6 +36,7 @@ class Alike:
 
 def gathered(cells: pa.Array) -> Iterator[Alike]:
     """Yield the cells of each shape, in order of first appearance."""
+    cells = ascii_digits(cells)
     encoded = pc.dictionary_encode(shapes_of(cells))
     codes = encoded.indices.to_numpy()
     order = np.argsort(codes, kind="stable")

@@ -1,0 +1,167 @@
+"""SPSS, Stata, SAS and R files: labels, codes for missing values, and times."""
+
+import datetime as dt
+import gzip
+import io
+import struct
+
+import numpy as np
+import pandas as pd
+import pyreadstat
+import pytest
+import rdata
+
+from gofcore.errors import GofError
+from gofcore.reading.column import read_sample
+from gofcore.reading.formats.value_labels import labelled
+from gofcore.reading.table import read_table
+
+X = [6.125, 7.25, 1.234, 8.0, 5.5, 9.75]
+DAYS = [dt.date(2024, 1, day) for day in (1, 2, 4, 8, 16, 31)]
+
+
+def test_spss(tmp_path):
+    frame = pd.DataFrame(
+        {
+            "sex": [1, 2, 1, 2, 1, 2, 9, 1],
+            "income": [*X, 99, -2],
+            "day": [*DAYS, None, dt.date(9999, 12, 31)],
+            "wait": [90, 3723.5, 5, 60, 100_000, 7, 8, 9],
+            "town": ["Köln"] * 7 + ["?"],
+        }
+    )
+    pyreadstat.write_sav(
+        frame,
+        path := tmp_path / "survey",
+        compress=True,
+        variable_value_labels={"sex": {1: "male", 2: "female"}, "income": {99: "Withheld"}},
+        missing_ranges={"income": [99, {"lo": -5, "hi": -1}], "sex": [9], "town": ["?"]},
+        variable_format={"wait": "TIME11.2"},
+    )
+    table = read_table(path)
+    assert table.detected.format == "spss"
+    sample = read_sample(table, "income")
+    assert (sample.values.tolist(), sample.left_out["row"].tolist()) == (X, [7, 8])
+    assert "The file declares as missing: -2 and 99 ('Withheld')." in sample.notes
+    assert table.default_column != "sex"
+    for wanted in ("female", 2):
+        assert read_sample(table, "income", where=("sex", "==", wanted)).values.tolist() == X[1::2]
+    assert table.frame["day"].tolist() == [*map(str, DAYS), "", "9999-12-31"]
+    assert table.frame["town"].tolist()[-2:] == ["Köln", ""]
+    assert read_sample(table, "wait").values.tolist() == frame["wait"].tolist()
+
+
+@pytest.mark.parametrize("version", [114, 118])
+def test_stata_as_pandas_writes_it(version):
+    moments = pd.to_datetime(DAYS)
+    frame = pd.DataFrame(
+        {"lot": pd.Categorical([*"ababab"]), "x": X, "td": moments, "tc": moments, "tq": moments}
+    )
+    frame["tc"] += pd.Timedelta("1h 250ms")
+    dates = {name: name for name in ("td", "tc", "tq")}
+    frame.to_stata(file := io.BytesIO(), version=version, convert_dates=dates, write_index=False)
+    table = read_table(file)
+    assert (table.detected.format, read_sample(table).values.tolist()) == ("stata", X)
+    first = ["a", X[0], "2024-01-01", "2024-01-01 01:00:00.250", "2024-01-01"]
+    assert table.frame.iloc[0].tolist() == first
+    assert (read_sample(table, "td").values / 86_400).tolist() == [1, 2, 4, 8, 15]
+
+
+def test_sas_transport(tmp_path):
+    pyreadstat.write_xport(pd.DataFrame({"x": X, "day": DAYS}), path := tmp_path / "a")
+    frame = read_table(path).frame
+    assert (frame["x"].tolist(), frame["day"].tolist()) == (X, [*map(str, DAYS)])
+
+
+def test_labels_that_mean_no_answer_although_the_file_does_not_say_so():
+    values = np.array([*X, -9, 998, 50, 90])
+    found = labelled(values, {-9: "ei vastausta", 998: "?", 50: "Don't know", 90: "90 or older"})
+    assert found.values[~np.isnan(found.values)].tolist() == [*X, 90]
+    assert "taken as numbers: 90 ('90 or older')" in found.notes[1]
+
+
+def test_labelled_scales_counts_and_classes():
+    scale = labelled(np.arange(-3.0, 4), {-3: "very bad", 3: "very good"})
+    assert (scale.values.tolist(), scale.labels) == (list(range(-3, 4)), None)
+    assert labelled(np.arange(3.0), {0: "none", 1: "1 child", 2: "2 children"}).labels is None
+    classes = labelled(np.array([1.0, 3, 2, np.nan]), {1: "0-9", 2: "10-19", 3: "20+"})
+    assert classes.to_pylist() == ["0-9", "20+", "10-19", ""]
+
+
+def r_object(value, **attributes):
+    """Serialise a list, or a vector of strings, whole numbers or floats, as R does."""
+    if isinstance(value, bytes):
+        return value
+    if isinstance(value[0], str):
+        kind, cells = 16, [r_string(each) for each in value]
+    elif isinstance(value[0], bytes):
+        kind, cells = 19, value
+    else:
+        kind, form = (13, ">i") if isinstance(value[0], int) else (14, ">d")
+        cells = [struct.pack(form, each) for each in value]
+    start = struct.pack(">2i", kind | bool(attributes) << 9, len(cells)) + b"".join(cells)
+    return start + r_pairs(attributes) if attributes else start
+
+
+def r_string(text):
+    return struct.pack(">2i", 0x8009, len(text.encode())) + text.encode()
+
+
+def r_pairs(members):
+    tags = (struct.pack(">2i", 0x402, 1) + r_string(name.rstrip("_")) for name in members)
+    pairs = (tag + r_object(value) for tag, value in zip(tags, members.values(), strict=True))
+    return b"".join(pairs) + struct.pack(">i", 254)
+
+
+def r_file(body, start=b""):
+    return gzip.compress(start + b"X\n" + struct.pack(">3i", 2, 0x40000, 0x20300) + body)
+
+
+def test_r_data_frame_with_classes():
+    whole = np.array([1, 2, 3, 5 * 10**9, 5, -(2**63)]).view(np.float64).tolist()
+    columns = {
+        "dose": r_object([1, 2, 1, 2, -(2**31), 1], levels=["10", "40"], class_=["factor"]),
+        "day": r_object([19723.0, 0, 1, 2, 3, 1e9], class_=["Date"]),
+        "at": r_object([1.7e9] * 6, class_=["POSIXct", "POSIXt"], tzone=["Asia/Tokyo"]),
+        "wait": r_object(X, class_=["difftime"], units=["mins"]),
+        "big": r_object(whole, class_=["integer64"]),
+        "pay": r_object([*X[:5], 99.0], na_values=[99.0]),
+        "life": r_object([*X, 1, 0, 1, 1, 0, 1], dim=[6, 2], class_=["Surv"], type=["right"]),
+    }
+    table = read_table(
+        r_file(r_object([*columns.values()], names=[*columns], class_=["data.frame"]))
+    )
+    frame = table.frame.fillna(0)
+    assert frame["dose"].tolist() == [10, 40, 10, 40, 0, 10]
+    assert (frame["day"][1], frame["at"][1]) == ("2024-01-01", "2023-11-15 07:13:20+09:00")
+    assert frame["big"].tolist() == [1, 2, 3, 5e9, 5, 0]
+    assert frame["pay"].tolist() == [*X[:5], 0]
+    assert read_sample(table, "wait").values == pytest.approx(60 * np.array(X))
+    assert read_sample(table, "life.time").n_censored == 2
+
+
+def test_r_workspace_offers_each_object(tmp_path):
+    objects = {"seed": np.array([3.0]), "d": pd.DataFrame({"x": X}), "m": np.ones((9, 2))}
+    rdata.write_rda(path := tmp_path / "work", objects)
+    table = read_table(path)
+    assert (table.detected.sheets, read_sample(table).values.tolist()) == (("seed", "d", "m"), X)
+    assert read_table(path, sheet="m").frame.shape == (9, 2)
+
+
+def test_an_r_table_holds_counts():
+    margins = r_object([r_object(["0", "1", "2", "4"])])
+    data = r_file(r_object([5, 3, 2, 1], dim=[4], dimnames=margins, class_=["table"]))
+    assert read_sample(data).values.tolist() == [0] * 5 + [1] * 3 + [2, 2, 4]
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (r_file(r_object(X)[:-9]), "R file is damaged"),
+        (b"<stata_dta><hea", "Stata file is damaged"),
+    ],
+    ids=["R", "Stata"],
+)
+def test_damage_is_named(data, message):
+    with pytest.raises(GofError, match=message):
+        read_table(data)
