@@ -57,10 +57,7 @@ class Coverage:
 
 
 ENDS = (
-    *(
-        Case(f"shifted_exponential(threshold={at}, scale=5)", 30, 1)
-        for at in (9.5, 10, 10.47)
-    ),
+    *(Case(f"shifted_exponential(threshold={at}, scale=5)", 30, 1) for at in (9.5, 10, 10.47)),
     Case("shifted_exponential(threshold=10.3, scale=50)", 30, 1),
     Case("shifted_exponential(threshold=10.49, scale=5)", 2000, 1, 100),
     Case("pareto(shape=2, scale=3.4)", 20, 1, 100),

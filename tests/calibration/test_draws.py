@@ -145,4 +145,4 @@ def test_the_study_of_incomplete_data_measures_the_intervals_of_use_fit(kind):
     sample = study.KINDS[kind](stats.weibull_min(1.5), 60, np.random.default_rng(0))
     found = use_fit(sample, "weibull", replicates=study.REPLICATES, seed=3)
     given = [*found.intervals.values(), *(found.percentile(q).interval for q in study.PERCENTILES)]
-    assert study.limits(sample, as_model("weibull"), 3).T == pytest.approx(np.array(given))
+    assert pytest.approx(np.array(given)) == study.limits(sample, as_model("weibull"), 3).T

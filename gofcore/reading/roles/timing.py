@@ -54,7 +54,7 @@ def may_be_serial_times(column: Column) -> bool:
     if not column.is_plain or len(values := column.numbers.values[:_HEAD]) < 10:
         return False
     is_recent = any(((values > 9e8 * s) & (values < 2.2e9 * s)).all() for s in (1, 1e3, 1e6, 1e9))
-    is_recent |= bool(35_000 < values.min() and values.max() < min(50_000, values.min() + 3_000))
+    is_recent |= bool(values.min() > 35_000 and values.max() < min(50_000, values.min() + 3_000))
     return is_recent and bool((np.diff(values) >= 0).all() or (np.diff(values) <= 0).all())
 
 
