@@ -182,7 +182,9 @@ def expand(polynomials: Floats, rows: Any, exponents: Any, points: Floats) -> tu
     powers = [np.polynomial.polynomial.polyvander(points, 8)]
     for _ in range(2):
         powers.append(np.roll(powers[-1], 1, axis=2) * degrees)
-    factors = [[power[:, j, exponents[:, j]] for j in range(q)] for power in powers]
+    factors: list[list[Any]] = [
+        [power[:, j, exponents[:, j]] for j in range(q)] for power in powers
+    ]
     weights = polynomials[rows]
 
     def derivative(*axes: int) -> Floats:
@@ -190,7 +192,7 @@ def expand(polynomials: Floats, rows: Any, exponents: Any, points: Floats) -> tu
 
     hessian = np.empty((len(points), q, q))
     for j, k in zip(*np.triu_indices(q), strict=True):
-        hessian[:, j, k] = hessian[:, k, j] = derivative(j, k)
+        hessian[:, j, k] = hessian[:, k, j] = derivative(int(j), int(k))
     return derivative(), np.transpose([derivative(j) for j in range(q)]), hessian
 
 
@@ -259,7 +261,9 @@ def _by_class(places: Floats, classes: int, weights: Floats | None = None) -> Fl
     index = np.minimum((places * classes).astype(np.intp), classes - 1)
     index += classes * np.arange(len(places))[:, None]
     flat = None if weights is None else weights.ravel()
-    return np.bincount(index.ravel(), flat, classes * len(places)).reshape(-1, classes) * 1.0
+    return (
+        np.bincount(index.ravel(), flat, classes * len(places)).reshape(-1, classes).astype(float)
+    )
 
 
 def pearson_of_values(u: Floats, classes: int) -> Floats:
@@ -304,7 +308,8 @@ def point_mass_of_cells(counts: Floats, mass: Floats, n: int) -> Floats:
 
 def self_consistent(*arguments: Any) -> Floats:
     *sets, size, steps = arguments
-    mass = np.full(size, 1 / size)
+    mass: Floats = np.full(size, 1 / size)
+    shares: Floats
 
     def covering(starts: Any, stops: Any, counts: Floats) -> Floats:
         weights = counts / np.maximum(shares[stops] - shares[starts], 1e-12)

@@ -1,6 +1,7 @@
 """Seeded inputs for fuzzing: sound files and model strings, which are then spoilt."""
 
 import json
+from collections.abc import Callable
 from random import Random
 from typing import Any
 
@@ -52,7 +53,7 @@ _SYNTAX = (*"()[]=,. '\"−_\n\x00é９", "scipy.", "zero_inflated_", "_mixture"
 def _column(rng: Random, rows: int) -> list[str]:
     x = [rng.lognormvariate(2, 1) for _ in range(rows)]
     few = rng.sample(_CELLS, 2)
-    forms = (
+    forms: tuple[Callable[[int], str], ...] = (
         lambda i: f"{x[i]:.2f}",
         lambda i: f"{x[i]:.1f}".replace(".", ","),
         lambda i: f"{x[i]:.0f}",

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from gofcore.arrays import Floats, Ints
@@ -113,7 +114,7 @@ def serial_of(observed: Observed) -> Serial | None:
 def _colour(
     innovations: Floats,
     starts: Ints,
-    jitters: Ints,
+    jitters: NDArray[np.uint8],
     before: Floats,
     coefficients: Floats,
     block: int,

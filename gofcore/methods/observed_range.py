@@ -172,8 +172,8 @@ class Overlapping(ObservedRange):
         starts, stops = np.divmod(keys, size + 1)
         whole, shares = (np.zeros(1, np.int64), np.full(1, size)), []
         for row in np.hstack([counts, more]):
-            weights = np.bincount(spans, row)
-            kept, total = weights > 0, weights.sum(keepdims=True)
+            weights = np.bincount(spans, row).astype(float)
+            kept, total = weights > 0, weights.sum(keepdims=True, dtype=float)
             sets = starts[kept], stops[kept], weights[kept]
             shares.append(self_consistent(*sets, *whole, total, size, _STEPS))
         return np.array(shares)

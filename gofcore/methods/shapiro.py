@@ -52,8 +52,8 @@ class Shapiro(Test):
             values, counts = placed.batch.values, placed.batch.counts
         else:
             values, counts = _normal_scores(placed.log_u, placed.log_v), None
-        arrays = (np.ascontiguousarray(a) for a in (values, _ONCE if counts is None else counts))
-        return _unexplained(*arrays, coefficients(placed.n))
+        counts = np.ascontiguousarray(_ONCE if counts is None else counts)
+        return _unexplained(np.ascontiguousarray(values), counts, coefficients(placed.n))
 
     def reported(self, score: Floats) -> Floats:
         return 1 - score

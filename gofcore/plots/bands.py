@@ -61,8 +61,8 @@ def band_figure(bands: Sequence[Bounds], check: BandCheck | None, view: str = "e
         if check is not None:
             sentence += " Above zero, the model puts more values below that point than the data do."
     else:
-        estimate = "ECDF" if name == "Data" else name
-        sentence = f"The data's cumulative share ({estimate}) in its {level} {_bands(bands)}."
+        short = "ECDF" if name == "Data" else name
+        sentence = f"The data's cumulative share ({short}) in its {level} {_bands(bands)}."
     return theme.captioned(figure, sentence + _scope(bands[0]) + _marked(check))
 
 

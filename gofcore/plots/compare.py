@@ -71,10 +71,10 @@ def quantile_figure(fits: Sequence[Fit]) -> go.Figure:
     ends = max(left, low - span) - span / 25, min(right, high + span) + span / 25
     kind = "log" if logarithmic else "linear"
     figure.update_layout(xaxis={"type": kind, "range": ends}, yaxis_type=kind)
-    drawn = "The class edges" if data.classes is not None else "The values"
+    shown = "The class edges" if data.classes is not None else "The values"
     return theme.captioned(
         figure,
-        f"{drawn if data.counted else f'The quantiles of the {data.name} estimate'} against those "
+        f"{shown if data.counted else f'The quantiles of the {data.name} estimate'} against those "
         f"that each model expects in their place{', on logarithmic axes' * logarithmic}. A good "
         f"model's points follow the dotted line.{censoring.about(data)}",
     )

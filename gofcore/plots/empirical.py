@@ -52,8 +52,8 @@ class Empirical:
             kept = found.mass > (_NEGLIGIBLE / n if known.side is None else 0)
             low, high, weights = found.low[kept], found.high[kept], found.mass[kept]
         else:
-            low, weights = np.unique(observed.values, return_counts=True)
-            high = low
+            low, counts = np.unique(observed.values, return_counts=True)
+            high, weights = low, counts.astype(float)
         totals = np.append(0, np.cumsum(weights))
         shares = totals / totals[-1]
         first, stop = int(low[0] == -np.inf), len(low) - int(high[-1] == np.inf)
@@ -224,9 +224,8 @@ def _from_enough_at_risk(observed: Observed) -> tuple[Observed, int]:
     kept = np.where(known.seen, known.values > start, known.low >= start)
     if np.count_nonzero(kept & known.seen) <= np.count_nonzero(known.seen) / 2:
         return observed, 0
-    values, low, high, seen, first, last = (
-        part[kept]
-        for part in (known.values, known.low, known.high, known.seen, known.first, known.last)
+    values, low, high, first, last = (
+        part[kept] for part in (known.values, known.low, known.high, known.first, known.last)
     )
-    later = Rows(values, low, high, seen, np.maximum(first, start), last)
+    later = Rows(values, low, high, known.seen[kept], np.maximum(first, start), last)
     return replace(observed, values=values, rows=observed.rows[kept], incomplete=later), enough

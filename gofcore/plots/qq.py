@@ -51,7 +51,7 @@ def qq_figure(result: GofResult, alpha: float = 0.05, *, centred: bool = False) 
         y = _in_cells(fit, y, observed.values[keep])
     else:
         y = np.clip(y, *theme.padded(np.r_[x, y], 0.01))
-    middle = y[min(np.searchsorted(keep, n // 2), len(y) - 1)]
+    middle = y[min(int(np.searchsorted(keep, n // 2)), len(y) - 1)]
     logarithmic = on_axis and not centred and min(x[0], y[0]) > 0 and y[-1] > _HEAVY * middle
     base = x if centred else 0.0
     y, floor, ceiling, diagonal = y - base, floor - base, ceiling - base, x - base

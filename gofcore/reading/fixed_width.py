@@ -134,7 +134,8 @@ def _columns(lines: list[str], cell: re.Pattern[str]) -> _Columns | None:
 def _close_spaces_within_cells(taken: Flags, lines: list[str]) -> None:
     """Join neighbours that are always one space apart, unless both are numbers of full width."""
     starts, ends = _runs(taken)
-    joined, parted = set(), set()
+    joined: set[int] = set()
+    parted: set[int] = set()
     for line in lines:
         for phrase in _PHRASE.finditer(line):
             if _is_value(phrase[0]) or not all(map(_is_value, phrase[0].split())):

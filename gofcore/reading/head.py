@@ -182,8 +182,8 @@ class Head:
                 score += 1
             elif j in self.numeric:
                 is_year = bool(re.fullmatch(r"(1[89]|2[01])[0-9]{2}", cell))
-                is_like = (has_shape and not is_year) or cell in cells or SLIP.fullmatch(cell)
-                is_like = is_like or (is_below_names and EXCUSE.fullmatch(cell))
+                is_like = (has_shape and not is_year) or cell in cells or bool(SLIP.fullmatch(cell))
+                is_like = is_like or (is_below_names and bool(EXCUSE.fullmatch(cell)))
                 score += 1 if is_like else -is_usual_name(cell)
             elif has_shape or (cell in cells and (is_below_names or len(cell) > 2)):
                 score += 1

@@ -192,8 +192,18 @@ def observe(
     found = [*(Concern("reading", text) for text in sample.warnings), *found]
     assert ordered.rows is not None
     said = (*sample.notes, *notes), tuple(found)
-    parts = sample.unit, sample, known, resolution, signs
-    observed = Observed(values, recording, sample.name, ordered.rows, *said, *parts)
+    observed = Observed(
+        values,
+        recording,
+        sample.name,
+        ordered.rows,
+        *said,
+        sample.unit,
+        sample,
+        known,
+        resolution,
+        signs,
+    )
     if sample.serial and (reason := serial_obstacle(observed)):
         raise GofError(f"Serial dependence cannot be allowed for: {reason}. Leave it out.")
     return observed

@@ -160,7 +160,7 @@ def _in_object(
     if lists:
         yield _from_columns(lists, path if len(lists) > 1 else (*path, *lists), depth)
     elif sum(map(_is_number, values)) >= max(limits.MIN_VALUES, 0.8 * len(values)):
-        build = partial(dict, value=_Cells(values), key=_Cells(list(node)))
+        build = {"value": _Cells(values), "key": _Cells(list(node))}.copy
         note = "The values of one object were read as a sample."
         yield _Found(path, len(node), values[:_PROBED], build, depth, False, (note,))
     for key, value in node.items():

@@ -54,7 +54,7 @@ class RowOrder:
         # A few values that differ from a common one make the normal approximation fail.
         if n - tally.counts.max() < 12:
             return None
-        time = np.arange(n) - (n - 1) / 2
+        time: Floats = np.arange(n, dtype=float) - (n - 1) / 2
         trend = float(ranks @ time / math.sqrt((ranks @ ranks) * (time @ time)))
         found, kind = cls(n, trend, _lagged(ranks)), None
         if found.exceeds(abs(found.serial), *_PLAIN):
@@ -109,7 +109,7 @@ class RowOrder:
 
 
 def _lagged(series: Floats) -> float:
-    return float(series[1:] @ series[:-1] / max(series @ series, 1e-300))
+    return float(series[1:] @ series[:-1]) / max(float(series @ series), 1e-300)
 
 
 def _about_a_line(series: Floats, time: Floats) -> Floats:

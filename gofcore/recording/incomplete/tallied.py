@@ -27,7 +27,7 @@ class Tallied:
         differs = np.any([key[order][1:] != key[order][:-1] for key in keys], axis=0)
         starts = np.flatnonzero(np.append(True, differs))
         kept = order[starts]
-        parts = (part[kept] for part in (rows.values, rows.low, rows.high, rows.seen))
+        parts = rows.values[kept], rows.low[kept], rows.high[kept], rows.seen[kept]
         first, last = (end[kept] if own else end for end in (rows.first, rows.last))
         weights = np.ones(len(order)) if counts is None else counts[order]
         return cls(Rows(*parts, first, last), np.add.reduceat(weights, starts))

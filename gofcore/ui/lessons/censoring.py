@@ -7,7 +7,10 @@ from gofcore.ui.lessons.stage import Stage
 
 def _takeaway(lives: numbers.Lives) -> Takeaway:
     table = lives.table()
-    roles = {"failed": {"event": "failed"}, "entry": {"truncated": ["entry", None]}}
+    roles: dict[str, dict[str, object]] = {
+        "failed": {"event": "failed"},
+        "entry": {"truncated": ["entry", None]},
+    }
     reading = {key: role for name in table for key, role in roles.get(name, {}).items()}
     return Takeaway(table, "years", numbers.MODEL, reading=reading)
 

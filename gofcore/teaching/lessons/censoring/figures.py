@@ -93,9 +93,8 @@ def _panels(rivals: dict[str, str | int]) -> go.Figure:
 def _changes(lives: Lives, curves: list[Floats]) -> canvas.Changes:
     # In the order of their true lives, the units keep their places from frame to frame.
     units = np.argsort(-lives.life[:_SHOWN])
-    life, entry, stop, failed, recorded = (
-        part[units] for part in (lives.life, lives.entry, lives.exit, lives.failed, lives.recorded)
-    )
+    life, entry, stop = lives.life[units], lives.entry[units], lives.exit[units]
+    failed, recorded = lives.failed[units], lives.recorded[units]
     row = np.arange(1.0, _SHOWN + 1)
     return {
         _UNSEEN: strokes(np.column_stack([0 * life, life]), row[:, None]),
