@@ -1,4 +1,4 @@
-"""Nine lessons on goodness of fit: one idea and one picture at a time."""
+"""Ten lessons on goodness of fit: one idea and one picture at a time."""
 
 from gofcore.ui.lessons import course
 

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from gofcore.analysis.almost.relevance import relevance
+from gofcore.analysis.diagnostics.terms import check_result_terms
 from gofcore.plots import fit_views
 from gofcore.plots.qq import qq_figure
 from gofcore.sharing import tables
@@ -41,6 +42,7 @@ with top:
     widgets.answer(running.run(result.verdict, alpha))
 with cautions:
     remedies.warnings(result.warnings)
+    remedies.offers(result.notes)
     if (rounding := result.better_rounding) is not None:
         st.button(
             f"Treat the values as rounded {ROUNDED[rounding]}",
@@ -59,6 +61,7 @@ with right:
     else:
         widgets.figure(running.run(fit_views.fit_figure, fit, second), second)
 
+along = st.container()
 left, right = st.columns(2, gap="medium")
 with left:
     st.header("Parameters", anchor=False)
@@ -103,7 +106,17 @@ point inside, when another of its tests sees more.
 """
 )
 
-# Last, because it takes a bootstrap of its own.
+# Last, because each takes a bootstrap of its own.
+with along, running.refusals():
+    terms = running.run(check_result_terms, result, alpha=alpha, label="Checking the terms")
+    if terms is not None:
+        st.header("Along the given columns", anchor=False)
+        st.markdown(text.escape(terms.sentence()))
+        widgets.figure(running.run(terms.plot), "residuals")
+        if terms.rejected:
+            with cautions:
+                widgets.warnings([terms.sentence()])
+                remedies.buttons(terms.sentence(), "terms")
 with aside, running.refusals():
     if remark := running.run(relevance, result, alpha=alpha, label="Weighing how much it matters"):
         st.markdown(text.escape(remark))

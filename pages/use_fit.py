@@ -33,8 +33,9 @@ likelihood (the posterior under a weak prior). All of these assume that the fami
 **An average** over Compare's shortlist also allows for the choice of family. It averages the
 models' distribution functions by their weights, and pools their replicates by the same weights.
 
-**The model-free interval** is read off the multiscale confidence band, and assumes only independent
-values. It is wider because it assumes less, and because it holds for every question at once.
+**The model-free interval** is read off the multiscale confidence band, and assumes no family.
+It is wider because it assumes less, and because it holds for every question at once. Given other
+columns, there is one for a typical row only.
 """
 
 observed = state.observed()
@@ -55,6 +56,8 @@ with right:
     level = controls.choice("Confidence level", "level", LEVELS, 0.95, kind="buttons")
 
 options: dict[str, Any] = {"level": level, "seed": state.seed(), "label": "Finding the intervals"}
+if (row := calculator.row(observed.given)) is not None:
+    options["at"] = row
 with st.container(gap=None):
     standings = comparison.standings() if basis == "shortlist" else None
     if shortlist := [] if standings is None else [each.fit.model for each in standings.shortlist]:

@@ -31,7 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help='such as "gamma,gev" or "all,scipy.skewnorm" (default: all built-in families)',
     )
     options.add_questions(parser, lead="averaged over the shortlist, ")
-    use.add_units(parser)
+    use.add_subject(parser)
     options.add_json(parser)
     options.add_settings(parser, "999 for each model")
 
@@ -49,7 +49,7 @@ def run(asked: Namespace) -> None:
     if questioned and standings.shortlist:
         with options.simulation(asked, "Averaging") as settings:
             del settings["replicates"], settings["seed"]
-            averaged = average_shortlist(sample, standings, **settings)
+            averaged = average_shortlist(sample, standings, at=use.row(asked), **settings)
         answers = ask(averaged, asked.percentile, asked.above, asked.units)
     unanswered = [_NO_AVERAGE] * (questioned and averaged is None)
     if asked.json:

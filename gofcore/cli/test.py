@@ -12,6 +12,7 @@ examples:
   gofcore test faithful.csv --column waiting
   gofcore test rivers.csv --model lognormal --json
   gofcore test sizes.csv --column size --counts count --model "normal(mean=25)"
+  gofcore test looms.csv --column breaks --given wool,tension --model poisson
   cat values.txt | gofcore test - --tests verdict,ks"""
 
 
@@ -25,6 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(asked: Namespace) -> None:
     from gofcore.analysis.almost.relevance import relevance
+    from gofcore.analysis.diagnostics.terms import check_result_terms
     from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
     from gofcore.calibration.running import share
     from gofcore.sharing.exports import result_dict
@@ -41,8 +43,12 @@ def run(asked: Namespace) -> None:
             progress=share(progress, 0.85, 1),
             executor=settings["executor"],
         )
+        terms = check_result_terms(result, alpha=asked.alpha, executor=settings["executor"])
     if asked.json:
-        terminal.show_json(result_dict(result, asked.alpha, remark))
+        terminal.show_json(result_dict(result, asked.alpha, remark, terms))
         return
     details = options.in_flags(result.details())
-    terminal.show(result.verdict(asked.alpha), remark, f"Column {sample.name!r}: {details}")
+    pattern = None if terms is None else options.in_flags(terms.sentence())
+    terminal.show(
+        result.verdict(asked.alpha), remark, pattern, f"Column {sample.name!r}: {details}"
+    )

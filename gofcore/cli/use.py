@@ -5,7 +5,7 @@ right, which `gofcore test` checks; a model-free interval stands beside them.
 With several models, as in --model gamma,lognormal, the answers are averaged.
 """
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
 from gofcore.cli import options, terminal
 
@@ -14,26 +14,47 @@ examples:
   gofcore use port_pirie.csv --model gumbel --percentile 99
   gofcore use port_pirie.csv --model gumbel,gev,lognormal --percentile 99
   gofcore use faithful.csv -c waiting -m "normal_mixture(k=2)" --above 90 --json
-  gofcore use claims.csv --log --units file --above 20000"""
+  gofcore use claims.csv --log --units file --above 20000
+  gofcore use iris.csv -c petal_length --given species --at species=setosa --above 2"""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_data(parser)
     options.add_model(parser)
     options.add_questions(parser)
-    add_units(parser)
+    add_subject(parser)
     options.add_json(parser)
     options.add_settings(parser, "999")
 
 
-def add_units(parser: ArgumentParser) -> None:
-    """Add the choice of units for the questions about a sample of logarithms."""
+def add_subject(parser: ArgumentParser) -> None:
+    """Add what the questions are about: which rows, and in which units."""
+    parser.add_argument(
+        "--at",
+        metavar="C=VALUE",
+        type=_assignment,
+        action="append",
+        help="with --given: the rows that the answers are for; repeat it for each column "
+        "(default: a typical row)",
+    )
     parser.add_argument(
         "--units",
         choices=("file", "log"),
         help="with --log: whether --above and the percentiles are in the file's units or are "
         "logarithms (default: logarithms, with a warning)",
     )
+
+
+def row(asked: Namespace) -> dict[str, str] | None:
+    """Return the values of the given columns that the questions are about."""
+    return dict(asked.at) if asked.at else None
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"give a column and its value, such as site=north; got {text!r}")
+    return name.strip(), value.strip()
 
 
 def confidence(asked: Namespace) -> float:
@@ -57,7 +78,7 @@ def run(asked: Namespace) -> None:
     model = models if len(models) > 1 else asked.model
     sample = options.sample(asked)
     with options.simulation(asked, "Resampling") as settings:
-        result = use_fit(sample, model, level=level, **settings)
+        result = use_fit(sample, model, level=level, at=row(asked), **settings)
     answers = ask(result, asked.percentile, asked.above, asked.units)
     if asked.json:
         heading = {"format": JSON_FORMAT, "column": sample.name}

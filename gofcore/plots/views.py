@@ -14,6 +14,7 @@ from gofcore.analysis.compare.standings import Standings
 from gofcore.analysis.diagnostics.clusters import ClusterCounts
 from gofcore.analysis.diagnostics.identity import IdentityProcess
 from gofcore.analysis.diagnostics.quantiles import QuantileTest
+from gofcore.analysis.diagnostics.terms import TermCheck
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.analysis.many.fit_many import ManyFits
@@ -30,6 +31,7 @@ from gofcore.plots import (
     many,
     power,
     quantiles,
+    terms,
 )
 
 
@@ -48,6 +50,7 @@ draw.register(BandCheck, lambda check, view: bands.band_figure([check.band], che
 draw.register(MixtureOrder, almost.order_figure)
 draw.register(Answering, intervals.tail_figure)
 draw.register(Answer, lambda answer: intervals.tail_figure(answer.source, answer))
+draw.register(TermCheck, terms.residuals_figure)
 draw.register(ManyFits, many.grid_figure)
 draw.register(PowerResult, power.bars_figure)
 

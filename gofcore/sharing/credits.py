@@ -17,6 +17,7 @@ _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "plotly")
 _BAND, _ALMOST = "Dümbgen and Wellner (2023)", "Baíllo and Cárcamo (2024)"
 _KAPLAN_MEIER, _TURNBULL = "Kaplan and Meier (1958)", "Turnbull (1976)"
 _NELSON, _AALEN, _EFFECTIVE_SIZE = "Nelson (1972)", "Aalen (1978)", "Dorey and Korn (1987)"
+_BLOCKS = "Chandy, Schifano, Yan and Zhang (2025)"
 # A work that is not here is listed by its authors and year alone.
 _TITLES = {
     _ALMOST: "Almost goodness-of-fit tests",
@@ -63,12 +64,12 @@ _TITLES = {
 def methods_paragraph(report: Findings) -> str:
     """Describe what was done, in words that can go into a paper."""
     result = report.result
-    fit, observed = result.fit, result.fit.observed
+    fit, observed = result.fit, result.fit.observed.recorded
     hidden = observed.recording.hidden
     rounded = set(fit.losses) > set(hidden)
     said = [
         f"The {result.n:,} values of {observed.name} were tested against "
-        f"{model_phrase(fit.model)} with gofcore {VERSION}."
+        f"{model_phrase(fit.model)}{fit.condition} with gofcore {VERSION}."
     ]
     if fit.losses:
         said.append(f"They were taken as {formatting.listing(tables.losses(fit))}.")
@@ -76,15 +77,31 @@ def methods_paragraph(report: Findings) -> str:
     if not fit.model.specified:
         cells = " of the recorded intervals" * (rounded or observed.recording.censors)
         cells += ", given the truncation" * _is_truncated(observed)
-        free = formatting.listing(fit.model.free, 6)
+        free = formatting.listing(fit.whole.free, 6)
         said.append(f"The fit of {free} maximised the likelihood{cells}.")
     alike = formatting.listing([*["rounded"] * rounded, *hidden])
-    steps = ["drawn from the model", *[f"{alike} as the data were"] * bool(alike)]
+    drawn = "drawn from the model" + " at the same rows" * bool(fit.given)
+    steps = [drawn, *[f"{alike} as the data were"] * bool(alike)]
     steps += ["fitted again"] * (not fit.model.specified)
     said.append(
         f"Null distributions were simulated from {result.replicates:,} samples (seed "
         f"{result.seed}), each {formatting.listing(steps)}."
     )
+    if observed.serial:
+        said.append(
+            "Those samples repeated the serial dependence of the data's ranks, by the circular "
+            f"blocks of {_BLOCKS}, around an autoregression where the memory outlasts a block."
+        )
+    if fit.given:
+        said.append(
+            "Each row was placed through its own distribution. The figures, the band and the "
+            "distances are of the values adjusted to a typical row."
+        )
+    if report.terms is not None and report.terms.patterns:
+        said.append(
+            "The residuals were checked for curves, uneven spreads and missing crossings, "
+            f"calibrated on {report.terms.replicates:,} such samples."
+        )
     exact = [each.test.label() for each in result.tests.values() if each.method == "exact"]
     if exact:
         said.append(f"Exact laws gave the p-values of {formatting.listing(exact, 9)}.")
@@ -123,12 +140,14 @@ def methods_paragraph(report: Findings) -> str:
 
 def citations(report: Findings) -> list[str]:
     """List the works behind the tests that were run, and behind the estimates and bounds."""
-    observed = report.result.fit.observed
+    observed = report.result.fit.observed.recorded
     cited = {_BAND, *filter(None, [_estimator(observed)])}
     if observed.known.side == 1 and observed.known.seen.any():
         cited |= {_NELSON, _AALEN}
     if _has_risk_sets(observed):
         cited.add(_EFFECTIVE_SIZE)
+    if observed.serial:
+        cited.add(_BLOCKS)
     for outcome in report.result.tests.values():
         cited.update(outcome.test.citation.split("; "))
     if report.closeness is not None or report.standings is not None:

@@ -65,7 +65,7 @@ def _byline(report: Findings) -> str:
         demo = DEMOS[origin.name] if origin.demo else None
         source = f" from {origin.name if demo is None else f'{demo.title} ({demo.credit})'}"
     size = censoring.size(result.fit.observed)
-    return f"{size}{source} · {result.fit.model} · {datetime.date.today()}"
+    return f"{size}{source} · {result.fit.model}{result.fit.condition} · {datetime.date.today()}"
 
 
 def _findings(report: Findings) -> Iterable[str]:
@@ -73,6 +73,8 @@ def _findings(report: Findings) -> Iterable[str]:
     yield _element("p", result.verdict(alpha), "answer")
     if report.remark:
         yield _element("p", report.remark)
+    if report.terms is not None:
+        yield _element("p", report.terms.sentence(), "warning" * report.terms.rejected)
     if report.standings is not None:
         yield _element("p", advice.choice(report.standings))
     yield from _warnings(result.warnings)
@@ -92,7 +94,7 @@ def _findings(report: Findings) -> Iterable[str]:
     yield _element("h2", "Density and hazard" if is_life else "Survival and hazard")
     yield from _figures(report, *views[0], "cumulative-hazard", "hazard")
     yield _element("h2", "Where the data depart")
-    yield from _figures(report, "identity-process", "band")
+    yield from _figures(report, "identity-process", "band", "residuals")
     if (closeness := report.closeness) is not None:
         yield _element("h2", "Is it close enough?")
         yield _element("p", f"{closeness.sentence()} {closeness.meaning()}")

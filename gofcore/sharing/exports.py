@@ -4,10 +4,13 @@ from typing import Any
 
 import pandas as pd
 
+from gofcore.analysis.diagnostics.terms import TermCheck
 from gofcore.analysis.goodness.result import GofResult
 
 
-def result_dict(result: GofResult, alpha: float, remark: str | None) -> dict[str, Any]:
+def result_dict(
+    result: GofResult, alpha: float, remark: str | None, terms: TermCheck | None
+) -> dict[str, Any]:
     """Return the result with its verdict at `alpha`, as `gofcore test --json` prints it."""
     return {
         **result.to_dict(),
@@ -15,6 +18,7 @@ def result_dict(result: GofResult, alpha: float, remark: str | None) -> dict[str
         "rejected": None if result.pvalue is None else result.pvalue <= alpha,
         "verdict": result.verdict(alpha),
         "relevance": remark,
+        "terms": None if terms is None else terms.to_dict(),
     }
 
 
@@ -26,7 +30,11 @@ def outcomes_frame(result: GofResult) -> pd.DataFrame:
         rows.insert(0, dict.fromkeys(rows[0]) | {"test": "verdict", **verdict})
     subject = {"column": result.fit.observed.name, "model": str(result.fit.model), "n": result.n}
     settings = {name: getattr(result, name) for name in ("resolution", "replicates", "seed")}
-    observed = result.fit.observed
+    observed = result.fit.observed.recorded
+    if result.fit.given:
+        settings["given"] = ", ".join(result.fit.given)
+    if observed.serial:
+        settings["dependence"] = "serial"
     if observed.recording.hidden:
         censored = int((~observed.known.seen).sum())
         settings |= {"n_censored": censored, "recording": observed.recording.summary}

@@ -33,6 +33,8 @@ def figure_titles(report: Findings) -> dict[str, str]:
     if "eip" in report.result:
         titles["identity-process"] = "Identity process"
     titles["band"] = "Confidence band"
+    if report.terms is not None:
+        titles["residuals"] = "Residuals along the given columns"
     if report.closeness is not None:
         titles["gap"] = "Gap between the CDFs"
     if report.standings is None:
@@ -53,6 +55,8 @@ def draw(report: Findings, name: str) -> Figure:
     if name == "band":
         band = confidence_band(fit.observed, level=1 - alpha)
         return band_figure([band], check_band(band, fit), "centred")
+    if name == "residuals" and report.terms is not None:
+        return report.terms.plot()
     if name == "gap" and report.closeness is not None:
         return report.closeness.plot()
     if name in _OF_THE_COMPARISON and report.standings is not None:

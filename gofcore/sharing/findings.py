@@ -6,6 +6,7 @@ from typing import Any
 
 from gofcore.analysis.almost.result import AlmostFit
 from gofcore.analysis.compare.standings import Standings
+from gofcore.analysis.diagnostics.terms import TermCheck
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.analysis.use_fit.answers import Answer, ask
 from gofcore.analysis.use_fit.averaging import AveragedFit
@@ -38,6 +39,7 @@ class Findings:
     origin: Origin | None = None
     gaps: tuple[str, ...] = ()
     averaged: AveragedFit | None = None
+    terms: TermCheck | None = None
 
     def averaged_percentiles(self) -> list[Answer]:
         """Return some percentiles, averaged over the shortlist, in the file's units."""

@@ -18,6 +18,7 @@ from gofcore.analysis.almost.relevance import relevance
 from gofcore.analysis.almost.result import AlmostFit
 from gofcore.analysis.compare import comparing
 from gofcore.analysis.compare.standings import Standings
+from gofcore.analysis.diagnostics.terms import TermCheck, check_result_terms
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.analysis.use_fit.answers import with_answers
@@ -27,6 +28,7 @@ from gofcore.arrays import Seed
 from gofcore.calibration.running import Progress, checked_progress, share
 from gofcore.errors import GofError
 from gofcore.models.parsing import as_model
+from gofcore.recording.observed import with_dependence
 from gofcore.results import Result
 from gofcore.sharing import exports
 from gofcore.sharing.credits import versions
@@ -96,7 +98,7 @@ class Report(Findings, Result):
         """Return the findings in the types of JSON."""
         answers = self.averaged_percentiles()
         return {
-            **exports.result_dict(self.result, self.alpha, self.remark),
+            **exports.result_dict(self.result, self.alpha, self.remark, self.terms),
             "almost_fit": None if self.closeness is None else self.closeness.to_dict(),
             "comparison": None if self.standings is None else self.standings.to_dict(),
             "averaged": None if self.averaged is None else with_answers(self.averaged, answers),
@@ -110,9 +112,9 @@ class Report(Findings, Result):
 
     def _headline(self) -> str:
         recommendation = None if self.standings is None else self.standings.sentence()
-        return "\n".join(
-            filter(None, [self.result.verdict(self.alpha), self.remark, recommendation])
-        )
+        pattern = None if self.terms is None else self.terms.sentence()
+        said = [self.result.verdict(self.alpha), self.remark, pattern, recommendation]
+        return "\n".join(filter(None, said))
 
     def _display(self) -> pd.DataFrame:
         return self.result._display()
@@ -129,6 +131,7 @@ def report(
     tests: str | Iterable[str] | None = None,
     compare: bool | None = None,
     resolution: str | float = "auto",
+    dependence: str = "independent",
     replicates: int | None = None,
     seed: Seed = 0,
     progress: Progress | None = None,
@@ -145,7 +148,7 @@ def report(
         The level of the verdict, the envelopes and the bound ε*.
     compare : bool, optional
         Whether to include the comparison of families. By default, for up to 20,000 values.
-    tests, resolution, replicates, seed, progress, executor
+    tests, resolution, dependence, replicates, seed, progress, executor
         As for `goodness_of_fit`.
 
     Returns
@@ -164,7 +167,7 @@ def report(
     model, alpha = as_model(model), checks.probability("alpha", alpha)
     if compare not in (None, True, False):
         raise GofError(f"compare must be True, False or None; got {checks.shown(compare)}.")
-    finished = checked_progress(progress)
+    x, finished = with_dependence(x, dependence), checked_progress(progress)
     shared: dict[str, Any] = {
         "resolution": resolution,
         "seed": checks.seed(seed),
@@ -196,6 +199,7 @@ def report(
             progress=share(progress, 0.85, 1),
             executor=executor,
         ),
+        lambda: check_result_terms(result, alpha=alpha, executor=executor),
         compare=result.n <= MOST_COMPARED if compare is None else compare,
         resolution=resolution if isinstance(resolution, str) else float(resolution),
         replicates=None if replicates is None else result.replicates,
@@ -212,6 +216,7 @@ def assemble(
     bound: Callable[[], AlmostFit],
     rank: Callable[[], Standings],
     average: Callable[[Standings], AveragedFit],
+    check: Callable[[], TermCheck | None],
     *,
     compare: bool,
     **asked: Any,
@@ -226,6 +231,7 @@ def assemble(
             gaps.append(f"There is no {name}. {refusal}")
             return None
 
+    asked["terms"] = attempt("check of the terms", check)
     closeness = attempt("bound on the distance", bound)
     standings = attempt("comparison of families", rank) if compare else None
     if standings is not None and standings.shortlist:

@@ -16,7 +16,7 @@ class _Code(str):
 
 
 def snippet(report: Findings) -> str:
-    """Write a script whose `result`, `closeness`, `comparison` and `averaged` are the report's."""
+    """Write a script whose `result`, `closeness`, `comparison` and so on are the report's."""
     sample, model, origin = _Code("sample"), str(report.result.fit.model), report.origin
     resolution = None if report.resolution == "auto" else report.resolution
     dependence = "serial" if report.result.fit.observed.serial else None
@@ -34,6 +34,13 @@ def snippet(report: Findings) -> str:
         "print(result.params)",
         "print(result.to_frame())",
     ]
+    if (terms := report.terms) is not None:
+        size: dict[str, Any] = {"alpha": report.alpha, "replicates": terms.replicates}
+        lines += [
+            "",
+            _call("terms", "check_terms", sample, model, **size, **shared),
+            "print(terms)",
+        ]
     if report.closeness is not None:
         call = _call("closeness", "almost_fit", sample, model, alpha=report.alpha, **shared)
         lines += ["", call, "print(closeness)"]

@@ -21,8 +21,42 @@ def parameter_table(fit: Fit) -> pd.DataFrame:
             shown = formatting.position(value, spread)
         else:
             shown = formatting.number(value)
-        rows.append((parameter.name, shown, "fitted" if fitted else "fixed", parameter.meaning))
+        meaning = parameter.meaning + _origin(fit, parameter.name)
+        rows.append((parameter.name, shown, "fitted" if fitted else "fixed", meaning))
+    rows += [
+        (name, formatting.number(fit.params[name]), "fitted", meaning)
+        for name, meaning in _effects(fit).items()
+    ]
     return pd.DataFrame(rows, columns=["Parameter", "Value", "How", "Meaning"])
+
+
+def _origin(fit: Fit, name: str) -> str:
+    """Say which rows a parameter that differs between rows is reported for."""
+    if (found := fit.conditional) is None:
+        return ""
+    for each in found.family.varying:
+        if found.family.parameters[each.index].name == name:
+            used = dict.fromkeys(column for effect in each.design.effects for column, _ in effect)
+            firsts = [f"{n} = {(found.given.columns[n].levels or ('0',))[0]}" for n in used]
+            return f", at {formatting.listing(firsts, 4)}"
+    return ""
+
+
+def _effects(fit: Fit) -> dict[str, str]:
+    """Return what each effect does."""
+    if fit.conditional is None:
+        return {}
+    family, meanings = fit.conditional.family, {}
+    for each in family.varying:
+        moved = family.parameters[each.index].name
+        moved = moved if family.links[each.index].power else f"log({moved})"
+        for parameter, effect in zip(
+            family.parameters[each.columns], each.design.effects, strict=True
+        ):
+            units = [name for name, level in effect if level is None]
+            per = f" for each unit of {' × '.join(units)}" * bool(units)
+            meanings[parameter.name] = f"added to {moved}{per}"
+    return meanings
 
 
 def likelihood_line(fit: Fit) -> str:
@@ -41,7 +75,9 @@ def assumptions(result: GofResult) -> list[str]:
     """What the p-values take for granted."""
     whole = "are counts" if result.fit.model.family.discrete else "are exact"
     recorded = f"were {how}" if (how := formatting.listing(losses(result.fit))) else whole
-    return [f"The {result.n:,} values are independent, and {recorded}.", *result.notes]
+    related = "depend on their neighbours" if result.fit.observed.serial else "are independent"
+    given = result.fit.condition
+    return [f"The {result.n:,} values {related}{given}, and {recorded}.", *result.notes]
 
 
 def test_table(result: GofResult, alpha: float) -> pd.DataFrame:

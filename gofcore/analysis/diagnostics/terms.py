@@ -10,8 +10,10 @@ import numpy as np
 import pandas as pd
 
 from gofcore import checks, formatting
+from gofcore.advice import Advice
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.analysis.fit.given import Conditional
+from gofcore.analysis.goodness.result import GofResult
 from gofcore.arrays import Floats, Seed
 from gofcore.calibration import pvalues
 from gofcore.calibration.replicates import replicate_count, simulate
@@ -81,27 +83,35 @@ class TermCheck(Result):
         own = (serial if each.kind == SERIAL else each.text for each in observed.concerns)
         return (*own, *self.fit.warnings)
 
+    @property
+    def rejected(self) -> bool:
+        """Whether the residuals show a pattern at the level `alpha`."""
+        return self.pvalue <= self.alpha
+
     def sentence(self) -> str:
         """Say whether the residuals show a pattern, and name the clearest with its remedy."""
         if not self.patterns:
             return "Each group has a level and a spread of its own, so no pattern is left to check."
         p = formatting.p_equals(self.pvalue)
-        if self.pvalue > self.alpha:
+        if not self.rejected:
             along = formatting.listing(self.conditional.given.used)
             level = formatting.percent(self.alpha)
             where = f"in the residuals along {along}"
             return f"No evidence of a pattern {where} at the {level} level ({p})."
-        worst = self.patterns[self.clearest]
+        worst, remedies = self.patterns[self.clearest], dict[str, dict[str, Any]]()
         if worst.kind == "curve":
             found = f"{worst.term} does not act along a line. Add a column of its square or its log"
         elif worst.kind == "crossing":
             first, *_ = names = worst.term.split(":")
             found = f"the effect of {first} depends on {names[-1]}. Give {worst.term!r} too"
+            remedies[f"Allow for {' by '.join(names)}"] = {"also_given": worst.term}
         elif self.conditional.given.columns[worst.term].levels:
             found = f"their spread differs by {worst.term}. Try spread={worst.term!r}"
+            spread = [*self.conditional.given.spread, worst.term]
+            remedies[f"Let the spread differ by {worst.term}"] = {"spread": spread}
         else:
             found = f"their spread changes with {worst.term}. Try another family"
-        return f"The residuals show a pattern ({p}): {found}."
+        return Advice(f"The residuals show a pattern ({p}): {found}.", remedies)
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each pattern: its term, its kind and its own p-value."""
@@ -112,7 +122,9 @@ class TermCheck(Result):
         """Return the check in the types of JSON."""
         subject = {"model": str(self.fit.model), "given": self.fit.given}
         patterns = {"patterns": self.to_frame().to_dict("records")}
-        return plain(subject | patterns) | self._members("pvalue", "alpha", "replicates", "seed")
+        return plain(subject | patterns) | self._members(
+            "pvalue", "alpha", "rejected", "replicates", "seed"
+        )
 
     def plot(self) -> Figure:
         """Draw the residuals against each given column."""
@@ -158,10 +170,37 @@ def check_terms(
     """
     alpha, seed = checks.probability("alpha", alpha), checks.seed(seed)
     fitted = fit(with_dependence(x, dependence), model, resolution=resolution)
-    if (found := fitted.conditional) is None:
+    if fitted.conditional is None:
         raise GofError("There are no terms to check. Name other columns with `given`.")
     count = replicate_count(replicates, fitted.observed.n)
     count = min(count, _REPLICATES) if replicates is None else count
+    return _checked(fitted, alpha, count, seed, progress, executor)
+
+
+def check_result_terms(
+    result: GofResult,
+    *,
+    alpha: float,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> TermCheck | None:
+    """Check the terms of a verdict's fit, if it has any, with its seed and no more replicates."""
+    if result.fit.conditional is None:
+        return None
+    count = min(result.replicates, _REPLICATES)
+    return _checked(result.fit, alpha, count, result.seed, progress, executor)
+
+
+def _checked(
+    fitted: Fit,
+    alpha: float,
+    count: int,
+    seed: int,
+    progress: Progress | None,
+    executor: Executor | None,
+) -> TermCheck:
+    found = fitted.conditional
+    assert found is not None
     measure = Patterns.of(found.given, found.family.varying[0].design.basis[0])
     if not measure.patterns:
         return TermCheck(fitted, (), np.empty(0), 1.0, alpha, count, seed)

@@ -142,6 +142,7 @@ def average_shortlist(
     ranking: Ranking,
     *,
     resolution: str | float = "auto",
+    at: Mapping[str, object] | None = None,
     progress: Progress | None = None,
     executor: Executor | None = None,
 ) -> AveragedFit:
@@ -152,6 +153,7 @@ def average_shortlist(
         [each.fit.model for each in ranking.shortlist],
         level=level,
         resolution=resolution,
+        at=at,
         replicates=max(ranking.replicates, checks.fewest_replicates((1 - level) / 2)),
         seed=ranking.seed,
         progress=progress,

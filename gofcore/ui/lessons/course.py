@@ -14,6 +14,7 @@ from gofcore.ui.lessons import (
     needles,
     pitfalls,
     pvalue,
+    unlike,
     wrong,
 )
 from gofcore.ui.lessons.script import Step, Takeaway
@@ -29,6 +30,7 @@ LESSONS = {
     "wrong": wrong.LESSON,
     "pitfalls": pitfalls.LESSON,
     "censoring": censoring.LESSON,
+    "unlike": unlike.LESSON,
 }
 VIEWS = [(name, step) for name, lesson in LESSONS.items() for step in lesson.steps]
 

@@ -1,0 +1,1 @@
+"""Lesson 10: rows that are not alike."""
