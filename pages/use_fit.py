@@ -99,11 +99,11 @@ with rejection, running.refusals():
             widgets.warnings([advice.choice(standings)])
         navigation.link("compare", "See the comparison")
     elif (pvalue := state.result().pvalue) is not None and pvalue <= state.alpha():
+        way_out = "Find" if row else "Lean on the model-free interval, or find"
         widgets.warnings(
             [
                 f"The tests reject the {state.model().family.title} model "
-                f"({formatting.p_equals(pvalue)}). Lean on the model-free interval, or find a "
-                "better model."
+                f"({formatting.p_equals(pvalue)}). {way_out} a better model."
             ]
         )
         navigation.link("compare", "Compare models")

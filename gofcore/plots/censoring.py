@@ -88,11 +88,12 @@ def size(observed: Observed) -> str:
 def subject(data: Empirical) -> str:
     """Name what is drawn for the data: "the 272 values of waiting"."""
     observed = data.observed
+    name = observed.name + ", adjusted for the given columns" * (observed.unadjusted is not None)
     if data.counted:
-        return f"the {observed.n:,} values of {observed.name}"
+        return f"the {observed.n:,} values of {name}"
     censored = int(np.count_nonzero(~data.known.seen))
     return (
-        f"the {data.name} estimate from the {observed.n:,} rows of {observed.name}"
+        f"the {data.name} estimate from the {observed.n:,} rows of {name}"
         + f" ({censored:,} censored)" * bool(censored)
     )
 

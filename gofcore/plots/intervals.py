@@ -64,9 +64,10 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
                 hovertemplate="%{x}<br>%{y:.3~p}",
             )
 
-    draw("Model-free band", "multiscale", positions, least, 1 - rest)
-    estimate = censoring.where_known(band.observed, positions, share if lower_tail else 1 - share)
-    draw(estimate_name(band.observed), "data", positions, estimate)
+    if free := not ensemble.fits[0].row:
+        draw("Model-free band", "multiscale", positions, least, 1 - rest)
+        known = censoring.where_known(band.observed, positions, share if lower_tail else 1 - share)
+        draw(estimate_name(band.observed), "data", positions, known)
     found = ensemble.chances(x, upper=not lower_tail, most_draws=_MOST_DRAWS)
     fitted, *limits = np.clip(found.average.T, 0, 1)
     several = len(ensemble.fits) > 1
@@ -96,18 +97,19 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
         dtick=1 if floor > 1e-8 else 2, tickformat=".2~p" if floor > 1e-8 else ".0e"
     )
     among = window_phrase(file_window(band.observed, band.window))
-    bars = (
-        ""
-        if answer is None
-        else f" The two bars are the intervals for the {_in_file_units(answer).subject}."
+    bars = "two bars are the intervals" if free else "bar is the interval"
+    bars = "" if answer is None else f" The {bars} for the {_in_file_units(answer).subject}."
+    basis = (
+        "Where the model-free band opens up, the data have run out and the "
+        f"{'models are on their' if several else 'model is on its'} own."
+        if free
+        else "For chosen rows there is no model-free band."
     )
     return theme.captioned(
         figure,
         f"The {'lower' if lower_tail else 'upper'} tail{among and f' of the {among}'} on a log "
         "scale, with "
-        f"{formatting.percent(result.level, 9)} intervals. Where the model-free band opens up, the "
-        f"data have run out and the {'models are on their' if several else 'model is on its'} "
-        f"own.{bars}{_beyond(band.observed)}",
+        f"{formatting.percent(result.level, 9)} intervals. {basis}{bars}{_beyond(band.observed)}",
     )
 
 
@@ -164,6 +166,8 @@ def _mark(figure: go.Figure, answer: Answer, x: Floats, floor: float) -> None:
     )
     labels = ((shown.free_interval, shown.empirical), (shown.interval, shown.estimate))
     for (role, interval, estimate, width), (ends, middle) in zip(bars, labels, strict=True):
+        if role != "model" and answer.source.ensemble.fits[0].row:
+            continue
         points = np.array([interval[0], estimate, interval[1]])
         if answer.kind == "percentile":
             across, up = np.clip(points, x[0], x[-1]), np.full(3, _chance(answer))

@@ -138,7 +138,8 @@ def data_title(observed: Observed) -> str:
     name, unit = observed.name, observed.unit
     words = set(re.findall(r"[^\W_]+", name.lower()))
     named = words >= set(re.findall(r"[^\W_]+", unit.lower())) and (unit in name or "_" in name)
-    return name if not unit or named else f"{name} ({unit})"
+    title = name if not unit or named else f"{name} ({unit})"
+    return title if observed.unadjusted is None else f"{title}, adjusted"
 
 
 def model_name(model: Model) -> str:

@@ -173,3 +173,12 @@ def test_the_check_of_terms_names_the_pattern(more, finding):
 def test_bad_terms_name_their_cause(given, model, message):
     with pytest.raises(gof.GofError, match=message):
         gof.fit(gof.make_sample(values("poisson"), given=given), model)
+
+
+def test_the_remark_on_a_series_owns_that_its_bound_ignores_the_dependence():
+    lake = gof.read_sample(gof.demo_file("lake_huron"))
+    plain, serial = (
+        gof.report(lake, dependence=kind, compare=False, replicates=39).remark
+        for kind in ("independent", "serial")
+    )
+    assert "may be too small" in plain and "may be too small" not in serial

@@ -62,3 +62,15 @@ def test_dependence_reaches_the_verdict_and_the_snippet(capsys):
     page = html.unescape(capsys.readouterr().out)
     assert 'given=["row"]' in page
     assert 'dependence="serial"' in page
+
+
+def test_at_asks_about_chosen_rows(capsys):
+    path = gof.demo_file("warp_breaks")
+    asked = [str(path), "--given", "wool,tension", "--percentile", "90", "--replicates", "39"]
+    rows = ["--at", "wool=B", "--at", "tension=H", "--json"]
+    assert main(["use", *asked, "-m", "poisson", *rows]) == 0
+    sample = gof.read_sample(path, given=["wool", "tension"])
+    expected = gof.fit(sample, "poisson").at({"wool": "B", "tension": "H"}).ppf(0.9)
+    assert json.loads(capsys.readouterr().out)["answers"][0]["estimate"] == expected
+    assert main(["use", *asked, "-m", "poisson", "--at", "wool=B"]) == 2
+    assert "wool and tension" in capsys.readouterr().err

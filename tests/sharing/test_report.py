@@ -53,6 +53,8 @@ def rerun(report):
     exec(report.snippet(), found)
     assert found["result"].to_dict() == report.result.to_dict()
     assert found["closeness"].to_dict() == report.closeness.to_dict()
+    if report.terms is not None:
+        assert found["terms"].to_dict() == report.to_dict()["terms"]
     if report.standings is not None:
         assert found["comparison"].standings.to_dict() == report.standings.to_dict()
         assert found["averaged"].to_dict() == report.averaged.to_dict()
@@ -193,3 +195,21 @@ def test_a_report_on_life_data_says_what_was_hidden_and_assumed():
     assert "not drawn" not in page.text
     assert next(named["id"] for tag, named in page.tags if tag == "figure") == "survival"
     assert set(report.to_frame()["n_censored"]) == {282}
+
+
+def test_a_report_given_other_columns_has_their_effects_and_their_check():
+    reading = {"given": ["year"]}
+    sample = gof.read_sample(gof.demo_file("lake_huron"), **reading)
+    report = gof.report(sample, dependence="serial", compare=False, replicates=39)
+    report = replace(report, origin=Origin("lake_huron", reading, demo=True))
+    page = report.to_html()
+    for part in (
+        report.terms.sentence(),
+        "added to mean for each unit of year",
+        "depend on their neighbours given year",
+        "Chandy, Schifano, Yan and Zhang (2025).",
+        'id="residuals"',
+    ):
+        assert part in page
+    assert set(report.to_frame()["dependence"]) == {"serial"}
+    rerun(report)

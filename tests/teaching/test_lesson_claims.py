@@ -17,6 +17,7 @@ from gofcore.teaching.lessons.identity import numbers as identity
 from gofcore.teaching.lessons.needles import numbers as needles
 from gofcore.teaching.lessons.pitfalls import numbers as pitfalls
 from gofcore.teaching.lessons.pvalue import numbers as pvalue
+from gofcore.teaching.lessons.unlike import numbers as unlike
 from gofcore.teaching.lessons.wrong import numbers as wrong
 from validation import informative
 
@@ -286,3 +287,28 @@ def test_pulled_units_bias_the_fit_and_the_verdict_does_not_notice():
     assert rejected == near(0.05, 60)
     # Only 60% of the hazard shows, which stretches a Weibull of shape 2 by 0.6 ** −0.5.
     assert median == pytest.approx(0.6**-0.5, rel=0.04)
+
+
+def test_given_the_machine_the_gap_has_no_say():
+    apart, together = (unlike.two_machines(gap, 0) for gap in (4, 0))
+    assert unlike.tested(apart, 0, given=False).pvalue < 0.01
+    given = [unlike.tested(each, 0, given=True).pvalue for each in (apart, together)]
+    assert given[0] == given[1] > 0.05
+
+
+def test_a_bend_is_seen_by_the_check_of_the_terms_and_not_by_the_verdict():
+    tables = {seed: unlike.sagging(2, seed) for seed in range(30)}
+    assert all(unlike.checked(table, seed).rejected for seed, table in tables.items())
+    verdicts = [unlike.tested(table, seed, given=True).pvalue for seed, table in tables.items()]
+    assert np.mean(np.array(verdicts) <= 0.05) < 0.2
+
+
+def test_only_the_serial_interval_allows_for_a_memory():
+    plain, serial = (
+        np.array([unlike.interval(unlike.series(0.6, seed), kind, seed) for seed in range(100)])
+        for kind in ("independent", "serial")
+    )
+    # The mean's variance is (1 + 0.6) / (1 − 0.6) = 4 times that of independent values.
+    assert np.mean(plain.prod(axis=1) > 0) == near(2 * stats.norm.sf(1.96 / 2), 100)
+    assert np.mean(serial.prod(axis=1) > 0) < 0.1
+    assert np.ptp(serial, axis=1).mean() / np.ptp(plain, axis=1).mean() == pytest.approx(2, abs=0.4)

@@ -10,6 +10,7 @@ from gofcore.calibration.running import Progress
 from gofcore.checks import can_reject
 from gofcore.errors import GofError
 from gofcore.formatting import number, percent
+from gofcore.recording.detection.dependence import SERIAL
 
 # Where no distance can be given, fewer values than this still get a word of caution.
 _SMALL_SAMPLE = 100
@@ -43,9 +44,13 @@ def relevance(
 def weigh(almost: AlmostFit, *, rejected: bool) -> str:
     """Word an L1 bound for the reader of a verdict."""
     if almost.scope:
-        return _in_range(almost, almost.scope, rejected=rejected)
-    sentence = _after_rejection(almost) if rejected else _after_pass(almost)
-    if almost.long_tailed:
+        sentence = _in_range(almost, almost.scope, rejected=rejected)
+    else:
+        sentence = _after_rejection(almost) if rejected else _after_pass(almost)
+    # The verdict may stand under serial dependence, and then has no warning to cover this bound.
+    if any(concern.kind == SERIAL for concern in almost.fit.observed.concerns):
+        return f"{sentence} Neighbouring rows depend on each other, so ε* may be too small."
+    if almost.long_tailed and not almost.scope:
         return f"{sentence} The tail is long for this many values, so ε* may be too small."
     return sentence
 

@@ -256,6 +256,7 @@ class Answer(Result):
         if beyond:
             events = band.observed.known.events
             count = f"{events:,} values" if events == band.n else f"{events:,} events"
+            count += ", adjusted," * (band.observed.unadjusted is not None)
             basis = (
                 "the shape of the model's tail, which they cannot check, and its interval does not "
                 "allow for a wrong shape"
@@ -351,11 +352,11 @@ class Answer(Result):
         if len(self.models) > 1:
             premise = f"Averaged over {len(self.models)} models{of_logs}"
         within = f" ({level} interval: {shown.span(shown.interval)})"
+        free = f" With no model, the data say {shown.span(shown.free_interval)}."
         return (
             f"{premise}, the {f'{self.subject} {self.scope}'.strip()} is "
             f"{shown.written(shown.estimate)}"
-            f"{'' if ensemble.specified else within}. With no model, the data say "
-            f"{shown.span(shown.free_interval)}."
+            f"{'' if ensemble.specified else within}.{'' if ensemble.fits[0].row else free}"
         )
 
     def span(self, interval: tuple[float, float]) -> str:
