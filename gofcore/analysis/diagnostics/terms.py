@@ -62,8 +62,8 @@ class TermCheck(Result):
                 column.values if codes is None else pd.Categorical.from_codes(codes, column.levels)
             )
         scores = residuals(found.batch, found.family, found.theta)[0][0]
-        own = pd.DataFrame({"residual": scores, "seen": found.rows.seen})
-        return pd.DataFrame(table).join(own, lsuffix=" (given)")
+        own = {"residual": scores, "seen": found.rows.seen}
+        return pd.DataFrame({k + " (given)" * (k in own): v for k, v in table.items()} | own)
 
     @property
     def notes(self) -> tuple[str, ...]:
