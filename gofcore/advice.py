@@ -6,7 +6,8 @@ from typing import Any, TypeAlias
 Remedies: TypeAlias = Mapping[str, Mapping[str, Any]]
 """The keywords for each way out, by the words on its button.
 
-They are those of `read_sample`; `resolution` and `dependence`; or `also_given`, for one more term.
+They are those of `read_sample`; `model`, `resolution` and `dependence`; `also_given`, for one more
+term; or `also_where`, for more conditions, in which None names the column under analysis.
 """
 
 

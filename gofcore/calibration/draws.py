@@ -15,6 +15,8 @@ from gofcore.calibration.replicates import simulate
 from gofcore.calibration.running import Progress, share
 from gofcore.calibration.source import Source
 from gofcore.models.family import quiet
+from gofcore.models.mixture.positive import LogMixture
+from gofcore.models.model import Model
 from gofcore.recording.batch import Batch
 
 LARGEST_SOLVED = 1_000
@@ -94,6 +96,10 @@ def _after_refits(
     refits = simulate(
         [], source, replicates, seed=seed, progress=share(progress, 0, first), executor=executor
     )
+    if isinstance(model.family, LogMixture):
+        part = share(progress, first, 1)
+        found = _through_logs(model.family, source, batch, refits.theta, replicates, rng, part)
+        return found or Draws(refits.theta, "percentile", refits.failed)
     mixture = MixturePrior.of(model, theta, batch, refits.theta)
     limits = np.array([parameter.limit or np.inf for parameter in model.family.parameters])
     limits[~np.isnan(model.template)] = np.inf
@@ -118,6 +124,27 @@ def _after_refits(
     prior = mixture or FlatPrior.of(model, theta, batch)
     found = _posterior(prior, source, batch, replicates, rng, share(progress, first, 1))
     return found or Draws(refits.theta, "percentile", refits.failed)
+
+
+def _through_logs(
+    family: LogMixture,
+    source: Source,
+    batch: Batch,
+    refits: Floats,
+    size: int,
+    rng: np.random.Generator,
+    progress: Progress | None,
+) -> Draws | None:
+    """Draw from the posterior of the mixture that the logarithms follow."""
+    names = {p.name: q.name for p, q in zip(family.base.parameters, family.parameters, strict=True)}
+    fixed = zip(names, family.to_base(source.model.template[None])[0], strict=True)
+    model = Model(family.base, [(name, value) for name, value in fixed if not np.isnan(value)])
+    logs = family.base_batch(batch)
+    prior = MixturePrior.of(model, family.to_base(source.theta), logs, family.to_base(refits))
+    if (found := _posterior(prior, source, logs, size, rng, progress)) is None:
+        return None
+    undetermined = tuple(names[name] for name in found.undetermined)
+    return replace(found, theta=family.from_base(found.theta), undetermined=undetermined)
 
 
 def _posterior(

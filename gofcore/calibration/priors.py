@@ -11,7 +11,7 @@ from gofcore.arrays import Floats
 from gofcore.calibration.end_points import LOWER, fitted_ends
 from gofcore.calibration.parameter_scales import MOST_PARAMETERS
 from gofcore.models import summaries
-from gofcore.models.mixture.family import NormalMixture, by_mean
+from gofcore.models.mixture.family import Mixture, NormalMixture, by_mean
 from gofcore.models.mixture.kernel_batch import KernelBatch
 from gofcore.models.model import Model
 from gofcore.models.solver.coordinates import RECIPROCAL, natural_link
@@ -202,7 +202,7 @@ class MixturePrior(Prior):
     @classmethod
     def of(cls, model: Model, theta: Floats, batch: Batch, refits: Floats) -> Self | None:
         """Return the prior, whose chains start at `refits`; None for another kind of model."""
-        if isinstance(model.family, NormalMixture) and model.n_free:
+        if isinstance(model.family, Mixture) and model.n_free:
             return cls(model, theta, batch, refits)
         return None
 
@@ -241,7 +241,8 @@ class MixturePrior(Prior):
         return np.asarray(super().log_density(places, theta) - terms.sum(axis=1))
 
     def likelihood(self, batch: Batch) -> LogDensity:
-        return KernelBatch.of(batch).logliks
+        is_normal = isinstance(self.model.family, NormalMixture)
+        return KernelBatch.of(batch).logliks if is_normal else super().likelihood(batch)
 
     def listed(self, draws: Floats) -> Floats:
         return by_mean(draws, self.model.template)

@@ -36,7 +36,7 @@ class Source:
     @property
     def uniform(self) -> bool:
         """Whether the samples' probabilities are plainly uniform."""
-        return self.model.specified and not self.recording.losses
+        return self.model.specified and self.model.pivotal and not self.recording.losses
 
     @property
     def exact(self) -> bool:

@@ -11,10 +11,11 @@ import numpy as np
 from gofcore.arrays import Floats
 from gofcore.methods import cells, spreading
 from gofcore.models.summaries import packed
+from gofcore.recording.base import runs
+from gofcore.recording.batch import Batch
 
 if TYPE_CHECKING:
     from gofcore.models.model import Model
-    from gofcore.recording.batch import Batch
 
 _SMALLEST = 1e-300
 # Stands for log 0, so that a value outside the support gives a huge but finite statistic.
@@ -93,6 +94,7 @@ class Placed:
 def place(batch: Batch, model: Model, theta: Floats, seed: int = 0) -> Placed:
     """Map each sample through its own fitted CDF. `seed` serves `Placed.scattered` alone."""
     family = model.family
+    batch = family.arranged(batch, theta)
 
     def logs() -> tuple[Floats, Floats]:
         return family.log_tails(_expanded(batch), theta)
@@ -100,6 +102,9 @@ def place(batch: Batch, model: Model, theta: Floats, seed: int = 0) -> Placed:
     with np.errstate(all="ignore"):
         if batch.terms:
             return _incomplete(batch, model, theta, seed)
+        if batch.exact and family.has_atom:
+            values, counts = runs(_expanded(batch))
+            batch = Batch(values, counts, (spreading.just_below_zero(values), values))
         if batch.exact:
             values = _expanded(batch)
             raw, v = (np.ascontiguousarray(tail) for tail in family.tails(values, theta))

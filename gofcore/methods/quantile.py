@@ -131,6 +131,11 @@ class Quantile(Test):
                 f"The quantile test needs a density, and the {family.title} family describes "
                 "counts. Use the other tests, or a continuous family."
             )
+        if family.has_atom or family.period:
+            raise GofError(
+                f"The quantile test needs a density on the line, which the {family.title} family "
+                "lacks. Use the other tests."
+            )
         if self.estimator == "mean" and not fits_laplace_location(model):
             raise GofError(
                 "estimator=mean is for a Laplace model whose location is fitted. Leave it out."

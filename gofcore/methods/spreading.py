@@ -8,6 +8,7 @@ Places that come from spread rows are evenly spaced, where random ones would hav
 squared spacing. The tests of spacings get that difference as an excess, as for rounded values.
 """
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -25,8 +26,9 @@ _NARROWEST = 1e-11
 
 def spread(batch: Batch, family: Family, theta: Floats) -> tuple[Floats, Floats, Floats | None]:
     """Return rows of sorted places u, 1 − u, and the excess; None if every row is a point."""
-    if len(batch.terms) == 1 and batch.terms[0].exact and batch.terms[0].window is None:
-        below, above = family.tails(batch.terms[0].values, theta)
+    first = batch.terms[0]
+    if len(batch.terms) == 1 and first.exact and first.window is None and not family.has_atom:
+        below, above = family.tails(first.values, theta)
         return np.sort(below), -np.sort(-above), None
     start, stop, above, counts = _weighed(batch, family, theta)
     is_wide = (stop - start > _NARROWEST) & (counts > 0)
@@ -60,10 +62,17 @@ def _weighed(batch: Batch, family: Family, theta: Floats) -> tuple[Floats, Float
     return start, stop, above, counts * (places / counts.sum(axis=1, keepdims=True))
 
 
+def just_below_zero(values: Floats) -> Floats:
+    """Return lower ends for exact values, such that a 0 holds the point mass that lies there."""
+    return np.where(values == 0, -1e-300, values)
+
+
 def images(term: Batch, family: Family, theta: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     """Return where rows start and stop on the unit interval, 1 − start, and their counts."""
     assert term.counts is not None
-    shape = term.counts.shape
+    shape, counts = term.counts.shape, term.counts
+    if term.exact and family.has_atom:
+        term = replace(term, edges=(just_below_zero(term.values), term.values))
     tails = partial(family.tails, theta=theta)
     if term.window is not None:
         tails = partial(tails_within, family, theta, term.window)
@@ -72,7 +81,7 @@ def images(term: Batch, family: Family, theta: Floats) -> tuple[Floats, Floats, 
         start if term.exact else np.ones(1) if (term.high == np.inf).all() else tails(term.high)[0]
     )
     start, stop, above = (np.broadcast_to(part, shape) for part in (start, stop, above))
-    return start, stop, above, term.counts
+    return start, stop, above, counts
 
 
 @kernel

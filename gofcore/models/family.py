@@ -11,7 +11,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Literal, ParamSpec, TypeVar
+from typing import Any, Literal, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -92,6 +92,10 @@ class Family(ABC):
     ends: tuple[int | None, int | None] = (None, None)
     #: How many distributions it mixes; 0 if it is no mixture.
     components: int = 0
+    #: Whether a family that otherwise has a density puts a share of its values exactly on 0.
+    has_atom: bool = False
+    #: For a family of angles, the length of a full turn.
+    period: float | None = None
     #: The range that its members cover between them.
     domain: tuple[float, float] = (-math.inf, math.inf)
     #: The parameters of a typical member, for examples and tests.
@@ -272,11 +276,19 @@ class Family(ABC):
         """Explain what is unusual about one sample's fit, such as a likelihood with no maximum."""
         return []
 
-    def options(self) -> dict[str, int]:
+    def arranged(self, batch: Batch, theta: Floats) -> Batch:
+        """Return the samples in the form in which they are placed through the CDF."""
+        return batch
+
+    def options(self) -> dict[str, Any]:
         """Return the arguments that pick the family itself, such as a mixture's k."""
         return {}
 
-    def with_options(self, options: Mapping[str, object]) -> Family:
+    def defaults(self) -> dict[str, float]:
+        """Return the options that a model string leaves out when they have these values."""
+        return {}
+
+    def with_options(self, options: Mapping[str, Any]) -> Family:
         """Return the family that these values of its `options` pick."""
         return self
 

@@ -87,7 +87,7 @@ class Model:
     @property
     def pivotal(self) -> bool:
         """Whether, for exact values, the law of F(X; fitted) is free of the parameters."""
-        return not self.family.discrete and (
+        return not (self.family.discrete or self.family.has_atom) and (
             self.specified or self.family.is_pivotal(self.template)
         )
 
@@ -102,7 +102,9 @@ class Model:
         return self.family.loglik(batch, theta)
 
     def __str__(self) -> str:
-        return specs.write(self.family.name, {**self.family.options(), **dict(self.fixed)})
+        options = self.family.options()
+        options = {} if options == self.family.defaults() else options
+        return specs.write(self.family.name, {**options, **dict(self.fixed)})
 
     def __repr__(self) -> str:
         return f"Model({str(self)!r})"

@@ -4,8 +4,9 @@ from difflib import get_close_matches
 
 from gofcore import checks, specs
 from gofcore.errors import GofError
+from gofcore.models.family import Family
 from gofcore.models.model import Model
-from gofcore.models.registry import FAMILIES
+from gofcore.models.registry import FAMILIES, WRAPPERS
 
 _EXAMPLE = "normal, normal(mean=0) or gamma(shape=2, scale=1.5)"
 
@@ -32,17 +33,26 @@ def as_model(model: object) -> Model:
 
 def _parse(text: str) -> Model:
     written, values = specs.parse(text, _EXAMPLE)
+    family = _family_named(written)
+    options = {key: values.pop(key) for key in family.options() if key in values}
+    return Model(family.with_options(options), values)
+
+
+def _family_named(written: str) -> Family:
     name = written.lower()
+    for wrapper in WRAPPERS:
+        if name.startswith(wrapper.prefix):
+            base = _family_named(written[len(wrapper.prefix) :])
+            if reason := wrapper.objection(base):
+                raise GofError(f"There is no {name}: {reason}")
+            return wrapper(base)
     if name.startswith("scipy."):
         from gofcore.models.scipy import conversion
 
-        found = conversion.family_named(name.removeprefix("scipy.").removeprefix("stats."))
-        return Model(found, values)
+        return conversion.family_named(name.removeprefix("scipy.").removeprefix("stats."))
     if name not in FAMILIES:
         raise GofError(_no_such_family(written))
-    family = FAMILIES[name]
-    options = {key: values.pop(key) for key in family.options() if key in values}
-    return Model(family.with_options(options), values)
+    return FAMILIES[name]
 
 
 def _no_such_family(written: str) -> str:
@@ -55,11 +65,16 @@ def _no_such_family(written: str) -> str:
         "mixture": "normal_mixture",
         "gpd": "generalized_pareto",
         "exp": "exponential",
+        "zip": "zero_inflated_poisson",
+        "zinb": "zero_inflated_negative_binomial",
+        "zipf": "zeta",
+        "power_law": "pareto or zeta",
         **conversion.spellings(),
     }
     nearest = [known[name]] if name in known else get_close_matches(name, FAMILIES, n=1)
     hint = f" Did you mean {nearest[0]}?" if nearest else ""
     return (
         f"There is no family {checks.shown(written)}.{hint} Choose from: {', '.join(FAMILIES)}; "
+        "any of those after zero_inflated_, or one for counts after zero_truncated_; "
         "or scipy.NAME for any continuous distribution of scipy.stats."
     )

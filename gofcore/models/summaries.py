@@ -48,6 +48,12 @@ def moments(batch: Batch, values: Floats) -> tuple[Floats, Floats]:
     return centre, np.where(values[:, :1] < values[:, -1:], variance, spread(batch) ** 2 / 12)
 
 
+def skewness(batch: Batch, centre: Floats, variance: Floats) -> Floats:
+    """Return the third standardised moment of the values, given their first two `moments`."""
+    z = (batch.values - centre) / np.sqrt(variance)
+    return mean(batch, z * z, z)
+
+
 def spread(batch: Batch) -> Floats:
     """Return the range of a packed batch, or the width of its one cell."""
     extent = batch.values[:, -1:] - batch.values[:, :1]

@@ -1,5 +1,7 @@
 """A family's laws given that the value lies in a window: what truncated rows are drawn from."""
 
+from typing import Any
+
 import numpy as np
 
 from gofcore.arrays import Floats
@@ -15,6 +17,7 @@ class Windowed(Family):
         self.base, self.window = base, (np.full((1, 1), first), np.full((1, 1), last))
         self.name, self.title, self.parameters = base.name, base.title, base.parameters
         self.discrete, self.slow, self.components = base.discrete, base.slow, base.components
+        self.has_atom = base.has_atom and first < 0 <= last
 
     @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
@@ -43,8 +46,11 @@ class Windowed(Family):
     def count_free(self, fixed: Floats) -> int:
         return self.base.count_free(fixed)
 
-    def options(self) -> dict[str, int]:
+    def options(self) -> dict[str, Any]:
         return self.base.options()
+
+    def defaults(self) -> dict[str, float]:
+        return self.base.defaults()
 
     def _identity(self) -> tuple[object, ...]:
         return self.base, *np.ravel(self.window).tolist()

@@ -9,10 +9,10 @@ from gofcore import formatting
 from gofcore.analysis.diagnostics.places import spread_quantiles
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.arrays import Floats
-from gofcore.models.families.on_logs import OnLogs
 from gofcore.models.families.uniform import Uniform
 from gofcore.models.family import quiet
 from gofcore.models.location_scale import LocationScale
+from gofcore.models.wrappers.transformed import OnLogs
 from gofcore.plots import censoring, theme
 from gofcore.plots.empirical import FEWEST_AT_RISK, Empirical
 from gofcore.plots.thinning import thin

@@ -71,7 +71,9 @@ class DirectedGrid(Grid):
         return self.nearest.centre(index)
 
     def edge(self, index: Floats) -> Floats:
-        return self.nearest.centre(index - (self.rounding == "up"))
+        edge = self.nearest.centre(index - (self.rounding == "up"))
+        # A cell lacks its lower edge, but a true 0 that is rounded down stays in the cell of 0.
+        return np.where(edge == 0, -1e-300, edge) if self.rounding == "down" else edge
 
     def describe(self) -> str:
         return f"{self.nearest.describe()} (rounded {self.rounding})"

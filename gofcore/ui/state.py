@@ -107,6 +107,11 @@ def change_reading(changes: Mapping[str, Any]) -> None:
     changes = dict(changes)
     if "column" in changes and (name := changes.pop("column")) != column():
         set_column(name)
+    if "model" in changes:
+        set_model(changes.pop("model"))
+    if "also_where" in changes:
+        more = [(name or column(), *rest) for name, *rest in changes.pop("also_where")]
+        changes["where"] = [*conditions(reading_options().get("where")), *more]
     if "resolution" in changes:
         set_resolution(changes.pop("resolution"))
     if "dependence" in changes:

@@ -15,7 +15,7 @@ from scipy import stats
 import gofcore as gof
 from gofcore.analysis.compare.comparing import comparison_replicates, including, stream_comparison
 from gofcore.models.parsing import as_model
-from gofcore.models.registry import FAMILIES
+from gofcore.models.registry import FAMILIES, USUAL
 from gofcore.plots import theme
 
 FEW = {"replicates": 99}
@@ -45,7 +45,7 @@ def test_old_faithful_needs_two_components(faithful):
 def test_every_family_has_a_row_or_a_reason(faithful):
     named = [*faithful["model"], *faithful.left_out]
     assert len(set(named)) == len(named)
-    assert {name.partition("(")[0] for name in named} == set(FAMILIES)
+    assert {name.partition("(")[0] for name in named} >= {family.name for family in USUAL}
     assert "between 0 and 1" in faithful.left_out["beta"]
     assert faithful["pvalue"].between(0.01, 1).all()
 

@@ -17,7 +17,7 @@ from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.models.registry import FAMILIES
 from gofcore.recording.observed import observe
 
-CONTINUOUS = [family for family in FAMILIES.values() if not family.discrete]
+CONTINUOUS = [family for family in FAMILIES.values() if not (family.discrete or family.period)]
 
 
 @pytest.fixture

@@ -165,7 +165,9 @@ def test_the_covariance_does_not_depend_on_the_units(theta):
     )
 
 
-@pytest.mark.parametrize("name", [name for name, each in FAMILIES.items() if not each.discrete])
+@pytest.mark.parametrize(
+    "name", [name for name, each in FAMILIES.items() if not (each.discrete or each.period)]
+)
 def test_every_continuous_family_has_a_covariance(name):
     model, theta = typical(name)
     covariance = Quantile().bind(model, theta, 100, None).covariance

@@ -8,6 +8,12 @@ from gofcore.models.registry import FAMILIES
 from gofcore.recording.base import EXACT
 from gofcore.recording.grid import EvenGrid
 
+
+def pearson3(mean, sd, skew):
+    """As a gamma law, whose support and far tails scipy has right."""
+    return stats.gamma(4 / skew**2, mean - 2 * sd / skew, sd * skew / 2)
+
+
 IN_SCIPY = {
     "normal": stats.norm,
     "lognormal": lambda meanlog, sdlog: stats.lognorm(sdlog, 0, np.exp(meanlog)),
@@ -33,11 +39,19 @@ IN_SCIPY = {
     "binomial": lambda trials, probability: stats.binom(int(trials), probability),
     "negative_binomial": lambda size, mean: stats.nbinom(size, size / (size + mean)),
     "geometric": lambda probability: stats.geom(probability, -1),
+    "half_normal": lambda scale: stats.halfnorm(0, scale),
+    "skew_normal": lambda location, scale, shape: stats.skewnorm(shape, location, scale),
+    "pearson3": pearson3,
+    "burr": lambda shape, power, scale: stats.burr12(shape, power, 0, scale),
+    "triangular": lambda a, mode, b: stats.triang((mode - a) / (b - a), a, b - a),
+    "von_mises": lambda mean, concentration: stats.vonmises_line(concentration, mean),
+    "zeta": stats.zipf,
+    "beta_binomial": lambda trials, alpha, beta: stats.betabinom(int(trials), alpha, beta),
 }
 
 
-# The mixture has no twin in scipy, and tests of its own.
-@pytest.fixture(params=[name for name in FAMILIES if name != "normal_mixture"])
+# The mixtures have no twin in scipy, and tests of their own.
+@pytest.fixture(params=[name for name, family in FAMILIES.items() if not family.components])
 def family(request):
     return FAMILIES[request.param]
 

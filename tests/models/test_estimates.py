@@ -56,11 +56,14 @@ def test_never_below_scipys_fit(family, samples, in_scipy, n):
         return check_counts_against_a_grid(family, samples(family, 1, n), in_scipy)
     batch, law = samples(family, 3, n), in_scipy(family, family.example).dist
     held = {"floc": 0} if family.domain[0] == 0 else {}
-    held |= {"fscale": 1} if family.domain[1] == 1 else {}
+    held |= {"fscale": 1} if family.domain[1] == 1 or family.period else {}
     theta = family.estimate(batch, all_free(family))
     for x, ours in zip(batch.values, family.loglik(batch, theta), strict=True):
         with warnings.catch_warnings(action="ignore"):
-            assert ours >= law.logpdf(x, *law.fit(x, **held)).sum() - 1e-6
+            theirs = law.fit(x, **held)
+        # A gamma density of shape below 1 has a pole, towards which the likelihood has no bound.
+        if family.name != "pearson3" or theirs[0] > 1:
+            assert ours >= law.logpdf(x, *theirs).sum() - 1e-6
     return None
 
 

@@ -14,6 +14,7 @@ from gofcore import GofError
 from gofcore.analysis.fit.fitting import fit
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
+from gofcore.models.registry import USUAL
 from gofcore.recording.base import EXACT
 from gofcore.recording.batch import Batch
 from gofcore.recording.grid import EvenGrid
@@ -44,7 +45,7 @@ def test_strings_have_one_canonical_form(text, canonical, n_free):
     [
         ("wiebull", "Did you mean weibull"),
         ("norm", "Did you mean normal"),
-        ("skewnorm", "Did you mean scipy.skewnorm"),
+        ("johnsonsu", "Did you mean scipy.johnsonsu"),
         ("scipy.skewnormal", "Did you mean scipy.skewnorm"),
         ("scipy.describe", "no continuous distribution"),
         ("scipy.poisson", "To fit counts, use poisson"),
@@ -96,10 +97,13 @@ def test_any_string_gives_a_model_or_a_refusal(text):
     assert as_model(str(model)) == model
 
 
-def test_frozen_distributions_become_built_in_families(family, in_scipy):
+def test_frozen_distributions_become_the_usual_families_and_keep_other_names(family, in_scipy):
     model = as_model(in_scipy(family, family.example))
-    assert model.family == family
-    assert_allclose(model.template, family.example)
+    if family in USUAL:
+        assert model.family == family
+        assert_allclose(model.template, family.example)
+    else:
+        assert model.family.name.startswith("scipy.")
 
 
 @pytest.mark.parametrize(

@@ -133,7 +133,7 @@ def check_band(band: Bounds, fit: Fit) -> BandCheck:
     """Follow a fitted or specified model along a band."""
     positions, steps = band_path(band)
     at, family = positions, windowed(fit.model.family, band.window)
-    if family.discrete:
+    if family.discrete or family.has_atom:
         # On the near side of a jump of the ECDF, a step function needs its limit from the left.
         at = np.where(np.diff(steps, append=len(band.x)) > 0, np.nextafter(at, -np.inf), at)
     with np.errstate(all="ignore"):

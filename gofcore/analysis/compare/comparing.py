@@ -15,6 +15,7 @@ from gofcore.analysis.compare import entries
 from gofcore.analysis.compare.frame import Comparison
 from gofcore.analysis.compare.ranking import Candidate
 from gofcore.analysis.compare.standings import Standings
+from gofcore.analysis.compare.suggesting import suggested
 from gofcore.analysis.goodness.goodness_of_fit import run_tests
 from gofcore.arrays import Seed
 from gofcore.calibration.running import Progress, checked_progress, share
@@ -25,7 +26,7 @@ from gofcore.models.mixture import spurious
 from gofcore.models.mixture.family import NormalMixture
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
-from gofcore.models.registry import FAMILIES
+from gofcore.models.registry import USUAL
 from gofcore.models.regression.links import MOVED
 from gofcore.recording.observed import with_dependence
 
@@ -63,8 +64,9 @@ def compare(
     x : array_like or Sample
         The values, in one dimension.
     models : list of models, optional
-        By default every built-in family, with normal mixtures of 2 to 5 components; in a list,
-        ``"all"`` stands for those. A model that cannot have produced the data is left out.
+        By default the usual families, normal mixtures of 2 to 5 components, and the special
+        families that the data suggest; in a list, ``"all"`` stands for those. A model that cannot
+        have produced the data is left out.
     alpha : float
         The level of the verdicts and of the bounds ε*.
     resolution : "auto" or float
@@ -162,13 +164,17 @@ def stream_fits(
 
     usual = [model for model in usual if not observed.given or model.family.name in MOVED]
     waiting = deque([*((model, True) for model in usual), *((model, False) for model in named)])
-    total = len(waiting)
+    total, done, suggests = len(waiting), 0.0, bool(usual)
     while waiting:
         model, unasked = waiting.popleft()
         standings = _fitted(standings, model, cautious=unasked)
         if unasked and (larger := _larger_mixture(standings, model)):
             waiting.appendleft((larger, True))
-        yield standings, 1 - len(waiting) / total
+        if suggests and not (waiting and waiting[0][1]):
+            waiting.extendleft((as_model(each), True) for each in suggested(standings))
+            suggests = False
+        done = max(done, 1 - len(waiting) / total)
+        yield standings, done
 
 
 def including(
@@ -213,14 +219,14 @@ def _chosen_models(models: Any) -> tuple[list[Model], list[Model]]:
     if len(named) == len(asked):
         return [], list(map(as_model, named))
     mixtures = [NormalMixture(k) for k in range(2, _USUAL_COMPONENTS + 1)]
-    usual = [Model(family) for family in dict.fromkeys([*FAMILIES.values(), *mixtures])]
+    usual = [Model(family) for family in dict.fromkeys([*USUAL, *mixtures])]
     return usual, list(map(as_model, named))
 
 
 def _larger_mixture(standings: Standings, model: Model) -> Model | None:
     """Return the mixture with one more component, if this one is the best so far."""
     k = model.family.components
-    if not _USUAL_COMPONENTS <= k < _MOST_COMPONENTS:
+    if not (_USUAL_COMPONENTS <= k < _MOST_COMPONENTS and isinstance(model.family, NormalMixture)):
         return None
     ranked = (candidate.fit.model for candidate in standings.candidates)
     best = next((each for each in ranked if isinstance(each.family, Normal | NormalMixture)), None)
@@ -240,7 +246,10 @@ def _fitted(standings: Standings, model: Model, *, cautious: bool) -> Standings:
         fitted = entries.comparable_fit(standings.observed, model)
     except GofError as refusal:
         return standings.without(str(model), str(refusal))
-    return standings.with_row(Candidate(fitted, remarks=fitted.warnings))
+    standings = standings.with_row(Candidate(fitted, remarks=fitted.warnings))
+    for name, reason in entries.without_a_mass([each.fit for each in standings.candidates]).items():
+        standings = standings.without(name, reason)
+    return standings
 
 
 def _completed(

@@ -56,6 +56,19 @@ def comparable_fit(observed: Observed, model: Model) -> Fit:
         raise GofError(naming(model, str(refusal))) from None
 
 
+def without_a_mass(fits: list[Fit]) -> dict[str, str]:
+    """Give the reason for each model that has only a density where another has exact zeros."""
+    known = fits[0].observed.known
+    if not (any(f.model.family.has_atom for f in fits) and (known.low[known.high == 0] == 0).any()):
+        return {}
+    return {
+        str(each.model): f"{each.model} gives an exact 0 no chance, so its likelihood cannot be "
+        "compared with that of a zero-inflated model."
+        for each in fits
+        if not each.model.family.has_atom
+    }
+
+
 def as_fitted(observed: Observed, model: Model) -> Model:
     """Return the model as its fit will have it: an end point goes to the truncation, if any."""
     return suitability.with_known_ends(model, observed)[0]

@@ -8,6 +8,7 @@ from scipy.special import softmax
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.arrays import Floats
 from gofcore.models.model import Model
+from gofcore.models.wrappers.wrapper import Wrapper
 
 #: How plausible each family is before any data are seen. A small sample lets an end point, or a
 #: shape that happens to be near a special case, gain likelihood by chance, so those start behind.
@@ -37,6 +38,17 @@ PLAUSIBILITY = {
     "negative_binomial": 1.0,
     "binomial": 0.4,
     "geometric": 0.4,
+    "von_mises": 1.0,
+    "lognormal_mixture": 0.3,
+    "weibull_mixture": 0.2,
+    "log_pearson3": 0.1,
+    "pearson3": 0.1,
+    "skew_normal": 0.1,
+    "burr": 0.1,
+    "half_normal": 0.1,
+    "triangular": 0.01,
+    "beta_binomial": 0.4,
+    "zeta": 0.4,
 }
 _UNLISTED = 0.1
 # Whoever fixes a parameter has a reason for it.
@@ -75,7 +87,8 @@ def log_weight(fitted: Fit) -> float:
 def plausibility(fitted: Fit) -> float:
     """Return the prior weight of a model for values of this kind; the gamma family's is 1."""
     model, family = fitted.model, fitted.model.family
-    prior = PLAUSIBILITY.get(family.name, _UNLISTED)
+    base = family.base if isinstance(family, Wrapper) else family
+    prior = PLAUSIBILITY.get(base.name, _UNLISTED)
     if family.discrete:
         # The size is all that matters here, so a censored row's limit may stand for it.
         mean = max(float(fitted.observed.values.mean()), 1.0)

@@ -15,7 +15,9 @@ from numpy.typing import ArrayLike
 from gofcore import formatting
 from gofcore.analysis.arguments import numbers
 from gofcore.analysis.fit import suitability
+from gofcore.analysis.fit.circle import cut_open
 from gofcore.analysis.fit.given import Conditional, cautions, fit_given
+from gofcore.analysis.fit.zeros import with_zeros_in_mind
 from gofcore.arrays import Floats
 from gofcore.calibration.serial import Serial, serial_of
 from gofcore.calibration.source import Source
@@ -287,6 +289,7 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
     if observed.given:
         return _fit_given(model, observed)
     model, observed = suitability.with_known_ends(model, observed)
+    observed = with_zeros_in_mind(model, cut_open(model, observed))
     batch = observed.batch()
     if model.specified:
         theta = model.estimate(batch)
@@ -300,6 +303,7 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
         raise GofError(suitability.failure(model, observed))
     fitted = Fit(model, theta, observed, loglik)
     own = model.family.cautions(batch, model.template, theta)
+    own += suitability.crowded_ends(model, observed, theta)
     if observed.recording.hidden:
         scarce = suitability.incomplete_cautions(model, observed, theta)
         return replace(fitted, warnings=(*own, *scarce))

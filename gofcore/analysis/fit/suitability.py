@@ -4,13 +4,16 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from scipy import special
 
 from gofcore import formatting
+from gofcore.advice import Advice, remedies_of
+from gofcore.analysis.fit.zeros import ways_past_ends
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.errors import GofError
 from gofcore.models.family import Family
 from gofcore.models.model import Model
-from gofcore.models.registry import FAMILIES
+from gofcore.models.registry import USUAL
 from gofcore.models.regression.links import MOVED
 from gofcore.recording.batch import Batch
 from gofcore.recording.observed import Observed
@@ -18,13 +21,14 @@ from gofcore.recording.observed import Observed
 # Squares of the values, and of their differences, must stay within floating point.
 _LARGEST, _SMALLEST_RANGE = 1e140, 1e-140
 _LARGEST_COUNT = 1e12
+_UNLIKELY = 1e-3
 _SLIGHT_WINDOW, _EVENTS_A_PARAMETER = 0.01, 5
 
 
 def suitable_families(observed: Observed) -> list[Family]:
-    """Return the built-in families of which some member could have produced the sample."""
+    """Return the usual families of which some member could have produced the sample."""
     batch = observed.batch()
-    offered = (f for f in FAMILIES.values() if not observed.given or f.name in MOVED)
+    offered = (f for f in USUAL if not observed.given or f.name in MOVED)
     return [f for f in offered if objection(Model(f), observed, batch) is None]
 
 
@@ -45,6 +49,11 @@ def _impossibility(model: Model, observed: Observed) -> str | None:
         )
         if np.isin(values[outside], (low, high)).all():
             reason += " If the values were rounded, give their resolution, and it can."
+            return ways_past_ends(model, observed, values[outside], reason)
+        if family.name == "beta" and values[0] >= 0 and values[-1] <= 100 > high:
+            other = "beta(low=0, high=100)"
+            remedies = {"They are percentages": {"model": other}}
+            return Advice(f"{reason} For percentages, use {other}.", remedies)
         return reason
     if max(-values[0], values[-1]) > _LARGEST or 0 < values[-1] - values[0] < _SMALLEST_RANGE:
         return (
@@ -59,13 +68,14 @@ def _impossibility(model: Model, observed: Observed) -> str | None:
 def refuse_if_unsuitable(model: Model, observed: Observed, batch: Batch) -> None:
     """Raise the objection to a model, with the families that could have produced the sample."""
     if reason := _impossibility(model, observed):
-        families = suitable_families(observed)
+        remedies, families = remedies_of(reason), suitable_families(observed)
         alike = [family for family in families if family.discrete == model.family.discrete]
         if model.family in families:
             reason += f" With no parameter fixed, {model.family.name} can."
         elif families:
             names = [family.name for family in alike or families]
             reason += f" Families that can: {formatting.listing(names, len(names))}."
+        reason = Advice(reason, remedies or {"Use the normal model": {"model": "normal"}})
     if reason := reason or model.family.obstacle(batch, model.template):
         raise GofError(reason)
 
@@ -82,6 +92,28 @@ def impossible_values(model: Model, observed: Observed) -> tuple[str, ...]:
         f"{model} gives only {kind} {_range(family, low, high)}, and cannot produce "
         f"{named(observed, outside)}. That alone rules the model out.",
     )
+
+
+def crowded_ends(model: Model, observed: Observed, theta: Floats) -> list[str]:
+    """Name rounded values on the ends of a bounded range, if their cells cannot hold so many."""
+    family = model.family
+    if family.discrete or family.has_atom or not np.isfinite(family.domain).all():
+        return []
+    if not (on_end := np.isin(observed.values, family.domain) & observed.known.seen).any():
+        return []
+    # The fit bends towards such values, so they are judged by a fit without them.
+    rest = observed.values[~on_end]
+    if len(np.unique(rest)) > 2 and not observed.recording.hidden:
+        theta = model.estimate(observed.recording.record(rest[None]))
+    low, high = observed.recording.bounds(np.array([family.domain]))
+    chance = float(np.exp(family.log_cells(low, high, theta)).sum())
+    if not special.bdtrc(on_end.sum() - 1, observed.n, min(chance, 1)) < _UNLIKELY:
+        return []
+    fault = (
+        f"{named(observed, on_end)} {'is' if on_end.sum() == 1 else 'are'} on the very end of the "
+        f"range, where {model} expects next to none. That bends the fit, and can reject it."
+    )
+    return [ways_past_ends(model, observed, observed.values[on_end], fault)]
 
 
 def with_known_ends(model: Model, observed: Observed) -> tuple[Model, Observed]:
@@ -156,7 +188,8 @@ def outside_range(family: Family, observed: Observed, first: float, last: float)
     point = low == high
     below = np.where(family.discrete | point & family.attains(first), high < first, high <= first)
     above = np.where(point & family.attains(last), low > last, low >= last)
-    return below | above | (family.discrete & known.seen & (values != np.floor(values)))
+    outside = (below | above) & ~(family.has_atom & (low < 0) & (high >= 0))
+    return outside | (family.discrete & known.seen & (values != np.floor(values)))
 
 
 def _range(family: Family, low: float, high: float) -> str:

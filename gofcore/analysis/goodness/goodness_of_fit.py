@@ -9,6 +9,7 @@ import numpy as np
 
 from gofcore import checks, formatting
 from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.analysis.fit.zeros import count_warnings
 from gofcore.analysis.goodness import verdict
 from gofcore.analysis.goodness.explaining import with_explanation
 from gofcore.analysis.goodness.order import Retest, with_serial_pvalue
@@ -179,6 +180,8 @@ def _tested(
         *observed.warnings,
         *fitted.warnings,
         *verdict.outlier_warnings(fitted),
+        *count_warnings(model, observed, fitted.theta)
+        * (pvalue is not None and pvalue <= _USUAL_LEVEL),
         *_failure_warnings(null),
     ]
     return GofResult(
@@ -198,6 +201,7 @@ def _tested(
 def _outcome(test: Test, statistic: float, null: Floats, fitted: Fit) -> TestResult:
     n, model = fitted.observed.n, fitted.model
     is_plain = not (fitted.observed.recording.hidden or fitted.conditional or fitted.serial)
+    is_plain = is_plain and not model.family.has_atom
     limit = test.asymptotic_pvalue(statistic, n, model) if is_plain else None
     if fitted.source.exact:
         exact = exact_pvalue(test, statistic, n)

@@ -178,7 +178,11 @@ def _fits(x: Any, named: Iterable[Any], resolution: str | float) -> list[Fit]:
         fits = [entries.comparable_fit(observed, model) for model in models]
     except GofError as refusal:
         raise _left_in(str(refusal)) from None
+    for reason in entries.without_a_mass(fits).values():
+        raise _left_in(reason)
     for each in fits:
+        if not np.array_equal(each.observed.recorded.values, fits[0].observed.recorded.values):
+            raise _left_in("von_mises cuts the circle elsewhere, so its percentiles mean others.")
         if not math.isfinite(each.loglik):
             raise _left_in(each.warnings[0] if each.warnings else f"{each.model} is impossible.")
     return fits

@@ -1,27 +1,50 @@
 """The beta family, for proportions."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 from scipy import special
 
+from gofcore import checks
 from gofcore.arrays import Flags, Floats
+from gofcore.errors import GofError
 from gofcore.models import summaries
-from gofcore.models.family import Parameter, columns, quiet
+from gofcore.models.family import Family, Parameter, columns, quiet
 from gofcore.models.numerics.integrals import beta_tails
 from gofcore.models.numerics.special import LOG_ROOT_TAU, deviance, stirling_error
 from gofcore.models.solver.coordinates import Coordinates
 from gofcore.models.solver.solved_family import SolvedFamily, assemble, given
+from gofcore.models.wrappers.transformed import Transformed
 from gofcore.recording.batch import Batch
+
+_FARTHEST = 1e100
 
 
 class Beta(SolvedFamily):
     name = title = "beta"
-    use = "proportions between 0 and 1"
+    use = "proportions, or any values between two known ends"
     parameters = (
         Parameter("alpha", 0, meaning="the larger, the less weight near 0"),
         Parameter("beta", 0, meaning="the larger, the less weight near 1"),
     )
     domain = (0.0, 1.0)
     example = (2.0, 5.0)
+
+    def options(self) -> dict[str, Any]:
+        return self.defaults()
+
+    def defaults(self) -> dict[str, float]:
+        return {"low": 0.0, "high": 1.0}
+
+    def with_options(self, options: Mapping[str, Any]) -> Family:
+        low, high = (
+            checks.number(name, options.get(name, usual), -_FARTHEST, _FARTHEST)
+            for name, usual in self.defaults().items()
+        )
+        if not high - low > 1 / _FARTHEST:
+            raise GofError(f"In beta, low must be less than high; got {low:g} and {high:g}.")
+        return self if (low, high) == self.domain else BetaBetween(low, high)
 
     @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
@@ -69,3 +92,38 @@ class Beta(SolvedFamily):
             coordinates.basis[:, :, 1] = 1.0
             coordinates.basis[:, 0, 0], coordinates.basis[:, 1, 0] = variation * [b, -a] / (a + b)
         return coordinates
+
+
+class BetaBetween(Transformed):
+    """The beta family on another range, such as percentages."""
+
+    base = Beta()
+    name, title, use, example = base.name, base.title, base.use, base.example
+    parameters = (
+        Parameter("alpha", 0, meaning="the larger, the less weight near the low end"),
+        Parameter("beta", 0, meaning="the larger, the less weight near the high end"),
+    )
+
+    def __init__(self, low: float, high: float) -> None:
+        self.domain = low, high
+
+    def forward(self, x: Floats) -> Floats:
+        return (x - self.domain[0]) / (self.domain[1] - self.domain[0])
+
+    def backward(self, y: Floats) -> Floats:
+        low, high = self.domain
+        inside = np.clip(low + y * (high - low), np.nextafter(low, high), np.nextafter(high, low))
+        return np.where(y <= 0, low, np.where(y >= 1, high, inside))
+
+    @quiet
+    def logpdf(self, x: Floats, theta: Floats) -> Floats:
+        return self.base.logpdf(self.forward(x), theta) - np.log(self.domain[1] - self.domain[0])
+
+    def options(self) -> dict[str, Any]:
+        return dict(zip(self.defaults(), self.domain, strict=True))
+
+    def defaults(self) -> dict[str, float]:
+        return self.base.defaults()
+
+    def with_options(self, options: Mapping[str, Any]) -> Family:
+        return self.base.with_options(options)

@@ -6,9 +6,9 @@ from gofcore.arrays import Floats
 from gofcore.models import summaries
 from gofcore.models.families.exponential import ShiftedExponential
 from gofcore.models.families.extremes import Gumbel
-from gofcore.models.families.on_logs import OnLogs
 from gofcore.models.families.symmetric import Logistic, Normal
 from gofcore.models.family import Parameter, quiet
+from gofcore.models.wrappers.transformed import OnLogs
 from gofcore.recording.batch import Batch
 
 

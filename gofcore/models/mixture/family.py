@@ -1,11 +1,12 @@
-"""Mixtures of k normal distributions."""
+"""Mixtures of k distributions with a place and a spread each, and the normal ones among them."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
+from scipy.special import log_ndtr, ndtr, ndtri
 
 from gofcore import checks, limits
 from gofcore.arrays import Floats
@@ -14,6 +15,7 @@ from gofcore.models.mixture import spurious
 from gofcore.models.mixture.cautions import cautions
 from gofcore.models.mixture.kernel_batch import KernelBatch
 from gofcore.models.mixture.search import best_fit
+from gofcore.models.numerics.inversion import inverted
 from gofcore.recording.batch import Batch
 
 _LOG_ROOT_2PI = math.log(2 * math.pi) / 2
@@ -21,23 +23,19 @@ _LOG_ROOT_2PI = math.log(2 * math.pi) / 2
 _WEIGHT_SLACK = 2e-3
 # A refit ends when Newton's step promises less log-likelihood than this, and takes that step.
 _REFIT_TOLERANCE = 1e-5
-_QUANTILE_STEPS = 200
 
 
-class NormalMixture(Family):
-    """k normal components, each with a weight, a mean and an sd, listed by mean.
+class Mixture(Family):
+    """k components, each with a weight, a mean and an sd, listed by mean.
 
     A component with a fixed parameter keeps its number, wherever its mean lies.
     """
-
-    name = "normal_mixture"
-    use = "values from several groups, or with several modes"
 
     def __init__(self, k: int = 2) -> None:
         self.k = self.components = checks.whole(
             "k, the number of components,", k, 1, limits.MAX_COMPONENTS
         )
-        self.title = f"{self.k}-component normal mixture"
+        self.title = f"{self.k}-component {self.name.replace('_', ' ')}"
         heaviest = 1.0 if self.k > 1 else math.inf
         self.parameters = tuple(
             parameter
@@ -50,11 +48,11 @@ class NormalMixture(Family):
         )
         self.example = tuple(x for j in range(self.k) for x in (1 / self.k, 4.0 * j, 1.0))
 
-    def options(self) -> dict[str, int]:
+    def options(self) -> dict[str, Any]:
         return {"k": self.k}
 
     def with_options(self, options: Mapping[str, Any]) -> Family:
-        return NormalMixture(checks.whole("k", options.get("k", self.k), 1, limits.MAX_COMPONENTS))
+        return type(self)(checks.whole("k", options.get("k", self.k), 1, limits.MAX_COMPONENTS))
 
     def count_free(self, fixed: Floats) -> int:
         return int(np.isnan(fixed).sum() - np.isnan(fixed[::3]).any())
@@ -67,23 +65,45 @@ class NormalMixture(Family):
             return f"its weights add up to {total:g}, not 1. Leave one out to have it filled in"
         return None
 
+    @abstractmethod
+    def standard_draws(self, rng: np.random.Generator, shape: tuple[int, int]) -> Floats:
+        """Draw from a component whose place is 0 and whose spread is 1."""
+
+    @quiet
+    def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
+        picks, labels = rng.random((size, n)), np.zeros((size, n), dtype=np.intp)
+        for weight, _, _ in components(theta)[:-1]:
+            picks -= weight
+            labels += picks >= 0
+        labels += self.k * np.arange(len(theta))[:, None]
+        values = self.standard_draws(rng, (size, n))
+        values *= theta[:, 2::3].ravel()[labels]
+        values += theta[:, 1::3].ravel()[labels]
+        values.sort(axis=1)
+        return values
+
+
+class NormalMixture(Mixture):
+    name = "normal_mixture"
+    use = "values from several groups, or with several modes"
+
     @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         total = np.array(-np.inf)
-        for weight, mean, sd in _components(theta):
+        for weight, mean, sd in components(theta):
             log_density = np.log(weight) - np.log(sd) - ((x - mean) / sd) ** 2 / 2
             total = np.logaddexp(total, log_density)
         return total - _LOG_ROOT_2PI
 
     @quiet
     def cdf(self, x: Floats, theta: Floats) -> Floats:
-        total = sum(weight * ndtr((x - mean) / sd) for weight, mean, sd in _components(theta))
+        total = sum(weight * ndtr((x - mean) / sd) for weight, mean, sd in components(theta))
         return np.minimum(total, 1.0)
 
     @quiet
     def tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         below = above = np.array(0.0)
-        for weight, mean, sd in _components(theta):
+        for weight, mean, sd in components(theta):
             z = (x - mean) / sd
             small = weight * ndtr(-np.abs(z))
             large, left = weight - small, z < 0
@@ -92,7 +112,7 @@ class NormalMixture(Family):
         return np.minimum(below, 1.0), np.minimum(above, 1.0)
 
     def _log_far_tail(self, x: Floats, theta: Floats, side: int) -> Floats:
-        logs = [np.log(w) + log_ndtr(side * (mean - x) / sd) for w, mean, sd in _components(theta)]
+        logs = [np.log(w) + log_ndtr(side * (mean - x) / sd) for w, mean, sd in components(theta)]
         return np.logaddexp.reduce(logs)
 
     @quiet
@@ -104,44 +124,11 @@ class NormalMixture(Family):
         return self._quantile(-ndtri(v), theta)
 
     def _quantile(self, scores: Floats, theta: Floats) -> Floats:
-        """Find where the CDF has these normal scores, on which scale it is nearly straight."""
-        own = np.array([mean + sd * scores for _, mean, sd in _components(theta)])
-        shape = own.shape[1:]
-        low, high = own.min(axis=0).ravel(), own.max(axis=0).ravel()
-        wanted = np.broadcast_to(scores, shape).ravel()
-        x = low / 2 + high / 2
-        todo = np.flatnonzero(low < high)
-        for step in range(_QUANTILE_STEPS):
-            if not todo.size:
-                break
-            here, rows = x[todo], theta[todo // shape[1] % len(theta)]
-            below, above = (logs[:, 0] for logs in self.log_tails(here[:, None], rows))
-            score = np.where(below < above, ndtri_exp(below), -ndtri_exp(above))
-            miss = score - wanted[todo]
-            low[todo] = np.where(miss < 0, here, low[todo])
-            high[todo] = np.where(miss > 0, here, high[todo])
-            slope = np.exp(self.logpdf(here[:, None], rows)[:, 0] + score**2 / 2 + _LOG_ROOT_2PI)
-            newton = here - miss / slope
-            # Every fourth step bisects, because Newton's can circle between two components.
-            inside = (low[todo] < newton) & (newton < high[todo]) & (step % 4 < 3)
-            settled = (np.abs(miss) < 1e-14 * (1 + np.abs(score))) | (newton == here)
-            onward = np.where(inside, newton, low[todo] / 2 + high[todo] / 2)
-            x[todo] = np.where(settled, here, onward)
-            todo = todo[x[todo] != here]
-        return x.reshape(shape)
+        own = np.array([mean + sd * scores for _, mean, sd in components(theta)])
+        return inverted(self, scores, theta, own)
 
-    @quiet
-    def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
-        picks, labels = rng.random((size, n)), np.zeros((size, n), dtype=np.intp)
-        for weight, _, _ in _components(theta)[:-1]:
-            picks -= weight
-            labels += picks >= 0
-        labels += self.k * np.arange(len(theta))[:, None]
-        values = rng.standard_normal((size, n))
-        values *= theta[:, 2::3].ravel()[labels]
-        values += theta[:, 1::3].ravel()[labels]
-        values.sort(axis=1)
-        return values
+    def standard_draws(self, rng: np.random.Generator, shape: tuple[int, int]) -> Floats:
+        return rng.standard_normal(shape)
 
     @quiet
     def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
@@ -165,7 +152,7 @@ class NormalMixture(Family):
         return cautions(KernelBatch.of(batch), fixed, theta)
 
 
-def _components(theta: Floats) -> list[tuple[Floats, Floats, Floats]]:
+def components(theta: Floats) -> list[tuple[Floats, Floats, Floats]]:
     """Split (B, 3k) parameters into k triples of columns: weight, mean and sd."""
     weights = theta[:, ::3] / theta[:, ::3].sum(axis=1, keepdims=True)
     return list(zip(*map(columns, (weights, theta[:, 1::3], theta[:, 2::3])), strict=True))

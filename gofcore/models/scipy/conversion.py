@@ -61,7 +61,7 @@ def from_object(candidate: Any) -> Model | None:
             "with a distribution for each value."
         )
     model = Model(family, {name: np.asarray(values[name]).item() for name in order})
-    if equivalent := family.equivalent(model.template):
+    if (equivalent := family.equivalent(model.template)) and equivalent[2].renames:
         built_in, theta, _ = equivalent
         return Model(built_in, zip((p.name for p in built_in.parameters), theta, strict=True))
     return model

@@ -19,6 +19,9 @@ class Equivalent(NamedTuple):
     ours: Conversion
     theirs: Conversion
     needs: tuple[tuple[int, float], ...] = ()
+    #: Whether a frozen distribution takes the family's name and parameters. Otherwise it keeps
+    #: scipy's, on which released programs rely.
+    renames: bool = True
 
 
 def _same(*values: float) -> Sequence[float]:
@@ -80,6 +83,10 @@ EQUIVALENTS: dict[str, tuple[Equivalent, ...]] = {
             ((-2, 0),),
         ),
     ),
+    "pearson3": (_shape_last("pearson3")._replace(renames=False),),
+    "skewnorm": (_shape_last("skew_normal")._replace(renames=False),),
+    "halfnorm": (_without_loc("half_normal")._replace(renames=False),),
+    "burr12": (_without_loc("burr")._replace(renames=False),),
     "poisson": (Equivalent("poisson", lambda mu, _: (mu,), lambda mean: (mean, 0), ((-1, 0),)),),
     "binom": (Equivalent("binomial", lambda *p: p[:2], lambda *p: (*p, 0), ((-1, 0),)),),
     "geom": (Equivalent("geometric", lambda p, _: (p,), lambda p: (p, -1), ((-1, -1),)),),

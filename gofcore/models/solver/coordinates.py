@@ -24,8 +24,18 @@ LOGIT = Link(special.logit, special.expit)
 RECIPROCAL = Link(np.reciprocal, np.reciprocal)
 
 
+def _log_above_one(value: Floats) -> Floats:
+    return np.log(value - 1)
+
+
+def _above_one(place: Floats) -> Floats:
+    return 1 + np.exp(place)
+
+
 def natural_link(parameter: Parameter) -> Link:
     """Return the link that opens up a parameter's range."""
+    if parameter.low == 1 and parameter.high == np.inf:
+        return Link(_log_above_one, _above_one)
     if parameter.low != 0:
         return IDENTITY
     return LOGIT if parameter.high == 1 else LOG

@@ -122,9 +122,8 @@ class SolvedFamily(Family):
         if start is not None:
             theta = self.search(batch, np.broadcast_to(start, (batch.size, len(fixed))), free)
         else:
-            found = np.stack([self.search(batch, t, free) for t in self.starts(batch, fixed)])
-            best = np.argmax([self.attained(batch, theta) for theta in found], axis=0)
-            theta = self.search(batch, found[best, np.arange(batch.size)], free)
+            found = [self.search(batch, t, free) for t in self.starts(batch, fixed)]
+            theta = self.search(batch, self.best_of(batch, *found), free)
         whole = free & np.array([parameter.integer for parameter in self.parameters])
         return (
             self.search(batch, np.where(whole, np.ceil(theta - 0.5), theta), free & ~whole)
@@ -151,6 +150,12 @@ class SolvedFamily(Family):
         """Return each sample's log-likelihood, with -inf where it cannot be computed."""
         logliks = self.logliks(batch, theta)[0]
         return np.where(np.isfinite(logliks), logliks, -np.inf)
+
+    def best_of(self, batch: Batch, *fits: Floats) -> Floats:
+        """Return each sample's likeliest fit; the first, unless it is plainly beaten."""
+        logliks = np.array([self.attained(batch, theta) for theta in fits])
+        logliks[0] += 1e-7
+        return np.stack(fits)[logliks.argmax(axis=0), np.arange(batch.size)]
 
     def search(self, batch: Batch, theta: Floats, free: Flags) -> Floats:
         """Maximise by Newton's method, and go on by simplex where a kink or an edge stops it."""

@@ -1,0 +1,78 @@
+"""The short tail of the skew normal law, which Owen's (1956) T function gives by cancelling."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from gofcore.arrays import Floats
+from gofcore.compiling import kernel
+from gofcore.models.numerics.integrals import normal_tails
+
+_NODES, _WEIGHTS = (a[20:].copy() for a in np.polynomial.legendre.leggauss(40))
+_FAR_NODES, _FAR_WEIGHTS = special.roots_laguerre(16)
+# Beyond this many standard deviations, the tail is integrated on its own.
+_FAR = 5.5
+_MOST = _FAR * _FAR / 2
+_TERMS = 64
+_INVERSES = 1 / np.arange(1.0, _TERMS + 1)
+
+
+def short_tail(h: Floats, a: Floats, beyond: Floats) -> Floats:
+    """Return Φ(−h) − 2T(h, a) for rows of h ≥ 0 and a column of a ≥ 0, given `beyond` = Φ(−h)."""
+    a = np.broadcast_to(a, (len(h), 1))
+    steep, product = a > 1, h * a
+    # For a > 1, T(h, a) follows from T(ah, 1 / a).
+    wide = np.where(steep, product, h)
+    slope = np.where(steep, 1 / a, a)
+    owen = _series(np.ascontiguousarray(wide), slope[:, 0].copy())
+    owen *= np.exp(wide * wide * (-(1 + slope * slope) / 2))
+    other = normal_tails(product)[1]
+    tail = np.where(steep, 2 * owen - other * (1 - 2 * beyond), beyond - 2 * owen)
+    far = np.nonzero((wide > _FAR) | (product > 4))
+    if far[0].size:
+        tail[far] = _far_tail(h[far], a[far[0], 0], beyond[far])
+    return np.where(h == np.inf, 0.0, tail.clip(0))
+
+
+def _far_tail(h: Floats, a: Floats, beyond: Floats) -> Floats:
+    """Integrate exp(−h²(1 + t²) / 2) / (π(1 + t²)) from a on, by Gauss and Laguerre's rule."""
+    tail = np.zeros(h.shape)
+    if (near := h * a < 2.5).any():
+        tail[near] = beyond[near] - 2 * special.owens_t(h[near], a[near])
+    if (rest := ~near & (h * np.hypot(1, a) < 39)).any():
+        h, a = h[rest], a[rest]
+        squares = (a * a)[:, None] + _FAR_NODES * (2 / h / h)[:, None]
+        sums = (_FAR_WEIGHTS / (np.sqrt(squares) * (1 + squares))).sum(axis=1)
+        tail[rest] = sums * np.exp(-h * h * (1 + a * a) / 2) / (math.pi * h * h)
+    return tail
+
+
+@kernel(simd=True)
+def _series(h: Floats, a: Floats) -> Floats:
+    """Return T(h, a) exp(h²(1 + a²) / 2) for a ≤ 1 and h up to `_FAR`.
+
+    With c_k = ∫₀ᵃ (a² − t²)ᵏ / (1 + t²) dt, that is Σ c_k (h² / 2)ᵏ / k! over 2π. No term is
+    negative, so nothing cancels.
+    """
+    found = np.empty(h.shape)
+    terms, x = np.empty(_TERMS), np.empty(h.shape[1])
+    for row in range(len(h)):
+        top, total = a[row], found[row]
+        terms[:] = 0.0
+        for node in range(len(_NODES)):
+            t = top * _NODES[node]
+            term = top * _WEIGHTS[node] / (1 + t * t) / (2 * math.pi)
+            for k in range(_TERMS):
+                terms[k] += term
+                term *= (top * top - t * t) * _INVERSES[k]
+        count, term = 2, 1.0
+        while count < _TERMS and (term > 1e-15 or count < _MOST * top * top):
+            term *= _MOST * top * top / (count - 1)
+            count += 1
+        for j in range(len(x)):
+            x[j], total[j] = min(h[row, j] * h[row, j] / 2, _MOST), 0.0
+        for k in range(count - 1, -1, -1):
+            for j in range(len(x)):
+                total[j] = total[j] * x[j] + terms[k]
+    return found

@@ -1,0 +1,210 @@
+"""Any family, with a further share of values that are exactly 0.
+
+A row that could be 0 belongs partly to the family and partly to that share. The family is fitted by
+its own estimator to the parts that are its own, and the share to what is left, in turn. Those turns
+are extrapolated as Varadhan and Roland (2008) propose. For exact values, one turn is enough.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gofcore.arrays import Flags, Floats, Ints
+from gofcore.models import summaries
+from gofcore.models.family import Family, Parameter, quiet
+from gofcore.models.wrappers.wrapper import Wrapper
+from gofcore.recording.batch import Batch
+
+# A share of no extra zeros is kept just above 0, so that it is a valid parameter.
+_NONE = 1e-12
+_ROUNDS, _SETTLED = 25, 1e-8
+_ZERO, _BELOW_ZERO = np.zeros((1, 1)), np.full((1, 1), -1e-300)
+_SHARE = Parameter("zero_share", 0, 1, "the share of values that are 0 beyond the family's own")
+
+
+class ZeroInflated(Wrapper):
+    """For a family with a density, `logpdf` at 0 is the log of `zero_share`."""
+
+    prefix, adjective = "zero_inflated_", "zero-inflated"
+    use = "values of which many are exactly 0, such as daily rain and claims"
+
+    def __init__(self, base: Family) -> None:
+        super().__init__(base)
+        self.parameters, self.example = (*base.parameters, _SHARE), (*base.example, 0.3)
+        self.has_atom = not base.discrete
+        self.domain = min(base.domain[0], 0.0), max(base.domain[1], 0.0)
+
+    @quiet
+    def logpdf(self, x: Floats, theta: Floats) -> Floats:
+        share = theta[:, -1:]
+        logs = np.log1p(-share) + self.base.logpdf(x, self.own(theta))
+        at_zero = np.logaddexp(np.log(share), logs) if self.discrete else np.log(share)
+        return np.where(x == 0, at_zero, logs)
+
+    @quiet
+    def tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        share, (below, above) = theta[:, -1:], self.base.tails(x, self.own(theta))
+        return (1 - share) * below + share * (x >= 0), (1 - share) * above + share * (x < 0)
+
+    @quiet
+    def log_tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        share, (below, above) = theta[:, -1:], self.base.log_tails(x, self.own(theta))
+        return self._joined(below, x >= 0, share), self._joined(above, x < 0, share)
+
+    @quiet
+    def log_cells(self, low: Floats, high: Floats, theta: Floats) -> Floats:
+        logs = self.base.log_cells(low, high, self.own(theta))
+        return self._joined(logs, (low < 0) & (high >= 0), theta[:, -1:])
+
+    @staticmethod
+    def _joined(logs: Floats, has_zero: Flags, share: Floats) -> Floats:
+        logs = np.log1p(-share) + logs
+        return np.where(has_zero, np.log(share + np.exp(logs)), logs)
+
+    def _quantile(self, level: Floats, theta: Floats, side: int) -> Floats:
+        share, own = theta[:, -1:], self.own(theta)
+        before = (1 - share) * self.base.tails(_ZERO if side else _BELOW_ZERO, own)[side]
+        past = level > before + share
+        levels = np.where(past, level - share, np.minimum(level, before)) / (1 - share)
+        found = (self.base.isf if side else self.base.ppf)(levels.clip(0, 1), own)
+        return np.where(past | (level < before), found, 0.0)
+
+    @quiet
+    def ppf(self, u: Floats, theta: Floats) -> Floats:
+        return self._quantile(u, theta, 0)
+
+    @quiet
+    def isf(self, v: Floats, theta: Floats) -> Floats:
+        return self._quantile(v, theta, 1)
+
+    def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
+        x = self.base.draw(rng, self.own(theta), size, n)
+        return np.sort(np.where(rng.random((size, n)) < theta[:, -1:], 0.0, x), axis=1)
+
+    def support(self, theta: Floats) -> tuple[Floats, Floats]:
+        low, high = self.base.support(self.own(theta))
+        return np.minimum(low, 0.0), np.maximum(high, 0.0)
+
+    def reach(self, fixed: Floats) -> tuple[float, float]:
+        low, high = self.base.reach(self.own(fixed))
+        return min(low, 0.0), max(high, 0.0)
+
+    def obstacle(self, batch: Batch, fixed: Floats) -> str | None:
+        windows = [term.window for term in batch.terms if term.window and term.values.size]
+        if windows and not all(((first < 0) & (last >= 0)).all() for first, last in windows):
+            return (
+                f"{self.name} needs the zeros, and the truncation or the filter leaves them out. "
+                f"Use {self.base.name}."
+            )
+        if windows and not (np.isnan(fixed[-1]) and all(w[0].size == 1 for w in windows)):
+            return (
+                f"Under truncation, {self.name} needs its zero_share fitted, and the same limits "
+                "for all rows."
+            )
+        others = np.unique(batch.values[batch.values != 0])
+        if len(others) < min(2, self.base.count_free(self.own(fixed))):
+            return f"{self.name} has too few distinct values beside 0 to fit {self.base.name} to."
+        return None
+
+    @quiet
+    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
+        split = _Split(self.base, batch, fixed, None if start is None else self.own(start))
+        rows, kept = np.arange(batch.size), np.zeros(split.counts.shape)
+        theta = np.full((batch.size, len(fixed)), np.nan)
+        rows = rows[split.counts.sum(axis=1) < batch.n]
+        for _ in range(_ROUNDS):
+            if not rows.size:
+                break
+            theta[rows], once = split.turn(rows, kept[rows])
+            moving = np.abs(once - kept[rows]).sum(axis=1) > _SETTLED * batch.n
+            if not (rows := rows[moving]).size:
+                break
+            first, (theta[rows], twice) = once[moving] - kept[rows], split.turn(rows, once[moving])
+            second = twice - once[moving] - first
+            reach = np.linalg.norm(first, axis=1) / np.linalg.norm(second, axis=1)
+            reach = np.nan_to_num(reach, nan=1).clip(1, 200)[:, None]
+            onward = kept[rows] + 2 * reach * first + reach * reach * second
+            # A jump to nothing would strand a family that needs a part of the zeros to reach them.
+            kept[rows] = np.where(np.isfinite(onward), onward, 0).clip(
+                twice / 4, split.counts[rows]
+            )
+        return self.vetted(theta, fixed)
+
+    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
+        found = []
+        if not batch.terms:
+            split = _Split(self.base, batch, fixed, None)
+            rest = split.own_part(np.arange(1), np.zeros(split.counts.shape))
+            found += self.base.cautions(rest, self.own(fixed), self.own(theta))
+        if np.isnan(fixed[-1]) and theta[0, -1] < 1e-6:
+            found.append(
+                f"There are no more zeros than {self.base.name} gives by itself, so zero_share is "
+                "0 for every purpose. That family says the same with one parameter fewer."
+            )
+        return found
+
+
+class _Split:
+    """A batch with its rows that could be 0, whose `counts` are shared out with the family."""
+
+    def __init__(self, base: Family, batch: Batch, fixed: Floats, start: Floats | None) -> None:
+        self.base, self.fixed, self.start = base, fixed, start
+        if batch.counts is None and not batch.terms:
+            batch = replace(batch, counts=np.ones(batch.values.shape))
+        self.batch, self.places, parts = batch, [], []
+        for term in batch.terms or (batch,):
+            assert term.counts is not None
+            could = term.values == 0 if term.exact else (term.low < 0) & (term.high >= 0)
+            self.places.append(places := np.flatnonzero(could.any(axis=0)))
+            arrays = np.broadcast_arrays(term.low, term.high, term.counts * could)
+            parts.append([each[:, places] for each in arrays])
+        self.low, self.high, self.counts = map(np.hstack, zip(*parts, strict=True))
+
+    def own_part(self, rows: Ints, kept: Floats) -> Batch:
+        """Return those samples with only `kept` of each count that could be 0."""
+        batch, lost = self.batch.take(rows), self.counts[rows] - kept
+        factor, terms = batch.n / (batch.n - lost.sum(axis=1, keepdims=True)), []
+        for term, places in zip(batch.terms or (batch,), self.places, strict=True):
+            counts = np.array(term.counts)
+            counts[:, places] -= lost[:, : len(places)]
+            terms.append(replace(term, counts=counts.clip(0) * factor))
+            lost = lost[:, len(places) :]
+        if not batch.terms:
+            return summaries.packed(terms[0])
+        # Stand-ins serve only a first guess, for which the zeros are no guide.
+        least = np.where(batch.values > 0, batch.values, np.inf).min(axis=1, keepdims=True)
+        values = np.where((batch.values == 0) & (least < np.inf), least, batch.values)
+        return replace(batch, values=values, terms=tuple(terms))
+
+    def turn(self, rows: Ints, kept: Floats) -> tuple[Floats, Floats]:
+        """Fit the family and then the share; return them, and the counts that are now its own."""
+        base, counts, n = self.base, self.counts[rows], self.batch.n
+        theta = base.estimate(self.own_part(rows, kept), self.fixed[:-1], self.start)
+        low, high, in_view = self.low[rows], self.high[rows], 1.0
+        if window := summaries.window(self.batch):
+            in_view = np.exp(base.log_cells(*(np.full((1, 1), end) for end in window), theta))
+        chances = np.zeros(counts.shape)
+        if base.discrete or (low < high).any():
+            low, high = (low - 0.5, high + 0.5) if self.batch.exact else (low, high)
+            masses = np.exp(base.log_cells(low, high, theta)) if low.size else chances
+            chances = np.where((low < high) & (counts > 0), masses / in_view, 0.0)
+        share = np.full((len(rows), 1), self.fixed[-1])
+        if np.isnan(self.fixed[-1]):
+            share = _best_share(counts, chances, n)
+        own = (1 - share) * chances
+        whole = share * in_view / (1 - share + share * in_view)
+        return np.hstack([theta, np.maximum(whole, _NONE)]), counts * own / (share + own)
+
+
+def _best_share(counts: Floats, chances: Floats, n: int) -> Floats:
+    """Maximise the likelihood in the share alone, given the family's chance of each count."""
+    could = counts.sum(axis=1, keepdims=True)
+    share = (could / n).clip(_NONE)
+    # This is exact at once if only one interval could hold 0, and otherwise closes in quickly.
+    for _ in range(20):
+        weights = counts / (share + (1 - share) * chances)
+        typical = np.nan_to_num((weights * chances).sum(axis=1) / weights.sum(axis=1))[:, None]
+        share, before = ((could / n - typical) / (1 - typical)).clip(_NONE), share
+        if not (np.abs(share - before) > 1e-10).any():
+            break
+    return share
