@@ -117,7 +117,12 @@ def test_counts_give_the_sum_over_whole_numbers(name):
     theta = np.array([family.example], dtype=float)
     x = family.draw(np.random.default_rng(3), theta, 1, 30)[0]
     expected = by_cells(x, family, theta, 1, grid, np.arange(-1.0, 2000))
-    assert distance(x, family, theta, 1, grid) == pytest.approx(expected, 1e-9)
+    if name == "zeta":
+        # The sum of the tail from 1,999 on is E(X − 1999)⁺. A mesh follows it to four digits.
+        s = theta.item()
+        expected += (special.zeta(s - 1, 2000) - 1999 * special.zeta(s, 2000)) / special.zeta(s)
+    found = distance(x, family, theta, 1, grid)
+    assert found == pytest.approx(expected, 1e-4 if name == "zeta" else 1e-9)
 
 
 def test_a_huge_p_tends_to_the_kolmogorov_distance():

@@ -18,7 +18,7 @@ from gofcore.recording.batch import Batch
 
 # A mode is tried if, with the best ends so far, it falls short by less log-likelihood than this.
 _PROMISING = 4.0
-_MOST_TRIED, _STRETCHES, _ROUNDS = 16, 12, 4
+_MOST_TRIED, _STRETCHES, _ROUNDS = 28, 12, 4
 
 
 class Triangular(SolvedFamily):
