@@ -132,6 +132,12 @@ def test_damaged_parquet(place, damage):
     check(PARQUET[:place] + damage + PARQUET[place + len(damage) :])
 
 
+def test_no_damage_to_the_description_of_a_parquet_column_ends_the_process():
+    footer = len(PARQUET) - 8 - int.from_bytes(PARQUET[-8:-4], "little")
+    for place in range(footer, PARQUET.index(b"pandas", footer)):
+        check(PARQUET[:place] + b"\x00" + PARQUET[place + 1 :])
+
+
 literals = st.recursive(
     st.none()
     | st.booleans()

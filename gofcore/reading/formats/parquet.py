@@ -34,7 +34,7 @@ def read(data: bytes, size: int) -> Stored:
         is_small = about.num_rows * sum(_longest_cells(file).values()) <= limits.MAX_FILE_BYTES
         # The decoder keeps to Arrow's own allocator, whose reserve a capped process cannot spare.
         if is_small and memory.cap() is None:
-            return _read(data)
+            return _read(data, is_small=True)
     except (GofError, MemoryError):
         raise
     except _DAMAGE:
@@ -49,19 +49,19 @@ def _open(data: bytes, **options: Any) -> Any:
 
 
 def _longest_cells(file: Any) -> dict[int, int]:
-    """Bound one cell of each column of bytes: none is longer than all that is stored for it."""
+    """Bound one cell of each column of bytes: none is longer than its whole group of rows."""
     about, longest = file.metadata, {}
-    groups = [about.row_group(i) for i in range(about.num_row_groups)]
+    sizes = [about.row_group(i).total_byte_size for i in range(about.num_row_groups)]
     for j in range(about.num_columns):
         column = file.schema.column(j)
         if column.physical_type == "FIXED_LEN_BYTE_ARRAY":
             longest[j] = column.length
         elif column.physical_type == "BYTE_ARRAY":
-            longest[j] = max((g.column(j).total_uncompressed_size for g in groups), default=0)
+            longest[j] = max(sizes, default=0)
     return longest
 
 
-def _read(data: bytes) -> Stored:
+def _read(data: bytes, is_small: bool = False) -> Stored:
     file = _open(data)
     fields = [f for f in file.schema_arrow if not f.name.startswith("__index_level_")]
     nested = [f.name for f in fields if pa.types.is_nested(getattr(f.type, "storage_type", f.type))]
@@ -72,14 +72,17 @@ def _read(data: bytes) -> Stored:
     places = {file.schema.column(j).path: j for j in range(file.metadata.num_columns)}
     longest = _longest_cells(file)
     # A long text that repeats is small in the file, so it is measured before it is spelt out.
-    coded = _open(data, read_dictionary=[n for n in flat if _has_dictionary(file, places[n])])
+    repeating = [] if is_small else [n for n in flat if _has_dictionary(file, places[n])]
+    coded = _open(data, read_dictionary=repeating)
     for name in dict.fromkeys(flat):
-        is_bounded = places[name] not in longest or _has_dictionary(file, places[name])
+        is_bounded = is_small or places[name] not in longest or name in repeating
         rows = 1 << 24 if is_bounded else max(1, _BATCH_BYTES // max(longest[places[name]], 1))
         columns = _within(coded, name, rows, room)
         if columns is None:
             too_long.append(name)
             continue
+        if any(len(column) != file.metadata.num_rows for column in columns):
+            raise GofError(_DAMAGED)
         room -= sum(map(arrow_columns.text_size, columns))
         names += [name] * len(columns)
         contents += map(arrow_columns.content, columns)
@@ -94,7 +97,10 @@ def _read(data: bytes) -> Stored:
 
 
 def _has_dictionary(file: Any, place: int) -> bool:
-    """True for bytes that Arrow can hand over as codes, however often each repeats."""
+    """True for bytes that Arrow can hand over as codes, however often each repeats.
+
+    Arrow aborts the process if a chunk's description is damaged, so only a `Parser` may ask.
+    """
     chunks = (file.metadata.row_group(i).column(place) for i in range(file.num_row_groups))
     is_delta = any(name.startswith("DELTA") for chunk in chunks for name in chunk.encodings)
     return file.schema.column(place).physical_type == "BYTE_ARRAY" and not is_delta
