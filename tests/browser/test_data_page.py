@@ -71,7 +71,7 @@ def test_roles_are_shown_changed_and_kept_in_the_address(visit):
     app = visit("/data?demo=channing_house")
     app.assert_healthy()
     assert "truncated row by row and censored" in app.answer()
-    app.choose("entry", "value (not used)")
+    app.choose("entry", "not used")
     assert "truncated" not in app.answer()
     app.choose("died", "group (not used)").choose("Rounded", "down")
     assert "censored" not in app.answer()

@@ -29,6 +29,7 @@ _TITLES = {
     "group": "group: use just one",
 }
 _SERVING = ("counts", "event", "qualifier", "lower", "upper", "detection_limit")
+_LIMITS = ("lower", "upper")
 _ENDS = ("below", "above")
 _TERMS = ("given", "groups")
 _IDLE = "idle"
@@ -106,7 +107,7 @@ def _assign(table: Table, name: str, uses: dict[str, str], new: str) -> None:
     """Take a column out of its present use, and give it another."""
     old, holders = uses.get(name), {use: other for other, use in uses.items() if other != name}
     changes: dict[str, Any] = {}
-    if old in ("lower", "upper"):
+    if old in _LIMITS:
         rest = holders.pop("upper" if old == "lower" else "lower", name)
         holders |= {"column": rest} if rest != name else {}
         changes = {"column": rest, "lower": False, "upper": None}
@@ -124,13 +125,13 @@ def _assign(table: Table, name: str, uses: dict[str, str], new: str) -> None:
         ]
         changes["truncated"] = ends if ends != [None, None] else False
 
-    if new in ("lower", "upper"):
+    if new in _LIMITS:
         # The values so far become the other limit.
         side = "upper" if new == "lower" else "lower"
         changes |= {new: name, side: holders.get(side) or holders.get("column")}
         changes |= {"column": changes["lower"] or name, "event": None, "qualifier": None}
     elif new == "column":
-        changes = {new: name} | ({"lower": False} if old in ("lower", "upper") else {})
+        changes = {new: name} | ({"lower": False, "upper": None} if old in _LIMITS else {})
     elif new == "group":
         state.set_group(name, table.columns[name].first(1).text[0].as_py())
     elif new in _SERVING:
