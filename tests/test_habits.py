@@ -14,6 +14,7 @@ import gofcore as gof
 from gofcore import extend
 
 X = np.random.default_rng(0).gamma(6, size=40)
+GIVEN = gof.make_sample(X, given={"dose": np.arange(40.0)})
 QUICK = {"replicates": 99}
 SEEDED = {
     gof.GofResult: lambda **seed: gof.goodness_of_fit(X, **QUICK, **seed),
@@ -27,6 +28,7 @@ SEEDED = {
     gof.ManyFits: lambda **seed: gof.fit_many({"a": X, "b": X[:20]}, **QUICK, **seed),
     gof.FitIntervals: lambda **seed: gof.use_fit(X, **QUICK, **seed),
     gof.AveragedFit: lambda **seed: gof.use_fit(X, ["normal", "gamma"], **QUICK, **seed),
+    gof.TermCheck: lambda **seed: gof.check_terms(GIVEN, **QUICK, **seed),
     gof.Report: lambda **seed: gof.report(X, compare=False, **QUICK, **seed),
 }
 RESULTS = SEEDED | {

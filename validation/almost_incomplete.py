@@ -31,9 +31,10 @@ def true_distance(result: AlmostFit, truth: Any) -> float:
 
     def gaps(x: Floats) -> Floats:
         shares = []
-        for cdf in (truth.cdf, result.fit.cdf):
-            first, last = (cdf(end) if np.isfinite(end) else end > 0 for end in scope.window)
-            shares.append((cdf(x) - first) / (1.0 * last - first))
+        # The upper tail keeps its digits where a fit lies almost wholly below the truncation.
+        for sf in (truth.sf, result.fit.sf):
+            first, last = (sf(end) if np.isfinite(end) else float(end < 0) for end in scope.window)
+            shares.append((first - sf(x)) / (first - last))
         return np.asarray(np.abs(shares[0] - shares[1]) ** result.p)
 
     if scope.edges is not None:

@@ -24,6 +24,14 @@ ALPHA = 0.05
 ACCEPTED = (0.03, 0.07)
 SIZES = (20, 200)
 _MIXTURE = "normal_mixture(k=2, weight1=0.4, mean1=0, sd1=1, weight2=0.6, mean2=4, sd2=1)"
+_WRAPPED = (
+    "zero_inflated_gamma(shape=0.8, scale=8, zero_share=0.4)",
+    "zero_inflated_normal(mean=1, sd=2, zero_share=0.2)",
+    "zero_inflated_poisson(mean=4, zero_share=0.3)",
+    "zero_inflated_negative_binomial(size=3, mean=6, zero_share=0.3)",
+    "zero_truncated_poisson(mean=2)",
+    "zero_truncated_negative_binomial(size=3, mean=3)",
+)
 
 
 @dataclass(frozen=True)
@@ -59,13 +67,13 @@ class Outcome:
 
 
 def truths() -> list[Model]:
-    """Return a typical member of every family."""
+    """Return a typical member of every family, and of some with their zeros changed."""
     typical = [
         Model(family, zip((p.name for p in family.parameters), family.example, strict=True))
         for name, family in FAMILIES.items()
         if name != "normal_mixture"
     ]
-    return [*typical, as_model(_MIXTURE)]
+    return [*typical, *map(as_model, (_MIXTURE, *_WRAPPED))]
 
 
 def run(case: Case, samples: int = SAMPLES, first_seed: int = 0) -> Outcome:

@@ -69,3 +69,30 @@ _SPECIAL = (
 )
 FAMILIES: dict[str, Family] = {family.name: family for family in (*USUAL, *_SPECIAL)}
 WRAPPERS = (ZeroInflated, ZeroTruncated)
+#: The families by the kind of data that they are for, as menus list them.
+GROUPS = {
+    "Any values": (
+        "normal",
+        "student_t",
+        "logistic",
+        "laplace",
+        "cauchy",
+        "skew_normal",
+    ),
+    "Positive values": (
+        "lognormal",
+        "gamma",
+        "weibull",
+        "exponential",
+        "loglogistic",
+        "burr",
+        "inverse_gaussian",
+        "rayleigh",
+        "half_normal",
+    ),
+    "From a threshold": ("shifted_exponential", "shifted_weibull", "pareto", "generalized_pareto"),
+    "Extremes and floods": ("gumbel", "gev", "pearson3", "log_pearson3"),
+    "Bounded or circular": ("uniform", "beta", "triangular", "von_mises"),
+    "Counts": ("poisson", "negative_binomial", "binomial", "beta_binomial", "geometric", "zeta"),
+    "Several groups": ("normal_mixture", "lognormal_mixture", "weibull_mixture"),
+}

@@ -58,9 +58,9 @@ def test_from_an_upload_through_compare_to_a_report_that_opens_offline(
         assert page.locator("h1").inner_text() == f"Goodness of fit: {HOSTILE}"
         assert page.locator(".answer").inner_text() == app.answer()
         assert page.locator("#histogram .xtitle").text_content() == HOSTILE
-        assert page.locator(".js-plotly-plot:visible").count() == 8
+        assert page.locator(".js-plotly-plot:visible").count() == 12
         page.emulate_media(media="print")
-        assert page.locator("figure img:visible").count() == 8
+        assert page.locator("figure img:visible").count() == 12
         assert not errors
         assert [url for url in requests if not re.match("data:|blob:", url)] == [page.url]
 

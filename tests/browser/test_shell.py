@@ -102,6 +102,22 @@ def test_mixtures_and_scipy_families_can_be_chosen(visit):
     assert query(app)["model"] == "scipy.gumbel_l"
 
 
+def test_the_picker_has_headings_zeros_ends_and_a_period(visit):
+    app = visit("/?demo=port_pirie&replicates=99")
+    assert not app.page.get_by_role("combobox", name="Zeros").count()
+    app.choose("Family", "Beta").fill("Lowest possible", 3).fill("Highest possible", 5)
+    app.fill("alpha", 4).assert_healthy(figures=2)
+    assert query(app)["model"] == "beta(low=3, high=5, alpha=4)"
+    app.choose("Family", "Von Mises").fill("Length of a turn", 24).assert_healthy(figures=2)
+    assert query(app)["model"] == "von_mises(period=24)"
+    app.choose("Family", "Weibull mixture").fill("Components", 3).assert_healthy(figures=2)
+    assert query(app)["model"] == "weibull_mixture(k=3)"
+    app.choose("Family", "— COUNTS —").choose("Zeros", "Never on record")
+    assert query(app)["model"] == "zero_truncated_poisson"
+    app.choose("Zeros", "A share of extra zeros").choose("Family", "Gamma")
+    assert query(app)["model"] == "zero_inflated_gamma"
+
+
 @pytest.mark.parametrize(
     "name",
     [

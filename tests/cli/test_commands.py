@@ -153,7 +153,7 @@ def test_the_scheduler_runs_the_simulations(run_json, monkeypatch):
         (["test", FAITHFUL, "--seed", "-1"], "seed must be"),
         (["test", FAITHFUL, "--resolution", "fine"], "or auto"),
         (["test", FAITHFUL, "--colum", "waiting"], "unrecognized"),
-        (["test", "censored.csv"], "--censored drop"),
+        (["test", "censored.csv", "--censored", "refuse"], "--censored drop"),
         (["use", FAITHFUL, "--alpha", "0.7"], "at most 0.5"),
         (["compare", FAITHFUL, "--models", "beta"], "between 0 and 1"),
         (["report", FAITHFUL], "-o"),

@@ -15,9 +15,9 @@ from gofcore.models.solver.coordinates import LOG, LOGIT, RECIPROCAL, Coordinate
 from gofcore.models.solver.solved_family import assemble, given
 from gofcore.recording.batch import Batch
 
-# The tails are sums over all counts, which bounds the trials. Fitted ones stop at so many times
-# the largest count, where the law is close to negative binomial.
-_MOST_TRIALS, _MOST_TIMES = 100_000, 100
+# The tails are sums over all counts, which bounds the trials. So far out, the law of small counts
+# is negative binomial.
+_MOST_TRIALS = 100_000
 _BINOMIAL = 1e9
 
 
@@ -86,7 +86,7 @@ class BetaBinomial(CountFamily):
         if free[0]:
             coordinates.links = [RECIPROCAL, LOG, LOG]
             coordinates.basis[:, 0, 0] = 0.3 / largest
-            coordinates.limit(0, np.floor(largest), np.minimum(_MOST_TIMES * largest, _MOST_TRIALS))
+            coordinates.limit(0, np.floor(largest), _MOST_TRIALS)
         if not free[1:].all():
             for j in (1, 2):
                 coordinates.limit(j, 1e-6, _BINOMIAL)

@@ -180,9 +180,10 @@ class _Split:
         """Fit the family and then the share; return them, and the counts that are now its own."""
         base, counts, n = self.base, self.counts[rows], self.batch.n
         theta = base.estimate(self.own_part(rows, kept), self.fixed[:-1], self.start)
-        low, high, in_view = self.low[rows], self.high[rows], 1.0
+        low, high, in_view = self.low[rows], self.high[rows], np.ones((1, 1))
         if window := summaries.window(self.batch):
-            in_view = np.exp(base.log_cells(*(np.full((1, 1), end) for end in window), theta))
+            first, last = (np.full((1, 1), end) for end in window)
+            in_view = np.exp(base.log_cells(first, last, theta))
         chances = np.zeros(counts.shape)
         if base.discrete or (low < high).any():
             low, high = (low - 0.5, high + 0.5) if self.batch.exact else (low, high)

@@ -1,62 +1,161 @@
 """The sidebar's controls for the model. They show, and rewrite, one setting: the model string."""
 
 import zlib
+from contextlib import suppress
 from functools import cache, partial
 from typing import Any
 
 import scipy.stats
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from gofcore import limits, specs
+from gofcore.errors import GofError
 from gofcore.models.family import Family
-from gofcore.models.mixture.family import NormalMixture
-from gofcore.models.registry import FAMILIES
+from gofcore.models.parsing import as_model
+from gofcore.models.registry import FAMILIES, GROUPS, WRAPPERS
+from gofcore.models.wrappers.wrapper import Wrapper
 from gofcore.ui import controls, state, text
 
-_MIXTURE = NormalMixture.name
 _SCIPY = "scipy."
-_FIRST_SCIPY = "skewnorm"
+_FIRST_SCIPY = "johnsonsu"
 _MOST_UNFOLDED = 4
+_ZEROS = {
+    "": "As the family gives them",
+    "zero_inflated_": "A share of extra zeros",
+    "zero_truncated_": "Never on record",
+}
+_OPTIONS = {
+    "low": ("Lowest possible", None),
+    "high": ("Highest possible", None),
+    "period": ("Length of a turn", "360 for degrees, 24 for hours, 2π for radians."),
+}
 
 
-def draw() -> None:
-    """Draw the family, and a box for each parameter that is empty where it is fitted."""
+def draw() -> DeltaGenerator:
+    """Draw the family and a box for each parameter; return the place for `zeros`."""
     family, fixed = state.model_parts()
-    titles = {name: each.title[0].upper() + each.title[1:] for name, each in FAMILIES.items()}
-    titles |= {_MIXTURE: "Normal mixture", _SCIPY: "Other, from scipy"}
-    from_scipy = family.name.startswith(_SCIPY)
+    base = _unwrapped(family)[1]
+    from_scipy = base.name.startswith(_SCIPY)
     controls.bound(
         st.selectbox,
         "Family",
         "family",
-        _SCIPY if from_scipy else family.name,
-        options=list(titles),
-        format_func=titles.get,
-        on_change=lambda name: state.set_model(name + _FIRST_SCIPY * (name == _SCIPY)),
+        _SCIPY if from_scipy else base.name,
+        options=list(_menu()),
+        format_func=_menu().get,
+        on_change=_choose,
         help=text.escape(f"For {family.use}.") if family.use else None,
     )
     if from_scipy:
-        name = family.name.removeprefix(_SCIPY)
+        name = base.name.removeprefix(_SCIPY)
         controls.bound(
             st.selectbox,
             "Distribution in scipy.stats",
             "scipy-name",
             name,
             options=sorted({*_scipy_names(), name}),
-            on_change=lambda name: state.set_model(_SCIPY + name),
+            on_change=lambda name: _choose(_SCIPY + name),
         )
-    if isinstance(family, NormalMixture):
+    place = st.container()
+    _options(family)
+    _parameters(family, fixed)
+    return place
+
+
+def zeros() -> None:
+    """Ask about zeros, where the data have some or the family is one of counts."""
+    prefix, base = _unwrapped(state.model_parts()[0])
+    offered = ["", *(each.prefix for each in WRAPPERS if not each.objection(base))]
+    matters = bool(prefix) or base.discrete
+    with suppress(GofError):
+        matters = matters or bool((state.sample().values == 0).any())
+    if matters and len(offered) > 1:
+        controls.bound(
+            st.selectbox,
+            "Zeros",
+            "zeros",
+            prefix,
+            options=offered,
+            format_func=_ZEROS.get,
+            on_change=_wrap,
+        )
+
+
+def _menu() -> dict[str, str]:
+    """Each group's heading, and under it the titles of its families."""
+    menu, grouped = {}, {name for names in GROUPS.values() for name in names}
+    # A family that was only added to FAMILIES is listed too, at the end.
+    rest = tuple(name for name in FAMILIES if name not in grouped)
+    for heading, names in GROUPS.items():
+        menu[heading] = f"— {heading.upper()} —"
+        menu |= {name: _title(name) for name in names}
+    return menu | {name: _title(name) for name in rest} | {_SCIPY: "Other, from scipy"}
+
+
+def _title(name: str) -> str:
+    title = FAMILIES[name].title.removeprefix("2-component ")
+    return title[0].upper() + title[1:]
+
+
+def _unwrapped(family: Family) -> tuple[str, Family]:
+    return (family.prefix, family.base) if isinstance(family, Wrapper) else ("", family)
+
+
+def _choose(name: str) -> None:
+    """Turn to a family, or to the first under a heading. The choice about zeros stays if it can."""
+    name = GROUPS[name][0] if name in GROUPS else name + _FIRST_SCIPY * (name == _SCIPY)
+    with suppress(GofError):
+        name = as_model(_unwrapped(state.model_parts()[0])[0] + name).family.name
+    state.set_model(name)
+
+
+def _wrap(prefix: str) -> None:
+    family, fixed = state.model_parts()
+    base = _unwrapped(family)[1]
+    kept = {each.name: fixed.get(each.name) for each in base.parameters}
+    _write(prefix + base.name, family, kept)
+
+
+def _options(family: Family) -> None:
+    options = family.options()
+    if "k" in options:
         controls.bound(
             st.number_input,
             "Components",
             "components",
-            family.k,
+            options.pop("k"),
             value=2,
             min_value=1,
             max_value=limits.MAX_COMPONENTS,
-            on_change=lambda k: state.set_model(specs.write(_MIXTURE, {"k": k})),
+            on_change=lambda k: state.set_model(specs.write(family.name, {"k": k})),
         )
-    _parameters(family, fixed)
+    places = st.columns(len(options), gap="xsmall") if options else []
+    for (name, value), place in zip(options.items(), places, strict=True):
+        label, hint = _OPTIONS[name]
+        controls.bound(
+            place.number_input,
+            label,
+            f"option-{name}",
+            float(value),
+            step=1.0,
+            format="%g",
+            help=hint,
+            on_change=partial(_set_option, name),
+        )
+
+
+def _set_option(name: str, value: float) -> None:
+    family, fixed = state.model_parts()
+    options = {**family.options(), name: value}
+    if name in ("low", "high") and options["low"] >= options["high"]:
+        # An end that is moved past the other takes it along, so either can be typed first.
+        length = family.options()["high"] - family.options()["low"]
+        options |= {"high": value + length} if name == "low" else {"low": value - length}
+    try:
+        _write(family.name, family.with_options(options), fixed)
+    except GofError as error:
+        st.toast(text.escape(str(error)))
 
 
 def _parameters(family: Family, fixed: dict[str, float]) -> None:
@@ -81,9 +180,13 @@ def _parameters(family: Family, fixed: dict[str, float]) -> None:
 
 def _fix(name: str, value: float | None) -> None:
     family, fixed = state.model_parts()
-    given = {**fixed, name: value}
-    options: dict[str, Any] = {**family.options(), **given}
-    state.set_model(specs.write(family.name, {k: v for k, v in options.items() if v is not None}))
+    _write(family.name, family, {**fixed, name: value})
+
+
+def _write(name: str, family: Family, given: dict[str, Any]) -> None:
+    options = {} if family.options() == family.defaults() else family.options()
+    kept = {key: value for key, value in given.items() if value is not None}
+    state.set_model(specs.write(name, {**options, **kept}))
 
 
 @cache

@@ -24,7 +24,7 @@ def draw() -> None:
         data = st.container()
         with data:
             _source()
-        model_picker.draw()
+        zeros = model_picker.draw()
         controls.number(
             "Significance level α",
             "alpha",
@@ -36,6 +36,8 @@ def draw() -> None:
         # Last, because reading a large file takes a while.
         with data:
             _column()
+        with zeros:
+            model_picker.zeros()
 
 
 def _source() -> None:
