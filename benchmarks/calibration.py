@@ -42,7 +42,7 @@ def _ours(x: Floats, family: str, tests: str | None) -> float:
     gof.goodness_of_fit(x, family, tests=tests, replicates=999)  # compiles
     return best_seconds(
         lambda seed: gof.goodness_of_fit(x, family, tests=tests, replicates=REPLICATES, seed=seed),
-        5,
+        15,
     )
 
 

@@ -90,7 +90,8 @@ refused, and are left out. A rate of 5% over a whole row has a standard error of
 above {100 * TARGET:.0f} is bold.
 
 The last two columns are over all sizes. `at_least` is asked at the true distance, as if the verdict
-always rejected, which can only raise its errors. The last counts a wrong "close" or "not close".
+always rejected, which can only raise its errors: for a true model, the verdict holds them to 5%.
+The last counts a wrong "close" or "not close".
 
 {table(header, rows)}
 """

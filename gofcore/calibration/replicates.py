@@ -1,5 +1,6 @@
 """The parametric bootstrap behind every test: draw, record alike, refit, place and measure."""
 
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -7,12 +8,13 @@ from functools import partial
 
 import numpy as np
 
-from gofcore import checks
+from gofcore import checks, pacing
 from gofcore.arrays import Floats
-from gofcore.calibration.running import Progress, run_chunks
+from gofcore.calibration.running import Progress, Task, run_chunks
 from gofcore.calibration.source import Source
 from gofcore.errors import GofError
 from gofcore.methods.placed import Placed, place
+from gofcore.models.model import Model
 from gofcore.recording.batch import Batch
 
 Measure = Callable[[Placed], Floats]
@@ -20,6 +22,7 @@ Measure = Callable[[Placed], Floats]
 DEFAULT_REPLICATES = 9_999
 _FEWER_REPLICATES = (4_999, 1_999, 999, 499, 199)
 _VALUE_BUDGET = 100_000_000
+_TIMED, _PLAINLY_SLOW, _LONG_SECONDS = (1, 12), 1.0, 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +60,8 @@ def simulate(
 ) -> Null:
     """Return the measures' null distributions. A seed gives the same replicates to any measure."""
     task = partial(replicate, tuple(measures), source)
+    if source.model.family.slow and executor is None:
+        _announce(task, source.model, replicates)
     null = Null.joined(
         run_chunks(task, replicates, source.chunk, seed=seed, progress=progress, executor=executor)
     )
@@ -67,6 +72,27 @@ def simulate(
             "many parameters: fix some of them, or choose a simpler family."
         )
     return null
+
+
+def _announce(task: Task[Null], model: Model, replicates: int) -> None:
+    """Time a few replicates that are then thrown away, and say so if all of them will take long."""
+    if replicates < 4 * sum(_TIMED):
+        return
+    costs = []
+    for size in _TIMED:
+        began = time.thread_time()
+        run_chunks(task, size, size, seed=0)
+        costs.append(time.thread_time() - began)
+        if costs[0] > _PLAINLY_SLOW:
+            break
+    # Much of what a few replicates cost is overhead, which a whole chunk shares.
+    each = costs[0] if len(costs) == 1 else (costs[1] - costs[0]) / (_TIMED[1] - _TIMED[0])
+    if (seconds := each * replicates) > _LONG_SECONDS:
+        pacing.checkpoint(
+            f"scipy computes {model.family.name.removeprefix('scipy.')} slowly: {replicates:,} "
+            f"replicates will take {pacing.duration(seconds)}. Ask for fewer, or stop and choose a "
+            "built-in family."
+        )
 
 
 def replicate(

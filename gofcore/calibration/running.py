@@ -10,7 +10,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import closing, suppress
 from functools import partial
 from itertools import islice
@@ -18,6 +18,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from gofcore import pacing
 from gofcore.errors import GofError
 
 Item = TypeVar("Item")
@@ -92,18 +93,20 @@ def stream_chunks(
     done = 0
 
     def report() -> None:
+        pacing.checkpoint()
         listener(done / len(starts))
 
     # A worker that waited for its own pool could wait for ever.
     nested = threading.current_thread().name.startswith(_THREAD_PREFIX)
+    lanes = _Lanes()
     if executor is not None:
         results = _in_order(jobs, executor, _REMOTE_WINDOW, report)
     elif nested or len(starts) == 1:
         results = (job() for job in jobs)
     else:
         # A short window lets visitors take turns on the pool that they share.
-        results = _in_order(jobs, _Lanes(), THREADS + 1, report)
-    with closing(results):
+        results = _in_order(jobs, lanes, THREADS + 1, report)
+    with lanes, closing(results):
         for result in results:
             done += 1
             report()
@@ -156,16 +159,25 @@ class _Lanes(Executor):
     """
 
     def __init__(self) -> None:
-        self.seconds = 0.0
+        self.seconds, self.is_over = 0.0, False
 
     def submit(self, job: Callable[..., Item], /, *_: Any, **__: Any) -> Future[Item]:
         return _shared_pool(long=self.seconds > _QUICK_SECONDS).submit(self._timed, job)
 
     def _timed(self, job: Callable[[], Item]) -> Item:
         start = time.thread_time()
-        result = job()
+        with pacing.watching(self._stop_if_over):
+            result = job()
         self.seconds += time.thread_time() - start
         return result
+
+    def shutdown(self, *_: Any, **__: Any) -> None:
+        """End the chunks that are still running, at their next checkpoint."""
+        self.is_over = True
+
+    def _stop_if_over(self, _: str) -> None:
+        if self.is_over:
+            raise CancelledError
 
 
 def _give_way() -> None:

@@ -14,6 +14,7 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
+from gofcore import pacing
 from gofcore.errors import GofError
 from gofcore.throttle import Throttle
 
@@ -27,7 +28,7 @@ _SPELLINGS = _GREEK | _SIGNS | _MARKS
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _BAR_WIDTH = 30
 _REDRAW_SECONDS = 0.1
-_WIPE = "\r" + " " * (_BAR_WIDTH + 20) + "\r"
+_WIPE = "\r" + " " * (_BAR_WIDTH + 45) + "\r"
 
 
 def spell_out_what_cannot_be_encoded() -> None:
@@ -78,9 +79,12 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None] | None]:
         yield None
         return
 
+    forecast = pacing.Forecast()
+
     def draw(fraction: float) -> None:
         filled = "#" * round(_BAR_WIDTH * fraction)
-        _on_error_stream(f"\r{label} [{filled:{_BAR_WIDTH}}] {fraction:4.0%}")
+        left = forecast.left(fraction)
+        _on_error_stream(f"\r{label} [{filled:{_BAR_WIDTH}}] {fraction:4.0%}{left:25}")
 
     draw(0.0)
     try:

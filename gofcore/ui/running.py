@@ -5,14 +5,17 @@
 Results are kept in one bounded cache, under a digest of the function and all its arguments, so a
 visitor can only be handed a result whose whole input they hold. Treat results as read-only. The
 function must be defined in a module, not on a page. If it takes ``progress=`` or ``executor=``,
-it is given them. A changed control or a closed tab stops it at its next report of progress.
+it is given them. A changed control, a closed tab or `LONGEST_SECONDS` stops it at its next
+checkpoint (`gofcore.pacing`).
 
 A GofError passes through, and ends the page with its message (`gofcore.ui.shell` catches it).
 To go on with the rest of the page, use ``with running.refusals():``.
 """
 
 import inspect
+import os
 import threading
+import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -20,6 +23,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from gofcore import pacing
 from gofcore.errors import GofError
 from gofcore.throttle import Throttle
 from gofcore.ui import text
@@ -29,6 +33,7 @@ from gofcore.ui.runtime.fingerprint import blocks, fingerprint, remember
 
 Value = TypeVar("Value")
 
+LONGEST_SECONDS = float(os.environ.get("GOFCORE_LONGEST_SECONDS", "600"))
 _REDRAW_SECONDS = 0.5
 # Work on a large input needs many times its size in memory, so only two such jobs run at once.
 _LARGE_INPUT_BYTES = 2 * 2**20
@@ -46,6 +51,14 @@ class _ThisRun(threading.local):
 
 
 _this_run = _ThisRun()
+
+
+class _OutOfTimeError(Exception):
+    """No GofError, which an analysis of many models would take for one model's fault."""
+
+
+class _BusyError(GofError):
+    """The same, as the visitor gets it."""
 
 
 @dataclass(frozen=True)
@@ -104,10 +117,14 @@ def _stream(
     items = []
     with _turn((args, kwargs), bar):
         bar.label = f"{label}…"
+        bar.begin()
         bar.start()
-        source = iter(function(*args, **kwargs, **_services(function, bar)))
+        source: Iterator[Any] = iter(function(*args, **kwargs, **_services(function, bar)))
         try:
-            for item in source:
+            while True:
+                with bar.watching():
+                    if (item := next(source, MISSING)) is MISSING:
+                        break
                 items = [item] if only_last else [*items, item]
                 yield item
                 _stop_if_unwanted()
@@ -138,6 +155,8 @@ class _Bar:
         self._place = st.empty()
         self._throttle = Throttle(_REDRAW_SECONDS)
         self._shown: tuple[int, str] | None = None
+        self._fraction, self._remark, self._began = 0.0, "", time.monotonic()
+        self._forecast = pacing.Forecast()
 
     @contextmanager
     def showing(self, label: str) -> Iterator[None]:
@@ -157,13 +176,41 @@ class _Bar:
 
     def __call__(self, fraction: float, remark: str = "") -> None:
         _stop_if_unwanted()
+        self._fraction = fraction
         percent = min(max(int(100 * fraction), 0), 100)
-        if (percent, remark) != self._shown:
-            self._throttle(self._draw, percent, remark)
+        state = f"{self.label} {percent}%{self._forecast.left(fraction)}"
+        shown = percent, remark or (f"{state}. {self._remark}" if self._remark else state)
+        if shown != self._shown:
+            self._throttle(self._draw, *shown)
 
-    def _draw(self, percent: int, remark: str) -> None:
-        self._shown = percent, remark
-        self._place.progress(percent, text.escape(remark or f"{self.label} {percent}%"))
+    def begin(self) -> None:
+        """Start the clock, once the waiting for others is over."""
+        self._began, self._forecast = time.monotonic(), pacing.Forecast()
+
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        """Stop the block's work once it is no longer wanted, or has had its time."""
+        try:
+            with pacing.watching(self._checkpoint):
+                yield
+        except _OutOfTimeError:
+            raise _BusyError(
+                f"Stopped after {pacing.duration(LONGEST_SECONDS)}, to leave the server to others. "
+                "Ask for fewer replicates or a simpler model, or run it from Python or the command "
+                "line, which have no such limit."
+            ) from None
+
+    def _checkpoint(self, remark: str) -> None:
+        _stop_if_unwanted()
+        if time.monotonic() - self._began > LONGEST_SECONDS:
+            raise _OutOfTimeError
+        if remark:
+            self._remark = remark
+            self(self._fraction)
+
+    def _draw(self, percent: int, words: str) -> None:
+        self._shown = percent, words
+        self._place.progress(percent, text.escape(words))
 
     def clear(self) -> None:
         self._place.empty()
@@ -211,10 +258,12 @@ def _compute_once(
             return outcome
         services = _services(function, bar)
         try:
-            outcome = function(*args, **kwargs, **services)
+            bar.begin()
+            with bar.watching():
+                outcome = function(*args, **kwargs, **services)
         except GofError as error:
-            if services.get("executor") is not None:
-                raise  # The cluster may be at fault, and may recover.
+            if services.get("executor") is not None or isinstance(error, _BusyError):
+                raise  # The cluster may recover, and the server may be less busy later.
             outcome = _Refusal(str(error))
         remember(outcome, key)
         RESULTS.keep(key, outcome, blocks(outcome))

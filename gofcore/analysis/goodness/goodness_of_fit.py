@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from gofcore.calibration import pvalues
 from gofcore.calibration.exact import exact_pvalue
 from gofcore.calibration.replicates import DEFAULT_REPLICATES, Null, replicate_count, simulate
 from gofcore.calibration.running import Progress
+from gofcore.calibration.source import Source
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
 from gofcore.methods.members import COMMON, verdict_weights, weights_among
@@ -165,24 +167,39 @@ def _tested(
     remarks = [remark for test in bound.values() if (remark := test.remark(placed))]
     del placed  # for a million values, most of the memory in use
 
-    null = simulate(
-        list(bound.values()), fitted.source, count, seed=seed, progress=progress, executor=executor
-    )
-    nulls = dict(zip(bound, null.values, strict=True))
-    results = {name: _outcome(bound[name], statistics[name], nulls[name], fitted) for name in bound}
-    weights, pvalue = weights_among(weights, results), None
+    weights, pvalue = weights_among(weights, bound), None
+    exact = {
+        name: exact_pvalue(test, statistics[name], n) if fitted.source.exact else None
+        for name, test in bound.items()
+    }
+    null, nulls = None, {}
+    if weights or None in exact.values():
+        tested = list(bound.values())
+        null = simulate(
+            tested, fitted.source, count, seed=seed, progress=progress, executor=executor
+        )
+        nulls = dict(zip(bound, null.values, strict=True))
+    results = {}
+    for name, test in bound.items():
+        limit = _limit_pvalue(test, statistics[name], fitted)
+        if (found := exact[name]) is None:
+            results[name] = _simulated(test, n, statistics[name], nulls[name], limit)
+        else:
+            later = nulls.get(name, partial(_null_of, test, fitted.source, count, seed))
+            results[name] = TestResult(test, n, statistics[name], found, "exact", 0.0, limit, later)
     if weights:
         seen = {name: np.array([statistic]) for name, statistic in statistics.items()}
         pvalue = float(pvalues.verdict_pvalues(weights, seen, nulls)[0])
 
-    notes = [*observed.notes, *_calibration_notes(fitted, null, replicates is None), *remarks]
+    method = _calibration_notes(fitted, null, replicates is None) if null else []
+    notes = [*observed.notes, *method, *remarks]
     warnings = [
         *observed.warnings,
         *fitted.warnings,
         *verdict.outlier_warnings(fitted),
         *count_warnings(model, observed, fitted.theta)
         * (pvalue is not None and pvalue <= _USUAL_LEVEL),
-        *_failure_warnings(null),
+        *(_failure_warnings(null) if null else ()),
     ]
     return GofResult(
         fit=fitted,
@@ -190,7 +207,7 @@ def _tested(
         pvalue=pvalue,
         weights=dict(weights),
         replicates=count,
-        failed=null.failed,
+        failed=null.failed if null else 0,
         seed=seed,
         skipped=skipped,
         notes=tuple(dict.fromkeys(notes)),
@@ -198,15 +215,20 @@ def _tested(
     )
 
 
-def _outcome(test: Test, statistic: float, null: Floats, fitted: Fit) -> TestResult:
-    n, model = fitted.observed.n, fitted.model
+def _null_of(test: Test, source: Source, count: int, seed: int) -> Floats:
+    return simulate([test], source, count, seed=seed).values[0]
+
+
+def _limit_pvalue(test: Test, statistic: float, fitted: Fit) -> float | None:
     is_plain = not (fitted.observed.recording.hidden or fitted.conditional or fitted.serial)
-    is_plain = is_plain and not model.family.has_atom
-    limit = test.asymptotic_pvalue(statistic, n, model) if is_plain else None
-    if fitted.source.exact:
-        exact = exact_pvalue(test, statistic, n)
-        if exact is not None:
-            return TestResult(test, n, statistic, exact, "exact", 0.0, limit, null)
+    if not is_plain or fitted.model.family.has_atom:
+        return None
+    return test.asymptotic_pvalue(statistic, fitted.observed.n, fitted.model)
+
+
+def _simulated(
+    test: Test, n: int, statistic: float, null: Floats, limit: float | None
+) -> TestResult:
     pvalue = float(pvalues.simulated_pvalues(statistic, null)[0])
     error = pvalues.monte_carlo_error(pvalue, len(null))
     shown = float(test.reported(np.array(statistic)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -33,25 +33,49 @@ class UnknownTestError(GofError, KeyError):
         return str(self.args[0])
 
 
-@dataclass(frozen=True, eq=False)
+_SHOWN = ("statistic", "pvalue", "method", "error")
+
+
+class _Deferred:
+    """A field that may be given a function, which is called when the field is first read."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, result: object, owner: type) -> Floats:
+        if result is None:
+            raise AttributeError(self.name)  # So the dataclass sees no default.
+        if callable(found := vars(result)[self.name]):
+            found = vars(result)[self.name] = found()
+        return np.asarray(found)
+
+    def __set__(self, result: object, value: Floats | Callable[[], Floats]) -> None:
+        vars(result)[self.name] = value
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class TestResult:
     """One test's outcome.
 
     `method` is "exact" or "simulated", and `error` the p-value's Monte Carlo standard error.
     `asymptotic_pvalue` is the limit law's answer, for comparison, where one applies. `null` holds
-    the simulated statistics.
+    the simulated statistics; where no p-value needed them, they are drawn when first read.
     """
 
     __test__ = False  # not a class for pytest to collect
 
-    test: Test = field(repr=False)
-    n: int = field(repr=False)
+    test: Test
+    n: int
     statistic: float
     pvalue: float
     method: str
     error: float
-    asymptotic_pvalue: float | None = field(repr=False)
-    null: Floats = field(repr=False)
+    asymptotic_pvalue: float | None
+    null: _Deferred = _Deferred()
+
+    def __repr__(self) -> str:
+        shown = (f"{name}={getattr(self, name)!r}" for name in _SHOWN)
+        return f"TestResult({', '.join(shown)})"
 
     def critical_value(self, alpha: float = 0.05) -> float:
         """Return the value that the statistic exceeds exactly when ``pvalue <= alpha``.

@@ -5,9 +5,11 @@ import math
 import numpy as np
 
 from gofcore.arrays import Flags, Floats, Ints
+from gofcore.compiling import kernel
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, quiet
 from gofcore.models.location_scale import LOCATION, SCALE, LocationScale
+from gofcore.models.numerics import hazard_cells
 from gofcore.models.numerics.reduced_variate import from_reduced, reduced, reduced_means
 from gofcore.models.numerics.special import log1mexp
 from gofcore.models.solver.coordinates import Coordinates
@@ -19,9 +21,37 @@ TAIL_SHAPE = Parameter("shape", meaning="above 0 a heavy upper tail, below 0 an 
 
 
 def _gumbel_tails(z: Floats) -> tuple[Floats, Floats]:
-    exponent = np.negative(np.exp(-z))
-    above = np.expm1(exponent)
-    return np.exp(exponent, out=exponent), np.negative(above, out=above)
+    exponent = np.negative(z, order="C")
+    np.negative(np.exp(exponent, out=exponent), out=exponent)
+    below = np.exp(exponent)
+    _complement(below.ravel(), exponent.ravel())
+    return below, exponent
+
+
+@kernel(simd=True)
+def _complement(below: Floats, exponent: Floats) -> None:
+    """Turn log F into 1 − F in place, by its series where the difference would lose digits."""
+    for i in range(len(below)):
+        x, series = exponent[i], 1.0
+        for k in range(9, 1, -1):
+            series = 1 + series * x * (1 / k)
+        exponent[i] = -x * series if x > -0.05 else 1 - below[i]
+
+
+@kernel(simd=True)
+def _gumbel_means(z: Floats, rates: Floats) -> Floats:
+    """Return `LocationScale.means` from z and exp(−z)."""
+    means = np.empty((len(z), 6))
+    for row in range(len(z)):
+        x = r = rx = rxx = 0.0
+        for j in range(z.shape[1]):
+            x += z[row, j]
+            r += rates[row, j]
+            rx += rates[row, j] * z[row, j]
+            rxx += rates[row, j] * z[row, j] * z[row, j]
+        for column, total in enumerate((-r - x, r - z.shape[1], rx - x, -r, -rx, -rxx)):
+            means[row, column] = total / z.shape[1]
+    return means
 
 
 def _gumbel_log_tails(z: Floats) -> tuple[Floats, Floats]:
@@ -56,6 +86,12 @@ class Gumbel(LocationScale):
         second = np.negative(z)
         np.negative(np.exp(second, out=second), out=second)
         return second - z, -1 - second, second
+
+    def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats | None:
+        if batch.counts is not None:
+            return super().means(batch, z, shape)
+        rates = np.negative(z := np.ascontiguousarray(z))
+        return _gumbel_means(z, np.exp(rates, out=rates))
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         mean, variance = summaries.moments(batch, batch.values)
@@ -116,6 +152,7 @@ class Gev(ExtremeValueFamily):
     name, title = "gev", "generalised extreme value"
     use = "block maxima, such as the highest sea level of each year"
     example = (10.0, 2.0, 0.1)
+    hazard = hazard_cells.EXTREME
     carriers = (0, 1, 2)
     warms = True
 

@@ -11,6 +11,7 @@ from gofcore.models.families.extremes import Gev
 from gofcore.models.families.positive import Weibull
 from gofcore.models.families.thresholds import THRESHOLD
 from gofcore.models.family import quiet
+from gofcore.models.numerics import hazard_cells
 from gofcore.models.solver.coordinates import Coordinates
 from gofcore.models.solver.endpoints import LOWER, MovingEnd
 from gofcore.models.solver.solved_family import assemble
@@ -55,6 +56,7 @@ class ShiftedWeibull(MovingEnd):
     )
     example = (10.0, 5.0, 2.5)
     carriers = (0,)
+    hazard = hazard_cells.POWER
     ends = (0, None)
 
     @staticmethod

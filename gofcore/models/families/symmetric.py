@@ -8,6 +8,7 @@ from gofcore.models import summaries
 from gofcore.models.family import Parameter, quiet
 from gofcore.models.location_scale import LOCATION, SCALE, LocationScale
 from gofcore.models.numerics.integrals import both_tails, normal_tails, student_tails
+from gofcore.models.numerics.normal_scores import normal_scores
 from gofcore.models.numerics.reduced_variate import reduced, reduced_means
 from gofcore.models.numerics.special import LOG_ROOT_TAU, log_rising
 from gofcore.models.solver.coordinates import Coordinates, Link
@@ -32,7 +33,7 @@ class Normal(LocationScale):
         return normal_tails(z)
 
     def _ppf(self, u: Floats, shape: Floats) -> Floats:
-        return special.ndtri(u)
+        return normal_scores(u)
 
     @quiet
     def log_tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:

@@ -11,6 +11,7 @@ from gofcore.models import summaries
 from gofcore.models.families.extremes import TAIL_SHAPE, ExtremeValueFamily
 from gofcore.models.family import Parameter, quiet
 from gofcore.models.location_scale import SCALE, LocationScale
+from gofcore.models.numerics import hazard_cells
 from gofcore.models.numerics.reduced_variate import from_reduced, reduced, reduced_means
 from gofcore.models.numerics.special import log1mexp
 from gofcore.models.solver.coordinates import Coordinates
@@ -75,6 +76,7 @@ class GeneralizedPareto(Thresholded, ExtremeValueFamily):
     )
     example = (10.0, 2.0, 0.2)
     carriers = (1, 2, 0)
+    hazard = hazard_cells.PARETO
 
     def _logpdf(self, z: Floats, shape: Floats) -> Floats:
         y = reduced(z, shape)

@@ -1,6 +1,7 @@
 """Any distribution of scipy.stats in the form of a family, with scipy's own parameters."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,6 +11,7 @@ from scipy import stats
 from gofcore.arrays import Floats
 from gofcore.errors import GofError
 from gofcore.models.family import Family, Parameter, columns, quiet
+from gofcore.models.scipy.calling import Sliced, hushed
 from gofcore.models.solver.solved_family import SolvedFamily
 
 # What scipy's special functions and root finders raise at parameters that they cannot handle.
@@ -50,6 +52,7 @@ class ScipyLaw(SolvedFamily):
         self.standard = type(original) is type(distribution)
         self.distribution: Any = original if self.standard else distribution
         self.key = "".join(c if c.isalnum() else "_" for c in str(distribution.name))
+        self._sliced: dict[str, Sliced] = defaultdict(Sliced)
         self.name = self.title = f"scipy.{self.key}"
         self.discrete = isinstance(distribution, stats.rv_discrete)
         self.parameters = (
@@ -63,7 +66,7 @@ class ScipyLaw(SolvedFamily):
 
     def _call(self, method: str, x: Floats, theta: Floats) -> Floats:
         try:
-            return np.asarray(getattr(self.distribution, method)(x, *columns(theta)), dtype=float)
+            return self._sliced[method](getattr(self.distribution, method), x, *columns(theta))
         except SCIPY_FAILURES:
             shape = max(len(x), len(theta)), x.shape[1]
             if shape[0] == 1:
@@ -104,7 +107,8 @@ class ScipyLaw(SolvedFamily):
 
     @quiet
     def support(self, theta: Floats) -> tuple[Floats, Floats]:
-        low, high = self.distribution.support(*columns(theta))
+        with hushed():
+            low, high = self.distribution.support(*columns(theta))
         return low + np.zeros((len(theta), 1)), high + np.zeros((len(theta), 1))
 
     @quiet
@@ -113,7 +117,11 @@ class ScipyLaw(SolvedFamily):
         whole = zip(self.parameters, arguments, strict=True)
         arguments = [np.int64(value) if each.integer else value for each, value in whole]
         try:
-            x = self.distribution.rvs(*arguments, size=(size, n), random_state=rng)
+            if type(self.distribution)._rvs is stats.rv_continuous._rvs:
+                # scipy would invert the same uniforms, in one call that nothing could stop.
+                return np.sort(self._call("ppf", rng.uniform(size=(size, n)), theta), axis=1)
+            with hushed():
+                x = self.distribution.rvs(*arguments, size=(size, n), random_state=rng)
         except SCIPY_FAILURES as error:
             raise GofError(
                 f"scipy cannot draw from {self.name} here. Try another family."

@@ -1,16 +1,18 @@
 """Fitting for any continuous distribution of scipy.stats."""
 
 import time
-import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
-from scipy import stats
+from scipy import optimize, stats
 
+from gofcore import pacing
 from gofcore.arrays import Flags, Floats
 from gofcore.models import summaries
 from gofcore.models.family import Family, quiet
 from gofcore.models.registry import FAMILIES
+from gofcore.models.scipy.calling import hushed
 from gofcore.models.scipy.distribution import SCIPY_FAILURES, ScipyLaw
 from gofcore.models.scipy.equivalents import EQUIVALENTS, Equivalent
 from gofcore.models.solver.coordinates import Coordinates
@@ -20,6 +22,11 @@ from gofcore.recording.batch import Batch
 _START_VALUES = 2000
 # A fit evaluates the density at every value about this often, and may take this many seconds.
 _EVALUATIONS, _PATIENCE = 2000, 120
+
+
+def _simplex(objective: Callable[..., float], start: Floats, **options: Any) -> Any:
+    """scipy's usual search, with a checkpoint after each step."""
+    return optimize.fmin(objective, start, callback=lambda _: pacing.checkpoint(), **options)
 
 
 class ScipyFamily(ScipyLaw):
@@ -142,8 +149,8 @@ class ScipyFamily(ScipyLaw):
             pairs = zip(names, (fixed - offset) / factor, strict=True)
             held = {name: value for name, value in pairs if not np.isnan(value)}
             try:
-                with warnings.catch_warnings(action="ignore"):
-                    found = self.distribution.fit((x - origin) / unit, **held)
+                with hushed():
+                    found = self.distribution.fit((x - origin) / unit, optimizer=_simplex, **held)
             except SCIPY_FAILURES:
                 continue
             yield np.where(np.isnan(fixed), offset + factor * np.array(found, dtype=float), fixed)

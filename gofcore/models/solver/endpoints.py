@@ -17,13 +17,17 @@ from gofcore.arrays import Flags, Floats, Ints
 from gofcore.models import summaries
 from gofcore.models.family import quiet
 from gofcore.models.location_scale import LocationScale
+from gofcore.models.numerics import hazard_cells
 from gofcore.models.solver import newton
 from gofcore.models.solver.coordinates import IDENTITY, LOG, Coordinates
+from gofcore.models.solver.solved_family import MANY_CELLS, MANY_VALUES
 from gofcore.recording.batch import Batch
 
 LOWER, UPPER = 0, -1
 # The steepness past which exact values have no maximum, and that at which cells may have a cusp.
 _POLE, _CUSP = 0.99, 0.7
+# In a sample this large, a maximum this many cells beyond the extreme has no rival within it.
+_LARGE, _CLEAR = 200, 3
 
 
 class MovingEnd(LocationScale):
@@ -31,6 +35,8 @@ class MovingEnd(LocationScale):
 
     #: The parameters that can carry the end, in order of preference.
     carriers: tuple[int, ...]
+    #: The form of its tail, if `hazard_cells` knows it.
+    hazard: int | None = None
 
     @abstractmethod
     def with_end(self, theta: Floats, carrier: int, end: Floats) -> Floats:
@@ -52,6 +58,17 @@ class MovingEnd(LocationScale):
         """Mark the parameters that the search for exact values may change."""
         return np.isnan(fixed)
 
+    def near(self, batch: Batch, thetas: Floats) -> Floats:
+        if self.hazard is None or batch.exact or batch.terms or batch.counts is None:
+            return super().near(batch, thetas)
+        sets = thetas.reshape(-1, batch.size, 3)
+        arrays = np.broadcast_arrays(batch.low, batch.high, batch.counts)
+        low, high, counts, first = (np.array(each, float, order="C") for each in (*arrays, sets[0]))
+        value, gradient, hessian = hazard_cells.expand(self.hazard, low, high, counts, first)
+        steps = sets - first
+        slopes = gradient + np.einsum("ijk,sik->sij", hessian, steps) / 2
+        return np.where(value > -np.inf, value + (slopes * steps).sum(axis=2), -np.inf)
+
     def solve(self, batch: Batch, fixed: Floats) -> Floats:
         theta, status = self.interior(batch, fixed)
         exact = batch.exact
@@ -69,16 +86,33 @@ class MovingEnd(LocationScale):
                 theta[rows] = self._around_cusp(batch.take(rows), fixed, theta[rows], side)
         return theta
 
+    def _from_table(self, batch: Batch, free: Flags, start: Floats) -> Floats | None:
+        # With derivatives at hand, a table pays only while the cells are few.
+        is_wide = batch.values.shape[1] >= MANY_CELLS or len(batch.values) > 1
+        if self.hazard is not None and is_wide:
+            return None
+        return super()._from_table(batch, free, start)
+
     def is_regular(self, theta: Floats) -> Flags:
         return self.steepness(theta) < _CUSP
 
     def interior(self, batch: Batch, fixed: Floats) -> tuple[Floats, Ints]:
         """Look for a local maximum; return the parameters and how each search ended."""
         free = self.movable(fixed) if batch.exact else np.isnan(fixed)
-        coordinates = self.coordinates(batch, self.guess(batch, fixed), free)
+        coordinates = self.coordinates(batch, self._start(batch, fixed), free)
         # From there on, this search would only creep towards the pole or the cusp.
         coordinates.halts = lambda theta: self.steepness(theta) > (_POLE if batch.exact else _CUSP)
         return self.maximise(batch, coordinates, 150 if batch.exact else 40)
+
+    def _start(self, batch: Batch, fixed: Floats) -> Floats:
+        """Return `guess`; for many narrow cells the fit to their middles, which costs far less."""
+        theta = self.guess(batch, fixed)
+        if batch.exact or batch.values.shape[1] < max(batch.n / 2, MANY_VALUES):
+            return theta
+        middles = Batch(batch.values, batch.counts)
+        found, status = self.interior(middles, fixed)
+        sound = (status == newton.CONVERGED) & (self.steepness(found) <= _POLE)
+        return np.where(sound[:, None], found, theta)
 
     def _end_coordinates(
         self, batch: Batch, theta: Floats, free: Flags, side: int, end: Floats
@@ -122,21 +156,24 @@ class MovingEnd(LocationScale):
         batch, theta = summaries.shifted(batch, -edge[:, None]), theta - offset
         gap = np.maximum(outward * self.support(theta)[side][:, 0], width / 10)
 
-        within, carrier = self._end_coordinates(
-            batch, theta, np.isnan(fixed), side, -outward * width / 4
-        )
-        within.basis[:, carrier, carrier] = np.minimum(width, theta[:, 1])
-        within.limit(carrier, *np.sort([0 * width, -outward * width], axis=0))
-
-        beyond, _ = self._end_coordinates(batch, theta, np.isnan(fixed), side, gap)
+        beyond, carrier = self._end_coordinates(batch, theta, np.isnan(fixed), side, gap)
         beyond.links = [LOG if j == carrier else link for j, link in enumerate(beyond.links)]
         beyond.basis[:, carrier, carrier] = 2.0
         beyond.limit(carrier, width / 1e3, np.inf)
         beyond.finish = lambda at: self.with_end(at, carrier, outward * at[:, carrier])
+        outer, status = self.maximise(batch, beyond, 50)
 
-        fits = np.stack(
-            [theta, *(self.maximise(batch, coordinates, 50)[0] for coordinates in (within, beyond))]
-        )
+        is_clear = outward * self.support(outer)[side][:, 0] > _CLEAR * width
+        rows = np.flatnonzero(~(is_clear & (status == newton.CONVERGED) & (batch.n >= _LARGE)))
+        inner = outer.copy()
+        if rows.size:
+            part, inward = batch.take(rows), -outward * width[rows]
+            within, _ = self._end_coordinates(part, theta[rows], np.isnan(fixed), side, inward / 4)
+            within.basis[:, carrier, carrier] = np.minimum(width, theta[:, 1])[rows]
+            within.limit(carrier, *np.sort([0 * inward, inward], axis=0))
+            inner[rows] = self.maximise(part, within, 50)[0]
+
+        fits = np.stack([theta, inner, outer])
         logliks = np.nan_to_num(self.logliks(batch, np.concatenate(fits)), nan=-np.inf)
         return fits[logliks.argmax(axis=0), np.arange(batch.size)] + offset
 

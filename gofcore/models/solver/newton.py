@@ -11,6 +11,7 @@ from itertools import combinations
 
 import numpy as np
 
+from gofcore import pacing
 from gofcore.arrays import Floats, Ints
 from gofcore.compiling import kernel
 from gofcore.models.numerics.cholesky import solve
@@ -45,6 +46,7 @@ def maximise(
     tolerance = max(min(1e-3 / n, 4e-6), 1e-12)
     rows = np.arange(size)
     for _ in range(iterations):
+        pacing.checkpoint()
         value, gradient, hessian = map(np.ascontiguousarray, expand(trial[rows], rows))
         _advance(
             rows,

@@ -13,13 +13,15 @@ import numpy as np
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.models import summaries
 from gofcore.models.family import Family, quiet
-from gofcore.models.solver import newton, simplex, tabulated
+from gofcore.models.solver import midpoints, newton, simplex, tabulated
 from gofcore.models.solver.confining import confine
 from gofcore.models.solver.coordinates import Coordinates
 from gofcore.recording.batch import Batch
 
 # From this size one maximum is so dominant that any start leads to it.
 MANY_VALUES = 80
+# With fewer cells, a table of them is the quickest way.
+MANY_CELLS = 250
 
 
 def assemble(fixed: Floats, estimates: Sequence[Floats | float]) -> Floats:
@@ -59,6 +61,10 @@ class SolvedFamily(Family):
         """Return the mean log density with its derivatives in all the linked parameters."""
         return None
 
+    def near(self, batch: Batch, thetas: Floats) -> Floats:
+        """Return `logliks` for sets of parameters that all lie very close to the first."""
+        return self.logliks(batch, thetas)
+
     @quiet
     def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
         if not np.isnan(fixed).any():
@@ -89,8 +95,12 @@ class SolvedFamily(Family):
 
     def short_cut(self, batch: Batch, fixed: Floats, start: Floats) -> Floats | None:
         """Find the regular maxima near `start`, with NaN for other samples, if that is quicker."""
+        if self.discrete and not batch.exact:
+            return None
+        if not batch.exact and self._is_fine(batch, np.isnan(fixed), start):
+            return self.refit(Batch(batch.values, batch.counts), fixed, start)
         if not batch.exact:
-            return None if self.discrete else self._from_table(batch, np.isnan(fixed), start)
+            return self._from_table(batch, np.isnan(fixed), start)
         if not self.warms:
             return None
         batch = summaries.packed(batch)
@@ -98,6 +108,16 @@ class SolvedFamily(Family):
         theta, status = self.maximise(batch, coordinates, 15)
         theta[(status != newton.CONVERGED) | ~self.is_regular(theta)] = np.nan
         return theta
+
+    def _is_fine(self, batch: Batch, free: Flags, start: Floats) -> bool:
+        """Say whether the cells are many, and their middles can stand for them."""
+        if batch.values.shape[1] < MANY_CELLS or np.isfinite(self.support(start)).any():
+            return False
+        few = midpoints.trial(batch)
+        theta = start.repeat(few.size, axis=0)
+        # A family that gives no derivatives may have a kink, beside which a cell's width matters.
+        is_smooth = self.expand(Batch(few.values, few.counts), theta) is not None
+        return is_smooth and midpoints.serve(self, few, self.coordinates(few, theta, free))
 
     def _from_table(self, batch: Batch, free: Flags, start: Floats) -> Floats | None:
         theta = tabulated.refit(
@@ -222,7 +242,7 @@ class SolvedFamily(Family):
                 return value, (gradient[:, None] @ axes)[:, 0], axes.mT @ hessian @ axes
 
             def heights(stencil: Floats) -> Floats:
-                return self.logliks(part, coordinates.theta(stencil, rows)) / n
+                return self.near(part, coordinates.theta(stencil, rows)) / n
 
             return newton.differentiate(heights, points, low[rows], high[rows])
 

@@ -31,7 +31,7 @@ _FEWEST_SAMPLES = 24
 _CELL_USES = 8
 # How far the table may be off in a sample's log-likelihood, as a root mean square over the region.
 # The estimate is then off by about as many standard errors.
-_ERROR = 3e-3
+ERROR = 3e-3
 
 
 def refit(family: Family, batch: Batch, around: Callable[[Batch], Coordinates]) -> Floats | None:
@@ -63,7 +63,7 @@ def refit(family: Family, batch: Batch, around: Callable[[Batch], Coordinates]) 
     table = family.log_cells(cells.low, cells.high, theta_at(centre + half * nodes))
     coefficients = _product(to_coefficients, np.ascontiguousarray(table))
     misses = _product(to_values, coefficients) - table
-    smooth = np.abs(misses).max(axis=0) * np.maximum(cells.counts.mean(axis=0), 0.3) < _ERROR
+    smooth = np.abs(misses).max(axis=0) * np.maximum(cells.counts.mean(axis=0), 0.3) < ERROR
     tabled = cells.counts * smooth
     polynomials = _product(tabled / n, np.where(smooth, coefficients, 0).T.copy())
     rough = replace(cells, counts=cells.counts - tabled)
@@ -89,7 +89,7 @@ def refit(family: Family, batch: Batch, around: Callable[[Batch], Coordinates]) 
     on_bound = ((points <= low) & (low > own_low)) | ((points >= high) & (high < own_high))
     on_bound[:, 0] |= (((points - centre) / half)[:, :rounded] ** 2).sum(axis=1) > 1
     errors = _product(tabled, np.where(smooth, misses, 0)[::3].T.copy())
-    served = (status == newton.CONVERGED) & ~on_bound.any(axis=1) & (errors.std(axis=1) < _ERROR)
+    served = (status == newton.CONVERGED) & ~on_bound.any(axis=1) & (errors.std(axis=1) < ERROR)
     return np.where(served[:, None], theta_at(points), np.nan)
 
 

@@ -1,0 +1,43 @@
+"""Rounded values beside exact ones, where they cost most: ``python -m benchmarks.corners``."""
+
+from functools import partial
+
+import numpy as np
+from scipy import stats
+
+import gofcore as gof
+from benchmarks.timing import best_seconds
+from gofcore.arrays import Floats
+from validation.tables import table
+
+_DECIMALS = (1, 2)
+
+
+def _row(title: str, exact: Floats, decimals: int, model: str, repeats: int = 3) -> list[str]:
+    def seconds(x: Floats, resolution: float) -> float:
+        verdict = partial(gof.goodness_of_fit, x, model, tests="verdict", resolution=resolution)
+        if repeats > 1:
+            verdict(replicates=99)  # compiles
+        return best_seconds(lambda seed: verdict(seed=seed), repeats)
+
+    plain, rounded = seconds(exact, 0), seconds(exact.round(decimals), 10.0**-decimals)
+    return [title, str(decimals), f"{plain:.2f} s", f"{rounded:.2f} s", f"{rounded / plain:.1f}"]
+
+
+def rows() -> list[list[str]]:
+    rng = np.random.default_rng(1)
+    found = [_row("`student_t`, 1,122 returns", stats.t(4, 0, 0.8).rvs(1122, rng), 2, "student_t")]
+    for title, law in {
+        "`generalized_pareto`, shape 0.2": stats.genpareto(0.2, 10, 2),
+        "`shifted_weibull`, shape 2.5": stats.weibull_min(2.5, 10, 5),
+        "`shifted_weibull`, shape 1.5": stats.weibull_min(1.5, 10, 5),
+        "`shifted_weibull`, shape 1.1": stats.weibull_min(1.1, 10, 5),
+    }.items():
+        x, model = law.rvs(300, rng), title.split("`")[1]
+        found += [_row(f"{title}, n = 300", x, decimals, model) for decimals in _DECIMALS]
+    _row("", rng.normal(100, 15, 1000), 4, "normal")
+    return [*found, _row("`normal`, sd 15, n = 10⁶", rng.normal(100, 15, 10**6), 4, "normal", 1)]
+
+
+if __name__ == "__main__":
+    print(table(["Verdict", "Decimals", "Exact", "Rounded", "Ratio"], rows()))
