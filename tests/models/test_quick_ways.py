@@ -65,3 +65,20 @@ def test_middles_stand_for_cells_only_where_they_give_the_same_fit(name, step):
     free, batch = np.full(theta.shape[1], np.nan), summaries.packed(batch)
     quick, direct = (family.loglik(batch, family.estimate(batch, free, s)) for s in (theta, None))
     assert (direct - quick).max() < ERROR
+
+
+@pytest.mark.parametrize("name", ["skew_normal", "normal_mixture", "von_mises", "weibull_mixture"])
+def test_many_quantiles_at_once_are_each_ones_own(name):
+    family, u = FAMILIES[name], np.random.default_rng(0).random((10, 1000))
+    theta = np.array([family.example])
+    np.testing.assert_allclose(family.cdf(family.ppf(u, theta), theta), u, rtol=2e-9)
+
+
+@pytest.mark.parametrize("name", ["poisson", "negative_binomial", "beta_binomial", "zeta"])
+def test_counts_that_repeat_get_their_own_probabilities(name):
+    family = FAMILIES[name]
+    theta = np.array([family.example]) * [[1], [2]]
+    x = np.random.default_rng(0).choice([-1, 0, 1, 2.5, 3, 9, np.inf], (2, 60))
+    for function in (family.tails, family.logpdf):
+        singly = np.concatenate([function(x[:, [j]], theta) for j in range(60)], axis=-1)
+        np.testing.assert_allclose(function(x, theta), singly, rtol=1e-12)

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -41,6 +42,16 @@ def _log_binomial(successes: Floats, failures: Floats, chance: Floats, rest: Flo
     return both - _log_poisson(trials, trials)
 
 
+def _by_table(function: Callable[[Floats, Floats], Any], k: Floats, theta: Floats) -> Any:
+    """Where rows repeat a few counts many times, compute each count once."""
+    if not k.size or not (most := k.max()) < k.shape[1] / 2:
+        return function(k, theta)
+    rows = max(len(k), len(theta))
+    table = np.asarray(function(np.tile(np.arange(most + 1), (len(theta), 1)), theta))
+    table = np.broadcast_to(table, (*table.shape[:-2], rows, table.shape[-1]))
+    return table[..., np.arange(rows)[:, None], k.astype(np.int64)]
+
+
 class CountFamily(SolvedFamily):
     """A subclass describes whole numbers k within the support. Cells are one count wide."""
 
@@ -62,13 +73,14 @@ class CountFamily(SolvedFamily):
     @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         possible = (x >= 0) & (x <= np.minimum(self.support(theta)[1], 1e300)) & (x == np.floor(x))
-        return np.where(possible, self._logpmf(x, theta), -np.inf)
+        logs = _by_table(self._logpmf, np.where(possible, x, 0.0), theta)
+        return np.where(possible, logs, -np.inf)
 
     @quiet
     def tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         before, after = x < 0, x >= np.minimum(self.support(theta)[1], 1e100)
-        below, above = self._tails(np.where(before | after, 0.0, np.floor(x)), theta)
         outside = before | after
+        below, above = _by_table(self._tails, np.where(outside, 0.0, np.floor(x)), theta)
         return np.where(outside, after, below), np.where(outside, before, above)
 
     def log_cells(self, low: Floats, high: Floats, theta: Floats) -> Floats:

@@ -3,12 +3,15 @@
 from typing import Protocol
 
 import numpy as np
+from scipy.interpolate import CubicHermiteSpline
 from scipy.special import ndtri_exp
 
 from gofcore.arrays import Floats
 from gofcore.models.numerics.special import LOG_ROOT_TAU
 
 _STEPS = 200
+# Many quantiles of one law are read off a spline, wherever that is this precise in the score.
+_NODES, _PRECISE = 1_024, 1e-10
 
 
 class Continuous(Protocol):
@@ -24,6 +27,11 @@ def inverted(law: Continuous, scores: Floats, theta: Floats, brackets: Floats) -
     shape = brackets.shape[1:]
     low, high = brackets.min(axis=0).ravel(), brackets.max(axis=0).ravel()
     wanted = np.broadcast_to(scores, shape).ravel()
+    if len(theta) == 1 and np.count_nonzero(sound := np.isfinite(wanted + low + high)) > 8 * _NODES:
+        found = _from_spline(law, wanted[sound], theta, low[sound].min(), high[sound].max())
+        low[sound], high[sound] = (
+            np.where(np.isnan(found), end[sound], found) for end in (low, high)
+        )
     x = low / 2 + high / 2
     todo = np.flatnonzero((low < high) & np.isfinite(wanted))
     x = np.where(np.isinf(wanted), np.where(wanted < 0, low, high), x)
@@ -45,3 +53,16 @@ def inverted(law: Continuous, scores: Floats, theta: Floats, brackets: Floats) -
         x[todo] = np.where(settled, here, onward)
         todo = todo[x[todo] != here]
     return x.reshape(shape)
+
+
+def _from_spline(law: Continuous, scores: Floats, theta: Floats, low: float, high: float) -> Floats:
+    """Interpolate the quantiles; NaN in a stretch whose middle the spline misses."""
+    grid = np.linspace(scores.min(), scores.max() + 1e-6, 2 * _NODES + 1)[None]
+    x = inverted(law, grid, theta, np.stack([np.full(grid.shape, end) for end in (low, high)]))
+    slopes = np.exp(-grid * grid / 2 - LOG_ROOT_TAU - law.logpdf(x, theta))[0]
+    if not np.isfinite(slopes).all():
+        return np.full(scores.shape, np.nan)
+    spline = CubicHermiteSpline(grid[0, ::2], x[0, ::2], slopes[::2])
+    follows = np.abs(spline(grid[0, 1::2]) - x[0, 1::2]) < _PRECISE * slopes[1::2]
+    stretches = ((scores - grid[0, 0]) / (grid[0, 2] - grid[0, 0])).astype(np.int64)
+    return np.where(follows[stretches.clip(max=_NODES - 1)], spline(scores), np.nan)
