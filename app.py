@@ -3,13 +3,15 @@
 from pathlib import Path
 
 import streamlit as st
+from starlette.middleware import Middleware
 
 from gofcore.ui import shell
 from gofcore.ui.runtime import server
+from gofcore.ui.runtime.proxies import RestorePort
 
 # The script that runs for each visitor lies elsewhere on purpose. Beside a folder named pages/,
 # Streamlit would answer a fresh server's first visit to /bands with that file alone.
-app = st.App(Path(shell.__file__), lifespan=server.lifespan)
+app = st.App(Path(shell.__file__), lifespan=server.lifespan, middleware=[Middleware(RestorePort)])
 
 if __name__ == "__main__":  # Run as a plain script, as Streamlit's AppTest does.
     shell.run()

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from gofcore import formatting
+from gofcore.printing import printable
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -74,7 +75,7 @@ class Result(ABC):
         return "\n\n".join(filter(None, [headline, table, "\n".join(self._remarks())]))
 
     def __repr__(self) -> str:
-        return self._text(self._headline())
+        return printable(self._text(self._headline()))
 
     def _repr_html_(self) -> str:
         def paragraphs(lines: list[str]) -> str:

@@ -9,6 +9,7 @@ from gofcore.analysis.compare import advice
 from gofcore.analysis.compare.standings import Standings
 from gofcore.plots.compare import OVERLAYS, distance_figure, has_distances
 from gofcore.plots.fit_views import opening_view
+from gofcore.sharing.titles import Titles, omissions
 from gofcore.ui import controls, navigation, running, settings, state, text, widgets
 from gofcore.ui.panels import comparison
 
@@ -45,20 +46,19 @@ with bar:
 if in_use is not None and in_use in standings:
     in_use = standings[in_use].fit.model
 candidates = {candidate.name: candidate for candidate in standings.candidates}
+titled = Titles(each.fit.model for each in standings.candidates)
 
 with top.container():
-    widgets.answer(advice.choice(standings))
+    widgets.answer(titled(advice.choice(standings)))
     stakes = running.run(advice.stakes, standings, label="Comparing the tails")
     for sentences in (stakes, standings.asides()):
         if sentences:
-            st.markdown(text.escape(" ".join(sentences)))
+            st.markdown(text.escape(titled(" ".join(sentences))))
     with st.container(horizontal=True, vertical_alignment="center"):
         if (best := standings.recommended) is not None:
-            adopted = best.fit.model == in_use
+            adopted, title = best.fit.model == in_use, best.fit.model.title
             st.button(
-                text.escape(
-                    f"{best.name} is in use" if adopted else f"Use {best.name} on all pages"
-                ),
+                text.escape(f"In use: {title}" if adopted else f"Use {title} on all pages"),
                 type="primary",
                 disabled=adopted,
                 icon=":material/check:",
@@ -87,7 +87,13 @@ with right:
     leaders = [candidate.name for candidate in standings.leaders()]
     if in_use in standings and str(in_use) not in leaders:
         leaders[-1] = str(in_use)
-    names = controls.choices("Models", "show", list(candidates), leaders, max_selections=MOST_DRAWN)
+    names = controls.choices(
+        "Models",
+        "show",
+        {name: titled(name) for name in candidates},
+        leaders,
+        max_selections=MOST_DRAWN,
+    )
 drawn = [candidates[name] for name in names or leaders]
 with plot:
     overlay = running.run(OVERLAYS[view], [each.fit for each in drawn], label="Drawing")
@@ -95,7 +101,7 @@ with plot:
 with st.container(horizontal=True):
     for each in drawn:
         st.button(
-            text.escape(f"Use {each.name}"),
+            text.escape(f"Use {each.fit.model.title}"),
             disabled=each.fit.model == in_use,
             on_click=state.set_model,
             args=(each.name,),
@@ -104,7 +110,7 @@ remarked = defaultdict(list)
 for each in drawn:
     for remark in each.remarks:
         if remark not in standings.warnings:
-            remarked[remark].append(each.name)
+            remarked[remark].append(each.fit.model.title)
 for remark, models in remarked.items():
     st.caption(text.escape(f"{formatting.listing(models, MOST_DRAWN)}: {remark}"))
 
@@ -114,6 +120,6 @@ if has_distances(standings):
 
 if standings.left_out:
     st.header("Left out", anchor=False)
-    widgets.bullets(advice.omissions(standings.left_out))
+    widgets.bullets(omissions(standings.left_out))
 widgets.csv_download(standings.to_frame(), "comparison", "Download the table")
 widgets.how_this_works(HOW)

@@ -15,7 +15,7 @@ try:
     observed = state.observed()
 except GofError as error:
     st.error(text.escape(error), icon=":material/error:")
-    remedies.buttons(error, "refusal")
+    remedies.buttons(error)
 
 if sample is not None and observed is not None:
     widgets.answer(data.summary(observed, len(sample.left_out)))

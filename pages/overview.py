@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from gofcore.analysis.almost.relevance import relevance
+from gofcore.analysis.almost.relevance import remark
 from gofcore.analysis.diagnostics.terms import check_result_terms
 from gofcore.plots import fit_views
 from gofcore.plots.qq import qq_figure
 from gofcore.sharing import tables
 from gofcore.ui import controls, navigation, running, state, text, widgets
-from gofcore.ui.panels import remedies
+from gofcore.ui.panels import onward, remedies
 from gofcore.ui.runtime import server
 
 VIEWS = {
@@ -21,11 +21,11 @@ PAIRS = {
     "survival": ("survival", "probability"),
     "hazard": ("cumulative_hazard", "hazard"),
 }
-ROUNDED = {"down": "down", "up": "up", "nearest": "to the nearest step"}
 
 alpha = state.alpha()
 fit = state.fit()
 top, aside, cautions = st.container(), st.container(), st.container()
+glimpses = onward.Glimpses()
 usual = fit_views.opening_view(fit)
 view = controls.choice("View", "view", VIEWS, usual, kind="buttons", label_visibility="collapsed")
 first, second = PAIRS[view]
@@ -41,14 +41,9 @@ with top:
     result = state.result()
     widgets.answer(running.run(result.verdict, alpha))
 with cautions:
-    remedies.warnings(result.warnings)
+    widgets.warnings(result.warnings)
     remedies.offers(result.notes)
-    if (rounding := result.better_rounding) is not None:
-        st.button(
-            f"Treat the values as rounded {ROUNDED[rounding]}",
-            on_click=state.change_reading,
-            args=({"rounding": rounding},),
-        )
+    onward.next_steps(result, alpha)
 figure = running.run(fit_views.result_figure, result, alpha, first)
 with place:
     widgets.figure(figure, first)
@@ -80,11 +75,7 @@ st.caption(
 for name, reason in result.skipped.items():
     st.caption(text.escape(f"Not run: {name}. {reason}"))
 
-with st.container(horizontal=True):
-    navigation.link("compare", "What fits better?")
-    navigation.link("almost-fit", "Is it close enough?")
-    navigation.link("use-fit", "Use the fit")
-    navigation.link("share", "Share the result")
+navigation.link("share", "Share the result")
 
 widgets.how_this_works(
     r"""
@@ -107,6 +98,10 @@ point inside, when another of its tests sees more.
 )
 
 # Last, because each takes a bootstrap of its own.
+almost = glimpses.fill(result, alpha)
+with aside:
+    if weighed := running.run(remark, result, almost, alpha):
+        st.markdown(text.escape(weighed))
 with along, running.refusals():
     terms = running.run(check_result_terms, result, alpha=alpha, label="Checking the terms")
     if terms is not None:
@@ -116,7 +111,3 @@ with along, running.refusals():
         if terms.rejected:
             with cautions:
                 widgets.warnings([terms.sentence()])
-                remedies.buttons(terms.sentence(), "terms")
-with aside, running.refusals():
-    if remark := running.run(relevance, result, alpha=alpha, label="Weighing how much it matters"):
-        st.markdown(text.escape(remark))

@@ -14,7 +14,7 @@ from gofcore.plots.fit_views import opening_view
 from gofcore.sharing.figures import draw, figure_titles
 from gofcore.sharing.findings import Origin
 from gofcore.sharing.reporting import MOST_COMPARED, assemble
-from gofcore.ui import controls, running, settings, sources, state, text, widgets
+from gofcore.ui import controls, running, saving, settings, sources, state, text, widgets
 from gofcore.ui.panels import comparison
 
 result, alpha, source = state.result(), state.alpha(), state.source()
@@ -60,12 +60,16 @@ with st.container(gap=None):
         origin=origin,
     )
 
-saving: dict[str, Any] = {"on_click": "ignore", "icon": ":material/download:"}
+download: dict[str, Any] = {"on_click": "ignore", "icon": ":material/download:"}
 button.download_button(
-    "Download the report", report.to_html, "report.html", "text/html", type="primary", **saving
+    "Download the report", report.to_html, "report.html", "text/html", type="primary", **download
 )
 for gap in report.gaps:
     st.caption(text.escape(gap))
+
+st.header("The analysis", anchor=False)
+st.write("The data and every setting in one file. Upload it, or run `gofcore FILE`, to go on.")
+saving.button("save-on-share")
 
 st.header("Results", anchor=False)
 with st.container(horizontal=True):
@@ -74,7 +78,7 @@ with st.container(horizontal=True):
         lambda: json.dumps(report.to_dict(), indent=2),
         "results.json",
         "application/json",
-        **saving,
+        **download,
     )
     widgets.csv_download(report.to_frame(), "tests", "Tests as CSV")
     widgets.csv_download(result.fit.to_frame(), "parameters", "Parameters as CSV")
@@ -91,14 +95,14 @@ else:
 st.code(report.snippet(), language="python", wrap_lines=True)
 with st.container(horizontal=True):
     st.download_button(
-        "Download the code", report.snippet, "analysis.py", "text/x-python", **saving
+        "Download the code", report.snippet, "analysis.py", "text/x-python", **download
     )
     if source.kind == "paste":
-        st.download_button("Download the data", lambda: source.content, source.name, **saving)
+        st.download_button("Download the data", lambda: source.content, source.name, **download)
 
 st.header("Link", anchor=False)
 if demo is None:
-    st.write("A link cannot carry your own data. Send the report, or the code with the file.")
+    st.write("A link cannot carry your own data. Send the report, or the saved analysis.")
 else:
     st.write(
         "This opens the Overview with the same data and settings. On any other page, copy the "

@@ -11,6 +11,7 @@ from gofcore.analysis.use_fit.answers import Answering
 from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.analysis.use_fit.use_fit import use_fit
 from gofcore.plots.intervals import tail_figure
+from gofcore.sharing.titles import Titles
 from gofcore.ui import controls, navigation, running, state, text, widgets
 from gofcore.ui.panels import calculator, comparison
 
@@ -67,12 +68,13 @@ with st.container(gap=None):
         result = running.run(use_fit, observed, state.model(), **options)
 ask = Answering.percentile if question == "percentile" else Answering.exceedance
 answer = running.run(ask, result, asked, units="file", label="Answering")
+titled = Titles(shortlist)
 
 with top:
-    widgets.answer(answer.sentence())
+    widgets.answer(titled(answer.sentence()))
     rejection = st.container()
 
-widgets.warnings(answer.warnings)
+widgets.warnings(map(titled, answer.warnings))
 widgets.figure(running.run(tail_figure, result, answer, label="Drawing"), question)
 
 limits = {"lower": f"{LEVELS[level]} interval from", "upper": "to"}
@@ -80,14 +82,15 @@ if len(answer.models) > 1:
     st.subheader("Model by model")
     titles = {"source": "From", "estimate": "Estimate", "weight": "Weight", **limits}
     each = answer.table()[["source", "weight", "estimate", "lower", "upper"]]
+    each = each.assign(source=each["source"].map(titled))
     widgets.table(each.rename(columns=titles), "Each model's answer and weight")
 else:
     single = next(iter(result.members.values())) if isinstance(result, AveragedFit) else result
     st.subheader("Parameters, of the logarithms" if is_logged(observed) else "Parameters")
     titles = {"parameter": "Parameter", "estimate": "Estimate", **limits}
     widgets.table(single.written().rename(columns=titles), "Parameters with their intervals")
-st.caption(text.escape(" ".join(result.notes)))
-widgets.warnings(result.warnings)
+st.caption(text.escape(titled(" ".join(result.notes))))
+widgets.warnings(map(titled, result.warnings))
 widgets.how_this_works(HOW)
 
 # Last, because the verdict may take longer than all the rest.

@@ -2,7 +2,9 @@
 
 import doctest
 import inspect
+import io
 import json
+from contextlib import redirect_stdout
 
 import numpy as np
 import pandas as pd
@@ -141,3 +143,12 @@ def test_a_variable_with_arrays_gives_each_value_its_own_null():
     for wrong in (laws[0], stats.Normal(mu=0, sigma=-1), stats.make_distribution(stats.gamma)):
         with pytest.raises(gof.GofError, match=r"Give (one valid|it its)"):
             gof.fit(X, wrong)
+
+
+@pytest.mark.parametrize("kind", RESULTS, ids=lambda kind: kind.__name__)
+def test_every_result_prints_in_a_narrow_code_page(kind):
+    result, narrow = RESULTS[kind](), io.TextIOWrapper(io.BytesIO(), "cp1252")
+    with redirect_stdout(narrow):
+        print(result, flush=True)
+    assert narrow.buffer.getvalue().strip()
+    assert b"\\u" not in narrow.buffer.getvalue()

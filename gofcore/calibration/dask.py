@@ -1,7 +1,10 @@
 """The way past one machine: an executor on a Dask cluster."""
 
-from concurrent.futures import Executor
+import threading
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
 from functools import cache
+from typing import Any
 
 from gofcore.checks import shown
 from gofcore.errors import GofError
@@ -11,6 +14,27 @@ _CONNECT_SECONDS = 10
 
 def connect(address: str) -> Executor:
     """Return an executor on the Dask scheduler at `address`, such as ``tcp://127.0.0.1:8786``."""
+    return _Cluster(address)
+
+
+class _Cluster(Executor):
+    """A connection that is made anew when its scheduler has been restarted."""
+
+    def __init__(self, address: str) -> None:
+        self._address, self._lock = address, threading.Lock()
+        self._client = _client(address)
+
+    def submit(self, job: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        with self._lock:
+            if self._client.status != "running":
+                self._client.close()
+                self._client = _client(self._address)
+            # Not pure: two visitors' equal chunks must not share a future that one may cancel.
+            future: Future[Any] = self._client.get_executor(pure=False).submit(job, *args, **kwargs)
+            return future
+
+
+def _client(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
@@ -31,8 +55,7 @@ def connect(address: str) -> Executor:
             f"The scheduler at {shown(address)} has no workers, so nothing would run. "
             "Start one with `dask worker ADDRESS`."
         )
-    # Not pure: equal chunks of two visitors must not share a future that one of them may cancel.
-    return client.get_executor(pure=False)
+    return client
 
 
 @cache

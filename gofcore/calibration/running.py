@@ -143,6 +143,11 @@ def _in_order(
         while waiting:
             while not wait([waiting[0]], timeout=_HEARTBEAT_SECONDS).done:
                 report()
+            if waiting[0].cancelled():
+                raise GofError(
+                    "The executor dropped the work, as a cluster does when its scheduler stops. "
+                    "Run it again once the scheduler and its workers are back."
+                )
             result = waiting.popleft().result()
             waiting.extend(executor.submit(job) for job in islice(jobs, 1))
             yield result

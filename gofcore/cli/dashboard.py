@@ -1,6 +1,5 @@
 """Start the dashboard's server."""
 
-import importlib
 import os
 import socket
 from pathlib import Path
@@ -49,9 +48,10 @@ def open_dashboard(
         words.append(f"--server.port={port}")
     if not browser:
         words.append("--server.headless=true")
-    streamlit_command = importlib.import_module("streamlit.web.cli").main
+    from gofcore.ui.internals import run_command
+
     try:
-        streamlit_command(words, prog_name="streamlit", standalone_mode=False)
+        run_command(words)
     except SystemExit as stop:
         return 1 if stop.code else 0
     except RuntimeError as error:  # How Streamlit's command line reports Ctrl+C.

@@ -10,6 +10,7 @@ from difflib import get_close_matches
 from types import ModuleType
 
 import gofcore
+from gofcore import printing
 from gofcore.cli import compare, many, options, report, serve, terminal, test, use
 from gofcore.errors import GofError
 
@@ -35,7 +36,7 @@ Exit status is 0 when the analysis ran, whatever it found, and 2 for bad input."
 def main(arguments: list[str] | None = None) -> int:
     """Run the command line, and return the exit status."""
     words = sys.argv[1:] if arguments is None else arguments
-    terminal.spell_out_what_cannot_be_encoded()
+    printing.spell_out_what_cannot_be_encoded()
     try:
         try:
             return _run(words)
@@ -59,6 +60,9 @@ def _run(words: list[str]) -> int:
         parser = _parser(f"gofcore {words[0]}", str(command.__doc__), command.EXAMPLES)
         command.add_arguments(parser)
         asked = parser.parse_args(words[1:])
+        if stored := options.saved_settings(asked):
+            parser.set_defaults(**stored)
+            asked = parser.parse_args(words[1:])
         with terminal.stopping_at_once():
             command.run(asked)
         return 0

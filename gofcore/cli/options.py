@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
@@ -88,7 +89,7 @@ _READING: dict[str, dict[str, Any]] = {
     "summaries": {"choices": ("drop", "keep"), "help": "rows of totals and means (default: drop)"},
 }
 _QUOTED = "'[^']*'|\"[^\"]*\""
-_NAMES = "|".join([*_ROLES, *_GIVEN, *_READING, "column", "resolution", "dependence"])
+_NAMES = "|".join([*_ROLES, *_GIVEN, *_READING, "column", "resolution", "dependence", "replicates"])
 _KEYWORD = re.compile(
     rf"\b({_NAMES})=({_QUOTED}|[\d.]+\b|True|False|[(\[](?:{_QUOTED}|[^()\[\]'\"])*[)\]])"
 )
@@ -100,7 +101,8 @@ def add_data(parser: ArgumentParser, *, several: bool = False) -> None:
         "file",
         metavar="FILE",
         nargs="?",
-        help="CSV or other text, Excel, JSON, Parquet, SPSS, Stata or R; - for standard input",
+        help="CSV or other text, Excel, JSON, Parquet, SPSS, Stata, R or a saved analysis; "
+        "- for standard input",
     )
     default = "all columns of numbers" if several else "the first that looks like a measurement"
     parser.add_argument(
@@ -213,6 +215,17 @@ def source(asked: Namespace) -> Any:
     if sys.stdin is None or (asked.file is None and sys.stdin.isatty()):
         raise GofError("Name a data file, or send one to standard input. See --help for examples.")
     return getattr(sys.stdin, "buffer", sys.stdin)
+
+
+def saved_settings(asked: Namespace) -> dict[str, Any]:
+    """Return the model and settings of a saved analysis, which become the flags' defaults."""
+    from gofcore.reading import saved
+    from gofcore.reading.source import content
+
+    # A pipe can be read only once, and is left to the reader.
+    is_file = asked.file is not None and os.path.isfile(asked.file)
+    found = saved.opened(content(asked.file)) if is_file else None
+    return {} if found is None else found.analysis
 
 
 def reading(asked: Namespace) -> dict[str, Any]:

@@ -1,14 +1,11 @@
 """The standard streams: any code page, a progress bar on a terminal only, and a quiet Ctrl-C."""
 
-import codecs
-import io
 import json
 import os
 import re
 import signal
 import sys
 import threading
-import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -20,23 +17,11 @@ from gofcore.throttle import Throttle
 
 INTERRUPTED = 130
 
-_GREEK = {"α": "alpha", "ε": "eps", "ν": "nu", "κ": "kappa", "χ": "chi", "Δ": "d"}
-_SIGNS = {"−": "-", "≤": "<=", "≥": ">=", "±": "+-", "×": "x", "∞": "inf", "√": "sqrt"}
-_MARKS = {"–": "-", "—": "-", "…": "...", "‘": "'", "’": "'", "“": '"', "”": '"', "•": "*"}
-_SPELLINGS = _GREEK | _SIGNS | _MARKS
 # A cell of a file must not be able to move the cursor or recolour the terminal.
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _BAR_WIDTH = 30
 _REDRAW_SECONDS = 0.1
 _WIPE = "\r" + " " * (_BAR_WIDTH + 45) + "\r"
-
-
-def spell_out_what_cannot_be_encoded() -> None:
-    """Have the streams write "eps" where their code page has no ε, instead of failing."""
-    codecs.register_error("gofcore.spell", _spell)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="gofcore.spell")
 
 
 def write(text: str | bytes) -> None:
@@ -125,14 +110,3 @@ def _on_error_stream(text: str) -> None:
 
 def _harmless(text: str) -> str:
     return _CONTROLS.sub(lambda found: f"\\x{ord(found[0]):02x}", text)
-
-
-def _spell(error: UnicodeError) -> tuple[str, int]:
-    if not isinstance(error, UnicodeEncodeError):
-        raise error
-
-    def spelt(character: str) -> str:
-        unaccented = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
-        return _SPELLINGS.get(character) or unaccented or ascii(character)[1:-1]
-
-    return "".join(map(spelt, error.object[error.start : error.end])), error.end

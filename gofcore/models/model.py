@@ -101,6 +101,14 @@ class Model:
         """Return each sample's log-likelihood; that of cells is per unit width, like a density."""
         return self.family.loglik(batch, theta)
 
+    @property
+    def title(self) -> str:
+        """The model as a reader would name it: "Student's t (df 5)"."""
+        options = self.family.options()
+        given = {} if options == self.family.defaults() or "k" in options else options
+        values = ", ".join(f"{name} {value:.6g}" for name, value in (*given.items(), *self.fixed))
+        return f"{self.family.title} ({values})" if values else self.family.title
+
     def __str__(self) -> str:
         options = self.family.options()
         options = {} if options == self.family.defaults() else options

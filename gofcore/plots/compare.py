@@ -60,7 +60,7 @@ def quantile_figure(fits: Sequence[Fit]) -> go.Figure:
         figure.add_scatter(
             x=quantiles[keep],
             y=values[keep],
-            name=theme.escape(fit.model),
+            name=theme.escape(fit.model.title),
             mode="markers",
             marker=theme.marker(number, size=6, opacity=0.8),
         )
@@ -102,7 +102,7 @@ def tail_figure(fits: Sequence[Fit]) -> go.Figure:
         figure.add_scatter(
             x=x,
             y=np.maximum(chance, 1e-6 / observed.n),  # A logarithmic scale has no place for 0.
-            name=theme.escape(fit.model),
+            name=theme.escape(fit.model.title),
             mode="lines",
             line=theme.line(number),
         )
@@ -146,7 +146,7 @@ def distance_figure(standings: Standings) -> go.Figure:
     chosen, groups, nearest = standings.recommended, defaultdict(list), {}
     for candidate, size, almost in sorted(points, key=lambda point: -point[2].epsilon_star):
         label = "recommended" if candidate is chosen else standings.outcome(candidate)
-        groups[label].append((size, almost.epsilon_star, theme.escape(candidate.name)))
+        groups[label].append((size, almost.epsilon_star, theme.escape(candidate.fit.model.title)))
         nearest[size] = groups[label][-1]
     nearest.update({point[0]: point for point in groups["recommended"]})
     for label, role in _ROLES.items():

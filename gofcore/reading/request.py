@@ -12,7 +12,16 @@ from gofcore import checks, limits
 from gofcore.advice import Advice
 from gofcore.arrays import Flags, Ints
 from gofcore.errors import GofError
-from gofcore.reading import censoring, classes, covariates, filtering, names, precision, truncation
+from gofcore.reading import (
+    censoring,
+    classes,
+    covariates,
+    filtering,
+    names,
+    precision,
+    saved,
+    truncation,
+)
 from gofcore.reading.censoring import numbers_of
 from gofcore.reading.choices import ROLE_KEYWORDS, Choices, choices
 from gofcore.reading.numbers import Limits, Numbers
@@ -25,6 +34,7 @@ from gofcore.reading.omissions import (
 )
 from gofcore.reading.roles import naming
 from gofcore.reading.roles.assignment import Asked, Role, Roles
+from gofcore.reading.source import content
 from gofcore.reading.spelling import REASONS, Kind
 from gofcore.reading.table import Table, read_table
 from gofcore.reading.times import gaps
@@ -33,6 +43,7 @@ from gofcore.recording.sample import ROUNDINGS, Sample
 from gofcore.recording.validating import check_limits, too_many_values
 
 TABLE_KEYWORDS = tuple(read_table.__kwdefaults__ or ())
+_UNSET = {"log": False, "differences": False, "censored": "keep", "rounding": "nearest"}
 KEYWORDS = (*TABLE_KEYWORDS, *ROLE_KEYWORDS, "where", "log", "differences", "censored", "rounding")
 TREATMENTS = ("keep", "drop", "refuse")
 """What can be done with censored rows."""
@@ -278,6 +289,8 @@ class Request:
 
 def request(source: Any, column: Any, /, **given: Any) -> Request:
     """Check the arguments of `read_sample`."""
+    if not isinstance(source, Table | pd.DataFrame | pd.Series):
+        source, column, given = _as_saved(content(source), column, given)
     for option in given:
         checks.choice("reading option", option, KEYWORDS)
     censored = checks.choice("treatment of censored cells", given["censored"], TREATMENTS)
@@ -317,6 +330,19 @@ def request(source: Any, column: Any, /, **given: Any) -> Request:
     terms, read_as = covariates.of_table(table, roles, chosen)
     how = log, censored, rounding, (*notes, *read_as), terms, bool(given.get("differences"))
     return Request(table, roles, chosen, rows, places, own, passes, *how)
+
+
+def _as_saved(file: bytes, column: Any, given: dict[str, Any]) -> tuple[bytes, Any, dict[str, Any]]:
+    """Read a saved analysis as it was read when saved, except where the caller says otherwise."""
+    if (analysis := saved.opened(file)) is None:
+        return file, column, given
+    stored = dict(analysis.reading)
+    if (own := stored.pop("column", None)) is not None and column not in (None, own):
+        # The roles of the other columns were about that one.
+        stored = {name: value for name, value in stored.items() if name in TABLE_KEYWORDS}
+    asked = {name: value for name, value in given.items() if value is not _UNSET.get(name)}
+    asked = {name: value for name, value in asked.items() if str(value) != _UNSET.get(name)}
+    return analysis.content, own if column is None else column, given | stored | asked
 
 
 def _roles(table: Table, column: Any, chosen: Choices) -> Roles:

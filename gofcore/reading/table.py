@@ -12,7 +12,8 @@ import pyarrow.compute as pc
 from gofcore import checks, limits
 from gofcore.arrays import Flags, Ints
 from gofcore.errors import GofError
-from gofcore.reading import delimited, frames, names, reshaping, workbook
+from gofcore.printing import printable
+from gofcore.reading import delimited, frames, names, reshaping, saved, workbook
 from gofcore.reading import delimiter as delimiters
 from gofcore.reading.cells import Cells
 from gofcore.reading.contents import Column, read_columns
@@ -118,7 +119,7 @@ class Table:
         return names.find("column", column, list(self.columns))
 
     def __repr__(self) -> str:
-        return f"Table({len(self.rows):,} rows; columns {names.listed(self.columns, 8)})"
+        return printable(f"Table({len(self.rows):,} rows; columns {names.listed(self.columns, 8)})")
 
 
 def read_table(
@@ -210,6 +211,8 @@ def _read(
         return _typed(frames.from_frame(pd.DataFrame(source)), Detected("frame", decimal=decimal))
     size = len(data := content(source))
     data = unpacked(data)
+    if (analysis := saved.opened(data)) is not None:
+        data = unpacked(analysis.content)
     if parquet.is_parquet(data):
         return _typed(parquet.read(data, size), Detected("parquet", decimal=decimal))
     if package := readstat.package(data):

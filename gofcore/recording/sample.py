@@ -9,6 +9,7 @@ import pandas as pd
 from gofcore import checks
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.errors import GofError
+from gofcore.printing import printable
 from gofcore.recording.given.covariates import Covariates
 from gofcore.recording.grid import Grid
 
@@ -161,7 +162,7 @@ class Sample:
     def __repr__(self) -> str:
         censored = f", {self.n_censored:,} censored" if self.n_censored else ""
         lines = [*self.notes, *(f"Warning: {warning}" for warning in self.warnings)]
-        return "\n".join([f"Sample({self.name!r}, n={len(self):,}{censored})", *lines])
+        return printable("\n".join([f"Sample({self.name!r}, n={len(self):,}{censored})", *lines]))
 
 
 @np.errstate(invalid="ignore")

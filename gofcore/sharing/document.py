@@ -23,6 +23,7 @@ from gofcore.sharing.credits import citations, methods_paragraph, versions
 from gofcore.sharing.figures import draw, figure_titles
 from gofcore.sharing.findings import Findings
 from gofcore.sharing.snippet import snippet
+from gofcore.sharing.titles import Titles, omissions
 
 _STATIC = Path(__file__).with_name("static")
 # The page can fetch nothing, whatever the data's names say.
@@ -76,7 +77,7 @@ def _findings(report: Findings) -> Iterable[str]:
     if report.terms is not None:
         yield _element("p", report.terms.sentence(), "warning" * report.terms.rejected)
     if report.standings is not None:
-        yield _element("p", advice.choice(report.standings))
+        yield _element("p", _titles(report.standings)(advice.choice(report.standings)))
     yield from _warnings(result.warnings)
     # Life data open with the pictures that suit them, as on the Overview.
     views = [("histogram", "quantile-plot"), ("survival", "probability-plot")]
@@ -106,12 +107,19 @@ def _findings(report: Findings) -> Iterable[str]:
         yield from _average(report, report.averaged)
 
 
+def _titles(standings: Standings) -> Titles:
+    return Titles(each.fit.model for each in standings.candidates)
+
+
 def _comparison(report: Findings, standings: Standings) -> Iterable[str]:
     yield _element("h2", "What fits better?")
-    yield _element("p", " ".join([standings.sentence(), *standings.asides()]))
+    titled = _titles(standings)
+    yield _element("p", titled(" ".join([standings.sentence(), *standings.asides()])))
+    table = standings.table()
+    table["Model"] = table["Model"].map(titled)
     yield from _warnings(each for each in standings.warnings if each not in report.result.warnings)
     yield _table(
-        standings.table().rename(columns={"Parameters": "Fitted", "Log-likelihood": "Log-lik."}),
+        table.rename(columns={"Parameters": "Fitted", "Log-likelihood": "Log-lik."}),
         "Models compared",
         "numbers",
     )
@@ -121,7 +129,7 @@ def _comparison(report: Findings, standings: Standings) -> Iterable[str]:
     )
     if standings.left_out:
         yield _element("h3", "Left out")
-        yield _list(advice.omissions(standings.left_out))
+        yield _list(omissions(standings.left_out))
 
 
 def _average(report: Findings, averaged: AveragedFit) -> Iterable[str]:

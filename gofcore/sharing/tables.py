@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gofcore import formatting
+from gofcore.analysis.file_units import is_logged
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.result import GofResult, TestResult
 
@@ -21,6 +22,8 @@ def parameter_table(fit: Fit) -> pd.DataFrame:
             shown = formatting.position(value, spread)
         else:
             shown = formatting.number(value)
+        if parameter.role != "shape" and not is_logged(fit.observed):
+            shown = f"{shown} {fit.observed.unit}".strip()
         meaning = parameter.meaning + _origin(fit, parameter.name)
         rows.append((parameter.name, shown, "fitted" if fitted else "fixed", meaning))
     rows += [

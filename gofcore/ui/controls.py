@@ -14,11 +14,13 @@ text. Further keywords, such as ``help=`` and ``format=``, go to the Streamlit w
 
 import zlib
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import Any, Literal, TypeVar
 
 import streamlit as st
 
 from gofcore import limits
+from gofcore.errors import GofError
 from gofcore.ui import settings, text
 from gofcore.ui.settings import Written, written
 
@@ -142,7 +144,13 @@ def bound(widget: Callable[..., Any], label: str, key: str, value: Any, /, **mor
     # Assigning only on a difference leaves alone a widget that the visitor is still moving.
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
-    widget(label, key=key, on_change=lambda: changed(st.session_state[key]), **more)
+
+    def on_change() -> None:
+        # A callback's error would be a traceback. The page meets the same one, and explains it.
+        with suppress(GofError):
+            changed(st.session_state[key])
+
+    widget(label, key=key, on_change=on_change, **more)
 
 
 def _titled(

@@ -42,6 +42,7 @@ SECTIONS = {
         Page("share", "Share", "ios_share", "A report, files, code and a link"),
     ),
     "Learn": (
+        Page("demos", "Demos", "collections", "The data sets, and what each one shows"),
         Page("lessons", "Lessons", "school", "One idea and one picture at a time"),
         Page("power-lab", "Power lab", "science", "Which test sees what, and with how much data?"),
     ),

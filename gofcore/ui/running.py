@@ -70,7 +70,7 @@ def run(
     function: Callable[..., Value], /, *args: Any, label: str = "Working", **kwargs: Any
 ) -> Value:
     """Return ``function(*args, **kwargs)``, from the cache if it can; `label` is plain text."""
-    key = fingerprint((function, args, sorted(kwargs.items())))
+    key = _noted(fingerprint((function, args, sorted(kwargs.items()))))
     # Made even when nothing is to be shown, so that the figures below keep their places.
     bar = _Bar()
     if (outcome := RESULTS.get(key)) is MISSING:
@@ -99,6 +99,17 @@ def stream(
     return items
 
 
+def _noted(key: bytes) -> bytes:
+    st.session_state.setdefault("results", set()).add(key)
+    return key
+
+
+def forget_results() -> None:
+    """Drop from the cache all that this visitor has asked for, since it holds their data."""
+    for key in st.session_state.pop("results", ()):
+        RESULTS.drop(key)
+
+
 def close_streams() -> None:
     """End the streams that this run of the page has left unfinished."""
     with ExitStack() as closings:
@@ -109,7 +120,7 @@ def close_streams() -> None:
 def _stream(
     function: Callable[..., Iterable[Value]], args: Any, kwargs: Any, label: str, only_last: bool
 ) -> Generator[Value, None, None]:
-    key = fingerprint((function, args, sorted(kwargs.items()), only_last))
+    key = _noted(fingerprint((function, args, sorted(kwargs.items()), only_last)))
     bar = _Bar()
     if (items := RESULTS.get(key)) is not MISSING:
         yield from items

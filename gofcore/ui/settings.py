@@ -62,6 +62,33 @@ def arrive(page: str) -> None:
                 put(name, Written(text[:_LONGEST_TEXT]))
 
 
+def snapshot() -> tuple[dict[tuple[str, str], Any], set[tuple[str, str]]]:
+    """A copy of all settings, for `restore`."""
+    return dict(_store().values), set(_store().in_data_units)
+
+
+def restore(kept: tuple[dict[tuple[str, str], Any], set[tuple[str, str]]]) -> None:
+    """Take up the settings of an earlier session."""
+    _store().values, _store().in_data_units = dict(kept[0]), set(kept[1])
+
+
+def of_pages() -> dict[str, dict[str, str]]:
+    """Each page's own settings, as its address would spell them."""
+    pages: dict[str, dict[str, str]] = {}
+    for (page, name), value in _store().values.items():
+        if page and value is not None:
+            pages.setdefault(page, {})[name] = written(value)
+    return pages
+
+
+def replace_all(shared: dict[str, str], pages: dict[str, dict[str, str]]) -> None:
+    """Start afresh from settings in writing, which are checked as those of an address are."""
+    store = _store()
+    store.values = {slot: value for slot, value in store.values.items() if slot == ("", "present")}
+    for page, texts in (*pages.items(), ("", shared)):
+        store.values |= {(page, name): Written(text) for name, text in texts.items()}
+
+
 def put(name: str, value: object, *, page: str | None = None) -> None:
     """Change a setting of this page or another. Call it in a callback, or rerun afterwards."""
     _store().values[_slot(name, page)] = value

@@ -6,15 +6,19 @@ This module imports no numerical library at its top, so that a new server paints
 import json
 import logging
 import time
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
 
 from gofcore.errors import GofError
 from gofcore.ui import navigation, settings, text
+from gofcore.ui.internals import Place
 from gofcore.ui.runtime import server
+from gofcore.ui.runtime.turns import Turns
 
 _STATIC = Path(__file__).with_name("static")
+_TURNS = Turns(at_once=2, seconds=2.0)
 
 
 def run() -> None:
@@ -25,7 +29,6 @@ def run() -> None:
     address = page.url_path or navigation.HOME
     st.set_page_config(page_title=f"{page.title} · gofcore")
     st.logo(_STATIC / "logo.svg", icon_image=_STATIC / "icon.svg", size="large")
-    settings.arrive(address)
     hidden = st.container(key="hidden")
     hidden.html(f"<style>{(_STATIC / 'page.css').read_text('utf-8')}</style>")
     _run_in_browser(hidden, (_STATIC / "page.js").read_text("utf-8"))
@@ -36,23 +39,46 @@ def run() -> None:
         notices.info("The server has just started, and is loading its numerical libraries.")
     notices.empty()
 
-    from gofcore.ui import controls, running, state, widgets
+    from gofcore.ui import keeping, sources
+
+    keeping.recover()
+    settings.arrive(address)
+    with _TURNS.taken(partial(_in_line, notices)):
+        notices.empty()
+        _draw(page, address, header, hidden)
+
+    if refused := settings.refused():
+        notices.info(text.escape(f"Ignored in the address, as not valid: {', '.join(refused)}."))
+    _mark_address(hidden, address, own_data=sources.demo() is None)
+
+
+def _in_line(notices: Place, ahead: int) -> None:
+    notices.caption(f"The server is busy. You are number {ahead + 1} in line.")
+
+
+def _draw(page: st.Page, address: str, header: Place, hidden: Place) -> None:
+    from gofcore.ui import controls, running, sources, widgets
     from gofcore.ui.panels import remedies, sidebar
 
     widgets.begin_page()
     with header:
         if controls.toggle("Large type", "present", help="For a projector."):
             hidden.html("<style>html { font-size: 22px !important; }</style>")
-    learning = navigation.is_for_learning(address)
+    # Now as well as at the end, or a reload during a long wait would lose the data.
+    if sources.loaded():
+        _mark_address(hidden, address, own_data=sources.demo() is None)
     try:
-        if not learning:
+        if not navigation.is_for_learning(address):
             sidebar.draw()
+            sources.current()
         page.run()
     except navigation.PageEnd:
         pass
+    except sources.NoDataError as error:
+        st.warning(text.escape(error), icon=":material/upload_file:")
     except GofError as error:
         st.error(text.escape(error), icon=":material/error:")
-        remedies.buttons(error, "page")
+        remedies.buttons(error)
     except Exception:
         logging.getLogger(__name__).exception("The page %s failed", address)
         st.error(
@@ -63,11 +89,15 @@ def run() -> None:
     finally:
         running.close_streams()
 
-    if refused := settings.refused():
-        notices.info(text.escape(f"Ignored in the address, as not valid: {', '.join(refused)}."))
-    query = json.dumps(_query(learning, own_data=state.source().kind != "demo"))
+
+def _mark_address(hidden: Place, address: str, *, own_data: bool) -> None:
+    from gofcore.ui import keeping
+
+    tab, cookie = keeping.keep()
+    query = _query(navigation.is_for_learning(address), own_data=own_data)
+    written = json.dumps("&".join(filter(None, [query, tab])))
     # The menu clears the address, and a script runs again only if its text is new.
-    _run_in_browser(hidden, f"gofcore.setAddress({query}); // {time.monotonic_ns()}")
+    _run_in_browser(hidden, f"{cookie}gofcore.setAddress({written}); // {time.monotonic_ns()}")
 
 
 def _query(learning: bool, *, own_data: bool) -> str:
@@ -77,7 +107,7 @@ def _query(learning: bool, *, own_data: bool) -> str:
     return settings.query(without=settings.DATA_SETTINGS) if learning else ""
 
 
-def _run_in_browser(place: st.delta_generator.DeltaGenerator, script: str) -> None:
+def _run_in_browser(place: Place, script: str) -> None:
     place.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
 
 

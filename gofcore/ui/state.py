@@ -50,7 +50,7 @@ _NOTHING: dict[str, Any] = {"given": [], "truncated": False}
 
 
 def source() -> DataFile:
-    """The data in use. There always is some: the demo stays until other data comes."""
+    """The data in use. The demo stays until other data come, and does not return if they go."""
     return sources.current()
 
 
@@ -112,6 +112,8 @@ def change_reading(changes: Mapping[str, Any]) -> None:
     if "also_where" in changes:
         more = [(name or column(), *rest) for name, *rest in changes.pop("also_where")]
         changes["where"] = [*conditions(reading_options().get("where")), *more]
+    if "replicates" in changes:
+        settings.put("replicates", changes.pop("replicates"))
     if "resolution" in changes:
         set_resolution(changes.pop("resolution"))
     if "dependence" in changes:
@@ -215,12 +217,12 @@ def observed() -> Observed:
 
 def model() -> Model:
     """The chosen model."""
-    return as_model(_model_string())
+    return as_model(model_string())
 
 
 def model_parts() -> tuple[Family, dict[str, float]]:
     """The chosen family and the values typed for its parameters, even if those are not valid."""
-    return _split(_model_string())
+    return _split(model_string())
 
 
 def set_model(model: Model | str) -> None:
@@ -277,7 +279,9 @@ def result(tests: list[str] | None = None) -> GofResult:
     )
 
 
-def _model_string() -> str:
+def model_string() -> str:
+    """The chosen model as it was written, even if its values are not valid."""
+
     def check(written: str) -> str:
         _split(written)
         return str(written)

@@ -17,6 +17,8 @@ import streamlit as st
 from gofcore import formatting
 from gofcore.plots import theme
 from gofcore.ui import controls, settings, text
+from gofcore.ui.internals import Place
+from gofcore.ui.panels import remedies
 
 _PLOT_CONFIG = {
     "displaylogo": False,
@@ -37,7 +39,7 @@ def answer(sentence: str) -> None:
     st.container(key=f"answer-{count}").markdown(text.escape(sentence))
 
 
-def figure(plot: go.Figure, name: str, *, downloads: bool = True) -> None:
+def figure(plot: go.Figure, name: str, *, downloads: bool = True, small: bool = False) -> None:
     """Show a figure with its caption (`gofcore.plots.theme.captioned`) and SVG and PNG buttons.
 
     `name` names the downloaded file. The figure is not changed, so it may come from the cache.
@@ -49,8 +51,9 @@ def figure(plot: go.Figure, name: str, *, downloads: bool = True) -> None:
     drawn[stem] = drawn.get(stem, 0) + 1
     key = f"{stem}-{drawn[stem]}"
     with st.container(key=f"figure-{key}", gap="xsmall"):
+        config = {**_PLOT_CONFIG, "staticPlot": small}
         st.plotly_chart(
-            _on_page(plot), key=f"plot-{key}", config=_PLOT_CONFIG, alt=sentence or name
+            _on_page(plot, small), key=f"plot-{key}", config=config, alt=sentence or name
         )
         with st.container(horizontal=True, vertical_alignment="top"):
             st.caption(text.escape(sentence), width="stretch")
@@ -73,9 +76,10 @@ def table(frame: pd.DataFrame, description: str) -> None:
 
 
 def warnings(sentences: Iterable[object]) -> None:
-    """Show a result's warnings."""
+    """Show a result's warnings, each with a button for every remedy that it has."""
     for sentence in sentences:
         st.warning(text.escape(sentence), icon=":material/warning:")
+        remedies.buttons(sentence)
 
 
 def bullets(sentences: Iterable[object]) -> None:
@@ -83,7 +87,7 @@ def bullets(sentences: Iterable[object]) -> None:
     st.markdown("\n".join(f"- {text.escape(sentence)}" for sentence in sentences))
 
 
-def how_this_works(markdown: str = "") -> st.delta_generator.DeltaGenerator:
+def how_this_works(markdown: str = "") -> Place:
     """The fold for formulas (Markdown, with $...$); use it in a ``with`` to add expert options."""
     fold = st.expander("How this works", icon=":material/function:")
     if markdown:
@@ -112,6 +116,7 @@ def presenting() -> bool:
 def begin_page() -> None:
     """Start the counts that give answers and figures their keys."""
     st.session_state["answers"], st.session_state["figures"] = 0, {}
+    st.session_state["remedies"] = 0
 
 
 class _Finished(go.Figure):  # type: ignore[misc]
@@ -125,7 +130,7 @@ class _Finished(go.Figure):  # type: ignore[misc]
         return self._specification
 
 
-def _on_page(plot: go.Figure) -> go.Figure:
+def _on_page(plot: go.Figure, small: bool) -> go.Figure:
     """The figure on the page's background, with type of the size that the visitor wants."""
     specification = plot.to_dict()
     layout = specification["layout"]
@@ -134,7 +139,7 @@ def _on_page(plot: go.Figure) -> go.Figure:
         layout["dragmode"] = False  # A finger on a figure is there to scroll the page.
     for path in _FONTS:
         font = reduce(lambda part, name: part.setdefault(name, {}), path.split("."), layout)
-        font["size"] = _PRESENTATION_TYPE_SIZE if presenting() else _TYPE_SIZE
+        font["size"] = (_PRESENTATION_TYPE_SIZE if presenting() else _TYPE_SIZE) - 3 * small
     return _Finished(specification)
 
 

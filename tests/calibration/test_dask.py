@@ -100,3 +100,29 @@ def test_an_address_where_nothing_answers_is_refused(monkeypatch):
     monkeypatch.setattr("gofcore.calibration.dask._CONNECT_SECONDS", 0.3)
     with pytest.raises(gof.GofError, match="No Dask scheduler answers"):
         connect(free_address())
+
+
+def test_a_restarted_scheduler_is_found_again():
+    address = free_address()
+    local = ["--dashboard-address", "127.0.0.1:0"]
+    worker = ["worker", address, "--host", "127.0.0.1", "--no-nanny", "--nthreads", "1", *local]
+
+    @contextmanager
+    def running():
+        from distributed import Client
+
+        with dask_process("scheduler", "--host", address, *local), dask_process(*worker):
+            with Client(address, timeout=60, set_as_default=False) as client:
+                client.wait_for_workers(1, timeout=60)
+            yield
+
+    def pvalue(executor):
+        return gof.goodness_of_fit(X, tests="ks", replicates=99, executor=executor).pvalue
+
+    with running():
+        executor = connect(address)
+        assert pvalue(executor) == pvalue(None)
+    with pytest.raises(gof.GofError, match="scheduler"):
+        pvalue(executor)
+    with running():
+        assert pvalue(executor) == pvalue(None)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gofcore import checks, formatting
+from gofcore.advice import OTHER_FAMILIES, Advice
 from gofcore.analysis.almost.result import AlmostFit, checked_level
 from gofcore.analysis.almost.scope import Scope
 from gofcore.analysis.fit.fitting import Fit, fit
@@ -258,14 +259,19 @@ def _tail_cautions(fitted: Fit, p: float, resamples: Resamples, needed: int) -> 
             f"For {resamples.infinite:,} resamples the fitted tail gave an infinite distance. They "
             "were left out, so ε* is too small. A larger p avoids this."
         )
-    return cautions
+    power = float(max(SAFE_POWER, math.floor(p) + 1, math.floor(min(2 / index, 999)) + 1))
+    remedy = {f"Use p = {power:g}": {"page": "almost-fit", "controls": {"p": power}}}
+    return [Advice(each, remedy) for each in cautions]
 
 
 def _failure_cautions(resamples: Resamples, replicates: int) -> list[str]:
     if resamples.failed <= _MANY_FAILED * replicates:
         return []
     return [
-        f"The fit failed for {formatting.percent(resamples.failed / replicates, 2)} of the "
-        "resamples, so ε* holds only among samples that can be fitted. Fixing a parameter, or a "
-        "simpler family, may avoid this."
+        Advice(
+            f"The fit failed for {formatting.percent(resamples.failed / replicates, 2)} of the "
+            "resamples, so ε* holds only among samples that can be fitted. Fixing a parameter, or "
+            "a simpler family, may avoid this.",
+            OTHER_FAMILIES,
+        )
     ]

@@ -27,18 +27,31 @@ def relevance(
 
     The figures are those of `almost_fit` with its defaults and the result's seed.
     """
-    if result.pvalue is None or not can_reject(result.replicates - result.failed, alpha):
+    if not _is_decided(result, alpha):
         return None
-    rejected = result.pvalue <= alpha
     try:
         (almost,) = measure(
             result.fit, (1.0,), DEFAULT_RESAMPLES, result.seed, progress=progress, executor=executor
         )
     except GofError:
-        if rejected or result.n >= _SMALL_SAMPLE:
-            return None
-        return f"This shows little: {result.n:,} values reveal only large departures."
-    return weigh(almost.at(alpha), rejected=rejected)
+        return remark(result, None, alpha)
+    return remark(result, almost, alpha)
+
+
+def remark(result: GofResult, almost: AlmostFit | None, alpha: float) -> str | None:
+    """Return `relevance` from a bound that is at hand; None stands for one that was refused."""
+    if result.pvalue is None or not _is_decided(result, alpha):
+        return None
+    rejected = result.pvalue <= alpha
+    if almost is not None:
+        return weigh(almost.at(alpha), rejected=rejected)
+    if rejected or result.n >= _SMALL_SAMPLE:
+        return None
+    return f"This shows little: {result.n:,} values reveal only large departures."
+
+
+def _is_decided(result: GofResult, alpha: float) -> bool:
+    return result.pvalue is not None and can_reject(result.replicates - result.failed, alpha)
 
 
 def weigh(almost: AlmostFit, *, rejected: bool) -> str:

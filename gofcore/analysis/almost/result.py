@@ -21,6 +21,7 @@ from gofcore.errors import GofError
 from gofcore.formatting import number, percent
 from gofcore.methods.almost import BOOTSTRAPS, Bootstraps
 from gofcore.methods.unseen_tails import SAFE_POWER
+from gofcore.printing import printable
 from gofcore.results import Result, plain
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ class Decision:
     sentence: str
 
     def __repr__(self) -> str:
-        return self.sentence
+        return printable(self.sentence)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -15,6 +15,7 @@ from gofcore.analysis.bands.bounds import Bounds
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.arrays import Floats, Ints
 from gofcore.models.windowed import windowed
+from gofcore.printing import printable
 from gofcore.results import Result, plain
 
 if TYPE_CHECKING:
@@ -126,7 +127,7 @@ class BandCheck(Result):
         return self._draw(view)
 
     def __repr__(self) -> str:
-        return self.sentence() if self.inside else super().__repr__()
+        return printable(self.sentence()) if self.inside else super().__repr__()
 
 
 def check_band(band: Bounds, fit: Fit) -> BandCheck:

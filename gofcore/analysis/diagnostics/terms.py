@@ -20,7 +20,7 @@ from gofcore.calibration.replicates import replicate_count, simulate
 from gofcore.calibration.running import Progress
 from gofcore.errors import GofError
 from gofcore.methods.residuals import Pattern, Patterns, residuals
-from gofcore.recording.detection.dependence import SERIAL
+from gofcore.recording.detection.dependence import REMEDIES, SERIAL
 from gofcore.recording.observed import with_dependence
 from gofcore.results import Result, plain
 
@@ -76,9 +76,10 @@ class TermCheck(Result):
     @property
     def warnings(self) -> tuple[str, ...]:
         observed = self.fit.observed
-        serial = (
+        serial = Advice(
             "Neighbouring rows resemble each other, which can pass for a pattern. Allow for it "
-            "with dependence='serial'."
+            "with dependence='serial'.",
+            REMEDIES[SERIAL],
         )
         own = (serial if each.kind == SERIAL else each.text for each in observed.concerns)
         return (*own, *self.fit.warnings)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -13,6 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gofcore import formatting
+from gofcore.advice import OTHER_FAMILIES, or_else
 from gofcore.analysis.arguments import numbers
 from gofcore.analysis.fit import suitability
 from gofcore.analysis.fit.circle import cut_open
@@ -305,16 +306,21 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
     own = model.family.cautions(batch, model.template, theta)
     own += suitability.crowded_ends(model, observed, theta)
     if observed.recording.hidden:
-        scarce = suitability.incomplete_cautions(model, observed, theta)
-        return replace(fitted, warnings=(*own, *scarce))
-    return replace(fitted, warnings=(*own, *_coarseness(fitted, batch.values.shape[1])))
+        own += suitability.incomplete_cautions(model, observed, theta)
+    else:
+        own += _coarseness(fitted, batch.values.shape[1])
+    return replace(fitted, warnings=_with_ways_out(own))
+
+
+def _with_ways_out(warnings: Iterable[str]) -> tuple[str, ...]:
+    return tuple(or_else(each, OTHER_FAMILIES) for each in warnings)
 
 
 def _fit_given(model: Model, observed: Observed) -> Fit:
     if model.family.name in MOVED:
         suitability.refuse_if_unsuitable(model, observed, observed.batch())
     found = fit_given(model, observed)
-    fitted = Fit(model, found.theta, observed, found.loglik, cautions(found), found)
+    fitted = Fit(model, found.theta, observed, found.loglik, _with_ways_out(cautions(found)), found)
     return fitted.at(None)
 
 

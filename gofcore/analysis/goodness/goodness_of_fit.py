@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gofcore import checks, formatting
+from gofcore.advice import OTHER_FAMILIES, Advice
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.analysis.fit.zeros import count_warnings
 from gofcore.analysis.goodness import verdict
@@ -267,6 +268,9 @@ def _failure_warnings(null: Null) -> list[str]:
     if share <= _MANY_FAILURES:
         return []
     return [
-        f"The fit failed for {formatting.percent(share, 2)} of the replicates, so the p-values "
-        "hold only among samples that can be fitted. Fixing a parameter would help."
+        Advice(
+            f"The fit failed for {formatting.percent(share, 2)} of the replicates, so the p-values "
+            "hold only among samples that can be fitted. Fixing a parameter would help.",
+            OTHER_FAMILIES,
+        )
     ]

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from gofcore import formatting
+from gofcore.advice import Advice
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.errors import GofError
 from gofcore.recording.observed import observe
@@ -37,8 +38,10 @@ def rounding_warning(other: Fit, pvalue: float) -> tuple[str, str]:
     assert sample is not None
     rounding = sample.rounding
     how = {"down": "down, as ages and timers are", "up": "up", "nearest": "to the nearest step"}
-    return rounding, (
+    text = (
         f"The rejection may come from the rounding alone: it disappears "
         f"({formatting.p_equals(pvalue)}) if the values were rounded {how[rounding]}. If that is "
         f"how they were recorded, set rounding='{rounding}'."
     )
+    label = f"Treat the values as rounded {how[rounding].partition(',')[0]}"
+    return rounding, Advice(text, {label: {"rounding": rounding}})

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from gofcore import formatting
+from gofcore.advice import OTHER_FAMILIES, Advice
 from gofcore.analysis.file_units import file_position, is_logged
 from gofcore.analysis.fit import suitability
 from gofcore.analysis.fit.fitting import Fit
@@ -73,11 +74,12 @@ def outlier_warnings(fit: Fit) -> list[str]:
         return []
     adjusted = f"Adjusted to {fit.row_phrase}, " if fit.conditional else ""
     verb, pronoun = ("is", "it") if len(far) == 1 else ("are", "them")
-    return [
+    text = (
         f"{adjusted}{_named(observed, far)} {verb} far beyond what the model produces, which alone "
         f"can cause a rejection. Check {pronoun} for a recording error, or "
         "try a family with heavier tails."
-    ]
+    )
+    return [Advice(text, {"Look at the rows": {"page": "data"}, **OTHER_FAMILIES})]
 
 
 def _how(fit: Fit) -> str:

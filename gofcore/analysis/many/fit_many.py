@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from gofcore import checks, formatting, limits
+from gofcore.advice import Advice
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.analysis.goodness.verdict import model_phrase
@@ -74,10 +75,11 @@ class ManyFits(Result):
     def warnings(self) -> tuple[str, ...]:
         needed = checks.fewest_replicates(self.alpha / max(len(self.members), 1))
         if any(member.replicates < needed for member in self.members.values()):
-            return (
+            text = (
                 f"After adjusting for {len(self.members)} tests, a rejection can take {needed:,} "
-                "replicates, and there are fewer. Use more replicates, or a larger alpha.",
+                f"replicates, and there are fewer. Set replicates={needed}, or a larger alpha."
             )
+            return (Advice(text, {f"Use {needed:,} replicates": {"replicates": needed}}),)
         return ()
 
     @property

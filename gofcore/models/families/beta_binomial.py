@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
+from gofcore.advice import trying
 from gofcore.arrays import Flags, Floats
 from gofcore.compiling import kernel
 from gofcore.models import summaries
@@ -112,8 +113,11 @@ class BetaBinomial(CountFamily):
         found = []
         if np.isnan(fixed[1:]).all() and a + b > 1e5 * trials:
             found.append(
-                "The counts vary no more than binomial counts do, so the likelihood has no "
-                "maximum. The fit is binomial for every purpose; binomial says so more simply."
+                trying(
+                    "The counts vary no more than binomial counts do, so the likelihood has no "
+                    "maximum. The fit is binomial for every purpose; binomial says so more simply.",
+                    "binomial",
+                )
             )
         if np.isnan(fixed[0]):
             found.append(

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import digamma, zeta
 
+from gofcore.advice import trying
 from gofcore.arrays import Flags, Floats
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, quiet
@@ -181,7 +182,10 @@ class Burr(OnLogs):
             return []
         way, limit = ("grows", "Weibull") if theta[0, 1] > 1 else ("falls", "Pareto")
         return [
-            f"The likelihood keeps rising as the power {way}, and has no maximum. It was stopped "
-            f"where the distribution is {limit} for every purpose, and the three parameters mean "
-            f"nothing on their own. {limit.lower()} says the same with two."
+            trying(
+                f"The likelihood keeps rising as the power {way}, and has no maximum. It was "
+                f"stopped where the distribution is {limit} for every purpose, and the three "
+                f"parameters mean nothing on their own. {limit.lower()} says the same with two.",
+                limit.lower(),
+            )
         ]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from gofcore.advice import trying
 from gofcore.arrays import Flags, Floats
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, columns, quiet
@@ -219,9 +220,14 @@ class NegativeBinomial(CountFamily):
         if not np.isnan(fixed[0]) or theta[0, 0] < _POISSON_LIMIT * max(theta[0, 1], 1) / 2:
             return []
         return [
-            "The counts vary no more than Poisson counts do, so the likelihood keeps rising with "
-            "the size and has no maximum. The size was stopped where the distribution is Poisson "
-            "for every purpose. Try poisson, or binomial for counts that vary less still."
+            trying(
+                "The counts vary no more than Poisson counts do, so the likelihood keeps rising "
+                "with the size and has no maximum. The size was stopped where the distribution is "
+                "Poisson for every purpose. Try poisson, or binomial for counts that vary less "
+                "still.",
+                "poisson",
+                "binomial",
+            )
         ]
 
 
@@ -286,8 +292,12 @@ class Binomial(CountFamily):
                 "If you know it, fix it: binomial(trials=...)."
             ]
         return [
-            "The counts vary at least as much as Poisson counts do, so the likelihood keeps rising "
-            "with the number of trials and has no maximum. It was stopped where the distribution "
-            "is Poisson for every purpose. Fix the number of trials if you know it, or try "
-            "poisson or negative_binomial."
+            trying(
+                "The counts vary at least as much as Poisson counts do, so the likelihood keeps "
+                "rising with the number of trials and has no maximum. It was stopped where the "
+                "distribution is Poisson for every purpose. Fix the number of trials if you know "
+                "it, or try poisson or negative_binomial.",
+                "poisson",
+                "negative_binomial",
+            )
         ]

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
+from gofcore.advice import trying
 from gofcore.arrays import Flags, Floats
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, quiet
@@ -136,7 +137,11 @@ class SkewNormal(LocationScale):
         if not np.isnan(fixed[2]) or abs(theta[0, 2]) < _STEEPEST / 20:
             return []
         return [
-            "The likelihood keeps rising with the size of the shape, and has no maximum. The shape "
-            "was stopped where the distribution is half-normal for every purpose, with a sharp end "
-            "at the data's extreme. Try gamma or pearson3 for so much skew."
+            trying(
+                "The likelihood keeps rising with the size of the shape, and has no maximum. The "
+                "shape was stopped where the distribution is half-normal for every purpose, with "
+                "a sharp end at the data's extreme. Try gamma or pearson3 for so much skew.",
+                "gamma",
+                "pearson3",
+            )
         ]

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import special
 
+from gofcore.advice import trying
 from gofcore.arrays import Flags, Floats
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, quiet
@@ -245,9 +246,13 @@ class StudentT(LocationScale):
                 "value and the likelihood has no maximum. The values may suit a log scale better."
             ]
         return [
-            "The tails are no heavier than a normal distribution's, so the likelihood keeps rising "
-            "with df and has no maximum. df was stopped at a billion, where Student's t is normal "
-            "for every purpose. The normal family says the same with one parameter fewer."
+            trying(
+                "The tails are no heavier than a normal distribution's, so the likelihood keeps "
+                "rising with df and has no maximum. df was stopped at a billion, where Student's "
+                "t is normal for every purpose. The normal family says the same with one "
+                "parameter fewer.",
+                "normal",
+            )
         ]
 
 

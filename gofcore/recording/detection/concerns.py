@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from gofcore import formatting
+from gofcore.advice import Advice
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.recording.detection.decimals import ROUND_OFF, decimal
 from gofcore.recording.detection.tally import Tally
@@ -120,9 +121,10 @@ def repeats(tally: Tally, grid: Grid | None, heaping: Heaping | None) -> list[Co
         share = formatting.percent(heaping.excess / tally.n, 2)
         text = (
             f"The values are heaped on multiples of {step}: about {share} of them seem to be "
-            f"rounded more coarsely than the rest. {_EFFECT}. Setting the resolution to {step} "
-            "regroups all values alike."
+            f"rounded more coarsely than the rest. {_EFFECT}. To regroup all values alike, set "
+            f"resolution={heaping.step:.12g}."
         )
+        text = Advice(text, {f"Regroup in steps of {step}": {"resolution": heaping.step}})
         concerns.append(Concern("heaping", text, resolution=heaping.step))
         masses = masses[tally.counts[masses] > 3 * np.sort(tally.counts)[-3]]
     for place in masses:
@@ -131,15 +133,20 @@ def repeats(tally: Tally, grid: Grid | None, heaping: Heaping | None) -> list[Co
             f"{count:,} values ({formatting.percent(count / tally.n, 2)}) are exactly "
             f"{formatting.number(value, 8)}, far more than rounding explains. No continuous model "
             "has such a point mass, so the tests can reject for this alone. If these values are "
-            "of another kind (no trade, a default, a limit), leave them out and test the rest."
+            "of another kind (no trade, a default, a limit), leave them out and test the "
+            f"rest, with where=['COLUMN != {value:.12g}']."
         )
+        label = f"Leave out the values of {formatting.number(value, 8)}"
+        text = Advice(text, {label: {"also_where": [(None, "!=", value)]}})
         concerns.append(Concern("point mass", text, value=value))
     if heaping is None and (ties := _unexplained_ties(tally, grid, masses)):
         text = (
             f"{ties:,} of {tally.n:,} values repeat another value, more than any rounding that was "
-            f"found explains. {_EFFECT}. Look for duplicated rows, or set a resolution about as "
-            "coarse as the true precision."
+            f"found explains. {_EFFECT}. Look for duplicated rows, or set the resolution (in "
+            "Python resolution, on the command line --resolution) about as coarse as the true "
+            "precision."
         )
+        text = Advice(text, {"Look at the rows and the rounding": {"page": "data"}})
         concerns.append(Concern("ties", text))
     return concerns
 
@@ -148,9 +155,11 @@ def ignored_grid(tally: Tally, detected: Grid) -> Concern:
     """Warn that the user's resolution is finer than the grid that the values show."""
     text = (
         f"The values were recorded {detected.describe()}, and {tally.ties:,} of them repeat "
-        f"another, but the resolution that was set ignores this. {_EFFECT}."
+        f"another, but the resolution that was set ignores this. {_EFFECT}. To allow for it, set "
+        "resolution='auto'."
     )
-    return Concern("ignored grid", text)
+    remedy = {"Use the detected resolution": {"resolution": "auto"}}
+    return Concern("ignored grid", Advice(text, remedy))
 
 
 def _point_masses(tally: Tally, grid: Grid | None) -> Ints:

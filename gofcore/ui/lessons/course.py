@@ -5,6 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from gofcore.ui import controls, navigation, settings, state, widgets
+from gofcore.ui.internals import Place
 from gofcore.ui.lessons import (
     bands,
     censoring,
@@ -82,7 +83,7 @@ def _chosen() -> tuple[str, str]:
         )
 
 
-def _words(step: Step) -> st.delta_generator.DeltaGenerator:
+def _words(step: Step) -> Place:
     prose, exercise = st.container(key="words").columns((1.4, 1), gap="medium")
     prose.markdown(_unindented(step.prose))
     with exercise.container(border=True):

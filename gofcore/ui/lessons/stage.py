@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 
 import plotly.graph_objects as go
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from gofcore.teaching.lessons.canvas import at_frame
 from gofcore.ui import controls, running, settings, widgets
+from gofcore.ui.internals import Place
 from gofcore.ui.runtime import live
 
 Value = TypeVar("Value")
@@ -24,9 +24,9 @@ class Stage:
 
     name: str
     seed: int
-    place: DeltaGenerator
-    beneath: DeltaGenerator
-    unseen: DeltaGenerator
+    place: Place
+    beneath: Place
+    unseen: Place
 
     def run(self, function: Callable[..., Value], /, *args: Any) -> Value:
         """Call a function once for all visitors, with word beneath the figure if it is slow."""

@@ -67,6 +67,7 @@ def model_in_use() -> Model | None:
 def table(standings: Standings) -> None:
     """Show the rows, with the recommended one marked once all are tested."""
     written = standings.table()
+    written["Model"] = [each.fit.model.title for each in standings.candidates]
     # The outcome comes early, where a phone shows it.
     written.insert(1, "Outcome", written.pop("Outcome"))
     written.insert(2, "Weight", written.pop("Weight"))

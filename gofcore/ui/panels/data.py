@@ -9,7 +9,6 @@ from gofcore.reading.preview import first_lines
 from gofcore.reading.table import Table
 from gofcore.recording.observed import Observed
 from gofcore.ui import state, text, widgets
-from gofcore.ui.panels import reading_controls, remedies
 
 _MOST_CELLS = 20_000
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_CELL = 1_000, 50, 60
@@ -29,21 +28,7 @@ def summary(observed: Observed, left_out: int) -> str:
 
 def concerns(observed: Observed) -> None:
     """Show each warning, with a button for its remedy."""
-    for place, concern in enumerate(observed.concerns):
-        widgets.warnings([concern.text])
-        remedies.buttons(concern.text, f"concern-{place}")
-        key = f"remedy-{place}"
-        if concern.resolution is not None:
-            label = f"Regroup in steps of {formatting.number(concern.resolution, 4)}"
-            st.button(label, key, on_click=state.set_resolution, args=(concern.resolution,))
-        elif concern.value is not None:
-            label = f"Leave out the values of {formatting.number(concern.value, 8)}"
-            condition = (state.column(), "!=", concern.value)
-            st.button(label, key, on_click=reading_controls.add_condition, args=condition)
-        elif concern.kind == "ignored grid":
-            st.button(
-                "Use the detected resolution", key, on_click=state.set_resolution, args=(None,)
-            )
+    widgets.warnings(concern.text for concern in observed.concerns)
 
 
 def table_as_read(table: Table) -> None:

@@ -7,7 +7,6 @@ from typing import Any
 
 import scipy.stats
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from gofcore import limits, specs
 from gofcore.errors import GofError
@@ -16,6 +15,7 @@ from gofcore.models.parsing import as_model
 from gofcore.models.registry import FAMILIES, GROUPS, WRAPPERS
 from gofcore.models.wrappers.wrapper import Wrapper
 from gofcore.ui import controls, state, text
+from gofcore.ui.internals import Place
 
 _SCIPY = "scipy."
 _FIRST_SCIPY = "johnsonsu"
@@ -32,7 +32,7 @@ _OPTIONS = {
 }
 
 
-def draw() -> DeltaGenerator:
+def draw() -> Place:
     """Draw the family and a box for each parameter; return the place for `zeros`."""
     family, fixed = state.model_parts()
     base = _unwrapped(family)[1]

@@ -1,35 +1,41 @@
-"""Warnings and refusals about the reading, each with a button for every way out."""
+"""Warnings and refusals each with a button for every way out."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import streamlit as st
 
 from gofcore.advice import remedies_of
-from gofcore.ui import state, text, widgets
-
-
-def warnings(sentences: Iterable[object]) -> None:
-    """Show a result's warnings, with the buttons of those that have any."""
-    for place, sentence in enumerate(sentences):
-        widgets.warnings([sentence])
-        buttons(sentence, f"warning-{place}")
+from gofcore.ui import navigation, settings, state, text
 
 
 def offers(notes: Iterable[object]) -> None:
     """Show those of a result's notes that offer another question, such as a column to allow for."""
-    for place, note in enumerate(notes):
+    for note in notes:
         if any("given" in keywords for keywords in remedies_of(note).values()):
             st.info(text.escape(note), icon=":material/lightbulb:")
-            buttons(note, f"offer-{place}")
+            buttons(note)
 
 
-def buttons(message: object, key: str) -> None:
+def buttons(message: object) -> None:
     """Offer the ways out of a warning or an error."""
-    if not (remedies := remedies_of(message)):
+    remedies = {
+        label: changes
+        for label, changes in remedies_of(message).items()
+        if changes != {"page": settings.current_page()}
+    }
+    if not remedies:
         return
+    count = st.session_state["remedies"] = st.session_state.get("remedies", 0) + 1
     with st.container(horizontal=True):
         for place, (label, changes) in enumerate(remedies.items()):
-            shown = text.escape(label[:80])
-            st.button(
-                shown, f"remedy-{key}-{place}", on_click=state.change_reading, args=(changes,)
-            )
+            key, page = f"remedy-{count}-{place}", changes.get("page")
+            if st.button(text.escape(label[:80]), key, on_click=_apply, args=(changes,)) and page:
+                navigation.go(page)
+
+
+def _apply(changes: Mapping[str, Any]) -> None:
+    if "page" not in changes:
+        state.change_reading(changes)
+    for name, value in changes.get("controls", {}).items():
+        settings.put(name, value, page=changes["page"])

@@ -8,8 +8,9 @@ from gofcore import limits
 from gofcore.errors import GofError
 from gofcore.reading.demos import DEMOS
 from gofcore.reading.names import listed
-from gofcore.ui import controls, navigation, settings, sources, state, text
+from gofcore.ui import controls, navigation, running, saving, settings, sources, state, text
 from gofcore.ui.panels import model_picker, unlike_rows
+from gofcore.ui.runtime.cache import KEPT_HOURS
 from gofcore.ui.sources import DataFile, Kind
 
 _KINDS: dict[Kind, str] = {"demo": "Demo", "upload": "Upload", "paste": "Paste"}
@@ -24,6 +25,8 @@ def draw() -> None:
         data = st.container()
         with data:
             _source()
+        if sources.lost():
+            return
         zeros = model_picker.draw()
         controls.number(
             "Significance level α",
@@ -38,6 +41,8 @@ def draw() -> None:
             _column()
         with zeros:
             model_picker.zeros()
+        if sources.demo() is None:
+            _own_data()
 
 
 def _source() -> None:
@@ -59,6 +64,23 @@ def _source() -> None:
         st.caption(text.escape(f"Until then, the pages show the demo: {demo.title}."))
 
 
+def _own_data() -> None:
+    with st.container(horizontal=True, gap="xsmall"):
+        saving.button("save-in-sidebar")
+        st.button("Forget my data", icon=":material/delete:", on_click=_forget)
+    st.caption(
+        f"Your data stay in the server's memory for {KEPT_HOURS:g} hours after your last change, "
+        "for this browser only, unless it runs out of room or restarts."
+    )
+
+
+def _forget() -> None:
+    running.forget_results()
+    sources.lose("removed")
+    # Only an uploader with a new key lets go of its file.
+    st.session_state["uploaders"] = st.session_state.get("uploaders", 0) + 1
+
+
 def _demo() -> None:
     demo = DEMOS[sources.demo_name()]
     controls.bound(
@@ -71,18 +93,20 @@ def _demo() -> None:
         help=text.escape(f"{demo.description} Source: {demo.credit}."),
         on_change=state.set_demo,
     )
+    navigation.link("demos", "What each demo shows")
 
 
 def _upload() -> None:
+    key = "upload" + "+" * st.session_state.get("uploaders", 0)
+
     def received() -> None:
-        if (file := st.session_state["upload"]) is None:
-            sources.unload("upload")
-        else:
+        # The uploader also empties while a file is replaced, and after a spell offline.
+        if (file := st.session_state[key]) is not None:
             sources.load(DataFile("upload", file.name, file.getvalue()))
 
     shown = st.file_uploader(
-        "CSV or other text, Excel, JSON, Parquet, SPSS, Stata or R",
-        key="upload",
+        "CSV or other text, Excel, JSON, Parquet, SPSS, Stata, R or a saved analysis",
+        key=key,
         on_change=received,
     )
     # The uploader empties whenever it leaves the screen, but the file is still loaded.

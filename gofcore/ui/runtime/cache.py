@@ -52,6 +52,11 @@ class Cache:
             ):
                 self._entries.popitem(last=False)
 
+    def drop(self, key: bytes) -> None:
+        """Forget what is kept under a key, if anything."""
+        with self._lock:
+            self._entries.pop(key, None)
+
     @property
     def size(self) -> int:
         """The bytes held."""
@@ -72,4 +77,11 @@ RESULTS = Cache(
     max_bytes=int(os.environ.get("GOFCORE_CACHE_MB", "512")) * 2**20,
     max_entries=2000,
     lifetime=3600,
+)
+KEPT_HOURS = float(os.environ.get("GOFCORE_KEEP_HOURS", "8"))
+#: Visitors' own data and settings, for `gofcore.ui.keeping`.
+KEPT = Cache(
+    max_bytes=int(os.environ.get("GOFCORE_KEEP_MB", "512")) * 2**20,
+    max_entries=2000,
+    lifetime=KEPT_HOURS * 3600,
 )

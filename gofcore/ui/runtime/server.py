@@ -18,7 +18,8 @@ import streamlit as st
 
 from gofcore.calibration.dask import shared_connection
 from gofcore.installation import FILE_VARIABLE, SCHEDULER_VARIABLE
-from gofcore.ui.runtime.cache import RESULTS
+from gofcore.ui import internals
+from gofcore.ui.runtime.cache import KEPT, RESULTS
 
 _SWEEP_SECONDS = 60
 _M_ARENA_MAX, _ARENAS = -8, 4
@@ -33,6 +34,7 @@ _compiled = threading.Event()
 async def lifespan(_app: object) -> AsyncIterator[None]:
     """Prepare in the background, say where the dashboard is, and tidy the cache while it runs."""
     _started.acquire(blocking=False)
+    internals.never_look_up_own_address()
     if platform.libc_ver()[0] == "glibc":
         # Otherwise each visitor's thread gets a heap of its own, which keeps its largest arrays.
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, _ARENAS)
@@ -103,3 +105,4 @@ async def _sweep() -> None:
     while True:
         await asyncio.sleep(_SWEEP_SECONDS)
         RESULTS.expire()
+        KEPT.expire()

@@ -8,6 +8,11 @@ if (!window.gofcore) {
       window.history.replaceState(window.history.state, "", address);
     },
 
+    setCookie(name, value, seconds) {
+      const secure = window.location.protocol === "https:" ? "; Secure" : "";
+      document.cookie = `${name}=${value}; Max-Age=${seconds}; Path=/; SameSite=Lax${secure}`;
+    },
+
     // A saved figure is dark on white, whatever the page's theme.
     saveFigure(plot, format, filename) {
       const layout = JSON.parse(JSON.stringify(plot.layout), (key, value) => {

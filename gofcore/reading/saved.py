@@ -1,0 +1,94 @@
+"""A saved analysis: one JSON file with the data and every choice."""
+
+import base64
+import hashlib
+import json
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from gofcore.errors import GofError
+from gofcore.installation import VERSION
+
+FORMAT = 1
+SUFFIX = ".gofcore"
+
+_KIND = "gofcore analysis"
+# One mark opens the file and one closes it, so that damage to either end is still recognised.
+_MARKS = re.compile(rb'"kind":\s*"gofcore analysis"|"saved_by":\s*"gofcore \d')
+_END = 4096
+_TYPES: dict[str, tuple[type, ...]] = {
+    "model": (str,),
+    "alpha": (float,),
+    "resolution": (str, int, float),
+    "seed": (int,),
+    "replicates": (int, type(None)),
+    "dependence": (str,),
+}
+
+
+@dataclass(frozen=True)
+class Saved:
+    """A file's name and bytes, the keywords of `read_sample`, and those of the analyses.
+
+    `pages` has each page's own controls, as its address would spell them.
+    """
+
+    name: str
+    content: bytes = field(repr=False)
+    reading: dict[str, Any]
+    analysis: dict[str, Any]
+    pages: dict[str, dict[str, str]]
+
+    def to_bytes(self) -> bytes:
+        """Return the file."""
+        data = {"name": self.name, "sha256": hashlib.sha256(self.content).hexdigest()}
+        try:
+            text = self.content.decode()
+        except UnicodeDecodeError:
+            text = "\0"
+        data |= (
+            {"base64": base64.b64encode(self.content).decode()} if "\0" in text else {"text": text}
+        )
+        choices = {"analysis": self.analysis, "reading": self.reading, "pages": self.pages}
+        whole = {"format": FORMAT, "kind": _KIND, **choices, "data": data}
+        whole["saved_by"] = f"gofcore {VERSION}"
+        return json.dumps(whole, indent=1, ensure_ascii=False).encode(errors="replace")
+
+
+def opened(file: bytes) -> Saved | None:
+    """Return the analysis in a file; None if it is a file of another kind."""
+    if not (_MARKS.search(file[:_END]) or _MARKS.search(file[-_END:])):
+        return None
+    try:
+        whole = json.loads(file)
+        if type(number := whole["format"]) is not int or number < 1:
+            raise ValueError(number)
+        found = _of_format_1(whole) if number <= FORMAT else None
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        raise GofError(
+            "This saved analysis is damaged or cut short. Get another copy of it, or open the "
+            "data file that it was made from."
+        ) from None
+    if found is None:
+        raise GofError(
+            f"This analysis was saved in format {number} by a later gofcore, and this one reads "
+            f"up to format {FORMAT}. Upgrade gofcore to open it."
+        )
+    return found
+
+
+def _of_format_1(whole: dict[str, Any]) -> Saved:
+    data, analysis, pages = whole["data"], whole["analysis"], whole["pages"]
+    content = data["text"].encode() if "text" in data else base64.b64decode(data["base64"])
+    texts = [data["name"], *(text for page in pages.values() for text in page.values())]
+    is_sound = (
+        hashlib.sha256(content).hexdigest() == data["sha256"]
+        and all(isinstance(text, str) for text in texts)
+        and all(type(value) in _TYPES[key] for key, value in analysis.items())
+        and isinstance(whole["reading"], dict)
+        and not (_MARKS.search(content[:_END]) or _MARKS.search(content[-_END:]))
+    )
+    if not is_sound:
+        raise ValueError
+    return Saved(data["name"], content, whole["reading"], analysis, pages)

@@ -1,0 +1,73 @@
+"""What the Overview offers under its verdict: the next step, and a glimpse of each closer look."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+from plotly.graph_objects import Figure
+
+from gofcore.analysis.almost.almost_fit import DEFAULT_RESAMPLES, almost_fit
+from gofcore.analysis.almost.result import AlmostFit
+from gofcore.analysis.goodness.result import GofResult
+from gofcore.errors import GofError
+from gofcore.plots import glimpses
+from gofcore.ui import navigation, running, state, text, widgets
+
+_AFTER_REJECTION = {"compare": "What fits better?", "almost-fit": "Is it close enough?"}
+_OTHERWISE = {"use-fit": "Use this fit"}
+_LOOKS = {
+    "trajectory": ("identity", "Identity process"),
+    "integral": ("identity", "Integrated process"),
+    "bands": ("bands", "Multiscale band"),
+    "closeness": ("almost-fit", "ε* curve"),
+}
+
+
+def next_steps(result: GofResult, alpha: float) -> None:
+    """Draw the buttons that suit the verdict."""
+    rejected = result.pvalue is not None and result.pvalue <= alpha
+    with st.container(horizontal=True):
+        for place, (address, label) in enumerate(
+            (_AFTER_REJECTION if rejected else _OTHERWISE).items()
+        ):
+            icon = f":material/{navigation.PAGES[address].icon}:"
+            if st.button(label, icon=icon, type="secondary" if place else "primary"):
+                navigation.go(address)
+
+
+class Glimpses:
+    """Four cards, whose places are taken at once and filled later."""
+
+    def __init__(self) -> None:
+        row = st.container(key="glimpses", horizontal=True)
+        self._cards = {name: row.container(border=True, gap="xsmall") for name in _LOOKS}
+        for name, link in _LOOKS.items():
+            with self._cards[name]:
+                navigation.link(*link)
+
+    def fill(self, result: GofResult, alpha: float) -> AlmostFit | None:
+        """Draw the pictures, and return the bound behind the last if there is one."""
+        self._draw(glimpses.trajectory, result, alpha)
+        self._draw(glimpses.integral, result, alpha)
+        self._draw(glimpses.bands, result.fit, alpha)
+        with self._cards["closeness"]:
+            try:
+                # The Almost fit page's own call, so that it opens at once.
+                options = {"p": 1.0, "replicates": DEFAULT_RESAMPLES, "seed": state.seed()}
+                almost = running.run(
+                    almost_fit, state.observed(), state.model(), label="Resampling", **options
+                )
+            except GofError as error:
+                st.caption(text.escape(error))
+                return None
+        self._draw(glimpses.closeness, almost, alpha)
+        return almost
+
+    def _draw(self, glimpse: Callable[..., Figure], *arguments: Any) -> None:
+        with self._cards[glimpse.__name__]:
+            try:
+                figure = running.run(glimpse, *arguments, label="Drawing")
+            except GofError as error:
+                st.caption(text.escape(error))
+            else:
+                widgets.figure(figure, f"glimpse-{glimpse.__name__}", downloads=False, small=True)

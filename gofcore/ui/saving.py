@@ -1,0 +1,52 @@
+"""The visitor's data and choices as a saved analysis, and the button that downloads it."""
+
+from pathlib import PurePath
+from typing import Any
+
+import streamlit as st
+
+from gofcore import limits
+from gofcore.errors import GofError
+from gofcore.reading import saved
+from gofcore.ui import settings, state
+
+# Spelt out in JSON, a larger file could pass the limit of what may be opened.
+_LARGEST = limits.MAX_FILE_BYTES // 2
+
+
+def present() -> saved.Saved:
+    """Return the analysis as it stands."""
+    source = state.source()
+    try:
+        reading = state.sample_options()
+    except GofError:
+        reading = state.reading_options()
+    analysis = {
+        "model": state.model_string(),
+        "alpha": state.alpha(),
+        "resolution": state.resolution(),
+        "seed": state.seed(),
+        "replicates": state.replicates(),
+        "dependence": state.dependence(),
+    }
+    return saved.Saved(source.name, source.content, reading, analysis, settings.of_pages())
+
+
+def button(key: str, **more: Any) -> None:
+    """Offer the download."""
+    analysis = present()
+    is_small = len(analysis.content) <= _LARGEST
+    st.download_button(
+        "Save the analysis",
+        analysis.to_bytes,
+        PurePath(analysis.name).stem + saved.SUFFIX,
+        "application/octet-stream",
+        key=key,
+        on_click="ignore",
+        icon=":material/save:",
+        disabled=not is_small,
+        help="One file with the data and every setting. Upload it to go on from here."
+        if is_small
+        else f"Data over {_LARGEST >> 20} MB are not saved. Keep the code from the Share page.",
+        **more,
+    )

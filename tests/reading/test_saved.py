@@ -1,0 +1,70 @@
+"""A saved analysis opens whole, from Python and the command line, or says why it cannot."""
+
+import json
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import gofcore as gof
+from gofcore.cli.main import main
+from gofcore.reading import saved
+
+# Every later release must open this file. Add one for each new format, and never change it.
+EXAMPLE = Path(__file__).parents[1] / "release" / "saved-format-1.gofcore"
+FILE = EXAMPLE.read_bytes()
+
+
+def test_format_1_opens_whole():
+    found = saved.opened(FILE)
+    assert found.name == "pumps.csv"
+    assert found.content.startswith(b"site;hours;ok\r\n")
+    assert found.reading == {"column": "hours", "event": "ok", "where": [["site", "==", "Süd"]]}
+    assert found.analysis == {
+        "model": "weibull",
+        "alpha": 0.1,
+        "resolution": "auto",
+        "seed": 7,
+        "replicates": 199,
+        "dependence": "independent",
+    }
+    assert found.pages == {"bands": {"level": "0.9"}}
+
+
+def test_python_and_the_command_line_take_the_saved_choices(capsys):
+    sample = gof.read_sample(EXAMPLE)
+    assert (len(sample), sample.n_censored) == (30, 10)
+    assert gof.read_sample(EXAMPLE, event=False).n_censored == 0
+    assert len(gof.read_table(EXAMPLE).rows) == 60
+    for words, model in (([], "weibull"), (["--model", "gamma"], "gamma")):
+        assert main(["test", str(EXAMPLE), "--json", *words]) == 0
+        expected = gof.goodness_of_fit(sample, model, replicates=199, seed=7)
+        assert json.loads(capsys.readouterr().out)["pvalue"] == expected.pvalue
+
+
+@given(st.binary(), st.text())
+def test_any_bytes_come_back(content, name):
+    analysis = saved.Saved(name, content, {"log": True}, {"model": "normal"}, {})
+    assert saved.opened(analysis.to_bytes()) == analysis
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        FILE[:-200],
+        FILE[60:],
+        FILE.replace(b"Nord;1", b"Nord;2", 1),
+        FILE.replace(b'"seed": 7', b'"seed": []'),
+        FILE.replace(b'"format": 1', b'"format": "1"'),
+    ],
+    ids=["end", "start", "a digit", "a setting", "the number"],
+)
+def test_damage_is_named(file):
+    with pytest.raises(gof.GofError, match="saved analysis is damaged"):
+        gof.read_sample(file)
+
+
+def test_a_later_format_is_named():
+    with pytest.raises(gof.GofError, match=r"format 2 by a later gofcore.*Upgrade"):
+        gof.read_sample(FILE.replace(b'"format": 1', b'"format": 2'))
