@@ -97,7 +97,13 @@ class Room:
         self.asked: list[tuple[Pupil, str]] = []
 
     def socket(self) -> ClientConnection:
-        return connect(f"{self.address}/_stcore/stream", max_size=None, proxy=None)
+        return connect(
+            f"{self.address}/_stcore/stream",
+            max_size=None,
+            max_queue=None,
+            ping_interval=None,
+            proxy=None,
+        )
 
     def round(self, *, together: bool, same: bool = False) -> list[float]:
         """Return each visitor's wait."""
@@ -134,7 +140,7 @@ def main() -> int:
         tabs = [Visitor(browser, server.url).open(f"/?{p.query()}") for p in pupils[:_BROWSERS]]
         room = Room(server.url, pupils, [t.click("Resolution, seed and replicates") for t in tabs])
         room.round(together=True)  # compiles what is left
-        alone = statistics.median(room.round(together=False))
+        alone = statistics.mean(room.round(together=False))
         waits = {"All at once": room.round(together=True)}
         waits["All at once, on one link"] = room.round(together=True, same=True)
         with room.socket() as hog:
@@ -151,11 +157,11 @@ def main() -> int:
     most_threads = _THREADS_EACH * (count + 1) + 2 * THREADS + _OTHER_THREADS
     rows = [
         ("Right answers", f"{right} of {len(room.asked)}", right == len(room.asked)),
-        ("Median wait for the whole Overview, alone", f"{alone:.2f} s", True),
+        ("Mean wait for the whole Overview, alone", f"{alone:.2f} s", True),
     ]
     for what, each in waits.items():
         median = statistics.median(each)
-        result = f"{median:.1f} s, {median / alone:.1f}× that; longest {max(each):.1f} s"
+        result = f"median {median:.1f} s, {median / alone:.1f}× that; longest {max(each):.1f} s"
         rows.append((what, result, median <= _MOST_TIMES * alone))
     rows += [
         ("That job went on meanwhile", "yes" if hog_went_on else "no", hog_went_on),

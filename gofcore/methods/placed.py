@@ -165,7 +165,7 @@ def _cell_masses(
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """Return each cell's count, and the probability below, in and above it."""
     assert batch.counts is not None
-    if len(theta) > 1 and np.count_nonzero(batch.counts) < _SPARSE * batch.counts.size:
+    if len(theta) > 1 and np.count_nonzero(batch.counts > 0) < _SPARSE * batch.counts.size:
         batch = packed(batch)
     counts, low, high = batch.counts, batch.low, batch.high
     assert counts is not None

@@ -61,19 +61,18 @@ def closeness(almost: AlmostFit, alpha: float) -> go.Figure:
     bound = f"{formatting.number(almost.epsilon_star)} {almost.fit.observed.unit}".strip()
     is_close = "close" if almost.close else "not close" if almost.far else "not shown to be close"
     scope = " over the observed range" * bool(almost.scope)
-    figure = curve_figure(almost).update_xaxes(tickvals=[0.001, 0.01, 0.1], ticktext=None)
+    figure = curve_figure(almost)
+    figure.layout.xaxis.tickvals, figure.layout.xaxis.ticktext = [0.001, 0.01, 0.1], None
     return _small(figure, f"At α = {alpha:g}, ε* is {bound}{scope}: the model is {is_close}.")
 
 
 def _small(figure: go.Figure, finding: str) -> go.Figure:
-    figure.layout.annotations = ()
-    figure.update_traces(marker_size=7, selector={"mode": "markers"})
-    figure.update_layout(
-        height=_HEIGHT,
-        showlegend=False,
-        hovermode=False,
-        margin={"l": 0, "r": 6, "t": 8, "b": 0},
-        xaxis={"title": None, "nticks": 4, "fixedrange": True},
-        yaxis={"title": None, "nticks": 4, "fixedrange": True},
-    )
+    layout = figure.layout
+    layout.annotations, layout.height, layout.showlegend = (), _HEIGHT, False
+    layout.margin = {"l": 0, "r": 6, "t": 8, "b": 0}
+    for axis in (layout.xaxis, layout.yaxis):
+        axis.title, axis.nticks = None, 4
+    for trace in figure.data:
+        if trace.mode == "markers":
+            trace.marker.size = 7
     return theme.captioned(figure, finding)

@@ -176,12 +176,17 @@ def styled(figure: go.Figure, *, height: int = 420) -> go.Figure:
 
     The legend lies above the plot and wraps, so it takes no width on a phone.
     """
-    figure.layout.template = _TEMPLATE
-    figure.update_layout(
-        height=height,
-        margin={"l": 10, "r": 16, "t": 36, "b": 10},
-        legend={"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
-    )
+    # Assigning is several times as quick as ``update_layout``.
+    layout = figure.layout
+    layout.template, layout.height = _TEMPLATE, height
+    layout.margin = {"l": 10, "r": 16, "t": 36, "b": 10}
+    layout.legend = {
+        "orientation": "h",
+        "x": 0,
+        "y": 1.02,
+        "yanchor": "bottom",
+        "traceorder": "normal",
+    }
     return figure
 
 

@@ -30,6 +30,7 @@ from gofcore.ui import text
 from gofcore.ui.runtime import server
 from gofcore.ui.runtime.cache import MISSING, RESULTS
 from gofcore.ui.runtime.fingerprint import blocks, fingerprint, remember
+from gofcore.ui.runtime.turns import PAGE_TURNS
 
 Value = TypeVar("Value")
 
@@ -122,27 +123,36 @@ def _stream(
 ) -> Generator[Value, None, None]:
     key = _noted(fingerprint((function, args, sorted(kwargs.items()), only_last)))
     bar = _Bar()
-    if (items := RESULTS.get(key)) is not MISSING:
-        yield from items
-        return
-    items = []
-    with _turn((args, kwargs), bar):
-        bar.label = f"{label}…"
-        bar.begin()
-        bar.start()
-        source: Iterator[Any] = iter(function(*args, **kwargs, **_services(function, bar)))
-        try:
-            while True:
-                with bar.watching():
-                    if (item := next(source, MISSING)) is MISSING:
-                        break
-                items = [item] if only_last else [*items, item]
-                yield item
-                _stop_if_unwanted()
-        finally:
-            getattr(source, "close", lambda: None)()
-            bar.clear()
-    RESULTS.keep(key, items, blocks(items))
+    if (items := RESULTS.get(key)) is MISSING:
+        with _turn((args, kwargs), bar), _alone(key, bar):
+            if (items := RESULTS.get(key)) is MISSING:
+                bar.label = f"{label}…"
+                items = yield from _watched(function, args, kwargs, bar, only_last)
+                RESULTS.keep(key, items, blocks(items))
+                return
+        bar.clear()
+    yield from items
+
+
+def _watched(
+    function: Callable[..., Iterable[Any]], args: Any, kwargs: Any, bar: "_Bar", only_last: bool
+) -> Generator[Any, None, list[Any]]:
+    """Yield a generator's items, and return those to keep."""
+    bar.begin()
+    bar.start()
+    items: list[Any] = []
+    source = iter(function(*args, **kwargs, **_services(function, bar)))
+    try:
+        while True:
+            with bar.watching():
+                if (item := next(source, MISSING)) is MISSING:
+                    return items
+            items = [item] if only_last else [*items, item]
+            yield item
+            _stop_if_unwanted()
+    finally:
+        getattr(source, "close", lambda: None)()
+        bar.clear()
 
 
 @contextmanager
@@ -212,6 +222,7 @@ class _Bar:
             ) from None
 
     def _checkpoint(self, remark: str) -> None:
+        PAGE_TURNS.give_way()
         _stop_if_unwanted()
         if time.monotonic() - self._began > LONGEST_SECONDS:
             raise _OutOfTimeError
@@ -248,6 +259,7 @@ def _turn(inputs: object, bar: _Bar) -> Iterator[None]:
         yield
         return
     while not _large_jobs.acquire(timeout=_REDRAW_SECONDS):
+        PAGE_TURNS.pass_on()
         bar(0.0, "Waiting for other large samples on this server.")
     try:
         _this_run.has_turn = True
@@ -257,14 +269,25 @@ def _turn(inputs: object, bar: _Bar) -> Iterator[None]:
         _large_jobs.release()
 
 
+@contextmanager
+def _alone(key: bytes, bar: _Bar) -> Iterator[None]:
+    """Wait until no other visitor is working out the same thing."""
+    mine = threading.Event()
+    while (theirs := _under_way.setdefault(key, mine)) is not mine:
+        if not theirs.wait(_REDRAW_SECONDS):
+            PAGE_TURNS.pass_on()
+            bar(0.0, "Another visitor has asked the same. You will share the answer.")
+    try:
+        yield
+    finally:
+        del _under_way[key]
+        mine.set()
+
+
 def _compute_once(
     key: bytes, function: Callable[..., Any], args: Any, kwargs: Any, bar: _Bar
 ) -> Any:
-    mine = threading.Event()
-    while (theirs := _under_way.setdefault(key, mine)) is not mine:
-        theirs.wait(_REDRAW_SECONDS)
-        _stop_if_unwanted()
-    try:
+    with _alone(key, bar):
         if (outcome := RESULTS.get(key)) is not MISSING:
             return outcome
         services = _services(function, bar)
@@ -279,6 +302,3 @@ def _compute_once(
         remember(outcome, key)
         RESULTS.keep(key, outcome, blocks(outcome))
         return outcome
-    finally:
-        del _under_way[key]
-        mine.set()

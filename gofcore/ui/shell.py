@@ -15,10 +15,9 @@ from gofcore.errors import GofError
 from gofcore.ui import navigation, settings, text
 from gofcore.ui.internals import Place
 from gofcore.ui.runtime import server
-from gofcore.ui.runtime.turns import Turns
+from gofcore.ui.runtime.turns import PAGE_TURNS
 
 _STATIC = Path(__file__).with_name("static")
-_TURNS = Turns(at_once=2, seconds=2.0)
 
 
 def run() -> None:
@@ -43,7 +42,7 @@ def run() -> None:
 
     keeping.recover()
     settings.arrive(address)
-    with _TURNS.taken(partial(_in_line, notices)):
+    with PAGE_TURNS.taken(partial(_in_line, notices)):
         notices.empty()
         _draw(page, address, header, hidden)
 

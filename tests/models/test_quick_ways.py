@@ -58,7 +58,7 @@ def test_a_moving_end_is_found_as_by_the_whole_search(name, truth, step, monkeyp
     assert (quick > family.loglik(batch, family.estimate(batch, free)) - 1e-3).all()
 
 
-@pytest.mark.parametrize("name", ["normal", "student_t", "gumbel", "lognormal", "laplace"])
+@pytest.mark.parametrize("name", ["normal", "student_t", "gumbel", "lognormal", "laplace", "gamma"])
 @pytest.mark.parametrize("step", [0.05, 0.02, 0.001])
 def test_middles_stand_for_cells_only_where_they_give_the_same_fit(name, step):
     family, theta, batch = rounded(name, FAMILIES[name].example, step, 20, 1000)

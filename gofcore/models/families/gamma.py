@@ -24,7 +24,7 @@ class Gamma(SolvedFamily):
     )
     domain = (0.0, np.inf)
     example = (2.5, 4.0)
-    closed_form = True
+    closed_form = smooth = True
 
     @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:

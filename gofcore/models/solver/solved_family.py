@@ -48,6 +48,8 @@ class SolvedFamily(Family):
     closed_form = False
     #: Whether a replicate of exact values is fitted sooner from its parent than from `guess`.
     warms = False
+    #: Whether its density is known to have no kink, though it gives no derivatives.
+    smooth = False
 
     @abstractmethod
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
@@ -111,12 +113,14 @@ class SolvedFamily(Family):
 
     def _is_fine(self, batch: Batch, free: Flags, start: Floats) -> bool:
         """Say whether the cells are many, and their middles can stand for them."""
-        if batch.values.shape[1] < MANY_CELLS or np.isfinite(self.support(start)).any():
+        are_few = len(batch.values) == 1 and batch.values.shape[1] < MANY_CELLS
+        has_moving_end = tuple(end.item() for end in self.support(start)) != self.domain
+        if are_few or has_moving_end:
             return False
         few = midpoints.trial(batch)
         theta = start.repeat(few.size, axis=0)
         # A family that gives no derivatives may have a kink, beside which a cell's width matters.
-        is_smooth = self.expand(Batch(few.values, few.counts), theta) is not None
+        is_smooth = self.smooth or self.expand(Batch(few.values, few.counts), theta) is not None
         return is_smooth and midpoints.serve(self, few, self.coordinates(few, theta, free))
 
     def _from_table(self, batch: Batch, free: Flags, start: Floats) -> Floats | None:

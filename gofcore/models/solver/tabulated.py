@@ -44,7 +44,7 @@ def refit(family: Family, batch: Batch, around: Callable[[Batch], Coordinates]) 
         return None
     cells = _shared(batch)
     assert cells.counts is not None
-    if cells.values.size * _CELL_USES > np.count_nonzero(cells.counts):
+    if cells.values.size * _CELL_USES > np.count_nonzero(cells.counts > 0):
         return None
     pooled = replace(cells, counts=cells.counts.mean(axis=0, keepdims=True))
     box = _box(family, pooled, around(pooled), n)
@@ -67,7 +67,7 @@ def refit(family: Family, batch: Batch, around: Callable[[Batch], Coordinates]) 
     tabled = cells.counts * smooth
     polynomials = _product(tabled / n, np.where(smooth, coefficients, 0).T.copy())
     rough = replace(cells, counts=cells.counts - tabled)
-    has_rough = np.count_nonzero(cells.counts[:, ~smooth], axis=1) > 0
+    has_rough = cells.counts[:, ~smooth].any(axis=1)
     place_in_rough = np.cumsum(has_rough) - 1
     if has_rough.any():
         rough = summaries.packed(rough.take(has_rough))
@@ -105,9 +105,8 @@ def _shared(batch: Batch) -> Batch:
         used = np.empty(len(distinct), dtype=np.int64)
         used[column.ravel()] = np.arange(column.size)
         column += len(used) * np.arange(batch.size)[:, None]
-        counts = np.bincount(column.ravel(), batch.counts.ravel(), batch.size * len(used)).astype(
-            float
-        )
+        sums = np.bincount(column.ravel(), batch.counts.ravel(), batch.size * len(used))
+        counts = np.asarray(sums, dtype=float)
     return batch.mapped(lambda part: part.ravel()[used][None], counts.reshape(batch.size, -1))
 
 

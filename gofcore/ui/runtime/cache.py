@@ -3,7 +3,7 @@
 import os
 import threading
 import time
-from collections import OrderedDict
+from collections import Counter, OrderedDict
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,6 +28,9 @@ class Cache:
         self._max_bytes, self._max_entries, self._lifetime = max_bytes, max_entries, lifetime
         self._entries: OrderedDict[bytes, _Entry] = OrderedDict()
         self._lock = threading.RLock()
+        #: The bytes held.
+        self.size = 0
+        self._holders: Counter[tuple[int, int]] = Counter()
 
     def get(self, key: bytes) -> Any:
         """The value that is kept under a key, or `MISSING`."""
@@ -44,33 +47,37 @@ class Cache:
         large = {block: size for block, size in sizes.items() if size >= _LARGE_BLOCK}
         entry = _Entry(value, time.monotonic(), sum(sizes.values()) - sum(large.values()), large)
         with self._lock:
+            self.drop(key)
             self._entries[key] = entry
-            self._entries.move_to_end(key)
+            self._count(entry, 1)
             # The newest stays even if it is too large alone: its visitor is looking at it.
             while len(self._entries) > 1 and (
                 len(self._entries) > self._max_entries or self.size > self._max_bytes
             ):
-                self._entries.popitem(last=False)
+                self.drop(next(iter(self._entries)))
 
     def drop(self, key: bytes) -> None:
         """Forget what is kept under a key, if anything."""
         with self._lock:
-            self._entries.pop(key, None)
+            if (entry := self._entries.pop(key, None)) is not None:
+                self._count(entry, -1)
 
-    @property
-    def size(self) -> int:
-        """The bytes held."""
-        with self._lock:
-            entries = self._entries.values()
-            large = {block: size for each in entries for block, size in each.large_blocks.items()}
-            return sum(large.values()) + sum(each.small_bytes for each in entries)
+    def _count(self, entry: _Entry, sign: int) -> None:
+        self.size += sign * entry.small_bytes
+        for block in entry.large_blocks.items():
+            is_new = block not in self._holders
+            self._holders[block] += sign
+            if not self._holders[block]:
+                del self._holders[block]
+            if is_new or block not in self._holders:
+                self.size += sign * block[1]
 
     def expire(self) -> None:
         """Drop what has outlived its lifetime."""
         with self._lock:
             cutoff = time.monotonic() - self._lifetime
             while self._entries and next(iter(self._entries.values())).used < cutoff:
-                self._entries.popitem(last=False)
+                self.drop(next(iter(self._entries)))
 
 
 RESULTS = Cache(

@@ -20,6 +20,7 @@ from gofcore.errors import GofError
 from gofcore.throttle import Throttle
 from gofcore.ui import running
 from gofcore.ui.runtime.fingerprint import fingerprint
+from gofcore.ui.runtime.turns import PAGE_TURNS
 
 Value = TypeVar("Value")
 Simulation = Callable[..., Generator[Value, None, None]]
@@ -69,6 +70,7 @@ def _shared(function: Simulation[Value], args: Any, kwargs: Any) -> Generator[Va
     mine: list[Value] = []
     # Whoever is left when another visitor finishes gets the result from the cache, or takes over.
     while (theirs := _feeds.setdefault(key, mine)) is not mine:
+        PAGE_TURNS.pass_on()
         time.sleep(_REDRAW_SECONDS / 3)
         st.session_state.get("settings")  # Lets Streamlit stop a page that has moved on.
         yield from theirs[-1:]

@@ -7,6 +7,7 @@ import importlib
 import logging
 import os
 import platform
+import sys
 import threading
 import webbrowser
 from collections.abc import AsyncIterator
@@ -21,7 +22,7 @@ from gofcore.installation import FILE_VARIABLE, SCHEDULER_VARIABLE
 from gofcore.ui import internals
 from gofcore.ui.runtime.cache import KEPT, RESULTS
 
-_SWEEP_SECONDS = 60
+_SWEEP_SECONDS, _SWITCH_SECONDS = 60, 0.001
 _M_ARENA_MAX, _ARENAS = -8, 4
 
 _started = threading.Lock()
@@ -35,6 +36,9 @@ async def lifespan(_app: object) -> AsyncIterator[None]:
     """Prepare in the background, say where the dashboard is, and tidy the cache while it runs."""
     _started.acquire(blocking=False)
     internals.never_look_up_own_address()
+    # The thread that sends the pages lets go of Python's lock for each message, and would wait
+    # 5 ms to have it back.
+    sys.setswitchinterval(_SWITCH_SECONDS)
     if platform.libc_ver()[0] == "glibc":
         # Otherwise each visitor's thread gets a heap of its own, which keeps its largest arrays.
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, _ARENAS)
@@ -88,7 +92,7 @@ def _prepare() -> None:
         for module in ("panels.sidebar", "widgets"):
             importlib.import_module(f"gofcore.ui.{module}")
         importlib.import_module("gofcore.calibration.running").long_jobs_give_way.set()
-        # Streamlit collects garbage after each run; this spares it the libraries' own objects.
+        # This spares the collector of garbage the libraries' own objects.
         gc.freeze()
         _loaded.set()
         importlib.import_module("gofcore.ui.runtime.warming").warm_up()
@@ -106,3 +110,4 @@ async def _sweep() -> None:
         await asyncio.sleep(_SWEEP_SECONDS)
         RESULTS.expire()
         KEPT.expire()
+        gc.collect()
