@@ -30,6 +30,7 @@ nav:
       - docs/methods/quantile.md
       - docs/methods/almost-fit.md
       - docs/methods/mixtures.md
+      - docs/methods/threshold.md
       - docs/methods/power.md
   - Evidence:
       - docs/validation.md

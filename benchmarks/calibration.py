@@ -35,6 +35,10 @@ CASES = {
     "weibull": Case(stats.weibull_min(1.8, scale=5), 500, {"loc": 0}),
     "gev": Case(stats.genextreme(-0.1, 10, 2), 200),
     "student_t": Case(stats.t(5, 10, 2), 200),
+    "skew_normal": Case(stats.skewnorm(3, 10, 2), 40),
+    "pearson3": Case(stats.pearson3(0.7, 10, 2), 100),
+    "burr": Case(stats.burr12(3, 1.5, scale=10), 100, {"loc": 0}),
+    "triangular": Case(stats.triang(0.3, 2, 10), 100),
 }
 
 

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from gofcore.analysis.goodness.result import GofResult, TestResult
     from gofcore.analysis.many.fit_many import ManyFits, fit_many
     from gofcore.analysis.power.study import PowerResult, power
+    from gofcore.analysis.threshold.threshold_fit import ThresholdFit, threshold_fit
     from gofcore.analysis.use_fit.answers import Answer
     from gofcore.analysis.use_fit.averaging import AveragedFit
     from gofcore.analysis.use_fit.intervals import FitIntervals
@@ -66,6 +67,7 @@ __all__ = [
     "Table",
     "TermCheck",
     "TestResult",
+    "ThresholdFit",
     "almost_fit",
     "check_terms",
     "cluster_counts",
@@ -85,6 +87,7 @@ __all__ = [
     "read_sample",
     "read_table",
     "report",
+    "threshold_fit",
     "use_fit",
 ]
 

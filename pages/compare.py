@@ -58,7 +58,7 @@ with top.container():
         if (best := standings.recommended) is not None:
             adopted, title = best.fit.model == in_use, best.fit.model.title
             st.button(
-                text.escape(f"In use: {title}" if adopted else f"Use {title} on all pages"),
+                text.escape(f"In use: {title}" if adopted else f"Use the {title} on all pages"),
                 type="primary",
                 disabled=adopted,
                 icon=":material/check:",
@@ -101,7 +101,7 @@ with plot:
 with st.container(horizontal=True):
     for each in drawn:
         st.button(
-            text.escape(f"Use {each.fit.model.title}"),
+            text.escape(f"Use the {each.fit.model.title}"),
             disabled=each.fit.model == in_use,
             on_click=state.set_model,
             args=(each.name,),

@@ -9,6 +9,7 @@ import streamlit as st
 from gofcore.analysis.almost.almost_fit import almost_fit
 from gofcore.analysis.almost.relevance import relevance
 from gofcore.analysis.diagnostics.terms import check_result_terms
+from gofcore.analysis.threshold.threshold_fit import result_threshold
 from gofcore.analysis.use_fit.use_fit import average_shortlist
 from gofcore.plots.fit_views import opening_view
 from gofcore.sharing.figures import draw, figure_titles
@@ -54,6 +55,7 @@ with st.container(gap=None):
             label="Averaging over the shortlist",
         ),
         lambda: running.run(check_result_terms, result, alpha=alpha, label="Checking the terms"),
+        lambda: running.run(result_threshold, result, alpha=alpha, label="Choosing a threshold"),
         compare=compared,
         resolution=state.resolution(),
         replicates=state.replicates(),

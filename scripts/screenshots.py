@@ -46,7 +46,7 @@ def main() -> None:
         browser = launch(playwright, url)
         if not options.addresses:
             visitor = Visitor(browser, url)
-            visitor.page.set_viewport_size({"width": 1440, "height": 900})
+            visitor.page.set_viewport_size({"width": 1440, "height": 1180})
             photograph(visitor.open(), ROOT / "docs" / "overview.png", whole=False)
         themes = ["light", "dark"] if options.dark else ["light"]
         for address, screen, theme in product(options.addresses, options.screen, themes):

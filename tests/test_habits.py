@@ -31,6 +31,7 @@ SEEDED = {
     gof.FitIntervals: lambda **seed: gof.use_fit(X, **QUICK, **seed),
     gof.AveragedFit: lambda **seed: gof.use_fit(X, ["normal", "gamma"], **QUICK, **seed),
     gof.TermCheck: lambda **seed: gof.check_terms(GIVEN, **QUICK, **seed),
+    gof.ThresholdFit: lambda **seed: gof.threshold_fit(X, **QUICK, **seed),
     gof.Report: lambda **seed: gof.report(X, compare=False, **QUICK, **seed),
 }
 RESULTS = SEEDED | {

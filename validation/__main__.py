@@ -25,6 +25,7 @@ SECTIONS = (
     "incomplete_power",
     "given",
     "serial",
+    "threshold",
     "informative",
     "fuzz",
 )

@@ -11,7 +11,7 @@ from types import ModuleType
 
 import gofcore
 from gofcore import printing
-from gofcore.cli import compare, many, options, report, serve, terminal, test, use
+from gofcore.cli import compare, many, options, report, serve, terminal, test, threshold, use
 from gofcore.errors import GofError
 
 COMMANDS: dict[str, ModuleType] = {
@@ -19,6 +19,7 @@ COMMANDS: dict[str, ModuleType] = {
     "compare": compare,
     "use": use,
     "many": many,
+    "threshold": threshold,
     "report": report,
 }
 BAD_INPUT, CLOSED_PIPE = 2, 141
@@ -69,7 +70,7 @@ def _run(words: list[str]) -> int:
     if words and not words[0].startswith("-") and not os.path.exists(words[0]):
         for nearest in get_close_matches(words[0], COMMANDS, n=1, cutoff=0.75):
             raise GofError(f"There is no command or file {words[0]!r}. Did you mean {nearest!r}?")
-    listed = "\n".join(f"  {name:9}{_summary(command)}" for name, command in COMMANDS.items())
+    listed = "\n".join(f"  {name:11}{_summary(command)}" for name, command in COMMANDS.items())
     about = f"{_summary(gofcore)}\n\nWithout a command, open the dashboard.\n\ncommands:\n{listed}"
     parser = _parser("gofcore", about, _EXAMPLES)
     parser.usage = "gofcore [FILE] [options]\n       gofcore COMMAND FILE [options]"

@@ -19,6 +19,7 @@ from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.analysis.many.fit_many import ManyFits
 from gofcore.analysis.power.study import PowerResult
+from gofcore.analysis.threshold.threshold_fit import ThresholdFit
 from gofcore.analysis.use_fit.answers import Answer, Answering
 from gofcore.plots import (
     almost,
@@ -32,6 +33,7 @@ from gofcore.plots import (
     power,
     quantiles,
     terms,
+    threshold,
 )
 
 
@@ -51,6 +53,7 @@ draw.register(MixtureOrder, almost.order_figure)
 draw.register(Answering, intervals.tail_figure)
 draw.register(Answer, lambda answer: intervals.tail_figure(answer.source, answer))
 draw.register(TermCheck, terms.residuals_figure)
+draw.register(ThresholdFit, threshold.tail_figure)
 draw.register(ManyFits, many.grid_figure)
 draw.register(PowerResult, power.bars_figure)
 

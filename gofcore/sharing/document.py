@@ -96,6 +96,12 @@ def _findings(report: Findings) -> Iterable[str]:
     yield from _figures(report, *views[0], "cumulative-hazard", "hazard")
     yield _element("h2", "Where the data depart")
     yield from _figures(report, "identity-process", "band", "residuals")
+    if (tail := report.threshold) is not None:
+        yield _element("h2", "Where does the tail begin?")
+        yield _element("p", tail.sentence())
+        yield from _figures(report, "threshold")
+        method = "The method is that of Clauset, Shalizi and Newman (2009)."
+        yield _element("p", " ".join([*tail.notes[-2:], method]), "quiet")
     if (closeness := report.closeness) is not None:
         yield _element("h2", "Is it close enough?")
         yield _element("p", f"{closeness.sentence()} {closeness.meaning()}")

@@ -35,6 +35,8 @@ def figure_titles(report: Findings) -> dict[str, str]:
     titles["band"] = "Confidence band"
     if report.terms is not None:
         titles["residuals"] = "Residuals along the given columns"
+    if report.threshold is not None:
+        titles["threshold"] = "Tail over the chosen threshold"
     if report.closeness is not None:
         titles["gap"] = "Gap between the CDFs"
     if report.standings is None:
@@ -57,6 +59,8 @@ def draw(report: Findings, name: str) -> Figure:
         return band_figure([band], check_band(band, fit), "centred")
     if name == "residuals" and report.terms is not None:
         return report.terms.plot()
+    if name == "threshold" and report.threshold is not None:
+        return report.threshold.plot()
     if name == "gap" and report.closeness is not None:
         return report.closeness.plot()
     if name in _OF_THE_COMPARISON and report.standings is not None:

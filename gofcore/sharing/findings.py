@@ -8,6 +8,7 @@ from gofcore.analysis.almost.result import AlmostFit
 from gofcore.analysis.compare.standings import Standings
 from gofcore.analysis.diagnostics.terms import TermCheck
 from gofcore.analysis.goodness.result import GofResult
+from gofcore.analysis.threshold.threshold_fit import ThresholdFit
 from gofcore.analysis.use_fit.answers import Answer, ask
 from gofcore.analysis.use_fit.averaging import AveragedFit
 
@@ -40,6 +41,7 @@ class Findings:
     gaps: tuple[str, ...] = ()
     averaged: AveragedFit | None = None
     terms: TermCheck | None = None
+    threshold: ThresholdFit | None = None
 
     def averaged_percentiles(self) -> list[Answer]:
         """Return some percentiles, averaged over the shortlist, in the file's units."""

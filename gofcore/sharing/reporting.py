@@ -21,6 +21,7 @@ from gofcore.analysis.compare.standings import Standings
 from gofcore.analysis.diagnostics.terms import TermCheck, check_result_terms
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.analysis.goodness.result import GofResult
+from gofcore.analysis.threshold.threshold_fit import ThresholdFit, result_threshold
 from gofcore.analysis.use_fit.answers import with_answers
 from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.analysis.use_fit.use_fit import average_shortlist
@@ -102,6 +103,7 @@ class Report(Findings, Result):
             "almost_fit": None if self.closeness is None else self.closeness.to_dict(),
             "comparison": None if self.standings is None else self.standings.to_dict(),
             "averaged": None if self.averaged is None else with_answers(self.averaged, answers),
+            "threshold": None if self.threshold is None else self.threshold.to_dict(),
             "gaps": list(self.gaps),
             "versions": versions(),
         }
@@ -200,6 +202,7 @@ def report(
             executor=executor,
         ),
         lambda: check_result_terms(result, alpha=alpha, executor=executor),
+        lambda: result_threshold(result, alpha=alpha, executor=executor),
         compare=result.n <= MOST_COMPARED if compare is None else compare,
         resolution=resolution if isinstance(resolution, str) else float(resolution),
         replicates=None if replicates is None else result.replicates,
@@ -217,6 +220,7 @@ def assemble(
     rank: Callable[[], Standings],
     average: Callable[[Standings], AveragedFit],
     check: Callable[[], TermCheck | None],
+    choose: Callable[[], ThresholdFit | None],
     *,
     compare: bool,
     **asked: Any,
@@ -232,6 +236,7 @@ def assemble(
             return None
 
     asked["terms"] = attempt("check of the terms", check)
+    asked["threshold"] = attempt("choice of a threshold", choose)
     closeness = attempt("bound on the distance", bound)
     standings = attempt("comparison of families", rank) if compare else None
     if standings is not None and standings.shortlist:

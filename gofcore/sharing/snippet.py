@@ -41,6 +41,9 @@ def snippet(report: Findings) -> str:
             _call("terms", "check_terms", sample, model, **size, **shared),
             "print(terms)",
         ]
+    if report.threshold is not None:
+        call = _call("tail", "threshold_fit", sample, model, alpha=report.alpha, **shared)
+        lines += ["", call, "print(tail)"]
     if report.closeness is not None:
         call = _call("closeness", "almost_fit", sample, model, alpha=report.alpha, **shared)
         lines += ["", call, "print(closeness)"]

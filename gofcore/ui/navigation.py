@@ -35,6 +35,7 @@ SECTIONS = {
         Page("bands", "Bands", "ssid_chart", "Are the tails right?"),
         Page("clusters", "Clusters", "grain", "Is there fine structure?"),
         Page("quantiles", "Quantiles", "percent", "Are the quantiles that matter right?"),
+        Page("threshold", "Threshold", "vertical_align_top", "Where does a power law begin?"),
     ),
     "Decide": (
         Page("use-fit", "Use the fit", "calculate", "Percentiles and chances, with intervals"),

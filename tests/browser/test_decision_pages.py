@@ -39,7 +39,9 @@ def test_from_an_upload_through_compare_to_a_report_that_opens_offline(
     assert f"for {HOSTILE} is a 2-component normal mixture" in app.answer()
     assert "optimistic" in app.text()
     assert "and geometric is for counts" in app.text()
-    app.click("Tails, log scale").click("Use normal_mixture(k=2) on all pages").go("Share")
+    app.click("Tails, log scale").click("Use the 2-component normal mixture on all pages").go(
+        "Share"
+    )
     app.assert_healthy()
     assert app.answer().startswith("No evidence against a 2-component normal mixture")
     assert "A link cannot carry your own data" in app.text()

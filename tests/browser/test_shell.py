@@ -42,7 +42,7 @@ def test_an_upload_and_its_choices_stay_put_across_pages(visit):
     app.go("Overview").assert_healthy(figures=2)
     assert app.answer() == expected
     assert "wells.csv" in app.sidebar.inner_text()
-    assert query(app) == {}
+    assert query(app).keys() == {"tab"}
 
     assert "minutes" in app.click("Demo").text()
     assert app.click("Upload").answer() == expected
@@ -150,7 +150,7 @@ def test_large_type_reaches_text_and_figures(visit):
     app = visit()
     before = sizes(app)
     assert (sizes(app.click("Large type")) > 1.25 * before).all()
-    assert query(app) == {"present": "1"}
+    assert query(app).keys() == {"present", "tab"}
 
 
 def test_a_phone_needs_no_sideways_scrolling(visit):

@@ -67,7 +67,7 @@ def refit(family: Family, batch: Batch, around: Callable[[Batch], Coordinates]) 
     tabled = cells.counts * smooth
     polynomials = _product(tabled / n, np.where(smooth, coefficients, 0).T.copy())
     rough = replace(cells, counts=cells.counts - tabled)
-    has_rough = cells.counts[:, ~smooth].any(axis=1)
+    has_rough = np.asarray(cells.counts[:, ~smooth].any(axis=1))
     place_in_rough = np.cumsum(has_rough) - 1
     if has_rough.any():
         rough = summaries.packed(rough.take(has_rough))

@@ -20,7 +20,7 @@ SHOWS = {
     "rivers": ("compare", "Choosing among skewed families."),
     "port_pirie": ("use-fit", "A return level, with its interval."),
     "discoveries": ("compare", "Counts: Poisson, or more varied than that?"),
-    "danish_fire": ("bands", "A tail so heavy that it decides everything."),
+    "danish_fire": ("threshold", "Where a power law begins."),
     "generator_fans": ("overview", "Units that were still running when the test ended."),
     "salinity_tolerance": ("overview", "Values that are known only between two limits."),
     "channing_house": ("overview", "Late entry and censoring together."),

@@ -1,0 +1,1 @@
+"""From where on does the tail follow a power law, or a generalised Pareto distribution?"""

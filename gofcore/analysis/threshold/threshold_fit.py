@@ -1,0 +1,199 @@
+"""Fit a tail over a threshold that the data choose, with a p-value that allows for the choice."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gofcore import checks, formatting
+from gofcore.analysis.goodness.result import GofResult
+from gofcore.arrays import Floats, Seed
+from gofcore.calibration import pvalues
+from gofcore.calibration.running import Progress, chunk_rows, run_chunks
+from gofcore.errors import GofError
+from gofcore.methods.threshold import FEWEST, MOST, TAILS, Search, candidates, model_over
+from gofcore.models.model import Model
+from gofcore.models.parsing import as_model
+from gofcore.recording.observed import Observed, observe
+from gofcore.results import JSON_FORMAT, Result, plain
+
+_REPLICATES, _MOST_ROWS, _SMALL_TAIL = 999, 125, 100
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ThresholdFit(Result):
+    """The tail's fit over each candidate threshold, the `best` of them, and its `pvalue`."""
+
+    observed: Observed
+    search: Search
+    distances: Floats
+    thetas: Floats
+    pvalue: float
+    alpha: float
+    replicates: int
+    seed: int
+
+    @property
+    def best(self) -> int:
+        """The row of `to_frame` that was chosen."""
+        return int(self.distances.argmin())
+
+    @property
+    def threshold(self) -> float:
+        """The tail is the values over this. For rounded values and counts it lies between two."""
+        return float(self.search.thresholds[self.best])
+
+    @property
+    def n_tail(self) -> int:
+        """How many values lie over the threshold."""
+        return int(np.sum(self.observed.values > self.threshold))
+
+    @property
+    def model(self) -> Model:
+        """The model for those values."""
+        return model_over(self.search.family, self.threshold)
+
+    @property
+    def params(self) -> dict[str, float]:
+        """All the model's parameters, by name."""
+        names = (each.name for each in self.search.family.parameters)
+        return dict(zip(names, self.thetas[self.best].tolist(), strict=True))
+
+    @property
+    def rejected(self) -> bool:
+        """Whether no candidate's tail fits, at the level `alpha`."""
+        return self.pvalue <= self.alpha
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        among = f" among the largest {MOST:,} values" * (self.observed.n > MOST)
+        return (
+            *self.observed.notes,
+            f"{len(self.distances)} thresholds were tried{among}, each with at least {FEWEST} "
+            "values over it.",
+            f"The p-value rests on {self.replicates:,} replicates. Each takes its tail from the "
+            "fit and its other values from the data, and chooses its own threshold.",
+        )
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.observed.warnings
+
+    def sentence(self) -> str:
+        """Name the threshold, and say whether the tail over it fits."""
+        title, unit = self.search.family.title, self.observed.unit
+        place = f"{formatting.number(self.threshold, 5)} {unit}".strip()
+        fitted = [f"{name} {formatting.number(self.params[name])}" for name in self.model.free]
+        pvalue = formatting.p_equals(self.pvalue)
+        found = (
+            f"A {title} tail fits best over {place}, where {self.n_tail:,} of "
+            f"{self.observed.n:,} values lie: {formatting.listing(fitted)}."
+        )
+        if self.rejected:
+            return f"{found} Even there it is rejected ({pvalue})."
+        little = f"{self.n_tail} values reveal little" if self.n_tail < _SMALL_TAIL else ""
+        return (
+            f"{found} There is no evidence against it ({pvalue}), but "
+            f"{little or 'a lognormal tail often passes this test too'}."
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each candidate: its tail's size, its fit and its distance."""
+        thresholds, names = self.search.thresholds, list(self.params)
+        sizes = self.observed.n - np.searchsorted(self.observed.values, thresholds, "right")
+        fitted = {name: self.thetas[:, names.index(name)] for name in self.model.free}
+        distances = np.where(np.isfinite(self.distances), self.distances, np.nan)
+        return pd.DataFrame(
+            {"threshold": thresholds, "n_tail": sizes, **fitted, "distance": distances}
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the choice and all candidates in the types of JSON."""
+        names = ("threshold", "n_tail", "params", "pvalue", "alpha", "replicates", "seed")
+        return {
+            "format": JSON_FORMAT,
+            "model": str(self.model),
+            "sentence": self.sentence(),
+            **self._members(*names),
+            "candidates": plain(self.to_frame().to_dict("records")),
+        }
+
+
+def threshold_fit(
+    x: Any,
+    model: Any = "pareto",
+    *,
+    alpha: float = 0.05,
+    resolution: str | float = "auto",
+    replicates: int | None = None,
+    seed: Seed = 0,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> ThresholdFit:
+    """Choose the threshold over which a tail fits best, and test the fit with that choice in mind.
+
+    Parameters
+    ----------
+    x : array_like or Sample
+        All the values, not only the large ones.
+    model : {"pareto", "zeta", "generalized_pareto"}
+        A power law, one for counts, or the law of peaks over a threshold.
+    alpha, resolution, seed, progress, executor
+        As for `goodness_of_fit`.
+    replicates : int, optional
+        By default 999.
+
+    Returns
+    -------
+    ThresholdFit
+
+    Examples
+    --------
+    >>> import gofcore as gof
+    >>> tail = gof.threshold_fit(gof.read_sample(gof.demo_file("rivers")), replicates=99)
+    >>> tail.n_tail < 141 and tail.params["scale"] == tail.threshold
+    True
+    """
+    alpha, seed = checks.probability("alpha", alpha), checks.seed(seed)
+    count = _REPLICATES if replicates is None else checks.replicates(replicates)
+    checks.enough_replicates(count, alpha)
+    family = as_model(checks.choice("model for a tail", str(as_model(model)), TAILS)).family
+    observed = observe(x, resolution, discrete=family.discrete)
+    observed.require_complete(
+        "The choice of a threshold", "it needs all the values. Take off any filter on them."
+    )
+    if observed.given or observed.serial:
+        raise GofError(
+            "The choice of a threshold needs rows that are independent and alike. Leave out the "
+            "given columns and the serial dependence; of a series, keep each cluster's peak."
+        )
+    values = observed.values
+    if family.discrete and (values != np.floor(values)).any():
+        raise GofError("zeta is for whole numbers. For other values, use pareto.")
+    search = Search(family, observed.recording, candidates(family, values, observed.recording))
+    if len(search.thresholds):
+        values = values[values >= search.thresholds[0]]
+    distances, thetas = search.scan(values[None])
+    if not np.isfinite(distances).any():
+        raise GofError(
+            f"No threshold has {FEWEST} varied values over it that {family.name} can be fitted "
+            "to. A power law needs values above 0; otherwise, more values are needed."
+        )
+    task = partial(search.replicate, values, int(distances.argmin()), thetas)
+    chunk = min(chunk_rows(len(values), 2), _MOST_ROWS)
+    null = run_chunks(task, count, chunk, seed=seed, progress=progress, executor=executor)
+    pvalue = float(pvalues.simulated_pvalues(float(distances.min()), np.concatenate(null))[0])
+    return ThresholdFit(observed, search, distances[:, 0], thetas[:, 0], pvalue, alpha, count, seed)
+
+
+def result_threshold(
+    result: GofResult, *, alpha: float, executor: Executor | None = None
+) -> ThresholdFit | None:
+    """Choose a threshold for a verdict's sample, if its model is one for tails and has none yet."""
+    model, observed = result.fit.model, result.fit.observed
+    if str(model) not in TAILS or observed.recording.hidden:
+        return None
+    return threshold_fit(observed, model, alpha=alpha, seed=result.seed, executor=executor)

@@ -1,0 +1,33 @@
+"""Choose the threshold of a power law or of peaks, and test the tail.
+
+The p-value allows for the choice, which each replicate repeats.
+"""
+
+from argparse import ArgumentParser, Namespace
+
+from gofcore.cli import options, terminal
+
+EXAMPLES = """\
+examples:
+  gofcore threshold danish_fire.csv
+  gofcore threshold rain.csv --model generalized_pareto --json"""
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_data(parser)
+    about = "pareto, zeta for counts, or generalized_pareto (default: pareto)"
+    parser.add_argument("-m", "--model", metavar="M", default="pareto", help=about)
+    options.add_json(parser)
+    options.add_settings(parser, "999")
+
+
+def run(asked: Namespace) -> None:
+    from gofcore.analysis.threshold.threshold_fit import threshold_fit
+
+    sample = options.sample(asked)
+    with options.simulation(asked, "Choosing") as settings:
+        result = threshold_fit(sample, asked.model, alpha=asked.alpha, **settings)
+    if asked.json:
+        terminal.show_json(result.to_dict())
+    else:
+        terminal.show(options.in_flags(str(result)))

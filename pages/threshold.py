@@ -1,0 +1,49 @@
+"""From where on the tail follows a power law, or a generalised Pareto distribution."""
+
+import streamlit as st
+
+from gofcore.analysis.threshold.threshold_fit import threshold_fit
+from gofcore.plots.threshold import choice_figure, tail_figure
+from gofcore.ui import controls, running, state, widgets
+
+TAILS = {
+    "pareto": "Power law",
+    "zeta": "Power law for counts",
+    "generalized_pareto": "Generalised Pareto",
+}
+HOW = """
+The tail is fitted over each of up to 30 thresholds, and the one with the least Kolmogorov distance
+is chosen (Clauset, Shalizi and Newman, 2009).
+
+A threshold that was chosen to fit makes any ordinary test too lenient. So each replicate takes its
+tail from the fit and its other values from the data, and **chooses its own threshold**.
+
+Passing does not show a power law: high enough up, almost any tail passes, because few values are
+left. To set other families against it, compare them on the values over the threshold.
+"""
+
+top = st.container()
+family = state.model_parts()[0]
+usual = family.name if family.name in TAILS else "zeta" if family.discrete else "pareto"
+tail = controls.choice("Tail", "tail", TAILS, usual, kind="buttons", wrap=True)
+with top:
+    result = running.run(
+        threshold_fit,
+        state.sample(),
+        tail,
+        alpha=state.alpha(),
+        resolution=state.resolution(),
+        replicates=state.replicates(),
+        seed=state.seed(),
+        label="Choosing the threshold in each replicate",
+    )
+    widgets.answer(result.sentence())
+    widgets.warnings(result.warnings)
+    widgets.figure(running.run(tail_figure, result), "tail")
+
+for place, column in zip(st.columns(2), ("distance", result.model.free[-1]), strict=True):
+    with place:
+        widgets.figure(running.run(choice_figure, result, column), f"threshold-{column}")
+widgets.csv_download(result.to_frame(), "thresholds", "Download the candidates")
+with widgets.how_this_works(HOW):
+    widgets.bullets(result.notes)
