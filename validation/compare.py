@@ -227,7 +227,7 @@ def section() -> str:
     pairs = ["Truth", "Rival", "Values needed", "Truth has the lower BIC"]
     return f"""## Choosing and averaging models
 
-`compare` with all built-in families and {_REPLICATES} replicates, then `use_fit` on its shortlist
+`compare` with its default families and {_REPLICATES} replicates, then `use_fit` on its shortlist
 with {_DRAWS}. The figures are shares of the samples. Near 0.95 their Monte Carlo error is 0.015 for
 200 samples, 0.03 for 50 and 0.05 for 20. Coverage is among the samples that had a shortlist.
 
@@ -248,7 +248,7 @@ These played no part in setting them:
 
 {table(header, map(_row, FRESH))}
 
-These are in none of the families, so the averaged interval promises nothing for them:
+These are in no family that is always tried, so the averaged interval promises nothing for them:
 
 {table(header, map(_row, OUTSIDE))}
 

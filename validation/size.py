@@ -15,13 +15,13 @@ from gofcore.models.parsing import as_model
 from gofcore.models.registry import FAMILIES
 from validation.tables import NOTABLE_ERRORS, table
 
-SAMPLES = 500
+SAMPLES = 1_000
 # The level is exact for any number of replicates that makes alpha × (replicates + 1) whole.
 REPLICATES = 99
 # Among so many cases one may be out of range by chance, so those get a larger, independent run.
-SECOND_LOOK = 2_000
+SECOND_LOOK = 3_000
 ALPHA = 0.05
-ACCEPTED = (0.03, 0.07)
+ACCEPTED = (0.035, 0.065)
 SIZES = (20, 200)
 _MIXTURE = "normal_mixture(k=2, weight1=0.4, mean1=0, sd1=1, weight2=0.6, mean2=4, sd2=1)"
 _WRAPPED = (
@@ -164,8 +164,8 @@ The rounding step is about a fifth of the interquartile range.
 
 Samples refused, and left out of the rates: {"; ".join(refused) or "none"}.
 
-{len(outcomes) - len(again)} of the {len(outcomes)} cases lie from {ACCEPTED[0]:.0%} to \
-{ACCEPTED[1]:.0%}. Among so many, a few fall outside by chance,
+{len(outcomes) - len(again)} of the {len(outcomes)} cases lie from {ACCEPTED[0]:.1%} to \
+{ACCEPTED[1]:.1%}. Among so many, a few fall outside by chance,
 so each bold case was run again on {SECOND_LOOK:,} fresh samples. A conservative case rejects true
 models less often than α says, which costs some power and misleads no one.
 

@@ -211,3 +211,14 @@ def test_compare_tries_what_the_data_suggest(x, name, recommended):
 def test_compare_tries_no_special_family_on_plain_data():
     table = gof.compare(np.random.default_rng(0).normal(10, 1, 200), replicates=19)
     assert {fit.model.family.name for fit in table.fits.values()} <= {each.name for each in USUAL}
+
+
+@pytest.mark.parametrize("name", ["lognormal_mixture", "weibull_mixture"])
+def test_a_rounded_zero_is_a_cell_for_a_mixture_too(name):
+    family = gof.fit([1.0, 2, 3, 4, 9, 11, 12, 15] * 4, name).model.family
+    truth = np.array([family.example])
+    x = 2 * np.round(family.draw(np.random.default_rng(0), truth, 1, 2000)[0] / 2)
+    assert x.min() == 0
+    result = gof.goodness_of_fit(x, name, tests="verdict", replicates=99)
+    assert result.fit.loglik >= family.loglik(result.fit.batch(), truth).item()
+    assert (result.failed, result.pvalue > 0.01) == (0, True)

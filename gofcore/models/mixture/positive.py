@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gofcore.arrays import Floats
+from gofcore.models import summaries
 from gofcore.models.family import Family, Parameter, quiet
 from gofcore.models.mixture.family import Mixture, NormalMixture
 from gofcore.models.mixture.gumbel import GumbelMixture
@@ -35,6 +36,13 @@ class LogMixture(OnLogs):
         )
         typical = np.array([[x for j in range(k) for x in (1 / k, 1.0 + 2 * j, 0.35)]])
         self.example = tuple(self.from_base(typical)[0].round(2).tolist())
+
+    def base_batch(self, batch: Batch) -> Batch:
+        """The cell of a rounded 0 has no lower end among the logs, and so counts as censored."""
+        if batch.exact or batch.terms or batch.low.min() > 0:
+            return super().base_batch(batch)
+        cells = super().base_batch(summaries.packed(batch))
+        return Batch(cells.values, cells.counts, terms=(replace(cells, total=batch.n),))
 
     def options(self) -> dict[str, Any]:
         return self.base.options()
