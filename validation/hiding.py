@@ -25,6 +25,9 @@ class Law:
     def cdf(self, x: Any) -> Any:
         return self._at(self.family.cdf, x)
 
+    def sf(self, x: Any) -> Any:
+        return self._at(lambda at, theta: self.family.tails(at, theta)[1], x)
+
     def ppf(self, u: Any) -> Any:
         return self._at(self.family.ppf, u)
 

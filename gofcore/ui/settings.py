@@ -48,7 +48,7 @@ def current_page() -> str:
     return _store().page or "overview"
 
 
-def arrive(page: str) -> None:
+def arrive(page: str, *, from_address: bool = True) -> None:
     """Begin a run of a page, and take settings from the address if the visitor has just come.
 
     Shared settings are taken only once, so that the browser's Back button does not undo them.
@@ -56,7 +56,7 @@ def arrive(page: str) -> None:
     store = _store()
     first, moved = store.page is None, store.page != page
     store.page, store.published, store.refused = page, {}, []
-    if moved:
+    if moved and from_address:
         for name, text in st.query_params.to_dict().items():
             if first or name not in SHARED:
                 put(name, Written(text[:_LONGEST_TEXT]))

@@ -40,8 +40,7 @@ def run() -> None:
 
     from gofcore.ui import keeping, sources
 
-    keeping.recover()
-    settings.arrive(address)
+    keeping.arrive(address, hidden)
     with PAGE_TURNS.taken(partial(_in_line, notices)):
         notices.empty()
         _draw(page, address, header, hidden)

@@ -172,7 +172,7 @@ def test_it_is_an_ordinary_data_frame(faithful):
 @pytest.mark.parametrize("view", ["density", "qq", "tail"])
 def test_overlays_draw_the_chosen_models(discoveries, view):
     figure = discoveries.plot(view, models=["poisson", "gamma"])
-    assert [trace.name for trace in figure.data[1:]] == ["poisson", "gamma"]
+    assert [trace.name for trace in figure.data[1:]] == ["Poisson", "gamma"]
     assert theme.caption(figure)
 
 

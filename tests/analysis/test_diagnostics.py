@@ -63,7 +63,7 @@ def test_the_drawn_process_leaves_its_envelope_exactly_when_eip_rejects(model, d
         assert (np.abs(process.y).max() > max(envelope.y)) == (look.pvalue <= alpha)
         assert (trace(figure, "Outside") is not None) == (look.pvalue <= alpha)
         assert (np.diff(process.x) > -1e-12).all()
-        assert look.location == process.x[np.abs(process.y).argmax()]
+        assert look.location == pytest.approx(process.x[np.abs(process.y).argmax()], rel=1e-13)
 
 
 def test_the_process_finds_the_gap_between_old_faithfuls_modes(waiting):

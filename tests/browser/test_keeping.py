@@ -81,16 +81,21 @@ def test_the_data_outlast_their_session_and_a_missing_file_is_named(own_visitor,
 
         app.page.route_web_socket("**/_stcore/stream", connect)
         assert "missing or cannot be read" in app.open("/?replicates=199").text()
-        assert with_wells(app).answer() == VERDICT
 
-        online.clear()
-        for end in sockets.pop():
-            end.close()
-        app.page.wait_for_timeout(3000)
-        online.append(True)
-        while not sockets:
-            app.page.wait_for_timeout(200)
-        app.page.wait_for_timeout(1000)
-        assert app.wait().answer() == VERDICT
+        def go_offline_and_return():
+            online.clear()
+            for end in sockets.pop():
+                end.close()
+            app.page.wait_for_timeout(2500)
+            online.append(True)
+            while not sockets:
+                app.page.wait_for_timeout(200)
+            app.page.wait_for_timeout(1000)
+            return app.wait()
+
+        before = app.click("Demo").choose("Family", "Logistic").answer()
+        assert go_offline_and_return().answer() == before
+        assert with_wells(app).answer() == VERDICT
+        assert go_offline_and_return().answer() == VERDICT
         assert "Weibull" in app.choose("Family", "Weibull").answer()
         assert "flow" in app.text()

@@ -150,7 +150,7 @@ def test_large_type_reaches_text_and_figures(visit):
     app = visit()
     before = sizes(app)
     assert (sizes(app.click("Large type")) > 1.25 * before).all()
-    assert query(app).keys() == {"present", "tab"}
+    assert query(app) == {"present": "1"}
 
 
 def test_a_phone_needs_no_sideways_scrolling(visit):

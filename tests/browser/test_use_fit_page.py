@@ -5,7 +5,7 @@ import re
 
 def test_the_average_is_one_click_from_compare(visit):
     app = visit("/compare?demo=port_pirie&replicates=99")
-    assert app.answer().startswith("The data cannot tell apart gumbel, lognormal")
+    assert app.answer().startswith("The data cannot tell apart Gumbel, lognormal")
     assert "Across the shortlist the 99th percentile runs from" in app.text()
     app.click("Average over the shortlist")
     app.assert_healthy()

@@ -153,7 +153,7 @@ def test_every_picture_of_censored_rows_is_scipys_kaplan_meier_estimate():
     tails = traces(OVERLAYS["tail"](fits))["Kaplan–Meier"]
     before = cdf(np.nextafter(tails.x, -np.inf))
     assert tails.y == pytest.approx(np.minimum(cdf(tails.x), 1 - before))
-    points = traces(OVERLAYS["qq"](fits))["weibull"]
+    points = traces(OVERLAYS["qq"](fits))["Weibull"]
     assert fits[0].cdf(points.x) == pytest.approx((before + cdf(points.y)) / 2)
 
 
@@ -167,7 +167,7 @@ def test_left_censored_rows_are_drawn_by_the_mirror_image_of_that_estimate():
 @pytest.mark.parametrize("kind", ["right", "interval", "truncated", "late entry", "table"])
 def test_compared_quantiles_of_a_true_model_lie_on_the_diagonal(kind):
     fit = gof.fit(sample(kind, 4000), "weibull")
-    points = traces(OVERLAYS["qq"]([fit]))["weibull"]
+    points = traces(OVERLAYS["qq"]([fit]))["Weibull"]
     assert np.median(np.abs(points.x - points.y)) < 0.3
 
 

@@ -88,8 +88,8 @@ class MovingEnd(LocationScale):
 
     def _from_table(self, batch: Batch, free: Flags, start: Floats) -> Floats | None:
         # With derivatives at hand, a table pays only while the cells are few.
-        is_wide = batch.values.shape[1] >= MANY_CELLS or len(batch.values) > 1
-        if self.hazard is not None and is_wide:
+        span = np.ptp(batch.values) / np.median(batch.high[0] - batch.low[0])
+        if self.hazard is not None and span >= MANY_CELLS:
             return None
         return super()._from_table(batch, free, start)
 

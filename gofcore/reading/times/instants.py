@@ -124,6 +124,7 @@ def _days(alike: Alike, form: Moment, order: str) -> Floats:
     if len(range(*form.spans["year"])) == 2:
         year += np.where(year < 69, 2000, 1900)
     months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
-    first, after = ((months + i).astype("datetime64[D]").astype(np.int64) for i in (0, 1))
+    firsts = (months, months + np.timedelta64(1, "M"))
+    first, after = (each.astype("datetime64[D]").astype(np.int64) for each in firsts)
     is_valid = (month >= 1) & (month <= 12) & (day >= 1) & (day <= after - first)
     return np.where(is_valid, first + day - 1, np.nan)

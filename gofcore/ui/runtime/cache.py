@@ -89,6 +89,6 @@ KEPT_HOURS = float(os.environ.get("GOFCORE_KEEP_HOURS", "8"))
 #: Visitors' own data and settings, for `gofcore.ui.keeping`.
 KEPT = Cache(
     max_bytes=int(os.environ.get("GOFCORE_KEEP_MB", "512")) * 2**20,
-    max_entries=2000,
+    max_entries=20_000,
     lifetime=KEPT_HOURS * 3600,
 )
