@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy import stats
 
 import gofcore as gof
 from gofcore.arrays import Floats
@@ -34,7 +33,7 @@ CASES: dict[str, tuple[str, Truth]] = {
     "Wrong: exponential": ("pareto", lambda rng: rng.exponential(size=N)),
     "Wrong: lognormal": ("pareto", lambda rng: rng.lognormal(size=N)),
     "Wrong: geometric": ("zeta", lambda rng: rng.geometric(0.2, N).astype(float)),
-    "Wrong: normal, as peaks": ("generalized_pareto", lambda rng: stats.norm.rvs(10, 1, N, rng)),
+    "Wrong: normal, as peaks": ("generalized_pareto", lambda rng: rng.normal(10, 1, N)),
 }
 
 

@@ -49,6 +49,19 @@ def histogram_figure(fit: Fit, departures: Sequence[Departure] = ()) -> go.Figur
         hoverinfo="skip",
     )
     marks = censoring.mark_limits(figure, data)
+    if fit.model.family.has_atom and first <= 0 <= last:
+        zero = [np.searchsorted(binned.edges[1:-1], 0, "right")]
+        height = modelled[zero]
+        if binned.edges[zero] == 0:  # The bar starts at 0, where the CDF has already jumped.
+            height += fit.params["zero_share"] / binned.widths[zero]
+        figure.add_scatter(
+            x=binned.centres[zero],
+            y=height,
+            name="With its zeros",
+            mode="markers",
+            marker=theme.marker("model", size=11),
+        )
+        marks += " The diamond is the height that it expects of the bar with the zeros."
     for departure in departures:
         _shade(figure, fit, departure, reach)
 

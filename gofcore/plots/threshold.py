@@ -20,12 +20,12 @@ def tail_figure(result: ThresholdFit) -> go.Figure:
     x = np.unique(values[-ranks])
     shares = 1 - np.searchsorted(observed.values, x) / observed.n
     figure = theme.new_figure(theme.data_title(observed), "Share at or above")
-    for name, role, kept in (
-        ("Body", "reference", x <= threshold),
-        ("Tail", "data", x > threshold),
+    for name, colour, kept in (
+        ("Body", theme.style("reference").colour, x <= threshold),
+        ("Tail", theme.DATA, x > threshold),
     ):
         figure.add_scatter(
-            x=x[kept], y=shares[kept], name=name, mode="markers", marker=theme.marker(role)
+            x=x[kept], y=shares[kept], name=name, mode="markers", marker={"color": colour}
         )
     tail, theta = x[x > threshold], result.thetas[[result.best]]
     edges = observed.recording.bounds(tail)[0][None]

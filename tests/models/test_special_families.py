@@ -222,3 +222,11 @@ def test_a_rounded_zero_is_a_cell_for_a_mixture_too(name):
     result = gof.goodness_of_fit(x, name, tests="verdict", replicates=99)
     assert result.fit.loglik >= family.loglik(result.fit.batch(), truth).item()
     assert (result.failed, result.pvalue > 0.01) == (0, True)
+
+
+@pytest.mark.parametrize("decimals", [1, 12])
+def test_the_histogram_shows_what_is_expected_of_the_zeros(decimals):
+    rng = np.random.default_rng(0)
+    x = (rng.gamma(2, 4, 2000) * (rng.random(2000) < 0.5)).round(decimals)
+    bars, _, diamond = gof.fit(x, "zero_inflated_gamma").plot().data
+    assert diamond.y[0] == pytest.approx(bars.y[0], rel=0.03)

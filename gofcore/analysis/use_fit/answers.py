@@ -352,10 +352,13 @@ class Answer(Result):
         if len(self.models) > 1:
             premise = f"Averaged over {len(self.models)} models{of_logs}"
         within = f" ({level} interval: {shown.span(shown.interval)})"
+        observed = self.source.band.observed
+        has_unit = self.kind == "percentile" and observed.unit and not is_logged(observed)
+        unit = f" {observed.unit}" * bool(has_unit)
         free = f" With no model, the data say {shown.span(shown.free_interval)}."
         return (
             f"{premise}, the {f'{self.subject} {self.scope}'.strip()} is "
-            f"{shown.written(shown.estimate)}"
+            f"{shown.written(shown.estimate)}{unit}"
             f"{'' if ensemble.specified else within}.{'' if ensemble.fits[0].row else free}"
         )
 
