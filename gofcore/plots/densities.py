@@ -33,7 +33,7 @@ def draw_densities(figure: go.Figure, fits: Sequence[Fit], points: int, **cell: 
         figure.add_scatter(
             x=x,
             y=np.where(np.isfinite(y), y, np.nan),
-            name=theme.escape(fit.model),
+            name=theme.escape(fit.model.title),
             mode="lines+markers" if counts else "lines",
             line=theme.line(number, width=1.4 if counts else 2.4),
             marker=theme.marker(number, size=7),

@@ -83,7 +83,8 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
                 legendgroup="Each model",
                 showlegend=number == 0,
                 line=theme.line("reference", width=1),
-                hovertemplate=f"{theme.escape(fit.model)}<br>%{{x}}<br>%{{y:.3~p}}<extra></extra>",
+                hovertemplate=theme.escape(fit.model.title)
+                + "<br>%{x}<br>%{y:.3~p}<extra></extra>",
             )
     title = theme.escape(ensemble.fits[0].model.family.title)
     draw("Average" if several else f"Model: {title}", "model", x, fitted)

@@ -130,7 +130,7 @@ def survivals_figure(fits: Sequence[Fit], names: Sequence[str] = ()) -> go.Figur
     else:
         sentence += censoring.mark_limits(figure, data)
     lowest = data.above
-    for number, name in enumerate(names or [theme.escape(fit.model) for fit in fits]):
+    for number, name in enumerate(names or [theme.escape(fit.model.title) for fit in fits]):
         survival = models[number].sf(grid)
         _curve(figure, name, grid, survival, number)
         lowest = min(lowest, survival.min())
