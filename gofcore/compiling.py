@@ -25,16 +25,16 @@ def kernel(function: Any = None, /, *, simd: bool = False, inline: bool = False)
     """Compile on first use, release the GIL, and keep the machine code on disk.
 
     `simd` lets the compiler reorder floating-point arithmetic, and `inline` is for scalar functions
-    that other kernels call. There is no `parallel`: Streamlit runs each visitor in a thread, and
-    numba's fallback threading layer is not thread-safe.
+    that other kernels' loops call. There is no `parallel`: Streamlit runs each visitor in a thread,
+    and numba's fallback threading layer is not thread-safe.
     """
 
     def compiled(target: Function) -> Function:
         dispatcher = numba.njit(
             nogil=True,
             error_model="numpy",
-            fastmath=_REORDERING if simd else False,
-            inline="always" if inline else "never",
+            fastmath=_REORDERING if simd else {"contract"} if inline else False,
+            forceinline=inline,
         )(target)
         # Where no folder is writable, there is no cache, and each start compiles.
         with suppress(RuntimeError):

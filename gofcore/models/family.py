@@ -214,7 +214,7 @@ class Family(ABC):
         if batch.counts is None:
             return logs.sum(axis=2)
         if batch.total:  # A term is not packed, so what does not occur in it may be impossible.
-            logs = np.where(batch.counts > 0, logs, 0.0)
+            logs = np.where(batch.counts != 0, logs, 0.0)
         return np.einsum("sij,ij->si", logs, batch.counts)
 
     @quiet

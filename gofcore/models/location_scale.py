@@ -100,102 +100,64 @@ class LocationScale(SolvedFamily):
         if not derivatives:
             return None
         height, first, second, *by_shape = derivatives
-        if batch.counts is None and not by_shape:
-            return _row_means(*map(np.ascontiguousarray, (z, height, first, second)))
-        second_z = second * z
-        terms = [(height,), (first,), (first, z), (second,), (second_z,), (second_z, z)]
+        counts = np.ones((1, z.shape[1])) if batch.counts is None else batch.counts
+        sums = _row_sums(*map(np.ascontiguousarray, (counts, z, height, first, second)))
         if by_shape:
-            terms += [(by_shape[0],), (by_shape[1],), (by_shape[1], z), (by_shape[2],)]
-        return np.concatenate([summaries.mean(batch, *term) for term in terms], axis=1)
+            more = _row_sums(*map(np.ascontiguousarray, (counts, z, *by_shape)))
+            sums = np.hstack([sums, more[:, :4]])
+        return sums / batch.n
 
     def expand(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
-        """Apply the chain rule in the location, the log of the scale and the linked shape."""
-        points: Floats | float = 1.0
-        if batch.terms:
-            means, points = self._incomplete_means(batch, theta)
-        else:
-            means = self.means(batch, self.standardised(batch.values, theta), theta[:, 2:])
-        if means is None:
+        means = self.means(batch, self.standardised(batch.values, theta), theta[:, 2:])
+        return None if means is None else _chained(means, 1.0, theta)
+
+    def expand_intervals(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
+        if theta.shape[1] > 2 or batch.counts is None or not self._derivatives(theta, theta[:, 2:]):
             return None
-        height, first, first_z, second, second_z, second_zz, *by_shape = means.T
-        scale = theta[:, 1]
-        gradient, hessian = np.empty(theta.shape), np.empty((*theta.shape, theta.shape[1]))
-        gradient[:, 0], gradient[:, 1] = -first / scale, -first_z - points
-        hessian[:, 0, 0] = second / scale / scale
-        hessian[:, 0, 1] = hessian[:, 1, 0] = (second_z + first) / scale
-        hessian[:, 1, 1] = second_zz + first_z
-        if by_shape:
-            gradient[:, 2], mixed, mixed_z, hessian[:, 2, 2] = by_shape
-            hessian[:, 0, 2] = hessian[:, 2, 0] = -mixed / scale
-            hessian[:, 1, 2] = hessian[:, 2, 1] = -mixed_z
-        return height - points * np.log(scale), gradient, hessian
-
-    def _incomplete_means(self, batch: Batch, theta: Floats) -> tuple[Floats | None, Floats]:
-        """Add up `means` over the terms, and give the share of exact values. None with a shape."""
-        means, points = np.zeros((len(theta), 6)), np.zeros(len(theta))
-        if theta.shape[1] > 2 or not self._derivatives(points[:1, None], theta[:1, 2:]):
-            return None, points
-        for term in (term for term in batch.terms if term.values.size):
-            assert term.counts is not None
-            if term.exact:
-                z = self.standardised(term.values, theta)
-                height, first, second = self._derivatives(z, theta[:, 2:])
-                means += _point_sums(z, height, first, second, term.counts)
-                points += term.counts.sum(axis=1)
-            else:
-                means += self._interval_sums(term.low, term.high, term.counts, theta)
-            if term.window is not None:
-                is_common = term.window[0].size == 1
-                counts = term.counts.sum(axis=1, keepdims=True) if is_common else term.counts
-                means -= self._interval_sums(*term.window, counts, theta)
-        return means / batch.n, points / batch.n
-
-    def _interval_sums(self, low: Floats, high: Floats, counts: Floats, theta: Floats) -> Floats:
-        """Sum what stands for the terms of `means` in log P(low < X <= high)."""
-        logs = self.log_cells(low, high, theta)
-        ends = []
-        for sign, end in ((-1.0, low), (1.0, high)):
-            if np.isfinite(end).any():
+        logs, ends = self.log_cells(batch.low, batch.high, theta), []
+        for sign, end in ((-1.0, batch.low), (1.0, batch.high)):
+            if np.isfinite(end).any() or (sign > 0 and not ends):
                 z = self.standardised(end, theta)
                 density, slope, _ = self._derivatives(z, theta[:, 2:])
                 ends.append((z, sign * np.exp(density - logs), slope))
-        if not ends:
-            return np.zeros((len(theta), 6))
         z, ratios, slopes = map(np.stack, zip(*ends, strict=True))
-        return _interval_sums(logs, z, ratios, slopes, counts)
+        return _chained(_interval_sums(logs, z, ratios, slopes, batch.counts) / batch.n, 0.0, theta)
+
+
+def _chained(means: Floats, points: float, theta: Floats) -> newton.Expansion:
+    """Apply the chain rule to `LocationScale.means`, of which the share `points` are densities.
+
+    The derivatives are in the location, the log of the scale and the linked shape.
+    """
+    height, first, first_z, second, second_z, second_zz, *by_shape = means.T
+    scale = theta[:, 1]
+    gradient, hessian = np.empty(theta.shape), np.empty((*theta.shape, theta.shape[1]))
+    gradient[:, 0], gradient[:, 1] = -first / scale, -first_z - points
+    hessian[:, 0, 0] = second / scale / scale
+    hessian[:, 0, 1] = hessian[:, 1, 0] = (second_z + first) / scale
+    hessian[:, 1, 1] = second_zz + first_z
+    if by_shape:
+        gradient[:, 2], mixed, mixed_z, hessian[:, 2, 2] = by_shape
+        hessian[:, 0, 2] = hessian[:, 2, 0] = -mixed / scale
+        hessian[:, 1, 2] = hessian[:, 2, 1] = -mixed_z
+    return height - points * np.log(scale), gradient, hessian
 
 
 @kernel(simd=True)
-def _row_means(z: Floats, height: Floats, first: Floats, second: Floats) -> Floats:
-    """Take the six averages of `LocationScale.means` in one pass."""
-    means = np.empty((len(z), 6))
+def _row_sums(counts: Floats, z: Floats, height: Floats, first: Floats, second: Floats) -> Floats:
+    """Sum the first six terms of `LocationScale.means` in one pass. `counts` may be one row."""
+    sums = np.empty((len(z), 6))
     for row in range(len(z)):
+        weights = counts[row % len(counts)]
         s0 = s1 = s2 = s3 = s4 = s5 = 0.0
         for j in range(z.shape[1]):
-            x, l_z, l_zz = z[row, j], first[row, j], second[row, j]
-            s0 += height[row, j]
+            x, l_z, l_zz = z[row, j], weights[j] * first[row, j], weights[j] * second[row, j]
+            s0 += weights[j] * height[row, j]
             s1 += l_z
             s2 += l_z * x
             s3 += l_zz
             s4 += l_zz * x
             s5 += l_zz * x * x
-        for column, total in enumerate((s0, s1, s2, s3, s4, s5)):
-            means[row, column] = total / z.shape[1]
-    return means
-
-
-@kernel
-def _point_sums(z: Floats, height: Floats, first: Floats, second: Floats, counts: Floats) -> Floats:
-    """Sum the six terms of `LocationScale.means` over the values that occur."""
-    sums = np.zeros((len(z), 6))
-    for row in range(len(z)):
-        s0 = s1 = s2 = s3 = s4 = s5 = 0.0
-        for j in range(z.shape[1]):
-            count = counts[row, j]
-            if count > 0:
-                x, l_z, l_zz = z[row, j], count * first[row, j], count * second[row, j]
-                s0, s1, s2 = s0 + count * height[row, j], s1 + l_z, s2 + l_z * x
-                s3, s4, s5 = s3 + l_zz, s4 + l_zz * x, s5 + l_zz * x * x
         for column, total in enumerate((s0, s1, s2, s3, s4, s5)):
             sums[row, column] = total
     return sums
@@ -211,7 +173,7 @@ def _interval_sums(
         s0 = s1 = s2 = s3 = s4 = s5 = 0.0
         for j in range(logs.shape[1]):
             count = counts[row, j]
-            if count > 0:
+            if count != 0:
                 a = b = c = d = e = 0.0
                 for end in range(len(z)):
                     x, ratio = z[end, row, j], ratios[end, row, j]

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from gofcore.arrays import Floats
+from gofcore.arrays import Floats, Ints
+from gofcore.compiling import kernel
 from gofcore.recording.batch import Batch
 
 
@@ -17,18 +18,34 @@ def packed(batch: Batch) -> Batch:
     if batch.counts is None or batch.terms:
         return batch
     shape = batch.counts.shape
-    occurs = batch.counts > 0
-    if batch.values.shape == shape and occurs.all():
+    if batch.values.shape == shape and batch.counts.min(initial=1) > 0:
         return batch
-    found = np.flatnonzero(occurs)
-    lengths = occurs.sum(axis=1, keepdims=True)
-    steps = np.arange(lengths.max())
-    starts = np.cumsum(lengths)[:, None] - lengths
-    source = found[starts + np.minimum(steps, lengths - 1)]
-    counts = batch.counts.ravel()[source] * (steps < lengths)
-    if len(batch.values) != shape[0]:
-        source -= shape[1] * np.arange(shape[0])[:, None]
-    return batch.mapped(lambda part: part.ravel()[source], counts)
+    source, counts = _occurring(np.ascontiguousarray(batch.counts), len(batch.values) == shape[0])
+    return batch.mapped(lambda part: part.take(source), counts)
+
+
+@kernel
+def _occurring(counts: Floats, own_rows: bool) -> tuple[Ints, Floats]:
+    """Return the flat places of the values that occur in each row, and their counts, padded."""
+    size, width = counts.shape
+    widest = 1
+    for row in range(size):
+        length = 0
+        for j in range(width):
+            length += counts[row, j] > 0
+        widest = max(widest, length)
+    places, found = np.empty((size, widest), dtype=np.int64), np.zeros((size, widest))
+    kept = np.zeros(width + 1, dtype=np.int64)
+    for row in range(size):
+        length = 0
+        for j in range(width):
+            kept[length] = j
+            length += counts[row, j] > 0
+        start = row * width * own_rows
+        for j in range(length):
+            places[row, j], found[row, j] = start + kept[j], counts[row, kept[j]]
+        places[row, length:] = start + kept[max(length - 1, 0)]
+    return places, found
 
 
 def mean(batch: Batch, terms: Floats, times: Floats | None = None) -> Floats:
@@ -116,3 +133,15 @@ def window(batch: Batch) -> tuple[float, float] | None:
     return min(float(first.min()) for first, _ in windows), max(
         float(last.max()) for _, last in windows
     )
+
+
+def without_windows(batch: Batch) -> list[Batch]:
+    """Return the terms of the likelihood, with each truncation as a term of negative counts."""
+    found = []
+    for term in (term for term in batch.terms or (batch,) if term.values.size):
+        found.append(replace(term, window=None))
+        if term.window is not None and term.counts is not None:
+            is_common = term.window[0].shape[1] == 1
+            counts = term.counts.sum(axis=1, keepdims=True) if is_common else term.counts
+            found.append(Batch(term.window[0], -counts, term.window, total=term.total))
+    return found

@@ -1,7 +1,7 @@
 """Many samples of one size, as rows, so that one function serves a sample and its replicates."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from gofcore.arrays import Flags, Floats, Ints
 
@@ -63,5 +63,12 @@ class Batch:
     def take(self, rows: Ints | Flags | slice) -> "Batch":
         """Select samples. Shared rows stay shared."""
         counts, size = None if self.counts is None else self.counts[rows], self.size
-        own = replace(self, terms=()).mapped(lambda p: p[rows] if len(p) == size else p, counts)
-        return replace(own, terms=tuple(term.take(rows) for term in self.terms))
+
+        def taken(part: Floats) -> Floats:
+            return part[rows] if len(part) == size else part
+
+        edges, window = (e and (taken(e[0]), taken(e[1])) for e in (self.edges, self.window))
+        is_edge = self.edges is not None and self.values is self.edges[0]
+        values = edges[0] if edges and is_edge else taken(self.values)
+        terms = tuple(term.take(rows) for term in self.terms)
+        return Batch(values, counts, edges, window, terms, self.total, self.places)

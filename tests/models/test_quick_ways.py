@@ -4,12 +4,17 @@ import numpy as np
 import pytest
 from scipy import special
 
+import gofcore as gof
 from gofcore.models import summaries
+from gofcore.models.numerics import elementary
 from gofcore.models.numerics.normal_scores import normal_scores
 from gofcore.models.registry import FAMILIES
-from gofcore.models.solver import endpoints
+from gofcore.models.solver import endpoints, midpoints
+from gofcore.models.solver.objective import Objective
+from gofcore.models.solver.solved_family import SolvedFamily
 from gofcore.models.solver.tabulated import ERROR
 from gofcore.recording.grid import EvenGrid
+from validation.hiding import KINDS, Law
 
 ENDED = [
     ("gev", (10, 2, 0.1)),
@@ -35,16 +40,83 @@ def test_normal_scores_are_scipys():
     np.testing.assert_allclose(normal_scores(u), special.ndtri(u), rtol=1e-13)
 
 
-@pytest.mark.parametrize(("name", "truth"), ENDED)
-def test_the_derivatives_of_cells_predict_the_likelihood(name, truth):
+class ByDifferences:
+    """A family that keeps its formulas for derivatives to itself."""
+
+    def __init__(self, family):
+        self.logliks = family.logliks
+        self.expand = self.expand_intervals = lambda batch, theta: None
+
+
+def assert_derivatives_are_those_of_the_likelihood(family, batch, theta):
+    size, p = batch.size, theta.shape[1]
+    rows, points = np.arange(size), np.zeros((size, p))
+    coordinates = SolvedFamily.coordinates(family, batch, theta.repeat(size, 0), np.ones(p, bool))
+    coordinates.links = family.coordinates(batch, theta.repeat(size, 0), np.ones(p, bool)).links
+    coordinates.basis *= 0.1
+    with np.errstate(all="ignore"):
+        ours = Objective(family, batch, coordinates, rows)
+        found = ours(points, rows)
+        wanted = Objective(ByDifferences(family), batch, coordinates, rows)(points, rows)
+    assert any(part.formula for part in ours.parts)
+    for one, other, precision in zip(found, wanted, (1e-11, 1e-4, 1e-2), strict=True):
+        np.testing.assert_allclose(one, other, rtol=0, atol=precision * np.abs(other).max())
+
+
+@pytest.mark.parametrize(("name", "truth"), [*ENDED, ("normal", (3, 2)), ("gumbel", (3, 2))])
+def test_the_derivatives_of_cells_are_those_of_the_likelihood(name, truth):
     family, theta, batch = rounded(name, truth, 0.1, 2, 100)
-    for step in np.random.default_rng(1).normal(size=(6, 2, 3)) * 1e-5:
-        thetas = np.concatenate([theta + side * step for side in (0, -1, 1)])
-        with np.errstate(all="ignore"):
-            both = family.near(batch, thetas), family.logliks(batch, thetas)
-        ours, direct = ([here, up - down, up + down - 2 * here] for here, down, up in both)
-        for power, precision in enumerate((1e-12, 1e-4, 1e-2)):
-            np.testing.assert_allclose(ours[power], direct[power], rtol=precision)
+    assert_derivatives_are_those_of_the_likelihood(family, batch, theta)
+
+
+@pytest.mark.parametrize(
+    "name", ["gev", "shifted_weibull", "logistic", "student_t", "gamma", "inverse_gaussian"]
+)
+@pytest.mark.parametrize("kind", ["late entry, 45% censored", "intervals, and 30% seen"])
+def test_so_are_those_of_censored_and_truncated_rows(name, kind):
+    family = FAMILIES[name]
+    theta = np.array([family.example])
+    pairs = zip(family.parameters, family.example, strict=True)
+    truth = f"{name}({', '.join(f'{each.name}={value}' for each, value in pairs)})"
+    sample = KINDS[kind](Law(truth), 150, np.random.default_rng(0))
+    assert_derivatives_are_those_of_the_likelihood(family, gof.fit(sample, truth).batch(), theta)
+
+
+@pytest.mark.parametrize("name", ["exp", "expm1", "log", "log1p"])
+def test_the_compiled_functions_are_numpys_to_the_last_places(name):
+    rng = np.random.default_rng(0)
+    usual = rng.choice([-1, 1], 4000) * 10 ** rng.uniform(-20, 3, 4000)
+    edges = [0, np.inf, -np.inf, np.nan, -1, 1, 709.7, -745]
+    x = np.concatenate([usual, 10 ** rng.uniform(-323, 308, 1000), edges])
+    with np.errstate(all="ignore"):
+        wanted = getattr(np, name)(x)
+    found = [getattr(elementary, name)(each) for each in x]
+    np.testing.assert_allclose(found, wanted, rtol=4 * np.finfo(float).eps, atol=1e-323)
+
+
+@pytest.mark.parametrize(
+    ("name", "truth", "step"),
+    [
+        ("gamma", (0.05, 30), 1e-7),  # The first cell holds a third of the values.
+        ("lognormal", (-12, 9), 1e-6),
+        ("skew_normal", (315, 30, 23), 0.1),
+        ("pearson3", (10, 2, 1.7), 0.002),
+        ("student_t", (10, 2, 3), 0.01),
+        ("burr", (3, 0.5, 10), 0.01),
+        ("inverse_gaussian", (100, 3), 0.05),
+        ("weibull_mixture", (0.3, 1e-4, 0.7, 0.7, 3, 2), 1e-5),
+    ],
+)
+def test_narrow_cells_beside_wide_ones_give_the_fit_of_all_cells(name, truth, step, monkeypatch):
+    family, theta, batch = rounded(name, truth, step, 12, 900)
+    free, splits, split = np.full(len(truth), np.nan), [], midpoints.split
+    monkeypatch.setattr(midpoints, "split", lambda *args: splits.append(1) or split(*args))
+    monkeypatch.setattr(midpoints, "serve", lambda *args: False)
+    quick = family.loglik(batch, family.estimate(batch, free, theta))
+    assert splits
+    monkeypatch.setattr(midpoints, "are_worth_splitting", lambda cells: False)
+    # An estimate that is off by ERROR standard errors loses about half its square.
+    assert (family.loglik(batch, family.estimate(batch, free, theta)) - quick).max() < 5 * ERROR**2
 
 
 @pytest.mark.parametrize(("name", "truth"), ENDED)

@@ -12,7 +12,7 @@ from gofcore.models import summaries
 from gofcore.models.families.counts import CountFamily
 from gofcore.models.family import Parameter, columns
 from gofcore.models.numerics.special import log_rising
-from gofcore.models.solver.coordinates import LOG, LOGIT, RECIPROCAL, Coordinates, Link
+from gofcore.models.solver.coordinates import LOG, LOGIT, RECIPROCAL, Coordinates, near_infinity
 from gofcore.models.solver.solved_family import assemble, given
 from gofcore.recording.batch import Batch
 
@@ -95,8 +95,7 @@ class BetaBinomial(CountFamily):
         # In their place: the mean or its share of the trials, and alpha + beta over the trials.
         trials, a, b = theta.T.copy()
         theta[:, 1], theta[:, 2] = a / (a + b) * (trials if free[0] else 1), (a + b) / trials
-        spread = Link(lambda r: np.log1p(1 / r), lambda y: 1 / np.expm1(y))
-        coordinates.links = [coordinates.links[0], LOG if free[0] else LOGIT, spread]
+        coordinates.links = [coordinates.links[0], LOG if free[0] else LOGIT, near_infinity()]
         coordinates.basis[:, 1, 1] = 0.3
         coordinates.limit(2, 1e-6, _BINOMIAL)
 

@@ -9,7 +9,7 @@ from gofcore.models import summaries
 from gofcore.models.family import Parameter, quiet
 from gofcore.models.location_scale import LOCATION, SCALE, LocationScale
 from gofcore.models.numerics.special import log1mexp
-from gofcore.models.solver.coordinates import Coordinates, Link
+from gofcore.models.solver.coordinates import Coordinates, near_infinity
 from gofcore.models.solver.solved_family import SolvedFamily, given
 from gofcore.models.wrappers.transformed import OnLogs
 from gofcore.recording.batch import Batch
@@ -73,7 +73,7 @@ class _LogBurr(LocationScale):
 
     def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         coordinates = super().coordinates(batch, theta, free)
-        coordinates.links = [*coordinates.links[:2], Link(_to_place, _to_power)]
+        coordinates.links = [*coordinates.links[:2], near_infinity()]
         coordinates.limit(2, _LEAST_POWER, _WEIBULL)
         return coordinates
 
@@ -86,19 +86,11 @@ class _LogBurr(LocationScale):
         if not (batch.exact and np.isnan(fixed).all()):
             return self.maximise(batch, coordinates, 100)[0]
         # From there on, the search would only creep towards the Pareto limit.
-        coordinates.halts = lambda theta: theta[:, 2] * (30 + batch.n) < 0.5
+        coordinates.halt(lambda theta: theta[:, 2] * (30 + batch.n) < 0.5)
         least, power = batch.values[:, :1], np.full((batch.size, 1), _PARETO)
         scale = summaries.mean(batch, batch.values - least) * power
         limit = np.hstack([least - scale * (25 + self.offset(power)), scale, power])
         return self.best_of(batch, self.maximise(batch, coordinates, 100)[0], limit)
-
-
-def _to_place(power: Floats) -> Floats:
-    return np.log1p(1 / power)
-
-
-def _to_power(place: Floats) -> Floats:
-    return 1 / np.expm1(place)
 
 
 class _CentredLogBurr(_LogBurr):

@@ -8,6 +8,7 @@ from gofcore.models import summaries
 from gofcore.models.family import Parameter, columns, quiet
 from gofcore.models.numerics.integrals import gamma_tails
 from gofcore.models.numerics.special import LOG_ROOT_TAU, deviance, digamma_gap, stirling_error
+from gofcore.models.solver import newton
 from gofcore.models.solver.coordinates import Coordinates
 from gofcore.models.solver.solved_family import SolvedFamily, assemble, given
 from gofcore.recording.batch import Batch
@@ -24,7 +25,7 @@ class Gamma(SolvedFamily):
     )
     domain = (0.0, np.inf)
     example = (2.5, 4.0)
-    closed_form = smooth = True
+    closed_form = True
 
     @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
@@ -68,6 +69,20 @@ class Gamma(SolvedFamily):
         else:
             shape = _inverse_digamma(summaries.mean(batch, np.log(x / fixed[1])))
         return assemble(fixed, [shape, mean / shape])
+
+    def expand(self, batch: Batch, theta: Floats) -> newton.Expansion:
+        shape, scale = theta.T
+        ratios = batch.values / (shape * scale)[:, None]
+        logs = np.log(ratios)
+        ratio, log_ratio, gap = (
+            summaries.mean(batch, each)[:, 0] for each in (ratios, logs, ratios - 1 - logs)
+        )
+        peak = -np.log(shape) / 2 - LOG_ROOT_TAU - stirling_error(shape) - np.log(scale)
+        by_shape = shape * (log_ratio + digamma_gap(shape))
+        bend = by_shape - shape * shape * special.zeta(2, shape)
+        hessian = np.array([[bend, -shape], [-shape, -shape * ratio]])
+        gradient = np.array([by_shape, shape * (ratio - 1)])
+        return peak - shape * gap - log_ratio, gradient.T, hessian.T
 
     def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         coordinates = super().coordinates(batch, theta, free)

@@ -8,6 +8,7 @@ from gofcore.models import summaries
 from gofcore.models.family import Parameter, columns, quiet
 from gofcore.models.numerics.integrals import both_tails
 from gofcore.models.numerics.special import LOG_ROOT_TAU
+from gofcore.models.solver import newton
 from gofcore.models.solver.coordinates import Coordinates
 from gofcore.models.solver.solved_family import SolvedFamily, assemble, given
 from gofcore.recording.batch import Batch
@@ -94,6 +95,17 @@ class InverseGaussian(SolvedFamily):
         one_cell = (summaries.spread(batch) / mean) ** 2 / 12 / mean
         dispersion = np.where(x[:, :1] < x[:, -1:], dispersion, dispersion + one_cell)
         return assemble(fixed, [mean, 1 / dispersion])
+
+    def expand(self, batch: Batch, theta: Floats) -> newton.Expansion:
+        (mean, shape), x = theta.T, batch.values
+        gaps = x / mean[:, None] - 1
+        gap, dispersion, logs = (
+            summaries.mean(batch, each)[:, 0] for each in (gaps, gaps * gaps / x, np.log(x))
+        )
+        fall, by_mean = shape * dispersion / 2, shape / mean * gap
+        hessian = np.array([[-shape / mean - 2 * by_mean, by_mean], [by_mean, -fall]])
+        value = np.log(shape) / 2 - 1.5 * logs - LOG_ROOT_TAU - fall
+        return value, np.array([by_mean, 0.5 - fall]).T, hessian.T
 
     def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         coordinates = super().coordinates(batch, theta, free)

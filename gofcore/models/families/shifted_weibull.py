@@ -12,6 +12,7 @@ from gofcore.models.families.positive import Weibull
 from gofcore.models.families.thresholds import THRESHOLD
 from gofcore.models.family import quiet
 from gofcore.models.numerics import hazard_cells
+from gofcore.models.solver import newton
 from gofcore.models.solver.coordinates import Coordinates
 from gofcore.models.solver.endpoints import LOWER, MovingEnd
 from gofcore.models.solver.solved_family import assemble
@@ -153,6 +154,21 @@ class ShiftedWeibull(MovingEnd):
         mirror = summaries.packed(summaries.mirrored(batch))
         theta, status = _MIRROR.interior(mirror, fixed)
         return _from_mirror(theta), status
+
+    def search(self, batch: Batch, theta: Floats, free: Flags) -> Floats:
+        rows = np.flatnonzero(self.is_regular(theta))
+        if not (free.all() and rows.size):
+            return super().search(batch, theta, free)
+        mirror = summaries.mirrored(batch.take(rows))
+        coordinates = _MIRROR.confined(mirror, _to_mirror(theta[rows]), free)
+        coordinates.halt(lambda at: ~_MIRROR.is_regular(at))
+        reached, status = _MIRROR.maximise(mirror, coordinates, 40)
+        found = np.full(theta.shape, np.nan)
+        sound = (status == newton.CONVERGED) & _MIRROR.is_regular(reached)
+        found[rows[sound]] = _from_mirror(reached[sound])
+        if (left := np.isnan(found[:, 0])).any():
+            found[left] = super().search(batch.take(left), theta[left], free)
+        return found
 
     def short_cut(self, batch: Batch, fixed: Floats, start: Floats) -> Floats | None:
         if not np.isnan(fixed).all():

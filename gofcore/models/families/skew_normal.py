@@ -121,7 +121,7 @@ class SkewNormal(LocationScale):
         if not (batch.exact and np.isnan(fixed[[0, 2]]).all()):
             return self.maximise(batch, coordinates, 80)[0]
         # From there on, the search would only creep towards the limit.
-        coordinates.halts = lambda theta: np.abs(theta[:, 2]) > 50 + 2 * batch.n
+        coordinates.halt(lambda theta: np.abs(theta[:, 2]) > 50 + 2 * batch.n)
         limits = (self._half_normal(batch, fixed, side) for side in (0, -1))
         return self.best_of(batch, self.maximise(batch, coordinates, 80)[0], *limits)
 

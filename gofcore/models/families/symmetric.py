@@ -12,7 +12,7 @@ from gofcore.models.numerics.integrals import both_tails, normal_tails, student_
 from gofcore.models.numerics.normal_scores import normal_scores
 from gofcore.models.numerics.reduced_variate import reduced, reduced_means
 from gofcore.models.numerics.special import LOG_ROOT_TAU, log_rising
-from gofcore.models.solver.coordinates import Coordinates, Link
+from gofcore.models.solver.coordinates import Coordinates, near_infinity
 from gofcore.models.solver.solved_family import MANY_VALUES, given
 from gofcore.recording.batch import Batch
 
@@ -225,10 +225,7 @@ class StudentT(LocationScale):
 
     def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         coordinates = super().coordinates(batch, theta, free)
-        coordinates.links = [
-            *coordinates.links[:2],
-            Link(lambda df: np.log1p(_KNEE / df), lambda y: _KNEE / np.expm1(y)),
-        ]
+        coordinates.links = [*coordinates.links[:2], near_infinity(_KNEE)]
         coordinates.basis[:, 2, 2] = 2.0
         coordinates.limit(2, _fewest_df(batch.n), _MOST_DF)
         return coordinates

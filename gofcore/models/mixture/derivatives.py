@@ -11,6 +11,8 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.compiling import kernel
+from gofcore.models.numerics.elementary import exp, log
+from gofcore.models.numerics.integrals import scaled_normal_tail
 
 #: Values handled at a time, so that the work space stays in the CPU's first-level cache.
 BLOCK = 256
@@ -18,30 +20,9 @@ BLOCK = 256
 _NARROW = 0.25
 # Past this z a component has no say, unless every component is as far off.
 _REMOTE = 1e8
-
-
-@kernel(inline=True)
-def _exp(x: float) -> float:
-    """Return exp(x) for x <= 0, within 1e-14. Unlike the C library's, it vectorises."""
-    y = max(x, -40.0) / 64
-    high = 1 / 120 + y * (1 / 720 + y * (1 / 5040 + y * (1 / 40320 + y * (1 / 362880))))
-    power = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * high))))
-    power *= power
-    power *= power
-    power *= power
-    power *= power
-    power *= power
-    return power * power if x > -40.0 else 0.0
-
-
-@kernel(inline=True)
-def _log(x: float) -> float:
-    """Return log(x) for x from 1/16 to 16, within 1e-14, by a series that vectorises."""
-    root = math.sqrt(math.sqrt(math.sqrt(x)))
-    s = (root - 1) / (root + 1)
-    t = s * s
-    high = 1 / 11 + t * (1 / 13 + t * (1 / 15 + t * (1 / 17)))
-    return 16 * s * (1 + t * (1 / 3 + t * (1 / 5 + t * (1 / 7 + t * (1 / 9 + t * high)))))
+# A share of the density below exp(this) counts as 0, which keeps slow subnormal numbers away.
+_NEGLIGIBLE = -40.0
+_ROOT_TAU = math.sqrt(2 * math.pi)
 
 
 @kernel(simd=True)
@@ -87,38 +68,28 @@ def _narrow_terms(
         terms[4, i] = a * he4 + b * he6 + c * he8 + d * he10 + e * he12
 
 
-@kernel
-def _mills(z: float) -> float:
-    """Return the normal's upper tail over its density, for z >= 0."""
-    if z < 30:
-        return math.sqrt(math.pi / 2) * math.erfc(z / math.sqrt(2)) * math.exp(z * z / 2)
-    t = 1 / (z * z)
-    return (1 - t * (1 - 3 * t * (1 - 5 * t * (1 - 7 * t)))) / z
+@kernel(inline=True)
+def _share(log_share: float) -> float:
+    return exp(max(log_share, _NEGLIGIBLE)) if log_share > _NEGLIGIBLE else 0.0
 
 
-@kernel
+@kernel(simd=True)
 def _wide_terms(
     z: Floats, heights: Floats, halves: Floats, inverse_sd: float, terms: Floats, size: int
 ) -> None:
     """Average the terms over z ± h exactly; `heights` are those of each cell's nearest point."""
     for i in range(size):
-        if heights[i] == 0:
-            for q in range(5):
-                terms[q, i] = 0.0
-            continue
         half = max(halves[i] * inverse_sd, 1e-6)
         sign = 1.0 if z[i] >= 0 else -1.0
         near, far = abs(z[i]) - half, abs(z[i]) + half
-        if near > 0:
-            at_near, at_far = 1.0, math.exp(-2 * half * abs(z[i]))
-            mass = _mills(near) - at_far * _mills(far)
-        else:
-            at_near, at_far = math.exp(-near * near / 2), math.exp(-far * far / 2)
-            mass = math.erf(far / math.sqrt(2)) - math.erf(near / math.sqrt(2))
-            mass *= math.sqrt(math.pi / 2)
+        is_aside = near > 0
+        at_near = _share(0.0 if is_aside else -near * near / 2)
+        at_far = _share(-2 * half * abs(z[i]) if is_aside else -far * far / 2)
+        from_near = at_near * scaled_normal_tail(abs(near))
+        mass = (from_near if is_aside else 1 - from_near) - at_far * scaled_normal_tail(far)
         scale = heights[i] / (2 * half)
         at_near, at_far = at_near * scale, at_far * scale
-        terms[0, i] = scale * mass
+        terms[0, i] = scale * mass * _ROOT_TAU
         terms[1, i] = sign * (at_near - at_far)
         terms[2, i] = at_near * near - at_far * far
         terms[3, i] = sign * (at_near * (near * near - 1) - at_far * (far * far - 1))
@@ -147,7 +118,7 @@ def _block_terms(
     for j in range(len(terms)):
         z, heights, inverse_sd = terms[j, 5], terms[j, 6], 1 / theta[3 * j + 2]
         for i in range(size):
-            heights[i] = _exp(heights[i] - top[i])
+            heights[i] = _share(heights[i] - top[i])
         if widest == 0:
             _value_terms(z, heights, terms[j], size)
         elif widest * inverse_sd > _NARROW:
@@ -165,17 +136,12 @@ def _block_loglik(counts: Floats, terms: Floats, work: Floats) -> float:
     for j in range(len(terms)):
         for i in range(size):
             density[i] += terms[j, 0, i]
-    total, strays = 0.0, 0
+    total = 0.0
     for i in range(size):
         inverse = 1 / density[i]
         ratio[i] = counts[i] * inverse
         squared[i] = counts[i] * inverse * inverse
-        total += counts[i] * (top[i] + _log(density[i]))
-        strays += max(inverse, density[i]) > 16
-    if strays:
-        total = 0.0
-        for i in range(size):
-            total += counts[i] * (top[i] + math.log(density[i]))
+        total += counts[i] * (top[i] + log(density[i]))
     return total
 
 

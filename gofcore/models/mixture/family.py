@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr, ndtri
+from scipy.special import log_ndtr, ndtri
 
 from gofcore import checks, limits
 from gofcore.arrays import Floats
@@ -15,6 +15,7 @@ from gofcore.models.mixture import spurious
 from gofcore.models.mixture.cautions import cautions
 from gofcore.models.mixture.kernel_batch import KernelBatch
 from gofcore.models.mixture.search import best_fit
+from gofcore.models.numerics.integrals import normal_tails
 from gofcore.models.numerics.inversion import inverted
 from gofcore.recording.batch import Batch
 
@@ -96,19 +97,11 @@ class NormalMixture(Mixture):
         return total - _LOG_ROOT_2PI
 
     @quiet
-    def cdf(self, x: Floats, theta: Floats) -> Floats:
-        total = sum(weight * ndtr((x - mean) / sd) for weight, mean, sd in components(theta))
-        return np.minimum(total, 1.0)
-
-    @quiet
     def tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         below = above = np.array(0.0)
         for weight, mean, sd in components(theta):
-            z = (x - mean) / sd
-            small = weight * ndtr(-np.abs(z))
-            large, left = weight - small, z < 0
-            below = below + np.where(left, small, large)
-            above = above + np.where(left, large, small)
+            lower, upper = normal_tails((x - mean) / sd)
+            below, above = below + weight * lower, above + weight * upper
         return np.minimum(below, 1.0), np.minimum(above, 1.0)
 
     def _log_far_tail(self, x: Floats, theta: Floats, side: int) -> Floats:

@@ -123,6 +123,7 @@ class GumbelMixture(Mixture, SolvedFamily):
             theta.copy(), moving, [LOG, IDENTITY, LOG] * self.k, basis, limits
         )
         if free[::3].any() and not free[::3].all():
+            coordinates.own_links = coordinates.links
             coordinates.finish = lambda searched: self._shares(searched, free)
         for j in range(0, len(free), 3):
             coordinates.limit(j, _LIGHTEST * theta[:, j], theta[:, j] / _LIGHTEST)
@@ -130,8 +131,6 @@ class GumbelMixture(Mixture, SolvedFamily):
         return coordinates
 
     def expand(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
-        if not batch.exact:
-            return None
         weights, places, scales = (theta[:, j::3, None] for j in range(3))
         weights = weights / weights.sum(axis=1, keepdims=True)
         z = ((batch.values[:, None] - places) / scales).clip(-700, 50)

@@ -107,13 +107,10 @@ def _cells(low: Floats, high: Floats, counts: Floats) -> tuple[Floats, Floats, F
 
 def _intervals(batch: Batch) -> tuple[Floats, Floats, Floats]:
     """Return the finite ends and the signed counts of all of a batch's terms, side by side."""
-    parts = []
-    for term in batch.terms:
-        counts = np.ones(term.values.shape) if term.counts is None else term.counts
-        parts.append((term.low, term.high, counts))
-        if term.window is not None:
-            common = term.window[0].shape[1] == 1
-            parts.append((*term.window, -counts.sum(axis=1, keepdims=True) if common else -counts))
+    parts = [
+        (term.low, term.high, np.ones(term.values.shape) if term.counts is None else term.counts)
+        for term in summaries.without_windows(batch)
+    ]
     low, high, counts = (
         np.hstack([np.broadcast_to(part[j], (batch.size, part[2].shape[1])) for part in parts])
         for j in range(3)

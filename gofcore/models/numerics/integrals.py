@@ -14,6 +14,7 @@ from scipy import special
 
 from gofcore.arrays import Flags, Floats
 from gofcore.compiling import kernel
+from gofcore.models.numerics.elementary import exp
 from gofcore.models.numerics.special import deviance
 
 # Below this many values, scipy's smaller overhead wins.
@@ -49,25 +50,27 @@ def normal_tails(z: Floats) -> tuple[Floats, Floats]:
     """Return Φ(z) and Φ(-z)."""
     if z.size < _FEW:
         return special.ndtr(z), special.ndtr(-z)
-    z = np.ascontiguousarray(z)
-    below, above = z * z, np.empty(z.shape)
-    below *= -0.5
-    np.exp(below, out=below)
-    _apply_mills_ratio(z.ravel(), below.ravel(), above.ravel())
+    below, above = np.empty(z.shape), np.empty(z.shape)
+    _normal_tails(z.ravel(), below.ravel(), above.ravel())
     return below, above
 
 
+@kernel(inline=True)
+def scaled_normal_tail(z: float) -> float:
+    """Return exp(z² / 2) Φ(-z), for z >= 0."""
+    inverse = 1 / (z + 4)
+    t = 1 - 8 * inverse
+    square, odd, even = t * t, _MILLS[0], _MILLS[1]
+    for k in range(1, 11):
+        odd = odd * square + _MILLS[2 * k]
+        even = even * square + _MILLS[2 * k + 1]
+    return inverse * (odd * t + even)  # type: ignore[no-any-return]
+
+
 @kernel(simd=True)
-def _apply_mills_ratio(z: Floats, below: Floats, above: Floats) -> None:
+def _normal_tails(z: Floats, below: Floats, above: Floats) -> None:
     for i in range(len(z)):
-        inverse = 1 / (abs(z[i]) + 4)
-        t = 1 - 8 * inverse
-        square = t * t
-        odd, even = 0.0, 0.0
-        for k in range(11):
-            odd = odd * square + _MILLS[2 * k]
-            even = even * square + _MILLS[2 * k + 1]
-        tail = below[i] * inverse * (odd * t + even)
+        tail = exp(-0.5 * z[i] * z[i]) * scaled_normal_tail(abs(z[i]))
         below[i] = 1 - tail if z[i] > 0 else tail
         above[i] = tail if z[i] > 0 else 1 - tail
 

@@ -23,7 +23,7 @@ def confine(coordinates: Coordinates, family: Family, batch: Batch) -> None:
         def is_lost(theta: Floats) -> Flags:
             return family.log_cells(first, last, theta)[:, 0] < LEAST_LOG_WINDOW
 
-        coordinates.halts = is_lost
+        coordinates.halt(is_lost)
 
 
 def _confine_ends(coordinates: Coordinates, family: Family, batch: Batch) -> None:

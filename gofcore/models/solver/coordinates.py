@@ -32,6 +32,11 @@ def _above_one(place: Floats) -> Floats:
     return 1 + np.exp(place)
 
 
+def near_infinity(knee: float = 1.0) -> Link:
+    """Return the link log(1 + knee / x), in which a limit at infinity is an ordinary point."""
+    return Link(lambda x: np.log1p(knee / x), lambda y: knee / np.expm1(y))
+
+
 def natural_link(parameter: Parameter) -> Link:
     """Return the link that opens up a parameter's range."""
     if parameter.low == 1 and parameter.high == np.inf:
@@ -58,6 +63,8 @@ class Coordinates:
     limits: Floats
     finish: Callable[[Floats], Floats] = np.asarray
     halts: Callable[[Floats], Flags] | None = None
+    #: With a `finish`, the links in which the family gives its derivatives.
+    own_links: Sequence[Link] = ()
 
     @classmethod
     def around(cls, origin: Floats, free: Flags, parameters: Sequence[Parameter]) -> "Coordinates":
@@ -75,6 +82,11 @@ class Coordinates:
         if self.free[j]:
             self.limits[0, :, j], self.limits[1, :, j] = low, high
             self.origin[:, j] = np.minimum(np.maximum(self.origin[:, j], low), high)
+
+    def halt(self, where: Callable[[Floats], Flags]) -> None:
+        """End a search early at the parameters that `where` marks, as well as where it did."""
+        before = self.halts
+        self.halts = where if before is None else lambda theta: before(theta) | where(theta)
 
     def axes(self, rows: Ints | slice) -> Floats:
         """Return the (R, q, q) basis of the free parameters."""

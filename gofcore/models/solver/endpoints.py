@@ -20,7 +20,8 @@ from gofcore.models.location_scale import LocationScale
 from gofcore.models.numerics import hazard_cells
 from gofcore.models.solver import newton
 from gofcore.models.solver.coordinates import IDENTITY, LOG, Coordinates
-from gofcore.models.solver.solved_family import MANY_CELLS, MANY_VALUES
+from gofcore.models.solver.midpoints import MANY_CELLS
+from gofcore.models.solver.solved_family import MANY_VALUES
 from gofcore.recording.batch import Batch
 
 LOWER, UPPER = 0, -1
@@ -58,16 +59,17 @@ class MovingEnd(LocationScale):
         """Mark the parameters that the search for exact values may change."""
         return np.isnan(fixed)
 
-    def near(self, batch: Batch, thetas: Floats) -> Floats:
-        if self.hazard is None or batch.exact or batch.terms or batch.counts is None:
-            return super().near(batch, thetas)
-        sets = thetas.reshape(-1, batch.size, 3)
-        arrays = np.broadcast_arrays(batch.low, batch.high, batch.counts)
-        low, high, counts, first = (np.array(each, float, order="C") for each in (*arrays, sets[0]))
-        value, gradient, hessian = hazard_cells.expand(self.hazard, low, high, counts, first)
-        steps = sets - first
-        slopes = gradient + np.einsum("ijk,sik->sij", hessian, steps) / 2
-        return np.where(value > -np.inf, value + (slopes * steps).sum(axis=2), -np.inf)
+    def expand_intervals(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
+        if self.hazard is None or batch.counts is None:
+            return None
+        arrays = batch.low, batch.high, batch.counts, theta
+        return hazard_cells.expand(
+            self.hazard, *(np.require(each, float, ["C", "W"]) for each in arrays), batch.n
+        )
+
+    def _narrow(self, batch: Batch, coordinates: Coordinates) -> Flags | None:
+        # With derivatives at hand, a cell costs little more than its middle.
+        return super()._narrow(batch, coordinates) if self.hazard is None else None
 
     def solve(self, batch: Batch, fixed: Floats) -> Floats:
         theta, status = self.interior(batch, fixed)
@@ -101,7 +103,7 @@ class MovingEnd(LocationScale):
         free = self.movable(fixed) if batch.exact else np.isnan(fixed)
         coordinates = self.coordinates(batch, self._start(batch, fixed), free)
         # From there on, this search would only creep towards the pole or the cusp.
-        coordinates.halts = lambda theta: self.steepness(theta) > (_POLE if batch.exact else _CUSP)
+        coordinates.halt(lambda theta: self.steepness(theta) > (_POLE if batch.exact else _CUSP))
         return self.maximise(batch, coordinates, 150 if batch.exact else 40)
 
     def _start(self, batch: Batch, fixed: Floats) -> Floats:
@@ -122,6 +124,7 @@ class MovingEnd(LocationScale):
         coordinates = self.coordinates(batch, theta.copy(), free.copy())
         coordinates.limit(2, *self.shape_limits(side))
         coordinates.origin[:, carrier], coordinates.limits[:, :, carrier] = end, np.nan
+        coordinates.own_links = coordinates.links
         coordinates.links = [
             IDENTITY if j == carrier else link for j, link in enumerate(coordinates.links)
         ]

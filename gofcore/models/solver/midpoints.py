@@ -1,9 +1,11 @@
 """When cells are so narrow that their middles give the same estimate as they do."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
+from gofcore.arrays import Flags, Floats
 from gofcore.models import summaries
 from gofcore.models.family import Family
 from gofcore.models.solver import newton
@@ -11,7 +13,18 @@ from gofcore.models.solver.coordinates import Coordinates
 from gofcore.models.solver.tabulated import ERROR
 from gofcore.recording.batch import Batch
 
+# With fewer cells, a table of them is the quickest way.
+MANY_CELLS = 250
 _SAMPLES, _CELLS = 6, 2_000
+# One cell in so many is probed for its narrowness.
+_STRIDE = 8
+# Splitting pays from so many cells in a sample, and in a batch.
+_FEWEST_CELLS, _FEWEST_IN_ALL = 40, 4_000
+
+
+def are_many(batch: Batch) -> bool:
+    """Say whether the samples have too many cells between them for a table to be best."""
+    return len(batch.values) > 1 or batch.values.shape[1] >= MANY_CELLS
 
 
 def serve(family: Family, cells: Batch, coordinates: Coordinates) -> bool:
@@ -48,3 +61,48 @@ def trial(batch: Batch) -> Batch:
     kept = np.linspace(0, width - 1, min(width, _CELLS)).round().astype(np.int64)
     counts = np.add.reduceat(few.counts, kept, axis=1)
     return few.mapped(lambda part: part[:, kept], counts)
+
+
+def are_worth_splitting(cells: Batch) -> bool:
+    """Say whether a packed batch is large enough to gain from `split`."""
+    has_own_rows = cells.counts is not None and cells.values.shape == cells.counts.shape
+    is_large = cells.values.shape[1] >= _FEWEST_CELLS and cells.values.size >= _FEWEST_IN_ALL
+    return has_own_rows and is_large
+
+
+def narrow(family: Family, cells: Batch, theta: Floats, *, lenient: bool = False) -> Flags:
+    """Mark the cells of a packed batch that their middles can stand for, near these parameters.
+
+    If the log density changes across a cell by d, and bends by d², its middle is off by at most
+    d² / 12. All n values together then move the estimate by about √n times that, in standard
+    errors. The density is probed at the fullest of every few cells, and at the two extremes. Those
+    are never narrow, for an end of the support may move into them.
+    """
+    counts = cells.counts
+    assert counts is not None
+    size, width = counts.shape
+    blocks = np.pad(counts, ((0, 0), (0, -width % _STRIDE))).reshape(size, -1, _STRIDE)
+    fullest = blocks.argmax(axis=2) + np.arange(0, width, _STRIDE)
+    probes = np.column_stack([np.zeros(size, dtype=np.int64), fullest, np.full(size, width - 1)])
+    low, high, held = (np.take_along_axis(a, probes, 1) for a in (cells.low, cells.high, counts))
+    logs = family.logpdf(np.hstack([low, low / 2 + high / 2, high]), theta)
+    first, middle, last = np.hsplit(logs, 3)
+    change = (last - first) ** 2 + 4 * np.abs(first - 2 * middle + last)
+    most = 12 * ERROR / math.sqrt(cells.n) * (1 if lenient else 1 / 4)
+    # A fit may yet gather its mass on a cell that holds much of the sample.
+    sound = (change < most) & ((held <= 3) | ((held / cells.n) ** 2 < most))
+    marks = (sound[:, :-2] & sound[:, 1:-1] & sound[:, 2:]).repeat(_STRIDE, axis=1)[:, :width]
+    return marks & (cells.values > cells.values[:, :1]) & (cells.values < cells.values[:, -1:])
+
+
+def are_most(cells: Batch, marks: Flags) -> bool:
+    """Say whether most of the occupied cells are marked."""
+    return bool(2 * np.count_nonzero(marks) > np.count_nonzero(cells.counts))
+
+
+def split(cells: Batch, marks: Flags) -> Batch:
+    """Return a packed batch in two terms: the marked cells as exact values, and the others."""
+    assert cells.counts is not None
+    middles = Batch(cells.low / 2 + cells.high / 2, cells.counts * marks, total=cells.n)
+    others = replace(cells, counts=cells.counts * ~marks, total=cells.n)
+    return replace(cells, terms=(middles, summaries.packed(others)))

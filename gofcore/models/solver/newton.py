@@ -31,14 +31,16 @@ def maximise(
     high: Floats,
     n: int,
     iterations: int = 200,
+    start: Floats | None = None,
 ) -> tuple[Floats, Ints]:
-    """Climb from 0 within the (B, q) bounds; return the points reached and how each row ended.
+    """Climb from 0, or `start`, within (B, q) bounds; return the points and how each row ended.
 
     `expand(points, rows)` gives the mean log-likelihood of n values, in coordinates in which
     a step of 1 is a large one.
     """
     size = len(low)
-    best, trial = np.zeros(low.shape), np.zeros(low.shape)
+    best = np.zeros(low.shape) if start is None else np.array(start, order="C")
+    trial = best.copy()
     heights, radii = np.full(size, -np.inf), np.ones(size)
     status = np.zeros(size, dtype=np.int64)
     low, high = np.ascontiguousarray(low), np.ascontiguousarray(high)
@@ -148,13 +150,40 @@ def _advance(
             status[row] = CONVERGED
 
 
+def quadratic(expansion: Expansion, steps: Floats) -> Floats:
+    """Return the (S, R) values that an expansion foresees after (S, R, q) steps."""
+    value, gradient, hessian = expansion
+    return _quadratic(*map(np.ascontiguousarray, (value, gradient, hessian, steps)))
+
+
+@kernel
+def _quadratic(value: Floats, gradient: Floats, hessian: Floats, steps: Floats) -> Floats:
+    sets, size, q = steps.shape
+    found = np.empty((sets, size))
+    for s in range(sets):
+        for i in range(size):
+            change = 0.0
+            for j in range(q):
+                turn = 0.0
+                for k in range(q):
+                    turn += hessian[i, j, k] * steps[s, i, k]
+                change += (gradient[i, j] + turn / 2) * steps[s, i, j]
+            found[s, i] = value[i] + change
+    return found
+
+
+def centred(points: Floats, low: Floats, high: Floats) -> Floats:
+    """Return the nearest points around which differences stay within the bounds."""
+    return np.minimum(np.maximum(points, low + _DIFFERENCE), high - _DIFFERENCE)
+
+
 def differentiate(
     function: Callable[[Floats], Floats], points: Floats, low: Floats, high: Floats
 ) -> Expansion:
     """Expand by finite differences a function that takes (S, R, q) points to (S, R) values."""
     size, q = points.shape
     offsets, weights = _stencil(q)
-    centres = np.minimum(np.maximum(points, low + _DIFFERENCE), high - _DIFFERENCE)
+    centres = centred(points, low, high)
     values = function(centres + offsets)
     derivatives = (values - values[0]).T @ weights
     gradient, hessian = derivatives[:, :q], derivatives[:, q:].reshape(size, q, q)

@@ -16,12 +16,13 @@ from gofcore.models.family import Family, quiet
 from gofcore.models.solver import midpoints, newton, simplex, tabulated
 from gofcore.models.solver.confining import confine
 from gofcore.models.solver.coordinates import Coordinates
+from gofcore.models.solver.objective import Objective
 from gofcore.recording.batch import Batch
 
 # From this size one maximum is so dominant that any start leads to it.
 MANY_VALUES = 80
-# With fewer cells, a table of them is the quickest way.
-MANY_CELLS = 250
+# A search is repeated at most so often for cells that turn out to be too wide for their middles.
+_SPLITS = 3
 
 
 def assemble(fixed: Floats, estimates: Sequence[Floats | float]) -> Floats:
@@ -48,8 +49,6 @@ class SolvedFamily(Family):
     closed_form = False
     #: Whether a replicate of exact values is fitted sooner from its parent than from `guess`.
     warms = False
-    #: Whether its density is known to have no kink, though it gives no derivatives.
-    smooth = False
 
     @abstractmethod
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
@@ -63,9 +62,9 @@ class SolvedFamily(Family):
         """Return the mean log density with its derivatives in all the linked parameters."""
         return None
 
-    def near(self, batch: Batch, thetas: Floats) -> Floats:
-        """Return `logliks` for sets of parameters that all lie very close to the first."""
-        return self.logliks(batch, thetas)
+    def expand_intervals(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
+        """Return the same for the log probabilities of intervals, whose counts may be negative."""
+        return None
 
     @quiet
     def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
@@ -99,11 +98,12 @@ class SolvedFamily(Family):
         """Find the regular maxima near `start`, with NaN for other samples, if that is quicker."""
         if self.discrete and not batch.exact:
             return None
-        if not batch.exact and self._is_fine(batch, np.isnan(fixed), start):
-            return self.refit(Batch(batch.values, batch.counts), fixed, start)
         if not batch.exact:
-            return self._from_table(batch, np.isnan(fixed), start)
-        if not self.warms:
+            if self._is_fine(batch, np.isnan(fixed), start):
+                return self.refit(Batch(batch.values, batch.counts), fixed, start)
+            if not self._is_mostly_fine(batch, start):
+                return self._from_table(batch, np.isnan(fixed), start)
+        elif not self.warms:
             return None
         batch = summaries.packed(batch)
         coordinates = self.coordinates(batch, start.repeat(batch.size, axis=0), np.isnan(fixed))
@@ -113,15 +113,22 @@ class SolvedFamily(Family):
 
     def _is_fine(self, batch: Batch, free: Flags, start: Floats) -> bool:
         """Say whether the cells are many, and their middles can stand for them."""
-        are_few = len(batch.values) == 1 and batch.values.shape[1] < MANY_CELLS
         has_moving_end = tuple(end.item() for end in self.support(start)) != self.domain
-        if are_few or has_moving_end:
+        if has_moving_end or not midpoints.are_many(batch) or not self._is_smooth(batch, start):
             return False
         few = midpoints.trial(batch)
-        theta = start.repeat(few.size, axis=0)
-        # A family that gives no derivatives may have a kink, beside which a cell's width matters.
-        is_smooth = self.smooth or self.expand(Batch(few.values, few.counts), theta) is not None
-        return is_smooth and midpoints.serve(self, few, self.coordinates(few, theta, free))
+        return midpoints.serve(self, few, self.coordinates(few, start.repeat(few.size, 0), free))
+
+    def _is_mostly_fine(self, batch: Batch, start: Floats) -> bool:
+        """Say whether so many of them are narrow that a search is quicker than a table."""
+        if not (midpoints.are_many(batch) and self._is_smooth(batch, start)):
+            return False
+        few = summaries.packed(batch.take(slice(1)))
+        return midpoints.are_most(few, midpoints.narrow(self, few, start))
+
+    def _is_smooth(self, batch: Batch, theta: Floats) -> bool:
+        """A family that gives no derivatives may have a kink, beside which a width matters."""
+        return self.expand(Batch(batch.values[:1, :1]), theta[:1]) is not None
 
     def _from_table(self, batch: Batch, free: Flags, start: Floats) -> Floats | None:
         theta = tabulated.refit(
@@ -183,7 +190,7 @@ class SolvedFamily(Family):
 
     def search(self, batch: Batch, theta: Floats, free: Flags) -> Floats:
         """Maximise by Newton's method, and go on by simplex where a kink or an edge stops it."""
-        coordinates = self._confined(batch, theta.copy(), free)
+        coordinates = self.confined(batch, theta.copy(), free)
         theta, status = self.maximise(batch, coordinates, 60 if batch.terms else 25)
         doubtful = (
             np.flatnonzero(status != newton.CONVERGED) if batch.terms else np.arange(batch.size)
@@ -197,7 +204,7 @@ class SolvedFamily(Family):
         stuck = doubtful[((status[doubtful] != newton.CONVERGED) | ~sound) & np.isfinite(before)]
         if stuck.size:
             part = batch.take(stuck)
-            coordinates = self._confined(part, theta[stuck], free)
+            coordinates = self.confined(part, theta[stuck], free)
             low, high = coordinates.bounds()
 
             def objective(points: Floats, rows: Ints) -> Floats:
@@ -209,7 +216,7 @@ class SolvedFamily(Family):
         theta[doubtful[np.isinf(before)]] = np.nan
         return theta
 
-    def _confined(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
+    def confined(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         """Return coordinates that keep an incomplete sample possible."""
         if not batch.terms:
             return self.coordinates(batch, theta, free)
@@ -230,31 +237,32 @@ class SolvedFamily(Family):
         self, batch: Batch, coordinates: Coordinates, iterations: int = 200
     ) -> tuple[Floats, Ints]:
         """Run the solver from the origin; return the parameters and how each row ended."""
-        n, size, free = batch.n, batch.size, coordinates.free
+        size, free = batch.size, coordinates.free
         if not free.any():
             return coordinates.finish(coordinates.origin.copy()), np.full(size, newton.CONVERGED)
-        low, high = coordinates.bounds()
-        analytic = (batch.exact or batch.terms) and coordinates.finish is np.asarray
-
-        def expand_at(points: Floats, rows: Ints) -> newton.Expansion:
-            part = batch if len(rows) == size else batch.take(rows)
-            if analytic and (expansion := self.expand(part, coordinates.theta(points, rows))):
-                value, gradient, hessian = expansion
-                axes = coordinates.axes(rows)
-                if not free.all():
-                    gradient, hessian = gradient[:, free], hessian[:, free][:, :, free]
-                return value, (gradient[:, None] @ axes)[:, 0], axes.mT @ hessian @ axes
-
-            def heights(stencil: Floats) -> Floats:
-                return self.near(part, coordinates.theta(stencil, rows)) / n
-
-            return newton.differentiate(heights, points, low[rows], high[rows])
-
-        def expand(points: Floats, rows: Ints) -> newton.Expansion:
-            value, gradient, hessian = expand_at(points, rows)
-            if coordinates.halts is not None:
-                gradient[coordinates.halts(coordinates.theta(points, rows))] = 0.0
-            return value, gradient, hessian
-
-        points, status = newton.maximise(expand, low, high, n, iterations)
+        rows, points = np.arange(size), np.zeros((size, free.sum()))
+        status, narrow = np.zeros(size, dtype=np.int64), self._narrow(batch, coordinates)
+        for attempt in range(_SPLITS + 1):
+            if narrow is not None and (attempt == _SPLITS or not midpoints.are_most(batch, narrow)):
+                narrow = None
+            seen = batch if narrow is None else midpoints.split(batch, narrow)
+            objective = Objective(self, seen, coordinates, rows)
+            points[rows], status[rows] = newton.maximise(
+                objective, objective.low, objective.high, batch.n, iterations, points[rows]
+            )
+            if narrow is None:
+                break
+            reached = coordinates.theta(points[rows], rows)
+            again = (narrow & ~midpoints.narrow(self, batch, reached, lenient=True)).any(axis=1)
+            if not again.any():
+                break
+            batch, rows = batch.take(again), rows[again]
+            narrow = narrow[again] & midpoints.narrow(self, batch, reached[again])
         return coordinates.theta(points, slice(None)), status
+
+    def _narrow(self, batch: Batch, coordinates: Coordinates) -> Flags | None:
+        """Mark the cells that a search can take by their middles; None if that would not pay."""
+        if batch.exact or batch.terms or not midpoints.are_worth_splitting(batch):
+            return None
+        theta = coordinates.finish(coordinates.origin.copy())
+        return midpoints.narrow(self, batch, theta) if self._is_smooth(batch, theta) else None

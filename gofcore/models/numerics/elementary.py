@@ -1,0 +1,92 @@
+"""exp and log for compiled loops. The C library's take one value at a time; these vectorise.
+
+Each splits off a power of 2, and sums a series for what is left. They are within two units in the
+last place, and treat 0, infinities and NaN as numpy does.
+"""
+
+import math
+
+import numpy as np
+
+from gofcore.compiling import kernel
+
+_LOG_2 = math.log(2)
+# log 2 in two parts. The first has so few bits that its multiples are exact.
+_LOG_2_HEAD = math.ldexp(math.floor(math.ldexp(_LOG_2, 32)), -32)
+_LOG_2_TAIL = 1.9082149292705877e-10
+_MANTISSA, _BIAS = 52, 1023
+_ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
+_TINY = float(np.finfo(float).tiny)
+# 1/13! to 1/2!, and 2/21 to 2/3.
+_EXP_SERIES = np.array([1 / math.factorial(k) for k in range(13, 1, -1)])
+_LOG_SERIES = np.array([2 / k for k in range(21, 1, -2)])
+
+
+@kernel(inline=True)
+def _power_of_2(k: int) -> float:
+    return np.int64((k + _BIAS) << _MANTISSA).view(np.float64)  # type: ignore[return-value]
+
+
+@kernel(inline=True)
+def _reduced(x: float) -> tuple[int, float]:
+    """Return k and exp(r) − 1, where x = k log 2 + r."""
+    k = np.rint(x * (1 / _LOG_2))
+    r = x - k * _LOG_2_HEAD - k * _LOG_2_TAIL
+    square, odd, even = r * r, _EXP_SERIES[0], _EXP_SERIES[1]
+    for j in range(1, 6):
+        odd = odd * square + _EXP_SERIES[2 * j]
+        even = even * square + _EXP_SERIES[2 * j + 1]
+    return np.int32(k), r + square * (odd * r + even)  # type: ignore[return-value]
+
+
+@kernel(inline=True)
+def exp(x: float) -> float:
+    """Return exp(x)."""
+    within = x if x > -750.0 else -750.0
+    k, rest = _reduced(within if within < 710.0 else 710.0)
+    # In two steps, which reach the subnormal numbers and infinity.
+    found = (1 + rest) * _power_of_2(k >> 1) * _power_of_2(k - (k >> 1))
+    return found if x == x else x
+
+
+@kernel(inline=True)
+def expm1(x: float) -> float:
+    """Return exp(x) − 1, precise for small x."""
+    within = x if x > -50.0 else -50.0
+    k, rest = _reduced(within if within < 710.0 else 710.0)
+    half = _power_of_2(k - 1)
+    found = 2 * (half * rest + (half - 0.5))
+    return (found if k else rest) if x == x else x
+
+
+@kernel(inline=True)
+def _log_of_sum(x: float, small: float) -> float:
+    """Return log(x + small), for a `small` below the last place of x."""
+    is_tiny = x < _TINY
+    bits = np.float64(x * 2.0**54 if is_tiny else x).view(np.int64)
+    k = (bits - _ROOT_HALF) >> _MANTISSA
+    f = np.int64(bits - (k << _MANTISSA)).view(np.float64) - 1
+    power = float(np.int32(k)) - (54.0 if is_tiny else 0.0)
+    # log(1 + f) = 2 artanh(s) = f − s (f − the series).
+    s = f / (2 + f)
+    square = s * s
+    fourth, odd, even = square * square, _LOG_SERIES[0], _LOG_SERIES[1]
+    for j in range(1, 5):
+        odd = odd * fourth + _LOG_SERIES[2 * j]
+        even = even * fourth + _LOG_SERIES[2 * j + 1]
+    found = power * _LOG_2 + (f + small - s * (f - square * (odd * square + even)))
+    special = -np.inf if x == 0 else (x if x > 0 else np.nan)
+    return found if (x > 0) & (x < np.inf) else special
+
+
+@kernel(inline=True)
+def log(x: float) -> float:
+    """Return the natural logarithm."""
+    return _log_of_sum(x, -0.0)
+
+
+@kernel(inline=True)
+def log1p(x: float) -> float:
+    """Return log(1 + x), precise for small x."""
+    total = 1 + x
+    return _log_of_sum(total, (x - (total - 1)) / total)
