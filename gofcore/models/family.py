@@ -171,19 +171,28 @@ class Family(ABC):
         tail = np.minimum(below_high, above_low)
         mass = tail - np.where(below_high < above_low, below_low, above_high)
         logs: Floats = np.log(mass)
-        lost = np.nonzero(mass <= 1e-5 * tail + 1e-300)
+        is_lost = mass <= 1e-5 * tail + 1e-300
+        if np.count_nonzero(is_lost) > logs.size / 8:
+            # On a fine grid, whole rows of densities cost less than the same ones singly.
+            is_narrow = is_lost & (tail > 1e-280)
+            logs = np.where(is_narrow, self._log_narrow_cells(low, high, theta), logs)
+            is_lost &= ~is_narrow
+        lost = np.nonzero(is_lost)
         if lost[0].size:
             left, right = (np.broadcast_to(edge, logs.shape)[lost][:, None] for edge in (low, high))
             rows = np.broadcast_to(theta, (len(logs), theta.shape[1]))[lost[0]]
             logs[lost] = self._log_slight_cells(left, right, rows)[:, 0]
         return logs
 
+    def _log_narrow_cells(self, low: Floats, high: Floats, theta: Floats) -> Floats:
+        return self.logpdf(low / 2 + high / 2, theta) + np.log(_widths(low, high))
+
     def _log_slight_cells(self, low: Floats, high: Floats, theta: Floats) -> Floats:
         """Handle cells so far out that the tails underflow, or so narrow that they cancel."""
         below, above = self.log_tails(np.concatenate([low, high], axis=1), theta)
         tail = np.minimum(below[:, 1:], above[:, :1])
         fall = tail - np.where(below[:, 1:] < above[:, :1], below[:, :1], above[:, 1:])
-        narrow = self.logpdf(low / 2 + high / 2, theta) + np.log(_widths(low, high))
+        narrow = self._log_narrow_cells(low, high, theta)
         logs = np.where(fall < 2e-5, narrow, tail + np.log(-np.expm1(-fall)))
         return np.where(np.isnan(logs) & ~np.isnan(tail), -np.inf, logs)
 

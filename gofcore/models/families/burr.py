@@ -5,10 +5,13 @@ from scipy.special import digamma, zeta
 
 from gofcore.advice import trying
 from gofcore.arrays import Flags, Floats
+from gofcore.compiling import kernel
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, quiet
 from gofcore.models.location_scale import LOCATION, SCALE, LocationScale
+from gofcore.models.numerics.elementary import exp, log1p
 from gofcore.models.numerics.special import log1mexp
+from gofcore.models.numerics.term_sums import NO_SUMS, Terms, added, means_by
 from gofcore.models.solver.coordinates import Coordinates, near_infinity
 from gofcore.models.solver.solved_family import SolvedFamily, given
 from gofcore.models.wrappers.transformed import OnLogs
@@ -104,28 +107,39 @@ class _CentredLogBurr(_LogBurr):
     def is_regular(self, theta: Floats) -> Flags:
         return theta[:, 2] > 0.15
 
-    def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
-        # With r = 1 / (1 + power) and w = exp(z), l = log(1 − r) + z − log(1 + rw) / r.
-        r, capped = 1 / (1 + shape), np.minimum(z, 300)
-        w = np.exp(capped)
-        t = r * w
-        logs, q = np.log1p(t) + (z - capped), w / (1 + t)
-        gap = (logs - r * q) / (r * r)
-        bend = (q * q - 2 * gap) / r
-        small = np.nonzero(t < 1e-3)
-        s, size = t[small], w[small]
-        gap[small] = size * size * (1 / 2 - s * (2 / 3 - s * 3 / 4))
-        bend[small] = size**3 * (s * 3 / 2 - 2 / 3)
-        # The power is searched for as −log(1 − r).
-        rate = shape * r
-        return (
-            np.log(rate) + z - logs / r,
-            1 - q,
-            -q / (1 + t),
-            rate * gap - 1,
-            rate * q * q,
-            rate * (rate * bend - gap),
-        )
+    def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats:
+        means = means_by(_sums, batch, shape, z)
+        means[:, :1] -= np.log1p(1 / shape)
+        return means
+
+
+@kernel(inline=True)
+def _terms(z: float, power: float) -> Terms:
+    """With r = 1 / (1 + power) and w = exp(z), l is z − log(1 + rw) / r, but for log(1 − r)."""
+    over_r, capped = 1 + power, z if z < 300 else 300.0
+    r, w = 1 / over_r, exp(capped)
+    t = r * w
+    logs, damping = log1p(t) + (z - capped), 1 / (1 + t)
+    q = w * damping
+    gap = (logs - r * q) * over_r * over_r
+    bend = (q * q - 2 * gap) * over_r
+    gap = w * w * (1 / 2 - t * (2 / 3 - t * (3 / 4))) if t < 1e-3 else gap
+    bend = w * w * w * (t * (3 / 2) - 2 / 3) if t < 1e-3 else bend
+    # The power is searched for as −log(1 − r).
+    rate = power * r
+    by_power = rate * gap - 1, rate * q * q, rate * (rate * bend - gap)
+    return z - logs * over_r, 1 - q, -q * damping, by_power[0], by_power[1], by_power[2]
+
+
+@kernel(simd=True)
+def _sums(counts: Floats, shapes: Floats, z: Floats) -> Floats:
+    sums = np.empty((len(z), 10))
+    for row in range(len(z)):
+        shape, weights, total = shapes[row], counts[row % len(counts)], NO_SUMS
+        for j in range(z.shape[1]):
+            total = added(total, weights[j], z[row, j], _terms(z[row, j], shape))
+        sums[row] = total
+    return sums
 
 
 _PLAIN, _CENTRED = _LogBurr(), _CentredLogBurr()

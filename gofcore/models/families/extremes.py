@@ -131,10 +131,6 @@ class ExtremeValueFamily(MovingEnd):
         coordinates.limit(2, -1.0 if batch.exact else -20.0, 20.0)
         return coordinates
 
-    @quiet
-    def support(self, theta: Floats) -> tuple[Floats, Floats]:
-        return self.ppf(np.zeros((1, 1)), theta), self.isf(np.zeros((1, 1)), theta)
-
     def tail_index(self, theta: Floats) -> float:
         return 1 / float(theta[0, 2]) if theta[0, 2] > 0 else math.inf
 

@@ -6,10 +6,13 @@ import numpy as np
 from scipy import special
 
 from gofcore.arrays import Flags, Floats, Ints
+from gofcore.compiling import kernel
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, quiet
+from gofcore.models.numerics.elementary import log1p
 from gofcore.models.numerics.integrals import gamma_tails
 from gofcore.models.numerics.special import LOG_ROOT_TAU, stirling_error
+from gofcore.models.numerics.term_sums import NO_SUMS, Terms, added, means_by
 from gofcore.models.solver.coordinates import Coordinates
 from gofcore.models.solver.endpoints import LOWER, UPPER, MovingEnd
 from gofcore.models.solver.solved_family import given
@@ -29,6 +32,41 @@ def _deviance_ratio(t: Floats) -> Floats:
 
 def _log_peak(skew: Floats) -> Floats:
     return -LOG_ROOT_TAU - stirling_error(4 / np.maximum(skew * skew, 1e-100))
+
+
+@kernel(inline=True)
+def _terms(z: float, skew: float) -> Terms:
+    """Leave out `_log_peak`, which is the same for all values."""
+    half = skew / 2
+    t = half * z
+    inverse, over_t, logs, square = 1 / (1 + t), 1 / t, log1p(t), z * z
+    # The deviance ratio and its two derivatives; by their series where the formulas cancel.
+    ratio = (t - logs) * over_t * over_t
+    slope = (inverse - 2 * ratio) * over_t
+    bend = -(inverse * inverse + 3 * slope) * over_t
+    is_small, squared = abs(t) < 4e-3, inverse * inverse
+    ratio = 1 / 2 - t * (1 / 3 - t * (1 / 4 - t * (1 / 5 - t * (1 / 6)))) if is_small else ratio
+    slope = -1 / 3 + t * (1 / 2 - t * (3 / 5 - t * (2 / 3))) if is_small else slope
+    bend = 1 / 2 - t * (6 / 5 - 2 * t) if is_small else bend
+    return (
+        -square * ratio - logs,
+        -(z + half) * inverse,
+        (half * half - 1) * squared,
+        -z * (square * slope + inverse) / 2,
+        (square - 1) * squared / 2,
+        square * (squared - square * bend) / 4,
+    )
+
+
+@kernel(simd=True)
+def _sums(counts: Floats, shapes: Floats, z: Floats) -> Floats:
+    sums = np.empty((len(z), 10))
+    for row in range(len(z)):
+        shape, weights, total = shapes[row], counts[row % len(counts)], NO_SUMS
+        for j in range(z.shape[1]):
+            total = added(total, weights[j], z[row, j], _terms(z[row, j], shape))
+        sums[row] = total
+    return sums
 
 
 class Pearson3(MovingEnd):
@@ -93,29 +131,11 @@ class Pearson3(MovingEnd):
         z.sort(axis=1)
         return self.unstandardised(z, theta)
 
-    def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
-        half = shape / 2
-        t = half * z
-        inverse, logs, square = 1 / (1 + t), np.log1p(t), z * z
-        # The deviance ratio and its two derivatives; by their series where the formulas cancel.
-        ratio = (t - logs) / (t * t)
-        slope = (inverse - 2 * ratio) / t
-        bend = -(inverse * inverse + 3 * slope) / t
-        small = np.nonzero(np.abs(t) < 4e-3)
-        s = t[small]
-        ratio[small] = 1 / 2 - s * (1 / 3 - s * (1 / 4 - s * (1 / 5 - s / 6)))
-        slope[small] = -1 / 3 + s * (1 / 2 - s * (3 / 5 - s * 2 / 3))
-        bend[small] = 1 / 2 - s * (6 / 5 - 2 * s)
+    def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats:
+        means = means_by(_sums, batch, shape, z)
         down, peak, up = _log_peak(np.stack([shape - 1e-3, shape, shape + 1e-3]))
-        squared = inverse * inverse
-        return (
-            peak - square * ratio - logs,
-            -(z + half) * inverse,
-            (half * half - 1) * squared,
-            (up - down) / 2e-3 - z * (square * slope + inverse) / 2,
-            (square - 1) * squared / 2,
-            (up - 2 * peak + down) / 1e-6 + square * (squared - square * bend) / 4,
-        )
+        means[:, [0, 6, 9]] += np.hstack([peak, (up - down) / 2e-3, (up - 2 * peak + down) / 1e-6])
+        return means
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         mean, variance = summaries.moments(batch, batch.values)
@@ -160,10 +180,6 @@ class Pearson3(MovingEnd):
 
     def shape_limits(self, side: int) -> tuple[float, float]:
         return (0.05, _MOST_SKEW) if side == LOWER else (-_MOST_SKEW, -0.05)
-
-    @quiet
-    def support(self, theta: Floats) -> tuple[Floats, Floats]:
-        return self.ppf(np.zeros((1, 1)), theta), self.isf(np.zeros((1, 1)), theta)
 
 
 class LogPearson3(OnLogs):

@@ -7,20 +7,55 @@ from scipy import special
 
 from gofcore.advice import trying
 from gofcore.arrays import Flags, Floats
+from gofcore.compiling import kernel
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, quiet
 from gofcore.models.location_scale import LOCATION, SCALE, LocationScale
-from gofcore.models.numerics.integrals import normal_tails
+from gofcore.models.numerics.elementary import exp, log
+from gofcore.models.numerics.integrals import normal_tails, scaled_normal_tail
 from gofcore.models.numerics.inversion import inverted
 from gofcore.models.numerics.owen import short_tail
 from gofcore.models.numerics.special import LOG_ROOT_TAU
+from gofcore.models.numerics.term_sums import NO_SUMS, Terms, added, means_by
 from gofcore.models.solver.coordinates import Coordinates, Link
 from gofcore.models.solver.solved_family import given
 from gofcore.recording.batch import Batch
 
 # This shape stands for the half-normal limit, and the search ends at the lesser one.
 _HALF_NORMAL, _STEEPEST = 1e9, 1e4
-_ROOT_2_OVER_PI = math.sqrt(2 / math.pi)
+_ROOT_2_OVER_PI, _LOG_PEAK = math.sqrt(2 / math.pi), math.log(2) - LOG_ROOT_TAU
+
+
+@kernel(inline=True)
+def _terms(z: float, shape: float) -> Terms:
+    t = shape * z
+    fall, scaled = t * t / 2, scaled_normal_tail(abs(t))
+    height = exp(-fall if fall < 600 else -600.0)
+    below = scaled if t < 0 else 1 - height * scaled
+    logs = log(below) - (fall if t < 0 else 0.0)
+    ratio = (1.0 if t < 0 else height) / below * (_ROOT_2_OVER_PI / 2)
+    bend = -ratio * (t + ratio)
+    # The shape is searched for as its asinh.
+    rate, pull = math.sqrt(1 + shape * shape), ratio * z
+    return (
+        logs - z * z / 2 + _LOG_PEAK,
+        shape * ratio - z,
+        shape * shape * bend - 1,
+        rate * pull,
+        rate * (ratio + t * bend),
+        rate * rate * (z * z * bend) + shape * pull,
+    )
+
+
+@kernel(simd=True)
+def _sums(counts: Floats, shapes: Floats, z: Floats) -> Floats:
+    sums = np.empty((len(z), 10))
+    for row in range(len(z)):
+        shape, weights, total = shapes[row], counts[row % len(counts)], NO_SUMS
+        for j in range(z.shape[1]):
+            total = added(total, weights[j], z[row, j], _terms(z[row, j], shape))
+        sums[row] = total
+    return sums
 
 
 class SkewNormal(LocationScale):
@@ -34,7 +69,7 @@ class SkewNormal(LocationScale):
     example = (10.0, 2.0, 3.0)
 
     def _logpdf(self, z: Floats, shape: Floats) -> Floats:
-        logs = math.log(2) - LOG_ROOT_TAU - z * z / 2 + special.log_ndtr(shape * z)
+        logs = _LOG_PEAK - z * z / 2 + special.log_ndtr(shape * z)
         return np.where(np.isinf(z), -np.inf, logs)
 
     def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
@@ -43,7 +78,9 @@ class SkewNormal(LocationScale):
         z = np.where(leans_up, z, -z)
         size = np.abs(z)
         both = 2 * normal_tails(size)[1]
-        short = short_tail(size, np.abs(shape), both / 2)
+        # Well up the long side, the short tail is lost beside the others.
+        matters = ~(z * np.abs(shape) > 9)
+        short = short_tail(np.where(matters, size, np.inf), np.abs(shape), both / 2)
         long = both - short
         below = np.where(
             z < 0,
@@ -71,23 +108,8 @@ class SkewNormal(LocationScale):
         z.sort(axis=1)
         return self.unstandardised(z, theta)
 
-    def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
-        t = shape * z
-        logs = np.log(normal_tails(t)[0])
-        if not (logs > -600).all():
-            logs = special.log_ndtr(t)
-        ratio = np.exp(-t * t / 2 - LOG_ROOT_TAU - logs)
-        bend = -ratio * (t + ratio)
-        # The shape is searched for as its asinh.
-        rate, pull = np.hypot(1, shape), ratio * z
-        return (
-            logs - z * z / 2 + (math.log(2) - LOG_ROOT_TAU),
-            shape * ratio - z,
-            shape * shape * bend - 1,
-            rate * pull,
-            rate * (ratio + t * bend),
-            rate * rate * (z * z * bend) + shape * pull,
-        )
+    def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats:
+        return means_by(_sums, batch, shape, z)
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         mean, variance = summaries.moments(batch, batch.values)

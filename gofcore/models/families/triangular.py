@@ -12,12 +12,14 @@ from gofcore.arrays import Flags, Floats
 from gofcore.compiling import kernel
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, columns, quiet
+from gofcore.models.numerics.elementary import log
 from gofcore.models.solver.coordinates import IDENTITY, Coordinates
 from gofcore.models.solver.solved_family import SolvedFamily
 from gofcore.recording.batch import Batch
 
 # A mode is tried if, with the best ends so far, it falls short by less log-likelihood than this.
 _PROMISING = 4.0
+_SLIGHT = 0.004
 _MOST_TRIED, _STRETCHES, _ROUNDS = 28, 12, 4
 
 
@@ -84,9 +86,6 @@ class Triangular(SolvedFamily):
             return "low must be less than high, and the mode between them"
         return None
 
-    def is_pivotal(self, fixed: Floats) -> bool:
-        return not np.isnan(fixed).any()
-
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         shape = batch.size, batch.values.shape[1]
         values = np.broadcast_to(summaries.inside(batch, *self.reach(fixed)), shape)
@@ -94,13 +93,15 @@ class Triangular(SolvedFamily):
         theta = _fits(values.copy(), np.array(counts, dtype=float), np.array(fixed, dtype=float))
         if not batch.exact:
             half = np.nan_to_num((batch.high - batch.low)[:, [0, 0, -1]], posinf=0) / 2
-            theta += np.isnan(fixed) * half * np.array([-1, 0, 1])
+            theta += np.isnan(fixed) * half * np.array([-1, 0, 1]) * _feels_width(batch, theta)
         return theta
 
     def solve(self, batch: Batch, fixed: Floats) -> Floats:
         theta = self.guess(batch, fixed)
-        if not batch.exact:
-            theta = self.maximise(batch, self.coordinates(batch, theta, np.isnan(fixed)), 40)[0]
+        if not batch.exact and (rows := _feels_width(batch, theta)[:, 0]).any():
+            part = batch.take(rows)
+            coordinates = self.coordinates(part, theta[rows], np.isnan(fixed))
+            theta[rows] = self.maximise(part, coordinates, 40)[0]
         return np.where(theta[:, :1] < theta[:, 2:], theta, np.nan)
 
     def short_cut(self, batch: Batch, fixed: Floats, start: Floats) -> None:
@@ -120,6 +121,16 @@ class Triangular(SolvedFamily):
         coordinates.limit(1, 0.0, 1.0)
         coordinates.finish = _with_mode
         return coordinates
+
+
+def _feels_width(cells: Batch, theta: Floats) -> Flags:
+    """Mark, in a column, the samples for which the cells' middles may not give the cells' fit.
+
+    In the others, each cell's width times its count is slight beside the gaps at the two ends.
+    """
+    widths = (cells.high - cells.low) * (1 if cells.counts is None else cells.counts)
+    gap = np.minimum(cells.low[:, :1] - theta[:, :1], theta[:, 2:] - cells.high[:, -1:])
+    return ~(widths.max(axis=1, keepdims=True) < _SLIGHT * gap)
 
 
 def _with_mode(searched: Floats) -> Floats:
@@ -186,16 +197,17 @@ def _with_best_mode(
 @kernel
 def _by_mode(x: Floats, w: Floats, low: float, high: float, heights: Floats) -> None:
     """Write the log-likelihood, up to a constant, with each value as the mode."""
+    rising, falling = np.empty(len(x)), np.empty(len(x))
+    for j in range(len(x)):
+        rising[j], falling[j] = log(x[j] - low), log(high - x[j])
     total = count = 0.0
     for j in range(len(x)):
-        here = math.log(x[j] - low)
-        heights[j] = total - count * here
-        total, count = total + w[j] * here, count + w[j]
+        heights[j] = total - count * rising[j]
+        total, count = total + w[j] * rising[j], count + w[j]
     total = count = 0.0
     for j in range(len(x) - 1, -1, -1):
-        here = math.log(high - x[j])
-        heights[j] += total - count * here
-        total, count = total + w[j] * here, count + w[j]
+        heights[j] += total - count * falling[j]
+        total, count = total + w[j] * falling[j], count + w[j]
 
 
 @kernel(simd=True)
@@ -237,16 +249,10 @@ def _with_best_ends(x: Floats, w: Floats, fixed: Floats, theta: Floats) -> float
     return height if height == height else -np.inf
 
 
-@kernel
+@kernel(simd=True)
 def _log_product(x: Floats, w: Floats, end: float, mode: float) -> float:
-    """Return Σ w log((x − end) / (mode − end)), with one logarithm for many single values."""
-    total, product, inverse = 0.0, 1.0, 1 / (mode - end)
+    """Return Σ w log((x − end) / (mode − end))."""
+    total, inverse = 0.0, 1 / (mode - end)
     for j in range(len(x)):
-        ratio = (x[j] - end) * inverse
-        if w[j] == 1 and ratio > 0:
-            product *= ratio
-            if product < 1e-200:
-                total, product = total + math.log(product), 1.0
-        elif w[j] > 0:
-            total += w[j] * math.log(ratio)
-    return total + math.log(product)
+        total += w[j] * log((x[j] - end) * inverse) if w[j] > 0 else 0.0
+    return total

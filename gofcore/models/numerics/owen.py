@@ -7,6 +7,7 @@ from scipy import special
 
 from gofcore.arrays import Floats
 from gofcore.compiling import kernel
+from gofcore.models.numerics.elementary import exp
 from gofcore.models.numerics.integrals import normal_tails
 
 _NODES, _WEIGHTS = (a[20:].copy() for a in np.polynomial.legendre.leggauss(40))
@@ -29,7 +30,7 @@ def short_tail(h: Floats, a: Floats, beyond: Floats) -> Floats:
     owen *= np.exp(wide * wide * (-(1 + slope * slope) / 2))
     other = normal_tails(product)[1]
     tail = np.where(steep, 2 * owen - other * (1 - 2 * beyond), beyond - 2 * owen)
-    far = np.nonzero((wide > _FAR) | (product > 4))
+    far = np.nonzero(((wide > _FAR) | (product > 4)) & (h < np.inf))
     if far[0].size:
         tail[far] = _far_tail(h[far], a[far[0], 0], beyond[far])
     return np.where(h == np.inf, 0.0, tail.clip(0))
@@ -41,11 +42,20 @@ def _far_tail(h: Floats, a: Floats, beyond: Floats) -> Floats:
     if (near := h * a < 2.5).any():
         tail[near] = beyond[near] - 2 * special.owens_t(h[near], a[near])
     if (rest := ~near & (h * np.hypot(1, a) < 39)).any():
-        h, a = h[rest], a[rest]
-        squares = (a * a)[:, None] + _FAR_NODES * (2 / h / h)[:, None]
-        sums = (_FAR_WEIGHTS / (np.sqrt(squares) * (1 + squares))).sum(axis=1)
-        tail[rest] = sums * np.exp(-h * h * (1 + a * a) / 2) / (math.pi * h * h)
+        tail[rest] = _by_laguerre(h[rest], a[rest])
     return tail
+
+
+@kernel(simd=True)
+def _by_laguerre(h: Floats, a: Floats) -> Floats:
+    found = np.empty(len(h))
+    for i in range(len(h)):
+        total, over_square = 0.0, 1 / (h[i] * h[i])
+        for k in range(len(_FAR_NODES)):
+            square = a[i] * a[i] + _FAR_NODES[k] * 2 * over_square
+            total += _FAR_WEIGHTS[k] / (math.sqrt(square) * (1 + square))
+        found[i] = total * exp(-h[i] * h[i] * (1 + a[i] * a[i]) / 2) * over_square / math.pi
+    return found
 
 
 @kernel(simd=True)

@@ -9,6 +9,7 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.compiling import kernel
+from gofcore.models.numerics.term_sums import NO_SUMS, added, means_by
 from gofcore.recording.batch import Batch
 
 
@@ -46,16 +47,15 @@ def reduced_means(batch: Batch, z: Floats, y: Floats, decay: Floats, shape: Floa
     generalised Pareto law. With `decay` of no rows, it is Student's -(1 + shape) y / 2, where y is
     reduced from z² and shape is 1 / df.
     """
-    counts = np.ones((1, z.shape[1])) if batch.counts is None else batch.counts
-    return _sums(*map(np.ascontiguousarray, (z, y, decay, counts, shape[:, 0]))) / batch.n
+    return means_by(_sums, batch, shape, z, y, decay)
 
 
 @kernel(simd=True)
-def _sums(z: Floats, y: Floats, decay: Floats, counts: Floats, shapes: Floats) -> Floats:
+def _sums(counts: Floats, shapes: Floats, z: Floats, y: Floats, decay: Floats) -> Floats:
     sums = np.empty((len(z), 10))
     for row in range(len(z)):
         shape, weights = shapes[row], counts[row % len(counts)]
-        s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = s8 = s9 = 0.0
+        total = NO_SUMS
         for j in range(z.shape[1]):
             x, y_x = z[row, j], y[row, j]
             if len(decay):
@@ -74,17 +74,6 @@ def _sums(z: Floats, y: Floats, decay: Floats, counts: Floats, shapes: Floats) -
                 l_z, l_zz = 2 * l_y * x * damping, 2 * l_y * damping * (2 * damping - 1)
                 l_s, l_ss = l_y * y_s - y_x / 2, l_y * y_ss - y_s
                 l_zs = -x * damping * (2 * l_y * x * x * damping + 1)
-            count = weights[j]
-            s0 += count * height
-            s1 += count * l_z
-            s2 += count * l_z * x
-            s3 += count * l_zz
-            s4 += count * l_zz * x
-            s5 += count * l_zz * x * x
-            s6 += count * l_s
-            s7 += count * l_zs
-            s8 += count * l_zs * x
-            s9 += count * l_ss
-        for k, total in enumerate((s0, s1, s2, s3, s4, s5, s6, s7, s8, s9)):
-            sums[row, k] = total
+            total = added(total, weights[j], x, (height, l_z, l_zz, l_s, l_zs, l_ss))
+        sums[row] = total
     return sums

@@ -55,6 +55,10 @@ class MovingEnd(LocationScale):
     def shape_limits(self, side: int) -> tuple[float, float]:
         """Return the shapes to search among when the end is on that side."""
 
+    @quiet
+    def support(self, theta: Floats) -> tuple[Floats, Floats]:
+        return self.ppf(np.zeros((1, 1)), theta), self.isf(np.zeros((1, 1)), theta)
+
     def movable(self, fixed: Floats) -> Flags:
         """Mark the parameters that the search for exact values may change."""
         return np.isnan(fixed)
@@ -87,6 +91,10 @@ class MovingEnd(LocationScale):
             elif rows.size:
                 theta[rows] = self._around_cusp(batch.take(rows), fixed, theta[rows], side)
         return theta
+
+    def short_cut(self, batch: Batch, fixed: Floats, start: Floats) -> Floats | None:
+        # Far beyond the cusp, no sample would have a regular maximum.
+        return None if self.steepness(start)[0] > _POLE else super().short_cut(batch, fixed, start)
 
     def _from_table(self, batch: Batch, free: Flags, start: Floats) -> Floats | None:
         # With derivatives at hand, a table pays only while the cells are few.

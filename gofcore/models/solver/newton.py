@@ -21,7 +21,7 @@ Expansion = tuple[Floats, Floats, Floats]
 
 UNFINISHED, CONVERGED, STALLED, IMPOSSIBLE = range(4)
 
-_DIFFERENCE = 2e-4
+_DIFFERENCE, _FINE_DIFFERENCE = 2e-4, 2e-5
 _SHORTEST_STEP = 1e-9
 
 
@@ -150,31 +150,37 @@ def _advance(
             status[row] = CONVERGED
 
 
-def quadratic(expansion: Expansion, steps: Floats) -> Floats:
-    """Return the (S, R) values that an expansion foresees after (S, R, q) steps."""
-    value, gradient, hessian = expansion
-    return _quadratic(*map(np.ascontiguousarray, (value, gradient, hessian, steps)))
+def composed(expansion: Expansion, inner: Callable[[Floats], Floats], points: Floats) -> Expansion:
+    """Apply the chain rule, for a smooth map that takes (S, R, q) points to (S, R, p) ones.
+
+    Only the map is differenced, so the function itself may change much faster than it does.
+    """
+    offsets, weights = _stencil(points.shape[1], _FINE_DIFFERENCE)
+    arrays = map(np.ascontiguousarray, (*expansion[1:], inner(points + offsets), weights))
+    return expansion[0], *_composed(*arrays, points.shape[1])
 
 
 @kernel
-def _quadratic(value: Floats, gradient: Floats, hessian: Floats, steps: Floats) -> Floats:
-    sets, size, q = steps.shape
-    found = np.empty((sets, size))
-    for s in range(sets):
-        for i in range(size):
-            change = 0.0
-            for j in range(q):
+def _composed(
+    gradient: Floats, hessian: Floats, images: Floats, weights: Floats, q: int
+) -> tuple[Floats, Floats]:
+    sets, size, p = images.shape
+    first, second, inner = np.zeros((size, q)), np.zeros((size, q, q)), np.empty((p, q + q * q))
+    for i in range(size):
+        inner[:] = 0.0
+        for s in range(1, sets):
+            for k in range(p):
+                for d in range(q + q * q):
+                    inner[k, d] += (images[s, i, k] - images[0, i, k]) * weights[s, d]
+        for k in range(p):
+            for a in range(q):
+                first[i, a] += gradient[i, k] * inner[k, a]
                 turn = 0.0
-                for k in range(q):
-                    turn += hessian[i, j, k] * steps[s, i, k]
-                change += (gradient[i, j] + turn / 2) * steps[s, i, j]
-            found[s, i] = value[i] + change
-    return found
-
-
-def centred(points: Floats, low: Floats, high: Floats) -> Floats:
-    """Return the nearest points around which differences stay within the bounds."""
-    return np.minimum(np.maximum(points, low + _DIFFERENCE), high - _DIFFERENCE)
+                for m in range(p):
+                    turn += hessian[i, k, m] * inner[m, a]
+                for b in range(q):
+                    second[i, a, b] += turn * inner[k, b] + gradient[i, k] * inner[k, q + q * a + b]
+    return first, second
 
 
 def differentiate(
@@ -182,8 +188,8 @@ def differentiate(
 ) -> Expansion:
     """Expand by finite differences a function that takes (S, R, q) points to (S, R) values."""
     size, q = points.shape
-    offsets, weights = _stencil(q)
-    centres = centred(points, low, high)
+    offsets, weights = _stencil(q, _DIFFERENCE)
+    centres = np.minimum(np.maximum(points, low + _DIFFERENCE), high - _DIFFERENCE)
     values = function(centres + offsets)
     derivatives = (values - values[0]).T @ weights
     gradient, hessian = derivatives[:, :q], derivatives[:, q:].reshape(size, q, q)
@@ -196,13 +202,13 @@ def differentiate(
 
 
 @cache
-def _stencil(q: int) -> tuple[Floats, Floats]:
+def _stencil(q: int, step: float) -> tuple[Floats, Floats]:
     """Return the fewest points that fix a quadratic, and the map from values to derivatives."""
     axes = np.eye(q)
     corners = [axes[j] + axes[k] for j, k in combinations(range(q), 2)]
     points = np.array([np.zeros(q), *axes, *-axes, *corners])
     squares = (points[:, :, None] * points[:, None, :]).reshape(len(points), -1) / 2
     weights = np.linalg.pinv(np.hstack([points, squares])).T.round(9)
-    weights[:, :q] /= _DIFFERENCE
-    weights[:, q:] /= _DIFFERENCE**2
-    return _DIFFERENCE * points[:, None, :], weights
+    weights[:, :q] /= step
+    weights[:, q:] /= step**2
+    return step * points[:, None, :], weights

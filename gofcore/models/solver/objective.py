@@ -14,7 +14,7 @@ import numpy as np
 from gofcore.arrays import Floats, Ints
 from gofcore.models import summaries
 from gofcore.models.solver import newton
-from gofcore.models.solver.coordinates import Coordinates, Link
+from gofcore.models.solver.coordinates import Coordinates
 from gofcore.models.solver.newton import Expansion
 from gofcore.recording.batch import Batch
 
@@ -57,9 +57,8 @@ class Objective:
         return _Part(summaries.packed(term), partial(_of_some_values, self.family.expand))
 
     def __call__(self, points: Floats, some: Ints) -> Expansion:
-        coordinates, rows, is_linear = self.coordinates, self.rows[some], self.is_linear
-        low, high = self.low[some], self.high[some]
-        at = coordinates.theta(points if is_linear else newton.centred(points, low, high), rows)
+        coordinates, rows = self.coordinates, self.rows[some]
+        at = coordinates.theta(points, rows)
         found, others = [], []
         for part in self.parts:
             batch = part.batch if len(some) == len(self.rows) else part.batch.take(some)
@@ -71,23 +70,31 @@ class Objective:
 
         def heights(stencil: Floats) -> Floats:
             thetas = coordinates.theta(stencil, rows)
-            terms = [self.family.logliks(batch, thetas) / self.n for batch in others]
-            if found and not is_linear:
-                linked = _linked(thetas, coordinates.own_links).reshape(len(stencil), *at.shape)
-                terms.append(newton.quadratic(_added(found), linked - linked[0]))
-            return sum(terms[1:], terms[0])
+            terms = [self.family.logliks(batch, thetas) for batch in others]
+            return sum(terms[1:], terms[0]) / self.n
 
-        sums = [self._on_axes(_added(found), rows)] if found and is_linear else []
-        if others or not is_linear:
-            sums.append(newton.differentiate(heights, points, low, high))
+        sums = [self._on_axes(_added(found), points, rows)] if found else []
+        if others:
+            sums.append(newton.differentiate(heights, points, self.low[some], self.high[some]))
         value, gradient, hessian = _added(sums)
         if coordinates.halts is not None:
             gradient[coordinates.halts(at)] = 0.0
         return value, gradient, hessian
 
-    def _on_axes(self, expansion: Expansion, rows: Ints) -> Expansion:
+    def _on_axes(self, expansion: Expansion, points: Floats, rows: Ints) -> Expansion:
+        """Turn derivatives in the family's linked parameters into those in the coordinates."""
+        coordinates = self.coordinates
+
+        def linked(stencil: Floats) -> Floats:
+            theta = coordinates.theta(stencil, rows).reshape(len(stencil), len(rows), -1)
+            for j, link in enumerate(coordinates.own_links):
+                theta[..., j] = link.forward(theta[..., j])
+            return theta
+
+        if not self.is_linear:
+            return newton.composed(expansion, linked, points)
         value, gradient, hessian = expansion
-        axes, free = self.coordinates.axes(rows), self.coordinates.free
+        axes, free = coordinates.axes(rows), coordinates.free
         if not free.all():
             gradient, hessian = gradient[:, free], hessian[:, free][:, :, free]
         return value, (gradient[:, None] @ axes)[:, 0], axes.mT @ hessian @ axes
@@ -116,7 +123,3 @@ def _have_two_edges(term: Batch) -> bool:
 def _added(expansions: Sequence[Expansion]) -> Expansion:
     value, gradient, hessian = (sum(each[1:], each[0]) for each in zip(*expansions, strict=True))
     return value, gradient, hessian
-
-
-def _linked(theta: Floats, links: Sequence[Link]) -> Floats:
-    return np.column_stack([link.forward(theta[:, j]) for j, link in enumerate(links)])

@@ -1,0 +1,44 @@
+"""The ten sums that give the derivatives of a family with a location, a scale and a shape.
+
+A family's kernel adds up each row with `added`, which the compiler turns into SIMD sums.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from gofcore.arrays import Floats
+from gofcore.compiling import kernel
+from gofcore.recording.batch import Batch
+
+#: The log density l, then l_z, l_zz, and for the linked shape s, l_s, l_zs and l_ss.
+Terms = tuple[float, float, float, float, float, float]
+Sums = tuple[float, ...]
+
+NO_SUMS: Sums = (0.0,) * 10
+
+
+@kernel(simd=True, inline=True)
+def added(sums: Sums, count: float, z: float, terms: Terms) -> Sums:
+    """Add a value's terms, in the order of `LocationScale.means`."""
+    l_z, l_zz, l_zs = count * terms[1], count * terms[2], count * terms[4]
+    return (
+        sums[0] + count * terms[0],
+        sums[1] + l_z,
+        sums[2] + l_z * z,
+        sums[3] + l_zz,
+        sums[4] + l_zz * z,
+        sums[5] + l_zz * z * z,
+        sums[6] + count * terms[3],
+        sums[7] + l_zs,
+        sums[8] + l_zs * z,
+        sums[9] + count * terms[5],
+    )
+
+
+def means_by(
+    summing: Callable[..., Floats], batch: Batch, shape: Floats, *arrays: Floats
+) -> Floats:
+    """Average by a kernel of the counts (one row, or one a sample), the shapes and the arrays."""
+    counts = np.ones((1, batch.values.shape[1])) if batch.counts is None else batch.counts
+    return summing(*map(np.ascontiguousarray, (counts, shape[:, 0], *arrays))) / batch.n
