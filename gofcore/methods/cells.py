@@ -5,8 +5,11 @@ import numpy as np
 from gofcore.arrays import Floats
 from gofcore.compiling import kernel
 
+# Every cell writes so many places, whatever its count, and the next cell overwrites the surplus.
+# That costs less than a branch that cannot be predicted.
+_AHEAD = 3
 
-@kernel
+
 def expected_places(
     below: Floats, mass: Floats, above: Floats, counts: Floats, n: int
 ) -> tuple[Floats, Floats, Floats]:
@@ -15,29 +18,51 @@ def expected_places(
     Evenly placed values have spacings that are too regular. Each of the k + 1 spacings that touch
     a cell of mass w has the variance w²k / ((k + 1)²(k + 2)) from it, and that is its excess.
     """
-    size, width = counts.shape
-    u = np.empty((size, n))
-    v = np.empty((size, n))
-    excess = np.empty((size, n + 1))
-    for row in range(size):
-        first = 0
-        carried = 0.0
-        for cell in range(width):
-            k = int(counts[row, cell])
-            if k == 0:
-                continue
-            start, rest = below[row, cell], above[row, cell]
-            gap = mass[row, cell] / (k + 1)
-            variance = gap * gap * k / (k + 2)
-            for j in range(k):
-                u[row, first + j] = start + gap * (j + 1)
-                v[row, first + j] = rest + gap * (k - j)
-                excess[row, first + j] = variance
-            excess[row, first] += carried
-            carried = variance
-            first += k
-        excess[row, n] = carried
+    size = len(counts)
+    u, v, excess = (np.empty(size * width + _AHEAD) for width in (n, n, n + 1))
+    _expected_places(below, mass, above, counts, n, u, v, excess)
+    u, v, excess = (each[:-_AHEAD].reshape(size, -1) for each in (u, v, excess))
     return u, v, excess
+
+
+@kernel
+def _expected_places(
+    below: Floats,
+    mass: Floats,
+    above: Floats,
+    counts: Floats,
+    n: int,
+    u: Floats,
+    v: Floats,
+    excess: Floats,
+) -> None:
+    for row in range(len(counts)):
+        first, further, carried = np.uint64(row * n), np.uint64(row), 0.0
+        for cell in range(counts.shape[1]):
+            k = counts[row, cell]
+            start, rest, both = below[row, cell], above[row, cell], 1 / ((k + 1) * (k + 2))
+            gap = mass[row, cell] * (k + 2) * both
+            variance = gap * gap * k * (k + 1) * both
+            for j in range(_AHEAD):
+                at = first + np.uint64(j)
+                u[at], v[at] = start + gap * (j + 1), rest + gap * (k - j)
+                excess[at + further] = variance
+            for j in range(_AHEAD, int(k)):
+                at = first + np.uint64(j)
+                u[at], v[at] = start + gap * (j + 1), rest + gap * (k - j)
+                excess[at + further] = variance
+            excess[first + further] = variance + carried
+            carried = variance if k > 0 else carried
+            first += np.uint64(k)
+        excess[row * (n + 1) + n] = carried
+
+
+@kernel
+def masses(below: Floats, onward: Floats, through: Floats, above: Floats, mass: Floats) -> None:
+    """Fill in each cell's probability from the more precise tail at its edges. All are flat."""
+    for i in range(len(mass)):
+        found = through[i] - below[i] if below[i] < 0.5 else onward[i] - above[i]
+        mass[i] = 0.0 if found < 0 else found
 
 
 def random_places(

@@ -19,8 +19,10 @@ from gofcore.compiling import kernel
 from gofcore.methods.base import Test
 from gofcore.methods.divergence import divergence, level_penalties, lower_bounds, penalty
 from gofcore.methods.placed import Placed
+from gofcore.models.numerics.elementary import from_order_key, order_key
 
 LARGEST_NU = 1000.0
+_BLOCK = 512
 _UNPENALISED = math.nan  # The kernels' ν for Berk–Jones.
 
 
@@ -144,33 +146,53 @@ def _largest_likelihood_ratio(
 ) -> Floats:
     """The statistic for s = 1, with a logarithm only for the few terms that may be the largest."""
     rows, n = u.shape
-    statistics = np.empty(rows)
-    before, after = np.empty(n), np.empty(n)
+    statistics, bounds = np.empty(rows), np.empty(_BLOCK)
     for row in range(rows):
-        for i in range(n):
-            shared = i * log_u[row, i] + (n - i) * log_v[row, i]
-            before[i] = entropies[i] - shared
-            after[i] = entropies[i + 1] - shared - log_u[row, i] + log_v[row, i]
+        t, log_t, log_rest = u[row], log_u[row], log_v[row]
         # The penalty of the level alone is too large, if anything, so this is a lower bound.
-        best = -1e300
+        key = order_key(-1e300)
         for i in range(n):
-            term = max(before[i] - penalties[i], after[i] - penalties[i + 1])
-            best = term if term > best else best
-        for i in range(0 if math.isnan(nu) else n):
-            if max(before[i], after[i]) <= best:
-                continue
-            t = u[row, i]
-            # And the penalty of the next level towards 1/2 from t is too small, if anything.
-            inner = min(int(t * n) + 1, n // 2) if t < 0.5 else max(int(t * n) - 1, (n + 1) // 2)
-            at_least = penalties[inner] if abs(t - 0.5) * n > 1.0 else 0.0
-            for level, ratio in ((i, before[i]), (i + 1, after[i])):
-                if ratio - at_least > best or (level / n - 0.5) * (t - 0.5) <= 0.0:
-                    cost = _penalty_between(
-                        level, n, t, log_u[row, i], log_v[row, i], nu, penalties[level]
-                    )
-                    best = max(best, ratio - cost)
+            before, after = _ratios(i, n, log_t[i], log_rest[i], entropies[i], entropies[i + 1])
+            term = max(before - penalties[i], after - penalties[i + 1])
+            key = max(key, order_key(term if term > -1e300 else -1e300))
+        best = from_order_key(key)
+        for first in range(0, 0 if math.isnan(nu) else n, _BLOCK):
+            block = slice(first, first + _BLOCK)
+            at, below, above, own = t[block], log_t[block], log_rest[block], entropies[first:]
+            for j in range(len(at)):
+                before, after = _ratios(first + j, n, below[j], above[j], own[j], own[j + 1])
+                aside = (first + j + 1 < n / 2) if at[j] < 0.5 else (first + j > n / 2)
+                least = _least_penalty(below[j], above[j], nu) if aside else 0.0
+                bounds[j] = max(before, after) - least
+            for j in range(len(at)):
+                if bounds[j] > best:
+                    i = first + j
+                    ratios = _ratios(i, n, below[j], above[j], own[j], own[j + 1])
+                    for level, ratio in ((i, ratios[0]), (i + 1, ratios[1])):
+                        cost = _penalty_between(
+                            level, n, at[j], below[j], above[j], nu, penalties[level]
+                        )
+                        best = max(best, ratio - cost)
         statistics[row] = best
     return statistics
+
+
+@kernel(inline=True)
+def _ratios(
+    i: int, n: int, log_t: float, log_rest: float, entropy: float, next_entropy: float
+) -> tuple[float, float]:
+    """n·K_1 just before the jump from the level i/n, and just after it."""
+    shared = i * log_t + (n - i) * log_rest
+    return entropy - shared, next_entropy - shared - log_t + log_rest
+
+
+@kernel(inline=True)
+def _least_penalty(log_t: float, log_rest: float, nu: float) -> float:
+    """A lower bound on C_ν(t), from Padé's approximants to its logarithms."""
+    x = min(max(-math.log(4.0) - (log_t + log_rest), 0.0), 1e6)
+    iterated = x * (6 + 3 * x) / (6 + x * (6 + x))
+    square = iterated * iterated
+    return iterated + nu * square * (6 + 3 * square) / (6 + square * (6 + square))
 
 
 @kernel

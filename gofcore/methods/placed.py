@@ -11,8 +11,8 @@ import numpy as np
 from gofcore.arrays import Floats
 from gofcore.methods import cells, spreading
 from gofcore.models.summaries import packed
-from gofcore.recording.base import runs
 from gofcore.recording.batch import Batch
+from gofcore.recording.counting import runs
 
 if TYPE_CHECKING:
     from gofcore.models.model import Model
@@ -175,8 +175,10 @@ def _cell_masses(
         below, through, onward, above = cdf[:, :-1], cdf[:, 1:], sf[:, :-1], sf[:, 1:]
     else:
         (below, onward), (through, above) = tails(low, theta), tails(high, theta)
-    mass = np.maximum(np.where(below < 0.5, through - below, onward - above), 0)
-    below, mass, above = (
-        np.broadcast_to(part, counts.shape).copy() for part in (below, mass, above)
+    below, onward, through, above = (
+        np.require(part if part.shape == counts.shape else part.repeat(len(counts), 0), float, "CW")
+        for part in (below, onward, through, above)
     )
+    mass = np.empty(counts.shape)
+    cells.masses(below.ravel(), onward.ravel(), through.ravel(), above.ravel(), mass.ravel())
     return np.ascontiguousarray(counts), below, mass, above

@@ -14,12 +14,14 @@ from gofcore.arrays import Floats
 from gofcore.compiling import kernel
 from gofcore.methods.base import Test
 from gofcore.methods.placed import Placed
+from gofcore.models.numerics.elementary import log
 
 # Every cell, and every exact value, is taken to expect at least so many values. A few ties then
 # count for nothing: rounding too fine to be worth modelling makes them.
 _LEAST_EXPECTED = 0.1
 # The bound is loose: true models pass this in a few samples of a thousand.
 _THRESHOLD = -math.log(0.02)
+_BLOCK = 64
 
 
 @dataclass(frozen=True)
@@ -73,10 +75,20 @@ def _of_values(u: Floats, v: Floats) -> Floats:
 def _of_cells(counts: Floats, mass: Floats, n: int) -> Floats:
     found = np.zeros(len(counts))
     for row in range(len(counts)):
-        for cell in range(counts.shape[1]):
-            count, share = counts[row, cell], mass[row, cell]
-            gap = count - n * share
-            # Pearson's term is at least nK, so most cells need no logarithm.
-            if gap > 1 and gap * gap > _THRESHOLD * n * share * (1 - share):
-                found[row] = max(found[row], _surplus(count, share, n))
+        for first in range(0, counts.shape[1], _BLOCK):
+            held, shares = counts[row, first : first + _BLOCK], mass[row, first : first + _BLOCK]
+            suspects = 0
+            for cell in range(len(held)):
+                suspects += _is_suspect(held[cell], shares[cell], n)
+            for cell in range(len(held) if suspects else 0):
+                if _is_suspect(held[cell], shares[cell], n):
+                    found[row] = max(found[row], _surplus(held[cell], shares[cell], n))
     return found
+
+
+@kernel(inline=True)
+def _is_suspect(count: float, mass: float, n: int) -> bool:
+    """Pearson's term is at least nK, and vectorises."""
+    expected = max(n * mass, _LEAST_EXPECTED)
+    gap, cost = count - expected, _THRESHOLD - log(expected / n)
+    return (count - n * mass > 1) & (gap * gap > cost * expected * (1 - expected / n))

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial.legendre import leg2poly
 
 from gofcore.arrays import Floats
 from gofcore.compiling import kernel
@@ -12,7 +13,11 @@ from gofcore.methods.placed import Placed
 
 _DEGREES = 12
 _SWITCH = 2.4
-_BLOCK = 512
+_BLOCK = 1024
+# Of t⁰ to t¹² in each of P_1 to P_12.
+_COEFFICIENTS = np.array(
+    [np.pad(leg2poly([0] * j + [1]), (0, _DEGREES - j)) for j in range(1, _DEGREES + 1)]
+)
 
 
 @dataclass(frozen=True)
@@ -34,30 +39,26 @@ class Smooth(Test):
 
 @kernel(simd=True)
 def _legendre_sums(u: Floats) -> Floats:
-    """Sum the Legendre polynomials P_1 to P_12 of 2u − 1 over each row."""
+    """Sum the Legendre polynomials P_1 to P_12 of t = 2u − 1 over each row, from t's powers."""
     size, n = u.shape
     sums = np.zeros((size, _DEGREES))
-    older, newer = np.empty(_BLOCK), np.empty(_BLOCK)
     for row in range(size):
-        # A block at a time, so that each pass runs in SIMD on the innermost cache.
+        # A block at a time, so that the large sums of even powers cancel before they add up.
         for start in range(0, n, _BLOCK):
             block = u[row, start : start + _BLOCK]
+            s1 = s2 = s3 = s4 = s5 = s6 = s7 = s8 = s9 = s10 = s11 = s12 = 0.0
             for i in range(len(block)):
-                older[i], newer[i] = 0.0, 1.0
-            # Bonnet's recursion, two degrees to a pass.
-            for j in range(0, _DEGREES, 2):
-                rise, fall = (2 * j + 1) / (j + 1), j / (j + 1)
-                next_rise, next_fall = (2 * j + 3) / (j + 2), (j + 1) / (j + 2)
-                odd_sum = even_sum = 0.0
-                for i in range(len(block)):
-                    t = 2 * block[i] - 1
-                    odd = rise * t * newer[i] - fall * older[i]
-                    even = next_rise * t * odd - next_fall * newer[i]
-                    older[i], newer[i] = odd, even
-                    odd_sum += odd
-                    even_sum += even
-                sums[row, j] += odd_sum
-                sums[row, j + 1] += even_sum
+                t = 2 * block[i] - 1
+                t2 = t * t
+                t3, t4 = t2 * t, t2 * t2
+                t8 = t4 * t4
+                s1, s2, s3, s4 = s1 + t, s2 + t2, s3 + t3, s4 + t4
+                s5, s6, s7, s8 = s5 + t4 * t, s6 + t4 * t2, s7 + t4 * t3, s8 + t8
+                s9, s10, s11, s12 = s9 + t8 * t, s10 + t8 * t2, s11 + t8 * t3, s12 + t8 * t4
+            powers = float(len(block)), s1, s2, s3, s4, s5, s6, s7, s8, s9, s10, s11, s12
+            for j in range(_DEGREES):
+                for k in range(_DEGREES + 1):
+                    sums[row, j] += _COEFFICIENTS[j, k] * powers[k]
     return sums
 
 

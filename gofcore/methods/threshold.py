@@ -12,8 +12,9 @@ from gofcore import pacing
 from gofcore.arrays import Floats
 from gofcore.models.family import Family, quiet
 from gofcore.models.model import Model
-from gofcore.recording.base import Recording, quantiles_within, runs, tails_within
+from gofcore.recording.base import Recording, quantiles_within, tails_within
 from gofcore.recording.batch import Batch
+from gofcore.recording.counting import runs
 
 #: The families, each with the parameter that is the threshold. A family of counts is truncated.
 TAILS = {"pareto": "scale", "generalized_pareto": "location", "zeta": None}

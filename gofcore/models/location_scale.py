@@ -100,7 +100,7 @@ class LocationScale(SolvedFamily):
         if not derivatives:
             return None
         height, first, second, *by_shape = derivatives
-        counts = np.ones((1, z.shape[1])) if batch.counts is None else batch.counts
+        counts = summaries.counts_of(batch)
         sums = _row_sums(*map(np.ascontiguousarray, (counts, z, height, first, second)))
         if by_shape:
             more = _row_sums(*map(np.ascontiguousarray, (counts, z, *by_shape)))

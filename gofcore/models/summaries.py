@@ -48,6 +48,13 @@ def _occurring(counts: Floats, own_rows: bool) -> tuple[Ints, Floats]:
     return places, found
 
 
+def counts_of(batch: Batch) -> Floats:
+    """Return the counts as kernels take them: a row for each sample, or one row of ones."""
+    if batch.counts is None:
+        return np.ones((1, batch.values.shape[1]))
+    return np.ascontiguousarray(batch.counts)
+
+
 def mean(batch: Batch, terms: Floats, times: Floats | None = None) -> Floats:
     """Average `terms`, or their product with `times`, over each sample."""
     if batch.counts is not None:

@@ -83,6 +83,9 @@ class Recording(ABC):
 
     def record(self, draws: Floats) -> Batch:
         """Write down sorted rows of draws."""
+        # Imported here, so that reading a file need not wait for numba.
+        from gofcore.recording.counting import runs
+
         return self.batch(*runs(self.snap(draws)))
 
     def record_quantiles(self, law: Law, theta: Floats, uniforms: Floats) -> Batch:
@@ -135,20 +138,6 @@ class Exact(Recording):
 
 
 EXACT = Exact()
-
-
-def runs(rows: Floats) -> tuple[Floats, Floats]:
-    """Return each sorted row's distinct values and their counts, padded with its last value."""
-    opens = np.ones(rows.shape, dtype=bool)
-    opens[:, 1:] = rows[:, 1:] != rows[:, :-1]
-    starts = np.flatnonzero(opens)
-    occupied = opens.sum(axis=1)
-    used = np.arange(occupied.max()) < occupied[:, None]
-    distinct = np.repeat(rows[:, -1:], used.shape[1], axis=1)
-    distinct[used] = rows.ravel()[starts]
-    counts = np.zeros(used.shape)
-    counts[used] = np.diff(starts, append=rows.size)
-    return distinct, counts
 
 
 def tails_within(

@@ -8,7 +8,7 @@ import numpy as np
 
 from gofcore import formatting
 from gofcore.arrays import Floats
-from gofcore.recording.base import Law, Recording, Sampler, runs
+from gofcore.recording.base import Law, Recording, Sampler
 from gofcore.recording.batch import Batch
 
 # The chance that a sample has a value outside the listed cells. It goes into the outermost one,
@@ -44,6 +44,9 @@ class Grid(Recording):
     cell = bounds  # Its name in release 0.1.0.
 
     def record(self, draws: Floats) -> Batch:
+        # Imported here, so that reading a file need not wait for numba.
+        from gofcore.recording.counting import runs
+
         return self._batch(*runs(self.index(draws)))
 
     def record_quantiles(self, law: Law, theta: Floats, uniforms: Floats) -> Batch:
@@ -97,8 +100,7 @@ class Grid(Recording):
     def _draw_counts(
         self, cells: Floats, cumulative: Floats, n: int, rng: np.random.Generator, size: int
     ) -> Batch:
-        # Imported here, so that reading a file need not wait for numba.
-        from gofcore.recording.multinomial import draw_counts
+        from gofcore.recording.counting import draw_counts
 
         counts = draw_counts(rng, cumulative, size, n)
         used = np.flatnonzero(counts.any(axis=0))
@@ -116,13 +118,25 @@ class EvenGrid(Grid):
     offset: float = 0.0
 
     def index(self, x: Floats) -> Floats:
-        return np.floor((x - self.offset) / self.step + 0.5)
+        cells = np.asarray(x - self.offset)
+        cells /= self.step
+        cells += 0.5
+        return np.floor(cells, out=cells)
 
     def centre(self, index: Floats) -> Floats:
         return self.offset + self.step * index
 
     def edge(self, index: Floats) -> Floats:
         return self.offset + self.step * (index - 0.5)
+
+    def _batch(self, cells: Floats, counts: Floats) -> Batch:
+        # The same numbers as `centre` and `edge` give, in place.
+        centres, low, high = cells * self.step, cells - 0.5, cells + 0.5
+        low *= self.step
+        high *= self.step
+        for part in (centres, low, high) if self.offset else ():
+            part += self.offset
+        return Batch(centres, counts, (low, high))
 
     def describe(self) -> str:
         return f"in steps of {formatting.number(self.step, 4)}"

@@ -7,11 +7,19 @@ from functools import cached_property
 import numpy as np
 
 from gofcore.arrays import Floats
+from gofcore.recording.batch import Batch
 from gofcore.recording.grid import Grid
 
 _TAIL_WIDTH = 20.0
 _LAST_CELL = 1e11
 _LEAST_WIDTH = 1e-6
+_POWERS_OF_TEN = 10 ** np.arange(309.0)
+
+
+@np.errstate(invalid="ignore")
+def _ten_to(powers: Floats) -> Floats:
+    """Look up whole powers of ten, and give 1 for negative ones."""
+    return _POWERS_OF_TEN.take(np.asarray(powers).astype(np.int64), mode="clip")
 
 
 @dataclass(frozen=True)
@@ -28,18 +36,22 @@ class SignificantGrid(Grid):
     def index(self, x: Floats) -> Floats:
         size = np.minimum(np.abs(x), 1e150) / 10.0**self.finest
         decade = np.maximum(np.floor(np.log10(np.maximum(size, 1))) + 1 - self.digits, 0)
-        return np.sign(x) * (decade * self._per_decade + np.floor(size / 10**decade + 0.5))
+        return np.sign(x) * (decade * self._per_decade + np.floor(size / _ten_to(decade) + 0.5))
 
     def centre(self, index: Floats) -> Floats:
         size = np.abs(index)
-        decade = np.maximum((size - 10 ** (self.digits - 1)) // self._per_decade, 0)
+        decade = np.maximum(np.floor((size - 10 ** (self.digits - 1)) / self._per_decade), 0)
         power = decade + self.finest
         # Dividing by a power of ten gives the same float as reading the decimal.
         mantissa = np.sign(index) * (size - decade * self._per_decade)
-        return mantissa * 10 ** np.clip(power, 0, 200) / 10 ** np.maximum(-power, 0)
+        return mantissa * _ten_to(np.minimum(power, 200)) / _ten_to(-power)
 
     def edge(self, index: Floats) -> Floats:
         return (self.centre(index - 1) + self.centre(index)) / 2
+
+    def _batch(self, cells: Floats, counts: Floats) -> Batch:
+        before, centres, after = (self.centre(cells + move) for move in (-1, 0, 1))
+        return Batch(centres, counts, ((before + centres) / 2, (centres + after) / 2))
 
     def describe(self) -> str:
         return f"to {self.digits} significant digit{'s' if self.digits > 1 else ''}"

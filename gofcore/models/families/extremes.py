@@ -10,6 +10,7 @@ from gofcore.models import summaries
 from gofcore.models.family import Parameter, quiet
 from gofcore.models.location_scale import LOCATION, SCALE, LocationScale
 from gofcore.models.numerics import hazard_cells
+from gofcore.models.numerics.elementary import exp
 from gofcore.models.numerics.reduced_variate import from_reduced, reduced, reduced_means
 from gofcore.models.numerics.special import log1mexp
 from gofcore.models.solver.coordinates import Coordinates
@@ -21,37 +22,37 @@ TAIL_SHAPE = Parameter("shape", meaning="above 0 a heavy upper tail, below 0 an 
 
 
 def _gumbel_tails(z: Floats) -> tuple[Floats, Floats]:
-    exponent = np.negative(z, order="C")
-    np.negative(np.exp(exponent, out=exponent), out=exponent)
-    below = np.exp(exponent)
-    _complement(below.ravel(), exponent.ravel())
-    return below, exponent
+    below, above = np.empty(z.shape), np.empty(z.shape)
+    _fill_tails(z.ravel(), below.ravel(), above.ravel())
+    return below, above
 
 
 @kernel(simd=True)
-def _complement(below: Floats, exponent: Floats) -> None:
-    """Turn log F into 1 − F in place, by its series where the difference would lose digits."""
-    for i in range(len(below)):
-        x, series = exponent[i], 1.0
+def _fill_tails(z: Floats, below: Floats, above: Floats) -> None:
+    for i in range(len(z)):
+        x, series = -exp(-z[i]), 1.0
         for k in range(9, 1, -1):
             series = 1 + series * x * (1 / k)
-        exponent[i] = -x * series if x > -0.05 else 1 - below[i]
+        # 1 − F comes from its series where the difference would lose digits.
+        below[i] = exp(x)
+        above[i] = -x * series if x > -0.05 else 1 - below[i]
 
 
 @kernel(simd=True)
-def _gumbel_means(z: Floats, rates: Floats) -> Floats:
-    """Return `LocationScale.means` from z and exp(−z)."""
-    means = np.empty((len(z), 6))
+def _gumbel_sums(counts: Floats, z: Floats) -> Floats:
+    """Sum the terms of `LocationScale.means`. `counts` may be one row."""
+    sums = np.empty((len(z), 6))
     for row in range(len(z)):
-        x = r = rx = rxx = 0.0
+        weights = counts[row % len(counts)]
+        n = x = r = rx = rxx = 0.0
         for j in range(z.shape[1]):
-            x += z[row, j]
-            r += rates[row, j]
-            rx += rates[row, j] * z[row, j]
-            rxx += rates[row, j] * z[row, j] * z[row, j]
-        for column, total in enumerate((-r - x, r - z.shape[1], rx - x, -r, -rx, -rxx)):
-            means[row, column] = total / z.shape[1]
-    return means
+            value = z[row, j]
+            rate = weights[j] * exp(-value)
+            n, x = n + weights[j], x + weights[j] * value
+            r, rx, rxx = r + rate, rx + rate * value, rxx + rate * value * value
+        for column, total in enumerate((-r - x, r - n, rx - x, -r, -rx, -rxx)):
+            sums[row, column] = total
+    return sums
 
 
 def _gumbel_log_tails(z: Floats) -> tuple[Floats, Floats]:
@@ -77,7 +78,8 @@ class Gumbel(LocationScale):
         return _gumbel_log_tails(self.standardised(x, theta))
 
     def _ppf(self, u: Floats, shape: Floats) -> Floats:
-        return -np.log(-np.log(u))
+        z = np.log(u)
+        return np.negative(np.log(np.negative(z, out=z), out=z), out=z)
 
     def _isf(self, v: Floats, shape: Floats) -> Floats:
         return -np.log(-np.log1p(-v))
@@ -88,10 +90,7 @@ class Gumbel(LocationScale):
         return second - z, -1 - second, second
 
     def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats | None:
-        if batch.counts is not None:
-            return super().means(batch, z, shape)
-        rates = np.negative(z := np.ascontiguousarray(z))
-        return _gumbel_means(z, np.exp(rates, out=rates))
+        return _gumbel_sums(summaries.counts_of(batch), np.ascontiguousarray(z)) / batch.n
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         mean, variance = summaries.moments(batch, batch.values)

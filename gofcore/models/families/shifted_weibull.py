@@ -173,6 +173,8 @@ class ShiftedWeibull(MovingEnd):
     def short_cut(self, batch: Batch, fixed: Floats, start: Floats) -> Floats | None:
         if not np.isnan(fixed).all():
             return None
+        if start[0, 2] < 1:
+            return super().short_cut(batch, fixed, start)
         theta = _MIRROR.short_cut(summaries.mirrored(batch), fixed, _to_mirror(start))
         return None if theta is None else _from_mirror(theta)
 

@@ -137,7 +137,7 @@ class GumbelMixture(Mixture, SolvedFamily):
         return coordinates
 
     def expand(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
-        counts = np.ones((1, batch.values.shape[1])) if batch.counts is None else batch.counts
+        counts = summaries.counts_of(batch)
         shares = theta.copy()
         shares[:, ::3] /= theta[:, ::3].sum(axis=1, keepdims=True)
         return _expanded(np.ascontiguousarray(batch.values), counts / batch.n, shares)

@@ -32,7 +32,7 @@ class KernelBatch:
 
     @classmethod
     def of(cls, batch: Batch) -> "KernelBatch":
-        counts = np.ones((1, batch.values.shape[1])) if batch.counts is None else batch.counts
+        counts = summaries.counts_of(batch)
         cells = _cells(batch.low, batch.high, counts)
         floors = sd_floors(*cells)
         return cls(*(_cells(*_intervals(batch)) if batch.terms else cells), floors, batch)

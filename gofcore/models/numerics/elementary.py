@@ -14,7 +14,7 @@ _LOG_2 = math.log(2)
 # log 2 in two parts. The first has so few bits that its multiples are exact.
 _LOG_2_HEAD = math.ldexp(math.floor(math.ldexp(_LOG_2, 32)), -32)
 _LOG_2_TAIL = 1.9082149292705877e-10
-_MANTISSA, _BIAS = 52, 1023
+_MANTISSA, _BIAS, _MAGNITUDE = 52, 1023, 2**63 - 1
 _ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 _TINY = float(np.finfo(float).tiny)
 # 1/13! to 1/2!, and 2/21 to 2/3.
@@ -90,3 +90,16 @@ def log1p(x: float) -> float:
     """Return log(1 + x), precise for small x."""
     total = 1 + x
     return _log_of_sum(total, (x - (total - 1)) / total)
+
+
+@kernel(inline=True)
+def order_key(x: float) -> int:
+    """Return an integer that sorts as x does. A maximum of those vectorises, and of floats not."""
+    bits = np.float64(x).view(np.int64)
+    return bits ^ ((bits >> 63) & _MAGNITUDE)  # type: ignore[return-value]
+
+
+@kernel(inline=True)
+def from_order_key(key: int) -> float:
+    """Invert `order_key`."""
+    return np.int64(key ^ ((key >> 63) & _MAGNITUDE)).view(np.float64)  # type: ignore[return-value]

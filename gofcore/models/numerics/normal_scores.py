@@ -8,6 +8,7 @@ from scipy import special
 
 from gofcore.arrays import Floats
 from gofcore.compiling import kernel
+from gofcore.models.numerics.elementary import log
 
 _FEW = 400
 # The polynomial serves up to this w = −log(4u(1 − u)), which is 3.3 sd out. scipy does the rest.
@@ -31,22 +32,20 @@ def normal_scores(u: Floats) -> Floats:
     if u.size < _FEW:
         return special.ndtri(u)
     flat = np.ascontiguousarray(u).ravel()
-    z = 1 - flat
-    z *= flat
-    far = _apply_ratio(flat, np.log(z, out=z))
+    z = np.empty(flat.shape)
+    _scores(flat, z)
+    far = np.flatnonzero(z == np.inf)
     z[far] = special.ndtri(flat[far])
     return z.reshape(u.shape)
 
 
 @kernel(simd=True)
-def _apply_ratio(u: Floats, logs: Floats) -> Any:
-    """Turn log u(1 − u) into the scores, in place; return where they are out of reach."""
+def _scores(u: Floats, z: Floats) -> None:
+    """Fill in the scores, with infinity where they are out of reach."""
     for i in range(len(u)):
-        t = (logs[i] + np.log(4)) * (-2 / _REACH) - 1
-        square = t * t
-        odd, even = 0.0, 0.0
-        for k in range(12):
+        t = log(4 * u[i] * (1 - u[i])) * (-2 / _REACH) - 1
+        square, odd, even = t * t, _RATIO[0], _RATIO[1]
+        for k in range(1, 12):
             odd = odd * square + _RATIO[2 * k]
             even = even * square + _RATIO[2 * k + 1]
-        logs[i] = (odd * t + even) * (2 * u[i] - 1) if t <= 1 else np.inf
-    return np.flatnonzero(logs == np.inf)
+        z[i] = (odd * t + even) * (2 * u[i] - 1) if t <= 1 else np.inf

@@ -4,6 +4,7 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.compiling import kernel
+from gofcore.models.numerics.elementary import log
 
 _GAP = 2.0**-53
 
@@ -13,24 +14,23 @@ def sorted_uniforms(rng: np.random.Generator, size: int, n: int) -> Floats:
 
     They are the partial sums of n + 1 exponential spacings, over their total.
     """
-    spacings = rng.random((size, n + 1))
-    np.subtract(1, spacings, out=spacings)
-    return _shares(np.log(spacings, out=spacings))
+    u = np.empty((size, n))
+    _shares(rng.random((size, n + 1)), u)
+    return u
 
 
 @kernel(simd=True)
-def _shares(spacings: Floats) -> Floats:
-    size, n = spacings.shape[0], spacings.shape[1] - 1
-    u = np.empty((size, n))
-    for row in range(size):
-        total = 0.0
+def _shares(uniforms: Floats, u: Floats) -> None:
+    n = u.shape[1]
+    for row in range(len(u)):
+        source, found = uniforms[row], u[row]
+        total = log(1 - source[n])
         for i in range(n):
-            total += spacings[row, i]
-            u[row, i] = total
-        scale = 1 / (total + spacings[row, n])
+            found[i] = log(1 - source[i])
+            total += found[i]
+        scale, running = 1 / total, 0.0
         for i in range(n):
-            u[row, i] *= scale
+            running += found[i]
+            found[i] = running * scale
         # Only the ends can round to 0 or 1.
-        u[row, 0] = max(u[row, 0], _GAP)
-        u[row, n - 1] = min(u[row, n - 1], 1 - _GAP)
-    return u
+        found[0], found[n - 1] = max(found[0], _GAP), min(found[n - 1], 1 - _GAP)

@@ -9,6 +9,7 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.compiling import kernel
+from gofcore.models import summaries
 from gofcore.recording.batch import Batch
 
 #: The log density l, then l_z, l_zz, and for the linked shape s, l_s, l_zs and l_ss.
@@ -40,5 +41,5 @@ def means_by(
     summing: Callable[..., Floats], batch: Batch, shape: Floats, *arrays: Floats
 ) -> Floats:
     """Average by a kernel of the counts (one row, or one a sample), the shapes and the arrays."""
-    counts = np.ones((1, batch.values.shape[1])) if batch.counts is None else batch.counts
-    return summing(*map(np.ascontiguousarray, (counts, shape[:, 0], *arrays))) / batch.n
+    arguments = map(np.ascontiguousarray, (shape[:, 0], *arrays))
+    return summing(summaries.counts_of(batch), *arguments) / batch.n

@@ -27,6 +27,8 @@ from gofcore.recording.batch import Batch
 LOWER, UPPER = 0, -1
 # The steepness past which exact values have no maximum, and that at which cells may have a cusp.
 _POLE, _CUSP = 0.99, 0.7
+# From here on, exact values in a large sample have not even a local maximum.
+_STEEP = 1.15
 # In a sample this large, a maximum this many cells beyond the extreme has no rival within it.
 _LARGE, _CLEAR = 200, 3
 
@@ -93,8 +95,25 @@ class MovingEnd(LocationScale):
         return theta
 
     def short_cut(self, batch: Batch, fixed: Floats, start: Floats) -> Floats | None:
-        # Far beyond the cusp, no sample would have a regular maximum.
-        return None if self.steepness(start)[0] > _POLE else super().short_cut(batch, fixed, start)
+        if not self.steepness(start)[0] > _POLE:
+            return super().short_cut(batch, fixed, start)
+        # A large sample from so steep a law has no regular maximum to look for.
+        least = _STEEP if batch.exact else _CUSP
+        if batch.n < _LARGE or self.steepness(start)[0] < least or not np.isnan(fixed).all():
+            return None
+        batch, side = summaries.packed(batch), int(self.side(start)[0])
+        theta = start.repeat(batch.size, axis=0)
+        if batch.exact:
+            theta = self._on_extreme(batch, fixed, self._placed(batch, theta), side)
+        else:
+            theta = self._around_cusp(batch, fixed, theta, side)
+        sound = (self.steepness(theta) > least) & (self.attained(batch, theta) > -np.inf)
+        return np.where(sound[:, None], theta, np.nan)
+
+    def _placed(self, batch: Batch, theta: Floats) -> Floats:
+        """Return the parameters with those that `movable` leaves out set as `guess` sets them."""
+        kept = self.movable(np.full(3, np.nan))
+        return theta if kept.all() else np.where(kept, theta, self.guess(batch, np.full(3, np.nan)))
 
     def _from_table(self, batch: Batch, free: Flags, start: Floats) -> Floats | None:
         # With derivatives at hand, a table pays only while the cells are few.

@@ -5,13 +5,13 @@ differentiated by the family's own formulas where it has some, and otherwise by 
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Protocol
 
 import numpy as np
 
-from gofcore.arrays import Floats, Ints
+from gofcore.arrays import Flags, Floats, Ints
 from gofcore.models import summaries
 from gofcore.models.solver import newton
 from gofcore.models.solver.coordinates import Coordinates
@@ -49,12 +49,16 @@ class Objective:
             # Where an end is pinned beside a value, the chain rule would lose every digit.
             self.parts = [_Part(batch, family.expand if self.is_linear else None)]
         else:
-            self.parts = [self._part(term) for term in summaries.without_windows(batch)]
+            terms = (part for term in summaries.without_windows(batch) for part in _resolved(term))
+            self.parts = list(map(self._part, terms))
 
     def _part(self, term: Batch) -> _Part:
-        if not term.exact:
-            return _Part(term, self.family.expand_intervals if _have_two_edges(term) else None)
-        return _Part(summaries.packed(term), partial(_of_some_values, self.family.expand))
+        if term.exact:
+            return _Part(summaries.packed(term), partial(_of_some_values, self.family.expand))
+        # Once they are standardised, the two edges of a cell near 0 can be the same number.
+        sizes = np.abs(term.high[0, np.isfinite(term.high[0])])
+        is_lost = _are_narrower(term, _SLIGHT / 1000 * np.median(sizes if sizes.size else 0)).any()
+        return _Part(term, None if is_lost else self.family.expand_intervals)
 
     def __call__(self, points: Floats, some: Ints) -> Expansion:
         coordinates, rows = self.coordinates, self.rows[some]
@@ -111,13 +115,17 @@ def _of_some_values(expand: Formula, term: Batch, theta: Floats) -> Expansion | 
     return value, gradient, hessian
 
 
-def _have_two_edges(term: Batch) -> bool:
-    """Say whether all intervals are wide enough for a difference between their edges."""
-    sizes = np.abs(term.low)
-    known = sizes[0, np.isfinite(sizes[0])]
-    sizes += np.median(known) if known.size else 0.0
-    is_slight = term.high - term.low < _SLIGHT * sizes
-    return not (is_slight if term.counts is None else is_slight & (term.counts != 0)).any()
+def _resolved(term: Batch) -> list[Batch]:
+    """Make exact values of the intervals whose two edges differ only in their last digits."""
+    if term.exact or not (are_points := _are_narrower(term, _SLIGHT * np.abs(term.low))).any():
+        return [term]
+    assert term.counts is not None
+    points = Batch(term.low, term.counts * are_points, total=term.n)
+    return [points, replace(term, counts=term.counts * ~are_points, total=term.n)]
+
+
+def _are_narrower(term: Batch, width: Floats | float) -> Flags:
+    return (term.high - term.low < width) & (summaries.counts_of(term) > 0)
 
 
 def _added(expansions: Sequence[Expansion]) -> Expansion:

@@ -82,7 +82,8 @@ class OnLogs(Transformed):
     domain = (0.0, np.inf)
 
     def forward(self, x: Floats) -> Floats:
-        return np.log(np.maximum(x, 0.0))
+        logs = np.maximum(x, 0.0)
+        return np.log(logs, out=logs)
 
     def backward(self, y: Floats) -> Floats:
         return np.exp(y)

@@ -8,9 +8,9 @@ import numpy as np
 from gofcore.arrays import Flags, Floats
 from gofcore.recording.base import Law, Recording, Sampler, quantiles_within
 from gofcore.recording.batch import Batch
+from gofcore.recording.counting import draw_counts
 from gofcore.recording.incomplete.censoring import Coarsening, Mechanism, OwnLimits
 from gofcore.recording.incomplete.rows import Rows, term
-from gofcore.recording.multinomial import draw_counts
 from gofcore.recording.sample import stand_ins
 
 # A table is placed on the unit interval as no more than this many values, or so many a class.
