@@ -98,7 +98,11 @@ def _ranks(seen: Floats, null: Floats, *, graded: bool) -> Floats:
 def _own_ranks(values: Floats) -> Floats:
     order = np.argsort(values)
     ordered, ranks = values[order], np.empty(len(values))
-    ranks[order] = len(values) - np.searchsorted(ordered + _TIE * np.abs(ordered), ordered)
+    generous, below = ordered + _TIE * np.abs(ordered), np.arange(len(values))
+    # Only a value that ties with the one before it needs a search.
+    tied = np.flatnonzero(~(generous[:-1] < ordered[1:])) + 1
+    below[tied] = np.searchsorted(generous, ordered[tied])
+    ranks[order] = len(values) - below
     return ranks
 
 
@@ -107,8 +111,10 @@ def _generous(null: Floats) -> Floats:
 
 
 def _at_least(statistics: Floats | float, null: Floats) -> Ints:
-    # Searching for sorted keys is several times quicker.
     keys = np.atleast_1d(statistics)
+    if len(keys) == 1:
+        return np.array([np.count_nonzero(~(null + _TIE * np.abs(null) < keys[0]))])
+    # Searching for sorted keys is several times quicker.
     order = np.argsort(keys)
     counts = np.empty(len(keys), dtype=np.int64)
     counts[order] = len(null) - np.searchsorted(_generous(null), keys[order])

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
@@ -57,10 +58,13 @@ class Ad(Test):
     citation = "Anderson and Darling (1952)"
 
     def __call__(self, placed: Placed) -> Floats:
-        weights = (2 * np.arange(placed.n) + 1) / placed.n
-        below = np.einsum("ij,j->i", placed.log_u, weights)
-        above = np.einsum("ij,j->i", placed.log_v, weights[::-1].copy())
-        return -placed.n - below - above
+        return -placed.n - placed.weighted_logs(*_ad_weights(placed.n))
+
+
+@lru_cache(maxsize=2)
+def _ad_weights(n: int) -> tuple[Floats, Floats]:
+    weights = (2 * np.arange(n) + 1) / n
+    return weights, weights[::-1].copy()
 
 
 def _from_midpoints(placed: Placed) -> Floats:

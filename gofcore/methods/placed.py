@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gofcore.arrays import Floats
+from gofcore.compiling import kernel
 from gofcore.methods import cells, spreading
 from gofcore.models.summaries import packed
 from gofcore.recording.batch import Batch
@@ -75,6 +76,10 @@ class Placed:
         """
         return self.u if self._scatter is None else self.shared("scattered", self._scatter)
 
+    def weighted_logs(self, lower: Floats, upper: Floats) -> Floats:
+        """Sum `log_u` and `log_v` over each sample, with n weights for each."""
+        return _weighted_sums(self.log_u, lower, self.log_v, upper)
+
     def shared(self, key: str, compute: Callable[[], Floats]) -> Floats:
         """Compute once what several statistics need."""
         if key not in self._known:
@@ -89,6 +94,17 @@ class Placed:
             precise = logs if self._logs is None else self._logs()[side]
         precise = np.where(np.isfinite(precise), precise, _LOG_ZERO)
         return np.where(tail < _SMALLEST, np.clip(precise, -1e100, np.log(_SMALLEST)), logs)
+
+
+@kernel(simd=True)
+def _weighted_sums(log_u: Floats, lower: Floats, log_v: Floats, upper: Floats) -> Floats:
+    sums = np.empty(len(log_u))
+    for row in range(len(sums)):
+        total = 0.0
+        for i in range(len(lower)):
+            total += log_u[row, i] * lower[i] + log_v[row, i] * upper[i]
+        sums[row] = total
+    return sums
 
 
 def place(batch: Batch, model: Model, theta: Floats, seed: int = 0) -> Placed:

@@ -53,7 +53,8 @@ class Shapiro(Test):
         else:
             values, counts = _normal_scores(placed.log_u, placed.log_v), None
         counts = np.ascontiguousarray(_ONCE if counts is None else counts)
-        return _unexplained(np.ascontiguousarray(values), counts, coefficients(placed.n))
+        weights = (_running_sums if len(counts) else coefficients)(placed.n)
+        return _unexplained(np.ascontiguousarray(values), counts, weights)
 
     def reported(self, score: Floats) -> Floats:
         return 1 - score
@@ -78,24 +79,31 @@ def coefficients(n: int) -> Floats:
     return np.concatenate([lower, np.zeros(n % 2), -lower[::-1]])
 
 
+@lru_cache(maxsize=2)
+def _running_sums(n: int) -> Floats:
+    return np.append(0.0, np.cumsum(coefficients(n)))
+
+
 @kernel(simd=True)
 def _unexplained(values: Floats, counts: Floats, weights: Floats) -> Floats:
-    """Return 1 − W for each sorted row, and 0 for one without spread. `counts` may be empty."""
-    n, width = len(weights), values.shape[1]
-    through = np.append(0.0, np.cumsum(weights))
+    """Return 1 − W for each sorted row, and 0 for one without spread.
+
+    `counts` may be empty. If it is not, `weights` are the coefficients' running sums from 0.
+    """
+    n, width = len(weights) - (len(counts) > 0), values.shape[1]
     found = np.zeros(max(len(values), len(counts)))
     for row in range(len(found)):
         x = values[row % len(values)]
         total = squares = weighted = 0.0
         middle, scale = x[width // 2], 1 / (x[-1] - x[0])
         if len(counts):
-            before = 0
+            before = np.uint64(0)
             for i in range(width):
                 z, count = (x[i] - middle) * scale, counts[row, i]
                 total += count * z
                 squares += count * z * z
-                weighted += (through[before + int(count)] - through[before]) * z
-                before += int(count)
+                weighted += (weights[before + np.uint64(count)] - weights[before]) * z
+                before += np.uint64(count)
         else:
             for i in range(width):
                 z = (x[i] - middle) * scale

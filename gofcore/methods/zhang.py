@@ -1,6 +1,7 @@
 """The likelihood-ratio analogue of Anderson–Darling, Z_A of Zhang (2002)."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -19,7 +20,10 @@ class Zhang(Test):
     citation = "Zhang (2002)"
 
     def __call__(self, placed: Placed) -> Floats:
-        weights = 1 / (np.arange(placed.n) + 0.5)
-        lower = np.einsum("ij,j->i", placed.log_u, weights[::-1].copy())
-        upper: Floats = np.einsum("ij,j->i", placed.log_v, weights)
-        return -lower - upper
+        return -placed.weighted_logs(*_weights(placed.n))
+
+
+@lru_cache(maxsize=2)
+def _weights(n: int) -> tuple[Floats, Floats]:
+    weights = 1 / (np.arange(n) + 0.5)
+    return weights[::-1].copy(), weights

@@ -45,7 +45,7 @@ class LocationScale(SolvedFamily):
     def standardised(x: Floats, theta: Floats) -> Floats:
         """Return (x - location) / scale."""
         z = x - theta[:, :1]
-        z /= theta[:, 1:2]
+        z *= 1 / theta[:, 1:2]
         return z
 
     @staticmethod
@@ -107,8 +107,12 @@ class LocationScale(SolvedFamily):
             sums = np.hstack([sums, more[:, :4]])
         return sums / batch.n
 
+    def means_at(self, batch: Batch, theta: Floats) -> Floats | None:
+        """Return `means` at these parameters. A kernel may standardise as it goes."""
+        return self.means(batch, self.standardised(batch.values, theta), theta[:, 2:])
+
     def expand(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
-        means = self.means(batch, self.standardised(batch.values, theta), theta[:, 2:])
+        means = self.means_at(batch, theta)
         return None if means is None else _chained(means, 1.0, theta)
 
     def expand_intervals(self, batch: Batch, theta: Floats) -> newton.Expansion | None:

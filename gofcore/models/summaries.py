@@ -66,10 +66,23 @@ def mean(batch: Batch, terms: Floats, times: Floats | None = None) -> Floats:
 
 def moments(batch: Batch, values: Floats) -> tuple[Floats, Floats]:
     """Return the mean and the variance; cells that all coincide get the variance of one cell."""
-    centre = mean(batch, values)
-    deviations = values - centre
-    variance = mean(batch, deviations, deviations)
+    centre, variance = _moments(counts_of(batch), np.ascontiguousarray(values), batch.n)
     return centre, np.where(values[:, :1] < values[:, -1:], variance, spread(batch) ** 2 / 12)
+
+
+@kernel(simd=True)
+def _moments(counts: Floats, values: Floats, n: int) -> Floats:
+    found = np.empty((2, max(len(counts), len(values)), 1))
+    for row in range(found.shape[1]):
+        x, weights = values[row % len(values)], counts[row % len(counts)]
+        total = squares = 0.0
+        for j in range(len(x)):
+            total += weights[j] * x[j]
+        centre = total / n
+        for j in range(len(x)):
+            squares += weights[j] * (x[j] - centre) ** 2
+        found[0, row, 0], found[1, row, 0] = centre, squares / n
+    return found
 
 
 def skewness(batch: Batch, centre: Floats, variance: Floats) -> Floats:

@@ -14,10 +14,7 @@ from gofcore.recording.given.covariates import Covariates
 from gofcore.recording.grid import Grid
 
 ROUNDINGS = ("nearest", "down", "up")
-
-
-def _nothing_left_out() -> pd.DataFrame:
-    return pd.DataFrame({"row": [], "cell": [], "reason": []})
+_NOTHING_LEFT_OUT = pd.DataFrame({"row": [], "cell": [], "reason": []})
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,7 +62,7 @@ class Sample:
     rows: Ints | None = None
     unit: str = ""
     ordered: bool = True
-    left_out: pd.DataFrame = field(default_factory=_nothing_left_out)
+    left_out: pd.DataFrame = field(default_factory=_NOTHING_LEFT_OUT.copy)
     recorded: Floats | None = None
     lower: Floats | None = None
     upper: Floats | None = None

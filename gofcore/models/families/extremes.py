@@ -15,9 +15,10 @@ from gofcore.models.numerics.reduced_variate import from_reduced, reduced, reduc
 from gofcore.models.numerics.special import log1mexp
 from gofcore.models.solver.coordinates import Coordinates
 from gofcore.models.solver.endpoints import LOWER, UPPER, MovingEnd
-from gofcore.models.solver.solved_family import given
+from gofcore.models.solver.solved_family import assemble, given
 from gofcore.recording.batch import Batch
 
+_BLOCK = 1024
 TAIL_SHAPE = Parameter("shape", meaning="above 0 a heavy upper tail, below 0 an upper limit")
 
 
@@ -29,24 +30,29 @@ def _gumbel_tails(z: Floats) -> tuple[Floats, Floats]:
 
 @kernel(simd=True)
 def _fill_tails(z: Floats, below: Floats, above: Floats) -> None:
-    for i in range(len(z)):
-        x, series = -exp(-z[i]), 1.0
-        for k in range(9, 1, -1):
-            series = 1 + series * x * (1 / k)
-        # 1 − F comes from its series where the difference would lose digits.
-        below[i] = exp(x)
-        above[i] = -x * series if x > -0.05 else 1 - below[i]
+    for first in range(0, len(z), _BLOCK):
+        own, lower, upper = z[first : first + _BLOCK], below[first:], above[first:]
+        for i in range(len(own)):
+            upper[i] = -exp(-own[i])
+        for i in range(len(own)):
+            x, series = upper[i], 1.0
+            for k in range(9, 1, -1):
+                series = 1 + series * x * (1 / k)
+            # 1 − F comes from its series where the difference would lose digits.
+            lower[i] = exp(x)
+            upper[i] = -x * series if x > -0.05 else 1 - lower[i]
 
 
 @kernel(simd=True)
-def _gumbel_sums(counts: Floats, z: Floats) -> Floats:
-    """Sum the terms of `LocationScale.means`. `counts` may be one row."""
-    sums = np.empty((len(z), 6))
-    for row in range(len(z)):
-        weights = counts[row % len(counts)]
+def _gumbel_sums(counts: Floats, values: Floats, theta: Floats) -> Floats:
+    """Sum the terms of `LocationScale.means`. `counts` and `values` may be one row."""
+    sums = np.empty((len(theta), 6))
+    for row in range(len(theta)):
+        weights, own = counts[row % len(counts)], values[row % len(values)]
+        location, inverse = theta[row, 0], 1 / theta[row, 1]
         n = x = r = rx = rxx = 0.0
-        for j in range(z.shape[1]):
-            value = z[row, j]
+        for j in range(len(own)):
+            value = (own[j] - location) * inverse
             rate = weights[j] * exp(-value)
             n, x = n + weights[j], x + weights[j] * value
             r, rx, rxx = r + rate, rx + rate * value, rxx + rate * value * value
@@ -89,8 +95,9 @@ class Gumbel(LocationScale):
         np.negative(np.exp(second, out=second), out=second)
         return second - z, -1 - second, second
 
-    def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats | None:
-        return _gumbel_sums(summaries.counts_of(batch), np.ascontiguousarray(z)) / batch.n
+    def means_at(self, batch: Batch, theta: Floats) -> Floats:
+        arrays = map(np.ascontiguousarray, (batch.values, theta))
+        return _gumbel_sums(summaries.counts_of(batch), *arrays) / batch.n
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         mean, variance = summaries.moments(batch, batch.values)
@@ -99,7 +106,7 @@ class Gumbel(LocationScale):
         centre = given(fixed[0], mean)
         scale = np.maximum(np.sqrt(6 * variance) / np.pi, (centre - least) / math.log(9 * batch.n))
         scale = given(fixed[1], scale)
-        weight = summaries.mean(batch, np.exp((least - batch.values) / scale))
+        weight = -self.means_at(batch, assemble(np.full(2, np.nan), [least, scale]))[:, 3:4]
         return self.matched(batch, fixed, least - scale * np.log(weight), scale)
 
 

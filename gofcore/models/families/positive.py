@@ -3,11 +3,14 @@
 import numpy as np
 
 from gofcore.arrays import Floats
+from gofcore.compiling import kernel
 from gofcore.models import summaries
 from gofcore.models.families.exponential import ShiftedExponential
 from gofcore.models.families.extremes import Gumbel
 from gofcore.models.families.symmetric import Logistic, Normal
 from gofcore.models.family import Parameter, quiet
+from gofcore.models.numerics.elementary import exp, log
+from gofcore.models.numerics.order_statistics import sorted_uniforms
 from gofcore.models.wrappers.transformed import OnLogs
 from gofcore.recording.batch import Batch
 
@@ -49,6 +52,27 @@ class Weibull(_PowerFamily):
     example = (1.8, 10.0)
     base = Gumbel()
     sign = -1
+
+    def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
+        x = np.empty((size, n))
+        _upper_quantiles(sorted_uniforms(rng, size, n), self.to_base(theta), x)
+        return x
+
+
+@kernel(simd=True)
+def _upper_quantiles(v: Floats, gumbel: Floats, x: Floats) -> None:
+    """Fill each row of x, from its end, with the Weibull values that have v above them."""
+    for row in range(len(v)):
+        (location, scale), own, found = gumbel[row % len(gumbel)], v[row, ::-1], x[row]
+        # One function to a loop, which leaves the processor shorter chains to wait for.
+        for i in range(len(found)):
+            found[i] = own[i]
+        for i in range(len(found)):
+            found[i] = -log(found[i])
+        for i in range(len(found)):
+            found[i] = scale * log(found[i]) - location
+        for i in range(len(found)):
+            found[i] = exp(found[i])
 
 
 class Loglogistic(_PowerFamily):

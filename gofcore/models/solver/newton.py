@@ -150,6 +150,36 @@ def _advance(
             status[row] = CONVERGED
 
 
+def rotated(expansion: Expansion, axes: Floats) -> Expansion:
+    """Apply the chain rule for a linear map, whose (R, q, q) columns are the new axes."""
+    return expansion[0], *_rotated(*map(np.ascontiguousarray, (*expansion[1:], axes)))
+
+
+@kernel
+def _rotated(gradient: Floats, hessian: Floats, axes: Floats) -> tuple[Floats, Floats]:
+    size, q = gradient.shape
+    first, second = np.zeros((size, q)), np.zeros((size, q, q))
+    for i in range(size):
+        _add_chained(gradient[i], hessian[i], axes[i], first[i], second[i])
+    return first, second
+
+
+@kernel(inline=True)
+def _add_chained(
+    gradient: Floats, hessian: Floats, jacobian: Floats, first: Floats, second: Floats
+) -> None:
+    """Add Jᵀg to `first`, and JᵀHJ to `second`."""
+    p, q = len(gradient), len(first)
+    for k in range(p):
+        for a in range(q):
+            first[a] += gradient[k] * jacobian[k, a]
+            turn = 0.0
+            for m in range(p):
+                turn += hessian[k, m] * jacobian[m, a]
+            for b in range(q):
+                second[a, b] += turn * jacobian[k, b]
+
+
 def composed(expansion: Expansion, inner: Callable[[Floats], Floats], points: Floats) -> Expansion:
     """Apply the chain rule, for a smooth map that takes (S, R, q) points to (S, R, p) ones.
 
@@ -172,14 +202,11 @@ def _composed(
             for k in range(p):
                 for d in range(q + q * q):
                     inner[k, d] += (images[s, i, k] - images[0, i, k]) * weights[s, d]
+        _add_chained(gradient[i], hessian[i], inner, first[i], second[i])
         for k in range(p):
             for a in range(q):
-                first[i, a] += gradient[i, k] * inner[k, a]
-                turn = 0.0
-                for m in range(p):
-                    turn += hessian[i, k, m] * inner[m, a]
                 for b in range(q):
-                    second[i, a, b] += turn * inner[k, b] + gradient[i, k] * inner[k, q + q * a + b]
+                    second[i, a, b] += gradient[i, k] * inner[k, q + q * a + b]
     return first, second
 
 

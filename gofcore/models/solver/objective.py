@@ -101,7 +101,7 @@ class Objective:
         axes, free = coordinates.axes(rows), coordinates.free
         if not free.all():
             gradient, hessian = gradient[:, free], hessian[:, free][:, :, free]
-        return value, (gradient[:, None] @ axes)[:, 0], axes.mT @ hessian @ axes
+        return newton.rotated((value, gradient, hessian), axes)
 
 
 def _of_some_values(expand: Formula, term: Batch, theta: Floats) -> Expansion | None:
