@@ -11,6 +11,8 @@ import numpy as np
 from numba.core.caching import FunctionCache
 from numba.extending import is_jitted
 
+from gofcore.arrays import Floats
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # What lets a sum use SIMD. Infinities and NaN keep their meaning.
@@ -42,6 +44,11 @@ def kernel(function: Any = None, /, *, simd: bool = False, inline: bool = False)
         return dispatcher
 
     return compiled if function is None else compiled(function)
+
+
+def for_kernel(values: Floats) -> Floats:
+    """Return a contiguous and writable array; each other kind costs a compilation of its own."""
+    return np.require(values, float, ["C", "W"])
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]

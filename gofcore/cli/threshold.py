@@ -16,17 +16,21 @@ examples:
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_data(parser)
     about = "pareto, zeta for counts, or generalized_pareto (default: pareto)"
-    parser.add_argument("-m", "--model", metavar="M", default="pareto", help=about)
+    parser.add_argument("-m", "--model", metavar="M", dest="tail", help=about)
     options.add_json(parser)
     options.add_settings(parser, "999")
 
 
 def run(asked: Namespace) -> None:
     from gofcore.analysis.threshold.threshold_fit import threshold_fit
+    from gofcore.methods.threshold import TAILS
 
+    # A saved analysis brings a model, which is mostly one for the whole sample.
+    stored = getattr(asked, "model", None)
+    model = asked.tail or (stored if stored in TAILS else "pareto")
     sample = options.sample(asked)
     with options.simulation(asked, "Choosing") as settings:
-        result = threshold_fit(sample, asked.model, alpha=asked.alpha, **settings)
+        result = threshold_fit(sample, model, alpha=asked.alpha, **settings)
     if asked.json:
         terminal.show_json(result.to_dict())
     else:

@@ -19,9 +19,9 @@ def expected_places(
     a cell of mass w has the variance w²k / ((k + 1)²(k + 2)) from it, and that is its excess.
     """
     size = len(counts)
-    u, v, excess = (np.empty(size * width + _AHEAD) for width in (n, n, n + 1))
-    _expected_places(below, mass, above, counts, n, u, v, excess)
-    u, v, excess = (each[:-_AHEAD].reshape(size, -1) for each in (u, v, excess))
+    flat = [np.empty(size * width + _AHEAD) for width in (n, n, n + 1)]
+    _expected_places(below, mass, above, counts, n, flat[0], flat[1], flat[2])
+    u, v, excess = (each[:-_AHEAD].reshape(size, -1) for each in flat)
     return u, v, excess
 
 

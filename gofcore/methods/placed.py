@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel
+from gofcore.compiling import for_kernel, kernel
 from gofcore.methods import cells, spreading
 from gofcore.models.summaries import packed
 from gofcore.recording.batch import Batch
@@ -192,7 +192,7 @@ def _cell_masses(
     else:
         (below, onward), (through, above) = tails(low, theta), tails(high, theta)
     below, onward, through, above = (
-        np.require(part if part.shape == counts.shape else part.repeat(len(counts), 0), float, "CW")
+        for_kernel(part if part.shape == counts.shape else part.repeat(len(counts), 0))
         for part in (below, onward, through, above)
     )
     mass = np.empty(counts.shape)

@@ -118,7 +118,8 @@ class LocationScale(SolvedFamily):
     def expand_intervals(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
         if theta.shape[1] > 2 or batch.counts is None or not self._derivatives(theta, theta[:, 2:]):
             return None
-        logs, ends = self.log_cells(batch.low, batch.high, theta), []
+        logs = self.log_cells(batch.low, batch.high, theta)
+        ends: list[tuple[Floats, ...]] = []
         for sign, end in ((-1.0, batch.low), (1.0, batch.high)):
             if np.isfinite(end).any() or (sign > 0 and not ends):
                 z = self.standardised(end, theta)

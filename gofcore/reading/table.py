@@ -212,7 +212,12 @@ def _read(
     size = len(data := content(source))
     data = unpacked(data)
     if (analysis := saved.opened(data)) is not None:
-        data = unpacked(analysis.content)
+        given = {"sheet": sheet, "encoding": encoding, "delimiter": delimiter, "decimal": decimal}
+        given |= {"header": asked.header, "layout": asked.layout}
+        given["summaries"] = "keep" if keep else None
+        chosen = {name: analysis.reading[name] for name in given if name in analysis.reading}
+        chosen |= {name: value for name, value in given.items() if value is not None}
+        return read_table(analysis.content, **chosen)
     if parquet.is_parquet(data):
         return _typed(parquet.read(data, size), Detected("parquet", decimal=decimal))
     if package := readstat.package(data):

@@ -1,7 +1,6 @@
 """The visitor's data and choices as a saved analysis, and the button that downloads it."""
 
 from pathlib import PurePath
-from typing import Any
 
 import streamlit as st
 
@@ -32,7 +31,7 @@ def present() -> saved.Saved:
     return saved.Saved(source.name, source.content, reading, analysis, settings.of_pages())
 
 
-def button(key: str, **more: Any) -> None:
+def button(key: str) -> None:
     """Offer the download."""
     analysis = present()
     is_small = len(analysis.content) <= _LARGEST
@@ -48,5 +47,4 @@ def button(key: str, **more: Any) -> None:
         help="One file with the data and every setting. Upload it to go on from here."
         if is_small
         else f"Data over {_LARGEST >> 20} MB are not saved. Keep the code from the Share page.",
-        **more,
     )

@@ -43,6 +43,24 @@ def test_python_and_the_command_line_take_the_saved_choices(capsys):
         assert json.loads(capsys.readouterr().out)["pvalue"] == expected.pvalue
 
 
+def test_a_table_is_read_as_it_was_saved_unless_the_caller_says_otherwise():
+    file = saved.Saved("x.csv", b"a;b\n1;2\n3;4\n5;6\n", {"header": 0}, {}, {}).to_bytes()
+    assert len(gof.read_table(file).rows) == 4
+    assert len(gof.read_table(file, header=1).rows) == 3
+
+
+@pytest.mark.parametrize(
+    ("model", "tail"), [("gamma", "pareto"), ("generalized_pareto", "generalized_pareto")]
+)
+def test_a_threshold_takes_a_saved_model_only_if_it_is_for_a_tail(model, tail, tmp_path, capsys):
+    content = Path(gof.demo_file("rivers")).read_bytes()
+    path = tmp_path / "rivers.gofcore"
+    path.write_bytes(saved.Saved("rivers.csv", content, {}, {"model": model}, {}).to_bytes())
+    assert main(["threshold", str(path), "--json", "--replicates", "99"]) == 0
+    expected = gof.threshold_fit(gof.read_sample(content), tail, replicates=99)
+    assert json.loads(capsys.readouterr().out) == json.loads(json.dumps(expected.to_dict()))
+
+
 @given(st.binary(), st.text())
 def test_any_bytes_come_back(content, name):
     analysis = saved.Saved(name, content, {"log": True}, {"model": "normal"}, {})

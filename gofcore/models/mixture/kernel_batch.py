@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from gofcore.arrays import Flags, Floats
+from gofcore.compiling import for_kernel
 from gofcore.models import summaries
 from gofcore.models.mixture.derivatives import logliks_only
 from gofcore.models.mixture.maximising import maximise, sd_floors
@@ -100,7 +101,7 @@ class KernelBatch:
 
 def _cells(low: Floats, high: Floats, counts: Floats) -> tuple[Floats, Floats, Floats]:
     values, counts, halves = (
-        np.require(a, float, ["C", "W"]) for a in (low / 2 + high / 2, counts, high / 2 - low / 2)
+        for_kernel(a) for a in (low / 2 + high / 2, counts, high / 2 - low / 2)
     )
     return values, counts, halves
 

@@ -24,7 +24,7 @@ _LOG_SERIES = np.array([2 / k for k in range(21, 1, -2)])
 
 @kernel(inline=True)
 def _power_of_2(k: int) -> float:
-    return np.int64((k + _BIAS) << _MANTISSA).view(np.float64)  # type: ignore[return-value]
+    return np.int64((k + _BIAS) << _MANTISSA).view(np.float64)
 
 
 @kernel(inline=True)
@@ -102,4 +102,4 @@ def order_key(x: float) -> int:
 @kernel(inline=True)
 def from_order_key(key: int) -> float:
     """Invert `order_key`."""
-    return np.int64(key ^ ((key >> 63) & _MAGNITUDE)).view(np.float64)  # type: ignore[return-value]
+    return np.int64(key ^ ((key >> 63) & _MAGNITUDE)).view(np.float64)

@@ -64,7 +64,7 @@ def scaled_normal_tail(z: float) -> float:
     for k in range(1, 11):
         odd = odd * square + _MILLS[2 * k]
         even = even * square + _MILLS[2 * k + 1]
-    return inverse * (odd * t + even)  # type: ignore[no-any-return]
+    return inverse * (odd * t + even)
 
 
 @kernel(simd=True)

@@ -14,6 +14,7 @@ from abc import abstractmethod
 import numpy as np
 
 from gofcore.arrays import Flags, Floats, Ints
+from gofcore.compiling import for_kernel
 from gofcore.models import summaries
 from gofcore.models.family import quiet
 from gofcore.models.location_scale import LocationScale
@@ -68,10 +69,8 @@ class MovingEnd(LocationScale):
     def expand_intervals(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
         if self.hazard is None or batch.counts is None:
             return None
-        arrays = batch.low, batch.high, batch.counts, theta
-        return hazard_cells.expand(
-            self.hazard, *(np.require(each, float, ["C", "W"]) for each in arrays), batch.n
-        )
+        low, high, counts, theta = map(for_kernel, (batch.low, batch.high, batch.counts, theta))
+        return hazard_cells.expand(self.hazard, low, high, counts, theta, batch.n)
 
     def _narrow(self, batch: Batch, coordinates: Coordinates) -> Flags | None:
         # With derivatives at hand, a cell costs little more than its middle.

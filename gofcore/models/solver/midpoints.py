@@ -97,7 +97,7 @@ def narrow(family: Family, cells: Batch, theta: Floats, *, lenient: bool = False
 
 def are_most(cells: Batch, marks: Flags) -> bool:
     """Say whether most of the occupied cells are marked."""
-    return bool(2 * np.count_nonzero(marks) > np.count_nonzero(cells.counts))
+    return bool(2 * np.count_nonzero(marks) > np.count_nonzero(summaries.counts_of(cells)))
 
 
 def split(cells: Batch, marks: Flags) -> Batch:

@@ -186,8 +186,9 @@ def composed(expansion: Expansion, inner: Callable[[Floats], Floats], points: Fl
     Only the map is differenced, so the function itself may change much faster than it does.
     """
     offsets, weights = _stencil(points.shape[1], _FINE_DIFFERENCE)
-    arrays = map(np.ascontiguousarray, (*expansion[1:], inner(points + offsets), weights))
-    return expansion[0], *_composed(*arrays, points.shape[1])
+    value, gradient, hessian = map(np.ascontiguousarray, expansion)
+    images, weights = map(np.ascontiguousarray, (inner(points + offsets), weights))
+    return value, *_composed(gradient, hessian, images, weights, points.shape[1])
 
 
 @kernel

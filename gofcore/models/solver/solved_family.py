@@ -253,8 +253,9 @@ class SolvedFamily(Family):
             if narrow is None:
                 break
             reached = coordinates.theta(points[rows], rows)
-            again = (narrow & ~midpoints.narrow(self, batch, reached, lenient=True)).any(axis=1)
-            if not again.any():
+            too_wide = narrow & ~midpoints.narrow(self, batch, reached, lenient=True)
+            again = np.flatnonzero(too_wide.any(axis=1))
+            if not again.size:
                 break
             batch, rows = batch.take(again), rows[again]
             narrow = narrow[again] & midpoints.narrow(self, batch, reached[again])
