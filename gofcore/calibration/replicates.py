@@ -22,6 +22,8 @@ Measure = Callable[[Placed], Floats]
 DEFAULT_REPLICATES = 9_999
 _FEWER_REPLICATES = (4_999, 1_999, 999, 499, 199)
 _VALUE_BUDGET = 100_000_000
+# From so many values in all, two chunks on two cores are quicker than one.
+_WORTH_HALVING = 100_000
 _TIMED, _PLAINLY_SLOW, _LONG_SECONDS = (1, 12), 1.0, 20
 
 
@@ -62,8 +64,11 @@ def simulate(
     task = partial(replicate, tuple(measures), source)
     if source.model.family.slow and executor is None:
         _announce(task, source.model, replicates)
+    chunk = source.chunk
+    if replicates * source.places > _WORTH_HALVING:
+        chunk = min(chunk, -(-replicates // 2))
     null = Null.joined(
-        run_chunks(task, replicates, source.chunk, seed=seed, progress=progress, executor=executor)
+        run_chunks(task, replicates, chunk, seed=seed, progress=progress, executor=executor)
     )
     if null.failed > replicates / 2:
         raise GofError(

@@ -113,7 +113,7 @@ class LocationScale(SolvedFamily):
 
     def expand(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
         means = self.means_at(batch, theta)
-        return None if means is None else _chained(means, 1.0, theta)
+        return None if means is None else chained(means, 1.0, theta)
 
     def expand_intervals(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
         if theta.shape[1] > 2 or batch.counts is None or not self._derivatives(theta, theta[:, 2:]):
@@ -126,10 +126,10 @@ class LocationScale(SolvedFamily):
                 density, slope, _ = self._derivatives(z, theta[:, 2:])
                 ends.append((z, sign * np.exp(density - logs), slope))
         z, ratios, slopes = map(np.stack, zip(*ends, strict=True))
-        return _chained(_interval_sums(logs, z, ratios, slopes, batch.counts) / batch.n, 0.0, theta)
+        return chained(_interval_sums(logs, z, ratios, slopes, batch.counts) / batch.n, 0.0, theta)
 
 
-def _chained(means: Floats, points: float, theta: Floats) -> newton.Expansion:
+def chained(means: Floats, points: float, theta: Floats) -> newton.Expansion:
     """Apply the chain rule to `LocationScale.means`, of which the share `points` are densities.
 
     The derivatives are in the location, the log of the scale and the linked shape.

@@ -13,12 +13,15 @@ from gofcore.models import summaries
 from gofcore.models.family import Family, Parameter, columns, quiet
 from gofcore.models.numerics.integrals import beta_tails
 from gofcore.models.numerics.special import LOG_ROOT_TAU, deviance, stirling_error
+from gofcore.models.solver import newton
 from gofcore.models.solver.coordinates import Coordinates
 from gofcore.models.solver.solved_family import SolvedFamily, assemble, given
 from gofcore.models.wrappers.transformed import Transformed
 from gofcore.recording.batch import Batch
 
 _FARTHEST = 1e100
+# Beyond this alpha + beta, the terms of the log density cancel in too many digits.
+_PRECISE = 1e4
 
 
 class Beta(SolvedFamily):
@@ -81,6 +84,18 @@ class Beta(SolvedFamily):
         if not np.isnan(fixed).all():
             total = np.fmin(given(fixed[0], mean * np.nan) / mean, fixed[1] / (1 - mean))
         return assemble(fixed, [mean * total, (1 - mean) * total])
+
+    def expand(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
+        if theta.sum(axis=1).max() > _PRECISE:
+            return None
+        x = batch.values
+        logs = np.hstack([summaries.mean(batch, each) for each in (np.log(x), np.log1p(-x))])
+        total = theta.sum(axis=1, keepdims=True)
+        value = ((theta - 1) * logs).sum(axis=1) - special.betaln(*theta.T)
+        gradient = theta * (logs - special.digamma(theta) + special.digamma(total))
+        hessian = special.polygamma(1, total)[..., None] * theta[:, None] * theta[..., None]
+        hessian += (gradient - theta**2 * special.polygamma(1, theta))[..., None] * np.eye(2)
+        return value, gradient, hessian
 
     def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         coordinates = super().coordinates(batch, theta, free)

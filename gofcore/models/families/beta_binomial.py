@@ -87,7 +87,8 @@ class BetaBinomial(CountFamily):
         if free[0]:
             coordinates.links = [RECIPROCAL, LOG, LOG]
             coordinates.basis[:, 0, 0] = 0.3 / largest
-            coordinates.limit(0, np.floor(largest), _MOST_TRIALS)
+            # Just above the largest count, which the link's rounding would make impossible.
+            coordinates.limit(0, np.floor(largest) + 1e-7, _MOST_TRIALS + 1e-7)
         if not free[1:].all():
             for j in (1, 2):
                 coordinates.limit(j, 1e-6, _BINOMIAL)

@@ -1,12 +1,15 @@
 """The inverse Gaussian family (Chhikara and Folks 1989)."""
 
+import math
+
 import numpy as np
 from scipy import special
 
 from gofcore.arrays import Flags, Floats
+from gofcore.compiling import for_kernel, kernel
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, columns, quiet
-from gofcore.models.numerics.integrals import both_tails
+from gofcore.models.numerics.integrals import both_tails, scaled_normal_tail
 from gofcore.models.numerics.special import LOG_ROOT_TAU
 from gofcore.models.solver import newton
 from gofcore.models.solver.coordinates import Coordinates
@@ -17,6 +20,25 @@ from gofcore.recording.batch import Batch
 def _ratio_at(z: Floats, theta: Floats) -> Floats:
     """Return the x / mean at which √(shape / x) (x / mean - 1) equals z."""
     return np.exp(2 * np.arcsinh(z / 2 * np.sqrt(theta[:, :1] / theta[:, 1:])))
+
+
+@kernel(inline=True)
+def _scaled_tail(x: float, mean: float, shape: float) -> tuple[float, float]:
+    x = 1e-150 * shape if x < 1e-150 * shape else 1e150 * mean if x > 1e150 * mean else x
+    root = math.sqrt(shape / x) / mean
+    near, far = root * (x - mean), scaled_normal_tail(root * (x + mean))
+    both = scaled_normal_tail(abs(near)) + (-far if near > 0 else far)
+    return near, 0.0 if both < 0 else both
+
+
+@kernel
+def _scaled_tails(x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+    scores, factors = np.empty(x.shape), np.empty(x.shape)
+    for row in range(len(x)):
+        mean, shape = theta[row % len(theta)]
+        for j in range(x.shape[1]):
+            scores[row, j], factors[row, j] = _scaled_tail(x[row, j], mean, shape)
+    return scores, factors
 
 
 class InverseGaussian(SolvedFamily):
@@ -41,14 +63,10 @@ class InverseGaussian(SolvedFamily):
     def _smaller_tail(x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         """Return a normal score, and the tail on its side over exp(-score² / 2).
 
-        The usual exp(2 shape / mean) Φ(-far) overflows; through erfcx it shares that exponent.
+        The usual exp(2 shape / mean) Φ(-far) overflows; scaled, it shares that exponent.
         """
-        mean, shape = columns(theta)
-        x = np.clip(x, 1e-150 * shape, 1e150 * mean)
-        root = np.sqrt(shape / x / 2)
-        near, far = root * (x - mean) / mean, root * (x + mean) / mean
-        both = special.erfcx(np.abs(near)) + np.where(near > 0, -1, 1) * special.erfcx(far)
-        return near * np.sqrt(2), np.maximum(both / 2, 0)
+        x = np.broadcast_to(x, (max(len(x), len(theta)), x.shape[1]))
+        return _scaled_tails(for_kernel(x), for_kernel(theta))
 
     @quiet
     def tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
@@ -106,6 +124,10 @@ class InverseGaussian(SolvedFamily):
         hessian = np.array([[-shape / mean - 2 * by_mean, by_mean], [by_mean, -fall]])
         value = np.log(shape) / 2 - 1.5 * logs - LOG_ROOT_TAU - fall
         return value, np.array([by_mean, 0.5 - fall]).T, hessian.T
+
+    def is_regular(self, theta: Floats) -> Flags:
+        # With so small a shape, the likelihood is nearly flat in the mean.
+        return theta[:, 1] > 1e-3 * theta[:, 0]
 
     def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         coordinates = super().coordinates(batch, theta, free)

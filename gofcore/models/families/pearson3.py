@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from gofcore.arrays import Flags, Floats, Ints
-from gofcore.compiling import kernel
+from gofcore.compiling import for_kernel, kernel
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, quiet
 from gofcore.models.numerics.elementary import log1p
@@ -24,12 +24,6 @@ _SLIGHT = 1e-4
 _MOST_SKEW = 20.0
 
 
-def _deviance_ratio(t: Floats) -> Floats:
-    """Return (t − log(1 + t)) / t², which is 1/2 at 0."""
-    series = 1 / 2 - t * (1 / 3 - t * (1 / 4 - t * (1 / 5 - t / 6)))
-    return np.where(np.abs(t) < 2e-3, series, (t - np.log1p(t)) / (t * t))
-
-
 def _log_peak(skew: Floats) -> Floats:
     return -LOG_ROOT_TAU - stirling_error(4 / np.maximum(skew * skew, 1e-100))
 
@@ -40,7 +34,7 @@ def _terms(z: float, skew: float) -> Terms:
     half = skew / 2
     t = half * z
     inverse, over_t, logs, square = 1 / (1 + t), 1 / t, log1p(t), z * z
-    # The deviance ratio and its two derivatives; by their series where the formulas cancel.
+    # (t − log(1 + t)) / t² and its two derivatives; by their series where the formulas cancel.
     ratio = (t - logs) * over_t * over_t
     slope = (inverse - 2 * ratio) * over_t
     bend = -(inverse * inverse + 3 * slope) * over_t
@@ -69,6 +63,17 @@ def _sums(counts: Floats, shapes: Floats, z: Floats) -> Floats:
     return sums
 
 
+@kernel(simd=True)
+def _log_densities(z: Floats, skews: Floats, peaks: Floats) -> Floats:
+    logs = np.empty(z.shape)
+    for row in range(len(z)):
+        skew, peak = skews[row % len(skews)], peaks[row % len(skews)]
+        for j in range(z.shape[1]):
+            is_inside = (skew / 2 * z[row, j] > -1) & (abs(z[row, j]) < 1e150)
+            logs[row, j] = peak + _terms(z[row, j], skew)[0] if is_inside else -np.inf
+    return logs
+
+
 class Pearson3(MovingEnd):
     """With t = skew · z / 2, the gamma variate of shape 4 / skew² is 1 + t times its mean."""
 
@@ -84,9 +89,7 @@ class Pearson3(MovingEnd):
     warms = True
 
     def _logpdf(self, z: Floats, shape: Floats) -> Floats:
-        t = shape / 2 * z
-        logs = _log_peak(shape) - z * z * _deviance_ratio(t) - np.log1p(t)
-        return np.where((t > -1) & (np.abs(z) < 1e150), logs, -np.inf)
+        return _log_densities(*map(for_kernel, (z, shape[:, 0], _log_peak(shape)[:, 0])))
 
     def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
         slight = np.abs(shape) < _SLIGHT

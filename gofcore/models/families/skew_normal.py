@@ -7,22 +7,24 @@ from scipy import special
 
 from gofcore.advice import trying
 from gofcore.arrays import Flags, Floats
-from gofcore.compiling import kernel
+from gofcore.compiling import for_kernel, kernel
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, quiet
-from gofcore.models.location_scale import LOCATION, SCALE, LocationScale
+from gofcore.models.location_scale import LOCATION, SCALE, LocationScale, chained
 from gofcore.models.numerics.elementary import exp, log
 from gofcore.models.numerics.integrals import normal_tails, scaled_normal_tail
 from gofcore.models.numerics.inversion import inverted
 from gofcore.models.numerics.owen import short_tail
 from gofcore.models.numerics.special import LOG_ROOT_TAU
-from gofcore.models.numerics.term_sums import NO_SUMS, Terms, added, means_by
+from gofcore.models.numerics.term_sums import NO_SUMS, Terms, added, added_interval, means_by
+from gofcore.models.solver import newton
 from gofcore.models.solver.coordinates import Coordinates, Link
 from gofcore.models.solver.solved_family import given
 from gofcore.recording.batch import Batch
 
 # This shape stands for the half-normal limit, and the search ends at the lesser one.
 _HALF_NORMAL, _STEEPEST = 1e9, 1e4
+_OPEN = 1e4
 _ROOT_2_OVER_PI, _LOG_PEAK = math.sqrt(2 / math.pi), math.log(2) - LOG_ROOT_TAU
 
 
@@ -54,6 +56,40 @@ def _sums(counts: Floats, shapes: Floats, z: Floats) -> Floats:
         shape, weights, total = shapes[row], counts[row % len(counts)], NO_SUMS
         for j in range(z.shape[1]):
             total = added(total, weights[j], z[row, j], _terms(z[row, j], shape))
+        sums[row] = total
+    return sums
+
+
+@kernel(inline=True)
+def _at_edge(z: float, shape: float, log_mass: float) -> tuple[float, ...]:
+    """Return F_z, F_zz, and for the linked shape F_s, F_zs and F_ss, each over the cell's mass."""
+    height, slope = _terms(z, shape)[:2]
+    rate, fall = math.sqrt(1 + shape * shape), z * z * (1 + shape * shape) / 2
+    density = exp(min(height - log_mass, 600.0))
+    by_shape = -exp(min(-fall - log_mass, 600.0)) / (math.pi * rate)
+    return (
+        density,
+        density * slope,
+        by_shape,
+        -by_shape * z * rate * rate,
+        -by_shape * shape * (z * z * rate + 1 / rate),
+    )
+
+
+@kernel(simd=True)
+def _interval_sums(
+    counts: Floats, shapes: Floats, logs: Floats, low: Floats, high: Floats
+) -> Floats:
+    """The same for intervals. An open end is put so far out that nothing of it is left."""
+    sums = np.empty((len(logs), 10))
+    for row in range(len(logs)):
+        shape, total = shapes[row], NO_SUMS
+        for j in range(logs.shape[1]):
+            count = counts[row, j]
+            log_mass = logs[row, j] if count != 0 else 0.0
+            x, y = max(low[row, j], -_OPEN), min(high[row, j], _OPEN)
+            lower, upper = _at_edge(x, shape, log_mass), _at_edge(y, shape, log_mass)
+            total = added_interval(total, count, log_mass, x, lower, y, upper)
         sums[row] = total
     return sums
 
@@ -111,6 +147,14 @@ class SkewNormal(LocationScale):
     def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats:
         return means_by(_sums, batch, shape, z)
 
+    def expand_intervals(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
+        if batch.counts is None:
+            return None
+        logs = self.log_cells(batch.low, batch.high, theta)
+        low, high = (self.standardised(end, theta) for end in (batch.low, batch.high))
+        arrays = map(for_kernel, (batch.counts, theta[:, 2], logs, low, high))
+        return chained(_interval_sums(*arrays) / batch.n, 0.0, theta)
+
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         mean, variance = summaries.moments(batch, batch.values)
         skewness = summaries.skewness(batch, mean, variance).clip(-0.95, 0.95)
@@ -131,11 +175,8 @@ class SkewNormal(LocationScale):
         coordinates.limit(2, -_STEEPEST, _STEEPEST)
         return coordinates
 
-    def short_cut(self, batch: Batch, fixed: Floats, start: Floats) -> Floats | None:
-        # Around a shape of 0 the likelihood has a ridge and an inflexion, which no table follows.
-        return super().short_cut(batch, fixed, start) if self.is_regular(start)[0] else None
-
     def is_regular(self, theta: Floats) -> Flags:
+        # Around a shape of 0 the likelihood has a ridge and an inflexion, which no table follows.
         return (np.abs(theta[:, 2]) > 1) & (np.abs(theta[:, 2]) < 12)
 
     def solve(self, batch: Batch, fixed: Floats) -> Floats:

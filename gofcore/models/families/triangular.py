@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from gofcore.arrays import Flags, Floats
-from gofcore.compiling import kernel
+from gofcore.compiling import for_kernel, kernel
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, columns, quiet
 from gofcore.models.numerics.elementary import log
@@ -20,7 +20,9 @@ from gofcore.recording.batch import Batch
 # A mode is tried if, with the best ends so far, it falls short by less log-likelihood than this.
 _PROMISING = 4.0
 _SLIGHT = 0.004
-_MOST_TRIED, _STRETCHES, _ROUNDS = 28, 12, 4
+_MOST_TRIED, _STRETCHES, _ROUNDS = 28, 12, 6
+# With more values than this, far more modes are promising than can be tried.
+_BLURRED = 1_000
 
 
 class Triangular(SolvedFamily):
@@ -57,6 +59,12 @@ class Triangular(SolvedFamily):
         tail = near / length * (near / side)
         rest = (length - side + (side - near) * (1 + near / side)) / length
         return np.where(left, tail, rest), np.where(left, rest, tail)
+
+    def log_cells(self, low: Floats, high: Floats, theta: Floats) -> Floats:
+        if not (low < high).all():
+            return super().log_cells(low, high, theta)
+        low, high = map(for_kernel, np.broadcast_arrays(low, high))
+        return _log_areas(low, high, np.hstack(self._corners(theta)))
 
     @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
@@ -139,6 +147,25 @@ def _with_mode(searched: Floats) -> Floats:
 
 
 @kernel
+def _log_areas(low: Floats, high: Floats, corners: Floats) -> Floats:
+    """Add each cell's trapezia on the two sides of the mode. One row may stand for all."""
+    logs = np.empty((max(len(low), len(corners)), low.shape[1]))
+    for row in range(len(logs)):
+        first, mode, last = corners[row % len(corners)]
+        lows, highs, found = low[row % len(low)], high[row % len(low)], logs[row]
+        rise = 1 / (mode - first) if mode > first else 0.0
+        fall = 1 / (last - mode) if mode < last else 0.0
+        inverse = 1 / (last - first)
+        for j in range(len(found)):
+            a, b = min(max(lows[j], first), mode), min(max(highs[j], first), mode)
+            c, d = min(max(lows[j], mode), last), min(max(highs[j], mode), last)
+            area = (b - a) * (((a - first) + (b - first)) * rise)
+            area += (d - c) * (((last - c) + (last - d)) * fall)
+            found[j] = log(area * inverse)
+    return logs
+
+
+@kernel
 def _fits(values: Floats, counts: Floats, fixed: Floats) -> Floats:
     """Return the (low, mode, high) of each sorted row."""
     theta, trial = np.empty((len(values), 3)), np.empty(3)
@@ -190,7 +217,11 @@ def _with_best_mode(
                 if height > top:
                     top, best[0], best[1], best[2] = height, trial[0], trial[1], trial[2]
         if top <= before:
-            break
+            # The room keeps a near end from ruling out far modes, but blurs the near ones' order.
+            gap = min(x[0] - best[0], best[2] - x[-1])
+            if not (gap > 0 and room > 0) or width <= _BLURRED:
+                break
+            room = 0.0
     return top
 
 

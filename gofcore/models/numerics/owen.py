@@ -67,19 +67,21 @@ def _series(h: Floats, a: Floats) -> Floats:
     """
     found = np.empty(h.shape)
     terms, x = np.empty(_TERMS), np.empty(h.shape[1])
+    parts, rests = np.empty(len(_NODES)), np.empty(len(_NODES))
     for row in range(len(h)):
         top, total = a[row], found[row]
-        terms[:] = 0.0
-        for node in range(len(_NODES)):
-            t = top * _NODES[node]
-            term = top * _WEIGHTS[node] / (1 + t * t) / (2 * math.pi)
-            for k in range(_TERMS):
-                terms[k] += term
-                term *= (top * top - t * t) * _INVERSES[k]
         count, term = 2, 1.0
         while count < _TERMS and (term > 1e-15 or count < _MOST * top * top):
             term *= _MOST * top * top / (count - 1)
             count += 1
+        for node in range(len(_NODES)):
+            t = top * _NODES[node]
+            parts[node] = top * _WEIGHTS[node] / (1 + t * t) / (2 * math.pi)
+            rests[node] = top * top - t * t
+        for k in range(count):
+            terms[k] = parts.sum()
+            for node in range(len(_NODES)):
+                parts[node] *= rests[node] * _INVERSES[k]
         for j in range(len(x)):
             x[j], total[j] = min(h[row, j] * h[row, j] / 2, _MOST), 0.0
         for k in range(count - 1, -1, -1):

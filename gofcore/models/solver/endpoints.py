@@ -19,9 +19,8 @@ from gofcore.models import summaries
 from gofcore.models.family import quiet
 from gofcore.models.location_scale import LocationScale
 from gofcore.models.numerics import hazard_cells
-from gofcore.models.solver import newton
+from gofcore.models.solver import midpoints, newton
 from gofcore.models.solver.coordinates import IDENTITY, LOG, Coordinates
-from gofcore.models.solver.midpoints import MANY_CELLS
 from gofcore.models.solver.solved_family import MANY_VALUES
 from gofcore.recording.batch import Batch
 
@@ -106,8 +105,24 @@ class MovingEnd(LocationScale):
             theta = self._on_extreme(batch, fixed, self._placed(batch, theta), side)
         else:
             theta = self._around_cusp(batch, fixed, theta, side)
-        sound = (self.steepness(theta) > least) & (self.attained(batch, theta) > -np.inf)
+        ends = batch.mapped(lambda part: part[:, [0, -1]], None)
+        sound = (self.steepness(theta) > least) & (self.attained(ends, theta) > -np.inf)
         return np.where(sound[:, None], theta, np.nan)
+
+    def search(self, batch: Batch, theta: Floats, free: Flags) -> Floats:
+        theta = super().search(batch, theta, free)
+        if not (batch.terms and free.all()):
+            return theta
+        # An end that has run into a cusp stops the other parameters too, unless it is held there.
+        for side in (LOWER, UPPER):
+            rows = np.flatnonzero((self.steepness(theta) > _CUSP) & (self.side(theta) == side))
+            if rows.size:
+                part, found = batch.take(rows), theta[rows]
+                end = self.support(found)[side][:, 0]
+                coordinates, carrier = self._end_coordinates(part, found, free, side, end)
+                coordinates.free[carrier] = False
+                theta[rows] = self.best_of(part, found, self.maximise(part, coordinates, 30)[0])
+        return theta
 
     def _placed(self, batch: Batch, theta: Floats) -> Floats:
         """Return the parameters with those that `movable` leaves out set as `guess` sets them."""
@@ -117,7 +132,7 @@ class MovingEnd(LocationScale):
     def _from_table(self, batch: Batch, free: Flags, start: Floats) -> Floats | None:
         # With derivatives at hand, a table pays only while the cells are few.
         span = np.ptp(batch.values) / np.median(batch.high[0] - batch.low[0])
-        if self.hazard is not None and span >= MANY_CELLS:
+        if self.hazard is not None and span >= midpoints.MANY_CELLS:
             return None
         return super()._from_table(batch, free, start)
 
@@ -147,8 +162,9 @@ class MovingEnd(LocationScale):
     ) -> tuple[Coordinates, int]:
         """Search for the end itself in place of the parameter that carries it."""
         carrier = next((j for j in self.carriers if free[j]), 0)
-        coordinates = self.coordinates(batch, theta.copy(), free.copy())
-        coordinates.limit(2, *self.shape_limits(side))
+        coordinates = self.confined(batch, theta.copy(), free.copy())
+        if not batch.terms:
+            coordinates.limit(2, *self.shape_limits(side))
         coordinates.origin[:, carrier], coordinates.limits[:, :, carrier] = end, np.nan
         coordinates.own_links = coordinates.links
         coordinates.links = [
@@ -179,32 +195,71 @@ class MovingEnd(LocationScale):
 
     def _around_cusp(self, batch: Batch, fixed: Floats, theta: Floats, side: int) -> Floats:
         """Search each side of the extreme cell's outer edge, where the likelihood is smooth."""
-        outward, edge = (-1, batch.low[:, side]) if side == LOWER else (1, batch.high[:, side])
-        width = (batch.high - batch.low)[:, side]
+        edge = batch.low[:, side] if side == LOWER else batch.high[:, side]
+        width, free = (batch.high - batch.low)[:, side], np.isnan(fixed)
+        # On the edge itself, rounding would decide on which side of the cusp the end lies.
+        margin = np.minimum(1e-14 * (np.abs(edge) + np.abs(theta[:, 0]) + theta[:, 1]), width / 100)
         offset = edge[:, None] * np.array([1, 0, 0])
         batch, theta = summaries.shifted(batch, -edge[:, None]), theta - offset
-        gap = np.maximum(outward * self.support(theta)[side][:, 0], width / 10)
+        inner, outer, is_large = theta.copy(), theta.copy(), batch.n >= _LARGE
+        is_settled = np.zeros(batch.size, dtype=bool)
 
-        beyond, carrier = self._end_coordinates(batch, theta, np.isnan(fixed), side, gap)
-        beyond.links = [LOG if j == carrier else link for j, link in enumerate(beyond.links)]
-        beyond.basis[:, carrier, carrier] = 2.0
-        beyond.limit(carrier, width / 1e3, np.inf)
-        beyond.finish = lambda at: self.with_end(at, carrier, outward * at[:, carrier])
-        outer, status = self.maximise(batch, beyond, 50)
+        def within(rows: Ints) -> None:
+            inner[rows], status = self._within(
+                batch.take(rows), theta[rows], free, side, margin[rows]
+            )
+            # A density that only rises towards its end loses in every cell if the end moves away.
+            is_steep = self.steepness(inner[rows]) > _STEEP
+            is_settled[rows] = is_steep & (status == newton.CONVERGED) & is_large & free.all()
 
-        is_clear = outward * self.support(outer)[side][:, 0] > _CLEAR * width
-        rows = np.flatnonzero(~(is_clear & (status == newton.CONVERGED) & (batch.n >= _LARGE)))
-        inner = outer.copy()
+        is_steep = self.steepness(theta) > _STEEP
+        if is_steep.any():
+            within(np.flatnonzero(is_steep))
+        found = inner.copy()
+        if (rows := np.flatnonzero(~is_settled)).size:
+            outer[rows], status = self._beyond(batch.take(rows), theta[rows], free, side)
+            is_clear = np.abs(self.support(outer[rows])[side][:, 0]) > _CLEAR * width[rows]
+            found[rows] = outer[rows]
+            rows = rows[~(is_clear & (status == newton.CONVERGED) & is_large)]
+        if (untried := rows[~is_steep[rows]]).size:
+            within(untried)
         if rows.size:
-            part, inward = batch.take(rows), -outward * width[rows]
-            within, _ = self._end_coordinates(part, theta[rows], np.isnan(fixed), side, inward / 4)
-            within.basis[:, carrier, carrier] = np.minimum(width, theta[:, 1])[rows]
-            within.limit(carrier, *np.sort([0 * inward, inward], axis=0))
-            inner[rows] = self.maximise(part, within, 50)[0]
+            fits = np.stack([theta[rows], inner[rows], outer[rows]])
+            best = self._heights(batch.take(rows), fits).argmax(axis=0)
+            found[rows] = fits[best, np.arange(rows.size)]
+        return found + offset
 
-        fits = np.stack([theta, inner, outer])
-        logliks = np.nan_to_num(self.logliks(batch, np.concatenate(fits)), nan=-np.inf)
-        return fits[logliks.argmax(axis=0), np.arange(batch.size)] + offset
+    def _beyond(self, batch: Batch, theta: Floats, free: Flags, side: int) -> tuple[Floats, Ints]:
+        """Search with the end beyond the extreme cell, whose outer edge is at 0."""
+        outward, width = -1 if side == LOWER else 1, (batch.high - batch.low)[:, side]
+        gap = np.maximum(outward * self.support(theta)[side][:, 0], width / 10)
+        axes, carrier = self._end_coordinates(batch, theta, free, side, gap)
+        axes.links = [LOG if j == carrier else link for j, link in enumerate(axes.links)]
+        axes.basis[:, carrier, carrier] = 2.0
+        axes.limit(carrier, width / 1e3, np.inf)
+        axes.finish = lambda at: self.with_end(at, carrier, outward * at[:, carrier])
+        return self.maximise(batch, axes, 50)
+
+    def _within(
+        self, batch: Batch, theta: Floats, free: Flags, side: int, margin: Floats
+    ) -> tuple[Floats, Ints]:
+        """Search with the end inside that cell, by at least `margin`."""
+        inward, width = 1 if side == LOWER else -1, (batch.high - batch.low)[:, side]
+        axes, carrier = self._end_coordinates(batch, theta, free, side, inward * width / 4)
+        axes.basis[:, carrier, carrier] = np.minimum(width, theta[:, 1])
+        axes.limit(carrier, *np.sort([inward * margin, inward * width], axis=0))
+        return self.maximise(batch, axes, 50)
+
+    def _heights(self, batch: Batch, fits: Floats) -> Floats:
+        """Return what ranks several (B, p) fits to packed cells as their likelihoods do."""
+        if self.hazard is not None:
+            found = [expansion[0] for at in fits if (expansion := self.expand_intervals(batch, at))]
+        else:
+            if midpoints.are_worth_splitting(batch):
+                marks = [midpoints.narrow(self, batch, at, lenient=True) for at in fits]
+                batch = midpoints.split(batch, np.all(marks, axis=0))
+            found = [self.attained(batch, at) for at in fits]
+        return np.nan_to_num(found, nan=-np.inf)
 
     def tamed(self, batch: Batch, fixed: Floats, theta: Floats) -> Floats:
         """Loosen a guess until the sample's extremes are not absurd under it."""

@@ -96,7 +96,7 @@ class SolvedFamily(Family):
 
     def short_cut(self, batch: Batch, fixed: Floats, start: Floats) -> Floats | None:
         """Find the regular maxima near `start`, with NaN for other samples, if that is quicker."""
-        if self.discrete and not batch.exact:
+        if (self.discrete and not batch.exact) or not self.is_regular(start)[0]:
             return None
         if not batch.exact:
             if self._is_fine(batch, np.isnan(fixed), start):
@@ -197,7 +197,7 @@ class SolvedFamily(Family):
         )
         if not doubtful.size:
             return theta
-        part, origin = batch.take(doubtful), coordinates.origin[doubtful]
+        part, origin = batch.take(doubtful), coordinates.finish(coordinates.origin[doubtful])
         before = self.attained(part, origin)
         sound = self.attained(part, theta[doubtful]) >= before
         theta[doubtful[~sound]] = origin[~sound]

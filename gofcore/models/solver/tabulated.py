@@ -42,10 +42,9 @@ def refit(family: Family, batch: Batch, around: Callable[[Batch], Coordinates]) 
     size, n = batch.size, batch.n
     if size < _FEWEST_SAMPLES:
         return None
-    cells = _shared(batch)
-    assert cells.counts is not None
-    if cells.values.size * _CELL_USES > np.count_nonzero(cells.counts > 0):
+    if (cells := _shared(batch)) is None:
         return None
+    assert cells.counts is not None
     pooled = replace(cells, counts=cells.counts.mean(axis=0, keepdims=True))
     box = _box(family, pooled, around(pooled), n)
     if box is None:
@@ -93,14 +92,19 @@ def refit(family: Family, batch: Batch, around: Callable[[Batch], Coordinates]) 
     return np.where(served[:, None], theta_at(points), np.nan)
 
 
-def _shared(batch: Batch) -> Batch:
-    """Return the batch over one row of cells: those that any sample occupies."""
+def _shared(batch: Batch) -> Batch | None:
+    """Return the batch over one row of the cells that any sample occupies; None if too many."""
     assert batch.counts is not None
+    most = np.count_nonzero(batch.counts) / _CELL_USES
     if len(batch.values) == 1:
         used = np.flatnonzero(batch.counts.any(axis=0))
+        if len(used) > most:
+            return None
         counts: Floats = batch.counts.take(used, axis=1)
     else:
         distinct = np.unique(batch.high)
+        if len(distinct) > most:
+            return None
         column = np.searchsorted(distinct, batch.high)
         used = np.empty(len(distinct), dtype=np.int64)
         used[column.ravel()] = np.arange(column.size)
