@@ -118,15 +118,20 @@ class LocationScale(SolvedFamily):
     def expand_intervals(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
         if theta.shape[1] > 2 or batch.counts is None or not self._derivatives(theta, theta[:, 2:]):
             return None
+        return chained(self.interval_means(batch, theta), 0.0, theta)
+
+    def interval_means(self, batch: Batch, theta: Floats) -> Floats:
+        """Return the first six of `means` for intervals, which are those at a fixed shape."""
         logs = self.log_cells(batch.low, batch.high, theta)
-        ends: list[tuple[Floats, ...]] = []
-        for sign, end in ((-1.0, batch.low), (1.0, batch.high)):
-            if np.isfinite(end).any() or (sign > 0 and not ends):
-                z = self.standardised(end, theta)
-                density, slope, _ = self._derivatives(z, theta[:, 2:])
-                ends.append((z, sign * np.exp(density - logs), slope))
-        z, ratios, slopes = map(np.stack, zip(*ends, strict=True))
-        return chained(_interval_sums(logs, z, ratios, slopes, batch.counts) / batch.n, 0.0, theta)
+        ends = [(-1.0, batch.low)] * bool(np.isfinite(batch.low).any())
+        ends += [(1.0, batch.high)] * (not ends or bool(np.isfinite(batch.high).any()))
+        z, ratios, slopes = np.empty((3, len(ends), *logs.shape))
+        for k, (sign, end) in enumerate(ends):
+            z[k] = self.standardised(end, theta)
+            density, slopes[k], _ = self._derivatives(z[k], theta[:, 2:])
+            np.exp(np.subtract(density, logs, out=ratios[k]), out=ratios[k])
+            ratios[k] *= sign
+        return _interval_sums(logs, z, ratios, slopes, summaries.counts_of(batch)) / batch.n
 
 
 def chained(means: Floats, points: float, theta: Floats) -> newton.Expansion:

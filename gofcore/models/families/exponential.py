@@ -122,7 +122,9 @@ class Exponential(Family):
         return -theta * np.log(v)
 
     def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
-        return ShiftedExponential().estimate(batch, np.append(0.0, fixed))[:, 1:]
+        # Complete samples have a guess that is nearer than any start.
+        start = np.column_stack([[0.0], start]) if start is not None and batch.terms else None
+        return ShiftedExponential().estimate(batch, np.append(0.0, fixed), start)[:, 1:]
 
     def attains(self, end: float) -> bool:
         return True

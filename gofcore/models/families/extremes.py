@@ -14,7 +14,8 @@ from gofcore.models.numerics.elementary import exp
 from gofcore.models.numerics.reduced_variate import from_reduced, reduced, reduced_means
 from gofcore.models.numerics.special import log1mexp
 from gofcore.models.solver.coordinates import Coordinates
-from gofcore.models.solver.endpoints import LOWER, UPPER, MovingEnd
+from gofcore.models.solver.endpoints import MovingEnd
+from gofcore.models.solver.kinks import LOWER, UPPER
 from gofcore.models.solver.solved_family import assemble, given
 from gofcore.recording.batch import Batch
 

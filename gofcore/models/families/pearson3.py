@@ -14,7 +14,8 @@ from gofcore.models.numerics.integrals import gamma_tails
 from gofcore.models.numerics.special import LOG_ROOT_TAU, stirling_error
 from gofcore.models.numerics.term_sums import NO_SUMS, Terms, added, means_by
 from gofcore.models.solver.coordinates import Coordinates
-from gofcore.models.solver.endpoints import LOWER, UPPER, MovingEnd
+from gofcore.models.solver.endpoints import MovingEnd
+from gofcore.models.solver.kinks import LOWER, UPPER
 from gofcore.models.solver.solved_family import given
 from gofcore.models.wrappers.transformed import OnLogs
 from gofcore.recording.batch import Batch

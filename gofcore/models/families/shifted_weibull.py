@@ -14,7 +14,8 @@ from gofcore.models.family import quiet
 from gofcore.models.numerics import hazard_cells
 from gofcore.models.solver import newton
 from gofcore.models.solver.coordinates import Coordinates
-from gofcore.models.solver.endpoints import LOWER, MovingEnd
+from gofcore.models.solver.endpoints import MovingEnd
+from gofcore.models.solver.kinks import LOWER
 from gofcore.models.solver.solved_family import assemble
 from gofcore.recording.batch import Batch
 
@@ -155,10 +156,10 @@ class ShiftedWeibull(MovingEnd):
         theta, status = _MIRROR.interior(mirror, fixed)
         return _from_mirror(theta), status
 
-    def search(self, batch: Batch, theta: Floats, free: Flags) -> Floats:
+    def search(self, batch: Batch, theta: Floats, free: Flags, *, rough: bool = False) -> Floats:
         rows = np.flatnonzero(self.is_regular(theta))
         if not (free.all() and rows.size):
-            return super().search(batch, theta, free)
+            return super().search(batch, theta, free, rough=rough)
         mirror = summaries.mirrored(batch.take(rows))
         coordinates = _MIRROR.confined(mirror, _to_mirror(theta[rows]), free)
         coordinates.halt(lambda at: ~_MIRROR.is_regular(at))
@@ -167,7 +168,7 @@ class ShiftedWeibull(MovingEnd):
         sound = (status == newton.CONVERGED) & _MIRROR.is_regular(reached)
         found[rows[sound]] = _from_mirror(reached[sound])
         if (left := np.isnan(found[:, 0])).any():
-            found[left] = super().search(batch.take(left), theta[left], free)
+            found[left] = super().search(batch.take(left), theta[left], free, rough=rough)
         return found
 
     def short_cut(self, batch: Batch, fixed: Floats, start: Floats) -> Floats | None:

@@ -1,6 +1,7 @@
 """The skew normal family of Azzalini (1985), whose density is 2 φ(z) Φ(shape · z)."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import special
@@ -167,6 +168,12 @@ class SkewNormal(LocationScale):
         if np.isnan(fixed[2]) and not np.isnan(fixed[0]):
             shape = np.sign(mean - fixed[0]) * np.abs(shape)
         return self.matched(batch, fixed, mean - scale * centre, scale, shape)
+
+    def starts(self, batch: Batch, fixed: Floats) -> Iterator[Floats]:
+        """Lean each way as well, since a search that comes to a shape of 0 stays there."""
+        yield from super().starts(batch, fixed)
+        for shape in (-4.0, 4.0) if np.isnan(fixed[2]) else ():
+            yield next(super().starts(batch, np.append(fixed[:2], shape)))
 
     def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         coordinates = super().coordinates(batch, theta, free)

@@ -7,11 +7,12 @@ from gofcore.advice import trying
 from gofcore.arrays import Flags, Floats
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, quiet
-from gofcore.models.location_scale import LOCATION, SCALE, LocationScale
+from gofcore.models.location_scale import LOCATION, SCALE, LocationScale, chained
 from gofcore.models.numerics.integrals import both_tails, normal_tails, student_tails
 from gofcore.models.numerics.normal_scores import normal_scores
 from gofcore.models.numerics.reduced_variate import reduced, reduced_means
 from gofcore.models.numerics.special import LOG_ROOT_TAU, log_rising
+from gofcore.models.solver import newton
 from gofcore.models.solver.coordinates import Coordinates, near_infinity
 from gofcore.models.solver.solved_family import MANY_VALUES, given
 from gofcore.recording.batch import Batch
@@ -100,6 +101,24 @@ class Laplace(LocationScale):
     def _ppf(self, u: Floats, shape: Floats) -> Floats:
         return np.copysign(np.log(2 * np.minimum(u, 1 - u)), u - 0.5)
 
+    @quiet
+    def log_cells(self, low: Floats, high: Floats, theta: Floats) -> Floats:
+        if not (low < high).all():
+            return super().log_cells(low, high, theta)
+        low, high = np.broadcast_arrays(low, high)
+        first, last = self.standardised(low, theta), self.standardised(high, theta)
+        # On one side of the peak, a cell is a share of the tail at its nearer edge.
+        logs = np.log(np.expm1((low - high) / theta[:, 1:2]) / -2) - np.maximum(first, -last)
+        across = np.nonzero((first < 0) & (last > 0))
+        logs[across] = np.log((np.expm1(first[across]) + np.expm1(-last[across])) / -2)
+        return logs
+
+    def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
+        return self._logpdf(z, shape), -np.sign(z), np.zeros(z.shape)
+
+    def means(self, batch: Batch, z: Floats, shape: Floats) -> None:
+        """The derivatives serve only intervals: for exact values they miss the kink."""
+
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         location = given(fixed[0], summaries.quantile(batch, 0.5))
         scale = summaries.mean(batch, np.abs(batch.values - location))
@@ -138,6 +157,7 @@ class Cauchy(LocationScale):
 
 
 _KNEE, _MOST_DF = 10.0, 1e9
+_DF_LINK, _STEP = near_infinity(_KNEE), 1e-3
 
 
 def _fewest_df(n: int) -> float:
@@ -194,6 +214,24 @@ class StudentT(LocationScale):
         means[:, 9:] = rate * means[:, 9:] + means[:, 6:7]
         return means
 
+    def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
+        """Leave out those in the shape, which `means` has."""
+        weight = (shape + 1) / (shape + z * z)
+        return self._logpdf(z, shape), -z * weight, weight * (1 - 2 * shape / (shape + z * z))
+
+    def expand_intervals(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
+        """Only df needs differences. They go towards heavier tails, where there is always room."""
+        if batch.counts is None:
+            return None
+        places = _DF_LINK.forward(theta[:, 2:]) + _STEP * np.arange(3)[:, None, None]
+        here, near, far = (
+            self.interval_means(batch, np.hstack([theta[:, :2], df]))
+            for df in _DF_LINK.backward(places)
+        )
+        first = (4 * near - 3 * here - far)[:, :3] / (2 * _STEP)
+        second = (here - 2 * near + far)[:, :1] / _STEP**2
+        return chained(np.hstack([here, first, second]), 0.0, theta)
+
     def _peak_derivatives(self, heaviness: Floats) -> tuple[Floats, Floats, Floats]:
         """Return the log density at 0 and its two derivatives in 1 / df."""
         step = np.minimum(heaviness / 2, 1e-4 * (1 + heaviness))
@@ -225,7 +263,7 @@ class StudentT(LocationScale):
 
     def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         coordinates = super().coordinates(batch, theta, free)
-        coordinates.links = [*coordinates.links[:2], near_infinity(_KNEE)]
+        coordinates.links = [*coordinates.links[:2], _DF_LINK]
         coordinates.basis[:, 2, 2] = 2.0
         coordinates.limit(2, _fewest_df(batch.n), _MOST_DF)
         return coordinates

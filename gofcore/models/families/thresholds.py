@@ -15,7 +15,7 @@ from gofcore.models.numerics import hazard_cells
 from gofcore.models.numerics.reduced_variate import from_reduced, reduced, reduced_means
 from gofcore.models.numerics.special import log1mexp
 from gofcore.models.solver.coordinates import Coordinates
-from gofcore.models.solver.endpoints import UPPER
+from gofcore.models.solver.kinks import UPPER
 from gofcore.models.solver.solved_family import assemble, given
 from gofcore.recording.batch import Batch
 

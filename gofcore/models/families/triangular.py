@@ -5,6 +5,7 @@ one of them (Oliver, 1972). So the most promising are tried, each with its own b
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -112,8 +113,15 @@ class Triangular(SolvedFamily):
             theta[rows] = self.maximise(part, coordinates, 40)[0]
         return np.where(theta[:, :1] < theta[:, 2:], theta, np.nan)
 
-    def short_cut(self, batch: Batch, fixed: Floats, start: Floats) -> None:
-        """No polynomial follows the cells at three corners."""
+    def starts(self, batch: Batch, fixed: Floats) -> Iterator[Floats]:
+        """Try the mode at each end as well, where it often has a maximum of its own."""
+        *others, widest = super().starts(batch, fixed)
+        yield from (*others, widest)
+        for end in (0, 2) if np.isnan(fixed[1]) else ():
+            yield widest[:, [0, end, 2]]
+
+    def is_regular(self, theta: Floats) -> Flags:
+        return np.zeros(len(theta), dtype=bool)
 
     def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         length = theta[:, 2] - theta[:, 0]

@@ -29,8 +29,19 @@ _BLOCK = 64
 
 def both_tails(tail: Floats, is_upper: Flags) -> tuple[Floats, Floats]:
     """Return the lower and the upper tail from the smaller of them."""
-    rest = 1 - tail
-    return np.where(is_upper, rest, tail), np.where(is_upper, tail, rest)
+    if tail.size < _FEW or tail.shape != is_upper.shape:
+        rest = 1 - tail
+        return np.where(is_upper, rest, tail), np.where(is_upper, tail, rest)
+    below, above = np.empty(tail.shape), np.empty(tail.shape)
+    _both_tails(tail.ravel(), is_upper.ravel(), below.ravel(), above.ravel())
+    return below, above
+
+
+@kernel
+def _both_tails(tail: Floats, is_upper: Flags, below: Floats, above: Floats) -> None:
+    for i in range(len(tail)):
+        below[i] = 1 - tail[i] if is_upper[i] else tail[i]
+        above[i] = tail[i] if is_upper[i] else 1 - tail[i]
 
 
 def _mills_polynomial() -> Floats:

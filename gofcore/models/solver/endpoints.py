@@ -21,10 +21,10 @@ from gofcore.models.location_scale import LocationScale
 from gofcore.models.numerics import hazard_cells
 from gofcore.models.solver import midpoints, newton
 from gofcore.models.solver.coordinates import IDENTITY, LOG, Coordinates
+from gofcore.models.solver.kinks import LOWER, UPPER, Ends
 from gofcore.models.solver.solved_family import MANY_VALUES
 from gofcore.recording.batch import Batch
 
-LOWER, UPPER = 0, -1
 # The steepness past which exact values have no maximum, and that at which cells may have a cusp.
 _POLE, _CUSP = 0.99, 0.7
 # From here on, exact values in a large sample have not even a local maximum.
@@ -109,20 +109,18 @@ class MovingEnd(LocationScale):
         sound = (self.steepness(theta) > least) & (self.attained(ends, theta) > -np.inf)
         return np.where(sound[:, None], theta, np.nan)
 
-    def search(self, batch: Batch, theta: Floats, free: Flags) -> Floats:
-        theta = super().search(batch, theta, free)
-        if not (batch.terms and free.all()):
-            return theta
-        # An end that has run into a cusp stops the other parameters too, unless it is held there.
-        for side in (LOWER, UPPER):
-            rows = np.flatnonzero((self.steepness(theta) > _CUSP) & (self.side(theta) == side))
-            if rows.size:
-                part, found = batch.take(rows), theta[rows]
-                end = self.support(found)[side][:, 0]
-                coordinates, carrier = self._end_coordinates(part, found, free, side, end)
-                coordinates.free[carrier] = False
-                theta[rows] = self.best_of(part, found, self.maximise(part, coordinates, 30)[0])
-        return theta
+    def held(self, batch: Batch, theta: Floats, free: Flags, ends: Ends) -> Coordinates | None:
+        carried = [side for side in ends if self.ends[side] is None]
+        if not carried:
+            return super().held(batch, theta, free, ends)
+        given = {side: end for side, end in ends.items() if side not in carried}
+        rest = super().held(batch, theta, free, given)
+        if rest is None or len(carried) > 1 or not rest.free[list(self.carriers)].any():
+            return None
+        (side,) = carried
+        axes, carrier = self._end_coordinates(batch, rest.origin, rest.free, side, ends[side])
+        axes.free[carrier] = False
+        return axes
 
     def _placed(self, batch: Batch, theta: Floats) -> Floats:
         """Return the parameters with those that `movable` leaves out set as `guess` sets them."""

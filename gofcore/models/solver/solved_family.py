@@ -13,7 +13,7 @@ import numpy as np
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.models import summaries
 from gofcore.models.family import Family, quiet
-from gofcore.models.solver import midpoints, newton, simplex, tabulated
+from gofcore.models.solver import kinks, midpoints, newton, simplex, tabulated
 from gofcore.models.solver.confining import confine
 from gofcore.models.solver.coordinates import Coordinates
 from gofcore.models.solver.objective import Objective
@@ -21,8 +21,12 @@ from gofcore.recording.batch import Batch
 
 # From this size one maximum is so dominant that any start leads to it.
 MANY_VALUES = 80
+# The same for three parameters, in rows that are not open on one side.
+_MANY_BOUNDED = 30
 # A search is repeated at most so often for cells that turn out to be too wide for their middles.
 _SPLITS = 3
+# Newton's steps for incomplete rows before a kink is suspected, and again after that.
+_STAGES = (12, 48)
 
 
 def assemble(fixed: Floats, estimates: Sequence[Floats | float]) -> Floats:
@@ -150,10 +154,10 @@ class SolvedFamily(Family):
     def solve_incomplete(self, batch: Batch, fixed: Floats, start: Floats | None) -> Floats:
         """Fit censored or truncated samples, for which no closed form holds."""
         free = np.isnan(fixed)
-        if start is not None:
+        if start is not None and self._has_one_maximum(batch, free, start):
             theta = self.search(batch, np.broadcast_to(start, (batch.size, len(fixed))), free)
         else:
-            found = [self.search(batch, t, free) for t in self.starts(batch, fixed)]
+            found = [self.search(batch, t, free, rough=True) for t in self.starts(batch, fixed)]
             theta = self.search(batch, self.best_of(batch, *found), free)
         whole = free & np.array([parameter.integer for parameter in self.parameters])
         return (
@@ -161,6 +165,15 @@ class SolvedFamily(Family):
             if whole.any()
             else theta
         )
+
+    def _has_one_maximum(self, batch: Batch, free: Flags, start: Floats) -> bool:
+        """Say whether incomplete samples from `start` are fitted alike from there and afresh."""
+        bounded = sum(
+            np.sum(summaries.counts_of(term) * np.isfinite(term.high - term.low))
+            for term in batch.terms
+        )
+        is_large = free.sum() < 3 or bounded >= batch.size * _MANY_BOUNDED
+        return bool(is_large and self.is_regular(start)[0])
 
     def starts(self, batch: Batch, fixed: Floats) -> Iterator[Floats]:
         """Yield fits to the stand-ins, and to stand-ins that are spread out as censoring hides."""
@@ -188,33 +201,62 @@ class SolvedFamily(Family):
         logliks[0] += 1e-7
         return np.stack(fits)[logliks.argmax(axis=0), np.arange(batch.size)]
 
-    def search(self, batch: Batch, theta: Floats, free: Flags) -> Floats:
-        """Maximise by Newton's method, and go on by simplex where a kink or an edge stops it."""
-        coordinates = self.confined(batch, theta.copy(), free)
-        theta, status = self.maximise(batch, coordinates, 60 if batch.terms else 25)
-        doubtful = (
-            np.flatnonzero(status != newton.CONVERGED) if batch.terms else np.arange(batch.size)
-        )
-        if not doubtful.size:
-            return theta
-        part, origin = batch.take(doubtful), coordinates.finish(coordinates.origin[doubtful])
-        before = self.attained(part, origin)
-        sound = self.attained(part, theta[doubtful]) >= before
-        theta[doubtful[~sound]] = origin[~sound]
-        stuck = doubtful[((status[doubtful] != newton.CONVERGED) | ~sound) & np.isfinite(before)]
-        if stuck.size:
-            part = batch.take(stuck)
-            coordinates = self.confined(part, theta[stuck], free)
-            low, high = coordinates.bounds()
+    def search(self, batch: Batch, theta: Floats, free: Flags, *, rough: bool = False) -> Floats:
+        """Maximise by Newton's method, and go on by other means where a kink or an edge stops it.
 
-            def objective(points: Floats, rows: Ints) -> Floats:
-                at = coordinates.theta(points.clip(low[rows], high[rows]), rows)
-                return self.attained(part.take(rows), at) / batch.n
-
-            points = simplex.maximise(objective, len(stuck), int(free.sum()))
-            theta[stuck] = coordinates.theta(points.clip(low, high), slice(None))
-        theta[doubtful[np.isinf(before)]] = np.nan
+        A `rough` search leaves out the slowest of them, the simplex.
+        """
+        theta, rows = theta.copy(), np.arange(batch.size)
+        for iterations in _STAGES if batch.terms else (25,):
+            part = batch if len(rows) == batch.size else batch.take(rows)
+            theta[rows], is_stuck = self._climbed(part, theta[rows], free, iterations)
+            rows = rows[is_stuck]
+            if rows.size and batch.terms:
+                theta[rows], is_settled = kinks.settle(self, batch.take(rows), theta[rows], free)
+                rows = rows[~is_settled]
+            if not rows.size:
+                return theta
+        if not rough:
+            theta[rows] = self._by_simplex(batch.take(rows), theta[rows], free)
         return theta
+
+    def _climbed(
+        self, batch: Batch, theta: Floats, free: Flags, iterations: int
+    ) -> tuple[Floats, Flags]:
+        """Run Newton's method, and mark the rows that it left short. An impossible start is NaN."""
+        coordinates = self.confined(batch, theta.copy(), free)
+        theta, status = self.maximise(batch, coordinates, iterations)
+        is_stuck = status != newton.CONVERGED
+        if (doubtful := np.flatnonzero(is_stuck | (not batch.terms))).size:
+            part, origin = batch.take(doubtful), coordinates.finish(coordinates.origin[doubtful])
+            before = self.attained(part, origin)
+            fell = self.attained(part, theta[doubtful]) < before
+            theta[doubtful[fell]] = origin[fell]
+            theta[doubtful[np.isinf(before)]] = np.nan
+            is_stuck[doubtful] = (is_stuck[doubtful] | fell) & np.isfinite(before)
+        return theta, is_stuck
+
+    def _by_simplex(self, batch: Batch, theta: Floats, free: Flags) -> Floats:
+        coordinates = self.confined(batch, theta, free)
+        low, high = coordinates.bounds()
+
+        def objective(points: Floats, rows: Ints) -> Floats:
+            at = coordinates.theta(points.clip(low[rows], high[rows]), rows)
+            return self.attained(batch.take(rows), at) / batch.n
+
+        points = simplex.maximise(objective, batch.size, int(free.sum()))
+        return coordinates.theta(points.clip(low, high), slice(None))
+
+    def held(
+        self, batch: Batch, theta: Floats, free: Flags, ends: kinks.Ends
+    ) -> Coordinates | None:
+        """Return coordinates in which these ends of the support stay put, if they are fitted."""
+        theta, free = theta.copy(), free.copy()
+        for side, end in ends.items():
+            if (j := self.ends[side]) is None or not free[j]:
+                return None
+            theta[:, j], free[j] = end, False
+        return self.confined(batch, theta, free)
 
     def confined(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         """Return coordinates that keep an incomplete sample possible."""
