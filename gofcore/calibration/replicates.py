@@ -1,8 +1,10 @@
 """The parametric bootstrap behind every test: draw, record alike, refit, place and measure."""
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,7 +12,7 @@ import numpy as np
 
 from gofcore import checks, pacing
 from gofcore.arrays import Floats
-from gofcore.calibration.running import Progress, Task, run_chunks
+from gofcore.calibration.running import Progress, Task, run_chunks, stream_chunks
 from gofcore.calibration.source import Source
 from gofcore.errors import GofError
 from gofcore.methods.placed import Placed, place
@@ -67,16 +69,22 @@ def simulate(
     chunk = source.chunk
     if replicates * source.places > _WORTH_HALVING:
         chunk = min(chunk, -(-replicates // 2))
-    null = Null.joined(
-        run_chunks(task, replicates, chunk, seed=seed, progress=progress, executor=executor)
+    parts, done, failed = [], 0, 0
+    running = stream_chunks(
+        task, replicates, chunk, seed=seed, progress=progress, executor=executor
     )
-    if null.failed > replicates / 2:
-        raise GofError(
-            f"{source.model} could not be refitted to {null.failed:,} of {replicates:,} samples "
-            "drawn from it, so no p-value would be trustworthy. The data say too little about so "
-            "many parameters: fix some of them, or choose a simpler family."
-        )
-    return null
+    with closing(running):
+        for part in running:
+            parts.append(part)
+            done, failed = done + len(part.theta) + part.failed, failed + part.failed
+            # Over half of them all, or five standard errors over half of those so far.
+            if failed > min(replicates / 2, done / 2 + 2.5 * math.sqrt(done)):
+                raise GofError(
+                    f"{source.model} could not be refitted to {failed:,} of {done:,} samples drawn "
+                    "from it, so no p-value would be trustworthy. The data say too little about so "
+                    "many parameters: fix some of them, or choose a simpler family."
+                )
+    return Null.joined(parts)
 
 
 def _announce(task: Task[Null], model: Model, replicates: int) -> None:

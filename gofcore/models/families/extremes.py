@@ -23,7 +23,8 @@ _BLOCK = 1024
 TAIL_SHAPE = Parameter("shape", meaning="above 0 a heavy upper tail, below 0 an upper limit")
 
 
-def _gumbel_tails(z: Floats) -> tuple[Floats, Floats]:
+def gumbel_tails(z: Floats) -> tuple[Floats, Floats]:
+    """Return both tails of the standard Gumbel law."""
     below, above = np.empty(z.shape), np.empty(z.shape)
     _fill_tails(z.ravel(), below.ravel(), above.ravel())
     return below, above
@@ -78,7 +79,7 @@ class Gumbel(LocationScale):
         return np.where(np.isinf(z), -np.inf, -z - np.exp(-z))
 
     def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
-        return _gumbel_tails(z)
+        return gumbel_tails(z)
 
     @quiet
     def log_tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
@@ -164,7 +165,7 @@ class Gev(ExtremeValueFamily):
         return np.where(np.isinf(y), -np.inf, -(1 + shape) * y - np.exp(-y))
 
     def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
-        return _gumbel_tails(reduced(z, shape))
+        return gumbel_tails(reduced(z, shape))
 
     @quiet
     def log_tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:

@@ -119,6 +119,9 @@ class Laplace(LocationScale):
     def means(self, batch: Batch, z: Floats, shape: Floats) -> None:
         """The derivatives serve only intervals: for exact values they miss the kink."""
 
+    def short_cut(self, batch: Batch, fixed: Floats, start: Floats) -> None:
+        """The guess is all but the maximum."""
+
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         location = given(fixed[0], summaries.quantile(batch, 0.5))
         scale = summaries.mean(batch, np.abs(batch.values - location))
@@ -156,7 +159,7 @@ class Cauchy(LocationScale):
         return 1.0
 
 
-_KNEE, _MOST_DF = 10.0, 1e9
+_KNEE, _MOST_DF, _PILING_DF = 10.0, 1e9, 0.2
 _DF_LINK, _STEP = near_infinity(_KNEE), 1e-3
 
 
@@ -251,6 +254,12 @@ class StudentT(LocationScale):
 
     def solve(self, batch: Batch, fixed: Floats) -> Floats:
         theta = super().solve(batch, fixed)
+        if not batch.exact and np.isnan(fixed[1:]).all():
+            # As on a tied value, the density can pile up within a cell and leave the rest to its
+            # tails. Samples from such a law overflow.
+            widths = np.where(batch.high > batch.low, batch.high - batch.low, np.inf)
+            is_piled = theta[:, 1] < 1e-4 * widths.min(axis=1)
+            theta[is_piled & (theta[:, 2] < _PILING_DF)] = np.nan
         if batch.n >= MANY_VALUES or not np.isnan(fixed[2]):
             return theta
         # A small sample can have one maximum with heavy tails and another at the normal limit.

@@ -8,6 +8,7 @@ from scipy.special import ndtri
 from gofcore.arrays import Flags, Floats
 from gofcore.compiling import kernel
 from gofcore.models import summaries
+from gofcore.models.families.extremes import gumbel_tails
 from gofcore.models.family import quiet
 from gofcore.models.mixture.derivatives import BLOCK
 from gofcore.models.mixture.family import Mixture, NormalMixture, by_mean, components
@@ -48,8 +49,8 @@ class GumbelMixture(Mixture, SolvedFamily):
     def tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         below = above = np.array(0.0)
         for weight, _, z in self._each(x, theta):
-            exponent = -np.exp(z)
-            below, above = below - weight * np.expm1(exponent), above + weight * np.exp(exponent)
+            upper, lower = gumbel_tails(-z)
+            below, above = below + weight * lower, above + weight * upper
         return np.minimum(below, 1.0), np.minimum(above, 1.0)
 
     def _log_far_tail(self, x: Floats, theta: Floats, side: int) -> Floats:

@@ -12,7 +12,10 @@ def stirling_error(a: Floats) -> Floats:
     """Return log Γ(a) less Stirling's approximation (a - 1/2) log a - a + log √(2π)."""
     r = 1 / (a * a)
     series = (1 / 12 - r * (1 / 360 - r * (1 / 1260 - r * (1 / 1680 - r / 1188)))) / a
-    return np.where(a > 15, series, special.gammaln(a) - (a - 0.5) * np.log(a) + a - LOG_ROOT_TAU)
+    errors, is_small = np.asarray(series), a <= 15
+    small = np.asarray(a)[is_small]
+    errors[is_small] = special.gammaln(small) - (small - 0.5) * np.log(small) + small - LOG_ROOT_TAU
+    return errors
 
 
 def log_rising(a: Floats, k: Floats | float) -> Floats:
