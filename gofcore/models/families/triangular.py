@@ -1,8 +1,4 @@
-"""The triangular family.
-
-For exact values the likelihood has a local maximum at many values of the sample, and the mode is
-one of them (Oliver, 1972). So the most promising are tried, each with its own best ends.
-"""
+"""The triangular family."""
 
 import math
 from collections.abc import Iterator
@@ -13,17 +9,15 @@ from gofcore.arrays import Flags, Floats
 from gofcore.compiling import for_kernel, kernel
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, columns, quiet
+from gofcore.models.numerics import triangle_modes
 from gofcore.models.numerics.elementary import log
 from gofcore.models.solver.coordinates import IDENTITY, Coordinates
 from gofcore.models.solver.solved_family import SolvedFamily
 from gofcore.recording.batch import Batch
 
-# A mode is tried if, with the best ends so far, it falls short by less log-likelihood than this.
-_PROMISING = 4.0
 _SLIGHT = 0.004
-_MOST_TRIED, _STRETCHES, _ROUNDS = 28, 12, 6
-# With more values than this, far more modes are promising than can be tried.
-_BLURRED = 1_000
+# For incomplete rows: how often the mode and the ends take turns, and the modes probed each time.
+_TURNS, _PROBES = 6, 17
 
 
 class Triangular(SolvedFamily):
@@ -99,7 +93,9 @@ class Triangular(SolvedFamily):
         shape = batch.size, batch.values.shape[1]
         values = np.broadcast_to(summaries.inside(batch, *self.reach(fixed)), shape)
         counts = np.ones(shape) if batch.counts is None else batch.counts
-        theta = _fits(values.copy(), np.array(counts, dtype=float), np.array(fixed, dtype=float))
+        theta = triangle_modes.fits(
+            values.copy(), np.array(counts, dtype=float), np.array(fixed, dtype=float)
+        )
         if not batch.exact:
             half = np.nan_to_num((batch.high - batch.low)[:, [0, 0, -1]], posinf=0) / 2
             theta += np.isnan(fixed) * half * np.array([-1, 0, 1]) * _feels_width(batch, theta)
@@ -119,6 +115,40 @@ class Triangular(SolvedFamily):
         yield from (*others, widest)
         for end in (0, 2) if np.isnan(fixed[1]) else ():
             yield widest[:, [0, end, 2]]
+
+    def search(self, batch: Batch, theta: Floats, free: Flags, *, rough: bool = False) -> Floats:
+        """Exact values give the mode a kink at each, so it takes turns with the smooth ends."""
+        if not (batch.terms and free[1] and batch.terms[0].exact and batch.terms[0].values.size):
+            return super().search(batch, theta, free, rough=rough)
+        theta, rows, ends = theta.copy(), np.arange(batch.size), free & (np.arange(3) != 1)
+        theta = self.confined(batch, theta, ends).origin
+        for turn in range(_TURNS):
+            part, reach = batch.take(rows), min(4 / math.sqrt(batch.n), 1) if turn else 1
+            moved = self._with_best_mode(part, theta[rows], reach)
+            gains = self.attained(part, moved) > self.attained(part, theta[rows]) + 1e-6
+            theta[rows[gains]] = moved[gains]
+            if not (rows := rows[gains | (turn == 0)]).size:
+                break
+            theta[rows] = super().search(batch.take(rows), theta[rows], ends, rough=True)
+        # Beyond all the values, as under heavy censoring, the mode is smooth too.
+        seen = batch.terms[0]
+        is_on_one = ((seen.values == theta[:, 1:2]) & (summaries.counts_of(seen) > 0)).any(axis=1)
+        if (rows := np.flatnonzero(~is_on_one & ~np.isnan(theta[:, 0]))).size:
+            theta[rows] = super().search(batch.take(rows), theta[rows], free, rough=rough)
+        return theta
+
+    def _with_best_mode(self, batch: Batch, theta: Floats, reach: float) -> Floats:
+        """Move each mode to the best within a share `reach` of the length."""
+        low, mode, high = theta.T
+        shares = (mode - low) / (high - low) + reach * np.array([[-1], [1]])
+        first, last = low + (high - low) * shares.clip(1e-9, 1 - 1e-9)
+        grid = np.linspace(first, last, _PROBES)
+        thetas = np.stack(np.broadcast_arrays(low, grid, high), axis=-1).reshape(-1, 3)
+        seen, *others = summaries.without_windows(batch)
+        rest = sum((self.logliks(term, thetas) for term in others), np.zeros(grid.shape))
+        values, counts = np.broadcast_arrays(seen.values, summaries.counts_of(seen))
+        arrays = map(for_kernel, (values, counts, theta[:, ::2], grid.T, rest.T))
+        return np.column_stack([low, triangle_modes.best_modes(*arrays), high])
 
     def is_regular(self, theta: Floats) -> Flags:
         return np.zeros(len(theta), dtype=bool)
@@ -171,127 +201,3 @@ def _log_areas(low: Floats, high: Floats, corners: Floats) -> Floats:
             area += (d - c) * (((last - c) + (last - d)) * fall)
             found[j] = log(area * inverse)
     return logs
-
-
-@kernel
-def _fits(values: Floats, counts: Floats, fixed: Floats) -> Floats:
-    """Return the (low, mode, high) of each sorted row."""
-    theta, trial = np.empty((len(values), 3)), np.empty(3)
-    for row in range(len(values)):
-        x, w, best = values[row], counts[row], theta[row]
-        pad = (x[-1] - x[0]) / math.sqrt(w.sum()) + 1e-300
-        best[0], best[2] = x[0] - pad, x[-1] + pad
-        best[1] = fixed[1] if fixed[1] == fixed[1] else x[len(x) // 2]
-        top = _with_best_ends(x, w, fixed, best)
-        if fixed[1] == fixed[1]:
-            continue
-        top = _with_best_mode(x, w, fixed, best, top, pad / 4)
-        # A mode at an extreme takes its end along, and may lead to maxima of its own.
-        for mode in (x[0], x[-1], fixed[0], fixed[2]):
-            if mode == mode:
-                trial[0], trial[1], trial[2] = x[0] - pad, mode, x[-1] + pad
-                height = _with_best_ends(x, w, fixed, trial)
-                if height > top - _PROMISING - w.sum() / 25:
-                    height = _with_best_mode(x, w, fixed, trial, height, pad / 4)
-                if height > top:
-                    top, best[0], best[1], best[2] = height, trial[0], trial[1], trial[2]
-    return theta
-
-
-@kernel
-def _with_best_mode(
-    x: Floats, w: Floats, fixed: Floats, best: Floats, top: float, room: float
-) -> float:
-    """Move `best`, whose log-likelihood is `top`, on to better modes; return the last's."""
-    width, stretch = len(x), len(x) // _STRETCHES + 1
-    heights, trial, tried = np.empty(width), np.empty(3), np.zeros(width, dtype=np.bool_)
-    for _ in range(_ROUNDS):
-        before = top
-        _by_mode(x, w, min(best[0], x[0] - room), max(best[2], x[-1] + room), heights)
-        least = heights.max() - _PROMISING - 200 / w.sum()
-        # The best of each stretch comes first, lest all tries go to neighbours.
-        for first in range(0, width, stretch):
-            j = first + heights[first : first + stretch].argmax()
-            heights[j] += 2 * _PROMISING * (heights[j] >= least - _PROMISING)
-        for _ in range(max(_MOST_TRIED, 2_000 // width)):
-            j = heights.argmax()
-            if heights[j] < least:
-                break
-            j = np.searchsorted(x, x[j])
-            heights[j : np.searchsorted(x, x[j], side="right")] = -np.inf
-            if not tried[j]:
-                tried[j], trial[0], trial[1], trial[2] = True, best[0], x[j], best[2]
-                height = _with_best_ends(x, w, fixed, trial)
-                if height > top:
-                    top, best[0], best[1], best[2] = height, trial[0], trial[1], trial[2]
-        if top <= before:
-            # The room keeps a near end from ruling out far modes, but blurs the near ones' order.
-            gap = min(x[0] - best[0], best[2] - x[-1])
-            if not (gap > 0 and room > 0) or width <= _BLURRED:
-                break
-            room = 0.0
-    return top
-
-
-@kernel
-def _by_mode(x: Floats, w: Floats, low: float, high: float, heights: Floats) -> None:
-    """Write the log-likelihood, up to a constant, with each value as the mode."""
-    rising, falling = np.empty(len(x)), np.empty(len(x))
-    for j in range(len(x)):
-        rising[j], falling[j] = log(x[j] - low), log(high - x[j])
-    total = count = 0.0
-    for j in range(len(x)):
-        heights[j] = total - count * rising[j]
-        total, count = total + w[j] * rising[j], count + w[j]
-    total = count = 0.0
-    for j in range(len(x) - 1, -1, -1):
-        heights[j] += total - count * falling[j]
-        total, count = total + w[j] * falling[j], count + w[j]
-
-
-@kernel(simd=True)
-def _with_best_ends(x: Floats, w: Floats, fixed: Floats, theta: Floats) -> float:
-    """Move the free ends of `theta` to their best places for its mode; return the likelihood."""
-    n, mode = w.sum(), theta[1]
-    split = np.searchsorted(x, mode), np.searchsorted(x, mode, side="right")
-    inner = min(x[0], mode), max(x[-1], mode)
-    span = inner[1] - inner[0]
-    for side in (0, 1):
-        outward, end = 2 * side - 1, fixed[2 * side]
-        gap = max(outward * (theta[2 * side] - inner[side]), span / n / 10)
-        theta[2 * side] = end if end == end else inner[side] + outward * gap * (inner[side] != mode)
-    for _ in range(60):
-        moved = 0.0
-        for side in (0, 1):
-            if fixed[2 * side] == fixed[2 * side] or inner[side] == mode:
-                continue
-            # At the best end, Σ w (1 / |x − end| − 1 / |mode − end|) is n over the length.
-            outward, end = 2 * side - 1, theta[2 * side]
-            near, weights = (
-                (x[split[1] :], w[split[1] :]) if side else (x[: split[0]], w[: split[0]])
-            )
-            far, pull, fall = 1 / abs(end - mode), 0.0, 0.0
-            for j in range(len(near)):
-                inverse = 1 / abs(end - near[j])
-                pull += weights[j] * (inverse - far)
-                fall += weights[j] * (inverse * inverse - far * far)
-            gap = outward * (end - inner[side])
-            step = ((theta[2] - theta[0]) / n - 1 / pull) / max(fall / pull / pull - 1 / n, 0.1 / n)
-            step = min(max(step, -0.9 * gap), 4 * gap)
-            theta[2 * side] += outward * step
-            moved = max(moved, abs(step) / gap)
-        if not moved > 1e-5:
-            break
-    rising = _log_product(x[: split[0]], w[: split[0]], theta[0], mode)
-    falling = _log_product(x[split[1] :], w[split[1] :], theta[2], mode)
-    height = rising + falling - n * math.log(theta[2] - theta[0])
-    return height if height == height else -np.inf
-
-
-@kernel(simd=True)
-def _log_product(x: Floats, w: Floats, end: float, mode: float) -> float:
-    """Return Σ w log((x − end) / (mode − end))."""
-    total, inverse = 0.0, 1 / (mode - end)
-    for j in range(len(x)):
-        total += w[j] * log((x[j] - end) * inverse) if w[j] > 0 else 0.0
-    return total

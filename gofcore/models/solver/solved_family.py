@@ -157,7 +157,8 @@ class SolvedFamily(Family):
         if start is not None and self._has_one_maximum(batch, free, start):
             theta = self.search(batch, np.broadcast_to(start, (batch.size, len(fixed))), free)
         else:
-            found = [self.search(batch, t, free, rough=True) for t in self.starts(batch, fixed)]
+            starts = {each.tobytes(): each for each in self.starts(batch, fixed)}.values()
+            found = [self.search(batch, each, free, rough=True) for each in starts]
             theta = self.search(batch, self.best_of(batch, *found), free)
         whole = free & np.array([parameter.integer for parameter in self.parameters])
         return (
