@@ -13,14 +13,14 @@ from validation.tables import table
 _DECIMALS = (1, 2)
 
 
-def _row(title: str, exact: Floats, decimals: int, model: str, repeats: int = 3) -> list[str]:
-    def seconds(x: Floats, resolution: float) -> float:
+def _row(title: str, exact: Floats, decimals: int, model: str) -> list[str]:
+    def seconds(x: Floats, resolution: float, seed: int) -> float:
         verdict = partial(gof.goodness_of_fit, x, model, tests="verdict", resolution=resolution)
-        if repeats > 1:
-            verdict(replicates=99)  # compiles
-        return best_seconds(lambda seed: verdict(seed=seed), repeats)
+        return best_seconds(lambda _: verdict(seed=seed), 1)
 
-    plain, rounded = seconds(exact, 0), seconds(exact.round(decimals), 10.0**-decimals)
+    # In turns, so that both meet the same load. The first turn may compile.
+    kinds = (exact, 0.0), (exact.round(decimals), 10.0**-decimals)
+    plain, rounded = np.min([[seconds(*kind, seed) for kind in kinds] for seed in range(4)], axis=0)
     return [title, str(decimals), f"{plain:.2f} s", f"{rounded:.2f} s", f"{rounded / plain:.1f}"]
 
 
@@ -35,8 +35,7 @@ def rows() -> list[list[str]]:
     }.items():
         x, model = law.rvs(300, rng), title.split("`")[1]
         found += [_row(f"{title}, n = 300", x, decimals, model) for decimals in _DECIMALS]
-    _row("", rng.normal(100, 15, 1000), 4, "normal")
-    return [*found, _row("`normal`, sd 15, n = 10⁶", rng.normal(100, 15, 10**6), 4, "normal", 1)]
+    return [*found, _row("`normal`, sd 15, n = 10⁶", rng.normal(100, 15, 10**6), 4, "normal")]
 
 
 if __name__ == "__main__":

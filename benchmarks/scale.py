@@ -21,6 +21,9 @@ JOBS: dict[str, Callable[[Floats], object]] = {
     "Verdict, 199 replicates": lambda x: gof.goodness_of_fit(x, tests="verdict", replicates=199),
     PEER: lambda x: stats.goodness_of_fit(stats.norm, x, n_mc_samples=199, rng=0),
     "Verdict, rounded to sd/100": lambda x: gof.goodness_of_fit(x.round(2), tests="verdict"),
+    "Verdict, rounded to sd/150,000": lambda x: gof.goodness_of_fit(
+        (100 + 15 * x).round(4), tests="verdict"
+    ),
     "All tests": gof.goodness_of_fit,
     "Multiscale band": gof.confidence_band,
     "ε*": lambda x: gof.almost_fit(x, "normal"),

@@ -37,6 +37,11 @@ OTHER_MODELS = (
         Law("normal_mixture(k=2, weight1=0.4, mean1=10, sd1=2, mean2=20, sd2=3)"),
         ("right-censored, 30%",),
     ),
+    ("inverse_gaussian", stats.invgauss(3, scale=10), ("right-censored, 70%",)),
+    ("gev", stats.genextreme(-0.2, 10, 2), ("right-censored, 70%",)),
+    ("shifted_weibull", stats.weibull_min(1.2, 10, 5), ("right-censored, 70%",)),
+    ("skew_normal", stats.skewnorm(1, 10, 2), ("late entry, 45% censored",)),
+    ("triangular", stats.triang(0.3, 2, 10), ("right-censored, 30%",)),
 )
 
 
@@ -87,7 +92,7 @@ def _other_models() -> str:
             ]
             rows.append((model, kind, f"{np.mean(np.array(found) <= ALPHA):.1%}"))
             print(f"  {rows[-1]}", flush=True)
-    return f"Counts and mixtures, n = 100, {samples} samples each:\n\n" + table(
+    return f"Counts, mixtures and irregular families, n = 100, {samples} samples each:\n\n" + table(
         ("Model", "Data", "Rejected"), rows
     )
 

@@ -4,7 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
+import gofcore as gof
 from gofcore.calibration import running
+from gofcore.calibration.replicates import simulate
 
 
 def uniforms(rng, size):
@@ -69,3 +71,16 @@ def test_a_long_job_does_not_hold_up_a_quick_one(monkeypatch):
         assert len(running.run_chunks(uniforms, 20, 1, seed=0)) == 20
         release.set()
         assert all(long_job.result())
+
+
+def test_a_model_whose_refits_fail_is_given_up_early(monkeypatch):
+    fitted, sizes = gof.fit(np.random.default_rng(0).normal(size=2_000), "normal"), []
+
+    def failing(self, batch, start):
+        sizes.append(batch.size)
+        return np.full((batch.size, 2), np.nan)
+
+    monkeypatch.setattr(type(fitted.model), "estimate", failing)
+    with pytest.raises(gof.GofError, match="could not be refitted"):
+        simulate([], fitted.source, 9_999)
+    assert sum(sizes) < 9_999 / 4

@@ -1,18 +1,23 @@
 """Each short cut gives what the long way gives."""
 
+import tracemalloc
+from itertools import combinations
+
 import numpy as np
 import pytest
 from scipy import special
 
 import gofcore as gof
 from gofcore.models import summaries
+from gofcore.models.family import Family
 from gofcore.models.numerics import elementary
 from gofcore.models.numerics.normal_scores import normal_scores
 from gofcore.models.registry import FAMILIES
-from gofcore.models.solver import endpoints, midpoints
+from gofcore.models.solver import endpoints, midpoints, tabulated
 from gofcore.models.solver.objective import Objective
 from gofcore.models.solver.solved_family import SolvedFamily
 from gofcore.models.solver.tabulated import ERROR
+from gofcore.recording.counting import runs
 from gofcore.recording.grid import EvenGrid
 from validation.hiding import KINDS, Law
 
@@ -23,6 +28,12 @@ ENDED = [
     ("generalized_pareto", (10.02, 2, 0.2)),
     ("generalized_pareto", (10.02, 2, -0.75)),
     ("shifted_weibull", (10.02, 5, 1.2)),
+]
+STEEP = [
+    ("gev", (10, 2, -1.3)),
+    ("generalized_pareto", (10.02, 8, -1.6)),
+    ("shifted_weibull", (10.02, 5, 0.8)),
+    ("pearson3", (10, 2, 2.5)),
 ]
 
 
@@ -63,14 +74,29 @@ def assert_derivatives_are_those_of_the_likelihood(family, batch, theta):
         np.testing.assert_allclose(one, other, rtol=0, atol=precision * np.abs(other).max())
 
 
-@pytest.mark.parametrize(("name", "truth"), [*ENDED, ("normal", (3, 2)), ("gumbel", (3, 2))])
+@pytest.mark.parametrize(
+    ("name", "truth"),
+    [
+        *ENDED,
+        ("normal", (3, 2)),
+        ("gumbel", (3, 2)),
+        ("laplace", (3.02, 2)),
+        ("student_t", (3, 2, 4)),
+        ("skew_normal", (3, 2, 3)),
+        ("skew_normal", (3, 2, -0.4)),
+    ],
+)
 def test_the_derivatives_of_cells_are_those_of_the_likelihood(name, truth):
     family, theta, batch = rounded(name, truth, 0.1, 2, 100)
     assert_derivatives_are_those_of_the_likelihood(family, batch, theta)
 
 
 @pytest.mark.parametrize(
-    "name", ["gev", "shifted_weibull", "logistic", "student_t", "gamma", "inverse_gaussian"]
+    "name",
+    [
+        *("gev", "shifted_weibull", "logistic", "student_t"),
+        *("gamma", "inverse_gaussian", "skew_normal", "beta"),
+    ],
 )
 @pytest.mark.parametrize("kind", ["late entry, 45% censored", "intervals, and 30% seen"])
 def test_so_are_those_of_censored_and_truncated_rows(name, kind):
@@ -119,7 +145,7 @@ def test_narrow_cells_beside_wide_ones_give_the_fit_of_all_cells(name, truth, st
     assert (family.loglik(batch, family.estimate(batch, free, theta)) - quick).max() < 5 * ERROR**2
 
 
-@pytest.mark.parametrize(("name", "truth"), ENDED)
+@pytest.mark.parametrize(("name", "truth"), [*ENDED, *STEEP])
 @pytest.mark.parametrize("step", [0.3, 0.01])
 def test_a_moving_end_is_found_as_by_the_whole_search(name, truth, step, monkeypatch):
     family, theta, batch = rounded(name, truth, step, 30, 250)
@@ -154,3 +180,32 @@ def test_counts_that_repeat_get_their_own_probabilities(name):
     for function in (family.tails, family.logpdf):
         singly = np.concatenate([function(x[:, [j]], theta) for j in range(60)], axis=-1)
         np.testing.assert_allclose(function(x, theta), singly, rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("name", "truth"),
+    [("laplace", (3, 2)), *(("triangular", (2, mode, 9)) for mode in (2, 4.03, 9))],
+)
+def test_formulas_for_intervals_give_what_the_tails_give(name, truth):
+    family, theta = FAMILIES[name], np.array([truth], dtype=float)
+    edges = [-np.inf, -2000, 1, 2, 2.5, 3, 4, 4.1, 4.1 + 1e-7, 8.5, 9, 30, 3000, np.inf]
+    low, high = np.array(list(combinations(edges, 2))).T[:, None]
+    wanted = Family.log_cells(family, low, high, theta)
+    np.testing.assert_allclose(family.log_cells(low, high, theta), wanted, rtol=1e-9, atol=1e-12)
+
+
+def test_samples_that_share_few_cells_get_no_table_of_them_all():
+    family, _, batch = rounded("laplace", (3, 2), 1e-7, 200, 300)
+    tracemalloc.start()
+    found = tabulated.refit(family, batch, None)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert found is None
+    assert peak < 10 * batch.values.nbytes
+
+
+def test_runs_are_counted_as_numpy_counts_them():
+    rows = np.sort(np.random.default_rng(0).integers(0, [[1], [5], [900]], (3, 70)), axis=1)
+    for row, values, counts in zip(rows, *runs(rows.astype(float)), strict=True):
+        wanted = np.unique(row, return_counts=True)
+        np.testing.assert_array_equal([values[counts > 0], counts[counts > 0]], wanted)

@@ -12,7 +12,7 @@ from gofcore.models.numerics.integrals import both_tails, normal_tails, student_
 from gofcore.models.numerics.normal_scores import normal_scores
 from gofcore.models.numerics.reduced_variate import reduced, reduced_means
 from gofcore.models.numerics.special import LOG_ROOT_TAU, log_rising
-from gofcore.models.solver import newton
+from gofcore.models.solver import midpoints, newton
 from gofcore.models.solver.coordinates import Coordinates, near_infinity
 from gofcore.models.solver.solved_family import MANY_VALUES, given
 from gofcore.recording.batch import Batch
@@ -119,8 +119,10 @@ class Laplace(LocationScale):
     def means(self, batch: Batch, z: Floats, shape: Floats) -> None:
         """The derivatives serve only intervals: for exact values they miss the kink."""
 
-    def short_cut(self, batch: Batch, fixed: Floats, start: Floats) -> None:
-        """The guess is all but the maximum."""
+    def _from_table(self, batch: Batch, free: Flags, start: Floats) -> Floats | None:
+        # Among mostly empty cells the guess is all but the maximum, and a table only costs time.
+        is_sparse = midpoints.spanned(batch) > 4 * batch.n
+        return None if is_sparse else super()._from_table(batch, free, start)
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         location = given(fixed[0], summaries.quantile(batch, 0.5))

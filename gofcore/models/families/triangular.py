@@ -17,7 +17,7 @@ from gofcore.recording.batch import Batch
 
 _SLIGHT = 0.004
 # For incomplete rows: how often the mode and the ends take turns, and the modes probed each time.
-_TURNS, _PROBES = 6, 17
+_TURNS, _PROBES = 6, 25
 
 
 class Triangular(SolvedFamily):
@@ -138,10 +138,14 @@ class Triangular(SolvedFamily):
         return theta
 
     def _with_best_mode(self, batch: Batch, theta: Floats, reach: float) -> Floats:
-        """Move each mode to the best within a share `reach` of the length."""
+        """Move each mode to the best within a share `reach` of the rows' range."""
         low, mode, high = theta.T
-        shares = (mode - low) / (high - low) + reach * np.array([[-1], [1]])
-        first, last = low + (high - low) * shares.clip(1e-9, 1 - 1e-9)
+        # Under truncation an end can be far from all the rows.
+        pad, gap = np.ptp(batch.values, axis=1) / 10, (high - low) * 1e-9
+        least = np.maximum(low + gap, batch.values[:, 0] - pad)
+        most = np.minimum(high - gap, batch.values[:, -1] + pad)
+        centre, radius = mode.clip(least, most), reach * (most - least)
+        first, last = np.maximum(centre - radius, least), np.minimum(centre + radius, most)
         grid = np.linspace(first, last, _PROBES)
         thetas = np.stack(np.broadcast_arrays(low, grid, high), axis=-1).reshape(-1, 3)
         seen, *others = summaries.without_windows(batch)

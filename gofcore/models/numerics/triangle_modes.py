@@ -156,7 +156,13 @@ def best_modes(values: Floats, counts: Floats, ends: Floats, grid: Floats, rest:
         w, order = np.concatenate((counts[row][occurs], 0 * grid[row])), np.argsort(x)
         x, heights = x[order], np.empty(len(x))
         _by_mode(x, w[order], ends[row, 0], ends[row, 1], heights)
-        heights += np.interp(x, grid[row], rest[row])
+        # A parabola through the three nearest of the grid's even steps.
+        places = (x - grid[row, 0]) / (grid[row, 1] - grid[row, 0])
+        for j, place in enumerate(places):
+            k = int(min(place + 0.5, grid.shape[1] - 2)) if place > 1 else 1
+            before, here, after = rest[row, k - 1 : k + 2]
+            t = place - k
+            heights[j] += here + t * (after - before + t * (after - 2 * here + before)) / 2
         is_candidate = (x >= grid[row, 0]) & (x <= grid[row, -1]) & (heights == heights)
         modes[row] = x[np.where(is_candidate, heights, -np.inf).argmax()]
     return modes

@@ -129,8 +129,7 @@ class MovingEnd(LocationScale):
 
     def _from_table(self, batch: Batch, free: Flags, start: Floats) -> Floats | None:
         # With derivatives at hand, a table pays only while the cells are few.
-        span = np.ptp(batch.values) / np.median(batch.high[0] - batch.low[0])
-        if self.hazard is not None and span >= midpoints.MANY_CELLS:
+        if self.hazard is not None and midpoints.spanned(batch) >= midpoints.MANY_CELLS:
             return None
         return super()._from_table(batch, free, start)
 

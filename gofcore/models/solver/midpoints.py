@@ -27,6 +27,11 @@ def are_many(batch: Batch) -> bool:
     return len(batch.values) > 1 or batch.values.shape[1] >= MANY_CELLS
 
 
+def spanned(batch: Batch) -> float:
+    """Return about how many cells lie between the batch's extremes."""
+    return float(np.ptp(batch.values) / np.median(batch.high[0] - batch.low[0]))
+
+
 def serve(family: Family, cells: Batch, coordinates: Coordinates) -> bool:
     """Say whether, for each sample, the two estimates differ by under `ERROR` standard errors.
 

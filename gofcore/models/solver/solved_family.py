@@ -210,7 +210,7 @@ class SolvedFamily(Family):
         theta, rows = theta.copy(), np.arange(batch.size)
         for iterations in _STAGES if batch.terms else (25,):
             part = batch if len(rows) == batch.size else batch.take(rows)
-            theta[rows], is_stuck = self._climbed(part, theta[rows], free, iterations)
+            theta[rows], is_stuck = self._by_newton(part, theta[rows], free, iterations)
             rows = rows[is_stuck]
             if rows.size and batch.terms:
                 theta[rows], is_settled = kinks.settle(self, batch.take(rows), theta[rows], free)
@@ -221,7 +221,7 @@ class SolvedFamily(Family):
             theta[rows] = self._by_simplex(batch.take(rows), theta[rows], free)
         return theta
 
-    def _climbed(
+    def _by_newton(
         self, batch: Batch, theta: Floats, free: Flags, iterations: int
     ) -> tuple[Floats, Flags]:
         """Run Newton's method, and mark the rows that it left short. An impossible start is NaN."""
