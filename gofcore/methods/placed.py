@@ -186,7 +186,8 @@ def _cell_masses(
     counts, low, high = batch.counts, batch.low, batch.high
     assert counts is not None
     tails = model.family.tails
-    if len(low) == 1 and np.array_equal(low[:, 1:], high[:, :-1]):
+    # The first few edges mostly settle it, where there may be a million.
+    if len(low) == 1 and all(np.array_equal(low[0, 1:k], high[0, :k][:-1]) for k in (9, None)):
         cdf, sf = tails(np.concatenate([low, high[:, -1:]], axis=1), theta)
         below, through, onward, above = cdf[:, :-1], cdf[:, 1:], sf[:, :-1], sf[:, 1:]
     else:

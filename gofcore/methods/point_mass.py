@@ -14,7 +14,7 @@ from gofcore.arrays import Floats
 from gofcore.compiling import kernel
 from gofcore.methods.base import Test
 from gofcore.methods.placed import Placed
-from gofcore.models.numerics.elementary import log
+from gofcore.models.numerics.elementary import order_key
 
 # Every cell, and every exact value, is taken to expect at least so many values. A few ties then
 # count for nothing: rounding too fine to be worth modelling makes them.
@@ -90,5 +90,7 @@ def _of_cells(counts: Floats, mass: Floats, n: int) -> Floats:
 def _is_suspect(count: float, mass: float, n: int) -> bool:
     """Pearson's term is at least nK, and vectorises."""
     expected = max(n * mass, _LEAST_EXPECTED)
-    gap, cost = count - expected, _THRESHOLD - log(expected / n)
-    return (count - n * mass > 1) & (gap * gap > cost * expected * (1 - expected / n))
+    # The difference of two floats' bits gives the log of their ratio, here rounded down.
+    doublings = (order_key(float(n)) - order_key(expected)) * 2.0**-52 - 0.09
+    gap, cost = count - expected, _THRESHOLD + math.log(2) * doublings
+    return (count - n * mass > 1) & (gap * gap > cost * expected * (1 - expected * (1 / n)))
