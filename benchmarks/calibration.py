@@ -3,6 +3,7 @@
 import sys
 import warnings
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,13 @@ from scipy import stats
 import gofcore as gof
 from benchmarks.timing import best_seconds
 from gofcore.arrays import Floats
+from gofcore.formatting import number
 from validation.tables import table
 
 N = 272
 REPLICATES = 9_999
 CELLS_PER_SD = 14
+TURNS = 7
 
 
 @dataclass(frozen=True)
@@ -42,15 +45,12 @@ CASES = {
 }
 
 
-def _ours(x: Floats, family: str, tests: str | None) -> float:
-    gof.goodness_of_fit(x, family, tests=tests, replicates=999)  # compiles
-    return best_seconds(
-        lambda seed: gof.goodness_of_fit(x, family, tests=tests, replicates=REPLICATES, seed=seed),
-        15,
-    )
+def _ours(x: Floats, family: str, tests: str | None, turn: int) -> float:
+    work = partial(gof.goodness_of_fit, x, family, tests=tests, replicates=REPLICATES)
+    return best_seconds(lambda seed: work(seed=10 * turn + seed))
 
 
-def _peer(x: Floats, case: Case) -> float:
+def _peer(x: Floats, case: Case, turn: int) -> float:
     def work(seed: int) -> None:
         with warnings.catch_warnings(action="ignore"):
             stats.goodness_of_fit(
@@ -59,28 +59,35 @@ def _peer(x: Floats, case: Case) -> float:
                 known_params=case.known,
                 statistic="ad",
                 n_mc_samples=case.peer_replicates,
-                rng=seed,
+                rng=10 * turn + seed,
             )
 
-    return best_seconds(work, 2) * REPLICATES / case.peer_replicates
+    # The same best of three as for gofcore, where scipy runs in full.
+    repeats = 3 if case.peer_replicates == REPLICATES else 1
+    return best_seconds(work, repeats) * REPLICATES / case.peer_replicates
 
 
 def _row(family: str) -> list[str]:
     case = CASES[family]
     x = case.truth.rvs(N, random_state=0)
     step = case.truth.std() / CELLS_PER_SD
-    verdict = _ours(x, family, "verdict")
-    everything = _ours(x, family, None)
-    rounded = _ours(np.round(x / step) * step, family, "verdict")
-    peer = _peer(x, case)
+    works = (x, "verdict"), (x, None), (np.round(x / step) * step, "verdict")
+    # In turns, so that all meet the same load. The best of three leaves compilation out.
+    verdict, everything, rounded, peer = np.transpose(
+        [
+            [*(_ours(values, family, tests, turn) for values, tests in works), _peer(x, case, turn)]
+            for turn in range(TURNS)
+        ]
+    )
     scaled = f" (from {case.peer_replicates})" * (case.peer_replicates < REPLICATES)
+    least, middle, most = (number(q, 3) for q in np.quantile(peer / verdict, [0, 0.5, 1]))
     return [
         family,
-        f"{verdict:.3f} s",
-        f"{peer:.3g} s{scaled}",
-        f"{peer / verdict:.1f}×",
-        f"{everything / verdict:.2f}",
-        f"{rounded / verdict:.2f}",
+        f"{np.median(verdict):.3f} s",
+        f"{np.median(peer):.3g} s{scaled}",
+        f"{middle}× ({least} to {most})",
+        f"{np.median(everything / verdict):.2f}",
+        f"{np.median(rounded / verdict):.2f}",
     ]
 
 

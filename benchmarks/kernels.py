@@ -1,8 +1,9 @@
 """What each compiled kernel, and the table of cells, saves: ``python -m benchmarks.kernels``.
 
 A user's job runs with the kernel, and again with its plain version in its place, on one thread.
-Both must give the same answer. Name kernels as arguments to time only those. A new kernel needs a
-plain version in `benchmarks.plain` and a line in `cases`, unless only other kernels call it.
+Both must give the same answer. A kernel with no plain version is only timed within its job. Name
+kernels as arguments to time only those. A new kernel needs a line in `cases`, unless only other
+kernels call it.
 """
 
 import importlib
@@ -25,13 +26,36 @@ import gofcore as gof
 from benchmarks import plain
 from benchmarks.calibration import CASES, CELLS_PER_SD, N
 from benchmarks.mixtures import antibodies
+from benchmarks.sweep import kinds
 from gofcore.arrays import Floats
 from gofcore.calibration import running
-from validation.hiding import KINDS
+from validation.hiding import KINDS, Law
+from validation.size import truths
 from validation.tables import table
 
 REPEATS = 3
 Job = tuple[str, Callable[[], Any]]
+_ONLY_TIMED = {
+    "beta_binomial._summed": ("beta_binomial", "exact"),
+    "burr._sums": ("burr", "exact"),
+    "counting._count": ("cauchy", "finely rounded"),
+    "counting._most_distinct": ("cauchy", "finely rounded"),
+    "gumbel._expanded": ("weibull_mixture", "exact"),
+    "hazard_cells.expand": ("gev", "finely rounded"),
+    "inverse_gaussian._scaled_tails": ("inverse_gaussian", "exact"),
+    "newton._composed": ("shifted_weibull", "late entry, 45% censored"),
+    "owen._by_laguerre": ("skew_normal", "exact"),
+    "owen._series": ("skew_normal", "exact"),
+    "pearson3._log_densities": ("pearson3", "finely rounded"),
+    "pearson3._sums": ("pearson3", "exact"),
+    "skew_normal._interval_sums": ("skew_normal", "right-censored, 30%"),
+    "skew_normal._sums": ("skew_normal", "exact"),
+    "summaries._occurring": ("gev", "finely rounded"),
+    "triangle_modes.best_modes": ("triangular", "right-censored, 30%"),
+    "triangle_modes.fits": ("triangular", "exact"),
+    "triangular._log_areas": ("triangular", "rounded"),
+    "von_mises._beyond": ("von_mises", "exact"),
+}
 
 
 def _simulated(x: Any, family: str, **options: Any) -> Callable[[], Floats]:
@@ -50,6 +74,13 @@ def verdict(family: str, *, rounded: bool = False, tests: str | None = "verdict"
 
     name = {"verdict": "Verdict", None: "All tests"}.get(tests, f"`{tests}`")
     return f"{name}, {'rounded ' * rounded}{family}", _simulated(x, family, tests=tests)
+
+
+def typical(name: str, kind: str) -> Job:
+    """Return the verdict on a family's typical member, recorded in one of the sweep's ways."""
+    truth = next(each for each in truths() if each.family.name == name)
+    sample = kinds(truth)[kind](Law(str(truth)), N, np.random.default_rng(0))
+    return f"Verdict, {name}, {kind}", _simulated(sample, name, replicates=999)
 
 
 def incomplete(kind: str) -> Job:
@@ -107,7 +138,7 @@ class Case:
     """A function by its file's name and its own, its stand-in, and a job that uses it."""
 
     name: str
-    plain: Callable[..., Any]
+    plain: Callable[..., Any] | None
     job: Job
     tolerance: float = 1e-6
 
@@ -117,7 +148,16 @@ def cases() -> list[Case]:
     censored, inspected = incomplete("right-censored, 30%"), incomplete("intervals, and 30% seen")
     return [
         Case("order_statistics._shares", plain.shares, normal),
-        Case("integrals._apply_mills_ratio", plain.apply_mills_ratio, normal),
+        Case("integrals._normal_tails", plain.normal_tails, normal),
+        Case("normal_scores._scores", plain.scores, normal),
+        Case("summaries._moments", plain.moments, normal),
+        Case("placed._weighted_sums", plain.weighted_sums, normal),
+        Case("integrals._both_tails", plain.both_tails, verdict("student_t")),
+        Case("extremes._fill_tails", plain.gumbel_tails, verdict("weibull")),
+        Case("extremes._gumbel_sums", plain.gumbel_sums, verdict("weibull")),
+        Case("positive._upper_quantiles", plain.upper_quantiles, verdict("weibull")),
+        Case("newton._rotated", plain.rotated, verdict("gev")),
+        Case("cells.masses", plain.masses, rounded),
         Case("smooth._legendre_sums", plain.legendre_sums, normal),
         Case("identity._supremum_and_end", plain.supremum_and_end, normal),
         Case("multiscale._largest_likelihood_ratio", plain.largest_likelihood_ratio, normal),
@@ -135,11 +175,11 @@ def cases() -> list[Case]:
         Case("hazard._over_their_mean", plain.over_their_mean, verdict("exponential")),
         Case("cluster._count", plain.count, verdict("normal", tests=None)),
         Case("integrals._series", plain.series, verdict("gamma")),
-        Case("location_scale._row_means", plain.row_means, verdict("logistic")),
+        Case("location_scale._row_sums", plain.row_sums, verdict("logistic")),
         Case("reduced_variate._sums", plain.sums, verdict("gev")),
         Case("newton._advance", plain.advance, verdict("logistic")),
-        Case("multinomial._tally", plain.tally, rounded),
-        Case("cells.expected_places", plain.expected_places, rounded),
+        Case("counting._tally", plain.tally, rounded),
+        Case("cells._expected_places", plain.expected_places, rounded),
         Case("cells._into_cells", plain.into_cells, verdict("normal", rounded=True, tests=None)),
         Case("tabulated._product", np.matmul, verdict("gev", rounded=True), 1e-3),
         Case("tabulated._expand", plain.expand, verdict("gev", rounded=True), 1e-3),
@@ -150,7 +190,6 @@ def cases() -> list[Case]:
         Case("divergence.lower_bounds", plain.lower_bounds, band(10_000)),
         Case("crossing._escaped_mass", plain.escaped_mass, band(10_000)),
         Case("rows._gathered", plain.gathered, censored),
-        Case("location_scale._point_sums", plain.point_sums, censored),
         Case("location_scale._interval_sums", plain.interval_sums, censored),
         Case("spreading._quantiles", plain.quantiles, censored, 1e-4),
         Case("censoring._choose", plain.choose, inspected),
@@ -160,6 +199,7 @@ def cases() -> list[Case]:
         Case("counting.expansions", plain.count_expansions, given_counts(), 1e-4),
         Case("counting.added_up", plain.added_up, given_counts(), 1e-3),
         Case("serial._colour", plain.colour, serial()),
+        *(Case(name, None, typical(*job)) for name, job in _ONLY_TIMED.items()),
         # Without a table, the direct search serves every sample.
         *(
             Case("tabulated.refit", lambda *_: None, verdict(family, rounded=True), 0.02)
@@ -223,7 +263,7 @@ def _run(work: Callable[[], Any], target: Any, stand_in: Any) -> tuple[Any, floa
 def _row(case: Case) -> list[object]:
     target, (title, work) = functions()[case.name], case.job
     work()  # compiles
-    runs = [[_run(work, target, f) for f in (target, case.plain)] for _ in range(REPEATS)]
+    runs = [[_run(work, target, f) for f in (target, case.plain or target)] for _ in range(REPEATS)]
     ours, theirs = zip(*runs, strict=True)
     difference = np.max(np.abs(ours[0][0] - theirs[0][0])) / np.max(np.abs(ours[0][0]))
     assert difference < case.tolerance, f"{case.name} is off its plain version by {difference:.1e}"
@@ -232,12 +272,16 @@ def _row(case: Case) -> list[object]:
     if not is_jitted(target):
         part, slow_part = job, slow_job
     called = len(reached(target)) - 1
+    without = [
+        f"{1000 * slow_part:,.1f}",
+        f"{1 + (slow_part - part) / job:.2f}×",
+        f"{difference:.0e}",
+    ]
     return [
         f"`{case.name}`" + f" + {called}" * (called > 0),
         title,
-        *(f"{1000 * seconds:,.1f}" for seconds in (job, part, slow_part)),
-        f"{1 + (slow_part - part) / job:.2f}×",
-        f"{difference:.0e}",
+        *(f"{1000 * seconds:,.1f}" for seconds in (job, part)),
+        *(without if case.plain else [""] * 3),
     ]
 
 

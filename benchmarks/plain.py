@@ -18,14 +18,48 @@ from gofcore.recording.incomplete.estimate import _TOLERANCE as _ESTIMATE_TOLERA
 _penalty = inspect.unwrap(divergence.penalty)
 
 
-def shares(spacings: Floats) -> Floats:
-    sums = spacings.cumsum(axis=1, out=spacings)
-    return sums[:, :-1] * (1 / sums[:, -1:])
+def shares(uniforms: Floats, u: Floats) -> None:
+    sums = np.log1p(-uniforms).cumsum(axis=1)
+    np.multiply(sums[:, :-1], 1 / sums[:, -1:], out=u)
 
 
-def apply_mills_ratio(z: Floats, below: Floats, above: Floats) -> None:
+def normal_tails(z: Floats, below: Floats, above: Floats) -> None:
     tail = special.ndtr(-np.abs(z))
-    below[:], above[:] = np.where(z > 0, 1 - tail, tail), np.where(z > 0, tail, 1 - tail)
+    both_tails(tail, z > 0, below, above)
+
+
+def both_tails(tail: Floats, is_upper: Any, below: Floats, above: Floats) -> None:
+    below[:], above[:] = np.where(is_upper, 1 - tail, tail), np.where(is_upper, tail, 1 - tail)
+
+
+def scores(u: Floats, z: Floats) -> None:
+    special.ndtri(u, out=z)
+
+
+def gumbel_tails(z: Floats, below: Floats, above: Floats) -> None:
+    exponent = -np.exp(-z)
+    below[:], above[:] = np.exp(exponent), -np.expm1(exponent)
+
+
+def upper_quantiles(v: Floats, gumbel: Floats, x: Floats) -> None:
+    np.exp(gumbel[:, 1:] * np.log(-np.log(v[:, ::-1])) - gumbel[:, :1], out=x)
+
+
+def moments(counts: Floats, values: Floats, n: int) -> Floats:
+    centre = np.vecdot(counts, values)[:, None] / n
+    return np.array([centre, np.vecdot(counts, (values - centre) ** 2)[:, None] / n])
+
+
+def weighted_sums(log_u: Floats, lower: Floats, log_v: Floats, upper: Floats) -> Floats:
+    return np.einsum("ij,j->i", log_u, lower) + np.einsum("ij,j->i", log_v, upper)
+
+
+def masses(below: Floats, onward: Floats, through: Floats, above: Floats, mass: Floats) -> None:
+    np.maximum(np.where(below < 0.5, through - below, onward - above), 0, out=mass)
+
+
+def rotated(gradient: Floats, hessian: Floats, axes: Floats) -> tuple[Floats, Floats]:
+    return np.einsum("ij,ijk->ik", gradient, axes), axes.mT @ hessian @ axes
 
 
 def series(x: Floats, top: Floats, rise: float, bottom: Floats) -> Floats:
@@ -110,11 +144,17 @@ def _six_sums(z: Floats, height: Floats, first: Floats, second: Floats) -> list[
     return [_row_sums(*term) for term in terms]
 
 
-def row_means(z: Floats, height: Floats, first: Floats, second: Floats) -> Floats:
-    return np.transpose(_six_sums(z, height, first, second)) / z.shape[1]
+def row_sums(counts: Floats, z: Floats, height: Floats, first: Floats, second: Floats) -> Floats:
+    return np.transpose(_six_sums(z, height * counts, first * counts, second * counts))
 
 
-def sums(z: Floats, y: Floats, decay: Floats, counts: Floats, shapes: Floats) -> Floats:
+def gumbel_sums(counts: Floats, values: Floats, theta: Floats) -> Floats:
+    z = (values - theta[:, :1]) / theta[:, 1:]
+    rate = np.exp(-z)
+    return row_sums(counts, z, -z - rate, rate - 1, -rate)
+
+
+def sums(counts: Floats, shapes: Floats, z: Floats, y: Floats, decay: Floats) -> Floats:
     shape = shapes[:, None]
     damping = 1 / (1 + shape * z)
     ratio = z * damping
@@ -161,15 +201,17 @@ def _by_value(by_cell: Floats, counts: Floats) -> Floats:
 
 
 def expected_places(
-    below: Floats, mass: Floats, above: Floats, counts: Floats, n: int
-) -> tuple[Floats, Floats, Floats]:
+    below: Floats, mass: Floats, above: Floats, counts: Floats, n: int, *flat: Floats
+) -> None:
     gap, ends = mass / (counts + 1), counts.cumsum(axis=1)
     rank = np.arange(1, n + 1) - _by_value(ends - counts, counts)
     climbed = _by_value(gap, counts) * rank
     variance = _by_value(gap * gap * counts / (counts + 2), counts)
     excess = np.pad(variance, ((0, 0), (0, 1)))
     excess[:, 1:] += variance * (rank == _by_value(counts, counts))
-    return _by_value(below, counts) + climbed, _by_value(above + mass, counts) - climbed, excess
+    found = _by_value(below, counts) + climbed, _by_value(above + mass, counts) - climbed, excess
+    for target, each in zip(flat, found, strict=True):
+        target[: each.size] = each.ravel()
 
 
 def into_cells(places: Floats, below: Floats, mass: Floats, counts: Floats) -> None:
@@ -381,10 +423,6 @@ def quantiles(start: Floats, stop: Floats, _: Any, counts: Floats, *rest: Any) -
     even = np.where(sloped, np.minimum(hidden.take(at) / slope, 1), 0)
     excess = np.pad(np.diff(u) ** 2 * np.minimum(even[:, 1:], even[:, :-1]), ((0, 0), (1, 1)))
     return u, 1 - u, excess
-
-
-def point_sums(z: Floats, height: Floats, first: Floats, second: Floats, counts: Floats) -> Floats:
-    return np.transpose(_six_sums(z, height * counts, first * counts, second * counts))
 
 
 def interval_sums(

@@ -25,17 +25,19 @@ _HIDING = (
 )
 
 
-def _kinds(truth: Model) -> dict[str, Kind]:
+def kinds(truth: Model) -> dict[str, Kind]:
+    """Return the ways in which a model's values are recorded."""
+
     def rounded(step: float) -> Kind:
         return lambda law, n, rng: gof.make_sample(
             np.round(np.round(law.rvs(n, rng) / step) * step, 10)
         )
 
-    kinds: dict[str, Kind] = {"exact": lambda law, n, rng: gof.make_sample(law.rvs(n, rng))}
+    found: dict[str, Kind] = {"exact": lambda law, n, rng: gof.make_sample(law.rvs(n, rng))}
     if not truth.family.discrete:
         step = Case(truth, 0, True).step
-        kinds |= {"rounded": rounded(step), "finely rounded": rounded(step / 50)}
-    return kinds | {name: KINDS[name] for name in _HIDING}
+        found |= {"rounded": rounded(step), "finely rounded": rounded(step / 50)}
+    return found | {name: KINDS[name] for name in _HIDING}
 
 
 def timings(names: list[str]) -> Iterator[tuple[str, str, int, float]]:
@@ -43,7 +45,7 @@ def timings(names: list[str]) -> Iterator[tuple[str, str, int, float]]:
     for truth in truths():
         if names and truth.family.name not in names:
             continue
-        for name, kind in _kinds(truth).items():
+        for name, kind in kinds(truth).items():
             # The first size comes twice, and compiles the first time.
             for place, n in enumerate((SIZES[0], *SIZES)):
                 with suppress(gof.GofError):
