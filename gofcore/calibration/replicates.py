@@ -24,7 +24,8 @@ Measure = Callable[[Placed], Floats]
 DEFAULT_REPLICATES = 9_999
 _FEWER_REPLICATES = (4_999, 1_999, 999, 499, 199)
 _VALUE_BUDGET = 100_000_000
-# From so many values in all, two chunks on two cores are quicker than one.
+# From so many incomplete rows in all, two chunks on two cores are quicker than one. Complete
+# samples keep their chunks, on which the digits for a seed depend.
 _WORTH_HALVING = 100_000
 _TIMED, _PLAINLY_SLOW, _LONG_SECONDS = (1, 12), 1.0, 20
 
@@ -67,7 +68,7 @@ def simulate(
     if source.model.family.slow and executor is None:
         _announce(task, source.model, replicates)
     chunk = source.chunk
-    if replicates * source.places > _WORTH_HALVING:
+    if source.recording.hidden and replicates * source.places > _WORTH_HALVING:
         chunk = min(chunk, -(-replicates // 2))
     parts, done, failed = [], 0, 0
     running = stream_chunks(

@@ -1,6 +1,7 @@
 """The ten sums that give the derivatives of a family with a location, a scale and a shape.
 
-A family's kernel adds up each row with `added`, which the compiler turns into SIMD sums.
+A family's kernel adds up each row with `added`, which the compiler turns into SIMD sums. Each
+family has that loop to itself, since numba caches no kernel that is handed another.
 """
 
 from collections.abc import Callable
