@@ -240,7 +240,7 @@ def expand(polynomials: Floats, rows: Any, exponents: Any, points: Floats) -> tu
 
 def gap_integrals(curves: Floats, jumps: Floats, owners: Any, turn: int, *rest: Any) -> Any:
     widths, *_ = rest
-    levels = np.zeros((len(curves), len(widths)))
+    levels = np.zeros((len(jumps), len(widths)))
     owned = np.flatnonzero(owners[: turn - 1] >= 0)
     levels[:, owned] = jumps[:, owners[owned]]
     levels[:, : turn - 1] = levels[:, : turn - 1].cumsum(axis=1)
@@ -327,7 +327,9 @@ def pearson_of_cells(counts: Floats, below: Floats, mass: Floats, n: int, classe
 
 
 def unexplained(values: Floats, counts: Floats, weights: Floats) -> Floats:
-    x = _by_value(np.broadcast_to(values, counts.shape), counts) if len(counts) else values
+    x = values
+    if len(counts):
+        x, weights = _by_value(values, counts), np.diff(weights)
     x = x - x[:, [len(weights) // 2]]
     x *= 1 / (x[:, -1:] - x[:, :1])
     squares = np.einsum("ij,ij->i", x, x) - np.einsum("ij->i", x) ** 2 / len(weights)
