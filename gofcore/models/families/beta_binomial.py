@@ -135,7 +135,7 @@ def _summed(k: Floats, theta: Floats, first: Floats) -> tuple[Floats, Floats]:
     for row in range(len(k)):
         if row < len(theta):
             trials, a, b = theta[row, 0], theta[row, 1], theta[row, 2]
-            if not (1 <= trials <= _MOST_TRIALS and abs(first[row]) < np.inf):
+            if not (1 <= trials < _MOST_TRIALS + 1 and abs(first[row]) < np.inf):
                 lower = np.empty(0)
                 continue
             last = k.max() if len(theta) == 1 else k[row].max()

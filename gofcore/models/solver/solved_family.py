@@ -154,7 +154,8 @@ class SolvedFamily(Family):
     def solve_incomplete(self, batch: Batch, fixed: Floats, start: Floats | None) -> Floats:
         """Fit censored or truncated samples, for which no closed form holds."""
         free = np.isnan(fixed)
-        if start is not None and self._has_one_maximum(batch, free, start):
+        # A slow family cannot afford its starts for every replicate.
+        if start is not None and (self.slow or self._has_one_maximum(batch, free, start)):
             theta = self.search(batch, np.broadcast_to(start, (batch.size, len(fixed))), free)
         else:
             starts = {each.tobytes(): each for each in self.starts(batch, fixed)}.values()
