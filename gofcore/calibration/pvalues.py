@@ -26,7 +26,7 @@ def simulated_critical_value(null: Floats, alpha: float) -> float:
     It is infinite when the replicates are too few for any p-value to be that small.
     """
     rank = checks.tail_count(len(null), alpha)
-    return float(_generous(null)[-rank]) if rank else math.inf
+    return float(np.sort(_generous(null))[-rank]) if rank else math.inf
 
 
 def monte_carlo_error(share: float, replicates: int) -> float:
@@ -98,7 +98,7 @@ def _ranks(seen: Floats, null: Floats, *, graded: bool) -> Floats:
 def _own_ranks(values: Floats) -> Floats:
     order = np.argsort(values)
     ordered, ranks = values[order], np.empty(len(values))
-    generous, below = ordered + _TIE * np.abs(ordered), np.arange(len(values))
+    generous, below = _generous(ordered), np.arange(len(values))
     # Only a value that ties with the one before it needs a search.
     tied = np.flatnonzero(~(generous[:-1] < ordered[1:])) + 1
     below[tied] = np.searchsorted(generous, ordered[tied])
@@ -107,15 +107,15 @@ def _own_ranks(values: Floats) -> Floats:
 
 
 def _generous(null: Floats) -> Floats:
-    return np.sort(null + _TIE * np.abs(null))
+    return null + _TIE * np.abs(null)
 
 
 def _at_least(statistics: Floats | float, null: Floats) -> Ints:
     keys = np.atleast_1d(statistics)
     if len(keys) == 1:
-        return np.array([np.count_nonzero(~(null + _TIE * np.abs(null) < keys[0]))])
+        return np.array([np.count_nonzero(~(_generous(null) < keys[0]))])
     # Searching for sorted keys is several times quicker.
     order = np.argsort(keys)
     counts = np.empty(len(keys), dtype=np.int64)
-    counts[order] = len(null) - np.searchsorted(_generous(null), keys[order])
+    counts[order] = len(null) - np.searchsorted(np.sort(_generous(null)), keys[order])
     return counts

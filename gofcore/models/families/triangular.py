@@ -178,7 +178,7 @@ def _feels_width(cells: Batch, theta: Floats) -> Flags:
 
     In the others, each cell's width times its count is slight beside the gaps at the two ends.
     """
-    widths = (cells.high - cells.low) * (1 if cells.counts is None else cells.counts)
+    widths = (cells.high - cells.low) * summaries.counts_of(cells)
     gap = np.minimum(cells.low[:, :1] - theta[:, :1], theta[:, 2:] - cells.high[:, -1:])
     return ~(widths.max(axis=1, keepdims=True) < _SLIGHT * gap)
 

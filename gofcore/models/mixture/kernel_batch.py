@@ -109,7 +109,7 @@ def _cells(low: Floats, high: Floats, counts: Floats) -> tuple[Floats, Floats, F
 def _intervals(batch: Batch) -> tuple[Floats, Floats, Floats]:
     """Return the finite ends and the signed counts of all of a batch's terms, side by side."""
     parts = [
-        (term.low, term.high, np.ones(term.values.shape) if term.counts is None else term.counts)
+        (term.low, term.high, summaries.counts_of(term))
         for term in summaries.without_windows(batch)
     ]
     low, high, counts = (

@@ -206,8 +206,8 @@ class MovingEnd(LocationScale):
                 batch.take(rows), theta[rows], free, side, margin[rows]
             )
             # A density that only rises towards its end loses in every cell if the end moves away.
-            is_steep = self.steepness(inner[rows]) > _STEEP
-            is_settled[rows] = is_steep & (status == newton.CONVERGED) & is_large & free.all()
+            stays_steep = self.steepness(inner[rows]) > _STEEP
+            is_settled[rows] = stays_steep & (status == newton.CONVERGED) & is_large & free.all()
 
         is_steep = self.steepness(theta) > _STEEP
         if is_steep.any():

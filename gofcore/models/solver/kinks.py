@@ -35,7 +35,11 @@ def settle(family: Holdable, batch: Batch, theta: Floats, free: Flags) -> tuple[
     """Return fits that are no worse than `theta`, and mark those that are a maximum on a kink."""
     theta, heights = theta.copy(), family.attained(batch, theta)
     is_settled = np.zeros(batch.size, dtype=bool)
-    nearest = {side: _nearest_edge(batch, family.support(theta), side) for side in (LOWER, UPPER)}
+    support, extremes = family.support(theta), summaries.extremes(batch)
+    nearest = {
+        side: _nearest_edge(batch, support[side], extremes[side][:, None], side)
+        for side in (LOWER, UPPER)
+    }
     for sides in ((LOWER,), (UPPER,), (LOWER, UPPER)):
         has_edges = np.all([np.isfinite(nearest[side][0]) for side in sides], axis=0)
         if not (rows := np.flatnonzero(has_edges & ~is_settled)).size:
@@ -58,12 +62,11 @@ def settle(family: Holdable, batch: Batch, theta: Floats, free: Flags) -> tuple[
     return theta, is_settled
 
 
-def _nearest_edge(batch: Batch, support: tuple[Floats, Floats], side: int) -> tuple[Floats, Floats]:
+def _nearest_edge(batch: Batch, end: Floats, extreme: Floats, side: int) -> tuple[Floats, Floats]:
     """Return the edge nearest to an end among those that it may reach, and the room within it.
 
     The edge is moved inward by more than rounding, which would otherwise decide its side.
     """
-    end, extreme = support[side], summaries.extremes(batch)[side][:, None]
     inward, candidates = 1 if side == LOWER else -1, []
     for term in summaries.without_windows(batch):
         for edges in (term.low, term.high):
