@@ -11,7 +11,7 @@ from gofcore.models.family import Parameter, quiet
 from gofcore.models.location_scale import LOCATION, SCALE, LocationScale
 from gofcore.models.numerics.elementary import exp, log1p
 from gofcore.models.numerics.special import log1mexp
-from gofcore.models.numerics.term_sums import NO_SUMS, Terms, added, means_by
+from gofcore.models.numerics.term_sums import Terms, means_by, summed
 from gofcore.models.solver.coordinates import Coordinates, near_infinity
 from gofcore.models.solver.solved_family import SolvedFamily, given
 from gofcore.models.wrappers.transformed import OnLogs
@@ -133,13 +133,7 @@ def _terms(z: float, power: float) -> Terms:
 
 @kernel(simd=True)
 def _sums(counts: Floats, shapes: Floats, z: Floats) -> Floats:
-    sums = np.empty((len(z), 10))
-    for row in range(len(z)):
-        shape, weights, total = shapes[row], counts[row % len(counts)], NO_SUMS
-        for j in range(z.shape[1]):
-            total = added(total, weights[j], z[row, j], _terms(z[row, j], shape))
-        sums[row] = total
-    return sums
+    return summed(_terms, counts, shapes, z)
 
 
 _PLAIN, _CENTRED = _LogBurr(), _CentredLogBurr()

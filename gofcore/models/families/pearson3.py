@@ -12,7 +12,7 @@ from gofcore.models.family import Parameter, quiet
 from gofcore.models.numerics.elementary import log1p
 from gofcore.models.numerics.integrals import gamma_tails
 from gofcore.models.numerics.special import LOG_ROOT_TAU, stirling_error
-from gofcore.models.numerics.term_sums import NO_SUMS, Terms, added, means_by
+from gofcore.models.numerics.term_sums import Terms, means_by, summed
 from gofcore.models.solver.coordinates import Coordinates
 from gofcore.models.solver.endpoints import MovingEnd
 from gofcore.models.solver.kinks import LOWER, UPPER
@@ -55,13 +55,7 @@ def _terms(z: float, skew: float) -> Terms:
 
 @kernel(simd=True)
 def _sums(counts: Floats, shapes: Floats, z: Floats) -> Floats:
-    sums = np.empty((len(z), 10))
-    for row in range(len(z)):
-        shape, weights, total = shapes[row], counts[row % len(counts)], NO_SUMS
-        for j in range(z.shape[1]):
-            total = added(total, weights[j], z[row, j], _terms(z[row, j], shape))
-        sums[row] = total
-    return sums
+    return summed(_terms, counts, shapes, z)
 
 
 @kernel(simd=True)

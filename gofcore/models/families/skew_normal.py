@@ -17,7 +17,13 @@ from gofcore.models.numerics.integrals import normal_tails, scaled_normal_tail
 from gofcore.models.numerics.inversion import inverted
 from gofcore.models.numerics.owen import short_tail
 from gofcore.models.numerics.special import LOG_ROOT_TAU
-from gofcore.models.numerics.term_sums import NO_SUMS, Terms, added, added_interval, means_by
+from gofcore.models.numerics.term_sums import (
+    NO_SUMS,
+    Terms,
+    added_interval,
+    means_by,
+    summed,
+)
 from gofcore.models.solver import newton
 from gofcore.models.solver.coordinates import Coordinates, Link
 from gofcore.models.solver.solved_family import given
@@ -52,13 +58,7 @@ def _terms(z: float, shape: float) -> Terms:
 
 @kernel(simd=True)
 def _sums(counts: Floats, shapes: Floats, z: Floats) -> Floats:
-    sums = np.empty((len(z), 10))
-    for row in range(len(z)):
-        shape, weights, total = shapes[row], counts[row % len(counts)], NO_SUMS
-        for j in range(z.shape[1]):
-            total = added(total, weights[j], z[row, j], _terms(z[row, j], shape))
-        sums[row] = total
-    return sums
+    return summed(_terms, counts, shapes, z)
 
 
 @kernel(inline=True)

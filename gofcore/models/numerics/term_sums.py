@@ -1,7 +1,7 @@
 """The ten sums that give the derivatives of a family with a location, a scale and a shape.
 
-A family's kernel adds up each row with `added`, which the compiler turns into SIMD sums. Each
-family has that loop to itself, since numba caches no kernel that is handed another.
+A family's kernel adds up each row with `added`, which the compiler turns into SIMD sums. Where
+the terms depend on z and the shape alone, it hands them to `summed`.
 """
 
 from collections.abc import Callable
@@ -36,6 +36,20 @@ def added(sums: Sums, count: float, z: float, terms: Terms) -> Sums:
         sums[8] + l_zs * z,
         sums[9] + count * terms[5],
     )
+
+
+@kernel(simd=True, inline=True)
+def summed(
+    terms: Callable[[float, float], Terms], counts: Floats, shapes: Floats, z: Floats
+) -> Floats:
+    """Add up each row, within a family's own kernel. `counts` may be one row."""
+    sums = np.empty((len(z), 10))
+    for row in range(len(z)):
+        shape, weights, total = shapes[row], counts[row % len(counts)], NO_SUMS
+        for j in range(z.shape[1]):
+            total = added(total, weights[j], z[row, j], terms(z[row, j], shape))
+        sums[row] = total
+    return sums
 
 
 @kernel(simd=True, inline=True)
