@@ -23,21 +23,28 @@ def shares(uniforms: Floats, u: Floats) -> None:
     np.multiply(sums[:, :-1], 1 / sums[:, -1:], out=u)
 
 
-def normal_tails(z: Floats, below: Floats, above: Floats) -> None:
-    tail = special.ndtr(-np.abs(z))
-    both_tails(tail, z > 0, below, above)
+def normal_components(x: Floats, components: Floats, below: Floats, above: Floats) -> None:
+    """For one component."""
+    z = (x - components[:, 1:2]) / components[:, 2:]
+    both_tails(special.ndtr(-np.abs(z)), z > 0, below, above)
 
 
 def both_tails(tail: Floats, is_upper: Any, below: Floats, above: Floats) -> None:
     below[:], above[:] = np.where(is_upper, 1 - tail, tail), np.where(is_upper, tail, 1 - tail)
 
 
-def scores(u: Floats, z: Floats) -> None:
-    special.ndtri(u, out=z)
+def normal_quantiles(u: Floats, theta: Floats, x: Floats) -> Any:
+    x[:] = (special.ndtri(u).reshape(len(theta), -1) * theta[:, 1:] + theta[:, :1]).ravel()
+    return np.empty(0, dtype=np.int64)
 
 
-def gumbel_tails(z: Floats, below: Floats, above: Floats) -> None:
-    exponent = -np.exp(-z)
+def logs(x: Floats, found: Floats) -> None:
+    np.log(np.maximum(x, 0), out=found)
+
+
+def gumbel_components(x: Floats, components: Floats, below: Floats, above: Floats) -> None:
+    """For one component."""
+    exponent = -np.exp((components[:, 1:2] - x) / components[:, 2:])
     below[:], above[:] = np.exp(exponent), -np.expm1(exponent)
 
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, overload
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
-from numba.extending import is_jitted
+from numba.extending import intrinsic, is_jitted
 
 from gofcore.arrays import Floats
 
@@ -46,9 +46,25 @@ def kernel(function: Any = None, /, *, simd: bool = False, inline: bool = False)
     return compiled if function is None else compiled(function)
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def wide_vectors(_: Any = None) -> Any:
+    """Let the calling kernel use 512-bit vectors, which LLVM avoids even where a CPU has them.
+
+    They pay in long loops that do much arithmetic on each value. Other CPUs are not affected.
+    """
+
+    def mark(context: Any, builder: Any, *_: Any) -> Any:
+        # llvmlite's own `add` refuses the attributes that it does not list.
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
+        return context.get_dummy_value()
+
+    return numba.none(), mark
+
+
 def for_kernel(values: Floats) -> Floats:
     """Return a contiguous and writable array; each other kind costs a compilation of its own."""
-    return np.require(values, float, ["C", "W"])
+    values = np.ascontiguousarray(values, float)
+    return values if values.flags.writeable else values.copy()
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]

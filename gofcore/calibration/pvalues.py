@@ -59,11 +59,13 @@ def combined_pvalues(
     ranks = np.array([_ranks(seen, null, graded=weights is not None) for seen, null in pairs])
     if weights is not None:
         ranks /= np.array(weights)[:, None]
-    ranks.sort(axis=0)
     if samples == 1:
-        deciding = (ranks != ranks[:, :1]).argmax(axis=0)
-        as_extreme = ranks[deciding, np.arange(1 + replicates)] <= ranks[deciding, 0]
-        return np.array([np.count_nonzero(as_extreme) / (1 + replicates)])
+        least = ranks.min(axis=0)
+        tied = np.sort(ranks[:, least == least[0]], axis=0)
+        deciding = (tied != tied[:, :1]).argmax(axis=0)
+        as_extreme = tied[deciding, np.arange(len(deciding))] <= tied[deciding, 0]
+        return np.array([(np.sum(least < least[0]) + as_extreme.sum()) / (1 + replicates)])
+    ranks.sort(axis=0)
     # The sort is stable, so with the replicates first, a full tie counts against the sample.
     order = np.lexsort(np.roll(ranks, -samples, axis=1)[::-1])
     ahead = np.empty(len(order))

@@ -15,10 +15,12 @@ from gofcore.compiling import kernel
 from gofcore.methods.base import Test
 from gofcore.methods.placed import Placed
 from gofcore.models.model import Model
+from gofcore.models.numerics.elementary import accumulate, from_order_key, order_key
 
 # The limit law (8) is that of this multiple of Kolmogorov's variable.
 _KOLMOGOROV_SCALE = 5.0
 _NO_EXCESS = np.empty((0, 0))
+_BLOCK = 512
 
 
 @dataclass(frozen=True)
@@ -72,21 +74,25 @@ def _integrated(placed: Placed) -> Floats:
 def _supremum_and_end(u: Floats, excess: Floats) -> Floats:
     """Return sup |I_n − F_n| and I_n(1), as two rows with a column for each sample."""
     size, n = u.shape
-    rounded = len(excess) > 0
-    half = (n + 1) / 2
-    step = 1 / n
-    found = np.empty((2, size))
+    half, step = (n + 1) / 2, 1 / n
+    found, space = np.empty((2, size)), np.empty(_BLOCK)
     for row in range(size):
-        total = previous = highest = lowest = 0.0
-        for i in range(n):
-            spacing = u[row, i] - previous
-            previous = u[row, i]
-            total += spacing * spacing + (excess[row, i] if rounded else 0.0)
-            # I_n is continuous and F_n jumps here, so both one-sided limits count.
-            before_jump = half * total - i * step
-            highest = before_jump if before_jump > highest else highest
-            lowest = before_jump - step if before_jump - step < lowest else lowest
-        total += (1 - previous) ** 2 + (excess[row, n] if rounded else 0.0)
-        found[0, row] = max(highest, -lowest, abs(half * total - 1))
-        found[1, row] = half * total
+        # I_n is continuous and F_n jumps at each value, so both one-sided limits count.
+        gap = half * (u[row, 0] ** 2 + (excess[row, 0] if len(excess) else 0.0)) - step
+        highest = lowest = order_key(gap)
+        for first in range(1, n, _BLOCK):
+            gaps, before, at = space[: n - first], u[row, first - 1 :], u[row, first:]
+            if len(excess):
+                more = excess[row, first:]
+                for i in range(len(gaps)):
+                    gaps[i] = half * ((at[i] - before[i]) ** 2 + more[i]) - step
+            else:
+                for i in range(len(gaps)):
+                    gaps[i] = half * (at[i] - before[i]) ** 2 - step
+            gap = accumulate(gaps, gap)
+            for i in range(len(gaps)):
+                highest, lowest = max(highest, order_key(gaps[i])), min(lowest, order_key(gaps[i]))
+        gap += half * ((1 - u[row, n - 1]) ** 2 + (excess[row, n] if len(excess) else 0.0))
+        largest = max(from_order_key(highest) + step, -from_order_key(lowest))
+        found[0, row], found[1, row] = largest if largest > abs(gap) else abs(gap), gap + 1
     return found

@@ -15,14 +15,14 @@ from scipy.special import xlogy
 
 from gofcore import checks
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel
+from gofcore.compiling import kernel, wide_vectors
 from gofcore.methods.base import Test
 from gofcore.methods.divergence import divergence, level_penalties, lower_bounds, penalty
 from gofcore.methods.placed import Placed
 from gofcore.models.numerics.elementary import from_order_key, order_key
 
 LARGEST_NU = 1000.0
-_BLOCK = 512
+_BLOCK = 32
 _UNPENALISED = math.nan  # The kernels' ν for Berk–Jones.
 
 
@@ -145,36 +145,47 @@ def _largest_likelihood_ratio(
     u: Floats, log_u: Floats, log_v: Floats, entropies: Floats, nu: float, penalties: Floats
 ) -> Floats:
     """The statistic for s = 1, with a logarithm only for the few terms that may be the largest."""
+    wide_vectors()
     rows, n = u.shape
-    statistics, bounds = np.empty(rows), np.empty(_BLOCK)
+    statistics, bounds = np.empty(rows), np.empty(n)
     for row in range(rows):
         t, log_t, log_rest = u[row], log_u[row], log_v[row]
-        # The penalty of the level alone is too large, if anything, so this is a lower bound.
         key = order_key(-1e300)
         for i in range(n):
             before, after = _ratios(i, n, log_t[i], log_rest[i], entropies[i], entropies[i + 1])
+            # The penalty of the level alone is too large, if anything, so this is a lower bound.
             term = max(before - penalties[i], after - penalties[i + 1])
             key = max(key, order_key(term if term > -1e300 else -1e300))
+            aside = (i + 1 < n / 2) if t[i] < 0.5 else (i > n / 2)
+            least = _least_penalty(log_t[i], log_rest[i], nu)
+            bounds[i] = max(before, after) - (least if aside else 0.0)
         best = from_order_key(key)
         for first in range(0, 0 if math.isnan(nu) else n, _BLOCK):
-            block = slice(first, first + _BLOCK)
-            at, below, above, own = t[block], log_t[block], log_rest[block], entropies[first:]
-            for j in range(len(at)):
-                before, after = _ratios(first + j, n, below[j], above[j], own[j], own[j + 1])
-                aside = (first + j + 1 < n / 2) if at[j] < 0.5 else (first + j > n / 2)
-                least = _least_penalty(below[j], above[j], nu) if aside else 0.0
-                bounds[j] = max(before, after) - least
-            for j in range(len(at)):
-                if bounds[j] > best:
-                    i = first + j
-                    ratios = _ratios(i, n, below[j], above[j], own[j], own[j + 1])
+            block, rivals = bounds[first : first + _BLOCK], 0
+            for j in range(len(block)):
+                rivals += block[j] > best
+            for i in range(first, first + len(block) if rivals else 0):
+                if bounds[i] > best:
+                    ratios = _ratios(i, n, log_t[i], log_rest[i], entropies[i], entropies[i + 1])
                     for level, ratio in ((i, ratios[0]), (i + 1, ratios[1])):
-                        cost = _penalty_between(
-                            level, n, at[j], below[j], above[j], nu, penalties[level]
-                        )
-                        best = max(best, ratio - cost)
+                        if bounds[i] - (max(ratios) - ratio) > best:
+                            at = t[i], log_t[i], log_rest[i]
+                            cost = _penalty_between(level, n, *at, nu, penalties[level])
+                            best = max(best, ratio - cost)
         statistics[row] = best
     return statistics
+
+
+@kernel(inline=True)
+def _least_penalty(log_t: float, log_rest: float, nu: float) -> float:
+    """A lower bound on C_ν(t), from Padé's approximants to its logarithms."""
+    x = np.float32(min(max(-math.log(4.0) - (log_t + log_rest), 0.0), 1e6))
+    # Single precision divides several times sooner. The last factor covers its error.
+    three, six = np.float32(3), np.float32(6)
+    iterated = x * (six + three * x) / (six + x * (six + x))
+    square = iterated * iterated
+    second = square * (six + three * square) / (six + square * (six + square))
+    return (float(iterated) + nu * float(second)) * 0.99999
 
 
 @kernel(inline=True)
@@ -184,15 +195,6 @@ def _ratios(
     """n·K_1 just before the jump from the level i/n, and just after it."""
     shared = i * log_t + (n - i) * log_rest
     return entropy - shared, next_entropy - shared - log_t + log_rest
-
-
-@kernel(inline=True)
-def _least_penalty(log_t: float, log_rest: float, nu: float) -> float:
-    """A lower bound on C_ν(t), from Padé's approximants to its logarithms."""
-    x = min(max(-math.log(4.0) - (log_t + log_rest), 0.0), 1e6)
-    iterated = x * (6 + 3 * x) / (6 + x * (6 + x))
-    square = iterated * iterated
-    return iterated + nu * square * (6 + 3 * square) / (6 + square * (6 + square))
 
 
 @kernel

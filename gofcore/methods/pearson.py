@@ -18,6 +18,7 @@ _MOST_CLASSES = 10_000
 # A class that holds less than this share of its due is a sliver left by moved boundaries.
 _SLIVER = 0.25
 _ROUND_OFF = 1e-13
+_STRIDE = 16
 
 
 @dataclass(frozen=True)
@@ -64,20 +65,16 @@ class Chi2(Test):
 def _of_values(u: Floats, classes: int) -> Floats:
     size, n = u.shape
     found = np.empty(size)
-    ends = np.arange(1, classes) / classes
-    starts = np.empty(classes - 1, dtype=np.uint64)
     for row in range(size):
-        # Bisect for all boundaries in step, so that none waits for another's comparison.
-        starts[:], length = 0, n
-        while length > 1:
-            half = length // 2
-            upper = u[row, half - 1 :]
-            for j in range(classes - 1):
-                starts[j] += np.uint64(half * (upper[starts[j]] < ends[j]))
-            length -= half
-        squares = before = 0.0
-        for j in range(classes - 1):
-            through = float(starts[j]) + (u[row, starts[j]] < ends[j])
+        own, before, squares = u[row], 0, 0.0
+        for j in range(1, classes):
+            # Stride up to the boundary, and count within the last stride without a branch.
+            end, through = j / classes, before
+            while through + _STRIDE < n and own[through + _STRIDE] < end:
+                through += _STRIDE
+            last = own[through : through + _STRIDE]
+            for i in range(len(last)):
+                through += last[i] < end
             squares += (through - before) ** 2
             before = through
         found[row] = (squares + (n - before) ** 2) * (classes / n) - n

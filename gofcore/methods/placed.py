@@ -11,6 +11,7 @@ import numpy as np
 from gofcore.arrays import Floats
 from gofcore.compiling import for_kernel, kernel
 from gofcore.methods import cells, spreading
+from gofcore.models.numerics.special import logs_from_zero
 from gofcore.models.summaries import packed
 from gofcore.recording.batch import Batch
 from gofcore.recording.counting import runs
@@ -88,7 +89,7 @@ class Placed:
 
     def _log(self, tail: Floats, side: int) -> Floats:
         with np.errstate(all="ignore"):
-            logs = np.log(tail)
+            logs = logs_from_zero(tail)
             if not tail[:, -side].min() < _SMALLEST:
                 return logs
             precise = logs if self._logs is None else self._logs()[side]

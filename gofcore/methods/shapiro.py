@@ -13,7 +13,7 @@ from scipy.special import ndtri
 
 from gofcore import checks
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel
+from gofcore.compiling import kernel, wide_vectors
 from gofcore.methods.base import Test
 from gofcore.methods.placed import Placed
 from gofcore.models.model import Model
@@ -90,6 +90,7 @@ def _unexplained(values: Floats, counts: Floats, weights: Floats) -> Floats:
 
     `counts` may be empty. If it is not, `weights` are the coefficients' running sums from 0.
     """
+    wide_vectors()
     n, width = len(weights) - (len(counts) > 0), values.shape[1]
     found = np.zeros(max(len(values), len(counts)))
     for row in range(len(found)):
@@ -122,6 +123,7 @@ def _normal_scores(log_u: Floats, log_v: Floats) -> Floats:
 
     It starts from logarithms that the other tests need anyway, and so costs a fraction of `ndtri`.
     """
+    wide_vectors()
     scores = np.empty(log_u.shape)
     for row in range(len(log_u)):
         for i in range(log_u.shape[1]):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial.legendre import leg2poly
 
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel
+from gofcore.compiling import kernel, wide_vectors
 from gofcore.methods.base import Test
 from gofcore.methods.placed import Placed
 
@@ -40,6 +40,7 @@ class Smooth(Test):
 @kernel(simd=True)
 def _legendre_sums(u: Floats) -> Floats:
     """Sum the Legendre polynomials P_1 to P_12 of t = 2u − 1 over each row, from t's powers."""
+    wide_vectors()
     size, n = u.shape
     sums = np.zeros((size, _DEGREES))
     for row in range(size):
@@ -62,10 +63,18 @@ def _legendre_sums(u: Floats) -> Floats:
     return sums
 
 
+@kernel
 def _selected_sum(sums: Floats, n: int) -> Floats:
-    degrees = np.arange(1, _DEGREES + 1)
-    terms = sums**2 * ((2 * degrees + 1) / n)
-    penalty = np.where(terms.max(axis=1) <= _SWITCH * math.log(n), math.log(n), 2.0)
-    totals = terms.cumsum(axis=1)
-    order = (totals - penalty[:, None] * degrees).argmax(axis=1)
-    return totals[np.arange(len(totals)), order]
+    found, terms, schwarz = np.empty(len(sums)), np.empty(_DEGREES), math.log(n)
+    for row in range(len(sums)):
+        is_large = False
+        for j in range(_DEGREES):
+            terms[j] = sums[row, j] ** 2 * ((2 * j + 3) / n)
+            is_large |= terms[j] > _SWITCH * schwarz
+        total, best, chosen = 0.0, -np.inf, np.nan
+        for j in range(_DEGREES):
+            total += terms[j]
+            score = total - (2.0 if is_large else schwarz) * (j + 1)
+            best, chosen = (score, total) if score > best else (best, chosen)
+        found[row] = chosen
+    return found

@@ -5,7 +5,7 @@ from abc import abstractmethod
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel
+from gofcore.compiling import for_kernel, kernel
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, quiet
 from gofcore.models.solver import newton
@@ -14,6 +14,7 @@ from gofcore.recording.batch import Batch
 
 LOCATION = Parameter("location", meaning="where the distribution sits", role="location")
 SCALE = Parameter("scale", 0, meaning="its spread, in the data's units", role="scale")
+_FEW = 100
 
 
 class LocationScale(SolvedFamily):
@@ -44,16 +45,12 @@ class LocationScale(SolvedFamily):
     @staticmethod
     def standardised(x: Floats, theta: Floats) -> Floats:
         """Return (x - location) / scale."""
-        z = x - theta[:, :1]
-        z *= 1 / theta[:, 1:2]
-        return z
+        return _mapped(x, theta, False)
 
     @staticmethod
     def unstandardised(z: Floats, theta: Floats) -> Floats:
         """Return location + scale * z."""
-        x = theta[:, 1:2] * z
-        x += theta[:, :1]
-        return x
+        return _mapped(z, theta, True)
 
     @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
@@ -132,6 +129,26 @@ class LocationScale(SolvedFamily):
             np.exp(np.subtract(density, logs, out=ratios[k]), out=ratios[k])
             ratios[k] *= sign
         return _interval_sums(logs, z, ratios, slopes, summaries.counts_of(batch)) / batch.n
+
+
+def _mapped(x: Floats, theta: Floats, back: bool) -> Floats:
+    """numpy is several times slower where a column is broadcast along short rows."""
+    if x.ndim != 2 or x.size < _FEW:
+        location, scale = theta[:, :1], theta[:, 1:2]
+        return scale * x + location if back else (x - location) * (1 / scale)
+    found = np.empty((len(theta) if len(x) == 1 else len(x), x.shape[1]))
+    _map_rows(for_kernel(x), for_kernel(theta), back, found)
+    return found
+
+
+@kernel
+def _map_rows(x: Floats, theta: Floats, back: bool, found: Floats) -> None:
+    for row in range(len(found)):
+        own, mapped = x[row % len(x)], found[row]
+        location, scale = theta[row % len(theta), 0], theta[row % len(theta), 1]
+        inverse = 1 / scale
+        for i in range(len(own)):
+            mapped[i] = scale * own[i] + location if back else (own[i] - location) * inverse
 
 
 def chained(means: Floats, points: float, theta: Floats) -> newton.Expansion:

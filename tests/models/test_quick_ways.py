@@ -11,7 +11,7 @@ import gofcore as gof
 from gofcore.models import summaries
 from gofcore.models.family import Family
 from gofcore.models.numerics import elementary
-from gofcore.models.numerics.normal_scores import normal_scores
+from gofcore.models.numerics.normal_scores import normal_quantiles
 from gofcore.models.registry import FAMILIES
 from gofcore.models.solver import endpoints, midpoints, tabulated
 from gofcore.models.solver.objective import Objective
@@ -48,7 +48,9 @@ def rounded(name, truth, step, size, n):
 
 def test_normal_scores_are_scipys():
     u = np.append(np.random.default_rng(0).random(5000), [0, 1, np.nan, 2, 0.5, 1e-300, 1 - 1e-16])
-    np.testing.assert_allclose(normal_scores(u), special.ndtri(u), rtol=1e-13)
+    np.testing.assert_allclose(
+        normal_quantiles(u[None], np.array([[0.0, 1.0]]))[0], special.ndtri(u), rtol=1e-13
+    )
 
 
 class ByDifferences:

@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from gofcore.arrays import Flags, Floats, Ints
-from gofcore.compiling import kernel
+from gofcore.compiling import kernel, wide_vectors
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, quiet
 from gofcore.models.location_scale import LOCATION, SCALE, LocationScale
 from gofcore.models.numerics import hazard_cells
+from gofcore.models.numerics.components import STANDARD, add_components, alone, mixed_tails
 from gofcore.models.numerics.elementary import exp
 from gofcore.models.numerics.reduced_variate import from_reduced, reduced, reduced_means
 from gofcore.models.numerics.special import log1mexp
@@ -19,35 +20,35 @@ from gofcore.models.solver.kinks import LOWER, UPPER
 from gofcore.models.solver.solved_family import assemble, given
 from gofcore.recording.batch import Batch
 
-_BLOCK = 1024
 TAIL_SHAPE = Parameter("shape", meaning="above 0 a heavy upper tail, below 0 an upper limit")
 
 
 def gumbel_tails(z: Floats) -> tuple[Floats, Floats]:
     """Return both tails of the standard Gumbel law."""
-    below, above = np.empty(z.shape), np.empty(z.shape)
-    _fill_tails(z.ravel(), below.ravel(), above.ravel())
-    return below, above
+    below, above = mixed_tails(gumbel_components, z.reshape(1, -1), STANDARD)
+    return below.reshape(z.shape), above.reshape(z.shape)
+
+
+@kernel(simd=True, inline=True)
+def _both_gumbel(z: float) -> tuple[float, float]:
+    x, series = -exp(-z), 1.0
+    for k in range(9, 1, -1):
+        series = 1 + series * x * (1 / k)
+    lower = exp(x)
+    # 1 − F comes from its series where the difference would lose digits.
+    return lower, -x * series if x > -0.05 else 1 - lower
 
 
 @kernel(simd=True)
-def _fill_tails(z: Floats, below: Floats, above: Floats) -> None:
-    for first in range(0, len(z), _BLOCK):
-        own, lower, upper = z[first : first + _BLOCK], below[first:], above[first:]
-        for i in range(len(own)):
-            upper[i] = -exp(-own[i])
-        for i in range(len(own)):
-            x, series = upper[i], 1.0
-            for k in range(9, 1, -1):
-                series = 1 + series * x * (1 / k)
-            # 1 − F comes from its series where the difference would lose digits.
-            lower[i] = exp(x)
-            upper[i] = -x * series if x > -0.05 else 1 - lower[i]
+def gumbel_components(x: Floats, components: Floats, below: Floats, above: Floats) -> None:
+    """The kernel that `mixed_tails` takes for Gumbel components."""
+    add_components(_both_gumbel, x, components, below, above)
 
 
 @kernel(simd=True)
 def _gumbel_sums(counts: Floats, values: Floats, theta: Floats) -> Floats:
     """Sum the terms of `LocationScale.means`. `counts` and `values` may be one row."""
+    wide_vectors()
     sums = np.empty((len(theta), 6))
     for row in range(len(theta)):
         weights, own = counts[row % len(counts)], values[row % len(values)]
@@ -80,6 +81,9 @@ class Gumbel(LocationScale):
 
     def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
         return gumbel_tails(z)
+
+    def tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        return mixed_tails(gumbel_components, x, alone(theta))
 
     @quiet
     def log_tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:

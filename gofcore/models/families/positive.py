@@ -3,7 +3,7 @@
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel
+from gofcore.compiling import kernel, wide_vectors
 from gofcore.models import summaries
 from gofcore.models.families.exponential import ShiftedExponential
 from gofcore.models.families.extremes import Gumbel
@@ -62,6 +62,7 @@ class Weibull(_PowerFamily):
 @kernel(simd=True)
 def _upper_quantiles(v: Floats, gumbel: Floats, x: Floats) -> None:
     """Fill each row of x, from its end, with the Weibull values that have v above them."""
+    wide_vectors()
     for row in range(len(v)):
         (location, scale), own, found = gumbel[row % len(gumbel)], v[row, ::-1], x[row]
         # One function to a loop, which leaves the processor shorter chains to wait for.

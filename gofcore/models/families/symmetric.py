@@ -8,8 +8,15 @@ from gofcore.arrays import Flags, Floats
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, quiet
 from gofcore.models.location_scale import LOCATION, SCALE, LocationScale, chained
-from gofcore.models.numerics.integrals import both_tails, normal_tails, student_tails
-from gofcore.models.numerics.normal_scores import normal_scores
+from gofcore.models.numerics.components import STANDARD, alone, mixed_tails
+from gofcore.models.numerics.integrals import (
+    FEW_VALUES,
+    both_tails,
+    normal_components,
+    normal_tails,
+    student_tails,
+)
+from gofcore.models.numerics.normal_scores import normal_quantiles
 from gofcore.models.numerics.reduced_variate import reduced, reduced_means
 from gofcore.models.numerics.special import LOG_ROOT_TAU, log_rising
 from gofcore.models.solver import midpoints, newton
@@ -35,7 +42,15 @@ class Normal(LocationScale):
         return normal_tails(z)
 
     def _ppf(self, u: Floats, shape: Floats) -> Floats:
-        return normal_scores(u)
+        return normal_quantiles(u, STANDARD[:, 1:])
+
+    def tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        if x.size * len(theta) < FEW_VALUES:
+            return super().tails(x, theta)
+        return mixed_tails(normal_components, x, alone(theta))
+
+    def ppf(self, u: Floats, theta: Floats) -> Floats:
+        return normal_quantiles(u, theta)
 
     @quiet
     def log_tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:

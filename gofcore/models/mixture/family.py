@@ -15,7 +15,8 @@ from gofcore.models.mixture import spurious
 from gofcore.models.mixture.cautions import cautions
 from gofcore.models.mixture.kernel_batch import KernelBatch
 from gofcore.models.mixture.search import best_fit
-from gofcore.models.numerics.integrals import normal_tails
+from gofcore.models.numerics.components import mixed_tails
+from gofcore.models.numerics.integrals import normal_components
 from gofcore.models.numerics.inversion import inverted
 from gofcore.recording.batch import Batch
 
@@ -96,13 +97,8 @@ class NormalMixture(Mixture):
             total = np.logaddexp(total, log_density)
         return total - _LOG_ROOT_2PI
 
-    @quiet
     def tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
-        below = above = np.array(0.0)
-        for weight, mean, sd in components(theta):
-            lower, upper = normal_tails((x - mean) / sd)
-            below, above = below + weight * lower, above + weight * upper
-        return np.minimum(below, 1.0), np.minimum(above, 1.0)
+        return mixed_tails(normal_components, x, theta)
 
     def _log_far_tail(self, x: Floats, theta: Floats, side: int) -> Floats:
         logs = [np.log(w) + log_ndtr(side * (mean - x) / sd) for w, mean, sd in components(theta)]

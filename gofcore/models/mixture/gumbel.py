@@ -6,13 +6,14 @@ import numpy as np
 from scipy.special import ndtri
 
 from gofcore.arrays import Flags, Floats
-from gofcore.compiling import kernel
+from gofcore.compiling import kernel, wide_vectors
 from gofcore.models import summaries
-from gofcore.models.families.extremes import gumbel_tails
+from gofcore.models.families.extremes import gumbel_components
 from gofcore.models.family import quiet
 from gofcore.models.mixture.derivatives import BLOCK
 from gofcore.models.mixture.family import Mixture, NormalMixture, by_mean, components
 from gofcore.models.mixture.kernel_batch import KernelBatch
+from gofcore.models.numerics.components import mixed_tails
 from gofcore.models.numerics.elementary import exp, log
 from gofcore.models.numerics.inversion import inverted
 from gofcore.models.solver import newton
@@ -45,13 +46,10 @@ class GumbelMixture(Mixture, SolvedFamily):
         total = top + np.log(sum(np.exp(each - top) for each in logs))
         return np.where(np.isinf(x) | (top == -np.inf), -np.inf, total)
 
-    @quiet
     def tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
-        below = above = np.array(0.0)
-        for weight, _, z in self._each(x, theta):
-            upper, lower = gumbel_tails(-z)
-            below, above = below + weight * lower, above + weight * upper
-        return np.minimum(below, 1.0), np.minimum(above, 1.0)
+        # The law for minima is that for maxima with a negative scale, and its tails swapped.
+        above, below = mixed_tails(gumbel_components, x, theta * np.tile([1, 1, -1], self.k))
+        return below, above
 
     def _log_far_tail(self, x: Floats, theta: Floats, side: int) -> Floats:
         logs = [np.log(w) + (z if side < 0 else -np.exp(z)) for w, _, z in self._each(x, theta)]
@@ -174,6 +172,7 @@ def _expanded(values: Floats, counts: Floats, theta: Floats) -> newton.Expansion
 @kernel(simd=True)
 def _share_out(x: Floats, counts: Floats, theta: Floats, work: Floats) -> float:
     """Write each component's share of each value, z and exp(z); return the log-likelihood."""
+    wide_vectors()
     top, total = np.full(len(x), -np.inf), np.zeros(len(x))
     for c in range(len(work)):
         shares, z, rates = work[c, 0], work[c, 1], work[c, 2]
@@ -203,6 +202,7 @@ def _share_out(x: Floats, counts: Floats, theta: Floats, work: Floats) -> float:
 @kernel(simd=True)
 def _add_block(counts: Floats, theta: Floats, work: Floats, g: Floats, h: Floats) -> None:
     """Add to the gradient and the Hessian's upper half. The work space turns into the scores."""
+    wide_vectors()
     for c in range(len(work)):
         shares, z, rates = work[c, 0], work[c, 1], work[c, 2]
         unit, j = 1 / theta[3 * c + 2], 3 * c

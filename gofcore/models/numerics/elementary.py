@@ -1,13 +1,15 @@
-"""exp and log for compiled loops. The C library's take one value at a time; these vectorise.
+"""exp, log, sums and maxima for compiled loops.
 
-Each splits off a power of 2, and sums a series for what is left. They are within two units in the
-last place, and treat 0, infinities and NaN as numpy does.
+The C library's exp and log take one value at a time; these vectorise. Each splits off a power of 2,
+and sums a series for what is left. They are within two units in the last place, and treat 0,
+infinities and NaN as numpy does.
 """
 
 import math
 
 import numpy as np
 
+from gofcore.arrays import Floats
 from gofcore.compiling import kernel
 
 _LOG_2 = math.log(2)
@@ -90,6 +92,26 @@ def log1p(x: float) -> float:
     """Return log(1 + x), precise for small x."""
     total = 1 + x
     return _log_of_sum(total, (x - (total - 1)) / total)
+
+
+@kernel
+def accumulate(terms: Floats, start: float) -> float:
+    """Turn terms into their running sums from `start`, and return the last.
+
+    Only every fourth addition waits for the one before it.
+    """
+    whole = len(terms) // 4
+    for i in range(whole):
+        first = terms[4 * i]
+        second = first + terms[4 * i + 1]
+        third = second + terms[4 * i + 2]
+        fourth = third + terms[4 * i + 3]
+        terms[4 * i], terms[4 * i + 1] = start + first, start + second
+        terms[4 * i + 2], terms[4 * i + 3] = start + third, start + fourth
+        start += fourth
+    for i in range(4 * whole, len(terms)):
+        terms[i] = start = start + terms[i]
+    return start
 
 
 @kernel(inline=True)

@@ -13,12 +13,13 @@ from numpy.polynomial import chebyshev
 from scipy import special
 
 from gofcore.arrays import Flags, Floats
-from gofcore.compiling import kernel
+from gofcore.compiling import kernel, wide_vectors
+from gofcore.models.numerics.components import STANDARD, add_components, mixed_tails
 from gofcore.models.numerics.elementary import exp
 from gofcore.models.numerics.special import deviance
 
 # Below this many values, scipy's smaller overhead wins.
-_FEW = 400
+FEW_VALUES = 400
 # A tail that is found as 1 minus the other keeps nine digits down to here.
 _FAR = 1e-4
 _MAX_TERMS = 320
@@ -29,7 +30,7 @@ _BLOCK = 64
 
 def both_tails(tail: Floats, is_upper: Flags) -> tuple[Floats, Floats]:
     """Return the lower and the upper tail from the smaller of them."""
-    if tail.size < _FEW or tail.shape != is_upper.shape:
+    if tail.size < FEW_VALUES or tail.shape != is_upper.shape:
         rest = 1 - tail
         return np.where(is_upper, rest, tail), np.where(is_upper, tail, rest)
     below, above = np.empty(tail.shape), np.empty(tail.shape)
@@ -59,11 +60,10 @@ _MILLS = _mills_polynomial()
 
 def normal_tails(z: Floats) -> tuple[Floats, Floats]:
     """Return Φ(z) and Φ(-z)."""
-    if z.size < _FEW:
+    if z.size < FEW_VALUES:
         return special.ndtr(z), special.ndtr(-z)
-    below, above = np.empty(z.shape), np.empty(z.shape)
-    _normal_tails(z.ravel(), below.ravel(), above.ravel())
-    return below, above
+    below, above = mixed_tails(normal_components, z.reshape(1, -1), STANDARD)
+    return below.reshape(z.shape), above.reshape(z.shape)
 
 
 @kernel(inline=True)
@@ -78,17 +78,22 @@ def scaled_normal_tail(z: float) -> float:
     return inverse * (odd * t + even)
 
 
+@kernel(simd=True, inline=True)
+def _both_normal(z: float) -> tuple[float, float]:
+    tail = exp(-0.5 * z * z) * scaled_normal_tail(abs(z))
+    return (1 - tail, tail) if z > 0 else (tail, 1 - tail)
+
+
 @kernel(simd=True)
-def _normal_tails(z: Floats, below: Floats, above: Floats) -> None:
-    for i in range(len(z)):
-        tail = exp(-0.5 * z[i] * z[i]) * scaled_normal_tail(abs(z[i]))
-        below[i] = 1 - tail if z[i] > 0 else tail
-        above[i] = tail if z[i] > 0 else 1 - tail
+def normal_components(x: Floats, components: Floats, below: Floats, above: Floats) -> None:
+    """The kernel that `mixed_tails` takes for normal components."""
+    add_components(_both_normal, x, components, below, above)
 
 
 @kernel(simd=True)
 def _series(x: Floats, top: Floats, rise: float, bottom: Floats) -> Floats:
     """Sum the series with first term 1 and ratios x (top + k rise) / (bottom + k), or give NaN."""
+    wide_vectors()
     total = np.empty(x.shape)
     ratios, terms, sums = np.empty(_MAX_TERMS), np.empty(_BLOCK), np.empty(_BLOCK)
     for row in range(x.shape[0]):
@@ -136,7 +141,7 @@ def _mend(
 
 def gamma_tails(shape: Floats, x: Floats) -> tuple[Floats, Floats]:
     """Return the regularised incomplete gamma functions P and Q, for (B, m) x >= 0 (DLMF 8.7.1)."""
-    if x.size < _FEW or not shape.max() < _MAX_SHAPE:
+    if x.size < FEW_VALUES or not shape.max() < _MAX_SHAPE:
         return gamma_tails_singly(shape, x)
     bottom = _per_row(shape + 1, len(x))
     below = _series(np.ascontiguousarray(x), np.ones(len(x)), 0.0, bottom)
@@ -169,7 +174,7 @@ def gamma_tails_singly(shape: Floats, x: Floats) -> tuple[Floats, Floats]:
 
 def beta_tails(a: Floats, b: Floats, x: Floats, rest: Floats) -> tuple[Floats, Floats]:
     """Return I_x(a, b) and its complement, given x and rest = 1 - x (DLMF 8.17.8)."""
-    if x.size < _FEW:
+    if x.size < FEW_VALUES:
         return beta_tails_singly(a, b, x, rest)
     rows = max(len(x), len(a), len(b))
     x, rest = (np.broadcast_to(part, (rows, x.shape[1])) for part in (x, rest))

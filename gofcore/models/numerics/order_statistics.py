@@ -3,8 +3,8 @@
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel
-from gofcore.models.numerics.elementary import log
+from gofcore.compiling import kernel, wide_vectors
+from gofcore.models.numerics.elementary import accumulate, log
 
 _GAP = 2.0**-53
 
@@ -21,16 +21,14 @@ def sorted_uniforms(rng: np.random.Generator, size: int, n: int) -> Floats:
 
 @kernel(simd=True)
 def _shares(uniforms: Floats, u: Floats) -> None:
+    wide_vectors()
     n = u.shape[1]
     for row in range(len(u)):
         source, found = uniforms[row], u[row]
-        total = log(1 - source[n])
         for i in range(n):
             found[i] = log(1 - source[i])
-            total += found[i]
-        scale, running = 1 / total, 0.0
+        scale = 1 / (accumulate(found, 0.0) + log(1 - source[n]))
         for i in range(n):
-            running += found[i]
-            found[i] = running * scale
+            found[i] *= scale
         # Only the ends can round to 0 or 1.
         found[0], found[n - 1] = max(found[0], _GAP), min(found[n - 1], 1 - _GAP)

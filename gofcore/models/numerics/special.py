@@ -4,6 +4,8 @@ import numpy as np
 from scipy import special
 
 from gofcore.arrays import Floats
+from gofcore.compiling import for_kernel, kernel, wide_vectors
+from gofcore.models.numerics.elementary import log
 
 LOG_ROOT_TAU = float(np.log(2 * np.pi) / 2)
 
@@ -38,3 +40,17 @@ def digamma_gap(a: Floats) -> Floats:
 def log1mexp(x: Floats) -> Floats:
     """Return log(1 - exp(-x)) for x >= 0, as Mächler (2012) advises."""
     return np.where(x < np.log(2), np.log(-np.expm1(-x)), np.log1p(-np.exp(-x)))
+
+
+def logs_from_zero(x: Floats) -> Floats:
+    """Return log x, which is −inf at 0 and below."""
+    logs = np.empty(x.shape)
+    _fill_logs(for_kernel(x).ravel(), logs.ravel())
+    return logs
+
+
+@kernel(simd=True)
+def _fill_logs(x: Floats, logs: Floats) -> None:
+    wide_vectors()
+    for i in range(len(x)):
+        logs[i] = log(0.0 if x[i] < 0 else x[i])

@@ -8,6 +8,7 @@ import numpy as np
 from gofcore.arrays import Floats
 from gofcore.models import summaries
 from gofcore.models.family import Family, quiet
+from gofcore.models.numerics.special import logs_from_zero
 from gofcore.recording.batch import Batch
 
 
@@ -82,8 +83,7 @@ class OnLogs(Transformed):
     domain = (0.0, np.inf)
 
     def forward(self, x: Floats) -> Floats:
-        logs = np.maximum(x, 0.0)
-        return np.log(logs, out=logs)
+        return logs_from_zero(x)
 
     def backward(self, y: Floats) -> Floats:
         return np.exp(y)
