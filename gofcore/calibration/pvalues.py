@@ -55,16 +55,11 @@ def combined_pvalues(
     smallest, and so on.
     """
     samples, replicates = len(statistics[0]), len(nulls[0])
-    pairs = zip(statistics, nulls, strict=True)
-    ranks = np.array([_ranks(seen, null, graded=weights is not None) for seen, null in pairs])
-    if weights is not None:
-        ranks /= np.array(weights)[:, None]
+    pairs, graded = list(zip(statistics, nulls, strict=True)), weights is not None
+    shares = np.ones(len(nulls)) if weights is None else np.array(weights, dtype=float)
     if samples == 1:
-        least = ranks.min(axis=0)
-        tied = np.sort(ranks[:, least == least[0]], axis=0)
-        deciding = (tied != tied[:, :1]).argmax(axis=0)
-        as_extreme = tied[deciding, np.arange(len(deciding))] <= tied[deciding, 0]
-        return np.array([(np.sum(least < least[0]) + as_extreme.sum()) / (1 + replicates)])
+        return np.array([_of_one([np.append(*pair) for pair in pairs], shares, graded=graded)])
+    ranks = np.array([_ranks(seen, null, graded=graded) for seen, null in pairs]) / shares[:, None]
     ranks.sort(axis=0)
     # The sort is stable, so with the replicates first, a full tie counts against the sample.
     order = np.lexsort(np.roll(ranks, -samples, axis=1)[::-1])
@@ -73,28 +68,56 @@ def combined_pvalues(
     return (1 + ahead[-samples:]) / (1 + replicates)
 
 
-def _ranks(seen: Floats, null: Floats, *, graded: bool) -> Floats:
-    """Rank the samples and then the replicates; 1 is the most extreme.
+def _of_one(pooled: list[Floats], weights: Floats, *, graded: bool) -> float:
+    """Return the p-value of the sample that leads each test's replicates.
 
-    A rank of 1 over a small weight cannot beat the first ranks of a test with a large one, however
-    strong the evidence. So `graded` takes it down towards 0 with its lead over the runner-up, as
-    an exponential tail would (Weissman, 1978).
+    Ranking it among them makes them exchangeable, and so the level exact.
     """
-    pooled = np.concatenate([seen, null])
-    if len(seen) == 1:
-        # Ranking the sample among its replicates makes them exchangeable, and so the level exact.
-        ranks, field = _own_ranks(pooled), pooled
-    else:
-        ranks = np.append(_at_least(seen, null) + 1.0, _own_ranks(null))
-        field = null
-    first = np.flatnonzero(ranks == 1)
-    if graded and len(first) and len(field) > _TAIL + 2:
-        top = np.sort(np.partition(field, -_TAIL - 2)[-_TAIL - 2 :])
-        lead = pooled[first] - np.where(pooled[first] > top[-1], top[-1], top[-2])
+    size, ordered = len(pooled[0]), [np.sort(values) for values in pooled]
+    generous = list(map(_generous, ordered))
+
+    def ranks_of(columns: Ints) -> Floats:
+        found = np.empty((len(pooled), len(columns)))
+        for ranks, values, field, bars in zip(found, pooled, ordered, generous, strict=True):
+            ranks[:] = size - bars.searchsorted(values[columns])
+            if graded:
+                _grade(ranks, values[columns], field)
+        return np.sort(found / weights[:, None], axis=0)
+
+    # Only the replicates that come within a rank of the sample's least need their ranks.
+    ahead, close = np.zeros((2, size), dtype=bool)
+    dues = (ranks_of(np.zeros(1, dtype=np.int64))[0] * weights).astype(int)
+    for values, bars, due in zip(pooled, generous, dues, strict=True):
+        if due > 1:
+            ahead |= values > bars[-min(due, size)]
+        close |= values > bars[-due - 2] if due + 2 <= size else True
+    close[0], ahead[0] = True, False
+    ranks = ranks_of(np.flatnonzero(close & ~ahead))
+    deciding = (ranks != ranks[:, :1]).argmax(axis=0)
+    as_extreme = ranks[deciding, np.arange(len(deciding))] <= ranks[deciding, 0]
+    return (np.count_nonzero(ahead) + np.count_nonzero(as_extreme)) / size
+
+
+def _ranks(seen: Floats, null: Floats, *, graded: bool) -> Floats:
+    """Rank the samples and then the replicates among the replicates; 1 is the most extreme."""
+    ranks = np.append(_at_least(seen, null) + 1.0, _own_ranks(null))
+    if graded:
+        _grade(ranks, np.append(seen, null), np.sort(null))
+    return ranks
+
+
+def _grade(ranks: Floats, values: Floats, field: Floats) -> None:
+    """Take each rank of 1 down towards 0, with its lead over the sorted field's runner-up.
+
+    Over a small weight it could not otherwise beat the first ranks of a test with a large one,
+    however strong the evidence. It falls as an exponential tail would (Weissman, 1978).
+    """
+    if (first := ranks == 1).any() and len(field) > _TAIL + 2:
+        top = field[-_TAIL - 2 :]
+        lead = values[first] - np.where(values[first] > top[-1], top[-1], top[-2])
         with np.errstate(all="ignore"):
             scale = (top[1:-1] - top[0]).mean()
             ranks[first] = np.fmin(np.exp(-lead / scale), 1.0)
-    return ranks
 
 
 def _own_ranks(values: Floats) -> Floats:
