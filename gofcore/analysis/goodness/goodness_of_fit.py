@@ -16,7 +16,7 @@ from gofcore.analysis.goodness import verdict
 from gofcore.analysis.goodness.explaining import with_explanation
 from gofcore.analysis.goodness.order import Retest, with_serial_pvalue
 from gofcore.analysis.goodness.result import GofResult, TestResult
-from gofcore.analysis.goodness.roundings import other_roundings, rounding_warning
+from gofcore.analysis.goodness.roundings import is_hopeless, other_roundings, rounding_warning
 from gofcore.analysis.goodness.transforms import UNIFORM, is_sequence, jittered, probabilities
 from gofcore.arrays import Floats, Seed
 from gofcore.calibration import pvalues
@@ -128,7 +128,9 @@ def run_tests(
     if result.pvalue is None or result.pvalue > _USUAL_LEVEL:
         return result
     for other in other_roundings(fitted):
-        pvalue = _retest(result, _SECOND_LOOK, executor)(other)
+        pvalue = (
+            None if is_hopeless(other, result) else _retest(result, _SECOND_LOOK, executor)(other)
+        )
         if pvalue is not None and pvalue > _USUAL_LEVEL:
             rounding, warning = rounding_warning(other, pvalue)
             return replace(result, better_rounding=rounding, warnings=(*result.warnings, warning))

@@ -2,15 +2,21 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from gofcore import formatting
 from gofcore.advice import Advice
 from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.analysis.goodness.result import GofResult
 from gofcore.errors import GofError
 from gofcore.recording.observed import observe
 from gofcore.recording.sample import ROUNDINGS
 
 # A rounding that adds less than this to the log-likelihood cannot undo a clear rejection.
 _LEAST_GAIN = 0.5
+# The rounding hardly changes the null law of Anderson and Darling's statistic. A misfit is gross at
+# so many times its largest replicate, and so many times its 5% point for a given model.
+_GROSS, _LARGE_AD = 10, 2.5
 
 
 def other_roundings(fitted: Fit) -> list[Fit]:
@@ -30,6 +36,13 @@ def other_roundings(fitted: Fit) -> list[Fit]:
                 continue
     better = [other for other in found if other.loglik > fitted.loglik + _LEAST_GAIN]
     return sorted(better, key=lambda other: -other.loglik)
+
+
+@np.errstate(all="ignore")
+def is_hopeless(other: Fit, result: GofResult) -> bool:
+    """Say whether another rounding leaves a misfit so gross that no simulation need confirm it."""
+    first = result["ad"]
+    return bool(first.test(other.placed())[0] > _GROSS * max(first.null.max(), _LARGE_AD))
 
 
 def rounding_warning(other: Fit, pvalue: float) -> tuple[str, str]:
