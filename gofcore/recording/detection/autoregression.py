@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gofcore.arrays import Floats
+from gofcore.arrays import Floats, dot
 
 _MOST_LAGS, _HINT = 24, 1.5
 
@@ -27,8 +27,8 @@ class Autoregression:
         criterion = least = 0.0
         for _ in range(min(_MOST_LAGS, n // 8)):
             forward, backward = forward[1:], backward[:-1]
-            energy = max(float(forward @ forward + backward @ backward), 1e-300)
-            partial = float(np.clip(2 * (forward @ backward) / energy, -0.999, 0.999))
+            energy = max(dot(forward, forward) + dot(backward, backward), 1e-300)
+            partial = float(np.clip(2 * dot(forward, backward) / energy, -0.999, 0.999))
             forward, backward = forward - partial * backward, backward - partial * forward
             coefficients = np.append(coefficients - partial * coefficients[::-1], partial)
             criterion += n * math.log1p(-(partial**2)) + math.log(n)

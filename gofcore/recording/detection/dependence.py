@@ -7,7 +7,7 @@ import numpy as np
 
 from gofcore import formatting
 from gofcore.advice import Advice, Remedies
-from gofcore.arrays import Floats, Ints
+from gofcore.arrays import Floats, Ints, dot
 from gofcore.recording.detection.autoregression import Autoregression
 from gofcore.recording.detection.concerns import Concern
 from gofcore.recording.detection.tally import Tally
@@ -55,7 +55,7 @@ class RowOrder:
         if n - tally.counts.max() < 12:
             return None
         time: Floats = np.arange(n, dtype=float) - (n - 1) / 2
-        trend = float(ranks @ time / math.sqrt((ranks @ ranks) * (time @ time)))
+        trend = dot(ranks, time) / math.sqrt(dot(ranks, ranks) * dot(time, time))
         found, kind = cls(n, trend, _lagged(ranks)), None
         if found.exceeds(abs(found.serial), *_PLAIN):
             kind = WALK if _walks(values, time) else SERIAL
@@ -109,11 +109,11 @@ class RowOrder:
 
 
 def _lagged(series: Floats) -> float:
-    return float(series[1:] @ series[:-1]) / max(float(series @ series), 1e-300)
+    return dot(series[1:], series[:-1]) / max(dot(series, series), 1e-300)
 
 
 def _about_a_line(series: Floats, time: Floats) -> Floats:
-    return series - series.mean() - time * (series @ time) / (time @ time)
+    return series - series.mean() - time * dot(series, time) / dot(time, time)
 
 
 def _walks(values: Floats, time: Floats) -> bool:
