@@ -8,6 +8,7 @@ import gofcore as gof
 from gofcore.models import summaries
 from gofcore.models.registry import FAMILIES
 from gofcore.reading.demos import DEMOS
+from gofcore.recording.batch import Batch
 from gofcore.recording.grid import EvenGrid
 from validation.hiding import KINDS, Law
 
@@ -76,6 +77,16 @@ def test_a_large_samples_mode_is_the_best_of_its_neighbourhood():
     near = np.searchsorted(x, fitted.theta[0, 1]) + np.arange(-60, 61, 3)
     others = [gof.fit(x, f"triangular(mode={float(x[j])!r})", resolution=0).loglik for j in near]
     assert max(others) < fitted.loglik + 1e-4
+
+
+def test_a_mode_close_to_an_end_is_not_taken_for_one_on_it():
+    family, truth = FAMILIES["triangular"], np.array([[0, 0.002, 1]])
+    batch = Batch(family.draw(np.random.default_rng(1), truth, 60, 3_000))
+    reached = family.loglik(batch, family.estimate(batch, np.full(3, np.nan)))
+    for x, best in zip(batch.values, reached, strict=True):
+        one = Batch(x[None])
+        others = [family.estimate(one, np.array([np.nan, mode, np.nan])) for mode in x[:25]]
+        assert max(family.loglik(one, theta)[0] for theta in others) < best + 1e-4
 
 
 @pytest.mark.parametrize(

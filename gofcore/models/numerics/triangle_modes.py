@@ -14,9 +14,9 @@ from gofcore.models.numerics.elementary import log
 
 # A mode is tried if, with the best ends so far, it falls short by less log-likelihood than this.
 _PROMISING = 4.0
-_MOST_TRIED, _STRETCHES, _ROUNDS = 28, 12, 6
+_MOST_TRIED, _STRETCHES, _ROUNDS = 28, 12, 10
 # With more values than this, far more modes are promising than can be tried.
-_BLURRED = 1_000
+_BLURRED, _NARROWING = 300, 5
 
 
 @kernel
@@ -72,10 +72,10 @@ def _with_best_mode(
                     top, best[0], best[1], best[2] = height, trial[0], trial[1], trial[2]
         if top <= before:
             # The room keeps a near end from ruling out far modes, but blurs the near ones' order.
-            gap = min(x[0] - best[0], best[2] - x[-1])
-            if not (gap > 0 and room > 0) or width <= _BLURRED:
+            gap = max(min(x[0] - best[0], best[2] - x[-1]), (x[-1] - x[0]) / w.sum())
+            if room <= gap or w.sum() <= _BLURRED:
                 break
-            room = 0.0
+            room /= _NARROWING
     return top
 
 
