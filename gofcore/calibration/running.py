@@ -19,6 +19,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from gofcore import pacing
+from gofcore.calibration import heap
 from gofcore.errors import GofError
 
 Item = TypeVar("Item")
@@ -179,6 +180,8 @@ class _Lanes(Executor):
     def shutdown(self, *_: Any, **__: Any) -> None:
         """End the chunks that are still running, at their next checkpoint."""
         self.is_over = True
+        if self.seconds > _QUICK_SECONDS:
+            heap.release()
 
     def _stop_if_over(self, _: str) -> None:
         if self.is_over:
@@ -196,9 +199,7 @@ def _shared_pool(*, long: bool) -> ThreadPoolExecutor:
     # Keyed by process, because a fork inherits the pool but not its threads.
     key = os.getpid(), long
     if key not in _pools:
-        # Freeing one large block makes glibc keep freed memory, instead of handing back every
-        # chunk's arrays and faulting them in again.
-        np.empty(30 * 1024 * 1024, dtype=np.uint8)
+        heap.keep()
         _pools.setdefault(
             key, ThreadPoolExecutor(THREADS, _THREAD_PREFIX, _give_way if long else None)
         )
