@@ -35,6 +35,8 @@ _FEWEST_GROUPS = 1000
 _SINGLY = 8
 _USUAL_EXTRA_NODES = 200
 _STREAM = 7
+# From so many incomplete rows in all, two chunks on two cores are quicker than one.
+_WORTH_HALVING = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,13 +106,17 @@ class _Resampler:
         noise = [self.mesh.differences(curves, shares, p) for p in self.powers]
         return np.array([distances, noise, self.fixed.changes(rng, counts, self.powers)])
 
-    def run(self, replicates: int, *, pooled: bool, **running: Any) -> list[Resamples]:
+    def run(
+        self, replicates: int, *, pooled: bool, halved: bool = False, **running: Any
+    ) -> list[Resamples]:
         """Resample, and take each distance relative to the sample's own.
 
         That is computed in the same way, so the small errors of the mesh and of pooling cancel.
         """
         # Chunks do not depend on the mesh, so that every model and p sees the same resamples.
         chunk = 2 * chunk_rows(len(self.counts) + _USUAL_EXTRA_NODES)
+        if halved and replicates * len(self.counts) > _WORTH_HALVING:
+            chunk = min(chunk, -(-replicates // 2))
         chunks = run_chunks(self, replicates, chunk, stream=_STREAM, **running)
         found, drawn = [], np.concatenate(chunks, axis=2)
         for p, distances, noise, moved in zip(self.powers, *drawn, strict=True):
@@ -182,7 +188,7 @@ def resample_in_range(
     fixed = _FixedModel(mesh, curve, seen.estimate[None], seen.plausible_shares)
     rows = tallied.counts, tallied.batch, seen.shares
     task = _Resampler(model, theta, *rows, family, mesh, curve, fixed, powers, serial)
-    return task.run(replicates, pooled=pooled, **running)
+    return task.run(replicates, pooled=pooled, halved=True, **running)
 
 
 def _refitted(model: Model, pooled: Batch, theta: Floats) -> Floats:

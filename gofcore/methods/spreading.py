@@ -32,10 +32,10 @@ def spread(batch: Batch, family: Family, theta: Floats) -> tuple[Floats, Floats,
         return np.sort(below), -np.sort(-above), None
     start, stop, above, counts = _weighed(batch, family, theta)
     is_wide = (stop - start > _NARROWEST) & (counts > 0)
-    # The sort is quick on the runs that are in order already.
-    by_start, by_stop = (
-        ends.argsort(axis=1, kind="stable") for ends in (start, np.where(is_wide, stop, 0))
-    )
+    # The stable sort is quick on runs that are in order already, which rows' own windows break up.
+    is_mixed = any(term.window and term.window[0].shape[1] > 1 for term in batch.terms)
+    by_start = start.argsort(axis=1, stable=not is_mixed)
+    by_stop = np.where(is_wide, stop, 0).argsort(axis=1, stable=True)
     places = batch.places or batch.n
     u, v, excess = _quantiles(start, stop, above, counts, by_start, by_stop, places)
     return u, v, excess if is_wide.any() else None

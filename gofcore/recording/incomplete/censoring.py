@@ -82,8 +82,11 @@ class OwnLimits:
         return replace(self, own=self.own[rows], reached=self.reached[rows])
 
     def __call__(self, x: Floats, noise: Floats) -> Censored:
-        drawn = np.searchsorted(self.hazard, self.reached - np.log1p(-noise), "right")
-        limit = np.where(np.isnan(self.own), np.append(self.limits, np.inf)[drawn], self.own)
+        limit, unknown = np.broadcast_to(self.own, noise.shape).copy(), np.isnan(self.own)
+        hazards = self.reached[unknown] - np.log1p(-noise[..., unknown])
+        limit[..., unknown] = np.append(self.limits, np.inf)[
+            self.hazard.searchsorted(hazards, "right")
+        ]
         ends = self.side * limit, np.full(x.shape, self.side * np.inf)
         return self.side * x > limit, ends[self.side < 0], ends[self.side > 0]
 
