@@ -88,6 +88,17 @@ def steep() -> Job:
     return "Verdict, rounded shifted_weibull", _simulated(x, "shifted_weibull", replicates=999)
 
 
+def long(family: str) -> Job:
+    x = CASES[family].truth.rvs(20_000, random_state=0).round(5)
+    return f"Verdict, {family}, n = 20,000", _simulated(x, family, replicates=199)
+
+
+def paths() -> Job:
+    x = np.random.default_rng(0).normal(size=20_000).round(2)
+    placed = gof.fit(x).placed
+    return "Spacings, n = 20,000", lambda: placed().excess
+
+
 def typical(name: str, kind: str) -> Job:
     """Return the verdict on a family's typical member, recorded in one of the sweep's ways."""
     truth = next(each for each in truths() if each.family.name == name)
@@ -160,7 +171,14 @@ def cases() -> list[Case]:
     censored, inspected = incomplete("right-censored, 30%"), incomplete("intervals, and 30% seen")
     return [
         Case("order_statistics._shares", plain.shares, normal),
-        Case("integrals.normal_components", plain.normal_components, normal),
+        Case("order_statistics._stepped", None, normal),
+        Case("integrals.central_normal", plain.normal_components, normal),
+        Case("integrals.normal_components", None, typical("normal_mixture", "exact")),
+        Case("identity._of_cells", None, rounded),
+        Case("cells.excess", None, paths()),
+        Case("gauss_nodes.condense", None, long("gev")),
+        Case("piecewise._interpolate", None, long("gev")),
+        Case("inversion._hermite", None, typical("gamma", "late entry, 45% censored")),
         Case("normal_scores._quantiles", plain.normal_quantiles, normal),
         Case("special._fill_logs", plain.logs, normal),
         Case("summaries._moments", plain.moments, normal),

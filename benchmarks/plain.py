@@ -18,9 +18,9 @@ from gofcore.recording.incomplete.estimate import _TOLERANCE as _ESTIMATE_TOLERA
 _penalty = inspect.unwrap(divergence.penalty)
 
 
-def shares(uniforms: Floats, u: Floats) -> None:
-    sums = np.log1p(-uniforms).cumsum(axis=1)
-    np.multiply(sums[:, :-1], 1 / sums[:, -1:], out=u)
+def shares(drawn: Floats, n: int) -> None:
+    sums = np.log1p(-drawn).reshape(-1, n + 1).cumsum(axis=1)
+    np.multiply(sums[:, :-1], 1 / sums[:, -1:], out=drawn[: len(sums) * n].reshape(-1, n))
 
 
 def normal_components(x: Floats, components: Floats, below: Floats, above: Floats) -> None:
@@ -213,10 +213,7 @@ def expected_places(
     gap, ends = mass / (counts + 1), counts.cumsum(axis=1)
     rank = np.arange(1, n + 1) - _by_value(ends - counts, counts)
     climbed = _by_value(gap, counts) * rank
-    variance = _by_value(gap * gap * counts / (counts + 2), counts)
-    excess = np.pad(variance, ((0, 0), (0, 1)))
-    excess[:, 1:] += variance * (rank == _by_value(counts, counts))
-    found = _by_value(below, counts) + climbed, _by_value(above + mass, counts) - climbed, excess
+    found = _by_value(below, counts) + climbed, _by_value(above + mass, counts) - climbed
     for target, each in zip(flat, found, strict=True):
         target[: each.size] = each.ravel()
 

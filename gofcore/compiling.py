@@ -8,6 +8,7 @@ from typing import Any, TypeVar, overload
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.core.caching import FunctionCache
 from numba.extending import intrinsic, is_jitted
 
@@ -15,6 +16,7 @@ from gofcore.arrays import Floats
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+LANES = 8
 # What lets a sum use SIMD. Infinities and NaN keep their meaning.
 _REORDERING = {"reassoc", "contract", "nsz", "arcp"}
 
@@ -59,6 +61,25 @@ def wide_vectors(_: Any = None) -> Any:
         return context.get_dummy_value()
 
     return numba.none(), mark
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def ramp(_: Any, array: Any, at: Any, start: Any, step: Any = None) -> Any:
+    """In a kernel, write `LANES` values from `start` on, in steps, into a flat array at once."""
+
+    def store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector, index = ir.VectorType(ir.DoubleType(), LANES), ir.IntType(32)
+        starts = steps = vector(None)
+        for lane in range(LANES):
+            starts = builder.insert_element(starts, arguments[2], index(lane))
+            steps = builder.insert_element(steps, arguments[3], index(lane))
+        values = builder.fadd(starts, builder.fmul(steps, vector(list(map(float, range(LANES))))))
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        place = builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer())
+        builder.store(values, place, align=8)
+        return context.get_dummy_value()
+
+    return numba.none(array, numba.uint64, numba.float64, numba.float64), store
 
 
 def for_kernel(values: Floats) -> Floats:

@@ -126,15 +126,19 @@ def refit_and_measure(
 ) -> Null:
     """Treat each sample of a batch as the data are treated. Count failed fits and omit them."""
     model, start, size = source.model, source.theta, batch.size
-    theta = start.repeat(size, axis=0) if model.specified else model.estimate(batch, start)
-    fitted = np.asarray(~np.isnan(theta).any(axis=1))
-    if not fitted.all():
+    if stretches := source.stretches(batch):
+        theta = stretches.estimate(batch)
+    else:
+        theta = start.repeat(size, axis=0) if model.specified else model.estimate(batch, start)
+    if np.isnan(theta).any():
+        fitted = np.asarray(~np.isnan(theta).any(axis=1))
         batch, theta = batch.take(fitted), theta[fitted]
-    if not measures or not fitted.any():
+    if not measures or not len(theta):
         return Null(tuple(np.empty(0) for _ in measures), theta, size - len(theta))
-    placed = place(batch, model, start if model.specified else theta, int(rng.integers(2**32)))
+    seed, ends = int(rng.integers(2**32)), stretches.ends if stretches else None
+    placed = place(batch, model, start if model.specified else theta, seed, ends)
     values = tuple(measure(placed) for measure in measures)
-    sound = np.all([~np.isnan(v).reshape(len(theta), -1).any(axis=1) for v in values], axis=0)
-    if not sound.all():
+    if any(np.isnan(value).any() for value in values):
+        sound = np.all([~np.isnan(v).reshape(len(theta), -1).any(axis=1) for v in values], axis=0)
         values, theta = tuple(value[sound] for value in values), theta[sound]
     return Null(values, theta, size - len(theta))

@@ -11,6 +11,7 @@ from gofcore.calibration.serial import Serial
 from gofcore.models.model import Model
 from gofcore.models.numerics.order_statistics import sorted_uniforms
 from gofcore.models.populations.kinds import Population
+from gofcore.models.solver.stretches import LONG, Stretches
 from gofcore.recording.base import Recording, Sampler
 from gofcore.recording.batch import Batch
 
@@ -78,6 +79,17 @@ class Source:
     def at(self, theta: Floats, uniforms: Floats) -> Batch:
         """Return the sample that each row of parameters makes of its row of `uniforms`."""
         return self.recording.record_quantiles(self.model.family, theta, uniforms)
+
+    def stretches(self, batch: Batch) -> Stretches | None:
+        """Return the short cut for fitting and placing these samples, if they are long enough."""
+        is_long = len(batch.values) == batch.size and batch.values.shape[1] >= LONG
+        is_sorted = not (batch.terms or self.recording.keeps_rows)
+        is_fitted = not (self.model.specified or self.model.family.discrete)
+        return self._stretches if is_long and is_sorted and is_fitted else None
+
+    @cached_property
+    def _stretches(self) -> Stretches:
+        return Stretches.of(self.model, self.theta, self.n)
 
     @cached_property
     def _sampler(self) -> Sampler:

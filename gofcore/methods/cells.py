@@ -3,65 +3,81 @@
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel
+from gofcore.compiling import LANES, kernel, ramp, wide_vectors
 
-# Every cell writes so many places, whatever its count, and the next cell overwrites the surplus.
-# That costs less than a branch that cannot be predicted.
-_AHEAD = 3
+_BLOCK = 128
 
 
 def expected_places(
     below: Floats, mass: Floats, above: Floats, counts: Floats, n: int
-) -> tuple[Floats, Floats, Floats]:
-    """Put the k values of a cell at their expected places; return u, 1 − u and the excess.
-
-    Evenly placed values have spacings that are too regular. Each of the k + 1 spacings that touch
-    a cell of mass w has the variance w²k / ((k + 1)²(k + 2)) from it, and that is its excess.
-    """
-    size = len(counts)
-    flat = [np.empty(size * width + _AHEAD) for width in (n, n, n + 1)]
-    _expected_places(below, mass, above, counts, n, flat[0], flat[1], flat[2])
-    u, v, excess = (each[:-_AHEAD].reshape(size, -1) for each in flat)
-    return u, v, excess
+) -> tuple[Floats, Floats]:
+    """Put the k values of a cell at their expected places; return u and 1 − u."""
+    u, v = (np.empty(len(counts) * n + LANES) for _ in range(2))
+    _expected_places(below, mass, above, counts, n, u, v)
+    return u[:-LANES].reshape(-1, n), v[:-LANES].reshape(-1, n)
 
 
 @kernel
 def _expected_places(
-    below: Floats,
-    mass: Floats,
-    above: Floats,
-    counts: Floats,
-    n: int,
-    u: Floats,
-    v: Floats,
-    excess: Floats,
+    below: Floats, mass: Floats, above: Floats, counts: Floats, n: int, u: Floats, v: Floats
 ) -> None:
+    wide_vectors()
+    work = np.empty((3, _BLOCK))
     for row in range(len(counts)):
-        first, further, carried = np.uint64(row * n), np.uint64(row), 0.0
+        first = np.uint64(row * n)
+        for block in range(0, counts.shape[1], _BLOCK):
+            length = min(_BLOCK, counts.shape[1] - block)
+            for cell in range(length):
+                at = np.uint64(block + cell)
+                work[0, cell] = gap = mass[row, at] / (counts[row, at] + 1)
+                work[1, cell] = below[row, at] + gap
+                work[2, cell] = above[row, at] + gap * counts[row, at]
+            for cell in range(length):
+                gap, lowest, highest = work[0, cell], work[1, cell], work[2, cell]
+                k = int(counts[row, np.uint64(block + cell)])
+                # A cell writes whole vectors, and the next one overwrites the surplus. That costs
+                # less than a branch on its count, which cannot be predicted.
+                ramp(u, first, lowest, gap)
+                ramp(v, first, highest, -gap)
+                if k > LANES:
+                    for j in range(LANES, k, LANES):
+                        ramp(u, first + np.uint64(j), lowest + gap * j, gap)
+                        ramp(v, first + np.uint64(j), highest - gap * j, -gap)
+                first += np.uint64(k)
+
+
+@kernel(inline=True)
+def spacing(count: float, mass: float) -> tuple[float, float]:
+    """Return the gap between a cell's expected places, and the variance that they leave out.
+
+    Evenly placed values have spacings that are too regular. Each of the k + 1 spacings that touch
+    a cell of mass w has the variance w²k / ((k + 1)²(k + 2)) from it.
+    """
+    both = 1 / ((count + 1) * (count + 2))
+    gap = mass * (count + 2) * both
+    return gap, gap * gap * count * (count + 1) * both
+
+
+@kernel
+def excess(counts: Floats, mass: Floats, n: int) -> Floats:
+    """Return what each of the n + 1 squared spacings between the expected places lacks."""
+    found = np.zeros((len(counts), n + 1))
+    for row in range(len(counts)):
+        first = 0
         for cell in range(counts.shape[1]):
-            k = counts[row, cell]
-            start, rest, both = below[row, cell], above[row, cell], 1 / ((k + 1) * (k + 2))
-            gap = mass[row, cell] * (k + 2) * both
-            variance = gap * gap * k * (k + 1) * both
-            for j in range(_AHEAD):
-                at = first + np.uint64(j)
-                u[at], v[at] = start + gap * (j + 1), rest + gap * (k - j)
-                excess[at + further] = variance
-            for j in range(_AHEAD, int(k)):
-                at = first + np.uint64(j)
-                u[at], v[at] = start + gap * (j + 1), rest + gap * (k - j)
-                excess[at + further] = variance
-            excess[first + further] = variance + carried
-            carried = variance if k > 0 else carried
-            first += np.uint64(k)
-        excess[row * (n + 1) + n] = carried
+            k, variance = int(counts[row, cell]), spacing(counts[row, cell], mass[row, cell])[1]
+            for j in range(first, first + k + 1):
+                found[row, j] += variance
+            first += k
+    return found
 
 
 @kernel
 def masses(below: Floats, onward: Floats, through: Floats, above: Floats, mass: Floats) -> None:
     """Fill in each cell's probability from the more precise tail at its edges. All are flat."""
     for i in range(len(mass)):
-        found = through[i] - below[i] if below[i] < 0.5 else onward[i] - above[i]
+        rising, falling = through[i] - below[i], onward[i] - above[i]
+        found = rising if below[i] < 0.5 else falling
         mass[i] = 0.0 if found < 0 else found
 
 

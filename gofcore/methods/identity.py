@@ -11,8 +11,9 @@ import numpy as np
 from scipy import special
 
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel
+from gofcore.compiling import kernel, wide_vectors
 from gofcore.methods.base import Test
+from gofcore.methods.cells import spacing
 from gofcore.methods.placed import Placed
 from gofcore.models.model import Model
 from gofcore.models.numerics.elementary import accumulate, from_order_key, order_key
@@ -20,7 +21,7 @@ from gofcore.models.numerics.elementary import accumulate, from_order_key, order
 # The limit law (8) is that of this multiple of Kolmogorov's variable.
 _KOLMOGOROV_SCALE = 5.0
 _NO_EXCESS = np.empty((0, 0))
-_BLOCK = 512
+_BLOCK, _CELLS = 512, 128
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,8 @@ def limit_critical_value(alpha: float) -> float:
 
 
 def _integrated(placed: Placed) -> Floats:
+    if (rounded := placed.cells) is not None:
+        return placed.shared("identity", lambda: _of_cells(*rounded, placed.n))
     excess = _NO_EXCESS if placed.excess is None else placed.excess
     return placed.shared("identity", lambda: _supremum_and_end(placed.u, excess))
 
@@ -93,6 +96,51 @@ def _supremum_and_end(u: Floats, excess: Floats) -> Floats:
             for i in range(len(gaps)):
                 highest, lowest = max(highest, order_key(gaps[i])), min(lowest, order_key(gaps[i]))
         gap += half * ((1 - u[row, n - 1]) ** 2 + (excess[row, n] if len(excess) else 0.0))
-        largest = max(from_order_key(highest) + step, -from_order_key(lowest))
-        found[0, row], found[1, row] = largest if largest > abs(gap) else abs(gap), gap + 1
+        found[0, row], found[1, row] = _largest(highest, lowest, gap, step), gap + 1
+    return found
+
+
+@kernel
+def _largest(highest: int, lowest: int, end: float, step: float) -> float:
+    largest = max(from_order_key(highest) + step, -from_order_key(lowest))
+    return largest if largest > abs(end) else abs(end)
+
+
+@kernel
+def _of_cells(counts: Floats, below: Floats, mass: Floats, n: int) -> Floats:
+    """The same from cells. Within one, I_n − F_n moves in equal steps, so only its ends count."""
+    wide_vectors()
+    (size, width), half, step = counts.shape, (n + 1) / 2, 1 / n
+    found, gaps, within = np.empty((2, size)), np.empty(_CELLS), np.empty(_CELLS)
+    # Entry j + 1 is for cell j, or if that is empty for the last one before it that is not.
+    firsts, lasts, variances = np.empty(_CELLS), np.empty(_CELLS + 1), np.empty(_CELLS + 1)
+    for row in range(size):
+        gap = lasts[0] = variances[0] = 0.0
+        highest, lowest = order_key(-np.inf), order_key(np.inf)
+        for block in range(0, width, _CELLS):
+            length, empty = min(_CELLS, width - block), 0
+            for j in range(length):
+                at = np.uint64(block + j)
+                k, (move, variance) = counts[row, at], spacing(counts[row, at], mass[row, at])
+                firsts[j], lasts[j + 1] = below[row, at] + move, below[row, at] + move * k
+                within[j] = max(k - 1, 0.0) * (half * (move * move + variance) - step)
+                variances[j + 1], empty = variance, empty + (k == 0)
+            last, carried = lasts[0], variances[0]
+            for j in range(length if empty else 0):
+                is_held = counts[row, np.uint64(block + j)] > 0
+                lasts[j + 1] = last = lasts[j + 1] if is_held else last
+                variances[j + 1] = carried = variances[j + 1] if is_held else carried
+            for j in range(length):
+                square = (firsts[j] - lasts[j]) ** 2 + variances[j] + variances[j + 1]
+                move = half * square - step + within[j]
+                gaps[j] = move if counts[row, np.uint64(block + j)] > 0 else 0.0
+            gap = accumulate(gaps[:length], gap)
+            for j in range(length):
+                is_held = counts[row, np.uint64(block + j)] > 0
+                one, other = order_key(gaps[j]), order_key(gaps[j] - within[j])
+                highest = max(highest, max(one, other) if is_held else order_key(-np.inf))
+                lowest = min(lowest, min(one, other) if is_held else order_key(np.inf))
+            lasts[0], variances[0] = lasts[length], variances[length]
+        gap += half * ((1 - lasts[0]) ** 2 + variances[0])
+        found[0, row], found[1, row] = _largest(highest, lowest, gap, step), gap + 1
     return found

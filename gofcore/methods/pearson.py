@@ -8,7 +8,7 @@ from scipy import special
 
 from gofcore import checks
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel
+from gofcore.compiling import kernel, wide_vectors
 from gofcore.methods.base import Test
 from gofcore.methods.placed import Placed
 from gofcore.models.model import Model
@@ -18,7 +18,7 @@ _MOST_CLASSES = 10_000
 # A class that holds less than this share of its due is a sliver left by moved boundaries.
 _SLIVER = 0.25
 _ROUND_OFF = 1e-13
-_STRIDE = 16
+_NEAR = 32
 
 
 @dataclass(frozen=True)
@@ -63,22 +63,38 @@ class Chi2(Test):
 
 @kernel
 def _of_values(u: Floats, classes: int) -> Floats:
+    wide_vectors()
     size, n = u.shape
-    found = np.empty(size)
+    found, ends = np.empty(size), np.arange(classes) / classes
+    # A boundary is mostly among the few values around its expected rank, which are counted at once.
+    firsts = np.minimum(np.maximum(ends * n - _NEAR // 2, 0), max(n - _NEAR, 0)).astype(np.uint64)
     for row in range(size):
-        own, before, squares = u[row], 0, 0.0
+        before, squares = 0, 0.0
         for j in range(1, classes):
-            # Stride up to the boundary, and count within the last stride without a branch.
-            end, through = j / classes, before
-            while through + _STRIDE < n and own[through + _STRIDE] < end:
-                through += _STRIDE
-            last = own[through : through + _STRIDE]
-            for i in range(len(last)):
-                through += last[i] < end
+            end, near = ends[j], 0
+            if n >= _NEAR:
+                for i in range(_NEAR):
+                    near += u[row, firsts[j] + np.uint64(i)] < end
+            through = int(firsts[j]) + near
+            if not 0 < near < _NEAR:
+                through, beyond = before, n
+                while through < beyond:
+                    middle = (through + beyond) // 2
+                    through, beyond = (
+                        (middle + 1, beyond) if u[row, middle] < end else (through, middle)
+                    )
             squares += (through - before) ** 2
             before = through
         found[row] = (squares + (n - before) ** 2) * (classes / n) - n
     return found
+
+
+@kernel(simd=True, inline=True)
+def _stride_sum(counts: Floats, row: int, first: int) -> float:
+    total = 0.0
+    for i in range(_NEAR):
+        total += counts[row, np.uint64(first + i)]
+    return total
 
 
 @kernel
@@ -90,7 +106,12 @@ def _of_cells(counts: Floats, below: Floats, mass: Floats, n: int, classes: int)
         total = start = reached = seen = before = 0.0
         for j in range(1, classes):
             end = j / classes
-            # Take in each occupied cell whose middle is below the boundary.
+            # Take in each occupied cell whose middle is below the boundary, by strides at first.
+            while cell + _NEAR < width and below[row, cell + _NEAR] < end:
+                if not counts[row, cell + _NEAR - 1] > 0:
+                    break
+                seen, cell = seen + _stride_sum(counts, row, cell), cell + _NEAR
+                reached = below[row, cell - 1] + mass[row, cell - 1]
             while cell < width:
                 if counts[row, cell] > 0:
                     if below[row, cell] + mass[row, cell] / 2 > end:

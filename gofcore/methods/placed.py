@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.compiling import for_kernel, kernel
-from gofcore.methods import cells, spreading
+from gofcore.methods import cells, piecewise, spreading
 from gofcore.models.numerics.special import logs_from_zero
-from gofcore.models.summaries import packed
+from gofcore.models.summaries import counts_of, packed
 from gofcore.recording.batch import Batch
 from gofcore.recording.counting import runs
 
 if TYPE_CHECKING:
+    from gofcore.models.family import Family
     from gofcore.models.model import Model
 
 _SMALLEST = 1e-300
@@ -32,12 +34,12 @@ class Placed:
 
     `v` is 1 − u, precise in the upper tail. Either may be 0, far out or outside the support, but
     `log_u` and `log_v` are always finite. Rounded values sit at their expected places in their
-    cells, and `excess`, of shape (samples, n + 1), is what each squared spacing lacks for that.
+    cells.
     """
 
     u: Floats
     v: Floats
-    excess: Floats | None = None
+    _excess: Floats | None = None
     model: Model | None = None
     theta: Floats | None = None
     """The parameters, a row for each sample or one for all."""
@@ -60,6 +62,14 @@ class Placed:
     @property
     def n(self) -> int:
         return self.u.shape[1]
+
+    @property
+    def excess(self) -> Floats | None:
+        """What each of the n + 1 squared spacings lacks, where values sit at expected places."""
+        if self.cells is None:
+            return self._excess
+        counts, _, mass = self.cells
+        return self.shared("excess", lambda: cells.excess(counts, mass, self.n))
 
     @property
     def log_u(self) -> Floats:
@@ -108,10 +118,16 @@ def _weighted_sums(log_u: Floats, lower: Floats, log_v: Floats, upper: Floats) -
     return sums
 
 
-def place(batch: Batch, model: Model, theta: Floats, seed: int = 0) -> Placed:
-    """Map each sample through its own fitted CDF. `seed` serves `Placed.scattered` alone."""
+def place(
+    batch: Batch, model: Model, theta: Floats, seed: int = 0, smooth: Floats | None = None
+) -> Placed:
+    """Map each sample through its own fitted CDF. `seed` serves `Placed.scattered` alone.
+
+    `smooth` are the ends of stretches over which the CDF is worth interpolating.
+    """
     family = model.family
-    batch = family.arranged(batch, theta)
+    batch, direct = family.arranged(batch, theta), partial(_shares, family)
+    shares = direct if smooth is None else partial(piecewise.interpolated, direct, smooth)
 
     def logs() -> tuple[Floats, Floats]:
         return family.log_tails(_expanded(batch), theta)
@@ -124,21 +140,23 @@ def place(batch: Batch, model: Model, theta: Floats, seed: int = 0) -> Placed:
             batch = Batch(values, counts, (spreading.just_below_zero(values), values))
         if batch.exact:
             values = _expanded(batch)
-            raw, v = (np.ascontiguousarray(tail) for tail in family.tails(values, theta))
+            raw, _, v = shares(values, values, theta)
             u = raw
             if not model.specified:
                 low, high = family.support(theta)
                 u, v = _off_the_end(u, v, values, low, 0)
                 v, u = _off_the_end(v, u, values, high, -1)
             return Placed(u, v, None, model, theta, logs, lambda: raw, None, batch)
-        counts, below, mass, above = _cell_masses(batch, model, theta)
-    n = batch.n
-    u, v, excess = cells.expected_places(below, mass, above, counts, n)
+        cut = packed(batch) if _is_sparse(batch, theta) else batch
+        found = shares(cut.low, cut.high.view(), theta)
+    n, counts = batch.n, for_kernel(counts_of(cut))
+    below, mass, above = (a if len(a) == len(counts) else a.repeat(len(counts), 0) for a in found)
+    u, v = cells.expected_places(below, mass, above, counts, n)
 
     def scatter() -> Floats:
         return cells.random_places(below, mass, counts, n, np.random.default_rng(seed))
 
-    return Placed(u, v, excess, model, theta, logs, scatter, (counts, below, mass), batch)
+    return Placed(u, v, None, model, theta, logs, scatter, (counts, below, mass), batch)
 
 
 def _incomplete(batch: Batch, model: Model, theta: Floats, seed: int) -> Placed:
@@ -177,26 +195,23 @@ def _off_the_end(
     return np.where(moved, halfway, near), np.where(moved, 1 - halfway, far)
 
 
-def _cell_masses(
-    batch: Batch, model: Model, theta: Floats
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """Return each cell's count, and the probability below, in and above it."""
-    assert batch.counts is not None
-    if len(theta) > 1 and np.count_nonzero(batch.counts > 0) < _SPARSE * batch.counts.size:
-        batch = packed(batch)
-    counts, low, high = batch.counts, batch.low, batch.high
-    assert counts is not None
-    tails = model.family.tails
+def _is_sparse(batch: Batch, theta: Floats) -> bool:
+    counts, is_shared = counts_of(batch), len(theta) > len(batch.values)
+    return bool(is_shared and np.count_nonzero(counts > 0) < _SPARSE * counts.size)
+
+
+def _shares(family: Family, low: Floats, high: Floats, theta: Floats) -> piecewise.Shares:
+    """Return the probability below, in and above each cell. Exact values have an empty mass."""
+    if high is low:
+        below, above = map(for_kernel, family.tails(low, theta))
+        return below, np.empty((0, 0)), above
     # The first few edges mostly settle it, where there may be a million.
     if len(low) == 1 and all(np.array_equal(low[0, 1:k], high[0, :k][:-1]) for k in (9, None)):
-        cdf, sf = tails(np.concatenate([low, high[:, -1:]], axis=1), theta)
-        below, through, onward, above = cdf[:, :-1], cdf[:, 1:], sf[:, :-1], sf[:, 1:]
+        cdf, sf = family.tails(np.concatenate([low, high[:, -1:]], axis=1), theta)
+        tails = cdf[:, :-1], sf[:, :-1], cdf[:, 1:], sf[:, 1:]
     else:
-        (below, onward), (through, above) = tails(low, theta), tails(high, theta)
-    below, onward, through, above = (
-        for_kernel(part if part.shape == counts.shape else part.repeat(len(counts), 0))
-        for part in (below, onward, through, above)
-    )
-    mass = np.empty(counts.shape)
+        tails = *family.tails(low, theta), *family.tails(high, theta)
+    below, onward, through, above = map(for_kernel, tails)
+    mass = np.empty(below.shape)
     cells.masses(below.ravel(), onward.ravel(), through.ravel(), above.ravel(), mass.ravel())
-    return np.ascontiguousarray(counts), below, mass, above
+    return below, mass, above

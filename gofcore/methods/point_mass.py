@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel
+from gofcore.compiling import kernel, wide_vectors
 from gofcore.methods.base import Test
 from gofcore.methods.placed import Placed
 from gofcore.models.numerics.elementary import order_key
@@ -21,7 +21,7 @@ from gofcore.models.numerics.elementary import order_key
 _LEAST_EXPECTED = 0.1
 # The bound is loose: true models pass this in a few samples of a thousand.
 _THRESHOLD = -math.log(0.02)
-_BLOCK = 64
+_BLOCK = 32
 
 
 @dataclass(frozen=True)
@@ -73,16 +73,17 @@ def _of_values(u: Floats, v: Floats) -> Floats:
 
 @kernel
 def _of_cells(counts: Floats, mass: Floats, n: int) -> Floats:
+    wide_vectors()
     found = np.zeros(len(counts))
     for row in range(len(counts)):
         for first in range(0, counts.shape[1], _BLOCK):
-            held, shares = counts[row, first : first + _BLOCK], mass[row, first : first + _BLOCK]
-            suspects = 0
-            for cell in range(len(held)):
-                suspects += _is_suspect(held[cell], shares[cell], n)
-            for cell in range(len(held) if suspects else 0):
-                if _is_suspect(held[cell], shares[cell], n):
-                    found[row] = max(found[row], _surplus(held[cell], shares[cell], n))
+            length, suspects = min(_BLOCK, counts.shape[1] - first), 0
+            for i in range(length):
+                cell = np.uint64(first + i)
+                suspects += _is_suspect(counts[row, cell], mass[row, cell], n)
+            for j in range(first, first + length if suspects else 0):
+                if _is_suspect(counts[row, j], mass[row, j], n):
+                    found[row] = max(found[row], _surplus(counts[row, j], mass[row, j], n))
     return found
 
 

@@ -15,7 +15,7 @@ from typing import Any, Literal, ParamSpec, TypeVar
 
 import numpy as np
 
-from gofcore.arrays import Floats
+from gofcore.arrays import Flags, Floats
 from gofcore.models import summaries
 from gofcore.models.numerics.order_statistics import sorted_uniforms
 from gofcore.recording.batch import Batch
@@ -88,8 +88,12 @@ class Family(ABC):
     discrete: bool = False
     #: Whether its fits are so slow that replicates must come in small chunks to be interruptible.
     slow: bool = False
+    #: Whether a formula gives the estimate for exact values.
+    closed_form: bool = False
     #: The parameters that are the lower and the upper end of the support, if any.
     ends: tuple[int | None, int | None] = (None, None)
+    #: The parameter that is the place of a kink in the density, if any.
+    peak: int | None = None
     #: How many distributions it mixes; 0 if it is no mixture.
     components: int = 0
     #: Whether a family that otherwise has a density puts a share of its values exactly on 0.
@@ -118,7 +122,8 @@ class Family(ABC):
         """Fit each sample of a batch by maximum likelihood, of the cells if it has edges.
 
         ``fixed`` has NaN for each free parameter. ``start`` is the (1, p) fit that the samples
-        were drawn from, if any. A row of the (B, p) result is NaN where the fit failed.
+        were drawn from, if any. Counts need not be whole. A row of the (B, p) result is NaN where
+        the fit failed.
         """
 
     def isf(self, v: Floats, theta: Floats) -> Floats:
@@ -258,8 +263,11 @@ class Family(ABC):
     def vetted(self, theta: Floats, fixed: Floats) -> Floats:
         """Restore fixed values to the last digit, and turn invalid estimates into rows of NaN."""
         low, high = np.array([(each.low, each.high) for each in self.parameters]).T
-        valid = ((theta > low) & (theta < high)).all(axis=1, keepdims=True)
-        return np.where(valid, np.where(np.isnan(fixed), theta, fixed), np.nan)
+        # By columns, since numpy is slow along short rows.
+        found = theta.T.copy()
+        valid = ((found > low[:, None]) & (found < high[:, None])).all(axis=0)
+        found[~np.isnan(fixed)] = fixed[~np.isnan(fixed), None]
+        return np.where(valid, found, np.nan).T.copy()
 
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
         """Draw ``size`` samples of n values, each sorted."""
@@ -284,6 +292,10 @@ class Family(ABC):
     def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
         """Explain what is unusual about one sample's fit, such as a likelihood with no maximum."""
         return []
+
+    def nears_a_floor(self, sample: Batch, theta: Floats) -> Flags:
+        """Mark the rows that a bound may have held, if the spacing of a sample's values sets it."""
+        return np.zeros(len(theta), dtype=bool)
 
     def arranged(self, batch: Batch, theta: Floats) -> Batch:
         """Return the samples in the form in which they are placed through the CDF."""

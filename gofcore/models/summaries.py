@@ -67,7 +67,9 @@ def mean(batch: Batch, terms: Floats, times: Floats | None = None) -> Floats:
 def moments(batch: Batch, values: Floats) -> tuple[Floats, Floats]:
     """Return the mean and the variance; cells that all coincide get the variance of one cell."""
     centre, variance = _moments(counts_of(batch), np.ascontiguousarray(values), batch.n)
-    return centre, np.where(values[:, :1] < values[:, -1:], variance, spread(batch) ** 2 / 12)
+    if (differ := values[:, :1] < values[:, -1:]).all():
+        return centre, variance
+    return centre, np.where(differ, variance, spread(batch) ** 2 / 12)
 
 
 @kernel(simd=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 from gofcore.arrays import Flags, Floats, Ints
 
@@ -47,7 +48,7 @@ class Batch:
         """The number of samples."""
         return len(self.values if self.counts is None else self.counts)
 
-    @property
+    @cached_property
     def n(self) -> int:
         """The number of values in each sample."""
         if self.total:

@@ -129,14 +129,11 @@ class EvenGrid(Grid):
     def edge(self, index: Floats) -> Floats:
         return self.offset + self.step * (index - 0.5)
 
-    def _batch(self, cells: Floats, counts: Floats) -> Batch:
-        # The same numbers as `centre` and `edge` give, in place.
-        centres, low, high = cells * self.step, cells - 0.5, cells + 0.5
-        low *= self.step
-        high *= self.step
-        for part in (centres, low, high) if self.offset else ():
-            part += self.offset
-        return Batch(centres, counts, (low, high))
+    def record(self, draws: Floats) -> Batch:
+        from gofcore.recording.counting import rounded_runs
+
+        values, counts, low, high = rounded_runs(draws, self.step, self.offset)
+        return Batch(values, counts, (low, high))
 
     def describe(self) -> str:
         return f"in steps of {formatting.number(self.step, 4)}"

@@ -8,7 +8,7 @@ from scipy import integrate, special, stats
 
 from gofcore.methods import cells
 from gofcore.methods.classical import Ad, Cvm, Ks
-from gofcore.methods.identity import Eip, Moran, limit_critical_value, limit_pvalue
+from gofcore.methods.identity import Eip, Moran, _integrated, limit_critical_value, limit_pvalue
 from gofcore.methods.placed import Placed
 from gofcore.methods.smooth import Smooth
 
@@ -88,7 +88,8 @@ def test_expected_places_and_squared_spacings_are_those_of_random_places():
     mass = np.array([[0.1, 0.3, 0.2, 0.15, 0.25]])
     below = mass.cumsum(axis=1) - mass
     counts = np.array([[1.0, 4, 0, 2, 1]])
-    u, v, excess = cells.expected_places(below, mass, 1 - below - mass, counts, 8)
+    u, v = cells.expected_places(below, mass, 1 - below - mass, counts, 8)
+    excess = cells.excess(counts, mass, 8)
     draws = 40_000
     rows = [part.repeat(draws, axis=0) for part in (below, mass, counts)]
     random = cells.random_places(*rows, 8, np.random.default_rng(0))
@@ -97,3 +98,14 @@ def test_expected_places_and_squared_spacings_are_those_of_random_places():
     assert u + v == pytest.approx(1)
     assert np.all(abs(random.mean(0) - u[0]) < 4 * random.std(0) / np.sqrt(draws))
     assert np.all(abs(squares.mean(0) - expected) < 4 * squares.std(0) / np.sqrt(draws))
+
+
+@pytest.mark.parametrize(("n", "width"), [(3, 9), (40, 5), (300, 1_000), (5_000, 300)])
+def test_the_identity_process_of_cells_is_that_of_their_places(n, width):
+    rng = np.random.default_rng(n)
+    mass = rng.dirichlet(np.ones(width), 50)
+    below, counts = mass.cumsum(axis=1) - mass, rng.multinomial(n, mass).astype(float)
+    u, v = cells.expected_places(below, mass, 1 - below - mass, counts, n)
+    by_cells = Placed(u, v, cells=(counts, below, mass))
+    by_places = Placed(u, v, by_cells.excess)
+    np.testing.assert_allclose(_integrated(by_cells), _integrated(by_places), rtol=1e-9)

@@ -12,13 +12,14 @@ from gofcore.models import summaries
 from gofcore.models.family import Family
 from gofcore.models.numerics import elementary
 from gofcore.models.numerics.normal_scores import normal_quantiles
+from gofcore.models.numerics.order_statistics import uniforms
 from gofcore.models.registry import FAMILIES
 from gofcore.models.solver import endpoints, midpoints, tabulated
 from gofcore.models.solver.objective import Objective
 from gofcore.models.solver.solved_family import SolvedFamily
 from gofcore.models.solver.tabulated import ERROR
 from gofcore.recording.counting import runs
-from gofcore.recording.grid import EvenGrid
+from gofcore.recording.grid import EvenGrid, Grid
 from validation.hiding import KINDS, Law
 
 ENDED = [
@@ -139,7 +140,7 @@ def test_narrow_cells_beside_wide_ones_give_the_fit_of_all_cells(name, truth, st
     family, theta, batch = rounded(name, truth, step, 12, 900)
     free, splits, split = np.full(len(truth), np.nan), [], midpoints.split
     monkeypatch.setattr(midpoints, "split", lambda *args: splits.append(1) or split(*args))
-    monkeypatch.setattr(midpoints, "serve", lambda *args: False)
+    monkeypatch.setattr(SolvedFamily, "_is_fine", lambda *args: False)
     quick = family.loglik(batch, family.estimate(batch, free, theta))
     assert splits
     monkeypatch.setattr(midpoints, "are_worth_splitting", lambda cells: False)
@@ -211,3 +212,47 @@ def test_runs_are_counted_as_numpy_counts_them():
     for row, values, counts in zip(rows, *runs(rows.astype(float)), strict=True):
         wanted = np.unique(row, return_counts=True)
         np.testing.assert_array_equal([values[counts > 0], counts[counts > 0]], wanted)
+
+
+@pytest.mark.parametrize("n", [1, 127, 128, 129, 256, 1_000])
+@pytest.mark.parametrize("grid", [EvenGrid(0.01), EvenGrid(0.3, 0.07), EvenGrid(1e-9, -5.0)])
+def test_an_even_grid_records_as_any_grid_does(grid, n):
+    draws = np.sort(np.random.default_rng(n).normal(size=(5, n)).round(3))
+    quick, plain = grid.record(draws), Grid.record(grid, draws)
+    for part in ("values", "counts", "low", "high"):
+        np.testing.assert_array_equal(getattr(quick, part), getattr(plain, part))
+
+
+def test_the_compiled_generator_is_numpys():
+    ours, numpys = (np.random.Generator(np.random.SFC64(5)) for _ in range(2))
+    for rng in (ours, numpys):
+        rng.integers(9, dtype=np.uint32)  # leaves half a word waiting
+    np.testing.assert_array_equal(uniforms(ours, 7, 999), numpys.random((7, 999)))
+    np.testing.assert_array_equal(*(rng.integers(9, size=9) for rng in (ours, numpys)))
+
+
+def test_many_normal_tails_are_scipys():
+    z = np.append(np.linspace(-30, 30, 20_001), [-np.inf, np.inf, np.nan])
+    below, above = FAMILIES["normal"].tails(z[None], np.array([[0.0, 1.0]]))
+    np.testing.assert_allclose([below[0], above[0]], special.ndtr([z, -z]), rtol=3e-12)
+
+
+@pytest.mark.parametrize("method", ["ppf", "isf"])
+@pytest.mark.parametrize(
+    ("name", "theta"),
+    [
+        ("gamma", (0.05, 2)),
+        ("gamma", (300, 2)),
+        ("beta", (0.3, 0.2)),
+        ("student_t", (1e6, 1, 0.6)),
+        ("pearson3", (10, 2, -2.5)),
+        ("inverse_gaussian", (1, 0.1)),
+        ("normal_mixture", (0.5, 0, 1, 0.5, 60, 0.01)),
+    ],
+)
+def test_quantiles_from_a_spline_are_the_direct_ones(name, theta, method):
+    rng, family, theta = np.random.default_rng(0), FAMILIES[name], np.array([theta], dtype=float)
+    levels = np.append(rng.random(19_996) ** 3, [0, 1, 1 - 1e-12, 1e-250]).reshape(4, -1)
+    quantiles = getattr(family, method)
+    direct = np.vstack([quantiles(row[None], theta) for row in levels])
+    np.testing.assert_allclose(quantiles(levels, theta), direct, rtol=1e-8, atol=1e-9)

@@ -12,6 +12,7 @@ from gofcore.errors import GofError
 from gofcore.models import summaries
 from gofcore.models.family import Family, Parameter, columns, quiet
 from gofcore.models.numerics.integrals import beta_tails
+from gofcore.models.numerics.inversion import splined
 from gofcore.models.numerics.special import LOG_ROOT_TAU, deviance, stirling_error
 from gofcore.models.solver import newton
 from gofcore.models.solver.coordinates import Coordinates
@@ -67,9 +68,11 @@ class Beta(SolvedFamily):
         x = np.clip(x, 0, 1)
         return beta_tails(theta[:, :1], theta[:, 1:], x, 1 - x)
 
+    @splined
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         return special.betaincinv(*columns(theta), u)
 
+    @splined
     def isf(self, v: Floats, theta: Floats) -> Floats:
         return special.betainccinv(*columns(theta), v)
 

@@ -7,6 +7,7 @@ from gofcore.arrays import Flags, Floats
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, columns, quiet
 from gofcore.models.numerics.integrals import gamma_tails
+from gofcore.models.numerics.inversion import splined
 from gofcore.models.numerics.special import LOG_ROOT_TAU, deviance, digamma_gap, stirling_error
 from gofcore.models.solver import newton
 from gofcore.models.solver.coordinates import Coordinates
@@ -39,10 +40,12 @@ class Gamma(SolvedFamily):
     def tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         return gamma_tails(theta[:, :1], np.maximum(x, 0.0) / theta[:, 1:])
 
+    @splined
     @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         return special.gammaincinv(theta[:, :1], u) * theta[:, 1:]
 
+    @splined
     @quiet
     def isf(self, v: Floats, theta: Floats) -> Floats:
         return special.gammainccinv(theta[:, :1], v) * theta[:, 1:]

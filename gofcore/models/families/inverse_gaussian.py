@@ -10,6 +10,7 @@ from gofcore.compiling import for_kernel, kernel
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, columns, quiet
 from gofcore.models.numerics.integrals import both_tails, scaled_normal_tail
+from gofcore.models.numerics.inversion import splined
 from gofcore.models.numerics.special import LOG_ROOT_TAU
 from gofcore.models.solver import newton
 from gofcore.models.solver.coordinates import Coordinates
@@ -77,9 +78,11 @@ class InverseGaussian(SolvedFamily):
         score, factor = self._smaller_tail(x, theta)
         return np.where((x > 0) & (x < np.inf), np.log(factor) - score * score / 2, -np.inf)
 
+    @splined
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         return self._invert(np.minimum(u, 1 - u), u > 0.5, theta)
 
+    @splined
     def isf(self, v: Floats, theta: Floats) -> Floats:
         return self._invert(np.minimum(v, 1 - v), v < 0.5, theta)
 

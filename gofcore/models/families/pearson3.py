@@ -11,6 +11,7 @@ from gofcore.models import summaries
 from gofcore.models.family import Parameter, quiet
 from gofcore.models.numerics.elementary import log1p
 from gofcore.models.numerics.integrals import gamma_tails
+from gofcore.models.numerics.inversion import splined
 from gofcore.models.numerics.special import LOG_ROOT_TAU, stirling_error
 from gofcore.models.numerics.term_sums import Terms, means_by, summed
 from gofcore.models.solver.coordinates import Coordinates
@@ -82,6 +83,7 @@ class Pearson3(MovingEnd):
     example = (10.0, 2.0, 0.7)
     carriers = (0, 1, 2)
     warms = True
+    ppf, isf = splined(MovingEnd.ppf), splined(MovingEnd.isf)
 
     def _logpdf(self, z: Floats, shape: Floats) -> Floats:
         return _log_densities(*map(for_kernel, (z, shape[:, 0], _log_peak(shape)[:, 0])))

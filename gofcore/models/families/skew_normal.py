@@ -14,7 +14,7 @@ from gofcore.models.family import Parameter, quiet
 from gofcore.models.location_scale import LOCATION, SCALE, LocationScale, chained
 from gofcore.models.numerics.elementary import exp, log
 from gofcore.models.numerics.integrals import normal_tails, scaled_normal_tail
-from gofcore.models.numerics.inversion import inverted
+from gofcore.models.numerics.inversion import inverted, splined
 from gofcore.models.numerics.owen import short_tail
 from gofcore.models.numerics.special import LOG_ROOT_TAU
 from gofcore.models.numerics.term_sums import (
@@ -104,6 +104,7 @@ class SkewNormal(LocationScale):
         Parameter("shape", meaning="0 is normal; above 0 the upper tail is the longer"),
     )
     example = (10.0, 2.0, 3.0)
+    ppf, isf = splined(LocationScale.ppf), splined(LocationScale.isf)
 
     def _logpdf(self, z: Floats, shape: Floats) -> Floats:
         logs = _LOG_PEAK - z * z / 2 + special.log_ndtr(shape * z)

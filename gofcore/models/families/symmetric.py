@@ -12,10 +12,11 @@ from gofcore.models.numerics.components import STANDARD, alone, mixed_tails
 from gofcore.models.numerics.integrals import (
     FEW_VALUES,
     both_tails,
-    normal_components,
+    central_normal,
     normal_tails,
     student_tails,
 )
+from gofcore.models.numerics.inversion import splined
 from gofcore.models.numerics.normal_scores import normal_quantiles
 from gofcore.models.numerics.reduced_variate import reduced, reduced_means
 from gofcore.models.numerics.special import LOG_ROOT_TAU, log_rising
@@ -47,7 +48,7 @@ class Normal(LocationScale):
     def tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         if x.size * len(theta) < FEW_VALUES:
             return super().tails(x, theta)
-        return mixed_tails(normal_components, x, alone(theta))
+        return mixed_tails(central_normal, x, alone(theta))
 
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         return normal_quantiles(u, theta)
@@ -105,7 +106,7 @@ class Laplace(LocationScale):
     name, title = "laplace", "Laplace"
     use = "symmetric data with a sharp peak and exponential tails"
     example = (10.0, 2.0)
-    closed_form = True
+    closed_form, peak = True, 0
 
     def _logpdf(self, z: Floats, shape: Floats) -> Floats:
         return -np.abs(z) - np.log(2)
@@ -199,6 +200,7 @@ class StudentT(LocationScale):
     )
     example = (10.0, 2.0, 5.0)
     warms = True
+    ppf, isf = splined(LocationScale.ppf), splined(LocationScale.isf)
 
     def _logpdf(self, z: Floats, shape: Floats) -> Floats:
         return self._log_peak(shape) - (shape + 1) / 2 * np.log1p(z * z / shape)

@@ -29,7 +29,7 @@ class Triangular(SolvedFamily):
         Parameter("high", meaning="the largest possible value", role="location"),
     )
     example = (2.0, 5.0, 12.0)
-    ends = (0, 2)
+    ends, peak = (0, 2), 1
 
     @staticmethod
     def _corners(theta: Floats) -> tuple[Floats, Floats, Floats]:

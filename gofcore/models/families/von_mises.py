@@ -17,7 +17,7 @@ from gofcore.compiling import kernel
 from gofcore.models import summaries
 from gofcore.models.family import Family, Parameter, quiet
 from gofcore.models.numerics.integrals import both_tails
-from gofcore.models.numerics.inversion import inverted
+from gofcore.models.numerics.inversion import inverted, splined
 from gofcore.models.solver.coordinates import IDENTITY, LOG, Coordinates
 from gofcore.models.solver.solved_family import SolvedFamily, assemble, given
 from gofcore.recording.batch import Batch
@@ -106,6 +106,7 @@ class VonMises(SolvedFamily):
                 counts[:, j + 1] *= ~same[:, j]
         return found
 
+    @splined
     @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         # The law lies between the normal of the same curvature at the mean, and the even one.

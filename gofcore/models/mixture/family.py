@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import log_ndtr, ndtri
 
 from gofcore import checks, limits
-from gofcore.arrays import Floats
+from gofcore.arrays import Flags, Floats
 from gofcore.models.family import Family, Parameter, columns, quiet
 from gofcore.models.mixture import spurious
 from gofcore.models.mixture.cautions import cautions
@@ -17,7 +17,7 @@ from gofcore.models.mixture.kernel_batch import KernelBatch
 from gofcore.models.mixture.search import best_fit
 from gofcore.models.numerics.components import mixed_tails
 from gofcore.models.numerics.integrals import normal_components
-from gofcore.models.numerics.inversion import inverted
+from gofcore.models.numerics.inversion import inverted, splined
 from gofcore.recording.batch import Batch
 
 _LOG_ROOT_2PI = math.log(2 * math.pi) / 2
@@ -104,10 +104,12 @@ class NormalMixture(Mixture):
         logs = [np.log(w) + log_ndtr(side * (mean - x) / sd) for w, mean, sd in components(theta)]
         return np.logaddexp.reduce(logs)
 
+    @splined
     @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         return self._quantile(ndtri(u), theta)
 
+    @splined
     @quiet
     def isf(self, v: Floats, theta: Floats) -> Floats:
         return self._quantile(-ndtri(v), theta)
@@ -135,6 +137,9 @@ class NormalMixture(Mixture):
         theta = by_mean(np.where(free, theta, fixed), fixed)
         theta[failed] = np.nan
         return theta
+
+    def nears_a_floor(self, sample: Batch, theta: Floats) -> Flags:
+        return np.asarray(theta[:, 2::3].min(axis=1) < 2 * KernelBatch.of(sample).floors)
 
     @quiet
     def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:

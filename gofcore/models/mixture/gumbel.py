@@ -15,7 +15,7 @@ from gofcore.models.mixture.family import Mixture, NormalMixture, by_mean, compo
 from gofcore.models.mixture.kernel_batch import KernelBatch
 from gofcore.models.numerics.components import mixed_tails
 from gofcore.models.numerics.elementary import exp, log
-from gofcore.models.numerics.inversion import inverted
+from gofcore.models.numerics.inversion import inverted, splined
 from gofcore.models.solver import newton
 from gofcore.models.solver.coordinates import IDENTITY, LOG, Coordinates
 from gofcore.models.solver.solved_family import SolvedFamily
@@ -59,10 +59,12 @@ class GumbelMixture(Mixture, SolvedFamily):
         own = np.array([place + scale * z for _, place, scale in components(theta)])
         return inverted(self, scores, theta, own)
 
+    @splined
     @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         return self._quantile(ndtri(u), np.log(-np.log1p(-u)), theta)
 
+    @splined
     @quiet
     def isf(self, v: Floats, theta: Floats) -> Floats:
         return self._quantile(-ndtri(v), np.log(-np.log(v)), theta)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gofcore.arrays import Floats
+from gofcore.arrays import Flags, Floats
 from gofcore.models import summaries
 from gofcore.models.family import Family, Parameter, quiet
 from gofcore.models.mixture.family import Mixture, NormalMixture
@@ -55,6 +55,9 @@ class LogMixture(OnLogs):
 
     def conflict(self, fixed: Floats) -> str | None:
         return self.base.conflict(fixed)
+
+    def nears_a_floor(self, sample: Batch, theta: Floats) -> Flags:
+        return self.base.nears_a_floor(self.base_batch(sample), self.to_base(theta))
 
     @quiet
     def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:

@@ -47,7 +47,7 @@ def add_components(
     for first in range(0, below.size, _BLOCK):
         lower, upper = below.ravel()[first : first + _BLOCK], above.ravel()[first:]
         for j in range(0, components.shape[1], 3):
-            _standardise(x, components, j, first, z[: len(lower)], weights)
+            standardise(x, components, j, first, z[: len(lower)], weights)
             if not is_mixed:
                 for i in range(len(lower)):
                     lower[i], upper[i] = tails(z[i])
@@ -60,7 +60,7 @@ def add_components(
 
 
 @kernel
-def _standardise(
+def standardise(
     x: Floats, components: Floats, j: int, first: int, z: Floats, weights: Floats
 ) -> None:
     """Fill `z` from the flat place `first` on, for the component in column j and the next two."""

@@ -62,13 +62,12 @@ def expm1(x: float) -> float:
 
 
 @kernel(inline=True)
-def _log_of_sum(x: float, small: float) -> float:
-    """Return log(x + small), for a `small` below the last place of x."""
-    is_tiny = x < _TINY
-    bits = np.float64(x * 2.0**54 if is_tiny else x).view(np.int64)
+def _log_of_scaled(x: float, small: float, doublings: float) -> float:
+    """Return log(x + small), less so many times log 2, for a normal x above 0."""
+    bits = np.float64(x).view(np.int64)
     k = (bits - _ROOT_HALF) >> _MANTISSA
     f = np.int64(bits - (k << _MANTISSA)).view(np.float64) - 1
-    power = float(np.int32(k)) - (54.0 if is_tiny else 0.0)
+    power = float(np.int32(k)) - doublings
     # log(1 + f) = 2 artanh(s) = f − s (f − the series).
     s = f / (2 + f)
     square = s * s
@@ -76,9 +75,22 @@ def _log_of_sum(x: float, small: float) -> float:
     for j in range(1, 5):
         odd = odd * fourth + _LOG_SERIES[2 * j]
         even = even * fourth + _LOG_SERIES[2 * j + 1]
-    found = power * _LOG_2 + (f + small - s * (f - square * (odd * square + even)))
+    return float(power * _LOG_2 + (f + small - s * (f - square * (odd * square + even))))
+
+
+@kernel(inline=True)
+def _log_of_sum(x: float, small: float) -> float:
+    """Return log(x + small), for a `small` below the last place of x."""
+    is_tiny = x < _TINY
+    found = _log_of_scaled(x * 2.0**54 if is_tiny else x, small, 54.0 if is_tiny else 0.0)
     special = -np.inf if x == 0 else (x if x > 0 else np.nan)
     return found if (x > 0) & (x < np.inf) else special
+
+
+@kernel(inline=True)
+def unchecked_log(x: float) -> float:
+    """Return log x a third sooner, where x is known to be finite and above 1e-307."""
+    return _log_of_scaled(x, -0.0, 0.0)
 
 
 @kernel(inline=True)

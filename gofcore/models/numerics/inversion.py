@@ -1,17 +1,24 @@
-"""Quantiles of a law that has a CDF and a density, but no formula for its inverse."""
+"""Quantiles of a law that has a CDF and a density, but no quick formula for its inverse."""
 
-from typing import Protocol
+from collections.abc import Callable
+from functools import partial, wraps
+from typing import Protocol, TypeVar, cast
 
 import numpy as np
-from scipy.interpolate import CubicHermiteSpline
-from scipy.special import ndtri_exp
+from scipy.special import ndtr, ndtri_exp
 
-from gofcore.arrays import Floats
+from gofcore.arrays import Flags, Floats
+from gofcore.compiling import kernel
+from gofcore.models.numerics.components import STANDARD
+from gofcore.models.numerics.normal_scores import normal_quantiles
 from gofcore.models.numerics.special import LOG_ROOT_TAU
 
 _STEPS = 200
-# Many quantiles of one law are read off a spline, wherever that is this precise in the score.
-_NODES, _PRECISE = 1_024, 1e-10
+# Many quantiles of one law are read off a spline, wherever that is this precise in the score. It
+# has a node for every few of them, within these limits.
+_PRECISE, _VALUES_A_NODE, _NODES = 1e-10, 40, (1_024, 4_096)
+
+Method = TypeVar("Method", bound=Callable[..., Floats])
 
 
 class Continuous(Protocol):
@@ -27,11 +34,6 @@ def inverted(law: Continuous, scores: Floats, theta: Floats, brackets: Floats) -
     shape = brackets.shape[1:]
     low, high = brackets.min(axis=0).ravel(), brackets.max(axis=0).ravel()
     wanted = np.broadcast_to(scores, shape).ravel()
-    if len(theta) == 1 and np.count_nonzero(sound := np.isfinite(wanted + low + high)) > 8 * _NODES:
-        found = _from_spline(law, wanted[sound], theta, low[sound].min(), high[sound].max())
-        low[sound], high[sound] = (
-            np.where(np.isnan(found), end[sound], found) for end in (low, high)
-        )
     x = low / 2 + high / 2
     todo = np.flatnonzero((low < high) & np.isfinite(wanted))
     x = np.where(np.isinf(wanted), np.where(wanted < 0, low, high), x)
@@ -55,14 +57,48 @@ def inverted(law: Continuous, scores: Floats, theta: Floats, brackets: Floats) -
     return x.reshape(shape)
 
 
-def _from_spline(law: Continuous, scores: Floats, theta: Floats, low: float, high: float) -> Floats:
-    """Interpolate the quantiles; NaN in a stretch whose middle the spline misses."""
-    grid = np.linspace(scores.min(), scores.max() + 1e-6, 2 * _NODES + 1)[None]
-    x = inverted(law, grid, theta, np.stack([np.full(grid.shape, end) for end in (low, high)]))
+def splined(quantiles: Method) -> Method:
+    """Let a slow `ppf` or `isf` read many quantiles of one law off a spline."""
+
+    @wraps(quantiles)
+    def method(law: Continuous, levels: Floats, theta: Floats) -> Floats:
+        if len(theta) > 1 or levels.size <= 8 * _NODES[0]:
+            return quantiles(law, levels, theta)
+        return _from_spline(law, partial(quantiles, law, theta=theta), levels, theta)
+
+    return cast(Method, method)
+
+
+@np.errstate(all="ignore")
+def _from_spline(
+    law: Continuous, quantiles: Callable[[Floats], Floats], levels: Floats, theta: Floats
+) -> Floats:
+    scores = normal_quantiles(levels.reshape(1, -1), STANDARD[:, 1:])[0]
+    # Nearer to 1, a level has too few digits to make a node of.
+    sound = (scores > -30) & (scores < 4.5)
+    nodes = int(np.clip(levels.size // _VALUES_A_NODE, *_NODES))
+    first, last = scores.min(where=sound, initial=0), scores.max(where=sound, initial=0)
+    grid = np.linspace(first, last + 1e-6, 2 * nodes + 1)[None]
+    x = quantiles(ndtr(grid))
     slopes = np.exp(-grid * grid / 2 - LOG_ROOT_TAU - law.logpdf(x, theta))[0]
-    if not np.isfinite(slopes).all():
-        return np.full(scores.shape, np.nan)
-    spline = CubicHermiteSpline(grid[0, ::2], x[0, ::2], slopes[::2])
-    follows = np.abs(spline(grid[0, 1::2]) - x[0, 1::2]) < _PRECISE * slopes[1::2]
-    stretches = ((scores - grid[0, 0]) / (grid[0, 2] - grid[0, 0])).astype(np.int64)
-    return np.where(follows[stretches.clip(max=_NODES - 1)], spline(scores), np.nan)
+    moves = np.copysign(slopes[::2] * (grid[0, 2] - grid[0, 0]), x[0, -1] - x[0, 0])
+    middles = x[0, :-1:2] / 2 + x[0, 2::2] / 2 + (moves[:-1] - moves[1:]) / 8
+    follows = np.abs(middles - x[0, 1::2]) < _PRECISE * np.minimum(slopes[1::2], 1e300)
+    places = np.where(sound, (scores - first) / (grid[0, 2] - first), -1.0)
+    found = _hermite(places, x[0, ::2].copy(), moves, follows)
+    if (left := np.flatnonzero(np.isnan(found))).size:
+        found[left] = quantiles(levels.ravel()[None, left])[0]
+    return found.reshape(levels.shape)
+
+
+@kernel
+def _hermite(places: Floats, values: Floats, moves: Floats, follows: Flags) -> Floats:
+    """Interpolate between nodes 0, 1, ...; NaN below 0, and where the cubic misses the middle."""
+    found = np.full(len(places), np.nan)
+    for i in range(len(places)):
+        j = min(int(places[i]), len(follows) - 1)
+        if j >= 0 and follows[j]:
+            t, rise = places[i] - j, values[j + 1] - values[j]
+            bend = (1 - t) * (moves[j] - rise) + t * (rise - moves[j + 1])
+            found[i] = values[j] + t * (rise + (1 - t) * bend)
+    return found

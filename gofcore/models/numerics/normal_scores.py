@@ -9,7 +9,7 @@ from scipy import special
 
 from gofcore.arrays import Floats, Ints
 from gofcore.compiling import for_kernel, kernel, wide_vectors
-from gofcore.models.numerics.elementary import log
+from gofcore.models.numerics.elementary import unchecked_log
 
 _FEW = 400
 # The polynomial serves up to this w = −log(4u(1 − u)), which is 3.3 sd out. scipy does the rest.
@@ -51,8 +51,11 @@ def _quantiles(u: Floats, theta: Floats, x: Floats) -> Ints:
         for first in range(row * run, (row + 1) * run, _BLOCK):
             own, found = u[first : min(first + _BLOCK, (row + 1) * run)], x[first:]
             beyond = 0
+            # Two loops leave the processor shorter chains to wait for than one.
             for i in range(len(own)):
-                t = log(4 * own[i] * (1 - own[i])) * (-2 / _REACH) - 1
+                found[i] = unchecked_log(4 * own[i] * (1 - own[i])) * (-2 / _REACH) - 1
+            for i in range(len(own)):
+                t = found[i]
                 square, odd, even = t * t, _RATIO[0], _RATIO[1]
                 for k in range(1, 12):
                     odd = odd * square + _RATIO[2 * k]

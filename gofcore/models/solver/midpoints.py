@@ -18,6 +18,8 @@ MANY_CELLS = 250
 _SAMPLES, _CELLS = 6, 2_000
 # One cell in so many is probed for its narrowness.
 _STRIDE = 8
+# No fit gathers its mass on a cell that holds less than this share of the sample.
+_LIGHT = 1 / 40
 # Splitting pays from so many cells in a sample, and in a batch.
 _FEWEST_CELLS, _FEWEST_IN_ALL = 40, 4_000
 
@@ -30,6 +32,19 @@ def are_many(batch: Batch) -> bool:
 def spanned(batch: Batch) -> float:
     """Return about how many cells lie between the batch's extremes."""
     return float(np.ptp(batch.values) / np.median(batch.high[0] - batch.low[0]))
+
+
+def plainly_serve(family: Family, cells: Batch, theta: Floats) -> bool:
+    """Say whether the bound of `narrow`, over all the cells, settles what `serve` would find."""
+    changes = summaries.mean(cells, _changes(family, cells.low, cells.high, theta))
+    return bool(changes.max() < 3 * ERROR / math.sqrt(cells.n))
+
+
+def _changes(family: Family, low: Floats, high: Floats, theta: Floats) -> Floats:
+    first, middle, last = np.hsplit(
+        family.logpdf(np.hstack([low, low / 2 + high / 2, high]), theta), 3
+    )
+    return (last - first) ** 2 + 4 * np.abs(first - 2 * middle + last)
 
 
 def serve(family: Family, cells: Batch, coordinates: Coordinates) -> bool:
@@ -62,8 +77,9 @@ def trial(batch: Batch) -> Batch:
     """Return a few samples, thinned out. Over a smooth density, the gap hardly varies."""
     few = summaries.packed(batch.take(slice(_SAMPLES)))
     assert few.counts is not None
-    width = few.counts.shape[1]
-    kept = np.linspace(0, width - 1, min(width, _CELLS)).round().astype(np.int64)
+    if (width := few.counts.shape[1]) <= _CELLS:
+        return few
+    kept = np.linspace(0, width - 1, _CELLS).round().astype(np.int64)
     counts = np.add.reduceat(few.counts, kept, axis=1)
     return few.mapped(lambda part: part[:, kept], counts)
 
@@ -90,12 +106,10 @@ def narrow(family: Family, cells: Batch, theta: Floats, *, lenient: bool = False
     fullest = blocks.argmax(axis=2) + np.arange(0, width, _STRIDE)
     probes = np.column_stack([np.zeros(size, dtype=np.int64), fullest, np.full(size, width - 1)])
     low, high, held = (np.take_along_axis(a, probes, 1) for a in (cells.low, cells.high, counts))
-    logs = family.logpdf(np.hstack([low, low / 2 + high / 2, high]), theta)
-    first, middle, last = np.hsplit(logs, 3)
-    change = (last - first) ** 2 + 4 * np.abs(first - 2 * middle + last)
+    change = _changes(family, low, high, theta)
     most = 12 * ERROR / math.sqrt(cells.n) * (1 if lenient else 1 / 4)
     # A fit may yet gather its mass on a cell that holds much of the sample.
-    sound = (change < most) & ((held <= 3) | ((held / cells.n) ** 2 < most))
+    sound = (change < most) & ((held <= 3) | (held / cells.n < max(math.sqrt(most), _LIGHT)))
     marks = (sound[:, :-2] & sound[:, 1:-1] & sound[:, 2:]).repeat(_STRIDE, axis=1)[:, :width]
     return marks & (cells.values > cells.values[:, :1]) & (cells.values < cells.values[:, -1:])
 

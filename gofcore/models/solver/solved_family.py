@@ -46,11 +46,10 @@ def given(fixed: float, estimate: Floats | float) -> Floats:
 class SolvedFamily(Family):
     """A family fitted by Newton's method, where it has no closed form.
 
-    It needs only `guess`. `coordinates` and `expand` make the search steadier and quicker.
+    It needs only `guess`, which with `closed_form` is the maximum for exact values. `coordinates`
+    and `expand` make the search steadier and quicker.
     """
 
-    #: Whether `guess` is already the maximum for exact values.
-    closed_form = False
     #: Whether a replicate of exact values is fitted sooner from its parent than from `guess`.
     warms = False
 
@@ -121,6 +120,8 @@ class SolvedFamily(Family):
         if has_moving_end or not midpoints.are_many(batch) or not self._is_smooth(batch, start):
             return False
         few = midpoints.trial(batch)
+        if midpoints.plainly_serve(self, few, start):
+            return True
         return midpoints.serve(self, few, self.coordinates(few, start.repeat(few.size, 0), free))
 
     def _is_mostly_fine(self, batch: Batch, start: Floats) -> bool:

@@ -17,7 +17,7 @@ class Wrapper(Family):
         self.base, self.parameters, self.example = base, base.parameters, base.example
         self.name, self.title = self.prefix + base.name, f"{self.adjective} {base.title}"
         self.discrete, self.slow = base.discrete, base.slow
-        self.components = base.components
+        self.components, self.peak = base.components, base.peak
 
     @classmethod
     def objection(cls, base: Family) -> str | None:

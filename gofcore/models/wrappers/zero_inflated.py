@@ -130,11 +130,17 @@ class ZeroInflated(Wrapper):
             )
         return self.vetted(theta, fixed)
 
+    def _without_zeros(self, sample: Batch) -> Batch:
+        split = _Split(self.base, sample, np.empty(0), None)
+        return split.own_part(np.arange(1), np.zeros(split.counts.shape))
+
+    def nears_a_floor(self, sample: Batch, theta: Floats) -> Flags:
+        return self.base.nears_a_floor(self._without_zeros(sample), self.own(theta))
+
     def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
         found = []
         if not batch.terms:
-            split = _Split(self.base, batch, fixed, None)
-            rest = split.own_part(np.arange(1), np.zeros(split.counts.shape))
+            rest = self._without_zeros(batch)
             found += self.base.cautions(rest, self.own(fixed), self.own(theta))
         if np.isnan(fixed[-1]) and theta[0, -1] < 1e-6:
             found.append(

@@ -29,6 +29,8 @@ def _jobs() -> Iterator[Callable[[], object]]:
         yield partial(test, sample, "normal")
         yield partial(almost_fit, sample, "normal", replicates=200)
     yield partial(confidence_band, exact)
+    long = np.random.default_rng(0).normal(size=8_000)
+    yield partial(test, long.round(4), "logistic", resolution=1e-4)
     for name, family in FAMILIES.items():
         share = exact / (2 * exact.max())
         for sample in (share.round(2), share) if family.domain[1] == 1 else samples:
