@@ -159,6 +159,16 @@ def test_a_moving_end_is_found_as_by_the_whole_search(name, truth, step, monkeyp
     assert (quick > family.loglik(batch, family.estimate(batch, free)) - 1e-3).all()
 
 
+@pytest.mark.parametrize(
+    ("name", "truth"), [("pearson3", (10, 2, 1.9)), ("shifted_weibull", (10.003, 5, 1.3))]
+)
+def test_a_nearly_steep_law_is_fitted_alike_from_its_parent_and_afresh(name, truth):
+    family, theta, batch = rounded(name, truth, 0.001, 150, 1_000)
+    free = np.full(3, np.nan)
+    quick, afresh = (family.loglik(batch, family.estimate(batch, free, s)) for s in (theta, None))
+    assert np.abs(quick - afresh).max() < 1e-3
+
+
 @pytest.mark.parametrize("name", ["normal", "student_t", "gumbel", "lognormal", "laplace", "gamma"])
 @pytest.mark.parametrize("step", [0.05, 0.02, 0.001])
 def test_middles_stand_for_cells_only_where_they_give_the_same_fit(name, step):

@@ -174,7 +174,7 @@ class ShiftedWeibull(MovingEnd):
     def short_cut(self, batch: Batch, fixed: Floats, start: Floats) -> Floats | None:
         if not np.isnan(fixed).all():
             return None
-        if start[0, 2] < 1:
+        if not self.is_regular(start)[0]:
             return super().short_cut(batch, fixed, start)
         theta = _MIRROR.short_cut(summaries.mirrored(batch), fixed, _to_mirror(start))
         return None if theta is None else _from_mirror(theta)

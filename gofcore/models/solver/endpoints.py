@@ -29,6 +29,8 @@ from gofcore.recording.batch import Batch
 _POLE, _CUSP = 0.99, 0.7
 # From here on, exact values in a large sample have not even a local maximum.
 _STEEP = 1.15
+# From here on, most large samples of cells lack a regular maximum.
+_SURE_CUSP = 0.73
 # In a sample this large, a maximum this many cells beyond the extreme has no rival within it.
 _LARGE, _CLEAR = 200, 3
 
@@ -80,12 +82,15 @@ class MovingEnd(LocationScale):
         exact = batch.exact
         regular = self.steepness(theta) <= _POLE if exact else self.is_regular(theta)
         doubtful = (status != newton.CONVERGED) | ~regular
-        theta[status == newton.IMPOSSIBLE] = np.nan
+        if (lost := status == newton.IMPOSSIBLE).any() and not exact:
+            # A start can be possible, and yet so near the extreme cell that differences are not.
+            lost[lost] = np.isinf(self.attained(batch.take(lost), theta[lost]))
+        theta[lost] = np.nan
         if not doubtful.any():
             return theta
         sides = self.side(theta)
         for side in (LOWER, UPPER):
-            rows = (doubtful & (sides == side) & (status != newton.IMPOSSIBLE)).nonzero()[0]
+            rows = (doubtful & (sides == side) & ~lost).nonzero()[0]
             if rows.size and exact:
                 theta[rows] = self._on_extreme(batch.take(rows), fixed, theta[rows], side)
             elif rows.size:
@@ -93,7 +98,9 @@ class MovingEnd(LocationScale):
         return theta
 
     def short_cut(self, batch: Batch, fixed: Floats, start: Floats) -> Floats | None:
-        if not self.steepness(start)[0] > _POLE:
+        # Differences beside a cusp would end a little further from the maximum from this start.
+        by_formula = not batch.exact and self.hazard is not None
+        if not self.steepness(start)[0] > (_SURE_CUSP if by_formula else _POLE):
             return super().short_cut(batch, fixed, start)
         # A large sample from so steep a law has no regular maximum to look for.
         least = _STEEP if batch.exact else _CUSP
