@@ -124,20 +124,29 @@ def _colour(
     """Run blocks of innovations through the autoregression, and then through the `cdf`, if any."""
     (size, length), p = jitters.shape, len(coefficients)
     found, series = np.empty((size, length - block)), np.empty(p + length)
+    knots = len(cdf) - 1
+    rate, rises = knots / (2 * sd * _FARTHEST), cdf[1:] - cdf[:-1]
     for row in range(size):
+        # Unsigned places spare each load a test for a negative one.
+        for first in range(0, length, block):
+            place = np.uint64(starts[row, first // block])
+            for t in range(min(block, length - first)):
+                at = np.uint64(first + t)
+                series[np.uint64(p) + at] = innovations[place, jitters[row, at]]
+                place = place + np.uint64(1) if place + 1 < len(innovations) else np.uint64(0)
         for j in range(p):
             series[j] = before[row, j]
-        place = 0
+        value, nearest = series[p - 1], coefficients[0]
         for t in range(length):
-            place = starts[row, t // block] if t % block == 0 else place + 1
-            place = 0 if place == len(innovations) else place
-            value = innovations[place, jitters[row, t]]
-            for j in range(p):
-                value += coefficients[j] * series[p + t - 1 - j]
-            series[p + t] = value
-            if t >= block and len(cdf):
-                at = min(max((value / sd / _FARTHEST + 1) / 2, 0.0), 1 - 1e-9) * (len(cdf) - 1)
-                value = cdf[int(at)] + (at - int(at)) * (cdf[int(at) + 1] - cdf[int(at)])
-            if t >= block:
-                found[row, t - block] = value
+            rest = series[np.uint64(p + t)]
+            for j in range(1, p):
+                rest += coefficients[j] * series[np.uint64(p + t - 1 - j)]
+            series[np.uint64(p + t)] = value = rest + nearest * value
+        for t in range(length - block):
+            value = series[np.uint64(p + block + t)]
+            if knots > 0:
+                spot = min(max(value * rate + knots / 2, 0.0), knots * (1 - 1e-9))
+                knot = np.uint64(int(spot))
+                value = cdf[knot] + (spot - int(spot)) * rises[knot]
+            found[row, t] = value
     return found

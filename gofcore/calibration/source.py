@@ -74,7 +74,9 @@ class Source:
             draw = _unsorted_uniforms if self.recording.keeps_rows else sorted_uniforms
             return draw(rng, size, self.n)
         series = self.serial(rng, size, self.n)
-        return series if self.recording.keeps_rows else np.sort(series, axis=1)
+        if not self.recording.keeps_rows:
+            series.sort(axis=1)
+        return series
 
     def at(self, theta: Floats, uniforms: Floats) -> Batch:
         """Return the sample that each row of parameters makes of its row of `uniforms`."""

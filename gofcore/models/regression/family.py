@@ -8,6 +8,7 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.models.family import Family, Parameter, quiet
+from gofcore.models.numerics.order_statistics import uniforms
 from gofcore.models.regression import counting
 from gofcore.models.regression.links import MOVED, Link, link
 from gofcore.models.regression.solving import Axis, solve
@@ -124,8 +125,8 @@ class Regression(Family):
         if self.discrete:
             return self.base.draw(rng, np.tile(own, (size, 1)), size * n, 1).reshape(size, n)
         if (shifts := self._shifts(theta)) is not None:
-            return self.base.ppf(rng.random((size, n)), theta[:, : len(self.links)]) + shifts
-        return np.ascontiguousarray(self.base.ppf(rng.random((n, size)), own).T)
+            return self.base.ppf(uniforms(rng, size, n), theta[:, : len(self.links)]) + shifts
+        return np.ascontiguousarray(self.base.ppf(uniforms(rng, n, size), own).T)
 
     @quiet
     def logliks(self, batch: Batch, thetas: Floats) -> Floats:
