@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gofcore.arrays import Floats
+from gofcore.arrays import Floats, product
 from gofcore.models.family import Family, Parameter, quiet
 from gofcore.models.numerics.order_statistics import uniforms
 from gofcore.models.regression import counting
@@ -56,7 +56,7 @@ class Regression(Family):
         found = np.repeat(theta[:, None, : len(self.links)], len(rows[0]), axis=1)
         for each, matrix in zip(self.varying, rows, strict=True):
             j, own = each.index, self.links[each.index]
-            shifts = theta[:, each.columns] @ matrix.T
+            shifts = product(theta[:, each.columns], matrix.T)
             found[:, :, j] = own.backward(own.forward(theta[:, [j]]) + shifts)
         return found
 
@@ -96,7 +96,7 @@ class Regression(Family):
         level, *spread = self.varying
         if spread or self.base.parameters[level.index].role != "location":
             return None
-        return theta[:, level.columns] @ level.design.centred.T
+        return product(theta[:, level.columns], level.design.centred.T)
 
     @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:

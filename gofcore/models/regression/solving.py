@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from gofcore.arrays import Floats, Ints
+from gofcore.arrays import Floats, Ints, product
 from gofcore.models.family import Family
 from gofcore.models.regression import counting
 from gofcore.models.regression.links import Link
@@ -79,8 +79,8 @@ def _least_squares(base: Family, axes: list[Axis], values: Floats, fixed: Floats
         least = np.min(values, axis=1, keepdims=True, where=values > 0, initial=1e300)
         values = np.log(np.maximum(values, least / 2))
     basis, to_effects = level.design.basis
-    slopes = values @ basis / len(basis)
-    rest = values - slopes @ basis.T
+    slopes = product(values, basis) / len(basis)
+    rest = values - product(slopes, basis.T)
     theta = np.zeros((len(values), len(fixed)))
     theta[:, level.columns] = slopes @ to_effects.T
     if base.name in ("normal", "lognormal"):
