@@ -40,6 +40,7 @@ _ONLY_TIMED = {
     "burr._sums": ("burr", "exact"),
     "counting._count": ("cauchy", "finely rounded"),
     "counting._most_distinct": ("cauchy", "finely rounded"),
+    "family._assign": ("normal_mixture", "exact"),
     "gumbel._expanded": ("weibull_mixture", "exact"),
     "hazard_cells.expand": ("gev", "finely rounded"),
     "inverse_gaussian._scaled_tails": ("inverse_gaussian", "exact"),
@@ -56,6 +57,7 @@ _ONLY_TIMED = {
     "triangle_modes.fits": ("triangular", "exact"),
     "triangular._log_areas": ("triangular", "rounded"),
     "von_mises._beyond": ("von_mises", "exact"),
+    "zero_inflated._put_zeros": ("zero_inflated_gamma", "exact"),
 }
 
 

@@ -10,6 +10,7 @@ from scipy.special import log_ndtr, ndtri
 
 from gofcore import checks, limits
 from gofcore.arrays import Flags, Floats
+from gofcore.compiling import for_kernel, kernel
 from gofcore.models.family import Family, Parameter, columns, quiet
 from gofcore.models.mixture import spurious
 from gofcore.models.mixture.cautions import cautions
@@ -18,6 +19,7 @@ from gofcore.models.mixture.search import best_fit
 from gofcore.models.numerics.components import mixed_tails
 from gofcore.models.numerics.integrals import normal_components
 from gofcore.models.numerics.inversion import inverted, splined
+from gofcore.models.numerics.order_statistics import uniforms
 from gofcore.recording.batch import Batch
 
 _LOG_ROOT_2PI = math.log(2 * math.pi) / 2
@@ -73,16 +75,25 @@ class Mixture(Family):
 
     @quiet
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
-        picks, labels = rng.random((size, n)), np.zeros((size, n), dtype=np.intp)
-        for weight, _, _ in components(theta)[:-1]:
-            picks -= weight
-            labels += picks >= 0
-        labels += self.k * np.arange(len(theta))[:, None]
-        values = self.standard_draws(rng, (size, n))
-        values *= theta[:, 2::3].ravel()[labels]
-        values += theta[:, 1::3].ravel()[labels]
+        picks, values = uniforms(rng, size, n), self.standard_draws(rng, (size, n))
+        weights = np.hstack([weight for weight, _, _ in components(theta)])
+        _assign(picks, weights, for_kernel(theta), values)
         values.sort(axis=1)
         return values
+
+
+@kernel
+def _assign(picks: Floats, weights: Floats, theta: Floats, values: Floats) -> None:
+    """Move each standard draw to the component that its uniform picks. One row may serve all."""
+    for row in range(len(values)):
+        own = row % len(theta)
+        for i in range(values.shape[1]):
+            rest, j = picks[row, i], np.uint64(0)
+            for passed in range(weights.shape[1] - 1):
+                rest -= weights[own, passed]
+                j += np.uint64(3 * (rest >= 0))
+            mean, sd = theta[own, j + np.uint64(1)], theta[own, j + np.uint64(2)]
+            values[row, i] = values[row, i] * sd + mean
 
 
 class NormalMixture(Mixture):

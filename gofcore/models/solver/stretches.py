@@ -23,7 +23,7 @@ LONG = 1_500
 # How far all stretches together may be off in a sample's log-likelihood, and one at the parent.
 ERROR, _ERROR_OF_ONE = 1e-3, 3e-6
 # Stretches grow by this factor from each end, from so many values, up to this share of them.
-_GROWTH, _FEWEST, _LARGEST = 1.3, 12, 1 / 20
+_GROWTH, _FEWEST, _LARGEST = 1.5, 12, 1 / 20
 _HALVINGS = 12
 # An estimated kink stays within these shares of the law from its parent, times 1 / √n.
 _PEAK_MOVES = np.array([-4.0, 4.0])
