@@ -26,12 +26,19 @@ def _expected_places(
     for row in range(len(counts)):
         first = np.uint64(row * n)
         for block in range(0, counts.shape[1], _BLOCK):
-            length = min(_BLOCK, counts.shape[1] - block)
+            length, singles = min(_BLOCK, counts.shape[1] - block), 0
             for cell in range(length):
                 at = np.uint64(block + cell)
                 work[0, cell] = gap = mass[row, at] / (counts[row, at] + 1)
                 work[1, cell] = below[row, at] + gap
                 work[2, cell] = above[row, at] + gap * counts[row, at]
+                singles += counts[row, at] == 1
+            if singles == length:
+                for cell in range(length):
+                    at = first + np.uint64(cell)
+                    u[at], v[at] = work[1, cell], work[2, cell]
+                first += np.uint64(length)
+                continue
             for cell in range(length):
                 gap, lowest, highest = work[0, cell], work[1, cell], work[2, cell]
                 k = int(counts[row, np.uint64(block + cell)])

@@ -18,7 +18,7 @@ _MOST_CLASSES = 10_000
 # A class that holds less than this share of its due is a sliver left by moved boundaries.
 _SLIVER = 0.25
 _ROUND_OFF = 1e-13
-_NEAR = 32
+_NEAR, _STRIDE = 32, 16
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ def _of_values(u: Floats, classes: int) -> Floats:
 @kernel(simd=True, inline=True)
 def _stride_sum(counts: Floats, row: int, first: int) -> float:
     total = 0.0
-    for i in range(_NEAR):
+    for i in range(_STRIDE):
         total += counts[row, np.uint64(first + i)]
     return total
 
@@ -107,10 +107,10 @@ def _of_cells(counts: Floats, below: Floats, mass: Floats, n: int, classes: int)
         for j in range(1, classes):
             end = j / classes
             # Take in each occupied cell whose middle is below the boundary, by strides at first.
-            while cell + _NEAR < width and below[row, cell + _NEAR] < end:
-                if not counts[row, cell + _NEAR - 1] > 0:
+            while cell + _STRIDE < width and below[row, cell + _STRIDE] < end:
+                if not counts[row, cell + _STRIDE - 1] > 0:
                     break
-                seen, cell = seen + _stride_sum(counts, row, cell), cell + _NEAR
+                seen, cell = seen + _stride_sum(counts, row, cell), cell + _STRIDE
                 reached = below[row, cell - 1] + mass[row, cell - 1]
             while cell < width:
                 if counts[row, cell] > 0:

@@ -82,7 +82,7 @@ class Observed:
             return self.rows.argsort(kind="stable").argsort()
         return np.argsort(self.sample.values, kind="stable")
 
-    @property
+    @cached_property
     def known(self) -> Rows:
         """What is known of each row, in the order of `values`."""
         if self.incomplete is not None:

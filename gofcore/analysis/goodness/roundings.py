@@ -1,6 +1,8 @@
 """Values that were cut off, not rounded, can reject their true model. Look for that."""
 
+from contextlib import suppress
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -9,14 +11,18 @@ from gofcore.advice import Advice
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.errors import GofError
-from gofcore.recording.observed import observe
-from gofcore.recording.sample import ROUNDINGS
+from gofcore.recording.base import Recording
+from gofcore.recording.observed import Observed, observe
+from gofcore.recording.sample import ROUNDINGS, Sample
 
 # A rounding that adds less than this to the log-likelihood cannot undo a clear rejection.
 _LEAST_GAIN = 0.5
 # The rounding hardly changes the null law of Anderson and Darling's statistic. A misfit is gross at
 # so many times its largest replicate, and so many times its 5% point for a given model.
 _GROSS, _LARGE_AD = 10, 2.5
+
+# The models of one comparison share a sample's other readings.
+_observed: WeakKeyDictionary[Sample, dict[object, list[Observed]]] = WeakKeyDictionary()
 
 
 def other_roundings(fitted: Fit) -> list[Fit]:
@@ -27,15 +33,21 @@ def other_roundings(fitted: Fit) -> list[Fit]:
     if observed.sample is None or not observed.resolution or moves or model.family.discrete:
         return []
     found = []
-    for rounding in ROUNDINGS:
-        if rounding != observed.sample.rounding:
-            try:
-                other = observe(replace(observed.sample, rounding=rounding), observed.asked)
-                found.append(fit(other, model))
-            except GofError:
-                continue
+    for other in _under_other_roundings(observed.sample, observed.asked):
+        with suppress(GofError):
+            found.append(fit(other, model))
     better = [other for other in found if other.loglik > fitted.loglik + _LEAST_GAIN]
     return sorted(better, key=lambda other: -other.loglik)
+
+
+def _under_other_roundings(sample: Sample, asked: str | float | Recording) -> list[Observed]:
+    if asked not in (known := _observed.setdefault(sample, {})):
+        found = []
+        for rounding in (each for each in ROUNDINGS if each != sample.rounding):
+            with suppress(GofError):
+                found.append(observe(replace(sample, rounding=rounding), asked))
+        known[asked] = found
+    return known[asked]
 
 
 @np.errstate(all="ignore")
