@@ -148,6 +148,7 @@ def place(
                 v, u = _off_the_end(v, u, values, high, -1)
             return Placed(u, v, None, model, theta, logs, lambda: raw, None, batch)
         cut = packed(batch) if _is_sparse(batch, theta) else batch
+        # A view, since one array for both edges would stand for exact values, which get no mass.
         found = shares(cut.low, cut.high.view(), theta)
     n, counts = batch.n, for_kernel(counts_of(cut))
     below, mass, above = (a if len(a) == len(counts) else a.repeat(len(counts), 0) for a in found)

@@ -128,9 +128,9 @@ def run_tests(
     if result.pvalue is None or result.pvalue > _USUAL_LEVEL:
         return result
     for other in other_roundings(fitted):
-        pvalue = (
-            None if is_hopeless(other, result) else _retest(result, _SECOND_LOOK, executor)(other)
-        )
+        if is_hopeless(other, result):
+            continue
+        pvalue = _retest(result, _SECOND_LOOK, executor)(other)
         if pvalue is not None and pvalue > _USUAL_LEVEL:
             rounding, warning = rounding_warning(other, pvalue)
             return replace(result, better_rounding=rounding, warnings=(*result.warnings, warning))

@@ -10,8 +10,8 @@ from scipy import special
 from gofcore.arrays import Floats, Ints
 from gofcore.compiling import for_kernel, kernel, wide_vectors
 from gofcore.models.numerics.elementary import unchecked_log
+from gofcore.models.numerics.integrals import FEW_VALUES
 
-_FEW = 400
 # The polynomial serves up to this w = −log(4u(1 − u)), which is 3.3 sd out. scipy does the rest.
 _REACH = 6.25
 _EDGE = (1 - math.sqrt(-math.expm1(-_REACH))) / 2
@@ -32,7 +32,7 @@ _RATIO = np.array(chebyshev.cheb2poly(chebyshev.chebinterpolate(_ratio, 23))[::-
 @np.errstate(all="ignore")
 def normal_quantiles(u: Floats, theta: Floats) -> Floats:
     """Return mean + sd Φ⁻¹(u), to 13 digits, for (B or 1, m) u and (B or 1, 2) parameters."""
-    if u.size < _FEW or len(theta) > len(u):
+    if u.size < FEW_VALUES or len(theta) > len(u):
         return theta[:, 1:] * special.ndtri(u) + theta[:, :1]
     x, u = np.empty(u.shape), for_kernel(u)
     far = _quantiles(u.ravel(), for_kernel(theta), x.ravel())

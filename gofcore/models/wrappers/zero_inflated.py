@@ -138,6 +138,8 @@ class ZeroInflated(Wrapper):
         return split.own_part(np.arange(1), np.zeros(split.counts.shape))
 
     def nears_a_floor(self, sample: Batch, theta: Floats) -> Flags:
+        if not self.components:  # Only a mixture has a floor, and taking out the zeros is a pass.
+            return super().nears_a_floor(sample, theta)
         return self.base.nears_a_floor(self._without_zeros(sample), self.own(theta))
 
     def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
