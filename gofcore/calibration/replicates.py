@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from gofcore import checks, pacing
-from gofcore.arrays import Floats
+from gofcore.arrays import Flags, Floats
 from gofcore.calibration.running import Progress, Task, run_chunks, stream_chunks
 from gofcore.calibration.source import Source
 from gofcore.errors import GofError
@@ -28,6 +28,8 @@ _VALUE_BUDGET = 100_000_000
 # samples keep their chunks, on which the digits for a seed depend.
 _WORTH_HALVING = 100_000
 _TIMED, _PLAINLY_SLOW, _LONG_SECONDS = (1, 12), 1.0, 20
+# A miss of a quartile, times √n, and a loss in log-likelihood.
+_GROSS, _FAR = 2.5, 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +140,23 @@ def refit_and_measure(
     seed, ends = int(rng.integers(2**32)), stretches.ends if stretches else None
     placed = place(batch, model, start if model.specified else theta, seed, ends)
     values = tuple(measure(placed) for measure in measures)
-    if any(np.isnan(value).any() for value in values):
-        sound = np.all([~np.isnan(v).reshape(len(theta), -1).any(axis=1) for v in values], axis=0)
+    sound = ~_are_astray(placed, batch, source, theta)
+    if not sound.all() or any(np.isnan(value).any() for value in values):
+        sound &= np.all([~np.isnan(v).reshape(len(theta), -1).any(axis=1) for v in values], axis=0)
         values, theta = tuple(value[sound] for value in values), theta[sound]
     return Null(values, theta, size - len(theta))
+
+
+def _are_astray(placed: Placed, batch: Batch, source: Source, theta: Floats) -> Flags:
+    """Mark the refits that miss their sample grossly, and are far less likely than its parent.
+
+    Those are no maxima, and their huge statistics would let any data pass.
+    """
+    n, model = placed.n, source.model
+    quartiles = np.arange(1, 4) * n // 4
+    misses = np.abs(placed.u[:, quartiles] - (quartiles + 0.5) / n)
+    marks = np.asarray((misses > _GROSS / math.sqrt(n)).any(axis=1))
+    if marks.any():
+        part = batch.take(marks)
+        marks[marks] = model.loglik(part, theta[marks]) < model.loglik(part, source.theta) - _FAR
+    return marks

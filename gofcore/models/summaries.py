@@ -101,11 +101,14 @@ def spread(batch: Batch) -> Floats:
     return np.where(extent > 0, extent, np.where(np.isfinite(width), width, 1.0))
 
 
-def quantile(batch: Batch, level: float) -> Floats:
-    """Return a sample quantile; halfway between two values where the level falls between them."""
-    rank = level * batch.n
+def quantile(batch: Batch, level: float | Floats) -> Floats:
+    """Return a sample quantile; halfway between two values where the level falls between them.
+
+    Samples with counts may each have a level of their own, in a column.
+    """
+    rank = np.asarray(level * batch.n)
     if batch.counts is None:
-        below, above = int(np.ceil(rank)) - 1, int(rank)
+        below, above = int(np.ceil(rank.item())) - 1, int(rank.item())
         return batch.values[:, below, None] / 2 + batch.values[:, above, None] / 2
     running = np.cumsum(batch.counts, axis=1)
     sides = np.stack([(running < rank).sum(axis=1), (running <= rank).sum(axis=1)], axis=1)

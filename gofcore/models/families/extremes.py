@@ -21,6 +21,8 @@ from gofcore.models.solver.solved_family import assemble, given
 from gofcore.recording.batch import Batch
 
 TAIL_SHAPE = Parameter("shape", meaning="above 0 a heavy upper tail, below 0 an upper limit")
+# From the first shape on, most values can share the lowest cell, which misleads the usual guess.
+_VERY_HEAVY, _MOST_SHAPE = 1.5, 20.0
 
 
 def gumbel_tails(z: Floats) -> tuple[Floats, Floats]:
@@ -135,13 +137,31 @@ class ExtremeValueFamily(MovingEnd):
         return np.where(theta[:, 2] > 0, LOWER, UPPER)
 
     def shape_limits(self, side: int) -> tuple[float, float]:
-        return (0.01, 20.0) if side == LOWER else (-20.0, -0.01)
+        return (0.01, _MOST_SHAPE) if side == LOWER else (-_MOST_SHAPE, -0.01)
 
     def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         coordinates = super().coordinates(batch, theta, free)
         coordinates.basis[:, 2, 2] = 0.3
-        coordinates.limit(2, -1.0 if batch.exact else -20.0, 20.0)
+        coordinates.limit(2, -1.0 if batch.exact else -_MOST_SHAPE, _MOST_SHAPE)
         return coordinates
+
+    def very_heavy(self, cells: Batch, fixed: Floats) -> tuple[Ints, Floats]:
+        """Return the samples of cells that have such a tail, and a guess for each.
+
+        That has its end on the lowest edge, and the logs of the distances from it as Gumbel's.
+        """
+        if cells.exact or cells.counts is None or not np.isnan(fixed).all():
+            return np.arange(0), np.empty((0, 3))
+        end, rest = cells.low[:, :1], 1 - cells.counts[:, :1] / cells.n
+        tails = np.clip(rest, 1 / cells.n, 0.5) * np.array([0.9, 0.2])
+        near, far = (np.log(summaries.quantile(cells, 1 - v[:, None]) - end) for v in tails.T)
+        first, second = np.hsplit(-np.log(-np.log1p(-tails)), 2)
+        shape = self._admissible(np.minimum((far - near) / (second - first), _MOST_SHAPE))
+        depth, rows = np.exp(near - shape * first), np.flatnonzero(shape > _VERY_HEAVY)
+        return rows, np.hstack([end + depth, depth * shape, shape])[rows]
+
+    def _admissible(self, shape: Floats) -> Floats:
+        return shape
 
     def tail_index(self, theta: Floats) -> float:
         return 1 / float(theta[0, 2]) if theta[0, 2] > 0 else math.inf
@@ -185,6 +205,19 @@ class Gev(ExtremeValueFamily):
         y = reduced(z, shape)
         return reduced_means(batch, z, y, np.exp(-y), shape)
 
+    def is_piled(self, cells: Batch, theta: Floats) -> Flags:
+        # With a shape above 1, the mode is within a scale of the end.
+        return (theta[:, 2] > 1) & (theta[:, 1] < (cells.high[:, 0] - cells.low[:, 0]) / 10)
+
+    def solve(self, batch: Batch, fixed: Floats) -> Floats:
+        theta = super().solve(batch, fixed)
+        rows, start = self.very_heavy(batch, fixed)
+        if rows.size:
+            part = batch.take(rows)
+            other = self._around_cusp(part, fixed, start, LOWER)
+            theta[rows] = self.best_of(part, theta[rows], other)
+        return theta
+
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         # Gumbel quantiles at these levels are evenly spaced; the shape makes their gaps grow.
         spacing = 1.6
@@ -198,9 +231,6 @@ class Gev(ExtremeValueFamily):
         scale = given(fixed[1], (high - low) / (z[:, 2:] - z[:, :1]))
         theta = self.matched(batch, fixed, middle - scale * z[:, 1:2], scale, shape)
         return self.tamed(batch, fixed, theta)
-
-    def _admissible(self, shape: Floats) -> Floats:
-        return shape
 
     def loosen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
         if super().loosen(theta, fixed, rows, z):

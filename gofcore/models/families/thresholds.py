@@ -34,6 +34,10 @@ def exponential_log_tails(z: Floats) -> tuple[Floats, Floats]:
     return log1mexp(z), -z
 
 
+# With this share of a sample in its first cell, the median says little of the tail.
+_FULL = 0.25
+
+
 class Thresholded(LocationScale):
     """A family whose location is its smallest possible value."""
 
@@ -101,6 +105,15 @@ class GeneralizedPareto(Thresholded, ExtremeValueFamily):
     def movable(self, fixed: Floats) -> Flags:
         return np.isnan(fixed) & np.array([False, True, True])
 
+    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
+        coordinates = super().coordinates(batch, theta, free)
+        if not batch.exact:
+            # The excesses over the first cell have a scale of their own, which may be far larger.
+            low, high = batch.low[:, 0], batch.high[:, 0]
+            gain = theta[:, 2].clip(0, 1) * (high - coordinates.origin[:, 0]).clip(0)
+            coordinates.basis[:, 0, 0] = np.minimum(high - low, theta[:, 1] + gain)
+        return coordinates
+
     def side(self, theta: Floats) -> Ints:
         return np.full(len(theta), UPPER)
 
@@ -127,4 +140,7 @@ class GeneralizedPareto(Thresholded, ExtremeValueFamily):
             share = np.minimum(batch.counts[:, :1] / batch.n, 0.9)
             depth = theta[:, 1:2] * self._ppf(share, theta[:, 2:])
             theta[:, :1] = np.maximum(theta[:, :1], batch.high[:, :1] - depth)
+            rows, heavy = self.very_heavy(batch, fixed)
+            heavy[:, 0], is_full = batch.low[rows, 0], share[rows] > _FULL
+            theta[rows] = np.where(is_full, heavy, theta[rows])
         return theta

@@ -10,6 +10,7 @@ edge. So the end is searched for on each side of that edge, and the better fit i
 """
 
 from abc import abstractmethod
+from functools import partial
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from gofcore.models import summaries
 from gofcore.models.family import quiet
 from gofcore.models.location_scale import LocationScale
 from gofcore.models.numerics import hazard_cells
-from gofcore.models.solver import midpoints, newton
+from gofcore.models.solver import midpoints, newton, objective
 from gofcore.models.solver.coordinates import IDENTITY, LOG, Coordinates
 from gofcore.models.solver.kinks import LOWER, UPPER, Ends
 from gofcore.models.solver.solved_family import MANY_VALUES
@@ -59,6 +60,13 @@ class MovingEnd(LocationScale):
     def shape_limits(self, side: int) -> tuple[float, float]:
         """Return the shapes to search among when the end is on that side."""
 
+    def is_piled(self, cells: Batch, theta: Floats) -> Flags:
+        """Mark the laws that soar and fall again within the lowest cell, as if they had a pole."""
+        return np.zeros(len(theta), dtype=bool)
+
+    def _is_steep(self, cells: Batch, theta: Floats) -> Flags:
+        return (self.steepness(theta) > _STEEP) | self.is_piled(cells, theta)
+
     @quiet
     def support(self, theta: Floats) -> tuple[Floats, Floats]:
         return self.ppf(np.zeros((1, 1)), theta), self.isf(np.zeros((1, 1)), theta)
@@ -81,7 +89,7 @@ class MovingEnd(LocationScale):
         theta, status = self.interior(batch, fixed)
         exact = batch.exact
         regular = self.steepness(theta) <= _POLE if exact else self.is_regular(theta)
-        doubtful = (status != newton.CONVERGED) | ~regular
+        doubtful = (status != newton.CONVERGED) | ~regular | self.is_piled(batch, theta)
         if (lost := status == newton.IMPOSSIBLE).any() and not exact:
             # A start can be possible, and yet so near the extreme cell that differences are not.
             lost[lost] = np.isinf(self.attained(batch.take(lost), theta[lost]))
@@ -100,11 +108,13 @@ class MovingEnd(LocationScale):
     def short_cut(self, batch: Batch, fixed: Floats, start: Floats) -> Floats | None:
         # Differences beside a cusp would end a little further from the maximum from this start.
         by_formula = not batch.exact and self.hazard is not None
-        if not self.steepness(start)[0] > (_SURE_CUSP if by_formula else _POLE):
+        is_piled = self.is_piled(batch.take(slice(1)), start)[0]
+        if not (is_piled or self.steepness(start)[0] > (_SURE_CUSP if by_formula else _POLE)):
             return super().short_cut(batch, fixed, start)
         # A large sample from so steep a law has no regular maximum to look for.
         least = _STEEP if batch.exact else _CUSP
-        if batch.n < _LARGE or self.steepness(start)[0] < least or not np.isnan(fixed).all():
+        is_steep = is_piled or self.steepness(start)[0] >= least
+        if batch.n < _LARGE or not is_steep or not np.isnan(fixed).all():
             return None
         batch, side = summaries.packed(batch), int(self.side(start)[0])
         theta = start.repeat(batch.size, axis=0)
@@ -113,8 +123,8 @@ class MovingEnd(LocationScale):
         else:
             theta = self._around_cusp(batch, fixed, theta, side)
         ends = batch.mapped(lambda part: part[:, [0, -1]], None)
-        sound = (self.steepness(theta) > least) & (self.attained(ends, theta) > -np.inf)
-        return np.where(sound[:, None], theta, np.nan)
+        stays = (self.steepness(theta) > least) | self.is_piled(batch, theta)
+        return np.where((stays & (self.attained(ends, theta) > -np.inf))[:, None], theta, np.nan)
 
     def held(self, batch: Batch, theta: Floats, free: Flags, ends: Ends) -> Coordinates | None:
         carried = [side for side in ends if self.ends[side] is None]
@@ -149,6 +159,7 @@ class MovingEnd(LocationScale):
         coordinates = self.coordinates(batch, self._start(batch, fixed), free)
         # From there on, this search would only creep towards the pole or the cusp.
         coordinates.halt(lambda theta: self.steepness(theta) > (_POLE if batch.exact else _CUSP))
+        coordinates.halt(partial(self.is_piled, batch.take(slice(1))))
         return self.maximise(batch, coordinates, 150 if batch.exact else 40)
 
     def _start(self, batch: Batch, fixed: Floats) -> Floats:
@@ -209,14 +220,13 @@ class MovingEnd(LocationScale):
         is_settled = np.zeros(batch.size, dtype=bool)
 
         def within(rows: Ints) -> None:
-            inner[rows], status = self._within(
-                batch.take(rows), theta[rows], free, side, margin[rows]
-            )
+            part = batch.take(rows)
+            inner[rows], status = self._within(part, theta[rows], free, side, margin[rows])
             # A density that only rises towards its end loses in every cell if the end moves away.
-            stays_steep = self.steepness(inner[rows]) > _STEEP
+            stays_steep = self._is_steep(part, inner[rows])
             is_settled[rows] = stays_steep & (status == newton.CONVERGED) & is_large & free.all()
 
-        is_steep = self.steepness(theta) > _STEEP
+        is_steep = self._is_steep(batch, theta)
         if is_steep.any():
             within(np.flatnonzero(is_steep))
         found = inner.copy()
@@ -250,13 +260,15 @@ class MovingEnd(LocationScale):
         """Search with the end inside that cell, by at least `margin`."""
         inward, width = 1 if side == LOWER else -1, (batch.high - batch.low)[:, side]
         axes, carrier = self._end_coordinates(batch, theta, free, side, inward * width / 4)
-        axes.basis[:, carrier, carrier] = np.minimum(width, theta[:, 1])
+        unit = np.where(self.is_piled(batch, theta), width / 4, np.minimum(width, theta[:, 1]))
+        axes.basis[:, carrier, carrier] = unit
         axes.limit(carrier, *np.sort([inward * margin, inward * width], axis=0))
         return self.maximise(batch, axes, 50)
 
     def _heights(self, batch: Batch, fits: Floats) -> Floats:
         """Return what ranks several (B, p) fits to packed cells as their likelihoods do."""
-        if self.hazard is not None:
+        ends = batch.mapped(lambda part: part[:, [0, -1]], None)
+        if self.hazard is not None and not objective.are_points(ends).any():
             found = [expansion[0] for at in fits if (expansion := self.expand_intervals(batch, at))]
         else:
             if midpoints.are_worth_splitting(batch):

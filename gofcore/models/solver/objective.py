@@ -56,8 +56,7 @@ class Objective:
         if term.exact:
             return _Part(summaries.packed(term), partial(_of_some_values, self.family.expand))
         # Once they are standardised, the two edges of a cell near 0 can be the same number.
-        sizes = np.abs(term.high[0, np.isfinite(term.high[0])])
-        is_lost = _are_narrower(term, _SLIGHT / 1000 * np.median(sizes if sizes.size else 0)).any()
+        is_lost = _are_narrower(term, _SLIGHT / 1000 * _size(term)).any()
         return _Part(term, None if is_lost else self.family.expand_intervals)
 
     def __call__(self, points: Floats, some: Ints) -> Expansion:
@@ -115,13 +114,26 @@ def _of_some_values(expand: Formula, term: Batch, theta: Floats) -> Expansion | 
     return value, gradient, hessian
 
 
+def are_points(cells: Batch) -> Flags:
+    """Mark the intervals whose two edges differ only in their last digits."""
+    return _are_narrower(cells, _SLIGHT * np.abs(cells.low))
+
+
 def _resolved(term: Batch) -> list[Batch]:
-    """Make exact values of the intervals whose two edges differ only in their last digits."""
-    if term.exact or not (are_points := _are_narrower(term, _SLIGHT * np.abs(term.low))).any():
+    """Make exact values of the intervals that `are_points`."""
+    if term.exact or not (marks := are_points(term)).any():
         return [term]
     assert term.counts is not None
-    points = Batch(term.low, term.counts * are_points, total=term.n)
-    return [points, replace(term, counts=term.counts * ~are_points, total=term.n)]
+    points = Batch(term.low, term.counts * marks, total=term.n)
+    return [points, replace(term, counts=term.counts * ~marks, total=term.n)]
+
+
+def _size(term: Batch) -> float:
+    """Return the median size of the first sample's finite upper edges."""
+    sizes, counts = np.abs(term.high[0]), np.abs(summaries.counts_of(term)[0])
+    order = sizes.argsort()[: np.count_nonzero(sizes < np.inf)]
+    running = counts[order].cumsum()
+    return float(sizes[order[running.searchsorted(running[-1] / 2)]]) if order.size else 0.0
 
 
 def _are_narrower(term: Batch, width: Floats | float) -> Flags:
