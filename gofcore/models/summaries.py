@@ -32,7 +32,7 @@ def _occurring(counts: Floats, own_rows: bool) -> tuple[Ints, Floats]:
     for row in range(size):
         length = 0
         for j in range(width):
-            length += counts[row, j] > 0
+            length += counts[row, j] != 0
         widest = max(widest, length)
     places, found = np.empty((size, widest), dtype=np.int64), np.zeros((size, widest))
     kept = np.zeros(width + 1, dtype=np.int64)
@@ -40,7 +40,7 @@ def _occurring(counts: Floats, own_rows: bool) -> tuple[Ints, Floats]:
         length = 0
         for j in range(width):
             kept[length] = j
-            length += counts[row, j] > 0
+            length += counts[row, j] != 0
         start = row * width * own_rows
         for j in range(length):
             places[row, j], found[row, j] = start + kept[j], counts[row, kept[j]]

@@ -14,6 +14,7 @@ from gofcore.compiling import for_kernel
 from gofcore.models import summaries
 from gofcore.models.mixture.derivatives import logliks_only
 from gofcore.models.mixture.maximising import maximise, sd_floors
+from gofcore.models.solver.shared_cells import merged_terms
 from gofcore.recording.batch import Batch
 from gofcore.recording.pooling import pool, pooled
 
@@ -108,10 +109,7 @@ def _cells(low: Floats, high: Floats, counts: Floats) -> tuple[Floats, Floats, F
 
 def _intervals(batch: Batch) -> tuple[Floats, Floats, Floats]:
     """Return the finite ends and the signed counts of all of a batch's terms, side by side."""
-    parts = [
-        (term.low, term.high, summaries.counts_of(term))
-        for term in summaries.without_windows(batch)
-    ]
+    parts = [(term.low, term.high, summaries.counts_of(term)) for term in merged_terms(batch)]
     low, high, counts = (
         np.hstack([np.broadcast_to(part[j], (batch.size, part[2].shape[1])) for part in parts])
         for j in range(3)

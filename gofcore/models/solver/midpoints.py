@@ -20,6 +20,8 @@ _SAMPLES, _CELLS = 6, 2_000
 _STRIDE = 8
 # No fit gathers its mass on a cell that holds less than this share of the sample.
 _LIGHT = 1 / 40
+# With this share of each sample in cells across which the density doubles, middles never serve.
+_MANY_WIDE = 0.1
 # Splitting pays from so many cells in a sample, and in a batch.
 _FEWEST_CELLS, _FEWEST_IN_ALL = 40, 4_000
 
@@ -34,10 +36,13 @@ def spanned(batch: Batch) -> float:
     return float(np.ptp(batch.values) / np.median(batch.high[0] - batch.low[0]))
 
 
-def plainly_serve(family: Family, cells: Batch, theta: Floats) -> bool:
-    """Say whether the bound of `narrow`, over all the cells, settles what `serve` would find."""
-    changes = summaries.mean(cells, _changes(family, cells.low, cells.high, theta))
-    return bool(changes.max() < 3 * ERROR / math.sqrt(cells.n))
+def plainly_serve(family: Family, cells: Batch, theta: Floats) -> bool | None:
+    """Say what `serve` would find, if the bound of `narrow` over all the cells settles it."""
+    changes = _changes(family, cells.low, cells.high, theta)
+    if summaries.mean(cells, changes).max() < 3 * ERROR / math.sqrt(cells.n):
+        return True
+    wide = summaries.mean(cells, np.where(changes < 1, 0.0, 1.0))
+    return False if wide.min() > _MANY_WIDE else None
 
 
 def _changes(family: Family, low: Floats, high: Floats, theta: Floats) -> Floats:

@@ -16,6 +16,7 @@ from gofcore.models import summaries
 from gofcore.models.solver import newton
 from gofcore.models.solver.coordinates import Coordinates
 from gofcore.models.solver.newton import Expansion
+from gofcore.models.solver.shared_cells import merged_terms
 from gofcore.recording.batch import Batch
 
 Formula = Callable[[Batch, Floats], Expansion | None]
@@ -49,7 +50,7 @@ class Objective:
             # Where an end is pinned beside a value, the chain rule would lose every digit.
             self.parts = [_Part(batch, family.expand if self.is_linear else None)]
         else:
-            terms = (part for term in summaries.without_windows(batch) for part in _resolved(term))
+            terms = (part for term in merged_terms(batch) for part in _resolved(term))
             self.parts = list(map(self._part, terms))
 
     def _part(self, term: Batch) -> _Part:

@@ -120,8 +120,8 @@ class SolvedFamily(Family):
         if has_moving_end or not midpoints.are_many(batch) or not self._is_smooth(batch, start):
             return False
         few = midpoints.trial(batch)
-        if midpoints.plainly_serve(self, few, start):
-            return True
+        if (is_plain := midpoints.plainly_serve(self, few, start)) is not None:
+            return is_plain
         return midpoints.serve(self, few, self.coordinates(few, start.repeat(few.size, 0), free))
 
     def _is_mostly_fine(self, batch: Batch, start: Floats) -> bool:
@@ -136,9 +136,12 @@ class SolvedFamily(Family):
         return self.expand(Batch(batch.values[:1, :1]), theta[:1]) is not None
 
     def _from_table(self, batch: Batch, free: Flags, start: Floats) -> Floats | None:
-        theta = tabulated.refit(
-            self, batch, lambda part: self.coordinates(part, start.copy(), free)
-        )
+        def around(pooled: Batch) -> Coordinates:
+            if batch.terms:
+                return self.confined(batch.take(slice(1)), start.copy(), free)
+            return self.coordinates(pooled, start.copy(), free)
+
+        theta = tabulated.refit(self, batch, around)
         return theta if theta is None else np.where(self.is_regular(theta)[:, None], theta, np.nan)
 
     def is_regular(self, theta: Floats) -> Flags:
@@ -157,7 +160,7 @@ class SolvedFamily(Family):
         free = np.isnan(fixed)
         # A slow family cannot afford its starts for every replicate.
         if start is not None and (self.slow or self._has_one_maximum(batch, free, start)):
-            theta = self.search(batch, np.broadcast_to(start, (batch.size, len(fixed))), free)
+            theta = self._refit_incomplete(batch, free, start)
         else:
             starts = {each.tobytes(): each for each in self.starts(batch, fixed)}.values()
             found = [self.search(batch, each, free, rough=True) for each in starts]
@@ -168,6 +171,18 @@ class SolvedFamily(Family):
             if whole.any()
             else theta
         )
+
+    def _refit_incomplete(self, batch: Batch, free: Flags, start: Floats) -> Floats:
+        """Search from `start`. A table seldom follows three parameters, and never a kink."""
+        theta, has_kinks = None, any(j is not None and free[j] for j in (*self.ends, self.peak))
+        is_plain = free.sum() < 3 and self.is_regular(start)[0] and not has_kinks
+        if is_plain and batch.n >= MANY_VALUES:
+            theta = self._from_table(batch, free, start)
+        if theta is None:
+            return self.search(batch, start.repeat(batch.size, axis=0), free)
+        if (left := np.flatnonzero(np.isnan(theta[:, 0]))).size:
+            theta[left] = self.search(batch.take(left), start.repeat(left.size, axis=0), free)
+        return theta
 
     def _has_one_maximum(self, batch: Batch, free: Flags, start: Floats) -> bool:
         """Say whether incomplete samples from `start` are fitted alike from there and afresh."""

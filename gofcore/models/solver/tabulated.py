@@ -4,7 +4,8 @@ Replicates share their cells, and their estimates lie within a few standard erro
 they were drawn from. Over that region, log P(cell) is a polynomial to high accuracy, so a sample's
 log-likelihood is one polynomial too: the sum of its cells', weighted by its counts. Cells that no
 polynomial follows, near a kink or an end of the support, are still computed directly. A sample
-whose maximum is not plainly inside the region is left to the direct search.
+whose maximum is not plainly inside the region is left to the direct search. Censored rows are cells
+too, and so are truncations, with negative counts.
 """
 
 from __future__ import annotations
@@ -23,12 +24,13 @@ from gofcore.models import summaries
 from gofcore.models.family import Family
 from gofcore.models.solver import newton
 from gofcore.models.solver.coordinates import Coordinates
+from gofcore.models.solver.shared_cells import shared_cells
 from gofcore.recording.batch import Batch
 
 _STANDARD_ERRORS = 4.5
 _FEWEST_SAMPLES = 24
-# A table pays where the average cell occurs in this many samples.
-_CELL_USES = 8
+# With more of the rows left to differences, the direct search for incomplete rows is quicker.
+_MOST_ROUGH = 0.1
 # How far the table may be off in a sample's log-likelihood, as a root mean square over the region.
 # The estimate is then off by about as many standard errors.
 ERROR = 3e-3
@@ -42,10 +44,11 @@ def refit(family: Family, batch: Batch, around: Callable[[Batch], Coordinates]) 
     size, n = batch.size, batch.n
     if size < _FEWEST_SAMPLES:
         return None
-    if (cells := _shared(batch)) is None:
+    if (cells := shared_cells(batch)) is None:
         return None
     assert cells.counts is not None
     pooled = replace(cells, counts=cells.counts.mean(axis=0, keepdims=True))
+    assert pooled.counts is not None
     box = _box(family, pooled, around(pooled), n)
     if box is None:
         return None
@@ -61,8 +64,10 @@ def refit(family: Family, batch: Batch, around: Callable[[Batch], Coordinates]) 
 
     table = family.log_cells(cells.low, cells.high, theta_at(centre + half * nodes))
     coefficients = _product(to_coefficients, np.ascontiguousarray(table))
-    misses = _product(to_values, coefficients) - table
-    smooth = np.abs(misses).max(axis=0) * np.maximum(cells.counts.mean(axis=0), 0.3) < ERROR
+    misses, usual = _product(to_values, coefficients) - table, np.abs(pooled.counts[0])
+    smooth = np.abs(misses).max(axis=0) * np.maximum(usual, 0.3) < ERROR
+    if batch.terms and usual[~smooth].sum() > _MOST_ROUGH * n:
+        return None
     tabled = cells.counts * smooth
     polynomials = _product(tabled / n, np.where(smooth, coefficients, 0).T.copy())
     rough = replace(cells, counts=cells.counts - tabled)
@@ -90,28 +95,6 @@ def refit(family: Family, batch: Batch, around: Callable[[Batch], Coordinates]) 
     errors = _product(tabled, np.where(smooth, misses, 0)[::3].T.copy())
     served = (status == newton.CONVERGED) & ~on_bound.any(axis=1) & (errors.std(axis=1) < ERROR)
     return np.where(served[:, None], theta_at(points), np.nan)
-
-
-def _shared(batch: Batch) -> Batch | None:
-    """Return the batch over one row of the cells that any sample occupies; None if too many."""
-    assert batch.counts is not None
-    most = np.count_nonzero(batch.counts) / _CELL_USES
-    if len(batch.values) == 1:
-        used = np.flatnonzero(batch.counts.any(axis=0))
-        if len(used) > most:
-            return None
-        counts: Floats = batch.counts.take(used, axis=1)
-    else:
-        distinct = np.unique(batch.high)
-        if len(distinct) > most:
-            return None
-        column = np.searchsorted(distinct, batch.high)
-        used = np.empty(len(distinct), dtype=np.int64)
-        used[column.ravel()] = np.arange(column.size)
-        column += len(used) * np.arange(batch.size)[:, None]
-        sums = np.bincount(column.ravel(), batch.counts.ravel(), batch.size * len(used))
-        counts = np.asarray(sums, dtype=float)
-    return batch.mapped(lambda part: part.ravel()[used][None], counts.reshape(batch.size, -1))
 
 
 def _box(
