@@ -9,6 +9,7 @@ from scipy import special
 
 from gofcore.advice import trying
 from gofcore.arrays import Flags, Floats
+from gofcore.compiling import for_kernel, kernel
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, columns, quiet
 from gofcore.models.numerics.integrals import beta_tails_singly, gamma_tails_singly
@@ -20,6 +21,9 @@ from gofcore.recording.batch import Batch
 # With a size or trials of this many times the mean, the variance is Poisson's to six digits.
 _POISSON_LIMIT = 1e6
 _LARGEST = 2.0**53
+# Running sums pay from so many laws and counts, if one in so many counts is wanted.
+_MANY, _SPARSEST = 20, 60
+_VANISHING = 1e-307
 
 
 def first_whole(holds: Callable[[Floats], Flags], low: Floats, high: Floats) -> Floats:
@@ -53,6 +57,34 @@ def _by_table(function: Callable[[Floats, Floats], Any], k: Floats, theta: Float
     return table[..., np.arange(rows)[:, None], k.astype(np.int64)]
 
 
+@kernel
+def _running_tails(k: Floats, laws: Floats, most: int) -> tuple[Floats, Floats]:
+    """Each law is a and b of its ratio, a count near its mode, that count's probability, and the
+    probability beyond `most`. Going outward from there, nothing overflows."""
+    below, above = np.empty((len(laws), k.shape[1])), np.empty((len(laws), k.shape[1]))
+    masses, lower, upper = np.empty(most + 1), np.empty(most + 1), np.empty(most + 1)
+    for row in range(len(laws)):
+        a, b, mode, peak, beyond = laws[row]
+        counts, start, mass, total = k[row % len(k)], int(mode), peak, 0.0
+        masses[:] = 0.0
+        for j in range(start, most + 1):
+            masses[j], mass = mass, mass * ((a + b * j) / (j + 1))
+            if mass < _VANISHING:
+                break
+        for j in range(start, 0, -1):
+            peak *= j / (a + b * (j - 1))
+            if peak < _VANISHING:
+                break
+            masses[j - 1] = peak
+        for j in range(most + 1):
+            lower[j] = total = total + masses[j]
+            upper[most - j], beyond = beyond, beyond + masses[most - j]
+        for j in range(len(counts)):
+            one, other = lower[int(counts[j])], upper[int(counts[j])]
+            below[row, j], above[row, j] = (one, 1 - one) if one < other else (1 - other, other)
+    return below, above
+
+
 class CountFamily(SolvedFamily):
     """A subclass describes whole numbers k within the support. Cells are one count wide."""
 
@@ -68,6 +100,10 @@ class CountFamily(SolvedFamily):
     @abstractmethod
     def _draw(self, rng: np.random.Generator, theta: Floats, shape: tuple[int, int]) -> Floats: ...
 
+    def _ratio(self, theta: Floats) -> Floats | None:
+        """Return columns a and b such that P(k + 1) / P(k) is (a + b k) / (k + 1), if any."""
+        return None
+
     def attains(self, end: float) -> bool:
         return True
 
@@ -81,8 +117,21 @@ class CountFamily(SolvedFamily):
     def tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         before, after = x < 0, x >= np.minimum(self.support(theta)[1], 1e100)
         outside = before | after
-        below, above = _by_table(self._tails, np.where(outside, 0.0, np.floor(x)), theta)
+        k = np.where(outside, 0.0, np.floor(x))
+        below, above = self._added_up(k, theta) or _by_table(self._tails, k, theta)
         return np.where(outside, after, below), np.where(outside, before, above)
+
+    def _added_up(self, k: Floats, theta: Floats) -> tuple[Floats, Floats] | None:
+        """Return the tails as running sums, where many laws are each wanted at many counts."""
+        if min(len(theta), k.shape[1]) < _MANY or not (most := k.max()) < _SPARSEST * k.shape[1]:
+            return None
+        if (ratio := self._ratio(theta)) is None or not (ratio[:, 0] > -most * ratio[:, 1]).all():
+            return None
+        modes = np.floor((ratio[:, :1] - ratio[:, 1:]) / (1 - ratio[:, 1:]))
+        modes = np.fmax(np.fmin(modes, most), 0)
+        peaks, beyond = self._logpmf(modes, theta), self._tails(np.full((1, 1), most), theta)[1]
+        laws = np.hstack([ratio, modes, np.exp(peaks), beyond])
+        return _running_tails(for_kernel(k), laws, int(most))
 
     def log_cells(self, low: Floats, high: Floats, theta: Floats) -> Floats:
         if (np.floor(high) - np.floor(low) == 1).all():
@@ -136,6 +185,9 @@ class Poisson(CountFamily):
     def _logpmf(self, k: Floats, theta: Floats) -> Floats:
         return _log_poisson(k, theta)
 
+    def _ratio(self, theta: Floats) -> Floats:
+        return np.hstack([theta, 0 * theta])
+
     def _tails(self, k: Floats, theta: Floats) -> tuple[Floats, Floats]:
         above, below = gamma_tails_singly(k + 1, theta)
         return below, above
@@ -181,6 +233,10 @@ class NegativeBinomial(CountFamily):
         size, mean = columns(theta)
         total = size + mean
         return _log_binomial(size, k, size / total, mean / total) - np.log1p(k / size)
+
+    def _ratio(self, theta: Floats) -> Floats:
+        size, mean = columns(theta)
+        return np.hstack([size * mean, mean]) / (size + mean)
 
     def _tails(self, k: Floats, theta: Floats) -> tuple[Floats, Floats]:
         size, mean = columns(theta)
@@ -244,6 +300,10 @@ class Binomial(CountFamily):
     def _logpmf(self, k: Floats, theta: Floats) -> Floats:
         trials, chance = columns(theta)
         return _log_binomial(k, trials - k, chance, 1 - chance)
+
+    def _ratio(self, theta: Floats) -> Floats:
+        trials, chance = columns(theta)
+        return np.hstack([trials * chance, -chance]) / (1 - chance)
 
     def _tails(self, k: Floats, theta: Floats) -> tuple[Floats, Floats]:
         trials, chance = columns(theta)

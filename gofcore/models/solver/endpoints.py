@@ -9,6 +9,7 @@ The likelihood of cells is bounded, but has a cusp where the end crosses the ext
 edge. So the end is searched for on each side of that edge, and the better fit is kept.
 """
 
+import math
 from abc import abstractmethod
 from functools import partial
 
@@ -29,7 +30,7 @@ from gofcore.recording.batch import Batch
 # The steepness past which exact values have no maximum, and that at which cells may have a cusp.
 _POLE, _CUSP = 0.99, 0.7
 # From here on, exact values in a large sample have not even a local maximum.
-_STEEP = 1.15
+_STEEP, _LEAST_MARGIN = 1.15, 0.05
 # From here on, most large samples of cells lack a regular maximum.
 _SURE_CUSP = 0.73
 # In a sample this large, a maximum this many cells beyond the extreme has no rival within it.
@@ -65,7 +66,9 @@ class MovingEnd(LocationScale):
         return np.zeros(len(theta), dtype=bool)
 
     def _is_steep(self, cells: Batch, theta: Floats) -> Flags:
-        return (self.steepness(theta) > _STEEP) | self.is_piled(cells, theta)
+        """Mark the fits that are steeper than a pole by more than chance."""
+        margin = max((_STEEP - 1) * min(math.sqrt(_LARGE / cells.n), 1), _LEAST_MARGIN)
+        return (self.steepness(theta) > 1 + margin) | self.is_piled(cells, theta)
 
     @quiet
     def support(self, theta: Floats) -> tuple[Floats, Floats]:
@@ -260,7 +263,7 @@ class MovingEnd(LocationScale):
         """Search with the end inside that cell, by at least `margin`."""
         inward, width = 1 if side == LOWER else -1, (batch.high - batch.low)[:, side]
         axes, carrier = self._end_coordinates(batch, theta, free, side, inward * width / 4)
-        unit = np.where(self.is_piled(batch, theta), width / 4, np.minimum(width, theta[:, 1]))
+        unit = np.minimum(width, np.where(self._is_steep(batch, theta), np.inf, theta[:, 1]))
         axes.basis[:, carrier, carrier] = unit
         axes.limit(carrier, *np.sort([inward * margin, inward * width], axis=0))
         return self.maximise(batch, axes, 50)

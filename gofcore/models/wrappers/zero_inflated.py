@@ -2,7 +2,7 @@
 
 A row that could be 0 belongs partly to the family and partly to that share. The family is fitted by
 its own estimator to the parts that are its own, and the share to what is left, in turn. Those turns
-are extrapolated as Varadhan and Roland (2008) propose. For exact values, one turn is enough.
+are lengthened by the secant rule of Barzilai and Borwein (1988). Exact values need only one.
 """
 
 from dataclasses import replace
@@ -14,12 +14,13 @@ from gofcore.compiling import for_kernel, kernel
 from gofcore.models import summaries
 from gofcore.models.family import Family, Parameter, quiet
 from gofcore.models.numerics.order_statistics import uniforms
+from gofcore.models.solver.solved_family import MANY_VALUES
 from gofcore.models.wrappers.wrapper import Wrapper
 from gofcore.recording.batch import Batch
 
 # A share of no extra zeros is kept just above 0, so that it is a valid parameter.
 _NONE = 1e-12
-_ROUNDS, _SETTLED = 25, 1e-8
+_TURNS, _SETTLED, _FARTHEST = 50, 1e-8, 200
 _ZERO, _BELOW_ZERO = np.zeros((1, 1)), np.full((1, 1), -1e-300)
 _SHARE = Parameter("zero_share", 0, 1, "the share of values that are 0 beyond the family's own")
 
@@ -115,22 +116,20 @@ class ZeroInflated(Wrapper):
         rows, kept = np.arange(batch.size), np.zeros(split.counts.shape)
         theta = np.full((batch.size, len(fixed)), np.nan)
         rows = rows[split.counts.sum(axis=1) < batch.n]
-        for _ in range(_ROUNDS):
+        if start is not None and batch.n >= MANY_VALUES and not batch.terms:
+            kept[rows] = split.shared_out(rows, self.own(start))[1]
+        before, earlier = np.full((2, *kept.shape), np.nan)
+        for _ in range(_TURNS):
             if not rows.size:
                 break
-            theta[rows], once = split.turn(rows, kept[rows])
-            moving = np.abs(once - kept[rows]).sum(axis=1) > _SETTLED * batch.n
-            if not (rows := rows[moving]).size:
-                break
-            first, (theta[rows], twice) = once[moving] - kept[rows], split.turn(rows, once[moving])
-            second = twice - once[moving] - first
-            reach = np.linalg.norm(first, axis=1) / np.linalg.norm(second, axis=1)
-            reach = np.nan_to_num(reach, nan=1).clip(1, 200)[:, None]
-            onward = kept[rows] + 2 * reach * first + reach * reach * second
+            theta[rows], reached = split.turn(rows, kept[rows])
+            step = reached - kept[rows]
+            reach = _length(kept[rows] - before[rows]) / _length(step - earlier[rows])
+            reach = np.where(np.isnan(reach), 1, reach).clip(1, _FARTHEST)
+            before[rows], earlier[rows] = kept[rows], step
             # A jump to nothing would strand a family that needs a part of the zeros to reach them.
-            kept[rows] = np.where(np.isfinite(onward), onward, 0).clip(
-                twice / 4, split.counts[rows]
-            )
+            kept[rows] = (kept[rows] + reach * step).clip(reached / 4, split.counts[rows])
+            rows = rows[np.abs(step).sum(axis=1) > _SETTLED * batch.n]
         return self.vetted(theta, fixed)
 
     def _without_zeros(self, sample: Batch) -> Batch:
@@ -202,8 +201,13 @@ class _Split:
 
     def turn(self, rows: Ints, kept: Floats) -> tuple[Floats, Floats]:
         """Fit the family and then the share; return them, and the counts that are now its own."""
+        theta = self.base.estimate(self.own_part(rows, kept), self.fixed[:-1], self.start)
+        share, own = self.shared_out(rows, theta)
+        return np.hstack([theta, share]), own
+
+    def shared_out(self, rows: Ints, theta: Floats) -> tuple[Floats, Floats]:
+        """Return the best share beside the family at `theta`, and the counts left to the family."""
         base, counts, n = self.base, self.counts[rows], self.batch.n
-        theta = base.estimate(self.own_part(rows, kept), self.fixed[:-1], self.start)
         low, high, in_view = self.low[rows], self.high[rows], np.ones((1, 1))
         if window := summaries.window(self.batch):
             first, last = (np.full((1, 1), end) for end in window)
@@ -218,7 +222,11 @@ class _Split:
             share = _best_share(counts, chances, n)
         own = (1 - share) * chances
         whole = share * in_view / (1 - share + share * in_view)
-        return np.hstack([theta, np.maximum(whole, _NONE)]), counts * own / (share + own)
+        return np.maximum(whole, _NONE), counts * own / (share + own)
+
+
+def _length(rows: Floats) -> Floats:
+    return np.asarray(np.linalg.norm(rows, axis=1, keepdims=True))
 
 
 def _best_share(counts: Floats, chances: Floats, n: int) -> Floats:
