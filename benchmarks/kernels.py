@@ -41,7 +41,7 @@ _ONLY_TIMED = {
     "counting._count": ("cauchy", "finely rounded"),
     "counting._most_distinct": ("cauchy", "finely rounded"),
     "family._assign": ("normal_mixture", "exact"),
-    "gumbel._expanded": ("weibull_mixture", "exact"),
+    "gumbel_derivatives.expanded": ("weibull_mixture", "exact"),
     "hazard_cells.expand": ("gev", "finely rounded"),
     "inverse_gaussian._scaled_tails": ("inverse_gaussian", "exact"),
     "location_scale._map_rows": ("logistic", "exact"),
@@ -55,7 +55,8 @@ _ONLY_TIMED = {
     "summaries._occurring": ("gev", "finely rounded"),
     "triangle_modes.best_modes": ("triangular", "right-censored, 30%"),
     "triangle_modes.fits": ("triangular", "exact"),
-    "triangular._log_areas": ("triangular", "rounded"),
+    "triangle_cells.expand": ("triangular", "rounded"),
+    "triangle_cells.log_areas": ("triangular", "right-censored, 30%"),
     "von_mises._beyond": ("von_mises", "exact"),
     "zero_inflated._put_zeros": ("zero_inflated_gamma", "exact"),
 }
@@ -234,6 +235,9 @@ def cases() -> list[Case]:
         Case("serial._colour", plain.colour, serial()),
         *(Case(name, None, typical(*job)) for name, job in _ONLY_TIMED.items()),
         Case("newton._composed", None, steep()),
+        Case("counts._running_tails", None, typical("negative_binomial", "exact")),
+        Case("shared_cells._number", None, typical("gamma", "six visits a row")),
+        Case("shared_cells._add_up", None, typical("gamma", "six visits a row")),
         # Without a table, the direct search serves every sample.
         *(
             Case("tabulated.refit", lambda *_: None, tabled(family), 0.02)

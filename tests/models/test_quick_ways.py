@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from scipy import special
+from scipy import special, stats
 
 import gofcore as gof
 from gofcore.models import summaries
@@ -65,8 +65,12 @@ class ByDifferences:
 def assert_derivatives_are_those_of_the_likelihood(family, batch, theta):
     size, p = batch.size, theta.shape[1]
     rows, points = np.arange(size), np.zeros((size, p))
-    coordinates = SolvedFamily.coordinates(family, batch, theta.repeat(size, 0), np.ones(p, bool))
-    coordinates.links = family.coordinates(batch, theta.repeat(size, 0), np.ones(p, bool)).links
+    coordinates = own = family.coordinates(batch, theta.repeat(size, 0), np.ones(p, bool))
+    if not own.own_links:
+        coordinates = SolvedFamily.coordinates(
+            family, batch, theta.repeat(size, 0), np.ones(p, bool)
+        )
+        coordinates.links = own.links
     coordinates.basis *= 0.1
     with np.errstate(all="ignore"):
         ours = Objective(family, batch, coordinates, rows)
@@ -87,6 +91,7 @@ def assert_derivatives_are_those_of_the_likelihood(family, batch, theta):
         ("student_t", (3, 2, 4)),
         ("skew_normal", (3, 2, 3)),
         ("skew_normal", (3, 2, -0.4)),
+        ("triangular", (2.02, 5.03, 12.01)),
     ],
 )
 def test_the_derivatives_of_cells_are_those_of_the_likelihood(name, truth):
@@ -109,6 +114,16 @@ def test_so_are_those_of_censored_and_truncated_rows(name, kind):
     truth = f"{name}({', '.join(f'{each.name}={value}' for each, value in pairs)})"
     sample = KINDS[kind](Law(truth), 150, np.random.default_rng(0))
     assert_derivatives_are_those_of_the_likelihood(family, gof.fit(sample, truth).batch(), theta)
+
+
+@pytest.mark.parametrize("kind", ["rounded down", *list(KINDS)[:8]])
+def test_so_are_those_of_a_weibull_mixture(kind):
+    truth = "weibull_mixture(weight1=0.4, scale1=3, shape1=2, weight2=0.6, scale2=9, shape2=5)"
+    fitted = gof.fit(KINDS[kind](Law(truth), 150, np.random.default_rng(0)), truth)
+    family = fitted.model.family
+    with np.errstate(all="ignore"):
+        batch, theta = family.base_batch(fitted.batch()), family.to_base(fitted.theta)
+    assert_derivatives_are_those_of_the_likelihood(family.base, batch, theta)
 
 
 @pytest.mark.parametrize("name", ["exp", "expm1", "log", "log1p"])
@@ -215,6 +230,35 @@ def test_samples_that_share_few_cells_get_no_table_of_them_all():
     tracemalloc.stop()
     assert found is None
     assert peak < 10 * batch.values.nbytes
+
+
+@pytest.mark.parametrize(
+    ("name", "law", "truth"),
+    [
+        ("poisson", stats.poisson, (900,)),
+        ("binomial", stats.binom, (5_000, 0.17)),
+        (
+            "negative_binomial",
+            lambda size, mean: stats.nbinom(size, 1 / (1 + mean / size)),
+            (9, 40),
+        ),
+        (
+            "negative_binomial",
+            lambda size, mean: stats.nbinom(size, 1 / (1 + mean / size)),
+            (0.2, 9),
+        ),
+    ],
+)
+def test_running_sums_of_counts_are_scipys_tails(name, law, truth):
+    family, k = FAMILIES[name], np.arange(0.0, 1_500, 7)[None]
+    theta = np.tile(np.array(truth, dtype=float), (30, 1))
+    theta[:, -1] *= np.linspace(0.5, 2, 30)
+    with np.errstate(all="ignore"):
+        assert family._added_up(k, theta) is not None
+    below, above = family.tails(k, theta)
+    wanted = law(*theta.T[:, :, None])
+    np.testing.assert_allclose(below, wanted.cdf(k), rtol=1e-9, atol=1e-250)
+    np.testing.assert_allclose(above, wanted.sf(k), rtol=1e-9, atol=1e-250)
 
 
 def test_runs_are_counted_as_numpy_counts_them():

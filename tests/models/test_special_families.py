@@ -83,6 +83,35 @@ def test_zeros_may_hide_below_limits_and_values_above_them():
     assert result.pvalue > 0.05
 
 
+@pytest.mark.parametrize("share", [0.01, 0.3])
+@pytest.mark.parametrize("name", ["gamma", "weibull", "negative_binomial"])
+def test_zero_inflated_replicates_are_fitted_as_the_data_would_be(name, share):
+    rng = np.random.default_rng(0)
+    x = (rng.gamma(0.5, 30, 400) * (rng.random(400) > share)).round()
+    source = gof.fit(x, f"zero_inflated_{name}").source
+    model, batch = source.model, source.draw(rng, 40)
+    warm, cold = (model.loglik(batch, model.estimate(batch, s)) for s in (source.theta, None))
+    np.testing.assert_allclose(warm, cold, rtol=0, atol=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("mode", "high"), [(0.3, 25.3), (2.0, 6.3), (6.1, 6.3)])
+def test_a_triangle_on_coarse_cells_is_as_likely_as_a_global_search_finds(mode, high, seed):
+    x = np.random.default_rng(seed).triangular(0.3, mode, high, 200).round()
+    cells, counts = np.unique(x, return_counts=True)
+
+    def loss(point):
+        law = stats.triang(point[1], point[0], point[2] - point[0])
+        masses = law.cdf(cells[:, None] + 0.5) - law.cdf(cells[:, None] - 0.5)
+        return -counts @ np.log(np.maximum(masses, 1e-300))
+
+    bounds = [(-4, x.min() + 0.5), (0, 1), (x.max() - 0.5, high + 4)]
+    best = optimize.differential_evolution(
+        loss, bounds, seed=0, tol=1e-6, vectorized=True, updating="deferred", polish=False
+    )
+    assert gof.fit(x, "triangular").loglik > -best.fun - 0.05
+
+
 def test_a_specified_point_mass_is_no_departure():
     x = with_zeros(stats.norm(0.5, 2))
     model = "zero_inflated_normal(mean=0.5, sd=2, zero_share=0.3)"

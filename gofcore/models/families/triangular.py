@@ -2,20 +2,21 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from gofcore.arrays import Flags, Floats
-from gofcore.compiling import for_kernel, kernel
+from gofcore.compiling import for_kernel
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, columns, quiet
-from gofcore.models.numerics import triangle_modes
-from gofcore.models.numerics.elementary import log
+from gofcore.models.numerics import triangle_cells, triangle_modes
+from gofcore.models.solver import kinks, newton
 from gofcore.models.solver.coordinates import IDENTITY, Coordinates
 from gofcore.models.solver.solved_family import SolvedFamily
 from gofcore.recording.batch import Batch
 
-_SLIGHT = 0.004
+_SLIGHT, _STEPS = 0.004, 15
 # For incomplete rows: how often the mode and the ends take turns, and the modes probed each time.
 _TURNS, _PROBES = 6, 25
 
@@ -59,7 +60,7 @@ class Triangular(SolvedFamily):
         if not (low < high).all():
             return super().log_cells(low, high, theta)
         low, high = map(for_kernel, np.broadcast_arrays(low, high))
-        return _log_areas(low, high, np.hstack(self._corners(theta)))
+        return triangle_cells.log_areas(low, high, np.hstack(self._corners(theta)))
 
     @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
@@ -76,6 +77,13 @@ class Triangular(SolvedFamily):
         found = super().logliks(batch, thetas)
         in_order = (np.diff(thetas, axis=1) >= 0).all(axis=1).reshape(found.shape)
         return np.where(in_order, found, -np.inf)
+
+    def expand_intervals(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
+        if batch.counts is None or not (batch.low < batch.high).all():
+            return None
+        low, high = map(for_kernel, np.broadcast_arrays(batch.low, batch.high))
+        corners = np.hstack(self._corners(theta))
+        return triangle_cells.expand(low, high, batch.counts / batch.n, corners)
 
     def support(self, theta: Floats) -> tuple[Floats, Floats]:
         return theta[:, :1], theta[:, 2:]
@@ -104,10 +112,29 @@ class Triangular(SolvedFamily):
     def solve(self, batch: Batch, fixed: Floats) -> Floats:
         theta = self.guess(batch, fixed)
         if not batch.exact and (rows := _feels_width(batch, theta)[:, 0]).any():
-            part = batch.take(rows)
-            coordinates = self.coordinates(part, theta[rows], np.isnan(fixed))
-            theta[rows] = self.maximise(part, coordinates, 40)[0]
+            part, free = batch.take(rows), np.isnan(fixed)
+            starts = [theta[rows], *([self._blunted(part, theta[rows], free)] if free[1] else [])]
+            theta[rows] = self.best_of(part, *(self._climbed(part, each, free) for each in starts))
         return np.where(theta[:, :1] < theta[:, 2:], theta, np.nan)
+
+    def _blunted(self, cells: Batch, theta: Floats, free: Flags) -> Floats:
+        """Put the mode where the mean has it, and off the ends, to which tied middles draw it."""
+        first, last = cells.low[:, :1], cells.high[:, -1:]
+        room = (last - first) * (0.8 / math.sqrt(cells.n))
+        low = first - room if free[0] else theta[:, :1]
+        high = last + room if free[2] else theta[:, 2:]
+        margin = np.minimum(room + 1.5 * (cells.high[:, :1] - first), 0.4 * (high - low))
+        mode = 3 * summaries.mean(cells, cells.values) - low - high
+        return np.hstack([low, mode.clip(low + margin, high - margin), high])
+
+    def _climbed(self, cells: Batch, theta: Floats, free: Flags) -> Floats:
+        """With the mode on an end, the likelihood has a kink where that end crosses an edge."""
+        theta, status = self.maximise(cells, self.coordinates(cells, theta, free), _STEPS)
+        if (rows := np.flatnonzero(status != newton.CONVERGED)).size:
+            part = cells.take(rows)
+            in_terms = replace(part, terms=(replace(part, total=part.n),))
+            theta[rows] = kinks.settle(self, in_terms, theta[rows], free)[0]
+        return theta
 
     def starts(self, batch: Batch, fixed: Floats) -> Iterator[Floats]:
         """Try the mode at each end as well, where it often has a maximum of its own."""
@@ -169,7 +196,7 @@ class Triangular(SolvedFamily):
         # The mode is searched for as its share of the way from end to end.
         theta[:, 1], basis[:, 1, 1] = (theta[:, 1] - theta[:, 0]) / length, 1 / 4
         coordinates.limit(1, 0.0, 1.0)
-        coordinates.finish = _with_mode
+        coordinates.finish, coordinates.own_links = _with_mode, coordinates.links
         return coordinates
 
 
@@ -186,22 +213,3 @@ def _feels_width(cells: Batch, theta: Floats) -> Flags:
 def _with_mode(searched: Floats) -> Floats:
     low, share, high = searched.T
     return np.column_stack([low, np.clip(low + share * (high - low), low, high), high])
-
-
-@kernel
-def _log_areas(low: Floats, high: Floats, corners: Floats) -> Floats:
-    """Add each cell's trapezia on the two sides of the mode. One row may stand for all."""
-    logs = np.empty((max(len(low), len(corners)), low.shape[1]))
-    for row in range(len(logs)):
-        first, mode, last = corners[row % len(corners)]
-        lows, highs, found = low[row % len(low)], high[row % len(low)], logs[row]
-        rise = 1 / (mode - first) if mode > first else 0.0
-        fall = 1 / (last - mode) if mode < last else 0.0
-        inverse = 1 / (last - first)
-        for j in range(len(found)):
-            a, b = min(max(lows[j], first), mode), min(max(highs[j], first), mode)
-            c, d = min(max(lows[j], mode), last), min(max(highs[j], mode), last)
-            area = (b - a) * (((a - first) + (b - first)) * rise)
-            area += (d - c) * (((last - c) + (last - d)) * fall)
-            found[j] = log(area * inverse)
-    return logs

@@ -6,15 +6,14 @@ import numpy as np
 from scipy.special import ndtri
 
 from gofcore.arrays import Flags, Floats
-from gofcore.compiling import kernel, wide_vectors
+from gofcore.compiling import for_kernel
 from gofcore.models import summaries
 from gofcore.models.families.extremes import gumbel_components
 from gofcore.models.family import quiet
-from gofcore.models.mixture.derivatives import BLOCK
+from gofcore.models.mixture import gumbel_derivatives
 from gofcore.models.mixture.family import Mixture, NormalMixture, by_mean, components
 from gofcore.models.mixture.kernel_batch import KernelBatch
 from gofcore.models.numerics.components import mixed_tails
-from gofcore.models.numerics.elementary import exp, log
 from gofcore.models.numerics.inversion import inverted, splined
 from gofcore.models.solver import newton
 from gofcore.models.solver.coordinates import IDENTITY, LOG, Coordinates
@@ -25,8 +24,6 @@ _SD = np.pi / np.sqrt(6)
 # A search keeps each component at least this share as wide as the normal mixture's that it began
 # from. That one has earned its narrowness, where a free search would shrink onto chance clusters.
 _NARROWEST, _LIGHTEST = 0.3, 1e-4
-# Below exp(this), a term is lost beside the others, and would only bring slow subnormal numbers.
-_NEGLIGIBLE = -100.0
 _SPLITS = (0.15, 0.5, 0.85)
 
 
@@ -138,94 +135,9 @@ class GumbelMixture(Mixture, SolvedFamily):
         return coordinates
 
     def expand(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
-        counts = summaries.counts_of(batch)
         shares = theta.copy()
         shares[:, ::3] /= theta[:, ::3].sum(axis=1, keepdims=True)
-        return _expanded(np.ascontiguousarray(batch.values), counts / batch.n, shares)
+        low, high = for_kernel(batch.low), for_kernel(batch.high[: 0 if batch.exact else None])
+        return gumbel_derivatives.expanded(low, high, summaries.counts_of(batch) / batch.n, shares)
 
-
-@kernel
-def _expanded(values: Floats, counts: Floats, theta: Floats) -> newton.Expansion:
-    """Differentiate the mean log density in each log weight, place and log scale (Louis, 1982).
-
-    `values` and `counts` have a row for each sample, or one for all.
-    """
-    size, p = theta.shape
-    value, gradient, hessian = np.zeros(size), np.zeros((size, p)), np.zeros((size, p, p))
-    work = np.empty((p // 3, 3, BLOCK))
-    for row in range(size):
-        g, h, own = gradient[row], hessian[row], theta[row]
-        x, weights = values[row % len(values)], counts[row % len(counts)]
-        for first in range(0, len(x), BLOCK):
-            block = weights[first : first + BLOCK]
-            value[row] += _share_out(x[first : first + BLOCK], block, own, work)
-            _add_block(block, own, work, g, h)
-        for a in range(0, p, 3):
-            g[a] -= own[a]
-            h[a, a] -= own[a]
-            for b in range(a, p, 3):
-                h[a, b] += own[a] * own[b]
-        for a in range(p):
-            for b in range(a):
-                h[a, b] = h[b, a]
-    return value, gradient, hessian
-
-
-@kernel(simd=True)
-def _share_out(x: Floats, counts: Floats, theta: Floats, work: Floats) -> float:
-    """Write each component's share of each value, z and exp(z); return the log-likelihood."""
-    wide_vectors()
-    top, total = np.full(len(x), -np.inf), np.zeros(len(x))
-    for c in range(len(work)):
-        shares, z, rates = work[c, 0], work[c, 1], work[c, 2]
-        place, unit = theta[3 * c + 1], 1 / theta[3 * c + 2]
-        peak = log(theta[3 * c] * unit)
-        for i in range(len(x)):
-            z[i] = min(max((x[i] - place) * unit, -700.0), 50.0)
-            rates[i] = exp(max(z[i], _NEGLIGIBLE))
-            shares[i] = peak + z[i] - rates[i]
-            top[i] = shares[i] if shares[i] > top[i] else top[i]
-    for c in range(len(work)):
-        shares = work[c, 0]
-        for i in range(len(x)):
-            fall = shares[i] - top[i]
-            shares[i] = exp(max(fall, _NEGLIGIBLE)) if fall > _NEGLIGIBLE else 0.0
-            total[i] += shares[i]
-    loglik = 0.0
-    for i in range(len(x)):
-        loglik += counts[i] * (top[i] + log(total[i]))
-        total[i] = 1 / total[i]
-    for c in range(len(work)):
-        for i in range(len(x)):
-            work[c, 0, i] *= total[i]
-    return loglik
-
-
-@kernel(simd=True)
-def _add_block(counts: Floats, theta: Floats, work: Floats, g: Floats, h: Floats) -> None:
-    """Add to the gradient and the Hessian's upper half. The work space turns into the scores."""
-    wide_vectors()
-    for c in range(len(work)):
-        shares, z, rates = work[c, 0], work[c, 1], work[c, 2]
-        unit, j = 1 / theta[3 * c + 2], 3 * c
-        w = p = s = pp = ps = ss = 0.0
-        for i in range(len(counts)):
-            x, rate, part = z[i], rates[i], counts[i] * shares[i]
-            by_place, by_scale, mixed = (rate - 1) * unit, (rate - 1) * x - 1, 1 - rate - rate * x
-            w, p, s = w + part, p + part * by_place, s + part * by_scale
-            pp += part * (by_place * by_place - rate * unit * unit)
-            ps += part * (by_place * by_scale + mixed * unit)
-            ss += part * (by_scale * by_scale + mixed * x)
-            z[i], rates[i] = shares[i] * by_place, shares[i] * by_scale
-        for k, total in enumerate((w, p, s)):
-            g[j + k] += total
-            h[j, j + k] += total
-        h[j + 1, j + 1] += pp
-        h[j + 1, j + 2] += ps
-        h[j + 2, j + 2] += ss
-    for a in range(len(g)):
-        for b in range(a, len(g)):
-            one, other, total = work[a // 3, a % 3], work[b // 3, b % 3], 0.0
-            for i in range(len(counts)):
-                total += counts[i] * one[i] * other[i]
-            h[a, b] -= total
+    expand_intervals = expand
