@@ -96,6 +96,11 @@ def long(family: str) -> Job:
     return f"Verdict, {family}, n = 20,000", _simulated(x, family, replicates=199)
 
 
+def in_digits() -> Job:
+    x = [float(f"{each:.6g}") for each in np.random.default_rng(0).lognormal(0, 2, 2_000)]
+    return "Verdict, lognormal, six digits", _simulated(x, "lognormal", replicates=999)
+
+
 def paths() -> Job:
     x = np.random.default_rng(0).normal(size=20_000).round(2)
     placed = gof.fit(x).placed
@@ -235,6 +240,8 @@ def cases() -> list[Case]:
         Case("serial._colour", plain.colour, serial()),
         *(Case(name, None, typical(*job)) for name, job in _ONLY_TIMED.items()),
         Case("newton._composed", None, steep()),
+        Case("significant._number", None, in_digits()),
+        Case("significant._locate", None, in_digits()),
         Case("counts._running_tails", None, typical("negative_binomial", "exact")),
         Case("shared_cells._number", None, typical("gamma", "six visits a row")),
         Case("shared_cells._add_up", None, typical("gamma", "six visits a row")),

@@ -212,7 +212,8 @@ class Family(ABC):
         if sets > 1 and sets * batch.values.size > _TERMS_A_CALL:
             return np.concatenate([self.logliks(batch, each) for each in np.split(thetas, sets)])
         if batch.terms:
-            return np.sum([self.logliks(t, thetas) for t in batch.terms if t.values.size], axis=0)
+            terms = (summaries.occupied(term) for term in batch.terms)
+            return np.sum([self.logliks(t, thetas) for t in terms if t.values.size], axis=0)
         tiled = batch
         if 1 not in (size, sets):
             tiled = batch.mapped(

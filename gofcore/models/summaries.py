@@ -48,6 +48,20 @@ def _occurring(counts: Floats, own_rows: bool) -> tuple[Ints, Floats]:
     return places, found
 
 
+def occupied(cells: Batch) -> Batch:
+    """Leave out of a shared row what occurs in no sample, unless that is all of it."""
+    if cells.counts is None or len(cells.values) > 1:
+        return cells
+    if not 0 < np.count_nonzero(used := cells.counts.any(axis=0)) < len(used):
+        return cells
+    width, kept = len(used), np.flatnonzero(used)
+    # A window that all rows share is a single column.
+    return cells.mapped(
+        lambda part: part.take(kept, axis=1) if part.shape[1] == width else part,
+        cells.counts.take(kept, axis=1),
+    )
+
+
 def counts_of(batch: Batch) -> Floats:
     """Return the counts as kernels take them: a row for each sample, or one row of ones."""
     if batch.counts is None:
@@ -163,8 +177,8 @@ def window(batch: Batch) -> tuple[float, float] | None:
 
 def without_windows(batch: Batch) -> list[Batch]:
     """Return the terms of the likelihood, with each truncation as a term of negative counts."""
-    found = []
-    for term in (term for term in batch.terms or (batch,) if term.values.size):
+    found = [] if batch.terms else [batch]
+    for term in (term for term in map(occupied, batch.terms) if term.values.size):
         found.append(replace(term, window=None))
         if term.window is not None and term.counts is not None:
             is_common = term.window[0].shape[1] == 1

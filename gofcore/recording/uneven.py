@@ -49,9 +49,12 @@ class SignificantGrid(Grid):
     def edge(self, index: Floats) -> Floats:
         return (self.centre(index - 1) + self.centre(index)) / 2
 
-    def _batch(self, cells: Floats, counts: Floats) -> Batch:
-        before, centres, after = (self.centre(cells + move) for move in (-1, 0, 1))
-        return Batch(centres, counts, ((before + centres) / 2, (centres + after) / 2))
+    def record(self, draws: Floats) -> Batch:
+        # Imported here, so that reading a file need not wait for numba.
+        from gofcore.recording.significant import rounded_runs
+
+        values, counts, low, high = rounded_runs(draws, self.digits, self.finest, _POWERS_OF_TEN)
+        return Batch(values, counts, (low, high))
 
     def describe(self) -> str:
         return f"to {self.digits} significant digit{'s' if self.digits > 1 else ''}"

@@ -35,10 +35,11 @@ class BetaBinomial(CountFamily):
 
     def _logpmf(self, k: Floats, theta: Floats) -> Floats:
         trials, a, b = columns(theta)
-        rest, total = trials - k, a + b
-        ways = special.gammaln(trials + 1) - special.gammaln(k + 1) - special.gammaln(rest + 1)
-        binomial = ways + k * np.log(a / total) + rest * np.log(b / total)
-        return binomial + log_rising(a, k) + log_rising(b, rest) - log_rising(total, trials)
+        # Every factorial rises by k, or by the less of alpha and the trials, so nothing huge cancels.
+        few, many, rest = np.minimum(a, trials), np.maximum(a, trials), trials - k
+        none = log_rising(b, few) - log_rising(b + many, few) - few * np.log1p(many / b)
+        rising = log_rising(a, k) + log_rising(rest + 1, k) - log_rising(rest + b, k)
+        return none + rising + k * np.log(a * (rest + 1) / (rest + b)) - special.gammaln(k + 1)
 
     def _tails(self, k: Floats, theta: Floats) -> tuple[Floats, Floats]:
         k = np.broadcast_to(k, (max(len(k), len(theta)), k.shape[1]))
@@ -131,7 +132,7 @@ class BetaBinomial(CountFamily):
 def _summed(k: Floats, theta: Floats, first: Floats) -> tuple[Floats, Floats]:
     """Add up each tail from its own end, given the log probability of 0."""
     below, above = np.full(k.shape, np.nan), np.full(k.shape, np.nan)
-    lower, upper = np.empty(0), np.empty(0)
+    lower, upper, space = np.empty(0), np.empty(0), np.empty(_MOST_TRIALS + 2)
     for row in range(len(k)):
         if row < len(theta):
             trials, a, b = theta[row, 0], theta[row, 1], theta[row, 2]
@@ -139,7 +140,7 @@ def _summed(k: Floats, theta: Floats, first: Floats) -> tuple[Floats, Floats]:
                 lower = np.empty(0)
                 continue
             last = k.max() if len(theta) == 1 else k[row].max()
-            masses, log_mass, beyond = np.zeros(int(trials) + 2), first[row], 0.0
+            masses, log_mass, beyond = space[: int(trials) + 2], first[row], 0.0
             for j in range(int(trials) + 1):
                 masses[j] = math.exp(log_mass)
                 beyond += masses[j] * (j > last)
@@ -147,6 +148,7 @@ def _summed(k: Floats, theta: Floats, first: Floats) -> tuple[Floats, Floats]:
                     masses = masses[: j + 2]
                     break
                 log_mass += math.log((trials - j) * (j + a) / ((j + 1) * (trials - j - 1 + b)))
+            masses[-1] = 0.0
             lower, upper = np.cumsum(masses), np.cumsum(masses[::-1])[::-1].copy()
         for j in range(k.shape[1] if len(lower) else 0):
             if k[row, j] >= 0:

@@ -49,5 +49,6 @@ def _confine_ends(coordinates: Coordinates, family: Family, batch: Batch) -> Non
             # The density may have a pole at its end, so that keeps a little way off.
             bound = extreme + outward * room / 100
             origin[:] = np.where(outward * (origin - bound) < 0, extreme + outward * room, origin)
-        far = np.full(batch.size, outward * np.inf)
+        own = coordinates.limits[int(outward > 0), :, j]
+        far = np.where(outward * (own - bound) > 0, own, outward * np.inf)
         coordinates.limit(j, np.minimum(bound, far), np.maximum(bound, far))

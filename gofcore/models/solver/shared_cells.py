@@ -38,9 +38,8 @@ def _on_one_row(terms: list[Batch], batch: Batch) -> Batch | None:
     counts = [summaries.counts_of(term) for term in terms]
     most = sum(int(np.count_nonzero(each)) for each in counts) // _CELL_USES
     if not batch.terms and len(batch.values) == 1:
-        if len(used := np.flatnonzero(counts[0].any(axis=0))) > most:
-            return None
-        return batch.mapped(lambda part: part[:, used], counts[0].take(used, axis=1))
+        row = summaries.occupied(batch)
+        return row if row.values.size <= most else None
     slots, known = np.full(2 ** (2 * most).bit_length(), -1), np.empty((3, most))
     numbers, total = [np.empty(each.shape, dtype=np.int64) for each in counts], 0
     for term, own, found in zip(terms, counts, numbers, strict=True):
