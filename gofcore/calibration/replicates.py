@@ -24,9 +24,6 @@ Measure = Callable[[Placed], Floats]
 DEFAULT_REPLICATES = 9_999
 _FEWER_REPLICATES = (4_999, 1_999, 999, 499, 199)
 _VALUE_BUDGET = 100_000_000
-# From so many incomplete rows in all, two chunks on two cores are quicker than one. Complete
-# samples keep their chunks, on which the digits for a seed depend.
-_WORTH_HALVING = 100_000
 _TIMED, _PLAINLY_SLOW, _LONG_SECONDS = (1, 12), 1.0, 20
 # A miss of a quartile, times √n, and a loss in log-likelihood.
 _GROSS, _FAR = 2.5, 50
@@ -69,9 +66,7 @@ def simulate(
     task = partial(replicate, tuple(measures), source)
     if source.model.family.slow and executor is None:
         _announce(task, source.model, replicates)
-    chunk = source.chunk
-    if source.recording.hidden and replicates * source.places > _WORTH_HALVING:
-        chunk = min(chunk, -(-replicates // 2))
+    chunk = source.fitted_at_once(replicates)
     parts, done, failed = [], 0, 0
     running = stream_chunks(
         task, replicates, chunk, seed=seed, progress=progress, executor=executor
@@ -137,14 +132,30 @@ def refit_and_measure(
         batch, theta = batch.take(fitted), theta[fitted]
     if not measures or not len(theta):
         return Null(tuple(np.empty(0) for _ in measures), theta, size - len(theta))
-    seed, ends = int(rng.integers(2**32)), stretches.ends if stretches else None
-    placed = place(batch, model, start if model.specified else theta, seed, ends)
+    ends = stretches.ends if stretches else None
+    step = source.chunk if source.recording.is_table else len(theta)
+    rows = [slice(first, first + step) for first in range(0, len(theta), step)]
+    parts = [_measured(measures, batch.take(r), theta[r], source, rng, ends) for r in rows]
+    found = Null.joined(parts) if len(parts) > 1 else parts[0]
+    return Null(found.values, found.theta, size - len(found.theta))
+
+
+def _measured(
+    measures: Sequence[Measure],
+    batch: Batch,
+    theta: Floats,
+    source: Source,
+    rng: np.random.Generator,
+    smooth: Floats | None,
+) -> Null:
+    model, seed = source.model, int(rng.integers(2**32))
+    placed = place(batch, model, source.theta if model.specified else theta, seed, smooth)
     values = tuple(measure(placed) for measure in measures)
     sound = ~_are_astray(placed, batch, source, theta)
     if not sound.all() or any(np.isnan(value).any() for value in values):
         sound &= np.all([~np.isnan(v).reshape(len(theta), -1).any(axis=1) for v in values], axis=0)
         values, theta = tuple(value[sound] for value in values), theta[sound]
-    return Null(values, theta, size - len(theta))
+    return Null(values, theta)
 
 
 def _are_astray(placed: Placed, batch: Batch, source: Source, theta: Floats) -> Flags:

@@ -17,6 +17,9 @@ from gofcore.recording.batch import Batch
 
 # Leaves the default number of replicates eight chunks to spread over the cores.
 _MOST_ROWS = 1_250
+# From so many incomplete rows in all, two chunks on two cores are quicker than one. Complete
+# samples keep their chunks, on which the digits for a seed depend.
+_WORTH_HALVING = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +60,14 @@ class Source:
         if self.recording.keeps_rows:
             return min(chunk_rows(self.places, 2), _MOST_ROWS)
         return min(chunk_rows(self.places, 8 if self.recording.losses else 4), _MOST_ROWS)
+
+    def fitted_at_once(self, replicates: int) -> int:
+        """Return how many of these replicates make one task."""
+        if self.recording.is_table and self.serial is None and not self.model.family.slow:
+            return _MOST_ROWS  # Their fits cost little but Python's overhead.
+        if self.recording.hidden and replicates * self.places > _WORTH_HALVING:
+            return min(self.chunk, -(-replicates // 2))
+        return self.chunk
 
     def draw(self, rng: np.random.Generator, size: int) -> Batch:
         """Return `size` samples."""

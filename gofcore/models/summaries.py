@@ -52,9 +52,9 @@ def occupied(cells: Batch) -> Batch:
     """Leave out of a shared row what occurs in no sample, unless that is all of it."""
     if cells.counts is None or len(cells.values) > 1:
         return cells
-    if not 0 < np.count_nonzero(used := cells.counts.any(axis=0)) < len(used):
+    width, kept = cells.counts.shape[1], np.flatnonzero(cells.counts.any(axis=0))
+    if not 0 < len(kept) < width:
         return cells
-    width, kept = len(used), np.flatnonzero(used)
     # A window that all rows share is a single column.
     return cells.mapped(
         lambda part: part.take(kept, axis=1) if part.shape[1] == width else part,

@@ -36,6 +36,8 @@ class Recording(ABC):
     """The typical width of an interval."""
     keeps_rows = False
     """Whether samples stay in the order of their rows. Otherwise they are sorted."""
+    is_table = False
+    """Whether a sample is only a row of counts in fixed classes, however large it is."""
 
     @abstractmethod
     def snap(self, x: Floats) -> Floats:

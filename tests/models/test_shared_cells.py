@@ -57,3 +57,12 @@ def test_a_table_gives_the_fits_of_the_direct_search(name, kind, monkeypatch):
     direct = model.estimate(batch, theta)
     assert served[0] > 0.9
     np.testing.assert_allclose(model.loglik(batch, quick), model.loglik(batch, direct), atol=1e-3)
+
+
+def test_a_large_table_is_placed_in_parts_that_lose_no_replicate():
+    counts = [4_038, 739, 174, 36, 13]
+    table = gof.make_sample(lower=[0, 1, 2, 3, 4], upper=[0, 1, 2, 3, np.inf], counts=counts)
+    result = gof.goodness_of_fit(table, "negative_binomial", tests=["ad"], replicates=999)
+    null, source = result["ad"].null, result.fit.source
+    assert source.chunk < len(null) == 999 < source.fitted_at_once(999)
+    assert len(np.unique(null)) > 900

@@ -35,7 +35,7 @@ class BetaBinomial(CountFamily):
 
     def _logpmf(self, k: Floats, theta: Floats) -> Floats:
         trials, a, b = columns(theta)
-        # Every factorial rises by k, or by the less of alpha and the trials, so nothing huge cancels.
+        # Each factorial rises by k, or the lesser of alpha and the trials, so few digits cancel.
         few, many, rest = np.minimum(a, trials), np.maximum(a, trials), trials - k
         none = log_rising(b, few) - log_rising(b + many, few) - few * np.log1p(many / b)
         rising = log_rising(a, k) + log_rising(rest + 1, k) - log_rising(rest + b, k)

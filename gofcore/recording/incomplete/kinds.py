@@ -141,6 +141,7 @@ class Classes(Incomplete):
 
     edges: Floats
     seen: Flags
+    is_table = True
 
     def places(self, n: int) -> int:
         return min(n, max(_PLACES, _PLACES_A_CLASS * len(self.seen)))
