@@ -1,5 +1,6 @@
 """Samples that are censored, truncated, grouped or cut off, each by a mechanism of its own."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -113,6 +114,25 @@ def all_together(law: Any, n: int, rng: np.random.Generator) -> gof.Sample:
     limits = np.ceil(law.ppf(rng.uniform(0.4, 1, n))) + 0.5
     seen = x <= limits
     return gof.make_sample(np.where(seen, x.round(), limits), event=seen, truncated=(first, None))
+
+
+def sectors(law: Any, n: int, rng: np.random.Generator) -> gof.Sample:
+    """Angles, counted in eight unequal sectors that fill the circle."""
+    edges = math.tau * np.array([0, 0.1, 0.15, 0.3, 0.45, 0.55, 0.75, 0.9, 1])
+    counts = np.histogram(law.rvs(n, random_state=rng) % math.tau, edges)[0]
+    return gof.make_sample(lower=edges[:-1], upper=edges[1:], counts=counts)
+
+
+def censored_on_a_turn(law: Any, n: int, rng: np.random.Generator) -> gof.Sample:
+    """Angles from 0 to 2π, each with a limit of its own."""
+    x, limits = law.rvs(n, random_state=rng) % math.tau, math.tau * rng.random(n) ** 0.5
+    return gof.make_sample(np.minimum(x, limits), event=x <= limits, truncated=(0, math.tau))
+
+
+def deductibles(law: Any, n: int, rng: np.random.Generator) -> gof.Sample:
+    """Half the rows are on record only above one of two limits."""
+    first = rng.choice([-np.inf, -np.inf, *law.ppf([0.4, 0.6])], n)
+    return gof.make_sample(law.ppf(rng.uniform(law.cdf(first), 1)), truncated=(first, None))
 
 
 KINDS: dict[str, Kind] = {

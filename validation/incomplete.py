@@ -10,7 +10,7 @@ from scipy import stats
 import gofcore as gof
 from gofcore import formatting
 from gofcore.calibration.pvalues import monte_carlo_error
-from validation.hiding import KINDS, Law
+from validation.hiding import KINDS, Law, censored_on_a_turn, deductibles, sectors
 from validation.tables import table
 
 SAMPLES = {30: 1_000, 100: 600, 200: 600, 1_000: 400}
@@ -29,6 +29,8 @@ LAWS: dict[str, Any] = {
 # Each kind has the Weibull at every size, and at n = 100 the other families in turn.
 OTHERS = ("lognormal", "exponential", "gamma", "normal", "gamma", "normal", "lognormal")
 _COUNT_KINDS = ("right-censored, 30%", "an open top class", "no 0 or 1 on record")
+_ON_A_CIRCLE = {"unequal sectors": sectors, "censored on a given turn": censored_on_a_turn}
+_DEDUCTIBLES = {"half the rows with a deductible": deductibles}
 OTHER_MODELS = (
     ("poisson", stats.poisson(4), _COUNT_KINDS),
     ("negative_binomial", stats.nbinom(3, 0.4), _COUNT_KINDS),
@@ -42,6 +44,17 @@ OTHER_MODELS = (
     ("shifted_weibull", stats.weibull_min(1.2, 10, 5), ("right-censored, 70%",)),
     ("skew_normal", stats.skewnorm(1, 10, 2), ("late entry, 45% censored",)),
     ("triangular", stats.triang(0.3, 2, 10), ("right-censored, 30%",)),
+    (
+        "von_mises",
+        Law("von_mises(mean=1, concentration=3)"),
+        ("right-censored, 30%", "truncated", "seven unequal classes"),
+    ),
+    ("von_mises", Law("von_mises(mean=1, concentration=0.7)"), tuple(_ON_A_CIRCLE)),
+    (
+        "zero_inflated_gamma",
+        Law("zero_inflated_gamma(shape=1.5, scale=4, zero_share=0.3)"),
+        tuple(_DEDUCTIBLES),
+    ),
 )
 
 
@@ -83,7 +96,8 @@ def _other_models() -> str:
     rows, samples = list[tuple[str, str, str]](), SAMPLES[1_000]
     for model, law, kinds in OTHER_MODELS:
         for kind in kinds:
-            rng, make = np.random.default_rng(len(rows)), KINDS.get(kind, partial(_counts, kind))
+            rng = np.random.default_rng(len(rows))
+            make = (KINDS | _ON_A_CIRCLE | _DEDUCTIBLES).get(kind, partial(_counts, kind))
             found = [
                 gof.goodness_of_fit(
                     make(law, 100, rng), model, tests="verdict", replicates=REPLICATES, seed=seed

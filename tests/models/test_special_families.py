@@ -112,6 +112,25 @@ def test_a_triangle_on_coarse_cells_is_as_likely_as_a_global_search_finds(mode, 
     assert gof.fit(x, "triangular").loglik > -best.fun - 0.05
 
 
+@pytest.mark.parametrize("step", [0, 1])
+def test_only_rows_without_a_deductible_tell_of_the_zeros(step):
+    rng = np.random.default_rng(0)
+    x, first = rng.gamma(1.5, 3, 600) * (rng.random(600) > 0.3), rng.choice([-1, 1.5, 2.5], 600)
+    x, first = (x.round() if step else x)[x > first], first[x > first]
+
+    def loss(point):
+        law, share = stats.gamma(point[0], scale=point[1]), point[2]
+        chances = law.cdf(x + 0.5) - law.cdf(x - 0.5) if step else law.pdf(x) * (x > 0)
+        in_view = (1 - share) * law.sf(first) + share * (first < 0)
+        return -np.log(((1 - share) * chances + share * (x == 0)) / in_view).sum()
+
+    best = optimize.minimize(loss, [1.5, 3, 0.3], method="Nelder-Mead", tol=1e-9)
+    sample = gof.make_sample(x, truncated=(np.where(first < 0, -np.inf, first), None))
+    result = gof.goodness_of_fit(sample, "zero_inflated_gamma", **QUICK)
+    assert_allclose(result.fit.theta[0], best.x, rtol=1e-4)
+    assert result.pvalue > 0.01
+
+
 def test_a_specified_point_mass_is_no_departure():
     x = with_zeros(stats.norm(0.5, 2))
     model = "zero_inflated_normal(mean=0.5, sd=2, zero_share=0.3)"

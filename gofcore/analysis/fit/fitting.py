@@ -289,8 +289,8 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
     observed = observe(x, resolution, discrete=model.family.discrete)
     if observed.given:
         return _fit_given(model, observed)
-    model, observed = suitability.with_known_ends(model, observed)
-    observed = with_zeros_in_mind(model, cut_open(model, observed))
+    model, observed = cut_open(*suitability.with_known_ends(model, observed))
+    observed = with_zeros_in_mind(model, observed)
     batch = observed.batch()
     if model.specified:
         theta = model.estimate(batch)

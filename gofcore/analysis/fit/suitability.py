@@ -97,7 +97,7 @@ def impossible_values(model: Model, observed: Observed) -> tuple[str, ...]:
 def crowded_ends(model: Model, observed: Observed, theta: Floats) -> list[str]:
     """Name rounded values on the ends of a bounded range, if their cells cannot hold so many."""
     family = model.family
-    if family.discrete or family.has_atom or not np.isfinite(family.domain).all():
+    if family.discrete or family.has_atom or family.period or np.isinf(family.domain).any():
         return []
     if not (on_end := np.isin(observed.values, family.domain) & observed.known.seen).any():
         return []

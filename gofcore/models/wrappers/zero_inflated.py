@@ -94,17 +94,18 @@ class ZeroInflated(Wrapper):
         return min(low, 0.0), max(high, 0.0)
 
     def obstacle(self, batch: Batch, fixed: Floats) -> str | None:
-        windows = [term.window for term in batch.terms if term.window and term.values.size]
-        if windows and not all(((first < 0) & (last >= 0)).all() for first, last in windows):
-            return (
-                f"{self.name} needs the zeros, and the truncation or the filter leaves them out. "
-                f"Use {self.base.name}."
-            )
-        if windows and not (np.isnan(fixed[-1]) and all(w[0].size == 1 for w in windows)):
-            return (
-                f"Under truncation, {self.name} needs its zero_share fitted, and the same limits "
-                "for all rows."
-            )
+        if summaries.window(batch) is not None:
+            windows = _open_to_zero(batch)[0]
+            if not len(windows):
+                return (
+                    f"{self.name} needs the zeros, and the truncation or the filter leaves them "
+                    f"out. Use {self.base.name}."
+                )
+            if len(np.unique(windows.clip(*self.domain), axis=0)) > 1 or fixed[-1] >= 0:
+                return (
+                    f"Under truncation, {self.name} needs its zero_share fitted, and the same "
+                    "limits for all the rows that could have been 0."
+                )
         others = np.unique(batch.values[batch.values != 0])
         if len(others) < min(2, self.base.count_free(self.own(fixed))):
             return f"{self.name} has too few distinct values beside 0 to fit {self.base.name} to."
@@ -167,6 +168,20 @@ def _put_zeros(x: Floats, picks: Floats, shares: Floats) -> None:
         x[row, first : last + 1] = 0.0
 
 
+def _open_to_zero(batch: Batch) -> tuple[Floats, Floats]:
+    """Return the distinct windows that hold 0, and how many of each sample's rows have one."""
+    found, rows = [], np.zeros((batch.size, 1))
+    everywhere = np.full((1, 1), -np.inf), np.full((1, 1), np.inf)
+    for term in batch.terms:
+        counts = summaries.counts_of(term)
+        first, last = (np.broadcast_to(end, counts.shape) for end in term.window or everywhere)
+        sees = (first < 0) & (last >= 0) & (counts > 0)
+        row = sees.any(axis=1).argmax()
+        found.append(np.column_stack([first[row, sees[row]], last[row, sees[row]]]))
+        rows = rows + (counts * sees).sum(axis=1, keepdims=True)
+    return np.unique(np.vstack(found), axis=0), rows
+
+
 class _Split:
     """A batch with its rows that could be 0, whose `counts` are shared out with the family."""
 
@@ -182,6 +197,10 @@ class _Split:
             arrays = np.broadcast_arrays(term.low, term.high, term.counts * could)
             parts.append([each[:, places] for each in arrays])
         self.low, self.high, self.counts = map(np.hstack, zip(*parts, strict=True))
+        # Only the rows that could have shown a 0 tell of its share.
+        self.windows, self.telling = np.empty((0, 2)), np.full((batch.size, 1), float(batch.n))
+        if summaries.window(batch) is not None:
+            self.windows, self.telling = _open_to_zero(batch)
 
     def own_part(self, rows: Ints, kept: Floats) -> Batch:
         """Return those samples with only `kept` of each count that could be 0."""
@@ -207,11 +226,10 @@ class _Split:
 
     def shared_out(self, rows: Ints, theta: Floats) -> tuple[Floats, Floats]:
         """Return the best share beside the family at `theta`, and the counts left to the family."""
-        base, counts, n = self.base, self.counts[rows], self.batch.n
+        base, counts, n = self.base, self.counts[rows], self.telling[rows].clip(1e-9)
         low, high, in_view = self.low[rows], self.high[rows], np.ones((1, 1))
-        if window := summaries.window(self.batch):
-            first, last = (np.full((1, 1), end) for end in window)
-            in_view = np.exp(base.log_cells(first, last, theta))
+        if len(self.windows):
+            in_view = np.exp(base.log_cells(self.windows[:1, :1], self.windows[:1, 1:], theta))
         chances = np.zeros(counts.shape)
         if base.discrete or (low < high).any():
             low, high = (low - 0.5, high + 0.5) if self.batch.exact else (low, high)
@@ -229,7 +247,7 @@ def _length(rows: Floats) -> Floats:
     return np.asarray(np.linalg.norm(rows, axis=1, keepdims=True))
 
 
-def _best_share(counts: Floats, chances: Floats, n: int) -> Floats:
+def _best_share(counts: Floats, chances: Floats, n: Floats) -> Floats:
     """Maximise the likelihood in the share alone, given the family's chance of each count."""
     could = counts.sum(axis=1, keepdims=True)
     share = (could / n).clip(_NONE)
