@@ -326,3 +326,9 @@ def test_quantiles_from_a_spline_are_the_direct_ones(name, theta, method):
     quantiles = getattr(family, method)
     direct = np.vstack([quantiles(row[None], theta) for row in levels])
     np.testing.assert_allclose(quantiles(levels, theta), direct, rtol=1e-8, atol=1e-9)
+
+
+def test_sine_and_cosine_are_right_to_the_last_places_of_one():
+    x = np.linspace(0, np.pi, 2_001)
+    found = np.array([elementary.sine_and_cosine(each) for each in x])
+    assert np.abs(found - np.column_stack([np.sin(x), np.cos(x)])).max() < 5e-16

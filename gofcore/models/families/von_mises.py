@@ -13,9 +13,10 @@ from scipy import special
 
 from gofcore import checks
 from gofcore.arrays import Flags, Floats
-from gofcore.compiling import kernel
+from gofcore.compiling import kernel, wide_vectors
 from gofcore.models import summaries
 from gofcore.models.family import Family, Parameter, quiet
+from gofcore.models.numerics.elementary import sine_and_cosine
 from gofcore.models.numerics.integrals import both_tails
 from gofcore.models.numerics.inversion import inverted, splined
 from gofcore.models.solver.coordinates import IDENTITY, LOG, Coordinates
@@ -74,13 +75,12 @@ class VonMises(SolvedFamily):
         low, high = low - shift, high - shift
         logs = super().log_cells(low, high, theta)
         first, last = self.support(theta)
-        across = np.nonzero((low < first) | (high > last))
-        if across[0].size:
-            rows = np.broadcast_to(theta, (len(logs), 2))[across[0]]
-            ends = np.column_stack([low[across] + self.turn, high[across] - self.turn])
-            below, above = self.tails(ends, rows)
-            rest = np.where(np.isfinite(ends).all(axis=1), above[:, 0] + below[:, 1], 0)
-            logs[across] = np.logaddexp(logs[across], np.log(rest))
+        is_across = ((low < first) | (high > last)) & np.isfinite(high - low)
+        if (some := np.flatnonzero(is_across.any(axis=0))).size:
+            below = self.tails(high[:, some] - self.turn, theta)[0]
+            above = self.tails(low[:, some] + self.turn, theta)[1]
+            rest = np.where(is_across[:, some], below + above, 0)
+            logs[:, some] = np.logaddexp(logs[:, some], np.log(rest))
         return logs
 
     def _turns(self, x: Floats, theta: Floats) -> Floats:
@@ -178,30 +178,48 @@ def _concentration(spread: Floats) -> Floats:
 @kernel
 def _beyond(angles: Floats, kappa: Floats, scaled_i0: Floats) -> Floats:
     """Return the probability between each angle and π."""
-    found = np.empty(angles.shape)
+    found = np.zeros(angles.shape)
     for row in range(len(angles)):
         k = kappa[row]
-        # I_j / (j π I_0), by the ratios' backward recurrence.
-        terms = np.empty(int(14 + 9 * math.sqrt(k)) if k <= _SERIES else 0)
-        ratio = 0.0
-        for j in range(len(terms) + 20, 0, -1):
-            ratio = 1 / (2 * j / k + ratio)
-            if j <= len(terms):
-                terms[j - 1] = ratio
-        terms = np.cumprod(terms) / (np.arange(1, len(terms) + 1) * math.pi)
+        if k <= _SERIES:
+            _by_series(angles[row], k, found[row])
         for i in range(angles.shape[1]):
-            angle, tail = angles[row, i], 0.0
-            if len(terms):
-                twice, last, before = 2 * math.cos(angle), 0.0, 0.0
-                for j in range(len(terms) - 1, -1, -1):
-                    last, before = terms[j] + twice * last - before, last
-                tail = 0.5 - angle / math.tau - last * math.sin(angle)
-            if not tail > _FAR:
-                stop = 2 * math.asin(math.sqrt(min(math.sin(angle / 2) ** 2 + 18 / k, 1.0)))
-                half, tail = (stop - angle) / 2, 0.0
-                for j in range(len(_NODES)):
-                    sine = math.sin((angle + half * (1 + _NODES[j])) / 2)
-                    tail += _WEIGHTS[j] * math.exp(-2 * k * sine * sine)
-                tail *= half / (math.tau * scaled_i0[row])
-            found[row, i] = tail
+            # Open limits all lie at the cut, which is often far out.
+            if i and angles[row, i] == angles[row, i - 1]:
+                found[row, i] = found[row, i - 1]
+            elif not found[row, i] > _FAR:
+                found[row, i] = _by_quadrature(angles[row, i], k) / scaled_i0[row]
     return found
+
+
+@kernel
+def _by_series(angles: Floats, k: float, found: Floats) -> None:
+    """Sum the sines by Clenshaw's recurrence, for all the angles side by side."""
+    wide_vectors()
+    # I_j / (j π I_0), by the ratios' backward recurrence.
+    terms, ratio = np.empty(int(14 + 9 * math.sqrt(k))), 0.0
+    for j in range(len(terms) + 20, 0, -1):
+        ratio = 1 / (2 * j / k + ratio)
+        if j <= len(terms):
+            terms[j - 1] = ratio
+    terms = np.cumprod(terms) / (np.arange(1, len(terms) + 1) * math.pi)
+    cosines, last, before = np.empty(len(angles)), np.zeros(len(angles)), np.zeros(len(angles))
+    for i in range(len(angles)):
+        found[i], cosines[i] = sine_and_cosine(angles[i])
+    for term in terms[::-1]:
+        for i in range(len(angles)):
+            before[i] = term + 2 * cosines[i] * last[i] - before[i]
+        last, before = before, last
+    for i in range(len(angles)):
+        found[i] = 0.5 - angles[i] / math.tau - last[i] * found[i]
+
+
+@kernel
+def _by_quadrature(angle: float, k: float) -> float:
+    """Return a far tail, times the scaled I₀(κ)."""
+    stop = 2 * math.asin(math.sqrt(min(math.sin(angle / 2) ** 2 + 18 / k, 1.0)))
+    half, tail = (stop - angle) / 2, 0.0
+    for j in range(len(_NODES)):
+        sine = math.sin((angle + half * (1 + _NODES[j])) / 2)
+        tail += _WEIGHTS[j] * math.exp(-2 * k * sine * sine)
+    return float(tail * half / math.tau)
