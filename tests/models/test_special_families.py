@@ -131,6 +131,28 @@ def test_only_rows_without_a_deductible_tell_of_the_zeros(step):
     assert result.pvalue > 0.01
 
 
+@pytest.mark.parametrize(
+    ("name", "law", "seed"),
+    [
+        ("beta_binomial", stats.nbinom(2, 0.2), 0),
+        ("beta_binomial", stats.betabinom(12, 2, 3), 1),
+        ("beta_binomial", stats.betabinom(20, 0.7, 0.6), 2),
+        *(("binomial", stats.binom(15, 0.7), seed) for seed in range(3)),
+    ],
+)
+def test_no_number_of_trials_is_likelier_for_censored_counts(name, law, seed):
+    x = law.rvs(500, random_state=seed)
+    limit = law.ppf(0.8)
+    sample = gof.make_sample(np.minimum(x, limit), x <= limit)
+    others = [*range(int(limit) + 1, 36), 50, 100, 1000]
+    highest = max(gof.fit(sample, f"{name}(trials={each})").loglik for each in others)
+    fitted = gof.fit(sample, name)
+    assert fitted.loglik > highest - 1e-3
+    own = (stats.binom if name == "binomial" else stats.betabinom)(*fitted.params.values())
+    by_scipy = np.where(x <= limit, own.logpmf(x), own.logsf(limit)).sum()
+    assert fitted.loglik == pytest.approx(by_scipy, abs=1e-5)
+
+
 def test_a_specified_point_mass_is_no_departure():
     x = with_zeros(stats.norm(0.5, 2))
     model = "zero_inflated_normal(mean=0.5, sd=2, zero_share=0.3)"

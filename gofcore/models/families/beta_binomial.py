@@ -148,7 +148,10 @@ def _summed(k: Floats, theta: Floats, first: Floats) -> tuple[Floats, Floats]:
                     masses = masses[: j + 2]
                     break
                 log_mass += math.log((trials - j) * (j + a) / ((j + 1) * (trials - j - 1 + b)))
-            masses[-1] = 0.0
+            # Trials that are not whole leave some probability over. In the upper tail, it keeps
+            # the likelihood smooth from one whole number to the next.
+            rest = 1 - masses[:-1].sum()
+            masses[-1] = rest if trials % 1 and rest > 1e-10 else 0.0
             lower, upper = np.cumsum(masses), np.cumsum(masses[::-1])[::-1].copy()
         for j in range(k.shape[1] if len(lower) else 0):
             if k[row, j] >= 0:

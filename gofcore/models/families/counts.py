@@ -51,10 +51,9 @@ def _by_table(function: Callable[[Floats, Floats], Any], k: Floats, theta: Float
     """Where rows repeat a few counts many times, compute each count once."""
     if not k.size or not (most := k.max()) < k.shape[1] / 2:
         return function(k, theta)
-    rows = max(len(k), len(theta))
     table = np.asarray(function(np.tile(np.arange(most + 1), (len(theta), 1)), theta))
-    table = np.broadcast_to(table, (*table.shape[:-2], rows, table.shape[-1]))
-    return table[..., np.arange(rows)[:, None], k.astype(np.int64)]
+    places = k.astype(np.int64) + table.shape[-1] * np.arange(table.shape[-2])[:, None]
+    return table.reshape(*table.shape[:-2], -1).take(places, axis=-1)
 
 
 @kernel

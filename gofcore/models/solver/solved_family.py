@@ -166,11 +166,11 @@ class SolvedFamily(Family):
             found = [self.search(batch, each, free, rough=True) for each in starts]
             theta = self.search(batch, self.best_of(batch, *found), free)
         whole = free & np.array([parameter.integer for parameter in self.parameters])
-        return (
-            self.search(batch, np.where(whole, np.ceil(theta - 0.5), theta), free & ~whole)
-            if whole.any()
-            else theta
-        )
+        if not whole.any():
+            return theta
+        # The likelihood may fall steeply on one side, so the nearer neighbour need not be better.
+        sides = (np.where(whole, f(theta.round(6)), theta) for f in (np.floor, np.ceil))
+        return self.best_of(batch, *(self.search(batch, each, free & ~whole) for each in sides))
 
     def _refit_incomplete(self, batch: Batch, free: Flags, start: Floats) -> Floats:
         """Search from `start`. A table seldom follows three parameters, and never a kink."""
