@@ -58,6 +58,7 @@ _ONLY_TIMED = {
     "triangle_cells.expand": ("triangular", "rounded"),
     "triangle_cells.log_areas": ("triangular", "right-censored, 30%"),
     "von_mises._beyond": ("von_mises", "exact"),
+    "zero_inflated._best_share": ("zero_inflated_gamma", "six visits a row"),
     "zero_inflated._put_zeros": ("zero_inflated_gamma", "exact"),
 }
 

@@ -20,7 +20,7 @@ from gofcore.recording.batch import Batch
 
 # A share of no extra zeros is kept just above 0, so that it is a valid parameter.
 _NONE = 1e-12
-_TURNS, _SETTLED, _FARTHEST = 50, 1e-8, 200
+_TURNS, _SETTLED, _FARTHEST, _HALVINGS = 50, 1e-8, 200, 50
 _ZERO, _BELOW_ZERO = np.zeros((1, 1)), np.full((1, 1), -1e-300)
 _SHARE = Parameter("zero_share", 0, 1, "the share of values that are 0 beyond the family's own")
 
@@ -237,7 +237,7 @@ class _Split:
             chances = np.where((low < high) & (counts > 0), masses / in_view, 0.0)
         share = np.full((len(rows), 1), self.fixed[-1])
         if np.isnan(self.fixed[-1]):
-            share = _best_share(counts, chances, n)
+            share = _best_share(*map(for_kernel, (counts, chances, n)))
         own = (1 - share) * chances
         whole = share * in_view / (1 - share + share * in_view)
         return np.maximum(whole, _NONE), counts * own / (share + own)
@@ -247,15 +247,22 @@ def _length(rows: Floats) -> Floats:
     return np.asarray(np.linalg.norm(rows, axis=1, keepdims=True))
 
 
+@kernel(simd=True)
 def _best_share(counts: Floats, chances: Floats, n: Floats) -> Floats:
-    """Maximise the likelihood in the share alone, given the family's chance of each count."""
-    could = counts.sum(axis=1, keepdims=True)
-    share = (could / n).clip(_NONE)
-    # This is exact at once if only one interval could hold 0, and otherwise closes in quickly.
-    for _ in range(20):
-        weights = counts / (share + (1 - share) * chances)
-        typical = np.nan_to_num((weights * chances).sum(axis=1) / weights.sum(axis=1))[:, None]
-        share, before = ((could / n - typical) / (1 - typical)).clip(_NONE), share
-        if not (np.abs(share - before) > 1e-10).any():
-            break
-    return share
+    """Maximise the likelihood in the share alone, given the family's chance of each count.
+
+    It is concave, so the sign of its slope serves to bisect.
+    """
+    shares = np.empty((len(counts), 1))
+    for row in range(len(counts)):
+        could, low = counts[row].sum(), _NONE
+        high = max(could / n[row, 0], low)
+        for _ in range(_HALVINGS):
+            share, pull = (low + high) / 2, 0.0
+            for j in range(counts.shape[1]):
+                rest = 1 - chances[row, j]
+                pull += counts[row, j] * rest / (chances[row, j] + share * rest)
+            is_rising = pull * (1 - share) > n[row, 0] - could
+            low, high = (share, high) if is_rising else (low, share)
+        shares[row] = high
+    return shares
