@@ -13,12 +13,12 @@ from gofcore.models.family import Parameter, columns, quiet
 from gofcore.models.numerics import triangle_cells, triangle_modes
 from gofcore.models.solver import kinks, newton
 from gofcore.models.solver.coordinates import IDENTITY, Coordinates
-from gofcore.models.solver.solved_family import SolvedFamily
+from gofcore.models.solver.solved_family import SolvedFamily, assemble
 from gofcore.recording.batch import Batch
 
-_SLIGHT, _STEPS = 0.004, 15
+_SLIGHT, _STEPS, _ROOM = 0.004, 15, 0.25
 # For incomplete rows: how often the mode and the ends take turns, and the modes probed each time.
-_TURNS, _PROBES = 6, 25
+_TURNS, _PROBES, _FIRST_STEPS = 6, 25, 4
 
 
 class Triangular(SolvedFamily):
@@ -137,9 +137,15 @@ class Triangular(SolvedFamily):
         return theta
 
     def starts(self, batch: Batch, fixed: Floats) -> Iterator[Floats]:
-        """Try the mode at each end as well, where it often has a maximum of its own."""
+        """Try the mode at each end as well, where it often has a maximum of its own.
+
+        Tied stand-ins draw it to an end, so one start has it in the middle, with room on each side.
+        """
         *others, widest = super().starts(batch, fixed)
-        yield from (*others, widest)
+        yield from others
+        low, _, high = columns(others[0])
+        room, middle = (high - low) * _ROOM, np.median(batch.values, axis=1, keepdims=True)
+        yield assemble(fixed, [low - room, middle.clip(low, high), high + room])
         for end in (0, 2) if np.isnan(fixed[1]) else ():
             yield widest[:, [0, end, 2]]
 
@@ -149,6 +155,10 @@ class Triangular(SolvedFamily):
             return super().search(batch, theta, free, rough=rough)
         theta, rows, ends = theta.copy(), np.arange(batch.size), free & (np.arange(3) != 1)
         theta = self.confined(batch, theta, ends).origin
+        # A mode that moves before the ends are placed is drawn to one of them.
+        is_inner = (batch.values[:, 0] < theta[:, 1]) & (theta[:, 1] < batch.values[:, -1])
+        if (inner := np.flatnonzero(is_inner)).size:
+            theta[inner] = self._by_newton(batch.take(inner), theta[inner], ends, _FIRST_STEPS)[0]
         for turn in range(_TURNS):
             part, reach = batch.take(rows), min(4 / math.sqrt(batch.n), 1) if turn else 1
             moved = self._with_best_mode(part, theta[rows], reach)
