@@ -31,6 +31,8 @@ OTHERS = ("lognormal", "exponential", "gamma", "normal", "gamma", "normal", "log
 _COUNT_KINDS = ("right-censored, 30%", "an open top class", "no 0 or 1 on record")
 _ON_A_CIRCLE = {"unequal sectors": sectors, "censored on a given turn": censored_on_a_turn}
 _DEDUCTIBLES = {"half the rows with a deductible": deductibles}
+_LIMITS = ("three detection limits, 40% censored",)
+_STEEP_KINDS = ("right-censored, 30%", *_LIMITS, "seven unequal classes")
 OTHER_MODELS = (
     ("poisson", stats.poisson(4), _COUNT_KINDS),
     ("negative_binomial", stats.nbinom(3, 0.4), _COUNT_KINDS),
@@ -55,6 +57,17 @@ OTHER_MODELS = (
         Law("zero_inflated_gamma(shape=1.5, scale=4, zero_share=0.3)"),
         tuple(_DEDUCTIBLES),
     ),
+    ("beta_binomial", stats.betabinom(20, 2, 3), _COUNT_KINDS[:2]),
+    ("triangular", stats.triang(0.3, 2, 10), _LIMITS),
+    ("zero_inflated_poisson", Law("zero_inflated_poisson(mean=7, zero_share=0.1)"), _LIMITS),
+)
+# Laws with a pole at their end. The last is so steep that its fit warns of the level.
+STEEP = (
+    ("pearson3", "skew 3", stats.pearson3(3, 10, 5)),
+    ("gev", "shape −1.4", stats.genextreme(1.4, 10, 5)),
+    ("generalized_pareto", "shape −1.4", stats.genpareto(-1.4, 10, 5)),
+    ("shifted_weibull", "shape 0.5", stats.weibull_min(0.5, 10, 5)),
+    ("pearson3", "skew −4.5", stats.pearson3(-4.5, 10, 5)),
 )
 
 
@@ -92,23 +105,35 @@ def _counts(kind: str, law: Any, n: int, rng: np.random.Generator) -> gof.Sample
     return gof.make_sample(x[x >= 2][:n], truncated=(2, None))
 
 
+def _rejected(model: str, law: Any, kind: str, stream: int) -> str:
+    rng = np.random.default_rng(stream)
+    make = (KINDS | _ON_A_CIRCLE | _DEDUCTIBLES).get(kind, partial(_counts, kind))
+    found = [
+        gof.goodness_of_fit(
+            make(law, 100, rng), model, tests="verdict", replicates=REPLICATES, seed=seed
+        ).pvalue
+        for seed in range(SAMPLES[1_000])
+    ]
+    share = f"{np.mean(np.array(found) <= ALPHA):.1%}"
+    print(f"  {model}, {kind}: {share}", flush=True)
+    return share
+
+
 def _other_models() -> str:
-    rows, samples = list[tuple[str, str, str]](), SAMPLES[1_000]
-    for model, law, kinds in OTHER_MODELS:
-        for kind in kinds:
-            rng = np.random.default_rng(len(rows))
-            make = (KINDS | _ON_A_CIRCLE | _DEDUCTIBLES).get(kind, partial(_counts, kind))
-            found = [
-                gof.goodness_of_fit(
-                    make(law, 100, rng), model, tests="verdict", replicates=REPLICATES, seed=seed
-                ).pvalue
-                for seed in range(samples)
-            ]
-            rows.append((model, kind, f"{np.mean(np.array(found) <= ALPHA):.1%}"))
-            print(f"  {rows[-1]}", flush=True)
-    return f"Counts, mixtures and irregular families, n = 100, {samples} samples each:\n\n" + table(
-        ("Model", "Data", "Rejected"), rows
-    )
+    cases = [(model, law, kind) for model, law, kinds in OTHER_MODELS for kind in kinds]
+    rows = [(case[0], case[2], _rejected(*case, stream)) for stream, case in enumerate(cases)]
+    steep = [
+        (f"{model}, {shape}", *(_rejected(model, law, kind, stream) for kind in _STEEP_KINDS))
+        for stream, (model, shape, law) in enumerate(STEEP)
+    ]
+    return f"""\
+Counts, mixtures and irregular families, n = 100, {SAMPLES[1_000]} samples each:
+
+{table(("Model", "Data", "Rejected"), rows)}
+
+The same for laws with a [pole at their end](models.md#likelihoods-with-no-maximum):
+
+{table(("Model", *_STEEP_KINDS), steep)}"""
 
 
 def section() -> str:

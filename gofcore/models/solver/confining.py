@@ -11,6 +11,8 @@ from gofcore.recording.batch import Batch
 #: A truncated likelihood can rise for ever as the model slides out of the window. The search ends
 #: when the window holds less than exp(this) of it, by when the shape within is settled.
 LEAST_LOG_WINDOW = -40.0
+# Any nearer, and rounding errors in the gap would swamp the search's differences.
+_LEAST_GAP = 1e-6
 
 
 def confine(coordinates: Coordinates, family: Family, batch: Batch) -> None:
@@ -47,8 +49,16 @@ def _confine_ends(coordinates: Coordinates, family: Family, batch: Batch) -> Non
             )
         else:
             # The density may have a pole at its end, so that keeps a little way off.
-            bound = extreme + outward * room / 100
+            bound = extreme + outward * _margin(family, coordinates, batch.n, outward, room)
             origin[:] = np.where(outward * (origin - bound) < 0, extreme + outward * room, origin)
         own = coordinates.limits[int(outward > 0), :, j]
         far = np.where(outward * (own - bound) > 0, own, outward * np.inf)
         coordinates.limit(j, np.minimum(bound, far), np.maximum(bound, far))
+
+
+def _margin(family: Family, coordinates: Coordinates, n: int, outward: int, room: Floats) -> Floats:
+    """Return a hundredth of the room, or at a steep pole the gap expected beyond the extreme."""
+    levels = np.array([[0, 1 / (n + 1)]])
+    theta = coordinates.finish(coordinates.origin.copy())
+    gap = np.ptp(family.ppf(levels if outward < 0 else 1 - levels, theta), axis=1)
+    return np.where(gap < room / 100, np.maximum(gap, _LEAST_GAP * room), room / 100)

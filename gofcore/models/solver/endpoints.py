@@ -22,6 +22,7 @@ from gofcore.models.family import quiet
 from gofcore.models.location_scale import LocationScale
 from gofcore.models.numerics import hazard_cells
 from gofcore.models.solver import midpoints, newton, objective
+from gofcore.models.solver.by_end import ByEnd
 from gofcore.models.solver.coordinates import IDENTITY, LOG, Coordinates
 from gofcore.models.solver.kinks import LOWER, UPPER, Ends
 from gofcore.models.solver.solved_family import MANY_VALUES
@@ -35,6 +36,8 @@ _STEEP, _LEAST_MARGIN = 1.15, 0.05
 _SURE_CUSP = 0.73
 # In a sample this large, a maximum this many cells beyond the extreme has no rival within it.
 _LARGE, _CLEAR = 200, 3
+# From here on, the gap beyond exact, incomplete values can be less than the search resolves.
+_SHEER = 2.5
 
 
 class MovingEnd(LocationScale):
@@ -128,6 +131,24 @@ class MovingEnd(LocationScale):
         ends = batch.mapped(lambda part: part[:, [0, -1]], None)
         stays = (self.steepness(theta) > least) | self.is_piled(batch, theta)
         return np.where((stays & (self.attained(ends, theta) > -np.inf))[:, None], theta, np.nan)
+
+    def search(self, batch: Batch, theta: Floats, free: Flags, *, rough: bool = False) -> Floats:
+        """In its own parameters, a search for incomplete rows stops where the pole begins."""
+        carrier = next((j for j in self.carriers if free[j]), None)
+        if not batch.terms or carrier is None or carrier in self.ends:
+            return super().search(batch, theta, free, rough=rough)
+        theta, is_past = theta.copy(), self.steepness(theta) > 1
+        if (rows := np.flatnonzero(~is_past)).size:
+            part = batch if len(rows) == batch.size else batch.take(rows)
+            theta[rows] = super().search(part, theta[rows], free, rough=rough)
+        is_steep, sides = self.steepness(theta) > _POLE, self.side(theta)
+        for side in (LOWER, UPPER):
+            if (rows := np.flatnonzero(is_steep & (sides == side))).size:
+                by_end, part = ByEnd(self, carrier, side), batch.take(rows)
+                found = by_end.search(part, by_end.from_base(theta[rows]), free, rough=rough)
+                before = np.where(is_past[rows, None], np.nan, theta[rows])
+                theta[rows] = self.best_of(part, before, by_end.to_base(found))
+        return theta
 
     def held(self, batch: Batch, theta: Floats, free: Flags, ends: Ends) -> Coordinates | None:
         carried = [side for side in ends if self.ends[side] is None]
@@ -300,15 +321,38 @@ class MovingEnd(LocationScale):
     @quiet
     def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
         free = self.movable(fixed)
-        if not batch.exact or not any(free[j] for j in self.carriers):
+        if not any(free[j] for j in self.carriers):
             return []
+        if not batch.exact:
+            return self._incomplete_cautions(batch, theta) if batch.terms else []
         reached, status = self.interior(batch, fixed)
         if status[0] == newton.CONVERGED and self.steepness(reached)[0] <= _POLE:
             return []
-        extreme = "smallest" if self.side(reached)[0] == LOWER else "largest"
         return [
-            f"The likelihood has no maximum: it keeps rising as the end of the distribution nears "
-            f"the {extreme} value. The end was put just beyond that value, and the other "
-            "parameters were fitted to the remaining values (Smith 1985). The tests refit in the "
-            "same way, but AIC and BIC are only a rough guide here."
+            f"{_no_maximum(self.side(reached)[0])}, and the other parameters were fitted to the "
+            "remaining values (Smith 1985). The tests refit in the same way, but AIC and BIC are "
+            "only a rough guide here."
         ]
+
+    def _incomplete_cautions(self, batch: Batch, theta: Floats) -> list[str]:
+        seen, side, steepness = batch.terms[0], int(self.side(theta)[0]), self.steepness(theta)[0]
+        values, found = summaries.occupied(seen).values, []
+        near = values[np.abs(values - self.support(theta)[side]) < np.ptp(batch.values) / batch.n]
+        if not seen.exact or steepness <= 1 or not near.size:
+            return []
+        if summaries.extremes(batch)[side][0] in near:
+            found.append(f"{_no_maximum(side)}, so AIC and BIC are only a rough guide.")
+        if steepness > _SHEER:
+            found.append(
+                "The density soars so steeply at its end that the fit is rough, and the tests can "
+                "reject it wrongly. If the values were rounded, give their resolution."
+            )
+        return [" ".join(found)] if found else []
+
+
+def _no_maximum(side: int) -> str:
+    extreme = "smallest" if side == LOWER else "largest"
+    return (
+        "The likelihood has no maximum: it keeps rising as the end of the distribution nears the "
+        f"{extreme} value. The end was put just beyond that value"
+    )
