@@ -32,6 +32,7 @@ _COUNT_KINDS = ("right-censored, 30%", "an open top class", "no 0 or 1 on record
 _ON_A_CIRCLE = {"unequal sectors": sectors, "censored on a given turn": censored_on_a_turn}
 _DEDUCTIBLES = {"half the rows with a deductible": deductibles}
 _LIMITS = ("three detection limits, 40% censored",)
+_AT_MOST = "small counts known only as at most one of three limits"
 _STEEP_KINDS = ("right-censored, 30%", *_LIMITS, "seven unequal classes")
 OTHER_MODELS = (
     ("poisson", stats.poisson(4), _COUNT_KINDS),
@@ -59,9 +60,8 @@ OTHER_MODELS = (
     ),
     ("beta_binomial", stats.betabinom(20, 2, 3), _COUNT_KINDS[:2]),
     ("triangular", stats.triang(0.3, 2, 10), _LIMITS),
-    ("zero_inflated_poisson", Law("zero_inflated_poisson(mean=7, zero_share=0.1)"), _LIMITS),
+    ("zero_inflated_poisson", Law("zero_inflated_poisson(mean=7, zero_share=0.1)"), (_AT_MOST,)),
 )
-# Laws with a pole at their end. The last is so steep that its fit warns of the level.
 STEEP = (
     ("pearson3", "skew 3", stats.pearson3(3, 10, 5)),
     ("gev", "shape −1.4", stats.genextreme(1.4, 10, 5)),
@@ -102,15 +102,18 @@ def _counts(kind: str, law: Any, n: int, rng: np.random.Generator) -> gof.Sample
     if kind == "an open top class":
         top = law.ppf(0.7)
         return gof.make_sample(lower=x[:n].clip(max=top), upper=np.where(x < top, x, np.inf)[:n])
+    if kind == _AT_MOST:
+        x, limits = x[:n], rng.choice(law.ppf([0.2, 0.4, 0.6]), n)
+        return gof.make_sample(lower=np.where(x <= limits, np.nan, x), upper=np.maximum(x, limits))
     return gof.make_sample(x[x >= 2][:n], truncated=(2, None))
 
 
-def _rejected(model: str, law: Any, kind: str, stream: int) -> str:
+def _rejected(model: str, law: Any, kind: str, stream: int, n: int = 100) -> str:
     rng = np.random.default_rng(stream)
     make = (KINDS | _ON_A_CIRCLE | _DEDUCTIBLES).get(kind, partial(_counts, kind))
     found = [
         gof.goodness_of_fit(
-            make(law, 100, rng), model, tests="verdict", replicates=REPLICATES, seed=seed
+            make(law, n, rng), model, tests="verdict", replicates=REPLICATES, seed=seed
         ).pvalue
         for seed in range(SAMPLES[1_000])
     ]
@@ -133,7 +136,18 @@ Counts, mixtures and irregular families, n = 100, {SAMPLES[1_000]} samples each:
 
 The same for laws with a [pole at their end](models.md#likelihoods-with-no-maximum):
 
-{table(("Model", *_STEEP_KINDS), steep)}"""
+{table(("Model", *_STEEP_KINDS), steep)}
+
+{_sheer()}"""
+
+
+def _sheer() -> str:
+    (model, shape, law), n = STEEP[-1], 300
+    share = _rejected(model, law, _STEEP_KINDS[0], 0, n)
+    return (
+        f"The last is so steep that its fit warns of the level. With {n} right-censored rows, "
+        f"{model} with\n{shape} is rejected in {share} of the samples."
+    )
 
 
 def section() -> str:
