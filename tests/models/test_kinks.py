@@ -47,7 +47,7 @@ def gains_of_scipys_simplex(family, batch, theta, bounds=None):
 def test_an_end_on_the_edge_of_a_censored_samples_cell_is_a_maximum(name):
     model, batch, theta = replicates(demo("generator_fans"), name, 8)
     # For incomplete rows, a tail's shape is searched for within these limits.
-    bounds = [(None, None), (None, None), (-1, 20)] if name == "generalized_pareto" else None
+    bounds = [(None, None), (None, None), (-20, 20)] if name == "generalized_pareto" else None
     assert gains_of_scipys_simplex(model.family, batch, theta.round(11), bounds).max() < 1e-3
 
 

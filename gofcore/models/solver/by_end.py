@@ -4,7 +4,7 @@ Only a parameter can be kept a little way off the extreme value, or held on a ro
 how a steep GEV or Pearson III is searched for, just as a shifted Weibull is.
 """
 
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
@@ -14,14 +14,24 @@ from gofcore.models.solver.kinks import LOWER
 from gofcore.models.solver.solved_family import SolvedFamily
 from gofcore.recording.batch import Batch
 
-if TYPE_CHECKING:
-    from gofcore.models.solver.endpoints import MovingEnd
+
+class Ending(Protocol):
+    ends: tuple[int | None, int | None]
+
+    def with_end(self, theta: Floats, carrier: int, end: Floats) -> Floats: ...
+    def shape_limits(self, side: int) -> tuple[float, float]: ...
+    def support(self, theta: Floats) -> tuple[Floats, Floats]: ...
+    def logpdf(self, x: Floats, theta: Floats) -> Floats: ...
+    def tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]: ...
+    def ppf(self, u: Floats, theta: Floats) -> Floats: ...
+    def logliks(self, batch: Batch, thetas: Floats) -> Floats: ...
+    def guess(self, batch: Batch, fixed: Floats) -> Floats: ...
 
 
 class ByEnd(SolvedFamily):
     """The parameters are those of `base`, with its end on one `side` in place of the `carrier`."""
 
-    def __init__(self, base: "MovingEnd", carrier: int, side: int) -> None:
+    def __init__(self, base: Ending, carrier: int, side: int) -> None:
         self.base, self.carrier, self.side = base, carrier, side
         self.ends = (carrier, base.ends[1]) if side == LOWER else (base.ends[0], carrier)
 
