@@ -9,7 +9,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gofcore.errors import GofError
+from gofcore.advice import Remedy
+from gofcore.errors import GofError, Question
 from gofcore.installation import VERSION
 
 if TYPE_CHECKING:
@@ -62,6 +63,8 @@ __all__ = [
     "MixtureOrder",
     "PowerResult",
     "QuantileTest",
+    "Question",
+    "Remedy",
     "Report",
     "Sample",
     "Table",

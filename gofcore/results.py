@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from gofcore import formatting
+from gofcore.advice import in_python
 from gofcore.printing import printable
 
 if TYPE_CHECKING:
@@ -60,7 +61,7 @@ class Result(ABC):
 
     def _remarks(self) -> list[str]:
         """Return the lines to print under the table."""
-        return [f"Warning: {warning}" for warning in getattr(self, "warnings", ())]
+        return [f"Warning: {in_python(warning)}" for warning in getattr(self, "warnings", ())]
 
     def _table_options(self) -> dict[str, Any]:
         return {

@@ -14,7 +14,7 @@ try:
     sample = state.sample()
     observed = state.observed()
 except GofError as error:
-    st.error(text.escape(error), icon=":material/error:")
+    st.error(text.escape(error.message), icon=":material/error:")
     remedies.buttons(error)
 
 if sample is not None and observed is not None:

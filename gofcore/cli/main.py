@@ -44,7 +44,7 @@ def main(arguments: list[str] | None = None) -> int:
         finally:
             terminal.write("")  # Flush here, where a closed pipe can still be caught.
     except GofError as error:
-        terminal.complain(f"gofcore: {options.in_flags(str(error))}")
+        terminal.complain(f"gofcore: {options.in_flags(error.message)}")
         return BAD_INPUT
     except MemoryError:
         terminal.complain("gofcore: Out of memory. Use fewer values or fewer replicates.")

@@ -186,9 +186,9 @@ def add_settings(parser: ArgumentParser, usual_replicates: str) -> None:
         group.add_argument(_flag(name), type=split_list, action="extend", **details)
     group.add_argument(
         "--dependence",
-        choices=("independent", "serial"),
-        default="independent",
-        help="serial allows for the dependence from row to row (default: independent)",
+        choices=("auto", "independent", "serial"),
+        default="auto",
+        help="whether to allow for dependence from row to row (default: auto, where it shows)",
     )
 
     group = parser.add_argument_group("reading the file (by default, its format is detected)")

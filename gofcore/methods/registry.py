@@ -97,7 +97,7 @@ def bind_tests(
         except GofError as error:
             if strict:
                 raise
-            skipped[str(test)] = str(error)
+            skipped[str(test)] = error.message
     return bound, skipped
 
 

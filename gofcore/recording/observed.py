@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gofcore import checks, formatting
+from gofcore.advice import Advice, remedies_of
 from gofcore.arrays import Floats, Ints
 from gofcore.errors import GofError
 from gofcore.recording.base import EXACT, Recording
@@ -26,7 +27,7 @@ from gofcore.recording.sample import Sample
 from gofcore.recording.uneven import DirectedGrid, LogGrid, SignificantGrid
 from gofcore.recording.validating import LARGEST, as_sample
 
-DEPENDENCES = ("independent", "serial")
+DEPENDENCES = ("auto", "independent", "serial")
 _FEWEST_IN_A_SERIES, _ROWS_AN_EFFECT = 20, 12
 _STRAY_SHARE = 0.02
 _FINEST = 1e-14
@@ -73,7 +74,22 @@ class Observed:
     @property
     def serial(self) -> bool:
         """Whether serial dependence is allowed for."""
-        return self.sample is not None and self.sample.serial
+        return self.sample is not None and self.sample.dependence == "serial"
+
+    @property
+    def dependence(self) -> str:
+        """How the rows are taken: as "independent" or "serial"."""
+        return "serial" if self.serial else "independent"
+
+    @property
+    def provisos(self) -> tuple[str, ...]:
+        """What no setting has mended, and so belongs in the sentence of every answer."""
+        return ()
+
+    def qualified(self, sentence: str) -> str:
+        """Return an answer's sentence with the `provisos`, and their remedies."""
+        remedies = [remedy for each in self.provisos for remedy in remedies_of(each)]
+        return Advice(" ".join([sentence, *self.provisos]), [*remedies_of(sentence), *remedies])
 
     @property
     def order(self) -> Ints:
@@ -188,7 +204,7 @@ def observe(
             notes.append(dependence.SORTED_NOTE)
         elif known is None or (ranks := row_order.scores_by_row(known, order)).any():
             signs = RowOrder.of(ranks, tally, sample.values if known is None else ranks)
-            found += signs.concerns(serial=sample.serial) if signs else []
+            found += signs.concerns(serial=sample.dependence == "serial") if signs else []
     found = [*(Concern("reading", text) for text in sample.warnings), *found]
     assert ordered.rows is not None
     said = (*sample.notes, *notes), tuple(found)
@@ -204,19 +220,19 @@ def observe(
         resolution,
         signs,
     )
-    if sample.serial and (reason := serial_obstacle(observed)):
+    if observed.serial and (reason := serial_obstacle(observed)):
         raise GofError(f"Serial dependence cannot be allowed for: {reason}. Leave it out.")
     return observed
 
 
 def with_dependence(x: Any, dependence: str) -> Any:
     """Return `x`, marked as serially dependent if the argument of that name says so."""
-    if checks.choice("dependence", dependence, DEPENDENCES) == "independent":
+    if checks.choice("dependence", dependence, DEPENDENCES) == "auto":
         return x
     if not isinstance(x, Observed):
-        return replace(as_sample(x), serial=True)
+        return replace(as_sample(x), dependence=dependence)
     x = x.recorded
-    return observe(replace(x.sample or _bare(x), serial=True), x.asked)
+    return observe(replace(x.sample or _bare(x), dependence=dependence), x.asked)
 
 
 def serial_obstacle(observed: Observed) -> str | None:

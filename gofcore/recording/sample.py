@@ -52,8 +52,8 @@ class Sample:
         The rounding that the cells of a file show, where the values alone would not.
     covariates : Covariates or None
         The rows' other columns, and the terms that a model is given.
-    serial : bool
-        Whether the analysis allows for serial dependence.
+    dependence : {"auto", "independent", "serial"}
+        Whether an analysis allows for serial dependence; by default, where the rows show it.
     """
 
     values: Floats
@@ -73,7 +73,7 @@ class Sample:
     warnings: tuple[str, ...] = ()
     shown_grid: Grid | None = None
     covariates: Covariates | None = None
-    serial: bool = False
+    dependence: str = "auto"
 
     @property
     def limits(self) -> tuple[Floats, Floats]:

@@ -179,7 +179,7 @@ def _figures(report: Findings, *names: str) -> Iterable[str]:
         try:
             figure = draw(report, name)
         except GofError as refusal:
-            yield _element("p", f"{titles[name]}: not drawn. {refusal}", "quiet")
+            yield _element("p", f"{titles[name]}: not drawn. {refusal.message}", "quiet")
             continue
         # With no "<" in it, the data cannot end its script element.
         data = figure.to_json().replace("<", "\\u003c")

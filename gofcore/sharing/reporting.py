@@ -133,7 +133,7 @@ def report(
     tests: str | Iterable[str] | None = None,
     compare: bool | None = None,
     resolution: str | float = "auto",
-    dependence: str = "independent",
+    dependence: str = "auto",
     replicates: int | None = None,
     seed: Seed = 0,
     progress: Progress | None = None,
@@ -232,7 +232,7 @@ def assemble(
         try:
             return part(*args)
         except GofError as refusal:
-            gaps.append(f"There is no {name}. {refusal}")
+            gaps.append(f"There is no {name}. {refusal.message}")
             return None
 
     asked["terms"] = attempt("check of the terms", check)

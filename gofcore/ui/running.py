@@ -161,7 +161,7 @@ def refusals() -> Iterator[None]:
     try:
         yield
     except GofError as error:
-        st.warning(text.escape(error), icon=":material/block:")
+        st.warning(text.escape(error.message), icon=":material/block:")
 
 
 class _Bar:
@@ -298,7 +298,7 @@ def _compute_once(
         except GofError as error:
             if services.get("executor") is not None or isinstance(error, _BusyError):
                 raise  # The cluster may recover, and the server may be less busy later.
-            outcome = _Refusal(str(error))
+            outcome = _Refusal(error.message)
         remember(outcome, key)
         RESULTS.keep(key, outcome, blocks(outcome))
         return outcome

@@ -73,9 +73,9 @@ def _draw(page: st.Page, address: str, header: Place, hidden: Place) -> None:
     except navigation.PageEnd:
         pass
     except sources.NoDataError as error:
-        st.warning(text.escape(error), icon=":material/upload_file:")
+        st.warning(text.escape(error.message), icon=":material/upload_file:")
     except GofError as error:
-        st.error(text.escape(error), icon=":material/error:")
+        st.error(text.escape(error.message), icon=":material/error:")
         remedies.buttons(error)
     except Exception:
         logging.getLogger(__name__).exception("The page %s failed", address)

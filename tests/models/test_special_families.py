@@ -178,7 +178,7 @@ def test_zero_truncated_poisson_solves_its_equation():
 )
 def test_a_warning_about_zeros_offers_the_model_for_them(x, model, offered):
     warnings = gof.goodness_of_fit(x, model, **QUICK).warnings
-    assert {"model": offered} in [way for each in warnings for way in remedies_of(each).values()]
+    assert {"model": offered} in [r.options for each in warnings for r in remedies_of(each)]
 
 
 def test_ends_of_the_unit_interval_are_named_with_a_way_on():

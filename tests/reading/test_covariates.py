@@ -63,7 +63,7 @@ def test_plausible_columns_are_at_hand_and_one_is_offered():
     assert list(gof.read_sample(DATA, "y").covariates.columns) == ["row", "dose", "batch", "day"]
     result = gof.goodness_of_fit(gof.read_sample(IRIS), tests="verdict", replicates=99)
     assert result.better_given["given"] == ["species"]
-    (keywords,) = (k for text in result.warnings + result.notes for k in remedies_of(text).values())
+    (keywords,) = (r.options for text in result.warnings + result.notes for r in remedies_of(text))
     assert gof.read_sample(IRIS, **keywords).covariates.written == ["species"]
 
 

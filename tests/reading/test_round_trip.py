@@ -124,7 +124,7 @@ def outcomes(data):
     except GofError as refusal:
         messages = [refusal]
     for message in messages:
-        for options in remedies_of(message).values():
+        for options in (remedy.options for remedy in remedies_of(message)):
             yield gof.read_sample(data, **options).values
 
 

@@ -73,7 +73,8 @@ def test_two_numbers_may_be_minutes_or_hours():
     sample = gof.read_sample(file("t", cells))
     assert sample.values[0] == 364
     answers = [
-        gof.read_sample(file("t", cells), **o) for o in remedies_of(sample.warnings[0]).values()
+        gof.read_sample(file("t", cells), **o)
+        for o in (r.options for r in remedies_of(sample.warnings[0]))
     ]
     assert [(each.values[0], each.warnings) for each in answers] == [(364, ()), (21_840, ())]
     for name, first in (("sleep", 21_840), ("t (hh:mm)", 21_840), ("t (mm:ss)", 364)):
@@ -136,7 +137,8 @@ def test_ambiguous_dates_offer_both_orders():
     with pytest.raises(GofError, match=r"ambiguous.*'01/02/2025'.*'dmy'.*'mdy'") as refusal:
         gof.read_sample(data, "t")
     days = [
-        gof.read_sample(data, "t", **o).values / 86400 for o in remedies_of(refusal.value).values()
+        gof.read_sample(data, "t", **o).values / 86400
+        for o in (r.options for r in remedies_of(refusal.value))
     ]
     assert [each.tolist() for each in days] == [[2, 1, 5], [59, 31, 153]]
     with pytest.raises(GofError, match="different orders"):

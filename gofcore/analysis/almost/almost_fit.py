@@ -40,7 +40,7 @@ def almost_fit(
     *,
     bootstrap: int = 3,
     resolution: str | float = "auto",
-    dependence: str = "independent",
+    dependence: str = "auto",
     progress: Progress | None = None,
     executor: Executor | None = None,
 ) -> AlmostFit:
@@ -73,8 +73,8 @@ def almost_fit(
     resolution : "auto" or float
         The step in which the values were recorded. The model is rounded alike, so that rounding is
         no distance; 0 treats the values as exact, as the paper does.
-    dependence : {"independent", "serial"}
-        With "serial", the result allows for the dependence that the data show from row to row.
+    dependence : {"auto", "independent", "serial"}
+        Whether to allow for dependence from row to row; by default, where the rows show it.
     progress : callable, optional
         Called with the fraction done.
     executor : concurrent.futures.Executor, optional
@@ -272,6 +272,6 @@ def _failure_cautions(resamples: Resamples, replicates: int) -> list[str]:
             f"The fit failed for {formatting.percent(resamples.failed / replicates, 2)} of the "
             "resamples, so ε* holds only among samples that can be fitted. Fixing a parameter, or "
             "a simpler family, may avoid this.",
-            OTHER_FAMILIES,
+            [OTHER_FAMILIES],
         )
     ]

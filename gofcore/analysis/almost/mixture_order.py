@@ -258,7 +258,7 @@ def mixture_order(
         except GofError as refusal:
             if k == 1:
                 raise
-            notes.append(f"The series ends at {_components(k - 1)}. {refusal}")
+            notes.append(f"The series ends at {_components(k - 1)}. {refusal.message}")
             break
         first = share(part, 0, 1 if settled else 0.5)
         rows.append(measure(fitted, powers, replicates, seed, progress=first, executor=executor))
@@ -268,7 +268,7 @@ def mixture_order(
         try:
             pvalues[k] = _verdict(fitted, k, seed, share(part, 0.5, 1), executor)
         except GofError as refusal:
-            notes.append(f"There is no verdict on {_components(k)}. {refusal}")
+            notes.append(f"There is no verdict on {_components(k)}. {refusal.message}")
             continue
         settled = (this.adequate and pvalues[k] > max(alpha, _SAFE_PVALUE)) or (
             this.close and not single.close

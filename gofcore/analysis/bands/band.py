@@ -124,7 +124,7 @@ def confidence_band(
     nu: float = 1,
     *,
     resolution: str | float = "auto",
-    dependence: str = "independent",
+    dependence: str = "auto",
     progress: Progress | None = None,
 ) -> Band:
     """Bound the distribution function everywhere at once, with no model.
@@ -148,7 +148,7 @@ def confidence_band(
     resolution
         "auto", the step to which the values were rounded, or 0 to treat them as exact.
     dependence
-        With "serial", the band is widened for the dependence that the data show from row to row.
+        Whether to allow for dependence from row to row; by default, where the rows show it.
     progress
         Called with the fraction done.
 

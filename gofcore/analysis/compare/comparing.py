@@ -48,7 +48,7 @@ def compare(
     *,
     alpha: float = 0.05,
     resolution: str | float = "auto",
-    dependence: str = "independent",
+    dependence: str = "auto",
     replicates: int | None = None,
     seed: Seed = 0,
     progress: Progress | None = None,
@@ -71,8 +71,8 @@ def compare(
         The level of the verdicts and of the bounds ε*.
     resolution : "auto" or float
         The step in which the values were recorded; 0 treats them as exact.
-    dependence : {"independent", "serial"}
-        With "serial", the result allows for the dependence that the data show from row to row.
+    dependence : {"auto", "independent", "serial"}
+        Whether to allow for dependence from row to row; by default, where the rows show it.
     replicates : int, optional
         For each model. By default 999; fewer for over 5,000 values, and more for a small `alpha`.
     seed : int, Generator or None
@@ -245,7 +245,7 @@ def _fitted(standings: Standings, model: Model, *, cautious: bool) -> Standings:
     try:
         fitted = entries.comparable_fit(standings.observed, model)
     except GofError as refusal:
-        return standings.without(str(model), str(refusal))
+        return standings.without(str(model), refusal.message)
     standings = standings.with_row(Candidate(fitted, remarks=fitted.warnings))
     for name, reason in entries.without_a_mass([each.fit for each in standings.candidates]).items():
         standings = standings.without(name, reason)
@@ -276,7 +276,7 @@ def with_test(
             fitted, "verdict", standings.replicates, standings.seed, progress, executor
         )
     except GofError as refusal:
-        return standings.without(candidate.name, entries.naming(fitted.model, str(refusal)))
+        return standings.without(candidate.name, entries.naming(fitted.model, refusal.message))
     tested = Candidate(fitted, result.pvalue, result.replicates - result.failed)
     return standings.with_row(_remarking(tested, result.warnings))
 
@@ -292,7 +292,7 @@ def with_distance(
     try:
         (almost,) = measure(candidate.fit, (1,), size, seed, progress=progress, executor=executor)
     except GofError as refusal:
-        return standings.with_row(_remarking(candidate, [f"There is no ε*. {refusal}"]))
+        return standings.with_row(_remarking(candidate, [f"There is no ε*. {refusal.message}"]))
     return standings.with_row(_remarking(replace(candidate, almost=almost), almost.warnings))
 
 

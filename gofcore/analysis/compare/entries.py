@@ -53,7 +53,7 @@ def comparable_fit(observed: Observed, model: Model) -> Fit:
     try:
         return fit(observed, model)
     except GofError as refusal:
-        raise GofError(naming(model, str(refusal))) from None
+        raise GofError(naming(model, refusal.message)) from None
 
 
 def without_a_mass(fits: list[Fit]) -> dict[str, str]:

@@ -121,7 +121,7 @@ def cluster_counts(
     variant: str = "known",
     alpha: float = 0.05,
     resolution: str | float = "auto",
-    dependence: str = "independent",
+    dependence: str = "auto",
     replicates: int | None = None,
     seed: Seed = 0,
     jitter: float = 0,

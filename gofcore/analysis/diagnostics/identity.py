@@ -248,7 +248,7 @@ def identity_process(
     *,
     alpha: float = 0.05,
     resolution: str | float = "auto",
-    dependence: str = "independent",
+    dependence: str = "auto",
     replicates: int | None = None,
     seed: Seed = 0,
     jitter: float = 0,

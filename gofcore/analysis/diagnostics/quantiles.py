@@ -128,7 +128,7 @@ def quantile_test(
     estimator: str = "median",
     alpha: float = 0.05,
     resolution: str | float = "auto",
-    dependence: str = "independent",
+    dependence: str = "auto",
     replicates: int | None = None,
     seed: Seed = 0,
     jitter: float = 0,

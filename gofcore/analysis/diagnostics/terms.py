@@ -138,7 +138,7 @@ def check_terms(
     *,
     alpha: float = 0.05,
     resolution: str | float = "auto",
-    dependence: str = "independent",
+    dependence: str = "auto",
     replicates: int | None = None,
     seed: Seed = 0,
     progress: Progress | None = None,

@@ -114,7 +114,7 @@ class Conditional:
                 first, last = limit(rows.first, -1), limit(rows.last, 1)
                 window = np.minimum(first, sample.values), np.maximum(last, sample.values)
                 sample = replace(sample, truncated=window)
-        sample = replace(sample, ordered=raw.sample.ordered, serial=raw.sample.serial)
+        sample = replace(sample, ordered=raw.sample.ordered, dependence=raw.sample.dependence)
         found = observe(sample, COUNTS if base.discrete else EXACT, discrete=base.discrete)
         note = (
             f"Each row has a distribution of its own, {self.given.phrase}. Pictures and places "

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from gofcore import formatting
-from gofcore.advice import Advice, Remedies, remedies_of
+from gofcore.advice import Advice, Remedy, remedies_of
 from gofcore.arrays import Floats
 from gofcore.models.model import Model
 from gofcore.models.wrappers.wrapper import Wrapper
@@ -23,8 +23,8 @@ def _wrapped(wrapper: type[Wrapper], model: Model, observed: Observed) -> Model 
     return Model(wrapper(model.family), model.fixed)
 
 
-def _offer(model: Model) -> Remedies:
-    return {f"Try the {model.family.title} model": {"model": str(model)}}
+def _offer(model: Model) -> Remedy:
+    return Remedy(f"Try the {model.family.title} model", {"model": str(model)})
 
 
 def with_zeros_in_mind(model: Model, observed: Observed) -> Observed:
@@ -37,7 +37,7 @@ def with_zeros_in_mind(model: Model, observed: Observed) -> Observed:
         if at_zero and "zero_inflated_" not in concern.text:
             other = _wrapped(ZeroInflated, model, observed)
             text = f"{concern.text} Or give the zeros a share of their own, with {other}."
-            remedies = {**remedies_of(concern.text), **(_offer(other) if other else {})}
+            remedies = [*remedies_of(concern.text), *([_offer(other)] if other else [])]
             concerns.append(replace(concern, text=Advice(text, remedies)) if other else concern)
         else:
             concerns.append(concern)
@@ -48,12 +48,12 @@ def with_zeros_in_mind(model: Model, observed: Observed) -> Observed:
 def ways_past_ends(model: Model, observed: Observed, ends: Floats, fault: str) -> Advice:
     """Add to a message about values on the `ends` of a model's range the ways to go on."""
     name, places = observed.name, np.unique(ends).tolist()
-    remedies = {"Leave them out": {"also_where": [(None, "!=", end) for end in places]}}
+    remedies = [Remedy("Leave them out", {"also_where": [(None, "!=", end) for end in places]})]
     filters = [f"{name} != {end:.10g}" for end in places]
     text = f"{fault} To test the rest, read with where={filters}."
     if places == [0] and (other := _wrapped(ZeroInflated, model, observed)):
         text += f" To give the zeros a share of their own, use {other}."
-        return Advice(text, {**_offer(other), **remedies})
+        return Advice(text, [_offer(other), *remedies])
     return Advice(text, remedies)
 
 
@@ -73,4 +73,4 @@ def count_warnings(model: Model, observed: Observed, theta: Floats) -> list[str]
     if (other := _wrapped(wrapper, model, observed)) is None:
         return []
     found = f"{seen:,} counts are 0, where the model expects {formatting.number(n * chance, 2)}"
-    return [Advice(f"{found}. {cause}, try {other}.", _offer(other))]
+    return [Advice(f"{found}. {cause}, try {other}.", [_offer(other)])]

@@ -43,7 +43,7 @@ def goodness_of_fit(
     *,
     tests: str | Iterable[str | Test] | None = None,
     resolution: str | float = "auto",
-    dependence: str = "independent",
+    dependence: str = "auto",
     replicates: int | None = None,
     seed: Seed = 0,
     jitter: float = 0,
@@ -68,8 +68,8 @@ def goodness_of_fit(
         Without all the members, `pvalue` combines eip, multiscale, smooth and ad, if they are run.
     resolution : "auto" or float
         The step in which the values were recorded; 0 treats them as exact.
-    dependence : {"independent", "serial"}
-        With "serial", replicates have the dependence that the data show from row to row.
+    dependence : {"auto", "independent", "serial"}
+        Whether to allow for dependence from row to row; by default, where the rows show it.
     replicates : int, optional
         By default 9,999, and fewer for more than 10,000 values.
     seed : int, Generator or None
@@ -273,6 +273,6 @@ def _failure_warnings(null: Null) -> list[str]:
         Advice(
             f"The fit failed for {formatting.percent(share, 2)} of the replicates, so the p-values "
             "hold only among samples that can be fitted. Fixing a parameter would help.",
-            OTHER_FAMILIES,
+            [OTHER_FAMILIES],
         )
     ]

@@ -30,7 +30,7 @@ def with_serial_pvalue(result: GofResult, retest: Retest, alpha: float) -> GofRe
     if not (signs.kind or general or suspect):
         return result
     assert observed.sample is not None
-    series = replace(observed, sample=replace(observed.sample, serial=True))
+    series = replace(observed, sample=replace(observed.sample, dependence="serial"))
     if (pvalue := retest(replace(fitted, observed=series))) is None:
         return result
     stands = (pvalue <= alpha) == (result.pvalue <= alpha)

@@ -126,4 +126,4 @@ def _check_length(given: int, n: int) -> None:
 def _in_row_order(values: Floats, observed: Observed, name: str, unit: str, note: str) -> Sample:
     order = np.argsort(observed.rows, kind="stable")
     notes, rows = (*observed.notes, note), observed.rows[order]
-    return Sample(values[order], name, notes, rows, unit=unit, serial=observed.serial)
+    return Sample(values[order], name, notes, rows, unit=unit, dependence=observed.dependence)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from gofcore import formatting
-from gofcore.advice import OTHER_FAMILIES, Advice
+from gofcore.advice import OTHER_FAMILIES, Advice, Remedy
 from gofcore.analysis.file_units import file_position, is_logged
 from gofcore.analysis.fit import suitability
 from gofcore.analysis.fit.fitting import Fit
@@ -79,7 +79,7 @@ def outlier_warnings(fit: Fit) -> list[str]:
         f"can cause a rejection. Check {pronoun} for a recording error, or "
         "try a family with heavier tails."
     )
-    return [Advice(text, {"Look at the rows": {"page": "data"}, **OTHER_FAMILIES})]
+    return [Advice(text, [Remedy("Look at the rows", {"page": "data"}), OTHER_FAMILIES])]
 
 
 def _how(fit: Fit) -> str:

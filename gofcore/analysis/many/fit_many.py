@@ -208,7 +208,7 @@ def fit_many(
     by: str | int | None = None,
     alpha: float = 0.05,
     resolution: str | float | Mapping[str, str | float] = "auto",
-    dependence: str = "independent",
+    dependence: str = "auto",
     replicates: int | None = None,
     seed: Seed = 0,
     progress: Progress | None = None,
@@ -300,7 +300,7 @@ def stream_many(
                 executor=executor,
             )
         except GofError as refusal:
-            result = replace(result, left_out={**result.left_out, name: str(refusal)})
+            result = replace(result, left_out={**result.left_out, name: refusal.message})
         else:
             assert tested.pvalue is not None  # All of the verdict's tests were run.
             used = tested.replicates - tested.failed

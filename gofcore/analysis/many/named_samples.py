@@ -28,7 +28,7 @@ class NamedSamples:
 
 
 def gather_samples(
-    data: Any, columns: Any = None, by: Any = None, dependence: str = "independent", **reading: Any
+    data: Any, columns: Any = None, by: Any = None, dependence: str = "auto", **reading: Any
 ) -> NamedSamples:
     """Read the samples that `fit_many` is asked for."""
     checks.choice("dependence", dependence, DEPENDENCES)
@@ -38,7 +38,7 @@ def gather_samples(
         try:
             found[name] = with_dependence(sample, dependence)
         except GofError as refusal:
-            left_out[name] = str(refusal)
+            left_out[name] = refusal.message
     return replace(samples, found=found, left_out=left_out)
 
 
@@ -102,7 +102,7 @@ def _columns(table: Table, names: list[str], reading: dict[str, Any]) -> NamedSa
         try:
             found[name] = read_sample(table, name, **reading)
         except GofError as refusal:
-            left_out[name] = str(refusal)
+            left_out[name] = refusal.message
     return NamedSamples("column", found, left_out)
 
 

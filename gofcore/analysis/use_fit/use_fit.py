@@ -54,7 +54,7 @@ def use_fit(
     *,
     level: float = 0.95,
     resolution: str | float = "auto",
-    dependence: str = "independent",
+    dependence: str = "auto",
     at: Mapping[str, object] | None = None,
     replicates: int | None = None,
     seed: Seed = 0,
@@ -74,8 +74,8 @@ def use_fit(
         The confidence level of every interval, from 0.5 to 0.999.
     resolution : "auto" or float
         The step in which the values were recorded; 0 treats them as exact.
-    dependence : {"independent", "serial"}
-        With "serial", the result allows for the dependence that the data show from row to row.
+    dependence : {"auto", "independent", "serial"}
+        Whether to allow for dependence from row to row; by default, where the rows show it.
     at : dict, optional
         Given other columns, a value of each: the rows that percentiles and chances are for. By
         default they are for a typical row.
@@ -129,7 +129,7 @@ def use_fit(
         except GofError as refusal:
             if not several:
                 raise
-            raise _left_in(entries.naming(fitted.model, str(refusal))) from None
+            raise _left_in(entries.naming(fitted.model, refusal.message)) from None
         members[str(fitted.model)] = FitIntervals(fitted, band, level, draws, seed)
     report(1.0)
     if several:
@@ -177,7 +177,7 @@ def _fits(x: Any, named: Iterable[Any], resolution: str | float) -> list[Fit]:
     try:
         fits = [entries.comparable_fit(observed, model) for model in models]
     except GofError as refusal:
-        raise _left_in(str(refusal)) from None
+        raise _left_in(refusal.message) from None
     for reason in entries.without_a_mass(fits).values():
         raise _left_in(reason)
     for each in fits:

@@ -120,7 +120,7 @@ def _serve() -> None:
         function, arguments = pickle.load(sys.stdin.buffer)
         answer = "done", function(*arguments)
     except GofError as refusal:
-        answer = "refused", str(refusal)
+        answer = "refused", refusal.message
     except ModuleNotFoundError as error:
         answer = "refused", f"This format needs the package {error.name}. Install it with pip."
     except MemoryError:

@@ -235,7 +235,7 @@ def _put_checked(name: str, check: Any, given: str) -> None:
     try:
         settings.put(name, check(given))
     except GofError as error:
-        st.session_state[f"lab-complaint-{name}"] = str(error)
+        st.session_state[f"lab-complaint-{name}"] = error.message
 
 
 def _complain(name: str) -> None:

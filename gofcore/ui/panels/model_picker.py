@@ -155,7 +155,7 @@ def _set_option(name: str, value: float) -> None:
     try:
         _write(family.name, family.with_options(options), fixed)
     except GofError as error:
-        st.toast(text.escape(str(error)))
+        st.toast(text.escape(error.message))
 
 
 def _parameters(family: Family, fixed: dict[str, float]) -> None:

@@ -58,7 +58,7 @@ class Glimpses:
                     almost_fit, state.observed(), state.model(), label="Resampling", **options
                 )
             except GofError as error:
-                st.caption(text.escape(error))
+                st.caption(text.escape(error.message))
                 return None
         self._draw(glimpses.closeness, almost, alpha)
         return almost
@@ -68,6 +68,6 @@ class Glimpses:
             try:
                 figure = running.run(glimpse, *arguments, label="Drawing")
             except GofError as error:
-                st.caption(text.escape(error))
+                st.caption(text.escape(error.message))
             else:
                 widgets.figure(figure, f"glimpse-{glimpse.__name__}", downloads=False, small=True)

@@ -12,7 +12,7 @@ from gofcore.ui import navigation, settings, state, text
 def offers(notes: Iterable[object]) -> None:
     """Show those of a result's notes that offer another question, such as a column to allow for."""
     for note in notes:
-        if any("given" in keywords for keywords in remedies_of(note).values()):
+        if any("given" in remedy.options for remedy in remedies_of(note)):
             st.info(text.escape(note), icon=":material/lightbulb:")
             buttons(note)
 
@@ -20,9 +20,9 @@ def offers(notes: Iterable[object]) -> None:
 def buttons(message: object) -> None:
     """Offer the ways out of a warning or an error."""
     remedies = {
-        label: changes
-        for label, changes in remedies_of(message).items()
-        if changes != {"page": settings.current_page()}
+        remedy.label: remedy.options
+        for remedy in remedies_of(message)
+        if remedy.options != {"page": settings.current_page()}
     }
     if not remedies:
         return
