@@ -14,6 +14,7 @@ PACKAGE = Path(gofcore.__file__).parent
 # Lowest first. The modules directly in the package are below them all.
 LAYERS = [
     "recording",
+    "io",
     "reading",
     "models",
     "methods",

@@ -219,8 +219,8 @@ def source(asked: Namespace) -> Any:
 
 def saved_settings(asked: Namespace) -> dict[str, Any]:
     """Return the model and settings of a saved analysis, which become the flags' defaults."""
+    from gofcore.io.source import content
     from gofcore.reading import saved
-    from gofcore.reading.source import content
 
     # A pipe can be read only once, and is left to the reader.
     is_file = asked.file is not None and os.path.isfile(asked.file)

@@ -28,7 +28,7 @@ def run(asked: Namespace) -> int:
     if asked.file != "-":
         return open_dashboard(**vars(asked))
 
-    from gofcore.reading.source import load
+    from gofcore.io.source import load
 
     with tempfile.TemporaryDirectory(prefix="gofcore-") as folder:
         copy = Path(folder) / "standard-input"

@@ -1,1 +1,1 @@
-"""Bytes to table to sample, with a note of all that was skipped or assumed."""
+"""A table to a sample, with a note of all that was skipped or assumed."""

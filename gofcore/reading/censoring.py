@@ -10,13 +10,15 @@ from gofcore import checks, formatting
 from gofcore.advice import Advice, Remedies, remedies_of
 from gofcore.arrays import Flags, Floats
 from gofcore.errors import GofError
-from gofcore.reading import filtering, names, units
-from gofcore.reading.bounds import OPEN_END
+from gofcore.io import names
+from gofcore.io.values import units
+from gofcore.io.values.bounds import OPEN_END
+from gofcore.io.values.numbers import Limits, Numbers
+from gofcore.io.values.spelling import Kind
+from gofcore.reading import filtering
 from gofcore.reading.choices import Choices
-from gofcore.reading.numbers import Limits, Numbers
 from gofcore.reading.roles import marks
 from gofcore.reading.roles.assignment import Roles
-from gofcore.reading.spelling import Kind
 from gofcore.reading.table import Table
 
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from gofcore import checks
 from gofcore.errors import GofError
+from gofcore.io.times.durations import PAIRS
+from gofcore.io.times.instants import ORDERS
 from gofcore.reading import filtering
 from gofcore.reading.roles.assignment import Asked, Choice
 from gofcore.reading.table import Table
-from gofcore.reading.times.durations import PAIRS
-from gofcore.reading.times.instants import ORDERS
 from gofcore.recording.given.covariates import ROW, as_names, split_term
 
 ROLE_KEYWORDS = (

@@ -8,7 +8,8 @@ from gofcore import checks, formatting
 from gofcore.advice import Advice
 from gofcore.arrays import Floats, Ints
 from gofcore.errors import GofError
-from gofcore.reading.numbers import Limits
+from gofcore.io.names import says
+from gofcore.io.values.numbers import Limits
 from gofcore.reading.roles import naming
 from gofcore.recording.making import closed_gaps
 from gofcore.recording.sample import Sample
@@ -98,7 +99,7 @@ def around_midpoints(sample: Sample, counts: Ints) -> Sample:
     # A table may skip its empty classes, but those do not lie between two full ones.
     cells = gaps / gaps.min()
     is_full = np.minimum(totals[1:], totals[:-1]) >= _WELL_FILLED
-    is_named = naming.says(sample.name, naming.MIDPOINT)
+    is_named = says(sample.name, naming.MIDPOINT)
     skips = (is_full & (cells > 1.3)).sum()
     if skips < 2 - is_named and not (is_named and np.abs(cells - np.rint(cells)).max() > 0.2):
         return sample

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from gofcore import checks
 from gofcore.errors import GofError
-from gofcore.reading.memory import within_memory
+from gofcore.io.memory import within_memory
 from gofcore.reading.request import Request, request
 from gofcore.recording.sample import Sample
 

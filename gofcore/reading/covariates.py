@@ -7,12 +7,12 @@ import pandas as pd
 
 from gofcore import checks
 from gofcore.errors import GofError
+from gofcore.io.times.instants import DAY
 from gofcore.reading.censoring import numbers_of
 from gofcore.reading.choices import Choices
 from gofcore.reading.omissions import omissions, rows_phrase
 from gofcore.reading.roles.assignment import Roles
 from gofcore.reading.table import Table
-from gofcore.reading.times.instants import DAY
 from gofcore.recording.given.covariates import ROW, Covariate, Covariates, row_numbers
 from gofcore.recording.sample import Sample
 

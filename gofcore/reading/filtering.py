@@ -13,10 +13,10 @@ import pyarrow.compute as pc
 from gofcore import checks
 from gofcore.arrays import Flags, Floats
 from gofcore.errors import GofError
-from gofcore.reading.contents import Column
-from gofcore.reading.spelling import shape_of
+from gofcore.io.times import durations, forms, instants
+from gofcore.io.values.contents import Column
+from gofcore.io.values.spelling import shape_of
 from gofcore.reading.table import Table
-from gofcore.reading.times import durations, forms, instants
 
 Condition = tuple[str, str, Any]
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}

@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 
 from gofcore import formatting
 from gofcore.arrays import Floats, Ints
-from gofcore.reading import names
-from gofcore.reading.spelling import REASONS, Kind
+from gofcore.io import names
+from gofcore.io.values.spelling import REASONS, Kind
 
 _LONGEST = 200
 _ROWS_NAMED = 8

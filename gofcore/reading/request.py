@@ -12,19 +12,23 @@ from gofcore import checks, limits
 from gofcore.advice import Advice
 from gofcore.arrays import Flags, Ints
 from gofcore.errors import GofError
+from gofcore.io import names
+from gofcore.io.names import says
+from gofcore.io.source import content
+from gofcore.io.values.numbers import Limits, Numbers
+from gofcore.io.values.spelling import REASONS, Kind
 from gofcore.reading import (
     censoring,
     classes,
     covariates,
     filtering,
-    names,
+    gaps,
     precision,
     saved,
     truncation,
 )
 from gofcore.reading.censoring import numbers_of
 from gofcore.reading.choices import ROLE_KEYWORDS, Choices, choices
-from gofcore.reading.numbers import Limits, Numbers
 from gofcore.reading.omissions import (
     left_out_notes,
     missing_code_notes,
@@ -34,10 +38,7 @@ from gofcore.reading.omissions import (
 )
 from gofcore.reading.roles import naming
 from gofcore.reading.roles.assignment import Asked, Role, Roles
-from gofcore.reading.source import content
-from gofcore.reading.spelling import REASONS, Kind
 from gofcore.reading.table import Table, read_table
-from gofcore.reading.times import gaps
 from gofcore.recording.given.covariates import Covariates
 from gofcore.recording.sample import ROUNDINGS, Sample
 from gofcore.recording.validating import check_limits, too_many_values
@@ -242,7 +243,7 @@ class Request:
             # Inspections give intervals that overlap, beside values seen and units still running.
             is_inspected = len(np.unique(lower[upper == np.inf])) > 1 or (lower == upper).any()
             is_inspected = (is_inspected and bool(self.roles.lower)) or not is_closed.any()
-            if is_table and not is_inspected and not naming.says(self.roles.lower or "", "left|l"):
+            if is_table and not is_inspected and not says(self.roles.lower or "", "left|l"):
                 first, second = places[sorted(crossing)]
                 raise GofError(
                     f"The classes {self._cell(first)} and {self._cell(second)} overlap "
@@ -259,10 +260,7 @@ class Request:
 
     def _counts(self, name: str, places: Ints) -> Ints:
         numbers, text = _usable(self.table, name), self.table.columns[name].text
-        if (
-            naming.says(name, f"{naming.SHARE}|{naming.CUMULATIVE}")
-            and not self.chosen.asked.counts
-        ):
+        if says(name, f"{naming.SHARE}|{naming.CUMULATIVE}") and not self.chosen.asked.counts:
             raise GofError(
                 f"{checks.shown(name)} holds shares or running totals, but the tests need the "
                 f"number in each class. Add a column of those; or set counts={name!r} if it is one."

@@ -12,23 +12,24 @@ import pyarrow.compute as pc
 from gofcore import checks, limits
 from gofcore.arrays import Flags, Ints
 from gofcore.errors import GofError
+from gofcore.io import delimited, frames, names, reshaping, workbook
+from gofcore.io import delimiter as delimiters
+from gofcore.io.cells import Cells
+from gofcore.io.decoding import decode
+from gofcore.io.delimited import Comments
+from gofcore.io.formats import json_text, parquet, r_objects, readstat
+from gofcore.io.layout import locate
+from gofcore.io.memory import within_memory
+from gofcore.io.source import content, unpacked
+from gofcore.io.typed import Stored
+from gofcore.io.values.contents import Column, read_columns
+from gofcore.io.values.numbers import MARK_NAMES, Convention
 from gofcore.printing import printable
-from gofcore.reading import delimited, frames, names, reshaping, saved, workbook
-from gofcore.reading import delimiter as delimiters
-from gofcore.reading.cells import Cells
-from gofcore.reading.contents import Column, read_columns
-from gofcore.reading.decoding import decode
-from gofcore.reading.delimited import Comments
-from gofcore.reading.formats import json_text, parquet, r_objects, readstat
-from gofcore.reading.layout import locate
-from gofcore.reading.memory import within_memory
-from gofcore.reading.numbers import MARK_NAMES, Convention
+from gofcore.reading import saved
 from gofcore.reading.omissions import omissions, rows_phrase
 from gofcore.reading.roles.assignment import Asked
 from gofcore.reading.roles.survey import Survey
-from gofcore.reading.source import content, unpacked
 from gofcore.reading.summaries import summary_rows
-from gofcore.reading.typed import Stored
 from gofcore.recording.validating import too_many_values
 
 _SKIPPED = {

@@ -8,10 +8,10 @@ import numpy as np
 from gofcore import checks
 from gofcore.arrays import Flags, Floats
 from gofcore.errors import GofError
+from gofcore.io.values.spelling import Kind
 from gofcore.reading import filtering
 from gofcore.reading.censoring import numbers_of
 from gofcore.reading.choices import Choices, End
-from gofcore.reading.spelling import Kind
 from gofcore.reading.table import Table
 from gofcore.recording.sample import Sample
 

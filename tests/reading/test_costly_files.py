@@ -15,9 +15,9 @@ import pytest
 
 from gofcore import limits
 from gofcore.errors import GofError
+from gofcore.io.formats import isolated
 from gofcore.reading import table as tables
 from gofcore.reading.column import read_sample
-from gofcore.reading.formats import isolated
 from gofcore.reading.table import read_table
 
 X = [6.125, 7.25, 1.234, 8.0, 5.5, 9.75]
@@ -141,6 +141,6 @@ def test_skipped_rows_are_all_counted_but_not_all_listed(monkeypatch):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
 def test_decoding_in_blocks(monkeypatch, encoding):
-    monkeypatch.setattr("gofcore.reading.decoding._BLOCK", 7)
+    monkeypatch.setattr("gofcore.io.decoding._BLOCK", 7)
     text = "x,Größe\r\n" + "".join(f"{x},größer\r\n" for x in X)
     assert read_table(text.encode(encoding)).frame["Größe"].tolist() == ["größer"] * 6

@@ -12,8 +12,8 @@ import pytest
 import rdata
 
 from gofcore.errors import GofError
+from gofcore.io.formats.value_labels import labelled
 from gofcore.reading.column import read_sample
-from gofcore.reading.formats.value_labels import labelled
 from gofcore.reading.table import read_table
 
 X = [6.125, 7.25, 1.234, 8.0, 5.5, 9.75]

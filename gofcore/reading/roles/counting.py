@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from gofcore.arrays import Floats
+from gofcore.io.names import is_just, says
 from gofcore.reading.roles import hints, naming, tables
 from gofcore.reading.roles.assignment import Asked, Roles
 from gofcore.reading.roles.facts import Facts
-from gofcore.reading.roles.naming import is_just, says
 
 
 def with_counts(facts: Facts, found: Roles, asked: Asked) -> Roles:

@@ -7,11 +7,11 @@ import numpy as np
 
 from gofcore.advice import remedies_of
 from gofcore.arrays import Floats
-from gofcore.reading.contents import Column
+from gofcore.io.names import is_just, says
+from gofcore.io.values.contents import Column
 from gofcore.reading.roles import labels, marks, naming, tables, timing
 from gofcore.reading.roles.assignment import Asked, Roles
 from gofcore.reading.roles.marks import Evidence
-from gofcore.reading.roles.naming import is_just, says
 
 # Durations give way to a measurement that is as plain, and gaps to any that is no label.
 _OF_A_DURATION, _OF_GAPS = 0.5, 1.9

@@ -2,7 +2,7 @@
 
 from gofcore.advice import Advice
 from gofcore.checks import shown
-from gofcore.reading.times.durations import PAIRS
+from gofcore.io.times.durations import PAIRS
 
 
 def status(name: str, is_readable: bool) -> Advice:

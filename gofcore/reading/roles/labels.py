@@ -1,35 +1,15 @@
 """Columns of numbers that are no measurements: indexes, years, identifiers and flags."""
 
-import re
-
 import numpy as np
 
 from gofcore import limits
 from gofcore.arrays import Floats
-from gofcore.reading.roles.naming import words
+from gofcore.io.header_words import has_label_name
+from gofcore.io.names import words
 
 UNUSABLE = 20
 LABEL = 3
 """From this much doubt on, a column is taken for a label."""
-_LABEL_WORDS = re.compile(
-    r"id|ids|no|nr|idx|index|row|rownames|obs|unnamed|key|code|zip|postcode|plz|phone|serial|sku|"
-    r"year|yr|jahr|année|annee|año|ano|month|monat|day|week|quarter|date|datum|timestamp|epoch|"
-    r"lfd|nummer|#|№"
-)
-_LABEL_NAMES = re.compile(
-    r"(run|experiment|expt|trial|group|batch|lot|subject|sample|case|replicate|rep|block|patient|"
-    r"participant|item|part|site|station|class|category|observation|record|order|invoice|account|"
-    r"customer|n|agent|operator|user|machine|server|ticket|priority|bib|"
-    r"severity|status)( (number|num))?"
-)
-
-
-def has_label_name(name: str) -> bool:
-    parts = words(name)
-    if "per" in parts or parts[:2] in (["no", "of"], ["nr", "of"]):
-        return False
-    ends = parts[:1] + parts[-1:]
-    return any(map(_LABEL_WORDS.fullmatch, ends)) or bool(_LABEL_NAMES.fullmatch(" ".join(parts)))
 
 
 def is_time(name: str) -> bool:

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from gofcore.io.names import says
 from gofcore.reading.roles import hints, naming
 from gofcore.reading.roles.assignment import Asked, Roles
 from gofcore.reading.roles.facts import Facts
 from gofcore.reading.roles.marks import Evidence
-from gofcore.reading.roles.naming import says
 
 
 def with_limits(facts: Facts, value: str, asked: Asked) -> Roles:

@@ -10,9 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gofcore.arrays import Flags
-from gofcore.reading.contents import Column
-from gofcore.reading.roles.naming import is_just, says
-from gofcore.reading.spelling import is_blank
+from gofcore.io.names import is_just, says
+from gofcore.io.values.contents import Column
+from gofcore.io.values.spelling import is_blank
 
 MOST_LEVELS = 20
 _Split: TypeAlias = tuple[tuple[str, ...], tuple[str, ...]]

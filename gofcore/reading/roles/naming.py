@@ -3,20 +3,7 @@
 import re
 from collections.abc import Iterable
 
-
-def words(name: str) -> list[str]:
-    """Split a name, whether it is written with spaces, underscores or capitals."""
-    return re.findall(r"[^\W\d_]+|[#№%]", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
-
-
-def says(name: str, pattern: str) -> bool:
-    """True if the name holds one of these words or phrases."""
-    return bool(re.search(rf"(?<!\S)(?:{pattern})(?!\S)", " ".join(words(name))))
-
-
-def is_just(name: str, pattern: str) -> bool:
-    """True if the name is one of these words or phrases, and no more."""
-    return bool(re.fullmatch(pattern, " ".join(words(name))))
+from gofcore.io.names import is_just, words
 
 
 def namesake(name: str, others: Iterable[str]) -> str | None:

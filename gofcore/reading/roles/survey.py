@@ -9,12 +9,12 @@ from functools import cached_property
 
 from gofcore import limits
 from gofcore.advice import Advice
-from gofcore.reading.contents import Column
+from gofcore.io.names import is_just, says
+from gofcore.io.values.contents import Column
 from gofcore.reading.roles import counting, hints, labels, marking, naming, tables, timing
 from gofcore.reading.roles.assignment import Asked, Role, Roles
 from gofcore.reading.roles.facts import Facts
 from gofcore.reading.roles.marks import Evidence
-from gofcore.reading.roles.naming import says
 
 _MOST_TERMS = 20
 
@@ -131,7 +131,7 @@ class Survey:
         column = self._facts.columns[name]
         if not column.numeric:
             return column.time is None
-        is_named = naming.is_just(name, naming.GROUP) and tables.are_whole(column.numbers.values)
+        is_named = is_just(name, naming.GROUP) and tables.are_whole(column.numbers.values)
         return is_named or tables.has_intervals(column.numbers)
 
     def possible_terms(self, found: Roles, asked: Asked) -> list[str]:

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.reading.numbers import Numbers
+from gofcore.io.header_words import has_label_name
+from gofcore.io.names import is_just, says, words
+from gofcore.io.values.numbers import Numbers
 from gofcore.reading.roles import labels, naming
-from gofcore.reading.roles.naming import is_just, says, words
 
 MOST_CLASSES = 1_000
 _MOST_UNNAMED = 60
@@ -100,7 +101,7 @@ def counts_of_classes(others: Mapping[str, Floats]) -> list[str]:
     for named in (
         [name for name in plain if is_just(name, naming.COUNT)],
         [name for name in plain if says(name, naming.COUNT_WORD)],
-        [name for name in plain if not labels.has_label_name(name)],
+        [name for name in plain if not has_label_name(name)],
     ):
         if named:
             return named
@@ -121,7 +122,7 @@ def beside_values(name: str, columns: Mapping[str, Floats]) -> str | None:
         return None
     both = np.isfinite(columns[name]) & np.isfinite(columns[others[0]])
     values, counts = columns[name][both], columns[others[0]][both]
-    is_label = labels.has_label_name(name) or labels.are_years(values) or labels.is_time(name)
+    is_label = has_label_name(name) or labels.are_years(values) or labels.is_time(name)
     if is_label or not is_ordered(values) or not are_counts(counts):
         return None
     return others[0] if counts.min() < counts.max() and (np.diff(counts) != 1).any() else None
@@ -129,7 +130,7 @@ def beside_values(name: str, columns: Mapping[str, Floats]) -> str | None:
 
 def stand_alone(name: str, values: Floats, others: Iterable[str]) -> bool:
     """True for a short column of whole numbers with no measurement beside it."""
-    is_alone = all(_DERIVED.search(other) for other in others) and not labels.has_label_name(name)
+    is_alone = all(_DERIVED.search(other) for other in others) and not has_label_name(name)
     return 3 <= len(values) <= _MOST_UNNAMED and is_alone and are_counts(values)
 
 

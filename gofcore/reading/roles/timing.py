@@ -6,11 +6,11 @@ import numpy as np
 
 from gofcore import limits
 from gofcore.arrays import Floats
-from gofcore.reading.contents import Column
+from gofcore.io.names import is_just, says
+from gofcore.io.times.instants import DAY
+from gofcore.io.values.contents import Column
+from gofcore.reading.gaps import across_midnight
 from gofcore.reading.roles import labels
-from gofcore.reading.roles.naming import is_just, says
-from gofcore.reading.times.gaps import across_midnight
-from gofcore.reading.times.instants import DAY
 
 _HEAD = 2_000
 _LENGTH = (

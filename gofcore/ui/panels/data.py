@@ -5,7 +5,7 @@ import streamlit as st
 
 from gofcore import formatting
 from gofcore.errors import GofError
-from gofcore.reading.preview import first_lines
+from gofcore.io.preview import first_lines
 from gofcore.reading.table import Table
 from gofcore.recording.observed import Observed
 from gofcore.ui import state, text, widgets

@@ -13,14 +13,15 @@ import streamlit as st
 
 from gofcore import limits
 from gofcore.errors import GofError
-from gofcore.reading import decoding, delimiter, filtering, workbook
+from gofcore.io import decoding, delimiter, workbook
+from gofcore.io.times.durations import PAIRS
+from gofcore.io.times.instants import ORDERS
+from gofcore.io.values.contents import Column
+from gofcore.io.values.numbers import MARK_NAMES
+from gofcore.reading import filtering
 from gofcore.reading.choices import End
-from gofcore.reading.contents import Column
-from gofcore.reading.numbers import MARK_NAMES
 from gofcore.reading.roles.assignment import Roles
 from gofcore.reading.table import Detected, Table
-from gofcore.reading.times.durations import PAIRS
-from gofcore.reading.times.instants import ORDERS
 from gofcore.ui import controls, running, settings, state, text
 
 _ENCODINGS = ("utf-8", "utf-16", "utf-16-le", "utf-16-be", "iso8859-1", *decoding.CODE_PAGES)

@@ -6,8 +6,8 @@ import streamlit as st
 
 from gofcore import limits
 from gofcore.errors import GofError
+from gofcore.io.names import listed
 from gofcore.reading.demos import DEMOS
-from gofcore.reading.names import listed
 from gofcore.ui import controls, navigation, running, saving, settings, sources, state, text
 from gofcore.ui.panels import model_picker, unlike_rows
 from gofcore.ui.runtime.cache import KEPT_HOURS

@@ -1,0 +1,1 @@
+"""Bytes to a table: names, and columns of numbers, times or text."""

@@ -1,0 +1,278 @@
+"""R's .rds and .RData files, through rdata's parser: data frames, vectors, matrices and lists."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from gofcore import limits
+from gofcore.arrays import Floats
+from gofcore.errors import GofError
+from gofcore.io import names
+from gofcore.io.cells import check_extent, check_width
+from gofcore.io.formats import arrow_columns
+from gofcore.io.formats.choosing import chosen_note
+from gofcore.io.formats.isolated import Parser
+from gofcore.io.formats.value_labels import labelled
+from gofcore.io.source import check_size
+from gofcore.io.typed import Content, Stored, Times
+
+_START = re.compile(
+    rb"RD[XAB][23]\r?\n|X\n\x00\x00\x00[\x02\x03]|B\n[\x02\x03]\x00\x00\x00|"
+    # As text: the format, the version of R that wrote it, and the oldest that reads it.
+    rb"A\r?\n[23]\r?\n[0-9]{6}\r?\n(131840|197888)\r?\n"
+)
+_DAMAGED = (
+    "The R file is damaged, or holds an object of a kind that cannot be read. Save the data frame "
+    "alone with saveRDS(), or as CSV."
+)
+_SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
+_DEEPEST, _MOST_TABLES = 4, 200
+
+
+def is_r(data: bytes) -> bool:
+    """Tell the format by its first bytes, once unpacked."""
+    return bool(_START.match(data))
+
+
+def read(data: bytes, size: int, wanted: str | int | None) -> Stored:
+    """Read an object by name or number; by default the first data frame with numbers."""
+    return Parser(size, _DAMAGED).call(_read, data, wanted)
+
+
+@dataclass(frozen=True, eq=False)
+class _Object:
+    """A node of the parser's tree."""
+
+    node: Any
+
+    @classmethod
+    def of(cls, node: Any) -> "_Object":
+        return cls(node.referenced_object or node)
+
+    @property
+    def kind(self) -> str:
+        return self.node.info.type.name
+
+    @cached_property
+    def attributes(self) -> dict[str, "_Object"]:
+        return _pairs(self.node.attributes)
+
+    def words(self, attribute: str) -> list[str]:
+        found = self.attributes.get(attribute)
+        return found.strings() if found and found.kind == "STR" else []
+
+    def numbers(self, attribute: str) -> list[float]:
+        found = self.attributes.get(attribute)
+        return found.floats().tolist() if found and found.kind in ("INT", "REAL") else []
+
+    def strings(self) -> list[str]:
+        return [_decoded(cell.value) for cell in self.node.value]
+
+    def floats(self) -> Floats:
+        if "integer64" in self.words("class"):  # whole numbers in the bits of doubles
+            whole = self.node.value.astype(np.float64).view(np.int64)
+            return np.where(whole == np.iinfo(np.int64).min, np.nan, whole)
+        with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN
+            return np.ma.filled(self.node.value.astype(np.float64), np.nan) * 1.0
+
+    def members(self) -> dict[str, "_Object"]:
+        given = self.words("names") or [""] * len(self.node.value)
+        return dict(zip(names.unique(given), map(_Object.of, self.node.value), strict=True))
+
+    @property
+    def is_vector(self) -> bool:
+        return self.kind in ("LGL", "INT", "REAL", "STR") and len(self.numbers("dim")) < 3
+
+    @property
+    def is_frame(self) -> bool:
+        return self.kind == "VEC" and "data.frame" in self.words("class")
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        rows, columns, *_ = [*(self.numbers("dim") or [len(self.node.value)]), 1]
+        return int(rows), int(columns)
+
+    @property
+    def has_numbers(self) -> bool:
+        return self.kind in ("INT", "REAL") and "levels" not in self.attributes
+
+
+def _decoded(text: bytes | None) -> str:
+    try:
+        return (text or b"").decode()
+    except UnicodeError:
+        return (text or b"").decode("cp1252", errors="replace")
+
+
+def _pairs(node: Any) -> dict[str, _Object]:
+    """Return the named members of a pairlist."""
+    found = {}
+    while node is not None and node.info.type.name == "LIST":
+        if node.tag is not None:
+            found[_decoded(_Object.of(node.tag).node.value.value)] = _Object.of(node.value[0])
+        node = node.value[1]
+    return found
+
+
+def _parse(data: bytes) -> Any:
+    from rdata import parser
+
+    def bounded(expand: Any) -> Any:
+        def checked(state: Any) -> Any:
+            # R stores 1:1e9 as three numbers.
+            check_extent(int(state.value[0]), 0)
+            return expand(state)
+
+        return checked
+
+    expanders = {
+        name: bounded(expand) if name.startswith(b"compact") else expand
+        for name, expand in parser.DEFAULT_ALTREP_MAP.items()
+    }
+    with warnings.catch_warnings(action="ignore"):
+        return parser.parse_data(data, altrep_constructor_dict=expanders).object
+
+
+def _read(data: bytes, wanted: str | int | None) -> Stored:
+    top = _parse(data)
+    objects = _pairs(top) if data.startswith(b"RD") else {"": _Object.of(top)}
+    found = [
+        table
+        for name, each in objects.items()
+        if not name.startswith(".")  # .Random.seed
+        for table in _tables(name, each, 0)
+    ][:_MOST_TABLES]
+    if not found:
+        raise GofError("The R file holds no data frame, vector or matrix. Save one of those.")
+    tables = dict(zip(names.unique(name or "top" for name, _, _ in found), found, strict=True))
+
+    def promise(name: str) -> tuple[bool, bool, int]:
+        _, is_frame, columns = tables[name]
+        rows = max(
+            (c.shape[0] for c in columns.values() if c.is_vector and c.has_numbers), default=0
+        )
+        return rows >= limits.MIN_VALUES, is_frame, 0 if is_frame and rows else rows
+
+    name = max(tables, key=promise) if wanted is None else names.find("table", wanted, [*tables])
+    stored = _stored(tables[name][2])
+    notes = (*chosen_note(name, [*tables], wanted), *stored.notes)
+    return Stored(stored.names, stored.contents, notes, name, tuple(tables))
+
+
+def _tables(
+    path: str, found: _Object, depth: int
+) -> Iterator[tuple[str, bool, dict[str, _Object]]]:
+    """Yield each table's name, whether it is a data frame, and its columns."""
+    if found.is_vector:
+        yield path, False, {path.rpartition("$")[2]: found}
+    elif found.is_frame:
+        yield path, True, found.members()
+    elif found.kind == "VEC" and depth < _DEEPEST:
+        members = found.members()
+        vectors = {
+            name: each for name, each in members.items() if each.is_vector and each.shape[0] > 1
+        }
+        if vectors:
+            yield path, False, vectors
+        for name, each in members.items():
+            if each.kind == "VEC":
+                yield from _tables(f"{path}${name}" if path else name, each, depth + 1)
+
+
+def _stored(members: dict[str, _Object]) -> Stored:
+    vectors = {name: each for name, each in members.items() if each.is_vector}
+    rows = max((each.shape[0] for each in vectors.values()), default=0)
+    width = sum(each.shape[1] for each in vectors.values())
+    check_width(width)
+    check_extent(rows, rows * width)
+    columns = [
+        column
+        for name, each in vectors.items()
+        for column in _columns(name, each, rows, alone=len(vectors) == 1)
+    ]
+    arrow_columns.check_text(content for _, content in columns)
+    unread = [name for name in members if name not in vectors]
+    return Stored(
+        [name for name, _ in columns],
+        [content for _, content in columns],
+        arrow_columns.unread_note(unread, "their cells are not plain values"),
+    )
+
+
+def _columns(name: str, found: _Object, rows: int, *, alone: bool) -> list[tuple[str, Content]]:
+    """Split a vector or a matrix into columns, each filled up to `rows`."""
+    height, width = found.shape
+    cells = _words(found) if found.kind in ("STR", "LGL") or not found.has_numbers else None
+    numbers = found.floats() if cells is None else np.empty(0)
+
+    def column(j: int) -> Content:
+        if cells is not None:
+            part = arrow_columns.content(cells[j * height : (j + 1) * height])
+            return pa.concat_arrays([part, pa.repeat("", rows - height)])
+        part = np.concatenate([numbers[j * height : (j + 1) * height], [np.nan] * (rows - height)])
+        return _typed(part, found)
+
+    margins = found.attributes.get("dimnames")
+    heads = (
+        [m.strings() if m.kind == "STR" else [] for m in margins.members().values()]
+        if margins
+        else []
+    )
+    parts = [column(j) for j in range(width)]
+    if "dim" not in found.attributes or (width == 1 and "table" not in found.words("class")):
+        return [(name or "value", parts[0])]
+    titles = (heads[1] if len(heads) > 1 else []) or [f"V{j + 1}" for j in range(width)]
+    if "table" in found.words("class") and heads and len(heads[0]) == rows:
+        titles = ["count"] if len(heads) == 1 else [f"count {title}" for title in titles]
+        titles, parts = [name or "value", *titles], [pa.array(heads[0], pa.string()), *parts]
+    elif "Surv" in found.words("class"):
+        titles, parts = _survival("".join(found.words("type")), titles, parts)
+    return [(t if alone else f"{name}.{t}", part) for t, part in zip(titles, parts, strict=True)]
+
+
+def _words(found: _Object) -> pa.Array:
+    if found.kind == "STR":
+        return pa.array(found.strings(), pa.string())
+    is_logical, codes = found.kind == "LGL", found.floats()
+    levels = pa.array(["FALSE", "TRUE"] if is_logical else found.words("levels"), pa.string())
+    places = pa.array(codes - (not is_logical), from_pandas=True).cast(pa.int32())
+    coded = pa.DictionaryArray.from_arrays(places, levels)
+    check_size(arrow_columns.text_size(coded))
+    return coded
+
+
+def _typed(values: Floats, found: _Object) -> Content:
+    classes = found.words("class")
+    if "POSIXct" in classes:
+        return Times.from_seconds("instant", values, next(iter(found.words("tzone")), "") or None)
+    if "Date" in classes:
+        return Times.from_seconds("instant", values.clip(-1e18, 1e18) * _SECONDS["days"])
+    if "difftime" in classes:
+        unit = _SECONDS["".join(found.words("units"))]
+        return Times.from_seconds("duration", values.clip(-1e18, 1e18) * unit)
+    # The package haven keeps what SPSS and Stata said of a column.
+    codes = found.attributes.get("labels")
+    labels = dict(zip(found.numbers("labels"), codes.words("names"), strict=False)) if codes else {}
+    missing = [(code, code) for code in found.numbers("na_values")]
+    if len(ends := found.numbers("na_range")) == 2:
+        missing.append((ends[0], ends[1]))
+    return labelled(values, labels, missing)
+
+
+def _survival(kind: str, titles: list[str], parts: list[Any]) -> tuple[list[str], list[Any]]:
+    """Write a Surv object under the names that say its meaning; a status of 0 varies by `kind`."""
+    if kind == "left":
+        time, status = parts
+        return ["left", "right"], [np.where(status == 1, time, np.nan), time]
+    if kind == "interval":
+        first, second, status = parts
+        upper = np.where(status == 0, np.nan, np.where(status == 3, second, first))
+        return ["left", "right"], [np.where(status == 2, np.nan, first), upper]
+    known = {"right": ["time", "event"], "counting": ["entry", "time", "event"]}
+    return known.get(kind, titles), parts

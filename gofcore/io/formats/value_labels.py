@@ -1,0 +1,99 @@
+"""What statistical packages say of a column's codes: their labels, and which mean no answer."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from gofcore import checks, formatting
+from gofcore.arrays import Flags, Floats
+from gofcore.io.formats.arrow_columns import text_size
+from gofcore.io.source import check_size
+from gofcore.io.typed import Coded, Content
+from gofcore.io.values.bounds import gives_limits
+from gofcore.io.values.spelling import Kind, shape_of, spelling
+
+_NO_ANSWER = re.compile(
+    r"\b(missing|refus\w+|declined|(do not|don.?t|doesn.?t) know|dk|unknown|n/a|inap\w*|niu|"
+    r"no (answer|response|data|reply)|non-?response|skipped|prefer not|"
+    r"not (applicable|asked|answered|ascertained|available|stated|reported|recorded|measured|"
+    r"known|in universe)|keine angabe|wei(ß|ss) nicht|verweigert|trifft nicht zu|ne sait pas|"
+    r"no sabe)\b|^na$",
+    re.IGNORECASE,
+)
+_NINES = re.compile(r"(9+[4-9]|8{2,}|7{2,}|6{3,})(\.9+)?")
+_TOP_CODE = re.compile(r"[0-9]|top|more|over|above|older", re.IGNORECASE)
+
+
+def labelled(
+    values: Floats, labels: Mapping[float, str], missing: Sequence[tuple[float, float]] = ()
+) -> Content:
+    """Apply a column's labels, and its ranges of codes for missing values."""
+    if not labels and not missing:
+        return values
+    present = np.unique(values[~np.isnan(values)])
+    declared = np.zeros(len(present), dtype=bool)
+    for low, high in missing:
+        declared |= (low <= present) & (present <= high)
+    has_label = np.isin(present, list(labels))
+    implied = _implied(present, labels, has_label & ~declared, present[~has_label & ~declared])
+    notes = []
+    if declared.any():
+        notes.append(f"The file declares as missing: {_listed(present[declared], labels)}.")
+    if implied.any():
+        notes.append(f"Taken as missing, by their labels: {_listed(present[implied], labels)}.")
+    values = np.where(np.isin(values, present[declared | implied]), np.nan, values)
+    left, has_label = present[~(declared | implied)], has_label[~(declared | implied)]
+    if not len(left) or not has_label.all():
+        if has_label.any():
+            notes.append(
+                f"Labelled, but taken as numbers: {_listed(left[has_label], labels)}. If one is a "
+                "code, leave it out with a row filter."
+            )
+        return Coded(values, None, tuple(notes))
+    words = [labels[code].strip() for code in left.tolist()]
+    if _repeat_codes(left, words):
+        return Coded(values, None, tuple(notes))
+    coded = pa.DictionaryArray.from_arrays(np.searchsorted(left, values), [*words, ""])
+    check_size(text_size(coded))
+    text = coded.dictionary_decode()
+    # Where the labels are amounts or classes, such as 10-19, it is they that were measured.
+    if 2 * sum(map(_is_amount, words)) > len(words):
+        return text
+    notes.append(f"The numbers are the codes of categories: {_listed(left, labels)}.")
+    return Coded(values, text, tuple(notes))
+
+
+def _implied(present: Floats, labels: Mapping[float, str], asked: Flags, plain: Floats) -> Flags:
+    """Mark the codes that mean no answer although the file does not declare it, as in Stata."""
+    implied = np.zeros(len(present), dtype=bool)
+    for place in np.flatnonzero(asked):
+        code = float(present[place])
+        is_apart = len(plain) >= 5 and (
+            code < 0 <= plain[0] or (code > plain[-1] + 1 and _NINES.fullmatch(f"{code:.12g}"))
+        )
+        label = labels[code]
+        implied[place] = bool(
+            _NO_ANSWER.search(label) or (is_apart and not _TOP_CODE.search(label))
+        )
+    return implied
+
+
+def _is_amount(label: str) -> bool:
+    return spelling(label).kind in (Kind.NUMBER, Kind.CENSORED) or gives_limits(shape_of(label))
+
+
+def _repeat_codes(codes: Floats, words: list[str]) -> bool:
+    """True for 0 "none", 1 "1 child", 2 "2 children", unless a class is open: "8 or more"."""
+    pairs = zip(codes.tolist(), words, strict=True)
+    same = [spelling(w).kind == Kind.NUMBER and w.split()[0] == f"{c:g}" for c, w in pairs]
+    return 2 * sum(same) > len(same) and not any(map(gives_limits, map(shape_of, words)))
+
+
+def _listed(codes: Floats, labels: Mapping[float, str]) -> str:
+    shown = [
+        f"{code:.12g} ({checks.shown(labels[code])})" if code in labels else f"{code:.12g}"
+        for code in codes[:50].tolist()
+    ]
+    return formatting.listing(shown, 6)

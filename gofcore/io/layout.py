@@ -1,0 +1,129 @@
+"""Where the table stands among a file's rows: titles, header, units and data."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gofcore import checks
+from gofcore.arrays import Ints
+from gofcore.errors import GofError
+from gofcore.io.cells import Cells, check_extent, check_width
+from gofcore.io.head import Head, is_rule, kind_of
+from gofcore.io.values.spelling import Kind
+
+_HEAD_ROWS = 300
+_HEAD_CELLS = 30_000
+
+
+@dataclass(eq=False)
+class Layout:
+    """`rows` indexes the data rows; `skipped` has other rows with content, and the reason."""
+
+    rows: Ints
+    names: list[str]
+    units: list[str] = field(default_factory=list)
+    header: int = 0
+    """The header's row in the file; 0 if there is none."""
+    skipped: list[tuple[Ints, str]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def locate(cells: Cells, header: int | None, commented: list[str]) -> Layout:
+    """Find the table. `commented` is the last comment above it, split, which may be its header."""
+    reach = cells.reach()
+    rows = np.flatnonzero(reach)
+    check_width(int(reach.max()))
+    count = max(12, min(_HEAD_ROWS, _HEAD_CELLS // int(reach.max())))
+    if header:
+        if header not in cells.lines[rows]:
+            raise GofError(f"Row {header} is empty or absent, so it cannot be the header.")
+        top = int(np.searchsorted(cells.lines[rows], header))
+        head = Head(cells, rows[top : top + count])
+        first = 1
+        while first + 1 < len(head.rows) and first < 4 and head.describes(first):
+            first += 1
+        found = _build(cells, rows[top:], head, 0, first)
+        found.skipped.append((rows[:top], "above the table"))
+    else:
+        head = Head(cells, rows[:count])
+        first = head.first_data_row() if header is None else 0
+        found = _build(cells, rows, head, head.header_above(first), first)
+    if not len(found.rows):
+        raise GofError("There are no rows below the header, so no numbers. Check the file.")
+    if header is None and not found.header and head.could_name(commented):
+        found.names = commented
+    _stop_at_second_table(cells, found, head)
+    _settle_width(cells, found, reach)
+    check_extent(0, len(found.rows) * len(found.names))
+    return found
+
+
+def _build(cells: Cells, rows: Ints, head: Head, header: int | None, first: int) -> Layout:
+    found = Layout(rows[first:], [])
+    found.skipped.append((rows[: first if header is None else header], "above the table"))
+    if header is None:
+        return found
+    found.names, found.header = head.rows[header], int(cells.lines[rows[header]])
+    if not head.is_names(found.names) and any(cell.isdigit() for cell in found.names):
+        found.notes.append(f"The numbers in row {found.header} were taken as names, not values.")
+    for i in range(header + 1, first):
+        if head.is_formats(i):
+            reason = "formats"
+        elif found.units or is_rule(head.rows[i]) or head.are_questions(i):
+            reason = "above the table"
+        else:
+            found.units, reason = [cell.strip("[]()") for cell in head.rows[i]], "units"
+        found.skipped.append((rows[i : i + 1], reason))
+    return found
+
+
+def _stop_at_second_table(cells: Cells, found: Layout, head: Head) -> None:
+    """Other names after an empty row start another table, whose numbers must not be mixed in."""
+    if len(head.used) < 2:
+        return
+    for place in np.flatnonzero(np.diff(found.rows) > 1)[:200] + 1:
+        row = cells.row(found.rows[place])
+        if head.is_names(row) and sum(map(bool, row)) > 1 and row != found.names:
+            words = all(kind_of(cell) in (Kind.TEXT, Kind.EMPTY) for cell in row)
+            if words and place + 1 < len(found.rows):
+                line = cells.lines[found.rows[place]]
+                found.notes.append(
+                    f"Another table starts in row {line:,}. To read it, make that the header row."
+                )
+                found.skipped.append((found.rows[place:], "below the table"))
+                found.rows = found.rows[:place]
+                return
+
+
+def _settle_width(cells: Cells, found: Layout, reach: Ints) -> None:
+    """A row with more cells than the header has a stray delimiter, which shifts its values."""
+    reached, lengths = reach[found.rows], np.diff(cells.starts)[found.rows]
+    named = len(found.names)
+    usual = int(np.bincount(lengths).argmax())
+    if named and usual == named + 1 and (reached == usual).mean() > 0.9:
+        labels = cells.column(0, found.rows[:1000]).to_pylist()
+        # R writes no name above its row names.
+        if len(set(labels)) == len(labels) or not any(labels):
+            found.names, named = ["", *found.names], usual
+            found.units = ["", *found.units]
+    if named > lengths.max() and all(found.names):
+        found.notes.append(
+            f"The header has {named} names but no row has over {lengths.max()} cells, so check "
+            "that each name stands above its column."
+        )
+    width = named or int(reached.max())
+    if not named and (lengths > usual).mean() < 0.1:
+        width = usual
+    overlong = reached > width
+    if overlong.sum() > max(1, 0.02 * len(overlong)) or overlong.all():
+        row = found.rows[overlong.argmax()]
+        raise GofError(
+            f"Row {cells.lines[row]:,} has {reach[row]} cells, where the table has {width}"
+            f": {checks.shown(cells.row(row), 100)}, like {overlong.sum() - 1:,} more. "
+            "Check the delimiter and the header row, and put quotes around cells that hold the "
+            "delimiter."
+        )
+    found.skipped.append((found.rows[overlong], "more cells than columns"))
+    found.rows = found.rows[~overlong]
+    found.names = [*found.names, *[""] * width][:width]
+    found.units = [*found.units, *[""] * width][:width]

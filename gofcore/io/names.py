@@ -1,0 +1,79 @@
+"""Names of columns and sheets: made unique, and found however they are typed."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from numbers import Integral
+
+from gofcore import checks, formatting
+from gofcore.errors import GofError
+
+_LONGEST = 200
+
+
+def unique(names: Iterable[str]) -> list[str]:
+    """Name the nameless by their place, and number the repeats: x, x (2)."""
+    result: dict[str, None] = {}
+    repeats: Counter[str] = Counter()
+    for place, given in enumerate(names, 1):
+        name = stem = " ".join(given.split())[:_LONGEST] or f"column {place}"
+        while name in result:
+            repeats[stem] += 1
+            name = f"{stem} ({repeats[stem] + 1})"
+        result[name] = None
+    return list(result)
+
+
+def find(kind: str, wanted: object, names: Sequence[str]) -> str:
+    """Find a name, forgiving case, spaces and a unit in brackets; or by its place, from 1."""
+    if isinstance(wanted, str | Integral) and not isinstance(wanted, bool):
+        typed = str(wanted)
+        if typed in names:
+            return typed
+        for key in (_loose, _without_unit):
+            found = [name for name in names if key(name) == _loose(typed)]
+            if len(found) == 1:
+                return found[0]
+            if found:
+                raise GofError(f"{checks.shown(typed)} could be {listed(found)}. Type it exactly.")
+        if re.fullmatch(r"[0-9]{1,9}", typed) and 1 <= int(typed) <= len(names):
+            return names[int(typed) - 1]
+    nearest = get_close_matches(str(wanted)[:_LONGEST], names, n=1)
+    hint = f" Did you mean {checks.shown(nearest[0])}?" if nearest else ""
+    raise GofError(f"There is no {kind} {checks.shown(wanted)}.{hint} There are: {listed(names)}.")
+
+
+def listed(names: Iterable[str], most: int = 30) -> str:
+    """Quote names for a message."""
+    return formatting.listing([checks.shown(name) for name in names], most)
+
+
+def unit_in(name: str) -> str:
+    """Return the unit that ends a name in brackets: mm for ``Diameter [mm]``."""
+    match = re.search(r"\S(?: ?\[([^\[\]]{1,15})\]| \(([^()0-9][^()]{0,14})\))$", name)
+    return (match[1] or match[2]) if match else ""
+
+
+def _loose(name: str) -> str:
+    return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def _without_unit(name: str) -> str:
+    return _loose(re.sub(r"[(\[][^(\[]*[)\]]$", "", name))
+
+
+def words(name: str) -> list[str]:
+    """Split a name, whether it is written with spaces, underscores or capitals."""
+    return re.findall(r"[^\W\d_]+|[#№%]", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def says(name: str, pattern: str) -> bool:
+    """True if the name holds one of these words or phrases."""
+    return bool(re.search(rf"(?<!\S)(?:{pattern})(?!\S)", " ".join(words(name))))
+
+
+def is_just(name: str, pattern: str) -> bool:
+    """True if the name is one of these words or phrases, and no more."""
+    return bool(re.fullmatch(pattern, " ".join(words(name))))

@@ -1,0 +1,130 @@
+"""A column of dates or timestamps, to the seconds since the earliest."""
+
+import numpy as np
+import pyarrow as pa
+
+from gofcore import checks
+from gofcore.advice import Advice
+from gofcore.arrays import Floats
+from gofcore.io import names
+from gofcore.io.times import forms
+from gofcore.io.times.forms import Moment
+from gofcore.io.times.shapes import Alike, gathered, mark_as_unread
+from gofcore.io.values.numbers import Numbers
+from gofcore.io.values.spelling import Kind
+
+ORDERS = {"dmy": "day first", "mdy": "month first"}
+DAY = 86_400
+_CHOICES = {f"The {title.replace(' ', ' comes ')}": {"dates": key} for key, title in ORDERS.items()}
+_WAY_OUT = "Set dates='dmy' if the day comes first, or dates='mdy' if the month does"
+# Hours ahead of UTC. They matter only where a column has several, as across the start of summer.
+_ZONES = {
+    "UTC": 0,
+    "GMT": 0,
+    "BST": 1,
+    "WET": 0,
+    "WEST": 1,
+    "CET": 1,
+    "CEST": 2,
+    "MEZ": 1,
+    "MESZ": 2,
+    "EET": 2,
+    "EEST": 3,
+    "EST": -5,
+    "EDT": -4,
+    "CST": -6,
+    "CDT": -5,
+    "MST": -7,
+    "MDT": -6,
+    "PST": -8,
+    "PDT": -7,
+    "AEST": 10,
+    "AEDT": 11,
+    "NZST": 12,
+    "NZDT": 13,
+}
+_Read = list[tuple[Alike, Moment]]
+
+
+def parse(cells: pa.Array, order: str | None = None) -> Numbers:
+    """Read trimmed cells. `order` says what 03/04/2025 means, if the column does not."""
+    kinds, read = np.zeros(len(cells), dtype=np.uint8), _Read()
+    for alike in gathered(cells):
+        if isinstance(form := forms.judge(alike.shape), Moment) and "year" in form.spans:
+            read.append((alike, form))
+        else:
+            mark_as_unread(kinds, alike)
+    unclear = [(alike, form) for alike, form in read if "first" in form.spans]
+    notes, problem = list[str](), None
+    values = _seconds(read, len(cells), order or "dmy")
+    if unclear and order is None:
+        other = _seconds(read, len(cells), "mdy")
+        only_dmy, only_mdy = (
+            np.isnan(b) & ~np.isnan(a) for a, b in ((values, other), (other, values))
+        )
+        example = checks.shown(unclear[0][0].cells[0].as_py())
+        if only_dmy.any() and only_mdy.any():
+            both = names.listed(cells[int(only.argmax())].as_py() for only in (only_dmy, only_mdy))
+            text = f"{both} have day and month in different orders. Write all dates alike"
+            problem = Advice(text)
+        elif only_dmy.any() or only_mdy.any():
+            values = other if only_mdy.any() else values
+            first = "month" if values is other else "day"
+            notes.append(f"In dates such as {example}, the {first} comes first.")
+        elif all(form.is_dotted for _, form in unclear):
+            notes.append(f"In {example}, the day was taken to come first. If not, set dates='mdy'.")
+        elif not np.array_equal(values, other, equal_nan=True):
+            problem = Advice(f"day and month are ambiguous, as in {example}. {_WAY_OUT}", _CHOICES)
+
+    zones = {form.zone for _, form in read} - {""}
+    if len(zones) > 1 and not zones <= _ZONES.keys():
+        problem = Advice(
+            f"the times are in different zones ({names.listed(sorted(zones))}). Write each with "
+            "its offset, as in +01:00"
+        )
+    if len({bool(form.ahead) for _, form in read if "hour" in form.spans and not form.zone}) > 1:
+        notes.append("Timestamps without an offset were taken to be in UTC.")
+    kinds[(kinds == Kind.NUMBER) & np.isnan(values)] = Kind.TEXT
+    return Numbers(values, kinds, unit="s", notes=tuple(notes), problem=problem)
+
+
+def time_of_day(alike: Alike, form: Moment) -> Floats:
+    """Return the seconds since midnight; NaN where a clock cannot show that time."""
+    hour, minute, second = (_part(alike, form, name) for name in ("hour", "minute", "second"))
+    is_valid = (hour <= (12 if form.half else 24)) & (minute < 60) & (second < 61)
+    if form.half:
+        hour = hour % 12 + 12 * (form.half == "p")
+    return np.where(is_valid, 3600 * hour + 60 * minute + second, np.nan)
+
+
+def _part(alike: Alike, form: Moment, name: str) -> Floats:
+    return alike.number(form.spans[name]) if name in form.spans else np.zeros(len(alike.rows))
+
+
+def _seconds(read: _Read, size: int, order: str) -> Floats:
+    days, within = np.full((2, size), np.nan)
+    for alike, form in read:
+        offset = 3600 * _part(alike, form, "zone_hour") + 60 * _part(alike, form, "zone_minute")
+        days[alike.rows] = _days(alike, form, order)
+        within[alike.rows] = (
+            time_of_day(alike, form) - form.ahead * offset - 3600 * _ZONES.get(form.zone, 0)
+        )
+    known = np.isfinite(days + within)
+    # Counted from the first day, the seconds keep their decimals.
+    return (days - np.min(days, initial=np.inf, where=known)) * DAY + within
+
+
+def _days(alike: Alike, form: Moment, order: str) -> Floats:
+    """Return the days since 1970; NaN for a date that no calendar has."""
+    keys = ("day", "month")
+    if "first" in form.spans:
+        keys = ("first", "then") if order == "dmy" else ("then", "first")
+    day, month, year = (_part(alike, form, key).astype(np.int64) for key in (*keys, "year"))
+    month += form.month
+    if len(range(*form.spans["year"])) == 2:
+        year += np.where(year < 69, 2000, 1900)
+    months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
+    firsts = (months, months + np.timedelta64(1, "M"))
+    first, after = (each.astype("datetime64[D]").astype(np.int64) for each in firsts)
+    is_valid = (month >= 1) & (month <= 12) & (day >= 1) & (day <= after - first)
+    return np.where(is_valid, first + day - 1, np.nan)

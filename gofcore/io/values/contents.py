@@ -1,0 +1,191 @@
+"""A table's columns: which hold numbers, and which words."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gofcore.arrays import Flags, Floats
+from gofcore.io.times import durations, instants
+from gofcore.io.times.kinds import TimeStyle, style_of
+from gofcore.io.typed import Coded, Content, Times
+from gofcore.io.values.bounds import gives_limits, parse_with_limits
+from gofcore.io.values.numbers import Convention, Numbers, shown_mark
+from gofcore.io.values.spelling import Kind, Spelling, is_blank, judge, shape_of
+from gofcore.io.values.suffixes import may_follow_a_number
+
+_PROBED = 300
+_PROBED_IN_ALL = 60_000
+_STYLES: dict[str, TimeStyle] = {"instant": "instant", "duration": "length", "clock": "clock"}
+_Probe: TypeAlias = list[tuple[str, int]]
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One column. Its text is parsed at once if it looks like numbers, else only on demand."""
+
+    written: pa.Array | None
+    parsed: Numbers | None
+    numeric: bool
+    unit: str = ""
+    convention: Convention = field(default_factory=Convention)
+    times: Times | None = None
+    """Set, in place of `written`, if the file gives the column a type of time."""
+    time: TimeStyle | None = None
+    """How the cells write a time, if they do. Such a column is not `numeric`."""
+
+    @cached_property
+    def numbers(self) -> Numbers:
+        """The cells as numbers; times as seconds."""
+        if self.time is not None:
+            return self._parse_times(None, None)
+        return self.parsed or parse_with_limits(self.text, self.convention)
+
+    def seconds(self, dates: str | None, pairs: str | None) -> Numbers:
+        """Return times as numbers, given the order of day and month and what 6:04 means."""
+        is_usual = not dates if self.time == "instant" else pairs != "h:m"
+        return self.numbers if is_usual else self._parse_times(dates, pairs)
+
+    def _parse_times(self, dates: str | None, pairs: str | None) -> Numbers:
+        if self.times is not None:
+            return replace(Numbers.of(self.times.seconds), unit="s")
+        if self.time == "instant":
+            return instants.parse(self.text, dates)
+        return durations.parse(self.text, "h:m" if self.time == "daytime" else pairs)
+
+    @property
+    def text(self) -> pa.Array:
+        """The cells as they were written."""
+        if self.written is not None:
+            return self.written
+        if self.times is not None:
+            return self.times.text
+        return pa.array(self.numbers.values, from_pandas=True).cast(pa.string()).fill_null("")
+
+    @cached_property
+    def groups(self) -> tuple[Floats, tuple[str, ...]]:
+        """Each row's place among the sorted different cells, NaN if it is missing; and those."""
+        encoded = pc.dictionary_encode(self.text)
+        cells = encoded.dictionary.to_pylist()
+        codes = encoded.indices.to_numpy()
+        firsts = np.unique(codes, return_index=True)[1]
+        ranks = (
+            self.numbers.places[firsts] if self.numeric else pc.rank(encoded.dictionary).to_numpy()
+        )
+        order = [i for i in np.argsort(ranks, kind="stable") if not is_blank(cells[i])]
+        places = np.full(len(cells), np.nan)
+        places[order] = np.arange(len(order))
+        return places[codes], tuple(cells[i] for i in order) or ("",)
+
+    @property
+    def is_plain(self) -> bool:
+        """True for numbers without any limits among them."""
+        return self.numeric and self.numbers.limits is None
+
+    @property
+    def has_words(self) -> bool:
+        """True if any cell is neither a number nor missing."""
+        return self.parsed is None or bool((self.parsed.kinds == Kind.TEXT).any())
+
+    def head(self, rows: int, longest: int) -> Floats | list[str]:
+        """Return the first numbers, or the first texts cut to a length."""
+        if self.is_plain:
+            return self.numbers.values[:rows]
+        return pc.utf8_slice_codeunits(self.first(rows).text, 0, longest).to_pylist()
+
+    def first(self, rows: int) -> "Column":
+        """Return the first rows, whose text is cheap however long the column is."""
+        return self.take(slice(rows))
+
+    def take(self, keep: Flags | slice) -> "Column":
+        """Return the marked rows."""
+        written = self.written
+        if written is not None:
+            written = written[keep] if isinstance(keep, slice) else written.filter(keep)
+        parsed = self.parsed and self.parsed.take(keep)
+        times = None if self.times is None else self.times[keep]
+        return replace(self, written=written, parsed=parsed, times=times)
+
+
+def read_columns(
+    contents: Sequence[Content], units: Sequence[str], convention: Convention
+) -> list[Column]:
+    """Parse the columns of numbers. One whose decimal mark is in doubt follows the others."""
+    most = max(20, min(_PROBED, _PROBED_IN_ALL // max(len(contents), 1)))
+    probes = [_probe(c, most) if isinstance(c, pa.Array) else [] for c in contents]
+    marks = {shown_mark(_judged(probe)) for probe in probes if _mostly_numbers(probe)} - {None}
+    if len(marks) == 1 and convention.delimiter is not None:
+        convention = replace(convention, elsewhere=marks.pop())
+    columns = []
+    for content, probe, unit in zip(contents, probes, units, strict=True):
+        if isinstance(content, np.ndarray):
+            columns.append(Column(None, Numbers.of(content), bool(np.isfinite(content).any())))
+        elif isinstance(content, Times):
+            columns.append(Column(None, None, False, times=content, time=_STYLES[content.kind]))
+        elif isinstance(content, Coded):
+            codes = replace(Numbers.of(content.values), notes=content.notes)
+            is_measured = content.labels is None and bool(np.isfinite(content.values).any())
+            columns.append(Column(content.labels, codes, is_measured))
+        else:
+            columns.append(_from_text(content, probe, unit, convention))
+    return columns
+
+
+def _from_text(text: pa.Array, probe: _Probe, unit: str, convention: Convention) -> Column:
+    if not _mostly_numbers(probe):
+        return Column(text, None, False, unit, convention, time=style_of(probe))
+    parsed = parse_with_limits(text, convention)
+    # A few cells such as 1:02.3 among plain seconds are the long tail, and no slips.
+    if (is_text := parsed.kinds == Kind.TEXT).any() or parsed.has_censored:
+        others = _probe(text.filter(is_text | (parsed.kinds == Kind.CENSORED)), _PROBED)
+        if (style := style_of([*probe, *others])) not in (None, "instant"):
+            timed = Column(text, None, False, time="length" if style == "pair" else style)
+            if (timed.numbers.kinds == Kind.TEXT).sum() < is_text.sum():
+                return timed
+    return Column(text, parsed, _is_numeric(parsed), unit or parsed.unit)
+
+
+def _probe(text: pa.Array, most: int) -> _Probe:
+    """Count the shapes of filled cells from all over a column."""
+    filled = np.flatnonzero(pc.binary_length(text).to_numpy())
+    spread = filled[np.linspace(0, len(filled) - 1, min(most, len(filled))).astype(int)]
+    return list(Counter(map(shape_of, text.take(spread).to_pylist())).items())
+
+
+def _judged(probe: _Probe) -> list[tuple[Spelling, int]]:
+    return [(_judge(shape), count) for shape, count in probe]
+
+
+@lru_cache(maxsize=4096)
+def _judge(shape: str) -> Spelling:
+    spelt = judge(shape)
+    return Spelling(Kind.NUMBER) if spelt.kind == Kind.TEXT and gives_limits(shape) else spelt
+
+
+def _is_numeric(parsed: Numbers) -> bool:
+    if parsed.limits is None:
+        return bool((parsed.kinds == Kind.NUMBER).any())
+    # Of dates such as 03-12, only some read as intervals.
+    read = np.isfinite(parsed.places).sum()
+    return bool(read and read >= (parsed.kinds == Kind.TEXT).sum())
+
+
+def _mostly_numbers(probe: _Probe) -> bool:
+    judged = _judged(probe)
+    numbers = [(spelt, count) for spelt, count in judged if spelt.kind == Kind.NUMBER]
+    # Many different letters after the digits make labels (12a, 7b), unless they mean something.
+    is_varied = len({spelt.letters for spelt, _ in numbers}) > 4
+    labels = sum(count for spelt, count in numbers if is_varied and _is_label(spelt))
+    words = sum(count for spelt, count in judged if spelt.kind == Kind.TEXT)
+    return sum(count for _, count in numbers) - labels >= words + labels
+
+
+def _is_label(spelt: Spelling) -> bool:
+    if spelt.whole and not spelt.set_off and len(spelt.letters) == 1:
+        return spelt.letters not in "smhkKMG"
+    return spelt.worded and not may_follow_a_number(spelt.letters, set_off=spelt.set_off)
