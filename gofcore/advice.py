@@ -4,7 +4,10 @@ A remedy is data. Python shows it as keywords, the command line as flags and a p
 no sentence holds any of those spellings.
 """
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -18,19 +21,24 @@ class Remedy:
     label : str
         What it does, in plain words.
     options : dict
-        The keywords that do it: those of `read_sample`, or of the analysis.
+        The keywords that do it: those of `read_sample`, or of the analysis. Each replaces the
+        keyword of that name, so a filter includes the conditions that were in force. ``...``
+        stands for a number that only the user knows.
     """
 
     label: str
     options: Mapping[str, Any]
 
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """The options, without the page of the dashboard that they may name."""
+        return {name: value for name, value in self.options.items() if name != "page"}
+
 
 Remedies: TypeAlias = Mapping[str, Mapping[str, Any]] | Sequence[Remedy]
 """Remedies, or the options of each by its label.
 
-The options are those of `read_sample` and of the analyses; `also_given`, for one more term;
-`also_where`, for more conditions, in which None names the column under analysis; or a `page` to go
-to, with `controls` to set there.
+Beside the keywords, the options may name a `page` of the dashboard, which a button then opens.
 """
 OTHER_FAMILIES = Remedy("Compare other families", {"page": "compare"})
 
@@ -66,11 +74,47 @@ def trying(text: str, *models: str) -> str:
     return Advice(text, {f"Try {name.replace('_', ' ')}": {"model": name} for name in models})
 
 
-def in_python(message: str) -> str:
-    """Return a message, followed by the keywords of each remedy that has any."""
-    lines = [
-        f"  {remedy.label}: {', '.join(f'{k}={v!r}' for k, v in remedy.options.items())}"
-        for remedy in remedies_of(message)
-        if "page" not in remedy.options
-    ]
-    return "\n".join([message, *lines])
+def joined(*messages: str | None, between: str = " ") -> Advice:
+    """Join messages, and keep the remedies of them all."""
+    remedies = {remedy.label: remedy for each in messages for remedy in remedies_of(each)}
+    return Advice(between.join(filter(None, messages)), list(remedies.values()))
+
+
+def as_keywords(keywords: Mapping[str, Any]) -> str:
+    """Write options as the arguments of a call."""
+    return ", ".join(f"{name}={_literal(value)}" for name, value in keywords.items())
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_literal, value))}]"
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_literal, value))}{',' * (len(value) == 1)})"
+    if isinstance(value, float):
+        return repr(float(value)) if math.isfinite(value) else f"float('{value}')"
+    return "..." if value is ... else repr(value)
+
+
+Spelling: TypeAlias = Callable[[Mapping[str, Any]], str]
+"""How an interface writes a remedy's keywords; as nothing, if it cannot apply them."""
+_spelling: ContextVar[Spelling] = ContextVar("spelling", default=as_keywords)
+
+
+@contextmanager
+def spelling(spell: Spelling) -> Iterator[None]:
+    """Have whatever is printed during the block write its remedies this way."""
+    token = _spelling.set(spell)
+    try:
+        yield
+    finally:
+        _spelling.reset(token)
+
+
+def spelt(message: str) -> str:
+    """Return a message, with a line for each remedy: its keywords, or a command's flags."""
+    spell = _spelling.get()
+    ways = {each.label: spell(each.keywords) for each in remedies_of(message) if each.keywords}
+    return "\n".join([message, *(f"  {label}: {way}" for label, way in ways.items() if way)])
+
+
+in_python = spelt

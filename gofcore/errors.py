@@ -1,6 +1,6 @@
 """The exceptions that gofcore raises on purpose."""
 
-from gofcore.advice import Remedy, in_python, remedies_of
+from gofcore.advice import Remedy, remedies_of, spelt
 
 
 class GofError(ValueError):
@@ -17,7 +17,7 @@ class GofError(ValueError):
         return remedies_of(self.message)
 
     def __str__(self) -> str:
-        return in_python(self.message)
+        return spelt(self.message)
 
 
 class Question(GofError):
