@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from gofcore import checks, formatting
-from gofcore.advice import Advice, remedies_of
 from gofcore.arrays import Floats, Ints
 from gofcore.errors import GofError
 from gofcore.recording.base import EXACT, Recording
@@ -26,6 +25,7 @@ from gofcore.recording.incomplete.rows import Rows
 from gofcore.recording.sample import Sample
 from gofcore.recording.uneven import DirectedGrid, LogGrid, SignificantGrid
 from gofcore.recording.validating import LARGEST, as_sample
+from gofcore.remarks import joined
 
 DEPENDENCES = ("auto", "independent", "serial")
 _FEWEST_IN_A_SERIES, _ROWS_AN_EFFECT = 20, 12
@@ -88,8 +88,7 @@ class Observed:
 
     def qualified(self, sentence: str) -> str:
         """Return an answer's sentence with the `provisos`, and their remedies."""
-        remedies = [remedy for each in self.provisos for remedy in remedies_of(each)]
-        return Advice(" ".join([sentence, *self.provisos]), [*remedies_of(sentence), *remedies])
+        return joined(sentence, *self.provisos)
 
     @property
     def order(self) -> Ints:

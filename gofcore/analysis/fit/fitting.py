@@ -30,6 +30,7 @@ from gofcore.models.regression.links import MOVED
 from gofcore.models.windowed import Windowed
 from gofcore.recording.batch import Batch
 from gofcore.recording.observed import Observed, observe
+from gofcore.remarks import Note, Proviso, joined, sort_out
 from gofcore.results import Result, plain
 
 if TYPE_CHECKING:
@@ -51,8 +52,8 @@ class Fit(Result):
     loglik : float
         For rounded values, each cell contributes the log of its probability per unit width, so
         that the figure is on the same scale as for exact values.
-    warnings : tuple of str
-        What is unusual about the fit. Those about the data are ``observed.warnings``.
+    cautions : tuple of str
+        What is unusual about the fit. `notes`, `provisos` and `warnings` hold these and the data's.
     conditional : Conditional or None
         Given other columns, the regression. `theta`, the distribution functions and `observed` are
         then those of one row: the typical one, or the `row` that `at` was given.
@@ -62,7 +63,7 @@ class Fit(Result):
     theta: Floats
     observed: Observed
     loglik: float
-    warnings: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
     conditional: Conditional | None = None
     row: Mapping[str, object] | None = None
 
@@ -134,8 +135,27 @@ class Fit(Result):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What was skipped or assumed in reading the data."""
-        return self.observed.notes
+        """What was skipped or assumed, in reading the data and in fitting them."""
+        return (*self.observed.notes, *sort_out(self.cautions)[0])
+
+    @property
+    def provisos(self) -> tuple[str, ...]:
+        """What belongs in the sentence of every answer that rests on this fit."""
+        return (*self.observed.provisos, *sort_out(self.cautions)[1])
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What deserves a look, in the data and in the fit."""
+        return (*self.observed.warnings, *sort_out(self.cautions)[2])
+
+    @property
+    def dependence(self) -> str:
+        """How the rows are taken: as "independent" or "serial"."""
+        return self.observed.dependence
+
+    def qualified(self, sentence: str) -> str:
+        """Return an answer's sentence with the `provisos`."""
+        return joined(sentence, *self.provisos)
 
     @property
     def source(self) -> Source:
@@ -309,11 +329,14 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
         own += suitability.incomplete_cautions(model, observed, theta)
     else:
         own += _coarseness(fitted, batch.values.shape[1])
-    return replace(fitted, warnings=_with_ways_out(own))
+    return replace(fitted, cautions=_with_ways_out(own))
 
 
 def _with_ways_out(warnings: Iterable[str]) -> tuple[str, ...]:
-    return tuple(or_else(each, OTHER_FAMILIES) for each in warnings)
+    return tuple(
+        each if isinstance(each, Note | Proviso) else or_else(each, OTHER_FAMILIES)
+        for each in warnings
+    )
 
 
 def _fit_given(model: Model, observed: Observed) -> Fit:

@@ -42,6 +42,7 @@ def goodness_of_fit(
     model: Any = "normal",
     *,
     tests: str | Iterable[str | Test] | None = None,
+    alpha: float = 0.05,
     resolution: str | float = "auto",
     dependence: str = "auto",
     replicates: int | None = None,
@@ -122,6 +123,8 @@ def run_tests(
     seed: int,
     progress: Progress | None,
     executor: Executor | None,
+    *,
+    alpha: float = 0.05,
 ) -> GofResult:
     """Run the tests on a fit, and try other roundings after a rejection."""
     result = _tested(fitted, tests, replicates, seed, progress, executor)
