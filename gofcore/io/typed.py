@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gofcore.advice import Advice
 from gofcore.arrays import Flags, Floats, Ints
 
 TimeKind = Literal["instant", "duration", "clock"]
@@ -157,6 +158,21 @@ Content: TypeAlias = Floats | pa.Array | Times | Coded
 """One column. An Arrow array holds trimmed text, and no nulls."""
 
 
+class Declared(NamedTuple):
+    """Roles that a file states, as keywords of `read_sample`, for one `column` or else for any."""
+
+    column: str | None
+    options: dict[str, Any]
+    note: str
+
+
+class Doubt(NamedTuple):
+    """A question about a whole table. It lapses if the keyword `settled_by` is given."""
+
+    advice: Advice
+    settled_by: str | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Stored:
     """A table with typed columns, and its name among the `tables` of a file that has several.
@@ -171,3 +187,5 @@ class Stored:
     tables: tuple[str, ...] = ()
     rows: Ints | None = None
     skipped: dict[int, str] = field(default_factory=dict)
+    declared: tuple[Declared, ...] = ()
+    questions: tuple[Doubt, ...] = ()

@@ -21,7 +21,7 @@ from gofcore.io.formats import json_text, parquet, r_objects, readstat
 from gofcore.io.layout import locate
 from gofcore.io.memory import within_memory
 from gofcore.io.source import content, unpacked
-from gofcore.io.typed import Stored
+from gofcore.io.typed import Declared, Doubt, Stored
 from gofcore.io.values.contents import Column, read_columns
 from gofcore.io.values.numbers import MARK_NAMES, Convention
 from gofcore.printing import printable
@@ -75,6 +75,10 @@ class Table:
     skipped : DataFrame
         The rows that are no part of the table: row, cell (their text) and reason. At most 100,000
         are listed for one reason; the notes count them all.
+    declared : tuple
+        The roles that the file itself gives its columns, as SPSS's weights and R's ``Surv`` do.
+    questions : tuple
+        What must be settled before the table gives a sample.
     """
 
     columns: dict[str, Column]
@@ -82,6 +86,8 @@ class Table:
     detected: Detected
     notes: tuple[str, ...] = ()
     skipped: pd.DataFrame = field(default_factory=lambda: omissions([], [], ""))
+    declared: tuple[Declared, ...] = ()
+    questions: tuple[Doubt, ...] = ()
 
     @cached_property
     def frame(self) -> pd.DataFrame:
@@ -267,6 +273,8 @@ def _typed(stored: Stored, detected: Detected) -> Table:
         replace(detected, sheets=stored.tables, sheet=stored.table),
         notes,
         skipped,
+        stored.declared,
+        stored.questions,
     )
 
 

@@ -38,6 +38,8 @@ class Column:
     """Set, in place of `written`, if the file gives the column a type of time."""
     time: TimeStyle | None = None
     """How the cells write a time, if they do. Such a column is not `numeric`."""
+    repeats: Flags | None = None
+    """Marks the cells that only repeat a merged cell above them, and so are no new values."""
 
     @cached_property
     def numbers(self) -> Numbers:
@@ -109,7 +111,8 @@ class Column:
             written = written[keep] if isinstance(keep, slice) else written.filter(keep)
         parsed = self.parsed and self.parsed.take(keep)
         times = None if self.times is None else self.times[keep]
-        return replace(self, written=written, parsed=parsed, times=times)
+        repeats = None if self.repeats is None else self.repeats[keep]
+        return replace(self, written=written, parsed=parsed, times=times, repeats=repeats)
 
 
 def read_columns(
