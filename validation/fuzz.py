@@ -17,7 +17,7 @@ import numpy as np
 
 import gofcore as gof
 from gofcore.models.parsing import as_model
-from gofcore.reading.request import TABLE_KEYWORDS
+from gofcore.reading.options import Reading
 from validation import fuzz_inputs
 from validation.tables import table
 
@@ -25,7 +25,7 @@ from validation.tables import table
 def read(case: tuple[bytes, dict[str, Any]]) -> None:
     """Read a file's table, each of its first columns, and its default sample."""
     data, options = case
-    found = gof.read_table(data, **{k: v for k, v in options.items() if k in TABLE_KEYWORDS})
+    found = gof.read_table(data, **Reading.of(options).keywords("table"))
     assert found.frame.shape == (len(found.rows), len(found.columns))
 
     def check(column: str | None) -> None:

@@ -17,6 +17,7 @@ from gofcore.io.values.numbers import Limits, Numbers
 from gofcore.io.values.spelling import Kind
 from gofcore.reading import filtering
 from gofcore.reading.choices import Choices
+from gofcore.reading.conditions import Condition
 from gofcore.reading.roles import marks
 from gofcore.reading.roles.assignment import Roles
 from gofcore.reading.table import Table
@@ -179,7 +180,7 @@ def _with_detection_limit(rows: Rows, table: Table, name: str | None, number: fl
     return rows.censor(lacking, limit, above=False, strict=True).noting(note)
 
 
-def _with_status(rows: Rows, table: Table, name: str, seen_if: filtering.Condition | None) -> Rows:
+def _with_status(rows: Rows, table: Table, name: str, seen_if: Condition | None) -> Rows:
     column, shown = table.columns[name], checks.shown(name)
     status = marks.as_status(name, column)
     if seen_if is not None:

@@ -1,6 +1,6 @@
 """The keywords of `read_sample` that give out roles, checked against a table."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -9,9 +9,8 @@ import numpy as np
 
 from gofcore import checks
 from gofcore.errors import GofError
-from gofcore.io.times.durations import PAIRS
-from gofcore.io.times.instants import ORDERS
-from gofcore.reading import filtering
+from gofcore.reading.conditions import Condition, conditions, is_condition
+from gofcore.reading.options import Reading
 from gofcore.reading.roles.assignment import Asked, Choice
 from gofcore.reading.table import Table
 from gofcore.recording.given.covariates import ROW, as_names, split_term
@@ -28,7 +27,7 @@ class Choices:
     """`asked` has the columns by their exact names; the rest is what is not just a column."""
 
     asked: Asked
-    seen: filtering.Condition | None = None
+    seen: Condition | None = None
     """The condition that the rows with an event meet."""
     detection_limit: float | None = None
     truncated: tuple[End, End] = (None, None)
@@ -44,18 +43,19 @@ class Choices:
         return self.asked.durations
 
 
-def choices(table: Table, given: dict[str, Any]) -> Choices:
-    """Check those of the keywords in `given` that are about roles."""
+def choices(table: Table, keywords: Mapping[str, Any]) -> Choices:
+    """Check those of the keywords, and of a saved analysis's, that are about roles."""
+    given = table.options(Reading.of(keywords)).keywords()
     event, seen = given.get("event"), None
-    is_condition = isinstance(event, str) and event not in table.columns and set(event) & set("=<>")
-    if is_condition or isinstance(event, list | tuple):
-        if len(found := filtering.conditions(event)) != 1:
+    is_written = isinstance(event, str) and event not in table.columns and is_condition(event)
+    if is_written or isinstance(event, tuple):
+        if len(found := conditions(event)) != 1:
             raise GofError("event takes a column, or one condition such as ('status', '==', 2).")
         event, seen = found[0][0], found[0]
     limit = given.get("detection_limit")
     limit = limit if limit is False else _end(table, "detection_limit", limit)
     window = _window(table, given.get("truncated"))
-    terms = [_term(table, term) for term in as_names("given", given.get("given"))]
+    terms = [_term(table, term) for term in as_names("given", given.get("given") or None)]
     spread, groups = (
         tuple(map(table.find, as_names(name, given.get(name)))) for name in ("spread", "groups")
     )
@@ -69,15 +69,15 @@ def choices(table: Table, given: dict[str, Any]) -> Choices:
         upper=_choice(table, given.get("upper")),
         detection_limit=False if isinstance(limit, float) else limit,
         truncated=window and tuple(end for end in window if isinstance(end, str)),
-        gaps=None if given.get("gaps") is None else bool(given["gaps"]),
-        durations=_one_of("reading of durations", given.get("durations"), PAIRS),
+        gaps=given.get("gaps"),
+        durations=given.get("durations"),
     )
     if (asked.lower or asked.upper) and (asked.event or asked.qualifier):
         raise GofError(
             "Lower and upper limits already say which values were seen. Give either those, or a "
             "status or qualifier."
         )
-    dates = _one_of("order of dates", given.get("dates"), ORDERS)
+    dates = given.get("dates")
     number = limit if isinstance(limit, float) else None
     written = tuple(dict.fromkeys(":".join(term) for term in terms))
     return Choices(asked, seen, number, window or (None, None), dates, written, spread, groups)
@@ -87,10 +87,6 @@ def _term(table: Table, term: str) -> tuple[str, ...]:
     """Return the exact names of the columns that a term crosses."""
     parts = split_term(term, table.columns)
     return tuple(ROW if part == ROW else table.find(part) for part in parts)
-
-
-def _one_of(kind: str, given: Any, options: Iterable[str]) -> str | None:
-    return None if given is None else checks.choice(kind, given, list(options))
 
 
 def _choice(table: Table, given: Any) -> Choice:

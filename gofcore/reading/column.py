@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from gofcore import checks
 from gofcore.errors import GofError
 from gofcore.io.memory import within_memory
+from gofcore.reading.options import OPTIONS, Reading
 from gofcore.reading.request import Request, request
 from gofcore.recording.sample import Sample
 
@@ -21,22 +22,22 @@ def read_sample(
     counts: str | int | bool | None = None,
     *,
     where: Any = None,
-    log: bool = False,
-    censored: str = "keep",
+    log: bool | None = None,
+    censored: str | None = None,
     event: Any = None,
     qualifier: str | int | bool | None = None,
     lower: str | int | bool | None = None,
     upper: str | int | bool | None = None,
     detection_limit: float | str | None = None,
     truncated: Any = None,
-    rounding: str = "nearest",
+    rounding: str | None = None,
     gaps: bool | None = None,
     dates: str | None = None,
     durations: str | None = None,
     given: str | list[str] | None = None,
     spread: str | list[str] | None = None,
     groups: str | list[str] | None = None,
-    differences: bool = False,
+    differences: bool | None = None,
     **options: Any,
 ) -> Sample:
     """Read one column of numbers, with whatever says how they were censored or counted.
@@ -116,30 +117,9 @@ def read_sample(
     >>> gof.read_sample(b"lead\\n0.9\\n<0.5\\n1.7\\n0.6\\n<0.5\\n").n_censored
     2
     """
+    reading = _reading(locals())
     with within_memory():
-        asked = request(
-            source,
-            column,
-            counts=counts,
-            where=where,
-            log=log,
-            censored=censored,
-            event=event,
-            qualifier=qualifier,
-            lower=lower,
-            upper=upper,
-            detection_limit=detection_limit,
-            truncated=truncated,
-            rounding=rounding,
-            gaps=gaps,
-            dates=dates,
-            durations=durations,
-            given=given,
-            spread=spread,
-            groups=groups,
-            differences=differences,
-            **options,
-        )
+        asked = request(source, reading)
         return asked.sample(asked.places)
 
 
@@ -150,8 +130,8 @@ def read_groups(
     *,
     by: str | int,
     where: Any = None,
-    log: bool = False,
-    censored: str = "keep",
+    log: bool | None = None,
+    censored: str | None = None,
     **options: Any,
 ) -> dict[str, Sample]:
     """Read one sample for each value of the column `by`, in order of first appearance.
@@ -166,11 +146,15 @@ def read_groups(
     >>> list(groups), len(groups["3"])
     (['1', '2', '3', '4', '5'], 20)
     """
+    reading = _reading(locals())
     with within_memory():
-        asked = request(
-            source, column, counts=counts, where=where, log=log, censored=censored, **options
-        )
+        asked = request(source, reading, by)
         return _groups(asked, asked.table.find(by))
+
+
+def _reading(arguments: dict[str, Any]) -> Reading:
+    named = {name: value for name, value in arguments.items() if name in OPTIONS}
+    return Reading.of(named | arguments["options"])
 
 
 def _groups(asked: Request, by: str) -> dict[str, Sample]:

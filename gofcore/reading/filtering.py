@@ -16,21 +16,11 @@ from gofcore.errors import GofError
 from gofcore.io.times import durations, forms, instants
 from gofcore.io.values.contents import Column
 from gofcore.io.values.spelling import shape_of
+from gofcore.reading.conditions import Condition, listed
+from gofcore.reading.conditions import conditions as conditions
 from gofcore.reading.table import Table
 
-Condition = tuple[str, str, Any]
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-OPERATORS = ("==", "!=", *_ORDERS, "in", "not in")
-_WRITTEN = re.compile(r"(.+?)(==|!=|<=|>=|=|<|>)(.*)", re.DOTALL)
-
-
-def conditions(where: Any) -> list[Condition]:
-    """Accept None, a condition or several; each is a tuple, or text such as ``"run > 3"``."""
-    if where is None:
-        return []
-    is_sequence = isinstance(where, list | tuple)
-    is_one = is_sequence and len(where) == 3 and isinstance(where[1], str) and where[1] in OPERATORS
-    return [_condition(item) for item in (where if is_sequence and not is_one else [where])]
 
 
 def matching(table: Table, wanted: Sequence[Condition]) -> Flags:
@@ -41,7 +31,7 @@ def matching(table: Table, wanted: Sequence[Condition]) -> Flags:
         if relation in _ORDERS:
             keep &= _ordered(column, name, relation, value)
         else:
-            keep &= _among(column, _listed(value)) == (relation in ("==", "in"))
+            keep &= _among(column, listed(value)) == (relation in ("==", "in"))
     return keep
 
 
@@ -55,7 +45,7 @@ def passing(values: Floats, wanted: Sequence[Condition]) -> Flags:
                 f"Cannot test {checks.shown(name)} {relation} {checks.shown(value)}. Give a number "
                 "of seconds, or a duration such as 0:01:30."
             )
-        numbers = list(map(_as_number, _listed(value)))
+        numbers = list(map(_as_number, listed(value)))
         if relation in _ORDERS:
             keep &= _ORDERS[relation](values, numbers[0])
         else:
@@ -65,12 +55,8 @@ def passing(values: Floats, wanted: Sequence[Condition]) -> Flags:
 
 def is_about_numbers(condition: Condition) -> bool:
     """True for a comparison with numbers or durations, as opposed to dates or words."""
-    numbers = [_as_number(value) for value in _listed(condition[2])]
+    numbers = [_as_number(value) for value in listed(condition[2])]
     return bool(numbers) and not np.isnan(numbers).any()
-
-
-def _listed(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple | set) else [value]
 
 
 def passed_range(wanted: Sequence[Condition]) -> tuple[float, float]:
@@ -97,18 +83,6 @@ def describe(wanted: Sequence[Condition]) -> str:
 def _shown(value: Any) -> str:
     is_number = isinstance(value, str) and np.isfinite(_as_number(value))
     return value[:60] if is_number else checks.shown(value)
-
-
-def _condition(item: Any) -> Condition:
-    if isinstance(item, str) and (match := _WRITTEN.fullmatch(item)):
-        relation = "==" if match[2] == "=" else match[2]
-        return match[1].strip(), relation, match[3].strip().strip("'\"")
-    if isinstance(item, list | tuple) and len(item) == 3:
-        return item[0], checks.choice("comparison", item[1], OPERATORS), item[2]
-    raise GofError(
-        f"A row filter is a column, a comparison and a value, such as ('run', '>', 3); "
-        f"got {checks.shown(item)}."
-    )
 
 
 def _as_number(value: Any) -> float:

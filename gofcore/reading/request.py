@@ -14,7 +14,6 @@ from gofcore.arrays import Flags, Ints
 from gofcore.errors import GofError
 from gofcore.io import names
 from gofcore.io.names import says
-from gofcore.io.source import content
 from gofcore.io.values.numbers import Limits, Numbers
 from gofcore.io.values.spelling import REASONS, Kind
 from gofcore.reading import (
@@ -24,11 +23,11 @@ from gofcore.reading import (
     filtering,
     gaps,
     precision,
-    saved,
     truncation,
 )
 from gofcore.reading.censoring import numbers_of
-from gofcore.reading.choices import ROLE_KEYWORDS, Choices, choices
+from gofcore.reading.choices import Choices, choices
+from gofcore.reading.conditions import Condition, conditions
 from gofcore.reading.omissions import (
     left_out_notes,
     missing_code_notes,
@@ -36,18 +35,13 @@ from gofcore.reading.omissions import (
     rows_phrase,
     unread_number_warnings,
 )
+from gofcore.reading.options import Reading
 from gofcore.reading.roles import naming
 from gofcore.reading.roles.assignment import Asked, Role, Roles
 from gofcore.reading.table import Table, read_table
 from gofcore.recording.given.covariates import Covariates
-from gofcore.recording.sample import ROUNDINGS, Sample
+from gofcore.recording.sample import Sample
 from gofcore.recording.validating import check_limits, too_many_values
-
-TABLE_KEYWORDS = tuple(read_table.__kwdefaults__ or ())
-_UNSET = {"log": False, "differences": False, "censored": "keep", "rounding": "nearest"}
-KEYWORDS = (*TABLE_KEYWORDS, *ROLE_KEYWORDS, "where", "log", "differences", "censored", "rounding")
-TREATMENTS = ("keep", "drop", "refuse")
-"""What can be done with censored rows."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,18 +52,15 @@ class Request:
     """
 
     table: Table
+    options: Reading
     roles: Roles
     chosen: Choices
     rows: censoring.Rows
     places: Ints
-    own: list[filtering.Condition]
+    own: list[Condition]
     passes: Flags
-    log: bool
-    censored: str
-    rounding: str
     notes: tuple[str, ...]
     others: Covariates | None
-    differences: bool
 
     def sample(self, places: Ints, *, may_be_empty: bool = False) -> Sample:
         """Return the sample of these rows."""
@@ -121,8 +112,8 @@ class Request:
     def _finished(self, sample: Sample) -> Sample:
         if sample.truncated is not None:
             check_limits(sample)
-        sample = sample.logarithm() if self.log else sample
-        sample = sample.differences() if self.differences else sample
+        sample = sample.logarithm() if self.options.log else sample
+        sample = sample.differences() if self.options.differences else sample
         return covariates.complete_rows(sample, self.table)
 
     @property
@@ -134,13 +125,13 @@ class Request:
         """Return the rows that are left out, and those that are used."""
         kinds, passes = self.rows.kinds[places], self.passes[places]
         is_censored = kinds == Kind.CENSORED
-        if self.censored == "refuse" and (is_censored & passes).any():
+        if self.options.censored == "refuse" and (is_censored & passes).any():
             raise GofError(
                 f"{self._censored_cells(places[is_censored & passes], int(passes.sum()))}. They "
                 "are not missing: leaving them out cuts off a tail and biases the fit. Use them "
                 "(censored='keep'), or leave them out all the same (censored='drop')."
             )
-        usable = (kinds == Kind.NUMBER) | (is_censored & (self.censored == "keep"))
+        usable = (kinds == Kind.NUMBER) | (is_censored & (self.options.censored != "drop"))
         return places[~usable & passes], places[usable]
 
     def _censored_cells(self, censored: Ints, total: int) -> str:
@@ -190,7 +181,10 @@ class Request:
                 "row", kind="stable", ignore_index=True
             ),
             truncated=window and (window[0][places], window[1][places]),
-            rounding=self.rounding,
+            rounding=self.options.rounding or "nearest",
+            rounding_stated=self.options.rounding is not None,
+            column=roles.value,
+            where=tuple(conditions(self.options.where)),
             warnings=tuple(warnings),
             covariates=self.others and self.others.take(places),
         )
@@ -285,16 +279,13 @@ class Request:
         return counts.astype(np.int64)
 
 
-def request(source: Any, column: Any, /, **given: Any) -> Request:
-    """Check the arguments of `read_sample`."""
-    if not isinstance(source, Table | pd.DataFrame | pd.Series):
-        source, column, given = _as_saved(content(source), column, given)
-    for option in given:
-        checks.choice("reading option", option, KEYWORDS)
-    censored = checks.choice("treatment of censored cells", given["censored"], TREATMENTS)
-    rounding = checks.choice("rounding", given.get("rounding", "nearest"), ROUNDINGS)
-    table = read_table(source, **{name: given[name] for name in TABLE_KEYWORDS if name in given})
-    chosen = choices(table, given)
+def request(source: Any, options: Reading, by: Any = None) -> Request:
+    """Check the options against the table. `by` is a column that is to form groups."""
+    table = read_table(source, **options.keywords("table"))
+    options = table.options(options)
+    column, chosen = options.column, choices(table, options.keywords())
+    if column is None and by is not None:
+        column = table.survey.default_column(chosen.asked, table.find(by))
     roles = _roles(table, column, chosen)
     rows = censoring.read_rows(table, roles, chosen)
     notes = [*table.notes, *rows.notes]
@@ -307,7 +298,7 @@ def request(source: Any, column: Any, /, **given: Any) -> Request:
     if column is None:
         notes += choice_notes(table, roles, chosen.asked)
 
-    wanted = filtering.conditions(given["where"])
+    wanted = conditions(options.where)
     analysed = (roles.value, roles.upper, roles.clock)
     own = [each for each in wanted if table.find(each[0]) in analysed]
     if roles.gaps:
@@ -324,23 +315,10 @@ def request(source: Any, column: Any, /, **given: Any) -> Request:
     if wanted:
         kept = f"{(others & passes).sum():,} of {len(table.rows):,}"
         notes.append(f"The filter {filtering.describe(wanted)} keeps {kept} rows.")
-    places, log = np.flatnonzero(others), bool(given["log"])
     terms, read_as = covariates.of_table(table, roles, chosen)
-    how = log, censored, rounding, (*notes, *read_as), terms, bool(given.get("differences"))
-    return Request(table, roles, chosen, rows, places, own, passes, *how)
-
-
-def _as_saved(file: bytes, column: Any, given: dict[str, Any]) -> tuple[bytes, Any, dict[str, Any]]:
-    """Read a saved analysis as it was read when saved, except where the caller says otherwise."""
-    if (analysis := saved.opened(file)) is None:
-        return file, column, given
-    stored = dict(analysis.reading)
-    if (own := stored.pop("column", None)) is not None and column not in (None, own):
-        # The roles of the other columns were about that one.
-        stored = {name: value for name, value in stored.items() if name in TABLE_KEYWORDS}
-    asked = {name: value for name, value in given.items() if value is not _UNSET.get(name)}
-    asked = {name: value for name, value in asked.items() if str(value) != _UNSET.get(name)}
-    return analysis.content, own if column is None else column, given | stored | asked
+    said = (*notes, *read_as)
+    places = np.flatnonzero(others)
+    return Request(table, options, roles, chosen, rows, places, own, passes, said, terms)
 
 
 def _roles(table: Table, column: Any, chosen: Choices) -> Roles:

@@ -27,6 +27,7 @@ from gofcore.io.values.numbers import MARK_NAMES, Convention
 from gofcore.printing import printable
 from gofcore.reading import saved
 from gofcore.reading.omissions import omissions, rows_phrase
+from gofcore.reading.options import Reading
 from gofcore.reading.roles.assignment import Asked
 from gofcore.reading.roles.survey import Survey
 from gofcore.reading.summaries import summary_rows
@@ -79,6 +80,8 @@ class Table:
         The roles that the file itself gives its columns, as SPSS's weights and R's ``Surv`` do.
     questions : tuple
         What must be settled before the table gives a sample.
+    saved : Reading
+        The options of the saved analysis that the table came from, if it did.
     """
 
     columns: dict[str, Column]
@@ -88,6 +91,7 @@ class Table:
     skipped: pd.DataFrame = field(default_factory=lambda: omissions([], [], ""))
     declared: tuple[Declared, ...] = ()
     questions: tuple[Doubt, ...] = ()
+    saved: Reading = field(default_factory=Reading)
 
     @cached_property
     def frame(self) -> pd.DataFrame:
@@ -125,6 +129,10 @@ class Table:
         """Return a column's exact name, forgiving case and spaces, or refuse with the list."""
         return names.find("column", column, list(self.columns))
 
+    def options(self, asked: Reading) -> Reading:
+        """Return these options, with those that are not set as a saved analysis had them."""
+        return asked.over(self.saved, self.find)
+
     def __repr__(self) -> str:
         return printable(f"Table({len(self.rows):,} rows; columns {names.listed(self.columns, 8)})")
 
@@ -138,7 +146,7 @@ def read_table(
     decimal: str | None = None,
     header: int | None = None,
     layout: str | None = None,
-    summaries: str = "drop",
+    summaries: str | None = None,
 ) -> Table:
     """Read a file of data. Options left out are detected.
 
@@ -162,8 +170,8 @@ def read_table(
         The row of the file that holds the names, from 1; 0 if there is none.
     layout : {"columns", "rows", "block"}, optional
         Whether a sample is a column, a row, or all cells together.
-    summaries : {"drop", "keep"}
-        What to do with rows of totals and means.
+    summaries : {"drop", "keep"}, optional
+        What to do with rows of totals and means. By default they are left out.
 
     Returns
     -------
@@ -182,6 +190,7 @@ def read_table(
     """
     if isinstance(source, Table):
         return source
+    options = Reading(**{name: value for name, value in locals().items() if name != "source"})
     if delimiter is not None:
         delimiter = delimiters.checked(delimiter)
     if decimal is not None:
@@ -190,9 +199,6 @@ def read_table(
     if header is not None:
         row = int(header) if isinstance(header, bool) else header
         header = checks.whole("header", row, 0, limits.MAX_VALUES)
-    if layout is not None:
-        checks.choice("layout", layout, reshaping.LAYOUTS)
-    keep = checks.choice("treatment of summaries", summaries, ("drop", "keep")) == "keep"
 
     with within_memory():
         return _read(
@@ -201,7 +207,7 @@ def read_table(
             encoding,
             delimiter,
             Detected("text", decimal=decimal, header=header, layout=layout),
-            keep,
+            options,
         )
 
 
@@ -211,20 +217,17 @@ def _read(
     encoding: str | None,
     delimiter: str | None,
     asked: Detected,
-    keep: bool,
+    options: Reading,
 ) -> Table:
-    decimal = asked.decimal
+    decimal, keep = asked.decimal, options.summaries == "keep"
     if isinstance(source, pd.DataFrame | pd.Series):
         return _typed(frames.from_frame(pd.DataFrame(source)), Detected("frame", decimal=decimal))
     size = len(data := content(source))
     data = unpacked(data)
     if (analysis := saved.opened(data)) is not None:
-        given = {"sheet": sheet, "encoding": encoding, "delimiter": delimiter, "decimal": decimal}
-        given |= {"header": asked.header, "layout": asked.layout}
-        given["summaries"] = "keep" if keep else None
-        chosen = {name: analysis.reading[name] for name in given if name in analysis.reading}
-        chosen |= {name: value for name, value in given.items() if value is not None}
-        return read_table(analysis.content, **chosen)
+        stored = Reading.of(analysis.reading)
+        table = read_table(analysis.content, **options.over(stored).keywords("table"))
+        return replace(table, saved=stored)
     if parquet.is_parquet(data):
         return _typed(parquet.read(data, size), Detected("parquet", decimal=decimal))
     if package := readstat.package(data):

@@ -12,6 +12,7 @@ from gofcore.io.values.spelling import Kind
 from gofcore.reading import filtering
 from gofcore.reading.censoring import numbers_of
 from gofcore.reading.choices import Choices, End
+from gofcore.reading.conditions import Condition
 from gofcore.reading.table import Table
 from gofcore.recording.sample import Sample
 
@@ -51,7 +52,7 @@ def _end(table: Table, end: End, absent: float, chosen: Choices) -> Floats:
 
 
 def filtered(
-    sample: Sample, kept: Flags, wanted: Sequence[filtering.Condition], *, in_classes: bool
+    sample: Sample, kept: Flags, wanted: Sequence[Condition], *, in_classes: bool
 ) -> Sample:
     """Keep the rows that pass conditions on the values themselves, and allow for the loss."""
     whole, sample = sample, sample.take(np.flatnonzero(kept))

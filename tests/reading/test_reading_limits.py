@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from gofcore import limits
 from gofcore.errors import GofError
 from gofcore.reading.column import read_groups, read_sample
-from gofcore.reading.request import KEYWORDS
+from gofcore.reading.options import OPTIONS
 from gofcore.reading.table import read_table
 
 
@@ -150,10 +150,9 @@ literals = st.recursive(
     ),
     max_leaves=5,
 )
-OPTIONS = ["column", *KEYWORDS]
 
 
-@given(st.dictionaries(st.sampled_from(OPTIONS), literals, max_size=2))
+@given(st.dictionaries(st.sampled_from(list(OPTIONS)), literals, max_size=2))
 def test_any_options(options):
     with suppress(GofError):
         groups = read_groups(b"a,b\n1.5,u\n2,v\n4,u\n3,v\n7,u\n", by="b", **options)

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import gofcore as gof
 from gofcore.cli.main import main
 from gofcore.reading import saved
+from gofcore.reading.options import OPTIONS, Reading
 
 # Every later release must open this file. Add one for each new format, and never change it.
 EXAMPLE = Path(__file__).parents[1] / "release" / "saved-format-1.gofcore"
@@ -86,3 +87,38 @@ def test_damage_is_named(file):
 def test_a_later_format_is_named():
     with pytest.raises(gof.GofError, match=r"format 2 by a later gofcore.*Upgrade"):
         gof.read_sample(FILE.replace(b'"format": 1', b'"format": 2'))
+
+
+SIZES = b"site,size,mass\n" + b"".join(
+    b"%c,%d.5,%d.25\n" % (97 + i % 2, i * i, 40 - i) for i in range(20)
+)
+LOGGED = {"column": "size", "where": [["site", "==", "a"]], "log": True, "rounding": "down"}
+LOGGED_FILE = saved.Saved("x.csv", SIZES, LOGGED, {}, {}).to_bytes()
+
+
+def test_what_is_not_set_comes_from_the_saved_analysis():
+    for source in (LOGGED_FILE, gof.read_table(LOGGED_FILE)):
+        for column in (None, "size", "SIZE", 2):
+            sample = gof.read_sample(source, column)
+            assert (sample.name, len(sample), sample.rounding) == ("log(size)", 10, "down")
+    other = gof.read_sample(LOGGED_FILE, "mass")
+    assert (other.name, len(other), other.rounding) == ("log(mass)", 10, "nearest")
+    assert list(gof.read_groups(LOGGED_FILE, by="site")) == ["a"]
+
+
+def test_a_default_that_is_set_overrides_the_saved_analysis():
+    sample = gof.read_sample(LOGGED_FILE, log=False, where=[], rounding="nearest")
+    assert (sample.name, len(sample), sample.rounding) == ("size", 20, "nearest")
+
+
+@pytest.mark.parametrize("value", ["false", "no", 0, 1, [False]])
+@pytest.mark.parametrize("switch", [name for name in OPTIONS if OPTIONS[name].form == "switch"])
+def test_a_switch_takes_only_a_boolean(switch, value):
+    with pytest.raises(gof.GofError, match=f"{switch} is a switch"):
+        gof.read_sample(SIZES, **{switch: value})
+
+
+def test_the_functions_take_the_options_and_leave_them_unset():
+    defaults = gof.read_sample.__kwdefaults__ | gof.read_table.__kwdefaults__
+    assert defaults | {"column": None, "counts": None} == dict.fromkeys(OPTIONS)
+    assert hash(Reading.of(LOGGED)) == hash(Reading.of(LOGGED | {"where": "site = a"}))

@@ -1,0 +1,180 @@
+"""How a file is read, as one frozen value.
+
+Python, the command line, the pages and a saved analysis all build a `Reading`, and `OPTIONS` tells
+an interface how to offer each of its fields. This module loads no large library, so that a command
+can print its help at once.
+"""
+
+# ruff: noqa: RUF009 (`_option` returns a field)
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Literal
+
+from gofcore import checks
+from gofcore.errors import GofError
+from gofcore.reading.conditions import conditions
+
+Form = Literal["switch", "choice", "text", "whole", "names", "lines", "range"]
+"""`names` is a list of columns, `lines` a list of other texts, and `range` is (low, high)."""
+Scope = Literal["table", "rows", "column", "terms"]
+"""What an option is about. Those of the `column` and its `terms` do not suit another column."""
+
+
+@dataclass(frozen=True)
+class Option:
+    """What an interface needs to offer an option. `off` says what False means, if it may be."""
+
+    scope: Scope
+    form: Form
+    about: str
+    example: str = ""
+    choices: tuple[str, ...] = ()
+    off: str = ""
+
+
+def _option(scope: Scope, form: Form | tuple[str, ...], about: str, **more: Any) -> Any:
+    if isinstance(form, tuple):
+        form, more = "choice", more | {"choices": form}
+    return field(default=None, metadata={"option": Option(scope, form, about, **more)})
+
+
+def _role(about: str, off: str, example: str = "COLUMN") -> Any:
+    return _option("column", "text", about, example=example, off=off)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The keywords of `read_sample`. None is "not set", which differs from any default."""
+
+    column: Any = _option("column", "names", "the values; several are pooled", example="COLUMN")
+    counts: Any = _option(
+        "rows",
+        "text",
+        "the column that says how often each value occurred",
+        example="COLUMN",
+        off="do not read the file as a frequency table",
+    )
+    event: Any = _role(
+        "the status, which tells values that were seen from those only known to be larger; or what "
+        'the seen ones have, as in "status = 2"',
+        "every value was seen",
+    )
+    qualifier: Any = _role(
+        "the column that marks values as below (<, U) or above", "use no column of qualifiers"
+    )
+    lower: Any = _role(
+        "the column of lower limits, or of classes' lower edges", "no column holds limits or edges"
+    )
+    upper: Any = _role("the column of upper limits, or of classes' upper edges", "no upper limits")
+    detection_limit: Any = _role("the limit of cells such as ND", "use no such column", "LIMIT")
+    truncated: Any = _option(
+        "column",
+        "range",
+        "the range outside which a row would not be in the data; each end is a number, a column or "
+        "empty",
+        example="LOW,HIGH",
+        off="nothing is truncated",
+    )
+    gaps: bool | None = _option(
+        "column", "switch", "analyse the gaps between the sorted values", off="analyse the values"
+    )
+    durations: str | None = _option("column", ("m:s", "h:m"), "what 6:04 means")
+    rounding: str | None = _option("column", ("nearest", "down", "up"), "how values were rounded")
+    differences: bool | None = _option(
+        "column", "switch", "analyse the changes from row to row", off="analyse the levels"
+    )
+    given: Any = _option(
+        "terms",
+        "names",
+        "columns on which each row's level depends; A:B crosses two, and row is a trend",
+        example="A,B",
+        off="the rows are all alike",
+    )
+    spread: Any = _option("terms", "names", "groups whose spread differs too", example="A")
+    groups: Any = _option(
+        "terms",
+        "names",
+        "columns of numbers to give as groups, not as a line",
+        example="A",
+    )
+    where: Any = _option(
+        "rows",
+        "lines",
+        'keep only these rows, as in "run > 3" or "site in (north, east)"',
+        example="CONDITION",
+        off="keep all rows",
+    )
+    log: bool | None = _option("rows", "switch", "take natural logarithms", off="take none")
+    censored: str | None = _option("rows", ("keep", "drop", "refuse"), "for cells such as <0.5")
+    dates: str | None = _option("rows", ("dmy", "mdy"), "day or month first, in 03/04/2025")
+    sheet: Any = _option("table", "text", "a sheet or table, by name or from 1", example="SHEET")
+    encoding: Any = _option("table", "text", "such as utf-8 or cp1252", example="NAME")
+    delimiter: Any = _option(
+        "table", "text", "a character, or tab, spaces, aligned or none", example="CHARACTER"
+    )
+    decimal: Any = _option("table", "text", "the decimal mark: . or ,", example="MARK")
+    header: Any = _option("table", "whole", "the row of names, from 1; 0 for none", example="ROW")
+    layout: str | None = _option("table", ("columns", "rows", "block"), "what makes one sample")
+    summaries: str | None = _option("table", ("drop", "keep"), "for rows such as totals and limits")
+
+    def __post_init__(self) -> None:
+        for name, value in self.keywords().items():
+            object.__setattr__(self, name, _checked(name, value))
+
+    @classmethod
+    def of(cls, keywords: Mapping[str, Any]) -> "Reading":
+        """Check keywords, and refuse any that is no option."""
+        for name in keywords:
+            checks.choice("reading option", name, OPTIONS)
+        return cls(**keywords)
+
+    def keywords(self, *scopes: Scope) -> dict[str, Any]:
+        """Return the options that are set: all, or those of these scopes."""
+        names = (name for name, each in OPTIONS.items() if each.scope in scopes or not scopes)
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
+
+    def for_column(self, column: Any) -> "Reading":
+        """Return the options that still hold when another column is analysed."""
+        kept = self.keywords("table", "rows")
+        return Reading(column, **{k: v for k, v in kept.items() if (k, v) != ("counts", column)})
+
+    def over(self, saved: "Reading", find: Callable[[Any], str] = str) -> "Reading":
+        """Fill what is not set from `saved`. `find` gives a column's exact name."""
+        if self.column is not None and saved.column is not None:
+            mine, theirs = (list(map(find, each.columns)) for each in (self, saved))
+            saved = saved if mine == theirs else saved.for_column(mine[0])
+        return replace(saved, **self.keywords())
+
+    @property
+    def columns(self) -> tuple[Any, ...]:
+        """The columns of values that were named."""
+        several = isinstance(self.column, tuple)
+        return self.column if several else () if self.column is None else (self.column,)
+
+
+OPTIONS: dict[str, Option] = {each.name: each.metadata["option"] for each in fields(Reading)}
+
+
+def _checked(name: str, value: Any) -> Any:
+    """Refuse a value of the wrong form, and return it in one that cannot change."""
+    option = OPTIONS[name]
+    # numpy's booleans, numbers and strings count as Python's.
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if option.form == "switch" and not isinstance(value, bool):
+        raise GofError(f"{name} is a switch, so it takes True or False; got {checks.shown(value)}.")
+    if value is ... or (isinstance(value, list | tuple) and any(each is ... for each in value)):
+        raise GofError(f"{name} needs a number in place of the three dots.")
+    if value is False and option.off:
+        return value
+    if option.choices:
+        return checks.choice(f"choice for {name}", value, option.choices)
+    if name == "where":
+        return tuple(conditions(value))
+    if name == "column" and isinstance(value, list | tuple) and len(value) < 2:
+        return value[0] if value else None
+    return _frozen(value)
+
+
+def _frozen(value: Any, depth: int = 3) -> Any:
+    is_list = isinstance(value, list | tuple) and depth
+    return tuple(_frozen(each, depth - 1) for each in value) if is_list else value
