@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from gofcore.advice import Advice, remedies_of
+from gofcore.advice import Advice
 
 
 class Note(Advice):
@@ -21,9 +21,3 @@ def sort_out(remarks: Iterable[str]) -> tuple[tuple[str, ...], tuple[str, ...], 
         tuple(each for each in once if isinstance(each, Proviso)),
         tuple(each for each in once if not isinstance(each, Note | Proviso)),
     )
-
-
-def joined(*sentences: str) -> str:
-    """Return the sentences as one text, which has the remedies of them all."""
-    remedies = {remedy.label: remedy for each in sentences for remedy in remedies_of(each)}
-    return Advice(" ".join(dict.fromkeys(filter(None, sentences))), list(remedies.values()))

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from gofcore import formatting
-from gofcore.advice import in_python
+from gofcore.advice import spelt
 from gofcore.printing import printable
 
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ class Result(ABC):
 
     def _remarks(self) -> list[str]:
         """Return the lines to print under the table."""
-        return [f"Warning: {in_python(warning)}" for warning in getattr(self, "warnings", ())]
+        return [f"Warning: {spelt(warning)}" for warning in getattr(self, "warnings", ())]
 
     def _table_options(self) -> dict[str, Any]:
         return {
@@ -76,7 +76,7 @@ class Result(ABC):
         return "\n\n".join(filter(None, [headline, table, "\n".join(self._remarks())]))
 
     def __repr__(self) -> str:
-        return printable(self._text(self._headline()))
+        return printable(self._text(spelt(self._headline())))
 
     def _repr_html_(self) -> str:
         def paragraphs(lines: list[str]) -> str:
@@ -84,7 +84,9 @@ class Result(ABC):
             return "".join(f'<p class="tex2jax_ignore">{escape(line)}</p>' for line in lines)
 
         table = self._display().to_html(border=0, **self._table_options())
-        return paragraphs(self._headline().splitlines()) + table + paragraphs(self._remarks())
+        return (
+            paragraphs(spelt(self._headline()).splitlines()) + table + paragraphs(self._remarks())
+        )
 
 
 def plain(value: Any) -> Any:

@@ -13,7 +13,7 @@ import numpy as np
 from gofcore import checks, pacing
 from gofcore.arrays import Flags, Floats
 from gofcore.calibration.running import Progress, Task, run_chunks, stream_chunks
-from gofcore.calibration.source import Source
+from gofcore.calibration.source import Held, Source
 from gofcore.errors import GofError
 from gofcore.methods.placed import Placed, place
 from gofcore.models.model import Model
@@ -125,6 +125,8 @@ def refit_and_measure(
     model, start, size = source.model, source.theta, batch.size
     if stretches := source.stretches(batch):
         theta = stretches.estimate(batch)
+    elif isinstance(model, Held):
+        theta = model.refits(rng, size)
     else:
         theta = start.repeat(size, axis=0) if model.specified else model.estimate(batch, start)
     if np.isnan(theta).any():
@@ -149,9 +151,11 @@ def _measured(
     smooth: Floats | None,
 ) -> Null:
     model, seed = source.model, int(rng.integers(2**32))
-    placed = place(batch, model, source.theta if model.specified else theta, seed, smooth)
+    is_held = isinstance(model, Held)
+    shared = model.specified and not is_held
+    placed = place(batch, model, source.theta if shared else theta, seed, smooth)
     values = tuple(measure(placed) for measure in measures)
-    sound = ~_are_astray(placed, batch, source, theta)
+    sound = np.ones(len(theta), bool) if is_held else ~_are_astray(placed, batch, source, theta)
     if not sound.all() or any(np.isnan(value).any() for value in values):
         sound &= np.all([~np.isnan(v).reshape(len(theta), -1).any(axis=1) for v in values], axis=0)
         values, theta = tuple(value[sound] for value in values), theta[sound]

@@ -8,15 +8,18 @@ blocks of its innovations are coloured again (Davison and Hinkley, 1997, section
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from gofcore.arrays import Floats, Ints
+from gofcore.calibration.latent import latent_scores
 from gofcore.compiling import kernel
 from gofcore.recording.detection.autoregression import Autoregression
 from gofcore.recording.observed import Observed
+from gofcore.recording.ordering import Order
 
 _JITTERS, _KNOTS, _FARTHEST = 16, 4096, 6.0
 _PILOT_VALUES, _PILOT_SERIES = 200_000, 20
@@ -24,8 +27,13 @@ _PILOT_VALUES, _PILOT_SERIES = 200_000, 20
 _FADED = 0.15
 # Too short a memory costs more level than too long a one gives back. In standard errors:
 _MARGIN = 0.7
-_MOST_TIED = 0.15
+_MANY_TIED, _FEWEST_TELLING = 0.1, 15
+_LONGEST_BLOCK = 1 / 8
+_STRETCH = 3.0
 _STREAM = 11
+
+# The models of one comparison share what is learnt from their sample.
+_learnt: "WeakKeyDictionary[Order, Serial]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,25 +44,26 @@ class Serial:
     coefficients: Floats
     #: The normal scores of the values in units of the innovations' sd, to start a series from.
     scores: Floats
+    block: int
 
     @classmethod
     def of(cls, series: Floats) -> "Serial":
-        """Learn the dependence of values in their row order. Ties are broken at random."""
+        """Learn the dependence of values in their row order."""
         rng, n = np.random.default_rng(_STREAM), len(series)
-        ranks = np.lexsort((rng.random(n), series)).argsort() + 1
+        tied = np.unique(series, return_counts=True)[1].max() / n
+        within = latent_scores(series, rng) if tied > _MANY_TIED else rng.random(n)
+        ranks = np.lexsort((within, series)).argsort() + 1
         scores = ndtri(ranks / (n + 1))
         model = Autoregression.of(scores, wary=True)
-        tied = np.unique(series, return_counts=True)[1].max() / n
         lingers = model.coefficients.sum() > 0 or model.decay ** (math.sqrt(n) / 3) > _FADED
-        if tied > _MOST_TIED or not lingers:
-            return cls(ranks, np.empty(0), scores)
+        if not lingers:
+            return cls(ranks, np.empty(0), scores, _block(scores, n))
         innovations = model.innovations(scores)
-        coefficients = model.lengthened(n, _MARGIN * (model.coefficients.sum() > 0))
-        return cls(innovations.argsort().argsort() + 1, coefficients, scores / innovations.std())
-
-    @property
-    def block(self) -> int:
-        return max(round(math.sqrt(len(self.scores))), 1)
+        # Rows that tie tell less about the memory.
+        telling = max(n * (1 - tied), min(n, _FEWEST_TELLING))
+        coefficients = model.lengthened(telling, _MARGIN * (model.coefficients.sum() > 0))
+        ranks = innovations.argsort().argsort() + 1
+        return cls(ranks, coefficients, scores / innovations.std(), _block(innovations, n))
 
     def __call__(self, rng: np.random.Generator, size: int, n: int) -> Floats:
         """Return `size` series of n numbers, each of which is uniform."""
@@ -107,7 +116,19 @@ class Serial:
 
 def serial_of(observed: Observed) -> Serial | None:
     """Return the dependence between a sample's rows, if it is to be allowed for."""
-    return Serial.of(observed.values[observed.order.argsort()]) if observed.serial else None
+    if not observed.serial:
+        return None
+    if (known := _learnt.get(observed.row_order)) is None:
+        known = _learnt[observed.row_order] = Serial.of(observed.values[observed.order.argsort()])
+    return known
+
+
+def _block(series: Floats, n: int) -> int:
+    """Return √n, or more where the series' volatility has a memory that would outlast that."""
+    size = np.abs(series - np.median(series))
+    memory = Autoregression.of(size).inflation(size) if size.std() > 0 else 1.0
+    longer = min(_STRETCH * (n * max(memory - 1, 0) ** 2) ** (1 / 3), _LONGEST_BLOCK * n)
+    return max(round(max(math.sqrt(n), longer)), 1)
 
 
 @kernel

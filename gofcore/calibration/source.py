@@ -35,12 +35,15 @@ class Source:
     @property
     def pivotal(self) -> bool:
         """Whether the statistics have one null law, whatever the fit."""
+        if isinstance(self.model, Held):
+            return self.model.origin.pivotal and not self.recording.losses
         return self.model.specified or (self.model.pivotal and not self.recording.losses)
 
     @property
     def uniform(self) -> bool:
         """Whether the samples' probabilities are plainly uniform."""
-        return self.model.specified and self.model.pivotal and not self.recording.losses
+        is_known = self.model.specified and not isinstance(self.model, Held)
+        return is_known and self.model.pivotal and not self.recording.losses
 
     @property
     def exact(self) -> bool:
@@ -107,6 +110,27 @@ class Source:
     @cached_property
     def _sampler(self) -> Sampler:
         return self.recording.sampler(self.model.family, self.theta, self.n)
+
+
+class Held(Model):
+    """The parameters of an earlier fit, held for new data. They are as uncertain as they were.
+
+    `origin` gives samples like the earlier one, so each replicate has an earlier fit of its own.
+    """
+
+    origin: Source
+
+    def __init__(self, origin: Source) -> None:
+        family = origin.model.family
+        names = (parameter.name for parameter in family.parameters)
+        super().__init__(family, zip(names, origin.theta[0].tolist(), strict=True))
+        object.__setattr__(self, "origin", origin)
+
+    def refits(self, rng: np.random.Generator, size: int) -> Floats:
+        """Return the fits to `size` samples like the earlier one; NaN where a fit fails."""
+        origin, step = self.origin, self.origin.chunk
+        sizes = np.diff(np.arange(0, size, step), append=size).tolist()
+        return np.vstack([origin.model.estimate(origin.draw(rng, k), origin.theta) for k in sizes])
 
 
 def _unsorted_uniforms(rng: np.random.Generator, size: int, n: int) -> Floats:

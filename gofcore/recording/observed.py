@@ -1,44 +1,39 @@
 """The first step of every analysis: check the values, sort them and settle their resolution."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from gofcore import checks, formatting
+from gofcore.advice import joined
 from gofcore.arrays import Floats, Ints
 from gofcore.errors import GofError
-from gofcore.recording.base import EXACT, Recording
+from gofcore.recording.base import Recording
 from gofcore.recording.batch import Batch
-from gofcore.recording.detection import concerns, dependence
-from gofcore.recording.detection import resolution as resolutions
 from gofcore.recording.detection.concerns import Concern
-from gofcore.recording.detection.dependence import RowOrder
-from gofcore.recording.detection.tally import Tally
 from gofcore.recording.given.covariates import Covariates
-from gofcore.recording.grid import COUNTS, EvenGrid, Grid, as_grid
-from gofcore.recording.incomplete import row_order, settling
+from gofcore.recording.grid import COUNTS, Grid, as_grid
+from gofcore.recording.incomplete import settling
 from gofcore.recording.incomplete.estimate import Estimate, estimate
 from gofcore.recording.incomplete.kinds import Incomplete
 from gofcore.recording.incomplete.rows import Rows
+from gofcore.recording.ordering import Order, settle_order
+from gofcore.recording.rounding import rounded
 from gofcore.recording.sample import Sample
-from gofcore.recording.uneven import DirectedGrid, LogGrid, SignificantGrid
 from gofcore.recording.validating import LARGEST, as_sample
-from gofcore.remarks import joined
+from gofcore.remarks import sort_out
 
 DEPENDENCES = ("auto", "independent", "serial")
-_FEWEST_IN_A_SERIES, _ROWS_AN_EFFECT = 20, 12
-_STRAY_SHARE = 0.02
-_FINEST = 1e-14
-"""Cells narrower than this share of a value are lost in its round-off."""
+_ROWS_AN_EFFECT = 12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Observed:
     """Sorted values with their recording, and the row that each came from.
 
-    `concerns` are the warnings with their remedies, and `sample` is what was observed. Where the
+    `concerns` are the remarks on the data by kind, and `sample` is what was observed. Where the
     recording has something `hidden`, `values` only stand in for the rows: read `known` instead.
     """
 
@@ -53,8 +48,8 @@ class Observed:
     incomplete: Rows | None = None
     asked: str | float | Recording = "auto"
     """The resolution that was asked for."""
-    row_order: RowOrder | None = None
-    """What the order of the rows shows; None if it can show nothing."""
+    row_order: Order = field(default_factory=Order)
+    """What the order of the rows shows, and how they are taken."""
     unadjusted: "Observed | None" = None
     """Where a fit has moved all rows to one value of their other columns, the rows as recorded."""
     effects: int = 0
@@ -74,7 +69,7 @@ class Observed:
     @property
     def serial(self) -> bool:
         """Whether serial dependence is allowed for."""
-        return self.sample is not None and self.sample.dependence == "serial"
+        return self.row_order.serial
 
     @property
     def dependence(self) -> str:
@@ -84,7 +79,7 @@ class Observed:
     @property
     def provisos(self) -> tuple[str, ...]:
         """What no setting has mended, and so belongs in the sentence of every answer."""
-        return ()
+        return sort_out(concern.text for concern in self.concerns)[1]
 
     def qualified(self, sentence: str) -> str:
         """Return an answer's sentence with the `provisos`, and their remedies."""
@@ -126,8 +121,8 @@ class Observed:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What about the data may mislead any test."""
-        return tuple(concern.text for concern in self.concerns)
+        """What about the data deserves a look."""
+        return sort_out(concern.text for concern in self.concerns)[2]
 
     @property
     def adjustment_warnings(self) -> tuple[str, ...]:
@@ -182,7 +177,7 @@ def observe(
         recording, values = resolution, resolution.snap(ordered.values)
         notes, found = list[str](), list[Concern]()
     else:
-        recording, values, notes, found = _rounded(ordered, step, discrete=discrete)
+        recording, values, notes, found = rounded(ordered, step, discrete=discrete)
     known = None
     if sample.n_censored or sample.truncated or np.isfinite(sample.filtered).any():
         settled = replace(ordered, values=values)
@@ -195,37 +190,26 @@ def observe(
             f"At a resolution of {step or 1:g}, all values fall into one cell. Choose a finer one."
         )
 
-    signs, is_given = None, sample.covariates is not None and bool(sample.covariates.terms)
-    if sample.ordered and not is_given:
-        tally = Tally.of(ordered.values)
-        ranks = dependence.ranks_by_row(order, tally)
-        if dependence.is_sorted(ranks, tally) or (known and row_order.is_arranged(known, order)):
-            notes.append(dependence.SORTED_NOTE)
-        elif known is None or (ranks := row_order.scores_by_row(known, order)).any():
-            signs = RowOrder.of(ranks, tally, sample.values if known is None else ranks)
-            found += signs.concerns(serial=sample.dependence == "serial") if signs else []
-    found = [*(Concern("reading", text) for text in sample.warnings), *found]
+    taken = settle_order(sample, order, recording, known)
+    found = [*(Concern("reading", text) for text in sample.warnings), *found, *taken.concerns]
     assert ordered.rows is not None
-    said = (*sample.notes, *notes), tuple(found)
-    observed = Observed(
+    return Observed(
         values,
         recording,
         sample.name,
         ordered.rows,
-        *said,
+        (*sample.notes, *notes, *sort_out(each.text for each in found)[0]),
+        tuple(found),
         sample.unit,
         sample,
         known,
         resolution,
-        signs,
+        taken,
     )
-    if observed.serial and (reason := serial_obstacle(observed)):
-        raise GofError(f"Serial dependence cannot be allowed for: {reason}. Leave it out.")
-    return observed
 
 
 def with_dependence(x: Any, dependence: str) -> Any:
-    """Return `x`, marked as serially dependent if the argument of that name says so."""
+    """Return `x`, marked with the dependence that is asked for; "auto" keeps any mark."""
     if checks.choice("dependence", dependence, DEPENDENCES) == "auto":
         return x
     if not isinstance(x, Observed):
@@ -234,57 +218,8 @@ def with_dependence(x: Any, dependence: str) -> Any:
     return observe(replace(x.sample or _bare(x), dependence=dependence), x.asked)
 
 
-def serial_obstacle(observed: Observed) -> str | None:
-    """Say why the dependence between these rows cannot be learnt from them, if it cannot."""
-    if observed.sample is None or not observed.sample.ordered:
-        return "these values have no order"
-    if dependence.SORTED_NOTE in observed.notes:
-        return "the rows are sorted, so their order in time is lost"
-    if observed.n < _FEWEST_IN_A_SERIES:
-        return f"it takes at least {_FEWEST_IN_A_SERIES} values to learn it from"
-    if isinstance(observed.recording, Incomplete) and not observed.recording.alike:
-        return "the rows' limits differ, so their ranks are not known"
-    return None
-
-
 def _bare(x: Observed) -> Sample:
     return Sample(x.values, x.name, x.notes, x.rows, x.unit, ordered=False)
-
-
-def _rounded(
-    sample: Sample, step: float | None, *, discrete: bool
-) -> tuple[Recording, Floats, list[str], list[Concern]]:
-    """Settle how the seen values of a sorted sample were rounded, and round them so."""
-    seen = np.equal(*sample.limits)
-    values = sample.values[seen]
-    # Rounding shows in the values as recorded, not in their logarithms.
-    recorded = None if discrete or np.abs(values).max(initial=0) > 200 else sample.recorded
-    if not values.size or (values[0] == values[-1] and not step and not discrete):
-        return COUNTS if discrete else EXACT, sample.values, [], []
-    tally = Tally.of(values if recorded is None else np.sort(recorded[seen]))
-    if sample.shown_grid is not None and step is None and not discrete:
-        grid, notes, found = _detected(tally, sample.shown_grid)
-    else:
-        grid, notes, found = (_counted if discrete else _chosen)(tally, step)
-    if grid is None:
-        return EXACT, sample.values, notes, found
-
-    def on_scale(grid: Grid) -> Grid:
-        return grid if recorded is None else LogGrid.around(grid, tally.median)
-
-    if sample.rounding != "nearest" and not discrete:
-        if step is not None and np.abs(grid.snap(tally.values) - tally.values).max() > 1e-3 * step:
-            grid = EvenGrid(step)
-            notes = [f"The values were regrouped {grid.describe()}, by rounding {sample.rounding}."]
-        else:
-            values = on_scale(grid).snap(values)
-        grid = DirectedGrid(grid, sample.rounding)
-    snapped = sample.values.copy()
-    snapped[seen] = on_scale(grid).snap(values)
-    return on_scale(grid), snapped, notes, found
-
-
-_Settled = tuple[Grid | None, list[str], list[Concern]]
 
 
 def _checked_step(resolution: object) -> float | None:
@@ -296,50 +231,3 @@ def _checked_step(resolution: object) -> float | None:
             f"got {checks.shown(resolution)}."
         )
     return None
-
-
-def _counted(tally: Tally, step: float | None) -> _Settled:
-    values = tally.values
-    if (np.abs(values - np.rint(values)) > 1e-9).any() or np.abs(values).max() > 1 / _FINEST:
-        # They stay as they are, so that the fit can name the values that are no counts.
-        return None, [], []
-    note = "Counts have cells of width 1, so the resolution that was set does not apply."
-    return COUNTS, [] if step in (None, 0, 1) else [note], []
-
-
-def _detected(tally: Tally, shown: Grid | None = None) -> _Settled:
-    grid, notes = shown or resolutions.detect(tally), []
-    if grid is not None:
-        tally = tally.on(grid)
-    heaping = concerns.find_heaping(tally, grid)
-    few = 0 if shown or isinstance(grid, SignificantGrid) else max(1, _STRAY_SHARE * tally.n)
-    if heaping is not None and 0 < heaping.strays <= few:
-        # One value with an extra digit does not make the others any more precise.
-        grid = EvenGrid(heaping.step)
-        notes.append(
-            f"All values but {heaping.strays:,} are multiples of "
-            f"{formatting.number(heaping.step, 4)}, so all were rounded to such multiples."
-        )
-        tally = tally.on(grid)
-        heaping = concerns.find_heaping(tally, grid)
-    found = concerns.repeats(tally, grid, heaping)
-    return grid if grid and resolutions.matters(grid, tally) else None, notes, found
-
-
-def _chosen(tally: Tally, step: float | None) -> _Settled:
-    if step is None:
-        return _detected(tally)
-    detected = resolutions.detect(tally)
-    is_ignored = detected is not None and step < 0.9 * detected.step and tally.ties > 0
-    found = []
-    if detected is not None and is_ignored and resolutions.matters(detected, tally):
-        found.append(concerns.ignored_grid(tally, detected))
-    if step <= _FINEST * max(-tally.values[0], tally.values[-1]):
-        notes = [f"A resolution of {step:g} is too fine to matter; the values count as exact."]
-        return None, notes if step else [], found or _detected(tally)[2]
-    grid = resolutions.with_step(step, tally, detected)
-    moved = int(tally.counts[np.abs(grid.snap(tally.values) - tally.values) > 1e-3 * step].sum())
-    notes = [f"The values were regrouped {grid.describe()}, which moved {moved:,} of them."]
-    tally = tally.on(grid)
-    found = found or concerns.repeats(tally, grid, concerns.find_heaping(tally, grid))
-    return grid, notes if moved else [], found

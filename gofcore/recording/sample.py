@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gofcore import checks
+from gofcore.advice import spelt
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.errors import GofError
 from gofcore.printing import printable
@@ -54,6 +55,10 @@ class Sample:
         The rows' other columns, and the terms that a model is given.
     dependence : {"auto", "independent", "serial"}
         Whether an analysis allows for serial dependence; by default, where the rows show it.
+    rounding_stated : bool
+        Whether the user gave the `rounding`. If not, a verdict allows for the others too.
+    column, where
+        The file's column by its exact name, or None for an array; and the filter on its rows.
     """
 
     values: Floats
@@ -74,6 +79,9 @@ class Sample:
     shown_grid: Grid | None = None
     covariates: Covariates | None = None
     dependence: str = "auto"
+    rounding_stated: bool = False
+    column: str | None = None
+    where: tuple[tuple[str, str, Any], ...] = ()
 
     @property
     def limits(self) -> tuple[Floats, Floats]:
@@ -148,6 +156,8 @@ class Sample:
             recorded=None,
             shown_grid=None,
             rounding="nearest",
+            rounding_stated=True,
+            column=None,
         )
 
     def __len__(self) -> int:
@@ -158,7 +168,7 @@ class Sample:
 
     def __repr__(self) -> str:
         censored = f", {self.n_censored:,} censored" if self.n_censored else ""
-        lines = [*self.notes, *(f"Warning: {warning}" for warning in self.warnings)]
+        lines = [*map(spelt, self.notes), *(f"Warning: {spelt(each)}" for each in self.warnings)]
         return printable("\n".join([f"Sample({self.name!r}, n={len(self):,}{censored})", *lines]))
 
 

@@ -64,6 +64,8 @@ def stakes(ranking: Ranking) -> list[str]:
     tails = f"the 99th percentile {written(upper)} and the 1st {written(lower)}"
     if among := window_phrase(file_window(observed, observed.known.window)):
         tails = f"and among {among}, {tails}"
+    if row := fits[0].row_phrase:
+        tails = f"and for {row}, {tails.removeprefix('and ')}"
     if max(upper[1] - upper[0], lower[1] - lower[0]) < small:
         said = [f"The choice matters little: across the shortlist {tails}."]
     else:

@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 
 from gofcore import checks, limits
+from gofcore.advice import remedies_of
 from gofcore.analysis.almost.almost_fit import measure
 from gofcore.analysis.compare import entries
 from gofcore.analysis.compare.frame import Comparison
 from gofcore.analysis.compare.ranking import Candidate
 from gofcore.analysis.compare.standings import Standings
 from gofcore.analysis.compare.suggesting import suggested
+from gofcore.analysis.fit.fitting import model_for
 from gofcore.analysis.goodness.goodness_of_fit import run_tests
 from gofcore.arrays import Seed
 from gofcore.calibration.running import Progress, checked_progress, share
@@ -29,6 +31,7 @@ from gofcore.models.parsing import as_model
 from gofcore.models.registry import USUAL
 from gofcore.models.regression.links import MOVED
 from gofcore.recording.observed import with_dependence
+from gofcore.remarks import Note
 
 ALL = "all"
 
@@ -157,7 +160,7 @@ def stream_fits(
 ) -> Iterator[tuple[Standings, float]]:
     """Yield the untested standings after each fit, with the share of the fits that is done."""
     alpha, seed = checks.probability("alpha", alpha), checks.seed(seed)
-    usual, named = _chosen_models(ALL if models is None else models)
+    usual, named = _chosen_models(x, ALL if models is None else models)
     observed = entries.observe_for_all(x, resolution, [*usual, *named])
     count = comparison_replicates(replicates, observed.n, alpha)
     standings = Standings(observed, count, max(_FEWEST_RESAMPLES, (count + 1) // 5), seed, alpha)
@@ -208,7 +211,7 @@ def comparison_replicates(requested: object, n: int, alpha: float) -> int:
     return count
 
 
-def _chosen_models(models: Any) -> tuple[list[Model], list[Model]]:
+def _chosen_models(x: Any, models: Any) -> tuple[list[Model], list[Model]]:
     """Return the models that "all" stands for, if it is asked for, and those that are named."""
     asked = list(models) if entries.are_several(models) else [models]
     if not 0 < len(asked) <= entries.MAX_MODELS:
@@ -217,10 +220,10 @@ def _chosen_models(models: Any) -> tuple[list[Model], list[Model]]:
         )
     named = [each for each in asked if not (isinstance(each, str) and each == ALL)]
     if len(named) == len(asked):
-        return [], list(map(as_model, named))
+        return [], [model_for(x, each) for each in named]
     mixtures = [NormalMixture(k) for k in range(2, _USUAL_COMPONENTS + 1)]
     usual = [Model(family) for family in dict.fromkeys([*USUAL, *mixtures])]
-    return usual, list(map(as_model, named))
+    return usual, [model_for(x, each) for each in named]
 
 
 def _larger_mixture(standings: Standings, model: Model) -> Model | None:
@@ -246,7 +249,7 @@ def _fitted(standings: Standings, model: Model, *, cautious: bool) -> Standings:
         fitted = entries.comparable_fit(standings.observed, model)
     except GofError as refusal:
         return standings.without(str(model), refusal.message)
-    standings = standings.with_row(Candidate(fitted, remarks=fitted.warnings))
+    standings = standings.with_row(Candidate(fitted, remarks=fitted.cautions))
     for name, reason in entries.without_a_mass([each.fit for each in standings.candidates]).items():
         standings = standings.without(name, reason)
     return standings
@@ -273,12 +276,20 @@ def with_test(
     fitted = candidate.fit
     try:
         result = run_tests(
-            fitted, "verdict", standings.replicates, standings.seed, progress, executor
+            fitted,
+            "verdict",
+            standings.replicates,
+            standings.seed,
+            progress,
+            executor,
+            alpha=standings.alpha,
         )
     except GofError as refusal:
         return standings.without(candidate.name, entries.naming(fitted.model, refusal.message))
-    tested = Candidate(fitted, result.pvalue, result.replicates - result.failed)
-    return standings.with_row(_remarking(tested, result.warnings))
+    tested = replace(candidate, pvalue=result.pvalue, replicates=result.replicates - result.failed)
+    # A note with a remedy may say under which reading of the rows the model passed.
+    notes = [note for note in result.notes if remedies_of(note)]
+    return standings.with_row(_remarking(tested, [*result.provisos, *result.warnings, *notes]))
 
 
 def with_distance(
@@ -292,11 +303,15 @@ def with_distance(
     try:
         (almost,) = measure(candidate.fit, (1,), size, seed, progress=progress, executor=executor)
     except GofError as refusal:
-        return standings.with_row(_remarking(candidate, [f"There is no ε*. {refusal.message}"]))
-    return standings.with_row(_remarking(replace(candidate, almost=almost), almost.warnings))
+        return standings.with_row(
+            _remarking(candidate, [Note(f"There is no ε*. {refusal.message}")])
+        )
+    return standings.with_row(replace(candidate, almost=almost))
 
 
-def _remarking(candidate: Candidate, warnings: Iterable[str]) -> Candidate:
-    """Add the warnings that are the model's own, and not the data's."""
-    own = [each for each in warnings if each not in candidate.fit.observed.warnings]
+def _remarking(candidate: Candidate, remarks: Iterable[str]) -> Candidate:
+    """Add the remarks that are the model's own, and not the data's."""
+    observed = candidate.fit.observed
+    shared = {*observed.notes, *(concern.text for concern in observed.concerns)}
+    own = [each for each in remarks if each not in shared]
     return replace(candidate, remarks=tuple(dict.fromkeys([*candidate.remarks, *own])))

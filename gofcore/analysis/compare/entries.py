@@ -98,7 +98,7 @@ def _objection(model: Model, observed: Observed) -> str | None:
         taken = observed.recording.summary.removeprefix("taken as ")
         return (
             f"{model} is for counts, whose likelihood cannot be compared with that of values taken "
-            f"as {taken}. Set the resolution to 1 to include it."
+            f"as {taken}. A resolution of 1 would include it."
         )
     return None
 

@@ -77,6 +77,11 @@ class Comparison(pd.DataFrame):  # type: ignore[misc]
         return self.standings.warnings
 
     @property
+    def dependence(self) -> str:
+        """How the rows were taken: as "independent" or "serial"."""
+        return self.standings.dependence
+
+    @property
     def seed(self) -> int:
         return self.standings.seed
 

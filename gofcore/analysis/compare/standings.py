@@ -9,10 +9,13 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from gofcore import formatting
+from gofcore.advice import joined, spelt
 from gofcore.analysis.compare import advice
 from gofcore.analysis.compare.entries import are_several
 from gofcore.analysis.compare.ranking import Ranking
 from gofcore.analysis.compare.weights import written_weight
+from gofcore.recording.observed import Observed
+from gofcore.remarks import sort_out
 from gofcore.results import JSON_FORMAT, Result, plain
 
 if TYPE_CHECKING:
@@ -35,12 +38,30 @@ class Standings(Ranking, Result):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Those about the data, and those about the recommended model."""
-        chosen = self.recommended
-        return (*self.observed.warnings, *(chosen.remarks if chosen else ()))
+        return (*self._rows_of.warnings, *sort_out(self._own_remarks)[2])
+
+    @property
+    def dependence(self) -> str:
+        """How the rows were taken: as "independent" or "serial"."""
+        return self._rows_of.dependence
+
+    @property
+    def _rows_of(self) -> Observed:
+        """The rows as the leading model has them: residuals, or with its zeros explained."""
+        return self.leaders(1)[0].fit.observed if self.candidates else self.observed
+
+    @property
+    def _own_remarks(self) -> tuple[str, ...]:
+        return self.recommended.remarks if self.recommended else ()
+
+    def choice(self) -> str:
+        """Give the shortlist and the choice, with whatever qualifies it."""
+        own = sort_out(self._own_remarks)[1]
+        return joined(advice.choice(self), *own, *self._rows_of.provisos)
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*self.observed.notes, *self.method_notes)
+        return (*self._rows_of.notes, *sort_out(self._own_remarks)[0], *self.method_notes)
 
     @property
     def method_notes(self) -> tuple[str, ...]:
@@ -58,7 +79,7 @@ class Standings(Ranking, Result):
 
     def sentence(self) -> str:
         """Give the shortlist and the choice, how much that matters, and what would settle it."""
-        return " ".join([advice.choice(self), *advice.stakes(self)])
+        return joined(self.choice(), *advice.stakes(self))
 
     def asides(self) -> list[str]:
         """Say what else a reader of the recommendation should know."""
@@ -75,7 +96,7 @@ class Standings(Ranking, Result):
         chosen, rows = self.recommended if self.finished else None, []
         listed = self.shortlist if self.finished else []
         for candidate, row in zip(self.candidates, self._rows(), strict=True):
-            bounded, tested = candidate.almost is not None, candidate.pvalue is not None
+            bounded, tested = row["epsilon_star"] is not None, candidate.pvalue is not None
             blank = "–" if tested else ""
             rows.append(
                 {
@@ -110,7 +131,16 @@ class Standings(Ranking, Result):
             "shortlist": [each.name for each in self.shortlist],
             "models": rows,
         }
-        more = ("left_out", "alpha", "replicates", "resamples", "seed", "notes", "warnings")
+        more = (
+            "left_out",
+            "dependence",
+            "alpha",
+            "replicates",
+            "resamples",
+            "seed",
+            "notes",
+            "warnings",
+        )
         return plain(summary | {name: getattr(self, name) for name in more})
 
     def plot(self, view: str = "density", models: Any = None) -> Figure:
@@ -152,7 +182,7 @@ class Standings(Ranking, Result):
         return rows
 
     def _headline(self) -> str:
-        return "\n".join([advice.choice(self), *advice.stakes(self), *self.asides()])
+        return joined(self.choice(), *advice.stakes(self), *self.asides(), between="\n")
 
     def _display(self) -> pd.DataFrame:
         return self.table().rename(columns={"Parameters": "k", "Log-likelihood": "Log-lik."})
@@ -162,7 +192,7 @@ class Standings(Ranking, Result):
 
     def _remarks(self) -> list[str]:
         left_out = [f"Left out: {reason}" for reason in advice.omissions(self.left_out)]
-        return [*super()._remarks(), *left_out, *(f"Note: {note}" for note in self.notes)]
+        return [*super()._remarks(), *left_out, *(f"Note: {spelt(note)}" for note in self.notes)]
 
 
 def _gain(share: float) -> str:

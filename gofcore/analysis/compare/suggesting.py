@@ -9,6 +9,7 @@ from scipy import special
 
 from gofcore.analysis.compare.ranking import Ranking
 from gofcore.analysis.fit.fitting import Fit
+from gofcore.recording.detection.concerns import POINT_MASS
 from gofcore.recording.observed import Observed
 
 # With fewer values, a third shape parameter cannot be told from chance.
@@ -50,7 +51,7 @@ def _for_zeros(observed: Observed, fits: dict[str, Fit]) -> Iterator[str]:
 
     if too_many("poisson"):
         yield from ("zero_inflated_poisson", "zero_inflated_negative_binomial")
-    has_mass = any(c.kind == "point mass" and c.value == 0 for c in observed.concerns)
+    has_mass = any(c.kind == POINT_MASS and c.value == 0 for c in observed.concerns)
     if values[0] < 0:
         yield from (f"zero_inflated_{name}" for name in _SYMMETRIC * has_mass)
         return

@@ -60,6 +60,8 @@ EVEN_ODDS_MEAN, _COUNT_ODDS = 14.0, (0.2, 10.0)
 # At full strength the weights are too sure of the lighter tail: the averaged interval for a
 # lognormal's 99th percentile then holds it in under 92% of samples of 30.
 _TEMPERING = 0.75
+# However few independent values a series is worth, a parameter costs as much as it would for these.
+_FEWEST = 8
 
 
 def weights(fits: Sequence[Fit]) -> Floats:
@@ -72,7 +74,8 @@ def log_weight(fitted: Fit) -> float:
     # Dependent rows tell as much as fewer independent ones would.
     rows_a_value = fitted.serial.inflation if fitted.serial else 1.0
     # An open-ended row tells little, so BIC charges by the events (Volinsky and Raftery, 2000).
-    penalty = fitted.whole.n_free * np.log(fitted.observed.known.events / rows_a_value) / 2
+    events = fitted.observed.known.events
+    penalty = fitted.whole.n_free * np.log(max(events / rows_a_value, min(events, _FEWEST))) / 2
     score = np.log(plausibility(fitted)) + fitted.loglik / rows_a_value - penalty
     if str(fitted.model) == "uniform":
         # Values that fill the unit interval owe nothing to fitted ends. Without this credit the

@@ -164,6 +164,7 @@ def cluster_counts(
         x,
         model,
         tests=[Cluster(cast(Any, levels), variant)],
+        alpha=alpha,
         resolution=resolution,
         dependence=dependence,
         replicates=replicates,

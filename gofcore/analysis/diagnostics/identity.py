@@ -287,6 +287,7 @@ def identity_process(
         x,
         model,
         tests=IDENTITY_TESTS,
+        alpha=alpha,
         resolution=resolution,
         dependence=dependence,
         replicates=replicates,

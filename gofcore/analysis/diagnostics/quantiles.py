@@ -171,6 +171,7 @@ def quantile_test(
         x,
         model,
         tests=[Quantile(cast(Any, levels), estimator)],
+        alpha=alpha,
         resolution=resolution,
         dependence=dependence,
         replicates=replicates,

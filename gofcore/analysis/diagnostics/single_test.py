@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 from gofcore import checks, formatting
+from gofcore.advice import spelt
 from gofcore.analysis.file_units import file_position
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.result import GofResult, TestResult
@@ -78,6 +79,11 @@ class SingleTest(Result):
         return self.result.warnings
 
     @property
+    def dependence(self) -> str:
+        """How the rows were taken: as "independent" or "serial"."""
+        return self.result.dependence
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """The result's notes, without the one that concerns only the cluster test."""
         return tuple(n for n in self.result.notes if n != SCATTERED or self.test_name == "cluster")
@@ -88,6 +94,9 @@ class SingleTest(Result):
 
     def sentence(self) -> str:
         """Say whether this test rejects the model, and if so what it saw."""
+        return self.result.qualified(self._outcome())
+
+    def _outcome(self) -> str:
         test, model = self.test_phrase, fit_phrase(self.fit)
         p, level = formatting.p_equals(self.pvalue), formatting.percent(self.alpha)
         if self.rejected:
@@ -112,7 +121,7 @@ class SingleTest(Result):
             "rejected",
         )
         rows = {"rows": self.to_frame().to_dict("records")}
-        return plain(subject | run | rows) | self._members("n", *outcome, "seed")
+        return plain(subject | run | rows) | self._members("n", *outcome, "dependence", "seed")
 
     def written(self, position: float, width: float = math.inf) -> str:
         """Write a place in the file's units, finely enough for a stretch of this `width`."""
@@ -135,4 +144,4 @@ class SingleTest(Result):
         return f"statistic = {formatting.number(self.statistic, 4)}; {law}"
 
     def _remarks(self) -> list[str]:
-        return [*super()._remarks(), *(f"Note: {note}" for note in self.notes)]
+        return [*super()._remarks(), *(f"Note: {spelt(note)}" for note in self.notes)]

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from gofcore import checks, formatting
-from gofcore.advice import Advice
+from gofcore.advice import Advice, Remedy
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.analysis.fit.given import Conditional
 from gofcore.analysis.goodness.result import GofResult
@@ -20,8 +20,9 @@ from gofcore.calibration.replicates import replicate_count, simulate
 from gofcore.calibration.running import Progress
 from gofcore.errors import GofError
 from gofcore.methods.residuals import Pattern, Patterns, residuals
-from gofcore.recording.detection.dependence import REMEDIES, SERIAL
+from gofcore.models.regression.links import MOVED
 from gofcore.recording.observed import with_dependence
+from gofcore.remarks import Note
 from gofcore.results import Result, plain
 
 if TYPE_CHECKING:
@@ -68,6 +69,11 @@ class TermCheck(Result):
     @property
     def notes(self) -> tuple[str, ...]:
         return (
+            *(
+                each.text
+                for each in self.fit.observed.row_order.concerns
+                if isinstance(each.text, Note)
+            ),
             "A residual is the normal score of a row under its own distribution. That of a count, "
             "a rounded or a censored value is the mean over its interval, so nothing is random.",
             f"The p-values rest on {self.replicates:,} replicates at the same rows, each refitted.",
@@ -75,14 +81,12 @@ class TermCheck(Result):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        observed = self.fit.observed
-        serial = Advice(
-            "Neighbouring rows resemble each other, which can pass for a pattern. Allow for it "
-            "with dependence='serial'.",
-            REMEDIES[SERIAL],
-        )
-        own = (serial if each.kind == SERIAL else each.text for each in observed.concerns)
-        return (*own, *self.fit.warnings)
+        return self.fit.warnings
+
+    @property
+    def dependence(self) -> str:
+        """How the rows are taken: as "independent" or "serial"."""
+        return self.fit.dependence
 
     @property
     def rejected(self) -> bool:
@@ -91,6 +95,9 @@ class TermCheck(Result):
 
     def sentence(self) -> str:
         """Say whether the residuals show a pattern, and name the clearest with its remedy."""
+        return self.fit.qualified(self._finding())
+
+    def _finding(self) -> str:
         if not self.patterns:
             return "Each group has a level and a spread of its own, so no pattern is left to check."
         p = formatting.p_equals(self.pvalue)
@@ -99,17 +106,21 @@ class TermCheck(Result):
             level = formatting.percent(self.alpha)
             where = f"in the residuals along {along}"
             return f"No evidence of a pattern {where} at the {level} level ({p})."
-        worst, remedies = self.patterns[self.clearest], dict[str, dict[str, Any]]()
+        worst, remedies = self.patterns[self.clearest], list[Remedy]()
         if worst.kind == "curve":
             found = f"{worst.term} does not act along a line. Add a column of its square or its log"
         elif worst.kind == "crossing":
             first, *_ = names = worst.term.split(":")
-            found = f"the effect of {first} depends on {names[-1]}. Give {worst.term!r} too"
-            remedies[f"Allow for {' by '.join(names)}"] = {"also_given": worst.term}
+            found = f"the effect of {first} depends on {names[-1]}"
+            terms = [*self.fit.given, worst.term]
+            remedies.append(Remedy(f"Allow for {' by '.join(names)}", {"given": terms}))
         elif self.conditional.given.columns[worst.term].levels:
-            found = f"their spread differs by {worst.term}. Try spread={worst.term!r}"
+            found = f"their spread differs by {worst.term}"
             spread = [*self.conditional.given.spread, worst.term]
-            remedies[f"Let the spread differ by {worst.term}"] = {"spread": spread}
+            if MOVED[self.fit.model.family.name][1] in self.fit.model.free:
+                remedies.append(
+                    Remedy(f"Let the spread differ by {worst.term}", {"spread": spread})
+                )
         else:
             found = f"their spread changes with {worst.term}. Try another family"
         return Advice(f"The residuals show a pattern ({p}): {found}.", remedies)
@@ -124,7 +135,7 @@ class TermCheck(Result):
         subject = {"model": str(self.fit.model), "given": self.fit.given}
         patterns = {"patterns": self.to_frame().to_dict("records")}
         return plain(subject | patterns) | self._members(
-            "pvalue", "alpha", "rejected", "replicates", "seed"
+            "pvalue", "alpha", "rejected", "dependence", "replicates", "seed"
         )
 
     def plot(self) -> Figure:
@@ -172,7 +183,7 @@ def check_terms(
     alpha, seed = checks.probability("alpha", alpha), checks.seed(seed)
     fitted = fit(with_dependence(x, dependence), model, resolution=resolution)
     if fitted.conditional is None:
-        raise GofError("There are no terms to check. Name other columns with `given`.")
+        raise GofError("There are no terms to check. Give the model other columns.")
     count = replicate_count(replicates, fitted.observed.n)
     count = min(count, _REPLICATES) if replicates is None else count
     return _checked(fitted, alpha, count, seed, progress, executor)

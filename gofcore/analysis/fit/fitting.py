@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gofcore import formatting
-from gofcore.advice import OTHER_FAMILIES, or_else
+from gofcore.advice import OTHER_FAMILIES, Advice, Remedy, joined, or_else
 from gofcore.analysis.arguments import numbers
 from gofcore.analysis.fit import suitability
 from gofcore.analysis.fit.circle import cut_open
@@ -21,7 +21,7 @@ from gofcore.analysis.fit.given import Conditional, cautions, fit_given
 from gofcore.analysis.fit.zeros import with_zeros_in_mind
 from gofcore.arrays import Floats
 from gofcore.calibration.serial import Serial, serial_of
-from gofcore.calibration.source import Source
+from gofcore.calibration.source import Held, Source
 from gofcore.errors import GofError
 from gofcore.methods.placed import Placed, place
 from gofcore.models.model import Model
@@ -30,7 +30,8 @@ from gofcore.models.regression.links import MOVED
 from gofcore.models.windowed import Windowed
 from gofcore.recording.batch import Batch
 from gofcore.recording.observed import Observed, observe
-from gofcore.remarks import Note, Proviso, joined, sort_out
+from gofcore.recording.validating import as_sample
+from gofcore.remarks import Note, Proviso, sort_out
 from gofcore.results import Result, plain
 
 if TYPE_CHECKING:
@@ -228,7 +229,7 @@ class Fit(Result):
         """Give the parameters."""
         values = [f"{name} {formatting.number(value, 6)}" for name, value in self.params.items()]
         how = "given" if self.model.specified else "fitted"
-        return (
+        return self.qualified(
             f"The {how} {self.model.family.title} model for {self.observed.name}{self.condition} "
             f"has {formatting.listing(values, len(values)) or 'no parameters to show'}."
         )
@@ -242,6 +243,8 @@ class Fit(Result):
             "params": self.params,
             "fitted": self.whole.free,
             "given": self.given,
+            "dependence": self.dependence,
+            "provisos": self.provisos,
             "loglik": self.loglik,
             "aic": self.aic,
             "bic": self.bic,
@@ -263,10 +266,12 @@ class Fit(Result):
 
     def _headline(self) -> str:
         loglik, aic, bic = (formatting.number(v, 7) for v in (self.loglik, self.aic, self.bic))
-        return (
+        return joined(
             f"{self.model}{self.condition} for {self.observed.n:,} values, "
             f"{self.observed.recorded.recording.summary}\n"
-            f"log-likelihood {loglik}, AIC {aic}, BIC {bic}"
+            f"log-likelihood {loglik}, AIC {aic}, BIC {bic}",
+            *self.provisos,
+            between="\n",
         )
 
     def _table_options(self) -> dict[str, Any]:
@@ -282,7 +287,8 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
     x : one-dimensional array-like or Sample
     model : str, Model or frozen scipy distribution
         In a string, named parameters are fixed and the rest are fitted: ``"gamma"``,
-        ``"normal(mean=0)"``, ``"normal_mixture(k=2)"``, ``"scipy.skewnorm"``.
+        ``"normal(mean=0)"``, ``"normal_mixture(k=2)"``, ``"scipy.skewnorm"``. A `Fit` of other
+        values keeps its parameters.
     resolution : "auto" or float
         The step in which the values were recorded; 0 takes them as exact. Rounded values are
         fitted by the likelihood of their cells.
@@ -304,8 +310,8 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
     >>> round(gof.fit([2.1, 3.4, 0.7, 5.9, 1.2], "exponential", resolution=0).params["scale"], 2)
     2.66
     """
-    model = as_model(model)
     x = x.recorded if isinstance(x, Observed) else x
+    model = model_for(x, model)
     observed = observe(x, resolution, discrete=model.family.discrete)
     if observed.given:
         return _fit_given(model, observed)
@@ -316,7 +322,8 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
         theta = model.estimate(batch)
         warnings = suitability.impossible_values(model, observed)
         loglik = -math.inf if warnings else float(model.loglik(batch, theta)[0])
-        return Fit(model, theta, observed, loglik, warnings)
+        said = _held_notes(model) if isinstance(model, Held) else warnings
+        return Fit(model, theta, observed, loglik, said)
     suitability.refuse_if_unsuitable(model, observed, batch)
     theta = model.estimate(batch)
     loglik = math.nan if np.isnan(theta).any() else float(model.loglik(batch, theta)[0])
@@ -330,6 +337,29 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
     else:
         own += _coarseness(fitted, batch.values.shape[1])
     return replace(fitted, cautions=_with_ways_out(own))
+
+
+def model_for(x: Any, model: Any) -> Model:
+    """Return what `model` means for the values `x`. A fit of other values keeps its parameters."""
+    if not isinstance(model, Fit) or model.model.specified:
+        return as_model(model)
+    earlier = model.observed.recorded
+    new = (x.recorded.sample or x.values) if isinstance(x, Observed) else x
+    new, old = as_sample(new), earlier.sample or as_sample(earlier.values)
+    if len(new) == len(old) and np.array_equal(np.sort(new.values), np.sort(old.values)):
+        return model.model
+    afresh = [Remedy("Fit the family afresh", {"model": str(model.model)})]
+    if model.conditional or (new.covariates and new.covariates.terms):
+        text = "A fit of other data cannot be held where either sample is given other columns."
+        raise GofError(Advice(f"{text} Put both in one table, and give the sample too.", afresh))
+    if (new.recorded is None) != (old.recorded is None):
+        text = "Of the earlier fit's values and these, only one set was read as logarithms."
+        raise GofError(Advice(f"{text} Read both alike.", afresh))
+    return Held(model.source)
+
+
+def _held_notes(model: Held) -> tuple[str, ...]:
+    return (Note(f"The parameters are those fitted to {model.origin.n:,} other values."),)
 
 
 def _with_ways_out(warnings: Iterable[str]) -> tuple[str, ...]:
@@ -356,7 +386,8 @@ def _coarseness(fitted: Fit, cells: int) -> list[str]:
     free = fitted.model.n_free
     if not fitted.losses or cells > free:
         return []
-    return [
+    text = (
         f"The values fall in only {cells} cells, too few to pin down {free} parameters: "
         "quite different values fit about as well, and the tests have little to go on."
-    ]
+    )
+    return [Proviso(text)]

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from gofcore import checks, formatting
+from gofcore.advice import OTHER_FAMILIES
 from gofcore.arrays import Floats
 from gofcore.errors import GofError
 from gofcore.methods.placed import place
@@ -23,6 +24,7 @@ from gofcore.recording.grid import COUNTS
 from gofcore.recording.incomplete.rows import Rows
 from gofcore.recording.observed import Observed, observe
 from gofcore.recording.sample import Sample
+from gofcore.remarks import Note, Proviso
 
 _FEWEST_FOR_A_SPREAD = 4
 _EXPLAINED = 1e-9
@@ -114,7 +116,11 @@ class Conditional:
                 first, last = limit(rows.first, -1), limit(rows.last, 1)
                 window = np.minimum(first, sample.values), np.maximum(last, sample.values)
                 sample = replace(sample, truncated=window)
-        sample = replace(sample, ordered=raw.sample.ordered, dependence=raw.sample.dependence)
+        # The other columns stay at hand, since the rows may come in blocks of theirs.
+        ordered, others = not raw.row_order.is_imposed, self.given.choosing([])
+        sample = replace(
+            sample, ordered=ordered, dependence=raw.sample.dependence, covariates=others
+        )
         found = observe(sample, COUNTS if base.discrete else EXACT, discrete=base.discrete)
         note = (
             f"Each row has a distribution of its own, {self.given.phrase}. Pictures and places "
@@ -123,7 +129,11 @@ class Conditional:
         concerns = *raw.concerns, *found.concerns
         effects = len(self.family.parameters) - len(base.parameters)
         return replace(
-            found, notes=(*raw.notes, note), concerns=concerns, unadjusted=raw, effects=effects
+            found,
+            notes=(*raw.notes, note, *found.notes),
+            concerns=concerns,
+            unadjusted=raw,
+            effects=effects,
         )
 
 
@@ -157,7 +167,7 @@ def fit_given(model: Model, observed: Observed) -> Conditional:
 
 def cautions(found: Conditional) -> tuple[str, ...]:
     """Say which shapes ran to the end of their range."""
-    family, said = found.family, []
+    family, said = found.family, list[str]()
     for parameter, link, value in zip(
         family.parameters, family.links, found.theta[0], strict=False
     ):
@@ -165,11 +175,17 @@ def cautions(found: Conditional) -> tuple[str, ...]:
         if parameter.name in found.model.free and at_ends.any():
             plainer = "Poisson" if family.discrete else "normal"
             said.append(
-                f"The likelihood keeps rising with {parameter.name}, which was stopped where the "
-                f"distribution is {plainer} for every purpose. Try {plainer.lower()}."
+                Note(
+                    f"The likelihood keeps rising with {parameter.name}, which was stopped where "
+                    f"the distribution is {plainer} for every purpose.",
+                    {f"Try the {plainer} model": {"model": plainer.lower()}},
+                )
                 if link.power < 0 and at_ends[0]
-                else f"The likelihood keeps rising as {parameter.name} passes {value:.3g}, where "
-                "it was stopped. Fix it, leave out a term, or try another family."
+                else Proviso(
+                    f"This holds with {parameter.name} stopped at {value:.3g}, past which the "
+                    "likelihood keeps rising.",
+                    [OTHER_FAMILIES],
+                )
             )
     return tuple(said)
 
@@ -183,7 +199,7 @@ def _check_model(model: Model, given: Covariates) -> None:
         )
     level, spread = MOVED[name]
     if given.spread and spread is None:
-        raise GofError(f"{name} has no spread apart from its {level}. Leave out `spread`.")
+        raise GofError(f"{name} has no spread apart from its {level}. Give all groups one spread.")
     for moved in (level, spread) if given.spread else (level,):
         if moved not in model.free:
             raise GofError(

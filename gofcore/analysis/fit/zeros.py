@@ -1,20 +1,25 @@
 """What to say of zeros, and of values on an end of the range, with the models that allow them."""
 
 from dataclasses import replace
+from operator import is_
 
 import numpy as np
 from scipy import special
 
 from gofcore import formatting
 from gofcore.advice import Advice, Remedy, remedies_of
+from gofcore.analysis.file_units import file_values
 from gofcore.arrays import Floats
 from gofcore.models.model import Model
 from gofcore.models.wrappers.wrapper import Wrapper
 from gofcore.models.wrappers.zero_inflated import ZeroInflated
 from gofcore.models.wrappers.zero_truncated import ZeroTruncated
+from gofcore.recording.detection.concerns import POINT_MASS
 from gofcore.recording.observed import Observed
+from gofcore.recording.remedies import leaving_out
+from gofcore.remarks import Note
 
-_POINT_MASS, _UNLIKELY = "point mass", 1e-3
+_UNLIKELY = 1e-3
 
 
 def _wrapped(wrapper: type[Wrapper], model: Model, observed: Observed) -> Model | None:
@@ -31,33 +36,29 @@ def with_zeros_in_mind(model: Model, observed: Observed) -> Observed:
     """Drop the warning of a point mass at 0 if the model has one, or else offer one that has."""
     concerns = []
     for concern in observed.concerns:
-        at_zero = concern.kind == _POINT_MASS and concern.value == 0
+        at_zero = concern.kind == POINT_MASS and concern.value == 0
         if at_zero and isinstance(model.family, ZeroInflated):
             continue
-        if at_zero and "zero_inflated_" not in concern.text:
-            other = _wrapped(ZeroInflated, model, observed)
-            text = f"{concern.text} Or give the zeros a share of their own, with {other}."
-            remedies = [*remedies_of(concern.text), *([_offer(other)] if other else [])]
-            concerns.append(replace(concern, text=Advice(text, remedies)) if other else concern)
+        if at_zero and (other := _wrapped(ZeroInflated, model, observed)):
+            own = [each for each in remedies_of(concern.text) if "model" not in each.options]
+            concerns.append(replace(concern, text=Advice(concern.text, [*own, _offer(other)])))
         else:
             concerns.append(concern)
-    same = tuple(concerns) == observed.concerns
+    same = len(concerns) == len(observed.concerns) and all(map(is_, concerns, observed.concerns))
     return observed if same else replace(observed, concerns=tuple(concerns))
 
 
 def ways_past_ends(model: Model, observed: Observed, ends: Floats, fault: str) -> Advice:
     """Add to a message about values on the `ends` of a model's range the ways to go on."""
-    name, places = observed.name, np.unique(ends).tolist()
-    remedies = [Remedy("Leave them out", {"also_where": [(None, "!=", end) for end in places]})]
-    filters = [f"{name} != {end:.10g}" for end in places]
-    text = f"{fault} To test the rest, read with where={filters}."
-    if places == [0] and (other := _wrapped(ZeroInflated, model, observed)):
-        text += f" To give the zeros a share of their own, use {other}."
-        return Advice(text, [_offer(other), *remedies])
-    return Advice(text, remedies)
+    places = np.unique(ends)
+    remedies = leaving_out(observed.sample, "Leave them out", file_values(observed, places))
+    other = _wrapped(ZeroInflated, model, observed) if places.tolist() == [0] else None
+    if not remedies:
+        fault += " To test the rest, leave them out."
+    return Advice(fault, [*([_offer(other)] if other else []), *remedies])
 
 
-def count_warnings(model: Model, observed: Observed, theta: Floats) -> list[str]:
+def count_notes(model: Model, observed: Observed, theta: Floats) -> list[str]:
     """Say if counts that the model fails on have far too many zeros, or none."""
     if not model.family.discrete or observed.recording.hidden or observed.unadjusted:
         return []
@@ -73,4 +74,4 @@ def count_warnings(model: Model, observed: Observed, theta: Floats) -> list[str]
     if (other := _wrapped(wrapper, model, observed)) is None:
         return []
     found = f"{seen:,} counts are 0, where the model expects {formatting.number(n * chance, 2)}"
-    return [Advice(f"{found}. {cause}, try {other}.", [_offer(other)])]
+    return [Note(f"{found}. {cause}, a {other.family.title} model suits them.", [_offer(other)])]

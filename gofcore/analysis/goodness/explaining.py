@@ -1,21 +1,20 @@
 """Another column can explain a rejection: the rows may fit well, each given its own value of it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from gofcore import checks, formatting
-from gofcore.advice import Advice
-from gofcore.analysis.fit.fitting import fit
-from gofcore.analysis.goodness.order import Retest
+from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.arrays import Floats
 from gofcore.errors import GofError
 from gofcore.models.regression.links import MOVED
-from gofcore.recording.detection.dependence import KINDS, TREND
+from gofcore.recording.detection.dependence import TREND
 from gofcore.recording.given.covariates import ROW, Covariate, Covariates
 from gofcore.recording.observed import observe
+from gofcore.remarks import Note
 
 # A column is tried if it accounts for this share of the ranks' variance. One that accounts for
 # nearly all is the same measurement again.
@@ -25,7 +24,7 @@ _MOST_TRIED, _MOST_VALUES, _MOST_GROUPS, _ROWS_A_GROUP = 2, 20_000, 30, 5
 _GAIN_AN_EFFECT = 3.0
 
 
-def with_explanation(result: GofResult, retest: Retest, alpha: float) -> GofResult:
+def with_explanation(result: GofResult, retest: Callable[[Fit], float], alpha: float) -> GofResult:
     """Try the columns that go most with the values, and offer one that ends the rejection."""
     fitted, raw = result.fit, result.fit.observed.recorded
     sample = raw.sample
@@ -51,7 +50,7 @@ def _candidates(covariates: Covariates, result: GofResult) -> Iterator[Covariate
     ranks = np.searchsorted(observed.values, observed.values)[observed.order.argsort()].astype(
         float
     )
-    trends = observed.row_order is not None and observed.row_order.kind == TREND
+    trends = any(concern.kind == TREND for concern in observed.concerns)
     shares = {
         name: _share(column, ranks)
         for name, column in covariates.columns.items()
@@ -85,22 +84,17 @@ def _share(column: Covariate, ranks: Floats) -> float:
 
 
 def _offering(result: GofResult, given: Covariates, pvalue: float) -> GofResult:
-    """Put the offer in place of a warning about the row order, or else among the notes."""
+    """Put the offer among the notes."""
     conditional = result.fit.conditional
     new = [name for name in given.used if not conditional or name not in conditional.given.used]
     cause = "A spread that differs between groups"
     if new:
         cause = "A trend" if new[0] == ROW else f"The column {checks.shown(new[0])}"
     arguments = {"given": given.written, "spread": list(given.spread)}
-    how = ", ".join(f"{name}={names}" for name, names in arguments.items() if names)
     text = (
         f"{cause} can explain the rejection: {given.phrase}, there is no evidence against the "
-        f"model ({formatting.p_equals(pvalue)}). To ask that question instead, read with {how}."
+        f"model ({formatting.p_equals(pvalue)})."
     )
-    keywords = {name: names or None for name, names in arguments.items()}
-    text = Advice(text, {f"Test it {given.phrase}": keywords})
-    order = [c.text for c in result.fit.observed.concerns if c.kind in KINDS]
-    others = tuple(warning for warning in result.warnings if warning not in order)
-    if others == result.warnings:
-        return replace(result, better_given=arguments, notes=(*result.notes, text))
-    return replace(result, better_given=arguments, warnings=(*others, text))
+    keywords = {name: names for name, names in arguments.items() if names}
+    offer = Note(text, {f"Test it {given.phrase}": keywords})
+    return replace(result.remarking(offer), better_given=arguments)

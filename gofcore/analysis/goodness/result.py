@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from gofcore import checks, formatting
+from gofcore.advice import joined, spelt
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness import verdict
 from gofcore.arrays import Floats
@@ -20,6 +21,7 @@ from gofcore.checks import can_reject
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
 from gofcore.methods.placed import Placed
+from gofcore.remarks import sort_out
 from gofcore.results import JSON_FORMAT, Result, plain
 
 if TYPE_CHECKING:
@@ -109,12 +111,35 @@ class GofResult(Result):
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     weights: dict[str, int] = field(default_factory=dict)
-    #: Another direction of rounding under which a rejection disappears.
+    #: The direction of rounding that was adopted, because a rejection disappears under it.
     better_rounding: str | None = None
     #: The `given` and `spread` of `read_sample` with which a rejection disappears.
     better_given: dict[str, list[str]] | None = None
     #: The verdict's p-value with serial dependence allowed for, if the row order calls for it.
     serial_pvalue: float | None = None
+    #: What no setting has mended. The verdict's sentence ends with these.
+    provisos: tuple[str, ...] = ()
+    #: The level of the sentence, and of the second looks.
+    alpha: float = 0.05
+
+    @property
+    def dependence(self) -> str:
+        """How the rows were taken: as "independent" or "serial"."""
+        return self.fit.dependence
+
+    def remarking(self, *remarks: str) -> GofResult:
+        """Return the result with these notes, provisos or warnings too."""
+        notes, provisos, warnings = sort_out(remarks)
+        return replace(
+            self,
+            notes=(*self.notes, *notes),
+            provisos=(*self.provisos, *provisos),
+            warnings=(*self.warnings, *warnings),
+        )
+
+    def qualified(self, sentence: str) -> str:
+        """Return a sentence about these tests with the `provisos`."""
+        return joined(sentence, *self.provisos)
 
     @property
     def n(self) -> int:
@@ -158,9 +183,9 @@ class GofResult(Result):
     def __contains__(self, name: object) -> bool:
         return name in self.tests
 
-    def verdict(self, alpha: float = 0.05) -> str:
-        """Say in one sentence whether the model is rejected at `alpha`, and where it fails."""
-        alpha = checks.probability("alpha", alpha)
+    def verdict(self, alpha: float | None = None) -> str:
+        """Say whether the model is rejected, and where it fails; by default at its own level."""
+        alpha = self.alpha if alpha is None else checks.probability("alpha", alpha)
         if self.pvalue is None:
             return 'No verdict: it needs tests that were not run. Add "verdict" to the tests.'
         used = self.replicates - self.failed
@@ -170,9 +195,12 @@ class GofResult(Result):
                 f"give so small a p-value ({formatting.p_equals(self.pvalue)}). "
                 f"Use at least {checks.fewest_replicates(alpha) + self.failed:,}."
             )
-        return verdict.sentence(self.fit, self.pvalue, alpha)
+        sentence = verdict.sentence(self.fit, self.pvalue, alpha)
+        if self.serial_pvalue is not None:
+            sentence = joined(sentence, verdict.if_serial(self.pvalue, self.serial_pvalue, alpha))
+        return self.qualified(sentence)
 
-    def sentence(self, alpha: float = 0.05) -> str:
+    def sentence(self, alpha: float | None = None) -> str:
         """The same as `verdict`."""
         return self.verdict(alpha)
 
@@ -214,21 +242,23 @@ class GofResult(Result):
                 "better_rounding": self.better_rounding,
                 "given": self.fit.given,
                 "better_given": self.better_given,
-                "dependence": "serial" if self.fit.observed.serial else "independent",
+                "dependence": self.dependence,
                 "serial_pvalue": self.serial_pvalue,
                 "tests": {name: self._entry(result) for name, result in self.tests.items()},
                 "skipped": self.skipped,
                 "replicates": self.replicates,
                 "failed": self.failed,
                 "seed": self.seed,
+                "alpha": self.alpha,
+                "sentence": self.verdict(),
                 "notes": self.notes,
                 "warnings": self.warnings,
             }
         )
 
-    def plot(self, alpha: float = 0.05, *, view: str = "qq") -> Figure:
+    def plot(self, alpha: float | None = None, *, view: str = "qq") -> Figure:
         """Return the Q–Q plot with its envelope, or any `view` of `Fit.plot`, as a figure."""
-        return self._draw(alpha, view)
+        return self._draw(self.alpha if alpha is None else alpha, view)
 
     @staticmethod
     def _entry(result: TestResult) -> dict[str, Any]:
@@ -240,7 +270,7 @@ class GofResult(Result):
         return f"n = {self.n:,}; {self.fit.model.family.name}: {values}".removesuffix(": ")
 
     def _headline(self) -> str:
-        return f"{self.verdict()}\n{self._fit_line()}"
+        return f"{spelt(self.verdict())}\n{self._fit_line()}"
 
     def _display(self) -> pd.DataFrame:
         frame = self.to_frame().drop(columns="asymptotic_pvalue")
@@ -250,4 +280,4 @@ class GofResult(Result):
 
     def _remarks(self) -> list[str]:
         skipped = [f"Not run: {name}. {reason}" for name, reason in self.skipped.items()]
-        return [*super()._remarks(), *skipped, *(f"Note: {note}" for note in self.notes)]
+        return [*super()._remarks(), *skipped, *(f"Note: {spelt(note)}" for note in self.notes)]

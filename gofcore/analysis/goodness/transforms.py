@@ -125,5 +125,9 @@ def _check_length(given: int, n: int) -> None:
 
 def _in_row_order(values: Floats, observed: Observed, name: str, unit: str, note: str) -> Sample:
     order = np.argsort(observed.rows, kind="stable")
-    notes, rows = (*observed.notes, note), observed.rows[order]
-    return Sample(values[order], name, notes, rows, unit=unit, dependence=observed.dependence)
+    # The new values' own order is read afresh.
+    stale = [concern.text for concern in observed.row_order.concerns]
+    notes = (*(each for each in observed.notes if each not in stale), note)
+    rows, ordered = observed.rows[order], observed.sample is not None and observed.sample.ordered
+    asked = observed.sample.dependence if observed.sample else "auto"
+    return Sample(values[order], name, notes, rows, unit=unit, ordered=ordered, dependence=asked)

@@ -10,10 +10,12 @@ from gofcore.analysis.file_units import file_position, is_logged
 from gofcore.analysis.fit import suitability
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.arrays import Ints
+from gofcore.calibration.source import Held
 from gofcore.methods.departures import Departure, strongest
 from gofcore.models.model import Model
 from gofcore.recording.incomplete.kinds import Classes
 from gofcore.recording.observed import Observed
+from gofcore.recording.ordering import AS_SERIAL
 
 # A second departure is named when it is this far beyond chance, and near the first in strength.
 _NOTABLE = 1.0
@@ -32,6 +34,7 @@ def model_phrase(model: Model) -> str:
     noun = title if model.family.components else f"{title} distribution"
     article = "an" if title[0] in "aeio" else "a"
     fixed = [f"{name} {formatting.number(value, 6)}" for name, value in model.fixed]
+    article = "the earlier fit of " * isinstance(model, Held) + article
     return f"{article} {noun}" + (f" with {formatting.listing(fixed, 6)}" if fixed else "")
 
 
@@ -47,6 +50,18 @@ def sentence(fit: Fit, pvalue: float, alpha: float) -> str:
     if pvalue > alpha:
         return f"No evidence against {phrase} at the {formatting.percent(alpha)} level ({p})."
     return f"{phrase[0].upper()}{phrase[1:]} is rejected ({p}): {_how(fit)}."
+
+
+def if_serial(pvalue: float, serial_pvalue: float, alpha: float) -> str:
+    """Say so if the outcome at `alpha` changes when serial dependence is allowed for."""
+    if (pvalue <= alpha) == (serial_pvalue <= alpha):
+        return ""
+    change = "the rejection disappears" if serial_pvalue > alpha else "the model is rejected"
+    return Advice(
+        f"This assumes independent rows, but they depend on their neighbours, and {change} when "
+        f"that is allowed for ({formatting.p_equals(serial_pvalue)}).",
+        [AS_SERIAL],
+    )
 
 
 def named_departures(fit: Fit) -> list[Departure]:
@@ -114,6 +129,8 @@ def _discount(told: list[Departure]) -> str:
 
 
 def _impossible(fit: Fit) -> Ints:
+    if isinstance(fit.model, Held):
+        return np.empty(0, dtype=np.int64)  # Its ends may be off, too.
     observed = fit.observed
     first, last = (end.item() for end in fit.model.family.support(fit.theta))
     return np.flatnonzero(suitability.outside_range(fit.model.family, observed, first, last))

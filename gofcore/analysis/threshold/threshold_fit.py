@@ -1,7 +1,7 @@
 """Fit a tail over a threshold that the data choose, with a p-value that allows for the choice."""
 
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gofcore import checks, formatting
+from gofcore.advice import Advice
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.arrays import Floats, Seed
 from gofcore.calibration import pvalues
@@ -17,7 +18,10 @@ from gofcore.errors import GofError
 from gofcore.methods.threshold import FEWEST, MOST, TAILS, Search, candidates, model_over
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
-from gofcore.recording.observed import Observed, observe
+from gofcore.recording import ordering
+from gofcore.recording.detection.concerns import Concern
+from gofcore.recording.detection.dependence import SERIAL
+from gofcore.recording.observed import Observed, observe, with_dependence
 from gofcore.results import JSON_FORMAT, Result, plain
 
 _REPLICATES, _MOST_ROWS, _SMALL_TAIL = 999, 125, 100
@@ -82,8 +86,16 @@ class ThresholdFit(Result):
     def warnings(self) -> tuple[str, ...]:
         return self.observed.warnings
 
+    @property
+    def dependence(self) -> str:
+        """How the rows were taken, which is always as "independent"."""
+        return self.observed.dependence
+
     def sentence(self) -> str:
         """Name the threshold, and say whether the tail over it fits."""
+        return self.observed.qualified(self._finding())
+
+    def _finding(self) -> str:
         title, unit = self.search.family.title, self.observed.unit
         place = f"{formatting.number(self.threshold, 5)} {unit}".strip()
         fitted = [f"{name} {formatting.number(self.params[name])}" for name in self.model.free]
@@ -117,7 +129,7 @@ class ThresholdFit(Result):
             "format": JSON_FORMAT,
             "model": str(self.model),
             "sentence": self.sentence(),
-            **self._members(*names),
+            **self._members(*names, "dependence"),
             "candidates": plain(self.to_frame().to_dict("records")),
         }
 
@@ -128,6 +140,7 @@ def threshold_fit(
     *,
     alpha: float = 0.05,
     resolution: str | float = "auto",
+    dependence: str = "auto",
     replicates: int | None = None,
     seed: Seed = 0,
     progress: Progress | None = None,
@@ -143,6 +156,8 @@ def threshold_fit(
         A power law, one for counts, or the law of peaks over a threshold.
     alpha, resolution, seed, progress, executor
         As for `goodness_of_fit`.
+    dependence : {"auto", "independent"}
+        The replicates are always independent. Where the rows are not, the sentence says so.
     replicates : int, optional
         By default 999.
 
@@ -161,15 +176,11 @@ def threshold_fit(
     count = _REPLICATES if replicates is None else checks.replicates(replicates)
     checks.enough_replicates(count, alpha)
     family = as_model(checks.choice("model for a tail", str(as_model(model)), TAILS)).family
-    observed = observe(x, resolution, discrete=family.discrete)
+    observed = observe(with_dependence(x, dependence), resolution, discrete=family.discrete)
     observed.require_complete(
         "The choice of a threshold", "it needs all the values. Take off any filter on them."
     )
-    if observed.given or observed.serial:
-        raise GofError(
-            "The choice of a threshold needs rows that are independent and alike. Leave out the "
-            "given columns and the serial dependence; of a series, keep each cluster's peak."
-        )
+    observed = _as_independent(observed)
     values = observed.values
     if family.discrete and (values != np.floor(values)).any():
         raise GofError("zeta is for whole numbers. For other values, use pareto.")
@@ -189,11 +200,32 @@ def threshold_fit(
     return ThresholdFit(observed, search, distances[:, 0], thetas[:, 0], pvalue, alpha, count, seed)
 
 
+def _as_independent(observed: Observed) -> Observed:
+    """Refuse what the replicates cannot repeat, or else own up to it in the sentence."""
+    if observed.given:
+        text = "The choice of a threshold needs rows that are alike, so no column can be given."
+        raise GofError(Advice(text, {"Give no other columns": {"given": [], "spread": []}}))
+    if observed.sample is not None and observed.sample.dependence == "serial":
+        text = "The choice of a threshold cannot allow for serial dependence."
+        raise GofError(Advice(text, [ordering.AS_THEY_SHOW]))
+    stale = [each for each in observed.concerns if each.kind == SERIAL]
+    kept = [each for each in observed.concerns if each not in stale]
+    signs = observed.row_order.signs
+    if stale and signs is not None and signs.correlations.show(ordering.CLEAR):
+        obstacle = "the threshold is chosen from the data"
+        kept.append(Concern(SERIAL, ordering.assumed_independent(signs.correlations, obstacle)))
+    notes = tuple(note for note in observed.notes if all(note != each.text for each in stale))
+    order = replace(observed.row_order, serial=False)
+    return replace(observed, notes=notes, concerns=tuple(kept), row_order=order)
+
+
 def result_threshold(
     result: GofResult, *, alpha: float, executor: Executor | None = None
 ) -> ThresholdFit | None:
     """Choose a threshold for a verdict's sample, if its model is one for tails and has none yet."""
     model, observed = result.fit.model, result.fit.observed
     if str(model) not in TAILS or observed.recording.hidden:
+        return None
+    if observed.sample is not None and observed.sample.dependence == "serial":
         return None
     return threshold_fit(observed, model, alpha=alpha, seed=result.seed, executor=executor)

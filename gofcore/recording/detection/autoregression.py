@@ -17,7 +17,9 @@ class Autoregression:
     coefficients: Floats
 
     @classmethod
-    def of(cls, series: Floats, *, wary: bool = False) -> "Autoregression":
+    def of(
+        cls, series: Floats, *, wary: bool = False, most_lags: int = _MOST_LAGS
+    ) -> "Autoregression":
         """Fit by Burg's method, which is always stationary, with the order of least BIC.
 
         If `wary`, a mere hint that neighbours resemble each other earns a first lag.
@@ -25,7 +27,7 @@ class Autoregression:
         n, best, coefficients = len(series), np.empty(0), np.empty(0)
         forward = backward = series - series.mean()
         criterion = least = 0.0
-        for _ in range(min(_MOST_LAGS, n // 8)):
+        for _ in range(min(most_lags, n // 8)):
             forward, backward = forward[1:], backward[:-1]
             energy = max(dot(forward, forward) + dot(backward, backward), 1e-300)
             partial = float(np.clip(2 * dot(forward, backward) / energy, -0.999, 0.999))
@@ -46,7 +48,7 @@ class Autoregression:
         """Return what the earlier values do not predict of each later one."""
         return np.convolve(series - series.mean(), [1, *-self.coefficients], "valid")
 
-    def lengthened(self, n: int, errors: float) -> Floats:
+    def lengthened(self, n: float, errors: float) -> Floats:
         """Raise the decay by its bias (Kendall, 1954), and by so many standard errors."""
         decay = self.decay
         more = (1 + 3 * decay) / n + errors * math.sqrt((1 - decay**2) / n / len(self.coefficients))

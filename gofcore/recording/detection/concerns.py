@@ -1,4 +1,4 @@
-"""Warnings about repeated values: heaps on round numbers, point masses and unexplained ties."""
+"""Repeated values: heaps on round numbers, point masses and unexplained ties."""
 
 import math
 from dataclasses import dataclass
@@ -12,19 +12,23 @@ from gofcore.arrays import Flags, Floats, Ints
 from gofcore.recording.detection.decimals import ROUND_OFF, decimal
 from gofcore.recording.detection.tally import Tally
 from gofcore.recording.grid import EvenGrid, Grid
+from gofcore.recording.remedies import leaving_out
+from gofcore.recording.sample import Sample
+from gofcore.remarks import Note, Proviso
 
-_FALSE_ALARM = 1e-4
+HEAPING, POINT_MASS, TIES = "heaping", "point mass", "ties"
+
+# Heaps are regrouped at the first of these chances. At the second, a rejection gets another look.
+_FALSE_ALARM, _SUSPICION = 1e-4, 0.06
 _MULTIPLES = (2, 3, 4, 5, 6, 10, 12, 15, 20, 25, 30, 50, 60, 100)
-_EFFECT = "The verdict, and the tests of spacings and ties, can reject a true model for this alone"
 
 
 @dataclass(frozen=True)
 class Concern:
-    """A warning, with its remedy where there is one: a `resolution`, or a `value` to leave out."""
+    """A note, a proviso or a warning about the data; for a point mass, with its `value`."""
 
     kind: str
     text: str
-    resolution: float | None = None
     value: float | None = None
 
 
@@ -56,7 +60,9 @@ def find_heaping(tally: Tally, grid: Grid | None) -> Heaping | None:
     return next((heaping for heaping in found[::-1] if heaping.excess >= 0.8 * most), None)
 
 
-def _heaping_at(step: float, tally: Tally, grid: Grid | None, beside: Ints) -> Heaping | None:
+def _heaping_at(
+    step: float, tally: Tally, grid: Grid | None, beside: Ints, chance: float = _FALSE_ALARM
+) -> Heaping | None:
     values, counts = tally.values, tally.counts
     is_round = _is_multiple(values, step)
     # The ends of a distribution may be steep for reasons of their own.
@@ -72,13 +78,13 @@ def _heaping_at(step: float, tally: Tally, grid: Grid | None, beside: Ints) -> H
         near = (sides * is_fine) @ counts - beside[is_round & is_fine & ~telling].sum()
     on, off = counts[telling], beside[telling]
     excess = on - off / 2
-    if np.count_nonzero((excess > 0) & (on > 1)) < 3:
+    if np.count_nonzero((excess > 0) & (on > 1)) < (3 if chance <= _FALSE_ALARM else 2):
         return None
     # One heap is a mode or a point mass, so the largest is no evidence.
     top = excess.argmax()
     hits, misses = int(on.sum() - on[top]), int(max(off.sum(), near) - off[top])
     is_strong = hits > 0.65 * misses and hits - misses / 2 > 0.03 * tally.n
-    if not is_strong or special.bdtrc(hits - 1, hits + misses, 1 / 3) > _FALSE_ALARM / 3:
+    if not is_strong or special.bdtrc(hits - 1, hits + misses, 1 / 3) > chance / 3:
         return None
     return Heaping(step, float(hits - misses / 2 + excess[top]), int(counts[~is_round].sum()))
 
@@ -110,56 +116,87 @@ def _beside(tally: Tally, grid: Grid | None) -> Ints:
     return total
 
 
-def repeats(tally: Tally, grid: Grid | None, heaping: Heaping | None) -> list[Concern]:
-    """Warn of repeated values that `grid`, however fine, does not explain."""
-    if not tally.ties:
+def suspected_heaps(tally: Tally, grid: Grid | None) -> list[float]:
+    """Return the steps, finest first, whose multiples hold more values than chance often gives."""
+    if tally.ties < 2 or len(tally.values) < 6:
         return []
-    concerns = []
-    masses = _point_masses(tally, grid)
+    beside = _beside(tally, grid)
+    steps = _round_steps(tally, grid)
+    return [step for step in steps if _heaping_at(step, tally, grid, beside, _SUSPICION)]
+
+
+def regrouped(heaping: Heaping, own_step: float) -> Concern:
+    """Note that heaped values were all rounded alike, which is valid however each was rounded."""
+    step = formatting.number(heaping.step, 4)
+    text = (
+        f"The values are heaped on multiples of {step}, so all were regrouped in steps of {step}."
+    )
+    return Concern(HEAPING, Note(text, {"Keep them as recorded": {"resolution": own_step}}))
+
+
+def heaped(heaping: Heaping, n: int, *, counts: bool = False) -> Concern:
+    """Say that heaps were left as they are: counts, or values whose resolution was set."""
+    step, share = formatting.number(heaping.step, 4), formatting.percent(heaping.excess / n, 2)
+    text = (
+        f"About {share} of the values seem rounded to multiples of {step}, which is not allowed "
+        "for, and can reject a true model."
+    )
+    remedies = {f"Regroup in steps of {step}": {"resolution": heaping.step}}
+    return Concern(HEAPING, Proviso(text, {} if counts else remedies))
+
+
+def repeats(tally: Tally, grid: Grid | None, sample: Sample) -> list[Concern]:
+    """Name the repeated values that `grid`, however fine, does not explain."""
+    heaping = find_heaping(tally, grid)
+    masses = point_masses(tally, grid, heaping, sample)
+    if heaping:
+        return [heaped(heaping, tally.n), *masses]
+    return masses + unexplained_ties(tally, grid, masses)
+
+
+def point_masses(
+    tally: Tally, grid: Grid | None, heaping: Heaping | None, sample: Sample
+) -> list[Concern]:
+    """Warn of single values that are far too common, which may be of another kind."""
+    places = _point_masses(tally, grid)
     if heaping is not None:
-        step = formatting.number(heaping.step, 4)
-        share = formatting.percent(heaping.excess / tally.n, 2)
+        places = places[tally.counts[places] > 3 * np.sort(tally.counts)[-3]]
+    found = []
+    for value, count in zip(
+        tally.values[places].tolist(), tally.counts[places].tolist(), strict=True
+    ):
+        written = formatting.number(value, 8)
         text = (
-            f"The values are heaped on multiples of {step}: about {share} of them seem to be "
-            f"rounded more coarsely than the rest. {_EFFECT}. To regroup all values alike, set "
-            f"resolution={heaping.step:.12g}."
+            f"{count:,} values ({formatting.percent(count / tally.n, 2)}) are exactly {written}, "
+            "far more than rounding explains or any continuous model gives. Check whether they "
+            "are of another kind, such as no trade, a default or a limit."
         )
-        text = Advice(text, {f"Regroup in steps of {step}": {"resolution": heaping.step}})
-        concerns.append(Concern("heaping", text, resolution=heaping.step))
-        masses = masses[tally.counts[masses] > 3 * np.sort(tally.counts)[-3]]
-    for place in masses:
-        value, count = float(tally.values[place]), int(tally.counts[place])
-        text = (
-            f"{count:,} values ({formatting.percent(count / tally.n, 2)}) are exactly "
-            f"{formatting.number(value, 8)}, far more than rounding explains. No continuous model "
-            "has such a point mass, so the tests can reject for this alone. If these values are "
-            "of another kind (no trade, a default, a limit), leave them out and test the "
-            f"rest, with where=['COLUMN != {value:.12g}']."
-        )
-        label = f"Leave out the values of {formatting.number(value, 8)}"
-        text = Advice(text, {label: {"also_where": [(None, "!=", value)]}})
-        concerns.append(Concern("point mass", text, value=value))
-    if heaping is None and (ties := _unexplained_ties(tally, grid, masses)):
-        text = (
-            f"{ties:,} of {tally.n:,} values repeat another value, more than any rounding that was "
-            f"found explains. {_EFFECT}. Look for duplicated rows, or set the resolution (in "
-            "Python resolution, on the command line --resolution) about as coarse as the true "
-            "precision."
-        )
-        text = Advice(text, {"Look at the rows and the rounding": {"page": "data"}})
-        concerns.append(Concern("ties", text))
-    return concerns
+        remedies = leaving_out(sample, f"Leave out the values of {written}", [value])
+        found.append(Concern(POINT_MASS, Advice(text, remedies), value=value))
+    return found
+
+
+def unexplained_ties(tally: Tally, grid: Grid | None, masses: list[Concern]) -> list[Concern]:
+    """Say so if values repeat for no reason that was found, as those of duplicated rows do."""
+    places = np.flatnonzero(np.isin(tally.values, [each.value for each in masses]))
+    if not tally.ties or not (ties := _unexplained_ties(tally, grid, places)):
+        return []
+    text = (
+        f"This takes each row as a measurement of its own, but {ties:,} of the {tally.n:,} values "
+        "repeat another, more than their rounding explains; duplicated rows can reject a true "
+        "model, and make intervals too short."
+    )
+    return [Concern(TIES, Proviso(text, {"Look at the rows and the rounding": {"page": "data"}}))]
 
 
 def ignored_grid(tally: Tally, detected: Grid) -> Concern:
-    """Warn that the user's resolution is finer than the grid that the values show."""
+    """Say that the user's resolution is finer than the grid that the values show."""
     text = (
         f"The values were recorded {detected.describe()}, and {tally.ties:,} of them repeat "
-        f"another, but the resolution that was set ignores this. {_EFFECT}. To allow for it, set "
-        "resolution='auto'."
+        "another, but the resolution that was set ignores this, which can reject a true model."
     )
     remedy = {"Use the detected resolution": {"resolution": "auto"}}
-    return Concern("ignored grid", Advice(text, remedy))
+    return Concern("ignored grid", Proviso(text, remedy))
 
 
 def _point_masses(tally: Tally, grid: Grid | None) -> Ints:

@@ -6,106 +6,163 @@ from dataclasses import dataclass
 import numpy as np
 
 from gofcore import formatting
-from gofcore.advice import Advice, Remedies
 from gofcore.arrays import Floats, Ints, dot
+from gofcore.recording.detection import arrangement
 from gofcore.recording.detection.autoregression import Autoregression
-from gofcore.recording.detection.concerns import Concern
 from gofcore.recording.detection.tally import Tally
 
-SORTED_NOTE = (
-    "The values are in sorted order, so their independence, which every method assumes, could not "
-    "be checked."
-)
-TREND, SERIAL, WALK = "trend", "serial correlation", "random walk"
-KINDS = (TREND, SERIAL, WALK)
-REMEDIES: dict[str, Remedies] = {
-    TREND: {"Allow for a trend": {"also_given": "row"}},
-    SERIAL: {"Allow for serial dependence": {"dependence": "serial"}},
-    WALK: {"Analyse the changes": {"differences": True}},
-}
+TREND, SERIAL, WALK, SHIFTS = "trend", "serial correlation", "random walk", "shifts"
+KINDS = (TREND, SERIAL, WALK, SHIFTS)
 
-# A correlation is plain if it is this many standard errors, and this large.
-_PLAIN = 3.7, 0.2
-# Intervals suffer from far less, if neighbours resemble each other. Alternation harms only the
-# spread's, and only when it is strong.
-_SHORTENING, _ALTERNATING = (2.33, 0.1), -0.7
+# Each sign must pass so many standard errors, and so large a sum of correlations. Allowing for
+# dependence that is not there costs little, so together they admit 1 independent sample in 20.
+_NEIGHBOURS, _MEMORY, _VOLATILITY = (1.9, 0.03), (2.8, 0.06), (2.6, 0.15)
+# Alternation makes most answers too cautious. Only when it is this strong does it harm some.
+_ALTERNATING = -0.6
+# A sign is plain at so many standard errors, and a correlation at this size.
+PLAIN, _LARGE = 3.7, 0.2
+_MOST_LAGS = 20
 # A walk's n(1 − r) is below the first in 99% of series, and below the second once a line is taken
 # out (Dickey and Fuller, 1979).
 _WALK, _WALK_ABOUT_A_LINE, _LEAST_OF_A_WALK = 20, 29, (0.85, 0.5)
+_ONE_BLOCK = np.zeros(1, dtype=np.int64)
+
+
+@dataclass(frozen=True)
+class Correlations:
+    """How the ranks of n rows go with those before them.
+
+    `neighbours` is their correlation with the last rank. `memory` sums the correlations with the
+    last `lags` ranks, and `volatility` those of the squared ranks. Under independence each
+    correlation has a standard error of about 1/√n, whatever the distribution.
+    """
+
+    n: int
+    lags: int
+    neighbours: float
+    memory: float
+    volatility: float
+
+    @classmethod
+    def of(cls, ranks: Floats, starts: Ints = _ONE_BLOCK) -> "Correlations":
+        """Measure ranks in row order, each against the mean and the spread of its own block."""
+        n = len(ranks)
+        sizes = np.diff(starts, append=n)
+        lags = int(max(min(1.5 * n ** (1 / 3), _MOST_LAGS, n / len(starts) / 4), 1))
+        levels = _standardised(ranks, starts, sizes)
+        spreads = _standardised(levels**2, starts, sizes)
+        parts = ((levels, 1), (levels, lags), (spreads, lags))
+        return cls(n, lags, *(_summed(series, k, starts, sizes) for series, k in parts))
+
+    def show(self, errors: float = 0.0) -> bool:
+        """Say whether any sign is strong enough to allow for, and over so many standard errors."""
+        return self._level(errors) or self._spread(errors)
+
+    def _level(self, errors: float) -> bool:
+        return (
+            self._over(self.neighbours, 1, _NEIGHBOURS, errors)
+            or self._over(self.memory, self.lags, _MEMORY, errors)
+            or self._over(-self.neighbours, 1, (PLAIN, -_ALTERNATING), errors)
+        )
+
+    def _spread(self, errors: float) -> bool:
+        return self._over(self.volatility, self.lags, _VOLATILITY, errors)
+
+    def _over(self, total: float, lags: int, bar: tuple[float, float], errors: float) -> bool:
+        return total > max(bar[1], max(bar[0], errors) * math.sqrt(lags / self.n))
+
+    @property
+    def pattern(self) -> str:
+        """Describe the dependence, in a clause."""
+        if self._spread(0) and not self._level(0):
+            return "calm and volatile stretches take turns along the rows"
+        if self.memory > 0 and self._level(0) and abs(self.neighbours) * math.sqrt(self.n) < 1.9:
+            return "values in nearby rows resemble each other"
+        how = "resemble each other" if self.neighbours > 0 else "alternate between high and low"
+        number = formatting.number(self.neighbours, 2)
+        return f"values in neighbouring rows {how} (serial correlation {number})"
 
 
 @dataclass(frozen=True)
 class RowOrder:
-    """Correlations of the ranks with the row number, and with the rank before.
+    """What the order of the rows shows.
 
-    Under independence, each has a standard error of about 1/√n, whatever the distribution. `kind`
-    is what plainly shows, if anything does.
+    `trend` is the ranks' correlation with the row number, and `kind` the drift that plainly shows,
+    if one does. `correlations` are those that a trend or shifts leave unexplained.
     """
 
-    n: int
     trend: float
-    serial: float
+    correlations: Correlations
     kind: str | None = None
 
     @classmethod
-    def of(cls, ranks: Floats, tally: Tally, values: Floats) -> "RowOrder | None":
+    def of(cls, ranks: Floats, values: Floats) -> "RowOrder":
         """Measure centred ranks, and their values, in row order."""
         n = len(ranks)
-        # A few values that differ from a common one make the normal approximation fail.
-        if n - tally.counts.max() < 12:
-            return None
         time: Floats = np.arange(n, dtype=float) - (n - 1) / 2
         trend = dot(ranks, time) / math.sqrt(dot(ranks, ranks) * dot(time, time))
-        found, kind = cls(n, trend, _lagged(ranks)), None
-        if found.exceeds(abs(found.serial), *_PLAIN):
-            kind = WALK if _walks(values, time) else SERIAL
-        if kind != WALK and found.exceeds(abs(trend), *_PLAIN):
+        whole = Correlations.of(ranks)
+        bar = max(_LARGE, PLAIN / math.sqrt(n))
+        drifts = abs(trend) > bar
+        if not (drifts or whole.show(PLAIN)):
+            return cls(trend, whole)
+        if (within := _about_shifts(ranks, trend)) is not None:
+            return cls(trend, within, SHIFTS)
+        if whole.neighbours > bar and _walks(values, time):
+            return cls(trend, whole, WALK)
+        if drifts:
             # Values that resemble their neighbours drift by chance, too.
             rest = _about_a_line(ranks, time)
             inflation = Autoregression.of(rest).inflation(rest) if rest.std() > 0 else 1.0
-            is_real = found.exceeds(
-                abs(trend) / math.sqrt(inflation * (1 - trend**2) + 1e-12), 3, 0
-            )
-            kind = TREND if is_real or kind is None else kind
-        return cls(n, trend, found.serial, kind)
-
-    def exceeds(self, correlation: float, errors: float, size: float) -> bool:
-        """Say whether a correlation is over so many standard errors, and over this size."""
-        return correlation > max(size, errors / math.sqrt(self.n))
+            if abs(trend) * math.sqrt(n / (inflation * (1 - trend**2) + 1e-12)) > 3:
+                return cls(trend, Correlations.of(rest), TREND)
+        return cls(trend, whole)
 
     @property
-    def pattern(self) -> str:
-        """Describe the serial correlation."""
-        how = "resemble each other" if self.serial > 0 else "alternate between high and low"
-        number = formatting.number(self.serial, 2)
-        return f"Values in neighbouring rows {how} (serial correlation {number})"
+    def dependent(self) -> bool:
+        """Whether there is serial dependence to allow for."""
+        if self.kind == SHIFTS:
+            return False
+        # The ranks bend about a line even where the values do not.
+        return self.correlations.show(PLAIN if self.kind == TREND else 0)
 
-    def concerns(self, *, serial: bool) -> list[Concern]:
-        """Warn of what would mislead a band, a bound or an interval, unless `serial` mends it."""
-        if self.kind == WALK:
-            text = (
-                "The values wander like a random walk, which has no distribution to test: its "
-                "histogram only shows where it happened to go. Test the changes from row to row "
-                "instead, with differences=True."
-            )
-        elif self.kind == TREND:
-            text = (
-                f"The values {'rise' if self.trend > 0 else 'fall'} with the row order (rank "
-                f"correlation {formatting.number(self.trend, 2)}). Unless the rows were sorted or "
-                "grouped afterwards, that is a trend, and they do not share one distribution, so "
-                "p-values and bands may mislead. Allow for it with given=['row']."
-            )
-        elif not serial and (
-            self.exceeds(self.serial, *_SHORTENING) or (self.kind and self.serial < _ALTERNATING)
-        ):
-            text = (
-                f"{self.pattern}, so they tell less than independent ones. Bands, bounds and "
-                "intervals are then too narrow. Allow for it with dependence='serial'."
-            )
-        else:
-            return []
-        kind = self.kind or SERIAL
-        return [Concern(kind, Advice(text, REMEDIES[kind]))]
+
+def _about_shifts(ranks: Floats, trend: float) -> Correlations | None:
+    """Return the correlations within a few levels, if these explain the order best, and wholly."""
+    n, starts = len(ranks), arrangement.level_shifts(ranks)
+    if len(starts) == 1 or (within := Correlations.of(ranks, starts)).show(3):
+        return None
+
+    def criterion(variance: float, parameters: float) -> float:
+        return n * math.log(max(variance, 1e-300)) + parameters * math.log(n)
+
+    rest = _centred(ranks, starts, np.diff(starts, append=n))
+    model = Autoregression.of(ranks)
+    rivals = (
+        criterion(ranks.var() * (1 - trend**2), 1),
+        criterion(model.innovations(ranks).var(), len(model.coefficients)),
+    )
+    # One more log n makes sure that a series with a memory seldom passes for one with shifts.
+    own = criterion(rest.var(), arrangement.SHIFT_PENALTY * (len(starts) - 1) + 1)
+    return within if own < min(rivals) else None
+
+
+def _centred(series: Floats, starts: Ints, sizes: Ints) -> Floats:
+    return series - np.repeat(np.add.reduceat(series, starts) / sizes, sizes)
+
+
+def _standardised(series: Floats, starts: Ints, sizes: Ints) -> Floats:
+    centred = _centred(series, starts, sizes)
+    sds = np.sqrt(np.add.reduceat(centred**2, starts) / sizes)
+    return centred / np.repeat(np.where(sds > 1e-9, sds, np.inf), sizes)
+
+
+def _summed(series: Floats, lags: int, starts: Ints, sizes: Ints) -> float:
+    """Sum the first autocorrelations, less the bias that centring each block gives them."""
+    total = sum(dot(series[lag:], series[:-lag]) for lag in range(1, lags + 1))
+    varied = sizes[np.add.reduceat(np.abs(series), starts) > 0]
+    pairs = np.maximum(varied[:, None] - np.arange(1, lags + 1), 0).sum(axis=1)
+    return float(total + (pairs / (varied - 1)).sum()) / len(series)
 
 
 def _lagged(series: Floats) -> float:
@@ -123,14 +180,6 @@ def _walks(values: Floats, time: Floats) -> bool:
     return (
         is_slow and len(time) * (1 - whole) < _WALK and len(time) * (1 - rest) < _WALK_ABOUT_A_LINE
     )
-
-
-def is_sorted(ranks: Floats, tally: Tally) -> bool:
-    """True if the rows rise or fall throughout, and are too many to do so by chance."""
-    if len(ranks) < 8 or len(tally.values) < 3:
-        return False
-    steps = np.diff(ranks)
-    return bool((steps >= 0).all() or (steps <= 0).all())
 
 
 def ranks_by_row(order: Ints, tally: Tally) -> Floats:

@@ -12,11 +12,15 @@ from gofcore.recording.incomplete.rows import Rows
 _FEWEST_OF_A_KIND = 5
 
 
-def is_arranged(rows: Rows, order: Ints) -> bool:
-    """Say whether the file is sorted by a limit, or has its censored rows together."""
+def is_arranged(rows: Rows, order: Ints, *, alike: bool) -> bool:
+    """Say whether the file is sorted by a limit, or has its censored rows together.
+
+    Where all rows are `alike` in their limits, a few long censored runs may be a series' own.
+    """
     by_row = np.argsort(order)
     seen = rows.seen[by_row]
-    if min(seen.sum(), (~seen).sum()) >= _FEWEST_OF_A_KIND and (seen[1:] != seen[:-1]).sum() == 1:
+    fewer, switches = min(seen.sum(), (~seen).sum()), (seen[1:] != seen[:-1]).sum()
+    if fewer >= _FEWEST_OF_A_KIND and switches <= (1 if alike else fewer // _FEWEST_OF_A_KIND):
         return True
     limits = (np.where(rows.seen, rows.values, end)[by_row] for end in (rows.low, rows.high))
     return any(
