@@ -14,6 +14,7 @@ _HANDLER = "gofcore.spell"
 
 def spell_out_what_cannot_be_encoded() -> None:
     """Have the standard streams write "eps" where their code page has no ε, instead of failing."""
+    codecs.register_error(_HANDLER, _spell)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=_HANDLER)
@@ -22,8 +23,12 @@ def spell_out_what_cannot_be_encoded() -> None:
 def printable(text: str) -> str:
     """Return the text, with whatever would make ``print`` fail spelt out."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+
+    def fitted(character: str) -> str:
+        return character if character.encode(encoding, "ignore") else _in_ascii(character)
+
     try:
-        return text.encode(encoding, _HANDLER).decode(encoding)
+        return text.translate({ord(each): fitted(each) for each in set(text) if not each.isascii()})
     except (LookupError, UnicodeError):
         return text
 
@@ -31,12 +36,9 @@ def printable(text: str) -> str:
 def _spell(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeEncodeError):
         raise error
-
-    def spelt(character: str) -> str:
-        unaccented = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
-        return _SPELLINGS.get(character) or unaccented or ascii(character)[1:-1]
-
-    return "".join(map(spelt, error.object[error.start : error.end])), error.end
+    return "".join(map(_in_ascii, error.object[error.start : error.end])), error.end
 
 
-codecs.register_error(_HANDLER, _spell)
+def _in_ascii(character: str) -> str:
+    unaccented = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    return _SPELLINGS.get(character) or unaccented or ascii(character)[1:-1]

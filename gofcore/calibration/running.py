@@ -199,7 +199,7 @@ def _shared_pool(*, long: bool) -> ThreadPoolExecutor:
     # Keyed by process, because a fork inherits the pool but not its threads.
     key = os.getpid(), long
     if key not in _pools:
-        heap.keep()
+        heap.warm_up()
         _pools.setdefault(
             key, ThreadPoolExecutor(THREADS, _THREAD_PREFIX, _give_way if long else None)
         )

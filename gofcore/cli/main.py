@@ -7,6 +7,7 @@ import argparse
 import os
 import sys
 from difflib import get_close_matches
+from importlib import import_module
 from types import ModuleType
 
 import gofcore
@@ -61,6 +62,7 @@ def _run(words: list[str]) -> int:
         parser = _parser(f"gofcore {words[0]}", str(command.__doc__), command.EXAMPLES)
         command.add_arguments(parser)
         asked = parser.parse_args(words[1:])
+        import_module("gofcore.calibration.heap").configure_process()
         if stored := options.saved_settings(asked):
             parser.set_defaults(**stored)
             asked = parser.parse_args(words[1:])

@@ -4,7 +4,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -15,35 +15,46 @@ from gofcore.arrays import Floats
 _SLICE_SECONDS = 0.2
 
 
-class _InScipy(threading.local):
-    """Stands in a warning filter for the pattern of messages, and matches by thread.
+class _Depth(threading.local):
+    """How many `hushed` blocks this thread is in."""
+
+    blocks = 0
+
+
+_depth = _Depth()
+
+
+class _ByThread(type):
+    def __subclasscheck__(cls, _: type) -> bool:
+        return _depth.blocks > 0
+
+
+class _InHushedThread(Warning, metaclass=_ByThread):
+    """A category that holds every warning of a hushed thread, and none of any other thread.
 
     `warnings.catch_warnings` would change the filters of all threads, and can leave them changed.
     """
 
-    depth = 0
 
-    def match(self, _: str) -> bool:
-        return self.depth > 0
-
-
-_IN_SCIPY = _InScipy()
-_FILTER = ("ignore", _IN_SCIPY, Warning, None, 0)
-_installing = threading.Lock()
+_FILTER = ("ignore", None, _InHushedThread, None, 0)
+_changing = threading.Lock()
 
 
 @contextmanager
 def hushed() -> Iterator[None]:
-    """Drop the warnings of this thread alone."""
+    """Drop the warnings of this thread alone, and leave the filters as they were."""
     filters: Any = warnings.filters
-    with _installing:
-        if not filters or filters[0] is not _FILTER:
-            filters[:] = [_FILTER, *(each for each in filters if each is not _FILTER)]
-    _IN_SCIPY.depth += 1
+    # Each block has an entry of its own, so that it can end before or after those of other threads.
+    with _changing:
+        filters.insert(0, _FILTER)
+    _depth.blocks += 1
     try:
         yield
     finally:
-        _IN_SCIPY.depth -= 1
+        _depth.blocks -= 1
+        with _changing, suppress(ValueError):
+            # The last of them goes: the first must stay ahead of filters that were added meanwhile.
+            del filters[len(filters) - 1 - filters[::-1].index(_FILTER)]
 
 
 class Sliced:

@@ -89,6 +89,7 @@ def _own_url() -> str:
 
 def _prepare() -> None:
     try:
+        importlib.import_module("gofcore.calibration.heap").configure_process()
         for module in ("panels.sidebar", "widgets"):
             importlib.import_module(f"gofcore.ui.{module}")
         importlib.import_module("gofcore.calibration.running").long_jobs_give_way.set()
