@@ -1,6 +1,7 @@
 """The one way in which a hot loop is handed to numba."""
 
 import hashlib
+import pickle
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from types import CodeType, ModuleType
@@ -9,7 +10,8 @@ from typing import Any, TypeVar, overload
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.serialize import dumps
 from numba.extending import intrinsic, is_jitted
 
 from gofcore.arrays import Floats
@@ -94,10 +96,43 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     def __init__(self, dispatcher: Any) -> None:
         super().__init__(dispatcher.py_func)
         self._dispatcher = dispatcher
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _CheckedFiles(self._cache_path, self._impl.filename_base, stamp)
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        # On a full disk the kernel runs all the same, and the next start compiles it again.
+        with suppress(OSError):
+            super().save_overload(sig, data)
 
     def _index_key(self, sig: Any, codegen: Any) -> Any:
         contents = repr(list(_contents(self._dispatcher, set())))
-        return super()._index_key(sig, codegen), hashlib.sha256(contents.encode()).hexdigest()
+        return *super()._index_key(sig, codegen), hashlib.sha256(contents.encode()).hexdigest()
+
+
+class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
+    """A kernel's files, of which a damaged one counts as absent, and so is written anew.
+
+    Machine code is stored with its key and a checksum. numba writes the index first, so after a
+    failed write the index can name a file that holds an earlier kernel.
+    """
+
+    def save(self, key: Any, data: Any) -> None:
+        content = dumps((key, data))
+        super().save(key, (hashlib.sha256(content).digest(), content))
+
+    def load(self, key: Any) -> Any:
+        # Unpickling damaged bytes can raise an exception of any kind.
+        with suppress(Exception):
+            checksum, content = super().load(key)
+            if hashlib.sha256(content).digest() == checksum:
+                stored_key, data = pickle.loads(content)
+                return data if stored_key == key else None
+        return None
+
+    def _load_index(self) -> Any:
+        with suppress(Exception):
+            return super()._load_index()
+        return {}
 
 
 def _contents(value: Any, seen: set[object]) -> Iterator[object]:

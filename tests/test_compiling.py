@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 INNER = """
 from gofcore.compiling import kernel
 SHIFT = 1.0
@@ -43,16 +45,49 @@ for each in (through_a_kernel, through_a_constant, through_a_module, alone):
 """
 
 
-def test_a_change_in_another_file_reaches_each_kernel_that_uses_it(tmp_path, monkeypatch):
+@pytest.fixture
+def run(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parent.parent))
-
-    def run(inner):
-        (tmp_path / "inner.py").write_text(inner)
-        command = [sys.executable, "-B", str(tmp_path / "outer.py")]
-        return subprocess.run(command, capture_output=True, text=True, check=True).stdout
-
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     (tmp_path / "outer.py").write_text(OUTER)
+
+    def run(inner, **options):
+        if not (file := tmp_path / "inner.py").exists() or file.read_text() != inner:
+            file.write_text(inner)
+        command = [sys.executable, "-B", str(tmp_path / "outer.py")]
+        return subprocess.run(command, capture_output=True, text=True, check=True, **options).stdout
+
+    return run
+
+
+def test_a_change_in_another_file_reaches_each_kernel_that_uses_it(run):
     assert run(INNER) == "20.0 compiled\n11.0 compiled\n10.0 compiled\n10.0 compiled\n"
     assert run(INNER) == "20.0 reused\n11.0 reused\n10.0 reused\n10.0 reused\n"
     changed = INNER.replace("x * 2", "x * 3").replace("1.0", "5.0")
     assert run(changed) == "30.0 compiled\n15.0 compiled\n50.0 compiled\n10.0 reused\n"
+
+
+def test_damaged_files_are_written_anew(run, tmp_path):
+    first = run(INNER)
+    damages = {
+        "*through_a_kernel*.nbi": lambda content: content[:40],
+        "*through_a_constant*.nbc": lambda content: content[: len(content) // 2],
+        "*through_a_module*.nbc": lambda content: content[:999] + bytes(999) + content[1998:],
+        "*alone*.nbi": lambda content: b"",
+    }
+    for pattern, damage in damages.items():
+        (file,) = tmp_path.rglob(pattern)
+        file.write_bytes(damage(file.read_bytes()))
+    assert run(INNER) == first
+    assert run(INNER) == first.replace("compiled", "reused")
+
+
+def test_a_full_disk_neither_stops_a_run_nor_revives_old_code(run, tmp_path):
+    resource = pytest.importorskip("resource")
+    run(INNER)
+    (tmp_path / "outer.py").write_text(OUTER.replace("return x\n", "return x + 7\n"))
+    # There is room for an index, which then names the old machine code, but not for the new code.
+    room = max(file.stat().st_size for file in tmp_path.rglob("*.nbi")) + 100
+    full = run(INNER, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))
+    assert full.endswith("17.0 compiled\n")
+    assert run(INNER).endswith("17.0 compiled\n")
