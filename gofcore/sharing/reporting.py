@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -35,6 +34,7 @@ from gofcore.sharing import exports
 from gofcore.sharing.credits import versions
 from gofcore.sharing.findings import Findings
 from gofcore.sharing.snippet import snippet
+from gofcore.sharing.writing import write_file
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -75,17 +75,8 @@ class Report(Findings, Result):
         return document(self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the HTML file."""
-        if not isinstance(path, str | os.PathLike):
-            raise GofError(f"path must be the name of a file; got {checks.shown(path)}.")
-        content = self.to_html().encode()
-        try:
-            Path(path).write_bytes(content)
-        except (OSError, ValueError) as error:
-            cause = getattr(error, "strerror", None) or error
-            raise GofError(
-                f"Cannot write {checks.shown(os.fspath(path), 200)}: {cause}. Choose another path."
-            ) from None
+        """Write the HTML file. If that fails, a file that was there stays as it was."""
+        write_file(path, self.to_html().encode())
 
     def snippet(self) -> str:
         """Return the Python that gives these numbers again."""
