@@ -32,7 +32,7 @@ def test_every_test_and_the_verdict_keep_their_level(family, cells_per_sd):
         allowed = 3.7 * np.sqrt(level * (1 - level) / SAMPLES)
         rates = {name: np.mean(np.array(p) <= level) for name, p in found.items()}
         assert rates.pop("point_mass") < 0.01  # It is silent below a threshold, whatever the level.
-    assert rates == pytest.approx(dict.fromkeys(rates, level), abs=allowed)
+        assert rates == pytest.approx(dict.fromkeys(rates, level), abs=allowed)
 
 
 def test_a_small_case_of_the_size_study():
