@@ -1,11 +1,16 @@
 """Numbers and tables as people read them."""
 
+import csv
 import math
+import re
 from collections.abc import Sequence
+from functools import partial
 
 import pandas as pd
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# A spreadsheet that is set to another delimiter begins a cell after any of these, quoted or not.
+_BREAKS = ";\t\r\n"
+_BEFORE_A_FORMULA = re.compile(rf'^(?= *[\t\r])|(?:^|(?<=[{_BREAKS}]))(?=[ "]*[-=+@＝＋－＠])')
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -59,8 +64,10 @@ def safe_csv(frame: pd.DataFrame) -> str:
     """Write a table as CSV in which no text cell or name is a formula to a spreadsheet."""
 
     def defused(cell: object) -> object:
-        is_formula = isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
-        return f"'{cell}" if is_formula else cell
+        return _BEFORE_A_FORMULA.sub("'", cell) if isinstance(cell, str) else cell
 
     safe = frame.apply(lambda c: c if pd.api.types.is_numeric_dtype(c) else c.map(defused))
-    return safe.rename(columns=defused).to_csv(index=False, lineterminator="\n")
+    write = partial(safe.rename(columns=defused).to_csv, index=False, lineterminator="\n")
+    text: str = write()
+    # The csv module quotes a cell only for its own delimiter, unless it quotes all text.
+    return write(quoting=csv.QUOTE_NONNUMERIC) if re.search("[;\t\r]", text) else text

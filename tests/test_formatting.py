@@ -1,3 +1,6 @@
+import csv
+import io
+
 import pandas as pd
 import pytest
 
@@ -25,3 +28,12 @@ def test_a_pvalue_is_never_zero():
 def test_csv_holds_no_formula_and_keeps_negative_numbers():
     frame = pd.DataFrame({"=1+1": ["@x", "ok"], "b": [-1.5, 2.0]})
     assert formatting.safe_csv(frame) == "'=1+1,b\n'@x,-1.5\nok,2.0\n"
+
+
+@pytest.mark.parametrize("delimiter", [",", ";", "\t"])
+@pytest.mark.parametrize("cell", ["a;=1+1", "a;=1+1;b", "a\t@x", "a\r=1", "a\n+1", 'a;"=1', " =1"])
+def test_csv_holds_no_formula_whatever_the_spreadsheet_splits_at(cell, delimiter):
+    text = formatting.safe_csv(pd.DataFrame({"n": [1], cell: [cell]}))
+    rows = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
+    assert not [each for row in rows for each in row if each.strip().startswith(tuple("=+-@"))]
+    assert pd.read_csv(io.StringIO(text)).shape == (1, 2)
