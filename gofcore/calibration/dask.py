@@ -47,7 +47,7 @@ def _client(address: str) -> Any:
     except (OSError, ValueError) as error:
         raise GofError(
             f"No Dask scheduler answers at {shown(address)} ({error}). Start one with "
-            "`dask scheduler`, and give the address that it prints."
+            "`dask scheduler`, as the manual's page on hosting shows, and give its address."
         ) from None
     if not client.nthreads():
         client.close()

@@ -2,6 +2,7 @@
 
 import os
 import socket
+from collections.abc import Sequence
 from pathlib import Path
 
 from gofcore.calibration.dask import shared_connection
@@ -17,6 +18,7 @@ def open_dashboard(
     port: int | None = None,
     scheduler: str | None = None,
     browser: bool = True,
+    names: Sequence[str] = (),
 ) -> int:
     """Serve the dashboard until interrupted, and return the exit status.
 
@@ -32,6 +34,9 @@ def open_dashboard(
         The address of a Dask scheduler that is to run the simulations.
     browser
         Whether to open a browser, if there is a screen.
+    names
+        The host names under which visitors reach it. It then answers under no others, but for
+        this machine's own.
     """
     _check_address(host, port)
     if file is not None:
@@ -44,6 +49,9 @@ def open_dashboard(
 
     # All else is in .streamlit/config.toml, which Streamlit finds beside app.py.
     words = ["run", str(DASHBOARD_FOLDER / "app.py"), f"--server.address={host}"]
+    if names:
+        allowed = [*map(_host_name, names), "localhost", LOOPBACK, "::1", host]
+        words += [f"--server.allowedHosts={name}" for name in allowed]
     if port is not None:
         words.append(f"--server.port={port}")
     if not browser:
@@ -58,6 +66,14 @@ def open_dashboard(
         if not isinstance(error.__cause__, KeyboardInterrupt):
             raise
     return 0
+
+
+def _host_name(name: str) -> str:
+    if not name or "/" in name or name.count(":") == 1:
+        raise GofError(
+            f"Give a host's name alone, such as gof.example.org, with no port; got {name!r}."
+        )
+    return name
 
 
 def _check_address(host: str, port: int | None) -> None:

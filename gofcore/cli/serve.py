@@ -17,6 +17,14 @@ def add_arguments(parser: ArgumentParser) -> None:
         default=LOOPBACK,
         help=f"the address to listen on (default: {LOOPBACK}, which only this machine can reach)",
     )
+    parser.add_argument(
+        "--allow-host",
+        dest="names",
+        metavar="NAME",
+        action="append",
+        default=[],
+        help="a name under which visitors reach the dashboard, as through a proxy; may be repeated",
+    )
     parser.add_argument("--port", type=int, help="default: the first free one from 8501")
     parser.add_argument("--scheduler", metavar="ADDRESS", help=options.SCHEDULER_HELP)
     parser.add_argument(

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from gofcore.ui import settings, sources
+from gofcore.ui import internals, running, settings, sources
 from gofcore.ui.internals import Place
 from gofcore.ui.runtime.cache import KEPT, KEPT_HOURS, MISSING
 
@@ -62,7 +62,7 @@ def _recover(returned: str, address: str) -> None:
         if kind == _OWN:
             sources.lose("gone")
         return
-    name, files, chosen, st.session_state["results"] = kept
+    name, files, chosen, st.session_state["results"], st.session_state["sessions"] = kept
     sources.restore(files)
     settings.restore(chosen)
     # Back online, a page sends the address that it was first opened with.
@@ -86,11 +86,22 @@ def keep() -> tuple[str, str]:
     claim, script = st.session_state["claim"], st.session_state.pop("expiring", "")
     results = st.session_state.setdefault("results", set())
     sizes = {id(each.content): len(each.content) for each in sources.loaded()}
-    state = claim.name, sources.snapshot(), settings.snapshot(), results
+    sessions = st.session_state.setdefault("sessions", set())
+    sessions.add(internals.session_id())
+    state = claim.name, sources.snapshot(), settings.snapshot(), results, sessions
     KEPT.keep(claim.secret.encode(), state, sizes)
     if claim.files:
         script += _cookie(claim, KEPT_HOURS * 3600)
     return f"{_PARAMETER}={_kind()}{claim.name}" * bool(claim.files or sources.lost()), script
+
+
+def forget() -> None:
+    """Drop the visitor's data wherever the server has them, also from before a reload."""
+    running.forget_results()
+    sources.lose("removed")
+    internals.drop_uploads()
+    if earlier := st.session_state.pop("sessions", set()) - {internals.session_id()}:
+        internals.close_abandoned(earlier)
 
 
 def _kind() -> str:

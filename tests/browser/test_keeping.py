@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -47,6 +48,29 @@ def test_a_reload_keeps_the_data_and_a_copied_address_gives_none(visit):
     assert "wells.csv" not in app.sidebar.inner_text()
     assert asks_for_the_file(app.open(address))
     assert with_wells(app.go("Overview")).answer().startswith("No evidence against a gamma")
+
+
+def uploaded_bytes(app):
+    metrics = app.page.request.get(f"{app.url}/_stcore/metrics").text()
+    return sum(map(int, re.findall(r'"UploadedFileManager".*} (\d+)', metrics)))
+
+
+@pytest.mark.parametrize("between", [lambda app: app, reloaded], ids=["at once", "after a reload"])
+def test_forgetting_frees_the_upload(between, visit):
+    # More than all that other tests leave on this server, which Streamlit frees in its own time.
+    app, size = visit("/data"), 3_000_000
+    app.upload("wells.csv", WELLS + "\n" * size)
+    held = uploaded_bytes(app)
+    between(app).click("Forget my data")
+    assert uploaded_bytes(app) <= held - size
+
+
+def test_a_table_has_no_download_that_would_write_formulas(visit):
+    app = visit("/data").upload("wells.csv", WELLS.replace("10.0,", "=1+0,"))
+    table = app.main.get_by_test_id("stDataFrame").first
+    table.hover()
+    assert table.get_by_role("button", name="Fullscreen").count()
+    assert not table.get_by_role("button", name=re.compile("download|csv", re.IGNORECASE)).count()
 
 
 def test_a_saved_analysis_opens_with_its_settings(visit):

@@ -181,7 +181,7 @@ def test_a_file_without_a_command_opens_the_dashboard(run, monkeypatch):
     monkeypatch.setattr("gofcore.cli.serve.open_dashboard", open_dashboard)
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"1\n2\n")))
     assert run(FAITHFUL)[0] == run("-", "--no-browser")[0] == 0
-    usual = {"host": "127.0.0.1", "port": None, "scheduler": None, "browser": True}
+    usual = {"host": "127.0.0.1", "port": None, "scheduler": None, "browser": True, "names": []}
     assert opened == [(Path(FAITHFUL).read_bytes(), usual), (b"1\n2\n", usual | {"browser": False})]
 
 

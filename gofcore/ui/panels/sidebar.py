@@ -8,7 +8,7 @@ from gofcore import limits
 from gofcore.errors import GofError
 from gofcore.io.names import listed
 from gofcore.reading.demos import DEMOS
-from gofcore.ui import controls, navigation, running, saving, settings, sources, state, text
+from gofcore.ui import controls, keeping, navigation, saving, settings, sources, state, text
 from gofcore.ui.panels import model_picker, unlike_rows
 from gofcore.ui.runtime.cache import KEPT_HOURS
 from gofcore.ui.sources import DataFile, Kind
@@ -75,9 +75,8 @@ def _own_data() -> None:
 
 
 def _forget() -> None:
-    running.forget_results()
-    sources.lose("removed")
-    # Only an uploader with a new key lets go of its file.
+    keeping.forget()
+    # Only an uploader with a new key stops showing its file.
     st.session_state["uploaders"] = st.session_state.get("uploaders", 0) + 1
 
 
