@@ -77,6 +77,8 @@ with top:
     with running.refusals():
         check = running.run(check_band, built[0], state.fit(), label="Following the model")
         widgets.answer(check.sentence())
+    if check is None:
+        widgets.answer(built[0].sentence())
     widgets.figure(running.run(band_figure, built, check, view, label="Drawing"), f"bands-{view}")
 
 if check is not None:

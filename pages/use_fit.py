@@ -5,9 +5,10 @@ from typing import Any
 import streamlit as st
 
 from gofcore import formatting
+from gofcore.advice import OTHER_FAMILIES, Advice
 from gofcore.analysis.compare import advice
 from gofcore.analysis.file_units import is_logged
-from gofcore.analysis.use_fit.answers import Answering
+from gofcore.analysis.use_fit.answers import Answer, Answering
 from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.analysis.use_fit.use_fit import use_fit
 from gofcore.plots.intervals import tail_figure
@@ -20,7 +21,7 @@ BASES = {"model": "The sidebar's model", "shortlist": "The shortlist, averaged"}
 LEVELS = {level: formatting.percent(level) for level in (0.8, 0.9, 0.95, 0.99)}
 NO_SHORTLIST = (
     "There is no shortlist to average over, since the tests rule out every model. This answer is "
-    "from the sidebar's model: lean on the model-free interval."
+    "from the sidebar's model."
 )
 HOW = """
 **The model's intervals** come from the implicit bootstrap. Each replicate is a set of random
@@ -67,17 +68,16 @@ with st.container(gap=None):
     else:
         result = running.run(use_fit, observed, state.model(), **options)
 ask = Answering.percentile if question == "percentile" else Answering.exceedance
-answer = running.run(ask, result, asked, units="file", label="Answering")
+answer = running.run(ask, result, asked, label="Answering")
 titled = Titles(shortlist)
 
 with top:
-    widgets.answer(titled(answer.sentence()))
+    widgets.answer(titled(running.run(Answer.sentence, answer, label="Testing the model")))
     rejection = st.container()
 
-widgets.warnings(map(titled, answer.warnings))
 widgets.figure(running.run(tail_figure, result, answer, label="Drawing"), question)
 
-limits = {"lower": f"{LEVELS[level]} interval from", "upper": "to"}
+limits = {"lower": f"{'Rough' if result.rough else LEVELS[level]} interval from", "upper": "to"}
 if len(answer.models) > 1:
     st.subheader("Model by model")
     titles = {"source": "From", "estimate": "Estimate", "weight": "Weight", **limits}
@@ -89,24 +89,25 @@ else:
     st.subheader("Parameters, of the logarithms" if is_logged(observed) else "Parameters")
     titles = {"parameter": "Parameter", "estimate": "Estimate", **limits}
     widgets.table(single.written().rename(columns=titles), "Parameters with their intervals")
+    if single.undetermined:
+        st.markdown(text.escape(single.vagueness()))
 st.caption(text.escape(titled(" ".join(result.notes))))
-widgets.warnings(map(titled, result.warnings))
+widgets.warnings(map(titled, answer.warnings))
 widgets.how_this_works(HOW)
 
-# Last, because the verdict may take longer than all the rest.
+# Last, because the verdict at the visitor's level may take longer than all the rest.
 with rejection, running.refusals():
     if standings is not None:
         if not shortlist:
-            widgets.warnings([NO_SHORTLIST])
-        elif standings.recommended is None:
-            widgets.warnings([advice.choice(standings)])
+            widgets.answer(NO_SHORTLIST)
+        elif standings.recommended is None and not result.rejected:
+            widgets.answer(advice.choice(standings))
         navigation.link("compare", "See the comparison")
-    elif (pvalue := state.result().pvalue) is not None and pvalue <= state.alpha():
-        way_out = "Find" if row else "Lean on the model-free interval, or find"
-        widgets.warnings(
-            [
-                f"The tests reject the {state.model().family.title} model "
-                f"({formatting.p_equals(pvalue)}). {way_out} a better model."
-            ]
+    elif not result.rejected and (p := state.result().pvalue) is not None and p <= state.alpha():
+        way_out = "Lean on the model-free interval, or find" if result.has_band else "Find"
+        doubt = (
+            f"But the tests reject the {state.model().family.title} model at the "
+            f"{formatting.percent(state.alpha())} level ({formatting.p_equals(p)}). {way_out} a "
+            "better model."
         )
-        navigation.link("compare", "Compare models")
+        widgets.answer(Advice(doubt, [OTHER_FAMILIES]))

@@ -8,6 +8,12 @@ import numpy as np
 from gofcore import formatting
 from gofcore.recording.observed import Observed
 
+ROUND_OFF = 1e-12
+"""How far a logarithm can move on its way to the file's units and back."""
+
+_DIGITS = 14
+_BELOW_ALL = -1e300
+
 
 def is_logged(observed: Observed) -> bool:
     """True if the values are logarithms that were taken in reading."""
@@ -17,8 +23,25 @@ def is_logged(observed: Observed) -> bool:
 
 def file_values(observed: Observed, places: Any) -> Any:
     """Return places on the data's axis in the file's units."""
-    with np.errstate(over="ignore"):
-        return np.exp(places) if is_logged(observed) else places
+    if not is_logged(observed):
+        return places
+    with np.errstate(all="ignore"):
+        values = np.exp(places)
+        # Without its last digits, the exponential of a value's logarithm is that value again.
+        scale = 10.0 ** (_DIGITS - np.ceil(np.log10(values)))
+        rounded = np.rint(values * scale) / scale
+    return np.where(np.isfinite(rounded), rounded, values)[()]
+
+
+def axis_places(observed: Observed, values: Any) -> Any:
+    """Return values in the file's units as places on the data's axis.
+
+    Every logarithm lies above the place of a value of 0 or less.
+    """
+    if not is_logged(observed):
+        return values
+    with np.errstate(all="ignore"):
+        return np.where(np.less_equal(values, 0), _BELOW_ALL, np.log(values))[()]
 
 
 def file_window(observed: Observed, window: tuple[float, float]) -> tuple[float, float]:

@@ -1,7 +1,8 @@
 """Give parameters, percentiles and chances, with intervals.
 
 The intervals have confidence 1 - alpha. The model's assume that the model is
-right, which `gofcore test` checks; a model-free interval stands beside them.
+right, and an answer says so if the tests clearly reject it; a model-free
+interval stands beside them.
 With several models, as in --model gamma,lognormal, the answers are averaged.
 """
 
@@ -14,7 +15,7 @@ examples:
   gofcore use port_pirie.csv --model gumbel --percentile 99
   gofcore use port_pirie.csv --model gumbel,gev,lognormal --percentile 99
   gofcore use faithful.csv -c waiting -m "normal_mixture(k=2)" --above 90 --json
-  gofcore use claims.csv --log --units file --above 20000
+  gofcore use claims.csv --log --above 20000
   gofcore use iris.csv -c petal_length --given species --at species=setosa --above 2"""
 
 
@@ -41,7 +42,7 @@ def add_subject(parser: ArgumentParser) -> None:
         "--units",
         choices=("file", "log"),
         help="with --log: whether --above and the percentiles are in the file's units or are "
-        "logarithms (default: logarithms, with a warning)",
+        "logarithms (default: file)",
     )
 
 
@@ -70,6 +71,7 @@ def confidence(asked: Namespace) -> float:
 
 
 def run(asked: Namespace) -> None:
+    from gofcore.advice import joined
     from gofcore.analysis.use_fit.answers import ask, with_answers
     from gofcore.analysis.use_fit.use_fit import use_fit
     from gofcore.results import JSON_FORMAT
@@ -80,10 +82,11 @@ def run(asked: Namespace) -> None:
     with options.simulation(asked, "Resampling") as settings:
         result = use_fit(sample, model, level=level, at=row(asked), **settings)
     answers = ask(result, asked.percentile, asked.above, asked.units)
+    notes = result.ensemble.fits[0].observed.notes
     if asked.json:
         heading = {"format": JSON_FORMAT, "column": sample.name}
         found = with_answers(result, answers)
-        terminal.show_json(heading | found | {"notes": [*sample.notes, *result.notes]})
+        terminal.show_json(heading | found | {"notes": [*notes, *result.notes]})
     else:
-        notes = "\n".join(f"Note: {note}" for note in sample.notes)
-        terminal.show(*answers, result, notes or None)
+        said = joined(*(joined("Note:", note) for note in notes), between="\n")
+        terminal.show(*(answer.brief() for answer in answers), result, said or None)

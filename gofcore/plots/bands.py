@@ -15,6 +15,7 @@ from gofcore.analysis.bands.check import BandCheck, band_path
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.plots import censoring, theme
 from gofcore.plots.empirical import Empirical, estimate_name
+from gofcore.plots.file_axis import file_title, to_file_units
 from gofcore.plots.thinning import thin
 
 VIEWS = ("ecdf", "centred", "tails", "width")
@@ -41,7 +42,7 @@ def band_figure(bands: Sequence[Bounds], check: BandCheck | None, view: str = "e
     path = _thinned(bands[0], check)
     if view == "tails":
         return _tails_figure(bands, check, path)
-    share, name = bands[0].steps.share[path.steps], theme.data_title(bands[0].observed)
+    share, name = bands[0].steps.share[path.steps], file_title(bands[0].observed)
     centred = view == "centred"
     y_title = "Difference from the data's share" if centred else "Share at or below"
     figure = theme.new_figure(name, y_title, height=460)
@@ -63,6 +64,7 @@ def band_figure(bands: Sequence[Bounds], check: BandCheck | None, view: str = "e
     else:
         short = "ECDF" if name == "Data" else name
         sentence = f"The data's cumulative share ({short}) in its {level} {_bands(bands)}."
+    to_file_units(figure, bands[0].observed)
     return theme.captioned(figure, sentence + _scope(bands[0]) + _marked(check))
 
 
@@ -108,7 +110,7 @@ def width_figure(bands: Sequence[Bounds]) -> go.Figure:
 
 
 def _tails_figure(bands: Sequence[Bounds], check: BandCheck | None, path: _Path) -> go.Figure:
-    n, name = bands[0].n, theme.escape(theme.data_title(bands[0].observed))
+    n, name = bands[0].n, theme.escape(file_title(bands[0].observed))
     floor = 0.1 / n
     figure = make_subplots(cols=2, shared_yaxes=True, horizontal_spacing=0.03)
     theme.styled(figure, height=460)
@@ -140,6 +142,7 @@ def _tails_figure(bands: Sequence[Bounds], check: BandCheck | None, path: _Path)
         figure.update_xaxes(title=f"{title}: {name}", col=column)
     figure.update_yaxes(type="log", range=[np.log10(floor), 0], dtick=1, tickformat=".2~p")
     figure.update_yaxes(title="Share farther out", col=1)
+    to_file_units(figure, bands[0].observed)
     return theme.captioned(
         figure,
         f"The share of values below (left) and above (right) each point, on a log scale, with the "
@@ -217,15 +220,18 @@ def _is_incomplete(bands: Sequence[Bounds]) -> bool:
 
 
 def _scope(band: Bounds) -> str:
-    """Say what range the band speaks of. It is empty for complete data."""
+    """Say which rows and what range the band speaks of. It is empty for a plain sample."""
+    sentence = " The values are adjusted to a typical row." * bool(band.observed.unadjusted)
     if not band.observed.recording.hidden:
-        return ""
+        return sentence
     ends = zip(("above", "below"), band.window, strict=True)
     given = " and ".join(f"{word} {band.written(end)}" for word, end in ends if np.isfinite(end))
-    sentence = f" All shares are of the values {given}." * bool(given)
+    sentence += f" All shares are of the values {given}." * bool(given)
     data = Empirical.of(band.observed)
     sides = zip(("from", "up to"), data.span, (data.below, data.above), strict=True)
-    if reach := " ".join(f"{word} {band.written(end)}" for word, end, share in sides if share):
+    if reach := " ".join(
+        f"{word} {band.written_place(end)}" for word, end, share in sides if share
+    ):
         sentence += f" The band speaks of the observed range only, {reach}."
     return sentence
 

@@ -8,6 +8,7 @@ from gofcore.analysis.goodness.result import GofResult
 from gofcore.arrays import Floats
 from gofcore.plots import theme
 from gofcore.plots.bands import alert_traces
+from gofcore.plots.file_axis import file_title, to_file_units
 from gofcore.plots.thinning import thin
 from gofcore.recording.observed import Observed
 
@@ -22,7 +23,7 @@ def envelope_figure(result: GofResult, alpha: float) -> go.Figure:
         # Such rows have places on the model's scale alone.
         x, title = u, "Probability under the model"
     else:
-        x, title = _spread_over_cells(observed), theme.data_title(observed)
+        x, title = _spread_over_cells(observed), file_title(observed)
     keep = thin(u - expected, low - expected, high - expected, x=x, limit=1200)
     outside = ((u < low) | (u > high))[keep]
     x, gap, low, high = x[keep], *((curve - expected)[keep] for curve in (u, low, high))
@@ -35,6 +36,8 @@ def envelope_figure(result: GofResult, alpha: float) -> go.Figure:
     figure.add_scatter(y=high, name="Calibrated envelope", fill="tonexty", fillcolor=shade, **edge)
     figure.add_scatter(x=x, y=gap, mode="lines", name="Model", line=theme.line("model"))
     figure.add_traces(alert_traces(x, gap, outside, "Outside the envelope"))
+    if not observed.recording.hidden:
+        to_file_units(figure, observed)
     return theme.captioned(
         figure,
         f"The model less the data's cumulative share. If the model is right, this curve stays in "

@@ -8,18 +8,17 @@ import plotly.graph_objects as go
 from gofcore import formatting
 from gofcore.analysis.bands.check import band_path
 from gofcore.analysis.compare.advice import window_phrase
-from gofcore.analysis.file_units import file_name, file_values, file_window, is_logged
 from gofcore.analysis.use_fit.answers import Answer, Answering
 from gofcore.arrays import Floats
 from gofcore.plots import censoring, theme
 from gofcore.plots.empirical import Empirical, estimate_name
+from gofcore.plots.file_axis import file_title, to_file_units
 from gofcore.plots.thinning import thin
 from gofcore.recording.observed import Observed
 
 _CURVE_POINTS = 120
 _RAREST = 1e-15
 _MOST_DRAWS = 2000
-_FARTHEST_LOG = 700
 
 
 def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
@@ -28,9 +27,9 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
     The upper tail is drawn, unless the answer is a percentile below the median.
     """
     # The band is of the values that pass any truncation, so the curves must be too.
-    band, ensemble = result.band, replace(result.ensemble, window=result.band.window)
+    band, ensemble = result.band, replace(result.ensemble, window=result.band.steps.window)
     answer = None if answer is None else answer.as_fitted
-    if answer is not None and answer.window != band.window:
+    if answer is not None and answer.window != band.steps.window:
         answer = None
     lower_tail = answer is not None and answer.kind == "percentile" and answer.asked < 50
     chance = 1.0 if answer is None else _chance(answer)
@@ -41,12 +40,12 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
     keep = thin(band.steps.above[steps], x=positions, limit=1000)
     positions = np.concatenate([[min(x[0], positions[0])], positions[keep], [x[-1]]])
     positions = np.maximum.accumulate(positions)
-    steps = np.concatenate([[0], steps[keep], [len(band.x)]])
+    steps = np.concatenate([[0], steps[keep], [len(band.steps.x)]])
     share = band.steps.share[steps]
     least, rest = (band.steps.below[steps], band.steps.above[steps])[:: 1 if lower_tail else -1]
 
     y_title = "Chance of this or less" if lower_tail else "Chance of more than this"
-    figure = theme.new_figure(theme.data_title(band.observed), y_title, height=460)
+    figure = theme.new_figure(file_title(band.observed), y_title, height=460)
 
     def draw(name: str, role: str, x: Floats, *curves: Floats) -> None:
         """One curve is a line, and two are a shaded band."""
@@ -64,7 +63,7 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
                 hovertemplate="%{x}<br>%{y:.3~p}",
             )
 
-    if free := not ensemble.fits[0].row:
+    if free := result.has_band:
         draw("Model-free band", "multiscale", positions, least, 1 - rest)
         known = censoring.where_known(band.observed, positions, share if lower_tail else 1 - share)
         draw(estimate_name(band.observed), "data", positions, known)
@@ -91,24 +90,25 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
     if answer is not None:
         _mark(figure, answer, x, floor)
     figure.update_xaxes(range=[x[0], x[-1]])
-    if is_logged(band.observed):
-        _to_file_units(figure, band.observed, x)
+    to_file_units(figure, band.observed)
     figure.update_yaxes(type="log", range=[np.log10(floor), 0.05], tickformat=".2~p")
     figure.update_yaxes(
         dtick=1 if floor > 1e-8 else 2, tickformat=".2~p" if floor > 1e-8 else ".0e"
     )
-    among = window_phrase(file_window(band.observed, band.window))
+    among = window_phrase(band.window)
+    among = among and f" of the {among}"
+    among += f" for {ensemble.fits[0].row_phrase}" * bool(ensemble.fits[0].conditional)
     bars = "two bars are the intervals" if free else "bar is the interval"
-    bars = "" if answer is None else f" The {bars} for the {_in_file_units(answer).subject}."
+    bars = "" if answer is None else f" The {bars} for the {answer.expressed('file').subject}."
     basis = (
         "Where the model-free band opens up, the data have run out and the "
         f"{'models are on their' if several else 'model is on its'} own."
         if free
-        else "For chosen rows there is no model-free band."
+        else "There is no model-free band for these rows."
     )
     return theme.captioned(
         figure,
-        f"The {'lower' if lower_tail else 'upper'} tail{among and f' of the {among}'} on a log "
+        f"The {'lower' if lower_tail else 'upper'} tail{among} on a log "
         "scale, with "
         f"{formatting.percent(result.level, 9)} intervals. {basis}{bars}{_beyond(band.observed)}",
     )
@@ -116,21 +116,6 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
 
 def _beyond(observed: Observed) -> str:
     return censoring.about_beyond(Empirical.of(observed)) if observed.recording.censors else ""
-
-
-def _in_file_units(answer: Answer) -> Answer:
-    shown = answer.expressed("file")
-    # Going to its logarithm and back leaves a threshold with round-off.
-    return replace(shown, asked=float(f"{shown.asked:.12g}"))
-
-
-def _to_file_units(figure: go.Figure, observed: Observed, x: Floats) -> None:
-    """Keep the picture of logarithms, but as a logarithmic axis of the values in the file."""
-    for trace in figure.data:
-        trace.x = file_values(observed, np.clip(trace.x, -_FARTHEST_LOG, _FARTHEST_LOG))
-    ends = np.clip([x[0], x[-1]], -_FARTHEST_LOG, _FARTHEST_LOG) / np.log(10)
-    title = theme.escape(file_name(observed))
-    figure.update_xaxes(**theme.log_axis(ends), range=ends.tolist(), title_text=title)
 
 
 def _chance(answer: Answer) -> float:
@@ -160,14 +145,14 @@ def _axis(result: Answering, answer: Answer | None) -> Floats:
 
 def _mark(figure: go.Figure, answer: Answer, x: Floats, floor: float) -> None:
     """Draw both intervals as bars; an unbounded one runs off the edge."""
-    shown = _in_file_units(answer)
+    shown = answer.expressed("file")
     bars = (
         ("multiscale", answer.free_interval, answer.empirical, 9),
         ("model", answer.interval, answer.estimate, 4),
     )
     labels = ((shown.free_interval, shown.empirical), (shown.interval, shown.estimate))
     for (role, interval, estimate, width), (ends, middle) in zip(bars, labels, strict=True):
-        if role != "model" and answer.source.ensemble.fits[0].row:
+        if role != "model" and not answer.source.has_band:
             continue
         points = np.array([interval[0], estimate, interval[1]])
         if answer.kind == "percentile":

@@ -1,7 +1,6 @@
 """A report as one HTML page, with its styles, plotly.js and all figures inside."""
 
 import datetime
-from collections import defaultdict
 from collections.abc import Iterable
 from html import escape
 from pathlib import Path
@@ -12,7 +11,7 @@ from plotly.offline import get_plotlyjs
 from gofcore import formatting
 from gofcore.analysis.compare import advice
 from gofcore.analysis.compare.standings import Standings
-from gofcore.analysis.use_fit.answers import summary_table
+from gofcore.analysis.use_fit.answers import summary_provisos, summary_table
 from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.errors import GofError
 from gofcore.plots import censoring, theme
@@ -148,15 +147,8 @@ def _average(report: Findings, averaged: AveragedFit) -> Iterable[str]:
         yield _element("h2", f"Percentiles of {next(iter(averaged.members))}")
         table = table.drop(columns="The models' own estimates")
     yield _table(table, "Percentiles")
+    yield from (_element("p", proviso) for proviso in summary_provisos(answers))
     yield _element("p", " ".join(averaged.notes), "quiet")
-    subjects = defaultdict(list)
-    for answer in answers:
-        for warning in answer.warnings:
-            subjects[warning].append(answer.subject.removesuffix(" percentile"))
-    yield from _warnings(
-        f"The {formatting.listing(ranks)} percentile{'s' * (len(ranks) > 1)}: {warning}"
-        for warning, ranks in subjects.items()
-    )
 
 
 def _basis(report: Findings) -> Iterable[str]:

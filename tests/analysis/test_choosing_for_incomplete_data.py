@@ -32,9 +32,9 @@ def test_the_data_end_at_the_last_event():
     found = gof.use_fit(STOPPED, ["weibull", "gamma"], **FEW)
     within, beyond = found.exceedance(5), found.exceedance(9)
     assert within.empirical == pytest.approx(np.mean(LIVES > 5))
-    assert not within.warnings
+    assert not within.provisos
     assert math.isnan(beyond.empirical)
-    assert f"beyond the data: {np.sum(LIVES <= 7)} events" in beyond.warnings[0]
+    assert f"beyond the data ({np.sum(LIVES <= 7)} events" in beyond.sentence()
     assert "nan" not in repr(beyond) + repr(found.percentile(99))
 
 
@@ -52,7 +52,7 @@ def test_one_model_answers_for_all_values_and_the_band_bounds_that_from_one_side
     assert "among all values" in median.sentence()
     assert median.free_interval == (-np.inf, found.band.quantiles(0.5)["upper"][0])
     assert found.exceedance(8).free_interval[0] == 0
-    assert "where the truncation hides them" in " ".join(median.warnings)
+    assert "where the truncation hides them" in median.sentence()
 
 
 def test_an_average_answers_for_the_values_that_pass_the_truncation():
@@ -102,7 +102,7 @@ def test_rows_that_have_no_band_still_get_the_models_interval():
     sample = gof.make_sample(lower=lower, upper=upper, truncated=(entries, None))
     answer = gof.use_fit(sample, ["weibull"], replicates=39).percentile(50)
     assert answer.interval[0] < answer.estimate < answer.interval[1]
-    assert answer.sentence().endswith("the data say nothing about it.")
+    assert "the data say" not in answer.sentence()
     assert math.isnan(answer.empirical)
     assert json.dumps(answer.to_dict(), allow_nan=False)
     assert answer.plot().data

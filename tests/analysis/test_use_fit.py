@@ -78,7 +78,9 @@ def test_degrees_of_freedom_may_reach_their_limit():
     low, high = found.intervals["df"]
     assert 1 < low < 8
     assert high > 1000
-    assert "Not determined by these data: df." in found.warnings[-1]
+    assert "Not determined by these data: df." in found.sentence()
+    assert "df is" not in found.sentence()
+    assert found.warnings == found.percentile(90).provisos == ()
 
 
 @pytest.mark.parametrize(
@@ -88,8 +90,12 @@ def test_degrees_of_freedom_may_reach_their_limit():
 def test_irregular_fits_get_another_method_and_say_so(waiting, model, method):
     found = use_fit(waiting, model, replicates=99)
     assert found.method == method
-    assert "approximate" in repr(found)
     answer = found.percentile(90)
+    if method == "posterior":
+        assert "approximate" in repr(found)
+    else:
+        assert "(rough interval: " in answer.sentence()
+        assert "95%" not in answer.sentence() + found.sentence() + repr(found)
     assert answer.interval[0] < answer.estimate < answer.interval[1]
 
 
@@ -102,12 +108,12 @@ def test_a_specified_model_has_no_interval(waiting):
     assert "interval" not in answer.sentence()
 
 
-def test_warnings_beyond_the_data_and_against_the_band(waiting):
+def test_the_sentence_says_what_is_beyond_the_data_and_against_the_band(waiting):
     found = use_fit(waiting, "normal", replicates=99)
-    assert found.percentile(90).warnings == ()
+    assert found.percentile(90).sentence().count("beyond") == 0
     for answer in (found.percentile(99.9), found.percentile(0.1), found.exceedance(120)):
-        assert "beyond the data" in answer.warnings[0]
-    assert "contradict" in found.exceedance(74.5).warnings[0]
+        assert "beyond the data" in answer.sentence()
+    assert "contradict" in found.exceedance(74.5).sentence()
     assert "the data say at least 89.5" in found.percentile(99).sentence()
 
 

@@ -106,7 +106,7 @@ def test_clear_components_are_determined_and_keep_what_is_fixed(waiting, fixed):
 def test_overlapping_components_are_not_determined():
     x = np.random.default_rng(1).normal([0] * 70 + [2] * 30)
     found = use_fit(x, "normal_mixture(k=2)", replicates=199)
-    assert "Not determined by these data: weight1, mean1" in found.warnings[-1]
+    assert "Not determined by these data: weight1, mean1" in found.sentence()
     assert (found.draws.theta[:, 1] <= found.draws.theta[:, 4]).all()
 
 

@@ -13,9 +13,11 @@ import numpy as np
 import pandas as pd
 
 from gofcore import checks, formatting
+from gofcore.advice import joined, spelt
 from gofcore.analysis.bands.bounds import Bounds
 from gofcore.analysis.bands.check import BandCheck, check_band
 from gofcore.analysis.bands.steps import steps_of
+from gofcore.analysis.file_units import file_values
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.calibration.exact import exact_critical_value
 from gofcore.calibration.extrapolation import ANCHORS, extrapolated_critical_value
@@ -43,6 +45,8 @@ LEVEL_RANGE = (0.01, 1 - 1e-9)
 class Band(Bounds, Result):
     """Bounds that hold the true distribution function everywhere at once.
 
+    Values go in and come out in the file's units, even if the sample was read as logarithms.
+
     Attributes
     ----------
     x, ecdf, lower, upper
@@ -69,9 +73,11 @@ class Band(Bounds, Result):
 
     def sentence(self) -> str:
         """Say what the band claims, and what that makes of the median."""
-        (_, _, low, high), *_ = self.quantiles(0.5).to_numpy()
-        median = f" So the median is between {self.written(low)} and {self.written(high)}."
-        return (
+        _, low, high = self.quantile_places(np.array([0.5]), discrete=False)[:, 0]
+        median = (
+            f" So the median is between {self.written_place(low)} and {self.written_place(high)}."
+        )
+        return self.qualified(
             f"With {formatting.percent(self.level, 9)} confidence, {self.subject} lies within "
             "the band everywhere."
             f"{median if np.isfinite([low, high]).all() else ''}"
@@ -83,7 +89,7 @@ class Band(Bounds, Result):
         table = {"x": np.append(-np.inf, self.x)}
         low, high = self.cells()
         if (low < high).any():
-            table["edge"] = np.append(low[0], high)
+            table["edge"] = file_values(self.observed, np.append(low[0], high))
         return pd.DataFrame(
             table | {"ecdf": steps.share, "lower": steps.below, "upper": 1 - steps.above}
         )
@@ -91,7 +97,8 @@ class Band(Bounds, Result):
     def to_dict(self) -> dict[str, Any]:
         """Return the band in the types of JSON."""
         names = ("method", "level", "n", "kappa", "calibration", "x", "ecdf", "lower", "upper")
-        return {"test": str(self.test), **self._members(*names, "window")}
+        found = self._members(*names, "window", "dependence")
+        return {"test": str(self.test), **found, "sentence": self.sentence()}
 
     def plot(self, model: Any = None, *, view: str = "ecdf") -> Figure:
         """Draw the band, with a model's curve if one is given.
@@ -101,10 +108,12 @@ class Band(Bounds, Result):
         return self._draw(None if model is None else self.check(model), view)
 
     def _headline(self) -> str:
-        return (
+        adjusted = ", adjusted to a typical row" * bool(self.observed.unadjusted)
+        heading = (
             f"{formatting.percent(self.level, 9)} {self.test.label()} band for the distribution "
-            f"function of {self.n:,} values (κ = {self.kappa:.5g}, {self.calibration})"
+            f"function of {self.n:,} values{adjusted} (κ = {self.kappa:.5g}, {self.calibration})"
         )
+        return spelt(joined(heading, self.qualified(""), between="\n"))
 
     def _display(self) -> pd.DataFrame:
         table = self.quantiles().rename(columns={"q": "quantile"})
@@ -113,7 +122,7 @@ class Band(Bounds, Result):
         return table
 
     def _remarks(self) -> list[str]:
-        return [*self.notes, *super()._remarks()]
+        return [*map(spelt, self.notes), *super()._remarks()]
 
 
 def confidence_band(

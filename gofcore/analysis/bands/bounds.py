@@ -9,9 +9,18 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gofcore import formatting
+from gofcore.advice import joined
 from gofcore.analysis.arguments import numbers, probabilities
 from gofcore.analysis.bands.steps import Steps
-from gofcore.analysis.file_units import file_name, file_position, file_window
+from gofcore.analysis.file_units import (
+    ROUND_OFF,
+    axis_places,
+    file_name,
+    file_position,
+    file_values,
+    file_window,
+    is_logged,
+)
 from gofcore.arrays import Floats, Ints
 from gofcore.calibration.extrapolation import ANCHORS
 from gofcore.methods.base import Test
@@ -22,7 +31,11 @@ QUANTILE_LEVELS = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Bounds:
-    """The numbers of a `Band`, before any model is held against them."""
+    """The numbers of a `Band`, before any model is held against them.
+
+    After logarithms were taken, `steps` and `cells` are on their axis. All else is in the file's
+    units.
+    """
 
     observed: Observed
     test: Test
@@ -44,7 +57,7 @@ class Bounds:
     @property
     def window(self) -> tuple[float, float]:
         """The range within which the band's shares are taken; infinite without truncation."""
-        return self.steps.window
+        return file_window(self.observed, self.steps.window)
 
     @property
     def counts(self) -> Ints:
@@ -53,7 +66,7 @@ class Bounds:
 
     @property
     def x(self) -> Floats:
-        return self.steps.x
+        return np.asarray(file_values(self.observed, self.steps.x))
 
     @property
     def ecdf(self) -> Floats:
@@ -70,15 +83,23 @@ class Bounds:
     @property
     def subject(self) -> str:
         """What the band is of: "the distribution function of age, given that it is above 60"."""
-        ends = zip(("above", "below"), file_window(self.observed, self.window), strict=True)
+        ends = zip(("above", "below"), self.window, strict=True)
         given = " and ".join(f"{word} {end:.7g}" for word, end in ends if np.isfinite(end))
         clause = f", given that it is {given}," if given else ""
         row = " in a typical row" * bool(self.observed.unadjusted)
         return f"the distribution function of {file_name(self.observed)}{row}{clause}"
 
     @property
+    def dependence(self) -> str:
+        return self.observed.dependence
+
+    @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self.observed.warnings, *self.observed.adjustment_warnings)
+        return self.observed.warnings
+
+    def qualified(self, sentence: str) -> str:
+        """Return a claim about the band, with whatever makes its level doubtful."""
+        return self.observed.qualified(joined(sentence, *self.observed.adjustment_warnings))
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -106,9 +127,9 @@ class Bounds:
         rows, notes = self.observed.known, []
         if np.isfinite(self.window).any():
             notes.append(f"The band is for {self.subject} and says nothing of other values.")
-        if self.window != rows.window:
+        if self.steps.window != rows.window:
             notes.append("Outside that range, too few rows were under observation.")
-        first, last = self.written(rows.high.min()), self.written(rows.low.max())
+        first, last = self.written_place(rows.high.min()), self.written_place(rows.low.max())
         unseen = [f"below {first}"] * bool(
             (~rows.seen & (rows.high == rows.high.min()) & (rows.low <= rows.first)).any()
         )
@@ -142,16 +163,18 @@ class Bounds:
 
     def at(self, x: ArrayLike) -> tuple[Floats, Floats]:
         """Return the bounds on P(X ≤ x) for any x, where X is the value before rounding."""
-        points = numbers("x", x)
+        points = axis_places(self.observed, numbers("x", x))
+        slack = ROUND_OFF * is_logged(self.observed)
         low, high = self.cells()
-        surely = np.searchsorted(high, points, side="right")
-        possibly = np.maximum(np.searchsorted(low, points, side="left"), surely)
+        surely = np.searchsorted(high, points + slack, side="right")
+        possibly = np.maximum(np.searchsorted(low, points - slack, side="left"), surely)
         return self.steps.below[surely], 1 - self.steps.above[possibly]
 
     def quantiles(self, q: ArrayLike = QUANTILE_LEVELS, *, discrete: bool = False) -> pd.DataFrame:
         """Return intervals for quantiles, which hold together at the band's level.
 
-        An end is infinite where the sample is too small to bound the quantile on that side.
+        An end is infinite where the sample is too small to bound the quantile on that side. After
+        logarithms, the values are positive, so such a lower end is 0.
 
         Parameters
         ----------
@@ -166,25 +189,36 @@ class Bounds:
             Columns q, estimate (the sample quantile), lower and upper.
         """
         levels = probabilities("q", q).ravel()
-        low, high = self.cells()
+        places = file_values(self.observed, self.quantile_places(levels, discrete=discrete))
+        return pd.DataFrame(
+            {"q": levels, **dict(zip(("estimate", "lower", "upper"), places, strict=True))}
+        )
+
+    def quantile_places(self, levels: Floats, *, discrete: bool) -> Floats:
+        """Return rows of the estimates, the lower and the upper limits, on the data's axis."""
+        x, (low, high) = self.steps.x, self.cells()
         if discrete:
             # A cell of one count stands for that count, and a wider class for those within it.
             single = high - low <= max(self.observed.resolution, 1)
             low, high = (
-                np.where(single, self.x, np.ceil(low)),
-                np.where(single, self.x, np.floor(high)),
+                np.where(single, x, np.ceil(low)),
+                np.where(single, x, np.floor(high)),
             )
         # A quantile lies from where the upper bound reaches q to where the lower bound does.
         lower, upper = self.steps.below, 1 - self.steps.above
         first = np.concatenate([[-np.inf], low])[np.searchsorted(upper, levels)]
         last = np.concatenate([[-np.inf], high, [np.inf]])[np.searchsorted(lower, levels)]
         # No estimate lies in an open class, or beyond the last value that was seen.
-        known = np.where(np.isfinite(high - low), self.x, np.nan)
+        known = np.where(np.isfinite(high - low), x, np.nan)
         estimate = np.append(known, np.nan)[np.searchsorted(self.ecdf, levels - 1e-12)]
         estimate[levels <= self.steps.share[0]] = np.nan
-        return pd.DataFrame({"q": levels, "estimate": estimate, "lower": first, "upper": last})
+        return np.array([estimate, first, last])
 
-    def written(self, place: float) -> str:
+    def written(self, value: float) -> str:
+        """Write a value in the file's units, as `written_place` writes its place."""
+        return self.written_place(float(axis_places(self.observed, value)))
+
+    def written_place(self, place: float) -> str:
         """Write a place on the data's axis with as many digits as the data's spread calls for."""
         values, skip = self.observed.values, self.n // 20
         spread = float(values[-1 - skip]) - float(values[skip])

@@ -11,11 +11,14 @@ import pandas as pd
 from scipy.special import rel_entr
 
 from gofcore import formatting
+from gofcore.advice import joined, spelt
 from gofcore.analysis.bands.bounds import Bounds
+from gofcore.analysis.file_units import file_values, is_logged
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.arrays import Floats, Ints
 from gofcore.models.windowed import windowed
 from gofcore.printing import printable
+from gofcore.remarks import sort_out
 from gofcore.results import Result, plain
 
 if TYPE_CHECKING:
@@ -63,7 +66,11 @@ class BandCheck(Result):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self.band.warnings, *self.fit.warnings)
+        return tuple(dict.fromkeys([*self.band.warnings, *self.fit.warnings]))
+
+    @property
+    def dependence(self) -> str:
+        return self.band.dependence
 
     def to_frame(self) -> pd.DataFrame:
         """List the stretches outside the band, each with its worst place; the worst first."""
@@ -74,11 +81,12 @@ class BandCheck(Result):
         ecdf = self.band.steps.share[self.steps]
         evidence = rel_entr(ecdf, self.cdf) + rel_entr(1 - ecdf, self.sf)
         worst = np.array([a + np.argmax(evidence[a:b]) for a, b in stretches], dtype=np.int64)
+        values = file_values(self.band.observed, self.positions)
         frame = pd.DataFrame(
             {
-                "from": self.positions[starts],
-                "to": self.positions[stops - 1],
-                "worst": self.positions[worst],
+                "from": values[starts],
+                "to": values[stops - 1],
+                "worst": values[worst],
                 "side": np.where(self.side[worst] > 0, "above", "below"),
                 "model": self.cdf[worst],
                 "ecdf": ecdf[worst],
@@ -88,8 +96,13 @@ class BandCheck(Result):
 
     def sentence(self) -> str:
         """Say whether the curve leaves the band, and where it does so most."""
+        return joined(self.band.qualified(self._finding()), *sort_out(self.fit.cautions)[1])
+
+    def _finding(self) -> str:
         model, name = self.fit.model, self.band.test.label().replace("Multi", "multi")
-        curve = f"The {'' if model.specified else 'fitted '}{model.family.title} curve"
+        opening = f"For {self.fit.row_phrase}, the" if self.fit.conditional else "The"
+        curve = f"{opening} {'' if model.specified else 'fitted '}{model.family.title} curve"
+        curve += " of the logarithms" * is_logged(self.fit.observed)
         band = f"the {formatting.percent(self.band.level, 9)} {name} band"
         if self.inside:
             verdict = "The band holds no evidence against it." if model.specified else WEAK_EVIDENCE
@@ -120,23 +133,23 @@ class BandCheck(Result):
         subject = {"model": str(self.fit.model), "params": self.fit.params}
         band = {"method": self.band.method, "level": self.band.level}
         stretches = {"stretches": self.to_frame().to_dict("records")}
-        return plain(subject | band | stretches) | self._members("inside")
+        return plain(subject | band | stretches) | self._members("inside", "dependence")
 
     def plot(self, *, view: str = "ecdf") -> Figure:
         """Draw the curve along the band, in one of the views of `Band.plot`."""
         return self._draw(view)
 
     def __repr__(self) -> str:
-        return printable(self.sentence()) if self.inside else super().__repr__()
+        return printable(spelt(self.sentence())) if self.inside else super().__repr__()
 
 
 def check_band(band: Bounds, fit: Fit) -> BandCheck:
     """Follow a fitted or specified model along a band."""
     positions, steps = band_path(band)
-    at, family = positions, windowed(fit.model.family, band.window)
+    at, family = positions, windowed(fit.model.family, band.steps.window)
     if family.discrete or family.has_atom:
         # On the near side of a jump of the ECDF, a step function needs its limit from the left.
-        at = np.where(np.diff(steps, append=len(band.x)) > 0, np.nextafter(at, -np.inf), at)
+        at = np.where(np.diff(steps, append=len(band.steps.x)) > 0, np.nextafter(at, -np.inf), at)
     with np.errstate(all="ignore"):
         cdf, sf = (tail[0] for tail in family.tails(at[None], fit.theta))
     side = (sf < band.steps.above[steps]).astype(np.int64) - (cdf < band.steps.below[steps])
@@ -161,7 +174,8 @@ def band_path(band: Bounds) -> tuple[Floats, Ints]:
         shares = np.linspace(-_MARGIN, 1 + _MARGIN, _POINTS_IN_GAPS)
         extra = (1 - shares) * first + shares * last
         extra = band.observed.recording.bounds(extra)[0]
-    extra = np.unique(extra[(extra > band.window[0]) & (extra < band.window[1])])
+    least, most = band.steps.window
+    extra = np.unique(extra[(extra > least) & (extra < most)])
     places = np.searchsorted(positions, extra)
     in_gap = (places % 2 == 0) & (positions[np.minimum(places, len(positions) - 1)] != extra)
     places, extra = places[in_gap], extra[in_gap]

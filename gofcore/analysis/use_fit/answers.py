@@ -3,23 +3,35 @@
 from __future__ import annotations
 
 import math
-import warnings
 from abc import abstractmethod
-from collections.abc import Callable, Iterable
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from gofcore import checks, formatting
+from gofcore.advice import OTHER_FAMILIES, Advice, joined, spelt
 from gofcore.analysis.bands.band import Band
 from gofcore.analysis.compare.advice import window_phrase
 from gofcore.analysis.compare.weights import written_weight
-from gofcore.analysis.file_units import file_position, file_window, is_logged
+from gofcore.analysis.file_units import (
+    ROUND_OFF,
+    axis_places,
+    file_position,
+    file_values,
+    file_window,
+    is_logged,
+)
 from gofcore.analysis.use_fit import model_free
 from gofcore.analysis.use_fit.ensemble import Ensemble, Estimates
+from gofcore.analysis.use_fit.extrapolation import outside_rows
+from gofcore.analysis.use_fit.rejection import CLEAR
 from gofcore.errors import GofError
+from gofcore.printing import printable
 from gofcore.results import Result, plain
 
 if TYPE_CHECKING:
@@ -28,8 +40,11 @@ if TYPE_CHECKING:
 Units = Literal["file", "log"]
 UNITS = ("file", "log")
 
+ROUGH = "This fit has only the ordinary bootstrap, whose intervals may be too short."
+
 _NOTABLE_SHARE = 0.01
-_FARTHEST = 1e300
+# A question is far beyond the data if a sample expects fewer values than this past it.
+_FAR = 0.1
 
 
 class Answering(Result):
@@ -48,6 +63,61 @@ class Answering(Result):
     def notes(self) -> tuple[str, ...]:
         """How the intervals were found."""
 
+    @property
+    @abstractmethod
+    def provisos(self) -> tuple[str, ...]:
+        """What the data and the fits add to the sentence of every answer."""
+
+    @property
+    @abstractmethod
+    def warnings(self) -> tuple[str, ...]:
+        """What deserves a look, in the data and in the fits."""
+
+    @property
+    @abstractmethod
+    def rejected(self) -> bool:
+        """Whether the tests clearly reject the model; for several, all that carry weight."""
+
+    @property
+    @abstractmethod
+    def rough(self) -> bool:
+        """Whether the intervals are those of ordinary refits, whose level is not to be claimed."""
+
+    @property
+    def dependence(self) -> str:
+        return self.band.dependence
+
+    @property
+    def has_band(self) -> bool:
+        """Whether the data say anything of the answers with no model."""
+        return math.isfinite(self.band.kappa)
+
+    def rejection(self) -> str:
+        """Return the sentence with which every answer of a rejected model opens; else nothing."""
+        if not self.rejected:
+            return ""
+        subject = self._model_phrase()
+        if len(self.ensemble.fits) > 1:
+            subject = "every model that carries weight in this average"
+        return Advice(
+            f"The tests clearly reject {subject} (p ≤ {CLEAR}), so do not rely on what follows "
+            "from it.",
+            [OTHER_FAMILIES],
+        )
+
+    def premise(self) -> str:
+        """Return the words that open a claim: "If the normal model is right"."""
+        if (count := len(self.ensemble.fits)) > 1:
+            return f"Averaged over {count} models{self._of_what()}"
+        return "If it were right" if self.rejected else f"If {self._model_phrase()} is right"
+
+    def _model_phrase(self) -> str:
+        return f"the {self.ensemble.fits[0].model.family.title} model{self._of_what()}"
+
+    def _of_what(self) -> str:
+        logs = " of the logarithms" * is_logged(self.band.observed)
+        return logs + self.ensemble.fits[0].condition
+
     def percentile(self, q: float, *, units: Units | None = None) -> Answer:
         """Return the value that q percent of the population lie at or below.
 
@@ -56,13 +126,13 @@ class Answering(Result):
         q
             Above 0 and below 100: 99 is the 99th percentile.
         units
-            For a sample read with ``log=True``: "file" answers in the file's units, and "log" in
-            logarithms. Left out, the answer's numbers are logarithms, with a warning.
+            The answer is in the file's units. For a sample read with ``log=True``, "log" gives
+            logarithms.
         """
         q, ensemble, units = checked_percent(q), self.ensemble, self._checked_units(units)
         found = ensemble.quantile(min(q, 100 - q) / 100, upper=q > 50)
         free = model_free.percentile(self.band, q, ensemble.window, discrete=ensemble.discrete)
-        return _warned(self._answer("percentile", q, found, free).expressed(units))
+        return self._answer("percentile", q, found, free).expressed(units)
 
     def exceedance(self, x: float, *, units: Units | None = None) -> Answer:
         """Return the chance of a value above x.
@@ -70,31 +140,27 @@ class Answering(Result):
         Parameters
         ----------
         units
-            For a sample read with ``log=True``: "file" takes x in the file's units, and "log" as a
-            logarithm. Left out, x is a logarithm, with a warning.
+            x is in the file's units. For a sample read with ``log=True``, "log" takes it as a
+            logarithm.
         """
         asked, ensemble, units = checks.number("x", x), self.ensemble, self._checked_units(units)
-        x = _log(asked) if units == "file" and is_logged(self.band.observed) else asked
+        x = float(axis_places(self.band.observed, asked)) if units == "file" else asked
         found = ensemble.chances(np.array([x]), upper=True)
         free = model_free.exceedance(self.band, x, ensemble.window, discrete=ensemble.discrete)
         answer = self._answer("exceedance", x, found, free).expressed(units)
-        return _warned(replace(answer, asked=asked))
+        return replace(answer, asked=asked)
 
     def plot(self) -> Figure:
         """Draw the upper tail with its interval, in the model-free band."""
         return self._draw()
 
-    def _checked_units(self, units: Units | None) -> Units | None:
-        if units is not None:
-            checks.choice("kind of units", units, UNITS)
-        if is_logged(self.band.observed):
-            return units
-        if units == "log":
-            raise GofError(
-                "The values were not read as logarithms, so there are none to ask in. Read them "
-                "with log=True (--log), or leave the units out."
-            )
-        return "file"
+    def _checked_units(self, units: Units | None) -> Units:
+        if checks.choice("kind of units", "file" if units is None else units, UNITS) == "file":
+            return "file"
+        if not is_logged(self.band.observed):
+            refusal = "The values were not read as logarithms, so there are none to ask in."
+            raise GofError(Advice(refusal, {"Ask in the file's units": {"units": "file"}}))
+        return "log"
 
     def _answer(
         self,
@@ -146,11 +212,12 @@ class Answer(Result):
     window
         The answer is about the values in this range. It is infinite if it is about all values.
     units
-        "file" or "log": the units of a percentile, of a threshold and of `window`. None if the
-        sample holds logarithms and no units were chosen: those numbers then are logarithms too,
-        but sentences and printed tables are in the file's units.
+        "file" or "log": the units of a percentile, of a threshold and of `window`.
+    provisos
+        What the sentence says besides the numbers: that the model is rejected, or that the question
+        reaches beyond the data, for instance. It is empty for an answer that can be taken as it is.
     warnings
-        That the question reaches beyond the data, or that the data contradict the model's answer.
+        Those of the data and of the fit.
     """
 
     source: Answering
@@ -161,21 +228,23 @@ class Answer(Result):
     empirical: float
     free_interval: tuple[float, float]
     models: tuple[Part, ...]
-    units: Units | None = "file"
+    units: Units = "file"
 
-    def expressed(self, units: Units | None) -> Answer:
+    def expressed(self, units: Units) -> Answer:
         """Return the same answer with its numbers in other units."""
-        if not is_logged(self.source.band.observed):
+        observed = self.source.band.observed
+        if units == self.units or not is_logged(observed):
             return self
-        if (units == "file") == (self.units == "file"):
-            return replace(self, units=units)
-        move = _exp if units == "file" else _log
+
+        def move(value: float) -> float:
+            return float((file_values if units == "file" else axis_places)(observed, value))
+
         if self.kind == "exceedance":
             return replace(self, asked=move(self.asked), units=units)
 
         def both(ends: tuple[float, float]) -> tuple[float, float]:
             # No lower limit of a logarithm is the limit 0 in the file's units.
-            return -math.inf if ends[0] == 0 and move is _log else move(ends[0]), move(ends[1])
+            return -math.inf if ends[0] == 0 and units == "log" else move(ends[0]), move(ends[1])
 
         return replace(
             self,
@@ -196,11 +265,6 @@ class Answer(Result):
         return self.expressed("log")
 
     @property
-    def as_shown(self) -> Answer:
-        """The answer in the units of its sentence."""
-        return self.expressed(self.units or "file")
-
-    @property
     def window(self) -> tuple[float, float]:
         return self._in_units(self.source.ensemble.window)
 
@@ -208,7 +272,7 @@ class Answer(Result):
         return file_window(self.source.band.observed, window) if self.units == "file" else window
 
     def _values_in(self, window: tuple[float, float]) -> str:
-        low, high = self.as_shown._in_units(window)
+        low, high = self._in_units(window)
         if self.source.ensemble.discrete:
             # A window's edge lies between two counts.
             low, high = float(np.floor(low)), float(np.ceil(high))
@@ -216,20 +280,19 @@ class Answer(Result):
 
     @property
     def scope(self) -> str:
-        """Which values a truncated sample's answer is about: "among values above 60"; else ""."""
-        if row := self.source.ensemble.fits[0].row_phrase:
-            return f"for {row}"
-        if among := self._values_in(self.source.ensemble.window):
-            return f"among {among}"
-        seen = self._values_in(self.source.band.observed.known.window)
-        return seen and f"among all values (not only {seen})"
+        """Which values the answer is about: "among values above 60", "for a typical row" or ""."""
+        row = self.source.ensemble.fits[0].row_phrase
+        among = self._values_in(self.source.ensemble.window)
+        if not among and (seen := self._values_in(self.source.band.observed.known.window)):
+            among = f"all values (not only {seen})"
+        return f"for {row}" if row else among and f"among {among}"
 
     @property
     def subject(self) -> str:
         """What was asked: "99th percentile", or "chance of more than 90"."""
         asked = f"{self.asked:,.15g}"
         if self.kind == "exceedance" and self.units != "file":
-            value = _exp(self.asked)
+            value = float(file_values(self.source.band.observed, self.asked))
             known = f" (a value above {formatting.number(value, 4)})" * (0 < value < math.inf)
             return f"chance of a logarithm above {asked}{known}"
         if self.kind == "exceedance":
@@ -244,60 +307,50 @@ class Answer(Result):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        band, fitted = self.source.band, self.as_fitted
-        found = [] if self.units else [self._units_warning()]
-        least, most = model_free.reach(band.observed)
-        slack = 1e-12 * is_logged(band.observed)
-        if self.kind == "percentile":
-            beyond = min(self.asked, 100 - self.asked) * band.n < 100 - 1e-9
-            beyond = beyond or not least - slack <= fitted.estimate <= most + slack
-        else:
-            beyond = not least - slack <= fitted.asked < most - slack
-        if beyond:
-            events = band.observed.known.events
-            count = f"{events:,} values" if events == band.n else f"{events:,} events"
-            count += ", adjusted," * (band.observed.unadjusted is not None)
-            basis = (
-                "the shape of the model's tail, which they cannot check, and its interval does not "
-                "allow for a wrong shape"
-                if len(self.models) == 1
-                else "the shapes of the models' tails, which they cannot check, and its interval "
-                "allows for no other shapes"
-            )
-            shown = self.as_shown
-            ends = [shown._place(end) for end in shown._in_units((least, most))]
-            found.append(
-                f"This reaches beyond the data: {count} from {ends[0]} to {ends[1]}. The answer "
-                f"rests on {basis}."
-            )
-        found += self._unseen_share()
+        return self.source.warnings
+
+    @property
+    def dependence(self) -> str:
+        return self.source.dependence
+
+    @cached_property
+    def provisos(self) -> tuple[str, ...]:
+        source = self.source
+        found = [source.rejection(), *outside_rows(source.ensemble.fits[0])]
+        found += self._beyond_the_data() + self._unseen_share()
         if not self.free_interval[0] <= self.estimate <= self.free_interval[1]:
-            found.append(
-                "The model's answer lies outside the model-free interval, so the data contradict "
-                "it here. Trust the model-free interval, or choose another model."
-            )
+            found.append("The data contradict the model's answer here: go by theirs.")
         if (outlier := self._deciding_outlier()) is not None:
             found.append(
                 f"This far out, the average is set by the tail of {outlier.model}, which has "
                 f"{written_weight(outlier.weight)} of the weight. Read each model's own answer."
             )
-        return tuple(found)
+        return tuple(filter(None, [*found, *source.provisos]))
 
-    def _units_warning(self) -> str:
-        remedy = 'set units="file" (--units file). To stay with logarithms, set units="log".'
+    def _beyond_the_data(self) -> list[str]:
+        band, fitted = self.source.band, self.as_fitted
+        least, most = model_free.reach(band.observed)
+        slack = ROUND_OFF * is_logged(band.observed)
         if self.kind == "percentile":
-            return (
-                "The sample holds logarithms, and so do this answer's estimate and intervals in "
-                f"Python and in JSON. For numbers in the file's units, {remedy}"
-            )
-        asked, meant = f"{self.asked:,.15g}", self.source.exceedance(self.asked, units="file")
-        return (
-            f"The sample holds logarithms, so {asked} was taken as a logarithm too. In the file's "
-            f"units, the {meant.subject} is {meant.written(meant.estimate)}. To ask that, {remedy}"
-        )
+            tail = min(self.asked, 100 - self.asked) / 100
+            within = tail * band.n > 1 - 1e-9 and least - slack <= fitted.estimate <= most + slack
+        else:
+            tail = min(self.estimate, 1 - self.estimate)
+            within = least - slack <= fitted.asked < most - slack
+        if within:
+            return []
+        events = band.observed.known.events
+        count = f"{events:,} {'adjusted ' * bool(band.observed.unadjusted)}"
+        count += "values" if events == band.n else "events"
+        first, last = map(self._place, self._in_units((least, most)))
+        tails = "the model's tail" if len(self.models) == 1 else "the models' tails"
+        return [
+            f"This reaches {'far ' * (tail * band.n < _FAR)}beyond the data ({count} from {first} "
+            f"to {last}), so it rests on the shape of {tails}, which they cannot check."
+        ]
 
     def _unseen_share(self) -> list[str]:
-        """Warn if an answer about all values counts many that the truncation hides."""
+        """Say if an answer about all values counts many that the truncation hides."""
         fit = self.source.ensemble.fits[0]
         window = fit.observed.known.window
         if window_phrase(self.window) or not window_phrase(window):
@@ -307,8 +360,7 @@ class Answer(Result):
             return []
         return [
             f"The model puts {formatting.percent(unseen, 2)} of all values where the truncation "
-            "hides them, and the answer counts those too. The data cannot check that part. An "
-            f"average over models answers for the {self._values_in(window)} alone."
+            "hides them, and the answer counts those too. The data cannot check that part."
         ]
 
     def _deciding_outlier(self) -> Part | None:
@@ -328,7 +380,7 @@ class Answer(Result):
         values, skip = band.observed.values, band.n // 20
         spread = float(values[-1 - skip] - values[skip])
         if self.units == "file":
-            return file_position(band.observed, _log(value), spread)
+            return file_position(band.observed, axis_places(band.observed, value), spread)
         return formatting.position(value, spread)
 
     def written(self, value: float) -> str:
@@ -344,23 +396,20 @@ class Answer(Result):
         return formatting.percent(value, min(3 + nines, 12))
 
     def sentence(self) -> str:
-        """Give both answers in plain words."""
-        ensemble, level = self.source.ensemble, formatting.percent(self.source.level, 9)
-        title, shown = ensemble.fits[0].model.family.title, self.as_shown
-        of_logs = " of the logarithms" * is_logged(self.source.band.observed)
-        premise = f"If the {title} model{of_logs} is right"
-        if len(self.models) > 1:
-            premise = f"Averaged over {len(self.models)} models{of_logs}"
-        within = f" ({level} interval: {shown.span(shown.interval)})"
-        observed = self.source.band.observed
-        has_unit = self.kind == "percentile" and observed.unit and not is_logged(observed)
-        unit = f" {observed.unit}" * bool(has_unit)
-        free = f" With no model, the data say {shown.span(shown.free_interval)}."
-        return (
-            f"{premise}, the {f'{self.subject} {self.scope}'.strip()} is "
-            f"{shown.written(shown.estimate)}{unit}"
-            f"{'' if ensemble.specified else within}.{'' if ensemble.fits[0].row else free}"
+        """Give both answers in plain words, with the `provisos`."""
+        source, observed = self.source, self.source.band.observed
+        unit = f" {observed.unit}" * bool(self.kind == "percentile" and observed.unit)
+        claimed = "rough" if source.rough else formatting.percent(source.level, 9)
+        within = f" ({claimed} interval: {self.span(self.interval)})"
+        verb = "would be" if source.rejected and len(self.models) == 1 else "is"
+        numbers = (
+            f"{source.premise()}, the {f'{self.subject} {self.scope}'.strip()} {verb} "
+            f"{self.written(self.estimate)}{unit}{within * (not source.ensemble.specified)}."
         )
+        free = f"With no model, the data say {self.span(self.free_interval)}." * source.has_band
+        # A rejection is the first proviso, and must be read before the numbers.
+        first = int(source.rejected)
+        return joined(*self.provisos[:first], numbers, free, *self.provisos[first:])
 
     def span(self, interval: tuple[float, float]) -> str:
         """Write an interval of this answer, which may be open."""
@@ -386,11 +435,10 @@ class Answer(Result):
         return frame.assign(weight=weights) if several else frame
 
     def table(self) -> pd.DataFrame:
-        """Return `to_frame` as text, in the units of the sentence."""
-        shown = self.as_shown
-        frame = shown.to_frame()
+        """Return `to_frame` as text."""
+        frame = self.to_frame()
         for column in ("estimate", "lower", "upper"):
-            frame[column] = frame[column].map(shown.written)
+            frame[column] = frame[column].map(self.written)
         if "weight" in frame:
             frame["weight"] = frame["weight"].map(written_weight, na_action="ignore").fillna("")
         return frame
@@ -400,11 +448,10 @@ class Answer(Result):
 
         For a sample of logarithms, "in_file_units" has the same keys in the file's units.
         """
-        if not is_logged(self.source.band.observed):
-            return self._numbers() | {"units": "file"}
-        in_file = self.expressed("file")._numbers()
-        warned = {} if self.units else {"warnings": [self._units_warning()]}
-        return self._numbers() | {"units": self.units or "log", "in_file_units": in_file} | warned
+        said = self._members("units", "provisos", "dependence") | {"sentence": self.sentence()}
+        if is_logged(self.source.band.observed):
+            said["in_file_units"] = self.expressed("file")._numbers()
+        return self._numbers() | said
 
     def _numbers(self) -> dict[str, Any]:
         found = self._members("kind", "asked", "estimate", "interval", "empirical", "free_interval")
@@ -419,22 +466,13 @@ class Answer(Result):
     def _display(self) -> pd.DataFrame:
         return self.table()
 
+    def _headline(self) -> str:
+        return spelt(self.sentence())
 
-def _log(value: float) -> float:
-    """Every logarithm lies above that of a threshold of 0 or less."""
-    return -_FARTHEST if value <= 0 else float(np.log(value))
-
-
-def _exp(value: float) -> float:
-    with np.errstate(over="ignore"):
-        return float(np.exp(value))
-
-
-def _warned(answer: Answer) -> Answer:
-    """A program that only reads the numbers would never see the answer's own warning."""
-    if answer.units is None:
-        warnings.warn(answer._units_warning(), UserWarning, stacklevel=3)
-    return answer
+    def brief(self) -> str:
+        """Return the answer as it prints, less the warnings, which all answers of a fit share."""
+        table = self.table().to_string(**self._table_options())
+        return printable(f"{self._headline()}\n\n{table}")
 
 
 def ask(
@@ -443,10 +481,9 @@ def ask(
     thresholds: Iterable[float],
     units: Units | None,
 ) -> list[Answer]:
-    """Answer questions for a caller that shows each answer's warnings itself."""
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        answers = [source.percentile(q, units=units) for q in percentiles]
-        return answers + [source.exceedance(x, units=units) for x in thresholds]
+    """Return the answers for some percentiles, and then for some thresholds."""
+    answers = [source.percentile(q, units=units) for q in percentiles]
+    return answers + [source.exceedance(x, units=units) for x in thresholds]
 
 
 def checked_percent(q: object) -> float:
@@ -462,7 +499,7 @@ def with_answers(source: Answering, answers: Iterable[Answer]) -> dict[str, Any]
 def summary_table(answers: Iterable[Answer]) -> pd.DataFrame:
     """Return a row of text for each answer of an average."""
     rows = []
-    for answer in (each.as_shown for each in answers):
+    for answer in answers:
         own = [part.estimate for part in answer.models]
         spans = answer.interval, (min(own), max(own)), answer.free_interval
         written = [answer.span(each).removeprefix("exactly ") for each in spans]
@@ -470,6 +507,20 @@ def summary_table(answers: Iterable[Answer]) -> pd.DataFrame:
         rows.append((subject, answer.written(answer.estimate), *written))
     columns = ["Question", "Estimate", "Interval", "The models' own estimates", "With no model"]
     return pd.DataFrame(rows, columns=columns)
+
+
+def summary_provisos(answers: Sequence[Answer]) -> list[str]:
+    """Return each proviso of some percentiles once, and name those that it is not common to."""
+    ranks = defaultdict(list)
+    for answer in answers:
+        for proviso in answer.provisos:
+            ranks[proviso].append(answer.subject.removesuffix(" percentile"))
+    return [
+        proviso
+        if len(own) == len(answers)
+        else joined(f"The {formatting.listing(own)} percentile{'s' * (len(own) > 1)}:", proviso)
+        for proviso, own in ranks.items()
+    ]
 
 
 def _span(interval: tuple[float, float], written: Callable[[float], str]) -> str:

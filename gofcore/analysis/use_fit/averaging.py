@@ -1,5 +1,6 @@
 """Percentiles and chances averaged over several models, by how well each is supported."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -7,14 +8,18 @@ from typing import Any
 import pandas as pd
 
 from gofcore import formatting
+from gofcore.advice import joined, spelt
 from gofcore.analysis.bands.band import Band
 from gofcore.analysis.compare.weights import weights, written_weight
-from gofcore.analysis.use_fit.answers import Answering
+from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.use_fit.answers import ROUGH, Answering
 from gofcore.analysis.use_fit.ensemble import Ensemble
 from gofcore.analysis.use_fit.intervals import FitIntervals
 
 # What is unusual about a model of less weight than this hardly touches the average.
 _NOTABLE_WEIGHT = 0.1
+# An average is rejected once the models that are not have less weight than this in all.
+_NEGLIGIBLE_WEIGHT = 0.01
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -43,7 +48,7 @@ class AveragedFit(Answering):
         # Models that agree on truncated values can differ without limit on the rest.
         fits = [each.fit for each in self.members.values()]
         draws = [each.fit.own(each.draws.theta) for each in self.members.values()]
-        return Ensemble(fits, draws, weights(fits), self.level, self.band.window)
+        return Ensemble(fits, draws, weights(fits), self.level, self.band.steps.window)
 
     @property
     def weights(self) -> dict[str, float]:
@@ -58,25 +63,42 @@ class AveragedFit(Answering):
             f"their bootstrap draws, {self.replicates:,} for each, by the same weights. They allow "
             "for the choice among these models, but not for a shape that none of them has."
         ]
-        rough = [name for name, each in self.members.items() if each.method == "percentile"]
-        if sum(self.weights[name] for name in rough) >= _NOTABLE_WEIGHT:
-            notes.append(
-                f"The draws of {formatting.listing(rough)} are ordinary refits, so the intervals "
-                "may be somewhat too short."
-            )
         if self.ensemble.discrete and not all(f.model.family.discrete for f in self.ensemble.fits):
             notes.append("The answers are about counts, so continuous models are read as rounded.")
         return tuple(notes)
 
     @property
+    def rejected(self) -> bool:
+        rest = 1.0
+        for name, weight in sorted(self.weights.items(), key=lambda pair: -pair[1]):
+            if rest >= _NEGLIGIBLE_WEIGHT and not self.members[name].rejected:
+                return False
+            rest -= weight
+        return True
+
+    @property
+    def rough(self) -> bool:
+        shares = (weight for name, weight in self.weights.items() if self.members[name].rough)
+        return sum(shares) >= _NOTABLE_WEIGHT
+
+    @property
+    def provisos(self) -> tuple[str, ...]:
+        own = self._notable(self.band.observed.provisos, lambda fit: fit.provisos)
+        return (*own, *[ROUGH] * self.rough)
+
+    @property
     def warnings(self) -> tuple[str, ...]:
-        """Those about the data, and those about each model that has a tenth of the weight."""
-        shared = self.band.observed.warnings
+        return self._notable(self.band.observed.warnings, lambda fit: fit.warnings)
+
+    def _notable(
+        self, shared: tuple[str, ...], remarks: Callable[[Fit], tuple[str, ...]]
+    ) -> tuple[str, ...]:
+        """Return the remarks on the data, and those on each model that has notable weight."""
         own = [
-            f"{name}: {warning}"
+            joined(f"{name}:", remark)
             for name, weight in self.weights.items()
-            for warning in self.members[name].fit.warnings
-            if weight >= _NOTABLE_WEIGHT
+            for remark in remarks(self.members[name].fit)
+            if weight >= _NOTABLE_WEIGHT and remark not in shared
         ]
         return (*shared, *own)
 
@@ -94,13 +116,14 @@ class AveragedFit(Answering):
             {**self.members[name].to_dict(), "weight": weight}
             for name, weight in self.weights.items()
         ]
-        found = self._members("level", "replicates", "seed")
-        return {"models": models, "n": self.band.n, **found}
+        found = self._members("level", "replicates", "seed", "rejected", "dependence")
+        return {"models": models, "n": self.band.n, **found, "sentence": self.sentence()}
 
     def sentence(self) -> str:
         """Say which models are averaged, and with what weights."""
         shares = [f"{name} ({written_weight(weight)})" for name, weight in self.weights.items()]
-        return f"The answers are averaged over {formatting.listing(shares, len(shares))}."
+        claim = f"The answers are averaged over {formatting.listing(shares, len(shares))}."
+        return joined(claim, self.rejection(), *self.provisos)
 
     def written(self) -> pd.DataFrame:
         """Return each model's weight and fitted parameters as text."""
@@ -113,10 +136,11 @@ class AveragedFit(Answering):
 
     def _headline(self) -> str:
         count = len(self.members)
-        return (
+        heading = (
             f"An average over {count} model{'s' * (count > 1)} with "
             f"{formatting.percent(self.level, 9)} intervals, from {self.band.n:,} values"
         )
+        return spelt(joined(heading, joined(self.rejection(), *self.provisos), between="\n"))
 
     def _display(self) -> pd.DataFrame:
         return self.written()

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gofcore import formatting
+from gofcore.advice import joined, spelt
 from gofcore.analysis.bands.band import Band
 from gofcore.analysis.file_units import is_logged
 from gofcore.analysis.fit.fitting import Fit
-from gofcore.analysis.use_fit.answers import Answering
+from gofcore.analysis.use_fit.answers import ROUGH, Answering
 from gofcore.analysis.use_fit.ensemble import EVERYWHERE, Ensemble, pooled_limits
+from gofcore.analysis.use_fit.rejection import is_clearly_rejected
 from gofcore.arrays import Floats
 from gofcore.calibration.draws import Draws
 
@@ -34,6 +37,9 @@ class FitIntervals(Answering):
     method
         The "implicit", "basic" or "percentile" bootstrap, or the "posterior"; "none" if nothing
         was fitted.
+    rejected
+        Whether the verdict rejects the model at the 0.5% level. Every sentence then says so. The
+        tests run when this, or a sentence, is first wanted.
     """
 
     fit: Fit
@@ -49,7 +55,7 @@ class FitIntervals(Answering):
         model = self.fit.model
         ends = [model.template[j] for j in model.family.ends if j is not None]
         within = any(value in self.fit.observed.known.window for value in ends)
-        window = self.band.window if within else EVERYWHERE
+        window = self.band.steps.window if within else EVERYWHERE
         return Ensemble(
             [self.fit], [self.fit.own(self.draws.theta)], np.ones(1), self.level, window
         )
@@ -84,23 +90,30 @@ class FitIntervals(Answering):
                 "be too short for this fit. Their level is approximate.",
             )
         notes = [f"Intervals by the {self.method} bootstrap, from {self.replicates:,} replicates."]
-        if self.method == "percentile":
-            notes.append("They are approximate for this fit, and may be somewhat too short.")
         if self.draws.failed:
             notes.append(f"The fit failed for {self.draws.failed:,}, which were left out.")
         return tuple(notes)
 
+    @cached_property
+    def rejected(self) -> bool:
+        return is_clearly_rejected(self.fit, self.seed)
+
+    @property
+    def rough(self) -> bool:
+        return self.method == "percentile"
+
+    @property
+    def provisos(self) -> tuple[str, ...]:
+        return (*self.fit.provisos, *[ROUGH] * self.rough)
+
     @property
     def warnings(self) -> tuple[str, ...]:
-        found = [*self.fit.observed.warnings, *self.fit.warnings]
-        if names := self.draws.undetermined:
-            found.append(
-                f"Not determined by these data: {formatting.listing(names, 9)}. Quite different "
-                "values fit about as well, perhaps even some outside the limits shown. Percentiles "
-                "and chances within the data's range depend far less on that. More values, a fixed "
-                "parameter or a simpler model would help."
-            )
-        return tuple(dict.fromkeys(found))
+        return tuple(dict.fromkeys(self.fit.warnings))
+
+    @property
+    def undetermined(self) -> tuple[str, ...]:
+        """The parameters about which the data say next to nothing."""
+        return self.draws.undetermined
 
     def limits(self, drawn: Floats) -> Floats:
         """Return the lower and upper limit for each column of values of the draws.
@@ -121,19 +134,36 @@ class FitIntervals(Answering):
     def to_dict(self) -> dict[str, Any]:
         """Return the parameters and their intervals in the types of JSON."""
         found = self._members("params", "intervals", "level", "method", "replicates", "seed")
-        return {"model": str(self.fit.model), "n": self.band.n, **found}
+        found |= self._members("rejected", "undetermined", "dependence")
+        return {
+            "model": str(self.fit.model),
+            "n": self.band.n,
+            **found,
+            "sentence": self.sentence(),
+        }
 
     def sentence(self) -> str:
         """Give each fitted parameter with its interval."""
-        if self.fit.model.specified:
-            return self.notes[0]
+        claim = self.notes[0] if self.fit.model.specified else self._claim()
+        return joined(self.rejection(), claim, self.vagueness(), *self.provisos)
+
+    def _claim(self) -> str:
         rows = self.written().query("lower != 'fixed'").itertuples(index=False)
-        found = [f"{name} is {value} ({low} to {high})" for name, value, low, high in rows]
-        return (
-            f"If the {self.fit.model.family.title} model"
-            f"{' of the logarithms' * is_logged(self.fit.observed)} is right, "
-            f"{formatting.listing(found, len(found))}, with {formatting.percent(self.level, 9)} "
-            "confidence for each."
+        verb = "would be" if self.rejected else "is"
+        found = [
+            f"{name} {verb} {value} ({low} to {high})"
+            for name, value, low, high in rows
+            if name not in self.undetermined
+        ]
+        level = f", with {formatting.percent(self.level, 9)} confidence for each" * (not self.rough)
+        return f"{self.premise()}, {formatting.listing(found, len(found))}{level}." * bool(found)
+
+    def vagueness(self) -> str:
+        """Return the sentence that names the `undetermined` parameters; nothing if none is."""
+        names = self.undetermined
+        return bool(names) * (
+            f"Not determined by these data: {formatting.listing(names, len(names))}. Quite "
+            "different values fit about as well, which percentiles and chances allow for."
         )
 
     def written(self) -> pd.DataFrame:
@@ -150,11 +180,13 @@ class FitIntervals(Answering):
         return pd.DataFrame(rows, columns=["parameter", "estimate", "lower", "upper"])
 
     def _headline(self) -> str:
-        return (
-            f"{formatting.percent(self.level, 9)} intervals for the parameters of "
-            f"{self.fit.model}, from {self.band.n:,} "
+        heading = (
+            f"{'Rough' if self.rough else formatting.percent(self.level, 9)} intervals for the "
+            f"parameters of {self.fit.model}{self.fit.condition}, from {self.band.n:,} "
             f"{'logarithms' if is_logged(self.fit.observed) else 'values'}"
         )
+        said = joined(self.rejection(), self.vagueness(), *self.provisos)
+        return spelt(joined(heading, said, between="\n"))
 
     def _display(self) -> pd.DataFrame:
         return self.written()

@@ -7,6 +7,7 @@ import numpy as np
 
 from gofcore.analysis.bands.band import Band, band_test, confidence_band
 from gofcore.analysis.bands.steps import Steps
+from gofcore.analysis.file_units import file_values
 from gofcore.calibration.running import Progress
 from gofcore.errors import GofError
 from gofcore.recording.observed import Observed
@@ -21,7 +22,12 @@ class Reading:
 
 
 def band_of(observed: Observed, level: float, progress: Progress | None) -> Band:
-    """Return the multiscale band; for rows that have no band, one that excludes nothing."""
+    """Return the multiscale band; for rows that have no band, one that excludes nothing.
+
+    Nor is there one where so many effects were fitted that the adjusted values lie too close.
+    """
+    if observed.adjustment_warnings:
+        return no_band(observed, level)
     try:
         return confidence_band(observed, level=level, progress=progress)
     except GofError:
@@ -40,7 +46,9 @@ def no_band(observed: Observed, level: float) -> Band:
 
 def percentile(band: Band, q: float, window: tuple[float, float], *, discrete: bool) -> Reading:
     """Read off the q-th percentile of the values within `window`."""
-    _, estimate, low, high = band.quantiles(q / 100, discrete=discrete).iloc[0].tolist()
+    estimate, low, high = band.quantile_places(np.array([q / 100]), discrete=discrete)[
+        :, 0
+    ].tolist()
     if np.isnan(band.ecdf).all():
         estimate = math.nan
     return _widened(Reading(estimate, (low, high)), band, window, (-math.inf, math.inf))
@@ -49,11 +57,11 @@ def percentile(band: Band, q: float, window: tuple[float, float], *, discrete: b
 def exceedance(band: Band, x: float, window: tuple[float, float], *, discrete: bool) -> Reading:
     """Read off the share of the values within `window` that are above x."""
     observed, edge = band.observed, math.floor(x) + 0.5 if discrete else x
-    lower, upper = band.at(edge)
+    lower, upper = band.at(file_values(observed, edge))
     # A value that was snapped to its grid may differ from the same typed number by a hair.
     at = np.array([edge + 1e-9 * observed.resolution])
-    share = band.steps.share[np.searchsorted(band.x, at, side="right")].item()
-    if observed.recording.hidden and band.window == observed.known.window:
+    share = band.steps.share[np.searchsorted(band.steps.x, at, side="right")].item()
+    if observed.recording.hidden and band.steps.window == observed.known.window:
         # Within a class, or beyond the last limit, the estimate does not say where its mass lies.
         least = observed.estimate.cdf(at)[0].item()
         most = observed.estimate.cdf(np.array([edge], dtype=float))[1].item()
@@ -77,8 +85,8 @@ def _widened(
 
     Those below its window can only lower a percentile or a chance, and those above only raise it.
     """
-    if window == band.window:
+    if window == band.steps.window:
         return reading
-    ends = zip(reading.interval, extremes, window, band.window, strict=True)
+    ends = zip(reading.interval, extremes, window, band.steps.window, strict=True)
     low, high = (end if asked == seen else extreme for end, extreme, asked, seen in ends)
     return Reading(math.nan, (low, high))

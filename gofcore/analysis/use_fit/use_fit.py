@@ -8,6 +8,7 @@ from typing import Any, TypedDict, Unpack, overload
 import numpy as np
 
 from gofcore import checks, formatting
+from gofcore.advice import Advice
 from gofcore.analysis.compare import entries
 from gofcore.analysis.compare.ranking import Ranking
 from gofcore.analysis.fit.fitting import Fit, fit
@@ -167,7 +168,8 @@ def _fits(x: Any, named: Iterable[Any], resolution: str | float) -> list[Fit]:
     if not asked:
         raise GofError(
             "There is no model to average over. An empty shortlist means that the tests rule out "
-            "every model: read percentiles off confidence_band, which needs none, or name a model."
+            "every model: read percentiles off the confidence band, which needs none, or name a "
+            "model."
         )
     if len(asked) > entries.MAX_MODELS:
         raise GofError(f"Average over at most {entries.MAX_MODELS} models; got {len(asked):,}.")
@@ -184,7 +186,7 @@ def _fits(x: Any, named: Iterable[Any], resolution: str | float) -> list[Fit]:
         if not np.array_equal(each.observed.recorded.values, fits[0].observed.recorded.values):
             raise _left_in("von_mises cuts the circle elsewhere, so its percentiles mean others.")
         if not math.isfinite(each.loglik):
-            raise _left_in(each.warnings[0] if each.warnings else f"{each.model} is impossible.")
+            raise _left_in(each.cautions[0] if each.cautions else f"{each.model} is impossible.")
     return fits
 
 
@@ -199,8 +201,9 @@ def _replicate_count(requested: object, level: float, n: int) -> int:
         return max(usual, _DRAWS_BEYOND_AN_END * (fewest + 1) - 1)
     count = checks.replicates(requested)
     if count < fewest:
-        raise GofError(
+        refusal = (
             f"A {formatting.percent(level, 9)} interval needs at least {fewest:,} replicates; "
             f"got {count:,}. Ask for more, or for a lower level."
         )
+        raise GofError(Advice(refusal, {f"Use {fewest:,} replicates": {"replicates": fewest}}))
     return count

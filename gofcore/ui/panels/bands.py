@@ -72,13 +72,19 @@ def quantiles(band: Band, discrete: bool) -> None:
     usual = ", ".join(f"{100 * q:g}" for q in QUANTILE_LEVELS)
     typed = controls.entry("Percentiles", "percentiles", usual, help="Between 0 and 100.")
     with running.refusals():
-        found = band.quantiles(_percentiles(typed), discrete=discrete)
+        levels = np.array(_percentiles(typed))
+        found = band.quantile_places(levels, discrete=discrete)
         own = estimate_name(band.observed).replace("Data", "In the data")
-        table = {"Percentile": [formatting.percent(q, 9) for q in found["q"]]}
-        for title, column in ((own, "estimate"), ("From", "lower"), ("To", "upper")):
+        own += ", adjusted to a typical row" * bool(band.observed.unadjusted)
+        table = {"Percentile": [formatting.percent(q, 9) for q in levels]}
+        for title, places in zip((own, "From", "To"), found, strict=True):
             table[title] = [
-                band.written(x) if np.isfinite(x) else "no bound" if np.isinf(x) else "not seen"
-                for x in found[column]
+                band.written_place(x)
+                if np.isfinite(x)
+                else "no bound"
+                if np.isinf(x)
+                else "not seen"
+                for x in places
             ]
         widgets.table(pd.DataFrame(table), "Intervals for percentiles")
         st.caption(
@@ -86,7 +92,7 @@ def quantiles(band: Band, discrete: bool) -> None:
                 f"Read off the shaded band: with {formatting.percent(band.level)} "
                 "confidence, all these intervals hold at once, however many are listed."
                 + f" They are percentiles of {band.subject.removesuffix(',')}."
-                * bool(np.isfinite(band.window).any())
+                * bool(np.isfinite(band.window).any() or band.observed.unadjusted)
             )
         )
     widgets.csv_download(running.run(Band.to_frame, band), "band", "Download the band as a table")

@@ -1,0 +1,27 @@
+"""Whether the data clearly reject a fit, at little cost where they do not."""
+
+from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.goodness.goodness_of_fit import run_tests
+from gofcore.errors import GofError
+
+CLEAR = 0.005
+"""The level of a clear rejection, and so the share of true models that get one at most."""
+
+# A first look with few replicates lets most true models go. It can only spare a rejection.
+_FIRST_REPLICATES, _FIRST_LEVEL = 19, 0.1
+_REPLICATES, _FEWEST_REPLICATES, _VALUE_BUDGET = 599, 199, 10_000_000
+
+
+def is_clearly_rejected(fit: Fit, seed: int) -> bool:
+    """Say whether the verdict rejects the fit at the level `CLEAR`; False if it has none."""
+    typical = fit.at(None) if fit.row else fit
+    is_cheap = _REPLICATES * fit.source.places <= _VALUE_BUDGET
+    second = _REPLICATES if is_cheap else _FEWEST_REPLICATES
+    for replicates, level in ((_FIRST_REPLICATES, _FIRST_LEVEL), (second, CLEAR)):
+        try:
+            pvalue = run_tests(typical, "verdict", replicates, seed, None, None, alpha=CLEAR).pvalue
+        except GofError:
+            return False
+        if pvalue is None or pvalue > level:
+            return False
+    return True
