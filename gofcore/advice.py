@@ -115,6 +115,3 @@ def spelt(message: str) -> str:
     spell = _spelling.get()
     ways = {each.label: spell(each.keywords) for each in remedies_of(message) if each.keywords}
     return "\n".join([message, *(f"  {label}: {way}" for label, way in ways.items() if way)])
-
-
-in_python = spelt

@@ -5,6 +5,7 @@ from collections import defaultdict
 import streamlit as st
 
 from gofcore import formatting
+from gofcore.advice import joined
 from gofcore.analysis.compare import advice
 from gofcore.analysis.compare.standings import Standings
 from gofcore.plots.compare import OVERLAYS, distance_figure, has_distances
@@ -49,11 +50,11 @@ candidates = {candidate.name: candidate for candidate in standings.candidates}
 titled = Titles(each.fit.model for each in standings.candidates)
 
 with top.container():
-    widgets.answer(titled(advice.choice(standings)))
+    widgets.answer(titled(standings.choice()))
     stakes = running.run(advice.stakes, standings, label="Comparing the tails")
     for sentences in (stakes, standings.asides()):
         if sentences:
-            st.markdown(text.escape(titled(" ".join(sentences))))
+            widgets.paragraph(titled(joined(*sentences)))
     with st.container(horizontal=True, vertical_alignment="center"):
         if (best := standings.recommended) is not None:
             adopted, title = best.fit.model == in_use, best.fit.model.title

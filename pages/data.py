@@ -4,8 +4,8 @@ import streamlit as st
 
 from gofcore.errors import GofError
 from gofcore.plots.row_order import row_order_figure
-from gofcore.ui import running, state, text, widgets
-from gofcore.ui.panels import data, reading_controls, remedies, roles
+from gofcore.ui import running, state, widgets
+from gofcore.ui.panels import data, in_force, reading_controls, remedies, roles
 
 # Each step may refuse. The page goes on with what there is, so that the cause can be mended.
 table = sample = observed = None
@@ -14,12 +14,11 @@ try:
     sample = state.sample()
     observed = state.observed()
 except GofError as error:
-    st.error(text.escape(error.message), icon=":material/error:")
-    remedies.buttons(error)
+    remedies.refusal(error)
 
 if sample is not None and observed is not None:
-    widgets.answer(data.summary(observed, len(sample.left_out)))
-    data.concerns(observed)
+    widgets.answer(observed.qualified(data.summary(observed, len(sample.left_out))))
+    widgets.warnings(observed.warnings)
 
 left, right = st.columns([2, 3], gap="medium")
 with left:
@@ -44,7 +43,7 @@ if table is not None:
     st.header("Which values are used", anchor=False)
     reading_controls.values_form(table)
     reading_controls.row_filter(table)
-reading_controls.reset_button()
+in_force.draw()
 
 omitted = sample.left_out if sample is not None else table.skipped if table is not None else None
 if omitted is not None and len(omitted):
@@ -67,9 +66,9 @@ unit still running, or a result "below 0.5". A truncated one is not in the data 
 the deductible. Both are allowed for, provided that the limits are independent of the values. A
 filter on the analysed column is a truncation.
 
-**Row order** is checked for a trend, for serial correlation and for a random walk. Each gets a
-warning with its remedy, which is also in the sidebar: give the row number, allow for serial
-dependence, or analyse the changes. Until then, the rows count as independent.
+**Row order.** Serial dependence is allowed for where the rows show it, unless the sidebar says
+otherwise. Sorted rows count as independent. A trend or a random walk is named in every answer, with
+a button that gives the row number or analyses the changes.
 """
 ):
     if observed is not None and sample is not None and sample.ordered:

@@ -101,7 +101,7 @@ point inside, when another of its tests sees more.
 almost = glimpses.fill(result, alpha)
 with aside:
     if weighed := running.run(remark, result, almost, alpha):
-        st.markdown(text.escape(weighed))
+        widgets.paragraph(weighed)
 with along, running.refusals():
     terms = running.run(check_result_terms, result, alpha=alpha, label="Checking the terms")
     if terms is not None:

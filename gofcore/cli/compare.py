@@ -6,6 +6,7 @@ The shortlist holds the models that the data cannot tell apart. With
 
 from argparse import ArgumentParser, Namespace
 
+from gofcore.advice import joined
 from gofcore.cli import options, terminal, use
 
 EXAMPLES = """\
@@ -58,5 +59,6 @@ def run(asked: Namespace) -> None:
         terminal.show_json(found | {"warnings": [*found["warnings"], *unanswered]})
     else:
         hint = [_HINT] * (not questioned and len(standings.shortlist) > 1)
-        notes = None if averaged is None else " ".join(averaged.notes)
-        terminal.show(options.in_flags(str(standings)), *answers, notes, *unanswered, *hint)
+        notes = None if averaged is None else joined(*averaged.notes)
+        brief = [answer.brief() for answer in answers]
+        terminal.show(standings, *brief, notes, *unanswered, *hint)

@@ -7,12 +7,12 @@ import argparse
 import os
 import sys
 from difflib import get_close_matches
-from importlib import import_module
+from functools import partial
 from types import ModuleType
 
 import gofcore
-from gofcore import printing
-from gofcore.cli import compare, many, options, report, serve, terminal, test, threshold, use
+from gofcore import advice, printing
+from gofcore.cli import compare, flags, many, options, report, serve, terminal, test, threshold, use
 from gofcore.errors import GofError
 
 COMMANDS: dict[str, ModuleType] = {
@@ -32,7 +32,8 @@ examples:
   gofcore test wells.xlsx --model gamma    the verdict, in the terminal
   gofcore test --help                      a command's options
 
-Exit status is 0 when the analysis ran, whatever it found, and 2 for bad input."""
+Exit status is 0 when the analysis ran, whatever it found, and 2 for bad input
+or a question about the file, whose choices are listed as flags to add."""
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -45,8 +46,7 @@ def main(arguments: list[str] | None = None) -> int:
         finally:
             terminal.write("")  # Flush here, where a closed pipe can still be caught.
     except GofError as error:
-        terminal.complain(f"gofcore: {options.in_flags(error.message)}")
-        return BAD_INPUT
+        return _refuse(error)
     except MemoryError:
         terminal.complain("gofcore: Out of memory. Use fewer values or fewer replicates.")
         return 1
@@ -58,17 +58,7 @@ def main(arguments: list[str] | None = None) -> int:
 
 def _run(words: list[str]) -> int:
     if words and words[0] in COMMANDS:
-        command = COMMANDS[words[0]]
-        parser = _parser(f"gofcore {words[0]}", str(command.__doc__), command.EXAMPLES)
-        command.add_arguments(parser)
-        asked = parser.parse_args(words[1:])
-        import_module("gofcore.calibration.heap").configure_process()
-        if stored := options.saved_settings(asked):
-            parser.set_defaults(**stored)
-            asked = parser.parse_args(words[1:])
-        with terminal.stopping_at_once():
-            command.run(asked)
-        return 0
+        return _run_command(words[0], words[1:])
     if words and not words[0].startswith("-") and not os.path.exists(words[0]):
         for nearest in get_close_matches(words[0], COMMANDS, n=1, cutoff=0.75):
             raise GofError(f"There is no command or file {words[0]!r}. Did you mean {nearest!r}?")
@@ -79,6 +69,24 @@ def _run(words: list[str]) -> int:
     parser.add_argument("--version", action="version", version=f"gofcore {gofcore.__version__}")
     serve.add_arguments(parser)
     return serve.run(parser.parse_args(words))
+
+
+def _run_command(name: str, words: list[str]) -> int:
+    command = COMMANDS[name]
+    parser = _parser(f"gofcore {name}", str(command.__doc__), command.EXAMPLES)
+    command.add_arguments(parser)
+    asked = options.parse(parser, words)
+    with terminal.stopping_at_once(), advice.spelling(partial(flags.spell, parser, asked)):
+        try:
+            command.run(asked)
+        except GofError as error:
+            return _refuse(error)
+    return 0
+
+
+def _refuse(error: GofError) -> int:
+    terminal.complain(f"gofcore: {error}")
+    return BAD_INPUT
 
 
 def _parser(name: str, description: str, examples: str) -> argparse.ArgumentParser:

@@ -24,12 +24,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(asked: Namespace) -> None:
     from gofcore.analysis.many.fit_many import fit_many
 
-    data, reading = options.source(asked), options.reading(asked)
+    reading = {name: value for name, value in options.reading(asked).items() if name != "column"}
     choices = {"columns": asked.column, "by": asked.by, "alpha": asked.alpha}
     choices["dependence"] = asked.dependence
     with options.simulation(asked, "Testing") as settings:
-        result = fit_many(data, asked.model, **choices, **settings, **reading)
+        result = fit_many(asked.content, asked.model, **choices, **settings, **reading)
     if asked.json:
         terminal.show_json(result.to_dict())
     else:
-        terminal.show(options.in_flags(str(result)))
+        terminal.show(result)

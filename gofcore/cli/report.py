@@ -8,6 +8,7 @@ import os
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from dataclasses import replace
 
+from gofcore.advice import spelt
 from gofcore.cli import options, terminal
 from gofcore.errors import GofError
 
@@ -49,14 +50,13 @@ def run(asked: Namespace) -> None:
         found = report(sample, asked.model, **choices, **settings)
     # The name alone, because a report is sent to people who have other folders.
     name = "data.csv" if asked.file in (None, "-") else os.path.basename(asked.file)
-    reading = {"column": asked.column, **options.reading(asked)}
-    found = replace(found, origin=Origin(name, reading))
+    found = replace(found, origin=Origin(name, options.reading(asked)))
     if asked.output == "-":
         terminal.write(found.to_html().encode())
     else:
         found.save(asked.output)
-        warnings = [f"Warning: {options.in_flags(warning)}" for warning in found.warnings]
-        lines = [found.result.verdict(asked.alpha), *warnings, f"Wrote {asked.output}"]
+        warnings = [f"Warning: {spelt(warning)}" for warning in found.warnings]
+        lines = [spelt(found.result.verdict()), *warnings, f"Wrote {asked.output}"]
         terminal.show("\n".join(lines))
 
 

@@ -12,6 +12,7 @@ from functools import partial
 from typing import Any
 
 from gofcore import pacing
+from gofcore.advice import spelt
 from gofcore.errors import GofError
 from gofcore.throttle import Throttle
 
@@ -43,8 +44,9 @@ def write(text: str | bytes) -> None:
 
 
 def show(*paragraphs: object) -> None:
-    """Print results for a person to read."""
-    write(_harmless("\n\n".join(str(each) for each in paragraphs if each is not None)) + "\n")
+    """Print results and messages for a person to read, each with its remedies."""
+    texts = (spelt(str(each)) for each in paragraphs if each is not None)
+    write(_harmless("\n\n".join(texts)) + "\n")
 
 
 def show_json(content: dict[str, Any]) -> None:

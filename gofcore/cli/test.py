@@ -35,7 +35,12 @@ def run(asked: Namespace) -> None:
     with options.simulation(asked, "Testing") as settings:
         progress = settings.pop("progress")
         result = goodness_of_fit(
-            sample, asked.model, tests=asked.tests, progress=share(progress, 0, 0.85), **settings
+            sample,
+            asked.model,
+            tests=asked.tests,
+            alpha=asked.alpha,
+            progress=share(progress, 0, 0.85),
+            **settings,
         )
         remark = relevance(
             result,
@@ -47,8 +52,5 @@ def run(asked: Namespace) -> None:
     if asked.json:
         terminal.show_json(result_dict(result, asked.alpha, remark, terms))
         return
-    details = options.in_flags(result.details())
-    pattern = None if terms is None else options.in_flags(terms.sentence())
-    terminal.show(
-        result.verdict(asked.alpha), remark, pattern, f"Column {sample.name!r}: {details}"
-    )
+    pattern = None if terms is None else terms.sentence()
+    terminal.show(result.verdict(), remark, pattern, f"Column {sample.name!r}: {result.details()}")

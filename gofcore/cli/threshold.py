@@ -34,4 +34,4 @@ def run(asked: Namespace) -> None:
     if asked.json:
         terminal.show_json(result.to_dict())
     else:
-        terminal.show(options.in_flags(str(result)))
+        terminal.show(result)

@@ -7,6 +7,7 @@ import numpy as np
 
 from gofcore import formatting
 from gofcore.analysis.goodness.verdict import model_phrase
+from gofcore.calibration.source import Held
 from gofcore.installation import VERSION
 from gofcore.recording.incomplete.kinds import Classes
 from gofcore.recording.observed import Observed
@@ -87,7 +88,12 @@ def methods_paragraph(report: Findings) -> str:
         f"Null distributions were simulated from {result.replicates:,} samples (seed "
         f"{result.seed}), each {formatting.listing(steps)}."
     )
-    if observed.serial:
+    if isinstance(fit.model, Held):
+        said.append(
+            f"The parameters are those of a fit to {fit.model.origin.n:,} other values, and the "
+            "simulation allowed for their error."
+        )
+    if result.dependence == "serial":
         said.append(
             "Those samples repeated the serial dependence of the data's ranks, by the circular "
             f"blocks of {_BLOCKS}, around an autoregression where the memory outlasts a block."
@@ -146,7 +152,7 @@ def citations(report: Findings) -> list[str]:
         cited |= {_NELSON, _AALEN}
     if _has_risk_sets(observed):
         cited.add(_EFFECTIVE_SIZE)
-    if observed.serial:
+    if report.result.dependence == "serial":
         cited.add(_BLOCKS)
     for outcome in report.result.tests.values():
         cited.update(outcome.test.citation.split("; "))

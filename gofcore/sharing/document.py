@@ -9,7 +9,6 @@ import pandas as pd
 from plotly.offline import get_plotlyjs
 
 from gofcore import formatting
-from gofcore.analysis.compare import advice
 from gofcore.analysis.compare.standings import Standings
 from gofcore.analysis.use_fit.answers import summary_provisos, summary_table
 from gofcore.analysis.use_fit.averaging import AveragedFit
@@ -76,7 +75,7 @@ def _findings(report: Findings) -> Iterable[str]:
     if report.terms is not None:
         yield _element("p", report.terms.sentence(), "warning" * report.terms.rejected)
     if report.standings is not None:
-        yield _element("p", _titles(report.standings)(advice.choice(report.standings)))
+        yield _element("p", _titles(report.standings)(report.standings.choice()))
     yield from _warnings(result.warnings)
     # Life data open with the pictures that suit them, as on the Overview.
     views = [("histogram", "quantile-plot"), ("survival", "probability-plot")]

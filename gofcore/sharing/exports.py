@@ -33,8 +33,7 @@ def outcomes_frame(result: GofResult) -> pd.DataFrame:
     observed = result.fit.observed.recorded
     if result.fit.given:
         settings["given"] = ", ".join(result.fit.given)
-    if observed.serial:
-        settings["dependence"] = "serial"
+    settings["dependence"] = result.dependence
     if observed.recording.hidden:
         censored = int((~observed.known.seen).sum())
         settings |= {"n_censored": censored, "recording": observed.recording.summary}

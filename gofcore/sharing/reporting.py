@@ -12,12 +12,14 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from gofcore import checks
+from gofcore.advice import joined
 from gofcore.analysis.almost.almost_fit import almost_fit
 from gofcore.analysis.almost.relevance import relevance
 from gofcore.analysis.almost.result import AlmostFit
 from gofcore.analysis.compare import comparing
 from gofcore.analysis.compare.standings import Standings
 from gofcore.analysis.diagnostics.terms import TermCheck, check_result_terms
+from gofcore.analysis.fit.fitting import model_for
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.analysis.threshold.threshold_fit import ThresholdFit, result_threshold
@@ -27,7 +29,6 @@ from gofcore.analysis.use_fit.use_fit import average_shortlist
 from gofcore.arrays import Seed
 from gofcore.calibration.running import Progress, checked_progress, share
 from gofcore.errors import GofError
-from gofcore.models.parsing import as_model
 from gofcore.recording.observed import with_dependence
 from gofcore.results import Result
 from gofcore.sharing import exports
@@ -60,12 +61,17 @@ class Report(Findings, Result):
         return (*self.result.notes, *self.gaps)
 
     @property
+    def dependence(self) -> str:
+        """How the rows were taken: as "independent" or "serial"."""
+        return self.result.dependence
+
+    @property
     def seed(self) -> int:
         return self.result.seed
 
     def sentence(self) -> str:
         """Give the verdict, whether the misfit matters, and the recommended model."""
-        return " ".join(self._headline().splitlines())
+        return joined(*self._findings())
 
     def to_html(self) -> str:
         """Return the report as a page that needs no other file and no network."""
@@ -104,10 +110,12 @@ class Report(Findings, Result):
         return self.result.plot(self.alpha)
 
     def _headline(self) -> str:
+        return joined(*self._findings(), between="\n")
+
+    def _findings(self) -> list[str | None]:
         recommendation = None if self.standings is None else self.standings.sentence()
         pattern = None if self.terms is None else self.terms.sentence()
-        said = [self.result.verdict(self.alpha), self.remark, pattern, recommendation]
-        return "\n".join(filter(None, said))
+        return [self.result.verdict(self.alpha), self.remark, pattern, recommendation]
 
     def _display(self) -> pd.DataFrame:
         return self.result._display()
@@ -136,7 +144,8 @@ def report(
     ----------
     x : array_like or Sample
         The values, in one dimension.
-    model : str, model or frozen scipy distribution
+    model : str, model, Fit or frozen scipy distribution
+        A fit of other values keeps its parameters, as in `goodness_of_fit`.
     alpha : float
         The level of the verdict, the envelopes and the bound ε*.
     compare : bool, optional
@@ -157,7 +166,7 @@ def report(
     >>> found.to_html().splitlines()[0]
     '<!doctype html>'
     """
-    model, alpha = as_model(model), checks.probability("alpha", alpha)
+    model, alpha = model_for(x, model), checks.probability("alpha", alpha)
     if compare not in (None, True, False):
         raise GofError(f"compare must be True, False or None; got {checks.shown(compare)}.")
     x, finished = with_dependence(x, dependence), checked_progress(progress)
@@ -167,7 +176,13 @@ def report(
         "executor": executor,
     }
     result = goodness_of_fit(
-        x, model, tests=tests, replicates=replicates, progress=share(progress, 0, 0.3), **shared
+        x,
+        model,
+        tests=tests,
+        alpha=alpha,
+        replicates=replicates,
+        progress=share(progress, 0, 0.3),
+        **shared,
     )
     families = [comparing.ALL, model]
     found = assemble(

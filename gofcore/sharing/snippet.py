@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from gofcore.analysis.compare.comparing import ALL
-from gofcore.analysis.file_units import is_logged
+from gofcore.calibration.source import Held
 from gofcore.installation import VERSION
 from gofcore.sharing.findings import PERCENTILES, Findings
 
@@ -17,9 +17,13 @@ class _Code(str):
 
 def snippet(report: Findings) -> str:
     """Write a script whose `result`, `closeness`, `comparison` and so on are the report's."""
-    sample, model, origin = _Code("sample"), str(report.result.fit.model), report.origin
+    sample, fit, origin = _Code("sample"), report.result.fit, report.origin
+    is_held = isinstance(fit.model, Held)
+    model = _Code("earlier") if is_held else str(fit.model)
     resolution = None if report.resolution == "auto" else report.resolution
-    dependence = "serial" if report.result.fit.observed.serial else None
+    # What was asked for, since each analysis settles "auto" for itself.
+    asked = fit.observed.recorded.sample
+    dependence = None if asked is None or asked.dependence == "auto" else asked.dependence
     shared = {"resolution": resolution, "dependence": dependence, "seed": report.result.seed}
     simulated = {"replicates": report.replicates, **shared}
     lines = [f"import gofcore as gof  # version {VERSION}", ""]
@@ -28,9 +32,11 @@ def snippet(report: Findings) -> str:
     else:
         file = _Code(f"gof.demo_file({_literal(origin.name)})") if origin.demo else origin.name
         lines.append(_call("sample", "read_sample", file, **origin.reading))
+    chosen: dict[str, Any] = {"tests": report.tests, "alpha": report.alpha}
     lines += [
-        _call("result", "goodness_of_fit", sample, model, tests=report.tests, **simulated),
-        f"print(result.verdict({report.alpha!r}))",
+        *["# `earlier` is the fit to the other values."] * is_held,
+        _call("result", "goodness_of_fit", sample, model, **chosen, **simulated),
+        "print(result.verdict())",
         "print(result.params)",
         "print(result.to_frame())",
     ]
@@ -53,8 +59,7 @@ def snippet(report: Findings) -> str:
     if (averaged := report.averaged) is not None:
         size = {"level": averaged.level, "replicates": averaged.replicates}
         call = _call("averaged", "use_fit", sample, _Code("comparison.shortlist"), **size, **shared)
-        units = ', units="file"' * is_logged(report.result.fit.observed)
-        lines += ["", call, f"for q in {PERCENTILES}:", f"    print(averaged.percentile(q{units}))"]
+        lines += ["", call, f"for q in {PERCENTILES}:", "    print(averaged.percentile(q))"]
     return "\n".join(lines) + "\n"
 
 

@@ -7,16 +7,18 @@ from gofcore import formatting
 from gofcore.analysis.file_units import is_logged
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.result import GofResult, TestResult
+from gofcore.calibration.source import Held
 
 
 def parameter_table(fit: Fit) -> pd.DataFrame:
     """Each parameter with its value, to a precision that suits the data's spread."""
     values = fit.observed.values
     spread = float(values[-1 - len(values) // 4]) - float(values[len(values) // 4])
-    rows = []
+    rows, is_held = [], isinstance(fit.model, Held)
+    otherwise = "held" if is_held else "fixed"
     for parameter in fit.model.family.parameters:
         value, fitted = fit.params[parameter.name], parameter.name in fit.model.free
-        if not fitted:
+        if not (fitted or is_held):
             shown = formatting.number(value, 12)
         elif parameter.role == "location":
             shown = formatting.position(value, spread)
@@ -25,7 +27,7 @@ def parameter_table(fit: Fit) -> pd.DataFrame:
         if parameter.role != "shape" and not is_logged(fit.observed):
             shown = f"{shown} {fit.observed.unit}".strip()
         meaning = parameter.meaning + _origin(fit, parameter.name)
-        rows.append((parameter.name, shown, "fitted" if fitted else "fixed", meaning))
+        rows.append((parameter.name, shown, "fitted" if fitted else otherwise, meaning))
     rows += [
         (name, formatting.number(fit.params[name]), "fitted", meaning)
         for name, meaning in _effects(fit).items()
@@ -78,7 +80,7 @@ def assumptions(result: GofResult) -> list[str]:
     """What the p-values take for granted."""
     whole = "are counts" if result.fit.model.family.discrete else "are exact"
     recorded = f"were {how}" if (how := formatting.listing(losses(result.fit))) else whole
-    related = "depend on their neighbours" if result.fit.observed.serial else "are independent"
+    related = "depend on their neighbours" if result.dependence == "serial" else "are independent"
     given = result.fit.condition
     return [f"The {result.n:,} values {related}{given}, and {recorded}.", *result.notes]
 

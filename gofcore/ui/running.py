@@ -24,9 +24,10 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from gofcore import pacing
-from gofcore.errors import GofError
+from gofcore.errors import GofError, Question
 from gofcore.throttle import Throttle
 from gofcore.ui import text
+from gofcore.ui.panels import remedies
 from gofcore.ui.runtime import server
 from gofcore.ui.runtime.cache import MISSING, RESULTS
 from gofcore.ui.runtime.fingerprint import blocks, fingerprint, remember
@@ -64,6 +65,9 @@ class _BusyError(GofError):
 
 @dataclass(frozen=True)
 class _Refusal:
+    """An error without its traceback, whose frames would keep the data alive."""
+
+    kind: type[GofError]
     message: str
 
 
@@ -78,7 +82,7 @@ def run(
         with bar.showing(label), _turn((args, kwargs), bar):
             outcome = _compute_once(key, function, args, kwargs, bar)
     if isinstance(outcome, _Refusal):
-        raise GofError(outcome.message)
+        raise outcome.kind(outcome.message)
     return outcome
 
 
@@ -161,7 +165,7 @@ def refusals() -> Iterator[None]:
     try:
         yield
     except GofError as error:
-        st.warning(text.escape(error.message), icon=":material/block:")
+        remedies.refusal(error, partial=True)
 
 
 class _Bar:
@@ -298,7 +302,7 @@ def _compute_once(
         except GofError as error:
             if services.get("executor") is not None or isinstance(error, _BusyError):
                 raise  # The cluster may recover, and the server may be less busy later.
-            outcome = _Refusal(error.message)
+            outcome = _Refusal(Question if isinstance(error, Question) else GofError, error.message)
         remember(outcome, key)
         RESULTS.keep(key, outcome, blocks(outcome))
         return outcome

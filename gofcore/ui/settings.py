@@ -14,7 +14,7 @@ import streamlit as st
 
 Value = TypeVar("Value")
 
-DATA_SETTINGS = ("demo", "column", "group", "rows", "reading", "dependence")
+DATA_SETTINGS = ("demo", "column", "pooled", "group", "rows", "reading", "dependence")
 ANALYSIS_SETTINGS = ("model", "alpha", "resolution", "seed", "replicates")
 SHARED = (*DATA_SETTINGS, *ANALYSIS_SETTINGS, "present")
 

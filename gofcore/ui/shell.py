@@ -58,7 +58,6 @@ def _draw(page: st.Page, address: str, header: Place, hidden: Place) -> None:
     from gofcore.ui import controls, running, sources, widgets
     from gofcore.ui.panels import remedies, sidebar
 
-    widgets.begin_page()
     with header:
         if controls.toggle("Large type", "present", help="For a projector."):
             hidden.html("<style>html { font-size: 22px !important; }</style>")
@@ -66,6 +65,7 @@ def _draw(page: st.Page, address: str, header: Place, hidden: Place) -> None:
     if sources.loaded():
         _mark_address(hidden, address, own_data=sources.demo() is None)
     try:
+        widgets.begin_page()
         if not navigation.is_for_learning(address):
             sidebar.draw()
             sources.current()
@@ -75,8 +75,7 @@ def _draw(page: st.Page, address: str, header: Place, hidden: Place) -> None:
     except sources.NoDataError as error:
         st.warning(text.escape(error.message), icon=":material/upload_file:")
     except GofError as error:
-        st.error(text.escape(error.message), icon=":material/error:")
-        remedies.buttons(error)
+        remedies.refusal(error)
     except Exception:
         logging.getLogger(__name__).exception("The page %s failed", address)
         st.error(

@@ -11,6 +11,7 @@ import streamlit as st
 from gofcore import limits
 from gofcore.errors import GofError
 from gofcore.reading import saved
+from gofcore.reading.conditions import listed
 from gofcore.reading.demos import DEFAULT_DEMO, DEMOS, Demo
 from gofcore.ui import settings
 from gofcore.ui.controls import among
@@ -20,7 +21,7 @@ Kind = Literal["demo", "upload", "paste"]
 Loss = Literal["gone", "removed", "unreadable"]
 
 # These describe one file, so they are set aside with it, and come back with it.
-_OF_A_FILE = ("column", "group", "rows", "reading", "resolution", "dependence")
+_OF_A_FILE = ("column", "pooled", "group", "rows", "reading", "resolution", "dependence")
 
 
 _AGAIN = "Upload the file or a saved analysis in the sidebar, paste values, or choose a demo."
@@ -181,8 +182,10 @@ def _unpacked(source: DataFile) -> DataFile:
     if found is None:
         return source
     reading = dict(found.reading)
+    column, *pooled = listed(reading.pop("column", None)) or [None]
     shared = {
-        "column": reading.pop("column", None),
+        "column": column,
+        "pooled": json.dumps(pooled),
         **found.analysis,
         "reading": json.dumps(reading),
     }

@@ -10,6 +10,7 @@ widget's callback, or follow them with ``st.rerun()`` or ``gofcore.ui.navigation
 import json
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -25,10 +26,12 @@ from gofcore.errors import GofError
 from gofcore.models.family import Family
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
-from gofcore.reading.choices import ROLE_KEYWORDS, Choices, choices
+from gofcore.reading import pooling
+from gofcore.reading.choices import Choices, choices
 from gofcore.reading.column import read_sample
+from gofcore.reading.conditions import conditions, listed
 from gofcore.reading.demos import DEMOS
-from gofcore.reading.filtering import conditions
+from gofcore.reading.options import OPTIONS, Reading
 from gofcore.reading.roles.assignment import Asked
 from gofcore.reading.table import Table, read_table
 from gofcore.recording.observed import DEPENDENCES, Observed, observe, with_dependence
@@ -41,12 +44,6 @@ DEFAULT_ALPHA = 0.05
 ALPHA_RANGE = (0.001, 0.5)
 # Lower than Python's limit, since one link should not be able to occupy a shared server for hours.
 REPLICATES_RANGE = (limits.MIN_REPLICATES, 199_999)
-
-_TABLE_OPTIONS = frozenset(read_table.__kwdefaults__ or ())
-_OPTIONS = _TABLE_OPTIONS | {"counts", *(read_sample.__kwdefaults__ or ())}
-# A status or a limit is about one column, and would be wrong for the next. Counts are about rows.
-_OF_A_COLUMN = {*ROLE_KEYWORDS, "rounding", "differences"} - {"counts", "dates"}
-_NOTHING: dict[str, Any] = {"given": [], "truncated": False}
 
 
 def source() -> DataFile:
@@ -68,7 +65,7 @@ def carry_in(
         values = pd.DataFrame({name: np.asarray(values, dtype=float)})
     sources.load(DataFile("paste", f"{name}.csv", values.to_csv(index=False).encode()))
     sources.forget_reading()
-    settings.forget("column")
+    settings.forget("column", "pooled")
     if name in values.columns:
         settings.put("column", name)
     if reading:
@@ -90,7 +87,7 @@ def reading_options() -> dict[str, Any]:
 
     def check(written: str) -> str:
         options = json.loads(written)
-        if not isinstance(options, dict) or not options.keys() <= _OPTIONS:
+        if not isinstance(options, dict) or not options.keys() <= OPTIONS.keys() - {"column"}:
             raise ValueError(written)
         return str(written)
 
@@ -102,40 +99,43 @@ def set_reading_options(options: dict[str, Any]) -> None:
     settings.put("reading", json.dumps(options, separators=(",", ":"), sort_keys=True))
 
 
+def apply_remedy(options: Mapping[str, Any]) -> None:
+    """Apply a remedy. Keywords that are not about the reading are settings of the same name."""
+    reading = {name: value for name, value in options.items() if name in OPTIONS}
+    if reading.get("where") and (chosen := group()) is not None:
+        # The filter that a remedy adds to includes the group, which has a control of its own.
+        own = chosen[0], "==", chosen[1]
+        reading["where"] = [each for each in conditions(reading["where"]) if each != own]
+    if reading:
+        change_reading(reading)
+    for name, value in options.items():
+        if name == "resolution":
+            set_resolution(value)
+        elif name not in (*OPTIONS, "page"):
+            settings.put(name, value, page=options.get("page"))
+
+
 def change_reading(changes: Mapping[str, Any]) -> None:
-    """Apply the keywords of a remedy (`gofcore.advice`). None leaves one to the reader."""
+    """Set some keywords of ``read_sample``. None leaves one to the reader."""
     changes = dict(changes)
-    if "column" in changes and (name := changes.pop("column")) != column():
-        set_column(name)
-    if "model" in changes:
-        set_model(changes.pop("model"))
-    if "also_where" in changes:
-        more = [(name or column(), *rest) for name, *rest in changes.pop("also_where")]
-        changes["where"] = [*conditions(reading_options().get("where")), *more]
-    if "replicates" in changes:
-        settings.put("replicates", changes.pop("replicates"))
-    if "resolution" in changes:
-        set_resolution(changes.pop("resolution"))
-    if "dependence" in changes:
-        settings.put("dependence", changes.pop("dependence") or DEPENDENCES[0])
-    if "also_given" in changes:
-        changes["given"] = [*role_choices(sample_options()).terms, changes.pop("also_given")]
-    # What a demo sets is undone only by setting it to nothing.
-    changes |= {key: _NOTHING[key] for key in demo_options() if changes.get(key, True) is None}
+    if "column" in changes:
+        set_columns(listed(changes.pop("column")))
+    # What a demo sets is undone only by turning it off.
+    changes |= {key: False for key in demo_options() if changes.get(key, True) is None}
     options = {**reading_options(), **changes}
     set_reading_options({name: value for name, value in options.items() if value is not None})
 
 
 def dependence() -> str:
-    """Whether the analyses take the rows as "independent" or "serial"."""
-    return settings.read("dependence", DEPENDENCES[0], among(list(DEPENDENCES)))
+    """What the visitor says of the rows: "independent", "serial", or by default "auto"."""
+    return settings.read("dependence", "auto", among(list(DEPENDENCES)))
 
 
 def role_choices(options: dict[str, Any]) -> Choices:
     """The roles among these keywords; none if they are wrong, which `sample` then reports."""
     read = table()
     try:
-        return choices(read, options)
+        return choices(pooled_table() if pooled() else read, options)
     except GofError:
         return Choices(Asked())
 
@@ -148,7 +148,8 @@ def demo_options() -> dict[str, Any]:
 
 def sample_options() -> dict[str, Any]:
     """All keywords with which ``read_sample(source().content, ...)`` gives the sample."""
-    options = {"column": column(), **demo_options(), **reading_options()}
+    names = [column(), *pooled()] if pooled() else column()
+    options = {"column": names, **demo_options(), **reading_options()}
     if (chosen := group()) is not None:
         options["where"] = [*conditions(options.get("where")), (chosen[0], "==", chosen[1])]
     return options
@@ -156,7 +157,7 @@ def sample_options() -> dict[str, Any]:
 
 def table() -> Table:
     """The source as a table."""
-    options = {name: value for name, value in reading_options().items() if name in _TABLE_OPTIONS}
+    options = {k: v for k, v in reading_options().items() if OPTIONS[k].scope == "table"}
     return running.run(_read_table, source(), label="Reading the file", **options)
 
 
@@ -175,15 +176,46 @@ def column() -> str | None:
     return settings.read("column", default_column(), among([*table().columns]))
 
 
+def is_column_chosen() -> bool:
+    """Whether the visitor has picked the `column`, as opposed to the reader."""
+    return settings.get("column", None, among([*table().columns])) is not None
+
+
 def set_column(name: str) -> None:
     """Analyse another column, at its own resolution and with its own status and limits."""
-    is_term = name in role_choices(reading_options()).asked.given
-    dropped = _OF_A_COLUMN if is_term else _OF_A_COLUMN - {"given", "spread", "groups"}
-    kept = {key: value for key, value in reading_options().items() if key not in dropped}
-    set_reading_options({key: v for key, v in kept.items() if (key, v) != ("counts", name)})
+    with suppress(GofError):  # Options that are not valid stay, for the page to refuse.
+        before = Reading.of(reading_options())
+        is_term = name in role_choices(before.keywords()).asked.given
+        kept = replace(before.for_column(name), column=None).keywords()
+        set_reading_options(kept | ({} if is_term else before.keywords("terms")))
     settings.put("column", name)
     settings.forget_data_units()
-    settings.forget("resolution")
+    settings.forget("resolution", "pooled")
+
+
+def pooled() -> list[str]:
+    """The further columns whose values are pooled with those of `column`."""
+
+    def check(written: str) -> str:
+        names = json.loads(written)
+        if not isinstance(names, list) or any(name not in [*table().columns] for name in names):
+            raise ValueError(written)
+        return str(written)
+
+    return list(json.loads(settings.read("pooled", "[]", check)))
+
+
+def pooled_table() -> Table:
+    """The table in which the pooled columns are one, which comes first."""
+    return running.run(pooling.pooled, table(), [column(), *pooled()], label="Pooling")
+
+
+def set_columns(names: list[str]) -> None:
+    """Analyse the first of these columns, pooled with any others."""
+    if names[0] != column():
+        set_column(names[0])
+    settings.put("column", names[0])
+    settings.put("pooled", json.dumps(names[1:]))
 
 
 def group() -> tuple[str, str] | None:
@@ -204,6 +236,8 @@ def sample() -> Sample:
     """The values under analysis, in row order."""
     options, demo = sample_options(), sources.demo()
     key = demo.key if demo and demo.column == options["column"] and not options.get("log") else None
+    if demo is None and not is_column_chosen():
+        options["column"] = None  # The reader then asks, if its own choice is in doubt.
     return running.run(
         _read_sample, table(), key, dependence(), label="Reading the column", **options
     )
@@ -272,6 +306,7 @@ def result(tests: list[str] | None = None) -> GofResult:
         sample(),
         model(),
         tests=tests,
+        alpha=alpha(),
         resolution=resolution(),
         replicates=replicates(),
         seed=seed(),

@@ -15,8 +15,9 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from gofcore import formatting
+from gofcore.advice import remedies_of
 from gofcore.plots import theme
-from gofcore.ui import controls, settings, text
+from gofcore.ui import controls, navigation, settings, state, text
 from gofcore.ui.internals import Place
 from gofcore.ui.panels import remedies
 
@@ -34,9 +35,16 @@ _FONTS = (
 
 
 def answer(sentence: str) -> None:
-    """The sentence with which a page opens, in large type."""
+    """The sentence with which a page opens, in large type, and a button for each remedy."""
     count = st.session_state["answers"] = st.session_state.get("answers", 0) + 1
     st.container(key=f"answer-{count}").markdown(text.escape(sentence))
+    remedies.buttons(sentence)
+
+
+def paragraph(sentence: str) -> None:
+    """A sentence in ordinary type, and a button for each remedy."""
+    st.markdown(text.escape(sentence))
+    remedies.buttons(sentence)
 
 
 def figure(plot: go.Figure, name: str, *, downloads: bool = True, small: bool = False) -> None:
@@ -83,8 +91,16 @@ def warnings(sentences: Iterable[object]) -> None:
 
 
 def bullets(sentences: Iterable[object]) -> None:
-    """Show sentences as a list."""
-    st.markdown("\n".join(f"- {text.escape(sentence)}" for sentence in sentences))
+    """Show sentences as a list, with the buttons of each one's remedies under it."""
+    lines = []
+    for sentence in sentences:
+        lines.append(f"- {text.escape(sentence)}")
+        if remedies_of(sentence):
+            st.markdown("\n".join(lines))
+            remedies.buttons(sentence)
+            lines.clear()
+    if lines:
+        st.markdown("\n".join(lines))
 
 
 def how_this_works(markdown: str = "") -> Place:
@@ -114,9 +130,13 @@ def presenting() -> bool:
 
 
 def begin_page() -> None:
-    """Start the counts that give answers and figures their keys."""
+    """Apply a remedy that was just chosen, and start the counts that give widgets their keys."""
     st.session_state["answers"], st.session_state["figures"] = 0, {}
     st.session_state["remedies"] = 0
+    if options := remedies.chosen():
+        state.apply_remedy(options)
+        if options.get("page", settings.current_page()) != settings.current_page():
+            navigation.go(options["page"])
 
 
 class _Finished(go.Figure):  # type: ignore[misc]

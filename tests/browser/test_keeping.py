@@ -51,6 +51,7 @@ def test_a_reload_keeps_the_data_and_a_copied_address_gives_none(visit):
 
 
 def uploaded_bytes(app):
+    app.page.wait_for_timeout(5100)  # Streamlit keeps its last count for five seconds.
     metrics = app.page.request.get(f"{app.url}/_stcore/metrics").text()
     return sum(map(int, re.findall(r'"UploadedFileManager".*} (\d+)', metrics)))
 
@@ -60,9 +61,9 @@ def test_forgetting_frees_the_upload(between, visit):
     # More than all that other tests leave on this server, which Streamlit frees in its own time.
     app, size = visit("/data"), 3_000_000
     app.upload("wells.csv", WELLS + "\n" * size)
-    held = uploaded_bytes(app)
+    assert uploaded_bytes(app) > size
     between(app).click("Forget my data")
-    assert uploaded_bytes(app) <= held - size
+    assert uploaded_bytes(app) < size
 
 
 def test_a_table_has_no_download_that_would_write_formulas(visit):

@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 
 import gofcore as gof
+from gofcore.cli.flags import split_list
 from gofcore.cli.main import COMMANDS, main
-from gofcore.cli.options import split_list
 
 ROOT = Path(__file__).parents[2]
 FAITHFUL = str(gof.demo_file("faithful"))
@@ -114,7 +114,8 @@ def test_compare_many_and_use(run, run_json):
     assert "Left out: beta" in run("compare", *WAITING, *models)[1]
     groups = run_json("many", gof.demo_file("michelson"), "--by", "experiment", "--replicates", 199)
     assert [row["name"] for row in groups["samples"] if row["rejected"]] == ["3"]
-    assert "the 99th percentile is 102" in run("use", *WAITING, "--percentile", 99)[1]
+    used = run("use", *WAITING, "--percentile", 99)[1]
+    assert used.startswith("The tests clearly reject") and "102" in used
 
 
 def test_the_report_holds_code_that_finds_the_file_by_name(run, tmp_path):

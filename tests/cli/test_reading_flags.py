@@ -1,4 +1,4 @@
-"""Each role of a column is a flag, and the advice in messages is worded in flags."""
+"""Each reading option is a flag."""
 
 import html
 import json
@@ -7,7 +7,6 @@ import pytest
 
 import gofcore as gof
 from gofcore.cli.main import main
-from gofcore.cli.options import in_flags
 
 QUICK = ["--replicates", "19", "--tests", "ks", "--json"]
 
@@ -37,19 +36,9 @@ def test_a_flag_is_its_keyword(demo, flags, keywords, capsys):
 def test_a_refusal_names_the_flag_that_mends_it(tmp_path, capsys):
     (path := tmp_path / "lead.csv").write_text("lead\n1.2\nND\n0.9\n2.6\nND\n1.7\n0.8\n")
     assert main(["test", str(path), *QUICK]) == 2
-    assert "--detection-limit 0.5" in capsys.readouterr().err
+    assert "--detection-limit NUMBER" in capsys.readouterr().err
     assert main(["test", str(path), "--detection-limit", "0.5", *QUICK]) == 0
     assert json.loads(capsys.readouterr().out)["n"] == 7
-
-
-def test_advice_is_worded_in_flags():
-    advice = "set truncated=('entry', None), truncated=(5, 9), event='mode = wear' or event=False."
-    assert in_flags(advice) == (
-        'set --truncated "entry,", --truncated 5,9, --event "mode = wear" or --no-event.'
-    )
-    assert in_flags("with given=['a', 'b:c'] or dependence='serial', differences=True") == (
-        "with --given a,b:c or --dependence serial, --differences"
-    )
 
 
 def test_dependence_reaches_the_verdict_and_the_snippet(capsys):

@@ -213,3 +213,14 @@ def test_a_report_given_other_columns_has_their_effects_and_their_check():
         assert part in page
     assert set(report.to_frame()["dependence"]) == {"serial"}
     rerun(report)
+
+
+def test_a_fit_of_other_values_is_held_in_the_report_and_in_its_code():
+    first, sample = np.random.default_rng(5).lognormal([[0], [0.7]], 0.4, (2, 80))
+    earlier = gof.fit(first, "lognormal")
+    found = gof.report(sample, earlier, alpha=0.1, compare=False, replicates=99)
+    assert (found.result.params, found.result.alpha) == (earlier.params, 0.1)
+    assert "a fit to 80 other values" in found.to_html()
+    names = {"sample": sample, "earlier": earlier}
+    exec(found.snippet(), names)
+    assert names["result"].to_dict() == found.result.to_dict()

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-from gofcore.analysis.compare.comparing import comparison_replicates, including, stream_comparison
+from gofcore.analysis.compare.comparing import including, stream_comparison
 from gofcore.analysis.compare.standings import Standings
 from gofcore.errors import GofError
 from gofcore.models.model import Model
@@ -35,14 +35,12 @@ _HELP = {
 def standings(meanwhile: Callable[[Standings], object] | None = None) -> Standings:
     """Return the comparison. While it grows, `meanwhile` sees it a few times a second."""
     sample, alpha = state.sample(), state.alpha()
-    count = comparison_replicates(state.replicates(), len(sample), alpha)
     growing = running.stream(
         stream_comparison,
         sample,
-        # The level matters to the rows only through the replicates, so a new one reuses them.
-        alpha=max(state.ALPHA_RANGE),
+        alpha=alpha,
         resolution=state.resolution(),
-        replicates=count,
+        replicates=state.replicates(),
         seed=state.seed(),
         label="Fitting and testing each family",
         only_last=True,
@@ -50,11 +48,11 @@ def standings(meanwhile: Callable[[Standings], object] | None = None) -> Standin
     throttle = Throttle(0.4, first=0.2)
     for found in growing:
         if meanwhile is not None and not found.finished:
-            throttle(lambda so_far: meanwhile(so_far.at(alpha)), found)
+            throttle(meanwhile, found)
     # The sidebar's model takes part, even if it has fixed parameters or comes from scipy.
     if (model := model_in_use()) is not None:
         found = running.run(including, found, model, label="Testing your model")
-    return found.at(alpha)
+    return found
 
 
 def model_in_use() -> Model | None:

@@ -26,11 +26,6 @@ def summary(observed: Observed, left_out: int) -> str:
     return " ".join(sentences if len(sentences) > 1 else [*sentences, "Nothing was left out."])
 
 
-def concerns(observed: Observed) -> None:
-    """Show each warning, with a button for its remedy."""
-    widgets.warnings(concern.text for concern in observed.concerns)
-
-
 def table_as_read(table: Table) -> None:
     """Show the table's first rows, and its first columns with the one under analysis."""
     chosen = state.column()

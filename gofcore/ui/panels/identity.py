@@ -61,8 +61,9 @@ def process(*, forecasts: bool, jitter: float) -> IdentityProcess:
         replicates=state.replicates(),
         seed=state.seed(),
         jitter=jitter,
+        alpha=state.alpha(),
         label="Simulating the envelope",
-    ).at(state.alpha())
+    )
 
 
 def middle(look: IdentityProcess) -> float:

@@ -18,11 +18,11 @@ from gofcore.io.times.durations import PAIRS
 from gofcore.io.times.instants import ORDERS
 from gofcore.io.values.contents import Column
 from gofcore.io.values.numbers import MARK_NAMES
-from gofcore.reading import filtering
 from gofcore.reading.choices import End
+from gofcore.reading.conditions import Condition, conditions
 from gofcore.reading.roles.assignment import Roles
 from gofcore.reading.table import Detected, Table
-from gofcore.ui import controls, running, settings, state, text
+from gofcore.ui import controls, running, state, text
 
 _ENCODINGS = ("utf-8", "utf-16", "utf-16-le", "utf-16-be", "iso8859-1", *decoding.CODE_PAGES)
 _DELIMITERS = delimiter.NAMES | {
@@ -102,15 +102,15 @@ def values_form(table: Table) -> None:
 
 def row_filter(table: Table) -> None:
     """Draw the conditions in force, and a form for one more."""
-    conditions = _conditions()
-    for place, (name, relation, value) in enumerate(conditions):
+    kept = _conditions()
+    for place, (name, relation, value) in enumerate(kept):
         st.button(
             text.escape(f"{name} {_RELATIONS.get(relation, relation)} {value}"),
             key=f"condition-{place}",
             icon=":material/close:",
             help="Remove this condition.",
             on_click=set_option,
-            args=("where", conditions[:place] + conditions[place + 1 :] or None),
+            args=("where", kept[:place] + kept[place + 1 :] or None),
         )
 
     def submitted() -> None:
@@ -129,19 +129,9 @@ def row_filter(table: Table) -> None:
         st.form_submit_button("Add condition", on_click=submitted)
 
 
-def reset_button() -> None:
-    """Offer to undo all overrides, if there are any."""
-    if state.reading_options() or state.resolution() != "auto" or settings.has("dependence"):
-        st.button("Undo all my changes", icon=":material/undo:", on_click=_reset)
-
-
-def _reset() -> None:
-    settings.forget("reading", "resolution", "dependence")
-
-
-def _conditions() -> list[filtering.Condition]:
+def _conditions() -> list[Condition]:
     try:
-        return filtering.conditions(state.reading_options().get("where"))
+        return conditions(state.reading_options().get("where"))
     except GofError:
         return []
 
@@ -161,11 +151,13 @@ def _decimal_in_use(table: Table | None) -> str | None:
     return None if numbers.problem else numbers.decimal or table.detected.decimal
 
 
-def _menu(label: str, name: str, titles: Mapping[Any, str], found: Any, **more: Any) -> None:
+def _menu(
+    label: str, name: str, titles: Mapping[Any, str], found: Any, unset: str = "detect", **more: Any
+) -> None:
     given = state.reading_options().get(name)
     shown = titles.get(found, found) if given is None and found is not None else None
     shown = MARK_NAMES.get(found, shown) if name == "decimal" and shown else shown
-    options = {_DETECT: "detect" if shown is None else f"{shown} (detected)", **titles}
+    options = {_DETECT: unset if shown is None else f"{shown} (detected)", **titles}
     # The key follows the titles, since a browser goes on showing the title that it was given.
     controls.bound(
         st.selectbox,
@@ -243,18 +235,11 @@ def _is_sorted(column: Column) -> bool:
 
 
 def _rounding() -> None:
-    given = state.reading_options().get("rounding")
-    controls.bound(
-        st.selectbox,
-        "Rounded",
-        "reading-rounding",
-        given if given in list(_ROUNDINGS) else "nearest",
-        options=list(_ROUNDINGS),
-        format_func=_ROUNDINGS.get,
-        help="Ages and timers are rounded down; billed minutes are rounded up.",
-        width=_WIDTH,
-        on_change=lambda new: set_option("rounding", None if new == "nearest" else new),
+    about = (
+        "Ages and timers are rounded down; billed minutes are rounded up. Until this is stated, "
+        "the verdict allows for either."
     )
+    _menu("Rounded", "rounding", _ROUNDINGS, None, unset="not stated", help=about)
 
 
 def _truncation(side: int, ends: tuple[End, End]) -> None:

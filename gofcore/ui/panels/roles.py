@@ -16,6 +16,7 @@ from gofcore.ui import controls, settings, state, text
 # Most of these uses are keywords of `read_sample`.
 _TITLES = {
     "column": "value (analysed)",
+    "pooled": "more values (pooled)",
     "counts": "count",
     "event": "status",
     "qualifier": "qualifier (<, U)",
@@ -66,6 +67,7 @@ def _uses(roles: Roles, chosen: Choices) -> dict[str, str]:
     group = state.group()
     uses = {group[0]: "group"} if group else {}
     uses |= {name: "groups" if name in chosen.groups else "given" for name in chosen.asked.given}
+    uses |= dict.fromkeys(state.pooled(), "pooled")
     uses[roles.value] = "column"
     uses |= {name: use for use in _SERVING if (name := getattr(roles, use))}
     if roles.event == roles.value:
@@ -83,6 +85,7 @@ def _menu(table: Table, name: str, roles: Roles, uses: dict[str, str]) -> None:
     possible -= (
         {"group", "groups"} - {use} if distinct > min(MAX_GROUPS, len(table.rows) // 2) else set()
     )
+    possible -= {"pooled"} if use == "column" else set()
     titles = {key: title for key, title in _TITLES.items() if key in possible}
     if use == "column":
         titles[use] = f"{table.survey.role(name, roles)} (analysed)"
@@ -115,6 +118,9 @@ def _assign(table: Table, name: str, uses: dict[str, str], new: str) -> None:
         changes = {old: False}
     elif old == "group":
         state.set_group(None)
+    if "pooled" in (old, new):
+        others = [other for other in state.pooled() if other != name]
+        changes["column"] = [state.column(), *others, *[name] * (new == "pooled")]
     if old in _TERMS or new in _TERMS:
         changes |= _with_term(name, new)
     if old in _ENDS or new in _ENDS:

@@ -1,5 +1,6 @@
 """The sidebar: the data, the model and the level that all analysis pages share."""
 
+from contextlib import suppress
 from functools import partial
 
 import streamlit as st
@@ -155,7 +156,7 @@ def _column() -> None:
                 on_change=state.set_column,
             )
             _close_choice(column)
-            unlike_rows.draw(state.table(), column)
+            _rows(column)
     if (group := state.group()) is not None:
         st.caption(text.escape(f"Only the rows where {group[0]} is {group[1] or 'empty'}."))
         st.button("Use all rows", on_click=state.set_group, args=(None,))
@@ -165,9 +166,20 @@ def _column() -> None:
         )
 
 
+def _rows(column: str) -> None:
+    table = state.table()
+    if pooled := state.pooled():
+        st.caption(text.escape(f"Pooled with {listed(pooled, 5)}."))
+        st.button("Use it alone", on_click=state.set_column, args=(column,))
+        with suppress(GofError):  # The page gives the cause.
+            table = state.pooled_table()
+            column = next(iter(table.columns))
+    unlike_rows.draw(table, column)
+
+
 def _close_choice(column: str) -> None:
     """Say so if the reader chose the column, and might as well have chosen another."""
-    if sources.demo() is None and not settings.has("column"):
+    if sources.demo() is None and not state.is_column_chosen():
         asked = state.role_choices(state.reading_options()).asked
         if others := state.table().survey.runners_up(column, asked):
             st.caption(text.escape(f"A close choice. Or did you mean {listed(others, 3)}?"))

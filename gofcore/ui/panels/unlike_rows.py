@@ -5,35 +5,34 @@ from itertools import combinations
 
 import streamlit as st
 
-from gofcore.errors import GofError
 from gofcore.reading.choices import Choices
 from gofcore.reading.table import Table
-from gofcore.recording.detection.dependence import KINDS
 from gofcore.recording.given.covariates import ROW
 from gofcore.ui import controls, state
 
 _MOST_CROSSED = 4
+_DEPENDENCES = {"auto": "Auto: where it shows", "independent": "Independent", "serial": "Serial"}
 
 
 def draw(table: Table, column: str) -> None:
-    """Draw the controls, if the data have a use for any."""
+    """Draw the controls, unless the data are a frequency table, whose rows have no order."""
     options = state.sample_options()
     chosen = state.role_choices(options)
     roles = table.survey.roles(column, chosen.asked)
     others = [] if roles.counts else table.survey.possible_terms(roles, chosen.asked)
-    is_serial, is_differenced = state.dependence() == "serial", bool(options.get("differences"))
-    is_set = bool(chosen.terms) or is_serial or is_differenced
-    if not (is_set or others or _order_matters()):
+    is_differenced = bool(options.get("differences"))
+    is_set = bool(chosen.terms) or state.dependence() != "auto" or is_differenced
+    if roles.counts and not is_set:
         return
     with st.expander("Groups, trend and dependence", expanded=is_set):
         _terms(table, chosen, others if roles.counts else [*others, ROW])
-        controls.bound(
-            st.toggle,
+        controls.choice(
             "Serial dependence",
             "dependence",
-            is_serial,
-            help="For rows in order of time or place, whose neighbours resemble each other.",
-            on_change=lambda on: state.change_reading({"dependence": "serial" if on else None}),
+            _DEPENDENCES,
+            kind="radio",
+            help="In rows that are in order of time or place, neighbours can resemble each other. "
+            "Unless that is allowed for, p-values are too small and intervals too narrow.",
         )
         controls.bound(
             st.toggle,
@@ -43,13 +42,6 @@ def draw(table: Table, column: str) -> None:
             help="For a random walk, whose levels have no distribution.",
             on_change=lambda on: state.change_reading({"differences": on or None}),
         )
-
-
-def _order_matters() -> bool:
-    try:
-        return any(concern.kind in KINDS for concern in state.observed().concerns)
-    except GofError:
-        return False
 
 
 def _terms(table: Table, chosen: Choices, others: list[str]) -> None:
