@@ -31,6 +31,7 @@ class Sheet:
     cells: Cells
     name: str
     names: tuple[str, ...]
+    marks: sheets.Marks
 
 
 def is_workbook(data: bytes) -> bool:
@@ -47,11 +48,11 @@ def read_sheet(data: bytes, sheet: str | int | None) -> Sheet:
     """Read a sheet by name or number; by default, the first that holds a table of numbers."""
     wanted = None if sheet is None else find("sheet", sheet, sheet_names(data))
     most_cells = CELLS_PER_VALUE * limits.MAX_VALUES
-    names, name, text = _parser(data).call(sheets.read, data, wanted, most_cells)
+    names, name, text, marks = _parser(data).call(sheets.read, data, wanted, most_cells)
     check_size(len(text))
     whole = pa.array([text], pa.binary()).cast(pa.string())
     lines = pc.split_pattern(whole, sheets.ROW_END).flatten()
-    return Sheet(Cells.of(pc.split_pattern(lines, sheets.CELL_END)), name, tuple(names))
+    return Sheet(Cells.of(pc.split_pattern(lines, sheets.CELL_END)), name, tuple(names), marks)
 
 
 def _parser(data: bytes) -> Parser:

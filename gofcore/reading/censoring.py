@@ -54,6 +54,8 @@ def read_rows(table: Table, roles: Roles, chosen: Choices) -> Rows:
         return _from_pair(table, roles.lower, roles.upper, chosen)
     numbers = numbers_of(table, roles.value, chosen)
     rows = Rows(numbers.ends, numbers.kinds, numbers.notes, steps=numbers.steps)
+    if (repeats := table.columns[roles.value].repeats) is not None:
+        rows = replace(rows, kinds=_set(rows.kinds, repeats, Kind.EMPTY))
     if roles.clock:
         return _with_clock(rows, table, roles.value, roles.clock)
     if roles.event == roles.value:

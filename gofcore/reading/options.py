@@ -116,6 +116,7 @@ class Reading:
     header: Any = _option("table", "whole", "the row of names, from 1; 0 for none", example="ROW")
     layout: str | None = _option("table", ("columns", "rows", "block"), "what makes one sample")
     summaries: str | None = _option("table", ("drop", "keep"), "for rows such as totals and limits")
+    hidden: str | None = _option("table", ("drop", "keep"), "for rows that a workbook hides")
 
     def __post_init__(self) -> None:
         for name, value in self.keywords().items():

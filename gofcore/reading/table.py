@@ -12,12 +12,13 @@ import pyarrow.compute as pc
 from gofcore import checks, limits
 from gofcore.arrays import Flags, Ints
 from gofcore.errors import GofError
-from gofcore.io import delimited, frames, names, reshaping, workbook
+from gofcore.io import delimited, frames, names, reshaping, sheet_marks, workbook
 from gofcore.io import delimiter as delimiters
 from gofcore.io.cells import Cells
 from gofcore.io.decoding import decode
 from gofcore.io.delimited import Comments
 from gofcore.io.formats import json_text, parquet, r_objects, readstat
+from gofcore.io.formats.sheets import Marks
 from gofcore.io.layout import locate
 from gofcore.io.memory import within_memory
 from gofcore.io.source import content, unpacked
@@ -147,6 +148,7 @@ def read_table(
     header: int | None = None,
     layout: str | None = None,
     summaries: str | None = None,
+    hidden: str | None = None,
 ) -> Table:
     """Read a file of data. Options left out are detected.
 
@@ -172,6 +174,8 @@ def read_table(
         Whether a sample is a column, a row, or all cells together.
     summaries : {"drop", "keep"}, optional
         What to do with rows of totals and means. By default they are left out.
+    hidden : {"drop", "keep"}, optional
+        What to do with the rows that a workbook hides. Until this is given, they are a question.
 
     Returns
     -------
@@ -219,7 +223,7 @@ def _read(
     asked: Detected,
     options: Reading,
 ) -> Table:
-    decimal, keep = asked.decimal, options.summaries == "keep"
+    decimal, marks = asked.decimal, Marks([], {})
     if isinstance(source, pd.DataFrame | pd.Series):
         return _typed(frames.from_frame(pd.DataFrame(source)), Detected("frame", decimal=decimal))
     size = len(data := content(source))
@@ -236,11 +240,12 @@ def _read(
         return _typed(r_objects.read(data, size, sheet), Detected("r", decimal=decimal))
     if workbook.is_workbook(data):
         found = workbook.read_sheet(data, sheet)
+        marks = found.marks
         asked = replace(asked, format="workbook", sheets=found.names, sheet=found.name)
         others = sheet is None and len(found.names) > 1
         notes = [f"Of {len(found.names)} sheets, {checks.shown(found.name)} was read."] * others
         if (text := workbook.unsplit_lines(found.cells)) is None:
-            return _from_cells(found.cells, asked, notes, Comments.none(), keep)
+            return _from_cells(found.cells, asked, notes, Comments.none(), options, marks)
         notes.append("The sheet's only column holds whole lines, which were split into cells.")
     else:
         decoded = decode(data, encoding)
@@ -255,7 +260,7 @@ def _read(
         return _typed(stored, Detected("json", encoding=asked.encoding, decimal=decimal))
     split = delimited.split(text, delimiter, decimal)
     asked = replace(asked, delimiter=split.delimiter)
-    return _from_cells(split.cells, asked, [*notes, *split.notes], split.comments, keep)
+    return _from_cells(split.cells, asked, [*notes, *split.notes], split.comments, options, marks)
 
 
 def _typed(stored: Stored, detected: Detected) -> Table:
@@ -282,7 +287,12 @@ def _typed(stored: Stored, detected: Detected) -> Table:
 
 
 def _from_cells(
-    cells: Cells, asked: Detected, notes: list[str], comments: Comments, keep: bool
+    cells: Cells,
+    asked: Detected,
+    notes: list[str],
+    comments: Comments,
+    options: Reading,
+    marks: Marks,
 ) -> Table:
     if not cells.filled().any():
         what = "file" if asked.sheet is None else f"sheet {checks.shown(asked.sheet)}"
@@ -312,10 +322,11 @@ def _from_cells(
         Convention(asked.decimal, delimiter=asked.delimiter),
     )
     columns = dict(zip(names.unique(given[j] for j in used), read, strict=True))
+    merged = {n: marks.merged[j] for n, j in zip(columns, used, strict=True) if j in marks.merged}
     skipped, remarks = _skipped(cells, unused, empty, comments)
     notes += remarks
 
-    if layout == "columns" and not keep:
+    if layout == "columns" and options.summaries != "keep":
         is_summary = _summaries(read, rows)
         if is_summary.any():
             labels = cells.joined(found.rows[is_summary])
@@ -326,11 +337,24 @@ def _from_cells(
             )
             columns = {name: column.take(~is_summary) for name, column in columns.items()}
             rows = rows[~is_summary]
-    marks = [c.numbers.decimal for c in read if c.numeric and c.numbers.decimal]
-    decimal = asked.decimal or max(".,", key=marks.count)
+    if layout == "columns":
+        notes += sheet_marks.filled_down(columns, rows, merged)
+    questions = []
+    if layout != "rows" and (is_hidden := np.isin(rows, marks.hidden)).any():
+        if options.hidden is None:
+            questions.append(sheet_marks.hidden_rows(is_hidden))
+        elif options.hidden == "drop":
+            skipped.append(omissions(rows[is_hidden], pa.repeat("", is_hidden.sum()), "hidden"))
+            notes.append(f"Left out {rows_phrase(rows[is_hidden])}: hidden in the sheet.")
+            columns = {name: column.take(~is_hidden) for name, column in columns.items()}
+            rows = rows[~is_hidden]
+    if asked.format == "workbook":
+        notes += sheet_marks.uncalculated(columns)
+    points = [c.numbers.decimal for c in read if c.numeric and c.numbers.decimal]
+    decimal = asked.decimal or max(".,", key=points.count)
     detected = replace(asked, decimal=decimal, header=header, layout=layout)
     listed = pd.concat(skipped).sort_values("row", ignore_index=True)
-    return Table(columns, rows, detected, tuple(notes), listed)
+    return Table(columns, rows, detected, tuple(notes), listed, questions=tuple(questions))
 
 
 def _skipped(
