@@ -29,7 +29,8 @@ The model that you would use is the **fitted model**, which also has the error o
 
 - **Bootstrap 3** holds that model fixed, and lets each resample, with the tails that the sample may
   have missed, stand for $F$. $\varepsilon^*$ is the $1 - \alpha$ quantile of those distances, or
-  Bootstrap 2's bound if that is larger
+  Bootstrap 2's bound if that is larger. If the data's tail may be so long that the distance is
+  infinite, it gives no bound
 
 For censored, truncated or grouped rows, the Kaplan–Meier or Turnbull estimate stands for the data,
 and the integral covers only the range in which enough rows were under observation.

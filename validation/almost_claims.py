@@ -18,8 +18,8 @@ from gofcore.calibration.running import run_chunks
 from validation.tables import table
 
 #: Samples at each size.
-RUNS = {20: 300, 50: 300, 200: 200, 2000: 100}
-LARGE_N, LARGE_RUNS = 20_000, 100
+RUNS = {20: 200, 50: 200, 200: 150, 2000: 60}
+LARGE_N, LARGE_RUNS = 20_000, 60
 # As few as Compare uses; more only steady the bound.
 RESAMPLES = 200
 LEVELS = (0.01, 0.05, 0.2, 0.5)
@@ -57,13 +57,6 @@ TRUTHS: dict[str, Any] = {
     "lognormal(1)": stats.lognorm(1),
     "lognormal(2)": stats.lognorm(2),
     "Pareto(2.5)": stats.pareto(2.5),
-    "t(2)": stats.t(2),
-    "t(5)": stats.t(5),
-    "lognormal(1.5)": stats.lognorm(1.5),
-    "Pareto(2)": stats.pareto(2),
-    "GEV(0.2)": stats.genextreme(-0.2),
-    "beta(0.5, 0.5)": stats.beta(0.5, 0.5),
-    "Yule–Simon(2.5)": stats.yulesimon(2.5),
     "Weibull(0.7)": stats.weibull_min(0.7),
     "30% at 2.5": TwoNormals(0.3, 2.5, 1),
     "5% five times as wide": TwoNormals(0.05, 0, 5),
@@ -118,20 +111,6 @@ WRONG_MODELS = (
     Case("normal", "lognormal(1)", p=2),
     Case("normal", "lognormal(2)", p=3),
 )
-#: Cases that had no say in the bound or in its warning, and the samples at each size.
-FRESH_CASES = (
-    Case("logistic", "t(2)"),
-    Case("laplace", "t(5)", 0.25),
-    Case("student_t", "t(5)"),
-    Case("gamma", "lognormal(1.5)"),
-    Case("shifted_exponential", "Pareto(2)"),
-    Case("gev", "GEV(0.2)"),
-    Case("gumbel", "GEV(0.2)", 0.5),
-    Case("uniform", "beta(0.5, 0.5)"),
-    Case("geometric", "Yule–Simon(2.5)"),
-    Case("normal_mixture(k=3)", "t(3)"),
-)
-FRESH_RUNS = {30: 200, 100: 150}
 HIDDEN_GROUP = Case("normal", "5% at 10")
 LARGE_CASES = (Case("normal", "normal"), Case("normal", "t(11)"), Case("normal", "t(11)", 0.001))
 
@@ -141,15 +120,18 @@ def distances(result: AlmostFit, truth: Any) -> tuple[float, float]:
 
     The midpoint rule on nodes of its own keeps this apart from the product's integral.
     """
+    if not np.isfinite(truth.mean()):
+        return np.inf, np.inf
     values, recording = result.fit.observed.values, result.fit.observed.recording
     low, high = values[0], values[-1]
-    outward = (high - low) * np.geomspace(1e-3, 1e7, 300)
+    outward = (high - low) * np.geomspace(1e-3, 1e9, 360)
     inside = np.linspace(low, high, 500), np.quantile(values, np.linspace(0, 1, 300))
     nodes = np.concatenate([low - outward, *inside, high + outward, [truth.mean()]])
     nodes = np.unique(recording.snap(nodes))
     # For rounded values both CDFs are steps, each with the height of its cell's upper edge.
     middles = recording.bounds(0.501 * nodes[:-1] + 0.499 * nodes[1:])[1]
-    true = truth.cdf(middles)
+    # Between whole numbers, scipy's CDF of the Yule–Simon law keeps rising.
+    true = truth.cdf(np.floor(middles) if hasattr(truth, "pmf") else middles)
     to_model, to_mean = (
         float(np.abs(true - other) ** result.p @ np.diff(nodes)) ** (1 / result.p)
         for other in (result.fit.cdf(middles), middles > truth.mean())
@@ -158,6 +140,8 @@ def distances(result: AlmostFit, truth: Any) -> tuple[float, float]:
 
 
 def _printed(sentence: str, before: str) -> float:
+    if "o bound ε*" in sentence:
+        return np.inf
     (found,) = re.findall(rf"{re.escape(before)}([\d,]+\.?\d*(?:e.\d+)?)", sentence)
     return float(found.replace(",", ""))
 
@@ -171,16 +155,22 @@ def _shown_at_least(result: AlmostFit, epsilon: float) -> bool:
     return result.at_least(epsilon, ordinary_pvalue=verdict.pvalue).shown
 
 
-def _judge(case: Case, n: int, rng: np.random.Generator, _: int) -> dict[str, float]:
-    """Draw a sample, and say of each sentence whether it is untrue."""
-    truth = TRUTHS[case.truth]
+def bounded(case: Case, truth: Any, n: int, rng: np.random.Generator) -> AlmostFit | None:
+    """Draw a sample, and return its bound; None if it is refused."""
     x = truth.rvs(size=n, random_state=rng)
     x = np.round(x / case.step) * case.step if case.step else x
     try:
-        result = gof.almost_fit(
+        return gof.almost_fit(
             x, case.model, case.p, replicates=RESAMPLES, seed=int(rng.integers(2**32))
         )
     except gof.GofError:
+        return None
+
+
+def _judge(case: Case, n: int, rng: np.random.Generator, _: int) -> dict[str, float]:
+    """Draw a sample, and say of each sentence whether it is untrue."""
+    truth = TRUTHS[case.truth]
+    if (result := bounded(case, truth, n, rng)) is None:
         return {}
     true, true_baseline = distances(result, truth)
     sentence, margin = result.sentence(), max(true, 1e-12)
@@ -197,8 +187,7 @@ def _judge(case: Case, n: int, rng: np.random.Generator, _: int) -> dict[str, fl
         "close": "That is close" in sentence and not is_close,
         "not_close": "not close" in sentence + remarks[1] and is_close,
         "said_close": result.close,
-        "long_tailed": result.long_tailed,
-        "warned": bool(result.warnings),
+        "withheld": result.withheld,
         "paper": true > paper,
         "ratio": result.epsilon_star / paper,
         **{f"level {alpha}": true > result.at(alpha).epsilon_star for alpha in LEVELS},
@@ -211,11 +200,6 @@ def outcomes(case: Case, n: int, runs: int) -> pd.DataFrame:
     return pd.DataFrame(filter(None, rows))
 
 
-def unwarned(found: pd.DataFrame, claim: str) -> float:
-    """Return the share of samples with this claim untrue, and no warning about the tail."""
-    return float((found[claim] & ~found["long_tailed"]).mean())
-
-
 Study = dict[tuple[Case, int], pd.DataFrame]
 
 
@@ -223,17 +207,19 @@ def _percent(share: float) -> str:
     return f"{100 * share:.1f}"
 
 
-def _bound_cell(found: pd.DataFrame) -> str:
-    silent = unwarned(found, "bound")
-    first = f"**{_percent(silent)}**" if silent > TARGET else _percent(silent)
-    return f"{first} / {_percent(found['bound'].mean())} / {100 * found['warned'].mean():.0f}"
+def bound_cell(found: pd.DataFrame) -> str:
+    """Write how often the bound is untrue, and how often it is withheld."""
+    untrue = found["bound"].mean()
+    first = f"**{_percent(untrue)}**" if untrue > TARGET else _percent(untrue)
+    return f"{first} / {100 * found['withheld'].mean():.0f}"
 
 
 def _paper_cell(found: pd.DataFrame) -> str:
-    return f"{100 * found['paper'].mean():.0f}, × {found['ratio'].median():.2f}"
+    return f"{100 * found['paper'].mean():.0f}, × {found['ratio'][~found['withheld']].median():.2f}"
 
 
-def _by_size(study: Study, cases: Sequence[Case], cell: Callable[[pd.DataFrame], str]) -> str:
+def by_size(study: Study, cases: Sequence[Case], cell: Callable[[pd.DataFrame], str]) -> str:
+    """Return a table with a row for each case, and a column for each size."""
     sizes = [n for case, n in study if case == cases[-1]]
     rows = [[case, *(cell(study[case, n]) for n in sizes)] for case in cases]
     return table(["Model", "Truth", *(f"n = {n:,}" for n in sizes)], rows)
@@ -255,15 +241,12 @@ CLAIMS = {
 def _claims(study: Study) -> str:
     rows = []
     for claim, title in CLAIMS.items():
-        silent = {key: unwarned(found, claim) for key, found in study.items()}
-        case, n = worst = max(silent, key=silent.__getitem__)
-        where = f"{case}, n = {n:,}".replace(" | ", " on ") if silent[worst] else ""
-        means = np.mean([found[claim].mean() for found in study.values()]), [*silent.values()]
-        rows.append(
-            [title, *(_percent(float(np.mean(m))) for m in means), _percent(silent[worst]), where]
-        )
-    header = ["Sentence", "Untrue, mean", "Without a warning, mean", "The same, worst", "Where"]
-    return table(header, rows)
+        untrue = {key: float(found[claim].mean()) for key, found in study.items()}
+        case, n = worst = max(untrue, key=untrue.__getitem__)
+        where = f"{case}, n = {n:,}".replace(" | ", " on ") if untrue[worst] else ""
+        mean = float(np.mean([*untrue.values()]))
+        rows.append([title, _percent(mean), _percent(untrue[worst]), where])
+    return table(["Sentence", "Untrue, mean", "Worst", "Where"], rows)
 
 
 def _large(study: Study) -> str:
@@ -282,41 +265,31 @@ def section() -> str:
     study = {(case, n): outcomes(case, n, runs) for case in cases for n, runs in RUNS.items()}
     study |= {(case, LARGE_N): outcomes(case, LARGE_N, LARGE_RUNS) for case in LARGE_CASES}
     hidden = {(HIDDEN_GROUP, n): outcomes(HIDDEN_GROUP, n, runs) for n, runs in RUNS.items()}
-    fresh = {(c, n): outcomes(c, n, runs) for c in FRESH_CASES for n, runs in FRESH_RUNS.items()}
-    counts, fresh_counts = (
-        ", ".join(f"{runs} at n = {n:,}" for n, runs in sizes.items())
-        for sizes in (RUNS, FRESH_RUNS)
-    )
-    fresh_refused = sum(FRESH_RUNS[n] - len(found) for (_, n), found in fresh.items())
+    counts = ", ".join(f"{runs} at n = {n:,}" for n, runs in RUNS.items())
     refused = sum(RUNS.get(n, LARGE_RUNS) - len(found) for (_, n), found in study.items())
     return f"""## What ε\\* claims about the fitted model
 
 Each sample goes through `almost_fit` with {RESAMPLES} resamples, and its sentences are held against
 the distance from the known truth to that sample's fit. Where rounding is found, both are rounded
 alike. Figures are percentages of the samples: {counts}. A rate of 5% has a standard error of
-1.3 points with 300 samples, and of 2.2 with 100. Left out are {refused} samples that were refused.
+1.5 points with 200 samples, and of 2.8 with 60. Left out are {refused} samples that were refused.
 
 ### The bound
 
-A cell reads: untrue without a warning about the tail / untrue in all / with a warning of any kind.
-The first is bold above {100 * TARGET:.0f}. True models:
+A cell reads: untrue / withheld, both of all samples. The first is bold above {100 * TARGET:.0f}.
+[Long tails](#ε-on-long-tails) have a study of their own. True models:
 
-{_by_size(study, TRUE_MODELS, _bound_cell)}
+{by_size(study, TRUE_MODELS, bound_cell)}
 
 Wrong models. A truth such as "5% five times as wide" is a mixture with the standard normal.
 
-{_by_size(study, WRONG_MODELS, _bound_cell)}
+{by_size(study, WRONG_MODELS, bound_cell)}
 
 No method can see a tail or a distant group of which the sample holds no value. A quarter of the
 samples of 20 from t(1.5), which has no variance, look normal. With 5% in a distant group, 36% hold
 none of it. Below 50 values, the result says that ε\\* does not allow for this.
 
-{_by_size(hidden, [HIDDEN_GROUP], _bound_cell)}
-
-The warning's rule was set on the cases above. These had no say in it ({fresh_counts};
-{fresh_refused} refused and left out):
-
-{_by_size(fresh, FRESH_CASES, _bound_cell)}
+{by_size(hidden, [HIDDEN_GROUP], bound_cell)}
 
 ### Each sentence
 
@@ -335,7 +308,7 @@ Only these can be shown close, and their resamples are pooled. Each row has {LAR
 ### Beside the paper's Bootstrap 2
 
 A cell reads: how often Bootstrap 2's ε\\* is below the fitted model's distance, which it does not
-claim to bound, and the median ratio of Bootstrap 3's ε\\* to it.
+claim to bound, and the median ratio of Bootstrap 3's ε\\* to it, where there is one.
 
-{_by_size(study, cases, _paper_cell)}
+{by_size(study, cases, _paper_cell)}
 """

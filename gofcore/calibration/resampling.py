@@ -6,7 +6,7 @@ nothing is sorted or copied.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -19,7 +19,7 @@ from gofcore.calibration.serial import Serial
 from gofcore.methods.distance import COARSE, Mesh
 from gofcore.methods.observed_range import ObservedRange
 from gofcore.methods.unseen_tails import UnseenTail
-from gofcore.models.family import Family
+from gofcore.models.family import Family, quiet
 from gofcore.models.model import Model
 from gofcore.models.windowed import windowed
 from gofcore.recording.base import Recording
@@ -35,6 +35,7 @@ _FEWEST_GROUPS = 1000
 _SINGLY = 8
 _USUAL_EXTRA_NODES = 200
 _STREAM = 7
+_LEAST_KEPT = 1e-3
 # From so many incomplete rows in all, two chunks on two cores are quicker than one.
 _WORTH_HALVING = 50_000
 
@@ -49,6 +50,8 @@ class Resamples:
     noise: Floats
     #: ‖F*_n − G(θ)‖ − ‖F_n − G(θ)‖ with unseen tails added to F*_n, for every resample.
     fixed_changes: Floats
+    #: By how much a sample's distance to G(θ) exceeds the truth's: see `_Resampler.excesses`.
+    excesses: Floats
     failed: int
     #: How many refits had tails too heavy for a finite distance.
     infinite: int
@@ -104,7 +107,20 @@ class _Resampler:
         curves -= self.curve
         shares -= self.shares(self.counts[None])
         noise = [self.mesh.differences(curves, shares, p) for p in self.powers]
-        return np.array([distances, noise, self.fixed.changes(rng, counts, self.powers)])
+        excesses = [self.excesses(shares, *each) for each in zip(noise, self.powers, strict=True)]
+        return np.array([distances, noise, self.fixed.changes(rng, counts, self.powers), excesses])
+
+    @quiet
+    def excesses(self, errors: Floats, noise: Floats, p: float) -> Floats:
+        """Return ‖t(F_n − G) + F*_n − F_n‖ − t‖F_n − G‖ for each row of `errors`, F*_n − F_n.
+
+        An error adds most to a small gap, and the sample's gap is itself partly error. So the
+        truth's gap is taken as the share t of it that is left once the `noise` is taken off.
+        """
+        own = self.shares(self.counts[None])
+        gap = self.mesh.differences(self.curve, own, p)
+        kept = np.fmax(1 - noise / gap, _LEAST_KEPT)
+        return kept * (self.mesh.differences(self.curve, own + errors / kept[:, None], p) - gap)
 
     def run(
         self, replicates: int, *, pooled: bool, halved: bool = False, **running: Any
@@ -119,18 +135,20 @@ class _Resampler:
             chunk = min(chunk, -(-replicates // 2))
         chunks = run_chunks(self, replicates, chunk, stream=_STREAM, **running)
         found, drawn = [], np.concatenate(chunks, axis=2)
-        for p, distances, noise, moved in zip(self.powers, *drawn, strict=True):
+        for p, distances, noise, moved, excesses in zip(self.powers, *drawn, strict=True):
             own = self.mesh.distances(self.curve, self.shares(self.counts[None]), p)
             kept = np.isfinite(distances)
             lost = int(np.isnan(distances).sum()), int(np.isinf(distances).sum())
             groups = len(self.counts) if pooled else None
-            found.append(Resamples(distances[kept] - own, noise[kept], moved, *lost, groups))
+            changes = distances[kept] - own
+            found.append(Resamples(changes, noise[kept], moved, excesses, *lost, groups))
         return found
 
 
 def resample(
     values: Floats,
     counts: Floats,
+    tails: Sequence[UnseenTail],
     recording: Recording,
     model: Model,
     theta: Floats,
@@ -141,9 +159,10 @@ def resample(
 ) -> list[Resamples]:
     """Resample sorted, distinct values with these counts, refit from `theta`, and measure.
 
-    The same refits serve every p in `powers`. `running` is the seed, progress and executor.
+    `tails` lie below and above them. The same refits serve every p in `powers`. `running` is the
+    seed, progress and executor.
     """
-    below, above = (UnseenTail.beyond(values, counts, recording, side) for side in (-1, 1))
+    below, above = tails
     pooled = len(values) > MOST_DISTINCT
     if pooled:
         values, counts = _pooled(values, counts, recording)

@@ -7,7 +7,8 @@ two hypotheses.
 
 Bootstrap 3 is for the distance to the model as fitted. It holds that model fixed, and lets each
 resample, with the tails that the sample may have missed, stand for the truth. Its margin is a
-quantile of those distances, or the margin of Bootstrap 2 if that is larger.
+quantile of those distances, or the margin of Bootstrap 2 if that is larger. Its lower bound has
+resampled distances of its own, since unseen tails do not make a sample look further from a model.
 """
 
 import math
@@ -33,6 +34,10 @@ class Bootstraps:
     changes: Floats
     #: With the model held fixed, and unseen tails added to each resample.
     fixed_changes: Floats
+    #: By how much a sample's distance to that model exceeds the truth's.
+    excesses: Floats
+    #: Whether the tails leave Bootstrap 3 without an upper bound.
+    unbounded: bool = False
 
     @property
     def sd(self) -> float:
@@ -42,31 +47,40 @@ class Bootstraps:
 
     def upper(self, alpha: ArrayLike, bootstrap: int) -> Floats:
         """Return ε*(α) of (9), an upper confidence bound: the test rejects for every ε above it."""
-        return np.maximum(self.distance + self._margin(alpha, bootstrap, -self.changes[::-1]), 0.0)
+        if bootstrap == 3 and self.unbounded:
+            return np.full(np.shape(alpha), np.inf)
+        margin = self._margin(alpha, bootstrap, -self.changes[::-1], self.fixed_changes)
+        return np.maximum(self.distance + margin, 0.0)
 
     def lower(self, alpha: ArrayLike, bootstrap: int) -> Floats:
         """Return the lower confidence bound: the dual test rejects for every ε below it."""
-        return np.maximum(self.distance - self._margin(alpha, bootstrap, self.changes), 0.0)
+        margin = self._margin(alpha, bootstrap, self.changes, self.excesses)
+        return np.maximum(self.distance - margin, 0.0)
 
     def pvalue(self, epsilon: float, bootstrap: int, *, dual: bool = False) -> float:
         """Return the least α at which the test, or its dual, rejects for this margin."""
-        side = -1 if dual else 1
+        if bootstrap == 3 and self.unbounded and not dual:
+            return 1.0
+        side, fixed = (-1, self.excesses) if dual else (1, self.fixed_changes)
         room = side * (epsilon - self.distance)
         if bootstrap == 1:
             as_far = np.count_nonzero(-side * self.changes >= room)
             return (1 + int(as_far)) / (1 + len(self.changes))
         normal = max(float(ndtr(-room / self.sd)) if self.sd else float(room <= 0), _LEAST_PVALUE)
-        return normal if bootstrap == 2 else max(normal, _survival(self.fixed_changes, room))
+        return normal if bootstrap == 2 else max(normal, _survival(fixed, room))
 
-    def _margin(self, alpha: ArrayLike, bootstrap: int, errors: Floats) -> Floats:
-        """Return the 1 − α quantile of the sorted `errors`; infinite if there are too few."""
+    def _margin(self, alpha: ArrayLike, bootstrap: int, errors: Floats, fixed: Floats) -> Floats:
+        """Return a margin from the sorted `errors` of Bootstrap 1, or the `fixed` ones of 3.
+
+        Bootstrap 1's is infinite if it has too few resamples for the level.
+        """
         levels = np.asarray(alpha, dtype=float)
         if bootstrap == 1:
             # This order statistic makes the bounds agree exactly with the p-values.
             beyond = np.floor(levels * (len(errors) + 1) + 1e-9).astype(int)
             return np.append(errors, np.inf)[np.maximum(len(errors) - beyond, 0)]
         normal = -ndtri(levels) * self.sd
-        return normal if bootstrap == 2 else np.maximum(normal, _isf(self.fixed_changes, levels))
+        return normal if bootstrap == 2 else np.maximum(normal, _isf(fixed, levels))
 
 
 def _smoothed(draws: Floats) -> tuple[Floats, Floats, float]:

@@ -1,7 +1,7 @@
 """What may lie beyond a sample's extremes, which no resample of it reaches.
 
 The probability beyond the largest of n values is about Exp(1)/n, whatever the distribution. How far
-out it lies can only be extrapolated; `values_needed` says when that is too much of a guess.
+out it lies can only be extrapolated; `may_be_infinite` says when that has no bound.
 """
 
 import math
@@ -11,28 +11,36 @@ import numpy as np
 from scipy.special import ndtri
 
 from gofcore.arrays import Floats
+from gofcore.methods.pareto_tail import ParetoTail
 from gofcore.recording.base import Recording
 
-#: From this power p on, the tails have too little say in the distance to spoil its bound.
-SAFE_POWER = 3
-
-# The tail is held as atoms at these multiples of its mean excess.
+# The tail is held as atoms at these multiples of its mean excess; a heavy one has the far ones too.
 _ATOMS = np.append(0.0, 2.0 ** np.arange(-3, 4.5, 0.5))
-# Values needed for each unit of squared skewness, and of excess kurtosis: set by simulation.
-_PER_SKEWNESS, _PER_KURTOSIS = 30, 40
-# Under these many standard errors the two are put down to chance, as in 92% of normal samples.
-_CHANCE_SKEWNESS, _CHANCE_KURTOSIS = 1.9, 2
+_FAR_ATOMS = 2.0 ** np.arange(5, 10)
+# Below this chance of being heavier than an exponential, a tail gets no Pareto law.
+_MAY_BE_HEAVY = 0.3
+# The Pareto law is fitted to at most 7√n values, and again to these shares of them.
+_PER_ROOT_N, _MOST_EXCESSES, _FEWEST_EXCESSES = 7, 2000, 5
+_DEPTHS = (1, 1 / 2, 1 / 4)
+# Under a flat prior, a few values would make any bound huge. This and the chances: by simulation.
+_SHAPE_PRIOR_SD = 0.5
+# An infinite distance is ruled out below a chance of 4%. Few values seldom reach that even for a
+# lognormal tail, so they need only 5/n. The tail must also be clearly heavier than an exponential.
+_RULED_OUT, _RULED_OUT_TIMES_N, _CLEARLY = 0.04, 5, 0.99
 
 
 @dataclass(frozen=True, eq=False)
 class UnseenTail:
-    """An exponential tail beyond one extreme of a sample."""
+    """The tail beyond one extreme of a sample: exponential, or Pareto if that reaches further."""
 
     #: The extreme itself, then places ever further out, each as it would be recorded.
     atoms: Floats
     mean_excess: float
     #: How many values `mean_excess` was estimated from.
     used: int
+    n: float
+    #: The fit at each of the `_DEPTHS` that has enough values; none for a light tail.
+    paretos: tuple[ParetoTail, ...]
 
     @classmethod
     def beyond(
@@ -52,35 +60,66 @@ class UnseenTail:
         outer, half = (_mean_excess(depths, widths, counts, rank) for rank in ranks)
         normal_outer, normal_half = (_normal_mean_excess((rank + 0.5) / n) for rank in ranks)
         excess = outer * max(outer / half * normal_half / normal_outer, 1) if outer > 0 else 0.0
-        further = recording.snap(values[0] + side * excess * _ATOMS)
+
+        size = _tail_size(depths, counts)
+        samples = (_excesses(depths, widths, counts, int(share * size)) for share in _DEPTHS)
+        fits = (ParetoTail.of(each) for each in samples if len(each) >= _FEWEST_EXCESSES)
+        first = next(fits, None)
+        paretos = (first, *fits) if first and first.chance_above(0) > _MAY_BE_HEAVY else ()
+        multiples = np.append(_ATOMS, _FAR_ATOMS) if paretos else _ATOMS
+        further = recording.snap(values[0] + side * excess * multiples)
         further = further[np.isfinite(further) & (side * further > side * values[0])]
-        return cls(np.append(values[0], np.unique(further)[::side]), excess, used)
+        return cls(np.append(values[0], np.unique(further)[::side]), excess, used, n, paretos)
+
+    def may_be_infinite(self, p: float) -> bool:
+        """Whether the tail may fall as slowly as x^(-1/p), which makes an L^p distance infinite.
+
+        The outer values alone must allow that too: a steep body or a distant group is no such tail.
+        """
+        if not self.paretos or self.paretos[0].chance_above(0) < _CLEARLY:
+            return False
+        least = max(_RULED_OUT, _RULED_OUT_TIMES_N / self.n)
+        fits = zip(self.paretos, _DEPTHS, strict=False)
+        return all(pareto.chance_above(p) > share * least for pareto, share in fits)
 
     def draw(self, rng: np.random.Generator, size: int) -> Floats:
-        """Return `size` rows of counts on the atoms. A row adds up to one value on average."""
+        """Return `size` rows of counts on the atoms; a light tail's add up to 1 on average."""
         weights = rng.standard_exponential((size, 1))
         # The mean excess is itself uncertain, like any mean of `used` exponential values.
         rates = rng.standard_gamma(self.used, (size, 1)) / self.used
         lengths = np.abs(self.atoms - self.atoms[0])
-        survival = np.exp(-rates * ((lengths[:-1] + lengths[1:]) / 2 / self.mean_excess))
-        return -weights * np.diff(survival, prepend=1.0, append=0.0)
+        edges = np.append(0.0, lengths[:-1] / 2 + lengths[1:] / 2)
+        beyond = weights * np.exp(-rates * (edges / (self.mean_excess or 1.0)))
+        if self.paretos:
+            pareto = self.paretos[0].counts_beyond(rng, size, edges, _SHAPE_PRIOR_SD)
+            beyond = np.maximum(beyond, pareto)
+        return -np.diff(beyond, append=0.0)
 
 
-def values_needed(values: Floats, counts: Floats, p: float) -> int:
-    """Return the sample size from which tails like these let the L^p distance be bounded."""
-    n = float(counts.sum())
-    scaled = (values - values[0]) / (values[-1] - values[0])
-    scaled -= scaled @ counts / n
-    squares = scaled**2
-    variance = squares @ counts / n
-    skewness_squared = ((squares * scaled) @ counts / n) ** 2 / variance**3
-    kurtosis = squares**2 @ counts / n / variance**2 - 3
-    skewed = skewness_squared > _CHANCE_SKEWNESS**2 * 6 * (n - 2) / (n + 1) / (n + 3)
-    # A small normal sample's kurtosis has a mean below 0, and far less variance than 24 / n.
-    error = math.sqrt(24 * n * (n - 2) * (n - 3) / (n + 3) / (n + 5)) / (n + 1)
-    peaked = kurtosis + 6 / (n + 1) > _CHANCE_KURTOSIS * error
-    needed = max(skewed * _PER_SKEWNESS * skewness_squared, peaked * _PER_KURTOSIS * kurtosis)
-    return math.ceil(needed * max(SAFE_POWER - p, 0) / (SAFE_POWER - 1))
+def _tail_size(depths: Floats, counts: Floats) -> int:
+    """Return how many values belong to the tail, whose density falls from the mode outwards.
+
+    At most 7√n values are used. All of them belong to it if the shortest half of the sample lies at
+    the other end, and half of them if it lies near the middle or at this end.
+    """
+    n, levels = float(counts.sum()), (np.arange(100) + 0.5) / 100
+    quantiles = depths[np.cumsum(counts).searchsorted(n * levels)]
+    start = levels[np.argmin(quantiles[50:] - quantiles[:50])]
+    share = float(np.interp(start, [0.3, 0.47], [0.5, 1.0]))
+    return int(share * min(n - 1, _PER_ROOT_N * math.sqrt(n), _MOST_EXCESSES))
+
+
+def _excesses(depths: Floats, widths: Floats, counts: Floats, rank: int) -> Floats:
+    """Return by how much at most `rank` outermost values exceed the next, or the edge of its cell.
+
+    Rounded values are spread evenly over their cells.
+    """
+    ends = np.cumsum(counts)
+    inner = int(ends.searchsorted(rank, side="right"))
+    cells = np.repeat(np.arange(inner), np.rint(counts[:inner]).astype(int))
+    within = (ends[cells] - np.arange(len(cells)) - 0.5) / counts[cells] - 0.5
+    excesses = depths[inner] - widths[inner] / 2 - depths[cells] + widths[cells] * within
+    return np.asarray(excesses[excesses > 0])
 
 
 def _mean_excess(depths: Floats, widths: Floats, counts: Floats, rank: int) -> float:

@@ -92,7 +92,7 @@ def curve_figure(result: AlmostFit, epsilon: float | None = None) -> go.Figure:
     """ε* against α for each bootstrap, with the observed distance and any margin `epsilon`."""
     figure = theme.new_figure("Level α", f"ε*, in L{result.p:g} distance", height=360)
     curve = result.curve().replace(np.inf, np.nan)
-    for bootstrap, role in BOOTSTRAP_STYLES.items():
+    for bootstrap, role in _drawn(result).items():
         figure.add_scatter(
             x=curve["alpha"].to_numpy(),
             y=curve[f"bootstrap_{bootstrap}"].to_numpy(),
@@ -104,8 +104,16 @@ def curve_figure(result: AlmostFit, epsilon: float | None = None) -> go.Figure:
     ends = curve["alpha"].iloc[[0, -1]].tolist()
     _level(figure, ends, result.distance, "Observed distance", "data")
     # A margin far from the curves would flatten them.
-    if epsilon is not None and result.distance / 2 <= epsilon <= 2 * result.epsilon_star:
+    reported = (result.at(bootstrap=2) if result.withheld else result).epsilon_star
+    if epsilon is not None and result.distance / 2 <= epsilon <= 2 * reported:
         _level(figure, ends, epsilon, "Your ε", "envelope")
+    figure.update_xaxes(type="log", tickvals=_LEVEL_TICKS, ticktext=list(map(str, _LEVEL_TICKS)))
+    if result.withheld:
+        return theme.captioned(
+            figure,
+            f"Bootstrap 3 has no curve. {result.why_withheld} The paper's two curves do not allow "
+            "for that, so do not rely on them.",
+        )
     figure.add_scatter(
         x=[result.alpha],
         y=[result.epsilon_star],
@@ -115,7 +123,6 @@ def curve_figure(result: AlmostFit, epsilon: float | None = None) -> go.Figure:
         marker=theme.marker(BOOTSTRAP_STYLES[result.bootstrap], size=12),
         hovertemplate="α = %{x:.2~g}: ε* = %{y:.3~g}",
     )
-    figure.update_xaxes(type="log", tickvals=_LEVEL_TICKS, ticktext=list(map(str, _LEVEL_TICKS)))
     return theme.captioned(
         figure,
         "Any ε above a curve is shown to bound the distance at that level; more confidence, on the "
@@ -141,7 +148,7 @@ def order_figure(result: MixtureOrder) -> go.Figure:
         fillcolor=theme.fill("envelope", 0.22),
         hoverinfo="skip",
     )
-    for bootstrap, role in BOOTSTRAP_STYLES.items():
+    for bootstrap, role in _drawn(fits[0]).items():
         figure.add_scatter(
             x=orders,
             y=[float(each.bootstraps.upper(each.alpha, bootstrap)) for each in fits],
@@ -163,7 +170,9 @@ def order_figure(result: MixtureOrder) -> go.Figure:
         figure, ends, (1 - CLOSE) * fits[0].baseline, f"Close: G* = {percent(CLOSE)}", "envelope"
     )
     if result.k is not None:
-        height = np.log10(max(result[result.k].epsilon_star, result[result.k].distance, 1e-300))
+        chosen = result[result.k]
+        bound = 0.0 if chosen.withheld else chosen.epsilon_star
+        height = np.log10(max(bound, chosen.distance, 1e-300))
         figure.add_annotation(
             x=result.k,
             y=height,
@@ -179,8 +188,15 @@ def order_figure(result: MixtureOrder) -> go.Figure:
         figure,
         f"ε* at α = {fits[0].alpha:g} for each number of components. A mixture is adequate once "
         f"its ε* by Bootstrap {fits[0].bootstrap} is below the dashed grey line, or its observed "
-        "distance is in the shaded noise.",
+        "distance is in the shaded noise."
+        + f" Bootstrap 3 has no curve. {fits[0].why_withheld}"
+        * bool(fits[0].why_withheld),
     )
+
+
+def _drawn(result: AlmostFit) -> dict[int, int]:
+    """Return the style of each bootstrap that has a bound."""
+    return {b: role for b, role in BOOTSTRAP_STYLES.items() if b != 3 or not result.why_withheld}
 
 
 def _name(result: AlmostFit, bootstrap: int) -> str:

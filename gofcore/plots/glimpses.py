@@ -63,6 +63,8 @@ def closeness(almost: AlmostFit, alpha: float) -> go.Figure:
     scope = " over the observed range" * bool(almost.scope)
     figure = curve_figure(almost)
     figure.layout.xaxis.tickvals, figure.layout.xaxis.ticktext = [0.001, 0.01, 0.1], None
+    if almost.withheld:
+        return _small(figure, f"The tail is too long for a bound ε*: the model is {is_close}.")
     return _small(figure, f"At α = {alpha:g}, ε* is {bound}{scope}: the model is {is_close}.")
 
 

@@ -56,9 +56,9 @@ class AlmostPower:
         return np.sqrt(power * (1 - power) / self.samples)
 
     def margin(self, power: float, bootstrap: int = 2) -> float | None:
-        """Return the least ε that is shown with this power; None if too many samples failed."""
+        """Return the least ε that is shown with this power; None if too many have no bound."""
         bounds, rank = self.bounds[bootstrap], int(np.ceil(power * self.samples))
-        return float(bounds[rank - 1]) if rank <= len(bounds) else None
+        return float(bounds[rank - 1]) if rank <= np.isfinite(bounds).sum() else None
 
 
 def stream_almost_power(

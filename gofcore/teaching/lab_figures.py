@@ -53,7 +53,9 @@ def curve_figure(curve: PowerCurve, target: float | None = None) -> go.Figure:
 
 def epsilon_figure(result: AlmostPower) -> go.Figure:
     """How often the almost goodness-of-fit test shows that the distance is below ε."""
-    ends = np.quantile(result.bounds[2], 0.005), np.quantile(result.bounds[3], 0.98)
+    given = result.bounds[3][np.isfinite(result.bounds[3])]
+    widest = given if len(given) else result.bounds[2]
+    ends = np.quantile(result.bounds[2], 0.005), np.quantile(widest, 0.98)
     low, high = min(ends[0], result.distance or np.inf), max(ends[1], result.distance or 0)
     pad = 0.15 * (high - low)
     epsilons = np.linspace(max(low - pad, 0), high + pad, 200)

@@ -1,5 +1,7 @@
 """Bootstrap 3: what it says of the fitted model is true, and the paper's bootstraps stay."""
 
+import json
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -7,6 +9,7 @@ from scipy import stats
 import gofcore as gof
 from gofcore.analysis.almost.relevance import weigh
 from validation import almost_claims as study
+from validation import almost_incomplete, long_tails
 
 
 @pytest.mark.parametrize(
@@ -87,15 +90,44 @@ def test_few_resamples_serve_any_level(waiting, alpha):
     assert result.pvalue(bound * 1.000001) <= alpha < result.pvalue(bound * 0.999999)
 
 
-def test_a_long_tail_in_a_small_sample_gets_a_warning_whose_remedies_work():
-    rng = np.random.default_rng(4)
-    x = rng.exponential(size=30)
+@pytest.mark.parametrize("model", ["exponential", "normal"])
+def test_an_exponential_tail_gets_its_bound_and_no_warning(model):
+    result = gof.almost_fit(np.random.default_rng(4).exponential(size=60), model, replicates=99)
+    assert np.isfinite(result.epsilon_star) and not result.long_tailed
+    assert result.warnings == result.fit.warnings
+
+
+def test_the_bound_holds_on_a_pareto_tail_and_is_seldom_withheld():
+    runs = 150
+    found = long_tails.outcomes(study.Case("lognormal", "Pareto(2.5)"), 50, runs).mean()
+    assert found["bound"] < 0.05 + 1.5 * np.sqrt(0.05 * 0.95 / runs)
+    assert found["withheld"] < 0.35 and not found["warned"]
+
+
+def test_a_tail_without_a_mean_has_its_bound_withheld_everywhere():
+    x = np.random.default_rng(4).standard_cauchy(300)
     result = gof.almost_fit(x, replicates=99)
-    (warning,) = result.warnings
-    assert result.long_tailed and "long tail" in warning and "use p = 3" in warning
-    assert all("ε* may be too small" in weigh(result, rejected=each) for each in (True, False))
-    assert not gof.almost_fit(x, p=3, replicates=99).warnings
-    assert not gof.almost_fit(rng.exponential(size=500), replicates=99).warnings
+    assert result.withheld and result.long_tailed and not result.close
+    assert (result.epsilon_star, result.improvement) == (np.inf, -np.inf)
+    assert not result.within(1e9).shown and np.isinf(result.curve()["bootstrap_3"]).all()
+    stored = json.loads(json.dumps(result.to_dict(), allow_nan=False))
+    assert stored["withheld"] and stored["epsilon_star"] is None
+    order = gof.mixture_order(x, 1, replicates=99)
+    remarks = [weigh(result, rejected=each) for each in (True, False)]
+    for text in (repr(result), repr(order), result.within(5).sentence, *remarks):
+        assert "cannot rule out an infinite" in text and "∞" not in text
+    for figure in (result.plot("curve"), order.plot()):
+        assert not any("Bootstrap 3" in trace.name for trace in figure.data)
+
+    (remedy,) = result.sentence().remedies
+    assert not gof.almost_fit(x, replicates=99, **remedy.keywords).withheld
+    paper = result.at(bootstrap=2)
+    assert np.isfinite(paper.epsilon_star) and "may not hold" in paper.sentence()
+
+
+def test_the_roughness_of_turnbulls_estimate_is_not_shown_as_distance():
+    found = almost_incomplete.outcomes("one inspection a row", "true", 200, 30)
+    assert found["at_least"].sum() <= 3
 
 
 def test_a_model_is_called_not_close_only_when_that_is_shown():
@@ -106,7 +138,7 @@ def test_a_model_is_called_not_close_only_when_that_is_shown():
         assert "not shown to be close" in sentence
 
 
-def test_a_small_sample_without_a_warning_says_what_it_can_miss():
+def test_a_small_sample_says_what_it_can_miss():
     for n, said in ((20, True), (200, False)):
         result = gof.almost_fit(stats.norm.ppf((np.arange(n) + 0.5) / n), replicates=19)
         assert not result.long_tailed

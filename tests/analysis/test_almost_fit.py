@@ -162,12 +162,12 @@ def test_a_bound_below_the_distance_is_flagged():
 
 def test_an_infinite_distance_is_refused_with_a_p_that_would_do():
     x = np.random.default_rng(10).standard_cauchy(200)
-    with pytest.raises(GofError, match=r"infinite.*p above 1 .*try p = 3"):
+    with pytest.raises(GofError, match=r"infinite.*p above 1 ") as refusal:
         almost_fit(x, "cauchy")
-    assert any(
-        "only a rough guide" in w for w in almost_fit(x, "cauchy", 2, replicates=99).warnings
-    )
+    assert [remedy.keywords for remedy in refusal.value.remedies] == [{"p": 3}]
+    assert "may not hold" in almost_fit(x, "cauchy", 2, replicates=99, bootstrap=2).sentence()
     assert not almost_fit(x, "cauchy", 3, replicates=99).warnings
+    assert not almost_fit(x, "cauchy", 5, replicates=99, bootstrap=2).long_tailed
 
 
 def test_a_tail_that_may_be_too_heavy_is_refused():

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gofcore.methods.unseen_tails import UnseenTail, values_needed
+from gofcore.methods.pareto_tail import ParetoTail
+from gofcore.methods.unseen_tails import UnseenTail
 from gofcore.recording.base import EXACT
 from gofcore.recording.grid import EvenGrid
 
@@ -33,8 +34,8 @@ def test_a_heavy_tail_is_stretched_towards_its_true_mean_excess():
     assert 0.75 * true < tail.mean_excess < 1.25 * true
 
 
-def test_a_draw_is_one_value_at_the_mean_excess_on_average():
-    tail = UnseenTail.beyond(*tally(quantiles(stats.expon, 400)), EXACT, 1)
+def test_a_draw_from_a_light_tail_is_one_value_at_the_mean_excess_on_average():
+    tail = UnseenTail.beyond(*tally(quantiles(stats.norm, 400)), EXACT, 1)
     counts = tail.draw(np.random.default_rng(0), 40_000).mean(axis=0)
     assert counts.sum() == pytest.approx(1, abs=3 / 200)
     # The reciprocal of a gamma variable of shape 20 and mean 1 has the mean 20/19.
@@ -51,15 +52,43 @@ def test_rounded_values_get_a_tail_on_their_grid_even_if_the_outer_ones_are_tied
     assert exact.draw(np.random.default_rng(0), 5).shape == (5, 1)
 
 
-def test_the_values_needed_follow_scipys_moments():
-    skewed, peaked = quantiles(stats.beta(1, 3), 50), quantiles(stats.t(2), 200)
-    assert values_needed(*tally(skewed), 1) == np.ceil(30 * stats.skew(skewed) ** 2)
-    assert values_needed(*tally(peaked), 1) == np.ceil(40 * stats.kurtosis(peaked))
-    assert values_needed(*tally(peaked), 2) == np.ceil(20 * stats.kurtosis(peaked))
-    assert values_needed(*tally(peaked), 3) == 0
+@pytest.mark.parametrize("shape", [0.2, 0.8])
+def test_the_posterior_of_the_shape_is_that_of_a_grid_of_scipys_densities(shape):
+    x = stats.genpareto(shape).rvs(40, random_state=1)
+    shapes, scales = np.arange(-0.595, 3, 0.01), np.geomspace(0.1, 10, 150)
+    logs = stats.genpareto.logpdf(x, shapes[:, None, None], scale=scales[:, None]).sum(axis=2)
+    posterior = np.exp(logs - logs.max()).sum(axis=1)
+    for level in (0, 0.5, 1):
+        expected = posterior[shapes > level].sum() / posterior.sum()
+        assert ParetoTail.of(x).chance_above(level) == pytest.approx(expected, abs=0.005)
 
 
-@pytest.mark.parametrize("n", [5, 10, 20, 30, 100])
-def test_few_normal_samples_are_too_small_for_their_tails(n):
-    samples = np.sort(np.random.default_rng(n).normal(size=(2000, n)))
-    assert np.mean([values_needed(x, np.ones(n), 1) > n for x in samples]) < 0.09
+def test_a_pareto_tail_expects_the_true_numbers_of_values_further_out():
+    law = stats.genpareto(0.5)
+    x, lengths = quantiles(law, 2000), np.array([0.0, 200.0])
+    counts = ParetoTail.of(x).counts_beyond(np.random.default_rng(0), 2000, lengths, spread=10)
+    assert np.median(counts, axis=0) == pytest.approx(2000 * law.sf(x[-1] + lengths), rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("law", "powers"),
+    [
+        (stats.norm, []),
+        (stats.expon, []),
+        (stats.lognorm(1), []),
+        (stats.gamma(0.2), []),
+        (stats.cauchy, [1]),
+        (stats.pareto(0.5), [1, 2]),
+    ],
+)
+def test_a_distance_may_be_infinite_for_the_powers_at_which_it_is(law, powers):
+    x = quantiles(law, 500)
+    for side in (-1, 1):
+        tail = UnseenTail.beyond(*tally(side * x), EXACT, side)
+        assert [p for p in (1, 2, 4) if tail.may_be_infinite(p)] == powers
+
+
+@pytest.mark.parametrize("recording", [EXACT, EvenGrid(0.01)])
+def test_a_pile_of_zeros_is_not_taken_for_a_long_tail(recording):
+    x = np.append(np.zeros(150), quantiles(stats.expon(scale=50), 50).round(2))
+    assert not UnseenTail.beyond(*tally(x), recording, 1).may_be_infinite(1)

@@ -1,6 +1,8 @@
 """Is the model close enough? The almost goodness-of-fit test of Baíllo and Cárcamo (2024)."""
 
+import itertools
 import math
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any
@@ -8,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from gofcore import checks, formatting
-from gofcore.advice import OTHER_FAMILIES, Advice
+from gofcore.advice import OTHER_FAMILIES, Advice, Remedy
 from gofcore.analysis.almost.result import AlmostFit, checked_level
 from gofcore.analysis.almost.scope import Scope
 from gofcore.analysis.fit.fitting import Fit, fit
@@ -19,7 +21,7 @@ from gofcore.errors import GofError
 from gofcore.methods.almost import Bootstraps
 from gofcore.methods.distance import FINE, Mesh, distance_from_mean
 from gofcore.methods.observed_range import ObservedRange, Overlapping
-from gofcore.methods.unseen_tails import SAFE_POWER, values_needed
+from gofcore.methods.unseen_tails import UnseenTail
 from gofcore.models.windowed import windowed
 from gofcore.recording.incomplete.tallied import Tallied
 from gofcore.recording.observed import with_dependence
@@ -28,6 +30,7 @@ DEFAULT_RESAMPLES = 2000
 # Leaving out more resamples than this would make the bound mean little.
 _MOST_INFINITE, _MOST_FAILED = 0.05, 0.5
 _MANY_FAILED = 0.01
+_LARGEST_USEFUL_POWER = 1000
 
 
 def almost_fit(
@@ -48,7 +51,8 @@ def almost_fit(
 
     An ordinary test can only fail to find a difference. This one can show that the difference is
     small: with confidence 1 − `alpha`, the L^p distance between the true CDF and the fitted
-    model's is below ε*.
+    model's is below ε*. If the data's tail may be too long for any bound, ε* is withheld: it is
+    infinite, and the sentence says why.
 
     Parameters
     ----------
@@ -120,6 +124,7 @@ def measure(
     """Return a fit's result for each p, from one set of resamples; the arguments are checked."""
     observed, model, theta = fitted.observed, fitted.model, fitted.theta
     recording, family, scope = observed.recording, model.family, None
+    tails: list[UnseenTail] = []
     if recording.hidden:
         seen = ObservedRange.of(Tallied.of(observed.known), recording)
         values, counts, family = seen.values, seen.estimate, windowed(family, seen.window)
@@ -130,7 +135,8 @@ def measure(
         values, tallies = np.unique(observed.values, return_counts=True)
         counts = tallies.astype(float)
         meshed = partial(Mesh.around, values, counts, recording)
-        resampled = partial(resample, values, counts)
+        tails = [UnseenTail.beyond(values, counts, recording, side) for side in (-1, 1)]
+        resampled = partial(resample, values, counts, tails)
     sizes = []
     for p in powers:
         mesh = meshed(family, theta, p, FINE)
@@ -143,27 +149,23 @@ def measure(
     results = []
     for p, (distance, baseline), resamples in zip(powers, sizes, every, strict=True):
         _check_resamples(fitted, p, resamples, replicates)
-        tails = (
-            [] if scope else _tail_cautions(fitted, p, resamples, values_needed(values, counts, p))
-        )
-        cautions = [*tails, *_failure_cautions(resamples, replicates)]
-        changes = np.sort(resamples.changes), np.sort(resamples.fixed_changes)
+        why_withheld = _why_withheld(fitted, tails, p)
+        drawn = map(np.sort, (resamples.changes, resamples.fixed_changes, resamples.excesses))
         result = AlmostFit(
             fit=fitted,
             p=p,
             baseline=baseline,
-            bootstraps=Bootstraps(distance, *changes),
+            bootstraps=Bootstraps(distance, *drawn, unbounded=bool(why_withheld)),
             noise=float(np.quantile(resamples.noise, 0.95)),
             replicates=replicates,
             failed=resamples.failed + resamples.infinite,
             seed=seed,
-            notes=(*observed.notes, *_notes(fitted, scope, resamples, replicates)),
-            cautions=tuple(
-                dict.fromkeys(
-                    [*observed.warnings, *observed.adjustment_warnings, *fitted.warnings, *cautions]
-                )
-            ),
-            long_tailed=bool(tails),
+            notes=(*fitted.notes, *_notes(fitted, scope, resamples, replicates)),
+            cautions=fitted.warnings,
+            why_withheld=why_withheld,
+            fails_moment_condition=not scope
+            and _fails_moment_condition(fitted, tails, resamples, p),
+            many_failed=resamples.failed > _MANY_FAILED * replicates,
             scope=scope,
         )
         results.append(result)
@@ -174,18 +176,17 @@ def _check_tail(fitted: Fit, p: float) -> None:
     family = fitted.model.family
     index = family.tail_index(fitted.theta)
     if index * p <= 1:
-        raise GofError(
-            f"The L{p:g} distance to this {family.title} model is infinite, "
-            f"because its tail falls only like x^-{formatting.number(index)}. {_which_p(index)}"
+        text = (
+            f"The L{p:g} distance to this {family.title} model is infinite, because its tail falls "
+            f"only like x^-{formatting.number(index)}. Any p above {formatting.number(1 / index)} "
+            "gives a finite distance."
         )
+        raise GofError(Advice(text, _using(math.floor(min(2 / index, 1e300)) + 1)))
 
 
-def _which_p(index: float) -> str:
-    return (
-        f"Any p above {formatting.number(1 / index)} gives a finite distance, and any above "
-        f"{formatting.number(2 / index)} a valid bootstrap as well: "
-        f"try p = {formatting.number(math.floor(min(2 / index, 1e300)) + 1.0)}."
-    )
+def _using(p: float) -> list[Remedy]:
+    options = {"page": "almost-fit", "p": float(p)}
+    return [Remedy(f"Use the L{p:g} distance", options)] if p <= _LARGEST_USEFUL_POWER else []
 
 
 def _check_sizes(fitted: Fit, p: float, distance: float, baseline: float) -> None:
@@ -201,18 +202,20 @@ def _check_sizes(fitted: Fit, p: float, distance: float, baseline: float) -> Non
 def _check_resamples(fitted: Fit, p: float, resamples: Resamples, replicates: int) -> None:
     title = fitted.model.family.title
     if resamples.infinite > _MOST_INFINITE * replicates:
-        raise GofError(
+        text = (
             f"The data cannot rule out an infinite L{p:g} distance: for "
             f"{formatting.percent(resamples.infinite / replicates, 2)} of the resamples, the "
-            f"{title} fit has too heavy a tail. Try p = {formatting.number(2 * p)}."
+            f"{title} fit has too heavy a tail. A larger p gives the tail less say."
         )
-    drawn = resamples.changes, resamples.noise, resamples.fixed_changes
+        raise GofError(Advice(text, _using(2 * p)))
+    drawn = resamples.changes, resamples.noise, resamples.fixed_changes, resamples.excesses
     finite = all(np.isfinite(each).all() for each in drawn)
     if resamples.failed > _MOST_FAILED * replicates or not finite:
-        raise GofError(
+        text = (
             f"The {title} model could not be fitted to most resamples of these values, so its "
             "distance has no bound. Fix a parameter, or choose a simpler family."
         )
+        raise GofError(Advice(text, [OTHER_FAMILIES]))
 
 
 def _notes(fitted: Fit, scope: Scope | None, resamples: Resamples, replicates: int) -> list[str]:
@@ -234,44 +237,27 @@ def _notes(fitted: Fit, scope: Scope | None, resamples: Resamples, replicates: i
         )
     if resamples.failed:
         notes.append(f"The fit failed for {resamples.failed:,} resamples, which were left out.")
+    if resamples.infinite:
+        notes.append(f"Left out are {resamples.infinite:,} refits with an infinite distance.")
     return notes
 
 
-def _tail_cautions(fitted: Fit, p: float, resamples: Resamples, needed: int) -> list[str]:
-    cautions, n = [], fitted.observed.n
-    index = fitted.model.family.tail_index(fitted.theta)
-    # The moment condition (14), judged by the fitted tail.
-    if index * p <= 2:
-        cautions.append(
-            f"The model's tail falls like x^-{formatting.number(index)}. If the data's does too, "
-            f"the bootstrap is not valid for p = {p:g}, and ε* is only a rough guide. It is valid "
-            f"for p above {formatting.number(2 / index)}."
-        )
-    elif n < needed:
-        cautions.append(
-            f"The data has a long tail for a sample of {n:,}. Values much further out may have "
-            "been missed, and then ε* is too small. A tail like this needs at least "
-            f"{10 * math.ceil(needed / 10):,} values. Collect more, or use p = {SAFE_POWER}, "
-            "which gives the tail less say."
-        )
-    if resamples.infinite:
-        cautions.append(
-            f"For {resamples.infinite:,} resamples the fitted tail gave an infinite distance. They "
-            "were left out, so ε* is too small. A larger p avoids this."
-        )
-    power = float(max(SAFE_POWER, math.floor(p) + 1, math.floor(min(2 / index, 999)) + 1))
-    remedy = {f"Use p = {power:g}": {"page": "almost-fit", "controls": {"p": power}}}
-    return [Advice(each, remedy) for each in cautions]
+def _why_withheld(fitted: Fit, tails: Sequence[UnseenTail], p: float) -> str:
+    """Say why the data's tails leave the L^p distance without a bound; nothing, if they do not."""
+    if not any(tail.may_be_infinite(p) for tail in tails):
+        return ""
+    larger = itertools.count(math.floor(p) + 1)
+    enough = next(power for power in larger if not any(t.may_be_infinite(power) for t in tails))
+    return Advice(
+        f"The tail is so long that {fitted.observed.n:,} values cannot rule out an infinite "
+        f"L{p:g} distance.",
+        _using(enough),
+    )
 
 
-def _failure_cautions(resamples: Resamples, replicates: int) -> list[str]:
-    if resamples.failed <= _MANY_FAILED * replicates:
-        return []
-    return [
-        Advice(
-            f"The fit failed for {formatting.percent(resamples.failed / replicates, 2)} of the "
-            "resamples, so ε* holds only among samples that can be fitted. Fixing a parameter, or "
-            "a simpler family, may avoid this.",
-            [OTHER_FAMILIES],
-        )
-    ]
+def _fails_moment_condition(
+    fitted: Fit, tails: Sequence[UnseenTail], resamples: Resamples, p: float
+) -> bool:
+    """Whether (14), which the paper's bootstraps need, is in doubt for the model or the data."""
+    heavy_model = fitted.model.family.tail_index(fitted.theta) * p <= 2 or resamples.infinite > 0
+    return heavy_model or any(tail.may_be_infinite(p / 2) for tail in tails)

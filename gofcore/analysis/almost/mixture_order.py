@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from gofcore import checks, limits
+from gofcore.advice import joined
 from gofcore.analysis.almost.almost_fit import DEFAULT_RESAMPLES, measure
 from gofcore.analysis.almost.result import CLOSE, AlmostFit, checked_level
 from gofcore.analysis.fit.fitting import Fit, fit
@@ -22,7 +24,7 @@ from gofcore.formatting import number, p_equals, percent
 from gofcore.models.mixture import spurious
 from gofcore.models.mixture.family import NormalMixture
 from gofcore.models.model import Model
-from gofcore.recording.observed import observe
+from gofcore.recording.observed import observe, with_dependence
 from gofcore.results import Result
 
 if TYPE_CHECKING:
@@ -31,7 +33,7 @@ if TYPE_CHECKING:
 TABLE_KEY = (
     "Each cell is ε*, with G* in brackets. Bootstrap 3 bounds the distance to the fitted mixture, "
     "and 1 and 2 that to the best one of its size. A † marks an ε* below the observed distance, "
-    "which should not be relied on."
+    "which should not be relied on. A dash is a bound that a long tail leaves open."
 )
 
 # Up to the first size, a single normal gets the very verdict that `goodness_of_fit` gives. Past the
@@ -83,6 +85,11 @@ class MixtureOrder(Result):
         return self[1].seed
 
     @property
+    def dependence(self) -> str:
+        """How the rows are taken: as "independent" or "serial"."""
+        return self[1].dependence
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         """Those about the data, and those about the suggested mixture."""
         return self[self.k or self.max_k].warnings
@@ -94,7 +101,9 @@ class MixtureOrder(Result):
 
     def sentence(self) -> str:
         """Suggest a number of components, and explain where the verdict says otherwise."""
-        return " ".join([self._suggestion(), *self._disagreements()])
+        shown = self[self.k or self.max_k]
+        unbounded = joined("There is no bound ε*.", shown.why_withheld) if shown.withheld else None
+        return shown.qualified(joined(self._suggestion(), unbounded, *self._disagreements()))
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each p, k and bootstrap."""
@@ -115,6 +124,8 @@ class MixtureOrder(Result):
             cells = rows[["epsilon_star", "improvement", "distance"]].to_numpy()
             columns[f"L{p:g}, Bootstrap {bootstrap}"] = [
                 f"{number(bound)} ({percent(gain)}){' †' if bound < distance else ''}"
+                if math.isfinite(bound)
+                else "–"
                 for bound, gain, distance in cells
             ]
         return pd.DataFrame(columns)
@@ -128,7 +139,7 @@ class MixtureOrder(Result):
         """Return the result in the types of JSON."""
         fits = [each.to_dict() for row in self.fits.values() for each in row]
         pvalues = [self.pvalues.get(k) for k in range(1, self.max_k + 1)]
-        return self._members("k", "p", "seed") | {"pvalues": pvalues, "fits": fits}
+        return self._members("k", "p", "seed", "dependence") | {"pvalues": pvalues, "fits": fits}
 
     def plot(self) -> Figure:
         """Draw ε* against the number of components."""
@@ -141,19 +152,24 @@ class MixtureOrder(Result):
         return self.pvalues.get(k, 1.0) <= self[k].alpha
 
     def _suggestion(self) -> str:
-        name, k = self[1].fit.observed.name, self.k
+        name, k, withheld = self[1].fit.observed.name, self.k, self[1].withheld
+        symbol = "G" if withheld else "G*"
+        gains = {
+            j: each.observed_improvement if withheld else each.improvement
+            for j, each in enumerate(self.fits[self.p], 1)
+        }
         if k is None and self[1].adequate:
             return f"No mixture of up to {_components(self.max_k)} can be suggested for {name}."
         if k is None:
-            best = max(range(1, self.max_k + 1), key=lambda k: self[k].improvement)
+            best = max(gains, key=gains.__getitem__)
+            short = "" if withheld else f", short of {percent(CLOSE)}"
             return (
                 f"No mixture of up to {_components(self.max_k)} is adequate for {name}. The "
-                f"closest has {best}, with G* = {percent(self[best].improvement)}, short of "
-                f"{percent(CLOSE)}."
+                f"closest has {best}, with {symbol} = {percent(gains[best])}{short}."
             )
-        gain = f"G* = {percent(self[k].improvement)}"
+        gain = f"{symbol} = {percent(gains[k])}"
         if k > 1:
-            gain += f", against {percent(self[k - 1].improvement)} with one fewer"
+            gain += f", against {percent(gains[k - 1])} with one fewer"
         subject = f"{_components(k)} {'is' if k == 1 else 'are'}"
         if self[k].close:
             return f"{subject} enough for {name}: the fit is close ({gain})."
@@ -211,6 +227,7 @@ def mixture_order(
     seed: Seed = 0,
     bootstrap: int = 3,
     resolution: str | float = "auto",
+    dependence: str = "auto",
     progress: Progress | None = None,
     executor: Executor | None = None,
 ) -> MixtureOrder:
@@ -227,7 +244,7 @@ def mixture_order(
         The most components to try. The series ends sooner if the data has too few values for them.
     p : float
         The distance that decides the suggestion. The table has L1 and L2 as well.
-    alpha, replicates, seed, bootstrap, resolution, progress, executor
+    alpha, replicates, seed, bootstrap, resolution, dependence, progress, executor
         As for `almost_fit`. All mixtures share the same resamples.
 
     Returns
@@ -244,7 +261,8 @@ def mixture_order(
     max_k = checks.whole("max_k", max_k, 1, limits.MAX_COMPONENTS)
     p, replicates, seed = checks.number("p", p, 1), checks.replicates(replicates), checks.seed(seed)
     alpha, bootstrap = checked_level(alpha, bootstrap, replicates)
-    observed, powers = observe(x, resolution), tuple(sorted({1.0, 2.0, p}))
+    observed = observe(with_dependence(x, dependence), resolution)
+    powers = tuple(sorted({1.0, 2.0, p}))
     rows: list[Sequence[AlmostFit]] = []
     notes, pvalues, settled = [], {}, False
     for k in range(1, max_k + 1):
@@ -266,7 +284,7 @@ def mixture_order(
         if settled or not (k == 1 or this.adequate or observed.n <= _LARGE_SAMPLE):
             continue
         try:
-            pvalues[k] = _verdict(fitted, k, seed, share(part, 0.5, 1), executor)
+            pvalues[k] = _verdict(fitted, k, alpha, seed, share(part, 0.5, 1), executor)
         except GofError as refusal:
             notes.append(f"There is no verdict on {_components(k)}. {refusal.message}")
             continue
@@ -280,7 +298,12 @@ def mixture_order(
 
 
 def _verdict(
-    fitted: Fit, k: int, seed: int, progress: Progress | None, executor: Executor | None
+    fitted: Fit,
+    k: int,
+    alpha: float,
+    seed: int,
+    progress: Progress | None,
+    executor: Executor | None,
 ) -> float:
     n = fitted.observed.n
     usual = replicate_count(None, n)
@@ -290,6 +313,7 @@ def _verdict(
         tests="verdict",
         replicates=usual if k == 1 and n <= _SMALL_SAMPLE else min(usual, _VERDICT_REPLICATES),
         seed=seed,
+        alpha=alpha,
         progress=progress,
         executor=executor,
     ).pvalue

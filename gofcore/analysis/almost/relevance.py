@@ -10,7 +10,6 @@ from gofcore.calibration.running import Progress
 from gofcore.checks import can_reject
 from gofcore.errors import GofError
 from gofcore.formatting import number, percent
-from gofcore.recording.detection.dependence import SERIAL
 
 # Where no distance can be given, fewer values than this still get a word of caution.
 _SMALL_SAMPLE = 100
@@ -56,16 +55,23 @@ def _is_decided(result: GofResult, alpha: float) -> bool:
 
 def weigh(almost: AlmostFit, *, rejected: bool) -> str:
     """Word an L1 bound for the reader of a verdict."""
-    if almost.scope:
+    if almost.withheld:
+        sentence = _without_bound(almost, rejected=rejected)
+    elif almost.scope:
         sentence = _in_range(almost, almost.scope, rejected=rejected)
     else:
         sentence = _after_rejection(almost) if rejected else _after_pass(almost)
-    # The verdict may stand under serial dependence, and then has no warning to cover this bound.
-    if any(concern.kind == SERIAL for concern in almost.fit.observed.concerns):
-        return f"{sentence} Neighbouring rows depend on each other, so ε* may be too small."
-    if almost.long_tailed and not almost.scope:
-        return f"{sentence} The tail is long for this many values, so ε* may be too small."
-    return sentence
+    # The verdict's own sentence has the fit's provisos.
+    return " ".join([sentence, *almost.fit.observed.adjustment_warnings])
+
+
+def _without_bound(almost: AlmostFit, *, rejected: bool) -> str:
+    opening = _not_close(almost) if rejected else _shows_little(almost.fit.observed.n)
+    return (
+        f"{opening}: the model's percentiles miss the sample's by "
+        f"{_in_units(almost.distance, almost)} on average, and no bound ε* can be given for the "
+        f"true ones. {almost.why_withheld}"
+    )
 
 
 def _in_units(length: float, almost: AlmostFit) -> str:

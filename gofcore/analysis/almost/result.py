@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gofcore import checks, formatting
+from gofcore.advice import Advice, joined, spelt
 from gofcore.analysis import arguments
 from gofcore.analysis.almost.scope import Scope
 from gofcore.analysis.file_units import file_name, is_logged
@@ -20,7 +21,6 @@ from gofcore.checks import can_reject
 from gofcore.errors import GofError
 from gofcore.formatting import number, percent
 from gofcore.methods.almost import BOOTSTRAPS, Bootstraps
-from gofcore.methods.unseen_tails import SAFE_POWER
 from gofcore.printing import printable
 from gofcore.results import Result, plain
 
@@ -33,6 +33,9 @@ CLOSE = 0.95
 BOUNDED = {1: "best member", 2: "best member", 3: "fitted model"}
 # From this size on, a tail or a group that would spoil the bound seldom leaves no trace.
 _FEW = 50
+# From this power p on, such tails have too little say in the distance to matter.
+_SAFE_POWER = 3
+_THIRD_BOOTSTRAP = {"Use Bootstrap 3": {"bootstrap": 3}}
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ class Decision:
     sentence: str
 
     def __repr__(self) -> str:
-        return printable(self.sentence)
+        return printable(spelt(self.sentence))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -71,8 +74,10 @@ class AlmostFit(Result):
         The model is shown not to be close: even the lower bound on its distance is too large.
     adequate : bool
         The model is close, or its distance is within the noise: no misfit that matters is in sight.
+    withheld : bool
+        The data's tail may be too long for any bound. ε* is then infinite, and G* is -inf.
     long_tailed : bool
-        A tail is too long for ε* to be relied on at this sample size; `warnings` says more.
+        ε* is withheld, or a tail may be too long for Bootstrap 1 or 2. The sentence says so.
     scope : Scope or None
         For censored, truncated or grouped rows, all of the above holds only from one end of
         ``scope.range`` to the other, and given that a value lies within ``scope.window``.
@@ -91,7 +96,11 @@ class AlmostFit(Result):
     cautions: tuple[str, ...]
     alpha: float = 0.05
     bootstrap: int = 3
-    long_tailed: bool = False
+    #: Why Bootstrap 3 has no bound, with a p for which it has one; or nothing.
+    why_withheld: str = ""
+    #: What puts the level of Bootstraps 1 and 2 in doubt.
+    fails_moment_condition: bool = False
+    many_failed: bool = False
     scope: Scope | None = None
 
     @property
@@ -101,6 +110,19 @@ class AlmostFit(Result):
     @cached_property
     def epsilon_star(self) -> float:
         return float(self.bootstraps.upper(self.alpha, self.bootstrap))
+
+    @property
+    def withheld(self) -> bool:
+        return self.bootstrap == 3 and self.bootstraps.unbounded
+
+    @property
+    def long_tailed(self) -> bool:
+        return self.withheld or (self.bootstrap != 3 and self.fails_moment_condition)
+
+    @property
+    def dependence(self) -> str:
+        """How the rows are taken: as "independent" or "serial"."""
+        return self.fit.dependence
 
     @property
     def improvement(self) -> float:
@@ -129,15 +151,16 @@ class AlmostFit(Result):
             return self.cautions
         cause = (
             "Bootstrap 1 does this when the model is nearly or exactly true, where its theory does "
-            "not hold. Do not rely on it; use Bootstrap 3."
+            "not hold."
             if self.alpha <= 0.5
-            else "A confidence under 50% does this. Do not rely on it; use a smaller α."
+            else "A confidence under 50% does this."
         )
         below = (
             f"ε* ({number(self.epsilon_star)}) is below the observed distance "
             f"({number(self.distance)}). {cause}"
         )
-        return (*self.cautions, below)
+        smaller = {"Use the 5% level": {"alpha": 0.05}}
+        return (*self.cautions, Advice(below, _THIRD_BOOTSTRAP if self.alpha <= 0.5 else smaller))
 
     def at(self, alpha: float | None = None, bootstrap: int | None = None) -> AlmostFit:
         """Return the result for another level or bootstrap, from the same resamples."""
@@ -169,9 +192,10 @@ class AlmostFit(Result):
         claim = f"within ε = {self._amount(epsilon, 4)} of {self._subject()} ({_stated(pvalue)})"
         if pvalue <= self.alpha:
             return self._decided(epsilon, pvalue, f"{self._of_the_data} is {claim}.", shown=True)
-        sentence = (
-            f"{self._of_the_data} is not shown to be {claim}. "
-            f"That can be shown for any ε above {number(self.epsilon_star)}."
+        possible = f"That can be shown for any ε above {number(self.epsilon_star)}."
+        sentence = joined(
+            f"{self._of_the_data} is not shown to be {claim}.",
+            self.why_withheld if self.withheld else possible,
         )
         return self._decided(epsilon, pvalue, sentence, shown=False)
 
@@ -185,7 +209,9 @@ class AlmostFit(Result):
         epsilon = _margin(epsilon)
         if ordinary_pvalue is None:
             data, model = self.fit.observed, self.fit.model
-            ordinary_pvalue = goodness_of_fit(data, model, tests="verdict", seed=self.seed).pvalue
+            ordinary_pvalue = goodness_of_fit(
+                data, model, tests="verdict", seed=self.seed, alpha=self.alpha
+            ).pvalue
         ordinary = checks.number("ordinary_pvalue", ordinary_pvalue, 0, 1)
         alone = self.bootstraps.pvalue(epsilon, self.bootstrap, dual=True)
         pvalue = max(alone, ordinary)
@@ -203,24 +229,29 @@ class AlmostFit(Result):
 
     def sentence(self) -> str:
         """Say how close the model is, by the rule of `close` and `adequate`."""
-        name, gain = self.fit.observed.name, f"G* = {percent(self.improvement)}"
-        bound = (
-            f"With {percent(1 - self.alpha)} confidence, {self._truth(name)} is within "
-            f"ε* = {self._amount(self.epsilon_star)} of {self._subject()}."
-        )
-        if self.close:
-            return f"{bound} That is close{' there' * bool(self.scope)} ({gain})."
-        if self.adequate:
-            return (
-                f"{bound} The gap is no more than sampling noise, but {self.fit.observed.n:,} "
-                f"values are too few to show that it is small ({gain})."
-            )
-        if self.observed_improvement >= CLOSE:
-            return f"{bound} That is not quite enough to call it close ({gain})."
-        return f"{bound} {'That is not' if self.far else 'It is not shown to be'} close ({gain})."
+        return self.qualified(self._without_bound() if self.withheld else self._with_bound())
+
+    def qualified(self, sentence: str) -> str:
+        """Return a sentence that rests on this bound, with whatever puts its level in doubt."""
+        doubts = list(self.fit.observed.adjustment_warnings)
+        unsure = f"The confidence of Bootstrap {self.bootstrap} may not hold here"
+        if self.bootstrap != 3 and self.long_tailed:
+            doubts.append(Advice(f"{unsure}: the tail may be too long for it.", _THIRD_BOOTSTRAP))
+        elif self.bootstrap != 3 and self.many_failed:
+            share = percent(self.failed / self.replicates, 2)
+            text = f"{unsure}: the fit failed for {share} of the resamples."
+            doubts.append(Advice(text, _THIRD_BOOTSTRAP))
+        if self.epsilon_star < self.distance:
+            doubts.append("ε* is below the observed distance, so do not rely on it.")
+        return self.fit.qualified(joined(sentence, *doubts))
 
     def meaning(self) -> str:
         """Say what ε* means in the data's units, and what G* means."""
+        if self.withheld:
+            return (
+                "Values far beyond those seen could make up most of the distance. More values may "
+                "give a bound; so does a larger power p, which gives the tail less say."
+            )
         name, size = self.fit.observed.name, self._amount(self.epsilon_star)
         model = "best member" if self._of_best_member else "model"
         values = self.scope.values if self.scope else self.fit.observed.values
@@ -254,15 +285,17 @@ class AlmostFit(Result):
         )
         if self.scope:
             gain += f" Both errors are taken in that range. {self.scope.limit}"
-        elif self.fit.observed.n < _FEW and self.p < SAFE_POWER and not self.long_tailed:
+        elif self.fit.observed.n < _FEW and self.p < _SAFE_POWER:
             units += (
                 " So few values can miss a rare, distant group or a very long tail altogether, and "
                 "ε* does not allow for that."
             )
         if self._of_best_member:
+            third = self.at(bootstrap=3)
+            bound = "no bound" if third.withheld else f"ε* = {self._amount(third.epsilon_star)}"
             gain += (
                 " The best member is the fit that endless data would give. For the model fitted "
-                f"here, Bootstrap 3 gives ε* = {self._amount(self.at(bootstrap=3).epsilon_star)}."
+                f"here, Bootstrap 3 gives {bound}."
             )
         return f"{units} {gain}"
 
@@ -284,19 +317,50 @@ class AlmostFit(Result):
         names = (
             *("p", "alpha", "bootstrap", "distance", "epsilon_star", "baseline", "noise"),
             *("observed_improvement", "improvement", "close", "far", "adequate", "long_tailed"),
-            *("replicates", "failed", "seed", "notes", "warnings"),
+            *("withheld", "dependence", "replicates", "failed", "seed", "notes", "warnings"),
         )
         data = {"n": self.fit.observed.n, "resolution": self.fit.observed.resolution}
         model: dict[str, Any] = {"model": str(self.fit.model), "params": dict(self.fit.params)}
-        model["scope"] = self.scope and self.scope.to_dict()
+        model |= {"scope": self.scope and self.scope.to_dict(), "sentence": self.sentence()}
         return plain(data | model | {name: getattr(self, name) for name in names})
 
     def plot(self, view: str = "gap") -> Figure:
         """Draw the "gap" between the two CDFs, or the "curve" of ε* against α."""
         return self._draw(view)
 
+    def _without_bound(self) -> str:
+        truth = self._truth(self.fit.observed.name)
+        seen = (
+            f"The sample itself is {self._amount(self.distance)} from it "
+            f"(G = {percent(self.observed_improvement)})"
+        )
+        if self.far:
+            seen += ", which is not close"
+        elif self.adequate:
+            seen += ", which is no more than sampling noise"
+        opening = f"No bound ε* can be given on how far {truth} is from {self._subject()}."
+        return joined(opening, self.why_withheld, f"{seen}.")
+
+    def _with_bound(self) -> str:
+        name, gain = self.fit.observed.name, f"G* = {percent(self.improvement)}"
+        bound = (
+            f"With {percent(1 - self.alpha)} confidence, {self._truth(name)} is within "
+            f"ε* = {self._amount(self.epsilon_star)} of {self._subject()}."
+        )
+        if self.close:
+            return f"{bound} That is close{' there' * bool(self.scope)} ({gain})."
+        if self.adequate:
+            return (
+                f"{bound} The gap is no more than sampling noise, but {self.fit.observed.n:,} "
+                f"values are too few to show that it is small ({gain})."
+            )
+        if self.observed_improvement >= CLOSE:
+            return f"{bound} That is not quite enough to call it close ({gain})."
+        return f"{bound} {'That is not' if self.far else 'It is not shown to be'} close ({gain})."
+
     def _decided(self, epsilon: float, pvalue: float, sentence: str, *, shown: bool) -> Decision:
-        return Decision(epsilon, pvalue, shown, sentence + self._in_logarithms("ε", epsilon))
+        sentence = joined(sentence, self._in_logarithms("ε", epsilon).strip())
+        return Decision(epsilon, pvalue, shown, self.qualified(sentence) if shown else sentence)
 
     def _in_logarithms(self, symbol: str, distance: float) -> str:
         """Return a sentence to add, lest a distance between logarithms be read in other units."""
@@ -333,13 +397,13 @@ class AlmostFit(Result):
         return f"the {'given' if model.specified else 'fitted'} {model.family.title} model{where}"
 
     def _display(self) -> pd.DataFrame:
-        frame = self.to_frame()
+        frame = self.to_frame().replace([np.inf, -np.inf], np.nan)
         if not self.fit.model.specified:
             frame.insert(1, "bounds", [BOUNDED[each] for each in BOOTSTRAPS])
         return frame
 
     def _headline(self) -> str:
-        return f"{self.sentence()}\n{self.meaning()}"
+        return joined(self.sentence(), self.meaning(), between="\n")
 
 
 def checked_level(alpha: float, bootstrap: int, resamples: int) -> tuple[float, int]:
@@ -350,10 +414,11 @@ def checked_level(alpha: float, bootstrap: int, resamples: int) -> tuple[float, 
     )
     if bootstrap == 1 and not can_reject(resamples, alpha):
         needed = number(float(checks.fewest_replicates(alpha)))
-        raise GofError(
+        text = (
             f"At α = {alpha:g}, Bootstrap 1 needs at least {needed} resamples, and there are "
-            f"{resamples:,}. Ask for more replicates, or use Bootstrap 3."
+            f"{resamples:,}. Ask for more, or use Bootstrap 3."
         )
+        raise GofError(Advice(text, _THIRD_BOOTSTRAP))
     return alpha, bootstrap
 
 

@@ -17,9 +17,9 @@ def summary(result: AlmostFit) -> None:
     """Show the four numbers, and say what they mean."""
     numbers = {
         "Observed distance": formatting.number(result.distance),
-        "Its bound, ε*": formatting.number(result.epsilon_star),
+        "Its bound, ε*": "None" if result.withheld else formatting.number(result.epsilon_star),
         "Improvement, G": formatting.percent(result.observed_improvement),
-        "Its bound, G*": formatting.percent(result.improvement),
+        "Its bound, G*": "None" if result.withheld else formatting.percent(result.improvement),
     }
     st.markdown(text.escape(result.meaning()))
     with st.container(horizontal=True, gap="medium"):
