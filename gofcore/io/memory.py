@@ -4,21 +4,20 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import pyarrow as pa
-
 from gofcore.errors import GofError
 
 
 @contextmanager
 def within_memory() -> Iterator[None]:
     """Turn running out of memory into a refusal."""
-    if (most := cap()) is not None:
-        # Arrow's own allocator reserves a gigabyte of the capped addresses, which NumPy then lacks.
-        pa.set_memory_pool(pa.system_memory_pool())
     try:
         yield
     except MemoryError:
-        limit = "is free" if most is None else f"this process's limit of {most / 2**30:.3g} GB"
+        limit = (
+            "is free"
+            if (most := cap()) is None
+            else f"this process's limit of {most / 2**30:.3g} GB"
+        )
         raise GofError(
             f"Reading the file takes more memory than {limit}. Save only the columns that you "
             "need, or a sample of rows."

@@ -149,6 +149,8 @@ class Coded:
     values: Floats
     labels: pa.Array | None
     notes: tuple[str, ...]
+    is_written: bool = False
+    """True if the labels are the measurements, written as numbers and limits."""
 
     def __len__(self) -> int:
         return len(self.values)

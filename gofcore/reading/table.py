@@ -15,7 +15,7 @@ from gofcore.errors import GofError
 from gofcore.io import delimited, frames, names, reshaping, sheet_marks, workbook
 from gofcore.io import delimiter as delimiters
 from gofcore.io.cells import Cells
-from gofcore.io.decoding import decode
+from gofcore.io.decoding import checked, decode
 from gofcore.io.delimited import Comments
 from gofcore.io.formats import json_text, parquet, r_objects, readstat
 from gofcore.io.formats.sheets import Marks
@@ -235,7 +235,8 @@ def _read(
     if parquet.is_parquet(data):
         return _typed(parquet.read(data, size), Detected("parquet", decimal=decimal))
     if package := readstat.package(data):
-        return _typed(readstat.read(data, size), Detected(package.lower(), decimal=decimal))
+        found_in = Detected(package.lower(), decimal=decimal)
+        return _typed(readstat.read(data, size, encoding and checked(encoding)), found_in)
     if r_objects.is_r(data):
         return _typed(r_objects.read(data, size, sheet), Detected("r", decimal=decimal))
     if workbook.is_workbook(data):
@@ -248,10 +249,8 @@ def _read(
             return _from_cells(found.cells, asked, notes, Comments.none(), options, marks)
         notes.append("The sheet's only column holds whole lines, which were split into cells.")
     else:
-        decoded = decode(data, encoding)
-        text, notes = decoded.text, list(decoded.notes)
-        asked = replace(asked, encoding=decoded.encoding)
-        del decoded
+        text, encoding, remarks = decode(data, encoding)
+        asked, notes = replace(asked, encoding=encoding), list(remarks)
     del data
     # A delimiter or a layout makes text of a bare list, but never of records.
     is_text = (delimiter or asked.layout or decimal == ",") and b"{" not in text[:1000]

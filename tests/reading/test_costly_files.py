@@ -64,7 +64,7 @@ def test_a_repeated_blob_is_set_aside_with_the_limit_named(monkeypatch, kind, op
 
 def test_bytes_that_are_no_text():
     table = read_table(parquet({"key": [b"\xff\x00a", None, b"b"] * 2, "x": X}))
-    assert table.frame["key"].tolist()[:3] == ["\ufffd a", "", "b"]
+    assert table.frame["key"].tolist()[:3] == ["\ufffd\x00a", "", "b"]
 
 
 def test_far_dates():

@@ -77,7 +77,59 @@ def test_labels_that_mean_no_answer_although_the_file_does_not_say_so():
     values = np.array([*X, -9, 998, 50, 90])
     found = labelled(values, {-9: "ei vastausta", 998: "?", 50: "Don't know", 90: "90 or older"})
     assert found.values[~np.isnan(found.values)].tolist() == [*X, 90]
-    assert "taken as numbers: 90 ('90 or older')" in found.notes[1]
+    assert found.labels.to_pylist()[-1] == ">=90"
+
+
+@pytest.mark.parametrize(
+    ("code", "label", "limits"),
+    [
+        (89, "89 or older", (89, np.inf)),
+        (89, "89 YEARS AND OVER", (89, np.inf)),
+        (97, "80+", (80, np.inf)),
+        (85, "Top-coded", (85, np.inf)),
+        (996, "More than 75 years", (75, np.inf)),
+        (18, "18 or younger", (-np.inf, 18)),
+        (17, "Under 18", (-np.inf, 18)),
+        (89, "Very old", (89, 89)),
+    ],
+)
+def test_a_label_that_is_a_limit_censors_its_rows(tmp_path, code, label, limits):
+    frame = pd.DataFrame({"age": [23.0, 41, 35, 67, 52, 74, code, code]})
+    pyreadstat.write_sav(frame, path := tmp_path / "a", variable_value_labels={"age": {code: label}})
+    lower, upper = read_sample(path).limits
+    assert lower[:6].tolist() == upper[:6].tolist() == frame["age"][:6].tolist()
+    assert (lower[-1], upper[-1]) == pytest.approx(limits, abs=1)
+
+
+def weighted(path, weights):
+    """Write an SPSS file whose third variable, after a long string, is the weight."""
+    frame = pd.DataFrame({"remark": ["y" * 20] * 6, "x": X, "w": weights, "z": X})
+    pyreadstat.write_sav(
+        frame, path, column_labels={"remark": "Seven c"}, missing_ranges={"x": [{"lo": -9, "hi": -1}]}
+    )
+    data = path.read_bytes()
+    return data[:76] + struct.pack("<i", 5) + data[80:]
+
+
+def test_spss_weights_are_counts(tmp_path):
+    data = weighted(tmp_path / "a", counts := [3, 1, 0, 7, 2, 2])
+    assert read_sample(data, "x").values.tolist() == np.repeat(X, counts).tolist()
+    assert read_sample(data, "x", counts=False).values.tolist() == X
+
+
+def test_survey_weights_are_not_ignored_in_silence(tmp_path):
+    data = weighted(tmp_path / "a", [0.5, 1.25, 1, 0.75, 2, 0.5])
+    with pytest.raises(GofError, match="weights its cases by 'w'") as refusal:
+        read_sample(data, "x")
+    assert read_sample(data, "x", **refusal.value.remedies[0].options).values.tolist() == X
+
+
+def test_text_that_is_not_in_the_encoding_that_the_file_names(tmp_path):
+    pyreadstat.write_sav(pd.DataFrame({"x": X, "town": ["Koln"] * 6}), path := tmp_path / "a")
+    data = path.read_bytes().replace(b"Koln", "Köln".encode("cp1252"))
+    with pytest.raises(GofError, match="not in the encoding") as refusal:
+        read_table(data)
+    assert read_table(data, **refusal.value.remedies[0].options).frame["town"][1] == "Köln"
 
 
 def test_labelled_scales_counts_and_classes():
@@ -85,7 +137,7 @@ def test_labelled_scales_counts_and_classes():
     assert (scale.values.tolist(), scale.labels) == (list(range(-3, 4)), None)
     assert labelled(np.arange(3.0), {0: "none", 1: "1 child", 2: "2 children"}).labels is None
     classes = labelled(np.array([1.0, 3, 2, np.nan]), {1: "0-9", 2: "10-19", 3: "20+"})
-    assert classes.to_pylist() == ["0-9", "20+", "10-19", ""]
+    assert classes.labels.to_pylist() == ["0-9", "20+", "10-19", ""]
 
 
 def r_object(value, **attributes):
@@ -138,6 +190,25 @@ def test_r_data_frame_with_classes():
     assert frame["pay"].tolist() == [*X[:5], 0]
     assert read_sample(table, "wait").values == pytest.approx(60 * np.array(X))
     assert read_sample(table, "life.time").n_censored == 2
+
+
+@pytest.mark.parametrize(
+    ("kind", "columns", "lower", "upper"),
+    [
+        ("right", [X, [1, 0, 1, 1, 1, 1]], 7.25, np.inf),
+        ("left", [X, [1, 0, 1, 1, 1, 1]], -np.inf, 7.25),
+        ("counting", [[0.5] * 6, X, [1, 0, 1, 1, 1, 1]], 7.25, np.inf),
+        ("interval", [X, [1, 8, 1, 1, 1, 1], [1, 3, 1, 1, 1, 1]], 7.25, 8),
+    ],
+)
+def test_a_surv_object_declares_its_roles(kind, columns, lower, upper):
+    cells = np.concatenate(columns, dtype=float).tolist()
+    surv = r_object(cells, dim=[6, len(columns)], class_=["Surv"], type=[kind])
+    frame = r_object([r_object(X[::-1]), surv], names=["bmi", "y"], class_=["data.frame"])
+    for data in (r_file(surv), r_file(frame)):
+        sample = read_sample(data)
+        assert [end[:2].tolist() for end in sample.limits] == [[X[0], lower], [X[0], upper]]
+        assert (sample.truncated is not None) == (kind == "counting")
 
 
 def test_r_workspace_offers_each_object(tmp_path):

@@ -140,7 +140,7 @@ def test_first_value_is_no_header(form):
         ("utf-16-be", "Größe"),
         ("utf-32", "Größe"),
         ("cp1252", "Größe °C µm"),
-        ("mac-roman", "Prüfmaß".replace("ß", "ss")),
+        ("cp1252", "Coût (£)"),
         ("cp1251", "Температура воздуха"),
         ("cp932", "測定した温度の値"),
     ],

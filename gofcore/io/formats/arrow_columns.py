@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -13,7 +12,7 @@ from gofcore.io.formats.scalars import cell_text
 from gofcore.io.source import check_size
 from gofcore.io.typed import Coded, Content, Times
 
-_LONGEST_BINARY = 100
+_LONGEST_BINARY = 200
 
 
 def content(column: pa.Array | pa.ChunkedArray) -> Content:
@@ -76,18 +75,9 @@ def _plain(part: pa.Array) -> pa.Array:
         return part
     if pa.types.is_boolean(kind):
         return pc.if_else(part, "True", "False")
-    try:
-        text = part.cast(pa.string())
-        text.validate(full=True)
-    except pa.ArrowInvalid:
-        text = _forgiving(part.cast(pa.binary()))
+    if _is_binary(kind):
+        starts = pc.binary_slice(part.cast(pa.binary()), 0, _LONGEST_BINARY).to_pylist()
+        part = pa.array([cell_text(cell or b"") for cell in starts], pa.string())
+    text = part.cast(pa.string())
+    text.validate(full=True)
     return trimmed(text)
-
-
-def _forgiving(part: pa.Array) -> pa.Array:
-    """Show bytes that are not UTF-8: the start of each, decoded all at once."""
-    starts = pc.binary_slice(part.fill_null(b""), 0, _LONGEST_BINARY)
-    starts = pc.replace_substring(starts, b"\x00", b" ")
-    rows = pa.ListArray.from_arrays(np.array([0, len(starts)], np.int32), starts)
-    text = cell_text(pc.binary_join(rows, pa.scalar(b"\x00"))[0].as_py())
-    return pc.split_pattern(pa.array([text]), "\x00").flatten()

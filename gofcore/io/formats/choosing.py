@@ -1,6 +1,7 @@
 """The note on which of a file's tables was read."""
 
 from gofcore import checks
+from gofcore.advice import Advice
 from gofcore.io import names
 
 
@@ -8,5 +9,6 @@ def chosen_note(name: str, tables: list[str], wanted: object) -> tuple[str, ...]
     """Name the other tables, unless the user chose this one."""
     if wanted is not None or len(tables) < 2:
         return ()
-    others = names.listed((other for other in tables if other != name), 5)
-    return (f"Of {len(tables)} tables, {checks.shown(name)} was read. `sheet` chooses {others}.",)
+    others = [other for other in tables if other != name]
+    text = f"Of {len(tables)} tables, {checks.shown(name)} was read, not {names.listed(others, 5)}."
+    return (Advice(text, {f"Read {other}": {"sheet": other} for other in others[:3]}),)

@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,7 +20,7 @@ from gofcore.io.formats.choosing import chosen_note
 from gofcore.io.formats.isolated import Parser
 from gofcore.io.formats.value_labels import labelled
 from gofcore.io.source import check_size
-from gofcore.io.typed import Content, Stored, Times
+from gofcore.io.typed import Content, Declared, Stored, Times
 
 _START = re.compile(
     rb"RD[XAB][23]\r?\n|X\n\x00\x00\x00[\x02\x03]|B\n[\x02\x03]\x00\x00\x00|"
@@ -72,7 +72,7 @@ class _Object:
         return found.floats().tolist() if found and found.kind in ("INT", "REAL") else []
 
     def strings(self) -> list[str]:
-        return [_decoded(cell.value) for cell in self.node.value]
+        return [_decoded(cell) for cell in self.node.value]
 
     def floats(self) -> Floats:
         if "integer64" in self.words("class"):  # whole numbers in the bits of doubles
@@ -103,11 +103,9 @@ class _Object:
         return self.kind in ("INT", "REAL") and "levels" not in self.attributes
 
 
-def _decoded(text: bytes | None) -> str:
-    try:
-        return (text or b"").decode()
-    except UnicodeError:
-        return (text or b"").decode("cp1252", errors="replace")
+def _decoded(string: Any) -> str:
+    """R flags a string that is in Latin-1."""
+    return (string.value or b"").decode("cp1252" if string.info.gp & 4 else "utf-8", "replace")
 
 
 def _pairs(node: Any) -> dict[str, _Object]:
@@ -115,7 +113,7 @@ def _pairs(node: Any) -> dict[str, _Object]:
     found = {}
     while node is not None and node.info.type.name == "LIST":
         if node.tag is not None:
-            found[_decoded(_Object.of(node.tag).node.value.value)] = _Object.of(node.value[0])
+            found[_decoded(_Object.of(node.tag).node.value)] = _Object.of(node.value[0])
         node = node.value[1]
     return found
 
@@ -162,7 +160,7 @@ def _read(data: bytes, wanted: str | int | None) -> Stored:
     name = max(tables, key=promise) if wanted is None else names.find("table", wanted, [*tables])
     stored = _stored(tables[name][2])
     notes = (*chosen_note(name, [*tables], wanted), *stored.notes)
-    return Stored(stored.names, stored.contents, notes, name, tuple(tables))
+    return replace(stored, notes=notes, table=name, tables=tuple(tables))
 
 
 def _tables(
@@ -191,17 +189,19 @@ def _stored(members: dict[str, _Object]) -> Stored:
     width = sum(each.shape[1] for each in vectors.values())
     check_width(width)
     check_extent(rows, rows * width)
-    columns = [
-        column
-        for name, each in vectors.items()
-        for column in _columns(name, each, rows, alone=len(vectors) == 1)
-    ]
+    columns, declared = [], []
+    for name, each in vectors.items():
+        parts = _columns(name, each, rows, alone=len(vectors) == 1)
+        columns += parts
+        if "Surv" in each.words("class"):
+            declared += _roles("".join(each.words("type")), [title for title, _ in parts])
     arrow_columns.check_text(content for _, content in columns)
     unread = [name for name in members if name not in vectors]
     return Stored(
         [name for name, _ in columns],
         [content for _, content in columns],
         arrow_columns.unread_note(unread, "their cells are not plain values"),
+        declared=tuple(declared),
     )
 
 
@@ -276,3 +276,13 @@ def _survival(kind: str, titles: list[str], parts: list[Any]) -> tuple[list[str]
         return ["left", "right"], [np.where(status == 2, np.nan, first), upper]
     known = {"right": ["time", "event"], "counting": ["entry", "time", "event"]}
     return known.get(kind, titles), parts
+
+
+def _roles(kind: str, titles: list[str]) -> list[Declared]:
+    """Return the roles of the columns that `_survival` made."""
+    note = f"The file declares {names.listed(titles)} to be one survival time."
+    if kind in ("left", "interval"):
+        return [Declared(titles[0], {"lower": titles[0], "upper": titles[1]}, note)]
+    *entry, time, event = titles
+    options = {"event": (event, "==", 1)} | ({"truncated": (entry[0], None)} if entry else {})
+    return [Declared(time, options, note)] if kind in ("right", "counting") else []

@@ -2,18 +2,23 @@
 
 import io
 import re
+import struct
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from gofcore import checks
+from gofcore.advice import Advice
 from gofcore.arrays import Floats
+from gofcore.errors import GofError
 from gofcore.io.cells import check_extent, check_width
 from gofcore.io.formats import arrow_columns
 from gofcore.io.formats.isolated import Parser
 from gofcore.io.formats.value_labels import labelled
 from gofcore.io.source import check_size
-from gofcore.io.typed import Content, Stored, Times
+from gofcore.io.typed import Content, Declared, Doubt, Stored, Times
 
 _STARTS = {
     "read_sav": rb"\$FL[23]@\(#\)|\$FL[23].{60}\x00*[\x02\x03]",
@@ -54,39 +59,42 @@ def package(data: bytes) -> str | None:
     return function and _PACKAGES.get(function, "SAS")
 
 
-def read(data: bytes, size: int) -> Stored:
+def read(data: bytes, size: int, encoding: str | None) -> Stored:
     """Read a file for which `package` has a name."""
     damaged = (
         f"The {package(data)} file is damaged, encrypted, or of an unknown version. Save it again, "
         "or as CSV."
     )
-    return Parser(size, damaged).call(_read, data)
+    return Parser(size, damaged).call(_read, data, encoding)
 
 
 def _function(data: bytes) -> str | None:
     return next((name for name, start in _STARTS.items() if re.match(start, data, re.DOTALL)), None)
 
 
-def _parse(data: bytes, **options: Any) -> tuple[dict[str, Any], Any]:
+def _parse(data: bytes, encoding: str | None, **options: Any) -> tuple[dict[str, Any], Any]:
     import pyreadstat
 
     function = str(_function(data))
     options |= {"output_format": "dict", "disable_datetime_conversion": True}
     if function == "read_sav":
         options["user_missing"] = True
+    if function != "read_por":
+        # A transport file names no encoding. This one garbles a letter at worst, and no digit.
+        options["encoding"] = encoding or ("latin1" if function == "read_xport" else None)
     try:
         return getattr(pyreadstat, function)(io.BytesIO(data), **options)
     except (pyreadstat.ReadstatError, UnicodeError) as error:
         if "memory" in str(error):
             raise MemoryError from None
-        if "encoding" in options or function == "read_por":
+        if encoding or function == "read_por" or not re.search("encod|decod|character", str(error)):
             raise
-    # Old files do not name their encoding. This one garbles a letter at worst, and no digit.
-    return _parse(data, **options, encoding="ISO-8859-1")
+    text = "The file's text is not in the encoding that the file names."
+    raise GofError(Advice(text, {"Read it as Western European": {"encoding": "iso8859-1"}}))
 
 
-def _read(data: bytes) -> Stored:
-    about = _parse(data, metadataonly=True)[1]
+def _read(data: bytes, encoding: str | None) -> Stored:
+    about = _parse(data, encoding, metadataonly=True)[1]
     names, rows = about.column_names, about.number_rows or 0
     check_width(len(names))
     check_extent(rows, rows * len(names))
@@ -94,12 +102,46 @@ def _read(data: bytes) -> Stored:
     step = max(1, _CELLS_AT_ONCE // max(rows, 1))
     contents: list[Content] = []
     for start in range(0, len(names), step):
-        cells, about = _parse(data, usecols=names[start : start + step])
+        cells, about = _parse(data, encoding, usecols=names[start : start + step])
         for name in names[start : start + step]:
             contents.append(_content(cells.pop(name), name, about, str(package(data))))
         check_extent(len(contents[-1]), len(contents[-1]) * len(names))
         arrow_columns.check_text(contents)
-    return Stored(names, contents)
+    stored = Stored(names, contents)
+    if _function(data) == "read_sav" and (place := _weight_place(data)) is not None:
+        name = [n for n in names if about.readstat_variable_types[n] != "string"][place]
+        return _weighted(
+            stored, name, np.array(_parse(data, encoding, usecols=[name])[0][name], float)
+        )
+    return stored
+
+
+def _weight_place(data: bytes) -> int | None:
+    """Return the place of SPSS's WEIGHT BY among the numeric variables; pyreadstat omits it."""
+    order = "<" if data[64] else ">"
+    numeric, start = 0, 176
+    # The header counts the records of variables up to the weight's. A long string has several.
+    for _ in range(struct.unpack_from(f"{order}i", data, 76)[0]):
+        _, width, has_label, missing, label = struct.unpack_from(f"{order}4i16xi", data, start)
+        numeric += width == 0
+        start += 32 + has_label * (label + 7) // 4 * 4 + 8 * abs(missing)
+    return numeric - 1 if numeric else None
+
+
+def _weighted(stored: Stored, name: str, weights: Floats) -> Stored:
+    weights, said = (
+        weights[~np.isnan(weights)],
+        f"The file weights its cases by {checks.shown(name)}",
+    )
+    if (weights % 1 == 0).all():
+        note = f"{said}, so each row counts that many times."
+        return replace(stored, declared=(Declared(None, {"counts": name}, note),))
+    text = (
+        f"{said}, which are not whole numbers. The tests need the number of values, so they cannot "
+        "use such weights; without them, the answer is about the rows and not the population."
+    )
+    unweighted = Advice(text, {"Analyse the rows without weights": {"counts": False}})
+    return replace(stored, questions=(Doubt(unweighted, "counts"),))
 
 
 def _content(cells: Any, name: str, about: Any, package: str) -> Content:

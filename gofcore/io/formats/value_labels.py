@@ -9,9 +9,11 @@ import pyarrow as pa
 from gofcore import checks, formatting
 from gofcore.arrays import Flags, Floats
 from gofcore.io.formats.arrow_columns import text_size
+from gofcore.io.formats.scalars import cell_text
 from gofcore.io.source import check_size
 from gofcore.io.typed import Coded, Content
-from gofcore.io.values.bounds import gives_limits
+from gofcore.io.values.bounds import gives_limits, parse_with_limits
+from gofcore.io.values.numbers import Convention
 from gofcore.io.values.spelling import Kind, shape_of, spelling
 
 _NO_ANSWER = re.compile(
@@ -23,7 +25,17 @@ _NO_ANSWER = re.compile(
     re.IGNORECASE,
 )
 _NINES = re.compile(r"(9+[4-9]|8{2,}|7{2,}|6{3,})(\.9+)?")
-_TOP_CODE = re.compile(r"[0-9]|top|more|over|above|older", re.IGNORECASE)
+_TOP_CODE = re.compile(
+    r"top.?cod|\b(or|and|oder|und|ou|et|[oy]) "
+    r"(more|over|above|older|higher|up|mehr|älter|plus|más)\b|"
+    r"(more than|over|above|at least|>=?|≥) ?\W?\d|\d ?\+",
+    re.IGNORECASE,
+)
+_BOTTOM_CODE = re.compile(
+    r"bottom.?cod|\b(or|and|oder|und) (less|under|below|younger|fewer|lower|weniger|jünger)\b",
+    re.IGNORECASE,
+)
+_POINT = Convention(".")
 
 
 def labelled(
@@ -46,23 +58,46 @@ def labelled(
     values = np.where(np.isin(values, present[declared | implied]), np.nan, values)
     left, has_label = present[~(declared | implied)], has_label[~(declared | implied)]
     if not len(left) or not has_label.all():
-        if has_label.any():
-            notes.append(
-                f"Labelled, but taken as numbers: {_listed(left[has_label], labels)}. If one is a "
-                "code, leave it out with a row filter."
-            )
-        return Coded(values, None, tuple(notes))
+        ends = {c: _as_limit(c, labels[c].strip(), left) for c in left[has_label].tolist()}
+        if plain := [code for code, cell in ends.items() if not cell]:
+            notes.append(f"Labelled, but taken as numbers: {_listed(np.array(plain), labels)}.")
+        if not (open_ends := {code: cell for code, cell in ends.items() if cell}):
+            return Coded(values, None, tuple(notes))
+        notes.append(
+            f"By their labels, these are limits: {_listed(np.array([*open_ends]), labels)}."
+        )
+        cells = [open_ends.get(code) or cell_text(code) for code in left.tolist()]
+        return Coded(values, _spelt(values, left, cells), tuple(notes), is_written=True)
     words = [labels[code].strip() for code in left.tolist()]
     if _repeat_codes(left, words):
         return Coded(values, None, tuple(notes))
-    coded = pa.DictionaryArray.from_arrays(np.searchsorted(left, values), [*words, ""])
-    check_size(text_size(coded))
-    text = coded.dictionary_decode()
+    text = _spelt(values, left, words)
     # Where the labels are amounts or classes, such as 10-19, it is they that were measured.
     if 2 * sum(map(_is_amount, words)) > len(words):
-        return text
+        return Coded(values, text, tuple(notes), is_written=True)
     notes.append(f"The numbers are the codes of categories: {_listed(left, labels)}.")
     return Coded(values, text, tuple(notes))
+
+
+def _spelt(values: Floats, codes: Floats, words: list[str]) -> pa.Array:
+    coded = pa.DictionaryArray.from_arrays(np.searchsorted(codes, values), [*words, ""])
+    check_size(text_size(coded))
+    return coded.dictionary_decode()
+
+
+def _as_limit(code: float, label: str, present: Floats) -> str | None:
+    """Write a label such as "89 or older" as a cell with that limit, if it ends the scale."""
+    is_top = code == present[-1] and _TOP_CODE.search(label)
+    is_bottom = code == present[0] and _BOTTOM_CODE.search(label)
+    if gives_limits(shape_of(label)):
+        # Without its unit, which the plain numbers lack too.
+        lower, upper, strict = (end[0] for end in parse_with_limits(pa.array([label]), _POINT).ends)
+        if np.isinf(lower) != np.isinf(upper):
+            sign, limit = (">", lower) if np.isinf(upper) else ("<", upper)
+            # A label may be in another unit than the codes: 0 is "under 6 months", among years.
+            if abs(limit - code) <= 1 or (sign == ">" and limit >= present[present != code].max()):
+                return f"{sign}{'=' * (not strict)}{cell_text(limit)}"
+    return f"{'>' if is_top else '<'}={cell_text(code)}" if is_top or is_bottom else None
 
 
 def _implied(present: Floats, labels: Mapping[float, str], asked: Flags, plain: Floats) -> Flags:
@@ -75,7 +110,8 @@ def _implied(present: Floats, labels: Mapping[float, str], asked: Flags, plain: 
         )
         label = labels[code]
         implied[place] = bool(
-            _NO_ANSWER.search(label) or (is_apart and not _TOP_CODE.search(label))
+            _NO_ANSWER.search(label)
+            or (is_apart and not (_TOP_CODE.search(label) or re.search(r"\d", label)))
         )
     return implied
 

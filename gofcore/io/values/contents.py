@@ -10,13 +10,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gofcore.arrays import Flags, Floats
+from gofcore.arrays import Flags, Floats, Ints
 from gofcore.io.times import durations, instants
 from gofcore.io.times.kinds import TimeStyle, style_of
 from gofcore.io.typed import Coded, Content, Times
 from gofcore.io.values.bounds import gives_limits, parse_with_limits
 from gofcore.io.values.numbers import Convention, Numbers, shown_mark
-from gofcore.io.values.spelling import Kind, Spelling, is_blank, judge, shape_of
+from gofcore.io.values.spelling import Kind, Spelling, judge, shape_of
 from gofcore.io.values.suffixes import may_follow_a_number
 
 _PROBED = 300
@@ -69,21 +69,6 @@ class Column:
             return self.times.text
         return pa.array(self.numbers.values, from_pandas=True).cast(pa.string()).fill_null("")
 
-    @cached_property
-    def groups(self) -> tuple[Floats, tuple[str, ...]]:
-        """Each row's place among the sorted different cells, NaN if it is missing; and those."""
-        encoded = pc.dictionary_encode(self.text)
-        cells = encoded.dictionary.to_pylist()
-        codes = encoded.indices.to_numpy()
-        firsts = np.unique(codes, return_index=True)[1]
-        ranks = (
-            self.numbers.places[firsts] if self.numeric else pc.rank(encoded.dictionary).to_numpy()
-        )
-        order = [i for i in np.argsort(ranks, kind="stable") if not is_blank(cells[i])]
-        places = np.full(len(cells), np.nan)
-        places[order] = np.arange(len(order))
-        return places[codes], tuple(cells[i] for i in order) or ("",)
-
     @property
     def is_plain(self) -> bool:
         """True for numbers without any limits among them."""
@@ -104,11 +89,13 @@ class Column:
         """Return the first rows, whose text is cheap however long the column is."""
         return self.take(slice(rows))
 
-    def take(self, keep: Flags | slice) -> "Column":
-        """Return the marked rows."""
+    def take(self, keep: Flags | Ints | slice) -> "Column":
+        """Return these rows."""
         written = self.written
-        if written is not None:
-            written = written[keep] if isinstance(keep, slice) else written.filter(keep)
+        if written is not None and isinstance(keep, np.ndarray):
+            written = written.filter(keep) if keep.dtype == bool else written.take(keep)
+        elif written is not None:
+            written = written[keep]
         parsed = self.parsed and self.parsed.take(keep)
         times = None if self.times is None else self.times[keep]
         repeats = None if self.repeats is None else self.repeats[keep]
@@ -130,6 +117,10 @@ def read_columns(
             columns.append(Column(None, Numbers.of(content), bool(np.isfinite(content).any())))
         elif isinstance(content, Times):
             columns.append(Column(None, None, False, times=content, time=_STYLES[content.kind]))
+        elif isinstance(content, Coded) and content.is_written:
+            parsed = parse_with_limits(content.labels, Convention())
+            parsed = replace(parsed, notes=(*content.notes, *parsed.notes))
+            columns.append(Column(content.labels, parsed, _is_numeric(parsed), parsed.unit))
         elif isinstance(content, Coded):
             codes = replace(Numbers.of(content.values), notes=content.notes)
             is_measured = content.labels is None and bool(np.isfinite(content.values).any())
