@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
-from gofcore.arrays import Floats, Ints
+from gofcore.arrays import Floats, Ints, dot
 from gofcore.calibration.latent import latent_scores
 from gofcore.compiling import kernel
 from gofcore.recording.detection.autoregression import Autoregression
@@ -28,8 +28,10 @@ _FADED = 0.15
 # Too short a memory costs more level than too long a one gives back. In standard errors:
 _MARGIN = 0.7
 _MANY_TIED, _FEWEST_TELLING = 0.1, 15
-_LONGEST_BLOCK = 1 / 8
-_STRETCH = 3.0
+# Volatility has a memory if it multiplies a variance by this much. Blocks then grow with the cube root
+# of n, up to a share of the series, and still miss about `_MISSED` of its effect.
+_LEAST_MEMORY, _STRETCH, _LONGEST_BLOCK, _MISSED = 1.3, 3.0, 1 / 8, 1.0
+_MOST_LAGS, _SHOWN, _FARTHEST_TAIL = 50, 1.5, 1e-15
 _STREAM = 11
 
 # The models of one comparison share what is learnt from their sample.
@@ -45,6 +47,8 @@ class Serial:
     #: The normal scores of the values in units of the innovations' sd, to start a series from.
     scores: Floats
     block: int
+    #: The sd of each series' own log scale, for volatility that outlasts a block.
+    swing: float = 0.0
 
     @classmethod
     def of(cls, series: Floats) -> "Serial":
@@ -57,16 +61,25 @@ class Serial:
         model = Autoregression.of(scores, wary=True)
         lingers = model.coefficients.sum() > 0 or model.decay ** (math.sqrt(n) / 3) > _FADED
         if not lingers:
-            return cls(ranks, np.empty(0), scores, _block(scores, n))
+            return cls(ranks, np.empty(0), scores, *_blocks(scores, n))
         innovations = model.innovations(scores)
         # Rows that tie tell less about the memory.
         telling = max(n * (1 - tied), min(n, _FEWEST_TELLING))
         coefficients = model.lengthened(telling, _MARGIN * (model.coefficients.sum() > 0))
         ranks = innovations.argsort().argsort() + 1
-        return cls(ranks, coefficients, scores / innovations.std(), _block(innovations, n))
+        return cls(ranks, coefficients, scores / innovations.std(), *_blocks(innovations, n))
 
     def __call__(self, rng: np.random.Generator, size: int, n: int) -> Floats:
         """Return `size` series of n numbers, each of which is uniform."""
+        series = self._series(rng, size, n)
+        if not self.swing:
+            return series
+        # A power of the nearer tail stretches the normal scores, for less than they would cost.
+        powers = np.exp(2 * self.swing * rng.standard_normal((size, 1)) - 2 * self.swing**2)
+        tails = (2 * np.minimum(series, 1 - series)) ** powers / 2
+        return np.where(series < 0.5, tails, 1 - tails).clip(_FARTHEST_TAIL, 1 - _FARTHEST_TAIL)
+
+    def _series(self, rng: np.random.Generator, size: int, n: int) -> Floats:
         if not self.coefficients.size:
             starts = rng.integers(len(self.ranks), size=(size, -(-n // self.block), 1))
             places = (starts + np.arange(self.block)).reshape(size, -1)[:, :n]
@@ -123,12 +136,27 @@ def serial_of(observed: Observed) -> Serial | None:
     return known
 
 
-def _block(series: Floats, n: int) -> int:
-    """Return √n, or more where the series' volatility has a memory that would outlast that."""
-    size = np.abs(series - np.median(series))
-    memory = Autoregression.of(size).inflation(size) if size.std() > 0 else 1.0
-    longer = min(_STRETCH * (n * max(memory - 1, 0) ** 2) ** (1 / 3), _LONGEST_BLOCK * n)
-    return max(round(max(math.sqrt(n), longer)), 1)
+def _blocks(series: Floats, n: int) -> tuple[int, float]:
+    """Return a block of √n and no swing, unless the series' volatility has a memory."""
+    sizes = np.abs(series - np.median(series))
+    memory = max(Autoregression.of(sizes).inflation(sizes), _slow(sizes)) if sizes.std() else 1.0
+    if memory < _LEAST_MEMORY:
+        return max(round(math.sqrt(n)), 1), 0.0
+    longer = min(_STRETCH * (n * (memory - 1) ** 2) ** (1 / 3), _LONGEST_BLOCK * n)
+    # The log of the sd of n independent normal values has a variance of 1 / 2n.
+    return round(max(math.sqrt(n), longer)), math.sqrt(_MISSED * (memory - 1) / (2 * n))
+
+
+def _slow(series: Floats) -> float:
+    """Return the inflation by many slight correlations, for which an autoregression has no room.
+
+    Their sum is raised by a standard error, since too short a memory costs most.
+    """
+    n, centred = len(series), series - series.mean()
+    lags = min(round(math.sqrt(n)), _MOST_LAGS)
+    total = sum(dot(centred[k:], centred[:-k]) for k in range(1, lags + 1)) / dot(centred, centred)
+    error = math.sqrt(lags / n)
+    return 1 + 2 * (total + error) if total > _SHOWN * error else 1.0
 
 
 @kernel

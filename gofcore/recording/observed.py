@@ -19,6 +19,7 @@ from gofcore.recording.incomplete import settling
 from gofcore.recording.incomplete.estimate import Estimate, estimate
 from gofcore.recording.incomplete.kinds import Incomplete
 from gofcore.recording.incomplete.rows import Rows
+from gofcore.recording.incomplete.split_cells import with_whole_cells
 from gofcore.recording.ordering import Order, settle_order
 from gofcore.recording.rounding import rounded
 from gofcore.recording.sample import Sample
@@ -178,6 +179,8 @@ def observe(
         notes, found = list[str](), list[Concern]()
     else:
         recording, values, notes, found = rounded(ordered, step, discrete=discrete)
+    if not discrete and (moved := with_whole_cells(sample, recording)) is not sample:
+        return observe(moved, resolution)
     known = None
     if sample.n_censored or sample.truncated or np.isfinite(sample.filtered).any():
         settled = replace(ordered, values=values)

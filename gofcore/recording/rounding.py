@@ -58,16 +58,15 @@ def rounded(
     return on_scale(grid), snapped, notes, found
 
 
-def suspected_heaps(sample: Sample, step: float) -> list[float]:
-    """Return the steps over `step` on whose multiples the values may be heaped, finest first."""
-    if np.count_nonzero(np.equal(*sample.limits)) < 2:
+def suspected_heaps(sample: Sample) -> list[float]:
+    """Return the steps of heaps that are too slight to have been regrouped, finest first."""
+    if len(np.unique(sample.values[np.equal(*sample.limits)])) < 2:
         return []
-    tally, is_logged = _as_recorded(sample.take(sample.values.argsort()), discrete=False)
-    grid = sample.shown_grid or resolutions.detect(tally)
-    tally = tally.on(grid) if grid else tally
-    return [
-        each for each in concerns.suspected_heaps(tally, grid) if is_logged or each > 1.5 * step
-    ]
+    tally, _ = _as_recorded(sample.take(sample.values.argsort()), discrete=False)
+    if not tally.ties:
+        return []
+    grid = _detected(tally, sample)[0] or resolutions.detect(tally)
+    return concerns.suspected_heaps(tally.on(grid) if grid else tally, grid)
 
 
 def _as_recorded(sample: Sample, *, discrete: bool) -> tuple[Tally, bool]:
@@ -130,6 +129,8 @@ def _chosen(tally: Tally, step: float, sample: Sample) -> _Settled:
         tally = tally.on(detected) if detected else tally
         return None, notes if step else [], found or concerns.repeats(tally, detected, sample)
     grid = resolutions.with_step(step, tally, detected)
+    if isinstance(sample.shown_grid, EvenGrid) and sample.shown_grid.step == step:
+        grid = sample.shown_grid
     moved = int(tally.counts[np.abs(grid.snap(tally.values) - tally.values) > 1e-3 * step].sum())
     notes = [f"The values were regrouped {grid.describe()}, which moved {moved:,} of them."]
     return grid, notes if moved else [], found or concerns.repeats(tally.on(grid), grid, sample)

@@ -112,9 +112,9 @@ class Ranking:
         return replace(self, candidates=rows, omitted=(*self.omitted, (name, reason)))
 
     def closeness(self, candidate: Candidate) -> AlmostFit | None:
-        """Return a row's ε* and G* at this comparison's level; None if it has none, or it is withheld."""
+        """Return a row's ε* and G* at this level; None if it has none, or they are withheld."""
         almost = None if candidate.almost is None else candidate.almost.at(self.alpha)
-        return None if almost is None or not math.isfinite(almost.epsilon_star) else almost
+        return None if almost is None or almost.withheld else almost
 
     def outcome(self, candidate: Candidate) -> str:
         """Return "not rejected", "rejected, but close" or "rejected"; "" until it is tested."""

@@ -61,7 +61,17 @@ class Standings(Ranking, Result):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*self._rows_of.notes, *sort_out(self._own_remarks)[0], *self.method_notes)
+        return (
+            *self._rows_of.notes,
+            *sort_out(self._own_remarks)[0],
+            *self._withheld,
+            *self.method_notes,
+        )
+
+    @property
+    def _withheld(self) -> list[str]:
+        found = (each.almost.at(self.alpha) for each in self.candidates if each.almost is not None)
+        return [each.why_withheld for each in found if each.withheld][:1]
 
     @property
     def method_notes(self) -> tuple[str, ...]:

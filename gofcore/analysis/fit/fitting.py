@@ -18,6 +18,7 @@ from gofcore.analysis.arguments import numbers
 from gofcore.analysis.fit import suitability
 from gofcore.analysis.fit.circle import cut_open
 from gofcore.analysis.fit.given import Conditional, cautions, fit_given
+from gofcore.analysis.fit.running_off import refuse_if_run_off
 from gofcore.analysis.fit.zeros import with_zeros_in_mind
 from gofcore.arrays import Floats
 from gofcore.calibration.serial import Serial, serial_of
@@ -329,6 +330,7 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
     loglik = math.nan if np.isnan(theta).any() else float(model.loglik(batch, theta)[0])
     if not math.isfinite(loglik):
         raise GofError(suitability.failure(model, observed))
+    refuse_if_run_off(model, theta, observed.known)
     fitted = Fit(model, theta, observed, loglik)
     own = model.family.cautions(batch, model.template, theta)
     own += suitability.crowded_ends(model, observed, theta)
@@ -346,6 +348,8 @@ def model_for(x: Any, model: Any) -> Model:
     earlier = model.observed.recorded
     new = (x.recorded.sample or x.values) if isinstance(x, Observed) else x
     new, old = as_sample(new), earlier.sample or as_sample(earlier.values)
+    if new.n_censored or new.truncated:  # Limits may have been moved to the edges of cells.
+        new = observe(new, earlier.asked, discrete=model.model.family.discrete).sample or new
     if len(new) == len(old) and np.array_equal(np.sort(new.values), np.sort(old.values)):
         return model.model
     afresh = [Remedy("Fit the family afresh", {"model": str(model.model)})]

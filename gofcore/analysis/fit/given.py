@@ -8,6 +8,7 @@ import numpy as np
 
 from gofcore import checks, formatting
 from gofcore.advice import OTHER_FAMILIES
+from gofcore.analysis.fit.running_off import refuse_if_run_off
 from gofcore.arrays import Floats
 from gofcore.errors import GofError
 from gofcore.methods.placed import place
@@ -162,6 +163,7 @@ def fit_given(model: Model, observed: Observed) -> Conditional:
             f"{model} cannot be fitted {given.phrase}: its likelihood has no finite maximum. "
             "Leave out a term, or try a family with fewer parameters."
         )
+    refuse_if_run_off(regression, theta, rows)
     return found
 
 

@@ -5,7 +5,6 @@ little on their neighbours. Each of these alone can reject a true model, so a mo
 rejected only if it is under every likely reading. That keeps the level whichever is right.
 """
 
-import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -20,6 +19,7 @@ from gofcore.analysis.goodness.result import GofResult
 from gofcore.errors import GofError
 from gofcore.recording import ordering
 from gofcore.recording.base import Recording
+from gofcore.recording.gaps import GapGrid
 from gofcore.recording.observed import Observed, observe
 from gofcore.recording.rounding import suspected_heaps
 from gofcore.recording.sample import ROUNDINGS, Sample
@@ -30,13 +30,11 @@ _LEAST_GAIN = 0.5
 # The rounding hardly changes the null law of Anderson and Darling's statistic. A misfit is gross at
 # so many times its largest replicate, and so many times its 5% point for a given model.
 _GROSS, _LARGE_AD = 10, 2.5
-# Fitted parameters take up most of a slight dependence. A fully specified model gets a second look
-# if neighbours resemble each other by so many standard errors, and so much.
-_SUSPECT, _LEAST_CORRELATION = 1.0, 0.02
 _MOST_STEPS = 2
 
 # The models of one comparison share a sample's other readings.
 _readings: WeakKeyDictionary[Sample, dict[object, Observed | None]] = WeakKeyDictionary()
+_heaps_of: WeakKeyDictionary[Sample, list[float]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -53,10 +51,10 @@ def other_readings(fitted: Fit) -> Iterator[Reading]:
     yield from _heaps(fitted)
     yield from other_roundings(fitted)
     order, sample = fitted.observed.row_order, fitted.observed.sample
+    # Fitted parameters take up most of a slight dependence.
     if fitted.model.specified and order.signs and sample and sample.dependence == "auto":
         found = order.signs.correlations
-        is_suspect = found.neighbours > max(_LEAST_CORRELATION, _SUSPECT / math.sqrt(found.n))
-        if is_suspect and not order.signs.kind and (serial := as_serial(fitted)):
+        if found.hint and not order.signs.kind and (serial := as_serial(fitted)):
             yield Reading(serial, ordering.allowed_for(found))
 
 
@@ -75,7 +73,9 @@ def other_roundings(fitted: Fit) -> list[Reading]:
     moves = any(p.role == "location" and p.name in model.free for p in model.family.parameters)
     if observed.sample is None or not observed.resolution or moves or model.family.discrete:
         return []
-    if observed.sample.rounding_stated or observed.sample.rounding != "nearest":
+    # The gap between two dates is off to either side alike.
+    is_known = observed.sample.rounding_stated or isinstance(observed.recording, GapGrid)
+    if is_known or observed.sample.rounding != "nearest":
         return []
     found = []
     for rounding in (each for each in ROUNDINGS if each != "nearest"):
@@ -96,7 +96,9 @@ def _heaps(fitted: Fit) -> Iterator[Reading]:
     observed = fitted.observed.recorded
     if observed.sample is None or observed.asked != "auto" or fitted.model.family.discrete:
         return
-    for step in suspected_heaps(observed.sample, observed.resolution)[:_MOST_STEPS]:
+    if observed.sample not in _heaps_of:
+        _heaps_of[observed.sample] = suspected_heaps(observed.sample)
+    for step in _heaps_of[observed.sample][:_MOST_STEPS]:
         if (other := _refitted(fitted, observed.sample.rounding, step)) is not None:
             written = formatting.number(step, 4)
             text = (

@@ -23,7 +23,8 @@ def sorted_stretches(ranks: Floats) -> int:
     """
     steps = np.diff(ranks)
     steps = steps[steps != 0]
-    if len(ranks) < _FEWEST_SORTED or len(steps) < 2:
+    # Two values may stand apart by chance, in a few rows.
+    if len(ranks) < _FEWEST_SORTED * (3 if len(steps) == 1 else 1) or not steps.size:
         return 0
     steps *= 1 if 2 * np.count_nonzero(steps > 0) >= len(steps) else -1
     back = -steps[steps < 0]

@@ -121,7 +121,9 @@ def suspected_heaps(tally: Tally, grid: Grid | None) -> list[float]:
     if tally.ties < 2 or len(tally.values) < 6:
         return []
     beside = _beside(tally, grid)
-    steps = _round_steps(tally, grid)
+    # Cells wider than the middle half of the values would hide any misfit.
+    low, high = tally.values[np.searchsorted(tally.counts.cumsum(), [tally.n / 4, 3 * tally.n / 4])]
+    steps = [step for step in _round_steps(tally, grid) if step <= high - low]
     return [step for step in steps if _heaping_at(step, tally, grid, beside, _SUSPICION)]
 
 

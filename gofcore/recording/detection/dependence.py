@@ -16,7 +16,10 @@ KINDS = (TREND, SERIAL, WALK, SHIFTS)
 
 # Each sign must pass so many standard errors, and so large a sum of correlations. Allowing for
 # dependence that is not there costs little, so together they admit 1 independent sample in 20.
-_NEIGHBOURS, _MEMORY, _VOLATILITY = (1.9, 0.03), (2.8, 0.06), (2.6, 0.15)
+_NEIGHBOURS, _MEMORY, _VOLATILITY = (2.0, 0.03), (3.0, 0.06), (2.6, 0.15)
+# A short series pays more for it, so each sign needs this many standard errors over n more.
+_SHORT = 10
+_HINT = (1.3, 0.02)
 # Alternation makes most answers too cautious. Only when it is this strong does it harm some.
 _ALTERNATING = -0.6
 # A sign is plain at so many standard errors, and a correlation at this size.
@@ -58,6 +61,11 @@ class Correlations:
         """Say whether any sign is strong enough to allow for, and over so many standard errors."""
         return self._level(errors) or self._spread(errors)
 
+    @property
+    def hint(self) -> bool:
+        """Whether neighbours resemble each other enough to cast doubt on a rejection."""
+        return self._over(self.neighbours, 1, _HINT, 0)
+
     def _level(self, errors: float) -> bool:
         return (
             self._over(self.neighbours, 1, _NEIGHBOURS, errors)
@@ -69,14 +77,14 @@ class Correlations:
         return self._over(self.volatility, self.lags, _VOLATILITY, errors)
 
     def _over(self, total: float, lags: int, bar: tuple[float, float], errors: float) -> bool:
-        return total > max(bar[1], max(bar[0], errors) * math.sqrt(lags / self.n))
+        return total > max(bar[1], max(bar[0] + _SHORT / self.n, errors) * math.sqrt(lags / self.n))
 
     @property
     def pattern(self) -> str:
         """Describe the dependence, in a clause."""
         if self._spread(0) and not self._level(0):
             return "calm and volatile stretches take turns along the rows"
-        if self.memory > 0 and self._level(0) and abs(self.neighbours) * math.sqrt(self.n) < 1.9:
+        if self.memory > 0 and self._level(0) and abs(self.neighbours) * math.sqrt(self.n) < 2:
             return "values in nearby rows resemble each other"
         how = "resemble each other" if self.neighbours > 0 else "alternate between high and low"
         number = formatting.number(self.neighbours, 2)
