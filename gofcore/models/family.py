@@ -253,6 +253,10 @@ class Family(ABC):
         """Return the range covered between them by the members with these fixed parameters."""
         return self.domain
 
+    def fixed_turn(self, fixed: Floats) -> tuple[float, float] | None:
+        """For a law of angles whose support stays put, return its start and its length."""
+        return None
+
     def attains(self, end: float) -> bool:
         """Say whether an exact value can lie on this end of the reach."""
         return False

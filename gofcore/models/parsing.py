@@ -35,7 +35,12 @@ def _parse(text: str) -> Model:
     written, values = specs.parse(text, _EXAMPLE)
     family = _family_named(written)
     options = {key: values.pop(key) for key in family.options() if key in values}
-    return Model(family.with_options(options), values)
+    model = Model(family.with_options(options), values)
+    if not family.name.startswith("scipy."):
+        return model
+    from gofcore.models.scipy import conversion
+
+    return conversion.on_circle(model)
 
 
 def _family_named(written: str) -> Family:

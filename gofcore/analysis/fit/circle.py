@@ -28,14 +28,20 @@ def cut_open(model: Model, observed: Observed) -> tuple[Model, Observed]:
 
     For censored or truncated rows that turn stays put, and the model that is returned knows it.
     """
+    if (stays := model.family.fixed_turn(model.template)) and not observed.recording.hidden:
+        start, turn = stays
+        is_one_turn = np.ptp(observed.values) <= turn + observed.resolution
+        beyond = np.abs(observed.values - start - turn / 2) > (turn + observed.resolution) / 2
+        shifts = -turn * np.floor((observed.values - start) / turn) * beyond * is_one_turn
+        return model, _moved(observed, shifts, start, turn, "where the model's range starts")
     if not isinstance(model.family, VonMises):
         return model, observed
     family = VonMises(model.family.turn)
     model = Model(family, model.fixed)
     _check_span(model, family, observed)
     if observed.recording.hidden:
-        stays = observed.known.truncated or _has_open_limit(observed)
-        return (_as_recorded if stays else _between_rows)(model, family.turn, observed)
+        is_pinned = observed.known.truncated or _has_open_limit(observed)
+        return (_as_recorded if is_pinned else _between_rows)(model, family.turn, observed)
     theta = model.estimate(observed.batch())
     shifts = family.wrapped(observed.values[None], theta)[0] - observed.values
     return model, _moved(observed, shifts, theta[0, 0] - family.turn / 2, family.turn)
@@ -79,11 +85,17 @@ def _as_recorded(model: Model, turn: float, observed: Observed) -> tuple[Model, 
         wanted = theta[0, 0] - turn / 2
     below, above = family.tails(family.domain + _BESIDE * turn * np.array([[1, -1]]), theta)
     if observed.n * (below[0, 0] + above[0, 1]) > _MOST_BESIDE:
-        raise GofError(
+        text = (
             f"{model} expects values all round the circle, so it matters how far an open limit "
             "reaches, and the data do not say. Give the ends of the turn on which they were "
-            f"recorded as their truncation, such as truncated=(0, {formatting.number(turn, 7)})."
+            "recorded as their truncation."
         )
+        starts = [
+            start for start in (0.0, -turn / 2) if np.ptp([*ends, start, start + turn]) <= turn
+        ]
+        label = "The turn starts at {:.7g}"
+        remedies = {label.format(start): {"truncated": (start, start + turn)} for start in starts}
+        raise GofError(Advice(text, remedies))
     return model, observed
 
 
@@ -110,19 +122,20 @@ def _check_span(model: Model, family: VonMises, observed: Observed) -> None:
     span = _extent(observed) if observed.recording.hidden else float(np.ptp(observed.values))
     if span > 1.01 * family.turn + observed.resolution:
         periods = {period: unit for period, unit in _USUAL_PERIODS.items() if span <= period}
-        hints = [f"von_mises(period={period}) for {unit}" for period, unit in periods.items()]
         remedies = {
             f"They are {unit}": {"model": f"von_mises(period={p})"} for p, unit in periods.items()
         }
         text = (
             f"The values span {formatting.number(span, 4)}, which is more than the full turn of "
-            f"{formatting.number(family.turn, 4)} that {model} has. Give the length of a turn, as "
-            f"in {' or '.join(hints) or 'von_mises(period=365.25) for days of the year'}."
+            f"{formatting.number(family.turn, 4)} that {model} has. Give the length of a turn "
+            "as the model's period: 24 for hours, 360 for degrees, or 365.25 for days of the year."
         )
         raise GofError(Advice(text, remedies))
 
 
-def _moved(observed: Observed, shifts: Floats, start: float, turn: float) -> Observed:
+def _moved(
+    observed: Observed, shifts: Floats, start: float, turn: float, place: str = "opposite the mean"
+) -> Observed:
     """Move the sorted rows by whole turns."""
     if not (count := np.count_nonzero(shifts)) or np.isnan(shifts).any():
         return observed
@@ -138,7 +151,7 @@ def _moved(observed: Observed, shifts: Floats, start: float, turn: float) -> Obs
         recording, sample = recording.rounding, sample.between(lower, upper, sample.strict)
     cut = formatting.position(start, turn)
     note = (
-        f"The circle is cut at {cut}, opposite the mean, so {count:,} values are shown a full "
+        f"The circle is cut at {cut}, {place}, so {count:,} values are shown a full "
         "turn from where they were recorded. No test depends on where the data's own zero lies."
     )
     found = observe(sample, recording)

@@ -8,6 +8,7 @@ from scipy import special
 
 from gofcore import formatting
 from gofcore.advice import Advice, remedies_of
+from gofcore.analysis.fit.running_off import shrinking
 from gofcore.analysis.fit.zeros import ways_past_ends
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.errors import GofError
@@ -17,6 +18,7 @@ from gofcore.models.registry import USUAL
 from gofcore.models.regression.links import MOVED
 from gofcore.recording.batch import Batch
 from gofcore.recording.observed import Observed
+from gofcore.remarks import Note, Proviso
 
 # Squares of the values, and of their differences, must stay within floating point.
 _LARGEST, _SMALLEST_RANGE = 1e140, 1e-140
@@ -34,7 +36,11 @@ def suitable_families(observed: Observed) -> list[Family]:
 
 def objection(model: Model, observed: Observed, batch: Batch) -> str | None:
     """Say why the model cannot be fitted to the sample, if that is plain beforehand."""
-    return _impossibility(model, observed) or model.family.obstacle(batch, model.template)
+    return _impossibility(model, observed) or _obstacle(model, observed, batch)
+
+
+def _obstacle(model: Model, observed: Observed, batch: Batch) -> str | None:
+    return model.family.obstacle(batch, model.template) or shrinking(model, observed.known)
 
 
 def _impossibility(model: Model, observed: Observed) -> str | None:
@@ -51,9 +57,8 @@ def _impossibility(model: Model, observed: Observed) -> str | None:
             reason += " If the values were rounded, give their resolution, and it can."
             return ways_past_ends(model, observed, values[outside], reason)
         if family.name == "beta" and values[0] >= 0 and values[-1] <= 100 > high:
-            other = "beta(low=0, high=100)"
-            remedies = {"They are percentages": {"model": other}}
-            return Advice(f"{reason} For percentages, use {other}.", remedies)
+            remedies = {"They are percentages": {"model": "beta(low=0, high=100)"}}
+            return Advice(f"{reason} For percentages, give it the ends 0 and 100.", remedies)
         return reason
     if max(-values[0], values[-1]) > _LARGEST or 0 < values[-1] - values[0] < _SMALLEST_RANGE:
         return (
@@ -75,8 +80,10 @@ def refuse_if_unsuitable(model: Model, observed: Observed, batch: Batch) -> None
         elif families:
             names = [family.name for family in alike or families]
             reason += f" Families that can: {formatting.listing(names, len(names))}."
-        reason = Advice(reason, remedies or {"Use the normal model": {"model": "normal"}})
-    if reason := reason or model.family.obstacle(batch, model.template):
+        able = [family for family in families if family.name == "normal"]
+        offers = {f"Use the {family.title} model": {"model": family.name} for family in able}
+        reason = Advice(reason, remedies or offers)
+    if reason := reason or _obstacle(model, observed, batch):
         raise GofError(reason)
 
 
@@ -135,29 +142,33 @@ def with_known_ends(model: Model, observed: Observed) -> tuple[Model, Observed]:
 
 def incomplete_cautions(model: Model, observed: Observed, theta: Floats) -> tuple[str, ...]:
     """Say where censored or truncated rows leave a fit with little to go on."""
-    known, found = observed.known, []
+    known, found = observed.known, list[str]()
     first, last = (np.full((1, 1), end) for end in known.window)
     share = float(np.exp(model.family.log_cells(first, last, theta)).item())
     if share < _SLIGHT_WINDOW:
         amount = f"only {formatting.percent(share, 2)}" if share > 1e-6 else "almost none"
         found.append(
-            f"The fit puts {amount} "
-            "of its values where the truncation lets them be seen, so its parameters, and all that "
-            "it says of the rest, are a far extrapolation. The tests judge only the part in view. "
-            "For values over a threshold, generalized_pareto describes just that part."
+            Proviso(
+                f"The fit puts {amount} of its values where the truncation lets them be seen, so "
+                "its parameters, and all that it says of the rest, are a far extrapolation."
+            )
         )
     limits = len(np.unique([known.low, known.high]))
     if not known.seen.any() and limits - 2 <= model.n_free:
         found.append(
-            f"The values fall in only {limits - 1} classes, too few to test {model.n_free} fitted "
-            "parameters: the model can match the counts whatever they are. Use finer classes."
+            Proviso(
+                f"The values fall in only {limits - 1} classes, too few to test {model.n_free} "
+                "fitted parameters: the model can match the counts whatever they are."
+            )
         )
     events = known.events
     if known.seen.any() and not known.seen.all() and events < _EVENTS_A_PARAMETER * model.n_free:
         found.append(
-            f"There are only {events} events for {model.n_free} fitted parameters, so quite "
-            "different values fit about as well, and the tests have little to go on. Fix a "
-            "parameter that you know, or choose a simpler family."
+            Note(
+                f"There are only {events} events for {model.n_free} fitted parameters, so quite "
+                "different values fit about as well, and the tests have little to go on. Fix a "
+                "parameter that you know, or choose a simpler family."
+            )
         )
     return tuple(found)
 

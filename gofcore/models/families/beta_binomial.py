@@ -5,16 +5,17 @@ import math
 import numpy as np
 from scipy import special
 
-from gofcore.advice import trying
 from gofcore.arrays import Flags, Floats
 from gofcore.compiling import kernel
 from gofcore.models import summaries
 from gofcore.models.families.counts import CountFamily
 from gofcore.models.family import Parameter, columns
+from gofcore.models.limiting import at_limit
 from gofcore.models.numerics.special import log_rising
 from gofcore.models.solver.coordinates import LOG, LOGIT, RECIPROCAL, Coordinates, near_infinity
 from gofcore.models.solver.solved_family import assemble, given
 from gofcore.recording.batch import Batch
+from gofcore.remarks import Note
 
 # The tails are sums over all counts, which bounds the trials. So far out, the law of small counts
 # is negative binomial.
@@ -114,7 +115,7 @@ class BetaBinomial(CountFamily):
         found = []
         if np.isnan(fixed[1:]).all() and a + b > 1e5 * trials:
             found.append(
-                trying(
+                at_limit(
                     "The counts vary no more than binomial counts do, so the likelihood has no "
                     "maximum. The fit is binomial for every purpose; binomial says so more simply.",
                     "binomial",
@@ -122,8 +123,10 @@ class BetaBinomial(CountFamily):
             )
         if np.isnan(fixed[0]):
             found.append(
-                "The number of trials was estimated, and such estimates are unstable. If you know "
-                "it, fix it: beta_binomial(trials=...). If there is none, try negative_binomial."
+                Note(
+                    "The number of trials was estimated, and such estimates are unstable. If you "
+                    "know it, give it in the model. If there is none, try negative_binomial."
+                )
             )
         return found
 

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.special import digamma, zeta
 
-from gofcore.advice import trying
 from gofcore.arrays import Flags, Floats
 from gofcore.compiling import kernel
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, quiet
+from gofcore.models.limiting import at_limit
 from gofcore.models.location_scale import LOCATION, SCALE, LocationScale
 from gofcore.models.numerics.elementary import exp, log1p
 from gofcore.models.numerics.special import log1mexp
@@ -182,7 +182,7 @@ class Burr(OnLogs):
             return []
         way, limit = ("grows", "Weibull") if theta[0, 1] > 1 else ("falls", "Pareto")
         return [
-            trying(
+            at_limit(
                 f"The likelihood keeps rising as the power {way}, and has no maximum. It was "
                 f"stopped where the distribution is {limit} for every purpose, and the three "
                 f"parameters mean nothing on their own. {limit.lower()} says the same with two.",

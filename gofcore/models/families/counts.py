@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from gofcore.advice import trying
 from gofcore.arrays import Flags, Floats
 from gofcore.compiling import for_kernel, kernel
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, columns, quiet
+from gofcore.models.limiting import at_limit
 from gofcore.models.numerics.integrals import beta_tails_singly, gamma_tails_singly
 from gofcore.models.numerics.special import LOG_ROOT_TAU, deviance, stirling_error
 from gofcore.models.solver.coordinates import Coordinates
 from gofcore.models.solver.solved_family import SolvedFamily, assemble, given
 from gofcore.recording.batch import Batch
+from gofcore.remarks import Note
 
 # With a size or trials of this many times the mean, the variance is Poisson's to six digits.
 _POISSON_LIMIT = 1e6
@@ -275,7 +276,7 @@ class NegativeBinomial(CountFamily):
         if not np.isnan(fixed[0]) or theta[0, 0] < _POISSON_LIMIT * max(theta[0, 1], 1) / 2:
             return []
         return [
-            trying(
+            at_limit(
                 "The counts vary no more than Poisson counts do, so the likelihood keeps rising "
                 "with the size and has no maximum. The size was stopped where the distribution is "
                 "Poisson for every purpose. Try poisson, or binomial for counts that vary less "
@@ -347,11 +348,13 @@ class Binomial(CountFamily):
             return []
         if theta[0, 0] < self._most_trials(theta.prod(axis=1))[0] / 2:
             return [
-                "The number of trials was estimated, and such estimates are unstable. "
-                "If you know it, fix it: binomial(trials=...)."
+                Note(
+                    "The number of trials was estimated, and such estimates are unstable. "
+                    "If you know it, give it in the model."
+                )
             ]
         return [
-            trying(
+            at_limit(
                 "The counts vary at least as much as Poisson counts do, so the likelihood keeps "
                 "rising with the number of trials and has no maximum. It was stopped where the "
                 "distribution is Poisson for every purpose. Fix the number of trials if you know "

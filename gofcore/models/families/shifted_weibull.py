@@ -11,6 +11,7 @@ from gofcore.models.families.extremes import Gev
 from gofcore.models.families.positive import Weibull
 from gofcore.models.families.thresholds import THRESHOLD
 from gofcore.models.family import quiet
+from gofcore.models.limiting import at_limit
 from gofcore.models.numerics import hazard_cells
 from gofcore.models.solver import newton
 from gofcore.models.solver.coordinates import Coordinates
@@ -182,9 +183,11 @@ class ShiftedWeibull(MovingEnd):
     def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
         if np.isnan(fixed).all() and theta[0, 2] > _MAX_SHAPE / 2:
             return [
-                "The data is more skewed to the left than any Weibull distribution, so the "
-                "likelihood keeps rising as the threshold falls, and has no maximum. The shape was "
-                "stopped at ten million. The fitted curve is the limit, a mirrored Gumbel "
-                "distribution, but its three parameters mean nothing on their own."
+                at_limit(
+                    "The data is more skewed to the left than any Weibull distribution, so the "
+                    "likelihood keeps rising as the threshold falls, and has no maximum. The shape "
+                    "was stopped at ten million. The fitted curve is the limit, a mirrored Gumbel "
+                    "distribution, but its three parameters mean nothing on their own."
+                )
             ]
         return [] if fixed[2] == 1 else super().cautions(batch, fixed, theta)

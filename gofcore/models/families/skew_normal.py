@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from gofcore.advice import trying
 from gofcore.arrays import Flags, Floats
 from gofcore.compiling import for_kernel, kernel
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, quiet
+from gofcore.models.limiting import at_limit
 from gofcore.models.location_scale import LOCATION, SCALE, LocationScale, chained
 from gofcore.models.numerics.elementary import exp, log
 from gofcore.models.numerics.integrals import normal_tails, scaled_normal_tail
@@ -208,7 +208,7 @@ class SkewNormal(LocationScale):
         if not np.isnan(fixed[2]) or abs(theta[0, 2]) < _STEEPEST / 20:
             return []
         return [
-            trying(
+            at_limit(
                 "The likelihood keeps rising with the size of the shape, and has no maximum. The "
                 "shape was stopped where the distribution is half-normal for every purpose, with "
                 "a sharp end at the data's extreme. Try gamma or pearson3 for so much skew.",

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import special
 
-from gofcore.advice import trying
 from gofcore.arrays import Flags, Floats
 from gofcore.models import summaries
 from gofcore.models.family import Parameter, quiet
+from gofcore.models.limiting import at_limit
 from gofcore.models.location_scale import LOCATION, SCALE, LocationScale, chained
 from gofcore.models.numerics.components import STANDARD, alone, mixed_tails
 from gofcore.models.numerics.integrals import (
@@ -24,6 +24,7 @@ from gofcore.models.solver import midpoints, newton
 from gofcore.models.solver.coordinates import Coordinates, near_infinity
 from gofcore.models.solver.solved_family import MANY_VALUES, given
 from gofcore.recording.batch import Batch
+from gofcore.remarks import Note
 
 
 class Normal(LocationScale):
@@ -305,11 +306,14 @@ class StudentT(LocationScale):
             return []
         if theta[0, 2] < _MOST_DF / 2:
             return [
-                f"df was stopped at {fewest:.2g}. With much fewer, the density can pile up on one "
-                "value and the likelihood has no maximum. The values may suit a log scale better."
+                Note(
+                    f"df was stopped at {fewest:.2g}. With much fewer, the density can pile up on "
+                    "one value and the likelihood has no maximum. The values may suit a log scale "
+                    "better."
+                )
             ]
         return [
-            trying(
+            at_limit(
                 "The tails are no heavier than a normal distribution's, so the likelihood keeps "
                 "rising with df and has no maximum. df was stopped at a billion, where Student's "
                 "t is normal for every purpose. The normal family says the same with one "

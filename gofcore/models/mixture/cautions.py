@@ -7,6 +7,7 @@ from gofcore.arrays import Flags, Floats
 from gofcore.models.mixture import spurious
 from gofcore.models.mixture.kernel_batch import KernelBatch
 from gofcore.recording.batch import Batch
+from gofcore.remarks import Note, Proviso
 
 # Components whose means and sds differ by less than this many sds are one.
 _TWINS = 0.01
@@ -14,13 +15,16 @@ _TWINS = 0.01
 _NARROWER = 0.99
 
 
-def cautions(sample: KernelBatch, fixed: Floats, theta: Floats) -> list[str]:
-    """Name the components that are held at a least sd, that coincide, or that are out of view."""
-    free, found = np.isnan(fixed), []
+def cautions(sample: KernelBatch, fixed: Floats, theta: Floats, scale: str = "") -> list[str]:
+    """Name the components that are held at a least sd, that coincide, or that are out of view.
+
+    `scale` opens a sentence whose numbers are not in the data's units.
+    """
+    free, found = np.isnan(fixed), list[str]()
     on_floor = sample.on_floor(theta, free)[0]
     if on_floor.any():
         found.append(
-            f"{_subject(theta, on_floor)} held at the least sd allowed for these data, "
+            f"{_subject(theta, on_floor, scale)} held at the least sd allowed for these data, "
             f"{formatting.number(float(sample.floors[0]))}. Left free, such a component shrinks "
             "onto one value, tied or outlying, and the likelihood has no maximum. Read it as a "
             "point mass; its sd, the AIC and the BIC depend on that floor. Fewer components may do."
@@ -31,19 +35,22 @@ def cautions(sample: KernelBatch, fixed: Floats, theta: Floats) -> list[str]:
     held = rises & free[2::3] & ~on_floor & (spurious.floors(sample, theta)[0] > 0)
     if held.any():
         found.append(
-            f"{_subject(theta, held)} kept about half as wide as a typical one. Such a component "
-            "rests on a few values, which do not determine its sd, and any sample has a few that "
-            "lie together by chance. Fewer components may do; if you expect a narrow one, fix its "
-            "sd."
+            Note(
+                f"{_subject(theta, held, scale)} kept about half as wide as a typical one. Such a "
+                "component rests on a few values, which do not determine its sd, and any sample "
+                "has a few that lie together by chance. Fewer components may do; if you expect a "
+                "narrow one, fix its sd."
+            )
         )
-    return [*found, *_twin_cautions(fixed, theta), *_unseen_cautions(sample.source, fixed, theta)]
+    unseen = _unseen_cautions(sample.source, fixed, theta, scale)
+    return [*found, *_twin_cautions(fixed, theta), *unseen]
 
 
-def _subject(theta: Floats, marked: Flags) -> str:
+def _subject(theta: Floats, marked: Flags, scale: str) -> str:
     spread = float(theta[0, 2::3].max())
     places = [formatting.position(float(mean), spread) for mean in theta[0, 1::3][marked]]
-    subject = "The component at {} is" if len(places) == 1 else "The components at {} are"
-    return subject.format(formatting.listing(places))
+    subject = "component at {} is" if len(places) == 1 else "components at {} are"
+    return f"{f'{scale}, the' if scale else 'The'} {subject.format(formatting.listing(places))}"
 
 
 def _twin_cautions(fixed: Floats, theta: Floats) -> list[str]:
@@ -52,14 +59,16 @@ def _twin_cautions(fixed: Floats, theta: Floats) -> list[str]:
     apart = np.hypot(means[:, None] - means, sds[:, None] - sds) / sds
     twins = np.argwhere(np.triu((apart < _TWINS) & (fitted[:, None] | fitted), 1)) + 1
     return [
-        f"Components {first} and {second} are the same, so their weights are not determined. A "
-        "separate component would only fit a few values that lie together by chance. Fewer "
-        "components say as much; if you expect a narrow one, fix its sd."
+        Note(
+            f"Components {first} and {second} are the same, so their weights are not determined. "
+            "A separate component would only fit a few values that lie together by chance. Fewer "
+            "components say as much; if you expect a narrow one, fix its sd."
+        )
         for first, second in twins[:1]
     ]
 
 
-def _unseen_cautions(batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
+def _unseen_cautions(batch: Batch, fixed: Floats, theta: Floats, scale: str) -> list[str]:
     if not batch.terms:
         return []
     ends = np.concatenate([end.ravel() for term in batch.terms for end in (term.low, term.high)])
@@ -68,7 +77,8 @@ def _unseen_cautions(batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
     if not unseen.any():
         return []
     return [
-        f"{_subject(theta, unseen)} centred beyond every value and limit in the data, so only one "
-        "flank is in view. Quite different means, sds and weights fit about as well. Rely on the "
-        "fit only within the data's range, or fix a parameter that you know."
+        Proviso(
+            f"{_subject(theta, unseen, scale)} centred beyond every value and limit in the data, "
+            "so the fit holds only within their range."
+        )
     ]

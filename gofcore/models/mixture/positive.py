@@ -9,8 +9,10 @@ import numpy as np
 from gofcore.arrays import Flags, Floats
 from gofcore.models import summaries
 from gofcore.models.family import Family, Parameter, quiet
+from gofcore.models.mixture.cautions import cautions
 from gofcore.models.mixture.family import Mixture, NormalMixture
 from gofcore.models.mixture.gumbel import GumbelMixture
+from gofcore.models.mixture.kernel_batch import KernelBatch
 from gofcore.models.wrappers.transformed import OnLogs
 from gofcore.recording.batch import Batch
 
@@ -62,8 +64,7 @@ class LogMixture(OnLogs):
     @quiet
     def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
         converted = self.to_base(fixed[None])[0], self.to_base(theta)
-        found = self.base.cautions(self.base_batch(batch), *converted)
-        return [f"Of the logarithms: {each[0].lower()}{each[1:]}" for each in found]
+        return cautions(KernelBatch.of(self.base_batch(batch)), *converted, "Of the logarithms")
 
 
 class LognormalMixture(LogMixture):

@@ -1,5 +1,6 @@
 """Models from scipy.stats: by name, as ``scipy.NAME``, or as frozen distributions."""
 
+import math
 from difflib import get_close_matches
 from functools import cache
 from typing import Any
@@ -9,6 +10,7 @@ from scipy import stats
 
 from gofcore import checks
 from gofcore.errors import GofError
+from gofcore.models.families.von_mises import VonMises
 from gofcore.models.model import Model
 from gofcore.models.scipy.equivalents import EQUIVALENTS
 from gofcore.models.scipy.family import ScipyFamily
@@ -23,9 +25,8 @@ def names() -> tuple[str, ...]:
 
 def spellings() -> dict[str, str]:
     """Map scipy's names to the model strings that their users are likely to want."""
-    return {name: f"scipy.{name}" for name in names()} | {
-        n: t[0].family for n, t in EQUIVALENTS.items()
-    }
+    built_in = {name: each[0].family for name, each in EQUIVALENTS.items()}
+    return {name: f"scipy.{name}" for name in names()} | built_in | {"vonmises": "von_mises"}
 
 
 def family_named(name: str) -> ScipyFamily:
@@ -44,7 +45,9 @@ def from_object(candidate: Any) -> Model | None:
     if hasattr(candidate, "iccdf"):
         return as_variable_model(candidate)
     if isinstance(candidate, stats.rv_continuous):
-        return Model(ScipyFamily(candidate))
+        return on_circle(Model(ScipyFamily(candidate)))
+    if isinstance(candidate, stats.rv_discrete) and not candidate.shapes:
+        candidate = candidate.freeze()
     if not isinstance(getattr(candidate, "dist", None), stats.rv_continuous | stats.rv_discrete):
         return None
     family = ScipyFamily(candidate.dist)
@@ -64,4 +67,20 @@ def from_object(candidate: Any) -> Model | None:
     if (equivalent := family.equivalent(model.template)) and equivalent[2].renames:
         built_in, theta, _ = equivalent
         return Model(built_in, zip((p.name for p in built_in.parameters), theta, strict=True))
-    return model
+    return on_circle(model)
+
+
+def on_circle(model: Model) -> Model:
+    """Return scipy's vonmises as `von_mises`, and any other model as it is.
+
+    scipy's density goes round and its CDF passes 1, so it is no law on the line. Its scale sets the
+    length of a turn, and cannot be fitted.
+    """
+    if model.family.name != "scipy.vonmises":
+        return model
+    fixed = dict(model.fixed)
+    family = VonMises().with_options({"period": math.tau * fixed.pop("scale", 1)})
+    names = {"kappa": "concentration", "loc": "mean"}
+    # A kappa of 0 is the even law, which von_mises has only as a limit.
+    fixed |= {"kappa": 1e-30} if fixed.get("kappa") == 0 else {}
+    return Model(family, {names[name]: value for name, value in fixed.items()})

@@ -24,6 +24,8 @@ SCIPY_FAILURES = (
     SystemError,
     Warning,
 )
+_MOST_TERMS = 100_000
+_WRAPPED = ("scipy.vonmises_line", "scipy.wrapcauchy")
 
 
 def _shape_parameters(distribution: Any) -> Iterator[Parameter]:
@@ -36,7 +38,8 @@ def _shape_parameters(distribution: Any) -> Iterator[Parameter]:
         low, high = stated[name].domain if name in stated else (-math.inf, math.inf)
         # The stated range includes its ends, and that of a Parameter does not.
         low, high = math.nextafter(low, -math.inf), math.nextafter(high, math.inf)
-        integer = name in stated and stated[name].integrality
+        # scipy states that nbinom's n is whole, and yet takes any positive number.
+        integer = name in stated and stated[name].integrality and distribution.name != "nbinom"
         yield Parameter(name, low, high, "a shape, as scipy defines it", integer=bool(integer))
 
 
@@ -87,6 +90,26 @@ class ScipyLaw(SolvedFamily):
     @quiet
     def tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         x = np.floor(x) if self.discrete else x
+        if self.discrete and type(self.distribution)._cdf is stats.rv_discrete._cdf:
+            return self._added_up(x, theta)
+        return self._tails(x, theta)
+
+    def _added_up(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        """scipy adds up the chances of all counts to x in one array, which must stay short.
+
+        Further out, the tail is taken to fall as that of a power law does.
+        """
+        first = self.support(theta)[0]
+        last = np.where(np.isfinite(first), first + _MOST_TERMS, np.inf)
+        is_far = (x > last) & (x < np.inf)
+        if not is_far.any():
+            return self._tails(x, theta)
+        below, above = self._tails(np.where(is_far, first, x), theta)
+        fall = np.exp(self.logpdf(x, theta) - self.logpdf(last, theta)) * (x - first) / _MOST_TERMS
+        far = self._tails(last, theta)[1] * np.fmin(np.nan_to_num(fall), 1)
+        return np.where(is_far, 1 - far, below), np.where(is_far, far, above)
+
+    def _tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         below = np.clip(self._call("cdf", x, theta), 0, 1)
         above = 1 - below
         far = np.nonzero(above < 1e-3)
@@ -120,6 +143,12 @@ class ScipyLaw(SolvedFamily):
             if type(self.distribution)._rvs is stats.rv_continuous._rvs:
                 # scipy would invert the same uniforms, in one call that nothing could stop.
                 return np.sort(self._call("ppf", rng.uniform(size=(size, n)), theta), axis=1)
+            if self.name in _WRAPPED:
+                # scipy wraps these draws after it has moved them, and so out of their own support.
+                *shapes, loc, scale = arguments
+                return np.sort(
+                    loc + scale * self.distribution.rvs(*shapes, 0, 1, (size, n), random_state=rng)
+                )
             with hushed():
                 x = self.distribution.rvs(*arguments, size=(size, n), random_state=rng)
         except SCIPY_FAILURES as error:
@@ -127,6 +156,11 @@ class ScipyLaw(SolvedFamily):
                 f"scipy cannot draw from {self.name} here. Try another family."
             ) from error
         return np.sort(np.asarray(x, dtype=float), axis=1)
+
+    def fixed_turn(self, fixed: Floats) -> tuple[float, float] | None:
+        if self.name not in _WRAPPED or np.isnan(fixed[-2:]).any():
+            return None
+        return float(fixed[-2] + fixed[-1] * self.distribution.a), float(fixed[-1] * math.tau)
 
     def tail_index(self, theta: Floats) -> float:
         return measured_tail_index(self, theta)

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -17,11 +18,14 @@ from gofcore.models.scipy.distribution import SCIPY_FAILURES, ScipyLaw
 from gofcore.models.scipy.equivalents import EQUIVALENTS, Equivalent
 from gofcore.models.solver.coordinates import Coordinates
 from gofcore.recording.batch import Batch
+from gofcore.remarks import Proviso
 
 # scipy's own fit only supplies a start, for which this many order statistics are plenty.
 _START_VALUES = 2000
 # A fit evaluates the density at every value about this often, and may take this many seconds.
 _EVALUATIONS, _PATIENCE = 2000, 120
+# The log density falls by more than this just inside an end at which it has a pole.
+_SOARING = 0.1
 
 
 def _simplex(objective: Callable[..., float], start: Floats, **options: Any) -> Any:
@@ -186,12 +190,17 @@ class ScipyFamily(ScipyLaw):
             return found[0].cautions(batch, found[1], np.array([found[2].ours(*theta[0])]))
         low, high = (end[0, 0] for end in self.support(theta))
         spread = summaries.spread(batch)[0, 0]
-        gaps = {"smallest": batch.values[0, 0] - low, "largest": high - batch.values[0, -1]}
-        touched = [name for name, gap in gaps.items() if gap < 1e-7 * spread / batch.n**0.5]
+        ends, inward = batch.values[:1, [0, -1]], np.array([1, -1])
+        is_on_end = (ends[0] - [low, high]) * inward < 1e-7 * spread / batch.n**0.5
+        # A density that stays bounded, as a uniform's does, has its true maximum there.
+        falls = self.logpdf(ends, theta) - self.logpdf(ends + 1e-4 * spread * inward, theta)
+        touched = list(compress(("smallest", "largest"), is_on_end & ~(falls[0] < _SOARING)))
         if not touched or not batch.exact or not np.isnan(fixed[-2:]).any():
             return []
         return [
-            f"The fitted distribution ends at the {' and the '.join(touched)} value. If its "
-            "density soars there, the likelihood has no maximum, and the parameters, AIC and BIC "
-            "only show where the search stopped. Fix loc and scale if you know the limits."
+            Proviso(
+                f"The fitted density soars at the {' and the '.join(touched)} value, so the "
+                "likelihood has no maximum, and the fit only shows where the search stopped. Fix "
+                "loc and scale if you know the limits."
+            )
         ]

@@ -27,6 +27,7 @@ from gofcore.models.solver.coordinates import IDENTITY, LOG, Coordinates
 from gofcore.models.solver.kinks import LOWER, UPPER, Ends
 from gofcore.models.solver.solved_family import MANY_VALUES
 from gofcore.recording.batch import Batch
+from gofcore.remarks import Note, Proviso
 
 # The steepness past which exact values have no maximum, and that at which cells may have a cusp.
 _POLE, _CUSP = 0.99, 0.7
@@ -329,25 +330,29 @@ class MovingEnd(LocationScale):
         if status[0] == newton.CONVERGED and self.steepness(reached)[0] <= _POLE:
             return []
         return [
-            f"{_no_maximum(self.side(reached)[0])}, and the other parameters were fitted to the "
-            "remaining values (Smith 1985). The tests refit in the same way, but AIC and BIC are "
-            "only a rough guide here."
+            Note(
+                f"{_no_maximum(self.side(reached)[0])}, and the other parameters were fitted to "
+                "the remaining values (Smith 1985). The tests refit in the same way, but AIC and "
+                "BIC are only a rough guide here."
+            )
         ]
 
     def _incomplete_cautions(self, batch: Batch, theta: Floats) -> list[str]:
         seen, side, steepness = batch.terms[0], int(self.side(theta)[0]), self.steepness(theta)[0]
-        values, found = summaries.occupied(seen).values, []
+        values, found = summaries.occupied(seen).values, list[str]()
         near = values[np.abs(values - self.support(theta)[side]) < np.ptp(batch.values) / batch.n]
         if not seen.exact or steepness <= 1 or not near.size:
             return []
         if summaries.extremes(batch)[side][0] in near:
-            found.append(f"{_no_maximum(side)}, so AIC and BIC are only a rough guide.")
+            found.append(Note(f"{_no_maximum(side)}, so AIC and BIC are only a rough guide."))
         if steepness > _SHEER:
             found.append(
-                "The density soars so steeply at its end that the fit is rough, and the tests can "
-                "reject it wrongly. If the values were rounded, give their resolution."
+                Proviso(
+                    "The fitted density soars so steeply at its end that the fit is rough, and the "
+                    "tests can reject it wrongly."
+                )
             )
-        return [" ".join(found)] if found else []
+        return found
 
 
 def _no_maximum(side: int) -> str:

@@ -13,6 +13,7 @@ from gofcore.arrays import Flags, Floats, Ints
 from gofcore.compiling import for_kernel, kernel
 from gofcore.models import summaries
 from gofcore.models.family import Family, Parameter, quiet
+from gofcore.models.limiting import at_limit
 from gofcore.models.numerics.order_statistics import uniforms
 from gofcore.models.solver.solved_family import MANY_VALUES
 from gofcore.models.wrappers.wrapper import Wrapper
@@ -149,8 +150,10 @@ class ZeroInflated(Wrapper):
             found += self.base.cautions(rest, self.own(fixed), self.own(theta))
         if np.isnan(fixed[-1]) and theta[0, -1] < 1e-6:
             found.append(
-                f"There are no more zeros than {self.base.name} gives by itself, so zero_share is "
-                "0 for every purpose. That family says the same with one parameter fewer."
+                at_limit(
+                    f"There are no more zeros than {self.base.name} gives by itself, so zero_share "
+                    "is 0 for every purpose. That family says the same with one parameter fewer."
+                )
             )
         return found
 

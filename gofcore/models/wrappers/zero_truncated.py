@@ -9,6 +9,7 @@ from gofcore.models import summaries
 from gofcore.models.family import Family, quiet
 from gofcore.models.wrappers.wrapper import Wrapper
 from gofcore.recording.batch import Batch
+from gofcore.remarks import Note
 
 _HALF, _END = np.full((1, 1), 0.5), np.full((1, 1), np.inf)
 
@@ -23,7 +24,7 @@ class ZeroTruncated(Wrapper):
     @classmethod
     def objection(cls, base: Family) -> str | None:
         if not base.discrete:
-            return "only counts can lack their zeros. For other values, give truncated=(0, None)."
+            return "only counts can lack their zeros. For other values, set a truncation at 0."
         return f"{base.name} has no zeros." if base.domain[0] > 0 else super().objection(base)
 
     @quiet
@@ -79,7 +80,9 @@ class ZeroTruncated(Wrapper):
         found = self.base.cautions(batch, fixed, theta)
         if self._kept(theta).item() < 0.01:
             found.append(
-                "The untruncated fit puts over 99% of its counts on 0, so its parameters are a far "
-                "extrapolation. The fit of the counts from 1 up is sound."
+                Note(
+                    "The untruncated fit puts over 99% of its counts on 0, so its parameters are a "
+                    "far extrapolation. The fit of the counts from 1 up is sound."
+                )
             )
         return found
