@@ -5,16 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from gofcore import checks, formatting
+from gofcore import checks
 from gofcore.arrays import Floats
 from gofcore.errors import GofError
 from gofcore.io.times.instants import DAY
+from gofcore.recording.detection import resolution
+from gofcore.recording.detection.tally import Tally
+from gofcore.recording.gaps import GapGrid
+from gofcore.recording.grid import EvenGrid
 from gofcore.recording.sample import Sample
 
-# A gap between two rounded times is blurred over two steps, not one. For exponential gaps that
-# shifts the share of zeros by about (step / mean)² / 24, which a test sees once n (step / mean)³
-# nears this.
-_TELLING_BLUR = 50
+# Rounding both ends of a gap differs from rounding the gap if more than this share of the gaps are
+# a step or less, or their sd is under so many steps.
+_SHORT_GAPS, _FEW_STEPS = 0.02, 10
 
 
 def across_midnight(clock: Floats) -> Floats | None:
@@ -52,20 +55,19 @@ def between(events: Sample, n_missing: int) -> Sample:
         values=gaps,
         name=f"gaps in {name}",
         notes=(*events.notes, *notes),
-        warnings=(*events.warnings, *_blur_warnings(gaps)),
+        shown_grid=_grid(gaps),
     )
 
 
-def _blur_warnings(gaps: Floats) -> list[str]:
-    if not (gaps > 0).any():
-        return []
-    step = float(gaps[gaps > 0].min())
-    ratio = step / gaps.mean()
-    if (gaps == 0).mean() < 0.02 or len(gaps) * min(ratio, 100) ** 3 < _TELLING_BLUR:
-        return []
-    return [
-        f"The times are so coarse that {formatting.percent((gaps == 0).mean(), 2)} of the gaps are "
-        "0. A gap between two rounded times can be off by a whole step, so a true model may be "
-        "rejected for that alone. Use finer times, or test the number of events in each step "
-        "against a Poisson model."
-    ]
+def _grid(gaps: Floats) -> GapGrid | None:
+    """Return the recording of gaps between times so coarse that it differs from plain rounding."""
+    if len(np.unique(gaps)) < 2:
+        return None
+    grid = resolution.detect(Tally.of(np.sort(gaps)))
+    if (
+        not isinstance(grid, EvenGrid)
+        or abs(math.remainder(grid.offset, grid.step)) > 1e-6 * grid.step
+    ):
+        return None
+    is_coarse = np.mean(gaps < 1.5 * grid.step) > _SHORT_GAPS or gaps.std() < _FEW_STEPS * grid.step
+    return GapGrid.of(grid.step, gaps) if is_coarse else None

@@ -9,6 +9,7 @@ import pandas as pd
 from gofcore import checks, formatting, limits
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.errors import GofError
+from gofcore.recording.aligning import aligned
 from gofcore.recording.given.covariates import from_columns
 from gofcore.recording.sample import ROUNDINGS, Sample
 from gofcore.recording.validating import as_floats, check_limits, from_scipy, too_many_values
@@ -19,7 +20,7 @@ def make_sample(
     event: Any = None,
     counts: Any = None,
     truncated: Any = None,
-    rounding: str = "nearest",
+    rounding: str | None = None,
     given: Any = None,
     *,
     spread: str | list[str] | None = None,
@@ -31,6 +32,8 @@ def make_sample(
     Censoring and truncation must be independent of the value: a unit that was taken off test
     because it looked about to fail biases every answer, and the data cannot show that.
 
+    pandas objects are paired by their index, and the rows come in the order of the first.
+
     Parameters
     ----------
     values : array_like or scipy.stats.CensoredData
@@ -41,8 +44,9 @@ def make_sample(
     truncated : (low, high), optional
         The range outside which a row would not be in the data. Each end is None, a number, or one
         number for each row.
-    rounding : {"nearest", "down", "up"}
-        How the values were rounded to their step.
+    rounding : {"nearest", "down", "up"}, optional
+        How the values were rounded to their step. By default to the nearest, and the verdict
+        allows for the other two.
     given : DataFrame or dict, optional
         Other columns, on which each row's level depends. Text and categories are groups. In a
         dict, ``"wool:tension": None`` crosses two of them, and ``"row": None`` is the row number.
@@ -59,7 +63,8 @@ def make_sample(
     Raises
     ------
     GofError
-        If a lower limit is above its upper, or a value lies outside its truncation.
+        If a lower limit is above its upper, a value lies outside its truncation, or two indexes
+        have different labels.
 
     Examples
     --------
@@ -70,6 +75,15 @@ def make_sample(
     >>> round(gof.fit(hours, "exponential", resolution=0).params["scale"])
     1115
     """
+    values, lower, upper, event, counts, truncated, given = aligned(
+        values=values,
+        lower=lower,
+        upper=upper,
+        event=event,
+        counts=counts,
+        truncated=truncated,
+        given=given,
+    )
     if values is None:
         sample = _from_limits(lower, upper, event)
     elif lower is not None or upper is not None:
@@ -85,7 +99,8 @@ def make_sample(
     sample = replace(
         sample,
         truncated=None if truncated is None else _window(truncated, len(sample)),
-        rounding=checks.choice("rounding", rounding, ROUNDINGS),
+        rounding=checks.choice("rounding", "nearest" if rounding is None else rounding, ROUNDINGS),
+        rounding_stated=rounding is not None,
     )
     if given is not None or spread is not None:
         sample = replace(sample, covariates=from_columns(given, spread, len(sample)))

@@ -34,7 +34,7 @@ def as_sample(x: Any) -> Sample:
         raise GofError(
             f"{subject} has {wrong.sum():,} missing or infinite "
             f"{'value' if wrong.sum() == 1 else 'values'} ({first_of(sample, wrong)}). "
-            "Leave them out first, as with x[np.isfinite(x)]."
+            "Leave them out first."
         )
     check_limits(sample)
     if len(values) < limits.MIN_VALUES:

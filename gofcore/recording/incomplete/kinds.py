@@ -152,7 +152,7 @@ class Classes(Incomplete):
         classes += low >= self.edges[classes + 1]
         classes += len(self.seen) * np.arange(len(low))[:, None]
         counts = np.bincount(classes.ravel(), minlength=len(low) * len(self.seen))
-        return self._batch(counts.reshape(len(low), -1).astype(float))
+        return self.of_counts(counts.reshape(len(low), -1).astype(float))
 
     @np.errstate(all="ignore")
     def sampler(self, law: Law, theta: Floats, n: int) -> Sampler:
@@ -164,9 +164,10 @@ class Classes(Incomplete):
     def _draw_counts(
         self, cumulative: Floats, n: int, rng: np.random.Generator, size: int
     ) -> Batch:
-        return self._batch(draw_counts(rng, cumulative, size, n))
+        return self.of_counts(draw_counts(rng, cumulative, size, n))
 
-    def _batch(self, counts: Floats) -> Batch:
+    def of_counts(self, counts: Floats) -> Batch:
+        """Return the tables that have these rows of counts."""
         n, window = round(counts[0].sum()), (self.first[None], self.last[None])
         low, high = self.edges[None, :-1], self.edges[None, 1:]
         terms = tuple(

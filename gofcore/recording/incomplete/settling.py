@@ -20,8 +20,6 @@ _INDEPENDENT = (
 
 # Rounded values make a table when their cells hold this many on average, and are no more.
 _VALUES_A_CLASS, _MOST_CLASSES = 20, 2_000
-# A cell beside a limit must hold this many values to show on which side of it the limit lies.
-_TELLING = 10
 
 
 def settle(
@@ -38,7 +36,7 @@ def settle(
         lower = np.where(strict, np.floor(lower) + 1, np.ceil(lower)) - 0.5
         upper = np.where(strict, np.ceil(upper) - 1, np.floor(upper)) + 0.5
         first, last = np.ceil(first) - 0.5, np.floor(last) + 0.5
-    first, last = _window(sample, first, last, rounding, values[seen], notes)
+    first, last = _window(sample, first, last, rounding)
 
     visible = [-np.inf, np.inf]
     for side, limits, others in ((-1, upper, lower), (1, lower, upper)):
@@ -46,10 +44,7 @@ def settle(
         limit = limits[marked][0] if marked.any() else np.nan
         is_common = (limits[marked] == limit).all() and (side * (limit - values[seen]) >= 0).all()
         if marked.any() and is_common and (seen | (np.isinf(lower) ^ np.isinf(upper))).all():
-            visible[side > 0] = _edge(limit, side, rounding, values[seen], notes)
-            lower, upper = (
-                np.where(marked & (end is limits), visible[side > 0], end) for end in (lower, upper)
-            )
+            visible[side > 0] = limit
     starts, stops = rounding.bounds(values)
     low = np.maximum(np.where(seen, np.maximum(starts, visible[0]), lower), first)
     high = np.minimum(np.where(seen, np.minimum(stops, visible[1]), upper), last)
@@ -70,13 +65,13 @@ def settle(
 
 
 def _window(
-    sample: Sample, first: Floats, last: Floats, rounding: Recording, seen: Floats, notes: list[str]
+    sample: Sample, first: Floats, last: Floats, rounding: Recording
 ) -> tuple[Floats, Floats]:
     """Join the truncation and the filter. Each is one number, unless the rows differ."""
     ends = []
     for side, given, kept in zip((-1, 1), (first, last), sample.filtered, strict=True):
         if (given == given[0]).all():
-            given = np.array([_edge(float(given[0]), side, rounding, seen, notes)])
+            given = given[:1]
         if np.isfinite(kept):
             # A filter sees recorded values, so it cuts at the outer edge of the last cell let in.
             at = np.array([kept])
@@ -95,38 +90,6 @@ def _is_beside(rounding: Recording, kept: float, side: int) -> bool:
     recorded = float(rounding.snap(np.array([kept]))[0])
     on_grid = abs(recorded - kept) <= 1e-9 * rounding.step
     return on_grid and len(repr(outside)) < len(repr(kept))
-
-
-def _edge(limit: float, side: int, rounding: Recording, seen: Floats, notes: list[str]) -> float:
-    """Return where a limit that all rows share cuts the true values.
-
-    One that is itself a recorded value may have been applied before rounding or after it. The
-    count in its own cell tells which: none, about half a cell's, or a whole one's.
-    """
-    if not np.isfinite(limit):
-        return limit
-    at = np.array([limit])
-    inner, outer = (float(end[0]) for end in rounding.bounds(at)[::side])
-    width = abs(outer - inner)
-    if not width or abs(rounding.snap(at)[0] - limit) > 1e-6 * width:
-        return limit
-    cells = rounding.snap(limit - side * width * np.arange(3))
-    here, beside, further = (int(np.count_nonzero(seen == cell)) for cell in cells)
-    moved = limit
-    if not here and beside >= _TELLING:
-        moved = inner
-    elif here and abs(limit - inner) < 1e-6 * width:
-        moved = outer
-    elif min(here, beside, further) >= _TELLING:
-        excess = np.log(2 * here * further / beside**2)
-        if excess > max(np.log(2) / 2, 3 * np.sqrt(1 / here + 4 / beside + 1 / further)):
-            moved = outer
-    if abs(moved - limit) > 1e-6 * width:
-        notes.append(
-            f"The counts beside the limit {limit:.10g} show that it was applied to the rounded "
-            f"values, so it cuts the true ones at {moved:.10g}."
-        )
-    return moved
 
 
 def _check_shared_edges(sample: Sample) -> None:
@@ -166,7 +129,7 @@ def _check_events(rows: Rows) -> None:
         raise GofError(
             f"Every row is censored: all {n:,} values are only known to be {side} than their "
             "limits, which no distribution can be fitted to. Check that the status is not the "
-            "wrong way round: `event` is true where the value was seen."
+            "wrong way round: an event is a row whose value was seen."
         )
     if events < FEWEST_EVENTS:
         raise GofError(
