@@ -55,6 +55,10 @@ class Test(ABC):
         """
         return self
 
+    def on_classes(self, edges: tuple[float, ...]) -> Test:
+        """Return the bound test for a model that has only a few cells, between these edges."""
+        return self
+
     def order_bounds(self, critical: float, n: int) -> tuple[Floats, Floats] | None:
         """Return bounds on the n order statistics that hold exactly when statistic <= critical.
 

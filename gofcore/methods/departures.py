@@ -23,6 +23,8 @@ _LUMP = 4
 # Half of a picked gap is real when the allowance is this share of its score, for an inner stretch
 # and for a tail. Fitted to rejected samples; validation/where.py checks it on others.
 _HALF_REAL = (0.42, 0.6)
+# A run of a die's faces must stand out by so many more standard deviations than one face.
+_ARBITRARY_ORDER, _MOST_FACES = 1.0, 100
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,9 @@ def strongest(observed: Observed, family: Family, theta: Floats) -> list[Departu
     # The mirror image of a tail says the same as the tail, in worse words.
     strength[(mass > 0.5) & (count > n / 2)] = -np.inf
 
+    if family.discrete and not observed.recording.hidden:
+        strength -= _ARBITRARY_ORDER * _spans_even_cells(family, theta, mass)
+
     # Ties leave fewer stretches to pick from, and so less to discount.
     distinct = (1 + np.count_nonzero(np.diff(values))) / n
 
@@ -100,6 +105,16 @@ def strongest(observed: Observed, family: Family, theta: Floats) -> list[Departu
             surplus & ((below[end] <= found[-1].first) | (below[start] >= found[-1].stop))
         )
     return found
+
+
+@np.errstate(all="ignore")
+def _spans_even_cells(family: Family, theta: Floats, mass: Floats) -> Flags:
+    """Mark the stretches of several counts, if the model makes a few counts equally likely."""
+    first, last = (end.item() for end in family.support(theta))
+    if not last - first < _MOST_FACES:
+        return np.zeros(len(mass), dtype=bool)
+    chances = np.exp(family.logpdf(np.arange(first, last + 1)[None], theta))
+    return np.asarray((mass > 1.5 * chances.max()) & np.allclose(chances, chances.max()))
 
 
 @np.errstate(all="ignore")

@@ -11,6 +11,7 @@ from collections.abc import Container, Mapping
 import numpy as np
 
 from gofcore.arrays import Floats
+from gofcore.methods.few_cells import few_cells
 from gofcore.methods.hazard import PROPORTIONAL_HAZARDS
 from gofcore.models.model import Model
 from gofcore.recording.base import Recording
@@ -36,6 +37,10 @@ SPECIFIED = _weights(1, 1, 1, 1)
 CENSORED = _weights(1, 1, 6, 4, shapiro=4, zhang=4, chi2=1)
 CENSORED_EXPONENTIAL = _weights(1, 1, 3, 3, cox_oakes=6, zhang=4, chi2=1)
 
+# With few cells, the weight of χ² over that of all the others. Where the cells are equally likely
+# their order is mostly arbitrary, and so has little say. validation/cells.py measures both.
+_ODDS_IF_FEW, _ODDS_IF_EVEN = 0.5, 4
+
 # Rounding adds noise of the order (step / sd)² √n to W, in units of its own. Up to here that costs
 # no more than 0.03 of power.
 _COARSE = 1.2
@@ -44,9 +49,13 @@ _COARSE = 1.2
 def verdict_weights(model: Model, theta: Floats, n: int, recording: Recording) -> Weights:
     """Return each member of the verdict with its weight. Of the data, only the recording counts."""
     weights = _for_seen_values(model, theta, n, recording)
-    if not recording.censors or weights in (SPECIFIED, COUNTS):
+    if recording.censors and weights not in (SPECIFIED, COUNTS):
+        weights = CENSORED_EXPONENTIAL if weights is EXPONENTIAL else CENSORED
+    if (cells := few_cells(model, theta, n, recording)) is None:
         return weights
-    return CENSORED_EXPONENTIAL if weights is EXPONENTIAL else CENSORED
+    others = {name: weight for name, weight in weights.items() if name != "chi2"}
+    odds = _ODDS_IF_EVEN if cells.even else _ODDS_IF_FEW
+    return {**weights, "chi2": math.ceil(odds * sum(others.values()))}
 
 
 def _for_seen_values(model: Model, theta: Floats, n: int, recording: Recording) -> Weights:

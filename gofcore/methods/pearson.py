@@ -12,6 +12,8 @@ from gofcore.compiling import kernel, wide_vectors
 from gofcore.methods.base import Test
 from gofcore.methods.placed import Placed
 from gofcore.models.model import Model
+from gofcore.models.summaries import counts_of
+from gofcore.recording.base import tails_within
 from gofcore.recording.grid import Grid
 
 _MOST_CLASSES = 10_000
@@ -25,7 +27,8 @@ _NEAR, _STRIDE = 32, 16
 class Chi2(Test):
     """X² = Σ (seen − expected)² / expected. By default there are ⌈2n^0.4⌉ classes (Moore, 1986).
 
-    Tied values stay together: a boundary inside their cell moves to its nearer edge.
+    Tied values stay together: a boundary inside their cell moves to its nearer edge. A model
+    with few cells has those as its classes.
     """
 
     name = "chi2"
@@ -35,6 +38,7 @@ class Chi2(Test):
 
     classes: float | None = None
     _on_cells: bool = False
+    _edges: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         if self.classes is not None:
@@ -43,6 +47,8 @@ class Chi2(Test):
             )
 
     def __call__(self, placed: Placed) -> Floats:
+        if self._edges:
+            return _of_classes(placed, np.array(self._edges))
         n, classes = placed.n, self.classes_for(placed.n)
         if placed.cells is None:
             return _of_values(placed.u, classes)
@@ -55,10 +61,33 @@ class Chi2(Test):
     def bind(self, model: Model, theta: Floats, n: int, grid: Grid | None) -> Test:
         return replace(self, _on_cells=grid is not None)
 
+    def on_classes(self, edges: tuple[float, ...]) -> Test:
+        return replace(self, _edges=edges) if self.classes is None else self
+
     def asymptotic_pvalue(self, statistic: float, n: int, model: Model) -> float | None:
+        if self._edges and model.specified:
+            return float(special.chdtrc(len(self._edges), statistic))
         if not model.specified or self._on_cells:
             return None
         return float(special.chdtrc(self.classes_for(n) - 1, statistic))
+
+
+def _of_classes(placed: Placed, edges: Floats) -> Floats:
+    """Return X² for the classes between these edges, which split no cell of the recording."""
+    batch, classes = placed.rows or placed.batch, len(edges) + 1
+    assert batch is not None and placed.model is not None and placed.theta is not None
+    seen = np.zeros(batch.size * classes)
+    for term in batch.terms or (batch,):
+        counts = counts_of(term)
+        numbers = edges.searchsorted(term.low, "right") + classes * np.arange(batch.size)[:, None]
+        seen += np.bincount(numbers.ravel(), counts.ravel(), len(seen))
+    ends = np.full((1, 1), -np.inf), np.full((1, 1), np.inf)
+    window = (batch.terms or (batch,))[0].window or ends
+    below, _ = tails_within(placed.model.family, placed.theta, window, edges[None])
+    expected = batch.n * np.diff(below, axis=1, prepend=0, append=1)
+    terms = (seen.reshape(-1, classes) - expected) ** 2 / np.maximum(expected, _ROUND_OFF)
+    total = terms.sum(axis=1)
+    return np.where(total < _ROUND_OFF * batch.n, 0.0, total)
 
 
 @kernel

@@ -138,7 +138,8 @@ class Quantile(Test):
             )
         if self.estimator == "mean" and not fits_laplace_location(model):
             raise GofError(
-                "estimator=mean is for a Laplace model whose location is fitted. Leave it out."
+                "The mean as estimator is for a Laplace model whose location is fitted. Leave it "
+                "out."
             )
         repeated = np.flatnonzero(np.diff(ranks(np.array(self.levels), n)) == 0)
         if repeated.size:

@@ -9,6 +9,7 @@ from gofcore.errors import GofError
 from gofcore.methods.base import Test
 from gofcore.methods.classical import Ad, Cvm, Ks
 from gofcore.methods.cluster import Cluster
+from gofcore.methods.few_cells import few_cells
 from gofcore.methods.hazard import CoxOakes, Gini
 from gofcore.methods.identity import Eip, Moran
 from gofcore.methods.members import COMMON
@@ -73,7 +74,7 @@ def as_tests(
     one = isinstance(tests, str) or not isinstance(tests, Iterable)
     named: list[Any] = [tests] if one else list(tests)  # type: ignore[arg-type]
     if not 0 < len(named) <= _MAX_TESTS:
-        raise GofError(f"Name 1 to {_MAX_TESTS} tests, or leave `tests` out to run them all.")
+        raise GofError(f"Name 1 to {_MAX_TESTS} tests, or name none to run them all.")
     found = [
         as_test(member)
         for test in named
@@ -89,11 +90,12 @@ def bind_tests(
 
     With `strict`, a test that does not apply is refused instead.
     """
-    bound, skipped = {}, {}
+    bound, skipped, cells = {}, {}, few_cells(model, theta, n, recording)
     for test in tests:
         try:
             _check_needs(test, recording)
-            bound[str(test)] = test.bind(model, theta, recording.places(n), as_grid(recording))
+            ready = test.bind(model, theta, recording.places(n), as_grid(recording))
+            bound[str(test)] = ready.on_classes(cells.edges) if cells else ready
         except GofError as error:
             if strict:
                 raise
