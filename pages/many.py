@@ -82,11 +82,12 @@ with top:
             throttle(show_rows, result)
     show_rows(result)
     widgets.answer(result.sentence())
+    widgets.bullets(result.further_provisos())
     widgets.warnings(result.warnings)
 st.caption(text.escape(" ".join(result.notes)))
 
 names = result.by_pvalue()
-is_estimated = any(result[name].observed.recording.hidden for name in names)
+is_estimated = any(result.members[name].observed.recording.hidden for name in names)
 st.caption(
     f"Each {result.kind}'s histogram under the model's curve, the smallest adjusted p-value first."
     + " Incomplete rows are drawn by their Kaplan–Meier or Turnbull estimate." * is_estimated
@@ -112,8 +113,9 @@ for place, name in enumerate(names[first : first + PER_PAGE]):
 if cautions := result.cautions():
     with st.expander(f"Warnings about single {result.kind}s ({len(cautions)})"):
         widgets.bullets(cautions)
-if result.left_out:
-    st.header("Left out", anchor=False)
-    widgets.bullets(f"{result.label(name)}: {reason}" for name, reason in result.left_out.items())
+for heading, reasons in (("Ruled out", result.impossible), ("Left out", result.left_out)):
+    if reasons:
+        st.header(heading, anchor=False)
+        widgets.bullets(f"{result.label(name)}: {reason}" for name, reason in reasons.items())
 widgets.csv_download(result.to_frame(), "many", "Download the table")
 widgets.how_this_works(HOW)

@@ -10,12 +10,20 @@ from gofcore.models.family import quiet
 from gofcore.plots import censoring, theme
 from gofcore.plots.binning import bins
 from gofcore.plots.empirical import Empirical
+from gofcore.recording.observed import Observed
+
+
+def draw_densities(figure: go.Figure, fits: Sequence[Fit], points: int, **cell: int) -> bool:
+    """Draw fits of one sample, in the `row` and `col` of any subplots. Say if all values show."""
+    return draw_histogram(figure, fits[0].observed, fits, points, **cell)
 
 
 @quiet
-def draw_densities(figure: go.Figure, fits: Sequence[Fit], points: int, **cell: int) -> bool:
-    """Draw fits of one sample, in the `row` and `col` of any subplots. Say if all values show."""
-    data = Empirical.of(fits[0].observed)
+def draw_histogram(
+    figure: go.Figure, observed: Observed, fits: Sequence[Fit], points: int, **cell: int
+) -> bool:
+    """Do the same for a sample that may have no fit."""
+    data = Empirical.of(observed)
     binned = bins(data)
     bars = {"x": binned.centres, "y": binned.density, "width": 0.94 * binned.widths}
     colour = theme.fill("data", 0.45)

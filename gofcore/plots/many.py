@@ -1,30 +1,35 @@
 """Small histograms, one for each of many samples."""
 
+import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from gofcore import formatting
 from gofcore.analysis.many.fit_many import ManyFits
+from gofcore.analysis.many.member import Member
 from gofcore.plots import censoring, theme
-from gofcore.plots.densities import draw_densities
+from gofcore.plots.densities import draw_histogram
 
 _CURVE_POINTS = 120
 _MOST_PANELS, _ACROSS = 24, 3
 _LONGEST_TITLE = 28
+_MOST_MARKS = 50
 
 
 def small_figure(result: ManyFits, name: str) -> go.Figure:
     """One sample's histogram and model, to be shown small."""
-    fit, adjusted = result[name], result.adjusted[name]
+    member, adjusted = result.members[name], result.adjusted[name]
     figure = theme.new_figure(height=150)
-    draw_densities(figure, [fit], _CURVE_POINTS)
+    _draw(figure, member)
     figure.update_layout(showlegend=False, hovermode=False, margin={"l": 4, "r": 4, "t": 4, "b": 4})
     figure.update_xaxes(fixedrange=True, nticks=4)
     figure.update_yaxes(visible=False, fixedrange=True)
     outcome = "rejected" if adjusted <= result.alpha else "not rejected"
-    p = formatting.p_equals(adjusted)
+    why = f"adjusted {formatting.p_equals(adjusted)}"
+    if member.fit is None:
+        why = "it cannot produce the marked values"
     return theme.captioned(
-        figure, f"{censoring.size(fit.observed)}; the model is {outcome} (adjusted {p})."
+        figure, f"{censoring.size(member.observed)}; the model is {outcome} ({why})."
     )
 
 
@@ -34,25 +39,51 @@ def grid_figure(result: ManyFits) -> go.Figure:
     names = result.by_pvalue()[:_MOST_PANELS]
     across = min(_ACROSS, len(names))
     down = -(-len(names) // across)
+    outcomes = {name: formatting.p_equals(adjusted[name]) for name in names}
+    outcomes |= dict.fromkeys(result.impossible, "rejected outright")
     titles = [
-        theme.escape(
-            f"{result.label(name)[-_LONGEST_TITLE:]}: {formatting.p_equals(adjusted[name])}"
-        )
-        for name in names
+        theme.escape(f"{result.label(name)[-_LONGEST_TITLE:]}: {outcomes[name]}") for name in names
     ]
     figure = make_subplots(down, across, subplot_titles=titles, vertical_spacing=0.3 / down)
     for place, name in enumerate(names):
         row, column = divmod(place, across)
-        draw_densities(figure, [result[name]], _CURVE_POINTS, row=row + 1, col=column + 1)
+        _draw(figure, result.members[name], row=row + 1, col=column + 1)
     theme.styled(figure, height=50 + 200 * down).update_layout(showlegend=False)
     figure.update_annotations(font_size=13)
     figure.update_yaxes(visible=False)
     sentence = f"Each {result.kind}'s histogram under the model, with its Holm-adjusted p-value."
-    if any(result[name].observed.recording.hidden for name in names):
+    if result.impossible:
+        sentence += " Crosses mark values that the model cannot produce, which reject it outright."
+    if any(result.members[name].observed.recording.hidden for name in names):
         sentence += (
             " Incomplete rows are drawn by their Kaplan–Meier or Turnbull estimate, and a shade "
             "holds the share beyond the observed range."
         )
     if len(names) < len(adjusted):
         sentence += f" These are the {len(names)} smallest p-values of {len(adjusted)}."
+    if result.left_out:
+        left_out = formatting.listing([result.label(name) for name in result.left_out])
+        sentence += f" There is no verdict on {left_out}."
     return theme.captioned(figure, sentence)
+
+
+def _draw(figure: go.Figure, member: Member, **cell: int) -> None:
+    """Draw a sample under its fit, or else with marks on the values that rule the model out."""
+    fits = [] if member.fit is None else [member.fit]
+    draw_histogram(figure, member.observed, fits, _CURVE_POINTS, **cell)
+    if member.impossible is None:
+        return
+    marked = member.impossible[:: -(-len(member.impossible) // _MOST_MARKS)]
+    figure.add_scatter(
+        x=marked,
+        y=np.zeros(len(marked)),
+        name="Impossible",
+        mode="markers",
+        marker=theme.marker("alert", size=10, symbol="x"),
+        cliponaxis=False,
+        **cell,
+    )
+    # The histogram leaves out far values, and these may be among them.
+    low, high = next(figure.select_xaxes(**cell)).range
+    low, high = min(low, marked[0]), max(high, marked[-1])
+    figure.update_xaxes(range=(low - (high - low) / 30, high + (high - low) / 30), **cell)

@@ -47,7 +47,8 @@ def test_all_columns_of_numbers_are_tested_or_explained(frame):
     result = gof.fit_many(frame, **FEW)
     assert result.rejected == ["<b>skewed</b>"]
     assert list(result.left_out) == ["flat"]
-    assert "1 of the 2 columns" in result.sentence()
+    assert "1 of the 2 tested columns" in result.sentence()
+    assert "no verdict on flat" in result.sentence()
     rows = result.to_frame().set_index("name")
     assert rows.loc["bell", "pvalue"] == gof.goodness_of_fit(frame["bell"], **FEW).pvalue
     assert rows.loc["bell", "mean"] == pytest.approx(frame["bell"].mean())
@@ -63,7 +64,7 @@ def test_each_group_has_the_p_value_of_its_own_analysis():
     alone = gof.read_sample(file, "speed_km_s", where=["run > 1", "experiment = 4"])
     assert result.members["4"].pvalue == gof.goodness_of_fit(alone, **FEW).pvalue
     assert result[4].observed.n == 19
-    assert result.sentence().endswith("experiment 3.")
+    assert "adjustment: experiment 3." in result.sentence()
 
 
 def test_a_dict_may_hold_samples_of_any_size_and_resolution(waiting):
@@ -71,6 +72,50 @@ def test_a_dict_may_hold_samples_of_any_size_and_resolution(waiting):
     result = gof.fit_many(samples, resolution={"first": 5}, **FEW)
     assert [result[name].observed.resolution for name in result.members] == [1, 5]
     assert list(result.left_out) == ["two", "none"]
+
+
+@pytest.mark.parametrize(
+    ("model", "stray"), [("gamma", -1.5), ("beta", 1.5), ("poisson", 2.5), ("poisson", -2)]
+)
+def test_a_group_with_values_that_the_family_cannot_produce_rejects(model, stray):
+    rng = np.random.default_rng(1)
+    x = rng.poisson(4, 120) * 1.0 if model == "poisson" else rng.beta(2, 30, 120)
+    x[4] = stray
+    table = pd.DataFrame({"x": x, "site": ["a", "b", "c"] * 40})
+    result = gof.fit_many(table, model, columns="x", by="site", **FEW)
+    assert result.rejected == list(result.impossible) == ["b"] and not result.left_out
+    assert "rejected in 1 of the 3 groups" in result.sentence() and f"{stray:g}" in repr(result)
+    rows = result.to_frame().set_index("name")
+    assert rows["rejected"].tolist() == [False, True, False]
+    assert rows["adjusted_pvalue"].tolist() == holm(rows["pvalue"].to_numpy()).tolist()
+    stored = json.loads(json.dumps(result.to_dict(), allow_nan=False))["samples"][1]
+    assert stored["rejected"] and stored["impossible"] == rows.loc["b", "remark"]
+    figure = result.plot()
+    assert figure.layout.annotations[0].text == "site b: rejected outright"
+    assert [list(each.x) for each in figure.select_traces({"name": "Impossible"})] == [[stray]]
+    with pytest.raises(gof.GofError, match="cannot produce"):
+        result["b"]
+
+
+def test_every_sample_may_be_impossible():
+    result = gof.fit_many({"a": [-1.2, 2.3, 3.1, 4.7, 5.2], "b": [-3.3, 1.1, 2.9, 8, 9]}, "weibull")
+    assert result.rejected == ["a", "b"] and not result.warnings and repr(result)
+
+
+def test_a_samples_provisos_are_in_the_sentence():
+    rng = np.random.default_rng(1)
+    walk = rng.normal(size=300).cumsum()
+    result = gof.fit_many({"walk": walk, "plain": rng.normal(size=50)}, alpha=0.1, **FEW)
+    provisos = gof.goodness_of_fit(walk, alpha=0.1, **FEW).provisos
+    assert provisos and f"For walk: {provisos[0]}" in result.sentence()
+
+
+def test_an_earlier_fit_is_held_for_every_sample():
+    rng = np.random.default_rng(2)
+    earlier = gof.fit(rng.normal(size=80), "normal")
+    samples = {"same": rng.normal(size=80), "moved": rng.normal(1, size=80)}
+    result = gof.fit_many(samples, earlier, **FEW)
+    assert result.rejected == ["moved"] and "earlier fit" in result.sentence()
 
 
 def test_the_replicates_must_allow_a_rejection_after_adjusting(frame):

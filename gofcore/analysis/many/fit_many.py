@@ -13,15 +13,16 @@ import numpy as np
 import pandas as pd
 
 from gofcore import checks, formatting, limits
-from gofcore.advice import Advice
+from gofcore.advice import Advice, joined, spelt
 from gofcore.analysis.fit.fitting import Fit
-from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.analysis.goodness.verdict import model_phrase
+from gofcore.analysis.many.member import Member, judge
 from gofcore.analysis.many.named_samples import NamedSamples, gather_samples
 from gofcore.arrays import Floats, Seed
 from gofcore.calibration.replicates import replicate_count
 from gofcore.calibration.running import Progress, checked_progress, share
-from gofcore.errors import GofError
+from gofcore.calibration.source import Held
+from gofcore.errors import GofError, Question
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
 from gofcore.results import JSON_FORMAT, Result, plain
@@ -30,14 +31,8 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 
-@dataclass(frozen=True, eq=False)
-class Member:
-    """One sample's fit and verdict, before any allowance for the others."""
-
-    fit: Fit
-    pvalue: float
-    replicates: int
-    warnings: tuple[str, ...]
+# The sentence spells out this many different provisos. Any others are listed under the table.
+_SPELT_OUT = 2
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -45,7 +40,8 @@ class ManyFits(Result):
     """The verdict on one model in each of several samples; ``result[name]`` is a sample's `Fit`.
 
     `kind` is "column", "group" or "sample". `left_out` gives the reason for each sample that could
-    not be tested, and `pending` counts those still to come.
+    not be tested, and `pending` counts those still to come. A sample with values that the family
+    cannot produce rejects the model, and has no fit; `impossible` names the values.
     """
 
     model: Model
@@ -58,7 +54,20 @@ class ManyFits(Result):
     pending: int = 0
 
     def __getitem__(self, name: str) -> Fit:
-        return self.members[checks.choice(f"tested {self.kind}", str(name), self.members)].fit
+        member = self.members[checks.choice(f"tested {self.kind}", str(name), self.members)]
+        if member.fit is None:
+            raise GofError(joined(f"There is no fit for {self.label(str(name))}.", member.refusal))
+        return member.fit
+
+    @property
+    def impossible(self) -> dict[str, str]:
+        """For each sample with values that the family cannot produce, what they are."""
+        return {name: each.refusal for name, each in self.members.items() if each.fit is None}
+
+    @property
+    def dependence(self) -> str:
+        """Either "serial", if that is allowed for in any sample, or "independent"."""
+        return "serial" if self._serial() else "independent"
 
     @property
     def adjusted(self) -> dict[str, float]:
@@ -74,21 +83,28 @@ class ManyFits(Result):
     @property
     def warnings(self) -> tuple[str, ...]:
         needed = checks.fewest_replicates(self.alpha / max(len(self.members), 1))
-        if any(member.replicates < needed for member in self.members.values()):
+        if any(count < needed for count in self._replicates()):
             text = (
                 f"After adjusting for {len(self.members)} tests, a rejection can take {needed:,} "
-                f"replicates, and there are fewer. Set replicates={needed}, or a larger alpha."
+                f"replicates, and there are fewer."
             )
             return (Advice(text, {f"Use {needed:,} replicates": {"replicates": needed}}),)
         return ()
 
     @property
     def notes(self) -> tuple[str, ...]:
-        counts = sorted({member.replicates for member in self.members.values()})
-        span = " to ".join(dict.fromkeys(f"{count:,}" for count in (counts[0], counts[-1])))
-        fitted = "" if self.model.specified else f" The model is fitted to each {self.kind} apart."
+        notes = []
+        if counts := self._replicates():
+            span = " to ".join(dict.fromkeys(f"{count:,}" for count in (counts[0], counts[-1])))
+            notes.append(f"Each p-value is the verdict's, from {span} replicates.")
+            if not self.model.specified:
+                notes[0] += f" The model is fitted to each {self.kind} apart."
+        if self.impossible:
+            notes.append("Values that the model cannot produce rule it out without a simulation.")
+        if serial := self._serial():
+            notes.append(f"Serial dependence is allowed for in {self._named(serial)}.")
         return (
-            f"Each p-value is the verdict's, from {span} replicates.{fitted}",
+            *notes,
             "Holm's adjustment keeps the chance of even one false rejection within "
             f"{formatting.percent(self.alpha)}, however the {self.kind}s depend on each other.",
         )
@@ -105,40 +121,46 @@ class ManyFits(Result):
             for text in each.warnings
         ]
 
+    def further_provisos(self) -> list[str]:
+        """Return the provisos that the sentence has no room for, each with its samples."""
+        return [self._about(names, text) for text, names in self._provisos()[_SPELT_OUT:]]
+
     def by_pvalue(self) -> list[str]:
         """Return the samples' names, the strongest evidence against the model first."""
         return sorted(self.members, key=lambda name: self.members[name].pvalue)
 
     def sentence(self) -> str:
-        """Say in which samples the model is rejected."""
-        phrase, count, rejected = model_phrase(self.model), len(self.members), self.rejected
-        level = f"at the {formatting.percent(self.alpha)} level"
-        level += ", after Holm's adjustment" * (count > 1)
-        among = f"the {count} {self.kind}s" if count > 1 else f"the one {self.kind}"
-        if not rejected:
-            return f"No evidence against {phrase} in {'any of ' * (count > 1)}{among} {level}."
-        where = f"{len(rejected)} of {among}" if count > 1 else among
-        return (
-            f"{phrase[0].upper()}{phrase[1:]} is rejected in {where} {level}: "
-            f"{formatting.listing([self.label(name) for name in rejected])}."
-        )
+        """Say in which samples the model is rejected, and for which there is no plain answer."""
+        parts = [self._finding()]
+        if self.impossible:
+            parts.append(f"It cannot produce some of the values in {self._named(self.impossible)}.")
+        if self.left_out:
+            parts.append(f"There is no verdict on {self._named(self.left_out)}.")
+        provisos = self._provisos()
+        parts += [self._about(names, text) for text, names in provisos[:_SPELT_OUT]]
+        if others := dict.fromkeys(name for _, names in provisos[_SPELT_OUT:] for name in names):
+            parts.append(f"More provisos, listed below, apply to {self._named(others)}.")
+        return " ".join(parts)
 
     def to_frame(self) -> pd.DataFrame:
-        """Return a row for each sample: name, n, pvalue, adjusted_pvalue, rejected, parameters."""
-        rows = self._rows()
+        """Return a row for each sample: name, n, pvalue, adjusted_pvalue, rejected, parameters.
+
+        The last column, remark, has any provisos, or the values that the model cannot produce.
+        """
         return pd.DataFrame(
-            [row | each.fit.params for row, each in zip(rows, self.members.values(), strict=True)]
+            row | self._params(each) | {"remark": " ".join([each.refusal, *each.provisos]).strip()}
+            for row, each in zip(self._rows(), self.members.values(), strict=True)
         )
 
     def table(self) -> pd.DataFrame:
         """Return the table as people read it."""
         rows = []
         for row, member in zip(self._rows(), self.members.values(), strict=True):
-            fit, values = member.fit, member.fit.observed.values
+            params, values = self._params(member), member.observed.values
             spread = float(values[-1]) - float(values[0])
             fitted = {
                 each.name: formatting.position(
-                    fit.params[each.name], spread / 4 if each.role == "location" else 0
+                    params[each.name], spread / 4 if each.role == "location" else 0
                 )
                 for each in self.model.family.parameters
                 if each.name in self.model.free
@@ -158,10 +180,13 @@ class ManyFits(Result):
         rows = [
             {
                 **row,
-                "params": each.fit.params,
-                "resolution": each.fit.observed.resolution,
+                "params": self._params(each),
+                "resolution": each.observed.resolution,
+                "dependence": each.observed.dependence,
                 "replicates": each.replicates,
-                "notes": each.fit.observed.notes,
+                "impossible": each.refusal or None,
+                "notes": each.notes,
+                "provisos": each.provisos,
                 "warnings": each.warnings,
             }
             for row, each in zip(self._rows(), self.members.values(), strict=True)
@@ -174,11 +199,48 @@ class ManyFits(Result):
         """Return small histograms with the fitted model, the smallest p-values first."""
         return self._draw()
 
+    def _finding(self) -> str:
+        phrase, count, rejected = model_phrase(self.model), len(self.members), self.rejected
+        level = f"at the {formatting.percent(self.alpha)} level"
+        level += ", after Holm's adjustment" * (count > 1)
+        kind = "tested " * bool(self.left_out) + self.kind
+        among = f"the {count} {kind}s" if count > 1 else f"the one {kind}"
+        if not rejected:
+            return f"No evidence against {phrase} in {'any of ' * (count > 1)}{among} {level}."
+        where = f"{len(rejected)} of {among}" if count > 1 else among
+        subject = f"{phrase[0].upper()}{phrase[1:]}"
+        return f"{subject} is rejected in {where} {level}: {self._named(rejected)}."
+
+    def _named(self, names: Iterable[str]) -> str:
+        return formatting.listing([self.label(name) for name in names])
+
+    def _about(self, names: Iterable[str], text: str) -> str:
+        return f"For {self._named(names)}: {text}"
+
+    def _provisos(self) -> list[tuple[str, list[str]]]:
+        """Return each different proviso, with the samples that have it."""
+        found: dict[str, list[str]] = {}
+        for name, member in self.members.items():
+            for text in member.provisos:
+                found.setdefault(text, []).append(name)
+        return list(found.items())
+
+    def _serial(self) -> list[str]:
+        return [name for name, each in self.members.items() if each.observed.serial]
+
+    def _replicates(self) -> list[int]:
+        return sorted({each.replicates for each in self.members.values() if each.fit is not None})
+
+    def _params(self, member: Member) -> dict[str, float]:
+        if member.fit is None:
+            return dict.fromkeys((each.name for each in self.model.family.parameters), math.nan)
+        return member.fit.params
+
     def _rows(self) -> list[dict[str, Any]]:
         return [
             {
                 "name": name,
-                "n": self.members[name].fit.observed.n,
+                "n": self.members[name].observed.n,
                 "pvalue": self.members[name].pvalue,
                 "adjusted_pvalue": adjusted,
                 "rejected": adjusted <= self.alpha,
@@ -194,10 +256,13 @@ class ManyFits(Result):
 
     def _remarks(self) -> list[str]:
         own = [f"Warning: {caution}" for caution in self.cautions()]
-        left_out = [
-            f"Left out: {self.label(name)}. {reason}" for name, reason in self.left_out.items()
+        reasons = [
+            spelt(joined(f"{outcome}: {self.label(name)}.", reason))
+            for outcome, found in (("Ruled out", self.impossible), ("Left out", self.left_out))
+            for name, reason in found.items()
         ]
-        return [*super()._remarks(), *own, *left_out, *(f"Note: {note}" for note in self.notes)]
+        notes = [f"Note: {note}" for note in self.notes]
+        return [*self.further_provisos(), *super()._remarks(), *own, *reasons, *notes]
 
 
 def fit_many(
@@ -221,7 +286,7 @@ def fit_many(
     ----------
     data : DataFrame, Table, path, bytes or open file; or a dict of samples by name
     model : str, model or frozen scipy distribution
-        Its free parameters are fitted to each sample apart.
+        Its free parameters are fitted to each sample apart. A `Fit` of other data keeps its own.
     columns : column or list of columns, optional
         By default all columns of numbers; with `by`, the one that looks like a measurement.
     by : column, optional
@@ -243,7 +308,8 @@ def fit_many(
     Raises
     ------
     GofError
-        For bad input, and when no sample can be tested. Single samples are left out instead.
+        For bad input, and when no sample can be tested. Single samples are left out instead, and
+        the sentence names them.
 
     Examples
     --------
@@ -276,7 +342,7 @@ def stream_many(
     executor: Executor | None = None,
 ) -> Iterator[ManyFits]:
     """Yield `fit_many`'s result as it grows by one sample at a time."""
-    model, alpha, seed = as_model(model), checks.probability("alpha", alpha), checks.seed(seed)
+    shown, alpha, seed = as_model(model), checks.probability("alpha", alpha), checks.seed(seed)
     checked_progress(progress)
     total = len(samples.found)
     steps: dict[str, Any] = dict.fromkeys(samples.found, resolution)
@@ -285,15 +351,16 @@ def stream_many(
         steps = {checks.choice(samples.kind, str(k), known): v for k, v in resolution.items()}
     asked = None if replicates is None else checks.replicates(replicates)
     enough = math.ceil(min(2 * total / alpha, limits.MAX_REPLICATES)) - 1
-    result = ManyFits(model, samples.kind, {}, dict(samples.left_out), alpha, seed, samples.by)
+    result = ManyFits(shown, samples.kind, {}, dict(samples.left_out), alpha, seed, samples.by)
+    questions = list(samples.questions)
     for done, (name, sample) in enumerate(samples.found.items()):
         result = replace(result, pending=total - done - 1)
         try:
-            tested = goodness_of_fit(
+            member = judge(
                 sample,
                 model,
-                tests="verdict",
-                resolution=steps.get(name, "auto"),
+                steps.get(name, "auto"),
+                alpha=alpha,
                 replicates=asked or max(replicate_count(None, _length(sample)), enough),
                 seed=seed,
                 progress=share(progress, done / total, (done + 1) / total),
@@ -301,16 +368,17 @@ def stream_many(
             )
         except GofError as refusal:
             result = replace(result, left_out={**result.left_out, name: refusal.message})
+            questions += [name] * isinstance(refusal, Question)
         else:
-            assert tested.pvalue is not None  # All of the verdict's tests were run.
-            used = tested.replicates - tested.failed
-            member = Member(tested.fit, tested.pvalue, used, tested.warnings)
             result = replace(result, members={**result.members, name: member})
+            if member.fit is not None and isinstance(member.fit.model, Held):
+                result = replace(result, model=member.fit.model)
         if result.members:
             yield result
     if not result.members:
-        name, reason = next(iter(result.left_out.items()))
-        raise GofError(f"No {samples.kind} can be tested. For {checks.shown(name)}: {reason}")
+        name = next(iter(questions or result.left_out))
+        opening = f"No {samples.kind} can be tested. For {checks.shown(name)}:"
+        raise (Question if questions else GofError)(joined(opening, result.left_out[name]))
 
 
 def holm(pvalues: Floats) -> Floats:

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from gofcore import checks, limits
-from gofcore.errors import GofError
+from gofcore.errors import GofError, Question
 from gofcore.reading.choices import choices
 from gofcore.reading.column import MAX_GROUPS, read_groups, read_sample
+from gofcore.reading.options import Reading
 from gofcore.reading.roles.assignment import Asked
 from gofcore.reading.table import Table, read_table
 from gofcore.recording.observed import DEPENDENCES, with_dependence
@@ -25,6 +26,8 @@ class NamedSamples:
     left_out: Mapping[str, str]
     #: The column whose values name the groups.
     by: str | None = None
+    #: Those of `left_out` whose reason is a question.
+    questions: tuple[str, ...] = ()
 
 
 def gather_samples(
@@ -55,19 +58,20 @@ def _gather(data: Any, columns: Any, by: Any, reading: dict[str, Any]) -> NamedS
         _check_count(len(found), "samples")
         return NamedSamples("sample", found, {})
 
-    of_table = read_table.__kwdefaults__ or {}
-    table = read_table(data, **{name: reading.pop(name) for name in of_table if name in reading})
+    of_table = Reading.of(reading).keywords("table")
+    reading = {name: value for name, value in reading.items() if name not in of_table}
+    table = read_table(data, **of_table)
     several = isinstance(columns, Iterable) and not isinstance(columns, str | bytes)
     asked = columns if several else [] if columns is None else [columns]
     names = list(dict.fromkeys(map(table.find, asked)))
     if several and not names:
-        raise GofError("Choose at least one column, or leave `columns` out to test them all.")
+        raise GofError("Choose at least one column, or name none to test them all.")
     if by is None:
         return _columns(table, names or value_columns(table, **reading), reading)
     if len(names) > 1:
         raise GofError("Groups are formed within one column of values. Name just one.")
     by = table.find(by)
-    column = names[0] if names else table.survey.default_column(choices(table, reading).asked, by)
+    column = names[0] if names else None
     return NamedSamples("group", read_groups(table, column, by=by, **reading), {}, by)
 
 
@@ -97,13 +101,14 @@ def grouping_columns(table: Table, column: str | None) -> list[str]:
 
 def _columns(table: Table, names: list[str], reading: dict[str, Any]) -> NamedSamples:
     _check_count(len(names), "columns of numbers")
-    found, left_out = {}, {}
+    found, left_out, questions = {}, {}, []
     for name in names:
         try:
             found[name] = read_sample(table, name, **reading)
         except GofError as refusal:
             left_out[name] = refusal.message
-    return NamedSamples("column", found, left_out)
+            questions += [name] * isinstance(refusal, Question)
+    return NamedSamples("column", found, left_out, questions=tuple(questions))
 
 
 def _check_count(count: int, what: str) -> None:
