@@ -12,7 +12,7 @@ from gofcore.plots.compare import OVERLAYS, distance_figure, has_distances
 from gofcore.plots.fit_views import opening_view
 from gofcore.sharing.titles import Titles, omissions
 from gofcore.ui import controls, navigation, running, settings, state, text, widgets
-from gofcore.ui.panels import comparison
+from gofcore.ui.panels import comparison, remedies
 
 VIEWS = {"density": "Density", "qq": "Q–Q", "tail": "Tails, log scale", "survival": "Survival"}
 MOST_DRAWN = 6
@@ -114,6 +114,7 @@ for each in drawn:
             remarked[remark].append(each.fit.model.title)
 for remark, models in remarked.items():
     st.caption(text.escape(f"{formatting.listing(models, MOST_DRAWN)}: {remark}"))
+    remedies.buttons(remark)
 
 if has_distances(standings):
     st.header("What more parameters buy", anchor=False)

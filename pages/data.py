@@ -43,6 +43,7 @@ if table is not None:
     st.header("Which values are used", anchor=False)
     reading_controls.values_form(table)
     reading_controls.row_filter(table)
+reading_controls.further_options()
 in_force.draw()
 
 omitted = sample.left_out if sample is not None else table.skipped if table is not None else None

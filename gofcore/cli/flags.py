@@ -104,7 +104,7 @@ def _pairs(name: str, value: Any, asked: Namespace) -> Iterator[tuple[str, str |
     elif form == "range" and value is not None:
         yield _flag(name), ",".join("" if end is None else _text(end) for end in value)
     elif isinstance(value, Mapping):
-        yield from ((_flag(name), f"{key}={_text(each)}") for key, each in value.items())
+        yield from ((_flag(name), each) for each in _items(name, value))
     elif isinstance(value, list | tuple):
         yield _flag(name), written(conditions(value)[0]) if form else _joined(value)
     elif value is not None:
@@ -114,6 +114,8 @@ def _pairs(name: str, value: Any, asked: Namespace) -> Iterator[tuple[str, str |
 def _items(name: str, value: Any) -> list[str]:
     if name == "where":
         return [written((*each[:2], _number(each[2]))) for each in conditions(value)]
+    if isinstance(value, Mapping):
+        return [f"{key}={_text(each)}" for key, each in value.items()]
     return [] if value is None or value is False else list(map(_text, listed(value)))
 
 

@@ -111,6 +111,8 @@ def apply_remedy(options: Mapping[str, Any]) -> None:
     for name, value in options.items():
         if name == "resolution":
             set_resolution(value)
+        elif name == "replicates" and value:
+            settings.put(name, min(value, REPLICATES_RANGE[1]))
         elif name not in (*OPTIONS, "page"):
             settings.put(name, value, page=options.get("page"))
 

@@ -20,9 +20,10 @@ from gofcore.io.values.contents import Column
 from gofcore.io.values.numbers import MARK_NAMES
 from gofcore.reading.choices import End
 from gofcore.reading.conditions import Condition, conditions
+from gofcore.reading.options import OPTIONS
 from gofcore.reading.roles.assignment import Roles
 from gofcore.reading.table import Detected, Table
-from gofcore.ui import controls, running, state, text
+from gofcore.ui import controls, running, settings, state, text
 
 _ENCODINGS = ("utf-8", "utf-16", "utf-16-le", "utf-16-be", "iso8859-1", *decoding.CODE_PAGES)
 _DELIMITERS = delimiter.NAMES | {
@@ -36,6 +37,13 @@ _RELATIONS = {"==": "is", "!=": "is not", "<": "<", "<=": "≤", ">": ">", ">=":
 # A selectbox takes None for "nothing chosen", so "detect it" needs a value of its own.
 _DETECT = "\x00"
 _WIDTH = 180
+# Any other option gets a plain control, which is made from its description.
+_WITH_OWN_CONTROL = (
+    *("column", "counts", "event", "qualifier", "lower", "upper", "detection_limit", "truncated"),
+    *("gaps", "dates", "durations", "rounding", "differences", "given", "spread", "groups"),
+    *("where", "log", "censored", "summaries"),
+    *("sheet", "encoding", "delimiter", "decimal", "header", "layout"),
+)
 
 
 def set_option(name: str, value: Any) -> None:
@@ -127,6 +135,43 @@ def row_filter(table: Table) -> None:
         )
         st.text_input("Value", key="filter-2", max_chars=200)
         st.form_submit_button("Add condition", on_click=submitted)
+
+
+def further_options() -> None:
+    """Draw the options that few files need, and that a question usually sets."""
+    with st.expander("Limits, codes, units and more"), st.container(horizontal=True):
+        for name in OPTIONS:
+            if name not in _WITH_OWN_CONTROL:
+                _plain_control(name)
+
+
+def _plain_control(name: str) -> None:
+    option, given = OPTIONS[name], state.reading_options().get(name)
+    label = name.replace("_", " ").capitalize()
+    about = text.escape(f"{option.about[0].upper()}{option.about[1:]}.")
+    if option.form in ("switch", "choice"):
+        titles = {each: each for each in option.choices} or {True: "yes", False: "no"}
+        _menu(label, name, titles, None, help=about)
+        return
+
+    def changed(typed: str) -> None:
+        parts = [part.strip() for part in typed.split("|") if part.strip()]
+        value: Any = typed.strip()
+        if option.form == "whole" and value.isdecimal():
+            value = int(value[:20])
+        set_option(name, None if not parts else parts if is_list else value)
+
+    is_list = option.form in ("names", "lines")
+    controls.bound(
+        st.text_input,
+        label,
+        f"reading-{name}",
+        "" if given is None or given is False else settings.written(given),
+        placeholder=option.example.lower(),
+        help=about + " Separate several by a vertical bar." * is_list,
+        width=_WIDTH,
+        on_change=changed,
+    )
 
 
 def _conditions() -> list[Condition]:

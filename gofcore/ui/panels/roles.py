@@ -23,13 +23,15 @@ _TITLES = {
     "lower": "lower limit",
     "upper": "upper limit",
     "detection_limit": "detection limit",
+    "cap": "cap (censored at it)",
+    "floor": "floor (censored at it)",
     "below": "truncated below",
     "above": "truncated above",
     "given": "given",
     "groups": "given, as groups",
     "group": "group: use just one",
 }
-_SERVING = ("counts", "event", "qualifier", "lower", "upper", "detection_limit")
+_SERVING = ("counts", "event", "qualifier", "lower", "upper", "detection_limit", "cap", "floor")
 _LIMITS = ("lower", "upper")
 _ENDS = ("below", "above")
 _TERMS = ("given", "groups")
