@@ -30,9 +30,10 @@ is at least $\varepsilon$" for every $\varepsilon$ above the sample's $\varepsil
 is the chance of showing that the null is close. Each sample here gets 200 resamples, or more at a
 small level.
 
-**Resampled data** count their chance lumps as truth, so their power is optimistic once the sample
-size nears the data's own. Censored data are drawn from their Kaplan–Meier or Turnbull estimate, and
-censored again.
+**The loaded data** are smoothed, so that their chance lumps do not count as truth. Any sample also
+departs a little from the model that produced it, so they are mixed with the null's fit, the more so
+the weaker the verdict on them. Censored data are drawn from their Kaplan–Meier or Turnbull
+estimate, and censored again.
 """
 
 results, setup = st.columns([2.3, 1], gap="medium")

@@ -1,18 +1,42 @@
 """How often ε* is untrue, and how often it is withheld, when the truth has a long tail."""
 
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import signal, stats
 
+from gofcore.arrays import Floats
 from gofcore.calibration.running import run_chunks
 from validation import almost_claims
 from validation.almost_claims import Case, TwoNormals, bound_cell, bounded, by_size, distances
 
 #: Samples at each size.
 RUNS = {50: 400, 150: 250, 1000: 100}
+
+
+@dataclass(frozen=True)
+class Series:
+    """Values of a law whose normal scores are a stationary autoregression."""
+
+    law: Any
+    correlation: float
+
+    def rvs(self, size: int, random_state: np.random.Generator) -> Floats:
+        shocks = random_state.normal(size=size)
+        shocks[1:] *= np.sqrt(1 - self.correlation**2)
+        scores = signal.lfilter([1], [1, -self.correlation], shocks)
+        return np.asarray(self.law.isf(stats.norm.sf(scores)))
+
+    def cdf(self, x: Floats) -> Floats:
+        return np.asarray(self.law.cdf(x))
+
+    def mean(self) -> float:
+        return float(self.law.mean())
+
+
 TRUTHS: dict[str, Any] = almost_claims.TRUTHS | {
     "lognormal(1.5)": stats.lognorm(1.5),
     "Pareto(2)": stats.pareto(2),
@@ -31,6 +55,7 @@ TRUTHS: dict[str, Any] = almost_claims.TRUTHS | {
     "Yule–Simon(1.6)": stats.yulesimon(1.6),
     "3% ten times as wide": TwoNormals(0.03, 0, 10),
     "Pareto(0.8)": stats.pareto(0.8),
+    "lognormal(1), AR(0.6)": Series(stats.lognorm(1), 0.6),
 }
 #: The cases on which the tail's prior and the rule for withholding were set.
 TUNED = (
@@ -55,6 +80,7 @@ FRESH = (
     Case("normal", "Gumbel, reflected"),
     Case("normal", "3% ten times as wide"),
     Case("normal", "Pareto(1.3)", p=2),
+    Case("lognormal", "lognormal(1), AR(0.6)"),
 )
 WITHOUT_A_MEAN = (
     Case("normal", "Cauchy"),

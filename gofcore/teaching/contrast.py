@@ -13,7 +13,7 @@ from gofcore.limits import MIN_REPLICATES
 from gofcore.models.family import quiet
 from gofcore.models.parsing import as_model
 from gofcore.models.populations.alternatives import as_population
-from gofcore.models.populations.kinds import Interpolated, Population
+from gofcore.models.populations.kinds import Population
 from gofcore.recording.grid import COUNTS
 
 _QUANTILES = 20_000
@@ -24,7 +24,7 @@ _SETTLED = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Contrast:
-    """Two densities at the same places. They are `stepped` if the alternative is data or counts."""
+    """Two densities at the same places. They are `stepped` for rounded values and counts."""
 
     x: Floats
     null: Floats
@@ -48,7 +48,7 @@ def contrast(null: Any, alternative: Any) -> Contrast:
     high = np.minimum(marks[:, 3], marks[:, 2] + body).max()
     pad = 0.04 * (high - low) or 1.0
     recording = COUNTS if discrete else population.recording
-    stepped = bool(recording.losses) or isinstance(population, Interpolated)
+    stepped = bool(recording.losses)
     bins, pad = _DATA_BINS if stepped else _SMOOTH_BINS, pad + recording.step
     edges = recording.bin_edges(low - pad, high + pad, bins, bins)
     densities = np.diff([nearest.cdf(edges), population.cdf(edges)]) / np.diff(edges)

@@ -7,6 +7,7 @@ from scipy import integrate, stats
 import gofcore as gof
 from gofcore.analysis.power.study import stream_power
 from gofcore.models.populations.alternatives import PRESETS, as_population
+from gofcore.models.populations.from_data import smoothed
 
 STANDARD = "normal(mean=0, sd=1)"
 
@@ -79,6 +80,36 @@ def test_a_stream_sharpens_and_ends_at_the_same_numbers():
     assert steps[0].errors["ks"] > steps[-1].errors["ks"]
     whole = gof.power(STANDARD, "shifted_normal", 100, replicates=2000, tests="ks")
     assert steps[-1].powers == whole.powers
+
+
+@pytest.mark.parametrize("step", [0, 0.1])
+@pytest.mark.parametrize("n", [81, 1000])
+def test_data_from_the_null_give_the_level_as_power(step, n):
+    x = np.random.default_rng(0).normal(size=100)
+    x = np.round(x / step) * step if step else x
+    result = gof.power("normal", x, n, replicates=600, tests="verdict")
+    assert result["verdict"] == pytest.approx(0.05, abs=3 * result.errors["verdict"])
+    assert "no more than chance" in result.sentence()
+
+
+@pytest.mark.parametrize("step", [0, 0.2])
+def test_data_that_clearly_depart_give_the_power_of_their_law(step):
+    law, rng = stats.gamma(2), np.random.default_rng(0)
+    x = rng.permutation(law.ppf((np.arange(300) + 0.5) / 300))
+    x = np.round(x / step) * step if step else x
+    options = {"n": 25, "replicates": 2000, "tests": "verdict"}
+    found, true = gof.power("normal", x, **options), gof.power("normal", law, **options)
+    error = np.hypot(found.errors["verdict"], true.errors["verdict"])
+    assert found["verdict"] == pytest.approx(true["verdict"], abs=3 * error)
+    assert not found.proviso
+
+
+def test_smoothing_removes_chance_lumps_and_keeps_a_true_one():
+    rng = np.random.default_rng(0)
+    x = np.sort(rng.normal(size=400))
+    assert np.diff(smoothed(x))[100:300].std() < np.diff(x)[100:300].std() / 5
+    lumpy = smoothed(np.sort(np.append(x, rng.normal(0.5, 0.001, 80))))
+    assert np.count_nonzero(np.abs(lumpy - 0.5) < 0.005) > 70
 
 
 def test_resampling_keeps_the_datas_rounding(waiting):

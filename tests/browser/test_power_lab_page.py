@@ -35,7 +35,7 @@ def test_almost_fit_has_its_power_against_the_margin(visit):
 
 def test_the_loaded_data_can_be_the_alternative(visit):
     app = visit("/power-lab?tests=eip&n=50")
-    app.choose("Alternative", "The loaded data, resampled")
+    app.choose("Alternative", "The loaded data")
     app.assert_healthy(figures=2)
     assert "272 values of waiting" in app.text()
     assert int(re.search(r"rejects (\d+)%", app.answer())[1]) > 80

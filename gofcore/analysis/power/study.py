@@ -13,8 +13,10 @@ import numpy as np
 import pandas as pd
 
 from gofcore import checks, formatting, limits
+from gofcore.advice import Advice, joined
 from gofcore.analysis.fit.fitting import fit
 from gofcore.analysis.goodness.result import UnknownTestError
+from gofcore.analysis.power.alternative import alternative_to
 from gofcore.arrays import Floats, Seed
 from gofcore.calibration import pvalues
 from gofcore.calibration.replicates import Null
@@ -27,7 +29,6 @@ from gofcore.methods.members import Weights, verdict_weights, weights_among
 from gofcore.methods.registry import as_test, as_tests, bind_tests
 from gofcore.models.model import Model
 from gofcore.models.parsing import as_model
-from gofcore.models.populations.alternatives import as_population
 from gofcore.models.populations.kinds import Population
 from gofcore.recording.base import EXACT, Recording
 from gofcore.recording.grid import COUNTS, EvenGrid
@@ -47,6 +48,7 @@ class PowerResult(Result):
 
     `errors` holds the Monte Carlo standard errors, which include that of the critical values.
     `failed` counts the samples that the null could not be fitted to; they count as rejections.
+    With data as the alternative, `proviso` says if some of their departure was put down to chance.
     """
 
     powers: dict[str, float]
@@ -60,6 +62,7 @@ class PowerResult(Result):
     notes: tuple[str, ...]
     seed: int = 0
     warnings: tuple[str, ...] = ()
+    proviso: str = ""
 
     def __getitem__(self, name: str) -> float:
         alike = [key for key in self.powers if key == name] or [
@@ -80,11 +83,15 @@ class PowerResult(Result):
     def sentence(self) -> str:
         """Give the verdict's power, or without one that of the strongest test."""
         name = "verdict" if "verdict" in self else max(self.powers, key=self.powers.__getitem__)
-        return (
+        return self.qualified(
             f"At the {formatting.percent(self.alpha)} level, the "
             f"{name if name == 'verdict' else f'test {name}'} rejected {self.null} in "
             f"{formatting.percent(self[name])} of {self.replicates:,} samples of {self.n:,} values."
         )
+
+    def qualified(self, sentence: str) -> str:
+        """Return a sentence about these powers with the `proviso`."""
+        return joined(sentence, self.proviso)
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each test."""
@@ -100,9 +107,9 @@ class PowerResult(Result):
         return self._draw()
 
     def _headline(self) -> str:
-        return (
+        return self.qualified(
             f"Power to reject {self.null} at the {formatting.percent(self.alpha)} level, "
-            f"from {self.replicates:,} samples of {self.n:,} values"
+            f"from {self.replicates:,} samples of {self.n:,} values."
         )
 
     def _display(self) -> pd.DataFrame:
@@ -133,8 +140,8 @@ def power(
         As in `goodness_of_fit`; free parameters are fitted to each sample.
     alternative : str, frozen scipy distribution, Fit or array-like
         A fully specified model, one of the papers' alternatives such as ``"g2(rho=0.9, j=5)"``,
-        or data to resample. Censored or truncated data, or a fit to them, pass that on to the
-        samples.
+        or data. Data are smoothed, and keep only as much of their departure from the null as is
+        more than chance. Censored or truncated data, or a fit to them, pass that on to the samples.
     n : int
         The sample size.
     alpha : float
@@ -192,9 +199,9 @@ def stream_power(
     alpha, seed = checks.probability("alpha", alpha), checks.seed(seed)
     replicates = checks.replicates(replicates)
     checks.enough_replicates(replicates, alpha)
-    trials, names, weights, skipped = simulation(
-        as_model(null), as_population(alternative), n, tests, resolution, seed
-    )
+    model = as_model(null)
+    population = alternative_to(model, alternative, n, executor=executor)
+    trials, names, weights, skipped = simulation(model, population, n, tests, resolution, seed)
     chunks = stream_chunks(
         trials, replicates, chunk_rows(n), seed=seed, stream=1, progress=progress, executor=executor
     )
@@ -241,9 +248,8 @@ def _recording(resolution: str | float, model: Model, population: Population) ->
     step = None if auto else checks.number("resolution", resolution, 0)
     if population.recording.hidden:
         if not auto:
-            raise GofError(
-                "Samples are recorded as the alternative's own data were. Leave `resolution` out."
-            )
+            text = "Samples are recorded as the alternative's own data were, in no other step."
+            raise GofError(Advice(text, {"Keep the data's own step": {"resolution": "auto"}}))
         return population.recording
     if model.family.discrete:
         return COUNTS
@@ -314,6 +320,5 @@ def _summary(
             f"{model} could not be fitted to {seen.failed:,} samples: counted as rejected."
         )
     n = trials.source.n
-    return PowerResult(
-        powers, errors, str(model), n, alpha, total, seen.failed, skipped, tuple(notes), seed
-    )
+    study = str(model), n, alpha, total, seen.failed, skipped, tuple(notes), seed
+    return PowerResult(powers, errors, *study, proviso=trials.population.proviso)

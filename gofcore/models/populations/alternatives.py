@@ -11,7 +11,8 @@ from gofcore import checks, specs
 from gofcore.arrays import Floats
 from gofcore.errors import GofError
 from gofcore.models.parsing import as_model
-from gofcore.models.populations.kinds import Blend, Modelled, Population, Tabulated, from_data
+from gofcore.models.populations.from_data import from_data
+from gofcore.models.populations.kinds import Blend, Modelled, Population, Tabulated
 from gofcore.recording.observed import observe
 
 _NORMAL = "normal(mean=0, sd=1)"
@@ -161,6 +162,12 @@ PRESETS = {
 }
 
 
+def is_data(alternative: Any) -> bool:
+    """Whether an alternative is a sample of values."""
+    has_values = hasattr(alternative, "__len__") or hasattr(alternative, "values")
+    return has_values and not isinstance(alternative, str)
+
+
 def as_population(alternative: Any) -> Population:
     """Accept a preset's string, a fully specified model, a fit, a frozen scipy law, or data."""
     if isinstance(alternative, Population):
@@ -169,7 +176,7 @@ def as_population(alternative: Any) -> Population:
         name, options = specs.parse(alternative, "g2(rho=0.9, j=5)")
         if name in PRESETS:
             return _built(name, options)
-    elif hasattr(alternative, "__len__") or hasattr(alternative, "values"):
+    elif is_data(alternative):
         return from_data(observe(alternative))
     elif hasattr(alternative, "theta"):
         recording = alternative.observed.recording
@@ -178,7 +185,9 @@ def as_population(alternative: Any) -> Population:
     try:
         model = as_model(alternative)
     except GofError as error:
-        raise GofError(f"{error} The named alternatives are: {', '.join(PRESETS)}.") from None
+        raise GofError(
+            f"{error.message} The named alternatives are: {', '.join(PRESETS)}."
+        ) from None
     if not model.specified:
         raise GofError(
             f"Samples are drawn from the alternative, so it needs all its parameters. "

@@ -11,11 +11,13 @@ from gofcore.models.family import Family
 from gofcore.recording.base import EXACT, Recording
 from gofcore.recording.batch import Batch
 from gofcore.recording.grid import COUNTS
-from gofcore.recording.observed import Observed
 
 
 class Population(ABC):
     """Something to draw from, with a CDF from which its density can be drawn."""
+
+    #: What the sentence of a study must say of it.
+    proviso: str = ""
 
     @abstractmethod
     def draw(self, rng: np.random.Generator, size: int, n: int) -> Floats:
@@ -92,58 +94,3 @@ class Tabulated(Population):
 
     def cdf(self, x: Floats) -> Floats:
         return np.interp(x, self.quantiles, self.probabilities)
-
-
-@dataclass(frozen=True, eq=False)
-class Resampled(Population):
-    """The data taken as the truth, each recorded value with its share."""
-
-    observed: Observed
-
-    def draw(self, rng: np.random.Generator, size: int, n: int) -> Floats:
-        values = self.observed.values
-        return values[(np.sort(rng.random((size, n))) * len(values)).astype(np.int64)]
-
-    def cdf(self, x: Floats) -> Floats:
-        return np.searchsorted(self.observed.values, x, side="right") / self.observed.n
-
-    @property
-    def recording(self) -> Recording:
-        return self.observed.recording
-
-
-class Interpolated(Tabulated):
-    """The data taken as the truth, with draws between neighbouring values."""
-
-
-@dataclass(frozen=True, eq=False)
-class Estimated(Interpolated):
-    """The estimate from censored or truncated rows, with each mass spread over its interval."""
-
-    like: Recording
-
-    @classmethod
-    def of(cls, observed: Observed) -> "Estimated":
-        if observed.known.staggered:
-            observed.require_complete("Resampling", "use their fit as the alternative instead.")
-        found, values = observed.estimate, observed.values
-        # An open end is censored wherever its values lie, and a point reaches back to the last.
-        reach = np.ptp(values) / len(found.mass)
-        high = np.minimum(found.high, values[-1] + reach)
-        low = np.maximum(found.low, values[0] - reach)
-        low = np.where(low < high, low, np.append(low[0], high[:-1]))
-        shares = np.repeat(np.append(0, np.cumsum(found.mass)), 2)[1:-1]
-        return cls(shares, np.column_stack([low, high]).ravel(), observed.recording)
-
-    @property
-    def recording(self) -> Recording:
-        return self.like
-
-
-def from_data(observed: Observed) -> Resampled | Interpolated:
-    """Resample data. Where no recording explains a resample's ties, spacing tests would reject."""
-    if observed.recording.hidden:
-        return Estimated.of(observed)
-    if observed.recording.losses:
-        return Resampled(observed)
-    return Interpolated(np.linspace(0, 1, observed.n), observed.values)

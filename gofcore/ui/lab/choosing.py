@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from gofcore import formatting, specs
+from gofcore.analysis.power.alternative import alternative_to
 from gofcore.analysis.power.study import title
 from gofcore.errors import GofError
 from gofcore.methods.registry import TESTS
@@ -17,7 +18,7 @@ from gofcore.teaching import studies
 from gofcore.teaching.power_curves import SIZES
 from gofcore.teaching.printed import PRINTED
 from gofcore.teaching.studies import ALMOST_EXAMPLES, MIXTURE, Alternative
-from gofcore.ui import controls, navigation, settings, state, text
+from gofcore.ui import controls, navigation, running, settings, state, text
 
 DATA = "data"
 LEVELS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.2)
@@ -32,7 +33,7 @@ _PAPERS = {
     **{key: f"{each.title}: Baíllo and Cárcamo (2024)" for key, each in ALMOST_EXAMPLES.items()},
 }
 _ALTERNATIVES = {
-    DATA: "The loaded data, resampled",
+    DATA: "The loaded data",
     MIXTURE: "A mixture of two normals",
     **{name: f"Paper: {preset.title}" for name, preset in PRESETS.items()},
     **{name: f"Family: {family.title}" for name, family in FAMILIES.items() if name != MIXTURE},
@@ -41,7 +42,7 @@ _ALTERNATIVES = {
 
 @dataclass(frozen=True)
 class Study:
-    """What the visitor has set up. With no `alternative`, the loaded data are resampled."""
+    """What the visitor has set up. With no `alternative`, that is the loaded data."""
 
     null: str
     alternative: Alternative | None
@@ -55,7 +56,9 @@ class Study:
         """The alternative, as `gofcore.power` takes it."""
         if self.alternative is not None:
             return self.alternative.model
-        return state.fit() if _enters_late() else state.observed()
+        if _enters_late():
+            return state.fit()
+        return running.run(alternative_to, self.null, state.observed(), SIZES[-1], label="Testing")
 
     @property
     def incomplete(self) -> bool:
@@ -192,7 +195,7 @@ def _about_the_data() -> str:
         )
     if hidden := observed.recording.hidden:
         return f"The {rows}. Each sample is {formatting.listing(hidden)} as they are."
-    return f"The {rows}."
+    return f"The {rows}, smoothed."
 
 
 def _switch(name: str) -> None:

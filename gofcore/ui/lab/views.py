@@ -7,9 +7,11 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
+from gofcore.advice import joined
 from gofcore.analysis.power.study import PowerResult, stream_power, title
 from gofcore.errors import GofError
 from gofcore.formatting import number, percent
+from gofcore.models.populations.alternatives import as_population
 from gofcore.plots.power import bars_figure
 from gofcore.teaching.almost_power import AlmostPower, stream_almost_power
 from gofcore.teaching.lab_figures import curve_figure, epsilon_figure
@@ -35,7 +37,7 @@ def bars(study: Study) -> None:
         return replace(result, powers={name: result.powers[name] for name in tests})
 
     def draw(result: PowerResult) -> None:
-        widgets.answer(_ranking(chosen(result)))
+        widgets.answer(result.qualified(_ranking(chosen(result))))
         widgets.figure(bars_figure(chosen(result), row.powers if row else None), "power")
 
     replicates = affordable(_BAR_SAMPLES, study.n, study.alpha, _BAR_VALUES)
@@ -61,7 +63,7 @@ def sizes(study: Study) -> None:
     target = controls.slider("Power wanted, in %", "target", 50, 95, 80, step=5) / 100
 
     def draw(curve: PowerCurve) -> None:
-        widgets.answer(_size_sentence(curve, target))
+        widgets.answer(curve.results[0].qualified(_size_sentence(curve, target)))
         widgets.figure(curve_figure(curve, target), "power-over-n")
 
     population = study.population
@@ -127,15 +129,18 @@ def epsilon(study: Study) -> None:
         "Distance", "p", {1: "L1: the area between the CDFs", 2: "L2"}, kind="buttons"
     )
 
+    population = study.population
+    proviso = as_population(population).proviso
+
     def draw(result: AlmostPower) -> None:
-        widgets.answer(_margin_sentence(result))
+        widgets.answer(joined(_margin_sentence(result), proviso))
         widgets.figure(epsilon_figure(result), "power-over-epsilon")
 
     with top:
         result = live.show(
             draw,
             stream_almost_power,
-            *(study.null, study.population, study.n),
+            *(study.null, population, study.n),
             p=p,
             alpha=study.alpha,
             samples=min(_ALMOST_SAMPLES, _ALMOST_VALUES // study.n),
