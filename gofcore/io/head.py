@@ -108,6 +108,15 @@ class Head:
             i for i, row in enumerate(self.rows) if self._is_data(row) and not self.is_formats(i)
         )
         first = next(data, 0)
+        # An instrument lists its settings, each with a key where the table has a number.
+        unkeyed = (
+            i for i, row in enumerate(self.rows) if i >= first and kind_of(row[0]) != Kind.TEXT
+        )
+        if self.numeric[:2] == [0, 1] and (start := next(unkeyed, first)) > first + 1:
+            above = start - 1 - self.describes(start - 1)
+            row = self.rows[above]
+            if self.is_names(row) and self._fill(row) == 1 and len(set(row)) == len(row):
+                return start
         # Numbers in a preamble ("Samples;30") are followed by the real header.
         for later in range(first + 1, min(first + 30, len(self.rows) // 2)):
             row = self.rows[later]

@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gofcore import limits
+from gofcore.advice import Advice
 from gofcore.arrays import Ints
 from gofcore.errors import GofError
 from gofcore.io.cells import Cells, check_extent, check_width
@@ -65,7 +66,8 @@ def across(cells: Cells, layout: str) -> Series:
     check_width(len(filled))
     used = [row for row in filled.tolist() if _holds_numbers(cells, row)]
     if not used:
-        raise GofError("No row holds numbers. Check the delimiter, or set layout='columns'.")
+        refusal = "No row holds numbers. Check the delimiter."
+        raise GofError(Advice(refusal, {"Read the columns": {"layout": "columns"}}))
     labelled = [_kinds(cells, row)[0] == Kind.TEXT for row in used]
     length = max(int(reach[row]) - label for row, label in zip(used, labelled, strict=True))
     check_extent(length, length * len(used))
@@ -95,7 +97,10 @@ def _block(cells: Cells, filled: Ints) -> Series:
     is_value = pc.invert(pc.match_substring_regex(text, r"^\[[0-9]+\]$"))
     rows = np.repeat(cells.lines, np.diff(cells.starts))[keep]
     rows = rows[is_value.to_numpy(zero_copy_only=False)]
-    note = "All cells were read as one sample, row by row. If they are columns, set the layout."
+    note = Advice(
+        "All cells were read as one sample, row by row.",
+        {"They are columns": {"layout": "columns"}},
+    )
     return Series(["value"], [text.filter(is_value)], rows, filled[:first].tolist(), note)
 
 

@@ -1,26 +1,31 @@
 """Each row's limits: from its cell, from two columns, or from a status or a qualifier beside it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from gofcore import checks, formatting
-from gofcore.advice import Advice, Remedies, remedies_of
 from gofcore.arrays import Flags, Floats
-from gofcore.errors import GofError
+from gofcore.errors import GofError, Question
 from gofcore.io import names
 from gofcore.io.values import units
 from gofcore.io.values.bounds import OPEN_END
 from gofcore.io.values.numbers import Limits, Numbers
 from gofcore.io.values.spelling import Kind
 from gofcore.reading import filtering
-from gofcore.reading.choices import Choices
+from gofcore.reading.choices import Choices, End
 from gofcore.reading.conditions import Condition
+from gofcore.reading.omissions import sound
 from gofcore.reading.roles import marks
 from gofcore.reading.roles.assignment import Roles
 from gofcore.reading.table import Table
+
+_EQUALITIES = ("==", "!=", "in", "not in")
+LimitReader: TypeAlias = Callable[[str], Numbers]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +35,6 @@ class Rows:
     limits: Limits
     kinds: NDArray[np.uint8]
     notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
     steps: Floats | None = None
     """The step of rounding that each cell shows, if they are not all in one unit."""
 
@@ -44,29 +48,41 @@ class Rows:
     def noting(self, note: str) -> "Rows":
         return replace(self, notes=(*self.notes, note))
 
-    def warning(self, text: str) -> "Rows":
-        return replace(self, warnings=(*self.warnings, text))
 
-
-def read_rows(table: Table, roles: Roles, chosen: Choices) -> Rows:
-    """Apply the roles that say which values were seen."""
-    if roles.lower and roles.upper:
-        return _from_pair(table, roles.lower, roles.upper, chosen)
-    numbers = numbers_of(table, roles.value, chosen)
+def read_rows(
+    table: Table, roles: Roles, chosen: Choices, numbers: Numbers, limit_in: LimitReader
+) -> Rows:
+    """Apply the roles that say which values were seen. `limit_in` reads a column of limits."""
     rows = Rows(numbers.ends, numbers.kinds, numbers.notes, steps=numbers.steps)
-    if (repeats := table.columns[roles.value].repeats) is not None:
-        rows = replace(rows, kinds=_set(rows.kinds, repeats, Kind.EMPTY))
+
+    def limit(end: End) -> tuple[Floats, str]:
+        if isinstance(end, str):
+            require_one_unit(table, roles.value, end)
+            return limit_in(end).values, f"the limit in {checks.shown(end)}"
+        return np.full(len(rows.kinds), end), f"{end:.10g}"
+
+    if roles.lower and roles.upper:
+        return _from_pair(table, roles.lower, roles.upper, numbers, limit_in(roles.upper))
     if roles.clock:
         return _with_clock(rows, table, roles.value, roles.clock)
-    if roles.event == roles.value:
-        return _flagged_as_larger(rows, numbers, roles.value)
+    if roles.upper and rows.kinds[-1] == Kind.INFINITE:
+        # The last class of a table reaches from the edge before it.
+        is_last = np.arange(len(rows.kinds)) == len(rows.kinds) - 1
+        rows = rows.censor(is_last, numbers.values, above=True, strict=True)
     if roles.qualifier:
-        rows = _qualified(rows, table, roles.qualifier)
-    if roles.detection_limit:
-        require_one_unit(table, roles.value, roles.detection_limit)
-    if roles.detection_limit or chosen.detection_limit is not None:
-        rows = _with_detection_limit(rows, table, roles.detection_limit, chosen.detection_limit)
-    return _with_status(rows, table, roles.event, chosen.seen) if roles.event else rows
+        rows = _qualified(rows, table, roles.qualifier, chosen.below)
+    if (end := roles.detection_limit or chosen.detection_limit) is not None:
+        rows = _without_limits(rows, *limit(end), above=False)
+    if roles.event == roles.value:
+        rows = _flagged_as_larger(rows, numbers, roles.value)
+    elif roles.event:
+        rows = _with_status(rows, table, roles.value, roles.event, chosen.seen)
+    for end, above in ((chosen.cap, True), (chosen.floor, False)):
+        if end is not None:
+            rows = _capped(
+                _without_limits(rows, *limit(end), above=above), *limit(end), above=above
+            )
+    return rows
 
 
 def numbers_of(table: Table, name: str, chosen: Choices | None = None) -> Numbers:
@@ -76,10 +92,7 @@ def numbers_of(table: Table, name: str, chosen: Choices | None = None) -> Number
     if column.time is not None:
         dates, pairs = (chosen.dates, chosen.durations) if chosen else (None, None)
         numbers = column.seconds(dates, pairs or table.survey.pairs_in(name))
-    if numbers.problem:
-        text = f"In column {checks.shown(name)}, {numbers.problem}."
-        raise GofError(Advice(text, remedies_of(numbers.problem)))
-    return numbers
+    return sound(numbers, name)
 
 
 def require_one_unit(table: Table, one: str, other: str) -> None:
@@ -97,8 +110,9 @@ def _set(kinds: NDArray[np.uint8], rows: Flags, kind: Kind) -> NDArray[np.uint8]
     return np.where(rows, np.uint8(kind), kinds)
 
 
-def _from_pair(table: Table, lower_name: str, upper_name: str, chosen: Choices) -> Rows:
-    first, second = (numbers_of(table, name, chosen) for name in (lower_name, upper_name))
+def _from_pair(
+    table: Table, lower_name: str, upper_name: str, first: Numbers, second: Numbers
+) -> Rows:
     require_one_unit(table, lower_name, upper_name)
     # One of the two cells may say it all, as "<10" or "500+" does.
     lower = np.where(np.isnan(first.ends.lower), -np.inf, first.ends.lower)
@@ -145,9 +159,12 @@ def _cells(cells: tuple[str, ...]) -> str:
     return formatting.listing([checks.shown(cell) if cell else "an empty cell" for cell in cells])
 
 
-def _qualified(rows: Rows, table: Table, name: str) -> Rows:
+def _qualified(rows: Rows, table: Table, name: str, below_if: Condition | None) -> Rows:
     column = table.columns[name]
     found = marks.as_qualifier(name, column)
+    if below_if is not None:
+        cells = column.text.filter(filtering.matching(table, [below_if])).unique().to_pylist()
+        found = marks.Qualifier(marks.Evidence.EVIDENT, tuple(cells))
     if found is None or (found.unknown and not (found.below or found.above)):
         raise GofError(
             f"Column {checks.shown(name)} holds no qualifiers, but "
@@ -171,26 +188,45 @@ def _qualified(rows: Rows, table: Table, name: str) -> Rows:
     return rows
 
 
-def _with_detection_limit(rows: Rows, table: Table, name: str | None, number: float | None) -> Rows:
+def _without_limits(rows: Rows, limit: Floats, source: str, *, above: bool) -> Rows:
+    """Give their limit to cells such as ND and OVER, which only say on which side they lie."""
     lower, upper, _ = rows.limits
-    lacking = (lower == -np.inf) & np.isnan(upper)
+    lacking = np.isnan(lower) & (upper == np.inf) if above else (lower == -np.inf) & np.isnan(upper)
     if not lacking.any():
         return rows
-    limit = np.full(len(lower), number) if name is None else numbers_of(table, name).values
-    source = f"{number:.10g}" if name is None else f"the limit in {checks.shown(name)}"
-    note = f"Values that were not detected were taken to lie below {source}."
-    return rows.censor(lacking, limit, above=False, strict=True).noting(note)
+    what = (
+        "out of range were taken to lie above" if above else "not detected were taken to lie below"
+    )
+    return rows.censor(lacking, limit, above=above, strict=True).noting(
+        f"Values that were {what} {source}."
+    )
 
 
-def _with_status(rows: Rows, table: Table, name: str, seen_if: Condition | None) -> Rows:
+def _capped(rows: Rows, limit: Floats, source: str, *, above: bool) -> Rows:
+    lower, upper, _ = rows.limits
+    # float32 and converted units miss a limit by their round-off.
+    reach = (lower >= limit if above else upper <= limit) | np.isclose(lower, limit, 1e-7, 0)
+    if not (reach := reach & (rows.kinds == Kind.NUMBER)).any():
+        return rows
+    side = "at least" if above else "at most"
+    note = f"Values that reach {source} are censored: only known to be {side} that."
+    return rows.censor(reach, limit, above=above, strict=False).noting(note)
+
+
+def _with_status(
+    rows: Rows, table: Table, value: str, name: str, seen_if: Condition | None
+) -> Rows:
     column, shown = table.columns[name], checks.shown(name)
     status = marks.as_status(name, column)
     if seen_if is not None:
         seen = filtering.matching(table, [seen_if])
+        # The condition need name only one spelling of a code.
+        for spelt in marks.codes(column).values() if seen_if[1] in _EQUALITIES else ():
+            seen[spelt] = seen[spelt].any() if seen_if[1] in ("==", "in") else seen[spelt].all()
         missing = marks.marked(column, marks.missing_cells(column))
         # Empty cells are the censored ones beside ticks, or if the condition names them.
-        if seen_if[2] == "" or (status is not None and "" in status.seen + status.censored):
-            missing[:] = False
+        if seen_if[2] == "" or "" in marks.codes(column):
+            missing &= ~marks.marked(column, ("",))
         seen, larger = seen & ~missing, ~seen & ~missing
         if not seen.any():
             raise GofError(
@@ -198,50 +234,20 @@ def _with_status(rows: Rows, table: Table, name: str, seen_if: Condition | None)
                 f"holds {names.listed(column.text[:1000].unique().to_pylist(), 8)}."
             )
         note = f"A value was seen where {filtering.describe([seen_if])}; the rest are censored"
-    elif status is not None and (status.seen or status.censored):
+    elif status is not None and (status.seen or status.censored) and not status.is_open:
         seen, larger = marks.marked(column, status.seen), marks.marked(column, status.censored)
         note = f"{shown} is the status: values with {_cells(status.censored)} are censored"
+    elif status is not None and len(marks.codes(column)) > 1:
+        raise Question(table.survey.ask_status(name, value, status))
     else:
-        cells = [cell for cell in column.text[:1000].unique().to_pylist() if cell] or [""]
         raise GofError(
-            f"Column {shown} holds {names.listed(cells, 8)}, which does not tell the values that "
-            f"were seen from the rest. Name those that were, as in "
-            f"event={f'{name} = {cells[0]}'!r}."
+            f"Column {shown} holds {names.listed(column.text[:1000].unique().to_pylist(), 8)}, "
+            "which does not tell the values that were seen from the rest. Give the condition that "
+            "those meet."
         )
     is_number = rows.kinds == Kind.NUMBER
     rows = replace(rows, kinds=_set(rows.kinds, is_number & ~seen & ~larger, Kind.NO_STATUS))
     if not (larger := larger & is_number).any():
         return rows
-    values = rows.limits.lower
-    rows = rows.censor(larger, values, above=True, strict=True)
-    rows = rows.noting(f"{note}, that is, only known to be larger.")
-    if seen_if is None and status is not None and status.either_sense:
-        senses: Remedies = {
-            f"{cells[0] or 'Empty'} means seen": {"event": (name, "in", cells)}
-            for cells in (status.seen, status.censored)
-            if cells
-        }
-        text = (
-            f"In {shown}, {_cells(status.censored)} was taken to mean censored, but some sources "
-            "use it for the values that were seen, and then every answer is wrong. Name those that "
-            f"were seen, as in event={f'{name} = {(status.seen or status.censored)[0]}'!r}."
-        )
-        rows = rows.warning(Advice(text, senses))
-    if status and seen_if is None and _are_limits(values[larger], values[seen & is_number]):
-        senses = {
-            "They are smaller": {"qualifier": name, "event": False},
-            "They are larger": {"event": (name, "in", status.seen)},
-        }
-        text = (
-            f"The values that {shown} marks as censored are a few small numbers, as detection "
-            "limits are, but they were taken as known to be larger. If they are known to be "
-            f"smaller, every answer is too high: set qualifier={name!r}."
-        )
-        rows = rows.warning(Advice(text, senses))
-    return rows
-
-
-def _are_limits(censored: Floats, seen: Floats) -> bool:
-    """True for a few small numbers, as limits of detection are."""
-    is_few = len(np.unique(censored)) <= max(1, len(censored) // 3)
-    return len(seen) > 0 and is_few and bool(np.median(censored) <= np.quantile(seen, 0.25))
+    rows = rows.censor(larger, rows.limits.lower, above=True, strict=True)
+    return rows.noting(f"{note}, that is, only known to be larger.")

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gofcore import checks
+from gofcore.advice import Advice
 from gofcore.errors import GofError
 from gofcore.reading.conditions import Condition, conditions, is_condition
 from gofcore.reading.options import Reading
@@ -15,10 +16,6 @@ from gofcore.reading.roles.assignment import Asked, Choice
 from gofcore.reading.table import Table
 from gofcore.recording.given.covariates import ROW, as_names, split_term
 
-ROLE_KEYWORDS = (
-    *("counts", "event", "qualifier", "lower", "upper", "detection_limit", "truncated"),
-    *("gaps", "dates", "durations", "given", "spread", "groups"),
-)
 End = str | float | None
 
 
@@ -36,6 +33,10 @@ class Choices:
     spread: tuple[str, ...] = ()
     groups: tuple[str, ...] = ()
     """The columns of numbers that are to be taken as groups."""
+    below: Condition | None = None
+    """The condition that the rows below their number meet."""
+    cap: End = None
+    floor: End = None
 
     @property
     def durations(self) -> str | None:
@@ -46,28 +47,29 @@ class Choices:
 def choices(table: Table, keywords: Mapping[str, Any]) -> Choices:
     """Check those of the keywords, and of a saved analysis's, that are about roles."""
     given = table.options(Reading.of(keywords)).keywords()
-    event, seen = given.get("event"), None
-    is_written = isinstance(event, str) and event not in table.columns and is_condition(event)
-    if is_written or isinstance(event, tuple):
-        if len(found := conditions(event)) != 1:
-            raise GofError("event takes a column, or one condition such as ('status', '==', 2).")
-        event, seen = found[0][0], found[0]
-    limit = given.get("detection_limit")
-    limit = limit if limit is False else _end(table, "detection_limit", limit)
+    event, seen = _marks(table, "event", given.get("event"))
+    qualifier, below = _marks(table, "qualifier", given.get("qualifier"))
+    cap, floor = (_end(table, name, given.get(name)) for name in ("cap", "floor"))
+    limit = _end(table, "detection_limit", given.get("detection_limit"))
     window = _window(table, given.get("truncated"))
     terms = [_term(table, term) for term in as_names("given", given.get("given") or None)]
     spread, groups = (
-        tuple(map(table.find, as_names(name, given.get(name)))) for name in ("spread", "groups")
+        tuple(map(table.find, as_names(name, given.get(name) or None)))
+        for name in ("spread", "groups")
     )
     terms += [(name,) for name in (*spread, *groups) if (name,) not in terms]
     asked = Asked(
         given=tuple(dict.fromkeys(n for term in terms for n in term if n in table.columns)),
         counts=_choice(table, given.get("counts")),
         event=_choice(table, event),
-        qualifier=_choice(table, given.get("qualifier")),
+        qualifier=_choice(table, qualifier),
         lower=_choice(table, given.get("lower")),
         upper=_choice(table, given.get("upper")),
-        detection_limit=False if isinstance(limit, float) else limit,
+        detection_limit=_column(given.get("detection_limit"), limit),
+        cap=_column(given.get("cap"), cap),
+        floor=_column(given.get("floor"), floor),
+        cumulative=given.get("cumulative"),
+        are_shares="sample_size" in given,
         truncated=window and tuple(end for end in window if isinstance(end, str)),
         gaps=given.get("gaps"),
         durations=given.get("durations"),
@@ -80,7 +82,34 @@ def choices(table: Table, keywords: Mapping[str, Any]) -> Choices:
     dates = given.get("dates")
     number = limit if isinstance(limit, float) else None
     written = tuple(dict.fromkeys(":".join(term) for term in terms))
-    return Choices(asked, seen, number, window or (None, None), dates, written, spread, groups)
+    return Choices(
+        asked,
+        seen,
+        number,
+        window or (None, None),
+        dates,
+        written,
+        spread,
+        groups,
+        below,
+        cap,
+        floor,
+    )
+
+
+def _marks(table: Table, keyword: str, given: Any) -> tuple[Any, Condition | None]:
+    """Return the column that `event` or `qualifier` names, and the condition if it is one."""
+    is_written = isinstance(given, str) and given not in table.columns and is_condition(given)
+    if not (is_written or isinstance(given, tuple)):
+        return given, None
+    if len(found := conditions(given)) != 1:
+        raise GofError(f"{keyword} takes a column, or one condition such as status = 2.")
+    return found[0][0], found[0]
+
+
+def _column(given: Any, limit: End) -> Choice:
+    """Return the column of a limit; False if it was given in another way."""
+    return limit if isinstance(limit, str) else None if given is None else False
 
 
 def _term(table: Table, term: str) -> tuple[str, ...]:
@@ -95,7 +124,9 @@ def _choice(table: Table, given: Any) -> Choice:
 
 def _end(table: Table, keyword: str, given: Any) -> End:
     """Return a number, or the name of a column of numbers."""
-    if given is None or (isinstance(given, str) and given in table.columns):
+    if given is None or given is False:
+        return None
+    if isinstance(given, str) and given in table.columns:
         return given
     if isinstance(given, bool) or not isinstance(given, Real | str):
         raise GofError(f"{keyword} takes numbers or names of columns; got {checks.shown(given)}.")
@@ -112,8 +143,10 @@ def _window(table: Table, given: Any) -> tuple[End, End] | None:
     if given is None or given is False:
         return None if given is None else (None, None)
     if not isinstance(given, tuple | list) or len(given) != 2:
-        raise GofError(
+        refusal = (
             "truncated must be a pair (low, high), each None, a number or a column's name; got "
-            f"{checks.shown(given)}. For a lower limit alone, write truncated=(5, None)."
+            f"{checks.shown(given)}. For a lower limit alone, leave the upper one open."
         )
+        alone = {"It is a lower limit": {"truncated": (given, None)}}
+        raise GofError(Advice(refusal, alone if isinstance(given, Real | str) else {}))
     return _end(table, "truncated", given[0]), _end(table, "truncated", given[1])

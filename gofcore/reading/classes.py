@@ -7,10 +7,11 @@ import numpy as np
 from gofcore import checks, formatting
 from gofcore.advice import Advice
 from gofcore.arrays import Floats, Ints
-from gofcore.errors import GofError
+from gofcore.errors import GofError, Question
 from gofcore.io.names import says
 from gofcore.io.values.numbers import Limits
-from gofcore.reading.roles import naming
+from gofcore.reading.options import Reading
+from gofcore.reading.roles import naming, questions
 from gofcore.recording.making import closed_gaps
 from gofcore.recording.sample import Sample
 
@@ -30,18 +31,36 @@ def from_edges(limits: Limits, *, upper: bool) -> Limits:
     return Limits(*ends, strict=np.isinf(near))
 
 
-def are_successive(limits: Limits, counts: Ints, *, upper: bool) -> bool:
-    """True for "up to 10", "up to 20", ... whose counts cannot be running totals."""
+def are_successive(limits: Limits, counts: Ints | None, *, upper: bool) -> bool:
+    """True for "up to 10", "up to 20", ...; ask if `counts` could be their running totals."""
     edges, others = (limits.upper, -limits.lower) if upper else (-limits.lower, limits.upper)
     is_open = (others == np.inf) & np.isfinite(edges)
     if is_open.sum() < max(3, len(edges) - 1) or len(np.unique(edges)) < len(edges):
         return False
-    if (np.diff(counts[is_open][np.argsort(edges[is_open])]) >= 0).all():
-        raise GofError(
-            "The classes overlap, each holding all before it, so the counts look like running "
-            f"totals. {_WAY_OUT}, each with its own count."
-        )
+    if counts is not None and (np.diff(counts[is_open][np.argsort(edges[is_open])]) >= 0).all():
+        text = "Each class holds all before it, and the counts never fall. Are they running totals?"
+        choices = {
+            "They are running totals": {"cumulative": True},
+            "Each counts its own row": {"cumulative": False},
+        }
+        raise Question(Advice(text, choices))
     return True
+
+
+def own_counts(amounts: Floats, places: Floats, options: Reading, name: str) -> Floats:
+    """Turn running totals, or shares of a sample of known size, into each class's own count."""
+    if options.cumulative:
+        order = np.argsort(places, kind="stable")
+        order = order if len(order) < 2 or amounts[order[0]] <= amounts[order[-1]] else order[::-1]
+        amounts = amounts.copy()
+        amounts[order] = np.diff(amounts[order], prepend=0)
+        if (amounts < 0).any():
+            text = f"{checks.shown(name)} both rises and falls, so it holds no running totals."
+            raise GofError(Advice(text, {"Each counts its own row": {"cumulative": False}}))
+    if options.sample_size is None or not amounts.sum() > 0:
+        return amounts
+    # Rounding the running totals keeps the sum, and each count within 1 of its share.
+    return np.diff(np.rint(np.cumsum(amounts / amounts.sum()) * options.sample_size), prepend=0)
 
 
 def overlap(sample: Sample) -> tuple[int, int] | None:
@@ -104,27 +123,16 @@ def around_midpoints(sample: Sample, counts: Ints) -> Sample:
     if skips < 2 - is_named and not (is_named and np.abs(cells - np.rint(cells)).max() > 0.2):
         return sample
     shown, edges = checks.shown(sample.name), _edges(middles, must_be_round=not is_named)
-    if edges is not None:
-        warning = (
-            f"The numbers in {shown} are unevenly spaced, so they were taken for the midpoints of "
-            f"classes with the edges {formatting.listing([f'{e:.10g}' for e in edges], 12)}. With "
-            f"other edges the answers would differ. {_WAY_OUT}; or set lower=False if they are "
-            "no midpoints."
-        )
-        sample = replace(sample, warnings=(*sample.warnings, Advice(warning, _AS_THEY_STAND)))
-        return sample.between(edges[places], edges[places + 1])
-    if is_named:
-        refusal = (
-            f"The midpoints in {shown} are unevenly spaced, and do not tell the edges of their "
-            f"classes. {_WAY_OUT}. To take them as plain values, set lower=False."
-        )
-        raise GofError(Advice(refusal, _AS_THEY_STAND))
-    warning = (
-        f"The numbers in {shown} are unevenly spaced, yet each occurs often. If they stand for "
-        "classes of unequal widths, a true model will be rejected until their edges are known. "
-        f"{_WAY_OUT}; or set lower=False if they are plain values."
+    if edges is None:
+        seen = "are unevenly spaced, and do not tell the edges of their classes"
+        advice = questions.edges(sample.name, seen, "plain values")
+        raise Question(Advice(f"{advice} {_WAY_OUT}, if they are midpoints.", advice.remedies))
+    note = (
+        f"The numbers in {shown} are unevenly spaced, and are the midpoints of classes with the "
+        f"edges {formatting.listing([f'{e:.10g}' for e in edges], 12)}."
     )
-    return replace(sample, warnings=(*sample.warnings, Advice(warning, _AS_THEY_STAND)))
+    sample = replace(sample, notes=(*sample.notes, Advice(note, _AS_THEY_STAND)))
+    return sample.between(edges[places], edges[places + 1])
 
 
 def _edges(middles: Floats, *, must_be_round: bool) -> Floats | None:

@@ -1,5 +1,6 @@
 """One column of a table as a sample, with every cell that was left out on record."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,8 +10,10 @@ import pyarrow.compute as pc
 from gofcore import checks
 from gofcore.errors import GofError
 from gofcore.io.memory import within_memory
+from gofcore.reading import grouping
 from gofcore.reading.options import OPTIONS, Reading
-from gofcore.reading.request import Request, request
+from gofcore.reading.request import Request
+from gofcore.reading.resolving import request
 from gofcore.recording.sample import Sample
 
 MAX_GROUPS = 200
@@ -18,17 +21,23 @@ MAX_GROUPS = 200
 
 def read_sample(
     source: Any,
-    column: str | int | None = None,
+    column: str | int | Sequence[str | int] | None = None,
     counts: str | int | bool | None = None,
     *,
     where: Any = None,
     log: bool | None = None,
     censored: str | None = None,
     event: Any = None,
-    qualifier: str | int | bool | None = None,
+    qualifier: Any = None,
     lower: str | int | bool | None = None,
     upper: str | int | bool | None = None,
     detection_limit: float | str | None = None,
+    cap: float | str | bool | None = None,
+    floor: float | str | bool | None = None,
+    codes: Any = None,
+    unit_column: str | int | bool | None = None,
+    cumulative: bool | None = None,
+    sample_size: int | None = None,
     truncated: Any = None,
     rounding: str | None = None,
     gaps: bool | None = None,
@@ -36,22 +45,22 @@ def read_sample(
     durations: str | None = None,
     given: str | list[str] | None = None,
     spread: str | list[str] | None = None,
-    groups: str | list[str] | None = None,
+    groups: str | list[str] | bool | None = None,
     differences: bool | None = None,
     **options: Any,
 ) -> Sample:
     """Read one column of numbers, with whatever says how they were censored or counted.
 
-    The columns for `counts`, `event`, `qualifier`, `lower`, `upper` and `detection_limit` are
-    detected: an evident one is used, with a note, and a likely one gets a warning. False turns a
-    role off.
+    An option that is None is not set: it comes from a saved analysis, or else from the file. What
+    is evident there is used, with a note, and a doubt that changes the answer raises a `Question`.
+    False turns a role off.
 
     Parameters
     ----------
     source : path, bytes, open file, DataFrame or Table
-    column : str or int, optional
+    column : str, int or list of them, optional
         A name (case and spaces are forgiven), or a place from 1. By default, the first column
-        that looks like a measurement.
+        that looks like a measurement. Several are pooled into one sample.
     counts : str, int or False, optional
         The column that says how often each value occurred.
     where : tuple or list of tuples, optional
@@ -66,13 +75,27 @@ def read_sample(
         The status column, which tells values that were seen from those only known to be larger; or
         the condition that the seen ones meet, such as ``("status", "==", 2)``. If it is `column`
         itself, the values with a flag, such as ``450*``, are the censored ones.
-    qualifier : str, int or False, optional
-        The column that marks values as below their number (``<``, ``U``, yes) or above it (``>``).
+    qualifier : str, int, tuple or False, optional
+        The column that marks values as below their number (``<``, ``U``, yes) or above it (``>``);
+        or the condition that those below meet.
     lower, upper : str, int or False, optional
         In place of `column`, the limits of each value; an empty cell is an open end. In a frequency
         table, one of them alone holds that edge of each class.
     detection_limit : float or str, optional
         The limit for cells such as ``ND``: a number, or a column's name.
+    cap, floor : float, str or False, optional
+        A number or a column. Values that reach it are only known to be at least, or at most, that.
+        It is also the limit of words such as ``OVER``.
+    codes : dict, list of str or False, optional
+        What a word or a number stands for, as in ``{"OVER": "above"}`` or ``["-999=missing"]``:
+        "missing", "above", "below", "trace", "negative" (for a mark such as DR) or "value". With
+        False, numbers stand as they are and words are left out.
+    unit_column : str, int or False, optional
+        The column that gives each value's unit. False says that the values are all of one kind.
+    cumulative : bool, optional
+        Whether the counts are running totals.
+    sample_size : int, optional
+        The size of the sample, if the counts are shares of it.
     truncated : (low, high) or False, optional
         The range outside which a row would not be in the data. Each end is None, a number, or a
         column's name.
@@ -90,8 +113,9 @@ def read_sample(
         give a straight line. ``"wool:tension"`` crosses two, and ``"row"`` is the row number.
     spread : str or list of str, optional
         Groups between which the spread differs too.
-    groups : str or list of str, optional
-        Columns of numbers that are given as groups, not as a line.
+    groups : str, list of str or False, optional
+        Columns of numbers that are given as groups, not as a line. By default, so is a column such
+        as 1, 2, 3 that the values do not follow in a line.
     differences : bool
         Analyse the changes from each row to the next.
     **options
@@ -105,8 +129,11 @@ def read_sample(
 
     Raises
     ------
+    Question
+        If the file can be read in ways that give different answers. Each of its `choices` has the
+        `options` to call again with.
     GofError
-        If the column is absent, holds no numbers, or cannot be read without a choice.
+        If the column is absent or holds no numbers.
 
     Examples
     --------
@@ -125,7 +152,7 @@ def read_sample(
 
 def read_groups(
     source: Any,
-    column: str | int | None = None,
+    column: str | int | Sequence[str | int] | None = None,
     counts: str | int | bool | None = None,
     *,
     by: str | int,
@@ -158,7 +185,8 @@ def _reading(arguments: dict[str, Any]) -> Reading:
 
 
 def _groups(asked: Request, by: str) -> dict[str, Sample]:
-    labels = pc.dictionary_encode(asked.table.columns[by].text.take(asked.places))
+    text, merged = grouping.labels(asked.table.columns[by])
+    labels = pc.dictionary_encode(text.take(asked.places))
     codes = labels.indices.to_numpy()
     present = pd.unique(codes[asked.passes[asked.places]])
     if by == asked.roles.value or len(present) > MAX_GROUPS:
@@ -171,5 +199,5 @@ def _groups(asked: Request, by: str) -> dict[str, Sample]:
         label = labels.dictionary[code].as_py()
         sample = asked.sample(asked.places[codes == code], may_be_empty=True)
         note = f"Only the rows where {by} is {checks.shown(label)} were used."
-        groups[label or "(empty)"] = replace(sample, notes=(*sample.notes, note))
+        groups[label or "(empty)"] = replace(sample, notes=(*sample.notes, *merged, note))
     return groups

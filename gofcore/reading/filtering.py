@@ -1,4 +1,4 @@
-"""Row filters, written as plain tuples: ``("experiment", "==", 1)``."""
+"""Row filters. A condition's value is read as the cells of its column are."""
 
 import operator
 import re
@@ -15,36 +15,51 @@ from gofcore.arrays import Flags, Floats
 from gofcore.errors import GofError
 from gofcore.io.times import durations, forms, instants
 from gofcore.io.values.contents import Column
-from gofcore.io.values.spelling import shape_of
+from gofcore.io.values.numbers import Convention, parse
+from gofcore.io.values.spelling import Kind, shape_of, spelling
+from gofcore.reading import grouping
 from gofcore.reading.conditions import Condition, listed
-from gofcore.reading.conditions import conditions as conditions
+from gofcore.reading.omissions import sound
 from gofcore.reading.table import Table
 
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
-def matching(table: Table, wanted: Sequence[Condition]) -> Flags:
+def resolved(table: Table, wanted: Sequence[Condition]) -> list[Condition]:
+    """Return the conditions with exact names, and with the numbers that their text stands for."""
+    found = []
+    for asked, relation, value in wanted:
+        column = table.columns[name := table.find(asked)]
+        read = [_as_cell(each, column, table.detected.decimal) for each in listed(value)]
+        is_one = not isinstance(value, list | tuple | set)
+        if relation in _ORDERS and not is_one:
+            raise GofError(f"{relation} takes one value; got {checks.shown(value)}.")
+        found.append((name, relation, read[0] if is_one else tuple(read)))
+    return found
+
+
+def matching(table: Table, wanted: Sequence[Condition], dates: str | None = None) -> Flags:
     """Mark the rows that meet every condition."""
     keep = np.ones(len(table.rows), dtype=bool)
-    for name, relation, value in wanted:
-        column = table.columns[table.find(name)]
-        if relation in _ORDERS:
-            keep &= _ordered(column, name, relation, value)
+    for condition in resolved(table, wanted):
+        name, relation, value = condition
+        column = table.columns[name]
+        is_measured = column.numeric or column.time in ("length", "clock", "daytime")
+        if is_about_numbers(condition) and (
+            is_measured or (relation not in _ORDERS and column.parsed)
+        ):
+            keep &= passing(column.numbers.places, [condition])
+        elif relation in _ORDERS:
+            keep &= _ordered(column, condition, dates)
         else:
-            keep &= _among(column, listed(value)) == (relation in ("==", "in"))
+            keep &= _among(column, listed(value), dates) == (relation in ("==", "in"))
     return keep
 
 
 def passing(values: Floats, wanted: Sequence[Condition]) -> Flags:
     """Mark the values that meet conditions on their size."""
     keep = np.ones(len(values), dtype=bool)
-    for condition in wanted:
-        name, relation, value = condition
-        if not is_about_numbers(condition):
-            raise GofError(
-                f"Cannot test {checks.shown(name)} {relation} {checks.shown(value)}. Give a number "
-                "of seconds, or a duration such as 0:01:30."
-            )
+    for _, relation, value in wanted:
         numbers = list(map(_as_number, listed(value)))
         if relation in _ORDERS:
             keep &= _ORDERS[relation](values, numbers[0])
@@ -55,8 +70,9 @@ def passing(values: Floats, wanted: Sequence[Condition]) -> Flags:
 
 def is_about_numbers(condition: Condition) -> bool:
     """True for a comparison with numbers or durations, as opposed to dates or words."""
-    numbers = [_as_number(value) for value in listed(condition[2])]
-    return bool(numbers) and not np.isnan(numbers).any()
+    numbers = np.array([_as_number(value) for value in listed(condition[2])])
+    is_sound = ~np.isnan(numbers) if condition[1] in _ORDERS else np.isfinite(numbers)
+    return bool(len(numbers) and is_sound.all())
 
 
 def passed_range(wanted: Sequence[Condition]) -> tuple[float, float]:
@@ -81,8 +97,38 @@ def describe(wanted: Sequence[Condition]) -> str:
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_shown, value[:8]))}{', …' * (len(value) > 8)})"
+    if isinstance(value, float):
+        return (
+            f"{value:.7g}"
+            if np.float32(min(abs(value), 1e38)) == abs(value) < 1e6
+            else f"{value:.15g}"
+        )
     is_number = isinstance(value, str) and np.isfinite(_as_number(value))
     return value[:60] if is_number else checks.shown(value)
+
+
+def _as_cell(value: Any, column: Column, decimal: str | None) -> Any:
+    """Return the number that a value stands for in this column; any other value as it is."""
+    if not column.numeric:
+        return value
+    number = _as_number(value)
+    if isinstance(value, str) and (spelt := spelling(value.strip())).kind == Kind.NUMBER:
+        # 1.200 has the file's decimal mark, but 20.5 and 20,5 can each be read in only one way.
+        mark = (column.numbers.decimal or decimal or ".") if spelt.ambiguous else None
+        if spelt.unit in ("", column.numbers.unit):
+            number = float(parse(pa.array([value.strip()]), Convention(mark)).values[0])
+    if not np.isfinite(number):
+        return value
+    if number != round(number):
+        # A cell that holds the number but for float32's or a sum's round-off is that number.
+        values = column.numbers.values
+        same = (values == float(np.float32(number))) | (
+            np.abs(values - number) < 1e-14 * abs(number)
+        )
+        number = float(values[same.argmax()]) if same.any() and number not in values else number
+    return number
 
 
 def _as_number(value: Any) -> float:
@@ -97,39 +143,38 @@ def _as_number(value: Any) -> float:
         return np.nan
 
 
-def _among(column: Column, values: list[Any]) -> Flags:
-    words = pa.array([str(value).encode(errors="replace") for value in values], pa.string())
-    numbers = [_as_number(value) for value in values]
-    if column.parsed is not None and np.isfinite(numbers).all():
-        return np.isin(column.numbers.values, numbers)
-    return pc.is_in(column.text, words).to_numpy(zero_copy_only=False)
+def _among(column: Column, values: list[Any], dates: str | None) -> Flags:
+    words = [str(value).encode(errors="replace").decode() for value in values]
+    found = pc.is_in(column.text, pa.array(grouping.spellings(column, words), pa.string()))
+    keep: Flags = found.to_numpy(zero_copy_only=False)
+    for word in words if column.time == "instant" else ():
+        if (times := _moments(column, word, dates)) is not None:
+            keep = keep | (times[:-1] == times[-1])
+    return keep
 
 
-def _ordered(column: Column, name: str, relation: str, value: Any) -> Flags:
-    is_measured = column.numeric or column.time in ("length", "clock", "daytime")
-    if is_measured and not np.isnan(_as_number(value)):
-        return _ORDERS[relation](column.numbers.places, _as_number(value))
-    # Dates written year first sort as text; no other text has a useful order.
+def _ordered(column: Column, condition: Condition, dates: str | None) -> Flags:
+    name, relation, value = condition
+    # Dates written year first sort as text, so that 2024-03 can stand for a whole month.
     if not column.numeric and re.fullmatch(r"[0-9]{4}-[-0-9 :T]+", str(value)):
         dated = pc.match_substring_regex(column.text, r"^[0-9]{4}-").to_numpy(zero_copy_only=False)
         if dated.any():
             starts = pc.utf8_slice_codeunits(column.text, 0, len(str(value))).to_pandas()
             return dated & _ORDERS[relation](starts, str(value)).to_numpy(dtype=bool)
-        if column.time == "instant":
-            return _after_or_before(column, name, relation, str(value))
-    raise GofError(
-        f"Cannot test {checks.shown(name)} {relation} {checks.shown(value)}: "
-        f"{relation} compares numbers, or dates written as 2024-01-31. For words use == or !=."
-    )
+    refused = f"Cannot test {checks.shown(name)} {relation} {checks.shown(value)}"
+    if column.time == "instant" and (times := _moments(column, str(value), dates)) is not None:
+        return _ORDERS[relation](times[:-1], times[-1])
+    if column.time == "instant":
+        sound(column.seconds(dates, None), name)
+        raise GofError(f"{refused}. Give a whole date, such as 2024-01-31.")
+    if column.time:
+        raise GofError(f"{refused}. Give a number of seconds, or a duration such as 0:01:30.")
+    raise GofError(f"{refused}: {relation} compares numbers or dates. For words use == or !=.")
 
 
-def _after_or_before(column: Column, name: str, relation: str, moment: str) -> Flags:
-    """Compare dates that do not sort as text. A whole day counts as one moment."""
-    read = instants.parse(pa.concat_arrays([column.text, pa.array([moment])]))
+def _moments(column: Column, moment: str, dates: str | None) -> Floats | None:
+    """Read a column's times, and then `moment` in their manner. A whole day counts as one."""
+    read = instants.parse(pa.concat_arrays([column.text, pa.array([moment])]), dates)
     if read.problem or np.isnan(read.values[-1]):
-        raise GofError(
-            f"Cannot test {checks.shown(name)} {relation} {checks.shown(moment)}. Give a whole "
-            "date, such as 2024-01-31, for a column whose day and month are not in doubt."
-        )
-    times = read.values if ":" in moment else read.values // instants.DAY
-    return _ORDERS[relation](times[:-1], times[-1])
+        return None
+    return read.values if ":" in moment else read.values // instants.DAY

@@ -1,4 +1,4 @@
-"""The record of cells and rows that were left out."""
+"""The record of cells and rows that were left out, and the refusal of a whole column."""
 
 from typing import Any
 
@@ -7,14 +7,16 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gofcore import formatting
-from gofcore.arrays import Floats, Ints
+from gofcore import checks, formatting
+from gofcore.advice import Advice, remedies_of
+from gofcore.arrays import Ints
+from gofcore.errors import GofError, Question
 from gofcore.io import names
+from gofcore.io.values.numbers import Numbers
 from gofcore.io.values.spelling import REASONS, Kind
 
 _LONGEST = 200
 _ROWS_NAMED = 8
-_MISSING_CODES = (-9999.0, -999.0, -99.0, 999.0, 9999.0, 99999.0, -999.9, -9999.9, -99.9)
 
 
 def omissions(rows: Any, cells: Any, reason: Any) -> pd.DataFrame:
@@ -52,29 +54,14 @@ def left_out_notes(left_out: pd.DataFrame) -> list[str]:
     return notes
 
 
-def unread_number_warnings(left_out: pd.DataFrame, used: int) -> list[str]:
-    """Warn where more than the odd slip starts like a number, but could not be read as one."""
-    cells = left_out["cell"][left_out["reason"] == REASONS[Kind.TEXT]]
-    cells = cells[cells.str.match(r"[^\w\s]{0,2} ?[0-9]")]
-    if len(cells) < max(2, 0.01 * used):
-        return []
-    return [
-        f"{len(cells):,} cells hold a number that could not be read, such as "
-        f"{names.listed(cells[:100].unique()[:2])}, and were left out. If they are larger or "
-        "smaller than the rest, every answer is biased. Write them as the other cells are."
-    ]
+def sound(numbers: Numbers, name: str) -> Numbers:
+    """Return the numbers of the column `name`, or raise their problem."""
+    if numbers.problem:
+        text = f"In column {checks.shown(name)}, {numbers.problem}."
+        raise refusal(Advice(text, remedies_of(numbers.problem)))
+    return numbers
 
 
-def missing_code_notes(values: Floats, rows: Ints) -> list[str]:
-    """Point out a -999 far from all else. It stays in, since only the user knows what it means."""
-    notes = []
-    for code in _MISSING_CODES:
-        if len(values) and code in (values.min(), values.max()) and (values != code).sum() > 4:
-            others = values[values != code]
-            low, high = float(others.min()), float(others.max())
-            if min(abs(code - low), abs(code - high)) > high - low:
-                notes.append(
-                    f"{code:g} ({rows_phrase(rows[values == code])}) looks like a code for a "
-                    "missing value, but was kept. If it is one, leave it out with a row filter."
-                )
-    return notes
+def refusal(advice: Advice) -> GofError:
+    """Return a question if there are readings to choose from."""
+    return Question(advice) if len(advice.remedies) > 1 else GofError(advice)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
-from gofcore import checks
+from gofcore import checks, limits
 from gofcore.errors import GofError
 from gofcore.reading.conditions import conditions
 
@@ -18,6 +18,8 @@ Form = Literal["switch", "choice", "text", "whole", "names", "lines", "range"]
 """`names` is a list of columns, `lines` a list of other texts, and `range` is (low, high)."""
 Scope = Literal["table", "rows", "column", "terms"]
 """What an option is about. Those of the `column` and its `terms` do not suit another column."""
+MEANINGS = ("missing", "above", "below", "trace", "negative", "value")
+"""What `codes` can say of a cell."""
 
 
 @dataclass(frozen=True)
@@ -54,19 +56,46 @@ class Reading:
         example="COLUMN",
         off="do not read the file as a frequency table",
     )
+    cumulative: bool | None = _option(
+        "rows", "switch", "the counts are running totals", off="each count is that of its own row"
+    )
+    sample_size: int | None = _option(
+        "rows", "whole", "the counts are shares of a sample of this size", example="N"
+    )
     event: Any = _role(
         "the status, which tells values that were seen from those only known to be larger; or what "
         'the seen ones have, as in "status = 2"',
         "every value was seen",
     )
     qualifier: Any = _role(
-        "the column that marks values as below (<, U) or above", "use no column of qualifiers"
+        'the column that marks values as below (<, U) or above; or a condition, as in "flag = L"',
+        "use no column of qualifiers",
     )
     lower: Any = _role(
         "the column of lower limits, or of classes' lower edges", "no column holds limits or edges"
     )
     upper: Any = _role("the column of upper limits, or of classes' upper edges", "no upper limits")
     detection_limit: Any = _role("the limit of cells such as ND", "use no such column", "LIMIT")
+    cap: Any = _role(
+        "a number or a column: values that reach it are only known to be at least that",
+        "the largest values are exact",
+        "LIMIT",
+    )
+    floor: Any = _role(
+        "a number or a column: values down at it are only known to be at most that",
+        "the smallest values are exact",
+        "LIMIT",
+    )
+    codes: Any = _option(
+        "column",
+        "lines",
+        f'what a word or a number stands for, as in "OVER=above": {", ".join(MEANINGS)}',
+        example="CELL=MEANING",
+        off="numbers stand as they are, and words are left out",
+    )
+    unit_column: Any = _role(
+        "the column that gives each value's unit", "the values are all of one kind"
+    )
     truncated: Any = _option(
         "column",
         "range",
@@ -96,6 +125,7 @@ class Reading:
         "names",
         "columns of numbers to give as groups, not as a line",
         example="A",
+        off="fit a line to columns such as 1, 2, 3",
     )
     where: Any = _option(
         "rows",
@@ -171,6 +201,10 @@ def _checked(name: str, value: Any) -> Any:
         return checks.choice(f"choice for {name}", value, option.choices)
     if name == "where":
         return tuple(conditions(value))
+    if name == "codes":
+        return _codes(value)
+    if name == "sample_size":
+        return checks.whole(name, value, limits.MIN_VALUES, limits.MAX_VALUES)
     if name == "column" and isinstance(value, list | tuple) and len(value) < 2:
         return value[0] if value else None
     return _frozen(value)
@@ -179,3 +213,16 @@ def _checked(name: str, value: Any) -> Any:
 def _frozen(value: Any, depth: int = 3) -> Any:
     is_list = isinstance(value, list | tuple) and depth
     return tuple(_frozen(each, depth - 1) for each in value) if is_list else value
+
+
+def _codes(given: Any) -> tuple[str, ...]:
+    if isinstance(given, Mapping):
+        given = [f"{cell}={meaning}" for cell, meaning in given.items()]
+    lines = given if isinstance(given, list | tuple) else [given]
+    for line in lines:
+        if not isinstance(line, str) or "=" not in line:
+            raise GofError(
+                f"A code is a cell and its meaning, such as -999=missing; got {checks.shown(line)}."
+            )
+        checks.choice("meaning of a code", line.rpartition("=")[2].strip(), MEANINGS)
+    return tuple(lines)

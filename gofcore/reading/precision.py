@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from gofcore import formatting
-from gofcore.advice import Advice
 from gofcore.arrays import Floats
+from gofcore.recording.grid import EvenGrid
 from gofcore.recording.sample import Sample
 from gofcore.recording.stepped import SteppedGrid
 
@@ -15,25 +15,27 @@ _EVIDENCE = 7.0
 
 
 def with_own_rounding(sample: Sample, steps: Floats) -> Sample:
-    """Give a sample the grid that the steps of its rows show, or warn if they show none."""
+    """Give a sample the grid that the steps of its rows show, or else the coarsest for all."""
     seen = np.equal(*sample.limits) & np.isfinite(steps)
     values, steps = sample.values[seen], _widest(sample.values[seen], steps[seen])
     if len(np.unique(steps)) < 2:
         return sample
     order = np.lexsort((steps, values))
-    if (grid := _stepped(values[order], steps[order])) is not None:
-        return replace(sample, shown_grid=grid)
+    if (stepped := _stepped(values[order], steps[order])) is not None:
+        return replace(sample, shown_grid=stepped)
     coarse = values[steps > steps.min()]
     if len(coarse) - len(np.unique(coarse)) < 2:
         return sample
     finest, coarsest = (formatting.number(step, 6) for step in (steps.min(), steps.max()))
-    text = (
-        f"Values of the same size were rounded in different steps, from {finest} to {coarsest}, "
-        "so the coarser ones form heaps, and a true model can be rejected for that alone. To "
-        f"regroup all values alike, set resolution={steps.max():.10g}."
+    note = (
+        f"Values of the same size were rounded in different steps, from {finest} to {coarsest}. "
+        "The coarser would form heaps, so all were regrouped in steps of that size."
     )
-    remedy = {f"Regroup in steps of {coarsest}": {"resolution": float(steps.max())}}
-    return replace(sample, warnings=(*sample.warnings, Advice(text, remedy)))
+    step, fine = float(steps.max()), float(steps.min())
+    # A finer value on the edge between two cells would always go the same way, so the cells are
+    # shifted by half of its step.
+    grid = EvenGrid(step, -fine / 2 if round(step / fine) % 2 == 0 else 0.0)
+    return replace(sample, shown_grid=grid, notes=(*sample.notes, note))
 
 
 def _widest(values: Floats, steps: Floats) -> Floats:

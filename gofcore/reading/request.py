@@ -1,7 +1,6 @@
 """A checked choice of columns and options, and the sample that it makes of any rows."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,8 +9,8 @@ import pyarrow.compute as pc
 
 from gofcore import checks, limits
 from gofcore.advice import Advice
-from gofcore.arrays import Flags, Ints
-from gofcore.errors import GofError
+from gofcore.arrays import Flags, Floats, Ints
+from gofcore.errors import GofError, Question
 from gofcore.io import names
 from gofcore.io.names import says
 from gofcore.io.values.numbers import Limits, Numbers
@@ -26,22 +25,18 @@ from gofcore.reading import (
     truncation,
 )
 from gofcore.reading.censoring import numbers_of
-from gofcore.reading.choices import Choices, choices
+from gofcore.reading.choices import Choices
 from gofcore.reading.conditions import Condition, conditions
-from gofcore.reading.omissions import (
-    left_out_notes,
-    missing_code_notes,
-    omissions,
-    rows_phrase,
-    unread_number_warnings,
-)
+from gofcore.reading.omissions import left_out_notes, omissions, rows_phrase
 from gofcore.reading.options import Reading
 from gofcore.reading.roles import naming
-from gofcore.reading.roles.assignment import Asked, Role, Roles
-from gofcore.reading.table import Table, read_table
+from gofcore.reading.roles.assignment import Roles
+from gofcore.reading.table import Table
 from gofcore.recording.given.covariates import Covariates
 from gofcore.recording.sample import Sample
 from gofcore.recording.validating import check_limits, too_many_values
+
+_DROP = {"Leave them out, which biases the fit": {"censored": "drop"}}
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,12 +56,15 @@ class Request:
     passes: Flags
     notes: tuple[str, ...]
     others: Covariates | None
+    numbers: Numbers
+    window: tuple[Floats, Floats] | None
+    skipped: pd.DataFrame
 
     def sample(self, places: Ints, *, may_be_empty: bool = False) -> Sample:
         """Return the sample of these rows."""
         unread, places = self._sorted_out(places)
         if not self.passes[places].any() and not may_be_empty:
-            raise _no_numbers(self.table, self.roles.value)
+            raise no_numbers(self.table, self.roles.value)
         if self.roles.gaps:
             return self._gaps(places, unread)
         counts = None if self.roles.counts is None else self._counts(self.roles.counts, places)
@@ -80,7 +78,8 @@ class Request:
         elif counts is not None and len(places) and self._may_be_midpoints:
             sample = classes.around_midpoints(sample, counts)
             in_classes = sample.n_censored > 0
-        if sample.n_censored and not in_classes and not (self.roles.event or self.roles.qualifier):
+        is_noted = self.roles.event or self.roles.qualifier or self.numbers.limits is None
+        if sample.n_censored and not in_classes and not is_noted:
             sample = self._noting_cells(sample, places)
         if self.rows.steps is not None and not in_classes:
             sample = precision.with_own_rounding(sample, self.rows.steps[places])
@@ -91,9 +90,11 @@ class Request:
         if counts is not None:
             note = (
                 f"Read as a frequency table: {len(sample):,} rows stand for {counts.sum():,} "
-                f"values, by the counts in {checks.shown(self.roles.counts)}."
+                f"values, by the {self._amounts} in {checks.shown(self.roles.counts)}."
             )
             sample = sample.take(np.repeat(np.arange(len(sample)), counts))
+            if self.chosen.asked.counts is None:
+                note = Advice(note, {"Each row is one observation": {"counts": False}})
             sample = replace(sample, notes=(*sample.notes, note), ordered=False)
         return self._finished(sample)
 
@@ -117,6 +118,13 @@ class Request:
         return covariates.complete_rows(sample, self.table)
 
     @property
+    def _amounts(self) -> str:
+        running = "running " * bool(self.options.cumulative)
+        return running + (
+            "shares" if self.options.sample_size else "totals" if running else "counts"
+        )
+
+    @property
     def _may_be_midpoints(self) -> bool:
         asked = self.chosen.asked
         return asked.lower is None and asked.upper is None and not self.roles.event
@@ -126,11 +134,11 @@ class Request:
         kinds, passes = self.rows.kinds[places], self.passes[places]
         is_censored = kinds == Kind.CENSORED
         if self.options.censored == "refuse" and (is_censored & passes).any():
-            raise GofError(
+            text = (
                 f"{self._censored_cells(places[is_censored & passes], int(passes.sum()))}. They "
-                "are not missing: leaving them out cuts off a tail and biases the fit. Use them "
-                "(censored='keep'), or leave them out all the same (censored='drop')."
+                "are not missing: leaving them out cuts off a tail and biases the fit."
             )
+            raise GofError(Advice(text, {"Use them": {"censored": "keep"}} | _DROP))
         usable = (kinds == Kind.NUMBER) | (is_censored & (self.options.censored != "drop"))
         return places[~usable & passes], places[usable]
 
@@ -161,14 +169,9 @@ class Request:
             table.rows[unread], column.text.take(unread) if len(unread) else [], reasons
         )
         notes = [*self.notes, *left_out_notes(left_out)]
-        is_seen = (values == self.rows.limits.upper[places]) & self.passes[places]
-        notes += missing_code_notes(values[is_seen], table.rows[places[is_seen]])
-        warnings = [*self.rows.warnings, *roles.hints]
         if roles.counts is not None:
-            warnings += self._lost_counts(roles.counts, unread)
-        else:
-            warnings += unread_number_warnings(left_out, len(places))
-        window = truncation.window(table, self.chosen)
+            notes += self._lost_counts(roles.counts, unread)
+        window = self.window
         if window is not None:
             notes.append(truncation.describe(self.chosen.truncated))
         return Sample(
@@ -176,8 +179,10 @@ class Request:
             _name(roles),
             tuple(notes),
             table.rows[places],
-            unit="s" if column.time else column.unit or names.unit_in(roles.value),
-            left_out=pd.concat([table.skipped, left_out]).sort_values(
+            unit="s"
+            if column.time
+            else self.numbers.unit or column.unit or names.unit_in(roles.value),
+            left_out=pd.concat([self.skipped, left_out]).sort_values(
                 "row", kind="stable", ignore_index=True
             ),
             truncated=window and (window[0][places], window[1][places]),
@@ -185,7 +190,6 @@ class Request:
             rounding_stated=self.options.rounding is not None,
             column=roles.value,
             where=tuple(conditions(self.options.where)),
-            warnings=tuple(warnings),
             covariates=self.others and self.others.take(places),
         )
 
@@ -197,10 +201,7 @@ class Request:
                     f"The class {cell} in row {self.table.rows[place]} cannot be read. Write it "
                     "as 10-20, <10 or 20+, with the lower edge first, or filter that row out."
                 )
-        text = (
-            f"The rows left out have counts that add up to {counts.sum():,.0f}. If they belong to "
-            "one end of the table, the fit is biased: write their class with its edges."
-        )
+        text = f"The rows left out have counts that add up to {counts.sum():,.0f}."
         return [text] if counts.any() else []
 
     def _limits(self, places: Ints, counts: Ints | None) -> Limits:
@@ -209,20 +210,13 @@ class Request:
             return classes.from_edges(ends, upper=bool(roles.upper))
         if (unknown := np.isnan(ends.lower) | np.isnan(ends.upper)).any():
             cells = self._censored_cells(places[unknown], len(places))
-            way_out = (
-                "give no limit. Give the limit of detection as a number or a column, as in "
-                "detection_limit=0.5, or write the cells as <0.5"
-                if ends.lower[unknown][0] == -np.inf
-                else "give no limit that can be read. Write them as <0.5 or >100"
-            )
-            text = (
-                f"{cells}, but {way_out}. Leaving them out (censored='drop') cuts off a tail and "
-                "biases the fit."
-            )
-            raise GofError(Advice(text, {"Leave them out all the same": {"censored": "drop"}}))
+            keyword = "detection_limit" if ends.lower[unknown][0] == -np.inf else "cap"
+            text = f"{cells}, but give no limit. Beyond which limit do they lie?"
+            raise Question(Advice(text, {"The limit is known": {keyword: ...}} | _DROP))
         if counts is not None and not (roles.event or roles.qualifier):
+            is_open = self.options.cumulative is None
             for upper in (True, False):
-                if classes.are_successive(ends, counts, upper=upper):
+                if classes.are_successive(ends, counts if is_open else None, upper=upper):
                     return classes.from_edges(ends, upper=upper)
         return ends
 
@@ -253,133 +247,30 @@ class Request:
         return joined, bool(is_closed.any())
 
     def _counts(self, name: str, places: Ints) -> Ints:
-        numbers, text = _usable(self.table, name), self.table.columns[name].text
-        if says(name, f"{naming.SHARE}|{naming.CUMULATIVE}") and not self.chosen.asked.counts:
-            raise GofError(
-                f"{checks.shown(name)} holds shares or running totals, but the tests need the "
-                f"number in each class. Add a column of those; or set counts={name!r} if it is one."
-            )
+        numbers, text = numbers_of(self.table, name), self.table.columns[name].text
         # In a frequency table, an empty cell or a dash is a class that never occurred.
         counts = np.nan_to_num(numbers.values[places])
         kinds, ends = numbers.kinds[places], numbers.ends.take(places)
-        wrong = (counts < 0) | (counts != np.floor(counts)) | (kinds > Kind.MISSING)
+        is_broken = (counts != np.floor(counts)) & (self.options.sample_size is None)
+        wrong = (counts < 0) | is_broken | (kinds > Kind.MISSING)
         if (kinds == Kind.MISSING).any():
             dashes = pc.match_substring_regex(text.take(places), "^[-–—]?$")
             wrong |= (kinds == Kind.MISSING) & ~dashes.to_numpy(zero_copy_only=False)
         if (wrong := (wrong | (ends.lower < ends.upper)) & self.passes[places]).any():
             place = places[wrong.argmax()]
-            raise GofError(
+            refusal = (
                 f"Counts must be whole numbers, 0 or more, but {checks.shown(name)} has "
                 f"{checks.shown(text[place].as_py())} in row {self.table.rows[place]}. "
-                "Shares and weights will not do, since the tests need the sample size."
+                "Shares and weights will not do without the size of the sample."
             )
+            shares = {"They are shares, and the sample's size is known": {"sample_size": ...}}
+            raise GofError(Advice(refusal, shares if (wrong == is_broken).all() else {}))
+        order = np.nan_to_num(self.numbers.places[places], nan=np.inf)
+        counts = classes.own_counts(counts.clip(0, 1e100), order, self.options, name)
         counts = counts.clip(0, 2 * limits.MAX_VALUES)
         if counts[self.passes[places]].sum() > limits.MAX_VALUES:
             raise too_many_values()
         return counts.astype(np.int64)
-
-
-def request(source: Any, options: Reading, by: Any = None) -> Request:
-    """Check the options against the table. `by` is a column that is to form groups."""
-    table = read_table(source, **options.keywords("table"))
-    options = table.options(options)
-    column, chosen = options.column, choices(table, options.keywords())
-    if column is None and by is not None:
-        column = table.survey.default_column(chosen.asked, table.find(by))
-    roles = _roles(table, column, chosen)
-    rows = censoring.read_rows(table, roles, chosen)
-    notes = [*table.notes, *rows.notes]
-    if bool(roles.lower) != bool(roles.upper):
-        side = "lower" if roles.lower else "upper"
-        notes.append(f"{checks.shown(roles.value)} holds the {side} edge of each class.")
-    if table.columns[roles.value].time and not roles.gaps:
-        is_clock = table.survey.own_role(roles.value) == Role.TIME
-        notes.append(f"The values are in seconds{' since midnight' * is_clock}.")
-    if column is None:
-        notes += choice_notes(table, roles, chosen.asked)
-
-    wanted = conditions(options.where)
-    analysed = (roles.value, roles.upper, roles.clock)
-    own = [each for each in wanted if table.find(each[0]) in analysed]
-    if roles.gaps:
-        # A date chooses among the events, and a number among their gaps.
-        own = [each for each in own if filtering.is_about_numbers(each)]
-        wanted = [each for each in wanted if each not in own]
-    others = filtering.matching(table, [each for each in wanted if each not in own])
-    if table.columns[roles.value].time and not roles.gaps:
-        passes = filtering.passing(numbers_of(table, roles.value, chosen).places, own)
-    else:
-        passes = filtering.matching(table, [] if roles.gaps else own)
-    if wanted and not (others & passes).any():
-        raise GofError(f"No row has {filtering.describe(wanted)}. Loosen the row filter.")
-    if wanted:
-        kept = f"{(others & passes).sum():,} of {len(table.rows):,}"
-        notes.append(f"The filter {filtering.describe(wanted)} keeps {kept} rows.")
-    terms, read_as = covariates.of_table(table, roles, chosen)
-    said = (*notes, *read_as)
-    places = np.flatnonzero(others)
-    return Request(table, options, roles, chosen, rows, places, own, passes, said, terms)
-
-
-def _roles(table: Table, column: Any, chosen: Choices) -> Roles:
-    asked = chosen.asked
-    name = table.survey.default_column(asked) if column is None else table.find(column)
-    if name is None:
-        raise _no_numbers(table, None)
-    if name == asked.counts:
-        raise GofError(f"{checks.shown(name)} cannot hold both the values and their counts.")
-    if name in asked.given:
-        raise GofError(f"{checks.shown(name)} is the column to analyse, so it cannot be given too.")
-    if name in asked.taken and name != asked.event:
-        raise GofError(
-            f"{checks.shown(name)} cannot hold both the values and their status or limits. Choose "
-            "another column for one of them."
-        )
-    if (asked.lower or asked.upper) and name not in (asked.lower, asked.upper):
-        raise GofError(
-            f"Give either the column {checks.shown(name)}, or lower and upper limits, but not both."
-        )
-    if not (asked.lower and asked.upper):
-        _usable(table, name, chosen)
-    roles = table.survey.roles(asked.lower or name, asked)
-    if table.columns[name].time == "instant" and not roles.gaps:
-        raise GofError(
-            f"{checks.shown(name)} holds timestamps, of which only the gaps can be analysed."
-        )
-    if roles.gaps and (
-        asked.counts or asked.event or asked.qualifier or asked.lower or asked.upper
-    ):
-        raise GofError(
-            f"The gaps in {checks.shown(name)} take no counts, status or limits. Filter the rows "
-            "to choose the events."
-        )
-    if roles.rivals:
-        text = (
-            f"{checks.shown(name)} lists classes, and {names.listed(roles.rivals)} could each hold "
-            f"their counts. Choose one, as in counts={roles.rivals[0]!r}."
-        )
-        raise GofError(Advice(text, {f"Count by {n}": {"counts": n} for n in roles.rivals[:6]}))
-    if bool(roles.lower) != bool(roles.upper) and not roles.counts:
-        raise GofError(
-            "Give both a lower and an upper column. One alone holds the edges of classes, which "
-            "need a column of counts."
-        )
-    return roles
-
-
-def choice_notes(table: Table, roles: Roles, asked: Asked) -> list[str]:
-    """Say how sure the choice of the default column was."""
-    shown, notes = checks.shown(roles.value), []
-    if others := table.survey.runners_up(roles.value, asked):
-        notes.append(
-            f"{shown} was a close choice: {names.listed(others, 4)} could be the column to analyse "
-            "as well."
-        )
-    elif len(set(table.numeric_columns) - roles.beside.keys() - asked.taken) > 1:
-        notes.append(f"Of the columns of numbers, {shown} was chosen.")
-    if not roles.beside and table.survey.is_label(roles.value):
-        notes.append(f"{shown} looks like an index or a label, not a measurement.")
-    return notes
 
 
 def _name(roles: Roles) -> str:
@@ -388,14 +279,8 @@ def _name(roles: Roles) -> str:
     return roles.value
 
 
-def _usable(table: Table, name: str, chosen: Choices | None = None) -> Numbers:
-    numbers = table.columns[name].numbers
-    if not (numbers.kinds == Kind.NUMBER).any() and not numbers.has_censored:
-        raise _no_numbers(table, name)
-    return numbers_of(table, name, chosen)
-
-
-def _no_numbers(table: Table, name: str | None) -> GofError:
+def no_numbers(table: Table, name: str | None) -> GofError:
+    """Return the refusal of a column, or of a whole table, that has nothing to analyse."""
     text = table.columns[name or next(iter(table.columns))].text
     first = text.filter(pc.not_equal(text, ""))[:1].to_pylist()
     seen = f" (the first cell is {checks.shown(first[0])})" if first else ""

@@ -10,18 +10,19 @@ from gofcore.arrays import Flags, Floats
 from gofcore.errors import GofError
 from gofcore.io.values.spelling import Kind
 from gofcore.reading import filtering
-from gofcore.reading.censoring import numbers_of
+from gofcore.reading.censoring import LimitReader
 from gofcore.reading.choices import Choices, End
 from gofcore.reading.conditions import Condition
 from gofcore.reading.table import Table
 from gofcore.recording.sample import Sample
+from gofcore.remarks import Proviso
 
 
-def window(table: Table, chosen: Choices) -> tuple[Floats, Floats] | None:
+def window(table: Table, chosen: Choices, limit_in: LimitReader) -> tuple[Floats, Floats] | None:
     """Return each row's truncation. An empty cell is no limit."""
     if (ends := chosen.truncated) == (None, None):
         return None
-    return _end(table, ends[0], -np.inf, chosen), _end(table, ends[1], np.inf, chosen)
+    return _end(table, ends[0], -np.inf, limit_in), _end(table, ends[1], np.inf, limit_in)
 
 
 def describe(ends: tuple[End, End]) -> str:
@@ -34,12 +35,12 @@ def describe(ends: tuple[End, End]) -> str:
     return f"Truncated: a value {' or '.join(parts)} would not be in the data."
 
 
-def _end(table: Table, end: End, absent: float, chosen: Choices) -> Floats:
+def _end(table: Table, end: End, absent: float, limit_in: LimitReader) -> Floats:
     if not isinstance(end, str):
         return np.full(len(table.rows), absent if end is None else end)
     if table.columns[end].time == "instant":
         raise GofError(f"A truncation is in the values' unit, but {checks.shown(end)} holds dates.")
-    numbers = numbers_of(table, end, chosen)
+    numbers = limit_in(end)
     if (
         wrong := ~np.isin(numbers.kinds, (Kind.NUMBER, Kind.EMPTY, Kind.MISSING, Kind.INFINITE))
     ).any():
@@ -58,7 +59,18 @@ def filtered(
     whole, sample = sample, sample.take(np.flatnonzero(kept))
     if not len(sample):
         return sample
+    lost = whole.values[~kept]
     ranges = [condition for condition in wanted if filtering.is_range(condition)]
+    others = [condition for condition in wanted if condition not in ranges]
+    low, high = filtering.passed_range(ranges)
+    gone = lost[(lost >= low) & (lost <= high)]
+    is_hole = bool(others) and (in_classes or _leaves_a_hole(gone, sample.values))
+    if is_hole and len(gone) and not in_classes:
+        # Leaving out the least or the largest values, such as the zeros of counts, cuts off an end.
+        below, above = gone[gone < sample.values.min()], gone[gone > sample.values.max()]
+        ranges += [(sample.name, ">", below.max())] if len(below) else []
+        ranges += [(sample.name, "<", above.min())] if len(above) else []
+        others = others if len(below) + len(above) < len(gone) else []
     low, high = filtering.passed_range(ranges)
     lower, upper = sample.limits
     notes, warnings = [], []
@@ -71,32 +83,22 @@ def filtered(
         sample = replace(sample, truncated=(first, last))
     elif ranges:
         sample = replace(sample, filtered=(low, high))
-        lost = whole.values[~kept]
         crosses_low = (np.nextafter(lower, np.inf) < low).any() and (lost <= low).any()
         crosses_high = (np.nextafter(upper, -np.inf) > high).any() and (lost >= high).any()
         is_split = (
             ~kept & np.isfinite(whole.limits[1]) & (whole.limits[1] > low) & (whole.limits[0] < low)
         ).any()
         if crosses_low or crosses_high or is_split:
-            warnings.append(
-                f"Some censored values may lie on either side of {filtering.describe(ranges)}. No "
-                "truncation describes such a filter, so the fit is biased. Remove the filter, or "
-                "move it to where every row lies on one side."
+            text = (
+                f"Some censored values may lie on either side of {filtering.describe(ranges)}, "
+                "and no truncation describes such a filter, so the fit is biased."
             )
-    if others := [condition for condition in wanted if condition not in ranges]:
-        lost = whole.values[~kept]
-        lost = lost[(lost >= low) & (lost <= high)]
-        text = (
-            f"The filter {filtering.describe(others)} is no truncation: the model still expects "
-            "the values that it removes."
-        )
-        if in_classes or _leaves_a_hole(lost, sample.values):
-            warnings.append(
-                f"{text} A true model may be rejected for that alone. To cut off an end, filter "
-                "with < or >."
-            )
-        elif len(lost):
-            notes.append(text)
+            warnings.append(Proviso(text))
+    text = f"The filter {filtering.describe(others)} removes values that the model still expects"
+    if others and is_hole:
+        warnings.append(Proviso(f"{text}, so a true model may be rejected for that alone."))
+    elif others and len(gone):
+        notes.append(f"{text}: it is no truncation.")
     return replace(sample, notes=(*sample.notes, *notes), warnings=(*sample.warnings, *warnings))
 
 

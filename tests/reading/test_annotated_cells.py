@@ -60,7 +60,8 @@ def test_flags_are_no_unit_however_common(cells):
 
 def test_a_star_in_life_data_may_censor():
     cells = "6|7*|10|13*|16|22"
-    assert "event='weeks'" in read(cells, "weeks").warnings[0]
+    with pytest.raises(gof.Question, match="event='weeks'"):
+        read(cells, "weeks")
     assert read(cells, "weeks", event=False).warnings == read(cells, "rain").warnings == ()
     assert np.isinf(read(cells, "weeks", event="weeks").upper).tolist() == [0, 1, 0, 1, 0, 0]
 
@@ -105,9 +106,10 @@ def test_units_that_do_not_convert_are_refused(cells):
 
 
 @pytest.mark.parametrize("cells", ["850|920|1.2 s|640|1.5 s|700|810", "5|7|12a|9|7b|8|6"])
-def test_numbers_that_stay_unread_get_a_warning(cells):
-    sample = read(cells)
-    assert (len(sample), sample.warnings[0][:7]) == (5, "2 cells")
+def test_numbers_that_stay_unread_are_not_dropped_unasked(cells):
+    with pytest.raises(GofError, match=r"2 of 7 cells.*cannot be read") as refusal:
+        read(cells)
+    assert len(read(cells, **refusal.value.remedies[0].options)) == 5
 
 
 @pytest.mark.parametrize(
@@ -144,10 +146,11 @@ def test_durations_that_drop_their_seconds_keep_their_rounding():
     assert observe(read(cells)).recording.describe() == "in steps of 1 up to 3,600, then 60"
 
 
-def test_units_whose_ranges_overlap_offer_one_step():
+def test_units_whose_ranges_overlap_are_regrouped():
     mm = np.random.default_rng(0).normal(500, 40, 200)
     sample = read([f"{x:.0f} mm" if i % 3 else f"{x / 10:.0f} cm" for i, x in enumerate(mm)])
-    assert "resolution=10" in sample.warnings[0]
+    result = gof.goodness_of_fit(sample, "normal", replicates=99)
+    assert (result.resolution, result.warnings, result.pvalue > 0.05) == (10, (), True)
 
 
 def test_a_close_choice_of_column_is_said():
@@ -169,5 +172,6 @@ def test_a_close_choice_of_column_is_said():
 def test_counts_of_unreadable_classes_are_not_silently_the_data(name, classes):
     rows = (f"{c};{n}" for c, n in zip(classes.split("|"), [12, 40, 55, 31, 9], strict=True))
     data = "\n".join([f"size;{name}", *rows]).encode()
-    assert "about the counts, not the data" in gof.read_sample(data).warnings[0]
+    with pytest.raises(GofError, match="seems to count the classes"):
+        gof.read_sample(data)
     assert gof.read_sample(data, counts=False).warnings == ()

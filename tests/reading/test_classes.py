@@ -69,7 +69,8 @@ def test_one_edge_of_each_class():
     edges = [10, 20, 30, 40, 50]
     assert edges_of(gof.read_sample(table("upper limit;k", edges)))[0] == [-INF, *edges]
     assert edges_of(gof.read_sample(table("x;n", edges), lower="x"))[0] == [*edges, INF]
-    assert "upper='Bin'" in gof.read_sample(table("Bin;Frequency", edges)).warnings[0]
+    with pytest.raises(gof.Question, match="upper='Bin'"):
+        gof.read_sample(table("Bin;Frequency", edges))
     assert gof.read_sample(table("Bin;Frequency", edges), lower=False).warnings == ()
 
 
@@ -99,14 +100,15 @@ def test_the_fit_is_that_of_the_intervals():
 def test_counts_are_never_silently_the_data():
     swapped = table("trees;size", COUNTS, CLASSES)
     assert len(gof.read_sample(swapped)) == sum(COUNTS)
-    assert "counts='trees'" in gof.read_sample(swapped, "trees").warnings[0]
+    with pytest.raises(gof.Question, match="counts='trees'"):
+        gof.read_sample(swapped, "trees")
     assert list(gof.fit_many(swapped, "gamma", replicates=19).members) == ["size"]
     goals = gof.read_sample(table("goals;matches", range(5)))
-    assert (len(goals), "counts='matches'" in goals.warnings[0]) == (sum(COUNTS), True)
+    assert (len(goals), goals.warnings) == (sum(COUNTS), ())
     named = gof.read_sample(table("goals;number of matches", range(5)))
     assert (len(named), named.warnings) == (sum(COUNTS), ())
-    flat = gof.read_sample(table("face;throws", range(1, 6), [20, 17, 25, 22, 18]))
-    assert "counts='throws'" in flat.warnings[0]
+    with pytest.raises(gof.Question, match="counts='throws'"):
+        gof.read_sample(table("face;throws", range(1, 6), [20, 17, 25, 22, 18]))
 
 
 def test_counts_with_an_open_top_class():
@@ -122,12 +124,13 @@ def test_unequal_midpoints_get_their_edges_or_ask_for_them():
     for name in ("midpoint", "size"):
         sample = gof.read_sample(table(f"{name};count", [5, 15, 30, 50, 80]))
         assert edges_of(sample) == ([0, 10, 20, 40, 60, 100], COUNTS)
-        assert "edges 0, 10, 20, 40, 60 and 100" in sample.warnings[0]
+        assert "edges 0, 10, 20, 40, 60 and 100" in sample.notes[-2]
     unclear = table("midpoint;count", [13, 20, 31, 33, 70])
     with pytest.raises(GofError, match="do not tell the edges"):
         gof.read_sample(unclear)
     assert gof.read_sample(unclear, lower=False).n_censored == 0
-    assert "unequal widths" in gof.read_sample(unclear.replace(b"midpoint", b"x")).warnings[0]
+    with pytest.raises(gof.Question, match="unevenly spaced"):
+        gof.read_sample(unclear.replace(b"midpoint", b"x"))
     sparse = gof.read_sample(table("x;count", [0, 1, 2, 5, 9], [50, 30, 12, 2, 1]))
     assert (sparse.n_censored, sparse.warnings) == (0, ())
 
@@ -146,7 +149,7 @@ def test_a_filter_truncates_at_the_edge_of_a_class():
         (table("x;n", ["<1", "<2", "<3", "<4", "<5"], sorted(COUNTS)), "running totals"),
         (table("x;n", ["0-5", "10-Oct", "10-20", "20-40", "40+"]), "'10-Oct' in row 3"),
         (table("x;percent", CLASSES, [10, 30, 35, 20, 5]), "shares"),
-        (table("x;p", CLASSES, [0.1, 0.3, 0.35, 0.2, 0.05]), "whole numbers"),
+        (table("x;p", CLASSES, [0.1, 0.3, 0.35, 0.2, 0.05]), "shares"),
         (table("x;men;women", CLASSES, [f"{n};{n + 2}" for n in COUNTS]), "counts='men'"),
     ],
 )
@@ -155,10 +158,10 @@ def test_refusals_name_the_cause(data, message):
         gof.read_sample(data)
 
 
-def test_a_class_without_edges_is_left_out_with_a_warning():
+def test_a_class_without_edges_is_left_out_with_a_note():
     sample = gof.read_sample(table("x;n", [*CLASSES, "not stated", "Total"], [*COUNTS, 7, 154]))
     assert len(sample) == sum(COUNTS)
-    assert "add up to 7" in sample.warnings[0]
+    assert any("add up to 7" in note for note in sample.notes)
 
 
 @pytest.mark.parametrize(

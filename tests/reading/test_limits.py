@@ -68,7 +68,9 @@ def test_mostly_censored_cells_still_make_the_default_column():
 @pytest.mark.parametrize("cell", ["ND", "n.d.", "<LOD", "BDL"])
 def test_a_cell_without_a_limit_asks_for_it(cell):
     cells = [1.5, cell, 2.5, 0.9, cell, 3.2]
-    with pytest.raises(GofError, match=r"2 of 6 cells.*rows 3 and 6.*detection_limit=0.5"):
+    with pytest.raises(
+        gof.Question, match=r"(?s)2 of 6 cells.*rows 3 and 6.*detection_limit=\.\.\."
+    ):
         gof.read_sample(csv(x=cells))
     assert limits(gof.read_sample(csv(x=cells), detection_limit=0.3))[1] == (-INF, 0.3)
     assert len(gof.read_sample(csv(x=cells), censored="drop")) == 4
@@ -157,13 +159,12 @@ def test_an_evident_status_is_used_with_a_note(name, seen, larger):
         ("days", "cens", 0, 1),
     ],
 )
-def test_a_likely_status_gets_a_warning_that_names_the_keyword(value, name, seen, larger):
+def test_a_possible_status_is_asked_about(value, name, seen, larger):
     data = csv(**{value: HOURS, name: marks(seen, larger)})
-    sample = gof.read_sample(data)
-    assert sample.n_censored == 0
-    assert f"event='{name}'" in sample.warnings[0]
-    assert sample.warnings[0] in gof.goodness_of_fit(sample, "normal", replicates=19).warnings
-    assert gof.read_sample(data, event=name).n_censored == 3
+    with pytest.raises(gof.Question) as asked:
+        gof.read_sample(data)
+    readings = [gof.read_sample(data, **each.options) for each in asked.value.choices]
+    assert [each.n_censored for each in (*readings[:2], readings[-1])] == [3, 5, 0]
     assert gof.read_sample(data, event=False).warnings == ()
 
 
@@ -193,9 +194,9 @@ def test_a_status_of_any_words_is_named_by_a_condition():
     data = csv(
         hours=HOURS, mode=["wear", "crack", "censored", "wear", "NA", "wear", "crack", "wear"]
     )
-    assert "event='mode = VALUE'" in gof.read_sample(data).warnings[0]
-    with pytest.raises(GofError, match="as in event='mode = wear'"):
-        gof.read_sample(data, event="mode")
+    for event in (None, "mode"):
+        with pytest.raises(gof.Question, match="event='mode = wear'"):
+            gof.read_sample(data, event=event)
     assert gof.read_sample(data, event="mode = wear").n_censored == 3
     sample = gof.read_sample(data, event=("mode", "!=", "censored"))
     assert (len(sample), sample.n_censored) == (7, 1)
@@ -211,7 +212,8 @@ def test_two_lifetimes_each_have_their_status():
 
 def test_flagged_detection_limits_are_not_silently_taken_as_larger():
     data = csv(zinc=[0.5, 2.1, 0.5, 1.4, 0.5, 3.3, 0.9], censored=[1, 0, 1, 0, 1, 0, 0])
-    assert "qualifier='censored'" in gof.read_sample(data).warnings[0]
+    with pytest.raises(gof.Question, match="qualifier='censored = 1'"):
+        gof.read_sample(data)
     sample = gof.read_sample(data, qualifier="censored")
     assert (limits(sample)[0], sample.warnings) == ((-INF, 0.5), ())
 
@@ -250,9 +252,8 @@ def test_two_measurements_are_no_pair():
 def test_truncation_by_number_or_column():
     entry = [10, None, 400, 300, 0, 20, 600, 200]
     data = csv(entry=entry, exit=HOURS, died=marks(1, 0))
-    sample = gof.read_sample(data)
-    assert (sample.name, sample.truncated) == ("exit", None)
-    assert "truncated=('entry', None)" in sample.warnings[0]
+    with pytest.raises(gof.Question, match=r"(?s)'exit' exceeds.*truncated=\('entry', None\)"):
+        gof.read_sample(data)
     assert gof.read_sample(data, truncated=False).warnings == ()
     sample = gof.read_sample(data, truncated=("entry", None))
     assert sample.truncated[0].tolist() == [-INF if each is None else each for each in entry]
@@ -296,9 +297,11 @@ def test_a_filter_on_the_values_truncates_the_model():
 
 def test_filters_that_are_no_truncation_say_so():
     rng = np.random.default_rng(0)
-    assert (
-        "no truncation" in gof.read_sample(csv(k=rng.poisson(2, 200)), where="k != 0").warnings[0]
-    )
+    counts = csv(k=rng.poisson(2, 200))
+    positive = gof.read_sample(counts, where="k != 0")
+    assert (positive.warnings, positive.filtered) == ((), (np.nextafter(0, 1), INF))
+    holed = gof.goodness_of_fit(gof.read_sample(counts, where="k != 2"), "poisson", replicates=19)
+    assert "the model still expects" in holed.sentence()
     lumpy = gof.read_sample(csv(x=[0] * 9 + [*rng.normal(size=99)]), where="x != 0")
     assert (lumpy.warnings, "no truncation" in lumpy.notes[-1]) == ((), True)
     life = csv(hours=HOURS, failed=marks(1, 0))
@@ -325,4 +328,5 @@ def test_groups_and_many_columns_keep_the_roles():
 def test_a_small_u_may_only_mean_unreliable():
     official = gof.read_sample(csv(OBS_VALUE=HOURS, OBS_FLAG=marks("", "u")))
     assert (official.n_censored, official.warnings) == (0, ())
-    assert "qualifier='flag'" in gof.read_sample(csv(x=HOURS, flag=marks("", "u"))).warnings[0]
+    with pytest.raises(gof.Question, match="qualifier='flag'"):
+        gof.read_sample(csv(x=HOURS, flag=marks("", "u")))

@@ -120,12 +120,6 @@ def test_censored_cells_can_be_refused_or_dropped(cell):
     assert any("biases" in note for note in sample.notes)
 
 
-def test_a_code_for_missing_is_pointed_out_but_kept():
-    sample = read_sample(b"x\n1.5\n2.5\n-999\n3.1\n2.2\n1.9\n")
-    assert sample.values.min() == -999
-    assert any("-999 (row 4)" in note for note in sample.notes)
-
-
 FREQUENCIES = b"height,count\n0.25,30\n0.75,45\n1.25,0\n1.75,20\n2.25,5\nTotal,100\n"
 
 

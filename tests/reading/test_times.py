@@ -70,12 +70,9 @@ def test_a_few_minutes_among_plain_seconds_are_the_tail():
 
 def test_two_numbers_may_be_minutes_or_hours():
     cells = ["6:04", "7:30", "5:15", "8:02", "6:45"]
-    sample = gof.read_sample(file("t", cells))
-    assert sample.values[0] == 364
-    answers = [
-        gof.read_sample(file("t", cells), **o)
-        for o in (r.options for r in remedies_of(sample.warnings[0]))
-    ]
+    with pytest.raises(gof.Question) as asked:
+        gof.read_sample(file("t", cells))
+    answers = [gof.read_sample(file("t", cells), **each.options) for each in asked.value.choices]
     assert [(each.values[0], each.warnings) for each in answers] == [(364, ()), (21_840, ())]
     for name, first in (("sleep", 21_840), ("t (hh:mm)", 21_840), ("t (mm:ss)", 364)):
         named = gof.read_sample(file(name, cells))
@@ -158,7 +155,8 @@ def test_times_of_day():
         sample = gof.read_sample(file(name, [each.strftime(form) for each in clock]))
         assert sample.values.tolist() == gaps[1:].tolist()
     unnamed = file("x", [each.strftime("%H:%M:%S") for each in clock])
-    assert "gaps=True" in gof.read_sample(unnamed).warnings[0]
+    with pytest.raises(gof.Question, match="gaps=True"):
+        gof.read_sample(unnamed)
     assert gof.read_sample(unnamed, gaps=True).values.tolist() == gaps[1:].tolist()
     assert gof.read_sample(file("x", gaps.cumsum() / 10), gaps=True).values.tolist() == [
         *gaps[1:] / 10
@@ -188,10 +186,11 @@ def test_a_date_filters_the_events_and_a_number_their_gaps():
     assert (len(longer), longer.filtered[0]) == (6, np.nextafter(31, 32))
 
 
-def test_coarse_times_of_frequent_events_get_a_warning():
+def test_coarse_times_of_frequent_events_are_allowed_for():
     days = np.random.default_rng(0).exponential(1, 400).cumsum().astype(int)
     dates = np.datetime64("2020-01-01") + days
-    assert "so coarse" in gof.read_sample(file("t", dates.astype(str)), "t").warnings[0]
+    fitted = gof.fit(gof.read_sample(file("t", dates.astype(str)), "t"), "exponential")
+    assert "gaps between times" in fitted.losses[0] and not fitted.warnings
 
 
 @pytest.mark.parametrize("name", ["time", "time to end"])
@@ -204,4 +203,5 @@ def test_short_times_in_no_order_are_durations_whatever_their_name(name):
 @pytest.mark.parametrize(("start", "unit"), [(1_700_000_000, 1), (45_719, 86_400)])
 def test_unix_times_and_serial_days_offer_their_gaps(start, unit):
     data = file("t", start + np.cumsum(GAPS * 2) / unit)
-    assert "gaps=True" in gof.read_sample(data).warnings[0]
+    with pytest.raises(gof.Question, match="gaps=True"):
+        gof.read_sample(data)

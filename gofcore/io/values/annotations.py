@@ -42,7 +42,7 @@ def settle(
     below = np.array([float(f.denominator) if f else np.nan for f in factors])[codes]
     steps = None
     if len(set(factors) - {None}) > 1:
-        steps = _shown_steps(values, np.array(decimals)[codes], above / below)
+        steps = shown_steps(values, np.array(decimals)[codes], above / below)
     with np.errstate(over="ignore"):
         values = values * above / below
 
@@ -88,7 +88,7 @@ def _groups(values: Floats, codes: Ints, spelt: Sequence[Spelling]) -> dict[str,
 
 
 @np.errstate(divide="ignore", invalid="ignore")
-def _shown_steps(values: Floats, decimals: Floats, factors: Floats) -> Floats:
+def shown_steps(values: Floats, decimals: Floats, factors: Floats) -> Floats:
     """Numbers of one unit and decade share their finest step, since last zeros may be dropped."""
     decades = np.floor(np.log10(np.abs(values)))
     steps = pd.Series(10.0**-decimals * factors).groupby([factors, decades]).transform("min")

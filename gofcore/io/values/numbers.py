@@ -131,8 +131,7 @@ def parse(cells: pa.Array, convention: Convention) -> Numbers:
         doubt = f"{example(doubtful)} may hold a decimal mark or a thousands separator"
         choices = {f"The decimal mark is a {n}": {"decimal": m} for m, n in MARK_NAMES.items()}
         if certainty == "none":
-            text = f"{doubt}. Choose the decimal mark (decimal=',' or decimal='.')"
-            problem = Advice(text, choices)
+            problem = Advice(f"{doubt}. Choose the decimal mark", choices)
         elif certainty == "likely":
             text = f"{doubt}. The decimal mark was taken to be a {MARK_NAMES[mark]}."
             notes.append(Advice(text, choices))

@@ -25,6 +25,7 @@ class Kind(IntEnum):
     INFINITE = 5
     TEXT = 6
     NO_STATUS = 7
+    NO_UNIT = 8
 
 
 REASONS = {
@@ -35,6 +36,7 @@ REASONS = {
     Kind.INFINITE: "infinite",
     Kind.TEXT: "not a number",
     Kind.NO_STATUS: "without a status",
+    Kind.NO_UNIT: "without a unit",
 }
 
 TO_ASCII = {

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from gofcore.advice import Advice
 
@@ -25,6 +25,13 @@ class Role(StrEnum):
     IDENTIFIER = "identifier"
 
 
+class Doubt(NamedTuple):
+    """A question about roles. It lapses if the rows in use all have one code in `marks`."""
+
+    advice: Advice
+    marks: str | None = None
+
+
 @dataclass(frozen=True)
 class Asked:
     """The roles that the user gave out, by the keywords of `read_sample`."""
@@ -35,10 +42,14 @@ class Asked:
     lower: Choice = None
     upper: Choice = None
     detection_limit: Choice = None
+    cap: Choice = None
+    floor: Choice = None
     truncated: tuple[str, ...] | None = None
     """The columns that hold the truncation, which may be none."""
     gaps: bool | None = None
     durations: str | None = None
+    cumulative: bool | None = None
+    are_shares: bool = False
     given: tuple[str, ...] = ()
     """The columns that some term of the model holds."""
 
@@ -46,7 +57,7 @@ class Asked:
     def taken(self) -> set[str]:
         """The columns that cannot hold the values."""
         beside = (self.counts, self.event, self.qualifier, self.detection_limit, *self.given)
-        return {name for name in (*beside, *(self.truncated or ())) if name}
+        return {name for name in (*beside, self.cap, self.floor, *(self.truncated or ())) if name}
 
 
 @dataclass(frozen=True)
@@ -60,17 +71,20 @@ class Roles:
     lower: str | None = None
     upper: str | None = None
     detection_limit: str | None = None
+    cap: str | None = None
+    floor: str | None = None
     gaps: bool = False
     """True if `value` holds the times of events, whose gaps make the sample."""
     clock: str | None = None
     """The times of day, if `value` holds only the dates."""
     rivals: tuple[str, ...] = ()
     """The columns that could each hold the counts, if there are several."""
-    hints: tuple[Advice, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
+    """What must be asked before these roles give a sample."""
 
-    def hinting(self, *more: Advice) -> "Roles":
-        """Return the roles with these hints too."""
-        return replace(self, hints=(*self.hints, *more))
+    def doubting(self, advice: Advice, marks: str | None = None) -> "Roles":
+        """Return the roles with this question too."""
+        return replace(self, doubts=(*self.doubts, Doubt(advice, marks)))
 
     @property
     def beside(self) -> dict[str, Role]:
@@ -82,6 +96,8 @@ class Roles:
             (self.lower, Role.LIMIT),
             (self.upper, Role.LIMIT),
             (self.detection_limit, Role.LIMIT),
+            (self.cap, Role.LIMIT),
+            (self.floor, Role.LIMIT),
             (self.clock, Role.TIME),
             *((name, Role.COUNT) for name in self.rivals),
         )

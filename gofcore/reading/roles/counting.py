@@ -4,9 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from gofcore.advice import Advice
 from gofcore.arrays import Floats
+from gofcore.io.header_words import has_label_name
 from gofcore.io.names import is_just, says
-from gofcore.reading.roles import hints, naming, tables
+from gofcore.io.values.spelling import Kind
+from gofcore.reading.roles import labels, marks, naming, patterns, questions, tables
 from gofcore.reading.roles.assignment import Asked, Roles
 from gofcore.reading.roles.facts import Facts
 
@@ -14,31 +17,106 @@ from gofcore.reading.roles.facts import Facts
 def with_counts(facts: Facts, found: Roles, asked: Asked) -> Roles:
     """Add the column of counts."""
     value = found.value
-    if asked.counts is not None or value not in facts.doubts:
+    if asked.counts is False or value not in facts.doubts:
         return replace(found, counts=asked.counts or None)
-    if len(facts.numeric) > 50:
-        return found
-    serving = {value, *found.beside, *asked.taken}
-    serving |= facts.durations
-    others = {name: facts.values(name) for name in facts.numeric if name not in serving}
-    named = [name for name in others if is_just(name, naming.COUNT)]
-    is_pair = bool(found.lower and found.upper)
+    serving = {value, *found.beside, *asked.taken, *facts.durations}
+    free = [name for name in facts.numeric if name not in serving and len(facts.numeric) <= 50]
+    others = {name: facts.values(name) for name in free}
+    plain = tables.without_derived(others)
+    counted = replace(found, counts=asked.counts) if asked.counts else _found(facts, found, plain)
+    if found.event or counted.rivals or asked.cumulative is not None or asked.are_shares:
+        return counted
+    if counted.counts:
+        pairs = [(value, counted.counts)]
+    else:
+        # The column that was named may be either half of a table.
+        few = list(others) if len(others) <= 3 else []
+        pairs = [*((value, name) for name in few), *((name, value) for name in few)]
+    for classes, amounts in pairs:
+        if (doubt := _totals(facts, classes, amounts, bool(counted.counts), asked)) is not None:
+            return replace(counted, doubts=found.doubts).doubting(doubt)
+    return counted
+
+
+def _found(facts: Facts, found: Roles, others: dict[str, Floats]) -> Roles:
     if _is_table(facts, found):
         counts = tables.counts_of_classes(others)
-        counts = counts or [name for name in others if tables.are_shares(name, others[name])]
+        counts = counts or [name for name in others if tables.are_shares(name, others[name])][:1]
         if len(counts) > 1:
             return replace(found, rivals=tuple(counts))
         return replace(found, counts=next(iter(counts), None))
-    if found.event:
-        quantities = "qty|quantity|number( in state| of (units|items))?"
-        named += [name for name in others if is_just(name, quantities)]
-    if found.event or is_pair or tables.has_intervals(facts.columns[value].numbers):
-        is_sole = len(named) == 1 and tables.are_counts(others[named[0]])
-        return replace(found, counts=named[0] if is_sole else None)
-    return _with_tally(facts, found, others)
+    # Beside a status, even a quantity or a number counts the rows.
+    word = (
+        f"{naming.COUNT}|qty|quantity|number( in state| of \\w+)?" if found.event else naming.COUNT
+    )
+    named = [name for name in others if is_just(name, word) and tables.are_counts(others[name])]
+    is_marked = found.event or (found.lower and found.upper)
+    if is_marked or tables.has_intervals(facts.columns[found.value].numbers):
+        return (
+            replace(found, counts=named[0]) if len(named) == 1 else _grouped(facts, found, others)
+        )
+    tallied = _with_tally(facts, found, others)
+    return _grouped(facts, found, others) if tallied is found else tallied
 
 
-def with_edges(facts: Facts, found: Roles) -> Roles:
+def _grouped(facts: Facts, found: Roles, others: dict[str, Floats]) -> Roles:
+    """Find counts that are mostly 1, and more where rows share a status or a round value."""
+    values, coded = facts.codes_beside(found.value)
+    tallies = {
+        n: c
+        for n, c in facts.tallies_beside(found.value).items()
+        if n in others and not marks.names_a_group(n)
+    }
+    for name, counts in tallies.items() if len(others) <= 2 else ():
+        shared = [patterns.are_round(values), *coded.get(found.event or "", {}).values()]
+        is_shared = any(patterns.counts_the_marked(counts, rows) for rows in shared)
+        if is_shared or (found.event and (counts.max() > 4 or says(name, naming.COUNT_WORD))):
+            return found.doubting(questions.counts(name, found.value))
+    return found
+
+
+def _totals(facts: Facts, classes: str, name: str, is_table: bool, asked: Asked) -> Advice | None:
+    """Ask about shares or running totals in `name`, beside sorted and distinct `classes`."""
+    numbers, amounts = facts.columns[classes].numbers, facts.values(name)
+    places = np.where(numbers.kinds == Kind.INFINITE, np.inf, numbers.places)
+    known = ~np.isnan(places) & np.isfinite(amounts)
+    if not 3 <= known.sum() <= tables.MOST_CLASSES or not tables.is_ordered(places[known]):
+        return None
+    amounts = amounts[known][np.argsort(places[known])].clip(-1e150, 1e150)
+    is_index = has_label_name(classes) or labels.is_time(classes) or labels.are_years(places[known])
+    is_named = says(name, naming.CUMULATIVE)
+    if amounts.min() < 0 or not np.ptp(amounts) or (is_index and not (is_table or is_named)):
+        return None
+    if labels.is_regular(amounts) and not is_named:
+        return None
+    moves, top = np.diff(amounts), amounts.max()
+    are_whole, is_share = tables.are_whole(amounts), says(name, naming.SHARE)
+    is_full = (abs(top - 1) < 0.002 and not are_whole) or abs(top - 100) < 0.2
+    is_open = np.isinf(places).any() and not facts.lists_classes(classes)
+    # Totals start from little. Counts that rise to the last class do not level off there.
+    rises = (moves >= 0).all() and (
+        is_open
+        or (
+            (len(moves) > 3 and amounts[0] < 0.7 * top and (is_full or are_whole))
+            and (not asked.counts or moves[-1] < 0.5 * moves.max())
+        )
+    )
+    falls = (moves <= 0).all() and is_full and (is_share or not are_whole)
+    running = rises or falls or (is_named and ((moves >= 0).all() or (moves <= 0).all()))
+    if running and not (are_whole or is_full or is_share):
+        return None
+    if running:
+        shares = is_share or is_full
+    elif are_whole:
+        shares = is_share and not asked.counts and (is_table or abs(amounts.sum() - 100) < 3)
+    else:
+        shares = tables.are_shares("" if not is_table else name, amounts)
+    if not (running or shares):
+        return None
+    return questions.totals(name, classes, running=running, shares=shares, are_whole=are_whole)
+
+
+def with_edges(facts: Facts, found: Roles, asked: Asked) -> Roles:
     """Recognise a table whose one column holds the upper edges of its classes, or the lower."""
     value = found.value
     if not found.counts or found.event or value not in facts.doubts:
@@ -46,12 +124,24 @@ def with_edges(facts: Facts, found: Roles) -> Roles:
     lower, upper, _ = (numbers := facts.columns[value].numbers).ends
     if tables.has_intervals(numbers):
         return found
-    if (np.isnan(lower[-1]) and upper[-1] == np.inf) or is_just(value, naming.UPPER_EDGE):
+    is_open = (np.isnan(lower[-1]) and upper[-1] == np.inf) or numbers.kinds[-1] == Kind.INFINITE
+    if is_open or is_just(value, naming.UPPER_EDGE):
         return replace(found, upper=value)
     if is_just(value, naming.LOWER_EDGE):
         return replace(found, lower=value)
-    if says(value, naming.BIN) and not says(value, naming.MIDPOINT):
-        return found.hinting(hints.may_be_edges(value))
+    if says(value, naming.MIDPOINT):
+        return found
+    steps = np.diff(np.unique(numbers.values))
+    are_values = tables.are_whole(numbers.values) and 2 * (steps == 1).sum() > len(steps)
+    if asked.cumulative and numbers.limits is None and not are_values:
+        totals = facts.values(found.counts)[np.argsort(numbers.values)]
+        # A total that grows is of the values up to its edge, and one that shrinks of those above.
+        return (
+            replace(found, upper=value) if totals[-1] >= totals[0] else replace(found, lower=value)
+        )
+    if says(value, naming.BIN):
+        seen = "may be the middles of the classes, or their edges, as Excel writes them"
+        return found.doubting(questions.edges(value, seen, "middles"))
     return found
 
 
@@ -72,16 +162,20 @@ def _with_tally(facts: Facts, found: Roles, others: dict[str, Floats]) -> Roles:
         if is_just(counts, naming.COUNT):
             return replace(found, counts=counts)
         if tables.could_be_tally(value, values) and tables.has_one_peak(others[counts]):
-            found, is_named = replace(found, counts=counts), says(counts, naming.COUNT_WORD)
-            return found if is_named else found.hinting(hints.taken_as_counts(counts, value))
+            return replace(found, counts=counts)
+    named = [name for name in others if is_just(name, naming.COUNT)]
+    if len(others) == len(named) == 1 and tables.is_unsorted_table(value, values, others[named[0]]):
+        is_ranked = (np.diff(others[named[0]]) <= 0).all()
+        doubted = found.doubting(questions.counts(named[0], value))
+        return replace(found, counts=named[0]) if is_ranked else doubted
     for name in list(others)[:3]:
         if _may_count(facts, value, name):
-            return found.hinting(hints.may_be_counts(value, name))
+            return found.doubting(questions.counts(value, name))
     if tables.stand_alone(value, values, others):
         for name, column in list(facts.columns.items())[:4]:
             is_text = not (column.numeric or column.time)
             if is_text and tables.name_classes(column.text.to_pylist(), value):
-                return found.hinting(hints.unread_classes(value, name, column.text[0].as_py()))
+                return found.doubting(questions.unread_classes(value, name, column.text[0].as_py()))
     return found
 
 

@@ -6,13 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from gofcore.advice import remedies_of
-from gofcore.arrays import Floats
+from gofcore.arrays import Flags, Floats
 from gofcore.io.names import is_just, says
 from gofcore.io.values.contents import Column
-from gofcore.reading.roles import labels, marks, naming, tables, timing
+from gofcore.reading.roles import labels, marks, naming, patterns, tables, timing
 from gofcore.reading.roles.assignment import Asked, Roles
 from gofcore.reading.roles.marks import Evidence
 
+_MOST_SEARCHED, _MOST_ROWS = 40, 20_000
 # Durations give way to a measurement that is as plain, and gaps to any that is no label.
 _OF_A_DURATION, _OF_GAPS = 0.5, 1.9
 
@@ -55,6 +56,46 @@ class Facts:
             and any(map(timing.has_uneven_gaps, self._halves(name)))
         )
         return {name: doubt(name) for name in self.numeric} | dict.fromkeys(events, _OF_GAPS)
+
+    @cached_property
+    def _thinned(self) -> dict[str, Column]:
+        """The first columns, cut to rows from all over the table that are few enough to search."""
+        first = list(self.columns.items())[:_MOST_SEARCHED]
+        size = max((len(c.numbers.values) for _, c in first if c.numeric), default=0)
+        if size <= _MOST_ROWS:
+            return dict(first)
+        rows = np.sort(np.random.default_rng(0).choice(size, _MOST_ROWS, replace=False))
+        return {name: column.take(rows) for name, column in first}
+
+    @cached_property
+    def _codes(self) -> dict[str, dict[str, Flags]]:
+        def is_coded(column: Column) -> bool:
+            return 2 <= len(set((marks.levels(column) or {}).values()) | {""}) <= 5
+
+        found = {name: marks.codes(c) for name, c in self._thinned.items() if is_coded(c)}
+        return {name: codes for name, codes in found.items() if 2 <= len(codes) <= 4}
+
+    def codes_beside(self, value: str) -> tuple[Floats, dict[str, dict[str, Flags]]]:
+        """Return a column's values, and the rows of each code in every column of two to four."""
+        if value not in self._thinned:
+            return np.array([]), {}
+        values = self._thinned[value].numbers.values
+        known = np.isfinite(values)
+        return values[known].clip(-1e150, 1e150), {
+            name: {code: rows[known] for code, rows in codes.items()}
+            for name, codes in self._codes.items()
+            if name != value
+        }
+
+    def tallies_beside(self, value: str) -> dict[str, Floats]:
+        """Return the columns of whole numbers from 1, for the rows that `codes_beside` has."""
+        if value not in self._thinned:
+            return {}
+        if not (known := np.isfinite(self._thinned[value].numbers.values)).any():
+            return {}
+        plain = (name for name, c in self._thinned.items() if c.is_plain and name != value)
+        found = {name: self._thinned[name].numbers.values[known] for name in plain}
+        return {name: each for name, each in found.items() if patterns.is_tally(each)}
 
     def has_flags(self, name: str) -> bool:
         return self.columns[name].numbers.flagged is not None

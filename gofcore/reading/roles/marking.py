@@ -2,11 +2,14 @@
 
 from dataclasses import replace
 
-from gofcore.io.names import says
-from gofcore.reading.roles import hints, naming
+import numpy as np
+
+from gofcore.advice import Advice
+from gofcore.io.names import is_just, says
+from gofcore.reading.roles import labels, marks, naming, patterns, questions
 from gofcore.reading.roles.assignment import Asked, Roles
 from gofcore.reading.roles.facts import Facts
-from gofcore.reading.roles.marks import Evidence
+from gofcore.reading.roles.marks import Evidence, Status
 
 
 def with_limits(facts: Facts, value: str, asked: Asked) -> Roles:
@@ -18,7 +21,7 @@ def with_limits(facts: Facts, value: str, asked: Asked) -> Roles:
             continue
         if evidence == Evidence.EVIDENT:
             return Roles(lower, lower=lower, upper=upper)
-        return Roles(value).hinting(hints.pair(lower, upper, value))
+        return Roles(value).doubting(questions.pair(lower, upper))
     return Roles(value)
 
 
@@ -33,21 +36,94 @@ def with_marks(facts: Facts, found: Roles, asked: Asked) -> Roles:
             if read.evidence == Evidence.EVIDENT:
                 qualifier = name
             else:
-                found = found.hinting(hints.qualifier(name))
+                found = found.doubting(questions.qualifier(name), name)
     if asked.event is None:
-        free = [name for name in facts.statuses if name not in {value, *asked.taken}]
-        weights = {name: _weigh_status(facts, name, value) for name in free}
-        evident = [name for name in free if weights[name] == Evidence.EVIDENT]
-        if len(evident) == 1:
-            event = evident[0]
-        else:
-            for name in [name for name in evident or free if weights[name]][:2]:
-                found = found.hinting(hints.status(name, bool(facts.statuses[name].seen)))
+        found, event = _with_status(facts, found, asked.taken | {value, qualifier or value})
     limit = asked.detection_limit or None
     named = [name for name in facts.detection_limits if name != value]
     if asked.detection_limit is None and named and (qualifier or facts.lacks_limits(value)):
         limit = named[0] if len(named) == 1 else naming.namesake(value, named)
-    return replace(found, event=event, qualifier=qualifier, detection_limit=limit)
+    return replace(
+        found,
+        event=event,
+        qualifier=qualifier,
+        detection_limit=limit,
+        cap=asked.cap or None,
+        floor=asked.floor or None,
+    )
+
+
+def _with_status(facts: Facts, found: Roles, taken: set[str]) -> tuple[Roles, str | None]:
+    """Return the evident status; or else the roles with a question about each that is possible."""
+    value = found.value
+    weights = {n: _weigh_status(facts, n, value) for n in facts.statuses if n not in taken}
+    evident = [name for name in weights if weights[name] == Evidence.EVIDENT]
+    if len(evident) == 1 and not _is_contradicted(facts, evident[0], value):
+        return found, evident[0]
+    guesses = {n: facts.statuses[n] for n in evident or weights if weights[n]}
+    patterned = _by_pattern(facts, value, taken)
+    guesses = {n: s if s.censored or s.seen else patterned.get(n, s) for n, s in guesses.items()}
+    ranked = sorted(guesses | patterned, key=lambda n: (n not in guesses, n not in patterned))
+    for name in ranked[:3]:
+        found = found.doubting(ask_status(facts, name, value, (patterned | guesses)[name]), name)
+    return found, None
+
+
+def ask_status(facts: Facts, name: str, value: str, guess: Status) -> Advice:
+    """Ask which codes of a column mean that the value was seen."""
+    values, coded = facts.codes_beside(value)
+    rows = coded.get(name, {})
+    low = [code for code in rows if patterns.are_detection_limits(values, rows[code])]
+    if len(rows) == 2 and low:
+        guess = Status(guess.evidence, tuple(rows.keys() - {low[0]}), (low[0],))
+    may_be_below = bool(low) or not says(value, naming.DURATION)
+    codes = list(marks.codes(facts.columns[name]))
+    return questions.status(name, value, codes, guess, may_be_below=may_be_below)
+
+
+def _is_contradicted(facts: Facts, name: str, value: str) -> bool:
+    """True if the numbers speak against the usual reading of a status."""
+    status, (values, coded) = facts.statuses[name], facts.codes_beside(value)
+    if status.is_open:
+        return True
+    rows = [rows for code, rows in coded.get(name, {}).items() if code in status.censored]
+    if not rows or (censored := np.any(rows, axis=0)).all() or not censored.any():
+        return False
+    if patterns.are_detection_limits(values, censored):
+        return not says(value, naming.DURATION) or values[censored].max() <= values[~censored].min()
+    if not says(value, naming.DURATION) and value not in facts.durations:
+        # Values that were not detected are the small ones, whatever their limits.
+        return bool(np.quantile(values[censored], 0.75) < np.median(values[~censored]))
+    is_top = values[~censored].max() > values[censored].max()
+    return bool(is_top and patterns.holds_the_limits(values, ~censored))
+
+
+def _by_pattern(facts: Facts, value: str, taken: set[str]) -> dict[str, Status]:
+    """Find the columns that behave as a status does beside this value."""
+    values, coded = facts.codes_beside(value)
+    if len(values) < 8 or values.min() < 0 or facts.doubts.get(value, 0) >= labels.LABEL:
+        return {}
+    is_lifetime = value in facts.lifetimes and says(value, naming.DURATION)
+    # Among many columns of codes, some will show a weak sign by chance.
+    is_narrow = len(coded) <= 3 and len(facts.measurements) <= 3
+    tallies, found = facts.tallies_beside(value) if is_narrow else {}, {}
+    for name, codes in coded.items():
+        if name in taken or name in facts.qualifiers or marks.names_a_group(name):
+            continue
+        for code, rows in codes.items():
+            counted = (patterns.counts_the_marked(c, rows) for n, c in tallies.items() if n != name)
+            if (
+                patterns.holds_the_limits(values, rows, 0.02 if is_narrow else 1e-4)
+                or ((is_narrow or is_lifetime) and patterns.holds_the_ties(values, rows))
+                or (is_narrow and is_lifetime and patterns.holds_the_largest(values, rows))
+                or (is_lifetime and any(counted))
+            ):
+                found[name] = Status(Evidence.LIKELY, censored=(code,))
+                break
+        else:
+            if is_lifetime and is_narrow and marks.are_yes_and_no(facts.columns[name]):
+                found[name] = Status(Evidence.LIKELY)
+    return found
 
 
 def qualified(facts: Facts, qualifier: str) -> str | None:
@@ -79,8 +155,9 @@ def _weigh_status(facts: Facts, status: str, value: str) -> Evidence:
         return evidence
     if facts.lifetimes:
         return Evidence.EVIDENT if owner and evidence > Evidence.LIKELY else Evidence.LIKELY
-    is_likely = evidence == Evidence.EVIDENT or facts.statuses[status].either_sense
-    return Evidence(is_likely or bool(owner and evidence > Evidence.LIKELY))
+    is_likely = evidence == Evidence.EVIDENT or marks.names_censoring(status)
+    is_plain = evidence > Evidence.LIKELY or is_just(status, "status|event")
+    return Evidence(is_likely or bool(owner and is_plain))
 
 
 def entry_of(facts: Facts, found: Roles) -> str | None:
@@ -91,5 +168,7 @@ def entry_of(facts: Facts, found: Roles) -> str | None:
         is_plain = says(name, r"trunc\w*|deductible|retention")
         is_about = found.event or found.upper or is_plain or says(name, "entry|threshold")
         if name not in found.beside and is_about and facts.precedes(name, found.value):
+            if not np.nanmax(facts.values(name)) > 0:
+                continue
             return name
     return None

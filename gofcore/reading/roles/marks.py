@@ -1,7 +1,8 @@
 """Columns that mark rows as censored: a status (failed, running), or a qualifier (<, U)."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from enum import IntEnum
 from typing import TypeAlias
 
@@ -18,7 +19,7 @@ MOST_LEVELS = 20
 _Split: TypeAlias = tuple[tuple[str, ...], tuple[str, ...]]
 _GROUPS = (
     r"groups?|grp|arm|treat\w*|trt|sex|gender|cohort|batch|lot|site|marital|smok\w*|employ\w*|"
-    r"hiv|er|pr|node|nodal|performance|menopaus\w*|insur\w*|vaccin\w*|http|semester|season"
+    r"hiv|er|pr|node|nodal|performance|menopaus\w*|insur\w*|vaccin\w*|http|semester|season|term"
 )
 
 _YES, _NO = (
@@ -68,13 +69,13 @@ class Evidence(IntEnum):
 
 @dataclass(frozen=True)
 class Status:
-    """The cells that mean "seen" and those that mean "larger". Both are empty if unknown."""
+    """The cells that mean "seen" and those that mean "larger", as far as they are known."""
 
     evidence: Evidence
     seen: tuple[str, ...] = ()
     censored: tuple[str, ...] = ()
-    either_sense: bool = False
-    """True for a name such as `cens`, whose 1 means "seen" in some books and "larger" in others."""
+    is_open: bool = False
+    """True if some code's meaning is unknown. Under `cens`, 1 has either, as the book goes."""
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,40 @@ def levels(column: Column) -> dict[str, str] | None:
         return None
     if len(cells := column.text.unique()) > MOST_LEVELS:
         return None
-    return {cell: _plain(cell) for cell in cells.to_pylist()}
+    found = {cell: _plain(cell) for cell in cells.to_pylist()}
+    known = [w for w in found.values() if re.fullmatch(f"{_SEEN_WORDS}|{_CENSORED_WORDS}", w)]
+    for cell, word in found.items():
+        # A slip of the keyboard, as "runing" is, belongs to the word that it nearly spells.
+        if word not in known and not word.startswith(("un", "no", "in", "re")):
+            found[cell] = next(iter(get_close_matches(word, known, 1, 0.75)), word)
+    return found
+
+
+def codes(column: Column) -> dict[str, Flags]:
+    """Mark the rows of each code, under its commonest spelling and the commonest code first."""
+    found = levels(column) or {}
+    rows = {cell: marked(column, (cell,)) for cell in found}
+    # Beside a single tick, the empty cell is a code too.
+    has_ticks = len(set(found.values()) - {""}) == 1
+    merged: dict[str, tuple[str, Flags]] = {}
+    for cell in sorted(rows, key=lambda cell: -rows[cell].sum()):
+        if found[cell] or (has_ticks and not cell):
+            first, before = merged.get(found[cell], (cell, rows[cell]))
+            merged[found[cell]] = first, before | rows[cell]
+    return dict(merged.values())
+
+
+def names_a_group(name: str) -> bool:
+    """True for a name such as sex or treatment, whose codes are no outcome."""
+    return says(name, _GROUPS)
+
+
+def names_censoring(name: str) -> bool:
+    return says(name, f"{_EITHER_SENSE}|{_CENSORED}")
+
+
+def are_yes_and_no(column: Column) -> bool:
+    return all(_yes_no(levels(column) or {}) or [()])
 
 
 def marked(column: Column, cells: tuple[str, ...]) -> Flags:
@@ -144,9 +178,7 @@ def as_status(name: str, column: Column) -> Status | None:
     if found is None:
         return None
     status = _status_in_words(name, found) or _status_in_codes(name, found)
-    if says(name, _GROUPS):
-        return Status(Evidence.NONE, status.seen, status.censored)
-    return status
+    return replace(status, evidence=Evidence.NONE) if names_a_group(name) else status
 
 
 def may_be_marks(name: str, column: Column) -> bool:
@@ -163,16 +195,23 @@ def _status_in_words(name: str, found: dict[str, str]) -> Status | None:
         evidence = Evidence.EVIDENT if is_technical else Evidence.BESIDE_A_DURATION
         return Status(evidence if all(split) or is_named else Evidence.NONE, *split)
     if (split := _split(found, _SEEN_LETTERS, _CENSORED_LETTERS)) and all(split):
-        is_usual = set(found.values()) - {""} in ({"f", "s"}, {"f", "c"}, {"d", "a"}, {"e", "c"})
-        if is_named and is_usual:
+        letters = set(found.values()) - {""}
+        if letters in ({"f", "s"}, {"f", "c"}) or (
+            is_named and letters in ({"d", "a"}, {"e", "c"})
+        ):
             return Status(Evidence.BESIDE_A_DURATION, *split)
-        is_likely = is_named or says(name, _STATUS_PERHAPS)
-        return Status(Evidence.LIKELY if is_likely else Evidence.NONE, *split)
+        is_likely = is_named or says(name, _STATUS_PERHAPS) or "f" in letters
+        return Status(Evidence(is_likely), *split, is_open=len(letters) > 2)
     seen, lasting = f"{_SEEN_WORDS}|{_SEEN_PERHAPS}", f"{_CENSORED_WORDS}|{_CENSORED_PERHAPS}"
     if (split := _split(found, seen, lasting)) and all(split):
         return Status(Evidence.LIKELY, *split)
     # Modes of failure beside "censored": which of them count is for the user to say.
-    return Status(Evidence.LIKELY) if _matching(found, rf"{_CENSORED}|alive|running") else None
+    seen_cells = _matching(found, f"{_SEEN_WORDS}|f" if is_named else _SEEN_WORDS)
+    censored = _matching(found, _CENSORED_WORDS)
+    is_varied = len(set(found.values()) - {""}) > 1 or "" in found
+    return (
+        Status(Evidence(is_varied), seen_cells, censored, True) if seen_cells or censored else None
+    )
 
 
 def _status_in_codes(name: str, found: dict[str, str]) -> Status:
@@ -198,13 +237,13 @@ def _status_in_codes(name: str, found: dict[str, str]) -> Status:
         if not is_generic and not is_just(name, "event"):
             evidence = min(evidence, Evidence.LIKELY)
     if split is None:
-        is_coded = codes <= {"0", "1", "2", "3"} and len(codes) > 1
-        is_named = is_generic or says(name, rf"event|{_EITHER_SENSE}|{_CENSORED}")
-        return Status(min(evidence, Evidence(is_coded and is_named)))
+        is_coded = len(codes) > 1 and all(len(code) == 1 for code in codes)
+        is_named = names_censoring(name) or (is_coded and (is_generic or says(name, "event")))
+        return Status(min(evidence, Evidence(is_named and len(codes) > 1)), is_open=True)
     if not all(split) and (is_generic or evidence == Evidence.LIKELY):
         evidence = Evidence.NONE
     seen, censored = split[::-1] if opposite else split
-    return Status(evidence, seen, censored, says(name, _EITHER_SENSE))
+    return Status(evidence, seen, censored, says(name, _EITHER_SENSE) and all(split))
 
 
 def as_qualifier(name: str, column: Column) -> Qualifier | None:

@@ -1,20 +1,32 @@
 """The one place that decides what each column is for.
 
 What the user names is taken as given. An evident role is used, and noted by the code that applies
-it. A likely one is only a hint: a warning with its remedies.
+it. One that is only possible becomes a question.
 """
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 
+import numpy as np
+
 from gofcore import limits
 from gofcore.advice import Advice
 from gofcore.io.names import is_just, says
 from gofcore.io.values.contents import Column
-from gofcore.reading.roles import counting, hints, labels, marking, naming, tables, timing
+from gofcore.reading.roles import (
+    counting,
+    labels,
+    marking,
+    marks,
+    naming,
+    patterns,
+    questions,
+    tables,
+    timing,
+)
 from gofcore.reading.roles.assignment import Asked, Role, Roles
 from gofcore.reading.roles.facts import Facts
-from gofcore.reading.roles.marks import Evidence
+from gofcore.reading.roles.marks import Evidence, Status
 
 _MOST_TERMS = 20
 
@@ -66,7 +78,8 @@ class Survey:
         events = [n for n in facts.moments if n in facts.doubts and n not in {groups, *asked.taken}]
         usable = events if asked.gaps and events else usable + events
         is_marked = asked.event or any(
-            s.evidence > Evidence.LIKELY for s in facts.statuses.values()
+            s.evidence > Evidence.LIKELY or marks.names_censoring(n)
+            for n, s in facts.statuses.items()
         )
         lifetimes = [name for name in facts.lifetimes if name in usable and is_marked]
         owners = (marking.qualified(facts, name) for name in facts.qualifiers)
@@ -79,15 +92,16 @@ class Survey:
         if asked.gaps or value in facts.moments:
             return facts.of_events(value, asked)
         found = marking.with_limits(facts, value, asked)
-        found = found.hinting(*self._time_hints(value, asked))
+        for advice in self._time_doubts(value, asked):
+            found = found.doubting(advice)
         if not (found.lower or found.upper):
             found = marking.with_marks(facts, found, asked)
         found = counting.with_counts(facts, found, asked)
         if asked.lower is None and asked.upper is None and not found.lower:
-            found = counting.with_edges(facts, found)
+            found = counting.with_edges(facts, found, asked)
         # Entry and exit may as well be dates on a calendar, so a truncation is never evident.
         entry = marking.entry_of(facts, found) if asked.truncated is None else None
-        return found.hinting(hints.entry(entry)) if entry else found
+        return found.doubting(questions.entry(entry, value)) if entry else found
 
     def value_columns(self, asked: Asked) -> list[str]:
         """Return the columns of numbers that serve no other column."""
@@ -104,6 +118,11 @@ class Survey:
                 serving |= found.beside.keys()
                 serving |= set(filter(None, [marking.entry_of(facts, found)]))
         return [name for name in facts.numeric if name not in serving]
+
+    @property
+    def measurements(self) -> list[str]:
+        """The columns of numbers that are no labels, and describe no other column."""
+        return self._facts.measurements
 
     @property
     def analysable(self) -> list[str]:
@@ -175,18 +194,25 @@ class Survey:
             return Role.GROUP
         return Role.IDENTIFIER if distinct == len(cells) else None
 
-    def _time_hints(self, value: str, asked: Asked) -> Iterator[Advice]:
+    def _time_doubts(self, value: str, asked: Asked) -> Iterator[Advice]:
         facts = self._facts
         column = facts.columns[value]
         if asked.gaps is None and (
             timing.may_be_moment(value, column) or timing.may_be_serial_times(column)
         ):
-            yield hints.may_be_times(value)
+            yield questions.times(value)
         if column.time == "pair" and not (asked.durations or self.pairs_in(value)):
-            yield hints.pairs(value)
-        is_lifetime = says(value, naming.DURATION) and value in facts.lifetimes
-        if asked.event is None and is_lifetime and facts.has_flags(value):
-            yield hints.flags(value)
+            yield questions.pairs(value)
+        if asked.event is None and (flagged := column.numbers.flagged) is not None:
+            known = np.isfinite(column.numbers.values)
+            rows = column.numbers.values[known], flagged[known]
+            is_lifetime = says(value, naming.DURATION) and value in facts.lifetimes
+            if is_lifetime or patterns.holds_the_limits(*rows) or patterns.holds_the_ties(*rows):
+                yield questions.flags(value)
+
+    def ask_status(self, name: str, value: str, guess: Status) -> Advice:
+        """Ask which codes of the column `name` mean that the value was seen."""
+        return marking.ask_status(self._facts, name, value, guess)
 
     def lacks_limits(self, name: str) -> bool:
         """True for a column with cells such as ND, which do not say their limit."""

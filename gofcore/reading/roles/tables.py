@@ -23,10 +23,6 @@ _LIKE_A_CLASS = re.compile(
     r"none|zero|one|two|three|four|five|six|seven|eight|nine|ten|never|once|twice)\b",
     re.IGNORECASE,
 )
-_CALENDAR = re.compile(
-    r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun|q[1-4]|week",
-    re.IGNORECASE,
-)
 
 
 def are_counts(column: Floats) -> bool:
@@ -115,6 +111,27 @@ def are_shares(name: str, column: Floats) -> bool:
     return is_whole or says(name, f"{naming.SHARE}|{naming.CUMULATIVE}")
 
 
+def without_derived(columns: Mapping[str, Floats]) -> dict[str, Floats]:
+    """Leave out the columns that are the shares or the running totals of a column of counts."""
+    if not 2 <= len(columns) <= 5 or len(next(iter(columns.values()))) > MOST_CLASSES:
+        return dict(columns)
+    kept = {name: np.nan_to_num(column).clip(0, 1e100) for name, column in columns.items()}
+    for name, counts in list(kept.items()):
+        if name in kept and are_counts(counts) and counts.any() and not says(name, naming.SHARE):
+            shapes = np.array([counts / counts.max(), np.cumsum(counts) / counts.sum()])
+            for other in [each for each in kept if each != name and kept[each].any()]:
+                if np.abs(shapes - kept[other] / kept[other].max()).max(axis=1).min() < 0.01:
+                    del kept[other]
+    return {name: columns[name] for name in kept}
+
+
+def is_unsorted_table(name: str, values: Floats, counts: Floats) -> bool:
+    """True for distinct values beside counts from 1 up, as a tally ranked by count has them."""
+    is_label = has_label_name(name) or labels.are_years(values) or labels.is_time(name)
+    is_distinct = 3 <= len(values) <= MOST_CLASSES and len(np.unique(values)) == len(values)
+    return is_distinct and not is_label and are_counts(counts) and 1 <= counts.min() < counts.max()
+
+
 def beside_values(name: str, columns: Mapping[str, Floats]) -> str | None:
     """Return the one column that could count the plain numbers in `name`."""
     others = [other for other in columns if other != name and not _DERIVED.search(other)]
@@ -139,9 +156,9 @@ def name_classes(cells: list[str], counts: str) -> bool:
     if len(set(cells)) < len(cells):
         return False
     like_classes = sum(bool(_LIKE_A_CLASS.search(cell[:100])) for cell in cells)
-    is_tally = is_just(counts, naming.COUNT) and (len(cells) <= 12 or not says(counts, "counts?|n"))
-    is_calendar = sum(bool(_CALENDAR.match(cell)) for cell in cells) > 0.8 * len(cells)
-    return (is_tally and not is_calendar) or 2 * like_classes > len(cells)
+    return 2 * like_classes > len(cells) or (
+        is_just(counts, "frequency|häufigkeit") and len(cells) < 7
+    )
 
 
 def could_be_tally(name: str, values: Floats) -> bool:
@@ -164,8 +181,10 @@ def has_one_peak(column: Floats) -> bool:
 
 
 def could_be_counts(column: Floats) -> bool:
-    """False for a long series that stays near its level, as numbered measurements do."""
+    """False for a series that grows throughout, or is long and stays near its level."""
     counts = column[np.isfinite(column)]
+    if len(counts) > 5 and (np.diff(counts) > 0).all():
+        return False
     return len(counts) <= 15 or bool(min(counts[0], counts[-1]) < 0.4 * np.median(counts) + 1)
 
 

@@ -1,0 +1,213 @@
+"""Cells that stand for something else: a word for a value out of range, or -999 for none."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow.compute as pc
+
+from gofcore.advice import Advice
+from gofcore.arrays import Flags, Floats
+from gofcore.checks import shown
+from gofcore.io import names
+from gofcore.io.header_words import EXCUSE
+from gofcore.io.values.numbers import Limits, Numbers
+from gofcore.io.values.spelling import Kind
+from gofcore.reading.doubts.subject import Subject
+from gofcore.reading.omissions import rows_phrase
+from gofcore.reading.options import Reading
+
+# Any word is asked about if it is common. These names only say on which side it lies.
+_SIDES = {
+    "above": r"ove?r ?(flo?w|load|ra?nge?)?|ol|tntc|tmtc|hi(gh)?|sat(urated)?|timed? ?out|[>+]+|"
+    r"\+?inf(inity)?|(too (high|many|numerous)|above)\b.*",
+    "below": r"t|tr\.?|trace|under ?(flow|range)?|tftc|low?|<+|-inf(inity)?|"
+    r"(too (low|few)|below)\b.*",
+}
+# Rows of nines, the ends of 16-bit integers, and the fill values of netCDF and float32.
+_FILLER = re.compile(
+    r"9{2,}[78]?(\.9+)?|8{3,}|7{3,}|3276[78]|65535|1e\+(20|3\d)|(9\.9|3\.40)\d*e\+3\d"
+)
+_DECLARATION = re.compile(r"missing|no[ _]?data|fill[ _]?value|null|fehl|manquant", re.IGNORECASE)
+
+
+def meanings(options: Reading) -> dict[str, str]:
+    """Return what the user says that each cell means."""
+    parts = (line.rpartition("=") for line in options.codes or ())
+    return {cell.strip().lower(): meaning.strip() for cell, _, meaning in parts}
+
+
+def saying(options: Reading, cells: list[str], meaning: str) -> dict[str, Any]:
+    """Return the option that gives these cells a meaning, beside those that have one."""
+    return {"codes": [*(options.codes or ()), *(f"{cell}={meaning}" for cell in cells)]}
+
+
+def decoded(subject: Subject) -> Numbers:
+    """Apply the meanings that the user gave, and those that are evident."""
+    options, numbers = subject.options, subject.numbers
+    known = meanings(options)
+    if options.codes is not False:
+        low = options.floor if options.detection_limit is None else options.detection_limit
+        limited = {"above": options.cap, "below": low}
+        for word in _words(subject):
+            if (side := _side(word)) and limited[side] is not None and limited[side] is not False:
+                known.setdefault(word.lower(), side)
+        for code, reason in _evident_codes(subject):
+            if (cell := f"{code:.15g}") not in known:
+                known[cell] = "missing"
+                text = f"{cell} was taken as a code for a missing value, since {reason}."
+                note = Advice(text, {f"{cell} is a value": saying(options, [cell], "value")})
+                numbers = replace(numbers, notes=(*numbers.notes, note))
+    for cell, meaning in known.items():
+        if meaning not in ("value", "negative") and (rows := _holding(subject, cell)).any():
+            numbers = _recoded(numbers, rows, meaning, replace(subject, numbers=numbers).step)
+            if meaning == "trace":
+                upper = numbers.ends.upper[rows][0]
+                trace = f"A trace lies between 0 and {upper:g}, which is half of the values' step."
+                numbers = replace(numbers, notes=(*numbers.notes, trace))
+    return numbers
+
+
+def doubts(subject: Subject) -> Iterator[Advice]:
+    """Ask about the words and the numbers that may be codes."""
+    options, name = subject.options, shown(subject.name)
+    if options.codes is False:
+        return
+    known, total, words = meanings(options), int(subject.used.sum()), _words(subject)
+    for word, count in words.items():
+        side = _side(word)
+        is_excuse = word == subject.name or (EXCUSE.fullmatch(word) and word.lower() != "dnf")
+        is_common = count >= max(3, 0.01 * total)
+        is_named = side and "inf" not in word.lower()
+        if word.lower() in known or any(map(str.isdigit, word)):
+            continue
+        if is_named or (is_common and (side or not is_excuse)):
+            text = (
+                f"{_where(subject, word.lower())} in {name} say {shown(word)} in place of a "
+                "number. If they lie beyond the range that could be measured, leaving them out "
+                "cuts off a tail. What does it mean?"
+            )
+            yield Advice(text, _readings(subject, [word], side))
+    unread = [w for w in words if re.match(r"[^\w\s]{0,2} ?[0-9]", w) and w.lower() not in known]
+    if subject.table.survey.is_label(subject.name):
+        return
+    count = sum(words[cell] for cell in unread)
+    if count >= max(3 if len(unread) == 1 else 2, 0.03 * total):
+        text = (
+            f"{count:,} of {total:,} cells in {name} hold a number that cannot be read, such as "
+            f"{names.listed(unread[:2])}. They may be larger or smaller than the rest, so write "
+            "them as the other cells are."
+        )
+        yield Advice(text, {"Leave them out all the same": {"codes": False}})
+    for side, codes in _far_ends(subject):
+        if cells := [cell for code in codes if (cell := f"{code:.15g}") not in known]:
+            text = (
+                f"{_where(subject, cells[0])} in {name} hold {cells[0]}, far {side} all other "
+                "values. Is that a code?"
+            )
+            plain = {"It is a value like the others": saying(options, cells, "value")}
+            yield Advice(text, _readings(subject, cells, side, may_be_trace=False) | plain)
+
+
+def _readings(
+    subject: Subject, cells: list[str], side: str | None, *, may_be_trace: bool = True
+) -> dict[str, dict[str, Any]]:
+    options, values, found = subject.options, subject.tally[0], {}
+    if side != "above" and may_be_trace and len(values) and 0 <= values[0] <= 3 * subject.step:
+        found["A trace: above 0, but too small to record"] = saying(options, cells, "trace")
+    for each, keyword in (("above", "cap"), ("below", "detection_limit")):
+        if side in (None, each):
+            limit = {} if getattr(options, keyword) else {keyword: ...}
+            found[f"It lies {each} a limit"] = saying(options, cells, each) | limit
+    return found | {"The value is missing": saying(options, cells, "missing")}
+
+
+def _where(subject: Subject, cell: str) -> str:
+    rows = subject.table.rows[_holding(subject, cell) & subject.used]
+    return f"{len(rows):,} of {subject.used.sum():,} cells ({rows_phrase(rows)})"
+
+
+def _words(subject: Subject) -> dict[str, int]:
+    """Count the cells that are no numbers, the commonest first, whatever their case."""
+    rows = np.flatnonzero(subject.used & np.isin(subject.numbers.kinds, (Kind.TEXT, Kind.INFINITE)))
+    if not len(rows) or subject.column.written is None:
+        return {}
+    cells = subject.column.text.take(rows[:100_000]).to_pylist()
+    spelt = {cell.lower(): cell for cell in reversed(cells)}
+    return {spelt[key]: n for key, n in Counter(map(str.lower, cells)).most_common(1000) if key}
+
+
+def _side(word: str) -> str | None:
+    return next((side for side, says in _SIDES.items() if re.fullmatch(says, word.lower())), None)
+
+
+def _holding(subject: Subject, cell: str) -> Flags:
+    if re.fullmatch(r"[-+]?[0-9]*[.,]?[0-9]+(e[-+]?[0-9]+)?", cell):
+        return np.isclose(subject.numbers.values, float(cell.replace(",", ".")), 1e-14, 0)
+    return pc.equal(pc.utf8_lower(subject.column.text), cell).to_numpy(zero_copy_only=False)
+
+
+def _recoded(numbers: Numbers, rows: Flags, meaning: str, step: float) -> Numbers:
+    # NaN is a limit that the cap, or the limit of detection, has yet to give.
+    kind, value, *ends = {
+        "missing": (Kind.MISSING, np.nan, np.nan, np.nan, False),
+        "above": (Kind.CENSORED, np.nan, np.nan, np.inf, True),
+        "below": (Kind.CENSORED, np.nan, -np.inf, np.nan, True),
+        "trace": (Kind.NUMBER, step / 4, 0.0, step / 2, False),
+    }[meaning]
+    limits = Limits(*(np.where(rows, *each) for each in zip(ends, numbers.ends, strict=True)))
+    return replace(
+        numbers,
+        values=np.where(rows, value, numbers.values),
+        kinds=np.where(rows, np.uint8(kind), numbers.kinds),
+        limits=numbers.limits and limits if meaning == "missing" else limits,
+    )
+
+
+def _is_filler(value: float) -> bool:
+    return bool(_FILLER.fullmatch(f"{abs(value):.7g}"))
+
+
+def _evident_codes(subject: Subject) -> Iterator[tuple[float, str]]:
+    """Yield the numbers that can only mean a missing value, each with the reason."""
+    exact = subject.numbers.values[subject.is_exact]
+    lines = [line for line in subject.table.skipped["cell"][:500] if _DECLARATION.search(line)]
+    declared = {float(n) for n in re.findall(r"-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?", " ".join(lines))}
+    if len(exact) < 5 or not any(
+        e in declared or _is_filler(e) for e in (exact.min(), exact.max())
+    ):
+        return
+    values = subject.tally[0]
+    rest = values[~np.isin(values, [v for v in (*values[:3], *values[-3:]) if _is_filler(v)])]
+    for code in dict.fromkeys(map(float, (*values[:3], *values[-3:]))):
+        others = rest[rest != code]
+        if len(others) < 2 or others[0] < code < others[-1]:
+            continue
+        is_far = np.abs(others - code).min() > np.ptp(others) or code < 0 <= others[0]
+        if code in declared and (is_far or (_is_filler(code) and abs(code) > 100)):
+            yield code, "the file's preamble says so"
+        elif is_far and _is_filler(code) and not -99 < code < 1e20:
+            yield code, "it lies apart from all other values"
+
+
+def _far_ends(subject: Subject) -> Iterator[tuple[str, Floats]]:
+    """Yield up to three values at either end that repeat or are all nines, and lie far out."""
+    for side, order in (("below", 1), ("above", -1)):
+        values, counts = (each[::order] for each in subject.tally)
+        for size in range(1, min(4, len(values) - 2)):
+            is_filler = all(map(_is_filler, values[:size]))
+            codes, rest, gap = values[:size], values[size:], abs(values[size] - values[size - 1])
+            # Two outliers may tie by chance, but hardly at 0 or at a round number.
+            fewest = 2 if (codes % 100 == 0).all() or codes.max() < 0 else 3
+            if not is_filler and (counts[:size].min() < fewest or len(rest) < 10):
+                break
+            is_alone = codes.max() < 0 <= rest.min() and gap > 3 * np.median(np.diff(rest[:6]))
+            is_far = gap > np.ptp(rest) * (1 if is_filler or side == "below" else 3)
+            # Many zeros, like any large part of a sample, are of its substance.
+            is_part = not (is_filler or is_alone) and counts[:size].sum() > 0.2 * counts.sum()
+            if (is_far or (is_alone and (codes == np.floor(codes)).all())) and not is_part:
+                yield side, codes
+                break

@@ -1,0 +1,89 @@
+"""Values piled up at the largest or the smallest, as a cap or a floor leaves them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import special
+
+from gofcore.advice import Advice
+from gofcore.checks import shown
+from gofcore.io.names import says
+from gofcore.reading.doubts import codes
+from gofcore.reading.doubts.subject import Subject
+from gofcore.reading.roles import naming
+
+_ENDS = {"cap": (-1, "largest", "at least"), "floor": (1, "smallest", "at most")}
+# With fewer different values, the column is a rating or a design, whose ends are values like any.
+_FEWEST_DIFFERENT = 12
+_NEIGHBOURS = 8
+_CHANCE = 1e-3
+
+
+def doubts(subject: Subject, ends: list[str]) -> Iterator[Advice]:
+    """Ask about these of the cap and the floor."""
+    if subject.table.survey.is_label(subject.name) or len(subject.tally[0]) < _FEWEST_DIFFERENT:
+        return
+    name, total = shown(subject.name), int(subject.is_exact.sum())
+    for end in ends:
+        order, extreme, bound = _ENDS[end]
+        value, count = float(subject.tally[0][::order][0]), int(subject.tally[1][::order][0])
+        exact = {"They are exact values": {end: False}}
+        if found := _own_limits(subject, order):
+            other, count = found
+            text = (
+                f"{count:,} of {total:,} values of {name} equal their row's {shown(other)}, and "
+                f"none goes beyond it. Is that a {end}, which hides the true values?"
+            )
+            yield Advice(text, {f"They are {bound} their {other}": {end: other}} | exact)
+        elif _is_pile(subject, order) and f"{value:.15g}" not in codes.meanings(subject.options):
+            text = (
+                f"{count:,} of {total:,} values of {name} are {value:.10g}, the {extreme}, and far "
+                f"fewer lie at any value nearby. Is that a {end}, which hides the true values?"
+            )
+            code = codes.saying(subject.options, [f"{value:.15g}"], "missing")
+            censored = {f"They are {bound} {value:.10g}": {end: value}}
+            yield Advice(text, censored | exact | {"It is a code for a missing value": code})
+
+
+def _is_pile(subject: Subject, order: int) -> bool:
+    values, counts = (each[::order] for each in subject.tally)
+    end, count, total = values[0], counts[0], counts.sum()
+    low = values.min()
+    is_share = end == 1 or (end == 100 and (low == 0 or says(subject.name, naming.SHARE)))
+    # Zeros, the least of counts and whole shares are ends of the scale, and hide nothing.
+    is_least = order == 1 and 0 <= end <= 2 * np.median(np.diff(values[:_NEIGHBOURS]))
+    is_least = is_least and (end == 0 or np.isclose(end, subject.step) or values[1] == end + 1)
+    if end == 0 or is_least or (order == -1 and low >= 0 and is_share):
+        return False
+    # Round numbers draw heaps anywhere, so a pile must stand out from those of its half too.
+    near = counts[1 : 1 + _NEIGHBOURS]
+    heaps = counts[1 : max(2, np.searchsorted(np.cumsum(counts), (total + count) / 2))]
+    is_heaped = heaps.max() > 4 * np.median(heaps) + 2
+    # Ties are rare in a long upper tail, but usual where values crowd towards their least.
+    least = max(4, 0.002 * total) if order == -1 else max(4, 0.04 * total, 2 * counts[1:].max())
+    return bool(
+        count >= max(least, 3 * near.max(), 1.5 * heaps.max() * is_heaped)
+        and special.pdtrc(count - 2, near[:3].mean() - 0.9) < _CHANCE
+    )
+
+
+def _own_limits(subject: Subject, order: int) -> tuple[str, int] | None:
+    """Return a column that the values often reach and never pass, and how often they reach it."""
+    values = subject.numbers.values[subject.is_exact]
+    for name in subject.others:
+        if not (column := subject.table.columns[name]).numeric:
+            continue
+        limits = column.numbers.values[subject.is_exact]
+        is_beyond = values > limits if order == -1 else values < limits
+        reached = (values == limits) & (values != 0)
+        if is_beyond.any() or not 4 <= (count := int(reached.sum())) <= 0.9 * len(values):
+            continue
+        # A limit is set beforehand: few serve many rows, or the name says so. Small whole numbers
+        # meet by chance, and then miss each other by a step about as often.
+        misses = np.abs(values - limits)[~reached]
+        is_set = 3 * len(np.unique(limits)) <= len(limits) and count >= 0.05 * len(values)
+        is_set = (is_set and order == -1) or says(name, naming.LIMIT)
+        is_varied = len(np.unique(values[~reached])) >= _FEWEST_DIFFERENT
+        if is_set and is_varied and count > 3 * (misses < 2.5 * subject.step).sum():
+            return name, count
+    return None

@@ -1,0 +1,275 @@
+"""From a source and its options to a request, with every doubt settled or asked."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gofcore import checks
+from gofcore.advice import Advice, Remedy
+from gofcore.arrays import Flags
+from gofcore.errors import GofError, Question
+from gofcore.io import names
+from gofcore.io.values.numbers import Numbers
+from gofcore.io.values.spelling import Kind
+from gofcore.reading import censoring, covariates, filtering, pooling, truncation
+from gofcore.reading.censoring import numbers_of
+from gofcore.reading.choices import Choices, choices
+from gofcore.reading.conditions import Condition, conditions
+from gofcore.reading.doubts import codes, odd_rows, piles, quantities, signs
+from gofcore.reading.doubts.subject import Subject
+from gofcore.reading.omissions import omissions, refusal, sound
+from gofcore.reading.options import Reading
+from gofcore.reading.request import Request, no_numbers
+from gofcore.reading.roles import marks, questions
+from gofcore.reading.roles.assignment import Asked, Role, Roles
+from gofcore.reading.table import Table, read_table
+from gofcore.recording.tallies import as_table
+
+_MOST_SEARCHED = 60
+
+
+def request(source: Any, asked: Reading, by: Any = None) -> Request:
+    """Check the options against the table. `by` is a column that is to form groups."""
+    table, options = _opened(as_table(source), asked)
+    by = None if by is None else table.find(by)
+    chosen = choices(table, options.keywords())
+    name = _column(table, options.column, chosen.asked, by)
+    options, declared = _with_declared(table, options, name)
+    chosen = choices(table, options.keywords()) if declared else chosen
+    roles = _roles(table, name, chosen)
+    notes = declared + _role_notes(table, roles)
+    if options.column is None and not declared:
+        notes += choice_notes(table, roles, chosen.asked)
+
+    wanted = filtering.resolved(table, conditions(options.where))
+    own, others = _filters(table, roles, wanted, options.dates)
+    serving = {roles.value, *roles.beside, *chosen.asked.taken, by}
+    free = tuple(name for name in list(table.columns)[:_MOST_SEARCHED] if name not in serving)
+    subject = Subject(table, roles.value, _numbers(table, roles, chosen), options, others, free)
+    _ask_about_roles(subject, roles, by)
+
+    odd, note = odd_rows.find(subject)
+    skipped = table.skipped
+    if len(odd):
+        others[odd] = False
+        cells = subject.column.text.take(odd)
+        skipped = pd.concat([skipped, omissions(table.rows[odd], cells, "about the measurement")])
+        notes.append(note)
+    # The other columns of groups may be given or split by, but their units must still agree.
+    every = (*free, *filter(None, (by, *chosen.asked.given)))
+    numbers, conversion = _values(replace(subject, used=others), roles, chosen, every)
+
+    def limit_in(name: str) -> Numbers:
+        found = numbers_of(table, name, chosen)
+        if conversion is None:
+            return found
+        beside = tuple(list(table.columns)[list(table.columns).index(name) + 1 :][:1])
+        limits = Subject(table, name, found, Reading(), others, beside)
+        return (quantities.conversion(limits, conversion.unit) or conversion).of(found)
+
+    rows = censoring.read_rows(table, roles, chosen, numbers, limit_in)
+    passes = np.ones_like(others) if roles.gaps else _passing(table, roles, numbers, own)
+    if wanted and not (others & passes).any():
+        raise GofError(f"No row has {filtering.describe(wanted)}. Loosen the row filter.")
+    if wanted:
+        kept = f"{(others & passes).sum():,} of {len(table.rows):,}"
+        notes.append(f"The filter {filtering.describe(wanted)} keeps {kept} rows.")
+    free = tuple(name for name in free if not conversion or name != conversion.column)
+    subject = replace(subject, numbers=numbers, used=others & passes, others=free)
+    for advice in _value_doubts(subject, roles, rows):
+        raise refusal(advice)
+
+    terms, read_as = covariates.of_table(subject, roles, chosen)
+    said = (*table.notes, *rows.notes, *notes, *read_as)
+    window = truncation.window(table, chosen, limit_in)
+    how = np.flatnonzero(others), own, passes, said, terms, numbers, window, skipped
+    return Request(table, options, roles, chosen, rows, *how)
+
+
+def _opened(source: Any, asked: Reading) -> tuple[Table, Reading]:
+    """Read the table, pooled if need be, and add the options that were saved with it."""
+    table = read_table(source, **asked.keywords("table"))
+    options = table.options(asked)
+    table = replace(table, saved=Reading()) if table.saved.keywords() else table
+    for advice, settled_by in table.questions:
+        if settled_by not in options.keywords():
+            raise refusal(advice)
+    if len(options.columns) > 1:
+        table = pooling.pooled(table, options.columns)
+        options = replace(options, column=next(iter(table.columns)))
+    is_unset = not options.keywords("column", "terms")
+    if is_unset and (advice := pooling.doubt(table)):
+        raise Question(advice)
+    return table, options
+
+
+def _column(table: Table, column: Any, asked: Asked, by: str | None) -> str:
+    if column is not None:
+        return table.find(column)
+    declared = [each.column for each in table.declared if each.column not in (None, *asked.taken)]
+    weights = [each.options["counts"] for each in table.declared if "counts" in each.options]
+    if weights and asked.counts is None:
+        asked = replace(asked, counts=weights[0])
+    if name := next(iter(declared), None) or table.survey.default_column(asked, by):
+        return name
+    raise no_numbers(table, None)
+
+
+def _with_declared(table: Table, options: Reading, name: str) -> tuple[Reading, list[str]]:
+    """Add the roles that the file itself states, except where the user has said otherwise."""
+    notes = []
+    for column, stated, note in table.declared:
+        is_about = name in (column, stated.get("upper")) or column is None
+        is_unset = not stated.keys() <= options.keywords().keys()
+        if is_about and is_unset and stated.get("counts") != name and options.lower is not False:
+            options = options.over(Reading.of(stated))
+            notes.append(note)
+    return options, notes
+
+
+def _role_notes(table: Table, roles: Roles) -> list[str]:
+    if bool(roles.lower) != bool(roles.upper):
+        side = "lower" if roles.lower else "upper"
+        return [f"{checks.shown(roles.value)} holds the {side} edge of each class."]
+    if table.columns[roles.value].time and not roles.gaps:
+        is_clock = table.survey.own_role(roles.value) == Role.TIME
+        return [f"The values are in seconds{' since midnight' * is_clock}."]
+    return []
+
+
+def _filters(
+    table: Table, roles: Roles, wanted: list[Condition], dates: str | None
+) -> tuple[list[Condition], Flags]:
+    """Return the conditions on the values themselves, and mark the rows that meet the others."""
+    analysed = (roles.value, roles.upper, roles.clock)
+    # A word only chooses rows; so does a date among events, where a number is about their gaps.
+    own = [each for each in wanted if each[0] in analysed and filtering.is_about_numbers(each)]
+    return own, filtering.matching(table, [each for each in wanted if each not in own], dates)
+
+
+def _passing(table: Table, roles: Roles, numbers: Numbers, own: list[Condition]) -> Flags:
+    passes = filtering.passing(numbers.places, [each for each in own if each[0] == roles.value])
+    return passes & filtering.matching(table, [each for each in own if each[0] != roles.value])
+
+
+def _numbers(table: Table, roles: Roles, chosen: Choices) -> Numbers:
+    column = table.columns[roles.value]
+    # Letters that are refused as units may yet be signs.
+    numbers = column.numbers if column.time is None else numbers_of(table, roles.value, chosen)
+    if column.repeats is None:
+        return numbers
+    kinds = np.where(column.repeats, np.uint8(Kind.EMPTY), numbers.kinds)
+    return replace(numbers, kinds=kinds, values=np.where(column.repeats, np.nan, numbers.values))
+
+
+def _values(
+    subject: Subject, roles: Roles, chosen: Choices, beside: tuple[str, ...]
+) -> tuple[Numbers, quantities.Conversion | None]:
+    """Return the values with their signs, in one unit, and with their codes read."""
+    numbers = sound(signs.signed(subject), roles.value)
+    subject = replace(subject, numbers=numbers, others=beside)
+    if not roles.gaps and not (roles.lower and roles.upper):
+        subject = replace(subject, numbers=codes.decoded(subject))
+    numbers = subject.numbers
+    is_usable = (numbers.kinds == Kind.NUMBER).any() or numbers.has_censored
+    if not is_usable and not (roles.lower and roles.upper):
+        raise no_numbers(subject.table, roles.value)
+    conversion = None if subject.column.time or roles.gaps else quantities.conversion(subject)
+    return numbers if conversion is None else quantities.converted(subject, conversion), conversion
+
+
+def _ask_about_roles(subject: Subject, roles: Roles, by: str | None) -> None:
+    table, options = subject.table, subject.options
+
+    def pinned(choice: Remedy) -> Remedy:
+        """Name the column, if the choice would make another the default."""
+        if options.column is not None or {"column", "lower", "upper"} & choice.options.keys():
+            return choice
+        asked = choices(table, options.keywords() | dict(choice.options)).asked
+        if table.survey.default_column(asked, by) == roles.value:
+            return choice
+        return Remedy(choice.label, {"column": roles.value, **choice.options})
+
+    for advice, marking in roles.doubts:
+        marked = marks.codes(table.columns[marking]).values() if marking else ()
+        if not marking or (marking != by and sum(rows[subject.used].any() for rows in marked) > 1):
+            raise refusal(Advice(advice, [pinned(each) for each in advice.remedies]))
+
+
+def _value_doubts(subject: Subject, roles: Roles, rows: censoring.Rows) -> Iterator[Advice]:
+    if roles.gaps:
+        return
+    options, (lower, upper, _) = subject.options, rows.limits
+    yield from quantities.doubts(subject)
+    if roles.lower and roles.upper:
+        return
+    yield from codes.doubts(replace(subject, numbers=replace(subject.numbers, kinds=rows.kinds)))
+    if roles.counts is None:
+        # An end that has censored values, or about which the user has spoken, is accounted for.
+        is_settled = {
+            "cap": options.event is not None or (upper == np.inf).any(),
+            "floor": options.qualifier is not None or (lower == -np.inf).any(),
+        }
+        ends = [end for end in is_settled if getattr(options, end) is None and not is_settled[end]]
+        yield from piles.doubts(subject, ends)
+
+
+def _roles(table: Table, name: str, chosen: Choices) -> Roles:
+    asked = chosen.asked
+    if name == asked.counts:
+        raise GofError(f"{checks.shown(name)} cannot hold both the values and their counts.")
+    if name in asked.given:
+        raise GofError(f"{checks.shown(name)} is the column to analyse, so it cannot be given too.")
+    if name in asked.taken and name != asked.event:
+        raise GofError(
+            f"{checks.shown(name)} cannot hold both the values and their status or limits. Choose "
+            "another column for one of them."
+        )
+    if (asked.lower or asked.upper) and name not in (asked.lower, asked.upper):
+        raise GofError(
+            f"Give either the column {checks.shown(name)}, or lower and upper limits, but not both."
+        )
+    if asked.counts and asked.counts not in table.numeric_columns:
+        raise no_numbers(table, asked.counts)
+    roles = table.survey.roles(asked.lower or name, asked)
+    if table.columns[name].time == "instant" and not roles.gaps:
+        raise GofError(
+            f"{checks.shown(name)} holds timestamps, of which only the gaps can be analysed."
+        )
+    if roles.gaps and (
+        asked.counts or asked.event or asked.qualifier or asked.lower or asked.upper
+    ):
+        raise GofError(
+            f"The gaps in {checks.shown(name)} take no counts, status or limits. Filter the rows "
+            "to choose the events."
+        )
+    if roles.rivals:
+        raise Question(questions.rivals(roles.rivals, name))
+    if bool(roles.lower) != bool(roles.upper) and not roles.counts:
+        raise GofError(
+            "Give both a lower and an upper column. One alone holds the edges of classes, which "
+            "need a column of counts."
+        )
+    if (asked.cumulative or asked.are_shares) and not roles.counts:
+        raise GofError("Running totals and shares need the column that holds them, as the counts.")
+    if (chosen.cap, chosen.floor) != (None, None) and (roles.gaps or (roles.lower and roles.upper)):
+        raise GofError("Gaps, and values between two limits, take no cap and no floor.")
+    return roles
+
+
+def choice_notes(table: Table, roles: Roles, asked: Asked) -> list[str]:
+    """Say how sure the choice of the default column was."""
+    shown, notes = checks.shown(roles.value), []
+    if others := table.survey.runners_up(roles.value, asked):
+        notes.append(
+            f"{shown} was a close choice: {names.listed(others, 4)} could be the column to analyse "
+            "as well."
+        )
+    elif len(set(table.numeric_columns) - roles.beside.keys() - asked.taken) > 1:
+        notes.append(f"Of the columns of numbers, {shown} was chosen.")
+    if not roles.beside and table.survey.is_label(roles.value):
+        notes.append(f"{shown} looks like an index or a label, not a measurement.")
+    return notes

@@ -1,0 +1,75 @@
+"""How censoring shows in the numbers themselves, whatever the columns are called."""
+
+import numpy as np
+
+from gofcore.arrays import Flags, Floats
+
+_CHANCE = 1e-3
+
+
+def holds_the_limits(values: Floats, marked: Flags, chance: float = 0.02) -> bool:
+    """True if the marked rows, and no others, tie at the largest value, as at a test's end."""
+    own, rest = values[marked], values[~marked]
+    if len(own) < 3 or len(rest) < 3 or not own.min() > 0:
+        return False
+    levels, ties = np.unique(rest, return_counts=True)
+    top = int((own == own.max()).sum())
+    # A test that ends at its r-th failure has one seen value at the top too.
+    is_end = own.max() >= rest.max() and (rest == own.max()).sum() <= 1 + top // 30
+    is_pile = top >= max(3, 2 * ties.max() * min(1, len(own) / len(rest)))
+    is_pile = is_pile and top / len(own) >= ties.max() / len(rest)
+    is_varied = len(levels) >= min(12, 0.7 * len(rest))
+    return bool(is_end and is_pile and is_varied and marked.mean() ** top < chance)
+
+
+def holds_the_ties(values: Floats, marked: Flags) -> bool:
+    """True if the marked rows fall on a few values, and the others hardly ever tie."""
+    own, rest = values[marked], values[~marked]
+    if len(own) < 5 or not own.min() > 0 or len(np.unique(own)) > len(own) / 4:
+        return False
+    return len(np.unique(rest)) >= max(5, 0.75 * len(rest))
+
+
+def holds_the_largest(values: Floats, marked: Flags) -> bool:
+    """True if the marked rows take up more of the largest values than chance allows."""
+    run = int((values > values[~marked].max(initial=-np.inf)).sum())
+    # A code that was made by cutting the values in two has nothing but the largest.
+    return bool(marked.mean() ** run < _CHANCE and run < marked.sum())
+
+
+def are_detection_limits(values: Floats, marked: Flags) -> bool:
+    """True if the marked rows hold a few small numbers."""
+    own, rest = values[marked], values[~marked]
+    is_few = len(np.unique(own)) <= max(1, len(own) // 3)
+    return (
+        len(own) > 0
+        and len(rest) > 0
+        and is_few
+        and bool(np.median(own) <= np.quantile(rest, 0.25))
+    )
+
+
+def is_tally(counts: Floats) -> bool:
+    """True for whole numbers from 1, of which 1 is the commonest."""
+    if not ((counts >= 1) & (counts == np.floor(counts))).all():
+        return False
+    levels, times = np.unique(counts, return_counts=True)
+    return len(levels) > 2 and levels[0] == 1 and times[0] == times.max() and times[0] >= 3
+
+
+def counts_the_marked(counts: Floats, marked: Flags) -> bool:
+    """True if a row stands for several only where it is marked, as units that ran together do."""
+    several = counts > 1
+    if several.sum() < 2 or marked.all() or not marked.any():
+        return False
+    return bool(several[~marked].mean() <= 0.3 and several[marked].mean() >= 0.7)
+
+
+def are_round(values: Floats) -> Flags:
+    """Mark the values that have a digit less than most."""
+    places = (p for p in range(-6, 7) if _are_multiples(values, 10.0**-p).mean() > 0.9)
+    return _are_multiples(values, 10.0 ** (1 - next(places, 7)))
+
+
+def _are_multiples(values: Floats, step: float) -> Flags:
+    return np.abs(values / step - np.rint(values / step)) < 1e-7
