@@ -42,7 +42,7 @@ def test_reference_fits_from_r(demo, name, model, params, loglik):
     result = fit(demo(name), model, resolution=0)
     assert result.loglik == pytest.approx(loglik, abs=5e-5)
     assert_allclose(list(result.params.values()), params, rtol=3e-4)
-    assert not result.warnings
+    assert not result.cautions
 
 
 @pytest.mark.parametrize("step", [0, 0.01])
@@ -142,7 +142,7 @@ def test_a_specified_model_warns_of_impossible_values():
     [
         (stats.weibull_min(0.6, 3), "shifted_weibull", "nears the smallest value"),
         (stats.weibull_min(0.6, 3), "scipy.weibull_min", "nears the smallest value"),
-        (stats.gamma(0.5, 3), "scipy.gamma", "ends at the smallest value"),
+        (stats.gamma(0.5, 3), "scipy.gamma", "soars at the smallest value"),
         (stats.loggamma(0.3), "shifted_weibull", "skewed to the left"),
         (stats.genextreme(1.5), "gev", "nears the largest value"),
         (stats.genpareto(-1.5), "generalized_pareto", "nears the largest value"),
@@ -154,8 +154,11 @@ def test_a_specified_model_warns_of_impossible_values():
 def test_a_likelihood_with_no_maximum_is_explained(law, model, words):
     result = fit(law.rvs(size=200, random_state=8), model)
     assert np.isfinite(result.loglik)
-    assert words in result.warnings[0]
-    assert "no maximum" in result.warnings[0]
+    (said,) = result.cautions
+    assert words in said and "no maximum" in said
+    # Only where the search merely stopped is the answer itself in doubt.
+    assert said in (result.provisos if model == "scipy.gamma" else result.notes)
+    assert not result.warnings
 
 
 def test_a_density_that_piles_up_on_ties_is_refused():
@@ -164,7 +167,11 @@ def test_a_density_that_piles_up_on_ties_is_refused():
 
 
 def test_too_few_cells_are_pointed_out():
-    assert "only 2 cells" in fit([1, 1, 1, 2, 2, 2, 2], "normal").warnings[0]
+    assert "only 3 cells" in fit([1, 1, 2, 2, 2, 2, 3], "gev").provisos[-1]
+
+
+def test_a_bounded_density_may_end_on_a_value_without_remark():
+    assert not fit(stats.expon(3).rvs(60, random_state=0), "scipy.halfnorm").cautions
 
 
 def test_the_result_is_a_distribution_and_a_table(waiting):

@@ -62,7 +62,7 @@ def test_open_limits_all_round_the_circle_ask_for_the_turn():
     rng = np.random.default_rng(0)
     x, limits = np.degrees(rng.vonmises(1, 0.6, 400)) % 360, rng.uniform(100, 360, 400)
     values, seen = np.minimum(x, limits), x <= limits
-    with pytest.raises(gof.GofError, match=r"truncated=\(0, 360\)"):
+    with pytest.raises(gof.GofError, match=r"truncated=\(0.0, 360.0\)"):
         gof.fit(gof.make_sample(values, event=seen), DEGREES)
     fitted = gof.fit(gof.make_sample(values, event=seen, truncated=(0, 360)), DEGREES)
     assert str(fitted.model) == DEGREES

@@ -28,7 +28,7 @@ def test_classes_from_a_steep_law_are_fitted_past_the_pole(name, law):
     fitted = gof.fit(gof.make_sample(lower=edges[:-1], upper=edges[1:], counts=counts), name)
     found = frozen(name, *fitted.params.values())
     np.testing.assert_allclose(found.cdf(edges), law.cdf(edges), atol=1e-3)
-    assert not fitted.warnings
+    assert not fitted.cautions
 
 
 @pytest.mark.parametrize("fixed", ["mean=10", "sd=5", "skew=3", "mean=10, sd=5"])
@@ -46,7 +46,7 @@ def test_censored_values_from_a_steep_law_are_not_rejected(name, law):
     sample = KINDS["right-censored, 30%"](law, 300, np.random.default_rng(0))
     result = gof.goodness_of_fit(sample, name, tests="verdict", replicates=99, seed=0)
     assert result.pvalue > 0.01
-    warned, known = " ".join(result.fit.warnings), result.fit.observed.known
+    warned, known = " ".join(result.fit.cautions), result.fit.observed.known
     extreme = known.low.argmin() if law.stats("s") > 0 else known.low.argmax()
     assert ("has no maximum" in warned) == known.seen[extreme]
     assert ("can reject it wrongly" in warned) == (name == "shifted_weibull")

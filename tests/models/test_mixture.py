@@ -94,7 +94,7 @@ def test_old_faithful_reaches_the_fit_of_mclust(waiting):
     expected = [0.36089, 54.6149, 5.8712, 0.63911, 80.0911, 5.8677]
     np.testing.assert_allclose(fitted.theta[0], expected, atol=1e-4)
     assert fitted.model.n_free == 5
-    assert not fitted.warnings
+    assert not fitted.cautions
 
 
 @pytest.mark.parametrize("k", [1, 2, 3])
@@ -110,7 +110,7 @@ def test_galaxies_reach_the_best_of_many_starts_of_scikit_learn(galaxies, k):
     best = max(peer.score(x) * len(x) for peer in peers if peer.fit(x).covariances_.min() > 1)
     assert fitted.loglik >= best - 1e-6
     assert (np.diff(components(fitted)[1]) > 0).all()
-    assert not fitted.warnings
+    assert not fitted.cautions
 
 
 @pytest.mark.parametrize("resolution", [0, 1])
@@ -118,7 +118,7 @@ def test_more_components_fit_no_worse_and_do_not_collapse_onto_ties(waiting, res
     fits = [fit(waiting, f"normal_mixture(k={k})", resolution=resolution) for k in range(1, 6)]
     assert (np.diff([each.loglik for each in fits]) > -1e-6).all()
     assert min(components(each)[2].min() for each in fits) > 0.5
-    assert not any(each.warnings for each in fits[:3])
+    assert not any(each.cautions for each in fits[:3])
 
 
 def sd_ratios(theta, n, samples):
@@ -144,7 +144,7 @@ def test_a_stray_value_gets_a_wide_component_in_the_fit_and_in_its_replicates():
     fitted = fit(x, "normal_mixture(k=2)", resolution=0)
     _, means, sds = components(fitted)
     assert (means[1], sds[1] / sds[0]) == pytest.approx((5, 0.5), abs=0.02)
-    assert "kept about half as wide" in fitted.warnings[0]
+    assert "kept about half as wide" in fitted.notes[-1]
     assert fitted.loglik == pytest.approx(np.log(fitted.pdf(x)).sum())
     refits = fitted.model.estimate(fitted.source.draw(np.random.default_rng(0), 50), fitted.theta)
     assert refits[:, 2::3].min() >= 0.99 * sds[1]
@@ -184,7 +184,7 @@ def test_a_remote_point_mass_is_held_at_the_floor_with_a_warning():
     weights, means, sds = components(fitted)
     assert (weights[1], means[1]) == pytest.approx((20 / 220, 50))
     assert 0.003 < sds[1] < 0.02
-    assert "component at 50 is held at the least sd" in fitted.warnings[0]
+    assert "component at 50 is held at the least sd" in fitted.warnings[-1]
 
 
 def test_groups_far_apart_keep_their_own_sds():

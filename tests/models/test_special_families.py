@@ -177,13 +177,14 @@ def test_zero_truncated_poisson_solves_its_equation():
     ],
 )
 def test_a_warning_about_zeros_offers_the_model_for_them(x, model, offered):
-    warnings = gof.goodness_of_fit(x, model, **QUICK).warnings
-    assert {"model": offered} in [r.options for each in warnings for r in remedies_of(each)]
+    result = gof.goodness_of_fit(x, model, **QUICK)
+    said = *result.warnings, *result.notes
+    assert {"model": offered} in [r.options for each in said for r in remedies_of(each)]
 
 
 def test_ends_of_the_unit_interval_are_named_with_a_way_on():
     x = np.append(stats.beta(2, 3).rvs(60, random_state=0), [0, 1])
-    with pytest.raises(gof.GofError, match=r"0 \(row 61\) and 1 \(row 62\).*where="):
+    with pytest.raises(gof.GofError, match=r"0 \(row 61\) and 1 \(row 62\).*leave them out"):
         gof.fit(x, "beta")
     assert "0 (row 61) and 1 (row 62)" in gof.fit(x.round(2), "beta", resolution=0.01).warnings[0]
 
@@ -220,7 +221,7 @@ def test_the_verdict_does_not_depend_on_where_the_circle_is_cut(step, concentrat
 
 
 def test_angles_beyond_a_turn_are_asked_for_their_period():
-    with pytest.raises(gof.GofError, match=r"von_mises\(period=360\) for degrees"):
+    with pytest.raises(gof.GofError, match=r"degrees: model='von_mises\(period=360\)'"):
         gof.fit([10, 40, 350, 320, 15, 5], "von_mises")
 
 

@@ -112,7 +112,7 @@ class BetaBinomial(CountFamily):
 
     def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
         trials, a, b = theta[0]
-        found = []
+        found = list[str]()
         if np.isnan(fixed[1:]).all() and a + b > 1e5 * trials:
             found.append(
                 at_limit(

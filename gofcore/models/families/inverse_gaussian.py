@@ -16,6 +16,10 @@ from gofcore.models.solver import newton
 from gofcore.models.solver.coordinates import Coordinates
 from gofcore.models.solver.solved_family import SolvedFamily, assemble, given
 from gofcore.recording.batch import Batch
+from gofcore.remarks import Proviso
+
+# A fitted mean this many times the largest value or limit stands for an infinite one.
+_BOUNDLESS = 1e5
 
 
 def _ratio_at(z: Floats, theta: Floats) -> Floats:
@@ -59,6 +63,16 @@ class InverseGaussian(SolvedFamily):
         fall = shape / x * ((x - mean) / mean) ** 2 / 2
         density = np.log(shape) / 2 - 1.5 * np.log(x) - LOG_ROOT_TAU - fall
         return np.where((x <= 0) | (x == np.inf), -np.inf, density)
+
+    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
+        if not np.isnan(fixed[0]) or theta[0, 0] < _BOUNDLESS * batch.values.max():
+            return []
+        return [
+            Proviso(
+                "The likelihood keeps rising with the mean, so the fit stands for a Lévy "
+                "distribution, whose mean is infinite."
+            )
+        ]
 
     @staticmethod
     def _smaller_tail(x: Floats, theta: Floats) -> tuple[Floats, Floats]:
