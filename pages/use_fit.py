@@ -6,7 +6,6 @@ import streamlit as st
 
 from gofcore import formatting
 from gofcore.advice import OTHER_FAMILIES, Advice
-from gofcore.analysis.compare import advice
 from gofcore.analysis.file_units import is_logged
 from gofcore.analysis.use_fit.answers import Answer, Answering
 from gofcore.analysis.use_fit.averaging import AveragedFit
@@ -91,7 +90,8 @@ else:
     widgets.table(single.written().rename(columns=titles), "Parameters with their intervals")
     if single.undetermined:
         st.markdown(text.escape(single.vagueness()))
-st.caption(text.escape(titled(" ".join(result.notes))))
+serial = ["They allow for dependence from row to row."] * (result.dependence == "serial")
+st.caption(text.escape(titled(" ".join([*result.method_notes, *serial]))))
 widgets.warnings(map(titled, answer.warnings))
 widgets.how_this_works(HOW)
 
@@ -101,7 +101,7 @@ with rejection, running.refusals():
         if not shortlist:
             widgets.answer(NO_SHORTLIST)
         elif standings.recommended is None and not result.rejected:
-            widgets.answer(advice.choice(standings))
+            widgets.answer(standings.choice())
         navigation.link("compare", "See the comparison")
     elif not result.rejected and (p := state.result().pvalue) is not None and p <= state.alpha():
         way_out = "Lean on the model-free interval, or find" if result.has_band else "Find"

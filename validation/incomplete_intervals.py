@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 import gofcore as gof
-from gofcore.arrays import Flags, Floats
-from gofcore.calibration.draws import parameter_draws
+from gofcore.arrays import Flags
 from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.models.model import Model
 from validation import hiding
+from validation.hard_intervals import limits
 from validation.hiding import Law
 from validation.irregular import LEVEL, PERCENTILES, REPLICATES, marked
 from validation.mixtures import ALPHA, SPIKE
@@ -68,14 +68,6 @@ KINDS = hiding.KINDS | {
 def _samples(kind: str, truth: str, n: int, count: int) -> Iterator[gof.Sample]:
     law, rng = Law(truth), np.random.default_rng(zlib.crc32(f"{kind} {truth} {n}".encode()))
     return (KINDS[kind](law, n, rng) for _ in range(count))
-
-
-def limits(sample: gof.Sample, model: Model, seed: int) -> Floats:
-    """Return the limits of `use_fit` without its model-free band, which is most of its cost."""
-    fitted = gof.fit(sample, model)
-    theta = parameter_draws(fitted.source, fitted.observed.batch(), REPLICATES, seed=seed).theta
-    drawn = np.hstack([theta, model.family.ppf(np.array([PERCENTILES]) / 100, theta)])
-    return np.sort(drawn, axis=0)[[1, -2]]
 
 
 def held(kind: str, truth: str, n: int) -> Flags:

@@ -31,13 +31,15 @@ _STREAM = 2
 class Draws:
     """Rows of parameters; how they were found; and how many were lost to failed fits.
 
-    `undetermined` names the parameters about which the data say next to nothing.
+    `undetermined` names the parameters about which the data say next to nothing, and
+    `withheld` those of them that get no limits.
     """
 
     theta: Floats
     method: str
     failed: int
     undetermined: tuple[str, ...] = ()
+    withheld: tuple[str, ...] = ()
 
 
 @quiet
@@ -143,8 +145,10 @@ def _through_logs(
     prior = MixturePrior.of(model, family.to_base(source.theta), logs, family.to_base(refits))
     if (found := _posterior(prior, source, logs, size, rng, progress)) is None:
         return None
-    undetermined = tuple(names[name] for name in found.undetermined)
-    return replace(found, theta=family.from_base(found.theta), undetermined=undetermined)
+    vague, withheld = (
+        tuple(names[name] for name in each) for each in (found.undetermined, found.withheld)
+    )
+    return Draws(family.from_base(found.theta), found.method, found.failed, vague, withheld)
 
 
 def _posterior(
@@ -161,4 +165,4 @@ def _posterior(
         or (theta := posterior_draws(prior, batch, size, rng, progress, weight)) is None
     ):
         return None
-    return Draws(theta, "posterior", 0, prior.undetermined(theta))
+    return Draws(theta, "posterior", 0, prior.undetermined(theta), prior.withheld(theta))

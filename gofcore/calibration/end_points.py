@@ -34,7 +34,7 @@ def with_safe_ends(model: Model, draws: Floats, batch: Batch, rng: np.random.Gen
     """Draw the fitted ends again, each given the other parameters of its row."""
     family, draws = model.family, draws.copy()
     for side, j in fitted_ends(model).items():
-        if (cell := _outermost_cell(batch, side)) is None:
+        if (cell := outermost_cell(batch, side)) is None:
             continue
         outer, inner, count = cell
         shapes = [1, count - 1, 1, batch.n - count]
@@ -55,17 +55,20 @@ def with_safe_ends(model: Model, draws: Floats, batch: Batch, rng: np.random.Gen
     return draws
 
 
-def _outermost_cell(batch: Batch, side: int) -> tuple[float, float, float] | None:
+def occupied_rows(batch: Batch) -> Floats:
+    """Return the lower ends, the upper ends and the counts of one sample's intervals."""
+    parts = [
+        np.vstack([part.low, part.high, summaries.counts_of(part)])
+        for part in batch.terms or [batch]
+    ]
+    return np.hstack([part[:, part[2] > 0] for part in parts])
+
+
+def outermost_cell(batch: Batch, side: int) -> tuple[float, float, float] | None:
     """Return its outer edge, inner edge and count; None unless all other rows are surely inside."""
     if summaries.window(batch) is not None:
         return None
-    parts = [
-        np.vstack(
-            [part.low, part.high, np.ones(part.low.shape) if part.counts is None else part.counts]
-        )
-        for part in batch.terms or [batch]
-    ]
-    low, high, counts = np.hstack([part[:, part[2] > 0] for part in parts])
+    low, high, counts = occupied_rows(batch)
     outer, inner, sign = (low, high, 1) if side == LOWER else (-high, -low, -1)
     same = (outer == outer.min()) & (inner == inner.min())
     hair = 1e-6 * (inner.min() - outer.min())

@@ -7,14 +7,18 @@ limits: validation/ measures how close.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.special import ndtr
 
 from gofcore.arrays import Floats
 from gofcore.calibration import chains
-from gofcore.calibration.priors import Prior
+from gofcore.calibration.end_points import fitted_ends, outermost_cell
+from gofcore.calibration.parameter_scales import MOST_PARAMETERS
+from gofcore.calibration.priors import FlatPrior, LogDensity, Prior
 from gofcore.calibration.running import Progress
+from gofcore.models.model import Model
 from gofcore.recording.batch import Batch
 from gofcore.recording.pooling import pooled
 
@@ -33,6 +37,7 @@ def posterior_draws(
 
     Each row counts as `weight` of an independent one.
     """
+    power = weight * prior.power
     groups = max(_FEWEST_GROUPS, 2 * math.isqrt(batch.n))
     loglik = prior.likelihood(batch if prior.model.family.discrete else pooled(batch, groups))
 
@@ -41,7 +46,7 @@ def posterior_draws(
         heights = prior.log_density(places, theta)
         possible = np.isfinite(heights)
         if possible.any():
-            heights[possible] += weight * loglik(theta[possible])
+            heights[possible] += power * loglik(theta[possible])
         return np.where(np.isfinite(heights), heights, -np.inf)
 
     starts = prior.starts(log_density, rng)
@@ -54,11 +59,29 @@ def posterior_draws(
         nearest = np.argsort(places[:, axis])
         moved = places[nearest]
         moved[:, axis] = limit
-        best, at_limit = (
-            np.fmax.reduce(loglik(prior.parameters(rows)), initial=-np.inf)
-            for rows in (places, moved)
-        )
-        shortfall = weight * max(best - at_limit, 0.0)
-        count = round(size * ndtr(-math.sqrt(2 * shortfall)))
+        count = _count_at(*map(prior.parameters, (places, moved)), loglik, power)
         places[nearest[:count]] = moved[:count]
-    return prior.listed(prior.parameters(places))
+    draws = prior.listed(prior.parameters(places))
+    for j, edge, pinned in _with_an_end_on_its_edge(prior.model, batch):
+        # The same goes for an end on the outer edge of its cell, and the shape that goes with it.
+        if (there := posterior_draws(pinned, batch, size, rng, None, weight)) is not None:
+            count = _count_at(draws, there, loglik, power)
+            draws[np.argsort(np.abs(draws[:, j] - edge))[:count]] = there[:count]
+    return draws
+
+
+def _count_at(draws: Floats, at_bound: Floats, loglik: LogDensity, power: float) -> int:
+    """Return how many draws belong on a bound, by the likelihood ratio test of that bound."""
+    best, there = (np.fmax.reduce(loglik(rows), initial=-np.inf) for rows in (draws, at_bound))
+    return round(len(draws) * float(ndtr(-math.sqrt(2 * power * max(best - there, 0.0)))))
+
+
+def _with_an_end_on_its_edge(model: Model, batch: Batch) -> Iterator[tuple[int, float, Prior]]:
+    """For each end fitted beside a shape, yield its column, that edge, and the prior given it."""
+    for side, j in fitted_ends(model).items() if model.n_free == MOST_PARAMETERS else ():
+        if (cell := outermost_cell(batch, side)) is None:
+            continue
+        pinned = Model(model.family, [*model.fixed, (model.family.parameters[j].name, cell[0])])
+        theta = pinned.estimate(batch)
+        if np.isfinite(theta).all() and (prior := FlatPrior.of(pinned, theta, batch)):
+            yield j, cell[0], prior

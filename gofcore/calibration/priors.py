@@ -9,6 +9,7 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.calibration.end_points import LOWER, fitted_ends
+from gofcore.calibration.few_events import FewEvents
 from gofcore.calibration.parameter_scales import MOST_PARAMETERS
 from gofcore.models import summaries
 from gofcore.models.mixture.family import Mixture, NormalMixture, by_mean
@@ -26,6 +27,12 @@ _ALONG = np.append(2.0 ** -np.arange(0, 40, 0.25), 0)[:, None]
 _CENTRAL = (0.025, 0.975)
 # A component is not determined once an interval spans this share, or this ratio of sds.
 _WEIGHT_SPAN, _SD_RATIO = 0.4, 4.0
+# A rare wide component hides most of its values among the others', so a sample often makes it look
+# narrower than it is. The prior leans towards such components by these powers of weight and width.
+_RARE_POWER, _WIDE_POWER = -0.3, 1.5
+# A mixture's likelihood counts as if its smallest component had lost this many values.
+_LOST_VALUES, _POWERS = 5.0, (0.65, 0.9)
+_SMALL_REFITS = 0.1
 
 
 class Prior(ABC):
@@ -40,6 +47,9 @@ class Prior(ABC):
         self.limits: dict[int, float] = {}
         #: Between two truncations the posterior is a long funnel, which takes longer to walk.
         self.patience = 3 if self.window and np.isfinite(self.window).all() else 1
+        self.few_events = FewEvents.of(model, batch)
+        #: The likelihood's power: below 1 where intervals would otherwise be too short.
+        self.power = self.few_events.power if self.few_events else 1.0
 
     @abstractmethod
     def starts(self, posterior: LogDensity, rng: np.random.Generator) -> Floats:
@@ -52,6 +62,10 @@ class Prior(ABC):
     @abstractmethod
     def undetermined(self, draws: Floats) -> tuple[str, ...]:
         """Name the parameters about which these draws say next to nothing."""
+
+    def withheld(self, draws: Floats) -> tuple[str, ...]:
+        """Name those of the `undetermined` whose draws give no limits that can be trusted."""
+        return ()
 
     def log_density(self, places: Floats, theta: Floats) -> Floats:
         """Return the log prior density of the places, given their parameters as well."""
@@ -160,6 +174,8 @@ class FlatPrior(Prior):
     def log_density(self, places: Floats, theta: Floats) -> Floats:
         heights, family = super().log_density(places, theta), self.model.family
         possible = np.isfinite(heights)
+        if self.few_events and possible.any():
+            heights[possible] += self.few_events.log_prior(theta[possible])
         if self.window is None or not np.isfinite(self.window).all() or not possible.any():
             return heights
         # Between two ends, the likelihood also stays level as the model widens. That is held back
@@ -193,7 +209,7 @@ class FlatPrior(Prior):
 
 
 class MixturePrior(Prior):
-    """Flat in the weights, with means and sds within about the data's range.
+    """Nearly flat in the weights, with means and sds within about the data's range.
 
     The sds are loosely tied to each other: a component that holds almost no values could otherwise
     be as narrow as it liked. Places are the weights but the last, the means and the log sds.
@@ -211,7 +227,10 @@ class MixturePrior(Prior):
         self.refits = refits
         values = batch.values[0]
         self.middle, self.range = values[0] / 2 + values[-1] / 2, values[-1] - values[0]
-        self.low[2::3] = np.where(self.free[2::3], 0.999 * KernelBatch.of(batch).floors[0], 0)
+        cells = KernelBatch.of(batch)
+        self.low[2::3] = np.where(self.free[2::3], 0.999 * cells.floors[0], 0)
+        smallest = float(np.quantile(cells.sizes(refits).min(axis=1), _SMALL_REFITS))
+        self.power *= float(np.clip(smallest / (smallest + _LOST_VALUES), *_POWERS))
         self.last_weight = 3 * np.flatnonzero(self.free[::3])[-1:]
         self.moving = self.free.copy()
         self.moving[self.last_weight] = False
@@ -237,7 +256,10 @@ class MixturePrior(Prior):
         offsets, sds = (theta[:, 1::3] - self.middle) / self.range, theta[:, 2::3] / self.range
         logs = np.log(sds)
         apart = np.log(np.cosh(logs - logs.mean(axis=1, keepdims=True)))
-        terms = (offsets**2 + sds**2) / 2 + apart
+        weights = theta[:, ::3]
+        wider = np.maximum(logs - (weights * logs).sum(axis=1, keepdims=True), 0)
+        leaning = _RARE_POWER * np.log(weights) + _WIDE_POWER * np.log(np.cosh(wider))
+        terms = (offsets**2 + sds**2) / 2 + apart - leaning
         return np.asarray(super().log_density(places, theta) - terms.sum(axis=1))
 
     def likelihood(self, batch: Batch) -> LogDensity:
@@ -255,3 +277,8 @@ class MixturePrior(Prior):
         alike = (kinds[:, None] == kinds).all(axis=2) & ~np.eye(len(kinds), dtype=bool)
         overlap = (low[:, 1, None] <= high[:, 1]) & (low[:, 1] <= high[:, 1, None])
         return self._free_names(np.repeat(vague | (alike & overlap).any(axis=1), 3))
+
+    def withheld(self, draws: Floats) -> tuple[str, ...]:
+        """Name the sds of such components: a faint one may be far narrower or wider than drawn."""
+        sds = self._free_names(np.arange(len(self.free)) % 3 == 2)
+        return tuple(name for name in self.undetermined(draws) if name in sds)

@@ -59,6 +59,6 @@ def run(asked: Namespace) -> None:
         terminal.show_json(found | {"warnings": [*found["warnings"], *unanswered]})
     else:
         hint = [_HINT] * (not questioned and len(standings.shortlist) > 1)
-        notes = None if averaged is None else joined(*averaged.notes)
+        notes = None if averaged is None else joined(*averaged.method_notes)
         brief = [answer.brief() for answer in answers]
         terminal.show(standings, *brief, notes, *unanswered, *hint)

@@ -71,7 +71,6 @@ def confidence(asked: Namespace) -> float:
 
 
 def run(asked: Namespace) -> None:
-    from gofcore.advice import joined
     from gofcore.analysis.use_fit.answers import ask, with_answers
     from gofcore.analysis.use_fit.use_fit import use_fit
     from gofcore.results import JSON_FORMAT
@@ -82,11 +81,8 @@ def run(asked: Namespace) -> None:
     with options.simulation(asked, "Resampling") as settings:
         result = use_fit(sample, model, level=level, at=row(asked), **settings)
     answers = ask(result, asked.percentile, asked.above, asked.units)
-    notes = result.ensemble.fits[0].observed.notes
     if asked.json:
         heading = {"format": JSON_FORMAT, "column": sample.name}
-        found = with_answers(result, answers)
-        terminal.show_json(heading | found | {"notes": [*notes, *result.notes]})
+        terminal.show_json(heading | with_answers(result, answers))
     else:
-        said = joined(*(joined("Note:", note) for note in notes), between="\n")
-        terminal.show(*(answer.brief() for answer in answers), result, said or None)
+        terminal.show(*(answer.brief() for answer in answers), result)

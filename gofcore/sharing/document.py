@@ -147,7 +147,7 @@ def _average(report: Findings, averaged: AveragedFit) -> Iterable[str]:
         table = table.drop(columns="The models' own estimates")
     yield _table(table, "Percentiles")
     yield from (_element("p", proviso) for proviso in summary_provisos(answers))
-    yield _element("p", " ".join(averaged.notes), "quiet")
+    yield _element("p", " ".join(averaged.method_notes), "quiet")
 
 
 def _basis(report: Findings) -> Iterable[str]:

@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import gofcore as gof
 from gofcore.analysis.use_fit.answers import summary_provisos
@@ -41,6 +42,20 @@ def test_true_models_are_seldom_called_rejected():
     samples = np.random.default_rng(0).normal(size=(300, 40))
     count = sum(is_clearly_rejected(gof.fit(x), seed) for seed, x in enumerate(samples))
     assert count <= 300 * CLEAR + 3 * np.sqrt(300 * CLEAR)
+
+
+def test_values_that_fit_too_well_are_no_rejection_but_impossible_ones_are():
+    assert not used(stats.norm.ppf((np.arange(200) + 0.5) / 200)).rejected
+    assert used(DOSE, "uniform(low=0, high=8)").rejected
+
+
+def test_a_fit_of_other_values_keeps_its_intervals_and_is_tested_on_these():
+    own, earlier = used(NOISE[:60]).percentile(90), gof.fit(NOISE[:60])
+    for model in (earlier, [earlier]):
+        held = used(NOISE[60:], model).percentile(90)
+        assert (held.estimate, *held.interval) == pytest.approx((own.estimate, *own.interval))
+        assert held.provisos == ()
+    assert used(NOISE[60:] + 2, earlier).sentence().startswith(REJECTED)
 
 
 def test_a_question_far_beyond_the_data():

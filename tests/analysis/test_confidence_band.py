@@ -25,7 +25,7 @@ def normal(n, seed=0):
 
 def test_the_ks_band_is_the_ecdf_plus_and_minus_scipys_quantile():
     x = normal(50)
-    band = confidence_band(x, "ks", 0.9)
+    band = confidence_band(x, "ks", 0.9, dependence="independent")
     distance, ecdf = stats.kstwo.ppf(0.9, 50), np.arange(1, 51) / 50
     assert band.kappa == pytest.approx(distance)
     np.testing.assert_array_equal(band.x, np.sort(x))

@@ -7,6 +7,7 @@ from scipy import stats
 from gofcore import fit, make_sample, use_fit
 from gofcore.calibration import chains
 from gofcore.calibration.draws import parameter_draws
+from gofcore.calibration.few_events import FewEvents
 from gofcore.calibration.posterior import posterior_draws
 from gofcore.calibration.priors import FlatPrior
 from gofcore.models.family import quiet
@@ -107,6 +108,8 @@ def test_overlapping_components_are_not_determined():
     x = np.random.default_rng(1).normal([0] * 70 + [2] * 30)
     found = use_fit(x, "normal_mixture(k=2)", replicates=199)
     assert "Not determined by these data: weight1, mean1" in found.sentence()
+    assert found.intervals["sd2"] == (0, np.inf)
+    assert "no limit" in repr(found)
     assert (found.draws.theta[:, 1] <= found.draws.theta[:, 4]).all()
 
 
@@ -116,6 +119,36 @@ def test_a_test_stopped_after_some_failures_gets_the_exact_interval():
     fitted = fit(sample, "exponential", resolution=0)
     draws = parameter_draws(fitted.source, fitted.observed.batch(), MANY, seed=0)
     assert stats.gamma.sf(np.minimum(x, x[7]).sum() / limits(draws.theta), 8) == TAILS
+
+
+@pytest.mark.parametrize("events", [3, 8])
+def test_a_test_stopped_at_a_set_time_reaches_the_exact_limits_of_a_poisson_count(events):
+    x = np.append(np.linspace(0.1, 0.9, events), np.ones(400))
+    fitted = fit(make_sample(x, event=x < 1), "exponential", resolution=0)
+    draws = parameter_draws(fitted.source, fitted.batch(), MANY, seed=0)
+    most, least = x.sum() / limits(draws.theta)
+    # The mid-p limits are the shortest that hold their level on average; Garwood's always hold it.
+    assert stats.gamma.cdf(least, events + 0.5) < 0.03
+    assert stats.gamma.sf(most, events + 0.5) < 0.03
+    assert most / least < 1.5 * stats.gamma.ppf(0.975, events + 1) / stats.gamma.ppf(0.025, events)
+
+
+def test_few_values_above_a_limit_mirror_few_below_one():
+    x = np.random.default_rng(4).normal(size=40)
+    right = make_sample(np.minimum(x, -0.7), event=x < -0.7)
+    left = make_sample(lower=np.where(x < -0.7, -x, np.nan), upper=np.maximum(-x, 0.7))
+    one, other = (FewEvents.of(as_model("normal"), fit(s).batch()) for s in (right, left))
+    assert one.share == other.share == np.mean(x >= -0.7)
+    assert one.log_prior(np.array([[0.3, 2]])) == pytest.approx(
+        other.log_prior(np.array([[-0.3, 2]]))
+    )
+
+
+def test_a_wide_component_that_hides_on_one_side_is_allowed_for():
+    x = np.append(stats.norm.ppf((np.arange(197) + 0.5) / 197), [4.2, 5.1, 6.3])
+    found = use_fit(x, "normal_mixture(k=2)", replicates=399)
+    # The 1st percentile of 95% N(0, 1) and 5% N(0.5, 6²), which can give such samples.
+    assert found.percentile(1).interval[0] < -4.55
 
 
 def test_a_threshold_below_the_truncation_is_not_determined():

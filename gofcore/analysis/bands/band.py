@@ -113,7 +113,7 @@ class Band(Bounds, Result):
             f"{formatting.percent(self.level, 9)} {self.test.label()} band for the distribution "
             f"function of {self.n:,} values{adjusted} (κ = {self.kappa:.5g}, {self.calibration})"
         )
-        return spelt(joined(heading, self.qualified(""), between="\n"))
+        return joined(heading, self.qualified(""), between="\n")
 
     def _display(self) -> pd.DataFrame:
         table = self.quantiles().rename(columns={"q": "quantile"})

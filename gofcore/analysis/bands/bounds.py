@@ -103,6 +103,11 @@ class Bounds:
 
     @property
     def notes(self) -> tuple[str, ...]:
+        return (*self.observed.notes, *self.method_notes)
+
+    @property
+    def method_notes(self) -> tuple[str, ...]:
+        """How the band was found, and what range it speaks of."""
         recording = self.observed.recording
         notes = [
             f"The values were {loss}, so each bound applies at the upper edge of its value's "

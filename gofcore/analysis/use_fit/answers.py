@@ -60,8 +60,14 @@ class Answering(Result):
 
     @property
     @abstractmethod
-    def notes(self) -> tuple[str, ...]:
+    def method_notes(self) -> tuple[str, ...]:
         """How the intervals were found."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed in reading and fitting the data, and the `method_notes`."""
+        fits = self.ensemble.fits
+        return (*(fits[0].notes if len(fits) == 1 else fits[0].observed.notes), *self.method_notes)
 
     @property
     @abstractmethod
@@ -153,6 +159,9 @@ class Answering(Result):
     def plot(self) -> Figure:
         """Draw the upper tail with its interval, in the model-free band."""
         return self._draw()
+
+    def _remarks(self) -> list[str]:
+        return [*super()._remarks(), *(f"Note: {spelt(note)}" for note in self.notes)]
 
     def _checked_units(self, units: Units | None) -> Units:
         if checks.choice("kind of units", "file" if units is None else units, UNITS) == "file":
@@ -466,13 +475,10 @@ class Answer(Result):
     def _display(self) -> pd.DataFrame:
         return self.table()
 
-    def _headline(self) -> str:
-        return spelt(self.sentence())
-
     def brief(self) -> str:
         """Return the answer as it prints, less the warnings, which all answers of a fit share."""
         table = self.table().to_string(**self._table_options())
-        return printable(f"{self._headline()}\n\n{table}")
+        return printable(f"{spelt(self.sentence())}\n\n{table}")
 
 
 def ask(

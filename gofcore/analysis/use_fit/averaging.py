@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from gofcore import formatting
-from gofcore.advice import joined, spelt
+from gofcore.advice import joined
 from gofcore.analysis.bands.band import Band
 from gofcore.analysis.compare.weights import weights, written_weight
 from gofcore.analysis.fit.fitting import Fit
@@ -55,9 +55,9 @@ class AveragedFit(Answering):
         return dict(zip(self.members, self.ensemble.weights.tolist(), strict=True))
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def method_notes(self) -> tuple[str, ...]:
         if len(self.members) == 1:
-            return next(iter(self.members.values())).notes
+            return next(iter(self.members.values())).method_notes
         notes = [
             "The estimates average the models' distribution functions, and the intervals pool "
             f"their bootstrap draws, {self.replicates:,} for each, by the same weights. They allow "
@@ -140,10 +140,7 @@ class AveragedFit(Answering):
             f"An average over {count} model{'s' * (count > 1)} with "
             f"{formatting.percent(self.level, 9)} intervals, from {self.band.n:,} values"
         )
-        return spelt(joined(heading, joined(self.rejection(), *self.provisos), between="\n"))
+        return joined(heading, joined(self.rejection(), *self.provisos), between="\n")
 
     def _display(self) -> pd.DataFrame:
         return self.written()
-
-    def _remarks(self) -> list[str]:
-        return [" ".join(self.notes), *super()._remarks()]

@@ -53,7 +53,7 @@ class Ensemble:
     @property
     def specified(self) -> bool:
         """Whether there is one model with nothing fitted, and so no uncertainty."""
-        return len(self.fits) == 1 and self.fits[0].model.specified
+        return len(self.fits) == 1 and len(self.draws[0]) == 1
 
     @quiet
     def quantile(self, tail: float, *, upper: bool) -> Estimates:

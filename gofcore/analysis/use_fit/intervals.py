@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from gofcore import formatting
-from gofcore.advice import joined, spelt
+from gofcore.advice import joined
 from gofcore.analysis.bands.band import Band
 from gofcore.analysis.file_units import is_logged
 from gofcore.analysis.fit.fitting import Fit
@@ -20,6 +20,7 @@ from gofcore.analysis.use_fit.ensemble import EVERYWHERE, Ensemble, pooled_limit
 from gofcore.analysis.use_fit.rejection import is_clearly_rejected
 from gofcore.arrays import Floats
 from gofcore.calibration.draws import Draws
+from gofcore.calibration.source import Held
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -31,7 +32,8 @@ class FitIntervals(Answering):
     fit, params
         The fit and its parameters.
     intervals
-        The (lower, upper) limits of each fitted parameter.
+        The (lower, upper) limits of each fitted parameter. The sd of a mixture's component that the
+        data do not determine has none: (0, inf).
     band
         The multiscale band behind the model-free intervals.
     method
@@ -69,7 +71,15 @@ class FitIntervals(Answering):
         limits = zip(
             self.params, *self.limits(self.fit.reported(self.draws.theta)).tolist(), strict=True
         )
-        return {name: (low, high) for name, low, high in limits if name in self.fit.whole.free}
+        whole = self.fit.whole
+        free = (whole.origin.model if isinstance(whole, Held) else whole).free
+        found = {name: (low, high) for name, low, high in limits if name in free}
+        parameters = whole.family.parameters
+        return found | {
+            p.name: (float(p.low), float(p.high))
+            for p in parameters
+            if p.name in self.draws.withheld
+        }
 
     @property
     def method(self) -> str:
@@ -77,11 +87,11 @@ class FitIntervals(Answering):
 
     @property
     def replicates(self) -> int:
-        return 0 if self.fit.model.specified else len(self.draws.theta) + self.draws.failed
+        return 0 if self.method == "none" else len(self.draws.theta) + self.draws.failed
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        if self.fit.model.specified:
+    def method_notes(self) -> tuple[str, ...]:
+        if self.method == "none":
             return ("Every parameter is fixed, so the model's answers have no interval.",)
         if self.method == "posterior":
             return (
@@ -144,7 +154,7 @@ class FitIntervals(Answering):
 
     def sentence(self) -> str:
         """Give each fitted parameter with its interval."""
-        claim = self.notes[0] if self.fit.model.specified else self._claim()
+        claim = self.method_notes[0] if self.method == "none" else self._claim()
         return joined(self.rejection(), claim, self.vagueness(), *self.provisos)
 
     def _claim(self) -> str:
@@ -172,6 +182,8 @@ class FitIntervals(Answering):
         for name, estimate, lower, upper in self.to_frame().itertuples(index=False):
             if math.isnan(lower):
                 rows.append((name, f"{estimate:,.15g}", "fixed", "fixed"))
+            elif name in self.draws.withheld:
+                rows.append((name, formatting.number(estimate), "no limit", "no limit"))
             else:
                 spread = 3 * (upper - lower)
                 rows.append(
@@ -180,16 +192,16 @@ class FitIntervals(Answering):
         return pd.DataFrame(rows, columns=["parameter", "estimate", "lower", "upper"])
 
     def _headline(self) -> str:
+        model, n = self.fit.model, self.band.n
+        if isinstance(model, Held):
+            model, n = model.origin.model, model.origin.n
         heading = (
             f"{'Rough' if self.rough else formatting.percent(self.level, 9)} intervals for the "
-            f"parameters of {self.fit.model}{self.fit.condition}, from {self.band.n:,} "
+            f"parameters of {model}{self.fit.condition}, from {n:,} "
             f"{'logarithms' if is_logged(self.fit.observed) else 'values'}"
         )
         said = joined(self.rejection(), self.vagueness(), *self.provisos)
-        return spelt(joined(heading, said, between="\n"))
+        return joined(heading, said, between="\n")
 
     def _display(self) -> pd.DataFrame:
         return self.written()
-
-    def _remarks(self) -> list[str]:
-        return [" ".join(self.notes), *super()._remarks()]

@@ -10,6 +10,7 @@ CLEAR = 0.005
 # A first look with few replicates lets most true models go. It can only spare a rejection.
 _FIRST_REPLICATES, _FIRST_LEVEL = 19, 0.1
 _REPLICATES, _FEWEST_REPLICATES, _VALUE_BUDGET = 599, 199, 10_000_000
+_TOO_GOOD = 0.9
 
 
 def is_clearly_rejected(fit: Fit, seed: int) -> bool:
@@ -19,9 +20,10 @@ def is_clearly_rejected(fit: Fit, seed: int) -> bool:
     second = _REPLICATES if is_cheap else _FEWEST_REPLICATES
     for replicates, level in ((_FIRST_REPLICATES, _FIRST_LEVEL), (second, CLEAR)):
         try:
-            pvalue = run_tests(typical, "verdict", replicates, seed, None, None, alpha=CLEAR).pvalue
+            result = run_tests(typical, "verdict", replicates, seed, None, None, alpha=CLEAR)
         except GofError:
             return False
-        if pvalue is None or pvalue > level:
+        if result.pvalue is None or result.pvalue > level:
             return False
-    return True
+    # eip alone rejects values that are more even than chance allows, which harms no answer.
+    return any(test.pvalue < _TOO_GOOD for name, test in result.tests.items() if name != "eip")

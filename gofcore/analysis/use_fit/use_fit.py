@@ -1,7 +1,7 @@
 """Use the fit: one model's intervals, or those of an average over several."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from typing import Any, TypedDict, Unpack, overload
 
@@ -11,16 +11,16 @@ from gofcore import checks, formatting
 from gofcore.advice import Advice
 from gofcore.analysis.compare import entries
 from gofcore.analysis.compare.ranking import Ranking
-from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.analysis.fit.fitting import Fit, fit, model_for
 from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.analysis.use_fit.intervals import FitIntervals
 from gofcore.analysis.use_fit.model_free import band_of, no_band
 from gofcore.arrays import Seed
 from gofcore.calibration.draws import parameter_draws
 from gofcore.calibration.running import Progress, checked_progress, share
+from gofcore.calibration.source import Held
 from gofcore.errors import GofError
 from gofcore.models.model import Model
-from gofcore.models.parsing import as_model
 from gofcore.recording.observed import with_dependence
 
 LEVEL_RANGE = (0.5, 0.999)
@@ -70,7 +70,8 @@ def use_fit(
         The values, in one dimension.
     model : str, model or frozen scipy distribution; or a list of them
         In a string, named parameters are fixed and the rest are fitted. The answers of a list,
-        such as ``compare(x).shortlist``, are averaged with the weights of `compare`.
+        such as ``compare(x).shortlist``, are averaged with the weights of `compare`. A `Fit` of
+        other values keeps its parameters and their intervals, and `x` only tests it.
     level : float
         The confidence level of every interval, from 0.5 to 0.999.
     resolution : "auto" or float
@@ -109,19 +110,27 @@ def use_fit(
     level, seed = checks.number("level", level, *LEVEL_RANGE), checks.seed(seed)
     report = checked_progress(progress)
     x, several = with_dependence(x, dependence), entries.are_several(model)
-    fits = _fits(x, model, resolution) if several else [fit(x, model, resolution=resolution)]
+    asked = list(model) if several else [model]
+    fits = _fits(x, asked, resolution) if several else [fit(x, model, resolution=resolution)]
     fits = fits if at is None else [each.at(at) for each in fits]
     observed = fits[0].observed
     count = _replicate_count(replicates, level, observed.n)
     # Away from the typical row, the error of the effects moves all the adjusted values together.
     band = no_band(observed, level) if at else band_of(observed, level, share(progress, 0, 0.05))
+    # A fit of other values is held, and is as uncertain as those values left it.
+    earlier = {
+        str(Held(each.source)): each
+        for each in asked
+        if isinstance(each, Fit) and not each.conditional
+    }
     members, marks = {}, np.linspace(0.05, 1, len(fits) + 1).tolist()
     for fitted, start, stop in zip(fits, marks, marks[1:], strict=False):
         part = share(progress, start, stop)
+        origin = earlier[str(fitted.model)] if isinstance(fitted.model, Held) else fitted
         try:
             draws = parameter_draws(
-                fitted.source,
-                fitted.batch(),
+                origin.source,
+                origin.batch(),
                 count,
                 seed=seed,
                 progress=part,
@@ -162,9 +171,8 @@ def average_shortlist(
     )
 
 
-def _fits(x: Any, named: Iterable[Any], resolution: str | float) -> list[Fit]:
+def _fits(x: Any, asked: list[Any], resolution: str | float) -> list[Fit]:
     """Fit each model once, on the likelihood that `compare` would give them."""
-    asked = list(named)
     if not asked:
         raise GofError(
             "There is no model to average over. An empty shortlist means that the tests rule out "
@@ -173,7 +181,7 @@ def _fits(x: Any, named: Iterable[Any], resolution: str | float) -> list[Fit]:
         )
     if len(asked) > entries.MAX_MODELS:
         raise GofError(f"Average over at most {entries.MAX_MODELS} models; got {len(asked):,}.")
-    models = list(dict.fromkeys(map(as_model, asked)))
+    models = list(dict.fromkeys(model_for(x, each) for each in asked))
     observed = entries.observe_for_all(x, resolution, models)
     models = list(dict.fromkeys(entries.as_fitted(observed, model) for model in models))
     try:

@@ -63,7 +63,7 @@ def comparison(bands: Sequence[Band], check: BandCheck | None) -> None:
             row["Model"] = running.run(_whereabouts, band, check, label="Following the model")
         rows.append(row)
     widgets.table(pd.DataFrame(rows), "Critical values and widths of the bands")
-    for note in bands[0].notes:
+    for note in bands[0].method_notes:
         st.caption(text.escape(note))
 
 
