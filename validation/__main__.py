@@ -26,6 +26,10 @@ SECTIONS = (
     "given",
     "serial",
     "threshold",
+    "defaults",
+    "cells",
+    "hard_intervals",
+    "long_tails",
     "informative",
     "fuzz",
 )

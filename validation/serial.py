@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy import signal, stats
@@ -52,8 +53,11 @@ def _clayton(rng: np.random.Generator, n: int) -> Floats:
 def truths() -> dict[str, Series]:
     return {
         "independent": autoregression(0),
+        "AR(0.3)": autoregression(0.3),
         "AR(0.6)": autoregression(0.6),
+        "AR(0.8)": autoregression(0.8),
         "AR(−0.6)": autoregression(-0.6),
+        "AR(−0.8)": autoregression(-0.8),
         "GARCH": _garch(),
         "AR(0.9)": autoregression(0.9),
         "seasonal AR(1.6, −0.85)": autoregression(1.6, -0.85),
@@ -66,76 +70,95 @@ def _stream(*keys: object) -> np.random.Generator:
 
 
 def rejections(series: Series, model: str, n: int, samples: int = SAMPLES) -> Floats:
-    """Return the shares rejected: as independent, so and with no warning, and as serial."""
+    """Return the shares rejected as independent and by default, and the share found serial."""
     rng, found = _stream(model, n), []
     for seed in range(samples):
         x = series(rng, n)
-        plain, serial = (
+        plain, default = (
             gof.goodness_of_fit(
                 x, model, tests="verdict", dependence=each, replicates=REPLICATES, seed=seed
             )
-            for each in ("independent", "serial")
+            for each in ("independent", "auto")
         )
-        warned = any("=" in warning and "row" in warning for warning in plain.warnings)
-        found.append((plain.pvalue, 1 if warned else plain.pvalue, serial.pvalue))
-    return (np.array(found, dtype=float) <= ALPHA).mean(axis=0)
-
-
-def claims(series: Series, n: int, samples: int = CLAIM_SAMPLES) -> Floats:
-    """Return how often each serial statement holds, and then the plain mean's or a warning."""
-    rng, law, found = _stream("claims", n), stats.norm(), []
-    grid = np.linspace(-8, 8, 801)
-    for seed in range(samples):
-        x, options = series(rng, n), {"replicates": CLAIM_REPLICATES, "seed": seed}
-        used = gof.use_fit(x, "normal", dependence="serial", replicates=CLAIM_REPLICATES, seed=seed)
-        plain = gof.use_fit(x, "normal", replicates=CLAIM_REPLICATES, seed=seed)
-        almost = gof.almost_fit(x, "normal", 1, ALPHA, *options.values(), dependence="serial")
-        distance = np.abs(used.fit.cdf(grid) - law.cdf(grid)).sum() * 0.02
-        spans = (*used.intervals.values(), used.percentile(95).interval, plain.intervals["mean"])
-        truths = 0, 1, law.ppf(0.95), 0
-        *inside, mean = (a <= truth <= b for (a, b), truth in zip(spans, truths, strict=True))
-        bounds = holds(used.band, law), distance <= almost.epsilon_star
-        found.append((*inside, *bounds, mean or bool(plain.warnings)))
+        rejected = np.array([plain.pvalue, default.pvalue]) <= ALPHA
+        found.append((*rejected, default.dependence == "serial"))
     return np.mean(found, axis=0)
 
 
-def section() -> str:
+def claims(series: Series, n: int, samples: int = CLAIM_SAMPLES) -> Floats:
+    """Return how often each statement holds by default."""
+    rng, law, found = _stream("claims", n), stats.norm(), []
+    grid = np.linspace(-8, 8, 801)
+    for seed in range(samples):
+        x = series(rng, n)
+        used = gof.use_fit(x, "normal", replicates=CLAIM_REPLICATES, seed=seed)
+        almost = gof.almost_fit(x, "normal", 1, ALPHA, CLAIM_REPLICATES, seed)
+        distance = np.abs(used.fit.cdf(grid) - law.cdf(grid)).sum() * 0.02
+        spans = (*used.intervals.values(), used.percentile(1).interval)
+        truths = 0, 1, law.ppf(0.01)
+        inside = (a <= truth <= b for (a, b), truth in zip(spans, truths, strict=True))
+        found.append((*inside, holds(used.band, law), distance <= almost.epsilon_star))
+    return np.mean(found, axis=0)
+
+
+def _counts(series: Series) -> Series:
+    return lambda rng, n: stats.poisson(2).ppf(stats.norm.cdf(series(rng, n)))
+
+
+def _censored(series: Series) -> Callable[[np.random.Generator, int], Any]:
+    def made(rng: np.random.Generator, n: int) -> gof.Sample:
+        x = series(rng, n)
+        return gof.make_sample(np.minimum(x, 0.3), event=x < 0.3)
+
+    return made
+
+
+def size_cases() -> list[tuple[str, Series, str, int]]:
     made = truths()
     cases = [(name, series, "normal", N) for name, series in made.items()]
-    cases += [(f"AR({r})", autoregression(r), SPECIFIED, n) for r, n in ((0.5, 50), (0.6, N))]
-    cases += [
-        ("independent t(5)", lambda rng, n: rng.standard_t(5, n), "normal", N),
-        ("independent gamma(20)", lambda rng, n: rng.gamma(20, size=n), "normal", N),
-    ]
-    sizes, covered = [], []
-    for name, series, model, n in cases:
+    cases += [("AR(0.8)", made["AR(0.8)"], "normal", n) for n in (50, 1_000)]
+    cases += [("AR(0.8), 38% censored", _censored(made["AR(0.8)"]), "normal", N)]
+    cases += [("AR(0.8), counts", _counts(made["AR(0.8)"]), "poisson", N)]
+    given = ((0, 100), (0.15, N), (0.5, 50), (0.8, N), (-0.8, N))
+    return cases + [(f"AR({r})", autoregression(r), SPECIFIED, n) for r, n in given]
+
+
+POWER_CASES: list[tuple[str, Series, str, int]] = [
+    ("independent t(5)", lambda rng, n: rng.standard_t(5, n), "normal", 100),
+    ("independent gamma(20)", lambda rng, n: rng.gamma(20, size=n), "normal", N),
+    ("independent N(0.25, 1)", lambda rng, n: rng.normal(0.25, size=n), SPECIFIED, 100),
+    ("independent N(0.5, 1)", lambda rng, n: rng.normal(0.5, size=n), SPECIFIED, 30),
+]
+CLAIM_CASES = (
+    ("independent", 100),
+    ("AR(0.3)", 100),
+    ("AR(0.8)", N),
+    ("AR(−0.8)", N),
+    ("AR(0.9)", N),
+    ("GARCH", 1_500),
+)
+
+
+def section() -> str:
+    made, sizes, covered = truths(), [], []
+    for name, series, model, n in (*size_cases(), *POWER_CASES):
         sizes.append((name, model, n, *(f"{r:.1%}" for r in rejections(series, model, n))))
         print(f"  {sizes[-1]}", flush=True)
-    for name, n in (("independent", 100), ("AR(0.6)", 100), ("AR(0.6)", N), ("AR(0.9)", N)):
+    for name, n in CLAIM_CASES:
         covered.append((name, n, *(f"{share:.0%}" for share in claims(made[name], n))))
         print(f"  {covered[-1]}", flush=True)
-    rejected = ("Series", "Model", "n", "As independent", "So, with no warning", "As serial")
-    held = (
-        "Series",
-        "n",
-        "Mean",
-        "sd",
-        "95th percentile",
-        "Band",
-        "ε\\*",
-        "Plain mean, or a warning",
-    )
+    rejected = ("Series", "Model", "n", "As independent", "By default", "Taken as serial")
+    held = ("Series", "n", "Mean", "sd", "1st percentile", "Band", "ε\\*")
     return f"""\
 ## Serial dependence
 
-How often the verdict rejects at 5%. The values are standard normal but for the last two rows, which
-show the power. With {SAMPLES} samples and {REPLICATES} replicates each,
-a size has a standard error of 0.9%.
+How often the verdict rejects at 5%. The model is true but for the last four rows, which show the
+power. With {SAMPLES} samples and {REPLICATES} replicates each, a size has a standard error of 0.9%.
 
 {table(rejected, sizes)}
 
-How often each 95% statement holds with `dependence="serial"`. The last column is without it. With
-{CLAIM_SAMPLES} samples each, the standard error is about 1.5%.
+How often each 95% statement holds by default. With {CLAIM_SAMPLES} samples each, the
+standard error is about 1.5%.
 
 {table(held, covered)}
 """

@@ -28,8 +28,8 @@ _FADED = 0.15
 # Too short a memory costs more level than too long a one gives back. In standard errors:
 _MARGIN = 0.7
 _MANY_TIED, _FEWEST_TELLING = 0.1, 15
-# Volatility has a memory if it multiplies a variance by this much. Blocks then grow with the cube root
-# of n, up to a share of the series, and still miss about `_MISSED` of its effect.
+# Volatility has a memory if it multiplies a variance by this much. Blocks then grow with the
+# cube root of n, up to a share of the series, and still miss about `_MISSED` of its effect.
 _LEAST_MEMORY, _STRETCH, _LONGEST_BLOCK, _MISSED = 1.3, 3.0, 1 / 8, 1.0
 _MOST_LAGS, _SHOWN, _FARTHEST_TAIL = 50, 1.5, 1e-15
 _STREAM = 11

@@ -75,7 +75,7 @@ def test_dax_returns_have_heavy_tails():
 
 def test_counts_are_left_out_when_the_values_are_taken_as_exact():
     table = gof.compare(demo("discoveries"), ["normal", "poisson"], resolution=0, **FEW)
-    assert "resolution to 1" in table.left_out["poisson"]
+    assert "resolution of 1" in table.left_out["poisson"]
 
 
 def test_widely_spread_counts_still_share_a_likelihood():

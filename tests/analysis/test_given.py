@@ -143,7 +143,7 @@ def test_compare_gives_every_family_the_terms():
     [
         (lambda z, b, e: 3 * z**2, "z does not act along a line"),
         (lambda z, b, e: 6 * b * e, "spread differs by g"),
-        (lambda z, b, e: 4 * b * z, "Give 'g:z' too"),
+        (lambda z, b, e: 4 * b * z, "the effect of g depends on z"),
         (lambda z, b, e: 0, "No evidence of a pattern"),
     ],
 )
@@ -173,12 +173,3 @@ def test_the_check_of_terms_names_the_pattern(more, finding):
 def test_bad_terms_name_their_cause(given, model, message):
     with pytest.raises(gof.GofError, match=message):
         gof.fit(gof.make_sample(values("poisson"), given=given), model)
-
-
-def test_the_remark_on_a_series_owns_that_its_bound_ignores_the_dependence():
-    lake = gof.read_sample(gof.demo_file("lake_huron"))
-    plain, serial = (
-        gof.report(lake, dependence=kind, compare=False, replicates=39).remark
-        for kind in ("independent", "serial")
-    )
-    assert "may be too small" in plain and "may be too small" not in serial

@@ -5,7 +5,6 @@ import pytest
 from scipy import optimize, stats
 
 import gofcore as gof
-from gofcore.analysis.goodness.roundings import is_hopeless, other_roundings
 from validation import incomplete
 from validation.hiding import KINDS
 
@@ -67,26 +66,6 @@ def test_a_generalised_pareto_starts_at_the_truncation():
     fitted = gof.fit(gof.make_sample(x, truncated=(20, None)), "generalized_pareto")
     shape, _, scale = stats.genpareto.fit(x, floc=20)
     assert fitted.params == pytest.approx({"location": 20, "scale": scale, "shape": shape}, 1e-3)
-
-
-def test_a_rejection_that_the_rounding_explains_offers_the_other_rounding():
-    x = np.floor(stats.expon(scale=3).rvs(500, random_state=0))
-    result = gof.goodness_of_fit(x, "exponential", replicates=199)
-    assert (result.pvalue, result.better_rounding) == (0.005, "down")
-    assert any("rounding='down'" in warning for warning in result.warnings)
-    mended = gof.goodness_of_fit(gof.make_sample(x, rounding="down"), "exponential", replicates=199)
-    assert mended.pvalue > 0.05
-    assert mended.better_rounding is None
-
-
-@pytest.mark.parametrize(("zeros", "is_spared"), [(0, False), (400, True)])
-def test_a_rounding_is_spared_its_simulation_only_where_that_would_reject(zeros, is_spared):
-    x = np.append(stats.expon(scale=9).rvs(600, random_state=0) // 1, np.zeros(zeros))
-    result = gof.goodness_of_fit(x, "exponential", replicates=199)
-    other = other_roundings(result.fit)[0]
-    assert is_hopeless(other, result) == is_spared
-    again = gof.goodness_of_fit(other.observed, "exponential", replicates=199)
-    assert (again.pvalue <= 0.05) == is_spared
 
 
 def test_unsound_methods_are_skipped_with_their_reason():

@@ -93,3 +93,11 @@ def test_the_discount_removes_the_exaggeration():
     counted, discounted = where.ratios(where.CASES[1], 50, 40)
     assert counted > 2
     assert 0.7 < discounted < 1.4
+
+
+def test_an_outlier_gets_a_warning_and_the_end_of_a_long_tail_does_not():
+    scores = np.random.default_rng(0).permutation(stats.norm.ppf(np.arange(1, 300) / 300))
+    (warning,) = gof.goodness_of_fit(np.append(scores, 7), replicates=99).warnings
+    assert warning.startswith("7 (row 300) is far beyond")
+    skewed = gof.goodness_of_fit(np.exp(0.7 * scores), replicates=99)
+    assert (skewed.pvalue, skewed.warnings) == (0.01, ())

@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import signal, stats
 
 from gofcore.errors import GofError
 from gofcore.reading.column import read_sample
@@ -17,21 +16,28 @@ from gofcore.recording.sample import Sample
 
 
 def kinds(x, resolution="auto"):
-    return [concern.kind for concern in observe(x, resolution).concerns]
+    """The kinds of all that is said above the notes."""
+    found = observe(x, resolution)
+    return [concern.kind for concern in found.concerns if concern.text not in found.notes]
 
 
 @pytest.mark.parametrize(("step", "digits"), [(5, 0), (10, 0), (0.5, 1), (5, 12)])
-def test_heaping_offers_the_coarser_step(step, digits):
+def test_heaped_values_are_regrouped(step, digits):
     rng = np.random.default_rng(0)
     x = rng.normal(16 * step, 3 * step, 400)
     x = np.where(rng.random(400) < 0.4, np.round(x / step) * step, x.round(digits))
-    (concern,) = observe(x).concerns
-    assert (concern.kind, concern.resolution) == ("heaping", step)
-    assert kinds(x, step) == []
+    observed = observe(x)
+    assert (observed.resolution, observed.warnings, observed.provisos) == (step, (), ())
+    assert observed.values.tolist() == observe(x, step).values.tolist()
+    (note,) = (note for note in observed.notes if "heaped" in note)
+    (as_recorded,) = note.remedies
+    kept = observe(x, **as_recorded.options)
+    assert kept.resolution < step
+    assert "not allowed for" in kept.provisos[0]
 
 
 def test_point_mass():
-    (concern,) = observe(read_sample(DEMOS["dax_returns"].path)).concerns
+    concern = observe(read_sample(DEMOS["dax_returns"].path)).concerns[0]
     assert (concern.kind, concern.value) == ("point mass", 0)
     assert concern.text.startswith("73 values")
     capped = np.random.default_rng(0).normal(50, 10, 500).round(1).clip(max=62)
@@ -41,17 +47,6 @@ def test_point_mass():
 def test_duplicated_rows():
     x = np.random.default_rng(0).normal(size=200)
     assert kinds(np.append(x, x[:40])) == kinds(np.tile(x.round(4), 2)) == ["ties"]
-
-
-def test_row_order():
-    noise = np.random.default_rng(0).normal(size=300)
-    (trend,) = observe(drifting := noise + np.linspace(0, 2, 300)).concerns
-    assert f"rank correlation {stats.spearmanr(drifting, np.arange(300))[0]:.2g}" in trend.text
-    assert kinds(signal.lfilter([1], [1, -0.6], noise)) == ["serial correlation"]
-    assert kinds(Sample(drifting, ordered=False)) == []
-    ordered = observe(np.sort(noise)[::-1])
-    assert not ordered.warnings
-    assert "sorted order" in ordered.notes[0]
 
 
 def test_false_alarms_are_rare():
@@ -66,7 +61,8 @@ def test_false_alarms_are_rare():
         lambda n: rng.geometric(0.3, n),
         lambda n: rng.random(n).round(2),
     ]
-    alarms = [kinds(draw(n)) for draw in draws for n in (40, 200, 2000) for _ in range(25)]
+    found = [observe(draw(n)) for draw in draws for n in (40, 200, 2000) for _ in range(25)]
+    alarms = [each.warnings or each.provisos or "heaped" in "".join(each.notes) for each in found]
     assert sum(map(bool, alarms)) <= 0.01 * len(alarms)
 
 

@@ -71,7 +71,7 @@ def without_a_mass(fits: list[Fit]) -> dict[str, str]:
 
 def as_fitted(observed: Observed, model: Model) -> Model:
     """Return the model as its fit will have it: an end point goes to the truncation, if any."""
-    return suitability.with_known_ends(model, observed)[0]
+    return model if model.specified else suitability.with_known_ends(model, observed)[0]
 
 
 def naming(model: Model, reason: str) -> str:

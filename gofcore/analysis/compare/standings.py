@@ -14,6 +14,7 @@ from gofcore.analysis.compare import advice
 from gofcore.analysis.compare.entries import are_several
 from gofcore.analysis.compare.ranking import Ranking
 from gofcore.analysis.compare.weights import written_weight
+from gofcore.analysis.goodness.verdict import weakness
 from gofcore.recording.observed import Observed
 from gofcore.remarks import sort_out
 from gofcore.results import JSON_FORMAT, Result, plain
@@ -57,7 +58,8 @@ class Standings(Ranking, Result):
     def choice(self) -> str:
         """Give the shortlist and the choice, with whatever qualifies it."""
         own = sort_out(self._own_remarks)[1]
-        return joined(advice.choice(self), *own, *self._rows_of.provisos)
+        weak = weakness(self.recommended.fit) if self.recommended else ""
+        return joined(advice.choice(self), weak, *own, *self._rows_of.provisos)
 
     @property
     def notes(self) -> tuple[str, ...]:

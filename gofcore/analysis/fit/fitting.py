@@ -302,7 +302,7 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
     ------
     GofError
         If no member of the family could have produced the values. The message names them, and the
-        families that could have. A model with nothing to fit gets a warning instead, and a
+        families that could have. A model with nothing to fit says so instead, and has a
         log-likelihood of -inf.
 
     Examples
@@ -316,7 +316,12 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
     observed = observe(x, resolution, discrete=model.family.discrete)
     if observed.given:
         return _fit_given(model, observed)
-    model, observed = cut_open(*suitability.with_known_ends(model, observed))
+    if not model.specified:
+        model, observed = suitability.with_known_ends(model, observed)
+    asked, (model, observed) = model, cut_open(model, observed)
+    if isinstance(asked, Held) and model is not asked:
+        cut = Model(model.family, asked.origin.model.fixed)
+        model = Held(replace(asked.origin, model=cut, theta=model.template[None]))
     observed = with_zeros_in_mind(model, observed)
     batch = observed.batch()
     if model.specified:

@@ -5,14 +5,15 @@ import math
 import numpy as np
 
 from gofcore import formatting
-from gofcore.advice import OTHER_FAMILIES, Advice, Remedy
+from gofcore.advice import OTHER_FAMILIES, Advice, Remedy, joined
 from gofcore.analysis.file_units import file_position, is_logged
 from gofcore.analysis.fit import suitability
 from gofcore.analysis.fit.fitting import Fit
-from gofcore.arrays import Ints
+from gofcore.arrays import Floats, Ints
 from gofcore.calibration.source import Held
 from gofcore.methods.departures import Departure, strongest
 from gofcore.models.model import Model
+from gofcore.recording.detection.dependence import WALK
 from gofcore.recording.incomplete.kinds import Classes
 from gofcore.recording.observed import Observed
 from gofcore.recording.ordering import AS_SERIAL
@@ -26,6 +27,9 @@ _LEAST_REAL = 0.2
 _NAMED_VALUES = 3
 # A value is an outlier when fewer than this share of the model's samples reach so far.
 _OUTLYING = 1e-4
+# It must also lie so many scales beyond the tail that so many of the next values form.
+_APART, _TAIL = 5, 15
+_FEW_INDEPENDENT = 20
 
 
 def model_phrase(model: Model) -> str:
@@ -48,7 +52,8 @@ def sentence(fit: Fit, pvalue: float, alpha: float) -> str:
     """Say in one sentence what the verdict's p-value shows at level `alpha`."""
     phrase, p = fit_phrase(fit), formatting.p_equals(pvalue)
     if pvalue > alpha:
-        return f"No evidence against {phrase} at the {formatting.percent(alpha)} level ({p})."
+        level = formatting.percent(alpha)
+        return joined(f"No evidence against {phrase} at the {level} level ({p}).", weakness(fit))
     return f"{phrase[0].upper()}{phrase[1:]} is rejected ({p}): {_how(fit)}."
 
 
@@ -87,6 +92,12 @@ def outlier_warnings(fit: Fit) -> list[str]:
     far = ends[(tail * observed.n < _OUTLYING) & (high > first) & (low < last)]
     if not 0 < len(far) <= _NAMED_VALUES:
         return []
+    # The end of a long tail is no outlier, and the verdict's sentence names it already.
+    top, bottom = far[far >= observed.n / 2], far[far < observed.n / 2]
+    sides = ((top, observed.values[::-1]), (bottom, observed.values))
+    far = np.sort([i for side, values in sides if _stand_apart(values, len(side)) for i in side])
+    if not len(far):
+        return []
     adjusted = f"Adjusted to {fit.row_phrase}, " if fit.conditional else ""
     verb, pronoun = ("is", "it") if len(far) == 1 else ("are", "them")
     text = (
@@ -95,6 +106,31 @@ def outlier_warnings(fit: Fit) -> list[str]:
         "try a family with heavier tails."
     )
     return [Advice(text, [Remedy("Look at the rows", {"page": "data"}), OTHER_FAMILIES])]
+
+
+def _stand_apart(values: Floats, count: int) -> bool:
+    """Say whether any of the first sorted values lies far beyond the tail that the next ones form.
+
+    In an exponential tail, the k-th gap from the end is about one scale over k.
+    """
+    gaps = np.abs(np.diff(values[: count + min(_TAIL, len(values) // 2) + 1]))
+    scales = gaps * np.arange(1, len(gaps) + 1)
+    return bool(
+        count and len(gaps) > count and scales[:count].max() > _APART * scales[count:].mean()
+    )
+
+
+def weakness(fit: Fit) -> str:
+    """Say so if dependence leaves so little to go on that finding no misfit means little."""
+    if fit.serial is None or any(each.kind == WALK for each in fit.observed.concerns):
+        return ""
+    worth = fit.observed.n / fit.serial.inflation
+    if worth > min(_FEW_INDEPENDENT, fit.observed.n / 3):
+        return ""
+    return (
+        f"The rows depend so much on their neighbours that they tell about as much as "
+        f"{max(round(worth), 2)} independent values, so only a gross misfit would show."
+    )
 
 
 def _how(fit: Fit) -> str:

@@ -57,7 +57,20 @@ def find_heaping(tally: Tally, grid: Grid | None) -> Heaping | None:
         steps = steps[hits - misses / 2 > 2.5 * np.sqrt((hits + misses) / 2)]
     found = [h for step in steps.tolist() if (h := _heaping_at(step, tally, grid, beside))]
     most = max((heaping.excess for heaping in found), default=0.0)
-    return next((heaping for heaping in found[::-1] if heaping.excess >= 0.8 * most), None)
+    chosen = next((heaping for heaping in found[::-1] if heaping.excess >= 0.8 * most), None)
+    for coarser in found:
+        if chosen and _stands_out(coarser, chosen, tally.n):
+            chosen = coarser
+    return chosen
+
+
+def _stands_out(coarser: Heaping, finer: Heaping, n: int) -> bool:
+    """Say whether some of the finer heaps, such as the tens among fives, are the larger ones."""
+    share = finer.step / coarser.step
+    if share >= 1 or abs(1 / share - round(1 / share)) > 1e-6:
+        return False
+    error = math.sqrt(1.5 * share * (1 - share) * (n - finer.strays))
+    return coarser.excess - share * finer.excess > 3 * error
 
 
 def _heaping_at(
