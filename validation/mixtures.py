@@ -142,8 +142,9 @@ fit left out, and rejects more often than α.
 How often the 95% intervals of `use_fit` held the truth, with {REPLICATES} draws a sample; a bold
 share is over {NOTABLE_ERRORS} Monte Carlo errors short, and one error is 0.024 for 80 samples and
 0.015 for 200. "Not determined" is the share of samples
-with that warning. "Held or said" is the share in which an interval held its parameter or the
-warning named it, for the worst parameter.
+whose sentence says so; such a component's sd gets no limits, and counts as held.
+"Held or said" is the share in which an interval held its parameter or the sentence named it,
+for the worst parameter.
 
 {table([*start, *intervals], (interval_row(*each) for each in INTERVALS))}
 
