@@ -227,16 +227,21 @@ def _size_sentence(curve: PowerCurve, target: float) -> str:
 
 def _margin_sentence(result: AlmostPower) -> str:
     margin, fitted = (result.margin(_USUAL_POWER, bootstrap) for bootstrap in (2, 3))
-    if margin is None or fitted is None:
+    if margin is None:
         return "Too many of these samples give no bound for any margin to be shown reliably."
     truth = (
         "The true distance may be infinite"
         if result.distance is None
         else f"The true distance is {number(result.distance)}"
     )
+    own = (
+        "; too many have too long a tail for any bound on their own fit"
+        if fitted is None
+        else f", and their own fit to be within {number(fitted)}"
+    )
     return (
         f"{truth}. With {result.n:,} values, {percent(_USUAL_POWER)} of samples show it to be "
-        f"below {number(margin)}, and their own fit to be within {number(fitted)}."
+        f"below {number(margin)}{own}."
     )
 
 
