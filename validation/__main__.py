@@ -30,6 +30,7 @@ SECTIONS = (
     "cells",
     "hard_intervals",
     "long_tails",
+    "data_power",
     "informative",
     "fuzz",
 )

@@ -20,6 +20,7 @@ from gofcore.errors import GofError
 from gofcore.recording import ordering
 from gofcore.recording.base import Recording
 from gofcore.recording.gaps import GapGrid
+from gofcore.recording.incomplete.split_cells import other_cuts
 from gofcore.recording.observed import Observed, observe
 from gofcore.recording.rounding import suspected_heaps
 from gofcore.recording.sample import ROUNDINGS, Sample
@@ -50,6 +51,7 @@ def other_readings(fitted: Fit) -> Iterator[Reading]:
     """Yield the readings that the rows make likely, and that the user has not ruled out."""
     yield from _heaps(fitted)
     yield from other_roundings(fitted)
+    yield from _other_cuts(fitted)
     order, sample = fitted.observed.row_order, fitted.observed.sample
     # Fitted parameters take up most of a slight dependence.
     if fitted.model.specified and order.signs and sample and sample.dependence == "auto":
@@ -90,6 +92,19 @@ def other_roundings(fitted: Fit) -> list[Reading]:
             remedies.append(Remedy("They were rounded to the nearest", {"rounding": "nearest"}))
             found.append(Reading(other, Proviso(text, remedies), rounding))
     return sorted(found, key=lambda other: -other.fit.loglik)
+
+
+def _other_cuts(fitted: Fit) -> Iterator[Reading]:
+    observed = fitted.observed.recorded
+    if observed.sample is None or fitted.model.family.discrete:
+        return
+    text = (
+        "That is if the limits were applied to the rounded values; if they were applied to the "
+        "true ones, the model is rejected."
+    )
+    for sample in other_cuts(observed.sample, observed.recording):
+        with suppress(GofError):
+            yield Reading(fit(observe(sample, observed.asked), fitted.model), Proviso(text))
 
 
 def _heaps(fitted: Fit) -> Iterator[Reading]:
