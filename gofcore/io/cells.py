@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gofcore import limits
+from gofcore.advice import Advice
 from gofcore.arrays import Flags, Ints
 from gofcore.errors import GofError
 from gofcore.recording.validating import too_many_values
@@ -28,13 +29,12 @@ def check_extent(rows: int, cells: int) -> None:
         )
 
 
-def check_width(columns: int) -> None:
-    """Refuse a table of too many columns."""
+def check_width(columns: int, *, is_cells: bool = False) -> None:
+    """Refuse a table of too many columns. One that `is_cells` can be read in another layout."""
     if columns > MAX_COLUMNS:
-        raise GofError(
-            f"The table has {columns:,} columns, and the limit is {MAX_COLUMNS:,}. If each row is "
-            "a series, set layout='rows'; if all cells are one sample, layout='block'."
-        )
+        text = f"The table has {columns:,} columns, and the limit is {MAX_COLUMNS:,}."
+        layouts = {"Each row is a series": "rows", "All cells are one sample": "block"}
+        raise GofError(Advice(text, {k: {"layout": v} for k, v in layouts.items() if is_cells}))
 
 
 def trimmed(text: pa.Array) -> pa.Array:

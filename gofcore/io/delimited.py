@@ -10,10 +10,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gofcore.advice import Advice
 from gofcore.arrays import Ints
 from gofcore.io import delimiter as delimiters
 from gofcore.io import fixed_width
 from gofcore.io.cells import Cells, check_extent, trimmed
+from gofcore.io.typed import Doubt
 
 _DECLARED = re.compile(rb'"?sep=([ -!#-~\t])"?[,;\t ]*(?=\n)', re.IGNORECASE)
 # A vector pasted from R or Python.
@@ -45,20 +47,20 @@ class Split:
     cells: Cells
     delimiter: str
     comments: Comments
-    notes: tuple[str, ...]
+    remark: Advice | Doubt | None
 
 
 def split(text: bytes, delimiter: str | None, decimal: str | None) -> Split:
     """Split UTF-8 text into cells, at `delimiter` or at the one that the text shows."""
     check_extent(text.count(b"\n"), 0)
-    notes: tuple[str, ...] = ()
+    remark = None
     if declared := _DECLARED.match(text):
         text = text[declared.end() :]
         delimiter = delimiter or declared[1].decode()
     if (opening := _LITERAL.match(text)) and _is_one_vector(text):
         text = text[opening.end() :].rstrip().rstrip(b")]").replace(b"\n", b" ")
     if delimiter is None:
-        delimiter, notes = delimiters.detect(text, decimal)
+        delimiter, remark = delimiters.detect(text, decimal)
     text = text.removesuffix(b"\n")
     if not delimiter.isspace() or delimiter == "\t":
         check_extent(0, text.count(delimiter.encode()))
@@ -70,12 +72,16 @@ def split(text: bytes, delimiter: str | None, decimal: str | None) -> Split:
         places = pc.indices_nonzero(is_comment)
         comments = Comments(places.to_numpy().astype(np.int64) + 1, lines.take(places))
         lines = pc.if_else(is_comment, "", lines)
-    is_spaced = delimiter in (delimiters.SPACES, delimiters.WIDE_SPACES)
-    if is_spaced and b"\t" not in text and b"  " in text:
-        placed = fixed_width.cells(lines, wide=delimiter == delimiters.WIDE_SPACES)
-        if placed is not None:
-            return Split(placed, delimiter, comments, notes)
-    return Split(_cells(lines, delimiter, b'"' in text), delimiter, comments, notes)
+    mark = "\n" if delimiter == delimiters.NONE else delimiter
+    if delimiter in (delimiters.SPACES, delimiters.WIDE_SPACES):
+        wide, may_align = delimiter == delimiters.WIDE_SPACES, b"\t" not in text and b"  " in text
+        if may_align and (parted := fixed_width.with_tabs(lines, wide=wide)) is not None:
+            lines, mark = parted, "\t"
+        else:
+            gap, mark = (r"[ \t]{2,}|\t", "\t") if wide else (r"[ \t]+", " ")
+            lines = pc.replace_substring_regex(trimmed(lines), gap, mark)
+            check_extent(0, pc.sum(pc.count_substring(lines, mark)).as_py())
+    return Split(_cells(lines, mark, b'"' in text), delimiter, comments, remark)
 
 
 def _is_one_vector(text: bytes) -> bool:
@@ -83,19 +89,15 @@ def _is_one_vector(text: bytes) -> bool:
 
 
 def _cells(lines: pa.Array, delimiter: str, has_quotes: bool) -> Cells:
-    if delimiter in (delimiters.SPACES, delimiters.WIDE_SPACES):
-        gap = r"[ \t]+" if delimiter == delimiters.SPACES else r"[ \t]{2,}|\t"
-        mark = " " if delimiter == delimiters.SPACES else "\t"
-        lines, delimiter = pc.replace_substring_regex(trimmed(lines), gap, mark), mark
-        check_extent(0, pc.sum(pc.count_substring(lines, mark)).as_py())
-    cells = Cells.of(pc.split_pattern(lines, "\n" if delimiter == delimiters.NONE else delimiter))
+    """Split with Arrow, which is fast; or with `csv`, where quotes hide anything."""
+    cells = Cells.of(pc.split_pattern(lines, delimiter))
     if not has_quotes:
         return cells
     # Most quotes hide nothing, and can be taken off in bulk.
     opens = pc.starts_with(cells.text, '"')
     quoted = cells.text.filter(opens)
     simple = pc.and_(pc.ends_with(quoted, '"'), pc.equal(pc.count_substring(quoted, '"'), 2))
-    if delimiter == delimiters.NONE or pc.all(simple, min_count=0).as_py():
+    if delimiter == "\n" or pc.all(simple, min_count=0).as_py():
         closed = pc.and_(opens, pc.ends_with(cells.text, '"'))
         inner = pc.replace_substring(pc.utf8_slice_codeunits(cells.text, 1, -1), '""', '"')
         text = pc.if_else(closed, trimmed(inner), cells.text)

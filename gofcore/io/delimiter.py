@@ -1,4 +1,8 @@
-"""Which character separates the cells of a text file, judged from its first lines."""
+"""Which character separates the cells of a text file, judged from its first lines.
+
+`csv` does the splitting. Its sniffer, like CleverCSV's, would part 38,81 and 3.3 mm, so each
+delimiter is judged here by whether it leaves whole numbers and times.
+"""
 
 import csv
 import re
@@ -6,8 +10,10 @@ from collections import Counter
 from itertools import pairwise
 
 from gofcore import checks
+from gofcore.advice import Advice
 from gofcore.errors import GofError
-from gofcore.io.times.forms import is_time
+from gofcore.io.times.forms import is_time, is_value
+from gofcore.io.typed import Doubt
 from gofcore.io.values import units
 from gofcore.io.values.spelling import Kind, spelling
 
@@ -16,20 +22,12 @@ SPACES = " "
 WIDE_SPACES = "  "
 """Two spaces or more, as between aligned columns whose cells hold single spaces."""
 NONE = "none"
-NAMES = {
-    ",": "comma",
-    ";": "semicolon",
-    "\t": "tab",
-    "|": "bar",
-    SPACES: "spaces",
-    WIDE_SPACES: "aligned",
-    NONE: "none",
-}
+NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
+NAMES |= {SPACES: "spaces", WIDE_SPACES: "aligned", NONE: "none"}
 COMMENT = r"^\s*(#($|[ !'*=-]|#+\s|[A-Za-z]?[a-z])|//|% )"
-_COMMAS_SEPARATE = "Commas were taken to separate columns, not decimals."
-_LINES = 400
-_HEAD = 1 << 18
-_LONGEST_LINE = 20_000
+_LINES, _HEAD, _LONGEST_LINE = 400, 1 << 18, 20_000
+Found = tuple[str, Advice | Doubt | None]
+"""A delimiter; and a note, or a question, if another reading was possible."""
 
 
 def checked(delimiter: object) -> str:
@@ -47,20 +45,16 @@ def checked(delimiter: object) -> str:
 
 def split_line(line: str, delimiter: str) -> list[str]:
     """Split one line, forgiving an unclosed quote."""
-    if delimiter == NONE:
-        return [re.sub(r'^"(.*)"$', r"\1", line.strip())]
-    if delimiter == WIDE_SPACES:
-        return re.split(r"\s{2,}|\t", line.strip())
-    if delimiter == SPACES:
-        line = line.strip().replace("\t", " ")
-    try:
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error:
-        return line.split(delimiter)
+    line = line[: csv.field_size_limit()]
+    if delimiter in (SPACES, WIDE_SPACES):
+        line, delimiter = re.sub(rf"\s{{{len(delimiter)},}}|\t", "\t", line.strip()), "\t"
+    mark = "\0" if delimiter == NONE else delimiter
+    cells = next(csv.reader([line], delimiter=mark, skipinitialspace=True), [])
+    return [cell.strip() for cell in cells]
 
 
-def detect(text: bytes, decimal: str | None) -> tuple[str, tuple[str, ...]]:
-    """Return the delimiter, and a note if another reading was possible."""
+def detect(text: bytes, decimal: str | None) -> Found:
+    """Find the delimiter of UTF-8 text."""
     head = text[:_HEAD].decode(errors="ignore").split("\n")
     if len(text) > _HEAD and len(head) > 2:
         head.pop()
@@ -68,21 +62,13 @@ def detect(text: bytes, decimal: str | None) -> tuple[str, tuple[str, ...]]:
     # Titles and headers stand at the top, so the lower lines show the table's form best.
     body = lines[len(lines) // 3 :] if len(lines) > 2 else lines[-1:]
     if not body:
-        return NONE, ()
+        return NONE, None
     scores = {mark: _score(body, mark) for mark in ("\t", ";", "|", ",", WIDE_SPACES, SPACES)}
-    whole = sum(spelling(line.strip()).kind != Kind.TEXT for line in body) / len(body)
     for mark in "\t;|":
         if scores[mark] >= 0.6 and scores[mark] >= scores[","] - 0.3:
-            return mark, ()
-    top = lines[: len(lines) - len(body)] or lines[:1]
-    if _are_times(body, top):
-        return NONE, ()
-    if whole >= 0.6 and (gap := _gap_before_labels(body, top)):
-        return gap, ()
-    if whole >= 0.6 and (ragged := _ragged_delimiter(lines)):
-        return ragged, ()
-    if whole >= 0.6:
-        return _commas_in_numbers(lines, decimal) if scores[","] else _one_number_a_line(lines)
+            return mark, None
+    if sum(map(_is_one_cell, body)) >= 0.6 * len(body):
+        return _one_column_or_more(lines, decimal)
     if decimal == "," or _spaces_between_decimal_commas(body):
         scores[","] /= 2
     if _width(body, SPACES) > _width(body, WIDE_SPACES) and _all_numbers(body):
@@ -90,66 +76,94 @@ def detect(text: bytes, decimal: str | None) -> tuple[str, tuple[str, ...]]:
     best = max(scores, key=lambda mark: scores[mark] + 0.2 * (mark == ","))
     if scores[best] < 0.3:
         # A table of words alone is still shown in its columns.
-        return next((m for m in "\t;," if _width(body, m) > 1), NONE), ()
-    if best == WIDE_SPACES and _width(lines[:1], SPACES) == _width(body, SPACES):
-        return (SPACES if _width(lines[:1], best) != _width(body, best) else best), ()
-    return best, ()
+        return next((m for m in "\t;," if _width(body, m) > 1), NONE), None
+    is_named = _width(lines[:1], SPACES) == _width(body, SPACES)
+    is_narrow = best == WIDE_SPACES and is_named and _width(lines[:1], best) != _width(body, best)
+    return SPACES if is_narrow else best, None
 
 
-def _header(top: list[str]) -> str:
-    """Return the last line of words above the values."""
-    words = [s for s in top if not is_time(s.strip()) and not re.match(r"\W*[0-9]", s)]
-    return words[-1] if words else ""
+def _is_one_cell(line: str) -> bool:
+    return spelling(line.strip()).kind != Kind.TEXT or is_time(line.strip().strip('"'))
 
 
-def _are_times(body: list[str], top: list[str]) -> bool:
-    """True for one duration or timestamp a line, which may hold spaces or a comma."""
-    cells = [split_line(line, NONE)[0] for line in body]
-    times = [cell for cell in cells if is_time(cell)]
-    others = sum(spelling(cell).kind != Kind.TEXT for cell in cells)
-    if not times or len(times) + others < 0.6 * len(cells):
-        return False
-    header = _header(top)
-    if len(split_line(header, WIDE_SPACES)) > 1 and all("  " in cell for cell in times):
-        return False
-    # 06:04,2 is a time with tenths, unless two names or uneven digits show a second column.
-    tails = [found[1] for line in body if (found := re.search(r",([0-9]+)\s*$", line))]
-    if 2 * len(tails) < len(body):
-        return "," not in header or not any("," in line for line in body) or ", " in header
-    return "," not in header and (bool(header) or len(set(map(len, tails))) == 1)
-
-
-def _gap_before_labels(body: list[str], top: list[str]) -> str | None:
-    """Tell a number and a label, such as ``36.7   Köln``, from a number with its unit."""
-    is_wide, names = _width(body, WIDE_SPACES) == 2, _header(top)
-    parts = (split_line(line, WIDE_SPACES) if is_wide else line.split() for line in body)
-    pairs = [each for each in parts if len(each) == 2]
-    labels = {word for _, word in pairs if word.isalpha()}
-    if len(pairs) < 0.6 * len(body) or not labels or "," in names:
-        return None
-    if is_wide and len(split_line(names, WIDE_SPACES)) == 2:
-        return WIDE_SPACES
-    are_words = len(labels) > 1 and any(len(w) > 2 and not units.meanings(w) for w in labels)
-    return SPACES if are_words and len(names.split()) in (0, 2) else None
-
-
-def _ragged_delimiter(lines: list[str]) -> str | None:
-    """Find the delimiter of a table in which only the first column is long."""
-    others = [line for line in lines if spelling(line.strip()).kind == Kind.TEXT]
-    for mark in "\t;,":
-        full = sum(sum(_numbers(line, mark)) > 1 for line in others)
+def _one_column_or_more(lines: list[str], decimal: str | None) -> Found:
+    """Each line could be one cell, as 38,81 and 1 234 and 06:04,2 and 36.7 Köln could. Is it?"""
+    others = [line for line in lines if not _is_one_cell(line)]
+    for mark in "\t;,":  # only the first column is long
+        full = sum(sum(map(is_value, split_line(line, mark))) > 1 for line in others)
         if full > 1 and 2 * full >= len(others):
-            return mark
-    return None
+            return mark, None
+    values = [line.strip() for line in lines if _is_one_cell(line) and re.search(r"\d", line)]
+    top = lines[: max(1, len(lines) // 3)]
+    names = [
+        s for s in top if not ((_is_one_cell(s) and re.search(r"\d", s)) or re.match(r"\W*\d", s))
+    ]
+    header = names[-1] if names else ""
+    if any("," in line for line in values) and (found := _commas(values, header, decimal)):
+        return found
+    if not values or _width(values, SPACES) < 2:
+        return NONE, None
+    if _width(values, WIDE_SPACES) == _width([header], WIDE_SPACES) > 1:
+        return WIDE_SPACES, None
+    labels = {words[1] for line in values if len(words := line.split()) == 2 and words[1].isalpha()}
+    if len(labels) > 1 and any(len(word) > 2 and not units.meanings(word) for word in labels):
+        return SPACES if len(header.split()) in (0, 2) and "," not in header else NONE, None
+    if not all(re.fullmatch(r"\D*[0-9]+( [0-9]+)+([.,][0-9]+)?\D*", line) for line in values):
+        return NONE, None
+    is_named = len(header.split()) == (width := _width(values, SPACES))
+    return _either(SPACES, values, width > 2 or is_named or _counts_up(values, SPACES))
+
+
+def _commas(values: list[str], header: str, decimal: str | None) -> Found | None:
+    """Tell a decimal comma, or one between thousands, from one between columns."""
+    rows, names = [line.split(",") for line in values], split_line(header, ",")
+    tails = [part for row in rows for part in row[1:]]
+    if any(
+        map(is_time, values)
+    ):  # 06:04,2 has tenths, unless two names or uneven digits show a second column
+        digits = {len(tail) for tail in tails if tail.isdigit()}
+        is_named = len(names) > 1 and (bool(digits) or ", " not in header)
+        return (",", None) if is_named or (not header and len(digits) > 1) else None
+    if any('"' in row[0] for row in rows) or not any(tails) or len(rows[0]) > 5:
+        return ",", None
+    if decimal == "," or len(names) == 1 or any(re.match(r"0[0-9]", tail) for tail in tails):
+        return None
+    is_even = sum(len(row) != len(rows[0]) for row in rows) <= 0.02 * len(rows)
+    digits = {len(tail) for tail in tails}
+    if len(names) == max(map(len, rows)):
+        # "weight, kg" over 61,5 is one name: a program would space all its lines alike.
+        if ", " not in header:
+            return ",", None
+        return _either(",", values, is_even and not re.search(r", \W?\w{1,3}\W?$", header))
+    in_threes = all(re.match(r"[0-9]{3}\b", tail) for tail in tails)
+    if is_even and (_counts_up(values, ",") or (decimal == "." and not in_threes)):
+        return _either(",", values, True)
+    # Decimals keep all their last zeros or none, and a tenth of them start with a zero.
+    is_odd = any(tail[1:].endswith("0") for tail in tails) if len(digits) > 1 else len(tails) > 50
+    is_open = is_even and is_odd and max(digits) > 1 and len({row[0] for row in rows}) > 4
+    return _either(",", values, None if is_open and all(map(str.isdigit, tails)) else False)
+
+
+def _either(mark: str, values: list[str], separates: bool | None) -> Found:
+    """Say how lines that may be one number or several were read, or ask if that is open."""
+    line = f"line such as {checks.shown(values[0])}"
+    one = {"Each line is one number": {"delimiter": NONE}}
+    several = {"Each line has several columns": {"delimiter": NAMES[mark]}}
+    if separates is None:
+        return NONE, Doubt(Advice(f"Is a {line} one number, or several?", one | several))
+    if separates:
+        return mark, Advice(f"Each {line} was read as several columns.", one)
+    return NONE, Advice(f"Each {line} was read as one number.", several)
 
 
 def _width(lines: list[str], delimiter: str) -> int:
     return Counter(len(split_line(line, delimiter)) for line in lines).most_common(1)[0][0]
 
 
-def _numbers(line: str, delimiter: str) -> list[bool]:
-    cells = [cell.strip() for cell in split_line(line, delimiter)[:200]]
-    return [spelling(cell).kind == Kind.NUMBER or is_time(cell) for cell in cells]
+def _score(lines: list[str], delimiter: str) -> float:
+    """The share of lines that split into several cells, a number among them."""
+    rows = [split_line(line, delimiter)[:200] for line in lines if delimiter in line]
+    return sum(len(row) > 1 and any(map(is_value, row)) for row in rows) / len(lines)
 
 
 def _all_numbers(lines: list[str]) -> bool:
@@ -158,15 +172,9 @@ def _all_numbers(lines: list[str]) -> bool:
     def is_plain(line: str) -> bool:
         wide = split_line(line, WIDE_SPACES)[:200]
         is_parted = any(" " in c and (is_time(c) or "/" in c) for c in wide) and len(wide) > 1
-        return all(_numbers(line, SPACES)) and not is_parted
+        return all(map(is_value, line.split()[:200])) and not is_parted
 
     return sum(map(is_plain, lines)) >= 0.9 * len(lines)
-
-
-def _score(lines: list[str], delimiter: str) -> float:
-    """The share of lines that split into several cells, a number among them."""
-    rows = [_numbers(line, delimiter) for line in lines if delimiter in line]
-    return sum(len(row) > 1 and any(row) for row in rows) / len(lines)
 
 
 def _spaces_between_decimal_commas(lines: list[str]) -> bool:
@@ -180,52 +188,9 @@ def _spaces_between_decimal_commas(lines: list[str]) -> bool:
     return sum(spelling(cell).kind == Kind.NUMBER for cell in cells) >= 0.9 * len(cells) > 0
 
 
-def _one_number_a_line(lines: list[str]) -> tuple[str, tuple[str, ...]]:
-    """Tell ``1 234`` with a thousands gap from two columns of whole numbers."""
-    numbers = [line.strip() for line in lines if spelling(line.strip()).kind == Kind.NUMBER]
-    if not numbers or not all(re.search(r"[0-9] [0-9]+(?![0-9]*/)", line) for line in numbers):
-        return NONE, ()
-    width = _width(numbers, SPACES)
-    named = len(lines) > len(numbers) and len(lines[0].split()) == width
-    if width > 2 or _counts_up([line.split()[0] for line in numbers]) or named:
-        return SPACES, ("Spaces were taken to separate columns, not thousands.",)
-    return NONE, ("Spaces were taken to separate thousands, not columns.",)
-
-
-def _commas_in_numbers(lines: list[str], decimal: str | None) -> tuple[str, tuple[str, ...]]:
-    """Tell ``38,81`` with a decimal comma from two columns of whole numbers."""
-    is_number = [spelling(line.strip()).kind == Kind.NUMBER for line in lines]
-    rows = [line.strip().split(",") for line, yes in zip(lines, is_number, strict=True) if yes]
-    if not rows or any('"' in row[0] for row in rows) or all(row[-1] == "" for row in rows):
-        return ",", ()
-    if decimal == ",":
-        return NONE, ()
-    if len(rows[0]) > 5:  # more groups of thousands than a float has digits for
-        return ",", ()
-    first = is_number.index(True)
-    header = split_line(lines[first - 1], ",") if first else []
-    padded = any(re.match(r"0[0-9]", part) for row in rows for part in row[1:])
-    uneven = sum(len(row) != len(rows[0]) for row in rows) > 0.02 * len(rows)
-    if len(header) == 1 or padded:
-        return NONE, ()
-    if header and len(header) == max(map(len, rows)):
-        # "weight, kg" over 61,5 is one name: a program would space all its lines alike.
-        if ", " not in lines[first - 1]:
-            return ",", ()
-        if not uneven and not re.search(r", \W?\w{1,3}\W?$", lines[first - 1]):
-            return ",", (_COMMAS_SEPARATE,)
-    elif not uneven:
-        in_threes = all(re.match(r"[0-9]{3}\b", part) for row in rows for part in row[1:])
-        if _counts_up([row[0] for row in rows]) or (decimal == "." and not in_threes):
-            return ",", (_COMMAS_SEPARATE,)
-    return NONE, (
-        f"Each line, such as {checks.shown(lines[first].strip())}, was read as one number. "
-        "If the comma separates columns, set the delimiter.",
-    )
-
-
-def _counts_up(cells: list[str]) -> bool:
-    """True for an index, years or the classes of a frequency table."""
+def _counts_up(lines: list[str], delimiter: str) -> bool:
+    """True if the first cells are an index, years or the classes of a frequency table."""
+    cells = [line.split(delimiter)[0] for line in lines]
     if len(cells) < 4 or not all(cell.isascii() and cell.isdigit() for cell in cells):
         return False
     steps = {int(after) - int(before) for before, after in pairwise(cells)}

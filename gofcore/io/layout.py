@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gofcore import checks
+from gofcore.advice import Advice
 from gofcore.arrays import Ints
 from gofcore.errors import GofError
 from gofcore.io.cells import Cells, check_extent, check_width
@@ -32,7 +33,7 @@ def locate(cells: Cells, header: int | None, commented: list[str]) -> Layout:
     """Find the table. `commented` is the last comment above it, split, which may be its header."""
     reach = cells.reach()
     rows = np.flatnonzero(reach)
-    check_width(int(reach.max()))
+    check_width(int(reach.max()), is_cells=True)
     count = max(12, min(_HEAD_ROWS, _HEAD_CELLS // int(reach.max())))
     if header:
         if header not in cells.lines[rows]:
@@ -65,7 +66,8 @@ def _build(cells: Cells, rows: Ints, head: Head, header: int | None, first: int)
         return found
     found.names, found.header = head.rows[header], int(cells.lines[rows[header]])
     if not head.is_names(found.names) and any(cell.isdigit() for cell in found.names):
-        found.notes.append(f"The numbers in row {found.header} were taken as names, not values.")
+        text = f"The numbers in row {found.header} are unlike those below, and were taken as names."
+        found.notes.append(Advice(text, {"They are values": {"header": 0}}))
     for i in range(header + 1, first):
         if head.is_formats(i):
             reason = "formats"
@@ -86,10 +88,9 @@ def _stop_at_second_table(cells: Cells, found: Layout, head: Head) -> None:
         if head.is_names(row) and sum(map(bool, row)) > 1 and row != found.names:
             words = all(kind_of(cell) in (Kind.TEXT, Kind.EMPTY) for cell in row)
             if words and place + 1 < len(found.rows):
-                line = cells.lines[found.rows[place]]
-                found.notes.append(
-                    f"Another table starts in row {line:,}. To read it, make that the header row."
-                )
+                line = int(cells.lines[found.rows[place]])
+                text = f"Another table starts in row {line:,}."
+                found.notes.append(Advice(text, {"Read that table": {"header": line}}))
                 found.skipped.append((found.rows[place:], "below the table"))
                 found.rows = found.rows[:place]
                 return

@@ -1,5 +1,6 @@
 """Columns whose types the file declares: numbers, text, times, and codes with labels."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -104,23 +105,13 @@ class Times:
     def _dated(self, ticks: Ints) -> pa.Array:
         far = np.abs(ticks // (_DAY * _PER_SECOND[self.unit])) > _FARTHEST_DAY
         ticks = np.where(far, 0, ticks)
-        offsets = np.zeros_like(ticks) if self.zone is None else self._offsets(ticks)
-        local = pa.array(ticks + offsets * _PER_SECOND[self.unit], pa.timestamp(self.unit))
-        text = (local.cast(pa.date32()) if self.dates_only else local).cast(pa.string())
+        moments = pa.array(ticks, pa.timestamp(self.unit))
+        text = (moments.cast(pa.date32()) if self.dates_only else moments).cast(pa.string())
         if self.zone is not None:
-            minutes = np.abs(offsets) // 60
-            sign = pc.if_else(offsets < 0, "-", "+")
-            text = _joined(text, sign, _padded(minutes // 60, 2), ":", _padded(minutes % 60, 2))
+            zoned = moments.cast(pa.timestamp(self.unit, self.zone))
+            with suppress(pa.ArrowException):  # a zone that is unknown here is shown in UTC
+                text = pc.strftime(zoned, "%Y-%m-%d %H:%M:%S%Ez")
         return pc.if_else(far, "a date out of range", text)
-
-    def _offsets(self, ticks: Ints) -> Ints:
-        """Return the seconds by which local time is ahead; none in a zone that is unknown here."""
-        seconds = ticks // _PER_SECOND[self.unit]
-        try:
-            local = pc.local_timestamp(pa.array(seconds, pa.timestamp("s", self.zone)))
-        except pa.ArrowException:
-            return np.zeros_like(ticks)
-        return local.view(pa.int64()).to_numpy() - seconds
 
     def _as_clock(self, ticks: Ints) -> pa.Array:
         seconds, rest = np.divmod(np.abs(ticks), _PER_SECOND[self.unit])

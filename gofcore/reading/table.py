@@ -23,7 +23,7 @@ from gofcore.io.layout import locate
 from gofcore.io.memory import within_memory
 from gofcore.io.source import content, unpacked
 from gofcore.io.typed import Declared, Doubt, Stored
-from gofcore.io.values.contents import Column, read_columns
+from gofcore.io.values.contents import Column, dated, read_columns
 from gofcore.io.values.numbers import MARK_NAMES, Convention
 from gofcore.printing import printable
 from gofcore.reading import saved
@@ -259,7 +259,9 @@ def _read(
         return _typed(stored, Detected("json", encoding=asked.encoding, decimal=decimal))
     split = delimited.split(text, delimiter, decimal)
     asked = replace(asked, delimiter=split.delimiter)
-    return _from_cells(split.cells, asked, [*notes, *split.notes], split.comments, options, marks)
+    notes += [split.remark] if isinstance(split.remark, str) else []
+    table = _from_cells(split.cells, asked, notes, split.comments, options, marks)
+    return replace(table, questions=(split.remark,)) if isinstance(split.remark, Doubt) else table
 
 
 def _typed(stored: Stored, detected: Detected) -> Table:
@@ -270,12 +272,14 @@ def _typed(stored: Stored, detected: Detected) -> Table:
         )
     if len(contents[0]) > limits.MAX_VALUES:
         raise too_many_values()
-    columns = read_columns(contents, [""] * len(contents), Convention(detected.decimal))
+    read = read_columns(contents, [""] * len(contents), Convention(detected.decimal))
+    columns = dict(zip(names.unique(stored.names), read, strict=True))
+    notes += dated(columns)
     skipped = omissions(list(stored.skipped), list(stored.skipped.values()), "not JSON")
     if len(skipped):
         notes += (f"Skipped {rows_phrase(skipped['row'].to_numpy())}: not JSON.",)
     return Table(
-        dict(zip(names.unique(stored.names), columns, strict=True)),
+        columns,
         np.arange(1, len(contents[0]) + 1) if stored.rows is None else stored.rows,
         replace(detected, sheets=stored.tables, sheet=stored.table),
         notes,
@@ -349,6 +353,7 @@ def _from_cells(
             rows = rows[~is_hidden]
     if asked.format == "workbook":
         notes += sheet_marks.uncalculated(columns)
+    notes += dated(columns)
     points = [c.numbers.decimal for c in read if c.numeric and c.numbers.decimal]
     decimal = asked.decimal or max(".,", key=points.count)
     detected = replace(asked, decimal=decimal, header=header, layout=layout)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from gofcore.errors import Question
 from gofcore.reading.column import read_sample
 from gofcore.reading.table import read_table
 
@@ -170,3 +171,11 @@ def test_a_time_beside_a_count_and_a_number_beside_a_label():
     for top, template in (("x      site\n", "{x:<6} {who}"), ("x site\n", "{x} {who}")):
         sample = read_sample((top + rows(template)).encode())
         assert (sample.name, sample.values.tolist()) == ("x", VALUES)
+
+
+def test_two_whole_numbers_that_are_unlike_one_decimal_are_a_question():
+    data = b"172,68\n181,100\n165,59\n190,110\n158,51\n177,80\n"
+    with pytest.raises(Question, match="one number, or several") as question:
+        read_sample(data)
+    one, two = (read_table(data, **each.options) for each in question.value.choices)
+    assert (one.frame.iloc[0].tolist(), two.frame.iloc[0].tolist()) == ([172.68], [172, 68])

@@ -95,7 +95,9 @@ def test_labels_that_mean_no_answer_although_the_file_does_not_say_so():
 )
 def test_a_label_that_is_a_limit_censors_its_rows(tmp_path, code, label, limits):
     frame = pd.DataFrame({"age": [23.0, 41, 35, 67, 52, 74, code, code]})
-    pyreadstat.write_sav(frame, path := tmp_path / "a", variable_value_labels={"age": {code: label}})
+    pyreadstat.write_sav(
+        frame, path := tmp_path / "a", variable_value_labels={"age": {code: label}}
+    )
     lower, upper = read_sample(path).limits
     assert lower[:6].tolist() == upper[:6].tolist() == frame["age"][:6].tolist()
     assert (lower[-1], upper[-1]) == pytest.approx(limits, abs=1)
@@ -105,7 +107,10 @@ def weighted(path, weights):
     """Write an SPSS file whose third variable, after a long string, is the weight."""
     frame = pd.DataFrame({"remark": ["y" * 20] * 6, "x": X, "w": weights, "z": X})
     pyreadstat.write_sav(
-        frame, path, column_labels={"remark": "Seven c"}, missing_ranges={"x": [{"lo": -9, "hi": -1}]}
+        frame,
+        path,
+        column_labels={"remark": "Seven c"},
+        missing_ranges={"x": [{"lo": -9, "hi": -1}]},
     )
     data = path.read_bytes()
     return data[:76] + struct.pack("<i", 5) + data[80:]

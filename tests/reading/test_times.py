@@ -131,7 +131,7 @@ def test_fractions_of_a_second_keep_their_grid():
 
 def test_ambiguous_dates_offer_both_orders():
     data = file("t", ["01/02/2025", "03/02/2025", "04/02/2025", "09/02/2025"])
-    with pytest.raises(GofError, match=r"ambiguous.*'01/02/2025'.*'dmy'.*'mdy'") as refusal:
+    with pytest.raises(gof.Question, match=r"ambiguous.*'01/02/2025'") as refusal:
         gof.read_sample(data, "t")
     days = [
         gof.read_sample(data, "t", **o).values / 86400

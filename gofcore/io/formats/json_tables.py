@@ -1,20 +1,19 @@
 """The tables within a JSON document: records, columns, rows and bare lists, at any depth."""
 
+import json
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
-from functools import partial
-from itertools import islice
+from collections.abc import Iterator
+from itertools import islice, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from gofcore import limits
 from gofcore.errors import GofError
 from gofcore.io import names
-from gofcore.io.cells import check_extent, check_width
-from gofcore.io.formats import arrow_columns
+from gofcore.io.cells import check_extent, check_width, trimmed
 from gofcore.io.formats.choosing import chosen_note
 from gofcore.io.formats.scalars import cell_text
 from gofcore.io.header_words import has_label_name
@@ -29,326 +28,227 @@ _SHORT_LIST = 4
 """Lists up to this long in a record are coordinates or ranges, and become columns."""
 _NAMES = re.compile(r"(col(umn)?|field|header|var(iable)?)_?(s|names)?|names|labels", re.IGNORECASE)
 _NAME_KEYS = ("name", "fieldName", "id", "label", "title", "text", "code")
-_DATA = re.compile(r"data|values?|results?|records|rows|items|observations|samples|features")
+_DATA = re.compile(
+    r"(?i)(.*\.)?(data|values?|results?|records|rows|items|observations|samples|features)"
+)
 _INDEX = re.compile(r"\W?[0-9][-0-9:.T Z+/]*")
 
 
-class _Cells(NamedTuple):
-    """A column's cells, and the row of each; None if they fill the rows from the first."""
+class _Found(NamedTuple):
+    """A table. `depth` counts the lists of records above it."""
 
-    values: list[Any]
-    rows: list[int] | None = None
-
-
-@dataclass(frozen=True)
-class _Found:
-    """A table that is built only if it is chosen. `depth` counts the lists of records above it."""
-
-    path: tuple[str, ...]
-    length: int
-    probe: list[Any]
-    build: Callable[[], dict[str, _Cells]]
+    path: str
+    columns: dict[str, list[Any]]
     depth: int = 0
-    is_list: bool = True
     notes: tuple[str, ...] = ()
-    owners: list[dict[str, Any]] = field(default_factory=list)
-    """For each row of a list within records, the labels of its record."""
 
     @property
+    def length(self) -> int:
+        return max(map(len, self.columns.values()), default=0)
+
     def promise(self) -> tuple[Any, ...]:
-        is_usable = self.length >= limits.MIN_VALUES and any(map(_has_digits, self.probe))
-        has_numbers = any(map(_is_number, self.probe))
-        is_named = bool(self.path and _DATA.fullmatch(self.path[-1].lower()))
-        return is_usable, has_numbers, -self.depth, self.length, is_named, self.is_list
+        probe = [v for cells in self.columns.values() for v in cells[:: len(cells) // _PROBED + 1]]
+        is_usable = self.length >= limits.MIN_VALUES and any(map(_has_digits, probe))
+        is_named = bool(_DATA.fullmatch(self.path))
+        return (
+            is_usable,
+            any(map(_is_number, probe)),
+            -self.depth,
+            self.length,
+            is_named,
+            not self.notes,
+        )
 
 
 def find(document: Any, wanted: str | int | None) -> Stored:
     """Build the table of this name or number; by default the outermost long one with numbers."""
-    found = list(islice(_search(document, (), 0), 50 * _MOST_TABLES))
-    best = sorted(found, key=lambda each: each.promise, reverse=True)[:_MOST_TABLES]
-    if not best:
+    found = [each for each in islice(_search(document, "", []), 50 * _MOST_TABLES) if each.length]
+    if not (best := sorted(found, key=_Found.promise, reverse=True)[:_MOST_TABLES]):
         raise GofError("The JSON holds no list of values or of records. Choose another file.")
     listed = {id(each) for each in best if each.length >= limits.MIN_VALUES} | {id(best[0])}
     found = [each for each in found if id(each) in listed]
     tables = dict(zip(names.unique(_name(each.path) or TOP for each in found), found, strict=True))
     name = next(name for name, each in tables.items() if each is best[0])
-    name = name if wanted is None else names.find("table", wanted, [*tables])
-    table = tables[name]
-    check_extent(table.length, 0)
-    columns = table.build()
-    for label, cells in _records(table.owners).items():
-        columns[f"{label} (outer)" if label in columns else label] = cells
-    check_width(len(columns))
-    check_extent(0, table.length * len(columns))
-    check_size(sum(len(v) for cells in columns.values() for v in cells.values if type(v) is str))
-    return Stored(
-        list(columns),
-        [_content(cells, table.length) for cells in columns.values()],
-        (*chosen_note(name, [*tables], wanted), *table.notes),
-        name,
-        tuple(tables),
-        np.arange(1, table.length + 1),
-    )
+    table = tables[name := name if wanted is None else names.find("table", wanted, [*tables])]
+    columns, length = table.columns.values(), table.length
+    _check_shape(length, len(columns))
+    check_size(sum(len(cell) for cells in columns for cell in cells if type(cell) is str))
+    notes = (*chosen_note(name, [*tables], wanted), *table.notes)
+    contents = [_content(cells + [None] * (length - len(cells))) for cells in columns]
+    return Stored([*map(_name, table.columns)], contents, notes, name, tuple(tables))
 
 
-def _name(path: tuple[str, ...]) -> str:
-    return cell_text(".".join(part[:_LONGEST_NAME] for part in path)[-_LONGEST_NAME:])
+def _check_shape(rows: int, columns: int) -> None:
+    check_width(columns)
+    check_extent(rows, rows * columns)
+
+
+def _name(path: str) -> str:
+    return cell_text(path[-_LONGEST_NAME:])
+
+
+def _within(path: str, key: object) -> str:
+    return _name(f"{path}.{key}" if path else str(key))
 
 
 def _is_number(value: Any) -> bool:
-    return type(value) is float or (type(value) is str and spelling(value).kind == Kind.NUMBER)
+    return _has_digits(value) and (type(value) is float or spelling(value).kind == Kind.NUMBER)
 
 
 def _has_digits(value: Any) -> bool:
     """True also for timestamps and durations."""
-    return type(value) is float or (type(value) is str and bool(re.match(r"\D{0,3}\d", value)))
-
-
-def _is_scalar(value: Any) -> bool:
-    return type(value) not in (list, dict)
+    return (
+        value == value
+        if type(value) is float
+        else type(value) is str and bool(re.match(r"\D{0,4}\d", value))
+    )
 
 
 def _kind(items: Any) -> type | None:
-    """Return dict or list if most items are; None for scalars."""
+    """Return dict or list if most items are, and object if half are either; None for scalars."""
     kinds = [type(item) for item in items if item is not None]
-    return next((kind for kind in (dict, list) if 2 * kinds.count(kind) > len(kinds)), None)
+    counts: dict[type, int] = {kind: kinds.count(kind) for kind in (dict, list)}
+    most = next((kind for kind, count in counts.items() if 2 * count > len(kinds)), None)
+    return most or (object if 2 * sum(counts.values()) >= len(kinds) > 0 else None)
 
 
-def _search(
-    node: Any, path: tuple[str, ...], depth: int, header: list[list[str]] | None = None
-) -> Iterator[_Found]:
+def _search(node: Any, path: str, headers: list[list[str]]) -> Iterator[_Found]:
     if type(node) is dict:
-        yield from _in_object(node, path, depth, header or [])
-    elif type(node) is list and node:
-        yield from _in_list(node, path, depth, header or [])
-
-
-def _in_list(
-    items: list[Any], path: tuple[str, ...], depth: int, header: list[list[str]]
-) -> Iterator[_Found]:
-    kind, inner = _kind(items), [item for item in items if type(item) is list]
+        yield from _in_object(node, path, [*_headers(node), *headers])
+    if type(node) is not list:
+        return
+    kind, inner = _kind(node), [item for item in node if type(item) is list]
     if kind is dict:
-        yield from _in_records([_as_record(item) for item in items], path, depth)
-    elif kind is list and not any(_kind(item) for item in inner[:_PROBED]):
-        yield _from_rows(
-            [item if type(item) is list else [item] for item in items], path, depth, header
-        )
+        records = [each if type(each) is dict else {"value": each} for each in node]
+        yield from _in_records(records, path)
+    elif kind is list and not any(map(_kind, inner[:_PROBED])):
+        yield _from_rows([each if type(each) is list else [each] for each in node], path, headers)
     elif kind is list and all(_kind(item) is dict for item in inner if item):  # pages
-        yield from _in_list([each for item in inner for each in item], path, depth, header)
-    elif kind is None and 2 * sum(map(_is_scalar, items)) > len(items):
-        yield _from_columns({path[-1] if path else "value": items}, path, depth)
+        yield from _search([each for item in inner for each in item], path, headers)
+    elif kind is None:
+        yield _Found(path, {path.rpartition(".")[2] or "value": node})
     else:
-        for place, item in enumerate(items[:_MOST_TABLES], 1):
-            yield from _search(item, (*path, str(place)), depth, header)
+        for place, item in enumerate(node[:_MOST_TABLES], 1):
+            yield from _search(item, _within(path, place), headers)
 
 
-def _as_record(item: Any) -> dict[str, Any]:
-    return item if type(item) is dict else {} if item is None else {"value": item}
-
-
-def _in_object(
-    node: dict[str, Any], path: tuple[str, ...], depth: int, header: list[list[str]]
-) -> Iterator[_Found]:
+def _in_object(node: dict[str, Any], path: str, headers: list[list[str]]) -> Iterator[_Found]:
     values = list(node.values())
     if len(node) > 1 and all(type(value) is dict for value in values):
-        keyed = list(_in_keyed(node, path, depth))
-        yield from keyed
-        if keyed:
+        first, *others = values[:_PROBED]
+        if all(2 * len(first.keys() & each.keys()) > max(len(first), len(each)) for each in others):
+            yield from _in_keyed(node, path)
             return
     lists = {k: v for k, v in node.items() if type(v) is list and v and _kind(v) is None}
-    header = [*_headers(node), *header]
     if lists:
-        yield _from_columns(lists, path if len(lists) > 1 else (*path, *lists), depth)
+        # Shorter lists of numbers are other samples; shorter lists of words are no columns.
+        length = max(map(len, lists.values()))
+        kept = {
+            name: cells
+            for name, cells in lists.items()
+            if len(cells) == length
+            or (len(cells) >= limits.MIN_VALUES and any(map(_is_number, cells[:_PROBED])))
+        }
+        yield _Found(path if len(lists) > 1 else _within(path, *lists), kept)
     elif sum(map(_is_number, values)) >= max(limits.MIN_VALUES, 0.8 * len(values)):
-        build = {"value": _Cells(values), "key": _Cells(list(node))}.copy
         note = "The values of one object were read as a sample."
-        yield _Found(path, len(node), values[:_PROBED], build, depth, False, (note,))
+        yield _Found(path, {"value": values, "key": list(node)}, notes=(note,))
     for key, value in node.items():
-        if key not in lists:
-            yield from _search(value, (*path, key), depth, header)
+        yield from () if key in lists else _search(value, _within(path, key), headers)
 
 
-def _in_keyed(node: dict[str, Any], path: tuple[str, ...], depth: int) -> Iterator[_Found]:
+def _in_keyed(node: dict[str, Any], path: str) -> Iterator[_Found]:
     """Read objects with the same keys as records; as columns, if those keys number the rows."""
-    first, *others = islice(node.values(), _PROBED)
-    if not all(
-        2 * len(first.keys() & other.keys()) > max(len(first), len(other)) for other in others
-    ):
-        return
+    first = (probe := list(islice(node.values(), _PROBED)))[0]
     outer, inner = (all(map(_INDEX.fullmatch, islice(keys, _PROBED))) for keys in (node, first))
-    is_flat = all(map(_is_scalar, first.values()))
-    is_even = all(
-        len({type(v) for v in each.values()} - {type(None)}) < 2 for each in (first, *others)
-    )
+    is_flat = not {list, dict} & set(map(type, first.values()))
+    is_even = all(len(set(map(type, each.values())) - {type(None)}) < 2 for each in probe)
     if is_flat and (inner > outer or (inner == outer and is_even and len(first) > len(node))):
         keys = list(dict.fromkeys(key for column in node.values() for key in column))
         check_extent(len(keys), len(keys) * len(node))
         columns = {name: [column.get(key) for key in keys] for name, column in node.items()}
-        yield _from_columns(columns if inner else columns | {"key": keys}, path, depth)
+        yield _Found(path, columns if inner else columns | {"key": keys})
+    elif all(key.isdigit() for key in islice(node, _PROBED)):  # keys that count are no data
+        yield from _in_records(list(node.values()), path)
     else:
-        # A key that counts the rows is no data, and is kept only as a label.
-        is_count = all(key.isdigit() for key in islice(node, _PROBED))
-        records = [
-            each if is_count else {**each, "key": each.get("key", k)} for k, each in node.items()
-        ]
-        yield from _in_records(records, path, depth)
+        yield from _in_records([v | {"key": v.get("key", k)} for k, v in node.items()], path)
 
 
 def _headers(node: dict[str, Any], levels: int = 3) -> Iterator[list[str]]:
     """Yield the lists in an envelope that may name the cells of its rows."""
     for key, value in islice(node.items(), _PROBED):
         if type(value) is list and value and _NAMES.fullmatch(key):
-            found = [
-                next((each[k] for k in _NAME_KEYS if k in each), None)
-                if type(each) is dict
-                else each
-                for each in value
-            ]
+            fields = (each if type(each) is dict else {"name": each} for each in value)
+            found = [next((each[k] for k in _NAME_KEYS if k in each), None) for each in fields]
             if all(type(name) in (str, float) for name in found):
                 yield [cell_text(name) for name in found]
         elif type(value) is dict and levels:
             yield from _headers(value, levels - 1)
 
 
-def _from_columns(lists: dict[str, list[Any]], path: tuple[str, ...], depth: int) -> _Found:
-    """Shorter lists of numbers are other samples; shorter lists of words are no columns."""
-    length = max(map(len, lists.values()))
-    kept = {
-        _name((name,)): _Cells(values)
-        for name, values in lists.items()
-        if len(values) == length
-        or (len(values) >= limits.MIN_VALUES and any(map(_is_number, values[:_PROBED])))
-    }
-    probe = [value for cells in islice(kept.values(), _PROBED) for value in cells.values[:_PROBED]]
-    return _Found(path, length, probe, partial(dict, kept), depth)
-
-
-def _from_rows(
-    rows: list[list[Any]], path: tuple[str, ...], depth: int, header: list[list[str]]
-) -> _Found:
-    width = max(map(len, rows))
-    given = next((each for each in header if len(each) == width), None)
-    top = rows[0]
+def _from_rows(rows: list[list[Any]], path: str, headers: list[list[str]]) -> _Found:
+    width, top = max(map(len, rows)), rows[0]
+    given = next((each for each in headers if len(each) == width), None)
     is_named = len(top) == width and len(rows) > 1 and all(type(cell) is str for cell in top)
     if given is None and is_named and 2 * sum(map(_has_digits, top)) < len(top):
         given, rows = top, rows[1:]
     if given is None and len(rows) < limits.MIN_VALUES <= width:
-        found = _from_columns({f"row {i}": row for i, row in enumerate(rows, 1)}, path, depth)
-        return replace(found, notes=("Each inner list was read as a column.",))
-
-    def build() -> dict[str, _Cells]:
-        check_width(width)
-        check_extent(0, width * len(rows))
-        return {
-            name: _Cells([row[j] if j < len(row) else None for row in rows])
-            for j, name in enumerate(names.unique(map(cell_text, given or [""] * width)))
-        }
-
-    probe = [cell for row in rows[:_PROBED] for cell in row[:_PROBED]]
-    return _Found(path, len(rows), probe, build, depth)
+        columns = {f"row {i}": row for i, row in enumerate(rows, 1)}
+        return _Found(path, columns, notes=("Each inner list was read as a column.",))
+    check_extent(0, len(rows) * width)
+    cells = map(list, zip_longest(*rows))
+    return _Found(path, dict(zip(names.unique(given or [""] * width), cells, strict=False)))
 
 
-def _leaves(
-    record: dict[str, Any], path: tuple[str, ...] = ()
-) -> Iterator[tuple[tuple[str, ...], Any]]:
-    """Yield a record's scalars and lists, with those of the objects within it."""
+def _paths(record: dict[str, Any], path: str = "") -> Iterator[str]:
     for key, value in record.items():
-        if type(value) is dict:
-            yield from _leaves(value, (*path, key))
-        else:
-            yield (*path, key), value
+        yield from _paths(value, _within(path, key)) if type(value) is dict else [path + key]
 
 
-def _in_records(
-    records: list[dict[str, Any]], path: tuple[str, ...], depth: int
-) -> Iterator[_Found]:
-    lists: dict[tuple[str, ...], list[tuple[dict[str, Any], list[Any]]]] = {}
-    for record in records:
-        if not all(map(_is_scalar, record.values())):
-            for place, value in _leaves(record):
-                if type(value) is list and value:
-                    lists.setdefault(place, []).append((record, value))
-    short = {
-        place
-        for place, found in lists.items()
-        if len(records) >= limits.MIN_VALUES
-        and len({len(items) for _, items in found}) == 1
-        and len(found[0][1]) <= _SHORT_LIST
+def _flat(records: list[dict[str, Any]]) -> dict[str, list[Any]]:
+    # pandas fills in every key for every record, which a small file can make vast.
+    _check_shape(len(records), len({name for record in records for name in _paths(record)}))
+    frame = pd.json_normalize(records).dropna(axis=1, how="all")
+    return {
+        n: cells.astype(object).where(cells.notna(), None).tolist() for n, cells in frame.items()
     }
-    spread = records[:: max(1, len(records) // _PROBED)]
-    probe = [value for record in spread for _, value in islice(_leaves(record), 4 * _PROBED)]
-    probe += [value for place in short for value in lists[place][0][1]]
-    yield _Found(path, len(records), probe, partial(_records, records, short), depth)
-    for place, found in lists.items():
-        items = [item for _, each in found for item in each]
-        header = list(_headers(found[0][0]))
-        for table in _search(items, (*path, *place), depth + 1, header):
-            is_whole = table.length == len(items) and len(table.path) == len(path) + len(place)
-            if is_whole and len(found) > 1:
-                owners = [own for record, each in found for own in [_labels(record)] * len(each)]
+
+
+def _in_records(records: list[dict[str, Any]], path: str) -> Iterator[_Found]:
+    """Yield the table of the records, and those that their lists make when they are joined."""
+    columns, lists = {}, {}
+    for name, cells in _flat(records).items():
+        if not set(map(type, cells)) <= {list, type(None)}:
+            columns[name] = cells
+        lists[name] = found = {i: c for i, c in enumerate(cells) if type(c) is list and c}
+        sizes = set(map(len, found.values()))
+        if len(records) >= limits.MIN_VALUES and len(sizes) == 1 and max(sizes) <= _SHORT_LIST:
+            numbered = (enumerate(found.get(i, ()), 1) for i in range(len(records)))
+            columns |= _flat([{f"{name}.{j}": item for j, item in each} for each in numbered])
+    yield _Found(path, columns)
+    # What may group a record's inner rows. Its measurements would only repeat.
+    labels = {
+        name: cells
+        for name, cells in islice(columns.items(), _PROBED)
+        if has_label_name(name.rpartition(".")[2])
+        or any(type(cell) is str and not _is_number(cell) for cell in cells[:_PROBED])
+    }
+    for name, found in lists.items():
+        items, owners = [v for i in found for v in found[i]], [i for i in found for _ in found[i]]
+        headers = [each for i in owners[:1] for each in _headers(records[i])]
+        for table in _search(items, _within(path, name), headers):
+            if len(found) > 1 and (table.length, table.path) == (len(items), _within(path, name)):
+                for label, cells in labels.items():
+                    label += " (outer)" * (label in table.columns)
+                    table.columns[label] = [cells[i] for i in owners]
                 note = f"The lists of {len(found):,} records were joined."
-                table = replace(table, owners=owners, notes=(*table.notes, note))
-            yield table
+                table = table._replace(notes=(*table.notes, note))
+            yield table._replace(depth=table.depth + 1)
 
 
-def _labels(record: dict[str, Any]) -> dict[str, Any]:
-    """What may group a record's inner rows. Its measurements would only repeat."""
-    return {
-        ".".join(place): value
-        for place, value in islice(_leaves(record), _PROBED)
-        if (type(value) is str and not _is_number(value))
-        or (_is_scalar(value) and has_label_name(place[-1]))
-    }
-
-
-def _records(
-    records: list[dict[str, Any]], short: set[tuple[str, ...]] | None = None
-) -> dict[str, _Cells]:
-    columns: dict[tuple[str, ...], tuple[list[Any], list[int]]] = {}
-
-    def add(place: tuple[str, ...], value: Any, row: int) -> None:
-        if type(value) is dict:
-            for key, inner in value.items():
-                add((*place, key), inner, row)
-        elif type(value) is not list:
-            if (cells := columns.get(place)) is None:
-                cells = columns[place] = ([], [])
-                check_width(len(columns))
-            cells[0].append(value)
-            cells[1].append(row)
-        elif short and place in short:
-            for number, inner in enumerate(value, 1):
-                add((*place, str(number)), inner, row)
-
-    for row, record in enumerate(records):
-        add((), record, row)
-    # A null in place of an object or a list is no column of its own.
-    stems = {place[:end] for place in columns for end in range(1, len(place))}
-    kept = [
-        p
-        for p, (values, _) in columns.items()
-        if p not in stems or any(v is not None for v in values)
-    ]
-    return {
-        n: _Cells(*columns[p]) for n, p in zip(names.unique(map(_name, kept)), kept, strict=True)
-    }
-
-
-def _content(cells: _Cells, length: int) -> Content:
-    rows = slice(len(cells.values)) if cells.rows is None else cells.rows
-    if set(map(type, cells.values)) <= {float, type(None)}:
-        numbers = np.full(length, np.nan)
-        numbers[rows] = np.array(cells.values, dtype=np.float64)
-        return numbers
-    places = np.full(length, len(cells.values))
-    places[rows] = np.arange(len(cells.values))
-    text = pa.array([*map(_text, cells.values), ""], pa.string())
-    return arrow_columns.content(text.take(places))
-
-
-def _text(value: Any) -> str:
-    if type(value) is bool:
-        return "true" if value else "false"
-    if value is None or not _is_scalar(value):
-        return "" if value is None else "(a list)" if type(value) is list else "(an object)"
-    return cell_text(value)
+def _content(cells: list[Any]) -> Content:
+    if set(map(type, cells)) <= {float, type(None)}:
+        return np.array(cells, dtype=np.float64)
+    words = {type(None): "", list: "(a list)", dict: "(an object)"}
+    text = (json.dumps(c) if type(c) is bool else words.get(type(c), c) for c in cells)
+    return trimmed(pa.array(map(cell_text, text), pa.string()))

@@ -16,7 +16,7 @@ from gofcore import limits
 
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]')
 _BUILT_IN = dict.fromkeys(("9", "10"), "0%") | dict.fromkeys(("20", "21", "45", "47"), "h:mm")
-_HIDDEN_ROW = re.compile(rb'row [^>]*hidden="[1t]')
+_HIDDEN_ROW = re.compile(rb'row [^>]*hidden ?= ?"[1t]')
 _NO_RESULT = re.compile(rb"(?:[/:]f>|<f [^>]*/>)(?!<v>(?!0?<))")
 _LONGEST_DAYS = 3_650
 """A larger number under a format such as h:mm is a timestamp whose date is not shown."""

@@ -15,6 +15,8 @@ from gofcore.io.values.spelling import Kind
 
 PAIRS = {"m:s": "minutes and seconds", "h:m": "hours and minutes"}
 """What 6:04 may mean."""
+_DAY_ZERO = 25_568
+"""The days from 31 December 1899 to 1970."""
 _SECONDS = re.compile(r"[09]9?(?:[.,]9+)?")
 
 
@@ -37,6 +39,11 @@ def parse(cells: pa.Array, pairs: str | None = None) -> Numbers:
             leads[alike.rows] = lead
         elif isinstance(form, Moment) and "year" not in form.spans:
             values[alike.rows] = instants.time_of_day(alike, form)
+        elif isinstance(form, Moment):
+            # Excel counts the days of a long duration from 1900, so its first two months are such.
+            days = np.fmin(*(instants.days_of(alike, form, order) for order in instants.ORDERS))
+            days = np.where(np.abs(days + _DAY_ZERO - 30) < 30, days + _DAY_ZERO, np.nan)
+            values[alike.rows] = days * instants.DAY + instants.time_of_day(alike, form)
         else:
             mark_as_unread(kinds, alike)
             bare += [alike] if _SECONDS.fullmatch(alike.shape) else []

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 from gofcore.io.values import units
-from gofcore.io.values.spelling import LONGEST, shape_of
+from gofcore.io.values.spelling import LONGEST, Kind, shape_of, spelling
 
 Span: TypeAlias = tuple[int, int]
 
@@ -94,6 +94,11 @@ def is_time(cell: str) -> bool:
     """True for a trimmed cell with a timestamp or a duration, unless it is a number too."""
     form = judge(shape_of(cell))
     return isinstance(form, Moment) or (form is not None and form.style != "number")
+
+
+def is_value(cell: str) -> bool:
+    """True for a trimmed cell with a number, a limit or a time."""
+    return spelling(cell).kind in (Kind.NUMBER, Kind.CENSORED) or is_time(cell)
 
 
 def judge(shape: str) -> Length | Moment | None:

@@ -1,6 +1,11 @@
 """A column of dates or timestamps, to the seconds since the earliest."""
 
+from datetime import datetime, timedelta
+from functools import cache
+from zoneinfo import ZoneInfo
+
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from gofcore import checks
@@ -16,33 +21,11 @@ from gofcore.io.values.spelling import Kind
 ORDERS = {"dmy": "day first", "mdy": "month first"}
 DAY = 86_400
 _CHOICES = {f"The {title.replace(' ', ' comes ')}": {"dates": key} for key, title in ORDERS.items()}
-_WAY_OUT = "Set dates='dmy' if the day comes first, or dates='mdy' if the month does"
-# Hours ahead of UTC. They matter only where a column has several, as across the start of summer.
-_ZONES = {
-    "UTC": 0,
-    "GMT": 0,
-    "BST": 1,
-    "WET": 0,
-    "WEST": 1,
-    "CET": 1,
-    "CEST": 2,
-    "MEZ": 1,
-    "MESZ": 2,
-    "EET": 2,
-    "EEST": 3,
-    "EST": -5,
-    "EDT": -4,
-    "CST": -6,
-    "CDT": -5,
-    "MST": -7,
-    "MDT": -6,
-    "PST": -8,
-    "PDT": -7,
-    "AEST": 10,
-    "AEDT": 11,
-    "NZST": 12,
-    "NZDT": 13,
-}
+_PLACES = (
+    "UTC Europe/London Europe/Lisbon Europe/Berlin Europe/Athens America/New_York America/Chicago "
+    "America/Denver America/Los_Angeles Australia/Sydney Pacific/Auckland"
+)
+"""Whose abbreviations are understood. They matter only where a column has several."""
 _Read = list[tuple[Alike, Moment]]
 
 
@@ -72,12 +55,13 @@ def parse(cells: pa.Array, order: str | None = None) -> Numbers:
             first = "month" if values is other else "day"
             notes.append(f"In dates such as {example}, the {first} comes first.")
         elif all(form.is_dotted for _, form in unclear):
-            notes.append(f"In {example}, the day was taken to come first. If not, set dates='mdy'.")
+            text = f"In {example}, the day comes first, as it does in dates with points."
+            notes.append(Advice(text, {"The month comes first": {"dates": "mdy"}}))
         elif not np.array_equal(values, other, equal_nan=True):
-            problem = Advice(f"day and month are ambiguous, as in {example}. {_WAY_OUT}", _CHOICES)
+            problem = Advice(f"day and month are ambiguous, as in {example}", _CHOICES)
 
     zones = {form.zone for _, form in read} - {""}
-    if len(zones) > 1 and not zones <= _ZONES.keys():
+    if len(zones) > 1 and not zones <= _zones().keys():
         problem = Advice(
             f"the times are in different zones ({names.listed(sorted(zones))}). Write each with "
             "its offset, as in +01:00"
@@ -86,6 +70,14 @@ def parse(cells: pa.Array, order: str | None = None) -> Numbers:
         notes.append("Timestamps without an offset were taken to be in UTC.")
     kinds[(kinds == Kind.NUMBER) & np.isnan(values)] = Kind.TEXT
     return Numbers(values, kinds, unit="s", notes=tuple(notes), problem=problem)
+
+
+@cache
+def _zones() -> dict[str, float]:
+    """The seconds by which each zone's winter and summer time are ahead of UTC."""
+    times = (datetime(2020, m, 1, tzinfo=ZoneInfo(z)) for z in _PLACES.split() for m in (1, 7))
+    found = {str(t.tzname()): (t.utcoffset() or timedelta()).total_seconds() for t in times}
+    return found | {"MEZ": found["CET"], "MESZ": found["CEST"]}
 
 
 def time_of_day(alike: Alike, form: Moment) -> Floats:
@@ -105,16 +97,15 @@ def _seconds(read: _Read, size: int, order: str) -> Floats:
     days, within = np.full((2, size), np.nan)
     for alike, form in read:
         offset = 3600 * _part(alike, form, "zone_hour") + 60 * _part(alike, form, "zone_minute")
-        days[alike.rows] = _days(alike, form, order)
-        within[alike.rows] = (
-            time_of_day(alike, form) - form.ahead * offset - 3600 * _ZONES.get(form.zone, 0)
-        )
+        ahead = _zones().get(form.zone, 0) if form.zone else 0
+        days[alike.rows] = days_of(alike, form, order)
+        within[alike.rows] = time_of_day(alike, form) - form.ahead * offset - ahead
     known = np.isfinite(days + within)
     # Counted from the first day, the seconds keep their decimals.
     return (days - np.min(days, initial=np.inf, where=known)) * DAY + within
 
 
-def _days(alike: Alike, form: Moment, order: str) -> Floats:
+def days_of(alike: Alike, form: Moment, order: str) -> Floats:
     """Return the days since 1970; NaN for a date that no calendar has."""
     keys = ("day", "month")
     if "first" in form.spans:
@@ -123,8 +114,6 @@ def _days(alike: Alike, form: Moment, order: str) -> Floats:
     month += form.month
     if len(range(*form.spans["year"])) == 2:
         year += np.where(year < 69, 2000, 1900)
-    months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
-    firsts = (months, months + np.timedelta64(1, "M"))
-    first, after = (each.astype("datetime64[D]").astype(np.int64) for each in firsts)
-    is_valid = (month >= 1) & (month <= 12) & (day >= 1) & (day <= after - first)
-    return np.where(is_valid, first + day - 1, np.nan)
+    codes, dates = pd.factorize(10_000 * year + 100 * month + day)
+    read = pd.to_datetime([f"{date:08}" for date in dates], format="%Y%m%d", errors="coerce")
+    return np.asarray((read.as_unit("s") - pd.Timestamp(0, unit="s")).days, float)[codes]

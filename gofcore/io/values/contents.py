@@ -1,5 +1,6 @@
 """A table's columns: which hold numbers, and which words."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -10,8 +11,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gofcore import checks
 from gofcore.arrays import Flags, Floats, Ints
-from gofcore.io.times import durations, instants
+from gofcore.io.times import durations, instants, serials
 from gofcore.io.times.kinds import TimeStyle, style_of
 from gofcore.io.typed import Coded, Content, Times
 from gofcore.io.values.bounds import gives_limits, parse_with_limits
@@ -130,9 +132,32 @@ def read_columns(
     return columns
 
 
+def dated(columns: dict[str, Column]) -> tuple[str, ...]:
+    """Turn those of `columns` that hold a spreadsheet's numbers for days into dates, with notes."""
+    notes = []
+    for name, column in columns.items():
+        if column.is_plain and (times := serials.as_dates(name, column.numbers.values)):
+            columns[name] = Column(None, None, False, times=times, time="instant")
+            notes.append(f"The numbers in {checks.shown(name)} are a spreadsheet's dates.")
+    return tuple(notes)
+
+
+def forget_cells() -> None:
+    """Drop the words of cells that are kept for speed."""
+    _judge.cache_clear()
+
+
 def _from_text(text: pa.Array, probe: _Probe, unit: str, convention: Convention) -> Column:
     if not _mostly_numbers(probe):
-        return Column(text, None, False, unit, convention, time=style_of(probe))
+        style = style_of(probe)
+        if style in ("instant", None) and serials.are_durations(text):
+            style = (
+                style_of(each for each in probe if not re.search("[-/.].+[-/.]", each[0]))
+                or "length"
+            )
+        elif style == "clock" and (pairs := serials.as_pairs(text)) is not text:
+            text, style = pairs, "pair"
+        return Column(text, None, False, unit, convention, time=style)
     parsed = parse_with_limits(text, convention)
     # A few cells such as 1:02.3 among plain seconds are the long tail, and no slips.
     if (is_text := parsed.kinds == Kind.TEXT).any() or parsed.has_censored:

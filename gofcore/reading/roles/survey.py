@@ -11,7 +11,7 @@ import numpy as np
 
 from gofcore import limits
 from gofcore.advice import Advice
-from gofcore.io.names import is_just, says
+from gofcore.io.names import is_just
 from gofcore.io.values.contents import Column
 from gofcore.reading.roles import (
     counting,
@@ -198,7 +198,7 @@ class Survey:
         facts = self._facts
         column = facts.columns[value]
         if asked.gaps is None and (
-            timing.may_be_moment(value, column) or timing.may_be_serial_times(column)
+            timing.may_be_moment(value, column) or timing.may_be_serial_times(value, column)
         ):
             yield questions.times(value)
         if column.time == "pair" and not (asked.durations or self.pairs_in(value)):
@@ -206,7 +206,7 @@ class Survey:
         if asked.event is None and (flagged := column.numbers.flagged) is not None:
             known = np.isfinite(column.numbers.values)
             rows = column.numbers.values[known], flagged[known]
-            is_lifetime = says(value, naming.DURATION) and value in facts.lifetimes
+            is_lifetime = value in facts.lifetimes
             if is_lifetime or patterns.holds_the_limits(*rows) or patterns.holds_the_ties(*rows):
                 yield questions.flags(value)
 

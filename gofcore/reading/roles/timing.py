@@ -8,6 +8,7 @@ from gofcore import limits
 from gofcore.arrays import Floats
 from gofcore.io.names import is_just, says
 from gofcore.io.times.instants import DAY
+from gofcore.io.times.serials import is_date_name
 from gofcore.io.values.contents import Column
 from gofcore.reading.gaps import across_midnight
 from gofcore.reading.roles import labels
@@ -49,13 +50,14 @@ def may_be_moment(name: str, column: Column) -> bool:
     return len(clock) > 9 and clock.max() <= DAY and across_midnight(clock) is not None
 
 
-def may_be_serial_times(column: Column) -> bool:
-    """True for sorted numbers the size of Unix times, or of the days that spreadsheets count."""
+def may_be_serial_times(name: str, column: Column) -> bool:
+    """True for numbers like Unix times or a spreadsheet's days, if sorted or named as dates."""
     if not column.is_plain or len(values := column.numbers.values[:_HEAD]) < 10:
         return False
     is_recent = any(((values > 9e8 * s) & (values < 2.2e9 * s)).all() for s in (1, 1e3, 1e6, 1e9))
     is_recent |= bool(values.min() > 35_000 and values.max() < min(50_000, values.min() + 3_000))
-    return is_recent and bool((np.diff(values) >= 0).all() or (np.diff(values) <= 0).all())
+    is_sorted = (np.diff(values) >= 0).all() or (np.diff(values) <= 0).all()
+    return is_recent and bool(is_sorted or is_date_name(name))
 
 
 def is_in_order(column: Column) -> bool:
