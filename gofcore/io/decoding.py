@@ -57,6 +57,8 @@ def decode(data: bytes, encoding: str | None, errors: str = "strict") -> Decoded
 
 
 def _detected(data: bytes) -> str:
+    if data.isascii() and b"\x00" not in data:
+        return "utf-8"  # There is nothing to detect, and chardet takes 0.1 s to load.
     import chardet
 
     # Offered every code page, a detector reads £5 as Ł5 and 5µs as Chinese. Words in another script

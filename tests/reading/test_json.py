@@ -45,6 +45,8 @@ SHAPES = {
         "properties.x",
     ),
     "times of a run": ({"results": [{"command": "ls", "mean": 5.9, "times": X}]}, "times"),
+    "half an emoji": ([{"text": "cut \ud83d", "x": x} for x in X], "x"),
+    "rows with a list": ([[x, [1]] for x in X], "column 1"),
     "records with parts": ([{"x": x, "parts": [{"w": 1.5}, {"w": x}]} for x in X], "x"),
 }
 

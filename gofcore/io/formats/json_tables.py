@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
-from itertools import islice, zip_longest
+from itertools import chain, islice, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -121,7 +121,7 @@ def _search(node: Any, path: str, headers: list[list[str]]) -> Iterator[_Found]:
     if kind is dict:
         records = [each if type(each) is dict else {"value": each} for each in node]
         yield from _in_records(records, path)
-    elif kind is list and not any(map(_kind, inner[:_PROBED])):
+    elif kind is list and not {dict, list} & set(map(_kind, inner[:_PROBED])):
         yield _from_rows([each if type(each) is list else [each] for each in node], path, headers)
     elif kind is list and all(_kind(item) is dict for item in inner if item):  # pages
         yield from _search([each for item in inner for each in item], path, headers)
@@ -207,8 +207,10 @@ def _paths(record: dict[str, Any], path: str = "") -> Iterator[str]:
 
 def _flat(records: list[dict[str, Any]]) -> dict[str, list[Any]]:
     # pandas fills in every key for every record, which a small file can make vast.
-    _check_shape(len(records), len({name for record in records for name in _paths(record)}))
-    frame = pd.json_normalize(records).dropna(axis=1, how="all")
+    is_nested = dict in set(map(type, chain.from_iterable(map(dict.values, records))))
+    paths = set(chain.from_iterable(map(_paths, records) if is_nested else records))
+    _check_shape(len(records), len(paths))
+    frame = (pd.json_normalize if is_nested else pd.DataFrame)(records).dropna(axis=1, how="all")
     return {
         n: cells.astype(object).where(cells.notna(), None).tolist() for n, cells in frame.items()
     }

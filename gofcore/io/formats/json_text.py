@@ -16,6 +16,8 @@ _OPENS = re.compile(rb"[\s\x1e]*(\{|\[(?!\s*[^\W\dtfnNI]))")
 # Other text begins with a bracket too: [mm], R's [1] 2.5, and NumPy's [[1. 2.]].
 _MUST_BE = re.compile(rb"[\s\x1e]*(\{\s*[\"']|\[\s*[{\"]|\[\s*\[[^\]]*,)")
 _NEXT = re.compile(r"[^\s\x1e,]")
+# Half of an emoji, as in a text that was cut short, is nothing that Arrow can hold.
+_HALF = re.compile(rb"(?i)(\\\\|\\ud[89ab]..\\ud[c-f]..)|\\ud[89a-f]..")
 _SMALL = 1 << 18
 _MOST_BROKEN = 0.02
 _DECODER = json.JSONDecoder(parse_int=float, strict=False)
@@ -32,7 +34,7 @@ def read(text: bytes, size: int, wanted: str | int | None) -> Stored | None:
 
 def _read(data: bytes, wanted: str | int | None) -> Stored | None:
     try:
-        documents, lines, broken = _documents(data.decode())
+        documents, lines, broken = _documents(_HALF.sub(rb"\1", data).decode())
         stored = json_tables.find(documents if documents[1:] else documents[0], wanted)
     except json.JSONDecodeError as error:
         if not _MUST_BE.match(data):
