@@ -69,11 +69,6 @@ def or_else(message: str, *remedies: Remedy) -> Advice:
     return Advice(message, remedies_of(message) or remedies)
 
 
-def trying(text: str, *models: str) -> str:
-    """Return a message with a remedy for each model to try."""
-    return Advice(text, {f"Try {name.replace('_', ' ')}": {"model": name} for name in models})
-
-
 def joined(*messages: str | None, between: str = " ") -> Advice:
     """Join messages, and keep the remedies of them all."""
     remedies = {remedy.label: remedy for each in messages for remedy in remedies_of(each)}

@@ -42,10 +42,8 @@ def close_abandoned(sessions: Iterable[str]) -> None:
     server = runtime.get_instance()
 
     def close(session: str) -> None:
-        found = server._session_mgr.get_session_info(session)
-        if found is not None and not server.is_active_session(session):
+        if not server.is_active_session(session):
             server.close_session(session)
-            found.session.session_state.clear()  # Streamlit's loop can still refer to the session.
 
     for session in sessions:
         server._get_async_objs().eventloop.call_soon_threadsafe(close, session)

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from gofcore.io.values.contents import forget_cells
 from gofcore.ui import internals, running, settings, sources
 from gofcore.ui.internals import Place
 from gofcore.ui.runtime.cache import KEPT, KEPT_HOURS, MISSING
@@ -98,6 +99,7 @@ def keep() -> tuple[str, str]:
 def forget() -> None:
     """Drop the visitor's data wherever the server has them, also from before a reload."""
     running.forget_results()
+    forget_cells()
     sources.lose("removed")
     internals.drop_uploads()
     if earlier := st.session_state.pop("sessions", set()) - {internals.session_id()}:

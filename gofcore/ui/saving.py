@@ -5,9 +5,9 @@ from pathlib import PurePath
 import streamlit as st
 
 from gofcore import limits
-from gofcore.errors import GofError
+from gofcore.errors import GofError, Question
 from gofcore.reading import saved
-from gofcore.ui import settings, state
+from gofcore.ui import settings, sources, state
 
 # Spelt out in JSON, a larger file could pass the limit of what may be opened.
 _LARGEST = limits.MAX_FILE_BYTES // 2
@@ -20,6 +20,8 @@ def present() -> saved.Saved:
         reading = state.sample_options()
     except GofError:
         reading = state.reading_options()
+    if sources.demo() is None and _is_in_doubt():
+        reading.pop("column", None)  # To name it would settle the question.
     analysis = {
         "model": state.model_string(),
         "alpha": state.alpha(),
@@ -29,6 +31,16 @@ def present() -> saved.Saved:
         "dependence": state.dependence(),
     }
     return saved.Saved(source.name, source.content, reading, analysis, settings.of_pages())
+
+
+def _is_in_doubt() -> bool:
+    """Whether the column is the reader's choice, and a question is open."""
+    try:
+        if not state.is_column_chosen():
+            state.sample()
+    except GofError as error:
+        return isinstance(error, Question)
+    return False
 
 
 def button(key: str) -> None:

@@ -95,6 +95,8 @@ def _copied(files: _Files) -> _Files:
 
 def lose(why: Loss) -> None:
     """Drop all the visitor's own data, with what was set for them, and ask for a file."""
+    # Unlike an assignment, this leaves no copy of the old value in the session until its next run.
+    st.session_state.pop("files", None)
     st.session_state["files"] = _Files("upload", loss=why)
     settings.forget(*_OF_A_FILE)
     settings.forget_data_units()

@@ -137,7 +137,7 @@ def role_choices(options: dict[str, Any]) -> Choices:
     """The roles among these keywords; none if they are wrong, which `sample` then reports."""
     read = table()
     try:
-        return choices(pooled_table() if pooled() else read, options)
+        return choices(pooled_table() if isinstance(options.get("column"), list) else read, options)
     except GofError:
         return Choices(Asked())
 

@@ -29,7 +29,8 @@ QUICK = ["--replicates", "19", "--tests", "ks", "--json"]
 def test_a_flag_is_its_keyword(demo, flags, keywords, capsys):
     path = gof.demo_file(demo)
     assert main(["test", str(path), "-m", "weibull", *flags.split(), *QUICK]) == 0
-    expected = gof.fit(gof.read_sample(path, **keywords), "weibull").params
+    sample = gof.read_sample(path, **keywords)
+    expected = gof.goodness_of_fit(sample, "weibull", tests="ks", replicates=19).params
     assert json.loads(capsys.readouterr().out)["params"] == pytest.approx(expected)
 
 
