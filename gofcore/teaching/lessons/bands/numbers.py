@@ -25,7 +25,10 @@ def values(n: int, seed: int) -> Floats:
 def bands(n: int, s: float, nu: float, seed: int) -> list[Band]:
     """Return the three 95% bands of one normal sample."""
     x = values(n, seed)
-    return [confidence_band(x, method, s=s, nu=nu, resolution=0) for method in METHODS]
+    return [
+        confidence_band(x, method, s=s, nu=nu, resolution=0, dependence="independent")
+        for method in METHODS
+    ]
 
 
 def relative_widths(found: list[Band]) -> dict[str, Floats]:

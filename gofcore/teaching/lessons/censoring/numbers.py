@@ -90,7 +90,13 @@ def median(sample: Sample | Floats) -> float:
 def tested(lives: Lives, seed: int, replicates: int = _REPLICATES) -> GofResult:
     """Fit and test a Weibull model, taking the censoring to be independent."""
     return goodness_of_fit(
-        lives.sample(), MODEL, tests="verdict", resolution=0, replicates=replicates, seed=seed
+        lives.sample(),
+        MODEL,
+        tests="verdict",
+        resolution=0,
+        dependence="independent",
+        replicates=replicates,
+        seed=seed,
     )
 
 

@@ -49,14 +49,22 @@ def tested(table: pd.DataFrame, seed: int, *, given: bool) -> GofResult:
     """Test the first column, alone or given the second."""
     sample = make_sample(table.iloc[:, 0], given=table.iloc[:, 1:] if given else None)
     return goodness_of_fit(
-        sample, MODEL, tests="verdict", resolution=0, replicates=_REPLICATES, seed=seed
+        sample,
+        MODEL,
+        tests="verdict",
+        resolution=0,
+        dependence="independent",
+        replicates=_REPLICATES,
+        seed=seed,
     )
 
 
 def checked(table: pd.DataFrame, seed: int) -> TermCheck:
     """Look for a pattern in the residuals of the first column, given the second."""
     sample = make_sample(table.iloc[:, 0], given=table.iloc[:, 1:])
-    return check_terms(sample, MODEL, resolution=0, replicates=_REPLICATES, seed=seed)
+    return check_terms(
+        sample, MODEL, resolution=0, dependence="independent", replicates=_REPLICATES, seed=seed
+    )
 
 
 def interval(values: Floats, dependence: str, seed: int) -> tuple[float, float]:

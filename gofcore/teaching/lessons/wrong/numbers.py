@@ -60,7 +60,9 @@ def stream_growth(
     """Yield the results so far, as the sample grows through `SIZES`."""
     x, pvalues, bounds = values(degrees, seed), [], []
     for number, n in enumerate(SIZES, 1):
-        result = almost_fit(x[:n], MODEL, replicates=_RESAMPLES, seed=seed, resolution=0)
+        result = almost_fit(
+            x[:n], MODEL, replicates=_RESAMPLES, seed=seed, resolution=0, dependence="independent"
+        )
         fit = result.fit
         statistic = Ad()(place(fit.observed.batch(), fit.model, fit.theta))
         pvalues.append(float(simulated_pvalues(statistic, _null(n, progress, executor))[0]))
