@@ -1,6 +1,7 @@
 """Settle whether the rows are taken as independent or as serial, and what is said of that."""
 
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -126,11 +127,18 @@ def _read(sample: Sample, order: Ints, recording: Recording, known: Rows | None)
         # How far such scores spread follows the limits, whatever the values do.
         signs = replace(signs, correlations=replace(signs.correlations, volatility=0.0))
     if signs.kind or signs.dependent:
-        for name, starts in blocks.items():
-            if _explains(sample, name, starts, ranks, signs):
-                by = checks.shown(name)
-                text = f"The rows come in blocks of {by}, so they are taken as independent."
-                return Order(obstacle=obstacle, concerns=(Concern("arranged", Note(text)),))
+        cycles = arrangement.within_cycles(ranks, sample.covariates)
+        causes = chain(
+            (
+                name
+                for name, starts in blocks.items()
+                if _explains(sample, name, starts, ranks, signs)
+            ),
+            (name for name, within in cycles if not Correlations.of(within).show(CLEAR)),
+        )
+        if (cause := next(causes, None)) is not None:
+            text = f"The rows are arranged by {checks.shown(cause)}, and are taken as independent."
+            return Order(obstacle=obstacle, concerns=(Concern("arranged", Note(text)),))
     return Order(signs=signs, obstacle=obstacle)
 
 

@@ -44,6 +44,18 @@ def test_the_default_verdict_keeps_its_level_where_the_plain_one_does_not():
     assert default <= 0.135  # 5% and three standard errors
 
 
+@pytest.mark.parametrize("lag", [2, 7, 12])
+def test_a_memory_of_one_season_is_found(lag):
+    assert observe(series(*[0] * (lag - 1), 0.6)).serial
+
+
+def test_mild_alternation_is_left_alone(waiting):
+    assert (observe(waiting).dependence, observe(series(-0.8)).dependence) == (
+        "independent",
+        "serial",
+    )
+
+
 def test_independent_rows_are_seldom_taken_as_serial():
     found = [observe(series(0, n=n, seed=seed)) for n in (30, 300) for seed in range(200)]
     assert np.mean([each.serial for each in found]) <= 0.07
@@ -124,6 +136,7 @@ def arrangements():
         "in blocks": read(table),
         "in blocks, without their column": rng.normal(np.repeat([3, 0, 4, 1], 50)),
         "by group, then value": read(table.sort_values(["site", "x"])),
+        "groups that take turns": read(table.iloc[np.arange(200).reshape(4, 50).T.ravel()]),
         "by two groups": read(table.sort_values(["shift", "site"])),
         "by value, given a group": read(table.sort_values("x"), given="site"),
         "in blocks, given another column": read(table, given="shift"),

@@ -1,6 +1,7 @@
 """Rows whose order was imposed on them afterwards, and so says nothing about dependence."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from gofcore.recording.given.covariates import ROW, Covariates
 _FEWEST_SORTED = 8
 # Rows count as sorted in stretches if these are so few, and so long on average.
 _MOST_STRETCHES, _ROWS_A_STRETCH = 10, 6
-_ROWS_A_GROUP = 3
+_ROWS_A_GROUP, _LONGEST_CYCLE = 3, 24
 _MOST_SHIFTS, _ROWS_A_LEVEL, _FEWEST_IN_A_LEVEL = 50, 15, 5
 # What a shift must gain in twice the log-likelihood, in units of log n. Its place is fitted too.
 SHIFT_PENALTY = 3
@@ -62,6 +63,18 @@ def column_blocks(covariates: Covariates | None) -> dict[str, Ints]:
             if np.unique([within, values], axis=1).shape[1] == len(starts):
                 found[name] = np.union1d(outer, starts)
     return dict(sorted(found.items(), key=lambda item: len(item[1])))
+
+
+def within_cycles(ranks: Floats, covariates: Covariates | None) -> Iterator[tuple[str, Floats]]:
+    """Yield each column whose groups take turns row by row, with the ranks within those groups."""
+    for name, column in covariates.columns.items() if covariates else ():
+        period = len(np.unique(column.values[: _LONGEST_CYCLE + 1]))
+        is_short = 1 < period <= min(_LONGEST_CYCLE, len(ranks) / _ROWS_A_STRETCH)
+        if is_short and np.array_equal(column.values[period:], column.values[:-period]):
+            within = np.empty(len(ranks))
+            for rows in (slice(first, None, period) for first in range(period)):
+                within[rows] = (ranks[rows] - ranks[rows].mean()) / (ranks[rows].std() or 1)
+            yield name, within
 
 
 def level_shifts(series: Floats) -> Ints:

@@ -24,7 +24,7 @@ _HINT = (1.3, 0.02)
 _ALTERNATING = -0.6
 # A sign is plain at so many standard errors, and a correlation at this size.
 PLAIN, _LARGE = 3.7, 0.2
-_MOST_LAGS = 20
+_MOST_LAGS, _LONGEST_SEASON = 20, 24
 # A walk's n(1 − r) is below the first in 99% of series, and below the second once a line is taken
 # out (Dickey and Fuller, 1979).
 _WALK, _WALK_ABOUT_A_LINE, _LEAST_OF_A_WALK = 20, 29, (0.85, 0.5)
@@ -36,8 +36,9 @@ class Correlations:
     """How the ranks of n rows go with those before them.
 
     `neighbours` is their correlation with the last rank. `memory` sums the correlations with the
-    last `lags` ranks, and `volatility` those of the squared ranks. Under independence each
-    correlation has a standard error of about 1/√n, whatever the distribution.
+    last `lags` ranks, and `volatility` those of the squared ranks. `season` is the largest
+    correlation at any later lag, less the echo of the first. Under independence each correlation
+    has a standard error of about 1/√n, whatever the distribution.
     """
 
     n: int
@@ -45,6 +46,7 @@ class Correlations:
     neighbours: float
     memory: float
     volatility: float
+    season: float
 
     @classmethod
     def of(cls, ranks: Floats, starts: Ints = _ONE_BLOCK) -> "Correlations":
@@ -55,7 +57,10 @@ class Correlations:
         levels = _standardised(ranks, starts, sizes)
         spreads = _standardised(levels**2, starts, sizes)
         parts = ((levels, 1), (levels, lags), (spreads, lags))
-        return cls(n, lags, *(_summed(series, k, starts, sizes) for series, k in parts))
+        first, memory, volatility = (_summed(series, k, starts, sizes) for series, k in parts)
+        later = range(2, min(_LONGEST_SEASON, n // 4) + 1)
+        season = max((dot(levels[k:], levels[:-k]) / n - first**k for k in later), default=0.0)
+        return cls(n, lags, first, memory, volatility, season)
 
     def show(self, errors: float = 0.0) -> bool:
         """Say whether any sign is strong enough to allow for, and over so many standard errors."""
@@ -70,6 +75,7 @@ class Correlations:
         return (
             self._over(self.neighbours, 1, _NEIGHBOURS, errors)
             or self._over(self.memory, self.lags, _MEMORY, errors)
+            or self._over(self.season, 1, (PLAIN, _LARGE), errors)
             or self._over(-self.neighbours, 1, (PLAIN, -_ALTERNATING), errors)
         )
 
@@ -84,7 +90,7 @@ class Correlations:
         """Describe the dependence, in a clause."""
         if self._spread(0) and not self._level(0):
             return "calm and volatile stretches take turns along the rows"
-        if self.memory > 0 and self._level(0) and abs(self.neighbours) * math.sqrt(self.n) < 2:
+        if self._level(0) and abs(self.neighbours) * math.sqrt(self.n) < 2:
             return "values in nearby rows resemble each other"
         how = "resemble each other" if self.neighbours > 0 else "alternate between high and low"
         number = formatting.number(self.neighbours, 2)
