@@ -1,5 +1,6 @@
 """Where the table stands among a file's rows: titles, header, units and data."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,8 +11,11 @@ from gofcore.arrays import Ints
 from gofcore.errors import GofError
 from gofcore.io.cells import Cells, check_extent, check_width
 from gofcore.io.head import Head, is_rule, kind_of
+from gofcore.io.names import says
+from gofcore.io.typed import Doubt
 from gofcore.io.values.spelling import Kind
 
+_OFTEN_EMPTY = "notes?|comments?|remarks?|flags?|status|bemerkung"
 _HEAD_ROWS = 300
 _HEAD_CELLS = 30_000
 
@@ -27,9 +31,12 @@ class Layout:
     """The header's row in the file; 0 if there is none."""
     skipped: list[tuple[Ints, str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    questions: list[Doubt] = field(default_factory=list)
+    is_chosen: bool = False
+    """True if the user named the header's row."""
 
 
-def locate(cells: Cells, header: int | None, commented: list[str]) -> Layout:
+def locate(cells: Cells, header: int | None, commented: list[str], *, is_spaced: bool) -> Layout:
     """Find the table. `commented` is the last comment above it, split, which may be its header."""
     reach = cells.reach()
     rows = np.flatnonzero(reach)
@@ -54,7 +61,8 @@ def locate(cells: Cells, header: int | None, commented: list[str]) -> Layout:
     if header is None and not found.header and head.could_name(commented):
         found.names = commented
     _stop_at_second_table(cells, found, head)
-    _settle_width(cells, found, reach)
+    found.is_chosen = bool(header)
+    _settle_width(cells, found, reach, is_spaced)
     check_extent(0, len(found.rows) * len(found.names))
     return found
 
@@ -96,7 +104,24 @@ def _stop_at_second_table(cells: Cells, found: Layout, head: Head) -> None:
                 return
 
 
-def _settle_width(cells: Cells, found: Layout, reach: Ints) -> None:
+def _join_names(found: Layout, width: int) -> None:
+    """Spaces part a name such as "load (kg)" too, which shifts the names after it."""
+    joined = re.findall(r"\S+(?: [(\[][^(\[]*[)\]])?", " ".join(found.names))
+    if len(joined) == width:
+        found.names = joined
+    elif len(joined) > 2 * width:
+        found.names = [""] * width
+        found.notes.append(f"Row {found.header} has too many words to name the columns.")
+    elif not found.is_chosen and not says(" ".join(found.names[width:]), _OFTEN_EMPTY):
+        text = (
+            f"The header has {len(found.names)} words, but no row has more than {width} cells. Is "
+            "each word the name of a column?"
+        )
+        choices = {"Yes, and the last columns are empty": {"header": found.header}}
+        found.questions.append(Doubt(Advice(text, choices | {"No, number them": {"header": 0}})))
+
+
+def _settle_width(cells: Cells, found: Layout, reach: Ints, is_spaced: bool) -> None:
     """A row with more cells than the header has a stray delimiter, which shifts its values."""
     reached, lengths = reach[found.rows], np.diff(cells.starts)[found.rows]
     named = len(found.names)
@@ -107,16 +132,19 @@ def _settle_width(cells: Cells, found: Layout, reach: Ints) -> None:
         if len(set(labels)) == len(labels) or not any(labels):
             found.names, named = ["", *found.names], usual
             found.units = ["", *found.units]
-    if named > lengths.max() and all(found.names):
-        found.notes.append(
-            f"The header has {named} names but no row has over {lengths.max()} cells, so check "
-            "that each name stands above its column."
-        )
+    if is_spaced and named > lengths.max() and all(found.names):
+        _join_names(found, int(lengths.max()))
+        named = len(found.names)
+    elif named > lengths.max() and all(found.names):
+        found.notes.append(f"No row reaches the last {named - lengths.max()} of the {named} names.")
     width = named or int(reached.max())
     if not named and (lengths > usual).mean() < 0.1:
         width = usual
     overlong = reached > width
-    if overlong.sum() > max(1, 0.02 * len(overlong)) or overlong.all():
+    if (
+        overlong[overlong.argmin() * (not named) :].sum() > max(1, 0.02 * len(overlong))
+        or overlong.all()
+    ):
         row = found.rows[overlong.argmax()]
         raise GofError(
             f"Row {cells.lines[row]:,} has {reach[row]} cells, where the table has {width}"

@@ -18,6 +18,7 @@ from gofcore.io.cells import Cells
 from gofcore.io.decoding import checked, decode
 from gofcore.io.delimited import Comments
 from gofcore.io.formats import json_text, parquet, r_objects, readstat
+from gofcore.io.formats.choosing import chosen_note
 from gofcore.io.formats.sheets import Marks
 from gofcore.io.layout import locate
 from gofcore.io.memory import within_memory
@@ -229,9 +230,9 @@ def _read(
     size = len(data := content(source))
     data = unpacked(data)
     if (analysis := saved.opened(data)) is not None:
-        stored = Reading.of(analysis.reading)
-        table = read_table(analysis.content, **options.over(stored).keywords("table"))
-        return replace(table, saved=stored)
+        before = Reading.of(analysis.reading)
+        table = read_table(analysis.content, **options.over(before).keywords("table"))
+        return replace(table, saved=before)
     if parquet.is_parquet(data):
         return _typed(parquet.read(data, size), Detected("parquet", decimal=decimal))
     if package := readstat.package(data):
@@ -243,8 +244,7 @@ def _read(
         found = workbook.read_sheet(data, sheet)
         marks = found.marks
         asked = replace(asked, format="workbook", sheets=found.names, sheet=found.name)
-        others = sheet is None and len(found.names) > 1
-        notes = [f"Of {len(found.names)} sheets, {checks.shown(found.name)} was read."] * others
+        notes = list(chosen_note(found.name, list(found.names), sheet, "sheets"))
         if (text := workbook.unsplit_lines(found.cells)) is None:
             return _from_cells(found.cells, asked, notes, Comments.none(), options, marks)
         notes.append("The sheet's only column holds whole lines, which were split into cells.")
@@ -300,9 +300,14 @@ def _from_cells(
     if not cells.filled().any():
         what = "file" if asked.sheet is None else f"sheet {checks.shown(asked.sheet)}"
         raise GofError(f"The {what} is empty. Choose one with a column of numbers.")
+    questions: list[Doubt] = []
     layout = asked.layout or ("columns" if asked.header else reshaping.detect(cells))
     if layout == "columns":
-        found = locate(cells, asked.header, _commented_names(cells, comments, asked.delimiter))
+        commented = _commented_names(cells, comments, asked.delimiter)
+        found = locate(
+            cells, asked.header, commented, is_spaced=asked.delimiter == delimiters.SPACES
+        )
+        questions += found.questions
         text = [cells.column(j, found.rows) for j in range(len(found.names))]
         given, units, header, unused = found.names, found.units, found.header, found.skipped
         rows = cells.lines[found.rows]
@@ -342,7 +347,6 @@ def _from_cells(
             rows = rows[~is_summary]
     if layout == "columns":
         notes += sheet_marks.filled_down(columns, rows, merged)
-    questions = []
     if layout != "rows" and (is_hidden := np.isin(rows, marks.hidden)).any():
         if options.hidden is None:
             questions.append(sheet_marks.hidden_rows(is_hidden))

@@ -173,6 +173,16 @@ def test_a_time_beside_a_count_and_a_number_beside_a_label():
         assert (sample.name, sample.values.tolist()) == ("x", VALUES)
 
 
+def test_more_names_than_columns_between_spaces():
+    assert read_sample(("run (no) x (kg)\n" + rows("{i} {x}")).encode()).name == "x (kg)"
+    assert read_sample(("run x note\n" + rows("{i} {x}")).encode()).name == "x"
+    data = ("Report of the lab\nrun number load\n" + rows("{i} {x}")).encode()
+    with pytest.raises(Question, match="3 words, but no row has more than 2 cells") as question:
+        read_sample(data, "number")
+    for choice in question.value.choices:
+        assert read_sample(data, 2, **choice.options).values.tolist() == VALUES
+
+
 def test_two_whole_numbers_that_are_unlike_one_decimal_are_a_question():
     data = b"172,68\n181,100\n165,59\n190,110\n158,51\n177,80\n"
     with pytest.raises(Question, match="one number, or several") as question:

@@ -5,10 +5,12 @@ from gofcore.advice import Advice
 from gofcore.io import names
 
 
-def chosen_note(name: str, tables: list[str], wanted: object) -> tuple[str, ...]:
+def chosen_note(
+    name: str, tables: list[str], wanted: object, kind: str = "tables"
+) -> tuple[str, ...]:
     """Name the other tables, unless the user chose this one."""
     if wanted is not None or len(tables) < 2:
         return ()
     others = [other for other in tables if other != name]
-    text = f"Of {len(tables)} tables, {checks.shown(name)} was read, not {names.listed(others, 5)}."
+    text = f"Of {len(tables)} {kind}, {checks.shown(name)} was read, not {names.listed(others, 5)}."
     return (Advice(text, {f"Read {other}": {"sheet": other} for other in others[:3]}),)

@@ -55,7 +55,7 @@ def _documents(text: str) -> tuple[list[Any], list[int], dict[int, str]]:
 
     A log may have a few lines that were cut short. They are returned too, by their numbers.
     """
-    documents, lines, broken = [], [], dict[int, str]()
+    documents, lines, broken = list[Any](), list[int](), dict[int, str]()
     end, start, line, most_broken = 0, 0, 1, max(1, _MOST_BROKEN * text.count("\n"))
     while found := _NEXT.search(text, end):
         line, start = line + text.count("\n", start, found.start()), found.start()

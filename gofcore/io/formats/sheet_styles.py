@@ -77,7 +77,7 @@ def _xlsx(archive: zipfile.ZipFile, sheet: str) -> Styles:
     found = Styles()
     if not (any(kinds.values()) or _HIDDEN_ROW.search(xml) or _NO_RESULT.search(xml)):
         return found
-    row, zeros, has_results = -1, [], False
+    row, zeros, has_results = -1, list[tuple[int, int]](), False
     for _, element in ElementTree.iterparse(io.BytesIO(xml)):
         if not element.tag.endswith("row"):
             continue
