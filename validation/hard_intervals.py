@@ -25,6 +25,7 @@ SAMPLES, REJECTION_SAMPLES = 300, 1_000
 _NORMAL, _WEIBULL = "normal(mean=20, sd=4)", "weibull(shape=1.5, scale=10)"
 _LOGNORMAL, _GAMMA = "lognormal(meanlog=2, sdlog=0.8)", "gamma(shape=3, scale=4)"
 _GEV = "gev(location=10, scale=2, shape=0.1)"
+_EFFECT = 0.5
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Case:
     truth: str
     n: int
     tuned: bool = False
+    effects: tuple[float, ...] = ()
 
     def samples(self, count: int) -> Iterator[gof.Sample]:
         rng = np.random.default_rng(zlib.crc32(f"{self.data} {self.truth} {self.n}".encode()))
@@ -57,6 +59,13 @@ def one_limit(share: float, memory: float = 0) -> Kind:
     return lambda law, n, rng: _cut(law.ppf(stats.norm.cdf(series(rng, n))), law, share)
 
 
+def _dosed(law: Law, n: int, rng: np.random.Generator) -> gof.Sample:
+    """The scale grows with a dose whose mean is 0, and the test stops at one time."""
+    dose, limit = rng.permutation(np.linspace(-1, 1, n)), law.ppf(0.3)
+    x = law.rvs(n, rng) * np.exp(_EFFECT * dose)
+    return gof.make_sample(np.minimum(x, limit), event=x <= limit, given={"dose": dose})
+
+
 def _complete(law: Law, n: int, rng: np.random.Generator) -> gof.Sample:
     return gof.make_sample(law.rvs(n, rng))
 
@@ -76,6 +85,7 @@ FEW_EVENTS = (
     Case("95% above one limit", one_limit(0.95), _WEIBULL, 200),
     Case("85% above one limit", one_limit(0.85), "exponential(scale=5)", 40),
     Case("75% below one limit", one_limit(-0.75), _LOGNORMAL, 40),
+    Case("70% above one limit, given a dose", _dosed, _WEIBULL, 40, effects=(_EFFECT,)),
 )
 MIXTURES = (
     _mixture(0.05, 0.5, 4, 200, tuned=True),
@@ -124,7 +134,7 @@ def study(case: Case, count: int = SAMPLES) -> tuple[Floats, Floats]:
         except gof.GofError:
             continue
     low, high = np.moveaxis(np.array(found), 1, 0)
-    true = np.append(law.theta, law.ppf(np.array(PERCENTILES) / 100))
+    true = np.r_[law.theta[0], case.effects, law.ppf(np.array(PERCENTILES) / 100)]
     return (low <= true) & (true <= high), high - low
 
 

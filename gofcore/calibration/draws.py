@@ -11,6 +11,7 @@ from gofcore.calibration.implicit import implicit_draws
 from gofcore.calibration.parameter_scales import MOST_PARAMETERS, ParameterScales
 from gofcore.calibration.posterior import posterior_draws
 from gofcore.calibration.priors import FlatPrior, MixturePrior, Prior
+from gofcore.calibration.regression_prior import RegressionPrior
 from gofcore.calibration.replicates import simulate
 from gofcore.calibration.running import Progress, share
 from gofcore.calibration.source import Source
@@ -66,6 +67,9 @@ def parameter_draws(
         draws = _posterior(
             FlatPrior.of(model, theta, batch), source, batch, replicates, rng, progress
         )
+    elif source.recording.keeps_rows:
+        prior = RegressionPrior.of(model, theta, batch)
+        draws = _posterior(prior, source, batch, replicates, rng, progress)
     draws = draws or _after_refits(source, batch, replicates, rng, seed, progress, executor)
     return replace(draws, theta=with_safe_ends(model, draws.theta, batch, rng))
 
@@ -106,7 +110,7 @@ def _after_refits(
     limits = np.array([parameter.limit or np.inf for parameter in model.family.parameters])
     limits[~np.isnan(model.template)] = np.inf
     at_limit = (refits.theta > _NEAR_LIMIT * limits).any(axis=1)
-    # A regression has too many parameters for the posterior's chains, so it does without.
+    # Most regressions have too many parameters for the posterior's chains, and do without.
     is_regression = source.recording.keeps_rows
     regular = is_regression or (mixture is None and at_limit.mean() <= _MOST_AT_LIMIT)
     most = theta.size if is_regression else MOST_PARAMETERS

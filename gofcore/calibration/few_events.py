@@ -54,7 +54,7 @@ class FewEvents:
         return max(events / (events + lost * self.share), _LEAST_POWER)
 
     def log_prior(self, theta: Floats) -> Floats:
-        """Return the log chance of an event, times the events that are added."""
+        """Return the log chance of an event in an average row, times the events that are added."""
         tails = self.model.family.tails(np.full((len(theta), 1), self.last), theta)
         added = self.share * _ADDED[min(self.model.n_free, 3) - 1]
-        return np.asarray(added * np.log(tails[not self.upper][:, 0]))
+        return np.asarray(added * np.log(tails[not self.upper].mean(axis=1)))

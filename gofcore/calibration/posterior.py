@@ -39,7 +39,7 @@ def posterior_draws(
     """
     power = weight * prior.power
     groups = max(_FEWEST_GROUPS, 2 * math.isqrt(batch.n))
-    loglik = prior.likelihood(batch if prior.model.family.discrete else pooled(batch, groups))
+    loglik = prior.likelihood(pooled(batch, groups) if prior.pools() else batch)
 
     def log_density(places: Floats) -> Floats:
         theta = prior.parameters(places)
@@ -78,7 +78,9 @@ def _count_at(draws: Floats, at_bound: Floats, loglik: LogDensity, power: float)
 
 def _with_an_end_on_its_edge(model: Model, batch: Batch) -> Iterator[tuple[int, float, Prior]]:
     """For each end fitted beside a shape, yield its column, that edge, and the prior given it."""
-    for side, j in fitted_ends(model).items() if model.n_free == MOST_PARAMETERS else ():
+    if model.n_free != MOST_PARAMETERS:
+        return
+    for side, j in fitted_ends(model).items():
         if (cell := outermost_cell(batch, side)) is None:
             continue
         pinned = Model(model.family, [*model.fixed, (model.family.parameters[j].name, cell[0])])

@@ -83,6 +83,10 @@ class Prior(ABC):
         """Return one sample's log-likelihood, up to a constant, at rows of parameters."""
         return lambda theta: self.model.family.logliks(batch, theta)[:, 0]
 
+    def pools(self) -> bool:
+        """Say whether neighbouring values of a large sample may be pooled into groups."""
+        return not self.model.family.discrete
+
     def listed(self, draws: Floats) -> Floats:
         """Put draws in the form in which the family reports a fit."""
         return draws

@@ -95,6 +95,7 @@ def width_figure(bands: Sequence[Bounds]) -> go.Figure:
             hovertemplate="Share %{customdata:.4~%}<br>Width %{y:.3~p}",
         )
     also = "and on their limits" if _is_incomplete(bands) else "alone"
+    also = "and on their dependence" if bands[0].observed.serial else also
     powers = range(1, int(np.log10(n)) + 1, 2 if n >= 10**4 else 1)
     ticks = np.sort([0.5, *(share for k in powers for share in (10.0**-k, 1 - 10.0**-k))])
     if np.count_nonzero((ticks >= shares.min(initial=1)) & (ticks <= shares.max(initial=0))) < 3:

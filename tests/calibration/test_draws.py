@@ -144,6 +144,24 @@ def test_few_values_above_a_limit_mirror_few_below_one():
     )
 
 
+def test_a_regression_with_few_events_matches_integration_on_a_grid():
+    dose = np.tile([-1.0, 1.0], 20)
+    x = np.random.default_rng(6).exponential(np.exp(0.3 * dose))
+    sample = make_sample(np.minimum(x, 0.4), event=x < 0.4, given={"dose": dose})
+    fitted = fit(sample, "exponential", resolution=0)
+    draws = parameter_draws(fitted.source, fitted.batch(), MANY, seed=0)
+    few = FewEvents.of(fitted.whole, fitted.batch())
+    level, effect = np.meshgrid(np.linspace(-2, 4, 150), np.linspace(-3, 3, 301))
+    rates = np.exp(-level[..., None] - effect[..., None] * dose)
+    loglik = ((x < 0.4) * np.log(rates) - rates * np.minimum(x, 0.4)).sum(axis=-1)
+    prior = stats.expon.cdf(rates * x[x < 0.4].max()).mean(axis=-1) ** (np.mean(x >= 0.4) / 2)
+    mass = (np.exp(few.power * loglik) * prior).sum(axis=1)
+    assert (
+        np.interp(limits(draws.theta[:, 1]), effect[:, 0] + 0.01, mass.cumsum() / mass.sum())
+        == TAILS
+    )
+
+
 def test_a_wide_component_that_hides_on_one_side_is_allowed_for():
     x = np.append(stats.norm.ppf((np.arange(197) + 0.5) / 197), [4.2, 5.1, 6.3])
     found = use_fit(x, "normal_mixture(k=2)", replicates=399)

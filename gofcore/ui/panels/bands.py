@@ -87,14 +87,13 @@ def quantiles(band: Band, discrete: bool) -> None:
                 for x in places
             ]
         widgets.table(pd.DataFrame(table), "Intervals for percentiles")
-        st.caption(
-            text.escape(
-                f"Read off the shaded band: with {formatting.percent(band.level)} "
-                "confidence, all these intervals hold at once, however many are listed."
-                + f" They are percentiles of {band.subject.removesuffix(',')}."
-                * bool(np.isfinite(band.window).any() or band.observed.unadjusted)
-            )
+        claim = (
+            f"Read off the shaded band: with {formatting.percent(band.level)} confidence, all "
+            "these intervals hold at once, however many are listed."
         )
+        if np.isfinite(band.window).any() or band.observed.unadjusted:
+            claim += f" They are percentiles of {band.subject.removesuffix(',')}."
+        st.caption(text.escape(band.qualified(claim)))
     widgets.csv_download(running.run(Band.to_frame, band), "band", "Download the band as a table")
 
 
