@@ -181,6 +181,8 @@ class Head:
         # Files that were joined repeat their header.
         below = [other for other in self.rows[index + 1 :] if other != row]
         score, is_below_names = 0, self._could_head(index)
+        if is_below_names and len(self.used) == 1 and self.rows.count(row) > 2:
+            return 1  # A word that takes the place of many numbers.
         for j in self.used[:50]:
             cell = row[j] if j < len(row) else ""
             cells = [other[j] for other in below if j < len(other)]

@@ -10,6 +10,7 @@ import numpy as np
 from gofcore import checks
 from gofcore.advice import Advice
 from gofcore.errors import GofError
+from gofcore.reading import filtering
 from gofcore.reading.conditions import Condition, conditions, is_condition
 from gofcore.reading.options import Reading
 from gofcore.reading.roles.assignment import Asked, Choice
@@ -50,6 +51,8 @@ def choices(table: Table, keywords: Mapping[str, Any]) -> Choices:
     event, seen = _marks(table, "event", given.get("event"))
     qualifier, below = _marks(table, "qualifier", given.get("qualifier"))
     cap, floor = (_end(table, name, given.get(name)) for name in ("cap", "floor"))
+    if isinstance(cap, float) and isinstance(floor, float) and cap <= floor:
+        raise GofError(f"The cap, {cap:g}, must lie above the floor, {floor:g}.")
     limit = _end(table, "detection_limit", given.get("detection_limit"))
     window = _window(table, given.get("truncated"))
     terms = [_term(table, term) for term in as_names("given", given.get("given") or None)]
@@ -130,12 +133,9 @@ def _end(table: Table, keyword: str, given: Any) -> End:
         return given
     if isinstance(given, bool) or not isinstance(given, Real | str):
         raise GofError(f"{keyword} takes numbers or names of columns; got {checks.shown(given)}.")
-    try:
-        number = float(given)
-    except OverflowError:
-        return None
-    except ValueError:
-        return table.find(str(given))
+    number = filtering.as_written(given, table.detected.decimal)
+    if np.isnan(number) and isinstance(given, str) and given.lower() != "nan":
+        return table.find(given)
     return number if np.isfinite(number) else None
 
 

@@ -100,25 +100,27 @@ def _shown(value: Any) -> str:
     if isinstance(value, tuple):
         return f"({', '.join(map(_shown, value[:8]))}{', …' * (len(value) > 8)})"
     if isinstance(value, float):
-        return (
-            f"{value:.7g}"
-            if np.float32(min(abs(value), 1e38)) == abs(value) < 1e6
-            else f"{value:.15g}"
-        )
+        is_float32 = abs(value) < 1e6 and float(np.float32(value)) == value
+        return f"{value:.{7 if is_float32 else 16}g}"
     is_number = isinstance(value, str) and np.isfinite(_as_number(value))
     return value[:60] if is_number else checks.shown(value)
+
+
+def as_written(value: Any, decimal: str | None, unit: str = "") -> float:
+    """Read a number that may be written as the file's are; NaN if it is none."""
+    spelt = spelling(value.strip()) if isinstance(value, str) else None
+    if spelt is None or spelt.kind != Kind.NUMBER or spelt.unit not in ("", unit):
+        return _as_number(value)
+    # 1.200 has the file's decimal mark, but 20.5 and 20,5 can each be read in only one way.
+    mark = (decimal or ".") if spelt.ambiguous else None
+    return float(parse(pa.array([value.strip()]), Convention(mark)).values[0])
 
 
 def _as_cell(value: Any, column: Column, decimal: str | None) -> Any:
     """Return the number that a value stands for in this column; any other value as it is."""
     if not column.numeric:
         return value
-    number = _as_number(value)
-    if isinstance(value, str) and (spelt := spelling(value.strip())).kind == Kind.NUMBER:
-        # 1.200 has the file's decimal mark, but 20.5 and 20,5 can each be read in only one way.
-        mark = (column.numbers.decimal or decimal or ".") if spelt.ambiguous else None
-        if spelt.unit in ("", column.numbers.unit):
-            number = float(parse(pa.array([value.strip()]), Convention(mark)).values[0])
+    number = as_written(value, column.numbers.decimal or decimal, column.numbers.unit)
     if not np.isfinite(number):
         return value
     if number != round(number):

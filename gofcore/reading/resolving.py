@@ -100,9 +100,9 @@ def _opened(source: Any, asked: Reading) -> tuple[Table, Reading]:
     if len(options.columns) > 1:
         table = pooling.pooled(table, options.columns)
         options = replace(options, column=next(iter(table.columns)))
-    is_unset = not options.keywords("column", "terms")
-    if is_unset and (advice := pooling.doubt(table)):
-        raise Question(advice)
+    is_unset = not (options.keywords("column", "terms") or options.where)
+    if is_unset and (repeats := pooling.doubt(table)):
+        raise Question(repeats)
     return table, options
 
 
@@ -113,9 +113,12 @@ def _column(table: Table, column: Any, asked: Asked, by: str | None) -> str:
     weights = [each.options["counts"] for each in table.declared if "counts" in each.options]
     if weights and asked.counts is None:
         asked = replace(asked, counts=weights[0])
-    if name := next(iter(declared), None) or table.survey.default_column(asked, by):
-        return name
-    raise no_numbers(table, None)
+    name = next(iter(declared), None) or table.survey.default_column(asked, by)
+    if name is None or table.survey.is_label(name):
+        name = next((n for n, c in table.columns.items() if codes.hide_a_column(c)), name)
+    if name is None:
+        raise no_numbers(table, None)
+    return name
 
 
 def _with_declared(table: Table, options: Reading, name: str) -> tuple[Reading, list[str]]:
@@ -232,8 +235,9 @@ def _roles(table: Table, name: str, chosen: Choices) -> Roles:
         raise GofError(
             f"Give either the column {checks.shown(name)}, or lower and upper limits, but not both."
         )
-    if asked.counts and asked.counts not in table.numeric_columns:
-        raise no_numbers(table, asked.counts)
+    for other in filter(None, (asked.counts, asked.cap, asked.floor)):
+        if other not in table.survey.analysable:
+            raise no_numbers(table, other)
     roles = table.survey.roles(asked.lower or name, asked)
     if table.columns[name].time == "instant" and not roles.gaps:
         raise GofError(

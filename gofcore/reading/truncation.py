@@ -83,6 +83,16 @@ def filtered(
         sample = replace(sample, truncated=(first, last))
     elif ranges:
         sample = replace(sample, filtered=(low, high))
+        least = int(sample.values.argmin())
+        if (
+            np.isfinite(upper[least])
+            and np.nextafter(lower[least], np.inf) == low
+            and upper[least] > low
+        ):
+            # A trace passes a filter at 0, so the cut is there, and not at the edge of a cell.
+            first, last = sample.truncated or (np.full(len(sample), e) for e in (-np.inf, np.inf))
+            cut = np.maximum(first, lower[least]), last
+            sample = replace(sample, filtered=(-np.inf, high), truncated=cut)
         crosses_low = (np.nextafter(lower, np.inf) < low).any() and (lost <= low).any()
         crosses_high = (np.nextafter(upper, -np.inf) > high).any() and (lost >= high).any()
         is_split = (

@@ -9,7 +9,7 @@ from scipy import stats
 
 import gofcore as gof
 from gofcore.reading.conditions import conditions, written
-from gofcore.recording.tallies import refuse_tally
+from validation import questions
 
 INF = np.inf
 
@@ -95,6 +95,18 @@ def test_codes_that_can_mean_an_outcome_are_asked_about(name, seen, others):
     assert_asks(data, time, upper)
 
 
+def test_a_status_among_many_columns_stands_after_its_time():
+    time, seen, upper = life("at random")
+    others = {name: rng(i).integers(0, 2, 90) for i, name in enumerate("vwxyz", 5)}
+    assert_asks(csv(futime=time, dss=1 * seen, **others), time, upper)
+
+
+def test_a_mode_of_failure_is_empty_where_none_occurred():
+    time, seen, upper = life("at random")
+    modes = np.where(seen, rng().choice(["bearing", "seal"], 90), "")
+    assert_asks(csv(hours=time, failure_mode=modes), time, upper)
+
+
 def test_a_slip_in_a_status_belongs_to_its_word():
     time, seen, upper = life("at random")
     status = np.where(seen, "failed", "running").astype(object)
@@ -122,7 +134,7 @@ def test_life_data_bring_their_counts(names):
     counts, seen = np.array([1] * 14 + [2, 40, 35, 80, 120]), np.arange(19) < 15
     data = csv(**dict(zip(names, (time, counts, np.where(seen, "F", "C")), strict=True)))
     expected = np.repeat(time, counts), np.repeat(np.where(seen, time, INF), counts)
-    (assert_settled if names[1] == "quantity" else assert_asks)(data, *expected)
+    assert_settled(data, *expected)
 
 
 def test_marked_values_that_are_small_may_be_non_detects():
@@ -146,6 +158,24 @@ def test_a_cap_gives_the_censored_fit():
     fitted = gof.fit(gof.read_sample(csv(x=np.minimum(LOSS, 9000)), cap=9000), "lognormal")
     logs = stats.CensoredData.right_censored(np.log(np.minimum(LOSS, 9000)), LOSS >= 9000)
     assert list(fitted.params.values()) == pytest.approx(stats.norm.fit(logs), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"cap": "id"}, "'id' holds no numbers"),
+        ({"cap": 5, "floor": "7,5"}, "must lie above the floor, 7.5"),
+        ({"codes": "OVER"}, "a cell and its meaning"),
+        ({"codes": {"OVER": "abov"}}, "Did you mean 'above'"),
+        ({"cap": ...}, "needs a number"),
+        ({"sample_size": 100}, "need the column that holds them"),
+        ({"unit_column": "id"}, "units that convert"),
+        ({"column": ["x", "id"]}, "cannot be pooled"),
+    ],
+)
+def test_refusals_name_the_cause(options, message):
+    with pytest.raises(gof.GofError, match=message):
+        gof.read_sample(csv(id=["a", "b"] * 150, x=LOSS), **options)
 
 
 def test_a_top_code_of_whole_numbers():
@@ -190,6 +220,13 @@ def test_a_word_may_stand_for_values_above_the_range(word):
     assert_asks(data, np.minimum(LOSS, 9000), np.where(LOSS > 9000, INF, LOSS), number=9000)
 
 
+def test_a_word_may_fill_the_first_cell_and_most_others():
+    x = np.sort(LOSS)[::-1]
+    for labels, cap in (({}, 20_000), ({"id": range(300)}, 2000)):
+        data = csv(**labels, cfu=np.where(x > cap, "TNTC", x))
+        assert_asks(data, np.minimum(x, cap), np.where(x > cap, INF, x), number=cap)
+
+
 def test_words_for_both_ends():
     data = csv(x=np.where(LOSS > 9000, "HI", np.where(LOSS < 500, "LO", LOSS.astype(str))))
     lower = np.where(LOSS < 500, -INF, np.minimum(LOSS, 9000))
@@ -204,7 +241,11 @@ def test_a_trace_lies_below_half_a_step():
     data = csv(rain=np.where(rain == 0, "T", rain))
     assert_asks(data, rain, np.where(rain == 0, 0.005, rain), number=0.01)
     fits = (gof.fit(x, "gamma").params for x in (gof.read_sample(data, codes={"T": "trace"}), rain))
-    assert next(fits) == pytest.approx(next(fits), rel=1e-5)
+    expected = next(fits)
+    assert next(fits) == pytest.approx(expected, rel=1e-5)
+    for where in ("rain > 0", "rain != 0"):
+        wet = gof.read_sample(data + b"0.0\n" * 150, codes={"T": "trace"}, where=where)
+        assert gof.fit(wet, "gamma").params == pytest.approx(expected, rel=1e-5)
 
 
 @pytest.mark.parametrize("word", ["pending", "not measured", "error"])
@@ -300,7 +341,7 @@ def test_value_counts_are_a_frequency_table(x):
         assert_settled(source, x)
     for source in (tally, tally.sort_index(), pd.Series(x).value_counts(normalize=True)):
         with pytest.raises(gof.GofError, match="value_counts"):
-            refuse_tally(source)
+            gof.fit(source)
 
 
 def test_counts_that_are_data():
@@ -398,6 +439,13 @@ def test_a_filter_is_written_as_the_file_is():
 )
 def test_a_condition_reads_back(condition):
     assert conditions(written(condition)) == [condition]
+
+
+def test_real_data_sets_are_seldom_questioned():
+    results = questions.asked(questions.shipped())
+    is_asked = results["question"].notna().groupby(results["set"]).any()
+    assert len(is_asked) > 30
+    assert is_asked.mean() <= 0.08
 
 
 def test_columns_pool_row_by_row():

@@ -43,6 +43,7 @@ _FORMS = tuple(
         (rf"{_LOW}{_LAST} ?(?:\+|plus|{_AND} (?:{_MORE}))", False),
         (rf"{_LOW} {_AND} (?:{_MORE}){_LAST}", False),
         (rf"{_HIGH}{_LAST} {_AND} (?:{_LESS})", False),
+        (rf"{_HIGH} {_AND} (?:{_LESS}){_LAST}", False),
         (rf"[(\[] ?{_LOW} ?[,;] ?\+?{_INFINITY} ?[)\]\[]", False),
         (rf"[(\[\]] ?[-−]{_INFINITY} ?[,;] ?{_HIGH} ?[)\]\[]", False),
         (rf"[(\[\]] ?{_LOW} ?(?:;|, |{_TO}) ?{_HIGH} ?[)\]\[]{_LAST}", False),

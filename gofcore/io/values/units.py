@@ -111,6 +111,8 @@ def meanings(unit: str) -> dict[str, Fraction]:
     """Return a unit's size in each quantity that it may measure: m is a metre or a minute."""
     above, slash, below = unit.partition("/")
     if slash:
+        # Laboratories write MG/L and UG/L, where no one means megagrams.
+        above = above.lower() if above == "MG" else above
         divisors = meanings(below) or {below: Fraction(1)}
         return {
             f"{top}/{bottom}": size / divisor

@@ -14,8 +14,9 @@ from gofcore.arrays import Flags, Floats
 from gofcore.checks import shown
 from gofcore.io import names
 from gofcore.io.header_words import EXCUSE
+from gofcore.io.values.contents import Column
 from gofcore.io.values.numbers import Limits, Numbers
-from gofcore.io.values.spelling import Kind
+from gofcore.io.values.spelling import Kind, spelling
 from gofcore.reading.doubts.subject import Subject
 from gofcore.reading.omissions import rows_phrase
 from gofcore.reading.options import Reading
@@ -27,6 +28,7 @@ _SIDES = {
     "below": r"t|tr\.?|trace|under ?(flow|range)?|tftc|low?|<+|-inf(inity)?|"
     r"(too (low|few)|below)\b.*",
 }
+_NO_EXCUSE = re.compile("dnf|absent|reached|found|seen|detect", re.IGNORECASE)
 # Rows of nines, the ends of 16-bit integers, and the fill values of netCDF and float32.
 _FILLER = re.compile(
     r"9{2,}[78]?(\.9+)?|8{3,}|7{3,}|3276[78]|65535|1e\+(20|3\d)|(9\.9|3\.40)\d*e\+3\d"
@@ -79,7 +81,7 @@ def doubts(subject: Subject) -> Iterator[Advice]:
     known, total, words = meanings(options), int(subject.used.sum()), _words(subject)
     for word, count in words.items():
         side = _side(word)
-        is_excuse = word == subject.name or (EXCUSE.fullmatch(word) and word.lower() != "dnf")
+        is_excuse = word == subject.name or (EXCUSE.fullmatch(word) and not _NO_EXCUSE.search(word))
         is_common = count >= max(3, 0.01 * total)
         is_named = side and "inf" not in word.lower()
         if word.lower() in known or any(map(str.isdigit, word)):
@@ -110,6 +112,14 @@ def doubts(subject: Subject) -> Iterator[Advice]:
             )
             plain = {"It is a value like the others": saying(options, cells, "value")}
             yield Advice(text, _readings(subject, cells, side, may_be_trace=False) | plain)
+
+
+def hide_a_column(column: Column) -> bool:
+    """True for a measurement that passes for text, since one word fills most of its cells."""
+    if column.numeric or column.time:
+        return False
+    kinds = Counter(spelling(cell).kind for cell in column.first(1000).text.unique().to_pylist())
+    return kinds[Kind.TEXT] == 1 and kinds[Kind.NUMBER] >= 5
 
 
 def _readings(
@@ -194,20 +204,22 @@ def _evident_codes(subject: Subject) -> Iterator[tuple[float, str]]:
 
 
 def _far_ends(subject: Subject) -> Iterator[tuple[str, Floats]]:
-    """Yield up to three values at either end that repeat or are all nines, and lie far out."""
+    """Yield up to three values at either end that repeat or are all nines, and lie apart."""
     for side, order in (("below", 1), ("above", -1)):
-        values, counts = (each[::order] for each in subject.tally)
+        values, counts = subject.tally[0][::order], subject.tally[1][::order]
         for size in range(1, min(4, len(values) - 2)):
-            is_filler = all(map(_is_filler, values[:size]))
-            codes, rest, gap = values[:size], values[size:], abs(values[size] - values[size - 1])
-            # Two outliers may tie by chance, but hardly at 0 or at a round number.
-            fewest = 2 if (codes % 100 == 0).all() or codes.max() < 0 else 3
-            if not is_filler and (counts[:size].min() < fewest or len(rest) < 10):
+            codes, rest, fewest = values[:size], values[size:], counts[:size].min()
+            is_filler = all(map(_is_filler, codes)) or (codes[0] == 9 > rest.max() and fewest > 1)
+            if not is_filler and (fewest < 2 or len(rest) < 10):
                 break
-            is_alone = codes.max() < 0 <= rest.min() and gap > 3 * np.median(np.diff(rest[:6]))
-            is_far = gap > np.ptp(rest) * (1 if is_filler or side == "below" else 3)
+            gap = abs(rest[0] - codes[-1])
+            is_apart = fewest > 1 and gap > 3 * np.median(np.abs(np.diff(rest[:6])))
+            is_negative = codes.max() < 0 <= rest.min() and (codes == np.floor(codes)).all()
+            # A long upper tail has wide gaps, and two outliers may tie by chance.
+            is_plain = is_filler or (side == "below" and (fewest > 2 or codes.max() <= 0))
+            is_far = gap > np.ptp(rest) * (1 if is_plain else 3)
             # Many zeros, like any large part of a sample, are of its substance.
-            is_part = not (is_filler or is_alone) and counts[:size].sum() > 0.2 * counts.sum()
-            if (is_far or (is_alone and (codes == np.floor(codes)).all())) and not is_part:
+            is_part = counts[:size].sum() > 0.1 * counts.sum() and not (is_filler or is_negative)
+            if (is_far or (is_apart and (is_filler or is_negative))) and not is_part:
                 yield side, codes
                 break

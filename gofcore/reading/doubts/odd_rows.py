@@ -43,11 +43,11 @@ def find(subject: Subject) -> tuple[Ints, str]:
         outside = (values[rows] < rest.min(initial=np.inf) - margin) | (
             values[rows] > rest.max(initial=-np.inf) + margin
         )
-        if outside.any():
+        are_numbered = len(set(labels)) > 1 and table.columns[name].numeric
+        if outside.any() or are_numbered:
             question = (
-                f"The labels in {shown(name)} of {seen} are unlike all the others, and "
-                f"{values[rows][outside][0]:.10g} lies outside the other values. Are these rows "
-                "observations?"
+                f"In {shown(name)}, the labels of {seen} are unlike all the others, as those of a "
+                "nominal value and its limits would be. Are these rows observations?"
             )
             drop = {"They are about the measurement": {"summaries": "drop"}}
             raise Question(Advice(question, drop | keep))
@@ -55,13 +55,13 @@ def find(subject: Subject) -> tuple[Ints, str]:
 
 
 def _unlike(cells: dict[int, str]) -> list[int]:
-    """Return the first and last rows with a label of their own, where no other row has one."""
+    """Return the first and last rows with rare labels, where the other rows share theirs."""
     forms = {row: re.sub(r"\d+", "9", cell[:100]) for row, cell in cells.items()}
     counts, rows = Counter(forms.values()), list(cells)
 
     def run(ordered: list[int], *, by_name: bool) -> list[int]:
         def is_odd(row: int) -> bool:
-            is_own = counts[forms[row]] == 1 and bool(re.search(r"[^\W\d_]{2}", forms[row]))
+            is_own = counts[forms[row]] <= 2 and bool(re.search(r"[^\W\d_]{2}", forms[row]))
             return is_own and (not by_name or names.is_just(cells[row], _NAMED))
 
         return ordered[: next((i for i, row in enumerate(ordered) if not is_odd(row)), len(rows))]

@@ -60,10 +60,12 @@ def _is_pile(subject: Subject, order: int) -> bool:
     heaps = counts[1 : max(2, np.searchsorted(np.cumsum(counts), (total + count) / 2))]
     is_heaped = heaps.max() > 4 * np.median(heaps) + 2
     # Ties are rare in a long upper tail, but usual where values crowd towards their least.
-    least = max(4, 0.002 * total) if order == -1 else max(4, 0.04 * total, 2 * counts[1:].max())
+    is_sparse = np.abs(np.diff(values[:_NEIGHBOURS])).mean() > 10 * subject.step
+    least = max(4 - is_sparse, 0.002 * total)
+    least = least if order == -1 else max(4, 0.04 * total, 2 * counts[1:].max())
+    by_chance = special.pdtrc(count - 2, near[:3].mean() - (0.99 if is_sparse else 0.9))
     return bool(
-        count >= max(least, 3 * near.max(), 1.5 * heaps.max() * is_heaped)
-        and special.pdtrc(count - 2, near[:3].mean() - 0.9) < _CHANCE
+        count >= max(least, 2 * near.max(), 1.5 * heaps.max() * is_heaped) and by_chance < _CHANCE
     )
 
 
@@ -78,11 +80,12 @@ def _own_limits(subject: Subject, order: int) -> tuple[str, int] | None:
         reached = (values == limits) & (values != 0)
         if is_beyond.any() or not 4 <= (count := int(reached.sum())) <= 0.9 * len(values):
             continue
-        # A limit is set beforehand: few serve many rows, or the name says so. Small whole numbers
+        # A limit is set beforehand: few serve many rows, many reach it, or the name says so.
+        # Small whole numbers
         # meet by chance, and then miss each other by a step about as often.
         misses = np.abs(values - limits)[~reached]
-        is_set = 3 * len(np.unique(limits)) <= len(limits) and count >= 0.05 * len(values)
-        is_set = (is_set and order == -1) or says(name, naming.LIMIT)
+        is_set = count >= (0.05 if 3 * len(np.unique(limits)) <= len(limits) else 0.1) * len(values)
+        is_set = (is_set and order == -1 and count < len(values) / 2) or says(name, naming.LIMIT)
         is_varied = len(np.unique(values[~reached])) >= _FEWEST_DIFFERENT
         if is_set and is_varied and count > 3 * (misses < 2.5 * subject.step).sum():
             return name, count

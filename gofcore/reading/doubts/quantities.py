@@ -24,8 +24,9 @@ _QUANTITY_NAME = (
     r"metric|variable|param\w*|analyte|characteristic|measure(ment)?|quantity|indicator|element|"
     r"sensor|channel|signal|tag|pollutant"
 )
+_ANY_VALUE = r"values?|val|results?|aval|reading|wert"
 _MOST_LEVELS, _MOST_ROWS = 60, 50_000
-_LARGE_FACTOR = 10
+_LARGE_FACTOR = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +101,11 @@ def doubts(subject: Subject) -> Iterator[Advice]:
         are_units = are_units and 2 * sum(map(_is_unit, cells)) >= len(cells)
         is_named = names.says(name, _QUANTITY_NAME) and _is_nearest(subject, name)
         # A long table of several quantities has one column of values, or two.
-        is_long = is_named or len(subject.table.survey.measurements) <= 2
+        is_long = (
+            is_named
+            or names.says(subject.name, _ANY_VALUE)
+            or len(subject.table.survey.measurements) <= 2
+        )
         is_apart = is_long and _are_apart(levels, is_named=is_named)
         if (are_units and not units.sizes(cells) and len(levels)) or is_apart:
             typical = [f"{shown(k)} near {v:.3g}" for k, v in levels["middle"][:6].items()]
@@ -140,7 +145,7 @@ def _is_nearest(subject: Subject, name: str) -> bool:
     """True if no other column of numbers has a better claim to what `name` describes."""
     order, numeric = list(subject.table.columns), set(subject.table.numeric_columns)
     before = [other for other in order[: order.index(name)] if other in numeric][-1:]
-    is_plain = names.says(subject.name, r"values?|results?|aval|reading|amount|wert")
+    is_plain = names.says(subject.name, f"{_ANY_VALUE}|amount")
     is_after = order.index(subject.name) == order.index(name) + 1
     return before == [subject.name] or is_after or is_plain or numeric == {subject.name}
 

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from gofcore.advice import Advice
 from gofcore.checks import shown
 from gofcore.errors import Question
+from gofcore.io.names import says
 from gofcore.io.values import units
 from gofcore.io.values.bounds import parse_with_limits
 from gofcore.io.values.numbers import Convention, Numbers
@@ -82,7 +83,12 @@ def _are_signs(tags: pa.Array, *, is_refused: bool) -> bool:
 
 def _holds_signs(subject: Subject, name: str) -> bool:
     column = subject.table.columns[name]
-    if column.numeric or subject.numbers.limits is not None or not marks.levels(column):
+    if (
+        says(name, "method|payment|card")
+        or column.numeric
+        or subject.numbers.limits is not None
+        or not marks.levels(column)
+    ):
         return False
     found = set(pc.utf8_lower(column.text.filter(subject.used).unique()).to_pylist()) - {""}
     return found in _ACCOUNTS and not (subject.numbers.values < 0).any()

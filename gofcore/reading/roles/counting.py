@@ -24,6 +24,8 @@ def with_counts(facts: Facts, found: Roles, asked: Asked) -> Roles:
     others = {name: facts.values(name) for name in free}
     plain = tables.without_derived(others)
     counted = replace(found, counts=asked.counts) if asked.counts else _found(facts, found, plain)
+    if (asked.cumulative or asked.are_shares) and not counted.counts and len(others) == 1:
+        return replace(found, counts=free[0])
     if found.event or counted.rivals or asked.cumulative is not None or asked.are_shares:
         return counted
     if counted.counts:
@@ -68,9 +70,11 @@ def _grouped(facts: Facts, found: Roles, others: dict[str, Floats]) -> Roles:
         if n in others and not marks.names_a_group(n)
     }
     for name, counts in tallies.items() if len(others) <= 2 else ():
-        shared = [patterns.are_round(values), *coded.get(found.event or "", {}).values()]
-        is_shared = any(patterns.counts_the_marked(counts, rows) for rows in shared)
-        if is_shared or (found.event and (counts.max() > 4 or says(name, naming.COUNT_WORD))):
+        statuses = coded.get(found.event or "", {}).values()
+        if any(patterns.counts_the_marked(counts, rows) for rows in statuses):
+            return replace(found, counts=name)
+        is_likely = found.event and (counts.max() > 4 or says(name, naming.COUNT_WORD))
+        if is_likely or patterns.counts_the_marked(counts, patterns.are_round(values)):
             return found.doubting(questions.counts(name, found.value))
     return found
 
@@ -83,34 +87,38 @@ def _totals(facts: Facts, classes: str, name: str, is_table: bool, asked: Asked)
     if not 3 <= known.sum() <= tables.MOST_CLASSES or not tables.is_ordered(places[known]):
         return None
     amounts = amounts[known][np.argsort(places[known])].clip(-1e150, 1e150)
-    is_index = has_label_name(classes) or labels.is_time(classes) or labels.are_years(places[known])
-    is_named = says(name, naming.CUMULATIVE)
-    if amounts.min() < 0 or not np.ptp(amounts) or (is_index and not (is_table or is_named)):
+    moves, top, is_named = np.diff(amounts), amounts.max(), says(name, naming.CUMULATIVE)
+    if amounts.min() < 0 or not moves.any() or (labels.is_regular(amounts) and not is_named):
         return None
-    if labels.is_regular(amounts) and not is_named:
+    levels_off = moves[-1] < 0.5 * moves.max()
+    # What grows over the rows or the years is a series, unless it ends as a life table does.
+    is_time = labels.is_time(classes) and not (levels_off and len(moves) < 40)
+    is_series = has_label_name(classes) or is_time or labels.are_years(places[known])
+    if is_series and not (is_table or is_named):
         return None
-    moves, top = np.diff(amounts), amounts.max()
     are_whole, is_share = tables.are_whole(amounts), says(name, naming.SHARE)
     is_full = (abs(top - 1) < 0.002 and not are_whole) or abs(top - 100) < 0.2
     is_open = np.isinf(places).any() and not facts.lists_classes(classes)
-    # Totals start from little. Counts that rise to the last class do not level off there.
-    rises = (moves >= 0).all() and (
-        is_open
-        or (
-            (len(moves) > 3 and amounts[0] < 0.7 * top and (is_full or are_whole))
-            and (not asked.counts or moves[-1] < 0.5 * moves.max())
+    # Totals start from little and level off. Counts that the user named need both signs.
+    is_likely = levels_off or (is_full and not are_whole) or (is_table and not asked.counts)
+    grows = len(moves) > 3 and amounts[0] < 0.7 * top and is_likely
+    if (moves >= 0).all():
+        running = bool(is_named or is_open or grows)
+    else:
+        running = bool(
+            (moves <= 0).all() and (is_named or (is_full and (is_share or not are_whole)))
         )
-    )
-    falls = (moves <= 0).all() and is_full and (is_share or not are_whole)
-    running = rises or falls or (is_named and ((moves >= 0).all() or (moves <= 0).all()))
     if running and not (are_whole or is_full or is_share):
         return None
     if running:
         shares = is_share or is_full
     elif are_whole:
-        shares = is_share and not asked.counts and (is_table or abs(amounts.sum() - 100) < 3)
+        # A hundred things may well have been counted, if the name says of what.
+        is_counted = says(name, rf"{naming.COUNT_WORD}|\w+s") and not is_share
+        is_hundred = abs(amounts.sum() - 100) <= 2 * is_share and not is_counted
+        shares = not asked.counts and (is_hundred or (is_share and is_table))
     else:
-        shares = tables.are_shares("" if not is_table else name, amounts)
+        shares = tables.are_shares(name if is_table else "", amounts)
     if not (running or shares):
         return None
     return questions.totals(name, classes, running=running, shares=shares, are_whole=are_whole)
@@ -181,7 +189,11 @@ def _with_tally(facts: Facts, found: Roles, others: dict[str, Floats]) -> Roles:
 
 def _may_count(facts: Facts, counts: str, name: str) -> bool:
     numbers, values = facts.columns[name].numbers, facts.values(counts)
-    if len(values) > tables.MOST_CLASSES or not tables.are_counts(values):
+    if (
+        len(values) > tables.MOST_CLASSES
+        or not tables.are_counts(values)
+        or marks.names_a_group(counts)
+    ):
         return False
     if facts.lists_classes(name) or tables.spans_years(numbers):
         return facts.lists_classes(name)

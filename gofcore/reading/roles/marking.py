@@ -1,6 +1,7 @@
 """The columns that say which values were seen: limits, statuses, qualifiers and entries."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -63,7 +64,12 @@ def _with_status(facts: Facts, found: Roles, taken: set[str]) -> tuple[Roles, st
     guesses = {n: facts.statuses[n] for n in evident or weights if weights[n]}
     patterned = _by_pattern(facts, value, taken)
     guesses = {n: s if s.censored or s.seen else patterned.get(n, s) for n, s in guesses.items()}
-    ranked = sorted(guesses | patterned, key=lambda n: (n not in guesses, n not in patterned))
+    place = {name: i for i, name in enumerate(facts.columns)}
+    # By name first, then by the numbers, then the nearest after the value.
+    ranked = sorted(
+        guesses | patterned,
+        key=lambda n: (n not in guesses, n not in patterned, abs(place[n] - place[value] - 0.6)),
+    )
     for name in ranked[:3]:
         found = found.doubting(ask_status(facts, name, value, (patterned | guesses)[name]), name)
     return found, None
@@ -103,7 +109,9 @@ def _by_pattern(facts: Facts, value: str, taken: set[str]) -> dict[str, Status]:
     values, coded = facts.codes_beside(value)
     if len(values) < 8 or values.min() < 0 or facts.doubts.get(value, 0) >= labels.LABEL:
         return {}
-    is_lifetime = value in facts.lifetimes and says(value, naming.DURATION)
+    is_lifetime = value in facts.lifetimes and not is_just(value, naming.ANY_VALUE)
+    is_lifetime |= len(facts.columns) <= 3 and len(coded) == 1 and is_just(value, naming.ANY_VALUE)
+    following = dict(pairwise(facts.columns)).get(value)
     # Among many columns of codes, some will show a weak sign by chance.
     is_narrow = len(coded) <= 3 and len(facts.measurements) <= 3
     tallies, found = facts.tallies_beside(value) if is_narrow else {}, {}
@@ -121,7 +129,9 @@ def _by_pattern(facts: Facts, value: str, taken: set[str]) -> dict[str, Status]:
                 found[name] = Status(Evidence.LIKELY, censored=(code,))
                 break
         else:
-            if is_lifetime and is_narrow and marks.are_yes_and_no(facts.columns[name]):
+            # A status usually stands right after its time.
+            is_placed = is_narrow or name == following
+            if is_lifetime and is_placed and marks.are_yes_and_no(facts.columns[name]):
                 found[name] = Status(Evidence.LIKELY)
     return found
 

@@ -28,7 +28,7 @@ _YES, _NO = (
 )
 _ENDED = (
     r"fail(ed|ures?)?|dead|died|deaths?|deceased|broken?|fractured?|relapsed?|recurr(ed|ence)|"
-    r"progress(ed|ion)|churn(ed)?|ausfall|ausgefallen|verstorben|tot"
+    r"progress(ed|ion)|churn(ed)?|ausfall|ausgefallen|verstorben|tot|defekt|fall[ao]"
 )
 _CENSORED = r"(right ?)?censored|cnsr|suspen(ded|sions?)|run ?outs?|zensiert|censuré|censurado"
 _LASTING = r"running|alive|living|surviv(ed|ing|or)|working|operating|in service|unfailed|intact"
@@ -205,6 +205,8 @@ def _status_in_words(name: str, found: dict[str, str]) -> Status | None:
     seen, lasting = f"{_SEEN_WORDS}|{_SEEN_PERHAPS}", f"{_CENSORED_WORDS}|{_CENSORED_PERHAPS}"
     if (split := _split(found, seen, lasting)) and all(split):
         return Status(Evidence.LIKELY, *split)
+    if says(name, rf"{_ENDED}|cause") and (none := _matching(found, "|none")) and len(found) > 2:
+        return Status(Evidence.LIKELY, (), none, True)
     # Modes of failure beside "censored": which of them count is for the user to say.
     seen_cells = _matching(found, f"{_SEEN_WORDS}|f" if is_named else _SEEN_WORDS)
     censored = _matching(found, _CENSORED_WORDS)

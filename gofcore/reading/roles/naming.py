@@ -31,15 +31,15 @@ COUNT = (
 )
 COUNT_WORD = rf"{COUNT}|f|number|num|no|nr|#|qty|quantity|cases|observed|observations"
 SHARE = r"%|percent\w*|pct|prozent|rel|relative?|share|prop|proportion|fraction|density|anteil"
-CUMULATIVE = r"cum\w*|kum\w*|running total|cf"
+CUMULATIVE = r"cum\w*|kum\w*|running total|cf|at risk|surviv(ing|ors)|remaining"
 MIDPOINT = r"mid|mid ?(points?|values?)|cent(re|er)s?|class marks?|\w*mitte|milieu|marca"
 BIN = r"bins?|edges?|breaks"
 
 DURATION = (
-    r"\w*times?|t|tte|ttf|durations?|life\w*|surv\w*|follow ?up|fu|tenure|exit|stop|seconds|"
-    r"minutes|hours?|hrs?|h|days?|weeks?|months?|years?|yrs|\w*cycles|revolutions|miles|mileage|"
-    r"km|kilomet(re|er)s|distance|os|pfs|dfs|\w*zeit|\w*dauer|\w*stunden|tage|zyklen|temps|durée|"
-    r"heures|jours|tiempo|horas|días"
+    r"\w*times?|t|tte|ttf|aval|dur|durations?|life\w*|surv\w*|follow ?up|fu|tenure|exit|stop|"
+    r"seconds|minutes|hours?|hrs?|h|days?|weeks?|months?|years?|yrs|\w*cycles|revolutions|miles|"
+    r"mileage|km|kilomet(re|er)s|distance|os|pfs|dfs|\w*zeit|\w*dauer|\w*stunden|tage|zyklen|"
+    r"temps|durée|heures|jours|tiempo|horas|días"
 )
 NO_LIFETIME = r"response|reaction|latency|per|birth|born|calendar|date|stamp"
 AGE = r"age|alter|âge|edad"

@@ -16,8 +16,7 @@ def holds_the_limits(values: Floats, marked: Flags, chance: float = 0.02) -> boo
     top = int((own == own.max()).sum())
     # A test that ends at its r-th failure has one seen value at the top too.
     is_end = own.max() >= rest.max() and (rest == own.max()).sum() <= 1 + top // 30
-    is_pile = top >= max(3, 2 * ties.max() * min(1, len(own) / len(rest)))
-    is_pile = is_pile and top / len(own) >= ties.max() / len(rest)
+    is_pile = top >= max(3, 1.5 * ties.max()) and top / len(own) >= ties.max() / len(rest)
     is_varied = len(levels) >= min(12, 0.7 * len(rest))
     return bool(is_end and is_pile and is_varied and marked.mean() ** top < chance)
 

@@ -25,12 +25,14 @@ def status(name: str, value: str, codes: list[str], guess: Status, *, may_be_bel
         others = [code for code in sorted(codes) if code not in first]
         splits = [first, others, *([code] for code in others)]
     choices: dict[str, dict[str, Any]] = {}
+    if "" in guess.censored and "" not in codes:
+        choices["A filled cell was seen; an empty one is censored"] = {"event": (name, "!=", "")}
     for split in (each for each in splits if 0 < len(each) < len(codes)):
         if len(choices) < 3:
             others = [code for code in codes if code not in split]
             label = f"{_listed(split)} was seen; {_listed(others)} is censored"
             choices[label] = {"event": _among(name, split)}
-    if may_be_below and len(codes) == 2:
+    if may_be_below and len(codes) == 2 and len(choices) < 3:
         low = censored or [max(codes)]
         label = f"{_listed(low)} lies below a limit of detection"
         choices[label] = {"qualifier": _among(name, low), "event": False}

@@ -11,7 +11,7 @@ import numpy as np
 
 from gofcore import limits
 from gofcore.advice import Advice
-from gofcore.io.names import is_just
+from gofcore.io.names import is_just, says
 from gofcore.io.values.contents import Column
 from gofcore.reading.roles import (
     counting,
@@ -206,7 +206,8 @@ class Survey:
         if asked.event is None and (flagged := column.numbers.flagged) is not None:
             known = np.isfinite(column.numbers.values)
             rows = column.numbers.values[known], flagged[known]
-            is_lifetime = value in facts.lifetimes
+            is_common = flagged.sum() >= max(3, 0.05 * len(flagged))
+            is_lifetime = value in facts.lifetimes and (is_common or says(value, naming.DURATION))
             if is_lifetime or patterns.holds_the_limits(*rows) or patterns.holds_the_ties(*rows):
                 yield questions.flags(value)
 

@@ -129,7 +129,16 @@ def is_unsorted_table(name: str, values: Floats, counts: Floats) -> bool:
     """True for distinct values beside counts from 1 up, as a tally ranked by count has them."""
     is_label = has_label_name(name) or labels.are_years(values) or labels.is_time(name)
     is_distinct = 3 <= len(values) <= MOST_CLASSES and len(np.unique(values)) == len(values)
-    return is_distinct and not is_label and are_counts(counts) and 1 <= counts.min() < counts.max()
+    if (
+        is_label
+        or not is_distinct
+        or not are_counts(counts)
+        or not 1 <= counts.min() < counts.max()
+    ):
+        return False
+    # Values repeat only on a coarse grid. Means beside the sizes of their groups lie on none.
+    gaps = np.diff(np.sort(values.clip(-1e150, 1e150)))
+    return bool(np.median(gaps) < 1.5 * gaps.min())
 
 
 def beside_values(name: str, columns: Mapping[str, Floats]) -> str | None:
