@@ -14,6 +14,7 @@ from gofcore.arrays import Flags, Floats
 from gofcore.errors import GofError
 from gofcore.recording.detection.decimals import ROUND_OFF
 from gofcore.recording.sample import Sample
+from gofcore.recording.tallies import refuse_tally
 
 LARGEST = 1e100
 """Squares and sums of values up to this size, and of spreads down to its inverse, are safe."""
@@ -21,6 +22,7 @@ LARGEST = 1e100
 
 def as_sample(x: Any) -> Sample:
     """Return `x` as a Sample of enough finite floats that vary, or say why it is none."""
+    refuse_tally(x)
     x = from_scipy(x) or x
     if isinstance(x, Sample):
         sample = replace(x, values=as_floats(x.values))

@@ -87,5 +87,9 @@ def test_limits_among_seen_values_have_two_more_readings():
     observed = observe(drawn(above=[70, 80, 90], n=3000))
     readings = other_cuts(observed.sample, observed.recording)
     assert [each.lower[each.upper == np.inf].min() for each in readings] == [72.5, 67.5]
-    result = gof.goodness_of_fit(observed, "normal", tests="verdict", replicates=199)
+
+
+def test_a_model_that_only_the_wrong_reading_rejects_is_kept():
+    sample = drawn(law=stats.lognorm(0.6, scale=2.5), step=0.5, below=[1, 2], n=3000)
+    result = gof.goodness_of_fit(sample, "lognormal", tests="verdict", replicates=199)
     assert result.pvalue > 0.05 and "applied to the rounded values" in result.sentence()
