@@ -13,6 +13,7 @@ nav:
       - docs/dashboard.md
       - docs/python.md
       - docs/command-line.md
+      - docs/files.md
       - docs/data.md
       - docs/incomplete-data.md
       - docs/unlike-rows.md

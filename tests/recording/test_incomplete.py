@@ -125,7 +125,7 @@ def test_narrow_overlapping_intervals_answer_as_their_values_do():
 
 @pytest.mark.parametrize("drift", [1, 4])
 @pytest.mark.parametrize("hiding", ["follow-up", "entry", "detection"])
-def test_only_a_trend_in_the_values_themselves_is_warned_of(hiding, drift):
+def test_only_a_trend_in_the_values_themselves_is_named(hiding, drift):
     x = LAW.rvs(600, random_state=0) * np.geomspace(1, drift, 600)
     limit = np.linspace(2, 25, 600)
     sample = {
@@ -135,7 +135,7 @@ def test_only_a_trend_in_the_values_themselves_is_warned_of(hiding, drift):
             lower=np.where(x < limit, np.nan, x), upper=np.maximum(x, limit)
         ),
     }[hiding]()
-    assert any("rise with the row order" in w for w in observe(sample).warnings) == (drift > 1)
+    assert any("rise along the rows" in w for w in observe(sample).provisos) == (drift > 1)
 
 
 def test_rows_grouped_by_status_are_no_trend():
