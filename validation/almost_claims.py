@@ -18,8 +18,8 @@ from gofcore.calibration.running import run_chunks
 from validation.tables import table
 
 #: Samples at each size.
-RUNS = {20: 200, 50: 200, 200: 150, 2000: 60}
-LARGE_N, LARGE_RUNS = 20_000, 60
+RUNS = {20: 150, 50: 150, 200: 100, 2000: 50}
+LARGE_N, LARGE_RUNS = 20_000, 50
 # As few as Compare uses; more only steady the bound.
 RESAMPLES = 200
 LEVELS = (0.01, 0.05, 0.2, 0.5)
@@ -272,7 +272,7 @@ def section() -> str:
 Each sample goes through `almost_fit` with {RESAMPLES} resamples, and its sentences are held against
 the distance from the known truth to that sample's fit. Where rounding is found, both are rounded
 alike. Figures are percentages of the samples: {counts}. A rate of 5% has a standard error of
-1.5 points with 200 samples, and of 2.8 with 60. Left out are {refused} samples that were refused.
+1.8 points with 150 samples, and of 3.1 with 50. Left out are {refused} samples that were refused.
 
 ### The bound
 

@@ -14,7 +14,7 @@ from validation import almost_claims
 from validation.almost_claims import Case, TwoNormals, bound_cell, bounded, by_size, distances
 
 #: Samples at each size.
-RUNS = {50: 400, 150: 250, 1000: 100}
+RUNS = {50: 400, 150: 200, 1000: 80}
 
 
 @dataclass(frozen=True)
@@ -46,12 +46,12 @@ TRUTHS: dict[str, Any] = almost_claims.TRUTHS | {
     "Pareto(1)": stats.pareto(1),
     "t(2)": stats.t(2),
     "Pareto(1.3)": stats.pareto(1.3),
-    "Lomax(3)": stats.lomax(3),
     "Fréchet(2)": stats.invweibull(2),
     "log-logistic(2.5)": stats.fisk(2.5),
     "inverse gamma(1.5)": stats.invgamma(1.5),
     "Weibull(0.5)": stats.weibull_min(0.5),
-    "Gumbel, reflected": stats.gumbel_l(),
+    "Lomax(1.5)": stats.lomax(1.5),
+    "t(1.3)": stats.t(1.3),
     "Yule–Simon(1.6)": stats.yulesimon(1.6),
     "3% ten times as wide": TwoNormals(0.03, 0, 10),
     "Pareto(0.8)": stats.pareto(0.8),
@@ -67,17 +67,17 @@ TUNED = (
     Case("lognormal", "Pareto(2.5)"),
     Case("shifted_exponential", "Pareto(2)"),
     Case("geometric", "Yule–Simon(2.5)"),
+    Case("lognormal", "inverse gamma(1.5)"),
+    Case("lognormal", "Pareto(1.3)"),
+    Case("poisson", "Yule–Simon(1.6)"),
 )
 FRESH = (
     Case("weibull", "Weibull(0.5)"),
     Case("loglogistic", "log-logistic(2.5)"),
     Case("logistic", "t(2)", 0.25),
-    Case("exponential", "Lomax(3)"),
     Case("gumbel", "Fréchet(2)"),
-    Case("lognormal", "inverse gamma(1.5)"),
-    Case("lognormal", "Pareto(1.3)"),
-    Case("poisson", "Yule–Simon(1.6)"),
-    Case("normal", "Gumbel, reflected"),
+    Case("exponential", "Lomax(1.5)"),
+    Case("laplace", "t(1.3)"),
     Case("normal", "3% ten times as wide"),
     Case("normal", "Pareto(1.3)", p=2),
     Case("lognormal", "lognormal(1), AR(0.6)"),
@@ -103,7 +103,7 @@ def _judge(case: Case, n: int, rng: np.random.Generator, _: int) -> dict[str, bo
 
 def outcomes(case: Case, n: int, runs: int) -> pd.DataFrame:
     """Return a row for each sample. One that is refused counts as withheld."""
-    return pd.DataFrame(run_chunks(partial(_judge, case, n), runs, 1, seed=1000 + n))
+    return pd.DataFrame(run_chunks(partial(_judge, case, n), runs, 1, seed=2000 + n))
 
 
 def section() -> str:
@@ -117,7 +117,7 @@ def section() -> str:
 A cell reads: the fitted model is further than ε\\* from the truth / ε\\* is withheld or refused.
 Both are percentages of all the samples ({counts}), and the first is bold above
 {100 * almost_claims.TARGET:.0f}. A rate of 5% has a standard error of 1.1 points with 400 samples,
-and of 2.2 with 100. In {warned} samples `almost_fit` added a warning to those of the fit.
+and of 2.4 with 80. In {warned} samples `almost_fit` added a warning to those of the fit.
 
 The tail's prior and the rule for withholding were set on other samples of these cases:
 

@@ -22,11 +22,12 @@ _MAY_BE_HEAVY = 0.3
 # The Pareto law is fitted to at most 7√n values, and again to these shares of them.
 _PER_ROOT_N, _MOST_EXCESSES, _FEWEST_EXCESSES = 7, 2000, 5
 _DEPTHS = (1, 1 / 2, 1 / 4)
-# Under a flat prior, a few values would make any bound huge. This and the chances: by simulation.
-_SHAPE_PRIOR_SD = 0.5
+# The sd of the shape's prior at these sample sizes, since under a flat prior a few values would
+# make any bound huge. These and the chances were set by simulation.
+_PRIOR_SIZES, _PRIOR_SDS = (25, 50), (0.5, 1.0)
 # An infinite distance is ruled out below a chance of 4%. Few values seldom reach that even for a
-# lognormal tail, so they need only 5/n. The tail must also be clearly heavier than an exponential.
-_RULED_OUT, _RULED_OUT_TIMES_N, _CLEARLY = 0.04, 5, 0.99
+# lognormal tail, so they need only 4.5/n. The tail must also be clearly heavier than exponential.
+_RULED_OUT, _RULED_OUT_TIMES_N, _CLEARLY = 0.04, 4.5, 0.99
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,8 +92,8 @@ class UnseenTail:
         edges = np.append(0.0, lengths[:-1] / 2 + lengths[1:] / 2)
         beyond = weights * np.exp(-rates * (edges / (self.mean_excess or 1.0)))
         if self.paretos:
-            pareto = self.paretos[0].counts_beyond(rng, size, edges, _SHAPE_PRIOR_SD)
-            beyond = np.maximum(beyond, pareto)
+            spread = float(np.interp(self.n, _PRIOR_SIZES, _PRIOR_SDS))
+            beyond = np.maximum(beyond, self.paretos[0].counts_beyond(rng, size, edges, spread))
         return -np.diff(beyond, append=0.0)
 
 
