@@ -59,7 +59,7 @@ def posterior_draws(
         nearest = np.argsort(places[:, axis])
         moved = places[nearest]
         moved[:, axis] = limit
-        count = _count_at(*map(prior.parameters, (places, moved)), loglik, power)
+        count = _count_at(prior.parameters(places), prior.parameters(moved), loglik, power)
         places[nearest[:count]] = moved[:count]
     draws = prior.listed(prior.parameters(places))
     for j, edge, pinned in _with_an_end_on_its_edge(prior.model, batch):

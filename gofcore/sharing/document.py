@@ -10,8 +10,8 @@ from plotly.offline import get_plotlyjs
 
 from gofcore import formatting
 from gofcore.analysis.compare.standings import Standings
-from gofcore.analysis.use_fit.answers import summary_provisos, summary_table
 from gofcore.analysis.use_fit.averaging import AveragedFit
+from gofcore.analysis.use_fit.summary import summary_provisos, summary_table
 from gofcore.errors import GofError
 from gofcore.plots import censoring, theme
 from gofcore.plots.fit_views import opening_view

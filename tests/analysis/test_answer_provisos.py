@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 import gofcore as gof
-from gofcore.analysis.use_fit.answers import summary_provisos
 from gofcore.analysis.use_fit.rejection import CLEAR, is_clearly_rejected
+from gofcore.analysis.use_fit.summary import summary_provisos
 from gofcore.cli.main import main
 from gofcore.plots import theme
 

@@ -16,22 +16,22 @@ def test_the_average_is_one_click_from_compare(visit):
 
 
 def test_without_a_shortlist_the_page_says_what_it_answers_from(visit):
-    app = visit("/use-fit?demo=danish_fire&replicates=99&from=shortlist")
+    app = visit("/use-fit?demo=danish_fire&dependence=independent&replicates=99&from=shortlist")
     app.assert_healthy()
     assert "There is no shortlist to average over" in app.text()
 
 
-def test_both_calculators_and_their_warnings(visit):
+def test_both_calculators_and_their_provisos(visit):
     app = visit("/use-fit?replicates=199")
     app.assert_healthy()
-    assert "the 99th percentile is 102.5" in app.answer()
-    assert "The tests reject the normal model" in app.text()
+    assert "the 99th percentile would be 102.5" in app.answer()
+    assert app.answer().startswith("The tests clearly reject the normal model")
 
     app.click("The chance of more than…").fill("More than", 80)
-    assert "the chance of more than 80 is 25.1%" in app.answer()
+    assert "the chance of more than 80 would be 25.1%" in app.answer()
     assert "beyond the data" not in app.text()
     app.fill("More than", 120)
-    assert "beyond the data" in app.text()
+    assert "beyond the data" in app.answer()
     app.choose("Column", "eruptions")
     assert "more than 120" not in app.answer()
     app.assert_healthy()

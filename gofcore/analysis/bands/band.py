@@ -175,9 +175,9 @@ def confidence_band(
     Examples
     --------
     >>> import gofcore as gof
-    >>> band = gof.confidence_band(gof.read_sample(gof.demo_file("michelson")))
+    >>> band = gof.confidence_band(gof.read_sample(gof.demo_file("port_pirie")))
     >>> round(band.kappa, 4)
-    4.6232
+    4.6269
     """
     observed = observe(with_dependence(x, dependence), resolution)
     if observed.given:

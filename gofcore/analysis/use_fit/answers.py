@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
@@ -500,33 +499,6 @@ def checked_percent(q: object) -> float:
 def with_answers(source: Answering, answers: Iterable[Answer]) -> dict[str, Any]:
     """Return a result and some of its answers, in the types of JSON."""
     return {**source.to_dict(), "answers": [answer.to_dict() for answer in answers]}
-
-
-def summary_table(answers: Iterable[Answer]) -> pd.DataFrame:
-    """Return a row of text for each answer of an average."""
-    rows = []
-    for answer in answers:
-        own = [part.estimate for part in answer.models]
-        spans = answer.interval, (min(own), max(own)), answer.free_interval
-        written = [answer.span(each).removeprefix("exactly ") for each in spans]
-        subject = f"{answer.subject} {answer.scope}".strip()
-        rows.append((subject, answer.written(answer.estimate), *written))
-    columns = ["Question", "Estimate", "Interval", "The models' own estimates", "With no model"]
-    return pd.DataFrame(rows, columns=columns)
-
-
-def summary_provisos(answers: Sequence[Answer]) -> list[str]:
-    """Return each proviso of some percentiles once, and name those that it is not common to."""
-    ranks = defaultdict(list)
-    for answer in answers:
-        for proviso in answer.provisos:
-            ranks[proviso].append(answer.subject.removesuffix(" percentile"))
-    return [
-        proviso
-        if len(own) == len(answers)
-        else joined(f"The {formatting.listing(own)} percentile{'s' * (len(own) > 1)}:", proviso)
-        for proviso, own in ranks.items()
-    ]
 
 
 def _span(interval: tuple[float, float], written: Callable[[float], str]) -> str:

@@ -194,7 +194,7 @@ class FitIntervals(Answering):
     def _headline(self) -> str:
         model, n = self.fit.model, self.band.n
         if isinstance(model, Held):
-            model, n = model.origin.model, model.origin.n
+            n, model = model.origin.n, model.origin.model
         heading = (
             f"{'Rough' if self.rough else formatting.percent(self.level, 9)} intervals for the "
             f"parameters of {model}{self.fit.condition}, from {n:,} "
