@@ -150,12 +150,13 @@ def measure(
     for p, (distance, baseline), resamples in zip(powers, sizes, every, strict=True):
         _check_resamples(fitted, p, resamples, replicates)
         why_withheld = _why_withheld(fitted, tails, p)
-        drawn = map(np.sort, (resamples.changes, resamples.fixed_changes, resamples.excesses))
+        drawn = resamples.changes, resamples.fixed_changes, resamples.excesses
+        changes, fixed, excesses = map(np.sort, drawn)
         result = AlmostFit(
             fit=fitted,
             p=p,
             baseline=baseline,
-            bootstraps=Bootstraps(distance, *drawn, unbounded=bool(why_withheld)),
+            bootstraps=Bootstraps(distance, changes, fixed, excesses, bool(why_withheld)),
             noise=float(np.quantile(resamples.noise, 0.95)),
             replicates=replicates,
             failed=resamples.failed + resamples.infinite,

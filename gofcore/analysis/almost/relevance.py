@@ -68,7 +68,7 @@ def weigh(almost: AlmostFit, *, rejected: bool) -> str:
 def _without_bound(almost: AlmostFit, *, rejected: bool) -> str:
     opening = _not_close(almost) if rejected else _shows_little(almost.fit.observed.n)
     return (
-        f"{opening}: the model's percentiles miss the sample's by "
+        f"{opening}: the fitted percentiles miss the sample's by "
         f"{_in_units(almost.distance, almost)} on average, and no bound ε* can be given for the "
         f"true ones. {almost.why_withheld}"
     )
