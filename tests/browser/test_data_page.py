@@ -26,13 +26,15 @@ def test_demo_with_a_point_mass_a_filter_and_logarithms(visit):
 def test_refused_files_are_mended_on_the_page(visit):
     app = visit("/data")
     app.upload("a.csv", "x\n1,234\n2,500\n3,750\n1,125\n9,001\n4,310\nND\n")
-    assert "thousands separator" in app.errors()[0]
+    assert "thousands separator" in app.answer()
     app.click("The decimal mark is a comma")
-    assert "give no limit" in app.errors()[0]
-    app.fill("Detection limit", 0.5)
+    assert "give no limit" in app.answer()
+    limit = app.main.locator("[class*=st-key-reading-] input[aria-label='Detection limit']")
+    limit.fill("0.5")
+    limit.blur()
+    app.wait()
     assert app.answer().startswith("7 values of x")
-    app.fill("Detection limit", "")
-    app.click("Leave them out all the same")
+    app.click("detection limit: 0.5").click("Leave them out, which biases the fit")
     app.assert_healthy()
     assert app.answer().startswith("6 values of x")
     assert app.download("Download this list").read_text().splitlines()[1] == "8,ND,censored"
@@ -47,14 +49,14 @@ def test_refused_files_are_mended_on_the_page(visit):
     assert app.answer().startswith("6 values of a,b, recorded in steps of 0.1")
 
 
-def test_heaping_offer_and_markup_in_names(visit):
+def test_heaping_can_be_kept_and_markup_in_names(visit):
     rng = np.random.default_rng(0)
     x = rng.normal(80, 12, 400)
     x = np.where(rng.random(400) < 0.4, 5 * np.round(x / 5), x.round())
     name = "![x](http://example.invalid/x.png) <b>$a$</b>"
     app = visit("/data").upload("c.csv", "\n".join([f'"{name}"', *map(str, x), "=1+1"]))
-    app.click("Regroup in steps of 5")
     assert app.answer() == f"400 values of {name}, recorded in steps of 5. One row was left out."
+    assert "steps of 1" in app.click("Keep them as recorded").answer()
     assert "'=1+1" in app.download("Download this list").read_text()
     app.assert_healthy()
 
@@ -82,14 +84,14 @@ def test_roles_are_shown_changed_and_kept_in_the_address(visit):
     assert app.answer().startswith("361 values")
 
 
-def test_a_likely_role_is_offered_and_limits_are_given_out(visit):
+def test_a_likely_role_is_asked_about_and_limits_are_given_out(visit):
     rng = np.random.default_rng(0)
     rows = (
         f"{x:.2f},{x + rng.uniform(1, 3):.2f},{i % 3 % 2}"
         for i, x in enumerate(rng.gamma(4, size=60))
     )
     app = visit("/data").upload("d.csv", "\n".join(["days,later,outcome", *rows]))
-    app.click("Use outcome as the status")
+    app.click("1 was seen; 0 is censored")
     assert "20 were seen" in app.text()
     app.choose("later", "upper limit")
     assert "Each value lies between 'days' and 'later'" in app.text()
@@ -102,7 +104,7 @@ def test_a_likely_role_is_offered_and_limits_are_given_out(visit):
 
 def test_a_trend_and_dependence_are_allowed_for_and_kept_in_the_address(visit):
     app = visit("/data?demo=lake_huron").click("Groups, trend and dependence")
-    app.click("Serial dependence").choose("year", "given")
+    app.click("Serial").choose("year", "given")
     app.assert_healthy()
     assert "dependence=serial" in app.page.url
     assert quote('"given":["year"]') in app.page.url

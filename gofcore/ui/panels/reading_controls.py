@@ -150,8 +150,8 @@ def _plain_control(name: str) -> None:
     label = name.replace("_", " ").capitalize()
     about = text.escape(f"{option.about[0].upper()}{option.about[1:]}.")
     if option.form in ("switch", "choice"):
-        titles = {each: each for each in option.choices} or {True: "yes", False: "no"}
-        _menu(label, name, titles, None, help=about)
+        named: dict[Any, str] = {each: each for each in option.choices}
+        _menu(label, name, named or {True: "yes", False: "no"}, None, help=about)
         return
 
     def changed(typed: str) -> None:
