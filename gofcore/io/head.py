@@ -157,6 +157,8 @@ class Head:
         row = self.rows[index]
         if is_rule(row) or self.describes(index) or (row and row[0].endswith((":", "="))):
             return False
+        if self._could_head(index) and self.has_common_word(row):
+            return True
         if self._fill(row) < 0.5 or self.after_gap[index + 1]:
             return False
         likeness = self._likeness(index)
@@ -170,6 +172,13 @@ class Head:
             return is_header and bool(re.search(r"[_(\[]", "".join(named))) and row[0].islower()
         return is_header and 2 * len(named) > len(above) and len(set(above)) == len(above)
 
+    def has_common_word(self, row: list[str]) -> bool:
+        """True if a word of the row takes the place of many numbers, and so is no name."""
+        # Files that were joined repeat their whole header.
+        others = [other for other in self.rows if other != row or len(self.used) == 1]
+        words = [j for j in self.numeric if j < len(row) and kind_of(row[j]) == Kind.TEXT]
+        return any(sum(other[j : j + 1] == [row[j]] for other in others) > 2 for j in words)
+
     def _could_head(self, index: int) -> bool:
         """True if a full row of names stands above this one, with no empty row between."""
         header = self.header_above(index, full=True)
@@ -181,8 +190,6 @@ class Head:
         # Files that were joined repeat their header.
         below = [other for other in self.rows[index + 1 :] if other != row]
         score, is_below_names = 0, self._could_head(index)
-        if is_below_names and len(self.used) == 1 and self.rows.count(row) > 2:
-            return 1  # A word that takes the place of many numbers.
         for j in self.used[:50]:
             cell = row[j] if j < len(row) else ""
             cells = [other[j] for other in below if j < len(other)]

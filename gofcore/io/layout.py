@@ -95,7 +95,7 @@ def _stop_at_second_table(cells: Cells, found: Layout, head: Head) -> None:
         row = cells.row(found.rows[place])
         if head.is_names(row) and sum(map(bool, row)) > 1 and row != found.names:
             words = all(kind_of(cell) in (Kind.TEXT, Kind.EMPTY) for cell in row)
-            if words and place + 1 < len(found.rows):
+            if words and place + 1 < len(found.rows) and not head.has_common_word(row):
                 line = int(cells.lines[found.rows[place]])
                 text = f"Another table starts in row {line:,}."
                 found.notes.append(Advice(text, {"Read that table": {"header": line}}))

@@ -65,10 +65,9 @@ def read_rows(
         return _from_pair(table, roles.lower, roles.upper, numbers, limit_in(roles.upper))
     if roles.clock:
         return _with_clock(rows, table, roles.value, roles.clock)
-    if roles.upper and rows.kinds[-1] == Kind.INFINITE:
-        # The last class of a table reaches from the edge before it.
-        is_last = np.arange(len(rows.kinds)) == len(rows.kinds) - 1
-        rows = rows.censor(is_last, numbers.values, above=True, strict=True)
+    if roles.upper:
+        # A class whose edge is +Inf reaches from the edge before it.
+        rows = rows.censor(rows.kinds == Kind.INFINITE, numbers.values, above=True, strict=True)
     if roles.qualifier:
         rows = _qualified(rows, table, roles.qualifier, chosen.below)
     if (end := roles.detection_limit or chosen.detection_limit) is not None:
@@ -78,7 +77,7 @@ def read_rows(
     elif roles.event:
         rows = _with_status(rows, table, roles.value, roles.event, chosen.seen)
     for end, above in ((chosen.cap, True), (chosen.floor, False)):
-        if end is not None:
+        if end is not None and not (roles.lower or roles.upper):
             rows = _capped(
                 _without_limits(rows, *limit(end), above=above), *limit(end), above=above
             )
@@ -195,9 +194,11 @@ def _without_limits(rows: Rows, limit: Floats, source: str, *, above: bool) -> R
     if not lacking.any():
         return rows
     what = (
-        "out of range were taken to lie above" if above else "not detected were taken to lie below"
+        "out of range were taken to be at least"
+        if above
+        else "not detected were taken to lie below"
     )
-    return rows.censor(lacking, limit, above=above, strict=True).noting(
+    return rows.censor(lacking, limit, above=above, strict=not above).noting(
         f"Values that were {what} {source}."
     )
 

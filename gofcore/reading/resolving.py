@@ -209,7 +209,9 @@ def _value_doubts(subject: Subject, roles: Roles, rows: censoring.Rows) -> Itera
     yield from quantities.doubts(subject)
     if roles.lower and roles.upper:
         return
-    yield from codes.doubts(replace(subject, numbers=replace(subject.numbers, kinds=rows.kinds)))
+    counts = subject.table.columns[roles.counts].numbers.values if roles.counts else None
+    unread = replace(subject, numbers=replace(subject.numbers, kinds=rows.kinds))
+    yield from codes.doubts(unread, counts)
     if roles.counts is None:
         # An end that has censored values, or about which the user has spoken, is accounted for.
         is_settled = {

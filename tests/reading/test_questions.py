@@ -137,6 +137,17 @@ def test_life_data_bring_their_counts(names):
     assert_settled(data, *expected)
 
 
+def test_a_truncation_shows_whatever_its_name():
+    time, seen, _ = life("at random")
+    entry, excess = (time * rng(3).uniform(0, 0.9, 90)).round(2), rng(4).choice([500, 2000], 300)
+    losses = rng().lognormal(8, 1.2, 300).round(2)
+    for data in (
+        csv(time=time, died=1 * seen, k=entry),
+        csv(loss=losses[losses > excess], k=excess[losses > excess]),
+    ):
+        assert [each.truncated is None for each in readings(data, column=1)] == [False, True]
+
+
 def test_marked_values_that_are_small_may_be_non_detects():
     x = rng().lognormal(0, 1, 80).round(2)
     limit = rng(1).choice([0.3, 0.5], 80)
@@ -225,6 +236,8 @@ def test_a_word_may_fill_the_first_cell_and_most_others():
     for labels, cap in (({}, 20_000), ({"id": range(300)}, 2000)):
         data = csv(**labels, cfu=np.where(x > cap, "TNTC", x))
         assert_asks(data, np.minimum(x, cap), np.where(x > cap, INF, x), number=cap)
+    wells = csv(well=[f"A{i}" for i in range(300)], rfu=np.where(x > 9000, "OVER", x))
+    assert len(gof.read_sample(wells.replace(b"OVER\n", b"OVER\n\n", 1), cap=9000)) == 300
 
 
 def test_words_for_both_ends():
@@ -329,6 +342,12 @@ def test_shares_need_the_size_of_the_sample(whole):
     assert_asks(csv(a=EDGES, b=shares.cumsum().round(6)), *CLASSES, number=2000)
 
 
+def test_a_class_that_is_a_word_may_be_the_open_one():
+    data = csv(goals=[0, 1, 2, 3, 4, "viele"], n=COUNTS)
+    expected = np.repeat([0, 1, 2, 3, 4, 4.5], COUNTS), np.repeat([0, 1, 2, 3, 4, INF], COUNTS)
+    assert_asks(data, *expected, number=5)
+
+
 def test_growth_is_no_running_total():
     weight = [115, 117, 120, 123, 126, 129, 132, 135, 139, 142, 146, 150, 154, 159, 164]
     assert_settled(csv(height=range(58, 73), weight=weight), weight, column="weight")
@@ -359,6 +378,7 @@ def test_rows_about_the_measurement():
     named = csv(part=["Nominal", "USL", "LSL", *range(40)], bore=[*limits, *BORE])
     assert assert_settled(named, BORE).left_out["row"].tolist() == [2, 3, 4]
     assert len(gof.read_sample(named, summaries="keep")) == 43
+    assert_settled(named.replace(b"bore\n", b"bore\n,-\n"), BORE)
     parts = [f"P-{i}" for i in range(40)]
     assert_asks(csv(part=[*parts, "Cote", "Maxi", "Mini"], bore=[*BORE, *limits]), BORE)
     assert_settled(csv(part=["first", *parts[1:]], bore=BORE), BORE)

@@ -73,8 +73,8 @@ def decoded(subject: Subject) -> Numbers:
     return numbers
 
 
-def doubts(subject: Subject) -> Iterator[Advice]:
-    """Ask about the words and the numbers that may be codes."""
+def doubts(subject: Subject, counts: Floats | None) -> Iterator[Advice]:
+    """Ask about the words and the numbers that may be codes. A row may stand for `counts`."""
     options, name = subject.options, shown(subject.name)
     if options.codes is False:
         return
@@ -83,6 +83,8 @@ def doubts(subject: Subject) -> Iterator[Advice]:
         side = _side(word)
         is_excuse = word == subject.name or (EXCUSE.fullmatch(word) and not _NO_EXCUSE.search(word))
         is_common = count >= max(3, 0.01 * total)
+        if counts is not None:
+            is_common = np.nansum(counts[_holding(subject, word.lower())]) >= 3
         is_named = side and "inf" not in word.lower()
         if word.lower() in known or any(map(str.isdigit, word)):
             continue

@@ -10,6 +10,7 @@ from gofcore.arrays import Ints
 from gofcore.checks import shown
 from gofcore.errors import Question
 from gofcore.io import names
+from gofcore.io.times.forms import is_time
 from gofcore.reading.doubts.subject import Subject
 from gofcore.reading.omissions import rows_phrase
 
@@ -22,13 +23,13 @@ _NAMED = (
 
 def find(subject: Subject) -> tuple[Ints, str]:
     """Return the rows at either end that are no observations, and a note; or ask about them."""
-    table, size = subject.table, len(subject.table.rows)
-    untimed = (name for name in subject.others if not table.columns[name].time)
-    labelling = [name for name in untimed if table.columns[name].has_words][:3]
-    for name in labelling if subject.options.summaries != "keep" and size > 7 else ():
-        text = table.columns[name].text
-        looked_at = [*range(min(size, 300)), *range(max(300, size - 300), size)]
-        cells = dict(zip(looked_at, text.take(looked_at).to_pylist(), strict=True))
+    table, filled = subject.table, np.flatnonzero(np.isfinite(subject.numbers.values))
+    looked_at = np.union1d(filled[:300], filled[-300:])
+    labelling = [name for name in subject.others if table.columns[name].has_words][:3]
+    for name in labelling if subject.options.summaries != "keep" and len(filled) > 7 else ():
+        text = table.columns[name].take(looked_at).text.to_pylist()
+        text = ["" if table.columns[name].time and is_time(cell) else cell for cell in text]
+        cells = dict(zip(looked_at.tolist(), text, strict=True))
         rows = np.array([row for row in _unlike(cells) if subject.is_exact[row]], dtype=np.int64)
         if not len(rows):
             continue

@@ -14,6 +14,7 @@ from gofcore.errors import GofError
 from gofcore.io import names
 from gofcore.io.header_words import UNIT
 from gofcore.io.values import annotations, units
+from gofcore.io.values.contents import Column
 from gofcore.io.values.numbers import Limits, Numbers
 from gofcore.io.values.spelling import Kind, is_blank
 from gofcore.reading.conditions import conditions
@@ -21,11 +22,11 @@ from gofcore.reading.doubts.subject import Subject
 
 _UNIT_NAME = r"units?|uom|einheit|unité|unidad|currency|währung"
 _QUANTITY_NAME = (
-    r"metric|variable|param\w*|analyte|characteristic|measure(ment)?|quantity|indicator|element|"
+    r"metric|variable|para?m\w*|analyte|characteristic|measure(ment)?|quantity|indicator|element|"
     r"sensor|channel|signal|tag|pollutant"
 )
 _ANY_VALUE = r"values?|val|results?|aval|reading|wert"
-_MOST_LEVELS, _MOST_ROWS = 60, 50_000
+_MOST_LEVELS, _MOST_ROWS = 60, 10_000
 _LARGE_FACTOR = 5
 
 
@@ -57,6 +58,9 @@ def conversion(subject: Subject, unit: str | None = None) -> Conversion | None:
     if asked is False:
         return None
     for name in subject.others if asked is None else [subject.table.find(asked)]:
+        column = subject.table.columns[name]
+        if asked is None and (column.numeric or not any(map(units.meanings, _first(column)))):
+            continue
         cells = _cells(subject, name)
         known = units.sizes([*cells, *filter(None, [unit])]) if cells else None
         if known is None and asked is not None:
@@ -93,21 +97,17 @@ def doubts(subject: Subject) -> Iterator[Advice]:
     """Ask about a column of words across whose levels the values are not comparable."""
     if subject.options.unit_column is False:
         return
+    # A long table of several quantities has one column of values, or two.
+    is_long = names.says(subject.name, _ANY_VALUE) or len(subject.table.survey.measurements) <= 2
     for name in subject.others:
-        if len(cells := _cells(subject, name)) < 2 or (units.sizes(cells) and subject.numbers.unit):
-            continue
-        levels = _levels(subject, name)
-        are_units = names.says(name, _UNIT_NAME) and _is_nearest(subject, name)
-        are_units = are_units and 2 * sum(map(_is_unit, cells)) >= len(cells)
         is_named = names.says(name, _QUANTITY_NAME) and _is_nearest(subject, name)
-        # A long table of several quantities has one column of values, or two.
-        is_long = (
-            is_named
-            or names.says(subject.name, _ANY_VALUE)
-            or len(subject.table.survey.measurements) <= 2
-        )
-        is_apart = is_long and _are_apart(levels, is_named=is_named)
-        if (are_units and not units.sizes(cells) and len(levels)) or is_apart:
+        are_units = names.says(name, _UNIT_NAME) and _is_nearest(subject, name)
+        if not (is_long or is_named or are_units) or len(cells := _cells(subject, name)) < 2:
+            continue
+        are_units = are_units and 2 * sum(map(_is_unit, cells)) >= len(cells)
+        levels = _levels(subject, name)
+        is_mixed = are_units and not units.sizes(cells) and len(levels) > 0
+        if is_mixed or _are_apart(levels, is_named=is_named):
             typical = [f"{shown(k)} near {v:.3g}" for k, v in levels["middle"][:6].items()]
             text = (
                 f"The values of {shown(subject.name)} seem to be different "
@@ -122,19 +122,21 @@ def doubts(subject: Subject) -> Iterator[Advice]:
             yield Advice(text, {**choices, "They are one sample": {"unit_column": False}})
 
 
+def _first(column: Column) -> list[str]:
+    """Return the different cells of the first rows; none if they are too many to be levels."""
+    cells = column.first(1000).text.unique()
+    return [] if len(cells) > _MOST_LEVELS else cells.to_pylist()
+
+
 def _cells(subject: Subject, name: str) -> list[str]:
     """Return the few words that a column holds in the rows in use, the commonest first."""
     column = subject.table.columns[name]
-    if column.numeric or column.time or len(column.first(1000).text.unique()) > _MOST_LEVELS:
+    is_coded = names.says(name, f"({_QUANTITY_NAME}) (cd|code|id)")
+    if (column.numeric and not is_coded) or column.time or not _first(column):
         return []
-    used = subject.used & ~np.isnan(subject.numbers.places)
-    counts = column.text.filter(used).value_counts()
-    found = sorted(counts.to_pylist() if len(counts) <= _MOST_LEVELS else [], key=_fewer)
-    return [each["values"] for each in found if not is_blank(each["values"])]
-
-
-def _fewer(level: dict[str, int]) -> int:
-    return -level["counts"]
+    counts = column.text.filter(subject.used & ~np.isnan(subject.numbers.places)).value_counts()
+    found = counts.sort("descending", by="counts").field("values")
+    return [] if len(found) > _MOST_LEVELS else [c for c in found.to_pylist() if not is_blank(c)]
 
 
 def _is_unit(cell: str) -> bool:
@@ -163,7 +165,7 @@ def _is_about(subject: Subject, name: str, factors: Floats) -> bool:
 def _levels(subject: Subject, name: str) -> pd.DataFrame:
     """Summarise the values at each level of a column, in order of first appearance."""
     rows = np.flatnonzero(subject.is_exact)
-    rows = np.sort(np.random.default_rng(0).permutation(rows)[:_MOST_ROWS])
+    rows = np.sort(np.random.default_rng(0).choice(rows, min(len(rows), _MOST_ROWS), replace=False))
     labels = subject.table.columns[name].text.take(rows).to_numpy(zero_copy_only=False)
     groups = pd.Series(subject.numbers.values[rows].clip(-1e150, 1e150)).groupby(labels, sort=False)
     ends = {"low": 0.1, "middle": 0.5, "high": 0.9}

@@ -91,4 +91,5 @@ def _holds_signs(subject: Subject, name: str) -> bool:
     ):
         return False
     found = set(pc.utf8_lower(column.text.filter(subject.used).unique()).to_pylist()) - {""}
-    return found in _ACCOUNTS and not (subject.numbers.values < 0).any()
+    is_named = found in _LETTERS[:2] and says(name, "d ?c|c ?d|s ?h|[dc]r|debit|soll|sign")
+    return (found in _ACCOUNTS or is_named) and not (subject.numbers.values < 0).any()

@@ -90,7 +90,8 @@ def _totals(facts: Facts, classes: str, name: str, is_table: bool, asked: Asked)
     moves, top, is_named = np.diff(amounts), amounts.max(), says(name, naming.CUMULATIVE)
     if amounts.min() < 0 or not moves.any() or (labels.is_regular(amounts) and not is_named):
         return None
-    levels_off = moves[-1] < 0.5 * moves.max()
+    turns = np.diff(np.sign(np.diff(moves)))
+    levels_off = moves[-1] < 0.5 * moves.max() or turns[turns != 0].tolist() == [-2]
     # What grows over the rows or the years is a series, unless it ends as a life table does.
     is_time = labels.is_time(classes) and not (levels_off and len(moves) < 40)
     is_series = has_label_name(classes) or is_time or labels.are_years(places[known])
@@ -132,7 +133,7 @@ def with_edges(facts: Facts, found: Roles, asked: Asked) -> Roles:
     lower, upper, _ = (numbers := facts.columns[value].numbers).ends
     if tables.has_intervals(numbers):
         return found
-    is_open = (np.isnan(lower[-1]) and upper[-1] == np.inf) or numbers.kinds[-1] == Kind.INFINITE
+    is_open = (np.isnan(lower[-1]) and upper[-1] == np.inf) or Kind.INFINITE in numbers.kinds[-3:]
     if is_open or is_just(value, naming.UPPER_EDGE):
         return replace(found, upper=value)
     if is_just(value, naming.LOWER_EDGE):

@@ -131,7 +131,7 @@ def _by_pattern(facts: Facts, value: str, taken: set[str]) -> dict[str, Status]:
         else:
             # A status usually stands right after its time.
             is_placed = is_narrow or name == following
-            if is_lifetime and is_placed and marks.are_yes_and_no(facts.columns[name]):
+            if is_lifetime and is_placed and marks.could_be_outcomes(facts.columns[name]):
                 found[name] = Status(Evidence.LIKELY)
     return found
 
@@ -174,11 +174,15 @@ def entry_of(facts: Facts, found: Roles) -> str | None:
     """Return the column that may hold the point below which a row would not be in the data."""
     if found.value not in facts.doubts:
         return None
+    free = [name for name in facts.numeric[:20] if name not in {found.value, *found.beside}]
     for name in facts.entries[:10]:
         is_plain = says(name, r"trunc\w*|deductible|retention")
         is_about = found.event or found.upper or is_plain or says(name, "entry|threshold")
-        if name not in found.beside and is_about and facts.precedes(name, found.value):
-            if not np.nanmax(facts.values(name)) > 0:
-                continue
+        is_below = name not in found.beside and facts.precedes(name, found.value)
+        if is_about and is_below and (facts.values(name) > 0).any():
+            return name
+    values = facts.values(found.value)[:2000]
+    for name in free if found.event or len(free) <= 2 else ():
+        if patterns.cuts_off(facts.values(name)[:2000], values, must_be_few=not found.event):
             return name
     return None

@@ -30,8 +30,10 @@ _ENDED = (
     r"fail(ed|ures?)?|dead|died|deaths?|deceased|broken?|fractured?|relapsed?|recurr(ed|ence)|"
     r"progress(ed|ion)|churn(ed)?|ausfall|ausgefallen|verstorben|tot|defekt|fall[ao]"
 )
-_CENSORED = r"(right ?)?censored|cnsr|suspen(ded|sions?)|run ?outs?|zensiert|censuré|censurado"
-_LASTING = r"running|alive|living|surviv(ed|ing|or)|working|operating|in service|unfailed|intact"
+_CENSORED = r"(right ?)?censored|cnsr|rc|suspen(ded|sions?)|run ?outs?|zensiert|censuré|censurado"
+_LASTING = (
+    r"running|alive|living|surviv(ed|ing|or)|working|operating|in service|in use|unfailed|intact"
+)
 _SEEN_WORDS = rf"{_ENDED}|event|observed|uncensored|exact|not censored"
 _CENSORED_WORDS = (
     rf"{_CENSORED}|(still )?({_LASTING})|no(t| )? ?({_ENDED}|event)|lost( to follow ?up)?|"
@@ -131,8 +133,10 @@ def names_censoring(name: str) -> bool:
     return says(name, f"{_EITHER_SENSE}|{_CENSORED}")
 
 
-def are_yes_and_no(column: Column) -> bool:
-    return all(_yes_no(levels(column) or {}) or [()])
+def could_be_outcomes(column: Column) -> bool:
+    """True for yes and no, and for the numbers that statuses are coded in."""
+    found = levels(column) or {}
+    return all(_yes_no(found) or [()]) or set(found.values()) - {""} in ({"1", "2"}, {"-1", "1"})
 
 
 def marked(column: Column, cells: tuple[str, ...]) -> Flags:

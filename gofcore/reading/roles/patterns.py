@@ -48,6 +48,23 @@ def are_detection_limits(values: Floats, marked: Flags) -> bool:
     )
 
 
+def cuts_off(limits: Floats, values: Floats, *, must_be_few: bool) -> bool:
+    """True if no value lies below its row's limit, though many lie below those of other rows."""
+    known = np.isfinite(limits) & np.isfinite(values)
+    limits, values = limits[known].clip(-1e100, 1e100), values[known].clip(-1e100, 1e100)
+    if len(values) < 30 or not (values > limits).all() or limits.min() < 0:
+        return False
+    if np.searchsorted(np.sort(values), limits).mean() < 0.05 * len(values):
+        return False
+    if not must_be_few:
+        return True
+    # A response to a dose exceeds it too, but follows it closely and does not crowd against it.
+    levels = np.unique(limits)
+    if len(levels) > 8 or np.corrcoef(limits, values)[0, 1] > 0.6:
+        return False
+    return all(np.min(e := values[limits == x] - x) < 0.2 * np.median(e) for x in levels)
+
+
 def is_tally(counts: Floats) -> bool:
     """True for whole numbers from 1, of which 1 is the commonest."""
     if not ((counts >= 1) & (counts == np.floor(counts))).all():
