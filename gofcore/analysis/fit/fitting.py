@@ -116,7 +116,7 @@ class Fit(Result):
         if self.conditional is None:
             if row is None:
                 return self
-            raise GofError("`at` names values of other columns, but none are given. Leave it out.")
+            raise GofError("A row was chosen by other columns, but none are given. Leave it out.")
         theta = replace(self, row=row).own(self.conditional.theta)
         if np.isnan(self.model.family.vetted(theta, self.model.template)).any():
             raise GofError(

@@ -66,8 +66,8 @@ class Conditional:
         used = self.given.used
         if not isinstance(at, Mapping) or set(at) != set(used):
             raise GofError(
-                f"at must give one value for each of {formatting.listing(used, len(used))}; got "
-                f"{checks.shown(at)}."
+                f"Give one value for each of {formatting.listing(used, len(used))}, and for no "
+                "other column."
             )
         values = {name: self.given.columns[name].placed(at[name]) for name in used}
         return [each.row(values)[None] for each in designs]

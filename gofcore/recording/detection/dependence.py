@@ -15,10 +15,10 @@ TREND, SERIAL, WALK, SHIFTS = "trend", "serial correlation", "random walk", "shi
 KINDS = (TREND, SERIAL, WALK, SHIFTS)
 
 # Each sign must pass so many standard errors, and so large a sum of correlations. Allowing for
-# dependence that is not there costs little, so together they admit 1 independent sample in 20.
+# dependence that is not there costs little, so together they admit 1 independent sample in 30.
 _NEIGHBOURS, _MEMORY, _VOLATILITY = (2.0, 0.03), (3.0, 0.06), (2.6, 0.15)
 # A short series pays more for it, so each sign needs this many standard errors over n more.
-_SHORT = 10
+_SHORT = 16
 _HINT = (1.3, 0.02)
 # Alternation makes most answers too cautious. Only when it is this strong does it harm some.
 _ALTERNATING = -0.6
