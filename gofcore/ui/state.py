@@ -238,8 +238,8 @@ def sample() -> Sample:
     """The values under analysis, in row order."""
     options, demo = sample_options(), sources.demo()
     key = demo.key if demo and demo.column == options["column"] and not options.get("log") else None
-    if demo is None and not is_column_chosen():
-        options["column"] = None  # The reader then asks, if its own choice is in doubt.
+    if demo is None and not is_column_chosen() and len(table().columns) > 1:
+        running.run(_ask_about_column, table(), label="Reading", **options | {"column": None})
     return running.run(
         _read_sample, table(), key, dependence(), label="Reading the column", **options
     )
@@ -340,6 +340,11 @@ def _split(written: str) -> tuple[Family, dict[str, float]]:
 
 def _read_table(source: DataFile, **options: Any) -> Table:
     return read_table(source.content, **options)
+
+
+def _ask_about_column(table: Table, **options: Any) -> None:
+    """Raise the questions that the reader has only when it must choose the column itself."""
+    read_sample(table, **options)
 
 
 def _read_sample(table: Table, demo: str | None, dependence: str, **options: Any) -> Sample:

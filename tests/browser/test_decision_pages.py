@@ -19,6 +19,8 @@ def reproduce(app):
     exec(app.download("Download the code").read_text("utf-8"), found)
     for key, value in found["result"].to_dict().items():
         assert content[key] == value
+    # A page knows a demo's unit, which the file does not hold.
+    content["almost_fit"]["sentence"] = content["almost_fit"]["sentence"].replace(" km/s", "")
     assert content["almost_fit"] == found["closeness"].to_dict()
     if content["comparison"] is not None:
         for key in ("models", "recommended", "left_out"):

@@ -66,7 +66,7 @@ def file_form(table: Table | None) -> None:
         if found.format == "workbook" or len(found.sheets) > 1:
             sheets = found.sheets or _sheets(content)
             _menu("Sheet", "sheet", {name: name for name in sheets}, found.sheet)
-        if found.format == "text":
+        if found.format in ("text", "json", "spss", "stata", "sas"):
             _menu("Encoding", "encoding", {name: name for name in _ENCODINGS}, found.encoding)
         if found.format == "text" or found.delimiter is not None:
             _menu("Delimiter", "delimiter", _DELIMITERS, found.delimiter)
