@@ -40,7 +40,7 @@ nav:
       - docs/api.md
       - docs/glossary.md
       - data/SOURCES.md
-      - docs/upgrading.md
+      - CHANGELOG.md
       - docs/architecture.md
 
 validation:

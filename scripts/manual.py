@@ -8,7 +8,7 @@ from pathlib import Path
 from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.structure.files import File, Files
 
-_BESIDE_THE_DOCS = ("README.md", "data/SOURCES.md", "gofcore/ui/static/icon.svg")
+_BESIDE_THE_DOCS = ("README.md", "CHANGELOG.md", "data/SOURCES.md", "gofcore/ui/static/icon.svg")
 _MARKER = re.compile(r"^<!-- (functions|classes|names) of ([\w.]+) -->$", re.MULTILINE)
 
 

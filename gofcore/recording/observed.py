@@ -126,8 +126,8 @@ class Observed:
         return sort_out(concern.text for concern in self.concerns)[2]
 
     @property
-    def adjustment_warnings(self) -> tuple[str, ...]:
-        """Warn where a method that takes the adjusted values as they stand is misled by that."""
+    def adjustment_provisos(self) -> tuple[str, ...]:
+        """Say where a method that takes the adjusted values as they stand is misled by that."""
         if self.effects * _ROWS_AN_EFFECT <= self.n:
             return ()
         return (

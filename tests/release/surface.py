@@ -83,7 +83,7 @@ def functions():
             if inspect.isfunction(value) and value.__module__ == path and name[0] != "_"
         ]
         found |= {f"{path}.{name}": getattr(module, name) for name in names or own}
-    return {name: each for name, each in found.items() if each is not gof.GofError}
+    return {name: each for name, each in found.items() if each not in (gof.GofError, gof.Question)}
 
 
 def results():

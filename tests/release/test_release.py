@@ -16,9 +16,11 @@ RELEASED = json.loads((FOLDER / "0.1.0.json").read_text("utf-8"))
 FAMILY, TEST, PAGE = re.findall(
     r"^```python\n(.*?)^```", (FOLDER / "examples-0.1.0.md").read_text("utf-8"), re.M | re.S
 )
-# Defaults that gave a wrong result or a refusal, as (argument, released, now). docs/upgrading.md
+# Defaults that gave a wrong result or a refusal, as (argument, released, now). CHANGELOG.md
 # explains each.
-CORRECTED = {("bootstrap", "2", "3"), ("censored", "'refuse'", "'keep'")}
+CORRECTED = {("bootstrap", "2", "3"), ("censored", "'refuse'", "None")}
+# Options that are now "not set" by default, which behaves as the released default did.
+CORRECTED |= {("log", "False", "None"), ("summaries", "'drop'", "None")}
 
 
 @pytest.fixture(scope="module")

@@ -62,7 +62,7 @@ def weigh(almost: AlmostFit, *, rejected: bool) -> str:
     else:
         sentence = _after_rejection(almost) if rejected else _after_pass(almost)
     # The verdict's own sentence has the fit's provisos.
-    return " ".join([sentence, *almost.fit.observed.adjustment_warnings])
+    return " ".join([sentence, *almost.fit.observed.adjustment_provisos])
 
 
 def _without_bound(almost: AlmostFit, *, rejected: bool) -> str:

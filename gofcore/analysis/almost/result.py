@@ -233,7 +233,7 @@ class AlmostFit(Result):
 
     def qualified(self, sentence: str) -> str:
         """Return a sentence that rests on this bound, with whatever puts its level in doubt."""
-        doubts = list(self.fit.observed.adjustment_warnings)
+        doubts = list(self.fit.observed.adjustment_provisos)
         unsure = f"The confidence of Bootstrap {self.bootstrap} may not hold here"
         if self.bootstrap != 3 and self.long_tailed:
             doubts.append(Advice(f"{unsure}: the tail may be too long for it.", _THIRD_BOOTSTRAP))

@@ -99,7 +99,7 @@ class Bounds:
 
     def qualified(self, sentence: str) -> str:
         """Return a claim about the band, with whatever makes its level doubtful."""
-        return self.observed.qualified(joined(sentence, *self.observed.adjustment_warnings))
+        return self.observed.qualified(joined(sentence, *self.observed.adjustment_provisos))
 
     @property
     def notes(self) -> tuple[str, ...]:

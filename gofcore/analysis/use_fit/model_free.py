@@ -26,7 +26,7 @@ def band_of(observed: Observed, level: float, progress: Progress | None) -> Band
 
     Nor is there one where so many effects were fitted that the adjusted values lie too close.
     """
-    if observed.adjustment_warnings:
+    if observed.adjustment_provisos:
         return no_band(observed, level)
     try:
         return confidence_band(observed, level=level, progress=progress)

@@ -193,7 +193,7 @@ def point_masses(
 
 def unexplained_ties(tally: Tally, grid: Grid | None, masses: list[Concern]) -> list[Concern]:
     """Say so if values repeat for no reason that was found, as those of duplicated rows do."""
-    places = np.flatnonzero(np.isin(tally.values, [each.value for each in masses]))
+    places = np.flatnonzero(np.isin(tally.values, np.array([m.value for m in masses], float)))
     if not tally.ties or not (ties := _unexplained_ties(tally, grid, places)):
         return []
     text = (
