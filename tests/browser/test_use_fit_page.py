@@ -16,7 +16,7 @@ def test_the_average_is_one_click_from_compare(visit):
 
 
 def test_without_a_shortlist_the_page_says_what_it_answers_from(visit):
-    app = visit("/use-fit?demo=danish_fire&dependence=independent&replicates=99&from=shortlist")
+    app = visit("/use-fit?demo=danish_fire&resolution=0&replicates=99&from=shortlist")
     app.assert_healthy()
     assert "There is no shortlist to average over" in app.text()
 
