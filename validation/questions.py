@@ -59,6 +59,8 @@ if __name__ == "__main__":
         results = asked(sets)
         sys.stdout.writelines(f"{s} {c}: {q}\n" for s, c, q in results.dropna().values)
         is_asked = results["question"].notna()
-        by_set = is_asked.groupby(results["set"]).any()
-        columns, of_sets = f"{is_asked.sum()} of {len(results)}", f"{by_set.sum()} of {len(by_set)}"
-        sys.stdout.write(f"Asked: {columns} columns, in {of_sets} sets\n")
+        by_set = is_asked.groupby(results["set"])
+        sys.stdout.write(
+            f"Of {by_set.ngroups} sets, {by_set.mean().mean():.1%} ask if one column is named at "
+            f"random, and {by_set.any().mean():.1%} for any of them.\n"
+        )

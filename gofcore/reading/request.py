@@ -210,7 +210,12 @@ class Request:
             return classes.from_edges(ends, upper=bool(roles.upper))
         if (unknown := np.isnan(ends.lower) | np.isnan(ends.upper)).any():
             cells = self._censored_cells(places[unknown], len(places))
-            keyword = "detection_limit" if ends.lower[unknown][0] == -np.inf else "cap"
+            lower, upper = ends.lower[unknown][0], ends.upper[unknown][0]
+            keyword = "detection_limit" if lower == -np.inf else "cap"
+            is_given = isinstance(getattr(self.chosen, keyword), float)
+            if is_given or not (np.isinf(lower) or np.isinf(upper)):
+                text = f"{cells}, but give no limit that can be read. Write them as <0.5 or >100."
+                raise GofError(Advice(text, _DROP))
             text = f"{cells}, but give no limit. Beyond which limit do they lie?"
             raise Question(Advice(text, {"The limit is known": {keyword: ...}} | _DROP))
         if counts is not None and not (roles.event or roles.qualifier):

@@ -49,7 +49,6 @@ def request(source: Any, asked: Reading, by: Any = None) -> Request:
     serving = {roles.value, *roles.beside, *chosen.asked.taken, by}
     free = tuple(name for name in list(table.columns)[:_MOST_SEARCHED] if name not in serving)
     subject = Subject(table, roles.value, _numbers(table, roles, chosen), options, others, free)
-    _ask_about_roles(subject, roles, by)
 
     odd, note = odd_rows.find(subject)
     skipped = table.skipped
@@ -61,6 +60,7 @@ def request(source: Any, asked: Reading, by: Any = None) -> Request:
     # The other columns of groups may be given or split by, but their units must still agree.
     every = (*free, *filter(None, (by, *chosen.asked.given)))
     numbers, conversion = _values(replace(subject, used=others), roles, chosen, every)
+    _ask_about_roles(subject, roles, by)
 
     def limit_in(name: str) -> Numbers:
         found = numbers_of(table, name, chosen)
@@ -237,8 +237,8 @@ def _roles(table: Table, name: str, chosen: Choices) -> Roles:
         raise GofError(
             f"Give either the column {checks.shown(name)}, or lower and upper limits, but not both."
         )
-    for other in filter(None, (asked.counts, asked.cap, asked.floor)):
-        if other not in table.survey.analysable:
+    for other in (asked.counts, asked.cap, asked.floor):
+        if other and other not in table.survey.analysable:
             raise no_numbers(table, other)
     roles = table.survey.roles(asked.lower or name, asked)
     if table.columns[name].time == "instant" and not roles.gaps:

@@ -107,6 +107,12 @@ def test_a_mode_of_failure_is_empty_where_none_occurred():
     assert_asks(csv(hours=time, failure_mode=modes), time, upper)
 
 
+@pytest.mark.parametrize("codes", [("1", "0"), ("yes", "no"), ("F", "S")])
+def test_a_row_without_a_status_leaves_it_evident(codes):
+    time, seen, upper = life("at random")
+    assert_settled(csv(hours=time, failed=np.where(seen, *codes)) + b"5.5,\n-,-\n", time, upper)
+
+
 def test_a_slip_in_a_status_belongs_to_its_word():
     time, seen, upper = life("at random")
     status = np.where(seen, "failed", "running").astype(object)

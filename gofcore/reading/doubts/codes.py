@@ -84,7 +84,7 @@ def doubts(subject: Subject, counts: Floats | None) -> Iterator[Advice]:
         is_excuse = word == subject.name or (EXCUSE.fullmatch(word) and not _NO_EXCUSE.search(word))
         is_common = count >= max(3, 0.01 * total)
         if counts is not None:
-            is_common = np.nansum(counts[_holding(subject, word.lower())]) >= 3
+            is_common = bool(np.nansum(counts[_holding(subject, word.lower())]) >= 3)
         is_named = side and "inf" not in word.lower()
         if word.lower() in known or any(map(str.isdigit, word)):
             continue

@@ -80,12 +80,12 @@ def _own_limits(subject: Subject, order: int) -> tuple[str, int] | None:
         reached = (values == limits) & (values != 0)
         if is_beyond.any() or not 4 <= (count := int(reached.sum())) <= 0.9 * len(values):
             continue
-        # A limit is set beforehand: few serve many rows, many reach it, or the name says so.
-        # Small whole numbers
-        # meet by chance, and then miss each other by a step about as often.
+        # A limit is set beforehand, so a few serve many rows, or else the name says what it is.
+        is_set = len(np.unique(limits)) <= min(_FEWEST_DIFFERENT, len(limits) / 5)
+        is_set = is_set and order == -1 and 0.05 <= count / len(values) <= 0.6
+        is_set = is_set or says(name, naming.LIMIT)
+        # Small whole numbers meet by chance, and then miss each other by a step about as often.
         misses = np.abs(values - limits)[~reached]
-        is_set = count >= (0.05 if 3 * len(np.unique(limits)) <= len(limits) else 0.1) * len(values)
-        is_set = (is_set and order == -1 and count < len(values) / 2) or says(name, naming.LIMIT)
         is_varied = len(np.unique(values[~reached])) >= _FEWEST_DIFFERENT
         if is_set and is_varied and count > 3 * (misses < 2.5 * subject.step).sum():
             return name, count

@@ -19,6 +19,7 @@ from gofcore.io.values.numbers import Limits, Numbers
 from gofcore.io.values.spelling import Kind, is_blank
 from gofcore.reading.conditions import conditions
 from gofcore.reading.doubts.subject import Subject
+from gofcore.reading.roles import marks
 
 _UNIT_NAME = r"units?|uom|einheit|unité|unidad|currency|währung"
 _QUANTITY_NAME = (
@@ -102,7 +103,8 @@ def doubts(subject: Subject) -> Iterator[Advice]:
     for name in subject.others:
         is_named = names.says(name, _QUANTITY_NAME) and _is_nearest(subject, name)
         are_units = names.says(name, _UNIT_NAME) and _is_nearest(subject, name)
-        if not (is_long or is_named or are_units) or len(cells := _cells(subject, name)) < 2:
+        may_be_apart = is_long and not marks.names_a_group(name)
+        if not (may_be_apart or is_named or are_units) or len(cells := _cells(subject, name)) < 2:
             continue
         are_units = are_units and 2 * sum(map(_is_unit, cells)) >= len(cells)
         levels = _levels(subject, name)

@@ -12,7 +12,7 @@ from gofcore.errors import Question
 from gofcore.io.names import says
 from gofcore.io.values import units
 from gofcore.io.values.bounds import parse_with_limits
-from gofcore.io.values.numbers import Convention, Numbers
+from gofcore.io.values.numbers import Convention, Limits, Numbers
 from gofcore.reading.doubts import codes
 from gofcore.reading.doubts.subject import Subject
 from gofcore.reading.roles import marks
@@ -48,7 +48,10 @@ def signed(subject: Subject) -> Numbers:
     is_negative = pc.is_in(tags, pa.array(negative)).to_numpy(zero_copy_only=False)
     values = np.where(is_negative, 0.0 - np.abs(numbers.values), numbers.values)
     notes = (*numbers.notes, f"The amounts marked {negative[0]} are negative.")
-    return replace(numbers, values=values, limits=None, notes=notes)
+    lower, upper, strict = numbers.ends
+    mirrored = np.where(is_negative, -upper, lower), np.where(is_negative, -lower, upper)
+    limits = numbers.limits and Limits(*mirrored, strict)
+    return replace(numbers, values=values, limits=limits, notes=notes)
 
 
 def _in_cells(subject: Subject) -> tuple[Numbers, pa.Array] | None:

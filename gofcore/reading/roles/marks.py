@@ -209,7 +209,8 @@ def _status_in_words(name: str, found: dict[str, str]) -> Status | None:
     seen, lasting = f"{_SEEN_WORDS}|{_SEEN_PERHAPS}", f"{_CENSORED_WORDS}|{_CENSORED_PERHAPS}"
     if (split := _split(found, seen, lasting)) and all(split):
         return Status(Evidence.LIKELY, *split)
-    if says(name, rf"{_ENDED}|cause") and (none := _matching(found, "|none")) and len(found) > 2:
+    are_modes = not _yes_no(found) and len(_matching(found, r"(?!none$)\D+")) > 1
+    if are_modes and says(name, rf"{_ENDED}|cause") and (none := _matching(found, "|none")):
         return Status(Evidence.LIKELY, (), none, True)
     # Modes of failure beside "censored": which of them count is for the user to say.
     seen_cells = _matching(found, f"{_SEEN_WORDS}|f" if is_named else _SEEN_WORDS)

@@ -51,7 +51,9 @@ GROUP = (
     r"(\w+ )*(id|code)"
 )
 ENTRY = r"entry|enter|entered|t?start|trunc\w*|deductible|retention|threshold|eintritt\w*"
-LIMIT = r"limit|cap|ceiling|floor|censor\w*|cut ?off|time ?out|l?lo[dqr]|m?dl|insured|cover\w*"
+LIMIT = (
+    r"limit|maximum|cap|ceiling|floor|censor\w*|cut ?off|time ?out|l?lo[dqr]|m?dl|insured|cover\w*"
+)
 DETECTION_LIMIT = (
     r"l?lo[dqr]|[mi]?dl|m?rl|pql|(detection|reporting|report|quantitation|quantification) "
     r"(limit|level)|limit of \w+|nachweisgrenze|bestimmungsgrenze"

@@ -54,7 +54,7 @@ def cuts_off(limits: Floats, values: Floats, *, must_be_few: bool) -> bool:
     limits, values = limits[known].clip(-1e100, 1e100), values[known].clip(-1e100, 1e100)
     if len(values) < 30 or not (values > limits).all() or limits.min() < 0:
         return False
-    if np.searchsorted(np.sort(values), limits).mean() < 0.05 * len(values):
+    if np.searchsorted(np.sort(values), limits).mean() < max(4, 0.02 * len(values)):
         return False
     if not must_be_few:
         return True
