@@ -45,7 +45,8 @@ FUNCTIONS = [name for name in gof.__all__ if inspect.isfunction(getattr(gof, nam
 
 def test_every_public_type_is_a_result_or_named_here():
     types = {getattr(gof, name) for name in set(gof.__all__) - set(FUNCTIONS)}
-    others = {gof.GofError, gof.Sample, gof.Table, gof.TestResult, gof.Decision}
+    others = {gof.Sample, gof.Table, gof.TestResult, gof.Decision}
+    others |= {gof.GofError, gof.Question, gof.Remedy}
     assert types == RESULTS.keys() | others
 
 

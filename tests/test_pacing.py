@@ -12,7 +12,7 @@ from scipy import stats
 
 import gofcore as gof
 from gofcore import pacing
-from gofcore.analysis.goodness import goodness_of_fit as testing
+from gofcore.analysis.goodness import testing
 from gofcore.calibration import replicates
 from gofcore.calibration.running import run_chunks
 from gofcore.models.scipy.calling import hushed

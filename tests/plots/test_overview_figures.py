@@ -52,7 +52,7 @@ def test_the_stretches_that_the_verdict_names_are_shaded(waiting):
 
 @pytest.mark.parametrize("demo", DEMOS.values(), ids=list(DEMOS))
 def test_points_leave_the_drawn_envelope_exactly_when_multiscale_rejects(demo):
-    sample = gof.read_sample(demo.path, demo.column)
+    sample = gof.read_sample(demo.path, demo.column, **demo.reading)
     result = gof.goodness_of_fit(sample, demo.model, tests="multiscale", replicates=99)
     for alpha in (0.02, 0.5):
         drawn = traces(qq_figure(result, alpha))

@@ -20,7 +20,7 @@ FAMILY, TEST, PAGE = re.findall(
 # explains each.
 CORRECTED = {("bootstrap", "2", "3"), ("censored", "'refuse'", "None")}
 # Options that are now "not set" by default, which behaves as the released default did.
-CORRECTED |= {("log", "False", "None"), ("summaries", "'drop'", "None")}
+CORRECTED |= {("log", "False", "None"), ("summaries", "'drop'", "None"), ("alpha", "0.05", "None")}
 
 
 @pytest.fixture(scope="module")
