@@ -14,6 +14,7 @@ from gofcore.recording.detection.tally import Tally
 from gofcore.recording.gaps import GapGrid
 from gofcore.recording.grid import EvenGrid
 from gofcore.recording.sample import Sample
+from gofcore.recording.validating import LARGEST
 
 # Rounding both ends of a gap differs from rounding the gap if more than this share of the gaps are
 # a step or less, or their sd is under so many steps.
@@ -61,7 +62,8 @@ def between(events: Sample, n_missing: int) -> Sample:
 
 def _grid(gaps: Floats) -> GapGrid | None:
     """Return the recording of gaps between times so coarse that it differs from plain rounding."""
-    if len(np.unique(gaps)) < 2:
+    # Gaps beyond these sizes are refused by every analysis.
+    if len(np.unique(gaps)) < 2 or not 1 / LARGEST < gaps.max() < LARGEST:
         return None
     grid = resolution.detect(Tally.of(np.sort(gaps)))
     if (
