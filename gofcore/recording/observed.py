@@ -12,7 +12,7 @@ from gofcore.arrays import Floats, Ints
 from gofcore.errors import GofError
 from gofcore.recording.base import Recording
 from gofcore.recording.batch import Batch
-from gofcore.recording.detection.concerns import Concern
+from gofcore.recording.detection.concerns import HEAPING, Concern
 from gofcore.recording.given.covariates import Covariates
 from gofcore.recording.grid import COUNTS, Grid, as_grid
 from gofcore.recording.incomplete import settling
@@ -24,7 +24,7 @@ from gofcore.recording.ordering import Order, settle_order
 from gofcore.recording.rounding import rounded
 from gofcore.recording.sample import Sample
 from gofcore.recording.validating import LARGEST, as_sample
-from gofcore.remarks import sort_out
+from gofcore.remarks import Note, sort_out
 
 DEPENDENCES = ("auto", "independent", "serial")
 _ROWS_AN_EFFECT = 12
@@ -76,6 +76,11 @@ class Observed:
     def dependence(self) -> str:
         """How the rows are taken: as "independent" or "serial"."""
         return "serial" if self.serial else "independent"
+
+    @property
+    def regrouped(self) -> bool:
+        """Whether heaps made the `recording` coarser than the values were written down."""
+        return any(c.kind == HEAPING and isinstance(c.text, Note) for c in self.concerns)
 
     @property
     def provisos(self) -> tuple[str, ...]:

@@ -79,7 +79,8 @@ def losses(fit: Fit) -> list[str]:
 def assumptions(result: GofResult) -> list[str]:
     """What the p-values take for granted."""
     whole = "are counts" if result.fit.model.family.discrete else "are exact"
-    recorded = f"were {how}" if (how := formatting.listing(losses(result.fit))) else whole
+    were = "are taken as" if result.fit.observed.regrouped else "were"
+    recorded = f"{were} {how}" if (how := formatting.listing(losses(result.fit))) else whole
     related = "depend on their neighbours" if result.dependence == "serial" else "are independent"
     given = result.fit.condition
     return [f"The {result.n:,} values {related}{given}, and {recorded}.", *result.notes]

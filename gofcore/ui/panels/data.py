@@ -17,7 +17,9 @@ _MOST_ROWS, _MOST_COLUMNS, _LONGEST_CELL = 1_000, 50, 60
 def summary(observed: Observed, left_out: int) -> str:
     """Say how many values there are, how they were recorded, and what was left out."""
     recorded = formatting.listing(observed.recording.losses) or "treated as exact"
-    sentences = [f"{observed.n:,} values of {observed.name}, {recorded}."]
+    sentences = [
+        f"{observed.n:,} values of {observed.name}, {'taken as ' * observed.regrouped}{recorded}."
+    ]
     if state.sample_options().get("where"):
         sentences.append("A row filter is on.")
     if left_out:
