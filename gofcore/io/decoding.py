@@ -6,13 +6,19 @@ import re
 from functools import partial
 from typing import NamedTuple
 
+import chardet
+
 from gofcore import checks
 from gofcore.advice import Advice
 from gofcore.errors import GofError
 
-_UNICODE = ("utf-8-sig", *(f"utf-{n}{end}" for n in (16, 32) for end in ("", "-le", "-be")))
-_SCRIPTS = ("cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "big5", "cp949")
-CODE_PAGES = ("cp1252", "cp1250", "cp1254", "mac-roman", "cp850", *_SCRIPTS)
+_WIDE = [f"utf-{bits}{end}" for bits in (16, 32) for end in ("", "-le", "-be")]
+# Each further code page takes files from Windows-1252: Cyrillic claims Länge, and Mac Roman Café.
+_DETECTED = ("utf-8", "utf-8-sig", *_WIDE, "cp1252", "shift_jis")
+CODE_PAGES = (
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "mac-roman", "cp850"),
+    *("shift_jis", "cp932", "gb18030", "big5", "cp949"),
+)
 _NOT_CHARACTER_SETS = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined"}
 _NOT_TABLES = {
     rb"%PDF": "a PDF document",
@@ -52,24 +58,16 @@ def decode(data: bytes, encoding: str | None, errors: str = "strict") -> Decoded
     # Text-mode writing on Windows turns \r\n into \r\r\n.
     for line_end in ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029"):
         text = text.replace(line_end.encode(), b"\n")
-    note = f"The text is not UTF-8, and was read as {name}."
+    note = (
+        f"The text is not UTF-8, and was read as {name}. If letters look wrong, set the encoding."
+    )
     return Decoded(text, name, (note,) if encoding is None and name in CODE_PAGES else ())
 
 
 def _detected(data: bytes) -> str:
-    if data.isascii() and b"\x00" not in data:
-        return "utf-8"  # There is nothing to detect, and chardet takes 0.1 s to load.
-    import chardet
-
-    # Offered every code page, a detector reads £5 as Ł5 and 5µs as Chinese. Words in another script
-    # are runs of high bytes.
-    scripts = (
-        _SCRIPTS if re.search(rb"[\x80-\xff]{3}|[\x81-\x9f].[\x81-\x9f]", data[:_HEAD]) else ()
-    )
-    among = ("ascii", "utf-8", *_UNICODE, "cp1252", *scripts)
-    found = chardet.detect(data, max_bytes=len(data) + 1, include_encodings=among)["encoding"]
-    name = codecs.lookup(found or "ascii").name
-    return "utf-8" if name in ("ascii", "utf-8-sig") else name
+    # chardet names no encoding for text with control characters, such as a closing Ctrl+Z.
+    found = chardet.detect(data, max_bytes=len(data) + 1, include_encodings=_DETECTED)
+    return codecs.lookup(found["encoding"] or "utf-8").name.removesuffix("-sig")
 
 
 def checked(encoding: object) -> str:

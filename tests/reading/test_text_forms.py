@@ -141,13 +141,23 @@ def test_first_value_is_no_header(form):
         ("utf-32", "Größe"),
         ("cp1252", "Größe °C µm"),
         ("cp1252", "Coût (£)"),
-        ("cp1251", "Температура воздуха"),
+        ("cp1252", "Preis €"),
+        ("cp1252", "Café"),
+        ("cp932", "温度"),
         ("cp932", "測定した温度の値"),
     ],
 )
 def test_encodings(encoding, name):
     sample = read_sample(CLEAN.replace("x", name).encode(encoding))
     assert (sample.name, sample.values.tolist()) == (name, VALUES)
+
+
+@pytest.mark.parametrize(("encoding", "name"), [("cp1251", "Вес"), ("mac-roman", "Größe")])
+def test_other_code_pages_keep_their_digits_and_can_be_given(encoding, name):
+    data = CLEAN.replace("x", name).encode(encoding)
+    assert read_sample(data).values.tolist() == VALUES
+    assert any("set the encoding" in note for note in read_table(data).notes)
+    assert read_sample(data, encoding=encoding).name == name
 
 
 def zipped(data):
