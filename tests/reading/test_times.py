@@ -121,6 +121,32 @@ def test_offsets_and_summer_time_are_allowed_for():
         assert set(gof.read_sample(file("t", times.strftime(form)), "t").values) == {1500}
 
 
+def hourly(*endings):
+    return file("t", [f"2025-03-03 {10 + i}:00:00{endings[i % len(endings)]}" for i in range(8)])
+
+
+@pytest.mark.parametrize("ending", ["+01:00", "-0500", " CET", " JST"])
+def test_timestamps_with_and_without_an_offset_are_refused(ending):
+    with pytest.raises(gof.GofError, match="such as '2025-03-03 11:00:00', have none"):
+        gof.read_sample(hourly(ending, "", ending), "t")
+
+
+@pytest.mark.parametrize("endings", [("Z", ""), ("+00:00", ""), (" UTC", "Z", "+00:00")])
+def test_offsets_of_zero_change_no_gap(endings):
+    sample = gof.read_sample(hourly(*endings), "t")
+    assert set(sample.values) == {3600}
+    assert any("without an offset" in note for note in sample.notes) == ("" in endings)
+
+
+def test_an_unknown_zone_beside_offsets_is_refused():
+    with pytest.raises(gof.GofError, match="different zones"):
+        gof.read_sample(hourly("+09:00", " JST"), "t")
+
+
+def test_a_filter_needs_no_offset():
+    assert len(gof.read_sample(hourly("+01:00"), "t", where=[("t", ">", "2025-03-02")])) == 7
+
+
 def test_fractions_of_a_second_keep_their_grid():
     ticks = np.random.default_rng(0).exponential(200, 300).round()
     times = pd.Timestamp("2025-06-01 23:59:50") + pd.to_timedelta(ticks.cumsum(), unit="ms")

@@ -24,7 +24,8 @@ _NTH = r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?"
 _HALF = r"(?: ?(?P<half>[ap])\.? ?m\.?)?"
 _CLOCK = rf"(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::(?P<second>{_SIXTY}))?{_HALF}(?: Uhr)?"
 _ZONE = (
-    r"(?: ?(?:Z|(?:UTC|GMT)?(?P<ahead>[-+−])(?P<zone_hour>\d\d?)(?::?(?P<zone_minute>\d\d))?"
+    r"(?: ?(?:(?P<utc>Z)|(?:UTC|GMT)?(?P<ahead>[-+−])"
+    r"(?P<zone_hour>\d\d?)(?::?(?P<zone_minute>\d\d))?"
     r"(?: ?[(\[]?[A-Z][\w/ ]*[)\]]?)?|(?P<zone>(?-i:[A-Z]{3,4}))))?"
 )
 _DATES = (
@@ -134,7 +135,7 @@ def _moment(match: re.Match[str]) -> Moment | None:
         month,
         found.get("half", "").lower(),
         {"": 0, "+": 1}.get(found.get("ahead", ""), -1),
-        found.get("zone", ""),
+        "UTC" if "utc" in found else found.get("zone", ""),
         found.get("mark") == ".",
     )
 

@@ -29,8 +29,11 @@ _PLACES = (
 _Read = list[tuple[Alike, Moment]]
 
 
-def parse(cells: pa.Array, order: str | None = None) -> Numbers:
-    """Read trimmed cells. `order` says what 03/04/2025 means, if the column does not."""
+def parse(cells: pa.Array, order: str | None = None, *, for_gaps: bool = False) -> Numbers:
+    """Read trimmed cells. `order` says what 03/04/2025 means, if the column does not.
+
+    A cell without an offset is in UTC; `for_gaps`, that is a problem beside any other offset.
+    """
     kinds, read = np.zeros(len(cells), dtype=np.uint8), _Read()
     for alike in gathered(cells):
         if isinstance(form := forms.judge(alike.shape), Moment) and "year" in form.spans:
@@ -61,13 +64,23 @@ def parse(cells: pa.Array, order: str | None = None) -> Numbers:
             problem = Advice(f"day and month are ambiguous, as in {example}", _CHOICES)
 
     zones = {form.zone for _, form in read} - {""}
-    if len(zones) > 1 and not zones <= _zones().keys():
+    if not zones <= _zones().keys() and (len(zones) > 1 or any(form.ahead for _, form in read)):
         problem = Advice(
             f"the times are in different zones ({names.listed(sorted(zones))}). Write each with "
             "its offset, as in +01:00"
         )
-    if len({bool(form.ahead) for _, form in read if "hour" in form.spans and not form.zone}) > 1:
-        notes.append("Timestamps without an offset were taken to be in UTC.")
+    timed = [(alike, form) for alike, form in read if not np.isnan(values[alike.rows]).all()]
+    bare = [alike for alike, form in timed if not (form.ahead or form.zone)]
+    if for_gaps and 0 < len(bare) < len(timed):
+        if any(_ahead(*each).any() for each in timed) or not zones <= _zones().keys():
+            row = min(alike.rows[0] for alike in bare)
+            problem = Advice(
+                f"some timestamps have an offset from UTC or a zone, and others, such as "
+                f"{checks.shown(cells[row].as_py())}, have none. The gaps depend on their zone, "
+                "so write each with its offset, as in +01:00"
+            )
+        else:
+            notes.append("Timestamps without an offset were taken to be in UTC, like the others.")
     kinds[(kinds == Kind.NUMBER) & np.isnan(values)] = Kind.TEXT
     return Numbers(values, kinds, unit="s", notes=tuple(notes), problem=problem)
 
@@ -93,13 +106,17 @@ def _part(alike: Alike, form: Moment, name: str) -> Floats:
     return alike.number(form.spans[name]) if name in form.spans else np.zeros(len(alike.rows))
 
 
+def _ahead(alike: Alike, form: Moment) -> Floats:
+    """Return the seconds by which each cell's offset or zone is ahead of UTC."""
+    offset = 3600 * _part(alike, form, "zone_hour") + 60 * _part(alike, form, "zone_minute")
+    return form.ahead * offset + (_zones().get(form.zone, 0) if form.zone else 0)
+
+
 def _seconds(read: _Read, size: int, order: str) -> Floats:
     days, within = np.full((2, size), np.nan)
     for alike, form in read:
-        offset = 3600 * _part(alike, form, "zone_hour") + 60 * _part(alike, form, "zone_minute")
-        ahead = _zones().get(form.zone, 0) if form.zone else 0
         days[alike.rows] = days_of(alike, form, order)
-        within[alike.rows] = time_of_day(alike, form) - form.ahead * offset - ahead
+        within[alike.rows] = time_of_day(alike, form) - _ahead(alike, form)
     known = np.isfinite(days + within)
     # Counted from the first day, the seconds keep their decimals.
     return (days - np.min(days, initial=np.inf, where=known)) * DAY + within

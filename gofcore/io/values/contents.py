@@ -59,7 +59,7 @@ class Column:
         if self.times is not None:
             return replace(Numbers.of(self.times.seconds), unit="s")
         if self.time == "instant":
-            return instants.parse(self.text, dates)
+            return instants.parse(self.text, dates, for_gaps=True)
         return durations.parse(self.text, "h:m" if self.time == "daytime" else pairs)
 
     @property
