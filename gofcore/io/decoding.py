@@ -14,7 +14,7 @@ from gofcore.errors import GofError
 
 _WIDE = [f"utf-{bits}{end}" for bits in (16, 32) for end in ("", "-le", "-be")]
 # Each further code page takes files from Windows-1252: Cyrillic claims Länge, and Mac Roman Café.
-_DETECTED = ("utf-8", "utf-8-sig", *_WIDE, "cp1252", "shift_jis")
+_DETECTED = ("ascii", "utf-8", "utf-8-sig", *_WIDE, "cp1252", "shift_jis")
 CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "mac-roman", "cp850"),
     *("shift_jis", "cp932", "gb18030", "big5", "cp949"),
@@ -67,7 +67,8 @@ def decode(data: bytes, encoding: str | None, errors: str = "strict") -> Decoded
 def _detected(data: bytes) -> str:
     # chardet names no encoding for text with control characters, such as a closing Ctrl+Z.
     found = chardet.detect(data, max_bytes=len(data) + 1, include_encodings=_DETECTED)
-    return codecs.lookup(found["encoding"] or "utf-8").name.removesuffix("-sig")
+    name = codecs.lookup(found["encoding"] or "utf-8").name
+    return "utf-8" if name in ("ascii", "utf-8-sig") else name
 
 
 def checked(encoding: object) -> str:

@@ -160,6 +160,11 @@ def test_other_code_pages_keep_their_digits_and_can_be_given(encoding, name):
     assert read_sample(data, encoding=encoding).name == name
 
 
+@pytest.mark.parametrize("start", [b"x\n", b"id,height,weight\n", b"# remark\n" * 100])
+def test_plain_ascii_is_utf8(start):
+    assert read_table(start + b"1\n2\n4\n").detected.encoding == "utf-8"
+
+
 def zipped(data):
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
