@@ -15,7 +15,6 @@ from gofcore.io.values.bounds import gives_limits
 from gofcore.io.values.spelling import Kind, shape_of, spelling
 from gofcore.recording.validating import too_many_values
 
-LAYOUTS = ("columns", "rows", "block")
 _LOOKED_AT = 60
 
 

@@ -14,7 +14,7 @@ from gofcore.arrays import Flags, Floats, Ints
 
 TimeKind = Literal["instant", "duration", "clock"]
 _PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
-_DAY = 86_400
+DAY = 86_400
 _MISSING = np.iinfo(np.int64).min
 _FARTHEST_DAY = 10_000_000
 """Arrow writes the years up to ±32,767."""
@@ -42,7 +42,7 @@ class Times:
             return step == 1 or all(((p % step == 0) | (p == _MISSING)).all() for p in parts)
 
         steps = {name: _PER_SECOND[unit] // each for name, each in _PER_SECOND.items()}
-        dates_only = kind == "instant" and zone is None and divides(_DAY * steps["s"])
+        dates_only = kind == "instant" and zone is None and divides(DAY * steps["s"])
         unit = next(name for name, step in steps.items() if divides(step))
         if steps[unit] > 1:
             np.floor_divide(ticks, steps[unit], out=(ticks := ticks.copy()), where=ticks > _MISSING)
@@ -64,7 +64,7 @@ class Times:
         kind, stored = array.type, pa.int64() if array.type.bit_width == 64 else pa.int32()
         ticks = array.view(stored).cast(pa.int64())
         if pa.types.is_date32(kind):
-            ticks = pc.multiply(ticks, _DAY)
+            ticks = pc.multiply(ticks, DAY)
         unit = getattr(kind, "unit", "s" if pa.types.is_date32(kind) else "ms")
         is_instant = pa.types.is_timestamp(kind) or pa.types.is_date(kind)
         return cls.of(
@@ -103,7 +103,7 @@ class Times:
         return pc.if_else(missing, "", text)
 
     def _dated(self, ticks: Ints) -> pa.Array:
-        far = np.abs(ticks // (_DAY * _PER_SECOND[self.unit])) > _FARTHEST_DAY
+        far = np.abs(ticks // (DAY * _PER_SECOND[self.unit])) > _FARTHEST_DAY
         ticks = np.where(far, 0, ticks)
         moments = pa.array(ticks, pa.timestamp(self.unit))
         text = (moments.cast(pa.date32()) if self.dates_only else moments).cast(pa.string())

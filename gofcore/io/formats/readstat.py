@@ -18,7 +18,7 @@ from gofcore.io.formats import arrow_columns
 from gofcore.io.formats.isolated import Parser
 from gofcore.io.formats.value_labels import labelled
 from gofcore.io.source import check_size
-from gofcore.io.typed import Content, Declared, Doubt, Stored, Times
+from gofcore.io.typed import DAY, Content, Declared, Doubt, Stored, Times
 
 _STARTS = {
     "read_sav": rb"\$FL[23]@\(#\)|\$FL[23].{60}\x00*[\x02\x03]",
@@ -30,7 +30,6 @@ _STARTS = {
 }
 _PACKAGES = {"read_sav": "SPSS", "read_por": "SPSS", "read_dta": "Stata"}
 _CELLS_AT_ONCE = 5_000_000
-_DAY = 86_400
 _SPSS_EPOCH, _STATA_EPOCH = -12_219_379_200, -315_619_200
 """14 October 1582, and 1 January 1960 (SAS's too), in seconds from 1970."""
 # A display format, the seconds in one of its units, and its epoch: None for a duration.
@@ -42,12 +41,12 @@ _TIME_FORMATS = {
     "Stata": (
         (r"%-?t[cC][Hh:MmSs.+_]+$", 1e-3, None),
         (r"%-?t[cC]", 1e-3, _STATA_EPOCH),
-        (r"%-?t?d", _DAY, _STATA_EPOCH),
+        (r"%-?t?d", DAY, _STATA_EPOCH),
     ),
     "SAS": (
         (r"DATETIME|DATEAMPM|(IS|[EB])8601D[TZ]|NLDATM", 1, _STATA_EPOCH),
         (r"TIME|HHMM|MMSS|TOD|(IS|[EB])8601TM", 1, None),
-        (r"(NL|WEEK|WORD)?DATE|DDMMYY|MMDDYY|YYMM|MONYY|YYQ|(IS|[EB])8601DA", _DAY, _STATA_EPOCH),
+        (r"(NL|WEEK|WORD)?DATE|DDMMYY|MMDDYY|YYMM|MONYY|YYQ|(IS|[EB])8601DA", DAY, _STATA_EPOCH),
     ),
 }
 _STATA_PERIODS = {"w": 52, "m": 12, "q": 4, "h": 2}
@@ -174,5 +173,5 @@ def _times(values: Floats, shown: str, package: str) -> Times | None:
         years, parts = np.divmod(np.where(known, values, 0).astype(np.int64), per_year)
         months, days = (0, 7 * parts) if period[1] == "w" else (parts * (12 // per_year), 0)
         first = (12 * (years - 10) + months).astype("M8[M]").astype("M8[D]").astype(np.int64)
-        return Times.from_seconds("instant", np.where(known, (first + days) * _DAY, np.nan))
+        return Times.from_seconds("instant", np.where(known, (first + days) * DAY, np.nan))
     return None

@@ -9,8 +9,8 @@ import pyarrow as pa
 from gofcore.arrays import Floats
 from gofcore.io.times import forms, instants
 from gofcore.io.times.forms import Length, Moment
-from gofcore.io.times.shapes import Alike, gathered, mark_as_unread
 from gofcore.io.values.numbers import Limits, Numbers
+from gofcore.io.values.shapes import Alike, gathered
 from gofcore.io.values.spelling import Kind
 
 PAIRS = {"m:s": "minutes and seconds", "h:m": "hours and minutes"}
@@ -27,7 +27,7 @@ def parse(cells: pa.Array, pairs: str | None = None) -> Numbers:
     beyond = np.full(len(cells), "", dtype="U1")
     finest: dict[float, float] = {}
     leads, bare = np.zeros(len(cells)), []
-    for alike in gathered(cells):
+    for alike in gathered(cells)[0]:
         form = forms.judge(alike.shape)
         if isinstance(form, Length):
             if form.style == "pair" and pairs == "h:m":
@@ -45,7 +45,7 @@ def parse(cells: pa.Array, pairs: str | None = None) -> Numbers:
             days = np.where(np.abs(days + _DAY_ZERO - 30) < 30, days + _DAY_ZERO, np.nan)
             values[alike.rows] = days * instants.DAY + instants.time_of_day(alike, form)
         else:
-            mark_as_unread(kinds, alike)
+            kinds[alike.rows] = alike.unread()
             bare += [alike] if _SECONDS.fullmatch(alike.shape) else []
     for lead, step in finest.items():
         steps[leads == lead] = step

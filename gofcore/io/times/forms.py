@@ -2,12 +2,10 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from typing import Literal, TypeAlias
+from typing import Literal
 
 from gofcore.io.values import units
-from gofcore.io.values.spelling import LONGEST, Kind, shape_of, spelling
-
-Span: TypeAlias = tuple[int, int]
+from gofcore.io.values.spelling import LONGEST, Kind, Span, shape_of, spelling
 
 _DAY, _HOUR, _MINUTE = 86_400.0, 3_600.0, 60.0
 _NUMBER = r"\d+(?:[.,]\d+)?"

@@ -14,8 +14,8 @@ from gofcore.arrays import Floats
 from gofcore.io import names
 from gofcore.io.times import forms
 from gofcore.io.times.forms import Moment
-from gofcore.io.times.shapes import Alike, gathered, mark_as_unread
 from gofcore.io.values.numbers import Numbers
+from gofcore.io.values.shapes import Alike, gathered
 from gofcore.io.values.spelling import Kind
 
 ORDERS = {"dmy": "day first", "mdy": "month first"}
@@ -35,11 +35,11 @@ def parse(cells: pa.Array, order: str | None = None, *, for_gaps: bool = False) 
     A cell without an offset is in UTC; `for_gaps`, that is a problem beside any other offset.
     """
     kinds, read = np.zeros(len(cells), dtype=np.uint8), _Read()
-    for alike in gathered(cells):
+    for alike in gathered(cells)[0]:
         if isinstance(form := forms.judge(alike.shape), Moment) and "year" in form.spans:
             read.append((alike, form))
         else:
-            mark_as_unread(kinds, alike)
+            kinds[alike.rows] = alike.unread()
     unclear = [(alike, form) for alike, form in read if "first" in form.spans]
     notes, problem = list[str](), None
     values = _seconds(read, len(cells), order or "dmy")

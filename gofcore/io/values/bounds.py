@@ -7,9 +7,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gofcore.arrays import Flags, Ints
-from gofcore.io.values.numbers import Convention, Limits, Numbers, parse, shapes_of
-from gofcore.io.values.spelling import LONGEST, Kind, judge
+from gofcore.arrays import Flags
+from gofcore.io.values.numbers import Convention, Limits, Numbers, parse
+from gofcore.io.values.shapes import Alike, gathered
+from gofcore.io.values.spelling import LONGEST, Kind, Span, judge
 
 _MONEY = r"(?:[A-Z]{0,2}[$€£¥₹] ?)?"
 _DIGITS = r"[.,]?[0-9](?:[0-9.,]|[ \u00a0\u202f'’](?=[0-9]{3}))*?(?:e[-+]?[0-9]+)?"
@@ -67,8 +68,8 @@ OPEN_END = re.compile(rf"(?:{_AND} )?(?:{_MORE}|{_LESS}|mayor)\W*|\+|open|[<>]",
 class _Form:
     """Where the limits stand in all cells of one shape. An empty span is an open end."""
 
-    low: tuple[int, int]
-    high: tuple[int, int]
+    low: Span
+    high: Span
     unit: str
     strict: bool
     low_unit: str
@@ -87,12 +88,13 @@ def parse_with_limits(cells: pa.Array, convention: Convention) -> Numbers:
     is_dashed = len(cells) > 0 and cells[0].as_py() in ("0-", "0–")
     if not (is_other.any() or plain.unit or plain.problem or is_dashed):
         return plain
-    encoded = pc.dictionary_encode(shapes_of(cells))
-    codes, shapes = encoded.indices.to_numpy(), encoded.dictionary.to_pylist()
+    groups, codes = gathered(cells)
+    shapes = [alike.shape for alike in groups]
     forms = _forms(shapes)
     unknown = np.array([bool(_NO_LIMIT.fullmatch(shape)) for shape in shapes])[codes] & is_other
     if forms:
-        plain = _with_forms(cells, codes, forms, plain, convention)
+        limited = [(groups[code], form) for code, form in sorted(forms.items())]
+        plain = _with_forms(cells, limited, plain, convention)
     is_more = is_other[-1] and bool(OPEN_END.fullmatch(cells[-1].as_py()))
     if not (is_more or unknown.any() or plain.has_censored):
         return plain
@@ -139,17 +141,12 @@ def _forms(shapes: list[str]) -> dict[int, _Form]:
 
 
 def _with_forms(
-    cells: pa.Array, codes: Ints, forms: dict[int, _Form], plain: Numbers, convention: Convention
+    cells: pa.Array, forms: list[tuple[Alike, _Form]], plain: Numbers, convention: Convention
 ) -> Numbers:
-    has_form = np.isin(codes, list(forms))
-    places = np.flatnonzero(has_form)
-    places = places[np.argsort(codes[places], kind="stable")]
-    sizes = np.bincount(codes[places])
-    written, lows, highs, start = cells.take(places), [], [], 0
-    for code, form in sorted(forms.items()):
-        part, start = written[start : start + sizes[code]], start + sizes[code]
-        lows.append(_end(part, form.low, form.low_unit))
-        highs.append(_end(part, form.high, form.unit))
+    places = np.concatenate([alike.rows for alike, _ in forms])
+    has_form = np.bincount(places, minlength=len(cells)) > 0
+    lows = [_end(alike, form.low, form.low_unit) for alike, form in forms]
+    highs = [_end(alike, form.high, form.unit) for alike, form in forms]
     others = cells.filter(~has_form)
     read = parse(pa.concat_arrays([others, *lows, *highs]), convention)
     low, high = read.values[len(others) :].reshape(2, -1).copy()
@@ -165,7 +162,8 @@ def _with_forms(
     sound = low <= high
     lower[places[sound]], upper[places[sound]] = low[sound], high[sound]
     kinds[places[sound]] = np.where(is_open.any(axis=0), Kind.CENSORED, Kind.NUMBER)[sound]
-    strict[np.isin(codes, [code for code, form in forms.items() if form.strict])] = True
+    for alike, form in forms:
+        strict[alike.rows] = form.strict
     values = np.where(kinds == Kind.NUMBER, lower, np.nan)
     closed = (kinds == Kind.NUMBER) & (lower < upper)
     values[closed] = lower[closed] / 2 + upper[closed] / 2
@@ -176,7 +174,6 @@ def _with_forms(
     return replace(read.take(sources), values=values, kinds=kinds, limits=limits)
 
 
-def _end(cells: pa.Array, span: tuple[int, int], unit: str) -> pa.Array:
-    if not span[1]:
-        return pa.repeat("", len(cells))
-    return pc.binary_join_element_wise(pc.utf8_slice_codeunits(cells, *span), unit, "")
+def _end(alike: Alike, span: Span, unit: str) -> pa.Array:
+    text = pc.utf8_slice_codeunits(alike.cells, *span)
+    return pc.binary_join_element_wise(text, unit if span[1] else "", "")

@@ -7,18 +7,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from gofcore import checks
 from gofcore.advice import Advice
 from gofcore.arrays import Flags, Floats
 from gofcore.io.values import annotations
-from gofcore.io.values.spelling import LONGEST, TO_ASCII, Kind, Spelling, judge
+from gofcore.io.values.shapes import Alike, gathered
+from gofcore.io.values.spelling import Kind, Spelling, judge
 
 MARK_NAMES = {".": "point", ",": "comma"}
 _PARTS = (2, 3, 4, 8, 16, 32, 64)
-_OTHER_DIGITS = r"[\x{FF0C}-\x{FF19}\x{0660}-\x{066C}\x{06F0}-\x{06F9}\x{0966}-\x{096F}]"
 
 
 class Limits(NamedTuple):
@@ -112,15 +111,12 @@ def shown_mark(spellings: Iterable[tuple[Spelling, int]]) -> str | None:
 
 def parse(cells: pa.Array, convention: Convention) -> Numbers:
     """Read trimmed cells as numbers."""
-    cells = ascii_digits(cells)
-    encoded = pc.dictionary_encode(shapes_of(cells))
-    codes = encoded.indices.to_numpy()
-    shapes: list[str] = encoded.dictionary.to_pylist()
-    counts: list[int] = np.bincount(codes, minlength=len(shapes)).tolist()
+    groups, codes = gathered(cells)
+    shapes, counts = [alike.shape for alike in groups], [len(alike.rows) for alike in groups]
     spelt = [judge(shape) for shape in shapes]
 
     def example(shape: int) -> str:
-        return checks.shown(cells[int(np.argmax(codes == shape))].as_py())
+        return checks.shown(groups[shape].cells[0].as_py())
 
     notes, problem = list[str](), None
     mark = convention.chosen or shown_mark(zip(spelt, counts, strict=True))
@@ -144,25 +140,22 @@ def parse(cells: pa.Array, convention: Convention) -> Numbers:
         if doubtful is not None and not convention.chosen and convention.delimiter is not None:
             notes.append(f"{example(doubtful)} was read with a decimal {MARK_NAMES[mark or '.']}.")
 
-    values = _convert(cells, codes, counts, shapes, spelt, mark or ".")
+    values, decimals = np.full(len(cells), np.nan), [np.nan] * len(groups)
+    for i, (alike, spelling) in enumerate(zip(groups, spelt, strict=True)):
+        if spelling.kind == Kind.NUMBER:
+            decimal = mark if mark and mark in spelling.marks else spelling.marks[0]
+            read = _spelt_by(alike, spelling, decimal)
+            values[alike.rows] = 0.0 - read if spelling.negative else read
+            if not (spelling.power or spelling.fraction):  # whose places do not show the rounding
+                decimals[i] = alike.decimals(spelling.digits, decimal)
     kinds = np.array([s.kind for s in spelt], dtype=np.uint8)[codes]
-    found = annotations.settle(
-        values, codes, spelt, [_decimals(*pair, mark) for pair in zip(shapes, spelt, strict=True)]
-    )
+    found = annotations.settle(values, codes, spelt, decimals)
     values = found.values
     kinds[(kinds == Kind.NUMBER) & np.isnan(values)] = Kind.TEXT
     overflowed = np.isinf(values)
     kinds[overflowed], values[overflowed] = Kind.INFINITE, np.nan
     said = (*found.notes, *notes), found.problem or problem
     return Numbers(values, kinds, mark, found.unit, *said, None, found.steps, found.flagged)
-
-
-def _decimals(shape: str, spelling: Spelling, mark: str | None) -> float:
-    """Return the number of decimal places; NaN where they do not show the rounding."""
-    if spelling.power or spelling.fraction or spelling.kind != Kind.NUMBER:
-        return np.nan
-    decimal = mark if mark and mark in spelling.marks else spelling.marks[0]
-    return len(shape[slice(*spelling.digits)].partition(decimal)[2])
 
 
 def _guess_mark(
@@ -190,92 +183,15 @@ def _guess_mark(
     return ",", "likely" if convention.delimiter == ";" and not like_thousands else "none"
 
 
-def _buffers(cells: pa.Array) -> tuple[Any, NDArray[np.uint8]]:
-    """Return where each cell starts, and the bytes of all of them."""
-    _, offsets, data = cells.buffers()
-    starts = np.frombuffer(offsets, np.int32, len(cells) + 1, 4 * cells.offset)
-    return starts - starts[0], np.frombuffer(data or b"", np.uint8)[starts[0] : starts[-1]]
-
-
-def _strings(starts: Any, data: NDArray[np.uint8]) -> pa.Array:
-    return pa.StringArray.from_buffers(len(starts) - 1, pa.py_buffer(starts), pa.py_buffer(data))
-
-
-def ascii_digits(cells: pa.Array) -> pa.Array:
-    """Write the digits of other scripts as 0 to 9."""
-    if _buffers(cells)[1].max(initial=0) < 128:
-        return cells
-    foreign = pc.match_substring_regex(cells, _OTHER_DIGITS)
-    plain = [cell.translate(TO_ASCII) for cell in cells.filter(foreign).to_pylist()]
-    return pc.replace_with_mask(cells, foreign, pa.array(plain, pa.string())) if plain else cells
-
-
-def shapes_of(cells: pa.Array) -> pa.Array:
-    """Apply `spelling.shape_of` to all cells at once."""
-    starts, data = _buffers(cells)
-    if np.diff(starts).max(initial=0) > LONGEST:
-        starts, data = _buffers(pc.utf8_slice_codeunits(cells, 0, LONGEST + 1))
-    digit = (data >= ord("0")) & (data <= ord("9"))
-    follows_digit = np.concatenate([[False], digit])
-    follows_digit[starts] = False
-    nine = digit & (follows_digit[:-1] | (data != ord("0")))
-    return _strings(starts, np.where(nine, np.uint8(ord("9")), data))
-
-
-def _convert(
-    cells: pa.Array,
-    codes: Any,
-    counts: list[int],
-    shapes: list[str],
-    spelt: list[Spelling],
-    mark: str,
-) -> Floats:
-    """Cells of one shape form a matrix of bytes, whose useful columns spell a plain number."""
-    values = np.full(len(cells), np.nan)
-    order = np.argsort(codes.astype(np.min_scalar_type(len(shapes))), kind="stable")
-    starts, data = _buffers(cells.take(order))
-    end = 0
-    for shape, spelling, count in zip(shapes, spelt, counts, strict=True):
-        end += count
-        if spelling.kind != Kind.NUMBER:
-            continue
-        matrix = data[starts[end - count] : starts[end]].reshape(count, -1)
-        read = _spelt_by(matrix, shape, spelling, mark)
-        values[order[end - count : end]] = 0.0 - read if spelling.negative else read
-    return values
-
-
-def _spelt_by(matrix: NDArray[np.uint8], shape: str, spelling: Spelling, mark: str) -> Floats:
-    def number(digits: tuple[int, int]) -> Floats:
-        template, places = _template(shape, replace(spelling, digits=digits), mark)
-        plain = matrix.take(places, axis=1)
-        plain[:, template != ord("9")] = template[template != ord("9")]
-        text = _strings(np.arange(len(matrix) + 1, dtype=np.int32) * len(places), plain.ravel())
-        return text.cast(pa.float64()).to_numpy()
-
-    read = number(spelling.digits) if spelling.digits[1] else np.zeros(len(matrix))
+def _spelt_by(alike: Alike, spelling: Spelling, mark: str) -> Floats:
+    read = np.zeros(len(alike.rows))
+    if spelling.digits[1]:
+        read = alike.number(spelling.digits, mark, spelling.power)
     if not isinstance(spelling.fraction, tuple):
         return read + spelling.fraction if spelling.fraction else read
-    top, bottom = map(number, spelling.fraction)
+    top, bottom = map(alike.number, spelling.fraction)
     is_proper = top < bottom
     if not spelling.digits[1]:
         # Alone, 7/10 is a score and 3/12 a date, but 3/8 is a fraction.
         is_proper &= (np.gcd(top.astype(int), bottom.astype(int)) == 1) & np.isin(bottom, _PARTS)
     return np.where(is_proper, read + top / bottom, np.nan)
-
-
-def _template(shape: str, spelling: Spelling, mark: str) -> tuple[NDArray[np.uint8], list[int]]:
-    """Return the plain number's characters (9 for a digit) and the byte that each comes from."""
-    decimal = mark if mark in spelling.marks else spelling.marks
-    kept = [
-        ("." if shape[i] == decimal else "9", i)
-        for i in range(*spelling.digits)
-        if shape[i] in f"09{decimal}"
-    ]
-    if spelling.power:
-        kept.append(("e", 0))
-        kept += [
-            ("9" if shape[i] in "09" else "-", i) for i in range(*spelling.power) if shape[i] != "+"
-        ]
-    template = np.frombuffer("".join(character for character, _ in kept).encode(), np.uint8)
-    return template, [len(shape[:i].encode()) for _, i in kept]

@@ -8,7 +8,9 @@ import re
 import unicodedata
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from typing import Any
+from typing import Any, TypeAlias
+
+Span: TypeAlias = tuple[int, int]
 
 LONGEST = 80
 """No longer cell is a number."""
@@ -114,8 +116,8 @@ class Spelling:
     kind: Kind
     marks: str = ""
     """The decimal marks under which this is a number."""
-    digits: tuple[int, int] = (0, 0)
-    power: tuple[int, int] | None = None
+    digits: Span = (0, 0)
+    power: Span | None = None
     negative: bool = False
     symbol: str = ""
     """A currency, or a percent sign."""
@@ -128,7 +130,7 @@ class Spelling:
     footnote: str = ""
     is_uncertain: bool = False
     """True if an uncertainty follows, as in 12.5 ± 0.2."""
-    fraction: tuple[tuple[int, int], tuple[int, int]] | float | None = None
+    fraction: tuple[Span, Span] | float | None = None
     """Where a fraction's two numbers stand; or its value, if it is one character."""
 
     @property
