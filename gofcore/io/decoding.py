@@ -17,7 +17,7 @@ _WIDE = [f"utf-{bits}{end}" for bits in (16, 32) for end in ("", "-le", "-be")]
 _DETECTED = ("ascii", "utf-8", "utf-8-sig", *_WIDE, "cp1252", "shift_jis")
 CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "mac-roman", "cp850"),
-    *("shift_jis", "cp932", "gb18030", "big5", "cp949"),
+    *("shift_jis", "shift_jis_2004", "cp932", "gb18030", "big5", "cp949"),
 )
 _NOT_CHARACTER_SETS = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined"}
 _NOT_TABLES = {
