@@ -83,7 +83,9 @@ def detect(text: bytes, decimal: str | None) -> Found:
 
 
 def _is_one_cell(line: str) -> bool:
-    return spelling(line.strip()).kind != Kind.TEXT or is_time(line.strip().strip('"'))
+    # Debits and credits may end in a point. Another short word with one, as Calif., is a label.
+    cell = re.sub(r"(?i)(?<=\b[dc]r)\.$", "", line.strip())
+    return spelling(cell).kind != Kind.TEXT or is_time(cell.strip('"'))
 
 
 def _one_column_or_more(lines: list[str], decimal: str | None) -> Found:

@@ -165,6 +165,11 @@ def test_plain_ascii_is_utf8(start):
     assert read_table(start + b"1\n2\n4\n").detected.encoding == "utf-8"
 
 
+def test_debits_and_credits_with_points_are_one_column():
+    assert list(read_table(b"amount\n" + b"22.10 Dr.\n27.40 Cr.\n" * 4).columns) == ["amount"]
+    assert list(read_table(b"x site\n" + b"2.1 Calif.\n7.4 Tenn.\n" * 4).columns) == ["x", "site"]
+
+
 def zipped(data):
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
