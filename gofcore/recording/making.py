@@ -11,6 +11,7 @@ from gofcore.arrays import Flags, Floats, Ints
 from gofcore.errors import GofError
 from gofcore.recording.aligning import aligned
 from gofcore.recording.given.covariates import from_columns
+from gofcore.recording.given.numbered import with_groups
 from gofcore.recording.sample import ROUNDINGS, Sample
 from gofcore.recording.validating import as_floats, check_limits, from_scipy, too_many_values
 
@@ -24,6 +25,7 @@ def make_sample(
     given: Any = None,
     *,
     spread: str | list[str] | None = None,
+    groups: str | list[str] | bool | None = None,
     lower: Any = None,
     upper: Any = None,
 ) -> Sample:
@@ -52,6 +54,9 @@ def make_sample(
         dict, ``"wool:tension": None`` crosses two of them, and ``"row": None`` is the row number.
     spread : str or list of str, optional
         Those columns of groups between which the spread differs too.
+    groups : str, list of str or False, optional
+        Columns of numbers that are given as groups, not as a line. By default, so are whole numbers
+        under a name such as batch, and those such as 1, 2, 3 that the values follow in no line.
     lower, upper : array_like
         In place of `values`, limits between which each value lies. NaN or ±inf is an open end, and
         equal ends are a value that was seen. For counts, both ends are possible values.
@@ -105,7 +110,8 @@ def make_sample(
     if given is not None or spread is not None:
         sample = replace(sample, covariates=from_columns(given, spread, len(sample)))
     check_limits(sample)
-    return sample if counts is None else _counted(sample, _counts(counts, len(sample)))
+    sample = sample if counts is None else _counted(sample, _counts(counts, len(sample)))
+    return with_groups(sample, groups)
 
 
 def closed_gaps(sample: Sample) -> Sample:

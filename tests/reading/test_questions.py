@@ -482,3 +482,79 @@ def test_columns_pool_row_by_row():
     pooled = gof.read_sample(data, ["x1", "X3"], where="subgroup > 5")
     assert (pooled.name, pooled.values.tolist()) == ("x", x[5:, [0, 2]].ravel().tolist())
     assert list(gof.read_groups(data, ["x1", "x2"], by="column")) == ["x1", "x2"]
+
+
+WAITS = rng(3).lognormal(9.6, 0.7, 300).round()
+
+
+@pytest.mark.parametrize("delays", [rng().choice([1, 4], 300), rng().exponential(25, 300).round(1)])
+def test_a_cap_may_be_overshot_a_little(delays):
+    is_late = WAITS >= 30_000
+    data = csv(rt=np.where(is_late, 30_000 + delays, WAITS))
+    assert_asks(data, WAITS.clip(max=30_000), np.where(is_late, INF, WAITS))
+
+
+@pytest.mark.parametrize("law", [stats.uniform(), stats.beta(3, 0.5), stats.norm(), stats.expon()])
+def test_values_that_end_smoothly_have_no_cap(law):
+    for seed in range(20):
+        assert len(gof.read_sample(csv(v=(73 * law.rvs(200, random_state=seed)).round(4)))) == 200
+
+
+def test_each_row_may_have_a_limit_of_its_own_under_any_name():
+    own = rng().integers(100, 600, 300) * 100.0
+    paid = np.minimum(WAITS, own)
+    assert_asks(csv(paid=paid, vs=own), paid, np.where(own <= WAITS, INF, paid), column="paid")
+
+
+@pytest.mark.parametrize("cell", ["***", "########"])
+def test_a_field_that_overflowed_is_not_missing(cell):
+    data = csv(n=range(90), v=[cell if v >= 200 else v for v in LIFE])
+    assert_asks(data, LIFE.clip(max=200), np.where(LIFE < 200, LIFE, INF), number=200, column="v")
+
+
+@pytest.mark.parametrize("form", ["{} {}.", "{} ({})"])
+def test_a_sign_may_have_a_point_or_brackets(form):
+    is_debit = rng().random(90) < 0.6
+    cells = [form.format(v, "Dr" if d else "Cr") for v, d in zip(LIFE, is_debit, strict=True)]
+    assert_asks(csv(n=range(90), amount=cells), np.where(is_debit, -LIFE, LIFE), column="amount")
+
+
+@pytest.mark.parametrize("modes", [["rikki"], list("ABGHK")])
+@pytest.mark.parametrize("ends", [rng(1).uniform(90, 120, 90).round(1), ENDS["at inspections"]])
+def test_a_status_in_unknown_words_holds_the_largest_or_the_tied_values(modes, ends):
+    time, seen = np.minimum(LIFE, ends), ends > LIFE
+    others = {name: rng(i).choice(["p", "q"], 90) for i, name in enumerate("uvwz", 5)}
+    data = csv(**others, kesto=time, tila=np.where(seen, rng().choice(modes, 90), "ehjä"))
+    assert_asks(data, time, np.where(seen, time, INF))
+
+
+def test_a_group_with_larger_values_is_no_status():
+    is_large = rng().random(90) < 0.4
+    size = (LIFE * np.where(is_large, 2, 1)).round(1)
+    assert_settled(csv(koko=size, laji=np.where(is_large, "iso", "pieni")), size)
+
+
+@pytest.mark.parametrize(
+    ("name", "numbers", "means", "are_groups"),
+    [
+        ("m", [1, 2, 3], [10, 14, 11], True),
+        ("MachineID", [1, 2, 3], [10, 11, 12], True),
+        ("m", [1, 2, 3], [10, 11, 12], False),
+        ("dose", [0, 10, 100], [10, 13, 14], False),
+    ],
+)
+def test_arrays_and_files_agree_on_which_numbers_name_groups(name, numbers, means, are_groups):
+    x, y = np.tile(numbers, 30), rng().normal(np.tile(means, 30)).round(3)
+    made = gof.make_sample(y, given={name: x})
+    read = gof.read_sample(csv(y=y, **{name: x}), "y", given=name)
+    assert bool(made.covariates.columns[name].levels) == bool(made.notes) == are_groups
+    assert gof.fit(made, "normal").params == pytest.approx(gof.fit(read, "normal").params)
+    for options in ({"groups": False}, {"groups": name}, {"spread": name}):
+        column = gof.make_sample(y, given={name: x}, **options).covariates.columns[name]
+        assert len(column.levels) == 3 * (name in options.values())
+
+
+def test_a_constant_among_many_quantities_is_no_status():
+    values = np.concatenate([np.ones(30), *(LIFE * 100**k for k in range(4))]).round(1)
+    with pytest.raises(gof.Question, match="different quantities"):
+        gof.read_sample(csv(what=np.repeat(list("abcde"), [30, 90, 90, 90, 90]), value=values))

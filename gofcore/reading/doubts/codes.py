@@ -22,9 +22,10 @@ from gofcore.reading.omissions import rows_phrase
 from gofcore.reading.options import Reading
 
 # Any word is asked about if it is common. These names only say on which side it lies.
+_OVERFLOW = r"[*#]{3,}"  # Fortran and spreadsheets fill a field that is too narrow for its number.
 _SIDES = {
     "above": r"ove?r ?(flo?w|load|ra?nge?)?|ol|tntc|tmtc|hi(gh)?|sat(urated)?|timed? ?out|[>+]+|"
-    r"\+?inf(inity)?|(too (high|many|numerous)|above)\b.*",
+    rf"{_OVERFLOW}|\+?inf(inity)?|(too (high|many|numerous)|above)\b.*",
     "below": r"t|tr\.?|trace|under ?(flow|range)?|tftc|low?|<+|-inf(inity)?|"
     r"(too (low|few)|below)\b.*",
 }
@@ -86,7 +87,7 @@ def doubts(subject: Subject, counts: Floats | None) -> Iterator[Advice]:
         if counts is not None:
             is_common = bool(np.nansum(counts[_holding(subject, word.lower())]) >= 3)
         is_named = side and "inf" not in word.lower()
-        if word.lower() in known or any(map(str.isdigit, word)):
+        if word.lower() in known or re.match(r"\W*\w?\d", word):
             continue
         if is_named or (is_common and (side or not is_excuse)):
             text = (
@@ -144,10 +145,14 @@ def _where(subject: Subject, cell: str) -> str:
 
 def _words(subject: Subject) -> dict[str, int]:
     """Count the cells that are no numbers, the commonest first, whatever their case."""
-    rows = np.flatnonzero(subject.used & np.isin(subject.numbers.kinds, (Kind.TEXT, Kind.INFINITE)))
+    is_word = np.isin(subject.numbers.kinds, (Kind.TEXT, Kind.INFINITE))
+    is_gap = np.isin(subject.numbers.kinds, (Kind.MISSING, Kind.ERROR))
+    rows = np.flatnonzero(subject.used & (is_word | is_gap))
     if not len(rows) or subject.column.written is None:
         return {}
-    cells = subject.column.text.take(rows[:100_000]).to_pylist()
+    text = subject.column.text.take(rows)
+    is_full = pc.match_substring_regex(text, f"^{_OVERFLOW}$").to_numpy(zero_copy_only=False)
+    cells = text.filter(is_word[rows] | is_full)[:100_000].to_pylist()
     spelt = {cell.lower(): cell for cell in reversed(cells)}
     return {spelt[key]: n for key, n in Counter(map(str.lower, cells)).most_common(1000) if key}
 

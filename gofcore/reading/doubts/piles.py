@@ -35,6 +35,14 @@ def doubts(subject: Subject, ends: list[str]) -> Iterator[Advice]:
                 f"none goes beyond it. Is that a {end}, which hides the true values?"
             )
             yield Advice(text, {f"They are {bound} their {other}": {end: other}} | exact)
+        elif order == -1 and (blurred := _blurred_cap(subject)):
+            cap, count = blurred
+            text = (
+                f"{count:,} of {total:,} values of {name} crowd between {cap:.10g} and the "
+                f"largest, {value:.10g}, as timeouts do. Is that a cap, which hides the true "
+                "values?"
+            )
+            yield Advice(text, {f"They are at least {cap:.10g}": {end: cap}} | exact)
         elif _is_pile(subject, order) and f"{value:.15g}" not in codes.meanings(subject.options):
             text = (
                 f"{count:,} of {total:,} values of {name} are {value:.10g}, the {extreme}, and far "
@@ -69,6 +77,26 @@ def _is_pile(subject: Subject, order: int) -> bool:
     )
 
 
+def _blurred_cap(subject: Subject) -> tuple[float, int] | None:
+    """Return the round number from which the largest values crowd, and how many do."""
+    values, counts = (each[::-1] for each in subject.tally)
+    above = np.cumsum(counts)
+    # Each value in turn is the crowd's least. Its density is set against that of the next few.
+    widths, sizes = values[0] - values[:-_NEIGHBOURS] + subject.step, above[:-_NEIGHBOURS]
+    usual = (above[_NEIGHBOURS:] - sizes) / (values[:-_NEIGHBOURS] - values[_NEIGHBOURS:])
+    ratios = sizes / widths / usual
+    is_tight = widths < 0.03 * min(values[0], values[0] - values[-1])
+    scores = np.where(is_tight & (ratios > 20), (sizes - 2) * np.log(ratios / 8), 0)
+    if (last := int(scores.argmax())) == 0 or scores[last] < 10 or sizes[last] < 0.002 * above[-1]:
+        return None
+    # A limit is a round number. Shares crowd below 1 or 100 without one.
+    least, top = max(values[last + 1], 0.99 * values[last]), values[0]
+    rounded = (float(f"{values[last]:.{digits}g}") for digits in (1, 2, 3))
+    cap = next((each for each in rounded if least < each <= top), None)
+    is_share = 0.99 < top <= 1 or 99 < top <= 100
+    return None if cap is None or is_share else (min(cap, float(values[last])), int(sizes[last]))
+
+
 def _own_limits(subject: Subject, order: int) -> tuple[str, int] | None:
     """Return a column that the values often reach and never pass, and how often they reach it."""
     values = subject.numbers.values[subject.is_exact]
@@ -80,9 +108,14 @@ def _own_limits(subject: Subject, order: int) -> tuple[str, int] | None:
         reached = (values == limits) & (values != 0)
         if is_beyond.any() or not 4 <= (count := int(reached.sum())) <= 0.9 * len(values):
             continue
-        # A limit is set beforehand, so a few serve many rows, or else the name says what it is.
-        is_set = len(np.unique(limits)) <= min(_FEWEST_DIFFERENT, len(limits) / 5)
-        is_set = is_set and order == -1 and 0.05 <= count / len(values) <= 0.6
+        # A limit is set beforehand. Unlike a total or a day's high, it does not follow the values.
+        is_few = len(np.unique(limits)) <= min(_FEWEST_DIFFERENT, len(limits) / 5)
+        is_free = False
+        if count >= 8 and (rest := ~reached & (limits > 0)).any():
+            own, other, bound = map(np.median, (values[reached], values[rest], limits[rest]))
+            is_close = 0.8 < np.median(values[rest] / limits[rest]) < 1.25
+            is_free = bool(order * bound < order * own < order * other and not is_close)
+        is_set = ((is_few and order == -1) or is_free) and 0.03 <= count / len(values) <= 0.6
         is_set = is_set or says(name, naming.LIMIT)
         # Small whole numbers meet by chance, and then miss each other by a step about as often.
         misses = np.abs(values - limits)[~reached]

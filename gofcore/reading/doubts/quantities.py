@@ -161,7 +161,8 @@ def _is_about(subject: Subject, name: str, factors: Floats) -> bool:
     known = subject.used & np.isfinite(logs) & np.isfinite(shifts)
     if names.says(name, _UNIT_NAME) and _is_nearest(subject, name):
         return True
-    return known.sum() > 4 and (logs + shifts)[known].std() < 0.7 * logs[known].std()
+    gain = 0.9 if subject.table.survey.measurements == [subject.name] else 0.7
+    return known.sum() > 4 and (logs + shifts)[known].std() < gain * logs[known].std()
 
 
 def _levels(subject: Subject, name: str) -> pd.DataFrame:

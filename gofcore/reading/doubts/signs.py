@@ -20,7 +20,9 @@ from gofcore.reading.roles import marks
 _ACCOUNTS = ({"dr", "cr"}, {"db", "cr"}, {"debit", "credit"}, {"soll", "haben"})
 # These letters are units or flags too, so they are signs only if every number has one.
 _LETTERS = ({"d", "c"}, {"s", "h"}, {"n", "s"}, {"e", "w"})
-_TAG = r"(?i)^(?P<before>[dc]r\b)?\.? ?(?P<number>.*?[0-9][^a-z]*?) ?(?P<after>[a-z]{1,6})?\.?$"
+_TAG = (
+    r"(?i)^(?P<before>[dc]r\b)?\.? ?(?P<number>.*?\d[^a-z]*?) ?(?:\(?(?P<after>[a-z]{1,6})[.)]*)?$"
+)
 
 
 def signed(subject: Subject) -> Numbers:
@@ -86,13 +88,10 @@ def _are_signs(tags: pa.Array, *, is_refused: bool) -> bool:
 
 def _holds_signs(subject: Subject, name: str) -> bool:
     column = subject.table.columns[name]
-    if (
-        says(name, "method|payment|card")
-        or column.numeric
-        or subject.numbers.limits is not None
-        or not marks.levels(column)
-    ):
+    is_coded = not column.numeric and subject.numbers.limits is None and marks.levels(column)
+    if not is_coded or says(name, "method|payment|card"):
         return False
-    found = set(pc.utf8_lower(column.text.filter(subject.used).unique()).to_pylist()) - {""}
+    cells = column.text.filter(subject.used).unique().to_pylist()
+    found = {cell.lower().strip("().") for cell in cells} - {""}
     is_named = found in _LETTERS[:2] and says(name, "d ?c|c ?d|s ?h|[dc]r|debit|soll|sign")
     return (found in _ACCOUNTS or is_named) and not (subject.numbers.values < 0).any()

@@ -48,9 +48,7 @@ def _found(facts: Facts, found: Roles, others: dict[str, Floats]) -> Roles:
             return replace(found, rivals=tuple(counts))
         return replace(found, counts=next(iter(counts), None))
     # Beside a status, even a quantity or a number counts the rows.
-    word = (
-        f"{naming.COUNT}|qty|quantity|number( in state| of \\w+)?" if found.event else naming.COUNT
-    )
+    word = naming.COUNT + r"|qty|quantity|number( in state| of \w+)?" * bool(found.event)
     named = [name for name in others if is_just(name, word) and tables.are_counts(others[name])]
     is_marked = found.event or (found.lower and found.upper)
     if is_marked or tables.has_intervals(facts.columns[found.value].numbers):
@@ -145,9 +143,8 @@ def with_edges(facts: Facts, found: Roles, asked: Asked) -> Roles:
     if asked.cumulative and numbers.limits is None and not are_values:
         totals = facts.values(found.counts)[np.argsort(numbers.values)]
         # A total that grows is of the values up to its edge, and one that shrinks of those above.
-        return (
-            replace(found, upper=value) if totals[-1] >= totals[0] else replace(found, lower=value)
-        )
+        grows = totals[-1] >= totals[0]
+        return replace(found, upper=value) if grows else replace(found, lower=value)
     if says(value, naming.BIN):
         seen = "may be the middles of the classes, or their edges, as Excel writes them"
         return found.doubting(questions.edges(value, seen, "middles"))
@@ -190,11 +187,8 @@ def _with_tally(facts: Facts, found: Roles, others: dict[str, Floats]) -> Roles:
 
 def _may_count(facts: Facts, counts: str, name: str) -> bool:
     numbers, values = facts.columns[name].numbers, facts.values(counts)
-    if (
-        len(values) > tables.MOST_CLASSES
-        or not tables.are_counts(values)
-        or marks.names_a_group(counts)
-    ):
+    is_short = len(values) <= tables.MOST_CLASSES
+    if not (is_short and tables.are_counts(values)) or marks.names_a_group(counts):
         return False
     if facts.lists_classes(name) or tables.spans_years(numbers):
         return facts.lists_classes(name)

@@ -45,6 +45,11 @@ class Facts:
                 return _OF_A_DURATION + (own if own > labels.LABEL else labels.LABEL * is_ratio)
             # Letters that are no units make labels, as in 12 N and 7 W.
             own += bool(numbers.problem and not remedies_of(numbers.problem))
+            # Whole numbers that exceed 1 only under one code count the rows of another column.
+            if not own and patterns.is_tally(numbers.values[:_MOST_ROWS]):
+                counts, coded = self.codes_beside(name)
+                marked = (rows for codes in coded.values() for rows in codes.values())
+                own += any(patterns.counts_the_marked(counts, rows) for rows in marked)
             # Beside a duration, whole numbers mostly say who or what.
             return own + bool(self.durations and not own and tables.are_counts(numbers.values))
 
@@ -70,13 +75,15 @@ class Facts:
     @cached_property
     def _codes(self) -> dict[str, dict[str, Flags]]:
         def is_coded(column: Column) -> bool:
-            return 2 <= len(set((marks.levels(column) or {}).values()) | {""}) <= 5
+            # Words may name several modes of failure, but so many numbers name groups.
+            most = 4 if column.numeric else 8
+            return 1 <= len(set((marks.levels(column) or {}).values()) - {""}) <= most
 
         found = {name: marks.codes(c) for name, c in self._thinned.items() if is_coded(c)}
-        return {name: codes for name, codes in found.items() if 2 <= len(codes) <= 4}
+        return {name: codes for name, codes in found.items() if len(codes) >= 2}
 
     def codes_beside(self, value: str) -> tuple[Floats, dict[str, dict[str, Flags]]]:
-        """Return a column's values, and the rows of each code in every column of two to four."""
+        """Return a column's values, and the rows of each code in every column of two to eight."""
         if value not in self._thinned:
             return np.array([]), {}
         values = self._thinned[value].numbers.values

@@ -44,14 +44,8 @@ def with_marks(facts: Facts, found: Roles, asked: Asked) -> Roles:
     named = [name for name in facts.detection_limits if name != value]
     if asked.detection_limit is None and named and (qualifier or facts.lacks_limits(value)):
         limit = named[0] if len(named) == 1 else naming.namesake(value, named)
-    return replace(
-        found,
-        event=event,
-        qualifier=qualifier,
-        detection_limit=limit,
-        cap=asked.cap or None,
-        floor=asked.floor or None,
-    )
+    found = replace(found, cap=asked.cap or None, floor=asked.floor or None)
+    return replace(found, event=event, qualifier=qualifier, detection_limit=limit)
 
 
 def _with_status(facts: Facts, found: Roles, taken: set[str]) -> tuple[Roles, str | None]:
@@ -113,25 +107,34 @@ def _by_pattern(facts: Facts, value: str, taken: set[str]) -> dict[str, Status]:
     is_lifetime |= len(facts.columns) <= 3 and len(coded) == 1 and is_just(value, naming.ANY_VALUE)
     following = dict(pairwise(facts.columns)).get(value)
     # Among many columns of codes, some will show a weak sign by chance.
-    is_narrow = len(coded) <= 3 and len(facts.measurements) <= 3
+    is_narrow = (
+        sum(len(codes) <= 4 for codes in coded.values()) <= 3 and len(facts.measurements) <= 3
+    )
     tallies, found = facts.tallies_beside(value) if is_narrow else {}, {}
     for name, codes in coded.items():
-        if name in taken or name in facts.qualifiers or marks.names_a_group(name):
+        # Modes of failure share a scale, unlike the quantities of a long table.
+        middles = [np.median(values[rows]) for rows in codes.values() if rows.any()]
+        is_mixed = len(middles) > 4 and max(middles) > 20 * min(middles)
+        if is_mixed or name in taken or name in facts.qualifiers or marks.names_a_group(name):
             continue
+        # A status usually stands right after its time.
+        is_near = is_narrow or name == following
+        is_scale = len(codes) > 2 and facts.columns[name].numeric
         for code, rows in codes.items():
             counted = (patterns.counts_the_marked(c, rows) for n, c in tallies.items() if n != name)
             if (
-                patterns.holds_the_limits(values, rows, 0.02 if is_narrow else 1e-4)
-                or ((is_narrow or is_lifetime) and patterns.holds_the_ties(values, rows))
+                patterns.holds_the_limits(
+                    values, rows, 0.02 if is_narrow and len(codes) <= 4 else 1e-4
+                )
+                or ((is_near or is_lifetime) and patterns.holds_the_ties(values, rows))
+                or (is_near and not is_scale and patterns.ends_the_rest(values, rows))
                 or (is_narrow and is_lifetime and patterns.holds_the_largest(values, rows))
                 or (is_lifetime and any(counted))
             ):
                 found[name] = Status(Evidence.LIKELY, censored=(code,))
                 break
         else:
-            # A status usually stands right after its time.
-            is_placed = is_narrow or name == following
-            if is_lifetime and is_placed and marks.could_be_outcomes(facts.columns[name]):
+            if is_lifetime and is_near and marks.could_be_outcomes(facts.columns[name]):
                 found[name] = Status(Evidence.LIKELY)
     return found
 

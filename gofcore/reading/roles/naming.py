@@ -45,11 +45,6 @@ NO_LIFETIME = r"response|reaction|latency|per|birth|born|calendar|date|stamp"
 AGE = r"age|alter|âge|edad"
 ANY_VALUE = r"values?|x|y|data|obs|observations?|column|"
 RESULT = r"results?|values?|conc\w*|measure\w*|messwert|ergebnis"
-GROUP = (
-    r"(experiment|expt|group|batch|lot|block|site|station|subject|patient|participant|category|"
-    r"agent|operator|machine|server|user|treatment|species|region)( (number|num|no|nr))?|"
-    r"(\w+ )*(id|code)"
-)
 ENTRY = r"entry|enter|entered|t?start|trunc\w*|deductible|retention|threshold|eintritt\w*"
 LIMIT = (
     r"limit|maximum|cap|ceiling|floor|censor\w*|cut ?off|time ?out|l?lo[dqr]|m?dl|insured|cover\w*"

@@ -26,7 +26,10 @@ def holds_the_ties(values: Floats, marked: Flags) -> bool:
     own, rest = values[marked], values[~marked]
     if len(own) < 5 or not own.min() > 0 or len(np.unique(own)) > len(own) / 4:
         return False
-    return len(np.unique(rest)) >= max(5, 0.75 * len(rest))
+    levels, ties = np.unique(rest, return_counts=True)
+    piles = len(np.unique(own))
+    is_piled = len(levels) >= max(30, 8 * piles) and len(own) / piles > 3 * ties.max()
+    return bool(is_piled or len(levels) >= max(5, 0.75 * len(rest)))
 
 
 def holds_the_largest(values: Floats, marked: Flags) -> bool:
@@ -36,16 +39,23 @@ def holds_the_largest(values: Floats, marked: Flags) -> bool:
     return bool(marked.mean() ** run < _CHANCE and run < marked.sum())
 
 
+def ends_the_rest(values: Floats, marked: Flags) -> bool:
+    """True if the marked rows lie close together, where the others, spread from near 0, give out.
+
+    A group whose values are merely larger has a larger spread too.
+    """
+    if min(marked.sum(), (~marked).sum()) < 8:
+        return False
+    own, rest = (np.quantile(values[rows], [0.1, 0.25, 0.5, 0.9, 1]) for rows in (marked, ~marked))
+    is_close = own[3] - own[0] < 0.6 * (rest[3] - rest[0]) and own[0] > rest[2] > 1.8 * rest[0]
+    return bool(is_close and own[1] < rest[4] <= own[4] and len(np.unique(values[~marked])) >= 12)
+
+
 def are_detection_limits(values: Floats, marked: Flags) -> bool:
     """True if the marked rows hold a few small numbers."""
     own, rest = values[marked], values[~marked]
-    is_few = len(np.unique(own)) <= max(1, len(own) // 3)
-    return (
-        len(own) > 0
-        and len(rest) > 0
-        and is_few
-        and bool(np.median(own) <= np.quantile(rest, 0.25))
-    )
+    is_few = 0 < len(np.unique(own)) <= max(1, len(own) // 3)
+    return bool(is_few and len(rest) and np.median(own) <= np.quantile(rest, 0.25))
 
 
 def cuts_off(limits: Floats, values: Floats, *, must_be_few: bool) -> bool:

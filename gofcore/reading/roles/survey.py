@@ -11,7 +11,7 @@ import numpy as np
 
 from gofcore import limits
 from gofcore.advice import Advice
-from gofcore.io.names import is_just, says
+from gofcore.io.names import says
 from gofcore.io.values.contents import Column
 from gofcore.reading.roles import (
     counting,
@@ -27,6 +27,7 @@ from gofcore.reading.roles import (
 from gofcore.reading.roles.assignment import Asked, Role, Roles
 from gofcore.reading.roles.facts import Facts
 from gofcore.reading.roles.marks import Evidence, Status
+from gofcore.recording.given.numbered import is_named_group
 
 _MOST_TERMS = 20
 
@@ -104,7 +105,7 @@ class Survey:
         return found.doubting(questions.entry(entry, value)) if entry else found
 
     def value_columns(self, asked: Asked) -> list[str]:
-        """Return the columns of numbers that serve no other column."""
+        """Return the columns of numbers that are no labels, and serve no other, even possibly."""
         facts = self._facts
         if named := asked.lower or asked.upper:
             return [named]
@@ -115,9 +116,10 @@ class Survey:
         for name in facts.numeric[:250]:
             if name not in serving:
                 found = self.roles(name, asked)
-                serving |= found.beside.keys()
+                serving |= found.beside.keys() | {each.marks for each in found.doubts if each.marks}
                 serving |= set(filter(None, [marking.entry_of(facts, found)]))
-        return [name for name in facts.numeric if name not in serving]
+        free = [name for name in facts.numeric if name not in serving]
+        return [name for name in free if not self.is_label(name)] or free
 
     @property
     def measurements(self) -> list[str]:
@@ -127,9 +129,7 @@ class Survey:
     @property
     def analysable(self) -> list[str]:
         """The columns that can make a sample."""
-        facts = self._facts
-        usable = {*facts.numeric, *facts.moments}
-        return [name for name in facts.columns if name in usable]
+        return [name for name, each in self._facts.columns.items() if each.numeric or each.time]
 
     def pairs_in(self, name: str) -> str | None:
         """Say what 6:04 means in a column, if anything tells."""
@@ -150,7 +150,7 @@ class Survey:
         column = self._facts.columns[name]
         if not column.numeric:
             return column.time is None
-        is_named = is_just(name, naming.GROUP) and tables.are_whole(column.numbers.values)
+        is_named = is_named_group(name, column.numbers.values)
         return is_named or tables.has_intervals(column.numbers)
 
     def possible_terms(self, found: Roles, asked: Asked) -> list[str]:

@@ -125,16 +125,15 @@ def without_derived(columns: Mapping[str, Floats]) -> dict[str, Floats]:
     return {name: columns[name] for name in kept}
 
 
+def _indexes(name: str, values: Floats) -> bool:
+    return has_label_name(name) or labels.are_years(values) or labels.is_time(name)
+
+
 def is_unsorted_table(name: str, values: Floats, counts: Floats) -> bool:
     """True for distinct values beside counts from 1 up, as a tally ranked by count has them."""
-    is_label = has_label_name(name) or labels.are_years(values) or labels.is_time(name)
     is_distinct = 3 <= len(values) <= MOST_CLASSES and len(np.unique(values)) == len(values)
-    if (
-        is_label
-        or not is_distinct
-        or not are_counts(counts)
-        or not 1 <= counts.min() < counts.max()
-    ):
+    is_tally = is_distinct and are_counts(counts) and 1 <= counts.min() < counts.max()
+    if not is_tally or _indexes(name, values):
         return False
     # Values repeat only on a coarse grid. Means beside the sizes of their groups lie on none.
     gaps = np.diff(np.sort(values.clip(-1e150, 1e150)))
@@ -148,8 +147,7 @@ def beside_values(name: str, columns: Mapping[str, Floats]) -> str | None:
         return None
     both = np.isfinite(columns[name]) & np.isfinite(columns[others[0]])
     values, counts = columns[name][both], columns[others[0]][both]
-    is_label = has_label_name(name) or labels.are_years(values) or labels.is_time(name)
-    if is_label or not is_ordered(values) or not are_counts(counts):
+    if _indexes(name, values) or not is_ordered(values) or not are_counts(counts):
         return None
     return others[0] if counts.min() < counts.max() and (np.diff(counts) != 1).any() else None
 

@@ -44,6 +44,12 @@ class Covariate:
         codes = np.where(groups.codes < 0, np.nan, groups.codes)
         return cls(name, codes, tuple(map(str, groups.categories)) or ("",))
 
+    def as_groups(self) -> "Covariate":
+        """Take each different number as a group."""
+        numbers = np.unique(self.values[~np.isnan(self.values)])
+        codes = np.where(np.isnan(self.values), np.nan, np.searchsorted(numbers, self.values))
+        return Covariate(self.name, codes, tuple(f"{number:.15g}" for number in numbers))
+
     def take(self, places: Ints) -> "Covariate":
         """Select rows. Groups that lose all theirs are no levels any more."""
         values = self.values[places]
@@ -161,7 +167,11 @@ def from_columns(given: Any, spread: Any, n: int) -> Covariates:
                     f"There are {n:,} rows, but {checks.shown(name)} has {len(found.values):,}. "
                     "Give one value for each."
                 )
-    covariates = Covariates(columns).choosing(map(str, given.keys()), as_names("spread", spread))
+    for name in (spread := as_names("spread", spread)):
+        # Only groups have a spread each, so whole numbers are their names.
+        if name in columns and not (columns[name].levels or (columns[name].values % 1 > 0).any()):
+            columns[name] = columns[name].as_groups()
+    covariates = Covariates(columns).choosing(map(str, given.keys()), spread)
     if lacking := covariates.lacking():
         name, places = lacking
         rows = formatting.listing([str(place + 1) for place in places[:100]], _NAMED_ROWS)
