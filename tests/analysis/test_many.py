@@ -128,7 +128,7 @@ def test_the_replicates_must_allow_a_rejection_after_adjusting(frame):
 def test_the_counts_of_a_frequency_table_are_no_sample():
     table = b"size,count\n1,3\n2,9\n3,14\n4,8\n5,2\n"
     assert list(gof.fit_many(table, **FEW).to_frame()["n"]) == [36]
-    assert list(gof.fit_many(table, counts=False, **FEW).to_frame()["n"]) == [5, 5]
+    assert list(gof.fit_many(table, counts=False, **FEW).members) == ["count"]
 
 
 def test_only_labels_are_offered_as_groups(frame):
@@ -165,3 +165,24 @@ def test_any_samples_give_a_result_or_a_refusal(samples):
     assert result.to_frame()["adjusted_pvalue"].between(0.05, 1).all()
     assert repr(result)
     assert json.dumps(result.to_dict(), allow_nan=False)
+
+
+def test_labels_are_not_tested_unless_they_are_named():
+    parts = np.random.default_rng(0).normal(74, 0.01, (25, 2))
+    table = pd.DataFrame({"Subgroup": range(1, 26), "x1": parts[:, 0], "x2": parts[:, 1]})
+    result = gof.fit_many(table, **FEW)
+    assert list(result.members) == ["x1", "x2"] and "Subgroup" in " ".join(result.notes)
+    assert "Subgroup" in gof.fit_many(table, columns=["Subgroup", "x1"], **FEW).members
+
+
+@pytest.mark.parametrize("others", [[], ["weight"]])
+def test_a_question_about_the_main_column_stops_all_and_its_choices_are_about_it_alone(others):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"days": rng.weibull(1.4, 80) * 400, "CNSR": rng.integers(0, 3, 80)})
+    table = table.assign(**{name: rng.normal(70, 9, 80) for name in others})
+    with pytest.raises(gof.Question) as raised:
+        gof.fit_many(table, "weibull", **FEW)
+    first, *_, last = raised.value.choices
+    result = gof.fit_many(table, "weibull", **first.options, **FEW)
+    assert list(result.members) == ["days"] and result["days"].observed.recording.hidden
+    assert {"days", *others} <= gof.fit_many(table, "weibull", **last.options, **FEW).members.keys()

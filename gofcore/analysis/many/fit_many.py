@@ -52,6 +52,7 @@ class ManyFits(Result):
     seed: int
     by: str | None = None
     pending: int = 0
+    passed_over: tuple[str, ...] = ()
 
     def __getitem__(self, name: str) -> Fit:
         member = self.members[checks.choice(f"tested {self.kind}", str(name), self.members)]
@@ -103,6 +104,9 @@ class ManyFits(Result):
             notes.append("Values that the model cannot produce rule it out without a simulation.")
         if serial := self._serial():
             notes.append(f"Serial dependence is allowed for in {self._named(serial)}.")
+        if self.passed_over:
+            named = self._named(self.passed_over)
+            notes.append(f"Not tested, as labelling rows or describing another column: {named}.")
         return (
             *notes,
             "Holm's adjustment keeps the chance of even one false rejection within "
@@ -288,7 +292,8 @@ def fit_many(
     model : str, model or frozen scipy distribution
         Its free parameters are fitted to each sample apart. A `Fit` of other data keeps its own.
     columns : column or list of columns, optional
-        By default all columns of numbers; with `by`, the one that looks like a measurement.
+        By default all columns of numbers but labels, statuses, counts and limits; with `by`, the
+        one that looks like a measurement.
     by : column, optional
         The column whose values form the groups.
     alpha : float
@@ -307,6 +312,8 @@ def fit_many(
 
     Raises
     ------
+    Question
+        If the table's main column, or every column, can be read in ways that change the answer.
     GofError
         For bad input, and when no sample can be tested. Single samples are left out instead, and
         the sentence names them.
@@ -352,6 +359,7 @@ def stream_many(
     asked = None if replicates is None else checks.replicates(replicates)
     enough = math.ceil(min(2 * total / alpha, limits.MAX_REPLICATES)) - 1
     result = ManyFits(shown, samples.kind, {}, dict(samples.left_out), alpha, seed, samples.by)
+    result = replace(result, passed_over=samples.passed_over)
     questions = list(samples.questions)
     for done, (name, sample) in enumerate(samples.found.items()):
         result = replace(result, pending=total - done - 1)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from gofcore import checks, limits
+from gofcore.advice import Advice, Remedy
 from gofcore.errors import GofError, Question
 from gofcore.reading.choices import choices
 from gofcore.reading.column import MAX_GROUPS, read_groups, read_sample
@@ -28,6 +29,8 @@ class NamedSamples:
     by: str | None = None
     #: Those of `left_out` whose reason is a question.
     questions: tuple[str, ...] = ()
+    #: The columns of numbers that were not taken for measurements.
+    passed_over: tuple[str, ...] = ()
 
 
 def gather_samples(
@@ -61,13 +64,16 @@ def _gather(data: Any, columns: Any, by: Any, reading: dict[str, Any]) -> NamedS
     of_table = Reading.of(reading).keywords("table")
     reading = {name: value for name, value in reading.items() if name not in of_table}
     table = read_table(data, **of_table)
+    # The choices of a question name their column as `read_sample` does.
+    if (chosen := reading.pop("column", None)) is not None:
+        columns = chosen
     several = isinstance(columns, Iterable) and not isinstance(columns, str | bytes)
     asked = columns if several else [] if columns is None else [columns]
     names = list(dict.fromkeys(map(table.find, asked)))
     if several and not names:
         raise GofError("Choose at least one column, or name none to test them all.")
     if by is None:
-        return _columns(table, names or value_columns(table, **reading), reading)
+        return _columns(table, names, reading)
     if len(names) > 1:
         raise GofError("Groups are formed within one column of values. Name just one.")
     by = table.find(by)
@@ -76,7 +82,7 @@ def _gather(data: Any, columns: Any, by: Any, reading: dict[str, Any]) -> NamedS
 
 
 def value_columns(table: Table, **reading: Any) -> list[str]:
-    """Return the columns of numbers, but for those that hold another's counts, status or limits."""
+    """Return the columns of numbers, but for labels and another's counts, status or limits."""
     return table.survey.value_columns(choices(table, reading).asked)
 
 
@@ -99,16 +105,34 @@ def grouping_columns(table: Table, column: str | None) -> list[str]:
     return sorted(sizes, key=sizes.__getitem__)
 
 
-def _columns(table: Table, names: list[str], reading: dict[str, Any]) -> NamedSamples:
+def _columns(table: Table, named: list[str], reading: dict[str, Any]) -> NamedSamples:
+    names = named or value_columns(table, **reading)
     _check_count(len(names), "columns of numbers")
     found, left_out, questions = {}, {}, []
     for name in names:
         try:
             found[name] = read_sample(table, name, **reading)
+        except Question as question:
+            advice = question.message if len(names) == 1 else _about(name, question)
+            # A verdict on the other columns would pass for one on the table.
+            if not named and name == table.default_column:
+                raise Question(advice) from None
+            left_out[name] = advice
+            questions.append(name)
         except GofError as refusal:
             left_out[name] = refusal.message
-            questions += [name] * isinstance(refusal, Question)
-    return NamedSamples("column", found, left_out, questions=tuple(questions))
+    rest = () if named else tuple(name for name in table.numeric_columns if name not in names)
+    return NamedSamples("column", found, left_out, None, tuple(questions), rest)
+
+
+def _about(name: str, question: Question) -> Advice:
+    """Confine each choice to the column in question: its status or cap is not that of the rest."""
+
+    def confined(choice: Remedy) -> Remedy:
+        is_refusal = all(value is False for value in choice.options.values())
+        return choice if is_refusal else Remedy(choice.label, {"column": name, **choice.options})
+
+    return Advice(question.message, [confined(choice) for choice in question.choices])
 
 
 def _check_count(count: int, what: str) -> None:
