@@ -516,7 +516,8 @@ def test_a_field_that_overflowed_is_not_missing(cell):
 def test_a_sign_may_have_a_point_or_brackets(form):
     is_debit = rng().random(90) < 0.6
     cells = [form.format(v, "Dr" if d else "Cr") for v, d in zip(LIFE, is_debit, strict=True)]
-    assert_asks(csv(n=range(90), amount=cells), np.where(is_debit, -LIFE, LIFE), column="amount")
+    for data in (csv(amount=cells), csv(n=range(90), amount=cells)):
+        assert_asks(data, np.where(is_debit, -LIFE, LIFE))
 
 
 @pytest.mark.parametrize("modes", [["rikki"], list("ABGHK")])

@@ -118,11 +118,11 @@ def doubts(subject: Subject, counts: Floats | None) -> Iterator[Advice]:
 
 
 def hide_a_column(column: Column) -> bool:
-    """True for a measurement that passes for text, since one word fills most of its cells."""
-    if column.numeric or column.time:
-        return False
-    kinds = Counter(spelling(cell).kind for cell in column.first(1000).text.unique().to_pylist())
-    return kinds[Kind.TEXT] == 1 and kinds[Kind.NUMBER] >= 5
+    """True for a measurement that passes for text, as one word or "Dr." is in most of its cells."""
+    cells = [] if column.numeric or column.time else column.first(1000).text.unique().to_pylist()
+    kinds = Counter(spelling(cell.rstrip(".")).kind for cell in cells)
+    is_signed = any(cell.lower().endswith(("dr.", "cr.")) for cell in cells)
+    return (kinds[Kind.TEXT] == 1 or is_signed) and kinds[Kind.NUMBER] >= 5
 
 
 def _readings(
