@@ -104,8 +104,8 @@ def in_digits() -> Job:
 
 def paths() -> Job:
     x = np.random.default_rng(0).normal(size=20_000).round(2)
-    placed = gof.fit(x).placed
-    return "Spacings, n = 20,000", lambda: placed().excess
+    pit = gof.fit(x).pit
+    return "Spacings, n = 20,000", lambda: pit().excess
 
 
 def typical(name: str, kind: str) -> Job:
@@ -192,7 +192,7 @@ def cases() -> list[Case]:
         Case("special._fill_logs", plain.logs, normal),
         Case("summaries._moments", plain.moments, normal),
         Case("placed._weighted_sums", plain.weighted_sums, normal),
-        Case("integrals._both_tails", plain.both_tails, verdict("student_t")),
+        Case("integrals._both_tails", plain.both_cdf_sf, verdict("student_t")),
         Case("extremes.gumbel_components", plain.gumbel_components, verdict("weibull")),
         Case("extremes._gumbel_sums", plain.gumbel_sums, verdict("weibull")),
         Case("positive._upper_quantiles", plain.upper_quantiles, verdict("weibull")),
@@ -219,7 +219,7 @@ def cases() -> list[Case]:
         Case("reduced_variate._sums", plain.sums, verdict("gev")),
         Case("newton._advance", plain.advance, verdict("logistic")),
         Case("counting._tally", plain.tally, rounded),
-        Case("cells._expected_places", plain.expected_places, rounded),
+        Case("cells._expected_places", plain.expected_pit, rounded),
         Case("cells._into_cells", plain.into_cells, verdict("normal", rounded=True, tests=None)),
         Case("tabulated._product", np.matmul, verdict("gev", rounded=True), 1e-3),
         Case("tabulated._expand", plain.expand, verdict("gev", rounded=True), 1e-3),

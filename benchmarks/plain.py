@@ -11,9 +11,9 @@ from scipy import linalg, signal, special, stats
 from scipy.optimize import elementwise
 
 from gofcore.arrays import Floats
+from gofcore.fitting import newton
 from gofcore.methods import divergence, multiscale
-from gofcore.models.solver import newton
-from gofcore.recording.incomplete.estimate import _TOLERANCE as _ESTIMATE_TOLERANCE
+from gofcore.recording.incomplete.turnbull import _TOLERANCE as _ESTIMATE_TOLERANCE
 
 _penalty = inspect.unwrap(divergence.penalty)
 
@@ -26,10 +26,10 @@ def shares(drawn: Floats, n: int) -> None:
 def normal_components(x: Floats, components: Floats, below: Floats, above: Floats) -> None:
     """For one component."""
     z = (x - components[:, 1:2]) / components[:, 2:]
-    both_tails(special.ndtr(-np.abs(z)), z > 0, below, above)
+    both_cdf_sf(special.ndtr(-np.abs(z)), z > 0, below, above)
 
 
-def both_tails(tail: Floats, is_upper: Any, below: Floats, above: Floats) -> None:
+def both_cdf_sf(tail: Floats, is_upper: Any, below: Floats, above: Floats) -> None:
     below[:], above[:] = np.where(is_upper, 1 - tail, tail), np.where(is_upper, tail, 1 - tail)
 
 
@@ -207,7 +207,7 @@ def _by_value(by_cell: Floats, counts: Floats) -> Floats:
     return flat.repeat(counts.ravel().astype(int)).reshape(len(counts), -1)
 
 
-def expected_places(
+def expected_pit(
     below: Floats, mass: Floats, above: Floats, counts: Floats, n: int, *flat: Floats
 ) -> None:
     gap, ends = mass / (counts + 1), counts.cumsum(axis=1)

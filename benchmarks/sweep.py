@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 
 import gofcore as gof
-from gofcore.models.model import Model
+from gofcore.distributions.model import Model
 from validation.hiding import KINDS, Kind, Law
 from validation.size import Case, truths
 from validation.tables import table

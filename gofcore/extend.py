@@ -1,12 +1,12 @@
 """The names needed to add a family or a test. docs/architecture.md has an example of each."""
 
+from gofcore.distributions import summaries
+from gofcore.distributions.family import Family, Parameter
+from gofcore.distributions.location_scale import LocationScale
+from gofcore.distributions.model import Model
+from gofcore.fitting.solved_family import SolvedFamily
 from gofcore.methods.base import Test
-from gofcore.methods.placed import Placed
-from gofcore.models import summaries
-from gofcore.models.family import Family, Parameter
-from gofcore.models.location_scale import LocationScale
-from gofcore.models.model import Model
-from gofcore.models.solver.solved_family import SolvedFamily
+from gofcore.methods.transform.pit import Pit
 from gofcore.recording.batch import Batch
 
 __all__ = [
@@ -15,7 +15,7 @@ __all__ = [
     "LocationScale",
     "Model",
     "Parameter",
-    "Placed",
+    "Pit",
     "SolvedFamily",
     "Test",
     "summaries",

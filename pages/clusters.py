@@ -51,7 +51,7 @@ with right:
         "at the curve, or the p-value will be too small.",
     )
 
-n = state.fit().source.places
+n = state.fit().source.pit_size
 with sliders, st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
     gaps = controls.choice(
         "Level, in mean gaps",

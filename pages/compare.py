@@ -9,7 +9,7 @@ from gofcore.advice import joined
 from gofcore.analysis.compare import advice
 from gofcore.analysis.compare.standings import Standings
 from gofcore.plots.compare import OVERLAYS, distance_figure, has_distances
-from gofcore.plots.fit_views import opening_view
+from gofcore.plots.fit.views import opening_view
 from gofcore.sharing.titles import Titles, omissions
 from gofcore.ui import controls, navigation, running, settings, state, text, widgets
 from gofcore.ui.panels import comparison, remedies

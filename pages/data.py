@@ -3,7 +3,7 @@
 import streamlit as st
 
 from gofcore.errors import GofError
-from gofcore.plots.row_order import row_order_figure
+from gofcore.plots.fit.row_order import row_order_figure
 from gofcore.ui import running, state, widgets
 from gofcore.ui.panels import data, in_force, reading_controls, remedies, roles
 

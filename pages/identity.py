@@ -58,9 +58,9 @@ single_test.notes(look, look.limit_caution())
 st.header("From the values to the process", anchor=False)
 left, right = st.columns(2, gap="medium")
 with left:
-    shown = identity.values_in_view(look.places)
+    shown = identity.values_in_view(look.pit_size)
 with right:
-    around = single_test.around(identity.middle(look)) if shown < look.places else 0.5
+    around = single_test.around(identity.middle(look)) if shown < look.pit_size else 0.5
 left, right = st.columns(2, gap="medium")
 with left:
     figure = running.run(plots.functions_figure, look, axis, shown, around)

@@ -4,8 +4,8 @@ import streamlit as st
 
 from gofcore.analysis.almost.relevance import remark
 from gofcore.analysis.diagnostics.terms import check_result_terms
-from gofcore.plots import fit_views
-from gofcore.plots.qq import qq_figure
+from gofcore.plots.fit import views
+from gofcore.plots.fit.qq import qq_figure
 from gofcore.sharing import tables
 from gofcore.ui import controls, navigation, running, state, text, widgets
 from gofcore.ui.panels import onward, remedies
@@ -26,7 +26,7 @@ alpha = state.alpha()
 fit = state.fit()
 top, aside, cautions = st.container(), st.container(), st.container()
 glimpses = onward.Glimpses()
-usual = fit_views.opening_view(fit)
+usual = views.opening_view(fit)
 view = controls.choice("View", "view", VIEWS, usual, kind="buttons", label_visibility="collapsed")
 first, second = PAIRS[view]
 left, right = st.columns(2, gap="medium")
@@ -36,7 +36,7 @@ long_wait = fit.observed.n > 10_000 or server.compiling()
 place = left.empty() if long_wait else left.container()
 if long_wait:
     with place:
-        widgets.figure(running.run(fit_views.fit_figure, fit, first), first)
+        widgets.figure(running.run(views.fit_figure, fit, first), first)
 with top:
     result = state.result()
     widgets.answer(running.run(result.verdict, alpha))
@@ -44,7 +44,7 @@ with cautions:
     widgets.warnings(result.warnings)
     remedies.offers(result.notes)
     onward.next_steps(result, alpha)
-figure = running.run(fit_views.result_figure, result, alpha, first)
+figure = running.run(views.result_figure, result, alpha, first)
 with place:
     widgets.figure(figure, first)
 with right:
@@ -54,7 +54,7 @@ with right:
         with plot:
             widgets.figure(running.run(qq_figure, result, alpha, centred=centred), "quantile-plot")
     else:
-        widgets.figure(running.run(fit_views.fit_figure, fit, second), second)
+        widgets.figure(running.run(views.fit_figure, fit, second), second)
 
 along = st.container()
 left, right = st.columns(2, gap="medium")

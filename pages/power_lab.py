@@ -3,7 +3,7 @@
 import streamlit as st
 
 from gofcore.analysis.fit.fitting import fit
-from gofcore.plots.fit_views import fit_figure, opening_view
+from gofcore.plots.fit.views import fit_figure, opening_view
 from gofcore.teaching.contrast import contrast
 from gofcore.teaching.lab_figures import contrast_figure
 from gofcore.ui import controls, running, state, widgets

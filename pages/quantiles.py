@@ -6,7 +6,7 @@ import streamlit as st
 from gofcore import formatting
 from gofcore.analysis.diagnostics.quantiles import with_error_bars
 from gofcore.analysis.file_units import is_logged
-from gofcore.methods.quantile import DEFAULT_LEVELS, Quantile, fits_laplace_location
+from gofcore.methods.quantiles.chi_square import DEFAULT_LEVELS, Quantile, fits_laplace_location
 from gofcore.plots.quantiles import quantiles_figure, shares_figure
 from gofcore.ui import controls, running, state, widgets
 from gofcore.ui.panels import single_test

@@ -11,7 +11,7 @@ from gofcore.analysis.almost.relevance import relevance
 from gofcore.analysis.diagnostics.terms import check_result_terms
 from gofcore.analysis.threshold.threshold_fit import result_threshold
 from gofcore.analysis.use_fit.use_fit import average_shortlist
-from gofcore.plots.fit_views import opening_view
+from gofcore.plots.fit.views import opening_view
 from gofcore.sharing.figures import draw, figure_titles
 from gofcore.sharing.findings import Origin
 from gofcore.sharing.reporting import MOST_COMPARED, assemble

@@ -16,9 +16,11 @@ LAYERS = [
     "recording",
     "io",
     "reading",
-    "models",
+    "distributions",
+    "fitting",
     "methods",
     "calibration",
+    "intervals",
     "analysis",
     "plots",
     "teaching",
@@ -94,7 +96,12 @@ def test_results_reach_their_figures_through_one_door():
 
 def test_only_recordings_and_numerical_kernels_ask_how_values_were_recorded():
     assert not uses(".grid")
-    allowed = ("gofcore/recording/", "gofcore/models/", "gofcore/methods/placed.py")
+    allowed = (
+        "gofcore/recording/",
+        "gofcore/distributions/",
+        "gofcore/fitting/",
+        "gofcore/methods/transform/pit.py",
+    )
     assert uses("batch.exact")
     assert not [path for path in uses("batch.exact") if not path.startswith(allowed)]
 

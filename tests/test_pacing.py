@@ -15,7 +15,7 @@ from gofcore import pacing
 from gofcore.analysis.goodness import testing
 from gofcore.calibration import replicates
 from gofcore.calibration.running import run_chunks
-from gofcore.models.scipy.calling import hushed
+from gofcore.distributions.scipy.calling import hushed
 
 X = np.random.default_rng(0).normal(size=30)
 

@@ -10,7 +10,7 @@ import numpy as np
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import cross_val_score
 
-from gofcore.models.scipy.calling import hushed
+from gofcore.distributions.scipy.calling import hushed
 
 PROGRAM = """
 import codecs, csv, ctypes, decimal, gc, locale, logging, os, random, resource, signal, sys

@@ -12,7 +12,7 @@ from scipy import integrate, stats
 from gofcore.analysis.almost.almost_fit import almost_fit
 from gofcore.arrays import Floats
 from gofcore.calibration.running import run_chunks
-from gofcore.models.populations.alternatives import as_population
+from gofcore.distributions.populations.alternatives import as_population
 from gofcore.teaching.almost_power import stream_almost_power
 from validation.tables import beside, table
 

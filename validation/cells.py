@@ -13,8 +13,8 @@ import gofcore as gof
 from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import monte_carlo_error, simulated_pvalues, verdict_pvalues
 from gofcore.methods.members import verdict_weights
-from gofcore.methods.placed import place
 from gofcore.methods.registry import as_tests, bind_tests
+from gofcore.methods.transform.pit import transform
 from gofcore.reading import gaps
 from gofcore.recording.incomplete.kinds import Classes
 from validation.tables import table
@@ -149,8 +149,8 @@ class _Counted:
         batch = recording.batch(values, counts.astype(float))
         if isinstance(recording, Classes):
             batch = recording.of_counts(np.pad(counts, ((0, 0), (1, 0))).astype(float))
-        placed = place(batch, model, model.estimate(batch, self.fit.theta))
-        return {name: test(placed) for name, test in self.tests.items()}
+        pit = transform(batch, model, model.estimate(batch, self.fit.theta))
+        return {name: test(pit) for name, test in self.tests.items()}
 
     def pvalues(self, counts: Any) -> tuple[Floats, Floats, Floats]:
         """Return those of the verdict, of χ², and of the verdict's other members together."""

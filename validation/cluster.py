@@ -10,9 +10,9 @@ from gofcore.analysis.goodness.transforms import UNIFORM
 from gofcore.analysis.power.study import power
 from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import monte_carlo_error
+from gofcore.distributions.populations.alternatives import as_population
 from gofcore.methods.cluster import VARIANTS, Cluster
-from gofcore.methods.placed import Placed
-from gofcore.models.populations.alternatives import as_population
+from gofcore.methods.transform.pit import Pit
 from gofcore.teaching.printed import PRINTED
 from validation.simulated import critical, critical_cell, power_cells, uniform_null
 from validation.tables import beside, table
@@ -39,12 +39,12 @@ class Design:
     critical: float
     percents: tuple[int, int]
 
-    def __call__(self, placed: Placed) -> Floats:
+    def __call__(self, pit: Pit) -> Floats:
         """Return C with the identity for Σ, as Corollary 2.2 has it for all these rows."""
-        n = placed.n
+        n = pit.n
         levels = [n**-alpha for alpha in self.alphas] + [c / n for c in self.cs]
         levels += [beta * math.log(n) / n for beta in self.betas]
-        return np.square(Cluster(tuple(levels)).scores(placed)).sum(axis=1)
+        return np.square(Cluster(tuple(levels)).scores(pit)).sum(axis=1)
 
 
 # The second c of a pair is (e^c − 1)/c of the first, which the paper prints as 1.7 and 1.3.
@@ -72,7 +72,7 @@ _ROUNDING = 0.01 / math.sqrt(12)
 _TITLES = ("N_T1 (`smooth`)", "C", "C_mod by (2.11)", "C_mod by Lemma 3.1")
 
 
-def design_powers(design: Design, null: Floats, samples: list[Placed]) -> list[tuple[float, float]]:
+def design_powers(design: Design, null: Floats, samples: list[Pit]) -> list[tuple[float, float]]:
     """Return the power and its error on each set of samples, allowing for the critical value's."""
     value, error = critical(null, 0.05)
     found = []
@@ -84,11 +84,11 @@ def design_powers(design: Design, null: Floats, samples: list[Placed]) -> list[t
     return found
 
 
-def table_2_samples(count: int) -> list[Placed]:
+def table_2_samples(count: int) -> list[Pit]:
     """Draw samples from the two alternatives of Table 2."""
     rng = np.random.default_rng(0)
     names = "g1(rho=1.5)", "g2(rho=0.9, j=5)"
-    return [Placed.of(as_population(name).draw(rng, count, 100)) for name in names]
+    return [Pit.of(as_population(name).draw(rng, count, 100)) for name in names]
 
 
 def _table_1() -> tuple[str, str]:

@@ -16,9 +16,9 @@ from gofcore.analysis.compare.standings import Standings
 from gofcore.analysis.fit.fitting import fit
 from gofcore.analysis.use_fit.use_fit import use_fit
 from gofcore.arrays import Floats
+from gofcore.distributions.model import Model
+from gofcore.distributions.parsing import as_model
 from gofcore.errors import GofError
-from gofcore.models.model import Model
-from gofcore.models.parsing import as_model
 from validation.hiding import KINDS
 from validation.tables import table
 
@@ -139,7 +139,7 @@ def outcomes(case: Case) -> tuple[Counter[str], Counter[str], list[float]]:
     law, chosen, counts, ratios = case.law, Counter[str](), Counter[str](), []
     step = 1 if law.family.discrete else case.step
     far, tenth = law.family.ppf(np.array([[0.99, 0.9]]), law.template[None])[0]
-    chance = law.family.tails(np.array([[tenth]]), law.template[None])[1].item()
+    chance = law.family.cdf_sf(np.array([[tenth]]), law.template[None])[1].item()
     for seed, x in enumerate(_samples(law, case.samples, case.n)):
         x = np.round(x / step) * step if step else x
         standings = compared(x, step, seed)

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 import gofcore as gof
-from gofcore.models.parsing import as_model
+from gofcore.distributions.parsing import as_model
 from gofcore.reading.options import Reading
 from validation import fuzz_inputs
 from validation.tables import table

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from random import Random
 from typing import Any
 
-from gofcore.models.registry import FAMILIES
+from gofcore.distributions.registry import FAMILIES
 
 _CELLS = (
     *("", "0", "-0", "1e308", "-1e308", "1e-320", "1e999", "9" * 400, "NaN", "inf", "-999", "NA"),

@@ -12,9 +12,9 @@ from gofcore.analysis.use_fit.intervals import FitIntervals
 from gofcore.analysis.use_fit.model_free import no_band
 from gofcore.analysis.use_fit.rejection import CLEAR, is_clearly_rejected
 from gofcore.arrays import Floats
-from gofcore.calibration.draws import parameter_draws
 from gofcore.calibration.pvalues import monte_carlo_error
-from gofcore.models.model import Model
+from gofcore.distributions.model import Model
+from gofcore.intervals.draws import parameter_draws
 from validation import hiding
 from validation.hiding import Kind, Law
 from validation.irregular import LEVEL, PERCENTILES, REPLICATES, marked

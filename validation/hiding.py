@@ -8,7 +8,7 @@ import numpy as np
 
 import gofcore as gof
 from gofcore.arrays import Floats
-from gofcore.models.parsing import as_model
+from gofcore.distributions.parsing import as_model
 
 Kind = Callable[[Any, int, np.random.Generator], gof.Sample]
 
@@ -27,7 +27,7 @@ class Law:
         return self._at(self.family.cdf, x)
 
     def sf(self, x: Any) -> Any:
-        return self._at(lambda at, theta: self.family.tails(at, theta)[1], x)
+        return self._at(lambda at, theta: self.family.cdf_sf(at, theta)[1], x)
 
     def ppf(self, u: Any) -> Any:
         return self._at(self.family.ppf, u)

@@ -9,8 +9,8 @@ from gofcore.analysis.power.study import power
 from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.methods.identity import limit_critical_value
-from gofcore.methods.placed import Placed
 from gofcore.methods.registry import as_tests
+from gofcore.methods.transform.pit import Pit
 from gofcore.teaching.printed import PRINTED
 from validation.simulated import critical, critical_cell, power_cells, uniform_null
 from validation.tables import beside, table
@@ -46,8 +46,8 @@ def subsample_rejections(jitters: int, subsamples: int, replicates: int) -> Floa
     rates = np.empty((jitters, len(tests)))
     for row in rates:
         u = special.ndtr((waiting + rng.normal(0, 0.4, len(waiting)) - 71) / 14)
-        placed = Placed.of(rng.permuted(np.tile(u, (subsamples, 1)), axis=1)[:, :50])
-        row[:] = [(test(placed) > limit).mean() for test, limit in zip(tests, limits, strict=True)]
+        pit = Pit.of(rng.permuted(np.tile(u, (subsamples, 1)), axis=1)[:, :50])
+        row[:] = [(test(pit) > limit).mean() for test, limit in zip(tests, limits, strict=True)]
     return rates
 
 

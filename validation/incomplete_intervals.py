@@ -8,7 +8,7 @@ import numpy as np
 import gofcore as gof
 from gofcore.arrays import Flags
 from gofcore.calibration.pvalues import monte_carlo_error
-from gofcore.models.model import Model
+from gofcore.distributions.model import Model
 from validation import hiding
 from validation.hard_intervals import limits
 from validation.hiding import Law

@@ -9,10 +9,10 @@ from scipy import stats
 
 from gofcore.analysis.use_fit.use_fit import use_fit
 from gofcore.arrays import Floats
-from gofcore.calibration.draws import Draws
 from gofcore.calibration.replicates import simulate
-from gofcore.models.model import Model
-from gofcore.models.parsing import as_model
+from gofcore.distributions.model import Model
+from gofcore.distributions.parsing import as_model
+from gofcore.intervals.draws import Draws
 from validation.tables import NOTABLE_ERRORS, table
 
 _LEVEL = 0.95
@@ -60,7 +60,7 @@ def coverage(case: Case) -> tuple[dict[str, float], Counter[str]]:
     family, theta = truth.family, truth.template[None]
     model, rng = Model(family), np.random.default_rng(0)
     median, far, tenth = family.ppf(np.array([[0.5, 0.99, 0.9]]), theta)[0]
-    chance = family.tails(np.array([[tenth]]), theta)[1].item()
+    chance = family.cdf_sf(np.array([[tenth]]), theta)[1].item()
     held: Counter[str] = Counter()
     methods: Counter[str] = Counter()
     for seed, x in enumerate(_samples(case)):

@@ -8,10 +8,10 @@ import numpy as np
 
 import gofcore as gof
 from gofcore.arrays import Flags, Floats
-from gofcore.calibration.end_points import fitted_ends
 from gofcore.calibration.pvalues import monte_carlo_error
-from gofcore.models.model import Model
-from gofcore.models.parsing import as_model
+from gofcore.distributions.model import Model
+from gofcore.distributions.parsing import as_model
+from gofcore.intervals.end_points import fitted_ends
 from validation.tables import NOTABLE_ERRORS, table
 
 LEVEL = 0.95

@@ -8,8 +8,8 @@ from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.calibration.replicates import simulate
 from gofcore.calibration.source import Source
-from gofcore.methods.quantile import DEFAULT_LEVELS, Quantile
-from gofcore.models.parsing import as_model
+from gofcore.distributions.parsing import as_model
+from gofcore.methods.quantiles.chi_square import DEFAULT_LEVELS, Quantile
 from gofcore.recording.base import EXACT
 from validation.tables import beside, table
 

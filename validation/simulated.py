@@ -10,7 +10,7 @@ from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.calibration.replicates import Measure, simulate
 from gofcore.calibration.source import Source
-from gofcore.models.parsing import as_model
+from gofcore.distributions.parsing import as_model
 from gofcore.recording.base import EXACT
 from gofcore.teaching.printed import Printed
 from validation.tables import beside

@@ -10,9 +10,9 @@ import numpy as np
 
 import gofcore as gof
 from gofcore.calibration.pvalues import monte_carlo_error
-from gofcore.models.model import Model
-from gofcore.models.parsing import as_model
-from gofcore.models.registry import FAMILIES
+from gofcore.distributions.model import Model
+from gofcore.distributions.parsing import as_model
+from gofcore.distributions.registry import FAMILIES
 from validation.tables import NOTABLE_ERRORS, table
 
 SAMPLES = 1_000

@@ -13,8 +13,8 @@ from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import simulated_pvalues, verdict_pvalues
 from gofcore.calibration.replicates import Null, refit_and_measure, replicate
 from gofcore.calibration.trials import Trials
+from gofcore.distributions.parsing import as_model
 from gofcore.methods.members import COMMON, Weights
-from gofcore.models.parsing import as_model
 from gofcore.recording.batch import Batch
 from gofcore.teaching.printed import PRINTED
 from validation.tables import table

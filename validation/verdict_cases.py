@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 from gofcore.arrays import Floats
-from gofcore.models.populations.kinds import Blend, Population
+from gofcore.distributions.populations.kinds import Blend, Population
 
 _LEVELS = np.linspace(0, 1, 4_001)
 

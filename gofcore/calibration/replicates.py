@@ -14,12 +14,12 @@ from gofcore import checks, pacing
 from gofcore.arrays import Flags, Floats
 from gofcore.calibration.running import Progress, Task, run_chunks, stream_chunks
 from gofcore.calibration.source import Held, Source
+from gofcore.distributions.model import Model
 from gofcore.errors import GofError
-from gofcore.methods.placed import Placed, place
-from gofcore.models.model import Model
+from gofcore.methods.transform.pit import Pit, transform
 from gofcore.recording.batch import Batch
 
-Measure = Callable[[Placed], Floats]
+Measure = Callable[[Pit], Floats]
 
 DEFAULT_REPLICATES = 9_999
 _FEWER_REPLICATES = (4_999, 1_999, 999, 499, 199)
@@ -113,8 +113,8 @@ def replicate(
     model, theta = source.model, source.theta
     if source.uniform:
         u = source.uniforms(rng, size)
-        placed = Placed(u, 1 - u, None, model, theta)
-        return Null(tuple(measure(placed) for measure in measures), theta.repeat(size, axis=0))
+        pit = Pit(u, 1 - u, None, model, theta)
+        return Null(tuple(measure(pit) for measure in measures), theta.repeat(size, axis=0))
     return refit_and_measure(measures, source.draw(rng, size), source, rng)
 
 
@@ -153,23 +153,23 @@ def _measured(
     model, seed = source.model, int(rng.integers(2**32))
     is_held = isinstance(model, Held)
     shared = model.specified and not is_held
-    placed = place(batch, model, source.theta if shared else theta, seed, smooth)
-    values = tuple(measure(placed) for measure in measures)
-    sound = np.ones(len(theta), bool) if is_held else ~_are_astray(placed, batch, source, theta)
+    pit = transform(batch, model, source.theta if shared else theta, seed, smooth)
+    values = tuple(measure(pit) for measure in measures)
+    sound = np.ones(len(theta), bool) if is_held else ~_are_astray(pit, batch, source, theta)
     if not sound.all() or any(np.isnan(value).any() for value in values):
         sound &= np.all([~np.isnan(v).reshape(len(theta), -1).any(axis=1) for v in values], axis=0)
         values, theta = tuple(value[sound] for value in values), theta[sound]
     return Null(values, theta)
 
 
-def _are_astray(placed: Placed, batch: Batch, source: Source, theta: Floats) -> Flags:
+def _are_astray(pit: Pit, batch: Batch, source: Source, theta: Floats) -> Flags:
     """Mark the refits that miss their sample grossly, and are far less likely than its parent.
 
     Those are no maxima, and their huge statistics would let any data pass.
     """
-    n, model = placed.n, source.model
+    n, model = pit.n, source.model
     quartiles = np.arange(1, 4) * n // 4
-    misses = np.abs(placed.u[:, quartiles] - (quartiles + 0.5) / n)
+    misses = np.abs(pit.u[:, quartiles] - (quartiles + 0.5) / n)
     marks = np.asarray((misses > _GROSS / math.sqrt(n)).any(axis=1))
     if marks.any():
         part = batch.take(marks)

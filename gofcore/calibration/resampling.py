@@ -16,12 +16,12 @@ import numpy as np
 from gofcore.arrays import Floats
 from gofcore.calibration.running import chunk_rows, run_chunks
 from gofcore.calibration.serial import Serial
-from gofcore.methods.distance import COARSE, Mesh
-from gofcore.methods.observed_range import ObservedRange
-from gofcore.methods.unseen_tails import UnseenTail
-from gofcore.models.family import Family, quiet
-from gofcore.models.model import Model
-from gofcore.models.windowed import windowed
+from gofcore.distributions.family import Family, quiet
+from gofcore.distributions.model import Model
+from gofcore.distributions.windowed import windowed
+from gofcore.methods.agof.distance import COARSE, Mesh
+from gofcore.methods.agof.observed_range import ObservedRange
+from gofcore.methods.agof.unseen_tails import UnseenTail
 from gofcore.recording.base import Recording
 from gofcore.recording.batch import Batch
 from gofcore.recording.pooling import pool

@@ -8,10 +8,10 @@ import numpy as np
 from gofcore.arrays import Floats
 from gofcore.calibration.running import chunk_rows
 from gofcore.calibration.serial import Serial
-from gofcore.models.model import Model
-from gofcore.models.numerics.order_statistics import sorted_uniforms
-from gofcore.models.populations.kinds import Population
-from gofcore.models.solver.stretches import LONG, Stretches
+from gofcore.distributions.model import Model
+from gofcore.distributions.numerics.order_statistics import sorted_uniforms
+from gofcore.distributions.populations.kinds import Population
+from gofcore.fitting.stretches import LONG, Stretches
 from gofcore.recording.base import Recording, Sampler
 from gofcore.recording.batch import Batch
 
@@ -51,24 +51,24 @@ class Source:
         return self.uniform and self.serial is None
 
     @property
-    def places(self) -> int:
+    def pit_size(self) -> int:
         """How many values a sample is tested as, which is what a replicate costs."""
-        return self.recording.places(self.n)
+        return self.recording.pit_size(self.n)
 
     @property
     def chunk(self) -> int:
         """The replicates in a chunk. Cells share a table, which pays with more rows."""
         if self.model.family.slow:
-            return max(1, chunk_rows(self.places) // 4)
+            return max(1, chunk_rows(self.pit_size) // 4)
         if self.recording.keeps_rows:
-            return min(chunk_rows(self.places, 2), _MOST_ROWS)
-        return min(chunk_rows(self.places, 8 if self.recording.losses else 4), _MOST_ROWS)
+            return min(chunk_rows(self.pit_size, 2), _MOST_ROWS)
+        return min(chunk_rows(self.pit_size, 8 if self.recording.losses else 4), _MOST_ROWS)
 
     def fitted_at_once(self, replicates: int) -> int:
         """Return how many of these replicates make one task."""
         if self.recording.is_table and self.serial is None and not self.model.family.slow:
             return _MOST_ROWS  # Their fits cost little but Python's overhead.
-        if self.recording.hidden and replicates * self.places > _WORTH_HALVING:
+        if self.recording.hidden and replicates * self.pit_size > _WORTH_HALVING:
             return min(self.chunk, -(-replicates // 2))
         return self.chunk
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from gofcore.calibration.replicates import Null, refit_and_measure, replicate
 from gofcore.calibration.source import Source
+from gofcore.distributions.populations.kinds import Population
 from gofcore.methods.base import Test
-from gofcore.models.populations.kinds import Population
 
 # Samples of a fully specified null are cheap, and more of them steady the critical values.
 _SPECIFIED_FACTOR = 4

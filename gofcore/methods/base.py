@@ -10,8 +10,8 @@ from gofcore import specs
 from gofcore.arrays import Floats
 
 if TYPE_CHECKING:
-    from gofcore.methods.placed import Placed
-    from gofcore.models.model import Model
+    from gofcore.distributions.model import Model
+    from gofcore.methods.transform.pit import Pit
     from gofcore.recording.grid import Grid
 
 
@@ -38,7 +38,7 @@ class Test(ABC):
     """Whether it is run by default for any model, or only as a member of the model's verdict."""
 
     @abstractmethod
-    def __call__(self, placed: Placed) -> Floats:
+    def __call__(self, pit: Pit) -> Floats:
         """Return the statistic of each sample: finite, and never NaN."""
 
     def reported(self, score: Floats) -> Floats:
@@ -74,7 +74,7 @@ class Test(ABC):
         """Return the title, made more exact where the options give the test another name."""
         return self.title
 
-    def remark(self, placed: Placed) -> str | None:
+    def remark(self, pit: Pit) -> str | None:
         """Return a sentence that the result should carry about how the statistic was found."""
         return None
 

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import special
 
 from gofcore.arrays import Floats
+from gofcore.distributions.model import Model
 from gofcore.methods.base import Test
-from gofcore.methods.placed import Placed
-from gofcore.models.model import Model
+from gofcore.methods.transform.pit import Pit
 
 
 @dataclass(frozen=True)
@@ -22,9 +22,9 @@ class Ks(Test):
     good_at = "a shift in the centre"
     citation = "Kolmogorov (1933)"
 
-    def __call__(self, placed: Placed) -> Floats:
-        offsets = _from_midpoints(placed)
-        return np.maximum(offsets.max(axis=1), -offsets.min(axis=1)) + 0.5 / placed.n
+    def __call__(self, pit: Pit) -> Floats:
+        offsets = _from_midpoints(pit)
+        return np.maximum(offsets.max(axis=1), -offsets.min(axis=1)) + 0.5 / pit.n
 
     def order_bounds(self, critical: float, n: int) -> tuple[Floats, Floats]:
         steps = np.arange(n + 1) / n
@@ -43,9 +43,9 @@ class Cvm(Test):
     good_at = "broad departures in the body"
     citation = "Cramér (1928); von Mises (1931)"
 
-    def __call__(self, placed: Placed) -> Floats:
-        offsets = _from_midpoints(placed)
-        return np.einsum("ij,ij->i", offsets, offsets) + 1 / (12 * placed.n)
+    def __call__(self, pit: Pit) -> Floats:
+        offsets = _from_midpoints(pit)
+        return np.einsum("ij,ij->i", offsets, offsets) + 1 / (12 * pit.n)
 
 
 @dataclass(frozen=True)
@@ -57,8 +57,8 @@ class Ad(Test):
     good_at = "skew, spread and heavy tails"
     citation = "Anderson and Darling (1952)"
 
-    def __call__(self, placed: Placed) -> Floats:
-        return -placed.n - placed.weighted_logs(*_ad_weights(placed.n))
+    def __call__(self, pit: Pit) -> Floats:
+        return -pit.n - pit.weighted_logs(*_ad_weights(pit.n))
 
 
 @lru_cache(maxsize=2)
@@ -67,6 +67,6 @@ def _ad_weights(n: int) -> tuple[Floats, Floats]:
     return weights, weights[::-1].copy()
 
 
-def _from_midpoints(placed: Placed) -> Floats:
-    n = placed.n
-    return placed.shared("offsets", lambda: placed.u - (np.arange(n) + 0.5) / n)
+def _from_midpoints(pit: Pit) -> Floats:
+    n = pit.n
+    return pit.shared("offsets", lambda: pit.u - (np.arange(n) + 0.5) / n)

@@ -19,10 +19,10 @@ from gofcore.compiling import kernel
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
 from gofcore.methods.levels import checked_levels
-from gofcore.methods.placed import Placed
+from gofcore.methods.transform.pit import Pit
 
 if TYPE_CHECKING:
-    from gofcore.models.model import Model
+    from gofcore.distributions.model import Model
     from gofcore.recording.grid import Grid
 
 VARIANTS = {
@@ -123,10 +123,10 @@ class Cluster(Test):
         if self.levels is not None:
             object.__setattr__(self, "levels", checked_levels(self.levels))
 
-    def __call__(self, placed: Placed) -> Floats:
-        scores = self.scores(placed)
+    def __call__(self, pit: Pit) -> Floats:
+        scores = self.scores(pit)
         if self.levels is not None:
-            correlation = count_correlation(self.levels_for(placed.n), self.counted(placed.n))
+            correlation = count_correlation(self.levels_for(pit.n), self.counted(pit.n))
             scores = scores @ np.linalg.inv(np.linalg.cholesky(correlation)).T
         return np.square(scores).sum(axis=1)
 
@@ -138,26 +138,24 @@ class Cluster(Test):
         """Return the distance levels for a sample of n values."""
         return paper_levels(self.counted(n)) if self.levels is None else np.array(self.levels)
 
-    def points(self, placed: Placed) -> tuple[Floats, Floats]:
+    def points(self, pit: Pit) -> tuple[Floats, Floats]:
         """Return the points that are clustered, and the length of the interval they lie in."""
-        points = placed.scattered
+        points = pit.scattered
         if self.variant == "known":
             return points, np.ones(len(points))
         lengths = points[:, -1] - points[:, 0]
         return (points[:, 1:-1] if self.variant == "modified" else points), lengths
 
-    def counts(self, placed: Placed, levels: Floats | None = None) -> Floats:
+    def counts(self, pit: Pit, levels: Floats | None = None) -> Floats:
         """Return each sample's counts, at the test's own levels unless others are given."""
-        points, lengths = self.points(placed)
-        return count_clusters(
-            points, self.levels_for(placed.n) if levels is None else levels, lengths
-        )
+        points, lengths = self.points(pit)
+        return count_clusters(points, self.levels_for(pit.n) if levels is None else levels, lengths)
 
-    def scores(self, placed: Placed) -> Floats:
+    def scores(self, pit: Pit) -> Floats:
         """Return the standardised counts (2.2)."""
-        levels, n = self.levels_for(placed.n), self.counted(placed.n)
+        levels, n = self.levels_for(pit.n), self.counted(pit.n)
         sd = np.sqrt(np.diag(count_covariance(levels, n)))
-        return (self.counts(placed) - count_mean(levels, n)) / sd
+        return (self.counts(pit) - count_mean(levels, n)) / sd
 
     def bind(self, model: Model, theta: Floats, n: int, grid: Grid | None) -> Cluster:
         if self.counted(n) < 2:
@@ -187,5 +185,5 @@ class Cluster(Test):
     def label(self) -> str:
         return VARIANTS[self.variant]
 
-    def remark(self, placed: Placed) -> str | None:
-        return None if placed.excess is None else SCATTERED
+    def remark(self, pit: Pit) -> str | None:
+        return None if pit.excess is None else SCATTERED

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import special
 
 from gofcore.arrays import Flags, Floats, Ints
-from gofcore.models.family import Family
-from gofcore.recording.base import tails_within
+from gofcore.distributions.family import Family
+from gofcore.recording.base import cdf_sf_within
 from gofcore.recording.incomplete.kinds import Classes
 from gofcore.recording.observed import Observed
 
@@ -131,7 +131,7 @@ def _cuts(observed: Observed, family: Family, theta: Floats) -> tuple[Floats, In
     sides = [np.searchsorted(seen, rows.values[places], side) for side in ("left", "right")]
     below = np.column_stack(sides).ravel()
     if observed.incomplete is None:
-        cdf, sf = family.tails(cuts[None], theta)
+        cdf, sf = family.cdf_sf(cuts[None], theta)
         return cuts, below, cdf[0], sf[0]
 
     def passed(low: Floats, high: Floats) -> Floats:
@@ -140,7 +140,7 @@ def _cuts(observed: Observed, family: Family, theta: Floats) -> tuple[Floats, In
         total = np.zeros(len(cuts))
         for part in range(0, len(ends), _ROWS_AT_ONCE):
             window = ends[part : part + _ROWS_AT_ONCE, :1], ends[part : part + _ROWS_AT_ONCE, 1:]
-            chances = tails_within(family, theta, window, cuts[None])[0]
+            chances = cdf_sf_within(family, theta, window, cuts[None])[0]
             chances = np.where(cuts >= window[1], 1.0, chances)
             total += counts[part : part + _ROWS_AT_ONCE] @ chances
         return total

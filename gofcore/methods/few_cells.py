@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.models.family import quiet
-from gofcore.models.model import Model
-from gofcore.recording.base import Recording, tails_within
+from gofcore.distributions.family import quiet
+from gofcore.distributions.model import Model
+from gofcore.recording.base import Recording, cdf_sf_within
 from gofcore.recording.grid import COUNTS
 from gofcore.recording.incomplete.kinds import Classes
 
@@ -44,7 +44,7 @@ def few_cells(model: Model, theta: Floats, n: int, recording: Recording) -> FewC
         edges = np.arange(first, last) + 0.5
     else:
         return None
-    below, _ = tails_within(family, theta, (window[None, :1], window[None, 1:]), edges[None])
+    below, _ = cdf_sf_within(family, theta, (window[None, :1], window[None, 1:]), edges[None])
     masses = np.diff(below[0], prepend=0, append=1)
     possible = masses[masses > 1e-12]
     if not possible.size:

@@ -11,10 +11,10 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.compiling import kernel
+from gofcore.distributions.model import Model
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
-from gofcore.methods.placed import Placed
-from gofcore.models.model import Model
+from gofcore.methods.transform.pit import Pit
 from gofcore.recording.grid import Grid
 
 # The families that are exponential on some scale, with the parameter that multiplies the hazard.
@@ -53,9 +53,9 @@ class Gini(_HazardTest):
     good_at = "a hazard that changes late"
     citation = "Gail and Gastwirth (1978)"
 
-    def __call__(self, placed: Placed) -> Floats:
-        n = placed.n
-        index = np.einsum("ij,j->i", _hazards(placed), np.arange(1.0 - n, n, 2)) / (n * (n - 1))
+    def __call__(self, pit: Pit) -> Floats:
+        n = pit.n
+        index = np.einsum("ij,j->i", _hazards(pit), np.arange(1.0 - n, n, 2)) / (n * (n - 1))
         return np.abs(index - 0.5) * math.sqrt(12 * (n - 1))
 
 
@@ -71,8 +71,8 @@ class CoxOakes(_HazardTest):
     good_at = "a hazard that changes early"
     citation = "Cox and Oakes (1984)"
 
-    def __call__(self, placed: Placed) -> Floats:
-        n, hazards = placed.n, _hazards(placed)
+    def __call__(self, pit: Pit) -> Floats:
+        n, hazards = pit.n, _hazards(pit)
         logs = np.log(hazards)
         score = n + logs.sum(axis=1) - np.einsum("ij,ij->i", hazards, logs)
         z = (score - 1) / math.sqrt((n - 1) * math.pi**2 / 6)
@@ -80,8 +80,8 @@ class CoxOakes(_HazardTest):
         return np.abs(z + a * (z * z - 1) + a * a * z**3 / 3)
 
 
-def _hazards(placed: Placed) -> Floats:
-    return placed.shared("hazards", lambda: _over_their_mean(placed.u, placed.log_v))
+def _hazards(pit: Pit) -> Floats:
+    return pit.shared("hazards", lambda: _over_their_mean(pit.u, pit.log_v))
 
 
 @kernel(simd=True)

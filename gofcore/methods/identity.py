@@ -12,11 +12,11 @@ from scipy import special
 
 from gofcore.arrays import Floats
 from gofcore.compiling import kernel, wide_vectors
+from gofcore.distributions.model import Model
+from gofcore.distributions.numerics.elementary import accumulate, from_order_key, order_key
 from gofcore.methods.base import Test
-from gofcore.methods.cells import spacing
-from gofcore.methods.placed import Placed
-from gofcore.models.model import Model
-from gofcore.models.numerics.elementary import accumulate, from_order_key, order_key
+from gofcore.methods.transform.cells import spacing
+from gofcore.methods.transform.pit import Pit
 
 # The limit law (8) is that of this multiple of Kolmogorov's variable.
 _KOLMOGOROV_SCALE = 5.0
@@ -33,8 +33,8 @@ class Eip(Test):
     good_at = "gaps and lumps; several modes"
     citation = "Bibbona, Pistone and Gasparini (2018)"
 
-    def __call__(self, placed: Placed) -> Floats:
-        return 2 * math.sqrt(placed.n + 1) * _integrated(placed)[0]
+    def __call__(self, pit: Pit) -> Floats:
+        return 2 * math.sqrt(pit.n + 1) * _integrated(pit)[0]
 
     def asymptotic_pvalue(self, statistic: float, n: int, model: Model) -> float | None:
         return limit_pvalue(statistic) if model.specified else None
@@ -49,8 +49,8 @@ class Moran(Test):
     good_at = "uneven spacing anywhere"
     citation = "Moran (1947)"
 
-    def __call__(self, placed: Placed) -> Floats:
-        return math.sqrt(placed.n + 1) * (_integrated(placed)[1] - 1)
+    def __call__(self, pit: Pit) -> Floats:
+        return math.sqrt(pit.n + 1) * (_integrated(pit)[1] - 1)
 
     def asymptotic_pvalue(self, statistic: float, n: int, model: Model) -> float | None:
         return float(special.ndtr(-statistic)) if model.specified else None
@@ -66,11 +66,11 @@ def limit_critical_value(alpha: float) -> float:
     return float(_KOLMOGOROV_SCALE * special.kolmogi(alpha))
 
 
-def _integrated(placed: Placed) -> Floats:
-    if (rounded := placed.cells) is not None:
-        return placed.shared("identity", lambda: _of_cells(*rounded, placed.n))
-    excess = _NO_EXCESS if placed.excess is None else placed.excess
-    return placed.shared("identity", lambda: _supremum_and_end(placed.u, excess))
+def _integrated(pit: Pit) -> Floats:
+    if (rounded := pit.cells) is not None:
+        return pit.shared("identity", lambda: _of_cells(*rounded, pit.n))
+    excess = _NO_EXCESS if pit.excess is None else pit.excess
+    return pit.shared("identity", lambda: _supremum_and_end(pit.u, excess))
 
 
 @kernel

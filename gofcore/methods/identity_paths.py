@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gofcore.arrays import Floats, Ints
-from gofcore.methods.placed import Placed
+from gofcore.methods.transform.pit import Pit
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,16 +60,16 @@ class IdentityPaths:
     integral: Floats
 
     @classmethod
-    def of(cls, placed: Placed) -> IdentityPaths:
+    def of(cls, pit: Pit) -> IdentityPaths:
         """Build the paths of the first sample.
 
         For rounded values each piece's area is its expectation given the cells, as in d_n.
         """
-        knots = np.concatenate([[0.0], placed.u[0], [1.0]])
+        knots = np.concatenate([[0.0], pit.u[0], [1.0]])
         squares = np.square(np.diff(knots))
-        if placed.excess is not None:
-            squares += placed.excess[0]
-        return cls(knots, np.append(0, np.cumsum(squares) * (placed.n + 1) / 2))
+        if pit.excess is not None:
+            squares += pit.excess[0]
+        return cls(knots, np.append(0, np.cumsum(squares) * (pit.n + 1) / 2))
 
     @property
     def n(self) -> int:

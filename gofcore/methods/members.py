@@ -11,9 +11,9 @@ from collections.abc import Container, Mapping
 import numpy as np
 
 from gofcore.arrays import Floats
+from gofcore.distributions.model import Model
 from gofcore.methods.few_cells import few_cells
 from gofcore.methods.hazard import PROPORTIONAL_HAZARDS
-from gofcore.models.model import Model
 from gofcore.recording.base import Recording
 
 Weights = Mapping[str, int]

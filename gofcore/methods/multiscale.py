@@ -16,10 +16,10 @@ from scipy.special import xlogy
 from gofcore import checks
 from gofcore.arrays import Floats
 from gofcore.compiling import kernel, wide_vectors
+from gofcore.distributions.numerics.elementary import from_order_key, order_key
 from gofcore.methods.base import Test
 from gofcore.methods.divergence import divergence, level_penalties, lower_bounds, penalty
-from gofcore.methods.placed import Placed
-from gofcore.models.numerics.elementary import from_order_key, order_key
+from gofcore.methods.transform.pit import Pit
 
 LARGEST_NU = 1000.0
 _BLOCK = 32
@@ -43,8 +43,8 @@ class Multiscale(Test):
         object.__setattr__(self, "s", checks.number("s", self.s, -1, 2))
         object.__setattr__(self, "nu", nu)
 
-    def __call__(self, placed: Placed) -> Floats:
-        return _statistic(placed, self.s, self.nu)
+    def __call__(self, pit: Pit) -> Floats:
+        return _statistic(pit, self.s, self.nu)
 
     def order_bounds(self, critical: float, n: int) -> tuple[Floats, Floats]:
         penalties = _penalties(n, self.nu)
@@ -65,8 +65,8 @@ class BerkJones(Test):
     def __post_init__(self) -> None:
         object.__setattr__(self, "s", checks.number("s", self.s, -1, 2))
 
-    def __call__(self, placed: Placed) -> Floats:
-        return _statistic(placed, self.s, _UNPENALISED)
+    def __call__(self, pit: Pit) -> Floats:
+        return _statistic(pit, self.s, _UNPENALISED)
 
     def order_bounds(self, critical: float, n: int) -> tuple[Floats, Floats]:
         penalties = _penalties(n, _UNPENALISED)
@@ -85,9 +85,9 @@ class StepanovaPavlenko(Test):
     good_at: ClassVar[str] = "gaps in the tails"
     citation: ClassVar[str] = "Stepanova and Pavlenko (2018)"
 
-    def __call__(self, placed: Placed) -> Floats:
-        levels, units = self._levels_and_units(placed.n)
-        gaps = np.maximum(levels - placed.u[:, :-1], placed.u[:, 1:] - levels)
+    def __call__(self, pit: Pit) -> Floats:
+        levels, units = self._levels_and_units(pit.n)
+        gaps = np.maximum(levels - pit.u[:, :-1], pit.u[:, 1:] - levels)
         return np.max(gaps / units, axis=1)
 
     def order_bounds(self, critical: float, n: int) -> tuple[Floats, Floats]:
@@ -107,11 +107,11 @@ def _mirrored(lower: Floats) -> tuple[Floats, Floats]:
     return lower, 1.0 - lower[::-1]
 
 
-def _statistic(placed: Placed, s: float, nu: float) -> Floats:
-    logs, penalties = (placed.log_u, placed.log_v), _penalties(placed.n, nu)
+def _statistic(pit: Pit, s: float, nu: float) -> Floats:
+    logs, penalties = (pit.log_u, pit.log_v), _penalties(pit.n, nu)
     if s == 1:
-        return _largest_likelihood_ratio(placed.u, *logs, _entropies(placed.n), nu, penalties)
-    return _largest_divergence(placed.u, *logs, s, nu, penalties)
+        return _largest_likelihood_ratio(pit.u, *logs, _entropies(pit.n), nu, penalties)
+    return _largest_divergence(pit.u, *logs, s, nu, penalties)
 
 
 @lru_cache(maxsize=4)

@@ -9,11 +9,11 @@ from scipy import special
 from gofcore import checks
 from gofcore.arrays import Floats
 from gofcore.compiling import kernel, wide_vectors
+from gofcore.distributions.model import Model
+from gofcore.distributions.summaries import counts_of
 from gofcore.methods.base import Test
-from gofcore.methods.placed import Placed
-from gofcore.models.model import Model
-from gofcore.models.summaries import counts_of
-from gofcore.recording.base import tails_within
+from gofcore.methods.transform.pit import Pit
+from gofcore.recording.base import cdf_sf_within
 from gofcore.recording.grid import Grid
 
 _MOST_CLASSES = 10_000
@@ -46,13 +46,13 @@ class Chi2(Test):
                 self, "classes", checks.whole("classes", self.classes, 2, _MOST_CLASSES)
             )
 
-    def __call__(self, placed: Placed) -> Floats:
+    def __call__(self, pit: Pit) -> Floats:
         if self._edges:
-            return _of_classes(placed, np.array(self._edges))
-        n, classes = placed.n, self.classes_for(placed.n)
-        if placed.cells is None:
-            return _of_values(placed.u, classes)
-        return _of_cells(*placed.cells, n, classes)
+            return _of_classes(pit, np.array(self._edges))
+        n, classes = pit.n, self.classes_for(pit.n)
+        if pit.cells is None:
+            return _of_values(pit.u, classes)
+        return _of_cells(*pit.cells, n, classes)
 
     def classes_for(self, n: int) -> int:
         """Return the number of classes, before any are merged to keep ties together."""
@@ -72,10 +72,10 @@ class Chi2(Test):
         return float(special.chdtrc(self.classes_for(n) - 1, statistic))
 
 
-def _of_classes(placed: Placed, edges: Floats) -> Floats:
+def _of_classes(pit: Pit, edges: Floats) -> Floats:
     """Return X² for the classes between these edges, which split no cell of the recording."""
-    batch, classes = placed.rows or placed.batch, len(edges) + 1
-    assert batch is not None and placed.model is not None and placed.theta is not None
+    batch, classes = pit.rows or pit.batch, len(edges) + 1
+    assert batch is not None and pit.model is not None and pit.theta is not None
     seen = np.zeros(batch.size * classes)
     for term in batch.terms or (batch,):
         counts = counts_of(term)
@@ -83,7 +83,7 @@ def _of_classes(placed: Placed, edges: Floats) -> Floats:
         seen += np.bincount(numbers.ravel(), counts.ravel(), len(seen))
     ends = np.full((1, 1), -np.inf), np.full((1, 1), np.inf)
     window = (batch.terms or (batch,))[0].window or ends
-    below, _ = tails_within(placed.model.family, placed.theta, window, edges[None])
+    below, _ = cdf_sf_within(pit.model.family, pit.theta, window, edges[None])
     expected = batch.n * np.diff(below, axis=1, prepend=0, append=1)
     terms = (seen.reshape(-1, classes) - expected) ** 2 / np.maximum(expected, _ROUND_OFF)
     total = terms.sum(axis=1)

@@ -12,9 +12,9 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.compiling import kernel, wide_vectors
+from gofcore.distributions.numerics.elementary import order_key
 from gofcore.methods.base import Test
-from gofcore.methods.placed import Placed
-from gofcore.models.numerics.elementary import order_key
+from gofcore.methods.transform.pit import Pit
 
 # Every cell, and every exact value, is taken to expect at least so many values. A few ties then
 # count for nothing: rounding too fine to be worth modelling makes them.
@@ -33,11 +33,11 @@ class PointMass(Test):
     good_at = "one value that repeats too often"
     citation = "Chernoff (1952)"
 
-    def __call__(self, placed: Placed) -> Floats:
-        if placed.cells is None:
-            return _of_values(placed.u, placed.v)
-        counts, _, mass = placed.cells
-        return _of_cells(counts, mass, placed.n)
+    def __call__(self, pit: Pit) -> Floats:
+        if pit.cells is None:
+            return _of_values(pit.u, pit.v)
+        counts, _, mass = pit.cells
+        return _of_cells(counts, mass, pit.n)
 
 
 @kernel

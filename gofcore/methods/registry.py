@@ -5,6 +5,7 @@ from typing import Any
 
 from gofcore import checks, formatting, specs
 from gofcore.arrays import Floats
+from gofcore.distributions.model import Model
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
 from gofcore.methods.classical import Ad, Cvm, Ks
@@ -16,11 +17,10 @@ from gofcore.methods.members import COMMON
 from gofcore.methods.multiscale import BerkJones, Multiscale
 from gofcore.methods.pearson import Chi2
 from gofcore.methods.point_mass import PointMass
-from gofcore.methods.quantile import Quantile
+from gofcore.methods.quantiles.chi_square import Quantile
 from gofcore.methods.shapiro import Shapiro
 from gofcore.methods.smooth import Smooth
 from gofcore.methods.zhang import Zhang
-from gofcore.models.model import Model
 from gofcore.recording.base import Recording
 from gofcore.recording.grid import as_grid
 
@@ -94,7 +94,7 @@ def bind_tests(
     for test in tests:
         try:
             _check_needs(test, recording)
-            ready = test.bind(model, theta, recording.places(n), as_grid(recording))
+            ready = test.bind(model, theta, recording.pit_size(n), as_grid(recording))
             bound[str(test)] = ready.on_classes(cells.edges) if cells else ready
         except GofError as error:
             if strict:

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.special import ndtri
 
 from gofcore.arrays import Floats
-from gofcore.methods.placed import Placed
-from gofcore.methods.spreading import images
-from gofcore.models.family import Family, quiet
+from gofcore.distributions.family import Family, quiet
+from gofcore.methods.transform.incomplete_rows import images
+from gofcore.methods.transform.pit import Pit
 from gofcore.recording.batch import Batch
 from gofcore.recording.given.covariates import Covariate, Covariates
 
@@ -65,9 +65,9 @@ class Patterns:
         return cls(tuple(pattern for pattern in found if pattern.shapes.size))
 
     @quiet
-    def __call__(self, placed: Placed) -> Floats:
-        assert placed.rows is not None and placed.model is not None and placed.theta is not None
-        first, second = residuals(placed.rows, placed.model.family, placed.theta)
+    def __call__(self, pit: Pit) -> Floats:
+        assert pit.rows is not None and pit.model is not None and pit.theta is not None
+        first, second = residuals(pit.rows, pit.model.family, pit.theta)
         scores = {1: first.clip(-_FARTHEST, _FARTHEST), 2: second.clip(max=_FARTHEST**2)}
         found = [
             np.square(scores[p.power] @ p.shapes).sum(axis=1)

@@ -14,9 +14,9 @@ from scipy.special import ndtri
 from gofcore import checks
 from gofcore.arrays import Floats
 from gofcore.compiling import kernel, wide_vectors
+from gofcore.distributions.model import Model
 from gofcore.methods.base import Test
-from gofcore.methods.placed import Placed
-from gofcore.models.model import Model
+from gofcore.methods.transform.pit import Pit
 from gofcore.recording.grid import Grid
 
 # Royston's corrections to the last two coefficients, as polynomials in 1/√n.
@@ -47,13 +47,13 @@ class Shapiro(Test):
     def __post_init__(self) -> None:
         checks.choice("shapiro ties", self.ties, ("kept", "spread"))
 
-    def __call__(self, placed: Placed) -> Floats:
-        if self._as_recorded and placed.batch is not None:
-            values, counts = placed.batch.values, placed.batch.counts
+    def __call__(self, pit: Pit) -> Floats:
+        if self._as_recorded and pit.batch is not None:
+            values, counts = pit.batch.values, pit.batch.counts
         else:
-            values, counts = _normal_scores(placed.log_u, placed.log_v), None
+            values, counts = _normal_scores(pit.log_u, pit.log_v), None
         counts = np.ascontiguousarray(_ONCE if counts is None else counts)
-        weights = (_running_sums if len(counts) else coefficients)(placed.n)
+        weights = (_running_sums if len(counts) else coefficients)(pit.n)
         return _unexplained(np.ascontiguousarray(values), counts, weights)
 
     def reported(self, score: Floats) -> Floats:

@@ -9,7 +9,7 @@ from numpy.polynomial.legendre import leg2poly
 from gofcore.arrays import Floats
 from gofcore.compiling import kernel, wide_vectors
 from gofcore.methods.base import Test
-from gofcore.methods.placed import Placed
+from gofcore.methods.transform.pit import Pit
 
 _DEGREES = 12
 _SWITCH = 2.4
@@ -33,8 +33,8 @@ class Smooth(Test):
     good_at = "smooth changes of shape"
     citation = "Inglot and Ledwina (2006)"
 
-    def __call__(self, placed: Placed) -> Floats:
-        return _selected_sum(_legendre_sums(placed.u), placed.n)
+    def __call__(self, pit: Pit) -> Floats:
+        return _selected_sum(_legendre_sums(pit.u), pit.n)
 
 
 @kernel(simd=True)

@@ -10,9 +10,9 @@ import numpy as np
 
 from gofcore import pacing
 from gofcore.arrays import Floats
-from gofcore.models.family import Family, quiet
-from gofcore.models.model import Model
-from gofcore.recording.base import Recording, quantiles_within, tails_within
+from gofcore.distributions.family import Family, quiet
+from gofcore.distributions.model import Model
+from gofcore.recording.base import Recording, cdf_sf_within, quantiles_within
 from gofcore.recording.batch import Batch
 from gofcore.recording.counting import runs
 
@@ -88,11 +88,11 @@ class Search:
     def _distances(self, tails: Batch, threshold: float, theta: Floats) -> Floats:
         assert tails.counts is not None
         through = np.cumsum(tails.counts, axis=1) / tails.n
-        low = tails_within(self.family, theta, window(threshold), tails.low)[0]
+        low = cdf_sf_within(self.family, theta, window(threshold), tails.low)[0]
         high = (
             low
             if tails.exact
-            else tails_within(self.family, theta, window(threshold), tails.high)[0]
+            else cdf_sf_within(self.family, theta, window(threshold), tails.high)[0]
         )
         gaps = np.maximum(np.abs(through - high), np.abs(through - tails.counts / tails.n - low))
         return np.asarray(np.where(tails.counts > 0, gaps, 0.0).max(axis=1))

@@ -7,7 +7,7 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.methods.base import Test
-from gofcore.methods.placed import Placed
+from gofcore.methods.transform.pit import Pit
 
 
 @dataclass(frozen=True)
@@ -19,8 +19,8 @@ class Zhang(Test):
     good_at = "short tails and skew"
     citation = "Zhang (2002)"
 
-    def __call__(self, placed: Placed) -> Floats:
-        return -placed.weighted_logs(*_weights(placed.n))
+    def __call__(self, pit: Pit) -> Floats:
+        return -pit.weighted_logs(*_weights(pit.n))
 
 
 @lru_cache(maxsize=2)

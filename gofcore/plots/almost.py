@@ -11,10 +11,10 @@ from plotly.subplots import make_subplots
 from gofcore.analysis.almost.result import BOUNDED, CLOSE
 from gofcore.analysis.almost.scope import Scope
 from gofcore.arrays import Floats
+from gofcore.distributions.windowed import windowed
 from gofcore.formatting import number, percent
-from gofcore.models.windowed import windowed
 from gofcore.plots import theme
-from gofcore.plots.empirical import estimate_name
+from gofcore.plots.fit.empirical import estimate_name
 from gofcore.plots.thinning import thin
 
 if TYPE_CHECKING:

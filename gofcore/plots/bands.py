@@ -13,9 +13,10 @@ from gofcore import checks, formatting
 from gofcore.analysis.bands.bounds import Bounds
 from gofcore.analysis.bands.check import BandCheck, band_path
 from gofcore.arrays import Flags, Floats, Ints
-from gofcore.plots import censoring, theme
-from gofcore.plots.empirical import Empirical, estimate_name
+from gofcore.plots import theme
 from gofcore.plots.file_axis import file_title, to_file_units
+from gofcore.plots.fit import censoring
+from gofcore.plots.fit.empirical import Empirical, estimate_name
 from gofcore.plots.thinning import thin
 
 VIEWS = ("ecdf", "centred", "tails", "width")

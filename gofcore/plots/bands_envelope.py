@@ -17,7 +17,7 @@ def envelope_figure(result: GofResult, alpha: float) -> go.Figure:
     """Draw the model's probability of each value, less its expectation, in the envelope."""
     observed = result.fit.observed
     low, high = result.envelope(alpha)
-    u = result.placed.u[0]
+    u = result.pit.u[0]
     expected = np.arange(1, len(u) + 1) / (len(u) + 1)
     if observed.recording.hidden:
         # Such rows have places on the model's scale alone.

@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from gofcore import formatting
 from gofcore.analysis.diagnostics.clusters import ClusterCounts
-from gofcore.analysis.diagnostics.places import axis_for, on_data_axis
+from gofcore.analysis.diagnostics.data_axis import axis_for, on_data_axis
 from gofcore.plots import theme
 
 MOST_IN_VIEW = 1000
@@ -73,7 +73,7 @@ def count_figure(
     """The count against the level in its envelope, less the model's mean count if `centred`."""
     curve = look.curve
     levels, base = curve.levels, curve.expected if centred else 0.0
-    low, high = np.clip(curve.envelope(look.alpha), 1, look.test.counted(look.places))
+    low, high = np.clip(curve.envelope(look.alpha), 1, look.test.counted(look.pit_size))
     y_title = "Clusters, less the model's mean" if centred else "Clusters"
     figure = theme.new_figure("Distance level, on the probability scale", y_title, height=400)
     figure.add_scatter(

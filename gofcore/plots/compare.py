@@ -10,10 +10,11 @@ from gofcore import formatting
 from gofcore.analysis.almost.result import CLOSE
 from gofcore.analysis.compare.standings import Standings
 from gofcore.analysis.fit.fitting import Fit
-from gofcore.models.family import quiet
-from gofcore.plots import censoring, reliability, theme
-from gofcore.plots.densities import draw_densities
-from gofcore.plots.empirical import Empirical, centred
+from gofcore.distributions.family import quiet
+from gofcore.plots import theme
+from gofcore.plots.fit import censoring, reliability
+from gofcore.plots.fit.densities import draw_densities
+from gofcore.plots.fit.empirical import Empirical, centred
 from gofcore.plots.thinning import thin
 
 _CURVE_POINTS = 400

@@ -7,14 +7,15 @@ import numpy as np
 import plotly.graph_objects as go
 
 from gofcore import formatting
+from gofcore.analysis.diagnostics.data_axis import NO_DATA_AXIS, axis_for, has_data_axis
 from gofcore.analysis.diagnostics.identity import IdentityProcess
-from gofcore.analysis.diagnostics.places import NO_DATA_AXIS, axis_for, has_data_axis
 from gofcore.analysis.file_units import is_logged
 from gofcore.arrays import Floats, Ints
 from gofcore.methods.identity import limit_critical_value
 from gofcore.methods.identity_paths import IdentityPaths, Trace, limit_paths
-from gofcore.plots import censoring, theme
-from gofcore.plots.empirical import Empirical
+from gofcore.plots import theme
+from gofcore.plots.fit import censoring
+from gofcore.plots.fit.empirical import Empirical
 from gofcore.plots.thinning import thin
 
 MOST_IN_VIEW = 1000

@@ -10,9 +10,10 @@ from gofcore.analysis.bands.check import band_path
 from gofcore.analysis.compare.advice import window_phrase
 from gofcore.analysis.use_fit.answers import Answer, Answering
 from gofcore.arrays import Floats
-from gofcore.plots import censoring, theme
-from gofcore.plots.empirical import Empirical, estimate_name
+from gofcore.plots import theme
 from gofcore.plots.file_axis import file_title, to_file_units
+from gofcore.plots.fit import censoring
+from gofcore.plots.fit.empirical import Empirical, estimate_name
 from gofcore.plots.thinning import thin
 from gofcore.recording.observed import Observed
 

@@ -7,8 +7,9 @@ from plotly.subplots import make_subplots
 from gofcore import formatting
 from gofcore.analysis.many.fit_many import ManyFits
 from gofcore.analysis.many.member import Member
-from gofcore.plots import censoring, theme
-from gofcore.plots.densities import draw_histogram
+from gofcore.plots import theme
+from gofcore.plots.fit import censoring
+from gofcore.plots.fit.densities import draw_histogram
 
 _CURVE_POINTS = 120
 _MOST_PANELS, _ACROSS = 24, 3

@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from gofcore import formatting
 from gofcore.analysis.diagnostics.quantiles import QuantileTest
-from gofcore.models.family import quiet
+from gofcore.distributions.family import quiet
 from gofcore.plots import theme
 
 _MOST_LABELS = 12

@@ -17,7 +17,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from gofcore.arrays import Floats
-from gofcore.models.model import Model
+from gofcore.distributions.model import Model
 from gofcore.recording.observed import Observed
 
 DATA = "#2b83c6"

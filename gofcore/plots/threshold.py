@@ -7,7 +7,7 @@ from gofcore import formatting
 from gofcore.analysis.threshold.threshold_fit import ThresholdFit
 from gofcore.methods.threshold import window
 from gofcore.plots import theme
-from gofcore.recording.base import tails_within
+from gofcore.recording.base import cdf_sf_within
 
 _MOST_POINTS = 600
 
@@ -29,7 +29,7 @@ def tail_figure(result: ThresholdFit) -> go.Figure:
         )
     tail, theta = x[x > threshold], result.thetas[[result.best]]
     edges = observed.recording.bounds(tail)[0][None]
-    fitted = tails_within(result.search.family, theta, window(threshold), edges)[1][0]
+    fitted = cdf_sf_within(result.search.family, theta, window(threshold), edges)[1][0]
     figure.add_scatter(
         x=tail,
         y=fitted * result.n_tail / observed.n,

@@ -26,7 +26,6 @@ from gofcore.plots import (
     bands,
     clusters,
     compare,
-    fit_views,
     identity,
     intervals,
     many,
@@ -35,6 +34,7 @@ from gofcore.plots import (
     terms,
     threshold,
 )
+from gofcore.plots.fit import views
 
 
 @singledispatch
@@ -43,8 +43,8 @@ def draw(result: object, *options: object) -> Figure:
     raise TypeError(f"No figure is registered for {type(result).__name__}.")
 
 
-draw.register(Fit, fit_views.fit_figure)
-draw.register(GofResult, fit_views.result_figure)
+draw.register(Fit, views.fit_figure)
+draw.register(GofResult, views.result_figure)
 draw.register(IdentityProcess, identity.process_figure)
 draw.register(QuantileTest, lambda test, centred: quantiles.quantiles_figure(test, centred=centred))
 draw.register(Band, lambda band, check, view: bands.band_figure([band], check, view))

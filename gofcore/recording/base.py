@@ -20,7 +20,7 @@ class Law(Protocol):
 
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats: ...
     def cdf(self, x: Floats, theta: Floats) -> Floats: ...
-    def tails(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]: ...
+    def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]: ...
     def ppf(self, u: Floats, theta: Floats) -> Floats: ...
     def isf(self, v: Floats, theta: Floats) -> Floats: ...
 
@@ -70,7 +70,7 @@ class Recording(ABC):
         """Return the recording for samples of n rows, where it treats each row in its own way."""
         return self
 
-    def places(self, n: int) -> int:
+    def pit_size(self, n: int) -> int:
         """Return how many places on the unit interval stand for n values."""
         return n
 
@@ -142,11 +142,11 @@ class Exact(Recording):
 EXACT = Exact()
 
 
-def tails_within(
+def cdf_sf_within(
     law: Law, theta: Floats, window: tuple[Floats, Floats], x: Floats
 ) -> tuple[Floats, Floats]:
     """Return both tails at x given that the value is in a window, from the more precise side."""
-    (before, onward), (through, after), at = (law.tails(each, theta) for each in (*window, x))
+    (before, onward), (through, after), at = (law.cdf_sf(each, theta) for each in (*window, x))
     is_high = before > after
     mass = np.maximum(np.where(is_high, onward - after, through - before), 1e-300)
     below = np.where(is_high, onward - at[1], at[0] - before)
@@ -158,7 +158,7 @@ def quantiles_within(
     law: Law, theta: Floats, window: tuple[Floats, Floats], u: Floats, step: float
 ) -> Floats:
     """Invert `tails_within`. No quantile is so near an end that it would round to a step beyond."""
-    (before, onward), (through, after) = (law.tails(end, theta) for end in window)
+    (before, onward), (through, after) = (law.cdf_sf(end, theta) for end in window)
     if before.mean() >= after.mean():
         x = law.isf(after + (1 - u) * (onward - after), theta)
     else:

@@ -28,7 +28,7 @@ class Batch:
     window: tuple[Floats, Floats] | None = None
     terms: tuple["Batch", ...] = ()
     total: int = 0
-    places: int = 0
+    pit_size: int = 0
 
     @property
     def exact(self) -> bool:
@@ -59,7 +59,7 @@ class Batch:
         """Apply a function to the values and to all their ends, and give them these counts."""
         edges, window = (e and (function(e[0]), function(e[1])) for e in (self.edges, self.window))
         terms = tuple(term.mapped(function, term.counts) for term in self.terms)
-        return Batch(function(self.values), counts, edges, window, terms, self.total, self.places)
+        return Batch(function(self.values), counts, edges, window, terms, self.total, self.pit_size)
 
     def take(self, rows: Ints | Flags | slice) -> "Batch":
         """Select samples. Shared rows stay shared."""
@@ -72,4 +72,4 @@ class Batch:
         is_edge = self.edges is not None and self.values is self.edges[0]
         values = edges[0] if edges and is_edge else taken(self.values)
         terms = tuple(term.take(rows) for term in self.terms)
-        return Batch(values, counts, edges, window, terms, self.total, self.places)
+        return Batch(values, counts, edges, window, terms, self.total, self.pit_size)

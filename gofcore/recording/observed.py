@@ -15,11 +15,11 @@ from gofcore.recording.batch import Batch
 from gofcore.recording.detection.concerns import HEAPING, Concern
 from gofcore.recording.given.covariates import Covariates
 from gofcore.recording.grid import COUNTS, Grid, as_grid
-from gofcore.recording.incomplete import settling
-from gofcore.recording.incomplete.estimate import Estimate, estimate
+from gofcore.recording.incomplete import from_sample
 from gofcore.recording.incomplete.kinds import Incomplete
 from gofcore.recording.incomplete.rows import Rows
 from gofcore.recording.incomplete.split_cells import with_whole_cells
+from gofcore.recording.incomplete.turnbull import Estimate, estimate
 from gofcore.recording.ordering import Order, settle_order
 from gofcore.recording.rounding import rounded
 from gofcore.recording.sample import Sample
@@ -190,7 +190,7 @@ def observe(
     if sample.n_censored or sample.truncated or np.isfinite(sample.filtered).any():
         settled = replace(ordered, values=values)
         whole = discrete and recording == COUNTS
-        incomplete, known, assumed = settling.settle(settled, recording, discrete=whole)
+        incomplete, known, assumed = from_sample.settle(settled, recording, discrete=whole)
         recording, known = (incomplete, known) if incomplete.hidden else (recording, None)
         notes += assumed
     if values.min() == values.max() and not sample.n_censored:

@@ -13,8 +13,9 @@ from gofcore.analysis.compare.standings import Standings
 from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.analysis.use_fit.summary import summary_provisos, summary_table
 from gofcore.errors import GofError
-from gofcore.plots import censoring, theme
-from gofcore.plots.fit_views import opening_view
+from gofcore.plots import theme
+from gofcore.plots.fit import censoring
+from gofcore.plots.fit.views import opening_view
 from gofcore.reading.demos import DEMOS
 from gofcore.sharing import tables
 from gofcore.sharing.credits import citations, methods_paragraph, versions

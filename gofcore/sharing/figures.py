@@ -7,7 +7,7 @@ from gofcore.analysis.bands.check import check_band
 from gofcore.analysis.diagnostics.identity import IdentityProcess
 from gofcore.plots.bands import band_figure
 from gofcore.plots.compare import has_distances
-from gofcore.plots.fit_views import opening_view
+from gofcore.plots.fit.views import opening_view
 from gofcore.sharing.findings import Findings
 
 _OF_THE_FIT = {

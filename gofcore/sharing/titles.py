@@ -6,9 +6,9 @@ from contextlib import suppress
 
 from gofcore.advice import Advice, remedies_of
 from gofcore.analysis.compare import advice
+from gofcore.distributions.model import Model
+from gofcore.distributions.parsing import as_model
 from gofcore.errors import GofError
-from gofcore.models.model import Model
-from gofcore.models.parsing import as_model
 
 
 class Titles:

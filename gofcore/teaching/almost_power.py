@@ -16,12 +16,12 @@ from numpy.typing import ArrayLike
 from gofcore.analysis.almost.almost_fit import measure
 from gofcore.arrays import Floats
 from gofcore.calibration.running import Progress, stream_chunks
+from gofcore.distributions.model import Model
+from gofcore.distributions.parsing import as_model
+from gofcore.distributions.populations.alternatives import as_population
+from gofcore.distributions.populations.kinds import Population
 from gofcore.errors import GofError
-from gofcore.methods.almost import BOOTSTRAPS
-from gofcore.models.model import Model
-from gofcore.models.parsing import as_model
-from gofcore.models.populations.alternatives import as_population
-from gofcore.models.populations.kinds import Population
+from gofcore.methods.agof.bootstrap_tests import BOOTSTRAPS
 from gofcore.teaching.contrast import fit_drawn, true_distance
 
 _CHUNK = 5

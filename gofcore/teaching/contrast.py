@@ -8,12 +8,12 @@ import numpy as np
 from gofcore.analysis.almost.almost_fit import measure
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.arrays import Floats
+from gofcore.distributions.family import quiet
+from gofcore.distributions.parsing import as_model
+from gofcore.distributions.populations.alternatives import as_population
+from gofcore.distributions.populations.kinds import Population
 from gofcore.errors import GofError
 from gofcore.limits import MIN_REPLICATES
-from gofcore.models.family import quiet
-from gofcore.models.parsing import as_model
-from gofcore.models.populations.alternatives import as_population
-from gofcore.models.populations.kinds import Population
 from gofcore.recording.grid import COUNTS
 
 _QUANTILES = 20_000

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gofcore import checks, specs
+from gofcore.distributions.family import Parameter
+from gofcore.distributions.mixture.family import NormalMixture
+from gofcore.distributions.parsing import as_model
+from gofcore.distributions.populations.alternatives import PRESETS, as_population
+from gofcore.distributions.registry import FAMILIES
 from gofcore.errors import GofError
-from gofcore.models.family import Parameter
-from gofcore.models.mixture.family import NormalMixture
-from gofcore.models.parsing import as_model
-from gofcore.models.populations.alternatives import PRESETS, as_population
-from gofcore.models.registry import FAMILIES
 from gofcore.teaching.printed import PRINTED
 
 MIXTURE = NormalMixture.name

@@ -22,10 +22,10 @@ from gofcore import limits, specs
 from gofcore.analysis.fit import fitting
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.analysis.goodness.result import GofResult
+from gofcore.distributions.family import Family
+from gofcore.distributions.model import Model
+from gofcore.distributions.parsing import as_model
 from gofcore.errors import GofError
-from gofcore.models.family import Family
-from gofcore.models.model import Model
-from gofcore.models.parsing import as_model
 from gofcore.reading import pooling
 from gofcore.reading.choices import Choices, choices
 from gofcore.reading.column import read_sample

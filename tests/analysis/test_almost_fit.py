@@ -13,7 +13,7 @@ from gofcore import GofError
 from gofcore.analysis.almost.almost_fit import almost_fit
 from gofcore.analysis.almost.mixture_order import mixture_order
 from gofcore.calibration import resampling
-from gofcore.models.registry import FAMILIES
+from gofcore.distributions.registry import FAMILIES
 from gofcore.plots import theme
 from gofcore.recording.pooling import pool
 from validation import almost as study

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import gofcore as gof
-from gofcore.models.registry import FAMILIES
+from gofcore.distributions.registry import FAMILIES
 
 X = np.random.default_rng(3).gamma(3, size=30)
 FEW = {"replicates": 199}

@@ -14,8 +14,8 @@ from scipy import stats
 
 import gofcore as gof
 from gofcore.analysis.compare.comparing import comparison_replicates, including, stream_comparison
-from gofcore.models.parsing import as_model
-from gofcore.models.registry import FAMILIES, USUAL
+from gofcore.distributions.parsing import as_model
+from gofcore.distributions.registry import FAMILIES, USUAL
 from gofcore.plots import theme
 
 FEW = {"replicates": 99}

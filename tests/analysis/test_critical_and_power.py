@@ -6,8 +6,8 @@ from scipy import integrate, stats
 
 import gofcore as gof
 from gofcore.analysis.power.study import stream_power
-from gofcore.models.populations.alternatives import PRESETS, as_population
-from gofcore.models.populations.from_data import smoothed
+from gofcore.distributions.populations.alternatives import PRESETS, as_population
+from gofcore.distributions.populations.from_data import smoothed
 
 STANDARD = "normal(mean=0, sd=1)"
 

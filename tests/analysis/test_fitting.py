@@ -14,7 +14,7 @@ from gofcore import GofError
 from gofcore.analysis.fit.fitting import fit
 from gofcore.analysis.fit.suitability import suitable_families
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
-from gofcore.models.registry import FAMILIES
+from gofcore.distributions.registry import FAMILIES
 from gofcore.recording.observed import observe
 
 CONTINUOUS = [family for family in FAMILIES.values() if not (family.discrete or family.period)]

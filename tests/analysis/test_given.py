@@ -7,7 +7,7 @@ import statsmodels.formula.api as smf
 from scipy import optimize, stats
 
 import gofcore as gof
-from gofcore.models.regression import counting
+from gofcore.distributions.regression import counting
 from validation import given as study
 
 RNG = np.random.default_rng(0)

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import gofcore as gof
+from gofcore.distributions.registry import FAMILIES
 from gofcore.methods.registry import TESTS
-from gofcore.models.registry import FAMILIES
 
 STANDARD = "normal(mean=0, sd=1)"
 
@@ -85,7 +85,7 @@ def test_units_change_no_conclusion(model, scale, shift, decimals):
 def test_the_envelope_is_left_exactly_when_its_test_rejects(model, seed):
     x = np.round(normal(40, seed), 1 if seed % 2 else 12)
     result = gof.goodness_of_fit(x, model, tests="verdict", replicates=199)
-    u = result.placed.u[0]
+    u = result.pit.u[0]
     for alpha in (0.05, 0.3, 0.6):
         low, high = result.envelope(alpha)
         assert np.any((u < low) | (u > high)) == (result["multiscale"].pvalue <= alpha)

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import gofcore as gof
-from gofcore.models.registry import FAMILIES
+from gofcore.distributions.registry import FAMILIES
 
 EARLY, TIMES = np.random.default_rng(0).uniform(1, 9, 40), np.linspace(1, 20, 40)
 FREE = [name for name, f in FAMILIES.items() if len(f.parameters) > 1 and not f.discrete]

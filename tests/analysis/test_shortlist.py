@@ -10,7 +10,7 @@ from scipy import stats
 import gofcore as gof
 from gofcore.analysis.compare.separation import values_to_tell_apart
 from gofcore.analysis.compare.weights import PLAUSIBILITY, weights
-from gofcore.models.registry import FAMILIES
+from gofcore.distributions.registry import FAMILIES
 from validation.compare import compared
 
 FEW = {"replicates": 99}

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from gofcore.calibration.source import Source
-from gofcore.models.parsing import as_model
+from gofcore.distributions.parsing import as_model
 from gofcore.recording.grid import EvenGrid
 
 

@@ -5,13 +5,13 @@ import pytest
 from scipy import stats
 
 from gofcore import fit, make_sample, use_fit
-from gofcore.calibration import chains
-from gofcore.calibration.draws import parameter_draws
-from gofcore.calibration.few_events import FewEvents
-from gofcore.calibration.posterior import posterior_draws
-from gofcore.calibration.priors import FlatPrior
-from gofcore.models.family import quiet
-from gofcore.models.parsing import as_model
+from gofcore.distributions.family import quiet
+from gofcore.distributions.parsing import as_model
+from gofcore.intervals import chains
+from gofcore.intervals.draws import parameter_draws
+from gofcore.intervals.few_events import FewEvents
+from gofcore.intervals.posterior import posterior_draws
+from gofcore.intervals.priors import FlatPrior
 from validation import incomplete_intervals as study
 
 MANY = 3999

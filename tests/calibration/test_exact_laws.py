@@ -15,7 +15,7 @@ from gofcore.calibration.exact import LARGEST_EXACT, exact_critical_value, exact
 from gofcore.calibration.extrapolation import extrapolated_critical_value
 from gofcore.methods.classical import Ad, Ks
 from gofcore.methods.multiscale import BerkJones, Multiscale, StepanovaPavlenko
-from gofcore.methods.placed import Placed
+from gofcore.methods.transform.pit import Pit
 from validation.bands import COVERAGES, KAPPAS, KAPPAS_BY_S
 
 
@@ -96,7 +96,7 @@ def test_the_critical_value_has_its_level(test, n, alpha):
 
 @pytest.mark.parametrize("test", [Multiscale(-1), Multiscale(0.3), StepanovaPavlenko()], ids=str)
 def test_simulated_statistics_exceed_the_critical_value_at_its_level(test):
-    statistics = test(Placed.of(np.random.default_rng(0).random((20_000, 30))))
+    statistics = test(Pit.of(np.random.default_rng(0).random((20_000, 30))))
     rate = np.mean(statistics > exact_critical_value(test, 30, 0.1))
     assert rate == pytest.approx(0.1, abs=3.5 * math.sqrt(0.09 / 20_000))
 

@@ -5,11 +5,11 @@ import pytest
 
 import gofcore as gof
 from gofcore.calibration.source import Source
-from gofcore.methods.placed import place
-from gofcore.models.numerics.gauss_nodes import condense
-from gofcore.models.parsing import as_model
-from gofcore.models.registry import FAMILIES
-from gofcore.models.solver import stretches
+from gofcore.distributions.numerics.gauss_nodes import condense
+from gofcore.distributions.parsing import as_model
+from gofcore.distributions.registry import FAMILIES
+from gofcore.fitting import stretches
+from gofcore.methods.transform.pit import transform
 from gofcore.recording.base import EXACT
 from gofcore.recording.grid import EvenGrid
 from gofcore.recording.uneven import DirectedGrid, SignificantGrid
@@ -55,7 +55,9 @@ def test_every_family_is_fitted_and_placed_as_from_all_values(name, recording):
     assert short_cut.condensed(batch)[0].values.shape[1] < batch.values.shape[1] / 4
     assert shortfall(source, batch) < stretches.ERROR
     theta = short_cut.estimate(batch)
-    whole, quick = (place(batch, source.model, theta, 0, ends) for ends in (None, short_cut.ends))
+    whole, quick = (
+        transform(batch, source.model, theta, 0, ends) for ends in (None, short_cut.ends)
+    )
     np.testing.assert_allclose([quick.u, quick.v], [whole.u, whole.v], rtol=1e-8)
     if whole.cells:
         np.testing.assert_allclose(quick.cells[2], whole.cells[2], rtol=1e-4)

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from gofcore import GofError
 from gofcore.methods.cluster import Cluster, count_clusters, count_correlation, paper_levels
-from gofcore.methods.placed import Placed
+from gofcore.methods.transform.pit import Pit
 
 seeds = st.integers(0, 10**6)
 sizes = st.integers(5, 40)
@@ -66,7 +66,7 @@ def test_the_three_variants_follow_their_definitions(seed, n):
         "estimated": literal_scores(u, six_levels(n) * length, length),
     }
     for variant, scores in literal.items():
-        assert Cluster(variant=variant)(Placed.of(u))[0] == pytest.approx(scores @ scores)
+        assert Cluster(variant=variant)(Pit.of(u))[0] == pytest.approx(scores @ scores)
 
 
 @given(seeds, sizes, st.sets(st.sampled_from([0.05, 0.3, 0.7, 1, 2, 3.5]), min_size=1))
@@ -80,13 +80,13 @@ def test_chosen_levels_use_the_general_covariance(seed, n, multiples):
     levels = [each / n for each in c]
     scores = literal_scores(u, levels)
     expected = scores @ np.linalg.solve(matrix, scores)
-    assert Cluster(levels=levels[::-1])(Placed.of(u))[0] == pytest.approx(expected)
+    assert Cluster(levels=levels[::-1])(Pit.of(u))[0] == pytest.approx(expected)
 
 
 def test_the_general_covariance_matches_simulation():
     n, count = 500, 8000
     levels = np.array([0.2, 0.5, 1, math.e - 1, 3]) / n
-    scores = Cluster(levels=levels).scores(Placed.of(np.random.default_rng(0).random((count, n))))
+    scores = Cluster(levels=levels).scores(Pit.of(np.random.default_rng(0).random((count, n))))
     assert np.cov(scores.T) == pytest.approx(
         count_correlation(levels, n), abs=4 * (2 / count) ** 0.5
     )
@@ -96,7 +96,7 @@ def test_the_general_covariance_matches_simulation():
 @pytest.mark.parametrize(("variant", "printed"), [("known", 15.69), ("estimated", 19.32)])
 def test_table_1_at_twenty_values(variant, printed):
     count = 40_000
-    null = Cluster(variant=variant)(Placed.of(np.random.default_rng(1).random((count, 20))))
+    null = Cluster(variant=variant)(Pit.of(np.random.default_rng(1).random((count, 20))))
     assert (null > printed).mean() == pytest.approx(0.05, abs=4 * (0.05 * 0.95 / count) ** 0.5)
 
 
@@ -104,8 +104,8 @@ def test_table_1_at_twenty_values(variant, printed):
 def test_an_unknown_interval_may_lie_anywhere(variant):
     u = np.random.default_rng(2).random((20, 60))
     test = Cluster(variant=variant)
-    assert test(Placed.of(0.3 + u / 4)) == pytest.approx(test(Placed.of(u)))
-    assert np.isfinite(test(Placed.of(np.ones(9)))).all()
+    assert test(Pit.of(0.3 + u / 4)) == pytest.approx(test(Pit.of(u)))
+    assert np.isfinite(test(Pit.of(np.ones(9)))).all()
 
 
 @pytest.mark.parametrize(

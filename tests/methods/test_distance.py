@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, special, stats
 
-from gofcore.methods.distance import COARSE, FINE, Mesh, distance_from_mean
-from gofcore.models.mixture.family import NormalMixture
-from gofcore.models.registry import FAMILIES
+from gofcore.distributions.mixture.family import NormalMixture
+from gofcore.distributions.registry import FAMILIES
+from gofcore.methods.agof.distance import COARSE, FINE, Mesh, distance_from_mean
 from gofcore.recording.base import EXACT
 from gofcore.recording.batch import Batch
 from gofcore.recording.grid import EvenGrid
@@ -28,7 +28,7 @@ def distance(x, family, theta, p, grid=EXACT):
 
 def by_quadrature(x, family, theta, p):
     def gap(t, level):
-        below, above = family.tails(np.array([[t]]), theta)
+        below, above = family.cdf_sf(np.array([[t]]), theta)
         return (above.item() if level == 1 else abs(level - below.item())) ** p
 
     crossings = family.ppf(np.linspace(0, 1, len(x) + 1)[None], theta)[0]

@@ -10,14 +10,14 @@ from scipy import integrate
 
 from gofcore.methods.identity import Eip, Moran
 from gofcore.methods.identity_paths import IdentityPaths, limit_paths
-from gofcore.methods.placed import Placed
+from gofcore.methods.transform.pit import Pit
 
 unit = st.floats(0, 1, allow_subnormal=False)
 samples = st.lists(unit | st.sampled_from([0.25, 0.5]), min_size=1, max_size=12)
 
 
 def paths_of(u):
-    return IdentityPaths.of(Placed.of(np.array(u)))
+    return IdentityPaths.of(Pit.of(np.array(u)))
 
 
 def nearest_left(u, t):
@@ -54,13 +54,13 @@ def test_paths_agree_with_their_definitions(u, t):
 
 @given(samples)
 def test_the_drawn_path_reaches_both_statistics(u):
-    placed = Placed.of(np.array(u))
-    paths = IdentityPaths.of(placed)
+    pit = Pit.of(np.array(u))
+    paths = IdentityPaths.of(pit)
     trace, peak = paths.trace(), paths.supremum()
     process = trace.centred(trace.integrated)
-    assert np.abs(process).max() == pytest.approx(Eip()(placed)[0])
+    assert np.abs(process).max() == pytest.approx(Eip()(pit)[0])
     assert abs(peak.centred(peak.integrated)[0]) == pytest.approx(np.abs(process).max())
-    assert process[-1] / 2 == pytest.approx(Moran()(placed)[0])
+    assert process[-1] / 2 == pytest.approx(Moran()(pit)[0])
     assert (np.diff(trace.t) >= -1e-15).all()
 
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from gofcore.errors import GofError
 from gofcore.methods.multiscale import BerkJones, Multiscale, StepanovaPavlenko
-from gofcore.methods.placed import Placed
+from gofcore.methods.transform.pit import Pit
 
 samples = st.lists(st.floats(1e-6, 1 - 1e-6), min_size=2, max_size=25)
 powers = st.one_of(
@@ -46,13 +46,13 @@ def test_multiscale_is_the_supremum_of_its_definition(u, s, nu):
         return len(u) * literal_divergence(level, t, s) - literal_penalty(level, t, nu)
 
     expected = literal_supremum(u, term, s <= 0)
-    assert Multiscale(s, nu)(Placed.of(u))[0] == pytest.approx(expected, rel=1e-8, abs=1e-8)
+    assert Multiscale(s, nu)(Pit.of(u))[0] == pytest.approx(expected, rel=1e-8, abs=1e-8)
 
 
 @given(samples, powers)
 def test_berk_jones_is_the_supremum_of_its_definition(u, s):
     expected = literal_supremum(u, lambda level, t: literal_divergence(level, t, s), s <= 0)
-    assert BerkJones(s)(Placed.of(u))[0] == pytest.approx(len(u) * expected, rel=1e-8, abs=1e-8)
+    assert BerkJones(s)(Pit.of(u))[0] == pytest.approx(len(u) * expected, rel=1e-8, abs=1e-8)
 
 
 @given(samples)
@@ -61,15 +61,15 @@ def test_stepanova_pavlenko_is_the_supremum_of_its_definition(u):
         variance = level * (1 - level)
         return abs(level - t) * math.sqrt(len(u) / (variance * math.log(math.log(1 / variance))))
 
-    assert StepanovaPavlenko()(Placed.of(u))[0] == pytest.approx(literal_supremum(u, term, True))
+    assert StepanovaPavlenko()(Pit.of(u))[0] == pytest.approx(literal_supremum(u, term, True))
 
 
 @pytest.mark.parametrize("n", [5, 6, 31, 272])
 @pytest.mark.parametrize("skew", [0.3, 1, 2])
 def test_the_shortcuts_for_s_1_change_nothing(n, skew):
-    placed = Placed.of(np.random.default_rng(n).random((500, n)) ** skew)
+    pit = Pit.of(np.random.default_rng(n).random((500, n)) ** skew)
     for family in (Multiscale, BerkJones):
-        np.testing.assert_allclose(family(1)(placed), family(1 + 1e-13)(placed), atol=1e-8)
+        np.testing.assert_allclose(family(1)(pit), family(1 + 1e-13)(pit), atol=1e-8)
 
 
 @pytest.mark.parametrize(
@@ -83,19 +83,19 @@ def test_the_shortcuts_for_s_1_change_nothing(n, skew):
 )
 @pytest.mark.parametrize("n", [5, 40])
 def test_order_bounds_hold_exactly_when_the_statistic_is_small(test, n):
-    placed = Placed.of(np.random.default_rng(1).random((1000, n)))
-    statistics = test(placed)
+    pit = Pit.of(np.random.default_rng(1).random((1000, n)))
+    statistics = test(pit)
     for critical in np.quantile(statistics, [0.02, 0.5, 0.95]):
         lower, upper = test.order_bounds(critical, n)
-        inside = ((lower <= placed.u) & (placed.u <= upper)).all(axis=1)
+        inside = ((lower <= pit.u) & (pit.u <= upper)).all(axis=1)
         np.testing.assert_array_equal(inside, statistics <= critical)
 
 
 @pytest.mark.parametrize("s", [-1, 0, 1e-300, 0.5, 1, 2])
 def test_values_outside_the_support_give_a_finite_statistic(s):
-    placed = Placed.of([[0, 0, 0.3, 0.6, 1], [0, 0, 0, 0, 0], [1, 1, 1, 1, 1]])
-    assert np.isfinite(Multiscale(s)(placed)).all()
-    assert np.isfinite(BerkJones(s)(placed)).all()
+    pit = Pit.of([[0, 0, 0.3, 0.6, 1], [0, 0, 0, 0, 0], [1, 1, 1, 1, 1]])
+    assert np.isfinite(Multiscale(s)(pit)).all()
+    assert np.isfinite(BerkJones(s)(pit)).all()
 
 
 @pytest.mark.parametrize("options", [{"s": 2.1}, {"s": -1.5}, {"nu": 0.75}, {"s": "one"}])

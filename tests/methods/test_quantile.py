@@ -11,11 +11,11 @@ from scipy import integrate, stats
 
 from gofcore import GofError
 from gofcore.analysis.fit.fitting import fit
-from gofcore.methods.placed import place
-from gofcore.methods.quantile import Quantile, ranks
-from gofcore.methods.quantile_covariance import closed_covariance, general_covariance
-from gofcore.models.parsing import as_model
-from gofcore.models.registry import FAMILIES
+from gofcore.distributions.parsing import as_model
+from gofcore.distributions.registry import FAMILIES
+from gofcore.methods.quantiles.chi_square import Quantile, ranks
+from gofcore.methods.quantiles.covariance import closed_covariance, general_covariance
+from gofcore.methods.transform.pit import transform
 from gofcore.recording.batch import Batch
 
 LEVELS = np.array([0.1, 0.3, 0.55, 0.9])
@@ -29,7 +29,7 @@ level_sets = st.sets(st.sampled_from([0.1, 0.2, 0.35, 0.45, 0.6, 0.75, 0.95]), m
 def statistic(x, model, **options):
     fitted = fit(x, model, resolution=0)
     test = Quantile(**options).bind(fitted.model, fitted.theta, len(x), None)
-    return test(place(fitted.observed.batch(), fitted.model, fitted.theta))[0]
+    return test(transform(fitted.observed.batch(), fitted.model, fitted.theta))[0]
 
 
 def typical(name):
@@ -194,12 +194,12 @@ def test_each_replicate_is_judged_by_the_covariance_of_its_own_shape(name):
     batch = Batch(model.family.draw(np.random.default_rng(0), theta, 12, 60))
     refits = model.estimate(batch, theta)
     literal = [
-        Quantile().bind(model, refit[None], 60, None)(place(batch.take([row]), model, refit[None]))[
-            0
-        ]
+        Quantile().bind(model, refit[None], 60, None)(
+            transform(batch.take([row]), model, refit[None])
+        )[0]
         for row, refit in enumerate(refits)
     ]
-    found = Quantile().bind(model, theta, 60, None)(place(batch, model, refits))
+    found = Quantile().bind(model, theta, 60, None)(transform(batch, model, refits))
     assert found == pytest.approx(literal, rel=0.01)
 
 

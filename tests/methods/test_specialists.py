@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 import gofcore as gof
-from gofcore.methods.placed import Placed
 from gofcore.methods.registry import as_test
+from gofcore.methods.transform.pit import Pit
 
 
 def outcome(x, model, test, **options):
@@ -52,7 +52,7 @@ def test_small_values_of_w_reject():
 def test_zhang_follows_its_formula():
     u, i = np.sort(np.random.default_rng(0).random(40)), np.arange(1, 41)
     expected = -np.sum(np.log(u) / (40 - i + 0.5) + np.log1p(-u) / (i - 0.5))
-    assert as_test("zhang")(Placed.of(u))[0] == pytest.approx(expected)
+    assert as_test("zhang")(Pit.of(u))[0] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(("test", "classes"), [("chi2", 13), ("chi2(classes=200)", 200)])
@@ -81,7 +81,7 @@ def test_cox_oakes_gives_each_direction_half_of_the_level():
     x = np.random.default_rng(0).exponential(size=(40_000, 20))
     y = x / x.mean(axis=1, keepdims=True)
     rising = 20 + ((1 - y) * np.log(y)).sum(axis=1) > 0
-    found = as_test("cox_oakes")(Placed.of(-np.expm1(-x)))
+    found = as_test("cox_oakes")(Pit.of(-np.expm1(-x)))
     assert rising[found > np.quantile(found, 0.95)].mean() == pytest.approx(0.5, abs=0.05)
 
 
@@ -98,7 +98,7 @@ def test_hazard_tests_run_only_where_they_mean_something():
 def test_stray_ties_are_no_point_mass(n, enough):
     for copies in (enough - 1, enough):
         u = np.append(np.linspace(0.01, 0.99, n - copies), [0.1234] * copies)
-        assert (as_test("point_mass")(Placed.of(u))[0] > 0) == (copies == enough)
+        assert (as_test("point_mass")(Pit.of(u))[0] > 0) == (copies == enough)
 
 
 @pytest.mark.parametrize("step", [0.02, 0.5])

@@ -6,17 +6,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, special, stats
 
-from gofcore.methods import cells
 from gofcore.methods.classical import Ad, Cvm, Ks
 from gofcore.methods.identity import Eip, Moran, _integrated, limit_critical_value, limit_pvalue
-from gofcore.methods.placed import Placed
 from gofcore.methods.smooth import Smooth
+from gofcore.methods.transform import cells
+from gofcore.methods.transform.pit import Pit
 
 samples = st.lists(st.floats(1e-6, 1 - 1e-6), min_size=2, max_size=25).map(np.sort)
 
 
 def value(test, u):
-    return test(Placed.of(u))[0]
+    return test(Pit.of(u))[0]
 
 
 def integrated_process(u, t):
@@ -88,11 +88,11 @@ def test_expected_places_and_squared_spacings_are_those_of_random_places():
     mass = np.array([[0.1, 0.3, 0.2, 0.15, 0.25]])
     below = mass.cumsum(axis=1) - mass
     counts = np.array([[1.0, 4, 0, 2, 1]])
-    u, v = cells.expected_places(below, mass, 1 - below - mass, counts, 8)
+    u, v = cells.expected_pit(below, mass, 1 - below - mass, counts, 8)
     excess = cells.excess(counts, mass, 8)
     draws = 40_000
     rows = [part.repeat(draws, axis=0) for part in (below, mass, counts)]
-    random = cells.random_places(*rows, 8, np.random.default_rng(0))
+    random = cells.randomised_pit(*rows, 8, np.random.default_rng(0))
     squares = np.diff(random, prepend=0, append=1) ** 2
     expected = np.diff(u[0], prepend=0, append=1) ** 2 + excess[0]
     assert u + v == pytest.approx(1)
@@ -105,7 +105,7 @@ def test_the_identity_process_of_cells_is_that_of_their_places(n, width):
     rng = np.random.default_rng(n)
     mass = rng.dirichlet(np.ones(width), 50)
     below, counts = mass.cumsum(axis=1) - mass, rng.multinomial(n, mass).astype(float)
-    u, v = cells.expected_places(below, mass, 1 - below - mass, counts, n)
-    by_cells = Placed(u, v, cells=(counts, below, mass))
-    by_places = Placed(u, v, by_cells.excess)
+    u, v = cells.expected_pit(below, mass, 1 - below - mass, counts, n)
+    by_cells = Pit(u, v, cells=(counts, below, mass))
+    by_places = Pit(u, v, by_cells.excess)
     np.testing.assert_allclose(_integrated(by_cells), _integrated(by_places), rtol=1e-9)

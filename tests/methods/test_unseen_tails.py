@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gofcore.methods.pareto_tail import ParetoTail
-from gofcore.methods.unseen_tails import UnseenTail
+from gofcore.methods.agof.pareto_tail import ParetoTail
+from gofcore.methods.agof.unseen_tails import UnseenTail
 from gofcore.recording.base import EXACT
 from gofcore.recording.grid import EvenGrid
 

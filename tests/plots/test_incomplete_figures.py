@@ -6,12 +6,12 @@ from scipy import stats
 
 import gofcore as gof
 from gofcore.plots import theme
-from gofcore.plots.binning import bins
 from gofcore.plots.compare import OVERLAYS
-from gofcore.plots.empirical import Empirical
-from gofcore.plots.fit_views import opening_view
-from gofcore.plots.qq import qq_figure
-from gofcore.plots.row_order import row_order_figure
+from gofcore.plots.fit.binning import bins
+from gofcore.plots.fit.empirical import Empirical
+from gofcore.plots.fit.qq import qq_figure
+from gofcore.plots.fit.row_order import row_order_figure
+from gofcore.plots.fit.views import opening_view
 
 VIEWS = ["histogram", "qq", "probability", "survival", "cumulative_hazard", "hazard"]
 TRUTH = stats.weibull_min(1.8, scale=10)

@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 import gofcore as gof
 from gofcore.analysis.goodness.verdict import named_departures
 from gofcore.plots import theme
-from gofcore.plots.binning import bins
-from gofcore.plots.empirical import Empirical
-from gofcore.plots.histogram import histogram_figure
-from gofcore.plots.qq import qq_figure
+from gofcore.plots.fit.binning import bins
+from gofcore.plots.fit.empirical import Empirical
+from gofcore.plots.fit.histogram import histogram_figure
+from gofcore.plots.fit.qq import qq_figure
 from gofcore.reading.demos import DEMOS
 from gofcore.recording.observed import observe
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 import gofcore as gof
-from gofcore.methods.spreading import spread
+from gofcore.methods.transform.incomplete_rows import spread
 from gofcore.recording.incomplete.inspections import Inspections
 from gofcore.recording.observed import observe
 from validation.hiding import KINDS

@@ -16,9 +16,9 @@ from gofcore.cli.main import main
 # The submodules that the manual shows, with the names shown; none stands for all functions.
 SUBMODULES = {
     "gofcore.reading.column": ["read_groups"],
-    "gofcore.models.summaries": [],
-    "gofcore.models.location_scale": ["LocationScale"],
-    "gofcore.models.model": ["Model"],
+    "gofcore.distributions.summaries": [],
+    "gofcore.distributions.location_scale": ["LocationScale"],
+    "gofcore.distributions.model": ["Model"],
     "gofcore.methods.base": ["Test"],
     "gofcore.analysis.bands": ["confidence_band"],
     "gofcore.ui.controls": [],

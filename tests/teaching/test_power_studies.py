@@ -11,8 +11,8 @@ from scipy import stats
 
 from gofcore import GofError, power, specs
 from gofcore.analysis.power.study import PowerResult
-from gofcore.models.populations.alternatives import PRESETS
-from gofcore.models.registry import FAMILIES
+from gofcore.distributions.populations.alternatives import PRESETS
+from gofcore.distributions.registry import FAMILIES
 from gofcore.plots.power import bars_figure
 from gofcore.teaching import studies
 from gofcore.teaching.almost_power import stream_almost_power

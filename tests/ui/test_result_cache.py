@@ -3,7 +3,7 @@ from functools import partial
 import numpy as np
 import pytest
 
-from gofcore.models.parsing import as_model
+from gofcore.distributions.parsing import as_model
 from gofcore.recording.sample import Sample
 from gofcore.ui.runtime import cache
 from gofcore.ui.runtime.cache import MISSING, Cache

@@ -17,12 +17,12 @@ from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.arrays import Seed
 from gofcore.calibration.resampling import Resamples, resample, resample_in_range
 from gofcore.calibration.running import Progress
+from gofcore.distributions.windowed import windowed
 from gofcore.errors import GofError
-from gofcore.methods.almost import Bootstraps
-from gofcore.methods.distance import FINE, Mesh, distance_from_mean
-from gofcore.methods.observed_range import ObservedRange, Overlapping
-from gofcore.methods.unseen_tails import UnseenTail
-from gofcore.models.windowed import windowed
+from gofcore.methods.agof.bootstrap_tests import Bootstraps
+from gofcore.methods.agof.distance import FINE, Mesh, distance_from_mean
+from gofcore.methods.agof.observed_range import ObservedRange, Overlapping
+from gofcore.methods.agof.unseen_tails import UnseenTail
 from gofcore.recording.incomplete.tallied import Tallied
 from gofcore.recording.observed import with_dependence
 

@@ -20,7 +20,7 @@ from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.checks import can_reject
 from gofcore.errors import GofError
 from gofcore.formatting import number, percent
-from gofcore.methods.almost import BOOTSTRAPS, Bootstraps
+from gofcore.methods.agof.bootstrap_tests import BOOTSTRAPS, Bootstraps
 from gofcore.printing import printable
 from gofcore.results import Result, plain
 

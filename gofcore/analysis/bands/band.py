@@ -26,10 +26,10 @@ from gofcore.calibration.replicates import replicate_count, simulate
 from gofcore.calibration.running import Progress, checked_progress
 from gofcore.calibration.serial import Serial, serial_of
 from gofcore.calibration.source import Source
+from gofcore.distributions.parsing import as_model
 from gofcore.methods.base import Test
 from gofcore.methods.classical import Ks
 from gofcore.methods.multiscale import BerkJones, Multiscale, StepanovaPavlenko
-from gofcore.models.parsing import as_model
 from gofcore.recording.base import EXACT
 from gofcore.recording.observed import observe, with_dependence
 from gofcore.results import Result

@@ -16,7 +16,7 @@ from gofcore.analysis.bands.bounds import Bounds
 from gofcore.analysis.file_units import file_values, is_logged
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.arrays import Floats, Ints
-from gofcore.models.windowed import windowed
+from gofcore.distributions.windowed import windowed
 from gofcore.printing import printable
 from gofcore.remarks import sort_out
 from gofcore.results import Result, plain
@@ -151,7 +151,7 @@ def check_band(band: Bounds, fit: Fit) -> BandCheck:
         # On the near side of a jump of the ECDF, a step function needs its limit from the left.
         at = np.where(np.diff(steps, append=len(band.steps.x)) > 0, np.nextafter(at, -np.inf), at)
     with np.errstate(all="ignore"):
-        cdf, sf = (tail[0] for tail in family.tails(at[None], fit.theta))
+        cdf, sf = (tail[0] for tail in family.cdf_sf(at[None], fit.theta))
     side = (sf < band.steps.above[steps]).astype(np.int64) - (cdf < band.steps.below[steps])
     if not fit.model.specified:
         # A fitted end of the support sits on the extreme value by construction.

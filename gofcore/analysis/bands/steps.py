@@ -7,9 +7,9 @@ import numpy as np
 from gofcore.arrays import Floats
 from gofcore.methods.base import Test
 from gofcore.methods.classical import Ks
-from gofcore.recording.incomplete.estimate import RiskTable, at_risk
 from gofcore.recording.incomplete.kinds import Classes
 from gofcore.recording.incomplete.rows import Rows
+from gofcore.recording.incomplete.turnbull import RiskTable, at_risk
 from gofcore.recording.observed import Observed
 
 # Effective sizes are rounded down to a ladder with this ratio, so that few bands are inverted.

@@ -22,14 +22,14 @@ from gofcore.analysis.goodness.goodness_of_fit import run_tests
 from gofcore.arrays import Seed
 from gofcore.calibration.running import Progress, checked_progress, share
 from gofcore.checks import can_reject
+from gofcore.distributions.families.symmetric import Normal
+from gofcore.distributions.mixture import spurious
+from gofcore.distributions.mixture.family import NormalMixture
+from gofcore.distributions.model import Model
+from gofcore.distributions.parsing import as_model
+from gofcore.distributions.registry import USUAL
+from gofcore.distributions.regression.links import MOVED
 from gofcore.errors import GofError
-from gofcore.models.families.symmetric import Normal
-from gofcore.models.mixture import spurious
-from gofcore.models.mixture.family import NormalMixture
-from gofcore.models.model import Model
-from gofcore.models.parsing import as_model
-from gofcore.models.registry import USUAL
-from gofcore.models.regression.links import MOVED
 from gofcore.recording.observed import with_dependence
 from gofcore.remarks import Note
 

@@ -10,8 +10,8 @@ import numpy as np
 from gofcore.analysis.compare.weights import EVEN_ODDS_MEAN
 from gofcore.analysis.fit import suitability
 from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.distributions.model import Model
 from gofcore.errors import GofError
-from gofcore.models.model import Model
 from gofcore.recording.observed import Observed, observe
 
 MAX_MODELS = 200

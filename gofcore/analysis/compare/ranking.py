@@ -13,9 +13,9 @@ from gofcore.analysis.compare.entries import as_fitted
 from gofcore.analysis.compare.weights import log_weight, weights
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.calibration.pvalues import monte_carlo_error
+from gofcore.distributions.model import Model
+from gofcore.distributions.parsing import as_model
 from gofcore.errors import GofError
-from gofcore.models.model import Model
-from gofcore.models.parsing import as_model
 from gofcore.recording.observed import Observed
 
 #: A BIC higher by this much is a Bayes factor of 20 against, which small samples' tests can miss.

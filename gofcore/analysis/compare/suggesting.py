@@ -130,6 +130,6 @@ def _for_shapes(observed: Observed, fits: dict[str, Fit], best: Fit) -> Iterator
 
 def _is_lumpy(fitted: Fit) -> bool:
     """Say whether the best simple fit misses by more than Kolmogorov and Smirnov's test allows."""
-    u = fitted.placed().u[0]
+    u = fitted.pit().u[0]
     gaps = np.abs(u - (np.arange(len(u)) + 0.5) / len(u))
     return bool(gaps.max() * np.sqrt(len(u)) > 1.0)

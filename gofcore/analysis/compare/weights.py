@@ -7,8 +7,8 @@ from scipy.special import softmax
 
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.arrays import Floats
-from gofcore.models.model import Model
-from gofcore.models.wrappers.wrapper import Wrapper
+from gofcore.distributions.model import Model
+from gofcore.distributions.wrappers.wrapper import Wrapper
 
 #: How plausible each family is before any data are seen. A small sample lets an end point, or a
 #: shape that happens to be near a special case, gain likelihood by chance, so those start behind.

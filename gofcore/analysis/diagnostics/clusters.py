@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from gofcore import checks, formatting
 from gofcore.analysis.arguments import numbers
 from gofcore.analysis.diagnostics.count_curve import CountCurve, count_curve
-from gofcore.analysis.diagnostics.places import on_data_axis
+from gofcore.analysis.diagnostics.data_axis import on_data_axis
 from gofcore.analysis.diagnostics.single_test import SingleTest
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.analysis.goodness.result import GofResult
@@ -45,7 +45,7 @@ class ClusterCounts(SingleTest):
     @property
     def levels(self) -> Floats:
         """The test's distance levels, on the probability scale."""
-        return self.test.levels_for(self.places)
+        return self.test.levels_for(self.pit_size)
 
     @property
     def counts(self) -> Ints:
@@ -57,16 +57,16 @@ class ClusterCounts(SingleTest):
         wanted = numbers("levels", levels)
         if (wanted < 0).any():
             raise GofError(f"A level is a distance, so it cannot be {wanted.min():g}.")
-        counts = self.test.counts(self.result.placed, np.minimum(wanted.ravel(), 2))
+        counts = self.test.counts(self.result.pit, np.minimum(wanted.ravel(), 2))
         return counts.astype(np.int64).reshape(wanted.shape)[()]
 
     def members(self, level: float) -> tuple[Ints, Floats, Ints]:
         """Return each clustered value's index in the sorted sample, probability and cluster."""
         level = checks.number("level", level, 0)
-        points, lengths = self.test.points(self.result.placed)
-        left_out = (self.places - points.shape[1]) // 2
+        points, lengths = self.test.points(self.result.pit)
+        left_out = (self.pit_size - points.shape[1]) // 2
         number = np.append(0, np.cumsum(np.diff(points[0]) > level * lengths[0]))
-        return np.arange(left_out, self.places - left_out), points[0], number
+        return np.arange(left_out, self.pit_size - left_out), points[0], number
 
     def clusters(self, level: float) -> pd.DataFrame:
         """List the clusters at one level, with their ends on the data's axis if it has one."""
@@ -78,13 +78,13 @@ class ClusterCounts(SingleTest):
 
     def to_frame(self) -> pd.DataFrame:
         """Return each level with its count, the count's limiting mean, and its score (2.2)."""
-        placed = self.result.placed
+        pit = self.result.pit
         return pd.DataFrame(
             {
                 "level": self.levels,
-                "clusters": self.test.counts(placed)[0].astype(np.int64),
-                "limit_mean": count_mean(self.levels, self.test.counted(self.places)),
-                "score": self.test.scores(placed)[0],
+                "clusters": self.test.counts(pit)[0].astype(np.int64),
+                "limit_mean": count_mean(self.levels, self.test.counted(self.pit_size)),
+                "score": self.test.scores(pit)[0],
             }
         )
 
@@ -95,7 +95,7 @@ class ClusterCounts(SingleTest):
     def _finding(self) -> str:
         frame = self.to_frame()
         level, seen, _, score = frame.iloc[frame["score"].abs().argmax()]
-        n = self.test.counted(self.places)
+        n = self.test.counted(self.pit_size)
         # The exact mean for uniform values; the limit's is too small by about 1.
         gaps, usual = level * n, 1 + (n - 1) * (1 - level) ** n
         # More gaps above a level of several mean gaps are wide gaps; below it, too few close pairs.

@@ -16,7 +16,7 @@ from gofcore.calibration.pvalues import simulated_critical_value
 from gofcore.calibration.replicates import simulate
 from gofcore.calibration.running import Progress
 from gofcore.methods.cluster import Cluster
-from gofcore.methods.placed import place
+from gofcore.methods.transform.pit import transform
 
 _LEVELS = 60
 # Added to each variance, so that a count that hardly ever varies does not decide the envelope.
@@ -53,7 +53,7 @@ def count_curve(
 ) -> CountCurve:
     """Count clusters from the level where values begin to join to that where all have."""
     observed, test = fit.observed, Cluster(variant=variant)
-    n = test.counted(fit.source.places)
+    n = test.counted(fit.source.pit_size)
     # In mean gaps. Most steps go to the levels at which nearly all the joining happens.
     fine = np.geomspace(0.5 / n, 0.2, _LEVELS // 3, endpoint=False)
     coarse = np.geomspace(0.2, min(math.log(n) + 3, 0.9 * n), _LEVELS - len(fine))
@@ -67,7 +67,7 @@ def count_curve(
         progress=progress,
         executor=executor,
     )
-    counts = measure(place(observed.batch(), fit.model, fit.theta, seed))[0]
+    counts = measure(transform(observed.batch(), fit.model, fit.theta, seed))[0]
     (simulated,) = null.values
     expected, spread = simulated.mean(axis=0), np.sqrt(simulated.var(axis=0) + _STEADYING)
     # Each replicate is judged by the mean and variance of the others, as the sample is.

@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from gofcore import checks, formatting
-from gofcore.analysis.diagnostics.places import has_data_axis, on_data_axis, places_are_values
+from gofcore.analysis.diagnostics.data_axis import has_data_axis, on_data_axis, pit_maps_to_values
 from gofcore.analysis.diagnostics.single_test import SingleTest
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.arrays import Floats, Seed
@@ -44,7 +44,7 @@ class IdentityProcess(SingleTest):
 
     @property
     def paths(self) -> IdentityPaths:
-        return IdentityPaths.of(self.result.placed)
+        return IdentityPaths.of(self.result.pit)
 
     @property
     def asymptotic_pvalue(self) -> float | None:
@@ -68,7 +68,7 @@ class IdentityProcess(SingleTest):
     def piece_ends(self, trace: Trace) -> tuple[Floats, Floats]:
         """Return a trace's lower and upper identity functions on the data's axis."""
         lower, upper = (np.full(len(trace.piece), end) for end in self._axis_ends())
-        left, right = trace.piece > 0, trace.piece < self.places
+        left, right = trace.piece > 0, trace.piece < self.pit_size
         lower[left] = on_data_axis(self.fit, trace.piece[left] - 1, trace.lower[left])
         upper[right] = on_data_axis(self.fit, trace.piece[right], trace.upper[right])
         return lower, upper
@@ -77,12 +77,12 @@ class IdentityProcess(SingleTest):
         """Return the finite places that stand for the probabilities 0 and 1."""
         model, extremes = self.fit.in_window, self.fit.observed.values[[0, -1]]
         (first, _), (_, last) = self.fit.observed.recording.bounds(extremes)
-        if not places_are_values(self.fit):
+        if not pit_maps_to_values(self.fit):
             ends = np.array([0, -1])
-            first, last = extremes = on_data_axis(self.fit, ends, self.result.placed.u[0, ends])
+            first, last = extremes = on_data_axis(self.fit, ends, self.result.pit.u[0, ends])
         margin = _MARGIN * last - _MARGIN * first
         with np.errstate(all="ignore"):
-            usual = model.ppf(np.array([1, self.places]) / (self.places + 1))
+            usual = model.ppf(np.array([1, self.pit_size]) / (self.pit_size + 1))
             usual = np.where(np.isfinite(usual), usual, extremes)
             low, high = (end.item() for end in model.model.family.support(model.theta))
             start = min(max(min(first - margin, usual[0]), low), first)
@@ -152,7 +152,7 @@ class IdentityProcess(SingleTest):
         climbs = peak.centred(peak.integrated)[0] > 0
         first, last = _steepest(paths, climbs=climbs)
         recording, is_estimate = self.fit.observed.recording, False
-        if places_are_values(self.fit):
+        if pit_maps_to_values(self.fit):
             where, seen, expected = self._stretch(first, last)
         elif isinstance(recording, Classes):
             where, seen, expected = self._stretch_of_classes(first, last, recording.edges)

@@ -11,14 +11,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gofcore import checks, formatting
-from gofcore.analysis.diagnostics.places import on_data_axis
+from gofcore.analysis.diagnostics.data_axis import on_data_axis
 from gofcore.analysis.diagnostics.single_test import DRAWING_REPLICATES, SingleTest
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.arrays import Floats, Seed
 from gofcore.calibration.replicates import simulate
 from gofcore.calibration.running import Progress, share
-from gofcore.methods.quantile import DEFAULT_LEVELS, Quantile, laplace_scores, ranks
+from gofcore.methods.quantiles.chi_square import DEFAULT_LEVELS, Quantile, laplace_scores, ranks
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -57,21 +57,21 @@ class QuantileTest(SingleTest):
         its cell. If the model is right, it lies from `low` to `high` with probability 1 − alpha.
         `difference` is Δ, `score` is Δ in standard errors, and the `share`s add up to 1.
         """
-        placed, levels = self.result.placed, self.levels
+        pit, levels = self.result.pit, self.levels
         rank = ranks(levels, self.n)
-        differences, parts = self.test.differences(placed)[0], self.test.parts(placed)[0]
+        differences, parts = self.test.differences(pit)[0], self.test.parts(pit)[0]
         bounds = np.quantile(self.null_differences, [self.alpha / 2, 1 - self.alpha / 2], axis=0)
         with np.errstate(all="ignore"):
             model, low, high = self.fit.ppf(np.clip([levels, *(levels + bounds)], 0, 1))
         # The fit holds the median; the test may have moved the location to the mean.
         shift = 0.0
         if self.test.estimator == "mean":
-            shift = self.fit.params["scale"] * float(laplace_scores(placed).mean())
+            shift = self.fit.params["scale"] * float(laplace_scores(pit).mean())
         return pd.DataFrame(
             {
                 "level": levels,
                 "rank": rank,
-                "sample": on_data_axis(self.fit, rank - 1, placed.u[0, rank - 1]),
+                "sample": on_data_axis(self.fit, rank - 1, pit.u[0, rank - 1]),
                 "model": model + shift,
                 "low": low + shift,
                 "high": high + shift,

@@ -39,9 +39,9 @@ class SingleTest(Result):
         return self.result.n
 
     @property
-    def places(self) -> int:
+    def pit_size(self) -> int:
         """How many places on the unit interval stand for the values: n, but for a large table."""
-        return self.fit.source.places
+        return self.fit.source.pit_size
 
     @property
     def seed(self) -> int:

@@ -18,9 +18,9 @@ from gofcore.arrays import Floats, Seed
 from gofcore.calibration import pvalues
 from gofcore.calibration.replicates import replicate_count, simulate
 from gofcore.calibration.running import Progress
+from gofcore.distributions.regression.links import MOVED
 from gofcore.errors import GofError
 from gofcore.methods.residuals import Pattern, Patterns, residuals
-from gofcore.models.regression.links import MOVED
 from gofcore.recording.observed import with_dependence
 from gofcore.remarks import Note
 from gofcore.results import Result, plain
@@ -218,7 +218,7 @@ def _checked(
         return TermCheck(fitted, (), np.empty(0), 1.0, alpha, count, seed)
     running: dict[str, Any] = {"seed": seed, "progress": progress, "executor": executor}
     (null,) = simulate([measure], fitted.source, count, **running).values
-    seen, nulls = list(measure(fitted.placed()).T), list(null.T)
+    seen, nulls = list(measure(fitted.pit()).T), list(null.T)
     each = np.concatenate([pvalues.simulated_pvalues(*p) for p in zip(seen, nulls, strict=True)])
     overall = float(pvalues.combined_pvalues(seen, nulls)[0])
     # A wrong level also looks like an uneven spread, so among equal p-values it comes first.

@@ -7,10 +7,10 @@ import numpy as np
 from gofcore import formatting
 from gofcore.advice import Advice
 from gofcore.arrays import Floats
+from gofcore.distributions.families.von_mises import VonMises
+from gofcore.distributions.families.von_mises_turn import VonMisesTurn
+from gofcore.distributions.model import Model
 from gofcore.errors import GofError
-from gofcore.models.families.von_mises import VonMises
-from gofcore.models.families.von_mises_turn import VonMisesTurn
-from gofcore.models.model import Model
 from gofcore.recording.batch import Batch
 from gofcore.recording.incomplete.kinds import Incomplete
 from gofcore.recording.observed import Observed, observe
@@ -83,7 +83,7 @@ def _as_recorded(model: Model, turn: float, observed: Observed) -> tuple[Model, 
         if not is_open or np.isnan(theta := model.estimate(observed.batch())).any():
             return model, observed
         wanted = theta[0, 0] - turn / 2
-    below, above = family.tails(family.domain + _BESIDE * turn * np.array([[1, -1]]), theta)
+    below, above = family.cdf_sf(family.domain + _BESIDE * turn * np.array([[1, -1]]), theta)
     if observed.n * (below[0, 0] + above[0, 1]) > _MOST_BESIDE:
         text = (
             f"{model} expects values all round the circle, so it matters how far an open limit "

@@ -23,12 +23,12 @@ from gofcore.analysis.fit.zeros import with_zeros_in_mind
 from gofcore.arrays import Floats
 from gofcore.calibration.serial import Serial, serial_of
 from gofcore.calibration.source import Held, Source
+from gofcore.distributions.model import Model
+from gofcore.distributions.parsing import as_model
+from gofcore.distributions.regression.links import MOVED
+from gofcore.distributions.windowed import Windowed
 from gofcore.errors import GofError
-from gofcore.methods.placed import Placed, place
-from gofcore.models.model import Model
-from gofcore.models.parsing import as_model
-from gofcore.models.regression.links import MOVED
-from gofcore.models.windowed import Windowed
+from gofcore.methods.transform.pit import Pit, transform
 from gofcore.recording.batch import Batch
 from gofcore.recording.observed import Observed, observe
 from gofcore.recording.validating import as_sample
@@ -175,10 +175,10 @@ class Fit(Result):
         """Return the sample as its replicates come."""
         return self.conditional.batch if self.conditional else self.observed.batch()
 
-    def placed(self, seed: int = 0) -> Placed:
+    def pit(self, seed: int = 0) -> Pit:
         """Return the sample on the unit interval."""
         source = self.source
-        return place(self.batch(), source.model, source.theta, seed)
+        return transform(self.batch(), source.model, source.theta, seed)
 
     @property
     def in_window(self) -> Fit:
@@ -201,7 +201,7 @@ class Fit(Result):
 
     def sf(self, x: ArrayLike) -> Floats:
         """Return P(X > x), which keeps its precision far into the upper tail."""
-        return self._apply(lambda *at: self.model.family.tails(*at)[1], numbers("x", x))
+        return self._apply(lambda *at: self.model.family.cdf_sf(*at)[1], numbers("x", x))
 
     def pdf(self, x: ArrayLike) -> Floats:
         """Return the density, or for a family of counts the probability of each count."""

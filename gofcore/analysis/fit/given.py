@@ -10,12 +10,12 @@ from gofcore import checks, formatting
 from gofcore.advice import OTHER_FAMILIES
 from gofcore.analysis.fit.running_off import refuse_if_run_off
 from gofcore.arrays import Floats
+from gofcore.distributions.family import quiet
+from gofcore.distributions.model import Model
+from gofcore.distributions.regression.family import Regression
+from gofcore.distributions.regression.links import MOVED
 from gofcore.errors import GofError
-from gofcore.methods.placed import place
-from gofcore.models.family import quiet
-from gofcore.models.model import Model
-from gofcore.models.regression.family import Regression
-from gofcore.models.regression.links import MOVED
+from gofcore.methods.transform.pit import transform
 from gofcore.recording.base import EXACT
 from gofcore.recording.batch import Batch
 from gofcore.recording.given.covariates import Covariates
@@ -69,13 +69,15 @@ class Conditional:
                 f"Give one value for each of {formatting.listing(used, len(used))}, and for no "
                 "other column."
             )
-        values = {name: self.given.columns[name].placed(at[name]) for name in used}
+        values = {name: self.given.columns[name].pit(at[name]) for name in used}
         return [each.row(values)[None] for each in designs]
 
     @quiet
     def probabilities(self) -> tuple[Floats, Floats]:
         """Return each row's probability below its middle, and above it, in row order."""
-        ends = (self.family.tails(end[None], self.theta) for end in (self.rows.low, self.rows.high))
+        ends = (
+            self.family.cdf_sf(end[None], self.theta) for end in (self.rows.low, self.rows.high)
+        )
         below, above = np.mean(list(ends), axis=0)[:, 0]
         return below, above
 
@@ -93,7 +95,7 @@ class Conditional:
             return np.where(below < above, low, high).clip(-1e100, 1e100)
 
         def limit(end: Floats, side: int) -> Floats:
-            below, above = (tail[0] for tail in self.family.tails(end[None], self.theta))
+            below, above = (tail[0] for tail in self.family.cdf_sf(end[None], self.theta))
             outer = below if side < 0 else above
             found = moved(below + base.discrete * 1e-9 * (side < 0), above)
             return np.where(outer > 0, found, side * np.inf)
@@ -101,11 +103,11 @@ class Conditional:
         below, above = self.probabilities()
         if raw.recording.losses and not raw.recording.hidden:
             # Rows are spread over their cells as in the tests, so that no jitter has a say.
-            placed, ranks = (
-                place(self.batch, self.model, self.theta),
+            pit, ranks = (
+                transform(self.batch, self.model, self.theta),
                 (below - above).argsort().argsort(),
             )
-            below, above = placed.u[0, ranks], placed.v[0, ranks]
+            below, above = pit.u[0, ranks], pit.v[0, ranks]
         values = moved(below, above)
         sample = Sample(values, raw.name, rows=raw.sample.rows, unit=raw.unit)
         if raw.recording.hidden:

@@ -10,11 +10,11 @@ from scipy import special
 from gofcore import formatting
 from gofcore.advice import OTHER_FAMILIES, Advice
 from gofcore.arrays import Floats
+from gofcore.distributions.family import quiet
+from gofcore.distributions.model import Model
+from gofcore.distributions.regression.family import Regression
+from gofcore.distributions.regression.links import MOVED
 from gofcore.errors import GofError
-from gofcore.models.family import quiet
-from gofcore.models.model import Model
-from gofcore.models.regression.family import Regression
-from gofcore.models.regression.links import MOVED
 from gofcore.recording.incomplete.rows import Rows
 
 # The search stops about this short of a log-likelihood that it can only approach.

@@ -11,11 +11,11 @@ from gofcore.advice import Advice, remedies_of
 from gofcore.analysis.fit.running_off import shrinking
 from gofcore.analysis.fit.zeros import ways_past_ends
 from gofcore.arrays import Flags, Floats, Ints
+from gofcore.distributions.family import Family
+from gofcore.distributions.model import Model
+from gofcore.distributions.registry import USUAL
+from gofcore.distributions.regression.links import MOVED
 from gofcore.errors import GofError
-from gofcore.models.family import Family
-from gofcore.models.model import Model
-from gofcore.models.registry import USUAL
-from gofcore.models.regression.links import MOVED
 from gofcore.recording.batch import Batch
 from gofcore.recording.observed import Observed
 from gofcore.remarks import Note, Proviso

@@ -10,10 +10,10 @@ from gofcore import formatting
 from gofcore.advice import Advice, Remedy, remedies_of
 from gofcore.analysis.file_units import file_values
 from gofcore.arrays import Floats
-from gofcore.models.model import Model
-from gofcore.models.wrappers.wrapper import Wrapper
-from gofcore.models.wrappers.zero_inflated import ZeroInflated
-from gofcore.models.wrappers.zero_truncated import ZeroTruncated
+from gofcore.distributions.model import Model
+from gofcore.distributions.wrappers.wrapper import Wrapper
+from gofcore.distributions.wrappers.zero_inflated import ZeroInflated
+from gofcore.distributions.wrappers.zero_truncated import ZeroTruncated
 from gofcore.recording.detection.concerns import POINT_MASS
 from gofcore.recording.observed import Observed
 from gofcore.recording.remedies import leaving_out

@@ -13,10 +13,10 @@ from gofcore.calibration.pvalues import simulated_critical_value
 from gofcore.calibration.replicates import replicate_count, simulate
 from gofcore.calibration.running import Progress
 from gofcore.calibration.source import Source
+from gofcore.distributions.parsing import as_model
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
 from gofcore.methods.registry import as_test
-from gofcore.models.parsing import as_model
 from gofcore.recording.base import EXACT
 
 # A quantile needs more replicates than a p-value: ten times as many, while that stays quick.

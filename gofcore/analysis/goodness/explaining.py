@@ -9,8 +9,8 @@ from gofcore import checks, formatting
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.arrays import Floats
+from gofcore.distributions.regression.links import MOVED
 from gofcore.errors import GofError
-from gofcore.models.regression.links import MOVED
 from gofcore.recording.detection.dependence import TREND
 from gofcore.recording.given.covariates import ROW, Covariate, Covariates
 from gofcore.recording.observed import observe

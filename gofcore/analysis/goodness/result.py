@@ -20,7 +20,7 @@ from gofcore.calibration.pvalues import monte_carlo_error, simulated_critical_va
 from gofcore.checks import can_reject
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
-from gofcore.methods.placed import Placed
+from gofcore.methods.transform.pit import Pit
 from gofcore.remarks import sort_out
 from gofcore.results import JSON_FORMAT, Result, plain
 
@@ -161,9 +161,9 @@ class GofResult(Result):
         return None if self.pvalue is None else monte_carlo_error(self.pvalue, used)
 
     @property
-    def placed(self) -> Placed:
+    def pit(self) -> Pit:
         """The sample on the unit interval; rebuilt on each use, to keep a result small."""
-        return self.fit.placed(self.seed)
+        return self.fit.pit(self.seed)
 
     def __getitem__(self, name: str) -> TestResult:
         if name in self.tests:
@@ -212,7 +212,7 @@ class GofResult(Result):
         """Bound each sorted value's probability; one is outside exactly when multiscale rejects."""
         multiscale = self["multiscale"]
         critical = multiscale.critical_value(alpha)
-        n = self.fit.source.places
+        n = self.fit.source.pit_size
         bounds = multiscale.test.order_bounds(critical, n) if critical < math.inf else None
         return bounds or (np.zeros(n), np.ones(n))
 

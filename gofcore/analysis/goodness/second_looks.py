@@ -143,4 +143,4 @@ def is_hopeless(other: Fit, result: GofResult) -> bool:
     if "ad" not in result or other.dependence != result.dependence:
         return False
     first = result["ad"]
-    return bool(first.test(other.placed())[0] > _GROSS * max(first.null.max(), _LARGE_AD))
+    return bool(first.test(other.pit())[0] > _GROSS * max(first.null.max(), _LARGE_AD))

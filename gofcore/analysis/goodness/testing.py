@@ -40,21 +40,21 @@ def tested(
     """Return the result for a fit, with no second look at its data."""
     observed, model = fitted.observed, fitted.model
     n, recording = observed.n, fitted.source.recording
-    count = replicate_count(replicates, fitted.source.places)
+    count = replicate_count(replicates, fitted.source.pit_size)
     weights = verdict_weights(model, fitted.theta, n, recording)
     wanted = as_tests(tests, weights)
     bound, skipped = bind_tests(wanted, model, fitted.theta, n, recording, strict=tests is not None)
 
-    placed = fitted.placed(seed)
+    pit = fitted.pit(seed)
     with np.errstate(all="ignore"):
-        statistics = {name: float(test(placed)[0]) for name, test in bound.items()}
+        statistics = {name: float(test(pit)[0]) for name, test in bound.items()}
     if any(map(np.isnan, statistics.values())):
         raise GofError(
             f"The probabilities of {model} cannot be computed at these values. "
             "Check its parameters against the data's scale, or choose another family."
         )
-    remarks = [remark for test in bound.values() if (remark := test.remark(placed))]
-    del placed  # for a million values, most of the memory in use
+    remarks = [remark for test in bound.values() if (remark := test.remark(pit))]
+    del pit  # for a million values, most of the memory in use
 
     weights, pvalue = weights_among(weights, bound), None
     exact = {
@@ -135,10 +135,10 @@ def _calibration_notes(fitted: Fit, null: Null, default_count: bool) -> list[str
     elif isinstance(fitted.model, Held):
         steps.append("tested against a new fit to a sample like the earlier one")
     notes = [f"Simulated p-values rest on {count:,} replicates, each {formatting.listing(steps)}."]
-    if (places := fitted.source.places) < observed.n:
+    if (pit_size := fitted.source.pit_size) < observed.n:
         notes.append(
             f"The fit uses all {observed.n:,} values. The statistics are those of a table of "
-            f"{places:,} whose classes depart from the model by as many standard errors."
+            f"{pit_size:,} whose classes depart from the model by as many standard errors."
         )
     if default_count and count < DEFAULT_REPLICATES:
         notes.append(

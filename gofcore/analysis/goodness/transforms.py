@@ -8,9 +8,9 @@ import numpy as np
 
 from gofcore import formatting
 from gofcore.arrays import Floats
+from gofcore.distributions.family import Family
+from gofcore.distributions.parsing import as_model
 from gofcore.errors import GofError
-from gofcore.models.family import Family
-from gofcore.models.parsing import as_model
 from gofcore.recording.observed import Observed, observe
 from gofcore.recording.sample import Sample
 
@@ -72,7 +72,9 @@ def probabilities(x: Any, models: Any, resolution: str | float, seed: int) -> Sa
 
 
 def _by_scipy(law: Any, edges: Floats) -> Floats:
-    from gofcore.models.scipy.variables import is_discrete  # Loads scipy.stats, as the caller did.
+    from gofcore.distributions.scipy.variables import (
+        is_discrete,  # Loads scipy.stats, as the caller did.
+    )
 
     for shape in _parameter_shapes(law):
         _check_length(shape[0] if len(shape) == 1 else -1, len(edges))

@@ -11,8 +11,8 @@ from gofcore.analysis.fit import suitability
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.arrays import Floats, Ints
 from gofcore.calibration.source import Held
+from gofcore.distributions.model import Model
 from gofcore.methods.departures import Departure, strongest
-from gofcore.models.model import Model
 from gofcore.recording.detection.dependence import WALK
 from gofcore.recording.incomplete.kinds import Classes
 from gofcore.recording.observed import Observed
@@ -87,7 +87,9 @@ def outlier_warnings(fit: Fit) -> list[str]:
         known = observed.known
         low, high = known.low[ends], known.high[ends]
         family, theta = fit.in_window.model.family, fit.theta
-        tail = np.minimum(family.tails(high[None], theta)[0], family.tails(low[None], theta)[1])[0]
+        tail = np.minimum(family.cdf_sf(high[None], theta)[0], family.cdf_sf(low[None], theta)[1])[
+            0
+        ]
         first, last = (end.item() for end in family.support(theta))
     far = ends[(tail * observed.n < _OUTLYING) & (high > first) & (low < last)]
     if not 0 < len(far) <= _NAMED_VALUES:

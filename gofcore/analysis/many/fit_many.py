@@ -22,9 +22,9 @@ from gofcore.arrays import Floats, Seed
 from gofcore.calibration.replicates import replicate_count
 from gofcore.calibration.running import Progress, checked_progress, share
 from gofcore.calibration.source import Held
+from gofcore.distributions.model import Model
+from gofcore.distributions.parsing import as_model
 from gofcore.errors import GofError, Question
-from gofcore.models.model import Model
-from gofcore.models.parsing import as_model
 from gofcore.results import JSON_FORMAT, Result, plain
 
 if TYPE_CHECKING:

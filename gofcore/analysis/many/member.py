@@ -10,9 +10,9 @@ from gofcore.analysis.fit.circle import cut_open
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.arrays import Floats
+from gofcore.distributions.model import Model
+from gofcore.distributions.parsing import as_model
 from gofcore.errors import GofError, Question
-from gofcore.models.model import Model
-from gofcore.models.parsing import as_model
 from gofcore.recording.observed import Observed, observe
 
 

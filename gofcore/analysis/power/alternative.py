@@ -8,10 +8,10 @@ from gofcore import formatting
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.calibration.replicates import replicate_count
 from gofcore.calibration.running import Progress
+from gofcore.distributions.populations.alternatives import as_population, is_data
+from gofcore.distributions.populations.from_data import Recorded, from_data
+from gofcore.distributions.populations.kinds import Modelled, Population
 from gofcore.errors import GofError
-from gofcore.models.populations.alternatives import as_population, is_data
-from gofcore.models.populations.from_data import Recorded, from_data
-from gofcore.models.populations.kinds import Modelled, Population
 from gofcore.recording.observed import observe
 
 # The verdict's p-values from which none of the departure is kept, and up to which all of it is.

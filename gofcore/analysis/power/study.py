@@ -23,13 +23,13 @@ from gofcore.calibration.replicates import Null
 from gofcore.calibration.running import Progress, chunk_rows, stream_chunks
 from gofcore.calibration.source import Source
 from gofcore.calibration.trials import Trials
+from gofcore.distributions.model import Model
+from gofcore.distributions.parsing import as_model
+from gofcore.distributions.populations.kinds import Population
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
 from gofcore.methods.members import Weights, verdict_weights, weights_among
 from gofcore.methods.registry import as_test, as_tests, bind_tests
-from gofcore.models.model import Model
-from gofcore.models.parsing import as_model
-from gofcore.models.populations.kinds import Population
 from gofcore.recording.base import EXACT, Recording
 from gofcore.recording.grid import COUNTS, EvenGrid
 from gofcore.results import Result, plain

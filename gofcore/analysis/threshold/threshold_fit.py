@@ -14,10 +14,10 @@ from gofcore.analysis.goodness.result import GofResult
 from gofcore.arrays import Floats, Seed
 from gofcore.calibration import pvalues
 from gofcore.calibration.running import Progress, chunk_rows, run_chunks
+from gofcore.distributions.model import Model
+from gofcore.distributions.parsing import as_model
 from gofcore.errors import GofError
 from gofcore.methods.threshold import FEWEST, MOST, TAILS, Search, candidates, model_over
-from gofcore.models.model import Model
-from gofcore.models.parsing import as_model
 from gofcore.recording import ordering
 from gofcore.recording.detection.concerns import Concern
 from gofcore.recording.detection.dependence import SERIAL

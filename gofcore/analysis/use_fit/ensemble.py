@@ -13,8 +13,8 @@ from scipy.optimize import brentq
 
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.arrays import Floats
-from gofcore.models.family import quiet
-from gofcore.models.windowed import windowed
+from gofcore.distributions.family import quiet
+from gofcore.distributions.windowed import windowed
 
 EVERYWHERE = (-np.inf, np.inf)
 
@@ -83,7 +83,7 @@ class Ensemble:
     def _tail(self, fit: Fit, x: Floats, theta: Floats, upper: bool) -> Floats:
         rounded = self.discrete and not fit.model.family.discrete
         at = np.where(x < 0, -_FARTHEST, np.floor(x) + 0.5) if rounded else x
-        return windowed(fit.model.family, self.window).tails(np.tile(at, (len(theta), 1)), theta)[
+        return windowed(fit.model.family, self.window).cdf_sf(np.tile(at, (len(theta), 1)), theta)[
             upper
         ]
 

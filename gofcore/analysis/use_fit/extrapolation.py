@@ -20,7 +20,7 @@ def outside_rows(fit: Fit) -> list[str]:
     if fit.conditional is None or fit.row is None:
         return []
     columns = [fit.conditional.given.columns[name] for name in fit.conditional.given.used]
-    values = {column.name: column.placed(fit.row[column.name]) for column in columns}
+    values = {column.name: column.pit(fit.row[column.name]) for column in columns}
     if ranges := [_range(each) for each in columns if _is_outside(each, values[each.name])]:
         fault = f"Such rows are outside the data, where {formatting.listing(ranges, len(ranges))}"
     elif _is_new_combination(fit.conditional, values):

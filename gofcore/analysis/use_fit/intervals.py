@@ -19,8 +19,8 @@ from gofcore.analysis.use_fit.answers import ROUGH, Answering
 from gofcore.analysis.use_fit.ensemble import EVERYWHERE, Ensemble, pooled_limits
 from gofcore.analysis.use_fit.rejection import is_clearly_rejected
 from gofcore.arrays import Floats
-from gofcore.calibration.draws import Draws
 from gofcore.calibration.source import Held
+from gofcore.intervals.draws import Draws
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -16,7 +16,7 @@ _TOO_GOOD = 0.9
 def is_clearly_rejected(fit: Fit, seed: int) -> bool:
     """Say whether the verdict rejects the fit at the level `CLEAR`; False if it has none."""
     typical = fit.at(None) if fit.row else fit
-    is_cheap = _REPLICATES * fit.source.places <= _VALUE_BUDGET
+    is_cheap = _REPLICATES * fit.source.pit_size <= _VALUE_BUDGET
     second = _REPLICATES if is_cheap else _FEWEST_REPLICATES
     for replicates, level in ((_FIRST_REPLICATES, _FIRST_LEVEL), (second, CLEAR)):
         try:

@@ -16,11 +16,11 @@ from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.analysis.use_fit.intervals import FitIntervals
 from gofcore.analysis.use_fit.model_free import band_of, no_band
 from gofcore.arrays import Seed
-from gofcore.calibration.draws import parameter_draws
 from gofcore.calibration.running import Progress, checked_progress, share
 from gofcore.calibration.source import Held
+from gofcore.distributions.model import Model
 from gofcore.errors import GofError
-from gofcore.models.model import Model
+from gofcore.intervals.draws import parameter_draws
 from gofcore.recording.observed import with_dependence
 
 LEVEL_RANGE = (0.5, 0.999)

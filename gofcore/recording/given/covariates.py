@@ -59,7 +59,7 @@ class Covariate:
         codes = np.where(np.isnan(values), np.nan, np.searchsorted(used, values))
         return Covariate(self.name, codes, tuple(self.levels[int(i)] for i in used) or ("",))
 
-    def placed(self, value: object) -> float:
+    def pit(self, value: object) -> float:
         """Return a value of this column as it is kept in `values`."""
         if not self.levels:
             try:

@@ -10,9 +10,9 @@ import numpy as np
 
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.compiling import kernel
-from gofcore.recording.incomplete.estimate import at_risk, closed_ends, estimate
 from gofcore.recording.incomplete.inspections import Inspections
 from gofcore.recording.incomplete.rows import Rows
+from gofcore.recording.incomplete.turnbull import at_risk, closed_ends, estimate
 
 Censored = tuple[Flags, Floats, Floats]
 

@@ -143,7 +143,7 @@ class Classes(Incomplete):
     seen: Flags
     is_table = True
 
-    def places(self, n: int) -> int:
+    def pit_size(self, n: int) -> int:
         return min(n, max(_PLACES, _PLACES_A_CLASS * len(self.seen)))
 
     def gather(self, rows: Rows) -> Batch:
@@ -156,7 +156,7 @@ class Classes(Incomplete):
 
     @np.errstate(all="ignore")
     def sampler(self, law: Law, theta: Floats, n: int) -> Sampler:
-        below, above = (tail[0] for tail in law.tails(self.edges[None], theta))
+        below, above = (tail[0] for tail in law.cdf_sf(self.edges[None], theta))
         masses = np.where(below[:-1] < 0.5, np.diff(below), -np.diff(above)).clip(0)
         cumulative = np.cumsum(masses)
         return partial(self._draw_counts, cumulative / cumulative[-1], n)
@@ -174,7 +174,7 @@ class Classes(Incomplete):
             term((low[:, kept], high[:, kept]), counts[:, kept], window, n)
             for kept in (self.seen, ~self.seen)
         )
-        return Batch(stand_ins(low, high), counts, terms=terms, places=self.places(n))
+        return Batch(stand_ins(low, high), counts, terms=terms, pit_size=self.pit_size(n))
 
 
 def hashed_uniforms(source: Floats, stream: int) -> Floats:

@@ -13,8 +13,8 @@ from gofcore import formatting
 from gofcore.arrays import Flags, Floats
 from gofcore.recording.base import Recording
 from gofcore.recording.grid import Grid
+from gofcore.recording.incomplete.from_sample import FEWEST_EVENTS
 from gofcore.recording.incomplete.kinds import Incomplete
-from gofcore.recording.incomplete.settling import FEWEST_EVENTS
 from gofcore.recording.sample import Sample
 from gofcore.recording.uneven import DirectedGrid
 

@@ -9,11 +9,11 @@ import streamlit as st
 from gofcore import formatting, specs
 from gofcore.analysis.power.alternative import alternative_to
 from gofcore.analysis.power.study import title
+from gofcore.distributions.parsing import as_model
+from gofcore.distributions.populations.alternatives import PRESETS
+from gofcore.distributions.registry import FAMILIES
 from gofcore.errors import GofError
 from gofcore.methods.registry import TESTS
-from gofcore.models.parsing import as_model
-from gofcore.models.populations.alternatives import PRESETS
-from gofcore.models.registry import FAMILIES
 from gofcore.teaching import studies
 from gofcore.teaching.power_curves import SIZES
 from gofcore.teaching.printed import PRINTED

@@ -9,9 +9,9 @@ import streamlit as st
 
 from gofcore.advice import joined
 from gofcore.analysis.power.study import PowerResult, stream_power, title
+from gofcore.distributions.populations.alternatives import as_population
 from gofcore.errors import GofError
 from gofcore.formatting import number, percent
-from gofcore.models.populations.alternatives import as_population
 from gofcore.plots.power import bars_figure
 from gofcore.teaching.almost_power import AlmostPower, stream_almost_power
 from gofcore.teaching.lab_figures import curve_figure, epsilon_figure

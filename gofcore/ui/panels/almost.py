@@ -8,7 +8,7 @@ import streamlit as st
 from gofcore import formatting
 from gofcore.analysis.almost.mixture_order import TABLE_KEY, mixture_order
 from gofcore.analysis.almost.result import CLOSE, AlmostFit
-from gofcore.models.parsing import as_model
+from gofcore.distributions.parsing import as_model
 from gofcore.plots.almost import curve_figure, order_figure
 from gofcore.ui import controls, running, state, text, widgets
 

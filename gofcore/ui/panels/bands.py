@@ -13,7 +13,7 @@ from gofcore.analysis.bands.check import BandCheck, check_band
 from gofcore.errors import GofError
 from gofcore.methods.multiscale import Multiscale
 from gofcore.plots.bands_envelope import envelope_figure
-from gofcore.plots.empirical import estimate_name
+from gofcore.plots.fit.empirical import estimate_name
 from gofcore.ui import controls, running, state, text, widgets
 
 _MOST_QUANTILES = 20

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 from gofcore.analysis.compare.comparing import including, stream_comparison
 from gofcore.analysis.compare.standings import Standings
+from gofcore.distributions.model import Model
 from gofcore.errors import GofError
-from gofcore.models.model import Model
 from gofcore.throttle import Throttle
 from gofcore.ui import running, state
 from gofcore.ui.panels import sortable

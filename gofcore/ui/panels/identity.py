@@ -6,7 +6,7 @@ from gofcore import formatting
 from gofcore.analysis.diagnostics.identity import IdentityProcess, identity_process
 from gofcore.analysis.goodness.transforms import UNIFORM
 from gofcore.errors import GofError
-from gofcore.plots.empirical import Empirical
+from gofcore.plots.fit.empirical import Empirical
 from gofcore.plots.identity import MOST_IN_VIEW
 from gofcore.ui import controls, running, state
 

@@ -9,11 +9,11 @@ import scipy.stats
 import streamlit as st
 
 from gofcore import limits, specs
+from gofcore.distributions.family import Family
+from gofcore.distributions.parsing import as_model
+from gofcore.distributions.registry import FAMILIES, GROUPS, WRAPPERS
+from gofcore.distributions.wrappers.wrapper import Wrapper
 from gofcore.errors import GofError
-from gofcore.models.family import Family
-from gofcore.models.parsing import as_model
-from gofcore.models.registry import FAMILIES, GROUPS, WRAPPERS
-from gofcore.models.wrappers.wrapper import Wrapper
 from gofcore.ui import controls, state, text
 from gofcore.ui.internals import Place
 

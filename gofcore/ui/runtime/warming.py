@@ -10,8 +10,8 @@ from gofcore import limits
 from gofcore.analysis.almost.almost_fit import almost_fit
 from gofcore.analysis.bands.band import confidence_band
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
+from gofcore.distributions.registry import FAMILIES
 from gofcore.errors import GofError
-from gofcore.models.registry import FAMILIES
 
 
 def warm_up() -> None:

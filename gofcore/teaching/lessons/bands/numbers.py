@@ -6,7 +6,7 @@ import numpy as np
 
 from gofcore.analysis.bands.band import Band, confidence_band
 from gofcore.arrays import Flags, Floats
-from gofcore.models.numerics.order_statistics import sorted_uniforms
+from gofcore.distributions.numerics.order_statistics import sorted_uniforms
 
 MODEL = "normal(mean=0, sd=1)"
 METHODS = ("ks", "berk_jones", "multiscale")

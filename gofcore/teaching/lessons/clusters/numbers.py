@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gofcore.arrays import Floats
+from gofcore.distributions.numerics.order_statistics import sorted_uniforms
 from gofcore.methods.cluster import count_clusters, count_covariance, count_mean
-from gofcore.models.numerics.order_statistics import sorted_uniforms
 
 MODEL = "uniform(low=0, high=1)"
 GRAPH_N = 30

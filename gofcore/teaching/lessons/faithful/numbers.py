@@ -15,8 +15,8 @@ from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.calibration.running import Progress
 from gofcore.methods.identity_paths import IdentityPaths
-from gofcore.methods.placed import Placed, place
 from gofcore.methods.registry import as_test
+from gofcore.methods.transform.pit import Pit, transform
 from gofcore.reading.demos import DEMOS
 
 #: The paper's Table 4: rejections among 10,000 subsamples of 50.
@@ -78,17 +78,17 @@ def process(result: GofResult, count: int) -> Process:
     normal = result.fit
     minutes = np.linspace(35, 105, 561)
 
-    def followed(placed: Placed, theta: Floats) -> Floats:
-        trace = IdentityPaths.of(placed).at(normal.model.family.cdf(minutes[None], theta)[0])
+    def followed(pit: Pit, theta: Floats) -> Floats:
+        trace = IdentityPaths.of(pit).at(normal.model.family.cdf(minutes[None], theta)[0])
         return trace.centred(trace.integrated)
 
     rng, others = np.random.default_rng(result.seed), []
     for _ in range(count):
         batch = normal.source.draw(rng, 1)
         theta = normal.model.estimate(batch, normal.theta)
-        others.append(followed(place(batch, normal.model, theta), theta))
+        others.append(followed(transform(batch, normal.model, theta), theta))
     critical = result["eip"].critical_value(_ALPHA)
-    return Process(minutes, followed(result.placed, normal.theta), others, critical)
+    return Process(minutes, followed(result.pit, normal.theta), others, critical)
 
 
 def subsamples(size: int, seed: int, count: int = _SUBSAMPLES) -> Floats:
@@ -100,10 +100,8 @@ def subsamples(size: int, seed: int, count: int = _SUBSAMPLES) -> Floats:
 
 def subsample_power(size: int, seed: int) -> PowerResult:
     """Redo Table 4, for subsamples of any size."""
-    placed = Placed.of(ndtr((subsamples(size, seed) - _MEAN) / _SD))
-    powers = {
-        name: float(np.mean(as_test(name)(placed) > _critical(name, size))) for name in TABLE_4
-    }
+    pit = Pit.of(ndtr((subsamples(size, seed) - _MEAN) / _SD))
+    powers = {name: float(np.mean(as_test(name)(pit) > _critical(name, size))) for name in TABLE_4}
     errors = {name: monte_carlo_error(share, _SUBSAMPLES) for name, share in powers.items()}
     return PowerResult(powers, errors, PAPER_MODEL, size, _ALPHA, _SUBSAMPLES, 0, {}, ())
 

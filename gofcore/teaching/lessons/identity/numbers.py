@@ -7,10 +7,10 @@ import numpy as np
 
 from gofcore.analysis.goodness.critical import critical_value
 from gofcore.arrays import Floats
+from gofcore.distributions.numerics.order_statistics import sorted_uniforms
 from gofcore.methods.identity import Eip
 from gofcore.methods.identity_paths import IdentityPaths, limit_paths
-from gofcore.methods.placed import Placed
-from gofcore.models.numerics.order_statistics import sorted_uniforms
+from gofcore.methods.transform.pit import Pit
 
 MODEL = "uniform(low=0, high=1)"
 SIZES = (2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500, 1000)
@@ -29,7 +29,7 @@ def values(n: int, seed: int) -> Floats:
 
 
 def paths(u: Floats) -> IdentityPaths:
-    return IdentityPaths.of(Placed.of(u))
+    return IdentityPaths.of(Pit.of(u))
 
 
 def two_points(seed: int) -> tuple[float, float]:
@@ -87,7 +87,7 @@ def gapped(width: float, seed: int) -> Floats:
 def gaps(seed: int) -> list[Gap]:
     """Open each of `GAPS` in one sample."""
     rows, critical = np.array([gapped(width, seed) for width in GAPS]), _critical_gap()
-    statistics = Eip()(Placed.of(rows))
+    statistics = Eip()(Pit.of(rows))
     return [Gap(*each, critical) for each in zip(GAPS, rows, statistics.tolist(), strict=True)]
 
 

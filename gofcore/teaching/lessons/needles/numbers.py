@@ -18,8 +18,8 @@ from gofcore.arrays import Flags, Floats
 from gofcore.calibration.exact import exact_pvalue
 from gofcore.calibration.running import Progress, chunk_rows, stream_chunks
 from gofcore.methods.base import Test
-from gofcore.methods.placed import Placed
 from gofcore.methods.registry import as_test
+from gofcore.methods.transform.pit import Pit
 
 MODEL = "normal(mean=0, sd=1)"
 TESTS = ("multiscale", "berk_jones(s=2)", "ks")
@@ -54,8 +54,8 @@ def haystack(n: int, sparsity: float, strength: float, seed: int) -> Haystack:
     needles = rng.random(n) < n**-sparsity
     x = rng.standard_normal(n) + shift(n, strength) * needles
     # The tests are symmetric, and upper tails keep the precision that needles need.
-    placed, tests = Placed.of(ndtr(-x)), {name: as_test(name) for name in TESTS}
-    pvalues = {name: exact_pvalue(t, float(t(placed)[0]), n) or 0.0 for name, t in tests.items()}
+    pit, tests = Pit.of(ndtr(-x)), {name: as_test(name) for name in TESTS}
+    pvalues = {name: exact_pvalue(t, float(t(pit)[0]), n) or 0.0 for name, t in tests.items()}
     return Haystack(x, needles, shift(n, strength), pvalues)
 
 
@@ -96,5 +96,5 @@ def _rejections(test: Test, critical: float, n: int, rng: np.random.Generator, s
         needles, tails = np.nonzero(lots < n**-sparsity), hay.copy()
         for row, strength in enumerate(STRENGTHS):
             tails[needles] = ndtr(-z[needles] - shift(n, strength))
-            rejected[:, row, column] = test(Placed.of(tails)) > critical
+            rejected[:, row, column] = test(Pit.of(tails)) > critical
     return rejected

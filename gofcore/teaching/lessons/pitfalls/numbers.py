@@ -8,9 +8,9 @@ from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import simulated_pvalues
 from gofcore.calibration.replicates import simulate
 from gofcore.calibration.source import Source
-from gofcore.methods.placed import place
+from gofcore.distributions.parsing import as_model
 from gofcore.methods.registry import as_test
-from gofcore.models.parsing import as_model
+from gofcore.methods.transform.pit import transform
 from gofcore.recording.base import EXACT
 from gofcore.recording.grid import EvenGrid
 
@@ -56,7 +56,7 @@ def pvalues(name: str, fitted: str, steps: tuple[float, ...], seed: int) -> list
     for step in steps:
         rows, recording = samples(step, seed), EvenGrid(step) if step else EXACT
         plain, careful = (
-            test(place(batch, model, model.estimate(batch)))
+            test(transform(batch, model, model.estimate(batch)))
             for batch in (EXACT.record(rows), recording.record(rows))
         )
         source = Source(model, _STANDARD, recording, N)

@@ -8,9 +8,9 @@ from scipy.special import ndtr
 from gofcore.arrays import Floats
 from gofcore.calibration.exact import exact_pvalue
 from gofcore.calibration.pvalues import simulated_pvalues
+from gofcore.distributions.numerics.order_statistics import sorted_uniforms
 from gofcore.methods.classical import Ks
-from gofcore.methods.placed import Placed
-from gofcore.models.numerics.order_statistics import sorted_uniforms
+from gofcore.methods.transform.pit import Pit
 
 MODEL = "normal(mean=0, sd=1)"
 N = 20
@@ -45,7 +45,7 @@ def pile(shift: float, seed: int) -> Pile:
     rng = np.random.default_rng(seed)
     x = np.sort(rng.standard_normal(N)) + shift
     rows = sorted_uniforms(rng, COUNTS[-1], N)
-    return Pile(x, ndtr(x), float(Ks()(Placed.of(ndtr(x)))[0]), rows, Ks()(Placed.of(rows)))
+    return Pile(x, ndtr(x), float(Ks()(Pit.of(ndtr(x)))[0]), rows, Ks()(Pit.of(rows)))
 
 
 def widest_gap(u: Floats) -> tuple[float, float]:

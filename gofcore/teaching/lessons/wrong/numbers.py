@@ -15,10 +15,10 @@ from gofcore.calibration.pvalues import simulated_pvalues
 from gofcore.calibration.replicates import simulate
 from gofcore.calibration.running import Progress
 from gofcore.calibration.source import Source
+from gofcore.distributions.parsing import as_model
+from gofcore.distributions.populations.alternatives import as_population
 from gofcore.methods.classical import Ad
-from gofcore.methods.placed import place
-from gofcore.models.parsing import as_model
-from gofcore.models.populations.alternatives import as_population
+from gofcore.methods.transform.pit import transform
 from gofcore.recording.base import EXACT
 from gofcore.teaching.contrast import true_distance
 
@@ -64,7 +64,7 @@ def stream_growth(
             x[:n], MODEL, replicates=_RESAMPLES, seed=seed, resolution=0, dependence="independent"
         )
         fit = result.fit
-        statistic = Ad()(place(fit.observed.batch(), fit.model, fit.theta))
+        statistic = Ad()(transform(fit.observed.batch(), fit.model, fit.theta))
         pvalues.append(float(simulated_pvalues(statistic, _null(n, progress, executor))[0]))
         bounds.append(result.epsilon_star)
         yield Growth(SIZES[:number], tuple(pvalues), tuple(bounds), _distance(degrees))

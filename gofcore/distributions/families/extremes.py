@@ -1,0 +1,245 @@
+"""The laws of sample maxima: Gumbel and the generalised extreme value (GEV) family."""
+
+import math
+
+import numpy as np
+
+from gofcore.arrays import Flags, Floats, Ints
+from gofcore.compiling import kernel, wide_vectors
+from gofcore.distributions import summaries
+from gofcore.distributions.family import Parameter, quiet
+from gofcore.distributions.location_scale import LOCATION, SCALE, LocationScale
+from gofcore.distributions.numerics import hazard_cells
+from gofcore.distributions.numerics.components import STANDARD, add_components, alone, mixed_cdf_sf
+from gofcore.distributions.numerics.elementary import exp
+from gofcore.distributions.numerics.reduced_variate import from_reduced, reduced, reduced_means
+from gofcore.distributions.numerics.special import log1mexp
+from gofcore.fitting.coordinates import Coordinates
+from gofcore.fitting.endpoints import MovingEnd
+from gofcore.fitting.kinks import LOWER, UPPER
+from gofcore.fitting.solved_family import assemble, given
+from gofcore.recording.batch import Batch
+
+TAIL_SHAPE = Parameter("shape", meaning="above 0 a heavy upper tail, below 0 an upper limit")
+# From the first shape on, most values can share the lowest cell, which misleads the usual guess.
+_VERY_HEAVY, _MOST_SHAPE = 1.5, 20.0
+
+
+def gumbel_cdf_sf(z: Floats) -> tuple[Floats, Floats]:
+    """Return both tails of the standard Gumbel law."""
+    below, above = mixed_cdf_sf(gumbel_components, z.reshape(1, -1), STANDARD)
+    return below.reshape(z.shape), above.reshape(z.shape)
+
+
+@kernel(simd=True, inline=True)
+def _both_gumbel(z: float) -> tuple[float, float]:
+    x, series = -exp(-z), 1.0
+    for k in range(9, 1, -1):
+        series = 1 + series * x * (1 / k)
+    lower = exp(x)
+    # 1 − F comes from its series where the difference would lose digits.
+    return lower, -x * series if x > -0.05 else 1 - lower
+
+
+@kernel(simd=True)
+def gumbel_components(x: Floats, components: Floats, below: Floats, above: Floats) -> None:
+    """The kernel that `mixed_tails` takes for Gumbel components."""
+    add_components(_both_gumbel, x, components, below, above)
+
+
+@kernel(simd=True)
+def _gumbel_sums(counts: Floats, values: Floats, theta: Floats) -> Floats:
+    """Sum the terms of `LocationScale.means`. `counts` and `values` may be one row."""
+    wide_vectors()
+    sums = np.empty((len(theta), 6))
+    for row in range(len(theta)):
+        weights, own = counts[row % len(counts)], values[row % len(values)]
+        location, inverse = theta[row, 0], 1 / theta[row, 1]
+        n = x = r = rx = rxx = 0.0
+        for j in range(len(own)):
+            value = (own[j] - location) * inverse
+            rate = weights[j] * exp(-value)
+            n, x = n + weights[j], x + weights[j] * value
+            r, rx, rxx = r + rate, rx + rate * value, rxx + rate * value * value
+        for column, total in enumerate((-r - x, r - n, rx - x, -r, -rx, -rxx)):
+            sums[row, column] = total
+    return sums
+
+
+def _gumbel_log_cdf_sf(z: Floats) -> tuple[Floats, Floats]:
+    rate = np.exp(-z)
+    return np.where(np.isinf(z), -rate, np.maximum(-rate, -1e300)), np.where(
+        z > 40, -z, log1mexp(rate)
+    )
+
+
+class Gumbel(LocationScale):
+    name, title = "gumbel", "Gumbel"
+    use = "maxima of light-tailed quantities, such as annual floods"
+    example = (10.0, 2.0)
+
+    def _logpdf(self, z: Floats, shape: Floats) -> Floats:
+        return np.where(np.isinf(z), -np.inf, -z - np.exp(-z))
+
+    def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
+        return gumbel_cdf_sf(z)
+
+    def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        return mixed_cdf_sf(gumbel_components, x, alone(theta))
+
+    @quiet
+    def log_cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        return _gumbel_log_cdf_sf(self.standardised(x, theta))
+
+    def _ppf(self, u: Floats, shape: Floats) -> Floats:
+        z = np.log(u)
+        return np.negative(np.log(np.negative(z, out=z), out=z), out=z)
+
+    def _isf(self, v: Floats, shape: Floats) -> Floats:
+        return -np.log(-np.log1p(-v))
+
+    def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
+        second = np.negative(z)
+        np.negative(np.exp(second, out=second), out=second)
+        return second - z, -1 - second, second
+
+    def means_at(self, batch: Batch, theta: Floats) -> Floats:
+        arrays = map(np.ascontiguousarray, (batch.values, theta))
+        return _gumbel_sums(summaries.counts_of(batch), *arrays) / batch.n
+
+    def guess(self, batch: Batch, fixed: Floats) -> Floats:
+        mean, variance = summaries.moments(batch, batch.values)
+        least = batch.values[:, :1]
+        # The lower tail is so thin that one low outlier sets the scale.
+        centre = given(fixed[0], mean)
+        scale = np.maximum(np.sqrt(6 * variance) / np.pi, (centre - least) / math.log(9 * batch.n))
+        scale = given(fixed[1], scale)
+        weight = -self.means_at(batch, assemble(np.full(2, np.nan), [least, scale]))[:, 3:4]
+        return self.matched(batch, fixed, least - scale * np.log(weight), scale)
+
+
+class ExtremeValueFamily(MovingEnd):
+    """The law of (exp(shape Y) - 1) / shape for some Y, which ends at location - scale / shape."""
+
+    parameters = (LOCATION, SCALE, TAIL_SHAPE)
+
+    def with_end(self, theta: Floats, carrier: int, end: Floats) -> Floats:
+        location, scale, shape = theta.T
+        carried = end + scale / shape, (location - end) * shape, scale / (location - end)
+        theta = theta.copy()
+        theta[:, carrier] = carried[carrier]
+        return theta
+
+    def steepness(self, theta: Floats) -> Floats:
+        return -theta[:, 2]
+
+    def side(self, theta: Floats) -> Ints:
+        return np.where(theta[:, 2] > 0, LOWER, UPPER)
+
+    def shape_limits(self, side: int) -> tuple[float, float]:
+        return (0.01, _MOST_SHAPE) if side == LOWER else (-_MOST_SHAPE, -0.01)
+
+    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
+        coordinates = super().coordinates(batch, theta, free)
+        coordinates.basis[:, 2, 2] = 0.3
+        coordinates.limit(2, -1.0 if batch.exact else -_MOST_SHAPE, _MOST_SHAPE)
+        return coordinates
+
+    def very_heavy(self, cells: Batch, fixed: Floats) -> tuple[Ints, Floats]:
+        """Return the samples of cells that have such a tail, and a guess for each.
+
+        That has its end on the lowest edge, and the logs of the distances from it as Gumbel's.
+        """
+        if cells.exact or cells.counts is None or not np.isnan(fixed).all():
+            return np.arange(0), np.empty((0, 3))
+        end, rest = cells.low[:, :1], 1 - cells.counts[:, :1] / cells.n
+        tails = np.clip(rest, 1 / cells.n, 0.5) * np.array([0.9, 0.2])
+        near, far = (np.log(summaries.quantile(cells, 1 - v[:, None]) - end) for v in tails.T)
+        first, second = np.hsplit(-np.log(-np.log1p(-tails)), 2)
+        shape = self._admissible(np.minimum((far - near) / (second - first), _MOST_SHAPE))
+        depth, rows = np.exp(near - shape * first), np.flatnonzero(shape > _VERY_HEAVY)
+        return rows, np.hstack([end + depth, depth * shape, shape])[rows]
+
+    def _admissible(self, shape: Floats) -> Floats:
+        return shape
+
+    def tail_index(self, theta: Floats) -> float:
+        return 1 / float(theta[0, 2]) if theta[0, 2] > 0 else math.inf
+
+    def loosen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
+        if np.isnan(fixed[2]):
+            past = rows & (1 + theta[:, 2:] * z <= 0).any(axis=1)
+            theta[past, 2] *= 0.7
+            rows = rows & ~past
+            if past.any() and not np.isnan(fixed[1]):
+                return True
+        return super().loosen(theta, fixed, rows, z)
+
+
+class Gev(ExtremeValueFamily):
+    name, title = "gev", "generalised extreme value"
+    use = "block maxima, such as the highest sea level of each year"
+    example = (10.0, 2.0, 0.1)
+    hazard = hazard_cells.EXTREME
+    carriers = (0, 1, 2)
+    warms = True
+
+    def _logpdf(self, z: Floats, shape: Floats) -> Floats:
+        y = reduced(z, shape)
+        return np.where(np.isinf(y), -np.inf, -(1 + shape) * y - np.exp(-y))
+
+    def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
+        return gumbel_cdf_sf(reduced(z, shape))
+
+    @quiet
+    def log_cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        return _gumbel_log_cdf_sf(reduced(self.standardised(x, theta), theta[:, 2:]))
+
+    def _ppf(self, u: Floats, shape: Floats) -> Floats:
+        return from_reduced(-np.log(-np.log(u)), shape)
+
+    def _isf(self, v: Floats, shape: Floats) -> Floats:
+        return from_reduced(-np.log(-np.log1p(-v)), shape)
+
+    def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats:
+        y = reduced(z, shape)
+        return reduced_means(batch, z, y, np.exp(-y), shape)
+
+    def is_piled(self, cells: Batch, theta: Floats) -> Flags:
+        # With a shape above 1, the mode is within a scale of the end.
+        return (theta[:, 2] > 1) & (theta[:, 1] < (cells.high[:, 0] - cells.low[:, 0]) / 10)
+
+    def solve(self, batch: Batch, fixed: Floats) -> Floats:
+        theta = super().solve(batch, fixed)
+        rows, start = self.very_heavy(batch, fixed)
+        if rows.size:
+            part = batch.take(rows)
+            other = self._around_cusp(part, fixed, start, LOWER)
+            theta[rows] = self.best_of(part, theta[rows], other)
+        return theta
+
+    def guess(self, batch: Batch, fixed: Floats) -> Floats:
+        # Gumbel quantiles at these levels are evenly spaced; the shape makes their gaps grow.
+        spacing = 1.6
+        levels = np.exp(-np.exp(0.9 - spacing * np.arange(3)))
+        low, middle, high = (summaries.quantile(batch, level) for level in levels)
+        shape = np.nan_to_num(
+            np.log((high - middle) / (middle - low)) / spacing, posinf=0, neginf=0
+        )
+        shape = given(fixed[2], self._admissible(np.clip(shape, -0.6, 5)))
+        z = self._ppf(levels[None], shape)
+        scale = given(fixed[1], (high - low) / (z[:, 2:] - z[:, :1]))
+        theta = self.matched(batch, fixed, middle - scale * z[:, 1:2], scale, shape)
+        return self.tamed(batch, fixed, theta)
+
+    def loosen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
+        if super().loosen(theta, fixed, rows, z):
+            return True
+        if np.isnan(fixed[0]):
+            # With the scale fixed, rest the sample against its harder limit.
+            shape = theta[:, 2:]
+            lowest = self._ppf(np.full((1, 1), 0.01), shape)[:, 0]
+            highest = np.where(shape[:, 0] < 0, -0.99 / shape[:, 0], np.inf)
+            move = np.maximum(z[:, 0] - lowest, z[:, 1] - highest)
+            theta[rows, 0] += (move * theta[:, 1])[rows]
+        return False

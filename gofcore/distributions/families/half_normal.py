@@ -1,0 +1,55 @@
+"""The size of a normal value whose mean is 0."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from gofcore.arrays import Floats
+from gofcore.distributions import summaries
+from gofcore.distributions.family import Parameter, quiet
+from gofcore.distributions.numerics.integrals import normal_cdf_sf
+from gofcore.distributions.numerics.special import LOG_ROOT_TAU
+from gofcore.fitting.solved_family import SolvedFamily
+from gofcore.recording.batch import Batch
+
+
+class HalfNormal(SolvedFamily):
+    name, title = "half_normal", "half-normal"
+    use = "sizes of errors that are normal about 0, such as run-out and flatness"
+    parameters = (Parameter("scale", 0, meaning="the root of the mean square", role="scale"),)
+    domain = (0.0, np.inf)
+    example = (10.0,)
+    closed_form = True
+
+    @quiet
+    def logpdf(self, x: Floats, theta: Floats) -> Floats:
+        logs = math.log(2) - LOG_ROOT_TAU - np.log(theta) - np.square(x / theta) / 2
+        return np.where(x < 0, -np.inf, logs)
+
+    @quiet
+    def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        z = np.maximum(x, 0.0) / theta
+        above = np.minimum(2 * normal_cdf_sf(z)[1], 1.0)
+        return np.where(z < 1e-3, z * (1 - z * z / 6) * math.sqrt(2 / math.pi), 1 - above), above
+
+    @quiet
+    def ppf(self, u: Floats, theta: Floats) -> Floats:
+        return math.sqrt(2) * special.erfinv(u) * theta
+
+    @quiet
+    def isf(self, v: Floats, theta: Floats) -> Floats:
+        return np.abs(special.ndtri(v / 2)) * theta
+
+    def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
+        return np.sort(np.abs(rng.standard_normal((size, n))), axis=1) * theta
+
+    def guess(self, batch: Batch, fixed: Floats) -> Floats:
+        x = summaries.inside(batch, 0.0)
+        return np.sqrt(summaries.mean(batch, x, x))
+
+    def attains(self, end: float) -> bool:
+        return True
+
+    def is_pivotal(self, fixed: Floats) -> bool:
+        return True

@@ -1,0 +1,193 @@
+"""The Weibull family with a threshold."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gofcore.arrays import Flags, Floats, Ints
+from gofcore.distributions import summaries
+from gofcore.distributions.families.exponential import ShiftedExponential
+from gofcore.distributions.families.extremes import Gev
+from gofcore.distributions.families.positive import Weibull
+from gofcore.distributions.families.thresholds import THRESHOLD
+from gofcore.distributions.family import quiet
+from gofcore.distributions.limiting import at_limit
+from gofcore.distributions.numerics import hazard_cells
+from gofcore.fitting import newton
+from gofcore.fitting.coordinates import Coordinates
+from gofcore.fitting.endpoints import MovingEnd
+from gofcore.fitting.kinks import LOWER
+from gofcore.fitting.solved_family import assemble
+from gofcore.recording.batch import Batch
+
+_MAX_SHAPE = 1e7
+_WEIBULL, _EXPONENTIAL = Weibull(), ShiftedExponential()
+
+
+class _BoundedGev(Gev):
+    """The law of -X. Here a growing shape is a short step, not a long and curved ridge."""
+
+    def _admissible(self, shape: Floats) -> Floats:
+        return np.minimum(shape, -0.05)
+
+    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
+        coordinates = super().coordinates(batch, theta, free)
+        coordinates.limit(2, coordinates.limits[0, :, 2], -1 / _MAX_SHAPE)
+        return coordinates
+
+
+_MIRROR = _BoundedGev()
+
+
+def _to_mirror(theta: Floats) -> Floats:
+    threshold, scale, shape = theta.T
+    return np.column_stack([-threshold - scale, scale / shape, -1 / shape])
+
+
+def _from_mirror(theta: Floats) -> Floats:
+    location, scale, shape = theta.T
+    return np.column_stack([scale / shape - location, -scale / shape, -1 / shape])
+
+
+class ShiftedWeibull(MovingEnd):
+    name, title = "shifted_weibull", "shifted Weibull"
+    use = "lifetimes or strengths with a guaranteed minimum"
+    parameters = (
+        THRESHOLD,
+        Weibull.parameters[1],
+        replace(Weibull.parameters[0], limit=_MAX_SHAPE),
+    )
+    example = (10.0, 5.0, 2.5)
+    carriers = (0,)
+    hazard = hazard_cells.POWER
+    ends = (0, None)
+
+    @staticmethod
+    def _unit(shape: Floats) -> Floats:
+        return np.concatenate([shape, np.ones(shape.shape)], axis=1)
+
+    def _logpdf(self, z: Floats, shape: Floats) -> Floats:
+        return np.where((z == 0) & (shape == 1), 0.0, _WEIBULL.logpdf(z, self._unit(shape)))
+
+    def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
+        return _WEIBULL.cdf_sf(z, self._unit(shape))
+
+    @quiet
+    def log_cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        return _WEIBULL.log_cdf_sf(self.standardised(x, theta), self._unit(theta[:, 2:]))
+
+    def _ppf(self, u: Floats, shape: Floats) -> Floats:
+        return _WEIBULL.ppf(u, self._unit(shape))
+
+    def _isf(self, v: Floats, shape: Floats) -> Floats:
+        return _WEIBULL.isf(v, self._unit(shape))
+
+    def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
+        logs = np.log(z)
+        scaled = shape * logs
+        power = np.exp(scaled)
+        by_shape = scaled * (1 - power)
+        return (
+            np.log(shape) + scaled - logs - power,
+            (shape - 1 - shape * power) / z,
+            (1 - shape) * (1 + shape * power) / (z * z),
+            1 + by_shape,
+            shape * (1 - power * (1 + scaled)) / z,
+            by_shape - scaled * scaled * power,
+        )
+
+    def support(self, theta: Floats) -> tuple[Floats, Floats]:
+        return theta[:, :1], super().support(theta)[1]
+
+    def reach(self, fixed: Floats) -> tuple[float, float]:
+        return _EXPONENTIAL.reach(fixed)
+
+    def with_end(self, theta: Floats, carrier: int, end: Floats) -> Floats:
+        return np.column_stack([end, theta[:, 1:]])
+
+    def steepness(self, theta: Floats) -> Floats:
+        return 1 / theta[:, 2]
+
+    def side(self, theta: Floats) -> Ints:
+        return np.full(len(theta), LOWER)
+
+    def shape_limits(self, side: int) -> tuple[float, float]:
+        return 0.01, _MAX_SHAPE
+
+    def _above(self, batch: Batch, fixed: Floats, threshold: Floats) -> Floats:
+        """Fit the scale and the shape for a given threshold."""
+        theta = _WEIBULL.estimate(summaries.shifted(batch, -threshold), fixed[:0:-1])
+        return assemble(fixed, [threshold, theta[:, 1:], theta[:, :1]])
+
+    def guess(self, batch: Batch, fixed: Floats) -> Floats:
+        least, spread = batch.values[:, :1], summaries.spread(batch)
+        gap = np.nan_to_num(fixed[2], nan=2.0) * spread / 10
+        if not np.isnan(fixed[1]):
+            centre = summaries.quantile(batch, 0.6)
+            gap = np.maximum(least - (centre - fixed[1]), np.minimum(spread, fixed[1]) / 20)
+        return self._above(batch, fixed, least - gap)
+
+    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
+        coordinates = super().coordinates(batch, theta, free)
+        narrowing = 1 / np.maximum(theta[:, 2], 1)
+        coordinates.basis[:, 0, 0] *= narrowing
+        coordinates.basis[:, 1, 1] = narrowing
+        coordinates.basis[:, 2, 2] = 0.5
+        return coordinates
+
+    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
+        theta = super().estimate(batch, fixed, start)
+        if batch.exact and np.isnan(fixed[0]) and fixed[2] != 1:
+            # Far from 0, the gap below the smallest value can be lost in rounding.
+            least = summaries.packed(batch).values[:, 0]
+            theta[:, 0] = np.minimum(theta[:, 0], np.nextafter(least, -np.inf))
+        return theta
+
+    def solve(self, batch: Batch, fixed: Floats) -> Floats:
+        if not np.isnan(fixed[0]):
+            return self._above(batch, fixed, np.full((batch.size, 1), fixed[0]))
+        if fixed[2] == 1:
+            return np.column_stack([_EXPONENTIAL.estimate(batch, fixed[:2]), np.ones(batch.size)])
+        return super().solve(batch, fixed)
+
+    def interior(self, batch: Batch, fixed: Floats) -> tuple[Floats, Ints]:
+        if not np.isnan(fixed).all():
+            return super().interior(batch, fixed)
+        mirror = summaries.packed(summaries.mirrored(batch))
+        theta, status = _MIRROR.interior(mirror, fixed)
+        return _from_mirror(theta), status
+
+    def search(self, batch: Batch, theta: Floats, free: Flags, *, rough: bool = False) -> Floats:
+        rows = np.flatnonzero(self.is_regular(theta))
+        if not (free.all() and rows.size):
+            return super().search(batch, theta, free, rough=rough)
+        mirror = summaries.mirrored(batch.take(rows))
+        coordinates = _MIRROR.confined(mirror, _to_mirror(theta[rows]), free)
+        coordinates.halt(lambda at: ~_MIRROR.is_regular(at))
+        reached, status = _MIRROR.maximise(mirror, coordinates, 40)
+        found = np.full(theta.shape, np.nan)
+        sound = (status == newton.CONVERGED) & _MIRROR.is_regular(reached)
+        found[rows[sound]] = _from_mirror(reached[sound])
+        if (left := np.isnan(found[:, 0])).any():
+            found[left] = super().search(batch.take(left), theta[left], free, rough=rough)
+        return found
+
+    def short_cut(self, batch: Batch, fixed: Floats, start: Floats) -> Floats | None:
+        if not np.isnan(fixed).all():
+            return None
+        if not self.is_regular(start)[0]:
+            return super().short_cut(batch, fixed, start)
+        theta = _MIRROR.short_cut(summaries.mirrored(batch), fixed, _to_mirror(start))
+        return None if theta is None else _from_mirror(theta)
+
+    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
+        if np.isnan(fixed).all() and theta[0, 2] > _MAX_SHAPE / 2:
+            return [
+                at_limit(
+                    "The data is more skewed to the left than any Weibull distribution, so the "
+                    "likelihood keeps rising as the threshold falls, and has no maximum. The shape "
+                    "was stopped at ten million. The fitted curve is the limit, a mirrored Gumbel "
+                    "distribution, but its three parameters mean nothing on their own."
+                )
+            ]
+        return [] if fixed[2] == 1 else super().cautions(batch, fixed, theta)

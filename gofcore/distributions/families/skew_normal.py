@@ -1,0 +1,218 @@
+"""The skew normal family of Azzalini (1985), whose density is 2 φ(z) Φ(shape · z)."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import special
+
+from gofcore.arrays import Flags, Floats
+from gofcore.compiling import for_kernel, kernel
+from gofcore.distributions import summaries
+from gofcore.distributions.family import Parameter, quiet
+from gofcore.distributions.limiting import at_limit
+from gofcore.distributions.location_scale import LOCATION, SCALE, LocationScale, chained
+from gofcore.distributions.numerics.elementary import exp, log
+from gofcore.distributions.numerics.integrals import normal_cdf_sf, scaled_normal_tail
+from gofcore.distributions.numerics.inversion import inverted, splined
+from gofcore.distributions.numerics.owen import short_tail
+from gofcore.distributions.numerics.special import LOG_ROOT_TAU
+from gofcore.distributions.numerics.term_sums import (
+    NO_SUMS,
+    Terms,
+    added_interval,
+    means_by,
+    summed,
+)
+from gofcore.fitting import newton
+from gofcore.fitting.coordinates import Coordinates, Link
+from gofcore.fitting.solved_family import given
+from gofcore.recording.batch import Batch
+
+# This shape stands for the half-normal limit, and the search ends at the lesser one.
+_HALF_NORMAL, _STEEPEST = 1e9, 1e4
+_OPEN = 1e4
+_ROOT_2_OVER_PI, _LOG_PEAK = math.sqrt(2 / math.pi), math.log(2) - LOG_ROOT_TAU
+
+
+@kernel(inline=True)
+def _terms(z: float, shape: float) -> Terms:
+    t = shape * z
+    fall, scaled = t * t / 2, scaled_normal_tail(abs(t))
+    height = exp(-fall if fall < 600 else -600.0)
+    below = scaled if t < 0 else 1 - height * scaled
+    logs = log(below) - (fall if t < 0 else 0.0)
+    ratio = (1.0 if t < 0 else height) / below * (_ROOT_2_OVER_PI / 2)
+    bend = -ratio * (t + ratio)
+    # The shape is searched for as its asinh.
+    rate, pull = math.sqrt(1 + shape * shape), ratio * z
+    return (
+        logs - z * z / 2 + _LOG_PEAK,
+        shape * ratio - z,
+        shape * shape * bend - 1,
+        rate * pull,
+        rate * (ratio + t * bend),
+        rate * rate * (z * z * bend) + shape * pull,
+    )
+
+
+@kernel(simd=True)
+def _sums(counts: Floats, shapes: Floats, z: Floats) -> Floats:
+    return summed(_terms, counts, shapes, z)
+
+
+@kernel(inline=True)
+def _at_edge(z: float, shape: float, log_mass: float) -> tuple[float, ...]:
+    """Return F_z, F_zz, and for the linked shape F_s, F_zs and F_ss, each over the cell's mass."""
+    height, slope = _terms(z, shape)[:2]
+    rate, fall = math.sqrt(1 + shape * shape), z * z * (1 + shape * shape) / 2
+    density = exp(min(height - log_mass, 600.0))
+    by_shape = -exp(min(-fall - log_mass, 600.0)) / (math.pi * rate)
+    return (
+        density,
+        density * slope,
+        by_shape,
+        -by_shape * z * rate * rate,
+        -by_shape * shape * (z * z * rate + 1 / rate),
+    )
+
+
+@kernel(simd=True)
+def _interval_sums(
+    counts: Floats, shapes: Floats, logs: Floats, low: Floats, high: Floats
+) -> Floats:
+    """The same for intervals. An open end is put so far out that nothing of it is left."""
+    sums = np.empty((len(logs), 10))
+    for row in range(len(logs)):
+        shape, total = shapes[row], NO_SUMS
+        for j in range(logs.shape[1]):
+            count = counts[row, j]
+            log_mass = logs[row, j] if count != 0 else 0.0
+            x, y = max(low[row, j], -_OPEN), min(high[row, j], _OPEN)
+            lower, upper = _at_edge(x, shape, log_mass), _at_edge(y, shape, log_mass)
+            total = added_interval(total, count, log_mass, x, lower, y, upper)
+        sums[row] = total
+    return sums
+
+
+class SkewNormal(LocationScale):
+    name, title = "skew_normal", "skew normal"
+    use = "data on the whole line that lean a little to one side"
+    parameters = (
+        LOCATION,
+        SCALE,
+        Parameter("shape", meaning="0 is normal; above 0 the upper tail is the longer"),
+    )
+    example = (10.0, 2.0, 3.0)
+    ppf, isf = splined(LocationScale.ppf), splined(LocationScale.isf)
+
+    def _logpdf(self, z: Floats, shape: Floats) -> Floats:
+        logs = _LOG_PEAK - z * z / 2 + special.log_ndtr(shape * z)
+        return np.where(np.isinf(z), -np.inf, logs)
+
+    def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
+        # Mirrored so that the lower tail is the short one. The tails at ±z add up to 2Φ(−|z|).
+        leans_up = shape >= 0
+        z = np.where(leans_up, z, -z)
+        size = np.abs(z)
+        both = 2 * normal_cdf_sf(size)[1]
+        # Well up the long side, the short tail is lost beside the others.
+        matters = ~(z * np.abs(shape) > 9)
+        short = short_tail(np.where(matters, size, np.inf), np.abs(shape), both / 2)
+        long = both - short
+        below = np.where(
+            z < 0,
+            short,
+            np.where(size < 1e-3, size * _ROOT_2_OVER_PI * (1 - size * size / 6), 1 - both) + short,
+        )
+        above = np.where(z < 0, 1 - short, long)
+        return np.where(leans_up, below, above), np.where(leans_up, above, below)
+
+    def _ppf(self, u: Floats, shape: Floats) -> Floats:
+        # The law lies between the normal and the half-normal on the side to which it leans.
+        half = np.where(shape >= 0, math.sqrt(2) * special.erfinv(u), special.ndtri(u / 2))
+        scores = np.broadcast_to(special.ndtri(u), half.shape)
+        standard = np.column_stack([np.zeros(len(shape)), np.ones(len(shape)), shape])
+        found = inverted(self, scores, standard, np.stack([scores, half]))
+        return np.where(np.isinf(scores), scores, found)
+
+    def _isf(self, v: Floats, shape: Floats) -> Floats:
+        return -self._ppf(v, -shape)
+
+    @quiet
+    def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
+        folded, plain = rng.standard_normal((2, size, n))
+        z = (theta[:, 2:] * np.abs(folded) + plain) / np.hypot(1, theta[:, 2:])
+        z.sort(axis=1)
+        return self.unstandardised(z, theta)
+
+    def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats:
+        return means_by(_sums, batch, shape, z)
+
+    def expand_intervals(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
+        if batch.counts is None:
+            return None
+        logs = self.log_cells(batch.low, batch.high, theta)
+        low, high = (self.standardised(end, theta) for end in (batch.low, batch.high))
+        arrays = map(for_kernel, (batch.counts, theta[:, 2], logs, low, high))
+        return chained(_interval_sums(*arrays) / batch.n, 0.0, theta)
+
+    def guess(self, batch: Batch, fixed: Floats) -> Floats:
+        mean, variance = summaries.moments(batch, batch.values)
+        skewness = summaries.skewness(batch, mean, variance).clip(-0.95, 0.95)
+        # The mean of the standardised law over its sd; never 0, where every score vanishes.
+        odds = np.copysign(np.cbrt(np.abs(skewness) * 2 / (4 - math.pi)).clip(0.1), skewness)
+        lean = odds / np.hypot(1, odds) / _ROOT_2_OVER_PI
+        shape = given(fixed[2], lean / np.sqrt(1 - lean * lean))
+        centre = _ROOT_2_OVER_PI * shape / np.hypot(1, shape)
+        scale = given(fixed[1], np.sqrt(variance / (1 - centre * centre)))
+        if np.isnan(fixed[2]) and not np.isnan(fixed[0]):
+            shape = np.sign(mean - fixed[0]) * np.abs(shape)
+        return self.matched(batch, fixed, mean - scale * centre, scale, shape)
+
+    def starts(self, batch: Batch, fixed: Floats) -> Iterator[Floats]:
+        """Lean each way as well, since a search that comes to a shape of 0 stays there."""
+        yield from super().starts(batch, fixed)
+        for shape in (-4.0, 4.0) if np.isnan(fixed[2]) else ():
+            yield next(super().starts(batch, np.append(fixed[:2], shape)))
+
+    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
+        coordinates = super().coordinates(batch, theta, free)
+        coordinates.links = [*coordinates.links[:2], Link(np.arcsinh, np.sinh)]
+        coordinates.basis[:, 0, 0] /= np.hypot(1, theta[:, 2] / 2).clip(max=100)
+        coordinates.limit(2, -_STEEPEST, _STEEPEST)
+        return coordinates
+
+    def is_regular(self, theta: Floats) -> Flags:
+        # Around a shape of 0 the likelihood has a ridge and an inflexion, which no table follows.
+        return (np.abs(theta[:, 2]) > 1) & (np.abs(theta[:, 2]) < 12)
+
+    def solve(self, batch: Batch, fixed: Floats) -> Floats:
+        coordinates = self.coordinates(batch, self.guess(batch, fixed), np.isnan(fixed))
+        if not (batch.exact and np.isnan(fixed[[0, 2]]).all()):
+            return self.maximise(batch, coordinates, 80)[0]
+        # From there on, the search would only creep towards the limit.
+        coordinates.halt(lambda theta: np.abs(theta[:, 2]) > 50 + 2 * batch.n)
+        limits = (self._half_normal(batch, fixed, side) for side in (0, -1))
+        return self.best_of(batch, self.maximise(batch, coordinates, 80)[0], *limits)
+
+    @staticmethod
+    def _half_normal(batch: Batch, fixed: Floats, side: int) -> Floats:
+        """Return the limit that starts just beyond the smallest value, or ends at the largest."""
+        end, sign = batch.values[:, [side]], -1 if side else 1
+        scale = given(fixed[1], np.sqrt(summaries.mean(batch, (batch.values - end) ** 2)))
+        gap = np.maximum(7 * scale / _HALF_NORMAL, 4 * np.spacing(np.abs(end)))
+        return np.hstack([end - sign * gap, scale, np.full(end.shape, sign * _HALF_NORMAL)])
+
+    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
+        if not np.isnan(fixed[2]) or abs(theta[0, 2]) < _STEEPEST / 20:
+            return []
+        return [
+            at_limit(
+                "The likelihood keeps rising with the size of the shape, and has no maximum. The "
+                "shape was stopped where the distribution is half-normal for every purpose, with "
+                "a sharp end at the data's extreme. Try gamma or pearson3 for so much skew.",
+                "gamma",
+                "pearson3",
+            )
+        ]

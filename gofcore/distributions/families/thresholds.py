@@ -1,0 +1,146 @@
+"""Families whose density jumps up at a threshold, and the generalised Pareto family among them.
+
+For exact values the likelihood is greatest with a free threshold on the smallest value. For cells,
+the threshold lies somewhere within the first cell.
+"""
+
+import numpy as np
+
+from gofcore.arrays import Flags, Floats, Ints
+from gofcore.distributions import summaries
+from gofcore.distributions.families.extremes import TAIL_SHAPE, ExtremeValueFamily
+from gofcore.distributions.family import Parameter, quiet
+from gofcore.distributions.location_scale import SCALE, LocationScale
+from gofcore.distributions.numerics import hazard_cells
+from gofcore.distributions.numerics.reduced_variate import from_reduced, reduced, reduced_means
+from gofcore.distributions.numerics.special import log1mexp
+from gofcore.fitting.coordinates import Coordinates
+from gofcore.fitting.kinks import UPPER
+from gofcore.fitting.solved_family import assemble, given
+from gofcore.recording.batch import Batch
+
+THRESHOLD = Parameter("threshold", meaning="the smallest possible value", role="location")
+
+
+def exponential_cdf_sf(z: Floats) -> tuple[Floats, Floats]:
+    """Return both tails of the standard exponential law."""
+    exponent = -np.maximum(z, 0.0)
+    return 0.0 - np.expm1(exponent), np.exp(exponent)
+
+
+def exponential_log_cdf_sf(z: Floats) -> tuple[Floats, Floats]:
+    """Return the logs of both tails of the standard exponential law."""
+    z = np.maximum(z, 0.0)
+    return log1mexp(z), -z
+
+
+# With this share of a sample in its first cell, the median says little of the tail.
+_FULL = 0.25
+
+
+class Thresholded(LocationScale):
+    """A family whose location is its smallest possible value."""
+
+    ends = (0, None)
+
+    def reach(self, fixed: Floats) -> tuple[float, float]:
+        return -np.inf if np.isnan(fixed[0]) else float(fixed[0]), np.inf
+
+    def attains(self, end: float) -> bool:
+        return True
+
+    def excesses(self, batch: Batch, fixed: Floats) -> tuple[Floats, Batch]:
+        """Return a first threshold, and the values measured from it."""
+        if not np.isnan(fixed[0]):
+            threshold, values = (
+                np.full((batch.size, 1), fixed[0]),
+                summaries.inside(batch, fixed[0]),
+            )
+        else:
+            threshold = np.maximum(batch.low[:, :1], batch.values[:, :1] - summaries.spread(batch))
+            values = batch.values
+        return threshold, Batch(values - threshold, batch.counts)
+
+    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
+        coordinates = super().coordinates(batch, theta, free)
+        if not batch.exact:
+            low, high = batch.low[:, 0], batch.high[:, 0]
+            coordinates.basis[:, 0, 0] = np.minimum(high - low, theta[:, 1])
+            coordinates.limit(0, low, high)
+        return coordinates
+
+
+class GeneralizedPareto(Thresholded, ExtremeValueFamily):
+    name, title = "generalized_pareto", "generalised Pareto"
+    use = "values over a high threshold, such as large insurance claims"
+    parameters = (
+        Parameter("location", meaning="the smallest possible value", role="location"),
+        SCALE,
+        TAIL_SHAPE,
+    )
+    example = (10.0, 2.0, 0.2)
+    carriers = (1, 2, 0)
+    hazard = hazard_cells.PARETO
+
+    def _logpdf(self, z: Floats, shape: Floats) -> Floats:
+        y = reduced(z, shape)
+        return np.where((z < 0) | np.isinf(y), -np.inf, -(1 + shape) * y)
+
+    def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
+        return exponential_cdf_sf(reduced(z, shape))
+
+    @quiet
+    def log_cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        return exponential_log_cdf_sf(reduced(self.standardised(x, theta), theta[:, 2:]))
+
+    def _ppf(self, u: Floats, shape: Floats) -> Floats:
+        return from_reduced(-np.log1p(-u), shape)
+
+    def _isf(self, v: Floats, shape: Floats) -> Floats:
+        return from_reduced(-np.log(v), shape)
+
+    def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats:
+        return reduced_means(batch, z, reduced(z, shape), np.zeros(z.shape), shape)
+
+    def movable(self, fixed: Floats) -> Flags:
+        return np.isnan(fixed) & np.array([False, True, True])
+
+    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
+        coordinates = super().coordinates(batch, theta, free)
+        if not batch.exact:
+            # The excesses over the first cell have a scale of their own, which may be far larger.
+            low, high = batch.low[:, 0], batch.high[:, 0]
+            gain = theta[:, 2].clip(0, 1) * (high - coordinates.origin[:, 0]).clip(0)
+            coordinates.basis[:, 0, 0] = np.minimum(high - low, theta[:, 1] + gain)
+        return coordinates
+
+    def side(self, theta: Floats) -> Ints:
+        return np.full(len(theta), UPPER)
+
+    def loosen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
+        if super().loosen(theta, fixed, rows, z):
+            return True
+        if np.isnan(fixed[0]):
+            # Only the location is free: rise as far as the first cell allows.
+            theta[rows, 0] += 1.99 * (z[:, 0] * theta[:, 1])[rows]
+        return False
+
+    def guess(self, batch: Batch, fixed: Floats) -> Floats:
+        # Pickands (1975): the upper quartile is 1 + 2^shape times the median.
+        threshold, excesses = self.excesses(batch, fixed)
+        median, upper = (summaries.quantile(excesses, level) for level in (0.5, 0.75))
+        shape = np.nan_to_num(np.log2(upper / median - 1), posinf=0, neginf=0)
+        shape = given(fixed[2], np.clip(shape, 0.05, 5))
+        scale = np.where(median > 0, median, summaries.mean(batch, excesses.values))
+        scale /= self._ppf(np.full((1, 1), 0.5), shape)
+        theta = assemble(fixed, [threshold, scale, shape])
+        theta = self.tamed(summaries.shifted(excesses, threshold), fixed, theta)
+        if np.isnan(fixed[0]) and not batch.exact and batch.counts is not None:
+            # Give the first cell its share of the values.
+            share = np.minimum(batch.counts[:, :1] / batch.n, 0.9)
+            depth = theta[:, 1:2] * self._ppf(share, theta[:, 2:])
+            theta[:, :1] = np.maximum(theta[:, :1], batch.high[:, :1] - depth)
+            rows, heavy = self.very_heavy(batch, fixed)
+            heavy[:, 0], is_full = batch.low[rows, 0], share[rows] > _FULL
+            theta[rows] = np.where(is_full, heavy, theta[rows])
+        return theta

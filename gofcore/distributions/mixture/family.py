@@ -1,0 +1,176 @@
+"""Mixtures of k distributions with a place and a spread each, and the normal ones among them."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy.special import log_ndtr, ndtri
+
+from gofcore import checks, limits
+from gofcore.arrays import Flags, Floats
+from gofcore.compiling import for_kernel, kernel
+from gofcore.distributions.family import Family, Parameter, columns, quiet
+from gofcore.distributions.mixture import spurious
+from gofcore.distributions.mixture.cautions import cautions
+from gofcore.distributions.mixture.kernel_batch import KernelBatch
+from gofcore.distributions.mixture.search import best_fit
+from gofcore.distributions.numerics.components import mixed_cdf_sf
+from gofcore.distributions.numerics.integrals import normal_components
+from gofcore.distributions.numerics.inversion import inverted, splined
+from gofcore.distributions.numerics.order_statistics import uniforms
+from gofcore.recording.batch import Batch
+
+_LOG_ROOT_2PI = math.log(2 * math.pi) / 2
+# Typed weights such as 0.333, 0.333, 0.333 may miss 1 by this much; they are used in proportion.
+_WEIGHT_SLACK = 2e-3
+# A refit ends when Newton's step promises less log-likelihood than this, and takes that step.
+_REFIT_TOLERANCE = 1e-5
+
+
+class Mixture(Family):
+    """k components, each with a weight, a mean and an sd, listed by mean.
+
+    A component with a fixed parameter keeps its number, wherever its mean lies.
+    """
+
+    def __init__(self, k: int = 2) -> None:
+        self.k = self.components = checks.whole(
+            "k, the number of components,", k, 1, limits.MAX_COMPONENTS
+        )
+        self.title = f"{self.k}-component {self.name.replace('_', ' ')}"
+        heaviest = 1.0 if self.k > 1 else math.inf
+        self.parameters = tuple(
+            parameter
+            for j in range(1, self.k + 1)
+            for parameter in (
+                Parameter(f"weight{j}", 0, heaviest, f"share of component {j}"),
+                Parameter(f"mean{j}", meaning=f"centre of component {j}", role="location"),
+                Parameter(f"sd{j}", 0, meaning=f"spread of component {j}", role="scale"),
+            )
+        )
+        self.example = tuple(x for j in range(self.k) for x in (1 / self.k, 4.0 * j, 1.0))
+
+    def options(self) -> dict[str, Any]:
+        return {"k": self.k}
+
+    def with_options(self, options: Mapping[str, Any]) -> Family:
+        return type(self)(checks.whole("k", options.get("k", self.k), 1, limits.MAX_COMPONENTS))
+
+    def count_free(self, fixed: Floats) -> int:
+        return int(np.isnan(fixed).sum() - np.isnan(fixed[::3]).any())
+
+    def conflict(self, fixed: Floats) -> str | None:
+        total, some_free = np.nansum(fixed[::3]), np.isnan(fixed[::3]).any()
+        if some_free and total >= 1:
+            return f"its fixed weights add up to {total:g}, which leaves nothing for the others"
+        if not some_free and abs(total - 1) > _WEIGHT_SLACK:
+            return f"its weights add up to {total:g}, not 1. Leave one out to have it filled in"
+        return None
+
+    @abstractmethod
+    def standard_draws(self, rng: np.random.Generator, shape: tuple[int, int]) -> Floats:
+        """Draw from a component whose place is 0 and whose spread is 1."""
+
+    @quiet
+    def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
+        picks, values = uniforms(rng, size, n), self.standard_draws(rng, (size, n))
+        weights = np.hstack([weight for weight, _, _ in components(theta)])
+        _assign(picks, weights, for_kernel(theta), values)
+        values.sort(axis=1)
+        return values
+
+
+@kernel
+def _assign(picks: Floats, weights: Floats, theta: Floats, values: Floats) -> None:
+    """Move each standard draw to the component that its uniform picks. One row may serve all."""
+    for row in range(len(values)):
+        own = row % len(theta)
+        for i in range(values.shape[1]):
+            rest, j = picks[row, i], np.uint64(0)
+            for passed in range(weights.shape[1] - 1):
+                rest -= weights[own, passed]
+                j += np.uint64(3 * (rest >= 0))
+            mean, sd = theta[own, j + np.uint64(1)], theta[own, j + np.uint64(2)]
+            values[row, i] = values[row, i] * sd + mean
+
+
+class NormalMixture(Mixture):
+    name = "normal_mixture"
+    use = "values from several groups, or with several modes"
+
+    @quiet
+    def logpdf(self, x: Floats, theta: Floats) -> Floats:
+        total = np.array(-np.inf)
+        for weight, mean, sd in components(theta):
+            log_density = np.log(weight) - np.log(sd) - ((x - mean) / sd) ** 2 / 2
+            total = np.logaddexp(total, log_density)
+        return total - _LOG_ROOT_2PI
+
+    def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        return mixed_cdf_sf(normal_components, x, theta)
+
+    def _log_far_tail(self, x: Floats, theta: Floats, side: int) -> Floats:
+        logs = [np.log(w) + log_ndtr(side * (mean - x) / sd) for w, mean, sd in components(theta)]
+        return np.logaddexp.reduce(logs)
+
+    @splined
+    @quiet
+    def ppf(self, u: Floats, theta: Floats) -> Floats:
+        return self._quantile(ndtri(u), theta)
+
+    @splined
+    @quiet
+    def isf(self, v: Floats, theta: Floats) -> Floats:
+        return self._quantile(-ndtri(v), theta)
+
+    def _quantile(self, scores: Floats, theta: Floats) -> Floats:
+        own = np.array([mean + sd * scores for _, mean, sd in components(theta)])
+        return inverted(self, scores, theta, own)
+
+    def standard_draws(self, rng: np.random.Generator, shape: tuple[int, int]) -> Floats:
+        return rng.standard_normal(shape)
+
+    @quiet
+    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
+        free = np.isnan(fixed)
+        if start is None:
+            rows = (KernelBatch.of(batch.take(slice(row, row + 1))) for row in range(batch.size))
+            theta = np.array([best_fit(sample, fixed) for sample in rows])
+        else:
+            starts = np.broadcast_to(np.where(free, start, fixed), (batch.size, len(fixed)))
+            samples = KernelBatch.of(batch)
+            floors = spurious.floors(samples, starts)
+            theta, logliks = samples.maximise(starts, free, 0, _REFIT_TOLERANCE, floors)
+            theta[~np.isfinite(logliks)] = np.nan
+        failed = ~(np.isfinite(theta).all(axis=1) & (theta[:, 2::3] > 0).all(axis=1))
+        theta = by_mean(np.where(free, theta, fixed), fixed)
+        theta[failed] = np.nan
+        return theta
+
+    def nears_a_floor(self, sample: Batch, theta: Floats) -> Flags:
+        return np.asarray(theta[:, 2::3].min(axis=1) < 2 * KernelBatch.of(sample).floors)
+
+    @quiet
+    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
+        return cautions(KernelBatch.of(batch), fixed, theta)
+
+
+def components(theta: Floats) -> list[tuple[Floats, Floats, Floats]]:
+    """Split (B, 3k) parameters into k triples of columns: weight, mean and sd."""
+    weights = theta[:, ::3] / theta[:, ::3].sum(axis=1, keepdims=True)
+    return list(zip(*map(columns, (weights, theta[:, 1::3], theta[:, 2::3])), strict=True))
+
+
+def by_mean(theta: Floats, fixed: Floats) -> Floats:
+    """Sort the components by mean, among those that the fixed values do not tell apart."""
+    components = theta.reshape(len(theta), -1, 3)
+    alike: dict[bytes, list[int]] = {}
+    for j, values in enumerate(fixed.reshape(-1, 3)):
+        alike.setdefault(np.nan_to_num(values, nan=np.inf).tobytes(), []).append(j)
+    for members in alike.values():
+        group = components[:, members]
+        order = np.argsort(group[:, :, 1:2], axis=1, kind="stable")
+        components[:, members] = np.take_along_axis(group, order, axis=1)
+    return components.reshape(theta.shape)

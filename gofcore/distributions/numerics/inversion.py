@@ -1,0 +1,104 @@
+"""Quantiles of a law that has a CDF and a density, but no quick formula for its inverse."""
+
+from collections.abc import Callable
+from functools import partial, wraps
+from typing import Protocol, TypeVar, cast
+
+import numpy as np
+from scipy.special import ndtr, ndtri_exp
+
+from gofcore.arrays import Flags, Floats
+from gofcore.compiling import kernel
+from gofcore.distributions.numerics.components import STANDARD
+from gofcore.distributions.numerics.normal_scores import normal_quantiles
+from gofcore.distributions.numerics.special import LOG_ROOT_TAU
+
+_STEPS = 200
+# Many quantiles of one law are read off a spline, wherever that is this precise in the score. It
+# has a node for every few of them, within these limits.
+_PRECISE, _VALUES_A_NODE, _NODES = 1e-10, 40, (1_024, 4_096)
+
+Method = TypeVar("Method", bound=Callable[..., Floats])
+
+
+class Continuous(Protocol):
+    def logpdf(self, x: Floats, theta: Floats) -> Floats: ...
+    def log_cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]: ...
+
+
+def inverted(law: Continuous, scores: Floats, theta: Floats, brackets: Floats) -> Floats:
+    """Find where the CDF has these normal scores, on which scale it is nearly straight.
+
+    Each answer lies between the least and the greatest of its `brackets`, along their first axis.
+    """
+    shape = brackets.shape[1:]
+    low, high = brackets.min(axis=0).ravel(), brackets.max(axis=0).ravel()
+    wanted = np.broadcast_to(scores, shape).ravel()
+    x = low / 2 + high / 2
+    todo = np.flatnonzero((low < high) & np.isfinite(wanted))
+    x = np.where(np.isinf(wanted), np.where(wanted < 0, low, high), x)
+    for step in range(_STEPS):
+        if not todo.size:
+            break
+        here, rows = x[todo], theta[todo // shape[1] % len(theta)]
+        below, above = (logs[:, 0] for logs in law.log_cdf_sf(here[:, None], rows))
+        score = np.where(below < above, ndtri_exp(below), -ndtri_exp(above))
+        miss = score - wanted[todo]
+        low[todo] = np.where(miss < 0, here, low[todo])
+        high[todo] = np.where(miss > 0, here, high[todo])
+        slope = np.exp(law.logpdf(here[:, None], rows)[:, 0] + score**2 / 2 + LOG_ROOT_TAU)
+        newton = here - miss / slope
+        # Every fourth step bisects, because Newton's can circle between two modes.
+        inside = (low[todo] < newton) & (newton < high[todo]) & (step % 4 < 3)
+        settled = (np.abs(miss) < 1e-14 * (1 + np.abs(score))) | (newton == here)
+        onward = np.where(inside, newton, low[todo] / 2 + high[todo] / 2)
+        x[todo] = np.where(settled, here, onward)
+        todo = todo[x[todo] != here]
+    return x.reshape(shape)
+
+
+def splined(quantiles: Method) -> Method:
+    """Let a slow `ppf` or `isf` read many quantiles of one law off a spline."""
+
+    @wraps(quantiles)
+    def method(law: Continuous, levels: Floats, theta: Floats) -> Floats:
+        if len(theta) > 1 or levels.size <= 8 * _NODES[0]:
+            return quantiles(law, levels, theta)
+        return _from_spline(law, partial(quantiles, law, theta=theta), levels, theta)
+
+    return cast(Method, method)
+
+
+@np.errstate(all="ignore")
+def _from_spline(
+    law: Continuous, quantiles: Callable[[Floats], Floats], levels: Floats, theta: Floats
+) -> Floats:
+    scores = normal_quantiles(levels.reshape(1, -1), STANDARD[:, 1:])[0]
+    # Nearer to 1, a level has too few digits to make a node of.
+    sound = (scores > -30) & (scores < 4.5)
+    nodes = int(np.clip(levels.size // _VALUES_A_NODE, *_NODES))
+    first, last = scores.min(where=sound, initial=0), scores.max(where=sound, initial=0)
+    grid = np.linspace(first, last + 1e-6, 2 * nodes + 1)[None]
+    x = quantiles(ndtr(grid))
+    slopes = np.exp(-grid * grid / 2 - LOG_ROOT_TAU - law.logpdf(x, theta))[0]
+    moves = np.copysign(slopes[::2] * (grid[0, 2] - grid[0, 0]), x[0, -1] - x[0, 0])
+    middles = x[0, :-1:2] / 2 + x[0, 2::2] / 2 + (moves[:-1] - moves[1:]) / 8
+    follows = np.abs(middles - x[0, 1::2]) < _PRECISE * np.minimum(slopes[1::2], 1e300)
+    places = np.where(sound, (scores - first) / (grid[0, 2] - first), -1.0)
+    found = _hermite(places, x[0, ::2].copy(), moves, follows)
+    if (left := np.flatnonzero(np.isnan(found))).size:
+        found[left] = quantiles(levels.ravel()[None, left])[0]
+    return found.reshape(levels.shape)
+
+
+@kernel
+def _hermite(places: Floats, values: Floats, moves: Floats, follows: Flags) -> Floats:
+    """Interpolate between nodes 0, 1, ...; NaN below 0, and where the cubic misses the middle."""
+    found = np.full(len(places), np.nan)
+    for i in range(len(places)):
+        j = min(int(places[i]), len(follows) - 1)
+        if j >= 0 and follows[j]:
+            t, rise = places[i] - j, values[j + 1] - values[j]
+            bend = (1 - t) * (moves[j] - rise) + t * (rise - moves[j + 1])
+            found[i] = values[j] + t * (rise + (1 - t) * bend)
+    return found

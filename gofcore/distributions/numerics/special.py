@@ -1,0 +1,56 @@
+"""Logarithms and their relatives, arranged to keep their digits where the plain formulas cancel."""
+
+import numpy as np
+from scipy import special
+
+from gofcore.arrays import Floats
+from gofcore.compiling import for_kernel, kernel, wide_vectors
+from gofcore.distributions.numerics.elementary import log
+
+LOG_ROOT_TAU = float(np.log(2 * np.pi) / 2)
+
+
+def stirling_error(a: Floats) -> Floats:
+    """Return log Γ(a) less Stirling's approximation (a - 1/2) log a - a + log √(2π)."""
+    r = 1 / (a * a)
+    series = (1 / 12 - r * (1 / 360 - r * (1 / 1260 - r * (1 / 1680 - r / 1188)))) / a
+    errors, is_small = np.asarray(series), a <= 15
+    small = np.asarray(a)[is_small]
+    errors[is_small] = special.gammaln(small) - (small - 0.5) * np.log(small) + small - LOG_ROOT_TAU
+    return errors
+
+
+def log_rising(a: Floats, k: Floats | float) -> Floats:
+    """Return log(Γ(a + k) / (Γ(a) a^k)), which tends to 0 as a grows."""
+    return (a + k - 0.5) * np.log1p(k / a) - k + stirling_error(a + k) - stirling_error(a)
+
+
+def deviance(ratio: Floats) -> Floats:
+    """Return r - 1 - log r, the heart of a gamma or Poisson log density (Loader 2000)."""
+    return ratio - 1 - np.log(ratio)
+
+
+def digamma_gap(a: Floats) -> Floats:
+    """Return log a - ψ(a)."""
+    r = 1 / (a * a)
+    series = 0.5 / a + r * (1 / 12 - r * (1 / 120 - r * (1 / 252 - r / 240)))
+    return np.where(a > 25, series, np.log(a) - special.digamma(a))
+
+
+def log1mexp(x: Floats) -> Floats:
+    """Return log(1 - exp(-x)) for x >= 0, as Mächler (2012) advises."""
+    return np.where(x < np.log(2), np.log(-np.expm1(-x)), np.log1p(-np.exp(-x)))
+
+
+def logs_from_zero(x: Floats) -> Floats:
+    """Return log x, which is −inf at 0 and below."""
+    logs = np.empty(x.shape)
+    _fill_logs(for_kernel(x).ravel(), logs.ravel())
+    return logs
+
+
+@kernel(simd=True)
+def _fill_logs(x: Floats, logs: Floats) -> None:
+    wide_vectors()
+    for i in range(len(x)):
+        logs[i] = log(0.0 if x[i] < 0 else x[i])

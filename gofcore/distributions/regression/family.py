@@ -1,0 +1,168 @@
+"""A law for each row: one family, with parameters that are linear in other columns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gofcore.arrays import Floats, product
+from gofcore.distributions.family import Family, Parameter, quiet
+from gofcore.distributions.numerics.order_statistics import uniforms
+from gofcore.distributions.regression import counting
+from gofcore.distributions.regression.links import MOVED, Link, link
+from gofcore.distributions.regression.solving import Axis, solve
+from gofcore.recording.batch import Batch
+from gofcore.recording.given.design import Design
+
+
+@dataclass(frozen=True, eq=False)
+class Varying:
+    """The base family's parameter `index` follows a `design`, by the effects in `columns`."""
+
+    index: int
+    design: Design
+    columns: slice
+
+
+class Regression(Family):
+    """Its parameters are those of `base` at the typical row, and then the effects.
+
+    Its functions take a column of x for each row of the design, or one column for all.
+    """
+
+    def __init__(self, base: Family, level: Design, spread: Design | None) -> None:
+        self.base, self.n = base, len(level.centred)
+        self.name, self.title, self.discrete = base.name, base.title, base.discrete
+        self.domain, self.parameters = base.domain, base.parameters
+        names, self.varying = [each.name for each in base.parameters], list[Varying]()
+        for moved, design in zip(MOVED[base.name], (level, spread), strict=True):
+            if moved is not None and design is not None:
+                start = len(self.parameters)
+                for effect in design.names:
+                    taken = self.varying or effect in names
+                    self.parameters += (Parameter(f"{moved}: {effect}" if taken else effect),)
+                columns = slice(start, len(self.parameters))
+                self.varying.append(Varying(names.index(moved), design, columns))
+        varies = {each.index for each in self.varying}
+        self.links: list[Link] = [
+            link(base, each, self.n / len(level.names), varies=j in varies)
+            for j, each in enumerate(base.parameters)
+        ]
+
+    def at(self, theta: Floats, rows: list[Floats] | None = None) -> Floats:
+        """Return the base family's (B, m, p) parameters at m centred `rows` of each design."""
+        rows = rows or [each.design.centred for each in self.varying]
+        found = np.repeat(theta[:, None, : len(self.links)], len(rows[0]), axis=1)
+        for each, matrix in zip(self.varying, rows, strict=True):
+            j, own = each.index, self.links[each.index]
+            shifts = product(theta[:, each.columns], matrix.T)
+            found[:, :, j] = own.backward(own.forward(theta[:, [j]]) + shifts)
+        return found
+
+    @quiet
+    def reported(self, theta: Floats) -> Floats:
+        """Move the base family's parameters to the first level of each group, and 0 of a number."""
+        origin = self.at(theta, [-each.design.means[None] for each in self.varying])[:, 0]
+        return np.hstack([origin, theta[:, len(self.links) :]])
+
+    def _each(self, function: Callable[..., Any], theta: Floats, *arrays: Floats) -> Any:
+        """Call a function of the base family with each row's own parameters."""
+        shape = max(len(each) for each in (theta, *arrays)), self.n
+        own = np.broadcast_to(self.at(theta), (*shape, len(self.links)))
+        flat = (np.broadcast_to(each, shape).reshape(-1, 1) for each in arrays)
+        found = function(*flat, own.reshape(-1, len(self.links)))
+        if isinstance(found, tuple):
+            return tuple(part.reshape(shape) for part in found)
+        return found.reshape(shape)
+
+    def _added_up(self, stops: Floats, own: Floats) -> tuple[Floats, Floats]:
+        """The base family's tails for a column of counts."""
+        below = counting.added_up(stops.ravel(), *_count_parameters(own), False)[:, None]
+        above = 1 - below
+        if (lost := np.flatnonzero(np.isnan(below))).size:
+            below[lost], above[lost] = self.base.cdf_sf(stops[lost], own[lost])
+        return below, above
+
+    def _counted_to(self, u: Floats, own: Floats) -> Floats:
+        """The base family's quantiles for a column of probabilities."""
+        counts = counting.added_up(u.ravel(), *_count_parameters(own), True)[:, None]
+        if (lost := np.flatnonzero(np.isnan(counts))).size:
+            counts[lost] = self.base.ppf(u[lost], own[lost])
+        return counts
+
+    def _shifts(self, theta: Floats) -> Floats | None:
+        """Return how far each row lies from the typical one, if only a location varies."""
+        level, *spread = self.varying
+        if spread or self.base.parameters[level.index].role != "location":
+            return None
+        return product(theta[:, level.columns], level.design.centred.T)
+
+    @quiet
+    def logpdf(self, x: Floats, theta: Floats) -> Floats:
+        return self._each(self.base.logpdf, theta, x)
+
+    @quiet
+    def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        if (shifts := self._shifts(theta)) is None:
+            return self._each(self._added_up if self.discrete else self.base.cdf_sf, theta, x)
+        return self.base.cdf_sf(x - shifts, theta[:, : len(self.links)])
+
+    @quiet
+    def ppf(self, u: Floats, theta: Floats) -> Floats:
+        if (shifts := self._shifts(theta)) is None:
+            return self._each(self._counted_to if self.discrete else self.base.ppf, theta, u)
+        return self.base.ppf(u, theta[:, : len(self.links)]) + shifts
+
+    @quiet
+    def isf(self, v: Floats, theta: Floats) -> Floats:
+        return self._each(self.base.isf, theta, v)
+
+    @quiet
+    def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
+        """Draw samples in the order of the rows."""
+        own = self.at(theta)[0]
+        if self.discrete:
+            return self.base.draw(rng, np.tile(own, (size, 1)), size * n, 1).reshape(size, n)
+        if (shifts := self._shifts(theta)) is not None:
+            return self.base.ppf(uniforms(rng, size, n), theta[:, : len(self.links)]) + shifts
+        return np.ascontiguousarray(self.base.ppf(uniforms(rng, n, size), own).T)
+
+    @quiet
+    def logliks(self, batch: Batch, thetas: Floats) -> Floats:
+        sets = np.split(thetas, len(thetas) // batch.size)
+        own = (self.at(each).reshape(-1, len(self.links)) for each in sets)
+        return np.array([self.row_logliks(batch, each).sum(axis=1) for each in own])
+
+    def row_logliks(self, batch: Batch, own: Floats) -> Floats:
+        """Return the base family's likelihood of each row, as a sample of one, at its `own`."""
+        (term,) = batch.terms
+        shape = term.values.shape
+        rows = term.mapped(lambda part: np.broadcast_to(part, shape).reshape(-1, 1), None)
+        is_point = (rows.low == rows.high)[:, 0]
+        if is_point.all() or not is_point.any():
+            rows = Batch(rows.values, None, None if is_point[0] else rows.edges, rows.window)
+            return self.base.logliks(rows, own).reshape(shape)
+        logs = np.empty(len(own))
+        for kept, edges in ((is_point, None), (~is_point, rows.edges)):
+            part = Batch(rows.values, None, edges, rows.window).take(kept)
+            logs[kept] = self.base.logliks(part, own[kept])[0]
+        return logs.reshape(shape)
+
+    @quiet
+    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
+        designs = {each.index: (each.design, each.columns) for each in self.varying}
+        axes = [
+            Axis(j, own, *designs.get(j, (None, slice(0))))
+            for j, own in enumerate(self.links)
+            if np.isnan(fixed[j])
+        ]
+        return self.vetted(solve(self.base, axes, self.row_logliks, batch, fixed, start), fixed)
+
+    def _identity(self) -> tuple[object, ...]:
+        return self.base, *(id(each.design) for each in self.varying)
+
+
+def _count_parameters(own: Floats) -> tuple[Floats, Floats]:
+    """Return each row's mean and dispersion."""
+    return own[:, -1].copy(), 1 / own[:, 0] if own.shape[1] > 1 else np.zeros(len(own))

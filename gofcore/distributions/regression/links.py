@@ -1,0 +1,58 @@
+"""Which parameter of each family the other columns move, and on what scale."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gofcore.arrays import Floats
+from gofcore.distributions.family import Family, Parameter
+
+#: For each family, the parameter that sets the level, and the one that sets the spread.
+MOVED: dict[str, tuple[str, str | None]] = {
+    "normal": ("mean", "sd"),
+    "logistic": ("location", "scale"),
+    "student_t": ("location", "scale"),
+    "gumbel": ("location", "scale"),
+    "gev": ("location", "scale"),
+    "lognormal": ("meanlog", "sdlog"),
+    "weibull": ("scale", "shape"),
+    "loglogistic": ("scale", "shape"),
+    "gamma": ("scale", "shape"),
+    "exponential": ("scale", None),
+    "rayleigh": ("scale", None),
+    "poisson": ("mean", None),
+    "negative_binomial": ("mean", "size"),
+}
+# Beyond such limits, a density can pile up on as many rows as there are effects.
+_LEAST_DF, _LEAST_SIZE = 0.7, 1e-6
+_AT_INFINITY = 1e7
+
+
+@dataclass(frozen=True)
+class Link:
+    """A parameter as a place on a line, from `low` to `high`.
+
+    The place is the parameter to this `power`; for 0, its logarithm. A shape whose limit at
+    infinity is a distribution too has -1, so that the limit is a few steps away.
+    """
+
+    power: int
+    low: float = -np.inf
+    high: float = np.inf
+
+    def forward(self, value: Floats) -> Floats:
+        return value ** float(self.power) if self.power else np.log(value)
+
+    def backward(self, place: Floats) -> Floats:
+        return np.exp(place) if not self.power else place if self.power > 0 else 1 / place
+
+
+def link(family: Family, parameter: Parameter, rows_an_effect: float, *, varies: bool) -> Link:
+    """Return the link of a parameter, which `varies` if it differs between rows."""
+    if parameter.limit and not varies:
+        return Link(-1, 1 / _AT_INFINITY, 1 / (_LEAST_SIZE if family.discrete else _LEAST_DF))
+    if (family.name, parameter.name) == ("gev", "shape"):
+        # Effects line rows up on the end of the support, which draws the shape away from 0.
+        reach = 0.08 * rows_an_effect
+        return Link(1, -min(0.1 + reach, 0.9), min(0.2 + reach, 1.5))
+    return Link(0 if parameter.low == 0 else 1)

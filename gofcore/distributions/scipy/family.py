@@ -1,0 +1,206 @@
+"""Fitting for any continuous distribution of scipy.stats."""
+
+import time
+from collections.abc import Callable, Iterator
+from itertools import compress
+from typing import Any
+
+import numpy as np
+from scipy import optimize, stats
+
+from gofcore import pacing
+from gofcore.arrays import Flags, Floats
+from gofcore.distributions import summaries
+from gofcore.distributions.family import Family, quiet
+from gofcore.distributions.registry import FAMILIES
+from gofcore.distributions.scipy.calling import hushed
+from gofcore.distributions.scipy.distribution import SCIPY_FAILURES, ScipyLaw
+from gofcore.distributions.scipy.equivalents import EQUIVALENTS, Equivalent
+from gofcore.fitting.coordinates import Coordinates
+from gofcore.recording.batch import Batch
+from gofcore.remarks import Proviso
+
+# scipy's own fit only supplies a start, for which this many order statistics are plenty.
+_START_VALUES = 2000
+# A fit evaluates the density at every value about this often, and may take this many seconds.
+_EVALUATIONS, _PATIENCE = 2000, 120
+# The log density falls by more than this just inside an end at which it has a pole.
+_SOARING = 0.1
+
+
+def _simplex(objective: Callable[..., float], start: Floats, **options: Any) -> Any:
+    """scipy's usual search, with a checkpoint after each step."""
+    return optimize.fmin(objective, start, callback=lambda _: pacing.checkpoint(), **options)
+
+
+class ScipyFamily(ScipyLaw):
+    """Fitted as a built-in family where one is the same, and otherwise by a general search."""
+
+    @quiet
+    def equivalent(self, fixed: Floats) -> tuple[Family, Floats, Equivalent] | None:
+        """Find a built-in family that is the same given these fixed values, and convert them."""
+        for equivalent in EQUIVALENTS.get(self.key, ()) if self.standard else ():
+            ours = np.array(equivalent.ours(*fixed), dtype=float)
+            family = FAMILIES[equivalent.family]
+            pairs = zip(family.parameters, ours, strict=True)
+            valid = all(np.isnan(value) or each.admits(value) for each, value in pairs)
+            same_freedom = np.isnan(ours).sum() == np.isnan(fixed).sum()
+            if valid and same_freedom and all(fixed[j] == value for j, value in equivalent.needs):
+                return family, ours, equivalent
+        return None
+
+    def reach(self, fixed: Floats) -> tuple[float, float]:
+        if equivalent := self.equivalent(fixed):
+            return equivalent[0].reach(equivalent[1])
+        if self.discrete or np.isnan(fixed[-2]):
+            return self.domain
+        low, high = self.distribution.a, self.distribution.b
+        if not np.isnan(fixed[:-2]).any():
+            low, high = self.distribution.support(*fixed[:-2])
+        elif type(self.distribution)._get_support is not stats.rv_continuous._get_support:
+            return self.domain
+        scale = np.nan_to_num(fixed[-1], nan=np.inf)
+        low = fixed[-2] + (0 if low == 0 or low * scale == np.inf else low * scale)
+        return float(low), float(fixed[-2] + (0 if high == 0 else high * scale))
+
+    @quiet
+    def obstacle(self, batch: Batch, fixed: Floats) -> str | None:
+        for parameter, value in zip(self.parameters, fixed, strict=True):
+            if parameter.integer and np.isnan(value):
+                return f"{self.name} cannot fit the whole number {parameter.name}. Give its value."
+        if self.equivalent(fixed):
+            return None
+        # A few of scipy's distributions integrate numerically for every value.
+        theta = np.where(np.isnan(fixed), self._plain_shapes(fixed), fixed)[None]
+        theta[0, -2:] = 0, 1
+        costs = []
+        for count in (1, 1, 9):
+            began = time.thread_time()
+            (self.logpdf if batch.exact else self.cdf)(np.full((1, count), 0.7), theta)
+            costs.append(time.thread_time() - began)
+        cost = (costs[2] - costs[1]) / 8
+        if cost > 1e-4 and cost * batch.values.size * _EVALUATIONS > _PATIENCE:
+            return (
+                f"scipy computes {self.name} so slowly that fitting it to these values would take "
+                "minutes, and testing the fit days. Fix all its parameters, or try another family."
+            )
+        return None
+
+    def _plain_shapes(self, fixed: Floats) -> Floats:
+        """Return parameters that scipy allows, near 1 where they are free."""
+        count = len(fixed) - 2
+        for shapes in (
+            np.full(count, 1.5),
+            np.full(count, 0.5),
+            0.5 + np.arange(count),
+            2.5 - np.arange(count) * 2,
+        ):
+            theta = np.where(np.isnan(fixed), [*shapes, 0, 1], fixed)
+            if not np.isnan(self.distribution.support(*theta[:-2])[0]):
+                break
+        return theta
+
+    @quiet
+    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
+        if found := self.equivalent(fixed):
+            family, ours, equivalent = found
+            start = None if start is None else np.array([equivalent.ours(*start[0])])
+            theirs = equivalent.theirs(*family.estimate(batch, ours, start).T)
+            return self.vetted(np.column_stack(np.broadcast_arrays(*theirs)), fixed)
+        return super().estimate(batch, fixed, start)
+
+    def refit(self, batch: Batch, fixed: Floats, start: Floats) -> Floats:
+        """Search from `start`: scipy's fit, which starts a first search, is too slow to repeat."""
+        theta = self.short_cut(batch, fixed, start)
+        theta = np.full((batch.size, len(fixed)), np.nan) if theta is None else theta
+        if (left := np.isnan(theta[:, 0])).any():
+            part = summaries.packed(batch.take(left))
+            starts = self._covering(part, fixed, np.tile(start, (part.size, 1)))
+            theta[left] = self.search(part, starts, np.isnan(fixed))
+        return theta
+
+    def solve(self, batch: Batch, fixed: Floats) -> Floats:
+        theta = self.guess(batch, fixed)
+        # A simplex can collapse early; a fresh one carries on from there.
+        for _ in range(2):
+            theta = self.search(batch, theta, np.isnan(fixed))
+        return theta
+
+    def guess(self, batch: Batch, fixed: Floats) -> Floats:
+        best = []
+        for row in range(batch.size):
+            sample = batch.take(slice(row, row + 1))
+            starts = [self._covering(sample, fixed, s[None]) for s in self._starts(sample, fixed)]
+            best.append(max(starts, key=lambda theta: self.attained(sample, theta)[0]))
+        return np.vstack(best)
+
+    def _starts(self, sample: Batch, fixed: Floats) -> Iterator[Floats]:
+        """Match quartiles, then ask scipy, whose search depends on the units, in two of them."""
+        x = sample.values[0]
+        x = x if sample.counts is None else np.repeat(x, sample.counts[0].astype(np.int64))
+        x = x[np.linspace(0, len(x) - 1, min(len(x), _START_VALUES)).round().astype(np.int64)]
+        low, centre, high = np.quantile(x, [0.25, 0.5, 0.75])
+        spread = high - low or summaries.spread(sample)[0, 0]
+        plain = self._plain_shapes(np.append(fixed[:-2], [0, 1]))
+        z = self.ppf(np.array([[0.25, 0.5, 0.75]]), plain[None])[0]
+        plain[-1] = np.nan_to_num(fixed[-1], nan=spread / (z[2] - z[0]))
+        plain[-2] = np.nan_to_num(fixed[-2], nan=centre - plain[-1] * z[1])
+        yield plain
+        names = [*(f"f{j}" for j in range(len(fixed) - 2)), "floc", "fscale"]
+        for origin, unit in ((np.nan_to_num(fixed[-2], nan=centre), spread), (0.0, 1.0)):
+            offset, factor = np.zeros(len(fixed)), np.ones(len(fixed))
+            offset[-2], factor[-2:] = origin, unit
+            pairs = zip(names, (fixed - offset) / factor, strict=True)
+            held = {name: value for name, value in pairs if not np.isnan(value)}
+            try:
+                with hushed():
+                    found = self.distribution.fit((x - origin) / unit, optimizer=_simplex, **held)
+            except SCIPY_FAILURES:
+                continue
+            yield np.where(np.isnan(fixed), offset + factor * np.array(found, dtype=float), fixed)
+
+    def _covering(self, batch: Batch, fixed: Floats, theta: Floats) -> Floats:
+        """Stretch or shift a start until every value is possible under it."""
+        least, most = batch.values[:, 0], batch.values[:, -1]
+        for growth in 1e-6 * 4.0 ** np.arange(14):
+            rows = np.isinf(self.attained(batch, theta))
+            if not rows.any():
+                break
+            if np.isnan(fixed[-1]):
+                theta[rows, -1] *= 1 + growth
+            if np.isnan(fixed[-2]):
+                low, high = (end[:, 0] for end in self.support(theta))
+                margin = theta[:, -1] * min(growth, 1) / 4
+                move = np.maximum(most + margin - high, 0) - np.maximum(low - least + margin, 0)
+                theta[rows, -2] += move[rows]
+        return theta
+
+    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
+        coordinates = super().coordinates(batch, theta, free)
+        coordinates.basis[:, -2, -2] = np.minimum(theta[:, -1], summaries.spread(batch)[:, 0])
+        for j, parameter in enumerate(self.parameters[:-2]):
+            coordinates.basis[:, j, j] = (
+                1.0 if parameter.low == 0 else np.maximum(np.abs(theta[:, j]), 1) / 2
+            )
+        return coordinates
+
+    @quiet
+    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
+        if found := self.equivalent(fixed):
+            return found[0].cautions(batch, found[1], np.array([found[2].ours(*theta[0])]))
+        low, high = (end[0, 0] for end in self.support(theta))
+        spread = summaries.spread(batch)[0, 0]
+        ends, inward = batch.values[:1, [0, -1]], np.array([1, -1])
+        is_on_end = (ends[0] - [low, high]) * inward < 1e-7 * spread / batch.n**0.5
+        # A density that stays bounded, as a uniform's does, has its true maximum there.
+        falls = self.logpdf(ends, theta) - self.logpdf(ends + 1e-4 * spread * inward, theta)
+        touched = list(compress(("smallest", "largest"), is_on_end & ~(falls[0] < _SOARING)))
+        if not touched or not batch.exact or not np.isnan(fixed[-2:]).any():
+            return []
+        return [
+            Proviso(
+                f"The fitted density soars at the {' and the '.join(touched)} value, so the "
+                "likelihood has no maximum, and the fit only shows where the search stopped. Fix "
+                "loc and scale if you know the limits."
+            )
+        ]

@@ -1,0 +1,61 @@
+"""A family's laws given that the value lies in a window: what truncated rows are drawn from."""
+
+from typing import Any
+
+import numpy as np
+
+from gofcore.arrays import Floats
+from gofcore.distributions.family import Family, quiet
+from gofcore.recording.base import cdf_sf_within, quantiles_within
+from gofcore.recording.batch import Batch
+
+
+class Windowed(Family):
+    """`base` between `first` and `last`, with its name and its parameters."""
+
+    def __init__(self, base: Family, first: float, last: float) -> None:
+        self.base, self.window = base, (np.full((1, 1), first), np.full((1, 1), last))
+        self.name, self.title, self.parameters = base.name, base.title, base.parameters
+        self.discrete, self.slow, self.components = base.discrete, base.slow, base.components
+        self.has_atom = base.has_atom and first < 0 <= last
+
+    @quiet
+    def logpdf(self, x: Floats, theta: Floats) -> Floats:
+        logs = self.base.logpdf(x, theta) - self.base.log_cells(*self.window, theta)
+        return np.where((x < self.window[0]) | (x > self.window[1]), -np.inf, logs)
+
+    @quiet
+    def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        return cdf_sf_within(self.base, theta, self.window, x)
+
+    @quiet
+    def ppf(self, u: Floats, theta: Floats) -> Floats:
+        return quantiles_within(self.base, theta, self.window, u, float(self.discrete))
+
+    def support(self, theta: Floats) -> tuple[Floats, Floats]:
+        low, high = self.base.support(theta)
+        return np.maximum(low, self.window[0]), np.minimum(high, self.window[1])
+
+    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
+        """Fit a batch, whose terms carry their windows themselves."""
+        return self.base.estimate(batch, fixed, start)
+
+    def tail_index(self, theta: Floats) -> float:
+        return np.inf if np.isfinite(self.window).all() else self.base.tail_index(theta)
+
+    def count_free(self, fixed: Floats) -> int:
+        return self.base.count_free(fixed)
+
+    def options(self) -> dict[str, Any]:
+        return self.base.options()
+
+    def defaults(self) -> dict[str, float]:
+        return self.base.defaults()
+
+    def _identity(self) -> tuple[object, ...]:
+        return self.base, *np.ravel(self.window).tolist()
+
+
+def windowed(family: Family, window: tuple[float, float]) -> Family:
+    """Return the family within a window; itself, if that is the whole line."""
+    return family if np.isinf(window).all() else Windowed(family, *window)

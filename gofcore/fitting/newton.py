@@ -1,0 +1,242 @@
+"""Newton's method for many small maximisations at once.
+
+Each row has its own step, trust radius and bounds, and leaves the batch when it is done. Steps are
+shortened until they climb, and a Hessian that is not negative definite is shifted until it is
+(Nocedal and Wright 2006, section 3.4).
+"""
+
+from collections.abc import Callable
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+
+from gofcore import pacing
+from gofcore.arrays import Floats, Ints
+from gofcore.compiling import kernel
+from gofcore.distributions.numerics.cholesky import solve
+
+#: Values (R,), gradients (R, q) and Hessians (R, q, q).
+Expansion = tuple[Floats, Floats, Floats]
+
+UNFINISHED, CONVERGED, STALLED, IMPOSSIBLE = range(4)
+
+_DIFFERENCE, _FINE_DIFFERENCE = 2e-4, 2e-5
+_SHORTEST_STEP = 1e-9
+
+
+def maximise(
+    expand: Callable[[Floats, Ints], Expansion],
+    low: Floats,
+    high: Floats,
+    n: int,
+    iterations: int = 200,
+    start: Floats | None = None,
+) -> tuple[Floats, Ints]:
+    """Climb from 0, or `start`, within (B, q) bounds; return the points and how each row ended.
+
+    `expand(points, rows)` gives the mean log-likelihood of n values, in coordinates in which
+    a step of 1 is a large one.
+    """
+    size = len(low)
+    best = np.zeros(low.shape) if start is None else np.array(start, order="C")
+    trial = best.copy()
+    heights, radii = np.full(size, -np.inf), np.ones(size)
+    status = np.zeros(size, dtype=np.int64)
+    low, high = np.ascontiguousarray(low), np.ascontiguousarray(high)
+    # The last step is under 0.03 standard errors, and leaves an error of about its square.
+    tolerance = max(min(1e-3 / n, 4e-6), 1e-12)
+    rows = np.arange(size)
+    for _ in range(iterations):
+        pacing.checkpoint()
+        value, gradient, hessian = map(np.ascontiguousarray, expand(trial[rows], rows))
+        _advance(
+            rows,
+            value,
+            gradient,
+            hessian,
+            best,
+            trial,
+            heights,
+            radii,
+            status,
+            low,
+            high,
+            tolerance,
+        )
+        rows = rows[status[rows] == UNFINISHED]
+        if not rows.size:
+            break
+    return best, status
+
+
+@kernel
+def _advance(
+    rows: Ints,
+    value: Floats,
+    gradient: Floats,
+    hessian: Floats,
+    best: Floats,
+    trial: Floats,
+    heights: Floats,
+    radii: Floats,
+    status: Ints,
+    low: Floats,
+    high: Floats,
+    tolerance: float,
+) -> None:
+    """Accept or reject each row's trial point, and set the next."""
+    q = best.shape[1]
+    system, sides, moving = np.empty((q, q)), np.empty((1, q)), np.empty(q)
+    step = sides[0]
+    for i in range(len(rows)):
+        row = rows[i]
+        length, magnitude = 0.0, 0.0
+        for j in range(q):
+            length = max(length, abs(trial[row, j] - best[row, j]))
+            magnitude += abs(gradient[i, j])
+            for k in range(q):
+                magnitude += abs(hessian[i, j, k])
+        if not (magnitude + abs(value[i]) < np.inf and value[i] >= heights[row] - tolerance / 100):
+            radii[row] = length / 3
+            for j in range(q):
+                trial[row, j] = best[row, j] + (trial[row, j] - best[row, j]) / 3
+            if length < _SHORTEST_STEP:
+                status[row] = STALLED if heights[row] > -np.inf else IMPOSSIBLE
+            continue
+        heights[row] = value[i]
+        radii[row] = max(radii[row], 2 * length)
+        for j in range(q):
+            best[row, j] = trial[row, j]
+            bound = high[row, j] if gradient[i, j] > 0 else low[row, j]
+            moving[j] = 0.0 if best[row, j] == bound else 1.0
+
+        shift = 0.0
+        while True:
+            for j in range(q):
+                step[j] = moving[j] * gradient[i, j]
+                for k in range(q):
+                    system[j, k] = -moving[j] * moving[k] * hessian[i, j, k]
+                system[j, j] += 1 - moving[j] + shift * (abs(hessian[i, j, j]) + 1e-6 * magnitude)
+                system[j, j] += 1e-300
+            if not (solve(system, sides) and abs(step.sum()) < np.inf):
+                shift = max(4 * shift, 1e-3)
+                if shift < 1e12:
+                    continue
+                for j in range(q):
+                    step[j] = 0.0
+            blocked = False
+            for j in range(q):
+                if step[j] != 0 and best[row, j] == (high[row, j] if step[j] > 0 else low[row, j]):
+                    moving[j], blocked = 0.0, True
+            if not blocked:
+                break
+
+        gain, share = 0.0, 1.0
+        for j in range(q):
+            gain += step[j] * gradient[i, j]
+            room = high[row, j] - best[row, j] if step[j] > 0 else best[row, j] - low[row, j]
+            if step[j] != 0:
+                share = min(share, min(radii[row], room + _SHORTEST_STEP) / abs(step[j]))
+        # A long step that gains little lies along a flat ridge, where the quadratic is no guide.
+        settled = shift == 0 and share == 1 and gain < tolerance
+        for j in range(q):
+            trial[row, j] = min(max(best[row, j] + share * step[j], low[row, j]), high[row, j])
+            settled = settled and abs(step[j]) < 0.01
+        if settled:
+            for j in range(q):
+                best[row, j] = trial[row, j]
+        if settled or gain < tolerance / 1000:
+            status[row] = CONVERGED
+
+
+def rotated(expansion: Expansion, axes: Floats) -> Expansion:
+    """Apply the chain rule for a linear map, whose (R, q, q) columns are the new axes."""
+    return expansion[0], *_rotated(*map(np.ascontiguousarray, (*expansion[1:], axes)))
+
+
+@kernel
+def _rotated(gradient: Floats, hessian: Floats, axes: Floats) -> tuple[Floats, Floats]:
+    size, q = gradient.shape
+    first, second = np.zeros((size, q)), np.zeros((size, q, q))
+    for i in range(size):
+        _add_chained(gradient[i], hessian[i], axes[i], first[i], second[i])
+    return first, second
+
+
+@kernel(inline=True)
+def _add_chained(
+    gradient: Floats, hessian: Floats, jacobian: Floats, first: Floats, second: Floats
+) -> None:
+    """Add Jᵀg to `first`, and JᵀHJ to `second`."""
+    p, q = len(gradient), len(first)
+    for k in range(p):
+        for a in range(q):
+            first[a] += gradient[k] * jacobian[k, a]
+            turn = 0.0
+            for m in range(p):
+                turn += hessian[k, m] * jacobian[m, a]
+            for b in range(q):
+                second[a, b] += turn * jacobian[k, b]
+
+
+def composed(expansion: Expansion, inner: Callable[[Floats], Floats], points: Floats) -> Expansion:
+    """Apply the chain rule, for a smooth map that takes (S, R, q) points to (S, R, p) ones.
+
+    Only the map is differenced, so the function itself may change much faster than it does.
+    """
+    offsets, weights = _stencil(points.shape[1], _FINE_DIFFERENCE)
+    value, gradient, hessian = map(np.ascontiguousarray, expansion)
+    images, weights = map(np.ascontiguousarray, (inner(points + offsets), weights))
+    return value, *_composed(gradient, hessian, images, weights, points.shape[1])
+
+
+@kernel
+def _composed(
+    gradient: Floats, hessian: Floats, images: Floats, weights: Floats, q: int
+) -> tuple[Floats, Floats]:
+    sets, size, p = images.shape
+    first, second, inner = np.zeros((size, q)), np.zeros((size, q, q)), np.empty((p, q + q * q))
+    for i in range(size):
+        inner[:] = 0.0
+        for s in range(1, sets):
+            for k in range(p):
+                for d in range(q + q * q):
+                    inner[k, d] += (images[s, i, k] - images[0, i, k]) * weights[s, d]
+        _add_chained(gradient[i], hessian[i], inner, first[i], second[i])
+        for k in range(p):
+            for a in range(q):
+                for b in range(q):
+                    second[i, a, b] += gradient[i, k] * inner[k, q + q * a + b]
+    return first, second
+
+
+def differentiate(
+    function: Callable[[Floats], Floats], points: Floats, low: Floats, high: Floats
+) -> Expansion:
+    """Expand by finite differences a function that takes (S, R, q) points to (S, R) values."""
+    size, q = points.shape
+    offsets, weights = _stencil(q, _DIFFERENCE)
+    centres = np.minimum(np.maximum(points, low + _DIFFERENCE), high - _DIFFERENCE)
+    values = function(centres + offsets)
+    derivatives = (values - values[0]).T @ weights
+    gradient, hessian = derivatives[:, :q], derivatives[:, q:].reshape(size, q, q)
+    # The stencil keeps clear of a bound; its quadratic leads back to the point itself.
+    back = points - centres
+    if not back.any():
+        return values[0], gradient, hessian
+    turn = np.einsum("ijk,ik->ij", hessian, back)
+    return values[0] + np.einsum("ij,ij->i", gradient + turn / 2, back), gradient + turn, hessian
+
+
+@cache
+def _stencil(q: int, step: float) -> tuple[Floats, Floats]:
+    """Return the fewest points that fix a quadratic, and the map from values to derivatives."""
+    axes = np.eye(q)
+    corners = [axes[j] + axes[k] for j, k in combinations(range(q), 2)]
+    points = np.array([np.zeros(q), *axes, *-axes, *corners])
+    squares = (points[:, :, None] * points[:, None, :]).reshape(len(points), -1) / 2
+    weights = np.linalg.pinv(np.hstack([points, squares])).T.round(9)
+    weights[:, :q] /= step
+    weights[:, q:] /= step**2
+    return step * points[:, None, :], weights

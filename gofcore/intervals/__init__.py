@@ -1,0 +1,1 @@
+"""Draws of a fit's parameters, from which every confidence interval is read."""

@@ -1,0 +1,172 @@
+"""Draws of the parameters whose quantiles are confidence limits, for them and for any function."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gofcore.arrays import Floats
+from gofcore.calibration.replicates import simulate
+from gofcore.calibration.running import Progress, share
+from gofcore.calibration.source import Source
+from gofcore.distributions.family import quiet
+from gofcore.distributions.mixture.positive import LogMixture
+from gofcore.distributions.model import Model
+from gofcore.intervals.end_points import fitted_ends, with_safe_ends
+from gofcore.intervals.implicit import implicit_draws
+from gofcore.intervals.parameter_scales import MOST_PARAMETERS, ParameterScales
+from gofcore.intervals.posterior import posterior_draws
+from gofcore.intervals.priors import FlatPrior, MixturePrior, Prior
+from gofcore.intervals.regression_prior import RegressionPrior
+from gofcore.recording.batch import Batch
+
+LARGEST_SOLVED = 1_000
+"""For more values than this, the implicit bootstrap's first step is as good as its last."""
+
+# A family's limit is within reach when this share of the refits come within this factor of it.
+_MOST_AT_LIMIT, _NEAR_LIMIT = 0.01, 1e-4
+_STREAM = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Rows of parameters; how they were found; and how many were lost to failed fits.
+
+    `undetermined` names the parameters about which the data say next to nothing, and
+    `withheld` those of them that get no limits.
+    """
+
+    theta: Floats
+    method: str
+    failed: int
+    undetermined: tuple[str, ...] = ()
+    withheld: tuple[str, ...] = ()
+
+
+@quiet
+def parameter_draws(
+    source: Source,
+    batch: Batch,
+    replicates: int,
+    *,
+    seed: int,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> Draws:
+    """Return the best draws that the model allows, for the sample that `source` was fitted to.
+
+    They are implicit, or reflected about the fit for a large sample. Where the fit does not move
+    smoothly with the parameters, they come from the posterior. Ordinary refits are the last resort.
+    """
+    model, theta = source.model, source.theta
+    if model.specified:
+        return Draws(theta, "none", 0)
+    rng = np.random.default_rng([seed, _STREAM])
+    draws = None
+    if _needs_no_refits(source):
+        draws = _posterior(
+            FlatPrior.of(model, theta, batch), source, batch, replicates, rng, progress
+        )
+    elif source.recording.keeps_rows:
+        prior = RegressionPrior.of(model, theta, batch)
+        draws = _posterior(prior, source, batch, replicates, rng, progress)
+    draws = draws or _after_refits(source, batch, replicates, rng, seed, progress, executor)
+    return replace(draws, theta=with_safe_ends(model, draws.theta, batch, rng))
+
+
+def _needs_no_refits(source: Source) -> bool:
+    """Say whether it is plain beforehand that the fit does not move smoothly with the parameters.
+
+    It jumps as a row is censored or not. A fitted end sticks to the edge of a cell, and one beside
+    a shape with a limit runs off with that shape.
+    """
+    model, recording = source.model, source.recording
+    limited = any(p.limit and p.name in model.free for p in model.family.parameters)
+    if recording.keeps_rows:
+        return False
+    return bool(recording.hidden or (fitted_ends(model) and (recording.losses or limited)))
+
+
+def _after_refits(
+    source: Source,
+    batch: Batch,
+    replicates: int,
+    rng: np.random.Generator,
+    seed: int,
+    progress: Progress | None,
+    executor: Executor | None,
+) -> Draws:
+    """Refit samples drawn from the fit, and choose the method by how those refits behave."""
+    model, theta, large = source.model, source.theta, source.n > LARGEST_SOLVED
+    first = 0.8 if large else 0.25
+    refits = simulate(
+        [], source, replicates, seed=seed, progress=share(progress, 0, first), executor=executor
+    )
+    if isinstance(model.family, LogMixture):
+        part = share(progress, first, 1)
+        found = _through_logs(model.family, source, batch, refits.theta, replicates, rng, part)
+        return found or Draws(refits.theta, "percentile", refits.failed)
+    mixture = MixturePrior.of(model, theta, batch, refits.theta)
+    limits = np.array([parameter.limit or np.inf for parameter in model.family.parameters])
+    limits[~np.isnan(model.template)] = np.inf
+    at_limit = (refits.theta > _NEAR_LIMIT * limits).any(axis=1)
+    # Most regressions have too many parameters for the posterior's chains, and do without.
+    is_regression = source.recording.keeps_rows
+    regular = is_regression or (mixture is None and at_limit.mean() <= _MOST_AT_LIMIT)
+    most = theta.size if is_regression else MOST_PARAMETERS
+    if regular and (scales := ParameterScales.of(model, theta, refits.theta, most)):
+        reflected = 2 * scales.coordinates(theta) - scales.coordinates(refits.theta)
+        basic = Draws(scales.parameters(reflected), "basic", refits.failed)
+        if large:
+            return basic
+        part, first = share(progress, first, 0.9), 0.9
+        solved = implicit_draws(source, scales, replicates, seed, part, executor)
+        if solved is not None:
+            return Draws(solved, "implicit", replicates - len(solved))
+        if is_regression:
+            return basic
+    if is_regression:
+        return Draws(refits.theta, "percentile", refits.failed)
+    prior = mixture or FlatPrior.of(model, theta, batch)
+    found = _posterior(prior, source, batch, replicates, rng, share(progress, first, 1))
+    return found or Draws(refits.theta, "percentile", refits.failed)
+
+
+def _through_logs(
+    family: LogMixture,
+    source: Source,
+    batch: Batch,
+    refits: Floats,
+    size: int,
+    rng: np.random.Generator,
+    progress: Progress | None,
+) -> Draws | None:
+    """Draw from the posterior of the mixture that the logarithms follow."""
+    names = {p.name: q.name for p, q in zip(family.base.parameters, family.parameters, strict=True)}
+    fixed = zip(names, family.to_base(source.model.template[None])[0], strict=True)
+    model = Model(family.base, [(name, value) for name, value in fixed if not np.isnan(value)])
+    logs = family.base_batch(batch)
+    prior = MixturePrior.of(model, family.to_base(source.theta), logs, family.to_base(refits))
+    if (found := _posterior(prior, source, logs, size, rng, progress)) is None:
+        return None
+    vague, withheld = (
+        tuple(names[name] for name in each) for each in (found.undetermined, found.withheld)
+    )
+    return Draws(family.from_base(found.theta), found.method, found.failed, vague, withheld)
+
+
+def _posterior(
+    prior: Prior | None,
+    source: Source,
+    batch: Batch,
+    size: int,
+    rng: np.random.Generator,
+    progress: Progress | None,
+) -> Draws | None:
+    weight = 1 / source.serial.inflation if source.serial else 1.0
+    if (
+        prior is None
+        or (theta := posterior_draws(prior, batch, size, rng, progress, weight)) is None
+    ):
+        return None
+    return Draws(theta, "posterior", 0, prior.undetermined(theta), prior.withheld(theta))

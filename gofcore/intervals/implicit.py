@@ -1,0 +1,118 @@
+"""The implicit bootstrap: the parameters that could have given the observed fit.
+
+The ordinary bootstrap asks what would be estimated if the fit were true, and its intervals are too
+short and lopsided in small samples. The implicit bootstrap (Orso, Karemera, Victoria-Feser and
+Guerrier, 2024) asks the reverse: for each set of uniform numbers, which parameters would have
+turned them into a sample with the observed fit? That is exact for location-scale families, where
+it gives Student's interval for a normal mean, and close to exact for the others.
+"""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from functools import partial
+
+import numpy as np
+
+from gofcore.arrays import Floats
+from gofcore.calibration.running import Progress, chunk_rows, run_chunks
+from gofcore.calibration.source import Source
+from gofcore.intervals.parameter_scales import MOST_PARAMETERS, ParameterScales
+
+_MOST_STEPS = 12
+# Distances are in bootstrap standard errors of the estimate.
+_LONGEST_STEP = 4.0
+_SOLVED = 0.02
+_NEARLY_SOLVED = 0.3
+_MOST_UNSOLVED = 0.1
+
+
+def implicit_draws(
+    source: Source,
+    scales: ParameterScales,
+    replicates: int,
+    seed: int,
+    progress: Progress | None,
+    executor: Executor | None,
+) -> Floats | None:
+    """Return a row for each replicate that could be fitted; None if the search fails too often."""
+    parts = run_chunks(
+        partial(_solve, source, scales),
+        replicates,
+        chunk_rows(source.n),
+        seed=seed,
+        stream=1,
+        progress=progress,
+        executor=executor,
+    )
+    solutions, misses = map(np.concatenate, zip(*parts, strict=True))
+    if np.mean(misses > _NEARLY_SOLVED) > _MOST_UNSOLVED:
+        return None
+    # An unsolved search has run far out, and dropping it would shorten the intervals.
+    return np.asarray(solutions[np.isfinite(misses)])
+
+
+def _solve(
+    source: Source, scales: ParameterScales, rng: np.random.Generator, size: int
+) -> tuple[Floats, Floats]:
+    """For each row of uniforms, find the parameters at which its sample has the observed fit.
+
+    An estimate moves nearly one for one with its parameter, so each step is the last miss, and a
+    step that makes things worse is halved. Returns the parameters and what they still miss by.
+    """
+    uniforms = source.uniforms(rng, size)
+    target = scales.coordinates(scales.theta)
+    best = scales.coordinates(_starts(source, rng, size))
+    step, misses, stride = np.zeros_like(best), np.full(size, np.inf), np.ones(size)
+    rows, crowd = np.arange(size), np.sqrt(max(1, best.shape[1] / MOST_PARAMETERS))
+    for _ in range(_MOST_STEPS):
+        trial = np.maximum(best[rows] + step[rows] * stride[rows, None], scales.floor)
+        fits = scales.coordinates(_refits(source, scales.parameters(trial), uniforms[rows]))
+        miss = target - fits
+        # A fit at the family's limit says only that the sample lies at least that far off; and a
+        # trial at the limit that is pushed beyond it is as near as the family can come.
+        miss = np.where(scales.at_limit(fits), np.maximum(miss, scales.errors), miss)
+        miss = np.where(scales.at_limit(trial) & (miss < 0), 0.0, miss)
+        distance = np.linalg.norm(miss / scales.errors, axis=1) / crowd
+        onward = (scales.at_limit(fits) & (step[rows] >= scales.errors)).any(axis=1)
+        # A step too short to change any rounded value is no worse, and the next one goes on.
+        better = ((distance <= misses[rows]) | onward) & np.isfinite(distance)
+        moved = rows[better]
+        best[moved], misses[moved], step[moved] = trial[better], distance[better], miss[better]
+        stride[moved] = np.minimum(1.0, _LONGEST_STEP / distance[better])
+        stride[rows[~better]] /= 2
+        # Rounding makes the fit jump, so that a close miss may be the best there is.
+        stuck = ~better & (misses[rows] < _NEARLY_SOLVED)
+        rows = rows[(misses[rows] > _SOLVED) & np.isfinite(misses[rows]) & ~stuck]
+        if not rows.size:
+            break
+    return scales.parameters(best + step * stride[:, None]), misses
+
+
+def _starts(source: Source, rng: np.random.Generator, size: int) -> Floats:
+    """Start at the fit; for rounded values, anywhere within half a cell of it.
+
+    Every threshold in a stretch one cell wide gives the same rounded sample, and this makes the
+    search end evenly among them.
+    """
+    model, theta, step = source.model, source.theta, source.recording.step
+    starts = theta.repeat(size, axis=0)
+    if not model.family.discrete:
+        for j, parameter in enumerate(model.family.parameters):
+            if parameter.role != "shape" and parameter.name in model.free:
+                room = min(step, theta[0, j] - parameter.low, parameter.high - theta[0, j])
+                starts[:, j] += room * (rng.random(size) - 0.5)
+    return starts
+
+
+def _refits(source: Source, theta: Floats, uniforms: Floats) -> Floats:
+    """Fit the sample that each row of parameters makes of its uniforms; NaN where that fails."""
+    model, fits = source.model, np.full(theta.shape, np.nan)
+    if source.recording.keeps_rows:
+        sound = np.isfinite(theta).all(axis=1)
+    else:
+        ends = model.family.ppf(uniforms[:, [0, -1]], theta)
+        sound = np.isfinite(ends).all(axis=1) & (ends[:, 0] <= ends[:, 1])
+    if sound.any():
+        fits[sound] = model.estimate(source.at(theta[sound], uniforms[sound]), source.theta)
+    return fits

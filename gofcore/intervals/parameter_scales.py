@@ -1,0 +1,83 @@
+"""Scales on which each estimate of a fit moves about one for one with its parameter."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gofcore.arrays import Flags, Floats
+from gofcore.distributions.model import Model
+from gofcore.fitting.coordinates import RECIPROCAL, Link, natural_link
+
+MOST_PARAMETERS = 3
+_RUNAWAY = 1000.0  # A refit this many times the estimate is on its way to a limit at infinity.
+_MOST_PILED = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class ParameterScales:
+    """The free parameters as places on a line: logarithms of positive ones, for instance.
+
+    A shape whose limit at infinity is a distribution too, like Student's degrees of freedom, is
+    placed at its reciprocal. That limit is the place `floor`, which is −∞ for the others.
+    `errors` are the estimates' bootstrap standard errors, as places.
+    """
+
+    theta: Floats
+    links: dict[int, Link]
+    floor: Floats
+    errors: Floats
+
+    @classmethod
+    def of(
+        cls, model: Model, theta: Floats, refits: Floats, most: int = MOST_PARAMETERS
+    ) -> ParameterScales | None:
+        """Return the scales; or None if the fit is too irregular to be traced back along them."""
+        free = {j: p for j, p in enumerate(model.family.parameters) if p.name in model.free}
+        if len(free) > most or any(p.integer for p in free.values()):
+            return None
+        links, floor = {}, np.full(len(free), -np.inf)
+        for k, (j, parameter) in enumerate(free.items()):
+            links[j] = natural_link(parameter)
+            largest = max(refits[:, j].max(), theta[0, j])
+            positive_shape = (
+                parameter.role == "shape" and parameter.low == 0 and parameter.high == np.inf
+            )
+            if positive_shape and largest > _RUNAWAY * np.quantile(refits[:, j], 0.1):
+                links[j], floor[k] = RECIPROCAL, 1 / largest
+        scales = cls(theta, links, floor, np.ones(len(free)))
+        target, coordinates = scales.coordinates(theta), scales.coordinates(refits)
+        errors = np.subtract(*np.quantile(coordinates, [0.84, 0.16], axis=0)) / 2
+        scales = replace(scales, errors=np.where(errors > 0, errors, coordinates.std(axis=0)))
+        if (
+            not np.isfinite([*target[0], *np.log(scales.errors)]).all()
+            or scales.at_limit(target).any()
+        ):
+            return None
+        # Shapes may pile up at a bound of the solver. So may a threshold at a cell's edge, but
+        # that edge moves with it.
+        bounded = np.array([p.role == "shape" for p in free.values()]) & np.isinf(floor)
+        for end in (coordinates.min(axis=0), coordinates.max(axis=0)):
+            piled = np.sum(np.abs(coordinates - end) < 1e-6 * scales.errors, axis=0)
+            if np.any(bounded & (piled > max(_MOST_PILED * len(coordinates), 2))):
+                return None
+        return scales
+
+    def coordinates(self, theta: Floats) -> Floats:
+        """Map rows of all parameters to rows of places."""
+        return np.column_stack([link.forward(theta[:, j]) for j, link in self.links.items()])
+
+    def parameters(self, coordinates: Floats) -> Floats:
+        """Map rows of places back, stopping at the family's limit."""
+        theta, within = (
+            self.theta.repeat(len(coordinates), axis=0),
+            np.maximum(coordinates, self.floor),
+        )
+        for k, (j, link) in enumerate(self.links.items()):
+            theta[:, j] = link.backward(within[:, k])
+        return theta
+
+    def at_limit(self, coordinates: Floats) -> Flags:
+        """Say which places cannot be told from the family's limit."""
+        return coordinates < self.floor + 1e-3 * self.errors

@@ -1,0 +1,1 @@
+"""Almost goodness-of-fit (Baíllo and Cárcamo, 2024)."""

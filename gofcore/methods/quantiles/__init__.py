@@ -1,0 +1,1 @@
+"""The quantile chi-square test of Rublík (1997)."""

@@ -1,0 +1,1 @@
+"""The probability integral transform of exact, rounded, censored and truncated values."""

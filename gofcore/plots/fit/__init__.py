@@ -1,0 +1,1 @@
+"""The pictures of one fit beside its data."""

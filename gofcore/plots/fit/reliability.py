@@ -1,0 +1,302 @@
+"""The pictures of life data: the probability plot, the survival curve and the hazard."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from gofcore import formatting
+from gofcore.analysis.diagnostics.data_axis import spread_quantiles
+from gofcore.analysis.fit.fitting import Fit
+from gofcore.arrays import Floats
+from gofcore.distributions.families.uniform import Uniform
+from gofcore.distributions.family import quiet
+from gofcore.distributions.location_scale import LocationScale
+from gofcore.distributions.wrappers.transformed import OnLogs
+from gofcore.plots import theme
+from gofcore.plots.fit import censoring
+from gofcore.plots.fit.empirical import FEWEST_AT_RISK, Empirical
+from gofcore.plots.thinning import thin
+from gofcore.recording.incomplete.turnbull import at_risk
+
+_CURVE_POINTS = 400
+_MOST_MARKS, _MOST_STRETCHES, _MOST_TICKS = 300, 20, 14
+# Percentages on probability paper, in the order in which they get room.
+_TICKS = (50, 10, 90, 1, 99, 0.1, 99.9, 0.01, 99.99, 0.001, 99.999, 5, 95, 20, 80, 2, 98, 30, 70)
+
+
+@quiet
+def probability_figure(fit: Fit) -> go.Figure:
+    """The data's CDF on the paper on which the model is a straight line, such as Weibull paper."""
+    data = Empirical.of(fit.observed)
+    model, family = data.model(fit), fit.model.family
+    x, levels = data.positions()
+    ends = np.array(data.span if data.span[0] > 0 else x[[0, -1]])
+    logarithmic = ends[0] > 0 and (isinstance(family, OnLogs) or theme.is_long(data.typical()))
+    logarithmic = logarithmic and spread_quantiles(model, levels[:1])[0] > 0
+    scale = np.log10 if logarithmic else np.asarray
+
+    # The model's own quantiles space the probabilities, which makes it the line y = x.
+    y = scale(spread_quantiles(model, levels))
+    keep = thin(y - scale(x), x=x, limit=1500)
+    across = theme.padded(scale(np.r_[x, ends]), 0.05)
+    up = theme.padded(y, 0.1)
+    figure = theme.new_figure(theme.data_title(data.observed), "Share at or below")
+    figure.add_scatter(
+        x=10 ** np.array(across) if logarithmic else across,
+        y=across,
+        name=theme.model_name(fit.model),
+        mode="lines",
+        line=theme.line("model", width=1.8),
+        hoverinfo="skip",
+    )
+    figure.add_scatter(
+        x=x[keep],
+        y=y[keep],
+        customdata=levels[keep],
+        name=data.name,
+        mode="markers",
+        marker=theme.marker("data", size=7 if len(x) <= 100 else 5),
+        hovertemplate="%{customdata:.3~p} at or below %{x:.6~g}<extra></extra>",
+    )
+    marks = censoring.mark_limits(figure, data)
+    # The line stays in view where it misses the points.
+    line = scale(np.clip(x[[0, -1]], *spread_quantiles(model, np.array([1e-6, 1 - 1e-6]))))
+    up = theme.padded(np.r_[up, np.clip(line, 2 * up[0] - up[1], 2 * up[1] - up[0])], 0.01)
+    percents = np.r_[_TICKS, 100 * levels[[0, -1]].round(3).clip(1e-3, 0.999)]
+    heights = scale(spread_quantiles(model, percents / 100))
+    ticks = _spaced(heights, up)
+    figure.update_layout(
+        xaxis={**(theme.log_axis(across) if logarithmic else {}), "range": across},
+        yaxis={
+            "range": up,
+            "tickvals": heights[ticks],
+            "ticktext": [f"{percent:g}%" for percent in percents[ticks]],
+        },
+    )
+
+    base = family.base if isinstance(family, OnLogs) else family
+    is_fixed = isinstance(base, LocationScale | Uniform) and len(base.parameters) <= 2
+    is_fixed &= logarithmic == isinstance(family, OnLogs) and model is fit
+    paper = f"{family.title} paper" if is_fixed else "paper ruled for this model"
+    return theme.captioned(
+        figure,
+        f"The points are {censoring.subject(data)} on {paper}, where the model is a straight "
+        f"line.{marks}{censoring.about(data, model)}",
+    )
+
+
+def survival_figure(fit: Fit) -> go.Figure:
+    """The share of values above each point, by the data and by the model."""
+    return survivals_figure([fit], names=[theme.model_name(fit.model)])
+
+
+@quiet
+def survivals_figure(fits: Sequence[Fit], names: Sequence[str] = ()) -> go.Figure:
+    """The same for any number of fits of one sample, named by default by their model strings."""
+    data = Empirical.of(fits[0].observed)
+    models, known = [data.model(fit) for fit in fits], data.known
+    figure = theme.new_figure(theme.data_title(data.observed), "Survival: share above")
+    x, shares = data.steps()
+    grid = _grid(figure, data, models[0])
+    whose = "each model" if len(fits) > 1 else "the model"
+    sentence = f"The share above each point, by {censoring.subject(data)} and by {whose}."
+    if (wide := data.low < data.high).any():
+        low, high, top, foot = (
+            part[wide] for part in (data.low, data.high, 1 - data.before, 1 - data.after)
+        )
+        figure.add_scatter(
+            x=np.column_stack([low, high, high, low, low, low * np.nan]).ravel(),
+            y=np.column_stack([top, top, foot, foot, top, low * np.nan]).ravel(),
+            mode="none",
+            fill="toself",
+            fillcolor=theme.fill("data", 0.2),
+            name="Not determined",
+            hoverinfo="skip",
+        )
+        sentence += " Within a box, the data do not say where the curve falls."
+    _steps(figure, data, grid, x, 1 - shares, data.name)
+    if data.censored and known.side == 1:
+        limits = np.unique(known.low[~known.seen])
+        limits = limits[np.unique(np.linspace(0, len(limits) - 1, _MOST_MARKS).astype(int))]
+        figure.add_scatter(
+            x=limits,
+            y=1 - shares[np.maximum(np.searchsorted(x, limits, "right") - 1, 0)],
+            name="Censored",
+            mode="markers",
+            marker=theme.marker("data", size=9, symbol="line-ns-open"),
+            hovertemplate="censored at %{x:.6~g}<extra></extra>",
+        )
+        sentence += " Ticks mark the censored rows."
+    else:
+        sentence += censoring.mark_limits(figure, data)
+    lowest = data.above
+    for number, name in enumerate(names or [theme.escape(fit.model.title) for fit in fits]):
+        survival = models[number].sf(grid)
+        _curve(figure, name, grid, survival, number)
+        lowest = min(lowest, survival.min())
+    figure.update_layout(
+        yaxis={"range": (lowest - 0.06 * (1 - lowest), 1 + 0.03 * (1 - lowest)), "tickformat": "~%"}
+    )
+    beyond = censoring.about(data, None if len(fits) > 1 else models[0])
+    return theme.captioned(figure, sentence + beyond)
+
+
+@quiet
+def cumulative_hazard_figure(fit: Fit) -> go.Figure:
+    """The cumulative hazard, −log of the survival, by the data and by the model."""
+    data = Empirical.of(fit.observed)
+    model = data.model(fit)
+    figure = theme.new_figure(theme.data_title(data.observed), "Cumulative hazard")
+    x, hazard, _ = data.cumulative_hazard()
+    is_nelson = data.known.side == 1 and data.known.seen.any()
+    grid = _grid(figure, data, model)
+    _steps(figure, data, grid, x, hazard, "Nelson–Aalen" if is_nelson else data.name)
+    marks = censoring.mark_limits(figure, data)
+    curve = -np.log(model.sf(grid))
+    _curve(figure, theme.model_name(fit.model), grid, curve)
+    _scale(figure, hazard, curve)
+    source = (
+        f"Nelson and Aalen's estimate from the {data.observed.n:,} rows"
+        if is_nelson
+        else censoring.subject(data)
+    )
+    return theme.captioned(
+        figure,
+        f"The cumulative hazard, by {source} and by the model. It is straight for a constant "
+        f"hazard, and bends up for a rising one.{marks}{censoring.about(data)}",
+    )
+
+
+@quiet
+def hazard_figure(fit: Fit) -> go.Figure:
+    """The hazard over stretches with about equally many events, and the model's."""
+    data = Empirical.of(fit.observed)
+    model, discrete = data.model(fit), fit.model.family.discrete
+    edges, rates, events = _average_hazards(data, _start(data, model))
+    # A count's hazard is a chance, whose −log complement is what adds up.
+    rates = -np.expm1(-rates) if discrete else rates
+    unit = data.observed.unit
+    title = "Hazard" if discrete or not unit else f"Hazard (1 / {unit})"
+    figure = theme.new_figure(theme.data_title(data.observed), title)
+    figure.add_bar(
+        x=edges[:-1] + np.diff(edges) / 2,
+        y=rates,
+        width=np.diff(edges),
+        customdata=events,
+        name="Data",
+        marker={"color": theme.fill("data", 0.45), "line": {"width": 1, "color": theme.DATA}},
+        hovertemplate=f"%{{y:.3~g}}{', from %{customdata:,.0f} events' * (not data.lumpy)}"
+        "<extra></extra>",
+    )
+    marks = censoring.mark_limits(figure, data)
+    grid = _grid(figure, data, model)
+    if discrete:
+        grid = np.unique(np.rint(grid))
+    curve = model.pdf(grid) / model.sf(grid - 0.5 * discrete)
+    _curve(figure, theme.model_name(fit.model), grid, curve, points=discrete)
+    _scale(figure, rates, curve)
+    sentence = "The rate of events among the rows that are still at risk."
+    if data.lumpy:
+        sentence += " The bars are rough, since Turnbull's estimate falls in a few large steps."
+    elif len(events):
+        usual = max(float(np.median(events)), 1)
+        sentence += (
+            f" Each bar averages it over about {usual:,.0f} event{'s' * (round(usual) > 1)}, which "
+            f"leaves it a standard error of roughly {formatting.percent(usual**-0.5, 1)}."
+        )
+    return theme.captioned(figure, sentence + marks + censoring.about(data))
+
+
+def _average_hazards(data: Empirical, start: float) -> tuple[Floats, Floats, Floats]:
+    """Return the edges of stretches of the axis, and the mean hazard and the events in each."""
+    x, hazard, events = data.cumulative_hazard()
+    # The events of a rounded value fill its cell, so a stretch ends where a cell does.
+    ends = np.where(np.isin(x, data.known.values[data.known.seen]), 1, 0)
+    x = np.clip(np.where(ends, data.observed.recording.bounds(x)[1], x), *data.span)
+    x = np.maximum.accumulate(np.r_[start, x[1:]])
+    last = np.flatnonzero(np.diff(x, append=np.inf) > 0)
+    x, hazard, events = x[last], hazard[last], events[last]
+    if not data.above and data.known.side == 1 and data.known.high.max() > data.known.low.max():
+        # All who reach the last cell end in it, so its hazard has no bound.
+        x, hazard, events = x[:-1], hazard[:-1], events[:-1]
+    # The last few rows would decide the height of a bar that is mostly empty.
+    left = at_risk(data.known, x) if data.known.side == 1 else data.observed.n * np.exp(-hazard)
+    stop = len(x) - int(np.argmax(left[::-1] >= FEWEST_AT_RISK))
+    x, hazard, events = (part[: max(stop, 2)] for part in (x, hazard, events))
+    power = 0.25 if data.lumpy else 0.4
+    count = int(np.clip(round((events[-1] - events[0]) ** power), 1, _MOST_STRETCHES))
+    wanted = np.linspace(events[0], events[-1], count + 1)[1:-1]
+    cuts = np.searchsorted(events, wanted - 1e-9)
+    cuts = np.unique([0, *cuts[events[cuts] < events[-1]], len(x) - 1])
+    return x[cuts], np.diff(hazard[cuts]) / np.diff(x[cuts]), np.diff(events[cuts])
+
+
+def _steps(
+    figure: go.Figure, data: Empirical, grid: Floats, x: Floats, y: Floats, name: str
+) -> None:
+    if not data.below:
+        x, y = np.r_[min(grid[0], x[0]), x], np.r_[y[0], y]
+    keep = thin(y, x=x)
+    has_risk_set = data.known.side == 1
+    figure.add_scatter(
+        x=x[keep],
+        y=y[keep],
+        customdata=at_risk(data.known, x[keep]) if has_risk_set else None,
+        name=name,
+        mode="lines",
+        line=theme.line("data"),
+        hovertemplate=f"%{{y:.3~g}} at %{{x:.6~g}}{'; %{customdata:,} at risk' * has_risk_set}"
+        "<extra></extra>",
+    )
+
+
+def _start(data: Empirical, model: Fit) -> float:
+    """A life test is drawn from its start, unless that is far before the first event."""
+    start, stop = data.span
+    origin = float(model.model.family.support(model.theta)[0].item())
+    return origin if not data.below and 0 < start - origin < stop - start else start
+
+
+def _grid(figure: go.Figure, data: Empirical, model: Fit) -> Floats:
+    """Set the horizontal axis, and return the points at which to draw the model."""
+    start, stop = _start(data, model), data.span[1]
+    reach = censoring.mark_beyond(figure, data, (start, stop), 0.02 * (stop - start))
+    figure.update_layout(xaxis_range=reach)
+    usual = data.typical()
+    dense = usual[np.linspace(0, len(usual) - 1, _CURVE_POINTS // 4).astype(int)]
+    grid = np.union1d(np.linspace(*reach, _CURVE_POINTS), dense)
+    return grid[(grid >= data.known.window[0]) & (grid <= data.known.window[1])]
+
+
+def _curve(
+    figure: go.Figure, name: str, x: Floats, y: Floats, number: int = 0, *, points: bool = False
+) -> None:
+    figure.add_scatter(
+        x=x,
+        y=theme.finite(y),
+        name=name,
+        mode="lines+markers" if points else "lines",
+        line=theme.line(number),
+        marker=theme.marker(number, size=7),
+        hovertemplate="%{y:.3~g} at %{x:.6~g}<extra></extra>",
+    )
+
+
+def _scale(figure: go.Figure, own: Floats, modelled: Floats) -> None:
+    """Leave room for the model's curve, but not so much that it flattens the data's."""
+    tallest = float(np.max(own, initial=0))
+    top = float(np.max(modelled[np.isfinite(modelled)], initial=tallest))
+    top = min(top, 1.6 * tallest) or top or 1.0
+    figure.update_layout(yaxis_range=(-0.06 * top, 1.05 * top))
+
+
+def _spaced(heights: Floats, limits: tuple[float, float]) -> list[int]:
+    """Choose ticks in turn, passing over those that would crowd an earlier one."""
+    chosen: list[int] = []
+    room = (limits[1] - limits[0]) / _MOST_TICKS
+    for i, height in enumerate(heights):
+        wanted = i < len(_TICKS) or len(chosen) < 3
+        if wanted and limits[0] <= height <= limits[1]:
+            chosen += [i] * bool((np.abs(heights[chosen] - height) > room).all())
+    return sorted(chosen, key=lambda i: heights[i])
