@@ -14,7 +14,7 @@ from gofcore.calibration.pvalues import simulated_pvalues, verdict_pvalues
 from gofcore.calibration.replicates import Null, refit_and_measure, replicate
 from gofcore.calibration.trials import Trials
 from gofcore.distributions.parsing import as_model
-from gofcore.methods.members import COMMON, Weights
+from gofcore.methods.members import Weights
 from gofcore.recording.batch import Batch
 from gofcore.teaching.printed import PRINTED
 from validation.tables import table
@@ -34,6 +34,8 @@ SPECIALISTS = {
 }
 # What the weights of the specialists are multiplied by, to show what other choices would give.
 FACTORS = (0.5, 1, 2)
+# The baseline that the weights must beat.
+EQUAL = {"eip": 1, "multiscale": 1, "smooth": 1, "ad": 1}
 _CHUNK_VALUES = 400_000
 _nulls: dict[tuple[str, int], Null] = {}
 
@@ -88,7 +90,7 @@ def powers(case: Case, n: int) -> Powers:
         case,
         n,
         {factor: share(verdict_pvalues(scaled(factor), seen, null)) for factor in factors},
-        share(verdict_pvalues(COMMON, seen, null)),
+        share(verdict_pvalues(EQUAL, seen, null)),
         {name: share(simulated_pvalues(seen[name], null[name])) for name in special},
     )
 
@@ -173,17 +175,11 @@ def _loss_rows() -> Iterator[list[str]]:
         yield [name, "check" if check else "choice", *smooth, *fine]
 
 
-def _papers() -> tuple[float, float]:
-    whole, equal = (
-        np.mean(
-            [
-                gof.power(row.null, row.alternative, row.n, tests=tests)["verdict"]
-                for row in PRINTED.values()
-            ]
-        )
-        for tests in ("verdict", list(COMMON))
+def _papers() -> float:
+    results = (
+        gof.power(row.null, row.alternative, row.n, tests="verdict") for row in PRINTED.values()
     )
-    return float(whole), float(equal)
+    return float(np.mean([result["verdict"] for result in results]))
 
 
 def section() -> str:
@@ -194,7 +190,6 @@ def section() -> str:
     )
     columns = ["Smooth: cases", "Mean loss", "Worst", "Fine: cases", "Mean loss", "Worst"]
     losses = table(["Null", "Set", *columns], _loss_rows())
-    whole, equal = _papers()
     return f"""## Power of the verdict
 
 The [weights](calibration.md#the-verdict) were chosen on one set of alternatives, and then checked
@@ -227,5 +222,5 @@ weight on the specialists closes it, at the cost of fine structure.
 {losses}
 
 Over the papers' {len(PRINTED)} alternatives, whose nulls are fully specified, the verdict's mean
-power is {whole:.3f}, and {equal:.3f} without `point_mass` (10,000 samples each).
+power is {_papers():.3f} (10,000 samples each).
 """

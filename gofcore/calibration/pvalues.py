@@ -7,7 +7,7 @@ import numpy as np
 
 from gofcore import checks
 from gofcore.arrays import Floats, Ints
-from gofcore.methods.members import COMMON, Weights
+from gofcore.methods.members import Weights
 
 # Statistics of rounded data tie. The optimiser's last digits must not split such a tie.
 _TIE = 1e-7
@@ -41,7 +41,7 @@ def verdict_pvalues(
     return combined_pvalues(
         [statistics[name] for name in weights],
         [nulls[name] for name in weights],
-        None if weights == COMMON else list(weights.values()),
+        list(weights.values()),
     )
 
 
@@ -55,11 +55,11 @@ def combined_pvalues(
     smallest, and so on.
     """
     samples, replicates = len(statistics[0]), len(nulls[0])
-    pairs, graded = list(zip(statistics, nulls, strict=True)), weights is not None
+    pairs = list(zip(statistics, nulls, strict=True))
     shares = np.ones(len(nulls)) if weights is None else np.array(weights, dtype=float)
     if samples == 1:
-        return np.array([_of_one([np.append(*pair) for pair in pairs], shares, graded=graded)])
-    ranks = np.array([_ranks(seen, null, graded=graded) for seen, null in pairs]) / shares[:, None]
+        return np.array([_of_one([np.append(*pair) for pair in pairs], shares)])
+    ranks = np.array([_ranks(seen, null) for seen, null in pairs]) / shares[:, None]
     ranks.sort(axis=0)
     # The sort is stable, so with the replicates first, a full tie counts against the sample.
     order = np.lexsort(np.roll(ranks, -samples, axis=1)[::-1])
@@ -68,7 +68,7 @@ def combined_pvalues(
     return (1 + ahead[-samples:]) / (1 + replicates)
 
 
-def _of_one(pooled: list[Floats], weights: Floats, *, graded: bool) -> float:
+def _of_one(pooled: list[Floats], weights: Floats) -> float:
     """Return the p-value of the sample that leads each test's replicates.
 
     Ranking it among them makes them exchangeable, and so the level exact.
@@ -80,8 +80,7 @@ def _of_one(pooled: list[Floats], weights: Floats, *, graded: bool) -> float:
         found = np.empty((len(pooled), len(columns)))
         for ranks, values, field, bars in zip(found, pooled, ordered, generous, strict=True):
             ranks[:] = size - bars.searchsorted(values[columns])
-            if graded:
-                _grade(ranks, values[columns], field)
+            _grade(ranks, values[columns], field)
         return np.sort(found / weights[:, None], axis=0)
 
     # Only the replicates that come within a rank of the sample's least need their ranks.
@@ -98,11 +97,10 @@ def _of_one(pooled: list[Floats], weights: Floats, *, graded: bool) -> float:
     return (np.count_nonzero(ahead) + np.count_nonzero(as_extreme)) / size
 
 
-def _ranks(seen: Floats, null: Floats, *, graded: bool) -> Floats:
+def _ranks(seen: Floats, null: Floats) -> Floats:
     """Rank the samples and then the replicates among the replicates; 1 is the most extreme."""
     ranks = np.append(_at_least(seen, null) + 1.0, _own_ranks(null))
-    if graded:
-        _grade(ranks, np.append(seen, null), np.sort(null))
+    _grade(ranks, np.append(seen, null), np.sort(null))
     return ranks
 
 

@@ -17,8 +17,7 @@ from gofcore.recording.batch import Batch
 
 # Leaves the default number of replicates eight chunks to spread over the cores.
 _MOST_ROWS = 1_250
-# From so many incomplete rows in all, two chunks on two cores are quicker than one. Complete
-# samples keep their chunks, on which the digits for a seed depend.
+# From this many values in all replicates, two chunks on two cores are quicker than one.
 _WORTH_HALVING = 100_000
 
 
@@ -68,7 +67,7 @@ class Source:
         """Return how many of these replicates make one task."""
         if self.recording.is_table and self.serial is None and not self.model.family.slow:
             return _MOST_ROWS  # Their fits cost little but Python's overhead.
-        if self.recording.hidden and replicates * self.pit_size > _WORTH_HALVING:
+        if replicates * self.pit_size > _WORTH_HALVING:
             return min(self.chunk, -(-replicates // 2))
         return self.chunk
 

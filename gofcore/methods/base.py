@@ -12,7 +12,7 @@ from gofcore.arrays import Floats
 if TYPE_CHECKING:
     from gofcore.distributions.model import Model
     from gofcore.methods.transform.pit import Pit
-    from gofcore.recording.grid import Grid
+    from gofcore.recording.base import Recording
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Test(ABC):
         """
         return score
 
-    def bind(self, model: Model, theta: Floats, n: int, grid: Grid | None) -> Test:
+    def bind(self, model: Model, theta: Floats, n: int, recording: Recording) -> Test:
         """Return the test made ready for this fit, or raise GofError to say why it can't apply.
 
         The bound test is hashable, and equal for fits that share a null law.

@@ -23,7 +23,7 @@ from gofcore.methods.transform.pit import Pit
 
 if TYPE_CHECKING:
     from gofcore.distributions.model import Model
-    from gofcore.recording.grid import Grid
+    from gofcore.recording.base import Recording
 
 VARIANTS = {
     "known": "Cluster counts",
@@ -157,7 +157,7 @@ class Cluster(Test):
         sd = np.sqrt(np.diag(count_covariance(levels, n)))
         return (self.counts(pit) - count_mean(levels, n)) / sd
 
-    def bind(self, model: Model, theta: Floats, n: int, grid: Grid | None) -> Cluster:
+    def bind(self, model: Model, theta: Floats, n: int, recording: Recording) -> Cluster:
         if self.counted(n) < 2:
             raise GofError(f"{n} values are too few to count clusters in. Give more values.")
         if self.levels is None:

@@ -15,7 +15,7 @@ from gofcore.distributions.model import Model
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
 from gofcore.methods.transform.pit import Pit
-from gofcore.recording.grid import Grid
+from gofcore.recording.base import Recording
 
 # The families that are exponential on some scale, with the parameter that multiplies the hazard.
 PROPORTIONAL_HAZARDS = {
@@ -34,7 +34,7 @@ _SMALLEST = 1e-300
 class _HazardTest(Test):
     general = False
 
-    def bind(self, model: Model, theta: Floats, n: int, grid: Grid | None) -> Test:
+    def bind(self, model: Model, theta: Floats, n: int, recording: Recording) -> Test:
         if not model.specified and model.family.name not in PROPORTIONAL_HAZARDS:
             raise GofError(
                 f"The {self.title} test looks for a hazard that rises or falls, which a fitted "

@@ -18,7 +18,7 @@ from gofcore.recording.base import Recording
 
 Weights = Mapping[str, int]
 
-# Members of every verdict. When they are run without the others, they are combined alone.
+# Members of every verdict.
 COMMON: Weights = {"eip": 1, "multiscale": 1, "smooth": 1, "ad": 1}
 
 
@@ -78,5 +78,5 @@ def _for_seen_values(model: Model, theta: Floats, n: int, recording: Recording) 
 
 
 def weights_among(weights: Weights, run: Container[str]) -> Weights:
-    """Return the verdict that the tests run allow: the whole, that of `COMMON`, or none."""
-    return next((each for each in (weights, COMMON) if all(name in run for name in each)), {})
+    """Return the weights if all their members were run; otherwise none, for no verdict."""
+    return weights if all(name in run for name in weights) else {}

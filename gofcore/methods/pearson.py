@@ -13,8 +13,7 @@ from gofcore.distributions.model import Model
 from gofcore.distributions.summaries import counts_of
 from gofcore.methods.base import Test
 from gofcore.methods.transform.pit import Pit
-from gofcore.recording.base import cdf_sf_within
-from gofcore.recording.grid import Grid
+from gofcore.recording.base import EXACT, Recording, cdf_sf_within
 
 _MOST_CLASSES = 10_000
 # A class that holds less than this share of its due is a sliver left by moved boundaries.
@@ -58,8 +57,8 @@ class Chi2(Test):
         """Return the number of classes, before any are merged to keep ties together."""
         return math.ceil(2 * n**0.4 - 1e-9) if self.classes is None else int(self.classes)
 
-    def bind(self, model: Model, theta: Floats, n: int, grid: Grid | None) -> Test:
-        return replace(self, _on_cells=grid is not None)
+    def bind(self, model: Model, theta: Floats, n: int, recording: Recording) -> Test:
+        return replace(self, _on_cells=recording != EXACT)
 
     def on_classes(self, edges: tuple[float, ...]) -> Test:
         return replace(self, _edges=edges) if self.classes is None else self

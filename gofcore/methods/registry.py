@@ -13,7 +13,7 @@ from gofcore.methods.cluster import Cluster
 from gofcore.methods.few_cells import few_cells
 from gofcore.methods.hazard import CoxOakes, Gini
 from gofcore.methods.identity import Eip, Moran
-from gofcore.methods.members import COMMON
+from gofcore.methods.members import SPECIFIED
 from gofcore.methods.multiscale import BerkJones, Multiscale
 from gofcore.methods.pearson import Chi2
 from gofcore.methods.point_mass import PointMass
@@ -22,7 +22,6 @@ from gofcore.methods.shapiro import Shapiro
 from gofcore.methods.smooth import Smooth
 from gofcore.methods.zhang import Zhang
 from gofcore.recording.base import Recording
-from gofcore.recording.grid import as_grid
 
 _CLASSES: tuple[type[Test], ...] = (
     Eip,
@@ -63,7 +62,7 @@ def as_test(test: str | Test) -> Test:
 
 
 def as_tests(
-    tests: str | Test | Iterable[str | Test] | None, members: Iterable[str] = COMMON
+    tests: str | Test | Iterable[str | Test] | None, members: Iterable[str] = SPECIFIED
 ) -> list[Test]:
     """Return the named tests without repeats.
 
@@ -94,7 +93,7 @@ def bind_tests(
     for test in tests:
         try:
             _check_needs(test, recording)
-            ready = test.bind(model, theta, recording.pit_size(n), as_grid(recording))
+            ready = test.bind(model, theta, recording.pit_size(n), recording)
             bound[str(test)] = ready.on_classes(cells.edges) if cells else ready
         except GofError as error:
             if strict:

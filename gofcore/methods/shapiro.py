@@ -17,7 +17,7 @@ from gofcore.compiling import kernel, wide_vectors
 from gofcore.distributions.model import Model
 from gofcore.methods.base import Test
 from gofcore.methods.transform.pit import Pit
-from gofcore.recording.grid import Grid
+from gofcore.recording.base import Recording
 
 # Royston's corrections to the last two coefficients, as polynomials in 1/√n.
 _CORRECTIONS = (
@@ -59,7 +59,7 @@ class Shapiro(Test):
     def reported(self, score: Floats) -> Floats:
         return 1 - score
 
-    def bind(self, model: Model, theta: Floats, n: int, grid: Grid | None) -> Test:
+    def bind(self, model: Model, theta: Floats, n: int, recording: Recording) -> Test:
         return replace(self, _as_recorded=model.family.name == "normal" and self.ties == "kept")
 
     def label(self) -> str:

@@ -41,8 +41,6 @@ class Grid(Recording):
         index = self.index(x)
         return self.edge(index), self.edge(index + 1)
 
-    cell = bounds  # Its name in release 0.1.0.
-
     def record(self, draws: Floats) -> Batch:
         # Imported here, so that reading a file need not wait for numba.
         from gofcore.recording.counting import runs
@@ -140,8 +138,3 @@ class EvenGrid(Grid):
 
 
 COUNTS = EvenGrid(1.0)
-
-
-def as_grid(recording: Recording) -> Grid | None:
-    """Return a recording as release 0.1.0 handed it to programs: a grid, or None."""
-    return recording if isinstance(recording, Grid) else None

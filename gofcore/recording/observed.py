@@ -14,7 +14,7 @@ from gofcore.recording.base import Recording
 from gofcore.recording.batch import Batch
 from gofcore.recording.detection.concerns import HEAPING, Concern
 from gofcore.recording.given.covariates import Covariates
-from gofcore.recording.grid import COUNTS, Grid, as_grid
+from gofcore.recording.grid import COUNTS
 from gofcore.recording.incomplete import from_sample
 from gofcore.recording.incomplete.kinds import Incomplete
 from gofcore.recording.incomplete.rows import Rows
@@ -119,11 +119,6 @@ class Observed:
     def resolution(self) -> float:
         """The step in which the values were recorded; 0 for exact values."""
         return self.recording.step
-
-    @property
-    def grid(self) -> Grid | None:
-        """The recording, or None if it is no grid. Kept for programs that read it."""
-        return as_grid(self.recording)
 
     @property
     def warnings(self) -> tuple[str, ...]:

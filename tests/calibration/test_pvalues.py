@@ -79,10 +79,10 @@ def test_one_samples_pvalue_is_that_of_ranking_every_replicate(decimals):
     rng = np.random.default_rng(decimals)
     for replicates in (1, 5, 11, *[199] * 30):
         pooled = rng.normal(size=(4, 1 + replicates)).round(decimals)
-        # With equal weights, or so few replicates, no first rank is graded.
-        weights = rng.integers(1, 27, 4) if replicates < 12 else np.ones(4)
-        ranks = (pooled[:, None] >= pooled[..., None]).sum(axis=2) / weights[:, None]
-        keys = [sorted(column) for column in ranks.T]
-        unequal = list(weights) if replicates < 12 else None
-        found = pvalues.combined_pvalues(pooled[:, :1], pooled[:, 1:], unequal)
+        weights = rng.integers(1, 27, 4)
+        ranks = (pooled[:, None] >= pooled[..., None]).sum(axis=2).astype(float)
+        for row, values in zip(ranks, pooled, strict=True):
+            pvalues._grade(row, values, np.sort(values))
+        keys = [sorted(column) for column in (ranks / weights[:, None]).T]
+        found = pvalues.combined_pvalues(pooled[:, :1], pooled[:, 1:], list(weights))
         assert found[0] == np.mean([key <= keys[0] for key in keys])

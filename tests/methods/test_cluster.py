@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from gofcore import GofError
 from gofcore.methods.cluster import Cluster, count_clusters, count_correlation, paper_levels
 from gofcore.methods.transform.pit import Pit
+from gofcore.recording.base import EXACT
 
 seeds = st.integers(0, 10**6)
 sizes = st.integers(5, 40)
@@ -123,4 +124,4 @@ def test_an_unknown_interval_may_lie_anywhere(variant):
 )
 def test_refusals_give_the_reason(options, reason):
     with pytest.raises(GofError, match=reason):
-        Cluster(**options).bind(None, None, 100, None)
+        Cluster(**options).bind(None, None, 100, EXACT)

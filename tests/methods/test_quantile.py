@@ -16,6 +16,7 @@ from gofcore.distributions.registry import FAMILIES
 from gofcore.methods.quantiles.chi_square import Quantile, ranks
 from gofcore.methods.quantiles.covariance import closed_covariance, general_covariance
 from gofcore.methods.transform.pit import transform
+from gofcore.recording.base import EXACT
 from gofcore.recording.batch import Batch
 
 LEVELS = np.array([0.1, 0.3, 0.55, 0.9])
@@ -28,7 +29,7 @@ level_sets = st.sets(st.sampled_from([0.1, 0.2, 0.35, 0.45, 0.6, 0.75, 0.95]), m
 
 def statistic(x, model, **options):
     fitted = fit(x, model, resolution=0)
-    test = Quantile(**options).bind(fitted.model, fitted.theta, len(x), None)
+    test = Quantile(**options).bind(fitted.model, fitted.theta, len(x), EXACT)
     return test(transform(fitted.observed.batch(), fitted.model, fitted.theta))[0]
 
 
@@ -170,7 +171,7 @@ def test_the_covariance_does_not_depend_on_the_units(theta):
 )
 def test_every_continuous_family_has_a_covariance(name):
     model, theta = typical(name)
-    covariance = Quantile().bind(model, theta, 100, None).covariance
+    covariance = Quantile().bind(model, theta, 100, EXACT).covariance
     assert np.linalg.eigvalsh(covariance)[0] > 0
     assert np.linalg.eigvalsh(Quantile().covariance - covariance)[0] > -1e-12
 
@@ -182,7 +183,7 @@ def test_no_chi_square_where_the_information_is_infinite():
     def pvalue(shape):
         theta = np.array([model.family.example], float)
         theta[0, names.index("shape")] = shape
-        return Quantile().bind(model, theta, 100, None).asymptotic_pvalue(5, 100, model)
+        return Quantile().bind(model, theta, 100, EXACT).asymptotic_pvalue(5, 100, model)
 
     assert pvalue(0.2) == pytest.approx(stats.chi2.sf(5, 4))
     assert pvalue(-0.7) is None
@@ -194,18 +195,18 @@ def test_each_replicate_is_judged_by_the_covariance_of_its_own_shape(name):
     batch = Batch(model.family.draw(np.random.default_rng(0), theta, 12, 60))
     refits = model.estimate(batch, theta)
     literal = [
-        Quantile().bind(model, refit[None], 60, None)(
+        Quantile().bind(model, refit[None], 60, EXACT)(
             transform(batch.take([row]), model, refit[None])
         )[0]
         for row, refit in enumerate(refits)
     ]
-    found = Quantile().bind(model, theta, 60, None)(transform(batch, model, refits))
+    found = Quantile().bind(model, theta, 60, EXACT)(transform(batch, model, refits))
     assert found == pytest.approx(literal, rel=0.01)
 
 
 def test_bound_tests_are_equal_when_they_share_a_null():
     def bound(name, *theta):
-        return Quantile().bind(as_model(name), np.array([theta], float), 50, None)
+        return Quantile().bind(as_model(name), np.array([theta], float), 50, EXACT)
 
     assert len({bound("normal", 0, 1), bound("normal", 5, 3)}) == 1
     assert len({bound("gamma", 1, 1), bound("gamma", 5, 1), bound("normal", 1, 1)}) == 3
@@ -226,7 +227,7 @@ def test_bound_tests_are_equal_when_they_share_a_null():
 )
 def test_refusals_give_the_reason(name, options, reason):
     with pytest.raises(GofError, match=reason):
-        Quantile(**options).bind(*typical(name), 100, None)
+        Quantile(**options).bind(*typical(name), 100, EXACT)
 
 
 def test_the_median_is_allowed_where_the_fit_does_not_fix_it():

@@ -128,7 +128,7 @@ def test_any_floats_give_sound_cells_or_a_refusal(x, resolution, kind):
         observed = observe(sample, resolution, discrete=kind == "counts")
         assert np.isfinite(observed.values).all()
         assert (np.diff(observed.values) >= 0).all()
-        if observed.grid is not None:
+        if observed.recording.losses:
             batch = observed.batch()
             assert (batch.low < batch.high).all()
             assert np.isfinite([batch.low, batch.high]).all()

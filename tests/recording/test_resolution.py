@@ -6,6 +6,7 @@ import pytest
 from gofcore.errors import GofError
 from gofcore.reading.column import read_sample
 from gofcore.reading.demos import DEMOS
+from gofcore.recording.base import EXACT
 from gofcore.recording.grid import EvenGrid
 from gofcore.recording.observed import observe
 from gofcore.recording.sample import Sample
@@ -64,7 +65,7 @@ def test_step_is_found_without_warnings(kind, n):
 @pytest.mark.parametrize(("scale", "shift"), [(1e-9, 0), (1e9, 0), (1, 1e9), (-1, 0)])
 def test_units_change_nothing(kind, scale, shift):
     x = RECORDINGS[kind][0](np.random.default_rng(0).normal(size=200))
-    plain, moved = observe(x).grid, observe(x * scale + shift).grid
+    plain, moved = observe(x).recording, observe(x * scale + shift).recording
     assert np.ptp(np.sign(scale) * moved.index(x * scale + shift) - plain.index(x)) == 0
     # Printing to 0.1 blurs a step of 1.27 by 0.1 over the 30 or so cells that the values span.
     error = 0.1 / 30 if "inches" in kind else 1e-6
@@ -75,7 +76,7 @@ def test_units_change_nothing(kind, scale, shift):
 def test_exact_and_very_fine_values_have_no_grid(n):
     for z in np.random.default_rng(n).normal(size=(20, n)):
         for x in (z, z + 1e9, np.exp(8 * z), z.astype(np.float32), z.round(8), significant(z, 8)):
-            assert observe(x).grid is None
+            assert observe(x).recording == EXACT
 
 
 def test_tight_cluster_is_not_rounded_to_its_outliers():
@@ -114,8 +115,8 @@ def test_significant_digits(digits):
     for seed in range(10):
         x = np.random.default_rng(seed).lognormal(2, 1.5, 400)
         observed = observe(significant(x, digits))
-        assert isinstance(observed.grid, SignificantGrid)
-        assert observed.grid.digits == digits
+        assert isinstance(observed.recording, SignificantGrid)
+        assert observed.recording.digits == digits
         assert observed.values.tolist() == sorted(significant(x, digits))
         assert not observed.warnings
 
@@ -148,7 +149,7 @@ def test_logarithms_keep_their_cells():
     x = np.random.default_rng(0).lognormal(3, 0.5, 200).round()
     for logs in (Sample(x).logarithm(), np.log(x)):
         observed = observe(logs)
-        assert np.allclose(observed.grid.bounds(np.log(x)), np.log([x - 0.5, x + 0.5]))
+        assert np.allclose(observed.recording.bounds(np.log(x)), np.log([x - 0.5, x + 0.5]))
     coarser = observe(Sample(x).logarithm(), 5)
     assert np.allclose(np.exp(coarser.values), np.sort(rounded(x, 5)))
 
@@ -173,9 +174,9 @@ def test_a_given_resolution():
     assert f"moved {np.count_nonzero(x % 5)} of them" in fives.notes[0]
     assert observe(x + 0.5, 1).values.tolist() == sorted(x + 0.5)
     # Wider cells keep the edges of the recorded ones, or the mean would move by half a unit.
-    assert (observe(x, 2).grid.bounds(x)[0] % 1 == 0.5).all()
+    assert (observe(x, 2).recording.bounds(x)[0] % 1 == 0.5).all()
     exact = observe(x, 0)
-    assert exact.grid is None
+    assert exact.recording == EXACT
     assert [concern.kind for concern in exact.concerns] == ["ignored grid"]
     assert observe(fives, 1).values.tolist() == sorted(x)
     with pytest.raises(GofError, match="one cell"):

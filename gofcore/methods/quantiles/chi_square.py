@@ -26,7 +26,7 @@ from gofcore.methods.transform.pit import Pit
 
 if TYPE_CHECKING:
     from gofcore.distributions.model import Model
-    from gofcore.recording.grid import Grid
+    from gofcore.recording.base import Recording
 
 DEFAULT_LEVELS = (0.2, 0.4, 0.6, 0.8)
 ESTIMATORS = ("median", "mean")
@@ -102,7 +102,7 @@ class Quantile(Test):
                 scores = np.where(np.isnan(own) | (shapes == fitted)[:, None], scores, own)
         return pit.n * np.square(scores)
 
-    def bind(self, model: Model, theta: Floats, n: int, grid: Grid | None) -> Quantile:
+    def bind(self, model: Model, theta: Floats, n: int, recording: Recording) -> Quantile:
         self._check_applies(model, n)
         levels = np.array(self.levels)
         covariance, regular = closed_covariance(model, levels, self.estimator), True
