@@ -8,8 +8,6 @@ import gofcore as gof
 from gofcore.methods import members
 from validation import where
 
-COMMON = ["eip", "multiscale", "smooth", "ad"]
-
 
 def verdict(x, model="normal", replicates=99):
     return gof.goodness_of_fit(x, model, tests="verdict", replicates=replicates)
@@ -40,12 +38,10 @@ def test_other_tests_do_not_move_the_verdict():
     assert verdict(x).pvalue == gof.goodness_of_fit(x, replicates=99).pvalue
 
 
-@pytest.mark.parametrize(("decimals", "released"), [(12, 0.897), (0, 0.789)])
-def test_the_common_members_alone_give_the_pvalue_of_version_0_1(decimals, released):
-    x = np.random.default_rng(1).gamma(9, size=60).round(decimals)
-    for tests in (COMMON, [*COMMON, "shapiro"]):
-        assert gof.goodness_of_fit(x, tests=tests, replicates=999).pvalue == released
-    assert gof.goodness_of_fit(x, tests=COMMON[1:], replicates=19).pvalue is None
+def test_there_is_no_verdict_without_all_its_members():
+    x = np.random.default_rng(1).gamma(9, size=60)
+    result = gof.goodness_of_fit(x, tests=["eip", "multiscale", "smooth", "ad"], replicates=19)
+    assert (result.pvalue, result.weights) == (None, {})
 
 
 def test_the_verdict_keeps_up_with_shapiro_wilk():

@@ -18,7 +18,6 @@ from gofcore.arrays import Seed
 from gofcore.calibration.running import Progress
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
-from gofcore.methods.members import COMMON
 from gofcore.recording.detection.dependence import SERIAL
 from gofcore.recording.observed import with_dependence
 from gofcore.remarks import Note
@@ -58,7 +57,7 @@ def goodness_of_fit(
     tests : list of str, optional
         Names, with any options: ``["eip", "multiscale(s=2)"]``. ``"verdict"`` stands for the
         members of this model's verdict. By default, they and every general test that applies.
-        Without all the members, `pvalue` combines eip, multiscale, smooth and ad, if they are run.
+        Without all the members there is no verdict, and `pvalue` is None.
     alpha : float
         The level of the verdict's sentence. A rejection at it gets second looks: at another
         rounding, at slight heaps or dependence, and at other columns that may explain it.
@@ -148,9 +147,7 @@ def _look(
     other: Fit, result: GofResult, executor: Executor | None, replicates: int = _SECOND_LOOK
 ) -> float:
     """Return another fit's p-value as this result got its own, from fewer replicates."""
-    tests: Any = "verdict"
-    if result.weights == COMMON or not result.weights:
-        tests = list(result.weights or result.tests)
+    tests = "verdict" if result.weights else list(result.tests)
     count = min(result.replicates, max(replicates, math.ceil(_IN_THE_TAIL / result.alpha)))
     return _least_pvalue(tested(other, tests, count, result.seed, None, executor, result.alpha))
 

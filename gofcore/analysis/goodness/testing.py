@@ -20,7 +20,7 @@ from gofcore.calibration.running import Progress
 from gofcore.calibration.source import Held, Source
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
-from gofcore.methods.members import verdict_weights, weights_among
+from gofcore.methods.members import verdict_weights
 from gofcore.methods.registry import as_tests, bind_tests
 from gofcore.remarks import Note, Proviso, sort_out
 
@@ -56,7 +56,7 @@ def tested(
     remarks = [remark for test in bound.values() if (remark := test.remark(pit))]
     del pit  # for a million values, most of the memory in use
 
-    weights, pvalue = weights_among(weights, bound), None
+    weights, pvalue = weights if weights.keys() <= bound.keys() else {}, None
     exact = {
         name: exact_pvalue(test, statistics[name], n) if fitted.source.exact else None
         for name, test in bound.items()
