@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test check docs wheel screenshot clean
+.PHONY: run test quick check docs wheel screenshot clean
 
 # make run ARGS="wells.csv --port 9000"
 run: .venv/installed-run
@@ -10,6 +10,10 @@ run: .venv/installed-run
 # make test ARGS="tests/models -x"; add -n0 for a single process, as a debugger needs
 test: .venv/installed-dev
 	$(BIN)/python -m pytest -n auto --dist worksteal $(ARGS)
+
+# The tests that are not marked slow
+quick: .venv/installed-dev
+	$(BIN)/python -m pytest -n auto --dist worksteal -m "not slow" $(ARGS)
 
 check: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -39,5 +43,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --disable-pip-version-check -e '.[dask,dev,docs]'
+	$(BIN)/python -m pip install --disable-pip-version-check -e '.[dask,dev,docs,figures]'
 	touch $@ .venv/installed-run

@@ -8,21 +8,18 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import partial
 from typing import Any
 
-from gofcore import pacing
 from gofcore.advice import spelt
 from gofcore.errors import GofError
-from gofcore.throttle import Throttle
 
 INTERRUPTED = 130
 
 # A cell of a file must not be able to move the cursor or recolour the terminal.
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-_BAR_WIDTH = 30
-_REDRAW_SECONDS = 0.1
-_WIPE = "\r" + " " * (_BAR_WIDTH + 45) + "\r"
+_BAR = "{desc} {percentage:3.0f}% |{bar}| {remaining} left"
+_WIDTH = 70
+_ERASE_LINE = b"\r" + b" " * _WIDTH + b"\r"
 
 
 def write(text: str | bytes) -> None:
@@ -56,28 +53,24 @@ def show_json(content: dict[str, Any]) -> None:
 
 def complain(message: str) -> None:
     """Print a line on standard error."""
-    _on_error_stream(_harmless(message) + "\n")
+    if sys.stderr is not None:
+        with suppress(OSError):
+            print(_harmless(message), file=sys.stderr, flush=True)
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[float], None] | None]:
+def progress_bar(label: str) -> Iterator[Callable[[float], object] | None]:
     """Give a function that draws the fraction done; None unless standard error is a terminal."""
     if not _on_terminal():
         yield None
         return
 
-    forecast = pacing.Forecast()
+    from tqdm import tqdm
 
-    def draw(fraction: float) -> None:
-        filled = "#" * round(_BAR_WIDTH * fraction)
-        left = forecast.left(fraction)
-        _on_error_stream(f"\r{label} [{filled:{_BAR_WIDTH}}] {fraction:4.0%}{left:25}")
-
-    draw(0.0)
-    try:
-        yield partial(Throttle(_REDRAW_SECONDS), draw)
-    finally:
-        _on_error_stream(_WIPE)
+    # The size is given, since tqdm draws nothing on a terminal that reports none.
+    style: dict[str, Any] = {"ncols": _WIDTH, "nrows": 24, "bar_format": _BAR, "leave": False}
+    with tqdm(total=1.0, desc=label, miniters=0, **style) as bar:
+        yield lambda fraction: bar.update(fraction - bar.n)
 
 
 @contextmanager
@@ -86,7 +79,7 @@ def stopping_at_once() -> Iterator[None]:
 
     def stop(*_: object) -> None:
         with suppress(OSError):
-            os.write(2, _WIPE.encode() * _on_terminal())
+            os.write(2, _ERASE_LINE * _on_terminal())
         os._exit(INTERRUPTED)
 
     is_main = threading.current_thread() is threading.main_thread()
@@ -102,12 +95,6 @@ def stopping_at_once() -> Iterator[None]:
 
 def _on_terminal() -> bool:
     return sys.stderr is not None and sys.stderr.isatty()
-
-
-def _on_error_stream(text: str) -> None:
-    if sys.stderr is not None:
-        with suppress(OSError):
-            print(text, end="", file=sys.stderr, flush=True)
 
 
 def _harmless(text: str) -> str:

@@ -244,6 +244,6 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_stops_it():
     assert process.wait() == 130
     shown += os.read(ours, 4096)
     os.close(ours)
-    assert shown.startswith(b"\rTesting [")
+    assert shown.startswith(b"\rTesting ")
     assert shown.endswith(b"  \r")
     assert b"\n" not in shown

@@ -38,11 +38,16 @@ def test_a_sample_that_results_share_counts_once_and_a_view_counts_its_base():
 
 
 def test_an_unused_result_expires(monkeypatch):
+    now = 0
+    monkeypatch.setattr(cache.time, "monotonic", lambda: now)
     store = Cache(max_bytes=MEGABYTE, max_entries=3, lifetime=60)
-    keep(store, b"a", None)
-    assert store.get(b"a") is None
-    later = cache.time.monotonic() + 61
-    monkeypatch.setattr(cache.time, "monotonic", lambda: later)
+    keep(store, b"a", "kept")
+    for _ in range(3):
+        now += 59
+        assert store.get(b"a") == "kept"
+    now += 61
+    store.expire()
+    assert store.size == 0
     assert store.get(b"a") is MISSING
 
 

@@ -3,81 +3,66 @@
 import os
 import threading
 import time
-from collections import Counter, OrderedDict
 from dataclasses import dataclass
 from typing import Any
+from weakref import WeakSet
+
+from cachetools import TTLCache
 
 MISSING = object()
 
-# Blocks this large are tracked one by one, since many results hold the same sample.
-_LARGE_BLOCK = 100_000
 
-
-@dataclass
+@dataclass(eq=False)
 class _Entry:
     value: Any
-    used: float
-    small_bytes: int
-    large_blocks: dict[int, int]
+    own_bytes: int
+    #: Blocks of 100 kB or more by identity, to be counted once: many results hold one sample.
+    shared_bytes: dict[int, int]
 
 
 class Cache:
     """Drops what has gone unused longest, once it is too full or that has lain too long."""
 
     def __init__(self, *, max_bytes: int, max_entries: int, lifetime: float) -> None:
-        self._max_bytes, self._max_entries, self._lifetime = max_bytes, max_entries, lifetime
-        self._entries: OrderedDict[bytes, _Entry] = OrderedDict()
-        self._lock = threading.RLock()
-        #: The bytes held.
-        self.size = 0
-        self._holders: Counter[tuple[int, int]] = Counter()
+        self._entries = TTLCache[bytes, _Entry](max_entries, lifetime, time.monotonic)
+        self._alive: WeakSet[_Entry] = WeakSet()
+        self._max_bytes, self._lock = max_bytes, threading.RLock()
+
+    @property
+    def size(self) -> int:
+        """The bytes held."""
+        with self._lock:
+            shared = {key: size for each in self._alive for key, size in each.shared_bytes.items()}
+            return sum(shared.values()) + sum(each.own_bytes for each in self._alive)
 
     def get(self, key: bytes) -> Any:
-        """The value that is kept under a key, or `MISSING`."""
+        """The value that is kept under a key, or `MISSING`. Its lifetime begins again."""
         with self._lock:
-            self.expire()
-            if key not in self._entries:
+            if (entry := self._entries.get(key)) is None:
                 return MISSING
-            self._entries.move_to_end(key)
-            self._entries[key].used = time.monotonic()
-            return self._entries[key].value
+            self._entries[key] = entry
+            return entry.value
 
     def keep(self, key: bytes, value: Any, sizes: dict[int, int]) -> None:
         """Store a value; `sizes` is what `gofcore.ui.runtime.fingerprint.blocks` finds in it."""
-        large = {block: size for block, size in sizes.items() if size >= _LARGE_BLOCK}
-        entry = _Entry(value, time.monotonic(), sum(sizes.values()) - sum(large.values()), large)
+        shared = {block: size for block, size in sizes.items() if size >= 100_000}
+        entry = _Entry(value, sum(sizes.values()) - sum(shared.values()), shared)
         with self._lock:
-            self.drop(key)
             self._entries[key] = entry
-            self._count(entry, 1)
+            self._alive.add(entry)
             # The newest stays even if it is too large alone: its visitor is looking at it.
-            while len(self._entries) > 1 and (
-                len(self._entries) > self._max_entries or self.size > self._max_bytes
-            ):
-                self.drop(next(iter(self._entries)))
+            while len(self._entries) > 1 and self.size > self._max_bytes:
+                self._entries.popitem()
 
     def drop(self, key: bytes) -> None:
         """Forget what is kept under a key, if anything."""
         with self._lock:
-            if (entry := self._entries.pop(key, None)) is not None:
-                self._count(entry, -1)
-
-    def _count(self, entry: _Entry, sign: int) -> None:
-        self.size += sign * entry.small_bytes
-        for block in entry.large_blocks.items():
-            is_new = block not in self._holders
-            self._holders[block] += sign
-            if not self._holders[block]:
-                del self._holders[block]
-            if is_new or block not in self._holders:
-                self.size += sign * block[1]
+            self._entries.pop(key, None)
 
     def expire(self) -> None:
         """Drop what has outlived its lifetime."""
         with self._lock:
-            cutoff = time.monotonic() - self._lifetime
-            while self._entries and next(iter(self._entries.values())).used < cutoff:
-                self.drop(next(iter(self._entries)))
+            self._entries.expire()
 
 
 RESULTS = Cache(

@@ -1,0 +1,50 @@
+"""The public names. Type checkers read this file, and `__init__.py` loads them from it lazily."""
+
+from .advice import Remedy as Remedy
+from .analysis.almost.almost_fit import almost_fit as almost_fit
+from .analysis.almost.mixture_order import MixtureOrder as MixtureOrder
+from .analysis.almost.mixture_order import mixture_order as mixture_order
+from .analysis.almost.result import AlmostFit as AlmostFit
+from .analysis.almost.result import Decision as Decision
+from .analysis.bands.band import Band as Band
+from .analysis.bands.band import confidence_band as confidence_band
+from .analysis.bands.check import BandCheck as BandCheck
+from .analysis.compare.comparing import compare as compare
+from .analysis.compare.frame import Comparison as Comparison
+from .analysis.diagnostics.clusters import ClusterCounts as ClusterCounts
+from .analysis.diagnostics.clusters import cluster_counts as cluster_counts
+from .analysis.diagnostics.identity import IdentityProcess as IdentityProcess
+from .analysis.diagnostics.identity import identity_process as identity_process
+from .analysis.diagnostics.quantiles import QuantileTest as QuantileTest
+from .analysis.diagnostics.quantiles import quantile_test as quantile_test
+from .analysis.diagnostics.terms import TermCheck as TermCheck
+from .analysis.diagnostics.terms import check_terms as check_terms
+from .analysis.fit.fitting import Fit as Fit
+from .analysis.fit.fitting import fit as fit
+from .analysis.goodness.critical import critical_value as critical_value
+from .analysis.goodness.goodness_of_fit import goodness_of_fit as goodness_of_fit
+from .analysis.goodness.result import GofResult as GofResult
+from .analysis.goodness.result import TestResult as TestResult
+from .analysis.many.fit_many import ManyFits as ManyFits
+from .analysis.many.fit_many import fit_many as fit_many
+from .analysis.power.study import PowerResult as PowerResult
+from .analysis.power.study import power as power
+from .analysis.threshold.threshold_fit import ThresholdFit as ThresholdFit
+from .analysis.threshold.threshold_fit import threshold_fit as threshold_fit
+from .analysis.use_fit.answers import Answer as Answer
+from .analysis.use_fit.averaging import AveragedFit as AveragedFit
+from .analysis.use_fit.intervals import FitIntervals as FitIntervals
+from .analysis.use_fit.use_fit import use_fit as use_fit
+from .errors import GofError as GofError
+from .errors import Question as Question
+from .reading.column import read_groups as read_groups
+from .reading.column import read_sample as read_sample
+from .reading.demos import demo_file as demo_file
+from .reading.table import Table as Table
+from .reading.table import read_table as read_table
+from .recording.making import make_sample as make_sample
+from .recording.sample import Sample as Sample
+from .sharing.reporting import Report as Report
+from .sharing.reporting import report as report
+
+__version__: str
