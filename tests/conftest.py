@@ -1,6 +1,7 @@
 """Settings and data shared by all tests."""
 
 import os
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -46,3 +47,10 @@ def data_folder():
 def waiting(data_folder):
     """Old Faithful's waiting times, in whole minutes."""
     return np.loadtxt(data_folder / "faithful.csv", delimiter=",", skiprows=1)[:, 1]
+
+
+@pytest.fixture
+def beside_the_demos(tmp_path, data_folder, monkeypatch):
+    shutil.copytree(data_folder, tmp_path, dirs_exist_ok=True)
+    shutil.copytree(data_folder, tmp_path / "data")
+    monkeypatch.chdir(tmp_path)

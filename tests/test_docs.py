@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import shutil
 from pathlib import Path
 
 import pytest
@@ -21,15 +20,8 @@ def blocks(page, language):
 def commands(page):
     """The examples of the command line that end by themselves."""
     lines = "\n".join(blocks(page, "sh")).splitlines()
-    pattern = re.compile(r"gofcore (test|compare|use|many|report) data/")
+    pattern = re.compile(r"gofcore (test|compare|use|many|threshold|diff|report) data/")
     return [shlex.split(line, comments=True)[1:] for line in lines if pattern.match(line)]
-
-
-@pytest.fixture
-def beside_the_demos(tmp_path, data_folder, monkeypatch):
-    shutil.copytree(data_folder, tmp_path, dirs_exist_ok=True)
-    shutil.copytree(data_folder, tmp_path / "data")
-    monkeypatch.chdir(tmp_path)
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)

@@ -112,15 +112,7 @@ class Table:
     @cached_property
     def default_column(self) -> str | None:
         """The column most like a measurement; None if none holds numbers."""
-        return self.default_column_beside(None)
-
-    def default_column_beside(self, counts: str | None) -> str | None:
-        """Return the default column, given that `counts` holds the counts."""
-        return self.survey.default_column(Asked(counts))
-
-    def counts_column(self, column: str) -> str | None:
-        """Return the column of counts, if `column` lists the classes of a frequency table."""
-        return self.survey.roles(column, Asked()).counts if column in self.numeric_columns else None
+        return self.survey.default_column(Asked())
 
     @cached_property
     def survey(self) -> Survey:

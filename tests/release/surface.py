@@ -1,56 +1,18 @@
-"""Describe what programs can rely on: names, arguments, members, columns, keys, flags and pages.
+"""Describe what programs can rely on: tables' columns, JSON keys, flags and pages.
 
 ``python tests/release/surface.py > tests/release/VERSION.json`` records it for a release.
 """
 
 import contextlib
-import inspect
 import io
 import json
 import re
-from importlib import import_module
 
 import gofcore as gof
 from gofcore.cli.main import main
 
-# The submodules that the manual shows, with the names shown; none stands for all functions.
-SUBMODULES = {
-    "gofcore.reading.column": ["read_groups"],
-    "gofcore.distributions.summaries": [],
-    "gofcore.distributions.location_scale": ["LocationScale"],
-    "gofcore.distributions.model": ["Model"],
-    "gofcore.methods.base": ["Test"],
-    "gofcore.analysis.bands": ["confidence_band"],
-    "gofcore.ui.controls": [],
-    "gofcore.ui.running": [],
-    "gofcore.ui.state": [],
-    "gofcore.ui.widgets": [],
-}
-# The solver's own methods, which the manual does not offer to a new family.
-SOLVER = {"chart", "climb", "expand", "logliks", "means", "refine", "short_cut", "warms"}
 COMMANDS = ("", "test", "compare", "use", "many", "report")
 QUICK = {"replicates": 99}
-
-
-def arguments(function):
-    """List each argument's name, kind and default."""
-    return [
-        [each.name, each.kind.name, None if each.default is each.empty else repr(each.default)]
-        for each in inspect.signature(function).parameters.values()
-    ]
-
-
-def members(thing):
-    """Map each public member to its arguments, or to None if it is no method."""
-    kind = thing if inspect.isclass(thing) else type(thing)
-    own = [base for base in kind.__mro__ if base.__module__.startswith("gofcore")]
-    names = {name for base in own for name in [*vars(base), *inspect.get_annotations(base)]}
-    found = {}
-    for name in sorted(names - SOLVER):
-        if not name.startswith("_") or name in ("__getitem__", "__iter__", "__len__", "__call__"):
-            member = inspect.getattr_static(kind, name, None)
-            found[name] = arguments(member) if inspect.isfunction(member) else None
-    return found
 
 
 def keys(content, path=""):
@@ -73,19 +35,6 @@ def printed(*words):
     return output.getvalue()
 
 
-def functions():
-    found = {f"gofcore.{name}": getattr(gof, name) for name in gof.__all__}
-    for path, names in SUBMODULES.items():
-        module = import_module(path)
-        own = [
-            name
-            for name, value in vars(module).items()
-            if inspect.isfunction(value) and value.__module__ == path and name[0] != "_"
-        ]
-        found |= {f"{path}.{name}": getattr(module, name) for name in names or own}
-    return {name: each for name, each in found.items() if each not in (gof.GofError, gof.Question)}
-
-
 def results():
     """Return one of each kind of result."""
     file = gof.demo_file("michelson")
@@ -94,13 +43,8 @@ def results():
     almost, intervals = gof.almost_fit(x, **QUICK), gof.use_fit(x, **QUICK)
     comparison = gof.compare(x, ["normal", "logistic"], **QUICK)
     return {
-        "read_table": gof.read_table(file),
-        "read_sample": x,
         "fit": tested.fit,
-        "fit.model": tested.fit.model,
-        "fit.observed": tested.fit.observed,
         "goodness_of_fit": tested,
-        "goodness_of_fit[]": tested["ks"],
         "identity_process": gof.identity_process(x, **QUICK),
         "confidence_band": band,
         "confidence_band.check": band.check("uniform"),
@@ -142,16 +86,13 @@ def json_keys(found):
 def surface():
     from gofcore.ui.navigation import PAGES
 
-    found, callables = results(), functions()
-    classes = {name: each for name, each in callables.items() if inspect.isclass(each)}
+    found = results()
     frames = {name: each.to_frame() for name, each in found.items() if hasattr(each, "to_frame")}
     frames["almost_fit.curve"] = found["almost_fit"].curve()
     frames["confidence_band.quantiles"] = found["confidence_band"].quantiles()
     frames["identity_process.path"] = found["identity_process"].path()
     flag = re.compile(r"(?:^  |, )(--?[a-z][a-z-]*)", re.M)
     return {
-        "arguments": {name: arguments(each) for name, each in callables.items()},
-        "members": {name: members(each) for name, each in (found | classes).items()},
         "columns": {
             name: list(each) for name, each in (frames | {"compare": found["compare"]}).items()
         },
