@@ -95,7 +95,6 @@ def test_results_reach_their_figures_through_one_door():
 
 
 def test_only_recordings_and_numerical_kernels_ask_how_values_were_recorded():
-    assert not uses(".grid")
     allowed = (
         "gofcore/recording/",
         "gofcore/distributions/",

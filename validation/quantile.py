@@ -45,7 +45,7 @@ def simulated(name: str, estimator: str, n: int, samples: int) -> tuple[Quantile
     """Return the test for a typical member of a family, and √n·Δ and T of its refitted samples."""
     model = as_model(name)
     theta = np.array([model.family.example], dtype=float)
-    test = Quantile(estimator=estimator).bind(model, theta, n, None)
+    test = Quantile(estimator=estimator).bind(model, theta, n, EXACT)
     differences, statistics = simulate(
         [test.differences, test], Source(model, theta, EXACT, n), samples
     ).values

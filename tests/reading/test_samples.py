@@ -129,7 +129,11 @@ def test_frequency_table():
     assert read_sample(FREQUENCIES.replace(b"count", b"k"), counts="k").values.tolist() == expected
     assert len(read_sample(FREQUENCIES, "height", counts=False)) == 5
     observed = observe(read_sample(FREQUENCIES))
-    assert (observed.grid.step, observed.grid.offset, observed.warnings) == (0.5, 0.25, ())
+    assert (observed.recording.step, observed.recording.offset, observed.warnings) == (
+        0.5,
+        0.25,
+        (),
+    )
 
 
 @pytest.mark.parametrize("form", ["{}-{}", "{} to {}", "[{}, {})"])
