@@ -4,6 +4,7 @@ import codecs
 import io
 import re
 from functools import partial
+from itertools import filterfalse
 from typing import NamedTuple
 
 import chardet
@@ -13,12 +14,10 @@ from gofcore.advice import Advice
 from gofcore.errors import GofError
 
 _WIDE = [f"utf-{bits}{end}" for bits in (16, 32) for end in ("", "-le", "-be")]
-# Each further code page takes files from Windows-1252: Cyrillic claims Länge, and Mac Roman Café.
-_DETECTED = ("ascii", "utf-8", "utf-8-sig", *_WIDE, "cp1252", "shift_jis")
-CODE_PAGES = (
-    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "mac-roman", "cp850"),
-    *("shift_jis", "shift_jis_2004", "cp932", "gb18030", "big5", "cp949"),
-)
+_COMMON = ("cp1252", "cp932", "gb18030")
+# The other code pages are not detected, since they claim Western text such as £ and °C.
+_DETECTED = ("ascii", "utf-8", "utf-8-sig", *_WIDE, *_COMMON)
+CODE_PAGES = (*_COMMON, *(f"cp125{i}" for i in "013456"), "mac-roman", "cp850", "big5", "cp949")
 _NOT_CHARACTER_SETS = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined"}
 _NOT_TABLES = {
     rb"%PDF": "a PDF document",
@@ -65,8 +64,11 @@ def decode(data: bytes, encoding: str | None, errors: str = "strict") -> Decoded
 
 
 def _detected(data: bytes) -> str:
+    # Rows of plain numbers say nothing of the language, and would drown a header that does.
+    # UTF-16 and UTF-32, which have zero bytes, cannot be cut into lines yet.
+    telling = data if 0 in data else b"".join(filterfalse(bytes.isascii, io.BytesIO(data)))
+    found = chardet.detect(telling, include_encodings=_DETECTED)
     # chardet names no encoding for text with control characters, such as a closing Ctrl+Z.
-    found = chardet.detect(data, max_bytes=len(data) + 1, include_encodings=_DETECTED)
     name = codecs.lookup(found["encoding"] or "utf-8").name
     return "utf-8" if name in ("ascii", "utf-8-sig") else name
 
