@@ -330,3 +330,9 @@ def test_a_small_u_may_only_mean_unreliable():
     assert (official.n_censored, official.warnings) == (0, ())
     with pytest.raises(gof.Question, match="qualifier='flag'"):
         gof.read_sample(csv(x=HOURS, flag=marks("", "u")))
+
+
+@pytest.mark.parametrize("name", ["result", "Status", "outcome"])
+def test_two_unknown_words_under_the_name_of_an_outcome_are_a_question(name):
+    with pytest.raises(gof.Question, match="seized"):
+        gof.read_sample(csv(hours=HOURS, **{name: marks("seized", "spinning")}))

@@ -44,6 +44,7 @@ _SEEN_PERHAPS = r"closed|complete[d]?|ended|finished|resolved|cancell?ed|left|so
 _CENSORED_PERHAPS = r"ok|good|pass(ed)?|active|open|ongoing|pending|incomplete|current|stayed"
 _STATUS_NAME = r"status|fustat|stat|delta|δ"
 _STATUS_PERHAPS = r"state|outcome|indicator|ind|flag|result|type|f s|f or s|d|e|c|zustand|arrest"
+_UNKNOWN_WORD = r"(?!(un)?(married|employed)|(fe)?male)\D{3,}"
 _EITHER_SENSE = r"cens|censor|censoring|censure|censorship"
 
 _BELOW = r"<|＜|lt|n\.?d\.?|bdl|bl?o?q|<? ?(lo[dqr]|m?dl|rl)|non ?detect|not detected|less than"
@@ -246,6 +247,10 @@ def _status_in_codes(name: str, found: dict[str, str]) -> Status:
     if split is None:
         is_coded = len(codes) > 1 and all(len(code) == 1 for code in codes)
         is_named = names_censoring(name) or (is_coded and (is_generic or says(name, "event")))
+        # Two words of any language can be outcomes, if the name says that they are.
+        is_named |= len(codes) == len(_matching(found, _UNKNOWN_WORD)) == 2 and is_just(
+            name, "status|event|outcome|result"
+        )
         return Status(min(evidence, Evidence(is_named and len(codes) > 1)), is_open=True)
     if not all(split) and (is_generic or evidence == Evidence.LIKELY):
         evidence = Evidence.NONE
