@@ -2,9 +2,10 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from html import escape
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -18,14 +19,14 @@ if TYPE_CHECKING:
 
 JSON_FORMAT = 1
 
-_MAX_ROWS = 30
-
 
 class Result(ABC):
     """Base of the results. Subclasses are ``@dataclass(frozen=True, repr=False, eq=False)``.
 
     Each also has `notes`, on what was assumed, and `warnings`, on what may mislead.
     """
+
+    _prints_notes: ClassVar[bool] = False
 
     @abstractmethod
     def sentence(self) -> str:
@@ -44,7 +45,7 @@ class Result(ABC):
         return self._draw()
 
     def _draw(self, *options: Any) -> "Figure":
-        """The one door up to gofcore.plots, which stays shut until a figure is wanted."""
+        """Import gofcore.plots only now, so that `import gofcore` does not load plotly."""
         return import_module("gofcore.plots.views").draw(self, *options)
 
     def _members(self, *names: str) -> dict[str, Any]:
@@ -61,15 +62,11 @@ class Result(ABC):
 
     def _remarks(self) -> list[str]:
         """Return the lines to print under the table."""
-        return [f"Warning: {spelt(warning)}" for warning in getattr(self, "warnings", ())]
+        notes = getattr(self, "notes", ()) if self._prints_notes else ()
+        return labelled(getattr(self, "warnings", ()), notes)
 
     def _table_options(self) -> dict[str, Any]:
-        return {
-            "index": False,
-            "max_rows": _MAX_ROWS,
-            "na_rep": "",
-            "float_format": lambda value: formatting.number(value, 4),
-        }
+        return {"index": False, "na_rep": "", "float_format": lambda v: formatting.number(v, 4)}
 
     def _text(self, headline: str) -> str:
         table = self._display().to_string(**self._table_options())
@@ -87,6 +84,14 @@ class Result(ABC):
         return (
             paragraphs(spelt(self._headline()).splitlines()) + table + paragraphs(self._remarks())
         )
+
+
+def labelled(warnings: Iterable[str], notes: Iterable[str] = ()) -> list[str]:
+    """Return a line to print for each warning and note, with its remedies."""
+    return [
+        *(f"Warning: {spelt(each)}" for each in dict.fromkeys(warnings)),
+        *(f"Note: {spelt(each)}" for each in dict.fromkeys(notes)),
+    ]
 
 
 def plain(value: Any) -> Any:

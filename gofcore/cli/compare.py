@@ -33,6 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     options.add_questions(parser, lead="averaged over the shortlist, ")
     use.add_subject(parser)
+    options.add_details(parser, "every model")
     options.add_json(parser)
     options.add_settings(parser, "999 for each model")
 
@@ -58,7 +59,9 @@ def run(asked: Namespace) -> None:
         found["averaged"] = None if averaged is None else with_answers(averaged, answers)
         terminal.show_json(found | {"warnings": [*found["warnings"], *unanswered]})
     else:
-        hint = [_HINT] * (not questioned and len(standings.shortlist) > 1)
-        notes = None if averaged is None else joined(*averaged.method_notes)
-        brief = [answer.brief() for answer in answers]
-        terminal.show(standings, *brief, notes, *unanswered, *hint)
+        hints = [_HINT] * (not questioned and len(standings.shortlist) > 1)
+        hints += ["Add --details for every model and note."] * (not asked.details)
+        said = [standings.details() if asked.details else standings]
+        if averaged is not None:
+            said += [averaged.printed_with(answers, fit=False), joined(*averaged.method_notes)]
+        terminal.show(*said, *unanswered, " ".join(hints) or None)

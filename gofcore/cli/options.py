@@ -72,6 +72,10 @@ def add_tests(parser: ArgumentParser) -> None:
     )
 
 
+def add_details(parser: ArgumentParser, what: str) -> None:
+    parser.add_argument("--details", action="store_true", help=f"also print {what} and every note")
+
+
 def add_json(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON instead of text")
 

@@ -41,6 +41,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(asked: Namespace) -> None:
     _check_output(asked.output, asked.file)
 
+    from gofcore.results import labelled
     from gofcore.sharing.findings import Origin
     from gofcore.sharing.reporting import report
 
@@ -55,8 +56,7 @@ def run(asked: Namespace) -> None:
         terminal.write(found.to_html().encode())
     else:
         found.save(asked.output)
-        warnings = [f"Warning: {spelt(warning)}" for warning in found.warnings]
-        lines = [spelt(found.result.verdict()), *warnings, f"Wrote {asked.output}"]
+        lines = [spelt(found.result.verdict()), *labelled(found.warnings), f"Wrote {asked.output}"]
         terminal.show("\n".join(lines))
 
 

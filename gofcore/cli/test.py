@@ -15,11 +15,14 @@ examples:
   gofcore test looms.csv --column breaks --given wool,tension --model poisson
   cat values.txt | gofcore test - --tests verdict,ks"""
 
+_HINT = "Add --details for each test."
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_data(parser)
     options.add_model(parser)
     options.add_tests(parser)
+    options.add_details(parser, "each test")
     options.add_json(parser)
     options.add_settings(parser, "9,999")
 
@@ -52,5 +55,7 @@ def run(asked: Namespace) -> None:
     if asked.json:
         terminal.show_json(result_dict(result, asked.alpha, remark, terms))
         return
+    full = asked.details or bool(asked.tests)
     pattern = None if terms is None else terms.sentence()
-    terminal.show(result.verdict(), remark, pattern, f"Column {sample.name!r}: {result.details()}")
+    rest = f"Column {sample.name!r}: {result.details() if full else result.summary()}"
+    terminal.show(result.verdict(), remark, pattern, rest, None if full else _HINT)

@@ -85,4 +85,4 @@ def run(asked: Namespace) -> None:
         heading = {"format": JSON_FORMAT, "column": sample.name}
         terminal.show_json(heading | with_answers(result, answers))
     else:
-        terminal.show(*(answer.brief() for answer in answers), result)
+        terminal.show(result.printed_with(answers))

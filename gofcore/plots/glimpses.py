@@ -50,7 +50,7 @@ def bands(fit: Fit, alpha: float) -> go.Figure:
         finding = f"The model stays in {band}, which proves little."
     else:
         place = built[0].written(check.to_frame()["worst"].iloc[0])
-        finding = f"The model leaves {band} near {place} {fit.observed.unit}".strip() + "."
+        finding = f"The model leaves {band} near {formatting.amount(place, fit.observed.unit)}."
     lines = " Dotted: Berk–Jones; dashed: KS." * (len(built) > 2)
     return _small(band_figure(built, check, "centred"), finding + lines)
 
@@ -58,14 +58,14 @@ def bands(fit: Fit, alpha: float) -> go.Figure:
 def closeness(almost: AlmostFit, alpha: float) -> go.Figure:
     """ε* against the level."""
     almost = almost.at(alpha)
-    bound = f"{formatting.number(almost.epsilon_star)} {almost.fit.observed.unit}".strip()
-    is_close = "close" if almost.close else "not close" if almost.far else "not shown to be close"
+    shown = ", which is close" * almost.close + ", which is not close" * almost.far
     scope = " over the observed range" * bool(almost.scope)
     figure = curve_figure(almost)
     figure.layout.xaxis.tickvals, figure.layout.xaxis.ticktext = [0.001, 0.01, 0.1], None
     if almost.withheld:
-        return _small(figure, f"The tail is too long for a bound ε*: the model is {is_close}.")
-    return _small(figure, f"At α = {alpha:g}, ε* is {bound}{scope}: the model is {is_close}.")
+        return _small(figure, "The tail is too long for a bound ε* on the model's error.")
+    bound = almost.amount(almost.epsilon_star)
+    return _small(figure, f"The model is within ε* = {bound}{scope}{shown}.")
 
 
 def _small(figure: go.Figure, finding: str) -> go.Figure:

@@ -174,12 +174,14 @@ def log_axis(ends: tuple[float, float]) -> dict[str, Any]:
 def styled(figure: go.Figure, *, height: int = 420) -> go.Figure:
     """Give the theme to a figure made elsewhere, such as by ``make_subplots``.
 
-    The legend lies above the plot and wraps, so it takes no width on a phone.
+    The legend lies above the plot and wraps, so it takes no width on a phone. The toolbar stands
+    in the right margin, where it cannot cover the legend.
     """
     # Assigning is several times as quick as ``update_layout``.
     layout = figure.layout
     layout.template, layout.height = _TEMPLATE, height
-    layout.margin = {"l": 10, "r": 16, "t": 36, "b": 10}
+    layout.margin = {"l": 10, "r": 34, "t": 36, "b": 10}
+    layout.modebar = {"orientation": "v"}
     layout.legend = {
         "orientation": "h",
         "x": 0,

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from gofcore.advice import Advice, remedies_of
 from gofcore.analysis.compare import advice
+from gofcore.analysis.compare.ranking import Ranking
 from gofcore.distributions.model import Model
 from gofcore.distributions.parsing import as_model
 from gofcore.errors import GofError
@@ -31,4 +32,5 @@ def omissions(left_out: Mapping[str, str]) -> list[str]:
     for name in left_out:
         with suppress(GofError):
             models.append(as_model(name))
-    return list(map(Titles(models), advice.omissions(dict(left_out))))
+    omitted = [(each, left_out[str(each)]) for each in models]
+    return advice.omissions(Ranking(None, 0, 0, 0, omitted=tuple(omitted)))  # type: ignore[arg-type]

@@ -80,7 +80,7 @@ def test_a_member_with_a_small_weight_can_reject_on_few_replicates():
 
 def test_the_sentence_discounts_a_picked_gap_but_not_a_plain_one():
     x = stats.expon.ppf((np.arange(40) + 0.5) / 40)
-    assert "picking the worst stretch exaggerates" in verdict(x).verdict()
+    assert "some of that is chance" in verdict(x).verdict()
     x = stats.expon.ppf((np.arange(3_000) + 0.5) / 3_000)
     assert verdict(x).verdict().endswith("expected).")
 

@@ -247,3 +247,23 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_stops_it():
     assert shown.startswith(b"\rTesting ")
     assert shown.endswith(b"  \r")
     assert b"\n" not in shown
+
+
+@pytest.mark.parametrize("demo", ["michelson", "port_pirie"])
+def test_a_clean_sample_gets_at_most_100_words(run, demo):
+    words = ("test", gof.demo_file(demo), "-m", "gev", "--replicates", 99)
+    brief, full = run(*words)[1], run(*words, "--details")[1]
+    assert len(brief.split()) <= 100
+    assert "multiscale" in full and "multiscale" not in brief
+
+
+def test_compare_prints_its_shortlist_and_the_next_few(run):
+    words = ("compare", gof.demo_file("port_pirie"), "--replicates", 99)
+    brief, full = run(*words)[1], run(*words, "--details")[1]
+    assert "Left out" in full and "Left out" not in brief
+    assert "cauchy" in full and "cauchy" not in brief
+
+
+def test_a_proviso_is_printed_once(run):
+    output = run("use", *WAITING, "--percentile", 10, "--percentile", 90, "--above", 80)[1]
+    assert output.count("clearly reject") == 1

@@ -1,6 +1,5 @@
 """Is the model close enough? The almost goodness-of-fit test of Baíllo and Cárcamo (2024)."""
 
-import itertools
 import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
@@ -131,12 +130,12 @@ def measure(
         scope = Scope(values, counts, seen.window, seen.edges, isinstance(seen, Overlapping))
         meshed, resampled = partial(seen.mesh, recording), partial(resample_in_range, seen)
     else:
-        _check_tail(fitted, min(powers))
         values, tallies = np.unique(observed.values, return_counts=True)
         counts = tallies.astype(float)
         meshed = partial(Mesh.around, values, counts, recording)
         tails = [UnseenTail.beyond(values, counts, recording, side) for side in (-1, 1)]
         resampled = partial(resample, values, counts, tails)
+        _check_tail(fitted, tails, min(powers))
     sizes = []
     for p in powers:
         mesh = meshed(family, theta, p, FINE)
@@ -148,8 +147,9 @@ def measure(
     every = resampled(recording, model, theta, powers, replicates, serial=fitted.serial, **running)
     results = []
     for p, (distance, baseline), resamples in zip(powers, sizes, every, strict=True):
-        _check_resamples(fitted, p, resamples, replicates)
+        _check_resamples(fitted, tails, p, resamples, replicates)
         why_withheld = _why_withheld(fitted, tails, p)
+        heavy = resamples.infinite > 0 or _fails_moment_condition(fitted, tails, p)
         drawn = resamples.changes, resamples.fixed_changes, resamples.excesses
         changes, fixed, excesses = map(np.sort, drawn)
         result = AlmostFit(
@@ -164,8 +164,7 @@ def measure(
             notes=(*fitted.notes, *_notes(fitted, scope, resamples, replicates)),
             cautions=fitted.warnings,
             why_withheld=why_withheld,
-            fails_moment_condition=not scope
-            and _fails_moment_condition(fitted, tails, resamples, p),
+            fails_moment_condition=heavy and not scope,
             many_failed=resamples.failed > _MANY_FAILED * replicates,
             scope=scope,
         )
@@ -173,21 +172,22 @@ def measure(
     return results
 
 
-def _check_tail(fitted: Fit, p: float) -> None:
+def _check_tail(fitted: Fit, tails: Sequence[UnseenTail], p: float) -> None:
     family = fitted.model.family
-    index = family.tail_index(fitted.theta)
-    if index * p <= 1:
+    if family.tail_index(fitted.theta) * p <= 1:
         text = (
-            f"The L{p:g} distance to this {family.title} model is infinite, because its tail falls "
-            f"only like x^-{formatting.number(index)}. Any p above {formatting.number(1 / index)} "
-            "gives a finite distance."
+            f"The L{p:g} distance to this {family.title} model is infinite, because its tail is so "
+            "long. A higher power of the distance gives the tail less say."
         )
-        raise GofError(Advice(text, _using(math.floor(min(2 / index, 1e300)) + 1)))
+        raise GofError(Advice(text, _higher_power(fitted, tails, p)))
 
 
-def _using(p: float) -> list[Remedy]:
-    options = {"page": "almost-fit", "p": float(p)}
-    return [Remedy(f"Use the L{p:g} distance", options)] if p <= _LARGEST_USEFUL_POWER else []
+def _higher_power(fitted: Fit, tails: Sequence[UnseenTail], above: float) -> list[Remedy]:
+    """Offer the least whole power that suits the model's and data's tails in any bootstrap."""
+    for p in range(math.floor(above) + 1, _LARGEST_USEFUL_POWER + 1):
+        if not _fails_moment_condition(fitted, tails, p):
+            return [Remedy(f"Use the L{p} distance", {"page": "almost-fit", "p": float(p)})]
+    return [OTHER_FAMILIES]
 
 
 def _check_sizes(fitted: Fit, p: float, distance: float, baseline: float) -> None:
@@ -196,19 +196,21 @@ def _check_sizes(fitted: Fit, p: float, distance: float, baseline: float) -> Non
     if not math.isfinite(distance / baseline) or not math.isfinite(baseline):
         raise GofError(
             f"The L{p:g} distance to {fitted.model} is too large to compute. Check its parameters "
-            "against the data's scale, or try a larger p or another family."
+            "against the data's scale, or try another family."
         )
 
 
-def _check_resamples(fitted: Fit, p: float, resamples: Resamples, replicates: int) -> None:
+def _check_resamples(
+    fitted: Fit, tails: Sequence[UnseenTail], p: float, resamples: Resamples, replicates: int
+) -> None:
     title = fitted.model.family.title
     if resamples.infinite > _MOST_INFINITE * replicates:
         text = (
             f"The data cannot rule out an infinite L{p:g} distance: for "
             f"{formatting.percent(resamples.infinite / replicates, 2)} of the resamples, the "
-            f"{title} fit has too heavy a tail. A larger p gives the tail less say."
+            f"{title} fit has too heavy a tail. A higher power gives the tail less say."
         )
-        raise GofError(Advice(text, _using(2 * p)))
+        raise GofError(Advice(text, _higher_power(fitted, tails, 2 * p)))
     drawn = resamples.changes, resamples.noise, resamples.fixed_changes, resamples.excesses
     finite = all(np.isfinite(each).all() for each in drawn)
     if resamples.failed > _MOST_FAILED * replicates or not finite:
@@ -237,9 +239,11 @@ def _notes(fitted: Fit, scope: Scope | None, resamples: Resamples, replicates: i
             f"too, and is drawn as counts on {resamples.groups:,} groups of neighbouring values."
         )
     if resamples.failed:
-        notes.append(f"The fit failed for {resamples.failed:,} resamples, which were left out.")
+        notes.append(f"The fit failed for {resamples.failed:,} of the resamples, now left out.")
     if resamples.infinite:
-        notes.append(f"Left out are {resamples.infinite:,} refits with an infinite distance.")
+        notes.append(
+            f"Left out: {formatting.counted(resamples.infinite, 'refit')} at an infinite distance."
+        )
     return notes
 
 
@@ -247,18 +251,12 @@ def _why_withheld(fitted: Fit, tails: Sequence[UnseenTail], p: float) -> str:
     """Say why the data's tails leave the L^p distance without a bound; nothing, if they do not."""
     if not any(tail.may_be_infinite(p) for tail in tails):
         return ""
-    larger = itertools.count(math.floor(p) + 1)
-    enough = next(power for power in larger if not any(t.may_be_infinite(power) for t in tails))
-    return Advice(
-        f"The tail is so long that {fitted.observed.n:,} values cannot rule out an infinite "
-        f"L{p:g} distance.",
-        _using(enough),
-    )
+    n = fitted.observed.n
+    text = f"The tail is so long that {n:,} values cannot rule out an infinite L{p:g} distance."
+    return Advice(text, _higher_power(fitted, tails, p))
 
 
-def _fails_moment_condition(
-    fitted: Fit, tails: Sequence[UnseenTail], resamples: Resamples, p: float
-) -> bool:
+def _fails_moment_condition(fitted: Fit, tails: Sequence[UnseenTail], p: float) -> bool:
     """Whether (14), which the paper's bootstraps need, is in doubt for the model or the data."""
-    heavy_model = fitted.model.family.tail_index(fitted.theta) * p <= 2 or resamples.infinite > 0
+    heavy_model = fitted.model.family.tail_index(fitted.theta) * p <= 2
     return heavy_model or any(tail.may_be_infinite(p / 2) for tail in tails)

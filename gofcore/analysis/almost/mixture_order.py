@@ -6,14 +6,14 @@ import math
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from gofcore import checks, limits
 from gofcore.advice import joined
 from gofcore.analysis.almost.almost_fit import DEFAULT_RESAMPLES, measure
-from gofcore.analysis.almost.result import CLOSE, AlmostFit, checked_level
+from gofcore.analysis.almost.result import AlmostFit, checked_level
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.arrays import Seed
@@ -23,12 +23,9 @@ from gofcore.distributions.mixture import spurious
 from gofcore.distributions.mixture.family import NormalMixture
 from gofcore.distributions.model import Model
 from gofcore.errors import GofError
-from gofcore.formatting import number, p_equals, percent
+from gofcore.formatting import counted, number, p_equals, percent
 from gofcore.recording.observed import observe, with_dependence
 from gofcore.results import Result
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
 
 TABLE_KEY = (
     "Each cell is ε*, with G* in brackets. Bootstrap 3 bounds the distance to the fitted mixture, "
@@ -36,8 +33,8 @@ TABLE_KEY = (
     "which should not be relied on. A dash is a bound that a long tail leaves open."
 )
 
-# Up to the first size, a single normal gets the very verdict that `goodness_of_fit` gives. Past the
-# second, a verdict takes too long to spend on a mixture that is not adequate anyway.
+# Up to _SMALL_SAMPLE values, one normal is tested with the default replicates of `goodness_of_fit`.
+# Past _LARGE_SAMPLE, only adequate mixtures are tested, since each verdict is slow.
 _SMALL_SAMPLE, _LARGE_SAMPLE = 1_000, 10_000
 _VERDICT_REPLICATES = 999
 # No level in use rejects a larger p-value, so no larger mixture needs a verdict.
@@ -141,10 +138,6 @@ class MixtureOrder(Result):
         pvalues = [self.pvalues.get(k) for k in range(1, self.max_k + 1)]
         return self._members("k", "p", "seed", "dependence") | {"pvalues": pvalues, "fits": fits}
 
-    def plot(self) -> Figure:
-        """Draw ε* against the number of components."""
-        return self._draw()
-
     def _first_adequate(self) -> int | None:
         return next((k for k, each in enumerate(self.fits[self.p], 1) if each.adequate), None)
 
@@ -152,32 +145,18 @@ class MixtureOrder(Result):
         return self.pvalues.get(k, 1.0) <= self[k].alpha
 
     def _suggestion(self) -> str:
-        name, k, withheld = self[1].fit.observed.name, self.k, self[1].withheld
-        symbol = "G" if withheld else "G*"
-        gains = {
-            j: each.observed_improvement if withheld else each.improvement
-            for j, each in enumerate(self.fits[self.p], 1)
-        }
-        if k is None and self[1].adequate:
-            return f"No mixture of up to {_components(self.max_k)} can be suggested for {name}."
+        name, k = self[1].fit.observed.name, self.k
         if k is None:
-            best = max(gains, key=gains.__getitem__)
-            short = "" if withheld else f", short of {percent(CLOSE)}"
-            return (
-                f"No mixture of up to {_components(self.max_k)} is adequate for {name}. The "
-                f"closest has {best}, with {symbol} = {percent(gains[best])}{short}."
-            )
-        gain = f"{symbol} = {percent(gains[k])}"
-        if k > 1:
-            gain += f", against {percent(gains[k - 1])} with one fewer"
-        subject = f"{_components(k)} {'is' if k == 1 else 'are'}"
+            outcome = "can be suggested" if self[1].adequate else "is adequate"
+            return f"No mixture of up to {_components(self.max_k)} {outcome} for {name}."
+        enough = f"{_components(k)} {'is' if k == 1 else 'are'} enough for {name}"
+        bound = f"ε* = {self[k].amount(self[k].epsilon_star)}"
+        if k > 1 and not self[k - 1].withheld:
+            bound += f", against {number(self[k - 1].epsilon_star)} with one fewer"
         if self[k].close:
-            return f"{subject} enough for {name}: the fit is close ({gain})."
-        return (
-            f"{subject} enough for {name}, as far as this distance can tell. What is left is "
-            f"within sampling noise, but {self[k].fit.observed.n:,} values cannot show that the "
-            f"fit is close ({gain})."
-        )
+            return f"{enough}: the fit is close ({bound}; G* = {percent(self[k].improvement)})."
+        bound = f" ({bound})" * (not self[k].withheld)
+        return f"{enough}: what misfit is left is within sampling noise{bound}."
 
     def _disagreements(self) -> list[str]:
         first, k, found = self._first_adequate(), self.k, []
@@ -322,4 +301,4 @@ def _verdict(
 
 
 def _components(k: int) -> str:
-    return f"{k} normal component{'s' if k > 1 else ''}"
+    return counted(k, "normal component")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -11,7 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gofcore import checks, formatting
-from gofcore.advice import Advice, joined, spelt
+from gofcore.advice import Advice, Remedy, joined, remedies_of, spelt
 from gofcore.analysis import arguments
 from gofcore.analysis.almost.scope import Scope
 from gofcore.analysis.file_units import file_name, is_logged
@@ -31,21 +32,30 @@ if TYPE_CHECKING:
 CLOSE = 0.95
 #: What each bootstrap bounds the distance to, unless the model is fully specified.
 BOUNDED = {1: "best member", 2: "best member", 3: "fitted model"}
-# From this size on, a tail or a group that would spoil the bound seldom leaves no trace.
+# A sample smaller than this can miss a long tail or a distant group that would spoil the bound.
 _FEW = 50
-# From this power p on, such tails have too little say in the distance to matter.
+# From this power p on, such a tail adds too little to the distance to matter.
 _SAFE_POWER = 3
-_THIRD_BOOTSTRAP = {"Use Bootstrap 3": {"bootstrap": 3}}
+# ε* varies between samples. This many times the size at which it would just reach a margin shows
+# that margin in most samples; validation/values_needed.py measures how often.
+_TO_SPARE = 1.5
+_MOST_NEEDED = 1e9
 
 
 @dataclass(frozen=True)
 class Decision:
-    """The outcome of a test for one margin. `shown` is whether its claim is established."""
+    """The outcome of a test for one margin. `shown` is whether its claim is established.
+
+    Where `within` is not shown, `values_needed` is about the sample size that would probably show
+    it. It is None if the misfit already seen is as large as the margin, if ε* is withheld, and for
+    censored, truncated or grouped rows.
+    """
 
     epsilon: float
     pvalue: float
     shown: bool
     sentence: str
+    values_needed: int | None = None
 
     def __repr__(self) -> str:
         return printable(spelt(self.sentence))
@@ -149,18 +159,15 @@ class AlmostFit(Result):
     def warnings(self) -> tuple[str, ...]:
         if self.epsilon_star >= self.distance:
             return self.cautions
-        cause = (
-            "Bootstrap 1 does this when the model is nearly or exactly true, where its theory does "
-            "not hold."
-            if self.alpha <= 0.5
-            else "A confidence under 50% does this."
-        )
+        cause, remedy = "Bootstrap 1 does this when the model is nearly right.", self._safer()
+        if self.alpha > 0.5:
+            cause = "A confidence under 50% does this."
+            remedy = Remedy("Use the 5% level", {**remedy.options, "alpha": 0.05})
         below = (
             f"ε* ({number(self.epsilon_star)}) is below the observed distance "
             f"({number(self.distance)}). {cause}"
         )
-        smaller = {"Use the 5% level": {"alpha": 0.05}}
-        return (*self.cautions, Advice(below, _THIRD_BOOTSTRAP if self.alpha <= 0.5 else smaller))
+        return (*self.cautions, Advice(below, [remedy]))
 
     def at(self, alpha: float | None = None, bootstrap: int | None = None) -> AlmostFit:
         """Return the result for another level or bootstrap, from the same resamples."""
@@ -189,15 +196,27 @@ class AlmostFit(Result):
     def within(self, epsilon: float) -> Decision:
         """Test whether the model is within `epsilon` of the distribution behind the data."""
         epsilon, pvalue = _margin(epsilon), self.pvalue(epsilon)
-        claim = f"within ε = {self._amount(epsilon, 4)} of {self._subject()} ({_stated(pvalue)})"
-        if pvalue <= self.alpha:
-            return self._decided(epsilon, pvalue, f"{self._of_the_data} is {claim}.", shown=True)
-        possible = f"That can be shown for any ε above {number(self.epsilon_star)}."
-        sentence = joined(
-            f"{self._of_the_data} is not shown to be {claim}.",
-            self.why_withheld if self.withheld else possible,
+        shown = pvalue <= self.alpha
+        claim = self._claim(f"within ε = {self.amount(epsilon, 4)} of", pvalue, shown=shown)
+        if shown or self.withheld:
+            return self._decided(
+                epsilon, pvalue, joined(claim, None if shown else self.why_withheld)
+            )
+        needed, more = self._values_needed(epsilon), ""
+        if needed is not None:
+            premise = (
+                "the model is right"
+                if self.distance <= self.noise
+                else "the misfit is no larger than it looks"
+            )
+            more = f"If {premise}, about {needed:,} values would probably show it."
+        elif self.distance >= max(epsilon, self.noise):
+            seen = self.amount(self.distance)
+            more = f"The sample itself is {seen} away, so more values are unlikely to help."
+        least = f"These data show only a margin above {self.amount(self.epsilon_star)}."
+        return replace(
+            self._decided(epsilon, pvalue, joined(claim, least, more)), values_needed=needed
         )
-        return self._decided(epsilon, pvalue, sentence, shown=False)
 
     def at_least(self, epsilon: float, *, ordinary_pvalue: float | None = None) -> Decision:
         """Test whether the model is at least `epsilon` away: the dual test.
@@ -215,34 +234,56 @@ class AlmostFit(Result):
         ordinary = checks.number("ordinary_pvalue", ordinary_pvalue, 0, 1)
         alone = self.bootstraps.pvalue(epsilon, self.bootstrap, dual=True)
         pvalue = max(alone, ordinary)
-        away = f"at least ε = {self._amount(epsilon, 4)} away"
-        claim = f"{away} from {self._subject()} ({_stated(pvalue)})"
-        if pvalue <= self.alpha:
-            return self._decided(epsilon, pvalue, f"{self._of_the_data} is {claim}.", shown=True)
-        sentence = f"{self._of_the_data} is not shown to be {claim}."
+        shown = pvalue <= self.alpha
+        sentence = self._claim(
+            f"at least ε = {self.amount(epsilon, 4)} away from", pvalue, shown=shown
+        )
         bound = float(self.bootstraps.lower(self.alpha, self.bootstrap))
         if ordinary > self.alpha:
             sentence += " The ordinary test does not reject the model, so the distance may be 0."
-        elif bound > 0:
-            sentence += f" That can be shown for any ε below {number(bound)}."
-        return self._decided(epsilon, pvalue, sentence, shown=False)
+        elif bound > 0 and not shown:
+            sentence += f" That can be shown for any ε below {self.amount(bound)}."
+        return self._decided(epsilon, pvalue, sentence)
 
     def sentence(self) -> str:
-        """Say how close the model is, by the rule of `close` and `adequate`."""
-        return self.qualified(self._without_bound() if self.withheld else self._with_bound())
+        """Give ε* in the data's units, and say whether that is shown to be close."""
+        truth = self._truth(self.fit.observed.name)
+        if self.withheld:
+            opening = f"No bound ε* can be given on how far {truth} is from {self._subject()}."
+            seen = f"The sample itself is {self.amount(self.distance)} from it"
+            seen += ", which is not close" * self.far + ", within sampling noise" * self.adequate
+            return self.qualified(joined(opening, self.why_withheld, f"{seen}."))
+        return self.qualified(
+            f"With {percent(1 - self.alpha)} confidence, {truth} is within "
+            f"ε* = {self.amount(self.epsilon_star)} of {self._subject()}. {self.judgement()}"
+        )
+
+    def judgement(self) -> str:
+        """Say that the bound is close, or is not, if either is shown; else ask for a margin."""
+        if not (self.close or self.far):
+            return "Whether that is close enough depends on your margin."
+        if self.close:
+            return f"That is close{' there' * bool(self.scope)} (G* = {percent(self.improvement)})."
+        gain = "is below 0" if self.improvement < 0 else f"= {percent(self.improvement)}"
+        return f"That is not close (G* {gain}; close is {percent(CLOSE)})."
+
+    def amount(self, distance: float, digits: int = 3) -> str:
+        """Write a distance, with the data's unit if it is in that unit."""
+        return formatting.amount(number(distance, digits), self.fit.observed.unit * (self.p == 1))
 
     def qualified(self, sentence: str) -> str:
         """Return a sentence that rests on this bound, with whatever puts its level in doubt."""
         doubts = list(self.fit.observed.adjustment_provisos)
         unsure = f"The confidence of Bootstrap {self.bootstrap} may not hold here"
         if self.bootstrap != 3 and self.long_tailed:
-            doubts.append(Advice(f"{unsure}: the tail may be too long for it.", _THIRD_BOOTSTRAP))
+            doubts.append(Advice(f"{unsure}: the tail may be too long for it.", [self._safer()]))
         elif self.bootstrap != 3 and self.many_failed:
             share = percent(self.failed / self.replicates, 2)
             text = f"{unsure}: the fit failed for {share} of the resamples."
-            doubts.append(Advice(text, _THIRD_BOOTSTRAP))
+            doubts.append(Advice(text, [self._safer()]))
         if self.epsilon_star < self.distance:
-            doubts.append("ε* is below the observed distance, so do not rely on it.")
+            text = "ε* is below the observed distance, so do not rely on it."
+            doubts.append(Advice(text, remedies_of(self.warnings[-1])))
         return self.fit.qualified(joined(sentence, *doubts))
 
     def meaning(self) -> str:
@@ -250,9 +291,10 @@ class AlmostFit(Result):
         if self.withheld:
             return (
                 "Values far beyond those seen could make up most of the distance. More values may "
-                "give a bound; so does a larger power p, which gives the tail less say."
+                "give a bound; so does a higher power of the distance, which gives the tail "
+                "less say."
             )
-        name, size = self.fit.observed.name, self._amount(self.epsilon_star)
+        name, size = self.fit.observed.name, self.amount(self.epsilon_star)
         model = "best member" if self._of_best_member else "model"
         values = self.scope.values if self.scope else self.fit.observed.values
         if self.p == 1 and self.scope:
@@ -292,7 +334,7 @@ class AlmostFit(Result):
             )
         if self._of_best_member:
             third = self.at(bootstrap=3)
-            bound = "no bound" if third.withheld else f"ε* = {self._amount(third.epsilon_star)}"
+            bound = "no bound" if third.withheld else f"ε* = {self.amount(third.epsilon_star)}"
             gain += (
                 " The best member is the fit that endless data would give. For the model fitted "
                 f"here, Bootstrap 3 gives {bound}."
@@ -328,38 +370,38 @@ class AlmostFit(Result):
         """Draw the "gap" between the two CDFs, or the "curve" of ε* against α."""
         return self._draw(view)
 
-    def _without_bound(self) -> str:
-        truth = self._truth(self.fit.observed.name)
-        seen = (
-            f"The sample itself is {self._amount(self.distance)} from it "
-            f"(G = {percent(self.observed_improvement)})"
+    def _values_needed(self, epsilon: float) -> int | None:
+        """Extrapolate ε*, whose excess over the real misfit falls like 1/√n."""
+        # Misfit and noise add roughly in squares, and the mean square noise is near `noise`² / 2.
+        is_real = self.distance > self.noise
+        misfit = (
+            self.distance * math.sqrt(1 - (self.noise / self.distance) ** 2 / 2) if is_real else 0
         )
-        if self.far:
-            seen += ", which is not close"
-        elif self.adequate:
-            seen += ", which is no more than sampling noise"
-        opening = f"No bound ε* can be given on how far {truth} is from {self._subject()}."
-        return joined(opening, self.why_withheld, f"{seen}.")
+        if self.scope or epsilon <= (self.distance if is_real else 0):
+            return None
+        ratio = min((self.epsilon_star - misfit) / (epsilon - misfit), _MOST_NEEDED)
+        needed = _TO_SPARE * self.fit.observed.n * ratio**2
+        return int(float(f"{needed:.1e}")) if needed < _MOST_NEEDED else None
 
-    def _with_bound(self) -> str:
-        name, gain = self.fit.observed.name, f"G* = {percent(self.improvement)}"
-        bound = (
-            f"With {percent(1 - self.alpha)} confidence, {self._truth(name)} is within "
-            f"ε* = {self._amount(self.epsilon_star)} of {self._subject()}."
+    def _safer(self) -> Remedy:
+        """Offer Bootstrap 3, with a power of the distance for which it has a bound."""
+        options = {"page": "almost-fit", "bootstrap": 3}
+        for remedy in remedies_of(self.why_withheld):
+            return Remedy(f"{remedy.label} and Bootstrap 3", options | dict(remedy.options))
+        return Remedy("Use Bootstrap 3", options)
+
+    def _claim(self, relation: str, pvalue: float, *, shown: bool) -> str:
+        # "p-value" is written in full, because p alone is the power of the distance here.
+        return (
+            f"T{self._truth('the data')[1:]} is {'not shown to be ' * (not shown)}{relation} "
+            f"{self._subject()} (p-value {formatting.pvalue(pvalue)})."
         )
-        if self.close:
-            return f"{bound} That is close{' there' * bool(self.scope)} ({gain})."
-        if self.adequate:
-            return (
-                f"{bound} The gap is no more than sampling noise, but {self.fit.observed.n:,} "
-                f"values are too few to show that it is small ({gain})."
-            )
-        if self.observed_improvement >= CLOSE:
-            return f"{bound} That is not quite enough to call it close ({gain})."
-        return f"{bound} {'That is not' if self.far else 'It is not shown to be'} close ({gain})."
 
-    def _decided(self, epsilon: float, pvalue: float, sentence: str, *, shown: bool) -> Decision:
-        sentence = joined(sentence, self._in_logarithms("ε", epsilon).strip())
+    def _decided(self, epsilon: float, pvalue: float, sentence: str) -> Decision:
+        sentence, shown = (
+            joined(sentence, self._in_logarithms("ε", epsilon).strip()),
+            pvalue <= self.alpha,
+        )
         return Decision(epsilon, pvalue, shown, self.qualified(sentence) if shown else sentence)
 
     def _in_logarithms(self, symbol: str, distance: float) -> str:
@@ -375,9 +417,6 @@ class AlmostFit(Result):
         factor = number(float(np.exp(distance)), 4)
         return f"{said}: for the percentiles of {file_name(observed)}, a factor of {factor}."
 
-    def _amount(self, distance: float, digits: int = 3) -> str:
-        return f"{number(distance, digits)} {self.fit.observed.unit if self.p == 1 else ''}".strip()
-
     @property
     def _of_best_member(self) -> bool:
         return self.bootstrap != 3 and not self.fit.model.specified
@@ -385,10 +424,6 @@ class AlmostFit(Result):
     def _truth(self, name: str) -> str:
         name += f" in {self.fit.row_phrase}" if self.fit.conditional else ""
         return f"the distribution of {name}{self.scope.condition if self.scope else ''}"
-
-    @property
-    def _of_the_data(self) -> str:
-        return self._truth("the data").capitalize()
 
     def _subject(self) -> str:
         model, where = self.fit.model, f", {self.scope}" if self.scope else ""
@@ -408,23 +443,16 @@ class AlmostFit(Result):
 
 def checked_level(alpha: float, bootstrap: int, resamples: int) -> tuple[float, int]:
     """Check a level and a bootstrap, of which the first needs enough resamples for the level."""
-    alpha, bootstrap = (
-        checks.probability("alpha", alpha),
-        checks.whole("bootstrap", bootstrap, 1, 3),
-    )
+    alpha = checks.probability("alpha", alpha)
+    bootstrap = checks.whole("bootstrap", bootstrap, 1, 3)
     if bootstrap == 1 and not can_reject(resamples, alpha):
         needed = number(float(checks.fewest_replicates(alpha)))
         text = (
             f"At α = {alpha:g}, Bootstrap 1 needs at least {needed} resamples, and there are "
             f"{resamples:,}. Ask for more, or use Bootstrap 3."
         )
-        raise GofError(Advice(text, _THIRD_BOOTSTRAP))
+        raise GofError(Advice(text, {"Use Bootstrap 3": {"page": "almost-fit", "bootstrap": 3}}))
     return alpha, bootstrap
-
-
-def _stated(pvalue: float) -> str:
-    """Write "p-value" in full, because p alone is the power of the distance here."""
-    return f"p-value {formatting.pvalue(pvalue)}"
 
 
 def _margin(epsilon: float) -> float:

@@ -65,8 +65,8 @@ class Band(Bounds, Result):
         """Find where a model's curve leaves the band. Free parameters are fitted first."""
         fitted = model if isinstance(model, Fit) else fit(self.observed, model)
         if fitted.conditional or (fitted.model.family.discrete and self.observed.recording.hidden):
-            # Each model adjusts the rows in its own way. And a limit of counts includes its own
-            # value, and so lies half a step further out.
+            # The band is rebuilt on the fit's rows: a regression adjusts them by its own effects,
+            # and a family of counts moves each censoring limit half a step outwards.
             steps = steps_of(fitted.observed, self.test, self.kappa, self.least)
             return check_band(replace(self, observed=fitted.observed, steps=steps), fitted)
         return check_band(self, fitted)

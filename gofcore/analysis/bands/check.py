@@ -62,7 +62,7 @@ class BandCheck(Result):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return self.band.notes
+        return tuple(dict.fromkeys([*self.band.notes, *self.fit.notes]))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -140,7 +140,8 @@ class BandCheck(Result):
         return self._draw(view)
 
     def __repr__(self) -> str:
-        return printable(spelt(self.sentence())) if self.inside else super().__repr__()
+        said = "\n".join([spelt(self.sentence()), *self._remarks()])
+        return printable(said) if self.inside else super().__repr__()
 
 
 def check_band(band: Bounds, fit: Fit) -> BandCheck:

@@ -2,46 +2,44 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 import numpy as np
 
-from gofcore.analysis.almost.result import CLOSE
 from gofcore.analysis.compare.ranking import FIRM, Candidate, Ranking
 from gofcore.analysis.compare.separation import percentile_range, values_to_tell_apart
 from gofcore.analysis.compare.weights import plausibility
 from gofcore.analysis.file_units import file_position, file_window
 from gofcore.analysis.goodness.verdict import model_phrase
-from gofcore.formatting import listing, number, percent
+from gofcore.formatting import listing, number, percent, typed
 from gofcore.recording.observed import Observed
 
-_MOST_NAMED = 7
-# Percentiles agree if they differ by a small share of the span from the 1st to the 99th: the first
-# of these, or the second over √n, which is about one and a half of their standard errors.
+_MOST_NAMED = 3
+# Percentiles agree if they differ by a small share of the span from the 1st to the 99th:
+# _AGREEMENT, or _SAMPLING_ERROR / √n, which is about one and a half of their standard errors.
 _AGREEMENT, _SAMPLING_ERROR = 0.03, 0.6
 _MOST_VALUES = 1e6
 
 
 def choice(ranking: Ranking) -> str:
-    """Say which models the data cannot tell apart, and which one is recommended."""
-    chosen, shortlist, name = ranking.recommended, ranking.shortlist, ranking.observed.name
+    """Say in one sentence which model is recommended, and which the data cannot tell from it."""
+    chosen, name = ranking.recommended, ranking.observed.name
     level = f"at the {percent(ranking.alpha)} level"
     if chosen is None:
-        return f"No model here is adequate for {name}: {_failure(ranking, level)}."
-    phrase = model_phrase(chosen.fit.model)
+        nearest = (ranking.shortlist or ranking.candidates)[0]
+        return (
+            f"No model here is adequate for {name}: {_rejected(ranking)} is rejected {level}, and "
+            f"{model_phrase(nearest.fit.model)} comes nearest{_distance(ranking, nearest)}."
+        )
+    phrase, rivals = model_phrase(chosen.fit.model), ranking.shortlist[1:]
     if ranking.outcome(chosen) != "not rejected":
         return (
             f"{_rejected(ranking).capitalize()} is rejected {level}; the simplest that is close "
-            f"enough for {name} is {phrase}{_gain(ranking, chosen)}."
+            f"enough for {name} is {phrase}{_distance(ranking, chosen)}."
         )
-    evidence = f"there is no evidence against it ({chosen.written_pvalue(in_sentence=True)})"
-    if len(shortlist) == 1:
-        standing = "that stands out" if len(ranking.candidates) > 1 else "compared"
-        return f"The one model {standing} for {name} is {phrase}: {evidence}."
-    return (
-        f"The data cannot tell apart {_names(shortlist)}. Of these, the choice for {name} is "
-        f"{phrase}: {_merit(ranking, chosen)}, and {evidence}."
-    )
+    tied = f", but the data cannot tell it from {_names(rivals)}" * bool(rivals)
+    pvalue = chosen.written_pvalue(in_sentence=True)
+    return f"The choice for {name} is {phrase} (not rejected, {pvalue}){tied}."
 
 
 def stakes(ranking: Ranking) -> list[str]:
@@ -85,7 +83,9 @@ def asides(ranking: Ranking) -> list[str]:
             f"With only {distinct} different values, the data can hardly tell models apart."
         )
     if (first := ranking.candidates[0]) is not chosen:
-        said.append(f"{first.name} has the lowest BIC, but {_drawback(ranking, first, chosen)}.")
+        said.append(
+            f"The {first.title} model has the lowest BIC, but {_drawback(ranking, first, chosen)}."
+        )
     if ranking.outcome(chosen) == "not rejected":
         said += _few_replicates(ranking) or _narrowly_rejected(ranking)
     said += _kinds_of_values(shortlist)
@@ -93,36 +93,32 @@ def asides(ranking: Ranking) -> list[str]:
     simpler = min(close, key=lambda each: each.fit.model.n_free, default=chosen)
     if simpler.fit.model.n_free < chosen.fit.model.n_free:
         said.append(
-            f"{simpler.name} is simpler; it is rejected, but close{_gain(ranking, simpler)}."
+            f"The {simpler.title} model is simpler; it is rejected, but close"
+            f"{_distance(ranking, simpler)}."
         )
     ahead = [each for each in ranking.candidates if each.log_weight >= chosen.log_weight]
     return said + _borderline(ranking, ahead)
 
 
-def omissions(left_out: Mapping[str, str]) -> list[str]:
+def omissions(ranking: Ranking, *, only_named: bool = False) -> list[str]:
     """Give the reasons for leaving models out, each reason once."""
     sharing = defaultdict(list)
-    for name, reason in left_out.items():
-        sharing[reason.removeprefix(name)].append(name)
+    for model, reason in ranking.omitted:
+        if model in ranking.named or not only_named:
+            sharing[reason.removeprefix(str(model))].append(model.title)
     return [
-        f"Each of {listing(names, len(names))}{rest}"
-        if len(names) > 1 and rest.startswith(" ")
-        else " ".join(left_out[name] for name in names)
-        for rest, names in sharing.items()
+        f"{'Each of ' * (len(titles) > 1)}{listing(titles, len(titles))}{reason}"
+        if reason.startswith((" ", ":"))
+        else reason
+        for reason, titles in sharing.items()
     ]
 
 
 def window_phrase(window: tuple[float, float]) -> str:
     """Name the values that pass a truncation: "values above 60"; "" if there is none."""
     ends = zip(("above", "below"), window, strict=True)
-    limits = " and ".join(f"{word} {_limit(end)}" for word, end in ends if math.isfinite(end))
+    limits = " and ".join(f"{word} {typed(end)}" for word, end in ends if math.isfinite(end))
     return limits and f"values {limits}"
-
-
-def _limit(end: float) -> str:
-    """Write all the digits of a limit that was typed, and a few of one that was computed."""
-    typed = math.isclose(float(f"{end:.10g}"), end, rel_tol=1e-13)
-    return number(end, 10 if typed else 5)
 
 
 def _out_of_view(observed: Observed, least: float, most: float) -> list[str]:
@@ -145,7 +141,7 @@ def _out_of_view(observed: Observed, least: float, most: float) -> list[str]:
 def _names(candidates: list[Candidate]) -> str:
     # "And 1 more" is no shorter than the name.
     most = _MOST_NAMED if len(candidates) <= _MOST_NAMED else _MOST_NAMED - 1
-    return listing([each.name for each in candidates], most)
+    return listing([each.title for each in candidates], most)
 
 
 def _rejected(ranking: Ranking) -> str:
@@ -153,28 +149,10 @@ def _rejected(ranking: Ranking) -> str:
     return "every model with a likelihood near the best" if missed else "every model"
 
 
-def _failure(ranking: Ranking, level: str) -> str:
-    nearest = (ranking.shortlist or ranking.candidates)[0]
-    phrase = model_phrase(nearest.fit.model)
-    if ranking.shortlist:
-        best = f"{phrase} comes nearest ({nearest.written_pvalue(in_sentence=True)})"
-    else:
-        best = f"{phrase} has the lowest BIC{_gain(ranking, nearest)}"
-    return f"{_rejected(ranking)} is rejected {level}, and none is shown to be close; {best}"
-
-
-def _merit(ranking: Ranking, chosen: Candidate) -> str:
-    if any(each.log_weight > chosen.log_weight for each in ranking.shortlist):
-        return "it is the best that the tests do not reject"
-    if all(each.fit.bic >= chosen.fit.bic for each in ranking.shortlist):
-        return "it fits best for its number of parameters"
-    return "none fits enough better to displace it"
-
-
 def _drawback(ranking: Ranking, first: Candidate, chosen: Candidate) -> str:
     if ranking.outcome(chosen) != "not rejected":
         if ranking.outcome(first) != "rejected, but close":
-            return f"is not shown to be close{_gain(ranking, first)}"
+            return f"is not shown to be close{_distance(ranking, first)}"
         if first.fit.model.n_free > chosen.fit.model.n_free:
             return "more parameters"
     elif ranking.outcome(first) != "not rejected":
@@ -189,11 +167,11 @@ def _settlement(ranking: Ranking) -> list[str]:
     first, second = ranking.shortlist[:2]
     if ranking.outcome(first) != "not rejected":
         return []
-    pair, needed = f"{first.name} from {second.name}", values_to_tell_apart(first.fit, second.fit)
+    pair, needed = f"{first.title} from {second.title}", values_to_tell_apart(first.fit, second.fit)
     knowledge = "knowing how the values arise"
     if needed is None:
         return [f"More values, or {knowledge}, would settle the choice."]
-    # The values at hand were too few, whatever the average sample of their size would show.
+    # This sample did not settle the choice, so never suggest fewer than twice as many values.
     needed = float(f"{max(needed, 2 * ranking.observed.n):.1e}")
     if needed > max(_MOST_VALUES, 3 * ranking.observed.n):
         return [f"Even a million values would not tell {pair}; only {knowledge} can."]
@@ -227,22 +205,21 @@ def _kinds_of_values(shortlist: list[Candidate]) -> list[str]:
     if other is None:
         return []
     kind = "rounded measurements and not counts" if counted else "counts"
-    return [f"If the values are {kind}, prefer {other.name}."]
+    return [f"If the values are {kind}, prefer {other.title}."]
 
 
 def _borderline(ranking: Ranking, candidates: Iterable[Candidate]) -> list[str]:
     for each in candidates:
         if each.pvalue and each.error and abs(each.pvalue - ranking.alpha) < 2 * each.error:
             return [
-                f"{each.name} is borderline (p = {number(each.pvalue, 2)} ± "
+                f"The {each.title} model is borderline (p = {number(each.pvalue, 2)} ± "
                 f"{number(each.error, 1)}): more replicates could change the recommendation."
             ]
     return []
 
 
-def _gain(ranking: Ranking, candidate: Candidate) -> str:
-    almost = ranking.closeness(candidate)
-    if almost is None:
+def _distance(ranking: Ranking, candidate: Candidate) -> str:
+    if (almost := ranking.closeness(candidate)) is None:
         return ""
-    short = "" if almost.improvement >= CLOSE else f"; close is {percent(CLOSE)}"
-    return f" (G* = {percent(almost.improvement)}{short})"
+    gain = f"; G* = {percent(almost.improvement)}" * almost.close
+    return f" (ε* = {almost.amount(almost.epsilon_star)}{gain})"

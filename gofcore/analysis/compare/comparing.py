@@ -18,7 +18,8 @@ from gofcore.analysis.compare.ranking import Candidate
 from gofcore.analysis.compare.standings import Standings
 from gofcore.analysis.compare.suggesting import suggested
 from gofcore.analysis.fit.fitting import model_for
-from gofcore.analysis.goodness.goodness_of_fit import run_tests
+from gofcore.analysis.goodness.goodness_of_fit import verdict_of
+from gofcore.analysis.goodness.testing import Plan
 from gofcore.arrays import Seed
 from gofcore.calibration.running import Progress, checked_progress, share
 from gofcore.checks import can_reject
@@ -35,12 +36,12 @@ from gofcore.remarks import Note
 
 ALL = "all"
 
-# Replicates by default: the most of these whose values fit the budget, for each model.
+# Each model gets the largest of these replicate counts for which count × n is within the budget.
 _REPLICATES, _VALUE_BUDGET = (999, 499, 199), 5_000_000
 # At least this many replicates are expected beyond the critical value.
 _IN_THE_TAIL = 5
 _FEWEST_RESAMPLES = 200
-# Mixtures are always tried up to the first size, and up to the second while the BIC falls.
+# Mixtures of up to 3 components are always tried, and larger ones while the BIC keeps falling.
 _USUAL_COMPONENTS, _MOST_COMPONENTS = 3, 5
 _FITTING_SHARE = 0.05
 
@@ -164,6 +165,7 @@ def stream_fits(
     observed = entries.observe_for_all(x, resolution, [*usual, *named])
     count = comparison_replicates(replicates, observed.n, alpha)
     standings = Standings(observed, count, max(_FEWEST_RESAMPLES, (count + 1) // 5), seed, alpha)
+    standings = replace(standings, named=tuple(entries.as_fitted(observed, m) for m in named))
 
     usual = [model for model in usual if not observed.given or model.family.name in MOVED]
     waiting = deque([*((model, True) for model in usual), *((model, False) for model in named)])
@@ -244,14 +246,16 @@ def _fitted(standings: Standings, model: Model, *, cautious: bool) -> Standings:
     # A component of two or three values can be narrow enough to win on likelihood by chance.
     k = model.family.components
     if cautious and (lack := spurious.shortage(standings.observed.known, k)):
-        return standings.without(str(model), f"{model} {lack}")
+        return standings.without(model, f"{model} {lack}")
     try:
         fitted = entries.comparable_fit(standings.observed, model)
     except GofError as refusal:
-        return standings.without(str(model), refusal.message)
+        return standings.without(model, refusal.message)
     standings = standings.with_row(Candidate(fitted, remarks=fitted.cautions))
-    for name, reason in entries.without_a_mass([each.fit for each in standings.candidates]).items():
-        standings = standings.without(name, reason)
+    for other, reason in entries.without_a_mass(
+        [each.fit for each in standings.candidates]
+    ).items():
+        standings = standings.without(other, reason)
     return standings
 
 
@@ -274,18 +278,11 @@ def with_test(
 ) -> Standings:
     """Give a row its p-value, or leave it out if its replicates cannot be refitted."""
     fitted = candidate.fit
+    plan = Plan("verdict", standings.replicates, standings.seed, standings.alpha, executor)
     try:
-        result = run_tests(
-            fitted,
-            "verdict",
-            standings.replicates,
-            standings.seed,
-            progress,
-            executor,
-            alpha=standings.alpha,
-        )
+        result = verdict_of(fitted, plan, progress)
     except GofError as refusal:
-        return standings.without(candidate.name, entries.naming(fitted.model, refusal.message))
+        return standings.without(fitted.model, entries.naming(fitted.model, refusal.message))
     tested = replace(candidate, pvalue=result.pvalue, replicates=result.replicates - result.failed)
     # A note with a remedy may say under which reading of the rows the model passed.
     notes = [note for note in result.notes if remedies_of(note)]

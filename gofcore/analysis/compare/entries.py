@@ -56,13 +56,13 @@ def comparable_fit(observed: Observed, model: Model) -> Fit:
         raise GofError(naming(model, refusal.message)) from None
 
 
-def without_a_mass(fits: list[Fit]) -> dict[str, str]:
+def without_a_mass(fits: list[Fit]) -> dict[Model, str]:
     """Give the reason for each model that has only a density where another has exact zeros."""
     known = fits[0].observed.known
     if not (any(f.model.family.has_atom for f in fits) and (known.low[known.high == 0] == 0).any()):
         return {}
     return {
-        str(each.model): f"{each.model} gives an exact 0 no chance, so its likelihood cannot be "
+        each.model: f"{each.model} gives an exact 0 no chance, so its likelihood cannot be "
         "compared with that of a zero-inflated model."
         for each in fits
         if not each.model.family.has_atom
@@ -85,16 +85,12 @@ def _objection(model: Model, observed: Observed) -> str | None:
         return f"{model} is for counts, and these values are not all whole numbers."
     if not model.specified and (reason := suitability.objection(model, observed, observed.batch())):
         return reason
-    if family.discrete and observed.recording.hidden:
+    if family.discrete and observed.recording.hidden and not _read_as_counts(observed):
         return (
-            None
-            if _read_as_counts(observed)
-            else (
-                f"{model} is for counts, whose limits are read differently, so its likelihood "
-                "cannot be compared. To use it, name only families of counts."
-            )
+            f"{model} is for counts, whose limits are read differently, so its likelihood cannot "
+            "be compared. To use it, name only families of counts."
         )
-    if family.discrete and observed.resolution != 1:
+    if family.discrete and not observed.recording.hidden and observed.resolution != 1:
         taken = observed.recording.summary.removeprefix("taken as ")
         return (
             f"{model} is for counts, whose likelihood cannot be compared with that of values taken "

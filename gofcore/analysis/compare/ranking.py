@@ -45,6 +45,10 @@ class Candidate:
         return str(self.fit.model)
 
     @property
+    def title(self) -> str:
+        return self.fit.model.title
+
+    @property
     def error(self) -> float | None:
         """The Monte Carlo standard error of `pvalue`."""
         return None if self.pvalue is None else monte_carlo_error(self.pvalue, self.replicates)
@@ -72,7 +76,9 @@ class Ranking:
     seed: int
     alpha: float = 0.05
     candidates: tuple[Candidate, ...] = ()
-    omitted: tuple[tuple[str, str], ...] = ()
+    omitted: tuple[tuple[Model, str], ...] = ()
+    #: The models that were asked for by name.
+    named: tuple[Model, ...] = ()
 
     def __getitem__(self, model: Any) -> Candidate:
         found = {candidate.name: candidate for candidate in self.candidates}
@@ -93,7 +99,7 @@ class Ranking:
     @property
     def left_out(self) -> dict[str, str]:
         """The reason for each model that has no row."""
-        return dict(self.omitted)
+        return {str(model): reason for model, reason in self.omitted}
 
     def at(self, alpha: float) -> Self:
         """Return the comparison at another level, from the same replicates."""
@@ -103,13 +109,13 @@ class Ranking:
         """Return the comparison with this row, in place of any for the same model."""
         rows = [*(each for each in self.candidates if each.name != candidate.name), candidate]
         rows.sort(key=lambda each: (each.fit.bic, each.name))
-        omitted = tuple(entry for entry in self.omitted if entry[0] != candidate.name)
+        omitted = tuple(entry for entry in self.omitted if str(entry[0]) != candidate.name)
         return replace(self, candidates=tuple(rows), omitted=omitted)
 
-    def without(self, name: str, reason: str) -> Self:
+    def without(self, model: Model, reason: str) -> Self:
         """Return the comparison with this model among those left out."""
-        rows = tuple(each for each in self.candidates if each.name != name)
-        return replace(self, candidates=rows, omitted=(*self.omitted, (name, reason)))
+        rows = tuple(each for each in self.candidates if each.name != str(model))
+        return replace(self, candidates=rows, omitted=(*self.omitted, (model, reason)))
 
     def closeness(self, candidate: Candidate) -> AlmostFit | None:
         """Return a row's ε* and G* at this level; None if it has none, or they are withheld."""

@@ -12,12 +12,13 @@ from gofcore import formatting
 from gofcore.advice import joined, spelt
 from gofcore.analysis.compare import advice
 from gofcore.analysis.compare.entries import are_several
-from gofcore.analysis.compare.ranking import Ranking
+from gofcore.analysis.compare.ranking import Candidate, Ranking
 from gofcore.analysis.compare.weights import written_weight
 from gofcore.analysis.goodness.verdict import weakness
+from gofcore.printing import printable
 from gofcore.recording.observed import Observed
 from gofcore.remarks import sort_out
-from gofcore.results import JSON_FORMAT, Result, plain
+from gofcore.results import JSON_FORMAT, Result, labelled, plain
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -30,6 +31,9 @@ OPTIMISM = (
     "Each p-value is valid for a model chosen in advance. For a model picked as the best of many "
     "it is optimistic: confirm the choice on new data if much depends on it."
 )
+_WITHHELD = "A dash for ε* means that the data's tail is too long to bound the model's error."
+# Printing shows the shortlist, and this many more rows.
+_NEXT_FEW = 3
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -63,17 +67,12 @@ class Standings(Ranking, Result):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (
-            *self._rows_of.notes,
-            *sort_out(self._own_remarks)[0],
-            *self._withheld,
-            *self.method_notes,
-        )
+        return (*self._own_notes, *self.method_notes)
 
     @property
-    def _withheld(self) -> list[str]:
-        found = (each.almost.at(self.alpha) for each in self.candidates if each.almost is not None)
-        return [each.why_withheld for each in found if each.withheld][:1]
+    def _own_notes(self) -> tuple[str, ...]:
+        withheld = any(each.almost and each.almost.withheld for each in self.candidates)
+        return (*self._rows_of.notes, *sort_out(self._own_remarks)[0], *[_WITHHELD] * withheld)
 
     @property
     def method_notes(self) -> tuple[str, ...]:
@@ -143,17 +142,8 @@ class Standings(Ranking, Result):
             "shortlist": [each.name for each in self.shortlist],
             "models": rows,
         }
-        more = (
-            "left_out",
-            "dependence",
-            "alpha",
-            "replicates",
-            "resamples",
-            "seed",
-            "notes",
-            "warnings",
-        )
-        return plain(summary | {name: getattr(self, name) for name in more})
+        settings = ("dependence", "alpha", "replicates", "resamples", "seed")
+        return plain(summary) | self._members("left_out", *settings)
 
     def plot(self, view: str = "density", models: Any = None) -> Figure:
         """Draw `models`, by default the leading three, over the data.
@@ -193,18 +183,32 @@ class Standings(Ranking, Result):
             )
         return rows
 
+    def details(self) -> str:
+        """Return the comparison as it prints, but with every row, reason and note."""
+        remarks = self._left_out(only_named=False) + labelled(self.warnings, self.notes)
+        table = self._display(every=True).to_string(**self._table_options())
+        return printable("\n\n".join([spelt(self._headline()), table, "\n".join(remarks)]))
+
     def _headline(self) -> str:
         return joined(self.choice(), *advice.stakes(self), *self.asides(), between="\n")
 
-    def _display(self) -> pd.DataFrame:
-        return self.table().rename(columns={"Parameters": "k", "Log-likelihood": "Log-lik."})
+    @property
+    def _printed(self) -> list[Candidate]:
+        leaders = self.leaders(len(self.shortlist) + _NEXT_FEW)
+        return [each for each in self.candidates if each in leaders or each.fit.model in self.named]
 
-    def _table_options(self) -> dict[str, Any]:
-        return {**super()._table_options(), "max_rows": None}
+    def _display(self, *, every: bool = False) -> pd.DataFrame:
+        table = self.table().rename(columns={"Parameters": "k", "Log-likelihood": "Log-lik."})
+        printed = self._printed
+        return table[[every or each in printed for each in self.candidates]]
+
+    def _left_out(self, *, only_named: bool) -> list[str]:
+        return [f"Left out: {each}" for each in advice.omissions(self, only_named=only_named)]
 
     def _remarks(self) -> list[str]:
-        left_out = [f"Left out: {reason}" for reason in advice.omissions(self.left_out)]
-        return [*super()._remarks(), *left_out, *(f"Note: {spelt(note)}" for note in self.notes)]
+        more = len(self.candidates) - len(self._printed)
+        hidden = [f"Not shown: {formatting.counted(more, 'more model')}."] * bool(more)
+        return hidden + self._left_out(only_named=True) + labelled(self.warnings, self._own_notes)
 
 
 def _gain(share: float) -> str:

@@ -60,7 +60,7 @@ EVEN_ODDS_MEAN, _COUNT_ODDS = 14.0, (0.2, 10.0)
 # At full strength the weights are too sure of the lighter tail: the averaged interval for a
 # lognormal's 99th percentile then holds it in under 92% of samples of 30.
 _TEMPERING = 0.75
-# However few independent values a series is worth, a parameter costs as much as it would for these.
+# The least effective sample size in BIC's penalty, however strong the serial dependence.
 _FEWEST = 8
 
 

@@ -104,7 +104,7 @@ class ClusterCounts(SingleTest):
         else:
             meaning = "too few close neighbours" if score > 0 else "too many close neighbours"
         return (
-            f"there are {meaning}, making {int(seen):,} cluster{'s' * (int(seen) > 1)} at a level "
+            f"there are {meaning}, making {formatting.counted(seen, 'cluster')} at a level "
             f"of {formatting.number(gaps, 2)} times the mean gap, where about {usual:,.0f} would "
             "be usual"
         )

@@ -212,10 +212,11 @@ class IdentityProcess(SingleTest):
 
     def _where(self, low: float, high: float) -> str:
         start, stop = (self.written(end, high - low) for end in (low, high))
-        where = f"between {start} and {stop}"
-        if math.isinf(high - low):
-            where = f"below {stop}" if math.isinf(low) else f"above {start}"
-        return f"{where} {self.fit.observed.unit}".strip()
+        unit = self.fit.observed.unit
+        if math.isinf(high) and not math.isinf(low):
+            return f"above {formatting.amount(start, unit)}"
+        opening = "below" if math.isinf(low) else f"between {start} and"
+        return f"{opening} {formatting.amount(stop, unit)}"
 
     def _display(self) -> pd.DataFrame:
         frame = self.to_frame().drop(columns="error").dropna(axis="columns")

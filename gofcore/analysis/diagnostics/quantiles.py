@@ -90,7 +90,7 @@ class QuantileTest(SingleTest):
         top = frame.iloc[frame["share"].argmax()]
         apart = abs(float(top["sample"]) - float(top["model"]))
         sample, model = (self.written(top[key], apart) for key in ("sample", "model"))
-        sample = f"{sample} {self.fit.observed.unit}".strip()
+        sample = formatting.amount(sample, self.fit.observed.unit)
         return (
             f"the {formatting.percent(top['level'], 8)} quantile counts most, at {sample} in the "
             f"sample and {model} in the model"

@@ -8,12 +8,10 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 from gofcore import checks, formatting
-from gofcore.advice import spelt
 from gofcore.analysis.file_units import file_position
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.result import GofResult, TestResult
 from gofcore.analysis.goodness.verdict import fit_phrase
-from gofcore.methods.cluster import SCATTERED
 from gofcore.results import Result, plain
 
 # An envelope or an error bar is only drawn, and needs fewer replicates than a p-value.
@@ -26,6 +24,7 @@ class SingleTest(Result):
 
     test_name: ClassVar[str]
     test_phrase: ClassVar[str]
+    _prints_notes = True
 
     result: GofResult
     alpha: float
@@ -40,7 +39,7 @@ class SingleTest(Result):
 
     @property
     def pit_size(self) -> int:
-        """How many places on the unit interval stand for the values: n, but for a large table."""
+        """The size of the transformed sample: n, or less for a large table of counts."""
         return self.fit.source.pit_size
 
     @property
@@ -85,8 +84,9 @@ class SingleTest(Result):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """The result's notes, without the one that concerns only the cluster test."""
-        return tuple(n for n in self.result.notes if n != SCATTERED or self.test_name == "cluster")
+        """The result's notes, and any on how this test's statistic was found."""
+        own = self.outcome.test.remark(self.result.pit)
+        return (*self.result.notes, *([own] if own else []))
 
     def at(self, alpha: float) -> Self:
         """Return this result at another level, from the same replicates."""
@@ -112,16 +112,10 @@ class SingleTest(Result):
         """Return the test's outcome, and the `rows` of `to_frame`, in the types of JSON."""
         subject = {"test": str(self.outcome.test), "model": str(self.fit.model)}
         run = {"params": self.fit.params, "replicates": self.result.replicates}
-        outcome = (
-            "statistic",
-            "pvalue",
-            "asymptotic_pvalue",
-            "alpha",
-            "critical_value",
-            "rejected",
-        )
+        outcome = ("statistic", "pvalue", "asymptotic_pvalue", "alpha", "critical_value")
         rows = {"rows": self.to_frame().to_dict("records")}
-        return plain(subject | run | rows) | self._members("n", *outcome, "dependence", "seed")
+        members = self._members("n", *outcome, "rejected", "dependence", "seed")
+        return plain(subject | run | rows) | members
 
     def written(self, position: float, width: float = math.inf) -> str:
         """Write a place in the file's units, finely enough for a stretch of this `width`."""
@@ -142,6 +136,3 @@ class SingleTest(Result):
             else f"{formatting.p_equals(limit)} by χ²({degrees})"
         )
         return f"statistic = {formatting.number(self.statistic, 4)}; {law}"
-
-    def _remarks(self) -> list[str]:
-        return [*super()._remarks(), *(f"Note: {spelt(note)}" for note in self.notes)]

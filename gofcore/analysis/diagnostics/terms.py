@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,9 +24,6 @@ from gofcore.methods.residuals import Pattern, Patterns, residuals
 from gofcore.recording.observed import with_dependence
 from gofcore.remarks import Note
 from gofcore.results import Result, plain
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
 
 _REPLICATES = 1_999
 
@@ -137,10 +134,6 @@ class TermCheck(Result):
         return plain(subject | patterns) | self._members(
             "pvalue", "alpha", "rejected", "dependence", "replicates", "seed"
         )
-
-    def plot(self) -> Figure:
-        """Draw the residuals against each given column."""
-        return self._draw()
 
 
 def check_terms(

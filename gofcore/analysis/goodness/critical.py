@@ -76,7 +76,7 @@ def critical_value(
     theta = np.where(np.isnan(null.template), null.family.example, null.template)[None]
     if null.family.conflict(theta[0]):
         raise GofError(f"Give {null} on a standard scale: the critical values are the same.")
-    bound = as_test(test).bind(null, theta, n, None)
+    bound = as_test(test).bind(null, theta, n, EXACT)
     if null.specified and (exact := exact_critical_value(bound, n, alpha)) is not None:
         return exact
     checks.enough_replicates(count, alpha)

@@ -1,13 +1,16 @@
 """Another column can explain a rejection: the rows may fit well, each given its own value of it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from gofcore import checks, formatting
-from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.analysis.fit.fitting import fit
 from gofcore.analysis.goodness.result import GofResult
+from gofcore.analysis.goodness.second_looks import quick_pvalue
+from gofcore.analysis.goodness.testing import Plan
 from gofcore.arrays import Floats
 from gofcore.distributions.regression.links import MOVED
 from gofcore.errors import GofError
@@ -20,36 +23,30 @@ from gofcore.remarks import Note
 # nearly all is the same measurement again.
 _LEAST_SHARE, _MOST_SHARE = 0.15, 0.97
 _MOST_TRIED, _MOST_VALUES, _MOST_GROUPS, _ROWS_A_GROUP = 2, 20_000, 30, 5
-# The gain in log-likelihood, for each effect, that chance seldom gives.
+# A column is retested only if each of its effects adds this much to the log-likelihood.
 _GAIN_AN_EFFECT = 3.0
 
 
-def with_explanation(result: GofResult, retest: Callable[[Fit], float], alpha: float) -> GofResult:
+def with_explanation(result: GofResult, plan: Plan) -> GofResult:
     """Try the columns that go most with the values, and offer one that ends the rejection."""
     fitted, raw = result.fit, result.fit.observed.recorded
-    sample = raw.sample
+    sample = raw.sample if result.rejected else None
     if sample is None or sample.covariates is None or fitted.model.family.name not in MOVED:
         return result
     for given in _candidates(sample.covariates, result) if raw.n <= _MOST_VALUES else ():
-        try:
+        with suppress(GofError):
             other = fit(observe(replace(sample, covariates=given), raw.asked), fitted.model)
             more = other.whole.n_free - fitted.whole.n_free
-            pvalue = (
-                retest(other) if other.loglik > fitted.loglik + _GAIN_AN_EFFECT * more else None
-            )
-        except GofError:
-            continue
-        if pvalue is not None and pvalue > alpha:
-            return _offering(result, given, pvalue)
+            gains = other.loglik > fitted.loglik + _GAIN_AN_EFFECT * more
+            if gains and (pvalue := quick_pvalue(other, result, plan)) > plan.alpha:
+                return _offering(result, given, pvalue)
     return result
 
 
 def _candidates(covariates: Covariates, result: GofResult) -> Iterator[Covariates]:
     """Yield the terms to try: groups before numbers, and one spread before several."""
     observed = result.fit.observed
-    ranks = np.searchsorted(observed.values, observed.values)[observed.order.argsort()].astype(
-        float
-    )
+    ranks = 1.0 * np.searchsorted(observed.values, observed.values)[observed.order.argsort()]
     trends = any(concern.kind == TREND for concern in observed.concerns)
     shares = {
         name: _share(column, ranks)

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from gofcore import checks, formatting
-from gofcore.advice import joined, spelt
+from gofcore.advice import joined, remedies_of, spelt
 from gofcore.analysis.fit.fitting import Fit
-from gofcore.analysis.goodness import verdict
+from gofcore.analysis.goodness.verdict import if_serial, verdict_sentence
 from gofcore.arrays import Floats
 from gofcore.calibration.exact import exact_critical_value
 from gofcore.calibration.pvalues import monte_carlo_error, simulated_critical_value
@@ -22,7 +22,7 @@ from gofcore.errors import GofError
 from gofcore.methods.base import Test
 from gofcore.methods.transform.pit import Pit
 from gofcore.remarks import sort_out
-from gofcore.results import JSON_FORMAT, Result, plain
+from gofcore.results import JSON_FORMAT, Result, labelled, plain
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -108,8 +108,8 @@ class GofResult(Result):
     failed: int
     seed: int
     skipped: dict[str, str]
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     weights: dict[str, int] = field(default_factory=dict)
     #: The direction of rounding that was adopted, because a rejection disappears under it.
     better_rounding: str | None = None
@@ -121,6 +121,13 @@ class GofResult(Result):
     provisos: tuple[str, ...] = ()
     #: The level of the sentence, and of the second looks.
     alpha: float = 0.05
+
+    _prints_notes = True
+
+    @property
+    def rejected(self) -> bool:
+        """Whether the verdict rejects the model at the level `alpha`."""
+        return self.pvalue is not None and self.pvalue <= self.alpha
 
     @property
     def dependence(self) -> str:
@@ -195,18 +202,23 @@ class GofResult(Result):
                 f"give so small a p-value ({formatting.p_equals(self.pvalue)}). "
                 f"Use at least {checks.fewest_replicates(alpha) + self.failed:,}."
             )
-        sentence = verdict.sentence(self.fit, self.pvalue, alpha)
+        sentence = verdict_sentence(self.fit, self.pvalue, alpha)
         if self.serial_pvalue is not None:
-            sentence = joined(sentence, verdict.if_serial(self.pvalue, self.serial_pvalue, alpha))
+            sentence = joined(sentence, if_serial(self.pvalue, self.serial_pvalue, alpha))
         return self.qualified(sentence)
 
-    def sentence(self, alpha: float | None = None) -> str:
-        """The same as `verdict`."""
-        return self.verdict(alpha)
+    sentence = verdict
 
     def details(self) -> str:
         """Return all that printing the result shows below its verdict."""
         return self._text(self._fit_line())
+
+    def summary(self) -> str:
+        """Return the fit, the warnings, and the notes on how the data were read and settled."""
+        sample = self.fit.observed.recorded.sample
+        read = (*(sample.notes if sample else ()), *self.fit.cautions)
+        notes = [each for each in self.notes if each in read or remedies_of(each)]
+        return "\n".join([self._fit_line(), *labelled(self.warnings, notes)])
 
     def envelope(self, alpha: float = 0.05) -> tuple[Floats, Floats]:
         """Bound each sorted value's probability; one is outside exactly when multiscale rejects."""
@@ -222,7 +234,9 @@ class GofResult(Result):
             {"test": name, **self._entry(result), "good_at": result.test.good_at}
             for name, result in self.tests.items()
         ]
-        return pd.DataFrame(rows).astype({"asymptotic_pvalue": float})
+        # pandas folds away the middle columns of a wide table, so the p-value comes early.
+        order = ["test", "pvalue", "statistic", "good_at", "error", "method", "asymptotic_pvalue"]
+        return pd.DataFrame(rows, columns=order).astype({"asymptotic_pvalue": float})
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result in the types of JSON, as `gofcore test --json` prints it."""
@@ -267,17 +281,22 @@ class GofResult(Result):
 
     def _fit_line(self) -> str:
         values = ", ".join(f"{k} = {formatting.number(v, 6)}" for k, v in self.params.items())
-        return f"n = {self.n:,}; {self.fit.model.family.name}: {values}".removesuffix(": ")
+        step = f" in steps of {formatting.typed(self.resolution)}" * bool(
+            self.resolution and self.fit.losses
+        )
+        return f"n = {self.n:,}{step}; {self.fit.model.family.name}: {values}".removesuffix(": ")
 
     def _headline(self) -> str:
         return f"{spelt(self.verdict())}\n{self._fit_line()}"
 
     def _display(self) -> pd.DataFrame:
-        frame = self.to_frame().drop(columns="asymptotic_pvalue")
+        frame = self.to_frame()[
+            ["test", "statistic", "pvalue", "error", "method", "good_at"]
+        ].copy()
         frame["pvalue"] = frame["pvalue"].map(formatting.pvalue)
         frame["error"] = [formatting.number(error, 1) if error else "" for error in frame["error"]]
         return frame.rename(columns={"pvalue": "p-value", "error": "±", "good_at": "good at"})
 
     def _remarks(self) -> list[str]:
-        skipped = [f"Not run: {name}. {reason}" for name, reason in self.skipped.items()]
-        return [*super()._remarks(), *skipped, *(f"Note: {spelt(note)}" for note in self.notes)]
+        skipped = (f"Not run: {name}. {reason}" for name, reason in self.skipped.items())
+        return [*super()._remarks(), *skipped]

@@ -5,6 +5,7 @@ little on their neighbours. Each of these alone can reject a true model, so a mo
 rejected only if it is under every likely reading. That keeps the level whichever is right.
 """
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -16,9 +17,11 @@ from gofcore import formatting
 from gofcore.advice import Remedy
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.analysis.goodness.result import GofResult
+from gofcore.analysis.goodness.testing import Plan, simulated
 from gofcore.errors import GofError
 from gofcore.recording import ordering
 from gofcore.recording.base import Recording
+from gofcore.recording.detection.dependence import SERIAL
 from gofcore.recording.gaps import GapGrid
 from gofcore.recording.incomplete.split_cells import other_cuts
 from gofcore.recording.observed import Observed, observe
@@ -28,10 +31,12 @@ from gofcore.remarks import Note, Proviso
 
 # A rounding that adds less than this to the log-likelihood cannot undo a clear rejection.
 _LEAST_GAIN = 0.5
-# The rounding hardly changes the null law of Anderson and Darling's statistic. A misfit is gross at
-# so many times its largest replicate, and so many times its 5% point for a given model.
+# A misfit is gross when the Anderson–Darling statistic is _GROSS times both its largest replicate
+# and _LARGE_AD, its 5% point for a given model. Another rounding hardly changes that null law.
 _GROSS, _LARGE_AD = 10, 2.5
 _MOST_STEPS = 2
+# A second look uses few replicates, but enough to expect _IN_THE_TAIL beyond the critical value.
+_REPLICATES, _SERIAL_REPLICATES, _IN_THE_TAIL = 399, 999, 10
 
 # The models of one comparison share a sample's other readings.
 _readings: WeakKeyDictionary[Sample, dict[object, Observed | None]] = WeakKeyDictionary()
@@ -47,13 +52,52 @@ class Reading:
     rounding: str | None = None
 
 
+def decided(result: GofResult, plan: Plan) -> GofResult:
+    """Let a rejection stand, unless another likely reading of the rows ends it."""
+    for other in other_readings(result.fit) if _least_pvalue(result) <= plan.alpha else ():
+        with suppress(GofError):
+            if (
+                is_hopeless(other.fit, result)
+                or quick_pvalue(other.fit, result, plan) <= plan.alpha / 2
+            ):
+                continue
+            found = simulated(other.fit, plan)
+            if _least_pvalue(found) > plan.alpha:
+                return replace(found.remarking(other.remark), better_rounding=other.rounding)
+    return result
+
+
+def with_serial_pvalue(result: GofResult, plan: Plan) -> GofResult:
+    """Find the p-value with serial dependence allowed for, if the rows show any."""
+    observed, pvalue = result.fit.observed, result.pvalue
+    if observed.serial or pvalue is None:
+        return replace(result, serial_pvalue=pvalue)
+    if any(each.kind == SERIAL for each in observed.concerns) and (other := as_serial(result.fit)):
+        return replace(result, serial_pvalue=quick_pvalue(other, result, plan, _SERIAL_REPLICATES))
+    return result
+
+
+def quick_pvalue(other: Fit, result: GofResult, plan: Plan, replicates: int = _REPLICATES) -> float:
+    """Return another fit's p-value as `result` got its own, from fewer replicates."""
+    count = min(result.replicates, max(replicates, math.ceil(_IN_THE_TAIL / plan.alpha)))
+    tests = "verdict" if result.weights else list(result.tests)
+    return _least_pvalue(simulated(other, replace(plan, tests=tests, replicates=count)))
+
+
+def _least_pvalue(result: GofResult) -> float:
+    """Return the verdict's p-value; where there is no verdict, the smallest of the tests'."""
+    if result.pvalue is not None:
+        return result.pvalue
+    return min((each.pvalue for each in result.tests.values()), default=1.0)
+
+
 def other_readings(fitted: Fit) -> Iterator[Reading]:
     """Yield the readings that the rows make likely, and that the user has not ruled out."""
     yield from _heaps(fitted)
     yield from other_roundings(fitted)
     yield from _other_cuts(fitted)
     order, sample = fitted.observed.row_order, fitted.observed.sample
-    # Fitted parameters take up most of a slight dependence.
+    # A slight dependence matters only for a specified model: fitted parameters absorb most of it.
     if fitted.model.specified and order.signs and sample and sample.dependence == "auto":
         found = order.signs.correlations
         if found.hint and not order.signs.kind and (serial := as_serial(fitted)):
@@ -71,11 +115,11 @@ def as_serial(fitted: Fit) -> Fit | None:
 def other_roundings(fitted: Fit) -> list[Reading]:
     """Return the fits under the other roundings that suit the values better, the best first."""
     observed, model = fitted.observed.recorded, fitted.model
-    # A fitted location takes up half a step, and counts are not rounded.
+    # A fitted location absorbs the half-step shift of rounding down, and counts are not rounded.
     moves = any(p.role == "location" and p.name in model.free for p in model.family.parameters)
     if observed.sample is None or not observed.resolution or moves or model.family.discrete:
         return []
-    # The gap between two dates is off to either side alike.
+    # The rounding error of a gap between two dates is symmetric, however the dates were rounded.
     is_known = observed.sample.rounding_stated or isinstance(observed.recording, GapGrid)
     if is_known or observed.sample.rounding != "nearest":
         return []

@@ -18,16 +18,15 @@ from gofcore.recording.incomplete.kinds import Classes
 from gofcore.recording.observed import Observed
 from gofcore.recording.ordering import AS_SERIAL
 
-# A second departure is named when it is this far beyond chance, and near the first in strength.
-_NOTABLE = 1.0
-_COMPARABLE = 0.5
-# The sentence owns up to the picking when less than this share of the named gaps is likely real.
-_MOSTLY_REAL = 0.85
-_LEAST_REAL = 0.2
+# A second departure is named if its strength is _NOTABLE, and _COMPARABLE times the first's.
+_NOTABLE, _COMPARABLE = 1.0, 0.5
+# The worst of many stretches overstates its departure. The sentence says so when the real part is
+# estimated at under _MOSTLY_REAL, and never puts that part below _LEAST_REAL.
+_MOSTLY_REAL, _LEAST_REAL = 0.85, 0.2
 _NAMED_VALUES = 3
 # A value is an outlier when fewer than this share of the model's samples reach so far.
 _OUTLYING = 1e-4
-# It must also lie so many scales beyond the tail that so many of the next values form.
+# It must also lie _APART scales beyond an exponential tail fitted to the next _TAIL values.
 _APART, _TAIL = 5, 15
 _FEW_INDEPENDENT = 20
 
@@ -48,7 +47,7 @@ def fit_phrase(fit: Fit) -> str:
     return f"{model_phrase(fit.model)}{logs}{fit.condition}"
 
 
-def sentence(fit: Fit, pvalue: float, alpha: float) -> str:
+def verdict_sentence(fit: Fit, pvalue: float, alpha: float) -> str:
     """Say in one sentence what the verdict's p-value shows at level `alpha`."""
     phrase, p = fit_phrase(fit), formatting.p_equals(pvalue)
     if pvalue > alpha:
@@ -87,9 +86,7 @@ def outlier_warnings(fit: Fit) -> list[str]:
         known = observed.known
         low, high = known.low[ends], known.high[ends]
         family, theta = fit.in_window.model.family, fit.theta
-        tail = np.minimum(family.cdf_sf(high[None], theta)[0], family.cdf_sf(low[None], theta)[1])[
-            0
-        ]
+        tail = np.minimum(family.cdf(high[None], theta), family.cdf_sf(low[None], theta)[1])[0]
         first, last = (end.item() for end in family.support(theta))
     far = ends[(tail * observed.n < _OUTLYING) & (high > first) & (low < last)]
     if not 0 < len(far) <= _NAMED_VALUES:
@@ -159,16 +156,16 @@ def real_share(told: list[Departure]) -> float:
 def _discount(told: list[Departure]) -> str:
     if (real := real_share(told)) == 1:
         return ""
-    gap = "gaps are" if len(told) > 1 else "gap is"
+    difference = "differences are" if len(told) > 1 else "difference is"
     return (
-        f"; picking the worst stretch exaggerates, so the true {gap} probably about "
+        f"; some of that is chance, and the real {difference} probably about "
         f"{formatting.percent(real)} as large"
     )
 
 
 def _impossible(fit: Fit) -> Ints:
     if isinstance(fit.model, Held):
-        return np.empty(0, dtype=np.int64)  # Its ends may be off, too.
+        return np.empty(0, dtype=np.int64)  # An earlier fit's end points are only estimates.
     observed = fit.observed
     first, last = (end.item() for end in fit.model.family.support(fit.theta))
     return np.flatnonzero(suitability.outside_range(fit.model.family, observed, first, last))
@@ -176,15 +173,15 @@ def _impossible(fit: Fit) -> Ints:
 
 def _clause(departure: Departure, observed: Observed, *, lead: bool) -> str:
     low, high = (_place(end, observed, departure) for end in (departure.low, departure.high))
-    unit = f" {observed.unit}" if observed.unit else ""
+    first, last = (formatting.amount(end, observed.unit) for end in (low, high))
     surplus = departure.count > departure.expected
     closed = departure.closed
     if math.isinf(departure.low):
-        where = f"at or below {high}{unit}" if closed else f"below {high}{unit}"
+        where = f"at or below {last}" if closed else f"below {last}"
     elif math.isinf(departure.high):
-        where = f"at or above {low}{unit}" if closed else f"above {low}{unit}"
+        where = f"at or above {first}" if closed else f"above {first}"
     else:
-        where = f"equal to {low}{unit}" if low == high else f"between {low} and {high}{unit}"
+        where = f"equal to {first}" if low == high else f"between {low} and {last}"
     expected = departure.expected
     wanted = "almost none" if expected < 0.01 else formatting.number(expected, 2)
     counts = f"{departure.count:,} seen, {wanted} expected"

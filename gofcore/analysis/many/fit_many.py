@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,10 +26,6 @@ from gofcore.distributions.model import Model
 from gofcore.distributions.parsing import as_model
 from gofcore.errors import GofError, Question
 from gofcore.results import JSON_FORMAT, Result, plain
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
-
 
 # The sentence spells out this many different provisos. Any others are listed under the table.
 _SPELT_OUT = 2
@@ -198,10 +194,6 @@ class ManyFits(Result):
         summary = {"format": JSON_FORMAT, "model": str(self.model), "verdict": self.sentence()}
         more = {name: getattr(self, name) for name in ("alpha", "seed", "notes", "warnings")}
         return plain({**summary, "samples": rows, "left_out": dict(self.left_out), **more})
-
-    def plot(self) -> Figure:
-        """Return small histograms with the fitted model, the smallest p-values first."""
-        return self._draw()
 
     def _finding(self) -> str:
         phrase, count, rejected = model_phrase(self.model), len(self.members), self.rejected

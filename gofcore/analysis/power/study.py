@@ -7,7 +7,7 @@ from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,9 +34,6 @@ from gofcore.recording.base import EXACT, Recording
 from gofcore.recording.grid import COUNTS, EvenGrid
 from gofcore.results import Result, plain
 from gofcore.throttle import Throttle
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
 
 _PILOT_SAMPLES = 15
 _PILOT_SIZE = 2_000
@@ -102,10 +99,6 @@ class PowerResult(Result):
         """Return the result in the types of JSON."""
         return plain(vars(self))
 
-    def plot(self) -> Figure:
-        """Return the powers as bars with their errors, as a plotly figure."""
-        return self._draw()
-
     def _headline(self) -> str:
         return self.qualified(
             f"Power to reject {self.null} at the {formatting.percent(self.alpha)} level, "
@@ -115,8 +108,7 @@ class PowerResult(Result):
     def _display(self) -> pd.DataFrame:
         return self.to_frame().round({"power": 3, "error": 4})
 
-    def _remarks(self) -> list[str]:
-        return [f"Note: {note}" for note in self.notes]
+    _prints_notes = True
 
 
 def power(

@@ -3,13 +3,14 @@
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import starmap
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gofcore import checks, formatting
-from gofcore.advice import Advice
+from gofcore.advice import Advice, remedies_of
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.arrays import Floats, Seed
 from gofcore.calibration import pvalues
@@ -18,6 +19,7 @@ from gofcore.distributions.model import Model
 from gofcore.distributions.parsing import as_model
 from gofcore.errors import GofError
 from gofcore.methods.threshold import FEWEST, MOST, TAILS, Search, candidates, model_over
+from gofcore.reading.conditions import conditions
 from gofcore.recording import ordering
 from gofcore.recording.detection.concerns import Concern
 from gofcore.recording.detection.dependence import SERIAL
@@ -25,6 +27,8 @@ from gofcore.recording.observed import Observed, observe, with_dependence
 from gofcore.results import JSON_FORMAT, Result, plain
 
 _REPLICATES, _MOST_ROWS, _SMALL_TAIL = 999, 125, 100
+# These options give other columns, or make some values censored or truncated.
+_REFUSED = ("given", "spread", "cap", "floor", "truncated", "event", "detection_limit")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -84,7 +88,7 @@ class ThresholdFit(Result):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self.observed.warnings
+        return tuple(map(self._with_usable_remedies, self.observed.warnings))
 
     @property
     def dependence(self) -> str:
@@ -93,11 +97,25 @@ class ThresholdFit(Result):
 
     def sentence(self) -> str:
         """Name the threshold, and say whether the tail over it fits."""
-        return self.observed.qualified(self._finding())
+        return self._with_usable_remedies(self.observed.qualified(self._finding()))
+
+    def _with_usable_remedies(self, message: str) -> str:
+        """Keep the remedies after which a threshold can still be chosen."""
+        column = self.observed.sample.column if self.observed.sample else None
+
+        def is_refused(name: str, value: Any) -> bool:
+            if name == "where":  # A limit on the values themselves is a truncation.
+                return any(each[0] == column and each[1][0] in "<>" for each in conditions(value))
+            return value == "serial" if name == "dependence" else bool(value) and name in _REFUSED
+
+        usable = [
+            r for r in remedies_of(message) if not any(starmap(is_refused, r.options.items()))
+        ]
+        return Advice(message, usable)
 
     def _finding(self) -> str:
         title, unit = self.search.family.title, self.observed.unit
-        place = f"{formatting.number(self.threshold, 5)} {unit}".strip()
+        place = formatting.amount(formatting.number(self.threshold, 5), unit)
         fitted = [f"{name} {formatting.number(self.params[name])}" for name in self.model.free]
         pvalue = formatting.p_equals(self.pvalue)
         found = (
@@ -177,13 +195,14 @@ def threshold_fit(
     checks.enough_replicates(count, alpha)
     family = as_model(checks.choice("model for a tail", str(as_model(model)), TAILS)).family
     observed = observe(with_dependence(x, dependence), resolution, discrete=family.discrete)
-    observed.require_complete(
-        "The choice of a threshold", "it needs all the values. Take off any filter on them."
-    )
+    if hidden := formatting.listing(observed.recording.hidden):
+        text = f"The choice of a threshold does not apply to values that are {hidden}."
+        raise GofError(Advice(text, {"Change how the data are read": {"page": "data"}}))
     observed = _as_independent(observed)
     values = observed.values
     if family.discrete and (values != np.floor(values)).any():
-        raise GofError("zeta is for whole numbers. For other values, use pareto.")
+        remedy = {"Fit a Pareto tail": {"model": "pareto"}}
+        raise GofError(Advice("A zeta tail is for whole numbers, and these are not.", remedy))
     search = Search(family, observed.recording, candidates(family, values, observed.recording))
     if len(search.thresholds):
         values = values[values >= search.thresholds[0]]

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Container, Iterable
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -33,9 +33,6 @@ from gofcore.errors import GofError
 from gofcore.printing import printable
 from gofcore.results import Result, plain
 
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
-
 Units = Literal["file", "log"]
 UNITS = ("file", "log")
 
@@ -51,6 +48,7 @@ class Answering(Result):
 
     band: Band
     level: float
+    _prints_notes = True
 
     @property
     @abstractmethod
@@ -155,12 +153,24 @@ class Answering(Result):
         answer = self._answer("exceedance", x, found, free).expressed(units)
         return replace(answer, asked=asked)
 
-    def plot(self) -> Figure:
-        """Draw the upper tail with its interval, in the model-free band."""
-        return self._draw()
+    def printed_with(self, answers: Iterable[Answer], *, fit: bool = True) -> str:
+        """Return some answers as they print, and then the `fit`, with each proviso said once."""
+        said: set[str] = set()
+        paragraphs = []
+        for answer in answers:
+            paragraphs.append(spelt(answer.sentence(without=said)))
+            paragraphs.append(answer.table().to_string(**self._table_options()))
+            said.update(answer.provisos)
+        if fit:
+            paragraphs.append(self._text(spelt(self._heading() if said else self._headline())))
+        return printable("\n\n".join(paragraphs))
 
-    def _remarks(self) -> list[str]:
-        return [*super()._remarks(), *(f"Note: {spelt(note)}" for note in self.notes)]
+    @abstractmethod
+    def _heading(self) -> str:
+        """Say what the printed table holds."""
+
+    def _headline(self) -> str:
+        return joined(self._heading(), joined(self.rejection(), *self.provisos), between="\n")
 
     def _checked_units(self, units: Units | None) -> Units:
         if checks.choice("kind of units", "file" if units is None else units, UNITS) == "file":
@@ -298,16 +308,15 @@ class Answer(Result):
     @property
     def subject(self) -> str:
         """What was asked: "99th percentile", or "chance of more than 90"."""
-        asked = f"{self.asked:,.15g}"
+        asked = formatting.typed(self.asked, 7)
         if self.kind == "exceedance" and self.units != "file":
             value = float(file_values(self.source.band.observed, self.asked))
             known = f" (a value above {formatting.number(value, 4)})" * (0 < value < math.inf)
             return f"chance of a logarithm above {asked}{known}"
         if self.kind == "exceedance":
             return f"chance of more than {asked}"
-        regular = "." in asked or "e" in asked or asked in ("11", "12", "13")
-        ending = "th" if regular else {"1": "st", "2": "nd", "3": "rd"}.get(asked[-1], "th")
-        return f"{asked}{ending} percentile{' of the logarithms' * (self.units == 'log')}"
+        logs = " of the logarithms" * (self.units == "log")
+        return f"{formatting.ordinal(self.asked)} percentile{logs}"
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -327,11 +336,12 @@ class Answer(Result):
         found = [source.rejection(), *outside_rows(source.ensemble.fits[0])]
         found += self._beyond_the_data() + self._unseen_share()
         if not self.free_interval[0] <= self.estimate <= self.free_interval[1]:
-            found.append("The data contradict the model's answer here: go by theirs.")
+            found.append("The data contradict the model's answer here: rely on the model-free one.")
         if (outlier := self._deciding_outlier()) is not None:
             found.append(
-                f"This far out, the average is set by the tail of {outlier.model}, which has "
-                f"{written_weight(outlier.weight)} of the weight. Read each model's own answer."
+                f"This far out, the average is set by the {self._titles[outlier.model]} tail, "
+                f"which has {written_weight(outlier.weight)} of the weight. Read each model's "
+                "own answer."
             )
         return tuple(filter(None, [*found, *source.provisos]))
 
@@ -393,39 +403,60 @@ class Answer(Result):
 
     def written(self, value: float) -> str:
         """Write a value of the kind that was asked for, given in this answer's units."""
-        if self.kind == "percentile" and not math.isnan(value):
-            return self._place(value)
-        if math.isnan(value):
-            return formatting.number(value)
-        if 0 < value < 1e-6:
-            return f"{value:.1e}"
-        # Near 1, the digits that matter are those of what is missing.
-        nines = -math.floor(math.log10(1 - value)) - 1 if 0.99 < value < 1 else 0
-        return formatting.percent(value, min(3 + nines, 12))
+        return "–" if math.isnan(value) else self._together(value)[0]
 
-    def sentence(self) -> str:
-        """Give both answers in plain words, with the `provisos`."""
-        source, observed = self.source, self.source.band.observed
-        unit = f" {observed.unit}" * bool(self.kind == "percentile" and observed.unit)
+    def _together(self, *values: float) -> list[str]:
+        """Write values that stand in one sentence, in one unit and to one precision."""
+        if self.kind == "exceedance":
+            return formatting.chances(values)
+        return formatting.alike(values, self._place)
+
+    @property
+    def _titles(self) -> dict[str, str]:
+        return {str(each.model): each.model.title for each in self.source.ensemble.fits}
+
+    def sentence(self, *, without: Container[str] = ()) -> str:
+        """Give both answers in plain words, with the `provisos` that are not in `without`."""
+        source, unit = self.source, self.source.band.observed.unit * (self.kind == "percentile")
         claimed = "rough" if source.rough else formatting.percent(source.level, 9)
         within = f" ({claimed} interval: {self.span(self.interval)})"
         verb = "would be" if source.rejected and len(self.models) == 1 else "is"
+        estimate = self._beside(self.interval)[0]
         numbers = (
             f"{source.premise()}, the {f'{self.subject} {self.scope}'.strip()} {verb} "
-            f"{self.written(self.estimate)}{unit}{within * (not source.ensemble.specified)}."
+            f"{formatting.amount(estimate, unit)}{within * (not source.ensemble.specified)}."
         )
-        free = f"With no model, the data say {self.span(self.free_interval)}." * source.has_band
+        free = (
+            f"Without assuming any model, it is {self.span(self.free_interval)}." * self._has_free
+        )
         # A rejection is the first proviso, and must be read before the numbers.
+        provisos = [each if each not in without else "" for each in self.provisos]
         first = int(source.rejected)
-        return joined(*self.provisos[:first], numbers, free, *self.provisos[first:])
+        return joined(*provisos[:first], numbers, free, *provisos[first:])
 
     def span(self, interval: tuple[float, float]) -> str:
         """Write an interval of this answer, which may be open."""
+        _, low, high = self._beside(interval)
+        if low and high:
+            return f"exactly {low}" if interval[0] == interval[1] else f"{low} to {high}"
+        return f"at least {low}" if low else f"at most {high}" if high else "no limits"
+
+    def _beside(self, interval: tuple[float, float]) -> list[str]:
+        """Write the estimate and an interval's ends alike; an open end as nothing."""
         low, high = interval
         is_positive = self.kind == "percentile" and self.units == "file"
         if is_positive and low == 0 and is_logged(self.source.band.observed):
             low = -math.inf
-        return _span((low, high), self.written)
+        ends = [end for end in (low, high) if math.isfinite(end)]
+        shown = [self.estimate] * (interval == self.interval) + ends
+        written = dict(zip(shown, self._together(*shown), strict=True)) if shown else {}
+        return [written.get(each, "") for each in (self.estimate, low, high)]
+
+    @property
+    def _has_free(self) -> bool:
+        """Whether the model-free interval excludes anything."""
+        is_whole = self.kind == "exceedance" and self.free_interval == (0, 1)
+        return self.source.has_band and any(self._beside(self.free_interval)[1:]) and not is_whole
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for the model's answer and one for the model-free answer.
@@ -442,11 +473,14 @@ class Answer(Result):
         weights = [math.nan, math.nan, *(part.weight for part in self.models)]
         return frame.assign(weight=weights) if several else frame
 
-    def table(self) -> pd.DataFrame:
-        """Return `to_frame` as text."""
+    def table(self, *, titles: bool = False) -> pd.DataFrame:
+        """Return `to_frame` as text, with the models' `titles` or else their strings."""
         frame = self.to_frame()
+        frame = frame[(frame["source"] != "model-free") | self._has_free].copy()
         for column in ("estimate", "lower", "upper"):
             frame[column] = frame[column].map(self.written)
+        if titles:
+            frame["source"] = frame["source"].replace(self._titles)
         if "weight" in frame:
             frame["weight"] = frame["weight"].map(written_weight, na_action="ignore").fillna("")
         return frame
@@ -467,17 +501,8 @@ class Answer(Result):
             {"window": self.window, "models": [asdict(part) for part in self.models]}
         )
 
-    def plot(self) -> Figure:
-        """Draw the model's tail and the model-free band, with this answer marked."""
-        return self._draw()
-
     def _display(self) -> pd.DataFrame:
         return self.table()
-
-    def brief(self) -> str:
-        """Return the answer as it prints, less the warnings, which all answers of a fit share."""
-        table = self.table().to_string(**self._table_options())
-        return printable(f"{spelt(self.sentence())}\n\n{table}")
 
 
 def ask(
@@ -499,14 +524,3 @@ def checked_percent(q: object) -> float:
 def with_answers(source: Answering, answers: Iterable[Answer]) -> dict[str, Any]:
     """Return a result and some of its answers, in the types of JSON."""
     return {**source.to_dict(), "answers": [answer.to_dict() for answer in answers]}
-
-
-def _span(interval: tuple[float, float], written: Callable[[float], str]) -> str:
-    low, high = interval
-    if math.isinf(low) and math.isinf(high):
-        return "nothing about it"
-    if math.isinf(high):
-        return f"at least {written(low)}"
-    if math.isinf(low):
-        return f"at most {written(high)}"
-    return f"exactly {written(low)}" if low == high else f"{written(low)} to {written(high)}"

@@ -95,7 +95,7 @@ class AveragedFit(Answering):
     ) -> tuple[str, ...]:
         """Return the remarks on the data, and those on each model that has notable weight."""
         own = [
-            joined(f"{name}:", remark)
+            joined(f"For the {self.members[name].fit.model.title} model:", remark)
             for name, weight in self.weights.items()
             for remark in remarks(self.members[name].fit)
             if weight >= _NOTABLE_WEIGHT and remark not in shared
@@ -121,7 +121,10 @@ class AveragedFit(Answering):
 
     def sentence(self) -> str:
         """Say which models are averaged, and with what weights."""
-        shares = [f"{name} ({written_weight(weight)})" for name, weight in self.weights.items()]
+        shares = [
+            f"{self.members[name].fit.model.title} ({written_weight(weight)})"
+            for name, weight in self.weights.items()
+        ]
         claim = f"The answers are averaged over {formatting.listing(shares, len(shares))}."
         return joined(claim, self.rejection(), *self.provisos)
 
@@ -134,13 +137,11 @@ class AveragedFit(Answering):
             rows.append((name, written_weight(weight), ", ".join(pairs)))
         return pd.DataFrame(rows, columns=["model", "weight", "parameters"])
 
-    def _headline(self) -> str:
-        count = len(self.members)
-        heading = (
-            f"An average over {count} model{'s' * (count > 1)} with "
+    def _heading(self) -> str:
+        return (
+            f"An average over {formatting.counted(len(self.members), 'model')} with "
             f"{formatting.percent(self.level, 9)} intervals, from {self.band.n:,} values"
         )
-        return joined(heading, joined(self.rejection(), *self.provisos), between="\n")
 
     def _display(self) -> pd.DataFrame:
         return self.written()

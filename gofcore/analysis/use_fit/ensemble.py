@@ -83,9 +83,8 @@ class Ensemble:
     def _tail(self, fit: Fit, x: Floats, theta: Floats, upper: bool) -> Floats:
         rounded = self.discrete and not fit.model.family.discrete
         at = np.where(x < 0, -_FARTHEST, np.floor(x) + 0.5) if rounded else x
-        return windowed(fit.model.family, self.window).cdf_sf(np.tile(at, (len(theta), 1)), theta)[
-            upper
-        ]
+        family = windowed(fit.model.family, self.window)
+        return family.cdf_sf(np.tile(at, (len(theta), 1)), theta)[upper]
 
     def _inverse(self, tail: float, upper: bool, low: float, high: float) -> float:
         """Find the average's quantile, which lies between the models' least and greatest."""

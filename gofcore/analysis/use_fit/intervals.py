@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -181,17 +181,15 @@ class FitIntervals(Answering):
         rows: list[tuple[str, ...]] = []
         for name, estimate, lower, upper in self.to_frame().itertuples(index=False):
             if math.isnan(lower):
-                rows.append((name, f"{estimate:,.15g}", "fixed", "fixed"))
+                rows.append((name, formatting.typed(estimate, 7), "fixed", "fixed"))
             elif name in self.draws.withheld:
                 rows.append((name, formatting.number(estimate), "no limit", "no limit"))
             else:
-                spread = 3 * (upper - lower)
-                rows.append(
-                    (name, *(formatting.position(v, spread) for v in (estimate, lower, upper)))
-                )
+                write = partial(formatting.position, spread=3 * (upper - lower))
+                rows.append((name, *formatting.alike((estimate, lower, upper), write)))
         return pd.DataFrame(rows, columns=["parameter", "estimate", "lower", "upper"])
 
-    def _headline(self) -> str:
+    def _heading(self) -> str:
         model, n = self.fit.model, self.band.n
         if isinstance(model, Held):
             n, model = model.origin.n, model.origin.model
@@ -200,8 +198,7 @@ class FitIntervals(Answering):
             f"parameters of {model}{self.fit.condition}, from {n:,} "
             f"{'logarithms' if is_logged(self.fit.observed) else 'values'}"
         )
-        said = joined(self.rejection(), self.vagueness(), *self.provisos)
-        return joined(heading, said, between="\n")
+        return joined(heading, self.vagueness(), between="\n")
 
     def _display(self) -> pd.DataFrame:
         return self.written()

@@ -46,9 +46,8 @@ def no_band(observed: Observed, level: float) -> Band:
 
 def percentile(band: Band, q: float, window: tuple[float, float], *, discrete: bool) -> Reading:
     """Read off the q-th percentile of the values within `window`."""
-    estimate, low, high = band.quantile_places(np.array([q / 100]), discrete=discrete)[
-        :, 0
-    ].tolist()
+    places = band.quantile_places(np.array([q / 100]), discrete=discrete)
+    estimate, low, high = places[:, 0].tolist()
     if np.isnan(band.ecdf).all():
         estimate = math.nan
     return _widened(Reading(estimate, (low, high)), band, window, (-math.inf, math.inf))

@@ -1,13 +1,14 @@
 """Whether the data clearly reject a fit, at little cost where they do not."""
 
 from gofcore.analysis.fit.fitting import Fit
-from gofcore.analysis.goodness.goodness_of_fit import run_tests
+from gofcore.analysis.goodness.goodness_of_fit import verdict_of
+from gofcore.analysis.goodness.testing import Plan
 from gofcore.errors import GofError
 
 CLEAR = 0.005
 """The level of a clear rejection, and so the share of true models that get one at most."""
 
-# A first look with few replicates lets most true models go. It can only spare a rejection.
+# A first test with few replicates clears most true models cheaply. It never rejects by itself.
 _FIRST_REPLICATES, _FIRST_LEVEL = 19, 0.1
 _REPLICATES, _FEWEST_REPLICATES, _VALUE_BUDGET = 599, 199, 10_000_000
 _TOO_GOOD = 0.9
@@ -20,7 +21,7 @@ def is_clearly_rejected(fit: Fit, seed: int) -> bool:
     second = _REPLICATES if is_cheap else _FEWEST_REPLICATES
     for replicates, level in ((_FIRST_REPLICATES, _FIRST_LEVEL), (second, CLEAR)):
         try:
-            result = run_tests(typical, "verdict", replicates, seed, None, None, alpha=CLEAR)
+            result = verdict_of(typical, Plan("verdict", replicates, seed, CLEAR))
         except GofError:
             return False
         if result.pvalue is None or result.pvalue > level:

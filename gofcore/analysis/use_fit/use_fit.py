@@ -129,12 +129,7 @@ def use_fit(
         origin = earlier[str(fitted.model)] if isinstance(fitted.model, Held) else fitted
         try:
             draws = parameter_draws(
-                origin.source,
-                origin.batch(),
-                count,
-                seed=seed,
-                progress=part,
-                executor=executor,
+                origin.source, origin.batch(), count, seed=seed, progress=part, executor=executor
             )
         except GofError as refusal:
             if not several:
