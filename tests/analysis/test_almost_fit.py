@@ -125,7 +125,7 @@ def test_the_rule_for_close(faithful, waiting):
     assert almost_fit(waiting, "normal_mixture(k=2)").adequate
     small = almost_fit(rng.normal(size=30))
     assert small.adequate and not small.close
-    assert "too few" in small.sentence()
+    assert "depends on your margin" in small.sentence()
 
 
 @pytest.mark.parametrize("bootstrap", [1, 2, 3])
@@ -162,7 +162,7 @@ def test_a_bound_below_the_distance_is_flagged():
 
 def test_an_infinite_distance_is_refused_with_a_p_that_would_do():
     x = np.random.default_rng(10).standard_cauchy(200)
-    with pytest.raises(GofError, match=r"infinite.*p above 1 ") as refusal:
+    with pytest.raises(GofError, match=r"infinite.*higher power") as refusal:
         almost_fit(x, "cauchy")
     assert [remedy.keywords for remedy in refusal.value.remedies] == [{"p": 3}]
     assert "may not hold" in almost_fit(x, "cauchy", 2, replicates=99, bootstrap=2).sentence()

@@ -89,7 +89,7 @@ def test_a_heavy_tail_of_little_weight_is_named_when_it_decides_the_answer():
     found = gof.use_fit(x, ["normal", "cauchy"], **FEW)
     for answer in (found.percentile(0.0001), found.percentile(99.9999), found.exceedance(9)):
         assert answer.interval[0] <= answer.estimate <= answer.interval[1]
-        assert "set by the tail of cauchy" in answer.sentence()
+        assert "set by the Cauchy tail" in answer.sentence()
     assert not found.percentile(90).provisos
 
 

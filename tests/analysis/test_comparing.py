@@ -98,8 +98,8 @@ def test_a_call_that_the_seed_could_change_is_flagged(faithful):
     marginal = standings.with_row(replace(standings.recommended, pvalue=0.04))
     assert marginal.recommended.name == "normal_mixture(k=3)"
     said = " ".join(marginal.asides())
-    assert "normal_mixture(k=2) has the lowest BIC, but is rejected (p = 0.04)" in said
-    assert "normal_mixture(k=2) is borderline" in said
+    assert "normal mixture model has the lowest BIC, but is rejected (p = 0.04)" in said
+    assert "normal mixture model is borderline" in said
 
 
 def test_it_says_when_the_values_are_too_coarse_to_choose():

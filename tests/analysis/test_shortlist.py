@@ -74,7 +74,7 @@ def test_a_fitted_end_point_must_earn_its_place(bell):
     assert ahead.recommended.name == "normal"
     assert ahead.recommended in ahead.adequate
     assert "uniform" in names(ahead)
-    assert "uniform has the lowest BIC, but a lead of 8 is too small" in ahead.asides()[0]
+    assert "uniform model has the lowest BIC, but a lead of 8 is too small" in ahead.asides()[0]
     assert altered(bell.standings, "uniform", lead=15, pvalue=0.5).recommended.name == "uniform"
 
 
@@ -124,14 +124,14 @@ def test_a_typical_sample_gets_its_own_family(law, n, models):
 def test_large_whole_numbers_are_taken_for_measurements_unless_their_owner_knows_better():
     table = unrejected(ideal(stats.norm(70, 8.4), 40).round(), ["normal", "poisson"])
     assert table.shortlist == ["normal", "poisson"]
-    assert "If the values are counts, prefer poisson." in table.standings.asides()
+    assert "If the values are counts, prefer Poisson." in table.standings.asides()
 
 
 def test_the_sentence_gives_the_shortlist_then_the_tails_then_the_remedy():
     x = ideal(stats.gamma(3, scale=10), 30)
     said = unrejected(x, ["gamma", "lognormal"]).recommendation
     low, high = (law(*law.fit(x, floc=0)).ppf(0.99) for law in (stats.gamma, stats.lognorm))
-    assert said.startswith("The data cannot tell apart gamma and lognormal. ")
+    assert said.split(". ")[0].endswith("but the data cannot tell it from lognormal")
     assert f"the 99th percentile runs from {low:.1f} to {high:.1f}" in said
     assert "To tell gamma from lognormal would take roughly" in said
 

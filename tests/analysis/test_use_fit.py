@@ -114,7 +114,7 @@ def test_the_sentence_says_what_is_beyond_the_data_and_against_the_band(waiting)
     for answer in (found.percentile(99.9), found.percentile(0.1), found.exceedance(120)):
         assert "beyond the data" in answer.sentence()
     assert "contradict" in found.exceedance(74.5).sentence()
-    assert "the data say at least 89.5" in found.percentile(99).sentence()
+    assert "any model, it is at least 89.5" in found.percentile(99).sentence()
 
 
 def test_answers_about_counts_are_about_whole_numbers():

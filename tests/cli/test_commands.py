@@ -1,5 +1,6 @@
 """The commands give the functions' numbers, and end plainly whatever goes wrong."""
 
+import html
 import io
 import json
 import os
@@ -121,7 +122,7 @@ def test_compare_many_and_use(run, run_json):
 def test_the_report_holds_code_that_finds_the_file_by_name(run, tmp_path):
     output = tmp_path / "report.html"
     assert run("report", *WAITING, "--no-compare", "-o", output)[0] == 0
-    page = output.read_text("utf-8")
+    page = html.unescape(output.read_text("utf-8"))
     assert 'gof.read_sample("faithful.csv", column="waiting")' in page
     assert str(ROOT) not in page
     assert run("report", *WAITING, "--no-compare", "-o", "-")[1].startswith("<!doctype html>")

@@ -183,10 +183,12 @@ def _check_tail(fitted: Fit, tails: Sequence[UnseenTail], p: float) -> None:
 
 
 def _higher_power(fitted: Fit, tails: Sequence[UnseenTail], above: float) -> list[Remedy]:
-    """Offer the least whole power that suits the model's and data's tails in any bootstrap."""
+    """Offer the least whole power at which neither the model's tail nor the data's is in doubt."""
+    index = fitted.model.family.tail_index(fitted.theta)
     for p in range(math.floor(above) + 1, _LARGEST_USEFUL_POWER + 1):
-        if not _fails_moment_condition(fitted, tails, p):
-            return [Remedy(f"Use the L{p} distance", {"page": "almost-fit", "p": float(p)})]
+        if index * p > 2 and not any(tail.may_be_infinite(p) for tail in tails):
+            options = {"page": "almost-fit", "p": float(p), "bootstrap": 3}
+            return [Remedy(f"Use the L{p} distance", options)]
     return [OTHER_FAMILIES]
 
 

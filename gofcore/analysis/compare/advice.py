@@ -27,9 +27,11 @@ def choice(ranking: Ranking) -> str:
     level = f"at the {percent(ranking.alpha)} level"
     if chosen is None:
         nearest = (ranking.shortlist or ranking.candidates)[0]
+        pvalue = f" ({nearest.written_pvalue(in_sentence=True)})" * bool(ranking.shortlist)
         return (
             f"No model here is adequate for {name}: {_rejected(ranking)} is rejected {level}, and "
-            f"{model_phrase(nearest.fit.model)} comes nearest{_distance(ranking, nearest)}."
+            f"{model_phrase(nearest.fit.model)} comes nearest"
+            f"{pvalue or _distance(ranking, nearest)}."
         )
     phrase, rivals = model_phrase(chosen.fit.model), ranking.shortlist[1:]
     if ranking.outcome(chosen) != "not rejected":

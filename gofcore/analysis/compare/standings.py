@@ -27,10 +27,7 @@ WEIGHING = (
     "The models with a weight are the shortlist. A weight combines BIC with how usual the family "
     "is, so a fitted end point, a mixture or a special case must earn its place."
 )
-OPTIMISM = (
-    "Each p-value is valid for a model chosen in advance. For a model picked as the best of many "
-    "it is optimistic: confirm the choice on new data if much depends on it."
-)
+OPTIMISM = "The p-value of a model that was picked as the best of many is optimistic."
 _WITHHELD = "A dash for ε* means that the data's tail is too long to bound the model's error."
 # Printing shows the shortlist, and this many more rows.
 _NEXT_FEW = 3
@@ -208,7 +205,8 @@ class Standings(Ranking, Result):
     def _remarks(self) -> list[str]:
         more = len(self.candidates) - len(self._printed)
         hidden = [f"Not shown: {formatting.counted(more, 'more model')}."] * bool(more)
-        return hidden + self._left_out(only_named=True) + labelled(self.warnings, self._own_notes)
+        notes = [*self._own_notes, *[OPTIMISM] * bool(self.recommended and self.candidates[1:])]
+        return hidden + self._left_out(only_named=True) + labelled(self.warnings, notes)
 
 
 def _gain(share: float) -> str:
