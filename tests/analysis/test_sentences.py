@@ -121,17 +121,15 @@ def test_one_remedy_of_almost_fit_ends_the_doubt(name, model, bootstrap):
         assert not own(remedies(**{"bootstrap": bootstrap, **keywords}))
 
 
-def test_every_remedy_of_a_threshold_leads_to_an_answer():
-    rng = np.random.default_rng(2)
-    losses = np.append(rng.pareto(2, 300) + 1, np.full(30, 1.5)) * np.repeat([1, 3, 1], 110)
-    table = pd.DataFrame({"loss": np.minimum(losses, 20), "site": np.repeat(list("abc"), 110)})
-    x = gof.read_sample(table, "loss", cap=False)
-    result = gof.threshold_fit(x, replicates=19)
+@pytest.mark.parametrize(("name", "count"), [("coal_disasters", 0), ("dax_returns", 1)])
+def test_every_remedy_of_a_threshold_leads_to_an_answer(name, count, data_folder):
+    file = data_folder / f"{name}.csv"
+    result = gof.threshold_fit(gof.read_sample(file), replicates=19)
     offered = [r for each in (result.sentence(), *result.warnings) for r in remedies_of(each)]
-    assert len(offered) < sum(len(remedies_of(each.text)) for each in result.observed.concerns)
+    assert len(offered) == count
     for remedy in offered:
-        again = gof.read_sample(table, "loss", **{"cap": False, **remedy.keywords})
-        assert gof.threshold_fit(again, replicates=19).n_tail
+        again = gof.threshold_fit(gof.read_sample(file, **remedy.keywords), replicates=19)
+        assert not again.warnings
 
 
 def test_printing_keeps_every_pvalue(waiting):

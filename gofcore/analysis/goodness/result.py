@@ -215,8 +215,9 @@ class GofResult(Result):
 
     def summary(self) -> str:
         """Return the fit, the warnings, and the notes on how the data were read and settled."""
-        sample = self.fit.observed.recorded.sample
-        read = (*(sample.notes if sample else ()), *self.fit.cautions)
+        observed = self.fit.observed
+        read = [*self.fit.cautions, *(each.text for each in observed.concerns)]
+        read += observed.recorded.sample.notes if observed.recorded.sample else ()
         notes = [each for each in self.notes if each in read or remedies_of(each)]
         return "\n".join([self._fit_line(), *labelled(self.warnings, notes)])
 

@@ -154,13 +154,13 @@ class Answering(Result):
         return replace(answer, asked=asked)
 
     def printed_with(self, answers: Iterable[Answer], *, fit: bool = True) -> str:
-        """Return some answers as they print, and then the `fit`, with each proviso said once."""
+        """Return some answers as they print, and then the `fit`, with its provisos said once."""
         said: set[str] = set()
         paragraphs = []
         for answer in answers:
             paragraphs.append(spelt(answer.sentence(without=said)))
             paragraphs.append(answer.table().to_string(**self._table_options()))
-            said.update(answer.provisos)
+            said.update([self.rejection(), *self.provisos])
         if fit:
             paragraphs.append(self._text(spelt(self._heading() if said else self._headline())))
         return printable("\n\n".join(paragraphs))
