@@ -135,7 +135,7 @@ def test_a_model_is_called_not_close_only_when_that_is_shown():
     result = gof.almost_fit(np.random.default_rng(5).permutation(x), replicates=200)
     assert result.observed_improvement < 0.95 and not result.adequate and not result.far
     for sentence in (result.sentence(), weigh(result, rejected=True)):
-        assert "not shown to be close" in sentence
+        assert "depends on your margin" in sentence
 
 
 def test_a_small_sample_says_what_it_can_miss():

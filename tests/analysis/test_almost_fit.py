@@ -164,7 +164,7 @@ def test_an_infinite_distance_is_refused_with_a_p_that_would_do():
     x = np.random.default_rng(10).standard_cauchy(200)
     with pytest.raises(GofError, match=r"infinite.*higher power") as refusal:
         almost_fit(x, "cauchy")
-    assert [remedy.keywords for remedy in refusal.value.remedies] == [{"p": 3}]
+    assert [remedy.keywords for remedy in refusal.value.remedies] == [{"p": 3, "bootstrap": 3}]
     assert "may not hold" in almost_fit(x, "cauchy", 2, replicates=99, bootstrap=2).sentence()
     assert not almost_fit(x, "cauchy", 3, replicates=99).warnings
     assert not almost_fit(x, "cauchy", 5, replicates=99, bootstrap=2).long_tailed

@@ -91,7 +91,7 @@ def test_every_value_exceeds_zero(model, threshold):
 
 
 def test_open_ends_and_windows(logs):
-    assert "the data say at most" in logs.percentile(0.01).sentence()
+    assert "any model, it is at most" in logs.percentile(0.01).sentence()
     answer = used(["normal"], log=True, where="claim > 1500").percentile(50)
     assert answer.window == (pytest.approx(1500), math.inf)
     assert answer.scope == "among values above 1,500"

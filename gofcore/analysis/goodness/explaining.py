@@ -11,7 +11,7 @@ from gofcore.analysis.fit.fitting import fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.analysis.goodness.second_looks import quick_pvalue
 from gofcore.analysis.goodness.testing import Plan
-from gofcore.arrays import Floats
+from gofcore.arrays import Ints
 from gofcore.distributions.regression.links import MOVED
 from gofcore.errors import GofError
 from gofcore.recording.detection.dependence import TREND
@@ -46,7 +46,7 @@ def with_explanation(result: GofResult, plan: Plan) -> GofResult:
 def _candidates(covariates: Covariates, result: GofResult) -> Iterator[Covariates]:
     """Yield the terms to try: groups before numbers, and one spread before several."""
     observed = result.fit.observed
-    ranks = 1.0 * np.searchsorted(observed.values, observed.values)[observed.order.argsort()]
+    ranks = np.searchsorted(observed.values, observed.values)[observed.order.argsort()]
     trends = any(concern.kind == TREND for concern in observed.concerns)
     shares = {
         name: _share(column, ranks)
@@ -66,7 +66,7 @@ def _candidates(covariates: Covariates, result: GofResult) -> Iterator[Covariate
             yield covariates.choosing([*terms, name], [*spread, name])
 
 
-def _share(column: Covariate, ranks: Floats) -> float:
+def _share(column: Covariate, ranks: Ints) -> float:
     """Return the share of the ranks' variance that a column accounts for."""
     values, centred = column.values, ranks - ranks.mean()
     if np.isnan(values).any() or np.ptp(values) == 0 or not centred.any():

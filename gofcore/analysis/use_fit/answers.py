@@ -403,13 +403,15 @@ class Answer(Result):
 
     def written(self, value: float) -> str:
         """Write a value of the kind that was asked for, given in this answer's units."""
-        return "–" if math.isnan(value) else self._together(value)[0]
+        return self._together(value)[0]
 
     def _together(self, *values: float) -> list[str]:
         """Write values that stand in one sentence, in one unit and to one precision."""
         if self.kind == "exceedance":
-            return formatting.chances(values)
-        return formatting.alike(values, self._place)
+            written = formatting.chances(values)
+        else:
+            written = formatting.alike(values, lambda x: "" if math.isnan(x) else self._place(x))
+        return ["–" if math.isnan(x) else text for x, text in zip(values, written, strict=True)]
 
     @property
     def _titles(self) -> dict[str, str]:
@@ -477,8 +479,8 @@ class Answer(Result):
         """Return `to_frame` as text, with the models' `titles` or else their strings."""
         frame = self.to_frame()
         frame = frame[(frame["source"] != "model-free") | self._has_free].copy()
-        for column in ("estimate", "lower", "upper"):
-            frame[column] = frame[column].map(self.written)
+        numbers = ["estimate", "lower", "upper"]
+        frame[numbers] = [self._together(*row) for row in frame[numbers].to_numpy().tolist()]
         if titles:
             frame["source"] = frame["source"].replace(self._titles)
         if "weight" in frame:
