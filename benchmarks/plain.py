@@ -7,66 +7,99 @@ import inspect
 from typing import Any
 
 import numpy as np
-from scipy import linalg, signal, special, stats
+from scipy import interpolate, linalg, signal, special, stats
 from scipy.optimize import elementwise
 
 from gofcore.arrays import Floats
-from gofcore.fitting import newton
-from gofcore.methods import divergence, multiscale
+from gofcore.distributions.numerics import owen
+from gofcore.distributions.numerics.integrals import both_cdf_sf
+from gofcore.methods import divergence, identity, multiscale
+from gofcore.methods.transform import cells
 from gofcore.recording.incomplete.turnbull import _TOLERANCE as _ESTIMATE_TOLERANCE
 
 _penalty = inspect.unwrap(divergence.penalty)
 
 
-def shares(drawn: Floats, n: int) -> None:
-    sums = np.log1p(-drawn).reshape(-1, n + 1).cumsum(axis=1)
-    np.multiply(sums[:, :-1], 1 / sums[:, -1:], out=drawn[: len(sums) * n].reshape(-1, n))
+def order_statistics(u: Floats, last_exponentials: Floats) -> None:
+    np.cumsum(np.log1p(-u), axis=1, out=u)
+    u *= 1 / (u[:, -1:] - last_exponentials[:, None])
 
 
 def normal_components(x: Floats, components: Floats, below: Floats, above: Floats) -> None:
-    """For one component."""
-    z = (x - components[:, 1:2]) / components[:, 2:]
-    both_cdf_sf(special.ndtr(-np.abs(z)), z > 0, below, above)
+    weights = components[:, ::3] / components[:, ::3].sum(axis=1, keepdims=True)
+    below[:] = above[:] = 0
+    for j in range(weights.shape[1]):
+        z = (x - components[:, 3 * j + 1, None]) / components[:, 3 * j + 2, None]
+        cdf, sf = both_cdf_sf(special.ndtr(-np.abs(z)), z > 0)
+        below += weights[:, j, None] * cdf
+        above += weights[:, j, None] * sf
 
 
-def both_cdf_sf(tail: Floats, is_upper: Any, below: Floats, above: Floats) -> None:
-    below[:], above[:] = np.where(is_upper, 1 - tail, tail), np.where(is_upper, tail, 1 - tail)
-
-
-def normal_quantiles(u: Floats, theta: Floats, x: Floats) -> Any:
-    x[:] = (special.ndtri(u).reshape(len(theta), -1) * theta[:, 1:] + theta[:, :1]).ravel()
-    return np.empty(0, dtype=np.int64)
+def normal_quantiles(u: Floats, theta: Floats, x: Floats) -> None:
+    x[:] = special.ndtri(u) * theta[:, 1:] + theta[:, :1]
 
 
 def logs(x: Floats, found: Floats) -> None:
     np.log(np.maximum(x, 0), out=found)
 
 
-def gumbel_components(x: Floats, components: Floats, below: Floats, above: Floats) -> None:
-    """For one component."""
-    exponent = -np.exp((components[:, 1:2] - x) / components[:, 2:])
-    below[:], above[:] = np.exp(exponent), -np.expm1(exponent)
+def owens_series(h: Floats, a: Floats) -> Floats:
+    h, a = np.minimum(h, 5.5), a[:, None]
+    return np.asarray(special.owens_t(h, a) * np.exp(h * h * (1 + a * a) / 2))
 
 
-def upper_quantiles(v: Floats, gumbel: Floats, x: Floats) -> None:
-    np.exp(gumbel[:, 1:] * np.log(-np.log(v[:, ::-1])) - gumbel[:, :1], out=x)
+def by_laguerre(h: Floats, a: Floats) -> Floats:
+    squares = a * a + owen._FAR_NODES[:, None] * (2 / h**2)
+    total = np.einsum("k,ki->i", owen._FAR_WEIGHTS, 1 / (np.sqrt(squares) * (1 + squares)))
+    return np.asarray(total * np.exp(-h * h * (1 + a * a) / 2) / (h * h * np.pi))
 
 
-def moments(counts: Floats, values: Floats, n: int) -> Floats:
-    centre = np.vecdot(counts, values)[:, None] / n
-    return np.array([centre, np.vecdot(counts, (values - centre) ** 2)[:, None] / n])
+def hermite(at: Floats, values: Floats, moves: Floats, follows: Any) -> Floats:
+    found = interpolate.CubicHermiteSpline(np.arange(len(values)), values, moves)(at)
+    return np.where((at >= 0) & follows.take(at.astype(int), mode="clip"), found, np.nan)
 
 
-def weighted_sums(log_u: Floats, lower: Floats, log_v: Floats, upper: Floats) -> Floats:
-    return np.einsum("ij,j->i", log_u, lower) + np.einsum("ij,j->i", log_v, upper)
+def sum_powers(u: Floats, sums: Floats) -> None:
+    t, power = 2 * u - 1, np.ones(u.shape)
+    for k in range(sums.shape[1]):
+        sums[:, k] = np.einsum("ij->i", power)
+        power *= t
 
 
-def masses(below: Floats, onward: Floats, through: Floats, above: Floats, mass: Floats) -> None:
-    np.maximum(np.where(below < 0.5, through - below, onward - above), 0, out=mass)
+def extremes_of_values(u: Floats, excess: Floats, found: Floats) -> None:
+    n = u.shape[1]
+    integral = (np.diff(u, prepend=0, append=1) ** 2 + excess).cumsum(axis=1) * ((n + 1) / 2)
+    gaps = integral[:, :-1] - np.arange(1, n + 1) / n
+    found.T[:] = gaps.max(axis=1), gaps.min(axis=1), integral[:, -1] - 1
 
 
-def rotated(gradient: Floats, hessian: Floats, axes: Floats) -> tuple[Floats, Floats]:
-    return np.einsum("ij,ijk->ik", gradient, axes), axes.mT @ hessian @ axes
+def extremes_of_cells(counts: Floats, below: Floats, mass: Floats, n: int, found: Floats) -> None:
+    u = cells.expected_pit(below, mass, below, counts, n)[0]
+    identity._extremes_of_values(u, cells.excess(counts, mass, n), found)
+
+
+def largest_likelihood_ratio(u: Floats, log_u: Floats, log_v: Floats, _: Any, *rest: Any) -> Floats:
+    """Use the kernel for any s, which is a closer rival than numpy."""
+    log_levels = np.log(np.arange(u.shape[1] + 1) / u.shape[1])
+    return multiscale._largest_divergence(u, log_u, log_v, log_levels, 1.0, *rest)
+
+
+def count(points: Floats, distances: Floats, counts: Floats) -> None:
+    gaps = np.diff(points)
+    counts.T[:] = [1 + (gaps > distance[:, None]).sum(axis=1) for distance in distances.T]
+
+
+def tally(uniforms: Floats, cumulative: Floats, _: Any, counts: Floats) -> None:
+    index = np.searchsorted(cumulative, np.sort(uniforms), side="right")
+    index += len(cumulative) * np.arange(len(counts))[:, None]
+    counts.ravel()[:] = np.bincount(index.ravel(), minlength=counts.size)
+
+
+def fill_evenly(below: Floats, mass: Floats, above: Floats, counts: Floats, *found: Floats) -> None:
+    u, v = found
+    rank = np.arange(1, u.shape[1] + 1) - _by_value(counts.cumsum(axis=1) - counts, counts)
+    climbed = _by_value(mass / (counts + 1), counts) * rank
+    u[:], v[:] = _by_value(below, counts) + climbed, _by_value(above + mass, counts) - climbed
 
 
 def series(x: Floats, top: Floats, rise: float, bottom: Floats) -> Floats:
@@ -78,23 +111,6 @@ def series(x: Floats, top: Floats, rise: float, bottom: Floats) -> Floats:
         if k % 8 == 7 and (term <= 1e-16 * total).all():
             break
     return total
-
-
-def legendre_sums(u: Floats) -> Floats:
-    t = 2 * u - 1
-    power, sums = np.ones(u.shape), []
-    for _ in range(13):
-        sums.append(np.einsum("ij->i", power))
-        power *= t
-    terms = [np.pad(special.legendre(j).coef[::-1], (0, 12 - j)) for j in range(1, 13)]
-    return np.einsum("ki,jk->ij", sums, terms)
-
-
-def supremum_and_end(u: Floats, excess: Floats) -> Floats:
-    n = u.shape[1]
-    integral = np.square(np.diff(u, prepend=0, append=1)).cumsum(axis=1) * ((n + 1) / 2)
-    gaps, end = integral[:, :-1] - np.arange(n) / n, integral[:, -1]
-    return np.array([np.max([gaps.max(1), 1 / n - gaps.min(1), np.abs(end - 1)], axis=0), end])
 
 
 def lower_bounds(critical: float, n: int, s: float, nu: float, penalties: Floats) -> Floats:
@@ -118,128 +134,13 @@ def escaped_mass(expected: Floats, _: Any, __: Any, least: Any, most: Any, *rest
     return 1e100 * (1 - mass[n - bottom] / stats.poisson.pmf(n, n))
 
 
-def largest_likelihood_ratio(u: Floats, log_u: Floats, log_v: Floats, _: Any, *rest: Any) -> Floats:
-    """Use the kernel for any s, which is a closer rival than numpy."""
-    return multiscale._largest_divergence(u, log_u, log_v, 1.0, *rest)
-
-
-def largest_divergence(
-    u: Floats, log_u: Floats, log_v: Floats, s: float, nu: float, penalties: Floats
-) -> Floats:
-    n, at_u, largest = u.shape[1], _penalty(log_u, log_v, nu), []
-    below, above = np.exp((1 - s) * log_u), np.exp((1 - s) * log_v)
-    for ranks in (np.arange(n), np.arange(1, n + 1)):
-        level = ranks / n
-        score = (level**s * below + (1 - level) ** s * above - 1) * (n / s / (s - 1))
-        score -= np.minimum(at_u, penalties[ranks]) * ((u > 0.5) == (level > 0.5))
-        largest.append(score.max(axis=1))
-    return np.maximum(*largest)
-
-
-def count(points: Floats, levels: Floats, lengths: Floats) -> Floats:
-    gaps = np.diff(points)
-    return 1.0 + np.transpose([(gaps > level * lengths[:, None]).sum(1) for level in levels])
-
-
-def _row_sums(*factors: Floats) -> Floats:
-    return np.einsum(",".join(["ij"] * len(factors)) + "->i", *factors)
-
-
-def _six_sums(z: Floats, height: Floats, first: Floats, second: Floats) -> list[Floats]:
-    second_z = second * z
-    terms = [(height,), (first,), (first, z), (second,), (second_z,), (second_z, z)]
-    return [_row_sums(*term) for term in terms]
-
-
-def row_sums(counts: Floats, z: Floats, height: Floats, first: Floats, second: Floats) -> Floats:
-    return np.transpose(_six_sums(z, height * counts, first * counts, second * counts))
-
-
-def gumbel_sums(counts: Floats, values: Floats, theta: Floats) -> Floats:
-    z = (values - theta[:, :1]) / theta[:, 1:]
-    rate = np.exp(-z)
-    return row_sums(counts, z, -z - rate, rate - 1, -rate)
-
-
-def sums(counts: Floats, shapes: Floats, z: Floats, y: Floats, decay: Floats) -> Floats:
-    shape = shapes[:, None]
-    damping = 1 / (1 + shape * z)
-    ratio = z * damping
-    y_s = (ratio - y) / shape
-    y_ss = -(ratio * ratio + 2 * y_s) / shape
-    l_y, turn = decay - 1 - shape, -decay * y_s - 1
-    l_zz, l_zs = -(decay + shape * l_y) * damping * damping, (turn - l_y * ratio) * damping
-    by_shape = [(l_y * y_s - y,), (l_zs,), (l_zs, z), ((turn - 1) * y_s + l_y * y_ss,)]
-    six = _six_sums(z, -(1 + shape) * y - decay, l_y * damping, l_zz)
-    return np.transpose([*six, *(_row_sums(*term) for term in by_shape)])
-
-
-def advance(rows: Any, value: Floats, gradient: Floats, hessian: Floats, *state: Any) -> None:
-    best, trial, heights, radii, status, low, high, tolerance = state
-    moved = trial[rows] - best[rows]
-    length = np.abs(moved).max(axis=1)
-    rose = np.isfinite(hessian).all(axis=(1, 2)) & (value >= heights[rows] - tolerance / 100)
-    back, rows, gradient, hessian = rows[~rose], rows[rose], gradient[rose], hessian[rose]
-    radii[back], trial[back] = length[~rose] / 3, best[back] + moved[~rose] / 3
-    here, low, high = trial[rows], low[rows], high[rows]
-    heights[rows], radii[rows] = value[rose], np.maximum(radii[rows], 2 * length[rose])
-    moving, unit = here != np.where(gradient > 0, high, low), np.eye(best.shape[1])
-    system = np.where(moving[:, :, None] & moving[:, None], -hessian, unit)
-    shift = np.maximum(-2 * np.linalg.eigvalsh(system)[:, 0], 0)
-    system += shift[:, None, None] * unit
-    step = np.linalg.solve(system, (gradient * moving)[..., None])[..., 0]
-    gain, longest = np.vecdot(step, gradient), np.abs(step).max(axis=1)
-    trial[rows] = np.clip(here + np.minimum(radii[rows] / longest, 1)[:, None] * step, low, high)
-    settled = (shift == 0) & (gain < tolerance) & (longest < 0.01)
-    best[rows] = np.where(settled[:, None], trial[rows], here)
-    status[rows[settled | (gain < tolerance / 1000)]] = newton.CONVERGED
-
-
-def tally(uniforms: Floats, cumulative: Floats) -> Floats:
-    size, width = len(uniforms), len(cumulative)
-    cells = np.searchsorted(cumulative, np.sort(uniforms), side="right")
-    cells += width * np.arange(size)[:, None]
-    return np.bincount(cells.ravel(), minlength=size * width).reshape(size, width).astype(float)
+def masses(below: Floats, onward: Floats, through: Floats, above: Floats, mass: Floats) -> None:
+    np.maximum(np.where(below < 0.5, through - below, onward - above), 0, out=mass)
 
 
 def _by_value(by_cell: Floats, counts: Floats) -> Floats:
     flat = np.broadcast_to(by_cell, counts.shape).ravel()
     return flat.repeat(counts.ravel().astype(int)).reshape(len(counts), -1)
-
-
-def expected_pit(
-    below: Floats, mass: Floats, above: Floats, counts: Floats, n: int, *flat: Floats
-) -> None:
-    gap, ends = mass / (counts + 1), counts.cumsum(axis=1)
-    rank = np.arange(1, n + 1) - _by_value(ends - counts, counts)
-    climbed = _by_value(gap, counts) * rank
-    found = _by_value(below, counts) + climbed, _by_value(above + mass, counts) - climbed
-    for target, each in zip(flat, found, strict=True):
-        target[: each.size] = each.ravel()
-
-
-def into_cells(places: Floats, below: Floats, mass: Floats, counts: Floats) -> None:
-    places *= _by_value(mass, counts)
-    places += _by_value(below, counts)
-
-
-def expand(polynomials: Floats, rows: Any, exponents: Any, points: Floats) -> tuple[Floats, ...]:
-    q, degrees = points.shape[1], np.arange(9)
-    powers = [np.polynomial.polynomial.polyvander(points, 8)]
-    for _ in range(2):
-        powers.append(np.roll(powers[-1], 1, axis=2) * degrees)
-    factors: list[list[Any]] = [
-        [power[:, j, exponents[:, j]] for j in range(q)] for power in powers
-    ]
-    weights = polynomials[rows]
-
-    def derivative(*axes: int) -> Floats:
-        return _row_sums(weights, *(factors[axes.count(j)][j] for j in range(q)))
-
-    hessian = np.empty((len(points), q, q))
-    for j, k in zip(*np.triu_indices(q), strict=True):
-        hessian[:, j, k] = hessian[:, k, j] = derivative(int(j), int(k))
-    return derivative(), np.transpose([derivative(j) for j in range(q)]), hessian
 
 
 def gap_integrals(curves: Floats, jumps: Floats, owners: Any, turn: int, *rest: Any) -> Any:
@@ -255,61 +156,15 @@ def gap_integrals(curves: Floats, jumps: Floats, owners: Any, turn: int, *rest: 
     return tops, np.einsum("ij,j->i", heights, widths) / 2 / tops
 
 
-def sd_floors(values: Floats, counts: Floats, halves: Floats) -> Floats:
-    floors = []
-    for row, weights in zip(*np.broadcast_arrays(values, counts), strict=True):
-        x = row[weights > 0]
-        x = x[np.diff(x, prepend=-np.inf) > 0]
-        span = min(max(len(x) // 10, 5), len(x) - 1)
-        floors.append(max((x[span:] - x[:-span]).min() / 25, np.diff(x).min() / 2))
-    return np.array(floors)
-
-
-def maximise(values: Floats, counts: Floats, halves: Floats, theta: Floats, *rest: Any) -> Floats:
-    """Run EM on all rows at once, until a step gains less than the tolerance."""
-    floors, tolerance = rest[1], rest[3]
-    x, weights = (np.broadcast_to(a, (len(theta), a.shape[1]))[:, None] for a in (values, counts))
-    logliks, rows = np.full(len(theta), -np.inf), np.arange(len(theta))
-    while rows.size:
-        share, mean, sd = (theta[rows, j::3, None] for j in range(3))
-        z = (x[rows] - mean) / sd
-        heights = np.exp(-z * z / 2) * (share / sd / np.sqrt(2 * np.pi)) + 1e-300
-        density = heights.sum(axis=1, keepdims=True)
-        reached = (weights[rows] * np.log(density)).sum(axis=(1, 2))
-        heights *= weights[rows] / density
-        total = heights.sum(axis=2)
-        shift, square = np.vecdot(heights, z) / total, np.vecdot(heights, z * z) / total
-        theta[rows, 0::3] = total / total.sum(axis=1, keepdims=True)
-        theta[rows, 1::3] += sd[..., 0] * shift
-        theta[rows, 2::3] = np.maximum(sd[..., 0] * np.sqrt(square - shift**2), floors[rows])
-        rising = reached - logliks[rows] > tolerance
-        logliks[rows], rows = reached, rows[rising]
-    return logliks
-
-
-def logliks_only(values: Floats, counts: Floats, halves: Floats, theta: Floats) -> Floats:
-    share, mean, sd = (theta[:, j::3, None] for j in range(3))
-    heights = np.exp(-(((values - mean) / sd) ** 2) / 2) * (share / sd / np.sqrt(2 * np.pi))
-    return np.asarray(np.log(heights.sum(axis=1)) @ counts)
-
-
 def normal_scores(log_u: Floats, log_v: Floats) -> Floats:
     return np.copysign(special.ndtri(np.exp(np.minimum(log_u, log_v))), log_u - log_v)
 
 
-def over_their_mean(u: Floats, log_v: Floats) -> Floats:
-    hazards = np.maximum(-log_v, u)
-    hazards /= hazards.mean(axis=1, keepdims=True)
-    return np.maximum(hazards, 1e-300, out=hazards)
-
-
-def _by_class(places: Floats, classes: int, weights: Floats | None = None) -> Floats:
-    index = np.minimum((places * classes).astype(np.intp), classes - 1)
-    index += classes * np.arange(len(places))[:, None]
+def _by_class(u: Floats, classes: int, weights: Floats | None = None) -> Floats:
+    index = np.minimum((u * classes).astype(np.intp), classes - 1)
+    index += classes * np.arange(len(u))[:, None]
     flat = None if weights is None else weights.ravel()
-    return (
-        np.bincount(index.ravel(), flat, classes * len(places)).reshape(-1, classes).astype(float)
-    )
+    return np.bincount(index.ravel(), flat, classes * len(u)).reshape(-1, classes).astype(float)
 
 
 def pearson_of_values(u: Floats, classes: int) -> Floats:
@@ -340,20 +195,6 @@ def unexplained(values: Floats, counts: Floats, weights: Floats) -> Floats:
     return 1 - np.einsum("ij,j->i", x, weights) ** 2 / squares
 
 
-def point_mass_of_values(u: Floats, v: Floats) -> Floats:
-    """For rows without ties."""
-    return (u[:, 1:] == u[:, :-1]).any(axis=1) * 1.0
-
-
-def point_mass_of_cells(counts: Floats, mass: Floats, n: int) -> Floats:
-    rows, cells = np.nonzero(counts > n * mass + 2)
-    share, due = counts[rows, cells] / n, np.maximum(mass[rows, cells], 0.1 / n)
-    divergence = special.rel_entr(share, due) + special.rel_entr(1 - share, 1 - due)
-    found = np.zeros(len(counts))
-    np.maximum.at(found, rows, n * divergence + np.log(due / 50))
-    return found
-
-
 def self_consistent(*arguments: Any) -> Floats:
     *sets, size, steps = arguments
     mass: Floats = np.full(size, 1 / size)
@@ -372,22 +213,6 @@ def self_consistent(*arguments: Any) -> Floats:
         if ratios.max() < 1 + _ESTIMATE_TOLERANCE:
             break
     return mass
-
-
-def gathered(low: Floats, high: Floats, kept: Any, merge: bool) -> tuple[Any, Floats]:
-    size, n = low.shape
-    flat = np.flatnonzero(kept)
-    rows, lows, highs = flat // n, low.take(flat), high.take(flat)
-    opens = np.ones(len(flat), dtype=bool)
-    if merge:
-        opens[1:] = (rows[1:] != rows[:-1]) | (lows[1:] != lows[:-1]) | (highs[1:] != highs[:-1])
-    runs = np.diff(np.flatnonzero(opens), append=len(flat))
-    lengths = np.bincount(rows[opens], minlength=size)
-    filled = np.arange(lengths.max()) < lengths[:, None]
-    places, counts = np.zeros(filled.shape, dtype=np.int64), np.zeros(filled.shape)
-    places[filled], counts[filled] = flat[opens], runs
-    spare = np.where(lengths > 0, places.max(axis=1, initial=0), np.arange(size) * n + n // 2)
-    return np.where(filled, places, spare[:, None]), counts
 
 
 def choose(x: Floats, noise: Floats, cuts: Floats, chance: Floats, *rest: Any) -> Any:
@@ -431,50 +256,10 @@ def quantiles(start: Floats, stop: Floats, _: Any, counts: Floats, *rest: Any) -
     return u, 1 - u, excess
 
 
-def interval_sums(
-    logs: Floats, z: Floats, ratios: Floats, slopes: Floats, counts: Floats
-) -> Floats:
-    counted = np.isfinite(z) & (ratios != 0)
-    z, ratios, turns = (np.where(counted, each, 0) for each in (z, ratios, ratios * slopes))
-    a, b, c, d, e = (
-        each.sum(axis=0) for each in (ratios, ratios * z, turns, turns * z, turns * z * z)
-    )
-    terms = np.where(counts > 0, logs, 0), a, b, c - a * a, d - a * b, e - b * b
-    return np.transpose([_row_sums(counts, term) for term in terms])
-
-
-def count_expansions(y: Floats, log_mean: Floats, dispersion: Floats) -> Floats:
-    d, k, mean = dispersion[:, None], np.arange(y.max()), np.exp(log_mean)
-    share, t = k / (1 + k * d), mean * d
-    first, second, third = (
-        np.take_along_axis(np.pad(term.cumsum(axis=1), ((0, 0), (1, 0))), y.astype(int), axis=1)
-        for term in (np.log1p(k * d), share, share * share)
-    )
-    logs, damped = np.log1p(t), 1 / (1 + t)
-    ratio = np.where(t > 1e-3, (logs - t * damped) / (t * t), 0.5 - t * (2 / 3 - 0.75 * t))
-    slope = np.where(t > 1e-3, (damped**2 - 2 * ratio) / t, t * (1.5 - 2.4 * t) - 2 / 3)
-    return np.array(
-        [
-            first + y * (log_mean - logs) - np.where(d > 0, logs / d, mean),
-            (y - mean) * damped,
-            second + mean * (mean * ratio - y * damped),
-            -mean * (1 + y * d) * damped**2,
-            (mean - y) * mean * damped**2,
-            mean**2 * (mean * slope + y * damped**2) - third,
-        ]
-    )
-
-
-def added_up(stops: Floats, mean: Floats, dispersion: Floats, inverse: bool) -> Floats:
-    size = 1 / np.maximum(dispersion, 1e-12)
-    law = stats.nbinom(size, size / (size + mean))
-    return np.asarray(law.ppf(stops) if inverse else law.cdf(stops))
-
-
 def colour(innovations: Floats, starts: Any, jitters: Any, before: Floats, *rest: Any) -> Floats:
     coefficients, block, sd, cdf = rest
-    places = (starts[..., None] + np.arange(block)).reshape(len(starts), -1)[:, : jitters.shape[1]]
-    noise = innovations[places % len(innovations), jitters]
+    index = (starts[..., None] + np.arange(block)).reshape(len(starts), -1)[:, : jitters.shape[1]]
+    noise = innovations[index % len(innovations), jitters]
     state = before[:, ::-1] @ linalg.hankel(coefficients)
     series = signal.lfilter([1], np.append(1, -coefficients), noise, zi=state)[0][:, block:]
     if not len(cdf):

@@ -9,16 +9,14 @@ from typing import Any, TypeVar, overload
 
 import numba
 import numpy as np
-from llvmlite import ir
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.serialize import dumps
-from numba.extending import intrinsic, is_jitted
+from numba.extending import is_jitted
 
 from gofcore.arrays import Floats
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-LANES = 8
 # What lets a sum use SIMD. Infinities and NaN keep their meaning.
 _REORDERING = {"reassoc", "contract", "nsz", "arcp"}
 
@@ -32,12 +30,17 @@ def kernel(function: Any = None, /, *, simd: bool = False, inline: bool = False)
 
     `simd` lets the compiler reorder floating-point arithmetic, and `inline` is for scalar functions
     that other kernels' loops call. There is no `parallel`: Streamlit runs each visitor in a thread,
-    and numba's fallback threading layer is not thread-safe.
+    and numba's fallback threading layer is not thread-safe. With ``NUMBA_DISABLE_JIT=1``, kernels
+    run as plain Python, for a debugger.
     """
 
     def compiled(target: Function) -> Function:
+        if numba.config.DISABLE_JIT:
+            # Compiled code is silent about overflow and division by zero.
+            return np.errstate(all="ignore")(target)
         dispatcher = numba.njit(
             nogil=True,
+            no_cfunc_wrapper=True,  # No C code calls a kernel, and the wrapper is slow to compile.
             error_model="numpy",
             fastmath=_REORDERING if simd else {"contract"} if inline else False,
             forceinline=inline,
@@ -48,40 +51,6 @@ def kernel(function: Any = None, /, *, simd: bool = False, inline: bool = False)
         return dispatcher
 
     return compiled if function is None else compiled(function)
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def wide_vectors(_: Any = None) -> Any:
-    """Let the calling kernel use 512-bit vectors, which LLVM avoids even where a CPU has them.
-
-    They pay in long loops that do much arithmetic on each value. Other CPUs are not affected.
-    """
-
-    def mark(context: Any, builder: Any, *_: Any) -> Any:
-        # llvmlite's own `add` refuses the attributes that it does not list.
-        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
-        return context.get_dummy_value()
-
-    return numba.none(), mark
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def ramp(_: Any, array: Any, at: Any, start: Any, step: Any = None) -> Any:
-    """In a kernel, write `LANES` values from `start` on, in steps, into a flat array at once."""
-
-    def store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector, index = ir.VectorType(ir.DoubleType(), LANES), ir.IntType(32)
-        starts = steps = vector(None)
-        for lane in range(LANES):
-            starts = builder.insert_element(starts, arguments[2], index(lane))
-            steps = builder.insert_element(steps, arguments[3], index(lane))
-        values = builder.fadd(starts, builder.fmul(steps, vector(list(map(float, range(LANES))))))
-        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-        place = builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer())
-        builder.store(values, place, align=8)
-        return context.get_dummy_value()
-
-    return numba.none(array, numba.uint64, numba.float64, numba.float64), store
 
 
 def for_kernel(values: Floats) -> Floats:
@@ -161,3 +130,8 @@ def _code(code: CodeType, namespace: dict[str, Any], seen: set[object]) -> Itera
         # What is used of a module is among the same names, as `penalty` in `divergence.penalty`.
         used = map(vars(value).get, code.co_names) if isinstance(value, ModuleType) else [value]
         yield from _contents(tuple(used), seen)
+
+
+@kernel(inline=True)
+def wide_vectors() -> None:
+    """Do nothing."""

@@ -60,6 +60,7 @@ def run(tmp_path, monkeypatch):
     return run
 
 
+@pytest.mark.slow
 def test_a_change_in_another_file_reaches_each_kernel_that_uses_it(run):
     assert run(INNER) == "20.0 compiled\n11.0 compiled\n10.0 compiled\n10.0 compiled\n"
     assert run(INNER) == "20.0 reused\n11.0 reused\n10.0 reused\n10.0 reused\n"
@@ -67,6 +68,7 @@ def test_a_change_in_another_file_reaches_each_kernel_that_uses_it(run):
     assert run(changed) == "30.0 compiled\n15.0 compiled\n50.0 compiled\n10.0 reused\n"
 
 
+@pytest.mark.slow
 def test_damaged_files_are_written_anew(run, tmp_path):
     first = run(INNER)
     damages = {
@@ -82,6 +84,7 @@ def test_damaged_files_are_written_anew(run, tmp_path):
     assert run(INNER) == first.replace("compiled", "reused")
 
 
+@pytest.mark.slow
 def test_a_full_disk_neither_stops_a_run_nor_revives_old_code(run, tmp_path):
     resource = pytest.importorskip("resource")
     run(INNER)
@@ -91,3 +94,27 @@ def test_a_full_disk_neither_stops_a_run_nor_revives_old_code(run, tmp_path):
     full = run(INNER, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))
     assert full.endswith("17.0 compiled\n")
     assert run(INNER).endswith("17.0 compiled\n")
+
+
+WITHOUT_JIT = """
+import numpy as np
+import gofcore as gof
+
+x = np.random.default_rng(0).gamma(8, size=20)
+censored = gof.make_sample(x.clip(max=9), event=x < 9)
+for sample, model in ((x, "normal"), (x.round(), "normal"), (censored, "weibull"), (x, "gev")):
+    result = gof.goodness_of_fit(sample, model, replicates=19)
+    print(*(each.statistic for each in result.tests.values()), result.pvalue)
+print(gof.confidence_band(x).kappa, gof.almost_fit(x, "normal", replicates=100).distance)
+"""
+
+
+@pytest.mark.slow
+def test_kernels_give_the_same_answers_as_plain_python(monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parent.parent))
+    answers = []
+    for disabled in "01":
+        monkeypatch.setenv("NUMBA_DISABLE_JIT", disabled)
+        command = [sys.executable, "-W", "error::RuntimeWarning", "-c", WITHOUT_JIT]
+        answers.append(list(map(float, subprocess.check_output(command, text=True).split())))
+    assert answers[1] == pytest.approx(answers[0], rel=1e-6)

@@ -15,7 +15,7 @@ from scipy.special import chdtrc
 
 from gofcore import checks
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel
+from gofcore.compiling import for_kernel, kernel
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
 from gofcore.methods.levels import checked_levels
@@ -51,29 +51,20 @@ def paper_levels(n: int) -> Floats:
 def count_clusters(points: Floats, levels: Floats, lengths: Floats | None = None) -> Floats:
     """Count the clusters in each sorted row at each level, taken as a share of the row's length."""
     lengths = np.ones(len(points)) if lengths is None else lengths
-    return _count(
-        *(np.array(a, dtype=float, order="C", copy=None) for a in (points, levels, lengths))
-    )
+    distances = np.outer(lengths, levels)
+    counts = np.empty(distances.shape)
+    _count(for_kernel(points), for_kernel(distances), counts)
+    return counts
 
 
 @kernel
-def _count(points: Floats, levels: Floats, lengths: Floats) -> Floats:
-    size, n = points.shape
-    counts = np.ones((size, len(levels)))
-    gaps = np.empty(2048)  # a block that stays in the cache while every level passes over it
-    for row in range(size):
-        for start in range(0, n - 1, len(gaps)):
-            block = points[row, start : start + len(gaps) + 1]
-            width = len(block) - 1
-            for i in range(width):
-                gaps[i] = block[i + 1] - block[i]
-            for j in range(len(levels)):
-                level = levels[j] * lengths[row]
-                wider = 0
-                for i in range(width):
-                    wider += gaps[i] > level
-                counts[row, j] += wider
-    return counts
+def _count(points: Floats, distances: Floats, counts: Floats) -> None:
+    for row in range(len(points)):
+        for j in range(distances.shape[1]):
+            clusters = 1
+            for i in range(points.shape[1] - 1):
+                clusters += points[row, i + 1] - points[row, i] > distances[row, j]
+            counts[row, j] = clusters
 
 
 def count_mean(levels: Floats, n: int) -> Floats:

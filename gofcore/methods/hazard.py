@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel
 from gofcore.distributions.model import Model
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
@@ -81,20 +80,12 @@ class CoxOakes(_HazardTest):
 
 
 def _hazards(pit: Pit) -> Floats:
-    return pit.shared("hazards", lambda: _over_their_mean(pit.u, pit.log_v))
+    """Return the cumulative hazards of each sample over their mean."""
 
+    def compute() -> Floats:
+        # Next to 1, v has lost the digits that u still has, and −log v is at least u.
+        hazards = np.maximum(-pit.log_v, pit.u)
+        hazards *= pit.n / (np.einsum("ij->i", hazards)[:, None] + _SMALLEST)
+        return np.maximum(hazards, _SMALLEST, out=hazards)
 
-@kernel(simd=True)
-def _over_their_mean(u: Floats, log_v: Floats) -> Floats:
-    size, n = u.shape
-    hazards = np.empty((size, n))
-    for row in range(size):
-        total = _SMALLEST
-        for i in range(n):
-            # Next to 1, v has lost the digits that u still has, and −log v is at least u.
-            hazards[row, i] = max(-log_v[row, i], u[row, i])
-            total += hazards[row, i]
-        scale = n / total
-        for i in range(n):
-            hazards[row, i] = max(hazards[row, i] * scale, _SMALLEST)
-    return hazards
+    return pit.shared("hazards", compute)

@@ -11,17 +11,14 @@ import numpy as np
 from scipy import special
 
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel, wide_vectors
+from gofcore.compiling import kernel
 from gofcore.distributions.model import Model
-from gofcore.distributions.numerics.elementary import accumulate, from_order_key, order_key
 from gofcore.methods.base import Test
 from gofcore.methods.transform.cells import spacing
 from gofcore.methods.transform.pit import Pit
 
 # The limit law (8) is that of this multiple of Kolmogorov's variable.
 _KOLMOGOROV_SCALE = 5.0
-_NO_EXCESS = np.empty((0, 0))
-_BLOCK, _CELLS = 512, 128
 
 
 @dataclass(frozen=True)
@@ -67,80 +64,56 @@ def limit_critical_value(alpha: float) -> float:
 
 
 def _integrated(pit: Pit) -> Floats:
-    if (rounded := pit.cells) is not None:
-        return pit.shared("identity", lambda: _of_cells(*rounded, pit.n))
-    excess = _NO_EXCESS if pit.excess is None else pit.excess
-    return pit.shared("identity", lambda: _supremum_and_end(pit.u, excess))
+    """Return sup |I_n − F_n| and I_n(1), as two rows with a column for each sample.
+
+    I_n is continuous and F_n jumps by 1/n at each value, so both one-sided limits count. The
+    kernels find the highest and the lowest I_n − F_n just after a jump, and its value at 1.
+    """
+
+    def compute() -> Floats:
+        found = np.empty((len(pit.u), 3))
+        if pit.cells is not None:
+            _extremes_of_cells(*pit.cells, pit.n, found)
+        else:
+            excess = np.zeros((1, pit.n + 1)) if pit.excess is None else pit.excess
+            _extremes_of_values(pit.u, excess, found)
+        highest, lowest, end = found.T
+        return np.array([np.max([highest + 1 / pit.n, -lowest, np.abs(end)], axis=0), end + 1])
+
+    return pit.shared("identity", compute)
 
 
 @kernel
-def _supremum_and_end(u: Floats, excess: Floats) -> Floats:
-    """Return sup |I_n − F_n| and I_n(1), as two rows with a column for each sample."""
+def _extremes_of_values(u: Floats, excess: Floats, found: Floats) -> None:
     size, n = u.shape
     half, step = (n + 1) / 2, 1 / n
-    found, space = np.empty((2, size)), np.empty(_BLOCK)
     for row in range(size):
-        # I_n is continuous and F_n jumps at each value, so both one-sided limits count.
-        gap = half * (u[row, 0] ** 2 + (excess[row, 0] if len(excess) else 0.0)) - step
-        highest = lowest = order_key(gap)
-        for first in range(1, n, _BLOCK):
-            gaps, before, at = space[: n - first], u[row, first - 1 :], u[row, first:]
-            if len(excess):
-                more = excess[row, first:]
-                for i in range(len(gaps)):
-                    gaps[i] = half * ((at[i] - before[i]) ** 2 + more[i]) - step
-            else:
-                for i in range(len(gaps)):
-                    gaps[i] = half * (at[i] - before[i]) ** 2 - step
-            gap = accumulate(gaps, gap)
-            for i in range(len(gaps)):
-                highest, lowest = max(highest, order_key(gaps[i])), min(lowest, order_key(gaps[i]))
-        gap += half * ((1 - u[row, n - 1]) ** 2 + (excess[row, n] if len(excess) else 0.0))
-        found[0, row], found[1, row] = _largest(highest, lowest, gap, step), gap + 1
-    return found
+        own, gap, last, highest, lowest = row % len(excess), 0.0, 0.0, -np.inf, np.inf
+        for i in range(n):
+            width, last = u[row, i] - last, u[row, i]
+            gap += half * (width * width + excess[own, i]) - step
+            highest = highest if highest > gap else gap
+            lowest = lowest if lowest < gap else gap
+        found[row, 0], found[row, 1] = highest, lowest
+        found[row, 2] = gap + half * ((1 - last) * (1 - last) + excess[own, n])
 
 
-@kernel
-def _largest(highest: int, lowest: int, end: float, step: float) -> float:
-    largest = max(from_order_key(highest) + step, -from_order_key(lowest))
-    return largest if largest > abs(end) else abs(end)
-
-
-@kernel
-def _of_cells(counts: Floats, below: Floats, mass: Floats, n: int) -> Floats:
-    """The same from cells. Within one, I_n − F_n moves in equal steps, so only its ends count."""
-    wide_vectors()
-    (size, width), half, step = counts.shape, (n + 1) / 2, 1 / n
-    found, gaps, within = np.empty((2, size)), np.empty(_CELLS), np.empty(_CELLS)
-    # Entry j + 1 is for cell j, or if that is empty for the last one before it that is not.
-    firsts, lasts, variances = np.empty(_CELLS), np.empty(_CELLS + 1), np.empty(_CELLS + 1)
-    for row in range(size):
-        gap = lasts[0] = variances[0] = 0.0
-        highest, lowest = order_key(-np.inf), order_key(np.inf)
-        for block in range(0, width, _CELLS):
-            length, empty = min(_CELLS, width - block), 0
-            for j in range(length):
-                at = np.uint64(block + j)
-                k, (move, variance) = counts[row, at], spacing(counts[row, at], mass[row, at])
-                firsts[j], lasts[j + 1] = below[row, at] + move, below[row, at] + move * k
-                within[j] = max(k - 1, 0.0) * (half * (move * move + variance) - step)
-                variances[j + 1], empty = variance, empty + (k == 0)
-            last, carried = lasts[0], variances[0]
-            for j in range(length if empty else 0):
-                is_held = counts[row, np.uint64(block + j)] > 0
-                lasts[j + 1] = last = lasts[j + 1] if is_held else last
-                variances[j + 1] = carried = variances[j + 1] if is_held else carried
-            for j in range(length):
-                square = (firsts[j] - lasts[j]) ** 2 + variances[j] + variances[j + 1]
-                move = half * square - step + within[j]
-                gaps[j] = move if counts[row, np.uint64(block + j)] > 0 else 0.0
-            gap = accumulate(gaps[:length], gap)
-            for j in range(length):
-                is_held = counts[row, np.uint64(block + j)] > 0
-                one, other = order_key(gaps[j]), order_key(gaps[j] - within[j])
-                highest = max(highest, max(one, other) if is_held else order_key(-np.inf))
-                lowest = min(lowest, min(one, other) if is_held else order_key(np.inf))
-            lasts[0], variances[0] = lasts[length], variances[length]
-        gap += half * ((1 - lasts[0]) ** 2 + variances[0])
-        found[0, row], found[1, row] = _largest(highest, lowest, gap, step), gap + 1
-    return found
+@kernel(simd=True)
+def _extremes_of_cells(counts: Floats, below: Floats, mass: Floats, n: int, found: Floats) -> None:
+    """Within a cell I_n − F_n moves in equal steps, so only its first and last values count."""
+    half, step = (n + 1) / 2, 1 / n
+    for row in range(len(counts)):
+        gap, last, last_variance, highest, lowest = 0.0, 0.0, 0.0, -np.inf, np.inf
+        for cell in range(counts.shape[1]):
+            count = counts[row, cell]
+            if count > 0:
+                width, variance = spacing(count, mass[row, cell])
+                jump = below[row, cell] + width - last
+                first = gap + (half * (jump * jump + last_variance + variance) - step)
+                gap = first + (count - 1) * (half * (width * width + variance) - step)
+                high, low = first if first > gap else gap, first if first < gap else gap
+                highest = highest if highest > high else high
+                lowest = lowest if lowest < low else low
+                last, last_variance = below[row, cell] + width * count, variance
+        found[row, 0], found[row, 1] = highest, lowest
+        found[row, 2] = gap + half * ((1 - last) * (1 - last) + last_variance)

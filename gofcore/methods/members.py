@@ -18,12 +18,10 @@ from gofcore.recording.base import Recording
 
 Weights = Mapping[str, int]
 
-# Members of every verdict.
-COMMON: Weights = {"eip": 1, "multiscale": 1, "smooth": 1, "ad": 1}
 
-
-def _weights(*common: int, **others: int) -> Weights:
-    return {**dict(zip(COMMON, common, strict=True)), **others, "point_mass": 1}
+def _weights(eip: int, multiscale: int, smooth: int, ad: int, **others: int) -> Weights:
+    common = {"eip": eip, "multiscale": multiscale, "smooth": smooth, "ad": ad}
+    return {**common, **others, "point_mass": 1}
 
 
 NORMAL = _weights(7, 1, 1, 1, shapiro=26, chi2=1)

@@ -15,14 +15,12 @@ from scipy.special import xlogy
 
 from gofcore import checks
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel, wide_vectors
-from gofcore.distributions.numerics.elementary import from_order_key, order_key
+from gofcore.compiling import kernel
 from gofcore.methods.base import Test
 from gofcore.methods.divergence import divergence, level_penalties, lower_bounds, penalty
 from gofcore.methods.transform.pit import Pit
 
 LARGEST_NU = 1000.0
-_BLOCK = 32
 _UNPENALISED = math.nan  # The kernels' ν for Berk–Jones.
 
 
@@ -111,7 +109,9 @@ def _statistic(pit: Pit, s: float, nu: float) -> Floats:
     logs, penalties = (pit.log_u, pit.log_v), _penalties(pit.n, nu)
     if s == 1:
         return _largest_likelihood_ratio(pit.u, *logs, _entropies(pit.n), nu, penalties)
-    return _largest_divergence(pit.u, *logs, s, nu, penalties)
+    with np.errstate(divide="ignore"):
+        log_levels = np.log(np.arange(pit.n + 1) / pit.n)
+    return _largest_divergence(pit.u, *logs, log_levels, s, nu, penalties)
 
 
 @lru_cache(maxsize=4)
@@ -144,66 +144,52 @@ def _penalty_between(
 def _largest_likelihood_ratio(
     u: Floats, log_u: Floats, log_v: Floats, entropies: Floats, nu: float, penalties: Floats
 ) -> Floats:
-    """The statistic for s = 1, with a logarithm only for the few terms that may be the largest."""
-    wide_vectors()
+    """The statistic for s = 1. Only the few terms that may be the largest get their own penalty."""
     rows, n = u.shape
-    statistics, bounds = np.empty(rows), np.empty(n)
+    statistics, ratios, penalised = np.empty(rows), np.empty(n), np.empty(n)
     for row in range(rows):
-        t, log_t, log_rest = u[row], log_u[row], log_v[row]
-        key = order_key(-1e300)
         for i in range(n):
-            before, after = _ratios(i, n, log_t[i], log_rest[i], entropies[i], entropies[i + 1])
-            # The penalty of the level alone is too large, if anything, so this is a lower bound.
-            term = max(before - penalties[i], after - penalties[i + 1])
-            key = max(key, order_key(term if term > -1e300 else -1e300))
-            aside = (i + 1 < n / 2) if t[i] < 0.5 else (i > n / 2)
-            least = _least_penalty(log_t[i], log_rest[i], nu)
-            bounds[i] = max(before, after) - (least if aside else 0.0)
-        best = from_order_key(key)
-        for first in range(0, 0 if math.isnan(nu) else n, _BLOCK):
-            block, rivals = bounds[first : first + _BLOCK], 0
-            for j in range(len(block)):
-                rivals += block[j] > best
-            for i in range(first, first + len(block) if rivals else 0):
-                if bounds[i] > best:
-                    ratios = _ratios(i, n, log_t[i], log_rest[i], entropies[i], entropies[i + 1])
-                    for level, ratio in ((i, ratios[0]), (i + 1, ratios[1])):
-                        if bounds[i] - (max(ratios) - ratio) > best:
-                            at = t[i], log_t[i], log_rest[i]
-                            cost = _penalty_between(level, n, *at, nu, penalties[level])
-                            best = max(best, ratio - cost)
+            loglik = i * log_u[row, i] + (n - i) * log_v[row, i]
+            before = entropies[i] - loglik
+            after = entropies[i + 1] - loglik - log_u[row, i] + log_v[row, i]
+            # C_ν(i/n, t) is the level's own penalty if t lies further out, and otherwise smaller.
+            lead = u[row, i] * n - i
+            is_outer = ((lead <= 0) & (2 * i + 2 <= n)) | ((lead >= 1) & (2 * i >= n))
+            ratios[i] = -np.inf if is_outer else before if before > after else after
+            before, after = before - penalties[i], after - penalties[i + 1]
+            penalised[i] = before if before > after else after
+        best = -1e300
+        for i in range(n):
+            best = penalised[i] if penalised[i] > best else best
+        for i in range(n):
+            if not ratios[i] > best:
+                continue
+            # The least penalty over a range of levels that includes t gives an upper bound.
+            t, log_t, log_rest = u[row, i], log_u[row, i], log_v[row, i]
+            rank = int(t * n)
+            low, high = (i, rank + 1) if i < rank else (rank, i + 1)
+            least = penalties[high] if 2 * high <= n else penalties[low] if 2 * low >= n else 0.0
+            for level in range(i, i + 2 if ratios[i] - least > best else i):
+                ratio = entropies[level] - level * log_t - (n - level) * log_rest
+                if ratio - least > best:
+                    ratio -= _penalty_between(level, n, t, log_t, log_rest, nu, penalties[level])
+                    best = ratio if ratio > best else best
         statistics[row] = best
     return statistics
 
 
-@kernel(inline=True)
-def _least_penalty(log_t: float, log_rest: float, nu: float) -> float:
-    """A lower bound on C_ν(t), from Padé's approximants to its logarithms."""
-    x = np.float32(min(max(-math.log(4.0) - (log_t + log_rest), 0.0), 1e6))
-    # Single precision divides several times sooner. The last factor covers its error.
-    three, six = np.float32(3), np.float32(6)
-    iterated = x * (six + three * x) / (six + x * (six + x))
-    square = iterated * iterated
-    second = square * (six + three * square) / (six + square * (six + square))
-    return (float(iterated) + nu * float(second)) * 0.99999
-
-
-@kernel(inline=True)
-def _ratios(
-    i: int, n: int, log_t: float, log_rest: float, entropy: float, next_entropy: float
-) -> tuple[float, float]:
-    """n·K_1 just before the jump from the level i/n, and just after it."""
-    shared = i * log_t + (n - i) * log_rest
-    return entropy - shared, next_entropy - shared - log_t + log_rest
-
-
 @kernel
 def _largest_divergence(
-    u: Floats, log_u: Floats, log_v: Floats, s: float, nu: float, penalties: Floats
+    u: Floats,
+    log_u: Floats,
+    log_v: Floats,
+    log_levels: Floats,
+    s: float,
+    nu: float,
+    penalties: Floats,
 ) -> Floats:
     """The statistic for any s. For s ≤ 0 the levels 0 and 1 are left out."""
     rows, n = u.shape
-    log_levels = np.log(np.arange(n + 1) / n)
     statistics = np.empty(rows)
     for row in range(rows):
         best = -1e300

@@ -8,7 +8,7 @@ from scipy import special
 
 from gofcore import checks
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel, wide_vectors
+from gofcore.compiling import kernel
 from gofcore.distributions.model import Model
 from gofcore.distributions.summaries import counts_of
 from gofcore.methods.base import Test
@@ -19,7 +19,6 @@ _MOST_CLASSES = 10_000
 # A class that holds less than this share of its due is a sliver left by moved boundaries.
 _SLIVER = 0.25
 _ROUND_OFF = 1e-13
-_NEAR, _STRIDE = 32, 16
 
 
 @dataclass(frozen=True)
@@ -91,38 +90,21 @@ def _of_classes(pit: Pit, edges: Floats) -> Floats:
 
 @kernel
 def _of_values(u: Floats, classes: int) -> Floats:
-    wide_vectors()
     size, n = u.shape
-    found, ends = np.empty(size), np.arange(classes) / classes
-    # A boundary is mostly among the few values around its expected rank, which are counted at once.
-    firsts = np.minimum(np.maximum(ends * n - _NEAR // 2, 0), max(n - _NEAR, 0)).astype(np.uint64)
+    found, through, last = np.empty(size), np.empty(classes), classes - 1.0
     for row in range(size):
-        before, squares = 0, 0.0
-        for j in range(1, classes):
-            end, near = ends[j], 0
-            if n >= _NEAR:
-                for i in range(_NEAR):
-                    near += u[row, firsts[j] + np.uint64(i)] < end
-            through = int(firsts[j]) + near
-            if not 0 < near < _NEAR:
-                through, beyond = before, n
-                while through < beyond:
-                    middle = (through + beyond) // 2
-                    through, beyond = (
-                        (middle + 1, beyond) if u[row, middle] < end else (through, middle)
-                    )
-            squares += (through - before) ** 2
-            before = through
-        found[row] = (squares + (n - before) ** 2) * (classes / n) - n
+        for j in range(classes):
+            through[j] = 0.0
+        # The values are sorted, so each class keeps the rank of its last one.
+        for i in range(n):
+            scaled = u[row, i] * classes
+            through[np.uint32(scaled if scaled < last else last)] = i + 1
+        before = squares = 0.0
+        for j in range(classes):
+            count = through[j] - before if through[j] > before else 0.0
+            squares, before = squares + count * count, before + count
+        found[row] = squares * (classes / n) - n
     return found
-
-
-@kernel(simd=True, inline=True)
-def _stride_sum(counts: Floats, row: int, first: int) -> float:
-    total = 0.0
-    for i in range(_STRIDE):
-        total += counts[row, np.uint64(first + i)]
-    return total
 
 
 @kernel
@@ -134,12 +116,7 @@ def _of_cells(counts: Floats, below: Floats, mass: Floats, n: int, classes: int)
         total = start = reached = seen = before = 0.0
         for j in range(1, classes):
             end = j / classes
-            # Take in each occupied cell whose middle is below the boundary, by strides at first.
-            while cell + _STRIDE < width and below[row, cell + _STRIDE] < end:
-                if not counts[row, cell + _STRIDE - 1] > 0:
-                    break
-                seen, cell = seen + _stride_sum(counts, row, cell), cell + _STRIDE
-                reached = below[row, cell - 1] + mass[row, cell - 1]
+            # Take in each occupied cell whose middle is below the boundary.
             while cell < width:
                 if counts[row, cell] > 0:
                     if below[row, cell] + mass[row, cell] / 2 > end:

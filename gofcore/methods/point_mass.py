@@ -9,10 +9,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import rel_entr
 
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel, wide_vectors
-from gofcore.distributions.numerics.elementary import order_key
 from gofcore.methods.base import Test
 from gofcore.methods.transform.pit import Pit
 
@@ -21,7 +20,8 @@ from gofcore.methods.transform.pit import Pit
 _LEAST_EXPECTED = 0.1
 # The bound is loose: true models pass this in a few samples of a thousand.
 _THRESHOLD = -math.log(0.02)
-_BLOCK = 32
+# No cell passes the threshold unless it holds this many more values than it expects.
+_FEWEST_EXTRA = 2.5
 
 
 @dataclass(frozen=True)
@@ -34,64 +34,33 @@ class PointMass(Test):
     citation = "Chernoff (1952)"
 
     def __call__(self, pit: Pit) -> Floats:
+        n, found = pit.n, np.zeros(len(pit.u))
         if pit.cells is None:
-            return _of_values(pit.u, pit.v)
+            flat = pit.u.ravel()
+            if (rows := np.unique(np.flatnonzero(flat[1:] == flat[:-1]) // n)).size:
+                found[rows] = _surplus(_longest_tie(pit.u[rows], pit.v[rows]), np.zeros(1), n)
+            return found
         counts, _, mass = pit.cells
-        return _of_cells(counts, mass, pit.n)
+        extra = mass * -n
+        extra += counts
+        cells = np.flatnonzero(extra > _FEWEST_EXTRA)
+        # Pearson's term is at least nK and needs no logarithm, so it rules out most of the rest.
+        extra, share = extra.take(cells), mass.take(cells)
+        cells = cells[extra * extra > n * share * (1 - share) * (_THRESHOLD + 2 * (1 - share))]
+        surplus = _surplus(counts.take(cells), mass.take(cells), n)
+        np.maximum.at(found, cells // counts.shape[1], surplus)
+        return found
 
 
-@kernel
-def _surplus(count: float, mass: float, n: int) -> float:
-    mass = max(mass, _LEAST_EXPECTED / n)
-    expected, rest = n * mass, n - count
-    if count <= expected:
-        return 0.0
-    ratio = count * math.log(count / expected)
-    if rest > 0:
-        ratio += rest * math.log(rest / (n - expected))
-    return max(ratio + math.log(mass) - _THRESHOLD, 0.0)
+def _surplus(counts: Floats, mass: Floats, n: int) -> Floats:
+    mass = np.maximum(mass, _LEAST_EXPECTED / n)
+    ratio = rel_entr(counts, n * mass) + rel_entr(n - counts, n - n * mass)
+    return np.maximum(ratio + np.log(mass) - _THRESHOLD, 0.0)
 
 
-@kernel
-def _of_values(u: Floats, v: Floats) -> Floats:
-    size, n = u.shape
-    found = np.zeros(size)
-    for row in range(size):
-        repeats = 0
-        for i in range(1, n):
-            repeats += u[row, i] == u[row, i - 1]
-        run = longest = 1
-        for i in range(1, n if repeats else 0):
-            # Values beyond the model's reach all have the probability 0 or 1, tied or not.
-            inside = u[row, i] > 0 and v[row, i] > 0
-            tied = inside and u[row, i] == u[row, i - 1] and v[row, i] == v[row, i - 1]
-            run = run + 1 if tied else 1
-            longest = max(longest, run)
-        found[row] = _surplus(longest, 0.0, n)
-    return found
-
-
-@kernel
-def _of_cells(counts: Floats, mass: Floats, n: int) -> Floats:
-    wide_vectors()
-    found = np.zeros(len(counts))
-    for row in range(len(counts)):
-        for first in range(0, counts.shape[1], _BLOCK):
-            length, suspects = min(_BLOCK, counts.shape[1] - first), 0
-            for i in range(length):
-                cell = np.uint64(first + i)
-                suspects += _is_suspect(counts[row, cell], mass[row, cell], n)
-            for j in range(first, first + length if suspects else 0):
-                if _is_suspect(counts[row, j], mass[row, j], n):
-                    found[row] = max(found[row], _surplus(counts[row, j], mass[row, j], n))
-    return found
-
-
-@kernel(inline=True)
-def _is_suspect(count: float, mass: float, n: int) -> bool:
-    """Pearson's term is at least nK, and vectorises."""
-    expected = max(n * mass, _LEAST_EXPECTED)
-    # The difference of two floats' bits gives the log of their ratio, here rounded down.
-    doublings = (order_key(float(n)) - order_key(expected)) * 2.0**-52 - 0.09
-    gap, cost = count - expected, _THRESHOLD + math.log(2) * doublings
-    return (count - n * mass > 1) & (gap * gap > cost * expected * (1 - expected * (1 / n)))
+def _longest_tie(u: Floats, v: Floats) -> Floats:
+    # Values beyond the model's support all have the probability 0 or 1, tied or not.
+    tied = (np.diff(u) == 0) & (np.diff(v) == 0) & (u[:, 1:] > 0) & (v[:, 1:] > 0)
+    ranks = np.arange(1.0, u.shape[1])
+    starts = np.maximum.accumulate(np.where(tied, 0, ranks), axis=1)
+    return 1 + (ranks - starts).max(axis=1, initial=0)

@@ -13,7 +13,7 @@ from scipy.special import ndtri
 
 from gofcore import checks
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel, wide_vectors
+from gofcore.compiling import kernel
 from gofcore.distributions.model import Model
 from gofcore.methods.base import Test
 from gofcore.methods.transform.pit import Pit
@@ -86,13 +86,12 @@ def _running_sums(n: int) -> Floats:
 
 @kernel(simd=True)
 def _unexplained(values: Floats, counts: Floats, weights: Floats) -> Floats:
-    """Return 1 − W for each sorted row, and 0 for one without spread.
+    """Return 1 − W for each sorted row, and 0 for one whose values are all equal.
 
     `counts` may be empty. If it is not, `weights` are the coefficients' running sums from 0.
     """
-    wide_vectors()
     n, width = len(weights) - (len(counts) > 0), values.shape[1]
-    found = np.zeros(max(len(values), len(counts)))
+    found = np.empty(len(counts) if len(counts) else len(values))
     for row in range(len(found)):
         x = values[row % len(values)]
         total = squares = weighted = 0.0
@@ -111,9 +110,8 @@ def _unexplained(values: Floats, counts: Floats, weights: Floats) -> Floats:
                 total += z
                 squares += z * z
                 weighted += weights[i] * z
-        spread = squares - total * total / n
-        if spread > _ROUND_OFF * squares:
-            found[row] = 1 - weighted * weighted / spread
+        centred = squares - total * total / n
+        found[row] = 1 - weighted * weighted / centred if centred > _ROUND_OFF * squares else 0.0
     return found
 
 
@@ -123,12 +121,11 @@ def _normal_scores(log_u: Floats, log_v: Floats) -> Floats:
 
     It starts from logarithms that the other tests need anyway, and so costs a fraction of `ndtri`.
     """
-    wide_vectors()
     scores = np.empty(log_u.shape)
     for row in range(len(log_u)):
         for i in range(log_u.shape[1]):
             below, above = log_u[row, i], log_v[row, i]
-            t = math.sqrt(-2 * min(below, above))
+            t = np.sqrt(-2 * (below if below < above else above))
             top = ((4.53642210148e-5 * t + 0.0204231210245) * t + 0.342242088547) * t + 1
             bottom = ((0.0038560700634 * t + 0.10353775285) * t + 0.531103462366) * t
             z = t - (top * t + 0.322232431088) / ((bottom + 0.588581570495) * t + 0.099348462606)

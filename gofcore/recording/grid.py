@@ -128,9 +128,11 @@ class EvenGrid(Grid):
         return self.offset + self.step * (index - 0.5)
 
     def record(self, draws: Floats) -> Batch:
-        from gofcore.recording.counting import rounded_runs
+        from gofcore.recording.counting import locate_even, runs
 
-        values, counts, low, high = rounded_runs(draws, self.step, self.offset)
+        cells, counts = runs(self.index(draws))
+        values, low, high = (np.empty(cells.shape) for _ in range(3))
+        locate_even(cells, float(self.step), float(self.offset), values, low, high)
         return Batch(values, counts, (low, high))
 
     def describe(self) -> str:

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.compiling import for_kernel, kernel, wide_vectors
+from gofcore.compiling import for_kernel, kernel
 from gofcore.recording.counting import runs
 
 _BLOCK = 64
@@ -34,7 +34,6 @@ def _decade_of_value(x: float, digits: int, unit: float) -> int:
 
 @kernel
 def _number(rows: Floats, digits: int, unit: float, tens: Floats, indices: Floats) -> None:
-    wide_vectors()
     per_decade, n = 9 * tens[digits - 1], rows.shape[1]
     for row in range(len(rows)):
         first = 0
@@ -76,7 +75,6 @@ def _centre(cell: float, scales: tuple[float, float, float]) -> float:
 def _locate(
     cells: Floats, digits: int, finest: int, tens: Floats, found: tuple[Floats, Floats, Floats]
 ) -> None:
-    wide_vectors()
     (values, low, high), width = found, cells.shape[1]
     for row in range(len(cells)):
         first = 0

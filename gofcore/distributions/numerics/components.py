@@ -5,10 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.compiling import for_kernel, kernel, wide_vectors
+from gofcore.compiling import for_kernel, kernel
 
 STANDARD = np.array([[1.0, 0.0, 1.0]])
-_BLOCK = 512
 
 
 def alone(theta: Floats) -> Floats:
@@ -38,39 +37,17 @@ def add_components(
     below: Floats,
     above: Floats,
 ) -> None:
-    """Fill in the CDF and the survival function, given those of the standardised component.
-
-    Blocks run across the rows, since the end of each short row would be left to scalar code.
-    """
-    wide_vectors()
-    z, weights, is_mixed = np.empty(_BLOCK), np.empty(_BLOCK), components.shape[1] > 3
-    for first in range(0, below.size, _BLOCK):
-        lower, upper = below.ravel()[first : first + _BLOCK], above.ravel()[first:]
+    """Fill in the CDF and the survival function, given those of the standardised component."""
+    size, n = below.shape
+    for row in range(size):
+        own, fit, total = row % len(x), row % len(components), 0.0
         for j in range(0, components.shape[1], 3):
-            standardise(x, components, j, first, z[: len(lower)], weights)
-            if not is_mixed:
-                for i in range(len(lower)):
-                    lower[i], upper[i] = cdf_sf(z[i])
-                continue
-            for i in range(len(lower)):
-                one, other = cdf_sf(z[i])
-                one = weights[i] * one + (lower[i] if j else 0.0)
-                other = weights[i] * other + (upper[i] if j else 0.0)
-                lower[i], upper[i] = 1.0 if one > 1 else one, 1.0 if other > 1 else other
-
-
-@kernel
-def standardise(
-    x: Floats, components: Floats, j: int, first: int, z: Floats, weights: Floats
-) -> None:
-    """Fill `z` from the flat place `first` on, for the component in column j and the next two."""
-    (row, column), done = divmod(first, x.shape[1]), 0
-    while done < len(z):
-        own = x[row if len(x) > 1 else 0, column : column + len(z) - done]
-        parts, found = components[row if len(components) > 1 else 0], z[done:]
-        location, inverse = parts[j + 1], 1 / parts[j + 2]
-        for i in range(len(own)):
-            found[i] = (own[i] - location) * inverse
-        if len(parts) > 3:
-            weights[done : done + len(own)] = parts[j] / parts[::3].sum()
-        row, column, done = row + 1, 0, done + len(own)
+            total += components[fit, j]
+        for j in range(0, components.shape[1], 3):
+            weight, location = components[fit, j] / total, components[fit, j + 1]
+            inverse = 1 / components[fit, j + 2]
+            for i in range(n):
+                cdf, sf = cdf_sf((x[own, i] - location) * inverse)
+                cdf = weight * cdf + (below[row, i] if j else 0.0)
+                sf = weight * sf + (above[row, i] if j else 0.0)
+                below[row, i], above[row, i] = 1.0 if cdf > 1 else cdf, 1.0 if sf > 1 else sf

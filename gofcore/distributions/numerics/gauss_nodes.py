@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel, wide_vectors
+from gofcore.compiling import kernel
 
 # So many cells at each end of a row stay as they are, for the estimators that look at extremes.
 _ENDS = 8
@@ -67,7 +67,6 @@ def _copied(
 @kernel(simd=True)
 def _add_nodes(low: Floats, high: Floats, counts: Floats, found: Floats) -> bool:
     """Write the run's Gauss rule, from its orthogonal polynomials, as cells of a typical width."""
-    wide_vectors()
     centre, radius = (low[0] + high[-1]) / 2, (high[-1] - low[0]) / 2
     inverse = 0.5 / radius
     total = m1 = m2 = m3 = m4 = m5 = 0.0

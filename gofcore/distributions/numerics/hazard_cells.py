@@ -7,7 +7,7 @@ evaluations of each where these formulas need one. They have no branches, so tha
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel, wide_vectors
+from gofcore.compiling import kernel
 from gofcore.distributions.numerics.elementary import exp, expm1, log, log1p
 
 #: With y = log(1 + shape · z) / shape, H is y; exp(−y), for the lower tail; or z to the shape.
@@ -48,7 +48,6 @@ def _store(edge: Floats, i: int, z: float, h: float, by: Six) -> None:
 @kernel(simd=True)
 def _hazards(kind: int, x: Floats, theta: Floats, edge: Floats) -> None:
     """Fill an edge's work space for a block of x."""
-    wide_vectors()
     location, inverse, s = theta[0], 1 / theta[1], theta[2]
     size = min(len(x), _BLOCK)
     if kind == PARETO:
@@ -91,7 +90,6 @@ def _of_tail(edge: Floats, i: int, weight: float) -> tuple[float, ...]:
 @kernel(simd=True)
 def _add_intervals(near: Floats, far: Floats, counts: Floats, sums: Floats) -> None:
     """Add a block of intervals, each the tail at its `near` edge less that at its `far` one."""
-    wide_vectors()
     value = a = b = c = aa = ab = bb = ac = bc = cc = 0.0
     for i in range(len(counts)):
         count = counts[i]

@@ -13,13 +13,8 @@ from numpy.polynomial import chebyshev
 from scipy import special
 
 from gofcore.arrays import Flags, Floats
-from gofcore.compiling import kernel, wide_vectors
-from gofcore.distributions.numerics.components import (
-    STANDARD,
-    add_components,
-    mixed_cdf_sf,
-    standardise,
-)
+from gofcore.compiling import kernel
+from gofcore.distributions.numerics.components import STANDARD, add_components, mixed_cdf_sf
 from gofcore.distributions.numerics.elementary import exp
 from gofcore.distributions.numerics.special import deviance
 
@@ -30,26 +25,15 @@ _FAR = 1e-4
 _MAX_TERMS = 320
 _MAX_SHAPE = 600.0
 _MANY_DF = 25
-_BLOCK, _CENTRAL_BLOCK = 64, 1_024
-# Within so many sds, the normal tails come from one polynomial.
+_BLOCK = 64
+# Within this many sds of the mean, one polynomial gives the normal CDF.
 _CENTRAL = 3.0
 
 
 def both_cdf_sf(tail: Floats, is_upper: Flags) -> tuple[Floats, Floats]:
     """Return the lower and the upper tail from the smaller of them."""
-    if tail.size < FEW_VALUES or tail.shape != is_upper.shape:
-        rest = 1 - tail
-        return np.where(is_upper, rest, tail), np.where(is_upper, tail, rest)
-    below, above = np.empty(tail.shape), np.empty(tail.shape)
-    _both_cdf_sf(tail.ravel(), is_upper.ravel(), below.ravel(), above.ravel())
-    return below, above
-
-
-@kernel
-def _both_cdf_sf(tail: Floats, is_upper: Flags, below: Floats, above: Floats) -> None:
-    for i in range(len(tail)):
-        below[i] = 1 - tail[i] if is_upper[i] else tail[i]
-        above[i] = tail[i] if is_upper[i] else 1 - tail[i]
+    rest = 1 - tail
+    return np.where(is_upper, rest, tail), np.where(is_upper, tail, rest)
 
 
 def _mills_polynomial() -> Floats:
@@ -93,7 +77,7 @@ def _both_normal(z: float) -> tuple[float, float]:
 
 @kernel(simd=True)
 def normal_components(x: Floats, components: Floats, below: Floats, above: Floats) -> None:
-    """The kernel that `mixed_tails` takes for normal components."""
+    """The kernel that `mixed_cdf_sf` takes for normal components."""
     add_components(_both_normal, x, components, below, above)
 
 
@@ -113,33 +97,36 @@ _CENTRE = _central_polynomial()
 @kernel(simd=True)
 def central_normal(x: Floats, components: Floats, below: Floats, above: Floats) -> None:
     """As `normal_components` for one, to 12 digits, and twice as quick where few values are far."""
-    wide_vectors()
-    z = np.empty(_CENTRAL_BLOCK)
-    for first in range(0, below.size, _CENTRAL_BLOCK):
-        lower, upper = below.ravel()[first : first + _CENTRAL_BLOCK], above.ravel()[first:]
-        standardise(x, components, 0, first, z[: len(lower)], z)
-        for i in range(len(lower)):
-            t = z[i] * z[i] * (2 / _CENTRAL**2) - 1
+    for row in range(len(below)):
+        own, fit = row if len(x) > 1 else 0, row if len(components) > 1 else 0
+        mean, inverse = components[fit, 1], 1 / components[fit, 2]
+        for i in range(below.shape[1]):
+            below[row, i] = (x[own, i] - mean) * inverse
+    # Blocks run across the rows, which may be too short for SIMD. `lower` holds z until the end.
+    lower, upper = below.reshape(-1), above.reshape(-1)
+    for first in range(0, len(lower), _BLOCK):
+        start, stop, far = np.uint64(first), np.uint64(min(first + _BLOCK, len(lower))), 0
+        for i in range(start, stop):
+            t = lower[i] * lower[i] * (2 / _CENTRAL**2) - 1
             square, odd, even = t * t, _CENTRE[0], _CENTRE[1]
             for k in range(1, 9):
                 odd = odd * square + _CENTRE[2 * k]
                 even = even * square + _CENTRE[2 * k + 1]
-            lower[i], upper[i] = 0.5 + z[i] * (odd * t + even), 0.5 - z[i] * (odd * t + even)
-        for start in range(0, len(lower), _BLOCK):
-            own, far = z[start : min(start + _BLOCK, len(lower))], 0
-            for i in range(len(own)):
-                far += abs(own[i]) > _CENTRAL
-            low, high = lower[start:], upper[start:]
-            for i in range(len(own) if far else 0):
-                one, other = _both_normal(own[i])
-                is_far = abs(own[i]) > _CENTRAL
-                low[i], high[i] = one if is_far else low[i], other if is_far else high[i]
+            upper[i] = 0.5 - abs(lower[i]) * (odd * t + even)
+            far += t > 1
+        if far:
+            for i in range(start, stop):
+                z = abs(lower[i])
+                tail = exp(-0.5 * z * z) * scaled_normal_tail(z)
+                upper[i] = tail if z > _CENTRAL else upper[i]
+        for i in range(start, stop):
+            tail = upper[i]
+            lower[i], upper[i] = (1 - tail, tail) if lower[i] > 0 else (tail, 1 - tail)
 
 
 @kernel(simd=True)
 def _series(x: Floats, top: Floats, rise: float, bottom: Floats) -> Floats:
     """Sum the series with first term 1 and ratios x (top + k rise) / (bottom + k), or give NaN."""
-    wide_vectors()
     total = np.empty(x.shape)
     ratios, terms, sums = np.empty(_MAX_TERMS), np.empty(_BLOCK), np.empty(_BLOCK)
     for row in range(x.shape[0]):

@@ -7,15 +7,15 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy import special
 
-from gofcore.arrays import Floats, Ints
-from gofcore.compiling import for_kernel, kernel, wide_vectors
+from gofcore.arrays import Floats
+from gofcore.compiling import for_kernel, kernel
 from gofcore.distributions.numerics.elementary import unchecked_log
 from gofcore.distributions.numerics.integrals import FEW_VALUES
 
-# The polynomial serves up to this w = −log(4u(1 − u)), which is 3.3 sd out. scipy does the rest.
+# The polynomial is used up to this w = −log(4u(1 − u)), which is 3.3 sd out. scipy does the rest.
 _REACH = 6.25
-_EDGE = (1 - math.sqrt(-math.expm1(-_REACH))) / 2
-_BLOCK = 128
+_WIDEST = math.sqrt(-math.expm1(-_REACH))  # The same limit, for |2u − 1|.
+_BLOCK = 256
 
 
 def _ratio(t: Any) -> Any:
@@ -35,34 +35,30 @@ def normal_quantiles(u: Floats, theta: Floats) -> Floats:
     if u.size < FEW_VALUES or len(theta) > len(u):
         return theta[:, 1:] * special.ndtri(u) + theta[:, :1]
     x, u = np.empty(u.shape), for_kernel(u)
-    far = _quantiles(u.ravel(), for_kernel(theta), x.ravel())
+    by_fit = len(theta), -1
+    _quantiles(u.reshape(by_fit), for_kernel(theta), x.reshape(by_fit))
+    far = np.flatnonzero(np.isnan(x))
     mean, sd = theta[far // (u.size // len(theta))].T
     x.flat[far] = sd * special.ndtri(u.flat[far]) + mean
     return x
 
 
 @kernel(simd=True)
-def _quantiles(u: Floats, theta: Floats, x: Floats) -> Ints:
-    """Fill in an equal run for each row of parameters. Return the places that are out of reach."""
-    wide_vectors()
-    run, far, count = len(u) // len(theta), np.empty(len(u), dtype=np.int64), 0
-    for row in range(len(theta)):
-        mean, sd = theta[row]
-        for first in range(row * run, (row + 1) * run, _BLOCK):
-            own, found = u[first : min(first + _BLOCK, (row + 1) * run)], x[first:]
-            beyond = 0
-            # Two loops leave the processor shorter chains to wait for than one.
-            for i in range(len(own)):
-                found[i] = unchecked_log(4 * own[i] * (1 - own[i])) * (-2 / _REACH) - 1
-            for i in range(len(own)):
-                t = found[i]
+def _quantiles(u: Floats, theta: Floats, x: Floats) -> None:
+    """Fill in a row of x for each row of parameters, with NaN beyond the polynomial's range."""
+    size, n = u.shape
+    for row in range(size):
+        mean, sd = theta[row, 0], theta[row, 1]
+        for first in range(0, n, _BLOCK):
+            start, stop = np.uint64(first), np.uint64(min(first + _BLOCK, n))
+            # Two loops with short chains of dependent operations are quicker than one long chain.
+            for i in range(start, stop):
+                x[row, i] = unchecked_log(4 * u[row, i] * (1 - u[row, i])) * (-2 / _REACH) - 1
+            for i in range(start, stop):
+                t, centred = x[row, i], 2 * u[row, i] - 1
                 square, odd, even = t * t, _RATIO[0], _RATIO[1]
                 for k in range(1, 12):
                     odd = odd * square + _RATIO[2 * k]
                     even = even * square + _RATIO[2 * k + 1]
-                found[i] = sd * ((odd * t + even) * (2 * own[i] - 1)) + mean
-                beyond += not min(own[i], 1 - own[i]) > _EDGE
-            for i in range(len(own) if beyond else 0):
-                if not min(own[i], 1 - own[i]) > _EDGE:
-                    far[count], count = first + i, count + 1
-    return far[:count].copy()
+                found = sd * ((odd * t + even) * centred) + mean
+                x[row, i] = found if abs(centred) < _WIDEST else np.nan

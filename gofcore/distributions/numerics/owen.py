@@ -79,8 +79,9 @@ def _series(h: Floats, a: Floats) -> Floats:
             parts[node] = top * _WEIGHTS[node] / (1 + t * t) / (2 * math.pi)
             rests[node] = top * top - t * t
         for k in range(count):
-            terms[k] = parts.sum()
+            terms[k] = 0.0
             for node in range(len(_NODES)):
+                terms[k] += parts[node]
                 parts[node] *= rests[node] * _INVERSES[k]
         for j in range(len(x)):
             x[j], total[j] = min(h[row, j] * h[row, j] / 2, _MOST), 0.0

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import special
 
 from gofcore.arrays import Floats
-from gofcore.compiling import for_kernel, kernel, wide_vectors
-from gofcore.distributions.numerics.elementary import log
+from gofcore.compiling import for_kernel, kernel
+from gofcore.distributions.numerics.elementary import SMALLEST_NORMAL, unchecked_log
 
 LOG_ROOT_TAU = float(np.log(2 * np.pi) / 2)
 
@@ -45,12 +45,18 @@ def log1mexp(x: Floats) -> Floats:
 def logs_from_zero(x: Floats) -> Floats:
     """Return log x, which is −inf at 0 and below."""
     logs = np.empty(x.shape)
-    _fill_logs(for_kernel(x).ravel(), logs.ravel())
+    if _fill_logs(for_kernel(x).ravel(), logs.ravel()):
+        unusual = ~((x >= SMALLEST_NORMAL) & (x < np.inf))
+        with np.errstate(divide="ignore"):
+            logs[unusual] = np.log(np.maximum(x[unusual], 0))
     return logs
 
 
-@kernel(simd=True)
-def _fill_logs(x: Floats, logs: Floats) -> None:
-    wide_vectors()
+@kernel
+def _fill_logs(x: Floats, logs: Floats) -> int:
+    """Fill in the logs of the positive, normal and finite values. Count the other values."""
+    unusual = 0
     for i in range(len(x)):
-        logs[i] = log(0.0 if x[i] < 0 else x[i])
+        logs[i] = unchecked_log(x[i])
+        unusual += not ((x[i] >= SMALLEST_NORMAL) & (x[i] < np.inf))
+    return unusual

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel, wide_vectors
+from gofcore.compiling import kernel
 from gofcore.distributions.numerics.elementary import log
 
 #: The low end, the mode, the high end, and the reciprocals of the two sides and of the length.
@@ -80,7 +80,6 @@ def expand(
 
 @kernel(simd=True)
 def _summed(low: Floats, high: Floats, counts: Floats, corners: Floats) -> tuple[float, ...]:
-    wide_vectors()
     triangle = _triangle(corners)
     value = a = m = b = aa = am = ab = mm = mb = bb = 0.0
     for j in range(len(counts)):

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from gofcore.arrays import Floats, Ints
-from gofcore.compiling import for_kernel, kernel, wide_vectors
+from gofcore.compiling import for_kernel, kernel
 
 Shares = tuple[Floats, Floats, Floats]
 Direct = Callable[[Floats, Floats, Floats], Shares]
@@ -112,7 +112,6 @@ def _evaluate(
     far: Floats,
 ) -> None:
     """The polynomial is the tail `near`, and `facing` are the cells' edges on that side."""
-    wide_vectors()
     first, rate = span[0], 2 / (span[1] - span[0])
     for i in range(0 if len(mass) else len(near)):
         tail = _horner(powers, (facing[i] - first) * rate - 1)

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.compiling import for_kernel, kernel
+from gofcore.compiling import for_kernel
 from gofcore.distributions.numerics.special import logs_from_zero
 from gofcore.distributions.summaries import counts_of, packed
 from gofcore.methods.transform import cells, incomplete_rows, piecewise
@@ -26,6 +26,8 @@ _SMALLEST = 1e-300
 _LOG_ZERO = -745.0
 # With fewer of the shared cells occupied, each sample is better served by a row of its own.
 _SPARSE = 0.3
+# For a longer dot product, OpenBLAS starts threads and leaves them spinning.
+_ON_ONE_THREAD = 10_000
 
 
 @dataclass(eq=False)
@@ -89,7 +91,8 @@ class Pit:
 
     def weighted_logs(self, lower: Floats, upper: Floats) -> Floats:
         """Sum `log_u` and `log_v` over each sample, with n weights for each."""
-        return _weighted_sums(self.log_u, lower, self.log_v, upper)
+        dot: Any = np.vecdot if self.n <= _ON_ONE_THREAD else partial(np.einsum, "ij,j->i")
+        return np.asarray(dot(self.log_u, lower) + dot(self.log_v, upper))
 
     def shared(self, key: str, compute: Callable[[], Floats]) -> Floats:
         """Compute once what several statistics need."""
@@ -105,17 +108,6 @@ class Pit:
             precise = logs if self._logs is None else self._logs()[side]
         precise = np.where(np.isfinite(precise), precise, _LOG_ZERO)
         return np.where(tail < _SMALLEST, np.clip(precise, -1e100, np.log(_SMALLEST)), logs)
-
-
-@kernel(simd=True)
-def _weighted_sums(log_u: Floats, lower: Floats, log_v: Floats, upper: Floats) -> Floats:
-    sums = np.empty(len(log_u))
-    for row in range(len(sums)):
-        total = 0.0
-        for i in range(len(lower)):
-            total += log_u[row, i] * lower[i] + log_v[row, i] * upper[i]
-        sums[row] = total
-    return sums
 
 
 def transform(
@@ -214,5 +206,5 @@ def _shares(family: Family, low: Floats, high: Floats, theta: Floats) -> piecewi
         tails = *family.cdf_sf(low, theta), *family.cdf_sf(high, theta)
     below, onward, through, above = map(for_kernel, tails)
     mass = np.empty(below.shape)
-    cells.masses(below.ravel(), onward.ravel(), through.ravel(), above.ravel(), mass.ravel())
+    cells.masses(below, onward, through, above, mass)
     return below, mass, above

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from gofcore.arrays import Flags, Floats, Ints
-from gofcore.compiling import kernel
 from gofcore.recording.batch import Batch
 from gofcore.recording.sample import stand_ins
 
@@ -85,11 +84,11 @@ class Rows:
         seen = np.atleast_2d(self.seen)
         n, terms = values.shape[1], []
         for kept in (seen, ~seen):
-            places, counts = _gathered(low, high, kept, not self.staggered)
-            edges = low.take(places), high.take(places)
+            indices, counts = _gathered(low, high, kept, not self.staggered)
+            edges = low.take(indices), high.take(indices)
             window = self.first[None], self.last[None]
             if self.staggered:
-                window = self.first[places % n], self.last[places % n]
+                window = self.first[indices % n], self.last[indices % n]
             terms.append(term(edges, counts, window, n))
         return Batch(np.sort(values, axis=1), terms=tuple(terms))
 
@@ -105,21 +104,17 @@ def term(
     return Batch(edges[0], counts, edges, window if truncated else None, total=n)
 
 
-@kernel
 def _gathered(low: Floats, high: Floats, kept: Flags, merge: bool) -> tuple[Ints, Floats]:
-    """Return the flat places of the kept rows and their counts, padded with counts of 0."""
+    """Return the flat indices of the kept rows and their counts, padded with counts of 0."""
     size, n = low.shape
-    places, counts = np.empty((size, n), dtype=np.int64), np.zeros((size, n))
-    lengths = np.zeros(size, dtype=np.int64)
-    for row in range(size):
-        length, last = 0, 0
-        for i in range(n):
-            if kept[row, i]:
-                repeats = low[row, i] == low[row, last] and high[row, i] == high[row, last]
-                length += not (merge and length > 0 and repeats)
-                places[row, length - 1], last = row * n + i, i
-                counts[row, length - 1] += 1
-        places[row, length:] = row * n + (last if length else n // 2)
-        lengths[row] = length
-    widest = lengths.max()
-    return places[:, :widest].copy(), counts[:, :widest].copy()
+    flat = np.flatnonzero(kept)
+    samples, opens = flat // n, np.ones(len(flat), dtype=bool)
+    if merge:
+        keys = samples, low.take(flat), high.take(flat)
+        opens[1:] = np.logical_or.reduce([key[1:] != key[:-1] for key in keys])
+    lengths = np.bincount(samples[opens], minlength=size)
+    filled = np.arange(lengths.max()) < lengths[:, None]
+    indices, counts = np.zeros(filled.shape, dtype=np.int64), np.zeros(filled.shape)
+    indices[filled], counts[filled] = flat[opens], np.diff(np.flatnonzero(opens), append=len(flat))
+    padding = np.where(lengths > 0, indices.max(axis=1, initial=0), np.arange(size) * n + n // 2)
+    return np.where(filled, indices, padding[:, None]), counts
