@@ -16,6 +16,7 @@ from sklearn.mixture import GaussianMixture
 from gofcore.analysis.almost.almost_fit import measure
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.arrays import Floats
+from gofcore.fitting.estimating import estimate
 from gofcore.recording.batch import Batch
 from validation.tables import table
 
@@ -44,7 +45,7 @@ def peer(fitted: Fit) -> tuple[float, float, float]:
     x, (weights, means, sds) = fitted.observed.values, fitted.theta.reshape(-1, 3).T
     samples = np.sort(np.random.default_rng(1).choice(x, (PEER_RESAMPLES, len(x))))
     batch = Batch(samples)
-    reached = fitted.model.loglik(batch, fitted.model.estimate(batch, fitted.theta))
+    reached = fitted.model.loglik(batch, estimate(fitted.model, batch, fitted.theta))
     for tolerance in TOLERANCES:
         mixture = GaussianMixture(
             len(weights),

@@ -4,7 +4,6 @@ from gofcore.distributions import summaries
 from gofcore.distributions.family import Family, Parameter
 from gofcore.distributions.location_scale import LocationScale
 from gofcore.distributions.model import Model
-from gofcore.fitting.solved_family import SolvedFamily
 from gofcore.methods.base import Test
 from gofcore.methods.transform.pit import Pit
 from gofcore.recording.batch import Batch
@@ -16,7 +15,6 @@ __all__ = [
     "Model",
     "Parameter",
     "Pit",
-    "SolvedFamily",
     "Test",
     "summaries",
 ]

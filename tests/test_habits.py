@@ -88,7 +88,7 @@ def test_every_public_function_has_an_example_that_runs(name):
 
 
 def test_extend_has_what_a_family_and_a_test_need():
-    assert {"LocationScale", "SolvedFamily", "Parameter", "Model", "Test"} <= set(extend.__all__)
+    assert {"LocationScale", "Family", "Parameter", "Model", "Test"} <= set(extend.__all__)
     assert all(getattr(extend, name).__doc__ for name in extend.__all__)
 
 

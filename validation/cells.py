@@ -12,6 +12,7 @@ from scipy import stats
 import gofcore as gof
 from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import monte_carlo_error, simulated_pvalues, verdict_pvalues
+from gofcore.fitting.estimating import estimate
 from gofcore.methods.members import verdict_weights
 from gofcore.methods.registry import as_tests, bind_tests
 from gofcore.methods.transform.pit import transform
@@ -149,7 +150,7 @@ class _Counted:
         batch = recording.batch(values, counts.astype(float))
         if isinstance(recording, Classes):
             batch = recording.of_counts(np.pad(counts, ((0, 0), (1, 0))).astype(float))
-        pit = transform(batch, model, model.estimate(batch, self.fit.theta))
+        pit = transform(batch, model, estimate(model, batch, self.fit.theta))
         return {name: test(pit) for name, test in self.tests.items()}
 
     def pvalues(self, counts: Any) -> tuple[Floats, Floats, Floats]:

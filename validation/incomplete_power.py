@@ -9,6 +9,7 @@ from scipy import stats
 import gofcore as gof
 from gofcore.arrays import Floats
 from gofcore.calibration import pvalues
+from gofcore.fitting.estimating import estimate
 from gofcore.recording.incomplete.kinds import Incomplete
 from gofcore.recording.incomplete.rows import Rows
 from validation.tables import table
@@ -61,7 +62,7 @@ def rival_pvalue(fit: gof.Fit, rng: np.random.Generator) -> float:
     assert isinstance(recording, Incomplete)
     known, drawn = fit.observed.known, recording.draw_rows(family, fit.theta, N, rng, REPLICATES)
     null = anderson_darling(
-        drawn, family.cdf(drawn.values, fit.model.estimate(drawn.batch(), fit.theta))
+        drawn, family.cdf(drawn.values, estimate(fit.model, drawn.batch(), fit.theta))
     )
     seen = anderson_darling(known, family.cdf(known.values[None], fit.theta))
     return float(pvalues.simulated_pvalues(seen, null[~np.isnan(null)])[0])

@@ -16,6 +16,7 @@ from gofcore.calibration.running import Progress, Task, run_chunks, stream_chunk
 from gofcore.calibration.source import Held, Source
 from gofcore.distributions.model import Model
 from gofcore.errors import GofError
+from gofcore.fitting.estimating import estimate
 from gofcore.methods.transform.pit import Pit, transform
 from gofcore.recording.batch import Batch
 
@@ -124,11 +125,11 @@ def refit_and_measure(
     """Treat each sample of a batch as the data are treated. Count failed fits and omit them."""
     model, start, size = source.model, source.theta, batch.size
     if stretches := source.stretches(batch):
-        theta = stretches.estimate(batch)
+        theta = estimate(model, batch, start, stretches=stretches)
     elif isinstance(model, Held):
         theta = model.refits(rng, size)
     else:
-        theta = start.repeat(size, axis=0) if model.specified else model.estimate(batch, start)
+        theta = start.repeat(size, axis=0) if model.specified else estimate(model, batch, start)
     if np.isnan(theta).any():
         fitted = np.asarray(~np.isnan(theta).any(axis=1))
         batch, theta = batch.take(fitted), theta[fitted]

@@ -19,6 +19,7 @@ from gofcore.calibration.serial import Serial
 from gofcore.distributions.family import Family, quiet
 from gofcore.distributions.model import Model
 from gofcore.distributions.windowed import windowed
+from gofcore.fitting.estimating import estimate
 from gofcore.methods.agof.distance import COARSE, Mesh
 from gofcore.methods.agof.observed_range import ObservedRange
 from gofcore.methods.agof.unseen_tails import UnseenTail
@@ -98,7 +99,7 @@ class _Resampler:
         if self.model.specified:
             curves = np.repeat(self.curve, size, axis=0)
         else:
-            theta = self.model.estimate(self.batch(counts), self.theta)
+            theta = estimate(self.model, self.batch(counts), self.theta)
             fitted = ~np.isnan(theta.sum(axis=1))
             curves = self.mesh.curves(self.family, np.where(fitted[:, None], theta, self.theta))
             curves[~fitted] = np.nan
@@ -211,7 +212,7 @@ def resample_in_range(
 
 
 def _refitted(model: Model, pooled: Batch, theta: Floats) -> Floats:
-    refit = model.estimate(pooled, theta)
+    refit = estimate(model, pooled, theta)
     return theta if np.isnan(refit).any() else refit
 
 

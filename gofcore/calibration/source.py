@@ -11,7 +11,8 @@ from gofcore.calibration.serial import Serial
 from gofcore.distributions.model import Model
 from gofcore.distributions.numerics.order_statistics import sorted_uniforms
 from gofcore.distributions.populations.kinds import Population
-from gofcore.fitting.stretches import LONG, Stretches
+from gofcore.fitting.approximate.stretches import LONG, Stretches
+from gofcore.fitting.estimating import estimate
 from gofcore.recording.base import Recording, Sampler
 from gofcore.recording.batch import Batch
 
@@ -129,7 +130,7 @@ class Held(Model):
         """Return the fits to `size` samples like the earlier one; NaN where a fit fails."""
         origin, step = self.origin, self.origin.chunk
         sizes = np.diff(np.arange(0, size, step), append=size).tolist()
-        return np.vstack([origin.model.estimate(origin.draw(rng, k), origin.theta) for k in sizes])
+        return np.vstack([estimate(origin.model, origin.draw(rng, k), origin.theta) for k in sizes])
 
 
 def _unsorted_uniforms(rng: np.random.Generator, size: int, n: int) -> Floats:

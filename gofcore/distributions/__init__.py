@@ -1,1 +1,1 @@
-"""Families of distributions, their fitting, and the strings that name them."""
+"""Families of distributions, and the strings that name them. Searches are in `fitting`."""

@@ -9,20 +9,27 @@ from __future__ import annotations
 import functools
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, ParamSpec, TypeVar
+from typing import Any, Literal, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 
 from gofcore.arrays import Flags, Floats
 from gofcore.distributions import summaries
+from gofcore.distributions.coordinates import IDENTITY, LOG, LOG_ABOVE_ONE, LOGIT, Coordinates, Link
 from gofcore.distributions.numerics.order_statistics import sorted_uniforms
 from gofcore.recording.batch import Batch
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
+#: Mean log-likelihoods (B,) with their gradients (B, p) and Hessians (B, p, p).
+Derivatives = tuple[Floats, Floats, Floats]
 
+#: The two ends of a support or of a sorted sample, as indices.
+LOWER, UPPER = 0, -1
+#: From this sample size, a regular likelihood has one maximum, which any start leads to.
+MANY_VALUES = 80
 # Up to this many terms, one call of the likelihood serves several sets of parameters.
 _TERMS_A_CALL = 60_000
 
@@ -41,6 +48,20 @@ def quiet(function: Callable[Arguments, Returned]) -> Callable[Arguments, Return
 def columns(theta: Floats) -> list[Floats]:
     """Split (B, p) parameters into p columns of shape (B, 1)."""
     return [theta[:, j : j + 1] for j in range(theta.shape[1])]
+
+
+def given(fixed: float, estimate: Floats | float) -> Floats:
+    """Return the estimate of a parameter, or in its shape the value that it is fixed at."""
+    return np.asarray(estimate) if np.isnan(fixed) else np.full(np.shape(estimate), fixed)
+
+
+def assemble(fixed: Floats, estimates: Sequence[Floats | float]) -> Floats:
+    """Join (B, 1) estimates into (B, p) parameters, with the fixed ones in their place."""
+    size = max(len(column) for column in estimates if isinstance(column, np.ndarray))
+    theta = np.empty((size, len(fixed)))
+    for j, column in enumerate(estimates):
+        theta[:, j : j + 1] = given(fixed[j], column)
+    return theta
 
 
 def _widths(low: Floats, high: Floats) -> Floats:
@@ -73,8 +94,32 @@ class Parameter:
         return f"{kind} {' and '.join(limits)}" if limits else kind.replace("a n", "a finite n")
 
 
+def natural_link(parameter: Parameter) -> Link:
+    """Return the link that maps a parameter's range onto the whole line."""
+    if parameter.low == 1 and parameter.high == np.inf:
+        return LOG_ABOVE_ONE
+    if parameter.low != 0:
+        return IDENTITY
+    return LOGIT if parameter.high == 1 else LOG
+
+
+class Equivalent(NamedTuple):
+    """Another family and samples with the same likelihood, and maps of (B, p) parameters.
+
+    `forward` gives that family's parameters, with NaN left in the free ones. `backward` inverts it.
+    """
+
+    family: Family
+    batch: Batch
+    forward: Callable[[Floats], Floats] = np.asarray
+    backward: Callable[[Floats], Floats] = np.asarray
+
+
 class Family(ABC):
-    """A family of distributions.
+    """A family of distributions: its law, and what `gofcore.fitting` needs to know of it.
+
+    A subclass gives `logpdf`, `cdf_sf`, `ppf`, and either a `guess` or an `equivalent`. The rest is
+    optional. An argument `fixed` holds all p parameters, with NaN for each free one.
 
     A family of counts has a step CDF on the real line, so that the cell x ± 1/2 has the
     probability of x, and its ``logpdf`` is the log of that probability.
@@ -88,8 +133,12 @@ class Family(ABC):
     discrete: bool = False
     #: Whether its fits are so slow that replicates must come in small chunks to be interruptible.
     slow: bool = False
-    #: Whether a formula gives the estimate for exact values.
+    #: Whether `guess` is the maximum likelihood estimate for exact values.
     closed_form: bool = False
+    #: Whether `guess` is so rough that a replicate is fitted sooner from the fit it was drawn from.
+    warm_start: bool = False
+    #: For a likelihood with a flat ridge, the number of Newton steps after which a fit is accepted.
+    ridge_steps: int | None = None
     #: The parameters that are the lower and the upper end of the support, if any.
     ends: tuple[int | None, int | None] = (None, None)
     #: The parameter that is the place of a kink in the density, if any.
@@ -116,15 +165,6 @@ class Family(ABC):
     @abstractmethod
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         """Return the quantile with probability u below it."""
-
-    @abstractmethod
-    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
-        """Fit each sample of a batch by maximum likelihood, of the cells if it has edges.
-
-        ``fixed`` has NaN for each free parameter. ``start`` is the (1, p) fit that the samples
-        were drawn from, if any. Counts need not be whole. A row of the (B, p) result is NaN where
-        the fit failed.
-        """
 
     def isf(self, v: Floats, theta: Floats) -> Floats:
         """Return the quantile with probability v above it."""
@@ -186,13 +226,13 @@ class Family(ABC):
         if lost[0].size:
             left, right = (np.broadcast_to(edge, logs.shape)[lost][:, None] for edge in (low, high))
             rows = np.broadcast_to(theta, (len(logs), theta.shape[1]))[lost[0]]
-            logs[lost] = self._log_slight_cells(left, right, rows)[:, 0]
+            logs[lost] = self._log_tiny_cells(left, right, rows)[:, 0]
         return logs
 
     def _log_narrow_cells(self, low: Floats, high: Floats, theta: Floats) -> Floats:
         return self.logpdf(low / 2 + high / 2, theta) + np.log(_widths(low, high))
 
-    def _log_slight_cells(self, low: Floats, high: Floats, theta: Floats) -> Floats:
+    def _log_tiny_cells(self, low: Floats, high: Floats, theta: Floats) -> Floats:
         """Handle cells so far out that the tails underflow, or so narrow that they cancel."""
         below, above = self.log_cdf_sf(np.concatenate([low, high], axis=1), theta)
         tail = np.minimum(below[:, 1:], above[:, :1])
@@ -202,7 +242,7 @@ class Family(ABC):
         return np.where(np.isnan(logs) & ~np.isnan(tail), -np.inf, logs)
 
     def logliks(self, batch: Batch, thetas: Floats) -> Floats:
-        """The one likelihood: (S, B) logs for a packed batch and S sets of (B, p) parameters.
+        """Return (S, B) log-likelihoods for a packed batch and S sets of (B, p) parameters.
 
         An interval contributes its probability, and an exact value its density. Truncation divides
         each by the probability of its window.
@@ -232,6 +272,11 @@ class Family(ABC):
             logs = np.where(batch.counts != 0, logs, 0.0)
         return np.einsum("sij,ij->si", logs, batch.counts)
 
+    def finite_logliks(self, batch: Batch, theta: Floats) -> Floats:
+        """Return `logliks` for one set of parameters, with -inf for any that is not finite."""
+        logliks = self.logliks(batch, theta)[0]
+        return np.where(np.isfinite(logliks), logliks, -np.inf)
+
     @quiet
     def loglik(self, batch: Batch, theta: Floats) -> Floats:
         """Return each sample's log-likelihood; that of seen cells is per unit width."""
@@ -258,12 +303,90 @@ class Family(ABC):
         return None
 
     def attains(self, end: float) -> bool:
-        """Say whether an exact value can lie on this end of the reach."""
+        """Say whether an exact value can lie on this end of the range that `reach` gives."""
         return False
 
     def obstacle(self, batch: Batch, fixed: Floats) -> str | None:
-        """Say why a sample within the reach cannot be fitted, if that is plain beforehand."""
+        """Say why a sample of possible values cannot be fitted, if that is known beforehand."""
         return None
+
+    def guess(self, batch: Batch, fixed: Floats) -> Floats:
+        """Return rough (B, p) estimates, under which each sample of a packed batch is possible."""
+        raise NotImplementedError(f"{type(self).__name__} needs a guess method to be fitted.")
+
+    def equivalent(self, batch: Batch, fixed: Floats) -> Equivalent | None:
+        """Return the family to fit in place of this one, such as the normal for a lognormal."""
+        return None
+
+    def has_formula(self, batch: Batch) -> bool:
+        """Say whether `formula` applies to these uncensored samples."""
+        return self.closed_form and (batch.exact or self.discrete)
+
+    def formula(self, batch: Batch, fixed: Floats) -> Floats:
+        """Return the maximum likelihood estimates, with NaN for samples that need a search."""
+        return self.guess(batch, fixed)
+
+    def score_hessian(self, batch: Batch, theta: Floats) -> Derivatives | None:
+        """Return the mean log density with its derivatives in all the linked parameters."""
+        return None
+
+    def interval_score_hessian(self, batch: Batch, theta: Floats) -> Derivatives | None:
+        """Return the same for the log probabilities of intervals, whose counts may be negative."""
+        return None
+
+    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
+        """Return coordinates around `theta` in which a step of 1 changes the law markedly."""
+        roles = [parameter.role for parameter in self.parameters]
+        basis = np.zeros((*theta.shape, len(roles)))
+        for j, role in enumerate(roles):
+            basis[:, j, j] = theta[:, roles.index("scale")] if role == "location" else 1.0
+        return Coordinates(theta, free, list(map(natural_link, self.parameters)), basis)
+
+    def movable(self, fixed: Floats) -> Flags:
+        """Mark the parameters to search for in exact values. `guess` has the others right."""
+        return np.isnan(fixed)
+
+    def feasible(self, batch: Batch, fixed: Floats, theta: Floats) -> Floats:
+        """Widen (B, p) parameters in place until each packed sample is possible under them."""
+        return theta
+
+    def is_regular(self, theta: Floats) -> Flags:
+        """Mark the parameters near which the likelihood has a single, smooth maximum."""
+        return np.ones(len(theta), dtype=bool)
+
+    def is_stable(self, batch: Batch, theta: Floats) -> bool:
+        """Say whether samples of this size from (1, p) `theta` have regular estimates near it."""
+        return bool(self.is_regular(theta)[0])
+
+    def second_guess(self, batch: Batch, fixed: Floats, theta: Floats) -> Floats | None:
+        """Return a start that may lead to another local maximum than the one at `theta`."""
+        return None
+
+    def boundary_fits(self, batch: Batch, fixed: Floats) -> list[Floats]:
+        """Return the fits of the family's limiting cases, which compete with a local maximum."""
+        return []
+
+    def nears_boundary(self, theta: Floats, n: int) -> Flags:
+        """Mark the parameters from which a search would only approach one of `boundary_fits`."""
+        return np.zeros(len(theta), dtype=bool)
+
+    def stand_ins(self, batch: Batch, fixed: Floats, stretch: float = 1) -> Batch:
+        """Return exact samples that resemble censored ones, stretched upwards from the median."""
+        low, high = self.reach(fixed)
+        values = summaries.inside(batch, low, high)
+        if high == np.inf:
+            middle = np.median(values, axis=1, keepdims=True)
+            values = np.maximum(middle + stretch * (values - middle), values[:, :1])
+        return summaries.packed(Batch(np.ceil(values) if self.discrete else values, batch.counts))
+
+    def starts(self, batch: Batch, fixed: Floats) -> Iterator[Floats]:
+        """Yield guesses for censored or truncated samples, whose spread is partly hidden."""
+        for stretch in (1, 3):
+            yield self.guess(self.stand_ins(batch, fixed, stretch), fixed)
+
+    def corrected(self, batch: Batch, fixed: Floats, theta: Floats) -> Floats:
+        """Mend rounding errors in the estimates, and turn degenerate ones into rows of NaN."""
+        return theta
 
     def vetted(self, theta: Floats, fixed: Floats) -> Floats:
         """Restore fixed values to the last digit, and turn invalid estimates into rows of NaN."""
@@ -298,12 +421,8 @@ class Family(ABC):
         """Explain what is unusual about one sample's fit, such as a likelihood with no maximum."""
         return []
 
-    def nears_a_floor(self, sample: Batch, theta: Floats) -> Flags:
-        """Mark the rows that a bound may have held, if the spacing of a sample's values sets it."""
-        return np.zeros(len(theta), dtype=bool)
-
     def arranged(self, batch: Batch, theta: Floats) -> Batch:
-        """Return the samples in the form in which they are placed through the CDF."""
+        """Return the samples in the form to which the CDF is applied."""
         return batch
 
     def options(self) -> dict[str, Any]:

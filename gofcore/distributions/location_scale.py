@@ -7,9 +7,7 @@ import numpy as np
 from gofcore.arrays import Floats
 from gofcore.compiling import for_kernel, kernel
 from gofcore.distributions import summaries
-from gofcore.distributions.family import Parameter, quiet
-from gofcore.fitting import newton
-from gofcore.fitting.solved_family import SolvedFamily, assemble
+from gofcore.distributions.family import Derivatives, Family, Parameter, assemble, quiet
 from gofcore.recording.batch import Batch
 
 LOCATION = Parameter("location", meaning="where the distribution sits", role="location")
@@ -17,7 +15,7 @@ SCALE = Parameter("scale", 0, meaning="its spread, in the data's units", role="s
 _FEW = 100
 
 
-class LocationScale(SolvedFamily):
+class LocationScale(Family):
     """Parameters are (location, scale) or (location, scale, shape).
 
     A subclass describes Z; its `shape` argument is a (B, 1) column, or has no columns.
@@ -81,10 +79,9 @@ class LocationScale(SolvedFamily):
             scale = np.hypot(scale, location - fixed[0])
         return assemble(fixed, [location, scale, *shape])
 
-    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
-        theta = super().estimate(batch, fixed, start)
+    def corrected(self, batch: Batch, fixed: Floats, theta: Floats) -> Floats:
+        """Refuse a heavy-tailed fit whose scale has collapsed onto one tied value."""
         if batch.exact and np.isnan(fixed[1]):
-            # A heavy-tailed density can shrink onto one tied value and leave the rest to its tails.
             for row in np.flatnonzero(theta[:, 1] < 1e-4 * summaries.spread(batch)[:, 0]):
                 values = batch.values[row % len(batch.values)]
                 if len(np.unique(values[np.abs(values - theta[row, 0]) < 1e4 * theta[row, 1]])) < 2:
@@ -108,11 +105,11 @@ class LocationScale(SolvedFamily):
         """Return `means` at these parameters. A kernel may standardise as it goes."""
         return self.means(batch, self.standardised(batch.values, theta), theta[:, 2:])
 
-    def expand(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
+    def score_hessian(self, batch: Batch, theta: Floats) -> Derivatives | None:
         means = self.means_at(batch, theta)
         return None if means is None else chained(means, 1.0, theta)
 
-    def expand_intervals(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
+    def interval_score_hessian(self, batch: Batch, theta: Floats) -> Derivatives | None:
         if theta.shape[1] > 2 or batch.counts is None or not self._derivatives(theta, theta[:, 2:]):
             return None
         return chained(self.interval_means(batch, theta), 0.0, theta)
@@ -151,7 +148,7 @@ def _map_rows(x: Floats, theta: Floats, back: bool, found: Floats) -> None:
             mapped[i] = scale * own[i] + location if back else (own[i] - location) * inverse
 
 
-def chained(means: Floats, points: float, theta: Floats) -> newton.Expansion:
+def chained(means: Floats, points: float, theta: Floats) -> Derivatives:
     """Apply the chain rule to `LocationScale.means`, of which the share `points` are densities.
 
     The derivatives are in the location, the log of the scale and the linked shape.

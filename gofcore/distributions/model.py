@@ -91,12 +91,6 @@ class Model:
             self.specified or self.family.is_pivotal(self.template)
         )
 
-    def estimate(self, batch: Batch, start: Floats | None = None) -> Floats:
-        """Fit each sample; a row of the (B, p) result is NaN where the fit failed."""
-        if self.specified:
-            return np.tile(self.template, (batch.size, 1))
-        return self.family.estimate(batch, self.template, start)
-
     def loglik(self, batch: Batch, theta: Floats) -> Floats:
         """Return each sample's log-likelihood; that of cells is per unit width, like a density."""
         return self.family.loglik(batch, theta)

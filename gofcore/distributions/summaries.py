@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gofcore.arrays import Floats, Ints
-from gofcore.compiling import kernel, wide_vectors
+from gofcore.compiling import kernel
 from gofcore.recording.batch import Batch
 
 
@@ -88,7 +88,6 @@ def moments(batch: Batch, values: Floats) -> tuple[Floats, Floats]:
 
 @kernel(simd=True)
 def _moments(counts: Floats, values: Floats, n: int) -> Floats:
-    wide_vectors()
     found = np.empty((2, max(len(counts), len(values)), 1))
     for row in range(found.shape[1]):
         x, weights = values[row % len(values)], counts[row % len(counts)]

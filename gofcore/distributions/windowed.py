@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.distributions.family import Family, quiet
+from gofcore.distributions.family import Equivalent, Family, quiet
 from gofcore.recording.base import cdf_sf_within, quantiles_within
 from gofcore.recording.batch import Batch
 
@@ -36,9 +36,9 @@ class Windowed(Family):
         low, high = self.base.support(theta)
         return np.maximum(low, self.window[0]), np.minimum(high, self.window[1])
 
-    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
-        """Fit a batch, whose terms carry their windows themselves."""
-        return self.base.estimate(batch, fixed, start)
+    def equivalent(self, batch: Batch, fixed: Floats) -> Equivalent:
+        """The batch's terms have their windows already."""
+        return Equivalent(self.base, batch)
 
     def tail_index(self, theta: Floats) -> float:
         return np.inf if np.isfinite(self.window).all() else self.base.tail_index(theta)

@@ -1,1 +1,1 @@
-"""Maximum likelihood for a whole batch of samples at once."""
+"""Maximum likelihood for a whole batch of samples at once. Start reading at `estimating`."""

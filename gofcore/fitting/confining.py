@@ -1,31 +1,54 @@
-"""Bounds on the search for censored and truncated samples."""
+"""Coordinates that keep every row possible, and those in which an end of the support is an axis."""
 
 import numpy as np
 
 from gofcore.arrays import Flags, Floats
 from gofcore.distributions import summaries
+from gofcore.distributions.coordinates import IDENTITY, Coordinates
 from gofcore.distributions.family import Family
-from gofcore.fitting.coordinates import Coordinates
+from gofcore.distributions.moving_end import MovingEnd
+from gofcore.fitting.problem import Problem
 from gofcore.recording.batch import Batch
 
-#: A truncated likelihood can rise for ever as the model slides out of the window. The search ends
-#: when the window holds less than exp(this) of it, by when the shape within is settled.
-LEAST_LOG_WINDOW = -40.0
-# Any nearer, and rounding errors in the gap would swamp the search's differences.
+# A truncated likelihood can rise for ever as the model moves out of the window. A search stops when
+# the window's log probability is below this, by when the shape within the window has converged.
+_LEAST_LOG_WINDOW = -40.0
+# The least gap between a pole and the extreme value, as a share of the rows' mean spacing. With a
+# smaller one, rounding errors would swamp the finite differences.
 _LEAST_GAP = 1e-6
 
 
-def confine(coordinates: Coordinates, family: Family, batch: Batch) -> None:
-    """Keep the ends of the support beyond the rows, and the model within reach of the window."""
-    if any(end is not None and coordinates.free[end] for end in family.ends):
+def confined(problem: Problem[Family], theta: Floats, free: Flags) -> Coordinates:
+    """Keep the ends of the support beyond incomplete rows, and the model near their window."""
+    family, batch = problem.family, problem.batch
+    if not batch.terms:
+        return family.coordinates(batch, theta.copy(), free)
+    values = np.broadcast_to(batch.values, (batch.size, batch.values.shape[1]))
+    coordinates = family.coordinates(Batch(values, total=batch.n), theta.copy(), free)
+    if any(end is not None and free[end] for end in family.ends):
         _confine_ends(coordinates, family, batch)
     if (window := summaries.window(batch)) is not None:
         first, last = (np.full((1, 1), end) for end in window)
+        coordinates.stop_where(
+            lambda at: family.log_cells(first, last, at)[:, 0] < _LEAST_LOG_WINDOW
+        )
+    return coordinates
 
-        def is_lost(theta: Floats) -> Flags:
-            return family.log_cells(first, last, theta)[:, 0] < LEAST_LOG_WINDOW
 
-        coordinates.halt(is_lost)
+def end_coordinates(
+    problem: Problem[MovingEnd], theta: Floats, free: Flags, side: int, end: Floats
+) -> tuple[Coordinates, int]:
+    """Return coordinates with the end of the support in place of one parameter, and its index."""
+    family = problem.family
+    j = next((j for j in family.end_parameters if free[j]), 0)
+    coordinates = confined(problem, theta, free.copy())
+    if not problem.batch.terms:
+        coordinates.limit(2, *family.shape_limits(side))
+    coordinates.origin[:, j], coordinates.limits[:, :, j] = end, np.nan
+    coordinates.own_links = coordinates.links
+    coordinates.links = [IDENTITY if k == j else link for k, link in enumerate(coordinates.links)]
+    coordinates.to_parameters = lambda searched: family.with_end(searched, j, searched[:, j])
+    return coordinates, j
 
 
 def _confine_ends(coordinates: Coordinates, family: Family, batch: Batch) -> None:
@@ -48,7 +71,7 @@ def _confine_ends(coordinates: Coordinates, family: Family, batch: Batch) -> Non
                 is_point, extreme, np.where(short, extreme + outward * room, origin)
             )
         else:
-            # The density may have a pole at its end, so that keeps a little way off.
+            # The density may have a pole at its end, so the end stays off the extreme value.
             bound = extreme + outward * _margin(family, coordinates, batch.n, outward, room)
             origin[:] = np.where(outward * (origin - bound) < 0, extreme + outward * room, origin)
         own = coordinates.limits[int(outward > 0), :, j]
@@ -57,8 +80,7 @@ def _confine_ends(coordinates: Coordinates, family: Family, batch: Batch) -> Non
 
 
 def _margin(family: Family, coordinates: Coordinates, n: int, outward: int, room: Floats) -> Floats:
-    """Return a hundredth of the room, or at a steep pole the gap expected beyond the extreme."""
+    """Return the gap expected beyond the extreme, up to a hundredth of the mean spacing `room`."""
     levels = np.array([[0, 1 / (n + 1)]])
-    theta = coordinates.finish(coordinates.origin.copy())
-    gap = np.ptp(family.ppf(levels if outward < 0 else 1 - levels, theta), axis=1)
+    gap = np.ptp(family.ppf(levels if outward < 0 else 1 - levels, coordinates.start()), axis=1)
     return np.where(gap < room / 100, np.maximum(gap, _LEAST_GAP * room), room / 100)

@@ -1,4 +1,4 @@
-"""Fitting when an end of the support moves with the parameters, and the density can soar there.
+"""Fitting when an end of the support moves with the parameters, and the density has a pole there.
 
 For such shapes the likelihood of exact values grows without bound as the end nears the extreme
 value. A local maximum is the estimate where there is one. Otherwise, after Smith (1985), the end is
@@ -7,357 +7,289 @@ back by the gap expected beyond a sample's extreme, so that every value is possi
 
 The likelihood of cells is bounded, but has a cusp where the end crosses the extreme cell's outer
 edge. So the end is searched for on each side of that edge, and the better fit is kept.
+
+For incomplete rows, the end is made a parameter, which can be bounded or held on a row's edge.
 """
 
 import math
-from abc import abstractmethod
 from functools import partial
 
 import numpy as np
 
 from gofcore.arrays import Flags, Floats, Ints
-from gofcore.compiling import for_kernel
 from gofcore.distributions import summaries
-from gofcore.distributions.family import quiet
-from gofcore.distributions.location_scale import LocationScale
-from gofcore.distributions.numerics import hazard_cells
-from gofcore.fitting import midpoints, newton, objective
-from gofcore.fitting.by_end import ByEnd
-from gofcore.fitting.coordinates import IDENTITY, LOG, Coordinates
-from gofcore.fitting.kinks import LOWER, UPPER, Ends
-from gofcore.fitting.solved_family import MANY_VALUES
+from gofcore.distributions.coordinates import IDENTITY, LOG, Coordinates
+from gofcore.distributions.families.extremes import Gev
+from gofcore.distributions.family import (
+    LOWER,
+    MANY_VALUES,
+    UPPER,
+    Equivalent,
+    Family,
+)
+from gofcore.distributions.moving_end import CUSP, MovingEnd
+from gofcore.fitting import likelihood, local, newton
+from gofcore.fitting.approximate import narrow_cells
+from gofcore.fitting.confining import confined, end_coordinates
+from gofcore.fitting.maximising import maximise, maximum
+from gofcore.fitting.problem import Problem, Strategy, first_success
 from gofcore.recording.batch import Batch
-from gofcore.remarks import Note, Proviso
 
-# The steepness past which exact values have no maximum, and that at which cells may have a cusp.
-_POLE, _CUSP = 0.99, 0.7
-# From here on, exact values in a large sample have not even a local maximum.
-_STEEP, _LEAST_MARGIN = 1.15, 0.05
-# From here on, most large samples of cells lack a regular maximum.
-_SURE_CUSP = 0.73
-# In a sample this large, a maximum this many cells beyond the extreme has no rival within it.
+#: The steepness above which the likelihood of exact values is unbounded.
+POLE = 0.99
+# The steepness from which a large sample lacks a regular maximum: always if it is exact, and
+# usually if it is rounded.
+_STEEP, _SURE_CUSP = 1.15, 0.73
+# In a sample this large, a maximum this many cells beyond the extreme cell is the only one.
 _LARGE, _CLEAR = 200, 3
-# From here on, the gap beyond exact, incomplete values can be less than the search resolves.
-_SHEER = 2.5
 
 
-class MovingEnd(LocationScale):
-    """A family with a shape, whose support ends at a point that is fitted."""
-
-    #: The parameters that can carry the end, in order of preference.
-    carriers: tuple[int, ...]
-    #: The form of its tail, if `hazard_cells` knows it.
-    hazard: int | None = None
-
-    @abstractmethod
-    def with_end(self, theta: Floats, carrier: int, end: Floats) -> Floats:
-        """Change one parameter so that the support ends at `end` (B,)."""
-
-    @abstractmethod
-    def steepness(self, theta: Floats) -> Floats:
-        """Return (B,) values that are 1 or more where the likelihood has no maximum."""
-
-    @abstractmethod
-    def side(self, theta: Floats) -> Ints:
-        """Say which end moves: LOWER or UPPER, for each row."""
-
-    @abstractmethod
-    def shape_limits(self, side: int) -> tuple[float, float]:
-        """Return the shapes to search among when the end is on that side."""
-
-    def is_piled(self, cells: Batch, theta: Floats) -> Flags:
-        """Mark the laws that soar and fall again within the lowest cell, as if they had a pole."""
-        return np.zeros(len(theta), dtype=bool)
-
-    def _is_steep(self, cells: Batch, theta: Floats) -> Flags:
-        """Mark the fits that are steeper than a pole by more than chance."""
-        margin = max((_STEEP - 1) * min(math.sqrt(_LARGE / cells.n), 1), _LEAST_MARGIN)
-        return (self.steepness(theta) > 1 + margin) | self.is_piled(cells, theta)
-
-    @quiet
-    def support(self, theta: Floats) -> tuple[Floats, Floats]:
-        return self.ppf(np.zeros((1, 1)), theta), self.isf(np.zeros((1, 1)), theta)
-
-    def movable(self, fixed: Floats) -> Flags:
-        """Mark the parameters that the search for exact values may change."""
-        return np.isnan(fixed)
-
-    def expand_intervals(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
-        if self.hazard is None or batch.counts is None:
-            return None
-        low, high, counts, theta = map(for_kernel, (batch.low, batch.high, batch.counts, theta))
-        return hazard_cells.expand(self.hazard, low, high, counts, theta, batch.n)
-
-    def _narrow(self, batch: Batch, coordinates: Coordinates) -> Flags | None:
-        # With derivatives at hand, a cell costs little more than its middle.
-        return super()._narrow(batch, coordinates) if self.hazard is None else None
-
-    def solve(self, batch: Batch, fixed: Floats) -> Floats:
-        theta, status = self.interior(batch, fixed)
-        exact = batch.exact
-        regular = self.steepness(theta) <= _POLE if exact else self.is_regular(theta)
-        doubtful = (status != newton.CONVERGED) | ~regular | self.is_piled(batch, theta)
-        if (lost := status == newton.IMPOSSIBLE).any() and not exact:
-            # A start can be possible, and yet so near the extreme cell that differences are not.
-            lost[lost] = np.isinf(self.attained(batch.take(lost), theta[lost]))
-        theta[lost] = np.nan
-        if not doubtful.any():
-            return theta
-        sides = self.side(theta)
-        for side in (LOWER, UPPER):
-            rows = (doubtful & (sides == side) & ~lost).nonzero()[0]
-            if rows.size and exact:
-                theta[rows] = self._on_extreme(batch.take(rows), fixed, theta[rows], side)
-            elif rows.size:
-                theta[rows] = self._around_cusp(batch.take(rows), fixed, theta[rows], side)
-        return theta
-
-    def short_cut(self, batch: Batch, fixed: Floats, start: Floats) -> Floats | None:
-        # Differences beside a cusp would end a little further from the maximum from this start.
-        by_formula = not batch.exact and self.hazard is not None
-        is_piled = self.is_piled(batch.take(slice(1)), start)[0]
-        if not (is_piled or self.steepness(start)[0] > (_SURE_CUSP if by_formula else _POLE)):
-            return super().short_cut(batch, fixed, start)
-        # A large sample from so steep a law has no regular maximum to look for.
-        least = _STEEP if batch.exact else _CUSP
-        is_steep = is_piled or self.steepness(start)[0] >= least
-        if batch.n < _LARGE or not is_steep or not np.isnan(fixed).all():
-            return None
-        batch, side = summaries.packed(batch), int(self.side(start)[0])
-        theta = start.repeat(batch.size, axis=0)
-        if batch.exact:
-            theta = self._on_extreme(batch, fixed, self._placed(batch, theta), side)
-        else:
-            theta = self._around_cusp(batch, fixed, theta, side)
-        ends = batch.mapped(lambda part: part[:, [0, -1]], None)
-        stays = (self.steepness(theta) > least) | self.is_piled(batch, theta)
-        return np.where((stays & (self.attained(ends, theta) > -np.inf))[:, None], theta, np.nan)
-
-    def search(self, batch: Batch, theta: Floats, free: Flags, *, rough: bool = False) -> Floats:
-        """In its own parameters, a search for incomplete rows stops where the pole begins."""
-        carrier = next((j for j in self.carriers if free[j]), None)
-        if not batch.terms or carrier is None or carrier in self.ends:
-            return super().search(batch, theta, free, rough=rough)
-        theta, is_past = theta.copy(), self.steepness(theta) > 1
-        if (rows := np.flatnonzero(~is_past)).size:
-            part = batch if len(rows) == batch.size else batch.take(rows)
-            theta[rows] = super().search(part, theta[rows], free, rough=rough)
-        is_steep, sides = self.steepness(theta) > _POLE, self.side(theta)
-        for side in (LOWER, UPPER):
-            if (rows := np.flatnonzero(is_steep & (sides == side))).size:
-                by_end, part = ByEnd(self, carrier, side), batch.take(rows)
-                found = by_end.search(part, by_end.from_base(theta[rows]), free, rough=rough)
-                before = np.where(is_past[rows, None], np.nan, theta[rows])
-                theta[rows] = self.best_of(part, before, by_end.to_base(found))
-        return theta
-
-    def held(self, batch: Batch, theta: Floats, free: Flags, ends: Ends) -> Coordinates | None:
-        carried = [side for side in ends if self.ends[side] is None]
-        if not carried:
-            return super().held(batch, theta, free, ends)
-        given = {side: end for side, end in ends.items() if side not in carried}
-        rest = super().held(batch, theta, free, given)
-        if rest is None or len(carried) > 1 or not rest.free[list(self.carriers)].any():
-            return None
-        (side,) = carried
-        axes, carrier = self._end_coordinates(batch, rest.origin, rest.free, side, ends[side])
-        axes.free[carrier] = False
-        return axes
-
-    def _placed(self, batch: Batch, theta: Floats) -> Floats:
-        """Return the parameters with those that `movable` leaves out set as `guess` sets them."""
-        kept = self.movable(np.full(3, np.nan))
-        return theta if kept.all() else np.where(kept, theta, self.guess(batch, np.full(3, np.nan)))
-
-    def _from_table(self, batch: Batch, free: Flags, start: Floats) -> Floats | None:
-        # With derivatives at hand, a table pays only while the cells are few.
-        if self.hazard is not None and midpoints.spanned(batch) >= midpoints.MANY_CELLS:
-            return None
-        return super()._from_table(batch, free, start)
-
-    def is_regular(self, theta: Floats) -> Flags:
-        return self.steepness(theta) < _CUSP
-
-    def interior(self, batch: Batch, fixed: Floats) -> tuple[Floats, Ints]:
-        """Look for a local maximum; return the parameters and how each search ended."""
-        free = self.movable(fixed) if batch.exact else np.isnan(fixed)
-        coordinates = self.coordinates(batch, self._start(batch, fixed), free)
-        # From there on, this search would only creep towards the pole or the cusp.
-        coordinates.halt(lambda theta: self.steepness(theta) > (_POLE if batch.exact else _CUSP))
-        coordinates.halt(partial(self.is_piled, batch.take(slice(1))))
-        return self.maximise(batch, coordinates, 150 if batch.exact else 40)
-
-    def _start(self, batch: Batch, fixed: Floats) -> Floats:
-        """Return `guess`; for many narrow cells the fit to their middles, which costs far less."""
-        theta = self.guess(batch, fixed)
-        if batch.exact or batch.values.shape[1] < max(batch.n / 2, MANY_VALUES):
-            return theta
-        middles = Batch(batch.values, batch.counts)
-        found, status = self.interior(middles, fixed)
-        sound = (status == newton.CONVERGED) & (self.steepness(found) <= _POLE)
-        return np.where(sound[:, None], found, theta)
-
-    def _end_coordinates(
-        self, batch: Batch, theta: Floats, free: Flags, side: int, end: Floats
-    ) -> tuple[Coordinates, int]:
-        """Search for the end itself in place of the parameter that carries it."""
-        carrier = next((j for j in self.carriers if free[j]), 0)
-        coordinates = self.confined(batch, theta.copy(), free.copy())
-        if not batch.terms:
-            coordinates.limit(2, *self.shape_limits(side))
-        coordinates.origin[:, carrier], coordinates.limits[:, :, carrier] = end, np.nan
-        coordinates.own_links = coordinates.links
-        coordinates.links = [
-            IDENTITY if j == carrier else link for j, link in enumerate(coordinates.links)
-        ]
-        coordinates.finish = lambda searched: self.with_end(searched, carrier, searched[:, carrier])
-        return coordinates, carrier
-
-    def _on_extreme(self, batch: Batch, fixed: Floats, theta: Floats, side: int) -> Floats:
-        end = batch.values[:, side]
-        counts = np.ones(batch.values.shape) if batch.counts is None else batch.counts
-        others = counts * (batch.values != end[:, None])
-        alone = ~others.any(axis=1)
-        others[alone] = counts[alone]
-        rest = summaries.packed(Batch(batch.values, others))
-        coordinates, carrier = self._end_coordinates(rest, theta, self.movable(fixed), side, end)
-        coordinates.free[carrier] = False
-        theta = self.refine(rest, coordinates)
-        theta[alone] = np.nan
-        return self._step_back(theta, carrier, side, end, batch.n)
-
-    def _step_back(self, theta: Floats, carrier: int, side: int, end: Floats, n: int) -> Floats:
-        """Move the end from the extreme value by the gap expected there in a sample of n."""
-        quantile = self.ppf if side == LOWER else self.isf
-        gap = np.abs(quantile(np.full((1, 1), 1 / (n + 1)), theta)[:, 0] - end)
-        gap = np.maximum(gap, 1e-14 * (np.abs(end) + np.abs(theta[:, 0])))
-        return self.with_end(theta, carrier, end - gap if side == LOWER else end + gap)
-
-    def _around_cusp(self, batch: Batch, fixed: Floats, theta: Floats, side: int) -> Floats:
-        """Search each side of the extreme cell's outer edge, where the likelihood is smooth."""
-        edge = batch.low[:, side] if side == LOWER else batch.high[:, side]
-        width, free = (batch.high - batch.low)[:, side], np.isnan(fixed)
-        # On the edge itself, rounding would decide on which side of the cusp the end lies.
-        margin = np.minimum(1e-14 * (np.abs(edge) + np.abs(theta[:, 0]) + theta[:, 1]), width / 100)
-        offset = edge[:, None] * np.array([1, 0, 0])
-        batch, theta = summaries.shifted(batch, -edge[:, None]), theta - offset
-        inner, outer, is_large = theta.copy(), theta.copy(), batch.n >= _LARGE
-        is_settled = np.zeros(batch.size, dtype=bool)
-
-        def within(rows: Ints) -> None:
-            part = batch.take(rows)
-            inner[rows], status = self._within(part, theta[rows], free, side, margin[rows])
-            # A density that only rises towards its end loses in every cell if the end moves away.
-            stays_steep = self._is_steep(part, inner[rows])
-            is_settled[rows] = stays_steep & (status == newton.CONVERGED) & is_large & free.all()
-
-        is_steep = self._is_steep(batch, theta)
-        if is_steep.any():
-            within(np.flatnonzero(is_steep))
-        found = inner.copy()
-        if (rows := np.flatnonzero(~is_settled)).size:
-            outer[rows], status = self._beyond(batch.take(rows), theta[rows], free, side)
-            is_clear = np.abs(self.support(outer[rows])[side][:, 0]) > _CLEAR * width[rows]
-            found[rows] = outer[rows]
-            rows = rows[~(is_clear & (status == newton.CONVERGED) & is_large)]
-        if (untried := rows[~is_steep[rows]]).size:
-            within(untried)
+def fit(problem: Problem[MovingEnd]) -> Floats:
+    """Fit complete samples: by a regular maximum, or else by the rules for a pole or a cusp."""
+    family, batch = problem.family, problem.batch
+    theta, status = interior(problem)
+    is_regular = family.steepness(theta) <= POLE if batch.exact else family.is_regular(theta)
+    doubtful = (status != newton.CONVERGED) | ~is_regular | family.is_spike(batch, theta)
+    lost = np.flatnonzero(status == newton.IMPOSSIBLE)
+    if lost.size and not batch.exact:
+        # A start can be possible, and yet so near the extreme cell that finite differences fail.
+        lost = lost[np.isinf(problem.take(lost).loglik(theta[lost]))]
+    theta[lost], doubtful[lost] = np.nan, False
+    irregular, sides = _on_extreme if batch.exact else _around_cusp, family.side(theta)
+    for side in (LOWER, UPPER):
+        if (rows := np.flatnonzero(doubtful & (sides == side))).size:
+            theta[rows] = irregular(problem.take(rows), theta[rows], side)
+    if isinstance(family, Gev):
+        rows, start = family.very_heavy(batch, problem.fixed)
         if rows.size:
-            fits = np.stack([theta[rows], inner[rows], outer[rows]])
-            best = self._heights(batch.take(rows), fits).argmax(axis=0)
-            found[rows] = fits[best, np.arange(rows.size)]
-        return found + offset
+            part = problem.take(rows)
+            theta[rows] = part.best_of(theta[rows], _around_cusp(part, start, LOWER))
+    return theta
 
-    def _beyond(self, batch: Batch, theta: Floats, free: Flags, side: int) -> tuple[Floats, Ints]:
-        """Search with the end beyond the extreme cell, whose outer edge is at 0."""
-        outward, width = -1 if side == LOWER else 1, (batch.high - batch.low)[:, side]
-        gap = np.maximum(outward * self.support(theta)[side][:, 0], width / 10)
-        axes, carrier = self._end_coordinates(batch, theta, free, side, gap)
-        axes.links = [LOG if j == carrier else link for j, link in enumerate(axes.links)]
-        axes.basis[:, carrier, carrier] = 2.0
-        axes.limit(carrier, width / 1e3, np.inf)
-        axes.finish = lambda at: self.with_end(at, carrier, outward * at[:, carrier])
-        return self.maximise(batch, axes, 50)
 
-    def _within(
-        self, batch: Batch, theta: Floats, free: Flags, side: int, margin: Floats
-    ) -> tuple[Floats, Ints]:
-        """Search with the end inside that cell, by at least `margin`."""
-        inward, width = 1 if side == LOWER else -1, (batch.high - batch.low)[:, side]
-        axes, carrier = self._end_coordinates(batch, theta, free, side, inward * width / 4)
-        unit = np.minimum(width, np.where(self._is_steep(batch, theta), np.inf, theta[:, 1]))
-        axes.basis[:, carrier, carrier] = unit
-        axes.limit(carrier, *np.sort([inward * margin, inward * width], axis=0))
-        return self.maximise(batch, axes, 50)
+def in_regular_form(strategies: list[Strategy], problem: Problem[MovingEnd]) -> Floats | None:
+    """Try strategies for a regular maximum, in the parameters that suit them best."""
+    if not strategies:
+        return None
+    form = problem.family.regular_form(problem.batch, problem.fixed)
+    return form.backward(first_success(problem.converted(form), strategies))
 
-    def _heights(self, batch: Batch, fits: Floats) -> Floats:
-        """Return what ranks several (B, p) fits to packed cells as their likelihoods do."""
-        ends = batch.mapped(lambda part: part[:, [0, -1]], None)
-        if self.hazard is not None and not objective.are_points(ends).any():
-            found = [expansion[0] for at in fits if (expansion := self.expand_intervals(batch, at))]
-        else:
-            if midpoints.are_worth_splitting(batch):
-                marks = [midpoints.narrow(self, batch, at, lenient=True) for at in fits]
-                batch = midpoints.split(batch, np.all(marks, axis=0))
-            found = [self.attained(batch, at) for at in fits]
-        return np.nan_to_num(found, nan=-np.inf)
 
-    def tamed(self, batch: Batch, fixed: Floats, theta: Floats) -> Floats:
-        """Loosen a guess until the sample's extremes are not absurd under it."""
-        ends = batch.values[:, [0, -1]]
-        for _ in range(200):
-            z = self.standardised(ends, theta)
-            absurd = ~(self._logpdf(z, theta[:, 2:]) > -200)
-            rows = absurd[:, 0] | absurd[:, 1]
-            if not rows.any() or not self.loosen(theta, fixed, rows, z):
-                break
-        return theta
+def from_steep_parent(problem: Problem[MovingEnd]) -> Floats | None:
+    """Skip the search for a regular maximum in large samples from a law too steep to have one."""
+    family, batch, start = problem.family, problem.batch, problem.start
+    if start is None or batch.n < _LARGE or not problem.free.all():
+        return None
+    # Beside a cusp, finite differences are less accurate from the parent than from a guess.
+    least = _STEEP if batch.exact else POLE if family.hazard is None else _SURE_CUSP
+    if not (family.steepness(start)[0] >= least or family.is_spike(batch.take(slice(1)), start)[0]):
+        return None
+    problem, theta, side = problem.packed(), problem.starts(), int(family.side(start)[0])
+    batch = problem.batch
+    if not batch.exact:
+        theta, least = _around_cusp(problem, theta, side), CUSP
+    elif (movable := family.movable(problem.fixed)).all():
+        theta = _on_extreme(problem, theta, side)
+    else:
+        theta = _on_extreme(
+            problem, np.where(movable, theta, family.guess(batch, problem.fixed)), side
+        )
+    is_possible = problem.on(_extremes(batch)).loglik(theta) > -np.inf
+    stays_steep = (family.steepness(theta) > least) | family.is_spike(batch, theta)
+    return np.where((stays_steep & is_possible)[:, None], theta, np.nan)
 
-    def loosen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
-        """Take a step in place towards admitting the extremes z; say whether more might help."""
-        if np.isnan(fixed[1]):
-            theta[rows, 1] *= 1.5
-        return bool(np.isnan(fixed[1]))
 
-    @quiet
-    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
-        free = self.movable(fixed)
-        if not any(free[j] for j in self.carriers):
-            return []
-        if not batch.exact:
-            return self._incomplete_cautions(batch, theta) if batch.terms else []
-        reached, status = self.interior(batch, fixed)
-        if status[0] == newton.CONVERGED and self.steepness(reached)[0] <= _POLE:
-            return []
-        return [
-            Note(
-                f"{_no_maximum(self.side(reached)[0])}, and the other parameters were fitted to "
-                "the remaining values (Smith 1985). The tests refit in the same way, but AIC and "
-                "BIC are only a rough guide here."
-            )
-        ]
+def interior(problem: Problem[MovingEnd]) -> tuple[Floats, Ints]:
+    """Look for a regular local maximum; return the parameters and how each search ended."""
+    form = problem.family.regular_form(problem.batch, problem.fixed)
+    problem = problem.converted(form).packed()
+    family, batch = problem.family, problem.batch
+    theta = family.guess(batch, problem.fixed)
+    if not batch.exact and batch.values.shape[1] >= max(batch.n / 2, MANY_VALUES):
+        # The fit to the midpoints of many narrow cells is a cheap and close start.
+        points = problem.on(Batch(batch.values, batch.counts))
+        found, status = _until_steep(points, family.guess(points.batch, problem.fixed))
+        is_sound = (status == newton.CONVERGED) & (family.steepness(found) <= POLE)
+        theta = np.where(is_sound[:, None], found, theta)
+    theta, status = _until_steep(problem, theta)
+    return form.backward(theta), status
 
-    def _incomplete_cautions(self, batch: Batch, theta: Floats) -> list[str]:
-        seen, side, steepness = batch.terms[0], int(self.side(theta)[0]), self.steepness(theta)[0]
-        values, found = summaries.occupied(seen).values, list[str]()
-        near = values[np.abs(values - self.support(theta)[side]) < np.ptp(batch.values) / batch.n]
-        if not seen.exact or steepness <= 1 or not near.size:
-            return []
-        if summaries.extremes(batch)[side][0] in near:
-            found.append(Note(f"{_no_maximum(side)}, so AIC and BIC are only a rough guide."))
-        if steepness > _SHEER:
-            found.append(
-                Proviso(
-                    "The fitted density soars so steeply at its end that the fit is rough, and the "
-                    "tests can reject it wrongly."
-                )
-            )
+
+def _until_steep(problem: Problem[MovingEnd], theta: Floats) -> tuple[Floats, Ints]:
+    """Maximise, but stop where the search would only approach the pole or the cusp."""
+    family, batch = problem.family, problem.batch
+    free = family.movable(problem.fixed) if batch.exact else problem.free
+    coordinates = family.coordinates(batch, theta, free)
+    coordinates.stop_where(lambda at: family.steepness(at) > (POLE if batch.exact else CUSP))
+    coordinates.stop_where(partial(family.is_spike, batch.take(slice(1))))
+    return maximise(problem, coordinates, 150 if batch.exact else 40)
+
+
+def _on_extreme(problem: Problem[MovingEnd], theta: Floats, side: int) -> Floats:
+    """Return Smith's estimate, with the end then moved out by the expected gap."""
+    family, batch = problem.family, problem.batch
+    end = batch.values[:, side]
+    counts = np.ones(batch.values.shape) if batch.counts is None else batch.counts
+    others = counts * (batch.values != end[:, None])
+    alone = ~others.any(axis=1)
+    others[alone] = counts[alone]
+    rest = problem.on(Batch(batch.values, others)).packed()
+    coordinates, j = end_coordinates(rest, theta, family.movable(problem.fixed), side, end)
+    coordinates.free[j] = False
+    theta = maximum(rest, coordinates)
+    theta[alone] = np.nan
+    quantile = family.ppf if side == LOWER else family.isf
+    gap = np.abs(quantile(np.full((1, 1), 1 / (batch.n + 1)), theta)[:, 0] - end)
+    gap = np.maximum(gap, 1e-14 * (np.abs(end) + np.abs(theta[:, 0])))
+    return family.with_end(theta, j, end - gap if side == LOWER else end + gap)
+
+
+def _around_cusp(problem: Problem[MovingEnd], theta: Floats, side: int) -> Floats:
+    """Search each side of the extreme cell's outer edge, where the likelihood is smooth."""
+    batch = problem.batch
+    edge = batch.low[:, side] if side == LOWER else batch.high[:, side]
+    width, is_large = (batch.high - batch.low)[:, side], batch.n >= _LARGE
+    # On the edge itself, rounding would decide on which side of the cusp the end lies.
+    margin = np.minimum(1e-14 * (np.abs(edge) + np.abs(theta[:, 0]) + theta[:, 1]), width / 100)
+    offset = edge[:, None] * np.array([1, 0, 0])
+    problem, theta = problem.on(summaries.shifted(batch, -edge[:, None])), theta - offset
+    inner, outer, is_done = theta.copy(), theta.copy(), np.zeros(batch.size, dtype=bool)
+    is_steep = _is_steep(problem, theta)
+    if (rows := np.flatnonzero(is_steep)).size:
+        part = problem.take(rows)
+        inner[rows], status = _within(part, theta[rows], side, margin[rows])
+        # If the density rises towards its end, moving that end outwards lowers every cell's mass.
+        if is_large and problem.free.all():
+            is_done[rows] = _is_steep(part, inner[rows]) & (status == newton.CONVERGED)
+    found = inner.copy()
+    if (rows := np.flatnonzero(~is_done)).size:
+        outer[rows], status = _beyond(problem.take(rows), theta[rows], side)
+        is_clear = np.abs(problem.family.support(outer[rows])[side][:, 0]) > _CLEAR * width[rows]
+        found[rows] = outer[rows]
+        rows = rows[~(is_clear & (status == newton.CONVERGED) & is_large)]
+    if (untried := rows[~is_steep[rows]]).size:
+        inner[untried] = _within(problem.take(untried), theta[untried], side, margin[untried])[0]
+    if rows.size:
+        fits = np.stack([theta[rows], inner[rows], outer[rows]])
+        found[rows] = fits[_likeliest(problem.take(rows), fits), np.arange(rows.size)]
+    return found + offset
+
+
+def _is_steep(problem: Problem[MovingEnd], theta: Floats) -> Flags:
+    """Mark the fits whose steepness exceeds 1 by more than their sampling error."""
+    family, cells = problem.family, problem.batch
+    margin = max((_STEEP - 1) * min(math.sqrt(_LARGE / cells.n), 1), 0.05)
+    return (family.steepness(theta) > 1 + margin) | family.is_spike(cells, theta)
+
+
+def _beyond(problem: Problem[MovingEnd], theta: Floats, side: int) -> tuple[Floats, Ints]:
+    """Search with the end beyond the extreme cell, whose outer edge is at 0."""
+    family, cells = problem.family, problem.batch
+    outward, width = -1 if side == LOWER else 1, (cells.high - cells.low)[:, side]
+    gap = np.maximum(outward * family.support(theta)[side][:, 0], width / 10)
+    axes, j = end_coordinates(problem, theta, problem.free, side, gap)
+    axes.links = [LOG if k == j else link for k, link in enumerate(axes.links)]
+    axes.basis[:, j, j] = 2.0
+    axes.limit(j, width / 1e3, np.inf)
+    axes.to_parameters = lambda at: family.with_end(at, j, outward * at[:, j])
+    return maximise(problem, axes, 50)
+
+
+def _within(
+    problem: Problem[MovingEnd], theta: Floats, side: int, margin: Floats
+) -> tuple[Floats, Ints]:
+    """Search with the end inside that cell, by at least `margin`."""
+    inward, width = 1 if side == LOWER else -1, (problem.batch.high - problem.batch.low)[:, side]
+    axes, j = end_coordinates(problem, theta, problem.free, side, inward * width / 4)
+    axes.basis[:, j, j] = np.where(_is_steep(problem, theta), width, np.minimum(width, theta[:, 1]))
+    axes.limit(j, *np.sort([inward * margin, inward * width], axis=0))
+    return maximise(problem, axes, 50)
+
+
+def _likeliest(problem: Problem[MovingEnd], fits: Floats) -> Ints:
+    """Return the index of each rounded sample's best among (S, B, p) fits."""
+    family, cells = problem.family, problem.batch
+    if family.hazard is not None and not likelihood.are_points(_extremes(cells)).any():
+        logliks = [found[0] for at in fits if (found := family.interval_score_hessian(cells, at))]
+    else:
+        if narrow_cells.are_worth_splitting(problem):
+            marks = [narrow_cells.marks(family, cells, at, lenient=True) for at in fits]
+            cells = narrow_cells.split(cells, np.all(marks, axis=0))
+        logliks = [family.finite_logliks(cells, at) for at in fits]
+    return np.nan_to_num(logliks, nan=-np.inf).argmax(axis=0)
+
+
+def _extremes(batch: Batch) -> Batch:
+    return batch.mapped(lambda part: part[:, [0, -1]], None)
+
+
+def search(problem: Problem[MovingEnd], theta: Floats, free: Flags, *, rough: bool) -> Floats:
+    """Do `local.search` for incomplete rows, with the end as a parameter near a pole."""
+    family, found = problem.family, np.full(theta.shape, np.nan)
+    j = next((j for j in family.end_parameters if free[j]), None)
+    if j is None or j in family.ends:
+        if (rows := np.flatnonzero(family.is_regular(theta) & free.all())).size:
+            found[rows] = _regular_maxima(problem.take(rows), theta[rows])
+        if (rows := np.flatnonzero(np.isnan(found[:, 0]))).size:
+            found[rows] = local.search(problem.take(rows), theta[rows], free, rough=rough)
         return found
+    theta = theta.copy()
+    if (rows := np.flatnonzero(~(family.steepness(theta) > 1))).size:
+        theta[rows] = found[rows] = local.search(problem.take(rows), theta[rows], free, rough=rough)
+    is_steep, sides = family.steepness(theta) > POLE, family.side(theta)
+    for side in (LOWER, UPPER):
+        if (rows := np.flatnonzero(is_steep & (sides == side))).size:
+            by_end, part = _ByEnd(family, j, side), problem.take(rows)
+            start = theta[rows]
+            start[:, j] = family.support(start)[side][:, 0]
+            ended = local.search(
+                part.converted(Equivalent(by_end, part.batch)), start, free, rough=rough
+            )
+            theta[rows] = part.best_of(found[rows], by_end.to_base(ended))
+    return theta
 
 
-def _no_maximum(side: int) -> str:
-    extreme = "smallest" if side == LOWER else "largest"
-    return (
-        "The likelihood has no maximum: it keeps rising as the end of the distribution nears the "
-        f"{extreme} value. The end was put just beyond that value"
-    )
+def _regular_maxima(problem: Problem[MovingEnd], theta: Floats) -> Floats:
+    """Return the maxima that Newton's method finds in the regular form, and NaN for the rest."""
+    form = problem.family.regular_form(problem.batch, problem.fixed)
+    converted = problem.converted(form)
+    coordinates = confined(converted, form.forward(theta), problem.free)
+    coordinates.stop_where(lambda at: ~form.family.is_regular(at))
+    reached, status = maximise(converted, coordinates, 40)
+    is_sound = (status == newton.CONVERGED) & form.family.is_regular(reached)
+    return np.where(is_sound[:, None], form.backward(reached), np.nan)
+
+
+class _ByEnd(Family):
+    """The family `base`, with its end on one `side` in place of parameter j."""
+
+    def __init__(self, base: MovingEnd, j: int, side: int) -> None:
+        self.base, self.j, self.side = base, j, side
+        self.ends = (j, base.ends[1]) if side == LOWER else (base.ends[0], j)
+
+    def to_base(self, theta: Floats) -> Floats:
+        return self.base.with_end(theta, self.j, theta[:, self.j])
+
+    def logpdf(self, x: Floats, theta: Floats) -> Floats:
+        return self.base.logpdf(x, self.to_base(theta))
+
+    def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        return self.base.cdf_sf(x, self.to_base(theta))
+
+    def ppf(self, u: Floats, theta: Floats) -> Floats:
+        return self.base.ppf(u, self.to_base(theta))
+
+    def support(self, theta: Floats) -> tuple[Floats, Floats]:
+        return self.base.support(self.to_base(theta))
+
+    def logliks(self, batch: Batch, thetas: Floats) -> Floats:
+        return self.base.logliks(batch, self.to_base(thetas))
+
+    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
+        basis, scale = np.tile(np.diag([1, 1, 0.5]), (len(theta), 1, 1)), self.to_base(theta)[:, 1]
+        basis[:, 0, 0] = basis[:, self.j, self.j] = scale / 4
+        links = [IDENTITY, IDENTITY if self.j == 1 else LOG, IDENTITY]
+        coordinates = Coordinates(theta, free, links, basis)
+        if self.j != 2:
+            coordinates.limit(2, *self.base.shape_limits(self.side))
+        return coordinates

@@ -1,7 +1,7 @@
 """Newton's method for many small maximisations at once.
 
 Each row has its own step, trust radius and bounds, and leaves the batch when it is done. Steps are
-shortened until they climb, and a Hessian that is not negative definite is shifted until it is
+shortened until the value rises, and a Hessian that is not negative definite is shifted until it is
 (Nocedal and Wright 2006, section 3.4).
 """
 
@@ -14,10 +14,8 @@ import numpy as np
 from gofcore import pacing
 from gofcore.arrays import Floats, Ints
 from gofcore.compiling import kernel
+from gofcore.distributions.family import Derivatives
 from gofcore.distributions.numerics.cholesky import solve
-
-#: Values (R,), gradients (R, q) and Hessians (R, q, q).
-Expansion = tuple[Floats, Floats, Floats]
 
 UNFINISHED, CONVERGED, STALLED, IMPOSSIBLE = range(4)
 
@@ -26,22 +24,22 @@ _SHORTEST_STEP = 1e-9
 
 
 def maximise(
-    expand: Callable[[Floats, Ints], Expansion],
+    objective: Callable[[Floats, Ints], Derivatives],
     low: Floats,
     high: Floats,
     n: int,
     iterations: int = 200,
     start: Floats | None = None,
 ) -> tuple[Floats, Ints]:
-    """Climb from 0, or `start`, within (B, q) bounds; return the points and how each row ended.
+    """Search from 0, or `start`, within (B, q) bounds; return the points and how each row ended.
 
-    `expand(points, rows)` gives the mean log-likelihood of n values, in coordinates in which
+    `objective(points, rows)` gives the mean log-likelihood of n values, in coordinates in which
     a step of 1 is a large one.
     """
     size = len(low)
     best = np.zeros(low.shape) if start is None else np.array(start, order="C")
     trial = best.copy()
-    heights, radii = np.full(size, -np.inf), np.ones(size)
+    best_values, radii = np.full(size, -np.inf), np.ones(size)
     status = np.zeros(size, dtype=np.int64)
     low, high = np.ascontiguousarray(low), np.ascontiguousarray(high)
     # The last step is under 0.03 standard errors, and leaves an error of about its square.
@@ -49,7 +47,7 @@ def maximise(
     rows = np.arange(size)
     for _ in range(iterations):
         pacing.checkpoint()
-        value, gradient, hessian = map(np.ascontiguousarray, expand(trial[rows], rows))
+        value, gradient, hessian = map(np.ascontiguousarray, objective(trial[rows], rows))
         _advance(
             rows,
             value,
@@ -57,7 +55,7 @@ def maximise(
             hessian,
             best,
             trial,
-            heights,
+            best_values,
             radii,
             status,
             low,
@@ -78,7 +76,7 @@ def _advance(
     hessian: Floats,
     best: Floats,
     trial: Floats,
-    heights: Floats,
+    best_values: Floats,
     radii: Floats,
     status: Ints,
     low: Floats,
@@ -97,14 +95,16 @@ def _advance(
             magnitude += abs(gradient[i, j])
             for k in range(q):
                 magnitude += abs(hessian[i, j, k])
-        if not (magnitude + abs(value[i]) < np.inf and value[i] >= heights[row] - tolerance / 100):
+        if not (
+            magnitude + abs(value[i]) < np.inf and value[i] >= best_values[row] - tolerance / 100
+        ):
             radii[row] = length / 3
             for j in range(q):
                 trial[row, j] = best[row, j] + (trial[row, j] - best[row, j]) / 3
             if length < _SHORTEST_STEP:
-                status[row] = STALLED if heights[row] > -np.inf else IMPOSSIBLE
+                status[row] = STALLED if best_values[row] > -np.inf else IMPOSSIBLE
             continue
-        heights[row] = value[i]
+        best_values[row] = value[i]
         radii[row] = max(radii[row], 2 * length)
         for j in range(q):
             best[row, j] = trial[row, j]
@@ -150,9 +150,9 @@ def _advance(
             status[row] = CONVERGED
 
 
-def rotated(expansion: Expansion, axes: Floats) -> Expansion:
+def rotated(derivatives: Derivatives, axes: Floats) -> Derivatives:
     """Apply the chain rule for a linear map, whose (R, q, q) columns are the new axes."""
-    return expansion[0], *_rotated(*map(np.ascontiguousarray, (*expansion[1:], axes)))
+    return derivatives[0], *_rotated(*map(np.ascontiguousarray, (*derivatives[1:], axes)))
 
 
 @kernel
@@ -173,20 +173,22 @@ def _add_chained(
     for k in range(p):
         for a in range(q):
             first[a] += gradient[k] * jacobian[k, a]
-            turn = 0.0
+            product = 0.0
             for m in range(p):
-                turn += hessian[k, m] * jacobian[m, a]
+                product += hessian[k, m] * jacobian[m, a]
             for b in range(q):
-                second[a, b] += turn * jacobian[k, b]
+                second[a, b] += product * jacobian[k, b]
 
 
-def composed(expansion: Expansion, inner: Callable[[Floats], Floats], points: Floats) -> Expansion:
+def composed(
+    derivatives: Derivatives, inner: Callable[[Floats], Floats], points: Floats
+) -> Derivatives:
     """Apply the chain rule, for a smooth map that takes (S, R, q) points to (S, R, p) ones.
 
     Only the map is differenced, so the function itself may change much faster than it does.
     """
     offsets, weights = _stencil(points.shape[1], _FINE_DIFFERENCE)
-    value, gradient, hessian = map(np.ascontiguousarray, expansion)
+    value, gradient, hessian = map(np.ascontiguousarray, derivatives)
     images, weights = map(np.ascontiguousarray, (inner(points + offsets), weights))
     return value, *_composed(gradient, hessian, images, weights, points.shape[1])
 
@@ -213,20 +215,24 @@ def _composed(
 
 def differentiate(
     function: Callable[[Floats], Floats], points: Floats, low: Floats, high: Floats
-) -> Expansion:
-    """Expand by finite differences a function that takes (S, R, q) points to (S, R) values."""
+) -> Derivatives:
+    """Differentiate numerically a function that takes (S, R, q) points to (S, R) values."""
     size, q = points.shape
     offsets, weights = _stencil(q, _DIFFERENCE)
     centres = np.minimum(np.maximum(points, low + _DIFFERENCE), high - _DIFFERENCE)
     values = function(centres + offsets)
-    derivatives = (values - values[0]).T @ weights
-    gradient, hessian = derivatives[:, :q], derivatives[:, q:].reshape(size, q, q)
-    # The stencil keeps clear of a bound; its quadratic leads back to the point itself.
+    both = (values - values[0]).T @ weights
+    gradient, hessian = both[:, :q], both[:, q:].reshape(size, q, q)
+    # Near a bound the stencil was moved inward, so extrapolate its quadratic back to the point.
     back = points - centres
     if not back.any():
         return values[0], gradient, hessian
-    turn = np.einsum("ijk,ik->ij", hessian, back)
-    return values[0] + np.einsum("ij,ij->i", gradient + turn / 2, back), gradient + turn, hessian
+    product = np.einsum("ijk,ik->ij", hessian, back)
+    return (
+        values[0] + np.einsum("ij,ij->i", gradient + product / 2, back),
+        gradient + product,
+        hessian,
+    )
 
 
 @cache

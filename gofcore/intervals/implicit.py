@@ -17,6 +17,7 @@ import numpy as np
 from gofcore.arrays import Floats
 from gofcore.calibration.running import Progress, chunk_rows, run_chunks
 from gofcore.calibration.source import Source
+from gofcore.fitting.estimating import estimate
 from gofcore.intervals.parameter_scales import MOST_PARAMETERS, ParameterScales
 
 _MOST_STEPS = 12
@@ -114,5 +115,5 @@ def _refits(source: Source, theta: Floats, uniforms: Floats) -> Floats:
         ends = model.family.ppf(uniforms[:, [0, -1]], theta)
         sound = np.isfinite(ends).all(axis=1) & (ends[:, 0] <= ends[:, 1])
     if sound.any():
-        fits[sound] = model.estimate(source.at(theta[sound], uniforms[sound]), source.theta)
+        fits[sound] = estimate(model, source.at(theta[sound], uniforms[sound]), source.theta)
     return fits

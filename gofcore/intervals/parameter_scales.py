@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gofcore.arrays import Flags, Floats
+from gofcore.distributions.coordinates import RECIPROCAL, Link
+from gofcore.distributions.family import natural_link
 from gofcore.distributions.model import Model
-from gofcore.fitting.coordinates import RECIPROCAL, Link, natural_link
 
 MOST_PARAMETERS = 3
 _RUNAWAY = 1000.0  # A refit this many times the estimate is on its way to a limit at infinity.

@@ -15,6 +15,7 @@ from scipy.special import ndtr
 from gofcore.arrays import Floats
 from gofcore.calibration.running import Progress
 from gofcore.distributions.model import Model
+from gofcore.fitting.estimating import estimate
 from gofcore.intervals import chains
 from gofcore.intervals.end_points import fitted_ends, outermost_cell
 from gofcore.intervals.parameter_scales import MOST_PARAMETERS
@@ -84,6 +85,6 @@ def _with_an_end_on_its_edge(model: Model, batch: Batch) -> Iterator[tuple[int, 
         if (cell := outermost_cell(batch, side)) is None:
             continue
         pinned = Model(model.family, [*model.fixed, (model.family.parameters[j].name, cell[0])])
-        theta = pinned.estimate(batch)
+        theta = estimate(pinned, batch)
         if np.isfinite(theta).all() and (prior := FlatPrior.of(pinned, theta, batch)):
             yield j, cell[0], prior

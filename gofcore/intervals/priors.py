@@ -9,10 +9,12 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.distributions import summaries
+from gofcore.distributions.coordinates import RECIPROCAL
+from gofcore.distributions.family import natural_link
 from gofcore.distributions.mixture.family import Mixture, NormalMixture, by_mean
-from gofcore.distributions.mixture.kernel_batch import KernelBatch
 from gofcore.distributions.model import Model
-from gofcore.fitting.coordinates import RECIPROCAL, natural_link
+from gofcore.fitting.estimating import estimate
+from gofcore.fitting.mixture.kernel_batch import KernelBatch
 from gofcore.intervals.end_points import LOWER, fitted_ends
 from gofcore.intervals.few_events import FewEvents
 from gofcore.intervals.parameter_scales import MOST_PARAMETERS
@@ -135,7 +137,7 @@ class FlatPrior(Prior):
         self.untruncated = theta
         if self.window is not None:
             terms = tuple(replace(term, window=None) for term in batch.terms)
-            self.untruncated = model.estimate(replace(batch, terms=terms))
+            self.untruncated = estimate(model, replace(batch, terms=terms))
         self.anchors = None
         if self.roles == ["location", "scale", "shape"]:
             # An end of the support close to the data cuts the likelihood off; keep it on one axis.

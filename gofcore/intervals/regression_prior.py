@@ -5,9 +5,9 @@ from typing import Self
 import numpy as np
 
 from gofcore.arrays import Floats
+from gofcore.distributions.family import natural_link
 from gofcore.distributions.model import Model
 from gofcore.distributions.regression.family import Regression
-from gofcore.fitting.coordinates import natural_link
 from gofcore.intervals.priors import LogDensity, Prior
 from gofcore.recording.batch import Batch
 

@@ -12,6 +12,7 @@ from gofcore import pacing
 from gofcore.arrays import Floats
 from gofcore.distributions.family import Family, quiet
 from gofcore.distributions.model import Model
+from gofcore.fitting.estimating import estimate
 from gofcore.recording.base import Recording, cdf_sf_within, quantiles_within
 from gofcore.recording.batch import Batch
 from gofcore.recording.counting import runs
@@ -81,9 +82,9 @@ class Search:
     def _fitted(self, tails: Batch, threshold: float, start: Floats | None) -> Floats:
         model = model_over(self.family, threshold)
         if TAILS[self.family.name] is not None:
-            return model.estimate(tails)
+            return estimate(model, tails)
         term = replace(tails, window=window(threshold), total=tails.n)
-        return model.estimate(Batch(tails.values, tails.counts, terms=(term,)), start)
+        return estimate(model, Batch(tails.values, tails.counts, terms=(term,)), start)
 
     def _distances(self, tails: Batch, threshold: float, theta: Floats) -> Floats:
         assert tails.counts is not None

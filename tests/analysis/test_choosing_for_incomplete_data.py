@@ -11,8 +11,8 @@ import gofcore as gof
 from gofcore.analysis.compare.advice import window_phrase
 from gofcore.analysis.compare.comparing import including
 from gofcore.analysis.compare.weights import weights
-from gofcore.distributions.mixture.spurious import shortage
 from gofcore.distributions.parsing import as_model
+from gofcore.fitting.mixture.spurious import shortage
 
 FEW = {"replicates": 99}
 LIVES = stats.weibull_min(1.5, scale=10).rvs(80, random_state=0)

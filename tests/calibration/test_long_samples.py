@@ -8,7 +8,8 @@ from gofcore.calibration.source import Source
 from gofcore.distributions.numerics.gauss_nodes import condense
 from gofcore.distributions.parsing import as_model
 from gofcore.distributions.registry import FAMILIES
-from gofcore.fitting import stretches
+from gofcore.fitting.approximate import stretches
+from gofcore.fitting.estimating import estimate
 from gofcore.methods.transform.pit import transform
 from gofcore.recording.base import EXACT
 from gofcore.recording.grid import EvenGrid
@@ -30,7 +31,10 @@ def drawn(name, recording, theta=None, size=4):
 def shortfall(source, batch):
     """How much less likely the fits by stretches are than the fits to all values."""
     model = source.model
-    whole, quick = model.estimate(batch, source.theta), source.stretches(batch).estimate(batch)
+    whole, quick = (
+        estimate(model, batch, source.theta),
+        estimate(model, batch, source.theta, stretches=source.stretches(batch)),
+    )
     return np.max(model.loglik(batch, whole) - model.loglik(batch, quick))
 
 
@@ -54,7 +58,7 @@ def test_every_family_is_fitted_and_placed_as_from_all_values(name, recording):
     short_cut = source.stretches(batch)
     assert short_cut.condensed(batch)[0].values.shape[1] < batch.values.shape[1] / 4
     assert shortfall(source, batch) < stretches.ERROR
-    theta = short_cut.estimate(batch)
+    theta = estimate(source.model, batch, source.theta, stretches=short_cut)
     whole, quick = (
         transform(batch, source.model, theta, 0, ends) for ends in (None, short_cut.ends)
     )

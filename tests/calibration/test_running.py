@@ -76,11 +76,11 @@ def test_a_long_job_does_not_hold_up_a_quick_one(monkeypatch):
 def test_a_model_whose_refits_fail_is_given_up_early(monkeypatch):
     fitted, sizes = gof.fit(np.random.default_rng(0).normal(size=2_000), "normal"), []
 
-    def failing(self, batch, start):
+    def failing(model, batch, start, **options):
         sizes.append(batch.size)
         return np.full((batch.size, 2), np.nan)
 
-    monkeypatch.setattr(type(fitted.model), "estimate", failing)
+    monkeypatch.setattr("gofcore.calibration.replicates.estimate", failing)
     with pytest.raises(gof.GofError, match="could not be refitted"):
         simulate([], fitted.source, 9_999)
     assert sum(sizes) < 9_999 / 4

@@ -1,12 +1,14 @@
 """Every family's density, tails, quantiles and draws, against scipy."""
 
 import pickle
+from itertools import combinations
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
+from gofcore.distributions.family import Family
 from gofcore.distributions.registry import FAMILIES
 
 LEVELS = np.concatenate([[1e-7, 1e-5], np.linspace(0.0011, 0.9987, 500), [1 - 1e-5]])
@@ -145,3 +147,43 @@ def test_the_tail_index_is_the_slope_of_the_far_tail(family):
 def test_families_describe_themselves_and_survive_pickling(family):
     assert family.use and all(parameter.meaning for parameter in family.parameters)
     assert pickle.loads(pickle.dumps(family)) == family
+
+
+@pytest.mark.parametrize("name", ["skew_normal", "normal_mixture", "von_mises", "weibull_mixture"])
+def test_many_quantiles_at_once_are_each_ones_own(name):
+    family, u = FAMILIES[name], np.random.default_rng(0).random((10, 1000))
+    theta = np.array([family.example])
+    np.testing.assert_allclose(family.cdf(family.ppf(u, theta), theta), u, rtol=2e-9)
+
+
+@pytest.mark.parametrize(
+    ("name", "truth"),
+    [("laplace", (3, 2)), *(("triangular", (2, mode, 9)) for mode in (2, 4.03, 9))],
+)
+def test_formulas_for_intervals_give_what_the_tails_give(name, truth):
+    family, theta = FAMILIES[name], np.array([truth], dtype=float)
+    edges = [-np.inf, -2000, 1, 2, 2.5, 3, 4, 4.1, 4.1 + 1e-7, 8.5, 9, 30, 3000, np.inf]
+    low, high = np.array(list(combinations(edges, 2))).T[:, None]
+    wanted = Family.log_cells(family, low, high, theta)
+    np.testing.assert_allclose(family.log_cells(low, high, theta), wanted, rtol=1e-9, atol=1e-12)
+
+
+@pytest.mark.parametrize("method", ["ppf", "isf"])
+@pytest.mark.parametrize(
+    ("name", "theta"),
+    [
+        ("gamma", (0.05, 2)),
+        ("gamma", (300, 2)),
+        ("beta", (0.3, 0.2)),
+        ("student_t", (1e6, 1, 0.6)),
+        ("pearson3", (10, 2, -2.5)),
+        ("inverse_gaussian", (1, 0.1)),
+        ("normal_mixture", (0.5, 0, 1, 0.5, 60, 0.01)),
+    ],
+)
+def test_quantiles_from_a_spline_are_the_direct_ones(name, theta, method):
+    rng, family, theta = np.random.default_rng(0), FAMILIES[name], np.array([theta], dtype=float)
+    levels = np.append(rng.random(19_996) ** 3, [0, 1, 1 - 1e-12, 1e-250]).reshape(4, -1)
+    quantiles = getattr(family, method)
+    direct = np.vstack([quantiles(row[None], theta) for row in levels])
+    np.testing.assert_allclose(quantiles(levels, theta), direct, rtol=1e-8, atol=1e-9)

@@ -13,6 +13,7 @@ from gofcore import GofError
 from gofcore.analysis.fit.fitting import fit
 from gofcore.distributions.parsing import as_model
 from gofcore.distributions.registry import FAMILIES
+from gofcore.fitting.estimating import estimate
 from gofcore.methods.quantiles.chi_square import Quantile, ranks
 from gofcore.methods.quantiles.covariance import closed_covariance, general_covariance
 from gofcore.methods.transform.pit import transform
@@ -193,7 +194,7 @@ def test_no_chi_square_where_the_information_is_infinite():
 def test_each_replicate_is_judged_by_the_covariance_of_its_own_shape(name):
     model, theta = typical(name)
     batch = Batch(model.family.draw(np.random.default_rng(0), theta, 12, 60))
-    refits = model.estimate(batch, theta)
+    refits = estimate(model, batch, theta)
     literal = [
         Quantile().bind(model, refit[None], 60, EXACT)(
             transform(batch.take([row]), model, refit[None])

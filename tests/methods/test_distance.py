@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 from scipy import integrate, special, stats
 
 from gofcore.distributions.mixture.family import NormalMixture
+from gofcore.distributions.model import Model
 from gofcore.distributions.registry import FAMILIES
+from gofcore.fitting.estimating import estimate
 from gofcore.methods.agof.distance import COARSE, FINE, Mesh, distance_from_mean
 from gofcore.recording.base import EXACT
 from gofcore.recording.batch import Batch
@@ -136,10 +138,9 @@ def test_a_huge_p_tends_to_the_kolmogorov_distance():
 def test_one_coarse_mesh_serves_the_refits_of_resamples(name, p):
     family, rng, n = FAMILIES[name], np.random.default_rng(5), 60
     x = family.draw(rng, np.array([family.example], dtype=float), 1, n)
-    free = np.full(len(family.parameters), np.nan)
-    theta = family.estimate(Batch(x), free)
+    theta = estimate(Model(family), Batch(x))
     counts = rng.multinomial(n, np.full(n, 1 / n), 20)
-    refits = family.estimate(Batch(x, counts.astype(float)), free, theta)
+    refits = estimate(Model(family), Batch(x, counts.astype(float)), theta)
     mesh = Mesh.around(x[0], np.ones(n), EXACT, family, theta, p, COARSE)
     found = mesh.distances(mesh.curves(family, refits), counts / n, p)
     expected = [

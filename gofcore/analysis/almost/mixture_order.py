@@ -19,10 +19,10 @@ from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.arrays import Seed
 from gofcore.calibration.replicates import replicate_count
 from gofcore.calibration.running import Progress, share
-from gofcore.distributions.mixture import spurious
 from gofcore.distributions.mixture.family import NormalMixture
 from gofcore.distributions.model import Model
 from gofcore.errors import GofError
+from gofcore.fitting.mixture import spurious
 from gofcore.formatting import counted, number, p_equals, percent
 from gofcore.recording.observed import observe, with_dependence
 from gofcore.results import Result

@@ -24,13 +24,13 @@ from gofcore.arrays import Seed
 from gofcore.calibration.running import Progress, checked_progress, share
 from gofcore.checks import can_reject
 from gofcore.distributions.families.symmetric import Normal
-from gofcore.distributions.mixture import spurious
 from gofcore.distributions.mixture.family import NormalMixture
 from gofcore.distributions.model import Model
 from gofcore.distributions.parsing import as_model
 from gofcore.distributions.registry import USUAL
 from gofcore.distributions.regression.links import MOVED
 from gofcore.errors import GofError
+from gofcore.fitting.mixture import spurious
 from gofcore.recording.observed import with_dependence
 from gofcore.remarks import Note
 

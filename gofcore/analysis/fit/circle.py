@@ -11,6 +11,7 @@ from gofcore.distributions.families.von_mises import VonMises
 from gofcore.distributions.families.von_mises_turn import VonMisesTurn
 from gofcore.distributions.model import Model
 from gofcore.errors import GofError
+from gofcore.fitting.estimating import estimate
 from gofcore.recording.batch import Batch
 from gofcore.recording.incomplete.kinds import Incomplete
 from gofcore.recording.observed import Observed, observe
@@ -42,7 +43,7 @@ def cut_open(model: Model, observed: Observed) -> tuple[Model, Observed]:
     if observed.recording.hidden:
         is_pinned = observed.known.truncated or _has_open_limit(observed)
         return (_as_recorded if is_pinned else _between_rows)(model, family.turn, observed)
-    theta = model.estimate(observed.batch())
+    theta = estimate(model, observed.batch())
     shifts = family.wrapped(observed.values[None], theta)[0] - observed.values
     return model, _moved(observed, shifts, theta[0, 0] - family.turn / 2, family.turn)
 
@@ -66,7 +67,7 @@ def _extent(observed: Observed) -> float:
 
 def _opposite(model: Model, turn: float, observed: Observed) -> float:
     """Return the direction opposite the mean of the values that stand in for the rows."""
-    return float(model.estimate(Batch(observed.values[None]))[0, 0]) - turn / 2
+    return float(estimate(model, Batch(observed.values[None]))[0, 0]) - turn / 2
 
 
 def _as_recorded(model: Model, turn: float, observed: Observed) -> tuple[Model, Observed]:
@@ -80,7 +81,7 @@ def _as_recorded(model: Model, turn: float, observed: Observed) -> tuple[Model, 
         away = np.clip((wanted - middle + turn / 2) % turn - turn / 2, -play, play)
         family = VonMisesTurn(turn, float(middle + away))
         model = Model(family, model.fixed)
-        if not is_open or np.isnan(theta := model.estimate(observed.batch())).any():
+        if not is_open or np.isnan(theta := estimate(model, observed.batch())).any():
             return model, observed
         wanted = theta[0, 0] - turn / 2
     below, above = family.cdf_sf(family.domain + _BESIDE * turn * np.array([[1, -1]]), theta)

@@ -28,6 +28,8 @@ from gofcore.distributions.parsing import as_model
 from gofcore.distributions.regression.links import MOVED
 from gofcore.distributions.windowed import Windowed
 from gofcore.errors import GofError
+from gofcore.fitting.cautions import fit_cautions
+from gofcore.fitting.estimating import estimate
 from gofcore.methods.transform.pit import Pit, transform
 from gofcore.recording.batch import Batch
 from gofcore.recording.observed import Observed, observe
@@ -325,19 +327,19 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
     observed = with_zeros_in_mind(model, observed)
     batch = observed.batch()
     if model.specified:
-        theta = model.estimate(batch)
+        theta = estimate(model, batch)
         warnings = suitability.impossible_values(model, observed)
         loglik = -math.inf if warnings else float(model.loglik(batch, theta)[0])
         said = _held_notes(model) if isinstance(model, Held) else warnings
         return Fit(model, theta, observed, loglik, said)
     suitability.refuse_if_unsuitable(model, observed, batch)
-    theta = model.estimate(batch)
+    theta = estimate(model, batch)
     loglik = math.nan if np.isnan(theta).any() else float(model.loglik(batch, theta)[0])
     if not math.isfinite(loglik):
         raise GofError(suitability.failure(model, observed))
     refuse_if_run_off(model, theta, observed.known)
     fitted = Fit(model, theta, observed, loglik)
-    own = model.family.cautions(batch, model.template, theta)
+    own = fit_cautions(model, batch, theta)
     own += suitability.crowded_ends(model, observed, theta)
     if observed.recording.hidden:
         own += suitability.incomplete_cautions(model, observed, theta)

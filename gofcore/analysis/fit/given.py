@@ -15,6 +15,7 @@ from gofcore.distributions.model import Model
 from gofcore.distributions.regression.family import Regression
 from gofcore.distributions.regression.links import MOVED
 from gofcore.errors import GofError
+from gofcore.fitting.estimating import estimate
 from gofcore.methods.transform.pit import transform
 from gofcore.recording.base import EXACT
 from gofcore.recording.batch import Batch
@@ -151,7 +152,7 @@ def fit_given(model: Model, observed: Observed) -> Conditional:
     _check_groups(model, given, rows)
     family = Regression(model.family, level, spread)
     regression, recording = Model(family, model.fixed), RowByRow.of(observed.recording, rows)
-    theta = regression.estimate(recording.gather(rows))
+    theta = estimate(regression, recording.gather(rows))
     found = Conditional(regression, theta, observed, given, rows, recording)
     basis = level.basis[0]
     rest = rows.values - basis @ (rows.values @ basis) / len(basis)

@@ -16,6 +16,7 @@ from gofcore.distributions.model import Model
 from gofcore.distributions.registry import USUAL
 from gofcore.distributions.regression.links import MOVED
 from gofcore.errors import GofError
+from gofcore.fitting.estimating import estimate
 from gofcore.recording.batch import Batch
 from gofcore.recording.observed import Observed
 from gofcore.remarks import Note, Proviso
@@ -111,7 +112,7 @@ def crowded_ends(model: Model, observed: Observed, theta: Floats) -> list[str]:
     # The fit bends towards such values, so they are judged by a fit without them.
     rest = observed.values[~on_end]
     if len(np.unique(rest)) > 2 and not observed.recording.hidden:
-        theta = model.estimate(observed.recording.record(rest[None]))
+        theta = estimate(model, observed.recording.record(rest[None]))
     low, high = observed.recording.bounds(np.array([family.domain]))
     chance = float(np.exp(family.log_cells(low, high, theta)).sum())
     if not special.bdtrc(on_end.sum() - 1, observed.n, min(chance, 1)) < _UNLIKELY:

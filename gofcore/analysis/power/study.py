@@ -27,6 +27,7 @@ from gofcore.distributions.model import Model
 from gofcore.distributions.parsing import as_model
 from gofcore.distributions.populations.kinds import Population
 from gofcore.errors import GofError
+from gofcore.fitting.estimating import estimate
 from gofcore.methods.base import Test
 from gofcore.methods.members import Weights, verdict_weights, weights_among
 from gofcore.methods.registry import as_test, as_tests, bind_tests
@@ -258,7 +259,7 @@ def _typical_fit(
         batch = population.sample(pilot, np.random.default_rng(seed), _PILOT_SAMPLES, size)
     if not np.isfinite(batch.values).all():
         raise GofError("The alternative gives values too large to hold. Choose milder parameters.")
-    theta = model.estimate(batch)
+    theta = estimate(model, batch)
     theta = theta[np.isfinite(theta).all(axis=1)]
     if not len(theta):
         # A single fit says why, and which families would do.

@@ -9,15 +9,21 @@ from scipy import special
 from gofcore import checks
 from gofcore.arrays import Flags, Floats
 from gofcore.distributions import summaries
-from gofcore.distributions.family import Family, Parameter, columns, quiet
+from gofcore.distributions.coordinates import Coordinates
+from gofcore.distributions.family import (
+    Derivatives,
+    Family,
+    Parameter,
+    assemble,
+    columns,
+    given,
+    quiet,
+)
 from gofcore.distributions.numerics.integrals import beta_cdf_sf
 from gofcore.distributions.numerics.inversion import splined
 from gofcore.distributions.numerics.special import LOG_ROOT_TAU, deviance, stirling_error
 from gofcore.distributions.wrappers.transformed import Transformed
 from gofcore.errors import GofError
-from gofcore.fitting import newton
-from gofcore.fitting.coordinates import Coordinates
-from gofcore.fitting.solved_family import SolvedFamily, assemble, given
 from gofcore.recording.batch import Batch
 
 _FARTHEST = 1e100
@@ -25,7 +31,7 @@ _FARTHEST = 1e100
 _PRECISE = 1e4
 
 
-class Beta(SolvedFamily):
+class Beta(Family):
     name = title = "beta"
     use = "proportions, or any values between two known ends"
     parameters = (
@@ -88,7 +94,7 @@ class Beta(SolvedFamily):
             total = np.fmin(given(fixed[0], mean * np.nan) / mean, fixed[1] / (1 - mean))
         return assemble(fixed, [mean * total, (1 - mean) * total])
 
-    def expand(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
+    def score_hessian(self, batch: Batch, theta: Floats) -> Derivatives | None:
         if theta.sum(axis=1).max() > _PRECISE:
             return None
         x = batch.values

@@ -8,17 +8,16 @@ from scipy import special
 from gofcore.arrays import Flags, Floats
 from gofcore.compiling import kernel
 from gofcore.distributions import summaries
+from gofcore.distributions.coordinates import LOG, LOGIT, RECIPROCAL, Coordinates, near_infinity
 from gofcore.distributions.families.counts import CountFamily
-from gofcore.distributions.family import Parameter, columns
+from gofcore.distributions.family import Parameter, assemble, columns, given
 from gofcore.distributions.limiting import at_limit
 from gofcore.distributions.numerics.special import log_rising
-from gofcore.fitting.coordinates import LOG, LOGIT, RECIPROCAL, Coordinates, near_infinity
-from gofcore.fitting.solved_family import assemble, given
 from gofcore.recording.batch import Batch
 from gofcore.remarks import Note
 
-# The tails are sums over all counts, which bounds the trials. So far out, the law of small counts
-# is negative binomial.
+# The CDF is a sum over all counts, so the trials need a bound. With this many, the law of small
+# counts is negative binomial.
 _MOST_TRIALS = 100_000
 _BINOMIAL = 1e9
 
@@ -33,6 +32,7 @@ class BetaBinomial(CountFamily):
     )
     example = (12.0, 2.0, 3.0)
     ends = (None, 0)
+    ridge_steps = 60
 
     def _logpmf(self, k: Floats, theta: Floats) -> Floats:
         trials, a, b = columns(theta)
@@ -68,21 +68,6 @@ class BetaBinomial(CountFamily):
             total = np.fmin(fixed[1] / chance, fixed[2] / (1 - chance))
         return assemble(fixed, [trials, chance * total, (1 - chance) * total])
 
-    def _solve_counts(self, batch: Batch, fixed: Floats) -> Floats:
-        def climbed(theta: Floats, free: Flags) -> Floats:
-            return self.maximise(batch, self.coordinates(batch, theta.copy(), free), 60)[0]
-
-        free = np.isnan(fixed)
-        theta = climbed(self.guess(batch, fixed), free)
-        if not free[0]:
-            return theta
-        # The trials were searched for as any number, and the best whole one is a neighbour.
-        shapes = free & np.array([False, True, True])
-        wholes = (
-            np.column_stack([f(theta[:, 0].round(6)), theta[:, 1:]]) for f in (np.floor, np.ceil)
-        )
-        return self.best_of(batch, *(climbed(each, shapes) for each in wholes))
-
     def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         coordinates = super().coordinates(batch, theta, free)
         largest = np.maximum(batch.values[:, -1], 1)
@@ -95,19 +80,19 @@ class BetaBinomial(CountFamily):
             for j in (1, 2):
                 coordinates.limit(j, 1e-6, _BINOMIAL)
             return coordinates
-        # In their place: the mean or its share of the trials, and alpha + beta over the trials.
+        # The coordinates are the mean (over the trials, if fixed) and (alpha + beta) / trials.
         trials, a, b = theta.T.copy()
         theta[:, 1], theta[:, 2] = a / (a + b) * (trials if free[0] else 1), (a + b) / trials
         coordinates.links = [coordinates.links[0], LOG if free[0] else LOGIT, near_infinity()]
         coordinates.basis[:, 1, 1] = 0.3
         coordinates.limit(2, 1e-6, _BINOMIAL)
 
-        def finish(searched: Floats) -> Floats:
+        def to_parameters(searched: Floats) -> Floats:
             trials, mean, ratio = searched.T
             chance = (mean / (trials if free[0] else 1)).clip(1e-12, 1 - 1e-12)
             return np.column_stack([trials, chance * ratio * trials, (1 - chance) * ratio * trials])
 
-        coordinates.finish = finish
+        coordinates.to_parameters = to_parameters
         return coordinates
 
     def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:

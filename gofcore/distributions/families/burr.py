@@ -6,15 +6,14 @@ from scipy.special import digamma, zeta
 from gofcore.arrays import Flags, Floats
 from gofcore.compiling import kernel
 from gofcore.distributions import summaries
-from gofcore.distributions.family import Parameter, quiet
+from gofcore.distributions.coordinates import Coordinates, near_infinity
+from gofcore.distributions.family import Equivalent, Parameter, given, quiet
 from gofcore.distributions.limiting import at_limit
 from gofcore.distributions.location_scale import LOCATION, SCALE, LocationScale
 from gofcore.distributions.numerics.elementary import exp, log1p
 from gofcore.distributions.numerics.special import log1mexp
 from gofcore.distributions.numerics.term_sums import Terms, means_by, summed
 from gofcore.distributions.wrappers.transformed import OnLogs
-from gofcore.fitting.coordinates import Coordinates, near_infinity
-from gofcore.fitting.solved_family import SolvedFamily, given
 from gofcore.recording.batch import Batch
 
 # The powers that stand for the two limits, and the least that the search goes to.
@@ -34,6 +33,7 @@ class _LogBurr(LocationScale):
 
     name = title = "log_burr"
     parameters = (LOCATION, SCALE, _POWER)
+    ridge_steps = 100
 
     def offset(self, power: Floats) -> Floats:
         """Return the z at which the argument of exp is 0."""
@@ -80,26 +80,26 @@ class _LogBurr(LocationScale):
         coordinates.limit(2, _LEAST_POWER, _WEIBULL)
         return coordinates
 
-    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
-        # A tiny scale is the Pareto limit here, and no collapse onto a tied value.
-        return SolvedFamily.estimate(self, batch, fixed, start)
+    def corrected(self, batch: Batch, fixed: Floats, theta: Floats) -> Floats:
+        """A tiny scale is the Pareto limit here, and no collapse onto a tied value."""
+        return theta
 
-    def solve(self, batch: Batch, fixed: Floats) -> Floats:
-        coordinates = self.coordinates(batch, self.guess(batch, fixed), np.isnan(fixed))
+    def boundary_fits(self, batch: Batch, fixed: Floats) -> list[Floats]:
+        """Return the Pareto limit, which starts at the smallest value."""
         if not (batch.exact and np.isnan(fixed).all()):
-            return self.maximise(batch, coordinates, 100)[0]
-        # From there on, the search would only creep towards the Pareto limit.
-        coordinates.halt(lambda theta: theta[:, 2] * (30 + batch.n) < 0.5)
+            return []
         least, power = batch.values[:, :1], np.full((batch.size, 1), _PARETO)
         scale = summaries.mean(batch, batch.values - least) * power
-        limit = np.hstack([least - scale * (25 + self.offset(power)), scale, power])
-        return self.best_of(batch, self.maximise(batch, coordinates, 100)[0], limit)
+        return [np.hstack([least - scale * (25 + self.offset(power)), scale, power])]
+
+    def nears_boundary(self, theta: Floats, n: int) -> Flags:
+        return theta[:, 2] * (30 + n) < 0.5
 
 
 class _CentredLogBurr(_LogBurr):
     """The same with its location moved so that the Weibull limit is an ordinary point."""
 
-    warms = True
+    warm_start = True
 
     def offset(self, power: Floats) -> Floats:
         return np.log1p(power)
@@ -122,12 +122,12 @@ def _terms(z: float, power: float) -> Terms:
     logs, damping = log1p(t) + (z - capped), 1 / (1 + t)
     q = w * damping
     gap = (logs - r * q) * over_r * over_r
-    bend = (q * q - 2 * gap) * over_r
+    gap_rate = (q * q - 2 * gap) * over_r
     gap = w * w * (1 / 2 - t * (2 / 3 - t * (3 / 4))) if t < 1e-3 else gap
-    bend = w * w * w * (t * (3 / 2) - 2 / 3) if t < 1e-3 else bend
+    gap_rate = w * w * w * (t * (3 / 2) - 2 / 3) if t < 1e-3 else gap_rate
     # The power is searched for as −log(1 − r).
     rate = power * r
-    by_power = rate * gap - 1, rate * q * q, rate * (rate * bend - gap)
+    by_power = rate * gap - 1, rate * q * q, rate * (rate * gap_rate - gap)
     return z - logs * over_r, 1 - q, -q * damping, by_power[0], by_power[1], by_power[2]
 
 
@@ -146,7 +146,8 @@ _BY_SKEWNESS = (
 
 def _moved(theta: Floats, sign: int) -> Floats:
     """Convert parameters from the plain form to the centred one, or with `sign` −1 back."""
-    return theta - sign * theta[:, 1:2] * np.log1p(theta[:, 2:]) * np.array([1, 0, 0])
+    location = theta[:, 0] - sign * theta[:, 1] * np.log1p(theta[:, 2])
+    return np.column_stack([location, theta[:, 1:]])
 
 
 class Burr(OnLogs):
@@ -166,13 +167,15 @@ class Burr(OnLogs):
     def from_base(self, theta: Floats) -> Floats:
         return np.column_stack([1 / theta[:, 1], theta[:, 2], np.exp(theta[:, 0])])
 
-    @quiet
-    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
+    def equivalent(self, batch: Batch, fixed: Floats) -> Equivalent:
         if not np.isnan(fixed[2]):
-            return super().estimate(batch, fixed, start)
-        start = None if start is None else _moved(self.to_base(start), 1)
-        theta = _CENTRED.estimate(self.base_batch(batch), self.to_base(fixed[None])[0], start)
-        return self.vetted(self.from_base(_moved(theta, -1)), fixed)
+            return super().equivalent(batch, fixed)
+        return Equivalent(
+            _CENTRED,
+            self.base_batch(batch),
+            lambda theta: _moved(self.to_base(theta), 1),
+            lambda theta: self.from_base(_moved(theta, -1)),
+        )
 
     def tail_index(self, theta: Floats) -> float:
         return float(theta[0, 0] * theta[0, 1])

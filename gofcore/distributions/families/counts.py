@@ -10,19 +10,19 @@ from scipy import special
 from gofcore.arrays import Flags, Floats
 from gofcore.compiling import for_kernel, kernel
 from gofcore.distributions import summaries
-from gofcore.distributions.family import Parameter, columns, quiet
+from gofcore.distributions.coordinates import Coordinates
+from gofcore.distributions.family import Family, Parameter, assemble, columns, given, quiet
 from gofcore.distributions.limiting import at_limit
 from gofcore.distributions.numerics.integrals import beta_cdf_sf_singly, gamma_cdf_sf_singly
 from gofcore.distributions.numerics.special import LOG_ROOT_TAU, deviance, stirling_error
-from gofcore.fitting.coordinates import Coordinates
-from gofcore.fitting.solved_family import SolvedFamily, assemble, given
 from gofcore.recording.batch import Batch
 from gofcore.remarks import Note
 
 # With a size or trials of this many times the mean, the variance is Poisson's to six digits.
 _POISSON_LIMIT = 1e6
 _LARGEST = 2.0**53
-# Running sums pay from so many laws and counts, if one in so many counts is wanted.
+# Running sums beat the special functions from _MANY parameter rows and _MANY counts, provided that
+# the largest count is under _SPARSEST times the number of counts.
 _MANY, _SPARSEST = 20, 60
 _VANISHING = 1e-307
 
@@ -85,7 +85,7 @@ def _running_cdf_sf(k: Floats, laws: Floats, most: int) -> tuple[Floats, Floats]
     return below, above
 
 
-class CountFamily(SolvedFamily):
+class CountFamily(Family):
     """A subclass describes whole numbers k within the support. Cells are one count wide."""
 
     discrete = True
@@ -164,12 +164,6 @@ class CountFamily(SolvedFamily):
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
         return np.sort(self._draw(rng, theta, (size, n)).astype(float), axis=1)
 
-    def solve(self, batch: Batch, fixed: Floats) -> Floats:
-        return self._solve_counts(Batch(batch.values, batch.counts), fixed)
-
-    def _solve_counts(self, batch: Batch, fixed: Floats) -> Floats:
-        return self.guess(batch, fixed)
-
     @staticmethod
     def _mean(batch: Batch) -> Floats:
         """Return the mean, kept above 0 so that a replicate of all zeros has a fit too."""
@@ -181,6 +175,7 @@ class Poisson(CountFamily):
     use = "counts of events that occur independently"
     parameters = (Parameter("mean", 0, 1e15, "the mean, which is also the variance"),)
     example = (4.0,)
+    closed_form = True
 
     def _logpmf(self, k: Floats, theta: Floats) -> Floats:
         return _log_poisson(k, theta)
@@ -204,6 +199,7 @@ class Geometric(CountFamily):
     use = "counts of failures before the first success, from 0"
     parameters = (Parameter("probability", 0, 1, "the chance of success at each attempt"),)
     example = (0.25,)
+    closed_form = True
 
     def _logpmf(self, k: Floats, theta: Floats) -> Floats:
         return np.log(theta) + k * np.log1p(-theta)
@@ -257,15 +253,8 @@ class NegativeBinomial(CountFamily):
             fixed, [np.where(excess > 0, np.minimum(mean**2 / excess, limit), limit), mean]
         )
 
-    def _solve_counts(self, batch: Batch, fixed: Floats) -> Floats:
-        theta = self.guess(batch, fixed)
-        rows = (theta[:, 0] < _POISSON_LIMIT * np.maximum(theta[:, 1], 1)).nonzero()[0]
-        if np.isnan(fixed[0]) and rows.size:
-            part = batch.take(rows)
-            theta[rows] = self.refine(
-                part, self.coordinates(part, theta[rows], np.array([True, False]))
-            )
-        return theta
+    def movable(self, fixed: Floats) -> Flags:
+        return np.isnan(fixed) & np.array([True, False])
 
     def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         coordinates = super().coordinates(batch, theta, free)
@@ -295,6 +284,7 @@ class Binomial(CountFamily):
         Parameter("probability", 0, 1, "the chance of success at each trial"),
     )
     example = (12.0, 0.4)
+    closed_form = True
     ends = (None, 0)
 
     def _logpmf(self, k: Floats, theta: Floats) -> Floats:

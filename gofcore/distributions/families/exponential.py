@@ -10,9 +10,8 @@ from gofcore.distributions.families.thresholds import (
     exponential_cdf_sf,
     exponential_log_cdf_sf,
 )
-from gofcore.distributions.family import Family, Parameter, quiet
+from gofcore.distributions.family import Equivalent, Family, Parameter, assemble, given, quiet
 from gofcore.distributions.location_scale import SCALE
-from gofcore.fitting.solved_family import assemble, given
 from gofcore.recording.batch import Batch
 
 
@@ -49,27 +48,25 @@ class ShiftedExponential(Thresholded):
         threshold, excesses = self.excesses(batch, fixed)
         return assemble(fixed, [threshold, summaries.mean(batch, excesses.values)])
 
-    def short_cut(self, batch: Batch, fixed: Floats, start: Floats) -> None:
-        """`solve` is as quick."""
+    def has_formula(self, batch: Batch) -> bool:
+        return True
 
-    def solve(self, batch: Batch, fixed: Floats) -> Floats:
+    def formula(self, batch: Batch, fixed: Floats) -> Floats:
         if batch.exact or batch.counts is None:
-            return super().solve(batch, fixed)
+            return self.guess(batch, fixed)
         low, high, counts = batch.low, batch.high, batch.counts
         threshold = given(fixed[0], low[:, :1])
         scale = given(fixed[1], _scale_of_cells(low, high, counts, threshold))
         if np.isnan(fixed[0]):
-            # With no memory, the other cells alone tell the scale, and the threshold then gives
-            # the first cell its share, unless that takes more than the whole cell.
+            # The law is memoryless, so the later cells determine the scale. The threshold then
+            # matches the first cell's share, unless it would have to lie below that cell.
             others = counts * (high > high[:, :1])
             rest = given(fixed[1], _scale_of_cells(low, high, others, high[:, :1]))
             within = high[:, :1] + rest * np.log1p(-counts[:, :1] / batch.n)
             scale = np.where(within < threshold, scale, rest)
             threshold = np.maximum(threshold, within)
-        theta = assemble(fixed, [threshold, scale])
-        if (degenerate := ~(np.isfinite(threshold) & (scale > 0))[:, 0]).any():
-            theta[degenerate] = super().solve(batch.take(degenerate), fixed)
-        return theta
+        is_solved = np.isfinite(threshold) & (scale > 0)
+        return np.where(is_solved, assemble(fixed, [threshold, scale]), np.nan)
 
 
 def _scale_of_cells(low: Floats, high: Floats, counts: Floats, threshold: Floats) -> Floats:
@@ -121,10 +118,13 @@ class Exponential(Family):
     def isf(self, v: Floats, theta: Floats) -> Floats:
         return -theta * np.log(v)
 
-    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
-        # Complete samples have a guess that is nearer than any start.
-        start = np.column_stack([[0.0], start]) if start is not None and batch.terms else None
-        return ShiftedExponential().estimate(batch, np.append(0.0, fixed), start)[:, 1:]
+    def equivalent(self, batch: Batch, fixed: Floats) -> Equivalent:
+        return Equivalent(
+            ShiftedExponential(),
+            batch,
+            lambda theta: np.insert(theta, 0, 0.0, axis=1),
+            lambda theta: theta[:, 1:],
+        )
 
     def attains(self, end: float) -> bool:
         return True

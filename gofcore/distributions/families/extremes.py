@@ -5,23 +5,21 @@ import math
 import numpy as np
 
 from gofcore.arrays import Flags, Floats, Ints
-from gofcore.compiling import kernel, wide_vectors
+from gofcore.compiling import kernel
 from gofcore.distributions import summaries
-from gofcore.distributions.family import Parameter, quiet
+from gofcore.distributions.coordinates import Coordinates
+from gofcore.distributions.family import LOWER, UPPER, Parameter, assemble, given, quiet
 from gofcore.distributions.location_scale import LOCATION, SCALE, LocationScale
+from gofcore.distributions.moving_end import MovingEnd
 from gofcore.distributions.numerics import hazard_cells
 from gofcore.distributions.numerics.components import STANDARD, add_components, alone, mixed_cdf_sf
 from gofcore.distributions.numerics.elementary import exp
 from gofcore.distributions.numerics.reduced_variate import from_reduced, reduced, reduced_means
 from gofcore.distributions.numerics.special import log1mexp
-from gofcore.fitting.coordinates import Coordinates
-from gofcore.fitting.endpoints import MovingEnd
-from gofcore.fitting.kinks import LOWER, UPPER
-from gofcore.fitting.solved_family import assemble, given
 from gofcore.recording.batch import Batch
 
 TAIL_SHAPE = Parameter("shape", meaning="above 0 a heavy upper tail, below 0 an upper limit")
-# From the first shape on, most values can share the lowest cell, which misleads the usual guess.
+# Above a shape of _VERY_HEAVY, most values can share the lowest cell and mislead the usual guess.
 _VERY_HEAVY, _MOST_SHAPE = 1.5, 20.0
 
 
@@ -43,14 +41,13 @@ def _both_gumbel(z: float) -> tuple[float, float]:
 
 @kernel(simd=True)
 def gumbel_components(x: Floats, components: Floats, below: Floats, above: Floats) -> None:
-    """The kernel that `mixed_tails` takes for Gumbel components."""
+    """The kernel that `mixed_cdf_sf` takes for Gumbel components."""
     add_components(_both_gumbel, x, components, below, above)
 
 
 @kernel(simd=True)
 def _gumbel_sums(counts: Floats, values: Floats, theta: Floats) -> Floats:
     """Sum the terms of `LocationScale.means`. `counts` and `values` may be one row."""
-    wide_vectors()
     sums = np.empty((len(theta), 6))
     for row in range(len(theta)):
         weights, own = counts[row % len(counts)], values[row % len(values)]
@@ -123,11 +120,11 @@ class ExtremeValueFamily(MovingEnd):
 
     parameters = (LOCATION, SCALE, TAIL_SHAPE)
 
-    def with_end(self, theta: Floats, carrier: int, end: Floats) -> Floats:
+    def with_end(self, theta: Floats, j: int, end: Floats) -> Floats:
         location, scale, shape = theta.T
-        carried = end + scale / shape, (location - end) * shape, scale / (location - end)
+        solved = end + scale / shape, (location - end) * shape, scale / (location - end)
         theta = theta.copy()
-        theta[:, carrier] = carried[carrier]
+        theta[:, j] = solved[j]
         return theta
 
     def steepness(self, theta: Floats) -> Floats:
@@ -146,9 +143,9 @@ class ExtremeValueFamily(MovingEnd):
         return coordinates
 
     def very_heavy(self, cells: Batch, fixed: Floats) -> tuple[Ints, Floats]:
-        """Return the samples of cells that have such a tail, and a guess for each.
+        """Return the rounded samples that seem to have a very heavy tail, and a guess for each.
 
-        That has its end on the lowest edge, and the logs of the distances from it as Gumbel's.
+        The guess starts the support at the lowest edge, and fits a Gumbel law to log distances.
         """
         if cells.exact or cells.counts is None or not np.isnan(fixed).all():
             return np.arange(0), np.empty((0, 3))
@@ -166,14 +163,14 @@ class ExtremeValueFamily(MovingEnd):
     def tail_index(self, theta: Floats) -> float:
         return 1 / float(theta[0, 2]) if theta[0, 2] > 0 else math.inf
 
-    def loosen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
+    def widen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
         if np.isnan(fixed[2]):
             past = rows & (1 + theta[:, 2:] * z <= 0).any(axis=1)
             theta[past, 2] *= 0.7
             rows = rows & ~past
             if past.any() and not np.isnan(fixed[1]):
                 return True
-        return super().loosen(theta, fixed, rows, z)
+        return super().widen(theta, fixed, rows, z)
 
 
 class Gev(ExtremeValueFamily):
@@ -181,8 +178,8 @@ class Gev(ExtremeValueFamily):
     use = "block maxima, such as the highest sea level of each year"
     example = (10.0, 2.0, 0.1)
     hazard = hazard_cells.EXTREME
-    carriers = (0, 1, 2)
-    warms = True
+    end_parameters = (0, 1, 2)
+    warm_start = True
 
     def _logpdf(self, z: Floats, shape: Floats) -> Floats:
         y = reduced(z, shape)
@@ -205,18 +202,9 @@ class Gev(ExtremeValueFamily):
         y = reduced(z, shape)
         return reduced_means(batch, z, y, np.exp(-y), shape)
 
-    def is_piled(self, cells: Batch, theta: Floats) -> Flags:
+    def is_spike(self, cells: Batch, theta: Floats) -> Flags:
         # With a shape above 1, the mode is within a scale of the end.
         return (theta[:, 2] > 1) & (theta[:, 1] < (cells.high[:, 0] - cells.low[:, 0]) / 10)
-
-    def solve(self, batch: Batch, fixed: Floats) -> Floats:
-        theta = super().solve(batch, fixed)
-        rows, start = self.very_heavy(batch, fixed)
-        if rows.size:
-            part = batch.take(rows)
-            other = self._around_cusp(part, fixed, start, LOWER)
-            theta[rows] = self.best_of(part, theta[rows], other)
-        return theta
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         # Gumbel quantiles at these levels are evenly spaced; the shape makes their gaps grow.
@@ -230,13 +218,13 @@ class Gev(ExtremeValueFamily):
         z = self._ppf(levels[None], shape)
         scale = given(fixed[1], (high - low) / (z[:, 2:] - z[:, :1]))
         theta = self.matched(batch, fixed, middle - scale * z[:, 1:2], scale, shape)
-        return self.tamed(batch, fixed, theta)
+        return self.feasible(batch, fixed, theta)
 
-    def loosen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
-        if super().loosen(theta, fixed, rows, z):
+    def widen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
+        if super().widen(theta, fixed, rows, z):
             return True
         if np.isnan(fixed[0]):
-            # With the scale fixed, rest the sample against its harder limit.
+            # With the scale fixed, shift the law until both extremes are within its range.
             shape = theta[:, 2:]
             lowest = self._ppf(np.full((1, 1), 0.01), shape)[:, 0]
             highest = np.where(shape[:, 0] < 0, -0.99 / shape[:, 0], np.inf)

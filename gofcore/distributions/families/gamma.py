@@ -5,7 +5,16 @@ from scipy import special
 
 from gofcore.arrays import Flags, Floats
 from gofcore.distributions import summaries
-from gofcore.distributions.family import Parameter, columns, quiet
+from gofcore.distributions.coordinates import Coordinates
+from gofcore.distributions.family import (
+    Derivatives,
+    Family,
+    Parameter,
+    assemble,
+    columns,
+    given,
+    quiet,
+)
 from gofcore.distributions.numerics.integrals import gamma_cdf_sf
 from gofcore.distributions.numerics.inversion import splined
 from gofcore.distributions.numerics.special import (
@@ -14,15 +23,12 @@ from gofcore.distributions.numerics.special import (
     digamma_gap,
     stirling_error,
 )
-from gofcore.fitting import newton
-from gofcore.fitting.coordinates import Coordinates
-from gofcore.fitting.solved_family import SolvedFamily, assemble, given
 from gofcore.recording.batch import Batch
 
 _TINY = np.finfo(float).tiny
 
 
-class Gamma(SolvedFamily):
+class Gamma(Family):
     name = title = "gamma"
     use = "positive, skewed amounts, such as rainfall and waiting times"
     parameters = (
@@ -78,7 +84,7 @@ class Gamma(SolvedFamily):
             shape = _inverse_digamma(summaries.mean(batch, np.log(x / fixed[1])))
         return assemble(fixed, [shape, mean / shape])
 
-    def expand(self, batch: Batch, theta: Floats) -> newton.Expansion:
+    def score_hessian(self, batch: Batch, theta: Floats) -> Derivatives:
         shape, scale = theta.T
         ratios = batch.values / (shape * scale)[:, None]
         logs = np.log(ratios)
@@ -87,8 +93,8 @@ class Gamma(SolvedFamily):
         )
         peak = -np.log(shape) / 2 - LOG_ROOT_TAU - stirling_error(shape) - np.log(scale)
         by_shape = shape * (log_ratio + digamma_gap(shape))
-        bend = by_shape - shape * shape * special.zeta(2, shape)
-        hessian = np.array([[bend, -shape], [-shape, -shape * ratio]])
+        curvature = by_shape - shape * shape * special.zeta(2, shape)
+        hessian = np.array([[curvature, -shape], [-shape, -shape * ratio]])
         gradient = np.array([by_shape, shape * (ratio - 1)])
         return peak - shape * gap - log_ratio, gradient.T, hessian.T
 

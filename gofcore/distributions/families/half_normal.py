@@ -7,14 +7,13 @@ from scipy import special
 
 from gofcore.arrays import Floats
 from gofcore.distributions import summaries
-from gofcore.distributions.family import Parameter, quiet
+from gofcore.distributions.family import Family, Parameter, quiet
 from gofcore.distributions.numerics.integrals import normal_cdf_sf
 from gofcore.distributions.numerics.special import LOG_ROOT_TAU
-from gofcore.fitting.solved_family import SolvedFamily
 from gofcore.recording.batch import Batch
 
 
-class HalfNormal(SolvedFamily):
+class HalfNormal(Family):
     name, title = "half_normal", "half-normal"
     use = "sizes of errors that are normal about 0, such as run-out and flatness"
     parameters = (Parameter("scale", 0, meaning="the root of the mean square", role="scale"),)

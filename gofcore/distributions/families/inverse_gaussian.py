@@ -8,13 +8,19 @@ from scipy import special
 from gofcore.arrays import Flags, Floats
 from gofcore.compiling import for_kernel, kernel
 from gofcore.distributions import summaries
-from gofcore.distributions.family import Parameter, columns, quiet
+from gofcore.distributions.coordinates import Coordinates
+from gofcore.distributions.family import (
+    Derivatives,
+    Family,
+    Parameter,
+    assemble,
+    columns,
+    given,
+    quiet,
+)
 from gofcore.distributions.numerics.integrals import both_cdf_sf, scaled_normal_tail
 from gofcore.distributions.numerics.inversion import splined
 from gofcore.distributions.numerics.special import LOG_ROOT_TAU
-from gofcore.fitting import newton
-from gofcore.fitting.coordinates import Coordinates
-from gofcore.fitting.solved_family import SolvedFamily, assemble, given
 from gofcore.recording.batch import Batch
 from gofcore.remarks import Proviso
 
@@ -46,7 +52,7 @@ def _scaled_cdf_sf(x: Floats, theta: Floats) -> tuple[Floats, Floats]:
     return scores, factors
 
 
-class InverseGaussian(SolvedFamily):
+class InverseGaussian(Family):
     name, title = "inverse_gaussian", "inverse Gaussian"
     use = "times for a drifting process to reach a level, such as reaction times"
     parameters = (
@@ -131,7 +137,7 @@ class InverseGaussian(SolvedFamily):
         dispersion = np.where(x[:, :1] < x[:, -1:], dispersion, dispersion + one_cell)
         return assemble(fixed, [mean, 1 / dispersion])
 
-    def expand(self, batch: Batch, theta: Floats) -> newton.Expansion:
+    def score_hessian(self, batch: Batch, theta: Floats) -> Derivatives:
         (mean, shape), x = theta.T, batch.values
         gaps = x / mean[:, None] - 1
         gap, dispersion, logs = (

@@ -8,17 +8,15 @@ from scipy import special
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.compiling import for_kernel, kernel
 from gofcore.distributions import summaries
-from gofcore.distributions.family import Parameter, quiet
+from gofcore.distributions.coordinates import Coordinates
+from gofcore.distributions.family import LOWER, UPPER, Parameter, given, quiet
+from gofcore.distributions.moving_end import MovingEnd
 from gofcore.distributions.numerics.elementary import log1p
 from gofcore.distributions.numerics.integrals import gamma_cdf_sf
 from gofcore.distributions.numerics.inversion import splined
 from gofcore.distributions.numerics.special import LOG_ROOT_TAU, stirling_error
 from gofcore.distributions.numerics.term_sums import Terms, means_by, summed
 from gofcore.distributions.wrappers.transformed import OnLogs
-from gofcore.fitting.coordinates import Coordinates
-from gofcore.fitting.endpoints import MovingEnd
-from gofcore.fitting.kinks import LOWER, UPPER
-from gofcore.fitting.solved_family import given
 from gofcore.recording.batch import Batch
 
 # Below this skew, the cube root of Wilson and Hilferty (1931) is normal to nine digits.
@@ -38,19 +36,19 @@ def _terms(z: float, skew: float) -> Terms:
     inverse, over_t, logs, square = 1 / (1 + t), 1 / t, log1p(t), z * z
     # (t − log(1 + t)) / t² and its two derivatives; by their series where the formulas cancel.
     ratio = (t - logs) * over_t * over_t
-    slope = (inverse - 2 * ratio) * over_t
-    bend = -(inverse * inverse + 3 * slope) * over_t
+    first = (inverse - 2 * ratio) * over_t
+    second = -(inverse * inverse + 3 * first) * over_t
     is_small, squared = abs(t) < 4e-3, inverse * inverse
     ratio = 1 / 2 - t * (1 / 3 - t * (1 / 4 - t * (1 / 5 - t * (1 / 6)))) if is_small else ratio
-    slope = -1 / 3 + t * (1 / 2 - t * (3 / 5 - t * (2 / 3))) if is_small else slope
-    bend = 1 / 2 - t * (6 / 5 - 2 * t) if is_small else bend
+    first = -1 / 3 + t * (1 / 2 - t * (3 / 5 - t * (2 / 3))) if is_small else first
+    second = 1 / 2 - t * (6 / 5 - 2 * t) if is_small else second
     return (
         -square * ratio - logs,
         -(z + half) * inverse,
         (half * half - 1) * squared,
-        -z * (square * slope + inverse) / 2,
+        -z * (square * first + inverse) / 2,
         (square - 1) * squared / 2,
-        square * (squared - square * bend) / 4,
+        square * (squared - square * second) / 4,
     )
 
 
@@ -81,8 +79,8 @@ class Pearson3(MovingEnd):
         Parameter("skew", meaning="the skewness: 0 is normal, and 2 exponential"),
     )
     example = (10.0, 2.0, 0.7)
-    carriers = (0, 1, 2)
-    warms = True
+    end_parameters = (0, 1, 2)
+    warm_start = True
     ppf, isf = splined(MovingEnd.ppf), splined(MovingEnd.isf)
 
     def _logpdf(self, z: Floats, shape: Floats) -> Floats:
@@ -140,16 +138,18 @@ class Pearson3(MovingEnd):
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         mean, variance = summaries.moments(batch, batch.values)
         skew = given(fixed[2], summaries.skewness(batch, mean, variance).clip(-1.6, 1.6))
-        return self.tamed(batch, fixed, self.matched(batch, fixed, mean, np.sqrt(variance), skew))
+        return self.feasible(
+            batch, fixed, self.matched(batch, fixed, mean, np.sqrt(variance), skew)
+        )
 
-    def loosen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
+    def widen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
         if np.isnan(fixed[2]):
             past = rows & (theta[:, 2:] * z <= -2).any(axis=1)
             theta[past, 2] *= 0.8
             rows = rows & ~past
             if past.any() and not np.isnan(fixed[1]):
                 return True
-        if super().loosen(theta, fixed, rows, z):
+        if super().widen(theta, fixed, rows, z):
             return True
         if np.isnan(fixed[0]):
             nearest = np.where(theta[:, 2] > 0, z[:, 0], z[:, 1])
@@ -164,12 +164,11 @@ class Pearson3(MovingEnd):
         coordinates.limit(2, -most, most)
         return coordinates
 
-    def with_end(self, theta: Floats, carrier: int, end: Floats) -> Floats:
+    def with_end(self, theta: Floats, j: int, end: Floats) -> Floats:
         mean, sd, skew = theta.T
+        solved = end + 2 * sd / skew, (mean - end) * skew / 2, 2 * sd / (mean - end)
         theta = theta.copy()
-        theta[:, carrier] = (end + 2 * sd / skew, (mean - end) * skew / 2, 2 * sd / (mean - end))[
-            carrier
-        ]
+        theta[:, j] = solved[j]
         return theta
 
     def steepness(self, theta: Floats) -> Floats:
@@ -201,6 +200,3 @@ class LogPearson3(OnLogs):
     def tail_index(self, theta: Floats) -> float:
         _, sd, skew = theta[0].tolist()
         return 2 / (sd * skew) if skew > 0 else math.inf
-
-    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
-        return self.base.cautions(self.base_batch(batch), fixed, theta)

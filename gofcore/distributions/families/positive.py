@@ -3,7 +3,7 @@
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel, wide_vectors
+from gofcore.compiling import kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.families.exponential import ShiftedExponential
 from gofcore.distributions.families.extremes import Gumbel
@@ -24,12 +24,6 @@ class Lognormal(OnLogs):
     )
     example = (2.0, 0.5)
     base = Normal()
-
-    def to_base(self, theta: Floats) -> Floats:
-        return theta
-
-    def from_base(self, theta: Floats) -> Floats:
-        return theta
 
 
 class _PowerFamily(OnLogs):
@@ -62,7 +56,6 @@ class Weibull(_PowerFamily):
 @kernel(simd=True)
 def _upper_quantiles(v: Floats, gumbel: Floats, x: Floats) -> None:
     """Fill each row of x, from its end, with the Weibull values that have v above them."""
-    wide_vectors()
     for row in range(len(v)):
         (location, scale), own, found = gumbel[row % len(gumbel)], v[row, ::-1], x[row]
         # One function to a loop, which leaves the processor shorter chains to wait for.
@@ -115,8 +108,7 @@ class Pareto(_PowerFamily):
     def attains(self, end: float) -> bool:
         return end > 0
 
-    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
-        theta = super().estimate(batch, fixed, start)
+    def corrected(self, batch: Batch, fixed: Floats, theta: Floats) -> Floats:
         if batch.exact and np.isnan(fixed[1]):
             # exp(log x) can land above x, which would make the smallest value impossible.
             theta[:, 1] = np.where(

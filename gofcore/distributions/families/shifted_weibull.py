@@ -6,18 +6,15 @@ import numpy as np
 
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.distributions import summaries
+from gofcore.distributions.coordinates import Coordinates
 from gofcore.distributions.families.exponential import ShiftedExponential
 from gofcore.distributions.families.extremes import Gev
 from gofcore.distributions.families.positive import Weibull
 from gofcore.distributions.families.thresholds import THRESHOLD
-from gofcore.distributions.family import quiet
+from gofcore.distributions.family import LOWER, Equivalent, assemble, columns, quiet
 from gofcore.distributions.limiting import at_limit
+from gofcore.distributions.moving_end import MovingEnd
 from gofcore.distributions.numerics import hazard_cells
-from gofcore.fitting import newton
-from gofcore.fitting.coordinates import Coordinates
-from gofcore.fitting.endpoints import MovingEnd
-from gofcore.fitting.kinks import LOWER
-from gofcore.fitting.solved_family import assemble
 from gofcore.recording.batch import Batch
 
 _MAX_SHAPE = 1e7
@@ -25,7 +22,7 @@ _WEIBULL, _EXPONENTIAL = Weibull(), ShiftedExponential()
 
 
 class _BoundedGev(Gev):
-    """The law of -X. Here a growing shape is a short step, not a long and curved ridge."""
+    """The law of -X. In its parameters, the likelihood has no long ridge at large shapes."""
 
     def _admissible(self, shape: Floats) -> Floats:
         return np.minimum(shape, -0.05)
@@ -58,7 +55,7 @@ class ShiftedWeibull(MovingEnd):
         replace(Weibull.parameters[0], limit=_MAX_SHAPE),
     )
     example = (10.0, 5.0, 2.5)
-    carriers = (0,)
+    end_parameters = (0,)
     hazard = hazard_cells.POWER
     ends = (0, None)
 
@@ -102,7 +99,7 @@ class ShiftedWeibull(MovingEnd):
     def reach(self, fixed: Floats) -> tuple[float, float]:
         return _EXPONENTIAL.reach(fixed)
 
-    def with_end(self, theta: Floats, carrier: int, end: Floats) -> Floats:
+    def with_end(self, theta: Floats, j: int, end: Floats) -> Floats:
         return np.column_stack([end, theta[:, 1:]])
 
     def steepness(self, theta: Floats) -> Floats:
@@ -114,18 +111,16 @@ class ShiftedWeibull(MovingEnd):
     def shape_limits(self, side: int) -> tuple[float, float]:
         return 0.01, _MAX_SHAPE
 
-    def _above(self, batch: Batch, fixed: Floats, threshold: Floats) -> Floats:
-        """Fit the scale and the shape for a given threshold."""
-        theta = _WEIBULL.estimate(summaries.shifted(batch, -threshold), fixed[:0:-1])
-        return assemble(fixed, [threshold, theta[:, 1:], theta[:, :1]])
-
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         least, spread = batch.values[:, :1], summaries.spread(batch)
         gap = np.nan_to_num(fixed[2], nan=2.0) * spread / 10
         if not np.isnan(fixed[1]):
             centre = summaries.quantile(batch, 0.6)
             gap = np.maximum(least - (centre - fixed[1]), np.minimum(spread, fixed[1]) / 20)
-        return self._above(batch, fixed, least - gap)
+        logs = summaries.packed(_WEIBULL.base_batch(summaries.shifted(batch, gap - least)))
+        gumbel = _WEIBULL.base.guess(logs, _WEIBULL.to_base(fixed[None, :0:-1])[0])
+        shape, scale = columns(_WEIBULL.from_base(gumbel))
+        return assemble(fixed, [least - gap, scale, shape])
 
     def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         coordinates = super().coordinates(batch, theta, free)
@@ -135,50 +130,35 @@ class ShiftedWeibull(MovingEnd):
         coordinates.basis[:, 2, 2] = 0.5
         return coordinates
 
-    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
-        theta = super().estimate(batch, fixed, start)
+    def corrected(self, batch: Batch, fixed: Floats, theta: Floats) -> Floats:
+        theta = super().corrected(batch, fixed, theta)
         if batch.exact and np.isnan(fixed[0]) and fixed[2] != 1:
             # Far from 0, the gap below the smallest value can be lost in rounding.
             least = summaries.packed(batch).values[:, 0]
             theta[:, 0] = np.minimum(theta[:, 0], np.nextafter(least, -np.inf))
         return theta
 
-    def solve(self, batch: Batch, fixed: Floats) -> Floats:
+    def equivalent(self, batch: Batch, fixed: Floats) -> Equivalent | None:
         if not np.isnan(fixed[0]):
-            return self._above(batch, fixed, np.full((batch.size, 1), fixed[0]))
+            return Equivalent(
+                _WEIBULL,
+                summaries.shifted(batch, -fixed[0]),
+                lambda theta: theta[:, :0:-1],
+                lambda theta: np.insert(theta[:, ::-1], 0, fixed[0], axis=1),
+            )
         if fixed[2] == 1:
-            return np.column_stack([_EXPONENTIAL.estimate(batch, fixed[:2]), np.ones(batch.size)])
-        return super().solve(batch, fixed)
+            return Equivalent(
+                _EXPONENTIAL,
+                batch,
+                lambda theta: theta[:, :2],
+                lambda theta: np.insert(theta, 2, 1.0, axis=1),
+            )
+        return None
 
-    def interior(self, batch: Batch, fixed: Floats) -> tuple[Floats, Ints]:
+    def regular_form(self, batch: Batch, fixed: Floats) -> Equivalent:
         if not np.isnan(fixed).all():
-            return super().interior(batch, fixed)
-        mirror = summaries.packed(summaries.mirrored(batch))
-        theta, status = _MIRROR.interior(mirror, fixed)
-        return _from_mirror(theta), status
-
-    def search(self, batch: Batch, theta: Floats, free: Flags, *, rough: bool = False) -> Floats:
-        rows = np.flatnonzero(self.is_regular(theta))
-        if not (free.all() and rows.size):
-            return super().search(batch, theta, free, rough=rough)
-        mirror = summaries.mirrored(batch.take(rows))
-        coordinates = _MIRROR.confined(mirror, _to_mirror(theta[rows]), free)
-        coordinates.halt(lambda at: ~_MIRROR.is_regular(at))
-        reached, status = _MIRROR.maximise(mirror, coordinates, 40)
-        found = np.full(theta.shape, np.nan)
-        sound = (status == newton.CONVERGED) & _MIRROR.is_regular(reached)
-        found[rows[sound]] = _from_mirror(reached[sound])
-        if (left := np.isnan(found[:, 0])).any():
-            found[left] = super().search(batch.take(left), theta[left], free, rough=rough)
-        return found
-
-    def short_cut(self, batch: Batch, fixed: Floats, start: Floats) -> Floats | None:
-        if not np.isnan(fixed).all():
-            return None
-        if not self.is_regular(start)[0]:
-            return super().short_cut(batch, fixed, start)
-        theta = _MIRROR.short_cut(summaries.mirrored(batch), fixed, _to_mirror(start))
-        return None if theta is None else _from_mirror(theta)
+            return super().regular_form(batch, fixed)
+        return Equivalent(_MIRROR, summaries.mirrored(batch), _to_mirror, _from_mirror)
 
     def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
         if np.isnan(fixed).all() and theta[0, 2] > _MAX_SHAPE / 2:
@@ -190,4 +170,4 @@ class ShiftedWeibull(MovingEnd):
                     "distribution, but its three parameters mean nothing on their own."
                 )
             ]
-        return [] if fixed[2] == 1 else super().cautions(batch, fixed, theta)
+        return []

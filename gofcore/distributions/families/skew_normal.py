@@ -9,7 +9,8 @@ from scipy import special
 from gofcore.arrays import Flags, Floats
 from gofcore.compiling import for_kernel, kernel
 from gofcore.distributions import summaries
-from gofcore.distributions.family import Parameter, quiet
+from gofcore.distributions.coordinates import Coordinates, Link
+from gofcore.distributions.family import Derivatives, Parameter, assemble, given, quiet
 from gofcore.distributions.limiting import at_limit
 from gofcore.distributions.location_scale import LOCATION, SCALE, LocationScale, chained
 from gofcore.distributions.numerics.elementary import exp, log
@@ -24,12 +25,9 @@ from gofcore.distributions.numerics.term_sums import (
     means_by,
     summed,
 )
-from gofcore.fitting import newton
-from gofcore.fitting.coordinates import Coordinates, Link
-from gofcore.fitting.solved_family import given
 from gofcore.recording.batch import Batch
 
-# This shape stands for the half-normal limit, and the search ends at the lesser one.
+# The shape that stands for the half-normal limit, and the largest that a search goes to.
 _HALF_NORMAL, _STEEPEST = 1e9, 1e4
 _OPEN = 1e4
 _ROOT_2_OVER_PI, _LOG_PEAK = math.sqrt(2 / math.pi), math.log(2) - LOG_ROOT_TAU
@@ -43,16 +41,16 @@ def _terms(z: float, shape: float) -> Terms:
     below = scaled if t < 0 else 1 - height * scaled
     logs = log(below) - (fall if t < 0 else 0.0)
     ratio = (1.0 if t < 0 else height) / below * (_ROOT_2_OVER_PI / 2)
-    bend = -ratio * (t + ratio)
+    curvature = -ratio * (t + ratio)
     # The shape is searched for as its asinh.
-    rate, pull = math.sqrt(1 + shape * shape), ratio * z
+    rate, score = math.sqrt(1 + shape * shape), ratio * z
     return (
         logs - z * z / 2 + _LOG_PEAK,
         shape * ratio - z,
-        shape * shape * bend - 1,
-        rate * pull,
-        rate * (ratio + t * bend),
-        rate * rate * (z * z * bend) + shape * pull,
+        shape * shape * curvature - 1,
+        rate * score,
+        rate * (ratio + t * curvature),
+        rate * rate * (z * z * curvature) + shape * score,
     )
 
 
@@ -104,6 +102,7 @@ class SkewNormal(LocationScale):
         Parameter("shape", meaning="0 is normal; above 0 the upper tail is the longer"),
     )
     example = (10.0, 2.0, 3.0)
+    ridge_steps = 80
     ppf, isf = splined(LocationScale.ppf), splined(LocationScale.isf)
 
     def _logpdf(self, z: Floats, shape: Floats) -> Floats:
@@ -149,7 +148,7 @@ class SkewNormal(LocationScale):
     def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats:
         return means_by(_sums, batch, shape, z)
 
-    def expand_intervals(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
+    def interval_score_hessian(self, batch: Batch, theta: Floats) -> Derivatives | None:
         if batch.counts is None:
             return None
         logs = self.log_cells(batch.low, batch.high, theta)
@@ -171,7 +170,7 @@ class SkewNormal(LocationScale):
         return self.matched(batch, fixed, mean - scale * centre, scale, shape)
 
     def starts(self, batch: Batch, fixed: Floats) -> Iterator[Floats]:
-        """Lean each way as well, since a search that comes to a shape of 0 stays there."""
+        """Add a guess of each sign, since a search stops at the stationary point at shape 0."""
         yield from super().starts(batch, fixed)
         for shape in (-4.0, 4.0) if np.isnan(fixed[2]) else ():
             yield next(super().starts(batch, np.append(fixed[:2], shape)))
@@ -184,25 +183,22 @@ class SkewNormal(LocationScale):
         return coordinates
 
     def is_regular(self, theta: Floats) -> Flags:
-        # Around a shape of 0 the likelihood has a ridge and an inflexion, which no table follows.
+        # Around a shape of 0 the information is singular, and at large shapes there is a near kink.
         return (np.abs(theta[:, 2]) > 1) & (np.abs(theta[:, 2]) < 12)
 
-    def solve(self, batch: Batch, fixed: Floats) -> Floats:
-        coordinates = self.coordinates(batch, self.guess(batch, fixed), np.isnan(fixed))
+    def boundary_fits(self, batch: Batch, fixed: Floats) -> list[Floats]:
+        """Return the half-normal limits that start at the smallest value and end at the largest."""
         if not (batch.exact and np.isnan(fixed[[0, 2]]).all()):
-            return self.maximise(batch, coordinates, 80)[0]
-        # From there on, the search would only creep towards the limit.
-        coordinates.halt(lambda theta: np.abs(theta[:, 2]) > 50 + 2 * batch.n)
-        limits = (self._half_normal(batch, fixed, side) for side in (0, -1))
-        return self.best_of(batch, self.maximise(batch, coordinates, 80)[0], *limits)
+            return []
+        fits = []
+        for end, sign in ((batch.values[:, :1], 1), (batch.values[:, -1:], -1)):
+            scale = given(fixed[1], np.sqrt(summaries.mean(batch, (batch.values - end) ** 2)))
+            gap = np.maximum(7 * scale / _HALF_NORMAL, 4 * np.spacing(np.abs(end)))
+            fits.append(assemble(fixed, [end - sign * gap, scale, sign * _HALF_NORMAL]))
+        return fits
 
-    @staticmethod
-    def _half_normal(batch: Batch, fixed: Floats, side: int) -> Floats:
-        """Return the limit that starts just beyond the smallest value, or ends at the largest."""
-        end, sign = batch.values[:, [side]], -1 if side else 1
-        scale = given(fixed[1], np.sqrt(summaries.mean(batch, (batch.values - end) ** 2)))
-        gap = np.maximum(7 * scale / _HALF_NORMAL, 4 * np.spacing(np.abs(end)))
-        return np.hstack([end - sign * gap, scale, np.full(end.shape, sign * _HALF_NORMAL)])
+    def nears_boundary(self, theta: Floats, n: int) -> Flags:
+        return np.abs(theta[:, 2]) > 50 + 2 * n
 
     def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
         if not np.isnan(fixed[2]) or abs(theta[0, 2]) < _STEEPEST / 20:

@@ -5,7 +5,8 @@ from scipy import special
 
 from gofcore.arrays import Flags, Floats
 from gofcore.distributions import summaries
-from gofcore.distributions.family import Parameter, quiet
+from gofcore.distributions.coordinates import Coordinates, near_infinity
+from gofcore.distributions.family import MANY_VALUES, Derivatives, Parameter, given, quiet
 from gofcore.distributions.limiting import at_limit
 from gofcore.distributions.location_scale import LOCATION, SCALE, LocationScale, chained
 from gofcore.distributions.numerics.components import STANDARD, alone, mixed_cdf_sf
@@ -20,9 +21,6 @@ from gofcore.distributions.numerics.inversion import splined
 from gofcore.distributions.numerics.normal_scores import normal_quantiles
 from gofcore.distributions.numerics.reduced_variate import reduced, reduced_means
 from gofcore.distributions.numerics.special import LOG_ROOT_TAU, log_rising
-from gofcore.fitting import midpoints, newton
-from gofcore.fitting.coordinates import Coordinates, near_infinity
-from gofcore.fitting.solved_family import MANY_VALUES, given
 from gofcore.recording.batch import Batch
 from gofcore.remarks import Note
 
@@ -134,12 +132,7 @@ class Laplace(LocationScale):
         return self._logpdf(z, shape), -np.sign(z), np.zeros(z.shape)
 
     def means(self, batch: Batch, z: Floats, shape: Floats) -> None:
-        """The derivatives serve only intervals: for exact values they miss the kink."""
-
-    def _from_table(self, batch: Batch, free: Flags, start: Floats) -> Floats | None:
-        # Among mostly empty cells the guess is all but the maximum, and a table only costs time.
-        is_sparse = midpoints.spanned(batch) > 4 * batch.n
-        return None if is_sparse else super()._from_table(batch, free, start)
+        """Give no derivatives for exact values, at each of which the likelihood has a kink."""
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         location = given(fixed[0], summaries.quantile(batch, 0.5))
@@ -200,7 +193,7 @@ class StudentT(LocationScale):
         ),
     )
     example = (10.0, 2.0, 5.0)
-    warms = True
+    warm_start = True
     ppf, isf = splined(LocationScale.ppf), splined(LocationScale.isf)
 
     def _logpdf(self, z: Floats, shape: Floats) -> Floats:
@@ -222,8 +215,8 @@ class StudentT(LocationScale):
         # Bailey's (1994) polar method, without its rejection step.
         df = theta[:, 2:]
         radius = np.sqrt(df * np.expm1(rng.standard_exponential((size, n)) * (2 / df)))
-        gradient = np.tan((rng.random((size, n)) - 0.5) * (np.pi / 2))
-        z = radius * (2 * gradient / (1 + gradient * gradient))
+        tangent = np.tan((rng.random((size, n)) - 0.5) * (np.pi / 2))
+        z = radius * (2 * tangent / (1 + tangent * tangent))
         z.sort(axis=1)
         return self.unstandardised(z, theta)
 
@@ -242,14 +235,14 @@ class StudentT(LocationScale):
         weight = (shape + 1) / (shape + z * z)
         return self._logpdf(z, shape), -z * weight, weight * (1 - 2 * shape / (shape + z * z))
 
-    def expand_intervals(self, batch: Batch, theta: Floats) -> newton.Expansion | None:
+    def interval_score_hessian(self, batch: Batch, theta: Floats) -> Derivatives | None:
         """Only df needs differences. They go towards heavier tails, where there is always room."""
         if batch.counts is None:
             return None
-        places = _DF_LINK.forward(theta[:, 2:]) + _STEP * np.arange(3)[:, None, None]
+        linked = _DF_LINK.forward(theta[:, 2:]) + _STEP * np.arange(3)[:, None, None]
         here, near, far = (
             self.interval_means(batch, np.hstack([theta[:, :2], df]))
-            for df in _DF_LINK.backward(places)
+            for df in _DF_LINK.backward(linked)
         )
         first = (4 * near - 3 * here - far)[:, :3] / (2 * _STEP)
         second = (here - 2 * near + far)[:, :1] / _STEP**2
@@ -272,23 +265,22 @@ class StudentT(LocationScale):
         quartile = np.interp(1 / df, _HEAVINESS, _QUARTILES)
         return self.matched(batch, fixed, median, half_range / quartile, df)
 
-    def solve(self, batch: Batch, fixed: Floats) -> Floats:
-        theta = super().solve(batch, fixed)
-        if not batch.exact and np.isnan(fixed[1:]).all():
-            # As on a tied value, the density can pile up within a cell and leave the rest to its
-            # tails. Samples from such a law overflow.
-            widths = np.where(batch.high > batch.low, batch.high - batch.low, np.inf)
-            is_piled = theta[:, 1] < 1e-4 * widths.min(axis=1)
-            theta[is_piled & (theta[:, 2] < _PILING_DF)] = np.nan
+    def second_guess(self, batch: Batch, fixed: Floats, theta: Floats) -> Floats | None:
+        """A small sample can have one maximum with heavy tails and another at the normal limit."""
         if batch.n >= MANY_VALUES or not np.isnan(fixed[2]):
-            return theta
-        # A small sample can have one maximum with heavy tails and another at the normal limit.
+            return None
         heavy = self.guess(batch, np.append(fixed[:2], 1.0))
         light = np.column_stack([Normal().guess(batch, fixed[:2]), np.full(batch.size, _MOST_DF)])
-        start = np.where(theta[:, 2:] > _KNEE, heavy, light)
-        other = self.refine(batch, self.coordinates(batch, start, np.isnan(fixed)))
-        first, second = self.logliks(batch, np.concatenate([theta, other]))
-        return np.where((second > first + 1e-6)[:, None], other, theta)
+        return np.where(theta[:, 2:] > _KNEE, heavy, light)
+
+    def corrected(self, batch: Batch, fixed: Floats, theta: Floats) -> Floats:
+        """Also refuse a fit that has collapsed within one cell, whose samples would overflow."""
+        is_heavy = theta[:, 2] < _PILING_DF
+        if batch.edges and not batch.terms and np.isnan(fixed[1:]).all() and is_heavy.any():
+            cells = summaries.packed(batch)
+            widths = np.where(cells.high > cells.low, cells.high - cells.low, np.inf)
+            theta[is_heavy & (theta[:, 1] < 1e-4 * widths.min(axis=1))] = np.nan
+        return super().corrected(batch, fixed, theta)
 
     def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         coordinates = super().coordinates(batch, theta, free)

@@ -8,15 +8,13 @@ import numpy as np
 
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.distributions import summaries
+from gofcore.distributions.coordinates import Coordinates
 from gofcore.distributions.families.extremes import TAIL_SHAPE, ExtremeValueFamily
-from gofcore.distributions.family import Parameter, quiet
+from gofcore.distributions.family import UPPER, Parameter, assemble, given, quiet
 from gofcore.distributions.location_scale import SCALE, LocationScale
 from gofcore.distributions.numerics import hazard_cells
 from gofcore.distributions.numerics.reduced_variate import from_reduced, reduced, reduced_means
 from gofcore.distributions.numerics.special import log1mexp
-from gofcore.fitting.coordinates import Coordinates
-from gofcore.fitting.kinks import UPPER
-from gofcore.fitting.solved_family import assemble, given
 from gofcore.recording.batch import Batch
 
 THRESHOLD = Parameter("threshold", meaning="the smallest possible value", role="location")
@@ -79,7 +77,7 @@ class GeneralizedPareto(Thresholded, ExtremeValueFamily):
         TAIL_SHAPE,
     )
     example = (10.0, 2.0, 0.2)
-    carriers = (1, 2, 0)
+    end_parameters = (1, 2, 0)
     hazard = hazard_cells.PARETO
 
     def _logpdf(self, z: Floats, shape: Floats) -> Floats:
@@ -117,8 +115,8 @@ class GeneralizedPareto(Thresholded, ExtremeValueFamily):
     def side(self, theta: Floats) -> Ints:
         return np.full(len(theta), UPPER)
 
-    def loosen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
-        if super().loosen(theta, fixed, rows, z):
+    def widen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
+        if super().widen(theta, fixed, rows, z):
             return True
         if np.isnan(fixed[0]):
             # Only the location is free: rise as far as the first cell allows.
@@ -134,7 +132,7 @@ class GeneralizedPareto(Thresholded, ExtremeValueFamily):
         scale = np.where(median > 0, median, summaries.mean(batch, excesses.values))
         scale /= self._ppf(np.full((1, 1), 0.5), shape)
         theta = assemble(fixed, [threshold, scale, shape])
-        theta = self.tamed(summaries.shifted(excesses, threshold), fixed, theta)
+        theta = self.feasible(summaries.shifted(excesses, threshold), fixed, theta)
         if np.isnan(fixed[0]) and not batch.exact and batch.counts is not None:
             # Give the first cell its share of the values.
             share = np.minimum(batch.counts[:, :1] / batch.n, 0.9)

@@ -3,14 +3,12 @@
 import numpy as np
 
 from gofcore.arrays import Flags, Floats
-from gofcore.distributions import summaries
-from gofcore.distributions.family import Parameter, quiet
-from gofcore.fitting.coordinates import IDENTITY, Coordinates
-from gofcore.fitting.solved_family import SolvedFamily, assemble, given
+from gofcore.distributions.coordinates import IDENTITY, Coordinates
+from gofcore.distributions.family import Family, Parameter, assemble, given, quiet
 from gofcore.recording.batch import Batch
 
 
-class Uniform(SolvedFamily):
+class Uniform(Family):
     name = title = "uniform"
     use = "values with no preference within a range, such as random numbers and p-values"
     parameters = (
@@ -55,16 +53,10 @@ class Uniform(SolvedFamily):
 
     def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         basis = np.eye(2) * np.diff(theta)[:, None] / 4
-        return Coordinates(theta, free, [IDENTITY] * 2, basis, np.full((2, *theta.shape), np.nan))
+        return Coordinates(theta, free, [IDENTITY] * 2, basis)
 
-    @quiet
-    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
-        if batch.terms:
-            return self.solve_incomplete(batch, fixed, start)
-        return self.solve(summaries.packed(batch), fixed)
-
-    def solve(self, batch: Batch, fixed: Floats) -> Floats:
-        return self.guess(batch, fixed)
+    def has_formula(self, batch: Batch) -> bool:
+        return True
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         if batch.exact or batch.counts is None:

@@ -13,23 +13,22 @@ from scipy import special
 
 from gofcore import checks
 from gofcore.arrays import Flags, Floats
-from gofcore.compiling import kernel, wide_vectors
+from gofcore.compiling import kernel
 from gofcore.distributions import summaries
-from gofcore.distributions.family import Family, Parameter, quiet
+from gofcore.distributions.coordinates import IDENTITY, LOG, Coordinates
+from gofcore.distributions.family import Family, Parameter, assemble, given, quiet
 from gofcore.distributions.numerics.elementary import sine_and_cosine
 from gofcore.distributions.numerics.integrals import both_cdf_sf
 from gofcore.distributions.numerics.inversion import inverted, splined
-from gofcore.fitting.coordinates import IDENTITY, LOG, Coordinates
-from gofcore.fitting.solved_family import SolvedFamily, assemble, given
 from gofcore.recording.batch import Batch
 
 _LEAST, _MOST = 1e-6, 1e12
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
-# The Fourier series of the CDF serves up to this concentration, and down to this tail.
+# The Fourier series of the CDF is used up to this concentration, and down to this tail.
 _SERIES, _FAR = 200.0, 1e-5
 
 
-class VonMises(SolvedFamily):
+class VonMises(Family):
     name, title = "von_mises", "von Mises"
     use = "directions and times of day, which go round in a circle"
     parameters = (
@@ -37,7 +36,7 @@ class VonMises(SolvedFamily):
         Parameter("concentration", 0, meaning="near 0 is even; if large, 1 / variance in radians"),
     )
     example = (1.0, 3.0)
-    closed_form = True
+    closed_form, ridge_steps = True, 30
 
     def __init__(self, period: float = math.tau) -> None:
         self.period = self.turn = period
@@ -144,22 +143,15 @@ class VonMises(SolvedFamily):
         spread = np.maximum(2 * summaries.mean(batch, half, half), one_cell)
         return assemble(fixed, [mean, _concentration(spread)])
 
-    def short_cut(self, batch: Batch, fixed: Floats, start: Floats) -> Floats | None:
-        # A mean that may lie anywhere is no small step from the fit's.
-        return super().short_cut(batch, fixed, start) if start[0, 1] ** 2 * batch.n > 100 else None
-
-    def solve(self, batch: Batch, fixed: Floats) -> Floats:
-        theta = self.guess(batch, fixed)
-        if batch.exact:
-            return theta
-        return self.maximise(batch, self.coordinates(batch, theta, np.isnan(fixed)), 30)[0]
+    def is_stable(self, batch: Batch, theta: Floats) -> bool:
+        """With little concentration, a sample's mean direction may lie anywhere."""
+        return bool(theta[0, 1] ** 2 * batch.n > 100)
 
     def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         basis = np.zeros((len(theta), 2, 2))
         basis[:, 0, 0] = self.turn / math.tau / np.sqrt(1 + theta[:, 1])
         basis[:, 1, 1] = 1.0
-        limits = np.full((2, *theta.shape), np.nan)
-        coordinates = Coordinates(theta, free, [IDENTITY, LOG], basis, limits)
+        coordinates = Coordinates(theta, free, [IDENTITY, LOG], basis)
         coordinates.limit(1, _LEAST, _MOST)
         return coordinates
 
@@ -195,7 +187,6 @@ def _beyond(angles: Floats, kappa: Floats, scaled_i0: Floats) -> Floats:
 @kernel
 def _by_series(angles: Floats, k: float, found: Floats) -> None:
     """Sum the sines by Clenshaw's recurrence, for all the angles side by side."""
-    wide_vectors()
     # I_j / (j π I_0), by the ratios' backward recurrence.
     terms, ratio = np.empty(int(14 + 9 * math.sqrt(k))), 0.0
     for j in range(len(terms) + 20, 0, -1):

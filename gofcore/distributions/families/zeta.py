@@ -5,10 +5,10 @@ from scipy import special
 
 from gofcore.arrays import Flags, Floats
 from gofcore.distributions import summaries
+from gofcore.distributions.coordinates import Coordinates
 from gofcore.distributions.families.counts import CountFamily
 from gofcore.distributions.family import Parameter
 from gofcore.distributions.numerics.order_statistics import sorted_uniforms
-from gofcore.fitting.coordinates import Coordinates
 from gofcore.recording.batch import Batch
 
 # With this exponent, a count above 1 has a chance of one in a billion.
@@ -21,6 +21,7 @@ class Zeta(CountFamily):
     parameters = (Parameter("exponent", 1, meaning="the chance of k falls as k to minus this"),)
     domain = (1.0, np.inf)
     example = (2.5,)
+    closed_form = True
 
     def _logpmf(self, k: Floats, theta: Floats) -> Floats:
         return np.where(k < 1, -np.inf, -theta * np.log(k) - np.log(special.zeta(theta, 1)))
@@ -50,15 +51,15 @@ class Zeta(CountFamily):
         logs = summaries.mean(batch, np.log(np.maximum(batch.values, 1)))
         return np.minimum(1 + np.log2(1 + np.log(2) / logs), _STEEPEST)
 
-    def _solve_counts(self, batch: Batch, fixed: Floats) -> Floats:
-        # Only the mean log matters, so one value stands for the sample.
+    def formula(self, batch: Batch, fixed: Floats) -> Floats:
+        """Solve the likelihood equation, which matches the mean of log k, by the secant method."""
         logs = summaries.mean(batch, np.log(batch.values))
-        place = np.log(self.guess(batch, fixed) - 1)
+        linked = np.log(self.guess(batch, fixed) - 1)
         for _ in range(8):
-            here, beside = (_log_mean_log(1 + np.exp(place + step)) for step in (0, 1e-3))
+            here, beside = (_log_mean_log(1 + np.exp(linked + step)) for step in (0, 1e-3))
             move = (np.log(logs) - here) / (beside - here) * 1e-3
-            place = np.minimum(place + move.clip(-1, 1), np.log(_STEEPEST - 1))
-        return 1 + np.exp(place)
+            linked = np.minimum(linked + move.clip(-1, 1), np.log(_STEEPEST - 1))
+        return 1 + np.exp(linked)
 
     def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         coordinates = super().coordinates(batch, theta, free)

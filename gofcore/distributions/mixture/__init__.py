@@ -1,1 +1,1 @@
-"""Normal mixtures: the family, and the search among its local maxima."""
+"""Mixtures of normal, lognormal and Weibull laws. Their searches are in `fitting.mixture`."""

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel, wide_vectors
+from gofcore.compiling import kernel
 from gofcore.distributions.numerics.elementary import exp, log
 from gofcore.distributions.numerics.integrals import scaled_normal_tail
 
@@ -28,7 +28,6 @@ _ROOT_TAU = math.sqrt(2 * math.pi)
 @kernel(simd=True)
 def _value_terms(z: Floats, heights: Floats, terms: Floats, size: int) -> None:
     """Fill terms[q] with the density times He_q."""
-    wide_vectors()
     for i in range(size):
         u, height = z[i], heights[i]
         square = u * u
@@ -44,7 +43,6 @@ def _narrow_terms(
     z: Floats, heights: Floats, halves: Floats, inverse_sd: float, terms: Floats, size: int
 ) -> None:
     """Average the terms over z ± h by Taylor's series: the sum of h^2m He_(q+2m) / (2m + 1)!."""
-    wide_vectors()
     for i in range(size):
         u, square = z[i], (halves[i] * inverse_sd) ** 2
         he2 = u * u - 1
@@ -80,7 +78,6 @@ def _wide_terms(
     z: Floats, heights: Floats, halves: Floats, inverse_sd: float, terms: Floats, size: int
 ) -> None:
     """Average the terms over z ± h exactly; `heights` are those of each cell's nearest point."""
-    wide_vectors()
     for i in range(size):
         half = max(halves[i] * inverse_sd, 1e-6)
         sign = 1.0 if z[i] >= 0 else -1.0
@@ -104,7 +101,6 @@ def _block_terms(
     values: Floats, halves: Floats, widest: float, theta: Floats, terms: Floats, work: Floats
 ) -> None:
     """Fill every component's terms, scaled by exp(-work[0]) so that no density underflows."""
-    wide_vectors()
     size, top = len(values), work[0]
     for i in range(size):
         top[i] = -np.inf
@@ -134,7 +130,6 @@ def _block_terms(
 @kernel(simd=True)
 def _block_loglik(counts: Floats, terms: Floats, work: Floats) -> float:
     """Sum the logs; leave count / density in work[2], and count / density² in work[3]."""
-    wide_vectors()
     size, top, density, ratio, squared = len(counts), work[0], work[1], work[2], work[3]
     for i in range(size):
         density[i] = 0.0
@@ -155,7 +150,6 @@ def _add_derivatives(
     terms: Floats, work: Floats, size: int, gradient: Floats, information: Floats
 ) -> None:
     """Add a block's share. Only the 3 × 3 blocks on and below the diagonal are filled."""
-    wide_vectors()
     ratio, squared = work[2], work[3]
     for j in range(len(terms)):
         m0 = m1 = m2 = m3 = m4 = 0.0

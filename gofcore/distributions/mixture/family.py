@@ -1,4 +1,4 @@
-"""Mixtures of k distributions with a place and a spread each, and the normal ones among them."""
+"""Mixtures of k distributions with a location and a spread each, and the normal ones among them."""
 
 import math
 from abc import abstractmethod
@@ -9,24 +9,16 @@ import numpy as np
 from scipy.special import log_ndtr, ndtri
 
 from gofcore import checks, limits
-from gofcore.arrays import Flags, Floats
+from gofcore.arrays import Floats
 from gofcore.compiling import for_kernel, kernel
 from gofcore.distributions.family import Family, Parameter, columns, quiet
-from gofcore.distributions.mixture import spurious
-from gofcore.distributions.mixture.cautions import cautions
-from gofcore.distributions.mixture.kernel_batch import KernelBatch
-from gofcore.distributions.mixture.search import best_fit
 from gofcore.distributions.numerics.components import mixed_cdf_sf
 from gofcore.distributions.numerics.integrals import normal_components
 from gofcore.distributions.numerics.inversion import inverted, splined
-from gofcore.distributions.numerics.order_statistics import uniforms
-from gofcore.recording.batch import Batch
 
 _LOG_ROOT_2PI = math.log(2 * math.pi) / 2
 # Typed weights such as 0.333, 0.333, 0.333 may miss 1 by this much; they are used in proportion.
 _WEIGHT_SLACK = 2e-3
-# A refit ends when Newton's step promises less log-likelihood than this, and takes that step.
-_REFIT_TOLERANCE = 1e-5
 
 
 class Mixture(Family):
@@ -71,11 +63,11 @@ class Mixture(Family):
 
     @abstractmethod
     def standard_draws(self, rng: np.random.Generator, shape: tuple[int, int]) -> Floats:
-        """Draw from a component whose place is 0 and whose spread is 1."""
+        """Draw from a component whose location is 0 and whose spread is 1."""
 
     @quiet
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
-        picks, values = uniforms(rng, size, n), self.standard_draws(rng, (size, n))
+        picks, values = rng.random((size, n)), self.standard_draws(rng, (size, n))
         weights = np.hstack([weight for weight, _, _ in components(theta)])
         _assign(picks, weights, for_kernel(theta), values)
         values.sort(axis=1)
@@ -131,30 +123,6 @@ class NormalMixture(Mixture):
 
     def standard_draws(self, rng: np.random.Generator, shape: tuple[int, int]) -> Floats:
         return rng.standard_normal(shape)
-
-    @quiet
-    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
-        free = np.isnan(fixed)
-        if start is None:
-            rows = (KernelBatch.of(batch.take(slice(row, row + 1))) for row in range(batch.size))
-            theta = np.array([best_fit(sample, fixed) for sample in rows])
-        else:
-            starts = np.broadcast_to(np.where(free, start, fixed), (batch.size, len(fixed)))
-            samples = KernelBatch.of(batch)
-            floors = spurious.floors(samples, starts)
-            theta, logliks = samples.maximise(starts, free, 0, _REFIT_TOLERANCE, floors)
-            theta[~np.isfinite(logliks)] = np.nan
-        failed = ~(np.isfinite(theta).all(axis=1) & (theta[:, 2::3] > 0).all(axis=1))
-        theta = by_mean(np.where(free, theta, fixed), fixed)
-        theta[failed] = np.nan
-        return theta
-
-    def nears_a_floor(self, sample: Batch, theta: Floats) -> Flags:
-        return np.asarray(theta[:, 2::3].min(axis=1) < 2 * KernelBatch.of(sample).floors)
-
-    @quiet
-    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
-        return cautions(KernelBatch.of(batch), fixed, theta)
 
 
 def components(theta: Floats) -> list[tuple[Floats, Floats, Floats]]:

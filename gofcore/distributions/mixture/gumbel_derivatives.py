@@ -1,26 +1,26 @@
 """The log-likelihood of a mixture of Gumbel's laws for minima, with two derivatives (Louis, 1982).
 
-They are in each component's log weight, place and log scale.
+They are in each component's log weight, location and log scale.
 """
 
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel, wide_vectors
+from gofcore.compiling import kernel
+from gofcore.distributions.family import Derivatives
 from gofcore.distributions.mixture.derivatives import BLOCK
 from gofcore.distributions.numerics.elementary import exp, expm1, log
-from gofcore.fitting.newton import Expansion
 
 # Below exp(this), a term is lost beside the others, and would only bring slow subnormal numbers.
 _NEGLIGIBLE = -100.0
 _LEAST_Z, _MOST_Z = -700.0, 50.0
 # Where each quantity starts in a component's work space: the log of its part of the likelihood,
-# then that part's derivatives over itself, by the place p and the log scale s.
+# then that part's derivatives over itself, by the location p and the log scale s.
 _LOG, _P, _S, _PP, _PS, _SS, _SPACE = range(0, 7 * BLOCK, BLOCK)
 
 
 @kernel
-def expanded(low: Floats, high: Floats, counts: Floats, theta: Floats) -> Expansion:
+def expanded(low: Floats, high: Floats, counts: Floats, theta: Floats) -> Derivatives:
     """Expand the sum over intervals, or with a `high` of no rows that over the values in `low`.
 
     Those and `counts` have a row for each sample, or one for all.
@@ -54,27 +54,25 @@ def expanded(low: Floats, high: Floats, counts: Floats, theta: Floats) -> Expans
 
 @kernel(simd=True)
 def _of_values(x: Floats, component: Floats, work: Floats) -> None:
-    wide_vectors()
-    place, unit = component[1], 1 / component[2]
+    location, unit = component[1], 1 / component[2]
     peak = log(component[0] * unit)
     for i in range(min(len(x), BLOCK)):
-        z = min(max((x[i] - place) * unit, _LEAST_Z), _MOST_Z)
+        z = min(max((x[i] - location) * unit, _LEAST_Z), _MOST_Z)
         rate = exp(max(z, _NEGLIGIBLE))
-        by_place, by_scale, mixed = (rate - 1) * unit, (rate - 1) * z - 1, 1 - rate - rate * z
-        work[_LOG + i], work[_P + i], work[_S + i] = peak + z - rate, by_place, by_scale
-        work[_PP + i] = by_place * by_place - rate * unit * unit
-        work[_PS + i] = by_place * by_scale + mixed * unit
+        by_location, by_scale, mixed = (rate - 1) * unit, (rate - 1) * z - 1, 1 - rate - rate * z
+        work[_LOG + i], work[_P + i], work[_S + i] = peak + z - rate, by_location, by_scale
+        work[_PP + i] = by_location * by_location - rate * unit * unit
+        work[_PS + i] = by_location * by_scale + mixed * unit
         work[_SS + i] = by_scale * by_scale + mixed * z
 
 
 @kernel(simd=True)
 def _of_cells(low: Floats, high: Floats, component: Floats, work: Floats) -> None:
     """A cell holds exp(−a) − exp(−b), where a and b are exp(z) at its edges x and y."""
-    wide_vectors()
-    place, unit, weight = component[1], 1 / component[2], log(component[0])
+    location, unit, weight = component[1], 1 / component[2], log(component[0])
     for i in range(min(len(low), BLOCK)):
-        x = min(max((low[i] - place) * unit, _LEAST_Z), _MOST_Z)
-        y = min(max((high[i] - place) * unit, _LEAST_Z), _MOST_Z)
+        x = min(max((low[i] - location) * unit, _LEAST_Z), _MOST_Z)
+        y = min(max((high[i] - location) * unit, _LEAST_Z), _MOST_Z)
         a, b = exp(x), exp(y)
         share = max(-expm1(a - b), 1e-300)
         near, far = a / share, b * (1 - 1 / share)
@@ -88,7 +86,6 @@ def _of_cells(low: Floats, high: Floats, component: Floats, work: Floats) -> Non
 @kernel(simd=True)
 def _share_out(counts: Floats, work: Floats, spare: Floats) -> float:
     """Turn each component's logs into its shares of the values; return the log-likelihood."""
-    wide_vectors()
     top, total = spare[0, : len(counts)], spare[1, : len(counts)]
     top[:], total[:] = -np.inf, 0.0
     for c in range(len(work)):
@@ -115,20 +112,19 @@ def _share_out(counts: Floats, work: Floats, spare: Floats) -> float:
 @kernel(simd=True)
 def _add_block(counts: Floats, work: Floats, g: Floats, h: Floats) -> None:
     """Add to the gradient and the Hessian's upper half. The work space turns into the scores."""
-    wide_vectors()
     for c in range(len(work)):
         own, j = work[c], 3 * c
         w = p = s = pp = ps = ss = 0.0
         for i in range(min(len(counts), BLOCK)):
             share = own[_LOG + i] if counts[i] != 0 else 0.0
             is_held, part = share > 0, counts[i] * share
-            by_place = share * own[_P + i] if is_held else 0.0
+            by_location = share * own[_P + i] if is_held else 0.0
             by_scale = share * own[_S + i] if is_held else 0.0
-            w, p, s = w + part, p + counts[i] * by_place, s + counts[i] * by_scale
+            w, p, s = w + part, p + counts[i] * by_location, s + counts[i] * by_scale
             pp += part * own[_PP + i] if is_held else 0.0
             ps += part * own[_PS + i] if is_held else 0.0
             ss += part * own[_SS + i] if is_held else 0.0
-            own[_P + i], own[_S + i] = by_place, by_scale
+            own[_P + i], own[_S + i] = by_location, by_scale
         for k, total in enumerate((w, p, s)):
             g[j + k] += total
             h[j, j + k] += total

@@ -6,13 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from gofcore.arrays import Flags, Floats
+from gofcore.arrays import Floats
 from gofcore.distributions import summaries
-from gofcore.distributions.family import Family, Parameter, quiet
-from gofcore.distributions.mixture.cautions import cautions
+from gofcore.distributions.family import Family, Parameter
 from gofcore.distributions.mixture.family import Mixture, NormalMixture
 from gofcore.distributions.mixture.gumbel import GumbelMixture
-from gofcore.distributions.mixture.kernel_batch import KernelBatch
 from gofcore.distributions.wrappers.transformed import OnLogs
 from gofcore.recording.batch import Batch
 
@@ -57,14 +55,6 @@ class LogMixture(OnLogs):
 
     def conflict(self, fixed: Floats) -> str | None:
         return self.base.conflict(fixed)
-
-    def nears_a_floor(self, sample: Batch, theta: Floats) -> Flags:
-        return self.base.nears_a_floor(self.base_batch(sample), self.to_base(theta))
-
-    @quiet
-    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
-        converted = self.to_base(fixed[None])[0], self.to_base(theta)
-        return cautions(KernelBatch.of(self.base_batch(batch)), *converted, "Of the logarithms")
 
 
 class LognormalMixture(LogMixture):

@@ -21,7 +21,7 @@ def _log_of_none(mean: float, dispersion: float) -> float:
     return -math.log1p(mean * dispersion) / dispersion if dispersion > 0 else -mean
 
 
-def can_expand(batch: Batch) -> bool:
+def has_derivatives(batch: Batch) -> bool:
     """Say whether every row is one small count that was seen."""
     (term,) = batch.terms
     is_seen = term.window is None and (term.high - term.low == 1).all()
@@ -29,7 +29,7 @@ def can_expand(batch: Batch) -> bool:
 
 
 @kernel
-def expansions(counts: Floats, log_mean: Floats, dispersion: Floats) -> Floats:
+def derivatives(counts: Floats, log_mean: Floats, dispersion: Floats) -> Floats:
     """Return each row's log-likelihood, but for log count!, with its derivatives.
 
     Each sample has one dispersion d, and each row a log mean m. Along the first axis come the
@@ -49,18 +49,18 @@ def expansions(counts: Floats, log_mean: Floats, dispersion: Floats) -> Floats:
             y, mean = counts[row, i], math.exp(log_mean[row, i])
             k, t = int(y), mean * d
             logs, damped = math.log1p(t), 1 / (1 + t)
-            # (log(1 + t) − t / (1 + t)) / t² and its slope, which cancel for small t.
-            bend, slope = 0.5 - t * (2 / 3 - 0.75 * t), t * (1.5 - 2.4 * t) - 2 / 3
+            # (log(1 + t) − t / (1 + t)) / t² and its derivative, which cancel for small t.
+            ratio, derivative = 0.5 - t * (2 / 3 - 0.75 * t), t * (1.5 - 2.4 * t) - 2 / 3
             if t > 1e-3:
-                bend = (logs - t * damped) / (t * t)
-                slope = (damped * damped - 2 * bend) / t
+                ratio = (logs - t * damped) / (t * t)
+                derivative = (damped * damped - 2 * ratio) / t
             none = logs / d if d > 0 else mean
             found[0, row, i] = sums[0, k] + y * (log_mean[row, i] - logs) - none
             found[1, row, i] = (y - mean) * damped
-            found[2, row, i] = sums[1, k] + mean * (mean * bend - y * damped)
+            found[2, row, i] = sums[1, k] + mean * (mean * ratio - y * damped)
             found[3, row, i] = -mean * (1 + y * d) * damped * damped
             found[4, row, i] = (mean - y) * mean * damped * damped
-            found[5, row, i] = mean * mean * (mean * slope + y * damped * damped) - sums[2, k]
+            found[5, row, i] = mean * mean * (mean * derivative + y * damped * damped) - sums[2, k]
     return found
 
 

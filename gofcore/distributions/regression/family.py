@@ -8,10 +8,8 @@ import numpy as np
 
 from gofcore.arrays import Floats, product
 from gofcore.distributions.family import Family, Parameter, quiet
-from gofcore.distributions.numerics.order_statistics import uniforms
 from gofcore.distributions.regression import counting
 from gofcore.distributions.regression.links import MOVED, Link, link
-from gofcore.distributions.regression.solving import Axis, solve
 from gofcore.recording.batch import Batch
 from gofcore.recording.given.design import Design
 
@@ -125,8 +123,8 @@ class Regression(Family):
         if self.discrete:
             return self.base.draw(rng, np.tile(own, (size, 1)), size * n, 1).reshape(size, n)
         if (shifts := self._shifts(theta)) is not None:
-            return self.base.ppf(uniforms(rng, size, n), theta[:, : len(self.links)]) + shifts
-        return np.ascontiguousarray(self.base.ppf(uniforms(rng, n, size), own).T)
+            return self.base.ppf(rng.random((size, n)), theta[:, : len(self.links)]) + shifts
+        return np.ascontiguousarray(self.base.ppf(rng.random((n, size)), own).T)
 
     @quiet
     def logliks(self, batch: Batch, thetas: Floats) -> Floats:
@@ -148,16 +146,6 @@ class Regression(Family):
             part = Batch(rows.values, None, edges, rows.window).take(kept)
             logs[kept] = self.base.logliks(part, own[kept])[0]
         return logs.reshape(shape)
-
-    @quiet
-    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
-        designs = {each.index: (each.design, each.columns) for each in self.varying}
-        axes = [
-            Axis(j, own, *designs.get(j, (None, slice(0))))
-            for j, own in enumerate(self.links)
-            if np.isnan(fixed[j])
-        ]
-        return self.vetted(solve(self.base, axes, self.row_logliks, batch, fixed, start), fixed)
 
     def _identity(self) -> tuple[object, ...]:
         return self.base, *(id(each.design) for each in self.varying)

@@ -30,10 +30,9 @@ _AT_INFINITY = 1e7
 
 @dataclass(frozen=True)
 class Link:
-    """A parameter as a place on a line, from `low` to `high`.
+    """A power of a parameter, or for `power` 0 its logarithm, between `low` and `high`.
 
-    The place is the parameter to this `power`; for 0, its logarithm. A shape whose limit at
-    infinity is a distribution too has -1, so that the limit is a few steps away.
+    A shape whose limit at infinity is a distribution too has -1, which makes that limit finite.
     """
 
     power: int
@@ -43,8 +42,8 @@ class Link:
     def forward(self, value: Floats) -> Floats:
         return value ** float(self.power) if self.power else np.log(value)
 
-    def backward(self, place: Floats) -> Floats:
-        return np.exp(place) if not self.power else place if self.power > 0 else 1 / place
+    def backward(self, eta: Floats) -> Floats:
+        return np.exp(eta) if not self.power else eta if self.power > 0 else 1 / eta
 
 
 def link(family: Family, parameter: Parameter, rows_an_effect: float, *, varies: bool) -> Link:

@@ -11,7 +11,7 @@ from scipy import stats
 from gofcore import checks
 from gofcore.distributions.families.von_mises import VonMises
 from gofcore.distributions.model import Model
-from gofcore.distributions.scipy.equivalents import EQUIVALENTS
+from gofcore.distributions.scipy.equivalents import BUILT_IN
 from gofcore.distributions.scipy.family import ScipyFamily
 from gofcore.distributions.scipy.variables import as_variable_model
 from gofcore.errors import GofError
@@ -25,7 +25,7 @@ def names() -> tuple[str, ...]:
 
 def spellings() -> dict[str, str]:
     """Map scipy's names to the model strings that their users are likely to want."""
-    built_in = {name: each[0].family for name, each in EQUIVALENTS.items()}
+    built_in = {name: each[0].family for name, each in BUILT_IN.items()}
     return {name: f"scipy.{name}" for name in names()} | built_in | {"vonmises": "von_mises"}
 
 
@@ -64,8 +64,8 @@ def from_object(candidate: Any) -> Model | None:
             "with a distribution for each value."
         )
     model = Model(family, {name: np.asarray(values[name]).item() for name in order})
-    if (equivalent := family.equivalent(model.template)) and equivalent[2].renames:
-        built_in, theta, _ = equivalent
+    if found := family.built_in(model.template):
+        built_in, theta, _ = found
         return Model(built_in, zip((p.name for p in built_in.parameters), theta, strict=True))
     return on_circle(model)
 

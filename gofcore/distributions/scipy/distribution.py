@@ -12,7 +12,6 @@ from gofcore.arrays import Floats
 from gofcore.distributions.family import Family, Parameter, columns, quiet
 from gofcore.distributions.scipy.calling import Sliced, hushed
 from gofcore.errors import GofError
-from gofcore.fitting.solved_family import SolvedFamily
 
 # What scipy's special functions and root finders raise at parameters that they cannot handle.
 SCIPY_FAILURES = (
@@ -43,8 +42,8 @@ def _shape_parameters(distribution: Any) -> Iterator[Parameter]:
         yield Parameter(name, low, high, "a shape, as scipy defines it", integer=bool(integer))
 
 
-class ScipyLaw(SolvedFamily):
-    """All of a scipy family but its fitting. Parameters are (*shapes, loc, scale)."""
+class ScipyLaw(Family):
+    """The law of a scipy family, without its guess. Parameters are (*shapes, loc, scale)."""
 
     use = "see the documentation of scipy.stats"
     slow = True

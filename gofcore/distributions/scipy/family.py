@@ -1,7 +1,8 @@
-"""Fitting for any continuous distribution of scipy.stats."""
+"""What is needed to fit any continuous distribution of scipy.stats."""
 
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import compress
 from typing import Any
 
@@ -11,12 +12,12 @@ from scipy import optimize, stats
 from gofcore import pacing
 from gofcore.arrays import Flags, Floats
 from gofcore.distributions import summaries
-from gofcore.distributions.family import Family, quiet
+from gofcore.distributions.coordinates import Coordinates
+from gofcore.distributions.family import Equivalent, Family, quiet
 from gofcore.distributions.registry import FAMILIES
 from gofcore.distributions.scipy.calling import hushed
 from gofcore.distributions.scipy.distribution import SCIPY_FAILURES, ScipyLaw
-from gofcore.distributions.scipy.equivalents import EQUIVALENTS, Equivalent
-from gofcore.fitting.coordinates import Coordinates
+from gofcore.distributions.scipy.equivalents import BUILT_IN, BuiltIn, Conversion
 from gofcore.recording.batch import Batch
 from gofcore.remarks import Proviso
 
@@ -24,8 +25,10 @@ from gofcore.remarks import Proviso
 _START_VALUES = 2000
 # A fit evaluates the density at every value about this often, and may take this many seconds.
 _EVALUATIONS, _PATIENCE = 2000, 120
+# A density is slow if each of this many timings finds over this many seconds a value.
+_TIMINGS, _SLOW_VALUE = 5, 1e-4
 # The log density falls by more than this just inside an end at which it has a pole.
-_SOARING = 0.1
+_POLE_DROP = 0.1
 
 
 def _simplex(objective: Callable[..., float], start: Floats, **options: Any) -> Any:
@@ -33,13 +36,36 @@ def _simplex(objective: Callable[..., float], start: Floats, **options: Any) -> 
     return optimize.fmin(objective, start, callback=lambda _: pacing.checkpoint(), **options)
 
 
+def _seconds_a_value(function: Callable[[Floats], Floats]) -> float:
+    """Time a function of x, net of its overhead.
+
+    CPU clocks can tick as seldom as every 15.6 ms, so this reads the wall clock. A pause of the
+    thread only lengthens a reading, so the shortest of several is taken.
+    """
+
+    def seconds(count: int) -> float:
+        began = time.perf_counter()
+        function(np.full((1, count), 0.7))
+        return time.perf_counter() - began
+
+    overhead, cost = min(seconds(1), seconds(1)), np.inf
+    for _ in range(_TIMINGS):
+        if (cost := min(cost, (seconds(9) - overhead) / 8)) <= _SLOW_VALUE:
+            break
+    return cost
+
+
+def _by_rows(conversion: Conversion, theta: Floats) -> Floats:
+    return np.column_stack(np.broadcast_arrays(*conversion(*theta.T)))
+
+
 class ScipyFamily(ScipyLaw):
     """Fitted as a built-in family where one is the same, and otherwise by a general search."""
 
     @quiet
-    def equivalent(self, fixed: Floats) -> tuple[Family, Floats, Equivalent] | None:
+    def built_in(self, fixed: Floats) -> tuple[Family, Floats, BuiltIn] | None:
         """Find a built-in family that is the same given these fixed values, and convert them."""
-        for equivalent in EQUIVALENTS.get(self.key, ()) if self.standard else ():
+        for equivalent in BUILT_IN.get(self.key, ()) if self.standard else ():
             ours = np.array(equivalent.ours(*fixed), dtype=float)
             family = FAMILIES[equivalent.family]
             pairs = zip(family.parameters, ours, strict=True)
@@ -50,7 +76,7 @@ class ScipyFamily(ScipyLaw):
         return None
 
     def reach(self, fixed: Floats) -> tuple[float, float]:
-        if equivalent := self.equivalent(fixed):
+        if equivalent := self.built_in(fixed):
             return equivalent[0].reach(equivalent[1])
         if self.discrete or np.isnan(fixed[-2]):
             return self.domain
@@ -68,18 +94,14 @@ class ScipyFamily(ScipyLaw):
         for parameter, value in zip(self.parameters, fixed, strict=True):
             if parameter.integer and np.isnan(value):
                 return f"{self.name} cannot fit the whole number {parameter.name}. Give its value."
-        if self.equivalent(fixed):
+        if self.built_in(fixed):
             return None
         # A few of scipy's distributions integrate numerically for every value.
         theta = np.where(np.isnan(fixed), self._plain_shapes(fixed), fixed)[None]
         theta[0, -2:] = 0, 1
-        costs = []
-        for count in (1, 1, 9):
-            began = time.thread_time()
-            (self.logpdf if batch.exact else self.cdf)(np.full((1, count), 0.7), theta)
-            costs.append(time.thread_time() - began)
-        cost = (costs[2] - costs[1]) / 8
-        if cost > 1e-4 and cost * batch.values.size * _EVALUATIONS > _PATIENCE:
+        function = partial(self.logpdf if batch.exact else self.cdf, theta=theta)
+        cost = _seconds_a_value(function)
+        if cost > _SLOW_VALUE and cost * batch.values.size * _EVALUATIONS > _PATIENCE:
             return (
                 f"scipy computes {self.name} so slowly that fitting it to these values would take "
                 "minutes, and testing the fit days. Fix all its parameters, or try another family."
@@ -100,38 +122,20 @@ class ScipyFamily(ScipyLaw):
                 break
         return theta
 
-    @quiet
-    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
-        if found := self.equivalent(fixed):
-            family, ours, equivalent = found
-            start = None if start is None else np.array([equivalent.ours(*start[0])])
-            theirs = equivalent.theirs(*family.estimate(batch, ours, start).T)
-            return self.vetted(np.column_stack(np.broadcast_arrays(*theirs)), fixed)
-        return super().estimate(batch, fixed, start)
-
-    def refit(self, batch: Batch, fixed: Floats, start: Floats) -> Floats:
-        """Search from `start`: scipy's fit, which starts a first search, is too slow to repeat."""
-        theta = self.short_cut(batch, fixed, start)
-        theta = np.full((batch.size, len(fixed)), np.nan) if theta is None else theta
-        if (left := np.isnan(theta[:, 0])).any():
-            part = summaries.packed(batch.take(left))
-            starts = self._covering(part, fixed, np.tile(start, (part.size, 1)))
-            theta[left] = self.search(part, starts, np.isnan(fixed))
-        return theta
-
-    def solve(self, batch: Batch, fixed: Floats) -> Floats:
-        theta = self.guess(batch, fixed)
-        # A simplex can collapse early; a fresh one carries on from there.
-        for _ in range(2):
-            theta = self.search(batch, theta, np.isnan(fixed))
-        return theta
+    def equivalent(self, batch: Batch, fixed: Floats) -> Equivalent | None:
+        if not (found := self.built_in(fixed)):
+            return None
+        family, _, maps = found
+        return Equivalent(
+            family, batch, partial(_by_rows, maps.ours), partial(_by_rows, maps.theirs)
+        )
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         best = []
         for row in range(batch.size):
             sample = batch.take(slice(row, row + 1))
-            starts = [self._covering(sample, fixed, s[None]) for s in self._starts(sample, fixed)]
-            best.append(max(starts, key=lambda theta: self.attained(sample, theta)[0]))
+            starts = [self.feasible(sample, fixed, s[None]) for s in self._starts(sample, fixed)]
+            best.append(max(starts, key=lambda theta: self.finite_logliks(sample, theta)[0]))
         return np.vstack(best)
 
     def _starts(self, sample: Batch, fixed: Floats) -> Iterator[Floats]:
@@ -159,11 +163,11 @@ class ScipyFamily(ScipyLaw):
                 continue
             yield np.where(np.isnan(fixed), offset + factor * np.array(found, dtype=float), fixed)
 
-    def _covering(self, batch: Batch, fixed: Floats, theta: Floats) -> Floats:
+    def feasible(self, batch: Batch, fixed: Floats, theta: Floats) -> Floats:
         """Stretch or shift a start until every value is possible under it."""
         least, most = batch.values[:, 0], batch.values[:, -1]
         for growth in 1e-6 * 4.0 ** np.arange(14):
-            rows = np.isinf(self.attained(batch, theta))
+            rows = np.isinf(self.finite_logliks(batch, theta))
             if not rows.any():
                 break
             if np.isnan(fixed[-1]):
@@ -186,20 +190,20 @@ class ScipyFamily(ScipyLaw):
 
     @quiet
     def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
-        if found := self.equivalent(fixed):
-            return found[0].cautions(batch, found[1], np.array([found[2].ours(*theta[0])]))
+        if self.built_in(fixed):
+            return []
         low, high = (end[0, 0] for end in self.support(theta))
         spread = summaries.spread(batch)[0, 0]
         ends, inward = batch.values[:1, [0, -1]], np.array([1, -1])
         is_on_end = (ends[0] - [low, high]) * inward < 1e-7 * spread / batch.n**0.5
         # A density that stays bounded, as a uniform's does, has its true maximum there.
         falls = self.logpdf(ends, theta) - self.logpdf(ends + 1e-4 * spread * inward, theta)
-        touched = list(compress(("smallest", "largest"), is_on_end & ~(falls[0] < _SOARING)))
+        touched = list(compress(("smallest", "largest"), is_on_end & ~(falls[0] < _POLE_DROP)))
         if not touched or not batch.exact or not np.isnan(fixed[-2:]).any():
             return []
         return [
             Proviso(
-                f"The fitted density soars at the {' and the '.join(touched)} value, so the "
+                f"The fitted density is unbounded at the {' and the '.join(touched)} value, so the "
                 "likelihood has no maximum, and the fit only shows where the search stopped. Fix "
                 "loc and scale if you know the limits."
             )

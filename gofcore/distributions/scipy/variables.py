@@ -10,7 +10,6 @@ from gofcore.distributions.model import Model
 from gofcore.distributions.registry import FAMILIES
 from gofcore.distributions.scipy.distribution import measured_tail_index
 from gofcore.errors import GofError
-from gofcore.recording.batch import Batch
 
 # By scipy's class: the same built-in family, and its parameters as scipy's names or as numbers.
 _BUILT_IN: dict[str, tuple[str, tuple[str | float, ...]]] = {
@@ -84,9 +83,6 @@ class RandomVariable(Family):
     @quiet
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
         return np.sort(self.variable.sample((size, n), rng=rng).reshape(size, n).astype(float))
-
-    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
-        return np.empty((batch.size, 0))
 
     def attains(self, end: float) -> bool:
         return True

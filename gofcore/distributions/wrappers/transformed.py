@@ -7,7 +7,7 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.distributions import summaries
-from gofcore.distributions.family import Family, quiet
+from gofcore.distributions.family import Equivalent, Family, quiet
 from gofcore.distributions.numerics.special import logs_from_zero
 from gofcore.recording.batch import Batch
 
@@ -70,11 +70,8 @@ class Transformed(Family):
         y = self.base.draw(rng, self.to_base(theta), size, n)
         return self.backward(y if self.sign > 0 else -y[:, ::-1])
 
-    @quiet
-    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
-        start = None if start is None else self.to_base(start)
-        theta = self.base.estimate(self.base_batch(batch), self.to_base(fixed[None])[0], start)
-        return self.vetted(self.from_base(theta), fixed)
+    def equivalent(self, batch: Batch, fixed: Floats) -> Equivalent:
+        return Equivalent(self.base, self.base_batch(batch), self.to_base, self.from_base)
 
 
 class OnLogs(Transformed):

@@ -6,7 +6,7 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.distributions import summaries
-from gofcore.distributions.family import Family, quiet
+from gofcore.distributions.family import Equivalent, Family, quiet
 from gofcore.distributions.wrappers.wrapper import Wrapper
 from gofcore.recording.batch import Batch
 from gofcore.remarks import Note
@@ -62,8 +62,8 @@ class ZeroTruncated(Wrapper):
         low, high = self.base.reach(fixed)
         return max(low, 1.0), high
 
-    def estimate(self, batch: Batch, fixed: Floats, start: Floats | None = None) -> Floats:
-        """Fit the untruncated family to the same rows, as truncated ones."""
+    def equivalent(self, batch: Batch, fixed: Floats) -> Equivalent:
+        """Return the untruncated family, with the same rows marked as truncated."""
         if not batch.terms:
             batch = summaries.packed(batch)
             counts = np.ones(batch.values.shape) if batch.counts is None else batch.counts
@@ -74,15 +74,14 @@ class ZeroTruncated(Wrapper):
             first, last = term.window or (_HALF, _END)
             edges = term.edges and (np.maximum(term.low, 0.5), np.maximum(term.high, 0.5))
             terms.append(replace(term, edges=edges, window=(np.maximum(first, 0.5), last)))
-        return self.base.estimate(replace(batch, terms=tuple(terms)), fixed, start)
+        return Equivalent(self.base, replace(batch, terms=tuple(terms)))
 
     def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
-        found = self.base.cautions(batch, fixed, theta)
-        if self._kept(theta).item() < 0.01:
-            found.append(
-                Note(
-                    "The untruncated fit puts over 99% of its counts on 0, so its parameters are a "
-                    "far extrapolation. The fit of the counts from 1 up is sound."
-                )
+        if self._kept(theta).item() >= 0.01:
+            return []
+        return [
+            Note(
+                "The untruncated fit puts over 99% of its counts on 0, so its parameters are a "
+                "far extrapolation. The fit of the counts from 1 up is sound."
             )
-        return found
+        ]

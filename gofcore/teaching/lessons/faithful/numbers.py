@@ -14,6 +14,7 @@ from gofcore.analysis.power.study import PowerResult
 from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.calibration.running import Progress
+from gofcore.fitting.estimating import estimate
 from gofcore.methods.identity_paths import IdentityPaths
 from gofcore.methods.registry import as_test
 from gofcore.methods.transform.pit import Pit, transform
@@ -85,7 +86,7 @@ def process(result: GofResult, count: int) -> Process:
     rng, others = np.random.default_rng(result.seed), []
     for _ in range(count):
         batch = normal.source.draw(rng, 1)
-        theta = normal.model.estimate(batch, normal.theta)
+        theta = estimate(normal.model, batch, normal.theta)
         others.append(followed(transform(batch, normal.model, theta), theta))
     critical = result["eip"].critical_value(_ALPHA)
     return Process(minutes, followed(result.pit, normal.theta), others, critical)

@@ -9,6 +9,7 @@ from gofcore.calibration.pvalues import simulated_pvalues
 from gofcore.calibration.replicates import simulate
 from gofcore.calibration.source import Source
 from gofcore.distributions.parsing import as_model
+from gofcore.fitting.estimating import estimate
 from gofcore.methods.registry import as_test
 from gofcore.methods.transform.pit import transform
 from gofcore.recording.base import EXACT
@@ -56,7 +57,7 @@ def pvalues(name: str, fitted: str, steps: tuple[float, ...], seed: int) -> list
     for step in steps:
         rows, recording = samples(step, seed), EvenGrid(step) if step else EXACT
         plain, careful = (
-            test(transform(batch, model, model.estimate(batch)))
+            test(transform(batch, model, estimate(model, batch)))
             for batch in (EXACT.record(rows), recording.record(rows))
         )
         source = Source(model, _STANDARD, recording, N)

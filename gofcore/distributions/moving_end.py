@@ -1,0 +1,80 @@
+"""Families whose support ends at a fitted point, at which the density can be unbounded."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from gofcore.arrays import Flags, Floats, Ints
+from gofcore.compiling import for_kernel
+from gofcore.distributions.family import Derivatives, Equivalent, quiet
+from gofcore.distributions.location_scale import LocationScale
+from gofcore.distributions.numerics import hazard_cells
+from gofcore.recording.batch import Batch
+
+#: From this steepness, the likelihood of rounded values may have its maximum on a cusp.
+CUSP = 0.7
+
+
+class MovingEnd(LocationScale):
+    """A family with a location, a scale and a shape. `fitting.endpoints` has its search."""
+
+    #: The parameters that can be solved for to put the end at a given point, by preference.
+    end_parameters: tuple[int, ...]
+    #: The form of its cumulative hazard, if `hazard_cells` has derivatives for that.
+    hazard: int | None = None
+
+    @abstractmethod
+    def with_end(self, theta: Floats, j: int, end: Floats) -> Floats:
+        """Change parameter j so that the support ends at `end` (B,)."""
+
+    @abstractmethod
+    def steepness(self, theta: Floats) -> Floats:
+        """Return a (B,) function of the shape that is above 1 where the density is unbounded."""
+
+    @abstractmethod
+    def side(self, theta: Floats) -> Ints:
+        """Say which end moves: LOWER or UPPER, for each row."""
+
+    @abstractmethod
+    def shape_limits(self, side: int) -> tuple[float, float]:
+        """Return the shapes to search among when the end is on that side."""
+
+    def is_spike(self, cells: Batch, theta: Floats) -> Flags:
+        """Mark the densities with a narrow mode inside the lowest cell, which acts as a pole."""
+        return np.zeros(len(theta), dtype=bool)
+
+    def regular_form(self, batch: Batch, fixed: Floats) -> Equivalent:
+        """Return the parametrisation in which a regular maximum is found soonest."""
+        return Equivalent(self, batch)
+
+    def is_regular(self, theta: Floats) -> Flags:
+        return self.steepness(theta) < CUSP
+
+    def is_stable(self, batch: Batch, theta: Floats) -> bool:
+        return super().is_stable(batch, theta) and not self.is_spike(batch.take(slice(1)), theta)[0]
+
+    @quiet
+    def support(self, theta: Floats) -> tuple[Floats, Floats]:
+        return self.ppf(np.zeros((1, 1)), theta), self.isf(np.zeros((1, 1)), theta)
+
+    def interval_score_hessian(self, batch: Batch, theta: Floats) -> Derivatives | None:
+        if self.hazard is None or batch.counts is None:
+            return None
+        low, high, counts, theta = map(for_kernel, (batch.low, batch.high, batch.counts, theta))
+        return hazard_cells.expand(self.hazard, low, high, counts, theta, batch.n)
+
+    def feasible(self, batch: Batch, fixed: Floats, theta: Floats) -> Floats:
+        ends = batch.values[:, [0, -1]]
+        for _ in range(200):
+            z = self.standardised(ends, theta)
+            is_unlikely = ~(self._logpdf(z, theta[:, 2:]) > -200)
+            rows = is_unlikely[:, 0] | is_unlikely[:, 1]
+            if not rows.any() or not self.widen(theta, fixed, rows, z):
+                break
+        return theta
+
+    def widen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
+        """Take a step in place towards admitting the extremes z; say whether more might help."""
+        if np.isnan(fixed[1]):
+            theta[rows, 1] *= 1.5
+        return bool(np.isnan(fixed[1]))

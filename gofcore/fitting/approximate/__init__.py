@@ -1,0 +1,1 @@
+"""Quicker likelihoods for replicates, each with a check of its error."""

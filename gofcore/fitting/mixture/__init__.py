@@ -1,0 +1,1 @@
+"""The search among the many local maxima of a mixture's likelihood."""

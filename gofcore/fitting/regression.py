@@ -1,0 +1,211 @@
+"""Maximum likelihood for many samples at once, where each row has parameters of its own.
+
+A row's likelihood depends on the effects only through its own two or three parameters. So it is
+differentiated in those, and the design carries the derivatives over to any number of effects.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from gofcore.arrays import Floats, Ints, product
+from gofcore.distributions.family import Derivatives
+from gofcore.distributions.regression import counting
+from gofcore.distributions.regression.family import Regression
+from gofcore.distributions.regression.links import Link
+from gofcore.fitting import newton
+from gofcore.fitting.problem import Problem, Solver, Strategy, first_success
+from gofcore.recording.batch import Batch
+from gofcore.recording.given.design import Design
+
+#: Each row's log-likelihood, its first derivative on each axis, and its second on each pair.
+_ByRow = tuple[Floats, Any, Any]
+
+_MOST_CELLS = 4_000_000
+_THIRD = {"student_t": 8.0, "gev": 0.0}
+_QUARTILES = np.array([[0.25, 0.75]])
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """A free parameter of the base family; if it has a design, with its effects in `columns`."""
+
+    index: int
+    link: Link
+    design: Design | None
+    columns: slice
+
+    def matrix(self, n: int) -> Floats:
+        """Return orthogonal columns of mean square 1, of which the first is constant."""
+        return np.hstack([np.ones((n, 1)), *([self.design.basis[0]] if self.design else [])])
+
+
+def fit(solve: Solver, problem: Problem[Regression]) -> Floats:
+    """Return the estimates, given the function that fits the base family to residuals."""
+    family, batch = problem.family, problem.batch
+    step = max(1, _MOST_CELLS // (batch.n * len(problem.fixed)))
+    if batch.size > step:
+        parts = (problem.on(batch.take(slice(at, at + step))) for at in range(0, batch.size, step))
+        return np.concatenate([fit(solve, part) for part in parts])
+    (term,) = batch.terms
+    is_plain = (
+        term.exact and term.window is None and sum(bool(a.design) for a in _axes(problem)) == 1
+    )
+    if is_plain and family.name in ("normal", "lognormal"):
+        return _least_squares(solve, problem)
+    strategies: list[Strategy] = [
+        lambda part: None if part.start is None else _Newton(part, part.starts()).maximum(),
+        lambda part: _Newton(part, _least_squares(solve, part)).maximum(),
+    ]
+    return first_success(problem, strategies)
+
+
+def _axes(problem: Problem[Regression]) -> list[Axis]:
+    designs = {each.index: (each.design, each.columns) for each in problem.family.varying}
+    return [
+        Axis(j, link, *designs.get(j, (None, slice(0))))
+        for j, link in enumerate(problem.family.links)
+        if problem.free[j]
+    ]
+
+
+def _least_squares(solve: Solver, problem: Problem[Regression]) -> Floats:
+    """Regress the values or their logs, and fit the base family to what is left."""
+    base, values, fixed = problem.family.base, problem.batch.values, problem.fixed
+    level = min((a for a in _axes(problem) if a.design), key=lambda axis: axis.columns.start)
+    assert level.design is not None
+    on_logs, p = base.domain[0] == 0, len(base.parameters)
+    if on_logs:
+        least = np.min(values, axis=1, keepdims=True, where=values > 0, initial=1e300)
+        values = np.log(np.maximum(values, least / 2))
+    basis, to_effects = level.design.basis
+    slopes = product(values, basis) / len(basis)
+    rest = values - product(slopes, basis.T)
+    theta = np.zeros((len(values), len(fixed)))
+    theta[:, level.columns] = slopes @ to_effects.T
+    if base.name in ("normal", "lognormal"):
+        theta[:, :p] = np.column_stack([rest.mean(axis=1), rest.std(axis=1)])
+    elif base.discrete:
+        theta[:, :p] = 5.0
+        theta[:, level.index] = np.exp(rest).mean(axis=1)
+    else:
+        rest = np.sort(np.exp(rest) if on_logs else rest, axis=1)
+        # A third parameter starts where every value is possible, and the likelihood well behaved.
+        held = np.append(
+            fixed[: min(p, 2)], np.nan_to_num(fixed[2:p], nan=_THIRD.get(base.name, 0))
+        )
+        theta[:, :p] = solve(Problem(base, Batch(rest), held)) if np.isnan(held).any() else held
+    return np.where(np.isnan(fixed), theta, fixed)
+
+
+class _Newton:
+    """Newton's method from `start`, in coordinates in which a step of 1 is a large one."""
+
+    def __init__(self, problem: Problem[Regression], start: Floats) -> None:
+        self.family, self.base, self.batch = problem.family, problem.family.base, problem.batch
+        self.axes, self.start = _axes(problem), start
+        self.matrices = [axis.matrix(self.batch.n) for axis in self.axes]
+        ends = np.cumsum([0, *(matrix.shape[1] for matrix in self.matrices)]).tolist()
+        self.blocks = [slice(*pair) for pair in pairwise(ends)]
+        low, high = np.array([(axis.link.low, axis.link.high) for axis in self.axes]).T
+        # The (B, q) linked parameters at the typical row, and how far each may move in its units.
+        linked = [axis.link.forward(start[:, axis.index]) for axis in self.axes]
+        self.centres = np.column_stack(linked).clip(low, high)
+        self.units = self._units()
+        self.room = (low - self.centres) / self.units, (high - self.centres) / self.units
+
+    def _units(self) -> Floats:
+        """The level moves in widths of the distribution, and the rest in their links' own units."""
+        units, typical = np.ones(self.centres.shape), self.start[:, : len(self.base.parameters)]
+        for k, axis in enumerate(self.axes):
+            if axis.columns.start != typical.shape[1]:
+                continue
+            if self.base.discrete:
+                units[:, k] = np.minimum(1, 3 / np.sqrt(typical[:, axis.index]))
+            else:
+                quartiles = self.base.ppf(_QUARTILES.repeat(len(typical), axis=0), typical)
+                on_logs = self.base.domain[0] == 0
+                units[:, k] = np.diff(np.log(quartiles) if on_logs else quartiles)[:, 0]
+        for k, axis in enumerate(self.axes):
+            if axis.link.power < 0 and self.base.discrete:
+                # A size matters only beside the mean.
+                units[:, k] = np.minimum(1, self.centres[:, k] + 10 / typical[:, -1])
+        return units
+
+    def maximum(self) -> Floats:
+        low = np.full((len(self.start), self.blocks[-1].stop), -np.inf)
+        high, firsts = -low, [block.start for block in self.blocks]
+        low[:, firsts], high[:, firsts] = self.room
+        points, status = newton.maximise(self._derivatives, low, high, self.batch.n, 100)
+        theta = self.start.copy()
+        for k, (axis, block) in enumerate(zip(self.axes, self.blocks, strict=True)):
+            moves = points[:, block] * self.units[:, [k]]
+            theta[:, axis.index] = axis.link.backward(self.centres[:, k] + moves[:, 0])
+            if axis.design is not None:
+                theta[:, axis.columns] += moves[:, 1:] @ axis.design.basis[1].T
+        theta[(status != newton.CONVERGED) & (status != newton.STALLED)] = np.nan
+        return theta
+
+    def _derivatives(self, points: Floats, rows: Ints) -> Derivatives:
+        n, pairs = self.batch.n, list(zip(self.matrices, self.blocks, strict=True))
+        moves = [points[:, block] @ matrix.T for matrix, block in pairs]
+        by_row = self._of_counts if self._has_formulas else self._by_differences
+        value, first, second = by_row(self.batch.take(rows), rows, moves)
+        gradient = np.hstack([first[k] @ matrix for k, matrix in enumerate(self.matrices)])
+        hessian = np.empty((*points.shape, points.shape[1]))
+        for j, (left, down) in enumerate(pairs):
+            for k, (right, across) in enumerate(pairs[: j + 1]):
+                hessian[:, down, across] = _weighted_products(left, second[j][k], right)
+                hessian[:, across, down] = hessian[:, down, across].transpose(0, 2, 1)
+        return value.mean(axis=1), gradient / n, hessian / n
+
+    def _linked(self, k: int, rows: Ints, moves: Floats) -> Floats:
+        """Return each row's linked parameter on an axis."""
+        axis, linked = self.axes[k], self.centres[rows, k, None] + self.units[rows, k, None] * moves
+        if axis.design is not None:
+            linked += self.start[rows, axis.columns] @ axis.design.centred.T
+        return linked
+
+    def _by_differences(self, batch: Batch, rows: Ints, moves: list[Floats]) -> _ByRow:
+        n, q = batch.n, len(self.axes)
+        own = np.repeat(self.start[rows, : len(self.base.parameters)], n, axis=0)
+
+        def logliks(moved: Floats) -> Floats:
+            for k, axis in enumerate(self.axes):
+                linked = self._linked(k, rows, moved[:, k].reshape(-1, n))
+                own[:, axis.index] = axis.link.backward(linked).ravel()
+            return self.family.row_logliks(batch, own).ravel()
+
+        value, first, second = newton.differentiate(
+            lambda sets: np.array([logliks(each) for each in sets]),
+            np.column_stack([each.ravel() for each in moves]),
+            *(np.repeat(end[rows], n, axis=0) for end in self.room),
+        )
+        return value.reshape(-1, n), first.T.reshape(q, -1, n), second.T.reshape(q, q, -1, n)
+
+    @cached_property
+    def _has_formulas(self) -> bool:
+        one_size = all(axis.design is None for axis in self.axes[:-1])
+        return self.base.discrete and one_size and counting.has_derivatives(self.batch)
+
+    def _of_counts(self, batch: Batch, rows: Ints, moves: list[Floats]) -> _ByRow:
+        """The axes are the dispersion, unless that is fixed, and the mean."""
+        *free, log_mean = (self._linked(k, rows, each) for k, each in enumerate(moves))
+        fixed = 1 / self.start[rows, 0] * (len(self.base.parameters) > 1)
+        dispersion = free[0][:, 0].copy() if free else fixed
+        value, m, d, mm, md, dd = counting.derivatives(batch.values, log_mean, dispersion)
+        a, b = self.units[rows, :1], self.units[rows, -1:]
+        if not free:
+            return value, [b * m], [[b * b * mm]]
+        return value, [a * d, b * m], [[a * a * dd], [a * b * md, b * b * mm]]
+
+
+def _weighted_products(left: Floats, weights: Floats, right: Floats) -> Floats:
+    """Return leftᵀ diag(w) right for each row w of the weights."""
+    if left.size * right.shape[1] > _MOST_CELLS:
+        return left.T @ (weights[:, :, None] * right)
+    products = (left[:, :, None] * right[:, None]).reshape(len(left), -1)
+    return (weights @ products).reshape(len(weights), left.shape[1], -1)
