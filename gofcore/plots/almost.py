@@ -49,11 +49,7 @@ def gap_figure(result: AlmostFit) -> go.Figure:
         hoverinfo="skip",
     )
     figure.add_scatter(
-        x=x,
-        y=model,
-        name=f"Model{alike}",
-        line=theme.line("model", width=1.6),
-        hovertemplate=hover,
+        x=x, y=model, name=f"Model{alike}", line=theme.line("model", width=1.6), hovertemplate=hover
     )
     figure.add_scatter(
         x=x,
@@ -93,13 +89,13 @@ def curve_figure(result: AlmostFit, epsilon: float | None = None) -> go.Figure:
     figure = theme.new_figure("Level α", f"ε*, in L{result.p:g} distance", height=360)
     curve = result.curve().replace(np.inf, np.nan)
     for bootstrap, role in _drawn(result).items():
-        figure.add_scatter(
-            x=curve["alpha"].to_numpy(),
-            y=curve[f"bootstrap_{bootstrap}"].to_numpy(),
-            mode="lines",
-            name=_name(result, bootstrap),
-            line=theme.line(role),
-            hovertemplate="α = %{x:.2~g}: ε* = %{y:.3~g}",
+        theme.curve(
+            figure,
+            curve["alpha"].to_numpy(),
+            curve[f"bootstrap_{bootstrap}"].to_numpy(),
+            role,
+            _name(result, bootstrap),
+            hover="α = %{x:.2~g}: ε* = %{y:.3~g}",
         )
     ends = curve["alpha"].iloc[[0, -1]].tolist()
     _level(figure, ends, result.distance, "Observed distance", "data")
@@ -114,14 +110,15 @@ def curve_figure(result: AlmostFit, epsilon: float | None = None) -> go.Figure:
             f"Bootstrap 3 has no curve. {result.why_withheld} The paper's two curves do not allow "
             "for that, so do not rely on them.",
         )
-    figure.add_scatter(
-        x=[result.alpha],
-        y=[result.epsilon_star],
-        mode="markers",
-        name="ε* as reported",
+    theme.dots(
+        figure,
+        [result.alpha],
+        [result.epsilon_star],
+        BOOTSTRAP_STYLES[result.bootstrap],
+        "ε* as reported",
+        size=12,
         showlegend=False,
-        marker=theme.marker(BOOTSTRAP_STYLES[result.bootstrap], size=12),
-        hovertemplate="α = %{x:.2~g}: ε* = %{y:.3~g}",
+        hover="α = %{x:.2~g}: ε* = %{y:.3~g}",
     )
     return theme.captioned(
         figure,
@@ -158,13 +155,14 @@ def order_figure(result: MixtureOrder) -> go.Figure:
             marker=theme.marker(role, size=9),
             hovertemplate=hover,
         )
-    figure.add_scatter(
-        x=orders,
-        y=[each.distance for each in fits],
-        mode="markers",
-        name="Observed distance",
-        marker=theme.marker("data", size=10),
-        hovertemplate=hover,
+    theme.dots(
+        figure,
+        orders,
+        [each.distance for each in fits],
+        "data",
+        "Observed distance",
+        size=10,
+        hover=hover,
     )
     _level(
         figure, ends, (1 - CLOSE) * fits[0].baseline, f"Close: G* = {percent(CLOSE)}", "envelope"
@@ -205,14 +203,7 @@ def _name(result: AlmostFit, bootstrap: int) -> str:
 
 
 def _level(figure: go.Figure, ends: list[float], height: float, name: str, role: str) -> None:
-    figure.add_scatter(
-        x=ends,
-        y=[height, height],
-        mode="lines",
-        name=name,
-        line=theme.line(role, width=1.5),
-        hovertemplate="%{y:.3~g}",
-    )
+    theme.curve(figure, ends, [height, height], role, name, width=1.5, hover="%{y:.3~g}")
 
 
 def _cdfs(result: AlmostFit) -> tuple[Floats, Floats, Floats]:

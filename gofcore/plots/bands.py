@@ -86,14 +86,14 @@ def width_figure(bands: Sequence[Bounds]) -> go.Figure:
         lower, upper = band.bounds(counts.clip(max=n))
         if _is_incomplete(bands):
             lower, upper = band.steps.below[counts], 1 - band.steps.above[counts]
-        figure.add_scatter(
-            x=logit(shares),
-            y=upper - lower,
+        theme.curve(
+            figure,
+            logit(shares),
+            upper - lower,
+            band.method,
+            band.test.label(),
             customdata=shares,
-            mode="lines",
-            name=band.test.label(),
-            line=theme.line(band.method),
-            hovertemplate="Share %{customdata:.4~%}<br>Width %{y:.3~p}",
+            hover="Share %{customdata:.4~%}<br>Width %{y:.3~p}",
         )
     also = "and on their limits" if _is_incomplete(bands) else "alone"
     also = "and on their dependence" if bands[0].observed.serial else also

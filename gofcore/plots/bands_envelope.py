@@ -34,7 +34,7 @@ def envelope_figure(result: GofResult, alpha: float) -> go.Figure:
     figure.add_scatter(y=low, showlegend=False, **edge)
     shade = theme.fill("envelope")
     figure.add_scatter(y=high, name="Calibrated envelope", fill="tonexty", fillcolor=shade, **edge)
-    figure.add_scatter(x=x, y=gap, mode="lines", name="Model", line=theme.line("model"))
+    theme.curve(figure, x, gap, "model", "Model")
     figure.add_traces(alert_traces(x, gap, outside, "Outside the envelope"))
     if not observed.recording.hidden:
         to_file_units(figure, observed)

@@ -34,13 +34,15 @@ def clusters_figure(
         these = present % 2 == parity
         left, right, height = starts[these], stops[these], sizes[present[these]]
         ground, gap = np.zeros(len(left)), np.full(len(left), np.nan)
-        figure.add_scatter(
-            x=np.column_stack([left, left, right, right, gap]).ravel(),
-            y=np.column_stack([ground, height, height, ground, gap]).ravel(),
-            mode="lines",
+        theme.curve(
+            figure,
+            np.column_stack([left, left, right, right, gap]).ravel(),
+            np.column_stack([ground, height, height, ground, gap]).ravel(),
+            role,
+            width=1.4,
+            dash="solid",
             fill="toself",
             fillcolor=theme.fill(role, 0.35),
-            line=theme.line(role, width=1.4, dash="solid"),
             hoverinfo="skip",
         )
         mine = number % 2 == parity
@@ -85,42 +87,40 @@ def count_figure(
         name=f"{formatting.percent(1 - look.alpha, 5)} envelope",
         hoverinfo="skip",
     )
-    figure.add_scatter(
-        x=levels,
-        y=curve.expected - base,
-        mode="lines",
-        name="Model",
-        line=theme.line("model", width=1.6),
-        hoverinfo="skip",
+    theme.curve(
+        figure, levels, curve.expected - base, "model", "Model", width=1.6, hoverinfo="skip"
     )
-    figure.add_scatter(
-        x=levels,
-        y=curve.counts - base,
+    theme.curve(
+        figure,
+        levels,
+        curve.counts - base,
+        "data",
+        "Data",
         customdata=np.column_stack([curve.counts, curve.expected]),
-        mode="lines",
-        name="Data",
-        line=theme.line("data"),
-        hovertemplate="Level %{x:.3~g}: %{customdata[0]:,} clusters, "
+        hover="Level %{x:.3~g}: %{customdata[0]:,} clusters, "
         "%{customdata[1]:,.1f} expected<extra></extra>",
     )
     outside = (curve.counts < low) | (curve.counts > high)
     if outside.any():
-        figure.add_scatter(
-            x=levels[outside],
-            y=(curve.counts - base)[outside],
-            mode="markers",
-            name="Outside",
-            marker=theme.marker("alert", size=8),
+        theme.dots(
+            figure,
+            levels[outside],
+            (curve.counts - base)[outside],
+            "alert",
+            "Outside",
+            size=8,
             hoverinfo="skip",
         )
-    figure.add_scatter(
-        x=look.levels,
-        y=np.full(len(look.levels), 0.02),
+    theme.dots(
+        figure,
+        look.levels,
+        np.full(len(look.levels), 0.02),
+        "cluster",
+        "The test's levels",
+        size=11,
+        symbol="triangle-up",
         yaxis="y2",
-        mode="markers",
-        name="The test's levels",
-        marker=theme.marker("cluster", size=11, symbol="triangle-up"),
-        hovertemplate="%{x:.3~g}",
+        hover="%{x:.3~g}",
     )
     if marked is not None:
         figure.add_vline(marked, line=theme.line("reference", width=1.6))

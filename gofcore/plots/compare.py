@@ -48,22 +48,18 @@ def quantile_figure(fits: Sequence[Fit]) -> go.Figure:
     scale = np.log10 if logarithmic else np.asarray
     low, high = scale(values[[0, -1]])
     left, right = low, high
-    figure.add_scatter(
-        x=values[[0, -1]],
-        y=values[[0, -1]],
-        name="Perfect fit",
-        mode="lines",
-        line=theme.line("reference", width=1.6),
-    )
+    theme.curve(figure, values[[0, -1]], values[[0, -1]], "reference", "Perfect fit", width=1.6)
     for number, fit in enumerate(fits):
         quantiles = theme.finite(data.model(fit).ppf(levels))
         keep = thin(quantiles - values, x=values, limit=_MARKERS)
-        figure.add_scatter(
-            x=quantiles[keep],
-            y=values[keep],
-            name=theme.escape(fit.model.title),
-            mode="markers",
-            marker=theme.marker(number, size=6, opacity=0.8),
+        theme.dots(
+            figure,
+            quantiles[keep],
+            values[keep],
+            number,
+            theme.escape(fit.model.title),
+            size=6,
+            opacity=0.8,
         )
         drawn = theme.finite(scale(quantiles[keep]))
         left, right = np.nanmin([left, *drawn]), np.nanmax([right, *drawn])
@@ -89,9 +85,7 @@ def tail_figure(fits: Sequence[Fit]) -> go.Figure:
     shares = np.minimum(at_most, at_least)
     keep = thin(np.log(shares), x=values, limit=2 * _MARKERS)
     figure = theme.new_figure(theme.data_title(observed), "Chance of a value this far out")
-    figure.add_scatter(
-        x=values[keep], y=shares[keep], name=data.name, mode="markers", marker=theme.marker("data")
-    )
+    theme.dots(figure, values[keep], shares[keep], "data", data.name)
     logarithmic = theme.is_long(data.typical())
     even = (np.geomspace if logarithmic else np.linspace)(values[0], values[-1], _CURVE_POINTS)
     x = np.union1d(even, values[:: len(values) // _CURVE_POINTS + 1])
@@ -166,17 +160,17 @@ def distance_figure(standings: Standings) -> go.Figure:
     for turn, (size, bound, name) in enumerate(sorted(nearest.values())):
         # Alternate heights keep neighbouring names apart on a narrow screen.
         place = {"x": size, "y": np.log10(bound), "ax": 0, "ay": 18 + 16 * (turn % 2)}
-        short = name.removeprefix("normal_")
         figure.add_annotation(
-            **place, text=short, arrowcolor=theme.NEUTRAL, arrowwidth=1, standoff=7
+            **place, text=name, arrowcolor=theme.NEUTRAL, arrowwidth=1, standoff=7
         )
     ends = min(nearest) - 0.8, max(nearest) + 0.8
-    figure.add_scatter(
-        x=ends,
-        y=[(1 - CLOSE) * points[0][2].baseline] * 2,
-        name=f"Close (G* = {formatting.percent(CLOSE)})",
-        mode="lines",
-        line=theme.line("reference", width=1.6),
+    theme.curve(
+        figure,
+        ends,
+        [(1 - CLOSE) * points[0][2].baseline] * 2,
+        "reference",
+        f"Close (G* = {formatting.percent(CLOSE)})",
+        width=1.6,
         hoverinfo="skip",
     )
     figure.update_layout(xaxis={"dtick": 1, "range": ends}, yaxis={"type": "log", "dtick": "D2"})

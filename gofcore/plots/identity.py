@@ -44,12 +44,14 @@ def process_figure(look: IdentityProcess, axis: str = "data", *, upper: bool = F
     outside = np.abs(process) > critical
     if outside.any():
         _curve(figure, x, np.where(outside, process, np.nan), "Outside", "alert", width=3.4)
-    figure.add_scatter(
-        x=peak_x,
-        y=[height],
-        mode="markers",
-        name=f"Supremum, d = {formatting.number(look.statistic)}",
-        marker=theme.marker("alert" if look.rejected else "data", size=15, symbol="star"),
+    theme.dots(
+        figure,
+        peak_x,
+        [height],
+        "alert" if look.rejected else "data",
+        f"Supremum, d = {formatting.number(look.statistic)}",
+        size=15,
+        symbol="star",
         cliponaxis=False,
     )
     is_plain = axis == "data" and not is_logged(look.fit.observed)
@@ -134,12 +136,14 @@ def limit_figure(look: IdentityProcess, count: int = 20, seed: int = 0) -> go.Fi
     figure = theme.new_figure(_axis_title(look, "probability"), "V", height=380)
     _envelope(figure, 0, 1, critical, f"{formatting.percent(1 - look.alpha, 5)} envelope of V")
     breaks = np.full((count, 1), np.nan)
-    figure.add_scatter(
-        x=np.tile(np.append(t, np.nan), count).astype(np.float32),
-        y=np.hstack([limits, breaks]).ravel().astype(np.float32),
-        mode="lines",
-        name="Paths of V",
-        line=theme.line("model", width=1, color=theme.fill("model", 0.45)),
+    theme.curve(
+        figure,
+        np.tile(np.append(t, np.nan), count).astype(np.float32),
+        np.hstack([limits, breaks]).ravel().astype(np.float32),
+        "model",
+        "Paths of V",
+        width=1,
+        color=theme.fill("model", 0.45),
         hoverinfo="skip",
     )
     trace = paths.trace(_telling_pieces(paths, critical))

@@ -75,16 +75,16 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
         draw("Average's interval" if several else "Model's interval", "model", x, *limits)
     if several:
         for number, (fit, own) in enumerate(zip(ensemble.fits, found.each, strict=True)):
-            figure.add_scatter(
-                x=x,
-                y=np.maximum(own[:, 0], floor / 100),
-                mode="lines",
-                name="Each model",
+            theme.curve(
+                figure,
+                x,
+                np.maximum(own[:, 0], floor / 100),
+                "reference",
+                "Each model",
+                width=1,
                 legendgroup="Each model",
                 showlegend=number == 0,
-                line=theme.line("reference", width=1),
-                hovertemplate=theme.escape(fit.model.title)
-                + "<br>%{x}<br>%{y:.3~p}<extra></extra>",
+                hover=theme.escape(fit.model.title) + "<br>%{x}<br>%{y:.3~p}<extra></extra>",
             )
     title = theme.escape(ensemble.fits[0].model.family.title)
     draw("Average" if several else f"Model: {title}", "model", x, fitted)

@@ -43,13 +43,15 @@ def bars_figure(result: PowerResult, printed: Mapping[str, float] | None = None)
         hoverinfo="skip",
     )
     if quoted:
-        figure.add_scatter(
-            x=list(quoted.values()),
-            y=[titles[names.index(name)] for name in quoted],
-            name="Printed in the paper",
-            mode="markers",
-            marker=theme.marker("model", size=13, line={"color": "white", "width": 1.5}),
-            hovertemplate="%{y}: printed as %{x:.1%}<extra></extra>",
+        theme.dots(
+            figure,
+            list(quoted.values()),
+            [titles[names.index(name)] for name in quoted],
+            "model",
+            "Printed in the paper",
+            size=13,
+            line={"color": "white", "width": 1.5},
+            hover="%{y}: printed as %{x:.1%}<extra></extra>",
         )
     figure.add_vline(result.alpha, line=theme.line("reference", width=1.5))
     figure.update_xaxes(range=(0, 1.2), tickformat=".0%", tickvals=[0, 0.5, 1], showgrid=True)

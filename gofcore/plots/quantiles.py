@@ -23,14 +23,7 @@ def quantiles_figure(look: QuantileTest, *, centred: bool = False) -> go.Figure:
 
     y_title = "Sample less model quantile" if centred else "Sample quantile"
     figure = theme.new_figure(f"Model quantile of {name}", y_title, height=420)
-    figure.add_scatter(
-        x=model,
-        y=model - base,
-        mode="lines",
-        line=theme.line("model", width=1.4),
-        name="Model",
-        hoverinfo="skip",
-    )
+    theme.curve(figure, model, model - base, "model", "Model", width=1.4, hoverinfo="skip")
     # Sample quantiles are biased, so a bar need not be centred on the model, or even hold it.
     figure.add_scatter(
         x=np.repeat(model, 3),

@@ -1,7 +1,7 @@
 """One look for every figure: colours, dashes, layout, captions and safe text.
 
 A plotting function starts from `new_figure` (or passes its subplots to `styled`), draws with
-`line`, `marker` and `fill`, and ends with ``return captioned(figure, "What it shows.")``.
+`curve`, `dots` and `fill`, and ends with ``return captioned(figure, "What it shows.")``.
 
 The colours are mid-tones near Okabe and Ito's palette, which stand out on white and on near-black
 alike, so a figure need not know where it is shown. Leave text and grid colours unset: the
@@ -119,6 +119,23 @@ def line(role: str | int, *, width: float = 2.2, **more: Any) -> dict[str, Any]:
 def marker(role: str | int, *, size: float = 6, **more: Any) -> dict[str, Any]:
     """A trace's ``marker=`` for a role (see `style`)."""
     return {"color": style(role).colour, "symbol": style(role).symbol, "size": size, **more}
+
+
+def curve(
+    figure: go.Figure, x: Any, y: Any, role: str | int, name: Any = None, **more: Any
+) -> None:
+    """Draw a line in a role's style. `more` has options of the line or the trace, and `hover`."""
+    look = line(role, **{k: more.pop(k) for k in ("width", "dash", "shape", "color") if k in more})
+    more["hovertemplate"] = more.pop("hover", None)
+    figure.add_scatter(x=x, y=y, name=name, mode="lines", line=look, **more)
+
+
+def dots(figure: go.Figure, x: Any, y: Any, role: str | int, name: Any = None, **more: Any) -> None:
+    """Draw markers as `curve` draws a line."""
+    own = ("size", "symbol", "opacity", "line", "line_width")
+    look = marker(role, **{k: more.pop(k) for k in own if k in more})
+    more["hovertemplate"] = more.pop("hover", None)
+    figure.add_scatter(x=x, y=y, name=name, mode="markers", marker=look, **more)
 
 
 def fill(role: str | int, opacity: float = 0.18) -> str:

@@ -30,12 +30,8 @@ def tail_figure(result: ThresholdFit) -> go.Figure:
     tail, theta = x[x > threshold], result.thetas[[result.best]]
     edges = observed.recording.bounds(tail)[0][None]
     fitted = cdf_sf_within(result.search.family, theta, window(threshold), edges)[1][0]
-    figure.add_scatter(
-        x=tail,
-        y=fitted * result.n_tail / observed.n,
-        name=theme.model_name(result.model),
-        mode="lines",
-        line=theme.line("model"),
+    theme.curve(
+        figure, tail, fitted * result.n_tail / observed.n, "model", theme.model_name(result.model)
     )
     figure.update_yaxes(theme.log_axis((-np.log10(observed.n), 0)))
     if threshold > 0:

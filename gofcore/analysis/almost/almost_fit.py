@@ -66,9 +66,6 @@ def almost_fit(
         The level of the test.
     replicates : int
         The number of bootstrap resamples.
-    seed : int, Generator or None
-        With the data and the options, it alone decides the result. A Generator or None gives a
-        new seed, which the result records.
     bootstrap : {3, 2, 1}
         3 bounds the distance to the fitted model. 1 and 2 are the paper's, and bound the distance
         to the family's best member, which is unknown: 1 by a quantile of the resampled distances,
@@ -76,12 +73,8 @@ def almost_fit(
     resolution : "auto" or float
         The step in which the values were recorded. The model is rounded alike, so that rounding is
         no distance; 0 treats the values as exact, as the paper does.
-    dependence : {"auto", "independent", "serial"}
-        Whether to allow for dependence from row to row; by default, where the rows show it.
-    progress : callable, optional
-        Called with the fraction done.
-    executor : concurrent.futures.Executor, optional
-        Where the resamples run. By default, on this machine's cores.
+    dependence, seed, progress, executor
+        As in `goodness_of_fit`.
 
     Returns
     -------

@@ -186,7 +186,7 @@ def confidence_band(
     level = checks.number("level", level, *LEVEL_RANGE)
     report = checked_progress(progress)
     n, alpha = observed.n, 1 - level
-    # The anchors are cached, so finding them one by one costs nothing and lets the caller stop us.
+    # The exact values behind an extrapolation are cached; computing each here reports progress.
     for size in ANCHORS if n > ANCHORS[-1] else ():
         exact_critical_value(test, size, alpha)
         report(0.1 + 0.7 * size / ANCHORS[-1])

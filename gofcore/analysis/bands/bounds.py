@@ -205,10 +205,7 @@ class Bounds:
         if discrete:
             # A cell of one count stands for that count, and a wider class for those within it.
             single = high - low <= max(self.observed.resolution, 1)
-            low, high = (
-                np.where(single, x, np.ceil(low)),
-                np.where(single, x, np.floor(high)),
-            )
+            low, high = (np.where(single, x, np.ceil(low)), np.where(single, x, np.floor(high)))
         # A quantile lies from where the upper bound reaches q to where the lower bound does.
         lower, upper = self.steps.below, 1 - self.steps.above
         first = np.concatenate([[-np.inf], low])[np.searchsorted(upper, levels)]

@@ -12,7 +12,7 @@ from gofcore.recording.incomplete.rows import Rows
 from gofcore.recording.incomplete.turnbull import RiskTable, at_risk
 from gofcore.recording.observed import Observed
 
-# Effective sizes are rounded down to a ladder with this ratio, so that few bands are inverted.
+# Effective sample sizes are rounded down to powers of this ratio, so that few bands are computed.
 _RUNG = 1.08
 # Under late entry, a band starts where this many rows are at risk, and this share of the most.
 _FEWEST_AT_RISK, _LEAST_SHARE = 5, 0.1
@@ -102,7 +102,7 @@ def _product_limit(rows: Rows, test: Test, kappa: float) -> Steps:
     with np.errstate(all="ignore"):
         survival = np.append(1.0, np.cumprod(1 - events / np.maximum(risk, 1)))
         greenwood = np.append(0.0, np.cumsum(events / risk / (risk - events)))
-        # Where nobody is left, the variance says nothing; Peto's size takes over.
+        # Where the survival estimate is 0, so is Greenwood's variance; use Peto's effective size.
         sizes = (1 - survival) / (survival * greenwood)
         sizes[1:] = np.where(risk > events, sizes[1:], risk / survival[:-1])
         onward = np.append(risk, 0.0)

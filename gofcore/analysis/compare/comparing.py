@@ -73,19 +73,10 @@ def compare(
         have produced the data is left out.
     alpha : float
         The level of the verdicts and of the bounds ε*.
-    resolution : "auto" or float
-        The step in which the values were recorded; 0 treats them as exact.
-    dependence : {"auto", "independent", "serial"}
-        Whether to allow for dependence from row to row; by default, where the rows show it.
     replicates : int, optional
         For each model. By default 999; fewer for over 5,000 values, and more for a small `alpha`.
-    seed : int, Generator or None
-        With the data and the options, it alone decides the result. A Generator or None gives a
-        new seed, which the result records.
-    progress : callable, optional
-        Called with the fraction done.
-    executor : concurrent.futures.Executor, optional
-        Where the replicates run. By default, on this machine's cores.
+    resolution, dependence, seed, progress, executor
+        As in `goodness_of_fit`.
 
     Returns
     -------

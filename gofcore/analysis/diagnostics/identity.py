@@ -237,7 +237,7 @@ def _steepest(paths: IdentityPaths, *, climbs: bool) -> tuple[int, int]:
         moves = ends[length - 1 :] - starts[: n + 2 - length]
         moves = moves if climbs else ends[: n + 1 - length] - starts[length:]
         first = int(moves.argmax())
-        # The head start keeps one wide gap from outranking the sparse stretch around it.
+        # The added constant keeps one wide gap from outranking the sparse stretch around it.
         steepness = float(moves[first]) / math.sqrt(length + n / 10)
         best = max(best, (steepness, first, first + length - climbs))
     return best[1], best[2]

@@ -113,7 +113,7 @@ def _between_rows(model: Model, turn: float, observed: Observed) -> tuple[Model,
     best = int(np.abs(places.clip(starts, stops) - places).argmin())
     cut = float(places.clip(starts, stops)[best])
     is_after = known.high > cut
-    # The fewer rows move.
+    # Shift whichever side of the cut has fewer rows.
     back = turn * (2 * int(is_after.sum()) <= observed.n)
     start, shifts = cut - back, np.where(is_after, 0.0, turn) - back
     return Model(VonMisesTurn(turn, start), model.fixed), _moved(observed, shifts, start, turn)

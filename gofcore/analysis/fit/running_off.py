@@ -17,7 +17,7 @@ from gofcore.distributions.regression.links import MOVED
 from gofcore.errors import GofError
 from gofcore.recording.incomplete.rows import Rows
 
-# The search stops about this short of a log-likelihood that it can only approach.
+# Where the likelihood has no maximum, the optimiser stops about this far below its supremum.
 _SHORT = 1e-3
 # A density has piled up when it is this many times 1 / the distance to the next value or limit.
 _PILED, _PILED_ON_ONE = 1e4, 1e30
@@ -48,7 +48,7 @@ def _has_shrunk(model: Model, theta: Floats, rows: Rows) -> str | None:
         return _has_shrunk_given(model, family, theta, rows)
     low, high = rows.low.max(), rows.high.min()
     if not is_point.any():
-        # Of a shared edge, the rows only say how the probability is split over its two sides.
+        # Intervals that all meet at one edge determine only the probability on each side of it.
         sides = np.array([np.sum(rows.high <= low), np.sum(rows.low >= high)]) * (low == high)
         most = special.xlogy(sides, sides / max(sides.sum(), 1)).sum()
         is_split = low == high and (model.n_free < 2 or rows.truncated)
@@ -62,7 +62,7 @@ def _has_shrunk(model: Model, theta: Floats, rows: Rows) -> str | None:
     at = marks.searchsorted(values)
     gaps = np.minimum(values - marks[at - 1], marks[at + 1] - values)
     heights = family.logpdf(values[None], theta)[0] + np.log(gaps)
-    # Whole samples have Smith's estimate at a pole, which may stand very high on tied values.
+    # A complete sample gets Smith's estimate, whose density may rightly be huge at tied values.
     most = np.where((counts > 1) & (rows.truncated or not is_point.all()), _PILED, _PILED_ON_ONE)
     if not (piled := (heights > np.log(most)) & np.isfinite(gaps)).any():
         return None
@@ -80,7 +80,7 @@ def _has_shrunk_given(model: Model, family: Regression, theta: Floats, rows: Row
     slack = np.where(rows.seen, _SLACK * (rows.high - rows.low), 0) + 1e-6 * size
     is_within = ((medians >= rows.low - slack) & (medians <= rows.high + slack)).all()
     can_shrink = MOVED[family.name][1] in model.free and not family.discrete
-    # Near 0, a density that has a pole there is high with no piling up.
+    # A density with a pole at 0 is rightly high near it, so scale by the distance from the pole.
     heights = np.minimum(heights, heights + np.log((rows.values - family.domain[0]) / size))
     if not can_shrink or not (is_within or (heights[is_point] > np.log(_PILED**2)).any()):
         return None

@@ -14,7 +14,7 @@ from gofcore.distributions.populations.kinds import Modelled, Population
 from gofcore.errors import GofError
 from gofcore.recording.observed import observe
 
-# The verdict's p-values from which none of the departure is kept, and up to which all of it is.
+# The data's departure is dropped above the first of these p-values, and kept below the second.
 _CHANCE, _CLEAR = 0.1, 0.002
 _REPLICATES = 999
 # Samples that are this many times smaller than the data cannot detect the data's chance departure.

@@ -114,7 +114,7 @@ class Ensemble:
             rows[:, 1], rows[:, 2] = np.fmin(*rows.T[:2]), np.fmax(*rows.T[::2])
         if len(each) == 1:
             return Estimates(each[0], np.array(each))
-        # A model with nothing fitted has one draw, which must weigh as much as all of another's.
+        # A specified model has a single draw, which is repeated to match the other models' counts.
         most = max(map(len, drawn))
         even = [values.repeat(most, axis=0) if len(values) == 1 else values for values in drawn]
         lower, upper = pooled_limits(even, self.weights.tolist(), self.level)

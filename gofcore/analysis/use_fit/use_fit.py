@@ -74,22 +74,13 @@ def use_fit(
         other values keeps its parameters and their intervals, and `x` only tests it.
     level : float
         The confidence level of every interval, from 0.5 to 0.999.
-    resolution : "auto" or float
-        The step in which the values were recorded; 0 treats them as exact.
-    dependence : {"auto", "independent", "serial"}
-        Whether to allow for dependence from row to row; by default, where the rows show it.
     at : dict, optional
         Given other columns, a value of each: the rows that percentiles and chances are for. By
         default they are for a typical row.
     replicates : int, optional
         For each model. By default 999; more for a level above 0.99, fewer for over 100,000 values.
-    seed : int, Generator or None
-        With the data and the options, it alone decides the result. A Generator or None gives a
-        new seed, which the result records.
-    progress : callable, optional
-        Called with the fraction done.
-    executor : concurrent.futures.Executor, optional
-        Where the replicates run. By default, on this machine's cores.
+    resolution, dependence, seed, progress, executor
+        As in `goodness_of_fit`.
 
     Returns
     -------

@@ -30,16 +30,17 @@ def mark_limits(figure: go.Figure, data: Empirical) -> str:
         x, counts = np.unique(limits[marked], return_counts=True)
         keep = np.unique(np.linspace(0, len(x) - 1, _MOST_MARKS).astype(int))
         symbol = f"triangle-{'right' if word == 'larger' else 'left'}"
-        figure.add_scatter(
-            x=x[keep],
-            y=np.full(len(keep), 0.02),
+        theme.dots(
+            figure,
+            x[keep],
+            np.full(len(keep), 0.02),
+            "censored",
+            f"Censored: {word}" if len(sides) > 1 else "Censored",
+            size=9 if len(x) < 60 else 6,
+            symbol=symbol,
             yaxis="y2",
             customdata=counts[keep],
-            mode="markers",
-            name=f"Censored: {word}" if len(sides) > 1 else "Censored",
-            marker=theme.marker("censored", size=9 if len(x) < 60 else 6, symbol=symbol),
-            hovertemplate=f"%{{customdata:,}} known only to be {word} than %{{x:.6~g}}"
-            "<extra></extra>",
+            hover=f"%{{customdata:,}} known only to be {word} than %{{x:.6~g}}<extra></extra>",
         )
     if not sides:
         return ""

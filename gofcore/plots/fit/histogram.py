@@ -55,13 +55,7 @@ def histogram_figure(fit: Fit, departures: Sequence[Departure] = ()) -> go.Figur
         height = modelled[zero]
         if binned.edges[zero] == 0:  # The bar starts at 0, where the CDF has already jumped.
             height += fit.params["zero_share"] / binned.widths[zero]
-        figure.add_scatter(
-            x=binned.centres[zero],
-            y=height,
-            name="With its zeros",
-            mode="markers",
-            marker=theme.marker("model", size=11),
-        )
+        theme.dots(figure, binned.centres[zero], height, "model", "With its zeros", size=11)
         marks += " The diamond is the height that it expects of the bar with the zeros."
     for departure in departures:
         _shade(figure, fit, departure, reach)
@@ -106,12 +100,7 @@ def _shade(figure: go.Figure, fit: Fit, departure: Departure, reach: tuple[float
     if text in near:
         return
     figure.add_annotation(
-        x=x,
-        y=1 - 0.07 * len(near),
-        yref="paper",
-        yanchor="top",
-        text=text,
-        showarrow=False,
+        x=x, y=1 - 0.07 * len(near), yref="paper", yanchor="top", text=text, showarrow=False
     )
 
 

@@ -77,12 +77,13 @@ def qq_figure(result: GofResult, alpha: float = 0.05, *, centred: bool = False) 
         far = np.array(limits) + np.array([-3, 3]) * (limits[1] - limits[0])
         ends = 10**far if logarithmic else far
         _envelope(figure, x, np.clip(floor, *ends), np.clip(ceiling, *ends), alpha)
-    figure.add_scatter(
-        x=x[[0, -1]],
-        y=diagonal[[0, -1]],
-        name=theme.model_name(fit.model),
-        mode="lines",
-        line=theme.line("model", width=1.8),
+    theme.curve(
+        figure,
+        x[[0, -1]],
+        diagonal[[0, -1]],
+        "model",
+        theme.model_name(fit.model),
+        width=1.8,
         hoverinfo="skip",
     )
     details = np.column_stack([observed.values[keep], observed.rows[keep]]) if plain else None
@@ -95,14 +96,15 @@ def qq_figure(result: GofResult, alpha: float = 0.05, *, centred: bool = False) 
     )
     for role, name, chosen in kinds:
         if (shown := chosen[keep]).any():
-            figure.add_scatter(
-                x=x[shown],
-                y=y[shown],
-                name=name,
-                mode="markers",
-                marker=theme.marker(role, size=7 if n <= 100 else 5),
+            theme.dots(
+                figure,
+                x[shown],
+                y[shown],
+                role,
+                name,
+                size=7 if n <= 100 else 5,
                 customdata=None if details is None else details[shown],
-                hovertemplate=hover + "the model expects %{x:.6~g}<extra></extra>",
+                hover=hover + "the model expects %{x:.6~g}<extra></extra>",
             )
     if data is not None and has_estimate:
         is_table = data.classes is not None

@@ -42,22 +42,24 @@ def probability_figure(fit: Fit) -> go.Figure:
     across = theme.padded(scale(np.r_[x, ends]), 0.05)
     up = theme.padded(y, 0.1)
     figure = theme.new_figure(theme.data_title(data.observed), "Share at or below")
-    figure.add_scatter(
-        x=10 ** np.array(across) if logarithmic else across,
-        y=across,
-        name=theme.model_name(fit.model),
-        mode="lines",
-        line=theme.line("model", width=1.8),
+    theme.curve(
+        figure,
+        10 ** np.array(across) if logarithmic else across,
+        across,
+        "model",
+        theme.model_name(fit.model),
+        width=1.8,
         hoverinfo="skip",
     )
-    figure.add_scatter(
-        x=x[keep],
-        y=y[keep],
+    theme.dots(
+        figure,
+        x[keep],
+        y[keep],
+        "data",
+        data.name,
+        size=7 if len(x) <= 100 else 5,
         customdata=levels[keep],
-        name=data.name,
-        mode="markers",
-        marker=theme.marker("data", size=7 if len(x) <= 100 else 5),
-        hovertemplate="%{customdata:.3~p} at or below %{x:.6~g}<extra></extra>",
+        hover="%{customdata:.3~p} at or below %{x:.6~g}<extra></extra>",
     )
     marks = censoring.mark_limits(figure, data)
     # The line stays in view where it misses the points.
@@ -119,13 +121,15 @@ def survivals_figure(fits: Sequence[Fit], names: Sequence[str] = ()) -> go.Figur
     if data.censored and known.side == 1:
         limits = np.unique(known.low[~known.seen])
         limits = limits[np.unique(np.linspace(0, len(limits) - 1, _MOST_MARKS).astype(int))]
-        figure.add_scatter(
-            x=limits,
-            y=1 - shares[np.maximum(np.searchsorted(x, limits, "right") - 1, 0)],
-            name="Censored",
-            mode="markers",
-            marker=theme.marker("data", size=9, symbol="line-ns-open"),
-            hovertemplate="censored at %{x:.6~g}<extra></extra>",
+        theme.dots(
+            figure,
+            limits,
+            1 - shares[np.maximum(np.searchsorted(x, limits, "right") - 1, 0)],
+            "data",
+            "Censored",
+            size=9,
+            symbol="line-ns-open",
+            hover="censored at %{x:.6~g}<extra></extra>",
         )
         sentence += " Ticks mark the censored rows."
     else:
@@ -239,14 +243,14 @@ def _steps(
         x, y = np.r_[min(grid[0], x[0]), x], np.r_[y[0], y]
     keep = thin(y, x=x)
     has_risk_set = data.known.side == 1
-    figure.add_scatter(
-        x=x[keep],
-        y=y[keep],
+    theme.curve(
+        figure,
+        x[keep],
+        y[keep],
+        "data",
+        name,
         customdata=at_risk(data.known, x[keep]) if has_risk_set else None,
-        name=name,
-        mode="lines",
-        line=theme.line("data"),
-        hovertemplate=f"%{{y:.3~g}} at %{{x:.6~g}}{'; %{customdata:,} at risk' * has_risk_set}"
+        hover=f"%{{y:.3~g}} at %{{x:.6~g}}{'; %{customdata:,} at risk' * has_risk_set}"
         "<extra></extra>",
     )
 

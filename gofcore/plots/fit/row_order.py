@@ -24,29 +24,31 @@ def row_order_figure(observed: Observed) -> go.Figure:
     known = observed.known
     seen = shown[known.seen[order[shown]]]
     size = 6 if n < 500 else 4
-    figure.add_scatter(
-        x=rows[seen],
-        y=values[seen],
-        mode="markers",
-        name="values",
-        marker=theme.marker("data", size=size, opacity=0.7),
-        hovertemplate="row %{x}: %{y}<extra></extra>",
+    theme.dots(
+        figure,
+        rows[seen],
+        values[seen],
+        "data",
+        "values",
+        size=size,
+        opacity=0.7,
+        hover="row %{x}: %{y}<extra></extra>",
     )
     which = "The values" if len(shown) == n else f"{len(shown):,} of the values, with the extremes,"
     sentence = f"{which} in the order of the file."
     if not known.seen.all():
         _limits(figure, observed, order[shown], size)
         return theme.captioned(
-            figure,
-            f"{sentence} A censored row is drawn by its limits, not as a value.",
+            figure, f"{sentence} A censored row is drawn by its limits, not as a value."
         )
     stretches = np.array_split(np.arange(n), int(np.clip(n // 20, 1, _STRETCHES)))
-    figure.add_scatter(
-        x=[rows[end] for stretch in stretches for end in stretch[[0, -1]]],
-        y=np.repeat([np.median(values[stretch]) for stretch in stretches], 2),
-        mode="lines",
-        name="local median",
-        line=theme.line("envelope", dash="solid"),
+    theme.curve(
+        figure,
+        [rows[end] for stretch in stretches for end in stretch[[0, -1]]],
+        np.repeat([np.median(values[stretch]) for stretch in stretches], 2),
+        "envelope",
+        "local median",
+        dash="solid",
         hoverinfo="skip",
     )
     if known.staggered:
@@ -59,20 +61,24 @@ def _limits(figure: go.Figure, observed: Observed, shown: Ints, size: int) -> No
     for word, marked, limits in open_rows(known):
         if (these := shown[marked[shown]]).size:
             symbol = f"triangle-{'up' if word == 'larger' else 'down'}-open"
-            figure.add_scatter(
-                x=rows[these],
-                y=limits[these],
-                mode="markers",
-                name=f"{word} than this",
-                marker=theme.marker("censored", size=size + 2, symbol=symbol),
-                hovertemplate=f"row %{{x}}: {word} than %{{y}}<extra></extra>",
+            theme.dots(
+                figure,
+                rows[these],
+                limits[these],
+                "censored",
+                f"{word} than this",
+                size=size + 2,
+                symbol=symbol,
+                hover=f"row %{{x}}: {word} than %{{y}}<extra></extra>",
             )
     if (these := shown[(~known.seen & np.isfinite(known.high - known.low))[shown]]).size:
-        figure.add_scatter(
-            x=np.repeat(rows[these], 3),
-            y=np.column_stack([known.low[these], known.high[these], these * np.nan]).ravel(),
-            mode="lines",
-            name="between limits",
-            line=theme.line("censored", width=1.6, dash="solid"),
-            hovertemplate="row %{x}: a limit of %{y}<extra></extra>",
+        theme.curve(
+            figure,
+            np.repeat(rows[these], 3),
+            np.column_stack([known.low[these], known.high[these], these * np.nan]).ravel(),
+            "censored",
+            "between limits",
+            width=1.6,
+            dash="solid",
+            hover="row %{x}: a limit of %{y}<extra></extra>",
         )
