@@ -7,7 +7,7 @@ The shortlist holds the models that the data cannot tell apart. With
 from argparse import ArgumentParser, Namespace
 
 from gofcore.advice import joined
-from gofcore.cli import options, terminal, use
+from gofcore.cli import options, outputs, terminal, use
 
 EXAMPLES = """\
 examples:
@@ -34,6 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_questions(parser, lead="averaged over the shortlist, ")
     use.add_subject(parser)
     options.add_details(parser, "every model")
+    outputs.add_figure(parser, ("density", "qq", "tail", "survival", "distance"))
     options.add_json(parser)
     options.add_settings(parser, "999 for each model")
 
@@ -54,6 +55,7 @@ def run(asked: Namespace) -> None:
             averaged = average_shortlist(sample, standings, at=use.row(asked), **settings)
         answers = ask(averaged, asked.percentile, asked.above, asked.units)
     unanswered = [_NO_AVERAGE] * (questioned and averaged is None)
+    outputs.save_figure(asked, standings)
     if asked.json:
         found = standings.to_dict()
         found["averaged"] = None if averaged is None else with_answers(averaged, answers)

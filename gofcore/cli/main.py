@@ -12,7 +12,19 @@ from types import ModuleType
 
 import gofcore
 from gofcore import advice, printing
-from gofcore.cli import compare, flags, many, options, report, serve, terminal, test, threshold, use
+from gofcore.cli import (
+    compare,
+    flags,
+    many,
+    options,
+    outputs,
+    report,
+    serve,
+    terminal,
+    test,
+    threshold,
+    use,
+)
 from gofcore.errors import GofError
 
 COMMANDS: dict[str, ModuleType] = {
@@ -32,8 +44,9 @@ examples:
   gofcore test wells.xlsx --model gamma    the verdict, in the terminal
   gofcore test --help                      a command's options
 
-Exit status is 0 when the analysis ran, whatever it found, and 2 for bad input
-or a question about the file, whose choices are listed as flags to add."""
+Exit status is 0 when the analysis ran, whatever it found; 3 when --check
+fails; and 2 for bad input or a question about the file, whose choices are
+listed as flags to add."""
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -78,10 +91,10 @@ def _run_command(name: str, words: list[str]) -> int:
     asked = options.parse(parser, words)
     with terminal.stopping_at_once(), advice.spelling(partial(flags.spell, parser, asked)):
         try:
-            command.run(asked)
+            outputs.check_figure(asked)
+            return command.run(asked) or 0
         except GofError as error:
             return _refuse(error)
-    return 0
 
 
 def _refuse(error: GofError) -> int:

@@ -5,7 +5,7 @@ The p-values are adjusted by Holm's method for the number of tests.
 
 from argparse import ArgumentParser, Namespace
 
-from gofcore.cli import options, terminal
+from gofcore.cli import options, outputs, terminal
 
 EXAMPLES = """\
 examples:
@@ -17,6 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_data(parser, several=True)
     parser.add_argument("--by", metavar="C", help="split one column by the values of this one")
     options.add_model(parser)
+    outputs.add_figure(parser)
     options.add_json(parser)
     options.add_settings(parser, "9,999 for each")
 
@@ -29,6 +30,7 @@ def run(asked: Namespace) -> None:
     choices["dependence"] = asked.dependence
     with options.simulation(asked, "Testing") as settings:
         result = fit_many(asked.content, asked.model, **choices, **settings, **reading)
+    outputs.save_figure(asked, result)
     if asked.json:
         terminal.show_json(result.to_dict())
     else:

@@ -9,8 +9,7 @@ from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from dataclasses import replace
 
 from gofcore.advice import spelt
-from gofcore.cli import options, terminal
-from gofcore.errors import GofError
+from gofcore.cli import options, outputs, terminal
 
 EXAMPLES = """\
 examples:
@@ -39,7 +38,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(asked: Namespace) -> None:
-    _check_output(asked.output, asked.file)
+    if asked.output != "-":
+        outputs.check_path(asked.output, asked.file)
 
     from gofcore.results import labelled
     from gofcore.sharing.findings import Origin
@@ -58,17 +58,3 @@ def run(asked: Namespace) -> None:
         found.save(asked.output)
         lines = [spelt(found.result.verdict()), *labelled(found.warnings), f"Wrote {asked.output}"]
         terminal.show("\n".join(lines))
-
-
-def _check_output(output: str, file: str | None) -> None:
-    """Refuse before the work what would fail after it."""
-    if output == "-":
-        return
-    folder = os.path.dirname(output) or "."
-    if os.path.isdir(output) or not os.path.isdir(folder):
-        cause = "it is a folder" if os.path.isdir(output) else f"there is no folder {folder!r}"
-        raise GofError(f"Cannot write {output!r}: {cause}. Choose another path with -o.")
-    if file and os.path.exists(file) and os.path.exists(output) and os.path.samefile(file, output):
-        raise GofError(
-            f"The report would overwrite the data, {file!r}. Choose another path with -o."
-        )

@@ -5,7 +5,8 @@ The p-values stay valid when parameters are fitted and values are rounded.
 
 from argparse import ArgumentParser, Namespace
 
-from gofcore.cli import options, terminal
+from gofcore.cli import checking, options, outputs, terminal
+from gofcore.errors import GofError
 
 EXAMPLES = """\
 examples:
@@ -13,49 +14,62 @@ examples:
   gofcore test rivers.csv --model lognormal --json
   gofcore test sizes.csv --column size --counts count --model "normal(mean=25)"
   gofcore test looms.csv --column breaks --given wool,tension --model poisson
+  gofcore test michelson.csv --within 30 --check --figure fit.png
   cat values.txt | gofcore test - --tests verdict,ks"""
-
-_HINT = "Add --details for each test."
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_data(parser)
     options.add_model(parser)
     options.add_tests(parser)
+    checking.add_arguments(parser, "the model")
+    parser.add_argument("--methods", action="store_true", help="also print a sentence for a paper")
     options.add_details(parser, "each test")
+    outputs.add_figure(
+        parser, ("qq", "histogram", "probability", "survival", "cumulative_hazard", "hazard")
+    )
     options.add_json(parser)
     options.add_settings(parser, "9,999")
 
 
-def run(asked: Namespace) -> None:
-    from gofcore.analysis.almost.relevance import relevance
+def run(asked: Namespace) -> int:
+    from gofcore.analysis.almost.relevance import closeness, remark
+    from gofcore.analysis.almost.result import Decision
     from gofcore.analysis.diagnostics.terms import check_result_terms
     from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
     from gofcore.calibration.running import share
+    from gofcore.checks import can_reject
     from gofcore.sharing.exports import result_dict
 
-    sample = options.sample(asked)
+    sample, alpha, margin = options.sample(asked), asked.alpha, asked.within
     with options.simulation(asked, "Testing") as settings:
-        progress = settings.pop("progress")
-        result = goodness_of_fit(
-            sample,
-            asked.model,
-            tests=asked.tests,
-            alpha=asked.alpha,
-            progress=share(progress, 0, 0.85),
-            **settings,
-        )
-        remark = relevance(
-            result,
-            alpha=asked.alpha,
-            progress=share(progress, 0.85, 1),
-            executor=settings["executor"],
-        )
-        terms = check_result_terms(result, alpha=asked.alpha, executor=settings["executor"])
+        progress, executor = settings["progress"], settings["executor"]
+        settings["progress"] = share(progress, 0, 0.85)
+        result = goodness_of_fit(sample, asked.model, tests=asked.tests, alpha=alpha, **settings)
+        try:
+            almost = closeness(result, share(progress, 0.85, 1), executor)
+            decision = None if margin is None else almost.within(margin)
+        except GofError as refusal:
+            almost, reason = None, f"No margin can be shown. {refusal.message}"
+            decision = None if margin is None else Decision(margin, 1.0, False, reason)
+        terms = check_result_terms(result, alpha=alpha, executor=executor)
+    is_decided = result.pvalue is not None and can_reject(result.replicates - result.failed, alpha)
+    status = checking.status(asked, result.rejected if is_decided else None, decision)
+    weighed = remark(result, almost, alpha)
+    outputs.save_figure(asked, result)
     if asked.json:
-        terminal.show_json(result_dict(result, asked.alpha, remark, terms))
-        return
+        bound = checking.as_json(None if almost is None else almost.epsilon_star, decision)
+        terminal.show_json(result_dict(result, alpha, weighed, terms) | bound)
+        return status
     full = asked.details or bool(asked.tests)
-    pattern = None if terms is None else terms.sentence()
-    rest = f"Column {sample.name!r}: {result.details() if full else result.summary()}"
-    terminal.show(result.verdict(), remark, pattern, rest, None if full else _HINT)
+    hints = ["--within MARGIN to test your margin"] * (margin is None and almost is not None)
+    hints += ["--details for each test"] * (not full)
+    terminal.show(
+        result.verdict(),
+        weighed if decision is None else decision.sentence,
+        None if terms is None else terms.sentence(),
+        f"Column {sample.name!r}: {result.details() if full else result.summary()}",
+        result.methods() if asked.methods else None,
+        f"Add {', or '.join(hints)}." if hints else None,
+    )
+    return status

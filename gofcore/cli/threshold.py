@@ -5,7 +5,7 @@ The p-value allows for the choice, which each replicate repeats.
 
 from argparse import ArgumentParser, Namespace
 
-from gofcore.cli import options, terminal
+from gofcore.cli import options, outputs, terminal
 
 EXAMPLES = """\
 examples:
@@ -17,6 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_data(parser)
     about = "pareto, zeta for counts, or generalized_pareto (default: pareto)"
     parser.add_argument("-m", "--model", metavar="M", dest="tail", help=about)
+    outputs.add_figure(parser)
     options.add_json(parser)
     options.add_settings(parser, "999")
 
@@ -31,6 +32,7 @@ def run(asked: Namespace) -> None:
     sample = options.sample(asked)
     with options.simulation(asked, "Choosing") as settings:
         result = threshold_fit(sample, model, alpha=asked.alpha, **settings)
+    outputs.save_figure(asked, result)
     if asked.json:
         terminal.show_json(result.to_dict())
     else:

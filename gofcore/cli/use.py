@@ -8,7 +8,7 @@ With several models, as in --model gamma,lognormal, the answers are averaged.
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
-from gofcore.cli import options, terminal
+from gofcore.cli import options, outputs, terminal
 
 EXAMPLES = """\
 examples:
@@ -24,6 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_model(parser)
     options.add_questions(parser)
     add_subject(parser)
+    outputs.add_figure(parser)
     options.add_json(parser)
     options.add_settings(parser, "999")
 
@@ -81,6 +82,7 @@ def run(asked: Namespace) -> None:
     with options.simulation(asked, "Resampling") as settings:
         result = use_fit(sample, model, level=level, at=row(asked), **settings)
     answers = ask(result, asked.percentile, asked.above, asked.units)
+    outputs.save_figure(asked, answers[0] if answers else result)
     if asked.json:
         heading = {"format": JSON_FORMAT, "column": sample.name}
         terminal.show_json(heading | with_answers(result, answers))

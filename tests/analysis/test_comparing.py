@@ -3,6 +3,7 @@
 import json
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -229,3 +230,10 @@ def test_any_values_give_a_table_or_a_refusal(values, models):
     assert json.dumps(table.standings.to_dict(), allow_nan=False)
     for view in ("density", "qq", "tail", "distance"):
         assert theme.caption(table.plot(view))
+
+
+@pytest.mark.parametrize("again", [deepcopy, lambda table: pickle.loads(pickle.dumps(table))])
+def test_a_copy_keeps_its_results(faithful, again):
+    twin = again(faithful)
+    assert twin.standings is not faithful.standings
+    assert (twin.shortlist, repr(twin)) == (faithful.shortlist, repr(faithful))

@@ -4,6 +4,7 @@ import html
 import io
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -268,3 +269,42 @@ def test_compare_prints_its_shortlist_and_the_next_few(run):
 def test_a_proviso_is_printed_once(run):
     output = run("use", *WAITING, "--percentile", 10, "--percentile", 90, "--above", 80)[1]
     assert output.count("clearly reject") == 1
+
+
+def test_check_follows_the_verdict_or_else_the_margin(run, run_json, waiting):
+    assert run("test", *WAITING, "--check")[0] == 3
+    assert run("test", *WAITING, "--check", "-m", "normal_mixture(k=2)")[0] == 0
+    assert run("test", *WAITING, "--check", "--within", 5)[0] == 0
+    assert run("test", *WAITING, "--check", "--within", 2, "--json")[0] == 3
+    assert run("test", *WAITING, "--check", "--within", 500, "-m", "cauchy")[0] == 3
+    assert run("test", *WAITING, "--check", "--tests", "ks")[:2] == (2, "")
+    assert run("test", *WAITING, "--within", 0)[0] == 2
+    found = run_json("test", *WAITING, "--within", 2)
+    assert found["epsilon_star"] == gof.almost_fit(waiting).epsilon_star
+    assert found["within"]["shown"] is False
+
+
+def test_the_methods_sentence_has_the_data_the_fit_and_the_outcome(run):
+    (sentence,) = [x for x in run("test", *WAITING, "--methods")[1].splitlines() if "seed 0" in x]
+    for part in (
+        "n = 272",
+        "mean 70.8",
+        "was rejected at the 5% level (p = 0.01)",
+        "99 replicates",
+    ):
+        assert part in sentence
+    assert ". " not in sentence
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+@pytest.mark.parametrize(("name", "start"), [("a.png", b"\x89PNG"), ("a.SVG", b"<svg")])
+def test_a_figure_is_saved(run, tmp_path, name, start):
+    assert run("test", *WAITING, "--figure", tmp_path / name, "--view", "histogram")[0] == 0
+    assert (tmp_path / name).read_bytes().startswith(start)
+
+
+def test_a_figure_that_cannot_be_saved_is_refused(run, tmp_path, monkeypatch):
+    assert ".png or .svg" in run("many", *WAITING, "--figure", tmp_path / "a.pdf")[2]
+    monkeypatch.setitem(sys.modules, "kaleido", None)
+    assert "gofcore[figures]" in run("use", *WAITING, "--figure", tmp_path / "a.png")[2]

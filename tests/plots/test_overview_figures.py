@@ -93,3 +93,10 @@ def test_whatever_can_be_tested_can_be_drawn(values, model, centred):
     assert binned.below + binned.counts.sum() + binned.above == len(values)
     assert theme.caption(histogram_figure(result.fit, named_departures(result.fit)))
     assert np.isfinite(qq_figure(result, centred=centred).layout.yaxis.range).all()
+
+
+def test_a_view_may_come_first(waiting):
+    result = gof.goodness_of_fit(waiting, replicates=19)
+    assert result.plot("qq") == result.plot()
+    assert result.plot("histogram") == result.plot(view="histogram")
+    assert result.fit.plot("qq").data

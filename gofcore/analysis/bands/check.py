@@ -135,7 +135,7 @@ class BandCheck(Result):
         stretches = {"stretches": self.to_frame().to_dict("records")}
         return plain(subject | band | stretches) | self._members("inside", "dependence")
 
-    def plot(self, *, view: str = "ecdf") -> Figure:
+    def plot(self, view: str = "ecdf") -> Figure:
         """Draw the curve along the band, in one of the views of `Band.plot`."""
         return self._draw(view)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import deepcopy
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -96,6 +97,14 @@ class Comparison(pd.DataFrame):  # type: ignore[misc]
     @property
     def plot(self) -> _Plots:
         return _Plots(self)
+
+    def __copy__(self) -> Comparison:
+        return self.__deepcopy__({id(self.standings): self.standings})
+
+    def __deepcopy__(self, memo: dict[int, Any] | None = None) -> Comparison:
+        frame = Comparison(self.to_frame())
+        frame.standings = deepcopy(self.standings, memo)
+        return frame
 
     def _is_unchanged(self) -> bool:
         return hasattr(self, "standings") and self.equals(self.standings.to_frame())

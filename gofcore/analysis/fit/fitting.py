@@ -262,7 +262,7 @@ class Fit(Result):
     def plot(self, view: str = "histogram") -> Figure:
         """Return a plotly figure of the data with the model.
 
-        `view` is "histogram", "probability" (such as Weibull paper), "survival",
+        `view` is "histogram", "qq", "probability" (such as Weibull paper), "survival",
         "cumulative_hazard" or "hazard".
         """
         return self._draw(view)

@@ -13,12 +13,13 @@ import pandas as pd
 from gofcore import checks, formatting
 from gofcore.advice import joined, remedies_of, spelt
 from gofcore.analysis.fit.fitting import Fit
-from gofcore.analysis.goodness.verdict import if_serial, verdict_sentence
+from gofcore.analysis.goodness.verdict import fit_phrase, if_serial, verdict_sentence
 from gofcore.arrays import Floats
 from gofcore.calibration.exact import exact_critical_value
 from gofcore.calibration.pvalues import monte_carlo_error, simulated_critical_value
 from gofcore.checks import can_reject
 from gofcore.errors import GofError
+from gofcore.installation import VERSION
 from gofcore.methods.base import Test
 from gofcore.methods.transform.pit import Pit
 from gofcore.remarks import sort_out
@@ -202,12 +203,40 @@ class GofResult(Result):
                 f"give so small a p-value ({formatting.p_equals(self.pvalue)}). "
                 f"Use at least {checks.fewest_replicates(alpha) + self.failed:,}."
             )
-        sentence = verdict_sentence(self.fit, self.pvalue, alpha)
-        if self.serial_pvalue is not None:
-            sentence = joined(sentence, if_serial(self.pvalue, self.serial_pvalue, alpha))
-        return self.qualified(sentence)
+        return self._with_doubts(verdict_sentence(self.fit, self.pvalue, alpha), alpha)
 
     sentence = verdict
+
+    def methods(self) -> str:
+        """Return one sentence for a paper: the data, the fit, the test and its outcome."""
+        fit, used = self.fit, self.replicates - self.failed
+        data = [f"n = {self.n:,}", *fit.losses]
+        values = [f"{name} {formatting.number(self.params[name], 6)}" for name in fit.whole.free]
+        estimates = f", fitted by maximum likelihood ({', '.join(values)})," * bool(values)
+        if self.pvalue is None or not can_reject(used, self.alpha):
+            tests = [
+                f"{t.test.label()} ({formatting.p_equals(t.pvalue)})" for t in self.tests.values()
+            ]
+            outcome = f"was tested by {formatting.listing(tests, len(tests))}"
+        else:
+            outcome = (
+                f"was {'not ' * (not self.rejected)}rejected at the "
+                f"{formatting.percent(self.alpha)} level ({formatting.p_equals(self.pvalue)}) by a "
+                f"weighted minimum-p combination of {len(self.weights)} goodness-of-fit tests"
+            )
+        if self.weights or any(each.method == "simulated" for each in self.tests.values()):
+            outcome += f", calibrated by a parametric bootstrap of {used:,} replicates"
+            outcome += " with the data's serial dependence" * fit.observed.serial
+        return self._with_doubts(
+            f"For {fit.observed.name} ({', '.join(data)}), {fit_phrase(fit)}{estimates} {outcome} "
+            f"(gofcore {VERSION}, seed {self.seed}).",
+            self.alpha,
+        )
+
+    def _with_doubts(self, sentence: str, alpha: float) -> str:
+        if self.pvalue is not None and self.serial_pvalue is not None:
+            sentence = joined(sentence, if_serial(self.pvalue, self.serial_pvalue, alpha))
+        return self.qualified(sentence)
 
     def details(self) -> str:
         """Return all that printing the result shows below its verdict."""
@@ -266,13 +295,19 @@ class GofResult(Result):
                 "seed": self.seed,
                 "alpha": self.alpha,
                 "sentence": self.verdict(),
+                "methods": self.methods(),
                 "notes": self.notes,
                 "warnings": self.warnings,
             }
         )
 
-    def plot(self, alpha: float | None = None, *, view: str = "qq") -> Figure:
-        """Return the Q–Q plot with its envelope, or any `view` of `Fit.plot`, as a figure."""
+    def plot(self, alpha: float | str | None = None, *, view: str = "qq") -> Figure:
+        """Return the Q–Q plot with its envelope at `alpha`, or any `view` of `Fit.plot`.
+
+        The view may also come first, as for every other result: ``plot("histogram")``.
+        """
+        if isinstance(alpha, str):
+            alpha, view = None, alpha
         return self._draw(self.alpha if alpha is None else alpha, view)
 
     @staticmethod

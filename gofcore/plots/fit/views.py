@@ -1,18 +1,22 @@
 """The pictures of one sample against one model, by the name of the view."""
 
+from collections.abc import Callable
+
 from plotly.graph_objects import Figure
 
 from gofcore import checks
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.analysis.goodness.verdict import named_departures
+from gofcore.plots.compare import OVERLAYS
 from gofcore.plots.fit import reliability
 from gofcore.plots.fit.empirical import Empirical
 from gofcore.plots.fit.histogram import histogram_figure
 from gofcore.plots.fit.qq import qq_figure
 
-_OF_A_FIT = {
+_OF_A_FIT: dict[str, Callable[[Fit], Figure]] = {
     "histogram": histogram_figure,
+    "qq": lambda fit: OVERLAYS["qq"]([fit]),
     "probability": reliability.probability_figure,
     "survival": reliability.survival_figure,
     "cumulative_hazard": reliability.cumulative_hazard_figure,
@@ -28,7 +32,7 @@ def fit_figure(fit: Fit, view: str) -> Figure:
 def result_figure(result: GofResult, alpha: float, view: str) -> Figure:
     """Draw any view. After a rejection, the histogram shades what the verdict names."""
     alpha = checks.probability("alpha", alpha)
-    if checks.choice("view", view, ["qq", *_OF_A_FIT]) == "qq":
+    if checks.choice("view", view, _OF_A_FIT) == "qq":
         return qq_figure(result, alpha)
     if view == "histogram" and result.pvalue is not None and result.pvalue <= alpha:
         return histogram_figure(result.fit, named_departures(result.fit))
