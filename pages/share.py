@@ -26,7 +26,7 @@ st.write(
     "One HTML file that opens offline and prints well: the verdict, figures, tables, assumptions, "
     "a methods paragraph and citations. Its figures show the data's values."
 )
-button = st.empty()
+button = st.container()
 compared = controls.toggle(
     "Include the comparison of families", "compare", result.n <= MOST_COMPARED
 )
@@ -99,7 +99,7 @@ with st.container(horizontal=True):
     st.download_button(
         "Download the code", report.snippet, "analysis.py", "text/x-python", **download
     )
-    if source.kind == "paste":
+    if demo is None:
         st.download_button("Download the data", lambda: source.content, source.name, **download)
 
 st.header("Link", anchor=False)
@@ -110,7 +110,7 @@ else:
         "This opens the Overview with the same data and settings. On any other page, copy the "
         "browser's address, which also carries that page's controls."
     )
-    query = settings.query(only=settings.SHARED)
+    query = settings.query(of_page=False)
     st.code(urljoin(st.context.url or "", f"./?{query}"), language=None, wrap_lines=True)
 
 st.header("Figures", anchor=False)

@@ -38,7 +38,7 @@ def snippet(report: Findings) -> str:
         _call("result", "goodness_of_fit", sample, model, **chosen, **simulated),
         "print(result.verdict())",
         "print(result.params)",
-        "print(result.to_frame())",
+        'print(result.to_frame().drop(columns="good_at").to_string(index=False))',
     ]
     if (terms := report.terms) is not None:
         size: dict[str, Any] = {"alpha": report.alpha, "replicates": terms.replicates}

@@ -6,7 +6,7 @@ Use these in place of Streamlit's own, inside ``with column:`` to place them::
     view = controls.choice("View", "view", {"ecdf": "Around the ECDF", "centred": "Centred"})
 
 The second argument is the setting's name in the address. It belongs to the current page, so two
-pages may both have an "n"; but the names in `gofcore.ui.settings.SHARED` ("alpha", "seed",
+pages may both have an "n"; but the names in `gofcore.ui.description.SHARED` ("alpha", "seed",
 "model", ...) are the sidebar's. Whatever the address or the browser sends is checked against the
 bounds or options, and the default stands in for what fails. Labels are Markdown: escape a user's
 text. Further keywords, such as ``help=`` and ``format=``, go to the Streamlit widget.
@@ -22,7 +22,7 @@ import streamlit as st
 from gofcore import limits
 from gofcore.errors import GofError
 from gofcore.ui import settings, text
-from gofcore.ui.settings import Written, written
+from gofcore.ui.description import Written, written
 
 Number = TypeVar("Number", int, float)
 Value = TypeVar("Value")
@@ -41,16 +41,17 @@ def slider(
 def number(
     label: str, name: str, low: Number, high: Number, default: Number, **more: Any
 ) -> Number:
-    """A box for a number, an integer if `default` is one.
-
-    With ``in_data_units=True``, it returns to its default when other data is loaded.
-    """
-    if more.pop("in_data_units", False):
-        settings.mark_in_data_units(name)
+    """A box for a number, an integer if `default` is one."""
     kind = type(default)
     bounds = {"min_value": kind(low), "max_value": kind(high)}
     more = {"format": "%d" if kind is int else "%g", "value": default, **more}
     return _draw(st.number_input, label, name, default, between(low, high, kind), bounds, more)
+
+
+def optional_number(label: str, name: str, low: float, high: float, **more: Any) -> float | None:
+    """A box for a number, which is empty until the visitor gives one."""
+    domain, more = {"min_value": low, "max_value": high}, {"format": "%g", "value": None, **more}
+    return _draw(st.number_input, label, name, None, between(low, high, float), domain, more)
 
 
 def choice(
@@ -179,7 +180,6 @@ def _draw(
             then()
 
     # New bounds or options make a new widget, which cannot hand back a value from the old ones.
-    owner = "shared" if name in settings.SHARED else page
-    key = f"{owner}-{name}-{zlib.crc32(ascii(domain).encode()):x}"
+    key = f"{page}-{name}-{zlib.crc32(ascii(domain).encode()):x}"
     bound(widget, label, key, value, on_change=changed, **domain, **more)
     return value

@@ -37,6 +37,11 @@ def drop_uploads() -> None:
         context.uploaded_file_mgr.remove_session_files(context.session_id)
 
 
+def is_connected(session: str) -> bool:
+    """Whether a browser's tab is showing this session."""
+    return runtime.exists() and runtime.get_instance().is_active_session(session)
+
+
 def close_abandoned(sessions: Iterable[str]) -> None:
     """End those of these sessions that no browser is connected to, with all that they hold."""
     server = runtime.get_instance()

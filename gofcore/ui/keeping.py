@@ -1,14 +1,14 @@
-"""Keep a visitor's data and settings through a reload, or a spell offline.
+"""Keep a visitor's data and settings through a reload or a spell offline, and for a new tab.
 
-They stay in the server's memory, under a secret. A page that has been offline sends that back as
-the value of a hidden control. A page that is reloaded has it in a cookie. The address has only the
-cookie's name, which tells a browser's tabs apart and is no use to anyone else.
+They stay in the server's memory, under a secret of the browser and a name for each tab. A page that
+has been offline sends both back as the value of a hidden control. A page that is reloaded has the
+secret in a cookie and the name in its address, where it is no use to anyone else.
 """
 
 import json
-import re
 import secrets
-from dataclasses import dataclass
+import threading
+from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
@@ -16,30 +16,38 @@ from gofcore.io.values.contents import forget_cells
 from gofcore.ui import internals, running, settings, sources
 from gofcore.ui.internals import Place
 from gofcore.ui.runtime.cache import KEPT, KEPT_HOURS, MISSING
+from gofcore.ui.sources import Visit
 
-_PARAMETER, _CONTROL = "tab", "tab-secret"
+_CONTROL, _COOKIE = "tab-secret", "gofcore-"
 # A first letter says whether the page was showing the visitor's own data.
 _OWN, _ANY = "o", "a"
-_NAME = re.compile(rf"([{_OWN}{_ANY}])([0-9a-f]{{8}})")
+_MOST_TABS, _MOST_OFFERED = 12, 3
+_lock = threading.RLock()
 
 
 @dataclass(frozen=True)
-class _Claim:
-    name: str
-    secret: str
-    files: tuple[int, ...]
+class _Tab:
+    visit: Visit
+    session: str
+
+
+@dataclass
+class _Browser:
+    """What is kept for one browser. Its tabs are in the order of their last change."""
+
+    tabs: dict[str, _Tab] = field(default_factory=dict)
+    results: set[bytes] = field(default_factory=set)
+    sessions: set[str] = field(default_factory=set)
+    cookie: str = field(default_factory=lambda: _COOKIE + secrets.token_hex(4))
 
 
 def arrive(address: str, hidden: Place) -> None:
     """Begin a run of a page. In a new session, take up what its tab had."""
-    is_new = "claim" not in st.session_state
-    if is_new:
-        st.session_state["claim"] = None
+    if "claim" not in st.session_state:
         _recover(_control(hidden), address)
     else:
         settings.arrive(address)
-        _renew_claim()
-        st.session_state[_CONTROL] = _kind() + st.session_state["claim"].secret
+        st.session_state[_CONTROL] = _kind() + ":".join(st.session_state["claim"])
         _control(hidden)
     with hidden:
         _ask_again_on_return()
@@ -55,65 +63,84 @@ def _ask_again_on_return() -> None:
 
 
 def _recover(returned: str, address: str) -> None:
-    kind, secret = returned[:1], returned[1:]
-    if not returned and (named := _NAME.fullmatch(st.query_params.get(_PARAMETER, ""))):
-        kind, secret = named[1], st.context.cookies.get(f"gofcore-{named[2]}", "")
-    if (kept := KEPT.get(secret.encode(errors="replace"))) is MISSING:
-        settings.arrive(address)
-        if kind == _OWN:
-            sources.lose("gone")
-        return
-    name, files, chosen, st.session_state["results"], st.session_state["sessions"] = kept
-    sources.restore(files)
-    settings.restore(chosen)
+    said = returned or st.query_params.get(settings.TAB, "")
+    name, _, secret = said[1:].partition(":")
+    known = _known(secret if returned else "")
+    secret = next((each for each in known if name in known[each].tabs), next(iter(known), ""))
+    tab = known[secret].tabs.get(name) if secret else None
+    # A tab that is still open keeps its name, and its duplicate goes on under another.
+    if tab is None or (not returned and internals.is_connected(tab.session)):
+        name = secrets.token_hex(4)
+    st.session_state["claim"] = name, secret or secrets.token_urlsafe(24)
+    if secret:
+        st.session_state["results"] = known[secret].results
+    if tab is not None:
+        sources.resume(tab.visit)
     # Back online, a page sends the address that it was first opened with.
-    settings.arrive(address, from_address=not returned)
-    st.session_state["claim"] = _Claim(name, secret, _identities())
+    settings.arrive(address, from_address=tab is None or not returned)
+    if tab is None and said.startswith(_OWN):
+        sources.lose("gone")
 
 
-def _renew_claim() -> None:
-    """Other data get another secret, so that a duplicate of this tab does not find them."""
-    claim, files = st.session_state["claim"], _identities()
-    if claim is None or claim.files != files:
-        st.session_state["claim"] = _Claim(secrets.token_hex(4), secrets.token_urlsafe(24), files)
-        if claim is not None:
-            KEPT.drop(claim.secret.encode())
-            st.session_state["expiring"] = _cookie(claim, 0)
+def _known(*further: str) -> dict[str, _Browser]:
+    """What is kept under the browser's secrets. Tabs that began together each have their own."""
+    cookies = (value for name, value in st.context.cookies.items() if name.startswith(_COOKIE))
+    found = {each: KEPT.get(each.encode(errors="replace")) for each in (*further, *cookies)}
+    return {secret: browser for secret, browser in found.items() if browser is not MISSING}
 
 
 def keep() -> tuple[str, str]:
     """Store the present state. Return the address's part, and the script that sets the cookie."""
-    _renew_claim()
-    claim, script = st.session_state["claim"], st.session_state.pop("expiring", "")
-    results = st.session_state.setdefault("results", set())
-    sizes = {id(each.content): len(each.content) for each in sources.loaded()}
-    sessions = st.session_state.setdefault("sessions", set())
-    sessions.add(internals.session_id())
-    state = claim.name, sources.snapshot(), settings.snapshot(), results, sessions
-    KEPT.keep(claim.secret.encode(), state, sizes)
-    if claim.files:
-        script += _cookie(claim, KEPT_HOURS * 3600)
-    return f"{_PARAMETER}={_kind()}{claim.name}" * bool(claim.files or sources.lost()), script
+    (name, secret), visit = st.session_state["claim"], sources.visit()
+    with _lock:
+        browser = _known(secret).get(secret) or _Browser()
+        browser.results = st.session_state.setdefault("results", browser.results)
+        browser.sessions.add(internals.session_id())
+        others = [(key, tab) for key, tab in browser.tabs.items() if key != name]
+        # Tabs without data are the first to make room.
+        others.sort(key=lambda item: bool(item[1].visit.private))
+        browser.tabs = dict(
+            [*others[1 - _MOST_TABS :], (name, _Tab(visit, internals.session_id()))]
+        )
+        _store(secret, browser)
+    has_data = any(tab.visit.own for tab in browser.tabs.values())
+    arguments = json.dumps([browser.cookie, secret, round(KEPT_HOURS * 3600) * has_data])
+    tab = f"{settings.TAB}={_kind()}{name}" * bool(visit.own or sources.lost())
+    return tab, f"gofcore.setCookie(...{arguments});"
+
+
+def _store(secret: str, browser: _Browser) -> None:
+    files = (each.file for tab in browser.tabs.values() for each in tab.visit.own.values())
+    KEPT.keep(secret.encode(), browser, {id(file.content): len(file.content) for file in files})
+
+
+def elsewhere() -> dict[str, Visit]:
+    """The latest visits of this browser's other tabs that hold data, by the name of those data."""
+    found: dict[str, Visit] = {}
+    for browser in _known(*st.session_state.get("claim", ())[1:]).values():
+        for tab in reversed(browser.tabs.values()):
+            if private := tab.visit.private:
+                shown = tab.visit.description
+                file = (shown if shown in private else private[-1]).file
+                found.setdefault(file.name, replace(tab.visit, wanted=file.kind, loss=None))
+    return dict(list(found.items())[:_MOST_OFFERED])
 
 
 def forget() -> None:
-    """Drop the visitor's data wherever the server has them, also from before a reload."""
+    """Drop the visitor's data wherever the server has them, but for other tabs that are open."""
     running.forget_results()
     forget_cells()
     sources.lose("removed")
     internals.drop_uploads()
-    if earlier := st.session_state.pop("sessions", set()) - {internals.session_id()}:
-        internals.close_abandoned(earlier)
+    mine = internals.session_id()
+    with _lock:
+        for secret, browser in _known(*st.session_state.get("claim", ())[1:]).items():
+            staying = {each for each in browser.sessions - {mine} if internals.is_connected(each)}
+            internals.close_abandoned(browser.sessions - staying - {mine})
+            browser.sessions = staying
+            browser.tabs = {k: tab for k, tab in browser.tabs.items() if tab.session in staying}
+            _store(secret, browser)
 
 
 def _kind() -> str:
     return _OWN if sources.is_private() else _ANY
-
-
-def _identities() -> tuple[int, ...]:
-    return tuple(id(each.content) for each in sources.loaded())
-
-
-def _cookie(claim: _Claim, seconds: float) -> str:
-    arguments = [f"gofcore-{claim.name}", claim.secret, round(seconds)]
-    return f"gofcore.setCookie(...{json.dumps(arguments)});"

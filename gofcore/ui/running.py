@@ -111,8 +111,9 @@ def _noted(key: bytes) -> bytes:
 
 def forget_results() -> None:
     """Drop from the cache all that this visitor has asked for, since it holds their data."""
-    for key in st.session_state.pop("results", ()):
-        RESULTS.drop(key)
+    keys = st.session_state.get("results", set())
+    while keys:
+        RESULTS.drop(keys.pop())
 
 
 def close_streams() -> None:
@@ -244,7 +245,7 @@ class _Bar:
 
 def _stop_if_unwanted() -> None:
     # Any look at the session lets Streamlit raise, if the page has been rerun or closed.
-    st.session_state.get("settings")
+    st.session_state.get("run")
 
 
 def _services(function: Callable[..., Any], bar: _Bar) -> dict[str, Any]:

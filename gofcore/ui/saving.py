@@ -7,7 +7,7 @@ import streamlit as st
 from gofcore import limits
 from gofcore.errors import GofError, Question
 from gofcore.reading import saved
-from gofcore.ui import settings, sources, state
+from gofcore.ui import sources, state
 
 # Spelt out in JSON, a larger file could pass the limit of what may be opened.
 _LARGEST = limits.MAX_FILE_BYTES // 2
@@ -15,22 +15,13 @@ _LARGEST = limits.MAX_FILE_BYTES // 2
 
 def present() -> saved.Saved:
     """Return the analysis as it stands."""
-    source = state.source()
     try:
         reading = state.sample_options()
     except GofError:
         reading = state.reading_options()
     if sources.demo() is None and _is_in_doubt():
         reading.pop("column", None)  # To name it would settle the question.
-    analysis = {
-        "model": state.model_string(),
-        "alpha": state.alpha(),
-        "resolution": state.resolution(),
-        "seed": state.seed(),
-        "replicates": state.replicates(),
-        "dependence": state.dependence(),
-    }
-    return saved.Saved(source.name, source.content, reading, analysis, settings.of_pages())
+    return sources.description().saved(reading, state.model_string())
 
 
 def _is_in_doubt() -> bool:

@@ -1,118 +1,116 @@
-"""What a visitor has chosen, kept apart from the widgets and mirrored in the address.
+"""The pages' own settings, kept apart from the widgets and mirrored in the address.
 
 Streamlit forgets a widget that is not on screen, and forbids changing one that is. A setting here
 has neither limit: `gofcore.ui.controls` draws it, and any code may read or `put` it at any time.
-A setting belongs to the page that draws it, unless its name is in `SHARED`.
+It needs no declaration. It is part of the `Description` of the data in use, unless its page is one
+for learning. One that is in the data's units is listed in `description.OF_THE_VALUES`.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 from urllib.parse import urlencode
 
 import streamlit as st
 
+from gofcore.reading.demos import DEFAULT_DEMO, DEMOS
+from gofcore.ui import sources
+from gofcore.ui.description import SHARED, Slot, Written, written
+from gofcore.ui.runtime import server
+
 Value = TypeVar("Value")
 
-DATA_SETTINGS = ("demo", "column", "pooled", "group", "rows", "reading", "dependence")
-ANALYSIS_SETTINGS = ("model", "alpha", "resolution", "seed", "replicates")
-SHARED = (*DATA_SETTINGS, *ANALYSIS_SETTINGS, "present")
+#: The name in the address under which `gofcore.ui.keeping` finds a tab's data.
+TAB = "tab"
 
 _LONGEST_TEXT = 1000
-
-
-class Written(str):
-    """A setting as the address gave it, which has yet to be parsed and checked."""
+# Settings that one page draws and another owns.
+_BORROWED = {("overview", "epsilon"): "almost-fit"}
 
 
 @dataclass
-class _Store:
+class _Run:
+    """What the present run of a page has to put in the address."""
+
     page: str | None = None
-    values: dict[tuple[str, str], Any] = field(default_factory=dict)
-    # The text of each setting of this run that differs from its default.
     published: dict[str, str] = field(default_factory=dict)
-    refused: list[str] = field(default_factory=list)
-    in_data_units: set[tuple[str, str]] = field(default_factory=set)
+    shows_data: bool = False
 
 
-def _store() -> _Store:
-    return st.session_state.setdefault("settings", _Store())
+def _run() -> _Run:
+    return st.session_state.setdefault("run", _Run())
 
 
-def _slot(name: str, page: str | None = None) -> tuple[str, str]:
-    return ("" if name in SHARED else page or current_page(), name)
+def _slot(name: str, page: str | None = None) -> Slot:
+    page = "" if name == "present" else page or current_page()
+    return _BORROWED.get((page, name), page), name
+
+
+def _values(page: str) -> Mapping[Slot, Any]:
+    return (sources.visit() if page in sources.VISITORS_PAGES else sources.description()).pages
+
+
+def _store(slot: Slot, value: Any) -> None:
+    """Set one value, or with None remove it, and leave all others as they are."""
+    pages = {k: v for k, v in {**_values(slot[0]), slot: value}.items() if v is not None}
+    if slot[0] in sources.VISITORS_PAGES:
+        sources.update(pages=pages)
+    else:
+        sources.describe(replace(sources.description(), pages=pages))
 
 
 def current_page() -> str:
     """The address of the page on screen, such as "almost-fit"; "overview" for the first."""
-    return _store().page or "overview"
+    return _run().page or "overview"
 
 
 def arrive(page: str, *, from_address: bool = True) -> None:
     """Begin a run of a page, and take settings from the address if the visitor has just come.
 
-    Shared settings are taken only once, so that the browser's Back button does not undo them.
+    An analysis is taken from it only once. Otherwise the browser's Back button would undo the
+    sidebar, and hand one source's settings to another.
     """
-    store = _store()
-    first, moved = store.page is None, store.page != page
-    store.page, store.published, store.refused = page, {}, []
-    if moved and from_address:
-        for name, text in st.query_params.to_dict().items():
-            if first or name not in SHARED:
-                put(name, Written(text[:_LONGEST_TEXT]))
+    before, st.session_state["run"] = _run().page, _Run(page)
+    if not from_address or before == page:
+        return
+    texts = {name: text[:_LONGEST_TEXT] for name, text in st.query_params.to_dict().items()}
+    if before is None:
+        _open_link(texts)
+    if before is None or page in sources.VISITORS_PAGES:
+        for name in texts.keys() - {*SHARED, TAB}:
+            _store(_slot(name), Written(texts[name]))
 
 
-def snapshot() -> tuple[dict[tuple[str, str], Any], set[tuple[str, str]]]:
-    """A copy of all settings, for `restore`."""
-    return dict(_store().values), set(_store().in_data_units)
-
-
-def restore(kept: tuple[dict[tuple[str, str], Any], set[tuple[str, str]]]) -> None:
-    """Take up the settings of an earlier session."""
-    _store().values, _store().in_data_units = dict(kept[0]), set(kept[1])
-
-
-def of_pages() -> dict[str, dict[str, str]]:
-    """Each page's own settings, as its address would spell them."""
-    pages: dict[str, dict[str, str]] = {}
-    for (page, name), value in _store().values.items():
-        if page and value is not None:
-            pages.setdefault(page, {})[name] = written(value)
-    return pages
-
-
-def replace_all(shared: dict[str, str], pages: dict[str, dict[str, str]]) -> None:
-    """Start afresh from settings in writing, which are checked as those of an address are."""
-    store = _store()
-    store.values = {slot: value for slot, value in store.values.items() if slot == ("", "present")}
-    for page, texts in (*pages.items(), ("", shared)):
-        store.values |= {(page, name): Written(text) for name, text in texts.items()}
+def _open_link(texts: Mapping[str, str]) -> None:
+    if texts.get("demo") in DEMOS:
+        sources.open_demo(texts["demo"])
+    elif "demo" in texts:
+        refuse(["demo"])
+    elif sources.visit() == sources.Visit():
+        refuse(sources.open_servers_file())
+    linked, invalid = sources.description().with_address(texts)
+    sources.describe(linked)
+    refuse(invalid)
 
 
 def put(name: str, value: object, *, page: str | None = None) -> None:
     """Change a setting of this page or another. Call it in a callback, or rerun afterwards."""
-    _store().values[_slot(name, page)] = value
+    if (slot := _slot(name, page))[0] in sources.VISITORS_PAGES:
+        _store(slot, value)
+    else:
+        sources.describe(sources.description().with_setting(slot, value))
 
 
 def has(name: str) -> bool:
     """Whether a setting has been given, by the visitor or the address."""
-    return _slot(name) in _store().values
+    slot = _slot(name)
+    return slot in _values(slot[0])
 
 
-def forget(*names: str) -> dict[str, Any]:
-    """Return settings to their defaults, and hand back the values that they had."""
-    return {name: _store().values.pop(_slot(name)) for name in names if has(name)}
-
-
-def mark_in_data_units(name: str) -> None:
-    """Note that a setting of this page would mean nothing for other data."""
-    _store().in_data_units.add(_slot(name))
-
-
-def forget_data_units() -> None:
-    """Return the settings that are in the data's units to their defaults, on all pages."""
-    for slot in _store().in_data_units:
-        _store().values.pop(slot, None)
+def forget(*names: str) -> None:
+    """Return settings of this page to their defaults."""
+    for name in names:
+        put(name, None)
 
 
 def read(name: str, default: Value, check: Callable[[Any], Value]) -> Value:
@@ -122,54 +120,67 @@ def read(name: str, default: Value, check: Callable[[Any], Value]) -> Value:
     return value
 
 
-def get(name: str, default: Value, check: Callable[[Any], Value]) -> Value:
+def get(
+    name: str, default: Value, check: Callable[[Any], Value], *, page: str | None = None
+) -> Value:
     """A setting's value, or `default` if there is none or `check` raises a ValueError for it.
 
     `check` takes a value or its `Written` form, and returns the value.
     """
-    store, slot = _store(), _slot(name)
-    if slot not in store.values:
+    slot = _slot(name, page)
+    if (given := _values(slot[0]).get(slot)) is None:
         return default
     try:
-        value = store.values[slot] = check(store.values[slot])
+        value = check(given)
     except (ValueError, OverflowError, RecursionError):
-        if isinstance(store.values[slot], Written):
-            store.refused.append(name)
-            del store.values[slot]
+        if isinstance(given, Written):
+            refuse([name])
+            _store(slot, None)
         return default
+    if isinstance(given, Written) or value != given:
+        _store(slot, value)
     return value
 
 
 def peek(name: str, default: Any = None) -> Any:
     """A setting as its page last checked it, for reading it without drawing its control."""
-    value = _store().values.get(_slot(name), default)
+    slot = _slot(name)
+    value = _values(slot[0]).get(slot, default)
     return default if isinstance(value, Written) else value
 
 
 def publish(name: str, value: object, default: object) -> None:
     """Have this run's address carry a setting, unless it is at its default."""
     if value == default:
-        _store().published.pop(name, None)
+        _run().published.pop(name, None)
     else:
-        _store().published[name] = written(value)
+        _run().published[name] = written(value)
 
 
-def written(value: object) -> str:
-    """A value as the address spells it. Several are joined by a vertical bar."""
-    if isinstance(value, bool):
-        return str(int(value))
-    if isinstance(value, list | tuple):
-        return "|".join(map(written, value))
-    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+def publish_analysis() -> None:
+    """Have this run's address carry the analysis, if a link can: that is, for a demo."""
+    _run().shows_data = True
 
 
-def query(*, only: tuple[str, ...] | None = None, without: tuple[str, ...] = ()) -> str:
-    """The query string, without its "?", of the settings published so far in this run."""
-    published = _store().published
-    names = [name for name in published if (only is None or name in only) and name not in without]
-    return urlencode([(name, published[name]) for name in names], safe="(),")
+def query(*, of_page: bool = True) -> str:
+    """The query string, without its "?", of what has been published so far in this run."""
+    texts, run = {}, _run()
+    if run.shows_data:
+        if (demo := sources.demo()) is None:
+            return ""  # The names of a visitor's columns are nobody else's business.
+        analysis = sources.description()
+        usual = {"demo": None if server.opened_file() else DEFAULT_DEMO, "model": demo.model}
+        usual["column"] = None if analysis.reading else demo.column
+        shared = {"demo": demo.key, **analysis.address()}
+        texts = {name: text for name, text in shared.items() if text != usual.get(name)}
+    return urlencode(texts | (run.published if of_page else {}), safe="(),")
+
+
+def refuse(names: Iterable[str]) -> None:
+    """Note settings of an address or a saved analysis that cannot be used."""
+    st.session_state.setdefault("refused", []).extend(names)
 
 
 def refused() -> list[str]:
-    """The names of the settings in the address that this run could not use."""
-    return _store().refused
+    """Hand over the names that `refuse` has noted."""
+    return list(dict.fromkeys(st.session_state.pop("refused", [])))

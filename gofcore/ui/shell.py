@@ -12,7 +12,7 @@ from pathlib import Path
 import streamlit as st
 
 from gofcore.errors import GofError
-from gofcore.ui import navigation, settings, text
+from gofcore.ui import navigation, text
 from gofcore.ui.internals import Place
 from gofcore.ui.runtime import server
 from gofcore.ui.runtime.turns import PAGE_TURNS
@@ -31,6 +31,7 @@ def run() -> None:
     hidden = st.container(key="hidden")
     hidden.html(f"<style>{(_STATIC / 'page.css').read_text('utf-8')}</style>")
     _run_in_browser(hidden, (_STATIC / "page.js").read_text("utf-8"))
+    _run_in_browser(hidden, f"gofcore.runBegan(); // {time.monotonic_ns()}")
     header = st.container(horizontal=True, vertical_alignment="center")
     header.title(page.title, anchor=False, width="stretch")
     notices = st.empty()
@@ -38,35 +39,44 @@ def run() -> None:
         notices.info("The server has just started, and is loading its numerical libraries.")
     notices.empty()
 
-    from gofcore.ui import keeping, sources
+    from gofcore.ui import keeping, settings
 
+    is_new = "claim" not in st.session_state
     keeping.arrive(address, hidden)
     with PAGE_TURNS.taken(partial(_in_line, notices)):
         notices.empty()
-        _draw(page, address, header, hidden)
+        _draw(page, address, header, hidden, is_new=is_new)
 
     if refused := settings.refused():
-        notices.info(text.escape(f"Ignored in the address, as not valid: {', '.join(refused)}."))
-    _mark_address(hidden, address, own_data=sources.demo() is None)
+        notices.info(
+            text.escape(
+                f"Ignored in the address or the saved file, as not valid: {', '.join(refused)}."
+            )
+        )
+    _mark_address(hidden)
 
 
 def _in_line(notices: Place, ahead: int) -> None:
     notices.caption(f"The server is busy. You are number {ahead + 1} in line.")
 
 
-def _draw(page: st.Page, address: str, header: Place, hidden: Place) -> None:
-    from gofcore.ui import controls, running, sources, widgets
+def _draw(page: st.Page, address: str, header: Place, hidden: Place, *, is_new: bool) -> None:
+    from gofcore.ui import controls, running, settings, sources, state, widgets
     from gofcore.ui.panels import remedies, sidebar
 
     with header:
         if controls.toggle("Large type", "present", help="For a projector."):
             hidden.html("<style>html { font-size: 22px !important; }</style>")
+    if is_analysis := not navigation.is_for_learning(address):
+        settings.publish_analysis()
     # Now as well as at the end, or a reload during a long wait would lose the data.
-    if sources.loaded():
-        _mark_address(hidden, address, own_data=sources.demo() is None)
+    if sources.visit().own:
+        _mark_address(hidden)
     try:
         widgets.begin_page()
-        if not navigation.is_for_learning(address):
+        if is_analysis:
+            if is_new and sources.demo() is not None:
+                state.drop_unknown_columns()
             sidebar.draw()
             sources.current()
         page.run()
@@ -87,21 +97,13 @@ def _draw(page: st.Page, address: str, header: Place, hidden: Place) -> None:
         running.close_streams()
 
 
-def _mark_address(hidden: Place, address: str, *, own_data: bool) -> None:
-    from gofcore.ui import keeping
+def _mark_address(hidden: Place) -> None:
+    from gofcore.ui import keeping, settings
 
     tab, cookie = keeping.keep()
-    query = _query(navigation.is_for_learning(address), own_data=own_data)
-    written = json.dumps("&".join(filter(None, [query, tab])))
+    written = json.dumps("&".join(filter(None, [settings.query(), tab])))
     # The menu clears the address, and a script runs again only if its text is new.
     _run_in_browser(hidden, f"{cookie}gofcore.setAddress({written}); // {time.monotonic_ns()}")
-
-
-def _query(learning: bool, *, own_data: bool) -> str:
-    """A link cannot carry a visitor's own data, and its column names are nobody else's business."""
-    if not own_data:
-        return settings.query()
-    return settings.query(without=settings.DATA_SETTINGS) if learning else ""
 
 
 def _run_in_browser(place: Place, script: str) -> None:

@@ -1,28 +1,28 @@
-"""Where a visitor's data comes from: a demo, an upload or pasted text."""
+"""A visitor's data sources: each demo, the upload, the paste and a lesson's sample.
 
-import json
+Each owns the `Description` of its analysis. Together they are one frozen `Visit`, which is all that
+a session knows about its visitor, and all that `gofcore.ui.keeping` has to keep.
+"""
+
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
 import streamlit as st
 
 from gofcore import limits
 from gofcore.errors import GofError
 from gofcore.reading import saved
-from gofcore.reading.conditions import listed
 from gofcore.reading.demos import DEFAULT_DEMO, DEMOS, Demo
-from gofcore.ui import settings
-from gofcore.ui.controls import among
+from gofcore.ui.description import DataFile, Description, Kind, Slot
 from gofcore.ui.runtime import server
 
-Kind = Literal["demo", "upload", "paste"]
 Loss = Literal["gone", "removed", "unreadable"]
-
-# These describe one file, so they are set aside with it, and come back with it.
-_OF_A_FILE = ("column", "pooled", "group", "rows", "reading", "resolution", "dependence")
-
+#: The pages whose settings are the visitor's, whatever the data. "" is the frame around them.
+VISITORS_PAGES = ("", "demos", "lessons", "power-lab")
 
 _AGAIN = "Upload the file or a saved analysis in the sidebar, paste values, or choose a demo."
 _LOSSES: dict[Loss, str] = {
@@ -32,6 +32,8 @@ _LOSSES: dict[Loss, str] = {
     "unreadable": "The file that this server was started with is missing or cannot be read. "
     f"Whoever runs it can mend GOFCORE_FILE. {_AGAIN}",
 }
+# A paste that keeps this share of the one before, at its start and end, is a correction of it.
+_MOSTLY_THE_SAME = 0.8
 
 
 class NoDataError(GofError):
@@ -39,84 +41,177 @@ class NoDataError(GofError):
 
 
 @dataclass(frozen=True)
-class DataFile:
-    """A file's name and bytes. A sample carried in from a lesson counts as pasted."""
+class Visit:
+    """Everything that a visitor has loaded and chosen."""
 
-    kind: Kind
-    name: str
-    content: bytes = field(repr=False)
-
-
-@dataclass
-class _Files:
-    # The sidebar's choice. The demo stays in use until that kind has some data.
+    #: The sidebar's choice. The demo stays in use until that kind has some data.
     wanted: Kind = "demo"
-    own: dict[Kind, DataFile] = field(default_factory=dict)
-    set_aside: dict[Kind, dict[str, Any]] = field(default_factory=dict)
-    # Why the wanted kind has no data, if it had some.
+    demo: str = DEFAULT_DEMO
+    demos: Mapping[str, Description] = field(default_factory=dict)
+    own: Mapping[Kind, Description] = field(default_factory=dict)
+    #: Why the wanted kind has no data, if it had some.
     loss: Loss | None = None
-    # The one that the server was started with, which every visitor has.
+    #: The file that the server was started with, which every visitor has.
     public: DataFile | None = None
+    pages: Mapping[Slot, Any] = field(default_factory=dict)
+
+    @property
+    def description(self) -> Description:
+        """The analysis on screen."""
+        found = self.own.get(self.wanted) or self.demos.get(self.demo)
+        return found or Description(_demo_file(self.demo))
+
+    @property
+    def private(self) -> list[Description]:
+        """The analyses of data that other visitors do not have."""
+        return [each for each in self.own.values() if each.file is not self.public]
 
 
-def _files() -> _Files:
-    if "files" not in st.session_state:
-        st.session_state["files"] = _Files()
-        if (file := server.opened_file()) is not None and not settings.has("demo"):
-            try:
-                _start_with(_from_disk("upload", file))
-            except OSError:
-                lose("unreadable")
-    return st.session_state["files"]
+def visit() -> Visit:
+    """The visitor's sources as they stand."""
+    if "visit" not in st.session_state:
+        resume(Visit())
+    found: Visit = st.session_state["visit"]
+    return found
 
 
-def _start_with(source: DataFile) -> None:
-    """Use the server's file. What the address says counts for more than what was saved in it."""
-    asked, files = settings.snapshot()[0], _files()
-    files.wanted = "upload"
-    files.public = files.own["upload"] = _unpacked(source)
-    for (page, name), value in asked.items():
-        settings.put(name, value, page=page)
-
-
-def snapshot() -> _Files:
-    """A copy of the visitor's sources, for `restore`."""
-    return _copied(_files())
-
-
-def restore(kept: _Files) -> None:
-    """Take up the sources of an earlier session."""
-    st.session_state["files"] = _copied(kept)
-
-
-def _copied(files: _Files) -> _Files:
-    return replace(files, own=dict(files.own), set_aside=dict(files.set_aside))
-
-
-def lose(why: Loss) -> None:
-    """Drop all the visitor's own data, with what was set for them, and ask for a file."""
+def resume(earlier: Visit) -> None:
+    """Take up the sources of another session."""
     # Unlike an assignment, this leaves no copy of the old value in the session until its next run.
-    st.session_state.pop("files", None)
-    st.session_state["files"] = _Files("upload", loss=why)
-    settings.forget(*_OF_A_FILE)
-    settings.forget_data_units()
+    st.session_state.pop("visit", None)
+    st.session_state["visit"] = earlier
+
+
+def update(**changes: Any) -> None:
+    """Change fields of the `Visit`."""
+    resume(replace(visit(), **changes))
+
+
+def description() -> Description:
+    """The analysis on screen."""
+    return visit().description
+
+
+def describe(new: Description) -> None:
+    """Replace the analysis on screen."""
+    now = visit()
+    if now.wanted in now.own:
+        update(own={**now.own, now.wanted: new})
+    else:
+        update(demos={**now.demos, now.demo: new})
+
+
+def current() -> DataFile:
+    """The data in use."""
+    if message := lost():
+        raise NoDataError(message)
+    return description().file
+
+
+def demo() -> Demo | None:
+    """The demo, if one is in use."""
+    now = visit()
+    return None if now.wanted in now.own or now.loss else DEMOS[now.demo]
 
 
 def lost() -> str | None:
     """What to say in place of a page, if the visitor's data are no longer there."""
-    files = _files()
-    return _LOSSES[files.loss] if files.loss and not own(files.wanted) else None
+    now = visit()
+    return _LOSSES[now.loss] if now.loss and now.wanted not in now.own else None
 
 
-def loaded() -> list[DataFile]:
-    """All the visitor's own data, in use or not."""
-    return list(_files().own.values())
+def own(kind: Kind) -> DataFile | None:
+    """The visitor's data of this kind."""
+    found = visit().own.get(kind)
+    return None if found is None else found.file
 
 
 def is_private() -> bool:
     """Whether the page is about data that other visitors do not have."""
-    source = own(wanted())
-    return bool(lost()) if source is None else source is not _files().public
+    source = own(visit().wanted)
+    return bool(lost()) if source is None else source is not visit().public
+
+
+def switch(kind: Kind) -> None:
+    """Turn to another kind of source."""
+    if kind == "demo":
+        open_demo(visit().demo)
+    else:
+        update(wanted=kind)
+
+
+def open_demo(name: str, *, afresh: bool = False) -> None:
+    """Turn to a demo: as it was left, or else with its own column and model."""
+    now = visit()
+    start = now.description.for_file(_demo_file(name))
+    demos = {**now.demos, name: start if afresh else now.demos.get(name, start)}
+    update(wanted="demo", demo=name, demos=demos, loss=None)
+
+
+def load(file: DataFile) -> list[str]:
+    """Use these data from now on. Return the names of a saved analysis's invalid settings."""
+    now, refused = visit(), list[str]()
+    try:
+        found = saved.opened(file.content)
+    except GofError:
+        found = None  # Each page then gives the reader's refusal.
+    if found is None:
+        new = _start(file)
+    else:
+        new, refused = Description.of_saved(file.kind, found)
+        theirs = {slot: value for slot, value in new.pages.items() if slot[0] in VISITORS_PAGES}
+        update(pages={**now.pages, **theirs})
+    update(wanted=file.kind, own={**now.own, file.kind: new}, loss=None)
+    return refused
+
+
+def _start(file: DataFile) -> Description:
+    """New data keep the family that the visitor chose, and a column of the same name."""
+    before, replaced = description(), visit().own.get(file.kind)
+    if replaced and file.kind == "paste" and _is_correction(file.content, replaced.file.content):
+        return replace(replaced, file=file)
+    is_chosen = before.model is not None and before.file.kind != "lesson"
+    family = str(before.model).partition("(")[0] if is_chosen else None
+    return replace(before.for_file(file), model=family, column=replaced and replaced.column)
+
+
+def _is_correction(new: bytes, old: bytes) -> bool:
+    shorter = min(len(new), len(old))
+    same = 0
+    for way in (1, -1):
+        mine, theirs = (np.frombuffer(each, np.uint8)[::way][:shorter] for each in (new, old))
+        same += int(np.append(mine != theirs, True).argmax())
+    return min(same, shorter) >= _MOSTLY_THE_SAME * max(len(new), len(old))
+
+
+def open_servers_file() -> list[str]:
+    """Begin with the file that the server was started with, if any. Return as `load` does."""
+    if (path := server.opened_file()) is None:
+        return []
+    try:
+        refused = load(_from_disk("upload", path))
+    except OSError:
+        lose("unreadable")
+        return []
+    update(public=description().file)
+    return refused
+
+
+def unload(kind: Kind) -> None:
+    """Drop the upload, or the pasted text."""
+    now = visit()
+    if kind in now.own:
+        rest = {each: kept for each, kept in now.own.items() if each != kind}
+        update(own=rest, loss="removed" if kind == now.wanted else now.loss)
+
+
+def lose(why: Loss) -> None:
+    """Drop all the visitor's own data, with what was set for them, and ask for a file."""
+    update(wanted="upload", own={}, loss=why)
+
+
+def _demo_file(name: str) -> DataFile:
+    return _from_disk("demo", DEMOS[name].path)
 
 
 @cache
@@ -126,101 +221,3 @@ def _from_disk(kind: Kind, path: Path) -> DataFile:
         return DataFile(
             kind, path.name, file.read(min(path.stat().st_size, limits.MAX_FILE_BYTES + 1))
         )
-
-
-def wanted() -> Kind:
-    """The kind of source that is chosen in the sidebar."""
-    return _files().wanted
-
-
-def own(kind: Kind) -> DataFile | None:
-    """What the visitor has uploaded, or pasted."""
-    return _files().own.get(kind)
-
-
-def demo_name() -> str:
-    """The demo that is chosen, whether or not it is in use."""
-    name = settings.get("demo", DEFAULT_DEMO, among(list(DEMOS)))
-    settings.publish("demo", name, None if server.opened_file() else DEFAULT_DEMO)
-    return name
-
-
-def demo() -> Demo | None:
-    """The demo, if one is in use."""
-    return None if own(wanted()) or lost() else DEMOS[demo_name()]
-
-
-def current() -> DataFile:
-    """The data in use."""
-    if message := lost():
-        raise NoDataError(message)
-    return own(wanted()) or _from_disk("demo", DEMOS[demo_name()].path)
-
-
-def switch(kind: Kind) -> None:
-    """Turn to another kind of source, and keep the present one for later."""
-    files, before = _files(), _in_use()
-    files.wanted, files.loss = kind, None if kind == "demo" else files.loss
-    _exchange(before)
-
-
-def load(source: DataFile) -> None:
-    """Use an upload or pasted text from now on."""
-    files, before = _files(), _in_use()
-    files.wanted, files.own[source.kind] = source.kind, source
-    _exchange(before)
-    files.loss = None
-    if source.kind == "upload":
-        forget_reading()
-    files.own[source.kind] = _unpacked(source)
-
-
-def _unpacked(source: DataFile) -> DataFile:
-    """Return the data within a saved analysis, and take up its settings."""
-    try:
-        found = saved.opened(source.content)
-    except GofError:
-        return source  # Each page then gives the reader's refusal.
-    if found is None:
-        return source
-    reading = dict(found.reading)
-    column, *pooled = listed(reading.pop("column", None)) or [None]
-    shared = {
-        "column": column,
-        "pooled": json.dumps(pooled),
-        **found.analysis,
-        "reading": json.dumps(reading),
-    }
-    if shared.get("resolution") == "auto":
-        del shared["resolution"]
-    texts = {name: settings.written(value) for name, value in shared.items() if value is not None}
-    settings.replace_all(texts, found.pages)
-    return DataFile(source.kind, found.name, found.content)
-
-
-def forget_reading() -> None:
-    """Drop what was set for a file that another has replaced. A column of the same name stays."""
-    settings.forget(*(name for name in _OF_A_FILE if name != "column"))
-    settings.forget_data_units()
-
-
-def unload(kind: Kind) -> None:
-    """Drop the upload, or the pasted text."""
-    files, before = _files(), _in_use()
-    if files.own.pop(kind, None) is not None and kind == files.wanted:
-        files.loss = "removed"
-    _exchange(before)
-    files.set_aside.pop(kind, None)
-
-
-def _in_use() -> Kind:
-    return wanted() if own(wanted()) else "demo"
-
-
-def _exchange(before: Kind) -> None:
-    if (now := _in_use()) != before:
-        settings.forget_data_units()
-        aside = _files().set_aside
-        aside[before] = settings.forget(*_OF_A_FILE)
-        for name, value in aside.pop(now, {}).items():
-            settings.put(name, value)

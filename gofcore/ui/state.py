@@ -1,14 +1,12 @@
-"""The visitor's data and choices, which all pages share.
+"""The analysis on screen, as all pages read and change it (`gofcore.ui.description`).
 
 To read: `source`, `table`, `sample`, `observed`, `model`, `fit` and `result`, each cached and each
 raising GofError when there is none; and `column`, `group`, `reading_options`, `resolution`,
-`dependence`, `alpha`, `seed` and `replicates`.
-To change: the ``set_`` functions and `carry_in`. Call those in a
-widget's callback, or follow them with ``st.rerun()`` or ``gofcore.ui.navigation.go(page)``.
+`dependence`, `alpha`, `seed` and `replicates`, which fill in what is not set.
+To change: `change`, the ``set_`` functions and `carry_in`. Call those in a widget's callback, or
+follow them with ``st.rerun()`` or ``gofcore.ui.navigation.go(page)``.
 """
 
-import json
-import sys
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -18,7 +16,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from gofcore import limits, specs
 from gofcore.analysis.fit import fitting
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.analysis.goodness.result import GofResult
@@ -31,24 +28,24 @@ from gofcore.reading.choices import Choices, choices
 from gofcore.reading.column import read_sample
 from gofcore.reading.conditions import conditions, listed
 from gofcore.reading.demos import DEMOS
-from gofcore.reading.options import OPTIONS, Reading
+from gofcore.reading.options import OPTIONS
 from gofcore.reading.roles.assignment import Asked
 from gofcore.reading.table import Table, read_table
-from gofcore.recording.observed import DEPENDENCES, Observed, observe, with_dependence
+from gofcore.recording.observed import Observed, observe, with_dependence
 from gofcore.recording.sample import Sample
 from gofcore.ui import running, settings, sources
-from gofcore.ui.controls import among, between
-from gofcore.ui.sources import DataFile
-
-DEFAULT_ALPHA = 0.05
-ALPHA_RANGE = (0.001, 0.5)
-# Lower than Python's limit, since one link should not be able to occupy a shared server for hours.
-REPLICATES_RANGE = (limits.MIN_REPLICATES, 199_999)
+from gofcore.ui.description import ANALYSIS, DEFAULTS, REPLICATES_RANGE, DataFile, split_model
+from gofcore.ui.sources import description
 
 
 def source() -> DataFile:
     """The data in use. The demo stays until other data come, and does not return if they go."""
     return sources.current()
+
+
+def change(**fields: Any) -> None:
+    """Set fields of the analysis's description; None leaves one to gofcore."""
+    sources.describe(replace(description(), **fields))
 
 
 def carry_in(
@@ -57,50 +54,29 @@ def carry_in(
     model: Model | str | None = None,
     reading: dict[str, Any] | None = None,
 ) -> None:
-    """Load a sample made elsewhere, such as in a lesson, as the visitor's data.
+    """Load a lesson's sample, as a source of its own beside the upload and the paste.
 
     Of a table, `name` is the column to analyse, and `reading` gives the roles of the others.
     """
     if not isinstance(values, pd.DataFrame):
         values = pd.DataFrame({name: np.asarray(values, dtype=float)})
-    sources.load(DataFile("paste", f"{name}.csv", values.to_csv(index=False).encode()))
-    sources.forget_reading()
-    settings.forget("column", "pooled")
-    if name in values.columns:
-        settings.put("column", name)
-    if reading:
-        set_reading_options(reading)
-    if model is not None:
-        set_model(model)
-
-
-def set_demo(name: str) -> None:
-    """Load a demo, with its own column and model."""
-    sources.switch("demo")
-    settings.forget(*settings.DATA_SETTINGS, "resolution", "model")
-    settings.forget_data_units()
-    settings.put("demo", name)
+    sources.load(DataFile("lesson", f"{name}.csv", values.to_csv(index=False).encode()))
+    change(column=name if name in values.columns else None, model=model and str(model))
+    set_reading_options(reading or {})
 
 
 def reading_options() -> dict[str, Any]:
     """The keywords for ``read_sample`` that the visitor has set on the Data page."""
-
-    def check(written: str) -> str:
-        options = json.loads(written)
-        if not isinstance(options, dict) or not options.keys() <= OPTIONS.keys() - {"column"}:
-            raise ValueError(written)
-        return str(written)
-
-    return json.loads(settings.read("reading", "{}", check))
+    return dict(description().reading)
 
 
 def set_reading_options(options: dict[str, Any]) -> None:
-    """Replace `reading_options`, whose values must suit JSON. They stay with the present file."""
-    settings.put("reading", json.dumps(options, separators=(",", ":"), sort_keys=True))
+    """Replace `reading_options`, whose values must suit JSON."""
+    sources.describe(description().with_reading(options))
 
 
 def apply_remedy(options: Mapping[str, Any]) -> None:
-    """Apply a remedy. Keywords that are not about the reading are settings of the same name."""
+    """Apply a remedy. A keyword that the description lacks is a page's setting of that name."""
     reading = {name: value for name, value in options.items() if name in OPTIONS}
     if reading.get("where") and (chosen := group()) is not None:
         # The filter that a remedy adds to includes the group, which has a control of its own.
@@ -111,8 +87,10 @@ def apply_remedy(options: Mapping[str, Any]) -> None:
     for name, value in options.items():
         if name == "resolution":
             set_resolution(value)
-        elif name == "replicates" and value:
-            settings.put(name, min(value, REPLICATES_RANGE[1]))
+        elif name == "replicates":
+            change(replicates=value and min(value, REPLICATES_RANGE[1]))
+        elif name in ANALYSIS:
+            change(**{name: value})
         elif name not in (*OPTIONS, "page"):
             settings.put(name, value, page=options.get("page"))
 
@@ -124,13 +102,12 @@ def change_reading(changes: Mapping[str, Any]) -> None:
         set_columns(listed(changes.pop("column")))
     # What a demo sets is undone only by turning it off.
     changes |= {key: False for key in demo_options() if changes.get(key, True) is None}
-    options = {**reading_options(), **changes}
-    set_reading_options({name: value for name, value in options.items() if value is not None})
+    set_reading_options({**reading_options(), **changes})
 
 
 def dependence() -> str:
     """What the visitor says of the rows: "independent", "serial", or by default "auto"."""
-    return settings.read("dependence", "auto", among(list(DEPENDENCES)))
+    return description().dependence or str(DEFAULTS["dependence"])
 
 
 def role_choices(options: dict[str, Any]) -> Choices:
@@ -150,11 +127,7 @@ def demo_options() -> dict[str, Any]:
 
 def sample_options() -> dict[str, Any]:
     """All keywords with which ``read_sample(source().content, ...)`` gives the sample."""
-    names = [column(), *pooled()] if pooled() else column()
-    options = {"column": names, **demo_options(), **reading_options()}
-    if (chosen := group()) is not None:
-        options["where"] = [*conditions(options.get("where")), (chosen[0], "==", chosen[1])]
-    return options
+    return replace(description(), pooled=tuple(pooled())).keywords(column(), demo_options())
 
 
 def table() -> Table:
@@ -175,36 +148,37 @@ def default_column() -> str | None:
 
 def column() -> str | None:
     """The name of the column under analysis; None if no column holds numbers."""
-    return settings.read("column", default_column(), among([*table().columns]))
+    return description().column if is_column_chosen() else default_column()
 
 
 def is_column_chosen() -> bool:
     """Whether the visitor has picked the `column`, as opposed to the reader."""
-    return settings.get("column", None, among([*table().columns])) is not None
+    return description().column in table().columns
 
 
-def set_column(name: str) -> None:
-    """Analyse another column, at its own resolution and with its own status and limits."""
-    with suppress(GofError):  # Options that are not valid stay, for the page to refuse.
-        before = Reading.of(reading_options())
-        is_term = name in role_choices(before.keywords()).asked.given
-        kept = replace(before.for_column(name), column=None).keywords()
-        set_reading_options(kept | ({} if is_term else before.keywords("terms")))
-    settings.put("column", name)
-    settings.forget_data_units()
-    settings.forget("resolution", "pooled")
+def drop_unknown_columns() -> None:
+    """Refuse the columns that a link names and the table lacks."""
+    with suppress(GofError):  # The page gives the cause.
+        if description().column is not None and not is_column_chosen():
+            settings.refuse(["column"])
+            change(column=None)
+        if len(pooled()) < len(description().pooled):
+            settings.refuse(["pooled"])
+            change(pooled=())
+
+
+def set_column(name: str | None) -> None:
+    """Analyse another column, with its own resolution, status and limits; None is the reader's."""
+    if name == (leaving := column()):
+        change(column=name, pooled=())
+    else:
+        is_term = name in role_choices(reading_options()).asked.given
+        sources.describe(description().for_column(name, leaving, is_term=is_term))
 
 
 def pooled() -> list[str]:
     """The further columns whose values are pooled with those of `column`."""
-
-    def check(written: str) -> str:
-        names = json.loads(written)
-        if not isinstance(names, list) or any(name not in [*table().columns] for name in names):
-            raise ValueError(written)
-        return str(written)
-
-    return list(json.loads(settings.read("pooled", "[]", check)))
+    return [name for name in description().pooled if name in table().columns]
 
 
 def pooled_table() -> Table:
@@ -214,24 +188,32 @@ def pooled_table() -> Table:
 
 def set_columns(names: list[str]) -> None:
     """Analyse the first of these columns, pooled with any others."""
-    if names[0] != column():
-        set_column(names[0])
-    settings.put("column", names[0])
-    settings.put("pooled", json.dumps(names[1:]))
+    set_column(names[0])
+    change(pooled=tuple(names[1:]))
 
 
 def group() -> tuple[str, str] | None:
     """The column, and the value in it, that pick the rows under analysis; None for all rows."""
-    by = settings.read("group", None, str)
-    return None if by is None else (by, settings.read("rows", "", str))
+    return description().group
 
 
 def set_group(by: str | None, value: str = "") -> None:
     """Analyse only the rows whose column `by` holds `value`; all rows if `by` is None."""
-    settings.forget("group", "rows")
+    change(group=None if by is None else (by, "" if value == "(empty)" else value))
     if by is not None:
-        settings.put("group", by)
-        settings.put("rows", "" if value == "(empty)" else value)
+        change_reading(terms_without(by))
+
+
+def terms_without(name: str) -> dict[str, Any]:
+    """The keywords that take a column out of the given terms; none if it is not among them."""
+    chosen = role_choices(sample_options())
+    if name not in chosen.asked.given:
+        return {}
+    terms = {"given": chosen.terms, "spread": chosen.spread, "groups": chosen.groups}
+    return {
+        keyword: [term for term in each if name not in (term, *term.split(":"))] or None
+        for keyword, each in terms.items()
+    }
 
 
 def sample() -> Sample:
@@ -258,40 +240,38 @@ def model() -> Model:
 
 def model_parts() -> tuple[Family, dict[str, float]]:
     """The chosen family and the values typed for its parameters, even if those are not valid."""
-    return _split(model_string())
+    return split_model(model_string())
 
 
 def set_model(model: Model | str) -> None:
     """Adopt a model for all pages."""
-    settings.put("model", str(model))
+    change(model=str(model))
 
 
 def resolution() -> str | float:
     """The visitor's resolution, or "auto"."""
-    step = settings.read("resolution", None, between(0, sys.float_info.max, float))
+    step = description().resolution
     return "auto" if step is None else step
 
 
 def set_resolution(resolution: str | float | None) -> None:
     """Override the detected resolution; "auto" or None undoes that."""
-    settings.forget("resolution")
-    if resolution not in ("auto", None):
-        settings.put("resolution", resolution)
+    change(resolution=None if resolution == "auto" else resolution)
 
 
 def alpha() -> float:
     """The level of the tests."""
-    return settings.read("alpha", DEFAULT_ALPHA, between(*ALPHA_RANGE, float))
+    return description().alpha or float(DEFAULTS["alpha"])
 
 
 def seed() -> int:
     """The seed of all simulations."""
-    return settings.read("seed", 0, between(0, limits.MAX_SEED, int))
+    return description().seed or int(DEFAULTS["seed"])
 
 
 def replicates() -> int | None:
     """The number of replicates; None leaves it to gofcore."""
-    return settings.read("replicates", None, between(*REPLICATES_RANGE, int))
+    return description().replicates
 
 
 def fit() -> fitting.Fit:
@@ -318,24 +298,8 @@ def result(tests: list[str] | None = None) -> GofResult:
 
 def model_string() -> str:
     """The chosen model as it was written, even if its values are not valid."""
-
-    def check(written: str) -> str:
-        _split(written)
-        return str(written)
-
     demo = sources.demo()
-    return settings.read("model", "normal" if demo is None else demo.model, check)
-
-
-def _split(written: str) -> tuple[Family, dict[str, float]]:
-    name, given = specs.parse(written, "normal(mean=0)")
-    options = {key: given.pop(key) for key in as_model(name).family.options() if key in given}
-    family = as_model(specs.write(name, options)).family
-    names = {parameter.name for parameter in family.parameters}
-    fixed = {key: x for key, x in given.items() if isinstance(x, float) and np.isfinite(x)}
-    if fixed != given or not fixed.keys() <= names:
-        raise ValueError(written)
-    return family, fixed
+    return description().model or ("normal" if demo is None else demo.model)
 
 
 def _read_table(source: DataFile, **options: Any) -> Table:

@@ -21,7 +21,7 @@ def dashboard(content):
     from gofcore.ui.panels import remedies, sidebar
 
     settings.arrive(address := st.session_state.get("address", "overview"))
-    if not sources.loaded():
+    if not sources.visit().own:
         sources.load(sources.DataFile("upload", "data.csv", content))
     widgets.begin_page()
     navigation.menu()

@@ -18,7 +18,7 @@ from gofcore.teaching import studies
 from gofcore.teaching.power_curves import SIZES
 from gofcore.teaching.printed import PRINTED
 from gofcore.teaching.studies import ALMOST_EXAMPLES, MIXTURE, Alternative
-from gofcore.ui import controls, navigation, running, settings, state, text
+from gofcore.ui import controls, navigation, running, settings, sources, state, text
 
 DATA = "data"
 LEVELS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.2)
@@ -167,6 +167,8 @@ def _alternative() -> Alternative | None:
         on_change=_switch,
     )
     if chosen is None:
+        if sources.demo() is not None:
+            settings.publish_analysis()
         st.caption(text.escape(_about_the_data()))
         navigation.link("data", "Load other data")
         return None

@@ -39,7 +39,6 @@ def margin(result: AlmostFit) -> None:
             sys.float_info.max,
             usual,
             step=usual / 10,
-            in_data_units=True,
             help="The largest distance that you could live with. It starts at about the distance "
             f"for which G* is {formatting.percent(CLOSE)}.",
         )

@@ -10,7 +10,7 @@ from gofcore import formatting
 from gofcore.analysis.file_units import file_values, is_logged
 from gofcore.recording.given.covariates import ROW, Covariate, Covariates
 from gofcore.recording.observed import Observed
-from gofcore.ui import controls, settings, text
+from gofcore.ui import controls, text
 
 _FARTHEST = 1e300
 _ROWS = {"typical": "A typical row", "chosen": "Rows that I choose"}
@@ -18,15 +18,12 @@ _ACROSS = 3
 
 
 def threshold(observed: Observed) -> float:
-    """A box in the file's units. It starts near the 95th percentile, and again for other data."""
+    """A box in the file's units. It starts near the 95th percentile."""
     places = [int(share * (observed.n - 1)) for share in (0.05, 0.95)]
     low, high = file_values(observed, observed.values[places]).tolist()
     half_spread = high / 2 - low / 2 or 1.0
     usual = float(formatting.position(high, 10 * half_spread).replace(",", ""))
     usual = max(min(usual, _FARTHEST), -_FARTHEST)
-    if st.session_state.get("usual-threshold", usual) != usual:
-        settings.put("x", usual)
-    st.session_state["usual-threshold"] = usual
     step = 0.0 if is_logged(observed) else observed.resolution
     step = step or 10.0 ** math.floor(math.log10(half_spread) - 0.5)
     bounds = -_FARTHEST, _FARTHEST
@@ -52,5 +49,4 @@ def _value_of(column: Covariate) -> object:
         return controls.choice(label, name, column.levels)
     middle = float(np.sort(column.values)[len(column.values) // 2])
     step = 10.0 ** math.floor(math.log10(np.ptp(column.values) or 1) - 0.7)
-    more = {"step": step, "format": "%.10g", "in_data_units": True}
-    return controls.number(label, name, -_FARTHEST, _FARTHEST, middle, **more)
+    return controls.number(label, name, -_FARTHEST, _FARTHEST, middle, step=step, format="%.10g")

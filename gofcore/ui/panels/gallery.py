@@ -7,7 +7,7 @@ import streamlit as st
 
 from gofcore.reading.column import read_sample
 from gofcore.reading.demos import DEMOS
-from gofcore.ui import navigation, state, text
+from gofcore.ui import navigation, sources, text
 
 SHOWS = {
     "faithful": ("identity", "Where a model fails: the gap between two groups."),
@@ -42,7 +42,7 @@ def draw() -> None:
                 st.markdown(f"**{text.escape(shows)}**  \n{text.escape(demo.description)}")
                 st.caption(text.escape(f"Source: {demo.credit}."))
                 if st.button(f"Open in {navigation.PAGES[address].title}", key=f"open-{key}"):
-                    state.set_demo(key)
+                    sources.open_demo(key, afresh=True)
                     navigation.go(address)
 
 

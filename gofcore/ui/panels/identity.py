@@ -36,9 +36,7 @@ def options() -> tuple[bool, float]:
     step = observed.resolution or float(observed.values[-1] - observed.values[0]) / observed.n
     usual = float(f"{_JITTER_STEPS * step:.3g}")
     with st.container(width=160):
-        return forecasts, controls.number(
-            "Its sd", "sd", 0.0, 1e15, usual, step=usual / 4, in_data_units=True
-        )
+        return forecasts, controls.number("Its sd", "sd", 0.0, 1e15, usual, step=usual / 4)
 
 
 def process(*, forecasts: bool, jitter: float) -> IdentityProcess:

@@ -6,7 +6,8 @@ import streamlit as st
 
 from gofcore.reading.conditions import listed
 from gofcore.reading.options import OPTIONS
-from gofcore.ui import settings, state, text
+from gofcore.ui import state, text
+from gofcore.ui.description import written
 
 _LONGEST = 100
 
@@ -41,7 +42,7 @@ def _in_words(name: str, value: Any) -> str:
 
 
 def _part(value: Any) -> str:
-    return ", ".join("none" if each is None else settings.written(each) for each in listed(value))
+    return ", ".join("none" if each is None else written(each) for each in listed(value))
 
 
 def _undo(name: str) -> None:
@@ -49,4 +50,5 @@ def _undo(name: str) -> None:
 
 
 def _undo_all() -> None:
-    settings.forget("reading", "pooled", "resolution", "dependence")
+    state.set_reading_options({})
+    state.change(pooled=(), resolution=None, dependence=None, other_columns={}, codings={})

@@ -23,7 +23,8 @@ from gofcore.reading.conditions import Condition, conditions
 from gofcore.reading.options import OPTIONS
 from gofcore.reading.roles.assignment import Roles
 from gofcore.reading.table import Detected, Table
-from gofcore.ui import controls, running, settings, state, text
+from gofcore.ui import controls, running, state, text
+from gofcore.ui.description import written
 
 _ENCODINGS = ("utf-8", "utf-16", "utf-16-le", "utf-16-be", "iso8859-1", *decoding.CODE_PAGES)
 _DELIMITERS = delimiter.NAMES | {
@@ -166,7 +167,7 @@ def _plain_control(name: str) -> None:
         st.text_input,
         label,
         f"reading-{name}",
-        "" if given is None or given is False else settings.written(given),
+        "" if given is None or given is False else written(given),
         placeholder=option.example.lower(),
         help=about + " Separate several by a vertical bar." * is_list,
         width=_WIDTH,

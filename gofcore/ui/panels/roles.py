@@ -11,7 +11,7 @@ from gofcore.reading.column import MAX_GROUPS
 from gofcore.reading.roles import marks
 from gofcore.reading.roles.assignment import Roles
 from gofcore.reading.table import Table
-from gofcore.ui import controls, settings, state, text
+from gofcore.ui import controls, sources, state, text
 
 # Most of these uses are keywords of `read_sample`.
 _TITLES = {
@@ -35,6 +35,7 @@ _SERVING = ("counts", "event", "qualifier", "lower", "upper", "detection_limit",
 _LIMITS = ("lower", "upper")
 _ENDS = ("below", "above")
 _TERMS = ("given", "groups")
+_CODED = ("event", "qualifier")
 _IDLE = "idle"
 _MOST_IDLE, _WIDTH = 7, 180
 
@@ -112,6 +113,7 @@ def _assign(table: Table, name: str, uses: dict[str, str], new: str) -> None:
     """Take a column out of its present use, and give it another."""
     old, holders = uses.get(name), {use: other for other, use in uses.items() if other != name}
     changes: dict[str, Any] = {}
+    codings = _codings(uses)
     if old in _LIMITS:
         rest = holders.pop("upper" if old == "lower" else "lower", name)
         holders |= {"column": rest} if rest != name else {}
@@ -143,25 +145,29 @@ def _assign(table: Table, name: str, uses: dict[str, str], new: str) -> None:
     elif new == "group":
         state.set_group(name, table.columns[name].first(1).text[0].as_py())
     elif new in _SERVING:
-        changes[new] = name
+        changes[new] = codings.pop((new, name), name)
         if new in ("event", "qualifier") and holders.keys() & {"lower", "upper"}:
             changes |= {"lower": False, "upper": None}
+    state.change(codings=codings)
+    if state.column() == name and "column" not in changes:
+        state.set_column(None)
     state.change_reading(changes)
-    if state.column() == name and new not in ("column", "lower", "upper"):
-        settings.forget("column", "resolution")
+
+
+def _codings(uses: dict[str, str]) -> dict[tuple[str, str], Any]:
+    """Return how the visitor has coded each status and qualifier, in its role now or before."""
+    options = state.reading_options()
+    now = {(use, name): options.get(use) or name for name, use in uses.items() if use in _CODED}
+    return {**sources.description().codings, **now}
 
 
 def _with_term(name: str, use: str) -> dict[str, Any]:
     """Return the terms with this column among them, or with none that holds it."""
+    if use not in _TERMS:
+        return state.terms_without(name)
     chosen = state.role_choices(state.sample_options())
-    stays = use in _TERMS
-    terms = [term for term in chosen.terms if stays or name not in (term, *term.split(":"))]
-    groups = [other for other in chosen.groups if other != name]
-    return {
-        "given": list(dict.fromkeys(terms + [name] * stays)) or None,
-        "spread": [other for other in chosen.spread if stays or other != name] or None,
-        "groups": groups + [name] * (use == "groups") or None,
-    }
+    groups = [other for other in chosen.groups if other != name] + [name] * (use == "groups")
+    return {"given": list(dict.fromkeys([*chosen.terms, name])), "groups": groups or None}
 
 
 def _seen(table: Table, name: str, chosen: Choices) -> None:

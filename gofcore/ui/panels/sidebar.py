@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -10,11 +11,11 @@ from gofcore.errors import GofError
 from gofcore.io.names import listed
 from gofcore.reading.demos import DEMOS
 from gofcore.ui import controls, keeping, navigation, saving, settings, sources, state, text
+from gofcore.ui.description import ALPHA_RANGE, REPLICATES_RANGE, DataFile, Kind
 from gofcore.ui.panels import model_picker, unlike_rows
 from gofcore.ui.runtime.cache import KEPT_HOURS
-from gofcore.ui.sources import DataFile, Kind
 
-_KINDS: dict[Kind, str] = {"demo": "Demo", "upload": "Upload", "paste": "Paste"}
+_KINDS: dict[Kind, str] = {"demo": "Demo", "upload": "Upload", "paste": "Paste", "lesson": "Lesson"}
 # A longer paste would travel back to the browser with every click.
 _LONGEST_SHOWN = 200_000
 _SHOWN_HERE = ("given", "spread", "differences")
@@ -29,12 +30,8 @@ def draw() -> None:
         if sources.lost():
             return
         zeros = model_picker.draw()
-        controls.number(
-            "Significance level α",
-            "alpha",
-            *state.ALPHA_RANGE,
-            state.DEFAULT_ALPHA,
-            step=0.01,
+        _number(
+            "Significance level α", "alpha", state.alpha(), *ALPHA_RANGE, step=0.01, format="%g"
         )
         _options()
         # Last, because reading a large file takes a while.
@@ -47,22 +44,31 @@ def draw() -> None:
 
 
 def _source() -> None:
-    kind = sources.wanted()
+    kind = sources.visit().wanted
     controls.bound(
         st.segmented_control,
         "Data",
         "source",
         kind,
-        options=list(_KINDS),
+        options=[each for each in _KINDS if each != "lesson" or sources.own(each)],
         format_func=_KINDS.get,
         required=True,
         wrap=False,
         width="stretch",
         on_change=sources.switch,
     )
-    {"demo": _demo, "upload": _upload, "paste": _paste}[kind]()
+    {"demo": _demo, "upload": _upload, "paste": _paste, "lesson": _lesson}[kind]()
     if kind != "demo" and (demo := sources.demo()) is not None:
         st.caption(text.escape(f"Until then, the pages show the demo: {demo.title}."))
+    if not sources.visit().private:
+        for name, earlier in keeping.elsewhere().items():
+            st.button(
+                text.escape(f"Go on with {name[:60]}"),
+                icon=":material/history:",
+                help="You loaded these data in another tab. They come with their settings.",
+                on_click=sources.resume,
+                args=(earlier,),
+            )
 
 
 def _own_data() -> None:
@@ -77,12 +83,21 @@ def _own_data() -> None:
 
 def _forget() -> None:
     keeping.forget()
+    _empty_uploader()
+
+
+def _remove_upload() -> None:
+    sources.unload("upload")
+    _empty_uploader()
+
+
+def _empty_uploader() -> None:
     # Only an uploader with a new key stops showing its file.
     st.session_state["uploaders"] = st.session_state.get("uploaders", 0) + 1
 
 
 def _demo() -> None:
-    demo = DEMOS[sources.demo_name()]
+    demo = DEMOS[sources.visit().demo]
     controls.bound(
         st.selectbox,
         "Demo data set",
@@ -91,7 +106,7 @@ def _demo() -> None:
         options=list(DEMOS),
         format_func=lambda key: DEMOS[key].title,
         help=text.escape(f"{demo.description} Source: {demo.credit}."),
-        on_change=state.set_demo,
+        on_change=sources.open_demo,
     )
     navigation.link("demos", "What each demo shows")
 
@@ -100,24 +115,34 @@ def _upload() -> None:
     key = "upload" + "+" * st.session_state.get("uploaders", 0)
 
     def received() -> None:
-        # The uploader also empties while a file is replaced, and after a spell offline.
         if (file := st.session_state[key]) is not None:
-            sources.load(DataFile("upload", file.name, file.getvalue()))
+            settings.refuse(sources.load(DataFile("upload", file.name, file.getvalue())))
 
     shown = st.file_uploader(
         "CSV or other text, Excel, JSON, Parquet, SPSS, Stata, R or a saved analysis",
         key=key,
         on_change=received,
     )
-    # The uploader empties whenever it leaves the screen, but the file is still loaded.
-    if shown is None and (loaded := sources.own("upload")) is not None:
-        st.caption(text.escape(f"Loaded: {loaded.name}"))
+    if (loaded := sources.own("upload")) is None:
+        return
+    # The uploader also empties off screen, offline and while its file is replaced, so that cannot
+    # stand for a removal. Instead, page.js passes a click on its cross to this button.
+    place = "loaded" if shown is None else "behind-uploader"
+    with st.container(key=place, horizontal=True, vertical_alignment="center"):
+        st.caption(text.escape(f"Loaded: {loaded.name}"), width="stretch")
+        st.button("Remove", type="tertiary", icon=":material/close:", on_click=_remove_upload)
+
+
+def _lesson() -> None:
+    st.caption("The sample of a lesson. Your upload and your paste are as you left them.")
+    navigation.link("lessons", "Back to the lesson")
 
 
 def _paste() -> None:
     def received(pasted: str) -> None:
         if pasted.strip():
-            sources.load(DataFile("paste", "pasted.csv", pasted.encode(errors="replace")))
+            file = DataFile("paste", "pasted.csv", pasted.encode(errors="replace"))
+            settings.refuse(sources.load(file))
         else:
             sources.unload("paste")
 
@@ -186,7 +211,7 @@ def _close_choice(column: str) -> None:
 
 
 def _options() -> None:
-    resolution, replicates = state.resolution(), state.replicates()
+    resolution = state.resolution()
     with st.expander("Resolution, seed and replicates"):
         controls.bound(
             partial(st.number_input, value=None),
@@ -200,16 +225,25 @@ def _options() -> None:
             help="The step in which the values were recorded. 0 treats them as exact.",
             on_change=state.set_resolution,
         )
-        controls.number("Seed", "seed", 0, limits.MAX_SEED, 0)
-        controls.bound(
-            partial(st.number_input, value=None),
+        _number("Seed", "seed", state.seed(), 0, limits.MAX_SEED, step=1)
+        _number(
             "Replicates",
             "replicates",
-            replicates,
-            min_value=state.REPLICATES_RANGE[0],
-            max_value=state.REPLICATES_RANGE[1],
+            state.replicates(),
+            *REPLICATES_RANGE,
             step=1000,
             placeholder="automatic",
             help="Simulated samples behind each p-value: 9,999, and fewer for very large samples.",
-            on_change=partial(settings.put, "replicates"),
         )
+
+
+def _number(label: str, name: str, value: float | None, *ends: float, **more: Any) -> None:
+    """Draw the box for a field of the description. Emptying it leaves the field to gofcore."""
+    controls.bound(
+        partial(st.number_input, value=None, min_value=ends[0], max_value=ends[1]),
+        label,
+        name,
+        value,
+        on_change=lambda new: state.change(**{name: new}),
+        **more,
+    )

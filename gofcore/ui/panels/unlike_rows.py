@@ -26,11 +26,14 @@ def draw(table: Table, column: str) -> None:
         return
     with st.expander("Groups, trend and dependence", expanded=is_set):
         _terms(table, chosen, others if roles.counts else [*others, ROW])
-        controls.choice(
+        controls.bound(
+            st.radio,
             "Serial dependence",
             "dependence",
-            _DEPENDENCES,
-            kind="radio",
+            state.dependence(),
+            options=list(_DEPENDENCES),
+            format_func=_DEPENDENCES.get,
+            on_change=lambda new: state.change(dependence=new),
             help="In rows that are in order of time or place, neighbours can resemble each other. "
             "Unless that is allowed for, p-values are too small and intervals too narrow.",
         )

@@ -72,7 +72,7 @@ def _shared(function: Simulation[Value], args: Any, kwargs: Any) -> Generator[Va
     while (theirs := _feeds.setdefault(key, mine)) is not mine:
         PAGE_TURNS.pass_on()
         time.sleep(_REDRAW_SECONDS / 3)
-        st.session_state.get("settings")  # Lets Streamlit stop a page that has moved on.
+        st.session_state.get("run")  # Lets Streamlit stop a page that has moved on.
         yield from theirs[-1:]
     try:
         options = {"label": "Simulating", "only_last": True, **kwargs}
