@@ -3,11 +3,12 @@
 import streamlit as st
 
 from gofcore.analysis.almost.almost_fit import almost_fit
-from gofcore.plots.almost import gap_figure
+from gofcore.plots.almost import curve_figure, gap_figure
 from gofcore.ui import controls, running, state, widgets
 from gofcore.ui.panels import almost
 
 BOOTSTRAPS = {3: "3: fitted model", 2: "2: sd", 1: "1: quantile"}
+PICTURES = {"gap": "The gap", "curve": "ε* curve"}
 RESAMPLES = {count: f"{count:,}" for count in (500, 2000, 10_000)}
 HOW = r"""
 An ordinary test can only fail to find a difference. The almost goodness-of-fit test (Baíllo and
@@ -41,18 +42,21 @@ value equals the mean; $G = 1 - d / d_0$. A model is **close** when $G^* \ge 95\
 samples.
 """
 
-top = st.container()
+opening = widgets.Opening()
+picture = controls.choice(
+    "Picture", "picture", PICTURES, kind="buttons", label_visibility="collapsed"
+)
+numbers = st.container()
 left, middle, right = st.columns([2, 5, 3])
 with left:
     p = controls.number(
         "Power p of the distance",
         "p",
-        1.0,
-        1000.0,
+        *almost.POWERS,
         1.0,
         step=1.0,
-        help="With 1 the distance is the area between the two curves. A larger p gives long, thin "
-        "tails less say, and the widest gap more.",
+        help="With 1 the distance is the area between the two curves. With a larger p, long thin "
+        "tails count for less, and the widest gap for more.",
     )
 with middle:
     bootstrap = controls.choice(
@@ -69,22 +73,24 @@ with right:
 # The level and the bootstrap need no new resamples, so they stay out of the cached call.
 options = {"p": p, "replicates": resamples, "seed": state.seed()}
 result = None
-with top, running.refusals():
+with opening.sentence, running.refusals():
     result = running.run(
         almost_fit, state.observed(), state.model(), label="Resampling the data", **options
     ).at(state.alpha(), bootstrap)
-    widgets.answer(result.sentence())
-    almost.summary(result)
-    widgets.figure(running.run(gap_figure, result, label="Drawing"), "almost-gap")
-    widgets.warnings(result.warnings)
-
 if result is not None:
-    st.subheader("Is it within your margin?")
-    almost.margin(result)
+    opening.say(result.sentence(), result.warnings)
+    with opening.steps, st.container(horizontal=True, vertical_alignment="bottom"):
+        epsilon = almost.margin(result)
+    if picture == "gap":
+        opening.show(running.run(gap_figure, result, label="Drawing"), "almost-gap")
+    else:
+        opening.show(running.run(curve_figure, result, epsilon, label="Drawing"), "almost-curve")
+    with numbers:
+        almost.summary(result)
+    widgets.notes(result.notes)
 
 st.subheader("How many normal components?")
 with running.refusals():
     almost.mixtures(bootstrap, options)
 
-with widgets.how_this_works(HOW):
-    widgets.bullets(result.notes if result else ())
+widgets.how_this_works(HOW)

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from gofcore import formatting
 from gofcore.analysis.bands.band import METHODS, confidence_band
 from gofcore.analysis.bands.check import check_band
 from gofcore.plots.bands import band_figure, width_figure
@@ -9,7 +10,7 @@ from gofcore.ui import controls, running, state, widgets
 from gofcore.ui.panels import bands
 
 VIEWS = {"centred": "Centred", "ecdf": "Around the data", "tails": "Tails"}
-LEVELS = {level: f"{level:.1%}".replace(".0", "") for level in (0.5, 0.8, 0.9, 0.95, 0.99, 0.999)}
+LEVELS = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999)
 HOW = r"""
 Where $k$ of the $n$ values lie at or below $x$, a band keeps every $t$ that its test would accept
 as $F(x)$. With $u = k/n$:
@@ -21,7 +22,7 @@ as $F(x)$. With $u = k/n$:
 
 $K_1(u, t) = u \log(u/t) + (1-u) \log((1-u)/(1-t))$ is the binomial likelihood ratio, and
 $K_2(u, t) = (u-t)^2 / (2t(1-t))$ gives higher criticism. The penalty $C_\nu$ is 0 in the centre
-and grows like $\log\log(1/t)$ in the tails, where chance has many more places to act.
+and grows like $\log\log(1/t)$ in the tails, where there are many more places for a chance excursion.
 
 Each $\kappa$ comes from the exact probability that the whole curve stays inside, not from a limit
 law or a simulation. For rounded values, the model is compared at the edges of their cells.
@@ -32,7 +33,7 @@ Rows between two limits are counted both ways: as early and as late as they coul
 """
 
 observed = state.observed()
-top = st.container()
+opening = widgets.Opening()
 
 view = controls.choice("View", "view", VIEWS, kind="buttons")
 left, right = st.columns([1, 2])
@@ -43,7 +44,10 @@ with right:
     beside = controls.choices("Beside it", "beside", others, ["berk_jones", "ks"], kind="buttons")
 left, middle, right = st.columns(3)
 with left:
-    level = controls.choice("Confidence level", "level", LEVELS, 0.95, kind="slider")
+    usual = round(1 - state.alpha(), 9)
+    levels = {each: formatting.percent(each, 9) for each in sorted({*LEVELS, usual})}
+    about = "It follows the sidebar's α until you move it."
+    level = controls.choice("Confidence level", "level", levels, usual, kind="slider", help=about)
 with middle:
     s = controls.slider(
         "Divergence s",
@@ -67,7 +71,7 @@ with right:
         help="A larger ν narrows the multiscale band in the centre and widens it in the tails.",
     )
 
-with top:
+with opening.sentence:
     built = [
         running.run(confidence_band, observed, name, level, s, nu, label="Finding the bands")
         for name in (method, *beside)
@@ -76,14 +80,12 @@ with top:
     check = None
     with running.refusals():
         check = running.run(check_band, built[0], state.fit(), label="Following the model")
-        widgets.answer(check.sentence())
-    if check is None:
-        widgets.answer(built[0].sentence())
-    widgets.figure(running.run(band_figure, built, check, view, label="Drawing"), f"bands-{view}")
+opening.say((check or built[0]).sentence(), (check or built[0]).warnings)
+opening.lead_on(check is None or not check.inside)
+opening.show(running.run(band_figure, built, check, view, label="Drawing"), f"bands-{view}")
 
 if check is not None:
     bands.envelope(check, level, s, nu)
-widgets.warnings(observed.warnings)
 
 st.subheader("How the bands differ")
 widgets.figure(running.run(width_figure, built, label="Drawing"), "band-widths")

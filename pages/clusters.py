@@ -37,7 +37,7 @@ wrong spread, which the Overview's other tests see.
 """
 
 single_test.require("cluster")
-top, sliders, middle = st.container(), st.container(), st.container()
+opening, sliders, middle = widgets.Opening(), st.container(), st.container()
 st.header("The test", anchor=False)
 left, right = st.columns(2, gap="medium")
 with left:
@@ -73,12 +73,12 @@ if typed.strip():
     if result is None:
         st.caption("The paper's six levels are shown instead.")
 
-with top:
+with opening.sentence:
     result = result or single_test.result_of(Cluster(variant=variant))
     look = running.run(with_count_curve, result, label="Counting clusters").at(state.alpha())
-    widgets.answer(running.run(look.sentence))
-    widgets.warnings(look.warnings)
-    widgets.figure(running.run(clusters_figure, look, gaps / n, axis, around), "clusters")
+opening.say(running.run(look.sentence), look.warnings)
+opening.lead_on(look.rejected)
+opening.show(running.run(clusters_figure, look, gaps / n, axis, around), "clusters")
 
 with middle:
     st.header("The count at every level", anchor=False)

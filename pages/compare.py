@@ -5,14 +5,13 @@ from collections import defaultdict
 import streamlit as st
 
 from gofcore import formatting
-from gofcore.advice import joined
+from gofcore.advice import Advice, remedies_of
 from gofcore.analysis.compare import advice
 from gofcore.analysis.compare.standings import Standings
 from gofcore.plots.compare import OVERLAYS, distance_figure, has_distances
 from gofcore.plots.fit.views import opening_view
-from gofcore.sharing.titles import Titles, omissions
 from gofcore.ui import controls, navigation, running, settings, state, text, widgets
-from gofcore.ui.panels import comparison, remedies
+from gofcore.ui.panels import comparison
 
 VIEWS = {"density": "Density", "qq": "Q–Q", "tail": "Tails, log scale", "survival": "Survival"}
 MOST_DRAWN = 6
@@ -21,7 +20,7 @@ Every family is fitted by maximum likelihood, on **one likelihood**: for rounded
 alike, the probability of each value's cell. So a count model and a continuous one can be compared.
 
 Each model's **weight** combines its BIC with how usual its family is, so that a fitted end point, a
-mixture or a special case must earn its place. The **shortlist** keeps the models that have 3% of
+mixture or a special case needs stronger evidence. The **shortlist** keeps the models that have 3% of
 the leader's weight, or a BIC as low, unless the verdict rejects them at a fifth of α or their AIC
 is 10 behind. The **recommended** model has the most weight among those that are not rejected. If
 all are rejected, as happens in large samples, it is the simplest that is shown to be close: G* is
@@ -33,11 +32,11 @@ very heavy tail, such as the Cauchy, is infinitely far by that measure, and has 
 The Overview uses more replicates than this table, so its p-value is more precise.
 """
 
-top, bar, rows = st.empty(), st.container(gap=None), st.empty()
+opening = widgets.Opening()
+bar, choosing, rows = opening.sentence.container(gap=None), st.container(), st.empty()
 
 
 def show_so_far(unfinished: Standings) -> None:
-    top.caption("The models are in order of BIC. Their tests fill in as they finish.")
     with rows:
         comparison.table(unfinished)
 
@@ -47,40 +46,30 @@ with bar:
 if in_use is not None and in_use in standings:
     in_use = standings[in_use].fit.model
 candidates = {candidate.name: candidate for candidate in standings.candidates}
-titled = Titles(each.fit.model for each in standings.candidates)
 
-with top.container():
-    widgets.answer(titled(standings.choice()))
-    stakes = running.run(advice.stakes, standings, label="Comparing the tails")
-    for sentences in (stakes, standings.asides()):
-        if sentences:
-            widgets.paragraph(titled(joined(*sentences)))
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if (best := standings.recommended) is not None:
-            adopted, title = best.fit.model == in_use, best.fit.model.title
-            st.button(
-                text.escape(f"In use: {title}" if adopted else f"Use the {title} on all pages"),
-                type="primary",
-                disabled=adopted,
-                icon=":material/check:",
-                on_click=state.set_model,
-                args=(best.name,),
-            )
-        if len(standings.shortlist) > 1 and st.button(
-            "Average over the shortlist", icon=":material/calculate:"
-        ):
-            settings.put("from", "shortlist", page="use-fit")
-            navigation.go("use-fit")
-        navigation.link("overview", "Go to the Overview")
-    widgets.warnings(standings.warnings)
+opening.say(standings.choice(), standings.warnings)
+with opening.steps:
+    if (best := standings.recommended) is not None:
+        adopted, title = best.fit.model == in_use, best.fit.model.title
+        st.button(
+            text.escape(f"In use: {title}" if adopted else f"Use the {title} on all pages"),
+            type="primary",
+            disabled=adopted,
+            icon=":material/check:",
+            on_click=state.set_model,
+            args=(best.name,),
+        )
+    if len(standings.shortlist) > 1 and st.button(
+        "Average over the shortlist", icon=":material/calculate:"
+    ):
+        settings.put("from", "shortlist", page="use-fit")
+        navigation.go("use-fit")
+    navigation.link(*(("overview", "Go to the Overview") if best else ("almost-fit",)))
 with rows:
     comparison.table(standings)
-order = f"{len(candidates)} models, the lowest BIC first."
-st.caption(text.escape(" ".join([order, *standings.method_notes])))
+st.caption(f"{len(candidates)} models, the lowest BIC first.")
 
-st.header("Over the data", anchor=False)
-plot = st.container()
-left, right = st.columns(2)
+left, right = choosing.columns(2)
 with left:
     usual = "survival" if opening_view(standings.candidates[0].fit) == "survival" else "density"
     view = controls.choice("View", "view", VIEWS, usual, kind="buttons", wrap=True)
@@ -91,15 +80,14 @@ with right:
     names = controls.choices(
         "Models",
         "show",
-        {name: titled(name) for name in candidates},
+        {name: each.fit.model.title for name, each in candidates.items()},
         leaders,
         max_selections=MOST_DRAWN,
     )
 drawn = [candidates[name] for name in names or leaders]
-with plot:
-    overlay = running.run(OVERLAYS[view], [each.fit for each in drawn], label="Drawing")
-    widgets.figure(overlay, f"compared-{view}")
-with st.container(horizontal=True):
+overlay = running.run(OVERLAYS[view], [each.fit for each in drawn], label="Drawing")
+opening.show(overlay, f"compared-{view}")
+with choosing, st.container(horizontal=True):
     for each in drawn:
         st.button(
             text.escape(f"Use the {each.fit.model.title}"),
@@ -112,16 +100,18 @@ for each in drawn:
     for remark in each.remarks:
         if remark not in standings.warnings:
             remarked[remark].append(each.fit.model.title)
-for remark, models in remarked.items():
-    st.caption(text.escape(f"{formatting.listing(models, MOST_DRAWN)}: {remark}"))
-    remedies.buttons(remark)
+about_models = [
+    Advice(f"{formatting.listing(models, MOST_DRAWN)}: {remark}", remedies_of(remark))
+    for remark, models in remarked.items()
+]
+stakes = running.run(advice.stakes, standings, label="Comparing the tails")
+widgets.notes([stakes, standings.asides()], "How much the choice matters")
+widgets.notes([*about_models, *standings.method_notes])
+widgets.notes(advice.omissions(standings.left_out), "Models that were left out")
 
 if has_distances(standings):
-    st.header("What more parameters buy", anchor=False)
+    st.header("How much more parameters help", anchor=False)
     widgets.figure(running.run(distance_figure, standings, label="Drawing"), "compared-distance")
 
-if standings.left_out:
-    st.header("Left out", anchor=False)
-    widgets.bullets(omissions(standings.left_out))
 widgets.csv_download(standings.to_frame(), "comparison", "Download the table")
 widgets.how_this_works(HOW)

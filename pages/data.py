@@ -4,7 +4,7 @@ import streamlit as st
 
 from gofcore.errors import GofError
 from gofcore.plots.fit.row_order import row_order_figure
-from gofcore.ui import running, state, widgets
+from gofcore.ui import controls, running, state, widgets
 from gofcore.ui.panels import data, in_force, reading_controls, remedies, roles
 
 # Each step may refuse. The page goes on with what there is, so that the cause can be mended.
@@ -16,11 +16,17 @@ try:
 except GofError as error:
     remedies.refusal(error)
 
+opening = widgets.Opening()
 if sample is not None and observed is not None:
-    widgets.answer(observed.qualified(data.summary(observed, len(sample.left_out))))
-    widgets.warnings(observed.warnings)
+    opening.say(observed.qualified(data.summary(observed, len(sample.left_out))), observed.warnings)
+    opening.lead_to("overview")
+    with opening.steps:
+        extremes = controls.toggle("Show the most extreme rows", "extremes")
+    if extremes and table is not None:
+        with opening.picture:
+            data.extreme_rows(table, observed)
 
-left, right = st.columns([2, 3], gap="medium")
+left, right = opening.picture.columns([2, 3], gap="medium")
 with left:
     if table is not None:
         data.table_as_read(table)

@@ -6,6 +6,7 @@ from gofcore.plots import identity as plots
 from gofcore.ui import controls, running, widgets
 from gofcore.ui.panels import identity, single_test
 
+PICTURES = {"process": "Process", "integral": "Its integral"}
 HOW = r"""
 The model's CDF maps the values to the unit interval, where they should be uniform. For each point
 $t$, $R^L(t)$ is the nearest value to its left and $R^U(t)$ the nearest to its right. Both are close
@@ -33,19 +34,26 @@ $F_i(x_i)$ in a column and switch on "This column holds probabilities". They are
 forecasts are calibrated.
 """
 
-top = st.container()
+opening = widgets.Opening()
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+    picture = controls.choice("Picture", "picture", PICTURES, kind="buttons")
     axis = single_test.axis()
     upper = controls.toggle("Add the upper process", "upper")
     forecasts, jitter = identity.options()
 
-with top:
+with opening.sentence:
     look = identity.process(forecasts=forecasts, jitter=jitter)
-    widgets.answer(running.run(look.sentence))
-    if forecasts:
-        st.caption("The sidebar's model is set aside: calibrated probabilities are uniform.")
-    widgets.warnings(look.warnings)
-    widgets.figure(running.run(plots.process_figure, look, axis, upper=upper), "identity-process")
+opening.say(running.run(look.sentence), look.warnings)
+if forecasts:
+    opening.steps.caption("The sidebar's model is set aside: calibrated probabilities are uniform.")
+else:
+    opening.lead_on(look.rejected)
+pictures = [
+    (running.run(plots.process_figure, look, axis, upper=upper), "identity-process"),
+    (running.run(plots.integrated_figure, look, axis), "integrated-process"),
+]
+main, other = pictures if picture == "process" else reversed(pictures)
+opening.show(*main)
 
 limits = look.limit_pvalues()
 single_test.outcomes(
@@ -71,8 +79,8 @@ with right:
 
 left, right = st.columns(2, gap="medium")
 with left:
-    st.header("Its integral", anchor=False)
-    widgets.figure(running.run(plots.integrated_figure, look, axis), "integrated-process")
+    st.header("Its integral" if picture == "process" else "The process", anchor=False)
+    widgets.figure(*other)
 with right:
     st.header("Its limit", anchor=False)
     place = st.container()

@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from gofcore.advice import joined
 from gofcore.analysis.many.fit_many import ManyFits, stream_many
 from gofcore.analysis.many.named_samples import gather_samples, grouping_columns, value_columns
 from gofcore.plots.many import small_figure
@@ -26,15 +27,19 @@ false rejection is then at most α, however the samples depend on each other.
 table, column, model = state.table(), state.column(), state.model()
 if column is None:
     state.sample()  # This refuses with the reason why no column holds numbers.
-top = st.container()
+opening = widgets.Opening()
 
 groupings = running.run(grouping_columns, table, column, label="Looking for groups")
-measured = running.run(value_columns, table, **state.reading_options())[:MAX_GROUPS]
+given = set(state.role_choices(state.sample_options()).asked.given)
+groupings = sorted(groupings, key=lambda name: name not in given)
+numeric = running.run(value_columns, table, **state.reading_options())[:MAX_GROUPS]
+measured = [name for name in numeric if name not in given] or numeric
 by: str | None = None
 columns: Sequence[str | None] = [column]
-left, right = st.columns([2, 3])
+left, right = opening.steps.container().columns([2, 3])
 with left:
-    usual = "groups" if groupings and len(set(measured) - set(groupings)) < 2 else "columns"
+    is_grouped = len(set(measured) - set(groupings)) < 2 or given & set(groupings)
+    usual = "groups" if groupings and is_grouped else "columns"
     across = controls.choice(
         "Across", "across", ACROSS, usual, kind="buttons", disabled=not groupings
     )
@@ -48,6 +53,8 @@ with right:
 # A column is read as the Overview reads it, in the group chosen there; groups are of all rows.
 options = state.demo_options() | state.reading_options() if by else state.sample_options()
 options.pop("column", None)
+if by is not None:  # Within one group, the column that forms the groups explains nothing.
+    options |= state.terms_without(by)
 samples = running.run(
     gather_samples, table, columns, by, state.dependence(), label="Reading", **options
 )
@@ -65,7 +72,7 @@ def show_rows(so_far: ManyFits) -> None:
         sortable.table(so_far.table(), so_far.to_frame(), keys, "Each sample's verdict")
 
 
-with top:
+with opening.sentence:
     steps = running.stream(
         stream_many,
         samples,
@@ -80,25 +87,24 @@ with top:
     for result in steps:
         if result.pending:
             throttle(show_rows, result)
-    show_rows(result)
-    widgets.answer(result.sentence())
-    widgets.bullets(result.further_provisos())
-    widgets.warnings(result.warnings)
-st.caption(text.escape(" ".join(result.notes)))
+show_rows(result)
+opening.say(result.sentence(), result.warnings)
+widgets.bullets(result.further_provisos())
 
 names = result.by_pvalue()
 is_estimated = any(result.members[name].observed.recording.hidden for name in names)
-st.caption(
+opening.picture.caption(
     f"Each {result.kind}'s histogram under the model's curve, the smallest adjusted p-value first."
     + " Incomplete rows are drawn by their Kaplan–Meier or Turnbull estimate." * is_estimated
 )
 starts = {
     i + 1: f"{i + 1} to {min(i + PER_PAGE, len(names))}" for i in range(0, len(names), PER_PAGE)
 }
+# One row of figures opens the page. The others follow the table.
 first = controls.choice("Figures", "first", starts) - 1 if len(starts) > 1 else 0
 for place, name in enumerate(names[first : first + PER_PAGE]):
     if place % PER_ROW == 0:
-        cards = st.columns(PER_ROW)
+        cards = (st.container() if place or first else opening.picture).columns(PER_ROW)
     with cards[place % PER_ROW].container(border=True, gap="xsmall"):
         flag = ":material/cancel: " * (name in result.rejected)
         st.markdown(f"{flag}**{text.escape(result.label(name))}**")
@@ -110,12 +116,11 @@ for place, name in enumerate(names[first : first + PER_PAGE]):
                 state.set_column(name)
             navigation.go("overview")
 
-if cautions := result.cautions():
-    with st.expander(f"Warnings about single {result.kind}s ({len(cautions)})"):
-        widgets.bullets(cautions)
+widgets.notes(result.cautions(), f"Warnings about single {result.kind}s")
+widgets.notes(result.notes)
 for heading, reasons in (("Ruled out", result.impossible), ("Left out", result.left_out)):
     if reasons:
         st.header(heading, anchor=False)
-        widgets.bullets(f"{result.label(name)}: {reason}" for name, reason in reasons.items())
+        widgets.bullets(joined(f"{result.label(name)}:", why) for name, why in reasons.items())
 widgets.csv_download(result.to_frame(), "many", "Download the table")
 widgets.how_this_works(HOW)

@@ -31,7 +31,7 @@ The test sees nothing between its levels or beyond them. For the far tails, use 
 """
 
 single_test.require("quantile")
-top = st.container()
+opening = widgets.Opening()
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     typed = controls.entry(
         "Quantile levels",
@@ -47,12 +47,13 @@ with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         estimator = controls.choice("Fit the location by", "estimator", estimators, kind="buttons")
     centred = controls.toggle("Show differences from the model", "centred")
 
-with top:
+with opening.sentence:
     levels = single_test.typed_levels(typed, "0.1, 0.5, 0.9 or 5%, 95%") or DEFAULT_LEVELS
     result = single_test.result_of(Quantile(levels, estimator))
     look = running.run(with_error_bars, result, label="Simulating the error bars").at(state.alpha())
-    widgets.answer(running.run(look.sentence))
-    widgets.warnings(look.warnings)
+opening.say(running.run(look.sentence), look.warnings)
+opening.lead_on(look.rejected)
+with opening.picture:
     left, right = st.columns([3, 2], gap="medium")
     with left:
         widgets.figure(running.run(quantiles_figure, look, centred=centred), "quantiles")

@@ -22,11 +22,11 @@ Passing does not show a power law: high enough up, almost any tail passes, becau
 left. To set other families against it, compare them on the values over the threshold.
 """
 
-top = st.container()
+opening = widgets.Opening()
 family = state.model_parts()[0]
 usual = family.name if family.name in TAILS else "zeta" if family.discrete else "pareto"
 tail = controls.choice("Tail", "tail", TAILS, usual, kind="buttons", wrap=True)
-with top:
+with opening.sentence:
     result = running.run(
         threshold_fit,
         state.sample(),
@@ -37,13 +37,13 @@ with top:
         seed=state.seed(),
         label="Choosing the threshold in each replicate",
     )
-    widgets.answer(result.sentence())
-    widgets.warnings(result.warnings)
-    widgets.figure(running.run(tail_figure, result), "tail")
+opening.say(result.sentence(), result.warnings)
+opening.lead_to("compare")
+opening.show(running.run(tail_figure, result), "tail")
 
 for place, column in zip(st.columns(2), ("distance", result.model.free[-1]), strict=True):
     with place:
         widgets.figure(running.run(choice_figure, result, column), f"threshold-{column}")
 widgets.csv_download(result.to_frame(), "thresholds", "Download the candidates")
-with widgets.how_this_works(HOW):
-    widgets.bullets(result.notes)
+widgets.notes(result.notes)
+widgets.how_this_works(HOW)

@@ -11,7 +11,6 @@ from gofcore.analysis.use_fit.answers import Answer, Answering
 from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.analysis.use_fit.use_fit import use_fit
 from gofcore.plots.intervals import tail_figure
-from gofcore.sharing.titles import Titles
 from gofcore.ui import controls, navigation, running, state, text, widgets
 from gofcore.ui.panels import calculator, comparison
 
@@ -40,20 +39,20 @@ columns, there is one for a typical row only.
 """
 
 observed = state.observed()
-top = st.container()
+opening = widgets.Opening()
 
-basis = controls.choice("Answer from", "from", BASES, kind="buttons")
-left, middle, right = st.columns([3, 2, 2])
-with left:
+with opening.steps, st.container(horizontal=True, vertical_alignment="bottom"):
     question = controls.choice("Question", "question", QUESTIONS, kind="buttons")
-with middle:
+    box = st.container(width=190)
+with box:
     if question == "percentile":
         asked = controls.number(
             "Percentile", "q", 0.000001, 99.999999, 99.0, step=1.0, format="%.10g"
         )
     else:
         asked = calculator.threshold(observed)
-with right:
+with st.container(horizontal=True, gap="medium"):
+    basis = controls.choice("Answer from", "from", BASES, kind="buttons")
     level = controls.choice("Confidence level", "level", LEVELS, 0.95, kind="buttons")
 
 options: dict[str, Any] = {"level": level, "seed": state.seed(), "label": "Finding the intervals"}
@@ -68,20 +67,18 @@ with st.container(gap=None):
         result = running.run(use_fit, observed, state.model(), **options)
 ask = Answering.percentile if question == "percentile" else Answering.exceedance
 answer = running.run(ask, result, asked, label="Answering")
-titled = Titles(shortlist)
 
-with top:
-    widgets.answer(titled(running.run(Answer.sentence, answer, label="Testing the model")))
-    rejection = st.container()
-
-widgets.figure(running.run(tail_figure, result, answer, label="Drawing"), question)
+with opening.sentence:
+    opening.say(running.run(Answer.sentence, answer, label="Testing the model"), answer.warnings)
+opening.show(running.run(tail_figure, result, answer, label="Drawing"), question)
 
 limits = {"lower": f"{'Rough' if result.rough else LEVELS[level]} interval from", "upper": "to"}
 if len(answer.models) > 1:
     st.subheader("Model by model")
     titles = {"source": "From", "estimate": "Estimate", "weight": "Weight", **limits}
     each = answer.table()[["source", "weight", "estimate", "lower", "upper"]]
-    each = each.assign(source=each["source"].map(titled))
+    names = {str(model): model.title for model in shortlist}
+    each = each.assign(source=each["source"].replace(names))
     widgets.table(each.rename(columns=titles), "Each model's answer and weight")
 else:
     single = next(iter(result.members.values())) if isinstance(result, AveragedFit) else result
@@ -90,13 +87,12 @@ else:
     widgets.table(single.written().rename(columns=titles), "Parameters with their intervals")
     if single.undetermined:
         st.markdown(text.escape(single.vagueness()))
-serial = ["They allow for dependence from row to row."] * (result.dependence == "serial")
-st.caption(text.escape(titled(" ".join([*result.method_notes, *serial]))))
-widgets.warnings(map(titled, answer.warnings))
+serial = ["The intervals allow for dependence from row to row."] * (result.dependence == "serial")
+widgets.notes([*result.method_notes, *serial])
 widgets.how_this_works(HOW)
 
 # Last, because the verdict at the visitor's level may take longer than all the rest.
-with rejection, running.refusals():
+with opening.sentence, running.refusals():
     if standings is not None:
         if not shortlist:
             widgets.answer(NO_SHORTLIST)
@@ -104,7 +100,7 @@ with rejection, running.refusals():
             widgets.answer(standings.choice())
         navigation.link("compare", "See the comparison")
     elif not result.rejected and (p := state.result().pvalue) is not None and p <= state.alpha():
-        way_out = "Lean on the model-free interval, or find" if result.has_band else "Find"
+        way_out = "Rely on the model-free interval, or find" if result.has_band else "Find"
         doubt = (
             f"But the tests reject the {state.model().family.title} model at the "
             f"{formatting.percent(state.alpha())} level ({formatting.p_equals(p)}). {way_out} a "

@@ -19,6 +19,11 @@ class Page:
     question: str
 
     @property
+    def step(self) -> str:
+        """The label of a button that leads here."""
+        return self.question if self.question.endswith("?") else self.title
+
+    @property
     def file(self) -> Path:
         return DASHBOARD_FOLDER / "pages" / f"{self.address.replace('-', '_')}.py"
 
@@ -28,7 +33,7 @@ SECTIONS = {
         Page("overview", "Overview", "fact_check", "Does the model fit?"),
         Page("data", "Data", "table", "What was read, and how was it recorded?"),
         Page("compare", "Compare", "leaderboard", "What fits better?"),
-        Page("almost-fit", "Almost fit", "straighten", "Is the model close enough?"),
+        Page("almost-fit", "Almost fit", "straighten", "Is it close enough?"),
     ),
     "Look closer": (
         Page("identity", "Identity process", "show_chart", "Are there gaps or lumps?"),

@@ -54,6 +54,8 @@ class Visit:
     #: The file that the server was started with, which every visitor has.
     public: DataFile | None = None
     pages: Mapping[Slot, Any] = field(default_factory=dict)
+    #: The analysis before a remedy, until anything else changes.
+    before_remedy: Description | None = None
 
     @property
     def description(self) -> Description:
@@ -84,7 +86,7 @@ def resume(earlier: Visit) -> None:
 
 def update(**changes: Any) -> None:
     """Change fields of the `Visit`."""
-    resume(replace(visit(), **changes))
+    resume(replace(visit(), **{"before_remedy": None, **changes}))
 
 
 def description() -> Description:

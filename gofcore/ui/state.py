@@ -77,6 +77,7 @@ def set_reading_options(options: dict[str, Any]) -> None:
 
 def apply_remedy(options: Mapping[str, Any]) -> None:
     """Apply a remedy. A keyword that the description lacks is a page's setting of that name."""
+    before = description()
     reading = {name: value for name, value in options.items() if name in OPTIONS}
     if reading.get("where") and (chosen := group()) is not None:
         # The filter that a remedy adds to includes the group, which has a control of its own.
@@ -89,10 +90,16 @@ def apply_remedy(options: Mapping[str, Any]) -> None:
             set_resolution(value)
         elif name == "replicates":
             change(replicates=value and min(value, REPLICATES_RANGE[1]))
+        elif name == "model" and settings.current_page() == "threshold":
+            settings.put("tail", value)
         elif name in ANALYSIS:
             change(**{name: value})
         elif name not in (*OPTIONS, "page"):
             settings.put(name, value, page=options.get("page"))
+    if options == {"page": "data"}:
+        settings.put("extremes", True, page="data")
+    elif description() != before:
+        sources.update(before_remedy=before)
 
 
 def change_reading(changes: Mapping[str, Any]) -> None:

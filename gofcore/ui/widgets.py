@@ -1,8 +1,8 @@
 """The parts that every page is made of. All text given to them is plain, unless they say so.
 
-A page reads, from the top: `answer`, one large `figure`, its controls (`gofcore.ui.controls`),
-anything else, and `how_this_works`. The page's title is already there. To draw controls below a
-figure that depends on them, reserve its place first: ``top = st.container()``, later ``with top:``.
+An analysis page begins with an `Opening`: one sentence, the next step and the main picture. Then
+come its controls (`gofcore.ui.controls`), anything else, `notes` and `how_this_works`. The page's
+title is already there.
 """
 
 import re
@@ -32,6 +32,54 @@ _FONTS = (
     *("font", "legend.font", "hoverlabel.font"),
     *(f"template.layout.{xy}axis.{part}" for xy in "xy" for part in ("tickfont", "title.font")),
 )
+
+
+class Opening:
+    """The first screen of an analysis page. Its places are taken at once, and filled later.
+
+    That lets a page draw its controls below a picture that depends on them.
+    """
+
+    def __init__(self) -> None:
+        self.sentence = st.container()
+        row = st.container(horizontal=True, vertical_alignment="center")
+        self.steps = row.container(horizontal=True, vertical_alignment="center")
+        self._pointer = row.container(width="content")
+        self.picture = st.container()
+        self._warnings = st.container()
+        self._is_warned = False
+
+    def say(self, sentence: str, cautions: Iterable[object] = ()) -> None:
+        """Give the answer, and its warnings."""
+        with self.sentence:
+            answer(sentence)
+        self.warn(cautions)
+
+    def warn(self, cautions: Iterable[object]) -> None:
+        """Show warnings under the picture, and point to them from above it."""
+        if (new := _unsaid(cautions)) and not self._is_warned:
+            self._is_warned = True
+            self._pointer.html('<button class="gof-pointer">See the warning below</button>')
+        with self._warnings:
+            for sentence in new:
+                remedies.box(sentence, "warning", "warning")
+
+    def show(self, plot: go.Figure, name: str) -> None:
+        """Show the main picture."""
+        with self.picture:
+            figure(plot, name)
+
+    def lead_to(self, *addresses: str) -> None:
+        """Offer these pages as the next step, the first of them above all."""
+        for address in addresses:
+            page = navigation.PAGES[address]
+            kind: Any = "primary" if address == addresses[0] else "secondary"
+            if self.steps.button(page.step, icon=f":material/{page.icon}:", type=kind):
+                navigation.go(address)
+
+    def lead_on(self, rejected: bool) -> None:
+        """Offer the steps that follow a test."""
+        self.lead_to(*(("compare", "almost-fit") if rejected else ("use-fit",)))
 
 
 def answer(sentence: str) -> None:
@@ -84,10 +132,29 @@ def table(frame: pd.DataFrame, description: str) -> None:
 
 
 def warnings(sentences: Iterable[object]) -> None:
-    """Show a result's warnings, each with a button for every remedy that it has."""
-    for sentence in sentences:
-        st.warning(text.escape(sentence), icon=":material/warning:")
-        remedies.buttons(sentence)
+    """Show each warning that the page has not shown yet, in a box with its remedies."""
+    for sentence in _unsaid(sentences):
+        remedies.box(sentence, "warning", "warning")
+
+
+def notes(sentences: Iterable[object], title: str = "Notes") -> None:
+    """Fold away what the answer stands without, unless the page has said it already."""
+    if new := _unsaid(sentences):
+        with st.expander(title, icon=":material/notes:"):
+            bullets(new)
+
+
+def offer(note: str) -> None:
+    """Show a note that leads to a better question, with its buttons."""
+    for sentence in _unsaid([note]):
+        remedies.box(sentence, "info", "lightbulb")
+
+
+def _unsaid(sentences: Iterable[object]) -> list[object]:
+    said = st.session_state.setdefault("said", set())
+    new = [each for each in dict.fromkeys(sentences) if each and each not in said]
+    said.update(new)
+    return new
 
 
 def bullets(sentences: Iterable[object]) -> None:
@@ -132,7 +199,7 @@ def presenting() -> bool:
 def begin_page() -> None:
     """Apply a remedy that was just chosen, and start the counts that give widgets their keys."""
     st.session_state["answers"], st.session_state["figures"] = 0, {}
-    st.session_state["remedies"] = 0
+    st.session_state["remedies"], st.session_state["said"] = 0, set()
     if options := remedies.chosen():
         state.apply_remedy(options)
         if options.get("page", settings.current_page()) != settings.current_page():

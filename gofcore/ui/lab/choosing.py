@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from gofcore import formatting, specs
+from gofcore.advice import Advice
 from gofcore.analysis.power.alternative import alternative_to
 from gofcore.analysis.power.study import title
 from gofcore.distributions.parsing import as_model
@@ -58,7 +59,7 @@ class Study:
             return self.alternative.model
         if _enters_late():
             return state.fit()
-        return running.run(alternative_to, self.null, state.observed(), SIZES[-1], label="Testing")
+        return running.run(alternative_to, self.null, _loaded(), SIZES[-1], label="Testing")
 
     @property
     def incomplete(self) -> bool:
@@ -119,7 +120,8 @@ def _repeat(key: str) -> None:
         settings.put("view", "epsilon")
     else:
         return
-    for name in ("null", "alternative", "n"):
+    _suggest_null(row.null)
+    for name in ("alternative", "n"):
         settings.put(name, getattr(row, name))
     settings.put("level", row.alpha)
     settings.forget("from", "to")
@@ -135,11 +137,22 @@ def _null() -> str:
         options=list(dict.fromkeys([*map(studies.checked_null, _NULLS), null])),
         format_func=_null_title,
         accept_new_options=True,
-        on_change=partial(_put_checked, "null", studies.checked_null),
+        on_change=_choose_null,
         help="Or type a model, such as `gamma(shape=2)`. What it leaves out is fitted.",
     )
     _complain("null")
     return null
+
+
+def _choose_null(typed: str) -> None:
+    settings.forget("suggested")
+    _put_checked("null", studies.checked_null, typed)
+
+
+def _suggest_null(null: str) -> None:
+    """Set a null that the next alternative may replace, unlike one that the visitor chose."""
+    settings.put("null", null)
+    settings.put("suggested", True)
 
 
 def _null_title(null: str) -> str:
@@ -187,6 +200,20 @@ def _enters_late() -> bool:
     return known is not None and known.staggered
 
 
+def _loaded() -> Any:
+    """The loaded values. The lab's rows are all alike, so given columns are taken out first."""
+    observed = state.observed()
+    if not observed.given:
+        return observed
+    if observed.recording.hidden or state.model().family.discrete:
+        refusal = (
+            "The lab draws rows that are all alike, and cannot adjust counts or incomplete values "
+            "for the given columns."
+        )
+        raise GofError(Advice(refusal, {"Give no other columns": {"given": [], "spread": []}}))
+    return state.fit().observed.values
+
+
 def _about_the_data() -> str:
     observed = state.observed()
     rows = f"{observed.n:,} values of {observed.name}"
@@ -197,19 +224,27 @@ def _about_the_data() -> str:
         )
     if hidden := observed.recording.hidden:
         return f"The {rows}. Each sample is {formatting.listing(hidden)} as they are."
-    return f"The {rows}, smoothed."
+    if observed.given:
+        return (
+            f"The {rows}, adjusted to {state.fit().row_phrase} and smoothed. The study takes the "
+            "effects of the given columns as known."
+        )
+    return f"The {rows}, smoothed." + " The study draws independent rows." * observed.serial
 
 
 def _switch(name: str) -> None:
-    """Turn to another alternative, and to the null that it is usually set against."""
+    """Turn to another alternative, and to its usual null unless the visitor has chosen one."""
     settings.put("alternative", name)
     settings.forget("from", "to")
+    if settings.has("null") and not settings.has("suggested"):
+        return
     if name in PRESETS:
-        settings.put("null", PRESETS[name].null)
+        _suggest_null(PRESETS[name].null)
+    elif name == DATA and (family := state.model_parts()[0].name) in FAMILIES:
+        _suggest_null(family)
     elif name == DATA or settings.peek("null", _FIRST.null) in _NULLS[:2]:
         # A fixed null lies far from most families and data, and every test would reject it.
-        counts = name in FAMILIES and FAMILIES[name].discrete
-        settings.put("null", "poisson" if counts else "normal")
+        _suggest_null("poisson" if name in FAMILIES and FAMILIES[name].discrete else "normal")
 
 
 def _value_box(alternative: Alternative, key: str) -> None:

@@ -7,10 +7,12 @@ import streamlit as st
 
 from gofcore import formatting
 from gofcore.analysis.almost.mixture_order import TABLE_KEY, mixture_order
-from gofcore.analysis.almost.result import CLOSE, AlmostFit
+from gofcore.analysis.almost.result import AlmostFit
 from gofcore.distributions.parsing import as_model
-from gofcore.plots.almost import curve_figure, order_figure
+from gofcore.plots.almost import order_figure
 from gofcore.ui import controls, running, state, text, widgets
+
+POWERS = (1.0, 1000.0)
 
 
 def summary(result: AlmostFit) -> None:
@@ -21,31 +23,32 @@ def summary(result: AlmostFit) -> None:
         "Improvement, G": formatting.percent(result.observed_improvement),
         "Its bound, G*": "None" if result.withheld else formatting.percent(result.improvement),
     }
-    st.markdown(text.escape(result.meaning()))
     with st.container(horizontal=True, gap="medium"):
         for label, value in numbers.items():
             st.metric(text.escape(label), value, width=140)
+    st.markdown(text.escape(result.meaning()))
 
 
-def margin(result: AlmostFit) -> None:
-    """Decide both tests for the margin that the visitor types, beside the curve of ε*."""
-    usual = float(f"{(1 - CLOSE) * result.baseline:.2g}")
-    left, right = st.columns([2, 3], gap="medium")
-    with left:
-        epsilon = controls.number(
-            "Margin ε",
-            "epsilon",
-            0.0,
-            sys.float_info.max,
-            usual,
-            step=usual / 10,
-            help="The largest distance that you could live with. It starts at about the distance "
-            f"for which G* is {formatting.percent(CLOSE)}.",
-        )
-        with running.refusals():
-            _decisions(result, epsilon)
-    with right:
-        widgets.figure(running.run(curve_figure, result, epsilon, label="Drawing"), "almost-curve")
+def margin(result: AlmostFit) -> float | None:
+    """Ask for the visitor's margin, and say beside its box whether the model is within it."""
+    unit = result.fit.observed.unit or "the data's units"
+    epsilon = controls.optional_number(
+        text.escape(f"Your margin, in {unit}" if result.p == 1 else f"Your L{result.p:g} margin"),
+        "epsilon",
+        0.0,
+        sys.float_info.max,
+        step=float(f"{result.baseline / 100:.1g}"),
+        placeholder="none yet",
+        width=230,
+        help="The largest distance between the model and the truth that would not matter to you. "
+        "It is cleared when the column, its scale or the power p changes its meaning.",
+    )
+    with st.container(gap="xsmall"), running.refusals():
+        if epsilon is None:
+            st.caption("Type the largest error that you can accept, to test the model against it.")
+        else:
+            _decision(result, epsilon)
+    return epsilon or None
 
 
 def mixtures(bootstrap: int, options: dict[str, Any]) -> None:
@@ -62,19 +65,21 @@ def mixtures(bootstrap: int, options: dict[str, Any]) -> None:
         )
     widgets.figure(running.run(order_figure, order, label="Drawing"), "almost-components")
     widgets.table(order.table(), "ε* and G* for each number of components")
-    st.caption(text.escape(" ".join([TABLE_KEY, *order.notes])))
-    widgets.warnings(each for each in order.warnings if each not in state.observed().warnings)
+    st.caption(text.escape(TABLE_KEY))
+    widgets.warnings(order.warnings)
+    widgets.notes(order.notes, "Notes on the mixtures")
     widgets.csv_download(order.to_frame(), "mixture-order")
 
 
-def _decisions(result: AlmostFit, epsilon: float) -> None:
+def _decision(result: AlmostFit, epsilon: float) -> None:
     within = result.within(epsilon)
     if within.shown:
         st.success(text.escape(within.sentence), icon=":material/check_circle:")
         return
-    st.info(text.escape(within.sentence), icon=":material/help:")
     # Only a margin below the observed distance can be exceeded, so only then is a verdict needed.
     if epsilon < result.distance:
         away = result.at_least(epsilon, ordinary_pvalue=state.result().pvalue)
-        box, icon = (st.warning, "straighten") if away.shown else (st.info, "help")
-        box(text.escape(away.sentence), icon=f":material/{icon}:")
+        if away.shown:
+            st.info(text.escape(away.sentence), icon=":material/cancel:")
+            return
+    st.info(text.escape(within.sentence), icon=":material/help:")

@@ -24,7 +24,7 @@ def envelope(check: BandCheck, level: float, s: float, nu: float) -> None:
     if not controls.toggle(
         "Show the calibrated envelope, which allows for fitting and rounding",
         "envelope",
-        help="A fitted curve hugs its data, so it seldom leaves a band even when the family is "
+        help="A fitted curve lies close to its data, so it seldom leaves a band even when the family is "
         "wrong. The envelope is simulated with refitting, and is the sharper check.",
     ):
         return
@@ -63,8 +63,7 @@ def comparison(bands: Sequence[Band], check: BandCheck | None) -> None:
             row["Model"] = running.run(_whereabouts, band, check, label="Following the model")
         rows.append(row)
     widgets.table(pd.DataFrame(rows), "Critical values and widths of the bands")
-    for note in bands[0].method_notes:
-        st.caption(text.escape(note))
+    widgets.notes(bands[0].method_notes)
 
 
 def quantiles(band: Band, discrete: bool) -> None:

@@ -26,9 +26,9 @@ _HELP = {
     "Parameters": "How many were fitted.",
     "ΔAIC": "Behind the lowest AIC.",
     "ΔBIC": "Behind the lowest BIC. More than 6 is strong evidence against.",
-    "p-value": "The verdict's, valid for fitted parameters and rounded values.",
+    "p-value": "The p-value of the verdict, which allows for fitted parameters and rounded values.",
     "ε*": "A bound on the average error of the model's percentiles, in the data's units.",
-    "G*": "The share of the crudest model's error that the model removes. 95% is close.",
+    "G*": "1 − ε* / ε₀, where ε₀ is the error of taking every value to be the mean.",
 }
 
 

@@ -1,5 +1,8 @@
 """The Data page's sentences, tables and warnings."""
 
+from contextlib import suppress
+
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -12,6 +15,8 @@ from gofcore.ui import state, text, widgets
 
 _MOST_CELLS = 20_000
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_CELL = 1_000, 50, 60
+# As many as a warning about outliers names, and few enough columns to fit the page.
+_EXTREMES, _COLUMNS_BESIDE = 5, 8
 
 
 def summary(observed: Observed, left_out: int) -> str:
@@ -51,6 +56,22 @@ def table_as_read(table: Table) -> None:
     if frame.shape != (len(table.rows), len(table.columns)):
         size += f"; the first {len(frame):,} × {len(names)} are shown"
     st.caption(f"{size}. Rows are numbered as in the file.")
+
+
+def extreme_rows(table: Table, observed: Observed) -> None:
+    """Show the file's rows with the largest and smallest values, the farthest out first."""
+    if observed.given:
+        with suppress(GofError):  # Without a fit, the values cannot be adjusted.
+            observed = state.fit().observed
+    ends = np.unique(np.r_[0:_EXTREMES, -_EXTREMES:0] % observed.n)
+    ends = ends[np.argsort(-np.abs(observed.values[ends] - observed.values[observed.n // 2]))]
+    rows = [row for row in dict.fromkeys(observed.rows[ends]) if row in table.rows]
+    places = [int(np.argmax(table.rows == row)) for row in rows]
+    names = list(dict.fromkeys([str(state.column()), *table.columns]))[:_COLUMNS_BESIDE]
+    cells = [[table.columns[name].text[i].as_py()[:_LONGEST_CELL] for name in names] for i in places]
+    frame = pd.DataFrame(cells, columns=names)
+    frame.insert(0, "Row in the file", rows, allow_duplicates=True)
+    widgets.table(frame, "The rows with the most extreme values")
 
 
 def file_as_written() -> None:

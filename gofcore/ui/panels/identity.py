@@ -3,6 +3,7 @@
 import streamlit as st
 
 from gofcore import formatting
+from gofcore.advice import Advice
 from gofcore.analysis.diagnostics.identity import IdentityProcess, identity_process
 from gofcore.analysis.goodness.transforms import UNIFORM
 from gofcore.errors import GofError
@@ -46,11 +47,11 @@ def process(*, forecasts: bool, jitter: float) -> IdentityProcess:
     sample = state.sample()
     low, high = sample.values.min(), sample.values.max()
     if forecasts and (low < 0 or high > 1):
-        raise GofError(
+        refusal = (
             f"Probabilities lie between 0 and 1, but {sample.name} runs from "
-            f"{formatting.number(low, 6)} to {formatting.number(high, 6)}. Choose another column, "
-            'or switch off "This column holds probabilities".'
+            f"{formatting.number(low, 6)} to {formatting.number(high, 6)}."
         )
+        raise GofError(Advice(refusal, {"Take them as ordinary values": {"probabilities": False}}))
     return running.run(
         identity_process,
         sample,

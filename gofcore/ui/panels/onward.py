@@ -1,4 +1,4 @@
-"""What the Overview offers under its verdict: the next step, and a glimpse of each closer look."""
+"""What the Overview offers under its pictures: a glimpse of each closer look."""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,28 +11,15 @@ from gofcore.analysis.almost.result import AlmostFit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.errors import GofError
 from gofcore.plots import glimpses
-from gofcore.ui import navigation, running, state, text, widgets
+from gofcore.ui import navigation, running, settings, state, text, widgets
 
-_AFTER_REJECTION = {"compare": "What fits better?", "almost-fit": "Is it close enough?"}
-_OTHERWISE = {"use-fit": "Use this fit"}
+# Each card's title, its page, and that page's view with the same picture.
 _LOOKS = {
-    "trajectory": ("identity", "Identity process"),
-    "integral": ("identity", "Integrated process"),
-    "bands": ("bands", "Multiscale band"),
-    "closeness": ("almost-fit", "ε* curve"),
+    "trajectory": ("Identity process", "identity", {"picture": "process"}),
+    "integral": ("Integrated process", "identity", {"picture": "integral"}),
+    "bands": ("Multiscale band", "bands", {"view": "centred", "band": "multiscale"}),
+    "closeness": ("ε* curve", "almost-fit", {"picture": "curve"}),
 }
-
-
-def next_steps(result: GofResult, alpha: float) -> None:
-    """Draw the buttons that suit the verdict."""
-    rejected = result.pvalue is not None and result.pvalue <= alpha
-    with st.container(horizontal=True):
-        for place, (address, label) in enumerate(
-            (_AFTER_REJECTION if rejected else _OTHERWISE).items()
-        ):
-            icon = f":material/{navigation.PAGES[address].icon}:"
-            if st.button(label, icon=icon, type="secondary" if place else "primary"):
-                navigation.go(address)
 
 
 class Glimpses:
@@ -41,9 +28,11 @@ class Glimpses:
     def __init__(self) -> None:
         row = st.container(key="glimpses", horizontal=True)
         self._cards = {name: row.container(border=True, gap="xsmall") for name in _LOOKS}
-        for name, link in _LOOKS.items():
-            with self._cards[name]:
-                navigation.link(*link)
+        for name, (title, address, view) in _LOOKS.items():
+            if self._cards[name].button(text.escape(f"{title} →"), type="tertiary"):
+                for setting, value in view.items():
+                    settings.put(setting, value, page=address)
+                navigation.go(address)
 
     def fill(self, result: GofResult, alpha: float) -> AlmostFit | None:
         """Draw the pictures, and return the bound behind the last if there is one."""

@@ -4,14 +4,15 @@ A click only notes the choice. The page's next run begins by applying it (`state
 """
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import Any, Literal
 
 import streamlit as st
 
 from gofcore.advice import Remedy, remedies_of
 from gofcore.errors import GofError, Question
 from gofcore.reading.options import OPTIONS
-from gofcore.ui import settings, text
+from gofcore.ui import settings, sources, text
+from gofcore.ui.internals import Place
 
 _LONGEST_LABEL = 160
 
@@ -26,26 +27,43 @@ def refusal(error: GofError, *, partial: bool = False) -> None:
             )
             buttons(error, stacked=True)
         return
-    show, icon = (st.warning, "block") if partial else (st.error, "error")
-    show(text.escape(error.message), icon=f":material/{icon}:")
-    buttons(error)
+    with box(error.message, "warning" if partial else "error", "block" if partial else "error"):
+        if (before := sources.visit().before_remedy) is not None:
+            key = f"remedy-{_next_number()}"
+            st.button("Undo my last choice", key, on_click=sources.describe, args=(before,))
 
 
-def offers(notes: Iterable[object]) -> None:
-    """Show those of a result's notes that offer another question, such as a column to allow for."""
-    for note in notes:
-        if any("given" in remedy.options for remedy in remedies_of(note)):
-            st.info(text.escape(note), icon=":material/lightbulb:")
-            buttons(note)
+def box(message: object, kind: Literal["info", "warning", "error"], icon: str) -> Place:
+    """Show a message in one box with the buttons of its remedies. Return the row of those."""
+    with st.container(key=f"box-{kind}-{_next_number()}", gap=None):
+        getattr(st, kind)(text.escape(message), icon=f":material/{icon}:")
+        row = _row()
+    for remedy in _of_use(message):
+        with row:
+            _button(remedy, f"remedy-{_next_number()}")
+    return row
+
+
+def offers(notes: Iterable[str]) -> list[str]:
+    """Return those of a result's notes that offer another question: a column to allow for."""
+    return [note for note in notes if any("given" in each.options for each in remedies_of(note))]
 
 
 def buttons(message: object, *, stacked: bool = False) -> None:
     """Offer the ways out of a message."""
-    here = {"page": settings.current_page()}
-    if remedies := [each for each in remedies_of(message) if each.options != here]:
-        with st.container(horizontal=not stacked, vertical_alignment="bottom", gap="xsmall"):
+    if remedies := _of_use(message):
+        with _row(stacked=stacked):
             for remedy in remedies:
                 _button(remedy, f"remedy-{_next_number()}")
+
+
+def _row(*, stacked: bool = False) -> Place:
+    return st.container(horizontal=not stacked, vertical_alignment="bottom", gap="xsmall")
+
+
+def _of_use(message: object) -> list[Remedy]:
+    here = {"page": settings.current_page()}
+    return [each for each in remedies_of(message) if each.options != here]
 
 
 def chosen() -> Mapping[str, Any]:

@@ -6,13 +6,11 @@ import pandas as pd
 import streamlit as st
 
 from gofcore import checks, formatting
-from gofcore.advice import joined
 from gofcore.analysis.diagnostics.single_test import SingleTest
 from gofcore.analysis.goodness.result import GofResult, TestResult
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
 from gofcore.ui import controls, navigation, state, text, widgets
-from gofcore.ui.panels import remedies
 
 _AXES = {"data": "The data's axis", "probability": "Probability scale"}
 
@@ -93,7 +91,5 @@ def outcomes(alpha: float, law: str, rows: list[tuple[str, TestResult, float | N
 
 
 def notes(look: SingleTest, first: str) -> None:
-    """What the p-values rest on, in small type."""
-    said = joined(first, *look.notes)
-    st.caption(text.escape(said))
-    remedies.buttons(said)
+    """Fold away what the p-values rest on."""
+    widgets.notes([first, *look.notes])

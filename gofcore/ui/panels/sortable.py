@@ -33,9 +33,11 @@ def table(
         lambda _: shade, subset=([i for i, mark in enumerate(marked) if mark], frame.columns)
     )
     columns: dict[str, Any] = {name: {"help": about} for name, about in (helps or {}).items()}
-    # The first column names the rows, so it is never cut short.
-    longest = max(written.iloc[:, 0].map(len), default=0)
-    columns[written.columns[0]] = {"width": min(_PADDING + _LETTER * longest, _WIDEST)}
+    # Words are never cut short, as they would be at Streamlit's own widths.
+    for name in written.columns.difference(list(keys)):
+        longest = max([len(name), *(len(str(cell)) for cell in written[name])])
+        width = min(_PADDING + _LETTER * longest, _WIDEST)
+        columns[name] = {**columns.get(name, {}), "width": width}
     st.dataframe(
         styled,
         hide_index=True,

@@ -55,6 +55,9 @@ if (!window.gofcore) {
     if (event.target.closest?.("[data-testid='stFileChipDeleteBtn']")) {
       document.querySelector(".st-key-behind-uploader button")?.click();
     }
+    if (event.target.closest?.(".gof-pointer")) {
+      document.querySelector("[class*='st-key-box-warning-']")?.scrollIntoView({ block: "center" });
+    }
     const button = event.target.closest?.(DOWNLOADS);
     if (!button) return;
     if (!isCurrent(button)) {
