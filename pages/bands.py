@@ -22,7 +22,8 @@ as $F(x)$. With $u = k/n$:
 
 $K_1(u, t) = u \log(u/t) + (1-u) \log((1-u)/(1-t))$ is the binomial likelihood ratio, and
 $K_2(u, t) = (u-t)^2 / (2t(1-t))$ gives higher criticism. The penalty $C_\nu$ is 0 in the centre
-and grows like $\log\log(1/t)$ in the tails, where there are many more places for a chance excursion.
+and grows like $\log\log(1/t)$ in the tails, which have many more places for a chance
+excursion.
 
 Each $\kappa$ comes from the exact probability that the whole curve stays inside, not from a limit
 law or a simulation. For rounded values, the model is compared at the edges of their cells.

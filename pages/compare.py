@@ -20,8 +20,9 @@ Every family is fitted by maximum likelihood, on **one likelihood**: for rounded
 alike, the probability of each value's cell. So a count model and a continuous one can be compared.
 
 Each model's **weight** combines its BIC with how usual its family is, so that a fitted end point, a
-mixture or a special case needs stronger evidence. The **shortlist** keeps the models that have 3% of
-the leader's weight, or a BIC as low, unless the verdict rejects them at a fifth of α or their AIC
+mixture or a special case needs stronger evidence.
+The **shortlist** keeps the models that have 3% of the leader's weight, or a BIC as low, unless
+the verdict rejects them at a fifth of α or their AIC
 is 10 behind. The **recommended** model has the most weight among those that are not rejected. If
 all are rejected, as happens in large samples, it is the simplest that is shown to be close: G* is
 at least 95%.
@@ -105,7 +106,7 @@ about_models = [
     for remark, models in remarked.items()
 ]
 stakes = running.run(advice.stakes, standings, label="Comparing the tails")
-widgets.notes([stakes, standings.asides()], "How much the choice matters")
+widgets.notes([*stakes, *standings.asides()], "How much the choice matters")
 widgets.notes([*about_models, *standings.method_notes])
 widgets.notes(advice.omissions(standings.left_out), "Models that were left out")
 

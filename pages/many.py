@@ -16,7 +16,7 @@ from gofcore.ui.panels import sortable
 
 ACROSS = {"columns": "Columns", "groups": "Groups of one column"}
 SORTED_BY = {"n": "n", "p-value": "pvalue", "Holm-adjusted": "adjusted_pvalue"}
-PER_ROW, PER_PAGE = 3, 12
+PER_ROW, PER_PAGE = 3, 6
 HOW = """
 Each column or group is fitted and tested apart, as on the Overview. Among twenty true models, one
 p-value below 0.05 is to be expected. **Holm's method** allows for that: it multiplies the smallest
@@ -100,11 +100,12 @@ opening.picture.caption(
 starts = {
     i + 1: f"{i + 1} to {min(i + PER_PAGE, len(names))}" for i in range(0, len(names), PER_PAGE)
 }
-# One row of figures opens the page. The others follow the table.
-first = controls.choice("Figures", "first", starts) - 1 if len(starts) > 1 else 0
+grid = opening.picture.container()
+with opening.picture:
+    first = controls.choice("Figures", "first", starts, width=200) - 1 if len(starts) > 1 else 0
 for place, name in enumerate(names[first : first + PER_PAGE]):
     if place % PER_ROW == 0:
-        cards = (st.container() if place or first else opening.picture).columns(PER_ROW)
+        cards = grid.columns(PER_ROW)
     with cards[place % PER_ROW].container(border=True, gap="xsmall"):
         flag = ":material/cancel: " * (name in result.rejected)
         st.markdown(f"{flag}**{text.escape(result.label(name))}**")

@@ -51,7 +51,7 @@ offers = remedies.offers(result.notes)
 with opening.sentence:
     for note in offers[:1]:
         widgets.offer(note)
-opening.lead_on(rejected)
+opening.lead_on(rejected, "use-fit")
 figure = running.run(views.result_figure, result, alpha, first)
 with place:
     widgets.figure(figure, first)
@@ -87,8 +87,9 @@ fitted again, so the p-values allow for all of that:
 $$p = \frac{1 + \text{replicates at least as extreme}}{1 + \text{replicates}}$$
 
 **The verdict** combines tests that see different departures. It divides each p-value by the test's
-weight and takes the smallest ratio. Its p-value is the share of replicates with a ratio as small. Tests and weights
-are fixed in advance for each kind of model, so a true model is rejected at the rate α.
+weight and takes the smallest ratio. Its p-value is the share of replicates with a ratio as small.
+Tests and weights are fixed in advance for each kind of model, so a true model is
+rejected at the rate α.
 
 **The envelope** comes from the multiscale test on the same replicates. It holds all the points at
 once, so a single point outside is a rejection by that test. The verdict can reject with every

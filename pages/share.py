@@ -90,7 +90,9 @@ with st.container(horizontal=True):
 st.header("Code", anchor=False)
 if demo is None:
     st.write(
-        text.escape(f"Download it and the data, {source.name}, into one folder. It gives the same numbers.")
+        text.escape(
+            f"Download it and the data, {source.name}, into one folder. It gives the same numbers."
+        )
     )
 else:
     st.write("It gives the same numbers, wherever gofcore is installed.")

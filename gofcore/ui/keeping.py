@@ -57,7 +57,7 @@ def _control(hidden: Place) -> str:
     return hidden.text_input("Tab", key=_CONTROL, autocomplete="off")
 
 
-@st.fragment(run_every="7d")
+@st.fragment(run_every=7 * 24 * 3600)
 def _ask_again_on_return() -> None:
     """A page with a timer asks for a new run as soon as it is online again."""
 

@@ -77,9 +77,9 @@ class Opening:
             if self.steps.button(page.step, icon=f":material/{page.icon}:", type=kind):
                 navigation.go(address)
 
-    def lead_on(self, rejected: bool) -> None:
-        """Offer the steps that follow a test."""
-        self.lead_to(*(("compare", "almost-fit") if rejected else ("use-fit",)))
+    def lead_on(self, rejected: bool, otherwise: str = "overview") -> None:
+        """Offer the steps that follow a test. To pass one test alone leads only to the verdict."""
+        self.lead_to(*(("compare", "almost-fit") if rejected else (otherwise,)))
 
 
 def answer(sentence: str) -> None:

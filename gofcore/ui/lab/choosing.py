@@ -1,7 +1,6 @@
 """The controls that set up a power study. Each distribution is one string in the address."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import streamlit as st

@@ -24,8 +24,8 @@ def envelope(check: BandCheck, level: float, s: float, nu: float) -> None:
     if not controls.toggle(
         "Show the calibrated envelope, which allows for fitting and rounding",
         "envelope",
-        help="A fitted curve lies close to its data, so it seldom leaves a band even when the family is "
-        "wrong. The envelope is simulated with refitting, and is the sharper check.",
+        help="A fitted curve lies close to its data, so it seldom leaves a band even when the "
+        "family is wrong. The envelope is simulated with refitting, and is the sharper check.",
     ):
         return
     name, alpha = str(Multiscale(s, nu)), round(1 - level, 9)

@@ -68,7 +68,9 @@ def extreme_rows(table: Table, observed: Observed) -> None:
     rows = [row for row in dict.fromkeys(observed.rows[ends]) if row in table.rows]
     places = [int(np.argmax(table.rows == row)) for row in rows]
     names = list(dict.fromkeys([str(state.column()), *table.columns]))[:_COLUMNS_BESIDE]
-    cells = [[table.columns[name].text[i].as_py()[:_LONGEST_CELL] for name in names] for i in places]
+    cells = [
+        [table.columns[name].text[i].as_py()[:_LONGEST_CELL] for name in names] for i in places
+    ]
     frame = pd.DataFrame(cells, columns=names)
     frame.insert(0, "Row in the file", rows, allow_duplicates=True)
     widgets.table(frame, "The rows with the most extreme values")

@@ -11,7 +11,7 @@ from gofcore.errors import GofError
 from gofcore.io.names import listed
 from gofcore.reading.demos import DEMOS
 from gofcore.ui import controls, keeping, navigation, saving, settings, sources, state, text
-from gofcore.ui.description import ALPHA_RANGE, REPLICATES_RANGE, DataFile, Kind
+from gofcore.ui.description import ALPHA_RANGE, DEFAULTS, REPLICATES_RANGE, DataFile, Kind
 from gofcore.ui.panels import model_picker, unlike_rows
 from gofcore.ui.runtime.cache import KEPT_HOURS
 
@@ -240,7 +240,7 @@ def _options() -> None:
 def _number(label: str, name: str, value: float | None, *ends: float, **more: Any) -> None:
     """Draw the box for a field of the description. Emptying it leaves the field to gofcore."""
     controls.bound(
-        partial(st.number_input, value=None, min_value=ends[0], max_value=ends[1]),
+        partial(st.number_input, value=DEFAULTS.get(name), min_value=ends[0], max_value=ends[1]),
         label,
         name,
         value,
