@@ -81,7 +81,7 @@ with right:
     names = controls.choices(
         "Models",
         "show",
-        {name: each.fit.model.title for name, each in candidates.items()},
+        {name: each.title for name, each in candidates.items()},
         leaders,
         max_selections=MOST_DRAWN,
     )
@@ -108,7 +108,7 @@ about_models = [
 stakes = running.run(advice.stakes, standings, label="Comparing the tails")
 widgets.notes([*stakes, *standings.asides()], "How much the choice matters")
 widgets.notes([*about_models, *standings.method_notes])
-widgets.notes(advice.omissions(standings.left_out), "Models that were left out")
+widgets.notes(advice.omissions(standings), "Models that were left out")
 
 if has_distances(standings):
     st.header("How much more parameters help", anchor=False)

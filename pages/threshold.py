@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from gofcore import formatting
 from gofcore.analysis.threshold.threshold_fit import threshold_fit
 from gofcore.plots.threshold import choice_figure, tail_figure
 from gofcore.ui import controls, running, state, widgets
@@ -22,6 +23,12 @@ Passing does not show a power law: high enough up, almost any tail passes, becau
 left. To set other families against it, compare them on the values over the threshold.
 """
 
+if hidden := state.observed().recording.hidden:
+    widgets.does_not_apply(
+        "The choice of a threshold",
+        f"It needs every value, and these are {formatting.listing(hidden)}.",
+        {"compare": "Compare families on all the values", "data": "See how they are read"},
+    )
 opening = widgets.Opening()
 family = state.model_parts()[0]
 usual = family.name if family.name in TAILS else "zeta" if family.discrete else "pareto"

@@ -76,9 +76,7 @@ limits = {"lower": f"{'Rough' if result.rough else LEVELS[level]} interval from"
 if len(answer.models) > 1:
     st.subheader("Model by model")
     titles = {"source": "From", "estimate": "Estimate", "weight": "Weight", **limits}
-    each = answer.table()[["source", "weight", "estimate", "lower", "upper"]]
-    names = {str(model): model.title for model in shortlist}
-    each = each.assign(source=each["source"].replace(names))
+    each = answer.table(titles=True)[["source", "weight", "estimate", "lower", "upper"]]
     widgets.table(each.rename(columns=titles), "Each model's answer and weight")
 else:
     single = next(iter(result.members.values())) if isinstance(result, AveragedFit) else result

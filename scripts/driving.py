@@ -1,5 +1,6 @@
 """Start a dashboard and use it in Chromium: for the browser tests, screenshots and load test."""
 
+import copy
 import json
 import re
 import shutil
@@ -14,7 +15,7 @@ from pathlib import Path
 from typing import Self
 from urllib.parse import urlsplit
 
-from playwright.sync_api import Browser, Locator, Playwright, Request, ViewportSize
+from playwright.sync_api import Browser, Locator, Page, Playwright, Request, ViewportSize
 
 ROOT = Path(__file__).resolve().parent.parent
 SCREENS: dict[str, ViewportSize] = {
@@ -128,11 +129,20 @@ class Visitor:
         context.set_default_timeout(60_000)
         self.outside_requests: list[str] = []
         context.on("request", self._note)
-        self.page = context.new_page()
+        self._attach(context.new_page())
+        self.use(screen=screen, dark=dark)
+
+    def _attach(self, page: Page) -> None:
+        self.page = page
         self.main = self.page.get_by_test_id("stMainBlockContainer")
         self.sidebar = self.page.get_by_test_id("stSidebar")
         self.figures = self.page.get_by_test_id("stPlotlyChart")
-        self.use(screen=screen, dark=dark)
+
+    def new_tab(self) -> Self:
+        """Open an empty tab in the same browser, which has the same cookies."""
+        other = copy.copy(self)
+        other._attach(self.page.context.new_page())
+        return other.use()
 
     def use(self, *, screen: str = "laptop", dark: bool = False) -> Self:
         """Change the screen and the colour scheme."""

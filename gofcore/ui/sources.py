@@ -86,7 +86,8 @@ def resume(earlier: Visit) -> None:
 
 def update(**changes: Any) -> None:
     """Change fields of the `Visit`."""
-    resume(replace(visit(), **{"before_remedy": None, **changes}))
+    changes.setdefault("before_remedy", None)
+    resume(replace(visit(), **changes))
 
 
 def description() -> Description:
@@ -174,7 +175,8 @@ def _start(file: DataFile) -> Description:
         return replace(replaced, file=file)
     is_chosen = before.model is not None and before.file.kind != "lesson"
     family = str(before.model).partition("(")[0] if is_chosen else None
-    return replace(before.for_file(file), model=family, column=replaced and replaced.column)
+    column = replaced.column if replaced else None
+    return replace(before.for_file(file), model=family, column=column)
 
 
 def _is_correction(new: bytes, old: bytes) -> bool:

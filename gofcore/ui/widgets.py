@@ -8,7 +8,7 @@ title is already there.
 import re
 from collections.abc import Iterable
 from functools import reduce
-from typing import Any
+from typing import Any, NoReturn
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -43,7 +43,7 @@ class Opening:
     def __init__(self) -> None:
         self.sentence = st.container()
         row = st.container(horizontal=True, vertical_alignment="center")
-        self.steps = row.container(horizontal=True, vertical_alignment="center")
+        self.steps = row.container(key="steps", horizontal=True, vertical_alignment="center")
         self._pointer = row.container(width="content")
         self.picture = st.container()
         self._warnings = st.container()
@@ -87,6 +87,16 @@ def answer(sentence: str) -> None:
     count = st.session_state["answers"] = st.session_state.get("answers", 0) + 1
     st.container(key=f"answer-{count}").markdown(text.escape(sentence))
     remedies.buttons(sentence)
+
+
+def does_not_apply(method: str, reason: str, ways_on: dict[str, str]) -> NoReturn:
+    """End a page whose method is unsound for such data, with links to pages that are not."""
+    answer(f"{method} does not apply to these data.")
+    paragraph(reason)
+    for address, label in ways_on.items():
+        navigation.link(address, label)
+    remedies.undo_button()
+    raise navigation.PageEnd
 
 
 def paragraph(sentence: str) -> None:

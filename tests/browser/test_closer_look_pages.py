@@ -24,6 +24,7 @@ def test_identity_page(visit):
 
     overconfident = np.random.default_rng(0).beta(0.3, 0.3, 200)
     app.upload("forecasts.csv", "\n".join(["pit", *map(str, overconfident)]))
+    app.click("This column holds probabilities")
     shows(app, "rejects a uniform distribution")
     app.wait().assert_healthy(figures=5)
 

@@ -39,6 +39,7 @@ def test_from_an_upload_through_compare_to_a_report_that_opens_offline(
     app = visit("/?replicates=99").upload("two groups.csv").go("Compare")
     app.assert_healthy(figures=2)
     assert f"for {HOSTILE} is a 2-component normal mixture" in app.answer()
+    app.click("Notes").click("Models that were left out")
     assert "optimistic" in app.text()
     assert "and geometric is for counts" in app.text()
     app.click("Tails, log scale").click("Use the 2-component normal mixture on all pages").go(

@@ -50,6 +50,35 @@ def test_a_reload_keeps_the_data_and_a_copied_address_gives_none(visit):
     assert with_wells(app.go("Overview")).answer().startswith("No evidence against a gamma")
 
 
+def test_the_tabs_of_one_browser_keep_their_own_data_and_offer_them_to_a_new_one(visit):
+    first = with_wells(visit("/?replicates=199"))
+    twin, fresh = first.new_tab(), first.new_tab()
+    assert twin.open(first.page.url.removeprefix(first.url)).answer() == VERDICT
+    other = twin.upload("other.csv", "x\n" + "\n".join(map(str, FLOW[:40] ** 3))).answer()
+    assert reloaded(first).answer() == VERDICT != other
+    assert reloaded(twin).answer() == other
+    assert fresh.open().click("Go on with wells.csv").answer() == VERDICT
+    assert "Go on with" not in visit().sidebar.inner_text()
+    for tab in (twin, fresh):
+        tab.page.close()
+
+
+def test_the_uploaders_cross_removes_the_file(visit):
+    app = visit("/data").upload("wells.csv", WELLS)
+    app.sidebar.get_by_test_id("stFileChipDeleteBtn").get_by_role("button").click()
+    assert asks_for_the_file(app.wait())
+    assert asks_for_the_file(reloaded(app.upload("wells.csv", WELLS)).click("Remove"))
+
+
+def test_a_download_just_after_typing_holds_what_was_typed(visit):
+    app = with_wells(visit("/share?replicates=99&compare=0"))
+    box = app.sidebar.locator("input[aria-label=shape]")
+    for shape, button in enumerate(["Save the analysis", "Download the report"] * 2, 2):
+        box.fill(str(shape))
+        assert f"gamma(shape={shape})" in app.download(button).read_text("utf-8")
+        app.wait()
+
+
 def uploaded_bytes(app):
     app.page.wait_for_timeout(5100)  # Streamlit keeps its last count for five seconds.
     metrics = app.page.request.get(f"{app.url}/_stcore/metrics").text()

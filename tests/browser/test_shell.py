@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from gofcore import formatting, goodness_of_fit
+from gofcore.ui.navigation import PAGES, is_for_learning
 
 RNG = np.random.default_rng(5)
 DEPTH, FLOW = RNG.normal(50, 5, 120).round(1), RNG.gamma(2, 3, 120).round(2)
@@ -23,7 +24,9 @@ def test_the_first_page_is_old_faithful_already_analysed(visit):
     app.assert_healthy(figures=2)
     assert "rejected" in app.answer()
     assert "too few values between 6" in app.answer()
-    for heading in ("Parameters", "What was assumed", "Anderson–Darling", "steps of 1", "ε*"):
+    assert "Anderson–Darling" not in app.text()
+    app.click("What was assumed").click("Each test")
+    for heading in ("Parameters", "Anderson–Darling", "steps of 1", "ε*"):
         assert heading in app.text()
     assert query(app) == {}
     assert not app.page.get_by_text("Deploy").count()
@@ -89,7 +92,7 @@ def test_the_address_carries_every_setting_of_a_demo(visit):
 def test_numbers_in_the_address_are_bounded(visit):
     app = visit("/overview?replicates=999999999999&alpha=nan&seed=-1&demo=../x&model=f(&reading=[")
     app.assert_healthy(figures=2)
-    assert "9,999 replicates" in app.text()
+    assert "9,999 replicates" in app.click("What was assumed").text()
     notice = app.main.get_by_text("Ignored in the address").inner_text()
     assert all(name in notice for name in ("replicates", "alpha", "seed", "demo", "model"))
 
@@ -158,3 +161,29 @@ def test_a_phone_needs_no_sideways_scrolling(visit):
     app.assert_healthy(figures=2)
     assert app.page.get_by_test_id("stMain").evaluate("e => e.scrollWidth <= e.clientWidth")
     assert formatting.p_equals(1e-4) in app.answer()
+
+
+def test_a_role_menu_is_named_as_its_column_is(visit):
+    app = visit("/data").upload("a.csv", WELLS.replace("depth", "depth_m [a\\-b]"))
+    assert app.main.get_by_role("combobox", name="depth_m [a\\-b]", exact=True).count() == 1
+
+
+def test_every_analysis_page_opens_on_its_sentence_its_next_step_and_its_picture(visit):
+    app = visit("/?demo=rivers&replicates=99")
+    app.page.set_viewport_size({"width": 1280, "height": 800})
+    for page in PAGES.values():
+        if not is_for_learning(page.address) and page.address != "share":
+            picture = app.go(page.title).figures.first.bounding_box()
+            assert picture["y"] + 0.85 * picture["height"] < 800, page.title
+            control = app.main.locator("[class*=st-key-steps] :is(button, input)").first
+            assert control.bounding_box()["y"] < picture["y"], page.title
+
+
+def test_a_card_opens_on_its_own_picture(visit):
+    app = visit("/?replicates=99")
+    for card, name in (
+        ("Integrated process →", "integrated-process"),
+        ("ε* curve →", "almost-curve"),
+    ):
+        first = app.go("Overview").click(card).main.locator("[data-save]").first
+        assert first.get_attribute("data-name") == name

@@ -5,7 +5,8 @@ import re
 
 def test_the_average_is_one_click_from_compare(visit):
     app = visit("/compare?demo=port_pirie&replicates=99")
-    assert app.answer().startswith("The data cannot tell apart Gumbel, lognormal")
+    assert "Gumbel" in app.answer() and "cannot tell it from" in app.answer()
+    app.click("How much the choice matters")
     assert "Across the shortlist the 99th percentile runs from" in app.text()
     app.click("Average over the shortlist")
     app.assert_healthy()

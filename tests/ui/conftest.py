@@ -28,7 +28,7 @@ class Dashboard:
     def run(self):
         self.app.run()
         assert not self.app.exception, self.app.exception[0].value
-        assert not any("fault of its own" in each.value for each in self.app.error)
+        assert "fault of its own" not in self.text, f"The page {self.page} failed; see the log."
         return self
 
     def go(self, address):

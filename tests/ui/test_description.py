@@ -102,7 +102,7 @@ def test_a_saved_analysis_of_format_1_opens_whole(dashboard):
 
 
 def test_a_link_is_checked_and_comes_back_the_same(dashboard):
-    link = {"demo": "iris", "column": "sepal_width_cm", "group": "species", "rows": "setosa"}
+    link = {"demo": "iris", "column": "sepal_length_cm", "group": "species", "rows": "setosa"}
     link |= {"reading": '{"log":true}', "model": "logistic", "alpha": "0.1", "resolution": "0.1"}
     link |= {"seed": "3", "replicates": "39", "dependence": "independent", "level": "0.8"}
     assert dict(parse_qsl(dashboard("bands", **link).address)) == link

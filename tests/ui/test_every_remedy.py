@@ -15,6 +15,7 @@ pytestmark = pytest.mark.slow
 N = 80
 RNG = np.random.default_rng(7)
 SIZES, NOISE = RNG.gamma(6, 3, N).round(2), RNG.normal(size=N + 4)
+IS_NEW = np.random.default_rng(1).random(N) < 0.5
 FIVES = RNG.normal(80, 12, 3 * N)
 DOUBTS = {
     "a status": ({"hours": SIZES, "censor": (np.arange(N) % 5 < 2).astype(int)}, "weibull"),
@@ -25,8 +26,10 @@ DOUBTS = {
     "heaping": ({"x": np.where(RNG.random(3 * N) < 0.5, FIVES.round(-1), FIVES.round())}, "normal"),
     "a trend": ({"x": (20 + NOISE[:N] + np.arange(N) / 15).round(3)}, "normal"),
     "a random walk": ({"x": (50 + NOISE.cumsum()).round(3)}, "normal"),
-    "dependence": ({"x": (30 + np.convolve(NOISE, np.ones(4), "valid")).round(3)}, "normal"),
-    "groups": ({"x": SIZES + 60 * (np.arange(N) % 2), "machine": ["a", "b"] * (N // 2)}, "normal"),
+    "groups": (
+        {"x": (20 + NOISE[:N] + 6 * IS_NEW).round(2), "machine": np.where(IS_NEW, "b", "a")},
+        "normal",
+    ),
     "a long tail": ({"x": (1 + RNG.pareto(0.8, N)).round(3)}, "lognormal"),
     "no mean": ({"x": SIZES}, "cauchy"),
     "percentages": ({"x": SIZES}, "beta"),
@@ -58,7 +61,7 @@ def two_families(sample, **options):
 def doubts_after(app, action):
     app.app.session_state["doubts"] = []
     action()
-    return app.app.session_state["doubts"]
+    return list(app.app.session_state["doubts"])
 
 
 def press(app, remedy):
@@ -84,7 +87,7 @@ def faults(app, address):
             yield f"{address}: {remedy.label!r} leaves its doubt: {message}"
         elif app.app.error and not (is_a_look and len(after)):
             yield f"{address}: {remedy.label!r} ends in an error: {app.app.error[0].value}"
-        elif not app.app.get("plotly_chart") and not after:
+        elif not (app.app.get("plotly_chart") or after or "does not apply" in app.headline):
             yield f"{address}: {remedy.label!r} leaves no answer: {app.text[:200]}"
     restart()
 
@@ -92,8 +95,15 @@ def faults(app, address):
 @pytest.mark.parametrize("doubt", DOUBTS)
 def test_every_button_ends_its_doubt(dashboard, doubt):
     data, model = DOUBTS[doubt]
-    app = dashboard("data", model=model).upload(data)
-    assert any(doubts_after(app, partial(app.go, each)) for each in ("overview", "almost-fit"))
+    app = dashboard("data", model=model, replicates="99").upload(data)
+    assert any(doubts_after(app, partial(app.go, each)) for each in ANALYSES)
+    found = [fault for address in ANALYSES for fault in faults(app, address)]
+    assert not found, "\n".join(found)
+
+
+@pytest.mark.parametrize("dependence", ["auto", "independent", "serial"])
+def test_every_button_about_dependence_ends_its_doubt(dashboard, dependence):
+    app = dashboard("data", demo="lake_huron", dependence=dependence)
     found = [fault for address in ANALYSES for fault in faults(app, address)]
     assert not found, "\n".join(found)
 

@@ -28,9 +28,14 @@ def refusal(error: GofError, *, partial: bool = False) -> None:
             buttons(error, stacked=True)
         return
     with box(error.message, "warning" if partial else "error", "block" if partial else "error"):
-        if (before := sources.visit().before_remedy) is not None:
-            key = f"remedy-{_next_number()}"
-            st.button("Undo my last choice", key, on_click=sources.describe, args=(before,))
+        undo_button()
+
+
+def undo_button() -> None:
+    """Offer the way back, if a remedy is what has led here."""
+    if (before := sources.visit().before_remedy) is not None:
+        key = f"remedy-{_next_number()}"
+        st.button("Undo my last choice", key, on_click=sources.describe, args=(before,))
 
 
 def box(message: object, kind: Literal["info", "warning", "error"], icon: str) -> Place:

@@ -3,41 +3,43 @@
 import re
 
 import pandas as pd
-import streamlit as st
 
 from gofcore import checks, formatting
 from gofcore.analysis.diagnostics.single_test import SingleTest
 from gofcore.analysis.goodness.result import GofResult, TestResult
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
-from gofcore.ui import controls, navigation, state, text, widgets
+from gofcore.ui import controls, state, widgets
 
 _AXES = {"data": "The data's axis", "probability": "Probability scale"}
+_INSTEAD = {
+    "cluster": {"identity": "Look for gaps and lumps"},
+    "quantile": {
+        "bands": "Bound the percentiles with no model",
+        "use-fit": "Get a percentile from the model",
+    },
+}
 
 
 def require(name: str) -> None:
     """End the page, with the reason and the ways on, if the test is unsound for such data."""
-    if not state.observed().recording.hidden or name not in (skipped := state.result().skipped):
-        return
-    widgets.answer(f"The {name} test does not apply to these data.")
-    st.markdown(text.escape(skipped[name]))
-    navigation.link("overview", "Test the model on the Overview")
-    if name == "quantile":
-        navigation.link("bands", "Bound the percentiles with no model")
-        navigation.link("use-fit", "Get a percentile from the model")
-    else:
-        navigation.link("identity", "Look for gaps and lumps")
-    raise navigation.PageEnd
+    observed = state.observed()
+    if observed.recording.hidden or observed.given:
+        _end_if_skipped(name)
+
+
+def _end_if_skipped(name: str) -> None:
+    if name in (skipped := state.result().skipped):
+        ways_on = {"overview": "Test the model on the Overview", **_INSTEAD[name]}
+        widgets.does_not_apply(f"The {name} test", skipped[name], ways_on)
 
 
 def result_of(test: Test) -> GofResult:
     """The sidebar's analysis with this test; the Overview's own, if the test is at its defaults."""
     if str(test) != test.name:
         return state.result([str(test)])
-    result = state.result()
-    if test.name in result.skipped:
-        raise GofError(result.skipped[test.name])
-    return result
+    _end_if_skipped(test.name)
+    return state.result()
 
 
 def axis() -> str:
