@@ -36,6 +36,7 @@ LESSONS = {
 VIEWS = [(name, step) for name, lesson in LESSONS.items() for step in lesson.steps]
 
 _STYLE = Path(__file__).with_name("lesson.css").read_text("utf-8")
+_SCRIPT = Path(__file__).with_name("course.js").read_text("utf-8")
 _COLUMNS = (3.3, 1)
 # Several lessons have settings of these names, and each should open with its own defaults.
 _COMMON_SETTINGS = ("step", "draw", "n", "size", "test")
@@ -47,20 +48,24 @@ def draw() -> None:
     unseen.html(f"<style>{_STYLE}</style>")
     name, step_name = _chosen()
     step = LESSONS[name].steps[step_name]
+    position = VIEWS.index((name, step_name))
+    with unseen:
+        st.components.v2.component("course", js=_SCRIPT)(key="course", data=position)
 
     picture, side = st.columns(_COLUMNS, gap="medium")
     with picture:
         widgets.answer(step.claim)
         place, beneath = st.container(), st.container()
     with side:
-        control_column = st.container()
+        control_column = st.container(key="controls")
         seed = controls.draw_again()
-    # The words go out before the figure is computed.
+        st.container(key="hint").caption("The ← and → keys change the picture.")
+    # The prose is sent first, so that it can be read while the figure is computed.
     footer = _words(step)
     with control_column:
         takeaway = step.draw(Stage(f"{name}-{step_name}", seed, place, beneath, unseen))
     with footer:
-        _onwards(VIEWS.index((name, step_name)), takeaway)
+        _onwards(position, takeaway)
 
 
 def _chosen() -> tuple[str, str]:

@@ -1,4 +1,4 @@
-"""Where a step puts its figure. Its controls go, by themselves, into the column beside it."""
+"""Where a step puts its figure. Any control that it draws lands in the column beside it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ class Stage:
     unseen: Place
 
     def run(self, function: Callable[..., Value], /, *args: Any) -> Value:
-        """Call a function once for all visitors, with word beneath the figure if it is slow."""
+        """Call a function through the shared cache, with a spinner beneath the figure."""
         with self.beneath:
             return running.run(function, *args, label="Drawing")
 
@@ -66,11 +66,10 @@ class Stage:
             listener = st.components.v2.component("slider_listener", js=_LISTENER)
             by_slider = listener(key=key, on_frame_change=moved).get("frame") is not None
         value = settings.read(setting, default, controls.among(list(values)))
-        # After the slider's own report the figure is sent unchanged, lest it jump under the hand.
+        # A rerun that the slider caused resends the same figure, so a drag is not interrupted.
         if not by_slider or start not in st.session_state:
             st.session_state[start] = values.index(value)
         figure = at_frame(self.run(plot, *args), st.session_state[start])
         with self.place:
             widgets.figure(figure, self.name)
-        st.container(key="hint").caption("The ← and → keys move the slider under the figure.")
         return value
