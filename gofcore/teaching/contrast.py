@@ -24,7 +24,7 @@ _SETTLED = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Contrast:
-    """Two densities at the same places. They are `stepped` for rounded values and counts."""
+    """Two densities at the same points. They are `stepped` for rounded values and counts."""
 
     x: Floats
     null: Floats
@@ -70,7 +70,7 @@ def true_distance(null: Any, alternative: Any, p: float) -> float | None:
         for count in (_QUANTILES // 10, _QUANTILES)
     )
     if fine.distance < rough.distance / 3:
-        return 0.0  # All of it is the steps between the quantiles.
+        return 0.0  # A distance that shrinks with more quantiles is discretisation error.
     slack = _SETTLED * fine.distance + 1e-3 * fine.baseline
     return fine.distance if abs(fine.distance - rough.distance) <= slack else None
 
@@ -87,13 +87,13 @@ def fit_drawn(values: Floats, null: Any, population: Population) -> Fit:
 def _nearest(null: Any, population: Population, count: int) -> Fit:
     """Fit the null to evenly spaced quantiles, which stand for the whole population."""
     levels = (np.arange(count) + 0.5) / count
-    # The draw only supplies places at which to read the CDF.
-    places = np.unique(population.draw(np.random.default_rng(0), 1, 10 * count))
-    heights = population.cdf(places)
+    # The CDF is inverted on a grid of drawn values, which is dense where the population is.
+    points = np.unique(population.draw(np.random.default_rng(0), 1, 10 * count))
+    cdf = population.cdf(points)
     if not population.recording.losses:
-        quantiles = np.interp(levels, heights, places)
+        quantiles = np.interp(levels, cdf, points)
     else:
-        quantiles = places[np.minimum(np.searchsorted(heights, levels), len(places) - 1)]
+        quantiles = points[np.minimum(np.searchsorted(cdf, levels), len(points) - 1)]
     model = as_model(null)
     try:
         return fit_drawn(quantiles, model, population)

@@ -88,8 +88,8 @@ def epsilon_figure(result: AlmostPower) -> go.Figure:
         f"The share of {result.samples:,} samples of {result.n:,} values that show the null to be "
         "within ε of the truth, give or take two Monte Carlo standard errors. Up to the true "
         "distance that claim is false, so the curves should stay under the dotted level, "
-        f"{formatting.percent(result.alpha)}. Bootstraps 1 and 2 make it of the family's best "
-        "member. Bootstrap 3 makes it of each sample's own fit too, and so needs a wider margin.",
+        f"{formatting.percent(result.alpha)}. Bootstraps 1 and 2 judge the family's best "
+        "member. Bootstrap 3 also judges each sample's own fit, and so needs a wider margin.",
     )
 
 

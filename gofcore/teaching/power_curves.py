@@ -115,5 +115,5 @@ def stream_curve(
 
 
 def affordable(replicates: int, n: int, alpha: float, values: int) -> int:
-    """Cut the replicates down to so many values in all, but leave enough to resolve the level."""
+    """Cap the replicates at `values` drawn values in all, but keep at least 5 / alpha."""
     return min(replicates, max(values // n, math.ceil(5 / alpha)))

@@ -84,7 +84,7 @@ class Alternative:
         value = self.numbers[key]
 
         def end(side: int) -> float:
-            # As far again as the value is from 0, or as much of that as is allowed.
+            # Step away by the value's own size, or by less where that would leave its range.
             for share in (1, 0.75, 0.5, 0.25):
                 place = float(f"{value + side * share * (abs(value) or 1):.3g}")
                 with suppress(GofError):

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from gofcore.plots import theme
 
 HEIGHT = 430
-#: What a frame changes: by a trace's number, its new properties.
+#: What a frame changes: each trace's number, and its new properties.
 Changes = Mapping[int, Mapping[str, Any]]
 
 _GUTTER = 0.08
@@ -32,7 +32,7 @@ def pair(left: tuple[str, str], right: tuple[str, str], split: float = 0.5) -> g
     figure.update_layout(
         xaxis_domain=(0, split - _GUTTER / 2),
         xaxis2={"domain": (split + _GUTTER / 2, 1), "anchor": "y2", "title": right[0]},
-        # On the outer side, its labels have a margin to grow into at any width.
+        # On the right, this axis's labels cannot run into the left panel on a narrow screen.
         yaxis2={"anchor": "x2", "side": "right", "title": right[1]},
     )
     return _fixed(figure)
@@ -67,7 +67,7 @@ def rug(figure: go.Figure, name: str) -> None:
 
 
 def xy(x: ArrayLike, y: ArrayLike) -> dict[str, Any]:
-    """A trace's points, in half the bytes. A single number stands for all."""
+    """A trace's points in single precision, which halves the download. Scalars broadcast."""
     xs, ys = np.broadcast_arrays(np.asarray(x, np.float32), np.asarray(y, np.float32))
     return {"x": xs.ravel(), "y": ys.ravel()}
 
@@ -102,7 +102,7 @@ def animate(figure: go.Figure, frames: Sequence[tuple[str, Changes]]) -> go.Figu
     slider = {
         "steps": steps,
         "pad": {"t": 73, "l": 10, "r": 0},
-        # The current step's label is the readout. Those along the track would only collide.
+        # The current step's label is the readout. Labels along the track would overlap.
         "currentvalue": {"offset": 10, "font": {"size": 17, "color": theme.NEUTRAL}},
         "font": {"size": 1, "color": "rgba(0, 0, 0, 0)"},
         "transition": {"duration": 0},
@@ -124,8 +124,9 @@ def animate(figure: go.Figure, frames: Sequence[tuple[str, Changes]]) -> go.Figu
     figure.update_layout(
         sliders=[slider | below], updatemenus=[button | below | {"xanchor": "right"}]
     )
+    # At this height, a 720-pixel screen has room for one line of caption in large type.
     figure.layout.height = HEIGHT + 40
-    return figure
+    return _fixed(figure)
 
 
 def at_frame(figure: go.Figure, number: int) -> go.Figure:
@@ -138,6 +139,6 @@ def at_frame(figure: go.Figure, number: int) -> go.Figure:
 
 
 def _fixed(figure: go.Figure) -> go.Figure:
-    """A finger on a lesson's figure scrolls the page, and does not zoom."""
+    """Turn off zooming, so that a finger on the figure scrolls the page."""
     figure.update_layout(showlegend=True, dragmode=False)
     return figure.update_xaxes(fixedrange=True).update_yaxes(fixedrange=True)

@@ -32,23 +32,23 @@ LESSON = Lesson(
         "widths": Step(
             "Three bands",
             _widths,
-            "KS loses the tails, Berk–Jones the centre; multiscale balances both.",
+            "A band that is narrow in the tails must be wider in the centre.",
             """
             A 95% band holds the whole true CDF in 95% of samples. On the left are three, with the
-            empirical CDF (ECDF) subtracted so that you can tell them apart.
+            sample's own, empirical CDF (ECDF) subtracted so that you can tell them apart.
 
             The truth strays most in the centre and hardly at all in the tails. Yet the
-            **Kolmogorov–Smirnov** band has the same margin everywhere, and is blind out there.
-            **Berk–Jones** hugs the tails, and pays with a wider middle. The **multiscale** band of
-            Dümbgen and Wellner (2023) does well in both: it keeps nearly all the gain, at about
-            half the price. $s$ sets how both measure a gap, and $ν$ moves the multiscale band's
-            width from the centre to the tails.
+            **Kolmogorov–Smirnov** (KS) band has the same margin everywhere, far too much for the
+            tails. **Berk–Jones** hugs the tails, and pays with a wider middle. The **multiscale**
+            band of Dümbgen and Wellner (2023) is nearly as narrow in the tails, with half the extra
+            width in the middle. $s$ sets how these two measure the distance from the ECDF, and $ν$
+            moves the multiscale band's width from the centre to the tails.
             """,
-            "Watch the centre of the right panel as n grows from 200 to 2,000. Then set s to 2.",
+            "Raise n from 200 to 2,000, and then set s to 2. How do the central widths change?",
             """
-            Berk–Jones falls further behind KS, slowly but without end, while the multiscale band
-            stays about 12% wider than KS. With $s = 2$, higher criticism, both swell to about twice
-            KS's width in the centre. That is why $s = 1$ is the usual choice.
+            Berk–Jones goes from 122% of KS's width to 127%, and would go on growing. The multiscale
+            band stays at 112%. With $s = 2$, known as higher criticism, both swell to more than
+            twice KS's width. That is why $s = 1$ is the usual choice.
             """,
         ),
         "coverage": Step(

@@ -36,7 +36,7 @@ LESSON = Lesson(
         "running": Step(
             "Still running",
             _running,
-            "A unit that is still running gives a limit, not a life.",
+            "Of a unit that is still running, we know only a lower limit on its life.",
             """
             Units went into service over many years, and today we look. Of one that still works we
             know only that its life is *longer* than its age: it is **censored**. The dotted rest of
@@ -44,14 +44,15 @@ LESSON = Lesson(
 
             Take those ages as lives, and lives look short. Leave those units out, and they look
             short again, for the long lives are the likeliest to be unfinished. The estimate of
-            **Kaplan and Meier** (1958) uses each unit for as long as it was watched: at each
-            failure, it falls by one part in the number then still at risk.
+            **Kaplan and Meier** (1958) uses each unit for as long as it was watched: if one of 50
+            units still at risk fails, the curve loses a fiftieth of its height. The slider gives
+            these three curves' medians, in the legend's order.
             """,
             "Slide to 70%. What does the Kaplan–Meier curve say about 15 years?",
             """
             Nothing: it stops near 11 years, the age of the oldest unit. The data say how many live
             longer, but not how much longer. A fitted model does go on, and there no test can check
-            it. That is why bands and ε\\* speak of the observed range only.
+            it. That is why gofcore judges a fit over the observed range only.
             """,
         ),
         "late": Step(
@@ -84,15 +85,15 @@ LESSON = Lesson(
             censored unit would have lasted as long as any other of its age. Now both make lives
             look far too long.
 
-            And the verdict is content. These rows are just what a longer-lived Weibull would give
-            with harmless censoring, so nothing in them can tell the two apart (Tsiatis, 1975). Only
-            knowing *why* units were censored can.
+            Yet the fitted Weibull model passes its test. These rows are just what a longer-lived
+            Weibull would give with harmless censoring, so nothing in them can tell the two apart
+            (Tsiatis, 1975). Only knowing *why* units were censored can.
             """,
-            "Leave 40% pulled, and draw again a few times. How often is the model rejected?",
+            "At 40% pulled, draw again a few times. How often is the model rejected?",
             """
-            In about 5% of samples, as a true model is, although the median is some 30% too long.
-            More data would not help. Ask how the rows came to be censored, and count such removals
-            as failures.
+            In about 5% of samples, just as a true model would be, although its median is some 30%
+            too long. More data would not help. Ask how the rows came to be censored, and count such
+            removals as failures.
             """,
         ),
     },

@@ -14,7 +14,7 @@ def _graph(stage: Stage) -> Takeaway:
 
 
 def _limit(stage: Stage) -> Takeaway:
-    reach = controls.choice("Level, times n", "reach", _REACHES, 1.0, kind="slider")
+    reach = controls.choice("Level d = c/n, with c", "reach", _REACHES, 1.0, kind="slider")
     n = stage.animate("size", numbers.SIZES, 30, figures.limit_figure, reach, stage.seed)
     return Takeaway(numbers.values(n, stage.seed), "u", numbers.MODEL, "clusters")
 
@@ -27,9 +27,9 @@ LESSON = Lesson(
             _graph,
             "Even pure chance makes clusters, and we know how many.",
             """
-            Scatter 30 values at random, and join any two that lie within a distance $d$. That is
-            an **interval graph**, and its connected pieces are clusters. Press ▶ to raise the level
-            $d$: 30 loners merge, step by step, into a few large groups.
+            Scatter 30 values at random, and join any two that lie within a distance $d$. That is an
+            **interval graph**, and its connected pieces are clusters. Press ▶ to raise the level
+            $d$: 30 loners merge, step by step, into larger and larger groups.
 
             A cluster ends wherever a gap is wider than $d$. For uniform values that happens with a
             chance of about $e^{-nd}$, so there are about $n e^{-nd}$ clusters. Data that are
@@ -47,17 +47,19 @@ LESSON = Lesson(
             "Over many samples, the number of clusters becomes normal.",
             r"""
             The count adds up one yes or no for each gap: is it wider than $d$? The gaps are nearly
-            independent, so the sum tends to a normal distribution. At the level $d = c/n$ its mean
-            is about $n e^{-c}$, and its variance $n e^{-2c}(e^c - 1 - c^2)$.
+            independent, so the sum tends to a normal distribution. At the level $d = c/n$ the limit
+            has mean $n e^{-c}$, and variance $n e^{-2c}(e^c - 1 - c^2)$.
 
             Subtract that mean and divide by that sd, and any sample gets a score. Krauczi (2013)
             squares and adds the scores at six levels, which makes the cluster test.
             """,
-            "At n = 30, set the level to 0.1 and then to 3. Why does the bell fit worse than at 1?",
+            "At n = 30, set c to 3. Where do the bars miss the bell? Does n = 500 mend it?",
             """
-            At 0.1 only a few gaps are closed, and at 3 only a few are open. Counts of rare things
-            are lopsided, and need a larger $n$. That is why gofcore simulates this test's p-value
-            instead of trusting the limit.
+            They stand nearly one sd too far to the right. The limit expects 1.5 clusters, but
+            samples average 2.2: there is always one cluster more than there are wide gaps between
+            the values, and in so small a count that matters. At $n = 500$ they are still a fifth of
+            an sd off. That is why gofcore simulates this test's p-value instead of trusting the
+            limit.
             """,
         ),
     },

@@ -49,17 +49,18 @@ LESSON = Lesson(
             _histogram,
             "The waits come in two humps, and the normal curve has one.",
             """
-            Old Faithful, in Yellowstone, erupts about every hour and a quarter. Here are 272
-            waits between eruptions, in whole minutes, under the normal curve that fits them best.
+            Old Faithful, in Yellowstone, erupts every 71 minutes on average. Here are 272 waits
+            between eruptions, in whole minutes, under the normal curve that fits them best.
 
-            No histogram follows its curve exactly. The grey outline shows how ragged an honest one
-            is: 272 waits from an imaginary geyser that really is normal. Draw again a few times.
-            Does it ever look like the real one?
+            No histogram follows its curve exactly. The grey outline shows how ragged chance alone
+            makes one: 272 waits from an imaginary geyser that really is normal. Draw again a few
+            times. Does it ever look like the real one?
             """,
             "Widen the bars. Can you make the two humps disappear?",
             """
             Yes: with bars 20 minutes wide there is a single hump. With bars of 1 minute there seem
-            to be a dozen. A histogram depends on its bars, which is one reason to want a test.
+            to be more than a dozen. A histogram depends on its bars, which is one reason to want a
+            test.
             """,
         ),
         "rejection": Step(
@@ -113,8 +114,9 @@ LESSON = Lesson(
             """,
             "How many eruptions does the identity process need to reject four times in five?",
             """
-            About 70, where Kolmogorov–Smirnov needs about 100. This is no general ranking: against
-            heavy tails, Anderson–Darling wins by far. Try Student's t in the power lab.
+            About 70, where Kolmogorov–Smirnov needs about 100. This is no general ranking: in the
+            power lab, test the standard normal against Student's t, and Anderson–Darling wins by
+            far.
             """,
         ),
         "mixture": Step(
@@ -131,8 +133,9 @@ LESSON = Lesson(
             """,
             "Three components also pass the test. Are they better than two?",
             """
-            No. The third is spent on a chance bump of a few eruptions. BIC, which charges for every
-            parameter, is lowest with two. A p-value cannot rank models that all pass.
+            No. The third only splits the short waits into two overlapping groups, near 51 and 60
+            minutes, and the fit gains little. BIC, a score of misfit that charges for every
+            parameter, rises from 2,096 to 2,108. A p-value cannot rank models that all pass.
             """,
         ),
     },

@@ -45,7 +45,7 @@ LESSON = Lesson(
         "points": Step(
             "Two points",
             _two_points,
-            "Round t to the nearest points, and every gap leaves a triangle.",
+            "Every gap between points leaves a triangle, and a wide gap a large one.",
             """
             Take two points between 0 and 1. From any $t$, look left to the nearest point, and look
             right; the ends of the interval count too. Halfway between those two answers lies
@@ -72,7 +72,7 @@ LESSON = Lesson(
             To keep the difference in sight, magnify it $n+1$ times. That is the **identity
             process** $Y(t) = (n+1)(R(t) - t)$, with one tooth for each gap. The teeth get thinner
             but no shorter, and each has almost nothing to do with its neighbours. In the limit $Y$
-            is white noise.
+            is white noise: its values at any two places are independent.
             """,
             "Go to n = 1,000. What makes the tallest tooth, and does it shrink as n grows?",
             r"""
@@ -83,7 +83,7 @@ LESSON = Lesson(
         "margins": Step(
             "Noise",
             partial(_growing, figures.margins_figure, 10),
-            "The noise is not normal: it is exponential, and Laplace.",
+            "The noise is not normal: it has a sharp peak, however large n is.",
             """
             Stand at $t = 1/2$ and draw sample after sample. The magnified distance to the nearest
             point on the left is like the wait for a bus that comes at random: **exponential**. So
@@ -100,21 +100,21 @@ LESSON = Lesson(
         "limit": Step(
             "Its integral",
             partial(_growing, figures.limit_figure, 20),
-            "Add up the noise, and it settles into a pinned Brownian motion.",
+            "Add up the noise, and it becomes a random path whose law is known.",
             r"""
             Add up the triangles from 0 to $t$ and magnify by $n+1$: that is $I_n(t)$, which stays
-            near the empirical CDF $F_n$. The left panel shows their difference,
-            $2\sqrt{n+1}\,(I_n - F_n)$.
+            near the empirical CDF $F_n(t)$, the share of the values up to $t$. The left panel shows
+            their difference, $2\sqrt{n+1}\,(I_n - F_n)$.
 
-            As $n$ grows, the scallops melt into paths like those on the right, of
-            $V(t) = 2\sqrt5\,W(t) - 2(\sqrt5 - 1)\,t\,W(1)$. It is a Brownian motion $W$, pinned at
-            0 at the start and pulled part of the way back at the end. Now we know what chance
+            As $n$ grows, these paths come to look like those on the right, of
+            $V(t) = 2\sqrt5\,W(t) - 2(\sqrt5 - 1)\,t\,W(1)$. It is a Brownian motion $W$, a random
+            walk of tiny steps, pulled part of the way back to 0 at the end. Now we know what chance
             alone can do.
             """,
-            "Where do the paths spread most? Do they come back to 0 at t = 1, as a bridge would?",
+            "Where do the paths spread most? Do they all come back to 0 at t = 1?",
             """
-            The variance is $20t - 16t^2$. It peaks at $t = 5/8$ and falls to 4 at the end, not to
-            0: the gaps must add up to 1, but their squares need not add up to anything fixed.
+            At $t = 5/8$, where the variance $20t - 16t^2$ peaks. At the end it is 4, not 0: the
+            gaps must add up to 1, but their squares need not add up to anything fixed.
             """,
         ),
         "gap": Step(
@@ -122,9 +122,9 @@ LESSON = Lesson(
             _gap,
             "Open a gap in the data, and the integrated process jumps.",
             """
-            These 200 values were uniform until we pushed them aside to leave a gap in the middle.
-            Among the ticks it is easy to miss. But the process adds up *squared* gaps, so it leaps
-            there, and the place of the leap tells you where the data are missing.
+            These 200 values were uniform until we pushed them aside to leave a gap in the middle. A
+            narrow one is easy to miss among the ticks. But the process adds up *squared* gaps, so
+            it leaps there, and the place of the leap tells you where the data are missing.
 
             The test's statistic $d$ is the path's furthest distance from 0. Uniform samples stay
             between the dashed lines 95% of the time.

@@ -53,11 +53,11 @@ LESSON = Lesson(
             larger $\beta$ means fewer. Each is shifted by $\sqrt{2r\log n}$, and at $r = 1$ that is
             about as far as the largest value of the hay.
             """,
-            "Raise the strength to 1. Why does the Kolmogorov–Smirnov p-value stop falling?",
+            "Slide the strength from 0 to 1. Why does Kolmogorov–Smirnov's p-value stop changing?",
             """
             Moving 2% of the values changes the empirical CDF by at most 0.02, however far they go,
-            and that test needs about 0.04. The other two know that in the far tail even a handful
-            of values is a surprise.
+            and that test needs about 0.04. The multiscale test and higher criticism allow for where
+            a change is: in the far tail, even a handful of values is a surprise.
             """,
         ),
         "map": Step(
@@ -65,10 +65,10 @@ LESSON = Lesson(
             _map,
             "As n grows, needles below Ingster's boundary become invisible.",
             r"""
-            Each cell is one kind of haystack, and its shade is how often the test finds that
-            something is there. Ingster (1997) proved that the map has a sharp edge as $n$ grows.
-            Below the curve, every test does no better than guessing. Above it, a good test becomes
-            certain. The curve is $r = \beta - \tfrac12$ up to $\beta = \tfrac34$, and
+            Each cell is one kind of haystack, and its shade is the test's **power**: how often it
+            finds that something is there. Ingster (1997) proved that the map has a sharp edge as
+            $n$ grows. Below the curve, no test does better than guessing. Above it, a good test
+            becomes certain. The curve is $r = \beta - \tfrac12$ up to $\beta = \tfrac34$, and
             $r = (1 - \sqrt{1 - \beta})^2$ from there on.
 
             The multiscale test and higher criticism both reach this boundary, without being told

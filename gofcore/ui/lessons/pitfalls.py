@@ -34,13 +34,14 @@ LESSON = Lesson(
             _fitted,
             "Fit the model to the sample, and textbook p-values come out too large.",
             """
-            When the model is true, an honest p-value is uniform: below 0.05 in 5% of samples, below
+            When the model is true, a valid p-value is uniform: below 0.05 in 5% of samples, below
             0.5 in half. Its histogram is flat. Every sample here really is normal.
 
-            The tables assume that the model was chosen *before* the data. A fitted curve has been
-            moved towards the sample, so it looks too good, and the **naive** test almost never
-            rejects. It misses wrong models for the same reason. The **calibrated** p-value compares
-            the sample with simulated ones that were each fitted too.
+            Textbook tables assume that the model was chosen *before* the data. A fitted curve has
+            been moved towards the sample, so it looks too good, and the **naive** test, which uses
+            those tables, rejects far too seldom. It misses wrong models for the same reason. The
+            **calibrated** p-value compares the sample with simulated ones that were each fitted
+            too.
             """,
             "Fit only the sd, and then only the mean. Which does the damage?",
             """
@@ -62,7 +63,7 @@ LESSON = Lesson(
             lesson's corrections by itself.
             """,
             """
-            Old Faithful's whole minutes are steps of 0.07 sd. Is that harmless? Try
+            Old Faithful's whole minutes are steps of 0.07 sd. Slide there: is that harmless? Try
             Kolmogorov–Smirnov, and then the identity process.
             """,
             """

@@ -31,9 +31,10 @@ LESSON = Lesson(
             _transform,
             "The right model spreads any sample evenly between 0 and 1.",
             """
-            Here are 20 values and a model for them: normal, with mean 0 and sd 1. Send each value
-            up to the model's CDF and across. It arrives at $u = F(x)$, the chance of a smaller
-            value.
+            Here are 20 values and a model for them: normal, with mean 0 and standard deviation (sd)
+            1. It is right only if the slider's true mean is 0. Send each value up to the model's
+            cumulative distribution function (CDF), and across. It arrives at $u = F(x)$, the chance
+            of a smaller value.
 
             Values crowd where the curve is steep, and the steepness pulls them apart again. So if
             the model is right, the probabilities are uniform, **whatever the model is**. That turns
@@ -67,8 +68,9 @@ LESSON = Lesson(
             p-value below 0.05?
             """,
             """
-            Only about half the time. Twenty values are too few to expose this mistake reliably. A
-            large p-value means "no evidence against", and never "the model is right".
+            In the long run, only about half the time. Twenty values are too few to expose this
+            mistake reliably. A large p-value means "no evidence against", and never "the model is
+            right".
             """,
         ),
     },

@@ -30,8 +30,8 @@ LESSON = Lesson(
             "Two normal groups make a sample that is not normal.",
             """
             Two machines cut parts, and each one's lengths are exactly normal. Pool them, and the
-            verdict rejects the normal model once the machines are far enough apart. It is right to
-            do so: the rows have no *one* normal distribution.
+            test rejects the normal model once the machines are far enough apart. It is right to do
+            so: the rows have no *one* normal distribution.
 
             But the file says which machine cut each part. **Given** that column, each row has a
             normal distribution of its own, and the question becomes whether the rows follow
@@ -50,35 +50,37 @@ LESSON = Lesson(
             """
             Given a column of numbers, the mean follows a straight line. Here the truth bends. The
             bend ends up in the residuals, but mixed with the noise it makes little more than a
-            wider bell, so the verdict has next to nothing to go on.
+            wider bell, so a test of normality has next to nothing to go on.
 
-            Plot the residuals **against the dose**, and the bend is plain. The check of the terms
-            looks for such patterns, with a p-value from replicates at the same doses. A model
-            given other columns should pass both.
+            Plot the residuals **against the dose**, and the bend is plain. A second test, gofcore's
+            check of the terms, looks for such a **pattern**. Its p-value comes from samples
+            simulated at the same doses. A model should pass both tests.
             """,
-            "At a bend of 2, draw again a few times. Which of the two notices?",
+            "At a bend of 2, draw again a few times. Which of the two tests notices?",
             """
-            The check of the terms nearly always does, and the verdict in fewer than one sample of
-            five. The remedy is no other family, but a column that holds the square of the dose.
+            The test for a pattern nearly always does, and that of normality in fewer than one
+            sample of five. Another distribution would not help. The remedy is to let the line bend,
+            with a column that holds the square of the dose.
             """,
         ),
         "serial": Step(
             "Memory",
             _serial,
-            "Rows that resemble their neighbours tell less than their number says.",
+            "Correlated rows hold less information than independent ones.",
             """
             Every value here is standard normal, so the model is true. But each is correlated with
             the one before, as daily levels of a river are. The series lingers above its mean and
-            then below, and 200 rows are far fewer than 200 looks at it.
+            then below, so 200 rows tell less about the mean than 200 independent ones would.
 
-            An interval that takes the rows as independent does not widen. With **serial
-            dependence** allowed for, the replicates linger as the data do, and it does.
+            An interval that takes the rows as independent stays narrow as the correlation grows.
+            One that allows for **serial dependence** widens, since it rests on simulated series
+            that linger as the data do.
             """,
             "At a correlation of 0.6, draw again ten times. How often does each interval miss 0?",
             """
-            The first misses about one time in three, although it says 95%: these rows tell as much
-            about the mean as 50 independent ones. The second is about twice as wide, and misses
-            in fewer than one sample of ten.
+            In the long run the first misses one time in three, although it says 95%: these rows
+            tell as much about the mean as 50 independent ones. The second is about twice as wide,
+            and misses in fewer than one sample of ten.
             """,
         ),
     },

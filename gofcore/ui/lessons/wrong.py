@@ -25,15 +25,15 @@ LESSON = Lesson(
             r"""
             These values come from Student's t, which with 15 degrees of freedom is so nearly normal
             that you could hardly tell the curves apart. We fit a normal to more and more of them.
-            Sooner or later the test (here Anderson–Darling) rejects, and from then on it only
-            grows surer. Yet the model is no worse than it was.
+            Sooner or later the test (here Anderson–Darling) rejects, and with enough values it
+            always does. Yet the model is no worse than it was.
 
             So ask *how wrong* it is. The distance is the area between the true CDF and the fitted
             one. With 95% confidence it is below $\varepsilon^*$ (after Baíllo and Cárcamo, 2024).
             More data improve the fit and tighten the bound, down to the distance of the best normal
             there is. Whether that is close enough is for you to say.
             """,
-            "Slide the degrees of freedom to ∞, where the normal model is exactly right.",
+            "At ∞ degrees of freedom the normal model is exactly right. What do the two curves do?",
             r"""
             The p-value now wanders for ever, and dips below 0.05 now and then. $\varepsilon^*$
             heads for 0. Only $\varepsilon^*$ rewards a good model for more data: a p-value can

@@ -57,7 +57,7 @@ class Coverage:
 def coverage(n: int, s: float, nu: float, seed: int) -> Coverage:
     """Put the three bands round each of many samples, and see where the true CDF leaves them."""
     rng, ranks = np.random.default_rng(seed), np.arange(1, n + 1)
-    # The truth is lowest in the band just at a value, and highest just before it.
+    # The band steps up at each value, so the true CDF can first leave it only at those steps.
     limits = {
         band.method: (band.bounds(ranks)[0], band.bounds(ranks - 1)[1])
         for band in bands(n, s, nu, seed)

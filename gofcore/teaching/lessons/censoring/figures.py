@@ -18,7 +18,6 @@ _SHOWN = 20
 _AGES = np.linspace(0, 22, 221)
 # The traces of the two panels that every frame changes.
 _UNSEEN, _WATCHED, _FAILED, _CENSORED, _FIRST_CURVE = 0, 1, 2, 3, 5
-_TRUE_MEDIAN = f"The true median is {TRUTH.median():.1f} years."
 
 
 def running_figure(seed: int) -> go.Figure:
@@ -30,12 +29,8 @@ def running_figure(seed: int) -> go.Figure:
         medians = ", ".join(_years(numbers.median(each)) for each in samples)
         curves = [numbers.survival(each, _AGES) for each in samples]
         frames.append((f"{share:.0%} running: medians {medians}", _changes(lives, curves)))
-    figure = _panels({"Limits as values": "alert", "Failures only": 2})
-    return theme.captioned(
-        canvas.animate(figure, frames),
-        f"Left, {_SHOWN} of {N} units: a cross is a failure, and a ring is still running. The "
-        f"medians are in the legend's order. {_TRUE_MEDIAN}",
-    )
+    figure = _panels({"Ages as lives": "alert", "Failures only": 2})
+    return _captioned(canvas.animate(figure, frames), "× failed, ○ still running")
 
 
 def late_figure(seed: int) -> go.Figure:
@@ -47,31 +42,32 @@ def late_figure(seed: int) -> go.Figure:
         medians = ", ".join(_years(numbers.median(each)) for each in samples)
         curves = [numbers.survival(each, _AGES) for each in samples]
         frames.append((f"Entry up to {latest}: medians {medians}", _changes(lives, curves)))
-    return theme.captioned(
-        canvas.animate(_panels({"Entry ignored": "alert"}), frames),
-        f"Left, {_SHOWN} of {N} units. One whose line is all dotted failed before it could enter, "
-        f"and has no row. {_TRUE_MEDIAN}",
+    return _captioned(
+        canvas.animate(_panels({"Entry ignored": "alert"}), frames), "dotted where not watched"
     )
 
 
 def pulled_figure(seed: int) -> go.Figure:
-    """Kaplan–Meier and the fitted model, as more failures are forestalled."""
+    """Kaplan–Meier and the fitted model, as more units are pulled just before they fail."""
     frames = []
     for share in numbers.PULLED:
         lives = numbers.pulled(share, seed)
         result = numbers.tested(lives, seed)
         assert result.pvalue is not None
         curves = [numbers.survival(lives.sample(), _AGES), result.fit.sf(_AGES)]
-        found = f"median {_years(float(result.fit.ppf(0.5)))}, {formatting.p_equals(result.pvalue)}"
-        frames.append((f"{share:.0%} pulled: {found}", _changes(lives, curves)))
-    return theme.captioned(
-        canvas.animate(_panels({"Fitted Weibull": "model"}), frames),
-        f"Left, {_SHOWN} of {N} units: a ring was pulled. The median and the verdict's p-value are "
-        f"the fitted model's. {_TRUE_MEDIAN}",
+        found = f"{_years(float(result.fit.ppf(0.5)))}, {formatting.p_equals(result.pvalue)}"
+        frames.append((f"{share:.0%} pulled: fitted median {found}", _changes(lives, curves)))
+    return _captioned(
+        canvas.animate(_panels({"Fitted Weibull": "model"}), frames), "× failed, ○ pulled"
     )
 
 
-def _panels(rivals: dict[str, str | int]) -> go.Figure:
+def _captioned(figure: go.Figure, key: str) -> go.Figure:
+    median = f"The true median is {TRUTH.median():.1f} years."
+    return theme.captioned(figure, f"Left, {_SHOWN} of {N} units: {key}. {median}")
+
+
+def _panels(others: dict[str, str | int]) -> go.Figure:
     figure = canvas.pair(("Age, years", "Unit"), ("Age, years", "Still working"), 0.42)
     canvas.curve(figure, None, "censored", 1.4)
     canvas.curve(figure, None, "data", 2.4)
@@ -81,7 +77,7 @@ def _panels(rivals: dict[str, str | int]) -> go.Figure:
     canvas.curve(
         figure, "Truth", "envelope", legendrank=2000, **xy(_AGES, TRUTH.sf(_AGES)), **RIGHT
     )
-    for name, role in {"Kaplan–Meier": "data", **rivals}.items():
+    for name, role in {"Kaplan–Meier": "data", **others}.items():
         canvas.curve(figure, name, role, **RIGHT)
     figure.update_xaxes(range=(0, _AGES[-1]), tickvals=[0, 10, 20])
     return figure.update_layout(

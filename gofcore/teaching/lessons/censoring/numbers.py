@@ -17,7 +17,7 @@ from gofcore.recording.sample import Sample
 MODEL = "weibull"
 SHAPE, SCALE, N = 2.0, 10.0, 500
 TRUTH = stats.weibull_min(SHAPE, scale=SCALE)
-#: The shares of units that are still running, and of failures that are forestalled.
+#: The shares of units that are still running, and that are pulled just before they fail.
 RUNNING = (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7)
 PULLED = (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
 #: The greatest age at which a unit may enter.
@@ -43,7 +43,7 @@ class Lives:
         return self.life > self.entry
 
     def table(self) -> pd.DataFrame:
-        """Return the rows, with no column that says the same of all."""
+        """Return the rows, without any column that is constant."""
         columns = {"entry": self.entry, "years": self.exit, "failed": self.failed.astype(int)}
         table = pd.DataFrame(columns)[self.recorded]
         return table.loc[:, table.nunique() > 1]
@@ -70,13 +70,13 @@ def entered_late(latest: float, seed: int, n: int = N) -> Lives:
 
 
 def pulled(share: float, seed: int, n: int = N) -> Lives:
-    """Take a `share` of the units off test on the eve of their failure, and call that censoring."""
+    """Take a `share` of the units off test just before they fail, and record them as censored."""
     life, chance = _draw(seed, n)
     return Lives(life, np.zeros(n), life, chance >= share)
 
 
 def survival(sample: Sample | Floats, ages: Floats) -> Floats:
-    """Return the Kaplan–Meier estimate, which is NaN where the rows leave it open."""
+    """Return the Kaplan–Meier estimate, or NaN at ages where the data do not determine it."""
     least, most = observe(sample, 0).estimate.cdf(ages)
     return np.where(most - least < 1e-9, 1 - least, np.nan)
 
@@ -101,13 +101,13 @@ def tested(lives: Lives, seed: int, replicates: int = _REPLICATES) -> GofResult:
 
 
 def _draw(seed: int, n: int) -> tuple[Floats, Floats]:
-    """Return the same lives at every setting, and a uniform number for what befalls each."""
+    """Return the lives, and a uniform number that sets each unit's entry or censoring."""
     rng = np.random.default_rng([seed, n])
     return TRUTH.ppf(rng.random(n)), rng.random(n)
 
 
 def _length_of_service(share: float) -> float:
-    """Solve for the age of the oldest unit: the share is the mean of the survival up to it."""
+    """Find the oldest unit's age: the survival function's mean up to that age is `share`."""
 
     def surplus(length: float) -> float:
         return float(TRUTH.mean()) * math.erf(length / SCALE) / length - share

@@ -64,7 +64,7 @@ def limit_figure(reach: float, seed: int) -> go.Figure:
     for found in numbers.counts(reach, seed):
         counts, tally = np.unique(found.counts, return_counts=True)
         points = xy((counts - found.mean) / found.sd, tally / tally.sum() * found.sd)
-        label = f"n = {found.n}: {found.counts.mean():.1f} clusters on average"
+        label = f"n = {found.n}: mean count {found.counts.mean():.1f}, limit's {found.mean:.1f}"
         frames.append((label, {0: {**points, "width": 0.92 / found.sd}}))
     figure.update_layout(xaxis_range=(-4, 4), yaxis_range=(0, 0.55))
     return theme.captioned(

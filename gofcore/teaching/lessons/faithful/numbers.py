@@ -45,10 +45,10 @@ def fitted(components: int = 1) -> Fit:
     return fit(waiting(), model(components))
 
 
-def imitation(normal: Fit, seed: int) -> Floats:
+def imitation(model_fit: Fit, seed: int) -> Floats:
     """Return the waiting times of a geyser that obeys a fit, recorded like the real ones."""
     rng = np.random.default_rng(seed)
-    return normal.model.family.draw(rng, normal.theta, 1, normal.observed.n)[0].round()
+    return model_fit.model.family.draw(rng, model_fit.theta, 1, model_fit.observed.n)[0].round()
 
 
 def tested(components: int, seed: int, progress: Progress | None = None) -> GofResult:

@@ -49,13 +49,16 @@ def growth_figure(seed: int) -> go.Figure:
     canvas.curve(figure, None, "model", 2, x=[0, 1], y=[0, 0], **RIGHT)
     canvas.curve(figure, "The sample", "data")
     canvas.curve(figure, None, "data", 1.4, **RIGHT)
-    frames = []
+    frames, reach = [], 0.0
     for n in numbers.SIZES:
         trace = numbers.paths(numbers.values(n, seed)).trace(points=0)
-        label = f"n = {n:,}: R is within {np.abs(trace.mean - trace.t).max():.3f} of t"
+        furthest = np.abs(trace.mean - trace.t).max()
+        reach = max(reach, 1.05 * (n + 1) * furthest)
+        label = f"n = {n:,}: R is within {furthest:.3f} of t"
         changes = {2: xy(trace.t, trace.mean), 3: xy(trace.t, trace.magnified(trace.mean))}
         frames.append((label, changes))
-    figure.update_xaxes(range=(0, 1)).update_layout(yaxis_range=(0, 1), yaxis2_range=(-4, 4))
+    figure.update_xaxes(range=(0, 1))
+    figure.update_layout(yaxis_range=(0, 1), yaxis2_range=(-reach, reach))
     return theme.captioned(
         canvas.animate(figure, frames), "Left: R. Right: its distance from the diagonal, magnified."
     )

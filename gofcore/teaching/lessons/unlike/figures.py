@@ -1,4 +1,4 @@
-"""The values as they come, beside what is left once the rows' differences are allowed for."""
+"""Grouped, curved and correlated rows, analysed with and without allowing for that."""
 
 from typing import Any
 
@@ -41,8 +41,7 @@ def groups_figure(seed: int) -> go.Figure:
     figure.update_xaxes(range=_EDGES[[0, -1]]).update_yaxes(range=(0, 0.6))
     return theme.captioned(
         canvas.animate(figure, frames),
-        f"The same {N} lengths twice. The first p-value is the verdict's for one normal; the "
-        "second, given the machine.",
+        f"{N} lengths, fitted by one normal (first p-value) and by one for each machine (second).",
     )
 
 
@@ -65,17 +64,16 @@ def curve_figure(seed: int) -> go.Figure:
             2: xy(table["dose"], check.residuals["residual"]),
         }
         pattern = formatting.p_equals(check.pvalue)
-        frames.append((f"Bend {bend:g}: verdict {_p(result)}; terms {pattern}", changes))
+        frames.append((f"Bend {bend:g}: normality {_p(result)}; pattern {pattern}", changes))
     figure.update_layout(yaxis_range=(6, 23), yaxis2_range=(-4, 4))
     return theme.captioned(
         canvas.animate(figure, frames),
-        f"{N} responses, normal about a curve. The verdict judges the residuals' distribution; the "
-        "check of the terms, their pattern along the dose.",
+        f"Left, {N} responses, normal about a curve. Right, their distances from the line.",
     )
 
 
 def serial_figure(seed: int) -> go.Figure:
-    """A series, beside two intervals for its mean, as its memory grows."""
+    """A series, beside two intervals for its mean, as its correlation grows."""
     figure = canvas.pair(("Row", "Value"), ("Rows taken as", "Mean"), 0.66)
     canvas.curve(figure, None, "data", 1.6)
     ends: dict[str, Any] = {"mode": "lines+markers", **RIGHT}

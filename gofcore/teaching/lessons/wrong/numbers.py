@@ -39,7 +39,7 @@ _simulating = threading.Lock()
 class Growth:
     """Anderson–Darling p-values and L¹ bounds for the first `sizes` values of one long sample.
 
-    The bounds are for each size's own fit; `distance` is that of the best normal, which they near.
+    Each bound is for that size's own fit. They tend to `distance`, that of the best normal.
     """
 
     sizes: tuple[int, ...]

@@ -6,7 +6,7 @@ from urllib.parse import parse_qs
 
 from gofcore.ui.lessons.course import LESSONS
 
-GUIDE = (Path(__file__).parents[2] / "docs" / "teaching.md").read_text(encoding="utf-8")
+GUIDE = (Path(__file__).parents[3] / "docs" / "teaching.md").read_text(encoding="utf-8")
 
 
 def test_the_guide_links_to_every_lesson_and_only_to_real_steps():
