@@ -44,6 +44,7 @@ from .reading.table import Table as Table
 from .reading.table import read_table as read_table
 from .recording.making import make_sample as make_sample
 from .recording.sample import Sample as Sample
+from .sharing.images import save_figure as save_figure
 from .sharing.reporting import Report as Report
 from .sharing.reporting import report as report
 

@@ -10,6 +10,7 @@ import jinja2
 from plotly.offline import get_plotlyjs
 
 from gofcore import formatting
+from gofcore.analysis.compare.advice import omissions
 from gofcore.analysis.compare.standings import Standings
 from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.analysis.use_fit.summary import summary_provisos, summary_table
@@ -23,7 +24,6 @@ from gofcore.sharing.credits import citations, methods_paragraph, versions
 from gofcore.sharing.figures import draw, figure_titles
 from gofcore.sharing.findings import Findings
 from gofcore.sharing.snippet import snippet
-from gofcore.sharing.titles import Titles, omissions
 
 _STATIC = Path(__file__).with_name("static")
 _TEMPLATES = jinja2.Environment(
@@ -69,10 +69,9 @@ def _byline(report: Findings) -> str:
 
 
 def _comparison(standings: Standings) -> dict[str, Any]:
-    titled = Titles(each.fit.model for each in standings.candidates)
     table = standings.table().rename(columns={"Parameters": "Fitted", "Log-likelihood": "Log-lik."})
-    table["Model"] = table["Model"].map(titled)
-    return {"titled": titled, "compared": table, "omissions": omissions}
+    table["Model"] = [each.title for each in standings.candidates]
+    return {"compared": table, "omissions": omissions(standings)}
 
 
 def _average(report: Findings, averaged: AveragedFit) -> dict[str, Any]:

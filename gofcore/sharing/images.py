@@ -5,8 +5,6 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from plotly.graph_objects import Figure
-
 from gofcore import checks
 from gofcore.errors import GofError
 from gofcore.sharing.writing import write_file
@@ -28,6 +26,8 @@ def save_figure(
     width, height : int
         The size on the page, in pixels. A PNG has twice as many each way, to stay sharp in print.
     """
+    from plotly.graph_objects import Figure
+
     kind = image_format(path)
     if not isinstance(figure, Figure) and hasattr(figure, "sentence"):
         figure = figure.plot()
