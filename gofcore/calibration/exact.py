@@ -50,53 +50,53 @@ def _gumbel(pvalue: float) -> float:
     return -math.log(-math.log1p(-min(pvalue, 1.0 - 1e-15)))
 
 
-def _miss(test: Test, n: int, alpha: float, place: float) -> float:
+def _error(test: Test, n: int, alpha: float, point: float) -> float:
     """How far a candidate is above the critical value, on Gumbel's scale."""
-    return _gumbel(_survival(test, _UNIT * math.sinh(place), n) or 1.0) - _gumbel(alpha)
+    return _gumbel(_survival(test, _UNIT * math.sinh(point), n) or 1.0) - _gumbel(alpha)
 
 
 @lru_cache(maxsize=4096)
 def _solution(test: Test, n: int, alpha: float) -> tuple[float, float]:
-    """Return the critical value on the search scale, and the slope of `_miss` there."""
-    miss = partial(_miss, test, n, alpha)
+    """Return the critical value on the search scale, and the slope of `_error` there."""
+    error = partial(_error, test, n, alpha)
     if n <= _SMALL_SAMPLE:
-        return _bracketed_root(miss, math.asinh(1.0 / _UNIT))
-    # Critical values follow a power of n closely, so two smaller samples point the way.
+        return _bracketed_root(error, math.asinh(1.0 / _UNIT))
+    # Critical values follow a power of n closely, so two smaller samples give a good start.
     smaller = max(n // _SHRINK, _SMALL_SAMPLE // 2)
     smallest = smaller // _SHRINK
     near, slope = _solution(test, smaller, alpha)
     far, _ = _solution(test, smallest, alpha)
     start = near + (near - far) * math.log(n / smaller) / math.log(smaller / smallest)
     start = max(min(start, _FARTHEST), -_FARTHEST)
-    return _secant_root(miss, start, slope) or _bracketed_root(miss, start)
+    return _secant_root(error, start, slope) or _bracketed_root(error, start)
 
 
 def _secant_root(
-    miss: Callable[[float], float], place: float, slope: float
+    error: Callable[[float], float], point: float, slope: float
 ) -> tuple[float, float] | None:
-    """Usually three evaluations from a good start; None if it does not settle."""
-    value, earlier_step = miss(place), 1.0
+    """Usually three evaluations from a good start; None if it does not converge."""
+    value, earlier_step = error(point), 1.0
     for _ in range(8):
         if not slope > 0 or abs(step := -value / slope) > 0.5:
             return None
         # The error after a secant step is about the product of the last two steps.
         if abs(step * earlier_step) < _TOLERANCE:
-            return place + step, slope
-        place, earlier_value, earlier_step = place + step, value, step
-        value = miss(place)
+            return point + step, slope
+        point, earlier_value, earlier_step = point + step, value, step
+        value = error(point)
         slope = (value - earlier_value) / step
     return None
 
 
-def _bracketed_root(miss: Callable[[float], float], start: float) -> tuple[float, float]:
-    direction = 1.0 if miss(start) < 0 else -1.0
+def _bracketed_root(error: Callable[[float], float], start: float) -> tuple[float, float]:
+    direction = 1.0 if error(start) < 0 else -1.0
     inner, width = start, 1.0
     while True:
         outer = max(min(inner + direction * width, _FARTHEST), -_FARTHEST)
-        if direction * miss(outer) >= 0:
+        if direction * error(outer) >= 0:
             break
         if abs(outer) == _FARTHEST:
             return outer, 0.0
         inner, width = outer, 2 * width
-    root = float(brentq(miss, inner, outer, xtol=_TOLERANCE / 100, disp=False))
-    return root, miss(root + 1e-4) / 1e-4
+    root = float(brentq(error, inner, outer, xtol=_TOLERANCE / 100, disp=False))
+    return root, error(root + 1e-4) / 1e-4

@@ -1,7 +1,5 @@
 """Critical values of a band for samples too large for the exact recursion."""
 
-import math
-
 import numpy as np
 
 from gofcore.calibration.exact import LARGEST_EXACT, exact_critical_value
@@ -20,12 +18,7 @@ def extrapolated_critical_value(test: Test, n: int, alpha: float, *, root_n: boo
     sizes = np.array([*ANCHORS, n], dtype=float)
     exact = np.array([exact_critical_value(test, size, alpha) for size in ANCHORS], dtype=float)
     scale = np.sqrt(sizes) if root_n else np.ones(4)
-    places = 1 / scale if root_n else np.log(np.log(sizes))
-    scaled = exact * scale[:3]
-    # Lagrange's form, about the last anchor: a huge critical value may hardly change at all.
-    change = sum(
-        (scaled[i] - scaled[2])
-        * math.prod((places[3] - places[j]) / (places[i] - places[j]) for j in range(3) if j != i)
-        for i in range(2)
-    )
+    x, scaled = 1 / scale if root_n else np.log(np.log(sizes)), exact * scale[:3]
+    # Relative to the last anchor, since a huge critical value may hardly change at all.
+    change = np.polyval(np.polyfit(x[:3] - x[3], scaled - scaled[2], 2), 0.0)
     return float((scaled[2] + change) / scale[3])

@@ -26,7 +26,7 @@ def simulated_critical_value(null: Floats, alpha: float) -> float:
     It is infinite when the replicates are too few for any p-value to be that small.
     """
     rank = checks.tail_count(len(null), alpha)
-    return float(np.sort(_generous(null))[-rank]) if rank else math.inf
+    return float(np.sort(_with_tolerance(null))[-rank]) if rank else math.inf
 
 
 def monte_carlo_error(share: float, replicates: int) -> float:
@@ -69,27 +69,27 @@ def combined_pvalues(
 
 
 def _of_one(pooled: list[Floats], weights: Floats) -> float:
-    """Return the p-value of the sample that leads each test's replicates.
+    """Return the p-value of one sample. Each array holds its statistic, and then the replicates'.
 
-    Ranking it among them makes them exchangeable, and so the level exact.
+    Sample and replicates are ranked together, so they are exchangeable and the level is exact.
     """
     size, ordered = len(pooled[0]), [np.sort(values) for values in pooled]
-    generous = list(map(_generous, ordered))
+    tolerant = list(map(_with_tolerance, ordered))
 
     def ranks_of(columns: Ints) -> Floats:
         found = np.empty((len(pooled), len(columns)))
-        for ranks, values, field, bars in zip(found, pooled, ordered, generous, strict=True):
-            ranks[:] = size - bars.searchsorted(values[columns])
-            _grade(ranks, values[columns], field)
+        for ranks, values, ascending, raised in zip(found, pooled, ordered, tolerant, strict=True):
+            ranks[:] = size - raised.searchsorted(values[columns])
+            _grade(ranks, values[columns], ascending)
         return np.sort(found / weights[:, None], axis=0)
 
-    # Only the replicates that come within a rank of the sample's least need their ranks.
+    # Only replicates whose best weighted rank is close to the sample's need all their ranks.
     ahead, close = np.zeros((2, size), dtype=bool)
-    dues = (ranks_of(np.zeros(1, dtype=np.int64))[0] * weights).astype(int)
-    for values, bars, due in zip(pooled, generous, dues, strict=True):
-        if due > 1:
-            ahead |= values > bars[-min(due, size)]
-        close |= values > bars[-due - 2] if due + 2 <= size else True
+    matching_ranks = (ranks_of(np.zeros(1, dtype=np.int64))[0] * weights).astype(int)
+    for values, raised, rank in zip(pooled, tolerant, matching_ranks, strict=True):
+        if rank > 1:
+            ahead |= values > raised[-min(rank, size)]
+        close |= values > raised[-rank - 2] if rank + 2 <= size else True
     close[0], ahead[0] = True, False
     ranks = ranks_of(np.flatnonzero(close & ~ahead))
     deciding = (ranks != ranks[:, :1]).argmax(axis=0)
@@ -104,14 +104,14 @@ def _ranks(seen: Floats, null: Floats) -> Floats:
     return ranks
 
 
-def _grade(ranks: Floats, values: Floats, field: Floats) -> None:
-    """Take each rank of 1 down towards 0, with its lead over the sorted field's runner-up.
+def _grade(ranks: Floats, values: Floats, ascending: Floats) -> None:
+    """Replace each rank of 1 by a fraction that shrinks with its lead over the next value.
 
-    Over a small weight it could not otherwise beat the first ranks of a test with a large one,
-    however strong the evidence. It falls as an exponential tail would (Weissman, 1978).
+    A test with a small weight could otherwise never outrank one with a large weight, however strong
+    its evidence. The fraction is that of an exponential tail (Weissman, 1978).
     """
-    if (first := ranks == 1).any() and len(field) > _TAIL + 2:
-        top = field[-_TAIL - 2 :]
+    if (first := ranks == 1).any() and len(ascending) > _TAIL + 2:
+        top = ascending[-_TAIL - 2 :]
         lead = values[first] - np.where(values[first] > top[-1], top[-1], top[-2])
         with np.errstate(all="ignore"):
             scale = (top[1:-1] - top[0]).mean()
@@ -121,24 +121,25 @@ def _grade(ranks: Floats, values: Floats, field: Floats) -> None:
 def _own_ranks(values: Floats) -> Floats:
     order = np.argsort(values)
     ordered, ranks = values[order], np.empty(len(values))
-    generous, below = _generous(ordered), np.arange(len(values))
+    tolerant, below = _with_tolerance(ordered), np.arange(len(values))
     # Only a value that ties with the one before it needs a search.
-    tied = np.flatnonzero(~(generous[:-1] < ordered[1:])) + 1
-    below[tied] = np.searchsorted(generous, ordered[tied])
+    tied = np.flatnonzero(~(tolerant[:-1] < ordered[1:])) + 1
+    below[tied] = np.searchsorted(tolerant, ordered[tied])
     ranks[order] = len(values) - below
     return ranks
 
 
-def _generous(null: Floats) -> Floats:
+def _with_tolerance(null: Floats) -> Floats:
+    """Raise each replicate by the tolerance for ties, so that near ties count as extreme."""
     return null + _TIE * np.abs(null)
 
 
 def _at_least(statistics: Floats | float, null: Floats) -> Ints:
     keys = np.atleast_1d(statistics)
     if len(keys) == 1:
-        return np.array([np.count_nonzero(~(_generous(null) < keys[0]))])
+        return np.array([np.count_nonzero(~(_with_tolerance(null) < keys[0]))])
     # Searching for sorted keys is several times quicker.
     order = np.argsort(keys)
     counts = np.empty(len(keys), dtype=np.int64)
-    counts[order] = len(null) - np.searchsorted(np.sort(_generous(null)), keys[order])
+    counts[order] = len(null) - np.searchsorted(np.sort(_with_tolerance(null)), keys[order])
     return counts

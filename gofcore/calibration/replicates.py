@@ -1,4 +1,4 @@
-"""The parametric bootstrap behind every test: draw, record alike, refit, place and measure."""
+"""The parametric bootstrap behind every test: draw, record alike, refit, transform and measure."""
 
 import math
 import time
@@ -25,9 +25,12 @@ Measure = Callable[[Pit], Floats]
 DEFAULT_REPLICATES = 9_999
 _FEWER_REPLICATES = (4_999, 1_999, 999, 499, 199)
 _VALUE_BUDGET = 100_000_000
+# The replicates in the two trial runs of a slow family; the seconds after which the second is
+# skipped; and the projected seconds from which the user is told.
 _TIMED, _PLAINLY_SLOW, _LONG_SECONDS = (1, 12), 1.0, 20
-# A miss of a quartile, times √n, and a loss in log-likelihood.
-_GROSS, _FAR = 2.5, 50
+# A refit has failed if its CDF is off by more than 2.5 / √n at a sample quartile, and its
+# log-likelihood is also 50 below that of the parameters from which the sample was drawn.
+_MOST_CDF_ERROR, _MOST_LOGLIK_LOSS = 2.5, 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +79,7 @@ def simulate(
         for part in running:
             parts.append(part)
             done, failed = done + len(part.theta) + part.failed, failed + part.failed
-            # Over half of them all, or five standard errors over half of those so far.
+            # Stop once half of all replicates have failed, or those so far show that half will.
             if failed > min(replicates / 2, done / 2 + 2.5 * math.sqrt(done)):
                 raise GofError(
                     f"{source.model} could not be refitted to {failed:,} of {done:,} samples drawn "
@@ -156,23 +159,30 @@ def _measured(
     shared = model.specified and not is_held
     pit = transform(batch, model, source.theta if shared else theta, seed, smooth)
     values = tuple(measure(pit) for measure in measures)
-    sound = np.ones(len(theta), bool) if is_held else ~_are_astray(pit, batch, source, theta)
-    if not sound.all() or any(np.isnan(value).any() for value in values):
-        sound &= np.all([~np.isnan(v).reshape(len(theta), -1).any(axis=1) for v in values], axis=0)
-        values, theta = tuple(value[sound] for value in values), theta[sound]
+    is_valid = (
+        np.ones(len(theta), bool) if is_held else ~_are_false_maxima(pit, batch, source, theta)
+    )
+    if not is_valid.all() or any(np.isnan(value).any() for value in values):
+        is_valid &= np.all(
+            [~np.isnan(v).reshape(len(theta), -1).any(axis=1) for v in values], axis=0
+        )
+        values, theta = tuple(value[is_valid] for value in values), theta[is_valid]
     return Null(values, theta)
 
 
-def _are_astray(pit: Pit, batch: Batch, source: Source, theta: Floats) -> Flags:
-    """Mark the refits that miss their sample grossly, and are far less likely than its parent.
+def _are_false_maxima(pit: Pit, batch: Batch, source: Source, theta: Floats) -> Flags:
+    """Mark the refits that fit their sample grossly, and far worse than the true parameters do.
 
-    Those are no maxima, and their huge statistics would let any data pass.
+    Such refits are not maxima of the likelihood, and their huge statistics would let any data
+    pass.
     """
     n, model = pit.n, source.model
     quartiles = np.arange(1, 4) * n // 4
-    misses = np.abs(pit.u[:, quartiles] - (quartiles + 0.5) / n)
-    marks = np.asarray((misses > _GROSS / math.sqrt(n)).any(axis=1))
+    errors = np.abs(pit.u[:, quartiles] - (quartiles + 0.5) / n)
+    marks = np.asarray((errors > _MOST_CDF_ERROR / math.sqrt(n)).any(axis=1))
     if marks.any():
         part = batch.take(marks)
-        marks[marks] = model.loglik(part, theta[marks]) < model.loglik(part, source.theta) - _FAR
+        marks[marks] = (
+            model.loglik(part, theta[marks]) < model.loglik(part, source.theta) - _MOST_LOGLIK_LOSS
+        )
     return marks

@@ -1,6 +1,6 @@
-"""The ordinary bootstrap of the distance to a model, refitted and as it stands.
+"""The ordinary bootstrap of the distance to a model, with the model refitted or held fixed.
 
-The first is that of Baíllo and Cárcamo (2024), 3.2; both use the same resamples.
+The former is that of Baíllo and Cárcamo (2024), 3.2; both use the same resamples.
 A resample is a row of counts on the sample's distinct values or rows, so
 nothing is sorted or copied.
 """
@@ -62,7 +62,7 @@ class Resamples:
 
 @dataclass(frozen=True, eq=False)
 class _FixedModel:
-    """The model as fitted, and how a resample comes to stand for the truth."""
+    """The model as fitted. `extended` adds unseen tails to resamples, which stand for the truth."""
 
     mesh: Mesh
     curve: Floats
@@ -82,11 +82,11 @@ class _FixedModel:
 class _Resampler:
     model: Model
     theta: Floats
-    #: How often each distinct row occurs, and what other such counts make: batches and estimates.
+    #: How often each distinct row occurs. The next two turn such counts into a batch and an ECDF.
     counts: Floats
     batch: Callable[[Floats], Batch]
     shares: Callable[[Floats], Floats]
-    #: The model's family as the estimate shows it.
+    #: The model's family, truncated as the nonparametric estimate is.
     family: Family
     mesh: Mesh
     curve: Floats
@@ -115,8 +115,8 @@ class _Resampler:
     def excesses(self, errors: Floats, noise: Floats, p: float) -> Floats:
         """Return ‖t(F_n − G) + F*_n − F_n‖ − t‖F_n − G‖ for each row of `errors`, F*_n − F_n.
 
-        An error adds most to a small gap, and the sample's gap is itself partly error. So the
-        truth's gap is taken as the share t of it that is left once the `noise` is taken off.
+        Sampling error inflates a small distance most, and the sample's distance is partly error. So
+        the true gap is taken as the share t of the sample's that is left after subtracting `noise`.
         """
         own = self.shares(self.counts[None])
         gap = self.mesh.differences(self.curve, own, p)

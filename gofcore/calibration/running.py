@@ -99,15 +99,15 @@ def stream_chunks(
 
     # A worker that waited for its own pool could wait for ever.
     nested = threading.current_thread().name.startswith(_THREAD_PREFIX)
-    lanes = _Lanes()
+    own_executor = _JobExecutor()
     if executor is not None:
         results = _in_order(jobs, executor, _REMOTE_WINDOW, report)
     elif nested or len(starts) == 1:
         results = (job() for job in jobs)
     else:
         # A short window lets visitors take turns on the pool that they share.
-        results = _in_order(jobs, lanes, THREADS + 1, report)
-    with lanes, closing(results):
+        results = _in_order(jobs, own_executor, THREADS + 1, report)
+    with own_executor, closing(results):
         for result in results:
             done += 1
             report()
@@ -157,8 +157,8 @@ def _in_order(
             future.cancel()
 
 
-class _Lanes(Executor):
-    """One job's way onto the threads that all jobs share.
+class _JobExecutor(Executor):
+    """Submits one job's chunks to the thread pools that all jobs share.
 
     A job that has had its share of CPU time moves to a second pool. Quick jobs then never queue
     behind its chunks, and however many long jobs there are, they take at most half the cores.

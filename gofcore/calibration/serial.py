@@ -21,15 +21,19 @@ from gofcore.recording.detection.autoregression import Autoregression
 from gofcore.recording.observed import Observed
 from gofcore.recording.ordering import Order
 
+# Normal scores drawn for each rank; and the knots of the series' CDF, which span so many sds.
 _JITTERS, _KNOTS, _FARTHEST = 16, 4096, 6.0
 _PILOT_VALUES, _PILOT_SERIES = 200_000, 20
-# For values that alternate, blocks alone serve if less than this is left after a third of one.
+# An alternating series needs no whitening if its correlation is below this at a third of a block.
 _FADED = 0.15
-# Too short a memory costs more level than too long a one gives back. In standard errors:
+# Underestimating the dependence inflates the size more than overestimating it deflates it, so the
+# fitted persistence is raised by this many standard errors.
 _MARGIN = 0.7
-_MANY_TIED, _FEWEST_TELLING = 0.1, 15
-# Volatility has a memory if it multiplies a variance by this much. Blocks then grow with the
-# cube root of n, up to a share of the series, and still miss about `_MISSED` of its effect.
+# From this share of equal values on, ties are broken by a latent series. Tied rows do not count
+# towards the sample size behind the margin, which is at least the second number.
+_MANY_TIED, _FEWEST_INFORMATIVE = 0.1, 15
+# Volatility is persistent if it inflates a variance by `_LEAST_MEMORY`. Blocks then grow with
+# the cube root of n, up to a share of the series, and still miss about `_MISSED` of that inflation.
 _LEAST_MEMORY, _STRETCH, _LONGEST_BLOCK, _MISSED = 1.3, 3.0, 1 / 8, 1.0
 _MOST_LAGS, _SHOWN, _FARTHEST_TAIL = 50, 1.5, 1e-15
 _STREAM = 11
@@ -48,7 +52,7 @@ class Serial:
     scores: Floats
     block: int
     #: The sd of each series' own log scale, for volatility that outlasts a block.
-    swing: float = 0.0
+    log_scale_sd: float = 0.0
 
     @classmethod
     def of(cls, series: Floats) -> "Serial":
@@ -59,38 +63,40 @@ class Serial:
         ranks = np.lexsort((within, series)).argsort() + 1
         scores = ndtri(ranks / (n + 1))
         model = Autoregression.of(scores, wary=True)
-        lingers = model.coefficients.sum() > 0 or model.decay ** (math.sqrt(n) / 3) > _FADED
-        if not lingers:
+        is_persistent = model.coefficients.sum() > 0 or model.decay ** (math.sqrt(n) / 3) > _FADED
+        if not is_persistent:
             return cls(ranks, np.empty(0), scores, *_blocks(scores, n))
         innovations = model.innovations(scores)
-        # Rows that tie tell less about the memory.
-        telling = max(n * (1 - tied), min(n, _FEWEST_TELLING))
-        coefficients = model.lengthened(telling, _MARGIN * (model.coefficients.sum() > 0))
+        # Tied rows say less about the dependence.
+        informative = max(n * (1 - tied), min(n, _FEWEST_INFORMATIVE))
+        coefficients = model.lengthened(informative, _MARGIN * (model.coefficients.sum() > 0))
         ranks = innovations.argsort().argsort() + 1
         return cls(ranks, coefficients, scores / innovations.std(), *_blocks(innovations, n))
 
     def __call__(self, rng: np.random.Generator, size: int, n: int) -> Floats:
         """Return `size` series of n numbers, each of which is uniform."""
         series = self._series(rng, size, n)
-        if not self.swing:
+        if not self.log_scale_sd:
             return series
-        # A power of the nearer tail stretches the normal scores, for less than they would cost.
-        powers = np.exp(2 * self.swing * rng.standard_normal((size, 1)) - 2 * self.swing**2)
+        # Raising the smaller tail to a power rescales the normal scores without computing them.
+        powers = np.exp(
+            2 * self.log_scale_sd * rng.standard_normal((size, 1)) - 2 * self.log_scale_sd**2
+        )
         tails = (2 * np.minimum(series, 1 - series)) ** powers / 2
         return np.where(series < 0.5, tails, 1 - tails).clip(_FARTHEST_TAIL, 1 - _FARTHEST_TAIL)
 
     def _series(self, rng: np.random.Generator, size: int, n: int) -> Floats:
         if not self.coefficients.size:
             starts = rng.integers(len(self.ranks), size=(size, -(-n // self.block), 1))
-            places = (starts + np.arange(self.block)).reshape(size, -1)[:, :n]
-            return (self.ranks.take(places, mode="wrap") - rng.random((size, n))) / len(self.ranks)
+            rows = (starts + np.arange(self.block)).reshape(size, -1)[:, :n]
+            return (self.ranks.take(rows, mode="wrap") - rng.random((size, n))) / len(self.ranks)
         return self._coloured(rng, size, n, *self._marginal)
 
     @cached_property
     def inflation(self) -> float:
         """How many of these values tell as much as one independent one; never less than 1.
 
-        It is the larger of the ratios of variances for the mean and for the spread.
+        It is the larger of the ratios of variances for the mean and for the variance.
         """
         n = len(self.scores)
         drawn = self(np.random.default_rng(_STREAM), max(_PILOT_VALUES // n, 100), min(n, 20_000))
@@ -137,9 +143,13 @@ def serial_of(observed: Observed) -> Serial | None:
 
 
 def _blocks(series: Floats, n: int) -> tuple[int, float]:
-    """Return a block of √n and no swing, unless the series' volatility has a memory."""
+    """Return a block of √n and a `log_scale_sd` of 0, unless the volatility is persistent."""
     sizes = np.abs(series - np.median(series))
-    memory = max(Autoregression.of(sizes).inflation(sizes), _slow(sizes)) if sizes.std() else 1.0
+    memory = (
+        max(Autoregression.of(sizes).inflation(sizes), _long_lag_inflation(sizes))
+        if sizes.std()
+        else 1.0
+    )
     if memory < _LEAST_MEMORY:
         return max(round(math.sqrt(n)), 1), 0.0
     longer = min(_STRETCH * (n * (memory - 1) ** 2) ** (1 / 3), _LONGEST_BLOCK * n)
@@ -147,10 +157,10 @@ def _blocks(series: Floats, n: int) -> tuple[int, float]:
     return round(max(math.sqrt(n), longer)), math.sqrt(_MISSED * (memory - 1) / (2 * n))
 
 
-def _slow(series: Floats) -> float:
-    """Return the inflation by many slight correlations, for which an autoregression has no room.
+def _long_lag_inflation(series: Floats) -> float:
+    """Return the variance inflation from many slight correlations, which an AR model misses.
 
-    Their sum is raised by a standard error, since too short a memory costs most.
+    Their sum is raised by a standard error, since underestimating it inflates the size.
     """
     n, centred = len(series), series - series.mean()
     lags = min(round(math.sqrt(n)), _MOST_LAGS)
@@ -176,13 +186,15 @@ def _colour(
     knots = len(cdf) - 1
     rate, rises = knots / (2 * sd * _FARTHEST), cdf[1:] - cdf[:-1]
     for row in range(size):
-        # Unsigned places spare each load a test for a negative one.
+        # Unsigned indices spare each load a test for a negative one.
         for first in range(0, length, block):
-            place = np.uint64(starts[row, first // block])
+            position = np.uint64(starts[row, first // block])
             for t in range(min(block, length - first)):
                 at = np.uint64(first + t)
-                series[np.uint64(p) + at] = innovations[place, jitters[row, at]]
-                place = place + np.uint64(1) if place + 1 < len(innovations) else np.uint64(0)
+                series[np.uint64(p) + at] = innovations[position, jitters[row, at]]
+                position = (
+                    position + np.uint64(1) if position + 1 < len(innovations) else np.uint64(0)
+                )
         for j in range(p):
             series[j] = before[row, j]
         value, nearest = series[p - 1], coefficients[0]

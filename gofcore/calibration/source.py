@@ -16,7 +16,7 @@ from gofcore.fitting.estimating import estimate
 from gofcore.recording.base import Recording, Sampler
 from gofcore.recording.batch import Batch
 
-# Leaves the default number of replicates eight chunks to spread over the cores.
+# The largest chunk. The default number of replicates then makes eight chunks for the cores.
 _MOST_ROWS = 1_250
 # From this many values in all replicates, two chunks on two cores are quicker than one.
 _WORTH_HALVING = 100_000
@@ -41,7 +41,7 @@ class Source:
 
     @property
     def uniform(self) -> bool:
-        """Whether the samples' probabilities are plainly uniform."""
+        """Whether the samples' probabilities are uniform, with nothing to fit or round."""
         is_known = self.model.specified and not isinstance(self.model, Held)
         return is_known and self.model.pivotal and not self.recording.losses
 
@@ -57,7 +57,7 @@ class Source:
 
     @property
     def chunk(self) -> int:
-        """The replicates in a chunk. Cells share a table, which pays with more rows."""
+        """The replicates in a chunk; more if rounded, since they then share a table of cells."""
         if self.model.family.slow:
             return max(1, chunk_rows(self.pit_size) // 4)
         if self.recording.keeps_rows:

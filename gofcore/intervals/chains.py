@@ -14,7 +14,7 @@ from gofcore.calibration.running import Progress
 
 _FEWEST_CHAINS, _MOST_CHAINS = 64, 250
 _LONGEST_BURN_IN = 500
-# Multiples of a difference, times the root of the dimension; 1.7 is best for a normal density.
+# A step's multiple of the difference, times √dimension, is between these. 1.7 suits a normal law.
 _SHORTEST, _LONGEST = 0.3, 2.5
 
 
@@ -33,12 +33,12 @@ def sample(
     """
     dimension = starts.shape[1]
     chains = min(max(size + size % 2, _FEWEST_CHAINS), _MOST_CHAINS)
-    heights = log_density(starts)
-    usable = np.flatnonzero(np.isfinite(heights))
+    log_densities = log_density(starts)
+    usable = np.flatnonzero(np.isfinite(log_densities))
     if len(usable) <= 2 * dimension:
         return None
     chosen = np.resize(usable, chains)
-    points, heights = starts[chosen], heights[chosen]
+    points, log_densities = starts[chosen], log_densities[chosen]
     burn_in = min(patience * (30 + 8 * dimension**2), _LONGEST_BURN_IN)
     spacing = burn_in // 5
     steps = burn_in + spacing * (math.ceil(size / chains) - 1)
@@ -47,14 +47,14 @@ def sample(
     for step in range(steps + 1):
         if step % 5 == 0 and step < 2 * burn_in / 3:
             # A chain stranded far below the others would take too long to join them.
-            stranded = heights < np.median(heights) - 6 - dimension
+            stranded = log_densities < np.median(log_densities) - 6 - dimension
             donors = rng.choice(np.flatnonzero(~stranded), stranded.sum())
-            points[stranded], heights[stranded] = points[donors], heights[donors]
+            points[stranded], log_densities[stranded] = points[donors], log_densities[donors]
         for moving, guides in ((first, second), (second, first)):
             proposed = points[moving] + _differences(points[guides], rng)
             reached = log_density(proposed)
-            taken = reached - heights[moving] > -rng.standard_exponential(len(moving))
-            points[moving[taken]], heights[moving[taken]] = proposed[taken], reached[taken]
+            taken = reached - log_densities[moving] > -rng.standard_exponential(len(moving))
+            points[moving[taken]], log_densities[moving[taken]] = proposed[taken], reached[taken]
         if step >= burn_in and (step - burn_in) % spacing == 0:
             kept.append(points.copy())
         if progress is not None:

@@ -23,7 +23,7 @@ from gofcore.recording.batch import Batch
 LARGEST_SOLVED = 1_000
 """For more values than this, the implicit bootstrap's first step is as good as its last."""
 
-# A family's limit is within reach when this share of the refits come within this factor of it.
+# A fit is irregular if over this share of the refits have a shape within this factor of its limit.
 _MOST_AT_LIMIT, _NEAR_LIMIT = 0.01, 1e-4
 _STREAM = 2
 
@@ -75,10 +75,10 @@ def parameter_draws(
 
 
 def _needs_no_refits(source: Source) -> bool:
-    """Say whether it is plain beforehand that the fit does not move smoothly with the parameters.
+    """Say whether the estimate is known beforehand not to vary smoothly with the parameters.
 
-    It jumps as a row is censored or not. A fitted end sticks to the edge of a cell, and one beside
-    a shape with a limit runs off with that shape.
+    An estimate jumps when a row becomes censored. A fitted end of the support sticks to the edge of
+    a cell, or diverges together with a shape that tends to the family's limit.
     """
     model, recording = source.model, source.recording
     limited = any(p.limit and p.name in model.free for p in model.family.parameters)

@@ -3,8 +3,8 @@
 Where the density jumps at an end, nearly all that the data say about it is that the outermost cell
 holds c of the n values, and that none lies further out. So the model's probability up to the cell's
 inner edge lies between the c-th and the next of n ordered uniform numbers, as in Clopper and
-Pearson's (1934) interval. That leaves a stretch of end points for each draw. Any one point of it
-covers too seldom for some positions of the true end in its cell, so each limit takes its safe side.
+Pearson's (1934) interval. That leaves a range of end points for each draw. Any fixed point of it
+undercovers for some positions of the true end in its cell, so each limit takes its cautious side.
 """
 
 import numpy as np
@@ -71,8 +71,10 @@ def outermost_cell(batch: Batch, side: int) -> tuple[float, float, float] | None
     low, high, counts = occupied_rows(batch)
     outer, inner, sign = (low, high, 1) if side == LOWER else (-high, -low, -1)
     same = (outer == outer.min()) & (inner == inner.min())
-    hair = 1e-6 * (inner.min() - outer.min())
-    if not (same.any() and 0 < hair < np.inf and (outer[~same] > inner.min() - hair).all()):
+    tolerance = 1e-6 * (inner.min() - outer.min())
+    if not (
+        same.any() and 0 < tolerance < np.inf and (outer[~same] > inner.min() - tolerance).all()
+    ):
         return None
     return sign * outer.min(), sign * inner.min(), counts[same].sum()
 

@@ -1,8 +1,8 @@
 """What the posterior needs when most rows are censored on one side, so that the events are few.
 
 The flat prior gives exact limits for a test that stops at a set number of events. Where that number
-is left to chance, its intervals lean away from the events and are too short. Jeffreys' prior for a
-count adds half an event, which lessens the lean; a power below 1 on the likelihood adds the width.
+is random, its intervals are biased away from the events, and too short. Jeffreys' prior for a count
+adds half an event, which lessens the bias; a power below 1 on the likelihood widens the intervals.
 """
 
 from dataclasses import dataclass

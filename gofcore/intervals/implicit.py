@@ -46,11 +46,11 @@ def implicit_draws(
         progress=progress,
         executor=executor,
     )
-    solutions, misses = map(np.concatenate, zip(*parts, strict=True))
-    if np.mean(misses > _NEARLY_SOLVED) > _MOST_UNSOLVED:
+    solutions, norms = map(np.concatenate, zip(*parts, strict=True))
+    if np.mean(norms > _NEARLY_SOLVED) > _MOST_UNSOLVED:
         return None
-    # An unsolved search has run far out, and dropping it would shorten the intervals.
-    return np.asarray(solutions[np.isfinite(misses)])
+    # An unsolved search has an extreme solution, and dropping it would shorten the intervals.
+    return np.asarray(solutions[np.isfinite(norms)])
 
 
 def _solve(
@@ -58,36 +58,36 @@ def _solve(
 ) -> tuple[Floats, Floats]:
     """For each row of uniforms, find the parameters at which its sample has the observed fit.
 
-    An estimate moves nearly one for one with its parameter, so each step is the last miss, and a
-    step that makes things worse is halved. Returns the parameters and what they still miss by.
+    An estimate moves nearly one for one with its parameter, so each step is the last residual, and
+    a step that enlarges it is halved. Returns the parameters and the norms of their residuals.
     """
     uniforms = source.uniforms(rng, size)
     target = scales.coordinates(scales.theta)
     best = scales.coordinates(_starts(source, rng, size))
-    step, misses, stride = np.zeros_like(best), np.full(size, np.inf), np.ones(size)
-    rows, crowd = np.arange(size), np.sqrt(max(1, best.shape[1] / MOST_PARAMETERS))
+    step, norms, step_size = np.zeros_like(best), np.full(size, np.inf), np.ones(size)
+    rows, dimension_factor = np.arange(size), np.sqrt(max(1, best.shape[1] / MOST_PARAMETERS))
     for _ in range(_MOST_STEPS):
-        trial = np.maximum(best[rows] + step[rows] * stride[rows, None], scales.floor)
+        trial = np.maximum(best[rows] + step[rows] * step_size[rows, None], scales.floor)
         fits = scales.coordinates(_refits(source, scales.parameters(trial), uniforms[rows]))
-        miss = target - fits
+        residual = target - fits
         # A fit at the family's limit says only that the sample lies at least that far off; and a
         # trial at the limit that is pushed beyond it is as near as the family can come.
-        miss = np.where(scales.at_limit(fits), np.maximum(miss, scales.errors), miss)
-        miss = np.where(scales.at_limit(trial) & (miss < 0), 0.0, miss)
-        distance = np.linalg.norm(miss / scales.errors, axis=1) / crowd
+        residual = np.where(scales.at_limit(fits), np.maximum(residual, scales.errors), residual)
+        residual = np.where(scales.at_limit(trial) & (residual < 0), 0.0, residual)
+        distance = np.linalg.norm(residual / scales.errors, axis=1) / dimension_factor
         onward = (scales.at_limit(fits) & (step[rows] >= scales.errors)).any(axis=1)
         # A step too short to change any rounded value is no worse, and the next one goes on.
-        better = ((distance <= misses[rows]) | onward) & np.isfinite(distance)
+        better = ((distance <= norms[rows]) | onward) & np.isfinite(distance)
         moved = rows[better]
-        best[moved], misses[moved], step[moved] = trial[better], distance[better], miss[better]
-        stride[moved] = np.minimum(1.0, _LONGEST_STEP / distance[better])
-        stride[rows[~better]] /= 2
-        # Rounding makes the fit jump, so that a close miss may be the best there is.
-        stuck = ~better & (misses[rows] < _NEARLY_SOLVED)
-        rows = rows[(misses[rows] > _SOLVED) & np.isfinite(misses[rows]) & ~stuck]
+        best[moved], norms[moved], step[moved] = trial[better], distance[better], residual[better]
+        step_size[moved] = np.minimum(1.0, _LONGEST_STEP / distance[better])
+        step_size[rows[~better]] /= 2
+        # Rounding makes the fit jump, so that a small residual may be the best there is.
+        stuck = ~better & (norms[rows] < _NEARLY_SOLVED)
+        rows = rows[(norms[rows] > _SOLVED) & np.isfinite(norms[rows]) & ~stuck]
         if not rows.size:
             break
-    return scales.parameters(best + step * stride[:, None]), misses
+    return scales.parameters(best + step * step_size[:, None]), norms
 
 
 def _starts(source: Source, rng: np.random.Generator, size: int) -> Floats:
@@ -110,10 +110,11 @@ def _refits(source: Source, theta: Floats, uniforms: Floats) -> Floats:
     """Fit the sample that each row of parameters makes of its uniforms; NaN where that fails."""
     model, fits = source.model, np.full(theta.shape, np.nan)
     if source.recording.keeps_rows:
-        sound = np.isfinite(theta).all(axis=1)
+        is_valid = np.isfinite(theta).all(axis=1)
     else:
         ends = model.family.ppf(uniforms[:, [0, -1]], theta)
-        sound = np.isfinite(ends).all(axis=1) & (ends[:, 0] <= ends[:, 1])
-    if sound.any():
-        fits[sound] = estimate(model, source.at(theta[sound], uniforms[sound]), source.theta)
+        is_valid = np.isfinite(ends).all(axis=1) & (ends[:, 0] <= ends[:, 1])
+    if is_valid.any():
+        samples = source.at(theta[is_valid], uniforms[is_valid])
+        fits[is_valid] = estimate(model, samples, source.theta)
     return fits

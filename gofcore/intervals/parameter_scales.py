@@ -18,11 +18,11 @@ _MOST_PILED = 0.05
 
 @dataclass(frozen=True, eq=False)
 class ParameterScales:
-    """The free parameters as places on a line: logarithms of positive ones, for instance.
+    """The free parameters as unbounded coordinates: logarithms of positive ones, for instance.
 
-    A shape whose limit at infinity is a distribution too, like Student's degrees of freedom, is
-    placed at its reciprocal. That limit is the place `floor`, which is −∞ for the others.
-    `errors` are the estimates' bootstrap standard errors, as places.
+    A shape whose limit at infinity is a distribution too, like Student's degrees of freedom, has
+    its reciprocal as coordinate. That limit is at `floor`, which is −∞ for the others. `errors`
+    are the estimates' bootstrap standard errors in these coordinates.
     """
 
     theta: Floats
@@ -34,7 +34,7 @@ class ParameterScales:
     def of(
         cls, model: Model, theta: Floats, refits: Floats, most: int = MOST_PARAMETERS
     ) -> ParameterScales | None:
-        """Return the scales; or None if the fit is too irregular to be traced back along them."""
+        """Return the scales; or None if the fit is too irregular for the implicit bootstrap."""
         free = {j: p for j, p in enumerate(model.family.parameters) if p.name in model.free}
         if len(free) > most or any(p.integer for p in free.values()):
             return None
@@ -66,11 +66,11 @@ class ParameterScales:
         return scales
 
     def coordinates(self, theta: Floats) -> Floats:
-        """Map rows of all parameters to rows of places."""
+        """Map rows of all parameters to rows of coordinates."""
         return np.column_stack([link.forward(theta[:, j]) for j, link in self.links.items()])
 
     def parameters(self, coordinates: Floats) -> Floats:
-        """Map rows of places back, stopping at the family's limit."""
+        """Map rows of coordinates back, stopping at the family's limit."""
         theta, within = (
             self.theta.repeat(len(coordinates), axis=0),
             np.maximum(coordinates, self.floor),
@@ -80,5 +80,5 @@ class ParameterScales:
         return theta
 
     def at_limit(self, coordinates: Floats) -> Flags:
-        """Say which places cannot be told from the family's limit."""
+        """Say which coordinates cannot be told from the family's limit."""
         return coordinates < self.floor + 1e-3 * self.errors

@@ -1,4 +1,4 @@
-"""Draws of the parameters in proportion to their likelihood, for fits that no bootstrap can trace.
+"""Posterior draws of the parameters, for fits that are too irregular for a bootstrap.
 
 A bootstrap learns from refits near the one estimate. At a limit of the family, at a cusp of the
 likelihood or among a mixture's many maxima, these say little about the other parameters that fit
@@ -44,11 +44,11 @@ def posterior_draws(
 
     def log_density(coordinates: Floats) -> Floats:
         theta = prior.parameters(coordinates)
-        heights = prior.log_density(coordinates, theta)
-        possible = np.isfinite(heights)
+        logs = prior.log_density(coordinates, theta)
+        possible = np.isfinite(logs)
         if possible.any():
-            heights[possible] += power * loglik(theta[possible])
-        return np.where(np.isfinite(heights), heights, -np.inf)
+            logs[possible] += power * loglik(theta[possible])
+        return np.where(np.isfinite(logs), logs, -np.inf)
 
     starts = prior.starts(log_density, rng)
     coordinates = chains.sample(log_density, starts, size, rng, progress, patience=prior.patience)

@@ -1,4 +1,4 @@
-"""Weak priors, each with coordinates in which its posterior is easy to walk."""
+"""Weak priors, each with coordinates in which its posterior is easy to sample."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -23,7 +23,9 @@ from gofcore.recording.batch import Batch
 LogDensity = Callable[[Floats], Floats]
 
 _STARTS = 500
+# The prior's powers of the model's probability within a truncation, and within a range as wide.
 _WINDOW_POWER, _WIDTH_POWER = 0.5, 1.5
+# Trial steps that size the starting cloud; and points from the untruncated fit to the fit.
 _STEPS = np.outer([-1, 1], 2.0 ** -np.arange(40)).ravel()
 _ALONG = np.append(2.0 ** -np.arange(0, 40, 0.25), 0)[:, None]
 _CENTRAL = (0.025, 0.975)
@@ -45,9 +47,9 @@ class Prior(ABC):
         self.window = summaries.window(batch)
         self.free = np.isnan(model.template)
         self.low, self.high = np.array([(p.low, p.high) for p in model.family.parameters]).T
-        #: For each axis that holds 1 / shape, the lowest place: the limit of the family.
+        #: For each axis that holds 1 / shape, the lowest coordinate: the limit of the family.
         self.limits: dict[int, float] = {}
-        #: Between two truncations the posterior is a long funnel, which takes longer to walk.
+        #: Between two truncations the posterior is a long funnel, which needs longer chains.
         self.patience = 3 if self.window and np.isfinite(self.window).all() else 1
         self.few_events = FewEvents.of(model, batch)
         #: The likelihood's power: below 1 where intervals would otherwise be too short.
@@ -55,11 +57,11 @@ class Prior(ABC):
 
     @abstractmethod
     def starts(self, posterior: LogDensity, rng: np.random.Generator) -> Floats:
-        """Return rows of places around the fit."""
+        """Return rows of coordinates around the fit."""
 
     @abstractmethod
     def parameters(self, coordinates: Floats) -> Floats:
-        """Map rows of places to rows of all parameters."""
+        """Map rows of coordinates to rows of all parameters."""
 
     @abstractmethod
     def undetermined(self, draws: Floats) -> tuple[str, ...]:
@@ -70,18 +72,16 @@ class Prior(ABC):
         return ()
 
     def log_density(self, coordinates: Floats, theta: Floats) -> Floats:
-        """Return the log prior density of the places, given their parameters as well."""
-        heights = np.where(((theta > self.low) & (theta < self.high)).all(axis=1), 0.0, -np.inf)
+        """Return the log prior density of the coordinates, given their parameters as well."""
+        logs = np.where(((theta > self.low) & (theta < self.high)).all(axis=1), 0.0, -np.inf)
         for axis, limit in self.limits.items():
-            heights -= np.where(
-                coordinates[:, axis] >= limit, np.log1p(coordinates[:, axis]), np.inf
-            )
+            logs -= np.where(coordinates[:, axis] >= limit, np.log1p(coordinates[:, axis]), np.inf)
         if self.window is not None:
-            # A truncated likelihood stays level as the model slides out of the window, and the
-            # posterior would follow it for ever.
+            # A truncated likelihood stays flat as the model moves out of the window, which would
+            # make the posterior improper.
             first, last = (np.full((1, 1), end) for end in self.window)
-            heights += _WINDOW_POWER * self.model.family.log_cells(first, last, theta)[:, 0]
-        return heights
+            logs += _WINDOW_POWER * self.model.family.log_cells(first, last, theta)[:, 0]
+        return logs
 
     def likelihood(self, batch: Batch) -> LogDensity:
         """Return one sample's log-likelihood, up to a constant, at rows of parameters."""
@@ -104,7 +104,7 @@ class FlatPrior(Prior):
     """Flat in locations, in logs of positive parameters, and in log(1 + 1 / shape) near a limit.
 
     For location and scale alone this gives exact confidence limits. Beside a shape, those two are
-    strongly tied to it, so their places are taken by a quantile and the log of its distance to
+    strongly tied to it, so they are replaced by a quantile and the log of its distance to
     another. The prior is the same.
     """
 
@@ -130,7 +130,7 @@ class FlatPrior(Prior):
         self.roles = [p.role for p in fitted]
         levels = np.array([1 / (self.n + 1), 0.25, 0.75, self.n / (self.n + 1)])
         quantiles = family.ppf(levels[None], theta)[0]
-        self.spread = quantiles[2] - quantiles[1]
+        self.iqr = quantiles[2] - quantiles[1]
         #: Whether the family's widths are ratios. A count's median may be 0.
         self.positive = family.support(theta)[0].item() == 0 and not family.discrete
         #: The fit that ignores the truncation.
@@ -142,30 +142,30 @@ class FlatPrior(Prior):
         if self.roles == ["location", "scale", "shape"]:
             # An end of the support close to the data cuts the likelihood off; keep it on one axis.
             ends = np.concatenate(family.support(theta), axis=1)[0]
-            close = np.abs(ends - quantiles[[0, 3]]) < self.spread
+            close = np.abs(ends - quantiles[[0, 3]]) < self.iqr
             self.anchors = np.where(close, levels[[0, 3]], levels[1:3])[None]
 
     def starts(self, posterior: LogDensity, rng: np.random.Generator) -> Floats:
-        centre, other = self._place(self.theta), self._place(self.untruncated)
+        centre, other = self._coordinates_of(self.theta), self._coordinates_of(self.untruncated)
         if self.window is not None and np.isfinite(other).all():
-            # A truncated fit may have run off so far that the chains would not find their way back.
+            # A truncated fit may have diverged so far that the chains would not return.
             path = other + _ALONG * (centre - other)
             centre = path[posterior(path).argmax()]
-        units = np.array([self.spread if role == "location" else 1.0 for role in self.roles])
+        units = np.array([self.iqr if role == "location" else 1.0 for role in self.roles])
         # Along each axis, find the longest step, either way, after which the fit is still good.
         moves = _STEPS[:, None, None] * np.diag(units)
-        heights = posterior(centre + moves.reshape(-1, len(units))).reshape(len(_STEPS), -1)
-        widths = np.max(np.abs(_STEPS[:, None]) * (heights > heights.max() - 2), axis=0)
+        logs = posterior(centre + moves.reshape(-1, len(units))).reshape(len(_STEPS), -1)
+        widths = np.max(np.abs(_STEPS[:, None]) * (logs > logs.max() - 2), axis=0)
         errors = units * np.where(widths > 0, widths, 1 / self.n)
         return np.asarray(centre + errors * rng.standard_normal((_STARTS, len(units))))
 
-    def _place(self, theta: Floats) -> Floats:
+    def _coordinates_of(self, theta: Floats) -> Floats:
         pairs = zip(self.links, self.columns, strict=True)
-        place = np.array([link.forward(theta[0, j]) for link, j in pairs])
+        found = np.array([link.forward(theta[0, j]) for link, j in pairs])
         if self.anchors is not None:
             lower, upper = self.model.family.ppf(self.anchors, theta)[0]
-            place[:2] = lower, np.log(upper - lower)
-        return place
+            found[:2] = lower, np.log(upper - lower)
+        return found
 
     def parameters(self, coordinates: Floats) -> Floats:
         theta = self.theta.repeat(len(coordinates), axis=0)
@@ -180,14 +180,14 @@ class FlatPrior(Prior):
         return theta
 
     def log_density(self, coordinates: Floats, theta: Floats) -> Floats:
-        heights, family = super().log_density(coordinates, theta), self.model.family
-        possible = np.isfinite(heights)
+        logs, family = super().log_density(coordinates, theta), self.model.family
+        possible = np.isfinite(logs)
         if self.few_events and possible.any():
-            heights[possible] += self.few_events.log_prior(theta[possible])
+            logs[possible] += self.few_events.log_prior(theta[possible])
         if self.window is None or not np.isfinite(self.window).all() or not possible.any():
-            return heights
-        # Between two ends, the likelihood also stays level as the model widens. That is held back
-        # by what a window as wide would hold around the median, wherever the window itself lies.
+            return logs
+        # Truncated on both sides, the likelihood also stays flat as the model widens. The prior
+        # penalises that by the probability of a range as wide as the window, around the median.
         (first, last), theta = self.window, theta[possible]
         median = family.ppf(np.full((1, 1), 0.5), theta)
         if not self.positive:
@@ -195,12 +195,12 @@ class FlatPrior(Prior):
         elif first > 0:
             around = median * np.sqrt(first / last), median * np.sqrt(last / first)
         else:
-            return heights
-        heights[possible] += _WIDTH_POWER * family.log_cells(*around, theta)[:, 0]
-        return heights
+            return logs
+        logs[possible] += _WIDTH_POWER * family.log_cells(*around, theta)[:, 0]
+        return logs
 
     def undetermined(self, draws: Floats) -> tuple[str, ...]:
-        """Name a shape whose interval reaches the family's limit, and what runs off with it.
+        """Name a shape whose interval reaches the family's limit, and what diverges with it.
 
         An end of the support that may lie beyond the truncation is named too.
         """
@@ -208,7 +208,7 @@ class FlatPrior(Prior):
         parameters = self.model.family.parameters
         at_limit = high > np.array([(p.limit or np.inf) / 2 for p in parameters])
         in_units = np.array([p.role != "shape" for p in parameters])
-        follows = (at_limit & self.free).any() & in_units & (high - low > 1e4 * (self.spread or 1))
+        follows = (at_limit & self.free).any() & in_units & (high - low > 1e4 * (self.iqr or 1))
         hidden = np.zeros(len(parameters), dtype=bool)
         if self.window is not None:
             for side, j in fitted_ends(self.model).items():
@@ -220,7 +220,7 @@ class MixturePrior(Prior):
     """Nearly flat in the weights, with means and sds within about the data's range.
 
     The sds are loosely tied to each other: a component that holds almost no values could otherwise
-    be as narrow as it liked. Places are the weights but the last, the means and the log sds.
+    be arbitrarily narrow. Coordinates are the weights but the last, the means and the log sds.
     """
 
     @classmethod

@@ -11,7 +11,8 @@ from gofcore.distributions.regression.family import Regression
 from gofcore.intervals.priors import LogDensity, Prior
 from gofcore.recording.batch import Batch
 
-# Past these the chains are slow; and with more events, the bootstrap's intervals hold.
+# With more parameters or rows the chains are slow. A higher power of the likelihood means enough
+# events for the bootstrap's intervals to hold.
 _MOST_PARAMETERS, _MOST_ROWS, _MOST_POWER = 8, 2_000, 0.95
 _STARTS = 500
 

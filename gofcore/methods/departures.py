@@ -20,8 +20,9 @@ _ROWS_AT_ONCE = 2_000
 _TAIL_CUTS = 25
 # Fewer values than this make no lump, however close together they are.
 _LUMP = 4
-# Half of a picked gap is real when the allowance is this share of its score, for an inner stretch
-# and for a tail. Fitted to rejected samples; validation/where.py checks it on others.
+# Picking the largest gap exaggerates it. It is twice the true gap when the allowance for chance is
+# this share of its score: for an inner interval, and for a tail. These were fitted to rejected
+# samples; validation/where.py checks them on others.
 _HALF_REAL = (0.42, 0.6)
 # A run of a die's faces must stand out by so many more standard deviations than one face.
 _ARBITRARY_ORDER, _MOST_FACES = 1.0, 100
@@ -72,7 +73,7 @@ def strongest(observed: Observed, family: Family, theta: Floats) -> list[Departu
     # A fitted end of the support sits on a value, so the tail beyond it is empty by construction.
     first, last = (bound.item() for bound in family.support(theta))
     strength[tail & ((cuts[end] == first) | (cuts[start] == last))] = -np.inf
-    # The mirror image of a tail says the same as the tail, in worse words.
+    # The complement of a tail says the same as the tail, less clearly.
     strength[(mass > 0.5) & (count > n / 2)] = -np.inf
 
     if family.discrete and not observed.recording.hidden:
@@ -119,16 +120,16 @@ def _spans_even_cells(family: Family, theta: Floats, mass: Floats) -> Flags:
 
 @np.errstate(all="ignore")
 def _cuts(observed: Observed, family: Family, theta: Floats) -> tuple[Floats, Ints, Floats, Floats]:
-    """Return places to cut at, the rows below each, and the model's two tails there."""
+    """Return points to cut at, the rows below each, and the model's CDF and sf there."""
     rows = observed.known
     is_anchor = rows.seen | isinstance(observed.recording, Classes) | (not rows.seen.any())
-    places = np.flatnonzero(is_anchor)
-    places = places[_ranks(len(places))]
-    places = places[np.unique(rows.values[places], return_index=True)[1]]
+    anchors = np.flatnonzero(is_anchor)
+    anchors = anchors[_ranks(len(anchors))]
+    anchors = anchors[np.unique(rows.values[anchors], return_index=True)[1]]
     # Each anchor gives a cut just below it and one just above.
-    cuts = np.column_stack([rows.low[places], rows.high[places]]).ravel()
+    cuts = np.column_stack([rows.low[anchors], rows.high[anchors]]).ravel()
     seen = rows.values[rows.seen]
-    sides = [np.searchsorted(seen, rows.values[places], side) for side in ("left", "right")]
+    sides = [np.searchsorted(seen, rows.values[anchors], side) for side in ("left", "right")]
     below = np.column_stack(sides).ravel()
     if observed.incomplete is None:
         cdf, sf = family.cdf_sf(cuts[None], theta)
@@ -147,7 +148,7 @@ def _cuts(observed: Observed, family: Family, theta: Floats) -> tuple[Floats, In
 
     order = np.argsort(cuts, kind="stable")
     order = order[np.isfinite(cuts[order])]
-    cuts, is_after = cuts[order], (order % 2 == 1) & (rows.low == rows.high)[places][order // 2]
+    cuts, is_after = cuts[order], (order % 2 == 1) & (rows.low == rows.high)[anchors][order // 2]
     below = np.where(is_after, *(np.searchsorted(seen, cuts, side) for side in ("right", "left")))
     below = below + np.rint(passed(rows.low[~rows.seen], rows.high[~rows.seen])).astype(np.int64)
     cdf = passed(rows.first, rows.last) / len(rows.first)

@@ -31,7 +31,7 @@ CONTINUOUS = _weights(3, 1, 2, 2, shapiro=4, zhang=4, chi2=1)
 COUNTS = _weights(1, 3, 2, 4, zhang=2, chi2=1)
 # Also for the uniform, whose fitted ends are so precise that they might as well be given.
 SPECIFIED = _weights(1, 1, 1, 1)
-# Censored rows are spread evenly over their intervals, which leaves eip little to see.
+# Censored rows are evenly spaced within their intervals, which leaves eip little to see.
 CENSORED = _weights(1, 1, 6, 4, shapiro=4, zhang=4, chi2=1)
 CENSORED_EXPONENTIAL = _weights(1, 1, 3, 3, cox_oakes=6, zhang=4, chi2=1)
 
@@ -66,7 +66,7 @@ def _for_seen_values(model: Model, theta: Floats, n: int, recording: Recording) 
     if PROPORTIONAL_HAZARDS.get(family.name) in model.free:
         return EXPONENTIAL
     if pinned & {"location", "scale"} or (pinned and family.name == "lognormal"):
-        # The fixed value may be what is wrong, and W sees no shift and no change of spread.
+        # The fixed value may be what is wrong, and W sees no shift and no change of scale.
         return SPECIFIED
     if family.name == "normal":
         low, high = recording.bounds(theta[0, :1])

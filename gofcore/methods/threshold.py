@@ -41,7 +41,7 @@ def model_over(family: Family, threshold: float) -> Model:
 
 
 def window(threshold: float) -> tuple[Floats, Floats]:
-    """Return the range of a tail, as the tails of a law take it."""
+    """Return the range of a tail, as `cdf_sf_within` takes it."""
     return np.full((1, 1), threshold), np.full((1, 1), np.inf)
 
 
@@ -73,8 +73,8 @@ class Search:
         """Return the last `sizes` values of each row, weighted to one total as a batch needs."""
         width = rows.shape[1]
         inside = np.arange(width) < sizes[:, None]
-        places = np.minimum(np.arange(width) + (width - sizes)[:, None], width - 1)
-        values, counts = runs(np.take_along_axis(rows, places, axis=1))
+        columns = np.minimum(np.arange(width) + (width - sizes)[:, None], width - 1)
+        values, counts = runs(np.take_along_axis(rows, columns, axis=1))
         last = (counts > 0).sum(axis=1) - 1
         counts[np.arange(len(rows)), last] -= (~inside).sum(axis=1)
         return self.recording.batch(values, counts * (width / sizes[:, None]))

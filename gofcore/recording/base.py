@@ -71,7 +71,7 @@ class Recording(ABC):
         return self
 
     def pit_size(self, n: int) -> int:
-        """Return how many places on the unit interval stand for n values."""
+        """Return how many transformed values stand for n rows."""
         return n
 
     @property
@@ -145,7 +145,7 @@ EXACT = Exact()
 def cdf_sf_within(
     law: Law, theta: Floats, window: tuple[Floats, Floats], x: Floats
 ) -> tuple[Floats, Floats]:
-    """Return both tails at x given that the value is in a window, from the more precise side."""
+    """Return the CDF and the sf at x, given that the value is in a window."""
     (before, onward), (through, after), at = (law.cdf_sf(each, theta) for each in (*window, x))
     is_high = before > after
     mass = np.maximum(np.where(is_high, onward - after, through - before), 1e-300)
@@ -157,7 +157,7 @@ def cdf_sf_within(
 def quantiles_within(
     law: Law, theta: Floats, window: tuple[Floats, Floats], u: Floats, step: float
 ) -> Floats:
-    """Invert `tails_within`. No quantile is so near an end that it would round to a step beyond."""
+    """Invert `cdf_sf_within`. No quantile is so near an end that it would round past it."""
     (before, onward), (through, after) = (law.cdf_sf(end, theta) for end in window)
     if before.mean() >= after.mean():
         x = law.isf(after + (1 - u) * (onward - after), theta)

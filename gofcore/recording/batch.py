@@ -19,7 +19,7 @@ class Batch:
     Where rows are censored or truncated, `values` only stand in for them, for a first guess. What
     is known is then in `terms`: batches of the seen and of the censored rows, in any order. Each
     has the `total` of the whole sample, and as its `window` the ends of each row's truncation.
-    `places`, unless 0, is the number of values as which a large table is tested.
+    `pit_size`, unless 0, is the number of values as which a large table is tested.
     """
 
     values: Floats

@@ -1,4 +1,4 @@
-"""The first step of every analysis: check the values, sort them and settle their resolution."""
+"""The first step of every analysis: check the values, sort them and find their resolution."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -20,7 +20,7 @@ from gofcore.recording.incomplete.kinds import Incomplete
 from gofcore.recording.incomplete.rows import Rows
 from gofcore.recording.incomplete.split_cells import with_whole_cells
 from gofcore.recording.incomplete.turnbull import Estimate, estimate
-from gofcore.recording.ordering import Order, settle_order
+from gofcore.recording.ordering import Order, judge_order
 from gofcore.recording.rounding import rounded
 from gofcore.recording.sample import Sample
 from gofcore.recording.validating import LARGEST, as_sample
@@ -93,7 +93,7 @@ class Observed:
 
     @property
     def order(self) -> Ints:
-        """Each sorted value's place among the rows."""
+        """Each sorted value's index among the rows."""
         if self.sample is None:
             return self.rows.argsort(kind="stable").argsort()
         return np.argsort(self.sample.values, kind="stable")
@@ -155,7 +155,7 @@ class Observed:
 def observe(
     x: Any, resolution: str | float | Recording = "auto", *, discrete: bool = False
 ) -> Observed:
-    """Check and sort `x`, settle its recording, and look for what would mislead the tests.
+    """Check and sort `x`, find its recording, and look for what would mislead the tests.
 
     Parameters
     ----------
@@ -183,9 +183,11 @@ def observe(
         return observe(moved, resolution)
     known = None
     if sample.n_censored or sample.truncated or np.isfinite(sample.filtered).any():
-        settled = replace(ordered, values=values)
+        recorded = replace(ordered, values=values)
         whole = discrete and recording == COUNTS
-        incomplete, known, assumed = from_sample.settle(settled, recording, discrete=whole)
+        incomplete, known, assumed = from_sample.recording_and_rows(
+            recorded, recording, discrete=whole
+        )
         recording, known = (incomplete, known) if incomplete.hidden else (recording, None)
         notes += assumed
     if values.min() == values.max() and not sample.n_censored:
@@ -193,7 +195,7 @@ def observe(
             f"At a resolution of {step or 1:g}, all values fall into one cell. Choose a finer one."
         )
 
-    taken = settle_order(sample, order, recording, known)
+    taken = judge_order(sample, order, recording, known)
     found = [*(Concern("reading", text) for text in sample.warnings), *found, *taken.concerns]
     assert ordered.rows is not None
     return Observed(

@@ -1,4 +1,4 @@
-"""Settle whether the rows are taken as independent or as serial, and what is said of that."""
+"""Decide whether the rows are taken as independent or as serial, and what is said of that."""
 
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -64,7 +64,7 @@ class Order:
         return self.obstacle is not None and self.signs is None
 
 
-def settle_order(sample: Sample, order: Ints, recording: Recording, known: Rows | None) -> Order:
+def judge_order(sample: Sample, order: Ints, recording: Recording, known: Rows | None) -> Order:
     """Read the row order of a sample, which `order` sorts, and heed the dependence it asks for."""
     found = _read(sample, order, recording, known) if sample.ordered else Order()
     if sample.dependence == "serial":

@@ -41,28 +41,28 @@ def pooled(batch: Batch, groups: int) -> Batch:
         return replace(batch, terms=tuple(pooled(term, groups) for term in batch.terms))
     if batch.values.shape[1] <= groups + 2 or (batch.window and batch.window[0].size > 1):
         return batch
-    places = batch.values[0] if np.isfinite(batch.values).all() else batch.high[0]
-    counts = np.ones(len(places)) if batch.counts is None else batch.counts[0]
-    order = np.argsort(places, kind="stable")
+    points = batch.values[0] if np.isfinite(batch.values).all() else batch.high[0]
+    counts = np.ones(len(points)) if batch.counts is None else batch.counts[0]
+    order = np.argsort(points, kind="stable")
     order = order[counts[order] > 0]
-    places, counts, edges = (
-        places[order],
+    points, counts, edges = (
+        points[order],
         counts[order],
         (batch.low[0, order], batch.high[0, order]),
     )
-    if len(order) <= groups + 2 or not all(_moves_with(edge, places) for edge in edges):
+    if len(order) <= groups + 2 or not all(_moves_with(edge, points) for edge in edges):
         return batch
-    means, sizes = pool(places[1:-1], counts[1:-1], groups)
-    means = np.concatenate([places[:1], means, places[-1:]])
+    means, sizes = pool(points[1:-1], counts[1:-1], groups)
+    means = np.concatenate([points[:1], means, points[-1:]])
     sizes = np.concatenate([counts[:1], sizes, counts[-1:]])
     values, low, high = (
-        np.interp(means, places, part)[None] for part in (batch.values[0, order], *edges)
+        np.interp(means, points, part)[None] for part in (batch.values[0, order], *edges)
     )
     return replace(batch, values=values, counts=sizes[None], edges=batch.edges and (low, high))
 
 
-def _moves_with(edge: Floats, places: Floats) -> bool:
-    """Say whether an edge is always open, or else finite and in the order of the places."""
-    if not np.isfinite(places).all():
+def _moves_with(edge: Floats, points: Floats) -> bool:
+    """Say whether an edge is always open, or else finite and in the order of the points."""
+    if not np.isfinite(points).all():
         return False
     return bool(np.isinf(edge).all() or (np.isfinite(edge).all() and (np.diff(edge) >= 0).all()))

@@ -1,4 +1,4 @@
-"""Settle how the values of a sample were rounded, and round them so."""
+"""Decide how the values of a sample were rounded, and round them so."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ _FINEST = 1e-14
 """Cells narrower than this share of a value are lost in its round-off."""
 _MOST_REGROUPINGS = 3
 
-_Settled = tuple[Grid | None, list[str], list[Concern]]
+_Rounding = tuple[Grid | None, list[str], list[Concern]]
 
 
 def rounded(
@@ -78,7 +78,7 @@ def _as_recorded(sample: Sample, *, discrete: bool) -> tuple[Tally, bool]:
     return Tally.of(np.sort(sample.recorded[seen])), True
 
 
-def _counted(tally: Tally, step: float | None) -> _Settled:
+def _counted(tally: Tally, step: float | None) -> _Rounding:
     values = tally.values
     if (np.abs(values - np.rint(values)) > 1e-9).any() or np.abs(values).max() > 1 / _FINEST:
         # They stay as they are, so that the fit can name the values that are no counts.
@@ -89,7 +89,7 @@ def _counted(tally: Tally, step: float | None) -> _Settled:
     return COUNTS, [] if step in (None, 0, 1) else [note], found
 
 
-def _detected(whole: Tally, sample: Sample) -> _Settled:
+def _detected(whole: Tally, sample: Sample) -> _Rounding:
     own = grid = sample.shown_grid or resolutions.detect(whole)
     tally, notes, found = whole.on(grid) if grid else whole, [], []
     is_plain = not (sample.shown_grid or isinstance(grid, SignificantGrid))
@@ -118,7 +118,7 @@ def _detected(whole: Tally, sample: Sample) -> _Settled:
     return grid if grid and resolutions.matters(grid, tally) else None, notes, found
 
 
-def _chosen(tally: Tally, step: float, sample: Sample) -> _Settled:
+def _chosen(tally: Tally, step: float, sample: Sample) -> _Rounding:
     detected = resolutions.detect(tally)
     is_ignored = detected is not None and step < 0.9 * detected.step and tally.ties > 0
     found = []

@@ -105,15 +105,15 @@ class Sample:
             self, values=stand_ins(lower, upper), lower=lower, upper=upper, strict=strict
         )
 
-    def take(self, places: Ints) -> "Sample":
+    def take(self, indices: Ints) -> "Sample":
         """Return the sample of these rows, which may repeat."""
         names = ("values", "recorded", "lower", "upper", "strict")
-        parts = {name: part[places] for name in names if (part := getattr(self, name)) is not None}
+        parts = {name: part[indices] for name in names if (part := getattr(self, name)) is not None}
         return replace(
             self,
-            rows=places + 1 if self.rows is None else self.rows[places],
-            truncated=self.truncated and (self.truncated[0][places], self.truncated[1][places]),
-            covariates=self.covariates and self.covariates.take(places),
+            rows=indices + 1 if self.rows is None else self.rows[indices],
+            truncated=self.truncated and (self.truncated[0][indices], self.truncated[1][indices]),
+            covariates=self.covariates and self.covariates.take(indices),
             **parts,
         )
 
@@ -174,7 +174,7 @@ class Sample:
 
 @np.errstate(invalid="ignore")
 def stand_ins(lower: Floats, upper: Floats) -> Floats:
-    """Return a finite place for each interval: its middle, or its one limit."""
+    """Return a finite point for each interval: its middle, or its one limit."""
     middle = np.where(lower == upper, lower, lower / 2 + upper / 2)
     return np.where(np.isinf(lower), upper, np.where(np.isinf(upper), lower, middle))
 

@@ -84,9 +84,9 @@ def check_limits(sample: Sample) -> None:
 
     def refuse(wrong: Flags, fault: str, way_out: str) -> None:
         if wrong.any():
-            place, others = int(wrong.argmax()), int(wrong.sum()) - 1
-            row = place + 1 if sample.rows is None else sample.rows[place]
-            found = " to ".join(dict.fromkeys(f"{end[place]:.10g}" for end in (lower, upper)))
+            index, others = int(wrong.argmax()), int(wrong.sum()) - 1
+            row = index + 1 if sample.rows is None else sample.rows[index]
+            found = " to ".join(dict.fromkeys(f"{end[index]:.10g}" for end in (lower, upper)))
             more = f", and so {'does' if others == 1 else 'do'} {others:,} more" * (others > 0)
             raise GofError(f"Row {row} ({found}) {fault}{more}. {way_out}")
 
@@ -114,9 +114,9 @@ def _least_gap(values: Floats) -> float:
 
 def first_of(sample: Sample, marked: Flags) -> str:
     """Name the first marked value and its row."""
-    place = int(marked.argmax())
-    row = place + 1 if sample.rows is None else sample.rows[place]
-    return f"{'first ' if marked.sum() > 1 else ''}{sample.values[place]:.10g} in row {row}"
+    index = int(marked.argmax())
+    row = index + 1 if sample.rows is None else sample.rows[index]
+    return f"{'first ' if marked.sum() > 1 else ''}{sample.values[index]:.10g} in row {row}"
 
 
 def as_floats(x: Any) -> Floats:

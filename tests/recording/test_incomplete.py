@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 import gofcore as gof
-from gofcore.methods.transform.incomplete_rows import spread
+from gofcore.methods.transform.incomplete_rows import expected_pit
 from gofcore.recording.incomplete.inspections import Inspections
 from gofcore.recording.observed import observe
 from validation.hiding import KINDS
@@ -86,7 +86,7 @@ def test_places_are_quantiles_of_the_spread_rows(kind):
     start, stop = ((law.cdf(end) - entered) / (1 - entered) for end in sample.limits)
     grid = np.linspace(0, 1, 20_001)[:, None]
     count = ((grid - start) / np.maximum(stop - start, 1e-12)).clip(0, 1).sum(axis=1)
-    u, *_ = spread(fitted.observed.batch(), fitted.model.family, fitted.theta)
+    u, *_ = expected_pit(fitted.observed.batch(), fitted.model.family, fitted.theta)
     assert u[0] == pytest.approx(grid[np.searchsorted(count, np.arange(60) + 0.5), 0], abs=1e-4)
 
 

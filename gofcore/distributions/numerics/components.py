@@ -1,4 +1,4 @@
-"""Both tails of a law with a location and a scale, or of a mixture of such, in one pass."""
+"""The CDF and the sf of a law with a location and a scale, or of a mixture of such, in one pass."""
 
 from collections.abc import Callable
 
@@ -18,7 +18,7 @@ def alone(theta: Floats) -> Floats:
 
 
 def mixed_cdf_sf(fill: Callable[..., None], x: Floats, components: Floats) -> tuple[Floats, Floats]:
-    """Return the tails at (B or 1, m) x, by a kernel that calls `add_components`.
+    """Return the CDF and the sf at (B or 1, m) x, by a kernel that calls `add_components`.
 
     `components` is (B or 1, 3k): the weight, location and scale of each. The weights are taken in
     proportion.

@@ -9,7 +9,7 @@ from gofcore.compiling import kernel
 
 # So many cells at each end of a row stay as they are, for the estimators that look at extremes.
 _ENDS = 8
-# A run whose spread or kurtosis is within this of the least possible has no three distinct nodes.
+# A run whose variance or kurtosis is within this of its minimum has no three distinct nodes.
 _DEGENERATE = 1e-3
 
 

@@ -1,7 +1,8 @@
 """The log-likelihood of intervals with two derivatives, for laws with a tail of the form exp(−H).
 
-Where an end of the support moves, no table follows the cells, and differences would need ten
-evaluations of each where these formulas need one. They have no branches, so that they vectorise.
+Interpolating the cells' probabilities is inaccurate when an end of the support is fitted, and
+finite differences would need ten evaluations where these formulas need one. They have no branches,
+so that they vectorise.
 """
 
 import numpy as np
@@ -27,12 +28,12 @@ def _reduced(z: float, s: float) -> Six:
     t = s * z
     w, inverse = 1 / (1 + t), 1 / t
     ratio = log1p(t) * inverse if t != 0 else 1.0
-    slope = (w - ratio) * inverse
-    bend = -(w * w + 2 * slope) * inverse
+    first = (w - ratio) * inverse
+    second = -(w * w + 2 * first) * inverse
     is_near = abs(t) < 2e-3
-    slope = t * (2 / 3 - t * (3 / 4 - t * (4 / 5))) - 1 / 2 if is_near else slope
-    bend = 2 / 3 - t * (3 / 2 - t * 2.4) if is_near else bend
-    return z * ratio, w, -s * w * w, z * z * slope, -z * w * w, z * z * z * bend
+    first = t * (2 / 3 - t * (3 / 4 - t * (4 / 5))) - 1 / 2 if is_near else first
+    second = 2 / 3 - t * (3 / 2 - t * 2.4) if is_near else second
+    return z * ratio, w, -s * w * w, z * z * first, -z * w * w, z * z * z * second
 
 
 @kernel(inline=True)
@@ -120,10 +121,11 @@ def expand(
     """
     size, width = counts.shape
     value, gradient, hessian = np.empty(size), np.empty((size, 3)), np.empty((size, 3, 3))
-    lower, upper, sums = np.zeros(_SPACE), np.zeros(_SPACE), np.empty(10)
+    lower, upper, sums = np.empty(_SPACE), np.empty(_SPACE), np.empty(10)
     near, far = (upper, lower) if kind == EXTREME else (lower, upper)
     # An edge that is always open needs filling only once.
-    far[_H:_BY_Z] = np.inf
+    for i in range(_SPACE):
+        near[i], far[i] = 0.0, np.inf if _H <= i < _BY_Z else 0.0
     has_low, has_high = not _all_are(low, -np.inf), not _all_are(high, np.inf)
     for row in range(size):
         sums[:] = 0.0
@@ -139,7 +141,8 @@ def expand(
             if has_high:
                 _hazards(kind, high[row % len(high), first:stop], theta[row], upper)
             _add_intervals(near, far, counts[row, first:stop], sums)
-        sums /= n
+        for k in range(10):
+            sums[k] /= n
         value[row], a, b, c, aa, ab, bb, ac, bc, cc = sums
         inverse, rate = 1 / theta[row, 1], theta[row, 2] if kind == POWER else 1.0
         gradient[row, 0], gradient[row, 1], gradient[row, 2] = a * inverse, b, c * rate

@@ -1,4 +1,4 @@
-"""Both tails of the normal, gamma, beta and t laws from one evaluation.
+"""The CDF and the survival function of the normal, gamma, beta and t laws, in one evaluation.
 
 These dominate the cost of a replicate. scipy evaluates them one value at a time; here a series runs
 across neighbouring values at once, and scipy takes over where the series would lose digits.
@@ -31,7 +31,7 @@ _CENTRAL = 3.0
 
 
 def both_cdf_sf(tail: Floats, is_upper: Flags) -> tuple[Floats, Floats]:
-    """Return the lower and the upper tail from the smaller of them."""
+    """Return the CDF and the survival function, given the smaller of them."""
     rest = 1 - tail
     return np.where(is_upper, rest, tail), np.where(is_upper, tail, rest)
 
@@ -157,17 +157,17 @@ def _per_row(parameter: Floats, rows: int) -> Floats:
     return np.broadcast_to(parameter[:, 0], rows).copy()
 
 
-def _mend(
+def _recomputed(
     tails: tuple[Floats, Floats],
-    sound: Flags,
+    is_precise: Flags,
     exact: Callable[..., tuple[Floats, Floats]],
     *arguments: Floats,
 ) -> tuple[Floats, Floats]:
-    """Recompute by `exact` the tails that are not sound."""
-    unsound = np.flatnonzero(~sound)
-    if unsound.size:
-        where = np.divmod(unsound, sound.shape[1])
-        picked = (np.broadcast_to(argument, sound.shape)[where] for argument in arguments)
+    """Recompute by `exact` the entries that are not marked as precise."""
+    imprecise = np.flatnonzero(~is_precise)
+    if imprecise.size:
+        where = np.divmod(imprecise, is_precise.shape[1])
+        picked = (np.broadcast_to(argument, is_precise.shape)[where] for argument in arguments)
         tails[0][where], tails[1][where] = exact(*picked)
     return tails
 
@@ -180,7 +180,7 @@ def gamma_cdf_sf(shape: Floats, x: Floats) -> tuple[Floats, Floats]:
     below = _series(np.ascontiguousarray(x), np.ones(len(x)), 0.0, bottom)
     below *= np.exp(shape * np.log(x) - x - special.gammaln(shape + 1))
     above = 1 - below
-    return _mend((below, above), (above > _FAR) & (x < 700), gamma_cdf_sf_singly, shape, x)
+    return _recomputed((below, above), (above > _FAR) & (x < 700), gamma_cdf_sf_singly, shape, x)
 
 
 def gamma_cdf_sf_singly(shape: Floats, x: Floats) -> tuple[Floats, Floats]:
@@ -219,10 +219,10 @@ def beta_cdf_sf(a: Floats, b: Floats, x: Floats, rest: Floats) -> tuple[Floats, 
     tail = np.exp(powers * np.log(nearer) + (a + b - powers) * np.log1p(-nearer) - log_beta)
     lower = _series(np.where(is_upper, 0.0, x), top, 1.0, _per_row(a + 1, rows))
     upper = _series(np.where(is_upper, rest, 0.0), top, 1.0, _per_row(b + 1, rows))
-    sound = tail > 1e-200
+    is_precise = tail > 1e-200
     tail *= lower * upper / powers
-    sound &= (tail < 1 - _FAR) & (a + b < _MAX_SHAPE)
-    return _mend(both_cdf_sf(tail, is_upper), sound, beta_cdf_sf_singly, a, b, x, rest)
+    is_precise &= (tail < 1 - _FAR) & (a + b < _MAX_SHAPE)
+    return _recomputed(both_cdf_sf(tail, is_upper), is_precise, beta_cdf_sf_singly, a, b, x, rest)
 
 
 def beta_cdf_sf_singly(a: Floats, b: Floats, x: Floats, rest: Floats) -> tuple[Floats, Floats]:
@@ -241,7 +241,7 @@ def beta_cdf_sf_singly(a: Floats, b: Floats, x: Floats, rest: Floats) -> tuple[F
 
 
 def student_cdf_sf(df: Floats, z: Floats) -> tuple[Floats, Floats]:
-    """Return both tails of Student's t, for (B, 1) df and (B, m) z."""
+    """Return the CDF and the sf of Student's t, for (B, 1) df and (B, m) z."""
     light = df[:, 0] >= _MANY_DF
     if not light.any():
         return _student_by_beta(beta_cdf_sf, df, z)
@@ -268,5 +268,5 @@ def _student_by_normal(df: Floats, z: Floats) -> tuple[Floats, Floats]:
     b = 48 * (df - 0.5) ** 2
     correction = (((-0.4 * y - 3.3) * y - 24) * y - 85.5) / (0.8 * y * y + (100 + b))
     tails = normal_cdf_sf(np.copysign(((correction + y + 3) / b + 1) * np.sqrt(y), z))
-    sound = y < np.minimum(df / 2, 60)
-    return _mend(tails, sound, partial(_student_by_beta, beta_cdf_sf_singly), df, z)
+    is_precise = y < np.minimum(df / 2, 60)
+    return _recomputed(tails, is_precise, partial(_student_by_beta, beta_cdf_sf_singly), df, z)

@@ -14,8 +14,8 @@ from gofcore.distributions.numerics.normal_scores import normal_quantiles
 from gofcore.distributions.numerics.special import LOG_ROOT_TAU
 
 _STEPS = 200
-# Many quantiles of one law are read off a spline, wherever that is this precise in the score. It
-# has a node for every few of them, within these limits.
+# Many quantiles of one law are interpolated by a spline, wherever its error in the normal score is
+# below `_PRECISE`. The number of nodes grows with that of the quantiles, within these limits.
 _PRECISE, _VALUES_A_NODE, _NODES = 1e-10, 40, (1_024, 4_096)
 
 Method = TypeVar("Method", bound=Callable[..., Floats])
@@ -43,16 +43,16 @@ def inverted(law: Continuous, scores: Floats, theta: Floats, brackets: Floats) -
         here, rows = x[todo], theta[todo // shape[1] % len(theta)]
         below, above = (logs[:, 0] for logs in law.log_cdf_sf(here[:, None], rows))
         score = np.where(below < above, ndtri_exp(below), -ndtri_exp(above))
-        miss = score - wanted[todo]
-        low[todo] = np.where(miss < 0, here, low[todo])
-        high[todo] = np.where(miss > 0, here, high[todo])
+        error = score - wanted[todo]
+        low[todo] = np.where(error < 0, here, low[todo])
+        high[todo] = np.where(error > 0, here, high[todo])
         slope = np.exp(law.logpdf(here[:, None], rows)[:, 0] + score**2 / 2 + LOG_ROOT_TAU)
-        newton = here - miss / slope
+        newton = here - error / slope
         # Every fourth step bisects, because Newton's can circle between two modes.
         inside = (low[todo] < newton) & (newton < high[todo]) & (step % 4 < 3)
-        settled = (np.abs(miss) < 1e-14 * (1 + np.abs(score))) | (newton == here)
+        converged = (np.abs(error) < 1e-14 * (1 + np.abs(score))) | (newton == here)
         onward = np.where(inside, newton, low[todo] / 2 + high[todo] / 2)
-        x[todo] = np.where(settled, here, onward)
+        x[todo] = np.where(converged, here, onward)
         todo = todo[x[todo] != here]
     return x.reshape(shape)
 
@@ -81,24 +81,24 @@ def _from_spline(
     grid = np.linspace(first, last + 1e-6, 2 * nodes + 1)[None]
     x = quantiles(ndtr(grid))
     slopes = np.exp(-grid * grid / 2 - LOG_ROOT_TAU - law.logpdf(x, theta))[0]
-    moves = np.copysign(slopes[::2] * (grid[0, 2] - grid[0, 0]), x[0, -1] - x[0, 0])
-    middles = x[0, :-1:2] / 2 + x[0, 2::2] / 2 + (moves[:-1] - moves[1:]) / 8
-    follows = np.abs(middles - x[0, 1::2]) < _PRECISE * np.minimum(slopes[1::2], 1e300)
-    places = np.where(sound, (scores - first) / (grid[0, 2] - first), -1.0)
-    found = _hermite(places, x[0, ::2].copy(), moves, follows)
+    derivatives = np.copysign(slopes[::2] * (grid[0, 2] - grid[0, 0]), x[0, -1] - x[0, 0])
+    middles = x[0, :-1:2] / 2 + x[0, 2::2] / 2 + (derivatives[:-1] - derivatives[1:]) / 8
+    is_accurate = np.abs(middles - x[0, 1::2]) < _PRECISE * np.minimum(slopes[1::2], 1e300)
+    positions = np.where(sound, (scores - first) / (grid[0, 2] - first), -1.0)
+    found = _hermite(positions, x[0, ::2].copy(), derivatives, is_accurate)
     if (left := np.flatnonzero(np.isnan(found))).size:
         found[left] = quantiles(levels.ravel()[None, left])[0]
     return found.reshape(levels.shape)
 
 
 @kernel
-def _hermite(places: Floats, values: Floats, moves: Floats, follows: Flags) -> Floats:
-    """Interpolate between nodes 0, 1, ...; NaN below 0, and where the cubic misses the middle."""
-    found = np.full(len(places), np.nan)
-    for i in range(len(places)):
-        j = min(int(places[i]), len(follows) - 1)
-        if j >= 0 and follows[j]:
-            t, rise = places[i] - j, values[j + 1] - values[j]
-            bend = (1 - t) * (moves[j] - rise) + t * (rise - moves[j + 1])
-            found[i] = values[j] + t * (rise + (1 - t) * bend)
+def _hermite(positions: Floats, values: Floats, derivatives: Floats, is_accurate: Flags) -> Floats:
+    """Interpolate between nodes 0, 1, ...; NaN below 0, and in pieces that are inaccurate."""
+    found = np.full(len(positions), np.nan)
+    for i in range(len(positions)):
+        j = min(int(positions[i]), len(is_accurate) - 1)
+        if j >= 0 and is_accurate[j]:
+            t, rise = positions[i] - j, values[j + 1] - values[j]
+            cubic = (1 - t) * (derivatives[j] - rise) + t * (rise - derivatives[j + 1])
+            found[i] = values[j] + t * (rise + (1 - t) * cubic)
     return found

@@ -25,9 +25,9 @@ def short_tail(h: Floats, a: Floats, beyond: Floats) -> Floats:
     steep, product = a > 1, h * a
     # For a > 1, T(h, a) follows from T(ah, 1 / a).
     wide = np.where(steep, product, h)
-    slope = np.where(steep, 1 / a, a)
-    owen = _series(np.ascontiguousarray(wide), slope[:, 0].copy())
-    owen *= np.exp(wide * wide * (-(1 + slope * slope) / 2))
+    ratio = np.where(steep, 1 / a, a)
+    owen = _series(np.ascontiguousarray(wide), ratio[:, 0].copy())
+    owen *= np.exp(wide * wide * (-(1 + ratio * ratio) / 2))
     other = normal_cdf_sf(product)[1]
     tail = np.where(steep, 2 * owen - other * (1 - 2 * beyond), beyond - 2 * owen)
     far = np.nonzero(((wide > _FAR) | (product > 4)) & (h < np.inf))

@@ -75,5 +75,6 @@ def _sums(counts: Floats, shapes: Floats, z: Floats, y: Floats, decay: Floats) -
                 l_s, l_ss = l_y * y_s - y_x / 2, l_y * y_ss - y_s
                 l_zs = -x * damping * (2 * l_y * x * x * damping + 1)
             total = added(total, weights[j], x, (height, l_z, l_zz, l_s, l_zs, l_ss))
-        sums[row] = total
+        for k in range(10):
+            sums[row, k] = total[k]
     return sums

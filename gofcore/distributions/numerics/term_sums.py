@@ -1,7 +1,8 @@
 """The ten sums that give the derivatives of a family with a location, a scale and a shape.
 
 A family's kernel adds up each row with `added`, which the compiler turns into SIMD sums. Where
-the terms depend on z and the shape alone, it hands them to `summed`.
+the terms depend on z and the shape alone, it hands them to `summed`. Sums are stored one by one,
+because numba takes two seconds to compile the assignment of a tuple to a row.
 """
 
 from collections.abc import Callable
@@ -48,7 +49,8 @@ def summed(
         shape, weights, total = shapes[row], counts[row % len(counts)], NO_SUMS
         for j in range(z.shape[1]):
             total = added(total, weights[j], z[row, j], terms(z[row, j], shape))
-        sums[row] = total
+        for k in range(10):
+            sums[row, k] = total[k]
     return sums
 
 

@@ -8,6 +8,7 @@ from gofcore.distributions.numerics.elementary import log
 
 #: The low end, the mode, the high end, and the reciprocals of the two sides and of the length.
 Triangle = tuple[float, float, float, float, float, float]
+_HESSIAN = np.array([[4, 5, 6], [5, 7, 8], [6, 8, 9]])
 
 
 @kernel(inline=True)
@@ -50,48 +51,44 @@ def _of_edge(x: float, triangle: Triangle) -> tuple[float, ...]:
     is_left = x < mode
     u, s = (x - first, rise) if is_left else (last - x, fall)
     s, u = (s, u) if u > 0 else (0.0, 0.0)
-    sign, slope = 1.0 if is_left else -1.0, 2 * u * s * k
-    tail = slope * u / 2
-    near, by_mode, far = tail * (k + s) - slope, -tail * s, -tail * k
-    near_near = sign * 2 * (s * k - slope * (k + s) + tail * (k * k + s * s + k * s))
-    near_mode = sign * s * (slope - tail * (k + 2 * s))
-    ends = sign * k * (slope - tail * (s + 2 * k))
+    sign, density = 1.0 if is_left else -1.0, 2 * u * s * k
+    tail = density * u / 2
+    near, by_mode, far = tail * (k + s) - density, -tail * s, -tail * k
+    near_near = sign * 2 * (s * k - density * (k + s) + tail * (k * k + s * s + k * s))
+    near_mode = sign * s * (density - tail * (k + 2 * s))
+    ends = sign * k * (density - tail * (s + 2 * k))
     mode_mode, far_mode, far_far = -2 * sign * by_mode * s, -sign * far * s, -2 * sign * far * k
     if is_left:
         return near, by_mode, far, near_near, near_mode, ends, mode_mode, far_mode, far_far
     return far, by_mode, near, far_far, far_mode, ends, mode_mode, near_mode, near_near
 
 
-@kernel
 def expand(
     low: Floats, high: Floats, counts: Floats, corners: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """Return each row's sum of counts times `log_areas`, with its gradient and Hessian."""
-    size = len(counts)
-    value, gradient, hessian = np.empty(size), np.empty((size, 3)), np.empty((size, 3, 3))
-    for row in range(size):
-        own = row % len(low)
-        sums = _summed(low[own], high[own], counts[row], corners[row])
-        value[row], a, m, b, aa, am, ab, mm, mb, bb = sums
-        gradient[row] = a, m, b
-        hessian[row, 0], hessian[row, 1], hessian[row, 2] = (aa, am, ab), (am, mm, mb), (ab, mb, bb)
-    return value, gradient, hessian
+    sums = _sums(low, high, counts, corners)
+    return sums[:, 0].copy(), sums[:, 1:4].copy(), sums.take(_HESSIAN, axis=1)
 
 
 @kernel(simd=True)
-def _summed(low: Floats, high: Floats, counts: Floats, corners: Floats) -> tuple[float, ...]:
-    triangle = _triangle(corners)
-    value = a = m = b = aa = am = ab = mm = mb = bb = 0.0
-    for j in range(len(counts)):
-        count = counts[j]
-        area = _area(low[j], high[j], triangle) if count != 0 else 1.0
-        p, q, over = _of_edge(high[j], triangle), _of_edge(low[j], triangle), 1 / area
-        x, y, z = (p[0] - q[0]) * over, (p[1] - q[1]) * over, (p[2] - q[2]) * over
-        value, a, m, b = value + count * log(area), a + count * x, m + count * y, b + count * z
-        aa += count * ((p[3] - q[3]) * over - x * x)
-        am += count * ((p[4] - q[4]) * over - x * y)
-        ab += count * ((p[5] - q[5]) * over - x * z)
-        mm += count * ((p[6] - q[6]) * over - y * y)
-        mb += count * ((p[7] - q[7]) * over - y * z)
-        bb += count * ((p[8] - q[8]) * over - z * z)
-    return value, a, m, b, aa, am, ab, mm, mb, bb
+def _sums(low: Floats, high: Floats, counts: Floats, corners: Floats) -> Floats:
+    sums = np.empty((len(counts), 10))
+    for row in range(len(counts)):
+        own, triangle = row % len(low), _triangle(corners[row])
+        value = a = m = b = aa = am = ab = mm = mb = bb = 0.0
+        for j in range(counts.shape[1]):
+            count, start, stop = counts[row, j], low[own, j], high[own, j]
+            area = _area(start, stop, triangle) if count != 0 else 1.0
+            p, q, over = _of_edge(stop, triangle), _of_edge(start, triangle), 1 / area
+            x, y, z = (p[0] - q[0]) * over, (p[1] - q[1]) * over, (p[2] - q[2]) * over
+            value, a, m, b = value + count * log(area), a + count * x, m + count * y, b + count * z
+            aa += count * ((p[3] - q[3]) * over - x * x)
+            am += count * ((p[4] - q[4]) * over - x * y)
+            ab += count * ((p[5] - q[5]) * over - x * z)
+            mm += count * ((p[6] - q[6]) * over - y * y)
+            mb += count * ((p[7] - q[7]) * over - y * z)
+            bb += count * ((p[8] - q[8]) * over - z * z)
+        for k, total in enumerate((value, a, m, b, aa, am, ab, mm, mb, bb)):
+            sums[row, k] = total
+    return sums

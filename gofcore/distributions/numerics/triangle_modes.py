@@ -12,11 +12,12 @@ from gofcore.arrays import Floats
 from gofcore.compiling import kernel
 from gofcore.distributions.numerics.elementary import log
 
-# A mode is tried if, with the best ends so far, it falls short by less log-likelihood than this.
+# A mode is tried if its log-likelihood, with the best ends so far, is within this of the highest.
 _PROMISING = 4.0
 _MOST_TRIED, _STRETCHES, _ROUNDS = 28, 12, 10
-# With more values than this, far more modes are promising than can be tried.
-_BLURRED, _NARROWING = 300, 5
+# With more values than this, far more modes are promising than can be tried. They are then ranked
+# again, with the ends so many times closer to the sample's extremes.
+_MANY_VALUES, _NARROWING = 300, 5
 
 
 @kernel
@@ -24,21 +25,23 @@ def fits(values: Floats, counts: Floats, fixed: Floats) -> Floats:
     """Return the (low, mode, high) of each sorted row."""
     theta, trial = np.empty((len(values), 3)), np.empty(3)
     for row in range(len(values)):
-        x, w, best = values[row], counts[row], theta[row]
-        pad = (x[-1] - x[0]) / math.sqrt(w.sum()) + 1e-300
+        x, w, best, n = values[row], counts[row], theta[row], 0.0
+        for j in range(len(w)):
+            n += w[j]
+        pad = (x[-1] - x[0]) / math.sqrt(n) + 1e-300
         best[0], best[2] = x[0] - pad, x[-1] + pad
         best[1] = fixed[1] if fixed[1] == fixed[1] else x[len(x) // 2]
-        top = _with_best_ends(x, w, fixed, best)
+        top = _with_best_ends(x, w, n, fixed, best)
         if fixed[1] == fixed[1]:
             continue
-        top = _with_best_mode(x, w, fixed, best, top, pad / 4)
-        # A mode at an extreme takes its end along, and may lead to maxima of its own.
+        top = _with_best_mode(x, w, n, fixed, best, top, pad / 4)
+        # With the mode at an extreme, that end coincides with it, which gives other local maxima.
         for mode in (x[0], x[-1], fixed[0], fixed[2]):
             if mode == mode:
                 trial[0], trial[1], trial[2] = x[0] - pad, mode, x[-1] + pad
-                height = _with_best_ends(x, w, fixed, trial)
-                if height > top - _PROMISING - w.sum() / 25:
-                    height = _with_best_mode(x, w, fixed, trial, height, pad / 4)
+                height = _with_best_ends(x, w, n, fixed, trial)
+                if height > top - _PROMISING - n / 25:
+                    height = _with_best_mode(x, w, n, fixed, trial, height, pad / 4)
                 if height > top:
                     top, best[0], best[1], best[2] = height, trial[0], trial[1], trial[2]
     return theta
@@ -46,37 +49,56 @@ def fits(values: Floats, counts: Floats, fixed: Floats) -> Floats:
 
 @kernel
 def _with_best_mode(
-    x: Floats, w: Floats, fixed: Floats, best: Floats, top: float, room: float
+    x: Floats, w: Floats, n: float, fixed: Floats, best: Floats, top: float, pad: float
 ) -> float:
     """Move `best`, whose log-likelihood is `top`, on to better modes; return the last's."""
     width, stretch = len(x), len(x) // _STRETCHES + 1
     heights, trial, tried = np.empty(width), np.empty(3), np.zeros(width, dtype=np.bool_)
     for _ in range(_ROUNDS):
         before = top
-        _by_mode(x, w, min(best[0], x[0] - room), max(best[2], x[-1] + room), heights)
-        least = heights.max() - _PROMISING - 200 / w.sum()
+        _by_mode(x, w, min(best[0], x[0] - pad), max(best[2], x[-1] + pad), heights)
+        least = heights[_argmax(heights)] - _PROMISING - 200 / n
         # The best of each stretch comes first, lest all tries go to neighbours.
         for first in range(0, width, stretch):
-            j = first + heights[first : first + stretch].argmax()
+            j = first + _argmax(heights[first : first + stretch])
             heights[j] += 2 * _PROMISING * (heights[j] >= least - _PROMISING)
         for _ in range(max(_MOST_TRIED, 2_000 // width)):
-            j = heights.argmax()
+            j = _argmax(heights)
             if heights[j] < least:
                 break
-            j = np.searchsorted(x, x[j])
-            heights[j : np.searchsorted(x, x[j], side="right")] = -np.inf
+            j, stop = _ties(x, x[j])
+            heights[j:stop] = -np.inf
             if not tried[j]:
                 tried[j], trial[0], trial[1], trial[2] = True, best[0], x[j], best[2]
-                height = _with_best_ends(x, w, fixed, trial)
+                height = _with_best_ends(x, w, n, fixed, trial)
                 if height > top:
                     top, best[0], best[1], best[2] = height, trial[0], trial[1], trial[2]
         if top <= before:
-            # The room keeps a near end from ruling out far modes, but blurs the near ones' order.
-            gap = max(min(x[0] - best[0], best[2] - x[-1]), (x[-1] - x[0]) / w.sum())
-            if room <= gap or w.sum() <= _BLURRED:
+            # Padding the ends keeps distant modes in the running, but misranks neighbouring ones.
+            gap = max(min(x[0] - best[0], best[2] - x[-1]), (x[-1] - x[0]) / n)
+            if pad <= gap or n <= _MANY_VALUES:
                 break
-            room /= _NARROWING
+            pad /= _NARROWING
     return top
+
+
+@kernel
+def _argmax(values: Floats) -> int:
+    """This and `_ties` compile far sooner than numba's argmax and searchsorted."""
+    best, top = 0, values[0]
+    for j in range(1, len(values)):
+        if values[j] > top:
+            best, top = j, values[j]
+    return best
+
+
+@kernel
+def _ties(x: Floats, value: float) -> tuple[int, int]:
+    """Return the start and the stop of the run of a value among sorted ones."""
+    start = stop = 0
+    for j in range(len(x)):
+        start, stop = start + (x[j] < value), stop + (x[j] <= value)
+    return start, stop
 
 
 @kernel
@@ -96,10 +118,9 @@ def _by_mode(x: Floats, w: Floats, low: float, high: float, heights: Floats) -> 
 
 
 @kernel(simd=True)
-def _with_best_ends(x: Floats, w: Floats, fixed: Floats, theta: Floats) -> float:
-    """Move the free ends of `theta` to their best places for its mode; return the likelihood."""
-    n, mode = w.sum(), theta[1]
-    split = np.searchsorted(x, mode), np.searchsorted(x, mode, side="right")
+def _with_best_ends(x: Floats, w: Floats, n: float, fixed: Floats, theta: Floats) -> float:
+    """Move the free ends of `theta` to their best values for its mode; return the likelihood."""
+    mode, split = theta[1], _ties(x, theta[1])
     inner = min(x[0], mode), max(x[-1], mode)
     span = inner[1] - inner[0]
     for side in (0, 1):
@@ -116,13 +137,15 @@ def _with_best_ends(x: Floats, w: Floats, fixed: Floats, theta: Floats) -> float
             near, weights = (
                 (x[split[1] :], w[split[1] :]) if side else (x[: split[0]], w[: split[0]])
             )
-            far, pull, fall = 1 / abs(end - mode), 0.0, 0.0
+            far, score, curvature = 1 / abs(end - mode), 0.0, 0.0
             for j in range(len(near)):
                 inverse = 1 / abs(end - near[j])
-                pull += weights[j] * (inverse - far)
-                fall += weights[j] * (inverse * inverse - far * far)
+                score += weights[j] * (inverse - far)
+                curvature += weights[j] * (inverse * inverse - far * far)
             gap = outward * (end - inner[side])
-            step = ((theta[2] - theta[0]) / n - 1 / pull) / max(fall / pull / pull - 1 / n, 0.1 / n)
+            step = ((theta[2] - theta[0]) / n - 1 / score) / max(
+                curvature / score / score - 1 / n, 0.1 / n
+            )
             step = min(max(step, -0.9 * gap), 4 * gap)
             theta[2 * side] += outward * step
             moved = max(moved, abs(step) / gap)
@@ -143,26 +166,25 @@ def _log_product(x: Floats, w: Floats, end: float, mode: float) -> float:
     return total
 
 
-@kernel
+@np.errstate(all="ignore")
 def best_modes(values: Floats, counts: Floats, ends: Floats, grid: Floats, rest: Floats) -> Floats:
     """Return each row's likeliest mode among its values and its grid, with the ends as they are.
 
     `rest` is the log-likelihood of all but the values, at each of the grid's modes.
     """
-    modes = np.empty(len(values))
-    for row in range(len(modes)):
-        occurs = counts[row] > 0
-        x = np.concatenate((values[row][occurs], grid[row]))
-        w, order = np.concatenate((counts[row][occurs], 0 * grid[row])), np.argsort(x)
-        x, heights = x[order], np.empty(len(x))
-        _by_mode(x, w[order], ends[row, 0], ends[row, 1], heights)
-        # A parabola through the three nearest of the grid's even steps.
-        places = (x - grid[row, 0]) / (grid[row, 1] - grid[row, 0])
-        for j, place in enumerate(places):
-            k = int(min(place + 0.5, grid.shape[1] - 2)) if place > 1 else 1
-            before, here, after = rest[row, k - 1 : k + 2]
-            t = place - k
-            heights[j] += here + t * (after - before + t * (after - 2 * here + before)) / 2
-        is_candidate = (x >= grid[row, 0]) & (x <= grid[row, -1]) & (heights == heights)
-        modes[row] = x[np.where(is_candidate, heights, -np.inf).argmax()]
-    return modes
+    first, last = grid[:, :1], grid[:, -1:]
+    x = np.hstack([np.where(counts > 0, values, first), grid])
+    rows = np.arange(len(x))[:, None]
+    order = x.argsort(axis=1, stable=True) + rows * x.shape[1]
+    x, w = x.take(order), np.hstack([counts, 0 * grid]).take(order)
+    heights = np.empty(x.shape)
+    for row, (low, high) in enumerate(ends):
+        _by_mode(x[row], w[row], low, high, heights[row])
+    # Add a parabola through the three nearest of the grid's even steps.
+    steps = (x - first) / (grid[:, 1:2] - first)
+    nearest = np.rint(steps).clip(1, grid.shape[1] - 2)
+    t, flat = steps - nearest, nearest.astype(np.int64) + rows * grid.shape[1]
+    before, here, after = (rest.take(flat + k, mode="clip") for k in (-1, 0, 1))
+    heights += here + t * (after - before + t * (after - 2 * here + before)) / 2
+    is_candidate = (x >= first) & (x <= last) & ~np.isnan(heights)
+    return x[rows[:, 0], np.where(is_candidate, heights, -np.inf).argmax(axis=1)]

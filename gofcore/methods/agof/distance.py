@@ -148,7 +148,7 @@ def distance_from_mean(values: Floats, counts: Floats, p: float) -> float:
 
 
 def _outward(family: Family, theta: Floats, start: float, unit: float, end: int) -> Floats:
-    """Return nodes at growing distances from an end of the data, to where the tail is spent."""
+    """Return nodes at growing distances from an end of the data, until the tail is negligible."""
     side, reach = 1 if end else -1, _DOUBLINGS
     for first in range(-4, _DOUBLINGS, 12):
         nodes = start + side * unit * 2.0 ** np.arange(first, first + 12)
@@ -189,7 +189,7 @@ def _refined(
     top = float(np.nanmax(np.abs([left - level, right - level]), initial=1e-300))
     # An S-shaped stretch can look straight at its middle, so no stretch may rise by more than this.
     steepest = min(4 * tolerance ** (1 / 3), 1 / 48)
-    found, settled = [nodes], 0.0
+    found, finished = [nodes], 0.0
     for _ in range(_MAX_HALVINGS):
         middle = recording.snap(low / 2 + high / 2)
         centre = read(middle, low >= largest)
@@ -198,11 +198,11 @@ def _refined(
         gap = np.minimum(np.maximum(np.abs(left - level), np.abs(right - level)) / top, 1)
         parts = np.nan_to_num((high - low) * gap**p)
         error = (high - low) * curvature / top * gap ** (p - 1)
-        rough = (error > tolerance * (settled + parts.sum())) | (right - left > steepest)
+        rough = (error > tolerance * (finished + parts.sum())) | (right - left > steepest)
         rough &= (low < middle) & (middle < high)
         if not rough.any() or sum(map(len, found[1:])) > _MAX_NEW_NODES:
             break
-        settled += parts[~rough].sum()
+        finished += parts[~rough].sum()
         found.append(middle[rough])
         low, high, left, right, level = (
             np.concatenate([first[rough], second[rough]])

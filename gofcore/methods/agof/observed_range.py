@@ -23,7 +23,7 @@ from gofcore.recording.sample import stand_ins
 
 # The range is where this many rows are at risk; late entry also needs this share of the most.
 _FEWEST_AT_RISK, _LEAST_SHARE = 5, 0.1
-# Turnbull's iteration settles the broad shape first. Further steps would only add jitter.
+# Turnbull's iteration finds the broad shape first. Further steps would only add jitter.
 _MOST_LIMITS, _STEPS = 48, 200
 _TOO_FEW = (
     f"ε* needs a range that holds a seen value, and in which at least {_FEWEST_AT_RISK} rows are "
@@ -88,12 +88,12 @@ class ObservedRange(ABC):
 class RiskSets(ObservedRange):
     """Rows with a product-limit estimate."""
 
-    #: 1 if rows are at risk from below, and -1 if from above. Places are counted in that direction.
+    #: 1 if rows are at risk from below, and -1 if from above. Indices run in that direction.
     side: int
-    #: Each row is at risk from the place of its entry until before that of its exit.
+    #: Each row is at risk from the index of its entry until before that of its exit.
     entries: Ints
     exits: Ints
-    #: Whether a row's value is the one at the last place where it is at risk.
+    #: Whether a row's value is the one at the last index where it is at risk.
     events: Flags
 
     def pooled(self, recording: Recording, groups: int) -> ObservedRange:
@@ -106,9 +106,9 @@ class RiskSets(ObservedRange):
 
     def plausible_shares(self, rng: np.random.Generator, counts: Floats) -> Floats:
         events, risk = self._risk_table(counts)
-        size, places = len(counts), self.side * self.values[:: self.side]
-        anywhere = rng.uniform(places[0], places[-1], size)
-        where = np.arange(size), np.searchsorted(places[1:-1], anywhere, side="right")
+        size, times = len(counts), self.side * self.values[:: self.side]
+        anywhere = rng.uniform(times[0], times[-1], size)
+        where = np.arange(size), np.searchsorted(times[1:-1], anywhere, side="right")
         event, survivor = rng.standard_exponential((2, size))
         events[where] += event
         risk[where] += event
@@ -118,8 +118,8 @@ class RiskSets(ObservedRange):
         width = len(self.values) + 1
         offsets = width * np.arange(len(counts))[:, None]
 
-        def totals(places: Ints, weights: Floats) -> Floats:
-            flat = np.bincount((offsets + places).ravel(), weights.ravel(), len(counts) * width)
+        def totals(indices: Ints, weights: Floats) -> Floats:
+            flat = np.bincount((offsets + indices).ravel(), weights.ravel(), len(counts) * width)
             return flat.reshape(-1, width).astype(float)
 
         changes = totals(self.entries, counts) - totals(self.exits, counts)
@@ -211,13 +211,13 @@ def _of_intervals(tallied: Tallied) -> Overlapping:
         )
     ends, counts = np.append(rows.low, rows.high), np.tile(tallied.counts, 2)
     inside = (ends > rows.first) & (ends < rows.last)
-    limits, places = np.unique(ends[inside], return_inverse=True)
+    limits, indices = np.unique(ends[inside], return_inverse=True)
     if len(limits) < 2:
         raise GofError(
             "ε* needs rows with at least two different limits: a distance needs a range."
         )
     if len(limits) > _MOST_LIMITS:
-        ranks = np.cumsum(np.bincount(places, counts[inside]))
+        ranks = np.cumsum(np.bincount(indices, counts[inside]))
         wanted = ranks[-1] * (np.arange(_MOST_LIMITS) + 0.5) / _MOST_LIMITS
         chosen = np.unique(limits[np.searchsorted(ranks, wanted)])
         limits = chosen if len(chosen) > 1 else np.union1d(chosen, limits[[0, -1]])
@@ -236,7 +236,7 @@ def _between(tallied: Tallied, limits: Floats) -> Overlapping:
 
 
 def _side_beside_a_floor(rows: Rows) -> int | None:
-    """Return the side that is left once rows beyond a limit that no other row passes are seen."""
+    """Return the side of censoring, if rows below one detection limit may count as seen there."""
     for side, signed in ((1, rows), (-1, rows.mirrored())):
         rest = signed.seen | (signed.high >= signed.last)
         floored = (signed.low <= signed.first)[~rest].all() and not rows.staggered
@@ -263,12 +263,12 @@ def _of_risk_sets(tallied: Tallied, recording: Recording, side: int) -> RiskSets
         if rows.staggered and began > start:
             start = side * float(recording.bounds(np.array([side * began]))[side > 0][0])
     events = ~outlasting & ((exits > start) | (start == rows.window[0])) & (exits <= end)
-    places = np.union1d(exits[events], snap(np.array([end])))
-    if not events.any() or len(places) < 2:
+    times = np.union1d(exits[events], snap(np.array([end])))
+    if not events.any() or len(times) < 2:
         raise GofError(_TOO_FEW)
     low, high = sorted((side * start, side * rows.window[1]))
-    first, after = (np.searchsorted(places, each, side="right") for each in (entries, exits))
-    values = side * places[::side]
+    first, after = (np.searchsorted(times, each, side="right") for each in (entries, exits))
+    values = side * times[::side]
     return RiskSets(tallied, values, (low, high), None, side, first, after, events)
 
 
@@ -276,8 +276,8 @@ def _enough_at_risk(
     entries: Floats, exits: Floats, counts: Floats, *, staggered: bool
 ) -> tuple[float, float]:
     """Return the ends of the unbroken stretch, around the most rows at risk, that has enough."""
-    times, places = np.unique(np.append(entries, exits), return_inverse=True)
-    risk = np.cumsum(np.bincount(places, np.append(counts, -counts)))
+    times, indices = np.unique(np.append(entries, exits), return_inverse=True)
+    risk = np.cumsum(np.bincount(indices, np.append(counts, -counts)))
     peak = int(risk.argmax())
     if risk[peak] < _FEWEST_AT_RISK:
         raise GofError(_TOO_FEW)

@@ -41,13 +41,13 @@ class ParetoTail:
         return float(softmax(self.log_weights) @ given)
 
     def counts_beyond(
-        self, rng: np.random.Generator, size: int, lengths: Floats, spread: float
+        self, rng: np.random.Generator, size: int, lengths: Floats, prior_sd: float
     ) -> Floats:
         """Draw `size` laws, and return how many values each expects this far beyond the largest.
 
-        A normal prior with the standard deviation `spread` pulls heavy shapes towards 0.
+        A normal prior with the standard deviation `prior_sd` pulls heavy shapes towards 0.
         """
-        prior = -((np.maximum(self.sums, 0) / self.count / spread) ** 2) / 2
+        prior = -((np.maximum(self.sums, 0) / self.count / prior_sd) ** 2) / 2
         cumulative = np.cumsum(softmax(self.log_weights + prior))
         at = cumulative[:-1].searchsorted(rng.random(size))
         shapes = self.sums[at] / rng.standard_gamma(self.count - 1, size)

@@ -34,7 +34,7 @@ _RULED_OUT, _RULED_OUT_TIMES_N, _CLEARLY = 0.04, 4.5, 0.99
 class UnseenTail:
     """The tail beyond one extreme of a sample: exponential, or Pareto if that reaches further."""
 
-    #: The extreme itself, then places ever further out, each as it would be recorded.
+    #: The extreme itself, then points ever further out, each as it would be recorded.
     atoms: Floats
     mean_excess: float
     #: How many values `mean_excess` was estimated from.
@@ -92,8 +92,8 @@ class UnseenTail:
         edges = np.append(0.0, lengths[:-1] / 2 + lengths[1:] / 2)
         beyond = weights * np.exp(-rates * (edges / (self.mean_excess or 1.0)))
         if self.paretos:
-            spread = float(np.interp(self.n, _PRIOR_SIZES, _PRIOR_SDS))
-            beyond = np.maximum(beyond, self.paretos[0].counts_beyond(rng, size, edges, spread))
+            prior_sd = float(np.interp(self.n, _PRIOR_SIZES, _PRIOR_SDS))
+            beyond = np.maximum(beyond, self.paretos[0].counts_beyond(rng, size, edges, prior_sd))
         return -np.diff(beyond, append=0.0)
 
 
@@ -113,7 +113,7 @@ def _tail_size(depths: Floats, counts: Floats) -> int:
 def _excesses(depths: Floats, widths: Floats, counts: Floats, rank: int) -> Floats:
     """Return by how much at most `rank` outermost values exceed the next, or the edge of its cell.
 
-    Rounded values are spread evenly over their cells.
+    Rounded values are spaced evenly within their cells.
     """
     ends = np.cumsum(counts)
     inner = int(ends.searchsorted(rank, side="right"))
@@ -126,7 +126,7 @@ def _excesses(depths: Floats, widths: Floats, counts: Floats, rank: int) -> Floa
 def _mean_excess(depths: Floats, widths: Floats, counts: Floats, rank: int) -> float:
     """Return how far the `rank` outermost values lie beyond the next, on average.
 
-    `depths` run inwards from the extreme. Rounded values are spread evenly over their cells.
+    `depths` run inwards from the extreme. Rounded values are spaced evenly within their cells.
     """
     before = np.cumsum(counts) - counts
     taken = np.clip(rank - before, 0, counts)

@@ -171,5 +171,5 @@ def fits_laplace_location(model: Model) -> bool:
 
 
 def laplace_scores(pit: Pit) -> Floats:
-    """Return (x − location) / scale for samples that were placed by a Laplace model."""
+    """Return (x − location) / scale for samples that were transformed by a Laplace model."""
     return np.where(pit.u < 0.5, pit.log_u + np.log(2), -pit.log_v - np.log(2))

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _NODES = ndtr(np.linspace(-6, 6, 1201))
 # The information counts as infinite when the far tails hold more than this share of it.
 _FAR_OUT, _MOST_FAR_OUT = 1e-6, 0.15
-# A central difference across a jump of the density gives half the slope beside it.
+# A central difference across a jump of the density gives half the derivative beside it.
 _JUMP = 0.4
 _CDF_STEP = 1e-5
 
@@ -43,8 +43,8 @@ def closed_covariance(model: Model, levels: Floats, estimator: str = "median") -
         # The logarithm of a Pareto variable is exponential, with the scale 1 / shape.
         if ("shape" if name == "pareto" else "scale") not in fitted:
             return bridge
-        slope = -(1 - levels) * np.log1p(-levels)
-        return bridge - np.outer(slope, slope)
+        derivative = -(1 - levels) * np.log1p(-levels)
+        return bridge - np.outer(derivative, derivative)
     if name != "laplace":
         return None
     density = np.minimum(levels, 1 - levels)
@@ -68,10 +68,10 @@ def general_covariance(model: Model, theta: Floats, levels: Floats) -> tuple[Flo
     parameters = model.family.parameters
     with np.errstate(all="ignore"):
         edges = model.family.ppf(probabilities[None], theta)
-        below, above = _tails(model, edges, theta)
-        slopes = np.column_stack(
+        below, above = _cdf_sf(model, edges, theta)
+        derivatives = np.column_stack(
             [
-                _cdf_slope(model, edges, theta, index)
+                _cdf_derivative(model, edges, theta, index)
                 for index, parameter in enumerate(parameters)
                 if parameter.name in model.free
             ]
@@ -80,32 +80,34 @@ def general_covariance(model: Model, theta: Floats, levels: Floats) -> tuple[Flo
         mass = np.where(
             starts < 0.5, np.diff(starts, append=1), -np.diff(above, prepend=1, append=0)
         )
-        changes = np.diff(slopes, axis=0, prepend=0, append=0)
+        changes = np.diff(derivatives, axis=0, prepend=0, append=0)
         scores = np.where(mass[:, None] > 0, changes / np.sqrt(mass)[:, None], 0)
         sizes = np.linalg.norm(scores, axis=0)
         sizes[sizes == 0] = 1
-        scores, slopes = scores / sizes, slopes / sizes
+        scores, derivatives = scores / sizes, derivatives / sizes
     if not np.isfinite(scores).all():
         return np.full((len(levels), len(levels)), np.nan), False
     # A pseudo-inverse, because a mixture's weights are one parameter too many.
     _, strengths, directions = np.linalg.svd(scores, full_matrices=False)
     kept = strengths > 1e-7
-    effects = slopes[np.searchsorted(probabilities, levels)] @ directions[kept].T / strengths[kept]
+    effects = (
+        derivatives[np.searchsorted(probabilities, levels)] @ directions[kept].T / strengths[kept]
+    )
     far_out = np.minimum(starts, np.append(1, above)) < _FAR_OUT
     finite = np.square(scores[far_out]).sum(axis=0) < _MOST_FAR_OUT
     # Where the density jumps at a fitted end, that end is found to within 1/n and does no harm.
-    jumps = np.abs(slopes[[0, -1]]).max(axis=0) > _JUMP * np.abs(slopes).max(axis=0)
+    jumps = np.abs(derivatives[[0, -1]]).max(axis=0) > _JUMP * np.abs(derivatives).max(axis=0)
     regular = bool((finite | jumps).all())
     return bridge_covariance(levels) - effects @ effects.T, regular
 
 
-def _tails(model: Model, edges: Floats, theta: Floats) -> tuple[Floats, Floats]:
-    """Return both tails, scaled to sum to 1 even when one weight of a mixture has been moved."""
+def _cdf_sf(model: Model, edges: Floats, theta: Floats) -> tuple[Floats, Floats]:
+    """Return the CDF and the sf, scaled to sum to 1 even when a mixture's weight has been moved."""
     below, above = (tail[0] for tail in model.family.cdf_sf(edges, theta))
     return below / (below + above), above / (below + above)
 
 
-def _cdf_slope(model: Model, edges: Floats, theta: Floats, index: int) -> Floats:
+def _cdf_derivative(model: Model, edges: Floats, theta: Floats, index: int) -> Floats:
     """Return a multiple of the CDF's derivative in one parameter, by central differences.
 
     The step is sized by its effect on the CDF, so the units of the data do not matter.
@@ -118,12 +120,12 @@ def _cdf_slope(model: Model, edges: Floats, theta: Floats, index: int) -> Floats
         step = max(min(step, room), finest)
         shift = step * (np.arange(theta.shape[1]) == index)
         (up, rest_up), (down, rest_down) = (
-            _tails(model, edges, theta + s) for s in (shift, -shift)
+            _cdf_sf(model, edges, theta + s) for s in (shift, -shift)
         )
-        slope = np.where(up < 0.5, up - down, rest_down - rest_up)
-        effect = np.abs(slope).max() / _CDF_STEP
+        derivative = np.where(up < 0.5, up - down, rest_down - rest_up)
+        effect = np.abs(derivative).max() / _CDF_STEP
         if (effect > 10 and step > finest) or (effect < 0.1 and step < room):
             step /= max(effect, 1e-8)
         else:
             break
-    return slope
+    return derivative

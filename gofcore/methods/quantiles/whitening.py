@@ -57,12 +57,14 @@ def whiteners(model: Model, index: int, levels: tuple[float, ...], shapes: Float
     """Return W for each value of the `lone_shape`; NaN where Σ is singular or cannot be found."""
     low = model.family.parameters[index].low
     with np.errstate(all="ignore"):
-        places = np.arcsinh(np.log(shapes - low) if math.isfinite(low) else shapes) / _LATTICE_STEP
-    places = np.clip(np.nan_to_num(places), -60, 60)
-    before = np.floor(places)
+        positions = (
+            np.arcsinh(np.log(shapes - low) if math.isfinite(low) else shapes) / _LATTICE_STEP
+        )
+    positions = np.clip(np.nan_to_num(positions), -60, 60)
+    before = np.floor(positions)
     nodes = np.union1d(before, before + 1)
     table = np.array([_at_node(model, index, levels, int(node)) for node in nodes])
-    at, weight = np.searchsorted(nodes, before), (places - before)[:, None, None]
+    at, weight = np.searchsorted(nodes, before), (positions - before)[:, None, None]
     return table[at] * (1 - weight) + table[at + 1] * weight
 
 

@@ -1,11 +1,11 @@
-"""Places on the unit interval for censored and truncated rows.
+"""The probability integral transform of censored and truncated rows.
 
 Each row is mapped through the model's CDF within its own window, and a row that is an interval is
-spread evenly over its image. The places are the (j − ½)/n quantiles of that mixture. Imputing the
-censored rows at random instead would throw away half the power.
+taken as uniform over its image. The transformed values are the (j − ½)/n quantiles of that mixture.
+Imputing the censored rows at random instead would throw away half the power.
 
-Places that come from spread rows are evenly spaced, where random ones would have twice the mean
-squared spacing. The tests of spacings get that difference as an excess, as for rounded values.
+Quantiles within intervals are evenly spaced, where random values would have twice the mean squared
+spacing. The tests of spacings get that difference as an excess, as for rounded values.
 """
 
 from dataclasses import replace
@@ -24,8 +24,10 @@ from gofcore.recording.batch import Batch
 _NARROWEST = 1e-11
 
 
-def spread(batch: Batch, family: Family, theta: Floats) -> tuple[Floats, Floats, Floats | None]:
-    """Return rows of sorted places u, 1 − u, and the excess; None if every row is a point."""
+def expected_pit(
+    batch: Batch, family: Family, theta: Floats
+) -> tuple[Floats, Floats, Floats | None]:
+    """Return rows of sorted u, 1 − u, and the excess; None if every row is a point."""
     first = batch.terms[0]
     if len(batch.terms) == 1 and first.exact and first.window is None and not family.has_atom:
         below, above = family.cdf_sf(first.values, theta)
@@ -41,8 +43,8 @@ def spread(batch: Batch, family: Family, theta: Floats) -> tuple[Floats, Floats,
     return u, v, excess if is_wide.any() else None
 
 
-def scatter(batch: Batch, family: Family, theta: Floats, rng: np.random.Generator) -> Floats:
-    """Put each row at a uniform place in its image; return sorted rows."""
+def randomised_pit(batch: Batch, family: Family, theta: Floats, rng: np.random.Generator) -> Floats:
+    """Draw each row uniformly within its image; return sorted rows."""
     start, stop, _, counts = _weighed(batch, family, theta)
     whole = np.diff(np.rint(np.nan_to_num(counts).cumsum(axis=1)), prepend=0)
     pit_size = batch.pit_size or batch.n
@@ -51,7 +53,7 @@ def scatter(batch: Batch, family: Family, theta: Floats, rng: np.random.Generato
 
 
 def _weighed(batch: Batch, family: Family, theta: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """Return the `images` of all terms, with counts that add up to the number of places."""
+    """Return the `images` of all terms, with counts that add up to the `pit_size`."""
     parts = [images(term, family, theta) for term in batch.terms if term.values.size]
     start, stop, above, counts = (np.hstack(each) for each in zip(*parts, strict=True))
     pit_size = batch.pit_size or batch.n
@@ -96,8 +98,8 @@ def _quantiles(
 ) -> tuple[Floats, Floats, Floats]:
     """Sweep each row's starts and stops in order, and note where the count passes j − ½.
 
-    A row is `hidden` as far as it is wider than a mean spacing. A place is as `even` as the rows
-    that are spread over it are hidden, and a spacing as the less even of its two ends.
+    A row is `hidden` as far as it is wider than a mean spacing. `even` is the hidden share of the
+    density at each quantile, and a spacing's excess follows the smaller share at its two ends.
     """
     size, width = start.shape
     u, v = np.full((size, n), np.nan), np.full((size, n), np.nan)

@@ -12,9 +12,9 @@ Shares = tuple[Floats, Floats, Floats]
 Direct = Callable[[Floats, Floats, Floats], Shares]
 
 _DEGREE = 9
-# A polynomial serves if its last two Chebyshev terms are below this share of the smaller tail.
+# A polynomial is used if its last two Chebyshev terms are below this share of the smaller tail.
 _PRECISE = 1e-10
-# With fewer, the polynomials cost more than they save.
+# With fewer values in a stretch, the polynomials cost more than they save.
 _VALUES_A_STRETCH = 80
 _NODES = chebyshev.chebpts2(_DEGREE + 1)
 _TO_POWERS = np.linalg.inv(np.vander(_NODES))
@@ -24,8 +24,8 @@ _TO_LAST_TERMS = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))[-2:].copy(
 def interpolated(direct: Direct, ends: Floats, low: Floats, high: Floats, theta: Floats) -> Shares:
     """Return ``direct(low, high, theta)``. For exact values `high` is `low`, and the mass empty.
 
-    `ends` are those of the stretches, as (2, k). Cells beyond them, and in those that no
-    polynomial follows, are computed directly.
+    `ends` are those of the stretches, as (2, k). Cells beyond them, and in those where no
+    polynomial is accurate, are computed directly.
     """
     if len(low) != len(theta) or not 0 < _VALUES_A_STRETCH * ends.shape[1] <= low.shape[1]:
         return direct(low, high, theta)
@@ -48,9 +48,9 @@ def interpolated(direct: Direct, ends: Floats, low: Floats, high: Floats, theta:
 def _interpolate(
     low: Floats, high: Floats, ends: Floats, lower: Floats, upper: Floats, found: Shares
 ) -> Ints:
-    """Fill in the shares from the tails at the nodes. Return the other flat places, padded."""
+    """Interpolate from the CDF and sf at the nodes. Return the flat indices left to do, padded."""
     (size, n), count, (below, mass, above) = low.shape, ends.shape[1], found
-    served, powers = np.zeros((size, count + 1, 2), dtype=np.int64), np.empty(_DEGREE + 1)
+    covered, powers = np.zeros((size, count + 1, 2), dtype=np.int64), np.empty(_DEGREE + 1)
     widest = 0
     for row in range(size):
         done, left = 0, n
@@ -66,22 +66,22 @@ def _interpolate(
                 held = mass[row, run] if len(mass) else powers[:0]
                 cells = facing[row, run], other[row, run]
                 _evaluate(*cells, span, powers, near[row, run], held, far[row, run])
-            served[row, k, 0], served[row, k, 1], left = start, done, left - (done - start)
-        served[row, count], widest = n, max(widest, left)
-    places = np.empty((size, widest), dtype=np.int64)
+            covered[row, k, 0], covered[row, k, 1], left = start, done, left - (done - start)
+        covered[row, count], widest = n, max(widest, left)
+    indices = np.empty((size, widest), dtype=np.int64)
     for row in range(size):
         length = done = 0
         for k in range(count + 1):
-            for i in range(done, served[row, k, 0]):
-                places[row, length], length = row * n + i, length + 1
-            done = served[row, k, 1]
-        places[row, length:] = places[row, length - 1] if length else row * n
-    return places
+            for i in range(done, covered[row, k, 0]):
+                indices[row, length], length = row * n + i, length + 1
+            done = covered[row, k, 1]
+        indices[row, length:] = indices[row, length - 1] if length else row * n
+    return indices
 
 
 @kernel
 def _fit(tail: Floats, powers: Floats) -> bool:
-    """Write the polynomial through a tail's values, highest power first; say whether it serves."""
+    """Write the polynomial through a tail's values, highest power first; say if it is accurate."""
     last = before = 0.0
     powers[:] = 0.0
     for j in range(_DEGREE + 1):

@@ -1,4 +1,4 @@
-"""Samples mapped to the unit interval by the model's CDF: what every statistic starts from."""
+"""The probability integral transform (PIT), u = F(x), from which every statistic starts."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 _SMALLEST = 1e-300
 # Stands for log 0, so that a value outside the support gives a huge but finite statistic.
 _LOG_ZERO = -745.0
-# With fewer of the shared cells occupied, each sample is better served by a row of its own.
+# If less than this share of the shared cells is occupied, each sample gets a row of its own cells.
 _SPARSE = 0.3
 # For a longer dot product, OpenBLAS starts threads and leaves them spinning.
 _ON_ONE_THREAD = 10_000
@@ -35,8 +35,7 @@ class Pit:
     """Rows of sorted probabilities, all C-contiguous and of shape (samples, n).
 
     `v` is 1 − u, precise in the upper tail. Either may be 0, far out or outside the support, but
-    `log_u` and `log_v` are always finite. Rounded values sit at their expected places in their
-    cells.
+    `log_u` and `log_v` are always finite. Rounded values are evenly spaced within their cells.
     """
 
     u: Floats
@@ -52,7 +51,7 @@ class Pit:
     batch: Batch | None = None
     """The values as recorded; None if only probabilities were drawn, or some values are hidden."""
     rows: Batch | None = None
-    """The same where they are in terms."""
+    """The values as recorded, if some are censored or truncated, or have other columns."""
     _known: dict[str, Floats] = field(default_factory=dict)
 
     @classmethod
@@ -67,7 +66,7 @@ class Pit:
 
     @property
     def excess(self) -> Floats | None:
-        """What each of the n + 1 squared spacings lacks, where values sit at expected places."""
+        """The variance of each of the n + 1 spacings, where `u` holds only their means."""
         if self.cells is None:
             return self._excess
         counts, _, mass = self.cells
@@ -83,7 +82,7 @@ class Pit:
 
     @property
     def scattered(self) -> Floats:
-        """The probabilities with rounded values at seeded uniform places in their cells, sorted.
+        """The probabilities with each rounded value drawn uniformly within its cell, sorted.
 
         For exact values this is the plain CDF: one that sits on a fitted end keeps its 0 or 1.
         """
@@ -153,14 +152,16 @@ def transform(
 
 
 def _incomplete(batch: Batch, model: Model, theta: Floats, seed: int) -> Pit:
-    u, v, excess = incomplete_rows.spread(batch, model.family, theta)
+    u, v, excess = incomplete_rows.expected_pit(batch, model.family, theta)
     if not model.specified:
         u, v = _off_the_end(u, v, u, np.zeros((1, 1)), 0)
         v, u = _off_the_end(v, u, -v, np.zeros((1, 1)), -1)
 
     @np.errstate(all="ignore")
     def scatter() -> Floats:
-        return incomplete_rows.scatter(batch, model.family, theta, np.random.default_rng(seed))
+        return incomplete_rows.randomised_pit(
+            batch, model.family, theta, np.random.default_rng(seed)
+        )
 
     return Pit(u, v, excess, model, theta, None, None if excess is None else scatter, rows=batch)
 
@@ -198,7 +199,7 @@ def _shares(family: Family, low: Floats, high: Floats, theta: Floats) -> piecewi
     if high is low:
         below, above = map(for_kernel, family.cdf_sf(low, theta))
         return below, np.empty((0, 0)), above
-    # The first few edges mostly settle it, where there may be a million.
+    # Adjacent cells share an edge. Comparing a few first mostly saves comparing a million.
     if len(low) == 1 and all(np.array_equal(low[0, 1:k], high[0, :k][:-1]) for k in (9, None)):
         cdf, sf = family.cdf_sf(np.concatenate([low, high[:, -1:]], axis=1), theta)
         tails = cdf[:, :-1], sf[:, :-1], cdf[:, 1:], sf[:, 1:]

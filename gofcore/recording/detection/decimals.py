@@ -21,7 +21,7 @@ def last_place(tally: Tally) -> int | None:
     values = tally.values
     top = math.floor(math.log10(max(-values[0], values[-1])))
     places = np.arange(top + 1, top - _MOST_DIGITS, -1)
-    scaled = tally.spread_out(16) / 10.0 ** places[:, None]
+    scaled = tally.thinned(16) / 10.0 ** places[:, None]
     plausible = np.abs(scaled - np.rint(scaled)).max(axis=1) < _MOST_NOISE
     return next((k for k in places[plausible].tolist() if _are_multiples(values / 10.0**k)), None)
 

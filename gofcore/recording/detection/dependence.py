@@ -55,8 +55,8 @@ class Correlations:
         sizes = np.diff(starts, append=n)
         lags = int(max(min(1.5 * n ** (1 / 3), _MOST_LAGS, n / len(starts) / 4), 1))
         levels = _standardised(ranks, starts, sizes)
-        spreads = _standardised(levels**2, starts, sizes)
-        parts = ((levels, 1), (levels, lags), (spreads, lags))
+        squares = _standardised(levels**2, starts, sizes)
+        parts = ((levels, 1), (levels, lags), (squares, lags))
         first, memory, volatility = (_summed(series, k, starts, sizes) for series, k in parts)
         later = range(2, min(_LONGEST_SEASON, n // 4) + 1)
         season = max((dot(levels[k:], levels[:-k]) / n - first**k for k in later), default=0.0)
@@ -64,14 +64,14 @@ class Correlations:
 
     def show(self, errors: float = 0.0) -> bool:
         """Say whether any sign is strong enough to allow for, and over so many standard errors."""
-        return self._level(errors) or self._spread(errors)
+        return self._in_mean(errors) or self._in_variance(errors)
 
     @property
     def hint(self) -> bool:
         """Whether neighbours resemble each other enough to cast doubt on a rejection."""
         return self._over(self.neighbours, 1, _HINT, 0)
 
-    def _level(self, errors: float) -> bool:
+    def _in_mean(self, errors: float) -> bool:
         return (
             self._over(self.neighbours, 1, _NEIGHBOURS, errors)
             or self._over(self.memory, self.lags, _MEMORY, errors)
@@ -79,7 +79,7 @@ class Correlations:
             or self._over(-self.neighbours, 1, (PLAIN, -_ALTERNATING), errors)
         )
 
-    def _spread(self, errors: float) -> bool:
+    def _in_variance(self, errors: float) -> bool:
         return self._over(self.volatility, self.lags, _VOLATILITY, errors)
 
     def _over(self, total: float, lags: int, bar: tuple[float, float], errors: float) -> bool:
@@ -88,9 +88,9 @@ class Correlations:
     @property
     def pattern(self) -> str:
         """Describe the dependence, in a clause."""
-        if self._spread(0) and not self._level(0):
+        if self._in_variance(0) and not self._in_mean(0):
             return "calm and volatile stretches take turns along the rows"
-        if self._level(0) and abs(self.neighbours) * math.sqrt(self.n) < 2:
+        if self._in_mean(0) and abs(self.neighbours) * math.sqrt(self.n) < 2:
             return "values in nearby rows resemble each other"
         how = "resemble each other" if self.neighbours > 0 else "alternate between high and low"
         number = formatting.number(self.neighbours, 2)

@@ -43,7 +43,7 @@ def _printed(tally: Tally) -> Grid | None:
     if even is None or significant is None:
         return even or significant
     # Steps of 5 up to 120 also have "two significant digits"; take the grid with wider cells.
-    low, high = significant.bounds(tally.spread_out(200))
+    low, high = significant.bounds(tally.thinned(200))
     is_coarser = np.log((high - low) / even.step).mean() > 0
     return significant if is_coarser else even
 
@@ -86,7 +86,7 @@ def matters(grid: Grid, tally: Tally) -> bool:
 
 def with_step(step: float, tally: Tally, detected: Grid | None) -> EvenGrid:
     """Return the grid of this step that suits the values: through them, or else through 0."""
-    turns = tally.spread_out(10_000) / step
+    turns = tally.thinned(10_000) / step
     phase = np.exp(2j * np.pi * (turns % 1)).mean()
     offset = step * float(np.angle(phase)) / (2 * np.pi)
     if isinstance(detected, EvenGrid):

@@ -36,7 +36,7 @@ class Tally:
         """A middle value of the sample."""
         return float(self.values[np.searchsorted(self.counts.cumsum(), self.n / 2)])
 
-    def spread_out(self, most: int) -> Floats:
+    def thinned(self, most: int) -> Floats:
         """Return at most `most` of the values, from all over, for a quick first check."""
         return self.values[:: -(-len(self.values) // most)]
 

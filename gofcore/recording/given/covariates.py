@@ -17,7 +17,7 @@ _NAMED_ROWS = 5
 
 @dataclass(frozen=True, eq=False)
 class Covariate:
-    """A column of numbers; or of groups, whose `values` are then places in `levels`.
+    """A column of numbers; or of groups, whose `values` are then indices in `levels`.
 
     A row that lacks its value has NaN.
     """
@@ -50,9 +50,9 @@ class Covariate:
         codes = np.where(np.isnan(self.values), np.nan, np.searchsorted(numbers, self.values))
         return Covariate(self.name, codes, tuple(f"{number:.15g}" for number in numbers))
 
-    def take(self, places: Ints) -> "Covariate":
+    def take(self, indices: Ints) -> "Covariate":
         """Select rows. Groups that lose all theirs are no levels any more."""
-        values = self.values[places]
+        values = self.values[indices]
         if not self.levels:
             return replace(self, values=values)
         used = np.unique(values[~np.isnan(values)])
@@ -101,8 +101,8 @@ class Covariates:
         each = f" (with a spread for each {formatting.listing(self.spread)})" * bool(self.spread)
         return f"given {formatting.listing(names, 6)}{each}"
 
-    def take(self, places: Ints) -> "Covariates":
-        return replace(self, columns={k: v.take(places) for k, v in self.columns.items()})
+    def take(self, indices: Ints) -> "Covariates":
+        return replace(self, columns={k: v.take(indices) for k, v in self.columns.items()})
 
     def choosing(self, terms: Iterable[str], spread: Iterable[str] = ()) -> "Covariates":
         """Return the columns with these terms. A crossing, and a spread, bring their columns."""
@@ -123,9 +123,9 @@ class Covariates:
         return replace(self, terms=tuple(sorted(chosen.values(), key=len)), spread=spread)
 
     def lacking(self) -> tuple[str, Ints] | None:
-        """Return the first column in use that some rows lack, and those rows' places."""
+        """Return the first column in use that some rows lack, and those rows' indices."""
         gaps = ((name, np.flatnonzero(np.isnan(self.columns[name].values))) for name in self.used)
-        return next(((name, places) for name, places in gaps if places.size), None)
+        return next(((name, indices) for name, indices in gaps if indices.size), None)
 
 
 def split_term(term: str, names: Iterable[str]) -> list[str]:
@@ -173,10 +173,10 @@ def from_columns(given: Any, spread: Any, n: int) -> Covariates:
             columns[name] = columns[name].as_groups()
     covariates = Covariates(columns).choosing(map(str, given.keys()), spread)
     if lacking := covariates.lacking():
-        name, places = lacking
-        rows = formatting.listing([str(place + 1) for place in places[:100]], _NAMED_ROWS)
+        name, indices = lacking
+        rows = formatting.listing([str(place + 1) for place in indices[:100]], _NAMED_ROWS)
         raise GofError(
-            f"{len(places):,} of {n:,} rows lack their {checks.shown(name)}: {rows}. Leave them "
+            f"{len(indices):,} of {n:,} rows lack their {checks.shown(name)}: {rows}. Leave them "
             "out, or fill them in."
         )
     return covariates.take(np.arange(n))

@@ -22,7 +22,7 @@ _INDEPENDENT = (
 _VALUES_A_CLASS, _MOST_CLASSES = 20, 2_000
 
 
-def settle(
+def recording_and_rows(
     sample: Sample, rounding: Recording, *, discrete: bool
 ) -> tuple[Incomplete, Rows, list[str]]:
     """Return the recording of a sorted sample, its rows, and notes on what was assumed."""
@@ -108,10 +108,10 @@ def _check_shared_edges(sample: Sample) -> None:
 
 def _check_room(sample: Sample, empty: Flags) -> None:
     if empty.any():
-        place = int(empty.argmax())
-        row = place + 1 if sample.rows is None else sample.rows[place]
+        index = int(empty.argmax())
+        row = index + 1 if sample.rows is None else sample.rows[index]
         raise GofError(
-            f"Row {row} ({sample.values[place]:.10g}) lies outside its truncation, or has limits "
+            f"Row {row} ({sample.values[index]:.10g}) lies outside its truncation, or has limits "
             "with no possible value between them. Correct the row or the range. If the values "
             "were rounded, give their resolution."
         )

@@ -13,7 +13,7 @@ from gofcore.recording.incomplete.censoring import Coarsening, Mechanism, OwnLim
 from gofcore.recording.incomplete.rows import Rows, term
 from gofcore.recording.sample import stand_ins
 
-# A table is placed on the unit interval as no more than this many values, or so many a class.
+# A table is transformed as no more than this many values, or so many a class.
 _PLACES, _PLACES_A_CLASS = 2_000, 20
 
 

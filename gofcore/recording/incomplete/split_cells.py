@@ -31,7 +31,7 @@ class _Limits:
     A cell's `inner` edge faces the values that are seen. Cells are numbered outwards.
     """
 
-    places: Floats
+    values: Floats
     side: int
     cells: Floats
     inner: Floats
@@ -40,15 +40,15 @@ class _Limits:
     depth: Floats
 
     @classmethod
-    def of(cls, places: Floats, side: int, grid: Grid) -> "_Limits":
-        finite = np.where(np.isfinite(places), places, 0.0)
+    def of(cls, values: Floats, side: int, grid: Grid) -> "_Limits":
+        finite = np.where(np.isfinite(values), values, 0.0)
         inner, outer = grid.bounds(finite)[::side]
         depth = ((finite - inner) / (outer - inner)).round(6)
         # Rounding down or up puts the recorded value itself on an edge.
         is_recorded = np.abs(grid.snap(finite) - finite) <= 1e-6 * np.abs(outer - inner)
-        in_doubt = np.isfinite(places) & (is_recorded | ((depth > 0) & (depth < 1)))
+        in_doubt = np.isfinite(values) & (is_recorded | ((depth > 0) & (depth < 1)))
         cells = side * grid.index(finite)
-        return cls(places, side, cells, inner, outer, np.where(in_doubt, depth, np.nan))
+        return cls(values, side, cells, inner, outer, np.where(in_doubt, depth, np.nan))
 
     @property
     def in_doubt(self) -> Flags:
@@ -103,7 +103,7 @@ def _truncated(sample: Sample, grid: Grid, side: int) -> Sample:
         return sample
     window = list(sample.truncated)
     window[side > 0] = np.where(marked, edges, ends)
-    cut = _place(sample, edges[marked]) or "the edge of each row's cell"
+    cut = _shown(sample, edges[marked]) or "the edge of each row's cell"
     note = (
         f"The truncation may have come before the rounding or after it, so it was moved to {cut}, "
         "which is right in both cases."
@@ -123,7 +123,7 @@ def _censored(sample: Sample, grid: Grid, side: int) -> _Limits:
 def _pooled(sample: Sample, grid: Grid, side: int) -> Sample:
     """Pool the cell at the outermost limit with the censored rows, if no value is seen beyond."""
     limits, seen = _censored(sample, grid, side), np.equal(*sample.limits)
-    last = limits.cells[np.isfinite(limits.places)].max(initial=-np.inf)
+    last = limits.cells[np.isfinite(limits.values)].max(initial=-np.inf)
     marked, steps = (
         limits.in_doubt & (limits.cells == last),
         last - side * grid.index(sample.values),
@@ -136,12 +136,12 @@ def _pooled(sample: Sample, grid: Grid, side: int) -> Sample:
     if not _has_enough(sample, seen & ~joining):
         return sample
     note = (
-        f"The limit {_place(sample, limits.places[marked][:1])} may have been applied before the "
+        f"The limit {_shown(sample, limits.values[marked][:1])} may have been applied before the "
         f"rounding or after it, so those rows count as {'above' if side > 0 else 'below'} "
-        f"{_place(sample, edges[marked])}, which is right in both cases."
+        f"{_shown(sample, edges[marked])}, which is right in both cases."
     )
     if count := int(joining.sum()):
-        value = _place(sample, grid.snap(sample.values[joining][:1]))
+        value = _shown(sample, grid.snap(sample.values[joining][:1]))
         note += f" So {'does' if count == 1 else 'do'} the {count:,} recorded as {value}."
     return _beyond(sample, marked | joining, edges[marked][0], side, note)
 
@@ -168,7 +168,7 @@ def other_cuts(sample: Sample, recording: Recording) -> Iterator[Sample]:
 def _any_telling(sample: Sample, grid: Grid, limits: _Limits) -> bool:
     """Say whether the rows censored in some cell are enough to change its count of seen values."""
     events = np.sort(limits.side * grid.index(sample.values[np.equal(*sample.limits)]))
-    exits = np.sort(np.append(events, limits.cells[np.isfinite(limits.places)]))
+    exits = np.sort(np.append(events, limits.cells[np.isfinite(limits.values)]))
     cells, censored = np.unique(limits.cells[limits.in_doubt], return_counts=True)
     share = censored / (len(exits) - exits.searchsorted(cells))
     nearby = (events.searchsorted(cells + 1, "right") - events.searchsorted(cells - 1)) / 3
@@ -179,11 +179,11 @@ def _any_telling(sample: Sample, grid: Grid, limits: _Limits) -> bool:
 def _redirected(sample: Sample, grid: DirectedGrid) -> Sample:
     """Keep limits that were put between two recorded values there, under another rounding."""
 
-    def moved(places: Floats) -> Floats:
-        finite = np.where(np.isfinite(places), places, 0.0)
+    def moved(values: Floats) -> Floats:
+        finite = np.where(np.isfinite(values), values, 0.0)
         cells = grid.nearest.index(finite + 1e-3 * grid.step)
-        is_between = np.abs(grid.nearest.edge(cells) - places) < 1e-6 * grid.step
-        return np.where(is_between, grid.edge(cells), places)
+        is_between = np.abs(grid.nearest.edge(cells) - values) < 1e-6 * grid.step
+        return np.where(is_between, grid.edge(cells), values)
 
     (lower, upper), window = sample.limits, sample.truncated
     ends = (
@@ -209,7 +209,7 @@ def _has_enough(sample: Sample, seen: Flags) -> bool:
     return bool(seen.sum() >= FEWEST_EVENTS and np.ptp(sample.values[seen]) > 0)
 
 
-def _place(sample: Sample, places: Floats) -> str:
-    """Write the one place that all these share, in the file's units; nothing if they differ."""
-    place = float(places[0] if sample.recorded is None else np.exp(places[0]))
-    return "" if np.ptp(places) else formatting.number(place, 10)
+def _shown(sample: Sample, values: Floats) -> str:
+    """Write the one value that all these share, in the file's units; nothing if they differ."""
+    value = float(values[0] if sample.recorded is None else np.exp(values[0]))
+    return "" if np.ptp(values) else formatting.number(value, 10)

@@ -52,9 +52,9 @@ class Tallied:
         rows, parts = self.rows, []
         above = ~rows.seen & (rows.high >= rows.last)
         kinds = (rows.seen, rows.values), (above, rows.low), (~rows.seen & ~above, rows.high)
-        for kept, places in kinds:
-            order = np.argsort(places[kept])
-            means, sizes = pool(places[kept][order], self.counts[kept][order], groups)
+        for kept, points in kinds:
+            order = np.argsort(points[kept])
+            means, sizes = pool(points[kept][order], self.counts[kept][order], groups)
             if kept is rows.seen:
                 means = recording.snap(means)
                 low, high = recording.bounds(means)
