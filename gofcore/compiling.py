@@ -130,8 +130,3 @@ def _code(code: CodeType, namespace: dict[str, Any], seen: set[object]) -> Itera
         # What is used of a module is among the same names, as `penalty` in `divergence.penalty`.
         used = map(vars(value).get, code.co_names) if isinstance(value, ModuleType) else [value]
         yield from _contents(tuple(used), seen)
-
-
-@kernel(inline=True)
-def wide_vectors() -> None:
-    """Do nothing."""

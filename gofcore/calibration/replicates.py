@@ -159,22 +159,17 @@ def _measured(
     shared = model.specified and not is_held
     pit = transform(batch, model, source.theta if shared else theta, seed, smooth)
     values = tuple(measure(pit) for measure in measures)
-    is_valid = (
-        np.ones(len(theta), bool) if is_held else ~_are_false_maxima(pit, batch, source, theta)
-    )
-    if not is_valid.all() or any(np.isnan(value).any() for value in values):
-        is_valid &= np.all(
-            [~np.isnan(v).reshape(len(theta), -1).any(axis=1) for v in values], axis=0
-        )
-        values, theta = tuple(value[is_valid] for value in values), theta[is_valid]
+    kept = np.ones(len(theta), bool) if is_held else ~_are_false_maxima(pit, batch, source, theta)
+    if not kept.all() or any(np.isnan(value).any() for value in values):
+        kept &= np.all([~np.isnan(v).reshape(len(theta), -1).any(axis=1) for v in values], axis=0)
+        values, theta = tuple(value[kept] for value in values), theta[kept]
     return Null(values, theta)
 
 
 def _are_false_maxima(pit: Pit, batch: Batch, source: Source, theta: Floats) -> Flags:
-    """Mark the refits that fit their sample grossly, and far worse than the true parameters do.
+    """Mark the refits that fit their sample badly, and far worse than the true parameters do.
 
-    Such refits are not maxima of the likelihood, and their huge statistics would let any data
-    pass.
+    Such refits do not maximise the likelihood, and their huge statistics would let any data pass.
     """
     n, model = pit.n, source.model
     quartiles = np.arange(1, 4) * n // 4
@@ -182,7 +177,6 @@ def _are_false_maxima(pit: Pit, batch: Batch, source: Source, theta: Floats) -> 
     marks = np.asarray((errors > _MOST_CDF_ERROR / math.sqrt(n)).any(axis=1))
     if marks.any():
         part = batch.take(marks)
-        marks[marks] = (
-            model.loglik(part, theta[marks]) < model.loglik(part, source.theta) - _MOST_LOGLIK_LOSS
-        )
+        least = model.loglik(part, source.theta) - _MOST_LOGLIK_LOSS
+        marks[marks] = model.loglik(part, theta[marks]) < least
     return marks

@@ -66,7 +66,7 @@ def test_the_posterior_of_the_shape_is_that_of_a_grid_of_scipys_densities(shape)
 def test_a_pareto_tail_expects_the_true_numbers_of_values_further_out():
     law = stats.genpareto(0.5)
     x, lengths = quantiles(law, 2000), np.array([0.0, 200.0])
-    counts = ParetoTail.of(x).counts_beyond(np.random.default_rng(0), 2000, lengths, spread=10)
+    counts = ParetoTail.of(x).counts_beyond(np.random.default_rng(0), 2000, lengths, prior_sd=10)
     assert np.median(counts, axis=0) == pytest.approx(2000 * law.sf(x[-1] + lengths), rel=0.1)
 
 

@@ -78,7 +78,7 @@ def test_turnbulls_estimate_has_the_highest_likelihood():
 
 
 @pytest.mark.parametrize("kind", ["intervals, and 30% seen", "late entry, 45% censored"])
-def test_places_are_quantiles_of_the_spread_rows(kind):
+def test_the_pit_is_the_quantiles_of_the_rows_mixture(kind):
     sample = made(kind, 60)
     fitted = gof.fit(sample, "weibull")
     law = stats.weibull_min(fitted.params["shape"], scale=fitted.params["scale"])

@@ -9,11 +9,6 @@ from gofcore.distributions.numerics.elementary import unchecked_log
 _GAP = 2.0**-53
 
 
-def uniforms(rng: np.random.Generator, size: int, n: int) -> Floats:
-    """Return ``rng.random((size, n))``."""
-    return rng.random((size, n))
-
-
 def sorted_uniforms(rng: np.random.Generator, size: int, n: int) -> Floats:
     """Draw `size` sorted samples of n uniforms, all strictly between 0 and 1.
 

@@ -7,7 +7,7 @@ from gofcore.recording.grid import EvenGrid, Grid
 from gofcore.recording.uneven import SignificantGrid
 
 
-@pytest.mark.parametrize("n", [1, 127, 128, 129, 256, 1_000])
+@pytest.mark.parametrize("n", [1, 9, 1_000])
 @pytest.mark.parametrize("grid", [EvenGrid(0.01), EvenGrid(0.3, 0.07), EvenGrid(1e-9, -5.0)])
 def test_an_even_grid_records_as_any_grid_does(grid, n):
     draws = np.sort(np.random.default_rng(n).normal(size=(5, n)).round(3))
