@@ -1,4 +1,4 @@
-"""Long replicates are fitted and transformed by stretches, and come out as they do value by value."""
+"""Long replicates are fitted and transformed by stretches, with the results of the direct way."""
 
 import numpy as np
 import pytest
