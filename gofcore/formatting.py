@@ -91,6 +91,12 @@ def ordinal(rank: float) -> str:
     )
 
 
+def limits(window: tuple[float, float]) -> str:
+    """Write the finite ends of a range: "above 60 and below 90"; nothing if it has none."""
+    ends = zip(("above", "below"), window, strict=True)
+    return " and ".join(f"{word} {typed(end)}" for word, end in ends if math.isfinite(end))
+
+
 def pvalue(value: float) -> str:
     """Write a p-value for a table: 0.034, or < 0.0001; never 0."""
     if value < 0.0001:

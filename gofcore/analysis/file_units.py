@@ -1,6 +1,7 @@
 """Places on the axis of a sample of logarithms, as the user knows them from the file."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -60,3 +61,10 @@ def file_position(observed: Observed, place: float, spread: float) -> str:
     """Write a place in the file's units, as finely as `formatting.position` would write it."""
     value = float(file_values(observed, place))
     return formatting.position(value, value * spread if is_logged(observed) else spread)
+
+
+def file_positions(observed: Observed, places: Sequence[float], spread: float) -> list[str]:
+    """Write the ends of a stretch as `file_position` does, but to one precision."""
+    values = [float(file_values(observed, place)) for place in places]
+    own = {v: file_position(observed, p, spread) for v, p in zip(values, places, strict=True)}
+    return formatting.alike(values, own.__getitem__)

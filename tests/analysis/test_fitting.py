@@ -142,7 +142,7 @@ def test_a_specified_model_warns_of_impossible_values():
     [
         (stats.weibull_min(0.6, 3), "shifted_weibull", "nears the smallest value"),
         (stats.weibull_min(0.6, 3), "scipy.weibull_min", "nears the smallest value"),
-        (stats.gamma(0.5, 3), "scipy.gamma", "soars at the smallest value"),
+        (stats.gamma(0.5, 3), "scipy.gamma", "unbounded at the smallest value"),
         (stats.loggamma(0.3), "shifted_weibull", "skewed to the left"),
         (stats.genextreme(1.5), "gev", "nears the largest value"),
         (stats.genpareto(-1.5), "generalized_pareto", "nears the largest value"),

@@ -1,11 +1,10 @@
 """The range that a bound speaks of, when rows are censored, truncated or grouped."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
 from gofcore.arrays import Floats
-from gofcore.formatting import number, position
+from gofcore.formatting import limits, number, position
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,8 +28,7 @@ class Scope:
     @property
     def condition(self) -> str:
         """Follow "the distribution of age": ", given that it is above 60,"; or nothing."""
-        ends = zip(("above", "below"), self.window, strict=True)
-        given = " and ".join(f"{word} {number(end, 6)}" for word, end in ends if math.isfinite(end))
+        given = limits(self.window)
         return f", given that it is {given}," if given else ""
 
     @property

@@ -83,8 +83,7 @@ class Bounds:
     @property
     def subject(self) -> str:
         """What the band is of: "the distribution function of age, given that it is above 60"."""
-        ends = zip(("above", "below"), self.window, strict=True)
-        given = " and ".join(f"{word} {end:.7g}" for word, end in ends if np.isfinite(end))
+        given = formatting.limits(self.window)
         clause = f", given that it is {given}," if given else ""
         row = " in a typical row" * bool(self.observed.unadjusted)
         return f"the distribution function of {file_name(self.observed)}{row}{clause}"

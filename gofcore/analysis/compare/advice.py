@@ -9,9 +9,9 @@ import numpy as np
 from gofcore.analysis.compare.ranking import FIRM, Candidate, Ranking
 from gofcore.analysis.compare.separation import percentile_range, values_to_tell_apart
 from gofcore.analysis.compare.weights import plausibility
-from gofcore.analysis.file_units import file_position, file_window
+from gofcore.analysis.file_units import file_position, file_positions, file_window
 from gofcore.analysis.goodness.verdict import model_phrase
-from gofcore.formatting import listing, number, percent, typed
+from gofcore.formatting import limits, listing, number, percent
 from gofcore.recording.observed import Observed
 
 _MOST_NAMED = 3
@@ -58,7 +58,7 @@ def stakes(ranking: Ranking) -> list[str]:
     small = span * max(_AGREEMENT, _SAMPLING_ERROR / math.sqrt(ranking.observed.n))
 
     def written(ends: tuple[float, float]) -> str:
-        low, high = (file_position(observed, end, span) for end in ends)
+        low, high = file_positions(observed, ends, span)
         return f"is {low}" if low == high else f"runs from {low} to {high}"
 
     tails = f"the 99th percentile {written(upper)} and the 1st {written(lower)}"
@@ -118,9 +118,7 @@ def omissions(ranking: Ranking, *, only_named: bool = False) -> list[str]:
 
 def window_phrase(window: tuple[float, float]) -> str:
     """Name the values that pass a truncation: "values above 60"; "" if there is none."""
-    ends = zip(("above", "below"), window, strict=True)
-    limits = " and ".join(f"{word} {typed(end)}" for word, end in ends if math.isfinite(end))
-    return limits and f"values {limits}"
+    return (ends := limits(window)) and f"values {ends}"
 
 
 def _out_of_view(observed: Observed, least: float, most: float) -> list[str]:

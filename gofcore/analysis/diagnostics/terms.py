@@ -42,7 +42,7 @@ class TermCheck(Result):
     alpha: float
     replicates: int
     seed: int
-    #: The place of the pattern that the sentence names.
+    #: The index of the pattern that the sentence names.
     clearest: int = 0
 
     @property
@@ -214,7 +214,7 @@ def _checked(
     seen, nulls = list(measure(fitted.pit()).T), list(null.T)
     each = np.concatenate([pvalues.simulated_pvalues(*p) for p in zip(seen, nulls, strict=True)])
     overall = float(pvalues.combined_pvalues(seen, nulls)[0])
-    # A wrong level also looks like an uneven spread, so among equal p-values it comes first.
+    # A wrong mean also shows as an uneven spread, so among equal p-values name the mean first.
     excess, powers = np.concatenate(seen) / null.mean(axis=0), [p.power for p in measure.patterns]
     clearest = int(np.lexsort((-excess, np.array(powers), each))[0])
     return TermCheck(fitted, measure.patterns, each, overall, alpha, count, seed, clearest)

@@ -398,7 +398,8 @@ def _coarseness(fitted: Fit, cells: int) -> list[str]:
     if not fitted.losses or cells > free:
         return []
     text = (
-        f"The values fall in only {cells} cells, too few to pin down {free} parameters: "
+        f"The values fall in only {formatting.counted(cells, 'cell')}, too few to pin down "
+        f"{formatting.counted(free, 'parameter')}: "
         "quite different values fit about as well, and the tests have little to go on."
     )
     return [Proviso(text)]

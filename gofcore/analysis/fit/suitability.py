@@ -158,15 +158,17 @@ def incomplete_cautions(model: Model, observed: Observed, theta: Floats) -> tupl
     if not known.seen.any() and limits - 2 <= model.n_free:
         found.append(
             Proviso(
-                f"The values fall in only {limits - 1} classes, too few to test {model.n_free} "
-                "fitted parameters: the model can match the counts whatever they are."
+                f"The values fall in only {limits - 1} classes, too few to test "
+                f"{formatting.counted(model.n_free, 'fitted parameter')}: the model can match the "
+                "counts whatever they are."
             )
         )
     events = known.events
     if known.seen.any() and not known.seen.all() and events < _EVENTS_A_PARAMETER * model.n_free:
         found.append(
             Note(
-                f"There are only {events} events for {model.n_free} fitted parameters, so quite "
+                f"The sample has only {formatting.counted(events, 'event')} for "
+                f"{formatting.counted(model.n_free, 'fitted parameter')}, so quite "
                 "different values fit about as well, and the tests have little to go on. Fix a "
                 "parameter that you know, or choose a simpler family."
             )

@@ -307,7 +307,7 @@ class GofResult(Result):
         The view may also come first, as for every other result: ``plot("histogram")``.
         """
         if isinstance(alpha, str):
-            alpha, view = None, alpha
+            return self._draw(self.alpha, alpha)
         return self._draw(self.alpha if alpha is None else alpha, view)
 
     @staticmethod

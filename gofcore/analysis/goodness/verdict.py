@@ -1,12 +1,13 @@
 """The verdict in words: whether the model is rejected, and where and how the data depart."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from gofcore import formatting
 from gofcore.advice import OTHER_FAMILIES, Advice, Remedy, joined
-from gofcore.analysis.file_units import file_position, is_logged
+from gofcore.analysis.file_units import file_position, file_positions, is_logged
 from gofcore.analysis.fit import suitability
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.arrays import Floats, Ints
@@ -172,7 +173,8 @@ def _impossible(fit: Fit) -> Ints:
 
 
 def _clause(departure: Departure, observed: Observed, *, lead: bool) -> str:
-    low, high = (_place(end, observed, departure) for end in (departure.low, departure.high))
+    spread = min(_spread(observed), 10 * (departure.high - departure.low) or math.inf)
+    low, high = file_positions(observed, (departure.low, departure.high), spread)
     first, last = (formatting.amount(end, observed.unit) for end in (low, high))
     surplus = departure.count > departure.expected
     closed = departure.closed
@@ -193,13 +195,11 @@ def _clause(departure: Departure, observed: Observed, *, lead: bool) -> str:
     return f"too {'many' if surplus else 'few'}{' values' * lead} {where} ({counts})"
 
 
-def _place(value: float, observed: Observed, departure: Departure | None = None) -> str:
+def _spread(observed: Observed) -> float:
     values = observed.values
-    spread = float(values[3 * observed.n // 4] - values[observed.n // 4]) or float(np.ptp(values))
-    if departure is not None and departure.high > departure.low:
-        spread = min(spread, 10 * (departure.high - departure.low))
-    return file_position(observed, value, spread)
+    return float(values[3 * observed.n // 4] - values[observed.n // 4]) or float(np.ptp(values))
 
 
 def _named(observed: Observed, positions: Ints) -> str:
-    return suitability.named(observed, positions, _NAMED_VALUES, lambda x: _place(x, observed))
+    write = partial(file_position, observed, spread=_spread(observed))
+    return suitability.named(observed, positions, _NAMED_VALUES, write)

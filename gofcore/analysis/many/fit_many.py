@@ -25,7 +25,7 @@ from gofcore.calibration.source import Held
 from gofcore.distributions.model import Model
 from gofcore.distributions.parsing import as_model
 from gofcore.errors import GofError, Question
-from gofcore.results import JSON_FORMAT, Result, plain
+from gofcore.results import JSON_FORMAT, Result, labelled, plain
 
 # The sentence spells out this many different provisos. Any others are listed under the table.
 _SPELT_OUT = 2
@@ -247,18 +247,14 @@ class ManyFits(Result):
     def _display(self) -> pd.DataFrame:
         return self.table()
 
-    def _table_options(self) -> dict[str, Any]:
-        return {**super()._table_options(), "max_rows": None}
-
     def _remarks(self) -> list[str]:
-        own = [f"Warning: {caution}" for caution in self.cautions()]
         reasons = [
             spelt(joined(f"{outcome}: {self.label(name)}.", reason))
             for outcome, found in (("Ruled out", self.impossible), ("Left out", self.left_out))
             for name, reason in found.items()
         ]
-        notes = [f"Note: {note}" for note in self.notes]
-        return [*self.further_provisos(), *super()._remarks(), *own, *reasons, *notes]
+        remarks = labelled([*self.warnings, *self.cautions()], self.notes)
+        return [*self.further_provisos(), *reasons, *remarks]
 
 
 def fit_many(

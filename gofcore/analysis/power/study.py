@@ -62,6 +62,8 @@ class PowerResult(Result):
     warnings: tuple[str, ...] = ()
     proviso: str = ""
 
+    _prints_notes = True
+
     def __getitem__(self, name: str) -> float:
         alike = [key for key in self.powers if key == name] or [
             key for key in self.powers if key.partition("(")[0] == name
@@ -108,8 +110,6 @@ class PowerResult(Result):
 
     def _display(self) -> pd.DataFrame:
         return self.to_frame().round({"power": 3, "error": 4})
-
-    _prints_notes = True
 
 
 def power(
@@ -289,7 +289,7 @@ def _summary(
     if weights:
         found = {"verdict": pvalues.verdict_pvalues(weights, statistics, nulls), **found}
 
-    # The simulated critical value belongs to a level that is off by about this much.
+    # Monte Carlo error in the critical value shifts the true level by about this much.
     slack = pvalues.monte_carlo_error(alpha, len(null.theta))
     powers, errors = {}, {}
     for name, p in found.items():
@@ -310,7 +310,8 @@ def _summary(
         notes.append(f"The samples were {formatting.listing(hidden)}, as the data were.")
     if seen.failed:
         notes.append(
-            f"{model} could not be fitted to {seen.failed:,} samples: counted as rejected."
+            f"{model} could not be fitted to {formatting.counted(seen.failed, 'sample')}: "
+            "counted as rejected."
         )
     n = trials.source.n
     study = str(model), n, alpha, total, seen.failed, skipped, tuple(notes), seed
