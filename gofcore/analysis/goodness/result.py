@@ -16,7 +16,11 @@ from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.verdict import fit_phrase, if_serial, verdict_sentence
 from gofcore.arrays import Floats
 from gofcore.calibration.exact import exact_critical_value
-from gofcore.calibration.pvalues import monte_carlo_error, simulated_critical_value
+from gofcore.calibration.pvalues import (
+    monte_carlo_error,
+    simulated_critical_value,
+    simulated_pvalues,
+)
 from gofcore.checks import can_reject
 from gofcore.errors import GofError
 from gofcore.installation import VERSION
@@ -76,6 +80,15 @@ class TestResult:
     asymptotic_pvalue: float | None
     null: _Deferred = _Deferred()
 
+    @classmethod
+    def simulated(
+        cls, test: Test, n: int, statistic: float, null: Floats, limit: float | None = None
+    ) -> TestResult:
+        """Hold a statistic against those of its replicates."""
+        pvalue = float(simulated_pvalues(statistic, null)[0])
+        error, shown = monte_carlo_error(pvalue, len(null)), test.reported(np.array(statistic))
+        return cls(test, n, float(shown), pvalue, "simulated", error, limit, test.reported(null))
+
     def __repr__(self) -> str:
         shown = (f"{name}={getattr(self, name)!r}" for name in _SHOWN)
         return f"TestResult({', '.join(shown)})"
@@ -93,8 +106,55 @@ class TestResult:
         return float(self.test.reported(np.array(critical)))
 
 
+class WithTests(Result):
+    """A result that holds single tests by name, and whose table lists them."""
+
+    tests: dict[str, TestResult]
+
+    def __getitem__(self, name: str) -> TestResult:
+        if name in self.tests:
+            return self.tests[name]
+        alike = [result for result in self.tests.values() if result.test.name == name]
+        if len(alike) == 1:
+            return alike[0]
+        if name in (skipped := getattr(self, "skipped", {})):
+            raise UnknownTestError(f"The test {name} does not apply here. {skipped[name]}")
+        raise UnknownTestError(
+            f"This result has no test {checks.shown(name)}. It has: {', '.join(self.tests)}."
+        )
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.tests)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.tests
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each test."""
+        rows = [
+            {"test": name, **self._entry(result), "good_at": result.test.good_at}
+            for name, result in self.tests.items()
+        ]
+        # pandas folds away the middle columns of a wide table, so the p-value comes early.
+        order = ["test", "pvalue", "statistic", "good_at", "error", "method", "asymptotic_pvalue"]
+        return pd.DataFrame(rows, columns=order).astype({"asymptotic_pvalue": float})
+
+    @staticmethod
+    def _entry(result: TestResult) -> dict[str, Any]:
+        keys = ("statistic", "pvalue", "error", "method", "asymptotic_pvalue")
+        return {key: getattr(result, key) for key in keys}
+
+    def _display(self) -> pd.DataFrame:
+        frame = self.to_frame()[
+            ["test", "statistic", "pvalue", "error", "method", "good_at"]
+        ].copy()
+        frame["pvalue"] = frame["pvalue"].map(formatting.pvalue)
+        frame["error"] = [formatting.number(error, 1) if error else "" for error in frame["error"]]
+        return frame.rename(columns={"pvalue": "p-value", "error": "±", "good_at": "good at"})
+
+
 @dataclass(frozen=True, repr=False, eq=False)
-class GofResult(Result):
+class GofResult(WithTests):
     """The verdict and the tests behind it; ``result["eip"]`` is one test's `TestResult`.
 
     `pvalue` is the verdict's, and `weights` holds the tests that it combines; they are None and
@@ -173,24 +233,6 @@ class GofResult(Result):
         """The sample on the unit interval; rebuilt on each use, to keep a result small."""
         return self.fit.pit(self.seed)
 
-    def __getitem__(self, name: str) -> TestResult:
-        if name in self.tests:
-            return self.tests[name]
-        alike = [result for result in self.tests.values() if result.test.name == name]
-        if len(alike) == 1:
-            return alike[0]
-        if name in self.skipped:
-            raise UnknownTestError(f"The test {name} does not apply here. {self.skipped[name]}")
-        raise UnknownTestError(
-            f"This result has no test {checks.shown(name)}. It has: {', '.join(self.tests)}."
-        )
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.tests)
-
-    def __contains__(self, name: object) -> bool:
-        return name in self.tests
-
     def verdict(self, alpha: float | None = None) -> str:
         """Say whether the model is rejected, and where it fails; by default at its own level."""
         alpha = self.alpha if alpha is None else checks.probability("alpha", alpha)
@@ -258,16 +300,6 @@ class GofResult(Result):
         bounds = multiscale.test.order_bounds(critical, n) if critical < math.inf else None
         return bounds or (np.zeros(n), np.ones(n))
 
-    def to_frame(self) -> pd.DataFrame:
-        """Return a row for each test."""
-        rows = [
-            {"test": name, **self._entry(result), "good_at": result.test.good_at}
-            for name, result in self.tests.items()
-        ]
-        # pandas folds away the middle columns of a wide table, so the p-value comes early.
-        order = ["test", "pvalue", "statistic", "good_at", "error", "method", "asymptotic_pvalue"]
-        return pd.DataFrame(rows, columns=order).astype({"asymptotic_pvalue": float})
-
     def to_dict(self) -> dict[str, Any]:
         """Return the result in the types of JSON, as `gofcore test --json` prints it."""
         return plain(
@@ -310,11 +342,6 @@ class GofResult(Result):
             return self._draw(self.alpha, alpha)
         return self._draw(self.alpha if alpha is None else alpha, view)
 
-    @staticmethod
-    def _entry(result: TestResult) -> dict[str, Any]:
-        keys = ("statistic", "pvalue", "error", "method", "asymptotic_pvalue")
-        return {key: getattr(result, key) for key in keys}
-
     def _fit_line(self) -> str:
         values = ", ".join(f"{k} = {formatting.number(v, 6)}" for k, v in self.params.items())
         step = f" in steps of {formatting.typed(self.resolution)}" * bool(
@@ -324,14 +351,6 @@ class GofResult(Result):
 
     def _headline(self) -> str:
         return f"{spelt(self.verdict())}\n{self._fit_line()}"
-
-    def _display(self) -> pd.DataFrame:
-        frame = self.to_frame()[
-            ["test", "statistic", "pvalue", "error", "method", "good_at"]
-        ].copy()
-        frame["pvalue"] = frame["pvalue"].map(formatting.pvalue)
-        frame["error"] = [formatting.number(error, 1) if error else "" for error in frame["error"]]
-        return frame.rename(columns={"pvalue": "p-value", "error": "±", "good_at": "good at"})
 
     def _remarks(self) -> list[str]:
         skipped = (f"Not run: {name}. {reason}" for name, reason in self.skipped.items())

@@ -55,7 +55,7 @@ def simulated(fitted: Fit, plan: Plan, progress: Progress | None = None) -> GofR
     for name, test in bound.items():
         limit = _limit_pvalue(test, statistics[name], fitted)
         if (found := exact[name]) is None:
-            results[name] = _against_null(test, n, statistics[name], nulls[name], limit)
+            results[name] = TestResult.simulated(test, n, statistics[name], nulls[name], limit)
         else:
             later = nulls.get(name, partial(_null_of, test, source, count, seed))
             results[name] = TestResult(test, n, statistics[name], found, "exact", 0.0, limit, later)
@@ -88,12 +88,3 @@ def _limit_pvalue(test: Test, statistic: float, fitted: Fit) -> float | None:
     if not is_plain or fitted.model.family.has_atom:
         return None
     return test.asymptotic_pvalue(statistic, fitted.observed.n, fitted.model)
-
-
-def _against_null(
-    test: Test, n: int, statistic: float, null: Floats, limit: float | None
-) -> TestResult:
-    pvalue = float(pvalues.simulated_pvalues(statistic, null)[0])
-    error = pvalues.monte_carlo_error(pvalue, len(null))
-    shown = float(test.reported(np.array(statistic)))
-    return TestResult(test, n, shown, pvalue, "simulated", error, limit, test.reported(null))
