@@ -69,6 +69,9 @@ button.download_button(
 for gap in report.gaps:
     st.caption(text.escape(gap))
 
+st.header("For a paper", anchor=False)
+st.code(running.run(result.methods), language=None, wrap_lines=True)
+
 st.header("The analysis", anchor=False)
 st.write("The data and every setting in one file. Upload it, or run `gofcore FILE`, to go on.")
 saving.button("save-on-share")

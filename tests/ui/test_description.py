@@ -188,7 +188,7 @@ def test_after_a_random_walk_the_page_the_saved_file_and_the_code_agree(
         from_file = gof.goodness_of_fit(gof.read_sample(app.saved), **file.analysis)
         monkeypatch.setattr("gofcore.sharing.reporting.MOST_COMPARED", 0)
         Path(file.name).write_bytes(file.content)
-        exec(app.go("share").app.code[0].value, found := {})
+        exec(app.go("share").app.code[1].value, found := {})
         assert app.headline == shown
         pd.testing.assert_frame_equal(found["result"].to_frame(), from_file.to_frame())
         assert found["result"].pvalue == from_file.pvalue

@@ -95,7 +95,7 @@ def test_dependence_has_three_settings_which_reach_the_saved_file_and_the_code(o
     for setting in ("independent", "serial", "auto"):
         app.set("Serial dependence", setting)
         assert f'"dependence": "{setting}"'.encode() in app.saved
-        assert (f'dependence="{setting}"' in app.app.code[0].value) == (setting != "auto")
+        assert (f'dependence="{setting}"' in app.app.code[1].value) == (setting != "auto")
     assert "300 values depend on their neighbours" in app.go("overview").text
     assert "300 values are independent" in app.set("Serial dependence", "independent").text
 
