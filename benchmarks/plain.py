@@ -134,10 +134,6 @@ def escaped_mass(expected: Floats, _: Any, __: Any, least: Any, most: Any, *rest
     return 1e100 * (1 - mass[n - bottom] / stats.poisson.pmf(n, n))
 
 
-def masses(below: Floats, onward: Floats, through: Floats, above: Floats, mass: Floats) -> None:
-    np.maximum(np.where(below < 0.5, through - below, onward - above), 0, out=mass)
-
-
 def _by_value(by_cell: Floats, counts: Floats) -> Floats:
     flat = np.broadcast_to(by_cell, counts.shape).ravel()
     return flat.repeat(counts.ravel().astype(int)).reshape(len(counts), -1)

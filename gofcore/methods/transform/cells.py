@@ -45,16 +45,6 @@ def _fill_evenly(
             v[row, i] = above[row, own] + gaps[own] * (counts[row, own] - rank)
 
 
-@kernel
-def masses(below: Floats, onward: Floats, through: Floats, above: Floats, mass: Floats) -> None:
-    """Fill in each cell's probability, from the smaller of the CDF and the survival function."""
-    for row in range(len(mass)):
-        for i in range(mass.shape[1]):
-            rising, falling = through[row, i] - below[row, i], onward[row, i] - above[row, i]
-            found = rising if below[row, i] < 0.5 else falling
-            mass[row, i] = 0.0 if found < 0 else found
-
-
 @kernel(inline=True)
 def spacing(count: float, mass: float) -> tuple[float, float]:
     """Return the gap between a cell's values in `expected_pit`, and the variance of a true gap.

@@ -205,7 +205,8 @@ def _shares(family: Family, low: Floats, high: Floats, theta: Floats) -> piecewi
         tails = cdf[:, :-1], sf[:, :-1], cdf[:, 1:], sf[:, 1:]
     else:
         tails = *family.cdf_sf(low, theta), *family.cdf_sf(high, theta)
-    below, onward, through, above = map(for_kernel, tails)
-    mass = np.empty(below.shape)
-    cells.masses(below, onward, through, above, mass)
-    return below, mass, above
+    below, onward, through, above = tails
+    mass = through - below
+    # In the upper half, the survival function has more digits than the CDF.
+    np.subtract(onward, above, out=mass, where=below >= 0.5)
+    return for_kernel(below), for_kernel(np.maximum(mass, 0, out=mass)), for_kernel(above)
