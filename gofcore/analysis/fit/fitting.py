@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from gofcore import formatting
+from gofcore import checks, formatting, limits
 from gofcore.advice import OTHER_FAMILIES, Advice, Remedy, joined, or_else
 from gofcore.analysis.arguments import numbers
 from gofcore.analysis.fit import suitability
@@ -20,7 +20,7 @@ from gofcore.analysis.fit.circle import cut_open
 from gofcore.analysis.fit.given import Conditional, cautions, fit_given
 from gofcore.analysis.fit.running_off import refuse_if_run_off
 from gofcore.analysis.fit.zeros import with_zeros_in_mind
-from gofcore.arrays import Floats
+from gofcore.arrays import Floats, Seed
 from gofcore.calibration.serial import Serial, serial_of
 from gofcore.calibration.source import Held, Source
 from gofcore.distributions.model import Model
@@ -216,6 +216,22 @@ class Fit(Result):
         if (outside := levels[(levels < 0) | (levels > 1)]).size:
             raise GofError(f"probability must be from 0 to 1; got {outside[0]:g}.")
         return self._apply(self.model.family.ppf, levels)
+
+    def rvs(self, size: int = 1, seed: Seed = None) -> Floats:
+        """Return `size` independent values, not rounded, censored or truncated.
+
+        Each call gives new values, unless it has a `seed`.
+        """
+        count = checks.whole("size", size, 1, limits.MAX_VALUES)
+        rng = np.random.default_rng(checks.seed(seed))
+        return rng.permutation(self.model.family.draw(rng, self.theta, 1, count)[0])
+
+    def to_scipy(self) -> Any:
+        """Return the distribution as a frozen one of scipy.stats, in scipy's own parameters."""
+        # scipy.stats takes half a second to import, and most callers never need it.
+        from gofcore.distributions.scipy.frozen import frozen
+
+        return frozen(self.model.family, self.theta)
 
     def _apply(self, function: Callable[[Floats, Floats], Floats], at: Floats) -> Floats:
         if not at.size:
