@@ -31,6 +31,9 @@ from .analysis.power.study import PowerResult as PowerResult
 from .analysis.power.study import power as power
 from .analysis.threshold.threshold_fit import ThresholdFit as ThresholdFit
 from .analysis.threshold.threshold_fit import threshold_fit as threshold_fit
+from .analysis.two_samples.comparing import compare_samples as compare_samples
+from .analysis.two_samples.groups import GroupComparison as GroupComparison
+from .analysis.two_samples.result import SampleComparison as SampleComparison
 from .analysis.use_fit.answers import Answer as Answer
 from .analysis.use_fit.averaging import AveragedFit as AveragedFit
 from .analysis.use_fit.intervals import FitIntervals as FitIntervals

@@ -1,0 +1,131 @@
+"""The distance between two distributions, and its bound: Bootstrap 3 of `almost_fit`, for both."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from gofcore import formatting
+from gofcore.advice import Advice
+from gofcore.analysis.two_samples.samples import Member
+from gofcore.arrays import Floats
+from gofcore.calibration.running import chunk_rows, run_chunks
+from gofcore.calibration.two_samples import Design, Rng
+from gofcore.methods.agof.bootstrap_tests import Bootstraps
+from gofcore.methods.agof.unseen_tails import UnseenTail
+from gofcore.methods.two_samples.pool import Pool, at_risk, kaplan_meier
+
+_STREAM = 1
+
+
+def distance_of(pool: Pool, reach: float, p: float) -> float:
+    """Return the L^p distance of two CDFs up to `reach`; for labels, the total variation."""
+    return float(_norm(pool.shares[0] - pool.shares[1], _widths(pool, pool.high, reach), p))
+
+
+def tails_of(members: Sequence[Member]) -> list[list[UnseenTail]]:
+    """Return what may lie beyond each sample's extremes; nothing for labels or censored rows."""
+    if members[0].labels or not all(each.seen.all() for each in members):
+        return [[] for _ in members]
+    tallies = [(*np.unique(each.values, return_counts=True), each.rounding) for each in members]
+    return [
+        [UnseenTail.beyond(values, counts.astype(float), rounding, side) for side in (-1, 1)]
+        if len(values) > 1
+        else []
+        for values, counts, rounding in tallies
+    ]
+
+
+def why_withheld(tails: Sequence[Sequence[UnseenTail]], p: float) -> str:
+    """Say why the tails leave the distance without a bound; nothing, if they do not."""
+    every = [tail for own in tails for tail in own]
+    if not (long := [tail for tail in every if tail.may_be_infinite(p)]):
+        return ""
+    larger = itertools.count(math.floor(p) + 1)
+    enough = next(power for power in larger if not any(t.may_be_infinite(power) for t in every))
+    text = (
+        f"The tail is so long that {formatting.counted(long[0].n, 'value')} cannot rule out an "
+        f"infinite L{p:g} distance."
+    )
+    logs = {"Compare the logarithms": {"log": True}}
+    is_positive = all(own[0].atoms[0] > 0 for own in tails if own)
+    return Advice(
+        text, {f"Use the L{enough} distance": {"p": enough}} | (logs if is_positive else {})
+    )
+
+
+def bootstrapped(
+    design: Design,
+    pool: Pool,
+    tails: Sequence[Sequence[UnseenTail]],
+    reach: float,
+    p: float,
+    resamples: int,
+    seed: int,
+) -> Bootstraps:
+    """Resample the design, whose cells may be merged from those of the `pool`."""
+    firsts = pool.high.searchsorted(design.pool.low)
+    places = np.add.reduceat(pool.high * pool.totals, firsts) / design.pool.totals
+    axis = np.unique(np.concatenate([places, *(tail.atoms for own in tails for tail in own)]))
+    measure = _Measure(design, tails, axis, places, _widths(pool, axis, reach), p)
+    chunk = chunk_rows(design.width)
+    parts = run_chunks(partial(_resampled, measure), resamples, chunk, seed=seed, stream=_STREAM)
+    own = design.pool
+    table = np.hstack([own.counts, own.lost]) if own.censored else own.counts
+    changes, unseen = np.sort(np.hstack(parts) - measure(list(table[:, None]), None))
+    unbounded = bool(why_withheld(tails, p))
+    return Bootstraps(distance_of(pool, reach, p), changes, unseen, changes, unbounded)
+
+
+@dataclass(frozen=True, eq=False)
+class _Measure:
+    """The distance of resamples, on an `axis` of the cells' `places` and the tails' atoms."""
+
+    design: Design
+    tails: Sequence[Sequence[UnseenTail]]
+    axis: Floats
+    places: Floats
+    widths: Floats
+    p: float
+
+    def __call__(self, tables: Sequence[Floats], rng: Rng | None) -> Floats:
+        """With `rng`, each resample also gets what its sample may have missed."""
+        first, second = map(partial(self._shares, rng), tables, self.tails)
+        return _norm(first - second, self.widths, self.p)
+
+    def _shares(self, rng: Rng | None, table: Floats, tails: Sequence[UnseenTail]) -> Floats:
+        size, cells = len(table), len(self.places)
+        counts = np.zeros((size, len(self.axis)))
+        counts[:, self.axis.searchsorted(self.places)] = table[:, :cells]
+        for tail in tails if rng else ():
+            counts[:, self.axis.searchsorted(tail.atoms)] += tail.draw(rng, size)  # type: ignore
+        if rng and not tails:
+            # A cell in which nothing was seen may still have a chance of about 1/n.
+            counts[np.arange(size), rng.integers(cells, size=size)] += rng.exponential(size=size)
+        if self.design.pool.censored:
+            return kaplan_meier(counts, at_risk(counts + table[:, cells:]))
+        totals = counts.sum(axis=1, keepdims=True)
+        return (counts.cumsum(axis=1) if self.design.pool.ordered else counts) / totals
+
+
+def _resampled(measure: _Measure, rng: Rng, size: int) -> Floats:
+    tables = [table.astype(float) for table in measure.design.resample(rng, size)]
+    return np.array([measure(tables, None), measure(tables, rng)])
+
+
+def _widths(pool: Pool, places: Floats, reach: float) -> Floats:
+    if not pool.ordered:
+        return np.full(len(places), 0.5)
+    return np.diff(np.minimum(places, reach), append=reach if reach < np.inf else places[-1])
+
+
+def _norm(gaps: Floats, widths: Floats, p: float) -> Floats:
+    gaps = np.abs(gaps)
+    if p == 1:
+        return np.einsum("...i,i->...", gaps, widths)
+    # Scaling by the largest gap keeps a high power from underflowing.
+    largest = np.maximum((gaps * (widths > 0)).max(axis=-1), 1e-300)
+    return largest * ((gaps / largest[..., None]).clip(max=1) ** p @ widths) ** (1 / p)

@@ -1,0 +1,1 @@
+"""Statistics and bands that compare samples with each other, through their pooled ranks."""
