@@ -33,7 +33,6 @@ from gofcore.remarks import Note, Proviso
 
 SORTED_NOTE = "The rows are sorted, so they are taken as independent."
 AS_SERIAL = Remedy("Allow for serial dependence", {"dependence": "serial"})
-AS_INDEPENDENT = Remedy("Take the rows as independent", {"dependence": "independent"})
 AS_THEY_SHOW = Remedy("Let the rows decide", {"dependence": "auto"})
 
 _FEWEST_IN_A_SERIES = 20

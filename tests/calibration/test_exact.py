@@ -126,6 +126,7 @@ def test_no_law_without_bounds_or_past_the_limit():
     assert exact_critical_value(Ks(), LARGEST_EXACT + 1, 0.05) is None
 
 
+@pytest.mark.slow
 def test_extrapolation_keeps_the_level():
     n = 3 * LARGEST_EXACT
     critical = extrapolated_critical_value(Multiscale(), n, 0.05, root_n=False)

@@ -17,6 +17,7 @@ TRUTHS = {
 
 @pytest.mark.parametrize("cells_per_sd", [0, 14, 2], ids=["exact", "sd/14", "sd/2"])
 @pytest.mark.parametrize("family", TRUTHS)
+@pytest.mark.slow
 def test_every_test_and_the_verdict_keep_their_level(family, cells_per_sd):
     truth = TRUTHS[family]
     rows = truth.rvs((SAMPLES, 100), random_state=np.random.default_rng(cells_per_sd))
@@ -35,6 +36,7 @@ def test_every_test_and_the_verdict_keep_their_level(family, cells_per_sd):
         assert rates == pytest.approx(dict.fromkeys(rates, level), abs=allowed)
 
 
+@pytest.mark.slow
 def test_a_small_case_of_the_size_study():
     poisson = next(truth for truth in size.truths() if truth.family.name == "poisson")
     outcome = size.run(size.Case(poisson, 200, rounded=False), samples=400)

@@ -53,7 +53,7 @@ def test_three_nodes_have_a_runs_first_five_moments():
 
 @pytest.mark.parametrize("recording", [EXACT, FINE], ids=["exact", "rounded"])
 @pytest.mark.parametrize("name", NAMES)
-def test_every_family_is_fitted_and_placed_as_from_all_values(name, recording):
+def test_every_family_is_fitted_and_transformed_as_from_all_values(name, recording):
     source, batch = drawn(name, recording)
     short_cut = source.stretches(batch)
     assert short_cut.condensed(batch)[0].values.shape[1] < batch.values.shape[1] / 4

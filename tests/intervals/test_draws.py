@@ -58,6 +58,7 @@ def test_the_posterior_of_a_shape_matches_integration_on_a_grid():
     assert np.interp(found, share[0, 0] + 0.01, mass.cumsum() / mass.sum()) == TAILS
 
 
+@pytest.mark.slow
 def test_a_rounded_threshold_gets_the_limits_of_clopper_and_pearson():
     x = np.round(10.2 + stats.expon.ppf((np.arange(60) + 0.5) / 60, scale=4))
     found = use_fit(x, "shifted_exponential(scale=4)", resolution=1, replicates=MANY)

@@ -37,6 +37,7 @@ def test_replicates_keep_their_span_and_the_data_stay_as_they_are():
     assert batch.counts[:, 0].mean() / 400 == pytest.approx(np.exp(-1), abs=0.005)
 
 
+@pytest.mark.slow
 def test_the_level_holds_and_regular_events_are_still_told_from_random_ones():
     assert size(partial(dated, stats.expon(scale=0.7), 1000), "exponential", 60) < 0.135
     assert size(partial(dated, stats.gamma(2), 300), "exponential", 10) == 1

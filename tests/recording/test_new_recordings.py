@@ -62,6 +62,7 @@ def test_the_fit_is_scipys_for_the_same_intervals(toy):
 
 
 @each_toy
+@pytest.mark.slow
 def test_the_verdict_keeps_its_level_and_rejects_a_wrong_model(toy):
     def verdict(x, **options):
         return gof.goodness_of_fit(x, "weibull", tests="verdict", replicates=39, **options)

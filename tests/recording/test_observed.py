@@ -49,6 +49,7 @@ def test_duplicated_rows():
     assert kinds(np.append(x, x[:40])) == kinds(np.tile(x.round(4), 2)) == ["ties"]
 
 
+@pytest.mark.slow
 def test_false_alarms_are_rare():
     rng = np.random.default_rng(0)
     draws = [

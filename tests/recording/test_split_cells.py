@@ -46,6 +46,7 @@ def test_the_pooled_fit_is_scipys_for_the_pooled_rows():
     assert list(gof.fit(sample).params.values()) == pytest.approx(stats.norm.fit(rows), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_level_holds_for_values_that_were_rounded_first():
     # 5% and three standard errors; it was a half.
     assert size(partial(limited, "Rounded, then >", above=80), "normal", 60) < 0.135

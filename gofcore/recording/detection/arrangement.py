@@ -13,7 +13,7 @@ _FEWEST_SORTED = 8
 _MOST_STRETCHES, _ROWS_A_STRETCH = 10, 6
 _ROWS_A_GROUP, _LONGEST_CYCLE = 3, 24
 _MOST_SHIFTS, _ROWS_A_LEVEL, _FEWEST_IN_A_LEVEL = 50, 15, 5
-# What a shift must gain in twice the log-likelihood, in units of log n. Its place is fitted too.
+# What a shift must gain in twice the log-likelihood, in units of log n. Its row is fitted too.
 SHIFT_PENALTY = 3
 
 

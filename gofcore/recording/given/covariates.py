@@ -174,7 +174,7 @@ def from_columns(given: Any, spread: Any, n: int) -> Covariates:
     covariates = Covariates(columns).choosing(map(str, given.keys()), spread)
     if lacking := covariates.lacking():
         name, indices = lacking
-        rows = formatting.listing([str(place + 1) for place in indices[:100]], _NAMED_ROWS)
+        rows = formatting.listing([str(index + 1) for index in indices[:100]], _NAMED_ROWS)
         raise GofError(
             f"{len(indices):,} of {n:,} rows lack their {checks.shown(name)}: {rows}. Leave them "
             "out, or fill them in."

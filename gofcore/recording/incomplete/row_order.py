@@ -1,7 +1,7 @@
 """What the order of censored and truncated rows can show.
 
 Their recorded values drift with the rows whenever the limits do, as when later units had less time
-on test. So rows are compared only where their limits settle which value is the larger.
+on test. So rows are compared only where their limits show which value is the larger.
 """
 
 import numpy as np
