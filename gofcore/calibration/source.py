@@ -97,7 +97,7 @@ class Source:
         return self.recording.record_quantiles(self.model.family, theta, uniforms)
 
     def stretches(self, batch: Batch) -> Stretches | None:
-        """Return the short cut for fitting and transforming these samples, if they are long enough."""
+        """Return the approximation for fitting and transforming these samples, if they are long."""
         is_long = len(batch.values) == batch.size and batch.values.shape[1] >= LONG
         is_sorted = not (batch.terms or self.recording.keeps_rows)
         is_fitted = not (self.model.specified or self.model.family.discrete)
