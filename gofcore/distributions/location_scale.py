@@ -5,14 +5,13 @@ from abc import abstractmethod
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.compiling import for_kernel, kernel
+from gofcore.compiling import kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.family import Derivatives, Family, Parameter, assemble, quiet
 from gofcore.recording.batch import Batch
 
 LOCATION = Parameter("location", meaning="where the distribution sits", role="location")
 SCALE = Parameter("scale", 0, meaning="its spread, in the data's units", role="scale")
-_FEW = 100
 
 
 class LocationScale(Family):
@@ -40,15 +39,24 @@ class LocationScale(Family):
         """Return the log density l, then l_z and l_zz, then l_s, l_zs and l_ss for a shape s."""
         return ()
 
+    def _cdf_derivatives(self, z: Floats, shape: Floats, logs: Floats) -> tuple[Floats, ...]:
+        """Return F_z and F_zz, then F_s, F_zs and F_ss for a shape s, each over exp(`logs`)."""
+        log_density, first, *_ = self._derivatives(z, shape)
+        return (density := np.exp(log_density - logs)), density * first
+
     @staticmethod
     def standardised(x: Floats, theta: Floats) -> Floats:
         """Return (x - location) / scale."""
-        return _mapped(x, theta, False)
+        z = x - theta[:, :1]
+        z *= 1 / theta[:, 1:2]
+        return z
 
     @staticmethod
     def unstandardised(z: Floats, theta: Floats) -> Floats:
         """Return location + scale * z."""
-        return _mapped(z, theta, True)
+        x = theta[:, 1:2] * z
+        x += theta[:, :1]
+        return x
 
     @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
@@ -93,9 +101,9 @@ class LocationScale(Family):
         derivatives = self._derivatives(z, shape)
         if not derivatives:
             return None
-        height, first, second, *by_shape = derivatives
+        value, first, second, *by_shape = derivatives
         counts = summaries.counts_of(batch)
-        sums = _row_sums(*map(np.ascontiguousarray, (counts, z, height, first, second)))
+        sums = _row_sums(*map(np.ascontiguousarray, (counts, z, value, first, second)))
         if by_shape:
             more = _row_sums(*map(np.ascontiguousarray, (counts, z, *by_shape)))
             sums = np.hstack([sums, more[:, :4]])
@@ -110,42 +118,24 @@ class LocationScale(Family):
         return None if means is None else chained(means, 1.0, theta)
 
     def interval_score_hessian(self, batch: Batch, theta: Floats) -> Derivatives | None:
-        if theta.shape[1] > 2 or batch.counts is None or not self._derivatives(theta, theta[:, 2:]):
+        if batch.counts is None or not self._derivatives(theta[:, :1], theta[:, 2:]):
             return None
-        return chained(self.interval_means(batch, theta), 0.0, theta)
+        means = self.interval_means(batch, theta)
+        has_all = theta.shape[1] == 2 or means.shape[1] > 6
+        return chained(means, 0.0, theta) if has_all else None
 
     def interval_means(self, batch: Batch, theta: Floats) -> Floats:
-        """Return the first six of `means` for intervals, which are those at a fixed shape."""
+        """Return `means` for the log probabilities of intervals."""
         logs = self.log_cells(batch.low, batch.high, theta)
         ends = [(-1.0, batch.low)] * bool(np.isfinite(batch.low).any())
         ends += [(1.0, batch.high)] * (not ends or bool(np.isfinite(batch.high).any()))
-        z, ratios, slopes = np.empty((3, len(ends), *logs.shape))
-        for k, (sign, end) in enumerate(ends):
-            z[k] = self.standardised(end, theta)
-            density, slopes[k], _ = self._derivatives(z[k], theta[:, 2:])
-            np.exp(np.subtract(density, logs, out=ratios[k]), out=ratios[k])
-            ratios[k] *= sign
-        return _interval_sums(logs, z, ratios, slopes, summaries.counts_of(batch)) / batch.n
-
-
-def _mapped(x: Floats, theta: Floats, back: bool) -> Floats:
-    """numpy is several times slower where a column is broadcast along short rows."""
-    if x.ndim != 2 or x.size < _FEW:
-        location, scale = theta[:, :1], theta[:, 1:2]
-        return scale * x + location if back else (x - location) * (1 / scale)
-    found = np.empty((len(theta) if len(x) == 1 else len(x), x.shape[1]))
-    _map_rows(for_kernel(x), for_kernel(theta), back, found)
-    return found
-
-
-@kernel
-def _map_rows(x: Floats, theta: Floats, back: bool, found: Floats) -> None:
-    for row in range(len(found)):
-        own, mapped = x[row % len(x)], found[row]
-        location, scale = theta[row % len(theta), 0], theta[row % len(theta), 1]
-        inverse = 1 / scale
-        for i in range(len(own)):
-            mapped[i] = scale * own[i] + location if back else (own[i] - location) * inverse
+        signs, z = (
+            np.array([sign for sign, _ in ends]),
+            [self.standardised(x, theta) for _, x in ends],
+        )
+        by_end = np.array([(each, *self._cdf_derivatives(each, theta[:, 2:], logs)) for each in z])
+        sums = _interval_sums(summaries.counts_of(batch), logs, signs, by_end) / batch.n
+        return sums if by_end.shape[1] > 3 else sums[:, :6]
 
 
 def chained(means: Floats, points: float, theta: Floats) -> Derivatives:
@@ -153,7 +143,7 @@ def chained(means: Floats, points: float, theta: Floats) -> Derivatives:
 
     The derivatives are in the location, the log of the scale and the linked shape.
     """
-    height, first, first_z, second, second_z, second_zz, *by_shape = means.T
+    value, first, first_z, second, second_z, second_zz, *by_shape = means.T
     scale = theta[:, 1]
     gradient, hessian = np.empty(theta.shape), np.empty((*theta.shape, theta.shape[1]))
     gradient[:, 0], gradient[:, 1] = -first / scale, -first_z - points
@@ -164,11 +154,11 @@ def chained(means: Floats, points: float, theta: Floats) -> Derivatives:
         gradient[:, 2], mixed, mixed_z, hessian[:, 2, 2] = by_shape
         hessian[:, 0, 2] = hessian[:, 2, 0] = -mixed / scale
         hessian[:, 1, 2] = hessian[:, 2, 1] = -mixed_z
-    return height - points * np.log(scale), gradient, hessian
+    return value - points * np.log(scale), gradient, hessian
 
 
 @kernel(simd=True)
-def _row_sums(counts: Floats, z: Floats, height: Floats, first: Floats, second: Floats) -> Floats:
+def _row_sums(counts: Floats, z: Floats, value: Floats, first: Floats, second: Floats) -> Floats:
     """Sum the first six terms of `LocationScale.means` in one pass. `counts` may be one row."""
     sums = np.empty((len(z), 6))
     for row in range(len(z)):
@@ -176,7 +166,7 @@ def _row_sums(counts: Floats, z: Floats, height: Floats, first: Floats, second: 
         s0 = s1 = s2 = s3 = s4 = s5 = 0.0
         for j in range(z.shape[1]):
             x, l_z, l_zz = z[row, j], weights[j] * first[row, j], weights[j] * second[row, j]
-            s0 += weights[j] * height[row, j]
+            s0 += weights[j] * value[row, j]
             s1 += l_z
             s2 += l_z * x
             s3 += l_zz
@@ -188,29 +178,33 @@ def _row_sums(counts: Floats, z: Floats, height: Floats, first: Floats, second: 
 
 
 @kernel
-def _interval_sums(
-    logs: Floats, z: Floats, ratios: Floats, slopes: Floats, counts: Floats
-) -> Floats:
-    """The same for intervals, from each end's z, its signed density over P, and l_z there."""
-    sums = np.zeros((len(logs), 6))
+def _interval_sums(counts: Floats, logs: Floats, signs: Floats, by_end: Floats) -> Floats:
+    """Sum the terms of `LocationScale.means` for intervals, by the quotient rule.
+
+    `by_end` has, for each end, its z and its `_cdf_derivatives`. An open end adds nothing.
+    """
+    sums, has_shape = np.zeros((len(logs), 10)), by_end.shape[1] > 3
     for row in range(len(logs)):
-        s0 = s1 = s2 = s3 = s4 = s5 = 0.0
         for j in range(logs.shape[1]):
             count = counts[row, j]
-            if count != 0:
-                a = b = c = d = e = 0.0
-                for end in range(len(z)):
-                    x, ratio = z[end, row, j], ratios[end, row, j]
-                    if abs(x) < np.inf and ratio != 0:
-                        turn = ratio * slopes[end, row, j]
-                        a, b = a + ratio, b + ratio * x
-                        c, d, e = c + turn, d + turn * x, e + turn * x * x
-                s0, s1, s2 = s0 + count * logs[row, j], s1 + count * a, s2 + count * b
-                s3, s4, s5 = (
-                    s3 + count * (c - a * a),
-                    s4 + count * (d - a * b),
-                    s5 + count * (e - b * b),
-                )
-        for column, total in enumerate((s0, s1, s2, s3, s4, s5)):
-            sums[row, column] = total
+            if count == 0:
+                continue
+            a = b = aa = ab = bb = s = sa = sb = ss = 0.0
+            for end in range(len(signs)):
+                z, sign = by_end[end, 0, row, j], signs[end]
+                first, second = sign * by_end[end, 1, row, j], sign * by_end[end, 2, row, j]
+                if abs(z) < np.inf and first != 0:
+                    a, b = a + first, b + first * z
+                    aa, ab, bb = aa + second, ab + second * z, bb + second * z * z
+                    if has_shape:
+                        s += sign * by_end[end, 3, row, j]
+                        sa += sign * by_end[end, 4, row, j]
+                        sb += sign * by_end[end, 4, row, j] * z
+                        ss += sign * by_end[end, 5, row, j]
+            terms = logs[row, j], a, b, aa - a * a, ab - a * b, bb - b * b
+            for k in range(6):
+                sums[row, k] += count * terms[k]
+            by_shape = s, sa - a * s, sb - b * s, ss - s * s
+            for k in range(4 * has_shape):
+                sums[row, 6 + k] += count * by_shape[k]
     return sums

@@ -26,7 +26,7 @@ def packed(batch: Batch) -> Batch:
 
 @kernel
 def _occurring(counts: Floats, own_rows: bool) -> tuple[Ints, Floats]:
-    """Return the flat places of the values that occur in each row, and their counts, padded."""
+    """Return the flat indices of the values that occur in each row, and their counts, padded."""
     size, width = counts.shape
     widest = 1
     for row in range(size):
@@ -34,7 +34,7 @@ def _occurring(counts: Floats, own_rows: bool) -> tuple[Ints, Floats]:
         for j in range(width):
             length += counts[row, j] != 0
         widest = max(widest, length)
-    places, found = np.empty((size, widest), dtype=np.int64), np.zeros((size, widest))
+    indices, found = np.empty((size, widest), dtype=np.int64), np.zeros((size, widest))
     kept = np.zeros(width + 1, dtype=np.int64)
     for row in range(size):
         length = 0
@@ -43,9 +43,9 @@ def _occurring(counts: Floats, own_rows: bool) -> tuple[Ints, Floats]:
             length += counts[row, j] != 0
         start = row * width * own_rows
         for j in range(length):
-            places[row, j], found[row, j] = start + kept[j], counts[row, kept[j]]
-        places[row, length:] = start + kept[max(length - 1, 0)]
-    return places, found
+            indices[row, j], found[row, j] = start + kept[j], counts[row, kept[j]]
+        indices[row, length:] = start + kept[max(length - 1, 0)]
+    return indices, found
 
 
 def occupied(cells: Batch) -> Batch:
@@ -80,25 +80,11 @@ def mean(batch: Batch, terms: Floats, times: Floats | None = None) -> Floats:
 
 def moments(batch: Batch, values: Floats) -> tuple[Floats, Floats]:
     """Return the mean and the variance; cells that all coincide get the variance of one cell."""
-    centre, variance = _moments(counts_of(batch), np.ascontiguousarray(values), batch.n)
+    deviations = values - (centre := mean(batch, values))
+    variance = mean(batch, deviations, deviations)
     if (differ := values[:, :1] < values[:, -1:]).all():
         return centre, variance
     return centre, np.where(differ, variance, spread(batch) ** 2 / 12)
-
-
-@kernel(simd=True)
-def _moments(counts: Floats, values: Floats, n: int) -> Floats:
-    found = np.empty((2, max(len(counts), len(values)), 1))
-    for row in range(found.shape[1]):
-        x, weights = values[row % len(values)], counts[row % len(counts)]
-        total = squares = 0.0
-        for j in range(len(x)):
-            total += weights[j] * x[j]
-        centre = total / n
-        for j in range(len(x)):
-            squares += weights[j] * (x[j] - centre) ** 2
-        found[0, row, 0], found[1, row, 0] = centre, squares / n
-    return found
 
 
 def skewness(batch: Batch, centre: Floats, variance: Floats) -> Floats:
@@ -133,7 +119,7 @@ def inside(batch: Batch, low: float, high: float = np.inf) -> Floats:
     if batch.low[:, 0].min() > low and batch.high[:, -1].max() < high:
         return batch.values
     if batch.terms:
-        # Stand-ins need only be possible.
+        # The values that stand in for incomplete rows need only be possible.
         within = batch.values[(batch.values > low) & (batch.values < high)]
         least, most = (within.min(), within.max()) if within.size else (low + 0.5, low + 0.5)
         return batch.values.clip(low / 2 + least / 2, high / 2 + most / 2)
@@ -157,7 +143,7 @@ def mirrored(batch: Batch) -> Batch:
 
 
 def extremes(batch: Batch) -> tuple[Floats, Floats]:
-    """Return the (B,) places that each incomplete sample surely reaches down to, and up to."""
+    """Return the (B,) values that each incomplete sample surely reaches down to, and up to."""
     terms = [(term, term.counts > 0) for term in batch.terms if term.counts is not None]
     least = [np.where(occurs, t.high, np.inf).min(axis=1, initial=np.inf) for t, occurs in terms]
     most = [np.where(occurs, t.low, -np.inf).max(axis=1, initial=-np.inf) for t, occurs in terms]

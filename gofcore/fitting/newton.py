@@ -150,34 +150,10 @@ def _advance(
             status[row] = CONVERGED
 
 
-def rotated(derivatives: Derivatives, axes: Floats) -> Derivatives:
-    """Apply the chain rule for a linear map, whose (R, q, q) columns are the new axes."""
-    return derivatives[0], *_rotated(*map(np.ascontiguousarray, (*derivatives[1:], axes)))
-
-
-@kernel
-def _rotated(gradient: Floats, hessian: Floats, axes: Floats) -> tuple[Floats, Floats]:
-    size, q = gradient.shape
-    first, second = np.zeros((size, q)), np.zeros((size, q, q))
-    for i in range(size):
-        _add_chained(gradient[i], hessian[i], axes[i], first[i], second[i])
-    return first, second
-
-
-@kernel(inline=True)
-def _add_chained(
-    gradient: Floats, hessian: Floats, jacobian: Floats, first: Floats, second: Floats
-) -> None:
-    """Add Jᵀg to `first`, and JᵀHJ to `second`."""
-    p, q = len(gradient), len(first)
-    for k in range(p):
-        for a in range(q):
-            first[a] += gradient[k] * jacobian[k, a]
-            product = 0.0
-            for m in range(p):
-                product += hessian[k, m] * jacobian[m, a]
-            for b in range(q):
-                second[a, b] += product * jacobian[k, b]
+def rotated(derivatives: Derivatives, jacobian: Floats) -> Derivatives:
+    """Apply the chain rule for a linear map, whose (R, p, q) columns are the new axes."""
+    value, gradient, hessian = derivatives
+    return value, (gradient[:, None] @ jacobian)[:, 0], jacobian.swapaxes(1, 2) @ hessian @ jacobian
 
 
 def composed(
@@ -187,30 +163,13 @@ def composed(
 
     Only the map is differenced, so the function itself may change much faster than it does.
     """
-    offsets, weights = _stencil(points.shape[1], _FINE_DIFFERENCE)
-    value, gradient, hessian = map(np.ascontiguousarray, derivatives)
-    images, weights = map(np.ascontiguousarray, (inner(points + offsets), weights))
-    return value, *_composed(gradient, hessian, images, weights, points.shape[1])
-
-
-@kernel
-def _composed(
-    gradient: Floats, hessian: Floats, images: Floats, weights: Floats, q: int
-) -> tuple[Floats, Floats]:
-    sets, size, p = images.shape
-    first, second, inner = np.zeros((size, q)), np.zeros((size, q, q)), np.empty((p, q + q * q))
-    for i in range(size):
-        inner[:] = 0.0
-        for s in range(1, sets):
-            for k in range(p):
-                for d in range(q + q * q):
-                    inner[k, d] += (images[s, i, k] - images[0, i, k]) * weights[s, d]
-        _add_chained(gradient[i], hessian[i], inner, first[i], second[i])
-        for k in range(p):
-            for a in range(q):
-                for b in range(q):
-                    second[i, a, b] += gradient[i, k] * inner[k, q + q * a + b]
-    return first, second
+    size, q = points.shape
+    offsets, weights = _stencil(q, _FINE_DIFFERENCE)
+    images = inner(points + offsets)
+    of_map = np.tensordot(images - images[0], weights, (0, 0))
+    value, gradient, hessian = rotated(derivatives, of_map[:, :, :q])
+    curvature = np.einsum("ij,ijk->ik", derivatives[1], of_map[:, :, q:])
+    return value, gradient, hessian + curvature.reshape(size, q, q)
 
 
 def differentiate(

@@ -7,7 +7,7 @@ from gofcore.compiling import for_kernel, kernel
 from gofcore.distributions import summaries
 from gofcore.recording.batch import Batch
 
-# Sharing pays where the average cell occurs in this many samples.
+# A shared row saves time if the average cell occurs in this many samples.
 _CELL_USES = 8
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
@@ -56,7 +56,7 @@ def _on_one_row(terms: list[Batch], batch: Batch) -> Batch | None:
 
 @kernel(inline=True)
 def _mixed(key: int, x: float) -> int:
-    """Stir a number into a hash. Round ones differ only in their highest bits."""
+    """Add a number to a hash, with its high bits folded in: round numbers differ only there."""
     bits = np.uint64(key) ^ np.float64(x).view(np.uint64)
     return int((bits ^ (bits >> np.uint64(32))) * _GOLDEN >> np.uint64(32))
 
@@ -72,7 +72,10 @@ def _number(
     total: int,
     numbers: Ints,
 ) -> int:
-    """Number the cells that occur, through a hash table; return how many are known, or −1."""
+    """Number the cells that occur, through a hash table; return how many are known, or −1.
+
+    With `pandas.factorize` instead, a verdict on inspection data takes a fifth longer.
+    """
     mask = len(slots) - 1
     for row in range(len(counts)):
         lows, highs = low[row % len(low)], high[row % len(high)]

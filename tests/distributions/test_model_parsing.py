@@ -2,6 +2,7 @@
 
 import pickle
 import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from gofcore.analysis.fit.fitting import fit
 from gofcore.distributions.model import Model
 from gofcore.distributions.parsing import as_model
 from gofcore.distributions.registry import USUAL
+from gofcore.distributions.scipy import family as scipy_family
 from gofcore.fitting.estimating import estimate
 from gofcore.recording.base import EXACT
 from gofcore.recording.batch import Batch
@@ -150,6 +152,13 @@ def test_scipy_replicates_reach_the_maximum_that_a_first_fit_does(text, grid):
     warm, few = estimate(model, batch, start), batch.take(slice(3))
     assert not np.isnan(warm).any()
     assert_allclose(model.loglik(few, warm[:3]), model.loglik(few, estimate(model, few)), 0, 1e-3)
+
+
+def test_a_pause_of_the_thread_does_not_make_a_scipy_family_slow(monkeypatch):
+    readings = iter(np.cumsum([0, 1e-4, 0, 1e-4, 0, 0.0156, 0, 1e-4]))
+    monkeypatch.setattr(scipy_family, "time", SimpleNamespace(perf_counter=lambda: next(readings)))
+    model = as_model("scipy.johnsonsu")
+    assert model.family.obstacle(Batch(np.linspace(0, 1, 500)[None]), model.template) is None
 
 
 def test_a_scipy_family_too_slow_to_fit_is_refused():

@@ -66,7 +66,7 @@ def _running_cdf_sf(k: Floats, laws: Floats, most: int) -> tuple[Floats, Floats]
     for row in range(len(laws)):
         a, b, mode, peak, beyond = laws[row]
         counts, start, mass, total = k[row % len(k)], int(mode), peak, 0.0
-        masses[:] = 0.0
+        masses.fill(0.0)
         for j in range(start, most + 1):
             masses[j], mass = mass, mass * ((a + b * j) / (j + 1))
             if mass < _VANISHING:

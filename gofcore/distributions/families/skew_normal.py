@@ -10,18 +10,16 @@ from gofcore.arrays import Flags, Floats
 from gofcore.compiling import for_kernel, kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates, Link
-from gofcore.distributions.family import Derivatives, Parameter, assemble, given, quiet
+from gofcore.distributions.family import Parameter, assemble, given, quiet
 from gofcore.distributions.limiting import at_limit
-from gofcore.distributions.location_scale import LOCATION, SCALE, LocationScale, chained
+from gofcore.distributions.location_scale import LOCATION, SCALE, LocationScale
 from gofcore.distributions.numerics.elementary import exp, log
 from gofcore.distributions.numerics.integrals import normal_cdf_sf, scaled_normal_tail
 from gofcore.distributions.numerics.inversion import inverted, splined
 from gofcore.distributions.numerics.owen import short_tail
 from gofcore.distributions.numerics.special import LOG_ROOT_TAU
 from gofcore.distributions.numerics.term_sums import (
-    NO_SUMS,
     Terms,
-    added_interval,
     means_by,
     summed,
 )
@@ -29,7 +27,6 @@ from gofcore.recording.batch import Batch
 
 # The shape that stands for the half-normal limit, and the largest that a search goes to.
 _HALF_NORMAL, _STEEPEST = 1e9, 1e4
-_OPEN = 1e4
 _ROOT_2_OVER_PI, _LOG_PEAK = math.sqrt(2 / math.pi), math.log(2) - LOG_ROOT_TAU
 
 
@@ -59,38 +56,14 @@ def _sums(counts: Floats, shapes: Floats, z: Floats) -> Floats:
     return summed(_terms, counts, shapes, z)
 
 
-@kernel(inline=True)
-def _at_edge(z: float, shape: float, log_mass: float) -> tuple[float, ...]:
-    """Return F_z, F_zz, and for the linked shape F_s, F_zs and F_ss, each over the cell's mass."""
-    height, slope = _terms(z, shape)[:2]
-    rate, fall = math.sqrt(1 + shape * shape), z * z * (1 + shape * shape) / 2
-    density = exp(min(height - log_mass, 600.0))
-    by_shape = -exp(min(-fall - log_mass, 600.0)) / (math.pi * rate)
-    return (
-        density,
-        density * slope,
-        by_shape,
-        -by_shape * z * rate * rate,
-        -by_shape * shape * (z * z * rate + 1 / rate),
-    )
-
-
 @kernel(simd=True)
-def _interval_sums(
-    counts: Floats, shapes: Floats, logs: Floats, low: Floats, high: Floats
-) -> Floats:
-    """The same for intervals. An open end is put so far out that nothing of it is left."""
-    sums = np.empty((len(logs), 10))
-    for row in range(len(logs)):
-        shape, total = shapes[row], NO_SUMS
-        for j in range(logs.shape[1]):
-            count = counts[row, j]
-            log_mass = logs[row, j] if count != 0 else 0.0
-            x, y = max(low[row, j], -_OPEN), min(high[row, j], _OPEN)
-            lower, upper = _at_edge(x, shape, log_mass), _at_edge(y, shape, log_mass)
-            total = added_interval(total, count, log_mass, x, lower, y, upper)
-        sums[row] = total
-    return sums
+def _first_terms(z: Floats, shapes: Floats) -> tuple[Floats, Floats]:
+    value, first = np.empty(z.shape), np.empty(z.shape)
+    for row in range(len(z)):
+        shape = shapes[row, 0]
+        for j in range(z.shape[1]):
+            value[row, j], first[row, j] = _terms(z[row, j], shape)[:2]
+    return value, first
 
 
 class SkewNormal(LocationScale):
@@ -148,13 +121,15 @@ class SkewNormal(LocationScale):
     def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats:
         return means_by(_sums, batch, shape, z)
 
-    def interval_score_hessian(self, batch: Batch, theta: Floats) -> Derivatives | None:
-        if batch.counts is None:
-            return None
-        logs = self.log_cells(batch.low, batch.high, theta)
-        low, high = (self.standardised(end, theta) for end in (batch.low, batch.high))
-        arrays = map(for_kernel, (batch.counts, theta[:, 2], logs, low, high))
-        return chained(_interval_sums(*arrays) / batch.n, 0.0, theta)
+    def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
+        """Return only l and l_z, which intervals need. `means` has its own for exact values."""
+        return _first_terms(for_kernel(z.clip(-1e4, 1e4)), for_kernel(shape))
+
+    def _cdf_derivatives(self, z: Floats, shape: Floats, logs: Floats) -> tuple[Floats, ...]:
+        rate = np.hypot(1, shape)
+        by_shape = np.exp(-np.square(z * rate) / 2 - logs) / (-math.pi * rate)
+        mixed, second = -by_shape * z * rate**2, -by_shape * shape * (z * z * rate + 1 / rate)
+        return *super()._cdf_derivatives(z, shape, logs), by_shape, mixed, second
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         mean, variance = summaries.moments(batch, batch.values)

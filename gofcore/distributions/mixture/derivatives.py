@@ -1,8 +1,11 @@
-"""The log-likelihood of a normal mixture with its first two derivatives, as SIMD loops.
+"""The log-likelihood of a mixture with its gradient and Hessian (Louis, 1982), as SIMD loops.
 
-Each component is moved by (log weight, mean in units of its sd, log sd). In those terms every
-derivative of its density is the density times a Hermite polynomial He_q(z), with q up to 4. For a
-rounded value the same products are averaged over its cell, so both likelihoods share the rest.
+A component's six terms are its weighted density f, and the derivatives of f by its location p and
+its log scale s: f_p, f_s, f_ps, f_ss and f_pp. For a cell they are those of its probability.
+`add_block` turns the terms of any kind of component into the derivatives of the log-likelihood.
+
+For a normal component, with p in units of its sd, each term is the density times Hermite
+polynomials He_q(z), with q up to 4. For a rounded value those products are averaged over its cell.
 """
 
 import math
@@ -18,7 +21,7 @@ from gofcore.distributions.numerics.integrals import scaled_normal_tail
 BLOCK = 256
 # Up to this half-width, in sds, a series gives a cell's probability to about ten digits.
 _NARROW = 0.25
-# Past this z a component has no say, unless every component is as far off.
+# z is clipped here, so that its powers stay finite.
 _REMOTE = 1e8
 # A share of the density below exp(this) counts as 0, which keeps slow subnormal numbers away.
 _NEGLIGIBLE = -40.0
@@ -69,7 +72,7 @@ def _narrow_terms(
 
 
 @kernel(inline=True)
-def _share(log_share: float) -> float:
+def share_of(log_share: float) -> float:
     return exp(max(log_share, _NEGLIGIBLE)) if log_share > _NEGLIGIBLE else 0.0
 
 
@@ -83,8 +86,8 @@ def _wide_terms(
         sign = 1.0 if z[i] >= 0 else -1.0
         near, far = abs(z[i]) - half, abs(z[i]) + half
         is_aside = near > 0
-        at_near = _share(0.0 if is_aside else -near * near / 2)
-        at_far = _share(-2 * half * abs(z[i]) if is_aside else -far * far / 2)
+        at_near = share_of(0.0 if is_aside else -near * near / 2)
+        at_far = share_of(-2 * half * abs(z[i]) if is_aside else -far * far / 2)
         from_near = at_near * scaled_normal_tail(abs(near))
         mass = (from_near if is_aside else 1 - from_near) - at_far * scaled_normal_tail(far)
         scale = heights[i] / (2 * half)
@@ -118,13 +121,16 @@ def _block_terms(
     for j in range(len(terms)):
         z, heights, inverse_sd = terms[j, 5], terms[j, 6], 1 / theta[3 * j + 2]
         for i in range(size):
-            heights[i] = _share(heights[i] - top[i])
+            heights[i] = share_of(heights[i] - top[i])
         if widest == 0:
             _value_terms(z, heights, terms[j], size)
         elif widest * inverse_sd > _NARROW:
             _wide_terms(z, heights, halves, inverse_sd, terms[j], size)
         else:
             _narrow_terms(z, heights, halves, inverse_sd, terms[j], size)
+        for i in range(size):
+            terms[j, 4, i] += 2 * terms[j, 2, i]
+            terms[j, 5, i] = terms[j, 2, i]
 
 
 @kernel(simd=True)
@@ -146,24 +152,30 @@ def _block_loglik(counts: Floats, terms: Floats, work: Floats) -> float:
 
 
 @kernel(simd=True)
-def _add_derivatives(
-    terms: Floats, work: Floats, size: int, gradient: Floats, information: Floats
-) -> None:
-    """Add a block's share. Only the 3 × 3 blocks on and below the diagonal are filled."""
+def add_block(
+    counts: Floats, terms: Floats, work: Floats, gradient: Floats, information: Floats
+) -> float:
+    """Return a block's log-likelihood, and add to the gradient and to minus the Hessian.
+
+    They are in each component's log weight, p and s. The terms come scaled by exp(-work[0]). Only
+    the 3 × 3 blocks on and below the diagonal are filled.
+    """
+    loglik, size = _block_loglik(counts, terms, work), len(counts)
     ratio, squared = work[2], work[3]
     for j in range(len(terms)):
-        m0 = m1 = m2 = m3 = m4 = 0.0
+        m0 = m1 = m2 = m3 = m4 = m5 = 0.0
         for i in range(size):
             m0 += ratio[i] * terms[j, 0, i]
             m1 += ratio[i] * terms[j, 1, i]
             m2 += ratio[i] * terms[j, 2, i]
             m3 += ratio[i] * terms[j, 3, i]
             m4 += ratio[i] * terms[j, 4, i]
+            m5 += ratio[i] * terms[j, 5, i]
         row = 3 * j
         gradient[row] += m0
         gradient[row + 1] += m1
         gradient[row + 2] += m2
-        second = (m0, m1, m2, m1, m2, m3, m2, m3, m4 + 2 * m2)
+        second = (m0, m1, m2, m1, m5, m3, m2, m3, m4)
         for entry in range(9):
             information[row + entry // 3, row + entry % 3] -= second[entry]
         for other in range(j + 1):
@@ -184,6 +196,7 @@ def _add_derivatives(
             products = (ww, wm, ws, mw, mm, ms, sw, sm, ss)
             for entry in range(9):
                 information[row + entry // 3, 3 * other + entry % 3] += products[entry]
+    return loglik
 
 
 @kernel
@@ -209,8 +222,7 @@ def evaluate(
     for start in range(0, len(values), BLOCK):
         stop = min(start + BLOCK, len(values))
         _block_terms(values[start:stop], halves[start:stop], widest, theta, terms, work)
-        total += _block_loglik(counts[start:stop], terms, work)
-        _add_derivatives(terms, work, stop - start, gradient, information)
+        total += add_block(counts[start:stop], terms, work, gradient, information)
     return total
 
 

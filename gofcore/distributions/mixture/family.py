@@ -10,7 +10,6 @@ from scipy.special import log_ndtr, ndtri
 
 from gofcore import checks, limits
 from gofcore.arrays import Floats
-from gofcore.compiling import for_kernel, kernel
 from gofcore.distributions.family import Family, Parameter, columns, quiet
 from gofcore.distributions.numerics.components import mixed_cdf_sf
 from gofcore.distributions.numerics.integrals import normal_components
@@ -67,25 +66,13 @@ class Mixture(Family):
 
     @quiet
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
-        picks, values = rng.random((size, n)), self.standard_draws(rng, (size, n))
-        weights = np.hstack([weight for weight, _, _ in components(theta)])
-        _assign(picks, weights, for_kernel(theta), values)
+        weights, means, sds = (np.broadcast_to(theta[:, j::3], (size, self.k)) for j in range(3))
+        counts = rng.multinomial(n, weights / weights.sum(axis=1, keepdims=True)).ravel()
+        values = self.standard_draws(rng, (size, n))
+        values *= sds.repeat(counts).reshape(size, n)
+        values += means.repeat(counts).reshape(size, n)
         values.sort(axis=1)
         return values
-
-
-@kernel
-def _assign(picks: Floats, weights: Floats, theta: Floats, values: Floats) -> None:
-    """Move each standard draw to the component that its uniform picks. One row may serve all."""
-    for row in range(len(values)):
-        own = row % len(theta)
-        for i in range(values.shape[1]):
-            rest, j = picks[row, i], np.uint64(0)
-            for passed in range(weights.shape[1] - 1):
-                rest -= weights[own, passed]
-                j += np.uint64(3 * (rest >= 0))
-            mean, sd = theta[own, j + np.uint64(1)], theta[own, j + np.uint64(2)]
-            values[row, i] = values[row, i] * sd + mean
 
 
 class NormalMixture(Mixture):

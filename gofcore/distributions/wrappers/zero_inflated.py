@@ -3,7 +3,6 @@
 import numpy as np
 
 from gofcore.arrays import Flags, Floats
-from gofcore.compiling import for_kernel, kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.family import Family, Parameter, quiet
 from gofcore.distributions.limiting import at_limit
@@ -70,9 +69,8 @@ class ZeroInflated(Wrapper):
         return self._quantile(v, theta, 1)
 
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
-        x = for_kernel(self.base.draw(rng, self.own(theta), size, n))
-        _put_zeros(x, rng.random((size, n)), for_kernel(theta[:, -1]))
-        return x
+        x = self.base.draw(rng, self.own(theta), size, n)
+        return np.sort(np.where(rng.random((size, n)) < theta[:, -1:], 0.0, x), axis=1)
 
     def support(self, theta: Floats) -> tuple[Floats, Floats]:
         low, high = self.base.support(self.own(theta))
@@ -109,19 +107,6 @@ class ZeroInflated(Wrapper):
                 "is 0 for every purpose. That family says the same with one parameter fewer."
             )
         ]
-
-
-@kernel
-def _put_zeros(x: Floats, picks: Floats, shares: Floats) -> None:
-    """Replace the values that their uniforms pick by 0, and keep the rows sorted."""
-    for row in range(len(x)):
-        share, first, last = shares[row % len(shares)], 0, x.shape[1] - 1
-        negative = int(np.searchsorted(x[row], 0.0))
-        for i in range(negative):
-            x[row, first], first = x[row, i], first + (picks[row, i] >= share)
-        for i in range(x.shape[1] - 1, negative - 1, -1):
-            x[row, last], last = x[row, i], last - (picks[row, i] >= share)
-        x[row, first : last + 1] = 0.0
 
 
 def windows_with_zero(batch: Batch) -> tuple[Floats, Floats]:

@@ -10,14 +10,14 @@ too, and so are truncations, with negative counts.
 
 from __future__ import annotations
 
+import itertools
 import math
 from dataclasses import replace
 from functools import cache
-from itertools import product
 
 import numpy as np
 
-from gofcore.arrays import Floats, Ints
+from gofcore.arrays import Floats, Ints, product
 from gofcore.compiling import kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates
@@ -64,13 +64,13 @@ def refit(problem: Problem[Family]) -> Floats | None:
         return coordinates.theta(points[..., None, :], slice(None))
 
     table = family.log_cells(cells.low, cells.high, theta_at(centre + half * nodes))
-    coefficients = _product(to_coefficients, np.ascontiguousarray(table))
-    residuals, usual = _product(to_values, coefficients) - table, np.abs(mean_counts[0])
+    coefficients = product(to_coefficients, table)
+    residuals, usual = product(to_values, coefficients) - table, np.abs(mean_counts[0])
     smooth = np.abs(residuals).max(axis=0) * np.maximum(usual, 0.3) < ERROR
     if batch.terms and usual[~smooth].sum() > _MOST_ROUGH * n:
         return None
     tabled = cells.counts * smooth
-    polynomials = _product(tabled / n, np.where(smooth, coefficients, 0).T.copy())
+    polynomials = product(tabled / n, np.where(smooth, coefficients, 0).T)
     rough = replace(cells, counts=cells.counts - tabled)
     has_rough = np.asarray(cells.counts[:, ~smooth].any(axis=1))
     row_in_rough = np.cumsum(has_rough) - 1
@@ -95,7 +95,7 @@ def refit(problem: Problem[Family]) -> Floats | None:
     own_low, own_high = coordinates.bounds()
     on_bound = ((points <= low) & (low > own_low)) | ((points >= high) & (high < own_high))
     on_bound[:, 0] |= (((points - centre) / half)[:, :ball_axes] ** 2).sum(axis=1) > 1
-    errors = _product(tabled, np.where(smooth, residuals, 0)[::3].T.copy())
+    errors = product(tabled, np.where(smooth, residuals, 0)[::3].T)
     theta, is_accurate = theta_at(points), errors.std(axis=1) < ERROR
     is_inside = (status == newton.CONVERGED) & ~on_bound.any(axis=1) & family.is_regular(theta)
     return np.where((is_accurate & is_inside)[:, None], theta, np.nan)
@@ -141,7 +141,9 @@ def _box(
 def _design(q: int, ball_axes: int) -> tuple[Floats, Ints, Floats, Floats]:
     """Return nodes in [-1, 1]^q, the monomials' exponents, and least squares there and back."""
     degree = 7 if q < 3 else 8  # a shape adds curvature
-    exponents = np.array([e for e in product(range(degree + 1), repeat=q) if sum(e) <= degree])
+    exponents = np.array(
+        [e for e in itertools.product(range(degree + 1), repeat=q) if sum(e) <= degree]
+    )
     # An evenly spread (Kronecker) sequence, crowded towards the bounds as Chebyshev's points are.
     steps = np.arange(1, 2 * len(exponents) + 10)[:, None] * np.sqrt([2, 3, 5][:q])
     nodes = np.cos(np.pi * (steps % 1))
@@ -150,30 +152,7 @@ def _design(q: int, ball_axes: int) -> tuple[Floats, Ints, Floats, Floats]:
         ball *= (np.abs(ball).max(axis=1) / np.linalg.norm(ball, axis=1))[:, None]
     monomials = np.prod(nodes[:, None, :] ** exponents, axis=2)
     padded = np.pad(exponents, ((0, 0), (0, 3 - q)))
-    return nodes, padded, monomials, np.ascontiguousarray(np.linalg.pinv(monomials))
-
-
-@kernel(simd=True)
-def _product(left: Floats, right: Floats) -> Floats:
-    """Multiply matrices, skipping zeros. BLAS would start threads that fight with ours."""
-    result = np.zeros((left.shape[0], right.shape[1]))
-    used = np.empty(left.shape[1], dtype=np.int64)
-    for i in range(left.shape[0]):
-        weights, row, count = left[i], result[i], 0
-        for k in range(len(weights)):
-            used[count] = k
-            count += weights[k] != 0
-        # Four terms to a pass, since loading and storing the row costs more than the arithmetic.
-        for at in range(0, count - 3, 4):
-            a, b, c, d = used[at], used[at + 1], used[at + 2], used[at + 3]
-            wa, wb, wc, wd = weights[a], weights[b], weights[c], weights[d]
-            for j in range(len(row)):
-                row[j] += wa * right[a, j] + wb * right[b, j] + wc * right[c, j] + wd * right[d, j]
-        for a in used[count - count % 4 : count]:
-            wa = weights[a]
-            for j in range(len(row)):
-                row[j] += wa * right[a, j]
-    return result
+    return nodes, padded, monomials, np.linalg.pinv(monomials)
 
 
 @kernel(simd=True)
@@ -196,11 +175,8 @@ def _polynomial_derivatives(
         for k in range(len(exponents)):
             a, b, c = exponents[k, 0], exponents[k, 1], exponents[k, 2]
             weight = polynomials[rows[i], k]
-            x, dx, ddx = (
-                weight * powers[0, a, 0],
-                weight * powers[0, a, 1],
-                weight * powers[0, a, 2],
-            )
+            x, dx, ddx = powers[0, a, 0], powers[0, a, 1], powers[0, a, 2]
+            x, dx, ddx = weight * x, weight * dx, weight * ddx
             y, dy, ddy = powers[1, b, 0], powers[1, b, 1], powers[1, b, 2]
             z, dz, ddz = powers[2, c, 0], powers[2, c, 1], powers[2, c, 2]
             value[i] += x * y * z
@@ -213,9 +189,6 @@ def _polynomial_derivatives(
             hessian[i, 0, 1] += dx * dy * z
             hessian[i, 0, 2] += dx * y * dz
             hessian[i, 1, 2] += x * dy * dz
-        hessian[i, 1, 0], hessian[i, 2, 0], hessian[i, 2, 1] = (
-            hessian[i, 0, 1],
-            hessian[i, 0, 2],
-            hessian[i, 1, 2],
-        )
+        for j, k in ((1, 0), (2, 0), (2, 1)):
+            hessian[i, j, k] = hessian[i, k, j]
     return value, gradient[:, :q], hessian[:, :q, :q]
