@@ -2,6 +2,7 @@
 
 import pickle
 import warnings
+from itertools import permutations
 from types import SimpleNamespace
 
 import numpy as np
@@ -15,7 +16,7 @@ from gofcore import GofError
 from gofcore.analysis.fit.fitting import fit
 from gofcore.distributions.model import Model
 from gofcore.distributions.parsing import as_model
-from gofcore.distributions.registry import USUAL
+from gofcore.distributions.registry import FAMILIES
 from gofcore.distributions.scipy import family as scipy_family
 from gofcore.fitting.estimating import estimate
 from gofcore.recording.base import EXACT
@@ -96,17 +97,27 @@ def test_any_string_gives_a_model_or_a_refusal(text):
     try:
         model = as_model(text)
     except GofError:
+        assert text.strip().lower() not in FAMILIES
         return
     assert as_model(str(model)) == model
 
 
-def test_frozen_distributions_become_the_usual_families_and_keep_other_names(family, in_scipy):
+def test_no_well_formed_string_is_refused(family):
+    pairs = [f"{p.name} = {x}" for p, x in zip(family.parameters, family.example, strict=True)]
+    for count in range(len(pairs) + 1):
+        for given_pairs in permutations(pairs, count):
+            model = as_model(f"{family.name}({', '.join(given_pairs)})" if count else family.name)
+            assert (model.family, len(model.fixed)) == (family, count)
+
+
+def test_frozen_distributions_become_the_built_in_family_that_is_the_same(family, in_scipy):
     model = as_model(in_scipy(family, family.example))
-    if family in USUAL:
+    # The fixture gives Pearson III as a shifted gamma law, and von Mises's as a law on the line.
+    if family.name in ("pearson3", "von_mises", "triangular", "zeta", "beta_binomial"):
+        assert model.family.name.startswith("scipy.")
+    else:
         assert model.family == family
         assert_allclose(model.template, family.example)
-    else:
-        assert model.family.name.startswith("scipy.")
 
 
 @pytest.mark.parametrize(
