@@ -30,7 +30,7 @@ Derivatives = tuple[Floats, Floats, Floats]
 LOWER, UPPER = 0, -1
 #: From this sample size, a regular likelihood has one maximum, which any start leads to.
 MANY_VALUES = 80
-# Up to this many terms, one call of the likelihood serves several sets of parameters.
+# Up to this many terms, one call of the likelihood takes several sets of parameters.
 _TERMS_A_CALL = 60_000
 
 
@@ -139,9 +139,9 @@ class Family(ABC):
     warm_start: bool = False
     #: For a likelihood with a flat ridge, the number of Newton steps after which a fit is accepted.
     ridge_steps: int | None = None
-    #: The parameters that are the lower and the upper end of the support, if any.
+    #: The parameters that are the lower and the upper end of the support, if any; else `domain` is.
     ends: tuple[int | None, int | None] = (None, None)
-    #: The parameter that is the place of a kink in the density, if any.
+    #: The parameter that is the location of a kink in the density, if any.
     peak: int | None = None
     #: How many distributions it mixes; 0 if it is no mixture.
     components: int = 0
@@ -151,6 +151,8 @@ class Family(ABC):
     period: float | None = None
     #: The range that its members cover between them.
     domain: tuple[float, float] = (-math.inf, math.inf)
+    #: Whether an exact value can lie on an end of the support.
+    is_closed: bool = False
     #: The parameters of a typical member, for examples and tests.
     example: tuple[float, ...] = ()
 
@@ -202,6 +204,8 @@ class Family(ABC):
     @quiet
     def log_cells(self, low: Floats, high: Floats, theta: Floats) -> Floats:
         """Return log P(low < X <= high)."""
+        if self.discrete and (np.floor(high) - np.floor(low) == 1).all():
+            return self.logpdf(np.floor(high), theta)
         for side, (end, other) in enumerate(((high, -low), (low, high))):
             if other.flat[0] == np.inf and (other == np.inf).all():
                 tail = np.log(self.cdf_sf(end, theta)[side])
@@ -291,12 +295,19 @@ class Family(ABC):
 
     def support(self, theta: Floats) -> tuple[Floats, Floats]:
         """Return the smallest and largest possible values, each (B, 1)."""
-        low, high = self.domain
-        return np.full((len(theta), 1), float(low)), np.full((len(theta), 1), float(high))
+        low, high = (
+            np.full((len(theta), 1), float(end)) if j is None else theta[:, j : j + 1]
+            for j, end in zip(self.ends, self.domain, strict=True)
+        )
+        return low, high
 
     def reach(self, fixed: Floats) -> tuple[float, float]:
         """Return the range covered between them by the members with these fixed parameters."""
-        return self.domain
+        low, high = (
+            end if j is None or np.isnan(fixed[j]) else float(fixed[j])
+            for j, end in zip(self.ends, self.domain, strict=True)
+        )
+        return low, high
 
     def fixed_turn(self, fixed: Floats) -> tuple[float, float] | None:
         """For a law of angles whose support stays put, return its start and its length."""
@@ -304,7 +315,7 @@ class Family(ABC):
 
     def attains(self, end: float) -> bool:
         """Say whether an exact value can lie on this end of the range that `reach` gives."""
-        return False
+        return self.is_closed
 
     def obstacle(self, batch: Batch, fixed: Floats) -> str | None:
         """Say why a sample of possible values cannot be fitted, if that is known beforehand."""

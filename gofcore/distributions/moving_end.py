@@ -6,7 +6,7 @@ import numpy as np
 
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.compiling import for_kernel
-from gofcore.distributions.family import Derivatives, Equivalent, quiet
+from gofcore.distributions.family import LOWER, UPPER, Derivatives, Equivalent, quiet
 from gofcore.distributions.location_scale import LocationScale
 from gofcore.distributions.numerics import hazard_cells
 from gofcore.recording.batch import Batch
@@ -20,20 +20,26 @@ class MovingEnd(LocationScale):
 
     #: The parameters that can be solved for to put the end at a given point, by preference.
     end_parameters: tuple[int, ...]
+    #: The value of shape · z at the end of the support, for a family in which that is constant.
+    end_product: float = np.nan
     #: The form of its cumulative hazard, if `hazard_cells` has derivatives for that.
     hazard: int | None = None
 
-    @abstractmethod
     def with_end(self, theta: Floats, j: int, end: Floats) -> Floats:
         """Change parameter j so that the support ends at `end` (B,)."""
+        (location, scale, shape), c = theta.T, -self.end_product
+        solved = end + c * scale / shape, (location - end) * shape / c, c * scale / (location - end)
+        theta = theta.copy()
+        theta[:, j] = solved[j]
+        return theta
 
     @abstractmethod
     def steepness(self, theta: Floats) -> Floats:
         """Return a (B,) function of the shape that is above 1 where the density is unbounded."""
 
-    @abstractmethod
     def side(self, theta: Floats) -> Ints:
         """Say which end moves: LOWER or UPPER, for each row."""
+        return np.where(theta[:, 2] > 0, LOWER, UPPER)
 
     @abstractmethod
     def shape_limits(self, side: int) -> tuple[float, float]:
@@ -75,6 +81,9 @@ class MovingEnd(LocationScale):
 
     def widen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
         """Take a step in place towards admitting the extremes z; say whether more might help."""
+        # A shape nearer to 0 moves the end away from a value that lies beyond it.
+        beyond = rows & np.isnan(fixed[2]) & (theta[:, 2:] * z <= self.end_product).any(axis=1)
+        theta[beyond, 2] *= 0.7
         if np.isnan(fixed[1]):
-            theta[rows, 1] *= 1.5
-        return bool(np.isnan(fixed[1]))
+            theta[rows & ~beyond, 1] *= 1.5
+        return bool(np.isnan(fixed[1]) or beyond.any())

@@ -90,7 +90,7 @@ def _incomplete_cautions(family: MovingEnd, batch: Batch, theta: Floats) -> list
     if steepness > _UNRESOLVED:
         found.append(
             Proviso(
-                "The fitted density soars so steeply at its end that the fit is rough, and the "
+                "The fitted density rises so steeply at its end that the fit is rough, and the "
                 "tests can reject it wrongly."
             )
         )

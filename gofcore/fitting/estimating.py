@@ -84,27 +84,32 @@ def strategies(problem: Problem[Family]) -> list[Strategy]:
 
 
 def solve(problem: Problem[Family]) -> Floats:
-    """Go over to the simplest equivalent family, fit that, and convert the estimates back."""
+    """Convert to the simplest equivalent family, fit that, and convert the estimates back."""
     steps = []
     while equivalent := problem.family.equivalent(problem.batch, problem.fixed):
         steps.append((problem, equivalent.backward))
         problem = problem.converted(equivalent)
-    centring = _centring(problem)
-    centred = problem.converted(centring)
-    theta = first_success(centred, strategies(centred))
-    for step, backward in reversed([*steps, (problem, centring.backward)]):
+    origin, offset = _origin(problem)
+    steps.append((problem, lambda theta: theta + offset))
+    if origin:
+        shifted = summaries.shifted(problem.batch, -origin)
+        problem = problem.converted(Equivalent(problem.family, shifted, lambda at: at - offset))
+    theta = first_success(problem, strategies(problem))
+    for step, backward in reversed(steps):
         theta = step.family.vetted(backward(theta), step.fixed)
         theta = step.family.corrected(step.batch, step.fixed, theta)
     return theta
 
 
-def _centring(problem: Problem[Family]) -> Equivalent:
-    """Move samples that lie far from 0, where a location has too few digits for small steps."""
-    family, batch = problem.family, problem.batch
-    first, last = batch.values[0, 0], batch.values[0, -1]
-    offset = first * np.array([parameter.role == "location" for parameter in family.parameters])
-    is_far = offset.any() and abs(first) > 1000 * (last - first)
-    if not is_far or isinstance(family, ZeroInflated | Regression | Mixture):
-        return Equivalent(family, batch)
-    shifted = summaries.shifted(batch, -first)
-    return Equivalent(family, shifted, lambda theta: theta - offset, lambda theta: theta + offset)
+def _origin(problem: Problem[Family]) -> tuple[float, Floats]:
+    """Return the value to measure the samples from, and its effect on each parameter.
+
+    It is 0 unless they lie so far from 0 that a location has too few digits for small steps.
+    """
+    family, (first, last) = problem.family, problem.batch.values[0, [0, -1]]
+    moves = np.array([parameter.role == "location" for parameter in family.parameters])
+    is_far = moves.any() and abs(first) > 1000 * (last - first)
+    origin = (
+        first if is_far and not isinstance(family, ZeroInflated | Regression | Mixture) else 0.0
+    )
+    return origin, origin * moves

@@ -139,6 +139,7 @@ def test_other_frozen_distributions_keep_their_law(frozen):
     assert_allclose(model.family.cdf_sf(x, theta), [frozen.cdf(x), frozen.sf(x)], atol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "shapes"),
     [("skewnorm", (4,)), ("gamma", (5,)), ("triang", (0.3,)), ("johnsonsu", (1, 2)), ("t", (4,))],
@@ -155,6 +156,7 @@ def test_scipy_families_reach_scipys_fit_in_any_units(name, shapes):
         assert_allclose(moved.cdf(other), ours.cdf(x), atol=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("grid", [EXACT, EvenGrid(0.2)])
 @pytest.mark.parametrize("text", ["scipy.skewnorm", "scipy.gamma", "scipy.chi(loc=0)"])
 def test_scipy_replicates_reach_the_maximum_that_a_first_fit_does(text, grid):

@@ -26,6 +26,7 @@ def with_zeros(law, n=400, share=0.3, seed=0):
     return law.rvs(n, random_state=rng) * (rng.random(n) > share)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "law", "seed"),
     [
@@ -160,6 +161,7 @@ def test_the_short_tail_of_the_skew_normal_keeps_its_digits():
         assert_allclose(family.cdf(z[None], np.array([[0, 1, shape]]))[0], expected, rtol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("x", "name", "recommended"),
     [

@@ -69,6 +69,7 @@ def test_open_limits_all_round_the_circle_ask_for_the_turn():
     assert fitted.params["concentration"] == pytest.approx(0.6, abs=0.25)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_of_recording_is_tested_and_used(kind):
     sample = KINDS[kind](Law("von_mises(mean=1, concentration=4)"), 300, np.random.default_rng(0))

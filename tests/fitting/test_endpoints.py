@@ -104,6 +104,7 @@ def test_a_nearly_steep_law_is_fitted_alike_from_its_parent_and_afresh(name, tru
     assert np.abs(quick - afresh).max() < 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [100, 3_000])
 @pytest.mark.parametrize("share", [0.4, 0.85])
 @pytest.mark.parametrize(

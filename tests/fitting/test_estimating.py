@@ -58,6 +58,7 @@ def test_no_search_improves_on_any_subset_of_parameters(family, samples, coarsen
             assert best >= -found.fun - 1e-5, held
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [30, 300])
 def test_never_below_scipys_fit(family, samples, in_scipy, n):
     if family.discrete:

@@ -5,6 +5,7 @@ import pytest
 from scipy import optimize, special
 
 import gofcore as gof
+from gofcore.fitting.cautions import fit_cautions
 from gofcore.fitting.estimating import estimate
 from gofcore.recording.pooling import pooled
 from validation.hiding import KINDS, Law
@@ -64,7 +65,7 @@ def test_a_component_beyond_the_limit_is_named():
     def cautions(limit):
         fitted = gof.fit(gof.make_sample(np.minimum(x, limit), event=x <= limit), "normal_mixture")
         batch, model = fitted.observed.batch(), fitted.model
-        return " ".join(model.family.cautions(batch, model.template, fitted.theta))
+        return " ".join(fit_cautions(model, batch, fitted.theta))
 
     assert "centred beyond every value and limit" in cautions(24)
     assert not cautions(31)

@@ -41,6 +41,7 @@ def gains_of_scipys_simplex(family, batch, theta, bounds=None):
     return np.array(gains)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["uniform", "shifted_exponential", "pareto", "generalized_pareto", "shifted_weibull"]
 )
@@ -51,6 +52,7 @@ def test_an_end_on_the_edge_of_a_censored_samples_cell_is_a_maximum(name):
     assert gains_of_scipys_simplex(model.family, batch, theta.round(11), bounds).max() < 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["inverse_gaussian", "gev", "skew_normal", "triangular"])
 def test_replicates_of_a_doubtful_fit_are_fitted_as_the_data_are(name):
     model, batch, theta = replicates(demo("generator_fans"), name, 20)

@@ -9,6 +9,7 @@ from gofcore.analysis.fit.fitting import fit
 from gofcore.distributions.mixture.family import NormalMixture
 from gofcore.distributions.model import Model
 from gofcore.distributions.parsing import as_model
+from gofcore.fitting.cautions import fit_cautions
 from gofcore.fitting.estimating import estimate
 from gofcore.recording.batch import Batch
 
@@ -64,6 +65,7 @@ def sd_ratios(theta, n, samples):
     return sds.min(axis=1) / sds.max(axis=1)
 
 
+@pytest.mark.slow
 def test_values_that_lie_together_by_chance_get_no_narrow_component():
     assert np.mean(sd_ratios([0.7, 0, 1, 0.3, 2.5, 1], 100, 150) < 0.15) <= 0.03
 
@@ -89,7 +91,7 @@ def test_a_stray_value_gets_a_wide_component_in_the_fit_and_in_its_replicates():
 def test_components_that_coincide_are_named():
     family, x = NormalMixture(2), stats.norm.ppf((np.arange(50) + 0.5) / 50)
     twins = np.array([[0.5, 0, x.std(), 0.5, 0, x.std()]])
-    (caution,) = family.cautions(Batch(x[None]), np.full(6, np.nan), twins)
+    (caution,) = fit_cautions(Model(family), Batch(x[None]), twins)
     assert "Components 1 and 2 are the same" in caution
 
 

@@ -53,6 +53,7 @@ def test_a_large_samples_mode_is_the_best_of_its_neighbourhood():
     assert max(others) < fitted.loglik + 1e-4
 
 
+@pytest.mark.slow
 def test_a_mode_close_to_an_end_is_not_taken_for_one_on_it():
     family, truth = FAMILIES["triangular"], np.array([[0, 0.002, 1]])
     batch = Batch(family.draw(np.random.default_rng(1), truth, 60, 3_000))

@@ -51,9 +51,6 @@ class BetaBinomial(CountFamily):
         chances = rng.beta(theta[:, 1:2], theta[:, 2:], shape)
         return rng.binomial(theta[:, :1].astype(np.int64), chances).astype(float)
 
-    def support(self, theta: Floats) -> tuple[Floats, Floats]:
-        return np.zeros((len(theta), 1)), theta[:, :1]
-
     def reach(self, fixed: Floats) -> tuple[float, float]:
         return 0.0, float(np.nan_to_num(fixed[0], nan=_MOST_TRIALS))
 

@@ -53,8 +53,8 @@ def _by_table(function: Callable[[Floats, Floats], Any], k: Floats, theta: Float
     if not k.size or not (most := k.max()) < k.shape[1] / 2:
         return function(k, theta)
     table = np.asarray(function(np.tile(np.arange(most + 1), (len(theta), 1)), theta))
-    places = k.astype(np.int64) + table.shape[-1] * np.arange(table.shape[-2])[:, None]
-    return table.reshape(*table.shape[:-2], -1).take(places, axis=-1)
+    indices = k.astype(np.int64) + table.shape[-1] * np.arange(table.shape[-2])[:, None]
+    return table.reshape(*table.shape[:-2], -1).take(indices, axis=-1)
 
 
 @kernel
@@ -89,6 +89,7 @@ class CountFamily(Family):
     """A subclass describes whole numbers k within the support. Cells are one count wide."""
 
     discrete = True
+    is_closed = True
     domain = (0.0, np.inf)
 
     @abstractmethod
@@ -103,9 +104,6 @@ class CountFamily(Family):
     def _ratio(self, theta: Floats) -> Floats | None:
         """Return columns a and b such that P(k + 1) / P(k) is (a + b k) / (k + 1), if any."""
         return None
-
-    def attains(self, end: float) -> bool:
-        return True
 
     @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
@@ -132,11 +130,6 @@ class CountFamily(Family):
         peaks, beyond = self._logpmf(modes, theta), self._tails(np.full((1, 1), most), theta)[1]
         laws = np.hstack([ratio, modes, np.exp(peaks), beyond])
         return _running_cdf_sf(for_kernel(k), laws, int(most))
-
-    def log_cells(self, low: Floats, high: Floats, theta: Floats) -> Floats:
-        if (np.floor(high) - np.floor(low) == 1).all():
-            return self.logpdf(np.floor(high), theta)
-        return super().log_cells(low, high, theta)
 
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         return self._search(u, theta, lambda k: self.cdf_sf(k, theta)[0], 1.0)
@@ -302,12 +295,6 @@ class Binomial(CountFamily):
 
     def _draw(self, rng: np.random.Generator, theta: Floats, shape: tuple[int, int]) -> Floats:
         return rng.binomial(theta[:, :1].astype(np.int64), theta[:, 1:], shape).astype(float)
-
-    def support(self, theta: Floats) -> tuple[Floats, Floats]:
-        return np.zeros((len(theta), 1)), theta[:, :1]
-
-    def reach(self, fixed: Floats) -> tuple[float, float]:
-        return 0.0, np.inf if np.isnan(fixed[0]) else float(fixed[0])
 
     @staticmethod
     def _most_trials(mean: Floats) -> Floats:

@@ -41,9 +41,6 @@ class ShiftedExponential(Thresholded):
     def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
         return self._logpdf(z, shape), np.full(z.shape, -1.0), np.zeros(z.shape)
 
-    def support(self, theta: Floats) -> tuple[Floats, Floats]:
-        return theta[:, :1], super().support(theta)[1]
-
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         threshold, excesses = self.excesses(batch, fixed)
         return assemble(fixed, [threshold, summaries.mean(batch, excesses.values)])
@@ -101,6 +98,7 @@ class Exponential(Family):
     parameters = (Parameter("scale", 0, meaning="the mean, or 1 / rate", role="scale"),)
     domain = (0.0, np.inf)
     example = (10.0,)
+    is_closed = True
 
     @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
@@ -125,9 +123,6 @@ class Exponential(Family):
             lambda theta: np.insert(theta, 0, 0.0, axis=1),
             lambda theta: theta[:, 1:],
         )
-
-    def attains(self, end: float) -> bool:
-        return True
 
     def is_pivotal(self, fixed: Floats) -> bool:
         return True

@@ -8,7 +8,7 @@ from gofcore.arrays import Flags, Floats, Ints
 from gofcore.compiling import kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates
-from gofcore.distributions.family import LOWER, UPPER, Parameter, assemble, given, quiet
+from gofcore.distributions.family import LOWER, Parameter, assemble, given, quiet
 from gofcore.distributions.location_scale import LOCATION, SCALE, LocationScale
 from gofcore.distributions.moving_end import MovingEnd
 from gofcore.distributions.numerics import hazard_cells
@@ -119,19 +119,10 @@ class ExtremeValueFamily(MovingEnd):
     """The law of (exp(shape Y) - 1) / shape for some Y, which ends at location - scale / shape."""
 
     parameters = (LOCATION, SCALE, TAIL_SHAPE)
-
-    def with_end(self, theta: Floats, j: int, end: Floats) -> Floats:
-        location, scale, shape = theta.T
-        solved = end + scale / shape, (location - end) * shape, scale / (location - end)
-        theta = theta.copy()
-        theta[:, j] = solved[j]
-        return theta
+    end_product = -1.0
 
     def steepness(self, theta: Floats) -> Floats:
         return -theta[:, 2]
-
-    def side(self, theta: Floats) -> Ints:
-        return np.where(theta[:, 2] > 0, LOWER, UPPER)
 
     def shape_limits(self, side: int) -> tuple[float, float]:
         return (0.01, _MOST_SHAPE) if side == LOWER else (-_MOST_SHAPE, -0.01)
@@ -162,15 +153,6 @@ class ExtremeValueFamily(MovingEnd):
 
     def tail_index(self, theta: Floats) -> float:
         return 1 / float(theta[0, 2]) if theta[0, 2] > 0 else math.inf
-
-    def widen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
-        if np.isnan(fixed[2]):
-            past = rows & (1 + theta[:, 2:] * z <= 0).any(axis=1)
-            theta[past, 2] *= 0.7
-            rows = rows & ~past
-            if past.any() and not np.isnan(fixed[1]):
-                return True
-        return super().widen(theta, fixed, rows, z)
 
 
 class Gev(ExtremeValueFamily):

@@ -20,6 +20,7 @@ class HalfNormal(Family):
     domain = (0.0, np.inf)
     example = (10.0,)
     closed_form = True
+    is_closed = True
 
     @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
@@ -46,9 +47,6 @@ class HalfNormal(Family):
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         x = summaries.inside(batch, 0.0)
         return np.sqrt(summaries.mean(batch, x, x))
-
-    def attains(self, end: float) -> bool:
-        return True
 
     def is_pivotal(self, fixed: Floats) -> bool:
         return True

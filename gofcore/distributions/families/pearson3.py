@@ -5,11 +5,11 @@ import math
 import numpy as np
 from scipy import special
 
-from gofcore.arrays import Flags, Floats, Ints
+from gofcore.arrays import Flags, Floats
 from gofcore.compiling import for_kernel, kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates
-from gofcore.distributions.family import LOWER, UPPER, Parameter, given, quiet
+from gofcore.distributions.family import LOWER, Parameter, given, quiet
 from gofcore.distributions.moving_end import MovingEnd
 from gofcore.distributions.numerics.elementary import log1p
 from gofcore.distributions.numerics.integrals import gamma_cdf_sf
@@ -79,7 +79,7 @@ class Pearson3(MovingEnd):
         Parameter("skew", meaning="the skewness: 0 is normal, and 2 exponential"),
     )
     example = (10.0, 2.0, 0.7)
-    end_parameters = (0, 1, 2)
+    end_parameters, end_product = (0, 1, 2), -2.0
     warm_start = True
     ppf, isf = splined(MovingEnd.ppf), splined(MovingEnd.isf)
 
@@ -143,12 +143,6 @@ class Pearson3(MovingEnd):
         )
 
     def widen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
-        if np.isnan(fixed[2]):
-            past = rows & (theta[:, 2:] * z <= -2).any(axis=1)
-            theta[past, 2] *= 0.8
-            rows = rows & ~past
-            if past.any() and not np.isnan(fixed[1]):
-                return True
         if super().widen(theta, fixed, rows, z):
             return True
         if np.isnan(fixed[0]):
@@ -164,18 +158,8 @@ class Pearson3(MovingEnd):
         coordinates.limit(2, -most, most)
         return coordinates
 
-    def with_end(self, theta: Floats, j: int, end: Floats) -> Floats:
-        mean, sd, skew = theta.T
-        solved = end + 2 * sd / skew, (mean - end) * skew / 2, 2 * sd / (mean - end)
-        theta = theta.copy()
-        theta[:, j] = solved[j]
-        return theta
-
     def steepness(self, theta: Floats) -> Floats:
         return theta[:, 2] ** 2 / 4
-
-    def side(self, theta: Floats) -> Ints:
-        return np.where(theta[:, 2] > 0, LOWER, UPPER)
 
     def shape_limits(self, side: int) -> tuple[float, float]:
         return (0.05, _MOST_SKEW) if side == LOWER else (-_MOST_SKEW, -0.05)

@@ -99,12 +99,6 @@ class Pareto(_PowerFamily):
         shape, scale = theta[:, :1], theta[:, 1:]
         return np.where(x < scale, -np.inf, np.log(shape / scale) - (shape + 1) * np.log(x / scale))
 
-    def support(self, theta: Floats) -> tuple[Floats, Floats]:
-        return theta[:, 1:], super().support(theta)[1]
-
-    def reach(self, fixed: Floats) -> tuple[float, float]:
-        return float(np.nan_to_num(fixed[1])), np.inf
-
     def attains(self, end: float) -> bool:
         return end > 0
 

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from gofcore.arrays import Flags, Floats, Ints
+from gofcore.arrays import Flags, Floats
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates
 from gofcore.distributions.families.exponential import ShiftedExponential
 from gofcore.distributions.families.extremes import Gev
 from gofcore.distributions.families.positive import Weibull
 from gofcore.distributions.families.thresholds import THRESHOLD
-from gofcore.distributions.family import LOWER, Equivalent, assemble, columns, quiet
+from gofcore.distributions.family import Equivalent, assemble, columns, quiet
 from gofcore.distributions.limiting import at_limit
 from gofcore.distributions.moving_end import MovingEnd
 from gofcore.distributions.numerics import hazard_cells
@@ -93,20 +93,11 @@ class ShiftedWeibull(MovingEnd):
             by_shape - scaled * scaled * power,
         )
 
-    def support(self, theta: Floats) -> tuple[Floats, Floats]:
-        return theta[:, :1], super().support(theta)[1]
-
-    def reach(self, fixed: Floats) -> tuple[float, float]:
-        return _EXPONENTIAL.reach(fixed)
-
     def with_end(self, theta: Floats, j: int, end: Floats) -> Floats:
         return np.column_stack([end, theta[:, 1:]])
 
     def steepness(self, theta: Floats) -> Floats:
         return 1 / theta[:, 2]
-
-    def side(self, theta: Floats) -> Ints:
-        return np.full(len(theta), LOWER)
 
     def shape_limits(self, side: int) -> tuple[float, float]:
         return 0.01, _MAX_SHAPE

@@ -85,16 +85,16 @@ class Logistic(LocationScale):
         # In place, because fresh arrays cost more here than the functions do.
         first = -0.5 * z
         np.tanh(first, out=first)
-        height, second = np.abs(first), np.abs(z)
-        height += 1
-        np.square(height, out=height)
-        np.log(height, out=height)
-        height -= second
-        height -= np.log(4)
+        value, second = np.abs(first), np.abs(z)
+        value += 1
+        np.square(value, out=value)
+        np.log(value, out=value)
+        value -= second
+        value -= np.log(4)
         np.square(first, out=second)
         second -= 1
         second *= 0.5
-        return height, first, second
+        return value, first, second
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         mean, variance = summaries.moments(batch, batch.values)

@@ -40,12 +40,7 @@ class Thresholded(LocationScale):
     """A family whose location is its smallest possible value."""
 
     ends = (0, None)
-
-    def reach(self, fixed: Floats) -> tuple[float, float]:
-        return -np.inf if np.isnan(fixed[0]) else float(fixed[0]), np.inf
-
-    def attains(self, end: float) -> bool:
-        return True
+    is_closed = True
 
     def excesses(self, batch: Batch, fixed: Floats) -> tuple[Floats, Batch]:
         """Return a first threshold, and the values measured from it."""

@@ -79,13 +79,6 @@ class Triangular(Family):
         corners = np.hstack(self._corners(theta))
         return triangle_cells.expand(low, high, batch.counts / batch.n, corners)
 
-    def support(self, theta: Floats) -> tuple[Floats, Floats]:
-        return theta[:, :1], theta[:, 2:]
-
-    def reach(self, fixed: Floats) -> tuple[float, float]:
-        low, high = np.where(np.isnan(fixed[::2]), self.domain, fixed[::2])
-        return float(low), float(high)
-
     def conflict(self, fixed: Floats) -> str | None:
         if (np.diff(fixed[~np.isnan(fixed)]) < 0).any() or fixed[0] == fixed[2]:
             return "low must be less than high, and the mode between them"
@@ -135,7 +128,7 @@ class Triangular(Family):
 
 
 def has_wide_cells(cells: Batch, theta: Floats) -> Flags:
-    """Mark, in a column, the samples for which the cells' middles may not give the cells' fit.
+    """Mark, in a column, the samples for which the cells' midpoints may not give the cells' fit.
 
     In the others, each cell's width times its count is slight beside the gaps at the two ends.
     """

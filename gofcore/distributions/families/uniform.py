@@ -17,6 +17,7 @@ class Uniform(Family):
     )
     example = (2.0, 12.0)
     ends = (0, 1)
+    is_closed = True
 
     @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
@@ -32,16 +33,6 @@ class Uniform(Family):
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         low, high = self.support(theta)
         return np.minimum(low + u * (high - low), high)
-
-    def support(self, theta: Floats) -> tuple[Floats, Floats]:
-        return theta[:, :1], theta[:, 1:]
-
-    def reach(self, fixed: Floats) -> tuple[float, float]:
-        low, high = np.where(np.isnan(fixed), self.domain, fixed)
-        return float(low), float(high)
-
-    def attains(self, end: float) -> bool:
-        return True
 
     def conflict(self, fixed: Floats) -> str | None:
         if float(fixed[1]) - float(fixed[0]) == np.inf:

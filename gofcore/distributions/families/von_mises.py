@@ -36,6 +36,7 @@ class VonMises(Family):
         Parameter("concentration", 0, meaning="near 0 is even; if large, 1 / variance in radians"),
     )
     example = (1.0, 3.0)
+    is_closed = True
     closed_form, ridge_steps = True, 30
 
     def __init__(self, period: float = math.tau) -> None:
@@ -125,9 +126,6 @@ class VonMises(Family):
 
     def support(self, theta: Floats) -> tuple[Floats, Floats]:
         return theta[:, :1] - self.turn / 2, theta[:, :1] + self.turn / 2
-
-    def attains(self, end: float) -> bool:
-        return True
 
     def is_pivotal(self, fixed: Floats) -> bool:
         return not np.isnan(fixed[1])

@@ -29,21 +29,21 @@ _ROOT_TAU = math.sqrt(2 * math.pi)
 
 
 @kernel(simd=True)
-def _value_terms(z: Floats, heights: Floats, terms: Floats, size: int) -> None:
+def _value_terms(z: Floats, densities: Floats, terms: Floats, size: int) -> None:
     """Fill terms[q] with the density times He_q."""
     for i in range(size):
-        u, height = z[i], heights[i]
+        u, density = z[i], densities[i]
         square = u * u
-        terms[0, i] = height
-        terms[1, i] = height * u
-        terms[2, i] = height * (square - 1)
-        terms[3, i] = height * u * (square - 3)
-        terms[4, i] = height * (square * (square - 6) + 3)
+        terms[0, i] = density
+        terms[1, i] = density * u
+        terms[2, i] = density * (square - 1)
+        terms[3, i] = density * u * (square - 3)
+        terms[4, i] = density * (square * (square - 6) + 3)
 
 
 @kernel(simd=True)
 def _narrow_terms(
-    z: Floats, heights: Floats, halves: Floats, inverse_sd: float, terms: Floats, size: int
+    z: Floats, densities: Floats, halves: Floats, inverse_sd: float, terms: Floats, size: int
 ) -> None:
     """Average the terms over z ± h by Taylor's series: the sum of h^2m He_(q+2m) / (2m + 1)!."""
     for i in range(size):
@@ -59,7 +59,7 @@ def _narrow_terms(
         he10 = u * he9 - 9 * he8
         he11 = u * he10 - 10 * he9
         he12 = u * he11 - 11 * he10
-        a = heights[i]
+        a = densities[i]
         b = a * square / 6
         c = b * square / 20
         d = c * square / 42
@@ -78,9 +78,9 @@ def share_of(log_share: float) -> float:
 
 @kernel(simd=True)
 def _wide_terms(
-    z: Floats, heights: Floats, halves: Floats, inverse_sd: float, terms: Floats, size: int
+    z: Floats, densities: Floats, halves: Floats, inverse_sd: float, terms: Floats, size: int
 ) -> None:
-    """Average the terms over z ± h exactly; `heights` are those of each cell's nearest point."""
+    """Average the terms over z ± h exactly; `densities` are those of each cell's nearest point."""
     for i in range(size):
         half = max(halves[i] * inverse_sd, 1e-6)
         sign = 1.0 if z[i] >= 0 else -1.0
@@ -90,7 +90,7 @@ def _wide_terms(
         at_far = share_of(-2 * half * abs(z[i]) if is_aside else -far * far / 2)
         from_near = at_near * scaled_normal_tail(abs(near))
         mass = (from_near if is_aside else 1 - from_near) - at_far * scaled_normal_tail(far)
-        scale = heights[i] / (2 * half)
+        scale = densities[i] / (2 * half)
         at_near, at_far = at_near * scale, at_far * scale
         terms[0, i] = scale * mass * _ROOT_TAU
         terms[1, i] = sign * (at_near - at_far)
@@ -108,7 +108,7 @@ def _block_terms(
     for i in range(size):
         top[i] = -np.inf
     for j in range(len(terms)):
-        z, heights = terms[j, 5], terms[j, 6]
+        z, densities = terms[j, 5], terms[j, 6]
         mean, inverse_sd = theta[3 * j + 1], 1 / theta[3 * j + 2]
         peak = math.log(theta[3 * j]) - math.log(theta[3 * j + 2])
         reach = inverse_sd if widest * inverse_sd > _NARROW else 0.0
@@ -116,18 +116,18 @@ def _block_terms(
             u = (values[i] - mean) * inverse_sd
             nearest = max(abs(u) - halves[i] * reach, 0.0)
             z[i] = min(max(u, -_REMOTE), _REMOTE)
-            heights[i] = peak - 0.5 * nearest * nearest
-            top[i] = max(top[i], heights[i])
+            densities[i] = peak - 0.5 * nearest * nearest
+            top[i] = max(top[i], densities[i])
     for j in range(len(terms)):
-        z, heights, inverse_sd = terms[j, 5], terms[j, 6], 1 / theta[3 * j + 2]
+        z, densities, inverse_sd = terms[j, 5], terms[j, 6], 1 / theta[3 * j + 2]
         for i in range(size):
-            heights[i] = share_of(heights[i] - top[i])
+            densities[i] = share_of(densities[i] - top[i])
         if widest == 0:
-            _value_terms(z, heights, terms[j], size)
+            _value_terms(z, densities, terms[j], size)
         elif widest * inverse_sd > _NARROW:
-            _wide_terms(z, heights, halves, inverse_sd, terms[j], size)
+            _wide_terms(z, densities, halves, inverse_sd, terms[j], size)
         else:
-            _narrow_terms(z, heights, halves, inverse_sd, terms[j], size)
+            _narrow_terms(z, densities, halves, inverse_sd, terms[j], size)
         for i in range(size):
             terms[j, 4, i] += 2 * terms[j, 2, i]
             terms[j, 5, i] = terms[j, 2, i]

@@ -47,6 +47,7 @@ class ScipyLaw(Family):
 
     use = "see the documentation of scipy.stats"
     slow = True
+    is_closed = True
 
     def __init__(self, distribution: Any) -> None:
         # Freezing copies a distribution; the original is known by name in another process.
@@ -163,9 +164,6 @@ class ScipyLaw(Family):
 
     def tail_index(self, theta: Floats) -> float:
         return measured_tail_index(self, theta)
-
-    def attains(self, end: float) -> bool:
-        return True
 
     def is_pivotal(self, fixed: Floats) -> bool:
         return not np.isnan(fixed[:-2]).any()

@@ -55,6 +55,7 @@ class RandomVariable(Family):
 
     parameters = ()
     slow = True
+    is_closed = True
 
     def __init__(self, variable: Any) -> None:
         self.variable, self.discrete = variable, is_discrete(variable)
@@ -83,9 +84,6 @@ class RandomVariable(Family):
     @quiet
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
         return np.sort(self.variable.sample((size, n), rng=rng).reshape(size, n).astype(float))
-
-    def attains(self, end: float) -> bool:
-        return True
 
     def tail_index(self, theta: Floats) -> float:
         return measured_tail_index(self, theta)

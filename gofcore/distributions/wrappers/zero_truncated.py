@@ -43,11 +43,6 @@ class ZeroTruncated(Wrapper):
             0, 1
         )
 
-    def log_cells(self, low: Floats, high: Floats, theta: Floats) -> Floats:
-        if (np.floor(high) - np.floor(low) == 1).all():
-            return self.logpdf(np.floor(high), theta)
-        return super().log_cells(low, high, theta)
-
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         return self.isf(1 - u, theta)
 
