@@ -43,9 +43,6 @@ samples.
 """
 
 opening = widgets.Opening()
-picture = controls.choice(
-    "Picture", "picture", PICTURES, kind="buttons", label_visibility="collapsed"
-)
 numbers = st.container()
 left, middle, right = st.columns([2, 5, 3])
 with left:
@@ -81,6 +78,10 @@ if result is not None:
     opening.say(result.sentence(), result.warnings)
     with opening.steps, st.container(horizontal=True, vertical_alignment="bottom"):
         epsilon = almost.margin(result)
+    with numbers:
+        picture = controls.choice(
+            "Picture", "picture", PICTURES, kind="buttons", label_visibility="collapsed"
+        )
     if picture == "gap":
         opening.show(running.run(gap_figure, result, label="Drawing"), "almost-gap")
     else:

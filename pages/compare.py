@@ -111,7 +111,7 @@ widgets.notes([*about_models, *standings.method_notes])
 widgets.notes(advice.omissions(standings), "Models that were left out")
 
 if has_distances(standings):
-    st.header("How much more parameters help", anchor=False)
+    st.header("Do more parameters help?", anchor=False)
     widgets.figure(running.run(distance_figure, standings, label="Drawing"), "compared-distance")
 
 widgets.csv_download(standings.to_frame(), "comparison", "Download the table")

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from gofcore.advice import joined
@@ -33,7 +34,13 @@ groupings = running.run(grouping_columns, table, column, label="Looking for grou
 given = set(state.role_choices(state.sample_options()).asked.given)
 groupings = sorted(groupings, key=lambda name: name not in given)
 numeric = running.run(value_columns, table, **state.reading_options())[:MAX_GROUPS]
-measured = [name for name in numeric if name not in given] or numeric
+# A few numbers that only ever rise down the file number the batches, whatever their name.
+batches = [
+    name
+    for name in set(numeric) & set(groupings)
+    if (np.diff(table.columns[name].numbers.values) >= 0).all()
+]
+measured = [name for name in numeric if name not in (*given, *batches)] or numeric
 by: str | None = None
 columns: Sequence[str | None] = [column]
 left, right = opening.steps.container().columns([2, 3])

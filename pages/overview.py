@@ -76,8 +76,6 @@ with st.expander("Each test", icon=":material/table:"):
     for name, reason in result.skipped.items():
         st.caption(text.escape(f"Not run: {name}. {reason}"))
 
-navigation.link("share", "Share the result")
-
 widgets.how_this_works(
     r"""
 Tables of critical values assume that no parameter was fitted and no value rounded. Here each
@@ -98,6 +96,7 @@ point inside, when another of its tests sees more.
 "No evidence against" does not mean that the model is right. A small sample rejects little.
 """
 )
+navigation.link("share", "Share the result")
 
 # Last, because each takes a bootstrap of its own.
 bound = glimpses.fill(result, alpha)

@@ -116,7 +116,7 @@ class Description:
         kept = self._options("table", "rows", *([] if is_term else ["terms"]))
         if kept.get("counts") == column:
             kept.pop("counts", None)
-        # Terms come back with their column only if they had to be dropped on leaving it.
+        # The terms in force go along. If there are none, the column gets back those that it had.
         reading = earlier._options("column", *([] if kept.get("given") else ["terms"])) | kept
         scale = earlier.with_reading(reading)
         return replace(

@@ -55,7 +55,8 @@ def test_heaping_can_be_kept_and_markup_in_names(visit):
     x = np.where(rng.random(400) < 0.4, 5 * np.round(x / 5), x.round())
     name = "![x](http://example.invalid/x.png) <b>$a$</b>"
     app = visit("/data").upload("c.csv", "\n".join([f'"{name}"', *map(str, x), "=1+1"]))
-    assert app.answer() == f"400 values of {name}, recorded in steps of 5. One row was left out."
+    regrouped = "taken as recorded in steps of 5"
+    assert app.answer() == f"400 values of {name}, {regrouped}. One row was left out."
     assert "steps of 1" in app.click("Keep them as recorded").answer()
     assert "'=1+1" in app.download("Download this list").read_text()
     app.assert_healthy()

@@ -122,6 +122,12 @@ def test_many_at_once_splits_by_a_given_column(dashboard):
     assert not app.click("Full analysis").app.error and app.page == "overview"
 
 
+def test_many_at_once_opens_on_the_measurements(dashboard):
+    labels = {"bolt": np.arange(501, 591), "charge": np.repeat([7, 9, 12], 30)}
+    app = dashboard("data").upload({**labels, "depth": WELLS["depth"], "flow": WELLS["flow"]})
+    assert app.go("many").find("Columns").value == ["depth", "flow"]
+
+
 def test_the_lab_keeps_a_chosen_null_and_adjusts_for_given_columns(dashboard):
     link = {"demo": "iris", "reading": '{"given":["species"]}', "tests": "ks", "n": "20"}
     app = dashboard("power-lab", null="logistic", **link).set("Alternative", "data")
