@@ -29,7 +29,9 @@ Rng = np.random.Generator
 
 # A draw of a whole cell's count costs as much as drawing so many rows one by one.
 _ROWS_A_DRAW = 40
-_PILOT_VALUES, _PILOTS, _LEAST_INFLATION = 2_000_000, (50, 500), 0.02
+_PILOT_VALUES, _PILOTS = 2_000_000, (50, 500)
+# Where no pair happens to straddle a cut, some still could. This is the variance of three that do.
+_UNSEEN = 0.75
 _PILOT_STREAM = 12
 _FEWEST_BLOCKS = 10
 
@@ -90,9 +92,9 @@ class _Permuted(Design):
         found = []
         for sample in self.tested:
             plain = Margins(self.pool, sample)
-            usual = np.maximum(plain.variance * plain.levels * (1 - plain.levels), 1e-12)
+            usual = plain.variance * plain.levels * (1 - plain.levels)
             spread = np.mean([(part[sample] - plain.expected) ** 2 for part in parts], axis=(0, 1))
-            found.append(Margins(self.pool, sample, np.maximum(spread / usual, _LEAST_INFLATION)))
+            found.append(Margins(self.pool, sample, (spread + _UNSEEN) / (usual + _UNSEEN)))
         return found
 
     def observed(self) -> list[Split]:

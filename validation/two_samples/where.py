@@ -42,6 +42,9 @@ CASES = {
     "The same, paired": Case(Stretched(), lambda rng: pairs(rng, 200, 0.8), paired=True),
     "The same, AR(.6)": Case(Stretched(), lambda rng: (series(rng, 200), series(rng, 200))),
     "The same, censored unequally": Case(Stretched(), _independent(200, 200), is_censored=True),
+    "Shift .3, 30 close pairs": Case(
+        stats.norm(0.3), lambda rng: pairs(rng, 30, 0.97), paired=True
+    ),
     "Shift 1, n = 100": Case(stats.norm(1), _independent(100, 100)),
     "Shift 4, n = 100": Case(stats.norm(4), _independent(100, 100)),
 }

@@ -102,6 +102,7 @@ def compare_samples(
         checks.choice("dependence", dependence, DEPENDENCES),
         None if replicates is None else checks.replicates(replicates),
         checks.seed(seed),
+        resolution,
         executor,
     )
     progress = checked_progress(progress)
@@ -128,8 +129,15 @@ class _Plan:
     dependence: str
     replicates: int | None
     seed: int
+    resolution: str | float
     executor: Executor | None
     pairs: int = 1
+
+    @property
+    def asked(self) -> dict[str, Any]:
+        usual = {"paired": False, "p": 1, "resolution": "auto", "dependence": "auto"}
+        values = {name: getattr(self, name) for name in (*usual, "replicates", "seed")}
+        return {name: value for name, value in values.items() if value != usual.get(name)}
 
     def shared_by(self, count: int) -> "_Plan":
         return replace(self, alpha=self.alpha / count, pairs=count)
@@ -158,7 +166,7 @@ def _verdict(
             *samples.remarks_on(members, paired=plan.paired, serial=serial),
             *regrouped,
             *designs.pairing_remarks(members, paired=plan.paired),
-            *designs.method_notes(design, pool, count),
+            *(method := designs.method_notes(design, pool, count)),
         ]
     )
     settings = {"seed": plan.seed, "alpha": plan.alpha, "p": plan.p, "paired": plan.paired}
@@ -169,7 +177,9 @@ def _verdict(
         **settings,
         "replicates": count,
         "dependence": "serial" if serial else "independent",
+        "asked": plan.asked,
         "notes": notes,
+        "method_notes": tuple(method[:1]),
         "provisos": provisos,
         "warnings": warnings,
     }, pool

@@ -8,6 +8,7 @@ from scipy.stats import rankdata
 
 from gofcore import formatting
 from gofcore.analysis.two_samples.samples import Member
+from gofcore.arrays import Floats
 from gofcore.calibration.serial import Serial
 from gofcore.calibration.two_samples import Censored, Design, Independent, Paired, Series
 from gofcore.errors import GofError
@@ -88,15 +89,15 @@ def reach(pool: Pool, members: Sequence[Member]) -> float:
 def pairing_remarks(members: Sequence[Member], *, paired: bool) -> list[str]:
     """Say so if the rows look paired and are not taken so, or the other way round."""
     first, last = members[0], members[-1]
-    n, is_sorted = len(first.values), [_is_sorted(each) for each in (first, last)]
+    is_sorted = [_is_sorted(each) for each in (first, last)]
     if paired and all(is_sorted):
         text = "The samples are sorted; if each was sorted by itself, the pairs are lost."
         return [Proviso(text, {"Compare them as unpaired": {"paired": False}})]
     is_plain = first.seen.all() and last.seen.all() and not any(is_sorted) and not first.labels
-    if paired or not is_plain or any(len(each.values) != n for each in members):
+    if paired or not is_plain or (rows := _side_by_side(first, last)) is None:
         return []
     # The start of a long sample shows any pairing that would matter.
-    ranks = [rankdata(each.values[:10_000]) for each in (first, last)]
+    ranks = [rankdata(values[:10_000]) for values in rows]
     if not all(map(np.ptp, ranks)) or any(each.observed.serial for each in (first, last)):
         return []
     correlation = float(np.corrcoef(ranks)[0, 1])
@@ -124,6 +125,17 @@ def method_notes(design: Design, pool: Pool, replicates: int) -> list[str]:
             "row's value. The data cannot show otherwise."
         )
     return list(map(Note, notes))
+
+
+def _side_by_side(first: Member, last: Member) -> tuple[Floats, Floats] | None:
+    """Return the values as they would be paired: by their rows, if empty cells have left gaps."""
+    one, other = first.observed.sample, last.observed.sample
+    if one and other and one.rows is not None and other.rows is not None:
+        rows, own, others = np.intersect1d(one.rows, other.rows, return_indices=True)
+        has_gaps = len(one.left_out) or len(other.left_out)
+        if has_gaps and 2 * len(rows) >= max(len(one), len(other)):
+            return first.values[own], last.values[others]
+    return (first.values, last.values) if len(first.values) == len(last.values) else None
 
 
 def _show_together(members: Sequence[Member]) -> bool:

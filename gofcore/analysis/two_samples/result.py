@@ -126,7 +126,8 @@ class SampleComparison(Compared):
         """Return how much higher each percentile is than the reference's, in the data's units.
 
         `lower` and `upper` hold for all percentiles at once, with confidence 1 − `alpha`. They are
-        infinite where the data set no limit, and a percentile beyond `reach` is NaN.
+        infinite where the data set no limit, and a percentile beyond `reach` is NaN. For a sample
+        that was read as logarithms, all are logarithms.
         """
         if not self.pool.ordered:
             raise GofError("Labels have no order, and so no percentiles. Look at their shares.")

@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -81,11 +81,24 @@ def named(x: Any, y: Any, reference: object) -> dict[str, Any]:
             f"It takes 2 to {MAX_GROUPS} samples to compare, and there "
             f"{'is' if len(samples) == 1 else 'are'} {len(samples):,}. Choose other groups."
         )
-    if reference is None:
-        usual = [name for name in samples if _USUAL_REFERENCE.fullmatch(name)]
-        reference = (usual or [max(samples, key=lambda name: not _is_short(samples[name]))])[0]
-    last = checks.choice("group", str(reference), samples)
+    last = usual_reference(samples) if reference is None else str(reference)
+    checks.choice("group", last, samples)
     return {name: samples[name] for name in sorted(samples, key=last.__eq__)}
+
+
+def usual_reference(samples: Mapping[str, Any]) -> str:
+    """Return the sample with a name such as "control"; or else the first with enough values."""
+    usual = (name for name in samples if _USUAL_REFERENCE.fullmatch(name))
+    return next(usual, None) or min(samples, key=lambda name: _is_short(samples[name]), default="")
+
+
+@contextmanager
+def in_sample(name: str) -> Iterator[None]:
+    """Say which sample a refusal or a question is about."""
+    try:
+        yield
+    except GofError as error:
+        raise type(error)(Advice(f"In {name}: {error.message}", error.remedies)) from None
 
 
 def without_the_short(samples: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
@@ -130,7 +143,9 @@ def remarks_on(members: Sequence[Member], *, paired: bool, serial: bool) -> list
     censored = not all(each.seen.all() for each in members)
     own = {each.title: _remarks(each, censored=censored, paired=paired) for each in members}
     found = [concern for each in members for concern in each.observed.concerns]
-    unsaid = {c.text for c in found if c.kind == dependence.SERIAL and isinstance(c.text, Note)}
+    unsaid: set[str] = {
+        c.text for c in found if c.kind == dependence.SERIAL and isinstance(c.text, Note)
+    }
     unsaid = set() if serial else unsaid
     if (ties := {c.text for c in found if c.kind == concerns.TIES}) and _share_ties(members):
         unsaid |= ties
@@ -179,10 +194,8 @@ def _remarks(member: Member, *, censored: bool, paired: bool) -> list[str]:
 
 
 def _guarded(name: str, work: Any, *arguments: Any) -> Any:
-    try:
+    with in_sample(name):
         return work(*arguments)
-    except GofError as error:
-        raise GofError(Advice(f"In {name}: {error.message}", error.remedies)) from None
 
 
 def _is_short(x: Any) -> bool:

@@ -70,7 +70,11 @@ class Compared(WithTests):
     paired: bool
     #: How the rows are taken: as "independent" or "serial".
     dependence: str
+    #: The keywords of `compare_samples` that were not at their defaults, but for the level.
+    asked: dict[str, Any]
     notes: tuple[str, ...]
+    #: Those of the `notes` that say how the p-values were found.
+    method_notes: tuple[str, ...]
     provisos: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -98,6 +102,11 @@ class Compared(WithTests):
     @abstractmethod
     def closeness(self) -> str:
         """Give ε* in the data's units."""
+
+    @property
+    def pvalue_error(self) -> float:
+        """The Monte Carlo standard error of `pvalue`."""
+        return pvalues.monte_carlo_error(self.pvalue, self.replicates)
 
     def qualified(self, *sentences: str) -> str:
         """Join sentences about these samples, and add the `provisos`."""
@@ -130,8 +139,9 @@ class Compared(WithTests):
 
     def _headline(self) -> str:
         bound = self.closeness() if self.rejected else ""
-        return f"{spelt(joined(self.sentence(), bound))}\n{self._sizes_line()}"
+        return f"{spelt(joined(self.sentence(), bound))}\n{self.sizes_line()}"
 
-    def _sizes_line(self) -> str:
+    def sizes_line(self) -> str:
+        """Say how many rows each sample has."""
         sizes = [f"{len(each.values):,} in {each.title}" for each in self.members]
         return f"n = {formatting.listing(sizes, 8)}{', in pairs' * self.paired}"
