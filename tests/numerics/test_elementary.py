@@ -23,9 +23,3 @@ def test_logs_of_an_array_are_minus_infinity_from_zero_down():
     with np.errstate(all="ignore"):
         wanted = np.log(np.maximum(X, 0))
     np.testing.assert_allclose(logs_from_zero(X), wanted, **LAST_PLACES)
-
-
-def test_sine_and_cosine_are_right_to_the_last_places_of_one():
-    x = np.linspace(0, np.pi, 2_001)
-    found = np.array([elementary.sine_and_cosine(each) for each in x])
-    assert np.abs(found - np.column_stack([np.sin(x), np.cos(x)])).max() < 5e-16

@@ -58,6 +58,7 @@ class ShiftedWeibull(MovingEnd):
     end_parameters = (0,)
     hazard = hazard_cells.POWER
     ends = (0, None)
+    warm_start = True
 
     @staticmethod
     def _unit(shape: Floats) -> Floats:

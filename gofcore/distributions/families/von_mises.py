@@ -17,7 +17,6 @@ from gofcore.compiling import kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import IDENTITY, LOG, Coordinates
 from gofcore.distributions.family import Family, Parameter, assemble, given, quiet
-from gofcore.distributions.numerics.elementary import sine_and_cosine
 from gofcore.distributions.numerics.integrals import both_cdf_sf
 from gofcore.distributions.numerics.inversion import inverted, splined
 from gofcore.recording.batch import Batch
@@ -194,7 +193,7 @@ def _by_series(angles: Floats, k: float, found: Floats) -> None:
     terms = np.cumprod(terms) / (np.arange(1, len(terms) + 1) * math.pi)
     cosines, last, before = np.empty(len(angles)), np.zeros(len(angles)), np.zeros(len(angles))
     for i in range(len(angles)):
-        found[i], cosines[i] = sine_and_cosine(angles[i])
+        found[i], cosines[i] = math.sin(angles[i]), math.cos(angles[i])
     for term in terms[::-1]:
         for i in range(len(angles)):
             before[i] = term + 2 * cosines[i] * last[i] - before[i]

@@ -91,13 +91,3 @@ def log1p(x: float) -> float:
     found = unchecked_log(total) + (x - (total - 1)) / total
     special = -np.inf if total == 0 else (x if x > 0 else np.nan)
     return found if (total > 0) & (total < np.inf) else special
-
-
-@kernel(inline=True)
-def sine_and_cosine(x: float) -> tuple[float, float]:
-    """Return both for x from 0 to π, to the last place of 1, by Taylor's series around π / 2."""
-    t, even, odd = x - math.pi / 2, 1.0, 1.0
-    for j in range(20, 0, -2):
-        even = 1 - even * t * t * (1 / (j * (j - 1)))
-        odd = 1 - odd * t * t * (1 / (j * (j + 1)))
-    return even, -t * odd

@@ -70,7 +70,7 @@ def refit(problem: Problem[Family]) -> Floats | None:
     if batch.terms and usual[~smooth].sum() > _MOST_ROUGH * n:
         return None
     tabled = cells.counts * smooth
-    polynomials = product(tabled / n, np.where(smooth, coefficients, 0).T)
+    polynomials = _sparse_product(tabled / n, np.where(smooth, coefficients, 0).T.copy())
     rough = replace(cells, counts=cells.counts - tabled)
     has_rough = np.asarray(cells.counts[:, ~smooth].any(axis=1))
     row_in_rough = np.cumsum(has_rough) - 1
@@ -95,7 +95,7 @@ def refit(problem: Problem[Family]) -> Floats | None:
     own_low, own_high = coordinates.bounds()
     on_bound = ((points <= low) & (low > own_low)) | ((points >= high) & (high < own_high))
     on_bound[:, 0] |= (((points - centre) / half)[:, :ball_axes] ** 2).sum(axis=1) > 1
-    errors = product(tabled, np.where(smooth, residuals, 0)[::3].T)
+    errors = _sparse_product(tabled, np.where(smooth, residuals, 0)[::3].T.copy())
     theta, is_accurate = theta_at(points), errors.std(axis=1) < ERROR
     is_inside = (status == newton.CONVERGED) & ~on_bound.any(axis=1) & family.is_regular(theta)
     return np.where((is_accurate & is_inside)[:, None], theta, np.nan)
@@ -153,6 +153,29 @@ def _design(q: int, ball_axes: int) -> tuple[Floats, Ints, Floats, Floats]:
     monomials = np.prod(nodes[:, None, :] ** exponents, axis=2)
     padded = np.pad(exponents, ((0, 0), (0, 3 - q)))
     return nodes, padded, monomials, np.linalg.pinv(monomials)
+
+
+@kernel(simd=True)
+def _sparse_product(left: Floats, right: Floats) -> Floats:
+    """Multiply matrices, skipping the zeros of `left`: most cells of a sample may be empty."""
+    result = np.zeros((left.shape[0], right.shape[1]))
+    used = np.empty(left.shape[1], dtype=np.int64)
+    for i in range(left.shape[0]):
+        weights, row, count = left[i], result[i], 0
+        for k in range(len(weights)):
+            used[count] = k
+            count += weights[k] != 0
+        # Four terms to a pass, since loading and storing the row costs more than the arithmetic.
+        for at in range(0, count - 3, 4):
+            a, b, c, d = used[at], used[at + 1], used[at + 2], used[at + 3]
+            wa, wb, wc, wd = weights[a], weights[b], weights[c], weights[d]
+            for j in range(len(row)):
+                row[j] += wa * right[a, j] + wb * right[b, j] + wc * right[c, j] + wd * right[d, j]
+        for a in used[count - count % 4 : count]:
+            wa = weights[a]
+            for j in range(len(row)):
+                row[j] += wa * right[a, j]
+    return result
 
 
 @kernel(simd=True)
