@@ -54,26 +54,6 @@ def summed(
     return sums
 
 
-@kernel(simd=True, inline=True)
-def added_interval(
-    sums: Sums, count: float, log_mass: float, x: float, lower: Sums, y: float, upper: Sums
-) -> Sums:
-    """Add the interval from x to y, given F_z, F_zz, F_s, F_zs and F_ss at each, over its mass."""
-    a, b, s = upper[0] - lower[0], upper[0] * y - lower[0] * x, upper[2] - lower[2]
-    return (
-        sums[0] + count * log_mass,
-        sums[1] + count * a,
-        sums[2] + count * b,
-        sums[3] + count * (upper[1] - lower[1] - a * a),
-        sums[4] + count * (upper[1] * y - lower[1] * x - a * b),
-        sums[5] + count * (upper[1] * y * y - lower[1] * x * x - b * b),
-        sums[6] + count * s,
-        sums[7] + count * (upper[3] - lower[3] - a * s),
-        sums[8] + count * (upper[3] * y - lower[3] * x - b * s),
-        sums[9] + count * (upper[4] - lower[4] - s * s),
-    )
-
-
 def means_by(
     summing: Callable[..., Floats], batch: Batch, shape: Floats, *arrays: Floats
 ) -> Floats:

@@ -1,7 +1,6 @@
 """A family's member as a frozen distribution of scipy.stats: scipy's own, where it has one."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -88,8 +87,8 @@ class _Continuous(_Member, stats.rv_continuous):  # type: ignore[misc]
             return np.inf
         # The trapezoid rule in the normal score, whose range leaves out 1e-15 on each side.
         scores = np.linspace(-8, 8, 20_001)
-        tail, quantile = stats.norm.sf(np.abs(scores)), partial(np.where, scores < 0)
-        values = quantile(self._ppf(tail), self._isf(tail))
+        tail = stats.norm.sf(np.abs(scores))
+        values = np.where(scores < 0, self._ppf(tail), self._isf(tail))
         return float(np.average(values**order, weights=stats.norm.pdf(scores)))
 
 
