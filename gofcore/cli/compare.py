@@ -1,7 +1,7 @@
 """Rank all families that suit a column, and recommend one.
 
-The shortlist holds the models that the data cannot tell apart. With
---percentile or --above, the answers are averaged over it.
+The shortlist holds the models that the data cannot tell apart. The answers to
+questions such as --percentile are averaged over it.
 """
 
 from argparse import ArgumentParser, Namespace
@@ -31,8 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="extend",
         help='such as "gamma,gev" or "all,scipy.skewnorm" (default: all built-in families)',
     )
-    options.add_questions(parser, lead="averaged over the shortlist, ")
-    use.add_subject(parser)
+    use.add_questions(parser, tails=False)
     options.add_details(parser, "every model")
     outputs.add_figure(parser, ("density", "qq", "tail", "survival", "distance"))
     options.add_json(parser)
@@ -41,10 +40,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(asked: Namespace) -> None:
     from gofcore.analysis.compare.comparing import compare
-    from gofcore.analysis.use_fit.answers import ask, with_answers
+    from gofcore.analysis.use_fit.answers import with_answers
     from gofcore.analysis.use_fit.use_fit import average_shortlist
 
-    if questioned := bool(asked.percentile or asked.above):
+    wanted = use.questions(asked)
+    if questioned := bool(wanted):
         use.confidence(asked)
     sample, averaged, answers = options.sample(asked), None, []
     with options.simulation(asked, "Comparing") as settings:
@@ -53,7 +53,7 @@ def run(asked: Namespace) -> None:
         with options.simulation(asked, "Averaging") as settings:
             del settings["replicates"], settings["seed"]
             averaged = average_shortlist(sample, standings, at=use.row(asked), **settings)
-        answers = ask(averaged, asked.percentile, asked.above, asked.units)
+        answers = list(map(averaged.answer, wanted))
     unanswered = [_NO_AVERAGE] * (questioned and averaged is None)
     outputs.save_figure(asked, standings)
     if asked.json:

@@ -1,6 +1,7 @@
 """Choose the threshold of a power law or of peaks, and test the tail.
 
 The p-value allows for the choice, which each replicate repeats.
+gofcore use --threshold answers questions from the tail.
 """
 
 from argparse import ArgumentParser, Namespace
@@ -17,6 +18,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_data(parser)
     about = "pareto, zeta for counts, or generalized_pareto (default: pareto)"
     parser.add_argument("-m", "--model", metavar="M", dest="tail", help=about)
+    about = "fit the values over X (default: the data choose)"
+    parser.add_argument("--threshold", metavar="X", type=float, help=about)
     outputs.add_figure(parser)
     options.add_json(parser)
     options.add_settings(parser, "999")
@@ -31,7 +34,9 @@ def run(asked: Namespace) -> None:
     model = asked.tail or (stored if stored in TAILS else "pareto")
     sample = options.sample(asked)
     with options.simulation(asked, "Choosing") as settings:
-        result = threshold_fit(sample, model, alpha=asked.alpha, **settings)
+        result = threshold_fit(
+            sample, model, threshold=asked.threshold, alpha=asked.alpha, **settings
+        )
     outputs.save_figure(asked, result)
     if asked.json:
         terminal.show_json(result.to_dict())

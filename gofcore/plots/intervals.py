@@ -1,6 +1,6 @@
 """A fit's tail with its interval, inside the band that needs no model."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import plotly.graph_objects as go
@@ -8,7 +8,10 @@ import plotly.graph_objects as go
 from gofcore import formatting
 from gofcore.analysis.bands.check import band_path
 from gofcore.analysis.compare.advice import window_phrase
+from gofcore.analysis.file_units import is_logged
+from gofcore.analysis.use_fit import queries
 from gofcore.analysis.use_fit.answers import Answer, Answering
+from gofcore.analysis.use_fit.tails import TailIntervals
 from gofcore.arrays import Floats
 from gofcore.plots import theme
 from gofcore.plots.file_axis import file_title, to_file_units
@@ -25,17 +28,16 @@ _MOST_DRAWS = 2000
 def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
     """Draw the chance of lying beyond each point, on a log scale, and mark an answer on it.
 
-    The upper tail is drawn, unless the answer is a percentile below the median.
+    The upper tail is drawn, unless the answer is about the lower one.
     """
     # The band is of the values that pass any truncation, so the curves must be too.
     band, ensemble = result.band, replace(result.ensemble, window=result.band.steps.window)
-    answer = None if answer is None else answer.as_fitted
-    if answer is not None and answer.window != band.steps.window:
+    if answer is not None and answer.ensemble.window != band.steps.window:
         answer = None
-    lower_tail = answer is not None and answer.kind == "percentile" and answer.asked < 50
-    chance = 1.0 if answer is None else _chance(answer)
-    floor = max(min(0.1 / band.n, chance / 10), _RAREST)
-    x = _axis(result, answer)
+    spot = None if answer is None else _spot(answer)
+    lower_tail = spot is not None and not spot.upper
+    floor = max(min(0.1 / band.n, (1.0 if spot is None else spot.chance) / 10), _RAREST)
+    x = _axis(result, spot)
 
     positions, steps = band_path(band)
     keep = thin(band.steps.above[steps], x=positions, limit=1000)
@@ -68,7 +70,7 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
         draw("Model-free band", "multiscale", positions, least, 1 - rest)
         known = censoring.where_known(band.observed, positions, share if lower_tail else 1 - share)
         draw(estimate_name(band.observed), "data", positions, known)
-    found = ensemble.chances(x, upper=not lower_tail, most_draws=_MOST_DRAWS)
+    found = ensemble.thinned(_MOST_DRAWS).chances(x, upper=not lower_tail)
     fitted, *limits = np.clip(found.average.T, 0, 1)
     several = len(ensemble.fits) > 1
     if not ensemble.specified:
@@ -88,19 +90,29 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
             )
     title = theme.escape(ensemble.fits[0].model.family.title)
     draw("Average" if several else f"Model: {title}", "model", x, fitted)
-    if answer is not None:
-        _mark(figure, answer, x, floor)
+    if not free and isinstance(result, TailIntervals):
+        places, _, at_least = Empirical.of(band.observed).points()
+        keep = thin(at_least, x=places, limit=1000)
+        draw("Data", "data", places[keep], at_least[keep])
+    if spot is not None:
+        _mark(figure, spot, x, floor)
     figure.update_xaxes(range=[x[0], x[-1]])
+    top = min(np.log10(2 * fitted[0]), 0.05) if isinstance(result, TailIntervals) else 0.05
     to_file_units(figure, band.observed)
-    figure.update_yaxes(type="log", range=[np.log10(floor), 0.05], tickformat=".2~p")
+    if isinstance(result, TailIntervals) and x[0] > 0 and not is_logged(band.observed):
+        across = np.log10(x[0]), np.log10(x[-1])
+        figure.update_xaxes(**theme.log_axis(across), range=across)
+    figure.update_yaxes(type="log", range=[np.log10(floor), top], tickformat=".2~p")
     figure.update_yaxes(
         dtick=1 if floor > 1e-8 else 2, tickformat=".2~p" if floor > 1e-8 else ".0e"
     )
     among = window_phrase(band.window)
     among = among and f" of the {among}"
     among += f" for {ensemble.fits[0].row_phrase}" * bool(ensemble.fits[0].conditional)
-    bars = "two bars are the intervals" if free else "bar is the interval"
-    bars = "" if answer is None else f" The {bars} for the {answer.expressed('file').subject}."
+    bars = ""
+    if spot is not None:
+        bars = "two bars are the intervals" if spot.has_free else "bar is the interval"
+        bars = f" The {bars} for the {spot.answer.in_file_units.subject}."
     basis = (
         "Where the model-free band opens up, the data have run out and the "
         f"{'models are on their' if several else 'model is on its'} own."
@@ -119,23 +131,49 @@ def _beyond(observed: Observed) -> str:
     return censoring.about_beyond(Empirical.of(observed)) if observed.recording.censors else ""
 
 
-def _chance(answer: Answer) -> float:
-    """Where the answer sits on the vertical axis."""
-    if answer.kind == "exceedance":
-        return answer.estimate or 1.0
-    return min(answer.asked, 100 - answer.asked) / 100
+@dataclass(frozen=True)
+class _Spot:
+    """Where an answer sits: at a `chance` in one tail, and for a chance at its limit's `place`."""
+
+    answer: Answer
+    upper: bool
+    chance: float
+    place: float | None = None
+
+    @property
+    def has_free(self) -> bool:
+        return self.answer.source.has_band and self.answer.kind != "shortfall"
+
+    def points(self, low: float, middle: float, high: float) -> Floats:
+        """Return an estimate and its limits on the figure's axis."""
+        points = np.array([low, middle, high])
+        return points if self.place is not None else self.answer.ensemble.places(points)
 
 
-def _axis(result: Answering, answer: Answer | None) -> Floats:
+def _spot(answer: Answer) -> _Spot | None:
+    """Return None for an answer that is about no one point of a tail."""
+    query = answer.query
+    if isinstance(query, queries.Ranked) and np.isfinite(answer.estimate):
+        return _Spot(answer, query.tail[1] or query.tail[0] == 0.5, query.tail[0])
+    if isinstance(query, queries.Exceedance):
+        place = float(answer.ensemble.places(query.x))
+        return _Spot(answer, query.kind != "below", answer.estimate or 1.0, place)
+    return None
+
+
+def _axis(result: Answering, spot: _Spot | None) -> Floats:
     """Points that span the data and the answer, denser where the data are."""
     values = result.band.observed.values
+    if is_tail := isinstance(result, TailIntervals):
+        values = values[values > result.tail.threshold]
     ends = [values[0], values[-1]]
-    if answer is not None:
+    if spot is not None:
+        low, high = spot.answer.interval
         ends += (
-            [answer.asked] if answer.kind == "exceedance" else [answer.estimate, *answer.interval]
+            [*spot.points(low, spot.answer.estimate, high)] if spot.place is None else [spot.place]
         )
     ends = [end for end in ends if abs(end) < 1e300] or [-1e300, 1e300]
-    shares = np.linspace(-0.04, 1.08, _CURVE_POINTS)
+    shares = np.linspace(0 if is_tail else -0.04, 1.08, _CURVE_POINTS)
     even = (1 - shares) * min(ends) + shares * max(ends)
     x = np.union1d(even, values[np.linspace(0, len(values) - 1, _CURVE_POINTS // 2).astype(int)])
     if result.ensemble.discrete:
@@ -144,22 +182,22 @@ def _axis(result: Answering, answer: Answer | None) -> Floats:
     return x
 
 
-def _mark(figure: go.Figure, answer: Answer, x: Floats, floor: float) -> None:
+def _mark(figure: go.Figure, spot: _Spot, x: Floats, floor: float) -> None:
     """Draw both intervals as bars; an unbounded one runs off the edge."""
-    shown = answer.expressed("file")
+    answer, shown = spot.answer, spot.answer.in_file_units
     bars = (
         ("multiscale", answer.free_interval, answer.empirical, 9),
         ("model", answer.interval, answer.estimate, 4),
     )
     labels = ((shown.free_interval, shown.empirical), (shown.interval, shown.estimate))
     for (role, interval, estimate, width), (ends, middle) in zip(bars, labels, strict=True):
-        if role != "model" and not answer.source.has_band:
+        if role != "model" and not spot.has_free:
             continue
-        points = np.array([interval[0], estimate, interval[1]])
-        if answer.kind == "percentile":
-            across, up = np.clip(points, x[0], x[-1]), np.full(3, _chance(answer))
+        points = spot.points(interval[0], estimate, interval[1])
+        if spot.place is None:
+            across, up = np.clip(points, x[0], x[-1]), np.full(3, spot.chance)
         else:
-            across, up = np.full(3, answer.asked), np.clip(points, floor / 100, 1)
+            across, up = np.full(3, spot.place), np.clip(points, floor / 100, 1)
         figure.add_scatter(
             x=across,
             y=up,

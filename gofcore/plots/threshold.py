@@ -3,7 +3,6 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from gofcore import formatting
 from gofcore.analysis.threshold.threshold_fit import ThresholdFit
 from gofcore.methods.threshold import window
 from gofcore.plots import theme
@@ -39,7 +38,7 @@ def tail_figure(result: ThresholdFit) -> go.Figure:
     straight = " On these logarithmic axes, a power law is a straight line." * (threshold > 0)
     return theme.captioned(
         figure,
-        f"The model is fitted to the values over {formatting.number(threshold, 5)}.{straight}",
+        f"The model is fitted to the values over {result.written_threshold}.{straight}",
     )
 
 

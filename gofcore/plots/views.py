@@ -23,11 +23,11 @@ from gofcore.analysis.threshold.threshold_fit import ThresholdFit
 from gofcore.analysis.use_fit.answers import Answer, Answering
 from gofcore.plots import (
     almost,
+    answers,
     bands,
     clusters,
     compare,
     identity,
-    intervals,
     many,
     power,
     quantiles,
@@ -50,8 +50,8 @@ draw.register(QuantileTest, lambda test, centred: quantiles.quantiles_figure(tes
 draw.register(Band, lambda band, check, view: bands.band_figure([band], check, view))
 draw.register(BandCheck, lambda check, view: bands.band_figure([check.band], check, view))
 draw.register(MixtureOrder, almost.order_figure)
-draw.register(Answering, intervals.tail_figure)
-draw.register(Answer, lambda answer: intervals.tail_figure(answer.source, answer))
+draw.register(Answering, lambda source, view: answers.answer_figure(source, None, view))
+draw.register(Answer, lambda answer, view: answers.answer_figure(answer.source, answer, view))
 draw.register(TermCheck, terms.residuals_figure)
 draw.register(ThresholdFit, threshold.tail_figure)
 draw.register(ManyFits, many.grid_figure)

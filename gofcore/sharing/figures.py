@@ -29,7 +29,8 @@ _OF_THE_COMPARISON = {
 
 def figure_titles(report: Findings) -> dict[str, str]:
     """Return the name and title of each figure that the report has."""
-    titles = dict(_OF_THE_FIT)
+    titles = {f"answer-{j}": f"The {each.subject}" for j, each in enumerate(report.answers, 1)}
+    titles = _OF_THE_FIT | titles
     if "eip" in report.result:
         titles["identity-process"] = "Identity process"
     titles["band"] = "Confidence band"
@@ -52,6 +53,10 @@ def figure_titles(report: Findings) -> dict[str, str]:
 def draw(report: Findings, name: str) -> Figure:
     """Draw one of the figures that `figure_titles` lists."""
     result, fit, alpha = report.result, report.result.fit, report.alpha
+    if name.startswith("answer-"):
+        return report.answers[int(name.removeprefix("answer-")) - 1].plot()
+    if name == "probability-plot" and report.regression is not None:
+        return report.regression.plot("probability")
     if name == "identity-process":
         return IdentityProcess(result, alpha).plot()
     if name == "band":

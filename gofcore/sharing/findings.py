@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from gofcore.analysis.almost.result import AlmostFit
@@ -9,8 +10,10 @@ from gofcore.analysis.compare.standings import Standings
 from gofcore.analysis.diagnostics.terms import TermCheck
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.analysis.threshold.threshold_fit import ThresholdFit
-from gofcore.analysis.use_fit.answers import Answer, ask
+from gofcore.analysis.use_fit.answers import Answer, Answering
 from gofcore.analysis.use_fit.averaging import AveragedFit
+from gofcore.analysis.use_fit.use_fit import use_fit
+from gofcore.errors import GofError
 
 #: Those of the average over the shortlist that a report gives.
 PERCENTILES = (1, 5, 50, 95, 99)
@@ -42,7 +45,19 @@ class Findings:
     averaged: AveragedFit | None = None
     terms: TermCheck | None = None
     threshold: ThresholdFit | None = None
+    answers: tuple[Answer, ...] = ()
+
+    @cached_property
+    def regression(self) -> Answering | None:
+        """Given other columns, the fit with the intervals of its effects."""
+        fit, result = self.result.fit, self.result
+        if fit.conditional is None:
+            return None
+        try:
+            return use_fit(fit.observed.recorded, fit.model, level=1 - self.alpha, seed=result.seed)
+        except GofError:
+            return None
 
     def averaged_percentiles(self) -> list[Answer]:
         """Return some percentiles, averaged over the shortlist, in the file's units."""
-        return [] if self.averaged is None else ask(self.averaged, PERCENTILES, (), "file")
+        return [] if self.averaged is None else list(map(self.averaged.percentile, PERCENTILES))

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from gofcore import checks
@@ -23,7 +24,7 @@ from gofcore.analysis.fit.fitting import model_for
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.analysis.threshold.threshold_fit import ThresholdFit, result_threshold
-from gofcore.analysis.use_fit.answers import with_answers
+from gofcore.analysis.use_fit.answers import Answer, with_answers
 from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.analysis.use_fit.use_fit import average_shortlist
 from gofcore.arrays import Seed
@@ -101,6 +102,10 @@ class Report(Findings, Result):
             "comparison": None if self.standings is None else self.standings.to_dict(),
             "averaged": None if self.averaged is None else with_answers(self.averaged, answers),
             "threshold": None if self.threshold is None else self.threshold.to_dict(),
+            "answers": [each.to_dict() for each in self.answers],
+            "effects": [each.to_dict() for each in self.regression.effects]
+            if self.regression
+            else [],
             "gaps": list(self.gaps),
             "versions": versions(),
         }
@@ -115,7 +120,8 @@ class Report(Findings, Result):
     def _findings(self) -> list[str | None]:
         recommendation = None if self.standings is None else self.standings.sentence()
         pattern = None if self.terms is None else self.terms.sentence()
-        return [self.result.verdict(self.alpha), self.remark, pattern, recommendation]
+        said = [self.result.verdict(self.alpha), self.remark, pattern, recommendation]
+        return said + [each.sentence() for each in self.answers]
 
     def _display(self) -> pd.DataFrame:
         return self.result._display()
@@ -131,6 +137,7 @@ def report(
     alpha: float = 0.05,
     tests: str | Iterable[str] | None = None,
     compare: bool | None = None,
+    answers: Iterable[Answer] = (),
     resolution: str | float = "auto",
     dependence: str = "auto",
     replicates: int | None = None,
@@ -150,6 +157,8 @@ def report(
         The level of the verdict, the envelopes and the bound ε*.
     compare : bool, optional
         Whether to include the comparison of families. By default, for up to 20,000 values.
+    answers : list of Answer, optional
+        Answers from `use_fit` about the same values. Each is shown with its picture and its code.
     tests, resolution, dependence, replicates, seed, progress, executor
         As for `goodness_of_fit`.
 
@@ -184,6 +193,7 @@ def report(
         progress=share(progress, 0, 0.3),
         **shared,
     )
+    answers = _checked_answers(answers, result)
     families = [comparing.ALL, model]
     found = assemble(
         result,
@@ -209,6 +219,7 @@ def report(
         ),
         lambda: check_result_terms(result, alpha=alpha, executor=executor),
         lambda: result_threshold(result, alpha=alpha, executor=executor),
+        answers=answers,
         compare=result.n <= MOST_COMPARED if compare is None else compare,
         resolution=resolution if isinstance(resolution, str) else float(resolution),
         replicates=None if replicates is None else result.replicates,
@@ -216,6 +227,19 @@ def report(
     )
     finished(1.0)
     return found
+
+
+def _checked_answers(answers: Any, result: GofResult) -> tuple[Answer, ...]:
+    answers = tuple(answers) if isinstance(answers, Iterable) else (answers,)
+    if not all(isinstance(each, Answer) for each in answers):
+        raise GofError("answers must be a list of what use_fit's questions return.")
+    own, *others = (
+        np.sort((each.recorded.sample or each.recorded).values)
+        for each in (result.fit.observed, *(answer.source.band.observed for answer in answers))
+    )
+    if not all(np.array_equal(own, each) for each in others):
+        raise GofError("An answer is about other values than the report. Read both alike.")
+    return answers
 
 
 def assemble(

@@ -7,6 +7,7 @@ from gofcore import formatting
 from gofcore.analysis.file_units import is_logged
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.result import GofResult, TestResult
+from gofcore.analysis.use_fit.effects import wordings
 from gofcore.calibration.source import Held
 
 
@@ -49,19 +50,7 @@ def _origin(fit: Fit, name: str) -> str:
 
 def _effects(fit: Fit) -> dict[str, str]:
     """Return what each effect does."""
-    if fit.conditional is None:
-        return {}
-    family, meanings = fit.conditional.family, {}
-    for each in family.varying:
-        moved = family.parameters[each.index].name
-        moved = moved if family.links[each.index].power else f"log({moved})"
-        for parameter, effect in zip(
-            family.parameters[each.columns], each.design.effects, strict=True
-        ):
-            units = [name for name, level in effect if level is None]
-            per = f" for each unit of {' × '.join(units)}" * bool(units)
-            meanings[parameter.name] = f"added to {moved}{per}"
-    return meanings
+    return {name: each.phrase(each.size(fit.params[name]))[0] for name, each in wordings(fit)}
 
 
 def likelihood_line(fit: Fit) -> str:

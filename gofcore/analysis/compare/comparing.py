@@ -20,6 +20,7 @@ from gofcore.analysis.compare.suggesting import suggested
 from gofcore.analysis.fit.fitting import model_for
 from gofcore.analysis.goodness.goodness_of_fit import verdict_of
 from gofcore.analysis.goodness.testing import Plan
+from gofcore.analysis.threshold.threshold_fit import threshold_fit
 from gofcore.arrays import Seed
 from gofcore.calibration.running import Progress, checked_progress, share
 from gofcore.checks import can_reject
@@ -43,7 +44,7 @@ _IN_THE_TAIL = 5
 _FEWEST_RESAMPLES = 200
 # Mixtures of up to 3 components are always tried, and larger ones while the BIC keeps falling.
 _USUAL_COMPONENTS, _MOST_COMPONENTS = 3, 5
-_FITTING_SHARE = 0.05
+_FITTING_SHARE, _FEWEST_FOR_A_TAIL = 0.05, 100
 
 
 def compare(
@@ -135,10 +136,29 @@ def stream_comparison(
     for candidate, start, stop in zip(rows, marks, marks[1:], strict=False):
         standings = _completed(standings, candidate, share(progress, start, stop), executor)
         if standings.candidates:
-            yield standings
+            yield _with_tail(standings, executor) if standings.finished else standings
     if not standings.candidates:
         reasons = " ".join(list(standings.left_out.values())[:3])
         raise GofError(f"No model is left to compare. {reasons}")
+
+
+def _with_tail(standings: Standings, executor: Executor | None) -> Standings:
+    """Where every model of all the values is rejected, see whether their tail can be had."""
+    if standings.passes or standings.observed.n < _FEWEST_FOR_A_TAIL:
+        return standings
+    count = max(
+        min(standings.replicates, _REPLICATES[-1]), checks.fewest_replicates(standings.alpha)
+    )
+    options: dict[str, Any] = {
+        "alpha": standings.alpha,
+        "seed": standings.seed,
+        "executor": executor,
+    }
+    try:
+        tail = threshold_fit(standings.observed, "generalized_pareto", replicates=count, **options)
+    except GofError:
+        return standings
+    return replace(standings, tail=tail)
 
 
 def stream_fits(

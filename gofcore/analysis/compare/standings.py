@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from gofcore import formatting
-from gofcore.advice import joined, spelt
+from gofcore.advice import Advice, joined, spelt
 from gofcore.analysis.compare import advice
 from gofcore.analysis.compare.entries import are_several
 from gofcore.analysis.compare.ranking import Candidate, Ranking
 from gofcore.analysis.compare.weights import written_weight
 from gofcore.analysis.goodness.verdict import weakness
+from gofcore.analysis.threshold.threshold_fit import ThresholdFit
 from gofcore.printing import printable
 from gofcore.recording.observed import Observed
 from gofcore.remarks import sort_out
@@ -35,7 +36,12 @@ _NEXT_FEW = 3
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Standings(Ranking, Result):
-    """A comparison, finished or under way. It words and tabulates a ranking."""
+    """A comparison, finished or under way. It words and tabulates a ranking.
+
+    `tail` is a tail that passes its test, where every model of all the values is rejected.
+    """
+
+    tail: ThresholdFit | None = None
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -60,7 +66,22 @@ class Standings(Ranking, Result):
         """Give the shortlist and the choice, with whatever qualifies it."""
         own = sort_out(self._own_remarks)[1]
         weak = weakness(self.recommended.fit) if self.recommended else ""
-        return joined(advice.choice(self), weak, *own, *self._rows_of.provisos)
+        return joined(advice.choice(self), self._about_tail(), weak, *own, *self._rows_of.provisos)
+
+    def _about_tail(self) -> str:
+        if (tail := self.tail) is None or tail.pvalue <= self.alpha or self.passes:
+            return ""
+        return Advice(
+            f"But a {tail.model.family.title} tail is not rejected for the {tail.n_tail:,} values "
+            f"over {tail.written_threshold} ({formatting.p_equals(tail.pvalue)}), so it can answer "
+            "questions about the large values.",
+            {"Fit the tail": {"page": "threshold"}},
+        )
+
+    @property
+    def passes(self) -> bool:
+        """Whether the recommended model is one that the tests do not reject."""
+        return self.recommended is not None and self.outcome(self.recommended) == "not rejected"
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -138,6 +159,7 @@ class Standings(Ranking, Result):
             "recommendation": self.sentence(),
             "shortlist": [each.name for each in self.shortlist],
             "models": rows,
+            "tail": self.tail.to_dict() if self.tail and self._about_tail() else None,
         }
         settings = ("dependence", "alpha", "replicates", "resamples", "seed")
         return plain(summary) | self._members("left_out", *settings)

@@ -11,22 +11,27 @@ import pandas as pd
 
 from gofcore import checks, formatting
 from gofcore.advice import Advice, remedies_of
+from gofcore.analysis.file_units import axis_places, file_values
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.arrays import Floats, Seed
 from gofcore.calibration import pvalues
 from gofcore.calibration.running import Progress, chunk_rows, run_chunks
+from gofcore.distributions.family import Family
 from gofcore.distributions.model import Model
 from gofcore.distributions.parsing import as_model
 from gofcore.errors import GofError
 from gofcore.methods.threshold import FEWEST, MOST, TAILS, Search, candidates, model_over
 from gofcore.reading.conditions import conditions
 from gofcore.recording import ordering
+from gofcore.recording.base import EXACT
 from gofcore.recording.detection.concerns import Concern
 from gofcore.recording.detection.dependence import SERIAL
 from gofcore.recording.observed import Observed, observe, with_dependence
 from gofcore.results import JSON_FORMAT, Result, plain
 
 _REPLICATES, _MOST_ROWS, _SMALL_TAIL = 999, 125, 100
+# Cells narrower than this share of the median excess are taken as points.
+_FINE = 1e-3
 # These options give other columns, or make some values censored or truncated.
 _REFUSED = ("given", "spread", "cap", "floor", "truncated", "event", "detection_limit")
 
@@ -43,6 +48,8 @@ class ThresholdFit(Result):
     alpha: float
     replicates: int
     seed: int
+    chosen: bool = True
+    """Whether the data chose the threshold, and not the user."""
 
     @property
     def best(self) -> int:
@@ -53,6 +60,12 @@ class ThresholdFit(Result):
     def threshold(self) -> float:
         """The tail is the values over this. For rounded values and counts it lies between two."""
         return float(self.search.thresholds[self.best])
+
+    @property
+    def written_threshold(self) -> str:
+        """The threshold in the file's units."""
+        place = float(file_values(self.observed, self.threshold))
+        return formatting.amount(formatting.number(place, 5), self.observed.unit)
 
     @property
     def n_tail(self) -> int:
@@ -77,6 +90,9 @@ class ThresholdFit(Result):
 
     @property
     def notes(self) -> tuple[str, ...]:
+        if not self.chosen:
+            test = f"The p-value is the Kolmogorov distance's, from {self.replicates:,} replicates."
+            return (*self.observed.notes, test)
         among = f" among the largest {MOST:,} values" * (self.observed.n > MOST)
         return (
             *self.observed.notes,
@@ -114,16 +130,15 @@ class ThresholdFit(Result):
         return Advice(message, usable)
 
     def _finding(self) -> str:
-        title, unit = self.search.family.title, self.observed.unit
-        place = formatting.amount(formatting.number(self.threshold, 5), unit)
+        title, how = self.search.family.title, "fits best" if self.chosen else "is fitted"
         fitted = [f"{name} {formatting.number(self.params[name])}" for name in self.model.free]
         pvalue = formatting.p_equals(self.pvalue)
         found = (
-            f"A {title} tail fits best over {place}, where {self.n_tail:,} of "
+            f"A {title} tail {how} over {self.written_threshold}, where {self.n_tail:,} of "
             f"{self.observed.n:,} values lie: {formatting.listing(fitted)}."
         )
         if self.rejected:
-            return f"{found} Even there it is rejected ({pvalue})."
+            return f"{found} {'Even there it' if self.chosen else 'It'} is rejected ({pvalue})."
         little = f"{self.n_tail} values reveal little" if self.n_tail < _SMALL_TAIL else ""
         return (
             f"{found} There is no evidence against it ({pvalue}), but "
@@ -142,7 +157,7 @@ class ThresholdFit(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """Return the choice and all candidates in the types of JSON."""
-        names = ("threshold", "n_tail", "params", "pvalue", "alpha", "replicates", "seed")
+        names = ("threshold", "n_tail", "params", "chosen", "pvalue", "alpha", "replicates", "seed")
         return {
             "format": JSON_FORMAT,
             "model": str(self.model),
@@ -156,6 +171,7 @@ def threshold_fit(
     x: Any,
     model: Any = "pareto",
     *,
+    threshold: float | None = None,
     alpha: float = 0.05,
     resolution: str | float = "auto",
     dependence: str = "auto",
@@ -172,6 +188,8 @@ def threshold_fit(
         All the values, not only the large ones.
     model : {"pareto", "zeta", "generalized_pareto"}
         A power law, one for counts, or the law of peaks over a threshold.
+    threshold : float, optional
+        In the file's units. By default the data choose it.
     alpha, resolution, seed, progress, executor
         As for `goodness_of_fit`.
     dependence : {"auto", "independent"}
@@ -182,6 +200,7 @@ def threshold_fit(
     Returns
     -------
     ThresholdFit
+        `use_fit` takes it, and answers questions about all the values.
 
     Examples
     --------
@@ -198,12 +217,15 @@ def threshold_fit(
     if hidden := formatting.listing(observed.recording.hidden):
         text = f"The choice of a threshold does not apply to values that are {hidden}."
         raise GofError(Advice(text, {"Change how the data are read": {"page": "data"}}))
+    if threshold is not None:
+        observed, threshold = _over(observed, threshold, family)
     observed = _as_independent(observed)
     values = observed.values
     if family.discrete and (values != np.floor(values)).any():
         remedy = {"Fit a Pareto tail": {"model": "pareto"}}
         raise GofError(Advice("A zeta tail is for whole numbers, and these are not.", remedy))
-    search = Search(family, observed.recording, candidates(family, values, observed.recording))
+    tried = candidates(family, values, observed.recording) if threshold is None else [threshold]
+    search = Search(family, observed.recording, np.asarray(tried))
     if len(search.thresholds):
         values = values[values >= search.thresholds[0]]
     distances, thetas = search.scan(values[None])
@@ -216,7 +238,34 @@ def threshold_fit(
     chunk = min(chunk_rows(len(values), 2), _MOST_ROWS)
     null = run_chunks(task, count, chunk, seed=seed, progress=progress, executor=executor)
     pvalue = float(pvalues.simulated_pvalues(float(distances.min()), np.concatenate(null))[0])
-    return ThresholdFit(observed, search, distances[:, 0], thetas[:, 0], pvalue, alpha, count, seed)
+    found = observed, search, distances[:, 0], thetas[:, 0], pvalue, alpha, count, seed
+    return ThresholdFit(*found, chosen=threshold is None)
+
+
+def _over(observed: Observed, asked: float, family: Family) -> tuple[Observed, float]:
+    """Return the sample as its tail was recorded, and a stated threshold on the edge of a cell."""
+    asked = checks.number("threshold", asked)
+    place, sample = float(axis_places(observed, asked)), observed.sample
+    values = (sample or observed).values
+    rows = np.flatnonzero(values > place)
+    if len(rows) < FEWEST or np.ptp(values[rows]) == 0:
+        text = (
+            f"A tail needs at least {FEWEST} varied values, and {len(rows):,} lie over "
+            f"{formatting.typed(asked)}. Lower the threshold."
+        )
+        raise GofError(Advice(text, {"Let the data choose it": {"threshold": None}}))
+    if family.domain[0] >= 0 and place <= 0:
+        raise GofError(f"A {family.title} tail needs a threshold above 0; got {place:g}.")
+    if sample is not None and not family.discrete and observed.asked == "auto":
+        # Heaps among the small values say nothing of how the large ones were written down.
+        own = observe(sample.take(rows)).recording if observed.regrouped else observed.recording
+        low, high = own.bounds(np.median(values[rows], keepdims=True))
+        own = EXACT if high - low < _FINE * (low - place) else own
+        observed = observed if own == observed.recording else observe(sample, own)
+    low, high = (end.item() for end in observed.recording.bounds(np.array([place])))
+    return observed, high if observed.recording.snap(np.array([place])) <= place + 1e-9 * (
+        high - low
+    ) else low
 
 
 def _as_independent(observed: Observed) -> Observed:

@@ -7,12 +7,12 @@ from abc import abstractmethod
 from collections.abc import Container, Iterable
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from gofcore import checks, formatting
+from gofcore import formatting
 from gofcore.advice import OTHER_FAMILIES, Advice, joined, spelt
 from gofcore.analysis.bands.band import Band
 from gofcore.analysis.compare.advice import window_phrase
@@ -21,20 +21,22 @@ from gofcore.analysis.file_units import (
     ROUND_OFF,
     axis_places,
     file_position,
-    file_values,
     file_window,
     is_logged,
 )
-from gofcore.analysis.use_fit import model_free
-from gofcore.analysis.use_fit.ensemble import Ensemble, Estimates
+from gofcore.analysis.use_fit import model_free, queries
+from gofcore.analysis.use_fit.effects import Effect, effects_of
+from gofcore.analysis.use_fit.ensemble import Ensemble, Side
 from gofcore.analysis.use_fit.extrapolation import outside_rows
+from gofcore.analysis.use_fit.queries import Query, Units
 from gofcore.analysis.use_fit.rejection import CLEAR
+from gofcore.arrays import Floats
 from gofcore.errors import GofError
 from gofcore.printing import printable
 from gofcore.results import Result, plain
 
-Units = Literal["file", "log"]
-UNITS = ("file", "log")
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 ROUGH = "This fit has only the ordinary bootstrap, whose intervals may be too short."
 
@@ -44,16 +46,27 @@ _FAR = 0.1
 
 
 class Answering(Result):
-    """A fit, or an average of fits, that can be asked for percentiles and chances."""
+    """A fit, or an average of fits, that answers questions from one set of parameter draws.
+
+    Each question returns an `Answer`. Its `side` is "both" for an interval, and "lower" or "upper"
+    for one bound at the same level. Values go in and come out in the file's units. For a sample
+    read with ``log=True``, `units` may be "log".
+    """
 
     band: Band
     level: float
+    seed: int
     _prints_notes = True
 
     @property
     @abstractmethod
     def ensemble(self) -> Ensemble:
         """The fits and their draws, from which the answers are worked out."""
+
+    @property
+    @abstractmethod
+    def whole_draws(self) -> list[Floats]:
+        """Each model's draws, with any effects among the parameters."""
 
     @property
     @abstractmethod
@@ -121,37 +134,91 @@ class Answering(Result):
         logs = " of the logarithms" * is_logged(self.band.observed)
         return logs + self.ensemble.fits[0].condition
 
-    def percentile(self, q: float, *, units: Units | None = None) -> Answer:
-        """Return the value that q percent of the population lie at or below.
+    def percentile(self, q: float, *, side: Side = "both", units: Units | None = None) -> Answer:
+        """Return the value that q percent of the population lie at or below: B10 for q = 10."""
+        return self.answer(queries.Percentile(q, side=side, units=_or_file(units)))
 
-        Parameters
-        ----------
-        q
-            Above 0 and below 100: 99 is the 99th percentile.
-        units
-            The answer is in the file's units. For a sample read with ``log=True``, "log" gives
-            logarithms.
+    def exceedance(self, x: float, *, side: Side = "both", units: Units | None = None) -> Answer:
+        """Return the chance of a value above x, such as that of lasting longer."""
+        return self.answer(queries.Exceedance(x, side=side, units=_or_file(units)))
+
+    def below(self, x: float, *, side: Side = "both", units: Units | None = None) -> Answer:
+        """Return the chance of a value below x. A count that equals x is not below it."""
+        return self.answer(queries.Below(x, side=side, units=_or_file(units)))
+
+    def outside(
+        self, lower: float | None = None, upper: float | None = None, *, side: Side = "both"
+    ) -> Answer:
+        """Return the chance of a value below `lower` or above `upper`; either may be None."""
+        return self.answer(queries.Outside(lower, upper, side=side))
+
+    def capability(
+        self, lower: float | None = None, upper: float | None = None, *, side: Side = "both"
+    ) -> Answer:
+        """Return Ppk for these specification limits; either may be None.
+
+        For the normal it is the textbook's, with the sd of n − 1. Other models use the percentile
+        method. The sentence also gives the parts per million that are `outside`.
         """
-        q, ensemble, units = checked_percent(q), self.ensemble, self._checked_units(units)
-        found = ensemble.quantile(min(q, 100 - q) / 100, upper=q > 50)
-        free = model_free.percentile(self.band, q, ensemble.window, discrete=ensemble.discrete)
-        return self._answer("percentile", q, found, free).expressed(units)
+        return self.answer(queries.Capability(lower, upper, side=side))
 
-    def exceedance(self, x: float, *, units: Units | None = None) -> Answer:
-        """Return the chance of a value above x.
+    def tolerance(self, share: float, *, side: Side = "both") -> Answer:
+        """Return an answer whose `interval` holds `share` percent of the population, or more.
 
-        Parameters
-        ----------
-        units
-            x is in the file's units. For a sample read with ``log=True``, "log" takes it as a
-            logarithm.
+        It does so with the confidence `level`. The estimate is the percentile that one limit
+        bounds, or the median between two.
         """
-        asked, ensemble, units = checks.number("x", x), self.ensemble, self._checked_units(units)
-        x = float(axis_places(self.band.observed, asked)) if units == "file" else asked
-        found = ensemble.chances(np.array([x]), upper=True)
-        free = model_free.exceedance(self.band, x, ensemble.window, discrete=ensemble.discrete)
-        answer = self._answer("exceedance", x, found, free).expressed(units)
-        return replace(answer, asked=asked)
+        return self.answer(queries.Tolerance(share, side=side))
+
+    def mean(self, *, side: Side = "both") -> Answer:
+        """Return the population's mean: infinite if a tail is too heavy, and NaN if both are."""
+        return self.answer(queries.Mean(side=side))
+
+    def shortfall(self, q: float, *, side: Side = "both") -> Answer:
+        """Return the mean of the values above the q-th percentile; for q under 50, below it."""
+        return self.answer(queries.Shortfall(q, side=side))
+
+    def return_level(self, period: float, per_year: float = 1, *, side: Side = "both") -> Answer:
+        """Return the level that is exceeded once in `period` years, on average.
+
+        `per_year` is the number of the sample's values in a year: 1 for annual maxima, the rate of
+        a list of peaks, or 365.25 for daily values to which a tail was fitted.
+        """
+        return self.answer(queries.ReturnLevel(period, per_year, side=side))
+
+    @cached_property
+    def effects(self) -> tuple[Effect, ...]:
+        """What each given column does, in words and with a p-value; empty if none is given."""
+        return effects_of(self.ensemble, self.whole_draws)
+
+    def answer(self, query: Query) -> Answer:
+        """Answer a question that is held as data."""
+        if query.units == "log" and not is_logged(self.band.observed):
+            refusal = "The values were not read as logarithms, so there are none to ask in."
+            raise GofError(Advice(refusal, {"Ask in the file's units": {"units": "file"}}))
+        ensemble, parts = self.ensemble_for(query), []
+        found, free = query.estimates(ensemble), query.reading(self.band, ensemble)
+        for fit, weight, own in zip(ensemble.fits, ensemble.weights, found.each, strict=True):
+            estimate, low, high = own[0].tolist()
+            if math.isnan(estimate) and not (query.kind == "mean" and low < high):
+                raise GofError(f"{fit.model} cannot be computed that far out. Ask nearer the data.")
+            parts.append(Part(str(fit.model), float(weight), estimate, (low, high)))
+        (estimate, low, high), (_, *errors) = found.average[0].tolist(), found.errors[0].tolist()
+        least, most = (0.0, 1.0) if query.measure == "chance" else (-math.inf, math.inf)
+        limits = (
+            least if query.side == "upper" else free.interval[0],
+            most if query.side == "lower" else free.interval[1],
+        )
+        numbers = estimate, (low, high), free.estimate, limits, tuple(parts)
+        return Answer(self, query, *numbers, (errors[0], errors[1]))
+
+    def ensemble_for(self, query: Query) -> Ensemble:
+        """Return the ensemble with a question's side and units."""
+        return replace(self.ensemble, side=query.side, in_file_units=query.units == "file")
+
+    def plot(self, view: str | None = None) -> Figure:
+        """Draw the fit with its intervals, in a view of `Answer.plot`; by default "tail"."""
+        return self._draw(view)
 
     def printed_with(self, answers: Iterable[Answer], *, fit: bool = True) -> str:
         """Return some answers as they print, and then the `fit`, with its provisos said once."""
@@ -172,32 +239,8 @@ class Answering(Result):
     def _headline(self) -> str:
         return joined(self._heading(), joined(self.rejection(), *self.provisos), between="\n")
 
-    def _checked_units(self, units: Units | None) -> Units:
-        if checks.choice("kind of units", "file" if units is None else units, UNITS) == "file":
-            return "file"
-        if not is_logged(self.band.observed):
-            refusal = "The values were not read as logarithms, so there are none to ask in."
-            raise GofError(Advice(refusal, {"Ask in the file's units": {"units": "file"}}))
-        return "log"
-
-    def _answer(
-        self,
-        kind: Literal["percentile", "exceedance"],
-        asked: float,
-        found: Estimates,
-        free: model_free.Reading,
-    ) -> Answer:
-        ensemble, parts = self.ensemble, []
-        for fit, weight, own in zip(ensemble.fits, ensemble.weights, found.each, strict=True):
-            estimate, low, high = own[0].tolist()
-            if math.isnan(estimate):
-                raise GofError(f"{fit.model} cannot be computed that far out. Ask nearer the data.")
-            parts.append(Part(str(fit.model), float(weight), estimate, (low, high)))
-        estimate, low, high = found.average[0].tolist()
-        numbers = (estimate, (low, high), free.estimate, free.interval, tuple(parts))
-        return Answer(
-            self, kind, asked, *numbers, "log" if is_logged(self.band.observed) else "file"
-        )
+    def _remarks(self) -> list[str]:
+        return [*(each.sentence() for each in self.effects), *super()._remarks()]
 
 
 @dataclass(frozen=True)
@@ -212,15 +255,18 @@ class Part:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Answer(Result):
-    """A percentile or a chance of exceedance.
+    """One number that was asked of a fit, with its interval.
 
     Attributes
     ----------
-    asked
-        The percentile's rank, or the threshold.
+    kind, asked, side
+        The method that gave it, its first argument or its two limits, and the bounded side.
     estimate, interval
         The model's answer and its confidence interval, which hold if the model is right. For
-        several models, their average, which holds if one of them is.
+        several models, their average, which holds if one of them is. An open end is infinite,
+        or for a chance 0 or 1.
+    errors
+        The Monte Carlo standard errors of the two limits.
     models
         Each model's own answer, with `model`, `weight`, `estimate` and `interval`.
     empirical, free_interval
@@ -239,48 +285,41 @@ class Answer(Result):
     """
 
     source: Answering
-    kind: Literal["percentile", "exceedance"]
-    asked: float
+    query: Query
     estimate: float
     interval: tuple[float, float]
     empirical: float
     free_interval: tuple[float, float]
     models: tuple[Part, ...]
-    units: Units = "file"
-
-    def expressed(self, units: Units) -> Answer:
-        """Return the same answer with its numbers in other units."""
-        observed = self.source.band.observed
-        if units == self.units or not is_logged(observed):
-            return self
-
-        def move(value: float) -> float:
-            return float((file_values if units == "file" else axis_places)(observed, value))
-
-        if self.kind == "exceedance":
-            return replace(self, asked=move(self.asked), units=units)
-
-        def both(ends: tuple[float, float]) -> tuple[float, float]:
-            # No lower limit of a logarithm is the limit 0 in the file's units.
-            return -math.inf if ends[0] == 0 and units == "log" else move(ends[0]), move(ends[1])
-
-        return replace(
-            self,
-            estimate=move(self.estimate),
-            interval=both(self.interval),
-            empirical=move(self.empirical),
-            free_interval=both(self.free_interval),
-            models=tuple(
-                replace(each, estimate=move(each.estimate), interval=both(each.interval))
-                for each in self.models
-            ),
-            units=units,
-        )
+    errors: tuple[float, float]
 
     @property
-    def as_fitted(self) -> Answer:
-        """The answer on the axis of the model and the band."""
-        return self.expressed("log")
+    def kind(self) -> str:
+        return self.query.kind
+
+    @property
+    def asked(self) -> Any:
+        return self.query.asked
+
+    @property
+    def side(self) -> Side:
+        return self.query.side
+
+    @property
+    def units(self) -> Units:
+        return self.query.units
+
+    @cached_property
+    def ensemble(self) -> Ensemble:
+        """The fits and their draws, with this answer's side and units."""
+        return self.source.ensemble_for(self.query)
+
+    @cached_property
+    def in_file_units(self) -> Answer:
+        """The same answer about the values, if this one is about their logarithms."""
+        if self.units == "file":
+            return self
+        return self.source.answer(queries.in_file_units(self.query))
 
     @property
     def window(self) -> tuple[float, float]:
@@ -308,15 +347,7 @@ class Answer(Result):
     @property
     def subject(self) -> str:
         """What was asked: "99th percentile", or "chance of more than 90"."""
-        asked = formatting.typed(self.asked, 7)
-        if self.kind == "exceedance" and self.units != "file":
-            value = float(file_values(self.source.band.observed, self.asked))
-            known = f" (a value above {formatting.number(value, 4)})" * (0 < value < math.inf)
-            return f"chance of a logarithm above {asked}{known}"
-        if self.kind == "exceedance":
-            return f"chance of more than {asked}"
-        logs = " of the logarithms" * (self.units == "log")
-        return f"{formatting.ordinal(self.asked)} percentile{logs}"
+        return self.query.subject
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -335,7 +366,7 @@ class Answer(Result):
         source = self.source
         found = [source.rejection(), *outside_rows(source.ensemble.fits[0])]
         found += self._beyond_the_data() + self._unseen_share()
-        if not self.free_interval[0] <= self.estimate <= self.free_interval[1]:
+        if self.estimate < self.free_interval[0] or self.estimate > self.free_interval[1]:
             found.append("The data contradict the model's answer here: rely on the model-free one.")
         if (outlier := self._deciding_outlier()) is not None:
             found.append(
@@ -346,16 +377,17 @@ class Answer(Result):
         return tuple(filter(None, [*found, *source.provisos]))
 
     def _beyond_the_data(self) -> list[str]:
-        band, fitted = self.source.band, self.as_fitted
+        band, found = self.source.band, [self.estimate, *self.interval]
         least, most = model_free.reach(band.observed)
         slack = ROUND_OFF * is_logged(band.observed)
-        if self.kind == "percentile":
-            tail = min(self.asked, 100 - self.asked) / 100
-            within = tail * band.n > 1 - 1e-9 and least - slack <= fitted.estimate <= most + slack
-        else:
-            tail = min(self.estimate, 1 - self.estimate)
-            within = least - slack <= fitted.asked < most - slack
-        if within:
+        tail, values = self.query.extent(self.ensemble, found)
+        places = self.ensemble.places(np.array(values))
+        within = ((least - slack <= places) & (places <= most + slack)).all()
+        if self.query.measure != "chance":
+            within &= tail * band.n > 1 - 1e-9
+        elif self.kind != "below":
+            within &= places[-1] < most - slack
+        if within or self._is_endless:
             return []
         events = band.observed.known.events
         count = f"{events:,} {'adjusted ' * bool(band.observed.unadjusted)}"
@@ -384,8 +416,8 @@ class Answer(Result):
     def _deciding_outlier(self) -> Part | None:
         """Return the model of little weight that carried the average to an end of its interval."""
         low, high = self.interval
-        whole = self.kind == "percentile" and self.source.ensemble.discrete
-        if whole or low == high or low < self.estimate < high:
+        whole = self.query.measure == "value" and self.source.ensemble.discrete
+        if whole or self._is_endless or low == high or low < self.estimate < high:
             return None
         furthest = max if self.estimate == high else min
         part = furthest(self.models, key=lambda each: each.estimate)
@@ -407,11 +439,27 @@ class Answer(Result):
 
     def _together(self, *values: float) -> list[str]:
         """Write values that stand in one sentence, in one unit and to one precision."""
-        if self.kind == "exceedance":
+        if self.query.measure == "chance":
             written = formatting.chances(values)
+        elif self.query.measure == "index":
+            written = [f"{x:,.2f}" if abs(x) < 1e6 else formatting.number(x) for x in values]
         else:
-            written = formatting.alike(values, lambda x: "" if math.isnan(x) else self._place(x))
+            written = formatting.alike(values, self._precise)
         return ["–" if math.isnan(x) else text for x, text in zip(values, written, strict=True)]
+
+    def _precise(self, value: float) -> str:
+        """Write a value finely enough to tell the limits apart, and without their noise."""
+        if not math.isfinite(value):
+            return formatting.number(value)
+        if self.kind == "mean" and 0 < (width := self.interval[1] - self.interval[0]) < math.inf:
+            usual = formatting.position(value, 3 * width)
+        else:
+            usual = self._place(value)
+        error = dict(zip(self.interval, self.errors, strict=True)).get(value, 0)
+        if error < 10 or abs(value) < 100 or value == self.estimate:
+            return usual
+        digits = min(math.log10(error), math.log10(abs(value)) - 1)
+        return formatting.number(round(value, -math.floor(digits)))
 
     @property
     def _titles(self) -> dict[str, str]:
@@ -419,22 +467,95 @@ class Answer(Result):
 
     def sentence(self, *, without: Container[str] = ()) -> str:
         """Give both answers in plain words, with the `provisos` that are not in `without`."""
-        source, unit = self.source, self.source.band.observed.unit * (self.kind == "percentile")
-        claimed = "rough" if source.rough else formatting.percent(source.level, 9)
-        within = f" ({claimed} interval: {self.span(self.interval)})"
-        verb = "would be" if source.rejected and len(self.models) == 1 else "is"
-        estimate = self._beside(self.interval)[0]
-        numbers = (
-            f"{source.premise()}, the {f'{self.subject} {self.scope}'.strip()} {verb} "
-            f"{formatting.amount(estimate, unit)}{within * (not source.ensemble.specified)}."
-        )
-        free = (
-            f"Without assuming any model, it is {self.span(self.free_interval)}." * self._has_free
-        )
         # A rejection is the first proviso, and must be read before the numbers.
         provisos = [each if each not in without else "" for each in self.provisos]
-        first = int(source.rejected)
-        return joined(*provisos[:first], numbers, free, *provisos[first:])
+        first = int(self.source.rejected)
+        return joined(*provisos[:first], self.claim(), *self.asides(), *provisos[first:])
+
+    def claim(self) -> str:
+        """Give the model's answer alone."""
+        source, subject = self.source, f"{self.subject} {self.scope}".strip()
+        level = "rough" if source.rough else formatting.percent(source.level, 9)
+        verb = "would be" if source.rejected and len(self.models) == 1 else "is"
+        unit = source.band.observed.unit * (self.query.measure == "value")
+        estimate, low, high = self._beside(self.interval)
+        if self._is_endless:
+            return f"{source.premise()}, the {subject} {self._why_endless()}."
+        if self.kind == "tolerance":
+            ends = {"both": f"between {low} and {high}", "lower": f"above {low}"}
+            where = formatting.amount(ends.get(self.side, f"below {high}"), unit)
+            if self.side == "both" and not (low and high):
+                where = f"within limits that these data cannot set ({self.span(self.interval)})"
+            elif self.side != "both" and source.ensemble.discrete:
+                where = f"at or {where}"
+            sure = f", with {level} confidence" * (not source.ensemble.specified)
+            share = f"{formatting.typed(self.asked)}% of the values {self.scope}".strip()
+            return f"{source.premise()}, at least {share} lie {where}{sure}."
+        limits = f"interval: {self.span(self.interval)}"
+        if self.side != "both":
+            limits = f"{self.side} bound: {(low if self.side == 'lower' else high) or 'none'}"
+        within = f" ({level} {limits})" * (not source.ensemble.specified)
+        article = "the " * (self.kind != "capability")
+        amount = formatting.amount(estimate, unit)
+        return f"{source.premise()}, {article}{subject} {verb} {amount}{within}.{self._ppm()}"
+
+    def asides(self) -> list[str]:
+        """Give the definition that was used, and the answer that needs no model."""
+        said = [self.query.definition(self.ensemble)]
+        ends = [
+            end
+            for end, other in zip(self.interval, ("upper", "lower"), strict=True)
+            if self.side != other
+        ]
+        if self._is_mean and not self._is_endless and np.isinf(ends).any():
+            said.append("The data cannot rule out a tail so heavy that it is infinite.")
+        if self._has_free:
+            verb = "the limits are" if self.kind == "tolerance" else "it is"
+            said.append(f"Without assuming any model, {verb} {self.span(self.free_interval)}.")
+        return list(filter(None, said))
+
+    @property
+    def _is_mean(self) -> bool:
+        return self.kind in ("mean", "shortfall")
+
+    @property
+    def _is_endless(self) -> bool:
+        return self._is_mean and not math.isfinite(self.estimate)
+
+    def _why_endless(self) -> str:
+        finding = "does not exist" if math.isnan(self.estimate) else "is infinite"
+        part = max(
+            (p for p in self.models if not math.isfinite(p.estimate)), key=lambda p: p.weight
+        )
+        whose = "the fitted tail"
+        if len(self.models) > 1:
+            whose = (
+                f"the {self._titles[part.model]} tail ({written_weight(part.weight)} of the weight)"
+            )
+        is_open = math.isfinite(self.interval[0]) and self.estimate > 0
+        least = f"; the data also allow a finite one, {self.span(self.interval)}" * is_open
+        return f"{finding}, because {whose} is too heavy{least}. Ask for a percentile instead"
+
+    def _ppm(self) -> str:
+        """Give the share that misses a specification in parts per million."""
+        if not isinstance(self.query, queries.Outside):
+            return ""
+        found = (
+            self.source.answer(self.query.chance)
+            if isinstance(self.query, queries.Capability)
+            else self
+        )
+        estimate, low, high = (
+            formatting.number(float(f"{1e6 * x:.3g}")) if not 0 < x < 1e-9 else "under 0.001"
+            for x in (found.estimate, *found.interval)
+        )
+        limits = {
+            "both": f"{low} to {high}",
+            "lower": f"at least {low}",
+            "upper": f"at most {high}",
+        }
+        within = f" ({limits[found.side]})" * (not self.source.ensemble.specified)
+        return f" That leaves {estimate} parts per million outside{within}."
 
     def span(self, interval: tuple[float, float]) -> str:
         """Write an interval of this answer, which may be open."""
@@ -446,18 +567,23 @@ class Answer(Result):
     def _beside(self, interval: tuple[float, float]) -> list[str]:
         """Write the estimate and an interval's ends alike; an open end as nothing."""
         low, high = interval
-        is_positive = self.kind == "percentile" and self.units == "file"
+        if self.query.measure == "chance":
+            low, high = (
+                -math.inf if self.side == "upper" else low,
+                math.inf if self.side == "lower" else high,
+            )
+        is_positive = self.query.measure == "value" and self.units == "file"
         if is_positive and low == 0 and is_logged(self.source.band.observed):
             low = -math.inf
         ends = [end for end in (low, high) if math.isfinite(end)]
-        shown = [self.estimate] * (interval == self.interval) + ends
+        shown = [self.estimate] * (interval == self.interval and not self._is_endless) + ends
         written = dict(zip(shown, self._together(*shown), strict=True)) if shown else {}
         return [written.get(each, "") for each in (self.estimate, low, high)]
 
     @property
     def _has_free(self) -> bool:
         """Whether the model-free interval excludes anything."""
-        is_whole = self.kind == "exceedance" and self.free_interval == (0, 1)
+        is_whole = self.query.measure == "chance" and self.free_interval == (0, 1)
         return self.source.has_band and any(self._beside(self.free_interval)[1:]) and not is_whole
 
     def to_frame(self) -> pd.DataFrame:
@@ -481,6 +607,7 @@ class Answer(Result):
         frame = frame[(frame["source"] != "model-free") | self._has_free].copy()
         numbers = ["estimate", "lower", "upper"]
         frame[numbers] = [self._together(*row) for row in frame[numbers].to_numpy().tolist()]
+        frame["estimate"] = frame["estimate"].replace(["∞", "-∞"], "infinite")
         if titles:
             frame["source"] = frame["source"].replace(self._titles)
         if "weight" in frame:
@@ -494,33 +621,35 @@ class Answer(Result):
         """
         said = self._members("units", "provisos", "dependence") | {"sentence": self.sentence()}
         if is_logged(self.source.band.observed):
-            said["in_file_units"] = self.expressed("file")._numbers()
+            said["in_file_units"] = self.in_file_units._numbers()
         return self._numbers() | said
 
     def _numbers(self) -> dict[str, Any]:
         found = self._members("kind", "asked", "estimate", "interval", "empirical", "free_interval")
+        parts = [asdict(part) for part in self.models]
         return found | plain(
-            {"window": self.window, "models": [asdict(part) for part in self.models]}
+            {
+                "arguments": self.query.arguments,
+                "side": self.side,
+                "errors": self.errors,
+                "window": self.window,
+                "models": parts,
+            }
         )
+
+    def plot(self, view: str | None = None) -> Figure:
+        """Draw the answer, by default in the view that suits its kind.
+
+        The views are "tail", "histogram", "probability" and "return_level".
+        """
+        return self._draw(view)
 
     def _display(self) -> pd.DataFrame:
         return self.table()
 
 
-def ask(
-    source: Answering,
-    percentiles: Iterable[float],
-    thresholds: Iterable[float],
-    units: Units | None,
-) -> list[Answer]:
-    """Return the answers for some percentiles, and then for some thresholds."""
-    answers = [source.percentile(q, units=units) for q in percentiles]
-    return answers + [source.exceedance(x, units=units) for x in thresholds]
-
-
-def checked_percent(q: object) -> float:
-    """Return a percentile's rank, which must be above 0 and below 100."""
-    return checks.number("q, in percent,", q, 1e-300, 100, open_high=True)
+def _or_file(units: Units | None) -> Units:
+    return "file" if units is None else units
 
 
 def with_answers(source: Answering, answers: Iterable[Answer]) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.use_fit.answers import ROUGH, Answering
 from gofcore.analysis.use_fit.ensemble import Ensemble
 from gofcore.analysis.use_fit.intervals import FitIntervals
+from gofcore.arrays import Floats
 
 # What is unusual about a model of less weight than this hardly touches the average.
 _NOTABLE_WEIGHT = 0.1
@@ -24,7 +25,7 @@ _NEGLIGIBLE_WEIGHT = 0.01
 
 @dataclass(frozen=True, repr=False, eq=False)
 class AveragedFit(Answering):
-    """Several fits to one sample, whose ``percentile(q)`` and ``exceedance(x)`` are averaged.
+    """Several fits to one sample, whose answers are averaged.
 
     Attributes
     ----------
@@ -39,7 +40,6 @@ class AveragedFit(Answering):
     members: dict[str, FitIntervals]
     band: Band
     level: float
-    replicates: int
     seed: int
 
     @cached_property
@@ -51,6 +51,15 @@ class AveragedFit(Answering):
         return Ensemble(fits, draws, weights(fits), self.level, self.band.steps.window)
 
     @property
+    def whole_draws(self) -> list[Floats]:
+        return [each.draws.theta for each in self.members.values()]
+
+    @property
+    def replicates(self) -> int:
+        """The most draws that any of the models has."""
+        return max(each.replicates for each in self.members.values())
+
+    @property
     def weights(self) -> dict[str, float]:
         return dict(zip(self.members, self.ensemble.weights.tolist(), strict=True))
 
@@ -60,8 +69,8 @@ class AveragedFit(Answering):
             return next(iter(self.members.values())).method_notes
         notes = [
             "The estimates average the models' distribution functions, and the intervals pool "
-            f"their bootstrap draws, {self.replicates:,} for each, by the same weights. They allow "
-            "for the choice among these models, but not for a shape that none of them has."
+            f"their bootstrap draws, up to {self.replicates:,} for each, by the same weights. They "
+            "allow for the choice among these models, but not for a shape that none of them has."
         ]
         if self.ensemble.discrete and not all(f.model.family.discrete for f in self.ensemble.fits):
             notes.append("The answers are about counts, so continuous models are read as rounded.")
@@ -117,6 +126,7 @@ class AveragedFit(Answering):
             for name, weight in self.weights.items()
         ]
         found = self._members("level", "replicates", "seed", "rejected", "dependence")
+        found["effects"] = [each.to_dict() for each in self.effects]
         return {"models": models, "n": self.band.n, **found, "sentence": self.sentence()}
 
     def sentence(self) -> str:

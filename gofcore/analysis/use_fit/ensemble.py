@@ -1,24 +1,32 @@
-"""Percentiles and chances of one fit, or of a weighted average of several.
+"""Functions of the parameters of one fit, or of a weighted average of several, with their limits.
 
 The estimate is that of the weighted average of the distribution functions, so percentiles and
-chances are each other's inverse. The interval is read off the models' bootstrap draws, pooled by
+chances are each other's inverse. The interval is read off the models' parameter draws, pooled by
 weight.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal
 
 import numpy as np
 from scipy.optimize import brentq
 
+from gofcore.analysis.file_units import axis_places, file_values, is_logged
 from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.use_fit import means
 from gofcore.arrays import Floats
-from gofcore.distributions.family import quiet
+from gofcore.distributions.family import Family, quiet
 from gofcore.distributions.windowed import windowed
 
+Side = Literal["both", "lower", "upper"]
 EVERYWHERE = (-np.inf, np.inf)
 
 _FARTHEST = 1e300
+# A limit's Monte Carlo error follows from its slope between these multiples of its tail.
+_AROUND = np.array([1, 0.55, 1.6])
+_TOLERANCE_STEPS = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,17 +34,20 @@ class Estimates:
     """Estimates with their limits: arrays whose last axis is estimate, lower limit, upper limit.
 
     `average` has a row for each point that was asked about, and `each` has that for every model.
+    `errors` has the Monte Carlo standard errors of the numbers in `average`.
     """
 
     average: Floats
     each: Floats
+    errors: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Ensemble:
     """Fits to one sample, each with rows of drawn parameters and a weight; the weights sum to 1.
 
-    The answers are about the values within the `window`.
+    The answers are about the values within the `window`, and have limits on one `side` or both.
+    Values go in and come out on the fits' own axis, or with `in_file_units` in those.
     """
 
     fits: Sequence[Fit]
@@ -44,6 +55,8 @@ class Ensemble:
     weights: Floats
     level: float
     window: tuple[float, float] = EVERYWHERE
+    side: Side = "both"
+    in_file_units: bool = False
 
     @property
     def discrete(self) -> bool:
@@ -55,45 +68,147 @@ class Ensemble:
         """Whether there is one model with nothing fitted, and so no uncertainty."""
         return len(self.fits) == 1 and len(self.draws[0]) == 1
 
-    @quiet
-    def quantile(self, tail: float, *, upper: bool) -> Estimates:
-        """Return the value with the chance `tail` above it if `upper`, or else at or below it."""
-        fitted, drawn = [], []
-        for fit, draws in zip(self.fits, self.draws, strict=True):
-            family = windowed(fit.model.family, self.window)
-            theta = np.concatenate([fit.theta, draws])
-            found = (family.isf if upper else family.ppf)(np.full((len(theta), 1), tail), theta)
-            if self.discrete and not family.discrete:
-                found = np.maximum(np.round(found), 0.0)
-            fitted.append(found[0])
-            drawn.append(found[1:])
-        ends = float(np.min(fitted)), float(np.max(fitted))
-        return self._estimates(np.array([self._inverse(tail, upper, *ends)]), fitted, drawn)
+    @property
+    def exponentiates(self) -> bool:
+        """Whether the fits are of logarithms and the answers are not."""
+        return self.in_file_units and is_logged(self.fits[0].observed)
+
+    def values(self, places: Any) -> Any:
+        """Return places on the fits' axis in the answers' units."""
+        return file_values(self.fits[0].observed, places) if self.in_file_units else places
+
+    def places(self, values: Any) -> Any:
+        """Return values in the answers' units as places on the fits' axis."""
+        return axis_places(self.fits[0].observed, values) if self.in_file_units else values
+
+    def quantile(self, tails: Any, *, upper: bool) -> Estimates:
+        """Return the value with each chance above it if `upper`, or else at or below it."""
+        return self.estimates(*self.quantiles(tails, upper=upper))
 
     @quiet
-    def chances(self, x: Floats, *, upper: bool, most_draws: int | None = None) -> Estimates:
+    def quantiles(self, tails: Any, *, upper: bool) -> tuple[Floats, list[Floats]]:
+        """Return the average's quantiles, and each model's at its fit and then at its draws."""
+        tails = np.atleast_1d(tails).astype(float)
+        found = [self._quantiles(fit, theta, tails[None], upper) for fit, theta in self._rows()]
+        fitted = np.array([each[0] for each in found])
+        ends = zip(tails, fitted.min(axis=0), fitted.max(axis=0), strict=True)
+        return np.array([self._inverse(*each, upper=upper) for each in ends]), found
+
+    def chances(self, x: Floats, *, upper: bool) -> Estimates:
         """Return the chance of a value above each x if `upper`, or else at or below it."""
-        fitted = [self._tail(fit, x, fit.theta, upper)[0] for fit in self.fits]
-        drawn = [
-            self._tail(fit, x, draws[:most_draws], upper)
-            for fit, draws in zip(self.fits, self.draws, strict=True)
+        return self._chances([self._tail(*each, x[None], upper) for each in self._rows()])
+
+    def outside(self, low: float, high: float) -> Estimates:
+        """Return the chance of a value below `low` or above `high`."""
+        return self._chances([self._outside(*each, low, high) for each in self._rows()])
+
+    @quiet
+    def mean(self) -> Estimates:
+        """Return the mean: infinite if one tail is too heavy, and NaN if both are."""
+
+        def mean(fit: Fit, theta: Floats, fineness: int) -> Floats:
+            median = self._quantiles(fit, theta, np.full((1, 1), 0.5), False)
+            above, below = (self._excess(fit, theta, median, up, fineness) for up in (True, False))
+            return median + above - below
+
+        found = [means.at_draws(partial(mean, fit), theta) for fit, theta in self._rows()]
+        return self.estimates(self.weights @ [each[0] for each in found], found)
+
+    @quiet
+    def shortfall(self, tail: float, *, upper: bool) -> Estimates:
+        """Return the mean of the share `tail` of the values: the largest ones if `upper`."""
+
+        def beyond(fit: Fit, theta: Floats, fineness: int, start: Floats | None = None) -> Floats:
+            if start is None:
+                start = self._quantiles(fit, theta, np.full((1, 1), tail), upper)
+            excess = self._excess(fit, theta, start, upper, fineness) / tail
+            return start + excess if upper else start - excess
+
+        found = [means.at_draws(partial(beyond, fit), theta) for fit, theta in self._rows()]
+        start = self.thinned(1).quantiles(tail, upper=upper)[0][None]
+        parts = [beyond(fit, fit.theta, means.FINE, start)[0] for fit in self.fits]
+        return self.estimates(self.weights @ parts, found)
+
+    def tolerance(self, tail: float) -> Estimates:
+        """Return the median, and limits that leave out at most `tail` in `level` of the draws."""
+        lows, highs = (self.quantiles(tail / 2, upper=upper)[1] for upper in (False, True))
+        middle, medians = self.thinned(1).quantiles(0.5, upper=False)
+        parts = [
+            (fit, draws, low[1:], high[1:])
+            for fit, draws, low, high in zip(self.fits, self.draws, lows, highs, strict=True)
         ]
-        return self._estimates(np.minimum(self.weights @ fitted, 1.0), fitted, drawn)
+        each = [
+            [[median[0, 0], *self._holding([part], np.ones(1), tail)]]
+            for median, part in zip(medians, parts, strict=True)
+        ]
+        whole = (
+            each[0] if len(each) == 1 else [[*middle, *self._holding(parts, self.weights, tail)]]
+        )
+        # The limits are about as precise as those of the two percentiles.
+        errors = self.estimates(middle, lows).errors * [0, 1, 0]
+        errors[:, 2] = self.estimates(middle, highs).errors[:, 2]
+        return Estimates(np.array(whole), np.array(each), errors)
 
-    def _tail(self, fit: Fit, x: Floats, theta: Floats, upper: bool) -> Floats:
-        rounded = self.discrete and not fit.model.family.discrete
-        at = np.where(x < 0, -_FARTHEST, np.floor(x) + 0.5) if rounded else x
-        family = windowed(fit.model.family, self.window)
-        return family.cdf_sf(np.tile(at, (len(theta), 1)), theta)[upper]
+    def thinned(self, most: int) -> "Ensemble":
+        """Return the ensemble with at most so many draws for each model."""
+        draws = [each[:: -(-len(each) // most)] for each in self.draws]
+        return Ensemble(**vars(self) | {"draws": draws})
 
-    def _inverse(self, tail: float, upper: bool, low: float, high: float) -> float:
+    def estimates(self, average: Floats, found: Sequence[Floats]) -> Estimates:
+        """Add limits to an average, given each model's values at its fit and then at its draws."""
+        each = [limited(own[0], [own[1:]], np.ones(1), self.level, self.side) for own in found]
+        whole = each[0]
+        if len(each) > 1:
+            drawn = [own[1:] for own in found]
+            whole = limited(average, drawn, self.weights, self.level, self.side)
+        return Estimates(whole[0], np.array([own[0] for own in each]), whole[1])
+
+    def _rows(self) -> list[tuple[Fit, Floats]]:
+        return [(f, np.vstack([f.theta, d])) for f, d in zip(self.fits, self.draws, strict=True)]
+
+    def _family(self, fit: Fit) -> Family:
+        return windowed(fit.model.family, self.window)
+
+    def _quantiles(self, fit: Fit, theta: Floats, tails: Floats, upper: bool) -> Floats:
+        family = self._family(fit)
+        tails = np.broadcast_to(tails, (len(theta), tails.shape[1])).copy()
+        found = (family.isf if upper else family.ppf)(tails, theta)
+        if self.discrete and not family.discrete:
+            found = np.maximum(np.round(found), 0.0)
+        return np.asarray(self.values(found))
+
+    @quiet
+    def _tail(self, fit: Fit, theta: Floats, x: Floats, upper: bool) -> Floats:
+        at = self.places(x)
+        if self.discrete and not fit.model.family.discrete:
+            at = np.where(at < 0, -_FARTHEST, np.floor(at) + 0.5)
+        at = np.broadcast_to(at, (len(theta), at.shape[1])).copy()
+        return self._family(fit).cdf_sf(at, theta)[upper]
+
+    def _outside(self, fit: Fit, theta: Floats, low: float, high: float) -> Floats:
+        # A count that equals a limit is within the limits.
+        ends = ((np.nextafter(low, -np.inf), False), (high, True))
+        found = [self._tail(fit, theta, np.full((1, 1), x), up) for x, up in ends if np.isfinite(x)]
+        return np.minimum(sum(found, np.zeros((len(theta), 1))), 1.0)
+
+    def _chances(self, found: list[Floats]) -> Estimates:
+        chances = self.estimates(np.minimum(self.weights @ [each[0] for each in found], 1.0), found)
+        return Estimates(chances.average.clip(0, 1), chances.each.clip(0, 1), chances.errors)
+
+    def _excess(self, fit: Fit, theta: Floats, start: Floats, upper: bool, fineness: int) -> Floats:
+        """Return the mean distance by which the values pass `start`, counting the rest as 0."""
+        tail = partial(self._tail, fit, theta, upper=upper)
+        quantile = partial(self._quantiles, fit, theta, upper=upper)
+        return means.excess(tail, quantile, start, upper, fineness, whole=self.discrete)
+
+    def _inverse(self, tail: float, low: float, high: float, *, upper: bool) -> float:
         """Find the average's quantile, which lies between the models' least and greatest."""
         if not low < high:
             return low
 
         def excess(x: float) -> float:
-            at = np.array([x])
-            tails = [self._tail(fit, at, fit.theta, upper).item() for fit in self.fits]
+            at = np.full((1, 1), x)
+            tails = [self._tail(fit, fit.theta, at, upper).item() for fit in self.fits]
             return float(self.weights @ tails - tail) * (-1 if upper else 1)
 
         start, stop = np.clip([low, high], -_FARTHEST, _FARTHEST).tolist()
@@ -104,37 +219,74 @@ class Ensemble:
         found = float(brentq(excess, start, stop, xtol=1e-300, maxiter=5000, disp=False))
         return float(round(found)) if self.discrete else found
 
-    def _estimates(self, average: Floats, fitted: list[Floats], drawn: list[Floats]) -> Estimates:
-        each = [
-            np.column_stack([estimate, *pooled_limits([values], [1.0], self.level)])
-            for estimate, values in zip(fitted, drawn, strict=True)
-        ]
-        for rows in each:
-            # Where the data hardly determine a fit, nearly all its draws can lie to one side of it.
-            rows[:, 1], rows[:, 2] = np.fmin(*rows.T[:2]), np.fmax(*rows.T[::2])
-        if len(each) == 1:
-            return Estimates(each[0], np.array(each))
-        # A specified model has a single draw, which is repeated to match the other models' counts.
-        most = max(map(len, drawn))
-        even = [values.repeat(most, axis=0) if len(values) == 1 else values for values in drawn]
-        lower, upper = pooled_limits(even, self.weights.tolist(), self.level)
-        # Far out, a heavy tail of little weight can carry the average beyond nearly all the draws.
-        limits = np.minimum(lower, average), np.maximum(upper, average)
-        return Estimates(np.column_stack([average, *limits]), np.array(each))
+    def _holding(
+        self, parts: Sequence[tuple[Fit, Floats, Floats, Floats]], weights: Floats, tail: float
+    ) -> tuple[float, float]:
+        """Return the narrowest pair of equally sure bounds on two percentiles that holds enough.
+
+        Each part is a fit with its draws, and their lower and upper percentiles. For the normal
+        these are the exact tolerance limits. The widest pair holds by Bonferroni's inequality.
+        """
+        fits, undecided, lows, highs = map(list, zip(*parts, strict=True))
+        risks = np.linspace((1 - self.level) / 2, 0.75, _TOLERANCE_STEPS)
+        low, high = _pooled(lows, weights, risks)[0, :, 0], _pooled(highs, weights, risks)[1, :, 0]
+        shares = weights / [len(each) + 1 for each in undecided]
+        first, stop, lost = 0, len(risks), 0.0
+        while stop - first > 1:
+            j = (first + stop) // 2
+            fails = [
+                ~(self._outside(fit, theta, low[j], high[j])[:, 0] <= tail)
+                if len(theta)
+                else np.zeros(0, dtype=bool)
+                for fit, theta in zip(fits, undecided, strict=True)
+            ]
+            failing = lost + shares @ [each.sum() for each in fails]
+            holds = failing + shares.sum() <= 1 - self.level + 1e-11
+            first, stop, lost = (j, stop, failing) if holds else (first, j, lost)
+            # A draw that fails a pair fails all narrower ones, so it needs no second look.
+            undecided = [t[own != holds] for t, own in zip(undecided, fails, strict=True)]
+        return float(low[first]), float(high[first])
+
+
+@quiet
+def limited(
+    estimate: Floats, drawn: Sequence[Floats], weights: Floats, level: float, side: Side = "both"
+) -> tuple[Floats, Floats]:
+    """Return rows of an estimate and its limits, and rows of their Monte Carlo standard errors.
+
+    The limits are stretched to hold the estimate. Nearly all draws can lie to one side of it where
+    the data hardly determine a fit, or where a heavy tail of little weight carries an average.
+    """
+    tail = (1 - level) / (2 if side == "both" else 1)
+    found = _pooled(drawn, weights, tail * _AROUND)
+    variance = (1 - tail) / tail * (weights**2 @ [1 / len(each) for each in drawn])
+    errors = np.abs(found[:, 1] - found[:, 2]) / np.log(_AROUND[2] / _AROUND[1]) * np.sqrt(variance)
+    lower = np.fmin(found[0, 0], -np.inf if side == "upper" else estimate)
+    upper = np.fmax(found[1, 0], np.inf if side == "lower" else estimate)
+    errors = np.where(np.isfinite(errors), errors, 0.0)
+    return np.column_stack([estimate, lower, upper]), np.column_stack([0 * errors[0], *errors])
 
 
 def pooled_limits(drawn: Sequence[Floats], weights: Sequence[float], level: float) -> Floats:
-    """Return the lower and upper limit for each column of the models' draws, pooled by weight.
+    """Return the lower and upper limit for each column of the models' draws, pooled by weight."""
+    return _pooled(drawn, np.array(weights), np.array([(1 - level) / 2]))[:, 0]
+
+
+def _pooled(drawn: Sequence[Floats], weights: Floats, tails: Floats) -> Floats:
+    """Return the values that cut off each of the `tails`, by side, tail and column.
 
     A draw at which a value cannot be computed counts as extreme on both sides.
     """
+    # A specified model has a single draw, which is repeated to match the other models' counts.
+    most = max(map(len, drawn))
+    drawn = [each.repeat(most, axis=0) if len(each) == 1 else each for each in drawn]
     sizes = np.array([len(each) for each in drawn])
     shares, pool = np.repeat(weights / (sizes + 1), sizes), np.concatenate(drawn)
-    limits = []
-    for sign in (1, -1):
-        values = np.where(np.isnan(pool), -np.inf, sign * pool)
-        order = np.argsort(values, axis=0)
-        beyond = np.sum(shares[order].cumsum(axis=0) <= (1 - level) / 2 + 1e-11, axis=0)
-        columns = np.arange(pool.shape[1])
-        limits.append(sign * values[order[np.maximum(beyond - 1, 0), columns], columns])
-    return np.array(limits)
+    limits = np.empty((2, len(tails), pool.shape[1]))
+    for j, column in enumerate(pool.T):
+        rising = np.argsort(column)
+        for side, order in enumerate((np.roll(rising, np.isnan(column).sum()), rising[::-1])):
+            beyond = np.searchsorted(shares[order].cumsum(), tails + 1e-11, "right")
+            found = column[order[np.maximum(beyond - 1, 0)]]
+            limits[side, :, j] = np.where(np.isnan(found), np.inf if side else -np.inf, found)
+    return limits

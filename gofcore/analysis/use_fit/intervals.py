@@ -50,7 +50,7 @@ class FitIntervals(Answering):
     draws: Draws
     seed: int
 
-    @property
+    @cached_property
     def ensemble(self) -> Ensemble:
         """The fit and its draws, from which the answers are worked out."""
         # A model that begins at the truncation says nothing of the values beyond it.
@@ -61,6 +61,10 @@ class FitIntervals(Answering):
         return Ensemble(
             [self.fit], [self.fit.own(self.draws.theta)], np.ones(1), self.level, window
         )
+
+    @property
+    def whole_draws(self) -> list[Floats]:
+        return [self.draws.theta]
 
     @property
     def params(self) -> dict[str, float]:
@@ -149,6 +153,7 @@ class FitIntervals(Answering):
             "model": str(self.fit.model),
             "n": self.band.n,
             **found,
+            "effects": [each.to_dict() for each in self.effects],
             "sentence": self.sentence(),
         }
 

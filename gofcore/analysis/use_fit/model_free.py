@@ -44,16 +44,32 @@ def no_band(observed: Observed, level: float) -> Band:
     return Band(observed, band_test("multiscale"), level, math.inf, "none", least, steps)
 
 
-def percentile(band: Band, q: float, window: tuple[float, float], *, discrete: bool) -> Reading:
-    """Read off the q-th percentile of the values within `window`."""
-    places = band.quantile_places(np.array([q / 100]), discrete=discrete)
+def percentile(band: Band, share: float, window: tuple[float, float], *, discrete: bool) -> Reading:
+    """Read off the point with this `share` of the values within `window` at or below it."""
+    places = band.quantile_places(np.array([share]), discrete=discrete)
     estimate, low, high = places[:, 0].tolist()
     if np.isnan(band.ecdf).all():
         estimate = math.nan
     return _widened(Reading(estimate, (low, high)), band, window, (-math.inf, math.inf))
 
 
-def exceedance(band: Band, x: float, window: tuple[float, float], *, discrete: bool) -> Reading:
+def outside(
+    band: Band, low: float, high: float, window: tuple[float, float], *, discrete: bool
+) -> Reading:
+    """Read off the share of the values within `window` that are below `low` or above `high`."""
+    total = np.zeros(3)
+    if math.isfinite(high):
+        above = _exceedance(band, high, window, discrete=discrete)
+        total += above.estimate, *above.interval
+    if math.isfinite(low):
+        short = math.nextafter(low - 2e-9 * band.observed.resolution, -math.inf)
+        rest = _exceedance(band, short, window, discrete=discrete)
+        total += 1 - np.array([rest.estimate, *rest.interval[::-1]])
+    estimate, least, most = np.minimum(total, 1.0).tolist()
+    return Reading(estimate, (least, most))
+
+
+def _exceedance(band: Band, x: float, window: tuple[float, float], *, discrete: bool) -> Reading:
     """Read off the share of the values within `window` that are above x."""
     observed, edge = band.observed, math.floor(x) + 0.5 if discrete else x
     lower, upper = band.at(file_values(observed, edge))

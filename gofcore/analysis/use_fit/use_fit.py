@@ -10,24 +10,24 @@ import numpy as np
 from gofcore import checks, formatting
 from gofcore.advice import Advice
 from gofcore.analysis.compare import entries
+from gofcore.analysis.compare.comparing import comparison_replicates
 from gofcore.analysis.compare.ranking import Ranking
+from gofcore.analysis.compare.weights import weights
 from gofcore.analysis.fit.fitting import Fit, fit, model_for
+from gofcore.analysis.threshold.threshold_fit import ThresholdFit
 from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.analysis.use_fit.intervals import FitIntervals
 from gofcore.analysis.use_fit.model_free import band_of, no_band
+from gofcore.analysis.use_fit.precision import enough_draws
+from gofcore.analysis.use_fit.tails import tail_intervals
 from gofcore.arrays import Seed
 from gofcore.calibration.running import Progress, checked_progress, share
 from gofcore.calibration.source import Held
 from gofcore.distributions.model import Model
 from gofcore.errors import GofError
-from gofcore.intervals.draws import parameter_draws
 from gofcore.recording.observed import with_dependence
 
 LEVEL_RANGE = (0.5, 0.999)
-
-_DEFAULT_REPLICATES = 999
-_VALUE_BUDGET = 100_000_000
-_DRAWS_BEYOND_AN_END = 5
 
 
 class _Options(TypedDict, total=False):
@@ -51,7 +51,7 @@ def use_fit(
 def use_fit(x: Any, model: Any, **options: Unpack[_Options]) -> FitIntervals | AveragedFit: ...
 def use_fit(
     x: Any,
-    model: Any = "normal",
+    model: Any = None,
     *,
     level: float = 0.95,
     resolution: str | float = "auto",
@@ -62,14 +62,15 @@ def use_fit(
     progress: Progress | None = None,
     executor: Executor | None = None,
 ) -> FitIntervals | AveragedFit:
-    """Fit a model, and find how far its parameters, percentiles and chances can be trusted.
+    """Fit a model, and find how far its parameters, and the answers from it, can be trusted.
 
     Parameters
     ----------
-    x : array_like or Sample
-        The values, in one dimension.
+    x : array_like, Sample or ThresholdFit
+        The values, in one dimension. A fitted tail brings its own model; the answers are then about
+        all the values, and allow for the error of the tail's share.
     model : str, model or frozen scipy distribution; or a list of them
-        In a string, named parameters are fixed and the rest are fitted. The answers of a list,
+        By default the normal. In a string, named parameters are fixed. The answers of a list,
         such as ``compare(x).shortlist``, are averaged with the weights of `compare`. A `Fit` of
         other values keeps its parameters and their intervals, and `x` only tests it.
     level : float
@@ -78,16 +79,18 @@ def use_fit(
         Given other columns, a value of each: the rows that percentiles and chances are for. By
         default they are for a typical row.
     replicates : int, optional
-        For each model. By default 999; more for a level above 0.99, fewer for over 100,000 values.
+        For each model. By default, enough to bring a limit's Monte Carlo error under 2% of the
+        interval's width: from 1,999 to 19,999, and fewer for over 50,000 values.
     resolution, dependence, seed, progress, executor
         As in `goodness_of_fit`.
 
     Returns
     -------
     FitIntervals
-        With ``intervals`` for the parameters, ``percentile(q)`` and ``exceedance(x)``.
+        With ``intervals`` for the parameters, and the questions `percentile`, `exceedance`,
+        `below`, `outside`, `tolerance`, `capability`, `mean`, `shortfall` and `return_level`.
     AveragedFit
-        For a list, with ``percentile(q)``, ``exceedance(x)``, ``weights`` and ``members``.
+        For a list, with the same questions, ``weights`` and ``members``.
 
     Examples
     --------
@@ -99,13 +102,20 @@ def use_fit(
     True
     """
     level, seed = checks.number("level", level, *LEVEL_RANGE), checks.seed(seed)
-    report = checked_progress(progress)
+    report, count = checked_progress(progress), _checked_replicates(replicates, level)
+    drawing: dict[str, Any] = {"level": level, "count": count, "seed": seed, "executor": executor}
+    if isinstance(x, ThresholdFit):
+        if model is not None or at is not None or resolution != "auto":
+            raise GofError("A fitted tail brings its model, rows and resolution. Give it alone.")
+        found = tail_intervals(x, dependence, progress=progress, **drawing)
+        report(1.0)
+        return found
+    model = "normal" if model is None else model
     x, several = with_dependence(x, dependence), entries.are_several(model)
     asked = list(model) if several else [model]
     fits = _fits(x, asked, resolution) if several else [fit(x, model, resolution=resolution)]
     fits = fits if at is None else [each.at(at) for each in fits]
     observed = fits[0].observed
-    count = _replicate_count(replicates, level, observed.n)
     # Away from the typical row, the error of the effects moves all the adjusted values together.
     band = no_band(observed, level) if at else band_of(observed, level, share(progress, 0, 0.05))
     # A fit of other values is held, and is as uncertain as those values left it.
@@ -115,13 +125,12 @@ def use_fit(
         if isinstance(each, Fit) and not each.conditional
     }
     members, marks = {}, np.linspace(0.05, 1, len(fits) + 1).tolist()
-    for fitted, start, stop in zip(fits, marks, marks[1:], strict=False):
+    shares = weights(fits).tolist() if len(fits) > 1 else [1.0]
+    for fitted, weight, start, stop in zip(fits, shares, marks, marks[1:], strict=False):
         part = share(progress, start, stop)
         origin = earlier[str(fitted.model)] if isinstance(fitted.model, Held) else fitted
         try:
-            draws = parameter_draws(
-                origin.source, origin.batch(), count, seed=seed, progress=part, executor=executor
-            )
+            draws = enough_draws(origin, weight=weight, progress=part, **drawing)
         except GofError as refusal:
             if not several:
                 raise
@@ -129,7 +138,7 @@ def use_fit(
         members[str(fitted.model)] = FitIntervals(fitted, band, level, draws, seed)
     report(1.0)
     if several:
-        return AveragedFit(members, band, level, count, seed)
+        return AveragedFit(members, band, level, seed)
     return members[str(fits[0].model)]
 
 
@@ -150,11 +159,18 @@ def average_shortlist(
         level=level,
         resolution=resolution,
         at=at,
-        replicates=max(ranking.replicates, checks.fewest_replicates((1 - level) / 2)),
+        replicates=shortlist_replicates(ranking),
         seed=ranking.seed,
         progress=progress,
         executor=executor,
     )
+
+
+def shortlist_replicates(ranking: Ranking) -> int | None:
+    """Return the replicates for an average: the default, if the comparison had its own default."""
+    if ranking.replicates == comparison_replicates(None, ranking.observed.n, ranking.alpha):
+        return None
+    return max(ranking.replicates, checks.fewest_replicates(ranking.alpha / 2))
 
 
 def _fits(x: Any, asked: list[Any], resolution: str | float) -> list[Fit]:
@@ -188,12 +204,10 @@ def _left_in(reason: str) -> GofError:
     return GofError(f"{reason} Leave it out of the models to average over.")
 
 
-def _replicate_count(requested: object, level: float, n: int) -> int:
-    fewest = checks.fewest_replicates((1 - level) / 2)
+def _checked_replicates(requested: object, level: float) -> int | None:
     if requested is None:
-        usual = _DEFAULT_REPLICATES if _DEFAULT_REPLICATES * n <= _VALUE_BUDGET else 199
-        return max(usual, _DRAWS_BEYOND_AN_END * (fewest + 1) - 1)
-    count = checks.replicates(requested)
+        return None
+    count, fewest = checks.replicates(requested), checks.fewest_replicates((1 - level) / 2)
     if count < fewest:
         refusal = (
             f"A {formatting.percent(level, 9)} interval needs at least {fewest:,} replicates; "

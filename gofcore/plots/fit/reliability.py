@@ -1,4 +1,4 @@
-"""The pictures of life data: the probability plot, the survival curve and the hazard."""
+"""The pictures of life data: the survival curve and the hazard."""
 
 from collections.abc import Sequence
 
@@ -6,13 +6,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from gofcore import formatting
-from gofcore.analysis.diagnostics.data_axis import spread_quantiles
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.arrays import Floats
-from gofcore.distributions.families.uniform import Uniform
 from gofcore.distributions.family import quiet
-from gofcore.distributions.location_scale import LocationScale
-from gofcore.distributions.wrappers.transformed import OnLogs
 from gofcore.plots import theme
 from gofcore.plots.fit import censoring
 from gofcore.plots.fit.empirical import FEWEST_AT_RISK, Empirical
@@ -20,72 +16,7 @@ from gofcore.plots.thinning import thin
 from gofcore.recording.incomplete.turnbull import at_risk
 
 _CURVE_POINTS = 400
-_MOST_MARKS, _MOST_STRETCHES, _MOST_TICKS = 300, 20, 14
-# Percentages on probability paper, in the order in which they get room.
-_TICKS = (50, 10, 90, 1, 99, 0.1, 99.9, 0.01, 99.99, 0.001, 99.999, 5, 95, 20, 80, 2, 98, 30, 70)
-
-
-@quiet
-def probability_figure(fit: Fit) -> go.Figure:
-    """The data's CDF on the paper on which the model is a straight line, such as Weibull paper."""
-    data = Empirical.of(fit.observed)
-    model, family = data.model(fit), fit.model.family
-    x, levels = data.positions()
-    ends = np.array(data.span if data.span[0] > 0 else x[[0, -1]])
-    logarithmic = ends[0] > 0 and (isinstance(family, OnLogs) or theme.is_long(data.typical()))
-    logarithmic = logarithmic and spread_quantiles(model, levels[:1])[0] > 0
-    scale = np.log10 if logarithmic else np.asarray
-
-    # The model's own quantiles space the probabilities, which makes it the line y = x.
-    y = scale(spread_quantiles(model, levels))
-    keep = thin(y - scale(x), x=x, limit=1500)
-    across = theme.padded(scale(np.r_[x, ends]), 0.05)
-    up = theme.padded(y, 0.1)
-    figure = theme.new_figure(theme.data_title(data.observed), "Share at or below")
-    theme.curve(
-        figure,
-        10 ** np.array(across) if logarithmic else across,
-        across,
-        "model",
-        theme.model_name(fit.model),
-        width=1.8,
-        hoverinfo="skip",
-    )
-    theme.dots(
-        figure,
-        x[keep],
-        y[keep],
-        "data",
-        data.name,
-        size=7 if len(x) <= 100 else 5,
-        customdata=levels[keep],
-        hover="%{customdata:.3~p} at or below %{x:.6~g}<extra></extra>",
-    )
-    marks = censoring.mark_limits(figure, data)
-    # The line stays in view where it misses the points.
-    line = scale(np.clip(x[[0, -1]], *spread_quantiles(model, np.array([1e-6, 1 - 1e-6]))))
-    up = theme.padded(np.r_[up, np.clip(line, 2 * up[0] - up[1], 2 * up[1] - up[0])], 0.01)
-    percents = np.r_[_TICKS, 100 * levels[[0, -1]].round(3).clip(1e-3, 0.999)]
-    heights = scale(spread_quantiles(model, percents / 100))
-    ticks = _spaced(heights, up)
-    figure.update_layout(
-        xaxis={**(theme.log_axis(across) if logarithmic else {}), "range": across},
-        yaxis={
-            "range": up,
-            "tickvals": heights[ticks],
-            "ticktext": [f"{percent:g}%" for percent in percents[ticks]],
-        },
-    )
-
-    base = family.base if isinstance(family, OnLogs) else family
-    is_fixed = isinstance(base, LocationScale | Uniform) and len(base.parameters) <= 2
-    is_fixed &= logarithmic == isinstance(family, OnLogs) and model is fit
-    paper = f"{family.title} paper" if is_fixed else "paper ruled for this model"
-    return theme.captioned(
-        figure,
-        f"The points are {censoring.subject(data)} on {paper}, where the model is a straight "
-        f"line.{marks}{censoring.about(data, model)}",
-    )
+_MOST_MARKS, _MOST_STRETCHES = 300, 20
 
 
 def survival_figure(fit: Fit) -> go.Figure:
@@ -293,14 +224,3 @@ def _scale(figure: go.Figure, own: Floats, modelled: Floats) -> None:
     top = float(np.max(modelled[np.isfinite(modelled)], initial=tallest))
     top = min(top, 1.6 * tallest) or top or 1.0
     figure.update_layout(yaxis_range=(-0.06 * top, 1.05 * top))
-
-
-def _spaced(heights: Floats, limits: tuple[float, float]) -> list[int]:
-    """Choose ticks in turn, passing over those that would crowd an earlier one."""
-    chosen: list[int] = []
-    room = (limits[1] - limits[0]) / _MOST_TICKS
-    for i, height in enumerate(heights):
-        wanted = i < len(_TICKS) or len(chosen) < 3
-        if wanted and limits[0] <= height <= limits[1]:
-            chosen += [i] * bool((np.abs(heights[chosen] - height) > room).all())
-    return sorted(chosen, key=lambda i: heights[i])

@@ -12,12 +12,13 @@ from gofcore.plots.compare import OVERLAYS
 from gofcore.plots.fit import reliability
 from gofcore.plots.fit.empirical import Empirical
 from gofcore.plots.fit.histogram import histogram_figure
+from gofcore.plots.fit.probability import probability_figure
 from gofcore.plots.fit.qq import qq_figure
 
 _OF_A_FIT: dict[str, Callable[[Fit], Figure]] = {
     "histogram": histogram_figure,
     "qq": lambda fit: OVERLAYS["qq"]([fit]),
-    "probability": reliability.probability_figure,
+    "probability": probability_figure,
     "survival": reliability.survival_figure,
     "cumulative_hazard": reliability.cumulative_hazard_figure,
     "hazard": reliability.hazard_figure,
