@@ -103,8 +103,8 @@ def add_questions(parser: ArgumentParser, *, tails: bool = True) -> None:
     group.add_argument(
         "--units",
         choices=("file", "log"),
-        help="with --log: whether --above, --below and the percentiles are in the file's units or are "
-        "logarithms (default: file)",
+        help="with --log: whether --above, --below and --percentile are in the file's units or "
+        "in logarithms (default: file)",
     )
 
 

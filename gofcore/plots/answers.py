@@ -86,8 +86,8 @@ def limits_figure(source: Answering, answer: Answer | None) -> go.Figure:
         figure.add_vline(place, line=theme.line("alert" if is_limit else "model", dash="dash"))
         anchor = "left" if place < (low + high) / 2 else "right"
         assert answer is not None
-        is_typed = answer.query.measure != "value"
-        text = f"{name}<br>{formatting.typed(marks[name], 7) if is_typed else answer.written(marks[name])}"
+        write = answer.written if answer.query.measure == "value" else formatting.typed
+        text = f"{name}<br>{write(marks[name])}"
         spot = {"x": place, "y": 1, "yref": "paper", "xanchor": anchor, "yanchor": "top"}
         figure.add_annotation(**spot, text=text, align=anchor, showarrow=False)
     figure.layout.xaxis.range = low, high

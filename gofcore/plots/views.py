@@ -20,6 +20,8 @@ from gofcore.analysis.goodness.result import GofResult
 from gofcore.analysis.many.fit_many import ManyFits
 from gofcore.analysis.power.study import PowerResult
 from gofcore.analysis.threshold.threshold_fit import ThresholdFit
+from gofcore.analysis.two_samples.groups import GroupComparison
+from gofcore.analysis.two_samples.result import SampleComparison
 from gofcore.analysis.use_fit.answers import Answer, Answering
 from gofcore.plots import (
     almost,
@@ -33,6 +35,7 @@ from gofcore.plots import (
     quantiles,
     terms,
     threshold,
+    two_samples,
 )
 from gofcore.plots.fit import views
 
@@ -55,6 +58,8 @@ draw.register(Answer, lambda answer, view: answers.answer_figure(answer.source, 
 draw.register(TermCheck, terms.residuals_figure)
 draw.register(ThresholdFit, threshold.tail_figure)
 draw.register(ManyFits, many.grid_figure)
+draw.register(SampleComparison, two_samples.comparison_figure)
+draw.register(GroupComparison, two_samples.groups_figure)
 draw.register(PowerResult, power.bars_figure)
 
 

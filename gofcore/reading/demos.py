@@ -207,6 +207,16 @@ _DEMOS = (
         "feet",
         "normal",
     ),
+    Demo(
+        "penguins",
+        "Penguin flippers (two samples)",
+        "Flipper lengths of 146 Adélie penguins. Do the sexes differ? Do the three islands?",
+        "Gorman, Williams and Fraser (2014)",
+        "flipper_length_mm",
+        "flipper length (mm)",
+        "mm",
+        "normal",
+    ),
 )
 DEMOS = {demo.key: demo for demo in _DEMOS}
 DEFAULT_DEMO = "faithful"

@@ -1,6 +1,7 @@
 """A report's methods paragraph, and the works and software that it cites."""
 
 import platform
+from collections.abc import Iterable
 from importlib import metadata
 
 import numpy as np
@@ -15,13 +16,13 @@ from gofcore.sharing import tables
 from gofcore.sharing.findings import Findings
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "plotly")
-_BAND, _ALMOST = "Dümbgen and Wellner (2023)", "Baíllo and Cárcamo (2024)"
+_BAND, ALMOST = "Dümbgen and Wellner (2023)", "Baíllo and Cárcamo (2024)"
 _KAPLAN_MEIER, _TURNBULL = "Kaplan and Meier (1958)", "Turnbull (1976)"
 _NELSON, _AALEN, _EFFECTIVE_SIZE = "Nelson (1972)", "Aalen (1978)", "Dorey and Korn (1987)"
 _BLOCKS = "Chandy, Schifano, Yan and Zhang (2025)"
 # A work that is not here is listed by its authors and year alone.
 _TITLES = {
-    _ALMOST: "Almost goodness-of-fit tests",
+    ALMOST: "Almost goodness-of-fit tests",
     _BAND: "A new approach to tests and confidence bands for distribution functions",
     _KAPLAN_MEIER: "Nonparametric estimation from incomplete observations",
     _TURNBULL: "The empirical distribution function with arbitrarily grouped, censored and "
@@ -128,7 +129,7 @@ def methods_paragraph(report: Findings) -> str:
         scope = f" {closeness.scope}" if closeness.scope else ""
         said.append(
             f"The L{closeness.p:g} distance between the distribution functions{scope} was bounded "
-            f"by the almost goodness-of-fit test of {_ALMOST}, extended to allow for the error of "
+            f"by the almost goodness-of-fit test of {ALMOST}, extended to allow for the error of "
             f"the fit, with {closeness.replicates:,} resamples."
         )
     if (standings := report.standings) is not None:
@@ -154,10 +155,15 @@ def citations(report: Findings) -> list[str]:
         cited.add(_EFFECTIVE_SIZE)
     if report.result.dependence == "serial":
         cited.add(_BLOCKS)
-    for outcome in report.result.tests.values():
-        cited.update(outcome.test.citation.split("; "))
+    cited.update(outcome.test.citation for outcome in report.result.tests.values())
     if report.closeness is not None or report.standings is not None:
-        cited.add(_ALMOST)
+        cited.add(ALMOST)
+    return references(cited)
+
+
+def references(citations: Iterable[str]) -> list[str]:
+    """Return each work once, with its title where that is known."""
+    cited = {work for each in citations for work in each.split("; ")}
     return [
         f"{work}. {_TITLES[work]}." if work in _TITLES else f"{work}." for work in sorted(cited)
     ]

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+from plotly.graph_objects import Figure
 from plotly.offline import get_plotlyjs
 
 from gofcore import formatting
@@ -37,9 +38,10 @@ _TEMPLATES = jinja2.Environment(
 
 def document(report: Findings) -> str:
     """Return the page."""
-    software = ", ".join(f"{name} {version}" for name, version in versions().items())
-    level = formatting.number(report.alpha, 6)
-    page = _TEMPLATES.get_template("report.html.jinja").render(
+    return rendered(
+        "report.html.jinja",
+        report.result.seed,
+        report.alpha,
         report=report,
         byline=_byline(report),
         # Life data open with the pictures that suit them, as on the Overview.
@@ -47,15 +49,35 @@ def document(report: Findings) -> str:
         drawn=partial(_figures, report),
         tables=tables,
         methods=methods_paragraph(report),
-        settings=f"Seed {report.result.seed}; α = {level}. Versions: {software}.",
         snippet=snippet(report),
         citations=citations(report),
-        static=lambda name: (_STATIC / name).read_text("utf-8"),
-        plotly=get_plotlyjs(),
         **({} if report.standings is None else _comparison(report.standings)),
         **({} if report.averaged is None else _average(report, report.averaged)),
     )
+
+
+def rendered(template: str, seed: int, alpha: float, /, **values: Any) -> str:
+    """Fill a template that extends page.html.jinja."""
+    software = ", ".join(f"{name} {version}" for name, version in versions().items())
+    page = _TEMPLATES.get_template(template).render(
+        settings=f"Seed {seed}; α = {formatting.number(alpha, 6)}. Versions: {software}.",
+        static=lambda name: (_STATIC / name).read_text("utf-8"),
+        plotly=get_plotlyjs(),
+        **values,
+    )
     return page.encode(errors="replace").decode()  # A file's name may not be valid Unicode.
+
+
+def embedded(name: str, title: str, figure: Figure) -> dict[str, Any]:
+    """Return what the template needs to show a figure."""
+    return {
+        "name": name,
+        "title": title,
+        "height": figure.layout.height,
+        "caption": theme.caption(figure),
+        # With no "<" in it, the data cannot end its script element.
+        "json": figure.to_json().replace("<", "\\u003c"),
+    }
 
 
 def _byline(report: Findings) -> str:
@@ -91,11 +113,4 @@ def _figures(report: Findings, *names: str) -> Iterator[dict[str, Any]]:
         except GofError as refusal:
             yield {"title": titles[name], "refusal": refusal.message}
             continue
-        yield {
-            "name": name,
-            "title": titles[name],
-            "height": figure.layout.height,
-            "caption": theme.caption(figure),
-            # With no "<" in it, the data cannot end its script element.
-            "json": figure.to_json().replace("<", "\\u003c"),
-        }
+        yield embedded(name, titles[name], figure)

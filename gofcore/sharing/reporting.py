@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 import pandas as pd
@@ -36,6 +36,7 @@ from gofcore.sharing import exports
 from gofcore.sharing.credits import versions
 from gofcore.sharing.findings import Findings
 from gofcore.sharing.snippet import snippet
+from gofcore.sharing.two_samples import Comparison, SamplesReport
 from gofcore.sharing.writing import write_file
 
 if TYPE_CHECKING:
@@ -130,6 +131,10 @@ class Report(Findings, Result):
         return [*super()._remarks(), *self.gaps, '.save("report.html") writes the whole report.']
 
 
+@overload
+def report(x: Comparison) -> SamplesReport: ...  # type: ignore[overload-overlap]
+@overload
+def report(x: Any, model: Any = ..., **options: Any) -> Report: ...
 def report(
     x: Any,
     model: Any = "normal",
@@ -144,13 +149,13 @@ def report(
     seed: Seed = 0,
     progress: Progress | None = None,
     executor: Executor | None = None,
-) -> Report:
+) -> Report | SamplesReport:
     """Test a model, measure how close it is and compare it with others, for an HTML report.
 
     Parameters
     ----------
     x : array_like or Sample
-        The values, in one dimension.
+        The values, in one dimension; or, alone, what `compare_samples` has returned.
     model : str, model, Fit or frozen scipy distribution
         A fit of other values keeps its parameters, as in `goodness_of_fit`.
     alpha : float
@@ -175,6 +180,8 @@ def report(
     >>> found.to_html().splitlines()[0]
     '<!doctype html>'
     """
+    if isinstance(x, Comparison):
+        return SamplesReport(x)
     model, alpha = model_for(x, model), checks.probability("alpha", alpha)
     if compare not in (None, True, False):
         raise GofError(f"compare must be True, False or None; got {checks.shown(compare)}.")

@@ -7,6 +7,7 @@ from gofcore import formatting
 from gofcore.analysis.file_units import is_logged
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.result import GofResult, TestResult
+from gofcore.analysis.two_samples.verdict import Compared
 from gofcore.analysis.use_fit.effects import wordings
 from gofcore.calibration.source import Held
 
@@ -75,7 +76,7 @@ def assumptions(result: GofResult) -> list[str]:
     return [f"The {result.n:,} values {related}{given}, and {recorded}.", *result.notes]
 
 
-def test_table(result: GofResult, alpha: float) -> pd.DataFrame:
+def test_table(result: GofResult | Compared, alpha: float) -> pd.DataFrame:
     """The verdict, its members from the weightiest down, and then the other tests."""
 
     def outcome(pvalue: float, method: str, error: float | None) -> tuple[str, str, str]:

@@ -205,7 +205,7 @@ def test_a_report_given_other_columns_has_their_effects_and_their_check():
     page = report.to_html()
     for part in (
         report.terms.sentence(),
-        "added to mean for each unit of year",
+        "With year higher by 1, the values are",
         "depend on their neighbours given year",
         "Chandy, Schifano, Yan and Zhang (2025).",
         'id="residuals"',

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gofcore.arrays import Floats, Ints, dot
+from gofcore.recording.observed import Observed
 
 # Runs are allowed for once the gaps are this many standard errors more uneven than by chance.
 _SHOWN = 2.0
@@ -23,12 +24,14 @@ class Runs:
     inflation: float
 
     @classmethod
-    def of(cls, series: Floats, threshold: float, *, always: bool = False) -> "Runs | None":
-        """Decluster a series as Ferro and Segers (2003) do; None if it shows no runs."""
+    def over(cls, observed: Observed, threshold: float, *, always: bool = False) -> "Runs | None":
+        """Decluster the rows as Ferro and Segers (2003) do; None if they show no runs."""
+        series = observed.values[observed.order.argsort()]
         is_over = series > threshold
         rows = np.flatnonzero(is_over)
-        gaps = np.diff(rows)
-        if (gaps.max() == 1 and is_over.all()) or not (always or _are_uneven(gaps)):
+        gaps, has_order = np.diff(rows), not observed.row_order.is_imposed
+        has_order &= observed.sample is None or observed.sample.ordered
+        if is_over.all() or gaps.max() == 1 or not (has_order and (always or _are_uneven(gaps))):
             return None
         lengths = np.unique([0, *gaps])
         counts = 1 + len(gaps) - np.searchsorted(np.sort(gaps), lengths, "right")
@@ -53,7 +56,7 @@ def _are_uneven(gaps: Ints) -> bool:
     slope = dot(logs, centred) / max(dot(centred, centred), 1e-300)
     expected = logs.mean() + slope * (gaps.mean() - chance.mean())
     error = np.std(logs - slope * centred) / np.sqrt(len(gaps))
-    return bool(gaps.max() == 1 or np.log(gaps).mean() < expected - _SHOWN * error)
+    return bool(np.log(gaps).mean() < expected - _SHOWN * error)
 
 
 def _extremal_index(gaps: Ints) -> float:

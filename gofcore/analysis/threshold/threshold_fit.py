@@ -13,6 +13,7 @@ from gofcore import checks, formatting
 from gofcore.advice import Advice, remedies_of
 from gofcore.analysis.file_units import axis_places, file_values
 from gofcore.analysis.goodness.result import GofResult
+from gofcore.analysis.threshold.runs import Runs
 from gofcore.arrays import Floats, Seed
 from gofcore.calibration import pvalues
 from gofcore.calibration.running import Progress, chunk_rows, run_chunks
@@ -238,6 +239,11 @@ def threshold_fit(
     chunk = min(chunk_rows(len(values), 2), _MOST_ROWS)
     null = run_chunks(task, count, chunk, seed=seed, progress=progress, executor=executor)
     pvalue = float(pvalues.simulated_pvalues(float(distances.min()), np.concatenate(null))[0])
+    if Runs.over(observed, float(search.thresholds[distances.argmin()])) is None:
+        # Dependence among the small values does not touch the tail.
+        observed = replace(
+            observed, concerns=tuple(c for c in observed.concerns if c.kind != SERIAL)
+        )
     found = observed, search, distances[:, 0], thetas[:, 0], pvalue, alpha, count, seed
     return ThresholdFit(*found, chosen=threshold is None)
 
@@ -280,7 +286,7 @@ def _as_independent(observed: Observed) -> Observed:
     kept = [each for each in observed.concerns if each not in stale]
     signs = observed.row_order.signs
     if stale and signs is not None and signs.correlations.show(ordering.CLEAR):
-        obstacle = "the threshold is chosen from the data"
+        obstacle = "the tail's test draws independent values"
         kept.append(Concern(SERIAL, ordering.assumed_independent(signs.correlations, obstacle)))
     notes = tuple(note for note in observed.notes if all(note != each.text for each in stale))
     order = replace(observed.row_order, serial=False)

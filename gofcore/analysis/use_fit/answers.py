@@ -444,22 +444,33 @@ class Answer(Result):
         elif self.query.measure == "index":
             written = [f"{x:,.2f}" if abs(x) < 1e6 else formatting.number(x) for x in values]
         else:
-            written = formatting.alike(values, self._precise)
+            written = self._without_noise(values)
         return ["–" if math.isnan(x) else text for x, text in zip(values, written, strict=True)]
 
-    def _precise(self, value: float) -> str:
-        """Write a value finely enough to tell the limits apart, and without their noise."""
-        if not math.isfinite(value):
-            return formatting.number(value)
-        if self.kind == "mean" and 0 < (width := self.interval[1] - self.interval[0]) < math.inf:
-            usual = formatting.position(value, 3 * width)
-        else:
-            usual = self._place(value)
-        error = dict(zip(self.interval, self.errors, strict=True)).get(value, 0)
-        if error < 10 or abs(value) < 100 or value == self.estimate:
-            return usual
-        digits = min(math.log10(error), math.log10(abs(value)) - 1)
-        return formatting.number(round(value, -math.floor(digits)))
+    def _without_noise(self, values: tuple[float, ...]) -> list[str]:
+        """Write values alike, but with no more digits than the Monte Carlo error leaves them."""
+        errors = dict(zip(self.interval, self.errors, strict=True)) | {self.estimate: 0.0}
+        shared = min(max(self.errors), 1.0) * any(each in errors for each in values)
+
+        def rounded(value: float) -> float:
+            if not (
+                math.isfinite(value) and value and (error := max(errors.get(value, 0), shared))
+            ):
+                return value
+            digits = 1 if errors.get(value) else 2
+            return round(
+                value, -math.floor(min(math.log10(error), math.log10(abs(value)) - digits))
+            )
+
+        def write(value: float) -> str:
+            if not math.isfinite(value):
+                return formatting.number(value)
+            width = self.interval[1] - self.interval[0]
+            is_fine = self.kind == "mean" and 0 < width < math.inf
+            return formatting.position(value, 3 * width) if is_fine else self._place(value)
+
+        is_whole = self.source.ensemble.discrete and not self._is_mean
+        return formatting.alike(values if is_whole else list(map(rounded, values)), write)
 
     @property
     def _titles(self) -> dict[str, str]:
@@ -555,7 +566,8 @@ class Answer(Result):
             "upper": f"at most {high}",
         }
         within = f" ({limits[found.side]})" * (not self.source.ensemble.specified)
-        return f" That leaves {estimate} parts per million outside{within}."
+        verb, where = ("is", "") if found is self else ("leaves", " outside")
+        return f" That {verb} {estimate} parts per million{where}{within}."
 
     def span(self, interval: tuple[float, float]) -> str:
         """Write an interval of this answer, which may be open."""

@@ -72,6 +72,8 @@ def wordings(fit: Fit) -> Iterator[tuple[str, Wording]]:
         subject, style = "the values are", "ratio" if is_ratio or logged else "difference"
         if number or (logged and is_ratio):
             subject = f"the {moved}{' of the logarithms' * logged} is"
+        elif family.base.name in ("binomial", "beta_binomial"):
+            subject, style = "the odds are", "ratio"
         elif family.discrete:
             subject = "the mean count is"
         elif len(family.varying) > 1:

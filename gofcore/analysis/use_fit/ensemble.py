@@ -89,7 +89,15 @@ class Ensemble:
     def quantiles(self, tails: Any, *, upper: bool) -> tuple[Floats, list[Floats]]:
         """Return the average's quantiles, and each model's at its fit and then at its draws."""
         tails = np.atleast_1d(tails).astype(float)
-        found = [self._quantiles(fit, theta, tails[None], upper) for fit, theta in self._rows()]
+
+        def own(fit: Fit, theta: Floats) -> Floats:
+            family = fit.model.family
+            if len(tails) > 1 or not (family.discrete or family.components or family.slow):
+                return self._quantiles(fit, theta, tails[None], upper)
+            # These families find their quantiles by a search, which is too slow for every draw.
+            return means.at_draws(lambda t, _: self._quantiles(fit, t, tails[None], upper), theta)
+
+        found = [own(*each) for each in self._rows()]
         fitted = np.array([each[0] for each in found])
         ends = zip(tails, fitted.min(axis=0), fitted.max(axis=0), strict=True)
         return np.array([self._inverse(*each, upper=upper) for each in ends]), found

@@ -241,7 +241,10 @@ class Tolerance(Query):
     def definition(self, ensemble: Ensemble) -> str:
         if (exact := self._textbook(ensemble)) is None:
             if self.side == "both":
-                return "Each limit bounds an equal-tailed percentile, as surely as the other."
+                low, high = (
+                    formatting.ordinal(round(50 + s * self.share / 2, 12)) for s in (-1, 1)
+                )
+                return f"They are equally sure bounds on the {low} and {high} percentiles."
             rank = self.share if self.side == "upper" else round(100 - self.share, 12)
             return f"That is the {self.side} bound of the {formatting.ordinal(rank)} percentile."
         sign = {"lower": "−", "both": "±", "upper": "+"}[self.side]

@@ -77,9 +77,10 @@ class TailIntervals(FitIntervals):
         if runs is None:
             said += ". The intervals allow for the error of that share."
         elif self.of_peaks:
+            gap = formatting.counted(runs.gap, "row")
             said += (
-                f", in {len(runs.peaks):,} runs, each ended by {formatting.counted(runs.gap, 'row')}"
-                " below it. Return levels count a run once, and are fitted to the runs' peaks."
+                f", in {len(runs.peaks):,} runs, each ended by {gap} below it. Return levels count "
+                "a run once, and are fitted to the runs' peaks."
             )
         else:
             said += (
@@ -129,9 +130,9 @@ def tail_intervals(
     observed = replace(observed, concerns=tuple(c for c in observed.concerns if c.kind != SERIAL))
     if checks.choice("dependence", dependence, DEPENDENCES) == "auto" and observed.sample:
         dependence = observed.sample.dependence
-    series, runs = observed.values[observed.order.argsort()], None
-    if dependence != "independent" and (observed.sample is None or observed.sample.ordered):
-        runs = Runs.of(series, tail.threshold, always=dependence == "serial")
+    runs = None
+    if dependence != "independent":
+        runs = Runs.over(observed, tail.threshold, always=dependence == "serial")
     band = no_band(observed, level) if runs else band_of(observed, level, None)
     body, large = np.split(observed.values, [observed.n - tail.n_tail])
 

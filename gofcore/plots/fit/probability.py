@@ -130,7 +130,8 @@ def _groups(fit: Fit) -> dict[str, tuple[Fit, Empirical | None]]:
     """Return each group's fit and data; nothing unless the given columns are a few groups."""
     if (found := fit.conditional) is None or (sample := found.observed.sample) is None:
         return {}
-    columns = [found.given.columns[name] for name in found.given.used]
+    if not (columns := [found.given.columns[name] for name in found.given.used]):
+        return {}
     cells, numbers = np.unique([each.values for each in columns], axis=1, return_inverse=True)
     if cells.shape[1] > _MOST_GROUPS or sample.truncated or not all(c.levels for c in columns):
         return {}
