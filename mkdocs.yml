@@ -42,6 +42,7 @@ nav:
       - data/SOURCES.md
       - CHANGELOG.md
       - docs/architecture.md
+not_in_nav: /validation/
 
 validation:
   omitted_files: warn

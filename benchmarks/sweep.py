@@ -10,7 +10,7 @@ import numpy as np
 import gofcore as gof
 from gofcore.distributions.model import Model
 from validation.hiding import KINDS, Kind, Law
-from validation.size import Case, truths
+from validation.levels.size import Case, truths
 from validation.tables import table
 
 SIZES = (30, 300, 3_000)

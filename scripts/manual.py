@@ -18,7 +18,12 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
     own = [file for file in files if file.src_dir == config.docs_dir]
     for file in own:
         files.remove(file)
-    for path in [*_BESIDE_THE_DOCS, *(f"{docs.name}/{file.src_uri}" for file in own)]:
+    studies = (path.relative_to(docs.parent) for path in docs.parent.glob("validation/*/*.md"))
+    for path in [
+        *_BESIDE_THE_DOCS,
+        *map(Path.as_posix, studies),
+        *(f"{docs.name}/{file.src_uri}" for file in own),
+    ]:
         files.append(File(path, str(docs.parent), config.site_dir, config.use_directory_urls))
     return files
 

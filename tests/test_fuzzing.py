@@ -2,7 +2,7 @@
 
 import pytest
 
-from validation.fuzz import TARGETS, Target, fuzz
+from validation.reading.fuzz import TARGETS, Target, fuzz
 
 
 @pytest.mark.parametrize("name", TARGETS)

@@ -8,7 +8,7 @@ from scipy import special
 
 import gofcore as gof
 from gofcore.teaching.printed import PRINTED
-from validation import cluster, identity, quantile
+from validation.papers import cluster, identity, quantile
 from validation.simulated import critical, uniform_null
 
 # Printed powers that the full study does not reproduce; docs/validation.md lists them.

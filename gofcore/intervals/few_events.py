@@ -15,7 +15,7 @@ from gofcore.intervals.end_points import occupied_rows
 from gofcore.recording.batch import Batch
 
 # For 1, 2 and more fitted parameters: the events that the prior adds, and those that the likelihood
-# loses. validation/hard_intervals.py measures the result.
+# loses. validation/coverage/hard_intervals.py measures the result.
 _ADDED, _LOST = (0.5, 0.5, 1.0), (0.75, 1.5, 4.0)
 _LEAST_POWER = 0.75
 

@@ -22,7 +22,7 @@ _TAIL_CUTS = 25
 _LUMP = 4
 # Picking the largest gap exaggerates it. It is twice the true gap when the allowance for chance is
 # this share of its score: for an inner interval, and for a tail. These were fitted to rejected
-# samples; validation/where.py checks them on others.
+# samples; validation/levels/where.py checks them on others.
 _HALF_REAL = (0.42, 0.6)
 # A run of a die's faces must stand out by so many more standard deviations than one face.
 _ARBITRARY_ORDER, _MOST_FACES = 1.0, 100

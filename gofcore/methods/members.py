@@ -1,8 +1,8 @@
 """The tests that make up the verdict for each kind of model, and their weights.
 
 They are fixed in advance, whatever else is shown: picking tests after seeing them would spoil the
-level. A member's share of the level is about its share of the weight. validation/verdict.py holds
-the study behind the weights, and their check on other alternatives.
+level. A member's share of the level is about its share of the weight. validation/power/verdict.py
+holds the study behind the weights, and their check on other alternatives.
 """
 
 import math
@@ -36,7 +36,7 @@ CENSORED = _weights(1, 1, 6, 4, shapiro=4, zhang=4, chi2=1)
 CENSORED_EXPONENTIAL = _weights(1, 1, 3, 3, cox_oakes=6, zhang=4, chi2=1)
 
 # With few cells, the weight of χ² over that of all the others. Where the cells are equally likely
-# their order is mostly arbitrary, and so has little say. validation/cells.py measures both.
+# their order is mostly arbitrary, and so has little say. validation/levels/cells.py measures both.
 _ODDS_IF_FEW, _ODDS_IF_EVEN = 0.5, 4
 
 # Rounding adds noise of the order (step / sd)² √n to W, in units of its own. Up to here that costs

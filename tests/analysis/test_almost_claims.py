@@ -8,8 +8,8 @@ from scipy import stats
 
 import gofcore as gof
 from gofcore.analysis.almost.relevance import weigh
-from validation import almost_claims as study
-from validation import almost_incomplete, long_tails
+from validation.closeness import almost_claims as study
+from validation.closeness import almost_incomplete, long_tails
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from gofcore.calibration import resampling
 from gofcore.distributions.registry import FAMILIES
 from gofcore.plots import theme
 from gofcore.recording.pooling import pool
-from validation import almost as study
+from validation.papers import almost as study
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,7 @@ import gofcore as gof
 from gofcore.analysis.almost.relevance import weigh
 from gofcore.calibration import resampling
 from gofcore.recording.incomplete.tallied import Tallied
-from validation import almost_incomplete as study
+from validation.closeness import almost_incomplete as study
 from validation.hiding import KINDS, Law
 
 WEIBULL = stats.weibull_min(1.8, scale=20)

@@ -16,7 +16,7 @@ from gofcore.plots import theme
 from gofcore.plots.bands import VIEWS
 from gofcore.plots.bands_envelope import envelope_figure
 from gofcore.recording.sample import Sample
-from validation.bands import centred_upper, ideal_band, simulated_coverage
+from validation.papers.bands import centred_upper, ideal_band, simulated_coverage
 
 
 def normal(n, seed=0):

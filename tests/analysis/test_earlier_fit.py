@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import gofcore as gof
-from validation import defaults as study
+from validation.levels import defaults as study
 
 LAST_WEEK, THIS_WEEK = np.random.default_rng(0).lognormal(1, 0.5, (2, 200))
 EARLIER = gof.fit(LAST_WEEK, "lognormal")

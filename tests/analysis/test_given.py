@@ -8,7 +8,7 @@ from scipy import optimize, stats
 
 import gofcore as gof
 from gofcore.distributions.regression import counting
-from validation import given as study
+from validation.levels import given as study
 
 RNG = np.random.default_rng(0)
 FRAME = pd.DataFrame({"g": RNG.choice(list("abc"), 120), "z": RNG.normal(2000, 1, 120)})

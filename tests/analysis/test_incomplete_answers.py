@@ -5,8 +5,8 @@ import pytest
 from scipy import optimize, stats
 
 import gofcore as gof
-from validation import incomplete
 from validation.hiding import KINDS
+from validation.levels import incomplete
 
 LAW = stats.weibull_min(1.5, scale=10)
 TWINS = {

@@ -6,7 +6,7 @@ from scipy import stats
 
 import gofcore as gof
 from gofcore.analysis.goodness.second_looks import is_hopeless, other_roundings
-from validation import defaults as study
+from validation.levels import defaults as study
 
 AGES = np.floor(stats.expon(scale=3).rvs(500, random_state=0))
 

@@ -13,7 +13,7 @@ from gofcore import formatting
 from gofcore.advice import remedies_of
 from gofcore.analysis.almost.relevance import weigh
 from gofcore.analysis.diagnostics.identity import IdentityProcess
-from validation import values_needed
+from validation.closeness import values_needed
 
 RNG = np.random.default_rng(0)
 AWKWARD = {

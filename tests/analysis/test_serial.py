@@ -8,7 +8,7 @@ from scipy import stats
 import gofcore as gof
 from gofcore.calibration.serial import Serial
 from gofcore.recording.observed import observe
-from validation import serial as study
+from validation.levels import serial as study
 
 
 def series(*coefficients, n=400, seed=0):

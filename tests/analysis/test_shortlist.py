@@ -11,7 +11,7 @@ import gofcore as gof
 from gofcore.analysis.compare.separation import values_to_tell_apart
 from gofcore.analysis.compare.weights import PLAUSIBILITY, weights
 from gofcore.distributions.registry import FAMILIES
-from validation.compare import compared
+from validation.coverage.compare import compared
 
 FEW = {"replicates": 99}
 

@@ -8,7 +8,7 @@ from scipy import optimize, special, stats
 
 import gofcore as gof
 from gofcore.cli.main import main
-from validation.threshold import CASES
+from validation.papers.threshold import CASES
 
 JOINED = CASES["True: a power law over an even body"][1]
 X = JOINED(np.random.default_rng(0))

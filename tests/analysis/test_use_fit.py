@@ -13,7 +13,7 @@ from scipy import stats
 from gofcore.analysis.use_fit.use_fit import use_fit
 from gofcore.errors import GofError
 from gofcore.plots import theme
-from validation.intervals import Case, coverage
+from validation.coverage.intervals import Case, coverage
 
 MANY = 19_999
 # A limit's true tail probability differs from 0.025 by the Monte Carlo error alone.

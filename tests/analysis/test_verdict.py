@@ -6,7 +6,7 @@ from scipy import stats
 
 import gofcore as gof
 from gofcore.methods import members
-from validation import where
+from validation.levels import where
 
 
 def verdict(x, model="normal", replicates=99):

@@ -16,7 +16,7 @@ from gofcore.calibration.extrapolation import extrapolated_critical_value
 from gofcore.methods.classical import Ad, Ks
 from gofcore.methods.multiscale import BerkJones, Multiscale, StepanovaPavlenko
 from gofcore.methods.transform.pit import Pit
-from validation.bands import COVERAGES, KAPPAS, KAPPAS_BY_S
+from validation.papers.bands import COVERAGES, KAPPAS, KAPPAS_BY_S
 
 
 def steck_escape(lower, upper):

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import gofcore as gof
-from validation import size
+from validation.levels import size
 
 SAMPLES = 300
 TRUTHS = {

@@ -12,7 +12,7 @@ from gofcore.intervals.draws import parameter_draws
 from gofcore.intervals.few_events import FewEvents
 from gofcore.intervals.posterior import posterior_draws
 from gofcore.intervals.priors import FlatPrior
-from validation import incomplete_intervals as study
+from validation.coverage import incomplete_intervals as study
 
 MANY = 3999
 # Successive draws of a chain are correlated, which about doubles the variance.

@@ -6,7 +6,7 @@ from scipy import stats
 
 import gofcore as gof
 from gofcore.analysis.goodness.verdict import named_departures
-from validation.cells import CELLS, power_rows
+from validation.levels.cells import CELLS, power_rows
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from scipy import stats
 
 import gofcore as gof
 from gofcore.reading.conditions import conditions, written
-from validation import questions
+from validation.reading import questions
 
 INF = np.inf
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import gofcore as gof
-from validation.cells import dated, size
+from validation.levels.cells import dated, size
 
 
 @pytest.mark.parametrize("mean", [0.3, 1, 4])

@@ -10,7 +10,7 @@ from scipy import stats
 import gofcore as gof
 from gofcore.recording.incomplete.split_cells import other_cuts
 from gofcore.recording.observed import observe
-from validation.cells import ORDERS, limited, size
+from validation.levels.cells import ORDERS, limited, size
 
 KINDS = [
     {"above": 80},

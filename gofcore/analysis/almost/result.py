@@ -37,7 +37,7 @@ _FEW = 50
 # From this power p on, such a tail adds too little to the distance to matter.
 _SAFE_POWER = 3
 # ε* varies between samples. This many times the size at which it would just reach a margin shows
-# that margin in most samples; validation/values_needed.py measures how often.
+# that margin in most samples; validation/closeness/values_needed.py measures how often.
 _TO_SPARE = 1.5
 _MOST_NEEDED = 1e9
 

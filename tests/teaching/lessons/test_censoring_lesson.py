@@ -7,7 +7,7 @@ from scipy import stats
 from gofcore.teaching.lessons.censoring import figures
 from gofcore.teaching.lessons.censoring import numbers as censoring
 from tests.teaching.lessons.claims import near, words
-from validation import informative
+from validation.levels import informative
 
 
 def test_shortcuts_shorten_censored_lives_and_kaplan_meier_stops_at_the_oldest():

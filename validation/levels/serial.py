@@ -9,7 +9,7 @@ from scipy import signal, stats
 
 import gofcore as gof
 from gofcore.arrays import Floats
-from validation.incomplete import holds
+from validation.levels.incomplete import holds
 from validation.tables import table
 
 SAMPLES, REPLICATES, N, ALPHA = 600, 99, 250, 0.05

@@ -17,8 +17,8 @@ from gofcore.distributions.parsing import as_model
 from gofcore.methods.members import Weights
 from gofcore.recording.batch import Batch
 from gofcore.teaching.printed import PRINTED
+from validation.power.verdict_cases import CHECK, CHOICE, Case
 from validation.tables import table
-from validation.verdict_cases import CHECK, CHOICE, Case
 
 ALPHA = 0.05
 SIZES = (20, 50, 100, 200, 400, 2_000)
@@ -192,10 +192,10 @@ def section() -> str:
     losses = table(["Null", "Set", *columns], _loss_rows())
     return f"""## Power of the verdict
 
-The [weights](calibration.md#the-verdict) were chosen on one set of alternatives, and then checked
-on another; validation/verdict_cases.py lists both. All parameters are fitted, α is {ALPHA}, and n
-runs from {SIZES[0]} to {SIZES[-1]:,}. "Equal" is `eip`, `multiscale`, `smooth` and `ad` with equal
-weights.
+The [weights](../../docs/calibration.md#the-verdict) were chosen on one set of alternatives, and
+then checked on another; validation/power/verdict_cases.py lists both. All parameters are fitted, α
+is {ALPHA}, and n runs from {SIZES[0]} to {SIZES[-1]:,}. "Equal" is `eip`, `multiscale`, `smooth`
+and `ad` with equal weights.
 
 - A **shortfall** is the specialist's power less the verdict's, against a smooth alternative where
   the specialist's is {TELLING[0]} to {TELLING[1]}. It counts as 0 where the verdict is ahead.

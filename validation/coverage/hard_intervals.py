@@ -16,9 +16,9 @@ from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.distributions.model import Model
 from gofcore.intervals.draws import parameter_draws
 from validation import hiding
+from validation.coverage.irregular import LEVEL, PERCENTILES, REPLICATES, marked
 from validation.hiding import Kind, Law
-from validation.irregular import LEVEL, PERCENTILES, REPLICATES, marked
-from validation.serial import autoregression
+from validation.levels.serial import autoregression
 from validation.tables import NOTABLE_ERRORS, table
 
 SAMPLES, REJECTION_SAMPLES = 300, 1_000

@@ -1,6 +1,6 @@
 """Bounded fuzzing of the text reader and the model-string parser: a result or a GofError.
 
-``python -m validation.fuzz FIRST LAST`` tries a range of seeds, and prints each kind of failure.
+``python -m validation.reading.fuzz FIRST LAST`` prints each kind of failure of those seeds.
 """
 
 import sys
@@ -18,7 +18,7 @@ import numpy as np
 import gofcore as gof
 from gofcore.distributions.parsing import as_model
 from gofcore.reading.options import Reading
-from validation import fuzz_inputs
+from validation.reading import fuzz_inputs
 from validation.tables import table
 
 
@@ -113,7 +113,8 @@ Any other exception, or a numerical warning, counts as "Anything else".
 {table(["Input", "Tried", "Result", "`GofError`", "Anything else"], rows)}
 
 The failures that these seeds once showed have been mended, so they are no fresh sample:
-`python -m validation.fuzz FIRST LAST` tries others. Fuzzing does not show that a result is right.
+`python -m validation.reading.fuzz FIRST LAST` tries others.
+Fuzzing does not show that a result is right.
 """
 
 

@@ -10,8 +10,15 @@ from scipy import signal, stats
 
 from gofcore.arrays import Floats
 from gofcore.calibration.running import run_chunks
-from validation import almost_claims
-from validation.almost_claims import Case, TwoNormals, bound_cell, bounded, by_size, distances
+from validation.closeness import almost_claims
+from validation.closeness.almost_claims import (
+    Case,
+    TwoNormals,
+    bound_cell,
+    bounded,
+    by_size,
+    distances,
+)
 
 #: Samples at each size.
 RUNS = {50: 400, 150: 200, 1000: 80}

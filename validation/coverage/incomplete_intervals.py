@@ -10,10 +10,10 @@ from gofcore.arrays import Flags
 from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.distributions.model import Model
 from validation import hiding
-from validation.hard_intervals import limits
+from validation.coverage.hard_intervals import limits
+from validation.coverage.irregular import LEVEL, PERCENTILES, REPLICATES, marked
+from validation.coverage.mixtures import ALPHA, SPIKE
 from validation.hiding import Law
-from validation.irregular import LEVEL, PERCENTILES, REPLICATES, marked
-from validation.mixtures import ALPHA, SPIKE
 from validation.tables import NOTABLE_ERRORS, table
 
 SAMPLES, SIZE_SAMPLES, SIZE_REPLICATES = 150, 100, 19

@@ -29,7 +29,7 @@ TABLE_4 = (0.6692, 0.6282, 0.4369, 0.2976)
 _NULL_SAMPLES = 500_000
 _POWER_SAMPLES = 40_000
 _JITTERS, _SUBSAMPLES = 100, 2_000
-_FAITHFUL = Path(__file__).parent.parent / "data" / "faithful.csv"
+_FAITHFUL = Path(__file__).parents[2] / "data" / "faithful.csv"
 
 
 def nulls(n: int, replicates: int) -> list[Floats]:

@@ -6,7 +6,7 @@ import numpy as np
 
 import gofcore as gof
 from gofcore.calibration.pvalues import monte_carlo_error
-from validation.irregular import REPLICATES, Case, coverage, marked
+from validation.coverage.irregular import REPLICATES, Case, coverage, marked
 from validation.tables import NOTABLE_ERRORS, table
 
 ALPHA = 0.05

@@ -9,7 +9,7 @@ from scipy import stats
 
 import gofcore as gof
 from gofcore.arrays import Floats
-from validation.incomplete import holds
+from validation.levels.incomplete import holds
 from validation.tables import table
 
 SAMPLES, REPLICATES, ALPHA = 600, 59, 0.05

@@ -7,8 +7,8 @@ from scipy import stats
 
 import gofcore as gof
 from gofcore.analysis.goodness.verdict import named_departures, real_share
+from validation.power.verdict_cases import Case, mix
 from validation.tables import table
-from validation.verdict_cases import Case, mix
 
 SIZES = (20, 50, 200, 2_000)
 REJECTIONS, MOST_SAMPLES = 60, 400

@@ -277,7 +277,7 @@ alike. Figures are percentages of the samples: {counts}. A rate of 5% has a stan
 ### The bound
 
 A cell reads: untrue / withheld, both of all samples. The first is bold above {100 * TARGET:.0f}.
-[Long tails](#ε-on-long-tails) have a study of their own. True models:
+[Long tails](../closeness/long_tails.md) have a study of their own. True models:
 
 {by_size(study, TRUE_MODELS, bound_cell)}
 

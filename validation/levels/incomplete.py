@@ -134,7 +134,7 @@ Counts, mixtures and irregular families, n = 100, {SAMPLES[1_000]} samples each:
 
 {table(("Model", "Data", "Rejected"), rows)}
 
-The same for laws with a [pole at their end](models.md#likelihoods-with-no-maximum):
+The same for laws with a [pole at their end](../../docs/models.md#likelihoods-with-no-maximum):
 
 {table(("Model", *_STEEP_KINDS), steep)}
 

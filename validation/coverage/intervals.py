@@ -114,7 +114,7 @@ How often the 95% intervals of `use_fit` held the true value, with all parameter
 the Monte Carlo error of each share in the row; bold ones are over {NOTABLE_ERRORS} errors from
 0.95. The last two columns are for comparison: the ordinary percentile bootstrap, and the interval
 from the multiscale band, which holds for all percentiles at once and so should exceed 0.95.
-[Irregular fits](#intervals-of-irregular-fits) and [mixtures](#normal-mixtures) have their
+[Irregular fits](../coverage/irregular.md) and [mixtures](../coverage/mixtures.md) have their
 own studies.
 
 {table(header, map(_row, CASES))}

@@ -8,7 +8,7 @@ from scipy import stats
 
 import gofcore as gof
 from gofcore.analysis.power.alternative import alternative_to
-from validation.almost_claims import TwoNormals
+from validation.closeness.almost_claims import TwoNormals
 from validation.tables import table
 
 DATA_SIZE, SETS, REPLICATES, TRUE_REPLICATES = 100, 30, 300, 3000

@@ -1,0 +1,1 @@
+"""How often the claims of ε* hold."""

@@ -1,0 +1,1 @@
+"""How often wrong models are rejected."""

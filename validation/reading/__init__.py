@@ -1,0 +1,1 @@
+"""The reader on odd files and on ordinary ones."""
