@@ -39,14 +39,17 @@ def add_data(parser: ArgumentParser, *, several: bool = False) -> None:
     )
 
 
-def add_model(parser: ArgumentParser) -> None:
+def add_model(parser: ArgumentParser, default: str | None = "normal") -> None:
+    """Add the model. With no `default`, the kind of data decides."""
+    usual = "normal; equal_shares for labels, binomial with trials, poisson with an exposure"
     parser.add_argument(
         "-m",
         "--model",
         metavar="M",
-        default="normal",
-        help='such as gamma, "normal(mean=0)", "normal_mixture(k=2)" or scipy.skewnorm; named '
-        "parameters are fixed and the rest are fitted (default: normal)",
+        default=default,
+        help='such as gamma, "normal(mean=0)", "uniform(low=0, high=1)" or scipy.skewnorm, where '
+        "named parameters are fixed and the rest are fitted; or equal_shares, benford or "
+        f'"shares(red=3, blue=1)" (default: {default or usual})',
     )
 
 

@@ -14,13 +14,15 @@ examples:
   gofcore test rivers.csv --model lognormal --json
   gofcore test sizes.csv --column size --counts count --model "normal(mean=25)"
   gofcore test looms.csv --column breaks --given wool,tension --model poisson
+  gofcore test peas.csv --model "shares(yellow=3, green=1)"
+  gofcore test lots.csv --column defective --trials inspected
   gofcore test michelson.csv --within 30 --check --figure fit.png
   cat values.txt | gofcore test - --tests verdict,ks"""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_data(parser)
-    options.add_model(parser)
+    options.add_model(parser, None)
     options.add_tests(parser)
     checking.add_arguments(parser, "the model")
     parser.add_argument("--methods", action="store_true", help="also print a sentence for a paper")
@@ -28,6 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     outputs.add_figure(
         parser, ("qq", "histogram", "probability", "survival", "cumulative_hazard", "hazard")
     )
+    parser.set_defaults(view=None)  # Labels have their counts as the first picture.
     options.add_json(parser)
     options.add_settings(parser, "9,999")
 

@@ -9,6 +9,7 @@ from gofcore.distributions.families.extremes import Gev, Gumbel
 from gofcore.distributions.families.gamma import Gamma
 from gofcore.distributions.families.half_normal import HalfNormal
 from gofcore.distributions.families.inverse_gaussian import InverseGaussian
+from gofcore.distributions.families.johnson import JohnsonSu, ShiftedLognormal
 from gofcore.distributions.families.pearson3 import LogPearson3, Pearson3
 from gofcore.distributions.families.positive import (
     Loglogistic,
@@ -65,6 +66,8 @@ _SPECIAL = (
     Pearson3(),
     LogPearson3(),
     Burr(),
+    ShiftedLognormal(),
+    JohnsonSu(),
     HalfNormal(),
     Triangular(),
     LognormalMixture(2),
@@ -84,6 +87,7 @@ GROUPS = {
         "laplace",
         "cauchy",
         "skew_normal",
+        "johnson_su",
     ),
     "Positive values": (
         "lognormal",
@@ -96,7 +100,13 @@ GROUPS = {
         "rayleigh",
         "half_normal",
     ),
-    "From a threshold": ("shifted_exponential", "shifted_weibull", "pareto", "generalized_pareto"),
+    "From a threshold": (
+        "shifted_exponential",
+        "shifted_weibull",
+        "shifted_lognormal",
+        "pareto",
+        "generalized_pareto",
+    ),
     "Extremes and floods": ("gumbel", "gev", "pearson3", "log_pearson3"),
     "Bounded or circular": ("uniform", "beta", "triangular", "von_mises"),
     "Counts": ("poisson", "negative_binomial", "binomial", "beta_binomial", "geometric", "zeta"),

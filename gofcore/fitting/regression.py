@@ -15,16 +15,19 @@ from gofcore.arrays import Floats, Ints, product
 from gofcore.distributions.family import Derivatives
 from gofcore.distributions.regression import counting
 from gofcore.distributions.regression.family import Regression
-from gofcore.distributions.regression.links import Link
-from gofcore.fitting import newton
+from gofcore.distributions.regression.links import SIZED, Link
+from gofcore.fitting import beta_binomial, newton
 from gofcore.fitting.problem import Problem, Solver, Strategy, first_success
 from gofcore.recording.batch import Batch
 from gofcore.recording.given.design import Design
+from gofcore.recording.given.sizes import EXPOSURE, TRIALS
 
 #: Each row's log-likelihood, its first derivative on each axis, and its second on each pair.
 _ByRow = tuple[Floats, Any, Any]
 
 _MOST_CELLS = 4_000_000
+# With more trials than this for each row, a table of all counts costs more than the rows do.
+_TRIALS_A_ROW = 100
 _THIRD = {"student_t": 8.0, "gev": 0.0}
 _QUARTILES = np.array([[0.25, 0.75]])
 
@@ -56,6 +59,10 @@ def fit(solve: Solver, problem: Problem[Regression]) -> Floats:
     )
     if is_plain and family.name in ("normal", "lognormal"):
         return _least_squares(solve, problem)
+    if family.discrete and not (family.varying[0].design.names or term.window):
+        is_seen = (term.high - term.low == 1).all()
+        if is_seen and (found := _without_effects(problem)) is not None:
+            return found
     strategies: list[Strategy] = [
         lambda part: None if part.start is None else _Newton(part, part.starts()).maximum(),
         lambda part: _Newton(part, _least_squares(solve, part)).maximum(),
@@ -72,8 +79,40 @@ def _axes(problem: Problem[Regression]) -> list[Axis]:
     ]
 
 
+def _without_effects(problem: Problem[Regression]) -> Floats | None:
+    """Fit counts that differ only in their sizes, if their family has a quick way."""
+    family, counts = problem.family, problem.batch.values
+    if family.name in ("poisson", "binomial"):
+        return _by_rates(problem)
+    assert family.sizes is not None
+    trials, has_odds = family.sizes.values, family.links[-1].power < 0
+    if not has_odds or trials.max() > min(_TRIALS_A_ROW * len(trials), _MOST_CELLS / len(counts)):
+        return None
+    p, d = beta_binomial.chance_and_dispersion(counts, trials)
+    return np.column_stack([np.full(len(p), problem.fixed[0]), p / (1 - p), (1 - p) / d])
+
+
+def _by_rates(problem: Problem[Regression]) -> Floats:
+    """Regress the logs of the rates or of the odds, and then match the sum of the counts."""
+    family, counts, fixed = problem.family, problem.batch.values, problem.fixed
+    level, has_trials = family.varying[0], family.name in SIZED[TRIALS]
+    sizes = family.sizes.values if family.sizes else fixed[0] if has_trials else 1.0
+    rest = sizes - counts + 0.5 if has_trials else sizes
+    basis, to_effects = level.design.basis
+    slopes = product(np.log((counts + 0.5) / rest), basis) / len(basis)
+    factors = np.exp(product(slopes, basis.T))
+    against = (sizes - counts if has_trials else sizes) * factors
+    ratio = counts.sum(axis=1).clip(1e-9) / against.sum(axis=1).clip(1e-6 * has_trials)
+    theta = np.zeros((len(counts), len(fixed)))
+    theta[:, : len(family.links)], theta[:, level.columns] = 5.0, slopes @ to_effects.T
+    theta[:, level.index] = ratio / (1 + ratio) if family.links[level.index].of_odds else ratio
+    return np.where(np.isnan(fixed), theta, fixed)
+
+
 def _least_squares(solve: Solver, problem: Problem[Regression]) -> Floats:
     """Regress the values or their logs, and fit the base family to what is left."""
+    if problem.family.discrete:
+        return _by_rates(problem)
     base, values, fixed = problem.family.base, problem.batch.values, problem.fixed
     level = min((a for a in _axes(problem) if a.design), key=lambda axis: axis.columns.start)
     assert level.design is not None
@@ -88,9 +127,6 @@ def _least_squares(solve: Solver, problem: Problem[Regression]) -> Floats:
     theta[:, level.columns] = slopes @ to_effects.T
     if base.name in ("normal", "lognormal"):
         theta[:, :p] = np.column_stack([rest.mean(axis=1), rest.std(axis=1)])
-    elif base.discrete:
-        theta[:, :p] = 5.0
-        theta[:, level.index] = np.exp(rest).mean(axis=1)
     else:
         rest = np.sort(np.exp(rest) if on_logs else rest, axis=1)
         # A third parameter starts where every value is possible, and the likelihood well behaved.
@@ -120,19 +156,23 @@ class _Newton:
     def _units(self) -> Floats:
         """The level moves in widths of the distribution, and the rest in their links' own units."""
         units, typical = np.ones(self.centres.shape), self.start[:, : len(self.base.parameters)]
+        counts = self.batch.values
+        if self.base.name in SIZED[TRIALS]:
+            counts = (self.family.sizes.values if self.family.sizes else typical[:, :1]) - counts
+        count = counts.mean(axis=1)
         for k, axis in enumerate(self.axes):
-            if axis.columns.start != typical.shape[1]:
+            if axis.index != self.family.varying[0].index:
                 continue
             if self.base.discrete:
-                units[:, k] = np.minimum(1, 3 / np.sqrt(typical[:, axis.index]))
+                units[:, k] = np.minimum(1, 3 / np.sqrt(count))
             else:
                 quartiles = self.base.ppf(_QUARTILES.repeat(len(typical), axis=0), typical)
                 on_logs = self.base.domain[0] == 0
                 units[:, k] = np.diff(np.log(quartiles) if on_logs else quartiles)[:, 0]
         for k, axis in enumerate(self.axes):
             if axis.link.power < 0 and self.base.discrete:
-                # A size matters only beside the mean.
-                units[:, k] = np.minimum(1, self.centres[:, k] + 10 / typical[:, -1])
+                # A size matters only beside the mean count; beta, beside that of the failures.
+                units[:, k] = np.minimum(1, self.centres[:, k] + 10 / count)
         return units
 
     def maximum(self) -> Floats:
@@ -177,7 +217,10 @@ class _Newton:
             for k, axis in enumerate(self.axes):
                 linked = self._linked(k, rows, moved[:, k].reshape(-1, n))
                 own[:, axis.index] = axis.link.backward(linked).ravel()
-            return self.family.row_logliks(batch, own).ravel()
+            sized = own.reshape(len(rows), n, -1).copy()
+            if self.family.sizes:
+                self.family.resize(sized, self.family.sizes.values)
+            return self.family.row_logliks(batch, sized.reshape(own.shape)).ravel()
 
         value, first, second = newton.differentiate(
             lambda sets: np.array([logliks(each) for each in sets]),
@@ -189,11 +232,13 @@ class _Newton:
     @cached_property
     def _has_formulas(self) -> bool:
         one_size = all(axis.design is None for axis in self.axes[:-1])
-        return self.base.discrete and one_size and counting.has_derivatives(self.batch)
+        has_mean = self.base.name in SIZED[EXPOSURE] and self.axes[-1].design is not None
+        return has_mean and one_size and counting.has_derivatives(self.batch)
 
     def _of_counts(self, batch: Batch, rows: Ints, moves: list[Floats]) -> _ByRow:
         """The axes are the dispersion, unless that is fixed, and the mean."""
         *free, log_mean = (self._linked(k, rows, each) for k, each in enumerate(moves))
+        log_mean += np.log(self.family.sizes.values) if self.family.sizes else 0
         fixed = 1 / self.start[rows, 0] * (len(self.base.parameters) > 1)
         dispersion = free[0][:, 0].copy() if free else fixed
         value, m, d, mm, md, dd = counting.derivatives(batch.values, log_mean, dispersion)

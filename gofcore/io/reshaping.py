@@ -1,5 +1,6 @@
 """Numbers that run across the page: one long row, a series in each row, or a wrapped block."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,11 +12,14 @@ from gofcore.advice import Advice
 from gofcore.arrays import Ints
 from gofcore.errors import GofError
 from gofcore.io.cells import Cells, check_extent, check_width
+from gofcore.io.header_words import is_usual_name
+from gofcore.io.names import says
 from gofcore.io.values.bounds import gives_limits
 from gofcore.io.values.spelling import Kind, shape_of, spelling
 from gofcore.recording.validating import too_many_values
 
-_LOOKED_AT = 60
+_LOOKED_AT, _MOST_LABELS = 60, 30
+_TALLY_ROWS = "counts?|frequency|freq|observed|expected"
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +38,8 @@ def detect(cells: Cells) -> str:
     reach = cells.reach()
     filled = np.flatnonzero(reach)
     rows = [row for row in filled[:_LOOKED_AT] if _holds_numbers(cells, row)]
+    if _tally(cells, filled):
+        return "rows"
     if not rows or reach[rows].max() < 3:
         return "columns"
     if len(filled) < _LOOKED_AT and len(rows) < limits.MIN_VALUES:
@@ -62,6 +68,8 @@ def across(cells: Cells, layout: str) -> Series:
     filled = np.flatnonzero(reach)
     if layout == "block":
         return _block(cells, filled)
+    if tally := _tally(cells, filled):
+        return tally
     check_width(len(filled))
     used = [row for row in filled.tolist() if _holds_numbers(cells, row)]
     if not used:
@@ -81,6 +89,25 @@ def across(cells: Cells, layout: str) -> Series:
     note = "The numbers run across the page, so row numbers count places along the row."
     skipped = sorted(set(filled.tolist()) - set(used))
     return Series(names, columns, np.arange(1, length + 1), skipped, note)
+
+
+def _tally(cells: Cells, filled: Ints) -> Series | None:
+    """Turn labels across the page, over their counts and perhaps their shares, into columns."""
+    if len(filled) not in (2, 3) or len(set(widths := cells.reach()[filled])) > 1:
+        return None
+    words, *rows = (cells.row(row, min(widths[0], _LOOKED_AT)) for row in filled.tolist())
+    is_named = all(says(row[0], _TALLY_ROWS) for row in rows)
+    names = [words[0] or "label", *(row[0] for row in rows)] if is_named else ["label", "number"]
+    words, *rows = (row[is_named:] for row in (words, *rows))
+    are_labels = all(len(word) > 2 - 2 * is_named and not re.search(r"\d", word) for word in words)
+    is_tally = is_named or (len(rows) == 1 and not any(map(is_usual_name, words)))
+    if not (
+        are_labels and is_tally and 1 < len(words) <= _MOST_LABELS and "".join(rows[0]).isdigit()
+    ):
+        return None
+    note = "The labels run across the page, so row numbers count places along the row."
+    columns = [pa.array(row, cells.text.type) for row in (words, *rows)]
+    return Series(names, columns, np.arange(1, len(words) + 1), [], note)
 
 
 def _block(cells: Cells, filled: Ints) -> Series:

@@ -14,6 +14,7 @@ from gofcore.distributions.model import Model
 from gofcore.recording.base import Recording, cdf_sf_within
 from gofcore.recording.grid import COUNTS
 from gofcore.recording.incomplete.kinds import Classes
+from gofcore.recording.labels import Labelled
 
 # Cells that are equally likely are most often mere labels, such as the pockets of a wheel.
 _FEW, _FEW_IF_EVEN = 12, 100
@@ -33,6 +34,9 @@ class FewCells:
 @quiet
 def few_cells(model: Model, theta: Floats, n: int, recording: Recording) -> FewCells | None:
     """Return the classes of a model of counts or of a table, if they are few and test anything."""
+    if isinstance(recording, Labelled):
+        # Labels have no neighbours, so none are joined.
+        return FewCells(tuple(np.arange(0.5, len(recording.names) - 1).tolist()), even=False)
     family, window = model.family, np.array([-np.inf, np.inf])
     if isinstance(recording, Classes) and (family.discrete or not recording.seen.any()):
         edges, window = recording.edges[1:-1], recording.edges[[0, -1]]

@@ -15,6 +15,7 @@ from gofcore.distributions.model import Model
 from gofcore.methods.few_cells import few_cells
 from gofcore.methods.hazard import PROPORTIONAL_HAZARDS
 from gofcore.recording.base import Recording
+from gofcore.recording.labels import Labelled
 
 Weights = Mapping[str, int]
 
@@ -34,6 +35,8 @@ SPECIFIED = _weights(1, 1, 1, 1)
 # Censored rows are evenly spaced within their intervals, which leaves eip little to see.
 CENSORED = _weights(1, 1, 6, 4, shapiro=4, zhang=4, chi2=1)
 CENSORED_EXPONENTIAL = _weights(1, 1, 3, 3, cox_oakes=6, zhang=4, chi2=1)
+# Every other test sees the order of the labels, which means nothing.
+LABELS: Weights = {"chi2": 1}
 
 # With few cells, the weight of χ² over that of all the others. Where the cells are equally likely
 # their order is mostly arbitrary, and so has little say. validation/levels/cells.py measures both.
@@ -46,6 +49,8 @@ _COARSE = 1.2
 
 def verdict_weights(model: Model, theta: Floats, n: int, recording: Recording) -> Weights:
     """Return each member of the verdict with its weight. Of the data, only the recording counts."""
+    if isinstance(recording, Labelled):
+        return LABELS
     weights = _for_seen_values(model, theta, n, recording)
     if recording.censors and weights not in (SPECIFIED, COUNTS):
         weights = CENSORED_EXPONENTIAL if weights is EXPONENTIAL else CENSORED

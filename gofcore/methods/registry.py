@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from gofcore import checks, formatting, specs
+from gofcore.advice import Advice
 from gofcore.arrays import Floats
 from gofcore.distributions.model import Model
 from gofcore.errors import GofError
@@ -22,6 +23,7 @@ from gofcore.methods.shapiro import Shapiro
 from gofcore.methods.smooth import Smooth
 from gofcore.methods.zhang import Zhang
 from gofcore.recording.base import Recording
+from gofcore.recording.labels import Labelled
 
 _CLASSES: tuple[type[Test], ...] = (
     Eip,
@@ -103,6 +105,12 @@ def bind_tests(
 
 
 def _check_needs(test: Test, recording: Recording) -> None:
+    if isinstance(recording, Labelled) and test != Chi2():
+        text = (
+            f"The {test} test depends on the order of the values, and labels have none. "
+            "Pearson's χ² tests their shares."
+        )
+        raise GofError(Advice(text, {"See that test": {"page": "overview"}}))
     if test.needs and recording.keeps_rows:
         raise GofError(
             f"The {test.name} test is for rows that share one distribution. The other tests allow "

@@ -49,6 +49,7 @@ class Patterns:
     def of(cls, given: Covariates, fitted: Floats) -> "Patterns":
         """Look for curves, uneven spreads and missing crossings, beyond the `fitted` basis."""
         n, columns = len(fitted), [given.columns[name] for name in given.used]
+        columns = [column for column in columns if np.ptp(column.values)]
         level, found = np.column_stack([np.ones(n) / np.sqrt(n), fitted / np.sqrt(n)]), []
         for column in columns:
             if not column.levels:

@@ -61,6 +61,8 @@ def choices(table: Table, keywords: Mapping[str, Any]) -> Choices:
         for name in ("spread", "groups")
     )
     terms += [(name,) for name in (*spread, *groups) if (name,) not in terms]
+    # Logarithms and changes are no counts, so no column is their size.
+    unset = False if given.get("log") or given.get("differences") else None
     asked = Asked(
         given=tuple(dict.fromkeys(n for term in terms for n in term if n in table.columns)),
         counts=_choice(table, given.get("counts")),
@@ -76,7 +78,12 @@ def choices(table: Table, keywords: Mapping[str, Any]) -> Choices:
         truncated=window and tuple(end for end in window if isinstance(end, str)),
         gaps=given.get("gaps"),
         durations=given.get("durations"),
+        labels=given.get("labels"),
+        trials=_choice(table, given.get("trials", unset)),
+        exposure=_choice(table, given.get("exposure", unset)),
     )
+    if asked.trials and asked.exposure:
+        raise GofError("Give either the trials or the exposure, but not both.")
     if (asked.lower or asked.upper) and (asked.event or asked.qualifier):
         raise GofError(
             "Lower and upper limits already say which values were seen. Give either those, or a "

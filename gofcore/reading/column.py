@@ -47,9 +47,12 @@ def read_sample(
     spread: str | list[str] | None = None,
     groups: str | list[str] | bool | None = None,
     differences: bool | None = None,
+    labels: bool | None = None,
+    trials: str | int | bool | None = None,
+    exposure: str | int | bool | None = None,
     **options: Any,
 ) -> Sample:
-    """Read one column of numbers, with whatever says how they were censored or counted.
+    """Read one column of numbers or labels, with whatever says how they were censored or counted.
 
     An option that is None is not set: it comes from a saved analysis, or else from the file. What
     is evident there is used, with a note, and a doubt that changes the answer raises a `Question`.
@@ -118,6 +121,11 @@ def read_sample(
         as 1, 2, 3 that the values do not follow in a line.
     differences : bool
         Analyse the changes from each row to the next.
+    labels : bool, optional
+        Whether the values are labels, whose shares are tested. By default, words are.
+    trials, exposure : str, int or False, optional
+        The column that says out of how many trials each value counts the successes; or in how
+        much time, area or population it counts the events.
     **options
         `sheet`, `encoding`, `delimiter`, `decimal`, `header`, `layout` and `summaries`, as in
         `read_table`.

@@ -19,6 +19,7 @@ from gofcore.reading.roles.assignment import Roles
 from gofcore.reading.table import Table
 from gofcore.recording.given import numbered
 from gofcore.recording.given.covariates import ROW, Covariate, Covariates, row_numbers
+from gofcore.recording.given.sizes import EXPOSURE, TRIALS
 from gofcore.recording.sample import Sample
 
 _MOST_ROWS_TRIED = 20_000
@@ -32,7 +33,9 @@ def of_table(
     names, size = list(chosen.asked.given), len(table.rows)
     # The other columns of a frequency table only repeat its counts.
     are_tried = size <= _MOST_ROWS_TRIED and not roles.counts
-    if not (chosen.terms or are_tried):
+    sized = ((TRIALS, roles.trials), (EXPOSURE, roles.exposure))
+    kind, sizes = next(((kind, name) for kind, name in sized if name), ("", None))
+    if not (chosen.terms or are_tried or sizes):
         return None, []
     if roles.counts and ROW not in table.columns and ROW in ":".join(chosen.terms).split(":"):
         raise GofError("The rows of a frequency table have no order, so 'row' cannot be given.")
@@ -50,7 +53,12 @@ def of_table(
             notes.append(numbered.note(name))
         elif column.time == "instant":
             notes.append(f"{checks.shown(name)} counts in days from its earliest.")
-    return Covariates(columns).choosing(chosen.terms, chosen.spread), notes
+    if sizes:
+        # A count of 0 out of nothing says nothing, and is left out like a row without its size.
+        values = numbers_of(table, sizes, chosen).values
+        columns[sizes] = Covariate(sizes, np.where((values == 0) & (y == 0), np.nan, values))
+    found = Covariates(columns, size=(kind, sizes) if sizes else None)
+    return found.choosing(chosen.terms, chosen.spread), notes
 
 
 def _covariate(subject: Subject, name: str, chosen: Choices) -> Covariate:
@@ -89,4 +97,6 @@ def complete_rows(sample: Sample, table: Table) -> Sample:
             notes=(*sample.notes, note),
             left_out=listed.sort_values("row", kind="stable", ignore_index=True),
         )
+    if sample.covariates and (sizes := sample.covariates.sizes):
+        sizes.check(sample.least_counts, sample.rows)
     return sample

@@ -96,6 +96,13 @@ class Reading:
     unit_column: Any = _role(
         "the column that gives each value's unit", "the values are all of one kind"
     )
+    labels: bool | None = _option(
+        "column", "switch", "take the values as labels, even if numbers", off="they are no labels"
+    )
+    trials: Any = _role("the column with each count's number of trials", "no column holds trials")
+    exposure: Any = _role(
+        "the column with each count's exposure, such as years at risk", "all have one exposure"
+    )
     truncated: Any = _option(
         "column",
         "range",

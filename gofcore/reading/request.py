@@ -59,6 +59,8 @@ class Request:
     numbers: Numbers
     window: tuple[Floats, Floats] | None
     skipped: pd.DataFrame
+    labels: tuple[str, ...] = ()
+    stated: tuple[float, ...] = ()
 
     def sample(self, places: Ints, *, may_be_empty: bool = False) -> Sample:
         """Return the sample of these rows."""
@@ -92,10 +94,11 @@ class Request:
                 f"Read as a frequency table: {len(sample):,} rows stand for {counts.sum():,} "
                 f"values, by the {self._amounts} in {checks.shown(self.roles.counts)}."
             )
-            sample = sample.take(np.repeat(np.arange(len(sample)), counts))
+            sample = sample.counted(counts)
             if self.chosen.asked.counts is None:
-                note = Advice(note, {"Each row is one observation": {"counts": False}})
-            sample = replace(sample, notes=(*sample.notes, note), ordered=False)
+                plain = {"column": self.roles.counts} if self.labels else {}
+                note = Advice(note, {"Each row is one observation": plain | {"counts": False}})
+            sample = replace(sample, notes=(*sample.notes, note))
         return self._finished(sample)
 
     def _gaps(self, places: Ints, unread: Ints) -> Sample:
@@ -127,7 +130,7 @@ class Request:
     @property
     def _may_be_midpoints(self) -> bool:
         asked = self.chosen.asked
-        return asked.lower is None and asked.upper is None and not self.roles.event
+        return asked.lower is None and asked.upper is None and not (self.roles.event or self.labels)
 
     def _sorted_out(self, places: Ints) -> tuple[Ints, Ints]:
         """Return the rows that are left out, and those that are used."""
@@ -191,6 +194,8 @@ class Request:
             column=roles.value,
             where=tuple(conditions(self.options.where)),
             covariates=self.others and self.others.take(places),
+            labels=self.labels,
+            stated=self.stated,
         )
 
     def _lost_counts(self, name: str, unread: Ints) -> list[str]:

@@ -14,7 +14,7 @@ from gofcore.errors import GofError, Question
 from gofcore.io import names
 from gofcore.io.values.numbers import Numbers
 from gofcore.io.values.spelling import Kind
-from gofcore.reading import censoring, covariates, filtering, pooling, truncation
+from gofcore.reading import censoring, covariates, filtering, labels, pooling, truncation
 from gofcore.reading.censoring import numbers_of
 from gofcore.reading.choices import Choices, choices
 from gofcore.reading.conditions import Condition, conditions
@@ -26,6 +26,7 @@ from gofcore.reading.request import Request, no_numbers
 from gofcore.reading.roles import marks, questions
 from gofcore.reading.roles.assignment import Asked, Role, Roles
 from gofcore.reading.table import Table, read_table
+from gofcore.recording.given.sizes import EXPOSURE, TRIALS
 from gofcore.recording.tallies import as_table
 
 _MOST_SEARCHED = 60
@@ -40,7 +41,15 @@ def request(source: Any, asked: Reading, by: Any = None) -> Request:
     options, declared = _with_declared(table, options, name)
     chosen = choices(table, options.keywords()) if declared else chosen
     roles = _roles(table, name, chosen)
-    notes = declared + _role_notes(table, roles)
+    notes = declared + _role_notes(table, roles) + _size_notes(roles, chosen.asked)
+    if (
+        options.column is None
+        and not roles.labels
+        and (doubt := table.survey.tally_doubt(chosen.asked))
+    ):
+        raise Question(doubt)
+    if roles.labels:
+        return _of_labels(table, options, roles, chosen)
     if options.column is None and not declared:
         notes += choice_notes(table, roles, chosen.asked)
 
@@ -72,11 +81,7 @@ def request(source: Any, asked: Reading, by: Any = None) -> Request:
 
     rows = censoring.read_rows(table, roles, chosen, numbers, limit_in)
     passes = np.ones_like(others) if roles.gaps else _passing(table, roles, numbers, own)
-    if wanted and not (others & passes).any():
-        raise GofError(f"No row has {filtering.describe(wanted)}. Loosen the row filter.")
-    if wanted:
-        kept = f"{(others & passes).sum():,} of {len(table.rows):,}"
-        notes.append(f"The filter {filtering.describe(wanted)} keeps {kept} rows.")
+    notes += _filter_notes(wanted, others & passes)
     free = tuple(name for name in free if not conversion or name != conversion.column)
     subject = replace(subject, numbers=numbers, used=others & passes, others=free)
     for advice in _value_doubts(subject, roles, rows):
@@ -87,6 +92,37 @@ def request(source: Any, asked: Reading, by: Any = None) -> Request:
     window = truncation.window(table, chosen, limit_in)
     how = np.flatnonzero(others), own, passes, said, terms, numbers, window, skipped
     return Request(table, options, roles, chosen, rows, *how)
+
+
+def _of_labels(table: Table, options: Reading, roles: Roles, chosen: Choices) -> Request:
+    """Labels have no units, limits or codes, and so none of the doubts that numbers have."""
+    wanted = filtering.resolved(table, conditions(options.where))
+    used = filtering.matching(table, wanted, options.dates)
+    numbers, names, stated, notes = labels.coded(table, roles, options, used)
+    notes += _filter_notes(wanted, used)
+    rows = censoring.Rows(numbers.ends, numbers.kinds)
+    how = np.flatnonzero(used), [], np.ones_like(used), (*table.notes, *notes), None, numbers, None
+    return Request(table, options, roles, chosen, rows, *how, table.skipped, names, stated)
+
+
+def _filter_notes(wanted: list[Condition], kept: Flags) -> list[str]:
+    if not wanted:
+        return []
+    if not kept.any():
+        raise GofError(f"No row has {filtering.describe(wanted)}. Loosen the row filter.")
+    return [f"The filter {filtering.describe(wanted)} keeps {kept.sum():,} of {len(kept):,} rows."]
+
+
+def _size_notes(roles: Roles, asked: Asked) -> list[str]:
+    sizes = {kind: getattr(roles, kind) for kind in (TRIALS, EXPOSURE) if not getattr(asked, kind)}
+    return [
+        Advice(
+            f"{checks.shown(name)} was taken as the {kind} of each count.",
+            {f"Use no {kind}": {kind: False}},
+        )
+        for kind, name in sizes.items()
+        if name
+    ]
 
 
 def _opened(source: Any, asked: Reading) -> tuple[Table, Reading]:
@@ -114,7 +150,7 @@ def _column(table: Table, column: Any, asked: Asked, by: str | None) -> str:
     if weights and asked.counts is None:
         asked = replace(asked, counts=weights[0])
     name = next(iter(declared), None) or table.survey.default_column(asked, by)
-    if name is None or table.survey.is_label(name):
+    if name not in table.survey.analysable or table.survey.is_label(name):
         name = next((n for n, c in table.columns.items() if codes.hide_a_column(c)), name)
     if name is None:
         raise no_numbers(table, None)
@@ -212,7 +248,7 @@ def _value_doubts(subject: Subject, roles: Roles, rows: censoring.Rows) -> Itera
     counts = subject.table.columns[roles.counts].numbers.values if roles.counts else None
     unread = replace(subject, numbers=replace(subject.numbers, kinds=rows.kinds))
     yield from codes.doubts(unread, counts)
-    if roles.counts is None:
+    if not (roles.counts or roles.trials or roles.exposure):
         # An end that has censored values, or about which the user has spoken, is accounted for.
         is_settled = {
             "cap": options.event is not None or (upper == np.inf).any(),
@@ -228,6 +264,8 @@ def _roles(table: Table, name: str, chosen: Choices) -> Roles:
         raise GofError(f"{checks.shown(name)} cannot hold both the values and their counts.")
     if name in asked.given:
         raise GofError(f"{checks.shown(name)} is the column to analyse, so it cannot be given too.")
+    if name in (asked.trials, asked.exposure):
+        raise GofError(f"{checks.shown(name)} cannot hold both the counts and their sizes.")
     if name in asked.taken and name != asked.event:
         raise GofError(
             f"{checks.shown(name)} cannot hold both the values and their status or limits. Choose "
@@ -237,7 +275,7 @@ def _roles(table: Table, name: str, chosen: Choices) -> Roles:
         raise GofError(
             f"Give either the column {checks.shown(name)}, or lower and upper limits, but not both."
         )
-    for other in (asked.counts, asked.cap, asked.floor):
+    for other in (asked.counts, asked.cap, asked.floor, asked.trials, asked.exposure):
         if other and other not in table.survey.analysable:
             raise no_numbers(table, other)
     roles = table.survey.roles(asked.lower or name, asked)
@@ -246,7 +284,13 @@ def _roles(table: Table, name: str, chosen: Choices) -> Roles:
             f"{checks.shown(name)} holds timestamps, of which only the gaps can be analysed."
         )
     if roles.gaps and (
-        asked.counts or asked.event or asked.qualifier or asked.lower or asked.upper
+        asked.counts
+        or asked.event
+        or asked.qualifier
+        or asked.lower
+        or asked.upper
+        or asked.trials
+        or asked.exposure
     ):
         raise GofError(
             f"The gaps in {checks.shown(name)} take no counts, status or limits. Filter the rows "

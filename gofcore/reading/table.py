@@ -299,8 +299,10 @@ def _from_cells(
         found = locate(
             cells, asked.header, commented, is_spaced=asked.delimiter == delimiters.SPACES
         )
-        questions += found.questions
         text = [cells.column(j, found.rows) for j in range(len(found.names))]
+        if asked.header is None and _is_first_label(found.names, text):
+            return _from_cells(cells, replace(asked, header=0), notes, comments, options, marks)
+        questions += found.questions
         given, units, header, unused = found.names, found.units, found.header, found.skipped
         rows = cells.lines[found.rows]
         notes += found.notes
@@ -373,6 +375,16 @@ def _skipped(
         listed.append(omissions(first, shown, reason))
         notes.append(f"Skipped {rows_phrase(lines)}: {_SKIPPED[reason]}.")
     return listed, notes
+
+
+def _is_first_label(header: list[str], text: list[pa.Array]) -> bool:
+    """True if the names are words that their own columns hold too, among other words only."""
+    return all(
+        name
+        and name in (cells := each[:1000].to_pylist())
+        and not any(map(str.isdigit, "".join(c[:1] for c in cells)))
+        for name, each in zip(header, text, strict=True)
+    )
 
 
 def _any(text: pa.Array) -> bool:

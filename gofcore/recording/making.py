@@ -10,8 +10,10 @@ from gofcore import checks, formatting, limits
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.errors import GofError
 from gofcore.recording.aligning import aligned
-from gofcore.recording.given.covariates import from_columns
+from gofcore.recording.given.covariates import ROW, Covariate, Covariates, from_columns, row_numbers
 from gofcore.recording.given.numbered import with_groups
+from gofcore.recording.given.sizes import EXPOSURE, TRIALS, Sizes
+from gofcore.recording.labels import as_labels, has_labels, no_numbers, recoded
 from gofcore.recording.sample import ROUNDINGS, Sample
 from gofcore.recording.validating import as_floats, check_limits, from_scipy, too_many_values
 
@@ -28,6 +30,8 @@ def make_sample(
     groups: str | list[str] | bool | None = None,
     lower: Any = None,
     upper: Any = None,
+    trials: Any = None,
+    exposure: Any = None,
 ) -> Sample:
     """Describe values that are not all seen in full, or not all alike. It serves as any `x`.
 
@@ -39,6 +43,7 @@ def make_sample(
     Parameters
     ----------
     values : array_like or scipy.stats.CensoredData
+        Numbers, or labels such as words.
     event : array_like of bool, optional
         True where the value was seen, and false where it is only known to be larger.
     counts : array_like of int, optional
@@ -60,6 +65,9 @@ def make_sample(
     lower, upper : array_like
         In place of `values`, limits between which each value lies. NaN or ±inf is an open end, and
         equal ends are a value that was seen. For counts, both ends are possible values.
+    trials, exposure : array_like, optional
+        Out of how many trials each value counts the successes; or in how much time, area or
+        population it counts the events.
 
     Returns
     -------
@@ -80,7 +88,7 @@ def make_sample(
     >>> round(gof.fit(hours, "exponential", resolution=0).params["scale"])
     1115
     """
-    values, lower, upper, event, counts, truncated, given = aligned(
+    values, lower, upper, event, counts, truncated, given, trials, exposure = aligned(
         values=values,
         lower=lower,
         upper=upper,
@@ -88,7 +96,15 @@ def make_sample(
         counts=counts,
         truncated=truncated,
         given=given,
+        trials=trials,
+        exposure=exposure,
     )
+    if has_labels(values):
+        others = (event, truncated, rounding, given, spread, lower, upper, trials, exposure)
+        if any(each is not None for each in others):
+            raise no_numbers(_name(values), "Each option but the counts")
+        sample = as_labels(values)
+        return sample if counts is None else _in_table_order(sample, _counts(counts, len(sample)))
     if values is None:
         sample = _from_limits(lower, upper, event)
     elif lower is not None or upper is not None:
@@ -110,8 +126,30 @@ def make_sample(
     if given is not None or spread is not None:
         sample = replace(sample, covariates=from_columns(given, spread, len(sample)))
     check_limits(sample)
-    sample = sample if counts is None else _counted(sample, _counts(counts, len(sample)))
+    sized = _with_sizes(sample, {TRIALS: trials, EXPOSURE: exposure})
+    sample = sized if counts is None else _counted(sized, _counts(counts, len(sample)))
     return with_groups(sample, groups)
+
+
+def _in_table_order(sample: Sample, counts: Ints) -> Sample:
+    listed = dict.fromkeys(
+        [*(sample.labels[int(i)] for i in pd.unique(sample.values)), *sample.labels]
+    )
+    return recoded(sample, listed).counted(counts)
+
+
+def _with_sizes(sample: Sample, sizes: dict[str, Any]) -> Sample:
+    kinds = [kind for kind, column in sizes.items() if column is not None]
+    if len(kinds) > 1:
+        raise GofError("Give either the trials or the exposure, but not both.")
+    for kind in kinds:
+        column, n = sizes[kind], len(sample)
+        values = _column(kind, [column] * n if np.isscalar(column) else column, n)
+        Sizes(kind, kind, values).check(sample.least_counts, None)
+        given = sample.covariates or Covariates({ROW: row_numbers(n)})
+        columns = {**given.columns, kind: Covariate(kind, values)}
+        sample = replace(sample, covariates=replace(given, columns=columns, size=(kind, kind)))
+    return sample
 
 
 def closed_gaps(sample: Sample) -> Sample:
@@ -138,8 +176,7 @@ def closed_gaps(sample: Sample) -> Sample:
 def _counted(sample: Sample, counts: Ints) -> Sample:
     _check_apart(sample)
     # Gaps are judged before the empty classes go.
-    table = closed_gaps(sample).take(np.repeat(np.arange(len(sample)), counts))
-    return replace(table, ordered=False)
+    return closed_gaps(sample).counted(counts)
 
 
 def _check_apart(sample: Sample) -> None:

@@ -20,6 +20,7 @@ from gofcore.recording.incomplete.kinds import Incomplete
 from gofcore.recording.incomplete.rows import Rows
 from gofcore.recording.incomplete.split_cells import with_whole_cells
 from gofcore.recording.incomplete.turnbull import Estimate, estimate
+from gofcore.recording.labels import Labelled, as_labels, has_labels, no_numbers
 from gofcore.recording.ordering import Order, judge_order
 from gofcore.recording.rounding import rounded
 from gofcore.recording.sample import Sample
@@ -65,7 +66,12 @@ class Observed:
     def given(self) -> Covariates | None:
         """The other columns, in row order, if a model is to allow for any."""
         covariates = self.sample.covariates if self.sample else None
-        return covariates if covariates and covariates.terms else None
+        return covariates if covariates and covariates.used else None
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The labels that the values stand for; none if they are numbers."""
+        return self.recording.names if isinstance(self.recording, Labelled) else ()
 
     @property
     def serial(self) -> bool:
@@ -142,6 +148,11 @@ class Observed:
                 f"{method} does not apply to values that are {formatting.listing(hidden)}: {reason}"
             )
 
+    def require_numbers(self, method: str) -> None:
+        """Refuse a method that would take the order of labels, or their distances, for real."""
+        if self.labels:
+            raise no_numbers(self.name, method)
+
     def batch(self) -> Batch:
         """Return the sample as a batch of one."""
         if isinstance(self.recording, Incomplete):
@@ -168,6 +179,7 @@ def observe(
     """
     step = resolution.step if isinstance(resolution, Recording) else _checked_step(resolution)
     if isinstance(x, Observed):
+        x.require_numbers("This analysis")
         if step is None and (x.recording == COUNTS or not discrete):
             return x
         x = x.sample or _bare(x)
@@ -218,7 +230,7 @@ def with_dependence(x: Any, dependence: str) -> Any:
     if checks.choice("dependence", dependence, DEPENDENCES) == "auto":
         return x
     if not isinstance(x, Observed):
-        return replace(as_sample(x), dependence=dependence)
+        return replace(as_labels(x) if has_labels(x) else as_sample(x), dependence=dependence)
     x = x.recorded
     return observe(replace(x.sample or _bare(x), dependence=dependence), x.asked)
 

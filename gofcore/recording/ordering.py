@@ -118,7 +118,7 @@ def _read(sample: Sample, order: Ints, recording: Recording, known: Rows | None)
         obstacle = "the rows' limits differ, which hides their ranks"
     ranks = ranks if known is None else row_order.scores_by_row(known, order)
     # Given other columns, it is the order of the residuals that counts, which the fit reads.
-    is_given = sample.covariates is not None and bool(sample.covariates.terms)
+    is_given = sample.covariates is not None and bool(sample.covariates.used)
     if is_given or len(sample) - tally.counts.max() < _FEWEST_DISTINCT or not ranks.any():
         return Order(obstacle=obstacle)
     signs = RowOrder.of(ranks, sample.values if known is None else ranks)

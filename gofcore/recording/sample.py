@@ -59,6 +59,12 @@ class Sample:
         Whether the user gave the `rounding`. If not, a verdict allows for the others too.
     column, where
         The file's column by its exact name, or None for an array; and the filter on its rows.
+    labels : tuple of str
+        If the data are labels, their names. Each of the `values` is then a place among these.
+    stated : tuple of float
+        The labels' expected shares or counts, if the file states them.
+    unseen : tuple of float
+        The numbers that a frequency table lists with a count of 0.
     """
 
     values: Floats
@@ -82,6 +88,9 @@ class Sample:
     rounding_stated: bool = False
     column: str | None = None
     where: tuple[tuple[str, str, Any], ...] = ()
+    labels: tuple[str, ...] = ()
+    stated: tuple[float, ...] = ()
+    unseen: tuple[float, ...] = ()
 
     @property
     def limits(self) -> tuple[Floats, Floats]:
@@ -94,6 +103,11 @@ class Sample:
     def n_censored(self) -> int:
         """The number of rows that are known only by their limits."""
         return int(np.count_nonzero(np.less(*self.limits)))
+
+    @property
+    def least_counts(self) -> Floats:
+        """For counts, the least that each row can be."""
+        return np.where(np.isinf(self.limits[0]), 0.0, self.limits[0])
 
     def between(self, lower: Floats, upper: Floats, strict: Flags | None = None) -> "Sample":
         """Return the sample with these limits in place of its values. NaN is an open end."""
@@ -116,6 +130,11 @@ class Sample:
             covariates=self.covariates and self.covariates.take(indices),
             **parts,
         )
+
+    def counted(self, counts: Ints) -> "Sample":
+        """Return the sample in which each row occurs so many times."""
+        rows = self.take(np.repeat(np.arange(len(self)), counts))
+        return replace(rows, ordered=False, unseen=tuple(self.values[counts == 0].tolist()))
 
     def logarithm(self) -> "Sample":
         """Return the sample of natural logarithms."""
@@ -168,6 +187,7 @@ class Sample:
 
     def __repr__(self) -> str:
         censored = f", {self.n_censored:,} censored" if self.n_censored else ""
+        censored += f", {len(self.labels):,} labels" * bool(self.labels)
         lines = [*map(spelt, self.notes), *(f"Warning: {spelt(each)}" for each in self.warnings)]
         return printable("\n".join([f"Sample({self.name!r}, n={len(self):,}{censored})", *lines]))
 

@@ -13,7 +13,7 @@ _MOST_CLASSES = 30
 
 def as_table(x: Any) -> Any:
     """Return a tally as a frame of values and counts, and anything else as it is."""
-    if not _is_tally(x):
+    if not is_tally(x):
         return x
     index = x.index.astype(str) if x.index.dtype.kind not in "iuf" else x.index
     order = x.index.argsort()
@@ -23,7 +23,7 @@ def as_table(x: Any) -> Any:
 
 def refuse_tally(x: Any) -> None:
     """Refuse a tally in place of values, since its counts would be taken for the data."""
-    if _is_tally(x):
+    if is_tally(x):
         raise GofError(
             "This Series seems to come from value_counts: its index holds the values, and it says "
             "how often each occurred. Pass the values themselves, or read it with read_sample, "
@@ -31,7 +31,8 @@ def refuse_tally(x: Any) -> None:
         )
 
 
-def _is_tally(x: Any) -> bool:
+def is_tally(x: Any) -> bool:
+    """Say whether the index of a Series holds values or words, and the Series their counts."""
     if not isinstance(x, pd.Series) or x.name not in ("count", "proportion"):
         return False
     index = x.index
@@ -42,6 +43,8 @@ def _is_tally(x: Any) -> bool:
         return True
     # The counts of identifiers or of years are data; so is a frame's column, under its row numbers.
     is_label = re.search(r"(^|[\W_])(id|year|month|day|week|hour)$|[a-z]Id$", str(index.name), re.I)
+    if kind.kind in "Ob" and index.nlevels == 1:
+        return len(x) <= _MOST_CLASSES and x.name == "count" and not is_label
     is_ranked = x.is_monotonic_decreasing and not index.equals(pd.RangeIndex(len(x)))
     if kind.kind not in "iu" or is_label or (isinstance(index, pd.RangeIndex) and not index.name):
         return False

@@ -13,6 +13,7 @@ from gofcore import checks, formatting, limits
 from gofcore.arrays import Flags, Floats
 from gofcore.errors import GofError
 from gofcore.recording.detection.decimals import ROUND_OFF
+from gofcore.recording.labels import has_labels, no_numbers
 from gofcore.recording.sample import Sample
 from gofcore.recording.tallies import refuse_tally
 
@@ -22,6 +23,8 @@ LARGEST = 1e100
 
 def as_sample(x: Any) -> Sample:
     """Return `x` as a Sample of enough finite floats that vary, or say why it is none."""
+    if has_labels(x):
+        raise no_numbers(str(getattr(x, "name", None) or "value"))
     refuse_tally(x)
     x = from_scipy(x) or x
     if isinstance(x, Sample):

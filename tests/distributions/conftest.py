@@ -22,6 +22,8 @@ IN_SCIPY = {
     "gamma": lambda shape, scale: stats.gamma(shape, 0, scale),
     "weibull": lambda shape, scale: stats.weibull_min(shape, 0, scale),
     "shifted_weibull": lambda threshold, scale, shape: stats.weibull_min(shape, threshold, scale),
+    "shifted_lognormal": lambda threshold, mean, sd: stats.lognorm(sd, threshold, np.exp(mean)),
+    "johnson_su": lambda location, scale, a, b: stats.johnsonsu(a, b, location, scale),
     "uniform": lambda low, high: stats.uniform(low, high - low),
     "laplace": stats.laplace,
     "logistic": stats.logistic,

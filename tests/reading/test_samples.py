@@ -203,7 +203,7 @@ def test_logarithms():
         (b"", {}, "empty"),
         (b"a,b\n", {}, "no rows"),
         (b"a,b\nx,y\nz,w\n", {}, "holds no numbers"),
-        (b"a,b\nx,1\nz,2\n", {"column": "a"}, "Columns of numbers: 'b'"),
+        (b"a,b\nx,1.5\nz,2\n", {"column": "a"}, "Columns of numbers: 'b'"),
         (b"%PDF-1.4", {}, "PDF"),
         (b'[{"a": 1},', {}, "JSON"),
         (bytes(range(256)) * 9, {}, "binary"),

@@ -181,7 +181,7 @@ def confidence_band(
     """
     observed = observe(with_dependence(x, dependence), resolution)
     if observed.given:
-        observed = fit(observed, "normal").observed
+        observed = fit(observed).observed
     test = band_test(method, s, nu)
     level = checks.number("level", level, *LEVEL_RANGE)
     report = checked_progress(progress)

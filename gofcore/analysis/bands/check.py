@@ -146,6 +146,7 @@ class BandCheck(Result):
 
 def check_band(band: Bounds, fit: Fit) -> BandCheck:
     """Follow a fitted or specified model along a band."""
+    fit.observed.require_numbers("A confidence band")
     positions, steps = band_path(band)
     at, family = positions, windowed(fit.model.family, band.steps.window)
     if family.discrete or family.has_atom:

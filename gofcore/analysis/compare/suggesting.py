@@ -9,6 +9,7 @@ from scipy import special
 
 from gofcore.analysis.compare.ranking import Ranking
 from gofcore.analysis.fit.fitting import Fit
+from gofcore.distributions.regression.links import families_for
 from gofcore.recording.detection.concerns import POINT_MASS
 from gofcore.recording.observed import Observed
 
@@ -21,6 +22,7 @@ _PERCENT = re.compile(r"%|percent|pct|prozent", re.IGNORECASE)
 _DIRECTION = re.compile(r"direct|bearing|azimuth|heading|(?<![a-z])w?dir(?![a-z])", re.IGNORECASE)
 _FLOOD = re.compile(r"flood|flow|discharge|peak|runoff", re.IGNORECASE)
 _POSITIVE = ("gamma", "lognormal", "weibull", "exponential")
+_HEAVY_TAILED = {"student_t", "logistic", "laplace", "cauchy"}
 _SYMMETRIC = ("normal", "student_t", "laplace")
 
 
@@ -28,7 +30,7 @@ def suggested(ranking: Ranking) -> list[str]:
     """Return the models worth a try, given the fits of the usual ones."""
     observed = ranking.observed
     if observed.given:
-        return []
+        return ["beta_binomial"] * ("beta_binomial" in families_for(observed.given))
     fits = {each.name: each.fit for each in ranking.candidates}
     found = [*_for_zeros(observed, fits), *_by_name(observed), *_for_counts(observed, fits)]
     if observed.known.events >= _FOR_A_SHAPE and ranking.candidates:
@@ -113,6 +115,11 @@ def _for_shapes(observed: Observed, fits: dict[str, Fit], best: Fit) -> Iterator
     is_skewed = skewness**2 * observed.n / 6 > _NOTABLE
     if is_skewed and abs(skewness) < 2 and (room or first.model.family.name not in _POSITIVE):
         yield from ("pearson3", "skew_normal")[: 1 + (abs(skewness) < 1.2)]
+    if is_skewed and skewness > 0 and (room or first.model.family.name not in _POSITIVE):
+        yield "shifted_lognormal"
+    is_heavy = kurtosis > 3 and (kurtosis - 3) ** 2 * observed.n / 24 > _NOTABLE
+    if is_heavy and (leaders & _HEAVY_TAILED or (room and best.model.family.components)):
+        yield "johnson_su"
     if kurtosis < 2.6 and (3 - kurtosis) ** 2 * observed.n / 24 > 2 and room:
         yield "triangular"
     if "weibull" in fits and 1.1 < fits["weibull"].params["shape"] < 1.5 and skewness < 1.4:

@@ -115,7 +115,7 @@ class ClusterCounts(SingleTest):
 
 def cluster_counts(
     x: Any,
-    model: Any = "normal",
+    model: Any = None,
     *,
     levels: ArrayLike | None = None,
     variant: str = "known",

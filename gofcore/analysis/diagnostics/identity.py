@@ -245,7 +245,7 @@ def _steepest(paths: IdentityPaths, *, climbs: bool) -> tuple[int, int]:
 
 def identity_process(
     x: Any,
-    model: Any = "normal",
+    model: Any = None,
     *,
     alpha: float = 0.05,
     resolution: str | float = "auto",

@@ -122,7 +122,7 @@ def with_error_bars(
 
 def quantile_test(
     x: Any,
-    model: Any = "normal",
+    model: Any = None,
     *,
     levels: ArrayLike = DEFAULT_LEVELS,
     estimator: str = "median",

@@ -104,7 +104,9 @@ class TermCheck(Result):
             where = f"in the residuals along {along}"
             return f"No evidence of a pattern {where} at the {level} level ({p})."
         worst, remedies = self.patterns[self.clearest], list[Remedy]()
-        if worst.kind == "curve":
+        if worst.kind == "curve" and self.fit.sizes and worst.term == self.fit.sizes.name:
+            found = f"the counts do not grow in proportion to {worst.term}"
+        elif worst.kind == "curve":
             found = f"{worst.term} does not act along a line. Add a column of its square or its log"
         elif worst.kind == "crossing":
             first, *_ = names = worst.term.split(":")
@@ -138,7 +140,7 @@ class TermCheck(Result):
 
 def check_terms(
     x: Any,
-    model: Any = "normal",
+    model: Any = None,
     *,
     alpha: float = 0.05,
     resolution: str | float = "auto",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,15 +11,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from gofcore import checks, formatting, limits
 from gofcore.advice import OTHER_FAMILIES, Advice, Remedy, joined, or_else
 from gofcore.analysis.arguments import numbers
-from gofcore.analysis.fit import suitability
+from gofcore.analysis.fit import labels, suitability
 from gofcore.analysis.fit.circle import cut_open
 from gofcore.analysis.fit.given import Conditional, cautions, fit_given
 from gofcore.analysis.fit.running_off import refuse_if_run_off
+from gofcore.analysis.fit.usual import check_sizes, refuse_labels, usual_model
 from gofcore.analysis.fit.zeros import with_zeros_in_mind
 from gofcore.arrays import Floats, Seed
 from gofcore.calibration.serial import Serial, serial_of
@@ -26,12 +28,14 @@ from gofcore.calibration.source import Held, Source
 from gofcore.distributions.model import Model
 from gofcore.distributions.parsing import as_model
 from gofcore.distributions.regression.links import MOVED
+from gofcore.distributions.shares import Shares
 from gofcore.distributions.windowed import Windowed
 from gofcore.errors import GofError
 from gofcore.fitting.cautions import fit_cautions
 from gofcore.fitting.estimating import estimate
 from gofcore.methods.transform.pit import Pit, transform
 from gofcore.recording.batch import Batch
+from gofcore.recording.given.sizes import EXPOSURE, TRIALS, Sizes
 from gofcore.recording.observed import Observed, observe
 from gofcore.recording.validating import as_sample
 from gofcore.remarks import Note, Proviso, sort_out
@@ -76,11 +80,31 @@ class Fit(Result):
         """Every parameter by name, fitted or fixed.
 
         Given other columns, the family's own are for the first level of each group and 0 of each
-        number, and each effect follows.
+        number, and each effect follows. With an exposure, the mean is that of one unit of it; with
+        trials by row, `trials` are those of the typical row.
         """
         names = (parameter.name for parameter in self.whole.family.parameters)
         theta = self.reported(self.conditional.theta) if self.conditional else self.theta
         return dict(zip(names, theta[0].tolist(), strict=True))
+
+    @property
+    def sizes(self) -> Sizes | None:
+        """Each row's trials or exposure, if the counts have them."""
+        return self.conditional.given.sizes if self.conditional else None
+
+    @property
+    def named_params(self) -> dict[str, float]:
+        """The `params` that hold for all rows, under the names that a sentence gives them."""
+        kind = self.sizes and self.sizes.kind
+        names = {"mean": "mean per unit of exposure"} if kind == EXPOSURE else {}
+        return {names.get(k, k): v for k, v in self.params.items() if not k == kind == TRIALS}
+
+    @property
+    def counts(self) -> pd.DataFrame:
+        """For labels, a row for each: label, share, seen, expected, residual and its own pvalue."""
+        if not isinstance(self.model.family, Shares):
+            raise GofError(f"Only labels have a table of counts, and {self.model} is for numbers.")
+        return labels.counts_table(self.model.family, self.observed)
 
     @property
     def whole(self) -> Model:
@@ -100,7 +124,7 @@ class Fit(Result):
     @property
     def row_phrase(self) -> str:
         """Which row the distribution is for: "a typical row", "rows with wool = B", or nothing."""
-        return _row_phrase(self.row) if self.conditional else ""
+        return _row_phrase(self.row, self.sizes) if self.conditional else ""
 
     def reported(self, theta: Floats) -> Floats:
         """Return rows of the `whole` model's parameters as `params` has them."""
@@ -124,7 +148,7 @@ class Fit(Result):
             raise GofError(
                 f"The fit cannot be computed for {_row_phrase(row)}, so far from the data."
             )
-        observed = self.conditional.adjusted(theta, _row_phrase(row))
+        observed = self.conditional.adjusted(theta, _row_phrase(row, self.sizes))
         return replace(self, theta=theta, observed=observed, row=row)
 
     @property
@@ -217,23 +241,37 @@ class Fit(Result):
             raise GofError(f"probability must be from 0 to 1; got {outside[0]:g}.")
         return self._apply(self.model.family.ppf, levels)
 
-    def rvs(self, size: int = 1, seed: Seed = None) -> Floats:
-        """Return `size` independent values, not rounded, censored or truncated.
+    def rvs(self, size: int = 1, seed: Seed = None) -> NDArray[Any]:
+        """Return `size` independent values, not rounded, censored or truncated; or labels.
 
         Each call gives new values, unless it has a `seed`.
         """
         count = checks.whole("size", size, 1, limits.MAX_VALUES)
         rng = np.random.default_rng(checks.seed(seed))
-        return rng.permutation(self.model.family.draw(rng, self.theta, 1, count)[0])
+        values = rng.permutation(self.model.family.draw(rng, self.theta, 1, count)[0])
+        return self._label_values[values.astype(np.int64)] if self.observed.labels else values
+
+    @property
+    def _label_values(self) -> NDArray[Any]:
+        names = np.array(self.observed.labels)
+        return (
+            names.astype(float) if all(re.fullmatch(r"-?\d+(\.\d+)?", n) for n in names) else names
+        )
 
     def to_scipy(self) -> Any:
-        """Return the distribution as a frozen one of scipy.stats, in scipy's own parameters."""
-        # scipy.stats takes half a second to import, and most callers never need it.
-        from gofcore.distributions.scipy.frozen import frozen
+        """Return the distribution as a frozen one of scipy.stats, in scipy's own parameters.
 
+        Labels that are words become 0, 1, 2, ... in the order of `counts`.
+        """
+        # scipy.stats takes half a second to import, and most callers never need it.
+        from gofcore.distributions.scipy.frozen import frozen, frozen_table
+
+        if isinstance(family := self.model.family, Shares):
+            return frozen_table(self._label_values, family.shares)
         return frozen(self.model.family, self.theta)
 
     def _apply(self, function: Callable[[Floats, Floats], Floats], at: Floats) -> Floats:
+        self.observed.require_numbers("A distribution function")
         if not at.size:
             return at
         found = function(at.reshape(1, -1), self.theta).reshape(at.shape)
@@ -246,8 +284,12 @@ class Fit(Result):
 
     def sentence(self) -> str:
         """Give the parameters."""
-        values = [f"{name} {formatting.number(value, 6)}" for name, value in self.params.items()]
-        how = "given" if self.model.specified else "fitted"
+        values = [f"{name} {formatting.number(v, 6)}" for name, v in self.named_params.items()]
+        if self.observed.labels:
+            shares = self.counts[["label", "share"]].to_numpy()[:12]
+            values = [f"{formatting.percent(share)} for {label}" for label, share in shares]
+            values += ["so on"] * (len(self.observed.labels) > len(values))
+        how = "given" if self.whole.specified else "fitted"
         return self.qualified(
             f"The {how} {self.model.family.title} model for {self.observed.name}{self.condition} "
             f"has {formatting.listing(values, len(values)) or 'no parameters to show'}."
@@ -268,10 +310,21 @@ class Fit(Result):
             "aic": self.aic,
             "bic": self.bic,
         }
-        return plain(summary) | self._members()
+        return plain(summary | self.particulars()) | self._members()
+
+    def particulars(self) -> dict[str, Any]:
+        """Return what only some fits have to say in JSON: their labels, trials or exposure."""
+        if self.observed.labels:
+            return {"labels": self.counts.to_dict("records")}
+        return {self.sizes.kind: self.sizes.name} if self.sizes else {}
 
     def to_frame(self) -> pd.DataFrame:
-        """Return a row for each parameter: its name, its value and whether it was fitted."""
+        """Return a row for each parameter: its name, its value and whether it was fitted.
+
+        For labels, it is their `counts`.
+        """
+        if self.observed.labels:
+            return self.counts
         rows = [(name, value, name in self.whole.free) for name, value in self.params.items()]
         return pd.DataFrame(rows, columns=["parameter", "value", "fitted"])
 
@@ -298,7 +351,7 @@ class Fit(Result):
         return {**super()._table_options(), "float_format": lambda v: formatting.number(v, 6)}
 
 
-def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> Fit:
+def fit(x: Any, model: Any = None, *, resolution: str | float = "auto") -> Fit:
     """Fit a model by maximum likelihood. No starting values are needed.
 
     Parameters
@@ -307,7 +360,7 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
     model : str, Model or frozen scipy distribution
         In a string, named parameters are fixed and the rest are fitted: ``"gamma"``,
         ``"normal(mean=0)"``, ``"normal_mixture(k=2)"``, ``"scipy.skewnorm"``. A `Fit` of other
-        values keeps its parameters.
+        values keeps its parameters. `goodness_of_fit` lists the other kinds, and the default.
     resolution : "auto" or float
         The step in which the values were recorded; 0 takes them as exact. Rounded values are
         fitted by the likelihood of their cells.
@@ -331,6 +384,9 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
     """
     x = x.recorded if isinstance(x, Observed) else x
     model = model_for(x, model)
+    if isinstance(model.family, Shares):
+        return _fit_labels(*labels.matched(model.family, x))
+    refuse_labels(model, x)
     observed = observe(x, resolution, discrete=model.family.discrete)
     if observed.given:
         return _fit_given(model, observed)
@@ -367,7 +423,10 @@ def fit(x: Any, model: Any = "normal", *, resolution: str | float = "auto") -> F
 def model_for(x: Any, model: Any) -> Model:
     """Return what `model` means for the values `x`. A fit of other values keeps its parameters."""
     if not isinstance(model, Fit) or model.model.specified:
-        return as_model(model)
+        model = usual_model(x) if model is None else model
+        return as_model(
+            model, lambda: as_sample(x.values if isinstance(x, Observed) else x).values[:1000]
+        )
     earlier = model.observed.recorded
     new = (x.recorded.sample or x.values) if isinstance(x, Observed) else x
     new, old = as_sample(new), earlier.sample or as_sample(earlier.values)
@@ -376,7 +435,7 @@ def model_for(x: Any, model: Any) -> Model:
     if len(new) == len(old) and np.array_equal(np.sort(new.values), np.sort(old.values)):
         return model.model
     afresh = [Remedy("Fit the family afresh", {"model": str(model.model)})]
-    if model.conditional or (new.covariates and new.covariates.terms):
+    if model.conditional or (new.covariates and new.covariates.used):
         text = "A fit of other data cannot be held where either sample is given other columns."
         raise GofError(Advice(f"{text} Put both in one table, and give the sample too.", afresh))
     if (new.recorded is None) != (old.recorded is None):
@@ -396,15 +455,28 @@ def _with_ways_out(warnings: Iterable[str]) -> tuple[str, ...]:
     )
 
 
+def _fit_labels(family: Shares, observed: Observed) -> Fit:
+    theta = np.empty((1, 0))
+    return Fit(Model(family), theta, observed, float(family.loglik(observed.batch(), theta)[0]))
+
+
 def _fit_given(model: Model, observed: Observed) -> Fit:
+    if observed.given and (sizes := observed.given.sizes):
+        check_sizes(model, sizes)
     if model.family.name in MOVED:
         suitability.refuse_if_unsuitable(model, observed, observed.batch())
     found = fit_given(model, observed)
-    fitted = Fit(model, found.theta, observed, found.loglik, _with_ways_out(cautions(found)), found)
+    own = [*cautions(found)]
+    if model.family.name == "beta_binomial":
+        base = slice(len(model.template))
+        own += model.family.cautions(found.batch, found.model.template[base], found.theta[:, base])
+    fitted = Fit(model, found.theta, observed, found.loglik, _with_ways_out(own), found)
     return fitted.at(None)
 
 
-def _row_phrase(row: Mapping[str, object] | None) -> str:
+def _row_phrase(row: Mapping[str, object] | None, sizes: Sizes | None = None) -> str:
+    if sizes and not row:
+        return f"a typical row ({sizes.name} = {formatting.typed(sizes.typical)})"
     values = [f"{name} = {value}" for name, value in (row or {}).items()]
     return f"rows with {formatting.listing(values, len(values))}" if row else "a typical row"
 

@@ -14,7 +14,7 @@ from gofcore.arrays import Flags, Floats, Ints
 from gofcore.distributions.family import Family
 from gofcore.distributions.model import Model
 from gofcore.distributions.registry import USUAL
-from gofcore.distributions.regression.links import MOVED
+from gofcore.distributions.regression.links import families_for
 from gofcore.errors import GofError
 from gofcore.fitting.estimating import estimate
 from gofcore.recording.batch import Batch
@@ -31,7 +31,7 @@ _SLIGHT_WINDOW, _EVENTS_A_PARAMETER = 0.01, 5
 def suitable_families(observed: Observed) -> list[Family]:
     """Return the usual families of which some member could have produced the sample."""
     batch = observed.batch()
-    offered = (f for f in USUAL if not observed.given or f.name in MOVED)
+    offered = (f for f in USUAL if not observed.given or f.name in families_for(observed.given))
     return [f for f in offered if objection(Model(f), observed, batch) is None]
 
 

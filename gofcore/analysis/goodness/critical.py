@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 
 from gofcore import checks, limits
-from gofcore.analysis.goodness.transforms import UNIFORM
 from gofcore.arrays import Seed
 from gofcore.calibration.exact import exact_critical_value
 from gofcore.calibration.pvalues import simulated_critical_value
 from gofcore.calibration.replicates import replicate_count, simulate
 from gofcore.calibration.running import Progress
 from gofcore.calibration.source import Source
-from gofcore.distributions.parsing import as_model
+from gofcore.distributions.parsing import STANDARD_UNIFORM, as_model
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
 from gofcore.methods.registry import as_test
@@ -67,7 +66,7 @@ def critical_value(
     count = replicate_count(replicates, n)
     if replicates is None and n <= _SMALL_SAMPLE:
         count = _MANY_REPLICATES
-    null = as_model(UNIFORM if model is None else model)
+    null = as_model(STANDARD_UNIFORM if model is None else model)
     if not null.pivotal:
         raise GofError(
             f"The critical values of {null} depend on its parameters or its counts. Run "

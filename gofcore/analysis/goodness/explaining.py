@@ -12,10 +12,11 @@ from gofcore.analysis.goodness.result import GofResult
 from gofcore.analysis.goodness.second_looks import quick_pvalue
 from gofcore.analysis.goodness.testing import Plan
 from gofcore.arrays import Ints
-from gofcore.distributions.regression.links import MOVED
+from gofcore.distributions.regression.links import MOVED, SIZED
 from gofcore.errors import GofError
 from gofcore.recording.detection.dependence import TREND
 from gofcore.recording.given.covariates import ROW, Covariate, Covariates
+from gofcore.recording.given.sizes import explains
 from gofcore.recording.observed import observe
 from gofcore.remarks import Note
 
@@ -37,7 +38,7 @@ def with_explanation(result: GofResult, plan: Plan) -> GofResult:
         with suppress(GofError):
             other = fit(observe(replace(sample, covariates=given), raw.asked), fitted.model)
             more = other.whole.n_free - fitted.whole.n_free
-            gains = other.loglik > fitted.loglik + _GAIN_AN_EFFECT * more
+            gains = other.loglik > fitted.loglik + _GAIN_AN_EFFECT * max(more, 1)
             if gains and (pvalue := quick_pvalue(other, result, plan)) > plan.alpha:
                 return _offering(result, given, pvalue)
     return result
@@ -46,6 +47,7 @@ def with_explanation(result: GofResult, plan: Plan) -> GofResult:
 def _candidates(covariates: Covariates, result: GofResult) -> Iterator[Covariates]:
     """Yield the terms to try: groups before numbers, and one spread before several."""
     observed = result.fit.observed
+    yield from _as_sizes(covariates, result)
     ranks = np.searchsorted(observed.values, observed.values)[observed.order.argsort()]
     trends = any(concern.kind == TREND for concern in observed.concerns)
     shares = {
@@ -64,6 +66,20 @@ def _candidates(covariates: Covariates, result: GofResult) -> Iterator[Covariate
         yield covariates.choosing([*terms, name], spread)
         if covariates.columns[name].levels:
             yield covariates.choosing([*terms, name], [*spread, name])
+
+
+def _as_sizes(covariates: Covariates, result: GofResult) -> Iterator[Covariates]:
+    """Yield the first column that could be the counts' trials or their exposure."""
+    sample = result.fit.observed.recorded.sample
+    kinds = [kind for kind, names in SIZED.items() if result.fit.model.family.name in names]
+    if sample is None or covariates.size or not kinds:
+        return
+    for name, column in covariates.columns.items():
+        is_free = name not in (ROW, *covariates.used) and not column.levels
+        is_known = (column.values > 0).all()
+        if is_free and is_known and explains(kinds[0], column.values, sample.values):
+            yield replace(covariates, size=(kinds[0], name))
+            return
 
 
 def _share(column: Covariate, ranks: Ints) -> float:
@@ -93,5 +109,7 @@ def _offering(result: GofResult, given: Covariates, pvalue: float) -> GofResult:
         f"model ({formatting.p_equals(pvalue)})."
     )
     keywords = {name: names for name, names in arguments.items() if names}
+    if given.size and not result.fit.sizes:
+        return result.remarking(Note(text, {f"Test it {given.phrase}": dict([given.size])}))
     offer = Note(text, {f"Test it {given.phrase}": keywords})
     return replace(result.remarking(offer), better_given=arguments)

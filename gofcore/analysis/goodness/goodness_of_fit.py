@@ -10,10 +10,11 @@ from gofcore.analysis.goodness.explaining import with_explanation
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.analysis.goodness.second_looks import decided, with_serial_pvalue
 from gofcore.analysis.goodness.testing import Plan, simulated
-from gofcore.analysis.goodness.transforms import UNIFORM, is_sequence, jittered, probabilities
+from gofcore.analysis.goodness.transforms import is_sequence, jittered, probabilities
 from gofcore.analysis.goodness.wording import worded
 from gofcore.arrays import Seed
 from gofcore.calibration.running import Progress
+from gofcore.distributions.parsing import STANDARD_UNIFORM
 from gofcore.methods.base import Test
 from gofcore.recording.observed import with_dependence
 
@@ -22,7 +23,7 @@ _MOST_JITTER = 1e100
 
 def goodness_of_fit(
     x: Any,
-    model: Any = "normal",
+    model: Any = None,
     *,
     tests: str | Iterable[str | Test] | None = None,
     alpha: float = 0.05,
@@ -42,8 +43,11 @@ def goodness_of_fit(
     Parameters
     ----------
     x : array_like or Sample
-        The values, in one dimension.
-    model : str, model, Fit or frozen scipy distribution, or a list of them
+        The values, in one dimension; or labels, or a dict of counts by label.
+    model : str, dict, function, Fit or frozen scipy distribution, or a list of them
+        By default "normal"; "binomial" for counts with trials, "poisson" with an exposure, and
+        "equal_shares" for labels. A dict states each label's share, "benford" tests first digits,
+        and a function is a CDF.
         In a string, named parameters are fixed and the rest are fitted: ``"normal(mean=0)"``.
         A list gives each value its own fully specified distribution, as forecasts do. A `Fit`
         of other data keeps its parameters, and the p-values allow for their error.
@@ -98,7 +102,7 @@ def goodness_of_fit(
     if checks.number("jitter", jitter, 0, _MOST_JITTER):
         x, resolution = jittered(x, float(jitter), seed), 0
     if is_sequence(model):
-        x, model, resolution = probabilities(x, model, resolution, seed), UNIFORM, 0
+        x, model, resolution = probabilities(x, model, resolution, seed), STANDARD_UNIFORM, 0
 
     fitted = fit(x, model, resolution=resolution)
     result = simulated(fitted, plan, progress)

@@ -13,6 +13,7 @@ import pandas as pd
 from gofcore import checks, formatting
 from gofcore.advice import joined, remedies_of, spelt
 from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.goodness.shares import readable_counts
 from gofcore.analysis.goodness.verdict import fit_phrase, if_serial, verdict_sentence
 from gofcore.arrays import Floats
 from gofcore.calibration.exact import exact_critical_value
@@ -40,6 +41,7 @@ class UnknownTestError(GofError, KeyError):
         return str(self.args[0])
 
 
+_MOST_LISTED = 40
 _SHOWN = ("statistic", "pvalue", "method", "error")
 
 
@@ -261,16 +263,20 @@ class GofResult(WithTests):
             ]
             outcome = f"was tested by {formatting.listing(tests, len(tests))}"
         else:
+            test = f"a weighted minimum-p combination of {len(self.weights)} goodness-of-fit tests"
+            if fit.observed.labels:
+                test = f"Pearson's χ² test (χ² = {formatting.number(self['chi2'].statistic)})"
             outcome = (
                 f"was {'not ' * (not self.rejected)}rejected at the "
-                f"{formatting.percent(self.alpha)} level ({formatting.p_equals(self.pvalue)}) by a "
-                f"weighted minimum-p combination of {len(self.weights)} goodness-of-fit tests"
+                f"{formatting.percent(self.alpha)} level ({formatting.p_equals(self.pvalue)}) "
+                f"by {test}"
             )
         if self.weights or any(each.method == "simulated" for each in self.tests.values()):
             outcome += f", calibrated by a parametric bootstrap of {used:,} replicates"
             outcome += " with the data's serial dependence" * fit.observed.serial
+        model = "the hypothesis of " * bool(fit.observed.labels) + fit_phrase(fit)
         return self._with_doubts(
-            f"For {fit.observed.name} ({', '.join(data)}), {fit_phrase(fit)}{estimates} {outcome} "
+            f"For {fit.observed.name} ({', '.join(data)}), {model}{estimates} {outcome} "
             f"(gofcore {VERSION}, seed {self.seed}).",
             self.alpha,
         )
@@ -320,6 +326,7 @@ class GofResult(WithTests):
                 "better_given": self.better_given,
                 "dependence": self.dependence,
                 "serial_pvalue": self.serial_pvalue,
+                **self.fit.particulars(),
                 "tests": {name: self._entry(result) for name, result in self.tests.items()},
                 "skipped": self.skipped,
                 "replicates": self.replicates,
@@ -333,17 +340,23 @@ class GofResult(WithTests):
             }
         )
 
-    def plot(self, alpha: float | str | None = None, *, view: str = "qq") -> Figure:
+    def plot(self, alpha: float | str | None = None, *, view: str | None = None) -> Figure:
         """Return the Q–Q plot with its envelope at `alpha`, or any `view` of `Fit.plot`.
 
-        The view may also come first, as for every other result: ``plot("histogram")``.
+        The view may also come first, as for every other result: ``plot("histogram")``. Labels have
+        their counts as the "histogram", which is their default, and their residuals as "qq".
         """
+        view = view or ("histogram" if self.fit.observed.labels else "qq")
         if isinstance(alpha, str):
             return self._draw(self.alpha, alpha)
         return self._draw(self.alpha if alpha is None else alpha, view)
 
     def _fit_line(self) -> str:
-        values = ", ".join(f"{k} = {formatting.number(v, 6)}" for k, v in self.params.items())
+        if labels := self.fit.observed.labels:
+            table = readable_counts(self.fit.counts).to_string(index=False, max_rows=_MOST_LISTED)
+            return f"n = {self.n:,}, with {len(labels):,} labels\n{table}"
+        named = self.fit.named_params.items()
+        values = ", ".join(f"{k} = {formatting.number(v, 6)}" for k, v in named)
         step = f" in steps of {formatting.typed(self.resolution)}" * bool(
             self.resolution and self.fit.losses
         )

@@ -37,7 +37,8 @@ def simulated(fitted: Fit, plan: Plan, progress: Progress | None = None) -> GofR
     model, source, n = fitted.model, fitted.source, fitted.observed.n
     count, seed = replicate_count(plan.replicates, source.pit_size), plan.seed
     weights = verdict_weights(model, fitted.theta, n, source.recording)
-    wanted, strict = as_tests(plan.tests, weights), plan.tests is not None
+    asked = "verdict" if plan.tests is None and fitted.observed.labels else plan.tests
+    wanted, strict = as_tests(asked, weights), asked is not None
     bound, skipped = bind_tests(wanted, model, fitted.theta, n, source.recording, strict=strict)
     weights = dict(weights) if weights.keys() <= bound.keys() else {}
 

@@ -14,8 +14,6 @@ from gofcore.errors import GofError
 from gofcore.recording.observed import Observed, observe
 from gofcore.recording.sample import Sample
 
-UNIFORM = "uniform(low=0, high=1)"
-
 _JITTER_STREAM, _CELL_STREAM = 101, 102
 
 

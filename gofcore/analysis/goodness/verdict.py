@@ -10,9 +10,13 @@ from gofcore.advice import OTHER_FAMILIES, Advice, Remedy, joined
 from gofcore.analysis.file_units import file_position, file_positions, is_logged
 from gofcore.analysis.fit import suitability
 from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.goodness.shares import shares_phrase, shares_sentence
 from gofcore.arrays import Floats, Ints
 from gofcore.calibration.source import Held
+from gofcore.distributions.cdf_function import CdfFunction
 from gofcore.distributions.model import Model
+from gofcore.distributions.parsing import STANDARD_UNIFORM
+from gofcore.distributions.shares import Shares
 from gofcore.methods.departures import Departure, strongest
 from gofcore.recording.detection.dependence import WALK
 from gofcore.recording.incomplete.kinds import Classes
@@ -34,6 +38,14 @@ _FEW_INDEPENDENT = 20
 
 def model_phrase(model: Model) -> str:
     """Name a model in a sentence: "a normal distribution with mean 71 and sd 14"."""
+    if isinstance(model.family, Shares):
+        return shares_phrase(model.family)
+    if isinstance(model.family, CdfFunction):
+        return "the given distribution function"
+    if model.family.name == "scipy.rv_histogram" and model.template.tolist() == [0, 1]:
+        return "the given histogram"
+    if str(model) == STANDARD_UNIFORM:
+        return "a uniform distribution on 0 to 1"
     title = model.family.title
     noun = title if model.family.components else f"{title} distribution"
     article = "an" if title[0] in "aeio" else "a"
@@ -45,11 +57,26 @@ def model_phrase(model: Model) -> str:
 def fit_phrase(fit: Fit) -> str:
     """Name a fit's model with what it is of and given: "a normal distribution given species"."""
     logs = " of the logarithms" * is_logged(fit.observed)
-    return f"{model_phrase(fit.model)}{logs}{fit.condition}"
+    return f"{model_phrase(fit.model)}{logs}{_fitted_ends(fit)}{fit.condition}"
+
+
+def _fitted_ends(fit: Fit) -> str:
+    """Say where a bounded family's ends were put, since the values can never lie beyond those."""
+    family = fit.model.family
+    names = [family.parameters[j].name for j in family.ends if j is not None]
+    ends = [fit.params[name] for name in names if name in fit.model.free and len(names) == 2]
+    if not ends:
+        return ""
+    spread = float(np.ptp(fit.observed.values))
+    places = formatting.listing([formatting.position(end, spread) for end in ends])
+    link, noun = "and" if fit.model.fixed else "with", "ends" if ends[1:] else "an end"
+    return f" {link} {noun} fitted at {places}"
 
 
 def verdict_sentence(fit: Fit, pvalue: float, alpha: float) -> str:
     """Say in one sentence what the verdict's p-value shows at level `alpha`."""
+    if isinstance(fit.model.family, Shares):
+        return shares_sentence(fit.model.family, fit.counts, pvalue, alpha)
     phrase, p = fit_phrase(fit), formatting.p_equals(pvalue)
     if pvalue > alpha:
         level = formatting.percent(alpha)
@@ -71,7 +98,7 @@ def if_serial(pvalue: float, serial_pvalue: float, alpha: float) -> str:
 
 def named_departures(fit: Fit) -> list[Departure]:
     """Return the stretches that the sentence of a rejection names."""
-    if len(_impossible(fit)):
+    if fit.observed.labels or len(_impossible(fit)):
         return []
     found = strongest(fit.observed, fit.model.family, fit.theta)
     best = max((d.strength for d in found), default=0.0)

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from scipy import special
+
 from gofcore import formatting
 from gofcore.advice import OTHER_FAMILIES
 from gofcore.analysis.fit.zeros import count_notes
@@ -10,11 +12,16 @@ from gofcore.analysis.goodness.result import GofResult
 from gofcore.analysis.goodness.verdict import outlier_warnings
 from gofcore.calibration.replicates import DEFAULT_REPLICATES
 from gofcore.calibration.source import Held
+from gofcore.distributions.parsing import STANDARD_UNIFORM
+from gofcore.distributions.shares import EQUAL, EXAMPLE
 from gofcore.recording.detection.dependence import SERIAL
 from gofcore.remarks import Note, Proviso, sort_out
 
 # Past this share of failed fits, leaving them out could move a p-value noticeably.
 _MANY_FAILURES = 0.01
+_MOST_FACES = 12
+# The uniform on 0 to 1 has an sd of 0.289.
+_FLAT = 0.25, 0.33
 
 
 def worded(result: GofResult, *, default_replicates: bool) -> GofResult:
@@ -29,7 +36,8 @@ def worded(result: GofResult, *, default_replicates: bool) -> GofResult:
             "only among samples that can be fitted."
         )
         said.append(Proviso(text, [OTHER_FAMILIES]))
-    if result.rejected:
+    said += _other_nulls(result)
+    if result.rejected and not fit.observed.labels:
         said += [*outlier_warnings(fit), *count_notes(fit.model, fit.observed, fit.theta)]
     if result.serial_pvalue is not None and not fit.observed.serial:
         # The sentence says what allowing for the dependence does, in place of the general doubt.
@@ -46,18 +54,46 @@ def worded(result: GofResult, *, default_replicates: bool) -> GofResult:
     )
 
 
+def _other_nulls(result: GofResult) -> Iterator[str]:
+    """Offer the null that the values suggest was meant: shares, or the uniform on 0 to 1."""
+    fit, observed = result.fit, result.fit.observed
+    (low, high), n, name = observed.values[[0, -1]], observed.n, fit.model.family.name
+    if observed.recording.hidden or fit.conditional:
+        return
+    if name == EQUAL.name:
+        yield Note(f"To test other shares, state them as the model: {EXAMPLE}.")
+    if name in ("uniform", "normal") and not fit.model.fixed and 0 <= low < high <= 1:
+        remedy = {"Test uniform on 0 to 1": {"model": STANDARD_UNIFORM}}
+        # The chance that n uniform values have so short a range.
+        width = min(high - low + observed.resolution, 1)
+        stops_short = special.betainc(n - 1, 2, width) < result.alpha
+        if name == "uniform" and stops_short:
+            text = "That is no test of the range 0 to 1, which these values stop well short of."
+            yield (Note if result.rejected else Proviso)(text, remedy)
+        elif name == "uniform" or (
+            result.rejected and not stops_short and _FLAT[0] < fit.params["sd"] < _FLAT[1]
+        ):
+            yield Note("If these are p-values or random numbers, their range is known.", remedy)
+    is_few = 2 <= high - low < _MOST_FACES and observed.resolution == 1 and n > 3 * (high - low)
+    if name in ("uniform", "normal") and is_few and result.rejected:
+        remedy = {"Test equal shares": {"model": EQUAL.name}}
+        yield Note(
+            "If these numbers are only labels, like a die's faces, test their shares.", remedy
+        )
+
+
 def _simulation_notes(result: GofResult, default_replicates: bool) -> Iterator[str]:
     fit, observed, count = result.fit, result.fit.observed, result.replicates
     steps = ["drawn from the model" + " at the same rows" * bool(fit.conditional)]
     steps[0] += " with the data's serial dependence" * observed.serial
     if fit.losses:
         steps.append(f"{formatting.listing(fit.losses)} like the data")
-    if not fit.model.specified:
+    if not fit.whole.specified:
         steps.append("fitted again")
     elif isinstance(fit.model, Held):
         steps.append("tested against a new fit to a sample like the earlier one")
     yield f"Simulated p-values rest on {count:,} replicates, each {formatting.listing(steps)}."
-    if (pit_size := fit.source.pit_size) < observed.n:
+    if (pit_size := fit.source.pit_size) < observed.n and not observed.labels:
         yield (
             f"The fit uses all {observed.n:,} values. The statistics are those of a table of "
             f"{pit_size:,} whose classes depart from the model by as many standard errors."

@@ -1,7 +1,7 @@
-"""Poisson and negative binomial counts with a mean for each row, by adding up from 0.
+"""Counts with a law for each row, by adding up from 0.
 
 Each probability is the last one times a ratio, so small counts need no special function at all.
-A Poisson count is one whose `dispersion`, the reciprocal of the size, is 0.
+A Poisson count is a negative binomial one whose `dispersion`, the reciprocal of the size, is 0.
 """
 
 import math
@@ -10,15 +10,33 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.compiling import kernel
+from gofcore.distributions.numerics.special import log_rising
 from gofcore.recording.batch import Batch
 
 # Beyond these, the sums are slow, or have lost their digits. The answer is then NaN.
 _MOST_COUNT, _LEAST_LOG, _LEAST_TAIL = 400, -600.0, 1e-7
 
 
-@kernel(inline=True)
-def _log_of_none(mean: float, dispersion: float) -> float:
-    return -math.log1p(mean * dispersion) / dispersion if dispersion > 0 else -mean
+def recurrence(name: str, own: Floats) -> Floats:
+    """For each row of a family's parameters, return log P(0) and the a, b, c and d of its ratio.
+
+    P(k + 1) / P(k) is (a + bk)(1 + ck) / ((k + 1)(1 + dk)).
+    """
+    laws = np.zeros((5, len(own)))
+    if name == "poisson":
+        laws[:2] = -own[:, 0], own[:, 0]
+    elif name == "negative_binomial":
+        size, mean = own.T
+        laws[:3] = -size * np.log1p(mean / size), size * (odds := mean / (size + mean)), odds
+    elif name == "binomial":
+        trials, chance = own.T
+        laws[:3] = trials * np.log1p(-chance), trials * (odds := chance / (1 - chance)), -odds
+    else:
+        trials, a, b = own.T
+        first = log_rising(b, trials) - log_rising(a + b, trials) - trials * np.log1p(a / b)
+        rest = trials - 1 + b
+        laws[:] = first, trials * a / rest, -a / rest, 1 / a, -1 / rest
+    return laws
 
 
 def has_derivatives(batch: Batch) -> bool:
@@ -65,17 +83,17 @@ def derivatives(counts: Floats, log_mean: Floats, dispersion: Floats) -> Floats:
 
 
 @kernel
-def added_up(stops: Floats, mean: Floats, dispersion: Floats, inverse: bool) -> Floats:
+def added_up(stops: Floats, laws: Floats, inverse: bool) -> Floats:
     """Return P(X <= stop); or with `inverse`, the first count at which that reaches the stop."""
     found = np.full(len(stops), np.nan)
     for i in range(len(stops)):
-        first = _log_of_none(mean[i], dispersion[i])
+        first, a, b, c, d = laws[0, i], laws[1, i], laws[2, i], laws[3, i], laws[4, i]
         if not (first > _LEAST_LOG and 0 <= stops[i] <= _MOST_COUNT):
             continue
         total = chance = math.exp(first)
-        odds, k = mean[i] / (1 + mean[i] * dispersion[i]), 0
+        k = 0
         while k < _MOST_COUNT and (total < stops[i] if inverse else k + 1 <= stops[i]):
-            chance *= odds * (1 + k * dispersion[i]) / (k + 1)
+            chance *= (a + b * k) * (1 + c * k) / ((k + 1) * (1 + d * k))
             total, k = total + chance, k + 1
         if k < _MOST_COUNT and 1 - total > _LEAST_TAIL:
             found[i] = k if inverse else total

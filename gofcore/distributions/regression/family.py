@@ -1,17 +1,20 @@
 """A law for each row: one family, with parameters that are linear in other columns."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from gofcore.arrays import Floats, product
-from gofcore.distributions.family import Family, Parameter, quiet
+from gofcore.distributions.families.beta_binomial import BetaBinomial
+from gofcore.distributions.family import Equivalent, Family, Parameter, quiet
 from gofcore.distributions.regression import counting
 from gofcore.distributions.regression.links import MOVED, Link, link
 from gofcore.recording.batch import Batch
 from gofcore.recording.given.design import Design
+from gofcore.recording.given.sizes import TRIALS, Sizes
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,14 +26,33 @@ class Varying:
     columns: slice
 
 
+class _ByOdds(BetaBinomial):
+    """Has alpha / beta in place of alpha, so that beta alone leads to the binomial limit."""
+
+    parameters = (*BetaBinomial.parameters[:2], replace(BetaBinomial.parameters[2], limit=1e9))
+
+    @staticmethod
+    def _usual(theta: Floats) -> Floats:
+        return np.column_stack([theta[:, 0], theta[:, 1] * theta[:, 2], theta[:, 2]])
+
+    def _logpmf(self, k: Floats, theta: Floats) -> Floats:
+        return super()._logpmf(k, self._usual(theta))
+
+    def _tails(self, k: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        return BetaBinomial()._tails(k, self._usual(theta))
+
+
 class Regression(Family):
     """Its parameters are those of `base` at the typical row, and then the effects.
 
-    Its functions take a column of x for each row of the design, or one column for all.
+    Its functions take a column of x for each row of the design, or one column for all. With
+    `sizes`, each row has its own trials, or its mean is that of `base` times its exposure.
     """
 
-    def __init__(self, base: Family, level: Design, spread: Design | None) -> None:
-        self.base, self.n = base, len(level.centred)
+    def __init__(
+        self, base: Family, level: Design, spread: Design | None, sizes: Sizes | None = None
+    ) -> None:
+        self.base, self.n, self.sizes = base, len(level.centred), sizes
         self.name, self.title, self.discrete = base.name, base.title, base.discrete
         self.domain, self.parameters = base.domain, base.parameters
         names, self.varying = [each.name for each in base.parameters], list[Varying]()
@@ -44,24 +66,55 @@ class Regression(Family):
                 self.varying.append(Varying(names.index(moved), design, columns))
         varies = {each.index for each in self.varying}
         self.links: list[Link] = [
-            link(base, each, self.n / len(level.names), varies=j in varies)
+            link(base, each, self.n / max(len(level.names), 1), varies=j in varies)
             for j, each in enumerate(base.parameters)
         ]
 
     def at(self, theta: Floats, rows: list[Floats] | None = None) -> Floats:
-        """Return the base family's (B, m, p) parameters at m centred `rows` of each design."""
-        rows = rows or [each.design.centred for each in self.varying]
+        """Return the base family's (B, m, p) parameters at m centred `rows` of each design.
+
+        The m rows' sizes may follow those; otherwise they have the typical size.
+        """
+        if rows is None:
+            rows = [each.design.centred for each in self.varying]
+            rows += [self.sizes.values] if self.sizes else []
         found = np.repeat(theta[:, None, : len(self.links)], len(rows[0]), axis=1)
-        for each, matrix in zip(self.varying, rows, strict=True):
-            j, own = each.index, self.links[each.index]
-            shifts = product(theta[:, each.columns], matrix.T)
-            found[:, :, j] = own.backward(own.forward(theta[:, [j]]) + shifts)
+        for each, matrix in zip(self.varying, rows, strict=False):
+            if each.design.names:
+                j, own = each.index, self.links[each.index]
+                shifts = product(theta[:, each.columns], matrix.T)
+                found[:, :, j] = own.backward(own.forward(theta[:, [j]]) + shifts)
+        if self.sizes:
+            self.resize(found, rows[-1] if len(rows) > len(self.varying) else self.sizes.typical)
         return found
+
+    def resize(self, own: Floats, sizes: Floats | float) -> None:
+        """Give (B, m, p) parameters their rows' trials or exposures, in place."""
+        if self.sizes and self.sizes.kind == TRIALS:
+            own[:, :, 0] = sizes
+        else:
+            own[:, :, -1] *= sizes
+
+    def equivalent(self, batch: Batch, fixed: Floats) -> Equivalent | None:
+        if type(self.base) is not BetaBinomial or not np.isnan(fixed[1:3]).all():
+            return None
+
+        def with_alpha(theta: Floats, power: int) -> Floats:
+            return np.hstack([theta[:, :1], theta[:, 1:2] * theta[:, 2:3] ** power, theta[:, 2:]])
+
+        by_odds = Regression(_ByOdds(), self.varying[0].design, None, self.sizes)
+        return Equivalent(
+            by_odds, batch, partial(with_alpha, power=-1), partial(with_alpha, power=1)
+        )
 
     @quiet
     def reported(self, theta: Floats) -> Floats:
-        """Move the base family's parameters to the first level of each group, and 0 of a number."""
-        origin = self.at(theta, [-each.design.means[None] for each in self.varying])[:, 0]
+        """Move the base family's parameters to the first level of each group, and 0 of a number.
+
+        With an exposure, the mean is that of one unit of it.
+        """
+        unit = [np.ones(1)] if self.sizes and self.sizes.kind != TRIALS else []
+        origin = self.at(theta, [*(-each.design.means[None] for each in self.varying), *unit])[:, 0]
         return np.hstack([origin, theta[:, len(self.links) :]])
 
     def _each(self, function: Callable[..., Any], theta: Floats, *arrays: Floats) -> Any:
@@ -76,7 +129,9 @@ class Regression(Family):
 
     def _added_up(self, stops: Floats, own: Floats) -> tuple[Floats, Floats]:
         """The base family's tails for a column of counts."""
-        below = counting.added_up(stops.ravel(), *_count_parameters(own), False)[:, None]
+        below = counting.added_up(stops.ravel(), counting.recurrence(self.name, own), False)[
+            :, None
+        ]
         above = 1 - below
         if (lost := np.flatnonzero(np.isnan(below))).size:
             below[lost], above[lost] = self.base.cdf_sf(stops[lost], own[lost])
@@ -84,7 +139,7 @@ class Regression(Family):
 
     def _counted_to(self, u: Floats, own: Floats) -> Floats:
         """The base family's quantiles for a column of probabilities."""
-        counts = counting.added_up(u.ravel(), *_count_parameters(own), True)[:, None]
+        counts = counting.added_up(u.ravel(), counting.recurrence(self.name, own), True)[:, None]
         if (lost := np.flatnonzero(np.isnan(counts))).size:
             counts[lost] = self.base.ppf(u[lost], own[lost])
         return counts
@@ -149,8 +204,3 @@ class Regression(Family):
 
     def _identity(self) -> tuple[object, ...]:
         return self.base, *(id(each.design) for each in self.varying)
-
-
-def _count_parameters(own: Floats) -> tuple[Floats, Floats]:
-    """Return each row's mean and dispersion."""
-    return own[:, -1].copy(), 1 / own[:, 0] if own.shape[1] > 1 else np.zeros(len(own))

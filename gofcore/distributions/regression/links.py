@@ -3,9 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from gofcore.arrays import Floats
 from gofcore.distributions.family import Family, Parameter
+from gofcore.recording.given.covariates import Covariates
+from gofcore.recording.given.sizes import EXPOSURE, TRIALS
 
 #: For each family, the parameter that sets the level, and the one that sets the spread.
 MOVED: dict[str, tuple[str, str | None]] = {
@@ -22,7 +25,11 @@ MOVED: dict[str, tuple[str, str | None]] = {
     "rayleigh": ("scale", None),
     "poisson": ("mean", None),
     "negative_binomial": ("mean", "size"),
+    "binomial": ("probability", None),
+    "beta_binomial": ("alpha", None),
 }
+#: The families that take each row's number of trials, or its exposure; the plainest first.
+SIZED = {TRIALS: ("binomial", "beta_binomial"), EXPOSURE: ("poisson", "negative_binomial")}
 # Beyond such limits, a density can pile up on as many rows as there are effects.
 _LEAST_DF, _LEAST_SIZE = 0.7, 1e-6
 _AT_INFINITY = 1e7
@@ -38,12 +45,23 @@ class Link:
     power: int
     low: float = -np.inf
     high: float = np.inf
+    #: Whether the logarithm is that of a probability's odds.
+    of_odds: bool = False
 
     def forward(self, value: Floats) -> Floats:
+        if self.of_odds:
+            return np.asarray(special.logit(value))
         return value ** float(self.power) if self.power else np.log(value)
 
     def backward(self, eta: Floats) -> Floats:
+        if self.of_odds:
+            return np.asarray(special.expit(eta))
         return np.exp(eta) if not self.power else eta if self.power > 0 else 1 / eta
+
+
+def families_for(given: Covariates) -> tuple[str, ...]:
+    """Return the families that can be fitted given these columns, with no parameter fixed."""
+    return SIZED[given.size[0]] if given.size else tuple(n for n in MOVED if n not in SIZED[TRIALS])
 
 
 def link(family: Family, parameter: Parameter, rows_an_effect: float, *, varies: bool) -> Link:
@@ -54,4 +72,4 @@ def link(family: Family, parameter: Parameter, rows_an_effect: float, *, varies:
         # Effects line rows up on the end of the support, which draws the shape away from 0.
         reach = 0.08 * rows_an_effect
         return Link(1, -min(0.1 + reach, 0.9), min(0.2 + reach, 1.5))
-    return Link(0 if parameter.low == 0 else 1)
+    return Link(0 if parameter.low == 0 else 1, of_odds=parameter.high == 1)

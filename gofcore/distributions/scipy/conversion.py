@@ -44,6 +44,14 @@ def from_object(candidate: Any) -> Model | None:
     """Convert a distribution or a random variable of scipy's; give None for anything else."""
     if hasattr(candidate, "iccdf"):
         return as_variable_model(candidate)
+    if getattr(candidate, "__name__", "") == "cdf" and hasattr(candidate, "__self__"):
+        owner = candidate.__self__
+        if hasattr(owner, "dist") or getattr(owner, "numargs", None) == 0:
+            return from_object(owner if hasattr(owner, "dist") else owner.freeze())
+    if isinstance(candidate, stats.rv_histogram):
+        candidate = (
+            candidate.freeze()
+        )  # A histogram has its own place and scale, so none is fitted.
     if isinstance(candidate, stats.rv_continuous):
         return on_circle(Model(ScipyFamily(candidate)))
     if isinstance(candidate, stats.rv_discrete) and not candidate.shapes:

@@ -55,6 +55,7 @@ class ScipyLaw(Family):
         self.standard = type(original) is type(distribution)
         self.distribution: Any = original if self.standard else distribution
         self.key = "".join(c if c.isalnum() else "_" for c in str(distribution.name))
+        self.key = "rv_histogram" if isinstance(distribution, stats.rv_histogram) else self.key
         self._sliced: dict[str, Sliced] = defaultdict(Sliced)
         self.name = self.title = f"scipy.{self.key}"
         self.discrete = isinstance(distribution, stats.rv_discrete)

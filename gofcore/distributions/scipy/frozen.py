@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import stats
 
 from gofcore.arrays import Floats
@@ -42,6 +43,12 @@ def frozen(family: Family, theta: Floats) -> Any:
     low = np.nextafter(low, -np.inf) if family.has_atom else low
     kind = _Counts if family.discrete else _Continuous
     return kind(a=low, b=high, name=family.name).of(family, theta).freeze()
+
+
+def frozen_table(labels: NDArray[Any], shares: Floats) -> Any:
+    """Return the law with these shares: of the labels if they are numbers, or of their places."""
+    points = labels if labels.dtype.kind == "f" else np.arange(len(labels))
+    return stats.rv_discrete(values=(points, shares)).freeze()
 
 
 class _Member:

@@ -23,6 +23,10 @@ class Role(StrEnum):
     TIME = "time"
     DURATION = "duration"
     IDENTIFIER = "identifier"
+    LABEL = "label"
+    SHARE = "expected share"
+    TRIALS = "trials"
+    EXPOSURE = "exposure"
 
 
 class Doubt(NamedTuple):
@@ -52,12 +56,16 @@ class Asked:
     are_shares: bool = False
     given: tuple[str, ...] = ()
     """The columns that some term of the model holds."""
+    labels: bool | None = None
+    trials: Choice = None
+    exposure: Choice = None
 
     @property
     def taken(self) -> set[str]:
         """The columns that cannot hold the values."""
         beside = (self.counts, self.event, self.qualifier, self.detection_limit, *self.given)
-        return {name for name in (*beside, self.cap, self.floor, *(self.truncated or ())) if name}
+        limits = (self.cap, self.floor, *(self.truncated or ()))
+        return {name for name in (*beside, *limits, self.trials, self.exposure) if name}
 
 
 @dataclass(frozen=True)
@@ -81,6 +89,11 @@ class Roles:
     """The columns that could each hold the counts, if there are several."""
     doubts: tuple[Doubt, ...] = ()
     """What must be asked before these roles give a sample."""
+    labels: bool = False
+    stated: str | None = None
+    """The column with the expected share of each label."""
+    trials: str | None = None
+    exposure: str | None = None
 
     def doubting(self, advice: Advice, marks: str | None = None) -> "Roles":
         """Return the roles with this question too."""
@@ -99,6 +112,9 @@ class Roles:
             (self.cap, Role.LIMIT),
             (self.floor, Role.LIMIT),
             (self.clock, Role.TIME),
+            (self.stated, Role.SHARE),
+            (self.trials, Role.TRIALS),
+            (self.exposure, Role.EXPOSURE),
             *((name, Role.COUNT) for name in self.rivals),
         )
         return {name: role for name, role in pairs if name and name != self.value}

@@ -14,6 +14,7 @@ from gofcore.advice import Advice
 from gofcore.io.names import says
 from gofcore.io.values.contents import Column
 from gofcore.reading.roles import (
+    categories,
     counting,
     labels,
     marking,
@@ -21,6 +22,7 @@ from gofcore.reading.roles import (
     naming,
     patterns,
     questions,
+    sizes,
     tables,
     timing,
 )
@@ -66,6 +68,8 @@ class Survey:
         facts = self._facts
         if named := asked.lower or asked.upper:
             return named
+        if words := categories.default(facts, asked, groups):
+            return words
         free = [name for name in facts.numeric if name not in {groups, *asked.taken}]
         for name in free[:4]:
             found = self.roles(name, asked)
@@ -73,6 +77,8 @@ class Survey:
                 return found.value
             if (found.lower and found.upper) or (asked.counts and facts.lists_classes(name)):
                 return found.value
+        if counted := next((n for n in free[:4] if sizes.has_size(facts, n, asked)), None):
+            return counted
         if (own := asked.event) and own in facts.numeric and facts.has_flags(own):
             return own
         usable = [name for name in free if name not in facts.auxiliary] or free
@@ -92,6 +98,8 @@ class Survey:
         facts = self._facts
         if asked.gaps or value in facts.moments:
             return facts.of_events(value, asked)
+        if labelled := categories.as_labels(facts, value, asked):
+            return labelled
         found = marking.with_limits(facts, value, asked)
         for advice in self._time_doubts(value, asked):
             found = found.doubting(advice)
@@ -100,6 +108,7 @@ class Survey:
         found = counting.with_counts(facts, found, asked)
         if asked.lower is None and asked.upper is None and not found.lower:
             found = counting.with_edges(facts, found, asked)
+        found = sizes.with_size(facts, found, asked)
         # Entry and exit may as well be dates on a calendar, so a truncation is never evident.
         entry = marking.entry_of(facts, found) if asked.truncated is None else None
         return found.doubting(questions.entry(entry, value)) if entry else found
@@ -131,6 +140,15 @@ class Survey:
         """The columns that can make a sample."""
         return [name for name, each in self._facts.columns.items() if each.numeric or each.time]
 
+    @cached_property
+    def word_columns(self) -> list[str]:
+        """The columns that can make a sample of labels."""
+        return categories.word_columns(self._facts)
+
+    def tally_doubt(self, asked: Asked) -> Advice | None:
+        """Ask, if the table may list labels with their counts."""
+        return categories.doubt(self._facts, asked)
+
     def pairs_in(self, name: str) -> str | None:
         """Say what 6:04 means in a column, if anything tells."""
         if name in self._facts.moments:
@@ -141,6 +159,8 @@ class Survey:
         """Return a column's role in the sample that `found` describes, or else its own."""
         if name not in (found.value, found.upper):
             return found.beside.get(name) or self.own_role(name)
+        if found.labels:
+            return Role.LABEL
         if found.counts and (found.lower or found.upper or self._facts.lists_classes(name)):
             return Role.CLASS
         return Role.TIME if found.gaps else Role.LIMIT if found.lower else Role.VALUE

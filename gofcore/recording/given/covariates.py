@@ -10,6 +10,7 @@ import pandas as pd
 from gofcore import checks, formatting
 from gofcore.arrays import Floats, Ints
 from gofcore.errors import GofError
+from gofcore.recording.given.sizes import Sizes
 
 ROW = "row"
 _NAMED_ROWS = 5
@@ -76,17 +77,25 @@ class Covariates:
     """`columns` by name. Each of the `terms` is one name, or several that are crossed.
 
     The spread differs between the groups of the columns in `spread`. Columns in no term are only
-    at hand, to be offered when they explain a rejection.
+    at hand, to be offered when they explain a rejection. `size` has the kind and the name of a
+    column of trials or of exposures.
     """
 
     columns: Mapping[str, Covariate]
     terms: tuple[tuple[str, ...], ...] = ()
     spread: tuple[str, ...] = ()
+    size: tuple[str, str] | None = None
 
     @property
     def used(self) -> tuple[str, ...]:
-        """The names of the columns that some term holds."""
-        return tuple(dict.fromkeys(name for term in self.terms for name in term))
+        """The names of the columns that some term holds, and of the sizes."""
+        terms = (*self.terms, self.size[1:] if self.size else ())
+        return tuple(dict.fromkeys(name for term in terms for name in term))
+
+    @property
+    def sizes(self) -> Sizes | None:
+        """Each row's trials or exposure, if it has them."""
+        return self.size and Sizes(*self.size, self.columns[self.size[1]].values)
 
     @property
     def written(self) -> list[str]:
@@ -98,6 +107,9 @@ class Covariates:
         """Finish a sentence about a model: "given wool and tension"."""
         crossed = [t for t in self.terms if not any(set(t) < set(other) for other in self.terms)]
         names = [" by ".join("the row number" if n == ROW else n for n in t) for t in crossed]
+        if self.size:
+            kind, name = self.size
+            names.append(f"each row's {kind}" + f" ({name})" * (name.lower() != kind))
         each = f" (with a spread for each {formatting.listing(self.spread)})" * bool(self.spread)
         return f"given {formatting.listing(names, 6)}{each}"
 

@@ -48,7 +48,7 @@ def design(given: Covariates, terms: Iterable[tuple[str, ...]]) -> Design:
     """Build the matrix. A crossing loses the effects of combinations that no row has."""
     columns = {name: given.columns[name].values for name in given.used}
     n, terms = len(next(iter(columns.values()))), list(terms)
-    for name in given.used:
+    for name in dict.fromkeys(name for term in terms for name in term):
         _check_column(given.columns[name], n)
     _check_count(given, terms, n)
     effects, kept, basis = list[Effect](), list[Floats](), np.empty((n, 0))

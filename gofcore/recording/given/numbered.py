@@ -30,7 +30,7 @@ def with_groups(sample: Sample, groups: str | list[str] | bool | None) -> Sample
     columns, notes = dict(given.columns), []
     for name in given.used:
         term, terms = columns[name], [columns[each] for each in given.used]
-        if term.levels or name == ROW or groups is False:
+        if term.levels or name in (ROW, *(given.size or ())[1:]) or groups is False:
             continue
         if name in named or is_named_group(name, term.values):
             notes.append(note(name, may_be_line=not named))
