@@ -11,7 +11,7 @@ from gofcore.analysis.compare.standings import Standings
 from gofcore.plots.compare import OVERLAYS, distance_figure, has_distances
 from gofcore.plots.fit.views import opening_view
 from gofcore.ui import controls, navigation, running, settings, state, text, widgets
-from gofcore.ui.panels import comparison
+from gofcore.ui.panels import calculator, comparison
 
 VIEWS = {"density": "Density", "qq": "Q–Q", "tail": "Tails, log scale", "survival": "Survival"}
 MOST_DRAWN = 6
@@ -65,6 +65,8 @@ with opening.steps:
     ):
         settings.put("from", "shortlist", page="use-fit")
         navigation.go("use-fit")
+    if standings.about_tail() and st.button("Answer from the tail", icon=":material/calculate:"):
+        calculator.open_tail("generalized_pareto", None)
     navigation.link(*(("overview", "Go to the Overview") if best else ("almost-fit",)))
 with rows:
     comparison.table(standings)

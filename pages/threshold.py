@@ -3,15 +3,11 @@
 import streamlit as st
 
 from gofcore import formatting
-from gofcore.analysis.threshold.threshold_fit import threshold_fit
 from gofcore.plots.threshold import choice_figure, tail_figure
-from gofcore.ui import controls, running, state, widgets
+from gofcore.ui import controls, navigation, running, state, widgets
+from gofcore.ui.panels import calculator
+from gofcore.ui.panels.calculator import TAILS
 
-TAILS = {
-    "pareto": "Power law",
-    "zeta": "Power law for counts",
-    "generalized_pareto": "Generalised Pareto",
-}
 HOW = """
 The tail is fitted over each of up to 30 thresholds, and the one with the least Kolmogorov distance
 is chosen (Clauset, Shalizi and Newman, 2009).
@@ -32,25 +28,22 @@ if hidden := state.observed().recording.hidden:
 opening = widgets.Opening()
 family = state.model_parts()[0]
 usual = family.name if family.name in TAILS else "zeta" if family.discrete else "pareto"
-tail = controls.choice("Tail", "tail", TAILS, usual, kind="buttons", wrap=True)
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    tail = controls.choice("Tail", "tail", TAILS, usual, kind="buttons", wrap=True)
+    start = calculator.tail_start()
 with opening.sentence:
-    result = running.run(
-        threshold_fit,
-        state.sample(),
-        tail,
-        alpha=state.alpha(),
-        resolution=state.resolution(),
-        replicates=state.replicates(),
-        seed=state.seed(),
-        label="Choosing the threshold in each replicate",
-    )
+    result = calculator.tail_fit(tail, start)
 opening.say(result.sentence(), result.warnings)
-opening.lead_to("compare")
+if opening.steps.button("Answer from this tail", icon=":material/calculate:", type="primary"):
+    calculator.open_tail(tail, start)
+with opening.steps:
+    navigation.link("compare", "What fits better?")
 opening.show(running.run(tail_figure, result), "tail")
 
-for place, column in zip(st.columns(2), ("distance", result.model.free[-1]), strict=True):
-    with place:
-        widgets.figure(running.run(choice_figure, result, column), f"threshold-{column}")
-widgets.csv_download(result.to_frame(), "thresholds", "Download the candidates")
+if result.chosen:
+    for place, column in zip(st.columns(2), ("distance", result.model.free[-1]), strict=True):
+        with place:
+            widgets.figure(running.run(choice_figure, result, column), f"threshold-{column}")
+    widgets.csv_download(result.to_frame(), "thresholds", "Download the candidates")
 widgets.notes(result.notes)
 widgets.how_this_works(HOW)

@@ -1,22 +1,21 @@
-"""The numbers that people come for: percentiles, chances and parameters, with intervals."""
+"""The numbers that people come for, each with its interval and its picture."""
 
-from typing import Any
-
+import pandas as pd
 import streamlit as st
 
 from gofcore import formatting
 from gofcore.advice import OTHER_FAMILIES, Advice
-from gofcore.analysis.file_units import is_logged
-from gofcore.analysis.use_fit.answers import Answer, Answering
+from gofcore.analysis.file_units import file_name, is_logged
+from gofcore.analysis.use_fit.answers import Answer
 from gofcore.analysis.use_fit.averaging import AveragedFit
-from gofcore.analysis.use_fit.use_fit import use_fit
-from gofcore.plots.intervals import tail_figure
-from gofcore.ui import controls, navigation, running, state, text, widgets
-from gofcore.ui.panels import calculator, comparison
+from gofcore.analysis.use_fit.effects import is_life
+from gofcore.plots.answers import answer_figure
+from gofcore.sharing.findings import Origin
+from gofcore.sharing.snippet import answer_snippet
+from gofcore.ui import navigation, running, sources, state, text, widgets
+from gofcore.ui.panels import calculator
 
-QUESTIONS = {"percentile": "A percentile", "exceedance": "The chance of more than…"}
-BASES = {"model": "The sidebar's model", "shortlist": "The shortlist, averaged"}
-LEVELS = {level: formatting.percent(level) for level in (0.8, 0.9, 0.95, 0.99)}
+SIMULATED = 10_000
 NO_SHORTLIST = (
     "There is no shortlist to average over, since the tests rule out every model. This answer is "
     "from the sidebar's model."
@@ -33,6 +32,9 @@ likelihood (the posterior under a weak prior). All of these assume that the fami
 **An average** over Compare's shortlist also allows for the choice of family. It averages the
 models' distribution functions by their weights, and pools their replicates by the same weights.
 
+**A fitted tail** answers for all the values, and allows for the error of its share of them. Where
+the large values come in runs, the intervals allow for that, and a return level counts a run once.
+
 **The model-free interval** is read off the multiscale confidence band, and assumes no family.
 It is wider because it assumes less, and because it holds for every question at once. Given other
 columns, there is one for a typical row only.
@@ -42,37 +44,36 @@ observed = state.observed()
 opening = widgets.Opening()
 
 with opening.steps, st.container(horizontal=True, vertical_alignment="bottom"):
-    question = controls.choice("Question", "question", QUESTIONS, kind="buttons")
-    box = st.container(width=190)
-with box:
-    if question == "percentile":
-        asked = controls.number(
-            "Percentile", "q", 0.000001, 99.999999, 99.0, step=1.0, format="%.10g"
-        )
-    else:
-        asked = calculator.threshold(observed)
+    question = calculator.question(observed)
+    if st.button("Share", icon=":material/ios_share:", help="A report with this answer"):
+        navigation.go("share")
+beneath = st.container()
 with st.container(horizontal=True, gap="medium"):
-    basis = controls.choice("Answer from", "from", BASES, kind="buttons")
-    level = controls.choice("Confidence level", "level", LEVELS, 0.95, kind="buttons")
-
-options: dict[str, Any] = {"level": level, "seed": state.seed(), "label": "Finding the intervals"}
-if (row := calculator.row(observed.given)) is not None:
-    options["at"] = row
+    basis = calculator.basis(observed)
+query = question(side=basis.side)
 with st.container(gap=None):
-    standings = comparison.standings() if basis == "shortlist" else None
-    if shortlist := [] if standings is None else [each.fit.model for each in standings.shortlist]:
-        options["resolution"] = state.resolution()
-        result = running.run(use_fit, state.sample(), shortlist, **options)
-    else:
-        result = running.run(use_fit, observed, state.model(), **options)
-ask = Answering.percentile if question == "percentile" else Answering.exceedance
-answer = running.run(ask, result, asked, label="Answering")
+    result, standings = calculator.fitted(basis)
+answer = calculator.answered(result, query)
+result = answer.source
 
 with opening.sentence:
-    opening.say(running.run(Answer.sentence, answer, label="Testing the model"), answer.warnings)
-opening.show(running.run(tail_figure, result, answer, label="Drawing"), question)
+    opening.say(running.run(Answer.headline, answer, label="Testing the model"), answer.warnings)
+opening.show(running.run(answer_figure, result, answer, None, label="Drawing"), answer.kind)
+if asides := answer.asides():
+    beneath.markdown(text.escape(" ".join(asides)))
 
-limits = {"lower": f"{'Rough' if result.rough else LEVELS[level]} interval from", "upper": "to"}
+if result.effects:
+    st.subheader("What the other columns do")
+    widgets.bullets(each.sentence() for each in result.effects)
+if basis.source != "tail" and (result.effects or is_life(observed)):
+    st.subheader("Probability plot")
+    paper = running.run(answer_figure, result, None, "probability", label="Drawing")
+    widgets.figure(paper, "probability-plot")
+
+limits = {
+    "lower": f"{'Rough' if result.rough else calculator.LEVELS[basis.level]} interval from",
+    "upper": "to",
+}
 if len(answer.models) > 1:
     st.subheader("Model by model")
     titles = {"source": "From", "estimate": "Estimate", "weight": "Weight", **limits}
@@ -85,6 +86,19 @@ else:
     widgets.table(single.written().rename(columns=titles), "Parameters with their intervals")
     if single.undetermined:
         st.markdown(text.escape(single.vagueness()))
+st.download_button(
+    f"Download {SIMULATED:,} simulated values",
+    lambda: formatting.safe_csv(pd.DataFrame({file_name(observed): result.simulated(SIMULATED)})),
+    "simulated.csv",
+    "text/csv",
+    on_click="ignore",
+    icon=":material/download:",
+    help="Drawn from the fit, in the file's units. They leave out the error of its parameters.",
+)
+with st.expander("The code for this answer", icon=":material/code:"):
+    demo = sources.demo()
+    origin = Origin(demo.key if demo else state.source().name, state.sample_options(), bool(demo))
+    st.code(answer_snippet(answer, origin, state.resolution()), language="python", wrap_lines=True)
 serial = ["The intervals allow for dependence from row to row."] * (result.dependence == "serial")
 widgets.notes([*result.method_notes, *serial])
 widgets.how_this_works(HOW)
@@ -92,12 +106,14 @@ widgets.how_this_works(HOW)
 # Last, because the verdict at the visitor's level may take longer than all the rest.
 with opening.sentence, running.refusals():
     if standings is not None:
-        if not shortlist:
+        if not standings.shortlist:
             widgets.answer(NO_SHORTLIST)
         elif standings.recommended is None and not result.rejected:
             widgets.answer(standings.choice())
         navigation.link("compare", "See the comparison")
-    elif not result.rejected and (p := state.result().pvalue) is not None and p <= state.alpha():
+    elif basis.source == "tail" or result.rejected:
+        pass
+    elif (p := state.result().pvalue) is not None and p <= state.alpha():
         way_out = "Rely on the model-free interval, or find" if result.has_band else "Find"
         doubt = (
             f"But the tests reject the {state.model().family.title} model at the "

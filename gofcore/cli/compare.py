@@ -16,6 +16,7 @@ examples:
   gofcore compare rivers.csv --models gamma,lognormal,gev --json"""
 
 _HINT = "To average over the shortlist, add --percentile Q or --above X."
+_TAIL_HINT = "To answer from the tail, run gofcore use with --threshold auto."
 _NO_AVERAGE = (
     "There is no average, since every model is ruled out. gofcore use gives an interval that "
     "needs no model."
@@ -62,6 +63,7 @@ def run(asked: Namespace) -> None:
         terminal.show_json(found | {"warnings": [*found["warnings"], *unanswered]})
     else:
         hints = [_HINT] * (not questioned and len(standings.shortlist) > 1)
+        hints += [_TAIL_HINT] * bool(standings.about_tail())
         hints += ["Add --details for every model and note."] * (not asked.details)
         said = [standings.details() if asked.details else standings]
         if averaged is not None:

@@ -89,7 +89,9 @@ def limits_figure(source: Answering, answer: Answer | None) -> go.Figure:
         write = answer.written if answer.query.measure == "value" else formatting.typed
         text = f"{name}<br>{write(marks[name])}"
         spot = {"x": place, "y": 1, "yref": "paper", "xanchor": anchor, "yanchor": "top"}
-        figure.add_annotation(**spot, text=text, align=anchor, showarrow=False)
+        figure.add_annotation(
+            **spot, text=text, align=anchor, xshift=4 if anchor == "left" else -4, showarrow=False
+        )
     figure.layout.xaxis.range = low, high
     if is_logged(fit.observed):
         values = np.unique([float(f"{v:.2g}") for v in np.exp(np.linspace(low, high, 9)[1:-1])])
@@ -158,6 +160,8 @@ def return_level_figure(source: Answering, answer: Answer | None) -> go.Figure:
         said = f" The bar is for the {answer.subject}."
     across = np.log10(periods[0]) - 0.03, np.log10(periods[-1])
     figure.update_xaxes(**theme.log_axis(across), range=across)
+    if across[1] - across[0] < 4:
+        figure.update_xaxes(dtick="D2")
     figure.update_yaxes(range=theme.padded(shown, 0.06))
     return theme.captioned(
         figure,

@@ -175,6 +175,8 @@ def _axis(result: Answering, spot: _Spot | None) -> Floats:
     ends = [end for end in ends if abs(end) < 1e300] or [-1e300, 1e300]
     shares = np.linspace(0 if is_tail else -0.04, 1.08, _CURVE_POINTS)
     even = (1 - shares) * min(ends) + shares * max(ends)
+    if is_tail and min(ends) > 0:
+        even = np.geomspace(min(ends), 1.1 * max(ends), _CURVE_POINTS)
     x = np.union1d(even, values[np.linspace(0, len(values) - 1, _CURVE_POINTS // 2).astype(int)])
     if result.ensemble.discrete:
         # Halfway between counts, which is where the band is drawn too.

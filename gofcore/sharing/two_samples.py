@@ -20,9 +20,7 @@ from gofcore.installation import VERSION
 from gofcore.reading.demos import DEMOS
 from gofcore.results import Result
 from gofcore.sharing import credits, tables
-from gofcore.sharing.snippet import _call as call
-from gofcore.sharing.snippet import _Code as Code
-from gofcore.sharing.snippet import _literal as literal
+from gofcore.sharing.snippet import Code, call, literal
 from gofcore.sharing.writing import write_file
 
 if TYPE_CHECKING:

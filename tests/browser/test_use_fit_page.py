@@ -28,7 +28,7 @@ def test_both_calculators_and_their_provisos(visit):
     assert "the 99th percentile would be 102.5" in app.answer()
     assert app.answer().startswith("The tests clearly reject the normal model")
 
-    app.click("The chance of more than…").fill("More than", 80)
+    app.choose("Question", "The chance of more than…").fill("More than", 80)
     assert "the chance of more than 80 would be 25.1%" in app.answer()
     assert "beyond the data" not in app.text()
     app.fill("More than", 120)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from gofcore import formatting
-from gofcore.advice import Advice, joined, spelt
+from gofcore.advice import joined, spelt
 from gofcore.analysis.compare import advice
 from gofcore.analysis.compare.entries import are_several
 from gofcore.analysis.compare.ranking import Candidate, Ranking
@@ -66,16 +66,16 @@ class Standings(Ranking, Result):
         """Give the shortlist and the choice, with whatever qualifies it."""
         own = sort_out(self._own_remarks)[1]
         weak = weakness(self.recommended.fit) if self.recommended else ""
-        return joined(advice.choice(self), self._about_tail(), weak, *own, *self._rows_of.provisos)
+        return joined(advice.choice(self), self.about_tail(), weak, *own, *self._rows_of.provisos)
 
-    def _about_tail(self) -> str:
+    def about_tail(self) -> str:
+        """Say that the tail passes where every model is rejected; otherwise nothing."""
         if (tail := self.tail) is None or tail.pvalue <= self.alpha or self.passes:
             return ""
-        return Advice(
+        return (
             f"But a {tail.model.family.title} tail is not rejected for the {tail.n_tail:,} values "
             f"over {tail.written_threshold} ({formatting.p_equals(tail.pvalue)}), so it can answer "
-            "questions about the large values.",
-            {"Fit the tail": {"page": "threshold"}},
+            "questions about the large values."
         )
 
     @property
@@ -159,7 +159,7 @@ class Standings(Ranking, Result):
             "recommendation": self.sentence(),
             "shortlist": [each.name for each in self.shortlist],
             "models": rows,
-            "tail": self.tail.to_dict() if self.tail and self._about_tail() else None,
+            "tail": self.tail.to_dict() if self.tail and self.about_tail() else None,
         }
         settings = ("dependence", "alpha", "replicates", "resamples", "seed")
         return plain(summary) | self._members("left_out", *settings)

@@ -21,6 +21,7 @@ from gofcore.analysis.file_units import (
     ROUND_OFF,
     axis_places,
     file_position,
+    file_values,
     file_window,
     is_logged,
 )
@@ -56,6 +57,8 @@ class Answering(Result):
     band: Band
     level: float
     seed: int
+    requested: int | None
+    """The number of replicates that was asked for; None if it was left to the precision."""
     _prints_notes = True
 
     @property
@@ -211,6 +214,15 @@ class Answering(Result):
         )
         numbers = estimate, (low, high), free.estimate, limits, tuple(parts)
         return Answer(self, query, *numbers, (errors[0], errors[1]))
+
+    def simulated(self, size: int) -> Floats:
+        """Return values drawn from the fitted models by their weights, in the file's units."""
+        rng, ensemble = np.random.default_rng(self.seed), self.ensemble
+        counts = rng.multinomial(size, ensemble.weights).tolist()
+        parts = [fit.rvs(n, seed=rng) for fit, n in zip(ensemble.fits, counts, strict=True) if n]
+        values = rng.permutation(np.concatenate(parts))
+        values = np.maximum(np.round(values), 0) if ensemble.discrete else values
+        return np.asarray(file_values(self.band.observed, values))
 
     def ensemble_for(self, query: Query) -> Ensemble:
         """Return the ensemble with a question's side and units."""
@@ -469,8 +481,10 @@ class Answer(Result):
             is_fine = self.kind == "mean" and 0 < width < math.inf
             return formatting.position(value, 3 * width) if is_fine else self._place(value)
 
-        is_whole = self.source.ensemble.discrete and not self._is_mean
-        return formatting.alike(values if is_whole else list(map(rounded, values)), write)
+        if self.source.ensemble.discrete and not self._is_mean:
+            return formatting.alike(values, write)
+        shown = list(map(rounded, values))
+        return list(map(write, shown)) if shared == 1 else formatting.alike(shown, write)
 
     @property
     def _titles(self) -> dict[str, str]:
@@ -478,10 +492,17 @@ class Answer(Result):
 
     def sentence(self, *, without: Container[str] = ()) -> str:
         """Give both answers in plain words, with the `provisos` that are not in `without`."""
+        return self._qualified([self.claim(), *self.asides()], without)
+
+    def headline(self) -> str:
+        """Give the model's answer with its `provisos`, but without the `asides`."""
+        return self._qualified([self.claim()], ())
+
+    def _qualified(self, sentences: list[str], without: Container[str]) -> str:
         # A rejection is the first proviso, and must be read before the numbers.
         provisos = [each if each not in without else "" for each in self.provisos]
         first = int(self.source.rejected)
-        return joined(*provisos[:first], self.claim(), *self.asides(), *provisos[first:])
+        return joined(*provisos[:first], *sentences, *provisos[first:])
 
     def claim(self) -> str:
         """Give the model's answer alone."""

@@ -1,7 +1,7 @@
 """Percentiles and chances averaged over several models, by how well each is supported."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -41,6 +41,7 @@ class AveragedFit(Answering):
     band: Band
     level: float
     seed: int
+    requested: int | None = field(default=None, kw_only=True)
 
     @cached_property
     def ensemble(self) -> Ensemble:

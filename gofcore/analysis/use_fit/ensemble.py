@@ -25,7 +25,7 @@ EVERYWHERE = (-np.inf, np.inf)
 
 _FARTHEST = 1e300
 # A limit's Monte Carlo error follows from its slope between these multiples of its tail.
-_AROUND = np.array([1, 0.55, 1.6])
+_AROUND = np.array([0.55, 1.6])
 _TOLERANCE_STEPS = 1024
 
 
@@ -266,9 +266,11 @@ def limited(
     the data hardly determine a fit, or where a heavy tail of little weight carries an average.
     """
     tail = (1 - level) / (2 if side == "both" else 1)
-    found = _pooled(drawn, weights, tail * _AROUND)
-    variance = (1 - tail) / tail * (weights**2 @ [1 / len(each) for each in drawn])
-    errors = np.abs(found[:, 1] - found[:, 2]) / np.log(_AROUND[2] / _AROUND[1]) * np.sqrt(variance)
+    one_draw = float(weights**2 @ [1 / len(each) for each in drawn])
+    outer, inner = np.maximum(tail * _AROUND, np.array([1, 2]) * min(one_draw, tail))
+    found = _pooled(drawn, weights, np.array([tail, outer, inner]))
+    slopes = np.abs(found[:, 1] - found[:, 2]) / np.log(inner / outer)
+    errors = slopes * np.sqrt((1 - tail) / tail * one_draw)
     lower = np.fmin(found[0, 0], -np.inf if side == "upper" else estimate)
     upper = np.fmax(found[1, 0], np.inf if side == "lower" else estimate)
     errors = np.where(np.isfinite(errors), errors, 0.0)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any
 
@@ -49,6 +49,7 @@ class FitIntervals(Answering):
     level: float
     draws: Draws
     seed: int
+    requested: int | None = field(default=None, kw_only=True)
 
     @cached_property
     def ensemble(self) -> Ensemble:

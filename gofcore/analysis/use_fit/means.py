@@ -44,7 +44,7 @@ def excess(
 
     first = beyond(start)
     levels = np.maximum(first * np.exp(-falls), 1e-300)
-    reach = np.maximum(sign * (quantile(levels[:, 1:]) - start), 0) + whole
+    reach = np.maximum(sign * (quantile(levels[:, 1:]) - start), 0)
     # A heavy tail is smooth in the logarithm of the distance, with a unit near its first halving.
     unit = np.maximum(reach[:, [3 * fineness - 1]], 1e-300)
     edges = np.log1p(np.column_stack([0 * start, reach]) / unit)

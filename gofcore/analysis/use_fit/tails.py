@@ -32,7 +32,7 @@ from gofcore.recording.observed import DEPENDENCES, observe
 from gofcore.recording.sample import Sample
 
 _FEWEST_PEAKS, _STREAM = 10, 3
-_CHOSEN = "The data chose the threshold, which the interval takes as given, so it may be too short."
+_CHOSEN = "The data chose the threshold, which the intervals take as given. Try others too."
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -63,7 +63,7 @@ class TailIntervals(FitIntervals):
 
     @property
     def provisos(self) -> tuple[str, ...]:
-        said = [*super().provisos, *[_CHOSEN] * self.tail.chosen]
+        said = list(super().provisos)
         if self.tail.rejected and not (self.rejected or self.runs):
             said.append(
                 f"The tail's own test rejects it ({formatting.p_equals(self.tail.pvalue)})."
@@ -87,7 +87,7 @@ class TailIntervals(FitIntervals):
                 f". They come in runs, so the intervals count them as {count / runs.inflation:,.0f}"
                 " independent ones."
             )
-        return (*super().method_notes, said)
+        return (*super().method_notes, said, *[_CHOSEN] * self.tail.chosen)
 
     def _model_phrase(self) -> str:
         peaks = f"the peaks of {self.over.observed.n:,} runs " * self.of_peaks
@@ -146,10 +146,16 @@ def tail_intervals(
         shares = rng.beta(count + 0.5, rest + 0.5, size) if rest else np.ones(size)
         error = body.std() / math.sqrt(rest) if len(body) else 0.0
         means = family.body_mean + error * rng.standard_normal(size)
+        if worth < 1:
+            # A high peak brings a long run, so these errors go together, and are taken to add up.
+            heights = over.model.family.isf(np.full((size, 1), 0.1), draws.theta)[:, 0]
+            ranks = heights.argsort().argsort()
+            shares, means = np.sort(shares)[ranks], np.sort(means)[ranks]
         theta = np.array([[*over.theta[0], len(values) / observed.n, family.body_mean]])
         whole = Fit(Model(family, over.model.fixed), theta, observed, over.loglik, over.cautions)
         draws = replace(draws, theta=np.column_stack([draws.theta, shares, means]))
-        return TailIntervals(whole, band, level, draws, drawing["seed"], tail, over, runs)
+        common = whole, band, level, draws, drawing["seed"]
+        return TailIntervals(*common, tail, over, runs, requested=drawing["count"])
 
     if runs is None:
         return intervals(large, 1, progress)

@@ -135,10 +135,10 @@ def use_fit(
             if not several:
                 raise
             raise _left_in(entries.naming(fitted.model, refusal.message)) from None
-        members[str(fitted.model)] = FitIntervals(fitted, band, level, draws, seed)
+        members[str(fitted.model)] = FitIntervals(fitted, band, level, draws, seed, requested=count)
     report(1.0)
     if several:
-        return AveragedFit(members, band, level, seed)
+        return AveragedFit(members, band, level, seed, requested=count)
     return members[str(fits[0].model)]
 
 
@@ -159,14 +159,14 @@ def average_shortlist(
         level=level,
         resolution=resolution,
         at=at,
-        replicates=shortlist_replicates(ranking),
+        replicates=_shortlist_replicates(ranking),
         seed=ranking.seed,
         progress=progress,
         executor=executor,
     )
 
 
-def shortlist_replicates(ranking: Ranking) -> int | None:
+def _shortlist_replicates(ranking: Ranking) -> int | None:
     """Return the replicates for an average: the default, if the comparison had its own default."""
     if ranking.replicates == comparison_replicates(None, ranking.observed.n, ranking.alpha):
         return None

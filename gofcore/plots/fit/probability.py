@@ -23,7 +23,8 @@ from gofcore.plots.fit.empirical import Empirical
 from gofcore.plots.thinning import thin
 from gofcore.recording.observed import observe
 
-_MOST_TICKS, _MOST_GROUPS, _CURVE_POINTS, _MOST_DRAWS = 14, 7, 60, 2_000
+_MOST_TICKS, _CURVE_POINTS, _MOST_DRAWS = 14, 60, 2_000
+_MOST_GROUPS, _MOST_SHADED = 7, 4
 # Percentages on probability paper, in the order in which they get room.
 _TICKS = (50, 10, 90, 1, 99, 0.1, 99.9, 0.01, 99.99, 0.001, 99.999, 5, 95, 20, 80, 2, 98, 30, 70)
 # A fit that brings no draws gets so many; with more values, its bounds would hide behind the line.
@@ -40,6 +41,8 @@ def probability_figure(fit: Fit, draws: Floats | None = None, level: float = 0.9
     model, family = whole.model(fit), fit.model.family
     draws = _own_draws(fit) if draws is None else draws
     groups = _groups(fit) or {whole.name: (fit, whole)}
+    # The bounds of many groups would hide their lines.
+    draws = draws if len(groups) <= _MOST_SHADED else None
     points = {name: data.positions() for name, (_, data) in groups.items() if data}
     x, levels = map(np.concatenate, zip(*points.values(), strict=True))
     spans = np.ravel([data.span for _, data in groups.values() if data])
