@@ -189,7 +189,7 @@ class OneLabel(Multiscale):
 
 
 # Each test with its weight in the verdict; one with none is only shown beside it.
-# validation/two_samples/power.py has the alternatives that chose the weights, and others.
+# validation/two_samples/two_power.py has the alternatives that chose the weights, and others.
 VALUES = {Ad(): 9, Zhang(): 4, Klotz(): 4, Multiscale(): 3, Smooth(): 2, NormalScores(): 2}
 VALUES |= {Scan(): 1, Ks(): 0, MannWhitney(): 0}
 CENSORED = {LogRank(): 3, Peto(): 2, Smooth(): 2, Multiscale(): 1}

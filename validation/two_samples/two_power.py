@@ -106,7 +106,7 @@ def _rows(cases: dict[str, Case], found: list[list[float]]) -> list[list[str]]:
 def section() -> str:
     header = ["Alternative, and n", "Kolmogorov–Smirnov", "Anderson–Darling", "Verdict"]
     checked = [[*powers(*each), whole_power(*each)] for each in CHECKED.items()]
-    return f"""### Power
+    return f"""## Two samples: power
 
 Power at 5% against N(0, 1), from {PAIRS:,} pairs. Two modes, skew and t(3) keep mean 0 and variance
 1. The last column is the whole of `compare_samples`, with 499 replicates, on

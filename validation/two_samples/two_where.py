@@ -96,7 +96,7 @@ def section() -> str:
     header = ["Against N(0, 1)", "A stretch named", "Named wrongly", "Band leaves 0 wrongly"]
     header += ["Band misses the difference", "Shifts missed"]
     rows = [[name, *(f"{each:.1%}" for each in errors(name, case))] for name, case in CASES.items()]
-    return f"""### Where
+    return f"""## Two samples: where they differ
 
 Shares of {PAIRS} pairs, at the 5% level; the standard error at 5% is 1.3%. A stretch is named
 wrongly if the sample's true share of it is not larger, or not smaller, as the sentence says. The

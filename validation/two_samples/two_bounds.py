@@ -68,7 +68,7 @@ def section() -> str:
     for name, case in CASES.items():
         covers, withheld, ratio = measured(name, case)
         rows.append([name, f"{covers:.1%}", f"{withheld:.1%}", f"{ratio:.2f}"])
-    return f"""### ε*
+    return f"""## Two samples: ε*
 
 How often the 95% bound covers the true L¹ distance, in {PAIRS} pairs. A bound that is withheld
 covers. The last column is the median of ε* over the distance plus 1.645 true standard errors.

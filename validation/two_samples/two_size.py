@@ -69,7 +69,7 @@ def section() -> str:
     ]
     others = [[name, f"{size(name, draw):.1%}"] for name, draw in CASES.items()]
     others += [[name, f"{size(name, draw, paired=True):.1%}"] for name, draw in PAIRED.items()]
-    return f"""### Size
+    return f"""## Two samples: size
 
 The share of {PAIRS:,} pairs from one distribution that the verdict rejects at 5%, with the default
 options and 99 replicates. The standard error is 0.7%.
