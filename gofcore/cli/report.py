@@ -19,7 +19,7 @@ examples:
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_data(parser)
-    options.add_model(parser)
+    options.add_model(parser, None)
     parser.add_argument(
         "-o",
         "--output",

@@ -13,6 +13,7 @@ from typing import Any, Literal
 import numpy as np
 
 from gofcore import checks, limits, specs
+from gofcore.distributions import shares
 from gofcore.distributions.family import Family
 from gofcore.distributions.parsing import as_model
 from gofcore.errors import GofError
@@ -204,6 +205,8 @@ class Description:
 
 def split_model(model: str) -> tuple[Family, dict[str, float]]:
     """A model's family and the values typed for its parameters, even if those are not valid."""
+    if of_labels := shares.named(model):
+        return of_labels, {}
     name, given = specs.parse(model, "normal(mean=0)")
     options = {key: given.pop(key) for key in as_model(name).family.options() if key in given}
     family = as_model(specs.write(name, options)).family

@@ -17,11 +17,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gofcore.analysis.fit import fitting
+from gofcore.analysis.fit.usual import usual_model
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.distributions.family import Family
 from gofcore.distributions.model import Model
 from gofcore.distributions.parsing import as_model
+from gofcore.distributions.shares import Shares
 from gofcore.errors import GofError
 from gofcore.reading import pooling
 from gofcore.reading.choices import Choices, choices
@@ -236,7 +238,8 @@ def sample() -> Sample:
 
 def observed() -> Observed:
     """The sample, sorted and with its resolution settled."""
-    discrete = model_parts()[0].discrete
+    family = model_parts()[0]
+    discrete = family.discrete and not isinstance(family, Shares)
     return running.run(observe, sample(), resolution(), discrete=discrete, label="Sorting")
 
 
@@ -305,8 +308,12 @@ def result(tests: list[str] | None = None) -> GofResult:
 
 def model_string() -> str:
     """The chosen model as it was written, even if its values are not valid."""
-    demo = sources.demo()
-    return description().model or ("normal" if demo is None else demo.model)
+    if chosen := description().model:
+        return chosen
+    usual, demo = "normal", sources.demo()
+    with suppress(GofError):  # The page gives the cause.
+        usual = usual_model(sample())
+    return demo.model if demo and usual == "normal" else usual
 
 
 def _read_table(source: DataFile, **options: Any) -> Table:

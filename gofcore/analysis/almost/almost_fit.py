@@ -115,6 +115,7 @@ def measure(
 ) -> list[AlmostFit]:
     """Return a fit's result for each p, from one set of resamples; the arguments are checked."""
     observed, model, theta = fitted.observed, fitted.model, fitted.theta
+    observed.require_numbers("A distance between distributions")
     recording, family, scope = observed.recording, model.family, None
     tails: list[UnseenTail] = []
     if recording.hidden:

@@ -165,7 +165,8 @@ def _paste() -> None:
 
 def _column() -> None:
     try:
-        names, column = state.table().survey.analysable, state.column()
+        survey, column = state.table().survey, state.column()
+        names = [*survey.analysable, *survey.word_columns]
     except GofError:
         # The page gives the cause.
         navigation.link("data", "Change how the file is read")
