@@ -1,4 +1,4 @@
-"""Ten lessons on goodness of fit: one idea and one picture at a time."""
+"""Eleven lessons on goodness of fit: one idea and one picture at a time."""
 
 from gofcore.ui.lessons import course
 

@@ -69,9 +69,11 @@ class Design(ABC):
     def null(self, rng: Rng, size: int) -> Sequence[Split | CensoredSplit]:
         """Return replicates in which the samples do not differ."""
 
-    def resample(self, rng: Rng, size: int) -> list[Ints]:
-        """Return rows of counts for each sample: of seen values, then of any censored ones."""
-        pool = self.pool
+    def resample(self, pool: Pool, rng: Rng, size: int) -> list[Ints]:
+        """Return rows of counts for each sample: of seen values, then of any censored ones.
+
+        The `pool` holds the design's rows, in cells of any width.
+        """
         tables = np.hstack([pool.counts, pool.lost]) if pool.censored else pool.counts
         return [rng.multinomial(table.sum(), table / table.sum(), size) for table in tables]
 
@@ -176,10 +178,10 @@ class Paired(_Permuted):
         dealt = (np.roll(self.table, -sample, axis=0).take(places) for sample in self.tested)
         return [self.pool.accumulated(tallied(cells, self.cells)) for cells in dealt]
 
-    def resample(self, rng: Rng, size: int) -> list[Ints]:
+    def resample(self, pool: Pool, rng: Rng, size: int) -> list[Ints]:
         starts = rng.integers(self.n, size=(size, self.blocks, 1))
         rows = (starts + np.arange(self.block)).reshape(size, -1)[:, : self.n]
-        return [tallied(cells.take(rows, mode="wrap"), self.cells) for cells in self.table]
+        return [tallied(cells.take(rows, mode="wrap"), len(pool.high)) for cells in pool.cells]
 
 
 class Series(_Permuted):
@@ -194,12 +196,12 @@ class Series(_Permuted):
     def _deal(self, rng: Rng, size: int) -> list[Ints]:
         return self._counted(self._owners[np.hstack(self._uniforms(rng, size)).argsort(axis=1)])
 
-    def resample(self, rng: Rng, size: int) -> list[Ints]:
+    def resample(self, pool: Pool, rng: Rng, size: int) -> list[Ints]:
         found = []
-        for counts, uniforms in zip(self.pool.counts, self._uniforms(rng, size), strict=True):
-            ordered = np.repeat(np.arange(self.cells), counts)
+        for counts, uniforms in zip(pool.counts, self._uniforms(rng, size), strict=True):
+            ordered = np.repeat(np.arange(len(counts)), counts)
             ranks = (uniforms * len(ordered)).astype(np.int64)
-            found.append(tallied(ordered.take(ranks, mode="clip"), self.cells))
+            found.append(tallied(ordered.take(ranks, mode="clip"), len(counts)))
         return found
 
     def _uniforms(self, rng: Rng, size: int) -> list[Floats]:

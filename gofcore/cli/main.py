@@ -14,6 +14,7 @@ import gofcore
 from gofcore import advice, printing
 from gofcore.cli import (
     compare,
+    diff,
     flags,
     many,
     options,
@@ -32,6 +33,7 @@ COMMANDS: dict[str, ModuleType] = {
     "compare": compare,
     "use": use,
     "many": many,
+    "diff": diff,
     "threshold": threshold,
     "report": report,
 }

@@ -214,7 +214,7 @@ def _shown_labels(result: Compared) -> list[int]:
     """Return the commonest labels, after any that the sentence names."""
     pair = result.clearest if isinstance(result, GroupComparison) else result
     named = {each.first for each in getattr(pair, "stretches", ())}
-    cells = range(len(result.design.pool.high))
+    cells = np.argsort(-result.design.pool.totals, kind="stable").tolist()
     return sorted(sorted(cells, key=lambda cell: cell not in named)[:_MOST_LABELS])
 
 

@@ -10,7 +10,8 @@ from typing import Any
 from gofcore.errors import GofError
 from gofcore.installation import VERSION
 
-FORMAT = 1
+#: Format 2 adds a reference file. An analysis without one is still written in format 1.
+FORMAT = 2
 SUFFIX = ".gofcore"
 
 _KIND = "gofcore analysis"
@@ -31,7 +32,8 @@ _TYPES: dict[str, tuple[type, ...]] = {
 class Saved:
     """A file's name and bytes, the keywords of `read_sample`, and those of the analyses.
 
-    `pages` has each page's own controls, as its address would spell them.
+    `pages` has each page's own controls, as its address would spell them. `reference` is the
+    name and the bytes of a second file, with which the first is compared.
     """
 
     name: str
@@ -39,19 +41,15 @@ class Saved:
     reading: dict[str, Any]
     analysis: dict[str, Any]
     pages: dict[str, dict[str, str]]
+    reference: tuple[str, bytes] | None = field(default=None, repr=False)
 
     def to_bytes(self) -> bytes:
         """Return the file."""
-        data = {"name": self.name, "sha256": hashlib.sha256(self.content).hexdigest()}
-        try:
-            text = self.content.decode()
-        except UnicodeDecodeError:
-            text = "\0"
-        data |= (
-            {"base64": base64.b64encode(self.content).decode()} if "\0" in text else {"text": text}
-        )
         choices = {"analysis": self.analysis, "reading": self.reading, "pages": self.pages}
-        whole = {"format": FORMAT, "kind": _KIND, **choices, "data": data}
+        whole = {"format": 2 if self.reference else 1, "kind": _KIND, **choices}
+        whole["data"] = _packed(self.name, self.content)
+        if self.reference:
+            whole["reference"] = _packed(*self.reference)
         whole["saved_by"] = f"gofcore {VERSION}"
         return json.dumps(whole, indent=1, ensure_ascii=False).encode(errors="replace")
 
@@ -64,7 +62,7 @@ def opened(file: bytes) -> Saved | None:
         whole = json.loads(file)
         if type(number := whole["format"]) is not int or number < 1:
             raise ValueError(number)
-        found = _of_format_1(whole) if number <= FORMAT else None
+        found = _read(whole) if number <= FORMAT else None
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise GofError(
             "This saved analysis is damaged or cut short. Get another copy of it, or open the "
@@ -78,17 +76,37 @@ def opened(file: bytes) -> Saved | None:
     return found
 
 
-def _of_format_1(whole: dict[str, Any]) -> Saved:
-    data, analysis, pages = whole["data"], whole["analysis"], whole["pages"]
-    content = data["text"].encode() if "text" in data else base64.b64decode(data["base64"])
-    texts = [data["name"], *(text for page in pages.values() for text in page.values())]
+def _read(whole: dict[str, Any]) -> Saved:
+    analysis, pages = whole["analysis"], whole["pages"]
     is_sound = (
-        hashlib.sha256(content).hexdigest() == data["sha256"]
-        and all(isinstance(text, str) for text in texts)
+        all(isinstance(text, str) for page in pages.values() for text in page.values())
         and all(type(value) in _TYPES[key] for key, value in analysis.items())
         and isinstance(whole["reading"], dict)
+    )
+    if not is_sound:
+        raise ValueError
+    reference = _unpacked(whole["reference"]) if whole["format"] > 1 else None
+    return Saved(*_unpacked(whole["data"]), whole["reading"], analysis, pages, reference)
+
+
+def _packed(name: str, content: bytes) -> dict[str, str]:
+    data = {"name": name, "sha256": hashlib.sha256(content).hexdigest()}
+    try:
+        text = content.decode()
+    except UnicodeDecodeError:
+        text = "\0"
+    return data | (
+        {"base64": base64.b64encode(content).decode()} if "\0" in text else {"text": text}
+    )
+
+
+def _unpacked(data: dict[str, Any]) -> tuple[str, bytes]:
+    content = data["text"].encode() if "text" in data else base64.b64decode(data["base64"])
+    is_sound = (
+        hashlib.sha256(content).hexdigest() == data["sha256"]
+        and isinstance(data["name"], str)
         and not (_MARKS.search(content[:_END]) or _MARKS.search(content[-_END:]))
     )
     if not is_sound:
         raise ValueError
-    return Saved(data["name"], content, whole["reading"], analysis, pages)
+    return data["name"], content

@@ -36,10 +36,11 @@ OF_THE_VALUES = {
     "almost-fit": ("epsilon", "p"),
     "identity": ("probabilities", "jitter", "sd"),
     "threshold": ("tail",),
+    "two-samples": ("epsilon", "p"),
     "use-fit": ("x",),
 }
 #: A change of one of these settings changes the unit of the other, which is therefore dropped.
-_SETS_THE_UNIT_OF = {("almost-fit", "p"): ("almost-fit", "epsilon")}
+_SETS_THE_UNIT_OF = {(page, "p"): (page, "epsilon") for page in ("almost-fit", "two-samples")}
 _RESCALING = ("log", "differences", "gaps", "durations", "unit_column", "sheet", "decimal")
 
 
@@ -84,10 +85,17 @@ class Description:
     seed: int | None = None
     replicates: int | None = None
     pages: Mapping[Slot, Any] = field(default_factory=dict)
+    #: A second file, with which Two samples compares the first.
+    reference: DataFile | None = None
     #: The analysis as it was when each other column was left.
     other_columns: Mapping[str, "Description"] = field(default_factory=dict)
     #: For a role and a column that has lost it, the coding that the visitor had given.
     codings: Mapping[tuple[str, str], Any] = field(default_factory=dict)
+
+    @property
+    def files(self) -> list[DataFile]:
+        """The data, and any reference."""
+        return [self.file, *filter(None, [self.reference])]
 
     def for_file(self, file: DataFile) -> "Description":
         """Start on other data, with only the settings that say nothing about any data."""
@@ -112,7 +120,7 @@ class Description:
         """Turn to another column. What was set for the one that is left waits for its return."""
         others = dict(self.other_columns)
         if leaving is not None:
-            others[leaving] = replace(self, other_columns={})
+            others[leaving] = replace(self, other_columns={}, reference=None)
         earlier = others.pop(column or "", Description(self.file))
         kept = self._options("table", "rows", *([] if is_term else ["terms"]))
         if kept.get("counts") == column:
@@ -167,7 +175,8 @@ class Description:
             # The filter holds the group too, for the commands and for `read_sample`.
             pages.setdefault("data", {}).update(group=self.group[0], rows=self.group[1])
         analysis = {k: usual[k] if v is None else v for k, v in analysis.items()}
-        return Saved(self.file.name, self.file.content, reading, analysis, pages)
+        second = self.reference and (self.reference.name, self.reference.content)
+        return Saved(self.file.name, self.file.content, reading, analysis, pages, second)
 
     @classmethod
     def of_saved(cls, kind: Kind, saved: Saved) -> tuple["Description", list[str]]:
@@ -182,7 +191,9 @@ class Description:
             shared |= {"group": group[0], "rows": group[1]}
         shared["reading"] = json.dumps({k: v for k, v in reading.items() if v is not None})
         texts = {name: written(value) for name, value in shared.items() if value is not None}
-        return cls(DataFile(kind, saved.name, saved.content), pages=pages).with_address(texts)
+        file = DataFile(kind, saved.name, saved.content)
+        second = saved.reference and DataFile(kind, *saved.reference)
+        return cls(file, pages=pages, reference=second).with_address(texts)
 
     def keywords(self, column: str | None, usual: Mapping[str, Any]) -> dict[str, Any]:
         """All keywords of `read_sample`, given the column in use and a demo's own keywords."""

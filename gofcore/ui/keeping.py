@@ -110,7 +110,8 @@ def keep() -> tuple[str, str]:
 
 
 def _store(secret: str, browser: _Browser) -> None:
-    files = (each.file for tab in browser.tabs.values() for each in tab.visit.own.values())
+    analyses = (each for tab in browser.tabs.values() for each in tab.visit.own.values())
+    files = (file for each in analyses for file in each.files)
     KEPT.keep(secret.encode(), browser, {id(file.content): len(file.content) for file in files})
 
 

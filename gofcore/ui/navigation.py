@@ -44,6 +44,7 @@ SECTIONS = {
     ),
     "Decide": (
         Page("use-fit", "Use the fit", "calculate", "Percentiles and chances, with intervals"),
+        Page("two-samples", "Two samples", "compare_arrows", "Do two samples differ, and where?"),
         Page("many", "Many at once", "grid_view", "One model across columns or groups"),
         Page("share", "Share", "ios_share", "A report, files, code and a link"),
     ),

@@ -37,7 +37,7 @@ def _is_in_doubt() -> bool:
 def button(key: str) -> None:
     """Offer the download."""
     analysis = present()
-    is_small = len(analysis.content) <= _LARGEST
+    is_small = sum(len(each.content) for each in sources.description().files) <= _LARGEST
     st.download_button(
         "Save the analysis",
         analysis.to_bytes,

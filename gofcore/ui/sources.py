@@ -66,7 +66,9 @@ class Visit:
     @property
     def private(self) -> list[Description]:
         """The analyses of data that other visitors do not have."""
-        return [each for each in self.own.values() if each.file is not self.public]
+        return [
+            each for each in self.own.values() if each.file is not self.public or each.reference
+        ]
 
 
 def visit() -> Visit:
@@ -131,8 +133,8 @@ def own(kind: Kind) -> DataFile | None:
 
 def is_private() -> bool:
     """Whether the page is about data that other visitors do not have."""
-    source = own(visit().wanted)
-    return bool(lost()) if source is None else source is not visit().public
+    found = visit().own.get(visit().wanted)
+    return bool(lost()) if found is None else any(found is each for each in visit().private)
 
 
 def switch(kind: Kind) -> None:

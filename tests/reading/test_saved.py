@@ -85,8 +85,8 @@ def test_damage_is_named(file):
 
 
 def test_a_later_format_is_named():
-    with pytest.raises(gof.GofError, match=r"format 2 by a later gofcore.*Upgrade"):
-        gof.read_sample(FILE.replace(b'"format": 1', b'"format": 2'))
+    with pytest.raises(gof.GofError, match=r"format 3 by a later gofcore.*Upgrade"):
+        gof.read_sample(FILE.replace(b'"format": 1', b'"format": 3'))
 
 
 SIZES = b"site,size,mass\n" + b"".join(

@@ -125,7 +125,7 @@ def test_the_band_is_the_likelihood_region():
     for cut, (own, other) in enumerate(shares.T):
         lost = 20 * (special.rel_entr(own, p) + special.rel_entr(1 - own, 1 - p))
         lost += 70 * (special.rel_entr(other, q) + special.rel_entr(1 - other, 1 - q))
-        inside = (p - q)[lost <= 3]
+        inside = (p - q)[lost <= 3 + np.log(2)]
         found = band.lower[cut], band.upper[cut]
         assert found == pytest.approx((inside.min(), inside.max()), abs=0.003)
 

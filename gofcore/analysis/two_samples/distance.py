@@ -18,7 +18,7 @@ from gofcore.methods.agof.bootstrap_tests import Bootstraps
 from gofcore.methods.agof.unseen_tails import UnseenTail
 from gofcore.methods.two_samples.pool import Pool, at_risk, kaplan_meier
 
-_STREAM = 1
+_STREAM, _MOST_CELLS = 1, 300
 
 
 def distance_of(pool: Pool, reach: float, p: float) -> float:
@@ -66,14 +66,13 @@ def bootstrapped(
     resamples: int,
     seed: int,
 ) -> Bootstraps:
-    """Resample the design, whose cells may be merged from those of the `pool`."""
-    firsts = pool.high.searchsorted(design.pool.low)
-    places = np.add.reduceat(pool.high * pool.totals, firsts) / design.pool.totals
-    axis = np.unique(np.concatenate([places, *(tail.atoms for own in tails for tail in own)]))
-    measure = _Measure(design, tails, axis, places, _widths(pool, axis, reach), p)
-    chunk = chunk_rows(design.width)
-    parts = run_chunks(partial(_resampled, measure), resamples, chunk, seed=seed, stream=_STREAM)
-    own = design.pool
+    """Resample the design's rows, in fewer cells than the `pool` has if those are many."""
+    own = design.pool.merged(_MOST_CELLS)
+    places = np.add.reduceat(pool.high * pool.totals, pool.high.searchsorted(own.low)) / own.totals
+    axis = np.unique(np.concatenate([places, *(tail.atoms for each in tails for tail in each)]))
+    measure = _Measure(own, tails, axis, places, _widths(pool, axis, reach), p)
+    task, chunk = partial(_resampled, design, measure), chunk_rows(design.width)
+    parts = run_chunks(task, resamples, chunk, seed=seed, stream=_STREAM)
     table = np.hstack([own.counts, own.lost]) if own.censored else own.counts
     changes, unseen = np.sort(np.hstack(parts) - measure(list(table[:, None]), None))
     unbounded = bool(why_withheld(tails, p))
@@ -84,7 +83,7 @@ def bootstrapped(
 class _Measure:
     """The distance of resamples, on an `axis` of the cells' `places` and the tails' atoms."""
 
-    design: Design
+    pool: Pool
     tails: Sequence[Sequence[UnseenTail]]
     axis: Floats
     places: Floats
@@ -105,14 +104,14 @@ class _Measure:
         if rng and not tails:
             # A cell in which nothing was seen may still have a chance of about 1/n.
             counts[np.arange(size), rng.integers(cells, size=size)] += rng.exponential(size=size)
-        if self.design.pool.censored:
+        if self.pool.censored:
             return kaplan_meier(counts, at_risk(counts + table[:, cells:]))
         totals = counts.sum(axis=1, keepdims=True)
-        return (counts.cumsum(axis=1) if self.design.pool.ordered else counts) / totals
+        return (counts.cumsum(axis=1) if self.pool.ordered else counts) / totals
 
 
-def _resampled(measure: _Measure, rng: Rng, size: int) -> Floats:
-    tables = [table.astype(float) for table in measure.design.resample(rng, size)]
+def _resampled(design: Design, measure: _Measure, rng: Rng, size: int) -> Floats:
+    tables = [table.astype(float) for table in design.resample(measure.pool, rng, size)]
     return np.array([measure(tables, None), measure(tables, rng)])
 
 

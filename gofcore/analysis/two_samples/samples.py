@@ -20,6 +20,7 @@ from gofcore.recording.aligning import aligned
 from gofcore.recording.base import EXACT, Recording
 from gofcore.recording.detection import concerns, dependence
 from gofcore.recording.incomplete.kinds import Incomplete
+from gofcore.recording.labels import as_labels, has_labels, recoded
 from gofcore.recording.observed import Observed, observe
 from gofcore.recording.ordering import assumed_independent
 from gofcore.recording.sample import Sample
@@ -31,7 +32,7 @@ UNNAMED = ("the sample", "the reference")
 _USUAL_REFERENCE = re.compile(
     r"control|ctrl|ref(erence)?|baseline|placebo|before|old|previous|last.week|untreated", re.I
 )
-_MOST_LABELS, _FEW_LABELS = 1_000, 12
+_ALL_APART = 0.9
 _AS_OFTEN = 0.25
 _UNFILTERED = (-np.inf, np.inf)
 # Ties, point masses and rounding do no harm to a permutation test. These do.
@@ -42,7 +43,7 @@ _HARMFUL = ("reading", "arranged", concerns.TIES, *dependence.KINDS)
 class Member:
     """One sample: its `values` in row order, which of them were `seen`, and their rounding.
 
-    Labels have `values` that count the `labels`, from the commonest in all samples.
+    Labels have `values` that are places among the `labels`, which all samples share.
     """
 
     name: str
@@ -60,7 +61,7 @@ class Member:
 
 def named(x: Any, y: Any, reference: object) -> dict[str, Any]:
     """Return the samples by name, with the reference last."""
-    if not isinstance(x, Mapping):
+    if not isinstance(x, Mapping) or has_labels(x):
         if y is None:
             raise GofError(
                 "There is only one sample. Pass a second as the reference, or a dict of samples "
@@ -116,10 +117,11 @@ def as_members(
 ) -> list[Member]:
     """Check each sample, settle its rounding and its dependence, and refuse an unfair pair."""
     given = aligned(**samples) if paired else list(samples.values())
-    labels: tuple[str, ...] = ()
-    if any(map(_holds_labels, given)):
-        given, labels = _coded(list(samples), given)
-    found = [_guarded(name, _as_sample, x) for name, x in zip(samples, given, strict=True)]
+    if len(kinds := set(map(has_labels, given))) > 1:
+        raise GofError("Some samples hold labels, and some hold numbers. Pass one kind.")
+    read = as_labels if True in kinds else _as_sample
+    found = [_guarded(name, read, x) for name, x in zip(samples, given, strict=True)]
+    found, labels = _coded(found) if True in kinds else (found, ())
     found = _in_pairs(found) if paired else found
     members = [
         _guarded(name, _member, name, sample, 0 if labels else resolution, asked, labels)
@@ -200,7 +202,7 @@ def _guarded(name: str, work: Any, *arguments: Any) -> Any:
 
 def _is_short(x: Any) -> bool:
     with suppress(TypeError):
-        return len(x) < limits.MIN_VALUES
+        return (sum(x.values()) if isinstance(x, Mapping) else len(x)) < limits.MIN_VALUES
     return False
 
 
@@ -290,38 +292,13 @@ def _in_pairs(samples: list[Sample]) -> list[Sample]:
     return samples
 
 
-def _holds_labels(x: Any) -> bool:
-    """Whether these are words. Numbers with a few stray words are numbers, and are refused."""
-    if not isinstance(x, list | tuple | np.ndarray | pd.Series | pd.Index | pd.Categorical):
-        return False
-    if getattr(x, "dtype", np.dtype(object)).kind not in "OUST" or getattr(x, "ndim", 1) != 1:
-        return False
-    if not any(isinstance(each, str) for each in x):
-        return False
-    distinct = pd.Series(x, dtype=object).dropna().astype(str).drop_duplicates()
-    words = pd.to_numeric(distinct, errors="coerce").isna().mean()
-    return bool(words > 0.5 or (words > 0 and len(distinct) <= min(_FEW_LABELS, len(x) / 3)))
-
-
-def _coded(names: list[str], given: list[Any]) -> tuple[list[Sample], tuple[str, ...]]:
-    columns = []
-    for name, x in zip(names, given, strict=True):
-        if not _holds_labels(x):
-            raise GofError(f"Some samples hold labels, but {name} does not. Pass one kind.")
-        if missing := int((column := pd.Series(x, dtype=object)).isna().sum()):
-            raise GofError(
-                f"In {name}: {formatting.counted(missing, 'missing label')}. Leave them out "
-                "first, or give them a label of their own."
-            )
-        columns.append(column.astype(str))
-    counts = pd.concat(columns).value_counts().sort_index().sort_values(kind="stable")[::-1]
-    if len(counts) > min(_MOST_LABELS, 0.9 * counts.sum()):
+def _coded(samples: list[Sample]) -> tuple[list[Sample], tuple[str, ...]]:
+    """Number the labels that occur in any sample, in the reference's order first."""
+    used = (each.labels[int(code)] for each in samples[::-1] for code in np.unique(each.values))
+    labels, rows = tuple(dict.fromkeys(used)), sum(map(len, samples))
+    if len(labels) > _ALL_APART * rows:
         raise GofError(
-            f"There are {len(counts):,} different labels in {counts.sum():,} rows, too many to "
-            "compare their shares. Merge the rare ones, or choose another column."
+            f"There are {len(labels):,} different labels in {rows:,} rows, too many to compare "
+            "their shares. Merge the rare ones, or choose another column."
         )
-    coded = [
-        Sample(counts.index.get_indexer(each).astype(float), str(each.name or "label"))
-        for each in columns
-    ]
-    return coded, tuple(counts.index)
+    return [replace(recoded(each, labels), labels=()) for each in samples], labels

@@ -24,6 +24,9 @@ _MOST_CUTS = 300
 _NEARLY_ALL = 0.97
 # A stretch with one end is simpler, and is picked from fewer, so it is preferred by this factor.
 _OPEN_ENDED = 1.25
+# Samples that lie apart have a CDF each in which to err, which doubles the chances. So a difference
+# other than 0 needs this much more evidence against it.
+_APART = np.log(2)
 # Tied statistics must not count as beyond the critical value through round-off.
 _SLACK = 1e-6
 
@@ -69,17 +72,20 @@ class DifferenceBand:
         return self.shares[0] - self.shares[1]
 
     @cached_property
+    def differs(self) -> Flags:
+        """Where the band leaves 0."""
+        evidence = likelihood_ratio(*self.shares, *self.sizes) - _SLACK
+        return evidence > np.maximum(self.kappa + self.penalties, 0)
+
+    @cached_property
     def lower(self) -> Floats:
-        return -self._farthest(self.shares[::-1], self.sizes[::-1])
+        wide = -self._farthest(self.shares[::-1], self.sizes[::-1])
+        return np.where(self.differs & (self.difference > 0), np.maximum(wide, _SLACK), wide)
 
     @cached_property
     def upper(self) -> Floats:
-        return self._farthest(self.shares, self.sizes)
-
-    @property
-    def differs(self) -> Flags:
-        """Where the band leaves 0."""
-        return (self.lower > 0) | (self.upper < 0)
+        wide = self._farthest(self.shares, self.sizes)
+        return np.where(self.differs & (self.difference < 0), np.minimum(wide, -_SLACK), wide)
 
     def matching_levels(self, levels: Floats, side: int) -> Floats:
         """Return how low (`side` -1) or high (1) the sample's CDF can be, at the same true level.
@@ -136,7 +142,7 @@ class DifferenceBand:
 
     def _farthest(self, shares: Floats, sizes: Floats) -> Floats:
         """Maximise p − q within the likelihood's bound, along its Lagrange multiplier."""
-        room = np.maximum(self.kappa + self.penalties, 0) + _SLACK
+        room = np.maximum(self.kappa + self.penalties, 0) + _APART
 
         def chances(log_multiplier: Floats) -> tuple[Floats, Floats]:
             pulls = np.exp(log_multiplier) / sizes

@@ -55,7 +55,7 @@ class Margins:
     def windows(self) -> tuple[Ints, Floats]:
         """The cuts that begin and end each window of the scan; its 1/sd, and its penalty.
 
-        The cut -1 is the last, where the excess is 0 as it is before the first cell.
+        A window from the very start begins at the last cut, where the excess is 0 too.
         """
         fewest = min(self.n, self.total - self.n)
         narrowest = np.clip(_IN_A_WINDOW / fewest, _NARROWEST, 0.5)
@@ -67,7 +67,7 @@ class Margins:
         cuts, held = cuts[:, (held > 0) & (held < 1)], held[(held > 0) & (held < 1)]
         scales = 1 / np.sqrt(self.variance * held * (1 - held))
         terms = np.column_stack([scales, np.sqrt((1 - np.log(held)) / 2)])
-        return np.ascontiguousarray(cuts.T), terms
+        return np.ascontiguousarray(cuts.T % len(self.ends)), terms
 
     @cached_property
     def entropies(self) -> tuple[Floats, Floats]:
@@ -192,18 +192,18 @@ def _loglik(counts: Floats | Ints, n: int) -> Floats:
 
 
 @kernel
-def scan(excess: Floats, cuts: Ints, terms: Floats) -> tuple[Floats, Ints]:
-    """Return each replicate's largest |z| in any window, less its penalty; and which window."""
-    found, windows = np.full(len(excess), -1e3), np.zeros(len(excess), dtype=np.int64)
+def scan(excess: Floats, cuts: Ints, terms: Floats) -> Floats:
+    """Return each replicate's largest |z| in any window, less its penalty."""
+    found = np.empty(len(excess))
     for row in range(len(excess)):
-        best = found[row]
+        best = -1e3
         for window in range(len(cuts)):
-            gap = excess[row, cuts[window, 1]] - excess[row, cuts[window, 0]]
+            gap = excess[row, np.uint64(cuts[window, 1])] - excess[row, np.uint64(cuts[window, 0])]
             score = abs(gap) * terms[window, 0] - terms[window, 1]
             if score > best:
-                best, windows[row] = score, window
+                best = score
         found[row] = best
-    return found, windows
+    return found
 
 
 @kernel

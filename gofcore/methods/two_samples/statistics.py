@@ -99,12 +99,14 @@ class Scan(RankTest):
     adds_up = False
 
     def of(self, split: Split) -> Floats:
-        return scan(split.excess, *split.margins.windows)[0]
+        return scan(split.excess, *split.margins.windows)
 
     def clearest(self, split: Any, cdfs: Floats) -> Stretch:
         """Return the window in which the data have their statistic."""
         cuts, terms = split.margins.windows
-        start, stop = cuts[scan(split.excess, cuts, terms)[1][0]].tolist()
+        scores = np.abs(np.diff(split.excess[0, cuts]))[:, 0] * terms[:, 0] - terms[:, 1]
+        start, stop = cuts[scores.argmax()].tolist()
+        start = start if start < stop else -1
         shares = cdfs[:, stop] - cdfs[:, start] * (start >= 0)
         return Stretch(start + 1, stop + (stop + 1 == cdfs.shape[1]), *shares)
 

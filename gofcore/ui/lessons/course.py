@@ -15,6 +15,7 @@ from gofcore.ui.lessons import (
     needles,
     pitfalls,
     pvalue,
+    same,
     unlike,
     wrong,
 )
@@ -32,6 +33,7 @@ LESSONS = {
     "pitfalls": pitfalls.LESSON,
     "censoring": censoring.LESSON,
     "unlike": unlike.LESSON,
+    "same": same.LESSON,
 }
 VIEWS = [(name, step) for name, lesson in LESSONS.items() for step in lesson.steps]
 

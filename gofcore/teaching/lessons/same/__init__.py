@@ -1,0 +1,1 @@
+"""Lesson 11: "not significant" is not "the same"."""
