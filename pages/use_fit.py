@@ -9,6 +9,7 @@ from gofcore.analysis.file_units import file_name, is_logged
 from gofcore.analysis.use_fit.answers import Answer
 from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.analysis.use_fit.effects import is_life
+from gofcore.analysis.use_fit.intervals import FitIntervals
 from gofcore.plots.answers import answer_figure
 from gofcore.sharing.findings import Origin
 from gofcore.sharing.snippet import answer_snippet
@@ -81,6 +82,7 @@ if len(answer.models) > 1:
     widgets.table(each.rename(columns=titles), "Each model's answer and weight")
 else:
     single = next(iter(result.members.values())) if isinstance(result, AveragedFit) else result
+    assert isinstance(single, FitIntervals)
     st.subheader("Parameters, of the logarithms" if is_logged(observed) else "Parameters")
     titles = {"parameter": "Parameter", "estimate": "Estimate", **limits}
     widgets.table(single.written().rename(columns=titles), "Parameters with their intervals")

@@ -138,7 +138,8 @@ def questions(asked: Namespace) -> list[Query]:
     """Return what was asked. That checks it, before any long work."""
     from gofcore.analysis.use_fit import queries
 
-    side, units = asked.side, asked.units or "file"
+    side = asked.side
+    units: queries.Units = asked.units or "file"
     found: list[Query] = [queries.Percentile(q, side=side, units=units) for q in asked.percentile]
     found += [queries.Exceedance(x, side=side, units=units) for x in asked.above]
     found += [queries.Below(x, side=side, units=units) for x in asked.below]
@@ -175,7 +176,8 @@ def fitted(asked: Namespace, sample: Sample) -> Answering:
         model = asked.model if asked.model in TAILS else "generalized_pareto"
         tail = threshold_fit(sample, model, threshold=start, alpha=asked.alpha, **settings)
     with options.simulation(asked, "Resampling") as settings:
-        return use_fit(tail, level=level, at=row(asked), **settings | {"resolution": "auto"})
+        del settings["resolution"]
+        return use_fit(tail, level=level, at=row(asked), **settings)
 
 
 def run(asked: Namespace) -> None:

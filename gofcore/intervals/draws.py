@@ -9,7 +9,8 @@ from gofcore.arrays import Floats
 from gofcore.calibration.replicates import simulate
 from gofcore.calibration.running import Progress, share
 from gofcore.calibration.source import Source
-from gofcore.distributions.family import quiet
+from gofcore.distributions.families.johnson import BentNormal
+from gofcore.distributions.family import Equivalent, quiet
 from gofcore.distributions.mixture.positive import LogMixture
 from gofcore.distributions.model import Model
 from gofcore.intervals.end_points import fitted_ends, with_safe_ends
@@ -62,8 +63,10 @@ def parameter_draws(
     if model.specified:
         return Draws(theta, "none", 0)
     rng = np.random.default_rng([seed, _STREAM])
-    draws = None
-    if _needs_no_refits(source):
+    draws, form = None, model.family.equivalent(batch, model.template)
+    if form is not None and isinstance(form.family, BentNormal):
+        draws = _of_bends(form, source, replicates, rng, progress)
+    elif _needs_no_refits(source):
         draws = _posterior(
             FlatPrior.of(model, theta, batch), source, batch, replicates, rng, progress
         )
@@ -130,6 +133,16 @@ def _after_refits(
     prior = mixture or FlatPrior.of(model, theta, batch)
     found = _posterior(prior, source, batch, replicates, rng, share(progress, first, 1))
     return found or Draws(refits.theta, "percentile", refits.failed)
+
+
+def _of_bends(
+    form: Equivalent, source: Source, size: int, rng: np.random.Generator, progress: Progress | None
+) -> Draws | None:
+    """Draw a Johnson family's bends, in which the prior is flat and the normal is no far limit."""
+    theta = form.forward(source.theta)
+    model = Model(form.family, {} if theta[0, 3] else {"lower": 0})
+    found = _posterior(FlatPrior(model, theta, form.batch), source, form.batch, size, rng, progress)
+    return found and Draws(form.backward(found.theta), found.method, found.failed)
 
 
 def _through_logs(

@@ -73,18 +73,20 @@ def methods_paragraph(report: Findings) -> str:
         f"The {result.n:,} values of {observed.name} were tested against "
         f"{model_phrase(fit.model)}{fit.condition} with gofcore {VERSION}."
     ]
+    if fit.observed.labels:
+        return result.methods()
     if fit.losses:
         said.append(f"They were taken as {formatting.listing(tables.losses(fit))}.")
     said += _hiding(observed)
-    if not fit.model.specified:
+    if not fit.whole.specified:
         cells = " of the recorded intervals" * (rounded or observed.recording.censors)
         cells += ", given the truncation" * _is_truncated(observed)
         free = formatting.listing(fit.whole.free, 6)
         said.append(f"The fit of {free} maximised the likelihood{cells}.")
     alike = formatting.listing([*["rounded"] * rounded, *hidden])
-    drawn = "drawn from the model" + " at the same rows" * bool(fit.given)
+    drawn = "drawn from the model" + " at the same rows" * bool(fit.conditional)
     steps = [drawn, *[f"{alike} as the data were"] * bool(alike)]
-    steps += ["fitted again"] * (not fit.model.specified)
+    steps += ["fitted again"] * (not fit.whole.specified)
     said.append(
         f"Null distributions were simulated from {result.replicates:,} samples (seed "
         f"{result.seed}), each {formatting.listing(steps)}."
@@ -99,7 +101,7 @@ def methods_paragraph(report: Findings) -> str:
             "Those samples repeated the serial dependence of the data's ranks, by the circular "
             f"blocks of {_BLOCKS}, around an autoregression where the memory outlasts a block."
         )
-    if fit.given:
+    if fit.conditional:
         said.append(
             "Each row was placed through its own distribution. The figures, the band and the "
             "distances are of the values adjusted to a typical row."
@@ -148,8 +150,8 @@ def methods_paragraph(report: Findings) -> str:
 def citations(report: Findings) -> list[str]:
     """List the works behind the tests that were run, and behind the estimates and bounds."""
     observed = report.result.fit.observed.recorded
-    cited = {_BAND, *filter(None, [_estimator(observed)])}
-    if observed.known.side == 1 and observed.known.seen.any():
+    cited = set() if observed.labels else {_BAND, *filter(None, [_estimator(observed)])}
+    if observed.known.side == 1 and observed.known.seen.any() and not observed.labels:
         cited |= {_NELSON, _AALEN}
     if _has_risk_sets(observed):
         cited.add(_EFFECTIVE_SIZE)

@@ -137,7 +137,7 @@ def report(x: Comparison) -> SamplesReport: ...  # type: ignore[overload-overlap
 def report(x: Any, model: Any = ..., **options: Any) -> Report: ...
 def report(
     x: Any,
-    model: Any = "normal",
+    model: Any = None,
     *,
     alpha: float = 0.05,
     tests: str | Iterable[str] | None = None,
@@ -263,6 +263,8 @@ def assemble(
     **asked: Any,
 ) -> Report:
     """Work out a report's further parts. One that is refused leaves a gap, with the reason."""
+    if result.fit.observed.labels:  # Every further part is about numbers.
+        return Report(result, alpha, remark, None, None, **asked)
     gaps = []
 
     def attempt(name: str, part: Callable[..., Any], *args: Any) -> Any:

@@ -12,6 +12,7 @@ from gofcore.analysis.use_fit.answers import Answer, Answering
 from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.analysis.use_fit.tails import TailIntervals
 from gofcore.calibration.source import Held
+from gofcore.distributions.parsing import has_string
 from gofcore.installation import VERSION
 from gofcore.sharing.findings import PERCENTILES, Findings, Origin
 

@@ -9,11 +9,14 @@ from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.result import GofResult, TestResult
 from gofcore.analysis.two_samples.verdict import Compared
 from gofcore.analysis.use_fit.effects import wordings
+from gofcore.analysis.goodness.shares import readable_counts
 from gofcore.calibration.source import Held
 
 
 def parameter_table(fit: Fit) -> pd.DataFrame:
     """Each parameter with its value, to a precision that suits the data's spread."""
+    if fit.observed.labels:
+        return readable_counts(fit.counts)
     values = fit.observed.values
     spread = float(values[-1 - len(values) // 4]) - float(values[len(values) // 4])
     rows, is_held = [], isinstance(fit.model, Held)
@@ -29,6 +32,11 @@ def parameter_table(fit: Fit) -> pd.DataFrame:
         if parameter.role != "shape" and not is_logged(fit.observed):
             shown = f"{shown} {fit.observed.unit}".strip()
         meaning = parameter.meaning + _origin(fit, parameter.name)
+        if fit.sizes and parameter.name == fit.sizes.kind:
+            rows.append((parameter.name, "by row", "given", f"{meaning}, in {fit.sizes.name}"))
+            continue
+        if fit.sizes and parameter.name == "mean":
+            meaning = f"the mean count for each unit of {fit.sizes.name}{_origin(fit, 'mean')}"
         rows.append((parameter.name, shown, "fitted" if fitted else otherwise, meaning))
     rows += [
         (name, formatting.number(fit.params[name]), "fitted", meaning)
@@ -42,7 +50,7 @@ def _origin(fit: Fit, name: str) -> str:
     if (found := fit.conditional) is None:
         return ""
     for each in found.family.varying:
-        if found.family.parameters[each.index].name == name:
+        if found.family.parameters[each.index].name == name and each.design.names:
             used = dict.fromkeys(column for effect in each.design.effects for column, _ in effect)
             firsts = [f"{n} = {(found.given.columns[n].levels or ('0',))[0]}" for n in used]
             return f", at {formatting.listing(firsts, 4)}"
@@ -69,6 +77,7 @@ def losses(fit: Fit) -> list[str]:
 def assumptions(result: GofResult) -> list[str]:
     """What the p-values take for granted."""
     whole = "are counts" if result.fit.model.family.discrete else "are exact"
+    whole = "are labels" if result.fit.observed.labels else whole
     were = "are taken as" if result.fit.observed.regrouped else "were"
     recorded = f"{were} {how}" if (how := formatting.listing(losses(result.fit))) else whole
     related = "depend on their neighbours" if result.dependence == "serial" else "are independent"

@@ -29,7 +29,7 @@ from gofcore.distributions.mixture.family import NormalMixture
 from gofcore.distributions.model import Model
 from gofcore.distributions.parsing import as_model
 from gofcore.distributions.registry import USUAL
-from gofcore.distributions.regression.links import MOVED
+from gofcore.distributions.regression.links import families_for
 from gofcore.errors import GofError
 from gofcore.fitting.mixture import spurious
 from gofcore.recording.observed import with_dependence
@@ -178,7 +178,8 @@ def stream_fits(
     standings = Standings(observed, count, max(_FEWEST_RESAMPLES, (count + 1) // 5), seed, alpha)
     standings = replace(standings, named=tuple(entries.as_fitted(observed, m) for m in named))
 
-    usual = [model for model in usual if not observed.given or model.family.name in MOVED]
+    if observed.given:
+        usual = [model for model in usual if model.family.name in families_for(observed.given)]
     waiting = deque([*((model, True) for model in usual), *((model, False) for model in named)])
     total, done, suggests = len(waiting), 0.0, bool(usual)
     while waiting:

@@ -1,6 +1,6 @@
 """Which models can stand side by side, and the one likelihood on which they do."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -25,7 +25,7 @@ _AS_COUNTS = (
 
 def are_several(models: Any) -> bool:
     """Say whether an argument is a collection of models, and not one model."""
-    listed = isinstance(models, Iterable) and not isinstance(models, str | bytes)
+    listed = isinstance(models, Iterable) and not isinstance(models, str | bytes | Mapping)
     return listed and getattr(models, "shape", None) != ()
 
 

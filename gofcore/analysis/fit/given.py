@@ -13,7 +13,7 @@ from gofcore.arrays import Floats
 from gofcore.distributions.family import quiet
 from gofcore.distributions.model import Model
 from gofcore.distributions.regression.family import Regression
-from gofcore.distributions.regression.links import MOVED
+from gofcore.distributions.regression.links import MOVED, families_for
 from gofcore.errors import GofError
 from gofcore.fitting.estimating import estimate
 from gofcore.methods.transform.pit import transform
@@ -22,6 +22,7 @@ from gofcore.recording.batch import Batch
 from gofcore.recording.given.covariates import Covariates
 from gofcore.recording.given.design import design
 from gofcore.recording.given.row_by_row import RowByRow, in_row_order
+from gofcore.recording.given.sizes import TRIALS
 from gofcore.recording.grid import COUNTS
 from gofcore.recording.incomplete.rows import Rows
 from gofcore.recording.observed import Observed, observe
@@ -71,7 +72,9 @@ class Conditional:
                 "other column."
             )
         values = {name: self.given.columns[name].pit(at[name]) for name in used}
-        return [each.row(values)[None] for each in designs]
+        sizes = self.given.sizes
+        size = [np.full(1, sizes.checked(values[sizes.name]), dtype=float)] if sizes else []
+        return [*(each.row(values)[None] for each in designs), *size]
 
     @quiet
     def probabilities(self) -> tuple[Floats, Floats]:
@@ -121,7 +124,7 @@ class Conditional:
                 window = np.minimum(first, sample.values), np.maximum(last, sample.values)
                 sample = replace(sample, truncated=window)
         # The other columns stay at hand, since the rows may come in blocks of theirs.
-        ordered, others = not raw.row_order.is_imposed, self.given.choosing([])
+        ordered, others = not raw.row_order.is_imposed, Covariates(self.given.columns)
         sample = replace(
             sample, ordered=ordered, dependence=raw.sample.dependence, covariates=others
         )
@@ -150,8 +153,10 @@ def fit_given(model: Model, observed: Observed) -> Conditional:
     spread = design(given, [(name,) for name in given.spread]) if given.spread else None
     rows = in_row_order(observed.known, observed.order)
     _check_groups(model, given, rows)
-    family = Regression(model.family, level, spread)
-    regression, recording = Model(family, model.fixed), RowByRow.of(observed.recording, rows)
+    family, fixed = Regression(model.family, level, spread, given.sizes), dict(model.fixed)
+    if family.sizes and family.sizes.kind == TRIALS:
+        fixed[TRIALS] = family.sizes.typical
+    regression, recording = Model(family, fixed), RowByRow.of(observed.recording, rows)
     theta = estimate(regression, recording.gather(rows))
     found = Conditional(regression, theta, observed, given, rows, recording)
     basis = level.basis[0]
@@ -197,16 +202,19 @@ def cautions(found: Conditional) -> tuple[str, ...]:
 
 def _check_model(model: Model, given: Covariates) -> None:
     name = model.family.name
-    if name not in MOVED:
+    if name not in (able := families_for(given)) and not (
+        name in MOVED and TRIALS not in model.free
+    ):
+        unless = " unless its trials are known" * (name in MOVED)
         raise GofError(
-            f"{model} cannot be fitted given other columns. Families that can: "
-            f"{formatting.listing(list(MOVED), len(MOVED))}."
+            f"{model} cannot be fitted given other columns{unless}. Families that can: "
+            f"{formatting.listing(able, len(able))}."
         )
     level, spread = MOVED[name]
     if given.spread and spread is None:
         raise GofError(f"{name} has no spread apart from its {level}. Give all groups one spread.")
     for moved in (level, spread) if given.spread else (level,):
-        if moved not in model.free:
+        if given.terms and moved not in model.free:
             raise GofError(
                 f"{model} fixes {moved}, which is what differs between rows {given.phrase}. Leave "
                 "it out, to have it fitted."
@@ -231,6 +239,12 @@ def _check_groups(model: Model, given: Covariates, rows: Rows) -> None:
             elif (rows.low <= np.maximum(rows.first, model.family.domain[0]))[own].all():
                 kind = "is zero" if rows.seen[own].all() else "is only known to be below a limit"
                 fault = f"{kind}, so that group's level cannot be estimated"
+            elif (
+                given.sizes
+                and given.sizes.kind == TRIALS
+                and (rows.values == given.sizes.values)[own].all()
+            ):
+                fault = "is all successes, so that group's odds have no bound"
             elif len(term) == 1 and term[0] in given.spread:
                 if np.ptp(rows.values[own]) == 0:
                     fault = "is the same, so that group has no spread"

@@ -268,10 +268,11 @@ def _over(observed: Observed, asked: float, family: Family) -> tuple[Observed, f
         low, high = own.bounds(np.median(values[rows], keepdims=True))
         own = EXACT if high - low < _FINE * (low - place) else own
         observed = observed if own == observed.recording else observe(sample, own)
-    low, high = (end.item() for end in observed.recording.bounds(np.array([place])))
-    return observed, high if observed.recording.snap(np.array([place])) <= place + 1e-9 * (
-        high - low
-    ) else low
+    at = np.array([place])
+    first, last = (float(end[0]) for end in observed.recording.bounds(at))
+    # The threshold's own cell is in the tail only if what it records is over the threshold.
+    is_over = observed.recording.snap(at)[0] > place + 1e-9 * (last - first)
+    return observed, first if is_over else last
 
 
 def _as_independent(observed: Observed) -> Observed:

@@ -6,7 +6,7 @@ weight.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
 
@@ -160,7 +160,7 @@ class Ensemble:
     def thinned(self, most: int) -> "Ensemble":
         """Return the ensemble with at most so many draws for each model."""
         draws = [each[:: -(-len(each) // most)] for each in self.draws]
-        return Ensemble(**vars(self) | {"draws": draws})
+        return replace(self, draws=draws)
 
     def estimates(self, average: Floats, found: Sequence[Floats]) -> Estimates:
         """Add limits to an average, given each model's values at its fit and then at its draws."""

@@ -33,7 +33,8 @@ class Query(ABC):
     units: Units = "file"
 
     kind: ClassVar[str]
-    measure: ClassVar[Literal["value", "chance", "index"]] = "value"
+    #: What the answer is: a "value", a "chance" or an "index".
+    measure: ClassVar[str] = "value"
 
     def __post_init__(self) -> None:
         checks.choice("side", self.side, SIDES)

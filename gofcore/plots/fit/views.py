@@ -14,6 +14,7 @@ from gofcore.plots.fit.empirical import Empirical
 from gofcore.plots.fit.histogram import histogram_figure
 from gofcore.plots.fit.probability import probability_figure
 from gofcore.plots.fit.qq import qq_figure
+from gofcore.plots.fit.shares import shares_figure
 
 _OF_A_FIT: dict[str, Callable[[Fit], Figure]] = {
     "histogram": histogram_figure,
@@ -27,12 +28,18 @@ _OF_A_FIT: dict[str, Callable[[Fit], Figure]] = {
 
 def fit_figure(fit: Fit, view: str) -> Figure:
     """Draw one of the views that need no test."""
+    if fit.observed.labels:
+        return shares_figure(fit, checks.choice("view", view, _OF_A_FIT))
     return _OF_A_FIT[checks.choice("view", view, _OF_A_FIT)](fit)
 
 
 def result_figure(result: GofResult, alpha: float, view: str) -> Figure:
     """Draw any view. After a rejection, the histogram shades what the verdict names."""
     alpha = checks.probability("alpha", alpha)
+    if result.fit.observed.labels:
+        rejected = result.pvalue is not None and result.pvalue <= alpha
+        view = checks.choice("view", view, _OF_A_FIT)
+        return shares_figure(result.fit, view, alpha, rejected=rejected)
     if checks.choice("view", view, _OF_A_FIT) == "qq":
         return qq_figure(result, alpha)
     if view == "histogram" and result.pvalue is not None and result.pvalue <= alpha:
