@@ -29,6 +29,8 @@ _OF_THE_COMPARISON = {
 
 def figure_titles(report: Findings) -> dict[str, str]:
     """Return the name and title of each figure that the report has."""
+    if report.result.fit.observed.labels:
+        return {"histogram": "Counts seen and expected", "quantile-plot": "Residuals"}
     titles = {f"answer-{j}": f"The {each.subject}" for j, each in enumerate(report.answers, 1)}
     titles = _OF_THE_FIT | titles
     if "eip" in report.result:

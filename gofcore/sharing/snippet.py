@@ -12,6 +12,7 @@ from gofcore.analysis.use_fit.answers import Answer, Answering
 from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.analysis.use_fit.tails import TailIntervals
 from gofcore.calibration.source import Held
+from gofcore.distributions.model import Model
 from gofcore.distributions.parsing import has_string
 from gofcore.installation import VERSION
 from gofcore.sharing.findings import PERCENTILES, Findings, Origin
@@ -27,7 +28,7 @@ def snippet(report: Findings) -> str:
     """Write a script whose `result`, `closeness`, `comparison` and so on are the report's."""
     sample, fit, origin = Code("sample"), report.result.fit, report.origin
     is_held = isinstance(fit.model, Held)
-    model = Code("earlier") if is_held else str(fit.model)
+    model = _model(fit.model)
     resolution = None if report.resolution == "auto" else report.resolution
     # What was asked for, since each analysis settles "auto" for itself.
     asked = fit.observed.recorded.sample
@@ -38,6 +39,7 @@ def snippet(report: Findings) -> str:
     chosen: dict[str, Any] = {"tests": report.tests, "alpha": report.alpha}
     lines += [
         *["# `earlier` is the fit to the other values."] * is_held,
+        *["# `model` is the distribution that was tested."] * (model == "model"),
         call("result", "goodness_of_fit", sample, model, **chosen, **simulated),
         "print(result.verdict())",
         "print(result.params)",
@@ -72,6 +74,13 @@ def answer_snippet(answer: Answer, origin: Origin, resolution: str | float) -> s
     """Write a script that gives one answer."""
     lines = _opening(origin) + _asking([answer], None if resolution == "auto" else resolution)
     return "\n".join(lines) + "\n"
+
+
+def _model(model: Model) -> str:
+    """Return a model's string, or the name of the variable that must hold it."""
+    if isinstance(model, Held):
+        return Code("earlier")
+    return str(model) if has_string(model) else Code("model")
 
 
 def _opening(origin: Origin | None) -> list[str]:
@@ -116,7 +125,7 @@ def _fitting(target: str, source: Answering, resolution: str | float | None) -> 
             ),
             call(target, "use_fit", Code("tail"), dependence=source.dependence, **own),
         ]
-    models = [Code("earlier") if isinstance(f.model, Held) else str(f.model) for f in fits]
+    models = [_model(each.model) for each in fits]
     model = models if isinstance(source, AveragedFit) else models[0]
     return [call(target, "use_fit", Code("sample"), model, at=fits[0].row, **own, **reading)]
 

@@ -7,9 +7,9 @@ from gofcore import formatting
 from gofcore.analysis.file_units import is_logged
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.result import GofResult, TestResult
+from gofcore.analysis.goodness.shares import readable_counts
 from gofcore.analysis.two_samples.verdict import Compared
 from gofcore.analysis.use_fit.effects import wordings
-from gofcore.analysis.goodness.shares import readable_counts
 from gofcore.calibration.source import Held
 
 

@@ -27,6 +27,7 @@ _FARTHEST = 1e300
 # A limit's Monte Carlo error follows from its slope between these multiples of its tail.
 _AROUND = np.array([0.55, 1.6])
 _TOLERANCE_STEPS = 1024
+_SLOW_TO_INVERT = ("skew_normal", "von_mises")
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +93,8 @@ class Ensemble:
 
         def own(fit: Fit, theta: Floats) -> Floats:
             family = fit.model.family
-            if len(tails) > 1 or not (family.discrete or family.components or family.slow):
+            is_slow = family.discrete or family.components or family.slow
+            if len(tails) > 1 or not (is_slow or family.name in _SLOW_TO_INVERT):
                 return self._quantiles(fit, theta, tails[None], upper)
             # These families find their quantiles by a search, which is too slow for every draw.
             return means.at_draws(lambda t, _: self._quantiles(fit, t, tails[None], upper), theta)
