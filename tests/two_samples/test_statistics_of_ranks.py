@@ -119,7 +119,10 @@ def test_every_permutation_is_equally_likely():
 
 
 def test_the_band_is_the_likelihood_region():
-    shares, sizes = np.array([[0.0, 0.3, 0.9], [0.1, 0.5, 1.0]]), np.array([[20.0] * 3, [70.0] * 3])
+    shares, sizes = (
+        np.array([[0.0, 0.3, 0.95], [0.1, 0.5, 1.0]]),
+        np.array([[20.0] * 3, [70.0] * 3]),
+    )
     band = DifferenceBand(shares, sizes, shares.mean(axis=0), np.zeros(3), 3.0)
     p, q = np.meshgrid(*[np.linspace(0, 1, 801)] * 2)
     for cut, (own, other) in enumerate(shares.T):
