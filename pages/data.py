@@ -12,12 +12,15 @@ table = sample = observed = None
 try:
     table = state.table()
     sample = state.sample()
-    observed = state.observed()
+    observed = None if sample.labels else state.observed()
 except GofError as error:
     remedies.refusal(error)
 
 opening = widgets.Opening()
-if sample is not None and observed is not None:
+if sample is not None and sample.labels:
+    opening.say(data.summary_of_labels(sample))
+    opening.lead_to("overview")
+elif sample is not None and observed is not None:
     opening.say(observed.qualified(data.summary(observed, len(sample.left_out))), observed.warnings)
     opening.lead_to("overview")
     with opening.steps:

@@ -4,11 +4,12 @@ import streamlit as st
 
 from gofcore.analysis.almost.relevance import remark
 from gofcore.analysis.diagnostics.terms import check_result_terms
+from gofcore.analysis.goodness.result import Offer
 from gofcore.plots.fit import views
 from gofcore.plots.fit.qq import qq_figure
 from gofcore.sharing import tables
 from gofcore.ui import controls, navigation, running, settings, state, text, widgets
-from gofcore.ui.panels import almost, onward, remedies
+from gofcore.ui.panels import almost, onward, shares
 from gofcore.ui.runtime import server
 
 VIEWS = {
@@ -24,6 +25,9 @@ PAIRS = {
 
 alpha = state.alpha()
 fit = state.fit()
+if fit.observed.labels:
+    shares.overview()
+    raise navigation.PageEnd
 opening = widgets.Opening()
 with opening.picture:
     left, right = st.columns(2, gap="medium")
@@ -47,7 +51,7 @@ with opening.sentence:
     result = state.result()
     opening.say(running.run(result.verdict, alpha), result.warnings)
 rejected = result.pvalue is not None and result.pvalue <= alpha
-offers = remedies.offers(result.notes)
+offers = [note for note in result.notes if isinstance(note, Offer)]
 with opening.sentence:
     for note in offers[:1]:
         widgets.offer(note)

@@ -86,7 +86,7 @@ def spell(parser: ArgumentParser, asked: Namespace, keywords: Mapping[str, Any])
     pairs = [pair for name, value in keywords.items() for pair in _pairs(name, value, asked)]
     if not all(flag in parser._option_string_actions for flag, _ in pairs):
         return ""
-    return " ".join(flag if text is None else _with_value(flag, text) for flag, text in pairs)
+    return " ".join(flag if text is None else with_value(flag, text) for flag, text in pairs)
 
 
 def _pairs(name: str, value: Any, asked: Namespace) -> Iterator[tuple[str, str | None]]:
@@ -140,7 +140,8 @@ def _text(value: Any) -> str:
     return "NUMBER" if value is ... else str(value)
 
 
-def _with_value(flag: str, text: str) -> str:
+def with_value(flag: str, text: str) -> str:
+    """Write a flag with its value, quoted for the shell."""
     quoted = subprocess.list2cmdline([text]) if os.name == "nt" else shlex.quote(text)
     # Standing apart, -999=missing would be taken for a flag.
     return f"{flag}{'=' if text.startswith('-') else ' '}{quoted}"

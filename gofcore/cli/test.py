@@ -5,7 +5,7 @@ The p-values stay valid when parameters are fitted and values are rounded.
 
 from argparse import ArgumentParser, Namespace
 
-from gofcore.cli import checking, options, outputs, terminal
+from gofcore.cli import checking, flags, options, outputs, terminal
 from gofcore.errors import GofError
 
 EXAMPLES = """\
@@ -42,6 +42,7 @@ def run(asked: Namespace) -> int:
     from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
     from gofcore.calibration.running import share
     from gofcore.checks import can_reject
+    from gofcore.distributions import shares
     from gofcore.sharing.exports import result_dict
 
     sample, alpha, margin = options.sample(asked), asked.alpha, asked.within
@@ -66,6 +67,10 @@ def run(asked: Namespace) -> int:
         return status
     full = asked.details or bool(asked.tests)
     hints = ["--within MARGIN to test your margin"] * (margin is None and almost is not None)
+    if result.fit.model.family.name == shares.EQUAL.name:
+        first, second, *rest = map(shares.quoted, result.fit.observed.labels)
+        model = f"shares({first}=3, {second}=1{', ...' * bool(rest)})"
+        hints += [f"{flags.with_value('--model', model)} for other shares"]
     hints += ["--details for each test"] * (not full)
     terminal.show(
         result.verdict(),

@@ -69,7 +69,7 @@ class Shares(Family):
 
     def options(self) -> dict[str, Any]:
         pairs = zip(self.labels, self.weights, strict=True)
-        return {_quoted(label): weight for label, weight in pairs if self.name == STATED}
+        return {quoted(label): weight for label, weight in pairs if self.name == STATED}
 
     def _identity(self) -> tuple[object, ...]:
         return self.name, self.labels, self.weights
@@ -119,7 +119,8 @@ def named(text: str) -> Shares | None:
     return stated(pairs)
 
 
-def _quoted(label: str) -> str:
+def quoted(label: str) -> str:
+    """Write a label as a model string has it."""
     return label if re.fullmatch(r"[\w.+-]+", label) else json.dumps(label, ensure_ascii=False)
 
 

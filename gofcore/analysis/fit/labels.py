@@ -133,10 +133,11 @@ def _spelt_as(sample: Sample, stated: tuple[str, ...]) -> Sample:
     hint = f" Is it {checks.shown(nearest[0])}?" if nearest else ""
     if not set(stated) & set(names) and unknown[0].isdigit():
         hint = " If these numbers are counts, give each with its label."
-    raise GofError(
+    text = (
         f"The data have {listed(unknown, 5)}, for which no share is stated.{hint} Shares are "
         f"stated for {listed(stated, 12)}. Give every label a share, or leave its rows out."
     )
+    raise GofError(Advice(text, {"Start from equal shares": {"model": EQUAL.name}}))
 
 
 def _runs(sample: Sample, seen: Floats) -> Iterator[str]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from gofcore import checks, formatting
 from gofcore.analysis.fit.fitting import fit
-from gofcore.analysis.goodness.result import GofResult
+from gofcore.analysis.goodness.result import GofResult, Offer
 from gofcore.analysis.goodness.second_looks import quick_pvalue
 from gofcore.analysis.goodness.testing import Plan
 from gofcore.arrays import Ints
@@ -18,7 +18,6 @@ from gofcore.recording.detection.dependence import TREND
 from gofcore.recording.given.covariates import ROW, Covariate, Covariates
 from gofcore.recording.given.sizes import explains
 from gofcore.recording.observed import observe
-from gofcore.remarks import Note
 
 # A column is tried if it accounts for this share of the ranks' variance. One that accounts for
 # nearly all is the same measurement again.
@@ -110,6 +109,6 @@ def _offering(result: GofResult, given: Covariates, pvalue: float) -> GofResult:
     )
     keywords = {name: names for name, names in arguments.items() if names}
     if given.size and not result.fit.sizes:
-        return result.remarking(Note(text, {f"Test it {given.phrase}": dict([given.size])}))
-    offer = Note(text, {f"Test it {given.phrase}": keywords})
+        return result.remarking(Offer(text, {f"Test it {given.phrase}": dict([given.size])}))
+    offer = Offer(text, {f"Test it {given.phrase}": keywords})
     return replace(result.remarking(offer), better_given=arguments)

@@ -27,11 +27,15 @@ from gofcore.errors import GofError
 from gofcore.installation import VERSION
 from gofcore.methods.base import Test
 from gofcore.methods.transform.pit import Pit
-from gofcore.remarks import sort_out
+from gofcore.remarks import Note, sort_out
 from gofcore.results import JSON_FORMAT, Result, labelled, plain
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
+
+
+class Offer(Note):
+    """A note that another question may be the one that was meant."""
 
 
 class UnknownTestError(GofError, KeyError):

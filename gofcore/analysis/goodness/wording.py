@@ -8,18 +8,18 @@ from scipy import special
 from gofcore import formatting
 from gofcore.advice import OTHER_FAMILIES
 from gofcore.analysis.fit.zeros import count_notes
-from gofcore.analysis.goodness.result import GofResult
+from gofcore.analysis.goodness.result import GofResult, Offer
 from gofcore.analysis.goodness.verdict import outlier_warnings
 from gofcore.calibration.replicates import DEFAULT_REPLICATES
 from gofcore.calibration.source import Held
 from gofcore.distributions.parsing import STANDARD_UNIFORM
-from gofcore.distributions.shares import EQUAL, EXAMPLE
+from gofcore.distributions.shares import EQUAL
 from gofcore.recording.detection.dependence import SERIAL
 from gofcore.remarks import Note, Proviso, sort_out
 
 # Past this share of failed fits, leaving them out could move a p-value noticeably.
 _MANY_FAILURES = 0.01
-_MOST_FACES = 12
+_MOST_FACES, _LEAST_EXPECTED = 12, 5
 # The uniform on 0 to 1 has an sd of 0.289.
 _FLAT = 0.25, 0.33
 
@@ -60,8 +60,11 @@ def _other_nulls(result: GofResult) -> Iterator[str]:
     (low, high), n, name = observed.values[[0, -1]], observed.n, fit.model.family.name
     if observed.recording.hidden or fit.conditional:
         return
-    if name == EQUAL.name:
-        yield Note(f"To test other shares, state them as the model: {EXAMPLE}.")
+    if observed.labels and (limit := result["chi2"].asymptotic_pvalue) is not None:
+        rough = ", but is rough where fewer than 5 are expected" * bool(
+            fit.counts["expected"].min() < _LEAST_EXPECTED
+        )
+        yield Note(f"The textbook's table of χ² gives {formatting.p_equals(limit)}{rough}.")
     if name in ("uniform", "normal") and not fit.model.fixed and 0 <= low < high <= 1:
         remedy = {"Test uniform on 0 to 1": {"model": STANDARD_UNIFORM}}
         # The chance that n uniform values have so short a range.
@@ -69,15 +72,15 @@ def _other_nulls(result: GofResult) -> Iterator[str]:
         stops_short = special.betainc(n - 1, 2, width) < result.alpha
         if name == "uniform" and stops_short:
             text = "That is no test of the range 0 to 1, which these values stop well short of."
-            yield (Note if result.rejected else Proviso)(text, remedy)
+            yield (Offer if result.rejected else Proviso)(text, remedy)
         elif name == "uniform" or (
             result.rejected and not stops_short and _FLAT[0] < fit.params["sd"] < _FLAT[1]
         ):
-            yield Note("If these are p-values or random numbers, their range is known.", remedy)
+            yield Offer("If these are p-values or random numbers, their range is known.", remedy)
     is_few = 2 <= high - low < _MOST_FACES and observed.resolution == 1 and n > 3 * (high - low)
     if name in ("uniform", "normal") and is_few and result.rejected:
         remedy = {"Test equal shares": {"model": EQUAL.name}}
-        yield Note(
+        yield Offer(
             "If these numbers are only labels, like a die's faces, test their shares.", remedy
         )
 

@@ -8,9 +8,11 @@ import streamlit as st
 
 from gofcore import formatting
 from gofcore.errors import GofError
+from gofcore.io.names import listed
 from gofcore.io.preview import first_lines
 from gofcore.reading.table import Table
 from gofcore.recording.observed import Observed
+from gofcore.recording.sample import Sample
 from gofcore.ui import state, text, widgets
 
 _MOST_CELLS = 20_000
@@ -22,9 +24,22 @@ _EXTREMES, _COLUMNS_BESIDE = 5, 8
 def summary(observed: Observed, left_out: int) -> str:
     """Say how many values there are, how they were recorded, and what was left out."""
     recorded = formatting.listing(observed.recording.losses) or "treated as exact"
-    sentences = [
-        f"{observed.n:,} values of {observed.name}, {'taken as ' * observed.regrouped}{recorded}."
-    ]
+    if sizes := observed.given and observed.given.sizes:
+        recorded = f"each a count with its {sizes.kind} in {sizes.name}"
+    how = f"{'taken as ' * observed.regrouped}{recorded}"
+    return _with_omissions(f"{observed.n:,} values of {observed.name}, {how}.", left_out)
+
+
+def summary_of_labels(sample: Sample) -> str:
+    """Say the same of labels."""
+    labels = f"{formatting.counted(len(sample.labels), 'label')}: {listed(sample.labels, 6)}"
+    return _with_omissions(
+        f"{len(sample):,} values of {sample.name}, with {labels}.", len(sample.left_out)
+    )
+
+
+def _with_omissions(opening: str, left_out: int) -> str:
+    sentences = [opening]
     if state.sample_options().get("where"):
         sentences.append("A row filter is on.")
     if left_out:

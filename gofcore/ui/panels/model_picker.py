@@ -3,17 +3,23 @@
 import zlib
 from contextlib import suppress
 from functools import cache, partial
+from itertools import repeat
 from typing import Any
 
 import scipy.stats
 import streamlit as st
 
 from gofcore import limits, specs
+from gofcore.analysis.fit.fitting import fit
+from gofcore.distributions import shares
 from gofcore.distributions.family import Family
-from gofcore.distributions.parsing import as_model
+from gofcore.distributions.model import Model
+from gofcore.distributions.parsing import STANDARD_UNIFORM, as_model
 from gofcore.distributions.registry import FAMILIES, GROUPS, WRAPPERS
+from gofcore.distributions.regression.links import SIZED
 from gofcore.distributions.wrappers.wrapper import Wrapper
 from gofcore.errors import GofError
+from gofcore.recording.given.sizes import TRIALS
 from gofcore.ui import controls, state, text
 from gofcore.ui.internals import Place
 
@@ -24,6 +30,13 @@ _ZEROS = {
     "": "As the family gives them",
     "zero_inflated_": "A share of extra zeros",
     "zero_truncated_": "Never on record",
+}
+_LABELS = "labels"
+_OF_LABELS = {
+    _LABELS: "— LABELS AND DIGITS —",
+    shares.EQUAL.name: "Equal shares",
+    shares.STATED: "Stated shares",
+    shares.BENFORD.name: "Benford's law",
 }
 _OPTIONS = {
     "low": ("Lowest possible", None),
@@ -36,12 +49,13 @@ def draw() -> Place:
     """Draw the family and a box for each parameter; return the place for `zeros`."""
     family, fixed = state.model_parts()
     base = _unwrapped(family)[1]
+    is_standard = specs.write(family.name, fixed) == STANDARD_UNIFORM
     from_scipy = base.name.startswith(_SCIPY)
     controls.bound(
         st.selectbox,
         "Family",
         "family",
-        _SCIPY if from_scipy else base.name,
+        _SCIPY if from_scipy else STANDARD_UNIFORM if is_standard else base.name,
         options=list(_menu()),
         format_func=_menu().get,
         on_change=_choose,
@@ -58,8 +72,9 @@ def draw() -> Place:
             on_change=lambda name: _choose(_SCIPY + name),
         )
     place = st.container()
-    _options(family)
-    _parameters(family, fixed)
+    if not isinstance(family, shares.Shares):
+        _options(family)
+        _parameters(family, fixed)
     return place
 
 
@@ -67,10 +82,10 @@ def zeros() -> None:
     """Ask about zeros, where the data have some or the family is one of counts."""
     prefix, base = _unwrapped(state.model_parts()[0])
     offered = ["", *(each.prefix for each in WRAPPERS if not each.objection(base))]
-    matters = bool(prefix) or base.discrete
+    matters, is_sized = bool(prefix) or base.discrete, not prefix and _has_column_of(*SIZED)
     with suppress(GofError):
         matters = matters or bool((state.sample().values == 0).any())
-    if matters and len(offered) > 1:
+    if matters and len(offered) > 1 and not (is_sized or isinstance(base, shares.Shares)):
         controls.bound(
             st.selectbox,
             "Zeros",
@@ -89,7 +104,10 @@ def _menu() -> dict[str, str]:
     rest = tuple(name for name in FAMILIES if name not in grouped)
     for heading, names in GROUPS.items():
         menu[heading] = f"— {heading.upper()} —"
-        menu |= {name: _title(name) for name in names}
+        for name in names:
+            menu[name] = _title(name)
+            menu |= {STANDARD_UNIFORM: "Uniform on 0 to 1"} if name == "uniform" else {}
+    menu |= _OF_LABELS
     return menu | {name: _title(name) for name in rest} | {_SCIPY: "Other, from scipy"}
 
 
@@ -104,10 +122,24 @@ def _unwrapped(family: Family) -> tuple[str, Family]:
 
 def _choose(name: str) -> None:
     """Turn to a family, or to the first under a heading. The choice about zeros stays if it can."""
+    name = shares.EQUAL.name if name == _LABELS else name
+    if name in (shares.STATED, STANDARD_UNIFORM):
+        state.set_model(_stated() if name == shares.STATED else name)
+        return
     name = GROUPS[name][0] if name in GROUPS else name + _FIRST_SCIPY * (name == _SCIPY)
     with suppress(GofError):
         name = as_model(_unwrapped(state.model_parts()[0])[0] + name).family.name
     state.set_model(name)
+
+
+def _stated() -> str:
+    """Return the file's shares, or else equal ones for the visitor to change."""
+    sample = state.sample()
+    try:
+        labels = fit(sample, shares.EQUAL.name).observed.labels
+    except GofError:
+        return shares.EQUAL.name  # The page gives the cause.
+    return str(Model(shares.stated(zip(labels, sample.stated or repeat(1), strict=False))))
 
 
 def _wrap(prefix: str) -> None:
@@ -159,11 +191,15 @@ def _set_option(name: str, value: float) -> None:
 
 
 def _parameters(family: Family, fixed: dict[str, float]) -> None:
-    many = len(family.parameters) > _MOST_UNFOLDED
-    across = 3 if len(family.parameters) % 3 == 0 else 2
+    boxes = [
+        each
+        for each in family.parameters
+        if each.name != TRIALS or TRIALS in fixed or not _has_column_of(TRIALS)
+    ]
+    many, across = len(boxes) > _MOST_UNFOLDED, 3 if len(boxes) % 3 == 0 else 2
     with st.expander("Parameters", expanded=bool(fixed)) if many else st.container(gap="xsmall"):
-        for first in range(0, len(family.parameters), across):
-            row = family.parameters[first : first + across]
+        for first in range(0, len(boxes), across):
+            row = boxes[first : first + across]
             for parameter, place in zip(row, st.columns(len(row), gap="xsmall"), strict=True):
                 controls.bound(
                     partial(place.number_input, value=None),
@@ -176,6 +212,14 @@ def _parameters(family: Family, fixed: dict[str, float]) -> None:
                     on_change=partial(_fix, parameter.name),
                 )
         st.caption("Type a value to fix a parameter; clear it to have it fitted.")
+
+
+def _has_column_of(*kinds: str) -> bool:
+    """Say whether the file gives each row its trials, or its exposure."""
+    with suppress(GofError):
+        given = state.sample().covariates
+        return bool(given and given.size and given.size[0] in kinds)
+    return False
 
 
 def _fix(name: str, value: float | None) -> None:

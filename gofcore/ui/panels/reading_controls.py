@@ -42,7 +42,7 @@ _WIDTH = 180
 _WITH_OWN_CONTROL = (
     *("column", "counts", "event", "qualifier", "lower", "upper", "detection_limit", "truncated"),
     *("gaps", "dates", "durations", "rounding", "differences", "given", "spread", "groups"),
-    *("where", "log", "censored", "summaries"),
+    *("where", "log", "censored", "summaries", "trials", "exposure"),
     *("sheet", "encoding", "delimiter", "decimal", "header", "layout"),
 )
 
@@ -83,6 +83,9 @@ def values_form(table: Table) -> None:
     options = state.sample_options()
     chosen = state.role_choices(options)
     roles = None if column is None else table.survey.roles(column, chosen.asked)
+    if roles and roles.labels:
+        _switch("Keep summary rows", "summaries", "keep", "Rows that look like totals.")
+        return
     numbers = table.columns[column].numbers if column in table.numeric_columns else None
     with st.container(horizontal=True):
         _resolution()

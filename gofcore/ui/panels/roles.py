@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from gofcore.distributions.regression.links import SIZED
 from gofcore.reading.choices import Choices
 from gofcore.reading.column import MAX_GROUPS
 from gofcore.reading.roles import marks
@@ -18,6 +19,8 @@ _TITLES = {
     "column": "value (analysed)",
     "pooled": "more values (pooled)",
     "counts": "count",
+    "trials": "trials of each count",
+    "exposure": "exposure of each count",
     "event": "status",
     "qualifier": "qualifier (<, U)",
     "lower": "lower limit",
@@ -31,7 +34,10 @@ _TITLES = {
     "groups": "given, as groups",
     "group": "group: use just one",
 }
-_SERVING = ("counts", "event", "qualifier", "lower", "upper", "detection_limit", "cap", "floor")
+_SERVING = (
+    *("counts", "trials", "exposure", "event", "qualifier"),
+    *("lower", "upper", "detection_limit", "cap", "floor"),
+)
 _LIMITS = ("lower", "upper")
 _ENDS = ("below", "above")
 _TERMS = ("given", "groups")
@@ -83,7 +89,9 @@ def _menu(table: Table, name: str, roles: Roles, uses: dict[str, str]) -> None:
     use, column = uses.get(name, _IDLE), table.columns[name]
     distinct = len(column.first(1000).text.unique())
     possible = {use, *_TITLES} if column.numeric else {use, "event", "qualifier", "given", "group"}
-    possible |= {"column"} if name in table.survey.analysable else set()
+    possible |= (
+        {"column"} if name in (*table.survey.analysable, *table.survey.word_columns) else set()
+    )
     possible -= {"event", "qualifier"} - {use} if distinct > marks.MOST_LEVELS else set()
     possible -= (
         {"group", "groups"} - {use} if distinct > min(MAX_GROUPS, len(table.rows) // 2) else set()
@@ -92,6 +100,8 @@ def _menu(table: Table, name: str, roles: Roles, uses: dict[str, str]) -> None:
     titles = {key: title for key, title in _TITLES.items() if key in possible}
     if use == "column":
         titles[use] = f"{table.survey.role(name, roles)} (analysed)"
+    elif name == roles.stated:
+        titles[_IDLE] = "expected share"
     elif name == roles.clock:
         titles[_IDLE] = "time of day"
     else:
@@ -146,6 +156,8 @@ def _assign(table: Table, name: str, uses: dict[str, str], new: str) -> None:
         state.set_group(name, table.columns[name].first(1).text[0].as_py())
     elif new in _SERVING:
         changes[new] = codings.pop((new, name), name)
+        if new in SIZED:
+            changes |= {kind: False for kind in SIZED if kind != new}
         if new in ("event", "qualifier") and holders.keys() & {"lower", "upper"}:
             changes |= {"lower": False, "upper": None}
     state.change(codings=codings)
