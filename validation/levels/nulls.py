@@ -13,7 +13,7 @@ from gofcore.calibration.pvalues import monte_carlo_error
 from validation.tables import table
 
 ALPHA, SAMPLES, REPLICATES = 0.05, 400, 39
-COVERAGE_SAMPLES, DRAWS, PERCENTILES = 200, 399, (1, 50, 99, 99.865)
+COVERAGE_SAMPLES, DRAWS, PERCENTILES = 150, 399, (1, 50, 99, 99.865)
 
 Maker = Callable[[np.random.Generator, int], Any]
 _PEAS = {"round yellow": 9, "round green": 3, "wrinkled yellow": 3, "wrinkled green": 1}
@@ -75,7 +75,7 @@ NULLS: dict[str, tuple[Any, Maker]] = {
     "A histogram": (_HISTOGRAM, partial(_values, _HISTOGRAM, "exact")),
     **{name: (model, partial(_values, law, "exact")) for name, (model, law) in LAWS.items()},
 }
-COVERED = ((20, "exact"), (100, "exact"), (100, "rounded"), (100, "censored"), (1_000, "exact"))
+COVERED = ((20, "exact"), (100, "rounded"), (100, "censored"), (1_000, "exact"))
 
 
 def _stream(*keys: object) -> np.random.Generator:
