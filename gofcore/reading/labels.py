@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from gofcore import checks
+from gofcore.advice import Advice
 from gofcore.arrays import Flags
 from gofcore.errors import GofError
 from gofcore.io.values.numbers import Numbers
 from gofcore.io.values.spelling import Kind
 from gofcore.reading import grouping
-from gofcore.reading.options import Reading
+from gofcore.reading.options import OPTIONS, Reading
 from gofcore.reading.roles.assignment import Roles
 from gofcore.reading.table import Table
 from gofcore.recording.labels import checked_count, in_order
@@ -34,12 +35,14 @@ def coded(table: Table, roles: Roles, options: Reading, used: Flags) -> Coded:
     name, column = checks.shown(roles.value), table.columns[roles.value]
     for option, value in options.keywords("column", "rows", "terms").items():
         if value and option not in _FOR_LABELS:
-            raise GofError(
+            text = (
                 f"{name} holds labels, to which the option {option.replace('_', ' ')} does not "
                 "apply. Turn it off, or choose a column of numbers."
             )
-    text, notes = grouping.labels(column)
-    codes, cells = grouping.coded(column, text)
+            off = False if OPTIONS[option].off else None
+            raise GofError(Advice(text, {"Turn it off": {option: off}}))
+    spelt, notes = grouping.labels(column)
+    codes, cells = grouping.coded(column, spelt)
     present = [cells[int(code)] for code in pd.unique(codes[used & ~np.isnan(codes)])]
     labels = checked_count(tuple(present if roles.counts else in_order(present)), roles.value)
     places = np.append(pd.Index(labels).get_indexer(cells), -1)

@@ -41,6 +41,10 @@ def matched(family: Shares, x: Any) -> tuple[Shares, Observed]:
                 "which this analysis is about. Test it by itself, or choose another model."
             )
         x = x.sample
+    if isinstance(x, Sample) and x.covariates and x.covariates.used:
+        text = f"{family.name} counts all rows together, so it cannot be {x.covariates.phrase}."
+        alike = dict.fromkeys(("given", *(x.covariates.size or ())[:1]), False)
+        raise GofError(Advice(text, {"Take the rows as alike": alike}))
     said: list[str] = []
     if family == BENFORD and not labels.has_labels(x):
         x, said = _first_digits(as_sample(x))

@@ -1,5 +1,7 @@
 """The verdict on labels in words: which are too common, and which too rare."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -23,14 +25,19 @@ def shares_phrase(family: Shares) -> str:
 
 def readable_counts(counts: pd.DataFrame) -> pd.DataFrame:
     """Return the textbook's table in words, with each label's part of χ²."""
-    parts = (counts["seen"] - counts["expected"]) ** 2 / counts["expected"]
+    parts = ((counts["seen"] - counts["expected"]) ** 2 / counts["expected"]).fillna(0)
+    residuals = [f"{each:+.2f}" if each else "0" for each in counts["residual"].round(2)]
+
+    def with_total(column: pd.Series, write: Callable[[float], str]) -> list[str]:
+        return [write(each) for each in (*column, column.sum())]
+
     table = {
-        "Label": counts["label"],
-        "Share": counts["share"].map(formatting.percent),
-        "Seen": counts["seen"].map("{:,}".format),
-        "Expected": counts["expected"].map("{:,.2f}".format),
-        "Part of χ²": parts.fillna(0).map("{:,.2f}".format),
-        "Residual": (counts["residual"].round(2) + 0).map("{:+.2f}".format),
+        "Label": [*counts["label"], "Total"],
+        "Expected share": with_total(counts["share"], formatting.percent),
+        "Seen": with_total(counts["seen"], "{:,}".format),
+        "Expected": with_total(counts["expected"], "{:,.2f}".format),
+        "Part of χ²": with_total(parts, "{:,.2f}".format),
+        "Residual": [*residuals, ""],
     }
     return pd.DataFrame(table)
 

@@ -25,7 +25,7 @@ def shares_figure(fit: Fit, view: str, alpha: float = 0.05, *, rejected: bool = 
     labels = [theme.escape(label[:_LONGEST_LABEL]) for label in counts["label"]]
     figure.data[0].update(
         marker_color=[theme.fill("alert" if each else "data", 0.6) for each in marked],
-        marker_pattern_shape=np.where(marked, "/", ""),
+        marker_pattern={"shape": np.where(marked, "/", ""), "fillmode": "overlay"},
         customdata=[
             f"{label}: {seen:,} seen, {formatting.number(expected)} expected"
             for label, seen, expected in zip(
@@ -47,7 +47,8 @@ def _counts(figure: go.Figure, counts: pd.DataFrame, alpha: float) -> str:
     size = 12 if len(counts) <= _MOST_TICKS else 5
     expected = counts["expected"].to_numpy()
     theme.dots(figure, counts.index.to_numpy(), expected, "model", "Expected", size=size)
-    figure.update_layout(showlegend=True)
+    top = max(counts["seen"].max(), expected.max())
+    figure.update_layout(showlegend=True, yaxis_range=(0, 1.08 * top))
     return "The bars are the counts that were seen, and the diamonds those that the model expects."
 
 
@@ -56,7 +57,8 @@ def _residuals(figure: go.Figure, counts: pd.DataFrame, alpha: float) -> str:
     reach = -special.ndtri(alpha / 2 / (len(counts) if len(counts) > 2 else 1))
     x, y = [-1, len(counts), None] * 2, [reach, reach, None, -reach, -reach, None]
     theme.curve(figure, x, y, "envelope", "Range of chance", width=1.5, hoverinfo="skip")
-    figure.update_layout(showlegend=True)
+    ends = theme.padded(np.append(counts["residual"], [-reach, reach]), 0.06)
+    figure.update_layout(showlegend=True, yaxis_range=ends)
     return (
         "Each bar is the count seen less the count expected, in standard errors. If the model is "
         f"right, all stay between the dashed lines in about {formatting.percent(1 - alpha)} of "

@@ -10,7 +10,7 @@ from gofcore.distributions.model import Model
 from gofcore.errors import GofError
 from gofcore.plots.fit import views
 from gofcore.sharing import tables
-from gofcore.ui import running, state, text, widgets
+from gofcore.ui import navigation, running, state, text, widgets
 
 _MOST_BOXES, _WIDTH = 40, 130
 _METHOD = r"""
@@ -44,12 +44,12 @@ def overview() -> None:
     if isinstance(family, shares.Shares) and family != shares.BENFORD:
         with opening.steps:
             _editor(family)
-    opening.lead_to("share")
 
     st.header("Counts", anchor=False)
     widgets.table(readable_counts(result.fit.counts), "Each label's count, seen and expected")
     widgets.notes(tables.assumptions(result), "What was assumed")
     widgets.how_this_works(_METHOD)
+    navigation.link("share", "A report, files and code")
 
 
 def _editor(family: shares.Shares) -> None:
