@@ -1,5 +1,7 @@
 """Files of labels, and columns of trials or of exposure."""
 
+import calendar
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -46,7 +48,7 @@ def test_words_beside_a_measurement_wait_to_be_named():
 def test_counts_by_site_stay_data_and_a_short_list_is_a_question():
     sites = pd.DataFrame({"site": [f"S{i}" for i in range(20)], "count": COUNTS[:20]})
     assert len(gof.read_sample(sites)) == 20
-    days = pd.DataFrame({"day": ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"], "births": COUNTS[:7]})
+    days = pd.DataFrame({"day": list(calendar.day_abbr), "births": COUNTS[:7]})
     with pytest.raises(gof.Question) as question:
         gof.read_sample(days)
     shares, numbers = (gof.read_sample(days, **each.options) for each in question.value.choices)
