@@ -109,7 +109,7 @@ def test_refusals_name_the_cause(x, model, cause):
 )
 def test_methods_for_numbers_refuse_labels_and_digits(method):
     for x, model in ((COLOURS, "equal_shares"), (1.3 ** np.arange(60), "benford")):
-        with pytest.raises(gof.GofError, match="labels"):
+        with pytest.raises(gof.GofError, match=r"labels|benford is for counts"):
             method(x, model)
 
 

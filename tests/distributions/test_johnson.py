@@ -25,7 +25,8 @@ def values(law, n=300):
 )
 def test_the_maximum_is_the_one_that_scipy_finds_from_the_truth(name, law):
     x, (*shapes, loc, scale) = values(law), law.args
-    theirs = law.dist.logpdf(x, *law.dist.fit(x, *shapes, loc=loc, scale=scale)).sum()
+    with np.errstate(all="ignore"):
+        theirs = law.dist.logpdf(x, *law.dist.fit(x, *shapes, loc=loc, scale=scale)).sum()
     assert gof.fit(x, name, resolution=0).loglik == pytest.approx(theirs, abs=0.01)
 
 

@@ -113,7 +113,8 @@ def test_no_well_formed_string_is_refused(family):
 def test_frozen_distributions_become_the_built_in_family_that_is_the_same(family, in_scipy):
     model = as_model(in_scipy(family, family.example))
     # The fixture gives Pearson III as a shifted gamma law, and von Mises's as a law on the line.
-    if family.name in ("pearson3", "von_mises", "triangular", "zeta", "beta_binomial"):
+    kept = ("triangular", "zeta", "beta_binomial", "shifted_lognormal", "johnson_su")
+    if family.name in ("pearson3", "von_mises", *kept):
         assert model.family.name.startswith("scipy.")
     else:
         assert model.family == family

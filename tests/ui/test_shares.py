@@ -14,7 +14,7 @@ def test_a_table_of_counts_opens_with_equal_shares_which_can_be_changed(dashboar
     assert "'red' (45 seen, 25.7 expected) is too common" in app.go("overview").headline
     app.find("red").set_value(3.0)
     assert "No evidence against the shares 3 : 1 : 1" in app.click("Test these shares").headline
-    assert app.address["model"] == 'shares(red=3, "dark blue"=1, green=1)'
+    assert app.description.model == 'shares(red=3, "dark blue"=1, green=1)'
 
 
 def test_the_menu_has_the_uniform_on_0_to_1_and_benford(dashboard):

@@ -26,6 +26,7 @@ SHOWS = {
     "channing_house": ("overview", "Late entry and censoring together."),
     "iris": ("overview", "A rejection that another column explains."),
     "warp_breaks": ("overview", "Counts whose mean differs between groups."),
+    "penguins": ("two-samples", "Where two groups differ, and by how much."),
     "lake_huron": ("overview", "Rows that depend on the ones before."),
 }
 _BARS, _WIDTH, _HEIGHT = 24, 240, 44

@@ -24,7 +24,7 @@ from gofcore.ui import controls, state, text
 from gofcore.ui.internals import Place
 
 _SCIPY = "scipy."
-_FIRST_SCIPY = "johnsonsu"
+_FIRST_SCIPY = "fatiguelife"
 _MOST_UNFOLDED = 4
 _ZEROS = {
     "": "As the family gives them",
