@@ -114,7 +114,9 @@ def _grade(ranks: Floats, values: Floats, ascending: Floats) -> None:
         top = ascending[-_TAIL - 2 :]
         lead = values[first] - np.where(values[first] > top[-1], top[-1], top[-2])
         with np.errstate(all="ignore"):
-            scale = (top[1:-1] - top[0]).mean()
+            # `point_mass` is mostly 0. Such ties give no scale, and its own, a log p-value's, is 1.
+            excesses = top[1:-1][top[1:-1] > top[0]] - top[0]
+            scale = excesses.mean() if excesses.size else 1.0
             ranks[first] = np.fmin(np.exp(-lead / scale), 1.0)
 
 

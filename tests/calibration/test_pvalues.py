@@ -86,3 +86,10 @@ def test_one_samples_pvalue_is_that_of_ranking_every_replicate(decimals):
         keys = [sorted(column) for column in (ranks / weights[:, None]).T]
         found = pvalues.combined_pvalues(pooled[:, :1], pooled[:, 1:], list(weights))
         assert found[0] == np.mean([key <= keys[0] for key in keys])
+
+
+def test_one_replicate_off_zero_does_not_outrank_overwhelming_evidence():
+    smooth, mostly_zero = np.random.default_rng(0).exponential(size=999), np.zeros(999)
+    mostly_zero[5] = 1.9
+    seen = [np.array([40.0]), np.array([0.0])]
+    assert combined_pvalues(seen, [smooth, mostly_zero], [26, 1]) == [0.001]

@@ -89,8 +89,8 @@ def goodness_of_fit(
     >>> import gofcore as gof
     >>> waiting = gof.read_sample(gof.demo_file("faithful"), column="waiting")
     >>> result = gof.goodness_of_fit(waiting, "normal", replicates=999)
-    >>> result.pvalue < 0.01
-    True
+    >>> result.pvalue
+    0.001
     >>> print(result.sentence())
     A normal distribution is rejected ...
     """
