@@ -25,6 +25,16 @@ def save_figure(
         Its ending gives the format.
     width, height : int
         The size on the page, in pixels. A PNG has twice as many each way, to stay sharp in print.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import gofcore as gof
+    >>> fitted = gof.fit(gof.read_sample(gof.demo_file("rivers")), "lognormal")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     gof.save_figure(fitted, path := pathlib.Path(folder, "rivers.svg"))
+    ...     path.read_text("utf-8")[:4]
+    '<svg'
     """
     from plotly.graph_objects import Figure
 
