@@ -92,4 +92,4 @@ def test_one_replicate_off_zero_does_not_outrank_overwhelming_evidence():
     smooth, mostly_zero = np.random.default_rng(0).exponential(size=999), np.zeros(999)
     mostly_zero[5] = 1.9
     seen = [np.array([40.0]), np.array([0.0])]
-    assert combined_pvalues(seen, [smooth, mostly_zero], [26, 1]) == [0.001]
+    assert pvalues.combined_pvalues(seen, [smooth, mostly_zero], [26, 1]) == [0.001]
