@@ -79,6 +79,9 @@ if len(answer.models) > 1:
     st.subheader("Model by model")
     titles = {"source": "From", "estimate": "Estimate", "weight": "Weight", **limits}
     each = answer.table(titles=True)[["source", "weight", "estimate", "lower", "upper"]]
+    if answer.kind == "tolerance":
+        each = each.drop(columns="estimate")
+        titles |= {"lower": "Lower limit", "upper": "Upper limit"}
     widgets.table(each.rename(columns=titles), "Each model's answer and weight")
 else:
     single = next(iter(result.members.values())) if isinstance(result, AveragedFit) else result

@@ -59,7 +59,9 @@ def _origin(fit: Fit, name: str) -> str:
 
 def _effects(fit: Fit) -> dict[str, str]:
     """Return what each effect does."""
-    return {name: each.phrase(each.size(fit.params[name]))[0] for name, each in wordings(fit)}
+    return {
+        name: each.phrase(float(each.size(fit.params[name])))[0] for name, each in wordings(fit)
+    }
 
 
 def likelihood_line(fit: Fit) -> str:

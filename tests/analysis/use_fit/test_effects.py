@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import gofcore as gof
+from gofcore.sharing.tables import parameter_table
 
 RNG = np.random.default_rng(7)
 DESIGN = np.array(["A", "B"] * 20)
@@ -48,6 +49,7 @@ def test_crossed_effects_say_where_they_hold():
 
 def test_the_probability_plot_has_a_line_and_bounds_for_each_group():
     fit = gof.fit(gof.make_sample(LIVES, given={"design": DESIGN}), "weibull")
+    assert "as large as with design = A" in parameter_table(fit)["Meaning"].iloc[-1]
     traces = fit.plot("probability").data
     assert [each.name for each in traces if each.mode == "markers"] == ["design = A", "design = B"]
     low, high, first, _, _, _, second, _ = (np.array(each.y) for each in traces)
