@@ -9,6 +9,12 @@ watch: [README.md, data/SOURCES.md, gofcore]
 # Paths are from the root of the repository, as scripts/manual.py arranges.
 nav:
   - Home: README.md
+  - Start:
+      - docs/tutorial.md
+      - docs/guides/quality.md
+      - docs/guides/life-data.md
+      - docs/guides/floods.md
+      - docs/guides/risk.md
   - Use:
       - docs/dashboard.md
       - docs/python.md
@@ -20,6 +26,8 @@ nav:
       - docs/models.md
       - docs/comparing.md
       - docs/using-the-fit.md
+      - docs/labels.md
+      - docs/two-samples.md
       - docs/sharing.md
       - docs/teaching.md
       - docs/hosting.md
