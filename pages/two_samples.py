@@ -29,10 +29,8 @@ With **several groups**, one verdict covers all. Each is then held against the r
 Holm's method keeps the chance of naming any wrongly within α.
 """
 
-top = st.container()
 opening = widgets.Opening()
-with top:
-    chosen = two_samples.chosen()
+chosen = two_samples.chosen(opening)
 power = settings.get("p", 1.0, controls.between(*almost.POWERS, float))
 with opening.sentence:
     result, files = two_samples.compared(*chosen, power)
@@ -46,7 +44,8 @@ with opening.picture:
         )
 
 st.header("Is it close enough?", anchor=False)
-widgets.paragraph(result.closeness())
+if result.rejected:  # Otherwise the opening sentence has the bound.
+    widgets.paragraph(result.closeness())
 margin = two_samples.margin(result)
 if isinstance(result, GroupComparison):
     figure, view = running.run(plots.groups_figure, result, label="Drawing"), "groups"

@@ -9,12 +9,13 @@ from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from dataclasses import replace
 
 from gofcore.advice import spelt
-from gofcore.cli import options, outputs, terminal
+from gofcore.cli import options, outputs, terminal, use
 
 EXAMPLES = """\
 examples:
   gofcore report faithful.csv --column waiting -o report.html
-  gofcore report rivers.csv --model gev --no-compare -o rivers.html"""
+  gofcore report rivers.csv --model gev --no-compare -o rivers.html
+  gofcore report port_pirie.csv -m gev --return-level 100 -o levels.html"""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -32,6 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         action=BooleanOptionalAction,
         help="include the comparison of families (default: for up to 20,000 values)",
     )
+    use.add_questions(parser)
     options.add_tests(parser)
     options.add_settings(parser, "9,999")
     parser.usage = "%(prog)s FILE -o PATH [options]"
@@ -45,8 +47,11 @@ def run(asked: Namespace) -> None:
     from gofcore.sharing.findings import Origin
     from gofcore.sharing.reporting import report
 
+    wanted = use.questions(asked)
     sample = options.sample(asked)
     choices = {"tests": asked.tests, "alpha": asked.alpha, "compare": asked.compare}
+    if wanted:
+        choices["answers"] = list(map(use.fitted(asked, sample).answer, wanted))
     with options.simulation(asked, "Analysing") as settings:
         found = report(sample, asked.model, **choices, **settings)
     # The name alone, because a report is sent to people who have other folders.

@@ -37,7 +37,7 @@ def difference_figure(result: SampleComparison) -> go.Figure:
     figure = make_subplots(2, 1, shared_xaxes=True, row_heights=[0.5, 0.5], vertical_spacing=0.05)
     theme.styled(figure, height=500)
     own, reference = (each.title for each in result.members)
-    figure.update_layout(yaxis2={"title": "Difference", "tickformat": "+.2~%"})
+    figure.update_layout(yaxis2={"title": "Difference", "tickformat": ".2~%"})
     level = percent(1 - result.alpha, 4)
     if not result.pool.ordered:
         _label_differences(figure, result)
@@ -133,7 +133,8 @@ def groups_figure(result: GroupComparison) -> go.Figure:
     """Each group's CDF, or its shares of the labels. Among many, only the clearest get a colour."""
     ranked = sorted(result.pairs, key=lambda name: result.pairs[name].pvalue)[:_MOST_COLOURS]
     coloured = [name for name in result.pairs if name in ranked]
-    roles = [1 + coloured.index(name) if name in coloured else "" for name in result.pairs]
+    names = [each.name for each in result.members[:-1]]
+    roles = [1 + coloured.index(name) if name in coloured else "" for name in names]
     figure = theme.new_figure(height=460)
     figure.update_layout(xaxis_title=_axis_title(result))
     is_ordered = result.design.pool.ordered

@@ -105,6 +105,7 @@ class SamplesReport(Result):
         names = list(self.files.names) if self.files else []
         if self.files and self.files.demo:
             names[0] = f"{DEMOS[names[0]].title} ({DEMOS[names[0]].credit})"
+        names = [name for name in names if name not in self.result.sizes]
         parts = self.result.sizes_line(), formatting.listing(names), str(datetime.date.today())
         return " · ".join(filter(None, parts))
 
@@ -142,16 +143,12 @@ def _shift_rows(result: SampleComparison) -> Iterator[tuple[str, ...]]:
     spread = float(np.ptp(table[["value", "reference"]].to_numpy())) if len(table) else 0.0
 
     def signed(shift: float) -> str:
-        if is_logged(observed):
+        if is_logged(observed) and shift < np.inf:
             return _signed(formatting.percent(np.expm1(shift)), shift)
         return _signed(formatting.number(shift), shift)
 
     for rank, own, reference, shift, low, high in table.itertuples(index=False):
-        limits = {
-            (True, True): f"{signed(low)} to {signed(high)}",
-            (True, False): f"at least {signed(low)}",
-            (False, True): f"at most {signed(high)}",
-        }.get((low > -np.inf, high < np.inf), "no limit")
+        limits = f"{signed(low)} to {signed(high)}"
         values = (file_position(observed, value, spread) for value in (own, reference))
         yield formatting.ordinal(rank), *values, signed(shift), limits
 

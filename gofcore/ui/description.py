@@ -35,9 +35,9 @@ REPLICATES_RANGE = (limits.MIN_REPLICATES, 199_999)
 OF_THE_VALUES = {
     "almost-fit": ("epsilon", "p"),
     "identity": ("probabilities", "jitter", "sd"),
-    "threshold": ("tail",),
+    "threshold": ("tail", "over"),
     "two-samples": ("epsilon", "p"),
-    "use-fit": ("x",),
+    "use-fit": ("x", "lower", "upper", "over"),
 }
 #: A change of one of these settings changes the unit of the other, which is therefore dropped.
 _SETS_THE_UNIT_OF = {(page, "p"): (page, "epsilon") for page in ("almost-fit", "two-samples")}

@@ -43,7 +43,7 @@ SECTIONS = {
         Page("threshold", "Threshold", "vertical_align_top", "Where does a power law begin?"),
     ),
     "Decide": (
-        Page("use-fit", "Use the fit", "calculate", "Percentiles and chances, with intervals"),
+        Page("use-fit", "Use the fit", "calculate", "Percentiles, chances, Ppk and return levels"),
         Page("two-samples", "Two samples", "compare_arrows", "Do two samples differ, and where?"),
         Page("many", "Many at once", "grid_view", "One model across columns or groups"),
         Page("share", "Share", "ios_share", "A report, files, code and a link"),

@@ -171,6 +171,15 @@ def test_groups_get_one_verdict_and_then_holms_method(rng):
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["pairs"].keys() == {*"abc"}
 
 
+def test_a_group_with_no_events_like_the_reference_does_not_stop_the_others(rng):
+    sound, weak = censored(np.full(20, 9.0), 1), censored(rng.exponential(1, 20), 1)
+    result = compare({"control": sound, "like": sound, "weak": weak})
+    assert result.different == ["weak"]
+    assert "like" in result.warnings[0]
+    assert not result.within(5).shown
+    assert len(result.plot().data) == 3
+
+
 @pytest.mark.slow
 def test_large_samples_are_tested_in_classes_and_measured_whole(rng):
     x, y = rng.normal(0.05, 1, 60_000), rng.normal(size=60_000)

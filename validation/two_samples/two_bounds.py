@@ -30,6 +30,7 @@ CASES = {
     "Shift 1, n = 15": Case(stats.norm(1), _NORMAL, 15),
     "Exponential × 2, n = 40": Case(stats.expon(0, 2), _EXPONENTIAL, 40),
     "Lognormal(1) × 2, n = 100": Case(stats.lognorm(1, 0, 2), stats.lognorm(1), 100),
+    "Lognormal(1) × 3, n = 25": Case(stats.lognorm(1, 0, 3), stats.lognorm(1), 25),
     "Poisson 4 and 3, n = 100": Case(stats.poisson(4), stats.poisson(3), 100),
     "Shift .5, paired, n = 100": Case(
         stats.norm(0.5), _NORMAL, 100, lambda rng: pairs(rng, 100, 0.8), paired=True

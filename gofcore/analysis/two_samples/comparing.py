@@ -7,6 +7,7 @@ from typing import Any
 
 from gofcore import checks
 from gofcore.analysis.two_samples import designs, samples
+from gofcore.analysis.two_samples.designs import NothingToCompareError
 from gofcore.analysis.two_samples.groups import GroupComparison
 from gofcore.analysis.two_samples.result import SampleComparison
 from gofcore.analysis.two_samples.samples import Member
@@ -117,7 +118,12 @@ def compare_samples(
     count, pairs = len(members) - 1, {}
     for i, member in enumerate(members[:-1]):
         part = share(progress, (1 + i / count) / 2, (1 + (i + 1) / count) / 2)
-        pairs[member.name] = _pair([member, members[-1]], plan.shared_by(count), part, [])
+        try:
+            pairs[member.name] = _pair([member, members[-1]], plan.shared_by(count), part, [])
+        except NothingToCompareError as error:
+            if i == count - 1 and not pairs:
+                raise
+            whole["warnings"] += (f"Left out against the reference: {member.title}. {error}",)
     return GroupComparison(**whole, pairs=pairs)
 
 

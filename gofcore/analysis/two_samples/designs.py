@@ -24,16 +24,24 @@ _FEWEST_AT_RISK, _LITTLE_LEFT = 5, 0.1
 _FEWEST_IN_A_SERIES, _COMMON, _TOGETHER = 20, 0.3, 2.0
 
 
+class NothingToCompareError(GofError):
+    """The samples are sound, but have too little in common, or nothing that varies."""
+
+
 def pool_of(members: Sequence[Member]) -> Pool:
     """Pool the samples' values, or say why they leave nothing to compare."""
     if not any(each.seen.any() for each in members):
-        raise GofError("Every row is censored, so there is nothing to compare. Follow them longer.")
+        raise NothingToCompareError(
+            "Every row is censored, so there is nothing to compare. Follow them longer."
+        )
     values, seen = [each.values for each in members], [each.seen for each in members]
     pool = Pool.of(values, seen, ordered=not members[0].labels)
     if len(pool.high) < 2 and not pool.censored:
-        raise GofError("All rows have one and the same value, so there is nothing to compare.")
+        raise NothingToCompareError(
+            "All rows have one and the same value, so there is nothing to compare."
+        )
     if 0 in pool.sizes:
-        raise GofError(
+        raise NothingToCompareError(
             f"Every row of {members[pool.sizes.index(0)].title} is censored before the first "
             "value that was seen, so the samples have no range in common."
         )

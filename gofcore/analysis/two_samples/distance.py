@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -17,8 +17,12 @@ from gofcore.calibration.two_samples import Design, Rng
 from gofcore.methods.agof.bootstrap_tests import Bootstraps
 from gofcore.methods.agof.unseen_tails import UnseenTail
 from gofcore.methods.two_samples.pool import Pool, at_risk, kaplan_meier
+from gofcore.recording.base import Recording
 
 _STREAM, _MOST_CELLS = 1, 300
+# Two samples have four tails, of which one nearly always might be heavier than an exponential. So
+# it takes this chance of that, more than for one sample, before a tail gets a Pareto law.
+_LIKELY_HEAVY = 0.9
 
 
 def distance_of(pool: Pool, reach: float, p: float) -> float:
@@ -32,11 +36,17 @@ def tails_of(members: Sequence[Member]) -> list[list[UnseenTail]]:
         return [[] for _ in members]
     tallies = [(*np.unique(each.values, return_counts=True), each.rounding) for each in members]
     return [
-        [UnseenTail.beyond(values, counts.astype(float), rounding, side) for side in (-1, 1)]
+        [_tail(values, counts.astype(float), rounding, side) for side in (-1, 1)]
         if len(values) > 1
         else []
         for values, counts, rounding in tallies
     ]
+
+
+def _tail(values: Floats, counts: Floats, rounding: Recording, side: int) -> UnseenTail:
+    tail = UnseenTail.beyond(values, counts, rounding, side)
+    is_heavy = tail.paretos and tail.paretos[0].chance_above(0) > _LIKELY_HEAVY
+    return tail if is_heavy else replace(tail, paretos=())
 
 
 def why_withheld(tails: Sequence[Sequence[UnseenTail]], p: float) -> str:

@@ -68,7 +68,9 @@ class GroupComparison(Compared):
         """Test whether every group is within `epsilon` of the reference."""
         each = {pair.members[0].title: pair.within(epsilon) for pair in self.pairs.values()}
         pvalue = max(decision.pvalue for decision in each.values())
-        open_ones, words = [name for name in each if not each[name].shown], self._widest.words
+        titles, words = [member.title for member in self.members[:-1]], self._widest.words
+        open_ones = [name for name in titles if name not in each or not each[name].shown]
+        pvalue = pvalue if len(each) == len(titles) else 1.0
         claim = (
             f"within ε = {words.distance(epsilon, 4)} of {self.members[-1].title}{self._scope} "
             f"(p-value {formatting.pvalue(pvalue)})"
@@ -105,8 +107,9 @@ class GroupComparison(Compared):
         widest = self._widest
         if widest.withheld:
             return widest.closeness()
+        which = "all" if len(self.pairs) == len(self.members) - 1 else "those compared"
         return joined(
-            f"With {formatting.percent(1 - self.alpha, 4)} confidence all are within ε* = "
+            f"With {formatting.percent(1 - self.alpha, 4)} confidence {which} are within ε* = "
             f"{widest.words.distance(self.epsilon_star)} of {self.members[-1].title}{self._scope}.",
             widest.words.in_logs(self.epsilon_star),
         )

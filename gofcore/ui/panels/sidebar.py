@@ -29,7 +29,7 @@ def draw() -> None:
             _source()
         if sources.lost():
             return
-        zeros = model_picker.draw()
+        zeros = None if settings.current_page() == "two-samples" else model_picker.draw()
         _number(
             "Significance level α", "alpha", state.alpha(), *ALPHA_RANGE, step=0.01, format="%g"
         )
@@ -37,8 +37,9 @@ def draw() -> None:
         # Last, because reading a large file takes a while.
         with data:
             _column()
-        with zeros:
-            model_picker.zeros()
+        if zeros is not None:
+            with zeros:
+                model_picker.zeros()
         if sources.demo() is None:
             _own_data()
 

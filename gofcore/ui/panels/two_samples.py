@@ -32,7 +32,7 @@ from gofcore.ui.description import DataFile
 
 PAGE = "two-samples"
 _KINDS = {"groups": "Groups", "columns": "Two columns", "file": "A second file", "halves": "Halves"}
-_WIDTH = 190
+_WIDTH = 160
 
 
 def groups_button(by: str | None = None) -> None:
@@ -57,7 +57,7 @@ def _button(label: str, chosen: dict[str, Any]) -> None:
         navigation.go(PAGE)
 
 
-def chosen() -> tuple[Selection, Table | None, bool]:
+def chosen(opening: widgets.Opening) -> tuple[Selection, Table | None, bool]:
     """Draw the controls. Return the selection, any second table, and whether rows are paired."""
     table, column, file = state.table(), state.column(), sources.description().reference
     if column is None:
@@ -65,7 +65,7 @@ def chosen() -> tuple[Selection, Table | None, bool]:
     offer = running.run(Offer.of, table, column, label="Looking for groups")
     lacks = {"groups": not offer.groupings, "columns": not offer.columns}
     kinds = {kind: title for kind, title in _KINDS.items() if not lacks.get(kind)}
-    row = st.container(horizontal=True, vertical_alignment="bottom")
+    row = opening.steps.container(horizontal=True, vertical_alignment="bottom")
     picked: dict[str, Any] = {}
     with row:
         picked["against"] = kind = controls.choice(
@@ -82,11 +82,11 @@ def chosen() -> tuple[Selection, Table | None, bool]:
             picked |= _groups(table, offer)
         elif kind == "columns":
             picked["other"] = controls.choice("Reference", "other", offer.columns, width=_WIDTH)
-    second = _second_table(file) if kind == "file" else None
+    second = _second_table(file, opening) if kind == "file" else None
     with row:
         if second is not None and len(second.columns) > 1:
-            names = {"": "The same column", **{name: name for name in second.columns}}
-            picked["other"] = controls.choice("Reference", "other", names, width=_WIDTH)
+            names = {"": "The same", **{name: name for name in second.columns}}
+            picked["other"] = controls.choice("Its column", "other", names, width=_WIDTH)
         paired = kind != "halves" and controls.toggle(
             "Paired", "paired", help="Each row belongs to the same row of the other sample."
         )
@@ -111,10 +111,10 @@ def _groups(table: Table, offer: Offer) -> dict[str, Any]:
     return {"by": by, "reference": reference, "sample": sample}
 
 
-def _second_table(file: DataFile | None) -> Table:
+def _second_table(file: DataFile | None, opening: widgets.Opening) -> Table:
     """Return the reference file's table, or end the page by asking for it."""
     if sources.demo() is not None:
-        widgets.answer("Load your own data in the sidebar first, and then their reference here.")
+        opening.say("Load your own data in the sidebar first, and then their reference here.")
         raise navigation.PageEnd
     if file is None:
         key = f"reference-{st.session_state.get('uploaders', 0)}"
@@ -123,10 +123,10 @@ def _second_table(file: DataFile | None) -> Table:
             if (new := st.session_state[key]) is not None:
                 state.change(reference=_data_of(DataFile("upload", new.name, new.getvalue())))
 
-        widgets.answer(f"Which file is the reference for {state.source().name}?")
+        opening.say(f"Which file is the reference for {state.source().name}?")
         st.file_uploader("It is read in the same way as the first", key=key, on_change=received)
         raise navigation.PageEnd
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with opening.picture.container(horizontal=True, vertical_alignment="center"):
         st.caption(text.escape(f"Reference: {file.name}"), width="content")
         st.button(
             "Remove the reference", type="tertiary", icon=":material/close:", on_click=_remove
