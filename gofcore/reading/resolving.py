@@ -99,10 +99,10 @@ def _of_labels(table: Table, options: Reading, roles: Roles, chosen: Choices) ->
     wanted = filtering.resolved(table, conditions(options.where))
     used = filtering.matching(table, wanted, options.dates)
     numbers, names, stated, notes = labels.coded(table, roles, options, used)
-    notes += _filter_notes(wanted, used)
-    rows = censoring.Rows(numbers.ends, numbers.kinds)
-    how = np.flatnonzero(used), [], np.ones_like(used), (*table.notes, *notes), None, numbers, None
-    return Request(table, options, roles, chosen, rows, *how, table.skipped, names, stated)
+    said = (*table.notes, *notes, *_filter_notes(wanted, used))
+    rows, own = censoring.Rows(numbers.ends, numbers.kinds), list[Condition]()
+    how = np.flatnonzero(used), own, np.ones_like(used), said, None, numbers, None, table.skipped
+    return Request(table, options, roles, chosen, rows, *how, names, stated)
 
 
 def _filter_notes(wanted: list[Condition], kept: Flags) -> list[str]:

@@ -58,5 +58,7 @@ def _outline(key: str) -> str:
         f'<rect x="{j * step:.1f}" y="{_HEIGHT - h:.0f}" width="{step - 1:.1f}" height="{h:.0f}"/>'
         for j, h in enumerate(np.ceil(counts * _HEIGHT / counts.max()))
     )
-    size = f'width="{_WIDTH}" height="{_HEIGHT}"'
-    return f'<svg xmlns="http://www.w3.org/2000/svg" {size} fill="#4a90c8">{bars}</svg>'
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{_WIDTH}" height="{_HEIGHT}" '
+        f'fill="#4a90c8">{bars}</svg>'
+    )
