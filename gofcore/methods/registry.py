@@ -7,6 +7,7 @@ from gofcore import checks, formatting, specs
 from gofcore.advice import Advice
 from gofcore.arrays import Floats
 from gofcore.distributions.model import Model
+from gofcore.distributions.shares import Shares
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
 from gofcore.methods.classical import Ad, Cvm, Ks
@@ -91,6 +92,8 @@ def bind_tests(
 
     With `strict`, a test that does not apply is refused instead.
     """
+    if isinstance(model.family, Shares) and not isinstance(recording, Labelled):
+        raise GofError(f"{model} is tested only on labels or digits. Choose a family of numbers.")
     bound, skipped, cells = {}, {}, few_cells(model, theta, n, recording)
     for test in tests:
         try:

@@ -183,7 +183,9 @@ def observe(
         if step is None and (x.recording == COUNTS or not discrete):
             return x
         x = x.sample or _bare(x)
-    sample = as_sample(x)
+    # Counts that a fit has adjusted to a row with a tiny mean are all 0.
+    is_adjusted = resolution is COUNTS
+    sample = as_sample(x, may_be_constant=is_adjusted)
     order = np.argsort(sample.values, kind="stable")
     ordered = sample.take(order)
     if isinstance(resolution, Recording):
@@ -202,7 +204,7 @@ def observe(
         )
         recording, known = (incomplete, known) if incomplete.hidden else (recording, None)
         notes += assumed
-    if values.min() == values.max() and not sample.n_censored:
+    if values.min() == values.max() and not (sample.n_censored or is_adjusted):
         raise GofError(
             f"At a resolution of {step or 1:g}, all values fall into one cell. Choose a finer one."
         )

@@ -21,7 +21,7 @@ LARGEST = 1e100
 """Squares and sums of values up to this size, and of spreads down to its inverse, are safe."""
 
 
-def as_sample(x: Any) -> Sample:
+def as_sample(x: Any, *, may_be_constant: bool = False) -> Sample:
     """Return `x` as a Sample of enough finite floats that vary, or say why it is none."""
     if has_labels(x):
         raise no_numbers(str(getattr(x, "name", None) or "value"))
@@ -54,6 +54,8 @@ def as_sample(x: Any) -> Sample:
             f"({first_of(sample, np.abs(values) > LARGEST)}); the limit is {LARGEST:g}. "
             "Change the unit, or take logarithms."
         )
+    if low == high and may_be_constant:
+        return sample
     if low == high and sample.n_censored:
         raise GofError(
             f"{subject} is censored at the one place {formatting.number(low, 12)}, and has no "

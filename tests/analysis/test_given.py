@@ -7,7 +7,6 @@ import statsmodels.formula.api as smf
 from scipy import optimize, stats
 
 import gofcore as gof
-from gofcore.distributions.regression import counting
 from validation.levels import given as study
 
 RNG = np.random.default_rng(0)
@@ -83,13 +82,6 @@ def test_a_column_far_from_zero_loses_no_digits():
         for z in (FRAME.z, FRAME.z - 2000)
     )
     assert (far.loglik, far.params["z"]) == pytest.approx((near.loglik, near.params["z"]))
-
-
-def test_counts_that_are_added_up_agree_with_scipy():
-    k, mean, size = np.array([0.0, 3, 40]), np.array([2.0, 5, 30]), np.array([0.5, 4, 1e4])
-    law = stats.nbinom(size, size / (size + mean))
-    assert counting.added_up(k, mean, 1 / size, False) == pytest.approx(law.cdf(k))
-    assert list(counting.added_up(np.full(3, 0.9), mean, 1 / size, True)) == list(law.ppf(0.9))
 
 
 def test_the_statistics_of_counts_hang_on_no_seed():

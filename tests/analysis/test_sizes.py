@@ -66,6 +66,8 @@ def test_a_beta_binomial_reaches_scipys_maximum(given):
 def test_the_recurrence_adds_up_to_the_cdf(name, theta, law):
     counts, laws = np.arange(20.0), counting.recurrence(name, np.array([theta] * 20, dtype=float))
     assert_allclose(counting.added_up(counts, laws, False), law.cdf(counts))
+    levels = (counts + 0.5) / 20
+    assert_allclose(counting.added_up(levels, laws, True), law.ppf(levels))
 
 
 def test_counts_that_vary_too_much_reject_only_the_plainer_family():
@@ -78,6 +80,11 @@ def test_a_chosen_row_has_its_own_size():
     fitted = gof.fit(gof.make_sample(EVENTS, exposure=YEARS))
     rate = EVENTS.sum() / YEARS.sum()
     assert fitted.at({"exposure": 10}).to_scipy().mean() == pytest.approx(10 * rate)
+    brief = gof.use_fit(
+        gof.make_sample(EVENTS, exposure=YEARS), at={"exposure": 1e-5}, replicates=99
+    )
+    assert brief.exceedance(0).estimate == pytest.approx(-np.expm1(-1e-5 * rate))
+    assert brief.exceedance(0).plot() and brief.exceedance(0).sentence()
     with pytest.raises(gof.GofError, match="whole number"):
         gof.fit(gof.make_sample(SUCCESSES, trials=TRIALS)).at({"trials": 2.5})
 

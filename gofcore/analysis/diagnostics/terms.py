@@ -95,6 +95,8 @@ class TermCheck(Result):
         return self.fit.qualified(self._finding())
 
     def _finding(self) -> str:
+        if not self.patterns and not self.fit.given:
+            return "All rows have the same size, so there is no pattern to check."
         if not self.patterns:
             return "Each group has a level and a spread of its own, so no pattern is left to check."
         p = formatting.p_equals(self.pvalue)

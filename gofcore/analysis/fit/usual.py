@@ -42,6 +42,11 @@ def check_sizes(model: Model, sizes: Sizes) -> None:
             f"{formatting.listing(able)}."
         )
         raise GofError(Advice(text, {f"Use {able[0]}": {"model": able[0]}} | without))
+    if sizes.kind == TRIALS and not model.family.parameters[0].admits(most := sizes.values.max()):
+        raise GofError(
+            f"{model} cannot be computed for as many as {most:,.0f} trials. With so many, test the "
+            "shares of successes against beta."
+        )
     if sizes.kind == TRIALS and TRIALS not in model.free:
         text = f"Both {model} and the column {name} give the trials. Keep one of them."
         raise GofError(Advice(text, {"Use the column": {"model": model.family.name}} | without))

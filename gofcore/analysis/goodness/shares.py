@@ -15,6 +15,8 @@ def shares_phrase(family: Shares) -> str:
     """Name a model of shares in a sentence."""
     if family == BENFORD:
         return "Benford's law of first digits"
+    if not family.labels:
+        return "an equal share for each label"
     labels = formatting.listing([label[:30] for label in family.labels], 99)
     labels = labels if len(labels) < 45 else f"the {len(family.labels):,} labels"
     if family.name != STATED:

@@ -249,7 +249,7 @@ class JohnsonSu(_OfNormalScore):
         Parameter("gamma", meaning="0 is symmetric; below 0 the upper tail is the longer"),
         Parameter("delta", 0, meaning="the smaller, the heavier the tails"),
     )
-    example = (10.0, 2.0, -0.8, 1.5)
+    example = (10.0, 2.0, -0.8, 2.0)
 
     def _score(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         z, (_, scale, gamma, delta) = LocationScale.standardised(x, theta), columns(theta)

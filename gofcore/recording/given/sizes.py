@@ -29,8 +29,10 @@ class Sizes:
 
     @property
     def typical(self) -> float:
-        """The median row's size, for which pictures and answers are given by default."""
-        return float(np.quantile(self.values, 0.5, method="lower"))
+        """The median trials or the mean exposure, for which pictures and answers are given."""
+        if self.kind == TRIALS:
+            return float(np.quantile(self.values, 0.5, method="lower"))
+        return float(f"{self.values.mean():.2g}")
 
     def checked(self, size: object) -> float:
         """Refuse a size that no row could have."""
