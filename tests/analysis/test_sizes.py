@@ -81,7 +81,7 @@ def test_a_chosen_row_has_its_own_size():
     rate = EVENTS.sum() / YEARS.sum()
     assert fitted.at({"exposure": 10}).to_scipy().mean() == pytest.approx(10 * rate)
     brief = gof.use_fit(
-        gof.make_sample(EVENTS, exposure=YEARS), at={"exposure": 1e-5}, replicates=99
+        gof.make_sample(EVENTS, exposure=YEARS), "poisson", at={"exposure": 1e-5}, replicates=99
     )
     assert brief.exceedance(0).estimate == pytest.approx(-np.expm1(-1e-5 * rate))
     assert brief.exceedance(0).plot() and brief.exceedance(0).sentence()

@@ -187,3 +187,10 @@ def test_quantiles_from_a_spline_are_the_direct_ones(name, theta, method):
     quantiles = getattr(family, method)
     direct = np.vstack([quantiles(row[None], theta) for row in levels])
     np.testing.assert_allclose(quantiles(levels, theta), direct, rtol=1e-8, atol=1e-9)
+
+
+@pytest.mark.parametrize("shape", [1e4, 1e9, -1e9])
+def test_a_skew_normal_at_its_limit_has_half_normal_quantiles(shape):
+    found = FAMILIES["skew_normal"].ppf(LEVELS[None], np.array([[0, 1, shape]]))[0]
+    wanted = stats.halfnorm.ppf(LEVELS) if shape > 0 else -stats.halfnorm.isf(LEVELS)
+    assert_allclose(found, wanted, atol=5 / abs(shape))

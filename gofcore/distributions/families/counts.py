@@ -142,8 +142,13 @@ class CountFamily(Family):
     ) -> Floats:
         """Return the first count at which a function that rises to `top` reaches each level."""
         highest = np.max(levels, where=levels < top, initial=top - 1)
-        powers = np.exp2(np.arange(54, dtype=float))[None]
-        bound = 2.0 ** min(int(np.sum(rising(powers) < highest, axis=1).max()), 53)
+        # One law takes all the powers of two in one call; many laws stop at the first that serves.
+        for powers in np.split(
+            np.exp2(np.arange(54.0))[None], 1 if len(theta) == 1 else 18, axis=1
+        ):
+            if (serves := ~(rising(powers) < highest).any(axis=0)).any():
+                break
+        bound = float(powers[0, serves.argmax() if serves.any() else -1])
         if len(theta) == 1 and bound < max(20 * levels.size, 1000):
             table = np.maximum.accumulate(rising(np.arange(bound + 1)[None])[0])
             found = np.searchsorted(table, levels).astype(float)

@@ -105,7 +105,9 @@ class SkewNormal(LocationScale):
         half = np.where(shape >= 0, math.sqrt(2) * special.erfinv(u), special.ndtri(u / 2))
         scores = np.broadcast_to(special.ndtri(u), half.shape)
         standard = np.column_stack([np.zeros(len(shape)), np.ones(len(shape)), shape])
-        found = inverted(self, scores, standard, np.stack([scores, half]))
+        # The short tail lies within a narrower normal's. Far beyond that, the search would stall.
+        near = np.where(scores * shape < 0, scores / np.hypot(1, shape), scores)
+        found = inverted(self, scores, standard, np.stack([near, half]))
         return np.where(np.isinf(scores), scores, found)
 
     def _isf(self, v: Floats, shape: Floats) -> Floats:
