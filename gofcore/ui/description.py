@@ -175,7 +175,7 @@ class Description:
             # The filter holds the group too, for the commands and for `read_sample`.
             pages.setdefault("data", {}).update(group=self.group[0], rows=self.group[1])
         analysis = {k: usual[k] if v is None else v for k, v in analysis.items()}
-        second = self.reference and (self.reference.name, self.reference.content)
+        second = (self.reference.name, self.reference.content) if self.reference else None
         return Saved(self.file.name, self.file.content, reading, analysis, pages, second)
 
     @classmethod
