@@ -3,6 +3,7 @@
 import streamlit as st
 
 from gofcore.analysis.two_samples.groups import GroupComparison
+from gofcore.analysis.two_samples.samples import NoRanksError
 from gofcore.plots import two_samples as plots
 from gofcore.sharing.tables import test_table
 from gofcore.sharing.two_samples import findings_table
@@ -33,7 +34,11 @@ opening = widgets.Opening()
 chosen = two_samples.chosen(opening)
 power = settings.get("p", 1.0, controls.between(*almost.POWERS, float))
 with opening.sentence:
-    result, files = two_samples.compared(*chosen, power)
+    try:
+        result, files = two_samples.compared(*chosen, power)
+    except NoRanksError as error:
+        ways_on = {"many": "Fit a model to each group or column"}
+        widgets.does_not_apply("A comparison of ranks", error.message, ways_on)
 opening.say(result.sentence(), result.warnings)
 with opening.picture:
     place = st.container()

@@ -24,7 +24,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from gofcore import pacing
-from gofcore.errors import GofError, Question
+from gofcore.errors import GofError
 from gofcore.throttle import Throttle
 from gofcore.ui import text
 from gofcore.ui.panels import remedies
@@ -303,7 +303,7 @@ def _compute_once(
         except GofError as error:
             if services.get("executor") is not None or isinstance(error, _BusyError):
                 raise  # The cluster may recover, and the server may be less busy later.
-            outcome = _Refusal(Question if isinstance(error, Question) else GofError, error.message)
+            outcome = _Refusal(type(error), error.message)
         remember(outcome, key)
         RESULTS.keep(key, outcome, blocks(outcome))
         return outcome

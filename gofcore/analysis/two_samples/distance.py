@@ -5,11 +5,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from gofcore import formatting
 from gofcore.advice import Advice
+from gofcore.analysis.file_units import is_logged
 from gofcore.analysis.two_samples.samples import Member
 from gofcore.arrays import Floats
 from gofcore.calibration.running import chunk_rows, run_chunks
@@ -17,7 +19,7 @@ from gofcore.calibration.two_samples import Design, Rng
 from gofcore.methods.agof.bootstrap_tests import Bootstraps
 from gofcore.methods.agof.unseen_tails import UnseenTail
 from gofcore.methods.two_samples.pool import Pool, at_risk, kaplan_meier
-from gofcore.recording.base import Recording
+from gofcore.recording.base import EXACT, Recording
 
 _STREAM, _MOST_CELLS = 1, 300
 # Two samples have four tails, of which one nearly always might be heavier than an exponential. So
@@ -49,22 +51,25 @@ def _tail(values: Floats, counts: Floats, rounding: Recording, side: int) -> Uns
     return tail if is_heavy else replace(tail, paretos=())
 
 
-def why_withheld(tails: Sequence[Sequence[UnseenTail]], p: float) -> str:
+def why_withheld(members: Sequence[Member], tails: Sequence[Sequence[UnseenTail]], p: float) -> str:
     """Say why the tails leave the distance without a bound; nothing, if they do not."""
-    every = [tail for own in tails for tail in own]
-    if not (long := [tail for tail in every if tail.may_be_infinite(p)]):
+    if not (long := _too_long(tails, p)):
         return ""
-    larger = itertools.count(math.floor(p) + 1)
-    enough = next(power for power in larger if not any(t.may_be_infinite(power) for t in every))
+    enough = next(q for q in itertools.count(math.floor(p) + 1) if not _too_long(tails, q))
+    remedies: dict[str, dict[str, Any]] = {f"Use the L{enough} distance": {"p": enough}}
+    if all(each.values.min() > 0 and not is_logged(each.observed) for each in members):
+        logs = [replace(each, values=np.log(each.values), rounding=EXACT) for each in members]
+        if not _too_long(tails_of(logs), p):
+            remedies["Compare the logarithms"] = {"log": True}
     text = (
         f"The tail is so long that {formatting.counted(long[0].n, 'value')} cannot rule out an "
         f"infinite L{p:g} distance."
     )
-    logs = {"Compare the logarithms": {"log": True}}
-    is_positive = all(own[0].atoms[0] > 0 for own in tails if own)
-    return Advice(
-        text, {f"Use the L{enough} distance": {"p": enough}} | (logs if is_positive else {})
-    )
+    return Advice(text, remedies)
+
+
+def _too_long(tails: Sequence[Sequence[UnseenTail]], p: float) -> list[UnseenTail]:
+    return [tail for own in tails for tail in own if tail.may_be_infinite(p)]
 
 
 def bootstrapped(
@@ -85,7 +90,7 @@ def bootstrapped(
     parts = run_chunks(task, resamples, chunk, seed=seed, stream=_STREAM)
     table = np.hstack([own.counts, own.lost]) if own.censored else own.counts
     changes, unseen = np.sort(np.hstack(parts) - measure(list(table[:, None]), None))
-    unbounded = bool(why_withheld(tails, p))
+    unbounded = bool(_too_long(tails, p))
     return Bootstraps(distance_of(pool, reach, p), changes, unseen, changes, unbounded)
 
 

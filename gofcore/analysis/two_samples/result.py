@@ -77,7 +77,7 @@ class SampleComparison(Compared):
         """Why there is no bound ε*, with the ways to get one; or nothing."""
         if self.reach <= self.pool.high[0]:
             return "Too few rows were followed as far as the first value that was seen."
-        return distance.why_withheld(self._tails, self.p)
+        return distance.why_withheld(self.members, self._tails, self.p)
 
     @property
     def withheld(self) -> bool:

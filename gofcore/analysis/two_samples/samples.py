@@ -39,6 +39,10 @@ _UNFILTERED = (-np.inf, np.inf)
 _HARMFUL = ("reading", "arranged", concerns.TIES, *dependence.KINDS)
 
 
+class NoRanksError(GofError):
+    """The rows are of a kind that cannot be ranked against another sample's."""
+
+
 @dataclass(frozen=True, eq=False)
 class Member:
     """One sample: its `values` in row order, which of them were `seen`, and their rounding.
@@ -246,9 +250,9 @@ def _check_kind(sample: Sample) -> None:
             "Truncated rows cannot be compared, since the samples could differ only in which rows "
             "had a chance to appear. Fit a model to each, and compare its percentiles."
         )
-        raise GofError(Advice(text, {"Ignore the truncation": {"truncated": False}}))
+        raise NoRanksError(Advice(text, {"Ignore the truncation": {"truncated": False}}))
     if ((lower < upper) & (upper < np.inf)).any():
-        raise GofError(
+        raise NoRanksError(
             "Some values are only known to lie below a limit, or between two, so their ranks are "
             "unknown. Rows can be compared if they are seen, or only known to be larger. Fit a "
             "model to each sample, and compare its percentiles."
