@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from gofcore import checks
 from gofcore.analysis.almost.result import AlmostFit
 from gofcore.analysis.compare.standings import Standings
 from gofcore.analysis.diagnostics.terms import TermCheck
@@ -53,8 +54,14 @@ class Findings:
         fit, result = self.result.fit, self.result
         if fit.conditional is None:
             return None
+        count = self.replicates and max(self.replicates, checks.fewest_replicates(self.alpha / 2))
+        options: dict[str, Any] = {
+            "level": 1 - self.alpha,
+            "replicates": count,
+            "seed": result.seed,
+        }
         try:
-            return use_fit(fit.observed.recorded, fit.model, level=1 - self.alpha, seed=result.seed)
+            return use_fit(fit.observed.recorded, fit.model, **options)
         except GofError:
             return None
 

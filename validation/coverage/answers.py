@@ -40,7 +40,7 @@ class Case:
 
 CASES = (
     *(
-        Case(family, how, n, 200 if n > 100 else 400)
+        Case(family, how, n, 200 if n > 100 else 2000 if (n, how) == (20, "exact") else 400)
         for family, n in (("normal", 20), ("weibull", 20), ("lognormal", 100), ("weibull", 1000))
         for how in ("exact", "rounded", "censored")
     ),

@@ -484,7 +484,9 @@ class Answer(Result):
         if self.source.ensemble.discrete and not self._is_mean:
             return formatting.alike(values, write)
         shown = list(map(rounded, values))
-        return list(map(write, shown)) if shared == 1 else formatting.alike(shown, write)
+        # Padding to one decimal place would bring back the digits that were dropped.
+        is_coarse = shared and shared >= min(1, *(abs(each) / 100 for each in values))
+        return list(map(write, shown)) if is_coarse else formatting.alike(shown, write)
 
     @property
     def _titles(self) -> dict[str, str]:
@@ -586,7 +588,7 @@ class Answer(Result):
             "lower": f"at least {low}",
             "upper": f"at most {high}",
         }
-        within = f" ({limits[found.side]})" * (not self.source.ensemble.specified)
+        within = f" ({limits[found.side]})" * (low != high)
         verb, where = ("is", "") if found is self else ("leaves", " outside")
         return f" That {verb} {estimate} parts per million{where}{within}."
 
