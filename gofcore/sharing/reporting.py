@@ -132,10 +132,10 @@ class Report(Findings, Result):
 
 
 @overload
-def report(x: Comparison) -> SamplesReport: ...  # type: ignore[overload-overlap]
+def report(x: Comparison) -> SamplesReport: ...
 @overload
 def report(x: Any, model: Any = ..., **options: Any) -> Report: ...
-def report(
+def report(  # type: ignore[misc]  # The second overload leaves the keywords open.
     x: Any,
     model: Any = None,
     *,

@@ -45,6 +45,8 @@ PLAUSIBILITY = {
     "pearson3": 0.1,
     "skew_normal": 0.1,
     "burr": 0.1,
+    "shifted_lognormal": 0.1,
+    "johnson_su": 0.1,
     "half_normal": 0.1,
     "triangular": 0.01,
     "beta_binomial": 0.4,
