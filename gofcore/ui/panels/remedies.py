@@ -3,7 +3,7 @@
 A click only notes the choice. The page's next run begins by applying it (`state.apply_remedy`).
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, Literal
 
 import streamlit as st
@@ -47,11 +47,6 @@ def box(message: object, kind: Literal["info", "warning", "error"], icon: str) -
         with row:
             _button(remedy, f"remedy-{_next_number()}")
     return row
-
-
-def offers(notes: Iterable[str]) -> list[str]:
-    """Return those of a result's notes that offer another question: a column to allow for."""
-    return [note for note in notes if any("given" in each.options for each in remedies_of(note))]
 
 
 def buttons(message: object, *, stacked: bool = False) -> None:
