@@ -40,6 +40,8 @@ $(BIN)/python:
 
 .venv/installed-run: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --disable-pip-version-check -e .
+	$(BIN)/python -m compileall -q gofcore
+	$(BIN)/python -m gofcore.precompiling
 	touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python

@@ -1,21 +1,31 @@
 """The one way in which a hot loop is handed to numba."""
 
 import hashlib
+import os
 import pickle
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from types import CodeType, ModuleType
+from functools import cached_property
+from types import CodeType, ModuleType, SimpleNamespace
 from typing import Any, TypeVar, overload
 
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler, CompileResult
+from numba.core.registry import CPUDispatcher
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 from numba.extending import is_jitted
 
 from gofcore.arrays import Floats
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_USABLE = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+#: The cores on which kernels run. More threads than 8 only queue for the GIL.
+CORES = min(_USABLE, 8)
 
 # What lets a sum use SIMD. Infinities and NaN keep their meaning.
 _REORDERING = {"reassoc", "contract", "nsz", "arcp"}
@@ -38,13 +48,16 @@ def kernel(function: Any = None, /, *, simd: bool = False, inline: bool = False)
         if numba.config.DISABLE_JIT:
             # Compiled code is silent about overflow and division by zero.
             return np.errstate(all="ignore")(target)
-        dispatcher = numba.njit(
-            nogil=True,
-            no_cfunc_wrapper=True,  # No C code calls a kernel, and the wrapper is slow to compile.
-            error_model="numpy",
-            fastmath=_REORDERING if simd else {"contract"} if inline else False,
-            forceinline=inline,
-        )(target)
+        options = {
+            "nogil": True,
+            "no_cfunc_wrapper": True,  # No C code calls a kernel.
+            "error_model": "numpy",
+            "fastmath": _REORDERING if simd else {"contract"} if inline else False,
+            "forceinline": inline,
+            "nopython": True,
+            "boundscheck": None,
+        }
+        dispatcher: Any = _Kernel(target, {}, options, _Compiler)
         # Where no folder is writable, there is no cache, and each start compiles.
         with suppress(RuntimeError):
             dispatcher._cache = _Cache(dispatcher)
@@ -59,6 +72,49 @@ def for_kernel(values: Floats) -> Floats:
     return values if values.flags.writeable else values.copy()
 
 
+class _Kernel(CPUDispatcher):  # type: ignore[misc]
+    """Other kernels call a twin, which is only linked into them and so is cheaper to compile."""
+
+    @cached_property
+    def _numba_type_(self) -> Any:
+        return numba.types.Dispatcher(self._twin)
+
+    @cached_property
+    def _twin(self) -> Any:
+        options = {**self.targetoptions, "no_cpython_wrapper": True}
+        return CPUDispatcher(self.py_func, {}, options, _Compiler)
+
+
+class _Compiler(Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> Any:
+        state = self.state
+        kind = _LinkedOnly if state.flags.no_cpython_wrapper else _Library
+        state.library = kind(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.library.enable_object_caching()
+        return super().define_pipelines()
+
+
+class _Library(JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_functions(self, module: Any) -> None:
+        # numba would build an optimiser for each function that is merely declared, too.
+        defined = [each for each in module.functions if not each.is_declaration]
+        super()._optimize_functions(SimpleNamespace(functions=defined))
+
+
+class _LinkedOnly(_Library):
+    """LLVM's code for a twin. It becomes machine code as a part of its callers."""
+
+    # There is no machine code to hand a Python environment to.
+    codegen = SimpleNamespace(set_env=lambda name, environment: None)
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+
 class _Cache(FunctionCache):  # type: ignore[misc]
     """numba's cache watches a kernel's own file. This one also watches all that it compiles in."""
 
@@ -68,14 +124,25 @@ class _Cache(FunctionCache):  # type: ignore[misc]
         stamp = self._impl.locator.get_source_stamp()
         self._cache_file = _CheckedFiles(self._cache_path, self._impl.filename_base, stamp)
 
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # numba would first load its whole compiler. Machine code needs only the memory manager.
+        rtsys.initialize(target_context)
+        return self._load_overload(sig, target_context)
+
     def save_overload(self, sig: Any, data: Any) -> None:
         # On a full disk the kernel runs all the same, and the next start compiles it again.
         with suppress(OSError):
-            super().save_overload(sig, data)
+            super().save_overload(sig, _WithoutEnvironments(*data))
 
     def _index_key(self, sig: Any, codegen: Any) -> Any:
         contents = repr(list(_contents(self._dispatcher, set())))
         return *super()._index_key(sig, codegen), hashlib.sha256(contents.encode()).hexdigest()
+
+
+class _WithoutEnvironments(CompileResult):  # type: ignore[misc]
+    def _find_referenced_environments(self) -> list[object]:
+        # Kernels touch no Python object, and each helper's environment would import its module.
+        return []
 
 
 class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]

@@ -33,9 +33,9 @@ def pytest_xdist_auto_num_workers():
 def pytest_collection(session):
     """Compile the kernels once while the workers collect, or each of them would compile its own."""
     if session.config.pluginmanager.has_plugin("dsession"):
-        from gofcore.ui.runtime.warming import warm_up
+        from gofcore.precompiling import compile_stages
 
-        warm_up()
+        compile_stages()
 
 
 @pytest.fixture(scope="session")

@@ -20,6 +20,7 @@ import numpy as np
 
 from gofcore import pacing
 from gofcore.calibration import heap
+from gofcore.compiling import CORES
 from gofcore.errors import GofError
 
 Item = TypeVar("Item")
@@ -33,9 +34,7 @@ _QUICK_SECONDS = 1.0
 _LOW_PRIORITY = 10
 _REMOTE_WINDOW = 64
 _THREAD_PREFIX = "gofcore-worker"
-_CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-# More threads than this only queue for the GIL.
-THREADS = min(_CORES, 8)
+THREADS = CORES
 
 # A server sets this, so that one visitor's long job takes only the time that others leave.
 long_jobs_give_way = threading.Event()

@@ -11,7 +11,7 @@ from gofcore.distributions.numerics.elementary import exp
 from gofcore.distributions.numerics.integrals import normal_cdf_sf
 
 _NODES, _WEIGHTS = (a[20:].copy() for a in np.polynomial.legendre.leggauss(40))
-_FAR_NODES, _FAR_WEIGHTS = special.roots_laguerre(16)
+_FAR_NODES, _FAR_WEIGHTS = np.polynomial.laguerre.laggauss(16)
 # Beyond this many standard deviations, the tail is integrated on its own.
 _FAR = 5.5
 _MOST = _FAR * _FAR / 2

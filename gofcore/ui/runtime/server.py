@@ -58,7 +58,7 @@ def loaded(timeout: float) -> bool:
 
 
 def compiling() -> bool:
-    """Whether the kernels are still being compiled, or read from disk."""
+    """Whether the first verdict's kernels are still being compiled, or read from disk."""
     return _started.locked() and not _compiled.is_set()
 
 
@@ -93,10 +93,12 @@ def _prepare() -> None:
         for module in ("panels.sidebar", "widgets"):
             importlib.import_module(f"gofcore.ui.{module}")
         importlib.import_module("gofcore.calibration.running").long_jobs_give_way.set()
+        precompiling = importlib.import_module("gofcore.precompiling")
         # This spares the collector of garbage the libraries' own objects.
         gc.freeze()
         _loaded.set()
-        importlib.import_module("gofcore.ui.runtime.warming").warm_up()
+        precompiling.help_with_compiling()
+        precompiling.load(precompiling.stages()["verdict"])
     except Exception:
         # Each kernel still compiles when it is first called.
         logging.getLogger(__name__).exception("Compiling in the background failed")
