@@ -90,6 +90,13 @@ def size(name: str, n: int) -> float:
     return float(np.mean([each.rejected for each in found]))
 
 
+def outside(name: str, n: int) -> float:
+    """Return how often some label's residual leaves the picture's range of chance."""
+    (model, make), rng = NULLS[name], _stream(name, n)
+    residuals = [gof.fit(make(rng, n), model).counts["residual"] for _ in range(SAMPLES)]
+    return float(np.mean([abs(r).max() > stats.norm.isf(ALPHA / 2 / len(r)) for r in residuals]))
+
+
 def coverage(name: str, n: int, kind: str) -> list[float]:
     """Return how often each percentile's 95% interval holds the truth."""
     (model, law), rng, held = LAWS[name], _stream(name, n, kind), []
@@ -103,6 +110,7 @@ def coverage(name: str, n: int, kind: str) -> list[float]:
 
 def section() -> str:
     sizes = [[name, *(f"{size(name, n):.3f}" for n in (25, 200))] for name in NULLS]
+    ranges = [[name, *(f"{outside(name, n):.3f}" for n in (25, 200))] for name in list(NULLS)[:4]]
     covers = [
         [name, f"{n:,}, {kind}", *(f"{share:.3f}" for share in coverage(name, n, kind))]
         for name in list(LAWS)[:3]
@@ -116,6 +124,10 @@ each. The standard error is {monte_carlo_error(ALPHA, SAMPLES):.3f}. The χ² of
 which keep its rate below 5%.
 
 {table(["Null", "n = 25", "n = 200"], sizes)}
+
+How often, in such samples, a residual leaves the dashed lines of the picture of labels.
+
+{table(["Null", "n = 25", "n = 200"], ranges)}
 
 How often a percentile's 95% interval holds the truth, in {COVERAGE_SAMPLES} samples with {DRAWS}
 draws each. The standard error is {monte_carlo_error(ALPHA, COVERAGE_SAMPLES):.3f}. Rounding is to a

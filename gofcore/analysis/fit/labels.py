@@ -150,8 +150,8 @@ def _runs(sample: Sample, seen: Floats) -> Iterator[str]:
     is_sorted = changes < np.count_nonzero(seen)
     if is_sorted or not sample.ordered or sample.dependence == "independent":
         return
-    alike = seen @ seen
-    spread = float(np.sqrt(n * max(alike + alike**2 - 2 * np.sum(seen**3), 0)))
+    alike, thrice = float(seen @ seen), float(np.sum(seen**3))
+    spread = float(np.sqrt(n * max(alike + alike**2 - 2 * thrice, 0.0)))
     if n * (1 - alike) - changes - 0.5 > _CLEAR_RUNS * max(spread, 1):
         yield Proviso(
             "This assumes independent rows, but the same label comes in runs; unless the rows "
