@@ -33,6 +33,16 @@ def test_format_1_opens_whole():
     assert found.pages == {"bands": {"level": "0.9"}}
 
 
+def test_format_2_opens_whole(capsys):
+    path = EXAMPLE.with_stem("saved-format-2")
+    found = saved.opened(path.read_bytes())
+    assert (found.name, found.content[:8]) == ("new.csv", b"size\n14\n")
+    assert found.reference == ("old.csv", b"size\n9\n12\n8\n11\n14\n10\n7\n13\n11\n10\n")
+    assert found.pages == {"two-samples": {"epsilon": "10"}}
+    assert main(["diff", str(path), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["rejected"]
+
+
 def test_python_and_the_command_line_take_the_saved_choices(capsys):
     sample = gof.read_sample(EXAMPLE)
     assert (len(sample), sample.n_censored) == (30, 10)
