@@ -4,7 +4,6 @@ import codecs
 import io
 import re
 from functools import partial
-from itertools import filterfalse
 from typing import NamedTuple
 
 import chardet
@@ -66,7 +65,7 @@ def decode(data: bytes, encoding: str | None, errors: str = "strict") -> Decoded
 def _detected(data: bytes) -> str:
     # Rows of plain numbers say nothing of the language, and would drown a header that does.
     # UTF-16 and UTF-32, which have zero bytes, cannot be cut into lines yet.
-    telling = data if 0 in data else b"".join(filterfalse(bytes.isascii, io.BytesIO(data)))
+    telling = data if 0 in data else b"".join(row for row in io.BytesIO(data) if not row.isascii())
     found = chardet.detect(telling, include_encodings=_DETECTED)
     # chardet names no encoding for text with control characters, such as a closing Ctrl+Z.
     name = codecs.lookup(found["encoding"] or "utf-8").name
