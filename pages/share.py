@@ -16,7 +16,7 @@ from gofcore.sharing.figures import draw, figure_titles
 from gofcore.sharing.findings import Origin
 from gofcore.sharing.reporting import MOST_COMPARED, assemble
 from gofcore.ui import controls, running, saving, settings, sources, state, text, widgets
-from gofcore.ui.panels import comparison
+from gofcore.ui.panels import calculator, comparison
 
 result, alpha, source = state.result(), state.alpha(), state.source()
 widgets.answer(running.run(result.verdict, alpha))
@@ -60,6 +60,7 @@ with st.container(gap=None):
         resolution=state.resolution(),
         replicates=state.replicates(),
         origin=origin,
+        answers=calculator.stored_answers(),
     )
 
 download: dict[str, Any] = {"on_click": "ignore", "icon": ":material/download:"}

@@ -43,7 +43,7 @@ _LIMITS = (
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_data(parser)
-    options.add_model(parser)
+    options.add_model(parser, None)
     add_questions(parser)
     outputs.add_figure(parser)
     parser.add_argument(
@@ -166,7 +166,7 @@ def fitted(asked: Namespace, sample: Sample) -> Answering:
     from gofcore.analysis.use_fit.use_fit import use_fit
     from gofcore.methods.threshold import TAILS
 
-    level, models = confidence(asked), options.split_list(asked.model)
+    level, models = confidence(asked), options.split_list(asked.model or "")
     if asked.threshold is None:
         with options.simulation(asked, "Resampling") as settings:
             model = models if len(models) > 1 else asked.model

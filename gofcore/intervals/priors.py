@@ -23,6 +23,8 @@ from gofcore.recording.batch import Batch
 LogDensity = Callable[[Floats], Floats]
 
 _STARTS = 500
+# A family takes a larger call one row of parameters at a time, which is many times slower.
+_TERMS_A_CALL = 50_000
 # The prior's powers of the model's probability within a truncation, and within a range as wide.
 _WINDOW_POWER, _WIDTH_POWER = 0.5, 1.5
 # Trial steps that size the starting cloud; and points from the untruncated fit to the fit.
@@ -85,7 +87,13 @@ class Prior(ABC):
 
     def likelihood(self, batch: Batch) -> LogDensity:
         """Return one sample's log-likelihood, up to a constant, at rows of parameters."""
-        return lambda theta: self.model.family.logliks(batch, theta)[:, 0]
+        rows = max(_TERMS_A_CALL // batch.values.size, 1)
+
+        def loglik(theta: Floats) -> Floats:
+            parts = np.split(theta, range(rows, len(theta), rows))
+            return np.concatenate([self.model.family.logliks(batch, p)[:, 0] for p in parts])
+
+        return loglik
 
     def pools(self) -> bool:
         """Say whether neighbouring values of a large sample may be pooled into groups."""

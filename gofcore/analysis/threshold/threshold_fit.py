@@ -279,7 +279,9 @@ def _as_independent(observed: Observed) -> Observed:
     """Refuse what the replicates cannot repeat, or else own up to it in the sentence."""
     if observed.given:
         text = "The choice of a threshold needs rows that are alike, so no column can be given."
-        raise GofError(Advice(text, {"Give no other columns": {"given": [], "spread": []}}))
+        sizes = {observed.given.size[0]: False} if observed.given.size else {}
+        remedy: dict[str, Any] = {"given": [], "spread": [], **sizes}
+        raise GofError(Advice(text, {"Give no other columns": remedy}))
     if observed.sample is not None and observed.sample.dependence == "serial":
         text = "The choice of a threshold cannot allow for serial dependence."
         raise GofError(Advice(text, [ordering.AS_THEY_SHOW]))

@@ -143,6 +143,7 @@ class FitIntervals(Answering):
         rows = [
             (name, value, *intervals.get(name, (math.nan, math.nan)))
             for name, value in self.params.items()
+            if not (self.fit.sizes and name == self.fit.sizes.kind)
         ]
         return pd.DataFrame(rows, columns=["parameter", "estimate", "lower", "upper"])
 

@@ -11,9 +11,11 @@ from gofcore import checks, formatting
 from gofcore.advice import Advice
 from gofcore.analysis.compare import entries
 from gofcore.analysis.compare.comparing import comparison_replicates
+from gofcore.analysis.compare.frame import Comparison
 from gofcore.analysis.compare.ranking import Ranking
 from gofcore.analysis.compare.weights import weights
 from gofcore.analysis.fit.fitting import Fit, fit, model_for
+from gofcore.analysis.fit.usual import usual_model
 from gofcore.analysis.threshold.threshold_fit import ThresholdFit
 from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.analysis.use_fit.intervals import FitIntervals
@@ -70,9 +72,9 @@ def use_fit(
         The values, in one dimension. A fitted tail brings its own model; the answers are then about
         all the values, and allow for the error of the tail's share.
     model : str, model or frozen scipy distribution; or a list of them
-        By default the normal. In a string, named parameters are fixed. The answers of a list,
-        such as ``compare(x).shortlist``, are averaged with the weights of `compare`. A `Fit` of
-        other values keeps its parameters and their intervals, and `x` only tests it.
+        By default the normal. In a string, named parameters are fixed. The answers of a list, or
+        of a comparison's shortlist, are averaged with the weights of `compare`. A `Fit` of other
+        values keeps its parameters and their intervals, and `x` only tests it.
     level : float
         The confidence level of every interval, from 0.5 to 0.999.
     at : dict, optional
@@ -110,7 +112,8 @@ def use_fit(
         found = tail_intervals(x, dependence, progress=progress, **drawing)
         report(1.0)
         return found
-    model = "normal" if model is None else model
+    model = model.shortlist if isinstance(model, Comparison) else model
+    model = usual_model(x) if model is None else model
     x, several = with_dependence(x, dependence), entries.are_several(model)
     asked = list(model) if several else [model]
     fits = _fits(x, asked, resolution) if several else [fit(x, model, resolution=resolution)]

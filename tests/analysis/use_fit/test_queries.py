@@ -217,3 +217,8 @@ def test_by_default_a_limits_error_is_under_a_fiftieth_of_the_width():
     answer = gof.use_fit(demo("port_pirie"), "gev").return_level(100)
     assert max(answer.errors) < 0.02 * np.diff(answer.interval)
     assert "is 4.69 (95% interval: 4.5" in answer.sentence()
+
+
+def test_a_comparison_stands_for_its_shortlist():
+    table = gof.compare(SKEWED, ["gamma", "lognormal"], replicates=99)
+    assert list(used(SKEWED, table).weights) == list(table.shortlist)
