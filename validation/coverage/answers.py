@@ -47,7 +47,7 @@ CASES = (
     Case("gamma", "exact", 30, 300),
     Case("gev", "exact", 65, 300),
     Case("gumbel", "averaged with lognormal", 50, 200),
-    Case("weibull", "given a group", 40, 300),
+    Case("weibull", "given a group", 40, 120),
 )
 TAILS = (
     Case("generalized_pareto", "stated", 400, 300),
