@@ -10,7 +10,7 @@ watch: [README.md, data/SOURCES.md, gofcore]
 nav:
   - Home: README.md
   - Start:
-      - docs/tutorial.md
+      - docs/guides/tutorial.md
       - docs/guides/quality.md
       - docs/guides/life-data.md
       - docs/guides/floods.md

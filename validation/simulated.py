@@ -4,13 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gofcore.analysis.goodness.transforms import UNIFORM
 from gofcore.analysis.power.study import PowerResult
 from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.calibration.replicates import Measure, simulate
 from gofcore.calibration.source import Source
-from gofcore.distributions.parsing import as_model
+from gofcore.distributions.parsing import STANDARD_UNIFORM, as_model
 from gofcore.recording.base import EXACT
 from gofcore.teaching.printed import Printed
 from validation.tables import beside
@@ -18,7 +17,7 @@ from validation.tables import beside
 
 def uniform_null(measures: Sequence[Measure], n: int, replicates: int) -> tuple[Floats, ...]:
     """Return the measures of samples of n uniform values."""
-    model = as_model(UNIFORM)
+    model = as_model(STANDARD_UNIFORM)
     source = Source(model, model.template[None], EXACT, n)
     return simulate(measures, source, replicates, seed=n).values
 

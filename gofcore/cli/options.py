@@ -53,18 +53,6 @@ def add_model(parser: ArgumentParser, default: str | None = "normal") -> None:
     )
 
 
-def add_questions(parser: ArgumentParser, *, lead: str = "") -> None:
-    """Add the percentiles and chances that a fit is asked for; `lead` begins their help."""
-    for flag, value, meaning in (
-        ("--percentile", "Q", "the value that Q percent lie at or below"),
-        ("--above", "X", "the chance of more than X"),
-    ):
-        about = f"{lead}{meaning}; may be repeated"
-        parser.add_argument(
-            flag, metavar=value, type=float, action="append", default=[], help=about
-        )
-
-
 def add_tests(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--tests",

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from gofcore.analysis.goodness.transforms import UNIFORM
 from gofcore.analysis.power.study import power
 from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import monte_carlo_error
+from gofcore.distributions.parsing import STANDARD_UNIFORM
 from gofcore.distributions.populations.alternatives import as_population
 from gofcore.methods.cluster import VARIANTS, Cluster
 from gofcore.methods.transform.pit import Pit
@@ -141,7 +141,11 @@ def _figure(name: str, rhos: tuple[float, ...], stated: dict[float, dict[str, fl
     rows = []
     for rho in rhos:
         result = power(
-            UNIFORM, f"{name}(rho={rho})", 100, replicates=_FIGURE_SAMPLES, tests=FIGURE_TESTS
+            STANDARD_UNIFORM,
+            f"{name}(rho={rho})",
+            100,
+            replicates=_FIGURE_SAMPLES,
+            tests=FIGURE_TESTS,
         )
         known = stated.get(rho, {})
         cells = [

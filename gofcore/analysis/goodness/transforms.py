@@ -9,12 +9,11 @@ import numpy as np
 from gofcore import formatting
 from gofcore.arrays import Floats
 from gofcore.distributions.family import Family
-from gofcore.distributions.parsing import STANDARD_UNIFORM, as_model
+from gofcore.distributions.parsing import as_model
 from gofcore.errors import GofError
 from gofcore.recording.observed import Observed, observe
 from gofcore.recording.sample import Sample
 
-UNIFORM = STANDARD_UNIFORM
 _JITTER_STREAM, _CELL_STREAM = 101, 102
 
 

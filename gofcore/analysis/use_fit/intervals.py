@@ -160,9 +160,10 @@ class FitIntervals(Answering):
         }
 
     def sentence(self) -> str:
-        """Give each fitted parameter with its interval."""
+        """Give each fitted parameter with its interval, and each effect in words."""
         claim = self.method_notes[0] if self.method == "none" else self._claim()
-        return joined(self.rejection(), claim, self.vagueness(), *self.provisos)
+        effects = (each.sentence() for each in self.effects)
+        return joined(self.rejection(), claim, *effects, self.vagueness(), *self.provisos)
 
     def _claim(self) -> str:
         rows = self.written().query("lower != 'fixed'").itertuples(index=False)
@@ -170,7 +171,7 @@ class FitIntervals(Answering):
         found = [
             f"{name} {verb} {value} ({low} to {high})"
             for name, value, low, high in rows
-            if name not in self.undetermined
+            if name not in (*self.undetermined, *(each.name for each in self.effects))
         ]
         level = f", with {formatting.percent(self.level, 9)} confidence for each" * (not self.rough)
         return f"{self.premise()}, {formatting.listing(found, len(found))}{level}." * bool(found)

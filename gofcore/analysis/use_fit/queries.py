@@ -363,7 +363,9 @@ class Capability(Outside):
     def subject(self) -> str:
         low, high = (formatting.typed(end, 7) for end in self.limits)
         if self.lower is None or self.upper is None:
-            return f"Ppk for at most {high}" if self.lower is None else f"Ppk for at least {low}"
+            return "Ppk for the " + (
+                f"upper limit {high}" if self.lower is None else f"lower limit {low}"
+            )
         return f"Ppk for {low} to {high}"
 
     @property

@@ -5,7 +5,7 @@ import streamlit as st
 from gofcore import formatting
 from gofcore.advice import Advice
 from gofcore.analysis.diagnostics.identity import IdentityProcess, identity_process
-from gofcore.analysis.goodness.transforms import UNIFORM
+from gofcore.distributions.parsing import STANDARD_UNIFORM
 from gofcore.errors import GofError
 from gofcore.plots.fit.empirical import Empirical
 from gofcore.plots.identity import MOST_IN_VIEW
@@ -55,7 +55,7 @@ def process(*, forecasts: bool, jitter: float) -> IdentityProcess:
     return running.run(
         identity_process,
         sample,
-        UNIFORM if forecasts else state.model(),
+        STANDARD_UNIFORM if forecasts else state.model(),
         resolution=state.resolution(),
         replicates=state.replicates(),
         seed=state.seed(),
