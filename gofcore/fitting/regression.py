@@ -4,16 +4,16 @@ A row's likelihood depends on the effects only through its own two or three para
 differentiated in those, and the design carries the derivatives over to any number of effects.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from gofcore.arrays import Floats, Ints, product
+from gofcore.arrays import Floats, Ints
 from gofcore.distributions.family import Derivatives
-from gofcore.distributions.regression import counting
+from gofcore.distributions.regression import continuous, counting
 from gofcore.distributions.regression.family import Regression
 from gofcore.distributions.regression.links import SIZED, Link
 from gofcore.fitting import beta_binomial, newton
@@ -41,15 +41,16 @@ class Axis:
     design: Design | None
     columns: slice
 
-    def matrix(self, n: int) -> Floats:
+    def matrix(self, profiles: int) -> Floats:
         """Return orthogonal columns of mean square 1, of which the first is constant."""
-        return np.hstack([np.ones((n, 1)), *([self.design.basis[0]] if self.design else [])])
+        return np.vstack([np.ones(profiles), *([self.design.basis[0].T] if self.design else [])]).T
 
 
 def fit(solve: Solver, problem: Problem[Regression]) -> Floats:
     """Return the estimates, given the function that fits the base family to residuals."""
     family, batch = problem.family, problem.batch
-    step = max(1, _MOST_CELLS // (batch.n * len(problem.fixed)))
+    by_profile = len(family.varying[0].design.centred) * len(problem.fixed)
+    step = max(1, _MOST_CELLS // max(by_profile, batch.n * len(family.links)))
     if batch.size > step:
         parts = (problem.on(batch.take(slice(at, at + step))) for at in range(0, batch.size, step))
         return np.concatenate([fit(solve, part) for part in parts])
@@ -98,13 +99,12 @@ def _by_rates(problem: Problem[Regression]) -> Floats:
     level, has_trials = family.varying[0], family.name in SIZED[TRIALS]
     sizes = family.sizes.values if family.sizes else fixed[0] if has_trials else 1.0
     rest = sizes - counts + 0.5 if has_trials else sizes
-    basis, to_effects = level.design.basis
-    slopes = product(np.log((counts + 0.5) / rest), basis) / len(basis)
-    factors = np.exp(product(slopes, basis.T))
+    effects, shifts = level.design.regressed(np.log((counts + 0.5) / rest))
+    factors = np.exp(shifts)
     against = (sizes - counts if has_trials else sizes) * factors
     ratio = counts.sum(axis=1).clip(1e-9) / against.sum(axis=1).clip(1e-6 * has_trials)
     theta = np.zeros((len(counts), len(fixed)))
-    theta[:, : len(family.links)], theta[:, level.columns] = 5.0, slopes @ to_effects.T
+    theta[:, : len(family.links)], theta[:, level.columns] = 5.0, effects
     theta[:, level.index] = ratio / (1 + ratio) if family.links[level.index].of_odds else ratio
     return np.where(np.isnan(fixed), theta, fixed)
 
@@ -120,11 +120,9 @@ def _least_squares(solve: Solver, problem: Problem[Regression]) -> Floats:
     if on_logs:
         least = np.min(values, axis=1, keepdims=True, where=values > 0, initial=1e300)
         values = np.log(np.maximum(values, least / 2))
-    basis, to_effects = level.design.basis
-    slopes = product(values, basis) / len(basis)
-    rest = values - product(slopes, basis.T)
     theta = np.zeros((len(values), len(fixed)))
-    theta[:, level.columns] = slopes @ to_effects.T
+    theta[:, level.columns], shifts = level.design.regressed(values)
+    rest = values - shifts
     if base.name in ("normal", "lognormal"):
         theta[:, :p] = np.column_stack([rest.mean(axis=1), rest.std(axis=1)])
     else:
@@ -143,7 +141,8 @@ class _Newton:
     def __init__(self, problem: Problem[Regression], start: Floats) -> None:
         self.family, self.base, self.batch = problem.family, problem.family.base, problem.batch
         self.axes, self.start = _axes(problem), start
-        self.matrices = [axis.matrix(self.batch.n) for axis in self.axes]
+        self.profiles = self.family.varying[0].design.profiles
+        self.matrices = [axis.matrix(len(self.profiles.counts)) for axis in self.axes]
         ends = np.cumsum([0, *(matrix.shape[1] for matrix in self.matrices)]).tolist()
         self.blocks = [slice(*pair) for pair in pairwise(ends)]
         low, high = np.array([(axis.link.low, axis.link.high) for axis in self.axes]).T
@@ -191,14 +190,17 @@ class _Newton:
 
     def _derivatives(self, points: Floats, rows: Ints) -> Derivatives:
         n, pairs = self.batch.n, list(zip(self.matrices, self.blocks, strict=True))
-        moves = [points[:, block] @ matrix.T for matrix, block in pairs]
-        by_row = self._of_counts if self._has_formulas else self._by_differences
+        by_row, totals = self._by_row, self.profiles.totals
+        moves = [
+            self.profiles.by_row(points[:, block] @ matrix.T) if axis.design else points[:, block]
+            for axis, (matrix, block) in zip(self.axes, pairs, strict=True)
+        ]
         value, first, second = by_row(self.batch.take(rows), rows, moves)
-        gradient = np.hstack([first[k] @ matrix for k, matrix in enumerate(self.matrices)])
+        gradient = np.hstack([totals(first[k]) @ matrix for k, matrix in enumerate(self.matrices)])
         hessian = np.empty((*points.shape, points.shape[1]))
         for j, (left, down) in enumerate(pairs):
             for k, (right, across) in enumerate(pairs[: j + 1]):
-                hessian[:, down, across] = _weighted_products(left, second[j][k], right)
+                hessian[:, down, across] = _weighted_products(left, totals(second[j][k]), right)
                 hessian[:, across, down] = hessian[:, down, across].transpose(0, 2, 1)
         return value.mean(axis=1), gradient / n, hessian / n
 
@@ -206,7 +208,7 @@ class _Newton:
         """Return each row's linked parameter on an axis."""
         axis, linked = self.axes[k], self.centres[rows, k, None] + self.units[rows, k, None] * moves
         if axis.design is not None:
-            linked += self.start[rows, axis.columns] @ axis.design.centred.T
+            linked += axis.design.shifts(self.start[rows, axis.columns])
         return linked
 
     def _by_differences(self, batch: Batch, rows: Ints, moves: list[Floats]) -> _ByRow:
@@ -224,16 +226,34 @@ class _Newton:
 
         value, first, second = newton.differentiate(
             lambda sets: np.array([logliks(each) for each in sets]),
-            np.column_stack([each.ravel() for each in moves]),
+            np.column_stack([np.broadcast_to(each, (len(rows), n)).ravel() for each in moves]),
             *(np.repeat(end[rows], n, axis=0) for end in self.room),
         )
         return value.reshape(-1, n), first.T.reshape(q, -1, n), second.T.reshape(q, q, -1, n)
 
-    @cached_property
-    def _has_formulas(self) -> bool:
+    @property
+    def _by_row(self) -> Callable[[Batch, Ints, list[Floats]], _ByRow]:
         one_size = all(axis.design is None for axis in self.axes[:-1])
         has_mean = self.base.name in SIZED[EXPOSURE] and self.axes[-1].design is not None
-        return has_mean and one_size and counting.has_derivatives(self.batch)
+        if has_mean and one_size and counting.has_derivatives(self.batch):
+            return self._of_counts
+        has_formulas = continuous.has_derivatives(self.base, self.batch.terms[0])
+        return self._of_continuous if has_formulas else self._by_differences
+
+    def _of_continuous(self, batch: Batch, rows: Ints, moves: list[Floats]) -> _ByRow:
+        links, places = self.family.links, [axis.index for axis in self.axes]
+        linked = [link.forward(self.start[rows, j, None]) for j, link in enumerate(links)]
+        for k, j in enumerate(places):
+            linked[j] = self._linked(k, rows, moves[k])
+        found = continuous.derivatives(
+            self.base, links, batch.terms[0], linked, last_is_free=len(links) - 1 in places
+        )
+        units = dict(zip(places, self.units[rows].T[:, :, None], strict=True))
+        first = [units[j] * found.first[j] for j in places]
+        second = [
+            [units[j] * units[k] * found.second[k, j] for k in places if k <= j] for j in places
+        ]
+        return found.value, first, second
 
     def _of_counts(self, batch: Batch, rows: Ints, moves: list[Floats]) -> _ByRow:
         """The axes are the dispersion, unless that is fixed, and the mean."""
@@ -250,7 +270,7 @@ class _Newton:
 
 def _weighted_products(left: Floats, weights: Floats, right: Floats) -> Floats:
     """Return leftᵀ diag(w) right for each row w of the weights."""
-    if left.size * right.shape[1] > _MOST_CELLS:
-        return left.T @ (weights[:, :, None] * right)
+    if left.size * right.shape[1] > _MOST_CELLS or len(weights) <= left.shape[1]:
+        return (weights[:, None] * right.T @ left).transpose(0, 2, 1)
     products = (left[:, :, None] * right[:, None]).reshape(len(left), -1)
     return (weights @ products).reshape(len(weights), left.shape[1], -1)

@@ -44,7 +44,7 @@ class RegressionPrior(Prior):
             [np.ptp(quartiles) if p.role == "location" else 1.0 for p in family.parameters]
         )
         for each in family.varying:
-            units[each.columns] = units[each.index] / each.design.centred.std(axis=0)
+            units[each.columns] = units[each.index] / each.design.sds
         centre = [link.forward(self.theta[0, j]) for j, link in self.links.items()]
         errors = units[self.free] / np.sqrt(self.n)
         return np.asarray(centre + errors * rng.standard_normal((_STARTS, len(errors))))

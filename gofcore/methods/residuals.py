@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from gofcore.arrays import Floats
+from gofcore.arrays import Floats, Ints
 from gofcore.distributions.family import Family, quiet
 from gofcore.methods.transform.incomplete_rows import images
 from gofcore.methods.transform.pit import Pit
 from gofcore.recording.batch import Batch
 from gofcore.recording.given.covariates import Covariate, Covariates
+from gofcore.recording.given.design import Design, Profiles
 
 _EDGE, _NARROW = 1e-12, 1e-6
 _MOST_CELLS = 60
@@ -44,26 +45,32 @@ class Patterns:
     """Measures each pattern by the share of the variance that its shapes account for, times n."""
 
     patterns: tuple[Pattern, ...]
+    profiles: Profiles
 
     @classmethod
-    def of(cls, given: Covariates, fitted: Floats) -> "Patterns":
-        """Look for curves, uneven spreads and missing crossings, beyond the `fitted` basis."""
-        n, columns = len(fitted), [given.columns[name] for name in given.used]
+    def of(cls, given: Covariates, fitted: Design) -> "Patterns":
+        """Look for curves, uneven spreads and missing crossings, beyond the `fitted` design."""
+        profiles, columns = fitted.profiles, [given.columns[name] for name in given.used]
         columns = [column for column in columns if np.ptp(column.values)]
-        level, found = np.column_stack([np.ones(n) / np.sqrt(n), fitted / np.sqrt(n)]), []
+        n, rows, roots = profiles.n, profiles.examples, np.sqrt(profiles.counts)[:, None]
+        level = np.column_stack([np.ones(len(rows)), fitted.basis[0]]) * roots / np.sqrt(n)
+        found = []
+
+        def add(term: str, kind: str, power: int, shapes: Floats, basis: Floats) -> None:
+            found.append(Pattern(term, kind, power, _beyond(shapes * roots, basis) / roots))
+
         for column in columns:
             if not column.levels:
-                found.append(Pattern(column.name, "curve", 1, _beyond(_shapes(column, 3), level)))
+                add(column.name, "curve", 1, _shapes(column, rows, 3), level)
             if column.name not in given.spread:
-                shapes = _beyond(_shapes(column, 2), level[:, :1])
-                found.append(Pattern(column.name, "spread", 2, shapes))
+                add(column.name, "spread", 2, _shapes(column, rows, 2), level[:, :1])
         for i, first in enumerate(columns[:6]):
             for second in columns[i + 1 : 6]:
-                left, right = _shapes(first, 1), _shapes(second, 1)
+                left, right = _shapes(first, rows, 1), _shapes(second, rows, 1)
                 if left.shape[1] * right.shape[1] <= min(_MOST_CELLS, n / 2):
-                    shapes = _beyond((left[:, :, None] * right[:, None]).reshape(n, -1), level)
-                    found.append(Pattern(f"{first.name}:{second.name}", "crossing", 1, shapes))
-        return cls(tuple(pattern for pattern in found if pattern.shapes.size))
+                    shapes = (left[:, :, None] * right[:, None]).reshape(len(rows), -1)
+                    add(f"{first.name}:{second.name}", "crossing", 1, shapes, level)
+        return cls(tuple(pattern for pattern in found if pattern.shapes.size), profiles)
 
     @quiet
     def __call__(self, pit: Pit) -> Floats:
@@ -71,17 +78,17 @@ class Patterns:
         first, second = residuals(pit.rows, pit.model.family, pit.theta)
         scores = {1: first.clip(-_FARTHEST, _FARTHEST), 2: second.clip(max=_FARTHEST**2)}
         found = [
-            np.square(scores[p.power] @ p.shapes).sum(axis=1)
+            np.square(self.profiles.totals(scores[p.power]) @ p.shapes).sum(axis=1)
             / (scores[p.power].var(axis=1) + _EDGE)
             for p in self.patterns
         ]
         return np.array(found).reshape(len(found), len(first)).T
 
 
-def _shapes(column: Covariate, degree: int) -> Floats:
+def _shapes(column: Covariate, rows: Ints, degree: int) -> Floats:
     if column.levels:
-        return (column.values[:, None] == np.arange(1, len(column.levels))).astype(float)
-    scaled = (column.values - column.values.mean()) / column.values.std()
+        return (column.values[rows, None] == np.arange(1, len(column.levels))).astype(float)
+    scaled = (column.values[rows] - column.values.mean()) / column.values.std()
     return scaled[:, None] ** np.arange(1, degree + 1)
 
 

@@ -210,7 +210,7 @@ def _checked(
 ) -> TermCheck:
     found = fitted.conditional
     assert found is not None
-    measure = Patterns.of(found.given, found.family.varying[0].design.basis[0])
+    measure = Patterns.of(found.given, found.family.varying[0].design)
     if not measure.patterns:
         return TermCheck(fitted, (), np.empty(0), 1.0, alpha, count, seed)
     running: dict[str, Any] = {"seed": seed, "progress": progress, "executor": executor}

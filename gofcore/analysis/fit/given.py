@@ -159,8 +159,7 @@ def fit_given(model: Model, observed: Observed) -> Conditional:
     regression, recording = Model(family, fixed), RowByRow.of(observed.recording, rows)
     theta = estimate(regression, recording.gather(rows))
     found = Conditional(regression, theta, observed, given, rows, recording)
-    basis = level.basis[0]
-    rest = rows.values - basis @ (rows.values @ basis) / len(basis)
+    rest = rows.values - level.regressed(rows.values[None])[1]
     if rest.std() <= _EXPLAINED * rows.values.std():
         raise GofError(
             f"The values of {checks.shown(observed.name)} follow exactly, {given.phrase}, so "

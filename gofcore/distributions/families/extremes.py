@@ -180,6 +180,13 @@ class Gev(ExtremeValueFamily):
     def _isf(self, v: Floats, shape: Floats) -> Floats:
         return from_reduced(-np.log(-np.log1p(-v)), shape)
 
+    def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
+        """Leave out those in the shape, which `means` has."""
+        y, damping = reduced(z, shape), 1 / (1 + shape * z)
+        by_y = (rate := np.exp(-y)) - (1 + shape)
+        value = np.where(np.isinf(y), -np.inf, -(1 + shape) * y - rate)
+        return value, by_y * damping, -(rate + shape * by_y) * damping * damping
+
     def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats:
         y = reduced(z, shape)
         return reduced_means(batch, z, y, np.exp(-y), shape)

@@ -52,7 +52,7 @@ class Regression(Family):
     def __init__(
         self, base: Family, level: Design, spread: Design | None, sizes: Sizes | None = None
     ) -> None:
-        self.base, self.n, self.sizes = base, len(level.centred), sizes
+        self.base, self.n, self.sizes = base, level.profiles.n, sizes
         self.name, self.title, self.discrete = base.name, base.title, base.discrete
         self.domain, self.parameters = base.domain, base.parameters
         names, self.varying = [each.name for each in base.parameters], list[Varying]()
@@ -75,17 +75,18 @@ class Regression(Family):
 
         The m rows' sizes may follow those; otherwise they have the typical size.
         """
-        if rows is None:
-            rows = [each.design.centred for each in self.varying]
-            rows += [self.sizes.values] if self.sizes else []
-        found = np.repeat(theta[:, None, : len(self.links)], len(rows[0]), axis=1)
-        for each, matrix in zip(self.varying, rows, strict=False):
+        size = self.n if rows is None else len(rows[0])
+        found = np.repeat(theta[:, None, : len(self.links)], size, axis=1)
+        for k, each in enumerate(self.varying):
             if each.design.names:
-                j, own = each.index, self.links[each.index]
-                shifts = product(theta[:, each.columns], matrix.T)
+                j, own, effects = each.index, self.links[each.index], theta[:, each.columns]
+                shifts = (
+                    each.design.shifts(effects) if rows is None else product(effects, rows[k].T)
+                )
                 found[:, :, j] = own.backward(own.forward(theta[:, [j]]) + shifts)
         if self.sizes:
-            self.resize(found, rows[-1] if len(rows) > len(self.varying) else self.sizes.typical)
+            sizes = [self.sizes.values] if rows is None else rows[len(self.varying) :]
+            self.resize(found, sizes[0] if sizes else self.sizes.typical)
         return found
 
     def resize(self, own: Floats, sizes: Floats | float) -> None:
@@ -144,12 +145,18 @@ class Regression(Family):
             counts[lost] = self.base.ppf(u[lost], own[lost])
         return counts
 
-    def _shifts(self, theta: Floats) -> Floats | None:
-        """Return how far each row lies from the typical one, if only a location varies."""
+    @property
+    def _role(self) -> str | None:
+        """Say whether the rows differ in their "location" alone, or their "scale" alone."""
         level, *spread = self.varying
-        if spread or self.base.parameters[level.index].role != "location":
-            return None
-        return product(theta[:, level.columns], level.design.centred.T)
+        role = self.base.parameters[level.index].role
+        return role if role in ("location", "scale") and not (spread or self.discrete) else None
+
+    def _moved(self, x: Floats, theta: Floats, direction: int) -> Floats:
+        """Carry values from the typical row to each row, or with `direction` -1 back."""
+        level = self.varying[0]
+        shifts = level.design.shifts(direction * theta[:, level.columns])
+        return x + shifts if self._role == "location" else x * np.exp(shifts)
 
     @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
@@ -157,15 +164,15 @@ class Regression(Family):
 
     @quiet
     def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
-        if (shifts := self._shifts(theta)) is None:
+        if self._role is None:
             return self._each(self._added_up if self.discrete else self.base.cdf_sf, theta, x)
-        return self.base.cdf_sf(x - shifts, theta[:, : len(self.links)])
+        return self.base.cdf_sf(self._moved(x, theta, -1), theta[:, : len(self.links)])
 
     @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
-        if (shifts := self._shifts(theta)) is None:
+        if self._role is None:
             return self._each(self._counted_to if self.discrete else self.base.ppf, theta, u)
-        return self.base.ppf(u, theta[:, : len(self.links)]) + shifts
+        return self._moved(self.base.ppf(u, theta[:, : len(self.links)]), theta, 1)
 
     @quiet
     def isf(self, v: Floats, theta: Floats) -> Floats:
@@ -174,12 +181,12 @@ class Regression(Family):
     @quiet
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
         """Draw samples in the order of the rows."""
-        own = self.at(theta)[0]
+        if self._role == "location":
+            return self.ppf(rng.random((size, n)), theta)
         if self.discrete:
+            own = self.at(theta)[0]
             return self.base.draw(rng, np.tile(own, (size, 1)), size * n, 1).reshape(size, n)
-        if (shifts := self._shifts(theta)) is not None:
-            return self.base.ppf(rng.random((size, n)), theta[:, : len(self.links)]) + shifts
-        return np.ascontiguousarray(self.base.ppf(rng.random((n, size)), own).T)
+        return self.ppf(rng.random((n, size)).T.copy(), theta)
 
     @quiet
     def logliks(self, batch: Batch, thetas: Floats) -> Floats:

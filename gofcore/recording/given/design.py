@@ -3,25 +3,67 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
+from itertools import product as combinations
 
 import numpy as np
 
 from gofcore import checks, formatting
-from gofcore.arrays import Floats
+from gofcore.arrays import Floats, Ints, dot, product
 from gofcore.errors import GofError
 from gofcore.recording.given.covariates import Covariate, Covariates
 
 _MOST_EFFECTS, _ROWS_AN_EFFECT, _MOST_CELLS = 250, 3, 50_000_000
 _COLLINEAR = 1e-7
+# From this many rows, those that are alike are taken together, if that leaves at most a quarter.
+_LONG, _FEWEST_ALIKE = 1_000, 4
 
 #: The factors of one effect: a column's name, and for groups the level that it marks.
 Effect = tuple[tuple[str, int | None], ...]
 
 
 @dataclass(frozen=True, eq=False)
+class Profiles:
+    """Rows with the same given values share a profile, so that many groups cost no more than few.
+
+    `of_row` numbers each row's profile, and is None where each row stands for itself. `examples`
+    has one row of each profile, and `counts` how many rows it has.
+    """
+
+    examples: Ints
+    counts: Floats
+    of_row: Ints | None = None
+
+    @classmethod
+    def of(cls, columns: Iterable[Floats], n: int) -> "Profiles":
+        each_its_own = cls(np.arange(n), np.ones(n))
+        if n < _LONG:
+            return each_its_own
+        of_row, examples = np.zeros(n, np.int64), np.zeros(1, np.int64)
+        for column in columns:
+            pairs = of_row * n + np.unique(column, return_inverse=True)[1]
+            _, examples, of_row = np.unique(pairs, return_index=True, return_inverse=True)
+            if len(examples) * _FEWEST_ALIKE > n:
+                return each_its_own
+        return cls(examples, np.bincount(of_row).astype(float), of_row)
+
+    @property
+    def n(self) -> int:
+        return len(self.counts if self.of_row is None else self.of_row)
+
+    def by_row(self, values: Floats) -> Floats:
+        """Turn a column for each profile into one for each row."""
+        return values if self.of_row is None else values.take(self.of_row, axis=1)
+
+    def totals(self, values: Floats) -> Floats:
+        """Sum a column for each row into one for each profile."""
+        if self.of_row is None:
+            return values
+        return np.array([np.bincount(self.of_row, each) for each in values])
+
+
+@dataclass(frozen=True, eq=False)
 class Design:
-    """The `names` of the effects, and their columns less their `means`.
+    """The `names` of the effects, and their columns less their `means`, with a row a profile.
 
     So a row of zeros in `centred` is the typical row, at which estimates are most precise.
     """
@@ -30,13 +72,29 @@ class Design:
     names: tuple[str, ...]
     centred: Floats
     means: Floats
+    profiles: Profiles
 
     @cached_property
     def basis(self) -> tuple[Floats, Floats]:
         """Orthogonal columns of variance 1, and the map from their coefficients to the effects."""
-        n = len(self.centred)
-        q, r = np.linalg.qr(self.centred)
-        return np.ascontiguousarray(q * np.sqrt(n)), np.linalg.inv(r) * np.sqrt(n)
+        roots = np.sqrt(self.profiles.counts / self.profiles.n)[:, None]
+        q, r = np.linalg.qr(self.centred * roots)
+        return np.ascontiguousarray(q / roots), np.linalg.inv(r)
+
+    @property
+    def sds(self) -> Floats:
+        """The standard deviation of each effect's column."""
+        return np.sqrt(self.profiles.counts @ self.centred**2 / self.profiles.n)
+
+    def shifts(self, effects: Floats) -> Floats:
+        """Return how far (B, k) effects move each row from the typical one."""
+        return self.profiles.by_row(product(effects, self.centred.T))
+
+    def regressed(self, values: Floats) -> tuple[Floats, Floats]:
+        """Return the effects that fit (B, n) values by least squares, and their `shifts`."""
+        (basis, to_effects), profiles = self.basis, self.profiles
+        slopes = product(profiles.totals(values), basis) / profiles.n
+        return slopes @ to_effects.T, profiles.by_row(product(slopes, basis.T))
 
     def row(self, values: Mapping[str, float]) -> Floats:
         """Return the centred row for one value of each column."""
@@ -50,28 +108,31 @@ def design(given: Covariates, terms: Iterable[tuple[str, ...]]) -> Design:
     n, terms = len(next(iter(columns.values()))), list(terms)
     for name in dict.fromkeys(name for term in terms for name in term):
         _check_column(given.columns[name], n)
-    _check_count(given, terms, n)
-    effects, kept, basis = list[Effect](), list[Floats](), np.empty((n, 0))
+    profiles = Profiles.of(columns.values(), n)
+    columns = {name: values[profiles.examples] for name, values in columns.items()}
+    shares = profiles.counts / n
+    effects, kept = list[Effect](), list[Floats]()
+    basis = np.empty((_checked_count(given, terms, n), len(shares)))
     for term in terms:
         for effect in _effects(given, term):
-            column = _column(effect, columns)
-            rest = centred = column - column.mean()
+            column, earlier = _column(effect, columns), basis[: len(kept)]
+            rest = weighted = (column - dot(shares, column)) * np.sqrt(shares)
             for _ in range(2):
-                rest = rest - basis @ (basis.T @ rest)
-            if np.linalg.norm(rest) > _COLLINEAR * np.linalg.norm(centred):
-                basis = np.column_stack([basis, rest / np.linalg.norm(rest)])
+                rest = rest - (earlier @ rest) @ earlier
+            if np.linalg.norm(rest) > _COLLINEAR * np.linalg.norm(weighted):
+                basis[len(kept)] = rest / np.linalg.norm(rest)
                 effects.append(effect)
                 kept.append(column)
             elif len(term) == 1:
-                raise _collinear(term[0], centred, effects, kept)
-    matrix = np.array(kept).reshape(-1, n).T
+                raise _collinear(term[0], column - column.mean(), effects, kept)
+    matrix = np.array(kept).reshape(-1, len(shares)).T
     names = tuple(":".join(_name(given, *factor) for factor in effect) for effect in effects)
-    return Design(tuple(effects), names, matrix - matrix.mean(axis=0), matrix.mean(axis=0))
+    return Design(tuple(effects), names, matrix - shares @ matrix, shares @ matrix, profiles)
 
 
 def _effects(given: Covariates, term: tuple[str, ...]) -> Iterable[Effect]:
     levels = (range(1, len(given.columns[name].levels)) or [None] for name in term)
-    return (tuple(zip(term, picked, strict=True)) for picked in product(*levels))
+    return (tuple(zip(term, picked, strict=True)) for picked in combinations(*levels))
 
 
 def _column(effect: Effect, columns: Mapping[str, Floats]) -> Floats:
@@ -96,7 +157,7 @@ def _check_column(column: Covariate, n: int) -> None:
         )
 
 
-def _check_count(given: Covariates, terms: list[tuple[str, ...]], n: int) -> None:
+def _checked_count(given: Covariates, terms: list[tuple[str, ...]], n: int) -> int:
     sizes = {name: max(len(column.levels) - 1, 1) for name, column in given.columns.items()}
     count = sum(int(np.prod([float(sizes[name]) for name in term])) for term in terms)
     most = min(_MOST_EFFECTS, n // _ROWS_AN_EFFECT, _MOST_CELLS // n)
@@ -105,6 +166,7 @@ def _check_count(given: Covariates, terms: list[tuple[str, ...]], n: int) -> Non
             f"There are too many terms: they have {count:,} effects, and {n:,} rows allow "
             f"{most:,}. Leave out a column or a crossing, or merge some groups."
         )
+    return count
 
 
 def _collinear(name: str, centred: Floats, effects: list[Effect], kept: list[Floats]) -> GofError:
