@@ -8,7 +8,6 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 
 import numpy as np
-from scipy.optimize import brentq
 
 from gofcore.calibration.crossing import SMALLEST_PROBABILITY, escape_probability
 from gofcore.methods.base import Test
@@ -89,6 +88,8 @@ def _secant_root(
 
 
 def _bracketed_root(error: Callable[[float], float], start: float) -> tuple[float, float]:
+    from scipy.optimize import brentq  # It is slow to import, and most commands never get here.
+
     direction = 1.0 if error(start) < 0 else -1.0
     inner, width = start, 1.0
     while True:

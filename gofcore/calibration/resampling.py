@@ -252,7 +252,8 @@ def _draw_counts(
     n, distinct = round(counts.sum()), len(counts)
     if serial is not None:
         ends = counts.cumsum()[:-1] / n
-        below = [np.sort(serial(rng, 1, n)[0]).searchsorted(ends) for _ in range(size)]
+        sizes = np.diff(np.arange(0, size, chunk_rows(n)), append=size).tolist()
+        below = [row.searchsorted(ends) for k in sizes for row in np.sort(serial(rng, k, n))]
         return np.diff(below, axis=1, prepend=0, append=n).astype(float)
     if n > _SINGLY * distinct:
         return rng.multinomial(n, counts / n, size).astype(float)

@@ -19,6 +19,7 @@ from gofcore.cli import (
     many,
     options,
     outputs,
+    process,
     report,
     serve,
     terminal,
@@ -57,7 +58,7 @@ def main(arguments: list[str] | None = None) -> int:
     printing.spell_out_what_cannot_be_encoded()
     try:
         try:
-            return _run(words)
+            return _run(words, owns_process=arguments is None)
         finally:
             terminal.write("")  # Flush here, where a closed pipe can still be caught.
     except GofError as error:
@@ -71,9 +72,9 @@ def main(arguments: list[str] | None = None) -> int:
         return CLOSED_PIPE
 
 
-def _run(words: list[str]) -> int:
+def _run(words: list[str], *, owns_process: bool) -> int:
     if words and words[0] in COMMANDS:
-        return _run_command(words[0], words[1:])
+        return _run_command(words[0], words[1:], owns_process=owns_process)
     if words and not words[0].startswith("-") and not os.path.exists(words[0]):
         for nearest in get_close_matches(words[0], COMMANDS, n=1, cutoff=0.75):
             raise GofError(f"There is no command or file {words[0]!r}. Did you mean {nearest!r}?")
@@ -86,11 +87,15 @@ def _run(words: list[str]) -> int:
     return serve.run(parser.parse_args(words))
 
 
-def _run_command(name: str, words: list[str]) -> int:
+def _run_command(name: str, words: list[str], *, owns_process: bool) -> int:
     command = COMMANDS[name]
     parser = _parser(f"gofcore {name}", str(command.__doc__), command.EXAMPLES)
     command.add_arguments(parser)
+    if owns_process:
+        process.before_imports()
     asked = options.parse(parser, words)
+    if owns_process:
+        process.before_analysis()
     with terminal.stopping_at_once(), advice.spelling(partial(flags.spell, parser, asked)):
         try:
             outputs.check_figure(asked)

@@ -19,7 +19,7 @@ INTERRUPTED = 130
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _BAR = "{desc} {percentage:3.0f}% |{bar}| {remaining} left"
 _WIDTH = 70
-_ERASE_LINE = b"\r" + b" " * _WIDTH + b"\r"
+_ERASE_LINE = "\r" + " " * _WIDTH + "\r"
 
 
 def write(text: str | bytes) -> None:
@@ -52,10 +52,10 @@ def show_json(content: dict[str, Any]) -> None:
 
 
 def complain(message: str) -> None:
-    """Print a line on standard error."""
+    """Print a line on standard error, over any progress bar."""
     if sys.stderr is not None:
         with suppress(OSError):
-            print(_harmless(message), file=sys.stderr, flush=True)
+            print(_ERASE_LINE * _on_terminal() + _harmless(message), file=sys.stderr, flush=True)
 
 
 @contextmanager
@@ -79,7 +79,7 @@ def stopping_at_once() -> Iterator[None]:
 
     def stop(*_: object) -> None:
         with suppress(OSError):
-            os.write(2, _ERASE_LINE * _on_terminal())
+            os.write(2, _ERASE_LINE.encode() * _on_terminal())
         os._exit(INTERRUPTED)
 
     is_main = threading.current_thread() is threading.main_thread()

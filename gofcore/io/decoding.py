@@ -6,8 +6,6 @@ import re
 from functools import partial
 from typing import NamedTuple
 
-import chardet
-
 from gofcore import checks
 from gofcore.advice import Advice
 from gofcore.errors import GofError
@@ -66,6 +64,8 @@ def _detected(data: bytes) -> str:
     # Rows of plain numbers say nothing of the language, and would drown a header that does.
     # UTF-16 and UTF-32, which have zero bytes, cannot be cut into lines yet.
     telling = data if 0 in data else b"".join(row for row in io.BytesIO(data) if not row.isascii())
+    import chardet  # Most files are UTF-8, and need not wait for it to load.
+
     found = chardet.detect(telling, include_encodings=_DETECTED)
     # chardet names no encoding for text with control characters, such as a closing Ctrl+Z.
     name = codecs.lookup(found["encoding"] or "utf-8").name

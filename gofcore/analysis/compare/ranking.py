@@ -40,7 +40,7 @@ class Candidate:
     almost: AlmostFit | None = None
     remarks: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def name(self) -> str:
         return str(self.fit.model)
 

@@ -37,6 +37,7 @@ def inverted(law: Continuous, scores: Floats, theta: Floats, brackets: Floats) -
     x = low / 2 + high / 2
     todo = np.flatnonzero((low < high) & np.isfinite(wanted))
     x = np.where(np.isinf(wanted), np.where(wanted < 0, low, high), x)
+    earlier_errors = np.full(len(x), np.inf)
     for step in range(_STEPS):
         if not todo.size:
             break
@@ -48,8 +49,11 @@ def inverted(law: Continuous, scores: Floats, theta: Floats, brackets: Floats) -
         high[todo] = np.where(error > 0, here, high[todo])
         slope = np.exp(law.logpdf(here[:, None], rows)[:, 0] + score**2 / 2 + LOG_ROOT_TAU)
         newton = here - error / slope
-        # Every fourth step bisects, because Newton's can circle between two modes.
-        inside = (low[todo] < newton) & (newton < high[todo]) & (step % 4 < 3)
+        # Newton's steps can circle between two modes, so every fourth bisects unless they gain.
+        gains = (step % 4 < 3) | (np.abs(error) < earlier_errors[todo] / 10)
+        inside = (low[todo] < newton) & (newton < high[todo]) & gains
+        if step % 4 == 0:
+            earlier_errors[todo] = np.abs(error)
         converged = (np.abs(error) < 1e-14 * (1 + np.abs(score))) | (newton == here)
         onward = np.where(inside, newton, low[todo] / 2 + high[todo] / 2)
         x[todo] = np.where(converged, here, onward)

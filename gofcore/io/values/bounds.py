@@ -29,9 +29,10 @@ _BETWEEN = r"[<≤]=? ?[^\W\d_]{1,12} ?[<≤]=?"
 _NOT_DETECTED = r"n[./]?d\.?|bdl|bl[od]?q|<? ?lo[dq]|not detected|non-?detect"
 _INFINITY = r"(?:inf|infinity|∞)"
 
-# Each form, and whether its limit is no possible value itself.
+# Each form, and whether its limit is no possible value itself. They are slow to compile, so that
+# waits for a cell that is no plain number.
 _FORMS = tuple(
-    (re.compile(rf"(?:age[sd]? )?(?:{pattern})", re.IGNORECASE), strict)
+    (rf"(?i)(?:age[sd]? )?(?:{pattern})", strict)
     for pattern, strict in (
         (rf"(?:{_AT_MOST}) ?{_HIGH}{_LAST}", False),
         (rf"(?:{_AT_LEAST}) ?{_LOW}{_LAST}", False),
@@ -113,7 +114,7 @@ def _form(shape: str) -> _Form | None:
     if (spelt := judge(shape)).kind == Kind.NUMBER and not spelt.worded:
         return None
     shape = re.sub(r"\s", " ", shape)
-    matches = ((pattern.fullmatch(shape), strict) for pattern, strict in _FORMS)
+    matches = ((re.fullmatch(pattern, shape), strict) for pattern, strict in _FORMS)
     return next((_spans(match, strict) for match, strict in matches if match), None)
 
 

@@ -121,7 +121,7 @@ class Mesh:
 
     def _integrals(self, curves: Floats, shares: Floats, p: float) -> tuple[Floats, Floats]:
         stretches = self.widths, self.begins, self.ends
-        return _gap_integrals(curves, shares, self.owners, self.turn, *stretches, p)
+        return _gap_integrals(curves, shares, self.owners, self.turn, *stretches, float(p))
 
     def _remainder(self, curves: Floats, tops: Floats, last: int, before: int, p: float) -> Floats:
         """Integrate beyond an end node along the power law through it and its neighbour."""

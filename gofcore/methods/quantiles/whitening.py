@@ -12,7 +12,6 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.linalg import eigvalsh
 
 from gofcore.arrays import Floats
 from gofcore.methods.quantiles.covariance import bridge_covariance, general_covariance
@@ -27,6 +26,8 @@ _LATTICE_STEP = 0.1
 
 def is_singular(covariance: Floats, levels: Floats) -> bool:
     """Say whether the fit leaves some combination of the differences with no variance."""
+    from scipy.linalg import eigvalsh  # It is slow to import, and the verdict has no use for it.
+
     return bool(eigvalsh(covariance, bridge_covariance(levels))[0] < _SINGULAR)
 
 
