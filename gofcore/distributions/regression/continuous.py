@@ -54,7 +54,9 @@ def derivatives(
         # On the log scale, a scale parameter moves the location, and a power divides the scale.
         law, sign, power = family.base, family.sign, 1 if level == 0 else -1
         ends = [sign * family.forward(end) for end in ends[::sign]]
-        ((shift, width),) = family.to_base(np.array([[link.backward(0.0) for link in links]]))
+        ((shift, width),) = family.to_base(
+            np.hstack([link.backward(np.zeros((1, 1))) for link in links])
+        )
         location = shift + sign * location
         log_scale = np.log(width) + (np.zeros(1) if spread is None else power * log_scale)
     assert isinstance(law, LocationScale)

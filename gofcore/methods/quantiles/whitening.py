@@ -26,9 +26,8 @@ _LATTICE_STEP = 0.1
 
 def is_singular(covariance: Floats, levels: Floats) -> bool:
     """Say whether the fit leaves some combination of the differences with no variance."""
-    from scipy.linalg import eigvalsh  # It is slow to import, and the verdict has no use for it.
-
-    return bool(eigvalsh(covariance, bridge_covariance(levels))[0] < _SINGULAR)
+    inverse = np.linalg.inv(np.linalg.cholesky(bridge_covariance(levels)))
+    return bool(np.linalg.eigvalsh(inverse @ covariance @ inverse.T)[0] < _SINGULAR)
 
 
 def whitener(covariance: Floats) -> Floats:
