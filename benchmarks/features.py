@@ -78,6 +78,7 @@ def _groups(file: Path) -> object:
 
 
 _verdict = partial(_on, gof.goodness_of_fit)
+_LOGISTIC = "logistic(location=0, scale=1)"
 _ASKED = "--percentile 99 --tolerance 99 --capability 30 70 --mean --shortfall 99"
 FEATURES = {
     CLEAN: Feature("normal", _verdict(), "test", "Overview"),
@@ -107,7 +108,7 @@ FEATURES = {
         "normal", _on(lambda x: gof.report(x).to_html()), "report -o r.html", "Share"
     ),
     "power": Feature(
-        "normal", lambda file: gof.power("normal", "logistic", len(pd.read_csv(file)))
+        "normal", lambda file: gof.power("normal", _LOGISTIC, len(pd.read_csv(file)))
     ),
 }
 

@@ -42,6 +42,7 @@ def jobs() -> Iterator[tuple[str, Job]]:
         yield "others", partial(gof.compare_samples, x, exact + 1, replicates=_FEW)
         yield "others", partial(gof.threshold_fit, x, replicates=_FEW)
     yield "others", partial(gof.compare, _demo("generator_fans"), replicates=_FEW)
+    yield "others", partial(gof.goodness_of_fit, list("aabbbc" * 5), replicates=_FEW)
     long = rng.normal(size=8_000)
     yield "others", partial(_verdict, long, "logistic")
     yield "others", partial(_verdict, long.round(4), "logistic", resolution=1e-4)

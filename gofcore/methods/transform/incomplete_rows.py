@@ -34,13 +34,16 @@ def expected_pit(
         return np.sort(below), -np.sort(-above), None
     start, stop, above, counts = _weighed(batch, family, theta)
     is_wide = (stop - start > _NARROWEST) & (counts > 0)
-    # The stable sort is quick on runs that are in order already, which rows' own windows break up.
-    is_mixed = any(term.window and term.window[0].shape[1] > 1 for term in batch.terms)
-    by_start = start.argsort(axis=1, stable=not is_mixed)
-    by_stop = np.where(is_wide, stop, 0).argsort(axis=1, stable=True)
+    by_start, by_stop = _order(start), _order(np.where(is_wide, stop, 0))
     pit_size = batch.pit_size or batch.n
     u, v, excess = _quantiles(start, stop, above, counts, by_start, by_stop, pit_size)
     return u, v, excess if is_wide.any() else None
+
+
+def _order(ends: Floats) -> Ints:
+    """The stable sort is quicker only on long runs, which rows with their own laws do not have."""
+    falls = np.count_nonzero(ends[0, 1:] < ends[0, :-1])
+    return ends.argsort(axis=1, stable=bool(falls < ends.shape[1] / 4))
 
 
 def randomised_pit(batch: Batch, family: Family, theta: Floats, rng: np.random.Generator) -> Floats:
