@@ -107,9 +107,7 @@ FEATURES = {
     "report": Feature(
         "normal", _on(lambda x: gof.report(x).to_html()), "report -o r.html", "Share"
     ),
-    "power": Feature(
-        "normal", lambda file: gof.power("normal", _LOGISTIC, len(pd.read_csv(file)))
-    ),
+    "power": Feature("normal", lambda file: gof.power("normal", _LOGISTIC, len(pd.read_csv(file)))),
 }
 
 

@@ -14,7 +14,7 @@ from functools import partial
 import numpy as np
 
 from gofcore.arrays import Floats, Ints
-from gofcore.compiling import kernel
+from gofcore.compiling import for_kernel, kernel
 from gofcore.distributions.family import Family
 from gofcore.methods.transform import cells
 from gofcore.recording.base import cdf_sf_within
@@ -58,7 +58,7 @@ def randomised_pit(batch: Batch, family: Family, theta: Floats, rng: np.random.G
 def _weighed(batch: Batch, family: Family, theta: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     """Return the `images` of all terms, with counts that add up to the `pit_size`."""
     parts = [images(term, family, theta) for term in batch.terms if term.values.size]
-    start, stop, above, counts = (np.hstack(each) for each in zip(*parts, strict=True))
+    start, stop, above, counts = (for_kernel(np.hstack(each)) for each in zip(*parts, strict=True))
     pit_size = batch.pit_size or batch.n
     if pit_size < batch.n:
         # A large table stands as a smaller one whose classes depart by as many standard errors.
