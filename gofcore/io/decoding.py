@@ -64,7 +64,9 @@ def _detected(data: bytes) -> str:
     # Rows of plain numbers say nothing of the language, and would drown a header that does.
     # UTF-16 and UTF-32, which have zero bytes, cannot be cut into lines yet.
     telling = data if 0 in data else b"".join(row for row in io.BytesIO(data) if not row.isascii())
-    import chardet  # Most files are UTF-8, and need not wait for it to load.
+    if not telling:
+        return "utf-8"
+    import chardet  # Most files are plain ASCII, and need not wait for it to load.
 
     found = chardet.detect(telling, include_encodings=_DETECTED)
     # chardet names no encoding for text with control characters, such as a closing Ctrl+Z.
