@@ -171,7 +171,8 @@ def _scale(counts: Floats, terms: Floats, top: Floats) -> None:
             top[i] = terms[j, 0, i] if terms[j, 0, i] > top[i] else top[i]
     for j in range(len(terms)):
         for i in range(len(counts)):
-            terms[j, 0, i] = share = share_of(terms[j, 0, i] - top[i])
-            matters = (share > 0) & (counts[i] != 0)
-            for q in range(1, 6):
-                terms[j, q, i] = terms[j, q, i] * share if matters else 0.0
+            terms[j, 0, i] = share_of(terms[j, 0, i] - top[i])
+        for q in range(1, 6):
+            for i in range(len(counts)):
+                share, term = terms[j, 0, i], terms[j, q, i]
+                terms[j, q, i] = term * share if (share > 0) & (counts[i] != 0) else 0.0
