@@ -11,6 +11,7 @@ from gofcore.analysis.compare.standings import Standings
 from gofcore.plots.compare import OVERLAYS, distance_figure, has_distances
 from gofcore.plots.fit.views import opening_view
 from gofcore.ui import controls, navigation, running, settings, state, text, widgets
+from gofcore.ui.internals import Place
 from gofcore.ui.panels import calculator, comparison
 
 VIEWS = {"density": "Density", "qq": "Q–Q", "tail": "Tails, log scale", "survival": "Survival"}
@@ -37,7 +38,20 @@ opening = widgets.Opening()
 bar, choosing, rows = opening.sentence.container(gap=None), st.container(), st.empty()
 
 
+early_picture: list[Place] = []
+
+
+def usual_view(found: Standings) -> str:
+    return "survival" if opening_view(found.candidates[0].fit) == "survival" else "density"
+
+
 def show_so_far(unfinished: Standings) -> None:
+    # The picture needs only the fits, and all are known once the first model has been tested.
+    if not early_picture and unfinished.candidates[0].pvalue is not None:
+        early_picture.append(opening.picture.empty())
+        fits = [each.fit for each in unfinished.leaders()]
+        with early_picture[0]:
+            widgets.figure(OVERLAYS[usual_view(unfinished)](fits), "leading", downloads=False)
     with rows:
         comparison.table(unfinished)
 
@@ -74,7 +88,7 @@ st.caption(f"{len(candidates)} models, the lowest BIC first.")
 
 left, right = choosing.columns(2)
 with left:
-    usual = "survival" if opening_view(standings.candidates[0].fit) == "survival" else "density"
+    usual = usual_view(standings)
     view = controls.choice("View", "view", VIEWS, usual, kind="buttons", wrap=True)
 with right:
     leaders = [candidate.name for candidate in standings.leaders()]
@@ -89,7 +103,8 @@ with right:
     )
 drawn = [candidates[name] for name in names or leaders]
 overlay = running.run(OVERLAYS[view], [each.fit for each in drawn], label="Drawing")
-opening.show(overlay, f"compared-{view}")
+with early_picture[0] if early_picture else opening.picture:
+    widgets.figure(overlay, f"compared-{view}")
 with choosing, st.container(horizontal=True):
     for each in drawn:
         st.button(
