@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import gofcore as gof
 from gofcore.distributions.regression import continuous
@@ -49,3 +50,15 @@ def test_rows_that_are_alike_may_be_taken_together(model, spread, monkeypatch):
     assert (profiles, rows) == (20, 1_200)
     assert found.fit.params == pytest.approx(expected.fit.params, rel=1e-8)
     assert found.pvalues == pytest.approx(expected.pvalues)
+
+
+def test_the_tails_of_many_counts_agree_with_scipy():
+    rng = np.random.default_rng(0)
+    trials = rng.integers(20, 30, 2_000)
+    counts = rng.binomial(trials, 0.3)
+    found = gof.fit(gof.make_sample(counts, trials=trials), "binomial").conditional
+    x = np.array([counts - 0.5, counts, -np.ones(2_000)])
+    law = stats.binom(trials, counts.sum() / trials.sum())
+    below, above = found.family._from_table(x, found.theta)
+    assert below == pytest.approx(law.cdf(x))
+    assert above == pytest.approx(law.sf(x))

@@ -138,6 +138,17 @@ class Regression(Family):
             below[lost], above[lost] = self.base.cdf_sf(stops[lost], own[lost])
         return below, above
 
+    def _from_table(self, x: Floats, theta: Floats) -> tuple[Floats, Floats] | None:
+        """Look up the tails of counts, if all profiles together have fewer counts than rows."""
+        profiles, width = self.varying[0].design.profiles, np.floor(x.max(initial=0)) + 2
+        if profiles.of_row is None or not len(profiles.counts) * width < self.n / 2:
+            return None
+        own = self.at(theta)[:, profiles.examples].reshape(-1, len(self.links))
+        below, above = self.base.cdf_sf(np.arange(-1, width - 1)[None], own)
+        rows = np.arange(len(theta))[:, None] * len(profiles.counts) + profiles.of_row
+        cells = (rows * width + np.floor(x).clip(-1) + 1).astype(np.int64)
+        return below.take(cells), above.take(cells)
+
     def _counted_to(self, u: Floats, own: Floats) -> Floats:
         """The base family's quantiles for a column of probabilities."""
         counts = counting.added_up(u.ravel(), counting.recurrence(self.name, own), True)[:, None]
@@ -164,6 +175,8 @@ class Regression(Family):
 
     @quiet
     def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        if self.discrete and (tails := self._from_table(x, theta)):
+            return tails
         if self._role is None:
             return self._each(self._added_up if self.discrete else self.base.cdf_sf, theta, x)
         return self.base.cdf_sf(self._moved(x, theta, -1), theta[:, : len(self.links)])
