@@ -88,6 +88,7 @@ def test_a_remedy_adds_to_the_filter_in_python_and_on_the_command_line(tmp_path,
     assert json.loads(capsys.readouterr().out)["n"] == left
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["test", "compare", "use", "threshold", "report"])
 def test_the_remedy_of_a_headline_is_a_flag(name, tmp_path, capsys):
     walk = 100 + np.random.default_rng(2).normal(size=300).cumsum()
@@ -128,6 +129,7 @@ def on_saved(request, tmp_path, monkeypatch, capsys):
     return run
 
 
+@pytest.mark.slow
 def test_a_saved_analysis_holds_whatever_is_not_given(on_saved):
     found = on_saved("test")
     keys = ("column", "n", "model", "alpha", "dependence")
@@ -143,6 +145,11 @@ def test_many_keeps_the_saved_filter_and_logarithms(on_saved):
 
 
 def test_a_repeated_column_is_pooled(capsys):
-    columns = ["-c", "sepal_length_cm", "-c", "petal_length_cm"]
-    assert main(["use", str(gof.demo_file("iris")), *columns, *QUICK, "--json"]) == 0
-    assert json.loads(capsys.readouterr().out)["n"] == 300
+    columns = ["-c", "x", "-c", "y"]
+    assert main(["use", str(gof.demo_file("randu")), *columns, *QUICK, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["n"] == 800
+
+
+def test_the_source_of_pooled_values_is_never_asked_about_as_a_status():
+    lengths = gof.read_table(gof.demo_file("iris")).frame.drop(columns="species")
+    assert len(gof.read_sample(lengths, column=list(lengths))) == 300

@@ -127,7 +127,7 @@ def codes(column: Column) -> dict[str, Flags]:
 
 def names_a_group(name: str) -> bool:
     """True for a name such as sex or treatment, whose codes are no outcome."""
-    return says(name, _GROUPS)
+    return says(name, _GROUPS) or name == "column"  # Pooling names each value's source so.
 
 
 def names_censoring(name: str) -> bool:
