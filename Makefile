@@ -11,9 +11,9 @@ run: .venv/installed-run
 test: .venv/installed-dev
 	$(BIN)/python -m pytest -n auto --dist worksteal $(ARGS)
 
-# The tests that are not marked slow
+# Without the browser, and the tests that are marked slow
 quick: .venv/installed-dev
-	$(BIN)/python -m pytest -n auto --dist worksteal -m "not slow" $(ARGS)
+	$(BIN)/python -m pytest -n auto --dist worksteal -m "not slow" --ignore tests/browser $(ARGS)
 
 check: .venv/installed-dev
 	$(BIN)/ruff check .

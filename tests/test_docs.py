@@ -24,6 +24,7 @@ def commands(page):
     return [shlex.split(line, comments=True)[1:] for line in lines if pattern.match(line)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
 def test_python_examples_run(page, beside_the_demos):
     names = {"__name__": "__main__"}
@@ -32,6 +33,7 @@ def test_python_examples_run(page, beside_the_demos):
     assert "gof" in names
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", [c for page in PAGES for c in commands(page)], ids=" ".join)
 def test_commands_run(words, beside_the_demos):
     assert main(words) == 0

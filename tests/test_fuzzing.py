@@ -5,6 +5,7 @@ import pytest
 from validation.reading.fuzz import TARGETS, Target, fuzz
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TARGETS)
 def test_a_result_or_a_refusal(name):
     tally = fuzz(TARGETS[name], range(TARGETS[name].inputs // 50))

@@ -11,6 +11,7 @@ from gofcore import extend
 FUNCTIONS = [name for name in gof.__all__ if inspect.isfunction(getattr(gof, name))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_every_public_function_has_an_example_that_runs(name):
     (example,) = doctest.DocTestFinder().find(getattr(gof, name), name, globs={})

@@ -51,6 +51,7 @@ def height(layer):
     return LAYERS.index(layer) if layer in LAYERS else -1
 
 
+@pytest.mark.slow
 def test_imports_run_downwards():
     wrong = []
     for path in PACKAGE.rglob("*.py"):
@@ -65,6 +66,7 @@ def test_imports_run_downwards():
     assert not wrong
 
 
+@pytest.mark.slow
 def test_no_imports_form_a_cycle():
     files = {module_name(path): path for path in PACKAGE.rglob("*.py")}
     # The package's own names are loaded on first use, by whoever stands above it.
@@ -94,6 +96,7 @@ def test_results_reach_their_figures_through_one_door():
     assert doors == ["results.py"]
 
 
+@pytest.mark.slow
 def test_only_recordings_and_numerical_kernels_ask_how_values_were_recorded():
     allowed = (
         "gofcore/recording/",
@@ -105,6 +108,7 @@ def test_only_recordings_and_numerical_kernels_ask_how_values_were_recorded():
     assert not [path for path in uses("batch.exact") if not path.startswith(allowed)]
 
 
+@pytest.mark.slow
 def test_the_public_functions_load_neither_streamlit_nor_plotly():
     code = "import sys; from gofcore import *; print({'streamlit', 'plotly'} & set(sys.modules))"
     run = subprocess.run(

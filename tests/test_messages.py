@@ -46,6 +46,7 @@ def test_a_spelling_is_noticed(text):
     assert SPELLING.search(text)
 
 
+@pytest.mark.slow
 def test_no_sentence_holds_a_keyword_or_a_flag():
     paths = sorted([*ROOT.glob("gofcore/**/*.py"), *ROOT.glob("pages/*.py")])
     found = [

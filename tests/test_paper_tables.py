@@ -66,6 +66,7 @@ def test_quantile_covariance_and_chi_square_size(name, estimator):
     assert size == pytest.approx(0.05, abs=3.5 * math.sqrt(0.05 * 0.95 / samples))
 
 
+@pytest.mark.slow
 def test_the_quantile_test_keeps_its_size_on_a_rounded_gamma_model():
     samples = 200
     rate = quantile.rejection_rate("gamma", 50, 0.4, samples, 19)

@@ -7,6 +7,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+import pytest
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import cross_val_score
 
@@ -62,6 +63,7 @@ print({name: (before[name], now) for name, now in state().items() if now != befo
 """
 
 
+@pytest.mark.slow
 def test_no_setting_of_the_process_changes():
     done = subprocess.run(
         [sys.executable, "-c", PROGRAM],

@@ -62,6 +62,7 @@ def test_every_result_speaks_tabulates_and_draws(kind):
     assert all(isinstance(line, str) for line in result.notes + result.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", SEEDED, ids=lambda kind: kind.__name__)
 def test_a_result_records_a_seed_that_repeats_it(kind):
     def content(result):

@@ -51,7 +51,7 @@ def test_pvalues_are_those_of_goodness_of_fit(name):
         ("normal", lambda rng: rng.normal(0, 3, 60).round()),
         ("poisson", lambda rng: rng.poisson(4, 60)),
         ("uniform", lambda rng: rng.random(60)),
-        ("normal(mean=0, sd=1)", lambda rng: rng.normal(size=5000)),
+        ("normal(mean=0, sd=1)", lambda rng: rng.normal(size=6000)),
     ],
 )
 def test_the_drawn_process_leaves_its_envelope_exactly_when_eip_rejects(model, draw):
@@ -175,6 +175,7 @@ odd_levels = st.none() | st.floats() | st.lists(st.floats(0, 1), max_size=3) | s
 models = st.sampled_from(["normal", "laplace", "gamma", "uniform", "poisson", UNIFORM])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FUNCTIONS)
 @given(x=values, model=models, levels=st.just("default") | odd_levels)
 def test_any_input_gives_a_result_or_a_refusal(name, x, model, levels):

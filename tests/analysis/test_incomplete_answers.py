@@ -47,6 +47,7 @@ def test_counts_with_an_open_top_class_are_fitted_as_such():
     assert gof.fit(sample, "poisson").params["mean"] == pytest.approx(best.x, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["right-censored, 30%", "six visits a row", "truncated"])
 def test_the_verdict_and_the_band_keep_their_levels(kind):
     size, coverage, refused = incomplete.run(kind, "weibull", 60, 100)
@@ -92,6 +93,7 @@ def test_a_band_of_truncated_counts_includes_the_limit():
     assert "over the observed range" in check.sentence()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("side", [1, -1])
 @pytest.mark.parametrize("both", [False, True])
 def test_a_value_rounded_on_to_a_limit_lies_beyond_it(side, both):

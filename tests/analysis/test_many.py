@@ -118,6 +118,7 @@ def test_an_earlier_fit_is_held_for_every_sample():
     assert result.rejected == ["moved"] and "earlier fit" in result.sentence()
 
 
+@pytest.mark.slow
 def test_the_replicates_must_allow_a_rejection_after_adjusting(frame):
     assert "39 replicates" in gof.fit_many(frame, replicates=19).warnings[0]
     tiny = gof.fit_many({"a": [0.0] * 40 + [1, 2, 9], "b": [1, 2, 2, 3, 4]}, "poisson", alpha=1e-4)
@@ -154,6 +155,7 @@ def test_refusals_name_the_cause(frame, options, cause):
         gof.fit_many(frame, **options)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(st.dictionaries(st.text(max_size=4), st.lists(st.floats(width=32), max_size=9), max_size=3))
 def test_any_samples_give_a_result_or_a_refusal(samples):

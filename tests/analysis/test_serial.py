@@ -38,6 +38,7 @@ def test_ties_do_not_hide_the_dependence(recorded):
     assert found.coefficients.sum() == pytest.approx(0.8, abs=0.06)
 
 
+@pytest.mark.slow
 def test_the_default_verdict_keeps_its_level_where_the_plain_one_does_not():
     plain, default, found = study.rejections(study.autoregression(0.9), "normal", 250, 60)
     assert (plain > 0.25, found) == (True, 1)
@@ -74,6 +75,7 @@ ANALYSES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("analysis", ANALYSES.values(), ids=ANALYSES)
 def test_every_analysis_allows_for_dependence_by_default(analysis):
     x = series(0.7, n=200)
@@ -85,6 +87,7 @@ def test_every_analysis_allows_for_dependence_by_default(analysis):
     assert analysis(np.random.default_rng(0).permutation(x)).dependence == "independent"
 
 
+@pytest.mark.slow
 def test_bands_bounds_and_intervals_widen():
     x = series(0.7)
     for analysis, width in (
@@ -143,6 +146,7 @@ def arrangements():
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", arrangements())
 def test_an_order_that_was_imposed_is_no_dependence(name):
     fitted = gof.fit(arrangements()[name], "poisson" if name == "two values" else "normal")

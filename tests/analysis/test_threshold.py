@@ -35,6 +35,7 @@ def test_counts_are_fitted_from_the_threshold_on():
     assert result.params["exponent"] == pytest.approx(found.x, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["pareto", "generalized_pareto"])
 @pytest.mark.parametrize("decimals", [0, 12])
 def test_samples_of_a_batch_are_scanned_as_they_are_alone(model, decimals):
@@ -64,6 +65,7 @@ def test_refusals_name_their_cause(x, model, cause):
         gof.threshold_fit(x, model)
 
 
+@pytest.mark.slow
 def test_the_command_the_report_and_its_code_agree(capsys):
     path = gof.demo_file("rivers")
     assert main(["threshold", str(path), "--json"]) == 0

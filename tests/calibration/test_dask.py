@@ -58,6 +58,7 @@ def cluster():
         yield address, client, first
 
 
+@pytest.mark.slow
 def test_every_long_function_gives_its_local_numbers(cluster):
     _, client, _ = cluster
     for work in (
@@ -71,6 +72,7 @@ def test_every_long_function_gives_its_local_numbers(cluster):
         assert len(client.get_task_stream()) > before
 
 
+@pytest.mark.slow
 def test_the_command_line_uses_a_scheduler(cluster, data_folder):
     command = [sys.executable, "-m", "gofcore", "test", data_folder / "rivers.csv", "--json"]
 
@@ -81,6 +83,7 @@ def test_the_command_line_uses_a_scheduler(cluster, data_folder):
     assert printed("--scheduler", cluster[0]) == printed()
 
 
+@pytest.mark.slow
 def test_a_worker_killed_midway_changes_no_number(cluster):
     address, client, victim = cluster
 
@@ -102,6 +105,7 @@ def test_an_address_where_nothing_answers_is_refused(monkeypatch):
         connect(free_address())
 
 
+@pytest.mark.slow
 def test_a_restarted_scheduler_is_found_again():
     address = free_address()
     local = ["--dashboard-address", "127.0.0.1:0"]

@@ -49,6 +49,7 @@ def start(*words, **options):
     return subprocess.Popen([sys.executable, "-m", "gofcore", *words], cwd=ROOT, **options)
 
 
+@pytest.mark.slow
 def test_json_holds_what_python_gives(run_json):
     found = run_json("test", *WAITING, "--model", "gamma", "--seed", 3, "--resolution", 2)
     sample = gof.read_sample(FAITHFUL, "waiting")
@@ -93,6 +94,7 @@ def test_standard_input_and_reading_options(run_json, monkeypatch, dash):
     assert run_json("test", *dash, "--column", 1, *reading, "--replicates", 19)["n"] == 18
 
 
+@pytest.mark.slow
 def test_averaging_is_one_step_from_compare_and_the_same_as_use_gives(run, run_json, data_folder):
     levels = str(data_folder / "port_pirie.csv"), "--replicates", "99"
     models, asked = ("--models", "gumbel,gev,cauchy"), ("--percentile", "99", "--above", "4.5")
@@ -120,6 +122,7 @@ def test_compare_many_and_use(run, run_json):
     assert used.startswith("The tests clearly reject") and "102" in used
 
 
+@pytest.mark.slow
 def test_the_report_holds_code_that_finds_the_file_by_name(run, tmp_path):
     output = tmp_path / "report.html"
     assert run("report", *WAITING, "--no-compare", "-o", output)[0] == 0
@@ -129,6 +132,7 @@ def test_the_report_holds_code_that_finds_the_file_by_name(run, tmp_path):
     assert run("report", *WAITING, "--no-compare", "-o", "-")[1].startswith("<!doctype html>")
 
 
+@pytest.mark.slow
 def test_the_scheduler_runs_the_simulations(run_json, monkeypatch):
     class Counting(ThreadPoolExecutor):
         jobs = 0
@@ -188,6 +192,7 @@ def test_a_file_without_a_command_opens_the_dashboard(run, monkeypatch):
     assert opened == [(Path(FAITHFUL).read_bytes(), usual), (b"1\n2\n", usual | {"browser": False})]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [[], *([name] for name in COMMANDS)])
 def test_help_has_examples_and_loads_no_numerical_library(command):
     words = [sys.executable, "-X", "importtime", "-m", "gofcore", *command, "--help"]
@@ -200,6 +205,7 @@ def test_version(run):
     assert run("--version") == (0, f"gofcore {gof.__version__}\n", "")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code_page", ["cp1252", "cp437", "ascii"])
 def test_a_legacy_code_page_gets_readable_text(code_page, monkeypatch, tmp_path, waiting):
     file = tmp_path / "data.csv"
@@ -212,6 +218,7 @@ def test_a_legacy_code_page_gets_readable_text(code_page, monkeypatch, tmp_path,
     assert "\x1b" not in output
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_closed_pipe_ends_quietly():
     process = start("test", *WAITING, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
@@ -220,6 +227,7 @@ def test_a_closed_pipe_ends_quietly():
         assert (process.stderr.read(), process.wait()) == (b"", 141)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
 def test_a_full_disk_is_named():
     with open("/dev/full", "wb") as full:
@@ -229,6 +237,7 @@ def test_a_full_disk_is_named():
     assert errors == b"gofcore: Cannot write the output: No space left on device.\n"
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_terminal_gets_a_progress_bar_and_ctrl_c_stops_it():
     ours, theirs = os.openpty()
@@ -251,6 +260,7 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_stops_it():
     assert b"\n" not in shown
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("demo", ["michelson", "port_pirie"])
 def test_a_clean_sample_gets_at_most_100_words(run, demo):
     words = ("test", gof.demo_file(demo), "-m", "gev", "--replicates", 99)
@@ -259,6 +269,7 @@ def test_a_clean_sample_gets_at_most_100_words(run, demo):
     assert "multiscale" in full and "multiscale" not in brief
 
 
+@pytest.mark.slow
 def test_compare_prints_its_shortlist_and_the_next_few(run):
     words = ("compare", gof.demo_file("port_pirie"), "--replicates", 99)
     brief, full = run(*words)[1], run(*words, "--details")[1]
@@ -271,6 +282,7 @@ def test_a_proviso_is_printed_once(run):
     assert output.count("clearly reject") == 1
 
 
+@pytest.mark.slow
 def test_check_follows_the_verdict_or_else_the_margin(run, run_json, waiting):
     assert run("test", *WAITING, "--check")[0] == 3
     assert run("test", *WAITING, "--check", "-m", "normal_mixture(k=2)")[0] == 0

@@ -32,6 +32,7 @@ def test_a_missing_file_and_a_taken_port_are_refused_by_name(tmp_path):
         open_dashboard(port=70_000)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_the_server_says_where_it_is_and_ends_quietly_on_ctrl_c():
     with subprocess.Popen(

@@ -11,6 +11,7 @@ from gofcore.cli.main import main
 QUICK = ["--replicates", "19", "--tests", "ks", "--json"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("demo", "flags", "keywords"),
     [
@@ -42,6 +43,7 @@ def test_a_refusal_names_the_flag_that_mends_it(tmp_path, capsys):
     assert json.loads(capsys.readouterr().out)["n"] == 7
 
 
+@pytest.mark.slow
 def test_dependence_reaches_the_verdict_and_the_snippet(capsys):
     path = str(gof.demo_file("lake_huron"))
     assert main(["test", path, "--differences", "--dependence", "serial", *QUICK]) == 0

@@ -49,6 +49,7 @@ def test_compare_tries_a_family_only_where_it_is_suggested(name, law):
     assert name in tried(values(law))[:3] and name not in tried(values(stats.norm(50, 3)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "law"), [("shifted_lognormal", SHIFTED), ("johnson_su", SU)])
 def test_a_far_percentile_has_an_interval_around_the_truth(name, law):
     low, high = gof.use_fit(values(law), name, replicates=399).percentile(99.865).interval

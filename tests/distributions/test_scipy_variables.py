@@ -23,6 +23,7 @@ def test_scipys_variables_become_built_in_models(variable, model):
     assert str(gof.fit(X, variable).model) == model
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("variable", "frozen"),
     [

@@ -121,6 +121,7 @@ def test_angles_beyond_a_turn_are_asked_for_their_period():
         gof.fit([10, 40, 350, 320, 15, 5], "von_mises")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", [0, 0.5])
 def test_weibull_mixtures_reach_the_maximum(step):
     rng = np.random.default_rng(0)

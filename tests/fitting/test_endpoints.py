@@ -45,6 +45,7 @@ def test_a_steep_fit_with_fixed_parameters_is_as_likely_as_the_truth(fixed):
     assert gof.fit(sample, truth).loglik - 1e-6 <= fitted <= gof.fit(sample, "pearson3").loglik
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "law"), [*STEEP, ("shifted_weibull", stats.weibull_min(0.25, 10, 5))]
 )

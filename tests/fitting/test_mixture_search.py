@@ -70,6 +70,7 @@ def test_values_that_lie_together_by_chance_get_no_narrow_component():
     assert np.mean(sd_ratios([0.7, 0, 1, 0.3, 2.5, 1], 100, 150) < 0.15) <= 0.03
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("narrow", [[0.2, 0, 0.1], [0.1, 1, 0.02], [0.05, 4, 0.1]])
 def test_a_real_narrow_component_keeps_its_sd(narrow):
     ratios = sd_ratios([1 - narrow[0], 0, 1, *narrow], 400, 15)

@@ -64,6 +64,7 @@ def test_a_mode_close_to_an_end_is_not_taken_for_one_on_it():
         assert max(family.loglik(one, theta)[0] for theta in others) < best + 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["seven unequal classes", "three detection limits, 40% censored"])
 @pytest.mark.parametrize("law", [stats.weibull_min(5, scale=40), stats.norm(30, 4)])
 def test_tied_limits_do_not_draw_a_triangle_to_an_end(law, kind):

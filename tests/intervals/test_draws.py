@@ -47,6 +47,7 @@ def test_the_posterior_of_a_normal_gives_the_exact_intervals(n):
     assert stats.chi2.sf(n * x.var() / limits(sd) ** 2, n - 1) == TAILS
 
 
+@pytest.mark.slow
 def test_the_posterior_of_a_shape_matches_integration_on_a_grid():
     x = stats.t.ppf((np.arange(40) + 0.5) / 40, 1.5)
     location, log_scale, share = np.meshgrid(
@@ -70,6 +71,7 @@ def test_a_rounded_threshold_gets_the_limits_of_clopper_and_pearson():
     ] == TAILS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("truth", "end"),
     [
@@ -94,6 +96,7 @@ def test_a_weibull_at_its_limit_has_no_threshold_but_keeps_its_percentiles():
     assert 1 < low < stats.gumbel_l.ppf(0.99) < high < 2.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fixed", ["", "sd1=6, sd2=6", "weight1=0.36", "mean2=80"])
 def test_clear_components_are_determined_and_keep_what_is_fixed(waiting, fixed):
     found = use_fit(waiting, f"normal_mixture(k=2, {fixed})", replicates=199)
@@ -122,6 +125,7 @@ def test_a_test_stopped_after_some_failures_gets_the_exact_interval():
     assert stats.gamma.sf(np.minimum(x, x[7]).sum() / limits(draws.theta), 8) == TAILS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("events", [3, 8])
 def test_a_test_stopped_at_a_set_time_reaches_the_exact_limits_of_a_poisson_count(events):
     x = np.append(np.linspace(0.1, 0.9, events), np.ones(400))
@@ -145,6 +149,7 @@ def test_few_values_above_a_limit_mirror_few_below_one():
     )
 
 
+@pytest.mark.slow
 def test_a_regression_with_few_events_matches_integration_on_a_grid():
     dose = np.tile([-1.0, 1.0], 20)
     x = np.random.default_rng(6).exponential(np.exp(0.3 * dose))
@@ -163,6 +168,7 @@ def test_a_regression_with_few_events_matches_integration_on_a_grid():
     )
 
 
+@pytest.mark.slow
 def test_a_wide_component_that_hides_on_one_side_is_allowed_for():
     x = np.append(stats.norm.ppf((np.arange(197) + 0.5) / 197), [4.2, 5.1, 6.3])
     found = use_fit(x, "normal_mixture(k=2)", replicates=399)
@@ -177,6 +183,7 @@ def test_a_threshold_below_the_truncation_is_not_determined():
     assert "threshold" in draws.undetermined
 
 
+@pytest.mark.slow
 def test_draws_between_two_truncations_stay_near_the_data_when_the_fit_runs_off():
     # A U shape is flatter than any normal, so the likelihood rises for ever with the sd.
     x = 2 * stats.beta(0.9, 0.9).ppf((np.arange(50) + 0.5) / 50) - 1

@@ -62,6 +62,7 @@ def test_ranks_that_floating_point_would_round_up():
     assert ranks(np.array([0.07]), 100) == ranks(np.array([0.14]), 50) == 7
 
 
+@pytest.mark.slow
 @given(seeds, sizes, level_sets)
 def test_exponential_and_pareto_follow_equation_42(seed, n, levels):
     x = 1 + np.random.default_rng(seed).gamma(1.5, size=n)

@@ -133,6 +133,7 @@ def test_a_huge_p_tends_to_the_kolmogorov_distance():
     assert found == pytest.approx(stats.kstest(x, "norm").statistic, 1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["normal", "gamma", "uniform", "student_t", "normal_mixture"])
 @pytest.mark.parametrize("p", [1, 2])
 def test_one_coarse_mesh_serves_the_refits_of_resamples(name, p):

@@ -46,6 +46,7 @@ def sample(kind, n=300, seed=0):
 KINDS = ["complete", "right", "left", "interval", "truncated", "late entry", "table"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_view_of_a_true_model_follows_the_model(kind):
     fit = gof.fit(sample(kind, 8000), "weibull(shape=1.8, scale=10)")

@@ -50,6 +50,7 @@ def test_the_stretches_that_the_verdict_names_are_shaded(waiting):
     assert 55 < layout.shapes[0].x0 < 66 < layout.shapes[0].x1 < 76
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("demo", DEMOS.values(), ids=list(DEMOS))
 def test_points_leave_the_drawn_envelope_exactly_when_multiscale_rejects(demo):
     sample = gof.read_sample(demo.path, demo.column, **demo.reading)
@@ -79,6 +80,7 @@ def test_a_result_without_the_multiscale_test_has_no_envelope(waiting):
     assert set(traces(figure)) == {"Fitted normal", "Data"}
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.floats(-1e300, 1e300) | st.integers(0, 9), min_size=5, max_size=30),
     st.sampled_from(["normal", "normal(mean=0, sd=1)", "uniform(low=0, high=1)", "exponential"]),

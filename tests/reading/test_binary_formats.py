@@ -80,6 +80,7 @@ def xls(values):
     return sectors + stream.ljust(4096, b"\0")
 
 
+@pytest.mark.slow
 def test_table_on_the_second_sheet_with_numbers_as_text():
     stored = [6.125, "7,25", 1.234, 8, " 5,5", "9,75"]
     cells = {"B2": "Trial 7", "B4": "Day", "C4": "Time (h)"}

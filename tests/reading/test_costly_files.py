@@ -46,6 +46,7 @@ def test_times_that_are_not_in_use_are_never_converted():
     assert not {"text", "seconds"} & vars(table.columns["closed"].times).keys()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "options"),
     [
@@ -91,6 +92,7 @@ def test_typed_durations():
         assert read_sample(source).values.tolist() == [each.total_seconds() for each in lengths]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", ["XFD1", "XFD4", "Z50000"])
 def test_a_stray_cell_leaves_the_table_as_it_is(place):
     table = read_table(workbook([["id", "x"], *enumerate(X)], **{place: "note"}))
@@ -120,6 +122,7 @@ def test_cells_that_share_one_long_text(monkeypatch):
         read_table(file)
 
 
+@pytest.mark.slow
 @capped
 def test_a_parser_that_runs_on_is_stopped(monkeypatch):
     monkeypatch.setattr(isolated, "SECONDS", 1)

@@ -120,6 +120,7 @@ def station(align, gap, blanks, remark):
     return text + "\nChecked by 2 people at the office\n", values
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("align", "<>")
 @pytest.mark.parametrize("gap", [1, 3])
 @pytest.mark.parametrize("blanks", [[], [0, 4, 5], list(range(24))])

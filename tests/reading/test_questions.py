@@ -69,6 +69,7 @@ def life(ending):
     return time, seen, np.where(seen, time, INF)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["at one time", "at inspections"])
 @pytest.mark.parametrize("codes", [("K", "Z"), (7, 3), (0, 1), ("kaputt", "heil")])
 def test_a_status_shows_in_the_values_whatever_the_names(ending, codes):
@@ -76,6 +77,7 @@ def test_a_status_shows_in_the_values_whatever_the_names(ending, codes):
     assert_asks(csv(wert=time, zz=np.where(seen, *codes)), time, upper)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "seen", "others"),
     [
@@ -237,6 +239,7 @@ def test_a_word_may_stand_for_values_above_the_range(word):
     assert_asks(data, np.minimum(LOSS, 9000), np.where(LOSS > 9000, INF, LOSS), number=9000)
 
 
+@pytest.mark.slow
 def test_a_word_may_fill_the_first_cell_and_most_others():
     x = np.sort(LOSS)[::-1]
     for labels, cap in (({}, 20_000), ({"id": range(300)}, 2000)):
@@ -311,6 +314,7 @@ def test_units_of_another_column_are_left_alone():
     assert_settled(csv(price=TEMPERATURE, size=LOSS[:100], unit=unit), TEMPERATURE, column="price")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "levels", "factor"),
     [("what", ("a", "b"), 50), ("parameter", ("a", "b"), 3), ("unit", ("°C", "°F"), 1.1)],
@@ -396,6 +400,7 @@ def test_an_instrument_has_a_second_header():
     assert assert_settled(settings.encode() + b"***End***\n" + rows, BORE).name == "V0"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("minus", "plus"), [(" DR", " CR"), ("Dr", "Cr"), ("", " CR"), (" S", " H")]
 )
@@ -467,6 +472,7 @@ def test_a_condition_reads_back(condition):
     assert conditions(written(condition)) == [condition]
 
 
+@pytest.mark.slow
 def test_real_data_sets_are_seldom_questioned():
     results = questions.asked(questions.shipped())
     is_asked = results["question"].notna().groupby(results["set"]).any()
@@ -494,6 +500,7 @@ def test_a_cap_may_be_overshot_a_little(delays):
     assert_asks(data, WAITS.clip(max=30_000), np.where(is_late, INF, WAITS))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", [stats.uniform(), stats.beta(3, 0.5), stats.norm(), stats.expon()])
 def test_values_that_end_smoothly_have_no_cap(law):
     for seed in range(20):
@@ -520,6 +527,7 @@ def test_a_sign_may_have_a_point_or_brackets(form):
         assert_asks(data, np.where(is_debit, -LIFE, LIFE))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("modes", [["rikki"], list("ABGHK")])
 @pytest.mark.parametrize("ends", [rng(1).uniform(90, 120, 90).round(1), ENDS["at inspections"]])
 def test_a_status_in_unknown_words_holds_the_largest_or_the_tied_values(modes, ends):

@@ -118,6 +118,7 @@ def test_any_bytes(start, rest):
     check(start + rest)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(pieces | tables, st.just({}) | table_options)
 def test_any_text_with_any_options(text, options):
@@ -132,6 +133,7 @@ def test_damaged_parquet(place, damage):
     check(PARQUET[:place] + damage + PARQUET[place + len(damage) :])
 
 
+@pytest.mark.slow
 def test_no_damage_to_the_description_of_a_parquet_column_ends_the_process():
     footer = len(PARQUET) - 8 - int.from_bytes(PARQUET[-8:-4], "little")
     for place in range(footer, PARQUET.index(b"pandas", footer)):

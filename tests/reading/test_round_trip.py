@@ -128,6 +128,7 @@ def outcomes(data):
             yield gof.read_sample(data, **options).values
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spelling", SPELLINGS)
 def test_values_come_back(spelling):
     draw, spell = SPELLINGS[spelling]

@@ -14,6 +14,7 @@ from gofcore.recording.observed import observe
 MICHELSON = DEMOS["michelson"].path
 
 
+@pytest.mark.slow
 def test_demos_match_their_files_and_credits():
     assert set(DEMOS) == {path.stem for path in DATA_FOLDER.glob("*.csv")}
     credits = (DATA_FOLDER / "SOURCES.md").read_text("utf-8")

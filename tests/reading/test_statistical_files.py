@@ -20,6 +20,7 @@ X = [6.125, 7.25, 1.234, 8.0, 5.5, 9.75]
 DAYS = [dt.date(2024, 1, day) for day in (1, 2, 4, 8, 16, 31)]
 
 
+@pytest.mark.slow
 def test_spss(tmp_path):
     frame = pd.DataFrame(
         {
@@ -51,6 +52,7 @@ def test_spss(tmp_path):
     assert read_sample(table, "wait").values.tolist() == frame["wait"].tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", [114, 118])
 def test_stata_as_pandas_writes_it(version):
     moments = pd.to_datetime(DAYS)
@@ -67,6 +69,7 @@ def test_stata_as_pandas_writes_it(version):
     assert (read_sample(table, "td").values / 86_400).tolist() == [1, 2, 4, 8, 15]
 
 
+@pytest.mark.slow
 def test_sas_transport(tmp_path):
     pyreadstat.write_xport(pd.DataFrame({"x": X, "day": DAYS}), path := tmp_path / "a")
     frame = read_table(path).frame
@@ -80,6 +83,7 @@ def test_labels_that_mean_no_answer_although_the_file_does_not_say_so():
     assert found.labels.to_pylist()[-1] == ">=90"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "label", "limits"),
     [
@@ -116,12 +120,14 @@ def weighted(path, weights):
     return data[:76] + struct.pack("<i", 5) + data[80:]
 
 
+@pytest.mark.slow
 def test_spss_weights_are_counts(tmp_path):
     data = weighted(tmp_path / "a", counts := [3, 1, 0, 7, 2, 2])
     assert read_sample(data, "x").values.tolist() == np.repeat(X, counts).tolist()
     assert read_sample(data, "x", counts=False).values.tolist() == X
 
 
+@pytest.mark.slow
 def test_survey_weights_are_not_ignored_in_silence(tmp_path):
     data = weighted(tmp_path / "a", [0.5, 1.25, 1, 0.75, 2, 0.5])
     with pytest.raises(GofError, match="weights its cases by 'w'") as refusal:
@@ -129,6 +135,7 @@ def test_survey_weights_are_not_ignored_in_silence(tmp_path):
     assert read_sample(data, "x", **refusal.value.remedies[0].options).values.tolist() == X
 
 
+@pytest.mark.slow
 def test_text_that_is_not_in_the_encoding_that_the_file_names(tmp_path):
     pyreadstat.write_sav(pd.DataFrame({"x": X, "town": ["Koln"] * 6}), path := tmp_path / "a")
     data = path.read_bytes().replace(b"Koln", "Köln".encode("cp1252"))
@@ -174,6 +181,7 @@ def r_file(body, start=b""):
     return gzip.compress(start + b"X\n" + struct.pack(">3i", 2, 0x40000, 0x20300) + body)
 
 
+@pytest.mark.slow
 def test_r_data_frame_with_classes():
     whole = np.array([1, 2, 3, 5 * 10**9, 5, -(2**63)]).view(np.float64).tolist()
     columns = {
@@ -197,6 +205,7 @@ def test_r_data_frame_with_classes():
     assert read_sample(table, "life.time").n_censored == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "columns", "lower", "upper"),
     [
@@ -216,6 +225,7 @@ def test_a_surv_object_declares_its_roles(kind, columns, lower, upper):
         assert (sample.truncated is not None) == (kind == "counting")
 
 
+@pytest.mark.slow
 def test_r_workspace_offers_each_object(tmp_path):
     objects = {"seed": np.array([3.0]), "d": pd.DataFrame({"x": X}), "m": np.ones((9, 2))}
     rdata.write_rda(path := tmp_path / "work", objects)
@@ -224,12 +234,14 @@ def test_r_workspace_offers_each_object(tmp_path):
     assert read_table(path, sheet="m").frame.shape == (9, 2)
 
 
+@pytest.mark.slow
 def test_an_r_table_holds_counts():
     margins = r_object([r_object(["0", "1", "2", "4"])])
     data = r_file(r_object([5, 3, 2, 1], dim=[4], dimnames=margins, class_=["table"]))
     assert read_sample(data).values.tolist() == [0] * 5 + [1] * 3 + [2, 2, 4]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("data", "message"),
     [

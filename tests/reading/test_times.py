@@ -106,6 +106,7 @@ STAMPS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", STAMPS)
 def test_timestamps_give_their_gaps_in_any_order(form):
     cells = [moment.strftime(form) for moment in MOMENTS]

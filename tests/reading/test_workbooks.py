@@ -36,6 +36,7 @@ def ods_row(*cells, more=""):
     return f"<table:table-row {more}>{''.join(cells)}</table:table-row>"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["0%", "0.00%", "0.0%;[Red]-0.0%", r"0.0\ %"])
 @pytest.mark.parametrize("left", [0, 27])
 def test_percentages_are_as_in_a_csv_file(form, left):
@@ -60,6 +61,7 @@ def test_a_column_that_is_partly_in_percent_has_one_scale(marked, factor):
     assert sample.values == pytest.approx(factor * np.array(X))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["h:mm:ss", "[h]:mm:ss", "h:mm", "mm:ss.0", "d hh:mm"])
 @pytest.mark.parametrize("hours", [[2, 23.5, 24, 30.25, 1450, -3], [25, 48, 31.5, 100, 9000]])
 def test_durations_of_a_day_or_more(form, hours):
@@ -95,6 +97,7 @@ def test_hidden_titles_and_folded_outlines_are_no_question():
     assert gof.read_sample(data).values.tolist() == X
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("labels", [("north", "east", "west"), (10, 20, 40)])
 @pytest.mark.parametrize("place", [0, 1])
 def test_merged_cells_label_all_their_rows(labels, place):

@@ -117,6 +117,7 @@ with_ties = st.lists(magnitudes, min_size=2, max_size=9).flatmap(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(
     st.lists(st.floats()) | on_grids | with_ties,

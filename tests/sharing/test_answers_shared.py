@@ -32,6 +32,7 @@ def test_a_report_shows_its_answers_and_refuses_those_of_other_values():
         gof.report(sample.values + 1, answers=[answer], replicates=99)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [LOSSES, BREAKS])
 def test_the_code_gives_the_same_answer(name, capsys):
     reading = {"given": ["wool"]} if name == BREAKS else {}

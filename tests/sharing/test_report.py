@@ -69,6 +69,7 @@ def faithful():
     return replace(report, origin=Origin("faithful", {"column": "waiting"}, demo=True))
 
 
+@pytest.mark.slow
 def test_the_report_has_every_part(faithful, tmp_path):
     faithful.save(tmp_path / "report.html")
     page = Page((tmp_path / "report.html").read_text("utf-8"))
@@ -90,11 +91,13 @@ def test_the_report_has_every_part(faithful, tmp_path):
     assert not [tag for tag, attributes in page.tags if {"src", "href"} & set(attributes)]
 
 
+@pytest.mark.slow
 def test_the_code_reproduces_a_demo_from_any_folder(faithful, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     rerun(faithful)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", HOSTILE)
 def test_names_stay_text_and_the_code_repeats_the_reading_options(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -165,6 +168,7 @@ def test_refusals_name_the_cause(faithful, waiting, tmp_path):
         gof.demo_file("faithfull")
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(
     st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=5, max_size=9)
@@ -180,6 +184,7 @@ def test_any_values_give_a_report_or_a_refusal(values, model):
     assert repr(report)
 
 
+@pytest.mark.slow
 def test_a_report_on_life_data_says_what_was_hidden_and_assumed():
     reading = {"column": "exit_months", "event": "died", "truncated": ("entry_months", None)}
     report = gof.report(gof.read_sample(gof.demo_file("channing_house"), **reading), **QUICK)
@@ -197,6 +202,7 @@ def test_a_report_on_life_data_says_what_was_hidden_and_assumed():
     assert set(report.to_frame()["n_censored"]) == {282}
 
 
+@pytest.mark.slow
 def test_a_report_given_other_columns_has_their_effects_and_their_check():
     reading = {"given": ["year"]}
     sample = gof.read_sample(gof.demo_file("lake_huron"), **reading)

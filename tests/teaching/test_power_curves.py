@@ -22,6 +22,7 @@ def test_a_curve_converges_to_what_power_returns():
     assert first.errors("ks")[0] > last.errors("ks")[0]
 
 
+@pytest.mark.slow
 def test_the_needed_size_gives_the_power_wanted():
     *_, curve = stream_curve(NORMAL, "n", {n: ("shifted_normal", n) for n in SIZES}, ["ks"])
     needed = curve.needed("ks", 0.8)

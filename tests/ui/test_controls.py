@@ -38,6 +38,7 @@ def test_settings_come_from_the_address_and_return_to_it():
     assert not refused
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", ["-1", "1e999", "nan", "9" * 5000, "ks|x", "0.3"], ids=range(6))
 def test_a_bad_setting_in_the_address_is_refused_by_name(text):
     names = ["n", "level", "p", "tests", "log", "draw"]

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("address", "demo", "said"),
     [
@@ -27,6 +28,7 @@ def test_the_lab_draws_censored_data_by_their_estimate_and_has_no_true_distance(
     assert "Kaplan–Meier estimate" in shown and "needs the alternative's true distance" in shown
 
 
+@pytest.mark.slow
 def test_a_button_applies_the_rounding_under_which_the_rejection_disappears(dashboard):
     minutes = np.floor(np.random.default_rng(1).exponential(3, 600))
     app = dashboard("data", model="exponential").paste({"minutes": minutes}).go("overview")

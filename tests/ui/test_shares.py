@@ -8,6 +8,7 @@ SWEETS = b"colour,count\nred,45\ndark blue,12\ngreen,20\n"
 LOTS = b"inspected,defective\n50,4\n200,23\n80,6\n120,10\n30,5\n400,37\n90,12\n150,11\n"
 
 
+@pytest.mark.slow
 def test_a_table_of_counts_opens_with_equal_shares_which_can_be_changed(dashboard):
     app = dashboard("data").upload(SWEETS)
     assert "77 values of colour, with 3 labels" in app.headline
@@ -17,6 +18,7 @@ def test_a_table_of_counts_opens_with_equal_shares_which_can_be_changed(dashboar
     assert app.description.model == 'shares(red=3, "dark blue"=1, green=1)'
 
 
+@pytest.mark.slow
 def test_the_menu_has_the_uniform_on_0_to_1_and_benford(dashboard):
     app = dashboard(demo="randu").set("Family", "uniform(low=0, high=1)")
     assert "a uniform distribution on 0 to 1" in app.headline

@@ -12,6 +12,7 @@ from validation.closeness import almost_claims as study
 from validation.closeness import almost_incomplete, long_tails
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case",
     [
@@ -97,6 +98,7 @@ def test_an_exponential_tail_gets_its_bound_and_no_warning(model):
     assert result.warnings == result.fit.warnings
 
 
+@pytest.mark.slow
 def test_the_bound_holds_on_a_pareto_tail_and_is_seldom_withheld():
     runs = 150
     found = long_tails.outcomes(study.Case("lognormal", "Pareto(2.5)"), 50, runs).mean()
@@ -104,6 +106,7 @@ def test_the_bound_holds_on_a_pareto_tail_and_is_seldom_withheld():
     assert found["withheld"] < 0.35 and not found["warned"]
 
 
+@pytest.mark.slow
 def test_a_tail_without_a_mean_has_its_bound_withheld_everywhere():
     x = np.random.default_rng(4).standard_cauchy(300)
     result = gof.almost_fit(x, replicates=99)
@@ -125,6 +128,7 @@ def test_a_tail_without_a_mean_has_its_bound_withheld_everywhere():
     assert np.isfinite(paper.epsilon_star) and "may not hold" in paper.sentence()
 
 
+@pytest.mark.slow
 def test_the_roughness_of_turnbulls_estimate_is_not_shown_as_distance():
     found = almost_incomplete.outcomes("one inspection a row", "true", 200, 30)
     assert found["at_least"].sum() <= 3

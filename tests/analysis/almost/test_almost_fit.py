@@ -24,6 +24,7 @@ def faithful(waiting):
     return almost_fit(waiting)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", study.EXAMPLES, ids=lambda example: example.model)
 def test_large_samples_approach_the_population_distances(example):
     x = example.draw(np.random.default_rng(0), 200_000)
@@ -34,6 +35,7 @@ def test_large_samples_approach_the_population_distances(example):
     assert study.population_distance(example) == pytest.approx(example.printed, abs=5e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("example", "sizes"), [(study.EXAMPLES[0], (0.067, 0.050)), (study.EXAMPLES[1], (0.083, 0.055))]
 )
@@ -46,6 +48,7 @@ def test_size_at_the_boundary_as_in_figures_1_and_2(example, sizes):
         assert np.mean(column < example.printed + 0.09) > 0.9
 
 
+@pytest.mark.slow
 def test_agrees_with_a_literal_bootstrap():
     rng = np.random.default_rng(1)
     x, t = rng.weibull(2, 150), np.linspace(0, 20, 10_001)
@@ -66,6 +69,7 @@ def test_agrees_with_a_literal_bootstrap():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("df", "resolution"), [(5, 0), (1e9, 0), (5, 1e-4)])
 def test_pooling_leaves_the_bootstrap_as_it_was(df, resolution, monkeypatch):
     x = np.random.default_rng(2).standard_t(df, 8000)
@@ -92,6 +96,7 @@ def test_pooling_keeps_the_total_the_mean_the_extremes_and_large_ties():
     assert len(means) < 700
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FAMILIES)
 def test_every_family_bounds_its_own_samples(name):
     family = FAMILIES[name]
@@ -102,6 +107,7 @@ def test_every_family_bounds_its_own_samples(name):
     assert result.failed <= 2
 
 
+@pytest.mark.slow
 def test_a_fully_specified_model_is_not_refitted():
     x = np.random.default_rng(5).normal(0.5, 1, 4000)
     result = almost_fit(x, stats.norm(0, 1), replicates=1000)
@@ -116,6 +122,7 @@ def test_rounding_is_no_distance():
     assert almost_fit(x, replicates=99, resolution=0).distance > 0.2
 
 
+@pytest.mark.slow
 def test_the_rule_for_close(faithful, waiting):
     rng = np.random.default_rng(7)
     large = almost_fit(rng.standard_t(30, 100_000), replicates=200)
@@ -143,6 +150,7 @@ def test_pvalues_bounds_and_curve_agree(faithful, alpha, bootstrap):
     assert result.pvalue(1e300) > 0
 
 
+@pytest.mark.slow
 def test_the_dual_test_needs_the_ordinary_test_to_reject(faithful):
     assert faithful.at_least(2).shown
     true = almost_fit(np.random.default_rng(8).normal(size=300))
@@ -152,6 +160,7 @@ def test_the_dual_test_needs_the_ordinary_test_to_reject(faithful):
     assert "ordinary test does not reject" in decision.sentence
 
 
+@pytest.mark.slow
 def test_a_bound_below_the_distance_is_flagged():
     rng = np.random.default_rng(9)
     results = [almost_fit(rng.normal(size=100), replicates=199, bootstrap=1) for _ in range(20)]
@@ -210,6 +219,7 @@ def test_bad_options_are_refused(waiting, options, cause):
             function(waiting, **options)
 
 
+@pytest.mark.slow
 def test_old_faithful_needs_two_components(waiting, faithful):
     order = mixture_order(waiting)
     assert order.k == 2
@@ -249,6 +259,7 @@ MODELS = st.sampled_from([*FAMILIES, "normal(mean=0, sd=1)", "uniform(low=0, hig
 POWERS = st.one_of(st.sampled_from([1, 2]), st.floats(min_value=1))
 
 
+@pytest.mark.slow
 @given(VALUES, MODELS, POWERS, st.sampled_from(["auto", 0]))
 def test_any_input_gives_a_result_or_a_refusal(x, model, p, resolution):
     try:
@@ -260,6 +271,7 @@ def test_any_input_gives_a_result_or_a_refusal(x, model, p, resolution):
     assert repr(result) and result.plot() and json.dumps(result.to_dict(), allow_nan=False)
 
 
+@pytest.mark.slow
 @given(VALUES, POWERS, st.sampled_from(["auto", 0]))
 def test_any_input_gives_an_order_or_a_refusal(x, p, resolution):
     try:

@@ -197,6 +197,7 @@ def test_counts_heavy_tails_and_mixtures_get_a_bound_that_holds(kind, truth):
     assert result.plot().data
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["right-censored, 70%", "one inspection a row"])
 def test_the_bound_keeps_its_level(kind):
     runs = 40

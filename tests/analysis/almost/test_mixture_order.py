@@ -38,6 +38,7 @@ def test_nothing_is_suggested_when_more_components_do_not_help(contaminated):
     assert "try other families" in order.sentence()
 
 
+@pytest.mark.slow
 def test_a_close_mixture_stands_and_the_rejection_is_explained():
     skewed = stats.gamma.ppf((np.arange(6000) + 0.5) / 6000, 15)
     order = mixture_order(np.append(skewed, skewed + 30), 2, replicates=99, resolution=0)

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 import gofcore as gof
 from gofcore import formatting
@@ -9,6 +10,7 @@ def verdict(x, model="normal"):
     return gof.goodness_of_fit(x, model, tests="verdict", replicates=99)
 
 
+@pytest.mark.slow
 def test_a_large_sample_of_t30_is_rejected_and_called_close():
     result = verdict(np.random.default_rng(0).standard_t(30, 100_000))
     assert result.pvalue <= 0.05

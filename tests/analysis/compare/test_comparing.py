@@ -36,6 +36,7 @@ def discoveries():
     return gof.compare(demo("discoveries"), replicates=199)
 
 
+@pytest.mark.slow
 def test_old_faithful_needs_two_components(faithful):
     assert faithful.recommended == faithful["model"][0] == "normal_mixture(k=2)"
     assert "2-component normal mixture" in faithful.recommendation
@@ -51,6 +52,7 @@ def test_every_family_has_a_row_or_a_reason(faithful):
     assert faithful["pvalue"].between(0.01, 1).all()
 
 
+@pytest.mark.slow
 def test_discoveries_are_overdispersed(discoveries):
     order = list(discoveries["model"])
     assert order.index("negative_binomial") < order.index("poisson")
@@ -65,6 +67,7 @@ def test_counts_and_continuous_models_share_the_likelihood_of_the_cells(discover
     assert loglik["normal"] == pytest.approx(np.log(cells).sum())
 
 
+@pytest.mark.slow
 def test_dax_returns_have_heavy_tails():
     table = gof.compare(demo("dax_returns"), ["normal", "student_t", "poisson", "cauchy"], **FEW)
     rows = table.set_index("model")
@@ -115,6 +118,7 @@ def test_it_says_when_no_model_is_adequate(waiting):
     assert table.recommendation.startswith("No model here is adequate")
 
 
+@pytest.mark.slow
 def test_in_a_large_sample_a_rejected_model_can_be_close_enough():
     x = np.random.default_rng(1).standard_t(30, 100_000).round(1)
     table = gof.compare(x, ["normal", "laplace"], **FEW)
@@ -123,6 +127,7 @@ def test_in_a_large_sample_a_rejected_model_can_be_close_enough():
     assert "close enough" in table.recommendation
 
 
+@pytest.mark.slow
 def test_mixtures_grow_while_they_gain_and_need_enough_values():
     rng = np.random.default_rng(0)
     x = (rng.normal(size=120) + 12 * (np.arange(120) % 4)).round()
@@ -139,6 +144,7 @@ def test_a_model_that_cannot_produce_the_data_comes_last(waiting):
     assert json.dumps(table.standings.to_dict(), allow_nan=False)
 
 
+@pytest.mark.slow
 def test_rows_are_fitted_first_and_tested_best_first(waiting):
     fractions = []
     models = ["normal", "weibull", "beta"]
@@ -214,6 +220,7 @@ def test_refusals_name_the_cause(waiting, options, cause):
         gof.compare(waiting, **options)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(
     st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=5, max_size=12)

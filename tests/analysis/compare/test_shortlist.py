@@ -105,6 +105,7 @@ def test_too_few_replicates_to_rule_anything_out_are_named(waiting):
     assert "Use 99 or more" in repr(gof.compare(waiting, ["normal", "gamma"], replicates=19))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("law", "n", "models"),
     [

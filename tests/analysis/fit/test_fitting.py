@@ -193,6 +193,7 @@ def test_the_result_is_a_distribution_and_a_table(waiting):
 FLOATS = st.floats(allow_nan=False) | st.floats(-9, 9) | st.integers(0, 9).map(float)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*FAMILIES, "scipy.halfnorm"])
 @settings(max_examples=25)
 @given(data=st.data())

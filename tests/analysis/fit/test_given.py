@@ -90,6 +90,7 @@ def test_the_statistics_of_counts_hang_on_no_seed():
     assert [first[t].statistic for t in first] == [second[t].statistic for t in second]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "kind"), [("normal", "rounded"), ("negative_binomial", "")])
 def test_the_verdict_keeps_its_level(model, kind):
     # 5% and three standard errors.

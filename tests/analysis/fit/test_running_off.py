@@ -30,6 +30,7 @@ SHRINKING = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sample", SHRINKING.values(), ids=SHRINKING)
 def test_rows_that_show_no_spread_are_refused_by_every_family(sample):
     # Under truncation these start at its limit, and so cannot shrink.
@@ -46,12 +47,14 @@ def test_other_models_that_can_shrink_are_refused(model, resolution):
         gof.fit(after(10, 10, 10), model, resolution=resolution)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["cauchy", "student_t", "gev", "generalized_pareto"])
 def test_a_heavy_tail_that_piles_up_on_ties_is_refused(model):
     with pytest.raises(gof.GofError, match="piles up on the value 10"):
         gof.fit(after(10, 10, 10, censored=[*EARLY, 12]), model)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["normal", "lognormal", "gamma", "normal(mean=10)"])
 def test_inspections_that_fail_less_often_with_age_are_refused(model):
     rows = np.arange(40)
@@ -59,6 +62,7 @@ def test_inspections_that_fail_less_often_with_age_are_refused(model):
         gof.fit(inspected((rows % 4 == 0) | ((rows < 20) & (rows % 2 == 0))), model)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("resolution", [0, 1])
 @pytest.mark.parametrize("model", ["normal", "weibull"])
 def test_groups_that_each_show_no_spread_are_refused(model, resolution):

@@ -24,6 +24,7 @@ def test_a_fit_of_the_same_values_is_fitted_again():
     assert gof.goodness_of_fit(LAST_WEEK.tolist(), EARLIER, replicates=199).pvalue == usual.pvalue
 
 
+@pytest.mark.slow
 def test_the_null_law_is_that_of_a_brute_force_simulation():
     rng = np.random.default_rng(1)
     old, new = rng.normal(size=(4_000, 30)), rng.normal(size=(4_000, 100))
@@ -34,6 +35,7 @@ def test_the_null_law_is_that_of_a_brute_force_simulation():
     assert stats.ks_2samp(ours.null, theirs).pvalue > 0.001
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", study.EARLIER_FITS)
 def test_the_level_holds(name):
     assert study.rejected(study.EARLIER_FITS[name], name, 100) <= 0.115  # and 3 standard errors

@@ -11,12 +11,14 @@ from validation.levels import defaults as study
 AGES = np.floor(stats.expon(scale=3).rvs(500, random_state=0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*list(study.HEAPS)[1::2], *list(study.ROUNDED_DOWN)[::3]])
 def test_the_level_holds(name):
     case = (study.HEAPS | study.ROUNDED_DOWN)[name]
     assert study.rejected(case, name, 100) <= 0.115  # 5% and three standard errors
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", study.WRONG)
 def test_wrong_models_are_still_rejected(name):
     assert study.rejected(study.WRONG[name], name, 40) >= 0.4

@@ -25,6 +25,7 @@ def dosed(**more):
     return gof.make_sample(2 * DOSE + NOISE, given={"dose": DOSE, **more})
 
 
+@pytest.mark.slow
 def test_a_rejected_model_is_named_before_its_numbers():
     found = used(gof.read_sample(gof.demo_file("danish_fire")))
     for result in (found, found.percentile(99), found.exceedance(50)):
@@ -38,6 +39,7 @@ def test_an_average_is_rejected_only_with_all_that_carry_weight(waiting):
     assert used(waiting, ["normal", "normal_mixture(k=2)"]).percentile(50).provisos == ()
 
 
+@pytest.mark.slow
 def test_true_models_are_seldom_called_rejected():
     samples = np.random.default_rng(0).normal(size=(300, 40))
     count = sum(is_clearly_rejected(gof.fit(x), seed) for seed, x in enumerate(samples))

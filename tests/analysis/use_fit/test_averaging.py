@@ -109,6 +109,7 @@ def test_no_model_is_dropped_in_silence(models, cause):
         gof.use_fit(X, models)
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(
     st.lists(st.floats(0.01, 1e6), min_size=5, max_size=9)

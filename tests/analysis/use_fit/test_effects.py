@@ -22,6 +22,7 @@ def test_a_difference_has_students_interval_and_pvalue():
     assert f"{'higher' if effect.estimate > 0 else 'lower'} than with design = A" in repr(found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["weibull", ["weibull", "gamma", "normal"]])
 def test_lives_are_a_share_of_the_first_groups(model):
     sample = gof.make_sample(np.minimum(LIVES, 110), event=LIVES < 110, given={"design": DESIGN})

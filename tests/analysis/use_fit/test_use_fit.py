@@ -63,6 +63,7 @@ def test_a_dozen_events_are_enough_for_the_implicit_bootstrap():
     assert mid_p == pytest.approx([0.025, 0.975], abs=0.012)
 
 
+@pytest.mark.slow
 def test_coverage_is_near_nominal_without_a_pivot():
     rates, methods = coverage(Case("gamma(shape=2, scale=3)", 12, 200))
     assert set(methods) == {"implicit"}
@@ -128,6 +129,7 @@ def test_answers_about_counts_are_about_whole_numbers():
     assert chance.free_interval[0] < np.mean(x > 4) < chance.free_interval[1]
 
 
+@pytest.mark.slow
 def test_the_seed_alone_decides(waiting):
     with ThreadPoolExecutor(3) as executor:
         elsewhere = use_fit(waiting[::-1], "weibull", seed=5, executor=executor)
@@ -161,6 +163,7 @@ def test_too_few_replicates_for_the_level_are_refused(waiting):
         use_fit(waiting, level=0.99, replicates=99)
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=5, max_size=9)
     | st.lists(st.floats(0, 100), min_size=5, max_size=9)

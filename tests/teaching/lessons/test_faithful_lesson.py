@@ -31,6 +31,7 @@ def test_old_faithful_is_rejected_for_its_valley():
     assert np.mean(np.abs(process.imitations).max(axis=1) > process.critical) < 0.2
 
 
+@pytest.mark.slow
 def test_subsamples_give_table_4():
     # The paper jittered once, which moves its figures by about 0.01.
     assert faithful.subsample_power(50, 0).powers == pytest.approx(faithful.TABLE_4, abs=0.03)

@@ -16,6 +16,7 @@ def test_only_the_tests_of_the_tails_see_stronger_needles():
     assert strong.pvalues["berk_jones(s=2)"] < 0.001
 
 
+@pytest.mark.slow
 def test_power_parts_along_ingsters_boundary():
     assert needles.boundary(np.array([0.5, 0.75, 0.91, 1])) == pytest.approx([0, 0.25, 0.49, 1])
     height = needles.STRENGTHS[:, None] - needles.boundary(needles.SPARSITIES)

@@ -18,6 +18,7 @@ def test_given_the_machine_the_gap_has_no_say():
     assert len({each.split("given")[1] for each in readouts(figures.groups_figure(0))}) == 1
 
 
+@pytest.mark.slow
 def test_a_bend_is_seen_by_the_check_of_the_terms_and_not_by_the_verdict():
     tables = {seed: unlike.sagging(2, seed) for seed in range(30)}
     assert all(unlike.checked(table, seed).rejected for seed, table in tables.items())
