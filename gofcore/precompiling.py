@@ -123,10 +123,10 @@ def _help(names: Sequence[str], number: int, count: int) -> None:
         os._exit(0)
 
     threading.Thread(target=end_with_parent, daemon=True).start()
-    if hasattr(os, "nice"):
-        os.nice(_LOW_PRIORITY)
-    listed = stages()
-    load(line for name in names for line in listed[name][::-1][number::count])
+    for name in names:
+        load(stages()[name][::-1][number::count])
+        if name == names[0] and hasattr(os, "nice"):
+            os.nice(_LOW_PRIORITY)  # Nobody is waiting for the later stages yet.
 
 
 def _main() -> None:

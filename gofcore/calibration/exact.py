@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 
 import numpy as np
+import scipy  # It loads scipy.optimize, which is slow to import, on first use.
 
 from gofcore.calibration.crossing import SMALLEST_PROBABILITY, escape_probability
 from gofcore.methods.base import Test
@@ -88,8 +89,6 @@ def _secant_root(
 
 
 def _bracketed_root(error: Callable[[float], float], start: float) -> tuple[float, float]:
-    from scipy.optimize import brentq  # It is slow to import, and most commands never get here.
-
     direction = 1.0 if error(start) < 0 else -1.0
     inner, width = start, 1.0
     while True:
@@ -99,5 +98,5 @@ def _bracketed_root(error: Callable[[float], float], start: float) -> tuple[floa
         if abs(outer) == _FARTHEST:
             return outer, 0.0
         inner, width = outer, 2 * width
-    root = float(brentq(error, inner, outer, xtol=_TOLERANCE / 100, disp=False))
+    root = float(scipy.optimize.brentq(error, inner, outer, xtol=_TOLERANCE / 100, disp=False))
     return root, error(root + 1e-4) / 1e-4

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.stats import rankdata
+import pandas as pd
 
 from gofcore import formatting
 from gofcore.analysis.two_samples.samples import Member
@@ -59,8 +59,8 @@ def is_serial(members: Sequence[Member], asked: str, *, paired: bool) -> bool:
     if len(members[0].values) < _FEWEST_IN_A_SERIES:
         return False
     # Between pairs, it is the differences that count.
-    ranks = np.split(rankdata(np.concatenate([each.values for each in members])), len(members))
-    return any(Correlations.of(rankdata(own - ranks[-1])).show() for own in ranks[:-1])
+    ranks = np.split(_ranks(np.concatenate([each.values for each in members])), len(members))
+    return any(Correlations.of(_ranks(own - ranks[-1])).show() for own in ranks[:-1])
 
 
 def design_of(pool: Pool, members: Sequence[Member], *, paired: bool, serial: bool) -> Design:
@@ -105,7 +105,7 @@ def pairing_remarks(members: Sequence[Member], *, paired: bool) -> list[str]:
     if paired or not is_plain or (rows := _side_by_side(first, last)) is None:
         return []
     # The start of a long sample shows any pairing that would matter.
-    ranks = [rankdata(values[:10_000]) for values in rows]
+    ranks = [_ranks(values[:10_000]) for values in rows]
     if not all(map(np.ptp, ranks)) or any(each.observed.serial for each in (first, last)):
         return []
     correlation = float(np.corrcoef(ranks)[0, 1])
@@ -166,3 +166,8 @@ def _serial(member: Member) -> Serial | None:
 def _is_sorted(member: Member) -> bool:
     steps = np.diff(member.values)
     return bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def _ranks(values: Floats) -> Floats:
+    """Give ties their mean rank, as `scipy.stats.rankdata` does, which is slow to import."""
+    return pd.Series(values).rank().to_numpy(copy=True)

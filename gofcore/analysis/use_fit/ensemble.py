@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any, Literal
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy  # It loads scipy.optimize, which is slow to import, on first use.
 
 from gofcore.analysis.file_units import axis_places, file_values, is_logged
 from gofcore.analysis.fit.fitting import Fit
@@ -226,7 +226,9 @@ class Ensemble:
             return low
         if not excess(stop) > 0:
             return high
-        found = float(brentq(excess, start, stop, xtol=1e-300, maxiter=5000, disp=False))
+        found = float(
+            scipy.optimize.brentq(excess, start, stop, xtol=1e-300, maxiter=5000, disp=False)
+        )
         return float(round(found)) if self.discrete else found
 
     def _holding(

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # It loads scipy.optimize, which is slow to import, on first use.
 from scipy import special
-from scipy.optimize import brentq
 
 from gofcore.analysis.use_fit.ensemble import Ensemble, Side
 
@@ -58,4 +58,4 @@ class NormalSample:
                 np.average(special.chdtrc(df, df * needed / k**2), weights=weights) - level
             )
 
-        return float(brentq(surplus, 1e-150, 1e9, xtol=1e-300, maxiter=2000))
+        return float(scipy.optimize.brentq(surplus, 1e-150, 1e9, xtol=1e-300, maxiter=2000))

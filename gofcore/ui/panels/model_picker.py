@@ -2,11 +2,10 @@
 
 import zlib
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 from itertools import repeat
 from typing import Any
 
-import scipy.stats
 import streamlit as st
 
 from gofcore import limits, specs
@@ -62,13 +61,15 @@ def draw() -> Place:
         help=text.escape(f"For {family.use}.") if family.use else None,
     )
     if from_scipy:
+        from gofcore.distributions.scipy import conversion  # scipy.stats is slow to import.
+
         name = base.name.removeprefix(_SCIPY)
         controls.bound(
             st.selectbox,
             "Distribution in scipy.stats",
             "scipy-name",
             name,
-            options=sorted({*_scipy_names(), name}),
+            options=sorted({*conversion.names(), name}),
             on_change=lambda name: _choose(_SCIPY + name),
         )
     place = st.container()
@@ -231,9 +232,3 @@ def _write(name: str, family: Family, given: dict[str, Any]) -> None:
     options = {} if family.options() == family.defaults() else family.options()
     kept = {key: value for key, value in given.items() if value is not None}
     state.set_model(specs.write(name, {**options, **kept}))
-
-
-@cache
-def _scipy_names() -> list[str]:
-    members = vars(scipy.stats).items()
-    return [name for name, member in members if isinstance(member, scipy.stats.rv_continuous)]

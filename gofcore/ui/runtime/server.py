@@ -88,6 +88,7 @@ def _own_url() -> str:
 
 
 def _prepare() -> None:
+    gc.disable()  # The libraries load a million objects, none of which is garbage.
     try:
         importlib.import_module("gofcore.calibration.heap").configure_process()
         for module in ("panels.sidebar", "widgets"):
@@ -96,6 +97,7 @@ def _prepare() -> None:
         precompiling = importlib.import_module("gofcore.precompiling")
         # This spares the collector of garbage the libraries' own objects.
         gc.freeze()
+        gc.enable()
         _loaded.set()
         precompiling.help_with_compiling()
         precompiling.load(precompiling.stages()["verdict"])
@@ -103,6 +105,7 @@ def _prepare() -> None:
         # Each kernel still compiles when it is first called.
         logging.getLogger(__name__).exception("Compiling in the background failed")
     finally:
+        gc.enable()
         _loaded.set()
         _compiled.set()
 
