@@ -7,7 +7,7 @@ from gofcore.analysis.two_samples.comparing import compare_samples
 from gofcore.analysis.two_samples.result import SampleComparison
 
 #: The true shifts on offer, and the largest that would not matter, in points of a score.
-SHIFTS, MARGIN = (0, 1, 5), 3
+SHIFTS, MARGIN = (0, 1, 5, 10), 3
 SIZES = (10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
 COLUMN = "score"
 
