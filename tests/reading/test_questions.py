@@ -567,3 +567,17 @@ def test_a_constant_among_many_quantities_is_no_status():
     values = np.concatenate([np.ones(30), *(LIFE * 100**k for k in range(4))]).round(1)
     with pytest.raises(gof.Question, match="different quantities"):
         gof.read_sample(csv(what=np.repeat(list("abcde"), [30, 90, 90, 90, 90]), value=values))
+
+
+def test_one_whole_number_among_points_of_three_digits_is_a_question():
+    text = b"hours;site\n450;a\n" + b"".join(b"%d.150;a\n" % (i % 9 + 1) for i in range(40))
+    with pytest.raises(gof.Question, match="thousands separator"):
+        gof.read_sample(text)
+    assert gof.read_sample(text, decimal=",").values.max() == 9150
+
+
+@pytest.mark.parametrize(("name", "cell"), [("Remarks", "seen by {}"), ("bag", "first")])
+def test_a_column_of_remarks_leaves_labels_and_their_counts_as_they_are(name, cell):
+    counts = {"red": 30, "blue": 12, "green": 21, "yellow": 19, "orange": 22}
+    rows = "".join(f"{label},{n},{cell.format(label)}\n" for label, n in counts.items())
+    assert len(gof.read_sample(f"colour,count,{name}\n{rows}".encode())) == 104

@@ -173,7 +173,7 @@ def _guess_mark(
     if seen == {"."}:
         if convention.delimiter in (",", None):
             return ".", "sure"
-        if like_thousands:
+        if bare:
             return ".", "none"
         return ".", "likely" if convention.delimiter == ";" else "sure"
     if any(s.symbol in ("$", "£", "¥", "₹", "USD", "GBP") for s in spelt):

@@ -86,7 +86,7 @@ def doubt(facts: Facts, asked: Asked) -> Advice | None:
 
 def _tally(facts: Facts, asked: Asked) -> tuple[str, str] | None:
     """Return the two columns of a short table that lists words, each with a whole number."""
-    words = [name for name in facts.columns if name not in facts.numeric]
+    words = [n for n in facts.columns if n not in facts.numeric and not _is_aside(facts, n)]
     numbers = [n for n in facts.numeric if not (_is_derived(n) or _is_index(facts, n))]
     if len(words) != 1 or len(numbers) != 1 or len(facts.values(numbers[0])) > _MOST_LISTED:
         return None
@@ -108,6 +108,11 @@ def _amounts(facts: Facts, value: str, asked: Asked) -> list[str]:
     return [
         n for n in plain if tables.are_whole(facts.values(n)) and not (facts.values(n) < 0).any()
     ]
+
+
+def _is_aside(facts: Facts, name: str) -> bool:
+    """True for a column of remarks, or of one word, which tells no rows apart."""
+    return says(name, "remarks?|notes?|comments?") or len(set(_cells(facts, name))) < 2
 
 
 def _states(name: str) -> bool:

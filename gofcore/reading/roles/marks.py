@@ -1,6 +1,7 @@
 """Columns that mark rows as censored: a status (failed, running), or a qualifier (<, U)."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from enum import IntEnum
@@ -153,7 +154,7 @@ def missing_cells(column: Column) -> tuple[str, ...]:
 
 
 def _plain(cell: str) -> str:
-    word = cell[:100].casefold()
+    word = unicodedata.normalize("NFC", cell[:100]).casefold()
     if is_blank(cell):
         return ""
     word = re.sub(r"^[0-9] ?[:=] ?(?=[a-z])|(?<=[0-9])[.,]0+$", "", word)
