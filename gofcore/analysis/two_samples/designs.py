@@ -108,7 +108,7 @@ def pairing_remarks(members: Sequence[Member], *, paired: bool) -> list[str]:
     ranks = [_ranks(values[:10_000]) for values in rows]
     if not all(map(np.ptp, ranks)) or any(each.observed.serial for each in (first, last)):
         return []
-    correlation = float(np.corrcoef(ranks)[0, 1])
+    correlation = float(np.corrcoef(np.array(ranks)).flat[1])
     if abs(correlation) < max(PLAIN / math.sqrt(len(ranks[0])), 0.1):
         return []
     effect = "may miss a difference" if correlation > 0 else "may be too sure"
