@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 settings.register_profile(
     "quick",
@@ -17,6 +18,9 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("quick")
+# Hypothesis also draws the constants of whichever of our modules are loaded. Its examples would
+# then depend on which tests a worker ran before, and it has no setting for that.
+providers._get_local_constants = lambda: providers._local_constants
 
 # For the workers, the servers and the commands: idle BLAS threads spin on cores that others need.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

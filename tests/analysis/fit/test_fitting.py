@@ -210,6 +210,10 @@ def test_any_floats_give_a_fit_or_a_refusal(name, data):
     except GofError:
         return
     assert np.isfinite(result.theta).all()
-    assert not np.isnan(
-        [result.loglik, *result.cdf(x), *result.pdf(x), *result.ppf([0, 0.5, 1])]
-    ).any()
+    try:
+        numbers = [*result.cdf(x), *result.pdf(x), *result.ppf([0, 0.5, 1])]
+    except GofError:
+        # The law's own functions may refuse too, but only at absurd parameters.
+        assert np.abs(np.log10(np.abs(result.theta[result.theta != 0]))).max() > 12
+        return
+    assert not np.isnan([result.loglik, *numbers]).any()
