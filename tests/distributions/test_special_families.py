@@ -4,26 +4,16 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from scipy import optimize, special, stats
+from scipy import special, stats
 from scipy.integrate import quad
 
 import gofcore as gof
 from gofcore.advice import remedies_of
 from gofcore.distributions.parsing import as_model
 from gofcore.distributions.registry import USUAL
+from tests.fitting.samples import best, with_zeros
 
 QUICK = {"replicates": 99, "tests": "verdict"}
-
-
-def best(loglik, start):
-    options = {"xatol": 1e-9, "fatol": 1e-11, "maxiter": 9000, "maxfev": 9000}
-    found = optimize.minimize(lambda p: -loglik(*p), start, method="Nelder-Mead", options=options)
-    return found.x, -found.fun
-
-
-def with_zeros(law, n=400, share=0.3, seed=0):
-    rng = np.random.default_rng(seed)
-    return law.rvs(n, random_state=rng) * (rng.random(n) > share)
 
 
 @pytest.mark.slow

@@ -11,6 +11,7 @@ from gofcore.distributions.registry import FAMILIES
 from gofcore.fitting import endpoints
 from gofcore.fitting.estimating import estimate
 from gofcore.recording.grid import EvenGrid
+from tests.fitting.samples import rounded
 from validation.hiding import KINDS, Law
 
 STEEP = [
@@ -75,15 +76,6 @@ STEEP = [
     ("shifted_weibull", (10.02, 5, 0.8)),
     ("pearson3", (10, 2, 2.5)),
 ]
-
-
-def rounded(name, truth, step, size, n):
-    family, theta = FAMILIES[name], np.array([truth], dtype=float)
-    return (
-        family,
-        theta,
-        EvenGrid(step).record(family.draw(np.random.default_rng(0), theta, size, n)),
-    )
 
 
 @pytest.mark.parametrize(("name", "truth"), [*ENDED, *STEEP])

@@ -7,7 +7,7 @@ import gofcore as gof
 from gofcore.distributions.family import Family
 from gofcore.distributions.registry import FAMILIES
 from gofcore.fitting.likelihood import Objective
-from gofcore.recording.grid import EvenGrid
+from tests.fitting.samples import rounded
 from validation.hiding import KINDS, Law
 
 ENDED = [
@@ -18,15 +18,6 @@ ENDED = [
     ("generalized_pareto", (10.02, 2, -0.75)),
     ("shifted_weibull", (10.02, 5, 1.2)),
 ]
-
-
-def rounded(name, truth, step, size, n):
-    family, theta = FAMILIES[name], np.array([truth], dtype=float)
-    return (
-        family,
-        theta,
-        EvenGrid(step).record(family.draw(np.random.default_rng(0), theta, size, n)),
-    )
 
 
 class ByDifferences:

@@ -1,6 +1,5 @@
 """Midpoints stand for narrow cells only where they give the same fit."""
 
-import numpy as np
 import pytest
 
 from gofcore.distributions import summaries
@@ -9,16 +8,7 @@ from gofcore.distributions.registry import FAMILIES
 from gofcore.fitting.approximate import midpoints, narrow_cells
 from gofcore.fitting.approximate.narrow_cells import ERROR
 from gofcore.fitting.estimating import estimate
-from gofcore.recording.grid import EvenGrid
-
-
-def rounded(name, truth, step, size, n):
-    family, theta = FAMILIES[name], np.array([truth], dtype=float)
-    return (
-        family,
-        theta,
-        EvenGrid(step).record(family.draw(np.random.default_rng(0), theta, size, n)),
-    )
+from tests.fitting.samples import rounded
 
 
 @pytest.mark.parametrize(

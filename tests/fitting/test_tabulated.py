@@ -14,7 +14,7 @@ from gofcore.fitting.approximate import tabulated
 from gofcore.fitting.estimating import estimate
 from gofcore.fitting.problem import Problem
 from gofcore.fitting.shared_cells import merged_terms, shared_cells
-from gofcore.recording.grid import EvenGrid
+from tests.fitting.samples import rounded
 
 
 def in_months(kind):
@@ -73,15 +73,6 @@ def test_a_large_table_is_placed_in_parts_that_lose_no_replicate():
     null, source = result["ad"].null, result.fit.source
     assert source.chunk < len(null) == 999 < source.fitted_at_once(999)
     assert len(np.unique(null)) > 900
-
-
-def rounded(name, truth, step, size, n):
-    family, theta = FAMILIES[name], np.array([truth], dtype=float)
-    return (
-        family,
-        theta,
-        EvenGrid(step).record(family.draw(np.random.default_rng(0), theta, size, n)),
-    )
 
 
 def test_samples_that_share_few_cells_get_no_table_of_them_all():

@@ -7,20 +7,10 @@ from scipy import optimize, stats
 
 import gofcore as gof
 from gofcore.fitting.estimating import estimate
+from tests.fitting.samples import best, with_zeros
 from validation.hiding import KINDS
 
 QUICK = {"replicates": 99, "tests": "verdict"}
-
-
-def best(loglik, start):
-    options = {"xatol": 1e-9, "fatol": 1e-11, "maxiter": 9000, "maxfev": 9000}
-    found = optimize.minimize(lambda p: -loglik(*p), start, method="Nelder-Mead", options=options)
-    return found.x, -found.fun
-
-
-def with_zeros(law, n=400, share=0.3, seed=0):
-    rng = np.random.default_rng(seed)
-    return law.rvs(n, random_state=rng) * (rng.random(n) > share)
 
 
 def test_zero_inflated_counts_reach_the_maximum():
