@@ -13,10 +13,8 @@ from gofcore.io import names
 from gofcore.io.cells import check_extent
 from gofcore.io.values.contents import Column, read_columns
 from gofcore.io.values.numbers import Convention
+from gofcore.reading.roles.marks import SOURCE
 from gofcore.reading.table import Table
-
-SOURCE = "column"
-"""The name of the column that says from which column each pooled value came."""
 
 
 def pooled(table: Table, columns: Sequence[str | int]) -> Table:

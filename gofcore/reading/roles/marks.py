@@ -17,6 +17,8 @@ from gofcore.io.values.contents import Column
 from gofcore.io.values.spelling import is_blank
 
 MOST_LEVELS = 20
+SOURCE = "column"
+"""The name of the column that says from which column each pooled value came."""
 _Split: TypeAlias = tuple[tuple[str, ...], tuple[str, ...]]
 _GROUPS = (
     r"groups?|grp|arm|treat\w*|trt|sex|gender|cohort|batch|lot|site|marital|smok\w*|employ\w*|"
@@ -128,7 +130,7 @@ def codes(column: Column) -> dict[str, Flags]:
 
 def names_a_group(name: str) -> bool:
     """True for a name such as sex or treatment, whose codes are no outcome."""
-    return says(name, _GROUPS) or name == "column"  # Pooling names each value's source so.
+    return says(name, _GROUPS) or name == SOURCE
 
 
 def names_censoring(name: str) -> bool:
