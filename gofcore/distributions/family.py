@@ -139,6 +139,9 @@ class Family(ABC):
     warm_start: bool = False
     #: For a likelihood with a flat ridge, the number of Newton steps after which a fit is accepted.
     ridge_steps: int | None = None
+    #: A truncated likelihood can rise for ever as the model moves out of the window. A search stops
+    #: at this log probability of the window, by when the shape within the window has converged.
+    least_log_window: float = -40.0
     #: The parameters that are the lower and the upper end of the support, if any; else `domain` is.
     ends: tuple[int | None, int | None] = (None, None)
     #: The parameter that is the location of a kink in the density, if any.
@@ -232,6 +235,10 @@ class Family(ABC):
             rows = np.broadcast_to(theta, (len(logs), theta.shape[1]))[lost[0]]
             logs[lost] = self._log_tiny_cells(left, right, rows)[:, 0]
         return logs
+
+    def log_window(self, window: tuple[float, float], theta: Floats) -> Floats:
+        """Return the (B,) log probabilities that a value passes a truncation."""
+        return self.log_cells(np.full((1, 1), window[0]), np.full((1, 1), window[1]), theta)[:, 0]
 
     def _log_narrow_cells(self, low: Floats, high: Floats, theta: Floats) -> Floats:
         return self.logpdf(low / 2 + high / 2, theta) + np.log(_widths(low, high))

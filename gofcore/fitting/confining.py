@@ -10,9 +10,6 @@ from gofcore.distributions.moving_end import MovingEnd
 from gofcore.fitting.problem import Problem
 from gofcore.recording.batch import Batch
 
-# A truncated likelihood can rise for ever as the model moves out of the window. A search stops when
-# the window's log probability is below this, by when the shape within the window has converged.
-_LEAST_LOG_WINDOW = -40.0
 # The least gap between a pole and the extreme value, as a share of the rows' mean spacing. With a
 # smaller one, rounding errors would swamp the finite differences.
 _LEAST_GAP = 1e-6
@@ -27,11 +24,8 @@ def confined(problem: Problem[Family], theta: Floats, free: Flags) -> Coordinate
     coordinates = family.coordinates(Batch(values, total=batch.n), theta.copy(), free)
     if any(end is not None and free[end] for end in family.ends):
         _confine_ends(coordinates, family, batch)
-    if (window := summaries.window(batch)) is not None:
-        first, last = (np.full((1, 1), end) for end in window)
-        coordinates.stop_where(
-            lambda at: family.log_cells(first, last, at)[:, 0] < _LEAST_LOG_WINDOW
-        )
+    if window := summaries.window(batch):
+        coordinates.stop_where(lambda at: family.log_window(window, at) < family.least_log_window)
     return coordinates
 
 

@@ -9,6 +9,7 @@ The likelihood of cells is bounded, but has a cusp where the end crosses the ext
 edge. So the end is searched for on each side of that edge, and the better fit is kept.
 
 For incomplete rows, the end is made a parameter, which can be bounded or held on a row's edge.
+That also straightens the ridges along which the other parameters run off while the end stays put.
 """
 
 import math
@@ -42,6 +43,10 @@ POLE = 0.99
 _STEEP, _SURE_CUSP = 1.15, 0.73
 # In a sample this large, a maximum this many cells beyond the extreme cell is the only one.
 _LARGE, _CLEAR = 200, 3
+# The GEV shape, and the log probability of a truncation's window, that make a ridge curved.
+_HEAVY, _SMALL_LOG_WINDOW = 3.0, -1.0
+# The largest scale, in ranges of the rows. Beyond it, rounding moves the end of the support.
+_MOST_SCALE = 1e8
 
 
 def fit(problem: Problem[MovingEnd]) -> Floats:
@@ -237,16 +242,28 @@ def search(problem: Problem[MovingEnd], theta: Floats, free: Flags, *, rough: bo
     if (rows := np.flatnonzero(~(family.steepness(theta) > 1))).size:
         theta[rows] = found[rows] = local.search(problem.take(rows), theta[rows], free, rough=rough)
     is_steep, sides = family.steepness(theta) > POLE, family.side(theta)
+    is_on_ridge = ~is_steep & _has_curved_ridge(problem, theta)
     for side in (LOWER, UPPER):
-        if (rows := np.flatnonzero(is_steep & (sides == side))).size:
-            by_end, part = _ByEnd(family, j, side), problem.take(rows)
-            start = theta[rows]
-            start[:, j] = family.support(start)[side][:, 0]
-            ended = local.search(
-                part.converted(Equivalent(by_end, part.batch)), start, free, rough=rough
-            )
-            theta[rows] = part.best_of(found[rows], by_end.to_base(ended))
+        # On a ridge, a simplex would only follow rounding errors.
+        for marks, is_rough in ((is_steep, rough), (is_on_ridge, True)):
+            if (rows := np.flatnonzero(marks & (sides == side))).size and family.ends[side] is None:
+                part, by_end = problem.take(rows), _ByEnd(family, j, side)
+                start, converted = theta[rows], part.converted(Equivalent(by_end, part.batch))
+                start[:, j] = family.support(start)[side][:, 0]
+                ended = local.search(converted, start, free, rough=is_rough)
+                theta[rows] = part.best_of(found[rows], by_end.to_base(ended))
     return theta
+
+
+def _has_curved_ridge(problem: Problem[MovingEnd], theta: Floats) -> Flags:
+    """Mark the fits in which the data fix the end much more closely than the parameters.
+
+    That is so under a very heavy tail, and where a truncation lets little of the law be seen.
+    """
+    is_curved = problem.family.steepness(theta) < -_HEAVY
+    if window := summaries.window(problem.batch):
+        is_curved |= problem.family.log_window(window, theta) < _SMALL_LOG_WINDOW
+    return is_curved
 
 
 def _regular_maxima(problem: Problem[MovingEnd], theta: Floats) -> Floats:
@@ -263,9 +280,15 @@ def _regular_maxima(problem: Problem[MovingEnd], theta: Floats) -> Floats:
 class _ByEnd(Family):
     """The family `base`, with its end on one `side` in place of parameter j."""
 
+    # Its search may start where that of `base` was stopped.
+    least_log_window = -100.0
+
     def __init__(self, base: MovingEnd, j: int, side: int) -> None:
         self.base, self.j, self.side = base, j, side
-        self.ends = (j, base.ends[1]) if side == LOWER else (base.ends[0], j)
+        # A GEV's density fades smoothly to its lower end, which so needs no bound and has no kink.
+        self.is_smooth = isinstance(base, Gev) and side == LOWER
+        if not self.is_smooth:
+            self.ends = (j, base.ends[1]) if side == LOWER else (base.ends[0], j)
 
     def to_base(self, theta: Floats) -> Floats:
         return self.base.with_end(theta, self.j, theta[:, self.j])
@@ -287,9 +310,14 @@ class _ByEnd(Family):
 
     def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         basis, scale = np.tile(np.diag([1, 1, 0.5]), (len(theta), 1, 1)), self.to_base(theta)[:, 1]
-        basis[:, 0, 0] = basis[:, self.j, self.j] = scale / 4
+        extent = summaries.spread(batch)[:, 0]
+        gap = np.abs(batch.values[:, self.side] - theta[:, self.j])
+        basis[:, 0, 0] = scale / 4
+        basis[:, self.j, self.j] = gap if self.is_smooth else np.minimum(scale, extent) / 4
         links = [IDENTITY, IDENTITY if self.j == 1 else LOG, IDENTITY]
         coordinates = Coordinates(theta, free, links, basis)
+        if self.j == 0:
+            coordinates.limit(1, 1e-300, _MOST_SCALE * extent)
         if self.j != 2:
             coordinates.limit(2, *self.base.shape_limits(self.side))
         return coordinates

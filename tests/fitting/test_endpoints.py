@@ -1,5 +1,7 @@
 """Fits whose likelihood has a pole or a cusp at a moving end of the support."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -11,7 +13,7 @@ from gofcore.distributions.registry import FAMILIES
 from gofcore.fitting import endpoints
 from gofcore.fitting.estimating import estimate
 from gofcore.recording.grid import EvenGrid
-from tests.fitting.samples import rounded
+from tests.fitting.samples import best, rounded
 from validation.hiding import KINDS, Law
 
 STEEP = [
@@ -151,3 +153,40 @@ def test_smiths_estimate_is_consistent(name, theta, samples):
     estimates = estimate(Model(family), samples(family, 20, 2000, 0, theta))
     assert (abs(estimates.mean(axis=0) - theta) < estimates.std(axis=0)).all()
     assert estimates.std(axis=0).max() < 0.1
+
+
+def loglik_by_end(name, sample, end, log_scale, shape):
+    """Return the log-likelihood from scipy's functions, for the law that ends at `end`."""
+    scale, total = np.exp(log_scale), 0.0
+    if name == "gev":
+        law, place = stats.genextreme, (-shape, end + scale / shape, scale)
+    else:
+        law, place = stats.pearson3, (shape, end + 2 * scale / shape, scale)
+    for term in sample.terms:
+        low, high, seen = law.sf(np.broadcast_arrays(term.low, term.high, term.window[0]), *place)
+        chances = law.pdf(term.values, *place) if term.exact else low - high
+        total += np.sum(term.counts * np.log(chances / seen), where=term.counts > 0)
+    return np.nan_to_num(total, nan=-np.inf)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("truth", "kind"),
+    [
+        ("gev(location=10, scale=2, shape=0.1)", "truncated, censored and rounded"),
+        ("gev(location=10, scale=2, shape=-0.75)", "truncated, censored and rounded"),
+        ("gev(location=10, scale=2, shape=2.5)", "late entry, 45% censored"),
+        ("pearson3(mean=10, sd=2, skew=0.7)", "truncated, censored and rounded"),
+    ],
+)
+def test_truncated_replicates_reach_the_top_of_a_curved_ridge(truth, kind):
+    name = truth.partition("(")[0]
+    source = gof.fit(KINDS[kind](Law(truth), 120, np.random.default_rng(0)), name).source
+    batch = source.draw(np.random.default_rng(0), 30).take(np.array([11, 12, 15, 19, 20]))
+    for row, (location, scale, shape) in enumerate(estimate(source.model, batch, source.theta)):
+        # With a larger scale, the end of the support is lost in rounding.
+        assert scale < 1e9 * np.ptp(batch.values)
+        start = location - (1 if name == "gev" else 2) * scale / shape, np.log(scale), shape
+        loglik = partial(loglik_by_end, name, batch.take([row]))
+        with np.errstate(all="ignore"):
+            assert best(loglik, start, evaluations=300)[1] < loglik(*start) + 0.02

@@ -144,8 +144,7 @@ def with_known_ends(model: Model, observed: Observed) -> tuple[Model, Observed]:
 def incomplete_cautions(model: Model, observed: Observed, theta: Floats) -> tuple[str, ...]:
     """Say where censored or truncated rows leave a fit with little to go on."""
     known, found = observed.known, list[str]()
-    first, last = (np.full((1, 1), end) for end in known.window)
-    share = float(np.exp(model.family.log_cells(first, last, theta)).item())
+    share = float(np.exp(model.family.log_window(known.window, theta)[0]))
     if share < _SLIGHT_WINDOW:
         amount = f"only {formatting.percent(share, 2)}" if share > 1e-6 else "almost none"
         found.append(
