@@ -31,7 +31,7 @@ if column is None:
 opening = widgets.Opening()
 
 groupings = running.run(grouping_columns, table, column, label="Looking for groups")
-given = set(state.role_choices(state.sample_options()).asked.given)
+given = set(state.role_choices(state.sample_options()).given)
 groupings = sorted(groupings, key=lambda name: name not in given)
 numeric = running.run(value_columns, table, **state.reading_options())[:MAX_GROUPS]
 # A few numbers that only ever rise down the file number the batches, whatever their name.

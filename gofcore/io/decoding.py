@@ -6,8 +6,8 @@ import re
 from functools import partial
 from typing import NamedTuple
 
-from gofcore import checks
 from gofcore.advice import Advice
+from gofcore.checks import shown
 from gofcore.errors import GofError
 
 _WIDE = [f"utf-{bits}{end}" for bits in (16, 32) for end in ("", "-le", "-be")]
@@ -83,4 +83,4 @@ def checked(encoding: object) -> str:
             return name
     except (LookupError, ValueError):
         pass
-    raise GofError(f"There is no encoding {checks.shown(encoding)}. Try utf-8, utf-16 or cp1252.")
+    raise GofError(f"There is no encoding {shown(encoding)}. Try utf-8, utf-16 or cp1252.")

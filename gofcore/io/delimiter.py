@@ -9,8 +9,8 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from gofcore import checks
 from gofcore.advice import Advice
+from gofcore.checks import shown
 from gofcore.errors import GofError
 from gofcore.io.times.forms import is_time, is_value
 from gofcore.io.typed import Doubt
@@ -39,7 +39,7 @@ def checked(delimiter: object) -> str:
             return mark
     raise GofError(
         f"The delimiter must be one character or one of {', '.join(NAMES.values())}; "
-        f"got {checks.shown(delimiter)}."
+        f"got {shown(delimiter)}."
     )
 
 
@@ -148,7 +148,7 @@ def _commas(values: list[str], header: str, decimal: str | None) -> Found | None
 
 def _either(mark: str, values: list[str], separates: bool | None) -> Found:
     """Say how lines that may be one number or several were read, or ask if that is open."""
-    line = f"line such as {checks.shown(values[0])}"
+    line = f"line such as {shown(values[0])}"
     one = {"Each line is one number": {"delimiter": NONE}}
     several = {"Each line has several columns": {"delimiter": NAMES[mark]}}
     if separates is None:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gofcore import checks
 from gofcore.advice import Advice
 from gofcore.arrays import Ints
+from gofcore.checks import shown
 from gofcore.errors import GofError
 from gofcore.io.cells import Cells, check_extent, check_width
 from gofcore.io.head import Head, is_rule, kind_of
@@ -148,7 +148,7 @@ def _settle_width(cells: Cells, found: Layout, reach: Ints, is_spaced: bool) -> 
         row = found.rows[overlong.argmax()]
         raise GofError(
             f"Row {cells.lines[row]:,} has {reach[row]} cells, where the table has {width}"
-            f": {checks.shown(cells.row(row), 100)}, like {overlong.sum() - 1:,} more. "
+            f": {shown(cells.row(row), 100)}, like {overlong.sum() - 1:,} more. "
             "Check the delimiter and the header row, and put quotes around cells that hold the "
             "delimiter."
         )

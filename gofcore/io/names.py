@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from numbers import Integral
 
-from gofcore import checks, formatting
+from gofcore import formatting
+from gofcore.checks import shown
 from gofcore.errors import GofError
 
 _LONGEST = 200
@@ -37,17 +38,17 @@ def find(kind: str, wanted: object, names: Sequence[str]) -> str:
             if len(found) == 1:
                 return found[0]
             if found:
-                raise GofError(f"{checks.shown(typed)} could be {listed(found)}. Type it exactly.")
+                raise GofError(f"{shown(typed)} could be {listed(found)}. Type it exactly.")
         if re.fullmatch(r"[0-9]{1,9}", typed) and 1 <= int(typed) <= len(names):
             return names[int(typed) - 1]
     nearest = get_close_matches(str(wanted)[:_LONGEST], names, n=1)
-    hint = f" Did you mean {checks.shown(nearest[0])}?" if nearest else ""
-    raise GofError(f"There is no {kind} {checks.shown(wanted)}.{hint} There are: {listed(names)}.")
+    hint = f" Did you mean {shown(nearest[0])}?" if nearest else ""
+    raise GofError(f"There is no {kind} {shown(wanted)}.{hint} There are: {listed(names)}.")
 
 
 def listed(names: Iterable[str], most: int = 30) -> str:
     """Quote names for a message."""
-    return formatting.listing([checks.shown(name) for name in names], most)
+    return formatting.listing([shown(name) for name in names], most)
 
 
 def unit_in(name: str) -> str:

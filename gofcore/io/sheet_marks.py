@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pyarrow.compute as pc
 
-from gofcore import checks
 from gofcore.advice import Advice
 from gofcore.arrays import Flags, Ints
+from gofcore.checks import shown
 from gofcore.io.formats.sheets import UNCALCULATED
 from gofcore.io.header_words import has_label_name
 from gofcore.io.typed import Doubt
@@ -55,9 +55,9 @@ def filled_down(
             columns[name] = replace(column, written=written, parsed=parsed, repeats=repeats)
             filled.append(name)
     return [
-        f"Each label in {checks.shown(name)} was taken to hold for the empty cells below it."
+        f"Each label in {shown(name)} was taken to hold for the empty cells below it."
         if name not in merged
-        else f"Each merged cell in {checks.shown(name)} holds for all the rows that it spans."
+        else f"Each merged cell in {shown(name)} holds for all the rows that it spans."
         for name in filled
     ]
 
@@ -90,5 +90,5 @@ def uncalculated(columns: dict[str, Column]) -> list[str]:
         )
         parsed = replace(column.numbers, problem=problem)
         columns[name] = replace(column, parsed=parsed, time=None)
-        notes.append(f"In column {checks.shown(name)}, {problem}.")
+        notes.append(f"In column {shown(name)}, {problem}.")
     return notes

@@ -12,7 +12,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from gofcore import checks, limits
+from gofcore import limits
+from gofcore.checks import shown
 from gofcore.errors import GofError
 
 _BLOCK = 1 << 20
@@ -80,10 +81,10 @@ def _from_path(name: str) -> bytes:
     except GofError:
         raise
     except FileNotFoundError:
-        raise GofError(f"There is no file {checks.shown(name, 200)}. Check its path.") from None
+        raise GofError(f"There is no file {shown(name, 200)}. Check its path.") from None
     except (OSError, ValueError, RuntimeError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise GofError(f"Cannot read {checks.shown(name, 200)}: {cause}.") from None
+        raise GofError(f"Cannot read {shown(name, 200)}: {cause}.") from None
 
 
 def _bounded(file: Any) -> bytes:

@@ -131,7 +131,7 @@ def around_midpoints(sample: Sample, counts: Ints) -> Sample:
         f"The numbers in {shown} are unevenly spaced, and are the midpoints of classes with the "
         f"edges {formatting.listing([f'{e:.10g}' for e in edges], 12)}."
     )
-    sample = replace(sample, notes=(*sample.notes, Advice(note, _AS_THEY_STAND)))
+    sample = sample.noting(Advice(note, _AS_THEY_STAND))
     return sample.between(edges[places], edges[places + 1])
 
 

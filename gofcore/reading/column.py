@@ -1,13 +1,12 @@
 """One column of a table as a sample, with every cell that was left out on record."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 import pyarrow.compute as pc
 
-from gofcore import checks
+from gofcore.checks import shown
 from gofcore.errors import GofError
 from gofcore.io.memory import within_memory
 from gofcore.reading import grouping
@@ -154,8 +153,8 @@ def read_sample(
     """
     reading = _reading(locals())
     with within_memory():
-        asked = request(source, reading)
-        return asked.sample(asked.places)
+        checked = request(source, reading)
+        return checked.sample(checked.places)
 
 
 def read_groups(
@@ -164,9 +163,6 @@ def read_groups(
     counts: str | int | bool | None = None,
     *,
     by: str | int,
-    where: Any = None,
-    log: bool | None = None,
-    censored: str | None = None,
     **options: Any,
 ) -> dict[str, Sample]:
     """Read one sample for each value of the column `by`, in order of first appearance.
@@ -183,8 +179,8 @@ def read_groups(
     """
     reading = _reading(locals())
     with within_memory():
-        asked = request(source, reading, by)
-        return _groups(asked, asked.table.find(by))
+        checked = request(source, reading, by)
+        return _groups(checked, checked.table.find(by))
 
 
 def _reading(arguments: dict[str, Any]) -> Reading:
@@ -192,20 +188,20 @@ def _reading(arguments: dict[str, Any]) -> Reading:
     return Reading.of(named | arguments["options"])
 
 
-def _groups(asked: Request, by: str) -> dict[str, Sample]:
-    text, merged = grouping.labels(asked.table.columns[by])
-    labels = pc.dictionary_encode(text.take(asked.places))
+def _groups(checked: Request, by: str) -> dict[str, Sample]:
+    text, merged = grouping.labels(checked.table.columns[by])
+    labels = pc.dictionary_encode(text.take(checked.places))
     codes = labels.indices.to_numpy()
-    present = pd.unique(codes[asked.passes[asked.places]])
-    if by == asked.roles.value or len(present) > MAX_GROUPS:
+    present = pd.unique(codes[checked.passes[checked.places]])
+    if by == checked.roles.value or len(present) > MAX_GROUPS:
         raise GofError(
-            f"Column {checks.shown(by)} cannot form the groups. Choose a column other than the one "
+            f"Column {shown(by)} cannot form the groups. Choose a column other than the one "
             f"analysed, with at most {MAX_GROUPS} different values."
         )
     groups = {}
     for code in present:
         label = labels.dictionary[code].as_py()
-        sample = asked.sample(asked.places[codes == code], may_be_empty=True)
-        note = f"Only the rows where {by} is {checks.shown(label)} were used."
-        groups[label or "(empty)"] = replace(sample, notes=(*sample.notes, *merged, note))
+        sample = checked.sample(checked.places[codes == code], may_be_empty=True)
+        note = f"Only the rows where {by} is {shown(label)} were used."
+        groups[label or "(empty)"] = sample.noting(*merged, note)
     return groups

@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 from gofcore import checks
+from gofcore.checks import shown
 from gofcore.errors import GofError
 
 Condition = tuple[str, str, Any]
@@ -53,6 +54,5 @@ def _condition(item: Any) -> Condition:
         value = tuple(item[2]) if isinstance(item[2], list | set) else item[2]
         return item[0], checks.choice("comparison", item[1], OPERATORS), value
     raise GofError(
-        "A condition is a column, a comparison and a value, such as run > 3; "
-        f"got {checks.shown(item)}."
+        f"A condition is a column, a comparison and a value, such as run > 3; got {shown(item)}."
     )

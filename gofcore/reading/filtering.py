@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gofcore import checks
 from gofcore.arrays import Flags, Floats
+from gofcore.checks import shown
 from gofcore.errors import GofError
 from gofcore.io.times import durations, forms, instants
 from gofcore.io.values.contents import Column
@@ -33,7 +33,7 @@ def resolved(table: Table, wanted: Sequence[Condition]) -> list[Condition]:
         read = [_as_cell(each, column, table.detected.decimal) for each in listed(value)]
         is_one = not isinstance(value, list | tuple | set)
         if relation in _ORDERS and not is_one:
-            raise GofError(f"{relation} takes one value; got {checks.shown(value)}.")
+            raise GofError(f"{relation} takes one value; got {shown(value)}.")
         found.append((name, relation, read[0] if is_one else tuple(read)))
     return found
 
@@ -103,7 +103,7 @@ def _shown(value: Any) -> str:
         is_float32 = abs(value) < 1e6 and float(np.float32(value)) == value
         return f"{value:.{7 if is_float32 else 16}g}"
     is_number = isinstance(value, str) and np.isfinite(_as_number(value))
-    return value[:60] if is_number else checks.shown(value)
+    return value[:60] if is_number else shown(value)
 
 
 def as_written(value: Any, decimal: str | None, unit: str = "") -> float:
@@ -163,7 +163,7 @@ def _ordered(column: Column, condition: Condition, dates: str | None) -> Flags:
         if dated.any():
             starts = pc.utf8_slice_codeunits(column.text, 0, len(str(value))).to_pandas()
             return dated & _ORDERS[relation](starts, str(value)).to_numpy(dtype=bool)
-    refused = f"Cannot test {checks.shown(name)} {relation} {checks.shown(value)}"
+    refused = f"Cannot test {shown(name)} {relation} {shown(value)}"
     if column.time == "instant" and (times := _moments(column, str(value), dates)) is not None:
         return _ORDERS[relation](times[:-1], times[-1])
     if column.time == "instant":

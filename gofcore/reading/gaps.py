@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from gofcore import checks
 from gofcore.arrays import Floats
+from gofcore.checks import shown
 from gofcore.errors import GofError
 from gofcore.io.times.instants import DAY
 from gofcore.recording.detection import resolution
@@ -35,7 +35,7 @@ def between(events: Sample, n_missing: int) -> Sample:
     """Return the gaps in order of time, each in the row of the event that ends it."""
     name, times = events.name, events.values
     if events.n_censored:
-        raise GofError(f"Gaps need the time of every event, but {checks.shown(name)} has limits.")
+        raise GofError(f"Gaps need the time of every event, but {shown(name)} has limits.")
     order = np.argsort(times, kind="stable")
     moves = np.diff(times)
     is_ordered = (moves >= 0).all() or (moves <= 0).all()
@@ -44,9 +44,7 @@ def between(events: Sample, n_missing: int) -> Sample:
     gaps = np.round(np.diff(times[order]), math.floor(-math.log10(noise)))
 
     unit = ", in seconds" if events.unit == "s" else ""
-    notes = [
-        f"The values are the gaps between the {len(times):,} times in {checks.shown(name)}{unit}."
-    ]
+    notes = [f"The values are the gaps between the {len(times):,} times in {shown(name)}{unit}."]
     if not is_ordered:
         notes.append("The rows are not in order of time, so they were sorted first.")
     if n_missing:

@@ -7,8 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gofcore import checks, formatting
+from gofcore import formatting
 from gofcore.arrays import Floats
+from gofcore.checks import shown
 from gofcore.io.values.contents import Column
 from gofcore.io.values.spelling import is_blank
 
@@ -18,9 +19,7 @@ _MOST_COMPARED = 10_000
 def labels(column: Column) -> tuple[pa.Array, list[str]]:
     """Return each row's group under its commonest spelling, and a note if spellings were merged."""
     usual = _usual(column)
-    strays = [
-        f"{checks.shown(cell)} as {checks.shown(to)}" for cell, to in usual.items() if cell != to
-    ]
+    strays = [f"{shown(cell)} as {shown(to)}" for cell, to in usual.items() if cell != to]
     if not strays:
         return column.text, []
     places = pc.index_in(column.text, value_set=pa.array(list(usual), column.text.type))

@@ -30,6 +30,11 @@ def omissions(rows: Any, cells: Any, reason: Any) -> pd.DataFrame:
     return pa.table(columns).to_pandas()
 
 
+def by_row(*lists: pd.DataFrame) -> pd.DataFrame:
+    """Join tables of omissions."""
+    return pd.concat(lists).sort_values("row", kind="stable", ignore_index=True)
+
+
 def rows_phrase(rows: Ints) -> str:
     """Name rows in a sentence: row 4; rows 4, 9 and 12; rows 1, 2, ... and 30 more."""
     shown = [str(row) for row in rows[:_ROWS_NAMED]]

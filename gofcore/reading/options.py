@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
 from gofcore import checks, limits
+from gofcore.checks import shown
 from gofcore.errors import GofError
 from gofcore.reading.conditions import conditions
 
@@ -199,7 +200,7 @@ def _checked(name: str, value: Any) -> Any:
     # numpy's booleans, numbers and strings count as Python's.
     value = value.tolist() if hasattr(value, "tolist") else value
     if option.form == "switch" and not isinstance(value, bool):
-        raise GofError(f"{name} is a switch, so it takes True or False; got {checks.shown(value)}.")
+        raise GofError(f"{name} is a switch, so it takes True or False; got {shown(value)}.")
     if value is ... or (isinstance(value, list | tuple) and any(each is ... for each in value)):
         raise GofError(f"{name} needs a number in place of the three dots.")
     if value is False and option.off:
@@ -229,7 +230,7 @@ def _codes(given: Any) -> tuple[str, ...]:
     for line in lines:
         if not isinstance(line, str) or "=" not in line:
             raise GofError(
-                f"A code is a cell and its meaning, such as -999=missing; got {checks.shown(line)}."
+                f"A code is a cell and its meaning, such as -999=missing; got {shown(line)}."
             )
         checks.choice("meaning of a code", line.rpartition("=")[2].strip(), MEANINGS)
     return tuple(lines)

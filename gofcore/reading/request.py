@@ -3,36 +3,24 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from gofcore import checks, limits
 from gofcore.advice import Advice
-from gofcore.arrays import Flags, Floats, Ints
+from gofcore.arrays import Flags, Ints
 from gofcore.errors import GofError, Question
 from gofcore.io import names
 from gofcore.io.names import says
 from gofcore.io.values.numbers import Limits, Numbers
 from gofcore.io.values.spelling import REASONS, Kind
-from gofcore.reading import (
-    censoring,
-    classes,
-    covariates,
-    filtering,
-    gaps,
-    precision,
-    truncation,
-)
+from gofcore.reading import classes, covariates, filtering, gaps, precision, truncation
 from gofcore.reading.censoring import numbers_of
-from gofcore.reading.choices import Choices
-from gofcore.reading.conditions import Condition, conditions
-from gofcore.reading.omissions import left_out_notes, omissions, rows_phrase
+from gofcore.reading.conditions import Condition
+from gofcore.reading.omissions import by_row, left_out_notes, omissions, rows_phrase
 from gofcore.reading.options import Reading
-from gofcore.reading.roles import naming
-from gofcore.reading.roles.assignment import Roles
+from gofcore.reading.roles.assignment import Asked, Roles
 from gofcore.reading.table import Table
-from gofcore.recording.given.covariates import Covariates
 from gofcore.recording.sample import Sample
 from gofcore.recording.validating import check_limits, too_many_values
 
@@ -41,26 +29,23 @@ _DROP = {"Leave them out, which biases the fit": {"censored": "drop"}}
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """`places` indexes the rows that pass the filter on other columns.
+    """`numbers` are the cells of the values, and `rows` the same with every role applied.
 
-    `own` are the conditions on the values themselves, and `passes` marks the rows that meet them.
+    `whole` has what all samples share, for every row of the table. `places` indexes the rows that
+    pass the filter on other columns. `own` are the conditions on the values themselves, and
+    `passes` marks the rows that meet them.
     """
 
     table: Table
     options: Reading
+    asked: Asked
     roles: Roles
-    chosen: Choices
-    rows: censoring.Rows
+    numbers: Numbers
+    rows: Numbers
+    whole: Sample
     places: Ints
     own: list[Condition]
     passes: Flags
-    notes: tuple[str, ...]
-    others: Covariates | None
-    numbers: Numbers
-    window: tuple[Floats, Floats] | None
-    skipped: pd.DataFrame
-    labels: tuple[str, ...] = ()
-    stated: tuple[float, ...] = ()
 
     def sample(self, places: Ints, *, may_be_empty: bool = False) -> Sample:
         """Return the sample of these rows."""
@@ -72,12 +57,13 @@ class Request:
         counts = None if self.roles.counts is None else self._counts(self.roles.counts, places)
         sample = self._plain(places, unread)
         ends = self._limits(places, counts)
-        in_classes = False
+        in_classes, has_edges = False, (self.asked.lower, self.asked.upper) != (None, None)
+        may_be_midpoints = not (has_edges or self.roles.event or self.roles.labels)
         if not np.array_equal(ends.lower, ends.upper):
             sample = sample.between(*ends)
             check_limits(replace(sample, truncated=None))
             sample, in_classes = self._classes(sample, places, counts)
-        elif counts is not None and len(places) and self._may_be_midpoints:
+        elif counts is not None and len(places) and may_be_midpoints:
             sample = classes.around_midpoints(sample, counts)
             in_classes = sample.n_censored > 0
         is_noted = self.roles.event or self.roles.qualifier or self.numbers.limits is None
@@ -89,21 +75,23 @@ class Request:
             kept = self.passes[places]
             sample = truncation.filtered(sample, kept, self.own, in_classes=in_classes)
             counts = None if counts is None else counts[kept]
-        if counts is not None:
-            note = (
-                f"Read as a frequency table: {len(sample):,} rows stand for {counts.sum():,} "
-                f"values, by the {self._amounts} in {checks.shown(self.roles.counts)}."
-            )
-            sample = sample.counted(counts)
-            if self.chosen.asked.counts is None:
-                plain = {"column": self.roles.counts} if self.labels else {}
-                note = Advice(note, {"Each row is one observation": plain | {"counts": False}})
-            sample = replace(sample, notes=(*sample.notes, note))
-        return self._finished(sample)
+        return self._finished(sample if counts is None else self._counted(sample, counts))
+
+    def _counted(self, sample: Sample, counts: Ints) -> Sample:
+        running = "running " * bool(self.options.cumulative)
+        amounts = "shares" if self.options.sample_size else "totals" if running else "counts"
+        note = (
+            f"Read as a frequency table: {len(sample):,} rows stand for {counts.sum():,} values, "
+            f"by the {running}{amounts} in {checks.shown(self.roles.counts)}."
+        )
+        if self.asked.counts is None:
+            plain = {"column": self.roles.counts} if self.roles.labels else {}
+            note = Advice(note, {"Each row is one observation": plain | {"counts": False}})
+        return sample.counted(counts).noting(note)
 
     def _gaps(self, places: Ints, unread: Ints) -> Sample:
         """Return the gaps between these rows. The conditions in `own` are about the gaps."""
-        events = self._plain(places, unread).between(*self.rows.limits.take(places))
+        events = self._plain(places, unread).between(*self.rows.ends.take(places))
         if self.table.columns[self.roles.value].time in ("clock", "pair", "daytime"):
             onward = gaps.across_midnight(events.values)
             events = events if onward is None else replace(events, values=onward)
@@ -119,18 +107,6 @@ class Request:
         sample = sample.logarithm() if self.options.log else sample
         sample = sample.differences() if self.options.differences else sample
         return covariates.complete_rows(sample, self.table)
-
-    @property
-    def _amounts(self) -> str:
-        running = "running " * bool(self.options.cumulative)
-        return running + (
-            "shares" if self.options.sample_size else "totals" if running else "counts"
-        )
-
-    @property
-    def _may_be_midpoints(self) -> bool:
-        asked = self.chosen.asked
-        return asked.lower is None and asked.upper is None and not (self.roles.event or self.labels)
 
     def _sorted_out(self, places: Ints) -> tuple[Ints, Ints]:
         """Return the rows that are left out, and those that are used."""
@@ -161,42 +137,20 @@ class Request:
         if self.roles.lower or not len(censored):
             return sample
         cells = self._censored_cells(censored, int(self.passes[places].sum()))
-        return replace(sample, notes=(*sample.notes, f"{cells}. Each counts with its limits."))
+        return sample.noting(f"{cells}. Each counts with its limits.")
 
     def _plain(self, places: Ints, unread: Ints) -> Sample:
         """Return the sample with its notes and its truncation, but not yet its limits."""
-        table, roles = self.table, self.roles
-        column, values = table.columns[roles.value], self.rows.limits.lower[places]
+        cells = self.table.columns[self.roles.value].text.take(unread) if len(unread) else []
         reasons = pa.array([REASONS.get(kind, "") for kind in Kind]).take(self.rows.kinds[unread])
-        left_out = omissions(
-            table.rows[unread], column.text.take(unread) if len(unread) else [], reasons
-        )
-        notes = [*self.notes, *left_out_notes(left_out)]
-        if roles.counts is not None:
-            notes += self._lost_counts(roles.counts, unread)
-        window = self.window
-        if window is not None:
-            notes.append(truncation.describe(self.chosen.truncated))
-        return Sample(
-            values,
-            _name(roles),
-            tuple(notes),
-            table.rows[places],
-            unit="s"
-            if column.time
-            else self.numbers.unit or column.unit or names.unit_in(roles.value),
-            left_out=pd.concat([self.skipped, left_out]).sort_values(
-                "row", kind="stable", ignore_index=True
-            ),
-            truncated=window and (window[0][places], window[1][places]),
-            rounding=self.options.rounding or "nearest",
-            rounding_stated=self.options.rounding is not None,
-            column=roles.value,
-            where=tuple(conditions(self.options.where)),
-            covariates=self.others and self.others.take(places),
-            labels=self.labels,
-            stated=self.stated,
-        )
+        left_out = omissions(self.table.rows[unread], cells, reasons)
+        notes = left_out_notes(left_out)
+        if self.roles.counts is not None:
+            notes += self._lost_counts(self.roles.counts, unread)
+        if self.whole.truncated is not None:
+            notes.append(truncation.describe(self.asked.truncated))
+        sample = self.whole.take(places).noting(*notes)
+        return replace(sample, left_out=by_row(sample.left_out, left_out))
 
     def _lost_counts(self, name: str, unread: Ints) -> list[str]:
         counts = np.nan_to_num(self.table.columns[name].numbers.values[unread]).clip(0, 1e18)
@@ -210,14 +164,14 @@ class Request:
         return [text] if counts.any() else []
 
     def _limits(self, places: Ints, counts: Ints | None) -> Limits:
-        ends, roles = self.rows.limits.take(places), self.roles
+        ends, roles = self.rows.ends.take(places), self.roles
         if bool(roles.lower) != bool(roles.upper):
             return classes.from_edges(ends, upper=bool(roles.upper))
         if (unknown := np.isnan(ends.lower) | np.isnan(ends.upper)).any():
             cells = self._censored_cells(places[unknown], len(places))
             lower, upper = ends.lower[unknown][0], ends.upper[unknown][0]
             keyword = "detection_limit" if lower == -np.inf else "cap"
-            is_given = isinstance(getattr(self.chosen, keyword), float)
+            is_given = isinstance(getattr(self.asked, keyword), float)
             if is_given or not (np.isinf(lower) or np.isinf(upper)):
                 text = f"{cells}, but give no limit that can be read. Write them as <0.5 or >100."
                 raise GofError(Advice(text, _DROP))
@@ -257,7 +211,7 @@ class Request:
         return joined, bool(is_closed.any())
 
     def _counts(self, name: str, places: Ints) -> Ints:
-        numbers, text = numbers_of(self.table, name), self.table.columns[name].text
+        numbers, text = numbers_of(self.table, name, Asked()), self.table.columns[name].text
         # In a frequency table, an empty cell or a dash is a class that never occurred.
         counts = np.nan_to_num(numbers.values[places])
         kinds, ends = numbers.kinds[places], numbers.ends.take(places)
@@ -281,12 +235,6 @@ class Request:
         if counts[self.passes[places]].sum() > limits.MAX_VALUES:
             raise too_many_values()
         return counts.astype(np.int64)
-
-
-def _name(roles: Roles) -> str:
-    if roles.lower and roles.upper:
-        return naming.stem(roles.lower, roles.upper) or "value"
-    return roles.value
 
 
 def no_numbers(table: Table, name: str | None) -> GofError:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from gofcore import checks
 from gofcore.advice import Advice, Remedy
@@ -16,93 +15,103 @@ from gofcore.io.values.numbers import Numbers
 from gofcore.io.values.spelling import Kind
 from gofcore.reading import censoring, covariates, filtering, labels, pooling, truncation
 from gofcore.reading.censoring import numbers_of
-from gofcore.reading.choices import Choices, choices
+from gofcore.reading.choices import choices
 from gofcore.reading.conditions import Condition, conditions
 from gofcore.reading.doubts import codes, odd_rows, piles, quantities, signs
 from gofcore.reading.doubts.subject import Subject
-from gofcore.reading.omissions import omissions, refusal, sound
+from gofcore.reading.omissions import by_row, omissions, refusal, sound
 from gofcore.reading.options import Reading
 from gofcore.reading.request import Request, no_numbers
-from gofcore.reading.roles import marks, questions
-from gofcore.reading.roles.assignment import Asked, Role, Roles
+from gofcore.reading.roles import categories, marks, naming, questions
+from gofcore.reading.roles.assignment import Asked, Roles
 from gofcore.reading.table import Table, read_table
 from gofcore.recording.given.sizes import EXPOSURE, TRIALS
+from gofcore.recording.sample import Sample
 from gofcore.recording.tallies import as_table
 
 _MOST_SEARCHED = 60
 
 
-def request(source: Any, asked: Reading, by: Any = None) -> Request:
+def request(source: Any, reading: Reading, by: Any = None) -> Request:
     """Check the options against the table. `by` is a column that is to form groups."""
-    table, options = _opened(as_table(source), asked)
+    table, options = _opened(as_table(source), reading)
     by = None if by is None else table.find(by)
-    chosen = choices(table, options.keywords())
-    name = _column(table, options.column, chosen.asked, by)
+    asked = choices(table, options.keywords())
+    name = _column(table, options.column, asked, by)
     options, declared = _with_declared(table, options, name)
-    chosen = choices(table, options.keywords()) if declared else chosen
-    roles = _roles(table, name, chosen)
-    notes = declared + _role_notes(table, roles) + _size_notes(roles, chosen.asked)
-    if (
-        options.column is None
-        and not roles.labels
-        and (doubt := table.survey.tally_doubt(chosen.asked))
-    ):
-        raise Question(doubt)
-    if roles.labels:
-        return _of_labels(table, options, roles, chosen)
-    if options.column is None and not declared:
-        notes += choice_notes(table, roles, chosen.asked)
+    asked = choices(table, options.keywords()) if declared else asked
+    roles = _roles(table, name, asked)
+    notes = declared + _role_notes(table, roles, asked)
+    if options.column is None and not roles.labels:
+        if doubt := categories.doubt(table.survey, asked):
+            raise Question(doubt)
+        notes += [] if declared else _choice_notes(table, roles, asked)
 
     wanted = filtering.resolved(table, conditions(options.where))
-    own, others = _filters(table, roles, wanted, options.dates)
-    serving = {roles.value, *roles.beside, *chosen.asked.taken, by}
-    free = tuple(name for name in list(table.columns)[:_MOST_SEARCHED] if name not in serving)
-    subject = Subject(table, roles.value, _numbers(table, roles, chosen), options, others, free)
+    analysed = () if roles.labels else (roles.value, roles.upper, roles.clock)
+    # A word only chooses rows; so does a date among events, where a number is about their gaps.
+    own = [each for each in wanted if each[0] in analysed and filtering.is_about_numbers(each)]
+    used = filtering.matching(table, [each for each in wanted if each not in own], options.dates)
+    passes = np.ones_like(used)
 
+    def finished(numbers: Numbers, rows: Numbers, sample: Sample) -> Request:
+        column = table.columns[roles.value]
+        pair = roles.lower and roles.upper and (naming.stem(roles.lower, roles.upper) or "value")
+        whole = replace(
+            sample,
+            name=pair or roles.value,
+            notes=(*table.notes, *sample.notes),
+            rows=table.rows,
+            unit="s" if column.time else numbers.unit or column.unit or names.unit_in(roles.value),
+            rounding=options.rounding or "nearest",
+            rounding_stated=options.rounding is not None,
+            column=roles.value,
+            where=tuple(conditions(options.where)),
+        )
+        places = np.flatnonzero(used)
+        return Request(table, options, asked, roles, numbers, rows, whole, places, own, passes)
+
+    if roles.labels:  # They have no units, limits or codes, and so none of the doubts below.
+        numbers, sample = labels.coded(table, roles, options, used)
+        return finished(numbers, numbers, sample.noting(*_filter_notes(wanted, used)))
+
+    serving = {roles.value, *roles.beside, *asked.taken, by}
+    free = tuple(name for name in list(table.columns)[:_MOST_SEARCHED] if name not in serving)
+    subject = Subject(table, roles.value, _numbers(table, roles, asked), options, used, free)
     odd, note = odd_rows.find(subject)
     skipped = table.skipped
     if len(odd):
-        others[odd] = False
+        used[odd] = False
         cells = subject.column.text.take(odd)
-        skipped = pd.concat([skipped, omissions(table.rows[odd], cells, "about the measurement")])
+        skipped = by_row(skipped, omissions(table.rows[odd], cells, "about the measurement"))
         notes.append(note)
     # The other columns of groups may be given or split by, but their units must still agree.
-    every = (*free, *filter(None, (by, *chosen.asked.given)))
-    numbers, conversion = _values(replace(subject, used=others), roles, chosen, every)
+    every = (*free, *filter(None, (by, *asked.given)))
+    numbers, conversion = _values(replace(subject, used=used), roles, every)
     _ask_about_roles(subject, roles, by)
 
     def limit_in(name: str) -> Numbers:
-        found = numbers_of(table, name, chosen)
+        found = numbers_of(table, name, asked)
         if conversion is None:
             return found
         beside = tuple(list(table.columns)[list(table.columns).index(name) + 1 :][:1])
-        limits = Subject(table, name, found, Reading(), others, beside)
+        limits = Subject(table, name, found, Reading(), used, beside)
         return (quantities.conversion(limits, conversion.unit) or conversion).of(found)
 
-    rows = censoring.read_rows(table, roles, chosen, numbers, limit_in)
-    passes = np.ones_like(others) if roles.gaps else _passing(table, roles, numbers, own)
-    notes += _filter_notes(wanted, others & passes)
+    rows = censoring.read_rows(table, roles, asked, numbers, limit_in)
+    if not roles.gaps:
+        passes = filtering.passing(numbers.places, [each for each in own if each[0] == roles.value])
+        passes &= filtering.matching(table, [each for each in own if each[0] != roles.value])
+    notes += _filter_notes(wanted, used & passes)
     free = tuple(name for name in free if not conversion or name != conversion.column)
-    subject = replace(subject, numbers=numbers, used=others & passes, others=free)
+    subject = replace(subject, numbers=numbers, used=used & passes, others=free)
     for advice in _value_doubts(subject, roles, rows):
         raise refusal(advice)
 
-    terms, read_as = covariates.of_table(subject, roles, chosen)
-    said = (*table.notes, *rows.notes, *notes, *read_as)
-    window = truncation.window(table, chosen, limit_in)
-    how = np.flatnonzero(others), own, passes, said, terms, numbers, window, skipped
-    return Request(table, options, roles, chosen, rows, *how)
-
-
-def _of_labels(table: Table, options: Reading, roles: Roles, chosen: Choices) -> Request:
-    """Labels have no units, limits or codes, and so none of the doubts that numbers have."""
-    wanted = filtering.resolved(table, conditions(options.where))
-    used = filtering.matching(table, wanted, options.dates)
-    numbers, names, stated, notes = labels.coded(table, roles, options, used)
-    said = (*table.notes, *notes, *_filter_notes(wanted, used))
-    rows, own = censoring.Rows(numbers.ends, numbers.kinds), list[Condition]()
-    how = np.flatnonzero(used), own, np.ones_like(used), said, None, numbers, None, table.skipped
-    return Request(table, options, roles, chosen, rows, *how, names, stated)
+    terms, read_as = covariates.of_table(subject, roles, asked)
+    window = truncation.window(table, asked, limit_in)
+    sample = Sample(rows.ends.lower, left_out=skipped, truncated=window, covariates=terms)
+    return finished(numbers, rows, sample.noting(*rows.notes, *notes, *read_as))
 
 
 def _filter_notes(wanted: list[Condition], kept: Flags) -> list[str]:
@@ -111,18 +120,6 @@ def _filter_notes(wanted: list[Condition], kept: Flags) -> list[str]:
     if not kept.any():
         raise GofError(f"No row has {filtering.describe(wanted)}. Loosen the row filter.")
     return [f"The filter {filtering.describe(wanted)} keeps {kept.sum():,} of {len(kept):,} rows."]
-
-
-def _size_notes(roles: Roles, asked: Asked) -> list[str]:
-    sizes = {kind: getattr(roles, kind) for kind in (TRIALS, EXPOSURE) if not getattr(asked, kind)}
-    return [
-        Advice(
-            f"{checks.shown(name)} was taken as the {kind} of each count.",
-            {f"Use no {kind}": {kind: False}},
-        )
-        for kind, name in sizes.items()
-        if name
-    ]
 
 
 def _opened(source: Any, asked: Reading) -> tuple[Table, Reading]:
@@ -169,43 +166,30 @@ def _with_declared(table: Table, options: Reading, name: str) -> tuple[Reading, 
     return options, notes
 
 
-def _role_notes(table: Table, roles: Roles) -> list[str]:
+def _role_notes(table: Table, roles: Roles, asked: Asked) -> list[str]:
+    notes = []
     if bool(roles.lower) != bool(roles.upper):
         side = "lower" if roles.lower else "upper"
-        return [f"{checks.shown(roles.value)} holds the {side} edge of each class."]
-    if table.columns[roles.value].time and not roles.gaps:
-        is_clock = table.survey.own_role(roles.value) == Role.TIME
-        return [f"The values are in seconds{' since midnight' * is_clock}."]
-    return []
+        notes.append(f"{checks.shown(roles.value)} holds the {side} edge of each class.")
+    elif table.columns[roles.value].time and not roles.gaps:
+        is_clock = roles.value in table.survey.moments
+        notes.append(f"The values are in seconds{' since midnight' * is_clock}.")
+    for kind in (TRIALS, EXPOSURE):
+        if (name := getattr(roles, kind)) and not getattr(asked, kind):
+            text = f"{checks.shown(name)} was taken as the {kind} of each count."
+            notes.append(Advice(text, {f"Use no {kind}": {kind: False}}))
+    return notes
 
 
-def _filters(
-    table: Table, roles: Roles, wanted: list[Condition], dates: str | None
-) -> tuple[list[Condition], Flags]:
-    """Return the conditions on the values themselves, and mark the rows that meet the others."""
-    analysed = (roles.value, roles.upper, roles.clock)
-    # A word only chooses rows; so does a date among events, where a number is about their gaps.
-    own = [each for each in wanted if each[0] in analysed and filtering.is_about_numbers(each)]
-    return own, filtering.matching(table, [each for each in wanted if each not in own], dates)
-
-
-def _passing(table: Table, roles: Roles, numbers: Numbers, own: list[Condition]) -> Flags:
-    passes = filtering.passing(numbers.places, [each for each in own if each[0] == roles.value])
-    return passes & filtering.matching(table, [each for each in own if each[0] != roles.value])
-
-
-def _numbers(table: Table, roles: Roles, chosen: Choices) -> Numbers:
+def _numbers(table: Table, roles: Roles, asked: Asked) -> Numbers:
     column = table.columns[roles.value]
     # Letters that are refused as units may yet be signs.
-    numbers = column.numbers if column.time is None else numbers_of(table, roles.value, chosen)
-    if column.repeats is None:
-        return numbers
-    kinds = np.where(column.repeats, np.uint8(Kind.EMPTY), numbers.kinds)
-    return replace(numbers, kinds=kinds, values=np.where(column.repeats, np.nan, numbers.values))
+    numbers = column.numbers if column.time is None else numbers_of(table, roles.value, asked)
+    return numbers if column.repeats is None else numbers.without(column.repeats, Kind.EMPTY)
 
 
 def _values(
-    subject: Subject, roles: Roles, chosen: Choices, beside: tuple[str, ...]
+    subject: Subject, roles: Roles, beside: tuple[str, ...]
 ) -> tuple[Numbers, quantities.Conversion | None]:
     """Return the values with their signs, in one unit, and with their codes read."""
     numbers = sound(signs.signed(subject), roles.value)
@@ -227,7 +211,7 @@ def _ask_about_roles(subject: Subject, roles: Roles, by: str | None) -> None:
         """Name the column, if the choice would make another the default."""
         if options.column is not None or {"column", "lower", "upper"} & choice.options.keys():
             return choice
-        asked = choices(table, options.keywords() | dict(choice.options)).asked
+        asked = choices(table, options.keywords() | dict(choice.options))
         if table.survey.default_column(asked, by) == roles.value:
             return choice
         return Remedy(choice.label, {"column": roles.value, **choice.options})
@@ -238,10 +222,10 @@ def _ask_about_roles(subject: Subject, roles: Roles, by: str | None) -> None:
             raise refusal(Advice(advice, [pinned(each) for each in advice.remedies]))
 
 
-def _value_doubts(subject: Subject, roles: Roles, rows: censoring.Rows) -> Iterator[Advice]:
+def _value_doubts(subject: Subject, roles: Roles, rows: Numbers) -> Iterator[Advice]:
     if roles.gaps:
         return
-    options, (lower, upper, _) = subject.options, rows.limits
+    options, (lower, upper, _) = subject.options, rows.ends
     yield from quantities.doubts(subject)
     if roles.lower and roles.upper:
         return
@@ -258,8 +242,7 @@ def _value_doubts(subject: Subject, roles: Roles, rows: censoring.Rows) -> Itera
         yield from piles.doubts(subject, ends)
 
 
-def _roles(table: Table, name: str, chosen: Choices) -> Roles:
-    asked = chosen.asked
+def _roles(table: Table, name: str, asked: Asked) -> Roles:
     if name == asked.counts:
         raise GofError(f"{checks.shown(name)} cannot hold both the values and their counts.")
     if name in asked.given:
@@ -276,22 +259,15 @@ def _roles(table: Table, name: str, chosen: Choices) -> Roles:
             f"Give either the column {checks.shown(name)}, or lower and upper limits, but not both."
         )
     for other in (asked.counts, asked.cap, asked.floor, asked.trials, asked.exposure):
-        if other and other not in table.survey.analysable:
+        if isinstance(other, str) and other not in table.survey.analysable:
             raise no_numbers(table, other)
     roles = table.survey.roles(asked.lower or name, asked)
     if table.columns[name].time == "instant" and not roles.gaps:
         raise GofError(
             f"{checks.shown(name)} holds timestamps, of which only the gaps can be analysed."
         )
-    if roles.gaps and (
-        asked.counts
-        or asked.event
-        or asked.qualifier
-        or asked.lower
-        or asked.upper
-        or asked.trials
-        or asked.exposure
-    ):
+    beside = (asked.counts, asked.event, asked.qualifier, asked.lower, asked.upper)
+    if roles.gaps and (any(beside) or asked.trials or asked.exposure):
         raise GofError(
             f"The gaps in {checks.shown(name)} take no counts, status or limits. Filter the rows "
             "to choose the events."
@@ -303,14 +279,14 @@ def _roles(table: Table, name: str, chosen: Choices) -> Roles:
             "Give both a lower and an upper column. One alone holds the edges of classes, which "
             "need a column of counts."
         )
-    if (asked.cumulative or asked.are_shares) and not roles.counts:
+    if (asked.cumulative or asked.sample_size) and not roles.counts:
         raise GofError("Running totals and shares need the column that holds them, as the counts.")
-    if (chosen.cap, chosen.floor) != (None, None) and (roles.gaps or (roles.lower and roles.upper)):
+    if (asked.cap, asked.floor) != (None, None) and (roles.gaps or (roles.lower and roles.upper)):
         raise GofError("Gaps, and values between two limits, take no cap and no floor.")
     return roles
 
 
-def choice_notes(table: Table, roles: Roles, asked: Asked) -> list[str]:
+def _choice_notes(table: Table, roles: Roles, asked: Asked) -> list[str]:
     """Say how sure the choice of the default column was."""
     shown, notes = checks.shown(roles.value), []
     if others := table.survey.runners_up(roles.value, asked):

@@ -5,22 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from gofcore import checks
 from gofcore.arrays import Flags, Floats
+from gofcore.checks import shown
 from gofcore.errors import GofError
 from gofcore.io.values.spelling import Kind
 from gofcore.reading import filtering
 from gofcore.reading.censoring import LimitReader
-from gofcore.reading.choices import Choices, End
 from gofcore.reading.conditions import Condition
+from gofcore.reading.roles.assignment import Asked, End
 from gofcore.reading.table import Table
 from gofcore.recording.sample import Sample
 from gofcore.remarks import Proviso
 
 
-def window(table: Table, chosen: Choices, limit_in: LimitReader) -> tuple[Floats, Floats] | None:
+def window(table: Table, asked: Asked, limit_in: LimitReader) -> tuple[Floats, Floats] | None:
     """Return each row's truncation. An empty cell is no limit."""
-    if (ends := chosen.truncated) == (None, None):
+    if (ends := asked.truncated) == (None, None):
         return None
     return _end(table, ends[0], -np.inf, limit_in), _end(table, ends[1], np.inf, limit_in)
 
@@ -28,7 +28,7 @@ def window(table: Table, chosen: Choices, limit_in: LimitReader) -> tuple[Floats
 def describe(ends: tuple[End, End]) -> str:
     """Write the truncation for a note."""
     parts = [
-        f"{side} {f'its {checks.shown(end)}' if isinstance(end, str) else f'{end:.10g}'}"
+        f"{side} {f'its {shown(end)}' if isinstance(end, str) else f'{end:.10g}'}"
         for side, end in zip(("below", "above"), ends, strict=True)
         if end is not None
     ]
@@ -39,15 +39,15 @@ def _end(table: Table, end: End, absent: float, limit_in: LimitReader) -> Floats
     if not isinstance(end, str):
         return np.full(len(table.rows), absent if end is None else end)
     if table.columns[end].time == "instant":
-        raise GofError(f"A truncation is in the values' unit, but {checks.shown(end)} holds dates.")
+        raise GofError(f"A truncation is in the values' unit, but {shown(end)} holds dates.")
     numbers = limit_in(end)
     if (
         wrong := ~np.isin(numbers.kinds, (Kind.NUMBER, Kind.EMPTY, Kind.MISSING, Kind.INFINITE))
     ).any():
         place = int(wrong.argmax())
         raise GofError(
-            f"A truncation must be a number, or empty for none, but {checks.shown(end)} has "
-            f"{checks.shown(table.columns[end].text[place].as_py())} in row {table.rows[place]}."
+            f"A truncation must be a number, or empty for none, but {shown(end)} has "
+            f"{shown(table.columns[end].text[place].as_py())} in row {table.rows[place]}."
         )
     return np.where(np.isnan(numbers.values), absent, numbers.values)
 
@@ -109,7 +109,7 @@ def filtered(
         warnings.append(Proviso(f"{text}, so a true model may be rejected for that alone."))
     elif others and len(gone):
         notes.append(f"{text}: it is no truncation.")
-    return replace(sample, notes=(*sample.notes, *notes), warnings=(*sample.warnings, *warnings))
+    return replace(sample, warnings=(*sample.warnings, *warnings)).noting(*notes)
 
 
 def _leaves_a_hole(lost: Floats, kept: Floats) -> bool:

@@ -109,6 +109,14 @@ class Sample:
         """For counts, the least that each row can be."""
         return np.where(np.isinf(self.limits[0]), 0.0, self.limits[0])
 
+    def row_number(self, index: Any) -> int:
+        """Return the number by which a message names the row of a value."""
+        return int(index + 1 if self.rows is None else self.rows[index])
+
+    def noting(self, *notes: str) -> "Sample":
+        """Return the sample with these notes too."""
+        return replace(self, notes=(*self.notes, *notes))
+
     def between(self, lower: Floats, upper: Floats, strict: Flags | None = None) -> "Sample":
         """Return the sample with these limits in place of its values. NaN is an open end."""
         lower = np.where(np.isnan(lower), -np.inf, lower)
@@ -140,11 +148,11 @@ class Sample:
         """Return the sample of natural logarithms."""
         wrong = np.flatnonzero(self.values <= 0)
         if len(wrong):
-            row = wrong[0] + 1 if self.rows is None else self.rows[wrong[0]]
             raise GofError(
                 f"Logarithms need values above 0, but {len(wrong):,} in {checks.shown(self.name)} "
                 f"{'is' if len(wrong) == 1 else 'are'} not, such as {self.values[wrong[0]]:g} in "
-                f"row {row}. Turn off the log transform, or filter those rows out."
+                f"row {self.row_number(wrong[0])}. Turn off the log transform, or filter those "
+                "rows out."
             )
         logs = replace(
             self,

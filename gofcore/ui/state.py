@@ -26,7 +26,7 @@ from gofcore.distributions.parsing import as_model
 from gofcore.distributions.shares import Shares
 from gofcore.errors import GofError
 from gofcore.reading import pooling
-from gofcore.reading.choices import Choices, choices
+from gofcore.reading.choices import choices
 from gofcore.reading.column import read_sample
 from gofcore.reading.conditions import conditions, listed
 from gofcore.reading.demos import DEMOS
@@ -119,13 +119,13 @@ def dependence() -> str:
     return description().dependence or str(DEFAULTS["dependence"])
 
 
-def role_choices(options: dict[str, Any]) -> Choices:
+def role_choices(options: dict[str, Any]) -> Asked:
     """The roles among these keywords; none if they are wrong, which `sample` then reports."""
     read = table()
     try:
         return choices(pooled_table() if isinstance(options.get("column"), list) else read, options)
     except GofError:
-        return Choices(Asked())
+        return Asked()
 
 
 def demo_options() -> dict[str, Any]:
@@ -148,7 +148,7 @@ def table() -> Table:
 def default_column() -> str | None:
     """The column that is analysed until the visitor picks another."""
     read, demo = table(), sources.demo()
-    asked = role_choices(reading_options()).asked
+    asked = role_choices(reading_options())
     is_free = demo and demo.column not in asked.taken and not (asked.lower or asked.upper)
     if demo and is_free and demo.column in read.numeric_columns:
         return demo.column
@@ -181,7 +181,7 @@ def set_column(name: str | None) -> None:
     if name == (leaving := column()):
         change(column=name, pooled=())
     else:
-        is_term = name in role_choices(reading_options()).asked.given
+        is_term = name in role_choices(reading_options()).given
         sources.describe(description().for_column(name, leaving, is_term=is_term))
 
 
@@ -216,7 +216,7 @@ def set_group(by: str | None, value: str = "") -> None:
 def terms_without(name: str) -> dict[str, Any]:
     """The keywords that take a column out of the given terms; none if it is not among them."""
     chosen = role_choices(sample_options())
-    if name not in chosen.asked.given:
+    if name not in chosen.given:
         return {}
     terms = {"given": chosen.terms, "spread": chosen.spread, "groups": chosen.groups}
     return {

@@ -83,7 +83,7 @@ def _gather(data: Any, columns: Any, by: Any, reading: dict[str, Any]) -> NamedS
 
 def value_columns(table: Table, **reading: Any) -> list[str]:
     """Return the columns of numbers, but for labels and another's counts, status or limits."""
-    return table.survey.value_columns(choices(table, reading).asked)
+    return table.survey.value_columns(choices(table, reading))
 
 
 def grouping_columns(table: Table, column: str | None) -> list[str]:

@@ -1,7 +1,7 @@
 """The note on which of a file's tables was read."""
 
-from gofcore import checks
 from gofcore.advice import Advice
+from gofcore.checks import shown
 from gofcore.io import names
 
 
@@ -12,5 +12,5 @@ def chosen_note(
     if wanted is not None or len(tables) < 2:
         return ()
     others = [other for other in tables if other != name]
-    text = f"Of {len(tables)} {kind}, {checks.shown(name)} was read, not {names.listed(others, 5)}."
+    text = f"Of {len(tables)} {kind}, {shown(name)} was read, not {names.listed(others, 5)}."
     return (Advice(text, {f"Read {other}": {"sheet": other} for other in others[:3]}),)

@@ -9,7 +9,7 @@ import pyarrow as pa
 from gofcore.arrays import Floats
 from gofcore.io.times import forms, instants
 from gofcore.io.times.forms import Length, Moment
-from gofcore.io.values.numbers import Limits, Numbers
+from gofcore.io.values.numbers import Numbers
 from gofcore.io.values.shapes import Alike, gathered
 from gofcore.io.values.spelling import Kind
 
@@ -59,7 +59,10 @@ def parse(cells: pa.Array, pairs: str | None = None) -> Numbers:
         used = (numbers == 0) | are_seconds
         values[alike.rows[used]], kinds[alike.rows[used]] = numbers[used], Kind.NUMBER
     found = Numbers(values, kinds, unit="s", steps=None if are_seconds else steps)
-    return _censored(found, beyond) if (beyond != "").any() else found
+    for above, signs in ((False, ["<", "≤"]), (True, [">", "≥"])) if (beyond != "").any() else ():
+        rows = np.isin(beyond, signs) & (kinds == Kind.NUMBER)
+        found = found.censored(rows, values, above=above, strict=beyond == signs[0])
+    return found
 
 
 def _seconds(alike: Alike, form: Length) -> Floats:
@@ -70,16 +73,3 @@ def _seconds(alike: Alike, form: Length) -> Floats:
             part = np.where(part < 60, part, np.nan)
         total += part * size
     return form.sign * np.round(total, 12)
-
-
-def _censored(found: Numbers, beyond: np.typing.NDArray[np.str_]) -> Numbers:
-    is_read = found.kinds == Kind.NUMBER
-    below, above = (np.isin(beyond, signs) & is_read for signs in (["<", "≤"], [">", "≥"]))
-    limits = Limits(
-        np.where(below, -np.inf, found.values),
-        np.where(above, np.inf, found.values),
-        np.isin(beyond, ["<", ">"]),
-    )
-    kinds = np.where(below | above, Kind.CENSORED, found.kinds).astype(np.uint8)
-    values = np.where(below | above, np.nan, found.values)
-    return replace(found, values=values, kinds=kinds, limits=limits)

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from gofcore import checks
 from gofcore.advice import Advice
 from gofcore.arrays import Floats
+from gofcore.checks import shown
 from gofcore.io import names
 from gofcore.io.times import forms
 from gofcore.io.times.forms import Moment
@@ -48,7 +48,7 @@ def parse(cells: pa.Array, order: str | None = None, *, for_gaps: bool = False) 
         only_dmy, only_mdy = (
             np.isnan(b) & ~np.isnan(a) for a, b in ((values, other), (other, values))
         )
-        example = checks.shown(unclear[0][0].cells[0].as_py())
+        example = shown(unclear[0][0].cells[0].as_py())
         if only_dmy.any() and only_mdy.any():
             both = names.listed(cells[int(only.argmax())].as_py() for only in (only_dmy, only_mdy))
             text = f"{both} have day and month in different orders. Write all dates alike"
@@ -76,7 +76,7 @@ def parse(cells: pa.Array, order: str | None = None, *, for_gaps: bool = False) 
             row = min(alike.rows[0] for alike in bare)
             problem = Advice(
                 f"some timestamps have an offset from UTC or a zone, and others, such as "
-                f"{checks.shown(cells[row].as_py())}, have none. The gaps depend on their zone, "
+                f"{shown(cells[row].as_py())}, have none. The gaps depend on their zone, "
                 "so write each with its offset, as in +01:00"
             )
         else:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gofcore import checks
 from gofcore.arrays import Flags, Floats, Ints
+from gofcore.checks import shown
 from gofcore.io import names
 from gofcore.io.values import suffixes
 from gofcore.io.values.spelling import Kind, Spelling
@@ -53,7 +53,7 @@ def settle(
     unit = "" if problem else " ".join(filter(None, (*symbols, reading.unit)))
     notes = list(reading.notes)
     if unit and not notes:
-        notes.append(f"The unit {checks.shown(unit)} was taken off the numbers.")
+        notes.append(f"The unit {shown(unit)} was taken off the numbers.")
     if any(s.is_uncertain for s in used):
         notes.append("The uncertainties beside the numbers were not used.")
     marks = [s.footnote or (s.letters if s.letters in reading.flags else "") for s in spelt]

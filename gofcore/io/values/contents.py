@@ -11,8 +11,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gofcore import checks
 from gofcore.arrays import Flags, Floats, Ints
+from gofcore.checks import shown
 from gofcore.io.times import durations, instants, serials
 from gofcore.io.times.kinds import TimeStyle, style_of
 from gofcore.io.typed import Coded, Content, Times
@@ -87,6 +87,10 @@ class Column:
             return self.numbers.values[:rows]
         return pc.utf8_slice_codeunits(self.first(rows).text, 0, longest).to_pylist()
 
+    def distinct(self) -> list[str]:
+        """Return the different cells of the first thousand rows."""
+        return self.first(1000).text.unique().to_pylist()
+
     def first(self, rows: int) -> "Column":
         """Return the first rows, whose text is cheap however long the column is."""
         return self.take(slice(rows))
@@ -138,7 +142,7 @@ def dated(columns: dict[str, Column]) -> tuple[str, ...]:
     for name, column in columns.items():
         if column.is_plain and (times := serials.as_dates(name, column.numbers.values)):
             columns[name] = Column(None, None, False, times=times, time="instant")
-            notes.append(f"The numbers in {checks.shown(name)} are a spreadsheet's dates.")
+            notes.append(f"The numbers in {shown(name)} are a spreadsheet's dates.")
     return tuple(notes)
 
 

@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from gofcore import checks
 from gofcore.advice import Advice
 from gofcore.arrays import Flags, Floats
+from gofcore.checks import shown
 from gofcore.io.values import annotations
 from gofcore.io.values.shapes import Alike, gathered
 from gofcore.io.values.spelling import Kind, Spelling, judge
@@ -60,6 +60,27 @@ class Numbers:
         names = ("values", "kinds", "steps", "flagged")
         parts = {name: part[rows] for name in names if (part := getattr(self, name)) is not None}
         return replace(self, limits=self.limits and self.limits.take(rows), **parts)
+
+    def noting(self, *notes: str) -> "Numbers":
+        """Return the numbers with these notes too."""
+        return replace(self, notes=(*self.notes, *notes))
+
+    def recoded(self, rows: Flags, kind: Kind, value: float, *ends: Any) -> "Numbers":
+        """Give the marked rows another kind, value, and the three parts of their `Limits`."""
+        before = self.kinds, self.values, *self.ends
+        changes: Any = zip((np.uint8(kind), value, *ends), before, strict=True)
+        kinds, values, *limits = (np.where(rows, new, old) for new, old in changes)
+        return replace(self, values=values, kinds=kinds, limits=Limits._make(limits))
+
+    def without(self, rows: Flags, reason: Kind) -> "Numbers":
+        """Take the marked rows as holding no value."""
+        found = self.recoded(rows, reason, np.nan, np.nan, np.nan, False)
+        return found if self.limits else replace(found, limits=None)
+
+    def censored(self, rows: Flags, limit: Any, *, above: bool, strict: Any = True) -> "Numbers":
+        """Take the marked rows as known only to lie beyond `limit`: NaN, if it is yet to come."""
+        lower, upper = (limit, np.inf) if above else (-np.inf, limit)
+        return self.recoded(rows, Kind.CENSORED, np.nan, lower, upper, strict)
 
     @property
     def ends(self) -> Limits:
@@ -116,7 +137,7 @@ def parse(cells: pa.Array, convention: Convention) -> Numbers:
     spelt = [judge(shape) for shape in shapes]
 
     def example(shape: int) -> str:
-        return checks.shown(groups[shape].cells[0].as_py())
+        return shown(groups[shape].cells[0].as_py())
 
     notes, problem = list[str](), None
     mark = convention.chosen or shown_mark(zip(spelt, counts, strict=True))

@@ -15,7 +15,7 @@ from gofcore.checks import shown
 from gofcore.io import names
 from gofcore.io.header_words import EXCUSE
 from gofcore.io.values.contents import Column
-from gofcore.io.values.numbers import Limits, Numbers
+from gofcore.io.values.numbers import Numbers
 from gofcore.io.values.spelling import Kind, spelling
 from gofcore.reading.doubts.subject import Subject
 from gofcore.reading.omissions import rows_phrase
@@ -63,14 +63,10 @@ def decoded(subject: Subject) -> Numbers:
                 known[cell] = "missing"
                 text = f"{cell} was taken as a code for a missing value, since {reason}."
                 note = Advice(text, {f"{cell} is a value": saying(options, [cell], "value")})
-                numbers = replace(numbers, notes=(*numbers.notes, note))
+                numbers = numbers.noting(note)
     for cell, meaning in known.items():
         if meaning not in ("value", "negative") and (rows := _holding(subject, cell)).any():
-            numbers = _recoded(numbers, rows, meaning, replace(subject, numbers=numbers).step)
-            if meaning == "trace":
-                upper = numbers.ends.upper[rows][0]
-                trace = f"A trace lies between 0 and {upper:g}, which is half of the values' step."
-                numbers = replace(numbers, notes=(*numbers.notes, trace))
+            numbers = _recoded(replace(subject, numbers=numbers), rows, meaning)
     return numbers
 
 
@@ -119,7 +115,7 @@ def doubts(subject: Subject, counts: Floats | None) -> Iterator[Advice]:
 
 def hide_a_column(column: Column) -> bool:
     """True for a measurement that passes for text, as one word or "Dr." is in most of its cells."""
-    cells = [] if column.numeric or column.time else column.first(1000).text.unique().to_pylist()
+    cells = [] if column.numeric or column.time else column.distinct()
     kinds = Counter(spelling(cell.rstrip(".")).kind for cell in cells)
     is_signed = any(cell.lower().endswith(("dr.", "cr.")) for cell in cells)
     return (kinds[Kind.TEXT] == 1 or is_signed) and kinds[Kind.NUMBER] >= 5
@@ -167,21 +163,14 @@ def _holding(subject: Subject, cell: str) -> Flags:
     return pc.equal(pc.utf8_lower(subject.column.text), cell).to_numpy(zero_copy_only=False)
 
 
-def _recoded(numbers: Numbers, rows: Flags, meaning: str, step: float) -> Numbers:
-    # NaN is a limit that the cap, or the limit of detection, has yet to give.
-    kind, value, *ends = {
-        "missing": (Kind.MISSING, np.nan, np.nan, np.nan, False),
-        "above": (Kind.CENSORED, np.nan, np.nan, np.inf, True),
-        "below": (Kind.CENSORED, np.nan, -np.inf, np.nan, True),
-        "trace": (Kind.NUMBER, step / 4, 0.0, step / 2, False),
-    }[meaning]
-    limits = Limits(*(np.where(rows, *each) for each in zip(ends, numbers.ends, strict=True)))
-    return replace(
-        numbers,
-        values=np.where(rows, value, numbers.values),
-        kinds=np.where(rows, np.uint8(kind), numbers.kinds),
-        limits=numbers.limits and limits if meaning == "missing" else limits,
-    )
+def _recoded(subject: Subject, rows: Flags, meaning: str) -> Numbers:
+    if meaning == "missing":
+        return subject.numbers.without(rows, Kind.MISSING)
+    if meaning != "trace":
+        return subject.numbers.censored(rows, np.nan, above=meaning == "above")
+    half = subject.step / 2
+    note = f"A trace lies between 0 and {half:g}, which is half of the values' step."
+    return subject.numbers.recoded(rows, Kind.NUMBER, half / 2, 0.0, half, False).noting(note)
 
 
 def _is_filler(value: float) -> bool:

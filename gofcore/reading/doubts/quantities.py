@@ -45,12 +45,9 @@ class Conversion:
         lower, upper, strict = numbers.ends
         lacking = np.isnan(self.factors) & (np.isfinite(lower) | np.isfinite(upper))
         factors = np.nan_to_num(self.factors, nan=1.0)
-        return replace(
-            numbers,
-            values=np.where(lacking, np.nan, numbers.values * factors),
-            kinds=np.where(lacking, np.uint8(Kind.NO_UNIT), numbers.kinds),
-            limits=numbers.limits and Limits(lower * factors, upper * factors, strict),
-        )
+        limits = numbers.limits and Limits(lower * factors, upper * factors, strict)
+        scaled = replace(numbers, values=numbers.values * factors, limits=limits)
+        return scaled.without(lacking, Kind.NO_UNIT)
 
 
 def conversion(subject: Subject, unit: str | None = None) -> Conversion | None:
@@ -90,8 +87,7 @@ def converted(subject: Subject, by: Conversion) -> Numbers:
     digits = pc.extract_regex(subject.column.text, r"[.,](?P<decimals>[0-9]*)[^.,eE]*$")
     decimals = pc.utf8_length(pc.struct_field(digits, 0)).fill_null(0).to_numpy()
     steps = annotations.shown_steps(subject.numbers.values, decimals * 1.0, by.factors)
-    numbers = by.of(subject.numbers)
-    return replace(numbers, unit=by.unit, steps=steps, notes=(*numbers.notes, by.note))
+    return replace(by.of(subject.numbers), unit=by.unit, steps=steps).noting(by.note)
 
 
 def doubts(subject: Subject) -> Iterator[Advice]:
@@ -126,8 +122,7 @@ def doubts(subject: Subject) -> Iterator[Advice]:
 
 def _first(column: Column) -> list[str]:
     """Return the different cells of the first rows; none if they are too many to be levels."""
-    cells = column.first(1000).text.unique()
-    return [] if len(cells) > _MOST_LEVELS else cells.to_pylist()
+    return [] if len(cells := column.distinct()) > _MOST_LEVELS else cells
 
 
 def _cells(subject: Subject, name: str) -> list[str]:

@@ -1,13 +1,16 @@
 """Roles as the user asks for them, and as they are given out."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, TypeAlias
 
 from gofcore.advice import Advice
+from gofcore.reading.conditions import Condition
 
 Choice: TypeAlias = str | Literal[False] | None
 """A column's name; False for no column; None to have it detected."""
+End: TypeAlias = str | float | None
+"""A limit: the name of its column, one number for all rows, or none."""
 
 
 class Role(StrEnum):
@@ -29,43 +32,57 @@ class Role(StrEnum):
     EXPOSURE = "exposure"
 
 
-class Doubt(NamedTuple):
-    """A question about roles. It lapses if the rows in use all have one code in `marks`."""
-
-    advice: Advice
-    marks: str | None = None
+_SERVING = {
+    "counts": Role.COUNT,
+    "event": Role.STATUS,
+    "qualifier": Role.QUALIFIER,
+    **dict.fromkeys(("lower", "upper", "detection_limit", "cap", "floor"), Role.LIMIT),
+    "clock": Role.TIME,
+    "stated": Role.SHARE,
+    "trials": Role.TRIALS,
+    "exposure": Role.EXPOSURE,
+}
 
 
 @dataclass(frozen=True)
 class Asked:
-    """The roles that the user gave out, by the keywords of `read_sample`."""
+    """The options that give out roles, with each column by its exact name."""
 
+    stated: frozenset[str] = frozenset()
+    """The names of all options that are set, be it to False."""
     counts: Choice = None
     event: Choice = None
     qualifier: Choice = None
     lower: Choice = None
     upper: Choice = None
-    detection_limit: Choice = None
-    cap: Choice = None
-    floor: Choice = None
-    truncated: tuple[str, ...] | None = None
-    """The columns that hold the truncation, which may be none."""
-    gaps: bool | None = None
-    durations: str | None = None
-    cumulative: bool | None = None
-    are_shares: bool = False
-    given: tuple[str, ...] = ()
-    """The columns that some term of the model holds."""
-    labels: bool | None = None
     trials: Choice = None
     exposure: Choice = None
+    detection_limit: End = None
+    cap: End = None
+    floor: End = None
+    truncated: tuple[End, End] = (None, None)
+    seen: Condition | None = field(default=None, hash=False)
+    """The condition that the rows with an event meet."""
+    below: Condition | None = field(default=None, hash=False)
+    """The condition that the rows below their number meet."""
+    given: tuple[str, ...] = ()
+    """The columns that some of the `terms` hold."""
+    terms: tuple[str, ...] = ()
+    spread: tuple[str, ...] = ()
+    groups: tuple[str, ...] = ()
+    gaps: bool | None = None
+    dates: str | None = None
+    durations: str | None = None
+    cumulative: bool | None = None
+    sample_size: int | None = None
+    labels: bool | None = None
 
     @property
     def taken(self) -> set[str]:
         """The columns that cannot hold the values."""
-        beside = (self.counts, self.event, self.qualifier, self.detection_limit, *self.given)
-        limits = (self.cap, self.floor, *(self.truncated or ()))
-        return {name for name in (*beside, *limits, self.trials, self.exposure) if name}
+        beside = (self.counts, self.event, self.qualifier, self.trials, self.exposure, *self.given)
+        limits = (self.detection_limit, self.cap, self.floor, *self.truncated)
+        return {name for name in (*beside, *limits) if isinstance(name, str)}
 
 
 @dataclass(frozen=True)
@@ -87,8 +104,8 @@ class Roles:
     """The times of day, if `value` holds only the dates."""
     rivals: tuple[str, ...] = ()
     """The columns that could each hold the counts, if there are several."""
-    doubts: tuple[Doubt, ...] = ()
-    """What must be asked before these roles give a sample."""
+    doubts: tuple[tuple[Advice, str | None], ...] = ()
+    """What must be asked first. A doubt about a column of codes lapses if only one is in use."""
     labels: bool = False
     stated: str | None = None
     """The column with the expected share of each label."""
@@ -97,24 +114,11 @@ class Roles:
 
     def doubting(self, advice: Advice, marks: str | None = None) -> "Roles":
         """Return the roles with this question too."""
-        return replace(self, doubts=(*self.doubts, Doubt(advice, marks)))
+        return replace(self, doubts=(*self.doubts, (advice, marks)))
 
     @property
     def beside(self) -> dict[str, Role]:
         """The role of each column that serves the value."""
-        pairs = (
-            (self.counts, Role.COUNT),
-            (self.event, Role.STATUS),
-            (self.qualifier, Role.QUALIFIER),
-            (self.lower, Role.LIMIT),
-            (self.upper, Role.LIMIT),
-            (self.detection_limit, Role.LIMIT),
-            (self.cap, Role.LIMIT),
-            (self.floor, Role.LIMIT),
-            (self.clock, Role.TIME),
-            (self.stated, Role.SHARE),
-            (self.trials, Role.TRIALS),
-            (self.exposure, Role.EXPOSURE),
-            *((name, Role.COUNT) for name in self.rivals),
-        )
-        return {name: role for name, role in pairs if name and name != self.value}
+        serving = {getattr(self, part): role for part, role in _SERVING.items()}
+        serving |= dict.fromkeys(self.rivals, Role.COUNT)
+        return {name: role for name, role in serving.items() if name and name != self.value}

@@ -24,9 +24,9 @@ def with_counts(facts: Facts, found: Roles, asked: Asked) -> Roles:
     others = {name: facts.values(name) for name in free}
     plain = tables.without_derived(others)
     counted = replace(found, counts=asked.counts) if asked.counts else _found(facts, found, plain)
-    if (asked.cumulative or asked.are_shares) and not counted.counts and len(others) == 1:
+    if (asked.cumulative or asked.sample_size) and not counted.counts and len(others) == 1:
         return replace(found, counts=free[0])
-    if found.event or counted.rivals or asked.cumulative is not None or asked.are_shares:
+    if found.event or counted.rivals or asked.cumulative is not None or asked.sample_size:
         return counted
     if counted.counts:
         pairs = [(value, counted.counts)]

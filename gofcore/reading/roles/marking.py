@@ -40,12 +40,13 @@ def with_marks(facts: Facts, found: Roles, asked: Asked) -> Roles:
                 found = found.doubting(questions.qualifier(name), name)
     if asked.event is None:
         found, event = _with_status(facts, found, asked.taken | {value, qualifier or value})
-    limit = asked.detection_limit or None
+    ends = asked.detection_limit, asked.cap, asked.floor
+    limit, cap, floor = (end if isinstance(end, str) else None for end in ends)
     named = [name for name in facts.detection_limits if name != value]
-    if asked.detection_limit is None and named and (qualifier or facts.lacks_limits(value)):
+    if "detection_limit" not in asked.stated and named and (qualifier or facts.lacks_limits(value)):
         limit = named[0] if len(named) == 1 else naming.namesake(value, named)
-    found = replace(found, cap=asked.cap or None, floor=asked.floor or None)
-    return replace(found, event=event, qualifier=qualifier, detection_limit=limit)
+    found = replace(found, event=event, qualifier=qualifier)
+    return replace(found, detection_limit=limit, cap=cap, floor=floor)
 
 
 def _with_status(facts: Facts, found: Roles, taken: set[str]) -> tuple[Roles, str | None]:

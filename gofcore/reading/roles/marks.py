@@ -101,9 +101,7 @@ def levels(column: Column) -> dict[str, str] | None:
         return None
     if column.numeric and len(np.unique(column.numbers.values[:1000])) > MOST_LEVELS:
         return None
-    if len(column.first(1000).text.unique()) > MOST_LEVELS:
-        return None
-    if len(cells := column.text.unique()) > MOST_LEVELS:
+    if len(column.distinct()) > MOST_LEVELS or len(cells := column.text.unique()) > MOST_LEVELS:
         return None
     found = {cell: _plain(cell) for cell in cells.to_pylist()}
     known = [w for w in found.values() if re.fullmatch(f"{_SEEN_WORDS}|{_CENSORED_WORDS}", w)]

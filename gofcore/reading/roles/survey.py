@@ -28,17 +28,17 @@ from gofcore.reading.roles import (
 )
 from gofcore.reading.roles.assignment import Asked, Role, Roles
 from gofcore.reading.roles.facts import Facts
-from gofcore.reading.roles.marks import Evidence, Status
+from gofcore.reading.roles.marks import Evidence
 from gofcore.recording.given.numbered import is_named_group
 
 _MOST_TERMS = 20
 
 
-class Survey:
+class Survey(Facts):
     """The roles of a table's columns."""
 
     def __init__(self, columns: Mapping[str, Column]) -> None:
-        self._facts = Facts(columns)
+        super().__init__(columns)
         self._defaults: dict[tuple[Asked, str | None], str | None] = {}
 
     def default_column(self, asked: Asked, groups: str | None = None) -> str | None:
@@ -49,111 +49,98 @@ class Survey:
 
     def runners_up(self, value: str, asked: Asked) -> list[str]:
         """Return the columns that look about as much like the measurement as `value` does."""
-        facts = self._facts
         found = self.roles(value, asked)
-        if (found.beside and not found.gaps) or value not in facts.doubts:
+        if (found.beside and not found.gaps) or value not in self.doubts:
             return []
-        others = (name for name in facts.doubts if name not in {value, *found.beside, *asked.taken})
-        near = min(facts.doubts[value] + 1, max(facts.doubts[value], labels.LABEL - 1))
+        others = (name for name in self.doubts if name not in {value, *found.beside, *asked.taken})
+        near = min(self.doubts[value] + 1, max(self.doubts[value], labels.LABEL - 1))
         # Whole numbers beside the times of events may only say who or what.
-        is_code = facts.columns[value].numeric and tables.are_counts(facts.values(value))
+        is_code = self.columns[value].numeric and tables.are_counts(self.values(value))
         return [
             name
             for name in others
-            if name not in facts.auxiliary
-            and (facts.doubts[name] <= near or (is_code and name in facts.moments))
+            if name not in self.auxiliary
+            and (self.doubts[name] <= near or (is_code and name in self.moments))
         ]
 
     def _default_column(self, asked: Asked, groups: str | None) -> str | None:
-        facts = self._facts
         if named := asked.lower or asked.upper:
             return named
-        if words := categories.default(facts, asked, groups):
+        if words := categories.default(self, asked, groups):
             return words
-        free = [name for name in facts.numeric if name not in {groups, *asked.taken}]
+        free = [name for name in self.numeric if name not in {groups, *asked.taken}]
         for name in free[:4]:
             found = self.roles(name, asked)
             if asked.counts is None and (found.counts or found.rivals) and not found.event:
                 return found.value
-            if (found.lower and found.upper) or (asked.counts and facts.lists_classes(name)):
+            if (found.lower and found.upper) or (asked.counts and self.lists_classes(name)):
                 return found.value
-        if counted := next((n for n in free[:4] if sizes.has_size(facts, n, asked)), None):
+        if counted := next((n for n in free[:4] if sizes.has_size(self, n, asked)), None):
             return counted
-        if (own := asked.event) and own in facts.numeric and facts.has_flags(own):
+        if (own := asked.event) and own in self.numeric and self.has_flags(own):
             return own
-        usable = [name for name in free if name not in facts.auxiliary] or free
-        events = [n for n in facts.moments if n in facts.doubts and n not in {groups, *asked.taken}]
+        usable = [name for name in free if name not in self.auxiliary] or free
+        events = [n for n in self.moments if n in self.doubts and n not in {groups, *asked.taken}]
         usable = events if asked.gaps and events else usable + events
         is_marked = asked.event or any(
             s.evidence > Evidence.LIKELY or marks.names_censoring(n)
-            for n, s in facts.statuses.items()
+            for n, s in self.statuses.items()
         )
-        lifetimes = [name for name in facts.lifetimes if name in usable and is_marked]
-        owners = (marking.qualified(facts, name) for name in facts.qualifiers)
+        lifetimes = [name for name in self.lifetimes if name in usable and is_marked]
+        owners = (marking.qualified(self, name) for name in self.qualifiers)
         qualified = [owner for owner in owners if owner and owner in usable]
-        return min(lifetimes or qualified or usable, key=facts.doubts.__getitem__, default=None)
+        return min(lifetimes or qualified or usable, key=self.doubts.__getitem__, default=None)
 
     def roles(self, value: str, asked: Asked) -> Roles:
         """Return the columns that serve `value`."""
-        facts = self._facts
-        if asked.gaps or value in facts.moments:
-            return facts.of_events(value, asked)
-        if labelled := categories.as_labels(facts, value, asked):
+        if asked.gaps or value in self.moments:
+            return self.of_events(value, asked)
+        if labelled := categories.as_labels(self, value, asked):
             return labelled
-        found = marking.with_limits(facts, value, asked)
+        found = marking.with_limits(self, value, asked)
         for advice in self._time_doubts(value, asked):
             found = found.doubting(advice)
         if not (found.lower or found.upper):
-            found = marking.with_marks(facts, found, asked)
-        found = counting.with_counts(facts, found, asked)
+            found = marking.with_marks(self, found, asked)
+        found = counting.with_counts(self, found, asked)
         if asked.lower is None and asked.upper is None and not found.lower:
-            found = counting.with_edges(facts, found, asked)
-        found = sizes.with_size(facts, found, asked)
+            found = counting.with_edges(self, found, asked)
+        found = sizes.with_size(self, found, asked)
         # Entry and exit may as well be dates on a calendar, so a truncation is never evident.
-        entry = marking.entry_of(facts, found) if asked.truncated is None else None
+        entry = marking.entry_of(self, found) if "truncated" not in asked.stated else None
         return found.doubting(questions.entry(entry, value)) if entry else found
 
     def value_columns(self, asked: Asked) -> list[str]:
         """Return the columns of numbers that are no labels, and serve no other, even possibly."""
-        facts = self._facts
         if named := asked.lower or asked.upper:
             return [named]
-        if (default := self.default_column(asked)) and default in facts.moments:
+        if (default := self.default_column(asked)) and default in self.moments:
             return [default]
         serving = set(asked.taken)
         # With more columns than can be tested, no choice among them is needed.
-        for name in facts.numeric[:250]:
+        for name in self.numeric[:250]:
             if name not in serving:
                 found = self.roles(name, asked)
-                serving |= found.beside.keys() | {each.marks for each in found.doubts if each.marks}
-                serving |= set(filter(None, [marking.entry_of(facts, found)]))
-        free = [name for name in facts.numeric if name not in serving]
+                serving |= found.beside.keys() | {column for _, column in found.doubts if column}
+                serving |= set(filter(None, [marking.entry_of(self, found)]))
+        free = [name for name in self.numeric if name not in serving]
         return [name for name in free if not self.is_label(name)] or free
-
-    @property
-    def measurements(self) -> list[str]:
-        """The columns of numbers that are no labels, and describe no other column."""
-        return self._facts.measurements
 
     @property
     def analysable(self) -> list[str]:
         """The columns that can make a sample."""
-        return [name for name, each in self._facts.columns.items() if each.numeric or each.time]
+        return [name for name, each in self.columns.items() if each.numeric or each.time]
 
     @cached_property
     def word_columns(self) -> list[str]:
         """The columns that can make a sample of labels."""
-        return categories.word_columns(self._facts)
-
-    def tally_doubt(self, asked: Asked) -> Advice | None:
-        """Ask, if the table may list labels with their counts."""
-        return categories.doubt(self._facts, asked)
+        return categories.word_columns(self)
 
     def pairs_in(self, name: str) -> str | None:
         """Say what 6:04 means in a column, if anything tells."""
-        if name in self._facts.moments:
+        if name in self.moments:
             return "h:m"
-        return timing.pairs_by_name(name) if self._facts.columns[name].time == "pair" else "m:s"
+        return timing.pairs_by_name(name) if self.columns[name].time == "pair" else "m:s"
 
     def role(self, name: str, found: Roles) -> Role | None:
         """Return a column's role in the sample that `found` describes, or else its own."""
@@ -161,13 +148,13 @@ class Survey:
             return found.beside.get(name) or self.own_role(name)
         if found.labels:
             return Role.LABEL
-        if found.counts and (found.lower or found.upper or self._facts.lists_classes(name)):
+        if found.counts and (found.lower or found.upper or self.lists_classes(name)):
             return Role.CLASS
         return Role.TIME if found.gaps else Role.LIMIT if found.lower else Role.VALUE
 
     def names_groups(self, name: str) -> bool:
         """True for words, bands such as 18-24, and numbers under a name such as batch."""
-        column = self._facts.columns[name]
+        column = self.columns[name]
         if not column.numeric:
             return column.time is None
         is_named = is_named_group(name, column.numbers.values)
@@ -180,9 +167,9 @@ class Survey:
 
     @cached_property
     def _plausible_terms(self) -> list[str]:
-        facts, terms = self._facts, []
-        for name in list(facts.columns)[: 2 * _MOST_TERMS]:
-            role, column = self.own_role(name), facts.columns[name]
+        terms = []
+        for name in list(self.columns)[: 2 * _MOST_TERMS]:
+            role, column = self.own_role(name), self.columns[name]
             if self.names_groups(name):
                 is_plausible = self._role_by_repeats(name) == Role.GROUP
             elif role == Role.TIME:
@@ -190,33 +177,31 @@ class Survey:
             else:
                 is_measured = role in (Role.VALUE, Role.DURATION, Role.GROUP)
                 is_plausible = is_measured and not column.numbers.problem
-            terms += [name] if is_plausible and name not in facts.auxiliary else []
+            terms += [name] if is_plausible and name not in self.auxiliary else []
         return terms
 
     def is_label(self, name: str) -> bool:
         """True for a column of numbers that looks like an index, a year or an identifier."""
-        return labels.LABEL <= self._facts.doubts.get(name, 0) < labels.UNUSABLE
+        return labels.LABEL <= self.doubts.get(name, 0) < labels.UNUSABLE
 
     def own_role(self, name: str) -> Role | None:
         """Return what a column looks like when it serves no other."""
-        facts = self._facts
-        column = facts.columns[name]
+        column = self.columns[name]
         if column.time:
-            return Role.TIME if name in facts.moments else Role.DURATION
-        if column.numeric and not self.is_label(name) and name not in facts.auxiliary:
+            return Role.TIME if name in self.moments else Role.DURATION
+        if column.numeric and not self.is_label(name) and name not in self.auxiliary:
             return Role.VALUE
         return self._role_by_repeats(name)
 
     def _role_by_repeats(self, name: str) -> Role | None:
-        cells = self._facts.columns[name].first(10_000).text
+        cells = self.columns[name].first(10_000).text
         distinct = len(cells.unique())
         if 2 <= distinct <= len(cells) // limits.MIN_VALUES:
             return Role.GROUP
         return Role.IDENTIFIER if distinct == len(cells) else None
 
     def _time_doubts(self, value: str, asked: Asked) -> Iterator[Advice]:
-        facts = self._facts
-        column = facts.columns[value]
+        column = self.columns[value]
         if asked.gaps is None and (
             timing.may_be_moment(value, column) or timing.may_be_serial_times(value, column)
         ):
@@ -227,14 +212,6 @@ class Survey:
             known = np.isfinite(column.numbers.values)
             rows = column.numbers.values[known], flagged[known]
             is_common = flagged.sum() >= max(3, 0.05 * len(flagged))
-            is_lifetime = value in facts.lifetimes and (is_common or says(value, naming.DURATION))
+            is_lifetime = value in self.lifetimes and (is_common or says(value, naming.DURATION))
             if is_lifetime or patterns.holds_the_limits(*rows) or patterns.holds_the_ties(*rows):
                 yield questions.flags(value)
-
-    def ask_status(self, name: str, value: str, guess: Status) -> Advice:
-        """Ask which codes of the column `name` mean that the value was seen."""
-        return marking.ask_status(self._facts, name, value, guess)
-
-    def lacks_limits(self, name: str) -> bool:
-        """True for a column with cells such as ND, which do not say their limit."""
-        return self._facts.lacks_limits(name)

@@ -18,10 +18,9 @@ from gofcore.io.times.durations import PAIRS
 from gofcore.io.times.instants import ORDERS
 from gofcore.io.values.contents import Column
 from gofcore.io.values.numbers import MARK_NAMES
-from gofcore.reading.choices import End
 from gofcore.reading.conditions import Condition, conditions
 from gofcore.reading.options import OPTIONS
-from gofcore.reading.roles.assignment import Roles
+from gofcore.reading.roles.assignment import End, Roles
 from gofcore.reading.table import Detected, Table
 from gofcore.ui import controls, running, state, text
 from gofcore.ui.description import written
@@ -82,7 +81,7 @@ def values_form(table: Table) -> None:
     column = state.column()
     options = state.sample_options()
     chosen = state.role_choices(options)
-    roles = None if column is None else table.survey.roles(column, chosen.asked)
+    roles = None if column is None else table.survey.roles(column, chosen)
     if roles and roles.labels:
         _switch("Keep summary rows", "summaries", "keep", "Rows that look like totals.")
         return

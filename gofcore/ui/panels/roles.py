@@ -7,10 +7,9 @@ from typing import Any
 import streamlit as st
 
 from gofcore.distributions.regression.links import SIZED
-from gofcore.reading.choices import Choices
 from gofcore.reading.column import MAX_GROUPS
 from gofcore.reading.roles import marks
-from gofcore.reading.roles.assignment import Roles
+from gofcore.reading.roles.assignment import Asked, Roles
 from gofcore.reading.table import Table
 from gofcore.ui import controls, sources, state, text
 
@@ -51,7 +50,7 @@ def draw(table: Table) -> None:
     if (value := state.column()) is None or len(table.columns) < 2:
         return
     chosen = state.role_choices(state.sample_options())
-    roles = table.survey.roles(value, chosen.asked)
+    roles = table.survey.roles(value, chosen)
     uses = _uses(roles, chosen)
     idle = [name for name in table.columns if name not in uses]
     idle, others = idle[:_MOST_IDLE], idle[_MOST_IDLE:]
@@ -71,11 +70,11 @@ def draw(table: Table) -> None:
             _group(table, *group)
 
 
-def _uses(roles: Roles, chosen: Choices) -> dict[str, str]:
+def _uses(roles: Roles, chosen: Asked) -> dict[str, str]:
     """Return what each column in use does."""
     group = state.group()
     uses = {group[0]: "group"} if group else {}
-    uses |= {name: "groups" if name in chosen.groups else "given" for name in chosen.asked.given}
+    uses |= {name: "groups" if name in chosen.groups else "given" for name in chosen.given}
     uses |= dict.fromkeys(state.pooled(), "pooled")
     uses[roles.value] = "column"
     uses |= {name: use for use in _SERVING if (name := getattr(roles, use))}
@@ -182,7 +181,7 @@ def _with_term(name: str, use: str) -> dict[str, Any]:
     return {"given": list(dict.fromkeys([*chosen.terms, name])), "groups": groups or None}
 
 
-def _seen(table: Table, name: str, chosen: Choices) -> None:
+def _seen(table: Table, name: str, chosen: Asked) -> None:
     """Let the visitor say which cells of the status mean that the value was seen."""
     column = table.columns[name]
     if (status := marks.as_status(name, column)) is None:

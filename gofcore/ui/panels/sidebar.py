@@ -207,7 +207,7 @@ def _rows(column: str) -> None:
 def _close_choice(column: str) -> None:
     """Say so if the reader chose the column, and might as well have chosen another."""
     if sources.demo() is None and not state.is_column_chosen():
-        asked = state.role_choices(state.reading_options()).asked
+        asked = state.role_choices(state.reading_options())
         if others := state.table().survey.runners_up(column, asked):
             st.caption(text.escape(f"A close choice. Or did you mean {listed(others, 3)}?"))
 

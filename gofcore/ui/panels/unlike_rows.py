@@ -5,7 +5,7 @@ from itertools import combinations
 
 import streamlit as st
 
-from gofcore.reading.choices import Choices
+from gofcore.reading.roles.assignment import Asked
 from gofcore.reading.table import Table
 from gofcore.recording.given.covariates import ROW
 from gofcore.ui import controls, state
@@ -18,8 +18,8 @@ def draw(table: Table, column: str) -> None:
     """Draw the controls, unless the data are a frequency table, whose rows have no order."""
     options = state.sample_options()
     chosen = state.role_choices(options)
-    roles = table.survey.roles(column, chosen.asked)
-    others = [] if roles.counts else table.survey.possible_terms(roles, chosen.asked)
+    roles = table.survey.roles(column, chosen)
+    others = [] if roles.counts else table.survey.possible_terms(roles, chosen)
     is_differenced = bool(options.get("differences"))
     is_set = bool(chosen.terms) or state.dependence() != "auto" or is_differenced
     if roles.counts and not is_set:
@@ -47,7 +47,7 @@ def draw(table: Table, column: str) -> None:
         )
 
 
-def _terms(table: Table, chosen: Choices, others: list[str]) -> None:
+def _terms(table: Table, chosen: Asked, others: list[str]) -> None:
     def given(terms: list[str]) -> None:
         spread = [name for name in chosen.spread if name in terms]
         groups = [name for name in chosen.groups if name in terms]
@@ -71,7 +71,7 @@ def _terms(table: Table, chosen: Choices, others: list[str]) -> None:
     )
     groups = [
         name
-        for name in chosen.asked.given
+        for name in chosen.given
         if name in (*chosen.groups, *chosen.spread) or table.survey.names_groups(name)
     ]
     if groups:
