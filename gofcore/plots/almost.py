@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import plotly.graph_objects as go
-from plotly.subplots import make_subplots
 
 from gofcore.analysis.almost.result import BOUNDED, CLOSE
 from gofcore.analysis.almost.scope import Scope
@@ -14,6 +13,7 @@ from gofcore.arrays import Floats
 from gofcore.distributions.windowed import windowed
 from gofcore.formatting import number, percent
 from gofcore.plots import theme
+from gofcore.plots.canvas import Canvas
 from gofcore.plots.fit.empirical import estimate_name
 from gofcore.plots.thinning import thin
 
@@ -24,51 +24,28 @@ if TYPE_CHECKING:
 # The curves of `theme.style` that stand for the bootstraps.
 BOOTSTRAP_STYLES = {3: 0, 2: 1, 1: 2}
 _SMOOTH_POINTS = 400
-_LEVEL_TICKS = (0.001, 0.01, 0.05, 0.2, 0.5)
+_BOUND_HOVER = "α = %{x:.2~g}: ε* = %{y:.3~g}"
 
 
 def gap_figure(result: AlmostFit) -> go.Figure:
     """The ECDF and the model's CDF with the gap shaded, above the gap alone."""
     x, data, model = _cdfs_in_range(result, result.scope) if result.scope else _cdfs(result)
     observed = result.fit.observed
-    figure = make_subplots(2, 1, shared_xaxes=True, row_heights=[0.6, 0.4], vertical_spacing=0.05)
-    theme.styled(figure, height=500)
+    canvas, below = Canvas.grid(
+        2, 1, 500, shared_xaxes=True, row_heights=[0.6, 0.4], vertical_spacing=0.05
+    )
     rounded = set(result.fit.losses) - set(observed.recording.hidden)
     is_grouped = result.scope is not None and result.scope.edges is not None
     alike = ", grouped alike" if is_grouped else ", rounded alike" * bool(rounded)
-    shade, name = theme.fill("alert", 0.3), estimate_name(observed)
     hover = "%{x:.6~g}: %{y:.3~f}"
-    figure.add_scatter(x=x, y=data, name=name, line=theme.line("data"), hovertemplate=hover)
-    figure.add_scatter(
-        x=x,
-        y=model,
-        fill="tonexty",
-        fillcolor=shade,
-        line={"width": 0},
-        name="Gap",
-        hoverinfo="skip",
-    )
-    figure.add_scatter(
-        x=x, y=model, name=f"Model{alike}", line=theme.line("model", width=1.6), hovertemplate=hover
-    )
-    figure.add_scatter(
-        x=x,
-        y=data - model,
-        fill="tozeroy",
-        fillcolor=shade,
-        line=theme.line("alert", width=1.2),
-        name="Data − model",
-        showlegend=False,
-        hovertemplate="%{x:.6~g}: %{y:+.2%}",
-        row=2,
-        col=1,
-    )
-    figure.update_traces(mode="lines")
-    figure.update_layout(
-        xaxis2_title=theme.escape(theme.data_title(observed)),
-        yaxis={"title": "Share at or below", "tickformat": ".0%"},
-        yaxis2={"title": "Data − model", "tickformat": ".2~%"},
-    )
+    canvas.curve(x, data, "data", estimate_name(observed), hover=hover)
+    canvas.curve(x, model, "alert", "Gap", width=0, fill="tonexty", shade=0.3)
+    canvas.curve(x, model, "model", f"Model{alike}", width=1.6, hover=hover)
+    gap = {"fill": "tozeroy", "shade": 0.3, "showlegend": False, "hover": "%{x:.6~g}: %{y:+.2%}"}
+    below.curve(x, data - model, "alert", "Data − model", width=1.2, **gap)
+    canvas.yaxis.update(title="Share at or below", tickformat=".0%")
+    below.yaxis.update(title="Data − model", tickformat=".2~%")
+    below.xaxis["title"] = theme.data_title(observed)
     size = number(result.distance)
     measure = (
         f"The shaded area is the distance, {size}"
@@ -76,8 +53,7 @@ def gap_figure(result: AlmostFit) -> go.Figure:
         else f"The distance, {size}, is the L{result.p:g} norm of the shaded gap"
     )
     extent = result.scope or "counting the model's tails beyond the picture"
-    return theme.captioned(
-        figure,
+    return canvas.captioned(
         f"{measure}, {extent}. Below is the gap alone: it "
         "rises where values are denser than the model expects, and falls where they are sparser."
         + (f" {result.scope.limit}" if result.scope else ""),
@@ -86,42 +62,26 @@ def gap_figure(result: AlmostFit) -> go.Figure:
 
 def curve_figure(result: AlmostFit, epsilon: float | None = None) -> go.Figure:
     """ε* against α for each bootstrap, with the observed distance and any margin `epsilon`."""
-    figure = theme.new_figure("Level α", f"ε*, in L{result.p:g} distance", height=360)
+    canvas = Canvas("Level α", f"ε*, in L{result.p:g} distance", height=360)
     curve = result.curve().replace(np.inf, np.nan)
     for bootstrap, role in _drawn(result).items():
-        theme.curve(
-            figure,
-            curve["alpha"].to_numpy(),
-            curve[f"bootstrap_{bootstrap}"].to_numpy(),
-            role,
-            _name(result, bootstrap),
-            hover="α = %{x:.2~g}: ε* = %{y:.3~g}",
-        )
+        alphas, bounds = curve[["alpha", f"bootstrap_{bootstrap}"]].to_numpy().T
+        canvas.curve(alphas, bounds, role, _name(result, bootstrap), hover=_BOUND_HOVER)
     ends = curve["alpha"].iloc[[0, -1]].tolist()
-    _level(figure, ends, result.distance, "Observed distance", "data")
+    _level(canvas, ends, result.distance, "Observed distance", "data")
     # A margin far from the curves would flatten them.
     reported = (result.at(bootstrap=2) if result.withheld else result).epsilon_star
     if epsilon is not None and result.distance / 2 <= epsilon <= 2 * reported:
-        _level(figure, ends, epsilon, "Your ε", "envelope")
-    figure.update_xaxes(type="log", tickvals=_LEVEL_TICKS, ticktext=list(map(str, _LEVEL_TICKS)))
+        _level(canvas, ends, epsilon, "Your ε", "envelope")
+    canvas.xaxis |= theme.ALPHA_AXIS
     if result.withheld:
-        return theme.captioned(
-            figure,
+        return canvas.captioned(
             f"Bootstrap 3 has no curve. {result.why_withheld} The paper's two curves do not allow "
             "for that, so do not rely on them.",
         )
-    theme.dots(
-        figure,
-        [result.alpha],
-        [result.epsilon_star],
-        BOOTSTRAP_STYLES[result.bootstrap],
-        "ε* as reported",
-        size=12,
-        showlegend=False,
-        hover="α = %{x:.2~g}: ε* = %{y:.3~g}",
-    )
-    return theme.captioned(
-        figure,
+    point, role = ([result.alpha], [result.epsilon_star]), BOOTSTRAP_STYLES[result.bootstrap]
+    canvas.dots(*point, role, "ε* as reported", size=12, showlegend=False, hover=_BOUND_HOVER)
+    return canvas.captioned(
         "Any ε above a curve is shown to bound the distance at that level; more confidence, on the "
         f"left, needs a wider margin. The marker is ε* = {number(result.epsilon_star)} at "
         f"α = {result.alpha:g}.",
@@ -131,59 +91,26 @@ def curve_figure(result: AlmostFit, epsilon: float | None = None) -> go.Figure:
 def order_figure(result: MixtureOrder) -> go.Figure:
     """ε* against the number of components: Figure 4 of Baíllo and Cárcamo (2024)."""
     fits, orders = result.fits[result.p], list(range(1, result.max_k + 1))
-    figure = theme.new_figure(
-        "Normal components, k", f"L{result.p:g} distance, log scale", height=380
-    )
+    canvas = Canvas("Normal components, k", f"L{result.p:g} distance, log scale", height=380)
     ends, hover = [0.7, result.max_k + 0.3], "k = %{x}: %{y:.3~g}"
-    figure.add_scatter(
-        x=[ends[0], *orders, ends[1]],
-        y=[each.noise for each in (fits[0], *fits, fits[-1])],
-        mode="lines",
-        name="Sampling noise",
-        line={"width": 0},
-        fill="tozeroy",
-        fillcolor=theme.fill("envelope", 0.22),
-        hoverinfo="skip",
-    )
+    noise = [each.noise for each in (fits[0], *fits, fits[-1])]
+    canvas.area([ends[0], *orders, ends[1]], noise, "envelope", "Sampling noise", fill="tozeroy")
     for bootstrap, role in _drawn(fits[0]).items():
-        figure.add_scatter(
-            x=orders,
-            y=[float(each.bootstraps.upper(each.alpha, bootstrap)) for each in fits],
-            mode="lines+markers",
-            name=_name(fits[0], bootstrap),
-            line=theme.line(role),
-            marker=theme.marker(role, size=9),
-            hovertemplate=hover,
-        )
-    theme.dots(
-        figure,
-        orders,
-        [each.distance for each in fits],
-        "data",
-        "Observed distance",
-        size=10,
-        hover=hover,
-    )
+        bounds = [float(each.bootstraps.upper(each.alpha, bootstrap)) for each in fits]
+        canvas.curve(orders, bounds, role, _name(fits[0], bootstrap), size=9, hover=hover)
+    distances = [each.distance for each in fits]
+    canvas.dots(orders, distances, "data", "Observed distance", size=10, hover=hover)
     _level(
-        figure, ends, (1 - CLOSE) * fits[0].baseline, f"Close: G* = {percent(CLOSE)}", "envelope"
+        canvas, ends, (1 - CLOSE) * fits[0].baseline, f"Close: G* = {percent(CLOSE)}", "envelope"
     )
     if result.k is not None:
         chosen = result[result.k]
         bound = 0.0 if chosen.withheld else chosen.epsilon_star
         height = np.log10(max(bound, chosen.distance, 1e-300))
-        figure.add_annotation(
-            x=result.k,
-            y=height,
-            text="Suggested",
-            ax=40,
-            ay=-36,
-            standoff=7,
-            arrowcolor=theme.NEUTRAL,
-        )
-    figure.update_xaxes(tickvals=orders, range=ends)
-    figure.update_yaxes(type="log", dtick="D2", tickformat=",.6~g")
-    return theme.captioned(
-        figure,
+        canvas.point_at(result.k, height, "Suggested", ax=40, ay=-36)
+    canvas.xaxis.update(tickvals=orders, range=ends)
+    canvas.yaxis.update(type="log", dtick="D2", tickformat=",.6~g")
+    return canvas.captioned(
         f"ε* at α = {fits[0].alpha:g} for each number of components. A mixture is adequate once "
         f"its ε* by Bootstrap {fits[0].bootstrap} is below the dashed grey line, or its observed "
         "distance is in the shaded noise."
@@ -202,8 +129,8 @@ def _name(result: AlmostFit, bootstrap: int) -> str:
     return f"Bootstrap {bootstrap}{bounded}"
 
 
-def _level(figure: go.Figure, ends: list[float], height: float, name: str, role: str) -> None:
-    theme.curve(figure, ends, [height, height], role, name, width=1.5, hover="%{y:.3~g}")
+def _level(canvas: Canvas, ends: list[float], height: float, name: str, role: str) -> None:
+    canvas.curve(ends, [height, height], role, name, width=1.5, hover="%{y:.3~g}")
 
 
 def _cdfs(result: AlmostFit) -> tuple[Floats, Floats, Floats]:

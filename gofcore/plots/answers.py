@@ -13,9 +13,10 @@ from gofcore.analysis.use_fit.tails import TailIntervals
 from gofcore.distributions.family import quiet
 from gofcore.errors import GofError
 from gofcore.plots import theme
+from gofcore.plots.canvas import Canvas
 from gofcore.plots.file_axis import file_title
 from gofcore.plots.fit.empirical import Empirical
-from gofcore.plots.fit.histogram import histogram_figure
+from gofcore.plots.fit.histogram import draw_fit
 from gofcore.plots.fit.probability import probability_figure
 from gofcore.plots.intervals import tail_figure
 
@@ -51,15 +52,14 @@ def limits_figure(source: Answering, answer: Answer | None) -> go.Figure:
     answer = answer and answer.in_file_units
     ensemble = answer.ensemble if answer else source.ensemble
     fit = ensemble.fits[int(ensemble.weights.argmax())]
-    figure, marks = histogram_figure(fit), _marks(answer) if answer else {}
-    low, high = figure.layout.xaxis.range
+    (canvas, said), marks = draw_fit(fit), _marks(answer) if answer else {}
+    low, high = canvas.xaxis["range"]
     room = _FARTHEST_LIMIT * (high - low)
     places = {name: float(ensemble.places(value)) for name, value in marks.items()}
     places = {name: x for name, x in places.items() if low - room < x < high + room}
     spare = 0.04 * np.ptp([low, high, *places.values()])
     low = min([low, *(x - spare for x in places.values())])
     high = max([high, *(x + spare for x in places.values())])
-    said = theme.caption(figure)
     is_limit = answer is not None and (
         answer.kind == "tolerance" or answer.query.measure != "value"
     )
@@ -68,38 +68,30 @@ def limits_figure(source: Answering, answer: Answer | None) -> go.Figure:
         data = Empirical.of(fit.observed)
         curves = [data.model(each).pdf(x) for each in ensemble.fits]
         density = theme.finite(ensemble.weights @ curves)
-        figure.data[1].update(x=x, y=density, **{"name": "Average"} if curves[1:] else {})
+        canvas.traces[1].update(x=x, y=density, **{"name": "Average"} if curves[1:] else {})
         for name, place in places.items() if is_limit else ():
             kept = x <= place if name.startswith("Lower") else x >= place
-            shading = {
-                "fill": "tozeroy",
-                "fillcolor": theme.fill("alert", 0.4),
-                "hoverinfo": "skip",
-            }
-            figure.add_scatter(x=x[kept], y=density[kept], mode="none", showlegend=False, **shading)
+            canvas.area(x[kept], density[kept], "alert", fill="tozeroy", shade=0.4)
     if answer is not None and answer.query.measure == "value" and not is_limit:
-        ends = np.clip(ensemble.places(np.array(answer.interval)), low, high)
-        figure.add_vrect(*ends, fillcolor=theme.fill("model", 0.15), line_width=0, layer="below")
+        start, stop = np.clip(ensemble.places(np.array(answer.interval)), low, high)
+        canvas.strip(start, stop, "model", 0.15)
         said += f" The strip is the interval of the {answer.subject}."
-    figure.layout.yaxis.range = 0, 1.15 * figure.layout.yaxis.range[1]
+    canvas.yaxis["range"] = 0, 1.15 * canvas.yaxis["range"][1]
     for name, place in places.items():
-        figure.add_vline(place, line=theme.line("alert" if is_limit else "model", dash="dash"))
-        anchor = "left" if place < (low + high) / 2 else "right"
+        canvas.rule("x", place, "alert" if is_limit else "model", dash="dash")
+        anchor, shift = ("left", 4) if place < (low + high) / 2 else ("right", -4)
         assert answer is not None
         write = answer.written if answer.query.measure == "value" else formatting.typed
         text = f"{name}<br>{write(marks[name])}"
-        spot = {"x": place, "y": 1, "yref": "paper", "xanchor": anchor, "yanchor": "top"}
-        figure.add_annotation(
-            **spot, text=text, align=anchor, xshift=4 if anchor == "left" else -4, showarrow=False
-        )
-    figure.layout.xaxis.range = low, high
+        canvas.label(place, 1, text, xanchor=anchor, yanchor="top", align=anchor, xshift=shift)
+    canvas.xaxis["range"] = low, high
     if is_logged(fit.observed):
         values = np.unique([float(f"{v:.2g}") for v in np.exp(np.linspace(low, high, 9)[1:-1])])
-        figure.update_xaxes(tickvals=np.log(values), ticktext=list(map(formatting.number, values)))
-        figure.update_xaxes(title=theme.escape(file_title(fit.observed)))
+        canvas.xaxis.update(tickvals=np.log(values), ticktext=list(map(formatting.number, values)))
+        canvas.xaxis["title"] = file_title(fit.observed)
     if absent := [name.lower() for name in marks if name not in places]:
         said += f" Too far out to draw: the {formatting.listing(absent)}."
-    return theme.captioned(figure, said + " The tails beyond the limits are shaded." * is_limit)
+    return canvas.captioned(said + " The tails beyond the limits are shaded." * is_limit)
 
 
 def _marks(answer: Answer) -> dict[str, float]:
@@ -135,36 +127,29 @@ def return_level_figure(source: Answering, answer: Answer | None) -> go.Figure:
     first = min(1 / (rate * start), period)
     periods = np.geomspace(first, 3 * max(period, years.max(initial=0), 3 * first), _PERIODS)
     fitted, low, high = ensemble.quantile(1 / (rate * periods), upper=True).average.T
-    figure = theme.new_figure("Return period (years)", file_title(observed), height=460)
+    canvas = Canvas("Return period (years)", file_title(observed), height=460)
     level = formatting.percent(source.level, 9)
     if not ensemble.specified:
-        edge = {"width": 0.6, "hoverinfo": "skip", "legendgroup": "interval"}
-        theme.curve(figure, periods, low, "model", showlegend=False, **edge)
-        shading = {"fill": "tonexty", "fillcolor": theme.fill("model")}
-        theme.curve(figure, periods, high, "model", f"{level} interval", **shading, **edge)
+        canvas.band(periods, low, high, "model", f"{level} interval", width=0.6, shade=0.18)
     hover = "%{y:.5~g} once in %{x:.3~g} years<extra></extra>"
     name = "Average" if ensemble.fits[1:] else theme.model_name(ensemble.fits[0].model)
-    theme.curve(figure, periods, fitted, "model", name, hover=hover)
+    canvas.curve(periods, fitted, "model", name, hover=hover)
     are_peaks = isinstance(source, TailIntervals) and source.of_peaks
-    theme.dots(figure, years, values, "data", "Peaks" if are_peaks else "Data", hover=hover)
+    canvas.dots(years, values, "data", "Peaks" if are_peaks else "Data", hover=hover)
     shown, said = np.r_[values, fitted], ""
     if answer is not None and asked is not None:
         # A limit far above the rest runs off the plot, so as not to flatten the data.
         ends = np.clip(answer.interval, shown.min() - np.ptp(shown), shown.max() + np.ptp(shown))
         shown = np.r_[shown, ends[np.isfinite(answer.interval)]]
-        theme.curve(
-            figure, [period] * 2, ends, "model", width=4, showlegend=False, hoverinfo="skip"
-        )
-        spot = [period], [answer.estimate]
-        theme.dots(figure, *spot, "model", size=13, showlegend=False, hover=hover)
+        canvas.curve([period] * 2, ends, "model", width=4)
+        canvas.dots([period], [answer.estimate], "model", size=13, hover=hover)
         said = f" The bar is for the {answer.subject}."
     across = np.log10(periods[0]) - 0.03, np.log10(periods[-1])
-    figure.update_xaxes(**theme.log_axis(across), range=across)
+    canvas.xaxis.update(**theme.log_axis(across), range=across)
     if across[1] - across[0] < 4:
-        figure.update_xaxes(dtick="D2")
-    figure.update_yaxes(range=theme.padded(shown, 0.06))
-    return theme.captioned(
-        figure,
+        canvas.xaxis.update(dtick="D2")
+    canvas.yaxis.update(range=theme.padded(shown, 0.06))
+    return canvas.captioned(
         "The level that is exceeded once in each period, on average. Right of the last point, the "
         f"model is on its own.{said}",
     )

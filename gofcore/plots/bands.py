@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
-from plotly.subplots import make_subplots
 from scipy.special import logit
 
 from gofcore import checks, formatting
@@ -14,6 +13,7 @@ from gofcore.analysis.bands.bounds import Bounds
 from gofcore.analysis.bands.check import BandCheck, band_path
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.plots import theme
+from gofcore.plots.canvas import Canvas
 from gofcore.plots.file_axis import file_title, to_file_units
 from gofcore.plots.fit import censoring
 from gofcore.plots.fit.empirical import Empirical, estimate_name
@@ -22,6 +22,7 @@ from gofcore.plots.thinning import thin
 VIEWS = ("ecdf", "centred", "tails", "width")
 _POINTS = 1200
 _MOST_MARKS = 12
+_HOVER = "%{x}<br>%{y:.4~p}"
 
 
 @dataclass(frozen=True)
@@ -46,16 +47,16 @@ def band_figure(bands: Sequence[Bounds], check: BandCheck | None, view: str = "e
     share, name = bands[0].steps.share[path.steps], file_title(bands[0].observed)
     centred = view == "centred"
     y_title = "Difference from the data's share" if centred else "Share at or below"
-    figure = theme.new_figure(name, y_title, height=460)
-    figure.update_yaxes(tickformat=".3~%")
+    canvas = Canvas(name, y_title, height=460)
+    canvas.yaxis.update(tickformat=".3~%")
     centre = share if centred else 0.0
     for place, band in enumerate(bands):
         lower, upper = band.steps.below[path.steps], 1 - band.steps.above[path.steps]
-        figure.add_traces(_band_traces(band, path.x, lower - centre, upper - centre, place == 0))
+        _band(canvas, band, path.x, lower - centre, upper - centre, place == 0)
     estimate = censoring.where_known(bands[0].observed, path.x, share)
-    figure.add_trace(_curve(estimate_name(bands[0].observed), "data", path.x, estimate - centre))
+    _curve(canvas, path.x, estimate - centre, "data", estimate_name(bands[0].observed))
     if check is not None and path.cdf is not None and path.outside is not None:
-        figure.add_traces(_model_traces(check, path.x, path.cdf - centre, path.outside))
+        _model(canvas, check, path.x, path.cdf - centre, path.outside)
     level, name = formatting.percent(bands[0].level, 9), estimate_name(bands[0].observed)
     own = "the data's own cumulative share" if name == "Data" else f"the {name} estimate"
     if centred:
@@ -65,8 +66,8 @@ def band_figure(bands: Sequence[Bounds], check: BandCheck | None, view: str = "e
     else:
         short = "ECDF" if name == "Data" else name
         sentence = f"The data's cumulative share ({short}) in its {level} {_bands(bands)}."
-    to_file_units(figure, bands[0].observed)
-    return theme.captioned(figure, sentence + _scope(bands[0]) + _marked(check))
+    to_file_units(canvas, bands[0].observed)
+    return canvas.captioned(sentence + _scope(bands[0]) + _marked(check))
 
 
 def width_figure(bands: Sequence[Bounds]) -> go.Figure:
@@ -81,20 +82,13 @@ def width_figure(bands: Sequence[Bounds]) -> go.Figure:
         counts = np.unique(np.searchsorted(every, every[counts]))
         counts = counts[np.abs(every[counts] - 0.5) < 0.5 - 0.1 / n]
         shares = every[counts]
-    figure = theme.new_figure("Share of the data below (tails stretched)", "Width of the band")
+    canvas = Canvas("Share of the data below (tails stretched)", "Width of the band")
     for band in bands:
         lower, upper = band.bounds(counts.clip(max=n))
         if _is_incomplete(bands):
             lower, upper = band.steps.below[counts], 1 - band.steps.above[counts]
-        theme.curve(
-            figure,
-            logit(shares),
-            upper - lower,
-            band.method,
-            band.test.label(),
-            customdata=shares,
-            hover="Share %{customdata:.4~%}<br>Width %{y:.3~p}",
-        )
+        hover = {"customdata": shares, "hover": "Share %{customdata:.4~%}<br>Width %{y:.3~p}"}
+        canvas.curve(logit(shares), upper - lower, band.method, band.test.label(), **hover)
     also = "and on their limits" if _is_incomplete(bands) else "alone"
     also = "and on their dependence" if bands[0].observed.serial else also
     powers = range(1, int(np.log10(n)) + 1, 2 if n >= 10**4 else 1)
@@ -102,51 +96,43 @@ def width_figure(bands: Sequence[Bounds]) -> go.Figure:
     if np.count_nonzero((ticks >= shares.min(initial=1)) & (ticks <= shares.max(initial=0))) < 3:
         ticks = np.union1d(ticks, [0.02, 0.05, 0.2, 0.8, 0.95, 0.98])
     labels = [formatting.percent(tick, 8) for tick in ticks]
-    figure.update_xaxes(tickvals=logit(ticks), ticktext=labels)
-    figure.update_yaxes(type="log", tickformat=".2~p", dtick="D2" if n < 10**4 else 1)
-    return theme.captioned(
-        figure,
+    canvas.xaxis.update(tickvals=logit(ticks), ticktext=labels)
+    canvas.yaxis.update(type="log", tickformat=".2~p", dtick="D2" if n < 10**4 else 1)
+    return canvas.captioned(
         f"How wide each band is for {n:,} values, on log scales: lower is more precise. "
         f"The widths depend on the number of values {also}.",
     )
 
 
 def _tails_figure(bands: Sequence[Bounds], check: BandCheck | None, path: _Path) -> go.Figure:
-    n, name = bands[0].n, theme.escape(file_title(bands[0].observed))
+    n, name = bands[0].n, file_title(bands[0].observed)
     floor = 0.1 / n
-    figure = make_subplots(cols=2, shared_yaxes=True, horizontal_spacing=0.03)
-    theme.styled(figure, height=460)
+    left, right = Canvas.grid(1, 2, 460, shared_yaxes=True, horizontal_spacing=0.03)
     share = bands[0].steps.share[path.steps]
     middle = int(np.searchsorted(share, min(0.5, share[-1])))
     halves = (
-        ("Lower tail", slice(middle + 1), share, path.cdf),
-        ("Upper tail", slice(max(middle - 1, 0), None), 1 - share, path.sf),
+        (left, "Lower tail", slice(middle + 1), share, path.cdf),
+        (right, "Upper tail", slice(max(middle - 1, 0), None), 1 - share, path.sf),
     )
 
     def visible(shares: Floats) -> Floats:
         return np.maximum(shares, floor / 100)  # A log scale has no place for 0.
 
-    for column, (title, half, beyond, tail) in enumerate(halves, start=1):
-        x, traces = path.x[half], []
+    for canvas, title, half, beyond, tail in halves:
+        x = path.x[half]
         for place, band in enumerate(bands):
-            least, rest = (band.steps.below, band.steps.above)[:: 1 if column == 1 else -1]
+            least, rest = (band.steps.below, band.steps.above)[:: 1 if canvas is left else -1]
             lower, upper = least[path.steps[half]], 1 - rest[path.steps[half]]
-            traces += _band_traces(band, x, visible(lower), upper, place == 0)
+            _band(canvas, band, x, visible(lower), upper, place == 0)
         estimate = censoring.where_known(bands[0].observed, x, visible(beyond[half]))
-        traces.append(_curve(estimate_name(bands[0].observed), "data", x, estimate))
+        _curve(canvas, x, estimate, "data", estimate_name(bands[0].observed))
         if check is not None and tail is not None and path.outside is not None:
-            traces += _model_traces(check, x, visible(tail[half]), path.outside[half])
-        named = {trace.legendgroup for trace in figure.data}
-        for trace in traces:
-            if trace.legendgroup in named:
-                trace.showlegend = False
-        figure.add_traces(traces, rows=1, cols=column)
-        figure.update_xaxes(title=f"{title}: {name}", col=column)
-    figure.update_yaxes(type="log", range=[np.log10(floor), 0], dtick=1, tickformat=".2~p")
-    figure.update_yaxes(title="Share farther out", col=1)
-    to_file_units(figure, bands[0].observed)
-    return theme.captioned(
-        figure,
+            _model(canvas, check, x, visible(tail[half]), path.outside[half])
+        canvas.xaxis["title"] = f"{title}: {name}"
+        canvas.yaxis.update(type="log", range=[np.log10(floor), 0], dtick=1, tickformat=".2~p")
+        to_file_units(canvas, bands[0].observed)
+    left.yaxis["title"] = "Share farther out"
+    return left.captioned(
         f"The share of values below (left) and above (right) each point, on a log scale, with the "
         f"{formatting.percent(bands[0].level, 9)} {_bands(bands)}.{_scope(bands[0])}"
         f"{_marked(check)}",
@@ -167,54 +153,31 @@ def _thinned(band: Bounds, check: BandCheck | None) -> _Path:
     return _Path(x, check.steps[keep], cdf, sf, check.side[keep] != 0)
 
 
-def _curve(
-    name: str, role: str, x: Floats, y: Floats, width: float = 2.2, **more: Any
-) -> go.Scatter:
-    return go.Scatter(
-        x=x,
-        y=y.astype(np.float32),
-        mode="lines",
-        name=name,
-        legendgroup=name,
-        line=theme.line(role, width=width),
-        hovertemplate="%{x}<br>%{y:.4~p}",
-        **more,
-    )
+def _curve(canvas: Canvas, x: Floats, y: Floats, role: str, name: str, **more: Any) -> None:
+    canvas.curve(x, y.astype(np.float32), role, name, hover=_HOVER, **more)
 
 
-def _band_traces(
-    band: Bounds, x: Floats, lower: Floats, upper: Floats, shaded: bool
-) -> list[go.Scatter]:
-    name, role = band.test.label(), band.method
-    shade = {"fill": "tonexty", "fillcolor": theme.fill(role, 0.14)} if shaded else {}
-    return [
-        _curve(name, role, x, lower, 1.6, showlegend=False),
-        _curve(name, role, x, upper, 1.6, **shade),
-    ]
+def _band(canvas: Canvas, band: Bounds, x: Floats, low: Floats, high: Floats, shaded: bool) -> None:
+    edges = low.astype(np.float32), high.astype(np.float32)
+    shade = {"shade": 0.14} if shaded else {}
+    canvas.band(x, *edges, band.method, band.test.label(), width=1.6, hover=_HOVER, **shade)
 
 
-def _model_traces(check: BandCheck, x: Floats, y: Floats, outside: Flags) -> list[go.Scatter]:
+def _model(canvas: Canvas, check: BandCheck, x: Floats, y: Floats, outside: Flags) -> None:
     model = check.fit.model
     name = f"{'Model:' if model.specified else 'Fitted'} {theme.escape(model.family.title)}"
-    return [_curve(name, "model", x, y), *alert_traces(x, y, outside, "Outside the band")]
+    _curve(canvas, x, y, "model", name)
+    mark_outside(canvas, x, y, outside, "Outside the band")
 
 
-def alert_traces(x: Floats, y: Floats, outside: Flags, name: str) -> list[go.Scatter]:
+def mark_outside(canvas: Canvas, x: Floats, y: Floats, outside: Flags, name: str) -> None:
     """Mark the stretches of a curve that are outside; a cross keeps the shortest ones in sight."""
     if not outside.any():
-        return []
+        return
     starts, stops = np.flatnonzero(np.diff(outside, prepend=False, append=False)).reshape(-1, 2).T
     middles = ((starts + stops - 1) // 2)[:: -(-len(starts) // _MOST_MARKS)]
-    crosses = go.Scatter(
-        x=x[middles],
-        y=y[middles],
-        mode="markers",
-        name=name,
-        legendgroup=name,
-        marker=theme.marker("alert", size=11),
-        hoverinfo="skip",
-    )
-    return [_curve(name, "alert", x, np.where(outside, y, np.nan), 5, showlegend=False), crosses]
+    _curve(canvas, x, np.where(outside, y, np.nan), "alert", name, width=5, showlegend=False)
+    canvas.dots(x[middles], y[middles], "alert", name, size=11)
 
 
 def _is_incomplete(bands: Sequence[Bounds]) -> bool:

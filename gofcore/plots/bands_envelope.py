@@ -6,8 +6,8 @@ import plotly.graph_objects as go
 from gofcore import formatting
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.arrays import Floats
-from gofcore.plots import theme
-from gofcore.plots.bands import alert_traces
+from gofcore.plots.bands import mark_outside
+from gofcore.plots.canvas import Canvas
 from gofcore.plots.file_axis import file_title, to_file_units
 from gofcore.plots.thinning import thin
 from gofcore.recording.observed import Observed
@@ -28,18 +28,14 @@ def envelope_figure(result: GofResult, alpha: float) -> go.Figure:
     outside = ((u < low) | (u > high))[keep]
     x, gap, low, high = x[keep], *((curve - expected)[keep] for curve in (u, low, high))
 
-    figure = theme.new_figure(title, "Difference from the data's share")
-    figure.update_yaxes(tickformat=".3~%")
-    edge = {"x": x, "mode": "lines", "line": theme.line("envelope", width=1.4), "hoverinfo": "skip"}
-    figure.add_scatter(y=low, showlegend=False, **edge)
-    shade = theme.fill("envelope")
-    figure.add_scatter(y=high, name="Calibrated envelope", fill="tonexty", fillcolor=shade, **edge)
-    theme.curve(figure, x, gap, "model", "Model")
-    figure.add_traces(alert_traces(x, gap, outside, "Outside the envelope"))
+    canvas = Canvas(title, "Difference from the data's share")
+    canvas.yaxis.update(tickformat=".3~%")
+    canvas.band(x, low, high, "envelope", "Calibrated envelope", width=1.4, shade=0.18)
+    canvas.curve(x, gap, "model", "Model", hover="")
+    mark_outside(canvas, x, gap, outside, "Outside the envelope")
     if not observed.recording.hidden:
-        to_file_units(figure, observed)
-    return theme.captioned(
-        figure,
+        to_file_units(canvas, observed)
+    return canvas.captioned(
         f"The model less the data's cumulative share. If the model is right, this curve stays in "
         f"the envelope for {formatting.percent(1 - alpha, 9)} of samples; it leaves exactly when "
         "the multiscale test rejects."

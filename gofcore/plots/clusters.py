@@ -7,6 +7,7 @@ from gofcore import formatting
 from gofcore.analysis.diagnostics.clusters import ClusterCounts
 from gofcore.analysis.diagnostics.data_axis import axis_for, on_data_axis
 from gofcore.plots import theme
+from gofcore.plots.canvas import Canvas
 
 MOST_IN_VIEW = 1000
 
@@ -29,33 +30,21 @@ def clusters_figure(
     tallest = int(sizes[present].max())
 
     title = theme.data_title(look.fit.observed) if axis == "data" else "Model's probability"
-    figure = theme.new_figure(title, "Values in the cluster", height=340)
+    canvas = Canvas(title, "Values in the cluster", height=340)
     for parity, role in enumerate(("data", "cluster")):
         these = present % 2 == parity
         left, right, height = starts[these], stops[these], sizes[present[these]]
         ground, gap = np.zeros(len(left)), np.full(len(left), np.nan)
-        theme.curve(
-            figure,
-            np.column_stack([left, left, right, right, gap]).ravel(),
-            np.column_stack([ground, height, height, ground, gap]).ravel(),
-            role,
-            width=1.4,
-            dash="solid",
-            fill="toself",
-            fillcolor=theme.fill(role, 0.35),
-            hoverinfo="skip",
-        )
+        across = np.column_stack([left, left, right, right, gap]).ravel()
+        up = np.column_stack([ground, height, height, ground, gap]).ravel()
+        canvas.curve(across, up, role, width=1.4, dash="solid", fill="toself", shade=0.35)
         mine = number % 2 == parity
-        figure.add_scatter(
-            x=x[mine],
-            y=np.full(mine.sum(), -tallest * (0.05 + 0.06 * parity)),
-            customdata=sizes[number[mine]],
-            mode="markers",
-            marker={"symbol": "line-ns-open", "size": 9, "color": theme.style(role).colour},
-            hovertemplate="%{x:.6~g}, in a cluster of %{customdata:,}<extra></extra>",
-        )
-    ticks = np.arange(0, tallest + 1, _round_step(tallest))
-    figure.update_layout(showlegend=False, margin_t=10, yaxis_tickvals=ticks)
+        foot = np.full(mine.sum(), -tallest * (0.05 + 0.06 * parity))
+        hover = "%{x:.6~g}, in a cluster of %{customdata:,}<extra></extra>"
+        marks = {"symbol": "line-ns-open", "size": 9}
+        canvas.dots(x[mine], foot, role, **marks, customdata=sizes[number[mine]], hover=hover)
+    canvas.yaxis["tickvals"] = np.arange(0, tallest + 1, _round_step(tallest))
+    canvas.layout.update(showlegend=False, margin_t=10)
 
     sentence = (
         f"At the level {formatting.number(level)} the {total:,} values form {len(sizes):,} "
@@ -66,7 +55,7 @@ def clusters_figure(
         sentence += " Rounded values lie at random places in their cells."
     if total > MOST_IN_VIEW:
         sentence += f" In view: {MOST_IN_VIEW:,} consecutive values."
-    return theme.captioned(figure, sentence)
+    return canvas.captioned(sentence)
 
 
 def count_figure(
@@ -77,59 +66,23 @@ def count_figure(
     levels, base = curve.levels, curve.expected if centred else 0.0
     low, high = np.clip(curve.envelope(look.alpha), 1, look.test.counted(look.pit_size))
     y_title = "Clusters, less the model's mean" if centred else "Clusters"
-    figure = theme.new_figure("Distance level, on the probability scale", y_title, height=400)
-    figure.add_scatter(
-        x=np.concatenate([levels, levels[::-1]]),
-        y=np.concatenate([low - base, (high - base)[::-1]]),
-        mode="none",
-        fill="toself",
-        fillcolor=theme.fill("envelope", 0.22),
-        name=f"{formatting.percent(1 - look.alpha, 5)} envelope",
-        hoverinfo="skip",
-    )
-    theme.curve(
-        figure, levels, curve.expected - base, "model", "Model", width=1.6, hoverinfo="skip"
-    )
-    theme.curve(
-        figure,
-        levels,
-        curve.counts - base,
-        "data",
-        "Data",
-        customdata=np.column_stack([curve.counts, curve.expected]),
-        hover="Level %{x:.3~g}: %{customdata[0]:,} clusters, "
-        "%{customdata[1]:,.1f} expected<extra></extra>",
-    )
+    canvas = Canvas("Distance level, on the probability scale", y_title, height=400)
+    name = f"{formatting.percent(1 - look.alpha, 5)} envelope"
+    canvas.ribbon(levels, low - base, high - base, "envelope", name)
+    canvas.curve(levels, curve.expected - base, "model", "Model", width=1.6)
+    counts = np.column_stack([curve.counts, curve.expected])
+    hover = "Level %{x:.3~g}: %{customdata[0]:,} clusters, %{customdata[1]:,.1f} expected"
+    hover += "<extra></extra>"
+    canvas.curve(levels, curve.counts - base, "data", "Data", customdata=counts, hover=hover)
     outside = (curve.counts < low) | (curve.counts > high)
     if outside.any():
-        theme.dots(
-            figure,
-            levels[outside],
-            (curve.counts - base)[outside],
-            "alert",
-            "Outside",
-            size=8,
-            hoverinfo="skip",
-        )
-    theme.dots(
-        figure,
-        look.levels,
-        np.full(len(look.levels), 0.02),
-        "cluster",
-        "The test's levels",
-        size=11,
-        symbol="triangle-up",
-        yaxis="y2",
-        hover="%{x:.3~g}",
-    )
+        canvas.dots(levels[outside], (curve.counts - base)[outside], "alert", "Outside", size=8)
+    triangles = {"size": 11, "symbol": "triangle-up", "hover": "%{x:.3~g}"}
+    canvas.dots_at_foot(look.levels, "cluster", "The test's levels", **triangles)
     if marked is not None:
-        figure.add_vline(marked, line=theme.line("reference", width=1.6))
-    figure.update_layout(
-        xaxis={"type": "log", "dtick": 1, "minexponent": 3},
-        yaxis2={"overlaying": "y", "range": (0, 1), "visible": False, "fixedrange": True},
-    )
-    return theme.captioned(
-        figure,
+        canvas.rule("x", marked, "reference", width=1.6)
+    canvas.xaxis.update(type="log", dtick=1, minexponent=3)
+    return canvas.captioned(
         f"The count {'leaves' if outside.any() else 'stays inside'} the envelope, which holds the "
         f"whole curve for {formatting.percent(1 - look.alpha, 5)} of the model's own samples. The "
         "test weighs only the levels at the triangles, and weighs them jointly, so the two can "

@@ -14,6 +14,7 @@ from gofcore.analysis.use_fit.answers import Answer, Answering
 from gofcore.analysis.use_fit.tails import TailIntervals
 from gofcore.arrays import Floats
 from gofcore.plots import theme
+from gofcore.plots.canvas import Canvas
 from gofcore.plots.file_axis import file_title, to_file_units
 from gofcore.plots.fit import censoring
 from gofcore.plots.fit.empirical import Empirical, estimate_name
@@ -23,6 +24,8 @@ from gofcore.recording.observed import Observed
 _CURVE_POINTS = 120
 _RAREST = 1e-15
 _MOST_DRAWS = 2000
+_HOVER = "%{x}<br>%{y:.3~p}"
+_SHADED = {"width": 0.6, "shade": 0.2, "hover": _HOVER}
 
 
 def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
@@ -48,64 +51,42 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
     least, rest = (band.steps.below[steps], band.steps.above[steps])[:: 1 if lower_tail else -1]
 
     y_title = "Chance of this or less" if lower_tail else "Chance of more than this"
-    figure = theme.new_figure(file_title(band.observed), y_title, height=460)
+    canvas = Canvas(file_title(band.observed), y_title, height=460)
 
-    def draw(name: str, role: str, x: Floats, *curves: Floats) -> None:
-        """One curve is a line, and two are a shaded band."""
-        for number, y in enumerate(curves):
-            figure.add_scatter(
-                x=x,
-                y=np.maximum(y, floor / 100),  # A log scale has no place for 0.
-                mode="lines",
-                name=name,
-                legendgroup=name,
-                showlegend=number == len(curves) - 1,
-                line=theme.line(role, width=2.2 if len(curves) == 1 else 0.6),
-                fill="tonexty" if number else None,
-                fillcolor=theme.fill(role, 0.2),
-                hovertemplate="%{x}<br>%{y:.3~p}",
-            )
+    def visible(chances: Floats) -> Floats:
+        return np.maximum(chances, floor / 100)  # A log scale has no place for 0.
 
     if free := result.has_band:
-        draw("Model-free band", "multiscale", positions, least, 1 - rest)
+        edges = visible(least), visible(1 - rest)
+        canvas.band(positions, *edges, "multiscale", "Model-free band", **_SHADED)
         known = censoring.where_known(band.observed, positions, share if lower_tail else 1 - share)
-        draw(estimate_name(band.observed), "data", positions, known)
+        canvas.curve(positions, visible(known), "data", estimate_name(band.observed), hover=_HOVER)
     found = ensemble.thinned(_MOST_DRAWS).chances(x, upper=not lower_tail)
-    fitted, *limits = np.clip(found.average.T, 0, 1)
+    fitted, low, high = np.clip(found.average.T, 0, 1)
     several = len(ensemble.fits) > 1
     if not ensemble.specified:
-        draw("Average's interval" if several else "Model's interval", "model", x, *limits)
+        name = "Average's interval" if several else "Model's interval"
+        canvas.band(x, visible(low), visible(high), "model", name, **_SHADED)
     if several:
-        for number, (fit, own) in enumerate(zip(ensemble.fits, found.each, strict=True)):
-            theme.curve(
-                figure,
-                x,
-                np.maximum(own[:, 0], floor / 100),
-                "reference",
-                "Each model",
-                width=1,
-                legendgroup="Each model",
-                showlegend=number == 0,
-                hover=theme.escape(fit.model.title) + "<br>%{x}<br>%{y:.3~p}<extra></extra>",
-            )
-    title = theme.escape(ensemble.fits[0].model.family.title)
-    draw("Average" if several else f"Model: {title}", "model", x, fitted)
+        for fit, own in zip(ensemble.fits, found.each, strict=True):
+            hover = f"{theme.escape(fit.model.title)}<br>{_HOVER}<extra></extra>"
+            canvas.curve(x, visible(own[:, 0]), "reference", "Each model", width=1, hover=hover)
+    name = "Average" if several else f"Model: {theme.escape(ensemble.fits[0].model.family.title)}"
+    canvas.curve(x, visible(fitted), "model", name, hover=_HOVER)
     if not free and isinstance(result, TailIntervals):
         places, _, at_least = Empirical.of(band.observed).points()
         keep = thin(at_least, x=places, limit=1000)
-        draw("Data", "data", places[keep], at_least[keep])
+        canvas.curve(places[keep], visible(at_least[keep]), "data", "Data", hover=_HOVER)
     if spot is not None:
-        _mark(figure, spot, x, floor)
-    figure.update_xaxes(range=[x[0], x[-1]])
+        _mark(canvas, spot, x, floor)
+    canvas.xaxis.update(range=[x[0], x[-1]])
     top = min(np.log10(2 * fitted[0]), 0.05) if isinstance(result, TailIntervals) else 0.05
-    to_file_units(figure, band.observed)
+    to_file_units(canvas, band.observed)
     if isinstance(result, TailIntervals) and x[0] > 0 and not is_logged(band.observed):
         across = np.log10(x[0]), np.log10(x[-1])
-        figure.update_xaxes(**theme.log_axis(across), range=across)
-    figure.update_yaxes(type="log", range=[np.log10(floor), top], tickformat=".2~p")
-    figure.update_yaxes(
-        dtick=1 if floor > 1e-8 else 2, tickformat=".2~p" if floor > 1e-8 else ".0e"
-    )
+        canvas.xaxis.update(**theme.log_axis(across), range=across)
+    step, form = (1, ".2~p") if floor > 1e-8 else (2, ".0e")
+    canvas.yaxis.update(type="log", range=[np.log10(floor), top], dtick=step, tickformat=form)
     among = window_phrase(band.window)
     among = among and f" of the {among}"
     among += f" for {ensemble.fits[0].row_phrase}" * bool(ensemble.fits[0].conditional)
@@ -119,8 +100,7 @@ def tail_figure(result: Answering, answer: Answer | None = None) -> go.Figure:
         if free
         else "There is no model-free band for these rows."
     )
-    return theme.captioned(
-        figure,
+    return canvas.captioned(
         f"The {'lower' if lower_tail else 'upper'} tail{among} on a log "
         "scale, with "
         f"{formatting.percent(result.level, 9)} intervals. {basis}{bars}{_beyond(band.observed)}",
@@ -184,7 +164,7 @@ def _axis(result: Answering, spot: _Spot | None) -> Floats:
     return x
 
 
-def _mark(figure: go.Figure, spot: _Spot, x: Floats, floor: float) -> None:
+def _mark(canvas: Canvas, spot: _Spot, x: Floats, floor: float) -> None:
     """Draw both intervals as bars; an unbounded one runs off the edge."""
     answer, shown = spot.answer, spot.answer.in_file_units
     bars = (
@@ -200,14 +180,6 @@ def _mark(figure: go.Figure, spot: _Spot, x: Floats, floor: float) -> None:
             across, up = np.clip(points, x[0], x[-1]), np.full(3, spot.chance)
         else:
             across, up = np.full(3, spot.place), np.clip(points, floor / 100, 1)
-        figure.add_scatter(
-            x=across,
-            y=up,
-            mode="lines+markers",
-            line=theme.line(role, width=width),
-            marker=theme.marker(role, opacity=1) | {"size": [0, 13 if role == "model" else 0, 0]},
-            opacity=1 if role == "model" else 0.6,
-            text=[shown.written(point) for point in (ends[0], middle, ends[1])],
-            hoverinfo="text",
-            showlegend=False,
-        )
+        look = {"size": [0, 13, 0], "marker_opacity": 1} if role == "model" else {"opacity": 0.6}
+        texts = [shown.written(point) for point in (ends[0], middle, ends[1])]
+        canvas.curve(across, up, role, width=width, **look, text=texts, hoverinfo="text")

@@ -2,12 +2,12 @@
 
 import numpy as np
 import plotly.graph_objects as go
-from plotly.subplots import make_subplots
 
 from gofcore import formatting
 from gofcore.analysis.many.fit_many import ManyFits
 from gofcore.analysis.many.member import Member
 from gofcore.plots import theme
+from gofcore.plots.canvas import Canvas
 from gofcore.plots.fit import censoring
 from gofcore.plots.fit.densities import draw_histogram
 
@@ -20,18 +20,16 @@ _MOST_MARKS = 50
 def small_figure(result: ManyFits, name: str) -> go.Figure:
     """One sample's histogram and model, to be shown small."""
     member, adjusted = result.members[name], result.adjusted[name]
-    figure = theme.new_figure(height=150)
-    _draw(figure, member)
-    figure.update_layout(showlegend=False, hovermode=False, margin={"l": 4, "r": 4, "t": 4, "b": 4})
-    figure.update_xaxes(fixedrange=True, nticks=4)
-    figure.update_yaxes(visible=False, fixedrange=True)
+    canvas = Canvas(height=150)
+    _draw(canvas, member)
+    canvas.layout.update(hovermode=False, margin={"l": 4, "r": 4, "t": 4, "b": 4})
+    canvas.xaxis.update(fixedrange=True, nticks=4)
+    canvas.yaxis.update(fixedrange=True)
     outcome = "rejected" if adjusted <= result.alpha else "not rejected"
     why = f"adjusted {formatting.p_equals(adjusted)}"
     if member.fit is None:
         why = "it cannot produce the marked values"
-    return theme.captioned(
-        figure, f"{censoring.size(member.observed)}; the model is {outcome} ({why})."
-    )
+    return canvas.captioned(f"{censoring.size(member.observed)}; the model is {outcome} ({why}).")
 
 
 def grid_figure(result: ManyFits) -> go.Figure:
@@ -45,13 +43,12 @@ def grid_figure(result: ManyFits) -> go.Figure:
     titles = [
         theme.escape(f"{result.label(name)[-_LONGEST_TITLE:]}: {outcomes[name]}") for name in names
     ]
-    figure = make_subplots(down, across, subplot_titles=titles, vertical_spacing=0.3 / down)
-    for place, name in enumerate(names):
-        row, column = divmod(place, across)
-        _draw(figure, result.members[name], row=row + 1, col=column + 1)
-    theme.styled(figure, height=50 + 200 * down).update_layout(showlegend=False)
-    figure.update_annotations(font_size=13)
-    figure.update_yaxes(visible=False)
+    height, spacing = 50 + 200 * down, 0.3 / down
+    panels = Canvas.grid(down, across, height, subplot_titles=titles, vertical_spacing=spacing)
+    for canvas, name in zip(panels, names, strict=False):
+        _draw(canvas, result.members[name])
+    for label in panels[0].layout["annotations"]:
+        label["font"] = {"size": 13}
     sentence = f"Each {result.kind}'s histogram under the model, with its Holm-adjusted p-value."
     if result.impossible:
         sentence += " Crosses mark values that the model cannot produce, which reject it outright."
@@ -65,26 +62,20 @@ def grid_figure(result: ManyFits) -> go.Figure:
     if result.left_out:
         left_out = formatting.listing([result.label(name) for name in result.left_out])
         sentence += f" There is no verdict on {left_out}."
-    return theme.captioned(figure, sentence)
+    return panels[0].captioned(sentence)
 
 
-def _draw(figure: go.Figure, member: Member, **cell: int) -> None:
+def _draw(canvas: Canvas, member: Member) -> None:
     """Draw a sample under its fit, or else with marks on the values that rule the model out."""
     fits = [] if member.fit is None else [member.fit]
-    draw_histogram(figure, member.observed, fits, _CURVE_POINTS, **cell)
+    draw_histogram(canvas, member.observed, fits, _CURVE_POINTS)
+    canvas.layout["showlegend"] = canvas.yaxis["visible"] = False
     if member.impossible is None:
         return
     marked = member.impossible[:: -(-len(member.impossible) // _MOST_MARKS)]
-    figure.add_scatter(
-        x=marked,
-        y=np.zeros(len(marked)),
-        name="Impossible",
-        mode="markers",
-        marker=theme.marker("alert", size=10, symbol="x"),
-        cliponaxis=False,
-        **cell,
-    )
+    foot = np.zeros(len(marked))
+    canvas.dots(marked, foot, "alert", "Impossible", size=10, cliponaxis=False, hover="")
     # The histogram leaves out far values, and these may be among them.
-    low, high = next(figure.select_xaxes(**cell)).range
+    low, high = canvas.xaxis["range"]
     low, high = min(low, marked[0]), max(high, marked[-1])
-    figure.update_xaxes(range=(low - (high - low) / 30, high + (high - low) / 30), **cell)
+    canvas.xaxis.update(range=(low - (high - low) / 30, high + (high - low) / 30))

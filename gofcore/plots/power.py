@@ -7,8 +7,8 @@ import plotly.graph_objects as go
 
 from gofcore import formatting
 from gofcore.analysis.power.study import PowerResult, title
-from gofcore.arrays import Floats
 from gofcore.plots import theme
+from gofcore.plots.canvas import Canvas
 
 
 def bars_figure(result: PowerResult, printed: Mapping[str, float] | None = None) -> go.Figure:
@@ -17,52 +17,35 @@ def bars_figure(result: PowerResult, printed: Mapping[str, float] | None = None)
     powers = np.array([result.powers[name] for name in names])
     margins = 2 * np.array([result.errors[name] for name in names])
     titles = [theme.escape(title(name)) for name in names]
-    figure = theme.new_figure("Power", height=max(300, 130 + 44 * len(names)))
-    figure.add_bar(
-        x=powers,
-        y=titles,
+    canvas = Canvas("Power", height=max(300, 130 + 44 * len(names)))
+    errors = {"array": np.minimum(margins, 1 - powers), "arrayminus": np.minimum(margins, powers)}
+    canvas.bars(
+        powers,
+        titles,
+        "data",
+        "Simulated",
         orientation="h",
         width=0.62,
-        name="Simulated",
         showlegend=False,
-        marker_color=[theme.fill(name, 0.75) for name in names],
-        error_x=_error_bars(powers, margins) | {"color": theme.NEUTRAL, "thickness": 2},
+        marker={"color": [theme.fill(name, 0.75) for name in names]},
+        error_x=errors | {"color": theme.NEUTRAL, "thickness": 2},
         customdata=margins,
-        hovertemplate="%{y}: %{x:.1%} ± %{customdata:.1%}<extra></extra>",
+        hover="%{y}: %{x:.1%} ± %{customdata:.1%}<extra></extra>",
     )
     quoted = {name: power for name, power in (printed or {}).items() if name in names}
     ends = np.maximum(np.minimum(powers + margins, 1), [quoted.get(name, 0) for name in names])
-    figure.add_scatter(
-        x=ends,
-        y=titles,
-        text=[f"\u2003{power:.0%}" for power in powers],
-        mode="text",
-        textposition="middle right",
-        cliponaxis=False,
-        showlegend=False,
-        hoverinfo="skip",
-    )
+    labels = {"text": [f"\u2003{power:.0%}" for power in powers], "textposition": "middle right"}
+    canvas.add(ends, titles, "data", mode="text", cliponaxis=False, **labels)
     if quoted:
-        theme.dots(
-            figure,
-            list(quoted.values()),
-            [titles[names.index(name)] for name in quoted],
-            "model",
-            "Printed in the paper",
-            size=13,
-            line={"color": "white", "width": 1.5},
-            hover="%{y}: printed as %{x:.1%}<extra></extra>",
-        )
-    figure.add_vline(result.alpha, line=theme.line("reference", width=1.5))
-    figure.update_xaxes(range=(0, 1.2), tickformat=".0%", tickvals=[0, 0.5, 1], showgrid=True)
-    figure.update_layout(showlegend=bool(quoted), yaxis_showgrid=False)
-    return theme.captioned(
-        figure,
+        x, y = list(quoted.values()), [titles[names.index(name)] for name in quoted]
+        look = {"size": 13, "line": {"color": "white", "width": 1.5}}
+        hover = "%{y}: printed as %{x:.1%}<extra></extra>"
+        canvas.dots(x, y, "model", "Printed in the paper", **look, hover=hover)
+    canvas.rule("x", result.alpha, "reference", width=1.5)
+    canvas.xaxis.update(range=(0, 1.2), tickformat=".0%", tickvals=[0, 0.5, 1], showgrid=True)
+    canvas.layout["showlegend"], canvas.yaxis["showgrid"] = bool(quoted), False
+    return canvas.captioned(
         f"The share of {result.replicates:,} samples of {result.n:,} values in which each test "
         "rejects the null, give or take two Monte Carlo standard errors. The dotted line is the "
         f"level, {formatting.percent(result.alpha)}.",
     )
-
-
-def _error_bars(shares: Floats, margins: Floats) -> dict[str, Floats]:
-    return {"array": np.minimum(margins, 1 - shares), "arrayminus": np.minimum(margins, shares)}

@@ -1,8 +1,5 @@
 """One look for every figure: colours, dashes, layout, captions and safe text.
 
-A plotting function starts from `new_figure` (or passes its subplots to `styled`), draws with
-`curve`, `dots` and `fill`, and ends with ``return captioned(figure, "What it shows.")``.
-
 The colours are mid-tones near Okabe and Ito's palette, which stand out on white and on near-black
 alike, so a figure need not know where it is shown. Leave text and grid colours unset: the
 template gives dark on white, and the dashboard replaces that by the visitor's theme.
@@ -19,6 +16,9 @@ import plotly.graph_objects as go
 from gofcore.arrays import Floats
 from gofcore.distributions.model import Model
 from gofcore.recording.observed import Observed
+
+#: A name in `STYLES`, that of a test or band method, or the number of one of several curves.
+Role = str | int
 
 DATA = "#2b83c6"
 MODEL = "#d55e00"
@@ -86,21 +86,29 @@ _AXIS = {
     "minexponent": 6,
     "title": {"standoff": 10},
 }
-_TEMPLATE = go.layout.Template(
-    layout={
-        "font": {"family": "system-ui, sans-serif", "size": 14, "color": "#262730"},
-        "paper_bgcolor": "white",
-        "plot_bgcolor": "white",
-        "colorway": [DATA, *(each.colour for each in _SERIES)],
-        "hoverlabel": {"namelength": -1},
-        "xaxis": _AXIS,
-        "yaxis": _AXIS,
-    }
-)
+_TEMPLATE = {
+    "font": {"family": "system-ui, sans-serif", "size": 14, "color": "#262730"},
+    "paper_bgcolor": "white",
+    "plot_bgcolor": "white",
+    "colorway": [DATA, *(each.colour for each in _SERIES)],
+    "hoverlabel": {"namelength": -1},
+    "xaxis": _AXIS,
+    "yaxis": _AXIS,
+}
+# The legend lies above the plot and wraps, so it takes no width on a phone. The toolbar stands in
+# the right margin, where it cannot cover the legend.
+LAYOUT: dict[str, Any] = {
+    "template": {"layout": _TEMPLATE},
+    "margin": {"l": 10, "r": 34, "t": 36, "b": 10},
+    "modebar": {"orientation": "v"},
+    "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
+}
+_ALPHAS = (0.001, 0.01, 0.05, 0.2, 0.5)
+ALPHA_AXIS = {"type": "log", "tickvals": _ALPHAS, "ticktext": list(map(str, _ALPHAS))}
 
 
-def style(role: str | int) -> Style:
-    """The style of a role in `STYLES`, of a test or band method, or of the i-th of some curves.
+def style(role: Role) -> Style:
+    """The style of a role.
 
     Curve 0 looks like the model. A name that `STYLES` lacks gets a style that depends on the name
     alone, so a new test looks the same on every page without an entry here.
@@ -111,34 +119,17 @@ def style(role: str | int) -> Style:
     return STYLES.get(name) or _SERIES[1 + sum(name.encode()) % (len(_SERIES) - 1)]
 
 
-def line(role: str | int, *, width: float = 2.2, **more: Any) -> dict[str, Any]:
+def line(role: Role, *, width: float = 2.2, **more: Any) -> dict[str, Any]:
     """A trace's ``line=`` for a role (see `style`); `more` adds to it, as in ``shape="hv"``."""
     return {"color": style(role).colour, "dash": style(role).dash, "width": width, **more}
 
 
-def marker(role: str | int, *, size: float = 6, **more: Any) -> dict[str, Any]:
+def marker(role: Role, *, size: float = 6, **more: Any) -> dict[str, Any]:
     """A trace's ``marker=`` for a role (see `style`)."""
     return {"color": style(role).colour, "symbol": style(role).symbol, "size": size, **more}
 
 
-def curve(
-    figure: go.Figure, x: Any, y: Any, role: str | int, name: Any = None, **more: Any
-) -> None:
-    """Draw a line in a role's style. `more` has options of the line or the trace, and `hover`."""
-    look = line(role, **{k: more.pop(k) for k in ("width", "dash", "shape", "color") if k in more})
-    more["hovertemplate"] = more.pop("hover", None)
-    figure.add_scatter(x=x, y=y, name=name, mode="lines", line=look, **more)
-
-
-def dots(figure: go.Figure, x: Any, y: Any, role: str | int, name: Any = None, **more: Any) -> None:
-    """Draw markers as `curve` draws a line."""
-    own = ("size", "symbol", "opacity", "line", "line_width")
-    look = marker(role, **{k: more.pop(k) for k in own if k in more})
-    more["hovertemplate"] = more.pop("hover", None)
-    figure.add_scatter(x=x, y=y, name=name, mode="markers", marker=look, **more)
-
-
-def fill(role: str | int, opacity: float = 0.18) -> str:
+def fill(role: Role, opacity: float = 0.18) -> str:
     """A role's colour, translucent, for ``fillcolor=``."""
     red, green, blue = bytes.fromhex(style(role).colour[1:])
     return f"rgba({red}, {green}, {blue}, {opacity})"
@@ -186,33 +177,6 @@ def log_axis(ends: tuple[float, float]) -> dict[str, Any]:
     decades = ends[1] - ends[0]
     ticks = {} if decades < 1 else {"dtick": "D2" if decades < 2.5 else np.ceil(decades / 6)}
     return {"type": "log", "tickformat": ",.6~g", "minorloglabels": "complete", **ticks}
-
-
-def styled(figure: go.Figure, *, height: int = 420) -> go.Figure:
-    """Give the theme to a figure made elsewhere, such as by ``make_subplots``.
-
-    The legend lies above the plot and wraps, so it takes no width on a phone. The toolbar stands
-    in the right margin, where it cannot cover the legend.
-    """
-    # Assigning is several times as quick as ``update_layout``.
-    layout = figure.layout
-    layout.template, layout.height = _TEMPLATE, height
-    layout.margin = {"l": 10, "r": 34, "t": 36, "b": 10}
-    layout.modebar = {"orientation": "v"}
-    layout.legend = {
-        "orientation": "h",
-        "x": 0,
-        "y": 1.02,
-        "yanchor": "bottom",
-        "traceorder": "normal",
-    }
-    return figure
-
-
-def new_figure(x_title: str = "", y_title: str = "", *, height: int = 420) -> go.Figure:
-    """An empty figure in the theme. The axis titles are plain text, and are escaped here."""
-    titles = {"xaxis": {"title": escape(x_title)}, "yaxis": {"title": escape(y_title)}}
-    return styled(go.Figure(layout={**titles, "template": {}}), height=height)
 
 
 def captioned(figure: go.Figure, sentence: str) -> go.Figure:

@@ -1,8 +1,10 @@
 import numpy as np
+import plotly.graph_objects as go
 import pytest
 
 from gofcore.methods.registry import TESTS
 from gofcore.plots import theme
+from gofcore.plots.canvas import Canvas
 from gofcore.recording.observed import observe
 from gofcore.recording.sample import Sample
 
@@ -32,11 +34,11 @@ def test_options_do_not_change_a_style_and_a_new_name_has_one():
 
 
 def test_markup_in_a_title_is_literal_and_a_caption_stays_plain():
-    figure = theme.captioned(theme.new_figure("<b>$x$ %{y}"), "a < b")
+    figure = Canvas("<b>$x$ %{y}").captioned("a < b")
     assert not set("<$") & set(figure.layout.xaxis.title.text)
     assert "%{" not in figure.layout.xaxis.title.text
     assert theme.caption(figure) == "a < b"
-    assert theme.caption(theme.new_figure()) == ""
+    assert theme.caption(go.Figure()) == ""
 
 
 @pytest.mark.parametrize(

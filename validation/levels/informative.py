@@ -3,20 +3,21 @@
 import numpy as np
 
 from gofcore.calibration.pvalues import monte_carlo_error
-from gofcore.teaching.lessons.censoring import numbers
+from gofcore.teaching.lessons import censoring
 from validation.tables import table
 
 SAMPLES, REPLICATES = 600, 199
-CASES = ((0.4, 100), (0.4, numbers.N))
+CASES = ((0.4, 100), (0.4, censoring.N))
 
 
 def outcome(share: float, n: int, samples: int, replicates: int) -> tuple[float, float]:
     """Return how often the verdict rejects at 5%, and the mean fitted median over the true one."""
     results = [
-        numbers.tested(numbers.pulled(share, seed, n), seed, replicates) for seed in range(samples)
+        censoring.tested(censoring.pulled(share, seed, n), seed, replicates)
+        for seed in range(samples)
     ]
     rejected = np.mean([each.pvalue is not None and each.pvalue <= 0.05 for each in results])
-    median = np.mean([each.fit.ppf(0.5) for each in results]) / numbers.TRUTH.median()
+    median = np.mean([each.fit.ppf(0.5) for each in results]) / censoring.TRUTH.median()
     return float(rejected), float(median)
 
 

@@ -1,12 +1,11 @@
 """How a picture shows, and its caption tells, what censoring and truncation hide."""
 
 import numpy as np
-import plotly.graph_objects as go
 
 from gofcore import formatting
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.arrays import Flags, Floats
-from gofcore.plots import theme
+from gofcore.plots.canvas import Canvas
 from gofcore.plots.fit.empirical import Empirical
 from gofcore.recording.incomplete.rows import Rows
 from gofcore.recording.observed import Observed
@@ -23,34 +22,22 @@ def open_rows(known: Rows) -> list[tuple[str, Flags, Floats]]:
     return [("larger", larger, known.low), ("smaller", smaller, known.high)]
 
 
-def mark_limits(figure: go.Figure, data: Empirical) -> str:
+def mark_limits(canvas: Canvas, data: Empirical) -> str:
     """Put a triangle at the foot of the plot for each limit of an open row. Return a sentence."""
     sides = [side for side in open_rows(data.known) if side[1].any() and data.censored]
     for word, marked, limits in sides:
         x, counts = np.unique(limits[marked], return_counts=True)
         keep = np.unique(np.linspace(0, len(x) - 1, _MOST_MARKS).astype(int))
         symbol = f"triangle-{'right' if word == 'larger' else 'left'}"
-        theme.dots(
-            figure,
-            x[keep],
-            np.full(len(keep), 0.02),
-            "censored",
-            f"Censored: {word}" if len(sides) > 1 else "Censored",
-            size=9 if len(x) < 60 else 6,
-            symbol=symbol,
-            yaxis="y2",
-            customdata=counts[keep],
-            hover=f"%{{customdata:,}} known only to be {word} than %{{x:.6~g}}<extra></extra>",
-        )
-    if not sides:
-        return ""
-    strip = {"overlaying": "y", "range": (0, 1), "visible": False, "fixedrange": True}
-    figure.update_layout(yaxis2=strip)
-    return " Triangles mark the limits of censored rows."
+        name = f"Censored: {word}" if len(sides) > 1 else "Censored"
+        look = {"size": 9 if len(x) < 60 else 6, "symbol": symbol}
+        hover = f"%{{customdata:,}} known only to be {word} than %{{x:.6~g}}<extra></extra>"
+        canvas.dots_at_foot(x[keep], "censored", name, **look, customdata=counts[keep], hover=hover)
+    return " Triangles mark the limits of censored rows." * bool(sides)
 
 
 def mark_beyond(
-    figure: go.Figure, data: Empirical, ends: tuple[float, float], margin: float, **cell: int
+    canvas: Canvas, data: Empirical, ends: tuple[float, float], margin: float
 ) -> tuple[float, float]:
     """Shade what lies beyond the observed range, if the plot `ends` there. Return its new reach."""
     reach = [ends[0] - margin, ends[1] + margin]
@@ -59,16 +46,9 @@ def mark_beyond(
         if not share or sign * (data.span[side] - ends[side]) > 0:
             continue
         reach[side] = ends[side] + sign * _ROOM * (ends[1] - ends[0])
-        shade = {"fillcolor": theme.fill("censored", 0.16), "line_width": 0, "layer": "below"}
-        figure.add_vrect(ends[side], reach[side], exclude_empty_subplots=False, **shade, **cell)
-        figure.add_annotation(
-            x=(ends[side] + reach[side]) / 2,
-            y=0.6,
-            yref="y domain",
-            text=f"{formatting.percent(share, 2)}<br>{'above' if side else 'below'}",
-            showarrow=False,
-            **cell,
-        )
+        canvas.strip(ends[side], reach[side], "censored", 0.16)
+        text = f"{formatting.percent(share, 2)}<br>{'above' if side else 'below'}"
+        canvas.label((ends[side] + reach[side]) / 2, 0.6, text)
     return reach[0], reach[1]
 
 

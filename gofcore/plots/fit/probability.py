@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -18,6 +19,7 @@ from gofcore.distributions.wrappers.transformed import OnLogs
 from gofcore.errors import GofError
 from gofcore.intervals.draws import parameter_draws
 from gofcore.plots import theme
+from gofcore.plots.canvas import Canvas
 from gofcore.plots.fit import censoring
 from gofcore.plots.fit.empirical import Empirical
 from gofcore.plots.thinning import thin
@@ -61,27 +63,27 @@ def probability_figure(fit: Fit, draws: Floats | None = None, level: float = 0.9
     grid = np.unique(np.floor(grid) + 0.5) if family.discrete else grid
     is_grouped = whole.name not in groups
     observed = fit.observed.recorded if is_grouped else whole.observed
-    figure = theme.new_figure(theme.data_title(observed), "Share at or below")
+    canvas = Canvas(theme.data_title(observed), "Share at or below")
     for number, (name, (own, _)) in enumerate(groups.items()):
-        shared = {"legendgroup": str(number), "hoverinfo": "skip", "showlegend": False}
+        shared: dict[str, Any] = {"legendgroup": str(number)}
         if draws is not None and len(draws) > 1:
             window = whole.known.window
             ensemble = Ensemble([own], [own.own(draws)], np.ones(1), level, window)
             _, low, high = ensemble.thinned(_MOST_DRAWS).chances(grid, upper=False).average.T
-            theme.curve(figure, grid, height(low), number, width=0.5, **shared)
-            shading = {"fill": "tonexty", "fillcolor": theme.fill(number, 0.12)}
-            theme.curve(figure, grid, height(high), number, width=0.5, **shading, **shared)
+            canvas.band(
+                grid, height(low), height(high), number, None, width=0.5, shade=0.12, **shared
+            )
         line = (
             (grid, height(own.cdf(grid))) if is_grouped else (grid[[0, -1]], scale(grid[[0, -1]]))
         )
-        shared["showlegend"] = not (is_grouped and name in points)
         label = theme.escape(name) if is_grouped else theme.model_name(fit.model)
-        theme.curve(figure, *line, number, label, width=1.8, **shared)
+        canvas.curve(
+            *line, number, None if is_grouped and name in points else label, width=1.8, **shared
+        )
         if name in points:
             at, shares = points[name]
             keep = thin(height(shares) - scale(at), x=at, limit=1500)
-            theme.dots(
-                figure,
+            canvas.dots(
                 at[keep],
                 height(shares[keep]),
                 number if is_grouped else "data",
@@ -91,7 +93,7 @@ def probability_figure(fit: Fit, draws: Floats | None = None, level: float = 0.9
                 legendgroup=str(number) if is_grouped else None,
                 hover="%{customdata:.3~p} at or below %{x:.6~g}<extra></extra>",
             )
-    marks = "" if is_grouped else censoring.mark_limits(figure, whole)
+    marks = "" if is_grouped else censoring.mark_limits(canvas, whole)
     if not is_grouped:
         # The line stays in view where it misses the points.
         seen = scale(np.clip(x[[0, -1]], *spread_quantiles(model, np.array([1e-6, 1 - 1e-6]))))
@@ -99,14 +101,9 @@ def probability_figure(fit: Fit, draws: Floats | None = None, level: float = 0.9
     percents = np.r_[_TICKS, 100 * np.quantile(levels, [0, 1]).round(3).clip(1e-3, 0.999)]
     heights = height(percents / 100)
     ticks = _spaced(heights, up)
-    figure.update_layout(
-        xaxis={**(theme.log_axis(across) if logarithmic else {}), "range": across},
-        yaxis={
-            "range": up,
-            "tickvals": heights[ticks],
-            "ticktext": [f"{percent:g}%" for percent in percents[ticks]],
-        },
-    )
+    canvas.xaxis.update(theme.log_axis(across) if logarithmic else {}, range=across)
+    labels = [f"{percent:g}%" for percent in percents[ticks]]
+    canvas.yaxis.update(range=up, tickvals=heights[ticks], ticktext=labels)
 
     base = family.base if isinstance(family, OnLogs) else family
     is_fixed = isinstance(base, LocationScale | Uniform) and len(base.parameters) <= 2
@@ -119,7 +116,7 @@ def probability_figure(fit: Fit, draws: Floats | None = None, level: float = 0.9
         said = f"Each group's own values, with its fitted line, on {paper}."
     if draws is not None and len(draws) > 1:
         said += f" Shaded: {formatting.percent(level, 9)} bounds on the line at each point."
-    return theme.captioned(figure, said + marks + censoring.about(whole, model) * (not is_grouped))
+    return canvas.captioned(said + marks + censoring.about(whole, model) * (not is_grouped))
 
 
 def _own_draws(fit: Fit) -> Floats | None:

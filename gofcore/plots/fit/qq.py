@@ -15,6 +15,7 @@ from gofcore.arrays import Flags, Floats
 from gofcore.distributions.family import quiet
 from gofcore.methods.transform.incomplete_rows import images
 from gofcore.plots import theme
+from gofcore.plots.canvas import Canvas
 from gofcore.plots.fit import censoring
 from gofcore.plots.fit.empirical import Empirical
 from gofcore.plots.thinning import thin
@@ -71,23 +72,19 @@ def qq_figure(result: GofResult, alpha: float = 0.05, *, centred: bool = False) 
     seen = np.concatenate(in_view)
     limits = theme.padded(np.log10(seen) if logarithmic else seen, 0.35 if centred else 0.07)
 
-    figure = theme.new_figure(*_titles(fit, centred=centred))
+    canvas = Canvas(*_titles(fit, centred=centred))
     if enveloped:
         # An unbounded side of the envelope is drawn to well beyond the plot.
         far = np.array(limits) + np.array([-3, 3]) * (limits[1] - limits[0])
         ends = 10**far if logarithmic else far
-        _envelope(figure, x, np.clip(floor, *ends), np.clip(ceiling, *ends), alpha)
-    theme.curve(
-        figure,
-        x[[0, -1]],
-        diagonal[[0, -1]],
-        "model",
-        theme.model_name(fit.model),
-        width=1.8,
-        hoverinfo="skip",
-    )
+        name = f"{formatting.percent(1 - alpha, 6)} envelope"
+        floor, ceiling = np.clip([floor, ceiling], *ends)
+        canvas.ribbon(x, floor, ceiling, "envelope", name, shade=0.25)
+    canvas.curve(x[[0, -1]], diagonal[[0, -1]], "model", theme.model_name(fit.model), width=1.8)
     details = np.column_stack([observed.values[keep], observed.rows[keep]]) if plain else None
-    hover = "%{customdata[0]} in row %{customdata[1]:d}; " if plain else "%{y:.6~g}; "
+    expects = "the model expects %{x:.6~g}<extra></extra>"
+    hover = ("%{customdata[0]} in row %{customdata[1]:d}; " if plain else "%{y:.6~g}; ") + expects
+    size = 7 if n <= 100 else 5
     rings = keep[(~outside & ~is_seen)[keep]] if data is not None and data.censored else keep[:0]
     kinds = (
         ("censored", "Censored", np.isin(np.arange(n), rings[:: len(rings) // _MOST_RINGS + 1])),
@@ -96,29 +93,17 @@ def qq_figure(result: GofResult, alpha: float = 0.05, *, centred: bool = False) 
     )
     for role, name, chosen in kinds:
         if (shown := chosen[keep]).any():
-            theme.dots(
-                figure,
-                x[shown],
-                y[shown],
-                role,
-                name,
-                size=7 if n <= 100 else 5,
-                customdata=None if details is None else details[shown],
-                hover=hover + "the model expects %{x:.6~g}<extra></extra>",
-            )
+            rows = None if details is None else details[shown]
+            canvas.dots(x[shown], y[shown], role, name, size=size, customdata=rows, hover=hover)
     if data is not None and has_estimate:
-        is_table = data.classes is not None
-        figure.add_scatter(
-            x=expected,
-            y=estimate,
-            name="Class edges" if is_table else data.name,
-            mode="markers" if is_table else "lines",
-            line=theme.line("data", width=1.2),
-            marker=theme.marker("data", size=8),
-            hovertemplate="%{y:.6~g}; the model expects %{x:.6~g}<extra></extra>",
-        )
+        hover = "%{y:.6~g}; " + expects
+        if data.classes is None:
+            canvas.curve(expected, estimate, "data", data.name, width=1.2, hover=hover)
+        else:
+            canvas.dots(expected, estimate, "data", "Class edges", size=8, hover=hover)
     scale = {"type": "log", "tickformat": ",.6~g"} if logarithmic else {}
-    figure.update_layout(xaxis=scale, yaxis={**scale, "range": limits})
+    canvas.xaxis.update(scale)
+    canvas.yaxis.update(scale, range=limits)
 
     sentence = "Each sorted value against the one that the model expects in its place"
     if not on_axis:
@@ -137,7 +122,7 @@ def qq_figure(result: GofResult, alpha: float = 0.05, *, centred: bool = False) 
         sentence += " Only the observed range is drawn."
     if data is not None and on_axis:
         sentence += censoring.about(data)
-    return theme.captioned(figure, sentence)
+    return canvas.captioned(sentence)
 
 
 def _titles(fit: Fit, *, centred: bool) -> tuple[str, str]:
@@ -174,18 +159,6 @@ def _telling(data: Empirical, model: Fit, u: Floats, is_seen: Flags, outside: Fl
     telling = is_seen | ((u >= first) & (u <= last))
     telling |= outside & ~(outside & telling).any()
     return telling if telling.sum() > 1 else np.ones_like(telling)
-
-
-def _envelope(figure: go.Figure, x: Floats, low: Floats, high: Floats, alpha: float) -> None:
-    figure.add_scatter(
-        x=np.concatenate([x, x[::-1]]),
-        y=np.concatenate([low, high[::-1]]),
-        name=f"{formatting.percent(1 - alpha, 6)} envelope",
-        mode="none",
-        fill="toself",
-        fillcolor=theme.fill("envelope", 0.25),
-        hoverinfo="skip",
-    )
 
 
 def _about_spreading(data: Empirical, *, on_axis: bool, rings: bool) -> str:

@@ -10,6 +10,7 @@ from gofcore.analysis.fit.fitting import Fit
 from gofcore.arrays import Floats
 from gofcore.distributions.family import quiet
 from gofcore.plots import theme
+from gofcore.plots.canvas import Canvas
 from gofcore.plots.fit import censoring
 from gofcore.plots.fit.empirical import FEWEST_AT_RISK, Empirical
 from gofcore.plots.thinning import thin
@@ -17,6 +18,8 @@ from gofcore.recording.incomplete.turnbull import at_risk
 
 _CURVE_POINTS = 400
 _MOST_MARKS, _MOST_STRETCHES = 300, 20
+_HOVER = "%{y:.3~g} at %{x:.6~g}<extra></extra>"
+_HOVER_AT_RISK = "%{y:.3~g} at %{x:.6~g}; %{customdata:,} at risk<extra></extra>"
 
 
 def survival_figure(fit: Fit) -> go.Figure:
@@ -29,52 +32,38 @@ def survivals_figure(fits: Sequence[Fit], names: Sequence[str] = ()) -> go.Figur
     """The same for any number of fits of one sample, named by default by their model strings."""
     data = Empirical.of(fits[0].observed)
     models, known = [data.model(fit) for fit in fits], data.known
-    figure = theme.new_figure(theme.data_title(data.observed), "Survival: share above")
+    canvas = Canvas(theme.data_title(data.observed), "Survival: share above")
     x, shares = data.steps()
-    grid = _grid(figure, data, models[0])
+    grid = _grid(canvas, data, models[0])
     whose = "each model" if len(fits) > 1 else "the model"
     sentence = f"The share above each point, by {censoring.subject(data)} and by {whose}."
     if (wide := data.low < data.high).any():
         low, high, top, foot = (
             part[wide] for part in (data.low, data.high, 1 - data.before, 1 - data.after)
         )
-        figure.add_scatter(
-            x=np.column_stack([low, high, high, low, low, low * np.nan]).ravel(),
-            y=np.column_stack([top, top, foot, foot, top, low * np.nan]).ravel(),
-            mode="none",
-            fill="toself",
-            fillcolor=theme.fill("data", 0.2),
-            name="Not determined",
-            hoverinfo="skip",
-        )
+        across = np.column_stack([low, high, high, low, low, low * np.nan]).ravel()
+        up = np.column_stack([top, top, foot, foot, top, low * np.nan]).ravel()
+        canvas.area(across, up, "data", "Not determined", shade=0.2)
         sentence += " Within a box, the data do not say where the curve falls."
-    _steps(figure, data, grid, x, 1 - shares, data.name)
+    _steps(canvas, data, grid, x, 1 - shares, data.name)
     if data.censored and known.side == 1:
         limits = np.unique(known.low[~known.seen])
         limits = limits[np.unique(np.linspace(0, len(limits) - 1, _MOST_MARKS).astype(int))]
-        theme.dots(
-            figure,
-            limits,
-            1 - shares[np.maximum(np.searchsorted(x, limits, "right") - 1, 0)],
-            "data",
-            "Censored",
-            size=9,
-            symbol="line-ns-open",
-            hover="censored at %{x:.6~g}<extra></extra>",
-        )
+        heights = 1 - shares[np.maximum(np.searchsorted(x, limits, "right") - 1, 0)]
+        hover = "censored at %{x:.6~g}<extra></extra>"
+        canvas.dots(limits, heights, "data", "Censored", size=9, symbol="line-ns-open", hover=hover)
         sentence += " Ticks mark the censored rows."
     else:
-        sentence += censoring.mark_limits(figure, data)
+        sentence += censoring.mark_limits(canvas, data)
     lowest = data.above
     for number, name in enumerate(names or [theme.escape(fit.model.title) for fit in fits]):
         survival = models[number].sf(grid)
-        _curve(figure, name, grid, survival, number)
+        canvas.curve(grid, theme.finite(survival), number, name, hover=_HOVER)
         lowest = min(lowest, survival.min())
-    figure.update_layout(
-        yaxis={"range": (lowest - 0.06 * (1 - lowest), 1 + 0.03 * (1 - lowest)), "tickformat": "~%"}
-    )
+    ends = lowest - 0.06 * (1 - lowest), 1 + 0.03 * (1 - lowest)
+    canvas.yaxis.update(range=ends, tickformat="~%")
     beyond = censoring.about(data, None if len(fits) > 1 else models[0])
-    return theme.captioned(figure, sentence + beyond)
+    return canvas.captioned(sentence + beyond)
 
 
 @quiet
@@ -82,22 +71,20 @@ def cumulative_hazard_figure(fit: Fit) -> go.Figure:
     """The cumulative hazard, −log of the survival, by the data and by the model."""
     data = Empirical.of(fit.observed)
     model = data.model(fit)
-    figure = theme.new_figure(theme.data_title(data.observed), "Cumulative hazard")
+    canvas = Canvas(theme.data_title(data.observed), "Cumulative hazard")
     x, hazard, _ = data.cumulative_hazard()
     is_nelson = data.known.side == 1 and data.known.seen.any()
-    grid = _grid(figure, data, model)
-    _steps(figure, data, grid, x, hazard, "Nelson–Aalen" if is_nelson else data.name)
-    marks = censoring.mark_limits(figure, data)
+    grid = _grid(canvas, data, model)
+    _steps(canvas, data, grid, x, hazard, "Nelson–Aalen" if is_nelson else data.name)
+    marks = censoring.mark_limits(canvas, data)
     curve = -np.log(model.sf(grid))
-    _curve(figure, theme.model_name(fit.model), grid, curve)
-    _scale(figure, hazard, curve)
+    _modelled(canvas, fit, grid, curve, hazard)
     source = (
         f"Nelson and Aalen's estimate from the {data.observed.n:,} rows"
         if is_nelson
         else censoring.subject(data)
     )
-    return theme.captioned(
-        figure,
+    return canvas.captioned(
         f"The cumulative hazard, by {source} and by the model. It is straight for a constant "
         f"hazard, and bends up for a rising one.{marks}{censoring.about(data)}",
     )
@@ -113,24 +100,19 @@ def hazard_figure(fit: Fit) -> go.Figure:
     rates = -np.expm1(-rates) if discrete else rates
     unit = data.observed.unit
     title = "Hazard" if discrete or not unit else f"Hazard (1 / {unit})"
-    figure = theme.new_figure(theme.data_title(data.observed), title)
-    figure.add_bar(
-        x=edges[:-1] + np.diff(edges) / 2,
-        y=rates,
-        width=np.diff(edges),
-        customdata=events,
-        name="Data",
-        marker={"color": theme.fill("data", 0.45), "line": {"width": 1, "color": theme.DATA}},
-        hovertemplate=f"%{{y:.3~g}}{', from %{customdata:,.0f} events' * (not data.lumpy)}"
-        "<extra></extra>",
+    canvas = Canvas(theme.data_title(data.observed), title)
+    widths, outline = np.diff(edges), {"line": {"width": 1, "color": theme.DATA}}
+    hover = f"%{{y:.3~g}}{', from %{customdata:,.0f} events' * (not data.lumpy)}<extra></extra>"
+    look = {"width": widths, "shade": 0.45, "marker": outline}
+    canvas.bars(
+        edges[:-1] + widths / 2, rates, "data", "Data", **look, customdata=events, hover=hover
     )
-    marks = censoring.mark_limits(figure, data)
-    grid = _grid(figure, data, model)
+    marks = censoring.mark_limits(canvas, data)
+    grid = _grid(canvas, data, model)
     if discrete:
         grid = np.unique(np.rint(grid))
     curve = model.pdf(grid) / model.sf(grid - 0.5 * discrete)
-    _curve(figure, theme.model_name(fit.model), grid, curve, points=discrete)
-    _scale(figure, rates, curve)
+    _modelled(canvas, fit, grid, curve, rates, size=7 * discrete)
     sentence = "The rate of events among the rows that are still at risk."
     if data.lumpy:
         sentence += " The bars are rough, since Turnbull's estimate falls in a few large steps."
@@ -140,7 +122,7 @@ def hazard_figure(fit: Fit) -> go.Figure:
             f" Each bar averages it over about {usual:,.0f} event{'s' * (round(usual) > 1)}, which "
             f"leaves it a standard error of roughly {formatting.percent(usual**-0.5, 1)}."
         )
-    return theme.captioned(figure, sentence + marks + censoring.about(data))
+    return canvas.captioned(sentence + marks + censoring.about(data))
 
 
 def _average_hazards(data: Empirical, start: float) -> tuple[Floats, Floats, Floats]:
@@ -167,23 +149,13 @@ def _average_hazards(data: Empirical, start: float) -> tuple[Floats, Floats, Flo
     return x[cuts], np.diff(hazard[cuts]) / np.diff(x[cuts]), np.diff(events[cuts])
 
 
-def _steps(
-    figure: go.Figure, data: Empirical, grid: Floats, x: Floats, y: Floats, name: str
-) -> None:
+def _steps(canvas: Canvas, data: Empirical, grid: Floats, x: Floats, y: Floats, name: str) -> None:
     if not data.below:
         x, y = np.r_[min(grid[0], x[0]), x], np.r_[y[0], y]
     keep = thin(y, x=x)
-    has_risk_set = data.known.side == 1
-    theme.curve(
-        figure,
-        x[keep],
-        y[keep],
-        "data",
-        name,
-        customdata=at_risk(data.known, x[keep]) if has_risk_set else None,
-        hover=f"%{{y:.3~g}} at %{{x:.6~g}}{'; %{customdata:,} at risk' * has_risk_set}"
-        "<extra></extra>",
-    )
+    risk = at_risk(data.known, x[keep]) if data.known.side == 1 else None
+    hover = _HOVER if risk is None else _HOVER_AT_RISK
+    canvas.curve(x[keep], y[keep], "data", name, customdata=risk, hover=hover)
 
 
 def _start(data: Empirical, model: Fit) -> float:
@@ -193,34 +165,21 @@ def _start(data: Empirical, model: Fit) -> float:
     return origin if not data.below and 0 < start - origin < stop - start else start
 
 
-def _grid(figure: go.Figure, data: Empirical, model: Fit) -> Floats:
+def _grid(canvas: Canvas, data: Empirical, model: Fit) -> Floats:
     """Set the horizontal axis, and return the points at which to draw the model."""
     start, stop = _start(data, model), data.span[1]
-    reach = censoring.mark_beyond(figure, data, (start, stop), 0.02 * (stop - start))
-    figure.update_layout(xaxis_range=reach)
+    reach = censoring.mark_beyond(canvas, data, (start, stop), 0.02 * (stop - start))
+    canvas.xaxis["range"] = reach
     usual = data.typical()
     dense = usual[np.linspace(0, len(usual) - 1, _CURVE_POINTS // 4).astype(int)]
     grid = np.union1d(np.linspace(*reach, _CURVE_POINTS), dense)
     return grid[(grid >= data.known.window[0]) & (grid <= data.known.window[1])]
 
 
-def _curve(
-    figure: go.Figure, name: str, x: Floats, y: Floats, number: int = 0, *, points: bool = False
-) -> None:
-    figure.add_scatter(
-        x=x,
-        y=theme.finite(y),
-        name=name,
-        mode="lines+markers" if points else "lines",
-        line=theme.line(number),
-        marker=theme.marker(number, size=7),
-        hovertemplate="%{y:.3~g} at %{x:.6~g}<extra></extra>",
-    )
-
-
-def _scale(figure: go.Figure, own: Floats, modelled: Floats) -> None:
-    """Leave room for the model's curve, but not so much that it flattens the data's."""
+def _modelled(canvas: Canvas, fit: Fit, x: Floats, y: Floats, own: Floats, size: int = 0) -> None:
+    """Draw the model's curve, and leave room for it unless that would flatten the data's `own`."""
+    canvas.curve(x, theme.finite(y), "model", theme.model_name(fit.model), size=size, hover=_HOVER)
     tallest = float(np.max(own, initial=0))
-    top = float(np.max(modelled[np.isfinite(modelled)], initial=tallest))
+    top = float(np.max(y[np.isfinite(y)], initial=tallest))
     top = min(top, 1.6 * tallest) or top or 1.0
-    figure.update_layout(yaxis_range=(-0.06 * top, 1.05 * top))
+    canvas.yaxis["range"] = -0.06 * top, 1.05 * top

@@ -5,6 +5,7 @@ import plotly.graph_objects as go
 
 from gofcore.arrays import Ints
 from gofcore.plots import theme
+from gofcore.plots.canvas import Canvas
 from gofcore.plots.fit.censoring import open_rows
 from gofcore.recording.observed import Observed
 
@@ -20,65 +21,38 @@ def row_order_figure(observed: Observed) -> go.Figure:
     # An even selection keeps the look of the cloud; the extremes are added so that none hides.
     shown = np.linspace(0, n - 1, min(n, _MOST_POINTS)).astype(int)
     shown = np.union1d(shown, np.flatnonzero((order < _EXTREMES) | (order >= n - _EXTREMES)))
-    figure = theme.new_figure("row in the file", theme.data_title(observed), height=340)
+    canvas = Canvas("row in the file", theme.data_title(observed), height=340)
     known = observed.known
     seen = shown[known.seen[order[shown]]]
     size = 6 if n < 500 else 4
-    theme.dots(
-        figure,
-        rows[seen],
-        values[seen],
-        "data",
-        "values",
-        size=size,
-        opacity=0.7,
-        hover="row %{x}: %{y}<extra></extra>",
-    )
+    hover = "row %{x}: %{y}<extra></extra>"
+    canvas.dots(rows[seen], values[seen], "data", "values", size=size, opacity=0.7, hover=hover)
     which = "The values" if len(shown) == n else f"{len(shown):,} of the values, with the extremes,"
     sentence = f"{which} in the order of the file."
     if not known.seen.all():
-        _limits(figure, observed, order[shown], size)
-        return theme.captioned(
-            figure, f"{sentence} A censored row is drawn by its limits, not as a value."
+        _limits(canvas, observed, order[shown], size)
+        return canvas.captioned(
+            f"{sentence} A censored row is drawn by its limits, not as a value."
         )
     stretches = np.array_split(np.arange(n), int(np.clip(n // 20, 1, _STRETCHES)))
-    theme.curve(
-        figure,
-        [rows[end] for stretch in stretches for end in stretch[[0, -1]]],
-        np.repeat([np.median(values[stretch]) for stretch in stretches], 2),
-        "envelope",
-        "local median",
-        dash="solid",
-        hoverinfo="skip",
-    )
+    ends = [rows[end] for stretch in stretches for end in stretch[[0, -1]]]
+    medians = np.repeat([np.median(values[stretch]) for stretch in stretches], 2)
+    canvas.curve(ends, medians, "envelope", "local median", dash="solid")
     if known.staggered:
-        return theme.captioned(figure, f"{sentence} Each was truncated at a point of its own.")
-    return theme.captioned(figure, f"{sentence} Independent values form a level band.")
+        return canvas.captioned(f"{sentence} Each was truncated at a point of its own.")
+    return canvas.captioned(f"{sentence} Independent values form a level band.")
 
 
-def _limits(figure: go.Figure, observed: Observed, shown: Ints, size: int) -> None:
+def _limits(canvas: Canvas, observed: Observed, shown: Ints, size: int) -> None:
     known, rows = observed.known, observed.rows
     for word, marked, limits in open_rows(known):
         if (these := shown[marked[shown]]).size:
             symbol = f"triangle-{'up' if word == 'larger' else 'down'}-open"
-            theme.dots(
-                figure,
-                rows[these],
-                limits[these],
-                "censored",
-                f"{word} than this",
-                size=size + 2,
-                symbol=symbol,
-                hover=f"row %{{x}}: {word} than %{{y}}<extra></extra>",
-            )
+            x, y = rows[these], limits[these]
+            name, hover = f"{word} than this", f"row %{{x}}: {word} than %{{y}}<extra></extra>"
+            canvas.dots(x, y, "censored", name, size=size + 2, symbol=symbol, hover=hover)
     if (these := shown[(~known.seen & np.isfinite(known.high - known.low))[shown]]).size:
-        theme.curve(
-            figure,
-            np.repeat(rows[these], 3),
-            np.column_stack([known.low[these], known.high[these], these * np.nan]).ravel(),
-            "censored",
-            "between limits",
-            width=1.6,
-            dash="solid",
-            hover="row %{x}: a limit of %{y}<extra></extra>",
-        )
+        x = np.repeat(rows[these], 3)
+        y = np.column_stack([known.low[these], known.high[these], these * np.nan]).ravel()
+        hover = "row %{x}: a limit of %{y}<extra></extra>"
+        canvas.curve(x, y, "censored", "between limits", width=1.6, dash="solid", hover=hover)

@@ -1,6 +1,7 @@
 """The lessons in their order, and the page that shows one step of one of them."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import streamlit as st
 
@@ -19,21 +20,28 @@ from gofcore.ui.lessons import (
     unlike,
     wrong,
 )
-from gofcore.ui.lessons.script import Step, Takeaway
-from gofcore.ui.lessons.stage import Stage
+from gofcore.ui.lessons.stage import Stage, Step, Takeaway
+
+
+class Lesson(NamedTuple):
+    """A title, and the steps by their names in the address."""
+
+    title: str
+    steps: dict[str, Step]
+
 
 LESSONS = {
-    "p-value": pvalue.LESSON,
-    "identity": identity.LESSON,
-    "faithful": faithful.LESSON,
-    "bands": bands.LESSON,
-    "needles": needles.LESSON,
-    "clusters": clusters.LESSON,
-    "wrong": wrong.LESSON,
-    "pitfalls": pitfalls.LESSON,
-    "censoring": censoring.LESSON,
-    "unlike": unlike.LESSON,
-    "same": same.LESSON,
+    "p-value": Lesson("What a p-value is", pvalue.STEPS),
+    "identity": Lesson("The identity process", identity.STEPS),
+    "faithful": Lesson("Old Faithful", faithful.STEPS),
+    "bands": Lesson("Why bands differ", bands.STEPS),
+    "needles": Lesson("Needles in a haystack", needles.STEPS),
+    "clusters": Lesson("Clusters", clusters.STEPS),
+    "wrong": Lesson("Every model is wrong", wrong.STEPS),
+    "pitfalls": Lesson("Two ways to get a wrong p-value", pitfalls.STEPS),
+    "censoring": Lesson("Censoring and truncation", censoring.STEPS),
+    "unlike": Lesson("Rows that are not alike", unlike.STEPS),
+    "same": Lesson("Not significant is not the same", same.STEPS),
 }
 VIEWS = [(name, step) for name, lesson in LESSONS.items() for step in lesson.steps]
 

@@ -1,14 +1,16 @@
-"""Where a step puts its figure. Any control that it draws lands in the column beside it."""
+"""A lesson's steps, each with one claim, picture and question, and where a step is drawn."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from gofcore.teaching.lessons.canvas import at_frame
+from gofcore.arrays import Floats
+from gofcore.teaching.lessons.slide import at_frame
 from gofcore.ui import controls, running, settings, widgets
 from gofcore.ui.internals import Place
 from gofcore.ui.runtime import live
@@ -20,7 +22,10 @@ _LISTENER = Path(__file__).with_name("animation.js").read_text("utf-8")
 
 @dataclass(frozen=True)
 class Stage:
-    """`name` names the downloaded figure, and `seed` is the one that "Draw again" has reached."""
+    """Where a step puts its figure. Any control that it draws lands in the column beside it.
+
+    `name` names the downloaded figure, and `seed` is the one that "Draw again" has reached.
+    """
 
     name: str
     seed: int
@@ -73,3 +78,29 @@ class Stage:
         with self.place:
             widgets.figure(figure, self.name)
         return value
+
+
+@dataclass(frozen=True, eq=False)
+class Takeaway:
+    """The sample behind a figure, with the model and the page to analyse it with.
+
+    Of a table, `name` is the column to analyse, and `reading` gives the roles of the others.
+    """
+
+    values: Floats | pd.DataFrame
+    name: str
+    model: str
+    page: str = "overview"
+    reading: dict[str, Any] | None = None
+
+
+@dataclass(frozen=True)
+class Step:
+    """`draw` makes the controls and the figure. The `claim` is plain; the rest is Markdown."""
+
+    title: str
+    draw: Callable[[Stage], Takeaway]
+    claim: str
+    prose: str
+    question: str
+    answer: str

@@ -2,7 +2,7 @@
 
 import pytest
 
-from gofcore.teaching.lessons.bands import numbers as bands
+from gofcore.teaching.lessons import bands
 from tests.teaching.lessons.claims import near, words
 
 
@@ -19,14 +19,13 @@ def test_ks_loses_the_tails_and_berk_jones_the_centre():
 
 @pytest.mark.parametrize(("n", "s", "nu"), [(20, 0.2, 0.8), (500, 1.0, 5.0), (200, 2.0, 1.0)])
 def test_every_band_covers_95_percent(n, s, nu):
-    coverage = bands.coverage(n, s, nu, 0)
-    for method in bands.METHODS:
-        assert coverage.running(method)[-1] == near(0.95, bands.SAMPLES)
+    for missed in bands.misses(n, s, nu, 0).values():
+        assert bands.running_coverage(missed)[-1] == near(0.95, bands.SAMPLES)
 
 
 def test_the_bands_miss_in_different_places():
-    coverage = bands.coverage(500, 1.0, 1.0, 0)
-    ks, berk_jones, multiscale = (coverage.by_stretch(method) for method in bands.METHODS)
+    missed = bands.misses(500, 1.0, 1.0, 0)
+    ks, berk_jones, multiscale = (missed[method].mean(axis=0) for method in bands.METHODS)
     assert ks[4] > 10 * ks[0]
     assert berk_jones[0] > 3 * berk_jones[4]
     assert multiscale.max() < 3 * multiscale.min()
@@ -47,6 +46,6 @@ def test_the_answer_quotes_the_central_widths():
 
 
 def test_a_larger_nu_moves_the_misses_to_the_centre():
-    usual, raised = (bands.coverage(500, 1.0, nu, 0).by_stretch("multiscale") for nu in (1.0, 5.0))
+    usual, raised = (bands.misses(500, 1.0, nu, 0)["multiscale"].mean(axis=0) for nu in (1.0, 5.0))
     assert raised[[0, -1]].sum() < usual[[0, -1]].sum() / 2
     assert raised[3:7].sum() > usual[3:7].sum()

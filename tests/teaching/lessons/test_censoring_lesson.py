@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gofcore.teaching.lessons.censoring import figures
-from gofcore.teaching.lessons.censoring import numbers as censoring
+from gofcore.teaching.lessons import censoring
 from tests.teaching.lessons.claims import near, words
 from validation.levels import informative
 
@@ -36,7 +35,7 @@ def test_pulled_units_bias_the_fit_and_the_verdict_does_not_notice():
 
 
 def test_the_picture_at_70_percent_stops_near_11_years():
-    curve = figures.running_figure(0).frames[-1].data[4]
+    curve = censoring.running_figure(0).frames[-1].data[4]
     assert f"stops near {curve.x[np.isfinite(curve.y)].max():.0f} years" in words(
         "censoring", "running"
     )

@@ -8,8 +8,7 @@ from scipy import stats
 from scipy.sparse.csgraph import connected_components
 
 from gofcore.methods.cluster import count_clusters, count_mean
-from gofcore.teaching.lessons.clusters import figures
-from gofcore.teaching.lessons.clusters import numbers as clusters
+from gofcore.teaching.lessons import clusters
 from tests.teaching.lessons.claims import readouts, words
 
 
@@ -26,14 +25,15 @@ def test_clusters_are_the_graphs_components():
 
 
 def test_the_count_becomes_normal():
-    def miss(found):
-        steps = np.arange(found.counts.min() - 1, found.counts.max() + 1)
-        below = (found.counts[:, None] <= steps).mean(axis=0)
-        return np.abs(below - stats.norm.cdf(steps + 0.5, found.mean, found.sd)).max()
+    def miss(n, counts, mean, sd):
+        steps = np.arange(counts.min() - 1, counts.max() + 1)
+        below = (counts[:, None] <= steps).mean(axis=0)
+        return np.abs(below - stats.norm.cdf(steps + 0.5, mean, sd)).max()
 
-    usual = clusters.counts(1.0, 0)
-    assert miss(usual[-1]) < 0.05 < 0.2 < miss(usual[0])
-    assert usual[-1].counts.std() == pytest.approx(usual[-1].sd, rel=0.05)
+    smallest, *_, largest = clusters.counts(1.0, 0)
+    assert miss(*largest) < 0.05 < 0.2 < miss(*smallest)
+    _, counts, _, sd = largest
+    assert counts.std() == pytest.approx(sd, rel=0.05)
 
 
 def test_evenly_spaced_values_make_a_cliff():
@@ -42,7 +42,7 @@ def test_evenly_spaced_values_make_a_cliff():
 
 
 def test_at_c_3_the_bars_stand_to_the_right_of_the_bell():
-    figure = figures.limit_figure(3.0, 0)
+    figure = clusters.limit_figure(3.0, 0)
     for n, offset in ((30, 0.85), (500, 0.2)):
         bars = figure.frames[clusters.SIZES.index(n)].data[0]
         assert np.average(bars.x, weights=bars.y) == pytest.approx(offset, abs=4 / math.sqrt(4000))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gofcore import power
-from gofcore.teaching.lessons.faithful import numbers as faithful
+from gofcore.teaching.lessons import faithful
 from tests.teaching.lessons.claims import words
 
 
@@ -23,12 +23,13 @@ def test_old_faithful_has_two_humps_unless_the_bars_are_wide(waiting):
 def test_old_faithful_is_rejected_for_its_valley():
     result = faithful.tested(1, 0)
     assert all(result[name].statistic > 1.5 * result[name].null.max() for name in faithful.TABLE_4)
-    process = faithful.process(result, 40)
-    at_60, at_72, at_78, at_82 = np.interp([60, 72, 78, 82], process.minutes, process.data)
-    assert at_60 < 0 < 4 * process.critical < at_72
-    assert at_78 > at_82 > process.critical
-    assert process.data.max() == pytest.approx(result["eip"].statistic, rel=0.02)
-    assert np.mean(np.abs(process.imitations).max(axis=1) > process.critical) < 0.2
+    own, *imitations = faithful.processes(result, 40)
+    critical = result["eip"].critical_value(0.05)
+    at_60, at_72, at_78, at_82 = np.interp([60, 72, 78, 82], faithful.MINUTES, own)
+    assert at_60 < 0 < 4 * critical < at_72
+    assert at_78 > at_82 > critical
+    assert own.max() == pytest.approx(result["eip"].statistic, rel=0.02)
+    assert np.mean(np.abs(imitations).max(axis=1) > critical) < 0.2
 
 
 @pytest.mark.slow

@@ -7,8 +7,7 @@ import pytest
 from scipy import stats
 
 from gofcore.plots import theme
-from gofcore.teaching.lessons.identity import figures
-from gofcore.teaching.lessons.identity import numbers as identity
+from gofcore.teaching.lessons import identity
 from tests.teaching.lessons.claims import words
 
 
@@ -55,11 +54,13 @@ def test_the_integral_gets_the_covariance_of_v():
     assert identity.limit_sd(s) ** 2 == pytest.approx(np.diag(limit))
 
 
+def narrowest_rejected(seed):
+    rejected = identity.gap_statistics(seed) > identity.critical_statistic()
+    return np.array(identity.GAPS)[rejected][0]
+
+
 def test_a_gap_of_about_eight_values_is_rejected_and_the_process_jumps_there():
-    needed = [
-        next(gap.width for gap in identity.gaps(seed) if gap.statistic > gap.critical)
-        for seed in range(40)
-    ]
+    needed = [narrowest_rejected(seed) for seed in range(40)]
     assert np.median(needed) == pytest.approx(0.04, abs=0.008)
     assert stats.kstwo.isf(0.05, identity.GAP_N) == pytest.approx(0.095, abs=0.001)
     paths = identity.paths(identity.gapped(0.06, 0))
@@ -69,13 +70,13 @@ def test_a_gap_of_about_eight_values_is_rejected_and_the_process_jumps_there():
 
 
 def test_the_caption_gives_the_areas_that_the_answer_names():
-    assert "0.167" in theme.caption(figures.steps_figure((0.33, 0.67)))
-    assert "0.500" in theme.caption(figures.steps_figure((0.0, 1.0)))
+    assert "0.167" in theme.caption(identity.steps_figure((0.33, 0.67)))
+    assert "0.500" in theme.caption(identity.steps_figure((0.0, 1.0)))
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_tallest_tooth_is_the_widest_gap_and_is_in_the_picture(seed):
-    figure = figures.growth_figure(seed)
+    figure = identity.growth_figure(seed)
     tallest = np.abs(figure.frames[-1].data[1].y).max()
     gaps = np.diff([0, *np.sort(identity.values(1000, seed)), 1])
     assert tallest == pytest.approx(1001 * gaps.max() / 2, rel=1e-4)
@@ -91,5 +92,5 @@ def test_the_paths_spread_most_at_five_eighths():
 def test_kolmogorov_smirnov_hardly_notices_that_gap():
     found = [stats.kstest(identity.gapped(0.04, seed), "uniform").pvalue for seed in range(200)]
     assert np.mean(np.array(found) < 0.05) < 0.15
-    first = next(gap.width for gap in identity.gaps(0) if gap.statistic > gap.critical)
+    first = narrowest_rejected(0)
     assert f"about {first:.2f}," in words("identity", "gap")

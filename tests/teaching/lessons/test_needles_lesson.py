@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gofcore.teaching.lessons.needles import numbers as needles
+from gofcore.teaching.lessons import needles
 from tests.teaching.lessons.claims import words
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gofcore.teaching.lessons.pitfalls import numbers as pitfalls
+from gofcore.teaching.lessons import pitfalls
 from tests.teaching.lessons.claims import near, words
 
 # The simulated null law adds about a fifth to the error of a rejection rate.

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gofcore.teaching.lessons.pvalue import numbers as pvalue
+from gofcore.teaching.lessons import pvalue
 from tests.teaching.lessons.claims import near
 
 

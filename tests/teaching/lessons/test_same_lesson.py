@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from gofcore.teaching.lessons.same.numbers import MARGIN, compared
+from gofcore.teaching.lessons.same import MARGIN, compared
 
 
 @pytest.mark.slow

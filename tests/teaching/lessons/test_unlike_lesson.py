@@ -6,8 +6,7 @@ from scipy import stats
 
 from gofcore import check_terms
 from gofcore.recording.making import make_sample
-from gofcore.teaching.lessons.unlike import figures
-from gofcore.teaching.lessons.unlike import numbers as unlike
+from gofcore.teaching.lessons import unlike
 from tests.teaching.lessons.claims import near, readouts
 
 
@@ -15,7 +14,7 @@ def test_given_the_machine_the_gap_has_no_say():
     apart, together = (unlike.two_machines(gap, 0) for gap in (4, 0))
     assert unlike.tested(apart, 0, given=False).pvalue < 0.01
     assert unlike.tested(together, 0, given=True).pvalue > 0.05
-    assert len({each.split("given")[1] for each in readouts(figures.groups_figure(0))}) == 1
+    assert len({each.split("given")[1] for each in readouts(unlike.groups_figure(0))}) == 1
 
 
 @pytest.mark.slow

@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, stats
 
 from gofcore import goodness_of_fit
-from gofcore.teaching.lessons.wrong import numbers as wrong
+from gofcore.teaching.lessons import wrong
 
 
 @pytest.mark.slow

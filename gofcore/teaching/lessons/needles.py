@@ -11,15 +11,20 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+import plotly.graph_objects as go
 from scipy.special import ndtr
 
+from gofcore import formatting
 from gofcore.analysis.goodness.critical import critical_value
+from gofcore.analysis.power.study import title
 from gofcore.arrays import Flags, Floats
 from gofcore.calibration.exact import exact_pvalue
 from gofcore.calibration.running import Progress, chunk_rows, stream_chunks
 from gofcore.methods.base import Test
 from gofcore.methods.registry import as_test
 from gofcore.methods.transform.pit import Pit
+from gofcore.plots import theme
+from gofcore.teaching.lessons.slide import Slide
 
 MODEL = "normal(mean=0, sd=1)"
 TESTS = ("multiscale", "berk_jones(s=2)", "ks")
@@ -66,7 +71,6 @@ class PowerMap:
     power: Floats
     samples: int
     n: int
-    test: str
 
 
 def stream_map(
@@ -84,7 +88,7 @@ def stream_map(
     with closing(chunks):
         for chunk in chunks:
             rejected += list(chunk)
-            yield PowerMap(np.mean(rejected, axis=0), len(rejected), n, test)
+            yield PowerMap(np.mean(rejected, axis=0), len(rejected), n)
 
 
 def _rejections(test: Test, critical: float, n: int, rng: np.random.Generator, size: int) -> Flags:
@@ -98,3 +102,47 @@ def _rejections(test: Test, critical: float, n: int, rng: np.random.Generator, s
             tails[needles] = ndtr(-z[needles] - shift(n, strength))
             rejected[:, row, column] = test(Pit.of(tails)) > critical
     return rejected
+
+
+def haystack_figure(haystack: Haystack, marked: bool) -> go.Figure:
+    """Every value as a dot, in the order drawn, with the needles `marked` or not."""
+    slide, x = Slide("Value", ""), haystack.x
+    order, needles = np.arange(len(x)), haystack.needles & marked
+    hay = "Hay" if marked else "Values"
+    slide.dots(x[~needles], order[~needles], "data", hay, opacity=0.45, hoverinfo="x")
+    slide.dots(x[needles], order[needles], "alert", "Needles", size=12, hoverinfo="x")
+    slide.xaxis.update(range=(-4, 7), showgrid=True)
+    slide.yaxis["visible"] = False
+    found = [f"{title(name)}: {formatting.p_equals(p)}." for name, p in haystack.pvalues.items()]
+    count = int(haystack.needles.sum())
+    return slide.captioned(
+        f"{count} of {len(order):,} values moved by {haystack.shift:.1f} sd. {' '.join(found)}",
+    )
+
+
+def map_figure(found: PowerMap, sparsity: float, strength: float) -> go.Figure:
+    """Simulated power under Ingster's boundary, with one haystack's place marked."""
+    slide = Slide("Sparsity β: fewer needles →", "Strength r")
+    slide.add(
+        SPARSITIES,
+        STRENGTHS,
+        "data",
+        type="heatmap",
+        z=found.power,
+        zmin=0,
+        zmax=1,
+        colorscale=[[0, theme.fill("data", 0.03)], [1, theme.fill("data", 1)]],
+        colorbar={"title": "Power", "tickformat": ".0%", "thickness": 14, "dtick": 0.5},
+        hover="β = %{x:.2f}, r = %{y:.1f}: %{z:.0%}<extra></extra>",
+    )
+    beta = 1 - np.linspace(0, np.sqrt(0.5), 100) ** 2
+    slide.curve(beta, boundary(beta), "model", "Ingster's boundary", width=5)
+    outline = {"color": "white", "width": 1.5}
+    slide.dots(sparsity, strength, "alert", "Your haystack", size=16, line=outline, hover="")
+    slide.xaxis["range"] = 0.475, 1.025
+    slide.yaxis.update(range=(-0.05, 1.05), showgrid=False)
+    error = 0.5 / np.sqrt(found.samples)
+    return slide.captioned(
+        f"Power at 5%, from {found.samples:,} samples of {found.n:,} values in each cell: "
+        f"a standard error of up to {error:.0%}.",
+    )

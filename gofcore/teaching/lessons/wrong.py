@@ -2,13 +2,16 @@
 
 import math
 import threading
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
+import plotly.graph_objects as go
 
+from gofcore import formatting
 from gofcore.analysis.almost.almost_fit import almost_fit
 from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import simulated_pvalues
@@ -21,6 +24,7 @@ from gofcore.methods.classical import Ad
 from gofcore.methods.transform.pit import transform
 from gofcore.recording.base import EXACT
 from gofcore.teaching.contrast import true_distance
+from gofcore.teaching.lessons.slide import Slide
 
 MODEL = "normal"
 #: The truth is Student's t with one of these degrees of freedom; with ∞ the model is right.
@@ -33,6 +37,7 @@ _STANDARD = np.array([[0.0, 1.0]])
 # A fitted normal's null law depends on n alone, so every visitor and every draw can share it.
 _nulls: dict[int, Floats] = {}
 _simulating = threading.Lock()
+_FLOOR = 1 / (REPLICATES + 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,3 +89,48 @@ def _distance(degrees: float) -> float:
     if math.isinf(degrees):
         return 0.0
     return true_distance(MODEL, as_population(f"heavy_t(df={degrees})"), 1) or math.nan
+
+
+def growth_figure(growth: Growth) -> go.Figure:
+    """The p-value on the left, and on the right ε* above the true distance."""
+    at_floor = np.array(growth.pvalues) <= _FLOOR
+    marks = np.where(at_floor, "triangle-down", "diamond")
+    right = beside_pvalues(("Sample size", "Distance"), SIZES, growth.pvalues, growth.bounds, marks)
+    right.curve(reach(SIZES), growth.distance, "model", "True distance", width=3)
+    right.yaxis["range"] = -0.004, 1.08 * max(0.16, *growth.bounds)
+    return right.captioned(
+        f"With {growth.sizes[-1]:,} values, {written(growth.pvalues[-1])} and "
+        f"ε* = {growth.bounds[-1]:.3f}. "
+        f"The true distance of the best normal is {growth.distance:.3f}."
+    )
+
+
+def beside_pvalues(
+    titles: tuple[str, str],
+    sizes: Sequence[int],
+    pvalues: Sequence[float],
+    bounds: Sequence[float],
+    symbols: Any = "diamond",
+) -> Slide:
+    """Draw the p-value and ε* at the first of `sizes`. Return ε*'s panel, with its `titles`."""
+    left, right = Slide.pair((titles[0], "p-value"), titles)
+    x, look = sizes[: len(pvalues)], {"hoverinfo": "x+y", "dash": "solid"}
+    left.curve(reach(sizes), 0.05, "envelope", width=2)
+    left.curve(x, pvalues, "ad", "p-value", size=11, symbol=symbols, **look)
+    right.curve(x, bounds, "data", "ε*", size=10, **look)
+    ends, ticks = np.log10(reach(sizes)), [10, 100, 1000, 10_000]
+    for panel in (left, right):
+        panel.xaxis.update(type="log", range=ends, tickvals=ticks, tickformat="~s")
+    left.yaxis.update(type="log", range=(-3.15, 0.1), tickvals=[_FLOOR, 0.01, 0.05, 1])
+    left.yaxis["ticktext"] = [f"≤ {_FLOOR}", "0.01", "0.05", "1"]
+    return right
+
+
+def reach(sizes: Sequence[int]) -> list[float]:
+    """Return the ends of the axis of these sample sizes."""
+    return [sizes[0] / 1.3, sizes[-1] * 1.3]
+
+
+def written(pvalue: float) -> str:
+    """Write a p-value from `REPLICATES` replicates, whose least is only a bound."""
+    return f"p ≤ {_FLOOR}" if pvalue <= _FLOOR else formatting.p_equals(pvalue)

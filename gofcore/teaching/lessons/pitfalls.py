@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+import plotly.graph_objects as go
 
+from gofcore import formatting
 from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import simulated_pvalues
 from gofcore.calibration.replicates import simulate
@@ -14,6 +16,7 @@ from gofcore.methods.registry import as_test
 from gofcore.methods.transform.pit import transform
 from gofcore.recording.base import EXACT
 from gofcore.recording.grid import EvenGrid
+from gofcore.teaching.lessons.slide import Slide
 
 TRUTH = "normal(mean=0, sd=1)"
 #: The model that is tested, by what is fitted in it.
@@ -24,6 +27,8 @@ N, SAMPLES = 200, 2000
 
 _REPLICATES = 4999
 _STANDARD = np.array([[0.0, 1.0]])
+_BINS = 20
+_TOP = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,3 +69,53 @@ def pvalues(name: str, fitted: str, steps: tuple[float, ...], seed: int) -> list
         (null,) = simulate([test], source, _REPLICATES, seed=seed).values
         found.append(Pvalues(simulated_pvalues(plain, tables), simulated_pvalues(careful, null)))
     return found
+
+
+def fitted_figure(test: str, fitted: str, seed: int) -> go.Figure:
+    """The two histograms."""
+    slide, (found,) = _panels(), pvalues(test, fitted, (0,), seed)
+    _histograms(slide, found)
+    naive, calibrated = (formatting.percent(share, 2) for share in found.rejected())
+    return slide.captioned(
+        f"Of {SAMPLES:,} samples of {N} from a true model, the naive 5% test rejects {naive} and "
+        f"the calibrated one {calibrated}.",
+    )
+
+
+def rounded_figure(test: str, seed: int) -> go.Figure:
+    """An animation of the two histograms as the rounding coarsens."""
+    slide = _panels()
+    for step, found in zip(STEPS, pvalues(test, "nothing", STEPS, seed), strict=True):
+        naive, calibrated = found.rejected()
+        rounding = f"Steps of {step:g} sd" if step else "Not rounded"
+        with slide.frame(f"{rounding}: {naive:.0%} and {calibrated:.0%} rejected"):
+            _histograms(slide, found)
+    return slide.captioned(
+        f"{SAMPLES:,} samples of {N} from a true model. The first bar is the share rejected at 5%.",
+    )
+
+
+def _panels() -> Slide:
+    left, right = Slide.pair(("Naive p-value", "Samples"), ("Calibrated p-value", ""))
+    for panel in (left, right):
+        panel.curve([0, 1], 1 / _BINS, "envelope", "As it should be", legendrank=2000)
+        panel.xaxis.update(range=(0, 1), tickvals=[0, 0.5, 1])
+        panel.yaxis.update(range=(0, _TOP), tickformat=".0%", tickvals=[0, 0.05, 0.1, 0.2, 0.3])
+    right.yaxis["showticklabels"] = False
+    return left
+
+
+def _histograms(slide: Slide, found: Pvalues) -> None:
+    # A bin holds its upper edge, so that the first is exactly "rejected at 5%".
+    naive, calibrated = (
+        np.bincount(np.ceil(p * _BINS - 1e-9).astype(int) - 1, minlength=_BINS) / len(p)
+        for p in (found.naive, found.calibrated)
+    )
+    centres, (left, right) = (np.arange(_BINS) + 0.5) / _BINS, slide.panels
+    left.bars(centres, naive, "alert", "Naive")
+    right.bars(centres, calibrated, "data", "Calibrated")
+    # A bar too tall for the plot is cut off at its top, and says how tall it is.
+    x, height = centres[naive.argmax()], naive.max()
+    text = [f"  ↑ {height:.0%}  " * int(height > _TOP)]
+    side = "middle right" if x < 0.5 else "middle left"
+    left.add(x, 0.95 * _TOP, "alert", mode="text", text=text, textposition=side, cliponaxis=False)

@@ -1,1 +1,0 @@
-"""Lesson 4: why bands differ."""

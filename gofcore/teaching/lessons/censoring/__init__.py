@@ -1,1 +1,0 @@
-"""Lesson 9: censoring and truncation."""

@@ -1,1 +1,0 @@
-"""Lesson 5: needles in a haystack."""

@@ -1,1 +1,0 @@
-"""Lesson 8: two ways to get a wrong p-value."""

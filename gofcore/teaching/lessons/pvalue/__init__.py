@@ -1,1 +1,0 @@
-"""Lesson 1: what a p-value is."""

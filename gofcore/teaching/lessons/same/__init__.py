@@ -1,1 +1,0 @@
-"""Lesson 11: "not significant" is not "the same"."""

@@ -1,1 +1,0 @@
-"""Lesson 10: rows that are not alike."""

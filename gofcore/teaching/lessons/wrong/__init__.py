@@ -1,1 +1,0 @@
-"""Lesson 7: every model is wrong."""
