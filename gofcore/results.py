@@ -5,7 +5,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from html import escape
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, ClassVar
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -15,15 +16,32 @@ from gofcore.advice import spelt
 from gofcore.printing import printable
 
 if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+    from plotly.graph_objects import Figure as Figure
+else:
+    Figure = "Figure"  # For annotations, so that `import gofcore` does not load plotly.
 
 JSON_FORMAT = 1
+T = TypeVar("T")
+
+
+class Forwarded(Generic[T]):
+    """A member that is read from a part: ``n = Forwarded[int]("fit.observed")``."""
+
+    def __init__(self, part: str) -> None:
+        self.part = part
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.read = attrgetter(f"{self.part}.{name}")
+
+    def __get__(self, result: object, owner: type) -> T:
+        return cast(T, self if result is None else self.read(result))
 
 
 class Result(ABC):
     """Base of the results. Subclasses are ``@dataclass(frozen=True, repr=False, eq=False)``.
 
-    Each also has `notes`, on what was assumed, and `warnings`, on what may mislead.
+    Each also has `notes`, on what was assumed; `warnings`, on what may mislead; and `dependence`,
+    which says whether the rows were taken as "independent" or "serial".
     """
 
     _prints_notes: ClassVar[bool] = False
@@ -40,17 +58,17 @@ class Result(ABC):
     def to_dict(self) -> dict[str, Any]:
         """Return the result in the types of JSON."""
 
-    def plot(self) -> "Figure":
+    def plot(self) -> Figure:
         """Return the result's picture, as a plotly figure."""
         return self._draw()
 
-    def _draw(self, *options: Any) -> "Figure":
+    def _draw(self, *options: Any) -> Figure:
         """Import gofcore.plots only now, so that `import gofcore` does not load plotly."""
         return import_module("gofcore.plots.views").draw(self, *options)
 
-    def _members(self, *names: str) -> dict[str, Any]:
-        """Return these members, and the notes and warnings, in the types of JSON."""
-        return plain({name: getattr(self, name) for name in (*names, "notes", "warnings")})
+    def _members(self, *names: str, **more: Any) -> dict[str, Any]:
+        """Return `more`, these members, and the notes and warnings, in the types of JSON."""
+        return plain(more | {name: getattr(self, name) for name in (*names, "notes", "warnings")})
 
     def _headline(self) -> str:
         """Return the lines to print over the table."""

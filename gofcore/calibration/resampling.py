@@ -16,8 +16,8 @@ import numpy as np
 from gofcore.arrays import Floats
 from gofcore.calibration.running import chunk_rows, run_chunks
 from gofcore.calibration.serial import Serial
+from gofcore.calibration.source import Source
 from gofcore.distributions.family import Family, quiet
-from gofcore.distributions.model import Model
 from gofcore.distributions.windowed import windowed
 from gofcore.fitting.estimating import estimate
 from gofcore.methods.agof.distance import COARSE, Mesh
@@ -70,18 +70,10 @@ class _FixedModel:
     shares: Floats
     extended: Callable[[np.random.Generator, Floats], Floats]
 
-    def changes(
-        self, rng: np.random.Generator, counts: Floats, powers: tuple[float, ...]
-    ) -> list[Floats]:
-        """Return for each p how much further than the sample each extended resample is."""
-        shares, distances = self.extended(rng, counts), partial(self.mesh.distances, self.curve)
-        return [distances(shares, p) - distances(self.shares, p) for p in powers]
-
 
 @dataclass(frozen=True, eq=False)
 class _Resampler:
-    model: Model
-    theta: Floats
+    source: Source
     #: How often each distinct row occurs. The next two turn such counts into a batch and an ECDF.
     counts: Floats
     batch: Callable[[Floats], Batch]
@@ -92,24 +84,27 @@ class _Resampler:
     curve: Floats
     fixed: _FixedModel
     powers: tuple[float, ...]
-    serial: Serial | None
 
     def __call__(self, rng: np.random.Generator, size: int) -> Floats:
-        counts = _draw_counts(rng, self.counts, size, self.serial)
-        if self.model.specified:
+        """Return for each p: the distances, the noise, the fixed model's changes, the excesses."""
+        model, start, fixed = self.source.model, self.source.theta, self.fixed
+        counts = _draw_counts(rng, self.counts, size, self.source.serial)
+        if model.specified:
             curves = np.repeat(self.curve, size, axis=0)
         else:
-            theta = estimate(self.model, self.batch(counts), self.theta)
+            theta = estimate(model, self.batch(counts), start)
             fitted = ~np.isnan(theta.sum(axis=1))
-            curves = self.mesh.curves(self.family, np.where(fitted[:, None], theta, self.theta))
+            curves = self.mesh.curves(self.family, np.where(fitted[:, None], theta, start))
             curves[~fitted] = np.nan
         shares = self.shares(counts)
         distances = [self.mesh.distances(curves, shares, p) for p in self.powers]
         curves -= self.curve
         shares -= self.shares(self.counts[None])
-        noise = [self.mesh.differences(curves, shares, p) for p in self.powers]
+        noise = [self.mesh.distances(curves, shares, p, tails=False) for p in self.powers]
         excesses = [self.excesses(shares, *each) for each in zip(noise, self.powers, strict=True)]
-        return np.array([distances, noise, self.fixed.changes(rng, counts, self.powers), excesses])
+        extended, away = fixed.extended(rng, counts), partial(fixed.mesh.distances, fixed.curve)
+        changes = [away(extended, p) - away(fixed.shares, p) for p in self.powers]
+        return np.array([distances, noise, changes, excesses])
 
     @quiet
     def excesses(self, errors: Floats, noise: Floats, p: float) -> Floats:
@@ -118,10 +113,10 @@ class _Resampler:
         Sampling error inflates a small distance most, and the sample's distance is partly error. So
         the true gap is taken as the share t of the sample's that is left after subtracting `noise`.
         """
-        own = self.shares(self.counts[None])
-        gap = self.mesh.differences(self.curve, own, p)
-        kept = np.fmax(1 - noise / gap, _LEAST_KEPT)
-        return kept * (self.mesh.differences(self.curve, own + errors / kept[:, None], p) - gap)
+        own, gap = self.shares(self.counts[None]), partial(self.mesh.distances, tails=False)
+        seen = gap(self.curve, own, p)
+        kept = np.fmax(1 - noise / seen, _LEAST_KEPT)
+        return kept * (gap(self.curve, own + errors / kept[:, None], p) - seen)
 
     def run(
         self, replicates: int, *, pooled: bool, halved: bool = False, **running: Any
@@ -150,29 +145,25 @@ def resample(
     values: Floats,
     counts: Floats,
     tails: Sequence[UnseenTail],
-    recording: Recording,
-    model: Model,
-    theta: Floats,
+    source: Source,
     powers: tuple[float, ...],
     replicates: int,
-    serial: Serial | None = None,
     **running: Any,
 ) -> list[Resamples]:
-    """Resample sorted, distinct values with these counts, refit from `theta`, and measure.
+    """Resample sorted, distinct values with these counts, refit the source's model, and measure.
 
     `tails` lie below and above them. The same refits serve every p in `powers`. `running` is the
     seed, progress and executor.
     """
-    below, above = tails
-    pooled = len(values) > MOST_DISTINCT
-    if pooled:
+    (below, above), recording, family = tails, source.recording, source.model.family
+    if pooled := len(values) > MOST_DISTINCT:
         values, counts = _pooled(values, counts, recording)
     sample = recording.batch(values[None], counts[None])
-    theta = _refitted(model, sample, theta) if pooled else theta
+    source = _refitted(source, sample) if pooled else source
 
     def meshed(values: Floats, counts: Floats) -> tuple[Mesh, Floats]:
-        mesh = Mesh.around(values, counts, recording, model.family, theta, min(powers), COARSE)
-        return mesh, mesh.curves(model.family, theta)
+        mesh = Mesh.around(values, counts, recording, family, source.theta, min(powers), COARSE)
+        return mesh, mesh.curves(family, source.theta)
 
     wider = np.concatenate([below.atoms[:0:-1], values, above.atoms[1:]])
     padded = np.pad(counts, (len(below.atoms) - 1, len(above.atoms) - 1))
@@ -180,40 +171,31 @@ def resample(
         *meshed(wider, padded), _shares(padded[None]), partial(_with_tails, below, above)
     )
     rows = counts, partial(_recounted, sample), _shares
-    task = _Resampler(
-        model, theta, *rows, model.family, *meshed(values, counts), fixed, powers, serial
-    )
+    task = _Resampler(source, *rows, family, *meshed(values, counts), fixed, powers)
     return task.run(replicates, pooled=pooled, **running)
 
 
 def resample_in_range(
-    seen: ObservedRange,
-    recording: Recording,
-    model: Model,
-    theta: Floats,
-    powers: tuple[float, ...],
-    replicates: int,
-    serial: Serial | None = None,
-    **running: Any,
+    seen: ObservedRange, source: Source, powers: tuple[float, ...], replicates: int, **running: Any
 ) -> list[Resamples]:
     """Do the same for censored, truncated or grouped rows, within their observed range."""
-    family, counts = windowed(model.family, seen.window), seen.tallied.counts
+    family, counts = windowed(source.model.family, seen.window), seen.tallied.counts
     if len(counts) > MOST_DISTINCT:
-        seen = seen.pooled(recording, _groups(counts))
+        seen = seen.pooled(source.recording, _groups(counts))
     tallied = seen.tallied
     if pooled := len(tallied.counts) < len(counts):
-        theta = _refitted(model, tallied.batch(tallied.counts[None]), theta)
-    mesh = seen.mesh(recording, family, theta, min(powers), COARSE)
-    curve = mesh.curves(family, theta)
+        source = _refitted(source, tallied.batch(tallied.counts[None]))
+    mesh = seen.mesh(source.recording, family, source.theta, min(powers), COARSE)
+    curve = mesh.curves(family, source.theta)
     fixed = _FixedModel(mesh, curve, seen.estimate[None], seen.plausible_shares)
     rows = tallied.counts, tallied.batch, seen.shares
-    task = _Resampler(model, theta, *rows, family, mesh, curve, fixed, powers, serial)
+    task = _Resampler(source, *rows, family, mesh, curve, fixed, powers)
     return task.run(replicates, pooled=pooled, halved=True, **running)
 
 
-def _refitted(model: Model, pooled: Batch, theta: Floats) -> Floats:
-    refit = estimate(model, pooled, theta)
-    return theta if np.isnan(refit).any() else refit
+def _refitted(source: Source, pooled: Batch) -> Source:
+    refit = estimate(source.model, pooled, source.theta)
+    return source if np.isnan(refit).any() else replace(source, theta=refit)
 
 
 def _recounted(sample: Batch, counts: Floats) -> Batch:
@@ -246,7 +228,7 @@ def _pooled(values: Floats, counts: Floats, recording: Recording) -> tuple[Float
 
 
 def _draw_counts(
-    rng: np.random.Generator, counts: Floats, size: int, serial: Serial | None = None
+    rng: np.random.Generator, counts: Floats, size: int, serial: Serial | None
 ) -> Floats:
     """Draw n values with replacement, `size` times, and count how often each one came."""
     n, distinct = round(counts.sum()), len(counts)

@@ -2,6 +2,7 @@
 
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -63,17 +64,15 @@ def parameter_draws(
     if model.specified:
         return Draws(theta, "none", 0)
     rng = np.random.default_rng([seed, _STREAM])
+    job = _Job(source, batch, replicates, rng, seed, progress, executor)
     draws, form = None, model.family.equivalent(batch, model.template)
     if form is not None and isinstance(form.family, BentNormal):
-        draws = _of_bends(form, source, replicates, rng, progress)
+        draws = job.of_bends(form)
     elif _needs_no_refits(source):
-        draws = _posterior(
-            FlatPrior.of(model, theta, batch), source, batch, replicates, rng, progress
-        )
+        draws = job.posterior(FlatPrior.of(model, theta, batch))
     elif source.recording.keeps_rows:
-        prior = RegressionPrior.of(model, theta, batch)
-        draws = _posterior(prior, source, batch, replicates, rng, progress)
-    draws = draws or _after_refits(source, batch, replicates, rng, seed, progress, executor)
+        draws = job.posterior(RegressionPrior.of(model, theta, batch))
+    draws = draws or job.after_refits()
     return replace(draws, theta=with_safe_ends(model, draws.theta, batch, rng))
 
 
@@ -90,96 +89,80 @@ def _needs_no_refits(source: Source) -> bool:
     return bool(recording.hidden or (fitted_ends(model) and (recording.losses or limited)))
 
 
-def _after_refits(
-    source: Source,
-    batch: Batch,
-    replicates: int,
-    rng: np.random.Generator,
-    seed: int,
-    progress: Progress | None,
-    executor: Executor | None,
-) -> Draws:
-    """Refit samples drawn from the fit, and choose the method by how those refits behave."""
-    model, theta, large = source.model, source.theta, source.n > LARGEST_SOLVED
-    first = 0.8 if large else 0.25
-    refits = simulate(
-        [], source, replicates, seed=seed, progress=share(progress, 0, first), executor=executor
-    )
-    if isinstance(model.family, LogMixture):
-        part = share(progress, first, 1)
-        found = _through_logs(model.family, source, batch, refits.theta, replicates, rng, part)
-        return found or Draws(refits.theta, "percentile", refits.failed)
-    mixture = MixturePrior.of(model, theta, batch, refits.theta)
-    limits = np.array([parameter.limit or np.inf for parameter in model.family.parameters])
-    limits[~np.isnan(model.template)] = np.inf
-    at_limit = (refits.theta > _NEAR_LIMIT * limits).any(axis=1)
-    # Most regressions have too many parameters for the posterior's chains, and do without.
-    is_regression = source.recording.keeps_rows
-    regular = is_regression or (mixture is None and at_limit.mean() <= _MOST_AT_LIMIT)
-    most = theta.size if is_regression else MOST_PARAMETERS
-    if regular and (scales := ParameterScales.of(model, theta, refits.theta, most)):
-        reflected = 2 * scales.coordinates(theta) - scales.coordinates(refits.theta)
-        basic = Draws(scales.parameters(reflected), "basic", refits.failed)
-        if large:
-            return basic
-        part, first = share(progress, first, 0.9), 0.9
-        solved = implicit_draws(source, scales, replicates, seed, part, executor)
-        if solved is not None:
-            return Draws(solved, "implicit", replicates - len(solved))
+@dataclass(frozen=True, eq=False)
+class _Job:
+    """The ways to get `size` draws for one sample. The chains use `rng`, and refits the `seed`."""
+
+    source: Source
+    batch: Batch
+    size: int
+    rng: np.random.Generator
+    seed: int
+    progress: Progress | None
+    executor: Executor | None
+
+    def after_refits(self) -> Draws:
+        """Refit samples drawn from the fit, and choose the method by how those refits behave."""
+        source, model, theta = self.source, self.source.model, self.source.theta
+        large = source.n > LARGEST_SOLVED
+        done = 0.8 if large else 0.25
+        refits = simulate([], source, self.size, **self._running(0, done))
+        plain = Draws(refits.theta, "percentile", refits.failed)
+        if isinstance(model.family, LogMixture):
+            return self._through_logs(model.family, refits.theta, done) or plain
+        mixture = MixturePrior.of(model, theta, self.batch, refits.theta)
+        limits = np.array([parameter.limit or np.inf for parameter in model.family.parameters])
+        limits[~np.isnan(model.template)] = np.inf
+        at_limit = (refits.theta > _NEAR_LIMIT * limits).any(axis=1)
+        # Most regressions have too many parameters for the posterior's chains, and do without.
+        is_regression = source.recording.keeps_rows
+        regular = is_regression or (mixture is None and at_limit.mean() <= _MOST_AT_LIMIT)
+        most = theta.size if is_regression else MOST_PARAMETERS
+        if regular and (scales := ParameterScales.of(model, theta, refits.theta, most)):
+            reflected = 2 * scales.coordinates(theta) - scales.coordinates(refits.theta)
+            basic = Draws(scales.parameters(reflected), "basic", refits.failed)
+            if large:
+                return basic
+            solved = implicit_draws(source, scales, self.size, **self._running(done, 0.9))
+            done = 0.9
+            if solved is not None:
+                return Draws(solved, "implicit", self.size - len(solved))
+            if is_regression:
+                return basic
         if is_regression:
-            return basic
-    if is_regression:
-        return Draws(refits.theta, "percentile", refits.failed)
-    prior = mixture or FlatPrior.of(model, theta, batch)
-    found = _posterior(prior, source, batch, replicates, rng, share(progress, first, 1))
-    return found or Draws(refits.theta, "percentile", refits.failed)
+            return plain
+        return self.posterior(mixture or FlatPrior.of(model, theta, self.batch), done) or plain
 
+    def of_bends(self, form: Equivalent) -> Draws | None:
+        """Draw a Johnson family's bends, where the prior is flat and the normal no far limit."""
+        theta = form.forward(self.source.theta)
+        model = Model(form.family, {} if theta[0, 3] else {"lower": 0})
+        found = self.posterior(FlatPrior(model, theta, form.batch))
+        return found and Draws(form.backward(found.theta), found.method, found.failed)
 
-def _of_bends(
-    form: Equivalent, source: Source, size: int, rng: np.random.Generator, progress: Progress | None
-) -> Draws | None:
-    """Draw a Johnson family's bends, in which the prior is flat and the normal is no far limit."""
-    theta = form.forward(source.theta)
-    model = Model(form.family, {} if theta[0, 3] else {"lower": 0})
-    found = _posterior(FlatPrior(model, theta, form.batch), source, form.batch, size, rng, progress)
-    return found and Draws(form.backward(found.theta), found.method, found.failed)
+    def posterior(self, prior: Prior | None, done: float = 0) -> Draws | None:
+        """Draw from a posterior, if there is one. The share `done` of the job is behind."""
+        if prior is None:
+            return None
+        weight = 1 / self.source.serial.inflation if self.source.serial else 1.0
+        theta = posterior_draws(prior, self.size, self.rng, share(self.progress, done, 1), weight)
+        if theta is None:
+            return None
+        return Draws(theta, "posterior", 0, prior.undetermined(theta), prior.withheld(theta))
 
+    def _through_logs(self, family: LogMixture, refits: Floats, done: float) -> Draws | None:
+        """Draw from the posterior of the mixture that the logarithms follow."""
+        pairs = zip(family.base.parameters, family.parameters, strict=True)
+        names, to_base = {p.name: q.name for p, q in pairs}, family.to_base
+        fixed = zip(names, to_base(self.source.model.template[None])[0], strict=True)
+        model = Model(family.base, [(name, value) for name, value in fixed if not np.isnan(value)])
+        logs = family.base_batch(self.batch)
+        prior = MixturePrior.of(model, to_base(self.source.theta), logs, to_base(refits))
+        if (found := self.posterior(prior, done)) is None:
+            return None
+        named = (tuple(names[n] for n in each) for each in (found.undetermined, found.withheld))
+        return Draws(family.from_base(found.theta), found.method, found.failed, *named)
 
-def _through_logs(
-    family: LogMixture,
-    source: Source,
-    batch: Batch,
-    refits: Floats,
-    size: int,
-    rng: np.random.Generator,
-    progress: Progress | None,
-) -> Draws | None:
-    """Draw from the posterior of the mixture that the logarithms follow."""
-    names = {p.name: q.name for p, q in zip(family.base.parameters, family.parameters, strict=True)}
-    fixed = zip(names, family.to_base(source.model.template[None])[0], strict=True)
-    model = Model(family.base, [(name, value) for name, value in fixed if not np.isnan(value)])
-    logs = family.base_batch(batch)
-    prior = MixturePrior.of(model, family.to_base(source.theta), logs, family.to_base(refits))
-    if (found := _posterior(prior, source, logs, size, rng, progress)) is None:
-        return None
-    vague, withheld = (
-        tuple(names[name] for name in each) for each in (found.undetermined, found.withheld)
-    )
-    return Draws(family.from_base(found.theta), found.method, found.failed, vague, withheld)
-
-
-def _posterior(
-    prior: Prior | None,
-    source: Source,
-    batch: Batch,
-    size: int,
-    rng: np.random.Generator,
-    progress: Progress | None,
-) -> Draws | None:
-    weight = 1 / source.serial.inflation if source.serial else 1.0
-    if (
-        prior is None
-        or (theta := posterior_draws(prior, batch, size, rng, progress, weight)) is None
-    ):
-        return None
-    return Draws(theta, "posterior", 0, prior.undetermined(theta), prior.withheld(theta))
+    def _running(self, start: float, stop: float) -> dict[str, Any]:
+        progress = share(self.progress, start, stop)
+        return {"seed": self.seed, "progress": progress, "executor": self.executor}

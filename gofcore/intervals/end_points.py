@@ -24,10 +24,8 @@ _NEAR_END = np.array([[0.0, 1e-3, 2e-3]])
 
 def fitted_ends(model: Model) -> dict[int, int]:
     """Map each side on which a free parameter is the end of a density's support to its column."""
-    ends = (
-        {} if model.family.discrete else dict(zip((LOWER, UPPER), model.family.ends, strict=True))
-    )
-    return {side: j for side, j in ends.items() if j is not None and np.isnan(model.template[j])}
+    ends = () if model.family.discrete else zip((LOWER, UPPER), model.family.ends, strict=True)
+    return {side: j for side, j in ends if j is not None and np.isnan(model.template[j])}
 
 
 def with_safe_ends(model: Model, draws: Floats, batch: Batch, rng: np.random.Generator) -> Floats:
@@ -72,9 +70,8 @@ def outermost_cell(batch: Batch, side: int) -> tuple[float, float, float] | None
     outer, inner, sign = (low, high, 1) if side == LOWER else (-high, -low, -1)
     same = (outer == outer.min()) & (inner == inner.min())
     tolerance = 1e-6 * (inner.min() - outer.min())
-    if not (
-        same.any() and 0 < tolerance < np.inf and (outer[~same] > inner.min() - tolerance).all()
-    ):
+    rest_inside = (outer[~same] > inner.min() - tolerance).all()
+    if not (same.any() and 0 < tolerance < np.inf and rest_inside):
         return None
     return sign * outer.min(), sign * inner.min(), counts[same].sum()
 

@@ -7,15 +7,13 @@ turned them into a sample with the observed fit? That is exact for location-scal
 it gives Student's interval for a normal mean, and close to exact for the others.
 """
 
-from __future__ import annotations
-
-from concurrent.futures import Executor
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.calibration.running import Progress, chunk_rows, run_chunks
+from gofcore.calibration.running import chunk_rows, run_chunks
 from gofcore.calibration.source import Source
 from gofcore.fitting.estimating import estimate
 from gofcore.intervals.parameter_scales import MOST_PARAMETERS, ParameterScales
@@ -29,23 +27,11 @@ _MOST_UNSOLVED = 0.1
 
 
 def implicit_draws(
-    source: Source,
-    scales: ParameterScales,
-    replicates: int,
-    seed: int,
-    progress: Progress | None,
-    executor: Executor | None,
+    source: Source, scales: ParameterScales, replicates: int, **running: Any
 ) -> Floats | None:
     """Return a row for each replicate that could be fitted; None if the search fails too often."""
-    parts = run_chunks(
-        partial(_solve, source, scales),
-        replicates,
-        chunk_rows(source.n),
-        seed=seed,
-        stream=1,
-        progress=progress,
-        executor=executor,
-    )
+    task, chunk = partial(_solve, source, scales), chunk_rows(source.n)
+    parts = run_chunks(task, replicates, chunk, stream=1, **running)
     solutions, norms = map(np.concatenate, zip(*parts, strict=True))
     if np.mean(norms > _NEARLY_SOLVED) > _MOST_UNSOLVED:
         return None

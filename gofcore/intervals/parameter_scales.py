@@ -1,8 +1,7 @@
 """Scales on which each estimate of a fit moves about one for one with its parameter."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -33,7 +32,7 @@ class ParameterScales:
     @classmethod
     def of(
         cls, model: Model, theta: Floats, refits: Floats, most: int = MOST_PARAMETERS
-    ) -> ParameterScales | None:
+    ) -> Self | None:
         """Return the scales; or None if the fit is too irregular for the implicit bootstrap."""
         free = {j: p for j, p in enumerate(model.family.parameters) if p.name in model.free}
         if len(free) > most or any(p.integer for p in free.values()):
@@ -42,19 +41,15 @@ class ParameterScales:
         for k, (j, parameter) in enumerate(free.items()):
             links[j] = natural_link(parameter)
             largest = max(refits[:, j].max(), theta[0, j])
-            positive_shape = (
-                parameter.role == "shape" and parameter.low == 0 and parameter.high == np.inf
-            )
+            positive_shape = (parameter.role, parameter.low, parameter.high) == ("shape", 0, np.inf)
             if positive_shape and largest > _RUNAWAY * np.quantile(refits[:, j], 0.1):
                 links[j], floor[k] = RECIPROCAL, 1 / largest
         scales = cls(theta, links, floor, np.ones(len(free)))
         target, coordinates = scales.coordinates(theta), scales.coordinates(refits)
         errors = np.subtract(*np.quantile(coordinates, [0.84, 0.16], axis=0)) / 2
         scales = replace(scales, errors=np.where(errors > 0, errors, coordinates.std(axis=0)))
-        if (
-            not np.isfinite([*target[0], *np.log(scales.errors)]).all()
-            or scales.at_limit(target).any()
-        ):
+        is_finite = np.isfinite([*target[0], *np.log(scales.errors)]).all()
+        if not is_finite or scales.at_limit(target).any():
             return None
         # Shapes may pile up at a bound of the solver. So may a threshold at a cell's edge, but
         # that edge moves with it.
@@ -71,14 +66,16 @@ class ParameterScales:
 
     def parameters(self, coordinates: Floats) -> Floats:
         """Map rows of coordinates back, stopping at the family's limit."""
-        theta, within = (
-            self.theta.repeat(len(coordinates), axis=0),
-            np.maximum(coordinates, self.floor),
-        )
-        for k, (j, link) in enumerate(self.links.items()):
-            theta[:, j] = link.backward(within[:, k])
-        return theta
+        return unlinked(self.theta, self.links, np.maximum(coordinates, self.floor))
 
     def at_limit(self, coordinates: Floats) -> Flags:
         """Say which coordinates cannot be told from the family's limit."""
         return coordinates < self.floor + 1e-3 * self.errors
+
+
+def unlinked(theta: Floats, links: dict[int, Link], coordinates: Floats) -> Floats:
+    """Return a row of parameters for each of coordinates. Those with no link are as in `theta`."""
+    theta = theta.repeat(len(coordinates), axis=0)
+    for axis, (j, link) in enumerate(links.items()):
+        theta[:, j] = link.backward(coordinates[:, axis])
+    return theta

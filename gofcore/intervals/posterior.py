@@ -27,20 +27,16 @@ _FEWEST_GROUPS = 400
 
 
 def posterior_draws(
-    prior: Prior,
-    batch: Batch,
-    size: int,
-    rng: np.random.Generator,
-    progress: Progress | None,
-    weight: float = 1,
+    prior: Prior, size: int, rng: np.random.Generator, progress: Progress | None, weight: float = 1
 ) -> Floats | None:
     """Return rows of parameters; or None if the likelihood cannot be computed around the fit.
 
     Each row counts as `weight` of an independent one.
     """
-    power = weight * prior.power
+    batch, power = prior.batch, weight * prior.power
     groups = max(_FEWEST_GROUPS, 2 * math.isqrt(batch.n))
-    loglik = prior.likelihood(pooled(batch, groups) if prior.pools() else batch)
+    pools = prior.pools and not prior.model.family.discrete
+    loglik = prior.likelihood(pooled(batch, groups) if pools else batch)
 
     def log_density(coordinates: Floats) -> Floats:
         theta = prior.parameters(coordinates)
@@ -65,7 +61,7 @@ def posterior_draws(
     draws = prior.listed(prior.parameters(coordinates))
     for j, edge, pinned in _with_an_end_on_its_edge(prior.model, batch):
         # The same goes for an end on the outer edge of its cell, and the shape that goes with it.
-        if (there := posterior_draws(pinned, batch, size, rng, None, weight)) is not None:
+        if (there := posterior_draws(pinned, size, rng, None, weight)) is not None:
             count = _count_at(draws, there, loglik, power)
             draws[np.argsort(np.abs(draws[:, j] - edge))[:count]] = there[:count]
     return draws

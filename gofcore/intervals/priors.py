@@ -17,7 +17,7 @@ from gofcore.fitting.estimating import estimate
 from gofcore.fitting.mixture.kernel_batch import KernelBatch
 from gofcore.intervals.end_points import LOWER, fitted_ends
 from gofcore.intervals.few_events import FewEvents
-from gofcore.intervals.parameter_scales import MOST_PARAMETERS
+from gofcore.intervals.parameter_scales import MOST_PARAMETERS, unlinked
 from gofcore.recording.batch import Batch
 
 LogDensity = Callable[[Floats], Floats]
@@ -44,13 +44,22 @@ _SMALL_REFITS = 0.1
 class Prior(ABC):
     """A prior for the free parameters of a model that was fitted to one sample."""
 
+    #: Whether neighbouring values of a large, continuous sample may be pooled into groups.
+    pools = True
+
     def __init__(self, model: Model, theta: Floats, batch: Batch) -> None:
-        self.model, self.theta, self.n = model, theta, batch.n
+        self.model, self.theta, self.batch, self.n = model, theta, batch, batch.n
         self.window = summaries.window(batch)
         self.free = np.isnan(model.template)
         self.low, self.high = np.array([(p.low, p.high) for p in model.family.parameters]).T
+        fitted = {j: model.family.parameters[j] for j in np.flatnonzero(self.free).tolist()}
+        self.links = {j: RECIPROCAL if p.limit else natural_link(p) for j, p in fitted.items()}
         #: For each axis that holds 1 / shape, the lowest coordinate: the limit of the family.
-        self.limits: dict[int, float] = {}
+        self.limits = {
+            axis: 1 / max(p.limit, theta[0, j])
+            for axis, (j, p) in enumerate(fitted.items())
+            if p.limit
+        }
         #: Between two truncations the posterior is a long funnel, which needs longer chains.
         self.patience = 3 if self.window and np.isfinite(self.window).all() else 1
         self.few_events = FewEvents.of(model, batch)
@@ -61,13 +70,13 @@ class Prior(ABC):
     def starts(self, posterior: LogDensity, rng: np.random.Generator) -> Floats:
         """Return rows of coordinates around the fit."""
 
-    @abstractmethod
     def parameters(self, coordinates: Floats) -> Floats:
         """Map rows of coordinates to rows of all parameters."""
+        return unlinked(self.theta, self.links, coordinates)
 
-    @abstractmethod
     def undetermined(self, draws: Floats) -> tuple[str, ...]:
         """Name the parameters about which these draws say next to nothing."""
+        return ()
 
     def withheld(self, draws: Floats) -> tuple[str, ...]:
         """Name those of the `undetermined` whose draws give no limits that can be trusted."""
@@ -94,10 +103,6 @@ class Prior(ABC):
             return np.concatenate([self.model.family.logliks(batch, p)[:, 0] for p in parts])
 
         return loglik
-
-    def pools(self) -> bool:
-        """Say whether neighbouring values of a large sample may be pooled into groups."""
-        return not self.model.family.discrete
 
     def listed(self, draws: Floats) -> Floats:
         """Put draws in the form in which the family reports a fit."""
@@ -127,15 +132,7 @@ class FlatPrior(Prior):
     def __init__(self, model: Model, theta: Floats, batch: Batch) -> None:
         super().__init__(model, theta, batch)
         family = model.family
-        self.columns = np.flatnonzero(self.free).tolist()
-        fitted = [family.parameters[j] for j in self.columns]
-        self.links = [RECIPROCAL if p.limit else natural_link(p) for p in fitted]
-        self.limits = {
-            axis: 1 / max(p.limit, theta[0, j])
-            for axis, (j, p) in enumerate(zip(self.columns, fitted, strict=True))
-            if p.limit
-        }
-        self.roles = [p.role for p in fitted]
+        self.roles = [family.parameters[j].role for j in self.links]
         levels = np.array([1 / (self.n + 1), 0.25, 0.75, self.n / (self.n + 1)])
         quantiles = family.ppf(levels[None], theta)[0]
         self.iqr = quantiles[2] - quantiles[1]
@@ -168,19 +165,16 @@ class FlatPrior(Prior):
         return np.asarray(centre + errors * rng.standard_normal((_STARTS, len(units))))
 
     def _coordinates_of(self, theta: Floats) -> Floats:
-        pairs = zip(self.links, self.columns, strict=True)
-        found = np.array([link.forward(theta[0, j]) for link, j in pairs])
+        found = np.array([link.forward(theta[0, j]) for j, link in self.links.items()])
         if self.anchors is not None:
             lower, upper = self.model.family.ppf(self.anchors, theta)[0]
             found[:2] = lower, np.log(upper - lower)
         return found
 
     def parameters(self, coordinates: Floats) -> Floats:
-        theta = self.theta.repeat(len(coordinates), axis=0)
-        for axis, (link, j) in enumerate(zip(self.links, self.columns, strict=True)):
-            theta[:, j] = link.backward(coordinates[:, axis])
+        theta = super().parameters(coordinates)
         if self.anchors is not None:
-            location, scale, _ = self.columns
+            location, scale, _ = self.links
             theta[:, location], theta[:, scale] = 0.0, 1.0
             lower, upper = self.model.family.ppf(self.anchors, theta).T
             theta[:, scale] = np.exp(coordinates[:, 1]) / (upper - lower)
@@ -234,13 +228,12 @@ class MixturePrior(Prior):
     @classmethod
     def of(cls, model: Model, theta: Floats, batch: Batch, refits: Floats) -> Self | None:
         """Return the prior, whose chains start at `refits`; None for another kind of model."""
-        if isinstance(model.family, Mixture) and model.n_free:
-            return cls(model, theta, batch, refits)
-        return None
+        is_suited = isinstance(model.family, Mixture) and model.n_free
+        return cls(model, theta, batch, refits) if is_suited else None
 
     def __init__(self, model: Model, theta: Floats, batch: Batch, refits: Floats) -> None:
         super().__init__(model, theta, batch)
-        self.refits = refits
+        self.refits, self.limits = refits, {}
         values = batch.values[0]
         self.middle, self.range = values[0] / 2 + values[-1] / 2, values[-1] - values[0]
         cells = KernelBatch.of(batch)

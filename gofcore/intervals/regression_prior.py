@@ -5,7 +5,6 @@ from typing import Self
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.distributions.family import natural_link
 from gofcore.distributions.model import Model
 from gofcore.distributions.regression.family import Regression
 from gofcore.intervals.priors import LogDensity, Prior
@@ -20,6 +19,8 @@ _STARTS = 500
 class RegressionPrior(Prior):
     """Flat in the effects, in locations and in the logs of positive parameters."""
 
+    pools = False
+
     @classmethod
     def of(cls, model: Model, theta: Floats, batch: Batch) -> Self | None:
         """Return the prior; None unless the events are few and the regression is a plain one."""
@@ -30,11 +31,6 @@ class RegressionPrior(Prior):
             return None
         prior = cls(model, theta, batch)
         return prior if prior.power < _MOST_POWER and prior.window is None else None
-
-    def __init__(self, model: Model, theta: Floats, batch: Batch) -> None:
-        super().__init__(model, theta, batch)
-        parameters = model.family.parameters
-        self.links = {j: natural_link(parameters[j]) for j in np.flatnonzero(self.free).tolist()}
 
     def starts(self, posterior: LogDensity, rng: np.random.Generator) -> Floats:
         family = self.model.family
@@ -49,12 +45,6 @@ class RegressionPrior(Prior):
         errors = units[self.free] / np.sqrt(self.n)
         return np.asarray(centre + errors * rng.standard_normal((_STARTS, len(errors))))
 
-    def parameters(self, coordinates: Floats) -> Floats:
-        theta = self.theta.repeat(len(coordinates), axis=0)
-        for axis, (j, link) in enumerate(self.links.items()):
-            theta[:, j] = link.backward(coordinates[:, axis])
-        return theta
-
     def log_density(self, coordinates: Floats, theta: Floats) -> Floats:
         assert self.few_events is not None
         return super().log_density(coordinates, theta) + self.few_events.log_prior(theta)
@@ -63,9 +53,3 @@ class RegressionPrior(Prior):
         # With a copy of the sample for each row of parameters, all are computed in one pass.
         logliks = self.model.family.logliks
         return lambda theta: logliks(batch.take(np.zeros(len(theta), dtype=np.int64)), theta)[0]
-
-    def pools(self) -> bool:
-        return False
-
-    def undetermined(self, draws: Floats) -> tuple[str, ...]:
-        return ()

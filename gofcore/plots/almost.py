@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import plotly.graph_objects as go
 
-from gofcore.analysis.almost.result import BOUNDED, CLOSE
+from gofcore.analysis.almost.bound import CLOSE
+from gofcore.analysis.almost.result import BOUNDED
 from gofcore.analysis.almost.scope import Scope
 from gofcore.arrays import Floats
 from gofcore.distributions.windowed import windowed

@@ -42,7 +42,7 @@ def answer_figure(source: Answering, answer: Answer | None, view: str | None) ->
 def _probability(source: Answering, _: Answer | None) -> go.Figure:
     leader = int(source.ensemble.weights.argmax())
     return probability_figure(
-        source.ensemble.fits[leader], source.whole_draws[leader], source.level
+        source.ensemble.fits[leader], source.ensemble.draws[leader], source.level
     )
 
 

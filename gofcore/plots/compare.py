@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from gofcore import formatting
-from gofcore.analysis.almost.result import CLOSE
+from gofcore.analysis.almost.bound import CLOSE
 from gofcore.analysis.compare.standings import Standings
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.distributions.family import quiet

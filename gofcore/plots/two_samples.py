@@ -114,7 +114,7 @@ def curve_figure(result: SampleComparison, epsilon: float | None = None) -> go.F
     # A margin far from the curve would flatten it.
     if epsilon is not None and result.distance / 2 <= epsilon <= 2 * result.epsilon_star:
         canvas.curve(ends, [epsilon] * 2, "envelope", "Your margin", width=1.5, hover="")
-    point = [result.bound_alpha], [result.epsilon_star]
+    point = [result.plan.alpha], [result.epsilon_star]
     canvas.dots(*point, "model", "ε*", size=12, hover=hover)
     return canvas.captioned(
         "Any margin above the curve is shown to hold at that level; more confidence, on the left, "

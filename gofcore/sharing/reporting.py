@@ -1,13 +1,11 @@
 """Everything that a colleague needs about one sample and one model."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any, overload
 
 import numpy as np
 import pandas as pd
@@ -31,16 +29,13 @@ from gofcore.arrays import Seed
 from gofcore.calibration.running import Progress, checked_progress, share
 from gofcore.errors import GofError
 from gofcore.recording.observed import with_dependence
-from gofcore.results import Result
+from gofcore.results import Figure, Forwarded, Result
 from gofcore.sharing import exports
 from gofcore.sharing.credits import versions
 from gofcore.sharing.findings import Findings
 from gofcore.sharing.snippet import snippet
 from gofcore.sharing.two_samples import Comparison, SamplesReport
 from gofcore.sharing.writing import write_file
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
 
 #: With more values than this, the comparison of families takes long, and waits to be asked for.
 MOST_COMPARED = 20_000
@@ -54,22 +49,13 @@ class Report(Findings, Result):
     were asked for. `gaps` explains each part that could not be computed.
     """
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return self.result.warnings
+    warnings = Forwarded[tuple[str, ...]]("result")
+    dependence = Forwarded[str]("result")
+    seed = Forwarded[int]("result")
 
     @property
     def notes(self) -> tuple[str, ...]:
         return (*self.result.notes, *self.gaps)
-
-    @property
-    def dependence(self) -> str:
-        """How the rows were taken: as "independent" or "serial"."""
-        return self.result.dependence
-
-    @property
-    def seed(self) -> int:
-        return self.result.seed
 
     def sentence(self) -> str:
         """Give the verdict, whether the misfit matters, and the recommended model."""

@@ -1,12 +1,10 @@
 """The report on samples that were compared, its tables, and the code that gives it again."""
 
-from __future__ import annotations
-
 import datetime
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,15 +14,13 @@ from gofcore.analysis.file_units import file_position, is_logged
 from gofcore.analysis.two_samples.groups import GroupComparison
 from gofcore.analysis.two_samples.result import SampleComparison
 from gofcore.analysis.two_samples.selecting import HALVES, Selection
+from gofcore.analysis.two_samples.verdict import Plan
 from gofcore.installation import VERSION
 from gofcore.reading.demos import DEMOS
-from gofcore.results import Result
+from gofcore.results import Figure, Result
 from gofcore.sharing import credits, tables
 from gofcore.sharing.snippet import Code, call, literal
 from gofcore.sharing.writing import write_file
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
 
 Comparison = SampleComparison | GroupComparison
 
@@ -93,7 +89,8 @@ class SamplesReport(Result):
         if self.files and self.files.selection.kind == "halves":
             lines.insert(0, "import numpy as np")
         lines += _reading(self.files) if self.files else ["# `samples` is a dict of the samples."]
-        options = {"reference": result.reference, "alpha": result.alpha, **result.asked}
+        asked = {k: v for k, v in vars(result.plan).items() if v != getattr(Plan, k, None)}
+        options = {"reference": result.reference, **asked, "alpha": result.alpha}
         lines += [call("result", "compare_samples", Code("samples"), **options), "print(result)"]
         if isinstance(result, SampleComparison):
             lines.append(f"print(result.{'shifts' if result.pool.ordered else 'band'}())")

@@ -28,7 +28,7 @@ def posterior(x, model):
     fitted = fit(x, model, resolution=0)
     batch = fitted.observed.batch()
     prior = FlatPrior.of(fitted.model, fitted.theta, batch)
-    return posterior_draws(prior, batch, MANY, np.random.default_rng(0), None)
+    return posterior_draws(prior, MANY, np.random.default_rng(0), None)
 
 
 def test_chains_find_scales_and_correlations_from_a_poor_start():

@@ -11,8 +11,9 @@ import pandas as pd
 from scipy import stats
 
 import gofcore as gof
+from gofcore.analysis.almost.bound import CLOSE
 from gofcore.analysis.almost.relevance import weigh
-from gofcore.analysis.almost.result import CLOSE, AlmostFit
+from gofcore.analysis.almost.result import AlmostFit
 from gofcore.arrays import Floats
 from gofcore.calibration.running import run_chunks
 from validation.tables import table

@@ -10,12 +10,14 @@ import numpy as np
 
 from gofcore import checks, formatting
 from gofcore.advice import OTHER_FAMILIES, Advice, Remedy
-from gofcore.analysis.almost.result import AlmostFit, checked_level
+from gofcore.analysis.almost.bound import checked_level, too_long_a_tail
+from gofcore.analysis.almost.result import AlmostFit
 from gofcore.analysis.almost.scope import Scope
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.arrays import Seed
 from gofcore.calibration.resampling import Resamples, resample, resample_in_range
 from gofcore.calibration.running import Progress
+from gofcore.calibration.source import Source
 from gofcore.distributions.windowed import windowed
 from gofcore.errors import GofError
 from gofcore.methods.agof.bootstrap_tests import Bootstraps
@@ -105,15 +107,12 @@ def almost_fit(
 
 
 def measure(
-    fitted: Fit,
-    powers: tuple[float, ...],
-    replicates: int,
-    seed: int,
-    *,
-    progress: Progress | None = None,
-    executor: Executor | None = None,
+    fitted: Fit, powers: tuple[float, ...], replicates: int, seed: int, **running: Any
 ) -> list[AlmostFit]:
-    """Return a fit's result for each p, from one set of resamples; the arguments are checked."""
+    """Return a fit's result for each p, from one set of resamples; the arguments are checked.
+
+    `running` has any progress and executor.
+    """
     observed, model, theta = fitted.observed, fitted.model, fitted.theta
     observed.require_numbers("A distance between distributions")
     recording, family, scope = observed.recording, model.family, None
@@ -137,12 +136,14 @@ def measure(
         sizes.append((float(found[0]), distance_from_mean(values, counts, p)))
         _check_sizes(fitted, p, *sizes[-1])
         del mesh  # for a million values, most of the memory in use
-    running = {"seed": seed, "progress": progress, "executor": executor}
-    every = resampled(recording, model, theta, powers, replicates, serial=fitted.serial, **running)
+    source = Source(model, theta, recording, observed.n, fitted.serial)
+    every = resampled(source, powers, replicates, seed=seed, **running)
     results = []
     for p, (distance, baseline), resamples in zip(powers, sizes, every, strict=True):
         _check_resamples(fitted, tails, p, resamples, replicates)
-        why_withheld = _why_withheld(fitted, tails, p)
+        why_withheld = ""
+        if any(tail.may_be_infinite(p) for tail in tails):
+            why_withheld = Advice(too_long_a_tail(tails[0], p), _higher_power(fitted, tails, p))
         heavy = resamples.infinite > 0 or _fails_moment_condition(fitted, tails, p)
         drawn = resamples.changes, resamples.fixed_changes, resamples.excesses
         changes, fixed, excesses = map(np.sort, drawn)
@@ -241,15 +242,6 @@ def _notes(fitted: Fit, scope: Scope | None, resamples: Resamples, replicates: i
             f"Left out: {formatting.counted(resamples.infinite, 'refit')} at an infinite distance."
         )
     return notes
-
-
-def _why_withheld(fitted: Fit, tails: Sequence[UnseenTail], p: float) -> str:
-    """Say why the data's tails leave the L^p distance without a bound; nothing, if they do not."""
-    if not any(tail.may_be_infinite(p) for tail in tails):
-        return ""
-    n = fitted.observed.n
-    text = f"The tail is so long that {n:,} values cannot rule out an infinite L{p:g} distance."
-    return Advice(text, _higher_power(fitted, tails, p))
 
 
 def _fails_moment_condition(fitted: Fit, tails: Sequence[UnseenTail], p: float) -> bool:

@@ -13,7 +13,8 @@ import pandas as pd
 from gofcore import checks, limits
 from gofcore.advice import joined
 from gofcore.analysis.almost.almost_fit import DEFAULT_RESAMPLES, measure
-from gofcore.analysis.almost.result import AlmostFit, checked_level
+from gofcore.analysis.almost.bound import checked_level
+from gofcore.analysis.almost.result import AlmostFit
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.arrays import Seed
@@ -189,8 +190,7 @@ class MixtureOrder(Result):
             )
         return found
 
-    def _display(self) -> pd.DataFrame:
-        return self.written()
+    _display = written
 
     def _remarks(self) -> list[str]:
         return [TABLE_KEY, *self.notes, *super()._remarks()]
@@ -243,6 +243,7 @@ def mixture_order(
     observed = observe(with_dependence(x, dependence), resolution)
     powers = tuple(sorted({1.0, 2.0, p}))
     rows: list[Sequence[AlmostFit]] = []
+    running: dict[str, Any] = {"seed": seed, "executor": executor}
     notes, pvalues, settled = [], {}, False
     for k in range(1, max_k + 1):
         # The work grows roughly in step with k.
@@ -258,12 +259,12 @@ def mixture_order(
             notes.append(f"The series ends at {_components(k - 1)}. {refusal.message}")
             break
         first = share(part, 0, 1 if settled else 0.5)
-        rows.append(measure(fitted, powers, replicates, seed, progress=first, executor=executor))
+        rows.append(measure(fitted, powers, replicates, progress=first, **running))
         single, this = (rows[j][powers.index(p)].at(alpha, bootstrap) for j in (0, -1))
         if settled or not (k == 1 or this.adequate or observed.n <= _LARGE_SAMPLE):
             continue
         try:
-            pvalues[k] = _verdict(fitted, k, alpha, seed, share(part, 0.5, 1), executor)
+            pvalues[k] = _verdict(fitted, k, alpha=alpha, progress=share(part, 0.5, 1), **running)
         except GofError as refusal:
             notes.append(f"There is no verdict on {_components(k)}. {refusal.message}")
             continue
@@ -276,26 +277,11 @@ def mixture_order(
     return MixtureOrder(fits, p, tuple(notes), pvalues).at(alpha, bootstrap)
 
 
-def _verdict(
-    fitted: Fit,
-    k: int,
-    alpha: float,
-    seed: int,
-    progress: Progress | None,
-    executor: Executor | None,
-) -> float:
-    n = fitted.observed.n
-    usual = replicate_count(None, n)
-    pvalue = goodness_of_fit(
-        fitted.observed,
-        "normal" if k == 1 else fitted.model,
-        tests="verdict",
-        replicates=usual if k == 1 and n <= _SMALL_SAMPLE else min(usual, _VERDICT_REPLICATES),
-        seed=seed,
-        alpha=alpha,
-        progress=progress,
-        executor=executor,
-    ).pvalue
+def _verdict(fitted: Fit, k: int, **options: Any) -> float:
+    observed, model = fitted.observed, "normal" if k == 1 else fitted.model
+    count = replicate_count(None, observed.n)
+    count = count if k == 1 and observed.n <= _SMALL_SAMPLE else min(count, _VERDICT_REPLICATES)
+    pvalue = goodness_of_fit(observed, model, tests="verdict", replicates=count, **options).pvalue
     assert pvalue is not None
     return pvalue
 

@@ -2,7 +2,6 @@
 
 from concurrent.futures import Executor
 from contextlib import suppress
-from typing import Any
 
 from gofcore.analysis.almost.almost_fit import DEFAULT_RESAMPLES, measure
 from gofcore.analysis.almost.result import AlmostFit
@@ -33,10 +32,9 @@ def relevance(
 
 def closeness(result: GofResult, progress: Progress | None, executor: Executor | None) -> AlmostFit:
     """Return what `almost_fit` gives with its defaults, for a result's fit, seed and level."""
-    options: dict[str, Any] = {"progress": progress, "executor": executor}
-    return measure(result.fit, (1.0,), DEFAULT_RESAMPLES, result.seed, **options)[0].at(
-        result.alpha
-    )
+    running = {"progress": progress, "executor": executor}
+    (found,) = measure(result.fit, (1.0,), DEFAULT_RESAMPLES, result.seed, **running)
+    return found.at(result.alpha)
 
 
 def remark(result: GofResult, almost: AlmostFit | None, alpha: float) -> str | None:
@@ -46,9 +44,7 @@ def remark(result: GofResult, almost: AlmostFit | None, alpha: float) -> str | N
     rejected = result.pvalue <= alpha
     if almost is not None:
         return weigh(almost.at(alpha), rejected=rejected)
-    if rejected or result.n >= _SMALL_SAMPLE:
-        return None
-    return _shows_little(result.n)
+    return None if rejected or result.n >= _SMALL_SAMPLE else _shows_little(result.n)
 
 
 def _is_decided(result: GofResult, alpha: float) -> bool:

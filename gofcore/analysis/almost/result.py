@@ -1,45 +1,27 @@
-"""The result of `almost_fit`: the bound ε*, the tests for a margin ε, and what they mean."""
+"""The result of `almost_fit`: the tests for a margin ε, and what they and the bound ε* mean."""
 
-from __future__ import annotations
-
-import math
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from gofcore import checks, formatting
 from gofcore.advice import Advice, Remedy, joined, remedies_of, spelt
-from gofcore.analysis import arguments
-from gofcore.analysis.almost.scope import Scope
+from gofcore.analysis.almost.bound import CLOSE, Bound, checked_margin
 from gofcore.analysis.file_units import file_name, is_logged
-from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
-from gofcore.checks import can_reject
-from gofcore.errors import GofError
 from gofcore.formatting import number, percent
-from gofcore.methods.agof.bootstrap_tests import BOOTSTRAPS, Bootstraps
+from gofcore.methods.agof.bootstrap_tests import BOOTSTRAPS
 from gofcore.printing import printable
-from gofcore.results import Result, plain
+from gofcore.results import Figure, Result
 
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
-
-#: A model is close when G* reaches this. Baíllo and Cárcamo accept 97% and reject 78%.
-CLOSE = 0.95
 #: What each bootstrap bounds the distance to, unless the model is fully specified.
 BOUNDED = {1: "best member", 2: "best member", 3: "fitted model"}
 # A sample smaller than this can miss a long tail or a distant group that would spoil the bound.
 _FEW = 50
 # From this power p on, such a tail adds too little to the distance to matter.
 _SAFE_POWER = 3
-# ε* varies between samples. This many times the size at which it would just reach a margin shows
-# that margin in most samples; validation/closeness/values_needed.py measures how often.
-_TO_SPARE = 1.5
-_MOST_NEEDED = 1e9
 
 
 @dataclass(frozen=True)
@@ -61,8 +43,7 @@ class Decision:
         return printable(spelt(self.sentence))
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class AlmostFit(Result):
+class AlmostFit(Bound, Result):
     """How far a model is from the distribution behind a sample, at most.
 
     Attributes
@@ -93,68 +74,6 @@ class AlmostFit(Result):
         ``scope.range`` to the other, and given that a value lies within ``scope.window``.
     """
 
-    fit: Fit
-    p: float
-    baseline: float
-    bootstraps: Bootstraps
-    noise: float
-    replicates: int
-    failed: int
-    seed: int
-    notes: tuple[str, ...]
-    #: The warnings that do not depend on `alpha` and `bootstrap`.
-    cautions: tuple[str, ...]
-    alpha: float = 0.05
-    bootstrap: int = 3
-    #: Why Bootstrap 3 has no bound, with a p for which it has one; or nothing.
-    why_withheld: str = ""
-    #: What puts the level of Bootstraps 1 and 2 in doubt.
-    fails_moment_condition: bool = False
-    many_failed: bool = False
-    scope: Scope | None = None
-
-    @property
-    def distance(self) -> float:
-        return self.bootstraps.distance
-
-    @cached_property
-    def epsilon_star(self) -> float:
-        return float(self.bootstraps.upper(self.alpha, self.bootstrap))
-
-    @property
-    def withheld(self) -> bool:
-        return self.bootstrap == 3 and self.bootstraps.unbounded
-
-    @property
-    def long_tailed(self) -> bool:
-        return self.withheld or (self.bootstrap != 3 and self.fails_moment_condition)
-
-    @property
-    def dependence(self) -> str:
-        """How the rows are taken: as "independent" or "serial"."""
-        return self.fit.dependence
-
-    @property
-    def improvement(self) -> float:
-        return 1 - self.epsilon_star / self.baseline
-
-    @property
-    def observed_improvement(self) -> float:
-        return 1 - self.distance / self.baseline
-
-    @property
-    def close(self) -> bool:
-        return min(self.improvement, self.observed_improvement) >= CLOSE
-
-    @property
-    def far(self) -> bool:
-        lower = float(self.bootstraps.lower(self.alpha, self.bootstrap))
-        return not self.adequate and 1 - lower / self.baseline < CLOSE
-
-    @property
-    def adequate(self) -> bool:
-        return self.close or self.distance <= self.noise
-
     @property
     def warnings(self) -> tuple[str, ...]:
         if self.epsilon_star >= self.distance:
@@ -169,54 +88,24 @@ class AlmostFit(Result):
         )
         return (*self.cautions, Advice(below, [remedy]))
 
-    def at(self, alpha: float | None = None, bootstrap: int | None = None) -> AlmostFit:
-        """Return the result for another level or bootstrap, from the same resamples."""
-        alpha, bootstrap = checked_level(
-            self.alpha if alpha is None else alpha,
-            self.bootstrap if bootstrap is None else bootstrap,
-            len(self.bootstraps.changes),
-        )
-        return replace(self, alpha=alpha, bootstrap=bootstrap)
-
-    def curve(self, alphas: ArrayLike | None = None) -> pd.DataFrame:
-        """Return ε*(α) in the columns alpha, bootstrap_1, bootstrap_2 and bootstrap_3.
-
-        The first two bound the distance to the family's best member, and the third that to the
-        fitted model. Bootstrap 1 is infinite at a level that the resamples are too few to resolve.
-        """
-        levels = np.geomspace(0.001, 0.5, 120) if alphas is None else alphas
-        levels = arguments.probabilities("alphas", levels).ravel()
-        bounds = {f"bootstrap_{b}": self.bootstraps.upper(levels, b) for b in BOOTSTRAPS}
-        return pd.DataFrame({"alpha": levels, **bounds})
-
-    def pvalue(self, epsilon: float) -> float:
-        """Return the p-value of "the distance is at least `epsilon`" against "it is less"."""
-        return self.bootstraps.pvalue(_margin(epsilon), self.bootstrap)
-
     def within(self, epsilon: float) -> Decision:
         """Test whether the model is within `epsilon` of the distribution behind the data."""
-        epsilon, pvalue = _margin(epsilon), self.pvalue(epsilon)
-        shown = pvalue <= self.alpha
-        claim = self._claim(f"within ε = {self.amount(epsilon, 4)} of", pvalue, shown=shown)
-        if shown or self.withheld:
-            return self._decided(
-                epsilon, pvalue, joined(claim, None if shown else self.why_withheld)
-            )
+        epsilon, pvalue = checked_margin(epsilon), self.pvalue(epsilon)
+        relation = f"within ε = {self.amount(epsilon, 4)} of"
+        if pvalue <= self.alpha:
+            return self._decided(epsilon, pvalue, relation)
+        if self.withheld:
+            return self._decided(epsilon, pvalue, relation, self.why_withheld)
         needed, more = self._values_needed(epsilon), ""
         if needed is not None:
-            premise = (
-                "the model is right"
-                if self.distance <= self.noise
-                else "the misfit is no larger than it looks"
-            )
+            is_real = self.distance > self.noise
+            premise = "the misfit is no larger than it looks" if is_real else "the model is right"
             more = f"If {premise}, about {needed:,} values would probably show it."
         elif self.distance >= max(epsilon, self.noise):
             seen = self.amount(self.distance)
             more = f"The sample itself is {seen} away, so more values are unlikely to help."
         least = f"These data show only a margin above {self.amount(self.epsilon_star)}."
-        return replace(
-            self._decided(epsilon, pvalue, joined(claim, least, more)), values_needed=needed
-        )
+        return replace(self._decided(epsilon, pvalue, relation, least, more), values_needed=needed)
 
     def at_least(self, epsilon: float, *, ordinary_pvalue: float | None = None) -> Decision:
         """Test whether the model is at least `epsilon` away: the dual test.
@@ -225,25 +114,21 @@ class AlmostFit(Result):
         needs the ordinary test to reject, and its p-value is the larger of the two. Pass the
         verdict's p-value as `ordinary_pvalue` if it is at hand; otherwise it is computed.
         """
-        epsilon = _margin(epsilon)
+        epsilon = checked_margin(epsilon)
         if ordinary_pvalue is None:
             data, model = self.fit.observed, self.fit.model
             ordinary_pvalue = goodness_of_fit(
                 data, model, tests="verdict", seed=self.seed, alpha=self.alpha
             ).pvalue
         ordinary = checks.number("ordinary_pvalue", ordinary_pvalue, 0, 1)
-        alone = self.bootstraps.pvalue(epsilon, self.bootstrap, dual=True)
-        pvalue = max(alone, ordinary)
-        shown = pvalue <= self.alpha
-        sentence = self._claim(
-            f"at least ε = {self.amount(epsilon, 4)} away from", pvalue, shown=shown
-        )
+        pvalue, more = max(self.bootstraps.pvalue(epsilon, self.bootstrap, dual=True), ordinary), ""
         bound = float(self.bootstraps.lower(self.alpha, self.bootstrap))
         if ordinary > self.alpha:
-            sentence += " The ordinary test does not reject the model, so the distance may be 0."
-        elif bound > 0 and not shown:
-            sentence += f" That can be shown for any ε below {self.amount(bound)}."
-        return self._decided(epsilon, pvalue, sentence)
+            more = "The ordinary test does not reject the model, so the distance may be 0."
+        elif bound > 0 and pvalue > self.alpha:
+            more = f"That can be shown for any ε below {self.amount(bound)}."
+        relation = f"at least ε = {self.amount(epsilon, 4)} away from"
+        return self._decided(epsilon, pvalue, relation, more)
 
     def sentence(self) -> str:
         """Give ε* in the data's units, and say whether that is shown to be close."""
@@ -359,29 +244,16 @@ class AlmostFit(Result):
         names = (
             *("p", "alpha", "bootstrap", "distance", "epsilon_star", "baseline", "noise"),
             *("observed_improvement", "improvement", "close", "far", "adequate", "long_tailed"),
-            *("withheld", "dependence", "replicates", "failed", "seed", "notes", "warnings"),
+            *("withheld", "dependence", "replicates", "failed", "seed"),
         )
         data = {"n": self.fit.observed.n, "resolution": self.fit.observed.resolution}
-        model: dict[str, Any] = {"model": str(self.fit.model), "params": dict(self.fit.params)}
-        model |= {"scope": self.scope and self.scope.to_dict(), "sentence": self.sentence()}
-        return plain(data | model | {name: getattr(self, name) for name in names})
+        model = {"model": str(self.fit.model), "params": self.fit.params}
+        scope = self.scope and self.scope.to_dict()
+        return self._members(*names, **data, **model, scope=scope, sentence=self.sentence())
 
     def plot(self, view: str = "gap") -> Figure:
         """Draw the "gap" between the two CDFs, or the "curve" of ε* against α."""
         return self._draw(view)
-
-    def _values_needed(self, epsilon: float) -> int | None:
-        """Extrapolate ε*, whose excess over the real misfit falls like 1/√n."""
-        # Misfit and noise add roughly in squares, and the mean square noise is near `noise`² / 2.
-        is_real = self.distance > self.noise
-        misfit = (
-            self.distance * math.sqrt(1 - (self.noise / self.distance) ** 2 / 2) if is_real else 0
-        )
-        if self.scope or epsilon <= (self.distance if is_real else 0):
-            return None
-        ratio = min((self.epsilon_star - misfit) / (epsilon - misfit), _MOST_NEEDED)
-        needed = _TO_SPARE * self.fit.observed.n * ratio**2
-        return int(float(f"{needed:.1e}")) if needed < _MOST_NEEDED else None
 
     def _safer(self) -> Remedy:
         """Offer Bootstrap 3, with a power of the distance for which it has a bound."""
@@ -390,18 +262,14 @@ class AlmostFit(Result):
             return Remedy(f"{remedy.label} and Bootstrap 3", options | dict(remedy.options))
         return Remedy("Use Bootstrap 3", options)
 
-    def _claim(self, relation: str, pvalue: float, *, shown: bool) -> str:
+    def _decided(self, epsilon: float, pvalue: float, relation: str, *more: str) -> Decision:
+        shown = pvalue <= self.alpha
         # "p-value" is written in full, because p alone is the power of the distance here.
-        return (
+        claim = (
             f"T{self._truth('the data')[1:]} is {'not shown to be ' * (not shown)}{relation} "
             f"{self._subject()} (p-value {formatting.pvalue(pvalue)})."
         )
-
-    def _decided(self, epsilon: float, pvalue: float, sentence: str) -> Decision:
-        sentence, shown = (
-            joined(sentence, self._in_logarithms("ε", epsilon).strip()),
-            pvalue <= self.alpha,
-        )
+        sentence = joined(claim, *more, self._in_logarithms("ε", epsilon).strip())
         return Decision(epsilon, pvalue, shown, self.qualified(sentence) if shown else sentence)
 
     def _in_logarithms(self, symbol: str, distance: float) -> str:
@@ -439,21 +307,3 @@ class AlmostFit(Result):
 
     def _headline(self) -> str:
         return joined(self.sentence(), self.meaning(), between="\n")
-
-
-def checked_level(alpha: float, bootstrap: int, resamples: int) -> tuple[float, int]:
-    """Check a level and a bootstrap, of which the first needs enough resamples for the level."""
-    alpha = checks.probability("alpha", alpha)
-    bootstrap = checks.whole("bootstrap", bootstrap, 1, 3)
-    if bootstrap == 1 and not can_reject(resamples, alpha):
-        needed = number(float(checks.fewest_replicates(alpha)))
-        text = (
-            f"At α = {alpha:g}, Bootstrap 1 needs at least {needed} resamples, and there are "
-            f"{resamples:,}. Ask for more, or use Bootstrap 3."
-        )
-        raise GofError(Advice(text, {"Use Bootstrap 3": {"page": "almost-fit", "bootstrap": 3}}))
-    return alpha, bootstrap
-
-
-def _margin(epsilon: float) -> float:
-    return checks.number("epsilon", epsilon, 0, open_low=True)

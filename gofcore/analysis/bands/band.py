@@ -4,10 +4,8 @@ A band inverts a test (Dümbgen and Wellner, 2023, section 3.2): where k of the 
 below x, it bounds F(x) by two numbers a_k ≤ k/n ≤ b_k.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -32,10 +30,7 @@ from gofcore.methods.classical import Ks
 from gofcore.methods.multiscale import BerkJones, Multiscale, StepanovaPavlenko
 from gofcore.recording.base import EXACT
 from gofcore.recording.observed import observe, with_dependence
-from gofcore.results import Result
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+from gofcore.results import Figure, Result
 
 METHODS = {test.name: test.title for test in (Multiscale, BerkJones, Ks, StepanovaPavlenko)}
 LEVEL_RANGE = (0.01, 1 - 1e-9)
@@ -200,16 +195,9 @@ def confidence_band(
     assert bounds is not None
     least = np.append(0.0, bounds[0])
     steps = steps_of(observed, test, kappa, least)
+    calibration = calibration if steps.exact and not observed.unadjusted else "approximate"
     report(1.0)
-    return Band(
-        observed,
-        test,
-        level,
-        kappa,
-        calibration if steps.exact and not observed.unadjusted else "approximate",
-        least,
-        steps,
-    )
+    return Band(observed, test, level, kappa, calibration, least, steps)
 
 
 def _serial_kappa(test: Test, serial: Serial, n: int, alpha: float) -> float:

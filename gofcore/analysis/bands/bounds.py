@@ -1,7 +1,5 @@
 """A band's bounds on the distribution function, read at any place or quantile."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +23,7 @@ from gofcore.arrays import Floats, Ints
 from gofcore.calibration.extrapolation import ANCHORS
 from gofcore.methods.base import Test
 from gofcore.recording.observed import Observed
+from gofcore.results import Forwarded
 
 QUANTILE_LEVELS = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
 
@@ -46,13 +45,13 @@ class Bounds:
     """a_k for k = 0..n seen values. By symmetry it holds b_k = 1 − a_(n−k) too."""
     steps: Steps
 
+    n = Forwarded[int]("observed")
+    dependence = Forwarded[str]("observed")
+    warnings = Forwarded[tuple[str, ...]]("observed")
+
     @property
     def method(self) -> str:
         return self.test.name
-
-    @property
-    def n(self) -> int:
-        return self.observed.n
 
     @property
     def window(self) -> tuple[float, float]:
@@ -87,14 +86,6 @@ class Bounds:
         clause = f", given that it is {given}," if given else ""
         row = " in a typical row" * bool(self.observed.unadjusted)
         return f"the distribution function of {file_name(self.observed)}{row}{clause}"
-
-    @property
-    def dependence(self) -> str:
-        return self.observed.dependence
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return self.observed.warnings
 
     def qualified(self, sentence: str) -> str:
         """Return a claim about the band, with whatever makes its level doubtful."""

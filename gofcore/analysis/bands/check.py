@@ -1,10 +1,8 @@
 """Where a model's curve leaves a confidence band, in the data's units and in words."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,10 +17,7 @@ from gofcore.arrays import Floats, Ints
 from gofcore.distributions.windowed import windowed
 from gofcore.printing import printable
 from gofcore.remarks import sort_out
-from gofcore.results import Result, plain
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+from gofcore.results import Figure, Forwarded, Result, plain
 
 _POINTS_IN_GAPS = 400
 _MARGIN = 0.04
@@ -50,6 +45,8 @@ class BandCheck(Result):
     sf: Floats
     side: Ints
 
+    dependence = Forwarded[str]("band")
+
     @property
     def counts(self) -> Ints:
         """How many values lie to the left of each position."""
@@ -67,10 +64,6 @@ class BandCheck(Result):
     @property
     def warnings(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys([*self.band.warnings, *self.fit.warnings]))
-
-    @property
-    def dependence(self) -> str:
-        return self.band.dependence
 
     def to_frame(self) -> pd.DataFrame:
         """List the stretches outside the band, each with its worst place; the worst first."""

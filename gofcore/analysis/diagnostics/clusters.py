@@ -1,10 +1,8 @@
 """Is there fine structure? Cluster counts at several distance levels, and their test."""
 
-from __future__ import annotations
-
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -21,9 +19,7 @@ from gofcore.arrays import Floats, Ints, Seed
 from gofcore.calibration.running import Progress, share
 from gofcore.errors import GofError
 from gofcore.methods.cluster import Cluster, count_mean
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+from gofcore.results import Figure
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -110,7 +106,7 @@ class ClusterCounts(SingleTest):
         )
 
     def _headline(self) -> str:
-        return f"{self.sentence()}\n{self._chi_square_line(len(self.levels))}"
+        return self._with_chi_square(len(self.levels))
 
 
 def cluster_counts(
@@ -159,7 +155,6 @@ def cluster_counts(
     >>> found.clusters(0.1)["size"].tolist()
     [2, 3, 1]
     """
-    alpha = checks.probability("alpha", alpha)
     result = goodness_of_fit(
         x,
         model,
@@ -173,19 +168,12 @@ def cluster_counts(
         progress=share(progress, 0, 0.75),
         executor=executor,
     )
-    return with_count_curve(result, alpha, progress=share(progress, 0.75, 1), executor=executor)
+    return with_count_curve(result, progress=share(progress, 0.75, 1), executor=executor)
 
 
 def with_count_curve(
-    result: GofResult,
-    alpha: float = 0.05,
-    *,
-    progress: Progress | None = None,
-    executor: Executor | None = None,
+    result: GofResult, *, progress: Progress | None = None, executor: Executor | None = None
 ) -> ClusterCounts:
     """Add the count at every level to a result that has the cluster test."""
-    variant = cast(Cluster, result["cluster"].test).variant
-    curve = count_curve(
-        result.fit, variant, result.replicates, result.seed, progress=progress, executor=executor
-    )
-    return ClusterCounts(result, alpha, curve)
+    curve = count_curve(result, progress=progress, executor=executor)
+    return ClusterCounts(result, result.alpha, curve)

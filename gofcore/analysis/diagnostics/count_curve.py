@@ -1,20 +1,16 @@
 """The number of clusters against the distance level, beside what the model would give."""
 
-from __future__ import annotations
-
 import math
-from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
+from typing import Any, cast
 
 import numpy as np
 
-from gofcore.analysis.diagnostics.single_test import DRAWING_REPLICATES
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.diagnostics.single_test import null_for_drawing
+from gofcore.analysis.goodness.result import GofResult
 from gofcore.arrays import Floats
 from gofcore.calibration.pvalues import simulated_critical_value
-from gofcore.calibration.replicates import simulate
-from gofcore.calibration.running import Progress
 from gofcore.methods.cluster import Cluster
 from gofcore.methods.transform.pit import transform
 
@@ -42,33 +38,17 @@ class CountCurve:
         return self.expected - reach, self.expected + reach
 
 
-def count_curve(
-    fit: Fit,
-    variant: str,
-    replicates: int,
-    seed: int,
-    *,
-    progress: Progress | None = None,
-    executor: Executor | None = None,
-) -> CountCurve:
+def count_curve(result: GofResult, **running: Any) -> CountCurve:
     """Count clusters from the level where values begin to join to that where all have."""
-    observed, test = fit.observed, Cluster(variant=variant)
+    fit, test = result.fit, Cluster(variant=cast(Cluster, result["cluster"].test).variant)
     n = test.counted(fit.source.pit_size)
     # In mean gaps. Most steps go to the levels at which nearly all the joining happens.
     fine = np.geomspace(0.5 / n, 0.2, _LEVELS // 3, endpoint=False)
     coarse = np.geomspace(0.2, min(math.log(n) + 3, 0.9 * n), _LEVELS - len(fine))
     levels = np.concatenate([fine, coarse]) / n
     measure = partial(test.counts, levels=levels)
-    null = simulate(
-        [measure],
-        fit.source,
-        min(replicates, DRAWING_REPLICATES),
-        seed=seed,
-        progress=progress,
-        executor=executor,
-    )
-    counts = measure(transform(observed.batch(), fit.model, fit.theta, seed))[0]
-    (simulated,) = null.values
+    simulated = null_for_drawing(result, measure, **running)
+    counts = measure(transform(fit.observed.batch(), fit.model, fit.theta, result.seed))[0]
     expected, spread = simulated.mean(axis=0), np.sqrt(simulated.var(axis=0) + _STEADYING)
     # Each replicate is judged by the mean and variance of the others, as the sample is.
     deviations, others = simulated - expected, len(simulated) - 1

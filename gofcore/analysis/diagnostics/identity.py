@@ -1,11 +1,9 @@
 """Where are the gaps and lumps? The identity process of a sample, with its two tests."""
 
-from __future__ import annotations
-
 import math
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,9 +18,7 @@ from gofcore.calibration.running import Progress
 from gofcore.methods.identity import limit_pvalue
 from gofcore.methods.identity_paths import IdentityPaths, Trace
 from gofcore.recording.incomplete.kinds import Classes
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+from gofcore.results import Figure
 
 IDENTITY_TESTS = ["eip", "moran"]
 
@@ -283,7 +279,6 @@ def identity_process(
     >>> process.rejected, 60 < process.location < 75
     (True, True)
     """
-    alpha = checks.probability("alpha", alpha)
     result = goodness_of_fit(
         x,
         model,
@@ -297,4 +292,4 @@ def identity_process(
         progress=progress,
         executor=executor,
     )
-    return IdentityProcess(result, alpha)
+    return IdentityProcess(result, result.alpha)

@@ -1,27 +1,22 @@
 """Are the quantiles that matter right? The quantile test, level by level."""
 
-from __future__ import annotations
-
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from gofcore import checks, formatting
+from gofcore import formatting
 from gofcore.analysis.diagnostics.data_axis import on_data_axis
-from gofcore.analysis.diagnostics.single_test import DRAWING_REPLICATES, SingleTest
+from gofcore.analysis.diagnostics.single_test import SingleTest, null_for_drawing
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.arrays import Floats, Seed
-from gofcore.calibration.replicates import simulate
 from gofcore.calibration.running import Progress, share
 from gofcore.methods.quantiles.chi_square import DEFAULT_LEVELS, Quantile, laplace_scores, ranks
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+from gofcore.results import Figure, Forwarded
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -37,6 +32,9 @@ class QuantileTest(SingleTest):
 
     null_differences: Floats
 
+    covariance = Forwarded[Floats]("test")
+    """Σ at the fitted parameters."""
+
     @property
     def test(self) -> Quantile:
         return cast(Quantile, self.outcome.test)
@@ -44,11 +42,6 @@ class QuantileTest(SingleTest):
     @property
     def levels(self) -> Floats:
         return np.array(self.test.levels)
-
-    @property
-    def covariance(self) -> Floats:
-        """Σ at the fitted parameters."""
-        return self.test.covariance
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each level.
@@ -97,27 +90,16 @@ class QuantileTest(SingleTest):
         )
 
     def _headline(self) -> str:
-        return f"{self.sentence()}\n{self._chi_square_line(len(self.levels))}"
+        return self._with_chi_square(len(self.levels))
 
 
 def with_error_bars(
-    result: GofResult,
-    alpha: float = 0.05,
-    *,
-    progress: Progress | None = None,
-    executor: Executor | None = None,
+    result: GofResult, *, progress: Progress | None = None, executor: Executor | None = None
 ) -> QuantileTest:
     """Add each level's simulated Δ to a result that has the quantile test."""
-    fit, test = result.fit, cast(Quantile, result["quantile"].test)
-    null = simulate(
-        [test.differences],
-        fit.source,
-        min(result.replicates, DRAWING_REPLICATES),
-        seed=result.seed,
-        progress=progress,
-        executor=executor,
-    )
-    return QuantileTest(result, alpha, null.values[0])
+    test = cast(Quantile, result["quantile"].test)
+    null = null_for_drawing(result, test.differences, progress=progress, executor=executor)
+    return QuantileTest(result, result.alpha, null)
 
 
 def quantile_test(
@@ -166,7 +148,6 @@ def quantile_test(
     >>> gof.quantile_test(rivers, "normal", levels=[0.5, 0.9], replicates=999).rejected
     True
     """
-    alpha = checks.probability("alpha", alpha)
     result = goodness_of_fit(
         x,
         model,
@@ -180,4 +161,4 @@ def quantile_test(
         progress=share(progress, 0, 0.8),
         executor=executor,
     )
-    return with_error_bars(result, alpha, progress=share(progress, 0.8, 1), executor=executor)
+    return with_error_bars(result, progress=share(progress, 0.8, 1), executor=executor)

@@ -1,9 +1,8 @@
 """What the results that look into a single test have in common."""
 
-from __future__ import annotations
-
 import math
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
@@ -12,10 +11,19 @@ from gofcore.analysis.file_units import file_position
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.result import GofResult, TestResult
 from gofcore.analysis.goodness.verdict import fit_phrase
-from gofcore.results import Result, plain
+from gofcore.arrays import Floats
+from gofcore.calibration.replicates import simulate
+from gofcore.methods.transform.pit import Pit
+from gofcore.results import Forwarded, Result
 
 # An envelope or an error bar is only drawn, and needs fewer replicates than a p-value.
-DRAWING_REPLICATES = 1_999
+_DRAWING_REPLICATES = 1_999
+
+
+def null_for_drawing(result: GofResult, measure: Callable[[Pit], Floats], **running: Any) -> Floats:
+    """Return a measure's values in replicates like the result's own."""
+    count = min(result.replicates, _DRAWING_REPLICATES)
+    return simulate([measure], result.fit.source, count, seed=result.seed, **running).values[0]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -29,35 +37,20 @@ class SingleTest(Result):
     result: GofResult
     alpha: float
 
-    @property
-    def fit(self) -> Fit:
-        return self.result.fit
-
-    @property
-    def n(self) -> int:
-        return self.result.n
-
-    @property
-    def pit_size(self) -> int:
-        """The size of the transformed sample: n, or less for a large table of counts."""
-        return self.fit.source.pit_size
-
-    @property
-    def seed(self) -> int:
-        return self.result.seed
+    fit = Forwarded[Fit]("result")
+    n = Forwarded[int]("result")
+    pit_size = Forwarded[int]("fit.source")
+    """The size of the transformed sample: n, or less for a large table of counts."""
+    seed = Forwarded[int]("result")
+    statistic = Forwarded[float]("outcome")
+    pvalue = Forwarded[float]("outcome")
+    """The simulated p-value, which allows for fitting and rounding."""
+    warnings = Forwarded[tuple[str, ...]]("result")
+    dependence = Forwarded[str]("result")
 
     @property
     def outcome(self) -> TestResult:
         return self.result[self.test_name]
-
-    @property
-    def statistic(self) -> float:
-        return self.outcome.statistic
-
-    @property
-    def pvalue(self) -> float:
-        """The simulated p-value, which allows for fitting and rounding."""
-        return self.outcome.pvalue
 
     @property
     def asymptotic_pvalue(self) -> float | None:
@@ -72,15 +65,6 @@ class SingleTest(Result):
     @property
     def rejected(self) -> bool:
         return self.statistic > self.critical_value
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return self.result.warnings
-
-    @property
-    def dependence(self) -> str:
-        """How the rows were taken: as "independent" or "serial"."""
-        return self.result.dependence
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -113,9 +97,8 @@ class SingleTest(Result):
         subject = {"test": str(self.outcome.test), "model": str(self.fit.model)}
         run = {"params": self.fit.params, "replicates": self.result.replicates}
         outcome = ("statistic", "pvalue", "asymptotic_pvalue", "alpha", "critical_value")
-        rows = {"rows": self.to_frame().to_dict("records")}
-        members = self._members("n", *outcome, "rejected", "dependence", "seed")
-        return plain(subject | run | rows) | members
+        names = ("n", *outcome, "rejected", "dependence", "seed")
+        return self._members(*names, **subject, **run, rows=self.to_frame().to_dict("records"))
 
     def written(self, position: float, width: float = math.inf) -> str:
         """Write a place in the file's units, finely enough for a stretch of this `width`."""
@@ -128,11 +111,9 @@ class SingleTest(Result):
     def _finding(self) -> str:
         """Finish the sentence of a rejection."""
 
-    def _chi_square_line(self, degrees: int) -> str:
-        limit = self.asymptotic_pvalue
-        law = (
-            "no χ² limit here"
-            if limit is None
-            else f"{formatting.p_equals(limit)} by χ²({degrees})"
-        )
-        return f"statistic = {formatting.number(self.statistic, 4)}; {law}"
+    def _with_chi_square(self, degrees: int) -> str:
+        """Return the sentence, and a line on the statistic and its limit law."""
+        law = "no χ² limit here"
+        if self.asymptotic_pvalue is not None:
+            law = f"{formatting.p_equals(self.asymptotic_pvalue)} by χ²({degrees})"
+        return f"{self.sentence()}\nstatistic = {formatting.number(self.statistic, 4)}; {law}"

@@ -1,7 +1,5 @@
 """Do the given columns act as the model says? The residuals along each, with a calibrated check."""
 
-from __future__ import annotations
-
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gofcore import checks, formatting
-from gofcore.advice import Advice, Remedy
+from gofcore.advice import Advice
 from gofcore.analysis.fit.fitting import Fit, fit
 from gofcore.analysis.fit.given import Conditional
 from gofcore.analysis.goodness.result import GofResult
@@ -22,8 +20,8 @@ from gofcore.distributions.regression.links import MOVED
 from gofcore.errors import GofError
 from gofcore.methods.residuals import Pattern, Patterns, residuals
 from gofcore.recording.observed import with_dependence
-from gofcore.remarks import Note
-from gofcore.results import Result, plain
+from gofcore.remarks import sort_out
+from gofcore.results import Forwarded, Result
 
 _REPLICATES = 1_999
 
@@ -44,6 +42,9 @@ class TermCheck(Result):
     seed: int
     #: The index of the pattern that the sentence names.
     clearest: int = 0
+
+    warnings = Forwarded[tuple[str, ...]]("fit")
+    dependence = Forwarded[str]("fit")
 
     @property
     def conditional(self) -> Conditional:
@@ -66,24 +67,11 @@ class TermCheck(Result):
     @property
     def notes(self) -> tuple[str, ...]:
         return (
-            *(
-                each.text
-                for each in self.fit.observed.row_order.concerns
-                if isinstance(each.text, Note)
-            ),
+            *sort_out(each.text for each in self.fit.observed.row_order.concerns)[0],
             "A residual is the normal score of a row under its own distribution. That of a count, "
             "a rounded or a censored value is the mean over its interval, so nothing is random.",
             f"The p-values rest on {self.replicates:,} replicates at the same rows, each refitted.",
         )
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return self.fit.warnings
-
-    @property
-    def dependence(self) -> str:
-        """How the rows are taken: as "independent" or "serial"."""
-        return self.fit.dependence
 
     @property
     def rejected(self) -> bool:
@@ -105,7 +93,7 @@ class TermCheck(Result):
             level = formatting.percent(self.alpha)
             where = f"in the residuals along {along}"
             return f"No evidence of a pattern {where} at the {level} level ({p})."
-        worst, remedies = self.patterns[self.clearest], list[Remedy]()
+        worst, remedies = self.patterns[self.clearest], {}
         if worst.kind == "curve" and self.fit.sizes and worst.term == self.fit.sizes.name:
             found = f"the counts do not grow in proportion to {worst.term}"
         elif worst.kind == "curve":
@@ -113,15 +101,12 @@ class TermCheck(Result):
         elif worst.kind == "crossing":
             first, *_ = names = worst.term.split(":")
             found = f"the effect of {first} depends on {names[-1]}"
-            terms = [*self.fit.given, worst.term]
-            remedies.append(Remedy(f"Allow for {' by '.join(names)}", {"given": terms}))
+            remedies[f"Allow for {' by '.join(names)}"] = {"given": [*self.fit.given, worst.term]}
         elif self.conditional.given.columns[worst.term].levels:
             found = f"their spread differs by {worst.term}"
             spread = [*self.conditional.given.spread, worst.term]
             if MOVED[self.fit.model.family.name][1] in self.fit.model.free:
-                remedies.append(
-                    Remedy(f"Let the spread differ by {worst.term}", {"spread": spread})
-                )
+                remedies[f"Let the spread differ by {worst.term}"] = {"spread": spread}
         else:
             found = f"their spread changes with {worst.term}. Try another family"
         return Advice(f"The residuals show a pattern ({p}): {found}.", remedies)
@@ -134,10 +119,8 @@ class TermCheck(Result):
     def to_dict(self) -> dict[str, Any]:
         """Return the check in the types of JSON."""
         subject = {"model": str(self.fit.model), "given": self.fit.given}
-        patterns = {"patterns": self.to_frame().to_dict("records")}
-        return plain(subject | patterns) | self._members(
-            "pvalue", "alpha", "rejected", "dependence", "replicates", "seed"
-        )
+        names = ("pvalue", "alpha", "rejected", "dependence", "replicates", "seed")
+        return self._members(*names, **subject, patterns=self.to_frame().to_dict("records"))
 
 
 def check_terms(
@@ -183,7 +166,7 @@ def check_terms(
         raise GofError("There are no terms to check. Give the model other columns.")
     count = replicate_count(replicates, fitted.observed.n)
     count = min(count, _REPLICATES) if replicates is None else count
-    return _checked(fitted, alpha, count, seed, progress, executor)
+    return _checked(fitted, alpha, count, seed, progress=progress, executor=executor)
 
 
 def check_result_terms(
@@ -197,24 +180,16 @@ def check_result_terms(
     if result.fit.conditional is None:
         return None
     count = min(result.replicates, _REPLICATES)
-    return _checked(result.fit, alpha, count, result.seed, progress, executor)
+    return _checked(result.fit, alpha, count, result.seed, progress=progress, executor=executor)
 
 
-def _checked(
-    fitted: Fit,
-    alpha: float,
-    count: int,
-    seed: int,
-    progress: Progress | None,
-    executor: Executor | None,
-) -> TermCheck:
+def _checked(fitted: Fit, alpha: float, count: int, seed: int, **running: Any) -> TermCheck:
     found = fitted.conditional
     assert found is not None
     measure = Patterns.of(found.given, found.family.varying[0].design)
     if not measure.patterns:
         return TermCheck(fitted, (), np.empty(0), 1.0, alpha, count, seed)
-    running: dict[str, Any] = {"seed": seed, "progress": progress, "executor": executor}
-    (null,) = simulate([measure], fitted.source, count, **running).values
+    (null,) = simulate([measure], fitted.source, count, seed=seed, **running).values
     seen, nulls = list(measure(fitted.pit()).T), list(null.T)
     each = np.concatenate([pvalues.simulated_pvalues(*p) for p in zip(seen, nulls, strict=True)])
     overall = float(pvalues.combined_pvalues(seen, nulls)[0])

@@ -1,12 +1,11 @@
 """One model across many samples: the columns of a table, or the groups of one column."""
 
-from __future__ import annotations
-
 import math
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from operator import length_hint
 from typing import Any
 
 import numpy as np
@@ -25,7 +24,7 @@ from gofcore.calibration.source import Held
 from gofcore.distributions.model import Model
 from gofcore.distributions.parsing import as_model
 from gofcore.errors import GofError, Question
-from gofcore.results import JSON_FORMAT, Result, labelled, plain
+from gofcore.results import JSON_FORMAT, Result, labelled
 
 # The sentence spells out this many different provisos. Any others are listed under the table.
 _SPELT_OUT = 2
@@ -149,13 +148,13 @@ class ManyFits(Result):
         """
         return pd.DataFrame(
             row | self._params(each) | {"remark": " ".join([each.refusal, *each.provisos]).strip()}
-            for row, each in zip(self._rows(), self.members.values(), strict=True)
+            for row, each in self._rows()
         )
 
     def table(self) -> pd.DataFrame:
         """Return the table as people read it."""
         rows = []
-        for row, member in zip(self._rows(), self.members.values(), strict=True):
+        for row, member in self._rows():
             params, values = self._params(member), member.observed.values
             spread = float(values[-1]) - float(values[0])
             fitted = {
@@ -189,11 +188,10 @@ class ManyFits(Result):
                 "provisos": each.provisos,
                 "warnings": each.warnings,
             }
-            for row, each in zip(self._rows(), self.members.values(), strict=True)
+            for row, each in self._rows()
         ]
         summary = {"format": JSON_FORMAT, "model": str(self.model), "verdict": self.sentence()}
-        more = {name: getattr(self, name) for name in ("alpha", "seed", "notes", "warnings")}
-        return plain({**summary, "samples": rows, "left_out": dict(self.left_out), **more})
+        return self._members("alpha", "seed", **summary, samples=rows, left_out=dict(self.left_out))
 
     def _finding(self) -> str:
         phrase, count, rejected = model_phrase(self.model), len(self.members), self.rejected
@@ -232,20 +230,14 @@ class ManyFits(Result):
             return dict.fromkeys((each.name for each in self.model.family.parameters), math.nan)
         return member.fit.params
 
-    def _rows(self) -> list[dict[str, Any]]:
-        return [
-            {
-                "name": name,
-                "n": self.members[name].observed.n,
-                "pvalue": self.members[name].pvalue,
-                "adjusted_pvalue": adjusted,
-                "rejected": adjusted <= self.alpha,
-            }
-            for name, adjusted in self.adjusted.items()
-        ]
+    def _rows(self) -> Iterator[tuple[dict[str, Any], Member]]:
+        """Yield each sample, after the first cells of its row."""
+        for name, adjusted in self.adjusted.items():
+            each = self.members[name]
+            row = {"name": name, "n": each.observed.n, "pvalue": each.pvalue}
+            yield row | {"adjusted_pvalue": adjusted, "rejected": adjusted <= self.alpha}, each
 
-    def _display(self) -> pd.DataFrame:
-        return self.table()
+    _display = table
 
     def _remarks(self) -> list[str]:
         reasons = [
@@ -357,7 +349,7 @@ def stream_many(
                 model,
                 steps.get(name, "auto"),
                 alpha=alpha,
-                replicates=asked or max(replicate_count(None, _length(sample)), enough),
+                replicates=asked or max(replicate_count(None, length_hint(sample)), enough),
                 seed=seed,
                 progress=share(progress, done / total, (done + 1) / total),
                 executor=executor,
@@ -383,10 +375,3 @@ def holm(pvalues: Floats) -> Floats:
     adjusted = np.empty(len(pvalues))
     adjusted[order] = np.maximum.accumulate(pvalues[order] * np.arange(len(pvalues), 0, -1))
     return np.minimum(adjusted, 1.0)
-
-
-def _length(sample: Any) -> int:
-    try:
-        return len(sample)
-    except TypeError:
-        return 0  # `goodness_of_fit` says what is wrong with it.

@@ -1,7 +1,5 @@
 """How often each test would notice a given departure."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Executor

@@ -28,7 +28,7 @@ from gofcore.recording.base import EXACT
 from gofcore.recording.detection.concerns import Concern
 from gofcore.recording.detection.dependence import SERIAL
 from gofcore.recording.observed import Observed, observe, with_dependence
-from gofcore.results import JSON_FORMAT, Result, plain
+from gofcore.results import JSON_FORMAT, Forwarded, Result, plain
 
 _REPLICATES, _MOST_ROWS, _SMALL_TAIL = 999, 125, 100
 # Cells narrower than this share of the median excess are taken as points.
@@ -51,6 +51,9 @@ class ThresholdFit(Result):
     seed: int
     chosen: bool = True
     """Whether the data chose the threshold, and not the user."""
+
+    dependence = Forwarded[str]("observed")
+    """How the rows were taken, which is always as "independent"."""
 
     @property
     def best(self) -> int:
@@ -107,11 +110,6 @@ class ThresholdFit(Result):
     def warnings(self) -> tuple[str, ...]:
         return tuple(map(self._with_usable_remedies, self.observed.warnings))
 
-    @property
-    def dependence(self) -> str:
-        """How the rows were taken, which is always as "independent"."""
-        return self.observed.dependence
-
     def sentence(self) -> str:
         """Name the threshold, and say whether the tail over it fits."""
         return self._with_usable_remedies(self.observed.qualified(self._finding()))
@@ -159,13 +157,9 @@ class ThresholdFit(Result):
     def to_dict(self) -> dict[str, Any]:
         """Return the choice and all candidates in the types of JSON."""
         names = ("threshold", "n_tail", "params", "chosen", "pvalue", "alpha", "replicates", "seed")
-        return {
-            "format": JSON_FORMAT,
-            "model": str(self.model),
-            "sentence": self.sentence(),
-            **self._members(*names, "dependence"),
-            "candidates": plain(self.to_frame().to_dict("records")),
-        }
+        said = {"format": JSON_FORMAT, "model": str(self.model), "sentence": self.sentence()}
+        candidates = self.to_frame().to_dict("records")
+        return self._members(*names, "dependence", **said) | plain({"candidates": candidates})
 
 
 def threshold_fit(
@@ -241,9 +235,8 @@ def threshold_fit(
     pvalue = float(pvalues.simulated_pvalues(float(distances.min()), np.concatenate(null))[0])
     if Runs.over(observed, float(search.thresholds[distances.argmin()])) is None:
         # Dependence among the small values does not touch the tail.
-        observed = replace(
-            observed, concerns=tuple(c for c in observed.concerns if c.kind != SERIAL)
-        )
+        kept = tuple(each for each in observed.concerns if each.kind != SERIAL)
+        observed = replace(observed, concerns=kept)
     found = observed, search, distances[:, 0], thetas[:, 0], pvalue, alpha, count, seed
     return ThresholdFit(*found, chosen=threshold is None)
 

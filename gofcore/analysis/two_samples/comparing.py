@@ -1,28 +1,21 @@
 """Do samples share one distribution? All tests on one set of permutations, and their verdict."""
 
-from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from gofcore import checks
-from gofcore.analysis.two_samples import designs, samples
+from gofcore.analysis.two_samples import samples
 from gofcore.analysis.two_samples.designs import NothingToCompareError
 from gofcore.analysis.two_samples.groups import GroupComparison
 from gofcore.analysis.two_samples.result import SampleComparison
-from gofcore.analysis.two_samples.samples import Member
-from gofcore.analysis.two_samples.steps import on_one_grid
-from gofcore.analysis.two_samples.verdict import tested
+from gofcore.analysis.two_samples.verdict import Plan
 from gofcore.arrays import Seed
-from gofcore.calibration.replicates import replicate_count
 from gofcore.calibration.running import Progress, checked_progress, share
 from gofcore.errors import GofError
-from gofcore.methods.two_samples.pool import Pool
 from gofcore.recording.observed import DEPENDENCES
-from gofcore.remarks import sort_out
 
-# By default, so many replicates lie beyond the critical value, however small the level.
-_IN_THE_TAIL, _MOST_BY_DEFAULT = 5, 99_999
 _LARGEST_POWER = 1000
 
 
@@ -96,96 +89,33 @@ def compare_samples(
     """
     if paired not in (True, False):
         raise GofError(f"paired must be True or False; got {checks.shown(paired)}.")
-    plan = _Plan(
-        bool(paired),
+    plan = Plan(
         checks.probability("alpha", alpha),
+        bool(paired),
         checks.number("p", p, 1, _LARGEST_POWER),
+        resolution,
         checks.choice("dependence", dependence, DEPENDENCES),
         None if replicates is None else checks.replicates(replicates),
-        checks.seed(seed),
-        resolution,
-        executor,
+        seed=checks.seed(seed),
     )
     progress = checked_progress(progress)
     named, warnings = samples.without_the_short(samples.named(x, y, reference))
     members = samples.as_members(named, resolution, dependence, paired=plan.paired)
     if members[0].labels and p != 1:
         raise GofError("Labels have one distance, the share of rows that differ. Leave p at 1.")
+    pair = partial(SampleComparison.of, plan=plan, executor=executor)
     if len(members) == 2:
-        return _pair(members, plan, progress, warnings)
+        return pair(members, said=warnings, progress=progress)
     # The verdict on all the groups costs about as much as all the pairs.
-    whole, _ = _verdict(members, plan, share(progress, 0, 0.5), warnings)
-    count, pairs = len(members) - 1, {}
+    half = share(progress, 0, 0.5)
+    whole = GroupComparison.of(members, plan, warnings, progress=half, executor=executor)
+    count, pairs, warnings = len(members) - 1, {}, list(whole.warnings)
     for i, member in enumerate(members[:-1]):
         part = share(progress, (1 + i / count) / 2, (1 + (i + 1) / count) / 2)
         try:
-            pairs[member.name] = _pair([member, members[-1]], plan.shared_by(count), part, [])
+            pairs[member.name] = pair([member, members[-1]], pairs=count, progress=part)
         except NothingToCompareError as error:
             if i == count - 1 and not pairs:
                 raise
-            whole["warnings"] += (f"Left out against the reference: {member.title}. {error}",)
-    return GroupComparison(**whole, pairs=pairs)
-
-
-@dataclass(frozen=True)
-class _Plan:
-    paired: bool
-    alpha: float
-    p: float
-    dependence: str
-    replicates: int | None
-    seed: int
-    resolution: str | float
-    executor: Executor | None
-    pairs: int = 1
-
-    @property
-    def asked(self) -> dict[str, Any]:
-        usual = {"paired": False, "p": 1, "resolution": "auto", "dependence": "auto"}
-        values = {name: getattr(self, name) for name in (*usual, "replicates", "seed")}
-        return {name: value for name, value in values.items() if value != usual.get(name)}
-
-    def shared_by(self, count: int) -> "_Plan":
-        return replace(self, alpha=self.alpha / count, pairs=count)
-
-
-def _pair(
-    members: Sequence[Member], plan: _Plan, progress: Progress | None, said: Sequence[str]
-) -> SampleComparison:
-    found, pool = _verdict(members, plan, progress, said)
-    return SampleComparison(**found, pool=pool, bound_alpha=plan.alpha * plan.pairs)
-
-
-def _verdict(
-    members: Sequence[Member], plan: _Plan, progress: Progress | None, said: Sequence[str]
-) -> tuple[dict[str, Any], Pool]:
-    """Return the fields that every result has, and the pool before any cells were merged."""
-    members, regrouped = on_one_grid(members, plan.seed)
-    pool = designs.pool_of(members)
-    serial = designs.is_serial(members, plan.dependence, paired=plan.paired)
-    design = designs.design_of(pool, members, paired=plan.paired, serial=serial)
-    enough = min(checks.fewest_replicates(plan.alpha / _IN_THE_TAIL), _MOST_BY_DEFAULT)
-    count = plan.replicates or max(replicate_count(None, design.cost), enough)
-    notes, provisos, warnings = sort_out(
-        [
-            *said,
-            *samples.remarks_on(members, paired=plan.paired, serial=serial),
-            *regrouped,
-            *designs.pairing_remarks(members, paired=plan.paired),
-            *(method := designs.method_notes(design, pool, count)),
-        ]
-    )
-    settings = {"seed": plan.seed, "alpha": plan.alpha, "p": plan.p, "paired": plan.paired}
-    return {
-        "members": tuple(members),
-        "design": design,
-        **tested(design, count, plan.seed, progress, plan.executor),
-        **settings,
-        "replicates": count,
-        "dependence": "serial" if serial else "independent",
-        "asked": plan.asked,
-        "notes": notes,
-        "method_notes": tuple(method[:1]),
-        "provisos": provisos,
-        "warnings": warnings,
-    }, pool
+            warnings.append(f"Left out against the reference: {member.title}. {error}")
+    return replace(whole, pairs=pairs, warnings=tuple(warnings))

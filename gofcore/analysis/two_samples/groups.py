@@ -1,10 +1,8 @@
 """What `compare_samples` returns for several groups: one verdict, then each against a reference."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,17 +10,17 @@ import pandas as pd
 from gofcore import formatting
 from gofcore.advice import joined
 from gofcore.analysis.almost.result import Decision
+from gofcore.analysis.many.fit_many import holm
 from gofcore.analysis.two_samples.result import SampleComparison
 from gofcore.analysis.two_samples.verdict import Compared
-from gofcore.results import plain
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+from gofcore.results import Forwarded
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class GroupComparison(Compared):
     """Whether several groups share one distribution, and which differ from the reference.
+
+    ``plot()`` draws each group's CDF, or its share of each label.
 
     Attributes
     ----------
@@ -38,14 +36,14 @@ class GroupComparison(Compared):
         The largest among the pairs. A bound on the largest distance needs no adjustment.
     """
 
-    pairs: dict[str, SampleComparison]
+    pairs: dict[str, SampleComparison] = field(default_factory=dict)
+
+    epsilon_star = Forwarded[float]("_widest")
 
     @cached_property
     def adjusted_pvalues(self) -> dict[str, float]:
-        names = sorted(self.pairs, key=lambda name: self.pairs[name].pvalue)
-        scaled = [(len(names) - i) * self.pairs[name].pvalue for i, name in enumerate(names)]
-        holm = dict(zip(names, np.maximum.accumulate(scaled).clip(self.pvalue, 1), strict=True))
-        return {name: float(holm[name]) for name in self.pairs}
+        adjusted = holm(np.array([pair.pvalue for pair in self.pairs.values()]))
+        return dict(zip(self.pairs, np.maximum(adjusted, self.pvalue).tolist(), strict=True))
 
     @property
     def different(self) -> list[str]:
@@ -54,10 +52,6 @@ class GroupComparison(Compared):
     @property
     def distance(self) -> float:
         return max(pair.distance for pair in self.pairs.values())
-
-    @property
-    def epsilon_star(self) -> float:
-        return self._widest.epsilon_star
 
     @property
     def clearest(self) -> SampleComparison:
@@ -83,24 +77,16 @@ class GroupComparison(Compared):
             said = joined(said, self._widest.why_withheld or least)
         return Decision(float(epsilon), pvalue, not open_ones, said)
 
-    def sentence(self) -> str:
-        """Say whether the groups differ, which do from the reference, and where most clearly."""
-        if too_few := self._too_few_replicates():
-            return too_few
-        groups, p = f"{len(self.members)} groups", formatting.p_equals(self.pvalue)
-        if not self.rejected:
-            return self.qualified(
-                f"No evidence at the {formatting.percent(self.alpha)} level that the {groups} "
-                f"differ ({p}). That does not make them the same.",
-                self.closeness(),
-            )
-        opening, reference = f"The {groups} differ ({p}).", self.members[-1].title
+    def _claim(self) -> str:
+        return f"{len(self.members)} groups differ"
+
+    def _difference(self, opening: str) -> list[str]:
+        reference, clearest = self.members[-1].title, self.clearest
         if not (titles := [self.pairs[name].members[0].title for name in self.different]):
-            return self.qualified(opening, f"No single one is shown to differ from {reference}.")
+            return [f"{opening}. No single one is shown to differ from {reference}."]
         which = f"Against {reference}, a difference shows in {formatting.listing(titles)}."
-        clearest = self.clearest
         where = f"In {clearest.members[0].title} {clearest.where()}." if clearest.stretches else ""
-        return self.qualified(opening, which, where)
+        return [f"{opening}.", which, where]
 
     def closeness(self) -> str:
         """Give the bound that holds for all the groups, in the data's units."""
@@ -136,11 +122,7 @@ class GroupComparison(Compared):
             name: pair.to_dict() | {"adjusted_pvalue": self.adjusted_pvalues[name]}
             for name, pair in self.pairs.items()
         }
-        return plain(self._verdict_dict() | {"different": self.different, "pairs": pairs})
-
-    def plot(self) -> Figure:
-        """Draw each group's CDF, or its share of each label."""
-        return self._draw()
+        return self._verdict_dict(different=self.different, pairs=pairs)
 
     @property
     def _widest(self) -> SampleComparison:

@@ -1,11 +1,7 @@
 """What `compare_samples` returns for two samples: the verdict, where, the shifts and ε*."""
 
-from __future__ import annotations
-
-import math
-from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,27 +12,18 @@ from gofcore.advice import joined
 from gofcore.analysis import arguments
 from gofcore.analysis.almost.result import Decision
 from gofcore.analysis.file_units import file_values
-from gofcore.analysis.two_samples import designs, distance
-from gofcore.analysis.two_samples.verdict import Compared
+from gofcore.analysis.two_samples.distance import Bounded
 from gofcore.analysis.two_samples.wording import Words
 from gofcore.arrays import Floats
 from gofcore.errors import GofError
-from gofcore.methods.agof.bootstrap_tests import Bootstraps
-from gofcore.methods.agof.unseen_tails import UnseenTail
 from gofcore.methods.two_samples.band import DifferenceBand, Stretch
-from gofcore.methods.two_samples.pool import Pool
 from gofcore.methods.two_samples.statistics import Scan
-from gofcore.results import plain
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+from gofcore.results import Figure
 
 PERCENTILES = (1, 5, 10, 25, 50, 75, 90, 95, 99)
-_RESAMPLES = (199, 2_000)
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class SampleComparison(Compared):
+class SampleComparison(Bounded):
     """Whether a sample differs from a reference, where, and by how much at most.
 
     ``result["ad"]`` is one test's `TestResult`. The band and ε* are computed when first read.
@@ -55,33 +42,6 @@ class SampleComparison(Compared):
     reach : float
         With censored rows, the value up to which the band and the distance hold; else infinite.
     """
-
-    pool: Pool
-    #: The level of ε*. Among several groups, it is not shared out as `alpha` is.
-    bound_alpha: float
-
-    @cached_property
-    def reach(self) -> float:
-        return designs.reach(self.pool, self.members) if self.pool.censored else math.inf
-
-    @cached_property
-    def distance(self) -> float:
-        return distance.distance_of(self.pool, self.reach, self.p)
-
-    @cached_property
-    def epsilon_star(self) -> float:
-        return float(self._upper(self.bound_alpha))
-
-    @cached_property
-    def why_withheld(self) -> str:
-        """Why there is no bound ε*, with the ways to get one; or nothing."""
-        if self.reach <= self.pool.high[0]:
-            return "Too few rows were followed as far as the first value that was seen."
-        return distance.why_withheld(self.members, self._tails, self.p)
-
-    @property
-    def withheld(self) -> bool:
-        return bool(self.why_withheld)
 
     @cached_property
     def words(self) -> Words:
@@ -146,17 +106,11 @@ class SampleComparison(Compared):
         frame = pd.DataFrame({"percentile": ranks, "value": own, "reference": reference})
         return frame.assign(**{name: values - reference for name, values in shifts.items()})
 
-    def curve(self, alphas: ArrayLike | None = None) -> pd.DataFrame:
-        """Return ε*(α) in the columns alpha and epsilon_star."""
-        levels = np.geomspace(0.001, 0.5, 120) if alphas is None else alphas
-        levels = arguments.probabilities("alphas", levels).ravel()
-        return pd.DataFrame({"alpha": levels, "epsilon_star": self._upper(levels)})
-
     def within(self, epsilon: float) -> Decision:
         """Test whether the two distributions are within `epsilon` of each other."""
         epsilon = self.words.margin(epsilon)
         pvalue = 1.0 if self.withheld else self._bootstraps.pvalue(epsilon, 3)
-        shown, words = pvalue <= self.bound_alpha, self.words
+        shown, words = pvalue <= self.plan.alpha, self.words
         claim = (
             f"The distribution of {self.members[0].title} is {'not shown to be ' * (not shown)}"
             f"within ε = {words.distance(epsilon, 4)} of that of {self.members[1].title}"
@@ -168,21 +122,13 @@ class SampleComparison(Compared):
         seen = f"The samples themselves are {words.distance(self.distance)} apart."
         return Decision(epsilon, pvalue, shown, joined(claim, self.why_withheld or least, seen))
 
-    def sentence(self) -> str:
-        """Say whether the samples differ, and where; if nothing shows, how close they are."""
-        if too_few := self._too_few_replicates():
-            return too_few
+    def _claim(self) -> str:
         own, reference = (each.title for each in self.members)
-        p = formatting.p_equals(self.pvalue)
-        if self.rejected:
-            opening = f"The distribution of {own} differs from that of {reference} ({p})"
-            shifts = self.words.shifts(self.shifts()) if self.pool.ordered else ""
-            return self.qualified(f"{opening}: {self.where()}.", shifts)
-        return self.qualified(
-            f"No evidence at the {formatting.percent(self.alpha)} level that the distribution of "
-            f"{own} differs from that of {reference} ({p}). That does not make them the same.",
-            self.closeness(),
-        )
+        return f"distribution of {own} differs from that of {reference}"
+
+    def _difference(self, opening: str) -> list[str]:
+        shifts = self.words.shifts(self.shifts()) if self.pool.ordered else ""
+        return [f"{opening}: {self.where()}.", shifts]
 
     def where(self) -> str:
         """Say in a clause where the sample has more values than the reference, or fewer."""
@@ -194,7 +140,7 @@ class SampleComparison(Compared):
         if self.withheld:
             return joined("No bound ε* can be given on how far apart they are.", self.why_withheld)
         return joined(
-            f"With {formatting.percent(1 - self.bound_alpha, 4)} confidence they are within "
+            f"With {formatting.percent(1 - self.plan.alpha, 4)} confidence they are within "
             f"ε* = {words.distance(self.epsilon_star)} of each other{words.scope}.",
             words.in_logs(self.epsilon_star),
         )
@@ -204,7 +150,7 @@ class SampleComparison(Compared):
         where = [self.words.bounds(each) for each in self.stretches]
         table = self.shifts() if self.pool.ordered else self.band()
         more = {"shifts" if self.pool.ordered else "labels": table.to_dict("records")}
-        return plain(self._verdict_dict() | {"reach": self.reach, "where": where} | more)
+        return self._verdict_dict(reach=self.reach, where=where, **more)
 
     def plot(self, view: str = "difference") -> Figure:
         """Draw the CDFs and their "difference", the percentiles' "shift", or the "curve" of ε*."""
@@ -215,19 +161,3 @@ class SampleComparison(Compared):
         cells = self.pool.shares[sample].searchsorted(np.maximum(levels - 1e-9, 1e-12))
         found = np.append(self.pool.high, np.nan)[cells]
         return np.where(found <= self.reach, found, np.nan)
-
-    def _upper(self, alpha: ArrayLike) -> Floats:
-        if self.withheld:
-            return np.full(np.shape(alpha), np.inf)
-        return self._bootstraps.upper(alpha, 3)
-
-    @cached_property
-    def _tails(self) -> list[list[UnseenTail]]:
-        return distance.tails_of(self.members)
-
-    @cached_property
-    def _bootstraps(self) -> Bootstraps:
-        count = int(np.clip(self.replicates, *_RESAMPLES))
-        return distance.bootstrapped(
-            self.design, self.pool, self._tails, self.reach, self.p, count, self.seed
-        )

@@ -132,9 +132,7 @@ def as_members(
         for name, sample in zip(samples, found, strict=True)
     ]
     _check_alike(members, found)
-    if all(each.seen.all() for each in members):
-        return members
-    if paired or asked == "serial":
+    if (paired or asked == "serial") and not all(each.seen.all() for each in members):
         kind, way = ("paired", {"paired": False}) if paired else ("serial", {"dependence": "auto"})
         text = (
             f"Censored rows cannot be compared as {kind}: their limits hide the ranks from which "
@@ -149,10 +147,8 @@ def remarks_on(members: Sequence[Member], *, paired: bool, serial: bool) -> list
     censored = not all(each.seen.all() for each in members)
     own = {each.title: _remarks(each, censored=censored, paired=paired) for each in members}
     found = [concern for each in members for concern in each.observed.concerns]
-    unsaid: set[str] = {
-        c.text for c in found if c.kind == dependence.SERIAL and isinstance(c.text, Note)
-    }
-    unsaid = set() if serial else unsaid
+    allowed = {c.text for c in found if c.kind == dependence.SERIAL and isinstance(c.text, Note)}
+    unsaid: set[str] = set() if serial else set(allowed)
     if (ties := {c.text for c in found if c.kind == concerns.TIES}) and _share_ties(members):
         unsaid |= ties
     own = {title: [each for each in own[title] if each not in unsaid] for title in own}

@@ -7,7 +7,7 @@ from abc import abstractmethod
 from collections.abc import Container, Iterable
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,35 +15,24 @@ import pandas as pd
 from gofcore import formatting
 from gofcore.advice import OTHER_FAMILIES, Advice, joined, spelt
 from gofcore.analysis.bands.band import Band
-from gofcore.analysis.compare.advice import window_phrase
 from gofcore.analysis.compare.weights import written_weight
 from gofcore.analysis.file_units import (
-    ROUND_OFF,
-    axis_places,
-    file_position,
     file_values,
-    file_window,
     is_logged,
 )
-from gofcore.analysis.use_fit import model_free, queries
+from gofcore.analysis.use_fit import queries
 from gofcore.analysis.use_fit.effects import Effect, effects_of
 from gofcore.analysis.use_fit.ensemble import Ensemble, Side
-from gofcore.analysis.use_fit.extrapolation import outside_rows
+from gofcore.analysis.use_fit.extrapolation import beyond_the_data, outside_rows, unseen_share
+from gofcore.analysis.use_fit.numbers import Numbers, Part
 from gofcore.analysis.use_fit.queries import Query, Units
 from gofcore.analysis.use_fit.rejection import CLEAR
 from gofcore.arrays import Floats
 from gofcore.errors import GofError
 from gofcore.printing import printable
-from gofcore.results import Result, plain
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+from gofcore.results import Figure, Forwarded, Result
 
 ROUGH = "This fit has only the ordinary bootstrap, whose intervals may be too short."
-
-_NOTABLE_SHARE = 0.01
-# A question is far beyond the data if a sample expects fewer values than this past it.
-_FAR = 0.1
 
 
 class Answering(Result):
@@ -68,24 +57,8 @@ class Answering(Result):
 
     @property
     @abstractmethod
-    def whole_draws(self) -> list[Floats]:
-        """Each model's draws, with any effects among the parameters."""
-
-    @property
-    @abstractmethod
-    def method_notes(self) -> tuple[str, ...]:
-        """How the intervals were found."""
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What was assumed in reading and fitting the data, and the `method_notes`."""
-        fits = self.ensemble.fits
-        return (*(fits[0].notes if len(fits) == 1 else fits[0].observed.notes), *self.method_notes)
-
-    @property
-    @abstractmethod
-    def provisos(self) -> tuple[str, ...]:
-        """What the data and the fits add to the sentence of every answer."""
+    def rejected(self) -> bool:
+        """Whether the tests clearly reject the model; for several, all that carry weight."""
 
     @property
     @abstractmethod
@@ -94,17 +67,28 @@ class Answering(Result):
 
     @property
     @abstractmethod
-    def rejected(self) -> bool:
-        """Whether the tests clearly reject the model; for several, all that carry weight."""
+    def method_notes(self) -> tuple[str, ...]:
+        """How the intervals were found."""
 
     @property
     @abstractmethod
-    def rough(self) -> bool:
-        """Whether the intervals are those of ordinary refits, whose level is not to be claimed."""
+    def provisos(self) -> tuple[str, ...]:
+        """What the data and the fits add to the sentence of every answer."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed in reading and fitting the data, and the `method_notes`."""
+        fits = self.ensemble.fits
+        return (*(fits[0].notes if len(fits) == 1 else fits[0].observed.notes), *self.method_notes)
 
     @property
     def dependence(self) -> str:
         return self.band.dependence
+
+    @property
+    def rough(self) -> bool:
+        """Whether the intervals are those of ordinary refits, whose level is not to be claimed."""
+        return ROUGH in self.provisos
 
     @property
     def has_band(self) -> bool:
@@ -139,15 +123,15 @@ class Answering(Result):
 
     def percentile(self, q: float, *, side: Side = "both", units: Units | None = None) -> Answer:
         """Return the value that q percent of the population lie at or below: B10 for q = 10."""
-        return self.answer(queries.Percentile(q, side=side, units=_or_file(units)))
+        return self.answer(queries.Percentile(q, side=side, units=units or "file"))
 
     def exceedance(self, x: float, *, side: Side = "both", units: Units | None = None) -> Answer:
         """Return the chance of a value above x, such as that of lasting longer."""
-        return self.answer(queries.Exceedance(x, side=side, units=_or_file(units)))
+        return self.answer(queries.Exceedance(x, side=side, units=units or "file"))
 
     def below(self, x: float, *, side: Side = "both", units: Units | None = None) -> Answer:
         """Return the chance of a value below x. A count that equals x is not below it."""
-        return self.answer(queries.Below(x, side=side, units=_or_file(units)))
+        return self.answer(queries.Below(x, side=side, units=units or "file"))
 
     def outside(
         self, lower: float | None = None, upper: float | None = None, *, side: Side = "both"
@@ -192,7 +176,7 @@ class Answering(Result):
     @cached_property
     def effects(self) -> tuple[Effect, ...]:
         """What each given column does, in words and with a p-value; empty if none is given."""
-        return effects_of(self.ensemble, self.whole_draws)
+        return effects_of(self.ensemble)
 
     def answer(self, query: Query) -> Answer:
         """Answer a question that is held as data."""
@@ -200,7 +184,8 @@ class Answering(Result):
             refusal = "The values were not read as logarithms, so there are none to ask in."
             raise GofError(Advice(refusal, {"Ask in the file's units": {"units": "file"}}))
         ensemble, parts = self.ensemble_for(query), []
-        found, free = query.estimates(ensemble), query.reading(self.band, ensemble)
+        found = query.estimates(ensemble)
+        empirical, *free = query.reading(self.band, ensemble).tolist()
         for fit, weight, own in zip(ensemble.fits, ensemble.weights, found.each, strict=True):
             estimate, low, high = own[0].tolist()
             if math.isnan(estimate) and not (query.kind == "mean" and low < high):
@@ -209,11 +194,11 @@ class Answering(Result):
         (estimate, low, high), (_, *errors) = found.average[0].tolist(), found.errors[0].tolist()
         least, most = (0.0, 1.0) if query.measure == "chance" else (-math.inf, math.inf)
         limits = (
-            least if query.side == "upper" else free.interval[0],
-            most if query.side == "lower" else free.interval[1],
+            least if query.side == "upper" else free[0],
+            most if query.side == "lower" else free[1],
         )
-        numbers = estimate, (low, high), free.estimate, limits, tuple(parts)
-        return Answer(self, query, *numbers, (errors[0], errors[1]))
+        numbers = estimate, (low, high), empirical, limits, tuple(parts), (errors[0], errors[1])
+        return Answer(query, ensemble, self.band, *numbers, self)
 
     def simulated(self, size: int) -> Floats:
         """Return values drawn from the fitted models by their weights, in the file's units."""
@@ -244,6 +229,12 @@ class Answering(Result):
             paragraphs.append(self._text(spelt(self._heading() if said else self._headline())))
         return printable("\n\n".join(paragraphs))
 
+    def _shared_members(self) -> dict[str, Any]:
+        """Return what the JSON of a fit and that of an average both have."""
+        names = ("level", "replicates", "seed", "rejected", "dependence")
+        effects = [each.to_dict() for each in self.effects]
+        return self._members(*names, n=self.band.n, effects=effects, sentence=self.sentence())
+
     @abstractmethod
     def _heading(self) -> str:
         """Say what the printed table holds."""
@@ -255,18 +246,8 @@ class Answering(Result):
         return [*(each.sentence() for each in self.effects), *super()._remarks()]
 
 
-@dataclass(frozen=True)
-class Part:
-    """One model's own answer, and its weight in the average."""
-
-    model: str
-    weight: float
-    estimate: float
-    interval: tuple[float, float]
-
-
 @dataclass(frozen=True, repr=False, eq=False)
-class Answer(Result):
+class Answer(Numbers, Result):
     """One number that was asked of a fit, with its interval.
 
     Attributes
@@ -297,87 +278,28 @@ class Answer(Result):
     """
 
     source: Answering
-    query: Query
-    estimate: float
-    interval: tuple[float, float]
-    empirical: float
-    free_interval: tuple[float, float]
-    models: tuple[Part, ...]
-    errors: tuple[float, float]
 
-    @property
-    def kind(self) -> str:
-        return self.query.kind
-
-    @property
-    def asked(self) -> Any:
-        return self.query.asked
-
-    @property
-    def side(self) -> Side:
-        return self.query.side
-
-    @property
-    def units(self) -> Units:
-        return self.query.units
-
-    @cached_property
-    def ensemble(self) -> Ensemble:
-        """The fits and their draws, with this answer's side and units."""
-        return self.source.ensemble_for(self.query)
+    subject = Forwarded[str]("query")
+    """What was asked: "99th percentile", or "chance of more than 90"."""
+    notes = Forwarded[tuple[str, ...]]("source")
+    warnings = Forwarded[tuple[str, ...]]("source")
+    dependence = Forwarded[str]("source")
 
     @cached_property
     def in_file_units(self) -> Answer:
         """The same answer about the values, if this one is about their logarithms."""
         if self.units == "file":
             return self
-        return self.source.answer(queries.in_file_units(self.query))
-
-    @property
-    def window(self) -> tuple[float, float]:
-        return self._in_units(self.source.ensemble.window)
-
-    def _in_units(self, window: tuple[float, float]) -> tuple[float, float]:
-        return file_window(self.source.band.observed, window) if self.units == "file" else window
-
-    def _values_in(self, window: tuple[float, float]) -> str:
-        low, high = self._in_units(window)
-        if self.source.ensemble.discrete:
-            # A window's edge lies between two counts.
-            low, high = float(np.floor(low)), float(np.ceil(high))
-        return window_phrase((low, high))
-
-    @property
-    def scope(self) -> str:
-        """Which values the answer is about: "among values above 60", "for a typical row" or ""."""
-        row = self.source.ensemble.fits[0].row_phrase
-        among = self._values_in(self.source.ensemble.window)
-        if not among and (seen := self._values_in(self.source.band.observed.known.window)):
-            among = f"all values (not only {seen})"
-        return f"for {row}" if row else among and f"among {among}"
-
-    @property
-    def subject(self) -> str:
-        """What was asked: "99th percentile", or "chance of more than 90"."""
-        return self.query.subject
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return self.source.notes
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return self.source.warnings
-
-    @property
-    def dependence(self) -> str:
-        return self.source.dependence
+        query = replace(self.query, units="file")
+        if isinstance(query, queries.Exceedance):
+            query = replace(query, x=math.exp(min(query.x, 700)))
+        return self.source.answer(query)
 
     @cached_property
     def provisos(self) -> tuple[str, ...]:
         source = self.source
-        found = [source.rejection(), *outside_rows(source.ensemble.fits[0])]
-        found += self._beyond_the_data() + self._unseen_share()
+        found = [source.rejection(), outside_rows(self.ensemble.fits[0])]
+        found += beyond_the_data(self), unseen_share(self)
         if self.estimate < self.free_interval[0] or self.estimate > self.free_interval[1]:
             found.append("The data contradict the model's answer here: rely on the model-free one.")
         if (outlier := self._deciding_outlier()) is not None:
@@ -388,109 +310,19 @@ class Answer(Result):
             )
         return tuple(filter(None, [*found, *source.provisos]))
 
-    def _beyond_the_data(self) -> list[str]:
-        band, found = self.source.band, [self.estimate, *self.interval]
-        least, most = model_free.reach(band.observed)
-        slack = ROUND_OFF * is_logged(band.observed)
-        tail, values = self.query.extent(self.ensemble, found)
-        places = self.ensemble.places(np.array(values))
-        within = ((least - slack <= places) & (places <= most + slack)).all()
-        if self.query.measure != "chance":
-            within &= tail * band.n > 1 - 1e-9
-        elif self.kind != "below":
-            within &= places[-1] < most - slack
-        if within or self._is_endless:
-            return []
-        events = band.observed.known.events
-        count = f"{events:,} {'adjusted ' * bool(band.observed.unadjusted)}"
-        count += "values" if events == band.n else "events"
-        first, last = map(self._place, self._in_units((least, most)))
-        tails = "the model's tail" if len(self.models) == 1 else "the models' tails"
-        return [
-            f"This reaches {'far ' * (tail * band.n < _FAR)}beyond the data ({count} from {first} "
-            f"to {last}), so it rests on the shape of {tails}, which they cannot check."
-        ]
-
-    def _unseen_share(self) -> list[str]:
-        """Say if an answer about all values counts many that the truncation hides."""
-        fit = self.source.ensemble.fits[0]
-        window = fit.observed.known.window
-        if window_phrase(self.window) or not window_phrase(window):
-            return []
-        unseen = float(fit.cdf(window[0]) + fit.sf(window[1]))
-        if unseen < _NOTABLE_SHARE:
-            return []
-        return [
-            f"The model puts {formatting.percent(unseen, 2)} of all values where the truncation "
-            "hides them, and the answer counts those too. The data cannot check that part."
-        ]
-
     def _deciding_outlier(self) -> Part | None:
         """Return the model of little weight that carried the average to an end of its interval."""
         low, high = self.interval
-        whole = self.query.measure == "value" and self.source.ensemble.discrete
-        if whole or self._is_endless or low == high or low < self.estimate < high:
+        whole = self.query.measure == "value" and self.ensemble.discrete
+        if whole or self.is_endless or low == high or low < self.estimate < high:
             return None
         furthest = max if self.estimate == high else min
         part = furthest(self.models, key=lambda each: each.estimate)
         return part if part.weight < 0.5 else None
 
-    def _place(self, value: float) -> str:
-        band = self.source.band
-        if not is_logged(band.observed):
-            return band.written(value)
-        values, skip = band.observed.values, band.n // 20
-        spread = float(values[-1 - skip] - values[skip])
-        if self.units == "file":
-            return file_position(band.observed, axis_places(band.observed, value), spread)
-        return formatting.position(value, spread)
-
-    def written(self, value: float) -> str:
-        """Write a value of the kind that was asked for, given in this answer's units."""
-        return self._together(value)[0]
-
-    def _together(self, *values: float) -> list[str]:
-        """Write values that stand in one sentence, in one unit and to one precision."""
-        if self.query.measure == "chance":
-            written = formatting.chances(values)
-        elif self.query.measure == "index":
-            written = [f"{x:,.2f}" if abs(x) < 1e6 else formatting.number(x) for x in values]
-        else:
-            written = self._without_noise(values)
-        return ["–" if math.isnan(x) else text for x, text in zip(values, written, strict=True)]
-
-    def _without_noise(self, values: tuple[float, ...]) -> list[str]:
-        """Write values alike, but with no more digits than the Monte Carlo error leaves them."""
-        errors = dict(zip(self.interval, self.errors, strict=True)) | {self.estimate: 0.0}
-        shared = min(max(self.errors), 1.0) * any(each in errors for each in values)
-
-        def rounded(value: float) -> float:
-            if not (
-                math.isfinite(value) and value and (error := max(errors.get(value, 0), shared))
-            ):
-                return value
-            digits = 1 if errors.get(value) else 2
-            return round(
-                value, -math.floor(min(math.log10(error), math.log10(abs(value)) - digits))
-            )
-
-        def write(value: float) -> str:
-            if not math.isfinite(value):
-                return formatting.number(value)
-            width = self.interval[1] - self.interval[0]
-            is_fine = self.kind == "mean" and 0 < width < math.inf
-            return formatting.position(value, 3 * width) if is_fine else self._place(value)
-
-        if self.source.ensemble.discrete and not self._is_mean:
-            return formatting.alike(values, write)
-        shown = list(map(rounded, values))
-        # Padding to one decimal place would bring back the digits that were dropped.
-        is_coarse = shared and shared >= min(1, *(abs(each) / 100 for each in values))
-        return list(map(write, shown)) if is_coarse else formatting.alike(shown, write)
-
     @property
     def _titles(self) -> dict[str, str]:
-        return {str(each.model): each.model.title for each in self.source.ensemble.fits}
+        return {str(each.model): each.model.title for each in self.ensemble.fits}
 
     def sentence(self, *, without: Container[str] = ()) -> str:
         """Give both answers in plain words, with the `provisos` that are not in `without`."""
@@ -513,7 +345,7 @@ class Answer(Result):
         verb = "would be" if source.rejected and len(self.models) == 1 else "is"
         unit = source.band.observed.unit * (self.query.measure == "value")
         estimate, low, high = self._beside(self.interval)
-        if self._is_endless:
+        if self.is_endless:
             return f"{source.premise()}, the {subject} {self._why_endless()}."
         if self.kind == "tolerance":
             ends = {"both": f"between {low} and {high}", "lower": f"above {low}"}
@@ -536,36 +368,19 @@ class Answer(Result):
     def asides(self) -> list[str]:
         """Give the definition that was used, and the answer that needs no model."""
         said = [self.query.definition(self.ensemble)]
-        ends = [
-            end
-            for end, other in zip(self.interval, ("upper", "lower"), strict=True)
-            if self.side != other
-        ]
-        if self._is_mean and not self._is_endless and np.isinf(ends).any():
+        ends = np.compress([self.side != "upper", self.side != "lower"], self.interval)
+        if self._is_mean and not self.is_endless and np.isinf(ends).any():
             said.append("The data cannot rule out a tail so heavy that it is infinite.")
         if self._has_free:
             verb = "the limits are" if self.kind == "tolerance" else "it is"
             said.append(f"Without assuming any model, {verb} {self.span(self.free_interval)}.")
         return list(filter(None, said))
 
-    @property
-    def _is_mean(self) -> bool:
-        return self.kind in ("mean", "shortfall")
-
-    @property
-    def _is_endless(self) -> bool:
-        return self._is_mean and not math.isfinite(self.estimate)
-
     def _why_endless(self) -> str:
         finding = "does not exist" if math.isnan(self.estimate) else "is infinite"
-        part = max(
-            (p for p in self.models if not math.isfinite(p.estimate)), key=lambda p: p.weight
-        )
-        whose = "the fitted tail"
-        if len(self.models) > 1:
-            whose = (
-                f"the {self._titles[part.model]} tail ({written_weight(part.weight)} of the weight)"
-            )
+        part = max(self.models, key=lambda each: (not math.isfinite(each.estimate), each.weight))
+        whose = f"the {self._titles[part.model]} tail ({written_weight(part.weight)} of the weight)"
+        whose = whose if len(self.models) > 1 else "the fitted tail"
         is_open = math.isfinite(self.interval[0]) and self.estimate > 0
         least = f"; the data also allow a finite one, {self.span(self.interval)}" * is_open
         return f"{finding}, because {whose} is too heavy{least}. Ask for a percentile instead"
@@ -574,46 +389,17 @@ class Answer(Result):
         """Give the share that misses a specification in parts per million."""
         if not isinstance(self.query, queries.Outside):
             return ""
-        found = (
-            self.source.answer(self.query.chance)
-            if isinstance(self.query, queries.Capability)
-            else self
-        )
+        found = self
+        if isinstance(self.query, queries.Capability):
+            found = self.source.answer(self.query.chance)
         estimate, low, high = (
             formatting.number(float(f"{1e6 * x:.3g}")) if not 0 < x < 1e-9 else "under 0.001"
             for x in (found.estimate, *found.interval)
         )
-        limits = {
-            "both": f"{low} to {high}",
-            "lower": f"at least {low}",
-            "upper": f"at most {high}",
-        }
-        within = f" ({limits[found.side]})" * (low != high)
+        bounds = {"lower": f"at least {low}", "upper": f"at most {high}"}
+        within = f" ({bounds.get(found.side, f'{low} to {high}')})" * (low != high)
         verb, where = ("is", "") if found is self else ("leaves", " outside")
         return f" That {verb} {estimate} parts per million{where}{within}."
-
-    def span(self, interval: tuple[float, float]) -> str:
-        """Write an interval of this answer, which may be open."""
-        _, low, high = self._beside(interval)
-        if low and high:
-            return f"exactly {low}" if interval[0] == interval[1] else f"{low} to {high}"
-        return f"at least {low}" if low else f"at most {high}" if high else "no limits"
-
-    def _beside(self, interval: tuple[float, float]) -> list[str]:
-        """Write the estimate and an interval's ends alike; an open end as nothing."""
-        low, high = interval
-        if self.query.measure == "chance":
-            low, high = (
-                -math.inf if self.side == "upper" else low,
-                math.inf if self.side == "lower" else high,
-            )
-        is_positive = self.query.measure == "value" and self.units == "file"
-        if is_positive and low == 0 and is_logged(self.source.band.observed):
-            low = -math.inf
-        ends = [end for end in (low, high) if math.isfinite(end)]
-        shown = [self.estimate] * (interval == self.interval and not self._is_endless) + ends
-        written = dict(zip(shown, self._together(*shown), strict=True)) if shown else {}
-        return [written.get(each, "") for each in (self.estimate, low, high)]
 
     @property
     def _has_free(self) -> bool:
@@ -654,23 +440,15 @@ class Answer(Result):
 
         For a sample of logarithms, "in_file_units" has the same keys in the file's units.
         """
-        said = self._members("units", "provisos", "dependence") | {"sentence": self.sentence()}
-        if is_logged(self.source.band.observed):
+        said = self._members("units", "provisos", "dependence", sentence=self.sentence())
+        if is_logged(self.band.observed):
             said["in_file_units"] = self.in_file_units._numbers()
         return self._numbers() | said
 
     def _numbers(self) -> dict[str, Any]:
-        found = self._members("kind", "asked", "estimate", "interval", "empirical", "free_interval")
-        parts = [asdict(part) for part in self.models]
-        return found | plain(
-            {
-                "arguments": self.query.arguments,
-                "side": self.side,
-                "errors": self.errors,
-                "window": self.window,
-                "models": parts,
-            }
-        )
+        names = ("kind", "asked", "side", "estimate", "interval", "errors", "window")
+        more = {"arguments": self.query.arguments, "models": list(map(asdict, self.models))}
+        return self._members(*names, "empirical", "free_interval", **more)
 
     def plot(self, view: str | None = None) -> Figure:
         """Draw the answer, by default in the view that suits its kind.
@@ -679,12 +457,7 @@ class Answer(Result):
         """
         return self._draw(view)
 
-    def _display(self) -> pd.DataFrame:
-        return self.table()
-
-
-def _or_file(units: Units | None) -> Units:
-    return "file" if units is None else units
+    _display = table
 
 
 def with_answers(source: Answering, answers: Iterable[Answer]) -> dict[str, Any]:

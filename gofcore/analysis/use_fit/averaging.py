@@ -1,6 +1,5 @@
 """Percentiles and chances averaged over several models, by how well each is supported."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -11,11 +10,9 @@ from gofcore import formatting
 from gofcore.advice import joined
 from gofcore.analysis.bands.band import Band
 from gofcore.analysis.compare.weights import weights, written_weight
-from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.use_fit.answers import ROUGH, Answering
 from gofcore.analysis.use_fit.ensemble import Ensemble
 from gofcore.analysis.use_fit.intervals import FitIntervals
-from gofcore.arrays import Floats
 
 # What is unusual about a model of less weight than this hardly touches the average.
 _NOTABLE_WEIGHT = 0.1
@@ -45,15 +42,10 @@ class AveragedFit(Answering):
 
     @cached_property
     def ensemble(self) -> Ensemble:
-        """The fits and their draws, from which the answers are worked out."""
         # Models that agree on truncated values can differ without limit on the rest.
         fits = [each.fit for each in self.members.values()]
-        draws = [each.fit.own(each.draws.theta) for each in self.members.values()]
+        draws = [each.draws.theta for each in self.members.values()]
         return Ensemble(fits, draws, weights(fits), self.level, self.band.steps.window)
-
-    @property
-    def whole_draws(self) -> list[Floats]:
-        return [each.draws.theta for each in self.members.values()]
 
     @property
     def replicates(self) -> int:
@@ -63,6 +55,10 @@ class AveragedFit(Answering):
     @property
     def weights(self) -> dict[str, float]:
         return dict(zip(self.members, self.ensemble.weights.tolist(), strict=True))
+
+    @property
+    def _weighted(self) -> list[tuple[FitIntervals, float]]:
+        return list(zip(self.members.values(), self.weights.values(), strict=True))
 
     @property
     def method_notes(self) -> tuple[str, ...]:
@@ -77,75 +73,58 @@ class AveragedFit(Answering):
             notes.append("The answers are about counts, so continuous models are read as rounded.")
         return tuple(notes)
 
-    @property
+    @cached_property
     def rejected(self) -> bool:
         rest = 1.0
-        for name, weight in sorted(self.weights.items(), key=lambda pair: -pair[1]):
-            if rest >= _NEGLIGIBLE_WEIGHT and not self.members[name].rejected:
+        for each, weight in sorted(self._weighted, key=lambda pair: -pair[1]):
+            if rest >= _NEGLIGIBLE_WEIGHT and not each.rejected:
                 return False
             rest -= weight
         return True
 
     @property
-    def rough(self) -> bool:
-        shares = (weight for name, weight in self.weights.items() if self.members[name].rough)
-        return sum(shares) >= _NOTABLE_WEIGHT
-
-    @property
     def provisos(self) -> tuple[str, ...]:
-        own = self._notable(self.band.observed.provisos, lambda fit: fit.provisos)
-        return (*own, *[ROUGH] * self.rough)
+        rough = sum(weight for each, weight in self._weighted if each.rough)
+        return (*self._notable("provisos"), *[ROUGH] * (rough >= _NOTABLE_WEIGHT))
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self._notable(self.band.observed.warnings, lambda fit: fit.warnings)
+        return self._notable("warnings")
 
-    def _notable(
-        self, shared: tuple[str, ...], remarks: Callable[[Fit], tuple[str, ...]]
-    ) -> tuple[str, ...]:
+    def _notable(self, kind: str) -> tuple[str, ...]:
         """Return the remarks on the data, and those on each model that has notable weight."""
+        shared = getattr(self.band.observed, kind)
         own = [
-            joined(f"For the {self.members[name].fit.model.title} model:", remark)
-            for name, weight in self.weights.items()
-            for remark in remarks(self.members[name].fit)
+            joined(f"For the {each.fit.model.title} model:", remark)
+            for each, weight in self._weighted
+            for remark in getattr(each.fit, kind)
             if weight >= _NOTABLE_WEIGHT and remark not in shared
         ]
         return (*shared, *own)
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each model, with its weight."""
-        rows = [
-            (name, weight, self.members[name].fit.bic, self.members[name].method)
-            for name, weight in self.weights.items()
-        ]
+        rows = [(str(m.fit.model), weight, m.fit.bic, m.method) for m, weight in self._weighted]
         return pd.DataFrame(rows, columns=["model", "weight", "bic", "method"])
 
     def to_dict(self) -> dict[str, Any]:
         """Return the weights, and each model's parameters and intervals, in the types of JSON."""
-        models = [
-            {**self.members[name].to_dict(), "weight": weight}
-            for name, weight in self.weights.items()
-        ]
-        found = self._members("level", "replicates", "seed", "rejected", "dependence")
-        found["effects"] = [each.to_dict() for each in self.effects]
-        return {"models": models, "n": self.band.n, **found, "sentence": self.sentence()}
+        models = [each.to_dict() | {"weight": weight} for each, weight in self._weighted]
+        return {"models": models} | self._shared_members()
 
     def sentence(self) -> str:
         """Say which models are averaged, and with what weights."""
-        shares = [
-            f"{self.members[name].fit.model.title} ({written_weight(weight)})"
-            for name, weight in self.weights.items()
-        ]
+        shares = [f"{each.fit.model.title} ({written_weight(w)})" for each, w in self._weighted]
         claim = f"The answers are averaged over {formatting.listing(shares, len(shares))}."
         return joined(claim, self.rejection(), *self.provisos)
 
     def written(self) -> pd.DataFrame:
         """Return each model's weight and fitted parameters as text."""
         rows = []
-        for name, weight in self.weights.items():
-            values = self.members[name].written()
+        for each, weight in self._weighted:
+            values = each.written()
             pairs = values["parameter"] + " " + values["estimate"]
-            rows.append((name, written_weight(weight), ", ".join(pairs)))
+            rows.append((str(each.fit.model), written_weight(weight), ", ".join(pairs)))
         return pd.DataFrame(rows, columns=["model", "weight", "parameters"])
 
     def _heading(self) -> str:
@@ -154,5 +133,4 @@ class AveragedFit(Answering):
             f"{formatting.percent(self.level, 9)} intervals, from {self.band.n:,} values"
         )
 
-    def _display(self) -> pd.DataFrame:
-        return self.written()
+    _display = written

@@ -12,7 +12,6 @@ from gofcore import formatting
 from gofcore.analysis.file_units import is_logged
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.use_fit.ensemble import Ensemble, limited
-from gofcore.arrays import Floats
 from gofcore.recording.given.covariates import ROW
 from gofcore.recording.observed import Observed
 from gofcore.results import plain
@@ -123,14 +122,14 @@ class Effect:
         return plain({"sentence": found.pop("words"), **found})
 
 
-def effects_of(ensemble: Ensemble, draws: Sequence[Floats]) -> tuple[Effect, ...]:
+def effects_of(ensemble: Ensemble) -> tuple[Effect, ...]:
     """Return the leading model's effects, averaged over the models in which they mean the same."""
     own, effects = [dict(wordings(fit)) for fit in ensemble.fits], []
     for name, wording in own[int(ensemble.weights.argmax())].items():
         alike = [j for j, each in enumerate(own) if each.get(name) == wording]
         weights = ensemble.weights[alike] / ensemble.weights[alike].sum()
         fitted = weights @ [[ensemble.fits[j].params[name]] for j in alike]
-        drawn = [draws[j][:, [wording.column]] for j in alike]
+        drawn = [ensemble.draws[j][:, [wording.column]] for j in alike]
         found = limited(fitted, drawn, weights, ensemble.level)[0][0]
         estimate, low, high = wording.size(found).tolist()
         counts = np.array([[np.sum(d <= 0), np.sum(d >= 0), len(d)] for d in drawn]) + 1

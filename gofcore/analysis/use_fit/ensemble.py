@@ -17,7 +17,7 @@ from gofcore.analysis.file_units import axis_places, file_values, is_logged
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.use_fit import means
 from gofcore.arrays import Floats
-from gofcore.distributions.family import Family, quiet
+from gofcore.distributions.family import quiet
 from gofcore.distributions.windowed import windowed
 
 Side = Literal["both", "lower", "upper"]
@@ -47,6 +47,7 @@ class Estimates:
 class Ensemble:
     """Fits to one sample, each with rows of drawn parameters and a weight; the weights sum to 1.
 
+    The `draws` have any effects among their parameters.
     The answers are about the values within the `window`, and have limits on one `side` or both.
     Values go in and come out on the fits' own axis, or with `in_file_units` in those.
     """
@@ -104,6 +105,10 @@ class Ensemble:
         ends = zip(tails, fitted.min(axis=0), fitted.max(axis=0), strict=True)
         return np.array([self._inverse(*each, upper=upper) for each in ends]), found
 
+    def fitted_quantiles(self, tails: Any, *, upper: bool = False) -> Floats:
+        """Return the average's quantiles alone, without the cost of their limits."""
+        return self.thinned(1).quantiles(tails, upper=upper)[0]
+
     def chances(self, x: Floats, *, upper: bool) -> Estimates:
         """Return the chance of a value above each x if `upper`, or else at or below it."""
         return self._chances([self._tail(*each, x[None], upper) for each in self._rows()])
@@ -135,7 +140,7 @@ class Ensemble:
             return start + excess if upper else start - excess
 
         found = [means.at_draws(partial(beyond, fit), theta) for fit, theta in self._rows()]
-        start = self.thinned(1).quantiles(tail, upper=upper)[0][None]
+        start = self.fitted_quantiles(tail, upper=upper)[None]
         parts = [beyond(fit, fit.theta, means.FINE, start)[0] for fit in self.fits]
         return self.estimates(self.weights @ parts, found)
 
@@ -143,17 +148,12 @@ class Ensemble:
         """Return the median, and limits that leave out at most `tail` in `level` of the draws."""
         lows, highs = (self.quantiles(tail / 2, upper=upper)[1] for upper in (False, True))
         middle, medians = self.thinned(1).quantiles(0.5, upper=False)
-        parts = [
-            (fit, draws, low[1:], high[1:])
-            for fit, draws, low, high in zip(self.fits, self.draws, lows, highs, strict=True)
-        ]
+        parts = list(zip(self._rows(), lows, highs, strict=True))
         each = [
             [[median[0, 0], *self._holding([part], np.ones(1), tail)]]
             for median, part in zip(medians, parts, strict=True)
         ]
-        whole = (
-            each[0] if len(each) == 1 else [[*middle, *self._holding(parts, self.weights, tail)]]
-        )
+        whole = [[*middle, *self._holding(parts, self.weights, tail)]] if each[1:] else each[0]
         # The limits are about as precise as those of the two percentiles.
         errors = self.estimates(middle, lows).errors * [0, 1, 0]
         errors[:, 2] = self.estimates(middle, highs).errors[:, 2]
@@ -161,8 +161,7 @@ class Ensemble:
 
     def thinned(self, most: int) -> "Ensemble":
         """Return the ensemble with at most so many draws for each model."""
-        draws = [each[:: -(-len(each) // most)] for each in self.draws]
-        return replace(self, draws=draws)
+        return replace(self, draws=[each[:: -(-len(each) // most)] for each in self.draws])
 
     def estimates(self, average: Floats, found: Sequence[Floats]) -> Estimates:
         """Add limits to an average, given each model's values at its fit and then at its draws."""
@@ -174,13 +173,12 @@ class Ensemble:
         return Estimates(whole[0], np.array([own[0] for own in each]), whole[1])
 
     def _rows(self) -> list[tuple[Fit, Floats]]:
-        return [(f, np.vstack([f.theta, d])) for f, d in zip(self.fits, self.draws, strict=True)]
-
-    def _family(self, fit: Fit) -> Family:
-        return windowed(fit.model.family, self.window)
+        """Return each fit with its own parameters in row 0, and then its draws."""
+        pairs = zip(self.fits, self.draws, strict=True)
+        return [(fit, np.vstack([fit.theta, fit.own(draws)])) for fit, draws in pairs]
 
     def _quantiles(self, fit: Fit, theta: Floats, tails: Floats, upper: bool) -> Floats:
-        family = self._family(fit)
+        family = windowed(fit.model.family, self.window)
         tails = np.broadcast_to(tails, (len(theta), tails.shape[1])).copy()
         found = (family.isf if upper else family.ppf)(tails, theta)
         if self.discrete and not family.discrete:
@@ -193,7 +191,7 @@ class Ensemble:
         if self.discrete and not fit.model.family.discrete:
             at = np.where(at < 0, -_FARTHEST, np.floor(at) + 0.5)
         at = np.broadcast_to(at, (len(theta), at.shape[1])).copy()
-        return self._family(fit).cdf_sf(at, theta)[upper]
+        return windowed(fit.model.family, self.window).cdf_sf(at, theta)[upper]
 
     def _outside(self, fit: Fit, theta: Floats, low: float, high: float) -> Floats:
         # A count that equals a limit is within the limits.
@@ -231,17 +229,16 @@ class Ensemble:
         )
         return float(round(found)) if self.discrete else found
 
-    def _holding(
-        self, parts: Sequence[tuple[Fit, Floats, Floats, Floats]], weights: Floats, tail: float
-    ) -> tuple[float, float]:
+    def _holding(self, parts: Sequence[Any], weights: Floats, tail: float) -> tuple[float, float]:
         """Return the narrowest pair of equally sure bounds on two percentiles that holds enough.
 
-        Each part is a fit with its draws, and their lower and upper percentiles. For the normal
+        Each part is one of the `_rows`, with its lower and upper percentiles. For the normal
         these are the exact tolerance limits. The widest pair holds by Bonferroni's inequality.
         """
-        fits, undecided, lows, highs = map(list, zip(*parts, strict=True))
+        drawn = ((fit, theta[1:], low[1:], high[1:]) for (fit, theta), low, high in parts)
+        fits, undecided, lows, highs = map(list, zip(*drawn, strict=True))
         risks = np.linspace((1 - self.level) / 2, 0.75, _TOLERANCE_STEPS)
-        low, high = _pooled(lows, weights, risks)[0, :, 0], _pooled(highs, weights, risks)[1, :, 0]
+        low, high = pooled(lows, weights, risks)[0, :, 0], pooled(highs, weights, risks)[1, :, 0]
         shares = weights / [len(each) + 1 for each in undecided]
         first, stop, lost = 0, len(risks), 0.0
         while stop - first > 1:
@@ -272,7 +269,7 @@ def limited(
     tail = (1 - level) / (2 if side == "both" else 1)
     one_draw = float(weights**2 @ [1 / len(each) for each in drawn])
     outer, inner = np.maximum(tail * _AROUND, np.array([1, 2]) * min(one_draw, tail))
-    found = _pooled(drawn, weights, np.array([tail, outer, inner]))
+    found = pooled(drawn, weights, np.array([tail, outer, inner]))
     slopes = np.abs(found[:, 1] - found[:, 2]) / np.log(inner / outer)
     errors = slopes * np.sqrt((1 - tail) / tail * one_draw)
     lower = np.fmin(found[0, 0], -np.inf if side == "upper" else estimate)
@@ -281,15 +278,11 @@ def limited(
     return np.column_stack([estimate, lower, upper]), np.column_stack([0 * errors[0], *errors])
 
 
-def pooled_limits(drawn: Sequence[Floats], weights: Sequence[float], level: float) -> Floats:
-    """Return the lower and upper limit for each column of the models' draws, pooled by weight."""
-    return _pooled(drawn, np.array(weights), np.array([(1 - level) / 2]))[:, 0]
-
-
-def _pooled(drawn: Sequence[Floats], weights: Floats, tails: Floats) -> Floats:
+def pooled(drawn: Sequence[Floats], weights: Floats, tails: Floats) -> Floats:
     """Return the values that cut off each of the `tails`, by side, tail and column.
 
-    A draw at which a value cannot be computed counts as extreme on both sides.
+    The models' draws are pooled by weight. A draw at which a value cannot be computed counts as
+    extreme on both sides.
     """
     # A specified model has a single draw, which is repeated to match the other models' counts.
     most = max(map(len, drawn))

@@ -1,7 +1,5 @@
 """One fit with the intervals of its parameters."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -16,11 +14,12 @@ from gofcore.analysis.bands.band import Band
 from gofcore.analysis.file_units import is_logged
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.use_fit.answers import ROUGH, Answering
-from gofcore.analysis.use_fit.ensemble import EVERYWHERE, Ensemble, pooled_limits
+from gofcore.analysis.use_fit.ensemble import EVERYWHERE, Ensemble, pooled
 from gofcore.analysis.use_fit.rejection import is_clearly_rejected
 from gofcore.arrays import Floats
 from gofcore.calibration.source import Held
 from gofcore.intervals.draws import Draws
+from gofcore.results import Forwarded
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -51,44 +50,29 @@ class FitIntervals(Answering):
     seed: int
     requested: int | None = field(default=None, kw_only=True)
 
+    params = Forwarded[dict[str, float]]("fit")
+    method = Forwarded[str]("draws")
+    undetermined = Forwarded[tuple[str, ...]]("draws")
+    """The parameters about which the data say next to nothing."""
+
     @cached_property
     def ensemble(self) -> Ensemble:
-        """The fit and its draws, from which the answers are worked out."""
         # A model that begins at the truncation says nothing of the values beyond it.
         model = self.fit.model
         ends = [model.template[j] for j in model.family.ends if j is not None]
         within = any(value in self.fit.observed.known.window for value in ends)
         window = self.band.steps.window if within else EVERYWHERE
-        return Ensemble(
-            [self.fit], [self.fit.own(self.draws.theta)], np.ones(1), self.level, window
-        )
-
-    @property
-    def whole_draws(self) -> list[Floats]:
-        return [self.draws.theta]
-
-    @property
-    def params(self) -> dict[str, float]:
-        return self.fit.params
+        return Ensemble([self.fit], [self.draws.theta], np.ones(1), self.level, window)
 
     @property
     def intervals(self) -> dict[str, tuple[float, float]]:
-        limits = zip(
-            self.params, *self.limits(self.fit.reported(self.draws.theta)).tolist(), strict=True
-        )
-        whole = self.fit.whole
+        whole, ends = self.fit.whole, self.limits(self.fit.reported(self.draws.theta)).T.tolist()
         free = (whole.origin.model if isinstance(whole, Held) else whole).free
-        found = {name: (low, high) for name, low, high in limits if name in free}
-        parameters = whole.family.parameters
-        return found | {
-            p.name: (float(p.low), float(p.high))
-            for p in parameters
-            if p.name in self.draws.withheld
+        return {
+            p.name: (float(p.low), float(p.high)) if p.name in self.draws.withheld else (low, high)
+            for p, (low, high) in zip(whole.family.parameters, ends, strict=True)
+            if p.name in free
         }
-
-    @property
-    def method(self) -> str:
-        return self.draws.method
 
     @property
     def replicates(self) -> int:
@@ -114,28 +98,16 @@ class FitIntervals(Answering):
         return is_clearly_rejected(self.fit, self.seed)
 
     @property
-    def rough(self) -> bool:
-        return self.method == "percentile"
-
-    @property
     def provisos(self) -> tuple[str, ...]:
-        return (*self.fit.provisos, *[ROUGH] * self.rough)
+        return (*self.fit.provisos, *[ROUGH] * (self.method == "percentile"))
 
     @property
     def warnings(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(self.fit.warnings))
 
-    @property
-    def undetermined(self) -> tuple[str, ...]:
-        """The parameters about which the data say next to nothing."""
-        return self.draws.undetermined
-
     def limits(self, drawn: Floats) -> Floats:
-        """Return the lower and upper limit for each column of values of the draws.
-
-        A draw at which a value cannot be computed counts as extreme on both sides.
-        """
-        return pooled_limits([drawn], [1.0], self.level)
+        """Return the lower and upper limit for each column of values of the draws."""
+        return pooled([drawn], np.ones(1), np.array([(1 - self.level) / 2]))[:, 0]
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each parameter. A fixed one has no limits."""
@@ -149,15 +121,8 @@ class FitIntervals(Answering):
 
     def to_dict(self) -> dict[str, Any]:
         """Return the parameters and their intervals in the types of JSON."""
-        found = self._members("params", "intervals", "level", "method", "replicates", "seed")
-        found |= self._members("rejected", "undetermined", "dependence")
-        return {
-            "model": str(self.fit.model),
-            "n": self.band.n,
-            **found,
-            "effects": [each.to_dict() for each in self.effects],
-            "sentence": self.sentence(),
-        }
+        names = ("params", "intervals", "method", "undetermined")
+        return self._members(*names, model=str(self.fit.model)) | self._shared_members()
 
     def sentence(self) -> str:
         """Give each fitted parameter with its interval, and each effect in words."""
@@ -208,5 +173,4 @@ class FitIntervals(Answering):
         )
         return joined(heading, self.vagueness(), between="\n")
 
-    def _display(self) -> pd.DataFrame:
-        return self.written()
+    _display = written

@@ -1,24 +1,21 @@
-"""What a sample says of a percentile or a chance with no model, and how far it reaches."""
+"""What a sample says of a percentile or a chance with no model, and how far it reaches.
+
+A reading is an estimate, which is NaN where the data give none, and its lower and upper limit.
+"""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gofcore.analysis.bands.band import Band, band_test, confidence_band
 from gofcore.analysis.bands.steps import Steps
 from gofcore.analysis.file_units import file_values
+from gofcore.analysis.use_fit.ensemble import Ensemble
+from gofcore.arrays import Floats
 from gofcore.calibration.running import Progress
 from gofcore.errors import GofError
 from gofcore.recording.observed import Observed
-
-
-@dataclass(frozen=True)
-class Reading:
-    """An estimate, which is NaN where the data give none, and its interval."""
-
-    estimate: float
-    interval: tuple[float, float]
 
 
 def band_of(observed: Observed, level: float, progress: Progress | None) -> Band:
@@ -44,34 +41,35 @@ def no_band(observed: Observed, level: float) -> Band:
     return Band(observed, band_test("multiscale"), level, math.inf, "none", least, steps)
 
 
-def percentile(band: Band, share: float, window: tuple[float, float], *, discrete: bool) -> Reading:
-    """Read off the point with this `share` of the values within `window` at or below it."""
-    places = band.quantile_places(np.array([share]), discrete=discrete)
-    estimate, low, high = places[:, 0].tolist()
+def percentile(band: Band, ensemble: Ensemble, share: float) -> Floats:
+    """Read off the value with this `share` of those in the ensemble's window at or below it."""
+    places = band.quantile_places(np.array([share]), discrete=ensemble.discrete)[:, 0]
     if np.isnan(band.ecdf).all():
-        estimate = math.nan
-    return _widened(Reading(estimate, (low, high)), band, window, (-math.inf, math.inf))
+        places[0] = math.nan
+    return ensemble.values(_widened(places, band, ensemble.window, (-math.inf, math.inf)))
 
 
-def outside(
-    band: Band, low: float, high: float, window: tuple[float, float], *, discrete: bool
-) -> Reading:
-    """Read off the share of the values within `window` that are below `low` or above `high`."""
+def outside(band: Band, ensemble: Ensemble, low: float, high: float) -> Floats:
+    """Read off the share of the values in that window that are below `low` or above `high`."""
     total = np.zeros(3)
     if math.isfinite(high):
-        above = _exceedance(band, high, window, discrete=discrete)
-        total += above.estimate, *above.interval
+        total += _exceedance(band, ensemble, float(ensemble.places(high)))
     if math.isfinite(low):
-        short = math.nextafter(low - 2e-9 * band.observed.resolution, -math.inf)
-        rest = _exceedance(band, short, window, discrete=discrete)
-        total += 1 - np.array([rest.estimate, *rest.interval[::-1]])
-    estimate, least, most = np.minimum(total, 1.0).tolist()
-    return Reading(estimate, (least, most))
+        short = math.nextafter(ensemble.places(low) - 2e-9 * band.observed.resolution, -math.inf)
+        total += 1 - _exceedance(band, ensemble, short)[[0, 2, 1]]
+    return np.minimum(total, 1.0)
 
 
-def _exceedance(band: Band, x: float, window: tuple[float, float], *, discrete: bool) -> Reading:
-    """Read off the share of the values within `window` that are above x."""
-    observed, edge = band.observed, math.floor(x) + 0.5 if discrete else x
+def mean(band: Band, ensemble: Ensemble, tail: float, upper: bool) -> Floats:
+    """Read off the mean of a share of the sample. With no model, nothing bounds the true one."""
+    values, found = ensemble.values(band.observed.values)[:: -1 if upper else 1], math.nan
+    if tail * band.n >= 1 and not band.observed.recording.hidden:
+        found = np.average(values, weights=np.clip(tail * band.n - np.arange(band.n), 0, 1))
+    return np.array([found, -math.inf, math.inf])
+
+
+def _exceedance(band: Band, ensemble: Ensemble, x: float) -> Floats:
+    observed, edge = band.observed, math.floor(x) + 0.5 if ensemble.discrete else x
     lower, upper = band.at(file_values(observed, edge))
     # A value that was snapped to its grid may differ from the same typed number by a hair.
     at = np.array([edge + 1e-9 * observed.resolution])
@@ -81,8 +79,7 @@ def _exceedance(band: Band, x: float, window: tuple[float, float], *, discrete: 
         least = observed.estimate.cdf(at)[0].item()
         most = observed.estimate.cdf(np.array([edge], dtype=float))[1].item()
         share = min(least, 1.0) if most - least < 1e-9 else math.nan
-    found = Reading(1 - share, (float(1 - upper), float(1 - lower)))
-    return _widened(found, band, window, (0.0, 1.0))
+    return _widened(1 - np.array([share, upper, lower]), band, ensemble.window, (0.0, 1.0))
 
 
 def reach(observed: Observed) -> tuple[float, float]:
@@ -93,15 +90,10 @@ def reach(observed: Observed) -> tuple[float, float]:
     return float(least.min()), float(most.max())
 
 
-def _widened(
-    reading: Reading, band: Band, window: tuple[float, float], extremes: tuple[float, float]
-) -> Reading:
+def _widened(reading: Floats, band: Band, window: ArrayLike, extremes: ArrayLike) -> Floats:
     """Allow for the values that the truncation hid from the band, however many they are.
 
     Those below its window can only lower a percentile or a chance, and those above only raise it.
     """
-    if window == band.steps.window:
-        return reading
-    ends = zip(reading.interval, extremes, window, band.steps.window, strict=True)
-    low, high = (end if asked == seen else extreme for end, extreme, asked, seen in ends)
-    return Reading(math.nan, (low, high))
+    same = np.equal(window, band.steps.window)
+    return reading if same.all() else np.r_[math.nan, np.where(same, reading[1:], extremes)]

@@ -53,9 +53,8 @@ def enough_draws(
     first = draw(size - 1, seed, 0, 0.3 if most > size else 1)
     if first.method == "none" or most <= size:
         return first
-    variance = _worst_error(fit, first, level) ** 2 * (
-        _CHAINS if first.method == "posterior" else 1
-    )
+    variance = _worst_error(fit, first, level) ** 2
+    variance *= _CHAINS if first.method == "posterior" else 1
     more = int(np.ceil((min(weight * size * variance / _AIM**2, most) - size) / _FEWEST)) * _FEWEST
     if more <= 0:
         return first
@@ -69,7 +68,7 @@ def enough_draws(
 @np.errstate(all="ignore")
 def _worst_error(fit: Fit, draws: Draws, level: float) -> float:
     """Return the largest relative error for the 1st and 99th percentiles and the chances there."""
-    ensemble = Ensemble([fit], [fit.own(draws.theta)], np.ones(1), level, in_file_units=True)
+    ensemble = Ensemble([fit], [draws.theta], np.ones(1), level, in_file_units=True)
     percentiles = ensemble.quantile([0.01, 0.99], upper=False)
     probes = [ensemble.chances(percentiles.average[:, 0], upper=False)]
     probes += [percentiles] * (not ensemble.discrete)

@@ -2,7 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import KW_ONLY, dataclass, fields, replace
+from dataclasses import KW_ONLY, dataclass, fields
+from functools import partial
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -12,8 +13,8 @@ from gofcore import checks, formatting
 from gofcore.analysis.bands.band import Band
 from gofcore.analysis.use_fit import model_free
 from gofcore.analysis.use_fit.ensemble import Ensemble, Estimates, Side
-from gofcore.analysis.use_fit.model_free import Reading
 from gofcore.analysis.use_fit.normal_theory import NormalSample
+from gofcore.arrays import Floats
 from gofcore.errors import GofError
 
 Units = Literal["file", "log"]
@@ -22,6 +23,7 @@ SIDES, UNITS = ("both", "lower", "upper"), ("file", "log")
 _THREE_SIGMA = float(ndtr(-3))
 # Student's t with more degrees of freedom than this is normal for every purpose.
 _LIGHT = 1e4
+_OPPOSITE: dict[Side, Side] = {"both": "both", "lower": "upper", "upper": "lower"}
 
 
 @dataclass(frozen=True)
@@ -64,9 +66,9 @@ class Query(ABC):
     def estimates(self, ensemble: Ensemble) -> Estimates:
         """Return the models' answers."""
 
-    def reading(self, band: Band, ensemble: Ensemble) -> Reading:
-        """Return the answer that needs no model."""
-        return Reading(math.nan, (-math.inf, math.inf))
+    def reading(self, band: Band, ensemble: Ensemble) -> Floats:
+        """Return the answer that needs no model, and its limits."""
+        return np.array([math.nan, -math.inf, math.inf])
 
     @abstractmethod
     def extent(self, ensemble: Ensemble, found: list[float]) -> tuple[float, list[float]]:
@@ -77,7 +79,6 @@ class Query(ABC):
         return ""
 
 
-@dataclass(frozen=True)
 class Ranked(Query):
     """A question about the values at or beyond a percentile."""
 
@@ -89,9 +90,9 @@ class Ranked(Query):
     def estimates(self, ensemble: Ensemble) -> Estimates:
         return ensemble.quantile(self.tail[0], upper=self.tail[1])
 
-    def reading(self, band: Band, ensemble: Ensemble) -> Reading:
+    def reading(self, band: Band, ensemble: Ensemble) -> Floats:
         tail, upper = self.tail
-        return _free_percentile(band, ensemble, 1 - tail if upper else tail)
+        return model_free.percentile(band, ensemble, 1 - tail if upper else tail)
 
     def extent(self, ensemble: Ensemble, found: list[float]) -> tuple[float, list[float]]:
         return self.tail[0], [found[0]]
@@ -140,14 +141,11 @@ class ReturnLevel(Ranked):
         return f"{formatting.typed(self.period)}-year level"
 
     def definition(self, ensemble: Ensemble) -> str:
-        rate = formatting.amount(
-            formatting.typed(self.per_year), "value" + "s" * (self.per_year != 1)
-        )
+        rate = f"{formatting.typed(self.per_year)} value{'s' * (self.per_year != 1)}"
         years = formatting.amount(formatting.typed(self.period), "years")
         return f"With {rate} a year, it is exceeded once in {years} on average."
 
 
-@dataclass(frozen=True)
 class Shortfall(Percentile):
     kind = "shortfall"
 
@@ -164,11 +162,10 @@ class Shortfall(Percentile):
         tail, upper = self.tail
         return _with_infinite_means(ensemble, ensemble.shortfall(tail, upper=upper), upper=upper)
 
-    def reading(self, band: Band, ensemble: Ensemble) -> Reading:
-        return _sample_mean(band, ensemble, *self.tail)
+    def reading(self, band: Band, ensemble: Ensemble) -> Floats:
+        return model_free.mean(band, ensemble, *self.tail)
 
 
-@dataclass(frozen=True)
 class Mean(Query):
     kind = "mean"
 
@@ -181,13 +178,13 @@ class Mean(Query):
             raise GofError("Angles have no ordinary mean. Their mean direction is a parameter.")
         return _with_infinite_means(ensemble, ensemble.mean(), upper=True)
 
-    def reading(self, band: Band, ensemble: Ensemble) -> Reading:
-        return _sample_mean(band, ensemble, 1.0, True)
+    def reading(self, band: Band, ensemble: Ensemble) -> Floats:
+        return model_free.mean(band, ensemble, 1.0, True)
 
     def extent(self, ensemble: Ensemble, found: list[float]) -> tuple[float, list[float]]:
         if not ensemble.fits[0].observed.recording.censors:
             return 1.0, []
-        return 1.0, ensemble.thinned(1).quantiles([0.1, 0.9], upper=False)[0].tolist()
+        return 1.0, ensemble.fitted_quantiles([0.1, 0.9]).tolist()
 
 
 @dataclass(frozen=True)
@@ -204,14 +201,15 @@ class Tolerance(Query):
         return f"{limits} for {formatting.typed(self.share)}% of the values"
 
     @property
-    def _left_out(self) -> float:
-        return (100 - self.share) / 100
+    def _tail(self) -> float:
+        """The share that is left out beyond each limit."""
+        return (100 - self.share) / (200 if self.side == "both" else 100)
 
     def estimates(self, ensemble: Ensemble) -> Estimates:
         if self.side == "both":
-            found = ensemble.tolerance(self._left_out)
+            found = ensemble.tolerance(2 * self._tail)
         else:
-            found = ensemble.quantile(self._left_out, upper=self.side == "upper")
+            found = ensemble.quantile(self._tail, upper=self.side == "upper")
         if ensemble.fits[0].serial or (exact := self._textbook(ensemble)) is None:
             return found
         row = np.array([[found.average[0, 0], *exact[1]]])
@@ -227,27 +225,25 @@ class Tolerance(Query):
         is_open = [self.side == "upper", self.side == "lower"]
         return k, np.where(is_open, [-np.inf, np.inf], ends).tolist()
 
-    def reading(self, band: Band, ensemble: Ensemble) -> Reading:
-        tail = self._left_out / (2 if self.side == "both" else 1)
-        low, middle, high = (_free_percentile(band, ensemble, p) for p in (tail, 0.5, 1 - tail))
+    def reading(self, band: Band, ensemble: Ensemble) -> Floats:
+        shares = self._tail, 0.5, 1 - self._tail
+        low, middle, high = map(partial(model_free.percentile, band, ensemble), shares)
         own = {"lower": low, "both": middle, "upper": high}[self.side]
-        return Reading(own.estimate, (low.interval[0], high.interval[1]))
+        return np.array([own[0], low[1], high[2]])
 
     def extent(self, ensemble: Ensemble, found: list[float]) -> tuple[float, list[float]]:
         if self.side != "both":
-            return self._left_out, [found[0]]
-        tails = [self._left_out / 2, 1 - self._left_out / 2]
-        return tails[0], ensemble.thinned(1).quantiles(tails, upper=False)[0].tolist()
+            return self._tail, [found[0]]
+        return self._tail, ensemble.fitted_quantiles([self._tail, 1 - self._tail]).tolist()
 
     def definition(self, ensemble: Ensemble) -> str:
         if (exact := self._textbook(ensemble)) is None:
+            ranks = 100 * self._tail, 100 - 100 * self._tail
+            lowest, highest = (formatting.ordinal(round(rank, 12)) for rank in ranks)
             if self.side == "both":
-                low, high = (
-                    formatting.ordinal(round(50 + s * self.share / 2, 12)) for s in (-1, 1)
-                )
-                return f"They are equally sure bounds on the {low} and {high} percentiles."
-            rank = self.share if self.side == "upper" else round(100 - self.share, 12)
-            return f"That is the {self.side} bound of the {formatting.ordinal(rank)} percentile."
+                return f"They are equally sure bounds on the {lowest} and {highest} percentiles."
+            rank = highest if self.side == "upper" else lowest
+            return f"That is the {self.side} bound of the {rank} percentile."
         sign = {"lower": "−", "both": "±", "upper": "+"}[self.side]
         logs = ensemble.exponentiates or str(ensemble.fits[0].model) == "lognormal"
         rule = f"the mean {sign} {exact[0]:.3f} sd{' of the logarithms' * logs}"
@@ -259,7 +255,6 @@ class Tolerance(Query):
         return f"That is {rule}, with the exact factor."
 
 
-@dataclass(frozen=True)
 class Chance(Query):
     """The chance of a value beyond either of two limits, of which one may be infinite."""
 
@@ -269,12 +264,21 @@ class Chance(Query):
     @abstractmethod
     def limits(self) -> tuple[float, float]: ...
 
+    @property
+    def subject(self) -> str:
+        words = "more than {high}", "less than {low}", "a value outside {low} to {high}"
+        return f"chance of {self._naming_limits(*words)}"
+
+    def _naming_limits(self, upper_only: str, lower_only: str, both: str) -> str:
+        low, high = self.limits
+        words = upper_only if math.isinf(low) else lower_only if math.isinf(high) else both
+        return words.format(low=formatting.typed(low, 7), high=formatting.typed(high, 7))
+
     def estimates(self, ensemble: Ensemble) -> Estimates:
         return ensemble.outside(*self.limits)
 
-    def reading(self, band: Band, ensemble: Ensemble) -> Reading:
-        low, high = (x if math.isinf(x) else float(ensemble.places(x)) for x in self.limits)
-        return model_free.outside(band, low, high, ensemble.window, discrete=ensemble.discrete)
+    def reading(self, band: Band, ensemble: Ensemble) -> Floats:
+        return model_free.outside(band, ensemble, *self.limits)
 
     def extent(self, ensemble: Ensemble, found: list[float]) -> tuple[float, list[float]]:
         return min(found[0], 1 - found[0]), list(filter(math.isfinite, self.limits))
@@ -294,15 +298,13 @@ class Exceedance(Chance):
 
     @property
     def subject(self) -> str:
-        is_below, x = math.isinf(self.limits[1]), formatting.typed(self.x, 7)
         if self.units == "file":
-            return f"chance of {'less' if is_below else 'more'} than {x}"
-        word = "below" if is_below else "above"
+            return super().subject
+        word, x = "below" if self.kind == "below" else "above", formatting.typed(self.x, 7)
         known = abs(self.x) < 700 and f" (a value {word} {formatting.number(math.exp(self.x), 4)})"
         return f"chance of a logarithm {word} {x}{known or ''}"
 
 
-@dataclass(frozen=True)
 class Below(Exceedance):
     kind = "below"
 
@@ -341,32 +343,17 @@ class Outside(Chance):
         low = -math.inf if self.lower is None else self.lower
         return low, math.inf if self.upper is None else self.upper
 
-    @property
-    def subject(self) -> str:
-        low, high = (formatting.typed(end, 7) for end in self.limits)
-        if self.lower is None or self.upper is None:
-            return (
-                f"chance of more than {high}"
-                if self.lower is None
-                else f"chance of less than {low}"
-            )
-        return f"chance of a value outside {low} to {high}"
 
-
-@dataclass(frozen=True)
 class Capability(Outside):
     """Ppk by the percentile method, which for the normal is the usual index."""
 
     kind, measure = "capability", "index"
+    reading = Query.reading
 
     @property
     def subject(self) -> str:
-        low, high = (formatting.typed(end, 7) for end in self.limits)
-        if self.lower is None or self.upper is None:
-            return "Ppk for the " + (
-                f"upper limit {high}" if self.lower is None else f"lower limit {low}"
-            )
-        return f"Ppk for {low} to {high}"
+        words = "the upper limit {high}", "the lower limit {low}", "{low} to {high}"
+        return f"Ppk for {self._naming_limits(*words)}"
 
     @property
     def chance(self) -> Outside:
@@ -396,9 +383,6 @@ class Capability(Outside):
         normal = NormalSample.of(ensemble)
         return None if normal is None or normal.of_logs or ensemble.exponentiates else normal
 
-    def reading(self, band: Band, ensemble: Ensemble) -> Reading:
-        return Query.reading(self, band, ensemble)
-
     def extent(self, ensemble: Ensemble, found: list[float]) -> tuple[float, list[float]]:
         return _THREE_SIGMA, []
 
@@ -411,32 +395,8 @@ class Capability(Outside):
         )
 
 
-_OPPOSITE: dict[Side, Side] = {"both": "both", "lower": "upper", "upper": "lower"}
-
-
-def in_file_units(query: Query) -> Query:
-    """Return a question about logarithms as one about the values."""
-    if isinstance(query, Exceedance) and query.units == "log":
-        return replace(query, x=math.exp(min(query.x, 700)), units="file")
-    return replace(query, units="file")
-
-
 def _percent(name: str, value: object) -> float:
     return checks.number(f"{name}, in percent,", value, 1e-300, 100, open_high=True)
-
-
-def _free_percentile(band: Band, ensemble: Ensemble, share: float) -> Reading:
-    found = model_free.percentile(band, share, ensemble.window, discrete=ensemble.discrete)
-    estimate, low, high = ensemble.values(np.array([found.estimate, *found.interval])).tolist()
-    return Reading(estimate, (low, high))
-
-
-def _sample_mean(band: Band, ensemble: Ensemble, tail: float, upper: bool) -> Reading:
-    """Return the mean of a share of the sample. With no model, nothing bounds the population's."""
-    values, mean = ensemble.values(band.observed.values)[:: -1 if upper else 1], math.nan
-    if tail * band.n >= 1 and not band.observed.recording.hidden:
-        mean = float(np.average(values, weights=np.clip(tail * band.n - np.arange(band.n), 0, 1)))
-    return Reading(mean, (-math.inf, math.inf))
 
 
 def _with_infinite_means(ensemble: Ensemble, found: Estimates, *, upper: bool) -> Estimates:

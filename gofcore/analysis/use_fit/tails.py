@@ -55,20 +55,15 @@ class TailIntervals(FitIntervals):
 
     @cached_property
     def rejected(self) -> bool:
-        if self.runs is None:
-            return self.tail.pvalue <= CLEAR
-        # The tail's own test takes the values as independent, which only the peaks are.
+        # The tail's own test takes the values as independent, which in runs only the peaks are.
         own = self if self.of_peaks else self.peaks
         return is_clearly_rejected(own.over, self.seed) if own else self.tail.pvalue <= CLEAR
 
     @property
     def provisos(self) -> tuple[str, ...]:
-        said = list(super().provisos)
-        if self.tail.rejected and not (self.rejected or self.runs):
-            said.append(
-                f"The tail's own test rejects it ({formatting.p_equals(self.tail.pvalue)})."
-            )
-        return tuple(said)
+        doubt = f"The tail's own test rejects it ({formatting.p_equals(self.tail.pvalue)})."
+        is_doubtful = self.tail.rejected and not (self.rejected or self.runs)
+        return (*super().provisos, *[doubt] * is_doubtful)
 
     @property
     def method_notes(self) -> tuple[str, ...]:
@@ -100,7 +95,7 @@ class TailIntervals(FitIntervals):
         found = super().answer(query)
         ensemble, start = found.ensemble, self.tail.threshold
         if isinstance(query, queries.Shortfall):
-            values = [ensemble.thinned(1).quantiles(query.tail[0], upper=query.tail[1])[0].item()]
+            values = ensemble.fitted_quantiles(query.tail[0], upper=query.tail[1]).tolist()
         elif isinstance(query, queries.Capability):
             values = [-math.inf]
         else:
@@ -109,15 +104,13 @@ class TailIntervals(FitIntervals):
         edge = start - self.band.observed.resolution / 2
         if (ensemble.places(np.array(values)) < edge - 1e-9 * abs(edge)).any():
             share = formatting.percent(self.fit.params["tail_share"])
-            raise GofError(
-                Advice(
-                    f"The {query.subject} needs values below "
-                    f"{formatting.number(float(file_values(self.band.observed, start)), 5)}, and "
-                    f"the tail describes only the {share} above. Ask further out, lower the "
-                    "threshold, or fit a model to all the values.",
-                    {"Read it off the confidence band": {"page": "bands"}},
-                )
+            text = (
+                f"The {query.subject} needs values below "
+                f"{formatting.number(float(file_values(self.band.observed, start)), 5)}, and "
+                f"the tail describes only the {share} above. Ask further out, lower the "
+                "threshold, or fit a model to all the values."
             )
+            raise GofError(Advice(text, {"Read it off the confidence band": {"page": "bands"}}))
         return found
 
 

@@ -122,11 +122,7 @@ def use_fit(
     # Away from the typical row, the error of the effects moves all the adjusted values together.
     band = no_band(observed, level) if at else band_of(observed, level, share(progress, 0, 0.05))
     # A fit of other values is held, and is as uncertain as those values left it.
-    earlier = {
-        str(Held(each.source)): each
-        for each in asked
-        if isinstance(each, Fit) and not each.conditional
-    }
+    earlier = {str(Held(m.source)): m for m in asked if isinstance(m, Fit) and not m.conditional}
     members, marks = {}, np.linspace(0.05, 1, len(fits) + 1).tolist()
     shares = weights(fits).tolist() if len(fits) > 1 else [1.0]
     for fitted, weight, start, stop in zip(fits, shares, marks, marks[1:], strict=False):
@@ -149,31 +145,18 @@ def average_shortlist(
     x: Any,
     ranking: Ranking,
     *,
-    resolution: str | float = "auto",
-    at: Mapping[str, object] | None = None,
     progress: Progress | None = None,
     executor: Executor | None = None,
+    **options: Any,
 ) -> AveragedFit:
     """Average over a comparison's shortlist, with its level, seed and number of replicates."""
-    level = round(1 - ranking.alpha, 12)
-    return use_fit(
-        x,
-        [each.fit.model for each in ranking.shortlist],
-        level=level,
-        resolution=resolution,
-        at=at,
-        replicates=_shortlist_replicates(ranking),
-        seed=ranking.seed,
-        progress=progress,
-        executor=executor,
-    )
-
-
-def _shortlist_replicates(ranking: Ranking) -> int | None:
-    """Return the replicates for an average: the default, if the comparison had its own default."""
-    if ranking.replicates == comparison_replicates(None, ranking.observed.n, ranking.alpha):
-        return None
-    return max(ranking.replicates, checks.fewest_replicates(ranking.alpha / 2))
+    count, alpha = ranking.replicates, ranking.alpha
+    # A comparison with its own default number of replicates leaves the average its default too.
+    if count != comparison_replicates(None, ranking.observed.n, alpha):
+        options["replicates"] = max(count, checks.fewest_replicates(alpha / 2))
+    options |= {"level": round(1 - alpha, 12), "seed": ranking.seed}
+    models = [each.fit.model for each in ranking.shortlist]
+    return use_fit(x, models, progress=progress, executor=executor, **options)
 
 
 def _fits(x: Any, asked: list[Any], resolution: str | float) -> list[Fit]:

@@ -43,7 +43,6 @@ class Mesh:
     turn: int
     #: Lengths are in this unit, the range of the values.
     unit: float
-    widths: Floats
     #: How far along from its probe to the next each stretch starts and ends: 0 and 1 if exact.
     begins: Floats
     ends: Floats
@@ -56,9 +55,7 @@ class Mesh:
         nodes, probes = np.append(values, values[-1]), np.append(edges, edges[-1])
         owners, flat = np.append(np.arange(len(values)), -1), np.zeros(len(values))
         unit = float(values[-1] - values[0])
-        return cls(
-            nodes, probes, owners, len(values), unit, np.diff(nodes) / unit, flat, flat, True
-        )
+        return cls(nodes, probes, owners, len(values), unit, flat, flat, True)
 
     @classmethod
     @quiet
@@ -93,7 +90,7 @@ class Mesh:
         several = starts[1:] > probes[:-1]
         begins = np.where(several, (nodes - probes)[:-1] / np.diff(probes), 0.0)
         stops = np.where(several, (nodes[1:] - probes[:-1]) / np.diff(probes), 0.0)
-        return cls(nodes, probes, owners, turn, unit, np.diff(nodes) / unit, begins, stops, clipped)
+        return cls(nodes, probes, owners, turn, unit, begins, stops, clipped)
 
     @quiet
     def curves(self, family: Family, theta: Floats) -> Floats:
@@ -104,24 +101,17 @@ class Mesh:
         return curves
 
     @quiet
-    def distances(self, curves: Floats, shares: Floats, p: float) -> Floats:
+    def distances(self, curves: Floats, shares: Floats, p: float, *, tails: bool = True) -> Floats:
         """Return ‖ECDF − G‖_p for each row of `shares`, the ECDF's jumps at the values.
 
-        `curves` has a row for each of them, or one for all.
+        `curves` has a row for each of them, or one for all. A difference between two fits has no
+        `tails` beyond the nodes.
         """
-        tops, integrals = self._integrals(curves, shares, p)
-        for last, before in () if self.clipped else ((0, 1), (-1, -2)):
+        layout = self.owners, self.turn, np.diff(self.nodes) / self.unit, self.begins, self.ends
+        tops, integrals = _gap_integrals(curves, shares, *layout, float(p))
+        for last, before in ((0, 1), (-1, -2)) if tails and not self.clipped else ():
             integrals += self._remainder(curves, tops, last, before, p)
         return tops * integrals ** (1 / p) * self.unit ** (1 / p)
-
-    def differences(self, curves: Floats, shares: Floats, p: float) -> Floats:
-        """Return the same norm for differences between two fits, which have no remainder."""
-        tops, integrals = self._integrals(curves, shares, p)
-        return tops * integrals ** (1 / p) * self.unit ** (1 / p)
-
-    def _integrals(self, curves: Floats, shares: Floats, p: float) -> tuple[Floats, Floats]:
-        stretches = self.widths, self.begins, self.ends
-        return _gap_integrals(curves, shares, self.owners, self.turn, *stretches, float(p))
 
     def _remainder(self, curves: Floats, tops: Floats, last: int, before: int, p: float) -> Floats:
         """Integrate beyond an end node along the power law through it and its neighbour."""
@@ -204,16 +194,8 @@ def _refined(
             break
         finished += parts[~rough].sum()
         found.append(middle[rough])
-        low, high, left, right, level = (
-            np.concatenate([first[rough], second[rough]])
-            for first, second in (
-                (low, middle),
-                (middle, high),
-                (left, centre),
-                (centre, right),
-                (level, level),
-            )
-        )
+        halves = [low, middle, left, centre, level], [middle, high, centre, right, level]
+        low, high, left, right, level = np.hstack([[row[rough] for row in half] for half in halves])
     return np.sort(np.concatenate(found))
 
 

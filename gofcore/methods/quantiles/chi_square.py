@@ -3,16 +3,15 @@
 Δ holds the fitted CDF at chosen sample quantiles, less their levels.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import Self
 
 import numpy as np
 from scipy.special import chdtrc
 
 from gofcore import checks
 from gofcore.arrays import Floats, Ints
+from gofcore.distributions.model import Model
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
 from gofcore.methods.levels import checked_levels
@@ -23,10 +22,7 @@ from gofcore.methods.quantiles.covariance import (
 )
 from gofcore.methods.quantiles.whitening import is_singular, lone_shape, whitener, whiteners
 from gofcore.methods.transform.pit import Pit
-
-if TYPE_CHECKING:
-    from gofcore.distributions.model import Model
-    from gofcore.recording.base import Recording
+from gofcore.recording.base import Recording
 
 DEFAULT_LEVELS = (0.2, 0.4, 0.6, 0.8)
 ESTIMATORS = ("median", "mean")
@@ -102,7 +98,7 @@ class Quantile(Test):
                 scores = np.where(np.isnan(own) | (shapes == fitted)[:, None], scores, own)
         return pit.n * np.square(scores)
 
-    def bind(self, model: Model, theta: Floats, n: int, recording: Recording) -> Quantile:
+    def bind(self, model: Model, theta: Floats, n: int, recording: Recording) -> Self:
         self._check_applies(model, n)
         levels = np.array(self.levels)
         covariance, regular = closed_covariance(model, levels, self.estimator), True

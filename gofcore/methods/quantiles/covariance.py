@@ -5,17 +5,11 @@ information I⁻¹, and (10) collapses to A − G I⁻¹ Gᵀ, where G holds the
 the quantiles with respect to the free parameters.
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 from scipy.special import ndtr
 
 from gofcore.arrays import Floats
-
-if TYPE_CHECKING:
-    from gofcore.distributions.model import Model
+from gofcore.distributions.model import Model
 
 # The quadrature's cells are even in normal scores, and reach a probability of 1e-9 at each end.
 _NODES = ndtr(np.linspace(-6, 6, 1201))

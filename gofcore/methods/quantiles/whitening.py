@@ -5,19 +5,14 @@ test's size for Student's t, and a quadrature for each replicate would be slow. 
 computed on a lattice of shapes, as they are needed, and interpolated.
 """
 
-from __future__ import annotations
-
 import math
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gofcore.arrays import Floats
+from gofcore.distributions.model import Model
 from gofcore.methods.quantiles.covariance import bridge_covariance, general_covariance
-
-if TYPE_CHECKING:
-    from gofcore.distributions.model import Model
 
 # Σ counts as singular when the fit leaves some contrast less than this share of its variance.
 _SINGULAR = 1e-5

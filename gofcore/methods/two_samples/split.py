@@ -1,7 +1,5 @@
 """One sample against the rest of its pool, in many replicates: what the statistics are made of."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 

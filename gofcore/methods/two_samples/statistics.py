@@ -6,7 +6,6 @@ parts, as its k-sample form does, and a test of the largest gap takes the larges
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
@@ -20,7 +19,6 @@ from gofcore.methods.two_samples.split import DEGREES, CensoredSplit, Split, sca
 AnySplit = Split | CensoredSplit
 
 
-@dataclass(frozen=True)
 class RankTest(Test):
     """A statistic that is large when samples differ. It is called with the splits of a pool."""
 
@@ -39,7 +37,6 @@ class RankTest(Test):
         return np.array([1 - each.margins.n / each.margins.total for each in splits]) @ parts
 
 
-@dataclass(frozen=True)
 class Ad(RankTest):
     """A²_akN of Scholz and Stephens, their (7), which takes ties at their mid-ranks."""
 
@@ -51,7 +48,6 @@ class Ad(RankTest):
         return split.squares
 
 
-@dataclass(frozen=True)
 class Zhang(RankTest):
     """The weighted sum of local likelihood ratios: Zhang's Z_A, less its pooled value."""
 
@@ -63,7 +59,6 @@ class Zhang(RankTest):
         return split.ratios
 
 
-@dataclass(frozen=True)
 class Multiscale(RankTest):
     """The largest likelihood ratio of the 2 × 2 table at any cut, less a penalty in the tails."""
 
@@ -76,7 +71,6 @@ class Multiscale(RankTest):
         return split.evidence
 
 
-@dataclass(frozen=True)
 class Ks(RankTest):
     """D = sup |F − G|, unscaled as in scipy."""
 
@@ -89,7 +83,6 @@ class Ks(RankTest):
         return split.largest / split.margins.variance
 
 
-@dataclass(frozen=True)
 class Scan(RankTest):
     """The largest z-score of the count in any window of ranks, less a penalty for narrow ones."""
 
@@ -111,7 +104,6 @@ class Scan(RankTest):
         return Stretch(start + 1, stop + (stop + 1 == cdfs.shape[1]), *shares)
 
 
-@dataclass(frozen=True)
 class _Linear(RankTest):
     """The sum of the squared z-scores of some of the split's linear statistics."""
 
@@ -169,7 +161,6 @@ class Peto(_Linear):
     citation = "Peto and Peto (1972)"
 
 
-@dataclass(frozen=True)
 class Chi2(RankTest):
     """Pearson's χ² of the table of samples by labels."""
 

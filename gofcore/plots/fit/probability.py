@@ -68,7 +68,7 @@ def probability_figure(fit: Fit, draws: Floats | None = None, level: float = 0.9
         shared: dict[str, Any] = {"legendgroup": str(number)}
         if draws is not None and len(draws) > 1:
             window = whole.known.window
-            ensemble = Ensemble([own], [own.own(draws)], np.ones(1), level, window)
+            ensemble = Ensemble([own], [draws], np.ones(1), level, window)
             _, low, high = ensemble.thinned(_MOST_DRAWS).chances(grid, upper=False).average.T
             canvas.band(
                 grid, height(low), height(high), number, None, width=0.5, shade=0.12, **shared
