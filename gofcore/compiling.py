@@ -11,7 +11,8 @@ from typing import Any, TypeVar, overload
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+from llvmlite.binding import parse_assembly
+from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult
 from numba.core.registry import CPUDispatcher
@@ -29,6 +30,9 @@ CORES = min(_USABLE, 8)
 
 # What lets a sum use SIMD. Infinities and NaN keep their meaning.
 _REORDERING = {"reassoc", "contract", "nsz", "arcp"}
+
+#: Hears of a kernel and its argument types before they are compiled; see precompiling.py.
+before_compiling: Callable[[Any, Any], None] | None = None
 
 
 @overload
@@ -58,9 +62,7 @@ def kernel(function: Any = None, /, *, simd: bool = False, inline: bool = False)
             "boundscheck": None,
         }
         dispatcher: Any = _Kernel(target, {}, options, _Compiler)
-        # Where no folder is writable, there is no cache, and each start compiles.
-        with suppress(RuntimeError):
-            dispatcher._cache = _Cache(dispatcher)
+        del dispatcher._cache  # It is opened on first use, since most kernels have none in a run.
         return dispatcher
 
     return compiled if function is None else compiled(function)
@@ -74,6 +76,23 @@ def for_kernel(values: Floats) -> Floats:
 
 class _Kernel(CPUDispatcher):  # type: ignore[misc]
     """Other kernels call a twin, which is only linked into them and so is cheaper to compile."""
+
+    def compile(self, types: Any) -> Any:
+        if before_compiling and types not in self.overloads and not self.is_stored(types):
+            before_compiling(self, types)
+        return super().compile(types)
+
+    def is_stored(self, types: Any) -> bool:
+        """Say whether the cache on disk lists machine code for these argument types."""
+        cache = self._cache
+        return bool(cache.cache_path) and cache.has(types, self.targetctx.codegen())
+
+    @cached_property
+    def _cache(self) -> Any:
+        try:
+            return _Cache(self)
+        except RuntimeError:  # No folder is writable, so each start compiles.
+            return NullCache()
 
     @cached_property
     def _numba_type_(self) -> Any:
@@ -100,6 +119,12 @@ class _Library(JITCodeLibrary):  # type: ignore[misc]
         defined = [each for each in module.functions if not each.is_declaration]
         super()._optimize_functions(SimpleNamespace(functions=defined))
 
+    def serialize_using_object_code(self) -> Any:
+        # numba would store LLVM's code too, which is slow to load. Only its names are needed.
+        defined = (each.name for each in self.get_defined_functions())
+        names = parse_assembly("".join(f'@"{name}" = global i8 0\n' for name in defined))
+        return self.name, "object", (self._get_compiled_object(), names.as_bitcode())
+
 
 class _LinkedOnly(_Library):
     """LLVM's code for a twin. It becomes machine code as a part of its callers."""
@@ -120,9 +145,13 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 
     def __init__(self, dispatcher: Any) -> None:
         super().__init__(dispatcher.py_func)
-        self._dispatcher = dispatcher
+        contents = repr(list(_contents(dispatcher, set())))
+        self._digest = hashlib.sha256(contents.encode()).hexdigest()
         stamp = self._impl.locator.get_source_stamp()
         self._cache_file = _CheckedFiles(self._cache_path, self._impl.filename_base, stamp)
+
+    def has(self, sig: Any, codegen: Any) -> bool:
+        return self._index_key(sig, codegen) in self._cache_file._load_index()
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # numba would first load its whole compiler. Machine code needs only the memory manager.
@@ -135,8 +164,7 @@ class _Cache(FunctionCache):  # type: ignore[misc]
             super().save_overload(sig, _WithoutEnvironments(*data))
 
     def _index_key(self, sig: Any, codegen: Any) -> Any:
-        contents = repr(list(_contents(self._dispatcher, set())))
-        return *super()._index_key(sig, codegen), hashlib.sha256(contents.encode()).hexdigest()
+        return *super()._index_key(sig, codegen), self._digest
 
 
 class _WithoutEnvironments(CompileResult):  # type: ignore[misc]

@@ -33,8 +33,8 @@ def jobs() -> Iterator[tuple[str, Job]]:
     """Yield small calls of each kind with their stages, in the order in which users need them."""
     rng = np.random.default_rng(0)
     exact, waiting = rng.gamma(8, size=60), _demo("faithful", column="waiting")
-    for x in (waiting, exact):
-        yield "verdict", partial(_verdict, x, "normal")
+    yield "verdict", partial(_verdict, waiting, "normal")
+    yield "exact", partial(_verdict, exact, "normal")
     yield "compare", partial(gof.compare, _demo("rivers"), replicates=_FEW)
     for x in (waiting, exact):
         yield "others", partial(gof.compare, x, replicates=_FEW)

@@ -22,16 +22,27 @@ def last(x):
     return x.sum()
 """
 PROGRAM = """
-import sys, numpy as np, pathlib, kernels
-from gofcore import precompiling
+import numpy as np, kernels
+from gofcore import compiling, precompiling
 
 precompiling.CORES = 2
 precompiling.help_with_compiling(lambda: print("announced"))
-kernels.first(1)
-print(len(precompiling._helpers))
+print([helper.wait() for helper in compiling.before_compiling.__self__.helpers])
 kernels.first(1.0)
-print([helper.wait() for helper in precompiling._helpers])
+kernels.first(1)  # These types are not listed, so nothing is said.
 print(kernels.last(np.ones(3)), "reused" if kernels.last.stats.cache_hits else "compiled")
+"""
+DYING = """
+import numpy as np, kernels
+from gofcore import compiling, precompiling
+
+precompiling.CORES = 2
+precompiling.help_with_compiling()
+crew = compiling.before_compiling.__self__
+while not crew._handed_out:
+    pass
+crew.stop()
+print(kernels.first(1.0), kernels.last(np.ones(3)))
 """
 
 
@@ -55,22 +66,35 @@ def run(tmp_path):
 
 
 @pytest.mark.slow
-def test_helpers_start_at_the_first_listed_kernel_that_is_missing_and_only_once(run):
-    assert run() == "0\nannounced\n[0]\n3.0 reused\n"
-    assert run() == "0\n[]\n3.0 reused\n"
+def test_helpers_start_at_once_after_an_install_and_never_again(run):
+    assert run() == "[0]\n3.0 reused\n"
+    assert run() == "[]\n3.0 reused\n"
+
+
+@pytest.mark.slow
+def test_a_later_kernel_that_is_missing_is_announced(run, tmp_path):
+    run()
+    (index,) = tmp_path.glob("cache/*/kernels.last*.nbi")
+    index.unlink()
+    assert run() == "[]\nannounced\n3.0 compiled\n"
+
+
+@pytest.mark.slow
+def test_what_a_dead_helper_held_is_compiled_by_the_caller(run):
+    assert run("-c", DYING) == "2.0 3.0\n"
 
 
 @pytest.mark.slow
 def test_nothing_is_left_to_wait_for_after_compiling_ahead(run):
     run("-m", "gofcore.precompiling")
-    assert run() == "0\n[]\n3.0 reused\n"
+    assert run() == "[]\n3.0 reused\n"
 
 
 @pytest.mark.slow
 def test_without_a_folder_to_write_to_the_wait_is_announced_and_no_helper_starts(run, tmp_path):
     (blocked := tmp_path / "__pycache__").touch()
     nowhere = dict.fromkeys(("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "HOME"), str(blocked / "x"))
-    assert run(**nowhere) == "0\nannounced\n[]\n3.0 compiled\n"
+    assert run(**nowhere) == "[]\nannounced\n3.0 compiled\n"
 
 
 @pytest.mark.slow

@@ -90,16 +90,16 @@ def _own_url() -> str:
 def _prepare() -> None:
     gc.disable()  # The libraries load a million objects, none of which is garbage.
     try:
+        precompiling = importlib.import_module("gofcore.precompiling")
+        precompiling.help_with_compiling()
         importlib.import_module("gofcore.calibration.heap").configure_process()
         for module in ("panels.sidebar", "widgets"):
             importlib.import_module(f"gofcore.ui.{module}")
         importlib.import_module("gofcore.calibration.running").long_jobs_give_way.set()
-        precompiling = importlib.import_module("gofcore.precompiling")
         # This spares the collector of garbage the libraries' own objects.
         gc.freeze()
         gc.enable()
         _loaded.set()
-        precompiling.help_with_compiling()
         precompiling.load(precompiling.stages()["verdict"])
     except Exception:
         # Each kernel still compiles when it is first called.
