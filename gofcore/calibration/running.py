@@ -100,12 +100,12 @@ def stream_chunks(
     nested = threading.current_thread().name.startswith(_THREAD_PREFIX)
     own_executor = _JobExecutor()
     if executor is not None:
-        results = _in_order(jobs, executor, _REMOTE_WINDOW, report)
+        results = in_order(jobs, executor, _REMOTE_WINDOW, report)
     elif nested or len(starts) == 1:
         results = (job() for job in jobs)
     else:
         # A short window lets visitors take turns on the pool that they share.
-        results = _in_order(jobs, own_executor, THREADS + 1, report)
+        results = in_order(jobs, own_executor, THREADS + 1, report)
     with own_executor, closing(results):
         for result in results:
             done += 1
@@ -133,9 +133,10 @@ def _run(task: Task[Item], seed: int, key: tuple[int, int], size: int) -> Item:
         return task(rng, size)
 
 
-def _in_order(
+def in_order(
     jobs: Iterable[Callable[[], Item]], executor: Executor, window: int, report: Callable[[], None]
 ) -> Generator[Item, None, None]:
+    """Yield the jobs' results, with `window` of them submitted at a time; `report` meanwhile."""
     jobs = iter(jobs)
     waiting: deque[Future[Item]] = deque()
     try:

@@ -68,10 +68,10 @@ class Source:
         """Return how many of these replicates make one task."""
         if self.recording.is_table and self.serial is None and not self.model.family.slow:
             return _MOST_ROWS  # Their fits cost little but Python's overhead.
-        # Each task of independent rounded samples would build a table of their cells again.
+        # Each task of rounded samples would build a table of their cells again.
         recording = self.recording
         is_rounded = recording.losses and not (recording.hidden or recording.keeps_rows)
-        if replicates * self.pit_size > _WORTH_HALVING and (self.serial or not is_rounded):
+        if replicates * self.pit_size > _WORTH_HALVING and not is_rounded:
             return min(self.chunk, -(-replicates // 2))
         return self.chunk
 

@@ -4,10 +4,10 @@ import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
+from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from typing import Any
-
-import numpy as np
 
 from gofcore import checks, limits
 from gofcore.advice import remedies_of
@@ -23,6 +23,7 @@ from gofcore.analysis.goodness.testing import Plan
 from gofcore.analysis.threshold.threshold_fit import threshold_fit
 from gofcore.arrays import Seed
 from gofcore.calibration.running import Progress, checked_progress, share
+from gofcore.calibration.side_by_side import side_by_side
 from gofcore.checks import can_reject
 from gofcore.distributions.families.symmetric import Normal
 from gofcore.distributions.mixture.family import NormalMixture
@@ -132,11 +133,15 @@ def stream_comparison(
             yield standings
 
     rows = standings.candidates
-    marks = np.linspace(_FITTING_SHARE, 1, len(rows) + 1).tolist()
-    for candidate, start, stop in zip(rows, marks, marks[1:], strict=False):
-        standings = _completed(standings, candidate, share(progress, start, stop), executor)
-        if standings.candidates:
-            yield _with_tail(standings, executor) if standings.finished else standings
+    jobs = [partial(_completed, standings, row, executor=executor) for row in rows]
+    with closing(side_by_side(jobs, share(progress, _FITTING_SHARE, 1))) as completed:
+        for row, own in zip(rows, completed, strict=True):
+            if row.name in own:
+                standings = standings.with_row(own[row.fit.model])
+            else:
+                standings = standings.without(row.fit.model, own.left_out[row.name])
+            if standings.candidates:
+                yield _with_tail(standings, executor) if standings.finished else standings
     if not standings.candidates:
         reasons = " ".join(list(standings.left_out.values())[:3])
         raise GofError(f"No model is left to compare. {reasons}")

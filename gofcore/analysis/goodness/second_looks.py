@@ -172,10 +172,12 @@ def _refitted(fitted: Fit, rounding: str, resolution: str | float | Recording) -
     sample = fitted.observed.recorded.sample
     assert sample is not None
     known = _readings.setdefault(sample, {})
-    with suppress(GofError):
-        if (rounding, resolution) not in known:
-            known[rounding, resolution] = None
+    if (rounding, resolution) not in known:
+        try:
             known[rounding, resolution] = observe(replace(sample, rounding=rounding), resolution)
+        except GofError:
+            known[rounding, resolution] = None
+    with suppress(GofError):
         if (observed := known[rounding, resolution]) is not None:
             return fit(observed, fitted.model)
     return None
