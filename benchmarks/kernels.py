@@ -107,7 +107,6 @@ def cases() -> list[tuple[Swaps, Job]]:
         ({"cluster._count": plain.count}, normal),
         ({"counting._tally": plain.tally}, rounded),
         ({"cells._fill_evenly": plain.fill_evenly}, rounded),
-        ({"grid.EvenGrid.record": Grid.record}, typical("normal", 100_000, 100_000)),
         ({"uneven.SignificantGrid.record": Grid.record}, verdict("3 digits", digits, "lognormal")),
         (
             {"piecewise.interpolated": lambda direct, _, *rest: direct(*rest)},

@@ -228,9 +228,9 @@ def choose(x: Floats, noise: Floats, cuts: Floats, chance: Floats, *rest: Any) -
     return chosen.reshape(x.shape)
 
 
-def quantiles(start: Floats, stop: Floats, _: Any, counts: Floats, *rest: Any) -> Any:
+def quantiles(start: Floats, stop: Floats, _: Any, counts: Floats, *rest: Any) -> None:
     """Invert the mixture's distribution function, which is linear between the sorted ends."""
-    widths, n = stop - start, rest[2]
+    widths, n = stop - start, rest[2].shape[1]
     is_wide = widths > 1e-11
     density = np.where(is_wide, counts / widths, 0)
     hidden = np.where(is_wide, density * np.maximum(1 - 1 / (n * widths), 0), 0)
@@ -249,7 +249,7 @@ def quantiles(start: Floats, stop: Floats, _: Any, counts: Floats, *rest: Any) -
     u = ends.take(at) + np.where(sloped, (levels - heights.take(piece - 1)) / slope, 0)
     even = np.where(sloped, np.minimum(hidden.take(at) / slope, 1), 0)
     excess = np.pad(np.diff(u) ** 2 * np.minimum(even[:, 1:], even[:, :-1]), ((0, 0), (1, 1)))
-    return u, 1 - u, excess
+    rest[2][:], rest[3][:], rest[4][:] = u, 1 - u, excess
 
 
 def colour(innovations: Floats, starts: Any, jitters: Any, before: Floats, *rest: Any) -> Floats:

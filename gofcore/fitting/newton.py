@@ -119,7 +119,10 @@ def _advance(
                     system[j, k] = -moving[j] * moving[k] * hessian[i, j, k]
                 system[j, j] += 1 - moving[j] + shift * (abs(hessian[i, j, j]) + 1e-6 * magnitude)
                 system[j, j] += 1e-300
-            if not (solve(system, sides) and abs(step.sum()) < np.inf):
+            total = 0.0 if solve(system, sides) else np.inf
+            for j in range(q):
+                total += abs(step[j])
+            if not total < np.inf:
                 shift = max(4 * shift, 1e-3)
                 if shift < 1e12:
                     continue

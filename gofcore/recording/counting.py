@@ -13,21 +13,10 @@ _SLOTS_A_CELL = 32
 def runs(rows: Floats) -> tuple[Floats, Floats]:
     """Return each sorted row's distinct values and their counts, padded with its last value."""
     rows = for_kernel(rows)
-    shape = len(rows), _most_runs(rows)
+    shape = len(rows), 1 + max(map(np.count_nonzero, rows[:, 1:] != rows[:, :-1]), default=0)
     values, counts = np.empty(shape), np.empty(shape)
     _count_runs(rows, values, counts)
     return values, counts
-
-
-@kernel
-def _most_runs(rows: Floats) -> int:
-    most = 1
-    for row in range(len(rows)):
-        count = 1
-        for i in range(rows.shape[1] - 1):
-            count += rows[row, i + 1] != rows[row, i]
-        most = count if count > most else most
-    return most
 
 
 @kernel
@@ -44,27 +33,20 @@ def _count_runs(rows: Floats, values: Floats, counts: Floats) -> None:
             values[row, padding], counts[row, padding] = value, 0
 
 
-@kernel
-def locate_even(
-    cells: Floats, step: float, offset: float, values: Floats, low: Floats, high: Floats
-) -> None:
-    """Fill in the `centre` and both `edge`s of cells of an `EvenGrid`, in one pass."""
-    for row in range(len(cells)):
-        for j in range(cells.shape[1]):
-            cell = cells[row, j]
-            values[row, j] = offset + step * cell
-            low[row, j], high[row, j] = offset + step * (cell - 0.5), offset + step * (cell + 0.5)
-
-
 def draw_counts(rng: np.random.Generator, cumulative: Floats, size: int, n: int) -> Floats:
     """Return `size` rows of counts, given the probability up to each cell's upper edge."""
     if n >= _CROWDED * len(cumulative):
         return rng.multinomial(n, np.diff(cumulative, prepend=0.0), size).astype(float)
+    return tallied(rng.random((size, n)), cumulative)
+
+
+def tallied(uniforms: Floats, cumulative: Floats) -> Floats:
+    """Count each row's uniforms by cell."""
     # A guide table (Chen and Asau, 1974) starts each search at or just before its cell.
     slots = _SLOTS_A_CELL * len(cumulative)
     guide = cumulative.searchsorted(np.arange(slots + 1) / slots)
-    counts = np.zeros((size, len(cumulative)))
-    _tally(rng.random((size, n)), cumulative, guide, counts)
+    counts = np.zeros((len(uniforms), len(cumulative)))
+    _tally(for_kernel(uniforms), cumulative, guide, counts)
     return counts
 
 
@@ -75,6 +57,6 @@ def _tally(uniforms: Floats, cumulative: Floats, guide: Ints, counts: Floats) ->
         for i in range(uniforms.shape[1]):
             u = uniforms[row, i]
             cell = guide[int(u * slots)]
-            while cumulative[cell] <= u:
+            while cumulative[cell] <= u and cell + 1 < len(cumulative):
                 cell += 1
             counts[row, cell] += 1

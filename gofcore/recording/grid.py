@@ -48,7 +48,11 @@ class Grid(Recording):
         return self._batch(*runs(self.index(draws)))
 
     def record_quantiles(self, law: Law, theta: Floats, uniforms: Floats) -> Batch:
+        from gofcore.recording.counting import tallied
+
         size, n = uniforms.shape
+        if len(theta) == 1 and (listed := self._listed(law, theta, n)):
+            return self._occupied(listed[0], tallied(uniforms, listed[1]))
         ends = law.ppf(uniforms[:, [0, -1]], theta)
         cells = self._cells(ends.min(), ends.max(), 2 * n)
         if cells is None:
@@ -60,17 +64,10 @@ class Grid(Recording):
         counts = np.diff(np.reshape(ranks, (size, -1)), axis=1, prepend=0, append=n)
         return self._batch(cells, counts.astype(float))
 
-    @np.errstate(all="ignore")
     def sampler(self, law: Law, theta: Floats, n: int) -> Sampler:
         """Where the cells that matter are few, draw their counts in place of the values."""
-        tail = np.array([[_UNLISTED / n]])
-        affordable = max(_FEW_CELLS, min(8 * n, _MANY_CELLS), 2 * n)
-        cells = self._cells(law.ppf(tail, theta).item(), law.isf(tail, theta).item(), affordable)
-        if cells is None:
-            return super().sampler(law, theta, n)
-        cumulative = np.maximum.accumulate(law.cdf(self.edge(cells + 1), theta)[0])
-        cumulative[-1] = 1.0
-        return partial(self._draw_counts, cells, cumulative, n)
+        listed = self._listed(law, theta, n)
+        return partial(self._draw_counts, *listed, n) if listed else super().sampler(law, theta, n)
 
     def within(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         return self.centre(self._cell_from(low)), self.centre(self._cell_from(high) - 1)
@@ -90,6 +87,18 @@ class Grid(Recording):
         few = 0 <= last - first < most and abs(first) <= 2**52
         return np.arange(first, last + 1)[None] if few else None
 
+    @np.errstate(all="ignore")
+    def _listed(self, law: Law, theta: Floats, n: int) -> tuple[Floats, Floats] | None:
+        """Return the cells that samples reach and the CDF at their upper edges, unless too many."""
+        tail = np.array([[_UNLISTED / n]])
+        affordable = max(_FEW_CELLS, min(8 * n, _MANY_CELLS), 2 * n)
+        cells = self._cells(law.ppf(tail, theta).item(), law.isf(tail, theta).item(), affordable)
+        if cells is None:
+            return None
+        cumulative = np.maximum.accumulate(law.cdf(self.edge(cells + 1), theta)[0])
+        cumulative[-1] = 1.0
+        return cells, cumulative
+
     def _cell_from(self, edge: Floats) -> Floats:
         """Return the number of the cell that starts at an edge, whatever its round-off."""
         index = self.index(edge)
@@ -100,7 +109,9 @@ class Grid(Recording):
     ) -> Batch:
         from gofcore.recording.counting import draw_counts
 
-        counts = draw_counts(rng, cumulative, size, n)
+        return self._occupied(cells, draw_counts(rng, cumulative, size, n))
+
+    def _occupied(self, cells: Floats, counts: Floats) -> Batch:
         used = np.flatnonzero(counts.any(axis=0))
         if used[-1] - used[0] < _FEW_GAPS * len(used):
             # Neighbours share an edge, which halves the evaluations of the CDF.
@@ -126,14 +137,6 @@ class EvenGrid(Grid):
 
     def edge(self, index: Floats) -> Floats:
         return self.offset + self.step * (index - 0.5)
-
-    def record(self, draws: Floats) -> Batch:
-        from gofcore.recording.counting import locate_even, runs
-
-        cells, counts = runs(self.index(draws))
-        values, low, high = (np.empty(cells.shape) for _ in range(3))
-        locate_even(cells, float(self.step), float(self.offset), values, low, high)
-        return Batch(values, counts, (low, high))
 
     def describe(self) -> str:
         return f"in steps of {formatting.number(self.step, 4)}"

@@ -13,7 +13,7 @@ from gofcore.distributions.numerics.components import STANDARD
 from gofcore.distributions.numerics.normal_scores import normal_quantiles
 from gofcore.distributions.numerics.special import LOG_ROOT_TAU
 
-_STEPS = 200
+_STEPS, _LAST_STEP = 200, 1e-11
 # Many quantiles of one law are interpolated by a spline, wherever its error in the normal score is
 # below `_PRECISE`. The number of nodes grows with that of the quantiles, within these limits.
 _PRECISE, _VALUES_A_NODE, _NODES = 1e-10, 40, (1_024, 4_096)
@@ -54,10 +54,12 @@ def inverted(law: Continuous, scores: Floats, theta: Floats, brackets: Floats) -
         inside = (low[todo] < newton) & (newton < high[todo]) & gains
         if step % 4 == 0:
             earlier_errors[todo] = np.abs(error)
-        converged = (np.abs(error) < 1e-14 * (1 + np.abs(score))) | (newton == here)
+        # A last step squares so small an error, and further ones would only chase round-off.
+        converged = (np.abs(error) < _LAST_STEP) | (newton == here)
+        last = np.where(np.isfinite(newton), newton.clip(low[todo], high[todo]), here)
         onward = np.where(inside, newton, low[todo] / 2 + high[todo] / 2)
-        x[todo] = np.where(converged, here, onward)
-        todo = todo[x[todo] != here]
+        x[todo] = np.where(converged, last, onward)
+        todo = todo[~converged & (x[todo] != here)]
     return x.reshape(shape)
 
 
@@ -98,8 +100,9 @@ def _from_spline(
 @kernel
 def _hermite(positions: Floats, values: Floats, derivatives: Floats, is_accurate: Flags) -> Floats:
     """Interpolate between nodes 0, 1, ...; NaN below 0, and in pieces that are inaccurate."""
-    found = np.full(len(positions), np.nan)
+    found = np.empty(len(positions))
     for i in range(len(positions)):
+        found[i] = np.nan
         j = min(int(positions[i]), len(is_accurate) - 1)
         if j >= 0 and is_accurate[j]:
             t, rise = positions[i] - j, values[j + 1] - values[j]

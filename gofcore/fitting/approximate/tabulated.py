@@ -70,7 +70,7 @@ def refit(problem: Problem[Family]) -> Floats | None:
     if batch.terms and usual[~smooth].sum() > _MOST_ROUGH * n:
         return None
     tabled = cells.counts * smooth
-    polynomials = _sparse_product(tabled / n, np.where(smooth, coefficients, 0).T.copy())
+    polynomials = _sparse_product(tabled, np.where(smooth, coefficients / n, 0).T.copy())
     rough = replace(cells, counts=cells.counts - tabled)
     has_rough = np.asarray(cells.counts[:, ~smooth].any(axis=1))
     row_in_rough = np.cumsum(has_rough) - 1
@@ -155,11 +155,15 @@ def _design(q: int, ball_axes: int) -> tuple[Floats, Ints, Floats, Floats]:
     return nodes, padded, monomials, np.linalg.pinv(monomials)
 
 
-@kernel(simd=True)
 def _sparse_product(left: Floats, right: Floats) -> Floats:
     """Multiply matrices, skipping the zeros of `left`: most cells of a sample may be empty."""
     result = np.zeros((left.shape[0], right.shape[1]))
-    used = np.empty(left.shape[1], dtype=np.int64)
+    _add_products(left, right, result, np.empty(left.shape[1], dtype=np.int64))
+    return result
+
+
+@kernel(simd=True)
+def _add_products(left: Floats, right: Floats, result: Floats, used: Ints) -> None:
     for i in range(left.shape[0]):
         weights, row, count = left[i], result[i], 0
         for k in range(len(weights)):
@@ -171,26 +175,39 @@ def _sparse_product(left: Floats, right: Floats) -> Floats:
             wa, wb, wc, wd = weights[a], weights[b], weights[c], weights[d]
             for j in range(len(row)):
                 row[j] += wa * right[a, j] + wb * right[b, j] + wc * right[c, j] + wd * right[d, j]
-        for a in used[count - count % 4 : count]:
-            wa = weights[a]
+        for at in range(count - count % 4, count):
+            a, wa = used[at], weights[used[at]]
             for j in range(len(row)):
                 row[j] += wa * right[a, j]
-    return result
 
 
-@kernel(simd=True)
 def _polynomial_derivatives(
     polynomials: Floats, rows: Ints, exponents: Ints, points: Floats
 ) -> Derivatives:
     """Evaluate each row's polynomial in up to three variables, with two derivatives."""
     size, q = points.shape
     value, gradient, hessian = np.zeros(size), np.zeros((size, 3)), np.zeros((size, 3, 3))
-    # powers[j, e, d] is the d-th derivative of variable j to the power e.
     powers = np.zeros((3, 9, 3))
-    for j in range(3):
-        powers[j, 0, 0] = 1.0
-    for i in range(size):
-        for j in range(q):
+    powers[:, 0, 0] = 1.0
+    _add_monomials(polynomials, rows, exponents, points, powers, value, gradient, hessian)
+    hessian += np.triu(hessian, 1).swapaxes(1, 2)
+    return value, gradient[:, :q], hessian[:, :q, :q]
+
+
+@kernel(simd=True)
+def _add_monomials(
+    polynomials: Floats,
+    rows: Ints,
+    exponents: Ints,
+    points: Floats,
+    powers: Floats,
+    value: Floats,
+    gradient: Floats,
+    hessian: Floats,
+) -> None:
+    """`powers[j, e, d]` is scratch space for the d-th derivative of variable j to the power e."""
+    for i in range(len(points)):
+        for j in range(points.shape[1]):
             for e in range(1, 9):
                 powers[j, e, 0] = powers[j, e - 1, 0] * points[i, j]
                 powers[j, e, 1] = powers[j, e - 1, 0] * e
@@ -212,6 +229,3 @@ def _polynomial_derivatives(
             hessian[i, 0, 1] += dx * dy * z
             hessian[i, 0, 2] += dx * y * dz
             hessian[i, 1, 2] += x * dy * dz
-        for j, k in ((1, 0), (2, 0), (2, 1)):
-            hessian[i, j, k] = hessian[i, k, j]
-    return value, gradient[:, :q], hessian[:, :q, :q]

@@ -36,7 +36,9 @@ def expected_pit(
     is_wide = (stop - start > _NARROWEST) & (counts > 0)
     by_start, by_stop = _order(start), _order(np.where(is_wide, stop, 0))
     pit_size = batch.pit_size or batch.n
-    u, v, excess = _quantiles(start, stop, above, counts, by_start, by_stop, pit_size)
+    u, v = (np.full((len(start), pit_size), np.nan) for _ in range(2))
+    excess = np.zeros((len(start), pit_size + 1))
+    _quantiles(start, stop, above, counts, by_start, by_stop, u, v, excess)
     return u, v, excess if is_wide.any() else None
 
 
@@ -97,16 +99,17 @@ def _quantiles(
     counts: Floats,
     by_start: Ints,
     by_stop: Ints,
-    n: int,
-) -> tuple[Floats, Floats, Floats]:
+    u: Floats,
+    v: Floats,
+    excess: Floats,
+) -> None:
     """Sweep each row's starts and stops in order, and note where the count passes j − ½.
 
     A row is `hidden` as far as it is wider than a mean spacing. `even` is the hidden share of the
     density at each quantile, and a spacing's excess follows the smaller share at its two ends.
     """
-    size, width = start.shape
-    u, v = np.full((size, n), np.nan), np.full((size, n), np.nan)
-    excess, even = np.zeros((size, n + 1)), np.zeros(n)
+    (size, width), n = start.shape, u.shape[1]
+    even = np.empty(n)
     for row in range(size):
         at = total = density = hidden = 0.0
         j = started = stopped = active = 0
@@ -146,4 +149,3 @@ def _quantiles(
                 j += 1
         for i in range(1, j):
             excess[row, i] = (u[row, i] - u[row, i - 1]) ** 2 * min(even[i], even[i - 1])
-    return u, v, excess
