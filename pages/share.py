@@ -6,11 +6,6 @@ from urllib.parse import urljoin
 
 import streamlit as st
 
-from gofcore.analysis.almost.almost_fit import almost_fit
-from gofcore.analysis.almost.relevance import relevance
-from gofcore.analysis.diagnostics.terms import check_result_terms
-from gofcore.analysis.threshold.threshold_fit import result_threshold
-from gofcore.analysis.use_fit.use_fit import average_shortlist
 from gofcore.plots.fit.views import opening_view
 from gofcore.sharing.figures import draw, figure_titles
 from gofcore.sharing.findings import Origin
@@ -35,28 +30,12 @@ demo = sources.demo()
 origin = Origin(demo.key if demo else source.name, state.sample_options(), demo=demo is not None)
 with st.container(gap=None):
     report = assemble(
+        state.sample(),
+        state.model(),
         result,
         alpha,
-        running.run(relevance, result, alpha=alpha, label="Weighing how much it matters"),
-        lambda: running.run(
-            almost_fit,
-            state.sample(),
-            state.model(),
-            resolution=state.resolution(),
-            seed=state.seed(),
-            label="Bounding the distance",
-        ).at(alpha),
-        comparison.standings,
-        lambda standings: running.run(
-            average_shortlist,
-            state.sample(),
-            standings,
-            resolution=state.resolution(),
-            label="Averaging over the shortlist",
-        ),
-        lambda: running.run(check_result_terms, result, alpha=alpha, label="Checking the terms"),
-        lambda: running.run(result_threshold, result, alpha=alpha, label="Choosing a threshold"),
-        compare=compared,
+        running.run,
+        comparison.standings if compared else None,
         resolution=state.resolution(),
         replicates=state.replicates(),
         origin=origin,

@@ -45,16 +45,10 @@ class Design(ABC):
     def __init__(self, pool: Pool) -> None:
         self.pool, self.cells, self.rows = pool, len(pool.high), sum(pool.sizes)
         self.tested = range(len(pool.sizes) if len(pool.sizes) > 2 else 1)
-
-    @property
-    def cost(self) -> int:
-        """The work of one replicate, in the values of a single sample's replicate."""
-        return self.rows + self.cells * len(self.tested)
-
-    @property
-    def width(self) -> int:
-        """The length of the longest array in one replicate."""
-        return max(self.rows, self.cells * len(self.tested))
+        #: The work of one replicate, in the values of a single sample's replicate.
+        self.cost = self.rows + self.cells * len(self.tested)
+        #: The length of the longest array in one replicate.
+        self.width = max(self.rows, self.cells * len(self.tested))
 
     @property
     @abstractmethod
@@ -110,15 +104,10 @@ class _Permuted(Design):
     def _owners(self) -> Ints:
         return np.repeat(np.arange(len(self.pool.sizes)), self.pool.sizes)
 
-    @cached_property
-    def _cell_of_rank(self) -> Ints:
-        return np.repeat(np.arange(self.cells), self.pool.totals)
-
     def _counted(self, owners: Ints) -> list[Ints]:
         """Count rows that name the sample to which each pooled rank goes."""
-        counts = tallied(
-            owners * self.cells + self._cell_of_rank, self.cells * len(self.pool.sizes)
-        )
+        cell_of_rank = np.repeat(np.arange(self.cells), self.pool.totals)
+        counts = tallied(owners * self.cells + cell_of_rank, self.cells * len(self.pool.sizes))
         parts = np.split(counts, len(self.pool.sizes), axis=1)
         return [np.ascontiguousarray(self.pool.accumulated(parts[i])) for i in self.tested]
 
@@ -128,23 +117,16 @@ class Independent(_Permuted):
 
     replicates = "permutations of the rows between the samples"
 
+    def __init__(self, pool: Pool) -> None:
+        super().__init__(pool)
+        self._by_cells = self.rows > _ROWS_A_DRAW * self.cells
+        if len(self.tested) == 1:
+            self.cost = max(self.cells, min(self.rows, _ROWS_A_DRAW * self.cells) // 5)
+            self.width = self.cells if self._by_cells else self.width
+
     @cached_property
     def margins(self) -> list[Margins]:
         return [Margins(self.pool, sample) for sample in self.tested]
-
-    @property
-    def cost(self) -> int:
-        if len(self.tested) > 1:
-            return super().cost
-        return max(self.cells, min(self.rows, _ROWS_A_DRAW * self.cells) // 5)
-
-    @property
-    def width(self) -> int:
-        return self.cells if self._by_cells else super().width
-
-    @property
-    def _by_cells(self) -> bool:
-        return len(self.tested) == 1 and self.rows > _ROWS_A_DRAW * self.cells
 
     def _deal(self, rng: Rng, size: int) -> list[Ints]:
         pool = self.pool
@@ -225,14 +207,8 @@ class Censored(Design):
         # Whoever is still followed after the last cell is censored there.
         leaving = -np.diff(followed, axis=1, append=0)
         self.chances = np.hstack([np.diff(cdf, prepend=0) * followed, (1 - cdf) * leaving])
-
-    @property
-    def cost(self) -> int:
-        return 10 * self.width
-
-    @property
-    def width(self) -> int:
-        return self.cells * len(self.chances)
+        self.width = self.cells * len(pool.sizes)
+        self.cost = 10 * self.width
 
     @cached_property
     def margins(self) -> list[FollowUp]:
@@ -243,10 +219,8 @@ class Censored(Design):
 
     def null(self, rng: Rng, size: int) -> list[CensoredSplit]:
         pairs = zip(self.pool.sizes, self.chances, strict=True)
-        drawn = np.array(
-            [rng.multinomial(n, chances / chances.sum(), size) for n, chances in pairs]
-        )
-        return self._splits(*np.split(drawn, 2, axis=2))
+        drawn = [rng.multinomial(n, chances / chances.sum(), size) for n, chances in pairs]
+        return self._splits(*np.split(np.array(drawn), 2, axis=2))
 
     def _splits(self, events: Ints, lost: Ints) -> list[CensoredSplit]:
         risk = at_risk(events + lost)

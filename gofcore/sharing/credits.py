@@ -80,7 +80,8 @@ def methods_paragraph(report: Findings) -> str:
     said += _hiding(observed)
     if not fit.whole.specified:
         cells = " of the recorded intervals" * (rounded or observed.recording.censors)
-        cells += ", given the truncation" * _is_truncated(observed)
+        is_truncated = np.isfinite([observed.known.first, observed.known.last]).any()
+        cells += ", given the truncation" * bool(is_truncated)
         free = formatting.listing(fit.whole.free, 6)
         said.append(f"The fit of {free} maximised the likelihood{cells}.")
     alike = formatting.listing([*["rounded"] * rounded, *hidden])
@@ -199,10 +200,9 @@ def _hiding(observed: Observed) -> list[str]:
 
 
 def _estimator(observed: Observed) -> str | None:
-    if not _has_risk_sets(observed):
-        is_table = isinstance(observed.recording, Classes)
-        return None if is_table or observed.known.side is not None else _TURNBULL
-    return _KAPLAN_MEIER
+    if observed.known.side is None and not isinstance(observed.recording, Classes):
+        return _TURNBULL
+    return _KAPLAN_MEIER if _has_risk_sets(observed) else None
 
 
 def _has_risk_sets(observed: Observed) -> bool:
@@ -210,10 +210,6 @@ def _has_risk_sets(observed: Observed) -> bool:
     if isinstance(observed.recording, Classes) or known.side is None:
         return False
     return known.staggered or not known.seen.all()
-
-
-def _is_truncated(observed: Observed) -> bool:
-    return bool(np.isfinite([observed.known.first, observed.known.last]).any())
 
 
 def _in_brackets(citation: str) -> str:

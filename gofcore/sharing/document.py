@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import pandas as pd
 from plotly.graph_objects import Figure
 from plotly.offline import get_plotlyjs
 
@@ -14,7 +15,6 @@ from gofcore import formatting
 from gofcore.analysis.compare.advice import omissions
 from gofcore.analysis.compare.standings import Standings
 from gofcore.analysis.use_fit.averaging import AveragedFit
-from gofcore.analysis.use_fit.summary import summary_provisos, summary_table
 from gofcore.errors import GofError
 from gofcore.plots import theme
 from gofcore.plots.fit import censoring
@@ -97,12 +97,18 @@ def _comparison(standings: Standings) -> dict[str, Any]:
 
 
 def _average(report: Findings, averaged: AveragedFit) -> dict[str, Any]:
-    answers = report.averaged_percentiles()
-    table = summary_table(answers)
-    table = table.rename(columns={"Interval": f"{formatting.percent(averaged.level, 9)} interval"})
-    if len(averaged.members) == 1:
-        table = table.drop(columns="The models' own estimates")
-    return {"percentiles": table, "provisos": summary_provisos(answers)}
+    answers, rows = report.averaged_percentiles(), []
+    for answer in answers:
+        own = [part.estimate for part in answer.models]
+        spans = answer.interval, (min(own), max(own)), answer.free_interval
+        written = [answer.span(each).removeprefix("exactly ") for each in spans]
+        subject = f"{answer.subject} {answer.scope}".strip()
+        rows.append((subject, answer.written(answer.estimate), *written))
+    interval = f"{formatting.percent(averaged.level, 9)} interval"
+    apart = "The models' own estimates"
+    table = pd.DataFrame(rows, columns=["Question", "Estimate", interval, apart, "With no model"])
+    table = table.drop(columns=apart) if len(averaged.members) == 1 else table
+    return {"percentiles": table, "provisos": tables.summary_provisos(answers)}
 
 
 def _figures(report: Findings, *names: str) -> Iterator[dict[str, Any]]:

@@ -36,8 +36,8 @@ class Findings:
     result: GofResult
     alpha: float
     remark: str | None
-    closeness: AlmostFit | None
-    standings: Standings | None
+    closeness: AlmostFit | None = None
+    standings: Standings | None = None
     resolution: str | float = "auto"
     replicates: int | None = None
     tests: list[str] | None = None
@@ -51,17 +51,14 @@ class Findings:
     @cached_property
     def regression(self) -> Answering | None:
         """Given other columns, the fit with the intervals of its effects."""
-        fit, result = self.result.fit, self.result
+        fit, seed = self.result.fit, self.result.seed
         if fit.conditional is None:
             return None
         count = self.replicates and max(self.replicates, checks.fewest_replicates(self.alpha / 2))
-        options: dict[str, Any] = {
-            "level": 1 - self.alpha,
-            "replicates": count,
-            "seed": result.seed,
-        }
         try:
-            return use_fit(fit.observed.recorded, fit.model, **options)
+            return use_fit(
+                fit.observed.recorded, fit.model, level=1 - self.alpha, replicates=count, seed=seed
+            )
         except GofError:
             return None
 

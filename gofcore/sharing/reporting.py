@@ -1,10 +1,9 @@
 """Everything that a colleague needs about one sample and one model."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass
-from functools import partial
+from contextlib import contextmanager
 from typing import Any, overload
 
 import numpy as np
@@ -14,16 +13,14 @@ from gofcore import checks
 from gofcore.advice import joined
 from gofcore.analysis.almost.almost_fit import almost_fit
 from gofcore.analysis.almost.relevance import relevance
-from gofcore.analysis.almost.result import AlmostFit
 from gofcore.analysis.compare import comparing
 from gofcore.analysis.compare.standings import Standings
-from gofcore.analysis.diagnostics.terms import TermCheck, check_result_terms
+from gofcore.analysis.diagnostics.terms import check_result_terms
 from gofcore.analysis.fit.fitting import model_for
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.analysis.goodness.result import GofResult
-from gofcore.analysis.threshold.threshold_fit import ThresholdFit, result_threshold
+from gofcore.analysis.threshold.threshold_fit import result_threshold
 from gofcore.analysis.use_fit.answers import Answer, with_answers
-from gofcore.analysis.use_fit.averaging import AveragedFit
 from gofcore.analysis.use_fit.use_fit import average_shortlist
 from gofcore.arrays import Seed
 from gofcore.calibration.running import Progress, checked_progress, share
@@ -39,9 +36,10 @@ from gofcore.sharing.writing import write_file
 
 #: With more values than this, the comparison of families takes long, and waits to be asked for.
 MOST_COMPARED = 20_000
+# The share of the progress that each long part of a report takes.
+_SHARES = {relevance: (0.3, 0.4), almost_fit: (0.4, 0.5), average_shortlist: (0.85, 1)}
 
 
-@dataclass(frozen=True, repr=False, eq=False)
 class Report(Findings, Result):
     """The findings on one sample and one model. ``save(path)`` writes them as one HTML file.
 
@@ -83,6 +81,7 @@ class Report(Findings, Result):
     def to_dict(self) -> dict[str, Any]:
         """Return the findings in the types of JSON."""
         answers = self.averaged_percentiles()
+        effects = self.regression.effects if self.regression else ()
         return {
             **exports.result_dict(self.result, self.alpha, self.remark, self.terms),
             "almost_fit": None if self.closeness is None else self.closeness.to_dict(),
@@ -90,9 +89,7 @@ class Report(Findings, Result):
             "averaged": None if self.averaged is None else with_answers(self.averaged, answers),
             "threshold": None if self.threshold is None else self.threshold.to_dict(),
             "answers": [each.to_dict() for each in self.answers],
-            "effects": [each.to_dict() for each in self.regression.effects]
-            if self.regression
-            else [],
+            "effects": [each.to_dict() for each in effects],
             "gaps": list(self.gaps),
             "versions": versions(),
         }
@@ -172,52 +169,27 @@ def report(  # type: ignore[misc]  # The second overload leaves the keywords ope
     if compare not in (None, True, False):
         raise GofError(f"compare must be True, False or None; got {checks.shown(compare)}.")
     x, finished = with_dependence(x, dependence), checked_progress(progress)
-    shared: dict[str, Any] = {
-        "resolution": resolution,
-        "seed": checks.seed(seed),
-        "executor": executor,
+    shared: dict[str, Any] = {"alpha": alpha, "resolution": resolution, "replicates": replicates}
+    shared |= {"seed": checks.seed(seed), "executor": executor}
+    result = goodness_of_fit(x, model, tests=tests, progress=share(progress, 0, 0.3), **shared)
+
+    def run(part: Callable[..., Any], *args: Any, label: str, **options: Any) -> Any:
+        if part in _SHARES:
+            options["progress"] = share(progress, *_SHARES[part])
+        return part(*args, **options, executor=executor)
+
+    def rank() -> Standings:
+        part = share(progress, 0.5, 0.85)
+        return comparing.compare(x, [comparing.ALL, model], progress=part, **shared).standings
+
+    asked = {
+        "answers": _checked_answers(answers, result),
+        "resolution": resolution if isinstance(resolution, str) else float(resolution),
+        "replicates": None if replicates is None else result.replicates,
+        "tests": None if tests is None else list(result.tests),
     }
-    result = goodness_of_fit(
-        x,
-        model,
-        tests=tests,
-        alpha=alpha,
-        replicates=replicates,
-        progress=share(progress, 0, 0.3),
-        **shared,
-    )
-    answers = _checked_answers(answers, result)
-    families = [comparing.ALL, model]
-    found = assemble(
-        result,
-        alpha,
-        relevance(result, alpha=alpha, progress=share(progress, 0.3, 0.4), executor=executor),
-        lambda: almost_fit(x, model, alpha=alpha, progress=share(progress, 0.4, 0.5), **shared),
-        lambda: (
-            comparing.compare(
-                x,
-                families,
-                alpha=alpha,
-                replicates=replicates,
-                progress=share(progress, 0.5, 0.85),
-                **shared,
-            ).standings
-        ),
-        partial(
-            average_shortlist,
-            x,
-            resolution=resolution,
-            progress=share(progress, 0.85, 1),
-            executor=executor,
-        ),
-        lambda: check_result_terms(result, alpha=alpha, executor=executor),
-        lambda: result_threshold(result, alpha=alpha, executor=executor),
-        answers=answers,
-        compare=result.n <= MOST_COMPARED if compare is None else compare,
-        resolution=resolution if isinstance(resolution, str) else float(resolution),
-        replicates=None if replicates is None else result.replicates,
-        tests=None if tests is None else list(result.tests),
-    )
+    compare = result.n <= MOST_COMPARED if compare is None else compare
+    found = assemble(x, model, result, alpha, run, rank if compare else None, **asked)
     finished(1.0)
     return found
 
@@ -236,34 +208,45 @@ def _checked_answers(answers: Any, result: GofResult) -> tuple[Answer, ...]:
 
 
 def assemble(
+    x: Any,
+    model: Any,
     result: GofResult,
     alpha: float,
-    remark: str | None,
-    bound: Callable[[], AlmostFit],
-    rank: Callable[[], Standings],
-    average: Callable[[Standings], AveragedFit],
-    check: Callable[[], TermCheck | None],
-    choose: Callable[[], ThresholdFit | None],
-    *,
-    compare: bool,
+    run: Callable[..., Any],
+    rank: Callable[[], Standings] | None,
     **asked: Any,
 ) -> Report:
-    """Work out a report's further parts. One that is refused leaves a gap, with the reason."""
-    if result.fit.observed.labels:  # Every further part is about numbers.
-        return Report(result, alpha, remark, None, None, **asked)
-    gaps = []
+    """Work out a report's further parts. One that is refused leaves a gap, with the reason.
 
-    def attempt(name: str, part: Callable[..., Any], *args: Any) -> Any:
+    `run` calls each part, and is told the `label` of its progress. `rank` compares the families.
+    """
+    remark = run(relevance, result, alpha=alpha, label="Weighing how much it matters")
+    if result.fit.observed.labels:  # Every further part is about numbers.
+        return Report(result, alpha, remark, **asked)
+    gaps, reading = [], {"resolution": asked["resolution"]}
+
+    @contextmanager
+    def attempt(name: str) -> Iterator[None]:
         try:
-            return part(*args)
+            yield
         except GofError as refusal:
             gaps.append(f"There is no {name}. {refusal.message}")
-            return None
 
-    asked["terms"] = attempt("check of the terms", check)
-    asked["threshold"] = attempt("choice of a threshold", choose)
-    closeness = attempt("bound on the distance", bound)
-    standings = attempt("comparison of families", rank) if compare else None
-    if standings is not None and standings.shortlist:
-        asked["averaged"] = attempt("average over the shortlist", average, standings)
-    return Report(result, alpha, remark, closeness, standings, gaps=tuple(gaps), **asked)
+    with attempt("check of the terms"):
+        asked["terms"] = run(check_result_terms, result, alpha=alpha, label="Checking the terms")
+    with attempt("choice of a threshold"):
+        asked["threshold"] = run(
+            result_threshold, result, alpha=alpha, label="Choosing a threshold"
+        )
+    with attempt("bound on the distance"):
+        bound = run(
+            almost_fit, x, model, **reading, seed=result.seed, label="Bounding the distance"
+        )
+        asked["closeness"] = bound.at(alpha)
+    with attempt("comparison of families"):
+        asked["standings"] = rank and rank()
+    if (standings := asked.get("standings")) is not None and standings.shortlist:
+        with attempt("average over the shortlist"):
+            label = "Averaging over the shortlist"
+            asked["averaged"] = run(average_shortlist, x, standings, **reading, label=label)
+    return Report(result, alpha, remark, gaps=tuple(gaps), **asked)

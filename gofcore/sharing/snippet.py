@@ -15,6 +15,7 @@ from gofcore.calibration.source import Held
 from gofcore.distributions.model import Model
 from gofcore.distributions.parsing import has_string
 from gofcore.installation import VERSION
+from gofcore.recording.observed import Observed
 from gofcore.sharing.findings import PERCENTILES, Findings, Origin
 
 _LINE_LENGTH = 88
@@ -24,46 +25,40 @@ class Code(str):
     """An argument that is code, and so is not quoted."""
 
 
+_SAMPLE = Code("sample")
+
+
 def snippet(report: Findings) -> str:
     """Write a script whose `result`, `closeness`, `comparison` and so on are the report's."""
-    sample, fit, origin = Code("sample"), report.result.fit, report.origin
-    is_held = isinstance(fit.model, Held)
-    model = _model(fit.model)
-    resolution = None if report.resolution == "auto" else report.resolution
-    # What was asked for, since each analysis settles "auto" for itself.
-    asked = fit.observed.recorded.sample
-    dependence = None if asked is None or asked.dependence == "auto" else asked.dependence
-    shared = {"resolution": resolution, "dependence": dependence, "seed": report.result.seed}
+    fit, model, resolution = report.result.fit, _model(report.result.fit.model), report.resolution
+    shared = _reading(fit.observed.recorded, resolution) | {"seed": report.result.seed}
     simulated = {"replicates": report.replicates, **shared}
-    lines = _opening(origin)
+
+    def printed(target: str, function: str, model: Any, **options: Any) -> list[str]:
+        line = call(target, function, _SAMPLE, model, alpha=report.alpha, **options)
+        return ["", line, f"print({target})"]
+
     chosen: dict[str, Any] = {"tests": report.tests, "alpha": report.alpha}
-    lines += [
-        *["# `earlier` is the fit to the other values."] * is_held,
+    lines = [
+        *_opening(report.origin),
+        *["# `earlier` is the fit to the other values."] * isinstance(fit.model, Held),
         *["# `model` is the distribution that was tested."] * (model == "model"),
-        call("result", "goodness_of_fit", sample, model, **chosen, **simulated),
+        call("result", "goodness_of_fit", _SAMPLE, model, **chosen, **simulated),
         "print(result.verdict())",
         "print(result.params)",
         'print(result.to_frame().drop(columns="good_at").to_string(index=False))',
     ]
     if (terms := report.terms) is not None:
-        size: dict[str, Any] = {"alpha": report.alpha, "replicates": terms.replicates}
-        lines += [
-            "",
-            call("terms", "check_terms", sample, model, **size, **shared),
-            "print(terms)",
-        ]
+        lines += printed("terms", "check_terms", model, replicates=terms.replicates, **shared)
     if report.threshold is not None:
-        line = call("tail", "threshold_fit", sample, model, alpha=report.alpha, **shared)
-        lines += ["", line, "print(tail)"]
+        lines += printed("tail", "threshold_fit", model, **shared)
     if report.closeness is not None:
-        line = call("closeness", "almost_fit", sample, model, alpha=report.alpha, **shared)
-        lines += ["", line, "print(closeness)"]
+        lines += printed("closeness", "almost_fit", model, **shared)
     if report.standings is not None:
-        line = call("comparison", "compare", sample, [ALL, model], alpha=report.alpha, **simulated)
-        lines += ["", line, "print(comparison)"]
+        lines += printed("comparison", "compare", [ALL, model], **simulated)
     if (averaged := report.averaged) is not None:
         size = {"level": averaged.level, "replicates": averaged.requested}
-        line = call("averaged", "use_fit", sample, Code("comparison.shortlist"), **size, **shared)
+        line = call("averaged", "use_fit", _SAMPLE, Code("comparison.shortlist"), **size, **shared)
         lines += ["", line, f"for q in {PERCENTILES}:", "    print(averaged.percentile(q))"]
     if report.regression is not None:
         lines += ["", *_fitting("regression", report.regression, resolution), "print(regression)"]
@@ -72,8 +67,7 @@ def snippet(report: Findings) -> str:
 
 def answer_snippet(answer: Answer, origin: Origin, resolution: str | float) -> str:
     """Write a script that gives one answer."""
-    lines = _opening(origin) + _asking([answer], None if resolution == "auto" else resolution)
-    return "\n".join(lines) + "\n"
+    return "\n".join(_opening(origin) + _asking([answer], resolution)) + "\n"
 
 
 def _model(model: Model) -> str:
@@ -81,6 +75,12 @@ def _model(model: Model) -> str:
     if isinstance(model, Held):
         return Code("earlier")
     return str(model) if has_string(model) else Code("model")
+
+
+def _reading(observed: Observed, resolution: object) -> dict[str, Any]:
+    """Return the options that were asked for, since each analysis settles "auto" for itself."""
+    asked = {"resolution": resolution, "dependence": observed.sample and observed.sample.dependence}
+    return {name: value for name, value in asked.items() if value != "auto"}
 
 
 def _opening(origin: Origin | None) -> list[str]:
@@ -91,7 +91,7 @@ def _opening(origin: Origin | None) -> list[str]:
     return [*lines, call("sample", "read_sample", file, **origin.reading)]
 
 
-def _asking(answers: Iterable[Answer], resolution: str | float | None) -> list[str]:
+def _asking(answers: Iterable[Answer], resolution: str | float) -> list[str]:
     lines, last = [], None
     for answer in answers:
         if (fitting := _fitting("found", answer.source, resolution)) != last:
@@ -103,31 +103,24 @@ def _asking(answers: Iterable[Answer], resolution: str | float | None) -> list[s
     return lines
 
 
-def _fitting(target: str, source: Answering, resolution: str | float | None) -> list[str]:
+def _fitting(target: str, source: Answering, resolution: str | float) -> list[str]:
     """Write the call of `use_fit` that gave a result, after that of its tail if it has one."""
     observed, fits = source.band.observed.recorded, source.ensemble.fits
-    if isinstance(observed.asked, str | float | int):
-        resolution = None if observed.asked == "auto" else observed.asked
-    dependence = observed.sample.dependence if observed.sample else "auto"
-    reading = {"resolution": resolution, "dependence": None if dependence == "auto" else dependence}
-    own: dict[str, Any] = {
-        "level": source.level,
-        "replicates": source.requested,
-        "seed": source.seed,
-    }
+    is_plain = isinstance(observed.asked, str | float | int)
+    reading = _reading(observed, observed.asked if is_plain else resolution)
+    own: dict[str, Any] = {"level": source.level, "replicates": source.requested}
+    own["seed"] = source.seed
     if isinstance(source, TailIntervals):
         tail, family = source.tail, source.tail.model.family.name
         start = None if tail.chosen else float(file_values(observed, tail.threshold))
         test = {"alpha": tail.alpha, "replicates": tail.replicates, "seed": tail.seed}
         return [
-            call(
-                "tail", "threshold_fit", Code("sample"), family, threshold=start, **test, **reading
-            ),
+            call("tail", "threshold_fit", _SAMPLE, family, threshold=start, **test, **reading),
             call(target, "use_fit", Code("tail"), dependence=source.dependence, **own),
         ]
     models = [_model(each.model) for each in fits]
     model = models if isinstance(source, AveragedFit) else models[0]
-    return [call(target, "use_fit", Code("sample"), model, at=fits[0].row, **own, **reading)]
+    return [call(target, "use_fit", _SAMPLE, model, at=fits[0].row, **own, **reading)]
 
 
 def call(target: str, function: str, /, *values: Any, **options: Any) -> str:

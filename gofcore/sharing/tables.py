@@ -1,14 +1,19 @@
 """A result's tables and lists in words, for the Overview and the report."""
 
+from collections import defaultdict
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from gofcore import formatting
+from gofcore.advice import joined
 from gofcore.analysis.file_units import is_logged
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.goodness.result import GofResult, TestResult
 from gofcore.analysis.goodness.shares import readable_counts
 from gofcore.analysis.two_samples.verdict import Compared
+from gofcore.analysis.use_fit.answers import Answer
 from gofcore.analysis.use_fit.effects import wordings
 from gofcore.calibration.source import Held
 
@@ -38,10 +43,9 @@ def parameter_table(fit: Fit) -> pd.DataFrame:
         if fit.sizes and parameter.name == "mean":
             meaning = f"the mean count for each unit of {fit.sizes.name}{_origin(fit, 'mean')}"
         rows.append((parameter.name, shown, "fitted" if fitted else otherwise, meaning))
-    rows += [
-        (name, formatting.number(fit.params[name]), "fitted", meaning)
-        for name, meaning in _effects(fit).items()
-    ]
+    for name, wording in wordings(fit):
+        meaning = wording.phrase(float(wording.size(fit.params[name])))[0]
+        rows.append((name, formatting.number(fit.params[name]), "fitted", meaning))
     return pd.DataFrame(rows, columns=["Parameter", "Value", "How", "Meaning"])
 
 
@@ -55,13 +59,6 @@ def _origin(fit: Fit, name: str) -> str:
             firsts = [f"{n} = {(found.given.columns[n].levels or ('0',))[0]}" for n in used]
             return f", at {formatting.listing(firsts, 4)}"
     return ""
-
-
-def _effects(fit: Fit) -> dict[str, str]:
-    """Return what each effect does."""
-    return {
-        name: each.phrase(float(each.size(fit.params[name])))[0] for name, each in wordings(fit)
-    }
 
 
 def likelihood_line(fit: Fit) -> str:
@@ -114,3 +111,17 @@ def _statistic(outcome: TestResult) -> str:
     return formatting.position(
         outcome.statistic, 10 * max(high - low, abs(outcome.statistic - middle))
     )
+
+
+def summary_provisos(answers: Sequence[Answer]) -> list[str]:
+    """Return each proviso of some percentiles once, and name those that it is not common to."""
+    ranks = defaultdict(list)
+    for answer in answers:
+        for proviso in answer.provisos:
+            ranks[proviso].append(answer.subject.removesuffix(" percentile"))
+    return [
+        proviso
+        if len(own) == len(answers)
+        else joined(f"The {formatting.listing(own)} percentile{'s' * (len(own) > 1)}:", proviso)
+        for proviso, own in ranks.items()
+    ]

@@ -1,12 +1,10 @@
 """How many normal components are enough? Table 1 and Figure 4 of Baíllo and Cárcamo (2024)."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
@@ -84,7 +82,6 @@ class MixtureOrder(Result):
 
     @property
     def dependence(self) -> str:
-        """How the rows are taken: as "independent" or "serial"."""
         return self[1].dependence
 
     @property
@@ -92,7 +89,7 @@ class MixtureOrder(Result):
         """Those about the data, and those about the suggested mixture."""
         return self[self.k or self.max_k].warnings
 
-    def at(self, alpha: float | None = None, bootstrap: int | None = None) -> MixtureOrder:
+    def at(self, alpha: float | None = None, bootstrap: int | None = None) -> Self:
         """Return the result for another level or bootstrap, from the same resamples."""
         fits = {p: tuple(each.at(alpha, bootstrap) for each in row) for p, row in self.fits.items()}
         return replace(self, fits=fits)

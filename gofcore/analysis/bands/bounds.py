@@ -59,11 +59,6 @@ class Bounds:
         return file_window(self.observed, self.steps.window)
 
     @property
-    def counts(self) -> Ints:
-        """How many values are at or below each distinct value; estimated, if some are censored."""
-        return np.rint(self.ecdf * self.n).astype(np.int64)
-
-    @property
     def x(self) -> Floats:
         return np.asarray(file_values(self.observed, self.steps.x))
 
@@ -125,12 +120,10 @@ class Bounds:
         if self.steps.window != rows.window:
             notes.append("Outside that range, too few rows were under observation.")
         first, last = self.written_place(rows.high.min()), self.written_place(rows.low.max())
-        unseen = [f"below {first}"] * bool(
-            (~rows.seen & (rows.high == rows.high.min()) & (rows.low <= rows.first)).any()
-        )
-        unseen += [f"above {last}"] * bool(
-            (~rows.seen & (rows.low == rows.low.max()) & (rows.high >= rows.last)).any()
-        )
+        lowest = (rows.high == rows.high.min()) & (rows.low <= rows.first)
+        highest = (rows.low == rows.low.max()) & (rows.high >= rows.last)
+        ends = {f"below {first}": lowest, f"above {last}": highest}
+        unseen = [where for where, is_open in ends.items() if (is_open & ~rows.seen).any()]
         if unseen:
             notes.append(
                 f"The band speaks of the observed range only: {' and '.join(unseen)}, the data say "
@@ -185,9 +178,7 @@ class Bounds:
         """
         levels = probabilities("q", q).ravel()
         places = file_values(self.observed, self.quantile_places(levels, discrete=discrete))
-        return pd.DataFrame(
-            {"q": levels, **dict(zip(("estimate", "lower", "upper"), places, strict=True))}
-        )
+        return pd.DataFrame(np.c_[levels, places.T], columns=["q", "estimate", "lower", "upper"])
 
     def quantile_places(self, levels: Floats, *, discrete: bool) -> Floats:
         """Return rows of the estimates, the lower and the upper limits, on the data's axis."""

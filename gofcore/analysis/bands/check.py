@@ -17,7 +17,7 @@ from gofcore.arrays import Floats, Ints
 from gofcore.distributions.windowed import windowed
 from gofcore.printing import printable
 from gofcore.remarks import sort_out
-from gofcore.results import Figure, Forwarded, Result, plain
+from gofcore.results import Figure, Forwarded, Result
 
 _POINTS_IN_GAPS = 400
 _MARGIN = 0.04
@@ -46,11 +46,6 @@ class BandCheck(Result):
     side: Ints
 
     dependence = Forwarded[str]("band")
-
-    @property
-    def counts(self) -> Ints:
-        """How many values lie to the left of each position."""
-        return np.append(0, self.band.counts)[self.steps]
 
     @property
     def inside(self) -> bool:
@@ -104,11 +99,9 @@ class BandCheck(Result):
         stretches = self.to_frame()
         worst = stretches.iloc[0]
         place = self.band.written(worst["worst"])
-        shares = worst["model"], worst["ecdf"]
+        direction, shares = "below", (worst["model"], worst["ecdf"])
         if min(shares) > 0.9:
             direction, shares = "above", (1 - shares[0], 1 - shares[1])
-        else:
-            direction = "below"
         expected, seen = (formatting.percent(share) for share in shares)
         if shares[0] < 1e-6:
             expected = "next to none"
@@ -125,8 +118,8 @@ class BandCheck(Result):
         """Return the finding, and the `stretches` of `to_frame`, in the types of JSON."""
         subject = {"model": str(self.fit.model), "params": self.fit.params}
         band = {"method": self.band.method, "level": self.band.level}
-        stretches = {"stretches": self.to_frame().to_dict("records")}
-        return plain(subject | band | stretches) | self._members("inside", "dependence")
+        stretches = self.to_frame().to_dict("records")
+        return self._members("inside", "dependence", **subject, **band, stretches=stretches)
 
     def plot(self, view: str = "ecdf") -> Figure:
         """Draw the curve along the band, in one of the views of `Band.plot`."""

@@ -120,9 +120,8 @@ def _once_enough_are_at_risk(rows: Rows) -> Rows:
         return rows
     entries = np.unique(rows.first)
     risk = at_risk(rows, np.nextafter(entries, np.inf))
-    start = entries[
-        np.argmax(risk >= min(max(_FEWEST_AT_RISK, _LEAST_SHARE * risk.max()), risk.max()))
-    ]
+    enough = min(max(_FEWEST_AT_RISK, _LEAST_SHARE * risk.max()), risk.max())
+    start = entries[np.argmax(risk >= enough)]
     kept = np.where(rows.seen, rows.values, rows.low) > start
     later = replace(rows, first=np.maximum(rows.first, start), low=np.maximum(rows.low, start))
     return Rows(*(part[kept] for part in vars(later).values()))

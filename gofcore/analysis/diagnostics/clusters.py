@@ -1,7 +1,9 @@
 """Is there fine structure? Cluster counts at several distance levels, and their test."""
 
+import math
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -10,16 +12,40 @@ from numpy.typing import ArrayLike
 
 from gofcore import checks, formatting
 from gofcore.analysis.arguments import numbers
-from gofcore.analysis.diagnostics.count_curve import CountCurve, count_curve
 from gofcore.analysis.diagnostics.data_axis import on_data_axis
-from gofcore.analysis.diagnostics.single_test import SingleTest
+from gofcore.analysis.diagnostics.single_test import SingleTest, null_for_drawing
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.arrays import Floats, Ints, Seed
+from gofcore.calibration.pvalues import simulated_critical_value
 from gofcore.calibration.running import Progress, share
 from gofcore.errors import GofError
 from gofcore.methods.cluster import Cluster, count_mean
+from gofcore.methods.transform.pit import transform
 from gofcore.results import Figure
+
+_LEVELS = 60
+# Added to each variance, so that a count that hardly ever varies does not decide the envelope.
+_STEADYING = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class CountCurve:
+    """The sample's `counts` at increasing `levels`, with their null mean `expected`.
+
+    `departures` holds each replicate's largest distance from that mean, in units of `spread`.
+    """
+
+    levels: Floats
+    counts: Floats
+    expected: Floats
+    spread: Floats
+    departures: Floats
+
+    def envelope(self, alpha: float) -> tuple[Floats, Floats]:
+        """Return bounds that a true model's curve leaves, anywhere, with a chance near `alpha`."""
+        reach = simulated_critical_value(self.departures, alpha) * self.spread
+        return self.expected - reach, self.expected + reach
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -175,5 +201,21 @@ def with_count_curve(
     result: GofResult, *, progress: Progress | None = None, executor: Executor | None = None
 ) -> ClusterCounts:
     """Add the count at every level to a result that has the cluster test."""
-    curve = count_curve(result, progress=progress, executor=executor)
+    fit, test = result.fit, Cluster(variant=cast(Cluster, result["cluster"].test).variant)
+    n = test.counted(fit.source.pit_size)
+    # In mean gaps, from where values begin to join to where all have. Most steps go to the levels
+    # at which nearly all the joining happens.
+    fine = np.geomspace(0.5 / n, 0.2, _LEVELS // 3, endpoint=False)
+    coarse = np.geomspace(0.2, min(math.log(n) + 3, 0.9 * n), _LEVELS - len(fine))
+    levels = np.concatenate([fine, coarse]) / n
+    measure = partial(test.counts, levels=levels)
+    simulated = null_for_drawing(result, measure, progress=progress, executor=executor)
+    counts = measure(transform(fit.observed.batch(), fit.model, fit.theta, result.seed))[0]
+    expected, spread = simulated.mean(axis=0), np.sqrt(simulated.var(axis=0) + _STEADYING)
+    # Each replicate is judged by the mean and variance of the others, as the sample is.
+    deviations, others = simulated - expected, len(simulated) - 1
+    apart = deviations * len(simulated) / others
+    variances = (np.square(deviations).sum(axis=0) - deviations * apart) / others
+    departures = (np.abs(apart) / np.sqrt(variances + _STEADYING)).max(axis=1)
+    curve = CountCurve(levels, counts, expected, spread, departures)
     return ClusterCounts(result, result.alpha, curve)

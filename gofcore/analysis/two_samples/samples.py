@@ -124,13 +124,15 @@ def as_members(
     if len(kinds := set(map(has_labels, given))) > 1:
         raise GofError("Some samples hold labels, and some hold numbers. Pass one kind.")
     read = as_labels if True in kinds else _as_sample
-    found = [_guarded(name, read, x) for name, x in zip(samples, given, strict=True)]
+    found, members = [], []
+    for name, x in zip(samples, given, strict=True):
+        with in_sample(name):
+            found.append(read(x))
     found, labels = _coded(found) if True in kinds else (found, ())
     found = _in_pairs(found) if paired else found
-    members = [
-        _guarded(name, _member, name, sample, 0 if labels else resolution, asked, labels)
-        for name, sample in zip(samples, found, strict=True)
-    ]
+    for name, sample in zip(samples, found, strict=True):
+        with in_sample(name):
+            members.append(_member(name, sample, 0 if labels else resolution, asked, labels))
     _check_alike(members, found)
     if (paired or asked == "serial") and not all(each.seen.all() for each in members):
         kind, way = ("paired", {"paired": False}) if paired else ("serial", {"dependence": "auto"})
@@ -157,8 +159,8 @@ def remarks_on(members: Sequence[Member], *, paired: bool, serial: bool) -> list
     for title, remarks in own.items():
         for remark in remarks:
             text = f"In {title}: {remark}" if times[remark] < len(own) else remark
-            is_advice = isinstance(remark, Advice)
-            said.append(type(remark)(text, _usable(remark)) if is_advice else text)  # type: ignore
+            usable = [each for each in remedies_of(remark) if "given" not in each.options]
+            said.append(type(remark)(text, usable) if isinstance(remark, Advice) else text)
     return list(dict.fromkeys(said))
 
 
@@ -172,10 +174,6 @@ def _share_ties(members: Sequence[Member]) -> bool:
     tied, possible = np.sum([pairs(each.values) for each in members], axis=0)
     all_tied, all_possible = pairs(np.concatenate([each.values for each in members]))
     return bool((all_tied - tied) / (all_possible - possible) > _AS_OFTEN * tied / possible)
-
-
-def _usable(remark: str) -> list[Any]:
-    return [each for each in remedies_of(remark) if "given" not in each.options]
 
 
 def _remarks(member: Member, *, censored: bool, paired: bool) -> list[str]:
@@ -193,11 +191,6 @@ def _remarks(member: Member, *, censored: bool, paired: bool) -> list[str]:
         elif concern.kind in kinds or (concern.kind == concerns.HEAPING and observed.regrouped):
             said.append(concern.text)
     return said
-
-
-def _guarded(name: str, work: Any, *arguments: Any) -> Any:
-    with in_sample(name):
-        return work(*arguments)
 
 
 def _is_short(x: Any) -> bool:

@@ -1,10 +1,8 @@
 """Which rows of which files are compared: one value for the command, the page and the snippet."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 
@@ -39,12 +37,12 @@ class Selection:
     @classmethod
     def of_groups(
         cls, reading: Mapping[str, Any], by: str, group: str | None, reference: str | None
-    ) -> Selection:
+    ) -> Self:
         """Compare a group with the reference; with None, all the others."""
         return cls("groups", {"": reading}, by, group, reference)
 
     @classmethod
-    def of_columns(cls, readings: Sequence[Mapping[str, Any]]) -> Selection:
+    def of_columns(cls, readings: Sequence[Mapping[str, Any]]) -> Self:
         """Compare columns of one table with the last of them."""
         named = {str(each["column"]): each for each in readings}
         return cls("columns", named, reference=list(named)[-1])
@@ -52,14 +50,14 @@ class Selection:
     @classmethod
     def of_files(
         cls, names: Sequence[str], reading: Mapping[str, Any], other_column: str | None = None
-    ) -> Selection:
+    ) -> Self:
         """Compare a file with a second, which is read alike, and by default in the same column."""
         names = names if len(set(names)) == 2 else UNNAMED
         other = {**reading, "column": other_column}
         return cls("file", dict(zip(names, (reading, other), strict=True)), reference=names[1])
 
     @classmethod
-    def of_halves(cls, reading: Mapping[str, Any]) -> Selection:
+    def of_halves(cls, reading: Mapping[str, Any]) -> Self:
         """Compare the later rows with the earlier ones."""
         return cls("halves", {"": reading}, reference=HALVES[1])
 
@@ -74,7 +72,7 @@ class Offer:
     alike: list[str]
 
     @classmethod
-    def of(cls, table: Table, column: str) -> Offer:
+    def of(cls, table: Table, column: str) -> Self:
         groupings, own = grouping_columns(table, column), table.columns[column]
         if not own.numeric:
             words = [name for name in groupings if not table.columns[name].numeric]
@@ -118,9 +116,8 @@ def of_settings(
             reading, by, settings.get("sample") or None, settings.get("reference")
         )
     if kind == "columns" and (other := other or next(iter(offer.columns), None)):
-        return Selection.of_columns(
-            [reading | {"column": column}, whole.for_column(other).keywords()]
-        )
+        readings = reading | {"column": column}, whole.for_column(other).keywords()
+        return Selection.of_columns(readings)
     return Selection.of_halves(reading)
 
 
@@ -133,9 +130,8 @@ def read_selection(
         found = read_groups(table, by=selection.by, **reading)
         reference = checks.choice("group", selection.reference or usual_reference(found), found)
         if selection.group not in (None, reference):
-            found = {
-                n: found[checks.choice("group", n, found)] for n in (selection.group, reference)
-            }
+            group = checks.choice("group", selection.group, found)
+            found = {name: found[name] for name in (group, reference)}
         return found, replace(selection, reference=reference)
     if selection.kind == "halves":
         return _halves(read_sample(table, **reading)), selection

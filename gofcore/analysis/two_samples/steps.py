@@ -21,7 +21,7 @@ _STREAM = 13
 
 def on_one_grid(members: Sequence[Member], seed: int) -> tuple[list[Member], list[str]]:
     """Return the samples with their values rounded alike, and a note if that moved any."""
-    members = [replace(each, values=_snapped(each)) for each in members]
+    members = [replace(each, values=each.rounding.snap(each.values)) for each in members]
     # The reference comes first, so that its grid is kept among equally coarse ones.
     owners = {each.rounding: each for each in members if each.rounding.step}
     real = {each.rounding: each for each in members[::-1] if _is_real(each, members)}
@@ -45,10 +45,6 @@ def on_one_grid(members: Sequence[Member], seed: int) -> tuple[list[Member], lis
     return found, notes
 
 
-def _snapped(member: Member) -> Floats:
-    return member.rounding.snap(member.values)
-
-
 def _widths(grid: Recording, values: Floats) -> Floats:
     """Return the widths of the values' cells, on a scale that hides their round-off."""
     low, high = grid.bounds(values)
@@ -64,9 +60,8 @@ def _is_shifted(grid: Recording, member: Member) -> bool:
     """Whether the same value stands for cells that begin elsewhere, as when one is rounded down."""
     middle = member.observed.values[member.observed.n // 2, None]
     (low, high), own = grid.bounds(middle), member.rounding.bounds(middle)
-    return bool(abs(low + high - own[0] - own[1]) > 0.5 * (high - low) > 0) and bool(
-        member.rounding.step
-    )
+    is_apart = abs(low + high - own[0] - own[1]) > 0.5 * (high - low) > 0
+    return bool(is_apart and member.rounding.step)
 
 
 def _is_real(member: Member, members: Sequence[Member]) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gofcore import checks, formatting
-from gofcore.analysis.file_units import file_position, file_values, is_logged
+from gofcore.analysis.file_units import file_position, file_window, is_logged
 from gofcore.analysis.two_samples.samples import Member
 from gofcore.errors import GofError
 from gofcore.methods.two_samples.band import Stretch
@@ -76,10 +76,7 @@ class Words:
         shares = {"share": stretch.share, "reference_share": stretch.reference_share}
         if not self.pool.ordered:
             return {"label": self.members[0].labels[stretch.first], **shares}
-        low, high = (
-            end if math.isinf(end) else file_values(self.observed, end)
-            for end in self.ends(stretch)
-        )
+        low, high = file_window(self.observed, self.ends(stretch))
         return {"low": low, "high": high, **shares}
 
     def ends(self, stretch: Stretch) -> tuple[float, float]:

@@ -1,10 +1,9 @@
 """Several samples on one set of cells: the distinct values of them all, or runs of those."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -26,7 +25,7 @@ class Pool:
     ordered: bool = True
 
     @classmethod
-    def of(cls, samples: Sequence[Floats], seen: Sequence[Flags], *, ordered: bool = True) -> Pool:
+    def of(cls, samples: Sequence[Floats], seen: Sequence[Flags], *, ordered: bool = True) -> Self:
         """Pool the samples. A row that was censored before any value was seen says nothing."""
         pooled, were_seen = np.concatenate(samples), np.concatenate(seen)
         if were_seen.all():
@@ -37,7 +36,7 @@ class Pool:
         parts = np.split(cells, np.cumsum([len(sample) for sample in samples[:-1]]))
         return cls(values, values, tuple(parts), tuple(seen), ordered)._telling()
 
-    def merged(self, most: int) -> Pool:
+    def merged(self, most: int) -> Self:
         """Join neighbours into about `most` cells, which are finest in the tails.
 
         The cuts depend on the pooled values alone, so a permutation test stays exact.
@@ -99,7 +98,7 @@ class Pool:
         pairs = zip(self.cells, marks, strict=True)
         return np.array([np.bincount(own[mark], minlength=len(self.high)) for own, mark in pairs])
 
-    def _telling(self) -> Pool:
+    def _telling(self) -> Self:
         return replace(
             self,
             cells=tuple(own[own >= 0] for own in self.cells),

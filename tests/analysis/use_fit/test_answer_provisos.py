@@ -8,9 +8,9 @@ from scipy import stats
 
 import gofcore as gof
 from gofcore.analysis.use_fit.rejection import CLEAR, is_clearly_rejected
-from gofcore.analysis.use_fit.summary import summary_provisos
 from gofcore.cli.main import main
 from gofcore.plots import theme
+from gofcore.sharing.tables import summary_provisos
 
 RNG = np.random.default_rng(5)
 DOSE, NOISE = RNG.uniform(0, 10, 120), RNG.normal(size=120)
