@@ -36,9 +36,7 @@ def run(asked: Namespace) -> int:
     if asked.file != "-":
         return open_dashboard(**vars(asked))
 
-    from gofcore.io.source import load
-
     with tempfile.TemporaryDirectory(prefix="gofcore-") as folder:
         copy = Path(folder) / "standard-input"
-        copy.write_bytes(load(options.source(asked)))
+        copy.write_bytes(unpacked(content(options.source(asked))))
         return open_dashboard(**{**vars(asked), "file": copy})

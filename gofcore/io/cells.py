@@ -1,6 +1,7 @@
 """A file's rows of text cells, before anything is known about headers or numbers."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
@@ -37,6 +38,17 @@ def check_width(columns: int, *, is_cells: bool = False) -> None:
         raise GofError(Advice(text, {k: {"layout": v} for k, v in layouts.items() if is_cells}))
 
 
+def check_shape(rows: int, columns: int) -> None:
+    """Refuse a table of typed columns that is too wide or too large."""
+    check_width(columns)
+    check_extent(rows, rows * columns)
+
+
+def lines_of(text: bytes, end: str) -> pa.Array:
+    """Split UTF-8 text, without making a Python string of it."""
+    return pc.split_pattern(pa.array([text], pa.binary()).cast(pa.string()), end).flatten()
+
+
 def trimmed(text: pa.Array) -> pa.Array:
     """Take off spaces, visible or not."""
     return pc.utf8_trim(text, _SPACE)
@@ -49,6 +61,12 @@ class Cells:
     text: pa.Array
     starts: Ints
     lines: Ints
+    comments: tuple[Ints, pa.Array] = (np.zeros(0, np.int64), pa.array([], pa.string()))
+    """The number and the text of each line that was set aside."""
+    hidden: Sequence[int] = ()
+    """The lines that a workbook hides."""
+    merged: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
+    """The first and last line of a workbook's merged cells, by their column."""
 
     @classmethod
     def of(cls, rows: pa.Array, lines: Ints | None = None) -> "Cells":

@@ -4,7 +4,6 @@ import codecs
 import io
 import re
 from functools import partial
-from typing import NamedTuple
 
 from gofcore.advice import Advice
 from gofcore.checks import shown
@@ -25,16 +24,11 @@ _CONTROLS = re.compile(rb"[\x00-\x08\x0e-\x19\x1c\x1d]")
 _HEAD, _BLOCK = 1 << 16, 1 << 22
 
 
-class Decoded(NamedTuple):
-    """UTF-8 text whose lines end in a line feed, and the encoding that it came from."""
+def decode(data: bytes, encoding: str | None, errors: str = "strict") -> tuple[bytes, str]:
+    """Return UTF-8 text whose lines end in a line feed, and the encoding that it came from.
 
-    text: bytes
-    encoding: str
-    notes: tuple[str, ...]
-
-
-def decode(data: bytes, encoding: str | None, errors: str = "strict") -> Decoded:
-    """Decode a text file, or say what else it is. `errors` applies to an encoding that is given."""
+    `errors` applies to an encoding that is given.
+    """
     name = _detected(data) if encoding is None else checked(encoding)
     stream = io.TextIOWrapper(io.BytesIO(data), name, errors if encoding else "replace", "")
     try:
@@ -54,10 +48,7 @@ def decode(data: bytes, encoding: str | None, errors: str = "strict") -> Decoded
     # Text-mode writing on Windows turns \r\n into \r\r\n.
     for line_end in ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029"):
         text = text.replace(line_end.encode(), b"\n")
-    note = (
-        f"The text is not UTF-8, and was read as {name}. If letters look wrong, set the encoding."
-    )
-    return Decoded(text, name, (note,) if encoding is None and name in CODE_PAGES else ())
+    return text, name
 
 
 def _detected(data: bytes) -> str:

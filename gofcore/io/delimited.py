@@ -3,19 +3,17 @@
 import csv
 import io
 import re
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gofcore.advice import Advice
-from gofcore.arrays import Ints
 from gofcore.io import delimiter as delimiters
 from gofcore.io import fixed_width
-from gofcore.io.cells import Cells, check_extent, trimmed
-from gofcore.io.typed import Doubt
+from gofcore.io.cells import Cells, check_extent, lines_of, trimmed
+from gofcore.io.delimiter import Found
 
 _DECLARED = re.compile(rb'"?sep=([ -!#-~\t])"?[,;\t ]*(?=\n)', re.IGNORECASE)
 # A vector pasted from R or Python.
@@ -23,34 +21,7 @@ _LITERAL = re.compile(rb"(\w{1,40} ?(<-|=) ?)?(c\(|(np\.)?array\(\[|\[(?![0-9]+\
 _BATCH = 500
 
 
-@dataclass(frozen=True, eq=False)
-class Comments:
-    """The lines that were set aside: the number of each, in order, and its text."""
-
-    lines: Ints
-    text: pa.Array
-
-    @classmethod
-    def none(cls) -> "Comments":
-        return cls(np.zeros(0, np.int64), pa.array([], pa.string()))
-
-    def at(self, line: int) -> str:
-        """Return the comment in a line; "" if there is none."""
-        place = int(np.searchsorted(self.lines, line))
-        return self.text[place].as_py() if line in self.lines[place : place + 1] else ""
-
-
-@dataclass(frozen=True, eq=False)
-class Split:
-    """A text file's cells, without its comments."""
-
-    cells: Cells
-    delimiter: str
-    comments: Comments
-    remark: Advice | Doubt | None
-
-
-def split(text: bytes, delimiter: str | None, decimal: str | None) -> Split:
+def split(text: bytes, delimiter: str | None, decimal: str | None) -> tuple[Cells, Found]:
     """Split UTF-8 text into cells, at `delimiter` or at the one that the text shows."""
     check_extent(text.count(b"\n"), 0)
     remark = None
@@ -64,13 +35,13 @@ def split(text: bytes, delimiter: str | None, decimal: str | None) -> Split:
     text = text.removesuffix(b"\n")
     if not delimiter.isspace() or delimiter == "\t":
         check_extent(0, text.count(delimiter.encode()))
-    lines = pc.split_pattern(pa.array([text], pa.binary()).cast(pa.string()), "\n").flatten()
+    lines = lines_of(text, "\n")
 
-    comments = Comments.none()
+    comments = Cells.comments
     if b"#" in text or b"//" in text or b"% " in text:
         is_comment = pc.match_substring_regex(lines, delimiters.COMMENT)
         places = pc.indices_nonzero(is_comment)
-        comments = Comments(places.to_numpy().astype(np.int64) + 1, lines.take(places))
+        comments = places.to_numpy().astype(np.int64) + 1, lines.take(places)
         lines = pc.if_else(is_comment, "", lines)
     mark = "\n" if delimiter == delimiters.NONE else delimiter
     if delimiter in (delimiters.SPACES, delimiters.WIDE_SPACES):
@@ -81,7 +52,7 @@ def split(text: bytes, delimiter: str | None, decimal: str | None) -> Split:
             gap, mark = (r"[ \t]{2,}|\t", "\t") if wide else (r"[ \t]+", " ")
             lines = pc.replace_substring_regex(trimmed(lines), gap, mark)
             check_extent(0, pc.sum(pc.count_substring(lines, mark)).as_py())
-    return Split(_cells(lines, mark, b'"' in text), delimiter, comments, remark)
+    return replace(_cells(lines, mark, b'"' in text), comments=comments), (delimiter, remark)
 
 
 def _is_one_vector(text: bytes) -> bool:

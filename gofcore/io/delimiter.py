@@ -13,7 +13,6 @@ from gofcore.advice import Advice
 from gofcore.checks import shown
 from gofcore.errors import GofError
 from gofcore.io.times.forms import is_time, is_value
-from gofcore.io.typed import Doubt
 from gofcore.io.values import units
 from gofcore.io.values.spelling import Kind, spelling
 
@@ -26,8 +25,8 @@ NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
 NAMES |= {SPACES: "spaces", WIDE_SPACES: "aligned", NONE: "none"}
 COMMENT = r"^\s*(#($|[ !'*=-]|#+\s|[A-Za-z]?[a-z])|//|% )"
 _LINES, _HEAD, _LONGEST_LINE = 400, 1 << 18, 20_000
-Found = tuple[str, Advice | Doubt | None]
-"""A delimiter; and a note, or a question, if another reading was possible."""
+Found = tuple[str, Advice | None]
+"""A delimiter; and a note if another reading was possible, or a question with two choices."""
 
 
 def checked(delimiter: object) -> str:
@@ -152,7 +151,7 @@ def _either(mark: str, values: list[str], separates: bool | None) -> Found:
     one = {"Each line is one number": {"delimiter": NONE}}
     several = {"Each line has several columns": {"delimiter": NAMES[mark]}}
     if separates is None:
-        return NONE, Doubt(Advice(f"Is a {line} one number, or several?", one | several))
+        return NONE, Advice(f"Is a {line} one number, or several?", one | several)
     if separates:
         return mark, Advice(f"Each {line} was read as several columns.", one)
     return NONE, Advice(f"Each {line} was read as one number.", several)

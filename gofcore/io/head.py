@@ -22,7 +22,7 @@ class Head:
         self.rows = [cells.row(row) for row in rows]
         self.after_gap = [False, *(np.diff(rows) > 1)]
         body = self.rows[len(rows) // 3 :] if len(rows) > 2 else self.rows[-1:]
-        kinds = Counter((j, kind_of(cell)) for row in body for j, cell in enumerate(row))
+        kinds = Counter((j, spelling(cell).kind) for row in body for j, cell in enumerate(row))
         digits = Counter(j for row in body for j, c in enumerate(row) if re.search(r"\d", c))
         columns = range(max(map(len, body)))
         self.numeric = [j for j in columns if kinds[j, Kind.NUMBER] > kinds[j, Kind.TEXT]]
@@ -73,7 +73,9 @@ class Head:
     def _is_numbered_header(self, index: int) -> bool:
         """True for years, or 0, 1, 2, above numbers of another kind."""
         row, below = self.rows[index], self.rows[index + 1 : index + 6]
-        numbers = [row[j] for j in self.numeric if j < len(row) and kind_of(row[j]) == Kind.NUMBER]
+        numbers = [
+            row[j] for j in self.numeric if j < len(row) and spelling(row[j]).kind == Kind.NUMBER
+        ]
         if not all(re.fullmatch(r"[0-9]{1,4}", cell) for cell in numbers):
             return False
         if len(numbers) < 2:
@@ -110,7 +112,9 @@ class Head:
         first = next(data, 0)
         # An instrument lists its settings, each with a key where the table has a number.
         unkeyed = (
-            i for i, row in enumerate(self.rows) if i >= first and kind_of(row[0]) != Kind.TEXT
+            i
+            for i, row in enumerate(self.rows)
+            if i >= first and spelling(row[0]).kind != Kind.TEXT
         )
         if self.numeric[:2] == [0, 1] and (start := next(unkeyed, first)) > first + 1:
             above = start - 1 - self.describes(start - 1)
@@ -138,7 +142,9 @@ class Head:
 
     def _labelled(self, rows: list[list[str]]) -> bool:
         labels = [row[0] for row in rows]
-        return len(set(labels)) == len(labels) and all(kind_of(c) == Kind.TEXT for c in labels)
+        return len(set(labels)) == len(labels) and all(
+            spelling(c).kind == Kind.TEXT for c in labels
+        )
 
     def _is_gappy_data(self, index: int) -> bool:
         row = self.rows[index]
@@ -176,7 +182,7 @@ class Head:
         """True if a word of the row takes the place of many numbers, and so is no name."""
         # Files that were joined repeat their whole header.
         others = [other for other in self.rows if other != row or len(self.used) == 1]
-        words = [j for j in self.numeric if j < len(row) and kind_of(row[j]) == Kind.TEXT]
+        words = [j for j in self.numeric if j < len(row) and spelling(row[j]).kind == Kind.TEXT]
         return any(sum(other[j : j + 1] == [row[j]] for other in others) > 2 for j in words)
 
     def _could_head(self, index: int) -> bool:
@@ -215,14 +221,10 @@ class Head:
     def is_formats(self, index: int) -> bool:
         """True for a row below the names with each column's format or type: 5s, 10d; int, float."""
         row = self.rows[index]
-        if (
-            not index
-            or not self.is_names(self.rows[index - 1])
-            or not (filled := [*filter(None, row)])
-        ):
+        if not index or not self.is_names(self.rows[index - 1]):
             return False
-        known = [cell for cell in filled if FORMAT.fullmatch(cell)]
-        others = [cell for cell in filled if not FORMAT.fullmatch(cell)]
+        known = [cell for cell in row if FORMAT.fullmatch(cell)]
+        others = [cell for cell in row if cell and not FORMAT.fullmatch(cell)]
         if not all(map(FORMAT_OR_NAME.fullmatch, others)) or not known:
             return False
         # 15s could be a duration, and A10 a label, but then more of their kind would follow.
@@ -235,11 +237,8 @@ class Head:
 
     def are_questions(self, index: int) -> bool:
         """True for the row between the names and the keys in a survey's export."""
-        return any(
-            cell.startswith('{"ImportId"')
-            for row in self.rows[index + 1 : index + 2]
-            for cell in row
-        )
+        below = self.rows[index + 1 : index + 2]
+        return any(cell.startswith('{"ImportId"') for row in below for cell in row)
 
     def describes(self, index: int) -> bool:
         """True for a row of units or of formats."""
@@ -247,7 +246,7 @@ class Head:
 
     def is_units(self, index: int) -> bool:
         """True for a row such as ``mm, kg`` or ``[s], [m]``."""
-        filled = [cell for cell in self.rows[index] if cell and kind_of(cell) != Kind.MISSING]
+        filled = [cell for cell in self.rows[index] if cell and spelling(cell).kind != Kind.MISSING]
         units = sum(bool(UNIT.fullmatch(cell)) for cell in filled)
         return 2 * units >= len(filled) > 0 and not self._count(self.rows[index], Kind.NUMBER)
 
@@ -274,11 +273,6 @@ class Head:
         is_title = len(self.used) > 1 and sum(map(bool, row)) == 1 and not self.is_names(row)
         is_title |= len(self.numeric) > 2 and sum(map(bool, row)) == 1
         return None if is_title else nearest
-
-
-def kind_of(cell: str) -> Kind:
-    """Return what one cell holds."""
-    return spelling(cell).kind
 
 
 def _form(cell: str) -> str:

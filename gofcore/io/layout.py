@@ -4,16 +4,17 @@ import re
 from dataclasses import dataclass, field
 
 import numpy as np
+import pyarrow as pa
 
 from gofcore.advice import Advice
 from gofcore.arrays import Ints
 from gofcore.checks import shown
 from gofcore.errors import GofError
 from gofcore.io.cells import Cells, check_extent, check_width
-from gofcore.io.head import Head, is_rule, kind_of
+from gofcore.io.delimiter import SPACES, split_line
+from gofcore.io.head import Head, is_rule
 from gofcore.io.names import says
-from gofcore.io.typed import Doubt
-from gofcore.io.values.spelling import Kind
+from gofcore.io.values.spelling import Kind, spelling
 
 _OFTEN_EMPTY = "notes?|comments?|remarks?|flags?|status|bemerkung"
 _HEAD_ROWS = 300
@@ -22,22 +23,24 @@ _HEAD_CELLS = 30_000
 
 @dataclass(eq=False)
 class Layout:
-    """`rows` indexes the data rows; `skipped` has other rows with content, and the reason."""
+    """`rows` indexes the data rows; `skipped` has other rows with content, and the reason.
+
+    Where the numbers run across the page, `rows` has the number that messages give each cell.
+    """
 
     rows: Ints
     names: list[str]
+    columns: list[pa.Array] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
     header: int = 0
     """The header's row in the file; 0 if there is none."""
     skipped: list[tuple[Ints, str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    questions: list[Doubt] = field(default_factory=list)
-    is_chosen: bool = False
-    """True if the user named the header's row."""
+    questions: list[Advice] = field(default_factory=list)
 
 
-def locate(cells: Cells, header: int | None, commented: list[str], *, is_spaced: bool) -> Layout:
-    """Find the table. `commented` is the last comment above it, split, which may be its header."""
+def locate(cells: Cells, header: int | None, delimiter: str | None) -> Layout:
+    """Find the table. The last comment above it may be its header."""
     reach = cells.reach()
     rows = np.flatnonzero(reach)
     check_width(int(reach.max()), is_cells=True)
@@ -58,13 +61,24 @@ def locate(cells: Cells, header: int | None, commented: list[str], *, is_spaced:
         found = _build(cells, rows, head, head.header_above(first), first)
     if not len(found.rows):
         raise GofError("There are no rows below the header, so no numbers. Check the file.")
-    if header is None and not found.header and head.could_name(commented):
-        found.names = commented
+    lines, comments = cells.comments
+    above = np.flatnonzero(lines == cells.lines[rows[0]] - 1)
+    if header is None and not found.header and delimiter and len(above):
+        commented = split_line(comments[above[0]].as_py().lstrip("#/% \t"), delimiter)
+        found.names = commented if head.could_name(commented) else found.names
     _stop_at_second_table(cells, found, head)
-    found.is_chosen = bool(header)
-    _settle_width(cells, found, reach, is_spaced)
+    _settle_width(cells, found, reach, is_spaced=delimiter == SPACES, is_chosen=bool(header))
     check_extent(0, len(found.rows) * len(found.names))
+    found.columns = [cells.column(j, found.rows) for j in range(len(found.names))]
+    if header is None and all(map(_is_first_label, found.names, found.columns)):
+        return locate(cells, 0, delimiter)
     return found
+
+
+def _is_first_label(name: str, column: pa.Array) -> bool:
+    """True if a name is a word that its own column holds too, among other words only."""
+    cells = column[:1000].to_pylist()
+    return bool(name) and name in cells and not any(cell[:1].isdigit() for cell in cells)
 
 
 def _build(cells: Cells, rows: Ints, head: Head, header: int | None, first: int) -> Layout:
@@ -94,7 +108,7 @@ def _stop_at_second_table(cells: Cells, found: Layout, head: Head) -> None:
     for place in np.flatnonzero(np.diff(found.rows) > 1)[:200] + 1:
         row = cells.row(found.rows[place])
         if head.is_names(row) and sum(map(bool, row)) > 1 and row != found.names:
-            words = all(kind_of(cell) in (Kind.TEXT, Kind.EMPTY) for cell in row)
+            words = all(spelling(cell).kind in (Kind.TEXT, Kind.EMPTY) for cell in row)
             if words and place + 1 < len(found.rows) and not head.has_common_word(row):
                 line = int(cells.lines[found.rows[place]])
                 text = f"Another table starts in row {line:,}."
@@ -104,7 +118,7 @@ def _stop_at_second_table(cells: Cells, found: Layout, head: Head) -> None:
                 return
 
 
-def _join_names(found: Layout, width: int) -> None:
+def _join_names(found: Layout, width: int, is_chosen: bool) -> None:
     """Spaces part a name such as "load (kg)" too, which shifts the names after it."""
     joined = re.findall(r"\S+(?: [(\[][^(\[]*[)\]])?", " ".join(found.names))
     if len(joined) == width:
@@ -112,16 +126,18 @@ def _join_names(found: Layout, width: int) -> None:
     elif len(joined) > 2 * width:
         found.names = [""] * width
         found.notes.append(f"Row {found.header} has too many words to name the columns.")
-    elif not found.is_chosen and not says(" ".join(found.names[width:]), _OFTEN_EMPTY):
+    elif not is_chosen and not says(" ".join(found.names[width:]), _OFTEN_EMPTY):
         text = (
             f"The header has {len(found.names)} words, but no row has more than {width} cells. Is "
             "each word the name of a column?"
         )
         choices = {"Yes, and the last columns are empty": {"header": found.header}}
-        found.questions.append(Doubt(Advice(text, choices | {"No, number them": {"header": 0}})))
+        found.questions.append(Advice(text, choices | {"No, number them": {"header": 0}}))
 
 
-def _settle_width(cells: Cells, found: Layout, reach: Ints, is_spaced: bool) -> None:
+def _settle_width(
+    cells: Cells, found: Layout, reach: Ints, *, is_spaced: bool, is_chosen: bool
+) -> None:
     """A row with more cells than the header has a stray delimiter, which shifts its values."""
     reached, lengths = reach[found.rows], np.diff(cells.starts)[found.rows]
     named = len(found.names)
@@ -133,7 +149,7 @@ def _settle_width(cells: Cells, found: Layout, reach: Ints, is_spaced: bool) -> 
             found.names, named = ["", *found.names], usual
             found.units = ["", *found.units]
     if is_spaced and named > lengths.max() and all(found.names):
-        _join_names(found, int(lengths.max()))
+        _join_names(found, int(lengths.max()), is_chosen)
         named = len(found.names)
     elif named > lengths.max() and all(found.names):
         found.notes.append(f"No row reaches the last {named - lengths.max()} of the {named} names.")
@@ -141,10 +157,8 @@ def _settle_width(cells: Cells, found: Layout, reach: Ints, is_spaced: bool) -> 
     if not named and (lengths > usual).mean() < 0.1:
         width = usual
     overlong = reached > width
-    if (
-        overlong[overlong.argmin() * (not named) :].sum() > max(1, 0.02 * len(overlong))
-        or overlong.all()
-    ):
+    strays = overlong[overlong.argmin() * (not named) :].sum()
+    if strays > max(1, 0.02 * len(overlong)) or overlong.all():
         row = found.rows[overlong.argmax()]
         raise GofError(
             f"Row {cells.lines[row]:,} has {reach[row]} cells, where the table has {width}"
@@ -155,4 +169,3 @@ def _settle_width(cells: Cells, found: Layout, reach: Ints, is_spaced: bool) -> 
     found.skipped.append((found.rows[overlong], "more cells than columns"))
     found.rows = found.rows[~overlong]
     found.names = [*found.names, *[""] * width][:width]
-    found.units = [*found.units, *[""] * width][:width]

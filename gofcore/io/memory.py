@@ -13,11 +13,8 @@ def within_memory() -> Iterator[None]:
     try:
         yield
     except MemoryError:
-        limit = (
-            "is free"
-            if (most := cap()) is None
-            else f"this process's limit of {most / 2**30:.3g} GB"
-        )
+        most = cap()
+        limit = "is free" if most is None else f"this process's limit of {most / 2**30:.3g} GB"
         raise GofError(
             f"Reading the file takes more memory than {limit}. Save only the columns that you "
             "need, or a sample of rows."

@@ -8,6 +8,7 @@ from difflib import get_close_matches
 from numbers import Integral
 
 from gofcore import formatting
+from gofcore.advice import Advice
 from gofcore.checks import shown
 from gofcore.errors import GofError
 
@@ -78,3 +79,14 @@ def says(name: str, pattern: str) -> bool:
 def is_just(name: str, pattern: str) -> bool:
     """True if the name is one of these words or phrases, and no more."""
     return bool(re.fullmatch(pattern, " ".join(words(name))))
+
+
+def chosen_note(
+    name: str, tables: list[str], wanted: object, kind: str = "tables"
+) -> tuple[str, ...]:
+    """Name the other tables, unless the user chose this one."""
+    if wanted is not None or len(tables) < 2:
+        return ()
+    others = [other for other in tables if other != name]
+    text = f"Of {len(tables)} {kind}, {shown(name)} was read, not {listed(others, 5)}."
+    return (Advice(text, {f"Read {other}": {"sheet": other} for other in others[:3]}),)

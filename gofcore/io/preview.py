@@ -18,5 +18,5 @@ def first_lines(content: bytes, encoding: str | None = None) -> str:
     if len(content) > _BYTES and b"\x00" not in head:
         # A cut through a character would make the rest look like another encoding.
         head = head[: head.rfind(b"\n") + 1] or head
-    text = decode(head, encoding, "replace").text
+    text = decode(head, encoding, "replace")[0]
     return "\n".join(line[:_LONGEST_LINE] for line in text.decode().split("\n")[:_LINES])

@@ -1,7 +1,6 @@
 """Numbers that run across the page: one long row, a series in each row, or a wrapped block."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +12,7 @@ from gofcore.arrays import Ints
 from gofcore.errors import GofError
 from gofcore.io.cells import Cells, check_extent, check_width
 from gofcore.io.header_words import is_usual_name
+from gofcore.io.layout import Layout
 from gofcore.io.names import says
 from gofcore.io.values.bounds import gives_limits
 from gofcore.io.values.spelling import Kind, shape_of, spelling
@@ -22,23 +22,12 @@ _LOOKED_AT, _MOST_LABELS = 60, 30
 _TALLY_ROWS = "counts?|frequency|freq|observed|expected"
 
 
-@dataclass(frozen=True, eq=False)
-class Series:
-    """Columns made from rows. `rows` numbers their cells; `skipped` indexes the rows unused."""
-
-    names: list[str]
-    columns: list[pa.Array]
-    rows: Ints
-    skipped: list[int]
-    note: str
-
-
 def detect(cells: Cells) -> str:
     """Return the layout that the first and last rows show."""
     reach = cells.reach()
     filled = np.flatnonzero(reach)
     rows = [row for row in filled[:_LOOKED_AT] if _holds_numbers(cells, row)]
-    if _tally(cells, filled):
+    if _labels_across(cells, filled):
         return "rows"
     if not rows or reach[rows].max() < 3:
         return "columns"
@@ -62,14 +51,14 @@ def detect(cells: Cells) -> str:
     return "block" if is_wrapped else "columns"
 
 
-def across(cells: Cells, layout: str) -> Series:
+def across(cells: Cells, layout: str) -> Layout:
     """Make a column of each row of numbers, or one column of them all."""
     reach = cells.reach()
     filled = np.flatnonzero(reach)
     if layout == "block":
         return _block(cells, filled)
-    if tally := _tally(cells, filled):
-        return tally
+    if labelled_counts := _labels_across(cells, filled):
+        return labelled_counts
     check_width(len(filled))
     used = [row for row in filled.tolist() if _holds_numbers(cells, row)]
     if not used:
@@ -87,11 +76,11 @@ def across(cells: Cells, layout: str) -> Series:
         for row, label in zip(used, labelled, strict=True)
     ]
     note = "The numbers run across the page, so row numbers count places along the row."
-    skipped = sorted(set(filled.tolist()) - set(used))
-    return Series(names, columns, np.arange(1, length + 1), skipped, note)
+    skipped = [(np.setdiff1d(filled, used), "above the table")]
+    return Layout(np.arange(1, length + 1), names, columns, skipped=skipped, notes=[note])
 
 
-def _tally(cells: Cells, filled: Ints) -> Series | None:
+def _labels_across(cells: Cells, filled: Ints) -> Layout | None:
     """Turn labels across the page, over their counts and perhaps their shares, into columns."""
     if len(filled) not in (2, 3) or len(set(widths := cells.reach()[filled])) > 1:
         return None
@@ -101,16 +90,15 @@ def _tally(cells: Cells, filled: Ints) -> Series | None:
     words, *rows = (row[is_named:] for row in (words, *rows))
     are_labels = all(len(word) > 2 - 2 * is_named and not re.search(r"\d", word) for word in words)
     is_tally = is_named or (len(rows) == 1 and not any(map(is_usual_name, words)))
-    if not (
-        are_labels and is_tally and 1 < len(words) <= _MOST_LABELS and "".join(rows[0]).isdigit()
-    ):
+    is_short = 1 < len(words) <= _MOST_LABELS
+    if not (are_labels and is_tally and is_short and "".join(rows[0]).isdigit()):
         return None
     note = "The labels run across the page, so row numbers count places along the row."
     columns = [pa.array(row, cells.text.type) for row in (words, *rows)]
-    return Series(names, columns, np.arange(1, len(words) + 1), [], note)
+    return Layout(np.arange(1, len(words) + 1), names, columns, notes=[note])
 
 
-def _block(cells: Cells, filled: Ints) -> Series:
+def _block(cells: Cells, filled: Ints) -> Layout:
     first = next(
         (i for i, row in enumerate(filled[:_LOOKED_AT].tolist()) if _holds_numbers(cells, row)), 0
     )
@@ -122,12 +110,10 @@ def _block(cells: Cells, filled: Ints) -> Series:
     # R prints the place of each line's first value: [1], [14], ...
     is_value = pc.invert(pc.match_substring_regex(text, r"^\[[0-9]+\]$"))
     rows = np.repeat(cells.lines, np.diff(cells.starts))[keep]
-    rows = rows[is_value.to_numpy(zero_copy_only=False)]
-    note = Advice(
-        "All cells were read as one sample, row by row.",
-        {"They are columns": {"layout": "columns"}},
-    )
-    return Series(["value"], [text.filter(is_value)], rows, filled[:first].tolist(), note)
+    said = "All cells were read as one sample, row by row."
+    note = Advice(said, {"They are columns": {"layout": "columns"}})
+    columns, skipped = [text.filter(is_value)], [(filled[:first], "above the table")]
+    return Layout(rows[np.asarray(is_value)], ["value"], columns, skipped=skipped, notes=[note])
 
 
 def _kinds(cells: Cells, row: int) -> list[Kind]:

@@ -5,6 +5,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -19,12 +20,8 @@ from gofcore.errors import GofError
 _BLOCK = 1 << 20
 _MOST_MEMBERS = 20_000
 _WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
+_PACKERS = {rb"\x1f\x8b": gzip, rb"BZh.1AY&SY": bz2, rb"\xfd7zXZ\x00": lzma}
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error)
-
-
-def load(source: Any) -> bytes:
-    """Return the content of a path, of bytes or of an open file; unpack gzip, bzip2, xz and zip."""
-    return unpacked(content(source))
 
 
 def unpacked(data: bytes) -> bytes:
@@ -32,12 +29,9 @@ def unpacked(data: bytes) -> bytes:
     if data.startswith(b"PK\x03\x04"):
         return _unzipped(data)
     with _unpacking():
-        if data.startswith(b"\x1f\x8b"):
-            return _bounded(gzip.open(io.BytesIO(data)))
-        if data.startswith(b"BZh") and data[4:10] == b"1AY&SY":
-            return _bounded(bz2.open(io.BytesIO(data)))
-        if data.startswith(b"\xfd7zXZ\x00"):
-            return _bounded(lzma.open(io.BytesIO(data)))
+        for start, packer in _PACKERS.items():
+            if re.match(start, data, re.DOTALL):
+                return _bounded(packer.open(io.BytesIO(data)))
     return data
 
 

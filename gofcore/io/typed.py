@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gofcore.advice import Advice
-from gofcore.arrays import Flags, Floats, Ints
+from gofcore.arrays import Floats, Ints
 
 TimeKind = Literal["instant", "duration", "clock"]
 _PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
@@ -80,10 +80,6 @@ class Times:
     def __getitem__(self, rows: Any) -> "Times":
         return replace(self, ticks=self.ticks[rows])
 
-    def take(self, rows: Flags | Ints) -> "Times":
-        """Return these rows."""
-        return self[rows]
-
     @cached_property
     def seconds(self) -> Floats:
         """Each length in seconds; for instants, the time since the earliest. NaN if missing."""
@@ -119,15 +115,11 @@ class Times:
         parts = [hours, ":", _padded(seconds // 60 % 60, 2), ":", _padded(seconds % 60, 2)]
         if self.unit != "s":
             parts += [".", _padded(rest, len(str(_PER_SECOND[self.unit])) - 1)]
-        return _joined(pc.if_else(ticks < 0, "-", ""), *parts)
+        return pc.binary_join_element_wise(pc.if_else(ticks < 0, "-", ""), *parts, "")
 
 
 def _padded(numbers: Ints, width: int) -> pa.Array:
     return pc.ascii_lpad(pa.array(numbers).cast(pa.string()), width, "0")
-
-
-def _joined(*parts: Any) -> pa.Array:
-    return pc.binary_join_element_wise(*parts, "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,13 +151,6 @@ class Declared(NamedTuple):
     note: str
 
 
-class Doubt(NamedTuple):
-    """A question about a whole table. It lapses if the keyword `settled_by` is given."""
-
-    advice: Advice
-    settled_by: str | None = None
-
-
 @dataclass(frozen=True, eq=False)
 class Stored:
     """A table with typed columns, and its name among the `tables` of a file that has several.
@@ -181,4 +166,4 @@ class Stored:
     rows: Ints | None = None
     skipped: dict[int, str] = field(default_factory=dict)
     declared: tuple[Declared, ...] = ()
-    questions: tuple[Doubt, ...] = ()
+    questions: tuple[Advice, ...] = ()

@@ -6,7 +6,7 @@ import numpy as np
 
 from gofcore.checks import shown
 from gofcore.errors import GofError
-from gofcore.io.times.instants import DAY
+from gofcore.io.typed import DAY
 from gofcore.reading import grouping
 from gofcore.reading.censoring import numbers_of
 from gofcore.reading.doubts import codes

@@ -14,8 +14,9 @@ from gofcore.arrays import Flags, Floats
 from gofcore.checks import shown
 from gofcore.errors import GofError
 from gofcore.io.times import durations, forms, instants
+from gofcore.io.typed import DAY
 from gofcore.io.values.contents import Column
-from gofcore.io.values.numbers import Convention, parse
+from gofcore.io.values.parsing import Convention, parse
 from gofcore.io.values.spelling import Kind, shape_of, spelling
 from gofcore.reading import grouping
 from gofcore.reading.conditions import Condition, listed
@@ -179,4 +180,4 @@ def _moments(column: Column, moment: str, dates: str | None) -> Floats | None:
     read = instants.parse(pa.concat_arrays([column.text, pa.array([moment])]), dates)
     if read.problem or np.isnan(read.values[-1]):
         return None
-    return read.values if ":" in moment else read.values // instants.DAY
+    return read.values if ":" in moment else read.values // DAY

@@ -8,7 +8,7 @@ import numpy as np
 from gofcore.arrays import Floats
 from gofcore.checks import shown
 from gofcore.errors import GofError
-from gofcore.io.times.instants import DAY
+from gofcore.io.typed import DAY
 from gofcore.recording.detection import resolution
 from gofcore.recording.detection.tally import Tally
 from gofcore.recording.gaps import GapGrid

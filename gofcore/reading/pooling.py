@@ -12,7 +12,7 @@ from gofcore.errors import GofError
 from gofcore.io import names
 from gofcore.io.cells import check_extent
 from gofcore.io.values.contents import Column, read_columns
-from gofcore.io.values.numbers import Convention
+from gofcore.io.values.parsing import Convention
 from gofcore.reading.roles.marks import SOURCE
 from gofcore.reading.table import Table
 

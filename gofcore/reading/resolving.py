@@ -127,8 +127,9 @@ def _opened(source: Any, asked: Reading) -> tuple[Table, Reading]:
     table = read_table(source, **asked.keywords("table"))
     options = table.options(asked)
     table = replace(table, saved=Reading()) if table.saved.keywords() else table
-    for advice, settled_by in table.questions:
-        if settled_by not in options.keywords():
+    for advice in table.questions:
+        # Options about the table itself were heeded when it was read.
+        if not any(each.options.keys() & options.keywords("rows") for each in advice.remedies):
             raise refusal(advice)
     if len(options.columns) > 1:
         table = pooling.pooled(table, options.columns)

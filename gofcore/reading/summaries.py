@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from gofcore.arrays import Flags, Floats, Ints
+from gofcore.io.values.contents import Column
 
 _TOTAL = (
     r"(grand |sub-? ?)?totals?|totale|totaal|sum|summe|somme|suma|soma|summa|gesamt(summe)?|"
@@ -25,8 +25,12 @@ _SUBTOTAL = rf"^({_TOTAL})\W*$|^(sub-? ?total|zwischensumme)\b|\stotal$"
 _LAST_ROWS = 15
 
 
-def summary_rows(text: Sequence[pa.Array], values: Sequence[Floats], lines: Ints) -> Flags:
-    """Mark the summaries, given the columns that may hold labels and the columns of numbers."""
+@np.errstate(all="ignore")
+def summary_rows(columns: Sequence[Column], lines: Ints) -> Flags:
+    """Mark the summaries among the rows, which stand on these lines of the file."""
+    summed = (c for c in columns if c.numeric or c.time in ("length", "clock", "pair"))
+    values = [column.numbers.values for column in summed]
+    text = [column.text for column in columns if column.has_words][:20]
     size = len(lines)
     marked = np.zeros(size, dtype=bool)
     for column in text:
@@ -65,15 +69,14 @@ def _add_up(totals: Flags, values: Sequence[Floats]) -> bool:
     """True if the first of these rows is the sum of the rows above it, or of all below."""
     first = int(totals.argmax())
     parts = slice(first) if first else ~totals
-    return first != 1 and any(_close(c[first], _sum(c[parts]), 1e-3) for c in values)
+    return first != 1 and any(_close(c[first], np.nansum(c[parts]), 1e-3) for c in values)
 
 
 def _is_statistic(value: float, column: Floats) -> bool:
     numbers = column[np.isfinite(column)]
     if len(numbers) < 2:
         return False
-    with np.errstate(all="ignore"):
-        known = (numbers.min(), numbers.max(), len(numbers), numbers.mean(), numbers.std(ddof=1))
+    known = (numbers.min(), numbers.max(), len(numbers), numbers.mean(), numbers.std(ddof=1))
     return any(_close(value, statistic, 1e-4) for statistic in known)
 
 
@@ -83,7 +86,7 @@ def _is_unlabelled_summary(values: Sequence[Floats], *, set_off: bool) -> bool:
     for column in values:
         above = column[:-1][np.isfinite(column[:-1])]
         if np.isfinite(column[-1]) and len(above) > 4:
-            total = _sum(above)
+            total = float(above.sum())
             # Among small counts, a value equals the sum of the others by chance.
             is_varied = len(np.unique(above[:1000])) > 4
             stands_out = set_off or abs(total) / (1.1 if is_varied else 3) > np.abs(above).max() > 0
@@ -91,11 +94,6 @@ def _is_unlabelled_summary(values: Sequence[Floats], *, set_off: bool) -> bool:
             is_mean = set_off and abs(float(column[-1]) - total / len(above)) < 0.002 * spread
             verdicts.append(is_mean or (stands_out and _close(column[-1], total, 1e-6)))
     return bool(verdicts) and all(verdicts)
-
-
-def _sum(column: Floats) -> float:
-    with np.errstate(all="ignore"):
-        return float(np.nansum(column))
 
 
 def _close(value: float, target: float, tolerance: float) -> bool:

@@ -10,40 +10,37 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gofcore import checks, limits
+from gofcore.advice import Advice, remedies_of
 from gofcore.arrays import Flags, Ints
 from gofcore.errors import GofError
-from gofcore.io import delimited, frames, names, reshaping, sheet_marks, workbook
+from gofcore.io import delimited, names, reshaping, workbook
 from gofcore.io import delimiter as delimiters
 from gofcore.io.cells import Cells
-from gofcore.io.decoding import checked, decode
-from gofcore.io.delimited import Comments
-from gofcore.io.formats import json_text, parquet, r_objects, readstat
-from gofcore.io.formats.choosing import chosen_note
-from gofcore.io.formats.sheets import Marks
-from gofcore.io.layout import locate
+from gofcore.io.decoding import CODE_PAGES, checked, decode
+from gofcore.io.formats import arrow_columns, json_text, parquet, r_objects, readstat
+from gofcore.io.layout import Layout, locate
 from gofcore.io.memory import within_memory
 from gofcore.io.source import content, unpacked
-from gofcore.io.typed import Declared, Doubt, Stored
+from gofcore.io.typed import Declared, Stored
 from gofcore.io.values.contents import Column, dated, read_columns
-from gofcore.io.values.numbers import MARK_NAMES, Convention
+from gofcore.io.values.parsing import MARK_NAMES, Convention
 from gofcore.printing import printable
 from gofcore.reading import saved
-from gofcore.reading.omissions import omissions, rows_phrase
+from gofcore.reading.omissions import by_row, omissions, rows_phrase
 from gofcore.reading.options import Reading
 from gofcore.reading.roles.assignment import Asked
 from gofcore.reading.roles.survey import Survey
 from gofcore.reading.summaries import summary_rows
 from gofcore.recording.validating import too_many_values
 
+# How a note words a reason, where that differs.
 _SKIPPED = {
-    "above the table": "above the table",
     "comment": "comments",
-    "units": "units",
     "formats": "the formats of the columns",
     "empty row": "empty",
     "more cells than columns": "more cells than the table has columns",
-    "below the table": "below the table",
 }
+_IS_EMPTY = "is empty. Choose one with a column of numbers."
 _MOST_LISTED = 100_000
 
 
@@ -92,7 +89,7 @@ class Table:
     notes: tuple[str, ...] = ()
     skipped: pd.DataFrame = field(default_factory=lambda: omissions([], [], ""))
     declared: tuple[Declared, ...] = ()
-    questions: tuple[Doubt, ...] = ()
+    questions: tuple[Advice, ...] = ()
     saved: Reading = field(default_factory=Reading)
 
     @cached_property
@@ -196,219 +193,139 @@ def read_table(
     if header is not None:
         row = int(header) if isinstance(header, bool) else header
         header = checks.whole("header", row, 0, limits.MAX_VALUES)
-
     with within_memory():
-        return _read(
-            source,
-            sheet,
-            encoding,
-            delimiter,
-            Detected("text", decimal=decimal, header=header, layout=layout),
-            options,
-        )
+        return _read(source, replace(options, delimiter=delimiter, decimal=decimal, header=header))
 
 
-def _read(
-    source: Any,
-    sheet: str | int | None,
-    encoding: str | None,
-    delimiter: str | None,
-    asked: Detected,
-    options: Reading,
-) -> Table:
-    decimal, marks = asked.decimal, Marks([], {})
+def _read(source: Any, options: Reading) -> Table:
+    sheet, encoding, decimal = options.sheet, options.encoding, options.decimal
     if isinstance(source, pd.DataFrame | pd.Series):
-        return _typed(frames.from_frame(pd.DataFrame(source)), Detected("frame", decimal=decimal))
+        return _typed(arrow_columns.from_frame(pd.DataFrame(source)), Detected("frame"), decimal)
     size = len(data := content(source))
-    data = unpacked(data)
+    data, notes = unpacked(data), list[str]()
     if (analysis := saved.opened(data)) is not None:
         before = Reading.of(analysis.reading)
         table = read_table(analysis.content, **options.over(before).keywords("table"))
         return replace(table, saved=before)
     if parquet.is_parquet(data):
-        return _typed(parquet.read(data, size), Detected("parquet", decimal=decimal))
+        return _typed(parquet.read(data, size), Detected("parquet"), decimal)
     if package := readstat.package(data):
-        found_in = Detected(package.lower(), decimal=decimal)
-        return _typed(readstat.read(data, size, encoding and checked(encoding)), found_in)
+        stored = readstat.read(data, size, encoding and checked(encoding))
+        return _typed(stored, Detected(package.lower()), decimal)
     if r_objects.is_r(data):
-        return _typed(r_objects.read(data, size, sheet), Detected("r", decimal=decimal))
+        return _typed(r_objects.read(data, size, sheet), Detected("r"), decimal)
     if workbook.is_workbook(data):
-        found = workbook.read_sheet(data, sheet)
-        marks = found.marks
-        asked = replace(asked, format="workbook", sheets=found.names, sheet=found.name)
-        notes = list(chosen_note(found.name, list(found.names), sheet, "sheets"))
-        if (text := workbook.unsplit_lines(found.cells)) is None:
-            return _from_cells(found.cells, asked, notes, Comments.none(), options, marks)
+        unsplit, name, sheets = workbook.read_sheet(data, sheet)
+        detected = Detected("workbook", tuple(sheets), name)
+        notes += names.chosen_note(name, sheets, sheet, "sheets")
+        if (text := workbook.unsplit_lines(unsplit)) is None:
+            return _from_cells(unsplit, detected, options, notes)
         notes.append("The sheet's only column holds whole lines, which were split into cells.")
     else:
-        text, encoding, remarks = decode(data, encoding)
-        asked, notes = replace(asked, encoding=encoding), list(remarks)
-    del data
-    # A delimiter or a layout makes text of a bare list, but never of records.
-    is_text = (delimiter or asked.layout or decimal == ",") and b"{" not in text[:1000]
-    if asked.format == "text" and not is_text and (stored := json_text.read(text, size, sheet)):
-        stored = replace(stored, notes=(*notes, *stored.notes))
-        return _typed(stored, Detected("json", encoding=asked.encoding, decimal=decimal))
-    split = delimited.split(text, delimiter, decimal)
-    asked = replace(asked, delimiter=split.delimiter)
-    notes += [split.remark] if isinstance(split.remark, str) else []
-    table = _from_cells(split.cells, asked, notes, split.comments, options, marks)
-    return replace(table, questions=(split.remark,)) if isinstance(split.remark, Doubt) else table
+        text, name = decode(data, encoding)
+        del data
+        detected, unsplit = Detected("text", encoding=name), None
+        if encoding is None and name in CODE_PAGES:
+            notes.append(
+                f"The text is not UTF-8, and was read as {name}. If letters look wrong, set the "
+                "encoding."
+            )
+        # A delimiter or a layout makes text of a bare list, but never of records.
+        is_text = options.delimiter or options.layout or decimal == ","
+        if (not is_text or b"{" in text[:1000]) and (found := json_text.read(text, size, sheet)):
+            found = replace(found, notes=(*notes, *found.notes))
+            return _typed(found, Detected("json", encoding=name), decimal)
+    cells, (delimiter, remark) = delimited.split(text, options.delimiter, decimal)
+    if unsplit is not None:
+        cells = replace(cells, hidden=unsplit.hidden, merged=unsplit.merged)
+    is_question = len(remedies_of(remark)) > 1
+    notes += [remark] if remark and not is_question else []
+    table = _from_cells(cells, replace(detected, delimiter=delimiter), options, notes)
+    return replace(table, questions=(remark,)) if remark and is_question else table
 
 
-def _typed(stored: Stored, detected: Detected) -> Table:
+def _typed(stored: Stored, detected: Detected, decimal: str | None) -> Table:
     contents, notes = stored.contents, stored.notes
     if not contents or not len(contents[0]):
-        raise GofError(
-            " ".join(["The table is empty. Choose one with a column of numbers.", *notes])
-        )
+        raise GofError(" ".join([f"The table {_IS_EMPTY}", *notes]))
     if len(contents[0]) > limits.MAX_VALUES:
         raise too_many_values()
-    read = read_columns(contents, [""] * len(contents), Convention(detected.decimal))
+    read = read_columns(contents, [""] * len(contents), Convention(decimal))
     columns = dict(zip(names.unique(stored.names), read, strict=True))
     notes += dated(columns)
     skipped = omissions(list(stored.skipped), list(stored.skipped.values()), "not JSON")
     if len(skipped):
         notes += (f"Skipped {rows_phrase(skipped['row'].to_numpy())}: not JSON.",)
-    return Table(
-        columns,
-        np.arange(1, len(contents[0]) + 1) if stored.rows is None else stored.rows,
-        replace(detected, sheets=stored.tables, sheet=stored.table),
-        notes,
-        skipped,
-        stored.declared,
-        stored.questions,
-    )
+    rows = np.arange(1, len(contents[0]) + 1) if stored.rows is None else stored.rows
+    detected = replace(detected, sheets=stored.tables, sheet=stored.table, decimal=decimal)
+    return Table(columns, rows, detected, notes, skipped, stored.declared, stored.questions)
 
 
-def _from_cells(
-    cells: Cells,
-    asked: Detected,
-    notes: list[str],
-    comments: Comments,
-    options: Reading,
-    marks: Marks,
-) -> Table:
+def _from_cells(cells: Cells, detected: Detected, options: Reading, notes: list[str]) -> Table:
     if not cells.filled().any():
-        what = "file" if asked.sheet is None else f"sheet {checks.shown(asked.sheet)}"
-        raise GofError(f"The {what} is empty. Choose one with a column of numbers.")
-    questions: list[Doubt] = []
-    layout = asked.layout or ("columns" if asked.header else reshaping.detect(cells))
-    if layout == "columns":
-        commented = _commented_names(cells, comments, asked.delimiter)
-        found = locate(
-            cells, asked.header, commented, is_spaced=asked.delimiter == delimiters.SPACES
-        )
-        text = [cells.column(j, found.rows) for j in range(len(found.names))]
-        if asked.header is None and _is_first_label(found.names, text):
-            return _from_cells(cells, replace(asked, header=0), notes, comments, options, marks)
-        questions += found.questions
-        given, units, header, unused = found.names, found.units, found.header, found.skipped
-        rows = cells.lines[found.rows]
-        notes += found.notes
-        empty = _empty_rows(cells, found.rows, comments)
+        what = "file" if detected.sheet is None else f"sheet {checks.shown(detected.sheet)}"
+        raise GofError(f"The {what} {_IS_EMPTY}")
+    layout = options.layout or ("columns" if options.header else reshaping.detect(cells))
+    if in_columns := layout == "columns":
+        found = locate(cells, options.header, detected.delimiter)
     else:
-        series = reshaping.across(cells, layout)
-        given, text, rows, header = series.names, series.columns, series.rows, 0
-        units, unused = [""] * len(given), [(np.array(series.skipped, np.int64), "above the table")]
-        notes.append(series.note)
-        empty = np.array([], dtype=np.int64)
+        found = reshaping.across(cells, layout)
+    rows = cells.lines[found.rows] if in_columns else found.rows
     if len(rows) > limits.MAX_VALUES:
         raise too_many_values()
 
     # Margins of empty columns are no part of the table.
-    used = [j for j, name in enumerate(given) if name or _any(text[j])]
-    read = read_columns(
-        [text[j] for j in used],
-        [units[j] for j in used],
-        Convention(asked.decimal, delimiter=asked.delimiter),
-    )
-    columns = dict(zip(names.unique(given[j] for j in used), read, strict=True))
-    merged = {n: marks.merged[j] for n, j in zip(columns, used, strict=True) if j in marks.merged}
-    skipped, remarks = _skipped(cells, unused, empty, comments)
-    notes += remarks
+    text, units = found.columns, dict(enumerate(found.units))
+    longest = (pc.max(pc.binary_length(each)).as_py() for each in text)
+    used = [j for j, length in enumerate(longest) if length or found.names[j]]
+    convention = Convention(options.decimal, delimiter=detected.delimiter)
+    read = read_columns([text[j] for j in used], [units.get(j, "") for j in used], convention)
+    columns = dict(zip(names.unique(found.names[j] for j in used), read, strict=True))
+    merged = {n: cells.merged[j] for n, j in zip(columns, used, strict=True) if j in cells.merged}
+    skipped, remarks = _skipped(cells, found, in_columns)
+    notes += [*found.notes, *remarks]
 
-    if layout == "columns" and options.summaries != "keep":
-        is_summary = _summaries(read, rows)
-        if is_summary.any():
-            labels = cells.joined(found.rows[is_summary])
-            skipped.append(omissions(rows[is_summary], labels, "summary row"))
-            notes.append(
-                f"Left out {rows_phrase(rows[is_summary])}: a summary, not an observation "
-                f"({names.listed(labels[:3].to_pylist())})."
-            )
-            columns = {name: column.take(~is_summary) for name, column in columns.items()}
-            rows = rows[~is_summary]
-    if layout == "columns":
-        notes += sheet_marks.filled_down(columns, rows, merged)
-    if layout != "rows" and (is_hidden := np.isin(rows, marks.hidden)).any():
+    def leave_out(marked: Flags, text: pa.Array, reason: str, why: str) -> Ints:
+        skipped.append(omissions(rows[marked], text, reason))
+        notes.append(f"Left out {rows_phrase(rows[marked])}: {why}.")
+        columns.update({name: column.take(~marked) for name, column in columns.items()})
+        return rows[~marked]
+
+    if in_columns and options.summaries != "keep" and (marked := summary_rows(read, rows)).any():
+        labels = cells.joined(found.rows[marked])
+        why = f"a summary, not an observation ({names.listed(labels[:3].to_pylist())})"
+        rows = leave_out(marked, labels, "summary row", why)
+    if in_columns:
+        notes += workbook.filled_down(columns, rows, merged)
+    if layout != "rows" and (hidden := np.isin(rows, cells.hidden)).any():
         if options.hidden is None:
-            questions.append(sheet_marks.hidden_rows(is_hidden))
+            found.questions.append(workbook.hidden_rows(hidden))
         elif options.hidden == "drop":
-            skipped.append(omissions(rows[is_hidden], pa.repeat("", is_hidden.sum()), "hidden"))
-            notes.append(f"Left out {rows_phrase(rows[is_hidden])}: hidden in the sheet.")
-            columns = {name: column.take(~is_hidden) for name, column in columns.items()}
-            rows = rows[~is_hidden]
-    if asked.format == "workbook":
-        notes += sheet_marks.uncalculated(columns)
+            rows = leave_out(hidden, pa.repeat("", hidden.sum()), "hidden", "hidden in the sheet")
+    if detected.format == "workbook":
+        notes += workbook.uncalculated(columns)
     notes += dated(columns)
     points = [c.numbers.decimal for c in read if c.numeric and c.numbers.decimal]
-    decimal = asked.decimal or max(".,", key=points.count)
-    detected = replace(asked, decimal=decimal, header=header, layout=layout)
-    listed = pd.concat(skipped).sort_values("row", ignore_index=True)
-    return Table(columns, rows, detected, tuple(notes), listed, questions=tuple(questions))
+    decimal = options.decimal or max(".,", key=points.count)
+    detected = replace(detected, decimal=decimal, header=found.header, layout=layout)
+    questions = tuple(found.questions)
+    return Table(columns, rows, detected, tuple(notes), by_row(*skipped), questions=questions)
 
 
-def _skipped(
-    cells: Cells, unused: list[tuple[Ints, str]], empty: Ints, comments: Comments
-) -> tuple[list[pd.DataFrame], list[str]]:
+def _skipped(cells: Cells, table: Layout, in_columns: bool) -> tuple[list[pd.DataFrame], list[str]]:
     """List the rows that are no part of the table, and write a note that counts each kind."""
-    found = {"comment": (comments.lines, comments.text), "empty row": (empty, None)}
-    for reason in dict.fromkeys(reason for _, reason in unused):
-        rows = np.sort(np.concatenate([each for each, why in unused if why == reason]))
+    found, data = {"comment": cells.comments}, table.rows
+    if in_columns and data[-1] - data[0] >= len(data):
+        # Empty rows among the data are listed, since in one column they are missing values.
+        empty = data[0] + np.flatnonzero(cells.reach()[data[0] : data[-1]] == 0)
+        lines = np.setdiff1d(cells.lines[empty], cells.comments[0], assume_unique=True)
+        found["empty row"] = lines, pa.repeat("", len(lines))
+    for reason in dict.fromkeys(reason for _, reason in table.skipped):
+        rows = np.sort(np.concatenate([each for each, why in table.skipped if why == reason]))
         found[reason] = cells.lines[rows], cells.joined(rows[:_MOST_LISTED])
     listed, notes = [omissions([], [], "")], []
     for reason in sorted((r for r in found if len(found[r][0])), key=lambda r: found[r][0][0]):
         lines, text = found[reason]
-        first = lines[:_MOST_LISTED]
-        shown = pa.repeat("", len(first)) if text is None else text[:_MOST_LISTED]
-        listed.append(omissions(first, shown, reason))
-        notes.append(f"Skipped {rows_phrase(lines)}: {_SKIPPED[reason]}.")
+        listed.append(omissions(lines[:_MOST_LISTED], text[:_MOST_LISTED], reason))
+        notes.append(f"Skipped {rows_phrase(lines)}: {_SKIPPED.get(reason, reason)}.")
     return listed, notes
-
-
-def _is_first_label(header: list[str], text: list[pa.Array]) -> bool:
-    """True if the names are words that their own columns hold too, among other words only."""
-    return all(
-        name
-        and name in (cells := each[:1000].to_pylist())
-        and not any(map(str.isdigit, "".join(c[:1] for c in cells)))
-        for name, each in zip(header, text, strict=True)
-    )
-
-
-def _any(text: pa.Array) -> bool:
-    return bool(pc.max(pc.binary_length(text)).as_py())
-
-
-def _summaries(columns: list[Column], rows: Ints) -> Flags:
-    summed = [c for c in columns if c.numeric or c.time in ("length", "clock", "pair")]
-    numbers = [column.numbers.values for column in summed]
-    labels = [column.text for column in columns if column.has_words]
-    return summary_rows(labels[:20], numbers, rows)
-
-
-def _commented_names(cells: Cells, comments: Comments, delimiter: str | None) -> list[str]:
-    if not len(comments.lines) or delimiter is None:
-        return []
-    first = int(cells.lines[np.flatnonzero(cells.reach())[0]])
-    line = comments.at(first - 1).lstrip("#/% \t")
-    return [name.strip() for name in delimiters.split_line(line, delimiter)]
-
-
-def _empty_rows(cells: Cells, data: Ints, comments: Comments) -> Ints:
-    """Return the lines of empty rows among the data: in one column, they are missing values."""
-    if data[-1] - data[0] < len(data):
-        return np.array([], dtype=np.int64)
-    empty = data[0] + np.flatnonzero(cells.reach()[data[0] : data[-1]] == 0)
-    return np.setdiff1d(cells.lines[empty], comments.lines, assume_unique=True)

@@ -1,18 +1,20 @@
-"""Arrow arrays of any type as the contents of columns."""
+"""Arrow arrays of any type, and the columns of a DataFrame, as the contents of columns."""
 
 from collections.abc import Iterable
 
+import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gofcore import limits
 from gofcore.io import names
-from gofcore.io.cells import trimmed
+from gofcore.io.cells import check_shape, trimmed
 from gofcore.io.formats.scalars import cell_text
 from gofcore.io.source import check_size
-from gofcore.io.typed import Coded, Content, Times
+from gofcore.io.typed import Coded, Content, Stored, Times
 
 _LONGEST_BINARY = 200
+_MOST_TEXT = 1 << 30
 
 
 def content(column: pa.Array | pa.ChunkedArray) -> Content:
@@ -50,11 +52,6 @@ def unread_note(columns: list[str], reason: str) -> tuple[str, ...]:
     return (f"Not read, as {reason}: {names.listed(columns, 8)}.",) if columns else ()
 
 
-def past_the_size() -> str:
-    """The reason for leaving out columns of very much text."""
-    return f"their text would pass the limit of {limits.MAX_FILE_BYTES / 2**20:g} MB"
-
-
 def _is_binary(kind: pa.DataType) -> bool:
     return kind in (pa.binary(), pa.large_binary()) or pa.types.is_fixed_size_binary(kind)
 
@@ -81,3 +78,35 @@ def _plain(part: pa.Array) -> pa.Array:
     text = part.cast(pa.string())
     text.validate(full=True)
     return trimmed(text)
+
+
+def from_frame(frame: pd.DataFrame) -> Stored:
+    """Return the names and contents of a DataFrame's columns."""
+    check_shape(*frame.shape)
+    titles, contents, too_long = [], [], []
+    for name, column in frame.items():
+        array = _as_arrow(column)
+        if text_size(array) > _MOST_TEXT:
+            too_long.append(str(name))
+        else:
+            titles.append(cell_text(str(name)))
+            contents.append(content(array))
+    return Stored(titles, contents, unread_note(too_long, "each has over 1 GB of text"))
+
+
+def _as_arrow(column: pd.Series) -> pa.Array | pa.ChunkedArray:
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        codes, levels = column.cat.codes.to_numpy(), _as_arrow(column.cat.categories.to_series())
+        levels = pa.chunked_array([levels]).combine_chunks()
+        return pa.DictionaryArray.from_arrays(pa.array(codes, mask=codes < 0), levels)
+    if column.dtype.kind in "iuf":
+        # A copy, so that a later change to the frame is none to the table.
+        return pa.array(column.to_numpy(dtype=np.float64, na_value=np.nan, copy=True))
+    if column.dtype.kind in "mMb" or isinstance(column.dtype, pd.StringDtype):
+        try:
+            return pa.array(column.copy())
+        except (pa.ArrowException, ValueError):  # a time zone without a name, a lone surrogate
+            if isinstance(column.dtype, pd.DatetimeTZDtype):
+                return pa.array(column.dt.tz_convert("UTC"))
+    cells = column.astype(object).map(cell_text, na_action="ignore")
+    return pa.array(cells.astype(object), pa.large_string(), from_pandas=True)

@@ -11,6 +11,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -73,13 +74,7 @@ def _exchange(bounds: Any, call: Any, patience: float) -> tuple[str, Any]:
         env=os.environ | _FRUGAL | {"PYTHONPATH": path},
     ) as child:
         assert child.stdin and child.stdout
-        late = threading.Event()
-
-        def stop() -> None:
-            late.set()
-            child.kill()
-
-        timer = threading.Timer(patience, stop)
+        deadline, timer = time.monotonic() + patience, threading.Timer(patience, child.kill)
         timer.start()
         try:
             with contextlib.suppress(OSError), child.stdin:
@@ -91,7 +86,7 @@ def _exchange(bounds: Any, call: Any, patience: float) -> tuple[str, Any]:
         finally:
             timer.cancel()
             child.kill()
-    if late.is_set() or ending == getattr(signal, "SIGXCPU", None):
+    if time.monotonic() >= deadline or ending == getattr(signal, "SIGXCPU", None):
         return "time", None
     # Rust and C++ abort when an allocation fails.
     return ("memory" if ending == signal.SIGABRT else "damaged"), None

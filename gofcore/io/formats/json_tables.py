@@ -13,10 +13,10 @@ import pyarrow as pa
 from gofcore import limits
 from gofcore.errors import GofError
 from gofcore.io import names
-from gofcore.io.cells import check_extent, check_width, trimmed
-from gofcore.io.formats.choosing import chosen_note
+from gofcore.io.cells import check_extent, check_shape, trimmed
 from gofcore.io.formats.scalars import cell_text
 from gofcore.io.header_words import has_label_name
+from gofcore.io.names import chosen_note
 from gofcore.io.source import check_size
 from gofcore.io.typed import Content, Stored
 from gofcore.io.values.spelling import Kind, spelling
@@ -50,14 +50,8 @@ class _Found(NamedTuple):
         probe = [v for cells in self.columns.values() for v in cells[:: len(cells) // _PROBED + 1]]
         is_usable = self.length >= limits.MIN_VALUES and any(map(_has_digits, probe))
         is_named = bool(_DATA.fullmatch(self.path))
-        return (
-            is_usable,
-            any(map(_is_number, probe)),
-            -self.depth,
-            self.length,
-            is_named,
-            not self.notes,
-        )
+        has_numbers = any(map(_is_number, probe))
+        return is_usable, has_numbers, -self.depth, self.length, is_named, not self.notes
 
 
 def find(document: Any, wanted: str | int | None) -> Stored:
@@ -71,16 +65,11 @@ def find(document: Any, wanted: str | int | None) -> Stored:
     name = next(name for name, each in tables.items() if each is best[0])
     table = tables[name := name if wanted is None else names.find("table", wanted, [*tables])]
     columns, length = table.columns.values(), table.length
-    _check_shape(length, len(columns))
+    check_shape(length, len(columns))
     check_size(sum(len(cell) for cells in columns for cell in cells if type(cell) is str))
     notes = (*chosen_note(name, [*tables], wanted), *table.notes)
     contents = [_content(cells + [None] * (length - len(cells))) for cells in columns]
     return Stored([*map(_name, table.columns)], contents, notes, name, tuple(tables))
-
-
-def _check_shape(rows: int, columns: int) -> None:
-    check_width(columns)
-    check_extent(rows, rows * columns)
 
 
 def _name(path: str) -> str:
@@ -97,11 +86,9 @@ def _is_number(value: Any) -> bool:
 
 def _has_digits(value: Any) -> bool:
     """True also for timestamps and durations."""
-    return (
-        value == value
-        if type(value) is float
-        else type(value) is str and bool(re.match(r"\D{0,4}\d", value))
-    )
+    if type(value) is str:
+        return bool(re.match(r"\D{0,4}\d", value))
+    return type(value) is float and value == value
 
 
 def _kind(items: Any) -> type | None:
@@ -209,7 +196,7 @@ def _flat(records: list[dict[str, Any]]) -> dict[str, list[Any]]:
     # pandas fills in every key for every record, which a small file can make vast.
     is_nested = dict in set(map(type, chain.from_iterable(map(dict.values, records))))
     paths = set(chain.from_iterable(map(_paths, records) if is_nested else records))
-    _check_shape(len(records), len(paths))
+    check_shape(len(records), len(paths))
     frame = (pd.json_normalize if is_nested else pd.DataFrame)(records).dropna(axis=1, how="all")
     return {
         n: cells.astype(object).where(cells.notna(), None).tolist() for n, cells in frame.items()

@@ -7,7 +7,7 @@ import pyarrow as pa
 from gofcore import limits
 from gofcore.errors import GofError
 from gofcore.io import memory
-from gofcore.io.cells import check_extent, check_width
+from gofcore.io.cells import check_shape
 from gofcore.io.formats import arrow_columns
 from gofcore.io.formats.isolated import Parser
 from gofcore.io.source import check_size
@@ -28,8 +28,7 @@ def read(data: bytes, size: int) -> Stored:
     try:
         file = _open(data)
         about = file.metadata
-        check_extent(about.num_rows, about.num_rows * about.num_columns)
-        check_width(about.num_columns)
+        check_shape(about.num_rows, about.num_columns)
         check_size(sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups)))
         is_small = about.num_rows * sum(_longest_cells(file).values()) <= limits.MAX_FILE_BYTES
         # The decoder keeps to Arrow's own allocator, whose reserve a capped process cannot spare.
@@ -88,10 +87,9 @@ def _read(data: bytes, is_small: bool = False) -> Stored:
         contents += map(arrow_columns.content, columns)
     if too_long and not names:
         check_size(limits.MAX_FILE_BYTES + 1)
-    notes = (
-        *arrow_columns.unread_note(nested, "their cells are lists or records"),
-        *arrow_columns.unread_note(too_long, arrow_columns.past_the_size()),
-    )
+    past = f"their text would pass the limit of {limits.MAX_FILE_BYTES / 2**20:g} MB"
+    notes = arrow_columns.unread_note(nested, "their cells are lists or records")
+    notes += arrow_columns.unread_note(too_long, past)
     pa.default_memory_pool().release_unused()
     return Stored(names, contents, notes)
 

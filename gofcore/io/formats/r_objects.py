@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,13 +14,13 @@ from gofcore import limits
 from gofcore.arrays import Floats
 from gofcore.errors import GofError
 from gofcore.io import names
-from gofcore.io.cells import check_extent, check_width
+from gofcore.io.cells import check_extent, check_shape
 from gofcore.io.formats import arrow_columns
-from gofcore.io.formats.choosing import chosen_note
 from gofcore.io.formats.isolated import Parser
 from gofcore.io.formats.value_labels import labelled
+from gofcore.io.names import chosen_note
 from gofcore.io.source import check_size
-from gofcore.io.typed import Content, Declared, Stored, Times
+from gofcore.io.typed import DAY, Content, Declared, Stored, Times
 
 _START = re.compile(
     rb"RD[XAB][23]\r?\n|X\n\x00\x00\x00[\x02\x03]|B\n[\x02\x03]\x00\x00\x00|"
@@ -121,16 +121,12 @@ def _pairs(node: Any) -> dict[str, _Object]:
 def _parse(data: bytes) -> Any:
     from rdata import parser
 
-    def bounded(expand: Any) -> Any:
-        def checked(state: Any) -> Any:
-            # R stores 1:1e9 as three numbers.
-            check_extent(int(state.value[0]), 0)
-            return expand(state)
-
-        return checked
+    def bounded(expand: Any, state: Any) -> Any:
+        check_extent(int(state.value[0]), 0)  # R stores 1:1e9 as three numbers.
+        return expand(state)
 
     expanders = {
-        name: bounded(expand) if name.startswith(b"compact") else expand
+        name: partial(bounded, expand) if name.startswith(b"compact") else expand
         for name, expand in parser.DEFAULT_ALTREP_MAP.items()
     }
     with warnings.catch_warnings(action="ignore"):
@@ -186,9 +182,7 @@ def _tables(
 def _stored(members: dict[str, _Object]) -> Stored:
     vectors = {name: each for name, each in members.items() if each.is_vector}
     rows = max((each.shape[0] for each in vectors.values()), default=0)
-    width = sum(each.shape[1] for each in vectors.values())
-    check_width(width)
-    check_extent(rows, rows * width)
+    check_shape(rows, sum(each.shape[1] for each in vectors.values()))
     columns, declared = [], []
     for name, each in vectors.items():
         parts = _columns(name, each, rows, alone=len(vectors) == 1)
@@ -197,18 +191,15 @@ def _stored(members: dict[str, _Object]) -> Stored:
             declared += _roles("".join(each.words("type")), [title for title, _ in parts])
     arrow_columns.check_text(content for _, content in columns)
     unread = [name for name in members if name not in vectors]
-    return Stored(
-        [name for name, _ in columns],
-        [content for _, content in columns],
-        arrow_columns.unread_note(unread, "their cells are not plain values"),
-        declared=tuple(declared),
-    )
+    notes = arrow_columns.unread_note(unread, "their cells are not plain values")
+    titles, contents = [name for name, _ in columns], [content for _, content in columns]
+    return Stored(titles, contents, notes, declared=tuple(declared))
 
 
 def _columns(name: str, found: _Object, rows: int, *, alone: bool) -> list[tuple[str, Content]]:
     """Split a vector or a matrix into columns, each filled up to `rows`."""
     height, width = found.shape
-    cells = _words(found) if found.kind in ("STR", "LGL") or not found.has_numbers else None
+    cells = _words(found) if not found.has_numbers else None
     numbers = found.floats() if cells is None else np.empty(0)
 
     def column(j: int) -> Content:
@@ -219,11 +210,8 @@ def _columns(name: str, found: _Object, rows: int, *, alone: bool) -> list[tuple
         return _typed(part, found)
 
     margins = found.attributes.get("dimnames")
-    heads = (
-        [m.strings() if m.kind == "STR" else [] for m in margins.members().values()]
-        if margins
-        else []
-    )
+    members = margins.members().values() if margins else ()
+    heads = [each.strings() if each.kind == "STR" else [] for each in members]
     parts = [column(j) for j in range(width)]
     if "dim" not in found.attributes or (width == 1 and "table" not in found.words("class")):
         return [(name or "value", parts[0])]
@@ -252,7 +240,7 @@ def _typed(values: Floats, found: _Object) -> Content:
     if "POSIXct" in classes:
         return Times.from_seconds("instant", values, next(iter(found.words("tzone")), "") or None)
     if "Date" in classes:
-        return Times.from_seconds("instant", values.clip(-1e18, 1e18) * _SECONDS["days"])
+        return Times.from_seconds("instant", values.clip(-1e18, 1e18) * DAY)
     if "difftime" in classes:
         unit = _SECONDS["".join(found.words("units"))]
         return Times.from_seconds("duration", values.clip(-1e18, 1e18) * unit)

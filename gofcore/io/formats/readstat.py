@@ -13,12 +13,12 @@ from gofcore import checks
 from gofcore.advice import Advice
 from gofcore.arrays import Floats
 from gofcore.errors import GofError
-from gofcore.io.cells import check_extent, check_width
+from gofcore.io.cells import check_shape
 from gofcore.io.formats import arrow_columns
 from gofcore.io.formats.isolated import Parser
 from gofcore.io.formats.value_labels import labelled
 from gofcore.io.source import check_size
-from gofcore.io.typed import DAY, Content, Declared, Doubt, Stored, Times
+from gofcore.io.typed import DAY, Content, Declared, Stored, Times
 
 _STARTS = {
     "read_sav": rb"\$FL[23]@\(#\)|\$FL[23].{60}\x00*[\x02\x03]",
@@ -95,8 +95,7 @@ def _parse(data: bytes, encoding: str | None, **options: Any) -> tuple[dict[str,
 def _read(data: bytes, encoding: str | None) -> Stored:
     about = _parse(data, encoding, metadataonly=True)[1]
     names, rows = about.column_names, about.number_rows or 0
-    check_width(len(names))
-    check_extent(rows, rows * len(names))
+    check_shape(rows, len(names))
     # The library returns a Python object for each cell, so only some columns are held at a time.
     step = max(1, _CELLS_AT_ONCE // max(rows, 1))
     contents: list[Content] = []
@@ -104,14 +103,13 @@ def _read(data: bytes, encoding: str | None) -> Stored:
         cells, about = _parse(data, encoding, usecols=names[start : start + step])
         for name in names[start : start + step]:
             contents.append(_content(cells.pop(name), name, about, str(package(data))))
-        check_extent(len(contents[-1]), len(contents[-1]) * len(names))
+        check_shape(len(contents[-1]), len(names))
         arrow_columns.check_text(contents)
     stored = Stored(names, contents)
     if _function(data) == "read_sav" and (place := _weight_place(data)) is not None:
         name = [n for n in names if about.readstat_variable_types[n] != "string"][place]
-        return _weighted(
-            stored, name, np.array(_parse(data, encoding, usecols=[name])[0][name], float)
-        )
+        weights = np.array(_parse(data, encoding, usecols=[name])[0][name], float)
+        return _weighted(stored, name, weights[~np.isnan(weights)])
     return stored
 
 
@@ -128,10 +126,7 @@ def _weight_place(data: bytes) -> int | None:
 
 
 def _weighted(stored: Stored, name: str, weights: Floats) -> Stored:
-    weights, said = (
-        weights[~np.isnan(weights)],
-        f"The file weights its cases by {checks.shown(name)}",
-    )
+    said = f"The file weights its cases by {checks.shown(name)}"
     if (weights % 1 == 0).all():
         note = f"{said}, so each row counts that many times."
         return replace(stored, declared=(Declared(None, {"counts": name}, note),))
@@ -140,7 +135,7 @@ def _weighted(stored: Stored, name: str, weights: Floats) -> Stored:
         "use such weights; without them, the answer is about the rows and not the population."
     )
     unweighted = Advice(text, {"Analyse the rows without weights": {"counts": False}})
-    return replace(stored, questions=(Doubt(unweighted, "counts"),))
+    return replace(stored, questions=(unweighted,))
 
 
 def _content(cells: Any, name: str, about: Any, package: str) -> Content:

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from datetime import timedelta
 from itertools import compress, count
-from typing import Any, NamedTuple
+from typing import Any
 
 from gofcore import checks, limits
 from gofcore.errors import GofError
@@ -41,20 +41,13 @@ class Filled:
         cells[column] = value
 
 
-class Marks(NamedTuple):
-    """A sheet's hidden rows; and the first and last row of its merged cells, by their column."""
-
-    hidden: list[int]
-    merged: dict[int, list[tuple[int, int]]]
-
-
 def names(data: bytes) -> list[str]:
     """Return the names of the sheets of cells."""
     return [sheet.name for sheet in _open(data)[1]]
 
 
-def read(data: bytes, wanted: str | None, most_cells: int) -> tuple[list[str], str, bytes, Marks]:
-    """Return the names of all sheets, that of one, its text from the first row on, and marks."""
+def read(data: bytes, wanted: str | None, most_cells: int) -> tuple[Any, ...]:
+    """Return all sheets' names; and one sheet's name, text, hidden lines and merged cells."""
     from python_calamine import SheetVisibleEnum
 
     book, sheets = _open(data)
@@ -79,11 +72,12 @@ def read(data: bytes, wanted: str | None, most_cells: int) -> tuple[list[str], s
     # Narrow gaps between columns stay, as they part one table from the next.
     near = {j - gap for j in columns for gap in range(_WIDEST_GAP + 1) if j - gap >= columns[0]}
     kept = {j: place for place, j in enumerate(sorted(near))}
-    marks = Marks([row + 1 for row in styles.hidden], {})
+    merged: dict[int, list[tuple[int, int]]] = {}
     for column, first, last in (*filled.merged, *styles.merged):
         if column in kept:
-            marks.merged.setdefault(kept[column], []).append((first + 1, last + 1))
-    return [s.name for s in sheets], name, _text(name, filled, [*kept], most_cells), marks
+            merged.setdefault(kept[column], []).append((first + 1, last + 1))
+    text, hidden = _text(name, filled, [*kept], most_cells), [row + 1 for row in styles.hidden]
+    return [sheet.name for sheet in sheets], name, text, hidden, merged
 
 
 def _show_as_styled(filled: Filled, styles: sheet_styles.Styles) -> None:

@@ -13,7 +13,7 @@ from gofcore.io.formats.scalars import cell_text
 from gofcore.io.source import check_size
 from gofcore.io.typed import Coded, Content
 from gofcore.io.values.bounds import gives_limits, parse_with_limits
-from gofcore.io.values.numbers import Convention
+from gofcore.io.values.parsing import Convention
 from gofcore.io.values.spelling import Kind, shape_of, spelling
 
 _NO_ANSWER = re.compile(

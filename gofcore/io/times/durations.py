@@ -9,6 +9,7 @@ import pyarrow as pa
 from gofcore.arrays import Floats
 from gofcore.io.times import forms, instants
 from gofcore.io.times.forms import Length, Moment
+from gofcore.io.typed import DAY
 from gofcore.io.values.numbers import Numbers
 from gofcore.io.values.shapes import Alike, gathered
 from gofcore.io.values.spelling import Kind
@@ -43,7 +44,7 @@ def parse(cells: pa.Array, pairs: str | None = None) -> Numbers:
             # Excel counts the days of a long duration from 1900, so its first two months are such.
             days = np.fmin(*(instants.days_of(alike, form, order) for order in instants.ORDERS))
             days = np.where(np.abs(days + _DAY_ZERO - 30) < 30, days + _DAY_ZERO, np.nan)
-            values[alike.rows] = days * instants.DAY + instants.time_of_day(alike, form)
+            values[alike.rows] = days * DAY + instants.time_of_day(alike, form)
         else:
             kinds[alike.rows] = alike.unread()
             bare += [alike] if _SECONDS.fullmatch(alike.shape) else []

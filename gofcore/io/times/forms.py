@@ -1,13 +1,16 @@
 """The ways in which a cell writes a time. As with numbers, each shape of cell is judged once."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, TypeAlias
 
+from gofcore.io.typed import DAY
 from gofcore.io.values import units
 from gofcore.io.values.spelling import LONGEST, Kind, Span, shape_of, spelling
 
-_DAY, _HOUR, _MINUTE = 86_400.0, 3_600.0, 60.0
+_HOUR, _MINUTE = 3_600.0, 60.0
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _WORD = r"[^\W\d_]"
 _SIXTY = r"\d\d(?:[.,]\d+)?"
@@ -57,7 +60,9 @@ _ISO = re.compile(
     rf"(?:(?P<hours>{_NUMBER})H)?(?:(?P<minutes>{_NUMBER})M)?(?:(?P<seconds>{_NUMBER})S)?)?"
 )
 _PART = re.compile(rf"(?!\d{{1,3}},\d{{3}}\b)({_NUMBER}) ?({_WORD}*)\.?,? ?(?:and )?")
-_SIZES = {"weeks": 7 * _DAY, "days": _DAY, "hours": _HOUR, "minutes": _MINUTE, "seconds": 1.0}
+_SIZES = {"weeks": 7 * DAY, "days": DAY, "hours": _HOUR, "minutes": _MINUTE, "seconds": 1.0}
+TimeStyle: TypeAlias = Literal["instant", "daytime", "length", "clock", "pair"]
+"""A "daytime" has am or pm. The last three are those of `Length`."""
 
 
 @dataclass(frozen=True)
@@ -167,3 +172,22 @@ def _in_words(shape: str, start: int, end: int) -> Length | None:
             return None
         parts.append((match.span(1), size))
     return Length(tuple(parts), "length" if parts[1:] else "number") if parts else None
+
+
+def style_of(shapes: Iterable[tuple[str, int]]) -> TimeStyle | None:
+    """Judge a column by how often each shape of cell occurs in it."""
+    votes: Counter[str] = Counter()
+    for shape, count in shapes:
+        form, kind = judge(shape), spelling(shape).kind
+        if isinstance(form, Moment):
+            votes["instant" if "year" in form.spans else "daytime"] += count
+        elif form is not None:
+            votes["length" if form.sign < 0 and form.style != "number" else form.style] += count
+        elif kind in (Kind.NUMBER, Kind.TEXT):
+            votes["number" if kind == Kind.NUMBER else "text"] += count
+    if 2 * votes["instant"] > votes.total():
+        return "instant"
+    if 2 * (votes["text"] + votes["instant"]) >= votes.total():
+        return None
+    styles: tuple[TimeStyle, ...] = ("daytime", "length", "clock", "pair")
+    return next((style for style in styles if votes[style]), None)

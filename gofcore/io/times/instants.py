@@ -14,12 +14,12 @@ from gofcore.checks import shown
 from gofcore.io import names
 from gofcore.io.times import forms
 from gofcore.io.times.forms import Moment
+from gofcore.io.typed import DAY
 from gofcore.io.values.numbers import Numbers
 from gofcore.io.values.shapes import Alike, gathered
 from gofcore.io.values.spelling import Kind
 
 ORDERS = {"dmy": "day first", "mdy": "month first"}
-DAY = 86_400
 _CHOICES = {f"The {title.replace(' ', ' comes ')}": {"dates": key} for key, title in ORDERS.items()}
 _PLACES = (
     "UTC Europe/London Europe/Lisbon Europe/Berlin Europe/Athens America/New_York America/Chicago "

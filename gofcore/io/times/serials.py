@@ -6,8 +6,7 @@ import pyarrow.compute as pc
 
 from gofcore.arrays import Floats
 from gofcore.io.names import is_just
-from gofcore.io.times.instants import DAY
-from gofcore.io.typed import Times
+from gofcore.io.typed import DAY, Times
 
 _DATE = "dates?|datum|fecha|datetime|timestamp"
 _DAYS_TO_1970, _FIRST, _LAST = 25_569, 18_264, 62_094

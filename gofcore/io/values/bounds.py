@@ -8,7 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gofcore.arrays import Flags
-from gofcore.io.values.numbers import Convention, Limits, Numbers, parse
+from gofcore.io.values.numbers import Limits, Numbers
+from gofcore.io.values.parsing import Convention, parse
 from gofcore.io.values.shapes import Alike, gathered
 from gofcore.io.values.spelling import LONGEST, Kind, Span, judge
 

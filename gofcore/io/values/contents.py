@@ -14,10 +14,11 @@ import pyarrow.compute as pc
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.checks import shown
 from gofcore.io.times import durations, instants, serials
-from gofcore.io.times.kinds import TimeStyle, style_of
+from gofcore.io.times.forms import TimeStyle, style_of
 from gofcore.io.typed import Coded, Content, Times
 from gofcore.io.values.bounds import gives_limits, parse_with_limits
-from gofcore.io.values.numbers import Convention, Numbers, shown_mark
+from gofcore.io.values.numbers import Numbers
+from gofcore.io.values.parsing import Convention, shown_mark
 from gofcore.io.values.spelling import Kind, Spelling, judge, shape_of
 from gofcore.io.values.suffixes import may_follow_a_number
 
@@ -155,10 +156,8 @@ def _from_text(text: pa.Array, probe: _Probe, unit: str, convention: Convention)
     if not _mostly_numbers(probe):
         style = style_of(probe)
         if style in ("instant", None) and serials.are_durations(text):
-            style = (
-                style_of(each for each in probe if not re.search("[-/.].+[-/.]", each[0]))
-                or "length"
-            )
+            undated = [each for each in probe if not re.search("[-/.].+[-/.]", each[0])]
+            style = style_of(undated) or "length"
         elif style == "clock" and (pairs := serials.as_pairs(text)) is not text:
             text, style = pairs, "pair"
         return Column(text, None, False, unit, convention, time=style)

@@ -1,30 +1,17 @@
 """The units that can be converted into each other: what each measures, and how large it is."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache
+from itertools import product
 
 from scipy import constants
 
 TIME = "time"
 
-_PREFIXES = {
-    "p": -12,
-    "n": -9,
-    "µ": -6,
-    "μ": -6,
-    "u": -6,
-    "mc": -6,
-    "m": -3,
-    "c": -2,
-    "d": -1,
-    "": 0,
-    "h": 2,
-    "k": 3,
-    "M": 6,
-    "G": 9,
-    "T": 12,
-}
+_PREFIXES = {"p": -12, "n": -9, "m": -3, "c": -2, "d": -1, "h": 2, "k": 3, "M": 6, "G": 9, "T": 12}
+_PREFIXES |= {"": 0} | dict.fromkeys(("µ", "μ", "u", "mc"), -6)
 # Each metric unit, with the prefixes that it takes in practice.
 _METRIC = (
     (TIME, "s sec secs", "p n µ μ u m"),
@@ -89,21 +76,15 @@ MULTIPLIERS = {
 """The letters that stand for zeros, as in 1.2M."""
 
 
-def _entries() -> Iterator[tuple[str, str, Fraction]]:
-    for quantity, symbols, prefixes in _METRIC:
-        for symbol in symbols.split():
-            for prefix in ("", *prefixes.split()):
-                yield prefix + symbol, quantity, Fraction(10) ** _PREFIXES[prefix]
-    for quantity, symbols, size in _OTHERS:
-        for symbol in symbols.split():
-            yield symbol, quantity, Fraction(f"{size:.13g}")
-
-
 @cache
 def _table() -> dict[str, dict[str, Fraction]]:
-    table: dict[str, dict[str, Fraction]] = {}
-    for symbol, quantity, size in _entries():
-        table.setdefault(symbol, {})[quantity] = size
+    table = defaultdict[str, dict[str, Fraction]](dict)
+    for quantity, symbols, prefixes in _METRIC:
+        for symbol, prefix in product(symbols.split(), ("", *prefixes.split())):
+            table[prefix + symbol][quantity] = Fraction(10) ** _PREFIXES[prefix]
+    for quantity, symbols, size in _OTHERS:
+        for symbol in symbols.split():
+            table[symbol][quantity] = Fraction(f"{size:.13g}")
     return table
 
 

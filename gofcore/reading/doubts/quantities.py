@@ -13,9 +13,10 @@ from gofcore.checks import shown
 from gofcore.errors import GofError
 from gofcore.io import names
 from gofcore.io.header_words import UNIT
-from gofcore.io.values import annotations, units
+from gofcore.io.values import units
 from gofcore.io.values.contents import Column
 from gofcore.io.values.numbers import Limits, Numbers
+from gofcore.io.values.parsing import shown_steps
 from gofcore.io.values.spelling import Kind, is_blank
 from gofcore.reading.conditions import conditions
 from gofcore.reading.doubts.subject import Subject
@@ -86,7 +87,7 @@ def converted(subject: Subject, by: Conversion) -> Numbers:
     """Return the values in one unit, each with the step of rounding that its cell shows."""
     digits = pc.extract_regex(subject.column.text, r"[.,](?P<decimals>[0-9]*)[^.,eE]*$")
     decimals = pc.utf8_length(pc.struct_field(digits, 0)).fill_null(0).to_numpy()
-    steps = annotations.shown_steps(subject.numbers.values, decimals * 1.0, by.factors)
+    steps = shown_steps(subject.numbers.values, decimals * 1.0, by.factors)
     return replace(by.of(subject.numbers), unit=by.unit, steps=steps).noting(by.note)
 
 

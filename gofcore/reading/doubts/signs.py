@@ -12,7 +12,8 @@ from gofcore.errors import Question
 from gofcore.io.names import says
 from gofcore.io.values import units
 from gofcore.io.values.bounds import parse_with_limits
-from gofcore.io.values.numbers import Convention, Limits, Numbers
+from gofcore.io.values.numbers import Limits, Numbers
+from gofcore.io.values.parsing import Convention
 from gofcore.reading.doubts import codes
 from gofcore.reading.doubts.subject import Subject
 from gofcore.reading.roles import marks

@@ -7,8 +7,8 @@ import numpy as np
 from gofcore import limits
 from gofcore.arrays import Floats
 from gofcore.io.names import is_just, says
-from gofcore.io.times.instants import DAY
 from gofcore.io.times.serials import is_date_name
+from gofcore.io.typed import DAY
 from gofcore.io.values.contents import Column
 from gofcore.reading.gaps import across_midnight
 from gofcore.reading.roles import labels

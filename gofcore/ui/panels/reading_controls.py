@@ -17,7 +17,7 @@ from gofcore.io import decoding, delimiter, workbook
 from gofcore.io.times.durations import PAIRS
 from gofcore.io.times.instants import ORDERS
 from gofcore.io.values.contents import Column
-from gofcore.io.values.numbers import MARK_NAMES
+from gofcore.io.values.parsing import MARK_NAMES
 from gofcore.reading.conditions import Condition, conditions
 from gofcore.reading.options import OPTIONS
 from gofcore.reading.roles.assignment import End, Roles
