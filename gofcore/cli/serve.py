@@ -36,6 +36,8 @@ def run(asked: Namespace) -> int:
     if asked.file != "-":
         return open_dashboard(**vars(asked))
 
+    from gofcore.io.source import content, unpacked
+
     with tempfile.TemporaryDirectory(prefix="gofcore-") as folder:
         copy = Path(folder) / "standard-input"
         copy.write_bytes(unpacked(content(options.source(asked))))

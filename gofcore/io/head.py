@@ -8,10 +8,42 @@ import numpy as np
 
 from gofcore.arrays import Ints
 from gofcore.io.cells import Cells
-from gofcore.io.header_words import EXCUSE, FORMAT, FORMAT_OR_NAME, SLIP, UNIT, is_usual_name
+from gofcore.io.names import is_usual_name
 from gofcore.io.times.forms import is_time, judge
 from gofcore.io.values.spelling import Kind, shape_of, spelling
 
+UNIT = re.compile(
+    r"[(\[].*[)\]]|units?:?|in \w{1,8}|[%‰$€£]|°[CF]?|\w{1,4}[²³]?/\w{1,4}[²³]?|"
+    r"[kcmµμunhMG]?(?:m[²³23]?|g|s|[lL]|Pa|Hz|Wh?|V|J|N|mol|bar)|[AKht]|"
+    r"mins?|minutes|sec|seconds|hrs?|hours|days|years|yrs?|in|ft|lbs?|oz|mph|psi|rpm|pp[mb]|dB|"
+    r"(?i:deg(?:rees?)?[ _]?(?:[CFKT]|north|east)?|celsius|volts?|inches|feet|knots|cfs)|UTC|TS|RN|"
+    r"USD|EUR|GBP|CHF|miles|metres|meters|percent|units"
+)
+_FORMAT = re.compile(
+    # RDB's 15s and 10d, printf's %5.2f, Fortran's F8.2, and types such as VARCHAR(20) and <dbl>.
+    r"[0-9]{1,3}[sdnSDN][<>]?|%-?[0-9.]*[dfgs]|[AIFE][0-9]{1,3}(?:\.[0-9]+)?|"
+    r"(?i:<?(?:u?int(?:eger)?|float|double|dbl|real|long|decimal|numeric|str(?:ing)?|"
+    r"(?:var)?char|chr|fct|dttm|bool(?:ean)?|object|datetime|[iuf](?=[0-9]))"
+    r"[0-9]*(?:[(\[].*[)\]])?>?)|"
+    # How a logger made each value, and a survey's keys.
+    r"Smp|Avg|Tot|WVc|\{\"ImportId\".*"
+)
+_FORMAT_OR_NAME = re.compile(r"(?i:date|time|timestamp|text|number|min|max|std|[sdn])")
+_SLIP = re.compile(
+    r"(?:about|approx\w*|around|ca|circa|roughly|nearly|etwa|[~≈])\.? ?[$€£]?[0-9].*|"
+    r"[0-9]+[.,][0-9.,]*[^\w ].*|[0-9]+[.,]{2}[0-9]+|[0-9][0-9.,]*\?+|[0-9Ol]+[.,][0-9Ol]+",
+    re.IGNORECASE,
+)
+"""A number that was guessed or mistyped."""
+EXCUSE = re.compile(
+    r"pending|tb[acd]|err(?:or)?|fail(?:ed)?|fault|broken|lost|trace|refused|invalid|offline|"
+    r"overflow|overload|time ?out|timed out|skipped|absent|closed|void|cancell?ed|withheld|"
+    r"suppressed|illegible|damaged|spoilt|dn[fsq]|todo|see \w.*|not(?: [a-z]+){1,2}|too \w+|"
+    r"no (?:reading|result|value|sample|signal|answer)|(?:over|under|est\.?) ?[0-9].*|"
+    r"sensor (?:fault|error|down)|fehlt|defekt",
+    re.IGNORECASE,
+)
+"""What people write in place of a number. Most of these could also name a column."""
 _RULE = re.compile(r"[-=_:+ ]{3,}")
 
 
@@ -206,7 +238,9 @@ class Head:
                 score += 1
             elif j in self.numeric:
                 is_year = bool(re.fullmatch(r"(1[89]|2[01])[0-9]{2}", cell))
-                is_like = (has_shape and not is_year) or cell in cells or bool(SLIP.fullmatch(cell))
+                is_like = (
+                    (has_shape and not is_year) or cell in cells or bool(_SLIP.fullmatch(cell))
+                )
                 is_like = is_like or (is_below_names and bool(EXCUSE.fullmatch(cell)))
                 score += 1 if is_like else -is_usual_name(cell)
             elif has_shape or (cell in cells and (is_below_names or len(cell) > 2)):
@@ -223,14 +257,14 @@ class Head:
         row = self.rows[index]
         if not index or not self.is_names(self.rows[index - 1]):
             return False
-        known = [cell for cell in row if FORMAT.fullmatch(cell)]
-        others = [cell for cell in row if cell and not FORMAT.fullmatch(cell)]
-        if not all(map(FORMAT_OR_NAME.fullmatch, others)) or not known:
+        known = [cell for cell in row if _FORMAT.fullmatch(cell)]
+        others = [cell for cell in row if cell and not _FORMAT.fullmatch(cell)]
+        if not all(map(_FORMAT_OR_NAME.fullmatch, others)) or not known:
             return False
         # 15s could be a duration, and A10 a label, but then more of their kind would follow.
         below = self.rows[index + 1 : index + 7]
         cells = [other[j] for other in below for j, cell in enumerate(row[: len(other)]) if cell]
-        again = sum(bool(FORMAT.fullmatch(cell)) for cell in cells)
+        again = sum(bool(_FORMAT.fullmatch(cell)) for cell in cells)
         has_units = all(j in self.with_units | self.timed for j in self.numeric)
         is_value = has_units and len(known) < 3 and known[0][0].isdigit()
         return 3 * again < len(below) and not is_value

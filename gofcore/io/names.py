@@ -1,4 +1,4 @@
-"""Names of columns and sheets: made unique, and found however they are typed."""
+"""Names of columns and sheets: made unique, found however they are typed, and read for words."""
 
 import re
 import unicodedata
@@ -13,6 +13,23 @@ from gofcore.checks import shown
 from gofcore.errors import GofError
 
 _LONGEST = 200
+_NAME_WORDS = (
+    r"names?|id|no|nr|number|index|date|datum|time|zeit|year|month|day|values?|wert|samples?|probe|"
+    r"site|station|group|type|label|item|part|subject|results?|count|amount|price|cost|weight|"
+    r"mass|length|height|width|depth|diameter|age|score|size|duration|temp|temperature|notes?|"
+    r"comments?|city|country|region|category|status|unit|x|y"
+)
+_LABEL_WORDS = re.compile(
+    r"id|ids|no|nr|idx|index|row|rownames|obs|unnamed|key|code|zip|postcode|plz|phone|serial|sku|"
+    r"year|yr|jahr|année|annee|año|ano|month|monat|day|week|quarter|date|datum|timestamp|epoch|"
+    r"lfd|nummer|#|№"
+)
+_LABEL_NAMES = re.compile(
+    r"(run|experiment|expt|trial|group|batch|lot|subject|sample|case|replicate|rep|block|patient|"
+    r"participant|item|part|site|station|class|category|observation|record|order|invoice|account|"
+    r"customer|n|agent|operator|user|machine|server|ticket|priority|bib|"
+    r"severity|status)( (number|num))?"
+)
 
 
 def unique(names: Iterable[str]) -> list[str]:
@@ -90,3 +107,17 @@ def chosen_note(
     others = [other for other in tables if other != name]
     text = f"Of {len(tables)} {kind}, {shown(name)} was read, not {listed(others, 5)}."
     return (Advice(text, {f"Read {other}": {"sheet": other} for other in others[:3]}),)
+
+
+def is_usual_name(cell: str) -> bool:
+    """True for a cell with a word that names columns, with an underscore, or with a unit."""
+    is_styled = bool(re.search(r"[^\W_]_[^\W_]|\w ?[(\[].{1,12}[)\]]$", cell))
+    return is_styled or says(cell[:100], _NAME_WORDS)
+
+
+def has_label_name(name: str) -> bool:
+    parts = words(name)
+    if "per" in parts or parts[:2] in (["no", "of"], ["nr", "of"]):
+        return False
+    ends = parts[:1] + parts[-1:]
+    return any(map(_LABEL_WORDS.fullmatch, ends)) or bool(_LABEL_NAMES.fullmatch(" ".join(parts)))

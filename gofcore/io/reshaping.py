@@ -11,9 +11,8 @@ from gofcore.advice import Advice
 from gofcore.arrays import Ints
 from gofcore.errors import GofError
 from gofcore.io.cells import Cells, check_extent, check_width
-from gofcore.io.header_words import is_usual_name
 from gofcore.io.layout import Layout
-from gofcore.io.names import says
+from gofcore.io.names import is_usual_name, says
 from gofcore.io.values.bounds import gives_limits
 from gofcore.io.values.spelling import Kind, shape_of, spelling
 from gofcore.recording.validating import too_many_values

@@ -13,8 +13,7 @@ from gofcore.checks import shown
 from gofcore.io.cells import CELLS_PER_VALUE, Cells, lines_of
 from gofcore.io.formats import sheets
 from gofcore.io.formats.isolated import Parser
-from gofcore.io.header_words import has_label_name
-from gofcore.io.names import find
+from gofcore.io.names import find, has_label_name
 from gofcore.io.source import check_size
 from gofcore.io.values.contents import Column
 from gofcore.io.values.spelling import Kind, spelling

@@ -119,8 +119,8 @@ def _flagged_as_larger(rows: Numbers, numbers: Numbers, name: str) -> Numbers:
             f"{shown(name)} cannot hold both the values and their status, unless its "
             "censored values have a flag, as in 450*. Choose another column for one of them."
         )
-    rows = rows.censored(numbers.flagged, numbers.values, above=True)
-    return rows.noting("Values with a flag are only known to be larger.")
+    note = "Values with a flag are only known to be larger."
+    return rows.censored(numbers.flagged, numbers.values, note, above=True)
 
 
 def _cells(cells: tuple[str, ...]) -> str:
@@ -143,13 +143,13 @@ def _qualified(rows: Numbers, table: Table, name: str, below_if: Condition | Non
         # A value that was not detected may have no number, or 0, and get its limit from elsewhere.
         has_room = rows.kinds == Kind.NUMBER if above else rows.kinds <= Kind.MISSING
         marked = marks.marked(column, cells) & has_room
-        if marked.any():
-            lower, upper, _ = rows.ends
-            limit = lower if above else np.where(upper == 0, np.nan, upper)
-            rows = rows.censored(marked, limit, above=above, strict=strict).noting(
-                f"In {shown(name)}, {_cells(cells)} marks a value as only known to lie "
-                f"{'above' if above else 'below'} its number."
-            )
+        lower, upper, _ = rows.ends
+        limit = lower if above else np.where(upper == 0, np.nan, upper)
+        note = (
+            f"In {shown(name)}, {_cells(cells)} marks a value as only known to lie "
+            f"{'above' if above else 'below'} its number."
+        )
+        rows = rows.censored(marked, limit, note, above=above, strict=strict)
     if found.unknown:
         rows = rows.noting(f"Values marked {_cells(found.unknown)} were taken as they stand.")
     return rows
@@ -159,27 +159,19 @@ def _without_limits(rows: Numbers, limit: Floats, source: str, *, above: bool) -
     """Give their limit to cells such as ND and OVER, which only say on which side they lie."""
     lower, upper, _ = rows.ends
     lacking = np.isnan(lower) & (upper == np.inf) if above else (lower == -np.inf) & np.isnan(upper)
-    if not lacking.any():
-        return rows
-    what = (
-        "out of range were taken to be at least"
-        if above
-        else "not detected were taken to lie below"
-    )
-    return rows.censored(lacking, limit, above=above, strict=not above).noting(
-        f"Values that were {what} {source}."
-    )
+    fault, side = ("out of range", "be at least") if above else ("not detected", "lie below")
+    note = f"Values that were {fault} were taken to {side} {source}."
+    return rows.censored(lacking, limit, note, above=above, strict=not above)
 
 
 def _capped(rows: Numbers, limit: Floats, source: str, *, above: bool) -> Numbers:
     lower, upper, _ = rows.ends
     # float32 and converted units miss a limit by their round-off.
     reach = (lower >= limit if above else upper <= limit) | np.isclose(lower, limit, 1e-7, 0)
-    if not (reach := reach & (rows.kinds == Kind.NUMBER)).any():
-        return rows
+    reach &= rows.kinds == Kind.NUMBER
     side = "at least" if above else "at most"
     note = f"Values that reach {source} are censored: only known to be {side} that."
-    return rows.censored(reach, limit, above=above, strict=False).noting(note)
+    return rows.censored(reach, limit, note, above=above, strict=False)
 
 
 def _with_status(
@@ -192,10 +184,11 @@ def _with_status(
         # The condition need name only one spelling of a code.
         for spelt in marks.codes(column).values() if seen_if[1] in _EQUALITIES else ():
             seen[spelt] = seen[spelt].any() if seen_if[1] in ("==", "in") else seen[spelt].all()
-        missing = marks.marked(column, marks.missing_cells(column))
+        blanks = {cell for cell, word in (marks.levels(column) or {"": ""}).items() if not word}
         # Empty cells are the censored ones beside ticks, or if the condition names them.
         if seen_if[2] == "" or "" in marks.codes(column):
-            missing &= ~marks.marked(column, ("",))
+            blanks -= {""}
+        missing = marks.marked(column, tuple(blanks))
         seen, larger = seen & ~missing, ~seen & ~missing
         if not seen.any():
             raise GofError(
@@ -215,7 +208,5 @@ def _with_status(
         )
     is_number = rows.kinds == Kind.NUMBER
     rows = rows.without(is_number & ~seen & ~larger, Kind.NO_STATUS)
-    if not (larger := larger & is_number).any():
-        return rows
-    rows = rows.censored(larger, rows.ends.lower, above=True)
-    return rows.noting(f"{note}, that is, only known to be larger.")
+    note += ", that is, only known to be larger."
+    return rows.censored(larger & is_number, rows.ends.lower, note, above=True)

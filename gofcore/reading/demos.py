@@ -21,10 +21,14 @@ class Demo:
     credit: str
     column: str
     label: str
-    unit: str
     model: str
     reading: Mapping[str, Any] = field(default_factory=dict, hash=False)
     """The keywords of `read_sample` that the column needs, and the file does not make evident."""
+
+    @property
+    def unit(self) -> str:
+        """What the label has in brackets."""
+        return self.label.partition("(")[2].rstrip(")")
 
     @property
     def path(self) -> Path:
@@ -40,7 +44,6 @@ _DEMOS = (
         "Azzalini and Bowman (1990); Härdle (1991)",
         "waiting",
         "waiting time (minutes)",
-        "minutes",
         "normal",
     ),
     Demo(
@@ -50,7 +53,6 @@ _DEMOS = (
         "Postman, Huchra and Geller (1986); Roeder (1990)",
         "velocity_km_s",
         "velocity (km/s)",
-        "km/s",
         "normal_mixture(k=3)",
     ),
     Demo(
@@ -60,7 +62,6 @@ _DEMOS = (
         "Michelson (1882); Stigler (1977)",
         "speed_km_s",
         "speed of light (km/s)",
-        "km/s",
         "normal",
     ),
     Demo(
@@ -70,7 +71,6 @@ _DEMOS = (
         "Proschan (1963); Cox and Snell (1981)",
         "hours",
         "time between failures (hours)",
-        "hours",
         "exponential",
     ),
     Demo(
@@ -80,7 +80,6 @@ _DEMOS = (
         "Jarrett (1979); Hand et al. (1994)",
         "days",
         "interval (days)",
-        "days",
         "gamma",
     ),
     Demo(
@@ -90,7 +89,6 @@ _DEMOS = (
         "David Donoho",
         "x",
         "x",
-        "",
         "uniform(low=0, high=1)",
     ),
     Demo(
@@ -100,7 +98,6 @@ _DEMOS = (
         "Erste Bank AG",
         "log_return",
         "daily log return",
-        "",
         "student_t",
     ),
     Demo(
@@ -110,7 +107,6 @@ _DEMOS = (
         "World Almanac (1975)",
         "length_miles",
         "length (miles)",
-        "miles",
         "lognormal",
     ),
     Demo(
@@ -120,7 +116,6 @@ _DEMOS = (
         "Tawn (1993)",
         "max_level_m",
         "annual maximum sea level (m)",
-        "m",
         "gumbel",
     ),
     Demo(
@@ -130,7 +125,6 @@ _DEMOS = (
         "World Almanac (1975)",
         "discoveries",
         "discoveries a year",
-        "",
         "poisson",
     ),
     Demo(
@@ -140,7 +134,6 @@ _DEMOS = (
         "Embrechts, Klüppelberg and Mikosch (1997)",
         "loss_million_dkk",
         "loss (million kroner)",
-        "million kroner",
         "pareto",
     ),
     Demo(
@@ -150,7 +143,6 @@ _DEMOS = (
         "Nelson (1982)",
         "hours",
         "time to failure (hours)",
-        "hours",
         "weibull",
     ),
     Demo(
@@ -161,7 +153,6 @@ _DEMOS = (
         "Kefford et al. (2007)",
         "left",
         "salinity tolerance (mS/cm)",
-        "mS/cm",
         "lognormal",
     ),
     Demo(
@@ -172,7 +163,6 @@ _DEMOS = (
         "Hyde (1980)",
         "exit_months",
         "age at death (months)",
-        "months",
         "weibull",
         {"truncated": ("entry_months", None)},
     ),
@@ -183,7 +173,6 @@ _DEMOS = (
         "Anderson (1935); Fisher (1936)",
         "petal_length_cm",
         "petal length (cm)",
-        "cm",
         "normal",
     ),
     Demo(
@@ -193,7 +182,6 @@ _DEMOS = (
         "Tippett (1950)",
         "breaks",
         "breaks a loom",
-        "",
         "poisson",
         {"given": ["wool", "tension"]},
     ),
@@ -204,7 +192,6 @@ _DEMOS = (
         "Brockwell and Davis (1991)",
         "level_ft",
         "level (feet)",
-        "feet",
         "normal",
     ),
     Demo(
@@ -214,7 +201,6 @@ _DEMOS = (
         "Gorman, Williams and Fraser (2014)",
         "flipper_length_mm",
         "flipper length (mm)",
-        "mm",
         "normal",
     ),
 )

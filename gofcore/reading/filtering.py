@@ -23,7 +23,7 @@ from gofcore.reading.conditions import Condition, listed
 from gofcore.reading.omissions import sound
 from gofcore.reading.table import Table
 
-_ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
 def resolved(table: Table, wanted: Sequence[Condition]) -> list[Condition]:
@@ -33,7 +33,7 @@ def resolved(table: Table, wanted: Sequence[Condition]) -> list[Condition]:
         column = table.columns[name := table.find(asked)]
         read = [_as_cell(each, column, table.detected.decimal) for each in listed(value)]
         is_one = not isinstance(value, list | tuple | set)
-        if relation in _ORDERS and not is_one:
+        if relation in ORDERS and not is_one:
             raise GofError(f"{relation} takes one value; got {shown(value)}.")
         found.append((name, relation, read[0] if is_one else tuple(read)))
     return found
@@ -46,11 +46,10 @@ def matching(table: Table, wanted: Sequence[Condition], dates: str | None = None
         name, relation, value = condition
         column = table.columns[name]
         is_measured = column.numeric or column.time in ("length", "clock", "daytime")
-        if is_about_numbers(condition) and (
-            is_measured or (relation not in _ORDERS and column.parsed)
-        ):
+        has_codes = relation not in ORDERS and column.parsed
+        if is_about_numbers(condition) and (is_measured or has_codes):
             keep &= passing(column.numbers.places, [condition])
-        elif relation in _ORDERS:
+        elif relation in ORDERS:
             keep &= _ordered(column, condition, dates)
         else:
             keep &= _among(column, listed(value), dates) == (relation in ("==", "in"))
@@ -62,8 +61,8 @@ def passing(values: Floats, wanted: Sequence[Condition]) -> Flags:
     keep = np.ones(len(values), dtype=bool)
     for _, relation, value in wanted:
         numbers = list(map(_as_number, listed(value)))
-        if relation in _ORDERS:
-            keep &= _ORDERS[relation](values, numbers[0])
+        if relation in ORDERS:
+            keep &= ORDERS[relation](values, numbers[0])
         else:
             keep &= np.isin(values, numbers) == (relation in ("==", "in"))
     return keep
@@ -72,7 +71,7 @@ def passing(values: Floats, wanted: Sequence[Condition]) -> Flags:
 def is_about_numbers(condition: Condition) -> bool:
     """True for a comparison with numbers or durations, as opposed to dates or words."""
     numbers = np.array([_as_number(value) for value in listed(condition[2])])
-    is_sound = ~np.isnan(numbers) if condition[1] in _ORDERS else np.isfinite(numbers)
+    is_sound = ~np.isnan(numbers) if condition[1] in ORDERS else np.isfinite(numbers)
     return bool(len(numbers) and is_sound.all())
 
 
@@ -80,16 +79,11 @@ def passed_range(wanted: Sequence[Condition]) -> tuple[float, float]:
     """Return the least and the largest number that conditions on one column let through."""
     low, high = -np.inf, np.inf
     for _, relation, value in wanted:
-        if relation in _ORDERS and not np.isnan(edge := _as_number(value)):
+        if relation in ORDERS and not np.isnan(edge := _as_number(value)):
             if relation in ("<", ">") and np.isfinite(edge):
                 edge = float(np.nextafter(edge, np.inf if relation == ">" else -np.inf))
             low, high = (max(low, edge), high) if ">" in relation else (low, min(high, edge))
     return low, high
-
-
-def is_range(condition: Condition) -> bool:
-    """True for a condition that keeps all on one side of a limit."""
-    return condition[1] in _ORDERS
 
 
 def describe(wanted: Sequence[Condition]) -> str:
@@ -127,9 +121,8 @@ def _as_cell(value: Any, column: Column, decimal: str | None) -> Any:
     if number != round(number):
         # A cell that holds the number but for float32's or a sum's round-off is that number.
         values = column.numbers.values
-        same = (values == float(np.float32(number))) | (
-            np.abs(values - number) < 1e-14 * abs(number)
-        )
+        same = np.abs(values - number) < 1e-14 * abs(number)
+        same |= values == float(np.float32(number))
         number = float(values[same.argmax()]) if same.any() and number not in values else number
     return number
 
@@ -163,10 +156,10 @@ def _ordered(column: Column, condition: Condition, dates: str | None) -> Flags:
         dated = pc.match_substring_regex(column.text, r"^[0-9]{4}-").to_numpy(zero_copy_only=False)
         if dated.any():
             starts = pc.utf8_slice_codeunits(column.text, 0, len(str(value))).to_pandas()
-            return dated & _ORDERS[relation](starts, str(value)).to_numpy(dtype=bool)
+            return dated & ORDERS[relation](starts, str(value)).to_numpy(dtype=bool)
     refused = f"Cannot test {shown(name)} {relation} {shown(value)}"
     if column.time == "instant" and (times := _moments(column, str(value), dates)) is not None:
-        return _ORDERS[relation](times[:-1], times[-1])
+        return ORDERS[relation](times[:-1], times[-1])
     if column.time == "instant":
         sound(column.seconds(dates, None), name)
         raise GofError(f"{refused}. Give a whole date, such as 2024-01-31.")

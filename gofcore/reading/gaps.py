@@ -1,7 +1,7 @@
 """The gaps between events, from the times at which they happened."""
 
-import math
 from dataclasses import replace
+from math import floor, log10, remainder
 
 import numpy as np
 
@@ -41,7 +41,7 @@ def between(events: Sample, n_missing: int) -> Sample:
     is_ordered = (moves >= 0).all() or (moves <= 0).all()
     # Rounding takes off what the subtraction leaves of the times' round-off.
     noise = 4 * float(np.spacing(np.abs(times).max(initial=1.0)))
-    gaps = np.round(np.diff(times[order]), math.floor(-math.log10(noise)))
+    gaps = np.round(np.diff(times[order]), floor(-log10(noise)))
 
     unit = ", in seconds" if events.unit == "s" else ""
     notes = [f"The values are the gaps between the {len(times):,} times in {shown(name)}{unit}."]
@@ -49,13 +49,8 @@ def between(events: Sample, n_missing: int) -> Sample:
         notes.append("The rows are not in order of time, so they were sorted first.")
     if n_missing:
         notes.append("Where a row has no time, two gaps count as one.")
-    return replace(
-        events.take(order[1:]),
-        values=gaps,
-        name=f"gaps in {name}",
-        notes=(*events.notes, *notes),
-        shown_grid=_grid(gaps),
-    )
+    found = replace(events.take(order[1:]), values=gaps, name=f"gaps in {name}")
+    return replace(found, shown_grid=_grid(gaps)).noting(*notes)
 
 
 def _grid(gaps: Floats) -> GapGrid | None:
@@ -64,10 +59,7 @@ def _grid(gaps: Floats) -> GapGrid | None:
     if len(np.unique(gaps)) < 2 or not 1 / LARGEST < gaps.max() < LARGEST:
         return None
     grid = resolution.detect(Tally.of(np.sort(gaps)))
-    if (
-        not isinstance(grid, EvenGrid)
-        or abs(math.remainder(grid.offset, grid.step)) > 1e-6 * grid.step
-    ):
+    if not isinstance(grid, EvenGrid) or abs(remainder(grid.offset, grid.step)) > 1e-6 * grid.step:
         return None
     is_coarse = np.mean(gaps < 1.5 * grid.step) > _SHORT_GAPS or gaps.std() < _FEW_STEPS * grid.step
     return GapGrid.of(grid.step, gaps) if is_coarse else None

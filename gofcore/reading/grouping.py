@@ -63,12 +63,9 @@ def _usual(column: Column) -> dict[str, str]:
     alike = defaultdict(list)
     for cell in sorted(counts, key=lambda cell: -counts[cell]):
         # Among numbers, 1.0 is 1.
-        is_whole = column.numeric and cell.rstrip("0")[-1:] in (".", ",")
-        alike[
-            cell.rstrip("0")[:-1]
-            if is_whole and not cell.endswith("000")
-            else _key(cell).casefold()
-        ].append(cell)
+        short = cell.rstrip("0")
+        is_whole = column.numeric and short.endswith((".", ",")) and not cell.endswith("000")
+        alike[short[:-1] if is_whole else _key(cell).casefold()].append(cell)
     usual = {}
     for first, *others in alike.values():
         usual[first] = first

@@ -13,7 +13,6 @@ from gofcore.io import names
 from gofcore.io.cells import check_extent
 from gofcore.io.values.contents import Column, read_columns
 from gofcore.io.values.parsing import Convention
-from gofcore.reading.roles.marks import SOURCE
 from gofcore.reading.table import Table
 
 
@@ -35,15 +34,11 @@ def pooled(table: Table, columns: Sequence[str | int]) -> Table:
     (values,) = read_columns([text], ["".join(units)], convention)
     others = {name: each.take(rows) for name, each in table.columns.items() if name not in chosen}
     name = _stem(chosen) or " and ".join(chosen[:2]) + " and more" * (len(chosen) > 2)
-    titles = names.unique([*others, name, SOURCE])
-    contents = [*others.values(), values, Column(pa.array(chosen).take(sources), None, False)]
-    stacked = dict(zip(titles, contents, strict=True))
-    return replace(
-        table,
-        columns={titles[-2]: values} | stacked,
-        rows=table.rows[rows],
-        notes=(*table.notes, f"{names.listed(chosen, 8)} were pooled, row by row."),
-    )
+    *_, title, source_title = names.unique([*others, name, "column"])
+    source = Column(pa.array(chosen).take(sources), None, False, is_group=True)
+    stacked = {title: values, **others, source_title: source}
+    notes = (*table.notes, f"{names.listed(chosen, 8)} were pooled, row by row.")
+    return replace(table, columns=stacked, rows=table.rows[rows], notes=notes)
 
 
 def doubt(table: Table) -> Advice | None:
@@ -68,9 +63,7 @@ def doubt(table: Table) -> Advice | None:
 def _stem(columns: Sequence[str]) -> str:
     """Return what is left of names such as x1 and x2 without their numbers, if that is the same."""
     numbered = r"[\s_.#-]*(?:[0-9]+|(?<=[\s_])[A-Z]\b)"
-    stems = {
-        re.sub(numbered, "", name).strip() if re.search(numbered, name) else "" for name in columns
-    }
+    stems = {re.sub(numbered, "", n).strip() if re.search(numbered, n) else "" for n in columns}
     stem = stems.pop() if len(stems) == 1 else ""
     # Columns without a header are numbered by the reader or by R, and could hold anything.
     return "" if stem in ("column", "V") else stem

@@ -295,7 +295,7 @@ def _choice_notes(table: Table, roles: Roles, asked: Asked) -> list[str]:
             f"{shown} was a close choice: {names.listed(others, 4)} could be the column to analyse "
             "as well."
         )
-    elif len(set(table.numeric_columns) - roles.beside.keys() - asked.taken) > 1:
+    elif len(set(table.numeric_columns) - roles.beside - asked.taken) > 1:
         notes.append(f"Of the columns of numbers, {shown} was chosen.")
     if not roles.beside and table.survey.is_label(roles.value):
         notes.append(f"{shown} looks like an index or a label, not a measurement.")

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -56,7 +57,7 @@ class Saved:
 
 def opened(file: bytes) -> Saved | None:
     """Return the analysis in a file; None if it is a file of another kind."""
-    if not (_MARKS.search(file[:_END]) or _MARKS.search(file[-_END:])):
+    if not _is_saved(file):
         return None
     try:
         whole = json.loads(file)
@@ -76,14 +77,15 @@ def opened(file: bytes) -> Saved | None:
     return found
 
 
+def _is_saved(file: bytes) -> bool:
+    return bool(_MARKS.search(file[:_END]) or _MARKS.search(file[-_END:]))
+
+
 def _read(whole: dict[str, Any]) -> Saved:
     analysis, pages = whole["analysis"], whole["pages"]
-    is_sound = (
-        all(isinstance(text, str) for page in pages.values() for text in page.values())
-        and all(type(value) in _TYPES[key] for key, value in analysis.items())
-        and isinstance(whole["reading"], dict)
-    )
-    if not is_sound:
+    are_texts = all(isinstance(text, str) for page in pages.values() for text in page.values())
+    are_typed = all(type(value) in _TYPES[key] for key, value in analysis.items())
+    if not (are_texts and are_typed and isinstance(whole["reading"], dict)):
         raise ValueError
     reference = _unpacked(whole["reference"]) if whole["format"] > 1 else None
     return Saved(*_unpacked(whole["data"]), whole["reading"], analysis, pages, reference)
@@ -91,22 +93,15 @@ def _read(whole: dict[str, Any]) -> Saved:
 
 def _packed(name: str, content: bytes) -> dict[str, str]:
     data = {"name": name, "sha256": hashlib.sha256(content).hexdigest()}
-    try:
-        text = content.decode()
-    except UnicodeDecodeError:
-        text = "\0"
-    return data | (
-        {"base64": base64.b64encode(content).decode()} if "\0" in text else {"text": text}
-    )
+    with suppress(UnicodeDecodeError):
+        if 0 not in content:
+            return data | {"text": content.decode()}
+    return data | {"base64": base64.b64encode(content).decode()}
 
 
 def _unpacked(data: dict[str, Any]) -> tuple[str, bytes]:
     content = data["text"].encode() if "text" in data else base64.b64decode(data["base64"])
-    is_sound = (
-        hashlib.sha256(content).hexdigest() == data["sha256"]
-        and isinstance(data["name"], str)
-        and not (_MARKS.search(content[:_END]) or _MARKS.search(content[-_END:]))
-    )
-    if not is_sound:
+    is_intact = hashlib.sha256(content).hexdigest() == data["sha256"]
+    if not is_intact or not isinstance(data["name"], str) or _is_saved(content):
         raise ValueError
     return data["name"], content

@@ -17,7 +17,7 @@ from gofcore.io import delimited, names, reshaping, workbook
 from gofcore.io import delimiter as delimiters
 from gofcore.io.cells import Cells
 from gofcore.io.decoding import CODE_PAGES, checked, decode
-from gofcore.io.formats import arrow_columns, json_text, parquet, r_objects, readstat
+from gofcore.io.formats import arrow_columns, json_tables, parquet, r_objects, readstat
 from gofcore.io.layout import Layout, locate
 from gofcore.io.memory import within_memory
 from gofcore.io.source import content, unpacked
@@ -232,7 +232,7 @@ def _read(source: Any, options: Reading) -> Table:
             )
         # A delimiter or a layout makes text of a bare list, but never of records.
         is_text = options.delimiter or options.layout or decimal == ","
-        if (not is_text or b"{" in text[:1000]) and (found := json_text.read(text, size, sheet)):
+        if (not is_text or b"{" in text[:1000]) and (found := json_tables.read(text, size, sheet)):
             found = replace(found, notes=(*notes, *found.notes))
             return _typed(found, Detected("json", encoding=name), decimal)
     cells, (delimiter, remark) = delimited.split(text, options.delimiter, decimal)

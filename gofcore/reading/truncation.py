@@ -41,9 +41,8 @@ def _end(table: Table, end: End, absent: float, limit_in: LimitReader) -> Floats
     if table.columns[end].time == "instant":
         raise GofError(f"A truncation is in the values' unit, but {shown(end)} holds dates.")
     numbers = limit_in(end)
-    if (
-        wrong := ~np.isin(numbers.kinds, (Kind.NUMBER, Kind.EMPTY, Kind.MISSING, Kind.INFINITE))
-    ).any():
+    wrong = ~np.isin(numbers.kinds, (Kind.NUMBER, Kind.EMPTY, Kind.MISSING, Kind.INFINITE))
+    if wrong.any():
         place = int(wrong.argmax())
         raise GofError(
             f"A truncation must be a number, or empty for none, but {shown(end)} has "
@@ -60,7 +59,7 @@ def filtered(
     if not len(sample):
         return sample
     lost = whole.values[~kept]
-    ranges = [condition for condition in wanted if filtering.is_range(condition)]
+    ranges = [condition for condition in wanted if condition[1] in filtering.ORDERS]
     others = [condition for condition in wanted if condition not in ranges]
     low, high = filtering.passed_range(ranges)
     gone = lost[(lost >= low) & (lost <= high)]
@@ -73,31 +72,25 @@ def filtered(
         others = others if len(below) + len(above) < len(gone) else []
     low, high = filtering.passed_range(ranges)
     lower, upper = sample.limits
+    first, last = sample.truncated or (np.full(len(sample), end) for end in (-np.inf, np.inf))
     notes, warnings = [], []
     if ranges:
         notes.append("The filter cuts off the values, so the model is truncated there too.")
     if ranges and in_classes:
-        first, last = sample.truncated or (np.full(len(sample), end) for end in (-np.inf, np.inf))
         first = np.maximum(first, lower.min() if low > -np.inf else low)
         last = np.minimum(last, upper.max() if high < np.inf else high)
         sample = replace(sample, truncated=(first, last))
     elif ranges:
         sample = replace(sample, filtered=(low, high))
         least = int(sample.values.argmin())
-        if (
-            np.isfinite(upper[least])
-            and np.nextafter(lower[least], np.inf) == low
-            and upper[least] > low
-        ):
+        if np.nextafter(lower[least], np.inf) == low < upper[least] < np.inf:
             # A trace passes a filter at 0, so the cut is there, and not at the edge of a cell.
-            first, last = sample.truncated or (np.full(len(sample), e) for e in (-np.inf, np.inf))
             cut = np.maximum(first, lower[least]), last
             sample = replace(sample, filtered=(-np.inf, high), truncated=cut)
         crosses_low = (np.nextafter(lower, np.inf) < low).any() and (lost <= low).any()
         crosses_high = (np.nextafter(upper, -np.inf) > high).any() and (lost >= high).any()
-        is_split = (
-            ~kept & np.isfinite(whole.limits[1]) & (whole.limits[1] > low) & (whole.limits[0] < low)
-        ).any()
+        starts, stops = (end[~kept] for end in whole.limits)
+        is_split = ((starts < low) & (low < stops) & np.isfinite(stops)).any()
         if crosses_low or crosses_high or is_split:
             text = (
                 f"Some censored values may lie on either side of {filtering.describe(ranges)}, "

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Protocol
 
@@ -38,6 +38,10 @@ class Recording(ABC):
     """Whether samples stay in the order of their rows. Otherwise they are sorted."""
     is_table = False
     """Whether a sample is only a row of counts in fixed classes, however large it is."""
+    hidden: tuple[str, ...] = ()
+    """Those of the `losses` that go beyond rounding: "censored". They rule out some methods."""
+    censors: bool = False
+    """Whether some rows are known only by their limits."""
 
     @abstractmethod
     def snap(self, x: Floats) -> Floats:
@@ -55,16 +59,6 @@ class Recording(ABC):
     def losses(self) -> tuple[str, ...]:
         """Name each thing that hides part of a value: "recorded in steps of 1"."""
         return (f"recorded {self.describe()}",)
-
-    @property
-    def hidden(self) -> tuple[str, ...]:
-        """Those of the `losses` that go beyond rounding: "censored". They rule out some methods."""
-        return ()
-
-    @property
-    def censors(self) -> bool:
-        """Whether some rows are known only by their limits."""
-        return False
 
     def resized(self, n: int) -> "Recording":
         """Return the recording for samples of n rows, where it treats each row in its own way."""
@@ -140,6 +134,32 @@ class Exact(Recording):
 
 
 EXACT = Exact()
+
+
+@dataclass(frozen=True, eq=False)
+class Layered(Recording):
+    """A recording that leaves it to another, its `rounding`, to write down a value that is seen."""
+
+    rounding: Recording
+    hidden: tuple[str, ...] = field()
+    censors: bool = field()
+
+    @property
+    def step(self) -> float:  # type: ignore[override]
+        return self.rounding.step
+
+    @property
+    def losses(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((*self.rounding.losses, *self.hidden)))
+
+    def describe(self) -> str:
+        return self.rounding.describe()
+
+    def snap(self, x: Floats) -> Floats:
+        return self.rounding.snap(x)
+
+    def bounds(self, x: Floats) -> tuple[Floats, Floats]:
+        return self.rounding.bounds(x)
 
 
 def cdf_sf_within(

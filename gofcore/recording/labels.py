@@ -79,6 +79,11 @@ def no_numbers(name: str, method: str = "This analysis") -> GofError:
     return GofError(Advice(text, {"See the test of their shares": {"page": "overview"}}))
 
 
+def name_of(x: Any) -> str:
+    """Return the name of a Series; anything else is called "value"."""
+    return str(x.name) if isinstance(x, pd.Series) and x.name is not None else "value"
+
+
 def label_of(value: object) -> str:
     """Write a label. The number 1, the number 1.0 and the text "1" are one."""
     if isinstance(value, Real) and not isinstance(value, bool):
@@ -129,7 +134,7 @@ def as_labels(x: Any) -> Sample:
             f"Labels must be one column of at most {limits.MAX_VALUES:,}, or a dict of counts; got "
             f"{checks.shown(x)}. Use read_sample for a file or a table."
         )
-    name = "value" if column.name is None else str(column.name)
+    name = name_of(column)
     written = [label_of(each) for each in found]
     if (missing := np.flatnonzero(np.append(np.array(written, str) == "", True)[codes])).size:
         more = f", nor do {missing.size - 1:,} more" * (missing.size > 1)

@@ -13,7 +13,7 @@ from gofcore.recording.aligning import aligned
 from gofcore.recording.given.covariates import ROW, Covariate, Covariates, from_columns, row_numbers
 from gofcore.recording.given.numbered import with_groups
 from gofcore.recording.given.sizes import EXPOSURE, TRIALS, Sizes
-from gofcore.recording.labels import as_labels, has_labels, no_numbers, recoded
+from gofcore.recording.labels import as_labels, has_labels, name_of, no_numbers, recoded
 from gofcore.recording.sample import ROUNDINGS, Sample
 from gofcore.recording.validating import as_floats, check_limits, from_scipy, too_many_values
 
@@ -102,7 +102,7 @@ def make_sample(
     if has_labels(values):
         others = (event, truncated, rounding, given, spread, lower, upper, trials, exposure)
         if any(each is not None for each in others):
-            raise no_numbers(_name(values), "Each option but the counts")
+            raise no_numbers(name_of(values), "Each option but the counts")
         sample = as_labels(values)
         return sample if counts is None else _in_table_order(sample, _counts(counts, len(sample)))
     if values is None:
@@ -110,7 +110,7 @@ def make_sample(
     elif lower is not None or upper is not None:
         raise GofError("Give either the values, or their lower and upper limits, but not both.")
     else:
-        sample = from_scipy(values) or Sample(as_floats(values), _name(values))
+        sample = from_scipy(values) or Sample(as_floats(values), name_of(values))
         if event is not None and sample.n_censored:
             raise GofError("CensoredData says by itself which values were seen. Leave out `event`.")
         if event is not None:
@@ -126,16 +126,17 @@ def make_sample(
     if given is not None or spread is not None:
         sample = replace(sample, covariates=from_columns(given, spread, len(sample)))
     check_limits(sample)
-    sized = _with_sizes(sample, {TRIALS: trials, EXPOSURE: exposure})
-    sample = sized if counts is None else _counted(sized, _counts(counts, len(sample)))
+    sample = _with_sizes(sample, {TRIALS: trials, EXPOSURE: exposure})
+    if counts is not None:
+        counts = _counts(counts, len(sample))
+        _check_apart(sample)
+        sample = closed_gaps(sample).counted(counts)  # Gaps are judged before empty classes go.
     return with_groups(sample, groups)
 
 
 def _in_table_order(sample: Sample, counts: Ints) -> Sample:
-    listed = dict.fromkeys(
-        [*(sample.labels[int(i)] for i in pd.unique(sample.values)), *sample.labels]
-    )
-    return recoded(sample, listed).counted(counts)
+    listed = [sample.labels[int(i)] for i in pd.unique(sample.values)]
+    return recoded(sample, dict.fromkeys([*listed, *sample.labels])).counted(counts)
 
 
 def _with_sizes(sample: Sample, sizes: dict[str, Any]) -> Sample:
@@ -169,14 +170,7 @@ def closed_gaps(sample: Sample) -> Sample:
     )
     # Where only the outer classes are open, the rest are values that were seen.
     wide = (upper > lower) | np.isfinite(widths).any()
-    closed = sample.between(lower - before * wide, upper + (gap - before) * wide)
-    return replace(closed, notes=(*sample.notes, note))
-
-
-def _counted(sample: Sample, counts: Ints) -> Sample:
-    _check_apart(sample)
-    # Gaps are judged before the empty classes go.
-    return closed_gaps(sample).counted(counts)
+    return sample.between(lower - before * wide, upper + (gap - before) * wide).noting(note)
 
 
 def _check_apart(sample: Sample) -> None:
@@ -193,12 +187,6 @@ def _check_apart(sample: Sample) -> None:
             "in either. Correct the edges. If these are the limits of single rows, repeat each "
             "row instead of giving counts."
         )
-
-
-def _name(values: Any) -> str:
-    return (
-        str(values.name) if isinstance(values, pd.Series) and values.name is not None else "value"
-    )
 
 
 def _from_limits(lower: Any, upper: Any, event: Any) -> Sample:

@@ -31,10 +31,10 @@ from gofcore.recording.remedies import allowing_for
 from gofcore.recording.sample import Sample
 from gofcore.remarks import Note, Proviso
 
-SORTED_NOTE = "The rows are sorted, so they are taken as independent."
 AS_SERIAL = Remedy("Allow for serial dependence", {"dependence": "serial"})
 AS_THEY_SHOW = Remedy("Let the rows decide", {"dependence": "auto"})
 
+_SORTED = "the rows are sorted, so their order in time is lost"
 _FEWEST_IN_A_SERIES = 20
 # With fewer values apart from the commonest, the correlations' normal approximation fails.
 _FEWEST_DISTINCT = 12
@@ -101,15 +101,15 @@ def _read(sample: Sample, order: Ints, recording: Recording, known: Rows | None)
     stretches = arrangement.sorted_stretches(ranks)
     blocks = arrangement.column_blocks(sample.covariates)
     alike = not isinstance(recording, Incomplete) or recording.alike
-    if (
+    is_sorted = (
         stretches == 1
         or (known and row_order.is_arranged(known, order, alike=alike))
         or any(arrangement.is_sorted_within(ranks, starts) for starts in blocks.values())
-    ):
-        return _sorted(Note(SORTED_NOTE))
-    if stretches:
-        text = f"The rows are sorted in {stretches} stretches, so they are taken as independent."
-        return _sorted(Note(text))
+    )
+    if is_sorted or stretches:
+        how = "sorted" if is_sorted else f"sorted in {stretches} stretches"
+        said = Concern("arranged", Note(f"The rows are {how}, so they are taken as independent."))
+        return Order(obstacle=_SORTED, concerns=(said,))
 
     obstacle = None
     if len(sample) < _FEWEST_IN_A_SERIES:
@@ -128,22 +128,13 @@ def _read(sample: Sample, order: Ints, recording: Recording, known: Rows | None)
     if signs.kind or signs.dependent:
         cycles = arrangement.within_cycles(ranks, sample.covariates)
         causes = chain(
-            (
-                name
-                for name, starts in blocks.items()
-                if _explains(sample, name, starts, ranks, signs)
-            ),
+            (n for n, starts in blocks.items() if _explains(sample, n, starts, ranks, signs)),
             (name for name, within in cycles if not Correlations.of(within).show(CLEAR)),
         )
         if (cause := next(causes, None)) is not None:
             text = f"The rows are arranged by {checks.shown(cause)}, and are taken as independent."
             return Order(obstacle=obstacle, concerns=(Concern("arranged", Note(text)),))
     return Order(signs=signs, obstacle=obstacle)
-
-
-def _sorted(note: str) -> Order:
-    obstacle = "the rows are sorted, so their order in time is lost"
-    return Order(obstacle=obstacle, concerns=(Concern("arranged", note),))
 
 
 def _explains(sample: Sample, name: str, starts: Ints, ranks: Floats, signs: RowOrder) -> bool:

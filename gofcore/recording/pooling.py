@@ -45,11 +45,8 @@ def pooled(batch: Batch, groups: int) -> Batch:
     counts = np.ones(len(points)) if batch.counts is None else batch.counts[0]
     order = np.argsort(points, kind="stable")
     order = order[counts[order] > 0]
-    points, counts, edges = (
-        points[order],
-        counts[order],
-        (batch.low[0, order], batch.high[0, order]),
-    )
+    points, counts = points[order], counts[order]
+    edges = batch.low[0, order], batch.high[0, order]
     if len(order) <= groups + 2 or not all(_moves_with(edge, points) for edge in edges):
         return batch
     means, sizes = pool(points[1:-1], counts[1:-1], groups)

@@ -5,19 +5,9 @@ an array has no keywords to change.
 """
 
 from collections.abc import Iterable
-from typing import Any
 
 from gofcore.advice import Remedy
 from gofcore.recording.sample import Sample
-
-
-def filtering(
-    sample: Sample | None, label: str, conditions: Iterable[tuple[str, str, Any]]
-) -> list[Remedy]:
-    """Offer to keep only the rows that also meet these conditions."""
-    if sample is None or sample.column is None:
-        return []
-    return [Remedy(label, {"where": [*sample.where, *conditions]})]
 
 
 def leaving_out(sample: Sample | None, label: str, values: Iterable[float]) -> list[Remedy]:
@@ -26,7 +16,7 @@ def leaving_out(sample: Sample | None, label: str, values: Iterable[float]) -> l
         return []
     # Fifteen digits undo the round-off of a value that went through a logarithm or a grid.
     conditions = [(sample.column, "!=", float(f"{value:.15g}")) for value in values]
-    return filtering(sample, label, conditions)
+    return [Remedy(label, {"where": [*sample.where, *conditions]})]
 
 
 def allowing_for(sample: Sample | None, label: str, term: str) -> list[Remedy]:

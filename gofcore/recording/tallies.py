@@ -53,10 +53,7 @@ def is_tally(x: Any) -> bool:
     peak = int(roots.argmax())
     rises = np.concatenate([np.diff(roots[peak:]), np.diff(roots[peak::-1])])
     has_peak = rises.max() < 2.5 and min(roots[0], roots[-1]) < 0.5 * roots[peak]
-    is_smooth = (
-        np.corrcoef(roots[1:], roots[:-1])[0, 1] > 0.4
-        if np.ptp(roots[1:]) * np.ptp(roots[:-1])
-        else False
-    )
+    varies = np.ptp(roots[1:]) * np.ptp(roots[:-1])
+    is_smooth = varies and np.corrcoef(roots[1:], roots[:-1])[0, 1] > 0.4
     is_short = len(x) <= _MOST_CLASSES and (is_ranked or index.name is not None)
     return bool(is_short or (has_peak and is_smooth))

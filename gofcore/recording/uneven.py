@@ -142,9 +142,8 @@ class LogGrid(Grid):
         """The first and last recorded cell, their lower edges, and the width of cells above."""
         grid = self.recorded
         first = float(grid.index(np.zeros(1))[0]) + 1
-        if grid.edge(np.array([first]))[0] < 1e-6 * grid.step and not isinstance(
-            grid, SignificantGrid
-        ):
+        starts_at_zero = grid.edge(np.array([first]))[0] < 1e-6 * grid.step
+        if starts_at_zero and not isinstance(grid, SignificantGrid):
             first += 1
         last = min(_LAST_CELL, float(grid.index(np.array([1e140]))[0]))
         bottom, before, top = np.log(grid.edge(np.array([first, last - 1, last]))).tolist()

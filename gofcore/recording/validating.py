@@ -13,7 +13,7 @@ from gofcore import checks, formatting, limits
 from gofcore.arrays import Flags, Floats
 from gofcore.errors import GofError
 from gofcore.recording.detection.decimals import ROUND_OFF
-from gofcore.recording.labels import has_labels, no_numbers
+from gofcore.recording.labels import has_labels, name_of, no_numbers
 from gofcore.recording.sample import Sample
 from gofcore.recording.tallies import refuse_tally
 
@@ -27,18 +27,15 @@ def as_sample(x: Any, *, may_be_constant: bool = False) -> Sample:
         raise no_numbers(str(getattr(x, "name", None) or "value"))
     refuse_tally(x)
     x = from_scipy(x) or x
-    if isinstance(x, Sample):
-        sample = replace(x, values=as_floats(x.values))
-    else:
-        name = x.name if isinstance(x, pd.Series) and x.name is not None else "value"
-        sample = Sample(as_floats(x), str(name))
+    sample = x if isinstance(x, Sample) else Sample(x, name_of(x))
+    sample = replace(sample, values=as_floats(sample.values))
     values = sample.values
     subject = "The sample" if sample.name == "value" else f"Column {checks.shown(sample.name)}"
     if not np.isfinite(values).all():
         wrong = ~np.isfinite(values)
         raise GofError(
             f"{subject} has {wrong.sum():,} missing or infinite "
-            f"{'value' if wrong.sum() == 1 else 'values'} ({first_of(sample, wrong)}). "
+            f"{'value' if wrong.sum() == 1 else 'values'} ({_first_of(sample, wrong)}). "
             "Leave them out first."
         )
     check_limits(sample)
@@ -51,7 +48,7 @@ def as_sample(x: Any, *, may_be_constant: bool = False) -> Sample:
     if max(-low, high) > LARGEST:
         raise GofError(
             f"{subject} has values too large to compute with "
-            f"({first_of(sample, np.abs(values) > LARGEST)}); the limit is {LARGEST:g}. "
+            f"({_first_of(sample, np.abs(values) > LARGEST)}); the limit is {LARGEST:g}. "
             "Change the unit, or take logarithms."
         )
     if low == high and may_be_constant:
@@ -90,10 +87,9 @@ def check_limits(sample: Sample) -> None:
     def refuse(wrong: Flags, fault: str, way_out: str) -> None:
         if wrong.any():
             index, others = int(wrong.argmax()), int(wrong.sum()) - 1
-            row = index + 1 if sample.rows is None else sample.rows[index]
             found = " to ".join(dict.fromkeys(f"{end[index]:.10g}" for end in (lower, upper)))
             more = f", and so {'does' if others == 1 else 'do'} {others:,} more" * (others > 0)
-            raise GofError(f"Row {row} ({found}) {fault}{more}. {way_out}")
+            raise GofError(f"Row {sample.row_number(index)} ({found}) {fault}{more}. {way_out}")
 
     refuse(lower > upper, "has its lower limit above its upper", "Are the two swapped?")
     unbounded = (lower == -np.inf) & (upper == np.inf)
@@ -102,8 +98,8 @@ def check_limits(sample: Sample) -> None:
         first, last = sample.truncated
         refuse(first >= last, "has a truncation that ends before it starts", "Give (low, high).")
         # A rounded value may be written down just outside the range that its true value is in.
-        slack = _least_gap(sample.values[lower == upper])
-        slack *= 0.5 if sample.rounding == "nearest" else 1.0
+        gaps = np.diff(np.unique(sample.values[lower == upper]))
+        slack = (gaps.min() if len(gaps) else 0.0) * (0.5 if sample.rounding == "nearest" else 1.0)
         refuse(
             (upper < first - slack) | (lower > last + slack),
             "lies outside its truncation",
@@ -112,16 +108,11 @@ def check_limits(sample: Sample) -> None:
         )
 
 
-def _least_gap(values: Floats) -> float:
-    gaps = np.diff(np.unique(values))
-    return float(gaps.min()) if len(gaps) else 0.0
-
-
-def first_of(sample: Sample, marked: Flags) -> str:
+def _first_of(sample: Sample, marked: Flags) -> str:
     """Name the first marked value and its row."""
     index = int(marked.argmax())
-    row = index + 1 if sample.rows is None else sample.rows[index]
-    return f"{'first ' if marked.sum() > 1 else ''}{sample.values[index]:.10g} in row {row}"
+    first = "first " if marked.sum() > 1 else ""
+    return f"{first}{sample.values[index]:.10g} in row {sample.row_number(index)}"
 
 
 def as_floats(x: Any) -> Floats:

@@ -12,7 +12,6 @@ from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
-from gofcore.io.values.contents import forget_cells
 from gofcore.ui import internals, running, settings, sources
 from gofcore.ui.internals import Place
 from gofcore.ui.runtime.cache import KEPT, KEPT_HOURS, MISSING
@@ -130,7 +129,6 @@ def elsewhere() -> dict[str, Visit]:
 def forget() -> None:
     """Drop the visitor's data wherever the server has them, but for other tabs that are open."""
     running.forget_results()
-    forget_cells()
     sources.lose("removed")
     internals.drop_uploads()
     mine = internals.session_id()

@@ -90,7 +90,7 @@ def grouping_columns(table: Table, column: str | None) -> list[str]:
     """Return the columns that could split `column` into groups, those with the fewest first."""
     sizes = {}
     # A status or a limit is part of the value, so it forms no groups.
-    serving = {} if column is None else table.survey.roles(column, Asked()).beside
+    serving = () if column is None else table.survey.roles(column, Asked()).beside
     for name, each in table.columns.items():
         most = _MOST_NUMBERED_GROUPS if each.numeric else MAX_GROUPS
         if len(each.first(10_000).text.unique()) > most:

@@ -1,8 +1,9 @@
-"""The tables within a JSON document: records, columns, rows and bare lists, at any depth."""
+"""The tables within JSON and JSON Lines: records, columns, rows and bare lists, at any depth."""
 
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, islice, zip_longest
 from typing import Any, NamedTuple
 
@@ -14,14 +15,23 @@ from gofcore import limits
 from gofcore.errors import GofError
 from gofcore.io import names
 from gofcore.io.cells import check_extent, check_shape, trimmed
+from gofcore.io.formats.isolated import Parser
 from gofcore.io.formats.scalars import cell_text
-from gofcore.io.header_words import has_label_name
-from gofcore.io.names import chosen_note
+from gofcore.io.names import chosen_note, has_label_name
 from gofcore.io.source import check_size
 from gofcore.io.typed import Content, Stored
 from gofcore.io.values.spelling import Kind, spelling
 
-TOP = "top"
+_OPENS = re.compile(rb"[\s\x1e]*(\{|\[(?!\s*[^\W\dtfnNI]))")
+# Other text begins with a bracket too: [mm], R's [1] 2.5, and NumPy's [[1. 2.]].
+_MUST_BE = re.compile(rb"[\s\x1e]*(\{\s*[\"']|\[\s*[{\"]|\[\s*\[[^\]]*,)")
+_NEXT = re.compile(r"[^\s\x1e,]")
+# Half of an emoji, as in a text that was cut short, is nothing that Arrow can hold.
+_HALF = re.compile(rb"(?i)(\\\\|\\ud[89ab]..\\ud[c-f]..)|\\ud[89a-f]..")
+_SMALL = 1 << 18
+_MOST_BROKEN = 0.02
+_DECODER = json.JSONDecoder(parse_int=float, strict=False)
+_TOP = "top"
 """The name of a table that is the document itself."""
 _MOST_TABLES, _PROBED, _LONGEST_NAME = 200, 50, 200
 _SHORT_LIST = 4
@@ -32,6 +42,58 @@ _DATA = re.compile(
     r"(?i)(.*\.)?(data|values?|results?|records|rows|items|observations|samples|features)"
 )
 _INDEX = re.compile(r"\W?[0-9][-0-9:.T Z+/]*")
+
+
+def read(text: bytes, size: int, wanted: str | int | None) -> Stored | None:
+    """Read UTF-8 text as JSON; None if it is some other text."""
+    if not _OPENS.match(text):
+        return None
+    if len(text) < _SMALL:
+        return _read(text, wanted)
+    return Parser(size, "The JSON cannot be read. Save the data as CSV.").call(_read, text, wanted)
+
+
+def _read(data: bytes, wanted: str | int | None) -> Stored | None:
+    try:
+        documents, lines, broken = _documents(_HALF.sub(rb"\1", data).decode())
+        stored = _find(documents if documents[1:] else documents[0], wanted)
+    except json.JSONDecodeError as error:
+        if not _MUST_BE.match(data):
+            return None
+        near = error.doc[max(error.pos - 20, 0) : error.pos + 20]
+        raise GofError(
+            f"The JSON is broken in line {error.lineno:,} at character {error.colno:,}, near "
+            f"{near!r} ({error.msg}). Mend it there; if it is cut short, export it again."
+        ) from None
+    except RecursionError:
+        raise GofError("The JSON is nested too deeply. Save it as a list of records.") from None
+    is_by_line = stored.table == _TOP and len(set(lines)) == len(stored.contents[0])
+    return replace(stored, rows=np.array(lines) if is_by_line else None, skipped=broken)
+
+
+def _documents(text: str) -> tuple[list[Any], list[int], dict[int, str]]:
+    """Return the documents that follow each other, and the line of each.
+
+    A log may have a few lines that were cut short. They are returned too, by their numbers.
+    """
+    documents, lines, broken = list[Any](), list[int](), dict[int, str]()
+    end, start, line, most_broken = 0, 0, 1, max(1, _MOST_BROKEN * text.count("\n"))
+    while found := _NEXT.search(text, end):
+        line, start = line + text.count("\n", start, found.start()), found.start()
+        try:
+            if text[start] not in "[{":
+                raise json.JSONDecodeError("Expecting a record", text, start)
+            document, end = _DECODER.raw_decode(text, start)
+        except json.JSONDecodeError:
+            end = text.find("\n", start) % (len(text) + 1)
+            is_log = len(documents) > 1 or re.match(r"(\n\{.*\}){2}", text[end : end + _SMALL])
+            if not is_log or len(broken) >= most_broken or (text[start] == "[" and not documents):
+                raise
+            broken[line] = text[start:end][:200]
+        else:
+            documents.append(document)
+            lines.append(line)
+    return documents, lines, broken
 
 
 class _Found(NamedTuple):
@@ -54,14 +116,14 @@ class _Found(NamedTuple):
         return is_usable, has_numbers, -self.depth, self.length, is_named, not self.notes
 
 
-def find(document: Any, wanted: str | int | None) -> Stored:
+def _find(document: Any, wanted: str | int | None) -> Stored:
     """Build the table of this name or number; by default the outermost long one with numbers."""
     found = [each for each in islice(_search(document, "", []), 50 * _MOST_TABLES) if each.length]
     if not (best := sorted(found, key=_Found.promise, reverse=True)[:_MOST_TABLES]):
         raise GofError("The JSON holds no list of values or of records. Choose another file.")
     listed = {id(each) for each in best if each.length >= limits.MIN_VALUES} | {id(best[0])}
     found = [each for each in found if id(each) in listed]
-    tables = dict(zip(names.unique(_name(each.path) or TOP for each in found), found, strict=True))
+    tables = dict(zip(names.unique(_name(each.path) or _TOP for each in found), found, strict=True))
     name = next(name for name, each in tables.items() if each is best[0])
     table = tables[name := name if wanted is None else names.find("table", wanted, [*tables])]
     columns, length = table.columns.values(), table.length

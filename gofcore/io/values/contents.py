@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -43,6 +43,8 @@ class Column:
     """How the cells write a time, if they do. Such a column is not `numeric`."""
     repeats: Flags | None = None
     """Marks the cells that only repeat a merged cell above them, and so are no new values."""
+    is_group: bool = False
+    """True if the cells are known to name groups, and so are no status."""
 
     @cached_property
     def numbers(self) -> Numbers:
@@ -115,11 +117,12 @@ def read_columns(
     """Parse the columns of numbers. One whose decimal mark is in doubt follows the others."""
     most = max(20, min(_PROBED, _PROBED_IN_ALL // max(len(contents), 1)))
     probes = [_probe(c, most) if isinstance(c, pa.Array) else [] for c in contents]
-    marks = {shown_mark(_judged(probe)) for probe in probes if _mostly_numbers(probe)} - {None}
+    judged = [[(_judge(shape), count) for shape, count in probe] for probe in probes]
+    marks = {shown_mark(each) for each in judged if _mostly_numbers(each)} - {None}
     if len(marks) == 1 and convention.delimiter is not None:
         convention = replace(convention, elsewhere=marks.pop())
     columns = []
-    for content, probe, unit in zip(contents, probes, units, strict=True):
+    for content, probe, spelt, unit in zip(contents, probes, judged, units, strict=True):
         if isinstance(content, np.ndarray):
             columns.append(Column(None, Numbers.of(content), bool(np.isfinite(content).any())))
         elif isinstance(content, Times):
@@ -133,7 +136,8 @@ def read_columns(
             is_measured = content.labels is None and bool(np.isfinite(content.values).any())
             columns.append(Column(content.labels, codes, is_measured))
         else:
-            columns.append(_from_text(content, probe, unit, convention))
+            read = _from_numbers if _mostly_numbers(spelt) else _from_words
+            columns.append(read(content, probe, unit, convention))
     return columns
 
 
@@ -147,20 +151,17 @@ def dated(columns: dict[str, Column]) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def forget_cells() -> None:
-    """Drop the words of cells that are kept for speed."""
-    _judge.cache_clear()
+def _from_words(text: pa.Array, probe: _Probe, unit: str, convention: Convention) -> Column:
+    style = style_of(probe)
+    if style in ("instant", None) and serials.are_durations(text):
+        undated = [each for each in probe if not re.search("[-/.].+[-/.]", each[0])]
+        style = style_of(undated) or "length"
+    elif style == "clock" and (pairs := serials.as_pairs(text)) is not text:
+        text, style = pairs, "pair"
+    return Column(text, None, False, unit, convention, time=style)
 
 
-def _from_text(text: pa.Array, probe: _Probe, unit: str, convention: Convention) -> Column:
-    if not _mostly_numbers(probe):
-        style = style_of(probe)
-        if style in ("instant", None) and serials.are_durations(text):
-            undated = [each for each in probe if not re.search("[-/.].+[-/.]", each[0])]
-            style = style_of(undated) or "length"
-        elif style == "clock" and (pairs := serials.as_pairs(text)) is not text:
-            text, style = pairs, "pair"
-        return Column(text, None, False, unit, convention, time=style)
+def _from_numbers(text: pa.Array, probe: _Probe, unit: str, convention: Convention) -> Column:
     parsed = parse_with_limits(text, convention)
     # A few cells such as 1:02.3 among plain seconds are the long tail, and no slips.
     if (is_text := parsed.kinds == Kind.TEXT).any() or parsed.has_censored:
@@ -179,11 +180,6 @@ def _probe(text: pa.Array, most: int) -> _Probe:
     return list(Counter(map(shape_of, text.take(spread).to_pylist())).items())
 
 
-def _judged(probe: _Probe) -> list[tuple[Spelling, int]]:
-    return [(_judge(shape), count) for shape, count in probe]
-
-
-@lru_cache(maxsize=4096)
 def _judge(shape: str) -> Spelling:
     spelt = judge(shape)
     return Spelling(Kind.NUMBER) if spelt.kind == Kind.TEXT and gives_limits(shape) else spelt
@@ -197,8 +193,7 @@ def _is_numeric(parsed: Numbers) -> bool:
     return bool(read and read >= (parsed.kinds == Kind.TEXT).sum())
 
 
-def _mostly_numbers(probe: _Probe) -> bool:
-    judged = _judged(probe)
+def _mostly_numbers(judged: list[tuple[Spelling, int]]) -> bool:
     numbers = [(spelt, count) for spelt, count in judged if spelt.kind == Kind.NUMBER]
     # Many different letters after the digits make labels (12a, 7b), unless they mean something.
     is_varied = len({spelt.letters for spelt, _ in numbers}) > 4

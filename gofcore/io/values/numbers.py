@@ -67,10 +67,14 @@ class Numbers:
         found = self.recoded(rows, reason, np.nan, np.nan, np.nan, False)
         return found if self.limits else replace(found, limits=None)
 
-    def censored(self, rows: Flags, limit: Any, *, above: bool, strict: Any = True) -> "Numbers":
-        """Take the marked rows as known only to lie beyond `limit`: NaN, if it is yet to come."""
+    def censored(
+        self, rows: Flags, limit: Any, *notes: str, above: bool, strict: Any = True
+    ) -> "Numbers":
+        """Take any marked rows as known only to lie beyond `limit`: NaN, if it is yet to come."""
+        if not rows.any():
+            return self
         lower, upper = (limit, np.inf) if above else (-np.inf, limit)
-        return self.recoded(rows, Kind.CENSORED, np.nan, lower, upper, strict)
+        return self.recoded(rows, Kind.CENSORED, np.nan, lower, upper, strict).noting(*notes)
 
     @property
     def ends(self) -> Limits:

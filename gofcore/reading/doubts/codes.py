@@ -13,7 +13,7 @@ from gofcore.advice import Advice
 from gofcore.arrays import Flags, Floats
 from gofcore.checks import shown
 from gofcore.io import names
-from gofcore.io.header_words import EXCUSE
+from gofcore.io.head import EXCUSE
 from gofcore.io.values.contents import Column
 from gofcore.io.values.numbers import Numbers
 from gofcore.io.values.spelling import Kind, spelling

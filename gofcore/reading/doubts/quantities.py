@@ -12,7 +12,7 @@ from gofcore.arrays import Floats
 from gofcore.checks import shown
 from gofcore.errors import GofError
 from gofcore.io import names
-from gofcore.io.header_words import UNIT
+from gofcore.io.head import UNIT
 from gofcore.io.values import units
 from gofcore.io.values.contents import Column
 from gofcore.io.values.numbers import Limits, Numbers
@@ -100,10 +100,11 @@ def doubts(subject: Subject) -> Iterator[Advice]:
     for name in subject.others:
         is_named = names.says(name, _QUANTITY_NAME) and _is_nearest(subject, name)
         are_units = names.says(name, _UNIT_NAME) and _is_nearest(subject, name)
-        may_be_apart = is_long and not marks.names_a_group(name)
+        may_be_apart = is_long and not marks.is_group(name, subject.table.columns[name])
         if not (may_be_apart or is_named or are_units) or len(cells := _cells(subject, name)) < 2:
             continue
-        are_units = are_units and 2 * sum(map(_is_unit, cells)) >= len(cells)
+        known = [cell for cell in cells if units.meanings(cell) or UNIT.fullmatch(cell)]
+        are_units = are_units and 2 * len(known) >= len(cells)
         levels = _levels(subject, name)
         is_mixed = are_units and not units.sizes(cells) and len(levels) > 0
         if is_mixed or _are_apart(levels, is_named=is_named):
@@ -135,10 +136,6 @@ def _cells(subject: Subject, name: str) -> list[str]:
     counts = column.text.filter(subject.used & ~np.isnan(subject.numbers.places)).value_counts()
     found = counts.sort("descending", by="counts").field("values")
     return [] if len(found) > _MOST_LEVELS else [c for c in found.to_pylist() if not is_blank(c)]
-
-
-def _is_unit(cell: str) -> bool:
-    return bool(units.meanings(cell) or UNIT.fullmatch(cell))
 
 
 def _is_nearest(subject: Subject, name: str) -> bool:

@@ -1,7 +1,6 @@
 """Roles as the user asks for them, and as they are given out."""
 
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
 from typing import Literal, TypeAlias
 
 from gofcore.advice import Advice
@@ -11,37 +10,6 @@ Choice: TypeAlias = str | Literal[False] | None
 """A column's name; False for no column; None to have it detected."""
 End: TypeAlias = str | float | None
 """A limit: the name of its column, one number for all rows, or none."""
-
-
-class Role(StrEnum):
-    """What a column is for."""
-
-    VALUE = "value"
-    COUNT = "count"
-    CLASS = "class"
-    STATUS = "status"
-    QUALIFIER = "qualifier"
-    LIMIT = "limit"
-    GROUP = "group"
-    TIME = "time"
-    DURATION = "duration"
-    IDENTIFIER = "identifier"
-    LABEL = "label"
-    SHARE = "expected share"
-    TRIALS = "trials"
-    EXPOSURE = "exposure"
-
-
-_SERVING = {
-    "counts": Role.COUNT,
-    "event": Role.STATUS,
-    "qualifier": Role.QUALIFIER,
-    **dict.fromkeys(("lower", "upper", "detection_limit", "cap", "floor"), Role.LIMIT),
-    "clock": Role.TIME,
-    "stated": Role.SHARE,
-    "trials": Role.TRIALS,
-    "exposure": Role.EXPOSURE,
-}
 
 
 @dataclass(frozen=True)
@@ -117,8 +85,9 @@ class Roles:
         return replace(self, doubts=(*self.doubts, (advice, marks)))
 
     @property
-    def beside(self) -> dict[str, Role]:
-        """The role of each column that serves the value."""
-        serving = {getattr(self, part): role for part, role in _SERVING.items()}
-        serving |= dict.fromkeys(self.rivals, Role.COUNT)
-        return {name: role for name, role in serving.items() if name and name != self.value}
+    def beside(self) -> set[str]:
+        """The columns that serve the value."""
+        limits = (self.lower, self.upper, self.detection_limit, self.cap, self.floor)
+        sizes = (self.counts, *self.rivals, self.stated, self.trials, self.exposure)
+        serving = (self.event, self.qualifier, self.clock, *limits, *sizes)
+        return {name for name in serving if name and name != self.value}

@@ -8,8 +8,7 @@ import numpy as np
 from gofcore import limits
 from gofcore.advice import Advice
 from gofcore.checks import shown
-from gofcore.io.header_words import has_label_name
-from gofcore.io.names import is_just, says
+from gofcore.io.names import has_label_name, is_just, says
 from gofcore.io.values.spelling import Kind, is_blank
 from gofcore.reading.roles import naming, tables
 from gofcore.reading.roles.assignment import Asked, Roles
@@ -47,9 +46,7 @@ def as_labels(facts: Facts, value: str, asked: Asked) -> Roles | None:
 
 def default(facts: Facts, asked: Asked, groups: str | None) -> str | None:
     """Return the column of labels that the table is about, if it has no measurement."""
-    free = [
-        name for name in list(facts.columns)[:_MOST_COLUMNS] if name not in {groups, *asked.taken}
-    ]
+    free = [n for n in list(facts.columns)[:_MOST_COLUMNS] if n not in {groups, *asked.taken}]
     words = [name for name in free if _has_words(facts, name)]
     if asked.labels is not None:
         return next(iter(words or free), None) if asked.labels else None
@@ -69,10 +66,8 @@ def doubt(facts: Facts, asked: Asked) -> Advice | None:
     if (asked.labels, asked.counts) != (None, None) or not (pair := _tally(facts, asked)):
         return None
     words, counts = pair
-    is_counted = says(counts, rf"{naming.COUNT_WORD}|total|\w+[^su]s") and not says(
-        counts, naming.DURATION
-    )
-    if len(facts.values(counts)) > _MOST_ASKED or not is_counted:
+    is_counted = says(counts, rf"{naming.COUNT_WORD}|total|\w+[^su]s")
+    if len(facts.values(counts)) > _MOST_ASKED or not is_counted or says(counts, naming.DURATION):
         return None
     return Advice(
         f"{shown(counts)} may say how often each {shown(words)} occurred. Are those shares to be "
@@ -96,18 +91,15 @@ def _tally(facts: Facts, asked: Asked) -> tuple[str, str] | None:
     cells = _cells(facts, words[0])
     is_plain = 2 * sum(bool(re.search(r"\d", cell)) for cell in cells) <= len(cells)
     is_list = len(set(cells)) == len(cells) and (is_plain or any(map(_states, facts.numeric)))
-    return (
-        (words[0], numbers[0]) if is_list and numbers == _amounts(facts, words[0], asked) else None
-    )
+    is_tally = is_list and numbers == _amounts(facts, words[0], asked)
+    return (words[0], numbers[0]) if is_tally else None
 
 
 def _amounts(facts: Facts, value: str, asked: Asked) -> list[str]:
     """Return the columns of whole numbers that could count the labels."""
     free = (n for n in facts.numeric[:_MOST_COLUMNS] if n not in {value, *asked.taken})
-    plain = (n for n in free if not (_is_derived(n) or _is_index(facts, n)))
-    return [
-        n for n in plain if tables.are_whole(facts.values(n)) and not (facts.values(n) < 0).any()
-    ]
+    plain = {n: facts.values(n) for n in free if not (_is_derived(n) or _is_index(facts, n))}
+    return [n for n, values in plain.items() if tables.are_whole(values) and not (values < 0).any()]
 
 
 def _is_aside(facts: Facts, name: str) -> bool:
@@ -126,9 +118,8 @@ def _is_derived(name: str) -> bool:
 def _is_index(facts: Facts, name: str) -> bool:
     values = facts.values(name)
     is_named = has_label_name(name) and len(np.unique(values)) == len(values)
-    return not says(name, _COUNTED) and (
-        is_named or (len(values) > 3 and bool((np.diff(values) == 1).all()))
-    )
+    counts_up = len(values) > 3 and bool((np.diff(values) == 1).all())
+    return (is_named or counts_up) and not says(name, _COUNTED)
 
 
 def _cells(facts: Facts, name: str) -> list[str]:

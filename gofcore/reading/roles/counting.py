@@ -6,10 +6,9 @@ import numpy as np
 
 from gofcore.advice import Advice
 from gofcore.arrays import Floats
-from gofcore.io.header_words import has_label_name
-from gofcore.io.names import is_just, says
+from gofcore.io.names import has_label_name, is_just, says
 from gofcore.io.values.spelling import Kind
-from gofcore.reading.roles import labels, marks, naming, patterns, questions, tables
+from gofcore.reading.roles import marks, naming, patterns, questions, tables
 from gofcore.reading.roles.assignment import Asked, Roles
 from gofcore.reading.roles.facts import Facts
 
@@ -52,9 +51,8 @@ def _found(facts: Facts, found: Roles, others: dict[str, Floats]) -> Roles:
     named = [name for name in others if is_just(name, word) and tables.are_counts(others[name])]
     is_marked = found.event or (found.lower and found.upper)
     if is_marked or tables.has_intervals(facts.columns[found.value].numbers):
-        return (
-            replace(found, counts=named[0]) if len(named) == 1 else _grouped(facts, found, others)
-        )
+        is_named = len(named) == 1
+        return replace(found, counts=named[0]) if is_named else _grouped(facts, found, others)
     tallied = _with_tally(facts, found, others)
     return _grouped(facts, found, others) if tallied is found else tallied
 
@@ -62,12 +60,9 @@ def _found(facts: Facts, found: Roles, others: dict[str, Floats]) -> Roles:
 def _grouped(facts: Facts, found: Roles, others: dict[str, Floats]) -> Roles:
     """Find counts that are mostly 1, and more where rows share a status or a round value."""
     values, coded = facts.codes_beside(found.value)
-    tallies = {
-        n: c
-        for n, c in facts.tallies_beside(found.value).items()
-        if n in others and not marks.names_a_group(n)
-    }
-    for name, counts in tallies.items() if len(others) <= 2 else ():
+    for name, counts in facts.tallies_beside(found.value).items() if len(others) <= 2 else ():
+        if name not in others or marks.is_group(name, facts.columns[name]):
+            continue
         statuses = coded.get(found.event or "", {}).values()
         if any(patterns.counts_the_marked(counts, rows) for rows in statuses):
             return replace(found, counts=name)
@@ -86,13 +81,13 @@ def _totals(facts: Facts, classes: str, name: str, is_table: bool, asked: Asked)
         return None
     amounts = amounts[known][np.argsort(places[known])].clip(-1e150, 1e150)
     moves, top, is_named = np.diff(amounts), amounts.max(), says(name, naming.CUMULATIVE)
-    if amounts.min() < 0 or not moves.any() or (labels.is_regular(amounts) and not is_named):
+    if amounts.min() < 0 or not moves.any() or (patterns.is_regular(amounts) and not is_named):
         return None
     turns = np.diff(np.sign(np.diff(moves)))
     levels_off = moves[-1] < 0.5 * moves.max() or turns[turns != 0].tolist() == [-2]
     # What grows over the rows or the years is a series, unless it ends as a life table does.
-    is_time = labels.is_time(classes) and not (levels_off and len(moves) < 40)
-    is_series = has_label_name(classes) or is_time or labels.are_years(places[known])
+    is_time = patterns.is_time(classes) and not (levels_off and len(moves) < 40)
+    is_series = has_label_name(classes) or is_time or patterns.are_years(places[known])
     if is_series and not (is_table or is_named):
         return None
     are_whole, is_share = tables.are_whole(amounts), says(name, naming.SHARE)
@@ -104,9 +99,8 @@ def _totals(facts: Facts, classes: str, name: str, is_table: bool, asked: Asked)
     if (moves >= 0).all():
         running = bool(is_named or is_open or grows)
     else:
-        running = bool(
-            (moves <= 0).all() and (is_named or (is_full and (is_share or not are_whole)))
-        )
+        is_survival = is_full and (is_share or not are_whole)
+        running = bool((moves <= 0).all() and (is_named or is_survival))
     if running and not (are_whole or is_full or is_share):
         return None
     if running:
@@ -186,9 +180,9 @@ def _with_tally(facts: Facts, found: Roles, others: dict[str, Floats]) -> Roles:
 
 
 def _may_count(facts: Facts, counts: str, name: str) -> bool:
-    numbers, values = facts.columns[name].numbers, facts.values(counts)
-    is_short = len(values) <= tables.MOST_CLASSES
-    if not (is_short and tables.are_counts(values)) or marks.names_a_group(counts):
+    numbers, column = facts.columns[name].numbers, facts.columns[counts]
+    is_short = len(values := column.numbers.values) <= tables.MOST_CLASSES
+    if not (is_short and tables.are_counts(values)) or marks.is_group(counts, column):
         return False
     if facts.lists_classes(name) or tables.spans_years(numbers):
         return facts.lists_classes(name)

@@ -9,7 +9,7 @@ from gofcore.advice import remedies_of
 from gofcore.arrays import Flags, Floats
 from gofcore.io.names import is_just, says
 from gofcore.io.values.contents import Column
-from gofcore.reading.roles import labels, marks, naming, patterns, tables, timing
+from gofcore.reading.roles import marks, naming, patterns, tables, timing
 from gofcore.reading.roles.assignment import Asked, Roles
 from gofcore.reading.roles.marks import Evidence
 
@@ -38,11 +38,11 @@ class Facts:
         def doubt(name: str) -> float:
             numbers = self.columns[name].numbers
             # Bands of ages beside a measurement are its groups, and codes such as 12-345 labels.
-            own = labels.doubt(name, numbers.places) + 2 * tables.has_intervals(numbers)
+            own = patterns.label_doubt(name, numbers.places) + 2 * tables.has_intervals(numbers)
             if name in self.durations:
                 # The times of a race are sorted, but are no index.
                 is_ratio = says(name, "scores?|ratio|odds|scale|verse")
-                return _OF_A_DURATION + (own if own > labels.LABEL else labels.LABEL * is_ratio)
+                return _OF_A_DURATION + (own if own > patterns.LABEL else patterns.LABEL * is_ratio)
             # Letters that are no units make labels, as in 12 N and 7 W.
             own += bool(numbers.problem and not remedies_of(numbers.problem))
             # Whole numbers that exceed 1 only under one code count the rows of another column.
@@ -53,13 +53,12 @@ class Facts:
             # Beside a duration, whole numbers mostly say who or what.
             return own + bool(self.durations and not own and tables.are_counts(numbers.values))
 
-        events = (
-            name
-            for name in self.moments[:10]
-            if self.of_events(name, Asked()).value == name
-            and self.of_events(name, Asked()).gaps
-            and any(map(timing.has_uneven_gaps, self._halves(name)))
-        )
+        def has_gaps(name: str) -> bool:
+            found = self.of_events(name, Asked())
+            halves = (self.columns[half] for half in (name, found.clock) if half)
+            return found.value == name and found.gaps and any(map(timing.has_uneven_gaps, halves))
+
+        events = filter(has_gaps, self.moments[:10])
         return {name: doubt(name) for name in self.numeric} | dict.fromkeys(events, _OF_GAPS)
 
     @cached_property
@@ -104,12 +103,6 @@ class Facts:
         found = {name: self._thinned[name].numbers.values[known] for name in plain}
         return {name: each for name, each in found.items() if patterns.is_tally(each)}
 
-    def has_flags(self, name: str) -> bool:
-        return self.columns[name].numbers.flagged is not None
-
-    def _halves(self, name: str) -> list[Column]:
-        return [self.columns[n] for n in timing.date_and_clock(name, self.columns) or (name,)]
-
     def of_events(self, value: str, asked: Asked) -> Roles:
         column = self.columns[value]
         if asked.gaps is False:
@@ -117,9 +110,8 @@ class Facts:
         if halves := timing.date_and_clock(value, self.columns):
             return Roles(halves[0], gaps=True, clock=halves[1])
         # Times of day in no order come from different days, so they have no gaps.
-        return Roles(
-            value, gaps=bool(asked.gaps or column.time == "instant" or timing.is_in_order(column))
-        )
+        has_gaps = asked.gaps or column.time == "instant" or timing.is_in_order(column)
+        return Roles(value, gaps=has_gaps)
 
     @cached_property
     def _candidates(self) -> dict[str, Column]:
@@ -149,21 +141,15 @@ class Facts:
     @cached_property
     def auxiliary(self) -> set[str]:
         """The columns that describe another column's values."""
-        entries = (
-            entry
-            for entry in self.entries[:10]
-            if any(self.precedes(entry, other) for other in self.numeric[:50])
-        )
+        numbers = self.numeric[:50]
+        entries = (e for e in self.entries[:10] if any(self.precedes(e, name) for name in numbers))
         return {*self.statuses, *self.qualifiers, *self.detection_limits, *entries}
 
     @cached_property
     def measurements(self) -> list[str]:
-        plain = [
-            name
-            for name in self.numeric
-            if name not in self.auxiliary and not is_just(name, naming.COUNT_WORD)
-        ]
-        return [name for name in plain if self.doubts[name] < labels.LABEL] or plain
+        free = [name for name in self.numeric if name not in self.auxiliary]
+        plain = [name for name in free if not is_just(name, naming.COUNT_WORD)]
+        return [name for name in plain if self.doubts[name] < patterns.LABEL] or plain
 
     @cached_property
     def lifetimes(self) -> list[str]:
@@ -171,17 +157,14 @@ class Facts:
 
         def is_lifetime(name: str) -> bool:
             values = self.values(name)[np.isfinite(self.values(name))]
-            is_clock = labels.are_years(values) or (len(values) > 9 and labels.is_regular(values))
+            is_clock = patterns.are_years(values) or (
+                len(values) > 9 and patterns.is_regular(values)
+            )
             return name not in self.auxiliary and not is_clock and bool((values >= 0).all())
 
-        named = [
-            name
-            for name in self.numeric
-            if (says(name, naming.DURATION) or name in self.durations)
-            and not says(name, f"{naming.NO_LIFETIME}|km h")
-        ]
+        named = [n for n in self.numeric if says(n, naming.DURATION) or n in self.durations]
         ages = [n for n in self.numeric if says(n, naming.AGE) and says(n, "exit|end|death|last")]
-        durations = [name for name in named if not says(name, naming.AGE)]
+        durations = [name for name in named if not says(name, f"{naming.NO_LIFETIME}|{naming.AGE}")]
         plain = [name for name in self.measurements if is_just(name, naming.ANY_VALUE)]
         kinds = (ages, durations, plain if len(self.measurements) == 1 else [])
         return next((found for kind in kinds if (found := [*filter(is_lifetime, kind)])), [])

@@ -7,7 +7,7 @@ import numpy as np
 
 from gofcore.advice import Advice
 from gofcore.io.names import is_just, says
-from gofcore.reading.roles import labels, marks, naming, patterns, questions
+from gofcore.reading.roles import marks, naming, patterns, questions
 from gofcore.reading.roles.assignment import Asked, Roles
 from gofcore.reading.roles.facts import Facts
 from gofcore.reading.roles.marks import Evidence, Status
@@ -102,31 +102,30 @@ def _is_contradicted(facts: Facts, name: str, value: str) -> bool:
 def _by_pattern(facts: Facts, value: str, taken: set[str]) -> dict[str, Status]:
     """Find the columns that behave as a status does beside this value."""
     values, coded = facts.codes_beside(value)
-    if len(values) < 8 or values.min() < 0 or facts.doubts.get(value, 0) >= labels.LABEL:
+    if len(values) < 8 or values.min() < 0 or facts.doubts.get(value, 0) >= patterns.LABEL:
         return {}
     is_lifetime = value in facts.lifetimes and not is_just(value, naming.ANY_VALUE)
     is_lifetime |= len(facts.columns) <= 3 and len(coded) == 1 and is_just(value, naming.ANY_VALUE)
     following = dict(pairwise(facts.columns)).get(value)
     # Among many columns of codes, some will show a weak sign by chance.
-    is_narrow = (
-        sum(len(codes) <= 4 for codes in coded.values()) <= 3 and len(facts.measurements) <= 3
-    )
+    few_codes = [codes for codes in coded.values() if len(codes) <= 4]
+    is_narrow = len(few_codes) <= 3 and len(facts.measurements) <= 3
     tallies, found = facts.tallies_beside(value) if is_narrow else {}, {}
     for name, codes in coded.items():
         # Modes of failure share a scale, unlike the quantities of a long table.
         middles = [np.median(values[rows]) for rows in codes.values() if rows.any()]
         is_mixed = len(middles) > 4 and max(middles) > 20 * min(middles)
-        if is_mixed or name in taken or name in facts.qualifiers or marks.names_a_group(name):
+        is_used = name in taken or name in facts.qualifiers
+        if is_mixed or is_used or marks.is_group(name, facts.columns[name]):
             continue
         # A status usually stands right after its time.
         is_near = is_narrow or name == following
         is_scale = len(codes) > 2 and facts.columns[name].numeric
+        chance = 0.02 if is_narrow and len(codes) <= 4 else 1e-4
         for code, rows in codes.items():
             counted = (patterns.counts_the_marked(c, rows) for n, c in tallies.items() if n != name)
             if (
-                patterns.holds_the_limits(
-                    values, rows, 0.02 if is_narrow and len(codes) <= 4 else 1e-4
-                )
+                patterns.holds_the_limits(values, rows, chance)
                 or ((is_near or is_lifetime) and patterns.holds_the_ties(values, rows))
                 or (is_near and not is_scale and patterns.ends_the_rest(values, rows))
                 or (is_narrow and is_lifetime and patterns.holds_the_largest(values, rows))

@@ -17,8 +17,6 @@ from gofcore.io.values.contents import Column
 from gofcore.io.values.spelling import is_blank
 
 MOST_LEVELS = 20
-SOURCE = "column"
-"""The name of the column that says from which column each pooled value came."""
 _Split: TypeAlias = tuple[tuple[str, ...], tuple[str, ...]]
 _GROUPS = (
     r"groups?|grp|arm|treat\w*|trt|sex|gender|cohort|batch|lot|site|marital|smok\w*|employ\w*|"
@@ -47,6 +45,7 @@ _SEEN_PERHAPS = r"closed|complete[d]?|ended|finished|resolved|cancell?ed|left|so
 _CENSORED_PERHAPS = r"ok|good|pass(ed)?|active|open|ongoing|pending|incomplete|current|stayed"
 _STATUS_NAME = r"status|fustat|stat|delta|δ"
 _STATUS_PERHAPS = r"state|outcome|indicator|ind|flag|result|type|f s|f or s|d|e|c|zustand|arrest"
+_PERHAPS = f"{_STATUS_PERHAPS}|{_SEEN_PERHAPS}|{_CENSORED_PERHAPS}"
 _UNKNOWN_WORD = r"(?!(un)?(married|employed)|(fe)?male)\D{3,}"
 _EITHER_SENSE = r"cens|censor|censoring|censure|censorship"
 
@@ -126,9 +125,9 @@ def codes(column: Column) -> dict[str, Flags]:
     return dict(merged.values())
 
 
-def names_a_group(name: str) -> bool:
-    """True for a name such as sex or treatment, whose codes are no outcome."""
-    return says(name, _GROUPS) or name == SOURCE
+def is_group(name: str, column: Column) -> bool:
+    """True for a column such as sex or treatment, whose codes are no outcome."""
+    return column.is_group or says(name, _GROUPS)
 
 
 def names_censoring(name: str) -> bool:
@@ -143,14 +142,7 @@ def could_be_outcomes(column: Column) -> bool:
 
 def marked(column: Column, cells: tuple[str, ...]) -> Flags:
     """Mark the rows that hold one of these cells."""
-    if not cells:
-        return np.zeros(len(column.text), dtype=bool)
-    return pc.is_in(column.text, pa.array(cells)).to_numpy(zero_copy_only=False)
-
-
-def missing_cells(column: Column) -> tuple[str, ...]:
-    """Return the ways in which a column of few different cells leaves one blank."""
-    return tuple(cell for cell, word in (levels(column) or {"": ""}).items() if not word)
+    return np.array(pc.is_in(column.text, pa.array(cells, pa.string())))
 
 
 def _plain(cell: str) -> str:
@@ -184,14 +176,13 @@ def as_status(name: str, column: Column) -> Status | None:
     if found is None:
         return None
     status = _status_in_words(name, found) or _status_in_codes(name, found)
-    return replace(status, evidence=Evidence.NONE) if names_a_group(name) else status
+    return replace(status, evidence=Evidence.NONE) if is_group(name, column) else status
 
 
 def may_be_marks(name: str, column: Column) -> bool:
     """False for a column of numbers whose name has nothing to do with censoring."""
-    names = (_ENDED, _CENSORED, _LASTING, _STATUS_NAME, _STATUS_PERHAPS, _EITHER_SENSE)
-    others = (_SEEN_WORDS, _SEEN_PERHAPS, _CENSORED_PERHAPS, _QUALIFIER_NAME, _BELOW_NAME)
-    return not column.numeric or says(name, "|".join((*names, *others)))
+    statuses = f"{_SEEN_WORDS}|{_CENSORED}|{_LASTING}|{_STATUS_NAME}|{_EITHER_SENSE}|{_PERHAPS}"
+    return not column.numeric or says(name, f"{statuses}|{_QUALIFIER_NAME}|{_BELOW_NAME}")
 
 
 def _status_in_words(name: str, found: dict[str, str]) -> Status | None:
@@ -201,10 +192,8 @@ def _status_in_words(name: str, found: dict[str, str]) -> Status | None:
         evidence = Evidence.EVIDENT if is_technical else Evidence.BESIDE_A_DURATION
         return Status(evidence if all(split) or is_named else Evidence.NONE, *split)
     if (split := _split(found, _SEEN_LETTERS, _CENSORED_LETTERS)) and all(split):
-        letters = set(found.values()) - {""}
-        if letters in ({"f", "s"}, {"f", "c"}) or (
-            is_named and letters in ({"d", "a"}, {"e", "c"})
-        ):
+        letters = "".join(sorted(set(found.values())))
+        if letters in ("fs", "cf") or (is_named and letters in ("ad", "ce")):
             return Status(Evidence.BESIDE_A_DURATION, *split)
         is_likely = is_named or says(name, _STATUS_PERHAPS) or "f" in letters
         return Status(Evidence(is_likely), *split, is_open=len(letters) > 2)
@@ -218,9 +207,8 @@ def _status_in_words(name: str, found: dict[str, str]) -> Status | None:
     seen_cells = _matching(found, f"{_SEEN_WORDS}|f" if is_named else _SEEN_WORDS)
     censored = _matching(found, _CENSORED_WORDS)
     is_varied = len(set(found.values()) - {""}) > 1 or "" in found
-    return (
-        Status(Evidence(is_varied), seen_cells, censored, True) if seen_cells or censored else None
-    )
+    found_any = seen_cells or censored
+    return Status(Evidence(is_varied), seen_cells, censored, True) if found_any else None
 
 
 def _status_in_codes(name: str, found: dict[str, str]) -> Status:
@@ -232,9 +220,7 @@ def _status_in_codes(name: str, found: dict[str, str]) -> Status:
         evidence = Evidence.EVIDENT if says(name, r"\w*censored") else Evidence.BESIDE_A_DURATION
     elif is_generic or says(name, rf"{_ENDED}|{_LASTING}|event|observed"):
         evidence = Evidence.BESIDE_A_DURATION
-    elif says(name, rf"{_EITHER_SENSE}|{_STATUS_NAME}") or is_just(
-        name, rf"(is )?({_STATUS_PERHAPS}|{_SEEN_PERHAPS}|{_CENSORED_PERHAPS})"
-    ):
+    elif says(name, rf"{_EITHER_SENSE}|{_STATUS_NAME}") or is_just(name, rf"(is )?({_PERHAPS})"):
         evidence = Evidence.LIKELY
     else:
         evidence = Evidence.NONE
@@ -249,9 +235,8 @@ def _status_in_codes(name: str, found: dict[str, str]) -> Status:
         is_coded = len(codes) > 1 and all(len(code) == 1 for code in codes)
         is_named = names_censoring(name) or (is_coded and (is_generic or says(name, "event")))
         # Two words of any language can be outcomes, if the name says that they are.
-        is_named |= len(codes) == len(_matching(found, _UNKNOWN_WORD)) == 2 and is_just(
-            name, "status|event|outcome|result"
-        )
+        are_words = len(codes) == len(_matching(found, _UNKNOWN_WORD)) == 2
+        is_named |= are_words and is_just(name, "status|event|outcome|result")
         return Status(min(evidence, Evidence(is_named and len(codes) > 1)), is_open=True)
     if not all(split) and (is_generic or evidence == Evidence.LIKELY):
         evidence = Evidence.NONE

@@ -41,7 +41,7 @@ DURATION = (
     r"mileage|km|kilomet(re|er)s|distance|os|pfs|dfs|\w*zeit|\w*dauer|\w*stunden|tage|zyklen|"
     r"temps|durée|heures|jours|tiempo|horas|días"
 )
-NO_LIFETIME = r"response|reaction|latency|per|birth|born|calendar|date|stamp"
+NO_LIFETIME = r"response|reaction|latency|per|birth|born|calendar|date|stamp|km h"
 AGE = r"age|alter|âge|edad"
 ANY_VALUE = r"values?|x|y|data|obs|observations?|column|"
 RESULT = r"results?|values?|conc\w*|measure\w*|messwert|ergebnis"

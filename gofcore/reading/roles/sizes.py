@@ -37,7 +37,7 @@ def with_size(facts: Facts, found: Roles, asked: Asked) -> Roles:
     if asked.trials or asked.exposure:
         named = replace(found, trials=asked.trials or None, exposure=asked.exposure or None)
         return named if asked.counts else replace(named, counts=None, rivals=(), doubts=())
-    if found.beside or not (options := list(_candidates(facts, value, asked))):
+    if found.beside or not (options := list(candidates(facts, value, asked))):
         return found
     name, kind, is_evident = max(options, key=lambda option: option[2])
     if is_evident and sum(option[2] for option in options) == 1:
@@ -57,12 +57,7 @@ def with_size(facts: Facts, found: Roles, asked: Asked) -> Roles:
     return replace(found, doubts=()).doubting(Advice(text, choices | {"The rows are alike": alike}))
 
 
-def has_size(facts: Facts, value: str, asked: Asked) -> bool:
-    """True for counts beside a column that is likely to be their trials or their exposure."""
-    return any(_candidates(facts, value, asked))
-
-
-def _candidates(facts: Facts, value: str, asked: Asked) -> Iterator[tuple[str, str, bool]]:
+def candidates(facts: Facts, value: str, asked: Asked) -> Iterator[tuple[str, str, bool]]:
     """Yield each column that its name and the counts support, its role, and if that is evident."""
     if value not in facts.numeric or not tables.are_counts(counts := facts.values(value)):
         return

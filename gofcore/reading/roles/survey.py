@@ -16,7 +16,6 @@ from gofcore.io.values.contents import Column
 from gofcore.reading.roles import (
     categories,
     counting,
-    labels,
     marking,
     marks,
     naming,
@@ -26,7 +25,7 @@ from gofcore.reading.roles import (
     tables,
     timing,
 )
-from gofcore.reading.roles.assignment import Asked, Role, Roles
+from gofcore.reading.roles.assignment import Asked, Roles
 from gofcore.reading.roles.facts import Facts
 from gofcore.reading.roles.marks import Evidence
 from gofcore.recording.given.numbered import is_named_group
@@ -53,7 +52,7 @@ class Survey(Facts):
         if (found.beside and not found.gaps) or value not in self.doubts:
             return []
         others = (name for name in self.doubts if name not in {value, *found.beside, *asked.taken})
-        near = min(self.doubts[value] + 1, max(self.doubts[value], labels.LABEL - 1))
+        near = min(self.doubts[value] + 1, max(self.doubts[value], patterns.LABEL - 1))
         # Whole numbers beside the times of events may only say who or what.
         is_code = self.columns[value].numeric and tables.are_counts(self.values(value))
         return [
@@ -75,10 +74,10 @@ class Survey(Facts):
                 return found.value
             if (found.lower and found.upper) or (asked.counts and self.lists_classes(name)):
                 return found.value
-        if counted := next((n for n in free[:4] if sizes.has_size(self, n, asked)), None):
+        if counted := next((n for n in free[:4] if any(sizes.candidates(self, n, asked))), None):
             return counted
-        if (own := asked.event) and own in self.numeric and self.has_flags(own):
-            return own
+        if asked.event in self.numeric and self.columns[asked.event].numbers.flagged is not None:
+            return asked.event
         usable = [name for name in free if name not in self.auxiliary] or free
         events = [n for n in self.moments if n in self.doubts and n not in {groups, *asked.taken}]
         usable = events if asked.gaps and events else usable + events
@@ -121,7 +120,7 @@ class Survey(Facts):
         for name in self.numeric[:250]:
             if name not in serving:
                 found = self.roles(name, asked)
-                serving |= found.beside.keys() | {column for _, column in found.doubts if column}
+                serving |= found.beside | {column for _, column in found.doubts if column}
                 serving |= set(filter(None, [marking.entry_of(self, found)]))
         free = [name for name in self.numeric if name not in serving]
         return [name for name in free if not self.is_label(name)] or free
@@ -142,15 +141,13 @@ class Survey(Facts):
             return "h:m"
         return timing.pairs_by_name(name) if self.columns[name].time == "pair" else "m:s"
 
-    def role(self, name: str, found: Roles) -> Role | None:
-        """Return a column's role in the sample that `found` describes, or else its own."""
-        if name not in (found.value, found.upper):
-            return found.beside.get(name) or self.own_role(name)
+    def role(self, name: str, found: Roles) -> str:
+        """Say what the analysed column `name` is in the sample that `found` describes."""
         if found.labels:
-            return Role.LABEL
+            return "label"
         if found.counts and (found.lower or found.upper or self.lists_classes(name)):
-            return Role.CLASS
-        return Role.TIME if found.gaps else Role.LIMIT if found.lower else Role.VALUE
+            return "class"
+        return "time" if found.gaps else "limit" if found.lower else "value"
 
     def names_groups(self, name: str) -> bool:
         """True for words, bands such as 18-24, and numbers under a name such as batch."""
@@ -171,40 +168,37 @@ class Survey(Facts):
         for name in list(self.columns)[: 2 * _MOST_TERMS]:
             role, column = self.own_role(name), self.columns[name]
             if self.names_groups(name):
-                is_plausible = self._role_by_repeats(name) == Role.GROUP
-            elif role == Role.TIME:
+                is_plausible = self._role_by_repeats(name) == "group"
+            elif role == "time":
                 is_plausible = column.time == "instant" and not column.first(20_000).numbers.problem
             else:
-                is_measured = role in (Role.VALUE, Role.DURATION, Role.GROUP)
-                is_plausible = is_measured and not column.numbers.problem
+                is_plausible = role in ("value", "duration", "group") and not column.numbers.problem
             terms += [name] if is_plausible and name not in self.auxiliary else []
         return terms
 
     def is_label(self, name: str) -> bool:
         """True for a column of numbers that looks like an index, a year or an identifier."""
-        return labels.LABEL <= self.doubts.get(name, 0) < labels.UNUSABLE
+        return patterns.LABEL <= self.doubts.get(name, 0) < patterns.UNUSABLE
 
-    def own_role(self, name: str) -> Role | None:
+    def own_role(self, name: str) -> str | None:
         """Return what a column looks like when it serves no other."""
         column = self.columns[name]
         if column.time:
-            return Role.TIME if name in self.moments else Role.DURATION
+            return "time" if name in self.moments else "duration"
         if column.numeric and not self.is_label(name) and name not in self.auxiliary:
-            return Role.VALUE
+            return "value"
         return self._role_by_repeats(name)
 
-    def _role_by_repeats(self, name: str) -> Role | None:
+    def _role_by_repeats(self, name: str) -> str | None:
         cells = self.columns[name].first(10_000).text
         distinct = len(cells.unique())
         if 2 <= distinct <= len(cells) // limits.MIN_VALUES:
-            return Role.GROUP
-        return Role.IDENTIFIER if distinct == len(cells) else None
+            return "group"
+        return "identifier" if distinct == len(cells) else None
 
     def _time_doubts(self, value: str, asked: Asked) -> Iterator[Advice]:
         column = self.columns[value]
-        if asked.gaps is None and (
-            timing.may_be_moment(value, column) or timing.may_be_serial_times(value, column)
-        ):
+        if asked.gaps is None and timing.may_be_moment(value, column):
             yield questions.times(value)
         if column.time == "pair" and not (asked.durations or self.pairs_in(value)):
             yield questions.pairs(value)

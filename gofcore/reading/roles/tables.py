@@ -6,10 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.io.header_words import has_label_name
-from gofcore.io.names import is_just, says, words
+from gofcore.io.names import has_label_name, is_just, says, words
 from gofcore.io.values.numbers import Numbers
-from gofcore.reading.roles import labels, naming
+from gofcore.reading.roles import naming, patterns
 
 MOST_CLASSES = 1_000
 _MOST_UNNAMED = 60
@@ -39,9 +38,8 @@ def are_whole(column: Floats) -> bool:
 def is_ordered(column: Floats) -> bool:
     """True if the numbers rise throughout, or fall."""
     values = column[~np.isnan(column)]
-    return len(values) > 1 and bool(
-        (values[1:] > values[:-1]).all() or (values[1:] < values[:-1]).all()
-    )
+    before, after = values[:-1], values[1:]
+    return len(values) > 1 and bool((after > before).all() or (after < before).all())
 
 
 def has_intervals(numbers: Numbers) -> bool:
@@ -60,7 +58,7 @@ def spans_years(numbers: Numbers) -> bool:
         return False
     lower, upper, _ = numbers.limits
     closed = np.isfinite(lower) & np.isfinite(upper) & (lower < upper)
-    return bool(closed.any()) and labels.are_years(lower[closed])
+    return bool(closed.any()) and patterns.are_years(lower[closed])
 
 
 def lists_classes(name: str, numbers: Numbers) -> bool:
@@ -82,7 +80,7 @@ def lists_classes(name: str, numbers: Numbers) -> bool:
     # A sorted sample may start with <0.5 too, but it does not go on in equal steps.
     seen = lower[lower == upper]
     return bool(np.isnan(lower[-1]) and upper[-1] == np.inf) or (
-        len(seen) < 3 or (len(seen) <= _MOST_UNNAMED and labels.is_regular(seen))
+        len(seen) < 3 or (len(seen) <= _MOST_UNNAMED and patterns.is_regular(seen))
     )
 
 
@@ -94,14 +92,9 @@ def counts_of_classes(others: Mapping[str, Floats]) -> list[str]:
         if not says(name, f"{naming.SHARE}|{naming.CUMULATIVE}|expected|{naming.MIDPOINT}|width")
         and (are_counts(column) or is_just(name, naming.COUNT))
     ]
-    for named in (
-        [name for name in plain if is_just(name, naming.COUNT)],
-        [name for name in plain if says(name, naming.COUNT_WORD)],
-        [name for name in plain if not has_label_name(name)],
-    ):
-        if named:
-            return named
-    return plain
+    named = [name for name in plain if is_just(name, naming.COUNT)]
+    worded = [name for name in plain if says(name, naming.COUNT_WORD)]
+    return named or worded or [name for name in plain if not has_label_name(name)] or plain
 
 
 def are_shares(name: str, column: Floats) -> bool:
@@ -126,7 +119,7 @@ def without_derived(columns: Mapping[str, Floats]) -> dict[str, Floats]:
 
 
 def _indexes(name: str, values: Floats) -> bool:
-    return has_label_name(name) or labels.are_years(values) or labels.is_time(name)
+    return has_label_name(name) or patterns.are_years(values) or patterns.is_time(name)
 
 
 def is_unsorted_table(name: str, values: Floats, counts: Floats) -> bool:
@@ -163,9 +156,8 @@ def name_classes(cells: list[str], counts: str) -> bool:
     if len(set(cells)) < len(cells):
         return False
     like_classes = sum(bool(_LIKE_A_CLASS.search(cell[:100])) for cell in cells)
-    return 2 * like_classes > len(cells) or (
-        is_just(counts, "frequency|häufigkeit") and len(cells) < 7
-    )
+    is_named = is_just(counts, "frequency|häufigkeit") and len(cells) < 7
+    return is_named or 2 * like_classes > len(cells)
 
 
 def could_be_tally(name: str, values: Floats) -> bool:
@@ -213,4 +205,4 @@ def form_classes(lower: Floats, upper: Floats) -> bool:
     gaps, widths = lower[1:] - upper[:-1], np.fmax(np.diff(lower), (upper - lower)[:-1])
     usual = np.sort(gaps)[(len(gaps) - 1) // 2]
     meets = np.isclose(gaps, usual) & (gaps >= 0) & (gaps <= 1) & (gaps <= widths)
-    return bool(meets.mean() > 0.6) and not labels.are_years(lower[np.isfinite(lower)])
+    return bool(meets.mean() > 0.6) and not patterns.are_years(lower[np.isfinite(lower)])

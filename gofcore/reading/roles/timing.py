@@ -11,7 +11,7 @@ from gofcore.io.times.serials import is_date_name
 from gofcore.io.typed import DAY
 from gofcore.io.values.contents import Column
 from gofcore.reading.gaps import across_midnight
-from gofcore.reading.roles import labels
+from gofcore.reading.roles import patterns
 
 _HEAD = 2_000
 _LENGTH = (
@@ -39,19 +39,17 @@ def is_moment(name: str, columns: Mapping[str, Column]) -> bool:
     # Events in no order of time do not all happen in the small hours, as short durations would.
     is_plausible = np.median(clock) > DAY / 6 or across_midnight(clock) is not None
     is_named = says(name, _MOMENT) or is_dated
-    return bool(is_named and is_plausible) or (len(clock) > 4 and labels.is_regular(clock))
+    return bool(is_named and is_plausible) or (len(clock) > 4 and patterns.is_regular(clock))
 
 
 def may_be_moment(name: str, column: Column) -> bool:
-    """True for durations that follow each other as the times of a log do."""
-    if column.time not in ("clock", "pair") or says(name, _LENGTH):
-        return False
-    clock = _head(column)
-    return len(clock) > 9 and clock.max() <= DAY and across_midnight(clock) is not None
+    """True for durations that follow each other as the times of a log do.
 
-
-def may_be_serial_times(name: str, column: Column) -> bool:
-    """True for numbers like Unix times or a spreadsheet's days, if sorted or named as dates."""
+    True also for numbers like Unix times or a spreadsheet's days, if sorted or named as dates.
+    """
+    if column.time in ("clock", "pair") and not says(name, _LENGTH):
+        clock = _head(column)
+        return len(clock) > 9 and clock.max() <= DAY and across_midnight(clock) is not None
     if not column.is_plain or len(values := column.numbers.values[:_HEAD]) < 10:
         return False
     is_recent = any(((values > 9e8 * s) & (values < 2.2e9 * s)).all() for s in (1, 1e3, 1e6, 1e9))
@@ -68,7 +66,7 @@ def is_in_order(column: Column) -> bool:
 def has_uneven_gaps(column: Column) -> bool:
     """False for a calendar or a logger's clock, whose gaps are no data."""
     times = np.unique(_head(column))
-    if len(times) <= limits.MIN_VALUES or labels.is_regular(times):
+    if len(times) <= limits.MIN_VALUES or patterns.is_regular(times):
         return False
     # Months, quarters and working days are calendars too.
     gaps = np.diff(times)

@@ -39,9 +39,7 @@ def with_groups(sample: Sample, groups: str | list[str] | bool | None) -> Sample
         else:
             continue
         columns[name] = term.as_groups()
-    return replace(
-        sample, covariates=replace(given, columns=columns), notes=(*sample.notes, *notes)
-    )
+    return replace(sample, covariates=replace(given, columns=columns)).noting(*notes)
 
 
 def note(name: str, *, may_be_line: bool = False, is_tested: bool = False) -> Advice:
@@ -76,17 +74,15 @@ def defies_a_line(values: Floats, term: Covariate, terms: list[Covariate]) -> bo
     line = np.column_stack([np.ones(len(x)), x, *parts]).clip(-1e100, 1e100)
     groups = np.column_stack([x[:, None] == levels, line])
 
+    def misfit(design: Floats, y: Floats) -> tuple[float, int]:
+        slopes, _, rank, _ = np.linalg.lstsq(design, y)
+        return ((y - design @ slopes) ** 2).sum(), len(y) - int(rank)
+
     def chance(y: Floats) -> float:
-        fits = [np.linalg.lstsq(design, y) for design in (line, groups)]
-        few, many = (
-            ((y - d @ fit[0]) ** 2).sum() for d, fit in zip((line, groups), fits, strict=True)
-        )
-        more, left = fits[1][2] - fits[0][2], len(y) - fits[1][2]
-        return (
-            float(special.fdtrc(more, left, (few - many) / more / (many / left)))
-            if more and left and many
-            else 1.0
-        )
+        (few, free), (many, left) = misfit(line, y), misfit(groups, y)
+        if not ((more := free - left) and left and many):
+            return 1.0
+        return float(special.fdtrc(more, left, (few - many) / more / (many / left)))
 
     # Families of positive values have their line in the logarithms.
     scales = [y, np.log(y + 0.5 * (y.min() == 0))] if y.min() >= 0 else [y]

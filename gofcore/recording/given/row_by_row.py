@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gofcore.arrays import Floats, Ints
-from gofcore.recording.base import Law, Recording
+from gofcore.recording.base import Law, Layered, Recording
 from gofcore.recording.batch import Batch
 from gofcore.recording.incomplete.censoring import OwnLimits
 from gofcore.recording.incomplete.kinds import Incomplete, hashed_uniforms
@@ -13,10 +13,9 @@ from gofcore.recording.incomplete.rows import Rows
 
 
 @dataclass(frozen=True, eq=False)
-class RowByRow(Recording):
-    """Writes down what `inner` does. A batch has one term, whose j-th column is the j-th row."""
+class RowByRow(Layered):
+    """A batch has one term, whose j-th column is the j-th row."""
 
-    inner: Recording
     keeps_rows = True
 
     @classmethod
@@ -26,42 +25,17 @@ class RowByRow(Recording):
             # The limits may depend on the other columns, so each row keeps its own if it can.
             censor = recording.censor if rows.side is None else OwnLimits.of(rows)
             recording = replace(recording, censor=censor, first=rows.first, last=rows.last)
-        return cls(recording)
-
-    @property
-    def step(self) -> float:  # type: ignore[override]
-        return self.inner.step
-
-    @property
-    def losses(self) -> tuple[str, ...]:
-        return self.inner.losses
-
-    @property
-    def hidden(self) -> tuple[str, ...]:
-        return self.inner.hidden
-
-    @property
-    def censors(self) -> bool:
-        return self.inner.censors
-
-    def describe(self) -> str:
-        return self.inner.describe()
-
-    def snap(self, x: Floats) -> Floats:
-        return self.inner.snap(x)
-
-    def bounds(self, x: Floats) -> tuple[Floats, Floats]:
-        return self.inner.bounds(x)
+        return cls(recording, recording.hidden, recording.censors)
 
     def record(self, draws: Floats) -> Batch:
         end = np.full(1, np.inf)
         return self.gather(Rows(draws, *self.bounds(draws), np.ones(1, dtype=bool), -end, end))
 
     def record_quantiles(self, law: Law, theta: Floats, uniforms: Floats) -> Batch:
-        if not isinstance(self.inner, Incomplete):
+        if not isinstance(self.rounding, Incomplete):
             return self.record(law.ppf(uniforms, theta))
-        draws = self.inner.quantiles(law, theta, uniforms)
-        return self.gather(self.inner.rows(draws, hashed_uniforms(uniforms, 1)))
+        draws = self.rounding.quantiles(law, theta, uniforms)
+        return self.gather(self.rounding.rows(draws, hashed_uniforms(uniforms, 1)))
 
     def _draw(self, law: Law, theta: Floats, n: int, rng: np.random.Generator, size: int) -> Batch:
         if self.hidden:

@@ -3,8 +3,9 @@
 A mechanism takes draws, and a uniform number for each, to the flags and limits of the censored.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Literal, Protocol
+from typing import Literal
 
 import numpy as np
 
@@ -15,10 +16,7 @@ from gofcore.recording.incomplete.rows import Rows
 from gofcore.recording.incomplete.turnbull import at_risk, closed_ends, estimate
 
 Censored = tuple[Flags, Floats, Floats]
-
-
-class Mechanism(Protocol):
-    def __call__(self, x: Floats, noise: Floats) -> Censored: ...
+Mechanism = Callable[[Floats, Floats], Censored]
 
 
 def mechanism(rows: Rows) -> Mechanism:
@@ -84,9 +82,8 @@ class OwnLimits:
     def __call__(self, x: Floats, noise: Floats) -> Censored:
         limit, unknown = np.broadcast_to(self.own, noise.shape).copy(), np.isnan(self.own)
         hazards = self.reached[unknown] - np.log1p(-noise[..., unknown])
-        limit[..., unknown] = np.append(self.limits, np.inf)[
-            self.hazard.searchsorted(hazards, "right")
-        ]
+        drawn = self.hazard.searchsorted(hazards, "right")
+        limit[..., unknown] = np.append(self.limits, np.inf)[drawn]
         ends = self.side * limit, np.full(x.shape, self.side * np.inf)
         return self.side * x > limit, ends[self.side < 0], ends[self.side > 0]
 
@@ -118,9 +115,8 @@ class Coarsening:
 
     @classmethod
     def of(cls, rows: Rows) -> "Coarsening":
-        found = estimate(
-            replace(rows, first=rows.first.min(keepdims=True), last=rows.last.max(keepdims=True))
-        )
+        first, last = rows.first.min(keepdims=True), rows.last.max(keepdims=True)
+        found = estimate(replace(rows, first=first, last=last))
         low, high, one, counts = _intervals(rows)
         start, stop = (end[one] for end in closed_ends(rows))
         shares = np.append(0.0, np.cumsum(found.mass))
@@ -138,9 +134,8 @@ class Coarsening:
         stretches = np.arange(len(total))
         spare = np.where(is_table & (total <= 1e-12), 1.0, 0.0)
         low, high = np.append(low, edges[:-1]), np.append(high, edges[1:])
-        tree = _tree(
-            np.append(left, stretches), np.append(right, stretches + 1), np.append(chances, spare)
-        )
+        left, right = np.append(left, stretches), np.append(right, stretches + 1)
+        tree = _tree(left, right, np.append(chances, spare))
         chance = np.where(is_table | (total >= 1 - 1e-9), 1.0, total)
         return cls(edges[1:-1], low, high, chance, total + spare, *tree)
 
@@ -164,10 +159,8 @@ def _tree(left: Ints, right: Ints, chances: Floats) -> tuple[Ints, Ints, Floats]
     left, right = left[members] + leaves, right[members] + leaves
     nodes, filed = [members[:0]], [members[:0]]
     while (is_open := left < right).any():
-        for odd, node in (
-            (is_open & (left % 2 == 1), left),
-            (is_open & (right % 2 == 1), right - 1),
-        ):
+        for end, node in ((left, left), (right, right - 1)):
+            odd = is_open & (end % 2 == 1)
             nodes.append(node[odd])
             filed.append(members[odd])
         left, right = (left + 1) // 2, right // 2

@@ -60,7 +60,7 @@ def recording_and_rows(
     notes += [] if is_table else _census(rows)
     if hiding := ["limit"] * (varies and not seen.all()) + ["truncation"] * rows.staggered:
         notes.append(_INDEPENDENT.format(" and ".join(hiding)))
-    parts = rounding, censor, first, last, (visible[0], visible[1]), phrases, not seen.all()
+    parts = rounding, phrases, not seen.all(), censor, first, last, (visible[0], visible[1])
     return Incomplete(*parts) if edges is None else Classes(*parts, *edges), rows, notes
 
 
@@ -109,22 +109,17 @@ def _check_shared_edges(sample: Sample) -> None:
 def _check_room(sample: Sample, empty: Flags) -> None:
     if empty.any():
         index = int(empty.argmax())
-        row = index + 1 if sample.rows is None else sample.rows[index]
         raise GofError(
-            f"Row {row} ({sample.values[index]:.10g}) lies outside its truncation, or has limits "
-            "with no possible value between them. Correct the row or the range. If the values "
-            "were rounded, give their resolution."
+            f"Row {sample.row_number(index)} ({sample.values[index]:.10g}) lies outside its "
+            "truncation, or has limits with no possible value between them. Correct the row or the "
+            "range. If the values were rounded, give their resolution."
         )
 
 
 def _check_events(rows: Rows) -> None:
-    above, below = (
-        ~rows.seen & is_open for is_open in (rows.high >= rows.last, rows.low <= rows.first)
-    )
-    n = len(rows.seen)
-    side, events = (
-        ("larger", n - above.sum()) if above.sum() >= below.sum() else ("smaller", n - below.sum())
-    )
+    ends = {"larger": rows.high >= rows.last, "smaller": rows.low <= rows.first}
+    side = max(ends, key=lambda side: (ends[side] & ~rows.seen).sum())
+    n, events = len(rows.seen), (rows.seen | ~ends[side]).sum()
     if not events:
         raise GofError(
             f"Every row is censored: all {n:,} values are only known to be {side} than their "
@@ -157,10 +152,8 @@ def _class_edges(
         if reach * _VALUES_A_CLASS > len(rows.seen) or 3 * reach > _MOST_CLASSES:
             return None
         cells = rounding.edge(np.arange(least - reach, most + reach + 2))
-        is_free = [
-            censor.chance[np.searchsorted(cuts, cells, side)] < 1 for side in ("left", "right")
-        ]
-        cuts = np.union1d(cuts, cells[is_free[0] & is_free[1]])
+        chances = (censor.chance[np.searchsorted(cuts, cells, side)] for side in ("left", "right"))
+        cuts = np.union1d(cuts, cells[np.maximum(*chances) < 1])
     first, last = rows.window
     edges = np.concatenate([[first], cuts[(cuts > first) & (cuts < last)], [last]])
     is_cell = censor.chance[np.searchsorted(censor.cuts, edges[:-1], "right")] < 1

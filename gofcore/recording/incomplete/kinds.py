@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from gofcore.arrays import Flags, Floats
-from gofcore.recording.base import Law, Recording, Sampler, quantiles_within
+from gofcore.recording.base import Law, Layered, Sampler, quantiles_within
 from gofcore.recording.batch import Batch
 from gofcore.recording.counting import draw_counts
 from gofcore.recording.incomplete.censoring import Coarsening, Mechanism, OwnLimits
@@ -18,35 +18,16 @@ _PLACES, _PLACES_A_CLASS = 2_000, 20
 
 
 @dataclass(frozen=True, eq=False)
-class Incomplete(Recording):
+class Incomplete(Layered):
     """A row appears only within its window, from `first` to `last`, and may then be censored.
 
     What is seen of a value is written down by `rounding`, and lies within the range `visible`.
     """
 
-    rounding: Recording
     censor: Mechanism
     first: Floats
     last: Floats
     visible: tuple[float, float]
-    phrases: tuple[str, ...]
-    has_censored: bool
-
-    @property
-    def step(self) -> float:  # type: ignore[override]
-        return self.rounding.step
-
-    @property
-    def hidden(self) -> tuple[str, ...]:
-        return self.phrases
-
-    @property
-    def losses(self) -> tuple[str, ...]:
-        return (*self.rounding.losses, *self.phrases)
-
-    @property
-    def censors(self) -> bool:
-        return self.has_censored
 
     @property
     def alike(self) -> bool:
@@ -59,15 +40,6 @@ class Incomplete(Recording):
         rows = np.linspace(0, self.first.size - 1, n).round().astype(np.int64)
         censor = self.censor.take(rows) if isinstance(self.censor, OwnLimits) else self.censor
         return replace(self, censor=censor, first=self.first[rows], last=self.last[rows])
-
-    def describe(self) -> str:
-        return self.rounding.describe()
-
-    def snap(self, x: Floats) -> Floats:
-        return self.rounding.snap(x)
-
-    def bounds(self, x: Floats) -> tuple[Floats, Floats]:
-        return self.rounding.bounds(x)
 
     def within(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         return self.rounding.within(low, high)
@@ -86,12 +58,10 @@ class Incomplete(Recording):
     def record_quantiles(self, law: Law, theta: Floats, uniforms: Floats) -> Batch:
         # The censoring hangs on the uniforms alone, so it stays put while the parameters move.
         if self.first.size > 1:
-            uniforms = np.take_along_axis(
-                uniforms, hashed_uniforms(uniforms, 2).argsort(axis=1), axis=1
-            )
-        return self.gather(
-            self.rows(self.quantiles(law, theta, uniforms), hashed_uniforms(uniforms, 1))
-        )
+            order = hashed_uniforms(uniforms, 2).argsort(axis=1)
+            uniforms = np.take_along_axis(uniforms, order, axis=1)
+        draws = self.quantiles(law, theta, uniforms)
+        return self.gather(self.rows(draws, hashed_uniforms(uniforms, 1)))
 
     def rows(self, x: Floats, noise: Floats) -> Rows:
         """Censor and round draws, given a uniform number for each."""
@@ -127,9 +97,8 @@ class Incomplete(Recording):
         """Return the quantiles of each row's law within its window."""
         if not self._truncated:
             return law.ppf(uniforms, theta)
-        return quantiles_within(
-            law, theta, (self.first[None], self.last[None]), uniforms, self.step
-        )
+        window = self.first[None], self.last[None]
+        return quantiles_within(law, theta, window, uniforms, self.step)
 
 
 @dataclass(frozen=True, eq=False)

@@ -124,10 +124,8 @@ def _pooled(sample: Sample, grid: Grid, side: int) -> Sample:
     """Pool the cell at the outermost limit with the censored rows, if no value is seen beyond."""
     limits, seen = _censored(sample, grid, side), np.equal(*sample.limits)
     last = limits.cells[np.isfinite(limits.values)].max(initial=-np.inf)
-    marked, steps = (
-        limits.in_doubt & (limits.cells == last),
-        last - side * grid.index(sample.values),
-    )
+    marked = limits.in_doubt & (limits.cells == last)
+    steps = last - side * grid.index(sample.values)
     if not marked.any() or (steps[seen] < 0).any():
         return sample
     if (edges := limits.safe_edges(marked, steps[seen])) is None:
@@ -186,10 +184,8 @@ def _redirected(sample: Sample, grid: DirectedGrid) -> Sample:
         return np.where(is_between, grid.edge(cells), values)
 
     (lower, upper), window = sample.limits, sample.truncated
-    ends = (
-        np.where(upper == np.inf, moved(lower), lower),
-        np.where(lower == -np.inf, moved(upper), upper),
-    )
+    starts = np.where(upper == np.inf, moved(lower), lower)
+    ends = starts, np.where(lower == -np.inf, moved(upper), upper)
     shifted = window and (moved(window[0]), moved(window[1]))
     if np.array_equal(ends, sample.limits) and np.array_equal(shifted or (), window or ()):
         return sample
