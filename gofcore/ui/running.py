@@ -249,7 +249,9 @@ def _stop_if_unwanted() -> None:
 
 
 def _services(function: Callable[..., Any], bar: _Bar) -> dict[str, Any]:
-    accepted = inspect.signature(function).parameters
+    accepted = set(inspect.signature(function).parameters)
+    # A function that only hands them on gathers both as **running.
+    accepted |= {"progress", "executor"} if "running" in accepted else set()
     services: dict[str, Any] = {"progress": bar} if "progress" in accepted else {}
     if "executor" in accepted:
         services["executor"] = server.executor()
