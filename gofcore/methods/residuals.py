@@ -1,12 +1,14 @@
 """Patterns in the residuals along each given column, which a right model leaves none of."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from scipy.special import ndtri
 
 from gofcore.arrays import Floats, Ints
 from gofcore.distributions.family import Family, quiet
+from gofcore.distributions.numerics.components import STANDARD
+from gofcore.distributions.numerics.normal_scores import normal_quantiles
 from gofcore.methods.transform.incomplete_rows import images
 from gofcore.methods.transform.pit import Pit
 from gofcore.recording.batch import Batch
@@ -22,8 +24,12 @@ _FARTHEST = 3.0
 @quiet
 def residuals(batch: Batch, family: Family, theta: Floats) -> tuple[Floats, Floats]:
     """Return the expected normal score of each row, and its expected square, given its interval."""
-    start, stop, _, _ = images(batch.terms[0], family, theta)
-    low, high = (ndtri(end.clip(_EDGE, 1 - _EDGE)) for end in (start, stop))
+    term, scores = batch.terms[0], partial(normal_quantiles, theta=STANDARD[:, 1:])
+    start, stop, _, _ = images(term, family, theta)
+    low = scores(start.clip(_EDGE, 1 - _EDGE))
+    if term.exact and not family.has_atom:
+        return low, low**2
+    high = scores(stop.clip(_EDGE, 1 - _EDGE))
     before, after = (np.exp(-z * z / 2) / np.sqrt(2 * np.pi) for z in (low, high))
     mass, middle = stop - start, (low + high) / 2
     first = np.where(mass > _NARROW, (before - after) / mass, middle)
