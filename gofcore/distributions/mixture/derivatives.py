@@ -214,15 +214,18 @@ def evaluate(
     """Return the log-likelihood plus n log(2π) / 2; fill its gradient and minus its Hessian.
 
     `halves` are the cells' half-widths and `widest` is their maximum, 0 for exact values. `terms`
-    (k, 7, BLOCK) and `work` (4, BLOCK) are scratch space.
+    (k, 7, BLOCK) and `work` (4, BLOCK) are scratch space. An empty gradient skips the derivatives.
     """
-    for i in range(len(theta)):
+    for i in range(len(gradient)):
         gradient[i] = 0.0
-        for j in range(len(theta)):
+        for j in range(len(gradient)):
             information[i, j] = 0.0
     total = 0.0
     for start in range(0, len(values), BLOCK):
         stop = min(start + BLOCK, len(values))
         _block_terms(values[start:stop], halves[start:stop], widest, theta, terms, work)
-        total += add_block(counts[start:stop], terms, work, gradient, information)
+        if len(gradient):
+            total += add_block(counts[start:stop], terms, work, gradient, information)
+        else:
+            total += _block_loglik(counts[start:stop], terms, work)
     return total
