@@ -89,7 +89,9 @@ with middle:
 
 law = f"χ² with {len(look.levels)} df"
 single_test.outcomes(look.alpha, law, [(look.test.label(), look.outcome, look.asymptotic_pvalue)])
-single_test.notes(look, "Rely on the simulated p-value: the χ² limit is approached very slowly.")
+widgets.notes(
+    ["Rely on the simulated p-value: the χ² limit is approached very slowly.", *look.notes]
+)
 counts = running.run(look.to_frame)
 shown = counts.assign(clusters=counts["clusters"].map(formatting.number))
 shown.insert(1, "in mean gaps", counts["level"] * n)

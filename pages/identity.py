@@ -61,7 +61,7 @@ single_test.outcomes(
     "the limit law",
     [("Supremum d", look.outcome, limits[0]), ("Moran's M", look.result["moran"], limits[1])],
 )
-single_test.notes(look, look.limit_caution())
+widgets.notes([look.limit_caution(), *look.notes])
 
 st.header("From the values to the process", anchor=False)
 left, right = st.columns(2, gap="medium")

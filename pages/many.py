@@ -80,17 +80,9 @@ def show_rows(so_far: ManyFits) -> None:
 
 
 with opening.sentence:
-    steps = running.stream(
-        stream_many,
-        samples,
-        model,
-        alpha=state.alpha(),
-        resolution=resolution,
-        replicates=state.replicates(),
-        seed=state.seed(),
-        label=f"Testing each {samples.kind}",
-        only_last=True,
-    )
+    asked = state.simulation_options() | {"resolution": resolution}
+    label = f"Testing each {samples.kind}"
+    steps = running.stream(stream_many, samples, model, label=label, only_last=True, **asked)
     for result in steps:
         if result.pending:
             throttle(show_rows, result)

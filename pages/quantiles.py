@@ -62,7 +62,9 @@ with opening.picture:
 
 law = f"χ² with {len(look.levels)} df"
 single_test.outcomes(look.alpha, law, [(look.test.label(), look.outcome, look.asymptotic_pvalue)])
-single_test.notes(look, "The χ² limit assumes many exact values; the simulated p-value does not.")
+widgets.notes(
+    ["The χ² limit assumes many exact values; the simulated p-value does not.", *look.notes]
+)
 
 st.header("Level by level", anchor=False)
 frame = running.run(look.to_frame)

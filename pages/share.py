@@ -1,7 +1,5 @@
 """A report, the results as files, the code that reproduces them, and a link."""
 
-import json
-from typing import Any
 from urllib.parse import urljoin
 
 import streamlit as st
@@ -42,10 +40,9 @@ with st.container(gap=None):
         answers=calculator.stored_answers(),
     )
 
-download: dict[str, Any] = {"on_click": "ignore", "icon": ":material/download:"}
-button.download_button(
-    "Download the report", report.to_html, "report.html", "text/html", type="primary", **download
-)
+with button:
+    label = "Download the report"
+    widgets.download(label, report.to_html, "report.html", "text/html", type="primary")
 for gap in report.gaps:
     st.caption(text.escape(gap))
 
@@ -58,13 +55,7 @@ saving.button("save-on-share")
 
 st.header("Results", anchor=False)
 with st.container(horizontal=True):
-    st.download_button(
-        "Everything as JSON",
-        lambda: json.dumps(report.to_dict(), indent=2),
-        "results.json",
-        "application/json",
-        **download,
-    )
+    widgets.json_download(report.to_dict)
     widgets.csv_download(report.to_frame(), "tests", "Tests as CSV")
     widgets.csv_download(result.fit.to_frame(), "parameters", "Parameters as CSV")
     if report.standings is not None:
@@ -81,11 +72,9 @@ else:
     st.write("It gives the same numbers, wherever gofcore is installed.")
 st.code(report.snippet(), language="python", wrap_lines=True)
 with st.container(horizontal=True):
-    st.download_button(
-        "Download the code", report.snippet, "analysis.py", "text/x-python", **download
-    )
+    widgets.download("Download the code", report.snippet, "analysis.py", "text/x-python")
     if demo is None:
-        st.download_button("Download the data", lambda: source.content, source.name, **download)
+        widgets.download("Download the data", lambda: source.content, source.name, None)
 
 st.header("Link", anchor=False)
 if demo is None:

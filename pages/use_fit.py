@@ -91,13 +91,11 @@ else:
     widgets.table(single.written().rename(columns=titles), "Parameters with their intervals")
     if single.undetermined:
         st.markdown(text.escape(single.vagueness()))
-st.download_button(
+widgets.download(
     f"Download {SIMULATED:,} simulated values",
     lambda: formatting.safe_csv(pd.DataFrame({file_name(observed): result.simulated(SIMULATED)})),
     "simulated.csv",
     "text/csv",
-    on_click="ignore",
-    icon=":material/download:",
     help="Drawn from the fit, in the file's units. They leave out the error of its parameters.",
 )
 with st.expander("The code for this answer", icon=":material/code:"):

@@ -27,6 +27,7 @@ from gofcore.ui.description import Written, written
 Number = TypeVar("Number", int, float)
 Value = TypeVar("Value")
 Options = Mapping[Value, str] | Iterable[Value]
+Changed = Callable[[Any], object]
 
 
 def slider(
@@ -139,9 +140,10 @@ def among(values: list[Value]) -> Callable[[Any], Value]:
     return check
 
 
-def bound(widget: Callable[..., Any], label: str, key: str, value: Any, /, **more: Any) -> None:
-    """Draw a Streamlit widget that shows `value`; ``on_change=`` is called with the new value."""
-    changed = more.pop("on_change")
+def bound(
+    widget: Callable[..., Any], label: str, key: str, value: Any, changed: Changed, /, **more: Any
+) -> None:
+    """Draw a Streamlit widget that shows `value`, and calls `changed` with a new one."""
     # Assigning only on a difference leaves alone a widget that the visitor is still moving.
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
@@ -152,6 +154,28 @@ def bound(widget: Callable[..., Any], label: str, key: str, value: Any, /, **mor
             changed(st.session_state[key])
 
     widget(label, key=key, on_change=on_change, **more)
+
+
+def bound_menu(
+    label: str, key: str, value: Any, options: Options[Any], changed: Changed, **more: Any
+) -> None:
+    """A `bound` menu, of several choices if `value` is a list. The `key` may hold a user's text."""
+    values, more["format_func"] = _titled(options, more, markdown=False)
+    # The key follows the titles, since a browser goes on showing the title that it was given.
+    key = "menu-" + digest(key, values, list(map(more["format_func"], values)))
+    widget: Any = st.multiselect if isinstance(value, list) else st.selectbox
+    bound(widget, label, key, value, changed, options=values, **more)
+
+
+def bound_box(label: str, key: str, value: float | None, changed: Changed, /, **more: Any) -> None:
+    """A `bound` box for a number, which may be empty."""
+    usual = {"value": None, "step": 1.0, "format": "%g"}
+    bound(st.number_input, label, key, value, changed, **usual | more)
+
+
+def digest(*parts: object) -> str:
+    """A short name for any values, which is safe in a widget's key."""
+    return f"{zlib.crc32(ascii(parts).encode()):x}"
 
 
 def _titled(
@@ -180,6 +204,5 @@ def _draw(
             then()
 
     # New bounds or options make a new widget, which cannot hand back a value from the old ones.
-    key = f"{page}-{name}-{zlib.crc32(ascii(domain).encode()):x}"
-    bound(widget, label, key, value, on_change=changed, **domain, **more)
+    bound(widget, label, f"{page}-{name}-{digest(domain)}", value, changed, **domain, **more)
     return value

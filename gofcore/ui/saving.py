@@ -2,12 +2,10 @@
 
 from pathlib import PurePath
 
-import streamlit as st
-
 from gofcore import limits
 from gofcore.errors import GofError, Question
 from gofcore.reading import saved
-from gofcore.ui import sources, state
+from gofcore.ui import sources, state, widgets
 
 # Spelt out in JSON, a larger file could pass the limit of what may be opened.
 _LARGEST = limits.MAX_FILE_BYTES // 2
@@ -38,13 +36,12 @@ def button(key: str) -> None:
     """Offer the download."""
     analysis = present()
     is_small = sum(len(each.content) for each in sources.description().files) <= _LARGEST
-    st.download_button(
+    widgets.download(
         "Save the analysis",
         analysis.to_bytes,
         PurePath(analysis.name).stem + saved.SUFFIX,
         "application/octet-stream",
         key=key,
-        on_click="ignore",
         icon=":material/save:",
         disabled=not is_small,
         help="One file with the data and every setting. Upload it to go on from here."

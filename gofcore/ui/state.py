@@ -139,10 +139,10 @@ def sample_options() -> dict[str, Any]:
     return replace(description(), pooled=tuple(pooled())).keywords(column(), demo_options())
 
 
-def table() -> Table:
-    """The source as a table."""
+def table(file: DataFile | None = None, label: str = "Reading the file") -> Table:
+    """The source as a table, or another `file` that is read in the same way."""
     options = {k: v for k, v in reading_options().items() if OPTIONS[k].scope == "table"}
-    return running.run(_read_table, source(), label="Reading the file", **options)
+    return running.run(_read_table, file or source(), label=label, **options)
 
 
 def default_column() -> str | None:
@@ -284,6 +284,12 @@ def replicates() -> int | None:
     return description().replicates
 
 
+def simulation_options() -> dict[str, Any]:
+    """The keywords that every simulated test takes."""
+    simulation = {"replicates": replicates(), "seed": seed()}
+    return {"alpha": alpha(), "resolution": resolution(), **simulation}
+
+
 def fit() -> fitting.Fit:
     """The model fitted to the sample."""
     return running.run(
@@ -293,17 +299,8 @@ def fit() -> fitting.Fit:
 
 def result(tests: list[str] | None = None) -> GofResult:
     """The tests of the model on the sample: all that apply, or these on the same replicates."""
-    return running.run(
-        goodness_of_fit,
-        sample(),
-        model(),
-        tests=tests,
-        alpha=alpha(),
-        resolution=resolution(),
-        replicates=replicates(),
-        seed=seed(),
-        label="Simulating the p-values",
-    )
+    options = {"tests": tests, "label": "Simulating the p-values", **simulation_options()}
+    return running.run(goodness_of_fit, sample(), model(), **options)
 
 
 def model_string() -> str:

@@ -5,9 +5,10 @@ come its controls (`gofcore.ui.controls`), anything else, `notes` and `how_this_
 title is already there.
 """
 
+import json
 import re
-from collections.abc import Iterable
-from functools import reduce
+from collections.abc import Callable, Iterable
+from functools import partial, reduce
 from typing import Any, NoReturn
 
 import pandas as pd
@@ -188,17 +189,22 @@ def how_this_works(markdown: str = "") -> Place:
     return fold
 
 
+def download(label: str, data: Callable[[], Any], name: str, mime: str | None, **more: Any) -> None:
+    """A button that saves a file, which `data` makes only once it is clicked."""
+    usual: dict[str, Any] = {"on_click": "ignore", "icon": ":material/download:"}
+    st.download_button(label, data, name, mime, **usual | more)
+
+
 def csv_download(frame: pd.DataFrame, name: str, label: str = "Download CSV") -> None:
     """A button that saves a table as `name`.csv, in which no cell is a spreadsheet formula."""
-    st.download_button(
-        label,
-        lambda: formatting.safe_csv(frame),
-        file_name=f"{name}.csv",
-        mime="text/csv",
-        key=f"csv-{name}",
-        on_click="ignore",
-        icon=":material/download:",
-    )
+    content = partial(formatting.safe_csv, frame)
+    download(label, content, f"{name}.csv", "text/csv", key=f"csv-{name}")
+
+
+def json_download(content: Callable[[], object]) -> None:
+    """A button that saves all results as JSON."""
+    label = "Everything as JSON"
+    download(label, lambda: json.dumps(content(), indent=2), "results.json", "application/json")
 
 
 def presenting() -> bool:

@@ -96,15 +96,8 @@ def study(seed: int, *, needs_n: bool, needs_tests: bool) -> Study:
     )
     found = Study(null, alternative, tests, n, alpha, seed)
     with top:
-        controls.bound(
-            st.selectbox,
-            "Repeat a paper's study",
-            "lab-paper",
-            found.paper or _OWN,
-            options=list(_PAPERS),
-            format_func=_PAPERS.get,
-            on_change=_repeat,
-        )
+        paper = found.paper or _OWN
+        controls.bound_menu("Repeat a paper's study", "lab-paper", paper, _PAPERS, _repeat)
     return found
 
 
@@ -133,10 +126,10 @@ def _null() -> str:
         "Null",
         "lab-null",
         null,
+        _choose_null,
         options=list(dict.fromkeys([*map(studies.checked_null, _NULLS), null])),
         format_func=_null_title,
         accept_new_options=True,
-        on_change=_choose_null,
         help="Or type a model, such as `gamma(shape=2)`. What it leaves out is fitted.",
     )
     _complain("null")
@@ -169,15 +162,8 @@ def _checked_alternative(given: str) -> str:
 def _alternative() -> Alternative | None:
     written = settings.read("alternative", _FIRST.alternative, _checked_alternative)
     chosen = None if written == DATA else Alternative.parse(written)
-    controls.bound(
-        st.selectbox,
-        "Alternative",
-        "lab-alternative",
-        DATA if chosen is None else chosen.name,
-        options=list(_ALTERNATIVES),
-        format_func=_ALTERNATIVES.get,
-        on_change=_switch,
-    )
+    name = DATA if chosen is None else chosen.name
+    controls.bound_menu("Alternative", "lab-alternative", name, _ALTERNATIVES, _switch)
     if chosen is None:
         if sources.demo() is not None:
             settings.publish_analysis()
@@ -257,16 +243,11 @@ def _value_box(alternative: Alternative, key: str) -> None:
         written = specs.write(alternative.name, {**alternative.values, key: new})
         _put_checked("alternative", _checked_alternative, written)
 
-    listed = isinstance(value, tuple)
-    options = {} if listed else {"step": 0.1, "format": "%g"}
-    controls.bound(
-        st.text_input if listed else st.number_input,
-        text.escape(key),
-        f"lab-{alternative.name}-{key}",
-        ", ".join(f"{item:g}" for item in value) if isinstance(value, tuple) else value,
-        on_change=changed,
-        **options,
-    )
+    label, name = text.escape(key), f"lab-{alternative.name}-{key}"
+    if isinstance(value, tuple):
+        controls.bound(st.text_input, label, name, ", ".join(f"{x:g}" for x in value), changed)
+    else:
+        controls.bound(st.number_input, label, name, value, changed, step=0.1, format="%g")
 
 
 def _put_checked(name: str, check: Any, given: str) -> None:

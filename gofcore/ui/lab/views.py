@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import streamlit as st
@@ -91,13 +92,9 @@ def parameter(study: Study) -> None:
         return
     top = st.container()
     with st.container(horizontal=True):
-        key = controls.choice(
-            "Vary",
-            "vary",
-            list(alternative.numbers),
-            alternative.default_varied,
-            on_change=_forget_range,
-        )
+        keys, usual = list(alternative.numbers), alternative.default_varied
+        forget_range = partial(settings.forget, "from", "to")
+        key = controls.choice("Vary", "vary", keys, usual, on_change=forget_range)
         low, high = (
             controls.number(label, label.lower(), -LARGEST_VALUE, LARGEST_VALUE, end, step=0.1)
             for label, end in zip(("From", "To"), alternative.span(key), strict=True)
@@ -164,10 +161,6 @@ def epsilon(study: Study) -> None:
         notes.append(f"{result.failed:,} samples gave no bound, and count as showing nothing.")
     bounds = {f"epsilon_star_bootstrap_{b}": values for b, values in result.bounds.items()}
     _footnotes(pd.DataFrame(bounds), notes)
-
-
-def _forget_range() -> None:
-    settings.forget("from", "to")
 
 
 def _tests(study: Study) -> list[str]:

@@ -31,24 +31,25 @@ def summary(result: AlmostFit) -> None:
 
 def margin(result: AlmostFit) -> float | None:
     """Ask for the visitor's margin, and say beside its box whether the model is within it."""
-    unit = result.fit.observed.unit or "the data's units"
-    epsilon = controls.optional_number(
-        text.escape(f"Your margin, in {unit}" if result.p == 1 else f"Your L{result.p:g} margin"),
-        "epsilon",
-        0.0,
-        sys.float_info.max,
-        step=float(f"{result.baseline / 100:.1g}"),
-        placeholder="none yet",
-        width=230,
-        help="The largest distance between the model and the truth that would not matter to you. "
-        "It is cleared when the column, its scale or the power p changes its meaning.",
+    about = (
+        "The largest distance between the model and the truth that would not matter to you. "
+        "It is cleared when the column, its scale or the power p changes its meaning."
     )
+    epsilon = margin_box(result.fit.observed.unit, result.p, result.baseline / 100, about)
     with st.container(gap="xsmall"), running.refusals():
         if epsilon is None:
             st.caption("Type the largest error that you can accept, to test the model against it.")
         else:
             _decision(result, epsilon)
     return epsilon or None
+
+
+def margin_box(unit: str, p: float, step: float, about: str, label: str = "") -> float | None:
+    """Draw the box for a margin on the distance of power `p`."""
+    unit = unit or "the data's units"
+    label = text.escape(label or (f"Your margin, in {unit}" if p == 1 else f"Your L{p:g} margin"))
+    look = {"step": float(f"{step:.1g}"), "placeholder": "none yet", "width": 230, "help": about}
+    return controls.optional_number(label, "epsilon", 0.0, sys.float_info.max, **look)
 
 
 def mixtures(bootstrap: int, options: dict[str, Any]) -> None:

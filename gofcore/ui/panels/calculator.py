@@ -153,8 +153,7 @@ def fitted(asked: Basis) -> tuple[Answering, Standings | None]:
 
 
 def answered(result: Answering, query: queries.Query) -> Answer:
-    answer: Answer = running.run(type(result).answer, result, query, label="Answering")
-    return answer
+    return running.run(type(result).answer, result, query, label="Answering")
 
 
 def stored_answers() -> tuple[Answer, ...]:
@@ -170,23 +169,12 @@ def stored_answers() -> tuple[Answer, ...]:
 def tail_start(boxes: Any = controls) -> float | None:
     """A box for the threshold of a tail; while it is empty, the data choose."""
     more = {"placeholder": "The data choose", **_BOX}
-    start: float | None = boxes.optional_number("Threshold", "over", -_FARTHEST, _FARTHEST, **more)
-    return start
+    return boxes.optional_number("Threshold", "over", -_FARTHEST, _FARTHEST, **more)
 
 
 def tail_fit(model: str, start: float | None) -> ThresholdFit:
-    found: ThresholdFit = running.run(
-        threshold_fit,
-        state.sample(),
-        model,
-        threshold=start,
-        alpha=state.alpha(),
-        resolution=state.resolution(),
-        replicates=state.replicates(),
-        seed=state.seed(),
-        label="Fitting the tail in each replicate",
-    )
-    return found
+    options = {"label": "Fitting the tail in each replicate", **state.simulation_options()}
+    return running.run(threshold_fit, state.sample(), model, threshold=start, **options)
 
 
 def open_tail(model: str, start: float | None) -> None:

@@ -34,17 +34,9 @@ _HELP = {
 
 def standings(meanwhile: Callable[[Standings], object] | None = None) -> Standings:
     """Return the comparison. While it grows, `meanwhile` sees it a few times a second."""
-    sample, alpha = state.sample(), state.alpha()
-    growing = running.stream(
-        stream_comparison,
-        sample,
-        alpha=alpha,
-        resolution=state.resolution(),
-        replicates=state.replicates(),
-        seed=state.seed(),
-        label="Fitting and testing each family",
-        only_last=True,
-    )
+    sample, label = state.sample(), "Fitting and testing each family"
+    options = state.simulation_options()
+    growing = running.stream(stream_comparison, sample, label=label, only_last=True, **options)
     throttle = Throttle(0.4, first=0.2)
     for found in growing:
         if meanwhile is not None and not found.finished:

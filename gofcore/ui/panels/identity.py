@@ -52,17 +52,9 @@ def process(*, forecasts: bool, jitter: float) -> IdentityProcess:
             f"{formatting.number(low, 6)} to {formatting.number(high, 6)}."
         )
         raise GofError(Advice(refusal, {"Take them as ordinary values": {"probabilities": False}}))
-    return running.run(
-        identity_process,
-        sample,
-        STANDARD_UNIFORM if forecasts else state.model(),
-        resolution=state.resolution(),
-        replicates=state.replicates(),
-        seed=state.seed(),
-        jitter=jitter,
-        alpha=state.alpha(),
-        label="Simulating the envelope",
-    )
+    model = STANDARD_UNIFORM if forecasts else state.model()
+    options = {"jitter": jitter, "label": "Simulating the envelope", **state.simulation_options()}
+    return running.run(identity_process, sample, model, **options)
 
 
 def middle(look: IdentityProcess) -> float:

@@ -1,6 +1,5 @@
 """The sidebar's controls for the model. They show, and rewrite, one setting: the model string."""
 
-import zlib
 from contextlib import suppress
 from functools import partial
 from itertools import repeat
@@ -50,28 +49,15 @@ def draw() -> Place:
     base = _unwrapped(family)[1]
     is_standard = specs.write(family.name, fixed) == STANDARD_UNIFORM
     from_scipy = base.name.startswith(_SCIPY)
-    controls.bound(
-        st.selectbox,
-        "Family",
-        "family",
-        _SCIPY if from_scipy else STANDARD_UNIFORM if is_standard else base.name,
-        options=list(_menu()),
-        format_func=_menu().get,
-        on_change=_choose,
-        help=text.escape(f"For {family.use}.") if family.use else None,
-    )
+    shown = _SCIPY if from_scipy else STANDARD_UNIFORM if is_standard else base.name
+    about = text.escape(f"For {family.use}.") if family.use else None
+    controls.bound_menu("Family", "family", shown, _menu(), _choose, help=about)
     if from_scipy:
         from gofcore.distributions.scipy import conversion  # scipy.stats is slow to import.
 
         name = base.name.removeprefix(_SCIPY)
-        controls.bound(
-            st.selectbox,
-            "Distribution in scipy.stats",
-            "scipy-name",
-            name,
-            options=sorted({*conversion.names(), name}),
-            on_change=lambda name: _choose(_SCIPY + name),
-        )
+        label, names = "Distribution in scipy.stats", sorted({*conversion.names(), name})
+        controls.bound_menu(label, "scipy-name", name, names, lambda new: _choose(_SCIPY + new))
     place = st.container()
     if not isinstance(family, shares.Shares):
         _options(family)
@@ -87,15 +73,7 @@ def zeros() -> None:
     with suppress(GofError):
         matters = matters or bool((state.sample().values == 0).any())
     if matters and len(offered) > 1 and not (is_sized or isinstance(base, shares.Shares)):
-        controls.bound(
-            st.selectbox,
-            "Zeros",
-            "zeros",
-            prefix,
-            options=offered,
-            format_func=_ZEROS.get,
-            on_change=_wrap,
-        )
+        controls.bound_menu("Zeros", "zeros", prefix, offered, _wrap, format_func=_ZEROS.get)
 
 
 def _menu() -> dict[str, str]:
@@ -158,24 +136,16 @@ def _options(family: Family) -> None:
             "Components",
             "components",
             options.pop("k"),
+            lambda k: state.set_model(specs.write(family.name, {"k": k})),
             value=2,
             min_value=1,
             max_value=limits.MAX_COMPONENTS,
-            on_change=lambda k: state.set_model(specs.write(family.name, {"k": k})),
         )
     places = st.columns(len(options), gap="xsmall") if options else []
     for (name, value), place in zip(options.items(), places, strict=True):
         label, hint = _OPTIONS[name]
-        controls.bound(
-            place.number_input,
-            label,
-            f"option-{name}",
-            float(value),
-            step=1.0,
-            format="%g",
-            help=hint,
-            on_change=partial(_set_option, name),
-        )
+        changed, look = partial(_set_option, name), {"step": 1.0, "format": "%g", "help": hint}
+        controls.bound(place.number_input, label, f"option-{name}", float(value), changed, **look)
 
 
 def _set_option(name: str, value: float) -> None:
@@ -200,18 +170,12 @@ def _parameters(family: Family, fixed: dict[str, float]) -> None:
     many, across = len(boxes) > _MOST_UNFOLDED, 3 if len(boxes) % 3 == 0 else 2
     with st.expander("Parameters", expanded=bool(fixed)) if many else st.container(gap="xsmall"):
         for first in range(0, len(boxes), across):
-            row = boxes[first : first + across]
-            for parameter, place in zip(row, st.columns(len(row), gap="xsmall"), strict=True):
-                controls.bound(
-                    partial(place.number_input, value=None),
-                    text.escape(parameter.name),
-                    f"parameter-{zlib.crc32(family.name.encode()):x}-{parameter.name}",
-                    fixed.get(parameter.name),
-                    step=1.0,
-                    format="%g",
-                    placeholder="fitted",
-                    on_change=partial(_fix, parameter.name),
-                )
+            row = [each.name for each in boxes[first : first + across]]
+            for name, place in zip(row, st.columns(len(row), gap="xsmall"), strict=True):
+                label, key = text.escape(name), f"parameter-{controls.digest(family.name)}-{name}"
+                with place:
+                    fix = partial(_fix, name)
+                    controls.bound_box(label, key, fixed.get(name), fix, placeholder="fitted")
         st.caption("Type a value to fix a parameter; clear it to have it fitted.")
 
 

@@ -4,7 +4,7 @@ They are drawn whether or not the file can be read, because that is when they ar
 """
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -22,7 +22,7 @@ from gofcore.reading.conditions import Condition, conditions
 from gofcore.reading.options import OPTIONS
 from gofcore.reading.roles.assignment import End, Roles
 from gofcore.reading.table import Detected, Table
-from gofcore.ui import controls, running, state, text
+from gofcore.ui import controls, running, sources, state, text
 from gofcore.ui.description import written
 
 _ENCODINGS = ("utf-8", "utf-16", "utf-16-le", "utf-16-be", "iso8859-1", *decoding.CODE_PAGES)
@@ -170,10 +170,10 @@ def _plain_control(name: str) -> None:
         label,
         f"reading-{name}",
         "" if given is None or given is False else written(given),
+        changed,
         placeholder=option.example.lower(),
         help=about + " Separate several by a vertical bar." * is_list,
         width=_WIDTH,
-        on_change=changed,
     )
 
 
@@ -206,63 +206,38 @@ def _menu(
     shown = titles.get(found, found) if given is None and found is not None else None
     shown = MARK_NAMES.get(found, shown) if name == "decimal" and shown else shown
     options = {_DETECT: unset if shown is None else f"{shown} (detected)", **titles}
-    # The key follows the titles, since a browser goes on showing the title that it was given.
-    controls.bound(
-        st.selectbox,
-        label,
-        f"reading-{name}-{hash(tuple(options.values()))}",
-        given if given in list(titles) else _DETECT,
-        options=list(options),
-        format_func=options.get,
-        width=_WIDTH,
-        on_change=lambda new: set_option(name, None if new == _DETECT else new),
-        **more,
-    )
+    value = given if given in list(titles) else _DETECT
+
+    def changed(new: Any) -> None:
+        set_option(name, None if new == _DETECT else new)
+
+    controls.bound_menu(label, f"reading-{name}", value, options, changed, width=_WIDTH, **more)
 
 
-def _switch(label: str, name: str, on: object, explanation: str) -> None:
-    controls.bound(
-        st.toggle,
-        label,
-        f"reading-{name}",
-        state.reading_options().get(name) == on,
-        help=explanation,
-        on_change=lambda new: set_option(name, on if new else None),
-    )
+def _switch(label: str, name: str, on: object, about: str) -> None:
+    def changed(new: bool) -> None:
+        set_option(name, on if new else None)
+
+    is_on = state.reading_options().get(name) == on
+    controls.bound(st.toggle, label, f"reading-{name}", is_on, changed, help=about)
 
 
 def _header(found: int | None) -> None:
     given = state.reading_options().get("header")
-    controls.bound(
-        partial(st.number_input, value=None),
-        "Header row",
-        "reading-header",
-        given if isinstance(given, int) and 0 <= given <= limits.MAX_VALUES else None,
-        min_value=0,
-        max_value=limits.MAX_VALUES,
-        placeholder="detect" if found is None else f"{found or 'none'} (detected)",
-        help="The row of the file that holds the names; 0 if there is none.",
-        width=_WIDTH,
-        on_change=partial(set_option, "header"),
-    )
+    row = given if isinstance(given, int) and 0 <= given <= limits.MAX_VALUES else None
+    about = "The row of the file that holds the names; 0 if there is none."
+    empty = "detect" if found is None else f"{found or 'none'} (detected)"
+    whole = {"min_value": 0, "max_value": limits.MAX_VALUES, "step": 1, "format": "%d"}
+    _number("Header row", row, about, partial(set_option, "header"), empty, **whole)
 
 
 def _resolution() -> None:
-    given = state.resolution()
-    controls.bound(
-        partial(st.number_input, value=None),
-        "Step of rounding",
-        "reading-resolution",
-        None if given == "auto" else given,
-        min_value=0.0,
-        step=1.0,
-        format="%g",
-        placeholder="detected",
-        help="The resolution, in the file's units. A coarser step regroups the values; 0 treats "
-        "them as exact.",
-        width=_WIDTH,
-        on_change=state.set_resolution,
+    about = (
+        "The resolution, in the file's units. A coarser step regroups the values; 0 treats them as "
+        "exact."
     )
+    step = sources.description().resolution
+    _number("Step of rounding", step, about, state.set_resolution, "detected", min_value=0.0)
 
 
 def _times(table: Table, roles: Roles) -> None:
@@ -309,17 +284,7 @@ def _detection_limit(limit: float | None) -> None:
 
 
 def _number(
-    label: str, value: float | None, about: str, changed: Callable[[float | None], None]
+    label: str, value: Any, about: str, changed: controls.Changed, empty: str = "none", **more: Any
 ) -> None:
-    controls.bound(
-        partial(st.number_input, value=None),
-        label,
-        f"reading-{label}",
-        value,
-        step=1.0,
-        format="%g",
-        placeholder="none",
-        help=about,
-        width=_WIDTH,
-        on_change=changed,
-    )
+    more |= {"placeholder": empty, "help": about, "width": _WIDTH}
+    controls.bound_box(label, f"reading-{label}", value, changed, **more)

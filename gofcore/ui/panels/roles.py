@@ -1,6 +1,5 @@
 """What each column is for: one menu a column, which shows its role and changes it."""
 
-import zlib
 from functools import partial
 from typing import Any
 
@@ -43,6 +42,7 @@ _TERMS = ("given", "groups")
 _CODED = ("event", "qualifier")
 _IDLE = "idle"
 _MOST_IDLE, _WIDTH = 7, 180
+_OF_CELLS = {"format_func": lambda cell: cell[:60] or "(empty)", "width": 2 * _WIDTH + 16}
 
 
 def draw(table: Table) -> None:
@@ -106,16 +106,8 @@ def _menu(table: Table, name: str, roles: Roles, uses: dict[str, str]) -> None:
     else:
         own = table.survey.own_role(name)
         titles[_IDLE] = f"{own} (not used)" if own else "not used"
-    controls.bound(
-        st.selectbox,
-        text.escape(name[:60]),
-        f"role-{zlib.crc32(ascii((name, titles)).encode()):x}",
-        use,
-        options=list(titles),
-        format_func=titles.get,
-        width=_WIDTH,
-        on_change=partial(_assign, table, name, uses),
-    )
+    label, assign = text.escape(name[:60]), partial(_assign, table, name, uses)
+    controls.bound_menu(label, f"role-{name}", use, titles, assign, width=_WIDTH)
 
 
 def _assign(table: Table, name: str, uses: dict[str, str], new: str) -> None:
@@ -192,28 +184,18 @@ def _seen(table: Table, name: str, chosen: Asked) -> None:
         _, relation, given = chosen.seen
         listed = [str(each) for each in (given if isinstance(given, list | tuple) else [given])]
         seen = [cell for cell in cells if (cell in listed) == (relation in ("==", "in"))]
-    controls.bound(
-        st.multiselect,
+    controls.bound_menu(
         text.escape(f"The value was seen where {name[:60]} is"),
-        f"seen-{zlib.crc32(ascii((name, cells)).encode()):x}",
+        f"seen-{name}",
         seen,
-        options=cells,
-        format_func=lambda cell: cell[:60] or "(empty)",
+        cells,
+        lambda new: state.change_reading({"event": (name, "in", new)}),
         help="In all other rows, the value is only known to be larger.",
-        width=2 * _WIDTH + 16,
-        on_change=lambda new: state.change_reading({"event": (name, "in", new)}),
+        **_OF_CELLS,
     )
 
 
 def _group(table: Table, name: str, label: str) -> None:
-    labels = table.columns[name].text.unique()[:MAX_GROUPS].to_pylist()
-    controls.bound(
-        st.selectbox,
-        text.escape(f"Only the rows where {name[:60]} is"),
-        f"rows-{zlib.crc32(ascii((name, labels)).encode()):x}",
-        label,
-        options=list(dict.fromkeys([*labels, label])),
-        format_func=lambda cell: cell[:60] or "(empty)",
-        width=2 * _WIDTH + 16,
-        on_change=partial(state.set_group, name),
-    )
+    labels = dict.fromkeys([*table.columns[name].text.unique()[:MAX_GROUPS].to_pylist(), label])
+    title, changed = f"Only the rows where {name[:60]} is", partial(state.set_group, name)
+    controls.bound_menu(text.escape(title), f"rows-{name}", label, [*labels], changed, **_OF_CELLS)

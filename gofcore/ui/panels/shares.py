@@ -1,7 +1,5 @@
 """The Overview of labels: the verdict, the counts, and boxes for the shares that are expected."""
 
-import zlib
-
 import streamlit as st
 
 from gofcore.analysis.goodness.shares import readable_counts
@@ -10,7 +8,7 @@ from gofcore.distributions.model import Model
 from gofcore.errors import GofError
 from gofcore.plots.fit import views
 from gofcore.sharing import tables
-from gofcore.ui import navigation, running, state, text, widgets
+from gofcore.ui import controls, navigation, running, state, text, widgets
 
 _MOST_BOXES, _WIDTH = 40, 130
 _METHOD = r"""
@@ -53,10 +51,8 @@ def overview() -> None:
 
 
 def _editor(family: shares.Shares) -> None:
-    keys = [
-        f"share-{zlib.crc32(ascii((family.labels, family.weights)).encode()):x}-{i}"
-        for i in range(len(family.labels))
-    ]
+    stem = controls.digest(family.labels, family.weights)
+    keys = [f"share-{stem}-{i}" for i in range(len(family.labels))]
 
     def submitted() -> None:
         try:

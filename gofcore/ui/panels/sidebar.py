@@ -1,7 +1,6 @@
 """The sidebar: the data, the model and the level that all analysis pages share."""
 
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -51,12 +50,12 @@ def _source() -> None:
         "Data",
         "source",
         kind,
+        sources.switch,
         options=[each for each in _KINDS if each != "lesson" or sources.own(each)],
         format_func=_KINDS.get,
         required=True,
         wrap=False,
         width="stretch",
-        on_change=sources.switch,
     )
     {"demo": _demo, "upload": _upload, "paste": _paste, "lesson": _lesson}[kind]()
     if kind != "demo" and (demo := sources.demo()) is not None:
@@ -99,16 +98,9 @@ def _empty_uploader() -> None:
 
 def _demo() -> None:
     demo = DEMOS[sources.visit().demo]
-    controls.bound(
-        st.selectbox,
-        "Demo data set",
-        "demo",
-        demo.key,
-        options=list(DEMOS),
-        format_func=lambda key: DEMOS[key].title,
-        help=text.escape(f"{demo.description} Source: {demo.credit}."),
-        on_change=sources.open_demo,
-    )
+    titles = {key: each.title for key, each in DEMOS.items()}
+    about = text.escape(f"{demo.description} Source: {demo.credit}.")
+    controls.bound_menu("Demo data set", "demo", demo.key, titles, sources.open_demo, help=about)
     navigation.link("demos", "What each demo shows")
 
 
@@ -153,15 +145,8 @@ def _paste() -> None:
         st.caption(f"Loaded: {len(content):,} characters, too many to show.")
         st.button("Clear", on_click=sources.unload, args=("paste",))
         return
-    controls.bound(
-        st.text_area,
-        "Values, or a table",
-        "paste",
-        content.decode(),
-        height=140,
-        placeholder="4.1\n5.3\n4.8\n…",
-        on_change=received,
-    )
+    look = {"height": 140, "placeholder": "4.1\n5.3\n4.8\n…"}
+    controls.bound(st.text_area, "Values, or a table", "paste", content.decode(), received, **look)
 
 
 def _column() -> None:
@@ -174,14 +159,7 @@ def _column() -> None:
     else:
         if column is not None:
             options = list(dict.fromkeys([*names, column]))
-            controls.bound(
-                st.selectbox,
-                "Column",
-                "column",
-                column,
-                options=options,
-                on_change=state.set_column,
-            )
+            controls.bound_menu("Column", "column", column, options, state.set_column)
             _close_choice(column)
             _rows(column)
     if (group := state.group()) is not None:
@@ -213,19 +191,15 @@ def _close_choice(column: str) -> None:
 
 
 def _options() -> None:
-    resolution = state.resolution()
     with st.expander("Resolution, seed and replicates"):
-        controls.bound(
-            partial(st.number_input, value=None),
+        controls.bound_box(
             "Resolution",
             "resolution",
-            None if resolution == "auto" else resolution,
+            sources.description().resolution,
+            state.set_resolution,
             min_value=0.0,
-            step=1.0,
-            format="%g",
             placeholder="detected",
             help="The step in which the values were recorded. 0 treats them as exact.",
-            on_change=state.set_resolution,
         )
         _number("Seed", "seed", state.seed(), 0, limits.MAX_SEED, step=1)
         _number(
@@ -241,11 +215,5 @@ def _options() -> None:
 
 def _number(label: str, name: str, value: float | None, *ends: float, **more: Any) -> None:
     """Draw the box for a field of the description. Emptying it leaves the field to gofcore."""
-    controls.bound(
-        partial(st.number_input, value=DEFAULTS.get(name), min_value=ends[0], max_value=ends[1]),
-        label,
-        name,
-        value,
-        on_change=lambda new: state.change(**{name: new}),
-        **more,
-    )
+    more |= {"value": DEFAULTS.get(name), "min_value": ends[0], "max_value": ends[1]}
+    controls.bound(st.number_input, label, name, value, lambda x: state.change(**{name: x}), **more)

@@ -5,7 +5,6 @@ import re
 import pandas as pd
 
 from gofcore import checks, formatting
-from gofcore.analysis.diagnostics.single_test import SingleTest
 from gofcore.analysis.goodness.result import GofResult, TestResult
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
@@ -90,8 +89,3 @@ def outcomes(alpha: float, law: str, rows: list[tuple[str, TestResult, float | N
     critical = f"Critical value at {formatting.percent(alpha)}"
     header = ["Test", "Simulated p", f"p by {law}", "Statistic", critical, "Error of simulated p"]
     widgets.table(pd.DataFrame(cells, columns=header), "Statistics and p-values")
-
-
-def notes(look: SingleTest, first: str) -> None:
-    """Fold away what the p-values rest on."""
-    widgets.notes([first, *look.notes])

@@ -1,7 +1,5 @@
 """The controls of Two samples: what is compared, the margin, and the ways to take it away."""
 
-import json
-import sys
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -14,8 +12,7 @@ from gofcore.analysis.two_samples.selecting import Offer, Selection, of_settings
 from gofcore.calibration.running import Progress
 from gofcore.errors import GofError
 from gofcore.reading import saved
-from gofcore.reading.options import Reading
-from gofcore.reading.table import Table, read_table
+from gofcore.reading.table import Table
 from gofcore.sharing.two_samples import Comparison, Files, SamplesReport
 from gofcore.ui import (
     controls,
@@ -29,6 +26,7 @@ from gofcore.ui import (
     widgets,
 )
 from gofcore.ui.description import DataFile
+from gofcore.ui.panels import almost
 
 PAGE = "two-samples"
 _KINDS = {"groups": "Groups", "columns": "Two columns", "file": "A second file", "halves": "Halves"}
@@ -131,8 +129,7 @@ def _second_table(file: DataFile | None, opening: widgets.Opening) -> Table:
         st.button(
             "Remove the reference", type="tertiary", icon=":material/close:", on_click=_remove
         )
-    options = Reading.of(state.reading_options()).keywords("table")
-    return running.run(_read_table, file, label="Reading the reference", **options)
+    return state.table(file, "Reading the reference")
 
 
 def _data_of(file: DataFile) -> DataFile:
@@ -149,10 +146,6 @@ def _remove() -> None:
     state.change(reference=None)
 
 
-def _read_table(file: DataFile, **options: Any) -> Table:
-    return read_table(file.content, **options)
-
-
 def compared(
     selection: Selection, second: Table | None, paired: bool, power: float
 ) -> tuple[Comparison, Files]:
@@ -167,12 +160,9 @@ def compared(
         demo.unit if demo and is_own_column and selection.kind != "columns" else "",
         paired=paired,
         p=power,
-        alpha=state.alpha(),
-        resolution=state.resolution(),
         dependence=state.dependence(),
-        replicates=state.replicates(),
-        seed=state.seed(),
         label="Comparing the samples",
+        **state.simulation_options(),
     )
     names = [demo.key if demo else description.file.name]
     names += [description.reference.name] if second and description.reference else []
@@ -199,19 +189,11 @@ def _compared(
 
 def margin(result: Comparison) -> float | None:
     """Ask for the visitor's margin, and say beside its box whether the samples are within it."""
-    unit = max(each.observed.unit for each in result.members) or "the data's units"
-    label = f"Your margin, in {unit}" if result.p == 1 else f"Your L{result.p:g} margin"
+    unit = max(each.observed.unit for each in result.members)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        epsilon = controls.optional_number(
-            text.escape("Your margin, as a share" if result.members[0].labels else label),
-            "epsilon",
-            0.0,
-            sys.float_info.max,
-            step=float(f"{result.distance / 10 or 0.01:.1g}"),
-            placeholder="none yet",
-            width=230,
-            help="The largest distance between the distributions that would not matter to you.",
-        )
+        about = "The largest distance between the distributions that would not matter to you."
+        label = "Your margin, as a share" if result.members[0].labels else ""
+        epsilon = almost.margin_box(unit, result.p, result.distance / 10 or 0.01, about, label)
         with st.container(gap="xsmall"), running.refusals():
             if not epsilon:
                 st.caption("Type the largest difference that you can accept, to test against it.")
@@ -226,18 +208,9 @@ def margin(result: Comparison) -> float | None:
 def share(result: Comparison, files: Files, margin: float | None) -> None:
     """Offer the report, the numbers, the saved analysis and the code."""
     report = SamplesReport(result, files, margin)
-    download: dict[str, Any] = {"on_click": "ignore", "icon": ":material/download:"}
     with st.expander("The code that gives these numbers", icon=":material/code:"):
         st.code(report.snippet(), language="python", wrap_lines=True)
     with st.container(horizontal=True):
-        st.download_button(
-            "Download the report", report.to_html, "report.html", "text/html", **download
-        )
-        st.download_button(
-            "Everything as JSON",
-            lambda: json.dumps(report.to_dict(), indent=2),
-            "results.json",
-            "application/json",
-            **download,
-        )
+        widgets.download("Download the report", report.to_html, "report.html", "text/html")
+        widgets.json_download(report.to_dict)
         saving.button("save-two-samples")

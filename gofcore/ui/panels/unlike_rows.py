@@ -1,6 +1,5 @@
 """The sidebar's controls for rows that are not alike: other columns, a trend, serial dependence."""
 
-import zlib
 from itertools import combinations
 
 import streamlit as st
@@ -31,9 +30,9 @@ def draw(table: Table, column: str) -> None:
             "Serial dependence",
             "dependence",
             state.dependence(),
+            lambda new: state.change(dependence=new),
             options=list(_DEPENDENCES),
             format_func=_DEPENDENCES.get,
-            on_change=lambda new: state.change(dependence=new),
             help="In rows that are in order of time or place, neighbours can resemble each other. "
             "Unless that is allowed for, p-values are too small and intervals too narrow.",
         )
@@ -42,8 +41,8 @@ def draw(table: Table, column: str) -> None:
             "Changes from row to row",
             "differences",
             is_differenced,
+            lambda on: state.change_reading({"differences": on or None}),
             help="For a random walk, whose levels have no distribution.",
-            on_change=lambda on: state.change_reading({"differences": on or None}),
         )
 
 
@@ -57,17 +56,16 @@ def _terms(table: Table, chosen: Asked, others: list[str]) -> None:
     single = [term for term in chosen.terms if term in table.columns or term == ROW]
     crossings = [":".join(pair) for pair in combinations(single[:_MOST_CROSSED], 2)]
     offered = list(dict.fromkeys([*chosen.terms, *others, *crossings]))
-    controls.bound(
-        st.multiselect,
+    controls.bound_menu(
         "Given",
-        f"given-{zlib.crc32(ascii(offered).encode()):x}",
+        "given",
         list(chosen.terms),
-        options=offered,
+        offered,
+        given,
         format_func=lambda term: "row number (a trend)" if term == ROW else term,
         placeholder="no other column",
         help="Each row's level then depends on these, and the model is about what is left. Once "
         "two are chosen, their crossing is offered too.",
-        on_change=given,
     )
     groups = [
         name
@@ -75,12 +73,11 @@ def _terms(table: Table, chosen: Asked, others: list[str]) -> None:
         if name in (*chosen.groups, *chosen.spread) or table.survey.names_groups(name)
     ]
     if groups:
-        controls.bound(
-            st.multiselect,
+        controls.bound_menu(
             "Spread differs by",
-            f"spread-{zlib.crc32(ascii(groups).encode()):x}",
+            "spread",
             list(chosen.spread),
-            options=groups,
+            groups,
+            lambda names: state.change_reading({"spread": names or None}),
             placeholder="one spread for all",
-            on_change=lambda names: state.change_reading({"spread": names or None}),
         )
