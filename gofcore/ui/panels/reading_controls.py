@@ -94,7 +94,9 @@ def values_form(table: Table) -> None:
         if roles and numbers and not roles.detection_limit:
             is_asked = chosen.detection_limit is not None or table.survey.lacks_limits(roles.value)
             if is_asked or (roles.qualifier and not (numbers.values > 0).all()):
-                _detection_limit(chosen.detection_limit)
+                about = "Cells such as ND are known to lie below this."
+                changed = partial(set_option, "detection_limit")
+                _number("Detection limit", chosen.detection_limit, about, changed)
         if roles is not None:
             _times(table, roles)
     has_limits = roles and (roles.event or roles.qualifier or roles.lower)
@@ -276,11 +278,6 @@ def _truncation(side: int, ends: tuple[End, End]) -> None:
         word = ("below", "above")[side]
         about = f"A value {word} this would not be in the data at all, not even as a count."
         _number(f"Truncated {word}", end, about, changed)
-
-
-def _detection_limit(limit: float | None) -> None:
-    about = "Cells such as ND are known to lie below this."
-    _number("Detection limit", limit, about, partial(set_option, "detection_limit"))
 
 
 def _number(

@@ -1,3 +1,5 @@
+"""The Q–Q plot in its envelope."""
+
 import numpy as np
 import pytest
 from hypothesis import assume, given
@@ -11,43 +13,10 @@ from gofcore.plots.fit.empirical import Empirical
 from gofcore.plots.fit.histogram import histogram_figure
 from gofcore.plots.fit.qq import qq_figure
 from gofcore.reading.demos import DEMOS
-from gofcore.recording.observed import observe
 
 
 def traces(figure):
     return {trace.name: trace for trace in figure.data}
-
-
-def test_bins_are_whole_cells_and_agree_with_numpy(waiting):
-    binned = bins(Empirical.of(observe(waiting)))
-    assert (binned.edges % 1 == 0.5).all()
-    assert len(set(binned.widths)) == 1
-    assert binned.counts.tolist() == np.histogram(waiting, binned.edges)[0].tolist()
-    assert binned.density @ binned.widths == pytest.approx(1)
-
-
-def test_heavy_tails_leave_a_readable_histogram_and_are_declared():
-    fit = gof.fit(np.random.default_rng(0).standard_cauchy(5000), "cauchy")
-    binned = bins(Empirical.of(fit.observed))
-    assert binned.counts.max() < 0.25 * 5000
-    assert binned.below + binned.counts.sum() + binned.above == 5000
-    assert f"{binned.above} to the right" in theme.caption(histogram_figure(fit))
-
-
-def test_counts_get_one_bar_each_beside_their_probabilities():
-    from scipy.stats import poisson
-
-    counts = np.random.default_rng(1).poisson(3, 200)
-    bars, model = histogram_figure(gof.fit(counts, "poisson")).data
-    assert np.allclose(bars.y, np.bincount(counts) / 200)
-    assert np.allclose(model.y, poisson.pmf(bars.x, counts.mean()))
-
-
-def test_the_stretches_that_the_verdict_names_are_shaded(waiting):
-    fit = gof.fit(waiting)
-    layout = histogram_figure(fit, named_departures(fit)).layout
-    assert layout.annotations[0].text == "too few"
-    assert 55 < layout.shapes[0].x0 < 66 < layout.shapes[0].x1 < 76
 
 
 @pytest.mark.slow
