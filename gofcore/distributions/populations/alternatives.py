@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy import stats
+import scipy  # It loads scipy.stats, which is slow to import, on first use.
 
 from gofcore import checks, specs
 from gofcore.arrays import Floats
@@ -45,7 +45,7 @@ class Preset:
 
 def _normals(*components: tuple[float, float, float]) -> Blend:
     weights = tuple(weight for weight, _, _ in components)
-    return Blend(weights, tuple(stats.norm(mean, sd) for _, mean, sd in components))
+    return Blend(weights, tuple(scipy.stats.norm(mean, sd) for _, mean, sd in components))
 
 
 def _from_density(density: Floats) -> Tabulated:
@@ -90,20 +90,20 @@ PRESETS = {
         "Mixture of beta(2, 8) and beta(8, 2)",
         _EIP,
         _UNIFORM,
-        lambda: Blend((0.5, 0.5), (stats.beta(2, 8), stats.beta(8, 2))),
+        lambda: Blend((0.5, 0.5), (scipy.stats.beta(2, 8), scipy.stats.beta(8, 2))),
     ),
     "narrow_cauchy": Preset(
         "Cauchy",
         _EIP,
         _NORMAL,
-        lambda scale: Blend((1.0,), (stats.cauchy(0, scale),)),
+        lambda scale: Blend((1.0,), (scipy.stats.cauchy(0, scale),)),
         {"scale": Option(0.5, 0.05, 3)},
     ),
     "heavy_t": Preset(
         "Student's t",
         _EIP,
         _NORMAL,
-        lambda df: Blend((1.0,), (stats.t(df),)),
+        lambda df: Blend((1.0,), (scipy.stats.t(df),)),
         {"df": Option(2, 1, 100)},
     ),
     "shifted_normal": Preset(
@@ -134,7 +134,7 @@ PRESETS = {
         "g4: uniform with a share of beta",
         _CLUSTER,
         _UNIFORM,
-        lambda rho, p, q: Blend((1 - rho, rho), (stats.uniform(), stats.beta(p, q))),
+        lambda rho, p, q: Blend((1 - rho, rho), (scipy.stats.uniform(), scipy.stats.beta(p, q))),
         {"rho": Option(0.25, 0, 1), "p": Option(2, 0.05, 50), "q": Option(10, 0.05, 50)},
     ),
     "g5": Preset("g5: a skewed quantile", _CLUSTER, _UNIFORM, _skewed, {"rho": Option(2, 0, 5)}),
@@ -149,7 +149,7 @@ PRESETS = {
         "Weibull",
         "Baíllo and Cárcamo (2024)",
         "exponential",
-        lambda shape: Blend((1.0,), (stats.weibull_min(shape),)),
+        lambda shape: Blend((1.0,), (scipy.stats.weibull_min(shape),)),
         {"shape": Option(2, 0.3, 10)},
     ),
     "contaminated_normal": Preset(
