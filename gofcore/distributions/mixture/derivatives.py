@@ -214,18 +214,41 @@ def evaluate(
     """Return the log-likelihood plus n log(2π) / 2; fill its gradient and minus its Hessian.
 
     `halves` are the cells' half-widths and `widest` is their maximum, 0 for exact values. `terms`
-    (k, 7, BLOCK) and `work` (4, BLOCK) are scratch space. An empty gradient skips the derivatives.
+    (k, 7, BLOCK) and `work` (4, BLOCK) are scratch space.
     """
-    for i in range(len(gradient)):
+    for i in range(len(theta)):
         gradient[i] = 0.0
-        for j in range(len(gradient)):
+        for j in range(len(theta)):
             information[i, j] = 0.0
     total = 0.0
     for start in range(0, len(values), BLOCK):
         stop = min(start + BLOCK, len(values))
         _block_terms(values[start:stop], halves[start:stop], widest, theta, terms, work)
-        if len(gradient):
-            total += add_block(counts[start:stop], terms, work, gradient, information)
-        else:
-            total += _block_loglik(counts[start:stop], terms, work)
+        total += add_block(counts[start:stop], terms, work, gradient, information)
     return total
+
+
+def logliks_only(values: Floats, counts: Floats, halves: Floats, theta: Floats) -> Floats:
+    """Return one sample's log-likelihood at each row of `theta`, without the derivatives."""
+    terms, work = np.empty((theta.shape[1] // 3, 7, BLOCK)), np.empty((4, BLOCK))
+    totals = np.full(len(theta), -counts.sum() * math.log(2 * math.pi) / 2)
+    _add_logliks(values, counts, halves, halves.max(), theta, terms, work, totals)
+    return totals
+
+
+@kernel
+def _add_logliks(
+    values: Floats,
+    counts: Floats,
+    halves: Floats,
+    widest: float,
+    theta: Floats,
+    terms: Floats,
+    work: Floats,
+    totals: Floats,
+) -> None:
+    for row in range(len(theta)):
+        for start in range(0, len(values), BLOCK):
+            stop = min(start + BLOCK, len(values))
+            _block_terms(values[start:stop], halves[start:stop], widest, theta[row], terms, work)
+            totals[row] += _block_loglik(counts[start:stop], terms, work)

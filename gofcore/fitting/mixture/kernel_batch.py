@@ -12,6 +12,7 @@ from scipy.special import ndtr
 from gofcore.arrays import Flags, Floats
 from gofcore.compiling import for_kernel
 from gofcore.distributions import summaries
+from gofcore.distributions.mixture.derivatives import logliks_only
 from gofcore.fitting.mixture.maximising import maximise, sd_floors
 from gofcore.fitting.shared_cells import merged_terms
 from gofcore.recording.batch import Batch
@@ -71,7 +72,8 @@ class KernelBatch:
 
     def logliks(self, theta: Floats) -> Floats:
         """Return a single sample's log-likelihood at each row of parameters."""
-        return self.maximise(theta, np.zeros(theta.shape[1], bool), 0, np.inf)[1]
+        rows = np.ascontiguousarray(theta)
+        return logliks_only(self.values[0], self.counts[0], self.halves[0], rows)
 
     def sizes(self, theta: Floats) -> Floats:
         """Return how many of the sample's rows each component is expected to hold."""

@@ -160,13 +160,13 @@ def _maximise_one(
     tolerance: float,
 ) -> float:
     """Move `theta` to a maximum, and return the log-likelihood there."""
-    size = len(theta) if tolerance < np.inf else 0
+    size = len(theta)
     n = net = widest = 0.0
     for i in range(len(values)):
         n += max(counts[i], 0.0)
         net += counts[i]
         widest = max(widest, halves[i])
-    terms, work = np.empty((len(theta) // 3, 7, BLOCK)), np.empty((4, BLOCK))
+    terms, work = np.empty((size // 3, 7, BLOCK)), np.empty((4, BLOCK))
     trial = np.empty(size)
     gradient, next_gradient = np.empty(size), np.empty(size)
     information, next_information = np.empty((size, size)), np.empty((size, size))
@@ -176,7 +176,7 @@ def _maximise_one(
             _em_step(theta, free, gradient, n, floors)
         loglik = evaluate(values, counts, halves, widest, theta, gradient, information, terms, work)
     damping = 1e-3
-    for _ in range(_MAX_STEPS if size else 0):
+    for _ in range(_MAX_STEPS):
         gain = -1.0
         while gain < 0 and damping < _MOST_DAMPING:
             gain = _newton_step(theta, free, gradient, information, n, floors, damping, trial)
@@ -220,8 +220,7 @@ def maximise(
 
     Row by row, the samples are `values` with `counts`, in cells of half-width `halves` (0 for exact
     values); an array with one row is shared by all. A search ends when a step promises less than
-    `tolerance`; if that is infinite, only the log-likelihoods are computed. Only `free` parameters
-    move, and no free sd goes below its entry in `floors`.
+    `tolerance`. Only `free` parameters move, and no free sd goes below its entry in `floors`.
     """
     logliks = np.empty(len(theta))
     packed = np.empty((3, values.shape[1] + _LANES))
