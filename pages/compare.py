@@ -10,6 +10,7 @@ from gofcore.analysis.compare import advice
 from gofcore.analysis.compare.standings import Standings
 from gofcore.plots.compare import OVERLAYS, distance_figure, has_distances
 from gofcore.plots.fit.views import opening_view
+from gofcore.throttle import Throttle
 from gofcore.ui import controls, navigation, running, settings, state, text, widgets
 from gofcore.ui.internals import Place
 from gofcore.ui.panels import calculator, comparison
@@ -36,9 +37,8 @@ The Overview uses more replicates than this table, so its p-value is more precis
 
 opening = widgets.Opening()
 bar, choosing, rows = opening.sentence.container(gap=None), st.container(), st.empty()
-
-
 early_picture: list[Place] = []
+throttle = Throttle(0.5, first=1)
 
 
 def usual_view(found: Standings) -> str:
@@ -53,7 +53,7 @@ def show_so_far(unfinished: Standings) -> None:
         with early_picture[0]:
             widgets.figure(OVERLAYS[usual_view(unfinished)](fits), "leading", downloads=False)
     with rows:
-        comparison.table(unfinished)
+        throttle(comparison.table, unfinished)
 
 
 with bar:

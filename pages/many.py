@@ -13,7 +13,7 @@ from gofcore.plots.many import small_figure
 from gofcore.reading.column import MAX_GROUPS
 from gofcore.throttle import Throttle
 from gofcore.ui import controls, navigation, running, state, text, widgets
-from gofcore.ui.panels import sortable, two_samples
+from gofcore.ui.panels import onward, sortable
 
 ACROSS = {"columns": "Columns", "groups": "Groups of one column"}
 SORTED_BY = {"n": "n", "p-value": "pvalue", "Holm-adjusted": "adjusted_pvalue"}
@@ -90,9 +90,9 @@ show_rows(result)
 opening.say(result.sentence(), result.warnings)
 with opening.sentence:
     if by is not None:
-        two_samples.groups_button(by)
+        onward.groups_button(by)
     elif others := [name for name in columns if name and name != column]:
-        two_samples.columns_button(others[0])
+        onward.columns_button(others[0])
 widgets.bullets(result.further_provisos())
 
 names = result.by_pvalue()

@@ -9,7 +9,7 @@ from gofcore.plots.fit import views
 from gofcore.plots.fit.qq import qq_figure
 from gofcore.sharing import tables
 from gofcore.ui import controls, navigation, running, settings, state, text, widgets
-from gofcore.ui.panels import almost, onward, shares, two_samples
+from gofcore.ui.panels import almost, onward, shares
 from gofcore.ui.runtime import server
 
 VIEWS = {
@@ -57,7 +57,7 @@ with opening.sentence:
         widgets.offer(note)
 opening.lead_on(rejected, "use-fit")
 with opening.steps:
-    two_samples.groups_button()
+    onward.groups_button()
 figure = running.run(views.result_figure, result, alpha, first)
 with place:
     widgets.figure(figure, first)

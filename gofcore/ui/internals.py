@@ -4,6 +4,7 @@ import importlib
 from collections.abc import Iterable
 
 from streamlit import net_util, runtime
+from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
@@ -18,6 +19,11 @@ def never_look_up_own_address() -> None:
     """Faced with an origin that it does not know, Streamlit asks outside hosts for its address."""
     setattr(net_util, "get_external_ip", lambda: None)  # noqa: B010
     setattr(net_util, "get_internal_ip", lambda: None)  # noqa: B010
+
+
+def skip_search_for_components() -> None:
+    """At each start, Streamlit reads all packages' metadata for components. Ours are inline."""
+    setattr(BidiComponentManager, "discover_and_register_components", lambda *_, **__: None)  # noqa: B010
 
 
 def is_among_allowed_hosts(host: str) -> bool:

@@ -240,9 +240,10 @@ def _on_page(plot: go.Figure, small: bool) -> go.Figure:
     layout.update(paper_bgcolor=_CLEAR, plot_bgcolor=_CLEAR)
     if "Mobi" in st.context.headers.get("User-Agent", ""):
         layout["dragmode"] = False  # A finger on a figure is there to scroll the page.
+    size = (_PRESENTATION_TYPE_SIZE if presenting() else _TYPE_SIZE) - 3 * small
     for path in _FONTS:
         font = reduce(lambda part, name: part.setdefault(name, {}), path.split("."), layout)
-        font["size"] = (_PRESENTATION_TYPE_SIZE if presenting() else _TYPE_SIZE) - 3 * small
+        font["size"] = size
     return _Finished(specification)
 
 

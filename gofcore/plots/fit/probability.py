@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -65,21 +64,19 @@ def probability_figure(fit: Fit, draws: Floats | None = None, level: float = 0.9
     observed = fit.observed.recorded if is_grouped else whole.observed
     canvas = Canvas(theme.data_title(observed), "Share at or below")
     for number, (name, (own, _)) in enumerate(groups.items()):
-        shared: dict[str, Any] = {"legendgroup": str(number)}
+        group = str(number)
         if draws is not None and len(draws) > 1:
             window = whole.known.window
             ensemble = Ensemble([own], [draws], np.ones(1), level, window)
             _, low, high = ensemble.thinned(_MOST_DRAWS).chances(grid, upper=False).average.T
-            canvas.band(
-                grid, height(low), height(high), number, None, width=0.5, shade=0.12, **shared
-            )
+            edges = height(low), height(high)
+            canvas.band(grid, *edges, number, None, width=0.5, shade=0.12, legendgroup=group)
         line = (
             (grid, height(own.cdf(grid))) if is_grouped else (grid[[0, -1]], scale(grid[[0, -1]]))
         )
         label = theme.escape(name) if is_grouped else theme.model_name(fit.model)
-        canvas.curve(
-            *line, number, None if is_grouped and name in points else label, width=1.8, **shared
-        )
+        is_listed = not (is_grouped and name in points)
+        canvas.curve(*line, number, label, width=1.8, legendgroup=group, showlegend=is_listed)
         if name in points:
             at, shares = points[name]
             keep = thin(height(shares) - scale(at), x=at, limit=1500)
@@ -90,7 +87,7 @@ def probability_figure(fit: Fit, draws: Floats | None = None, level: float = 0.9
                 theme.escape(name),
                 size=7 if len(x) <= 100 else 5,
                 customdata=shares[keep],
-                legendgroup=str(number) if is_grouped else None,
+                legendgroup=group if is_grouped else None,
                 hover="%{customdata:.3~p} at or below %{x:.6~g}<extra></extra>",
             )
     marks = "" if is_grouped else censoring.mark_limits(canvas, whole)

@@ -7,7 +7,6 @@ from gofcore.analysis.compare.comparing import including, stream_comparison
 from gofcore.analysis.compare.standings import Standings
 from gofcore.distributions.model import Model
 from gofcore.errors import GofError
-from gofcore.throttle import Throttle
 from gofcore.ui import running, state
 from gofcore.ui.panels import sortable
 
@@ -33,14 +32,13 @@ _HELP = {
 
 
 def standings(meanwhile: Callable[[Standings], object] | None = None) -> Standings:
-    """Return the comparison. While it grows, `meanwhile` sees it a few times a second."""
+    """Return the comparison. While it grows, `meanwhile` sees each step."""
     sample, label = state.sample(), "Fitting and testing each family"
     options = state.simulation_options()
     growing = running.stream(stream_comparison, sample, label=label, only_last=True, **options)
-    throttle = Throttle(0.4, first=0.2)
     for found in growing:
         if meanwhile is not None and not found.finished:
-            throttle(meanwhile, found)
+            meanwhile(found)
     # The sidebar's model takes part, even if it has fixed parameters or comes from scipy.
     if (model := model_in_use()) is not None:
         found = running.run(including, found, model, label="Testing your model")

@@ -33,28 +33,6 @@ _KINDS = {"groups": "Groups", "columns": "Two columns", "file": "A second file",
 _WIDTH = 160
 
 
-def groups_button(by: str | None = None) -> None:
-    """Offer the page for the groups of a column; by default of the likeliest, if there is one."""
-    if by is None and (column := state.column()) is not None and state.group() is None:
-        offer = running.run(Offer.of, state.table(), column, label="Looking for groups")
-        by = offer.groupings[0] if offer.usual(has_file=False) == "groups" else None
-    if by is not None:
-        chosen = {"against": "groups", "by": by, "sample": None, "reference": None}
-        _button(f"Do the groups of {by} differ?", chosen)
-
-
-def columns_button(other: str) -> None:
-    """Offer the page for the sidebar's column against another."""
-    _button("Do the columns differ from each other?", {"against": "columns", "other": other})
-
-
-def _button(label: str, chosen: dict[str, Any]) -> None:
-    if st.button(text.escape(label), icon=f":material/{navigation.PAGES[PAGE].icon}:", wrap=True):
-        for name, value in chosen.items():
-            settings.put(name, value, page=PAGE)
-        navigation.go(PAGE)
-
-
 def chosen(opening: widgets.Opening) -> tuple[Selection, Table | None, bool]:
     """Draw the controls. Return the selection, any second table, and whether rows are paired."""
     table, column, file = state.table(), state.column(), sources.description().reference
