@@ -5,18 +5,24 @@ from functools import partial, wraps
 from typing import Protocol, TypeVar, cast
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from scipy.special import ndtr, ndtri_exp
 
-from gofcore.arrays import Flags, Floats
+from gofcore.arrays import Flags, Floats, Ints, product
 from gofcore.compiling import kernel
 from gofcore.distributions.numerics.components import STANDARD
 from gofcore.distributions.numerics.normal_scores import normal_quantiles
 from gofcore.distributions.numerics.special import LOG_ROOT_TAU
 
-_STEPS, _LAST_STEP = 200, 1e-11
+_STEPS, _LAST_STEP, _FEW_LEFT = 200, 1e-11, 0.2
 # Many quantiles of one law are interpolated by a spline, wherever its error in the normal score is
 # below `_PRECISE`. The number of nodes grows with that of the quantiles, within these limits.
 _PRECISE, _VALUES_A_NODE, _NODES = 1e-10, 40, (1_024, 4_096)
+# Each of many laws, such as a bootstrap's, gets a Chebyshev series in the normal score up to
+# `_REACH`. It serves where its error in that score is below `_NEAR`.
+_MANY_LAWS, _REACH, _NEAR = 8, 3.6, 1e-6
+_SCORES = _REACH * chebyshev.chebpts1(24)
+_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_SCORES / _REACH, len(_SCORES) - 1))
 
 Method = TypeVar("Method", bound=Callable[..., Floats])
 
@@ -24,6 +30,7 @@ Method = TypeVar("Method", bound=Callable[..., Floats])
 class Continuous(Protocol):
     def logpdf(self, x: Floats, theta: Floats) -> Floats: ...
     def log_cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]: ...
+    def support(self, theta: Floats) -> tuple[Floats, Floats]: ...
 
 
 def inverted(law: Continuous, scores: Floats, theta: Floats, brackets: Floats) -> Floats:
@@ -41,13 +48,13 @@ def inverted(law: Continuous, scores: Floats, theta: Floats, brackets: Floats) -
     for step in range(_STEPS):
         if not todo.size:
             break
-        here, rows = x[todo], theta[todo // shape[1] % len(theta)]
-        below, above = (logs[:, 0] for logs in law.log_cdf_sf(here[:, None], rows))
+        here = x[todo]
+        below, above, log_density = _logs_at(law, x.reshape(shape), todo, theta)
         score = np.where(below < above, ndtri_exp(below), -ndtri_exp(above))
         error = score - wanted[todo]
         low[todo] = np.where(error < 0, here, low[todo])
         high[todo] = np.where(error > 0, here, high[todo])
-        slope = np.exp(law.logpdf(here[:, None], rows)[:, 0] + score**2 / 2 + LOG_ROOT_TAU)
+        slope = np.exp(log_density + score**2 / 2 + LOG_ROOT_TAU)
         newton = here - error / slope
         # Newton's steps can circle between two modes, so every fourth bisects unless they gain.
         gains = (step % 4 < 3) | (np.abs(error) < earlier_errors[todo] / 10)
@@ -63,16 +70,51 @@ def inverted(law: Continuous, scores: Floats, theta: Floats, brackets: Floats) -
     return x.reshape(shape)
 
 
+def _logs_at(law: Continuous, x: Floats, todo: Ints, theta: Floats) -> list[Floats]:
+    """Return the logs of the CDF, the sf and the density at these flat indices of x."""
+    # A row's values share the work on its parameters, so only the last few go singly.
+    if todo.size > _FEW_LEFT * x.size:
+        return [logs.take(todo) for logs in (*law.log_cdf_sf(x, theta), law.logpdf(x, theta))]
+    x, theta = x.take(todo)[:, None], theta[todo // x.shape[1] % len(theta)]
+    return [logs[:, 0] for logs in (*law.log_cdf_sf(x, theta), law.logpdf(x, theta))]
+
+
 def splined(quantiles: Method) -> Method:
-    """Let a slow `ppf` or `isf` read many quantiles of one law off a spline."""
+    """Let a slow `ppf` or `isf` interpolate, where it is asked for many quantiles of each law."""
 
     @wraps(quantiles)
     def method(law: Continuous, levels: Floats, theta: Floats) -> Floats:
+        if len(theta) >= _MANY_LAWS and levels.shape[1] > 1.5 * len(_SCORES):
+            return _from_series(law, partial(quantiles, law), levels, theta)
         if len(theta) > 1 or levels.size <= 8 * _NODES[0]:
             return quantiles(law, levels, theta)
         return _from_spline(law, partial(quantiles, law, theta=theta), levels, theta)
 
     return cast(Method, method)
+
+
+@np.errstate(all="ignore")
+def _from_series(
+    law: Continuous, quantiles: Callable[[Floats, Floats], Floats], levels: Floats, theta: Floats
+) -> Floats:
+    nodes = quantiles(np.tile(ndtr(_SCORES), (len(theta), 1)), theta)
+    # Quantiles crowd towards a lower end, so there the series is for the log of their distance.
+    low = law.support(theta)[0]
+    on_logs = np.isfinite(low).all()
+    nodes = np.log(nodes - low) if on_logs else nodes
+    series = product(nodes, _TO_SERIES.T)
+    least_slope = np.abs(np.diff(nodes) / np.diff(_SCORES)).min(axis=1)
+    is_accurate = np.abs(series[:, -2:]).sum(axis=1) < _NEAR * least_slope
+    scores = normal_quantiles(levels, STANDARD[:, 1:])
+    found = chebyshev.chebval(scores / _REACH, series.T[:, :, None], tensor=False)
+    found = low + np.exp(found) if on_logs else found
+    levels = np.broadcast_to(levels, found.shape)
+    if not is_accurate.all():
+        found[~is_accurate] = quantiles(levels[~is_accurate], theta[~is_accurate])
+    rows, columns = np.nonzero(~(np.abs(scores) < _REACH) & is_accurate[:, None])
+    if rows.size:
+        found[rows, columns] = quantiles(levels[rows, columns, None], theta[rows])[:, 0]
+    return found
 
 
 @np.errstate(all="ignore")
