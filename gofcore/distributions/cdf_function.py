@@ -115,7 +115,6 @@ class CdfFunction(Family):
         found = self._bisected(u, _STEPS) + np.zeros((len(theta), 1))
         return found.round() if self.discrete else found
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         """Difference the CDF, over a step that grows as the quantiles move apart."""
         after = self._quantiles.searchsorted(x).clip(1, _NODES - 1)

@@ -52,6 +52,11 @@ class Coordinates:
     def __post_init__(self) -> None:
         self.limits = np.full((2, *self.origin.shape), np.nan)
 
+    def set_axis(self, j: int, unit: float | Floats, link: Link | None = None) -> None:
+        """Let a step of 1 move parameter j by `unit`, on the scale of `link` if that is given."""
+        self.basis[:, j, j] = unit
+        self.links = [link if link and k == j else each for k, each in enumerate(self.links)]
+
     def limit(self, j: int, low: float | Floats, high: float | Floats) -> None:
         """Keep parameter j, if it is free, between two values. It needs an axis to itself."""
         if self.free[j]:

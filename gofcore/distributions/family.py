@@ -9,7 +9,7 @@ from __future__ import annotations
 import functools
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, ParamSpec, TypeVar
 
@@ -32,6 +32,7 @@ LOWER, UPPER = 0, -1
 MANY_VALUES = 80
 # Up to this many terms, one call of the likelihood takes several sets of parameters.
 _TERMS_A_CALL = 60_000
+_OF_THE_LAW = {"logpdf", "cdf_sf", "log_cdf_sf", "log_cells", "ppf", "isf", "draw", "support"}
 
 
 def quiet(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
@@ -158,6 +159,11 @@ class Family(ABC):
     is_closed: bool = False
     #: The parameters of a typical member, for examples and tests.
     example: tuple[float, ...] = ()
+
+    def __init_subclass__(cls) -> None:
+        """Make the functions of every law `quiet`, since they all meet log 0 and overflow."""
+        for name in _OF_THE_LAW & vars(cls).keys():
+            setattr(cls, name, quiet(vars(cls)[name]))
 
     @abstractmethod
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
@@ -355,10 +361,15 @@ class Family(ABC):
     def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
         """Return coordinates around `theta` in which a step of 1 changes the law markedly."""
         roles = [parameter.role for parameter in self.parameters]
-        basis = np.zeros((*theta.shape, len(roles)))
-        for j, role in enumerate(roles):
-            basis[:, j, j] = theta[:, roles.index("scale")] if role == "location" else 1.0
-        return Coordinates(theta, free, list(map(natural_link, self.parameters)), basis)
+        basis = np.tile(np.eye(len(roles)), (len(theta), 1, 1))
+        for j in (j for j, role in enumerate(roles) if role == "location" and "scale" in roles):
+            basis[:, j, j] = theta[:, roles.index("scale")]
+        axes = Coordinates(theta, free, list(map(natural_link, self.parameters)), basis)
+        self.adjust(axes, batch, theta)
+        return axes
+
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:  # noqa: B027
+        """Change the usual `coordinates` in place: their units, links and limits."""
 
     def movable(self, fixed: Floats) -> Flags:
         """Mark the parameters to search for in exact values. `guess` has the others right."""
@@ -435,9 +446,9 @@ class Family(ABC):
         """Say what is wrong with fixed values that are each in range, if anything."""
         return None
 
-    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
+    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> Iterable[str]:
         """Explain what is unusual about one sample's fit, such as a likelihood with no maximum."""
-        return []
+        return ()
 
     def arranged(self, batch: Batch, theta: Floats) -> Batch:
         """Return the samples in the form to which the CDF is applied."""

@@ -5,9 +5,8 @@ from abc import abstractmethod
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel
 from gofcore.distributions import summaries
-from gofcore.distributions.family import Derivatives, Family, Parameter, assemble, quiet
+from gofcore.distributions.family import Derivatives, Family, Parameter, assemble
 from gofcore.recording.batch import Batch
 
 LOCATION = Parameter("location", meaning="where the distribution sits", role="location")
@@ -41,8 +40,9 @@ class LocationScale(Family):
 
     def _cdf_derivatives(self, z: Floats, shape: Floats, logs: Floats) -> tuple[Floats, ...]:
         """Return F_z and F_zz, then F_s, F_zs and F_ss for a shape s, each over exp(`logs`)."""
-        log_density, first, *_ = self._derivatives(z, shape)
-        return (density := np.exp(log_density - logs)), density * first
+        if not (derivatives := self._derivatives(z, shape)):
+            return ()
+        return (density := np.exp(derivatives[0] - logs)), density * derivatives[1]
 
     @staticmethod
     def standardised(x: Floats, theta: Floats) -> Floats:
@@ -58,19 +58,15 @@ class LocationScale(Family):
         x += theta[:, :1]
         return x
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         return self._logpdf(self.standardised(x, theta), theta[:, 2:]) - np.log(theta[:, 1:2])
 
-    @quiet
     def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         return self._tails(self.standardised(x, theta), theta[:, 2:])
 
-    @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         return self.unstandardised(self._ppf(u, theta[:, 2:]), theta)
 
-    @quiet
     def isf(self, v: Floats, theta: Floats) -> Floats:
         return self.unstandardised(self._isf(v, theta[:, 2:]), theta)
 
@@ -96,46 +92,58 @@ class LocationScale(Family):
                     theta[row] = np.nan
         return theta
 
-    def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats | None:
+    def means(self, batch: Batch, theta: Floats) -> Floats | None:
         """Average l, l_z, z l_z, l_zz, z l_zz, z² l_zz; for a shape, l_s, l_zs, z l_zs, l_ss."""
-        derivatives = self._derivatives(z, shape)
-        if not derivatives:
+        z = self.standardised(batch.values, theta)
+        if not (derivatives := self._derivatives(z, theta[:, 2:])):
             return None
-        value, first, second, *by_shape = derivatives
-        counts = summaries.counts_of(batch)
-        sums = _row_sums(*map(np.ascontiguousarray, (counts, z, value, first, second)))
-        if by_shape:
-            more = _row_sums(*map(np.ascontiguousarray, (counts, z, *by_shape)))
-            sums = np.hstack([sums, more[:, :4]])
-        return sums / batch.n
-
-    def means_at(self, batch: Batch, theta: Floats) -> Floats | None:
-        """Return `means` at these parameters. A kernel may standardise as it goes."""
-        return self.means(batch, self.standardised(batch.values, theta), theta[:, 2:])
+        return _averaged(batch, [derivatives[0], *_times_z(z, *derivatives[1:])])
 
     def score_hessian(self, batch: Batch, theta: Floats) -> Derivatives | None:
-        means = self.means_at(batch, theta)
+        means = self.means(batch, theta)
         return None if means is None else chained(means, 1.0, theta)
 
     def interval_score_hessian(self, batch: Batch, theta: Floats) -> Derivatives | None:
-        if batch.counts is None or not self._derivatives(theta[:, :1], theta[:, 2:]):
-            return None
         means = self.interval_means(batch, theta)
-        has_all = theta.shape[1] == 2 or means.shape[1] > 6
+        has_all = means.shape[1] == (6 if theta.shape[1] == 2 else 10)
         return chained(means, 0.0, theta) if has_all else None
 
     def interval_means(self, batch: Batch, theta: Floats) -> Floats:
         """Return `means` for the log probabilities of intervals."""
-        logs = self.log_cells(batch.low, batch.high, theta)
-        ends = [(-1.0, batch.low)] * bool(np.isfinite(batch.low).any())
-        ends += [(1.0, batch.high)] * (not ends or bool(np.isfinite(batch.high).any()))
-        signs, z = (
-            np.array([sign for sign, _ in ends]),
-            [self.standardised(x, theta) for _, x in ends],
-        )
-        by_end = np.array([(each, *self._cdf_derivatives(each, theta[:, 2:], logs)) for each in z])
-        sums = _interval_sums(summaries.counts_of(batch), logs, signs, by_end) / batch.n
-        return sums if by_end.shape[1] > 3 else sums[:, :6]
+        logs = np.where(batch.counts != 0, self.log_cells(batch.low, batch.high, theta), 0.0)
+        low, high = (self.standardised(edge, theta) for edge in (batch.low, batch.high))
+        return _averaged(batch, self.interval_terms(low, high, theta[:, 2:], logs))
+
+    def interval_terms(
+        self, low: Floats, high: Floats, shape: Floats, logs: Floats
+    ) -> list[Floats]:
+        """Return the terms of `means` for standardised intervals, by the quotient rule."""
+        ends = [(sign, z) for sign, z in ((-1, low), (1, high)) if np.isfinite(z).any()]
+        by_end = []
+        for sign, z in ends or [(1, high)]:
+            if not (derivatives := list(self._cdf_derivatives(z, shape, logs))):
+                return [logs]
+            # An open end adds nothing, and nor does one beyond the support.
+            if not (counts := np.isfinite(z) & (derivatives[0] != 0)).all():
+                z, *derivatives = (np.where(counts, each, 0.0) for each in (z, *derivatives))
+            by_end.append(_times_z(z, *(each if sign > 0 else -each for each in derivatives)))
+        a, b, aa, ab, bb, *by_shape = (sum(each[1:], each[0]) for each in zip(*by_end, strict=True))
+        terms = [logs, a, b, aa - a * a, ab - a * b, bb - b * b]
+        if by_shape:
+            s, sa, sb, ss = by_shape
+            terms += [s, sa - a * s, sb - b * s, ss - s * s]
+        return terms
+
+
+def _times_z(z: Floats, first: Floats, second: Floats, *by_shape: Floats) -> list[Floats]:
+    """Put derivatives and their products with z in the order of `LocationScale.means`."""
+    terms = [first, first * z, second, (second_z := second * z), second_z * z]
+    return [*terms, *by_shape[:2], by_shape[1] * z, by_shape[2]] if by_shape else terms
+
+
+def _averaged(batch: Batch, terms: list[Floats]) -> Floats:
+    counts = summaries.counts_of(batch)
+    return np.column_stack([np.einsum("ij,ij->i", each, counts) for each in terms]) / batch.n
 
 
 def chained(means: Floats, points: float, theta: Floats) -> Derivatives:
@@ -155,56 +163,3 @@ def chained(means: Floats, points: float, theta: Floats) -> Derivatives:
         hessian[:, 0, 2] = hessian[:, 2, 0] = -mixed / scale
         hessian[:, 1, 2] = hessian[:, 2, 1] = -mixed_z
     return value - points * np.log(scale), gradient, hessian
-
-
-@kernel(simd=True)
-def _row_sums(counts: Floats, z: Floats, value: Floats, first: Floats, second: Floats) -> Floats:
-    """Sum the first six terms of `LocationScale.means` in one pass. `counts` may be one row."""
-    sums = np.empty((len(z), 6))
-    for row in range(len(z)):
-        weights = counts[row % len(counts)]
-        s0 = s1 = s2 = s3 = s4 = s5 = 0.0
-        for j in range(z.shape[1]):
-            x, l_z, l_zz = z[row, j], weights[j] * first[row, j], weights[j] * second[row, j]
-            s0 += weights[j] * value[row, j]
-            s1 += l_z
-            s2 += l_z * x
-            s3 += l_zz
-            s4 += l_zz * x
-            s5 += l_zz * x * x
-        for column, total in enumerate((s0, s1, s2, s3, s4, s5)):
-            sums[row, column] = total
-    return sums
-
-
-@kernel
-def _interval_sums(counts: Floats, logs: Floats, signs: Floats, by_end: Floats) -> Floats:
-    """Sum the terms of `LocationScale.means` for intervals, by the quotient rule.
-
-    `by_end` has, for each end, its z and its `_cdf_derivatives`. An open end adds nothing.
-    """
-    sums, has_shape = np.zeros((len(logs), 10)), by_end.shape[1] > 3
-    for row in range(len(logs)):
-        for j in range(logs.shape[1]):
-            count = counts[row, j]
-            if count == 0:
-                continue
-            a = b = aa = ab = bb = s = sa = sb = ss = 0.0
-            for end in range(len(signs)):
-                z, sign = by_end[end, 0, row, j], signs[end]
-                first, second = sign * by_end[end, 1, row, j], sign * by_end[end, 2, row, j]
-                if abs(z) < np.inf and first != 0:
-                    a, b = a + first, b + first * z
-                    aa, ab, bb = aa + second, ab + second * z, bb + second * z * z
-                    if has_shape:
-                        s += sign * by_end[end, 3, row, j]
-                        sa += sign * by_end[end, 4, row, j]
-                        sb += sign * by_end[end, 4, row, j] * z
-                        ss += sign * by_end[end, 5, row, j]
-            terms = logs[row, j], a, b, aa - a * a, ab - a * b, bb - b * b
-            for k in range(6):
-                sums[row, k] += count * terms[k]
-            by_shape = s, sa - a * s, sb - b * s, ss - s * s
-            for k in range(4 * has_shape):
-                sums[row, 6 + k] += count * by_shape[k]
-    return sums

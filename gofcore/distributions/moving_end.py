@@ -6,7 +6,7 @@ import numpy as np
 
 from gofcore.arrays import Flags, Floats, Ints
 from gofcore.compiling import for_kernel
-from gofcore.distributions.family import LOWER, UPPER, Derivatives, Equivalent, quiet
+from gofcore.distributions.family import LOWER, UPPER, Derivatives, Equivalent
 from gofcore.distributions.location_scale import LocationScale
 from gofcore.distributions.numerics import hazard_cells
 from gofcore.recording.batch import Batch
@@ -59,7 +59,6 @@ class MovingEnd(LocationScale):
     def is_stable(self, batch: Batch, theta: Floats) -> bool:
         return super().is_stable(batch, theta) and not self.is_spike(batch.take(slice(1)), theta)[0]
 
-    @quiet
     def support(self, theta: Floats) -> tuple[Floats, Floats]:
         return self.ppf(np.zeros((1, 1)), theta), self.isf(np.zeros((1, 1)), theta)
 
@@ -70,20 +69,26 @@ class MovingEnd(LocationScale):
         return hazard_cells.expand(self.hazard, low, high, counts, theta, batch.n)
 
     def feasible(self, batch: Batch, fixed: Floats, theta: Floats) -> Floats:
-        ends = batch.values[:, [0, -1]]
+        ends, free = batch.values[:, [0, -1]], np.isnan(fixed)
         for _ in range(200):
-            z = self.standardised(ends, theta)
-            is_unlikely = ~(self._logpdf(z, theta[:, 2:]) > -200)
-            rows = is_unlikely[:, 0] | is_unlikely[:, 1]
-            if not rows.any() or not self.widen(theta, fixed, rows, z):
+            z, shape = self.standardised(ends, theta), theta[:, 2:]
+            if not (rows := ~(self._logpdf(z, shape) > -200).all(axis=1)).any():
+                break
+            # A shape nearer to 0 moves the end away from a value that lies beyond it.
+            beyond = rows & free[2] & (shape * z <= self.end_product).any(axis=1)
+            theta[beyond, 2] *= 0.7
+            if free[1]:
+                theta[rows & ~beyond, 1] *= 1.5
+            elif not beyond.any():
+                theta[rows, 0] += free[0] * (self.shift(z, shape[:, 0]) * theta[:, 1])[rows]
                 break
         return theta
 
-    def widen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
-        """Take a step in place towards admitting the extremes z; say whether more might help."""
-        # A shape nearer to 0 moves the end away from a value that lies beyond it.
-        beyond = rows & np.isnan(fixed[2]) & (theta[:, 2:] * z <= self.end_product).any(axis=1)
-        theta[beyond, 2] *= 0.7
-        if np.isnan(fixed[1]):
-            theta[rows & ~beyond, 1] *= 1.5
-        return bool(np.isnan(fixed[1]) or beyond.any())
+    def shift(self, z: Floats, shape: Floats) -> Floats:
+        """Return the move of the location, in scales, that admits the two extremes z."""
+        lowest, end = (
+            self._ppf(np.full((1, 1), 0.01), shape[:, None])[:, 0],
+            self.end_product / shape,
+        )
+        lowest = np.where(shape > 0, np.maximum(lowest, 0.95 * end), lowest)
+        return np.maximum(z[:, 0] - lowest, np.where(shape < 0, z[:, 1] - 0.95 * end, -np.inf))

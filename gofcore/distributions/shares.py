@@ -11,7 +11,7 @@ import numpy as np
 
 from gofcore import checks
 from gofcore.arrays import Floats
-from gofcore.distributions.family import Family, quiet
+from gofcore.distributions.family import Family
 from gofcore.errors import GofError
 from gofcore.recording.labels import checked_count, label_of
 
@@ -46,7 +46,6 @@ class Shares(Family):
             raise GofError(f"{self.name} takes its labels from data, so it can only test data.")
         return np.array(self.weights) / math.fsum(self.weights)
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         logs = np.log(np.pad(self.shares, 1))[self._place(x, len(self.labels))]
         return np.where(x == np.floor(x), logs, -np.inf) + np.zeros((len(theta), 1))

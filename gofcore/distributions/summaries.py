@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gofcore.arrays import Floats, Ints
-from gofcore.compiling import kernel
+from gofcore.arrays import Floats
 from gofcore.recording.batch import Batch
 
 
@@ -17,35 +16,16 @@ def packed(batch: Batch) -> Batch:
     """
     if batch.counts is None or batch.terms:
         return batch
-    shape = batch.counts.shape
-    if batch.values.shape == shape and batch.counts.min(initial=1) > 0:
+    counts, has_own_rows = batch.counts, len(batch.values) == len(batch.counts)
+    if has_own_rows and counts.min(initial=1) > 0:
         return batch
-    source, counts = _occurring(np.ascontiguousarray(batch.counts), len(batch.values) == shape[0])
-    return batch.mapped(lambda part: part.take(source), counts)
-
-
-@kernel
-def _occurring(counts: Floats, own_rows: bool) -> tuple[Ints, Floats]:
-    """Return the flat indices of the values that occur in each row, and their counts, padded."""
-    size, width = counts.shape
-    widest = 1
-    for row in range(size):
-        length = 0
-        for j in range(width):
-            length += counts[row, j] != 0
-        widest = max(widest, length)
-    indices, found = np.empty((size, widest), dtype=np.int64), np.zeros((size, widest))
-    kept = np.zeros(width + 1, dtype=np.int64)
-    for row in range(size):
-        length = 0
-        for j in range(width):
-            kept[length] = j
-            length += counts[row, j] != 0
-        start = row * width * own_rows
-        for j in range(length):
-            indices[row, j], found[row, j] = start + kept[j], counts[row, kept[j]]
-        indices[row, length:] = start + kept[max(length - 1, 0)]
-    return indices, found
+    occurs = counts != 0
+    occurs[:, 0] |= ~occurs.any(axis=1)
+    lengths = occurs.sum(axis=1, keepdims=True)
+    ranks, firsts = np.arange(lengths.max(initial=1)), lengths.cumsum(axis=0) - lengths
+    flat = np.flatnonzero(occurs).take(firsts + np.minimum(ranks, lengths - 1))
+    source = flat if has_own_rows else flat % counts.shape[1]
+    return batch.mapped(lambda part: part.take(source), counts.take(flat) * (ranks < lengths))
 
 
 def occupied(cells: Batch) -> Batch:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.distributions.family import Equivalent, Family, quiet
+from gofcore.distributions.family import Equivalent, Family
 from gofcore.recording.base import cdf_sf_within, quantiles_within
 from gofcore.recording.batch import Batch
 
@@ -19,16 +19,13 @@ class Windowed(Family):
         self.discrete, self.slow, self.components = base.discrete, base.slow, base.components
         self.has_atom = base.has_atom and first < 0 <= last
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         logs = self.base.logpdf(x, theta) - self.base.log_cells(*self.window, theta)
         return np.where((x < self.window[0]) | (x > self.window[1]), -np.inf, logs)
 
-    @quiet
     def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         return cdf_sf_within(self.base, theta, self.window, x)
 
-    @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         return quantiles_within(self.base, theta, self.window, u, float(self.discrete))
 

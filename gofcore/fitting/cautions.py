@@ -28,13 +28,13 @@ def fit_cautions(model: Model, batch: Batch, theta: Floats) -> list[str]:
     """Explain what is unusual about one sample's fit, such as a likelihood with no maximum."""
     found, scale = list[str](), ""
     for problem, at in _layers(Problem(model.family, batch, model.template), theta):
-        own = problem.family.cautions(problem.batch, problem.fixed, at)
+        own = list(problem.family.cautions(problem.batch, problem.fixed, at))
         if is_for(problem, LogMixture):
             scale = "Of the logarithms"
         elif is_for(problem, Mixture):
             own = component_cautions(KernelBatch.of(problem.batch), problem.fixed, at, scale)
         elif not own and is_for(problem, MovingEnd):
-            own = _pole_cautions(problem, at)
+            own = list(_pole_cautions(problem, at))
         found = own + found
     return found
 
@@ -59,42 +59,36 @@ def _layers(problem: Problem[Family], theta: Floats) -> Iterator[tuple[Problem[F
         yield from _layers(zero_inflated.without_zeros(problem), theta[:, :-1])
 
 
-def _pole_cautions(problem: Problem[MovingEnd], theta: Floats) -> list[str]:
-    family, batch = problem.family, problem.batch
-    if not family.movable(problem.fixed)[list(family.end_parameters)].any():
-        return []
-    if family.equivalent(batch, problem.fixed):
-        return []
-    if not batch.exact:
-        return _incomplete_cautions(family, batch, theta) if batch.terms else []
-    reached, status = endpoints.interior(problem)
-    if status[0] == newton.CONVERGED and family.steepness(reached)[0] <= endpoints.POLE:
-        return []
-    return [
-        Note(
-            f"{_no_maximum(family.side(reached)[0])}, and the other parameters were fitted to "
-            "the remaining values (Smith 1985). The tests refit in the same way, but AIC and "
-            "BIC are only a rough guide here."
-        )
-    ]
+def _pole_cautions(problem: Problem[MovingEnd], theta: Floats) -> Iterator[str]:
+    family, batch, fixed = problem.family, problem.batch, problem.fixed
+    has_free_end = family.movable(fixed)[list(family.end_parameters)].any()
+    if not has_free_end or family.equivalent(batch, fixed):
+        return
+    if batch.terms:
+        yield from _incomplete_cautions(family, batch, theta)
+    elif batch.exact:
+        reached, status = endpoints.interior(problem)
+        if not (status[0] == newton.CONVERGED and family.steepness(reached)[0] <= endpoints.POLE):
+            yield Note(
+                f"{_no_maximum(family.side(reached)[0])}, and the other parameters were fitted to "
+                "the remaining values (Smith 1985). The tests refit in the same way, but AIC and "
+                "BIC are only a rough guide here."
+            )
 
 
-def _incomplete_cautions(family: MovingEnd, batch: Batch, theta: Floats) -> list[str]:
+def _incomplete_cautions(family: MovingEnd, batch: Batch, theta: Floats) -> Iterator[str]:
     seen, side, steepness = batch.terms[0], int(family.side(theta)[0]), family.steepness(theta)[0]
-    values, found = summaries.occupied(seen).values, list[str]()
+    values = summaries.occupied(seen).values
     near = values[np.abs(values - family.support(theta)[side]) < np.ptp(batch.values) / batch.n]
     if not seen.exact or steepness <= 1 or not near.size:
-        return []
+        return
     if summaries.extremes(batch)[side][0] in near:
-        found.append(Note(f"{_no_maximum(side)}, so AIC and BIC are only a rough guide."))
+        yield Note(f"{_no_maximum(side)}, so AIC and BIC are only a rough guide.")
     if steepness > _UNRESOLVED:
-        found.append(
-            Proviso(
-                "The fitted density rises so steeply at its end that the fit is rough, and the "
-                "tests can reject it wrongly."
-            )
+        yield Proviso(
+            "The fitted density rises so steeply at its end that the fit is rough, and the "
+            "tests can reject it wrongly."
         )
-    return found
 
 
 def _no_maximum(side: int) -> str:

@@ -21,16 +21,9 @@ from gofcore.arrays import Flags, Floats, Ints
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import IDENTITY, LOG, Coordinates
 from gofcore.distributions.families.extremes import Gev
-from gofcore.distributions.family import (
-    LOWER,
-    MANY_VALUES,
-    UPPER,
-    Equivalent,
-    Family,
-)
+from gofcore.distributions.family import LOWER, MANY_VALUES, UPPER, Equivalent, Family
 from gofcore.distributions.moving_end import CUSP, MovingEnd
-from gofcore.fitting import likelihood, local, newton
-from gofcore.fitting.approximate import narrow_cells
+from gofcore.fitting import local, newton
 from gofcore.fitting.confining import confined, end_coordinates
 from gofcore.fitting.maximising import maximise, maximum
 from gofcore.fitting.problem import Problem, Strategy, first_success
@@ -99,7 +92,8 @@ def from_steep_parent(problem: Problem[MovingEnd]) -> Floats | None:
         theta = _on_extreme(
             problem, np.where(movable, theta, family.guess(batch, problem.fixed)), side
         )
-    is_possible = problem.on(_extremes(batch)).loglik(theta) > -np.inf
+    extremes = batch.mapped(lambda part: part[:, [0, -1]], None)
+    is_possible = problem.on(extremes).loglik(theta) > -np.inf
     stays_steep = (family.steepness(theta) > least) | family.is_spike(batch, theta)
     return np.where((stays_steep & is_possible)[:, None], theta, np.nan)
 
@@ -124,7 +118,7 @@ def _until_steep(problem: Problem[MovingEnd], theta: Floats) -> tuple[Floats, In
     """Maximise, but stop where the search would only approach the pole or the cusp."""
     family, batch = problem.family, problem.batch
     free = family.movable(problem.fixed) if batch.exact else problem.free
-    coordinates = family.coordinates(batch, theta, free)
+    coordinates = confined(problem, theta, free)
     coordinates.stop_where(lambda at: family.steepness(at) > (POLE if batch.exact else CUSP))
     coordinates.stop_where(partial(family.is_spike, batch.take(slice(1))))
     return maximise(problem, coordinates, 150 if batch.exact else 40)
@@ -175,8 +169,7 @@ def _around_cusp(problem: Problem[MovingEnd], theta: Floats, side: int) -> Float
     if (untried := rows[~is_steep[rows]]).size:
         inner[untried] = _within(problem.take(untried), theta[untried], side, margin[untried])[0]
     if rows.size:
-        fits = np.stack([theta[rows], inner[rows], outer[rows]])
-        found[rows] = fits[_likeliest(problem.take(rows), fits), np.arange(rows.size)]
+        found[rows] = problem.take(rows).best_of(inner[rows], outer[rows], theta[rows])
     return found + offset
 
 
@@ -193,8 +186,7 @@ def _beyond(problem: Problem[MovingEnd], theta: Floats, side: int) -> tuple[Floa
     outward, width = -1 if side == LOWER else 1, (cells.high - cells.low)[:, side]
     gap = np.maximum(outward * family.support(theta)[side][:, 0], width / 10)
     axes, j = end_coordinates(problem, theta, problem.free, side, gap)
-    axes.links = [LOG if k == j else link for k, link in enumerate(axes.links)]
-    axes.basis[:, j, j] = 2.0
+    axes.set_axis(j, 2.0, LOG)
     axes.limit(j, width / 1e3, np.inf)
     axes.to_parameters = lambda at: family.with_end(at, j, outward * at[:, j])
     return maximise(problem, axes, 50)
@@ -206,26 +198,9 @@ def _within(
     """Search with the end inside that cell, by at least `margin`."""
     inward, width = 1 if side == LOWER else -1, (problem.batch.high - problem.batch.low)[:, side]
     axes, j = end_coordinates(problem, theta, problem.free, side, inward * width / 4)
-    axes.basis[:, j, j] = np.where(_is_steep(problem, theta), width, np.minimum(width, theta[:, 1]))
+    axes.set_axis(j, np.where(_is_steep(problem, theta), width, np.minimum(width, theta[:, 1])))
     axes.limit(j, *np.sort([inward * margin, inward * width], axis=0))
     return maximise(problem, axes, 50)
-
-
-def _likeliest(problem: Problem[MovingEnd], fits: Floats) -> Ints:
-    """Return the index of each rounded sample's best among (S, B, p) fits."""
-    family, cells = problem.family, problem.batch
-    if family.hazard is not None and not likelihood.are_points(_extremes(cells)).any():
-        logliks = [found[0] for at in fits if (found := family.interval_score_hessian(cells, at))]
-    else:
-        if narrow_cells.are_worth_splitting(problem):
-            marks = [narrow_cells.marks(family, cells, at, lenient=True) for at in fits]
-            cells = narrow_cells.split(cells, np.all(marks, axis=0))
-        logliks = [family.finite_logliks(cells, at) for at in fits]
-    return np.nan_to_num(logliks, nan=-np.inf).argmax(axis=0)
-
-
-def _extremes(batch: Batch) -> Batch:
-    return batch.mapped(lambda part: part[:, [0, -1]], None)
 
 
 def search(problem: Problem[MovingEnd], theta: Floats, free: Flags, *, rough: bool) -> Floats:
@@ -269,10 +244,7 @@ def _has_curved_ridge(problem: Problem[MovingEnd], theta: Floats) -> Flags:
 def _regular_maxima(problem: Problem[MovingEnd], theta: Floats) -> Floats:
     """Return the maxima that Newton's method finds in the regular form, and NaN for the rest."""
     form = problem.family.regular_form(problem.batch, problem.fixed)
-    converted = problem.converted(form)
-    coordinates = confined(converted, form.forward(theta), problem.free)
-    coordinates.stop_where(lambda at: ~form.family.is_regular(at))
-    reached, status = maximise(converted, coordinates, 40)
+    reached, status = _until_steep(problem.converted(form), form.forward(theta))
     is_sound = (status == newton.CONVERGED) & form.family.is_regular(reached)
     return np.where(is_sound[:, None], form.backward(reached), np.nan)
 
@@ -284,7 +256,7 @@ class _ByEnd(Family):
     least_log_window = -100.0
 
     def __init__(self, base: MovingEnd, j: int, side: int) -> None:
-        self.base, self.j, self.side = base, j, side
+        self.base, self.j, self.side, self.parameters = base, j, side, base.parameters
         # A GEV's density fades smoothly to its lower end, which so needs no bound and has no kink.
         self.is_smooth = isinstance(base, Gev) and side == LOWER
         if not self.is_smooth:
@@ -308,16 +280,13 @@ class _ByEnd(Family):
     def logliks(self, batch: Batch, thetas: Floats) -> Floats:
         return self.base.logliks(batch, self.to_base(thetas))
 
-    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
-        basis, scale = np.tile(np.diag([1, 1, 0.5]), (len(theta), 1, 1)), self.to_base(theta)[:, 1]
-        extent = summaries.spread(batch)[:, 0]
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
+        scale, extent = self.to_base(theta)[:, 1], summaries.spread(batch)[:, 0]
         gap = np.abs(batch.values[:, self.side] - theta[:, self.j])
-        basis[:, 0, 0] = scale / 4
-        basis[:, self.j, self.j] = gap if self.is_smooth else np.minimum(scale, extent) / 4
-        links = [IDENTITY, IDENTITY if self.j == 1 else LOG, IDENTITY]
-        coordinates = Coordinates(theta, free, links, basis)
+        axes.set_axis(0, scale / 4)
+        axes.set_axis(self.j, gap if self.is_smooth else np.minimum(scale, extent) / 4, IDENTITY)
         if self.j == 0:
-            coordinates.limit(1, 1e-300, _MOST_SCALE * extent)
+            axes.limit(1, 1e-300, _MOST_SCALE * extent)
         if self.j != 2:
-            coordinates.limit(2, *self.base.shape_limits(self.side))
-        return coordinates
+            axes.set_axis(2, 0.5)
+            axes.limit(2, *self.base.shape_limits(self.side))

@@ -126,14 +126,9 @@ def information_root(hessians: Floats) -> Floats | None:
     return np.linalg.cholesky(information) if is_definite else None
 
 
-def are_points(cells: Batch) -> Flags:
-    """Mark the intervals whose two edges differ only in their last digits."""
-    return _are_narrower(cells, _SLIGHT * np.abs(cells.low))
-
-
 def _resolved(term: Batch) -> list[Batch]:
-    """Make exact values of the intervals that `are_points`."""
-    if term.exact or not (marks := are_points(term)).any():
+    """Make exact values of the intervals whose two edges differ only in their last digits."""
+    if term.exact or not (marks := _are_narrower(term, _SLIGHT * np.abs(term.low))).any():
         return [term]
     assert term.counts is not None
     points = Batch(term.low, term.counts * marks, total=term.n)

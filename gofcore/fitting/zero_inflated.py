@@ -10,7 +10,6 @@ from dataclasses import replace
 import numpy as np
 
 from gofcore.arrays import Floats, Ints
-from gofcore.compiling import for_kernel, kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.family import MANY_VALUES, Equivalent, Family
 from gofcore.distributions.wrappers.zero_inflated import ZeroInflated, windows_with_zero
@@ -18,7 +17,7 @@ from gofcore.fitting.problem import Problem, Solver
 
 # A share of no extra zeros is kept just above 0, so that it is a valid parameter.
 _NONE = 1e-12
-_TURNS, _TOLERANCE, _LONGEST_STEP, _HALVINGS = 50, 1e-8, 200, 50
+_TURNS, _TOLERANCE, _LONGEST_STEP = 50, 1e-8, 200
 
 
 def fit(solve: Solver, problem: Problem[ZeroInflated]) -> Floats:
@@ -102,28 +101,25 @@ class _Split:
             chances = np.where((low < high) & (counts > 0), masses / in_view, 0.0)
         share = np.full((len(rows), 1), self.fixed[-1])
         if np.isnan(self.fixed[-1]):
-            share = _best_share(*map(for_kernel, (counts, chances, n)))
+            share = _best_share(counts, chances, n)
         own = (1 - share) * chances
         whole = share * in_view / (1 - share + share * in_view)
         return np.maximum(whole, _NONE), counts * own / (share + own)
 
 
-@kernel(simd=True)
 def _best_share(counts: Floats, chances: Floats, n: Floats) -> Floats:
     """Maximise the likelihood in the share alone, given the family's chance of each count.
 
-    It is concave, so the sign of its derivative is enough to bisect.
+    At the maximum, the counts over their probabilities add up to n. The reciprocal of that sum is
+    concave and nearly straight, so Newton's method rises to the root from a share of none.
     """
-    shares = np.empty((len(counts), 1))
-    for row in range(len(counts)):
-        could, low = counts[row].sum(), _NONE
-        high = max(could / n[row, 0], low)
-        for _ in range(_HALVINGS):
-            share, score = (low + high) / 2, 0.0
-            for j in range(counts.shape[1]):
-                rest = 1 - chances[row, j]
-                score += counts[row, j] * rest / (chances[row, j] + share * rest)
-            is_rising = score * (1 - share) > n[row, 0] - could
-            low, high = (share, high) if is_rising else (low, share)
-        shares[row] = high
-    return shares
+    share = np.full(n.shape, _NONE)
+    for _ in range(_TURNS):
+        probabilities = chances + share * (1 - chances)
+        total = np.sum(ratios := counts / probabilities, axis=1, keepdims=True)
+        fall = np.vecdot(ratios, (1 - chances) / probabilities)[:, None]
+        step = np.where((total > n) & (fall > 0), (total / n - 1) * total / fall, 0.0)
+        share += step
+        if not (step > 1e-13).any():
+            break
+    return share

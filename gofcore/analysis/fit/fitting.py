@@ -466,11 +466,7 @@ def _fit_given(model: Model, observed: Observed) -> Fit:
     if model.family.name in MOVED:
         suitability.refuse_if_unsuitable(model, observed, observed.batch())
     found = fit_given(model, observed)
-    own = [*cautions(found)]
-    if model.family.name == "beta_binomial":
-        base = slice(len(model.template))
-        own += model.family.cautions(found.batch, found.model.template[base], found.theta[:, base])
-    fitted = Fit(model, found.theta, observed, found.loglik, _with_ways_out(own), found)
+    fitted = Fit(model, found.theta, observed, found.loglik, _with_ways_out(cautions(found)), found)
     return fitted.at(None)
 
 

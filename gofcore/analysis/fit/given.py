@@ -1,6 +1,6 @@
 """Fit a family given other columns, and move every row to one set of their values."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -174,29 +174,32 @@ def fit_given(model: Model, observed: Observed) -> Conditional:
     return found
 
 
-def cautions(found: Conditional) -> tuple[str, ...]:
+def cautions(found: Conditional) -> Iterator[str]:
     """Say which shapes ran to the end of their range."""
-    family, said = found.family, list[str]()
+    family, base = found.family, slice(len(found.family.links))
     for parameter, link, value in zip(
         family.parameters, family.links, found.theta[0], strict=False
     ):
         at_ends = np.isclose(link.forward(value), [link.low, link.high], atol=0)
-        if parameter.name in found.model.free and at_ends.any():
+        if parameter.name not in found.model.free or not at_ends.any():
+            continue
+        if link.power < 0 and at_ends[0]:
             plainer = "Poisson" if family.discrete else "normal"
-            said.append(
-                Note(
-                    f"The likelihood keeps rising with {parameter.name}, which was stopped where "
-                    f"the distribution is {plainer} for every purpose.",
-                    {f"Try the {plainer} model": {"model": plainer.lower()}},
-                )
-                if link.power < 0 and at_ends[0]
-                else Proviso(
-                    f"This holds with {parameter.name} stopped at {value:.3g}, past which the "
-                    "likelihood keeps rising.",
-                    [OTHER_FAMILIES],
-                )
+            yield Note(
+                f"The likelihood keeps rising with {parameter.name}, which was stopped where "
+                f"the distribution is {plainer} for every purpose.",
+                {f"Try the {plainer} model": {"model": plainer.lower()}},
             )
-    return tuple(said)
+        else:
+            yield Proviso(
+                f"This holds with {parameter.name} stopped at {value:.3g}, past which the "
+                "likelihood keeps rising.",
+                [OTHER_FAMILIES],
+            )
+    if family.name == "beta_binomial":
+        yield from family.base.cautions(
+            found.batch, found.model.template[base], found.theta[:, base]
+        )
 
 
 def _check_model(model: Model, given: Covariates) -> None:

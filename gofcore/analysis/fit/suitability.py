@@ -1,6 +1,6 @@
 """Which models could have produced a sample, and what to say of those that could not."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -141,38 +141,31 @@ def with_known_ends(model: Model, observed: Observed) -> tuple[Model, Observed]:
     return Model(family, fixed), observed
 
 
-def incomplete_cautions(model: Model, observed: Observed, theta: Floats) -> tuple[str, ...]:
+def incomplete_cautions(model: Model, observed: Observed, theta: Floats) -> Iterator[str]:
     """Say where censored or truncated rows leave a fit with little to go on."""
-    known, found = observed.known, list[str]()
+    known = observed.known
     share = float(np.exp(model.family.log_window(known.window, theta)[0]))
     if share < _SLIGHT_WINDOW:
         amount = f"only {formatting.percent(share, 2)}" if share > 1e-6 else "almost none"
-        found.append(
-            Proviso(
-                f"The fit puts {amount} of its values where the truncation lets them be seen, so "
-                "its parameters, and all that it says of the rest, are a far extrapolation."
-            )
+        yield Proviso(
+            f"The fit puts {amount} of its values where the truncation lets them be seen, so "
+            "its parameters, and all that it says of the rest, are a far extrapolation."
         )
     limits = len(np.unique([known.low, known.high]))
     if not known.seen.any() and limits - 2 <= model.n_free:
-        found.append(
-            Proviso(
-                f"The values fall in only {limits - 1} classes, too few to test "
-                f"{formatting.counted(model.n_free, 'fitted parameter')}: the model can match the "
-                "counts whatever they are."
-            )
+        yield Proviso(
+            f"The values fall in only {limits - 1} classes, too few to test "
+            f"{formatting.counted(model.n_free, 'fitted parameter')}: the model can match the "
+            "counts whatever they are."
         )
     events = known.events
     if known.seen.any() and not known.seen.all() and events < _EVENTS_A_PARAMETER * model.n_free:
-        found.append(
-            Note(
-                f"The sample has only {formatting.counted(events, 'event')} for "
-                f"{formatting.counted(model.n_free, 'fitted parameter')}, so quite "
-                "different values fit about as well, and the tests have little to go on. Fix a "
-                "parameter that you know, or choose a simpler family."
-            )
+        yield Note(
+            f"The sample has only {formatting.counted(events, 'event')} for "
+            f"{formatting.counted(model.n_free, 'fitted parameter')}, so quite "
+            "different values fit about as well, and the tests have little to go on. Fix a "
+            "parameter that you know, or choose a simpler family."
         )
-    return tuple(found)
 
 
 def failure(model: Model, observed: Observed) -> str:

@@ -7,18 +7,10 @@ import numpy as np
 from scipy import special
 
 from gofcore import checks
-from gofcore.arrays import Flags, Floats
+from gofcore.arrays import Floats
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates
-from gofcore.distributions.family import (
-    Derivatives,
-    Family,
-    Parameter,
-    assemble,
-    columns,
-    given,
-    quiet,
-)
+from gofcore.distributions.family import Derivatives, Family, Parameter, assemble, columns, given
 from gofcore.distributions.numerics.integrals import beta_cdf_sf
 from gofcore.distributions.numerics.inversion import splined
 from gofcore.distributions.numerics.special import LOG_ROOT_TAU, deviance, stirling_error
@@ -56,7 +48,6 @@ class Beta(Family):
             raise GofError(f"In beta, low must be less than high; got {low:g} and {high:g}.")
         return self if (low, high) == self.domain else BetaBetween(low, high)
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         a, b = columns(theta)
         total = a + b
@@ -69,7 +60,6 @@ class Beta(Family):
         at_ends = special.xlogy(a - 1, x) + special.xlog1py(b - 1, -x) - special.betaln(a, b)
         return np.where((x < 0) | (x > 1), -np.inf, np.where(x * (1 - x) > 0, density, at_ends))
 
-    @quiet
     def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         x = np.clip(x, 0, 1)
         return beta_cdf_sf(theta[:, :1], theta[:, 1:], x, 1 - x)
@@ -106,16 +96,14 @@ class Beta(Family):
         hessian += (gradient - theta**2 * special.polygamma(1, theta))[..., None] * np.eye(2)
         return value, gradient, hessian
 
-    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
-        coordinates = super().coordinates(batch, theta, free)
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
         a, b = theta.T
         variation = np.minimum(np.sqrt(1 / a + 1 / b), 1)
-        coordinates.basis *= variation[:, None, None]
-        if free.all():
+        axes.basis *= variation[:, None, None]
+        if axes.free.all():
             # One axis moves the mean, and the other the concentration at a constant mean.
-            coordinates.basis[:, :, 1] = 1.0
-            coordinates.basis[:, 0, 0], coordinates.basis[:, 1, 0] = variation * [b, -a] / (a + b)
-        return coordinates
+            axes.basis[:, :, 1] = 1.0
+            axes.basis[:, 0, 0], axes.basis[:, 1, 0] = variation * [b, -a] / (a + b)
 
 
 class BetaBetween(Transformed):
@@ -139,7 +127,6 @@ class BetaBetween(Transformed):
         inside = np.clip(low + y * (high - low), np.nextafter(low, high), np.nextafter(high, low))
         return np.where(y <= 0, low, np.where(y >= 1, high, inside))
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         return self.base.logpdf(self.forward(x), theta) - np.log(self.domain[1] - self.domain[0])
 

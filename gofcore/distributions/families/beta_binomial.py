@@ -1,11 +1,12 @@
 """The beta-binomial family: successes in trials whose common chance varies from count to count."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import special
 
-from gofcore.arrays import Flags, Floats
+from gofcore.arrays import Floats
 from gofcore.compiling import kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import LOG, LOGIT, RECIPROCAL, Coordinates, near_infinity
@@ -65,52 +66,43 @@ class BetaBinomial(CountFamily):
             total = np.fmin(fixed[1] / chance, fixed[2] / (1 - chance))
         return assemble(fixed, [trials, chance * total, (1 - chance) * total])
 
-    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
-        coordinates = super().coordinates(batch, theta, free)
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
         largest = np.maximum(batch.values[:, -1], 1)
-        if free[0]:
-            coordinates.links = [RECIPROCAL, LOG, LOG]
-            coordinates.basis[:, 0, 0] = 0.3 / largest
+        if axes.free[0]:
+            axes.set_axis(0, 0.3 / largest, RECIPROCAL)
             # Just above the largest count, which the link's rounding would make impossible.
-            coordinates.limit(0, np.floor(largest) + 1e-7, _MOST_TRIALS + 1e-7)
-        if not free[1:].all():
+            axes.limit(0, np.floor(largest) + 1e-7, _MOST_TRIALS + 1e-7)
+        if not axes.free[1:].all():
             for j in (1, 2):
-                coordinates.limit(j, 1e-6, _BINOMIAL)
-            return coordinates
+                axes.limit(j, 1e-6, _BINOMIAL)
+            return
         # The coordinates are the mean (over the trials, if fixed) and (alpha + beta) / trials.
         trials, a, b = theta.T.copy()
-        theta[:, 1], theta[:, 2] = a / (a + b) * (trials if free[0] else 1), (a + b) / trials
-        coordinates.links = [coordinates.links[0], LOG if free[0] else LOGIT, near_infinity()]
-        coordinates.basis[:, 1, 1] = 0.3
-        coordinates.limit(2, 1e-6, _BINOMIAL)
+        theta[:, 1], theta[:, 2] = a / (a + b) * (trials if axes.free[0] else 1), (a + b) / trials
+        axes.set_axis(1, 0.3, LOG if axes.free[0] else LOGIT)
+        axes.set_axis(2, 1.0, near_infinity())
+        axes.limit(2, 1e-6, _BINOMIAL)
 
         def to_parameters(searched: Floats) -> Floats:
             trials, mean, ratio = searched.T
-            chance = (mean / (trials if free[0] else 1)).clip(1e-12, 1 - 1e-12)
+            chance = (mean / (trials if axes.free[0] else 1)).clip(1e-12, 1 - 1e-12)
             return np.column_stack([trials, chance * ratio * trials, (1 - chance) * ratio * trials])
 
-        coordinates.to_parameters = to_parameters
-        return coordinates
+        axes.to_parameters = to_parameters
 
-    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
+    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> Iterator[str]:
         trials, a, b = theta[0]
-        found = list[str]()
         if np.isnan(fixed[1:]).all() and a + b > 1e5 * trials:
-            found.append(
-                at_limit(
-                    "The counts vary no more than binomial counts do, so the likelihood has no "
-                    "maximum. The fit is binomial for every purpose; binomial says so more simply.",
-                    "binomial",
-                )
+            yield at_limit(
+                "The counts vary no more than binomial counts do, so the likelihood has no "
+                "maximum. The fit is binomial for every purpose; binomial says so more simply.",
+                "binomial",
             )
         if np.isnan(fixed[0]):
-            found.append(
-                Note(
-                    "The number of trials was estimated, and such estimates are unstable. If you "
-                    "know it, give it in the model. If there is none, try negative_binomial."
-                )
+            yield Note(
+                "The number of trials was estimated, and such estimates are unstable. If you "
+                "know it, give it in the model. If there is none, try negative_binomial."
             )
-        return found
 
 
 @kernel

@@ -1,5 +1,7 @@
 """Burr's (1942) type XII, which runs from the log-logistic to the Weibull and to the Pareto."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.special import digamma, zeta
 
@@ -7,7 +9,7 @@ from gofcore.arrays import Flags, Floats
 from gofcore.compiling import kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates, near_infinity
-from gofcore.distributions.family import Equivalent, Parameter, given, quiet
+from gofcore.distributions.family import Equivalent, Parameter, given
 from gofcore.distributions.limiting import at_limit
 from gofcore.distributions.location_scale import LOCATION, SCALE, LocationScale
 from gofcore.distributions.numerics.elementary import exp, log1p
@@ -51,7 +53,6 @@ class _LogBurr(LocationScale):
         exponent = -self._hazard(z, shape)
         return 0.0 - np.expm1(exponent), np.exp(exponent)
 
-    @quiet
     def log_cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         z, power = self.standardised(x, theta), theta[:, 2:]
         hazard, far = self._hazard(z, power), np.log(power) + z - self.offset(power)
@@ -74,11 +75,9 @@ class _LogBurr(LocationScale):
         centre = digamma(1) - digamma(power) + self.offset(power)
         return self.matched(batch, fixed, mean - scale * centre, scale, power)
 
-    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
-        coordinates = super().coordinates(batch, theta, free)
-        coordinates.links = [*coordinates.links[:2], near_infinity()]
-        coordinates.limit(2, _LEAST_POWER, _WEIBULL)
-        return coordinates
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
+        axes.set_axis(2, 1.0, near_infinity())
+        axes.limit(2, _LEAST_POWER, _WEIBULL)
 
     def corrected(self, batch: Batch, fixed: Floats, theta: Floats) -> Floats:
         """A tiny scale is the Pareto limit here, and no collapse onto a tied value."""
@@ -107,9 +106,9 @@ class _CentredLogBurr(_LogBurr):
     def is_regular(self, theta: Floats) -> Flags:
         return theta[:, 2] > 0.15
 
-    def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats:
-        means = means_by(_sums, batch, shape, z)
-        means[:, :1] -= np.log1p(1 / shape)
+    def means(self, batch: Batch, theta: Floats) -> Floats:
+        means = means_by(_sums, batch, theta[:, 2:], self.standardised(batch.values, theta))
+        means[:, :1] -= np.log1p(1 / theta[:, 2:])
         return means
 
 
@@ -180,15 +179,12 @@ class Burr(OnLogs):
     def tail_index(self, theta: Floats) -> float:
         return float(theta[0, 0] * theta[0, 1])
 
-    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
-        if not np.isnan(fixed[1]) or 5 * _LEAST_POWER < theta[0, 1] < _WEIBULL / 2:
-            return []
-        way, limit = ("grows", "Weibull") if theta[0, 1] > 1 else ("falls", "Pareto")
-        return [
-            at_limit(
+    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> Iterator[str]:
+        if np.isnan(fixed[1]) and not 5 * _LEAST_POWER < theta[0, 1] < _WEIBULL / 2:
+            way, limit = ("grows", "Weibull") if theta[0, 1] > 1 else ("falls", "Pareto")
+            yield at_limit(
                 f"The likelihood keeps rising as the power {way}, and has no maximum. It was "
                 f"stopped where the distribution is {limit} for every purpose, and the three "
                 f"parameters mean nothing on their own. {limit.lower()} says the same with two.",
                 limit.lower(),
             )
-        ]

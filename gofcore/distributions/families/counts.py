@@ -1,8 +1,7 @@
 """Families of counts 0, 1, 2, ...: Poisson, binomial, negative binomial and geometric."""
 
 from abc import abstractmethod
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import special
@@ -46,15 +45,6 @@ def _log_binomial(successes: Floats, failures: Floats, chance: Floats, rest: Flo
     trials = successes + failures
     both = _log_poisson(successes, trials * chance) + _log_poisson(failures, trials * rest)
     return both - _log_poisson(trials, trials)
-
-
-def _by_table(function: Callable[[Floats, Floats], Any], k: Floats, theta: Floats) -> Any:
-    """Where rows repeat a few counts many times, compute each count once."""
-    if not k.size or not (most := k.max()) < k.shape[1] / 2:
-        return function(k, theta)
-    table = np.asarray(function(np.tile(np.arange(most + 1), (len(theta), 1)), theta))
-    indices = k.astype(np.int64) + table.shape[-1] * np.arange(table.shape[-2])[:, None]
-    return table.reshape(*table.shape[:-2], -1).take(indices, axis=-1)
 
 
 @kernel
@@ -105,18 +95,15 @@ class CountFamily(Family):
         """Return columns a and b such that P(k + 1) / P(k) is (a + b k) / (k + 1), if any."""
         return None
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         possible = (x >= 0) & (x <= np.minimum(self.support(theta)[1], 1e300)) & (x == np.floor(x))
-        logs = _by_table(self._logpmf, np.where(possible, x, 0.0), theta)
-        return np.where(possible, logs, -np.inf)
+        return np.where(possible, self._logpmf(np.where(possible, x, 0.0), theta), -np.inf)
 
-    @quiet
     def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         before, after = x < 0, x >= np.minimum(self.support(theta)[1], 1e100)
         outside = before | after
         k = np.where(outside, 0.0, np.floor(x))
-        below, above = self._added_up(k, theta) or _by_table(self._tails, k, theta)
+        below, above = self._added_up(k, theta) or self._tails(k, theta)
         return np.where(outside, after, below), np.where(outside, before, above)
 
     def _added_up(self, k: Floats, theta: Floats) -> tuple[Floats, Floats] | None:
@@ -254,16 +241,12 @@ class NegativeBinomial(CountFamily):
     def movable(self, fixed: Floats) -> Flags:
         return np.isnan(fixed) & np.array([True, False])
 
-    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
-        coordinates = super().coordinates(batch, theta, free)
-        coordinates.limit(0, 1e-12, _POISSON_LIMIT * np.maximum(theta[:, 1], 1))
-        return coordinates
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
+        axes.limit(0, 1e-12, _POISSON_LIMIT * np.maximum(theta[:, 1], 1))
 
-    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
-        if not np.isnan(fixed[0]) or theta[0, 0] < _POISSON_LIMIT * max(theta[0, 1], 1) / 2:
-            return []
-        return [
-            at_limit(
+    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> Iterator[str]:
+        if np.isnan(fixed[0]) and theta[0, 0] >= _POISSON_LIMIT * max(theta[0, 1], 1) / 2:
+            yield at_limit(
                 "The counts vary no more than Poisson counts do, so the likelihood keeps rising "
                 "with the size and has no maximum. The size was stopped where the distribution is "
                 "Poisson for every purpose. Try poisson, or binomial for counts that vary less "
@@ -271,7 +254,6 @@ class NegativeBinomial(CountFamily):
                 "poisson",
                 "binomial",
             )
-        ]
 
 
 class Binomial(CountFamily):
@@ -325,23 +307,20 @@ class Binomial(CountFamily):
             trials = first_whole(falls_after, np.maximum(batch.values[:, -1:], 1), most)
         return assemble(fixed, [trials, np.minimum(mean / trials, 1 - 1e-12)])
 
-    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
+    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> Iterator[str]:
         if not np.isnan(fixed).all():
-            return []
+            return
         if theta[0, 0] < self._most_trials(theta.prod(axis=1))[0] / 2:
-            return [
-                Note(
-                    "The number of trials was estimated, and such estimates are unstable. "
-                    "If you know it, give it in the model."
-                )
-            ]
-        return [
-            at_limit(
-                "The counts vary at least as much as Poisson counts do, so the likelihood keeps "
-                "rising with the number of trials and has no maximum. It was stopped where the "
-                "distribution is Poisson for every purpose. Fix the number of trials if you know "
-                "it, or try poisson or negative_binomial.",
-                "poisson",
-                "negative_binomial",
+            yield Note(
+                "The number of trials was estimated, and such estimates are unstable. "
+                "If you know it, give it in the model."
             )
-        ]
+            return
+        yield at_limit(
+            "The counts vary at least as much as Poisson counts do, so the likelihood keeps "
+            "rising with the number of trials and has no maximum. It was stopped where the "
+            "distribution is Poisson for every purpose. Fix the number of trials if you know "
+            "it, or try poisson or negative_binomial.",
+            "poisson",
+            "negative_binomial",
+        )

@@ -8,14 +8,15 @@ from gofcore.arrays import Flags, Floats, Ints
 from gofcore.compiling import kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates
-from gofcore.distributions.family import LOWER, Parameter, assemble, given, quiet
+from gofcore.distributions.family import LOWER, Parameter, assemble, given
 from gofcore.distributions.location_scale import LOCATION, SCALE, LocationScale
 from gofcore.distributions.moving_end import MovingEnd
 from gofcore.distributions.numerics import hazard_cells
 from gofcore.distributions.numerics.components import STANDARD, add_components, alone, mixed_cdf_sf
 from gofcore.distributions.numerics.elementary import exp
-from gofcore.distributions.numerics.reduced_variate import from_reduced, reduced, reduced_means
+from gofcore.distributions.numerics.reduced_variate import from_reduced, reduced, reduced_sums
 from gofcore.distributions.numerics.special import log1mexp
+from gofcore.distributions.numerics.term_sums import means_by
 from gofcore.recording.batch import Batch
 
 TAIL_SHAPE = Parameter("shape", meaning="above 0 a heavy upper tail, below 0 an upper limit")
@@ -84,7 +85,6 @@ class Gumbel(LocationScale):
     def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         return mixed_cdf_sf(gumbel_components, x, alone(theta))
 
-    @quiet
     def log_cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         return _gumbel_log_cdf_sf(self.standardised(x, theta))
 
@@ -96,11 +96,10 @@ class Gumbel(LocationScale):
         return -np.log(-np.log1p(-v))
 
     def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
-        second = np.negative(z)
-        np.negative(np.exp(second, out=second), out=second)
-        return second - z, -1 - second, second
+        rate = np.exp(-z)
+        return -rate - z, rate - 1, -rate
 
-    def means_at(self, batch: Batch, theta: Floats) -> Floats:
+    def means(self, batch: Batch, theta: Floats) -> Floats:
         arrays = map(np.ascontiguousarray, (batch.values, theta))
         return _gumbel_sums(summaries.counts_of(batch), *arrays) / batch.n
 
@@ -111,7 +110,7 @@ class Gumbel(LocationScale):
         centre = given(fixed[0], mean)
         scale = np.maximum(np.sqrt(6 * variance) / np.pi, (centre - least) / math.log(9 * batch.n))
         scale = given(fixed[1], scale)
-        weight = -self.means_at(batch, assemble(np.full(2, np.nan), [least, scale]))[:, 3:4]
+        weight = -self.means(batch, assemble(np.full(2, np.nan), [least, scale]))[:, 3:4]
         return self.matched(batch, fixed, least - scale * np.log(weight), scale)
 
 
@@ -127,11 +126,9 @@ class ExtremeValueFamily(MovingEnd):
     def shape_limits(self, side: int) -> tuple[float, float]:
         return (0.01, _MOST_SHAPE) if side == LOWER else (-_MOST_SHAPE, -0.01)
 
-    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
-        coordinates = super().coordinates(batch, theta, free)
-        coordinates.basis[:, 2, 2] = 0.3
-        coordinates.limit(2, -1.0 if batch.exact else -_MOST_SHAPE, _MOST_SHAPE)
-        return coordinates
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
+        axes.set_axis(2, 0.3)
+        axes.limit(2, -1.0 if batch.exact else -_MOST_SHAPE, _MOST_SHAPE)
 
     def very_heavy(self, cells: Batch, fixed: Floats) -> tuple[Ints, Floats]:
         """Return the rounded samples that seem to have a very heavy tail, and a guess for each.
@@ -170,7 +167,6 @@ class Gev(ExtremeValueFamily):
     def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
         return gumbel_cdf_sf(reduced(z, shape))
 
-    @quiet
     def log_cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         return _gumbel_log_cdf_sf(reduced(self.standardised(x, theta), theta[:, 2:]))
 
@@ -187,9 +183,9 @@ class Gev(ExtremeValueFamily):
         value = np.where(np.isinf(y), -np.inf, -(1 + shape) * y - rate)
         return value, by_y * damping, -(rate + shape * by_y) * damping * damping
 
-    def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats:
-        y = reduced(z, shape)
-        return reduced_means(batch, z, y, np.exp(-y), shape)
+    def means(self, batch: Batch, theta: Floats) -> Floats:
+        y = reduced(z := self.standardised(batch.values, theta), theta[:, 2:])
+        return means_by(reduced_sums, batch, theta[:, 2:], z, y, np.exp(-y))
 
     def is_spike(self, cells: Batch, theta: Floats) -> Flags:
         # With a shape above 1, the mode is within a scale of the end.
@@ -208,15 +204,3 @@ class Gev(ExtremeValueFamily):
         scale = given(fixed[1], (high - low) / (z[:, 2:] - z[:, :1]))
         theta = self.matched(batch, fixed, middle - scale * z[:, 1:2], scale, shape)
         return self.feasible(batch, fixed, theta)
-
-    def widen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
-        if super().widen(theta, fixed, rows, z):
-            return True
-        if np.isnan(fixed[0]):
-            # With the scale fixed, shift the law until both extremes are within its range.
-            shape = theta[:, 2:]
-            lowest = self._ppf(np.full((1, 1), 0.01), shape)[:, 0]
-            highest = np.where(shape[:, 0] < 0, -0.99 / shape[:, 0], np.inf)
-            move = np.maximum(z[:, 0] - lowest, z[:, 1] - highest)
-            theta[rows, 0] += (move * theta[:, 1])[rows]
-        return False

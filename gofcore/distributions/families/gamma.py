@@ -3,18 +3,10 @@
 import numpy as np
 from scipy import special
 
-from gofcore.arrays import Flags, Floats
+from gofcore.arrays import Floats
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates
-from gofcore.distributions.family import (
-    Derivatives,
-    Family,
-    Parameter,
-    assemble,
-    columns,
-    given,
-    quiet,
-)
+from gofcore.distributions.family import Derivatives, Family, Parameter, assemble, columns, given
 from gofcore.distributions.numerics.integrals import gamma_cdf_sf
 from gofcore.distributions.numerics.inversion import splined
 from gofcore.distributions.numerics.special import (
@@ -39,7 +31,6 @@ class Gamma(Family):
     example = (2.5, 4.0)
     closed_form = True
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         shape, scale = columns(theta)
         peak = np.log(shape) / 2 - LOG_ROOT_TAU - stirling_error(shape)
@@ -47,21 +38,17 @@ class Gamma(Family):
         at_zero = special.xlogy(shape - 1, 0.0) - np.log(scale)
         return np.where(x == 0, at_zero, np.where((x < 0) | (x == np.inf), -np.inf, density))
 
-    @quiet
     def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         return gamma_cdf_sf(theta[:, :1], np.maximum(x, 0.0) / theta[:, 1:])
 
     @splined
-    @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         return special.gammaincinv(theta[:, :1], u) * theta[:, 1:]
 
     @splined
-    @quiet
     def isf(self, v: Floats, theta: Floats) -> Floats:
         return special.gammainccinv(theta[:, :1], v) * theta[:, 1:]
 
-    @quiet
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
         x = rng.standard_gamma(theta[0, 0] if len(theta) == 1 else theta[:, :1], (size, n))
         x.sort(axis=1)
@@ -98,16 +85,14 @@ class Gamma(Family):
         gradient = np.array([by_shape, shape * (ratio - 1)])
         return peak - shape * gap - log_ratio, gradient.T, hessian.T
 
-    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
-        coordinates = super().coordinates(batch, theta, free)
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
         variation = 1 / np.sqrt(theta[:, 0])
-        coordinates.basis[:, 1, 1] = variation
-        if free.all():
+        axes.set_axis(1, variation)
+        if axes.free.all():
             # The shape moves at a constant mean, to which it is orthogonal.
-            coordinates.basis[:, 1, 0] = -1.0
+            axes.basis[:, 1, 0] = -1.0
         else:
-            coordinates.basis[:, 0, 0] = np.minimum(variation, 1)
-        return coordinates
+            axes.set_axis(0, np.minimum(variation, 1))
 
 
 def _shape_for_gap(gap: Floats) -> Floats:

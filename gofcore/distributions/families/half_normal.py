@@ -7,8 +7,7 @@ from scipy import special
 
 from gofcore.arrays import Floats
 from gofcore.distributions import summaries
-from gofcore.distributions.family import Family, Parameter, quiet
-from gofcore.distributions.numerics.integrals import normal_cdf_sf
+from gofcore.distributions.family import Family, Parameter
 from gofcore.distributions.numerics.special import LOG_ROOT_TAU
 from gofcore.recording.batch import Batch
 
@@ -22,22 +21,17 @@ class HalfNormal(Family):
     closed_form = True
     is_closed = True
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         logs = math.log(2) - LOG_ROOT_TAU - np.log(theta) - np.square(x / theta) / 2
         return np.where(x < 0, -np.inf, logs)
 
-    @quiet
     def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
-        z = np.maximum(x, 0.0) / theta
-        above = np.minimum(2 * normal_cdf_sf(z)[1], 1.0)
-        return np.where(z < 1e-3, z * (1 - z * z / 6) * math.sqrt(2 / math.pi), 1 - above), above
+        z = np.maximum(x, 0.0) / (math.sqrt(2) * theta)
+        return special.erf(z), special.erfc(z)
 
-    @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         return math.sqrt(2) * special.erfinv(u) * theta
 
-    @quiet
     def isf(self, v: Floats, theta: Floats) -> Floats:
         return np.abs(special.ndtri(v / 2)) * theta
 

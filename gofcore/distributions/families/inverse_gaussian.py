@@ -1,6 +1,7 @@
 """The inverse Gaussian family (Chhikara and Folks 1989)."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import special
@@ -9,15 +10,7 @@ from gofcore.arrays import Flags, Floats
 from gofcore.compiling import for_kernel, kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates
-from gofcore.distributions.family import (
-    Derivatives,
-    Family,
-    Parameter,
-    assemble,
-    columns,
-    given,
-    quiet,
-)
+from gofcore.distributions.family import Derivatives, Family, Parameter, assemble, columns, given
 from gofcore.distributions.numerics.integrals import both_cdf_sf, scaled_normal_tail
 from gofcore.distributions.numerics.inversion import splined
 from gofcore.distributions.numerics.special import LOG_ROOT_TAU
@@ -63,22 +56,18 @@ class InverseGaussian(Family):
     example = (10.0, 30.0)
     closed_form = True
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         mean, shape = columns(theta)
         fall = shape / x * ((x - mean) / mean) ** 2 / 2
         density = np.log(shape) / 2 - 1.5 * np.log(x) - LOG_ROOT_TAU - fall
         return np.where((x <= 0) | (x == np.inf), -np.inf, density)
 
-    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
-        if not np.isnan(fixed[0]) or theta[0, 0] < _BOUNDLESS * batch.values.max():
-            return []
-        return [
-            Proviso(
+    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> Iterator[str]:
+        if np.isnan(fixed[0]) and theta[0, 0] >= _BOUNDLESS * batch.values.max():
+            yield Proviso(
                 "The likelihood keeps rising with the mean, so the fit stands for a Lévy "
                 "distribution, whose mean is infinite."
             )
-        ]
 
     @staticmethod
     def _smaller_tail(x: Floats, theta: Floats) -> tuple[Floats, Floats]:
@@ -89,7 +78,6 @@ class InverseGaussian(Family):
         x = np.broadcast_to(x, (max(len(x), len(theta)), x.shape[1]))
         return _scaled_cdf_sf(for_kernel(x), for_kernel(theta))
 
-    @quiet
     def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         score, factor = self._smaller_tail(x, theta)
         return both_cdf_sf(np.minimum(np.exp(-score * score / 2) * factor, 1), score > 0)
@@ -106,7 +94,6 @@ class InverseGaussian(Family):
     def isf(self, v: Floats, theta: Floats) -> Floats:
         return self._invert(np.minimum(v, 1 - v), v < 0.5, theta)
 
-    @quiet
     def _invert(self, tail: Floats, is_upper: Flags, theta: Floats) -> Floats:
         """Apply Newton's method to the log of the smaller tail, which is concave in log x."""
         sign = np.where(is_upper, -1.0, 1.0)
@@ -121,7 +108,6 @@ class InverseGaussian(Family):
                 break
         return x
 
-    @quiet
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
         # Michael, Schucany and Haas (1976): choose between the two roots for a normal value.
         ratio = _ratio_at(rng.standard_normal((size, n)), theta)
@@ -152,7 +138,5 @@ class InverseGaussian(Family):
         # With so small a shape, the likelihood is nearly flat in the mean.
         return theta[:, 1] > 1e-3 * theta[:, 0]
 
-    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
-        coordinates = super().coordinates(batch, theta, free)
-        coordinates.basis[:, 0, 0] = np.minimum(np.sqrt(theta[:, 0] / theta[:, 1]), 1)
-        return coordinates
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
+        axes.set_axis(0, np.minimum(np.sqrt(theta[:, 0] / theta[:, 1]), 1))

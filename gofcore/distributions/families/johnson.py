@@ -6,16 +6,17 @@ points.
 """
 
 from abc import abstractmethod
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import special
 
 from gofcore.arrays import Flags, Floats
 from gofcore.distributions import summaries
-from gofcore.distributions.coordinates import IDENTITY, LOG, Coordinates
+from gofcore.distributions.coordinates import Coordinates
 from gofcore.distributions.families.positive import Lognormal
 from gofcore.distributions.families.thresholds import THRESHOLD
-from gofcore.distributions.family import Equivalent, Family, Parameter, assemble, columns, quiet
+from gofcore.distributions.family import Equivalent, Family, Parameter, assemble, columns
 from gofcore.distributions.limiting import at_limit
 from gofcore.distributions.location_scale import LOCATION, SCALE, LocationScale
 from gofcore.distributions.numerics.integrals import normal_cdf_sf
@@ -39,24 +40,19 @@ class _OfNormalScore(Family):
     @abstractmethod
     def _value(self, score: Floats, theta: Floats) -> Floats: ...
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         score, log_slope = self._score(x, theta)
         return np.where(np.isinf(score), -np.inf, log_slope - score * score / 2 - LOG_ROOT_TAU)
 
-    @quiet
     def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         return normal_cdf_sf(self._score(x, theta)[0])
 
-    @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         return self._value(special.ndtri(u), theta)
 
-    @quiet
     def isf(self, v: Floats, theta: Floats) -> Floats:
         return self._value(-special.ndtri(v), theta)
 
-    @quiet
     def support(self, theta: Floats) -> tuple[Floats, Floats]:
         return self.ppf(np.zeros((1, 1)), theta), np.full((len(theta), 1), np.inf)
 
@@ -107,45 +103,38 @@ class BentNormal(_OfNormalScore):
         scale = inner * s / (2 * np.sinh(s * z))
         return assemble(fixed, [q[2], scale, s * (1 + lean) / 2, s * (1 - lean) / 2])
 
-    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
         # A threshold can lie very near the smallest value. So the lognormal's location is searched
         # for as a quantile there, which a step on the other axes leaves in place.
-        score = np.full((1, 1), 0.0 if free[3] else special.ndtri(1 / (batch.n + 1)))
-        units = np.full(theta.shape, 0.5)
-        units[:, 0] = theta[:, 1] * np.exp(theta[:, 2] * score.item())
-        origin = np.column_stack([self._value(score, theta), theta[:, 1:]])
-        links = [IDENTITY, LOG, IDENTITY, IDENTITY]
-        coordinates = Coordinates(origin, free, links, np.eye(4) * units[:, None])
+        score = np.full((1, 1), 0.0 if axes.free[3] else special.ndtri(1 / (batch.n + 1)))
+        axes.basis /= 2
+        axes.set_axis(0, theta[:, 1] * np.exp(theta[:, 2] * score.item()))
+        axes.origin = np.column_stack([self._value(score, theta), theta[:, 1:]])
         for j in (2, 3):
-            coordinates.limit(j, _LEAST, _MOST)
-
-        def to_parameters(at: Floats) -> Floats:
-            return np.column_stack([2 * at[:, :1] - self._value(score, at), at[:, 1:]])
-
-        coordinates.to_parameters = to_parameters
-        return coordinates
+            axes.limit(j, _LEAST, _MOST)
+        axes.to_parameters = lambda at: np.hstack(
+            [2 * at[:, :1] - self._value(score, at), at[:, 1:]]
+        )
 
     def is_regular(self, theta: Floats) -> Flags:
         return theta[:, 2] + theta[:, 3] < _MOST / 2
 
-    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
+    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> Iterator[str]:
         upper, lower = theta[0, 2:].tolist()
         if max(upper, lower) > 0.999 * _MOST:
-            text = (
+            yield Proviso(
                 "The likelihood has no maximum: it keeps rising as the density piles up on a few "
                 "values, so the fit only shows where the search stopped."
             )
-            return [Proviso(text)]
-        if min(upper, lower if np.isnan(fixed[3]) else np.inf) > 2 * _LEAST:
-            return []
-        limit = "normal" if max(upper, lower) < 2 * _LEAST else "shifted_lognormal"
-        is_mirrored = lower > max(upper, 2 * _LEAST)
-        text = (
-            f"The likelihood keeps rising towards a {'mirrored ' * is_mirrored}"
-            f"{limit.replace('_', ' ')} distribution. The fitted curve is that limit, but its "
-            "parameters mean nothing on their own."
-        )
-        return [at_limit(text, *[limit] * (not is_mirrored))]
+        elif min(upper, lower if np.isnan(fixed[3]) else np.inf) <= 2 * _LEAST:
+            limit = "normal" if max(upper, lower) < 2 * _LEAST else "shifted_lognormal"
+            is_mirrored = lower > max(upper, 2 * _LEAST)
+            yield at_limit(
+                f"The likelihood keeps rising towards a {'mirrored ' * is_mirrored}"
+                f"{limit.replace('_', ' ')} distribution. The fitted curve is that limit, but its "
+                "parameters mean nothing on their own.",
+                *[limit] * (not is_mirrored),
+            )
 
 
 _BENT = BentNormal()
@@ -218,12 +207,10 @@ class ShiftedLognormal(_OfNormalScore):
         size = np.fmax((median - threshold) * np.fmax(sdlog / fixed[2], 1), np.exp(fixed[1]))
         return assemble(fixed, [median - size, np.log(size), sdlog * (median - threshold) / size])
 
-    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
         width = np.minimum(theta[:, 2], 1)
-        units = np.column_stack([(batch.values[:, 0] - theta[:, 0]) * width, width, width**0])
-        return Coordinates(
-            theta, free, [IDENTITY, IDENTITY, LOG], np.eye(3) * np.abs(units)[:, None]
-        )
+        axes.set_axis(0, np.abs(batch.values[:, 0] - theta[:, 0]) * width)
+        axes.set_axis(1, width)
 
     def equivalent(self, batch: Batch, fixed: Floats) -> Equivalent | None:
         if np.isnan(fixed[0]):

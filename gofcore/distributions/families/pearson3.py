@@ -5,11 +5,11 @@ import math
 import numpy as np
 from scipy import special
 
-from gofcore.arrays import Flags, Floats
+from gofcore.arrays import Floats
 from gofcore.compiling import for_kernel, kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates
-from gofcore.distributions.family import LOWER, Parameter, given, quiet
+from gofcore.distributions.family import LOWER, Parameter, given
 from gofcore.distributions.moving_end import MovingEnd
 from gofcore.distributions.numerics.elementary import log1p
 from gofcore.distributions.numerics.integrals import gamma_cdf_sf
@@ -120,7 +120,6 @@ class Pearson3(MovingEnd):
     def _isf(self, v: Floats, shape: Floats) -> Floats:
         return -self._ppf(v, -shape)
 
-    @quiet
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
         skew = np.copysign(np.maximum(np.abs(theta[:, 2:]), 1e-7), theta[:, 2:])
         order = 4 / (skew * skew)
@@ -129,34 +128,22 @@ class Pearson3(MovingEnd):
         z.sort(axis=1)
         return self.unstandardised(z, theta)
 
-    def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats:
-        means = means_by(_sums, batch, shape, z)
-        down, peak, up = _log_peak(np.stack([shape - 1e-3, shape, shape + 1e-3]))
+    def means(self, batch: Batch, theta: Floats) -> Floats:
+        means = means_by(_sums, batch, theta[:, 2:], self.standardised(batch.values, theta))
+        down, peak, up = _log_peak(theta[:, 2:] + np.array([-1e-3, 0, 1e-3])[:, None, None])
         means[:, [0, 6, 9]] += np.hstack([peak, (up - down) / 2e-3, (up - 2 * peak + down) / 1e-6])
         return means
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         mean, variance = summaries.moments(batch, batch.values)
         skew = given(fixed[2], summaries.skewness(batch, mean, variance).clip(-1.6, 1.6))
-        return self.feasible(
-            batch, fixed, self.matched(batch, fixed, mean, np.sqrt(variance), skew)
-        )
+        theta = self.matched(batch, fixed, mean, np.sqrt(variance), skew)
+        return self.feasible(batch, fixed, theta)
 
-    def widen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
-        if super().widen(theta, fixed, rows, z):
-            return True
-        if np.isnan(fixed[0]):
-            nearest = np.where(theta[:, 2] > 0, z[:, 0], z[:, 1])
-            move = np.where(theta[:, 2] * nearest <= -2, nearest + 1.9 / theta[:, 2], 0)
-            theta[rows, 0] += (move * theta[:, 1])[rows]
-        return False
-
-    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
-        coordinates = super().coordinates(batch, theta, free)
-        coordinates.basis[:, 2, 2] = 0.7
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
         most = 2.0 if batch.exact else _MOST_SKEW
-        coordinates.limit(2, -most, most)
-        return coordinates
+        axes.set_axis(2, 0.7)
+        axes.limit(2, -most, most)
 
     def steepness(self, theta: Floats) -> Floats:
         return theta[:, 2] ** 2 / 4
@@ -176,7 +163,6 @@ class LogPearson3(OnLogs):
     example = (2.0, 0.5, 0.4)
     base = Pearson3()
 
-    @quiet
     def support(self, theta: Floats) -> tuple[Floats, Floats]:
         low, high = self.base.support(theta)
         return np.exp(low), np.exp(high)

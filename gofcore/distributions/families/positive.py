@@ -8,7 +8,7 @@ from gofcore.distributions import summaries
 from gofcore.distributions.families.exponential import ShiftedExponential
 from gofcore.distributions.families.extremes import Gumbel
 from gofcore.distributions.families.symmetric import Logistic, Normal
-from gofcore.distributions.family import Parameter, quiet
+from gofcore.distributions.family import Parameter
 from gofcore.distributions.numerics.elementary import exp, log
 from gofcore.distributions.numerics.order_statistics import sorted_uniforms
 from gofcore.distributions.wrappers.transformed import OnLogs
@@ -48,25 +48,20 @@ class Weibull(_PowerFamily):
     sign = -1
 
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
-        x = np.empty((size, n))
-        _upper_quantiles(sorted_uniforms(rng, size, n), self.to_base(theta), x)
+        x = sorted_uniforms(rng, size, n)[:, ::-1].copy()
+        _to_upper_quantiles(x, self.to_base(theta))
         return x
 
 
 @kernel(simd=True)
-def _upper_quantiles(v: Floats, gumbel: Floats, x: Floats) -> None:
-    """Fill each row of x, from its end, with the Weibull values that have v above them."""
-    for row in range(len(v)):
-        (location, scale), own, found = gumbel[row % len(gumbel)], v[row, ::-1], x[row]
-        # One function to a loop, which leaves the processor shorter chains to wait for.
-        for i in range(len(found)):
-            found[i] = own[i]
-        for i in range(len(found)):
-            found[i] = -log(found[i])
-        for i in range(len(found)):
-            found[i] = scale * log(found[i]) - location
-        for i in range(len(found)):
-            found[i] = exp(found[i])
+def _to_upper_quantiles(x: Floats, gumbel: Floats) -> None:
+    """Replace each probability by the Weibull value that has so much above it."""
+    for row in range(len(x)):
+        location, scale = gumbel[row % len(gumbel), 0], gumbel[row % len(gumbel), 1]
+        for i in range(x.shape[1]):
+            x[row, i] = -log(x[row, i])
+        for i in range(x.shape[1]):
+            x[row, i] = exp(scale * log(x[row, i]) - location)
 
 
 class Loglogistic(_PowerFamily):
@@ -94,7 +89,6 @@ class Pareto(_PowerFamily):
     base = ShiftedExponential()
     ends = (1, None)
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         shape, scale = theta[:, :1], theta[:, 1:]
         return np.where(x < scale, -np.inf, np.log(shape / scale) - (shape + 1) * np.log(x / scale))

@@ -1,17 +1,18 @@
 """The Weibull family with a threshold."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from gofcore.arrays import Flags, Floats
+from gofcore.arrays import Floats
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates
 from gofcore.distributions.families.exponential import ShiftedExponential
 from gofcore.distributions.families.extremes import Gev
 from gofcore.distributions.families.positive import Weibull
 from gofcore.distributions.families.thresholds import THRESHOLD
-from gofcore.distributions.family import Equivalent, assemble, columns, quiet
+from gofcore.distributions.family import Equivalent, assemble, columns
 from gofcore.distributions.limiting import at_limit
 from gofcore.distributions.moving_end import MovingEnd
 from gofcore.distributions.numerics import hazard_cells
@@ -27,10 +28,9 @@ class _BoundedGev(Gev):
     def _admissible(self, shape: Floats) -> Floats:
         return np.minimum(shape, -0.05)
 
-    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
-        coordinates = super().coordinates(batch, theta, free)
-        coordinates.limit(2, coordinates.limits[0, :, 2], -1 / _MAX_SHAPE)
-        return coordinates
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
+        super().adjust(axes, batch, theta)
+        axes.limit(2, axes.limits[0, :, 2], -1 / _MAX_SHAPE)
 
 
 _MIRROR = _BoundedGev()
@@ -70,7 +70,6 @@ class ShiftedWeibull(MovingEnd):
     def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
         return _WEIBULL.cdf_sf(z, self._unit(shape))
 
-    @quiet
     def log_cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         return _WEIBULL.log_cdf_sf(self.standardised(x, theta), self._unit(theta[:, 2:]))
 
@@ -114,13 +113,11 @@ class ShiftedWeibull(MovingEnd):
         shape, scale = columns(_WEIBULL.from_base(gumbel))
         return assemble(fixed, [least - gap, scale, shape])
 
-    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
-        coordinates = super().coordinates(batch, theta, free)
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
         narrowing = 1 / np.maximum(theta[:, 2], 1)
-        coordinates.basis[:, 0, 0] *= narrowing
-        coordinates.basis[:, 1, 1] = narrowing
-        coordinates.basis[:, 2, 2] = 0.5
-        return coordinates
+        axes.set_axis(0, theta[:, 1] * narrowing)
+        axes.set_axis(1, narrowing)
+        axes.set_axis(2, 0.5)
 
     def corrected(self, batch: Batch, fixed: Floats, theta: Floats) -> Floats:
         theta = super().corrected(batch, fixed, theta)
@@ -152,14 +149,11 @@ class ShiftedWeibull(MovingEnd):
             return super().regular_form(batch, fixed)
         return Equivalent(_MIRROR, summaries.mirrored(batch), _to_mirror, _from_mirror)
 
-    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
+    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> Iterator[str]:
         if np.isnan(fixed).all() and theta[0, 2] > _MAX_SHAPE / 2:
-            return [
-                at_limit(
-                    "The data is more skewed to the left than any Weibull distribution, so the "
-                    "likelihood keeps rising as the threshold falls, and has no maximum. The shape "
-                    "was stopped at ten million. The fitted curve is the limit, a mirrored Gumbel "
-                    "distribution, but its three parameters mean nothing on their own."
-                )
-            ]
-        return []
+            yield at_limit(
+                "The data is more skewed to the left than any Weibull distribution, so the "
+                "likelihood keeps rising as the threshold falls, and has no maximum. The shape "
+                "was stopped at ten million. The fitted curve is the limit, a mirrored Gumbel "
+                "distribution, but its three parameters mean nothing on their own."
+            )

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import special
 
 from gofcore.arrays import Flags, Floats
-from gofcore.compiling import for_kernel, kernel
+from gofcore.compiling import kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates, Link
-from gofcore.distributions.family import Parameter, assemble, given, quiet
+from gofcore.distributions.family import Parameter, assemble, given
 from gofcore.distributions.limiting import at_limit
 from gofcore.distributions.location_scale import LOCATION, SCALE, LocationScale
 from gofcore.distributions.numerics.elementary import exp, log
@@ -18,11 +18,7 @@ from gofcore.distributions.numerics.integrals import normal_cdf_sf, scaled_norma
 from gofcore.distributions.numerics.inversion import inverted, splined
 from gofcore.distributions.numerics.owen import short_tail
 from gofcore.distributions.numerics.special import LOG_ROOT_TAU
-from gofcore.distributions.numerics.term_sums import (
-    Terms,
-    means_by,
-    summed,
-)
+from gofcore.distributions.numerics.term_sums import Terms, means_by, summed
 from gofcore.recording.batch import Batch
 
 # The shape that stands for the half-normal limit, and the largest that a search goes to.
@@ -54,16 +50,6 @@ def _terms(z: float, shape: float) -> Terms:
 @kernel(simd=True)
 def _sums(counts: Floats, shapes: Floats, z: Floats) -> Floats:
     return summed(_terms, counts, shapes, z)
-
-
-@kernel(simd=True)
-def _first_terms(z: Floats, shapes: Floats) -> tuple[Floats, Floats]:
-    value, first = np.empty(z.shape), np.empty(z.shape)
-    for row in range(len(z)):
-        shape = shapes[row, 0]
-        for j in range(z.shape[1]):
-            value[row, j], first[row, j] = _terms(z[row, j], shape)[:2]
-    return value, first
 
 
 class SkewNormal(LocationScale):
@@ -113,25 +99,21 @@ class SkewNormal(LocationScale):
     def _isf(self, v: Floats, shape: Floats) -> Floats:
         return -self._ppf(v, -shape)
 
-    @quiet
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
         folded, plain = rng.standard_normal((2, size, n))
         z = (theta[:, 2:] * np.abs(folded) + plain) / np.hypot(1, theta[:, 2:])
         z.sort(axis=1)
         return self.unstandardised(z, theta)
 
-    def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats:
-        return means_by(_sums, batch, shape, z)
-
-    def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
-        """Return only l and l_z, which intervals need. `means` has its own for exact values."""
-        return _first_terms(for_kernel(z.clip(-1e4, 1e4)), for_kernel(shape))
+    def means(self, batch: Batch, theta: Floats) -> Floats:
+        return means_by(_sums, batch, theta[:, 2:], self.standardised(batch.values, theta))
 
     def _cdf_derivatives(self, z: Floats, shape: Floats, logs: Floats) -> tuple[Floats, ...]:
         rate = np.hypot(1, shape)
         by_shape = np.exp(-np.square(z * rate) / 2 - logs) / (-math.pi * rate)
         mixed, second = -by_shape * z * rate**2, -by_shape * shape * (z * z * rate + 1 / rate)
-        return *super()._cdf_derivatives(z, shape, logs), by_shape, mixed, second
+        density = np.exp(self._logpdf(z, shape) - logs)
+        return density, -z * density - shape * rate * by_shape, by_shape, mixed, second
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         mean, variance = summaries.moments(batch, batch.values)
@@ -152,12 +134,10 @@ class SkewNormal(LocationScale):
         for shape in (-4.0, 4.0) if np.isnan(fixed[2]) else ():
             yield next(super().starts(batch, np.append(fixed[:2], shape)))
 
-    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
-        coordinates = super().coordinates(batch, theta, free)
-        coordinates.links = [*coordinates.links[:2], Link(np.arcsinh, np.sinh)]
-        coordinates.basis[:, 0, 0] /= np.hypot(1, theta[:, 2] / 2).clip(max=100)
-        coordinates.limit(2, -_STEEPEST, _STEEPEST)
-        return coordinates
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
+        axes.set_axis(2, 1.0, Link(np.arcsinh, np.sinh))
+        axes.basis[:, 0, 0] /= np.hypot(1, theta[:, 2] / 2).clip(max=100)
+        axes.limit(2, -_STEEPEST, _STEEPEST)
 
     def is_regular(self, theta: Floats) -> Flags:
         # Around a shape of 0 the information is singular, and at large shapes there is a near kink.
@@ -177,15 +157,12 @@ class SkewNormal(LocationScale):
     def nears_boundary(self, theta: Floats, n: int) -> Flags:
         return np.abs(theta[:, 2]) > 50 + 2 * n
 
-    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
-        if not np.isnan(fixed[2]) or abs(theta[0, 2]) < _STEEPEST / 20:
-            return []
-        return [
-            at_limit(
+    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> Iterator[str]:
+        if np.isnan(fixed[2]) and abs(theta[0, 2]) >= _STEEPEST / 20:
+            yield at_limit(
                 "The likelihood keeps rising with the size of the shape, and has no maximum. The "
                 "shape was stopped where the distribution is half-normal for every purpose, with "
                 "a sharp end at the data's extreme. Try gamma or pearson3 for so much skew.",
                 "gamma",
                 "pearson3",
             )
-        ]

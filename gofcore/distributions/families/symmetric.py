@@ -1,12 +1,14 @@
 """Symmetric families on the whole line: normal, logistic, Laplace, Cauchy and Student's t."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import special
 
-from gofcore.arrays import Flags, Floats
+from gofcore.arrays import Floats
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates, near_infinity
-from gofcore.distributions.family import MANY_VALUES, Derivatives, Parameter, given, quiet
+from gofcore.distributions.family import MANY_VALUES, Derivatives, Parameter, given
 from gofcore.distributions.limiting import at_limit
 from gofcore.distributions.location_scale import LOCATION, SCALE, LocationScale, chained
 from gofcore.distributions.numerics.components import STANDARD, alone, mixed_cdf_sf
@@ -19,8 +21,9 @@ from gofcore.distributions.numerics.integrals import (
 )
 from gofcore.distributions.numerics.inversion import splined
 from gofcore.distributions.numerics.normal_scores import normal_quantiles
-from gofcore.distributions.numerics.reduced_variate import reduced, reduced_means
+from gofcore.distributions.numerics.reduced_variate import reduced, reduced_sums
 from gofcore.distributions.numerics.special import LOG_ROOT_TAU, log_rising
+from gofcore.distributions.numerics.term_sums import means_by
 from gofcore.recording.batch import Batch
 from gofcore.remarks import Note
 
@@ -52,7 +55,6 @@ class Normal(LocationScale):
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         return normal_quantiles(u, theta)
 
-    @quiet
     def log_cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         z = self.standardised(x, theta)
         return special.log_ndtr(z), special.log_ndtr(-z)
@@ -82,19 +84,8 @@ class Logistic(LocationScale):
         return np.log(u / (1 - u))
 
     def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
-        # In place, because fresh arrays cost more here than the functions do.
-        first = -0.5 * z
-        np.tanh(first, out=first)
-        value, second = np.abs(first), np.abs(z)
-        value += 1
-        np.square(value, out=value)
-        np.log(value, out=value)
-        value -= second
-        value -= np.log(4)
-        np.square(first, out=second)
-        second -= 1
-        second *= 0.5
-        return value, first, second
+        first = np.tanh(-0.5 * z)
+        return 2 * np.log((1 + np.abs(first)) / 2) - np.abs(z), first, (first * first - 1) / 2
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         mean, variance = summaries.moments(batch, batch.values)
@@ -116,7 +107,6 @@ class Laplace(LocationScale):
     def _ppf(self, u: Floats, shape: Floats) -> Floats:
         return np.copysign(np.log(2 * np.minimum(u, 1 - u)), u - 0.5)
 
-    @quiet
     def log_cells(self, low: Floats, high: Floats, theta: Floats) -> Floats:
         if not (low < high).all():
             return super().log_cells(low, high, theta)
@@ -131,7 +121,7 @@ class Laplace(LocationScale):
     def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
         return self._logpdf(z, shape), -np.sign(z), np.zeros(z.shape)
 
-    def means(self, batch: Batch, z: Floats, shape: Floats) -> None:
+    def means(self, batch: Batch, theta: Floats) -> None:
         """Give no derivatives for exact values, at each of which the likelihood has a kink."""
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
@@ -210,19 +200,13 @@ class StudentT(LocationScale):
         tail = np.minimum(u, 1 - u)
         return np.copysign(np.where(tail == 0, np.inf, special.stdtrit(shape, tail)), u - 0.5)
 
-    @quiet
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
-        # Bailey's (1994) polar method, without its rejection step.
-        df = theta[:, 2:]
-        radius = np.sqrt(df * np.expm1(rng.standard_exponential((size, n)) * (2 / df)))
-        tangent = np.tan((rng.random((size, n)) - 0.5) * (np.pi / 2))
-        z = radius * (2 * tangent / (1 + tangent * tangent))
-        z.sort(axis=1)
-        return self.unstandardised(z, theta)
+        return self.unstandardised(np.sort(rng.standard_t(theta[:, 2:], (size, n))), theta)
 
-    def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats:
-        heaviness = 1 / shape
-        means = reduced_means(batch, z, reduced(z * z, heaviness), np.empty((0, 0)), heaviness)
+    def means(self, batch: Batch, theta: Floats) -> Floats:
+        z, heaviness = self.standardised(batch.values, theta), 1 / theta[:, 2:]
+        y = reduced(z * z, heaviness)
+        means = means_by(reduced_sums, batch, heaviness, z, y, np.empty((0, 0)))
         means[:, [0, 6, 9]] += np.concatenate(self._peak_derivatives(heaviness), axis=1)
         # From 1 / df to its link, in which the first and second derivatives of 1 / df are equal.
         rate = heaviness + 1 / _KNEE
@@ -237,8 +221,6 @@ class StudentT(LocationScale):
 
     def interval_score_hessian(self, batch: Batch, theta: Floats) -> Derivatives | None:
         """Only df needs differences. They go towards heavier tails, where there is always room."""
-        if batch.counts is None:
-            return None
         linked = _DF_LINK.forward(theta[:, 2:]) + _STEP * np.arange(3)[:, None, None]
         here, near, far = (
             self.interval_means(batch, np.hstack([theta[:, :2], df]))
@@ -282,37 +264,29 @@ class StudentT(LocationScale):
             theta[is_heavy & (theta[:, 1] < 1e-4 * widths.min(axis=1))] = np.nan
         return super().corrected(batch, fixed, theta)
 
-    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
-        coordinates = super().coordinates(batch, theta, free)
-        coordinates.links = [*coordinates.links[:2], _DF_LINK]
-        coordinates.basis[:, 2, 2] = 2.0
-        coordinates.limit(2, _fewest_df(batch.n), _MOST_DF)
-        return coordinates
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
+        axes.set_axis(2, 2.0, _DF_LINK)
+        axes.limit(2, _fewest_df(batch.n), _MOST_DF)
 
     def tail_index(self, theta: Floats) -> float:
         return float(theta[0, 2])
 
-    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
+    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> Iterator[str]:
         fewest = _fewest_df(batch.n)
-        if not np.isnan(fixed[2]) or 1.001 * fewest < theta[0, 2] < _MOST_DF / 2:
-            return []
-        if theta[0, 2] < _MOST_DF / 2:
-            return [
-                Note(
-                    f"df was stopped at {fewest:.2g}. With much fewer, the density can pile up on "
-                    "one value and the likelihood has no maximum. The values may suit a log scale "
-                    "better."
-                )
-            ]
-        return [
-            at_limit(
+        if np.isnan(fixed[2]) and theta[0, 2] <= 1.001 * fewest:
+            yield Note(
+                f"df was stopped at {fewest:.2g}. With much fewer, the density can pile up on "
+                "one value and the likelihood has no maximum. The values may suit a log scale "
+                "better."
+            )
+        elif np.isnan(fixed[2]) and theta[0, 2] >= _MOST_DF / 2:
+            yield at_limit(
                 "The tails are no heavier than a normal distribution's, so the likelihood keeps "
                 "rising with df and has no maximum. df was stopped at a billion, where Student's "
                 "t is normal for every purpose. The normal family says the same with one "
                 "parameter fewer.",
                 "normal",
             )
-        ]
 
 
 _HEAVINESS = np.linspace(0.02, 2, 34)

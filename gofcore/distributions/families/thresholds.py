@@ -10,11 +10,12 @@ from gofcore.arrays import Flags, Floats, Ints
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates
 from gofcore.distributions.families.extremes import TAIL_SHAPE, ExtremeValueFamily
-from gofcore.distributions.family import UPPER, Parameter, assemble, given, quiet
+from gofcore.distributions.family import UPPER, Parameter, assemble, given
 from gofcore.distributions.location_scale import SCALE, LocationScale
 from gofcore.distributions.numerics import hazard_cells
-from gofcore.distributions.numerics.reduced_variate import from_reduced, reduced, reduced_means
+from gofcore.distributions.numerics.reduced_variate import from_reduced, reduced, reduced_sums
 from gofcore.distributions.numerics.special import log1mexp
+from gofcore.distributions.numerics.term_sums import means_by
 from gofcore.recording.batch import Batch
 
 THRESHOLD = Parameter("threshold", meaning="the smallest possible value", role="location")
@@ -54,13 +55,12 @@ class Thresholded(LocationScale):
             values = batch.values
         return threshold, Batch(values - threshold, batch.counts)
 
-    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
-        coordinates = super().coordinates(batch, theta, free)
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
+        super().adjust(axes, batch, theta)
         if not batch.exact:
             low, high = batch.low[:, 0], batch.high[:, 0]
-            coordinates.basis[:, 0, 0] = np.minimum(high - low, theta[:, 1])
-            coordinates.limit(0, low, high)
-        return coordinates
+            axes.set_axis(0, np.minimum(high - low, theta[:, 1]))
+            axes.limit(0, low, high)
 
 
 class GeneralizedPareto(Thresholded, ExtremeValueFamily):
@@ -82,7 +82,6 @@ class GeneralizedPareto(Thresholded, ExtremeValueFamily):
     def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
         return exponential_cdf_sf(reduced(z, shape))
 
-    @quiet
     def log_cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         return exponential_log_cdf_sf(reduced(self.standardised(x, theta), theta[:, 2:]))
 
@@ -92,31 +91,27 @@ class GeneralizedPareto(Thresholded, ExtremeValueFamily):
     def _isf(self, v: Floats, shape: Floats) -> Floats:
         return from_reduced(-np.log(v), shape)
 
-    def means(self, batch: Batch, z: Floats, shape: Floats) -> Floats:
-        return reduced_means(batch, z, reduced(z, shape), np.zeros(z.shape), shape)
+    def means(self, batch: Batch, theta: Floats) -> Floats:
+        y = reduced(z := self.standardised(batch.values, theta), theta[:, 2:])
+        return means_by(reduced_sums, batch, theta[:, 2:], z, y, np.zeros(z.shape))
 
     def movable(self, fixed: Floats) -> Flags:
         return np.isnan(fixed) & np.array([False, True, True])
 
-    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
-        coordinates = super().coordinates(batch, theta, free)
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
+        super().adjust(axes, batch, theta)
         if not batch.exact:
             # The excesses over the first cell have a scale of their own, which may be far larger.
             low, high = batch.low[:, 0], batch.high[:, 0]
-            gain = theta[:, 2].clip(0, 1) * (high - coordinates.origin[:, 0]).clip(0)
-            coordinates.basis[:, 0, 0] = np.minimum(high - low, theta[:, 1] + gain)
-        return coordinates
+            gain = theta[:, 2].clip(0, 1) * (high - axes.origin[:, 0]).clip(0)
+            axes.set_axis(0, np.minimum(high - low, theta[:, 1] + gain))
 
     def side(self, theta: Floats) -> Ints:
         return np.full(len(theta), UPPER)
 
-    def widen(self, theta: Floats, fixed: Floats, rows: Flags, z: Floats) -> bool:
-        if super().widen(theta, fixed, rows, z):
-            return True
-        if np.isnan(fixed[0]):
-            # Only the location is free: rise as far as the first cell allows.
-            theta[rows, 0] += 1.99 * (z[:, 0] * theta[:, 1])[rows]
-        return False
+    def shift(self, z: Floats, shape: Floats) -> Floats:
+        """Rise as far as the first cell allows."""
+        return 1.99 * z[:, 0]
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         # Pickands (1975): the upper quartile is 1 + 2^shape times the median.

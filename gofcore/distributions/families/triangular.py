@@ -7,8 +7,8 @@ import numpy as np
 from gofcore.arrays import Flags, Floats
 from gofcore.compiling import for_kernel
 from gofcore.distributions import summaries
-from gofcore.distributions.coordinates import IDENTITY, Coordinates
-from gofcore.distributions.family import Derivatives, Family, Parameter, assemble, columns, quiet
+from gofcore.distributions.coordinates import Coordinates
+from gofcore.distributions.family import Derivatives, Family, Parameter, assemble, columns
 from gofcore.distributions.numerics import triangle_cells, triangle_modes
 from gofcore.recording.batch import Batch
 
@@ -32,14 +32,12 @@ class Triangular(Family):
         low, mode, high = columns(theta)
         return low, np.clip(mode, low, high), high
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         low, mode, high = self._corners(theta)
         height = np.where(x < mode, (x - low) / (mode - low), (high - x) / (high - mode))
         height = np.where(x == mode, 1.0, height)
         return np.where(height > 0, np.log(height * (2 / (high - low))), -np.inf)
 
-    @quiet
     def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         low, mode, high = self._corners(theta)
         x, length = np.clip(x, low, high), high - low
@@ -56,7 +54,6 @@ class Triangular(Family):
         low, high = map(for_kernel, np.broadcast_arrays(low, high))
         return triangle_cells.log_areas(low, high, np.hstack(self._corners(theta)))
 
-    @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         low, mode, high = self._corners(theta)
         length = high - low
@@ -112,19 +109,18 @@ class Triangular(Family):
     def is_regular(self, theta: Floats) -> Flags:
         return np.zeros(len(theta), dtype=bool)
 
-    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
         length = theta[:, 2] - theta[:, 0]
-        basis = np.eye(3) * length[:, None, None] / 8
-        coordinates = Coordinates(theta, free, [IDENTITY] * 3, basis)
-        if not free[1]:
-            coordinates.limit(0, -np.inf, theta[:, 1])
-            coordinates.limit(2, theta[:, 1], np.inf)
-            return coordinates
+        axes.basis *= length[:, None, None] / 8
+        if not axes.free[1]:
+            axes.limit(0, -np.inf, theta[:, 1])
+            axes.limit(2, theta[:, 1], np.inf)
+            return
         # The mode is searched for as its share of the way from end to end.
-        theta[:, 1], basis[:, 1, 1] = (theta[:, 1] - theta[:, 0]) / length, 1 / 4
-        coordinates.limit(1, 0.0, 1.0)
-        coordinates.to_parameters, coordinates.own_links = _with_mode, coordinates.links
-        return coordinates
+        theta[:, 1] = (theta[:, 1] - theta[:, 0]) / length
+        axes.set_axis(1, 1 / 4)
+        axes.limit(1, 0.0, 1.0)
+        axes.to_parameters, axes.own_links = _with_mode, axes.links
 
 
 def has_wide_cells(cells: Batch, theta: Floats) -> Flags:

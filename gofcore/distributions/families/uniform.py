@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gofcore.arrays import Flags, Floats
-from gofcore.distributions.coordinates import IDENTITY, Coordinates
-from gofcore.distributions.family import Family, Parameter, assemble, given, quiet
+from gofcore.arrays import Floats
+from gofcore.distributions.coordinates import Coordinates
+from gofcore.distributions.family import Family, Parameter, assemble, given
 from gofcore.recording.batch import Batch
 
 
@@ -19,17 +19,14 @@ class Uniform(Family):
     ends = (0, 1)
     is_closed = True
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         low, high = self.support(theta)
         return np.where((x < low) | (x > high), -np.inf, 0 * x - np.log(high - low))
 
-    @quiet
     def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         low, high = self.support(theta)
         return np.clip((x - low) / (high - low), 0, 1), np.clip((high - x) / (high - low), 0, 1)
 
-    @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         low, high = self.support(theta)
         return np.minimum(low + u * (high - low), high)
@@ -42,9 +39,8 @@ class Uniform(Family):
     def is_pivotal(self, fixed: Floats) -> bool:
         return True
 
-    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
-        basis = np.eye(2) * np.diff(theta)[:, None] / 4
-        return Coordinates(theta, free, [IDENTITY] * 2, basis)
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
+        axes.basis *= np.diff(theta)[:, None] / 4
 
     def has_formula(self, batch: Batch) -> bool:
         return True

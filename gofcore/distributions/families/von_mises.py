@@ -12,11 +12,11 @@ import numpy as np
 from scipy import special
 
 from gofcore import checks
-from gofcore.arrays import Flags, Floats
+from gofcore.arrays import Floats
 from gofcore.compiling import kernel
 from gofcore.distributions import summaries
-from gofcore.distributions.coordinates import IDENTITY, LOG, Coordinates
-from gofcore.distributions.family import Family, Parameter, assemble, given, quiet
+from gofcore.distributions.coordinates import Coordinates
+from gofcore.distributions.family import Family, Parameter, assemble, given
 from gofcore.distributions.numerics.integrals import both_cdf_sf
 from gofcore.distributions.numerics.inversion import inverted, splined
 from gofcore.recording.batch import Batch
@@ -53,21 +53,18 @@ class VonMises(Family):
     def _angles(self, x: Floats, theta: Floats) -> Floats:
         return (x - theta[:, :1]) * (math.tau / self.turn)
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         """The density goes round, so the likelihood needs no cut."""
         kappa, half = theta[:, 1:], np.sin(self._angles(x, theta) / 2)
         logs = -2 * kappa * half * half - np.log(self.turn * special.i0e(kappa))
         return np.where(np.isinf(x), -np.inf, logs)
 
-    @quiet
     def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         angles = self._angles(x, theta)
         kappa = np.broadcast_to(theta[:, 1], len(angles)).copy()
         tail = _beyond(np.minimum(np.abs(angles), math.pi), kappa, special.i0e(kappa))
         return both_cdf_sf(tail, angles > 0)
 
-    @quiet
     def log_cells(self, low: Floats, high: Floats, theta: Floats) -> Floats:
         """A cell is moved by whole turns to lie around the mean, and may reach across the cut."""
         shift = self._turns(low / 2 + high / 2, theta)
@@ -106,7 +103,6 @@ class VonMises(Family):
         return found
 
     @splined
-    @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         # The law lies between the normal of the same curvature at the mean, and the even one.
         scores, kappa = special.ndtri(u), theta[:, 1:]
@@ -144,13 +140,9 @@ class VonMises(Family):
         """With little concentration, a sample's mean direction may lie anywhere."""
         return bool(theta[0, 1] ** 2 * batch.n > 100)
 
-    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
-        basis = np.zeros((len(theta), 2, 2))
-        basis[:, 0, 0] = self.turn / math.tau / np.sqrt(1 + theta[:, 1])
-        basis[:, 1, 1] = 1.0
-        coordinates = Coordinates(theta, free, [IDENTITY, LOG], basis)
-        coordinates.limit(1, _LEAST, _MOST)
-        return coordinates
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
+        axes.set_axis(0, self.turn / math.tau / np.sqrt(1 + theta[:, 1]))
+        axes.limit(1, _LEAST, _MOST)
 
 
 def _concentration(spread: Floats) -> Floats:

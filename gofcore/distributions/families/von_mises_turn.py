@@ -6,7 +6,6 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.distributions.families.von_mises import VonMises
-from gofcore.distributions.family import quiet
 from gofcore.recording.batch import Batch
 
 
@@ -33,7 +32,6 @@ class VonMisesTurn(VonMises):
         is_inside = (x >= self.domain[0]) & (x <= self.domain[1])
         return np.where(is_inside, self.circle.logpdf(x, theta), -np.inf)
 
-    @quiet
     def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         shift, before, onward = self._at_start(theta)
         y = x.clip(*self.domain) - shift
@@ -48,12 +46,10 @@ class VonMisesTurn(VonMises):
         is_outside = is_before | is_after
         return np.where(is_outside, is_after, below), np.where(is_outside, is_before, above)
 
-    @quiet
     def log_cells(self, low: Floats, high: Floats, theta: Floats) -> Floats:
         low, high = np.broadcast_arrays(low.clip(*self.domain), high.clip(*self.domain))
         return np.where(low < high, self.circle.log_cells(low, high, theta), -np.inf)
 
-    @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         shift, before, onward = self._at_start(theta)
         is_round = u > onward

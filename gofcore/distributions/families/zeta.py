@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from gofcore.arrays import Flags, Floats
+from gofcore.arrays import Floats
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates
 from gofcore.distributions.families.counts import CountFamily
@@ -21,7 +21,6 @@ class Zeta(CountFamily):
     parameters = (Parameter("exponent", 1, meaning="the chance of k falls as k to minus this"),)
     domain = (1.0, np.inf)
     example = (2.5,)
-    closed_form = True
 
     def _logpmf(self, k: Floats, theta: Floats) -> Floats:
         return np.where(k < 1, -np.inf, -theta * np.log(k) - np.log(special.zeta(theta, 1)))
@@ -36,7 +35,6 @@ class Zeta(CountFamily):
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         return self.isf(1 - u, theta)
 
-    @np.errstate(all="ignore")
     def isf(self, v: Floats, theta: Floats) -> Floats:
         # The tail beyond k is nearly the integral from k + 1/2, which is never a count too high.
         total = special.zeta(theta, 1)
@@ -51,27 +49,8 @@ class Zeta(CountFamily):
         logs = summaries.mean(batch, np.log(np.maximum(batch.values, 1)))
         return np.minimum(1 + np.log2(1 + np.log(2) / logs), _STEEPEST)
 
-    def formula(self, batch: Batch, fixed: Floats) -> Floats:
-        """Solve the likelihood equation, which matches the mean of log k, by the secant method."""
-        logs = summaries.mean(batch, np.log(batch.values))
-        linked = np.log(self.guess(batch, fixed) - 1)
-        for _ in range(8):
-            here, beside = (_log_mean_log(1 + np.exp(linked + step)) for step in (0, 1e-3))
-            move = (np.log(logs) - here) / (beside - here) * 1e-3
-            linked = np.minimum(linked + move.clip(-1, 1), np.log(_STEEPEST - 1))
-        return 1 + np.exp(linked)
-
-    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
-        coordinates = super().coordinates(batch, theta, free)
-        coordinates.limit(0, 1.001, _STEEPEST)
-        return coordinates
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
+        axes.limit(0, 1.001, _STEEPEST)
 
     def tail_index(self, theta: Floats) -> float:
         return float(theta[0, 0]) - 1
-
-
-def _log_mean_log(exponent: Floats) -> Floats:
-    """Return the log of the mean of log k, which is −ζ′ / ζ."""
-    step = 1e-5 * (exponent - 1)
-    down, up = (np.log1p(special.zetac(exponent + side * step)) for side in (-1, 1))
-    return np.log((down - up) / (2 * step))

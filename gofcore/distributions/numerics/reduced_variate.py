@@ -9,8 +9,7 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.compiling import kernel
-from gofcore.distributions.numerics.term_sums import NO_SUMS, added, means_by
-from gofcore.recording.batch import Batch
+from gofcore.distributions.numerics.term_sums import NO_SUMS, added
 
 
 def reduced(z: Floats, shape: Floats) -> Floats:
@@ -40,18 +39,14 @@ def _shape_derivatives(z: float, shape: float, y: float, ratio: float) -> tuple[
     return near_first if near else first, near_second if near else second
 
 
-def reduced_means(batch: Batch, z: Floats, y: Floats, decay: Floats, shape: Floats) -> Floats:
-    """Average the terms that `LocationScale.means` lists, over each sample.
+@kernel(simd=True)
+def reduced_sums(counts: Floats, shapes: Floats, z: Floats, y: Floats, decay: Floats) -> Floats:
+    """Sum the terms that `LocationScale.means` lists, over each sample.
 
     The log density is -(1 + shape) y - decay, where decay is exp(-y) for the GEV and 0 for the
     generalised Pareto law. With `decay` of no rows, it is Student's -(1 + shape) y / 2, where y is
     reduced from z² and shape is 1 / df.
     """
-    return means_by(_sums, batch, shape, z, y, decay)
-
-
-@kernel(simd=True)
-def _sums(counts: Floats, shapes: Floats, z: Floats, y: Floats, decay: Floats) -> Floats:
     sums = np.empty((len(z), 10))
     for row in range(len(z)):
         shape, weights = shapes[row], counts[row % len(counts)]

@@ -97,14 +97,8 @@ def _standard_terms(
     is_narrow = high - low < _NARROW
     standard = np.hstack([np.zeros((len(low), 1)), np.ones((len(low), 1)), shape])
     logs = law.log_cells(low, np.where(is_narrow, low + 1, high), standard)
-    a = b = aa = ab = bb = np.zeros(1)
-    for sign, end in ((-1, low), (1, high)):
-        density, slope, *_ = law._cdf_derivatives(end, shape, logs)
-        counts = (density > 0) & np.isfinite(end)
-        end, density, slope = (np.where(counts, x, 0) for x in (end, sign * density, sign * slope))
-        a, b = a + density, b + density * end
-        aa, ab, bb = aa + slope, ab + slope * end, bb + slope * end * end
-    found = logs, a, b, aa - a * a, ab + a - a * b, bb + b - b * b
+    _, a, b, aa, ab, bb = law.interval_terms(low, high, shape, logs)
+    found = logs, a, b, aa, ab + a, bb + b
     if not is_narrow.any():
         return found
     value, *of_middles = _standard_terms(law, [low / 2 + high / 2], shape, log_scale, widths)

@@ -169,11 +169,9 @@ class Regression(Family):
         shifts = level.design.shifts(direction * theta[:, level.columns])
         return x + shifts if self._role == "location" else x * np.exp(shifts)
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         return self._each(self.base.logpdf, theta, x)
 
-    @quiet
     def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         if self.discrete and (tails := self._from_table(x, theta)):
             return tails
@@ -181,17 +179,14 @@ class Regression(Family):
             return self._each(self._added_up if self.discrete else self.base.cdf_sf, theta, x)
         return self.base.cdf_sf(self._moved(x, theta, -1), theta[:, : len(self.links)])
 
-    @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         if self._role is None:
             return self._each(self._counted_to if self.discrete else self.base.ppf, theta, u)
         return self._moved(self.base.ppf(u, theta[:, : len(self.links)]), theta, 1)
 
-    @quiet
     def isf(self, v: Floats, theta: Floats) -> Floats:
         return self._each(self.base.isf, theta, v)
 
-    @quiet
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
         """Draw samples in the order of the rows."""
         if self._role == "location":

@@ -83,12 +83,10 @@ class ScipyLaw(Family):
         )
         return np.vstack([self._call(method, row[None], each[None]) for row, each in rows])
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         logs = self._call("logpmf" if self.discrete else "logpdf", x, theta)
         return np.where(np.isinf(x), -np.inf, logs)
 
-    @quiet
     def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         x = np.floor(x) if self.discrete else x
         if self.discrete and type(self.distribution)._cdf is stats.rv_discrete._cdf:
@@ -121,21 +119,17 @@ class ScipyLaw(Family):
             above[far] = np.where(np.isnan(precise), above[far], precise)
         return below, above
 
-    @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         return np.maximum(self._call("ppf", u, theta), self.support(theta)[0])
 
-    @quiet
     def isf(self, v: Floats, theta: Floats) -> Floats:
         return np.maximum(self._call("isf", v, theta), self.support(theta)[0])
 
-    @quiet
     def support(self, theta: Floats) -> tuple[Floats, Floats]:
         with hushed():
             low, high = self.distribution.support(*columns(theta))
         return low + np.zeros((len(theta), 1)), high + np.zeros((len(theta), 1))
 
-    @quiet
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
         arguments = theta[0].tolist() if len(theta) == 1 else columns(theta)
         whole = zip(self.parameters, arguments, strict=True)

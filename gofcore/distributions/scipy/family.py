@@ -10,7 +10,7 @@ import numpy as np
 from scipy import optimize, stats
 
 from gofcore import pacing
-from gofcore.arrays import Flags, Floats
+from gofcore.arrays import Floats
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates
 from gofcore.distributions.family import Equivalent, Family, quiet
@@ -179,19 +179,14 @@ class ScipyFamily(ScipyLaw):
                 theta[rows, -2] += move[rows]
         return theta
 
-    def coordinates(self, batch: Batch, theta: Floats, free: Flags) -> Coordinates:
-        coordinates = super().coordinates(batch, theta, free)
-        coordinates.basis[:, -2, -2] = np.minimum(theta[:, -1], summaries.spread(batch)[:, 0])
+    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
         for j, parameter in enumerate(self.parameters[:-2]):
-            coordinates.basis[:, j, j] = (
-                1.0 if parameter.low == 0 else np.maximum(np.abs(theta[:, j]), 1) / 2
-            )
-        return coordinates
+            axes.set_axis(j, 1.0 if parameter.low == 0 else np.maximum(np.abs(theta[:, j]), 1) / 2)
+        axes.set_axis(-2, np.minimum(theta[:, -1], summaries.spread(batch)[:, 0]))
 
-    @quiet
-    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
-        if self.built_in(fixed):
-            return []
+    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> Iterator[str]:
+        if self.built_in(fixed) or not batch.exact or not np.isnan(fixed[-2:]).any():
+            return
         low, high = (end[0, 0] for end in self.support(theta))
         spread = summaries.spread(batch)[0, 0]
         ends, inward = batch.values[:1, [0, -1]], np.array([1, -1])
@@ -199,12 +194,9 @@ class ScipyFamily(ScipyLaw):
         # A density that stays bounded, as a uniform's does, has its true maximum there.
         falls = self.logpdf(ends, theta) - self.logpdf(ends + 1e-4 * spread * inward, theta)
         touched = list(compress(("smallest", "largest"), is_on_end & ~(falls[0] < _POLE_DROP)))
-        if not touched or not batch.exact or not np.isnan(fixed[-2:]).any():
-            return []
-        return [
-            Proviso(
+        if touched:
+            yield Proviso(
                 f"The fitted density is unbounded at the {' and the '.join(touched)} value, so the "
                 "likelihood has no maximum, and the fit only shows where the search stopped. Fix "
                 "loc and scale if you know the limits."
             )
-        ]

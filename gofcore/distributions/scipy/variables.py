@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.distributions.family import Family, quiet
+from gofcore.distributions.family import Family
 from gofcore.distributions.model import Model
 from gofcore.distributions.registry import FAMILIES
 from gofcore.distributions.scipy.distribution import measured_tail_index
@@ -63,7 +63,6 @@ class RandomVariable(Family):
         low, high = np.ravel(variable.support()).tolist()
         self.domain = low, high
 
-    @quiet
     def _call(self, method: str, x: Floats, theta: Floats) -> Floats:
         return np.asarray(getattr(self.variable, method)(x)) + np.zeros((len(theta), 1))
 
@@ -81,7 +80,6 @@ class RandomVariable(Family):
     def isf(self, v: Floats, theta: Floats) -> Floats:
         return self._call("iccdf", v, theta)
 
-    @quiet
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
         return np.sort(self.variable.sample((size, n), rng=rng).reshape(size, n).astype(float))
 

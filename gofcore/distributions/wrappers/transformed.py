@@ -45,27 +45,22 @@ class Transformed(Family):
         mapped = within.mapped(self.forward, batch.counts)
         return mapped if self.sign > 0 else summaries.mirrored(mapped)
 
-    @quiet
     def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         below, above = self.base.cdf_sf(self._signed(x), self.to_base(theta))[:: self.sign]
         return below, above
 
-    @quiet
     def log_cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         below, above = self.base.log_cdf_sf(self._signed(x), self.to_base(theta))[:: self.sign]
         return below, above
 
-    @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         quantile = self.base.ppf if self.sign > 0 else self.base.isf
         return self.backward(self.sign * quantile(u, self.to_base(theta)))
 
-    @quiet
     def isf(self, v: Floats, theta: Floats) -> Floats:
         quantile = self.base.isf if self.sign > 0 else self.base.ppf
         return self.backward(self.sign * quantile(v, self.to_base(theta)))
 
-    @quiet
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
         y = self.base.draw(rng, self.to_base(theta), size, n)
         return self.backward(y if self.sign > 0 else -y[:, ::-1])
@@ -85,7 +80,6 @@ class OnLogs(Transformed):
     def backward(self, y: Floats) -> Floats:
         return np.exp(y)
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         logs = self._signed(x)
         density = self.base.logpdf(logs, self.to_base(theta)) - self.sign * logs

@@ -1,10 +1,12 @@
 """Any family, with a further share of values that are exactly 0."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from gofcore.arrays import Flags, Floats
 from gofcore.distributions import summaries
-from gofcore.distributions.family import Family, Parameter, quiet
+from gofcore.distributions.family import Family, Parameter
 from gofcore.distributions.limiting import at_limit
 from gofcore.distributions.wrappers.wrapper import Wrapper
 from gofcore.recording.batch import Batch
@@ -25,24 +27,20 @@ class ZeroInflated(Wrapper):
         self.has_atom = not base.discrete
         self.domain = min(base.domain[0], 0.0), max(base.domain[1], 0.0)
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         share = theta[:, -1:]
         logs = np.log1p(-share) + self.base.logpdf(x, self.own(theta))
         at_zero = np.logaddexp(np.log(share), logs) if self.discrete else np.log(share)
         return np.where(x == 0, at_zero, logs)
 
-    @quiet
     def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         share, (below, above) = theta[:, -1:], self.base.cdf_sf(x, self.own(theta))
         return (1 - share) * below + share * (x >= 0), (1 - share) * above + share * (x < 0)
 
-    @quiet
     def log_cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         share, (below, above) = theta[:, -1:], self.base.log_cdf_sf(x, self.own(theta))
         return self._joined(below, x >= 0, share), self._joined(above, x < 0, share)
 
-    @quiet
     def log_cells(self, low: Floats, high: Floats, theta: Floats) -> Floats:
         logs = self.base.log_cells(low, high, self.own(theta))
         return self._joined(logs, (low < 0) & (high >= 0), theta[:, -1:])
@@ -60,11 +58,9 @@ class ZeroInflated(Wrapper):
         found = (self.base.isf if side else self.base.ppf)(levels.clip(0, 1), own)
         return np.where(past | (level < before), found, 0.0)
 
-    @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         return self._quantile(u, theta, 0)
 
-    @quiet
     def isf(self, v: Floats, theta: Floats) -> Floats:
         return self._quantile(v, theta, 1)
 
@@ -98,15 +94,12 @@ class ZeroInflated(Wrapper):
             return f"{self.name} has too few distinct values beside 0 to fit {self.base.name} to."
         return None
 
-    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
-        if not (np.isnan(fixed[-1]) and theta[0, -1] < 1e-6):
-            return []
-        return [
-            at_limit(
+    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> Iterator[str]:
+        if np.isnan(fixed[-1]) and theta[0, -1] < 1e-6:
+            yield at_limit(
                 f"There are no more zeros than {self.base.name} gives by itself, so zero_share "
                 "is 0 for every purpose. That family says the same with one parameter fewer."
             )
-        ]
 
 
 def windows_with_zero(batch: Batch) -> tuple[Floats, Floats]:

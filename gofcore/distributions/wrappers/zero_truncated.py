@@ -1,12 +1,13 @@
 """Any family of counts, given that a count of 0 is never on record."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.distributions import summaries
-from gofcore.distributions.family import Equivalent, Family, quiet
+from gofcore.distributions.family import Equivalent, Family
 from gofcore.distributions.wrappers.wrapper import Wrapper
 from gofcore.recording.batch import Batch
 from gofcore.remarks import Note
@@ -27,7 +28,6 @@ class ZeroTruncated(Wrapper):
             return "only counts can lack their zeros. For other values, set a truncation at 0."
         return f"{base.name} has no zeros." if base.domain[0] > 0 else super().objection(base)
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         logs = self.base.logpdf(x, theta) - np.log(self._kept(theta))
         return np.where(x < 1, -np.inf, logs)
@@ -35,7 +35,6 @@ class ZeroTruncated(Wrapper):
     def _kept(self, theta: Floats) -> Floats:
         return self.base.cdf_sf(_HALF, theta)[1]
 
-    @quiet
     def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         (zero, kept), (below, above) = self.base.cdf_sf(_HALF, theta), self.base.cdf_sf(x, theta)
         below = np.where(below < 0.5, below - zero, kept - above)
@@ -71,12 +70,9 @@ class ZeroTruncated(Wrapper):
             terms.append(replace(term, edges=edges, window=(np.maximum(first, 0.5), last)))
         return Equivalent(self.base, replace(batch, terms=tuple(terms)))
 
-    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> list[str]:
-        if self._kept(theta).item() >= 0.01:
-            return []
-        return [
-            Note(
+    def cautions(self, batch: Batch, fixed: Floats, theta: Floats) -> Iterator[str]:
+        if self._kept(theta).item() < 0.01:
+            yield Note(
                 "The untruncated fit puts over 99% of its counts on 0, so its parameters are a "
                 "far extrapolation. The fit of the counts from 1 up is sound."
             )
-        ]

@@ -6,9 +6,7 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.distributions import summaries
-from gofcore.distributions.family import (
-    Family,
-)
+from gofcore.distributions.family import Family
 from gofcore.fitting import complete
 from gofcore.fitting.approximate import narrow_cells
 from gofcore.fitting.approximate.narrow_cells import ERROR
@@ -17,8 +15,8 @@ from gofcore.fitting.likelihood import at_origin, information_root
 from gofcore.fitting.problem import Problem, Strategy, first_success
 from gofcore.recording.batch import Batch
 
-# The approximation is checked on so many samples, thinned to so many cells.
-_SAMPLES, _CELLS = 6, 2_000
+# The approximation is checked on so many samples, since its error hardly differs between them.
+_SAMPLES = 6
 # Midpoints are too inaccurate if this share of the values is in cells across which d² exceeds 1.
 _MANY_WIDE = 0.1
 
@@ -33,7 +31,8 @@ def refit(problem: Problem[Family]) -> Floats | None:
     if has_few_cells or not narrow_cells.is_smooth(problem, start):
         return None
     has_moving_end = tuple(end.item() for end in family.support(start)) != family.domain
-    if not has_moving_end and _are_accurate(problem.on(_thinned(batch)), start):
+    few = problem.on(batch.take(slice(_SAMPLES))).packed()
+    if not has_moving_end and _are_accurate(few, start):
         warm: list[Strategy] = [complete.from_parent] if family.warm_start else []
         points = problem.on(Batch(batch.values, batch.counts))
         return first_success(points, [complete.by_formula, *warm, complete.from_guess])
@@ -58,14 +57,3 @@ def _are_accurate(problem: Problem[Family], start: Floats) -> bool:
         return False
     gaps = np.linalg.solve(root, (at_origin(family, cells, coordinates)[1] - of_points).T)
     return bool(np.linalg.norm(gaps, axis=0).max() * math.sqrt(cells.n) < ERROR)
-
-
-def _thinned(batch: Batch) -> Batch:
-    """Return a few samples with fewer cells. The error hardly differs between samples."""
-    few = summaries.packed(batch.take(slice(_SAMPLES)))
-    assert few.counts is not None
-    if (width := few.counts.shape[1]) <= _CELLS:
-        return few
-    kept = np.linspace(0, width - 1, _CELLS).round().astype(np.int64)
-    counts = np.add.reduceat(few.counts, kept, axis=1)
-    return few.mapped(lambda part: part[:, kept], counts)
