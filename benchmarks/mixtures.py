@@ -45,7 +45,7 @@ def peer(fitted: Fit) -> tuple[float, float, float]:
     x, (weights, means, sds) = fitted.observed.values, fitted.theta.reshape(-1, 3).T
     samples = np.sort(np.random.default_rng(1).choice(x, (PEER_RESAMPLES, len(x))))
     batch = Batch(samples)
-    reached = fitted.model.loglik(batch, estimate(fitted.model, batch, fitted.theta))
+    reached = fitted.model.family.loglik(batch, estimate(fitted.model, batch, fitted.theta))
     for tolerance in TOLERANCES:
         mixture = GaussianMixture(
             len(weights),

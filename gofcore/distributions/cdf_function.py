@@ -26,6 +26,7 @@ class CdfFunction(Family):
     """
 
     parameters = ()
+    is_closed = True
 
     def __init__(self, function: Callable[[Any], Any], near: Floats) -> None:
         self.function = function
@@ -125,9 +126,6 @@ class CdfFunction(Family):
         mass = self.cdf(high, theta) - self.cdf(low, theta)
         is_possible = (high > low) & ((x == np.floor(x)) | (not self.discrete))
         return np.where(is_possible, np.log(mass.clip(0) / (high - low)), -np.inf)
-
-    def attains(self, end: float) -> bool:
-        return True
 
     def _identity(self) -> tuple[object, ...]:
         return (id(self.function),)

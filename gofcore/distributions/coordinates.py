@@ -15,6 +15,9 @@ class Link(NamedTuple):
 
     forward: Callable[[Floats], Floats]
     backward: Callable[[Floats], Floats]
+    #: In a regression, the bounds on that scale.
+    low: float = -np.inf
+    high: float = np.inf
 
 
 IDENTITY = Link(np.positive, np.positive)

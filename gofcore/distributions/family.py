@@ -20,6 +20,7 @@ from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import IDENTITY, LOG, LOG_ABOVE_ONE, LOGIT, Coordinates, Link
 from gofcore.distributions.numerics.order_statistics import sorted_uniforms
 from gofcore.recording.batch import Batch
+from gofcore.remarks import Note
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
@@ -147,6 +148,8 @@ class Family(ABC):
     ends: tuple[int | None, int | None] = (None, None)
     #: The parameter that is the location of a kink in the density, if any.
     peak: int | None = None
+    #: The form of its cumulative hazard, if `hazard_cells` has derivatives for that.
+    hazard: int | None = None
     #: How many distributions it mixes; 0 if it is no mixture.
     components: int = 0
     #: Whether a family that otherwise has a density puts a share of its values exactly on 0.
@@ -157,6 +160,8 @@ class Family(ABC):
     domain: tuple[float, float] = (-math.inf, math.inf)
     #: Whether an exact value can lie on an end of the support.
     is_closed: bool = False
+    #: Whether members of one shape differ only by a shift or a stretch, which their fits follow.
+    is_equivariant: bool = False
     #: The parameters of a typical member, for examples and tests.
     example: tuple[float, ...] = ()
 
@@ -436,7 +441,8 @@ class Family(ABC):
 
     def is_pivotal(self, fixed: Floats) -> bool:
         """Say whether, for exact values, the law of F(X; fitted) is the same for all members."""
-        return not np.isnan(fixed).any()
+        pairs = zip(self.parameters, np.isnan(fixed), strict=True)
+        return all(self.is_equivariant and each.role != "shape" for each, free in pairs if free)
 
     def count_free(self, fixed: Floats) -> int:
         """Count the parameters that are estimated."""
@@ -456,7 +462,7 @@ class Family(ABC):
 
     def options(self) -> dict[str, Any]:
         """Return the arguments that pick the family itself, such as a mixture's k."""
-        return {}
+        return self.defaults()
 
     def defaults(self) -> dict[str, float]:
         """Return the options that a model string leaves out when they have these values."""
@@ -477,3 +483,11 @@ class Family(ABC):
 
     def __repr__(self) -> str:
         return f"<{self.title} family>"
+
+
+def at_limit(text: str, *simpler: str) -> Note:
+    """Return the note, with a remedy for each family that says the same more simply.
+
+    The limit is a distribution too, so the verdict and every answer stand.
+    """
+    return Note(text, {f"Try {name.replace('_', ' ')}": {"model": name} for name in simpler})

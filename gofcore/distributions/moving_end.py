@@ -5,9 +5,8 @@ from abc import abstractmethod
 import numpy as np
 
 from gofcore.arrays import Flags, Floats, Ints
-from gofcore.compiling import for_kernel
 from gofcore.distributions.family import LOWER, UPPER, Derivatives, Equivalent
-from gofcore.distributions.location_scale import LocationScale
+from gofcore.distributions.location_scale import LocationScale, chained
 from gofcore.distributions.numerics import hazard_cells
 from gofcore.recording.batch import Batch
 
@@ -22,8 +21,6 @@ class MovingEnd(LocationScale):
     end_parameters: tuple[int, ...]
     #: The value of shape · z at the end of the support, for a family in which that is constant.
     end_product: float = np.nan
-    #: The form of its cumulative hazard, if `hazard_cells` has derivatives for that.
-    hazard: int | None = None
 
     def with_end(self, theta: Floats, j: int, end: Floats) -> Floats:
         """Change parameter j so that the support ends at `end` (B,)."""
@@ -63,10 +60,9 @@ class MovingEnd(LocationScale):
         return self.ppf(np.zeros((1, 1)), theta), self.isf(np.zeros((1, 1)), theta)
 
     def interval_score_hessian(self, batch: Batch, theta: Floats) -> Derivatives | None:
-        if self.hazard is None or batch.counts is None:
+        if self.hazard is None:
             return None
-        low, high, counts, theta = map(for_kernel, (batch.low, batch.high, batch.counts, theta))
-        return hazard_cells.expand(self.hazard, low, high, counts, theta, batch.n)
+        return chained(hazard_cells.interval_sums(self.hazard, batch, theta) / batch.n, 0.0, theta)
 
     def feasible(self, batch: Batch, fixed: Floats, theta: Floats) -> Floats:
         ends, free = batch.values[:, [0, -1]], np.isnan(fixed)

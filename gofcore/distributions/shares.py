@@ -30,7 +30,7 @@ class Shares(Family):
     """The value i stands for the i-th label. The `weights` are in proportion to the shares."""
 
     parameters = ()
-    discrete = True
+    discrete = is_closed = True
     use = "labels or their counts, such as colours or the faces of a die"
 
     def __init__(
@@ -62,9 +62,6 @@ class Shares(Family):
     @staticmethod
     def _place(x: Floats, last: int) -> Any:
         return np.floor(x).clip(-1, last).astype(np.int64) + 1
-
-    def attains(self, end: float) -> bool:
-        return True
 
     def options(self) -> dict[str, Any]:
         pairs = zip(self.labels, self.weights, strict=True)

@@ -1,22 +1,20 @@
 """A family's laws given that the value lies in a window: what truncated rows are drawn from."""
 
-from typing import Any
-
 import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.distributions.family import Equivalent, Family
+from gofcore.distributions.wrappers.wrapper import Wrapper
 from gofcore.recording.base import cdf_sf_within, quantiles_within
 from gofcore.recording.batch import Batch
 
 
-class Windowed(Family):
+class Windowed(Wrapper):
     """`base` between `first` and `last`, with its name and its parameters."""
 
     def __init__(self, base: Family, first: float, last: float) -> None:
-        self.base, self.window = base, (np.full((1, 1), first), np.full((1, 1), last))
-        self.name, self.title, self.parameters = base.name, base.title, base.parameters
-        self.discrete, self.slow, self.components = base.discrete, base.slow, base.components
+        super().__init__(base)
+        self.window = np.full((1, 1), first), np.full((1, 1), last)
         self.has_atom = base.has_atom and first < 0 <= last
 
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
@@ -39,15 +37,6 @@ class Windowed(Family):
 
     def tail_index(self, theta: Floats) -> float:
         return np.inf if np.isfinite(self.window).all() else self.base.tail_index(theta)
-
-    def count_free(self, fixed: Floats) -> int:
-        return self.base.count_free(fixed)
-
-    def options(self) -> dict[str, Any]:
-        return self.base.options()
-
-    def defaults(self) -> dict[str, float]:
-        return self.base.defaults()
 
     def _identity(self) -> tuple[object, ...]:
         return self.base, *np.ravel(self.window).tolist()

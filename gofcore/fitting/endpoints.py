@@ -21,8 +21,9 @@ from gofcore.arrays import Flags, Floats, Ints
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import IDENTITY, LOG, Coordinates
 from gofcore.distributions.families.extremes import Gev
-from gofcore.distributions.family import LOWER, MANY_VALUES, UPPER, Equivalent, Family
+from gofcore.distributions.family import LOWER, MANY_VALUES, UPPER, Equivalent
 from gofcore.distributions.moving_end import CUSP, MovingEnd
+from gofcore.distributions.wrappers.transformed import Transformed
 from gofcore.fitting import local, newton
 from gofcore.fitting.confining import confined, end_coordinates
 from gofcore.fitting.maximising import maximise, maximum
@@ -86,12 +87,10 @@ def from_steep_parent(problem: Problem[MovingEnd]) -> Floats | None:
     batch = problem.batch
     if not batch.exact:
         theta, least = _around_cusp(problem, theta, side), CUSP
-    elif (movable := family.movable(problem.fixed)).all():
-        theta = _on_extreme(problem, theta, side)
     else:
-        theta = _on_extreme(
-            problem, np.where(movable, theta, family.guess(batch, problem.fixed)), side
-        )
+        if not (movable := family.movable(problem.fixed)).all():
+            theta = np.where(movable, theta, family.guess(batch, problem.fixed))
+        theta = _on_extreme(problem, theta, side)
     extremes = batch.mapped(lambda part: part[:, [0, -1]], None)
     is_possible = problem.on(extremes).loglik(theta) > -np.inf
     stays_steep = (family.steepness(theta) > least) | family.is_spike(batch, theta)
@@ -249,9 +248,10 @@ def _regular_maxima(problem: Problem[MovingEnd], theta: Floats) -> Floats:
     return np.where(is_sound[:, None], form.backward(reached), np.nan)
 
 
-class _ByEnd(Family):
+class _ByEnd(Transformed):
     """The family `base`, with its end on one `side` in place of parameter j."""
 
+    base: MovingEnd
     # Its search may start where that of `base` was stopped.
     least_log_window = -100.0
 
@@ -267,12 +267,6 @@ class _ByEnd(Family):
 
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         return self.base.logpdf(x, self.to_base(theta))
-
-    def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
-        return self.base.cdf_sf(x, self.to_base(theta))
-
-    def ppf(self, u: Floats, theta: Floats) -> Floats:
-        return self.base.ppf(u, self.to_base(theta))
 
     def support(self, theta: Floats) -> tuple[Floats, Floats]:
         return self.base.support(self.to_base(theta))

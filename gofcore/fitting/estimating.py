@@ -69,7 +69,7 @@ def strategies(problem: Problem[Family]) -> list[Strategy]:
     near_parent: list[Strategy] = []
     is_large = batch.n >= MANY_VALUES or family.slow
     if start is not None and is_large and family.is_stable(batch, start):
-        if problem.approximate:
+        if problem.approximate and not batch.exact:
             near_parent += [midpoints.refit, tabulated.refit]
         if batch.exact and family.warm_start:
             near_parent += [complete.from_parent]
@@ -108,8 +108,6 @@ def _origin(problem: Problem[Family]) -> tuple[float, Floats]:
     """
     family, (first, last) = problem.family, problem.batch.values[0, [0, -1]]
     moves = np.array([parameter.role == "location" for parameter in family.parameters])
-    is_far = moves.any() and abs(first) > 1000 * (last - first)
-    origin = (
-        first if is_far and not isinstance(family, ZeroInflated | Regression | Mixture) else 0.0
-    )
+    can_move = moves.any() and not isinstance(family, ZeroInflated | Regression | Mixture)
+    origin = first if can_move and abs(first) > 1000 * (last - first) else 0.0
     return origin, origin * moves

@@ -4,8 +4,8 @@ The likelihood is a sum of parts: exact values, intervals and truncations. Each 
 differentiated by the family's own formulas where it has some, and otherwise by differences.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -24,13 +24,6 @@ Formula = Callable[[Batch, Floats], Derivatives | None]
 _SLIGHT = 1e-10
 
 
-@dataclass(eq=False)
-class _Part:
-    batch: Batch
-    #: The family's derivatives for this part, or None if finite differences are needed.
-    formula: Formula | None
-
-
 class Objective:
     """The objective for a batch whose samples are the `rows` of some coordinates."""
 
@@ -38,32 +31,24 @@ class Objective:
         self.family, self.coordinates, self.rows, self.n = family, coordinates, rows, batch.n
         self.low, self.high = (bound[rows] for bound in coordinates.bounds())
         self.is_linear = coordinates.to_parameters is np.asarray
+        # Each part has the family's formula, or None if finite differences are needed.
+        self.parts: list[tuple[Batch, Formula | None]]
         if batch.exact:
             # Where an end is pinned beside a value, the chain rule would lose every digit.
-            self.parts = [_Part(batch, family.score_hessian if self.is_linear else None)]
+            self.parts = [(batch, family.score_hessian if self.is_linear else None)]
         else:
-            terms = (part for term in merged_terms(batch) for part in _resolved(term))
-            self.parts = list(map(self._part, terms))
-
-    def _part(self, term: Batch) -> _Part:
-        if term.exact:
-            return _Part(
-                summaries.packed(term), partial(_of_some_values, self.family.score_hessian)
-            )
-        # Once they are standardised, the two edges of a cell near 0 can be the same number.
-        is_lost = _are_narrower(term, _SLIGHT / 1000 * _size(term)).any()
-        return _Part(term, None if is_lost else self.family.interval_score_hessian)
+            self.parts = [part for term in merged_terms(batch) for part in _parts(family, term)]
 
     def __call__(self, points: Floats, some: Ints) -> Derivatives:
         coordinates, rows = self.coordinates, self.rows[some]
         at = coordinates.theta(points, rows)
         found, others = [], []
-        for part in self.parts:
-            batch = part.batch if len(some) == len(self.rows) else part.batch.take(some)
-            if part.formula and (derivatives := part.formula(batch, at)):
+        for k, (whole, formula) in enumerate(self.parts):
+            batch = whole if len(some) == len(self.rows) else whole.take(some)
+            if formula and (derivatives := formula(batch, at)):
                 found.append(derivatives)
             else:
-                part.formula = None
+                self.parts[k] = whole, None
                 others.append(batch)
 
         def logliks(stencil: Floats) -> Floats:
@@ -109,30 +94,18 @@ def _of_some_values(formula: Formula, term: Batch, theta: Floats) -> Derivatives
     return value, gradient, hessian
 
 
-def at_origin(family: Family, batch: Batch, coordinates: Coordinates) -> Derivatives:
-    """Differentiate the mean log-likelihood at the origin, by finite differences."""
-    low, high = coordinates.bounds()
-
-    def logliks(stencil: Floats) -> Floats:
-        return family.logliks(batch, coordinates.theta(stencil, slice(None))) / batch.n
-
-    return newton.differentiate(logliks, np.zeros(low.shape), low, high)
-
-
-def information_root(hessians: Floats) -> Floats | None:
-    """Return the Cholesky factor of the samples' mean information; None if it is near singular."""
-    information = -hessians.mean(axis=0)
-    is_definite = np.isfinite(information).all() and np.linalg.eigvalsh(information)[0] > 1e-6
-    return np.linalg.cholesky(information) if is_definite else None
-
-
-def _resolved(term: Batch) -> list[Batch]:
-    """Make exact values of the intervals whose two edges differ only in their last digits."""
-    if term.exact or not (marks := _are_narrower(term, _SLIGHT * np.abs(term.low))).any():
-        return [term]
-    assert term.counts is not None
-    points = Batch(term.low, term.counts * marks, total=term.n)
-    return [points, replace(term, counts=term.counts * ~marks, total=term.n)]
+def _parts(family: Family, term: Batch) -> Iterator[tuple[Batch, Formula | None]]:
+    """An interval whose two edges differ only in their last digits counts as an exact value."""
+    if term.exact:
+        yield summaries.packed(term), partial(_of_some_values, family.score_hessian)
+        return
+    if (marks := _are_narrower(term, _SLIGHT * np.abs(term.low))).any():
+        counts = summaries.counts_of(term)
+        yield from _parts(family, Batch(term.low, counts * marks, total=term.n))
+        term = replace(term, counts=counts * ~marks, total=term.n)
+    # Once they are standardised, the two edges of a cell near 0 can be the same number.
+    is_lost = _are_narrower(term, _SLIGHT / 1000 * _size(term)).any()
+    yield term, None if is_lost else family.interval_score_hessian
 
 
 def _size(term: Batch) -> float:

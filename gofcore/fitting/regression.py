@@ -4,7 +4,6 @@ A row's likelihood depends on the effects only through its own two or three para
 differentiated in those, and the design carries the derivatives over to any number of effects.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -12,10 +11,11 @@ from typing import Any
 import numpy as np
 
 from gofcore.arrays import Floats, Ints
+from gofcore.distributions.coordinates import LOGIT, Link
 from gofcore.distributions.family import Derivatives
 from gofcore.distributions.regression import continuous, counting
 from gofcore.distributions.regression.family import Regression
-from gofcore.distributions.regression.links import SIZED, Link
+from gofcore.distributions.regression.links import SIZED
 from gofcore.fitting import beta_binomial, newton
 from gofcore.fitting.problem import Problem, Solver, Strategy, first_success
 from gofcore.recording.batch import Batch
@@ -55,17 +55,18 @@ def fit(solve: Solver, problem: Problem[Regression]) -> Floats:
         parts = (problem.on(batch.take(slice(at, at + step))) for at in range(0, batch.size, step))
         return np.concatenate([fit(solve, part) for part in parts])
     (term,) = batch.terms
-    is_plain = (
-        term.exact and term.window is None and sum(bool(a.design) for a in _axes(problem)) == 1
-    )
-    if is_plain and family.name in ("normal", "lognormal"):
+    is_plain = term.window is None and sum(bool(a.design) for a in _axes(problem)) == 1
+    is_linear = is_plain and family.name in ("normal", "lognormal")
+    if is_linear and term.exact:
         return _least_squares(solve, problem)
     if family.discrete and not (family.varying[0].design.names or term.window):
         is_seen = (term.high - term.low == 1).all()
         if is_seen and (found := _without_effects(problem)) is not None:
             return found
+    # For rounded rows, least squares of their midpoints is a nearer start than the parent.
+    is_cold = problem.start is None or (is_linear and np.isfinite(term.high - term.low).all())
     strategies: list[Strategy] = [
-        lambda part: None if part.start is None else _Newton(part, part.starts()).maximum(),
+        lambda part: None if is_cold else _Newton(part, part.starts()).maximum(),
         lambda part: _Newton(part, _least_squares(solve, part)).maximum(),
     ]
     return first_success(problem, strategies)
@@ -86,7 +87,7 @@ def _without_effects(problem: Problem[Regression]) -> Floats | None:
     if family.name in ("poisson", "binomial"):
         return _by_rates(problem)
     assert family.sizes is not None
-    trials, has_odds = family.sizes.values, family.links[-1].power < 0
+    trials, has_odds = family.sizes.values, family.links[-1].forward is np.reciprocal
     if not has_odds or trials.max() > min(_TRIALS_A_ROW * len(trials), _MOST_CELLS / len(counts)):
         return None
     p, d = beta_binomial.chance_and_dispersion(counts, trials)
@@ -105,7 +106,7 @@ def _by_rates(problem: Problem[Regression]) -> Floats:
     ratio = counts.sum(axis=1).clip(1e-9) / against.sum(axis=1).clip(1e-6 * has_trials)
     theta = np.zeros((len(counts), len(fixed)))
     theta[:, : len(family.links)], theta[:, level.columns] = 5.0, effects
-    theta[:, level.index] = ratio / (1 + ratio) if family.links[level.index].of_odds else ratio
+    theta[:, level.index] = ratio / (1 + ratio) if family.links[level.index] is LOGIT else ratio
     return np.where(np.isnan(fixed), theta, fixed)
 
 
@@ -169,7 +170,7 @@ class _Newton:
                 on_logs = self.base.domain[0] == 0
                 units[:, k] = np.diff(np.log(quartiles) if on_logs else quartiles)[:, 0]
         for k, axis in enumerate(self.axes):
-            if axis.link.power < 0 and self.base.discrete:
+            if axis.link.forward is np.reciprocal and self.base.discrete:
                 # A size matters only beside the mean count; beta, beside that of the failures.
                 units[:, k] = np.minimum(1, self.centres[:, k] + 10 / count)
         return units
@@ -190,12 +191,12 @@ class _Newton:
 
     def _derivatives(self, points: Floats, rows: Ints) -> Derivatives:
         n, pairs = self.batch.n, list(zip(self.matrices, self.blocks, strict=True))
-        by_row, totals = self._by_row, self.profiles.totals
+        totals = self.profiles.totals
         moves = [
             self.profiles.by_row(points[:, block] @ matrix.T) if axis.design else points[:, block]
             for axis, (matrix, block) in zip(self.axes, pairs, strict=True)
         ]
-        value, first, second = by_row(self.batch.take(rows), rows, moves)
+        value, first, second = self._by_row(self.batch.take(rows), rows, moves)
         gradient = np.hstack([totals(first[k]) @ matrix for k, matrix in enumerate(self.matrices)])
         hessian = np.empty((*points.shape, points.shape[1]))
         for j, (left, down) in enumerate(pairs):
@@ -231,29 +232,26 @@ class _Newton:
         )
         return value.reshape(-1, n), first.T.reshape(q, -1, n), second.T.reshape(q, q, -1, n)
 
-    @property
-    def _by_row(self) -> Callable[[Batch, Ints, list[Floats]], _ByRow]:
+    def _by_row(self, batch: Batch, rows: Ints, moves: list[Floats]) -> _ByRow:
         one_size = all(axis.design is None for axis in self.axes[:-1])
         has_mean = self.base.name in SIZED[EXPOSURE] and self.axes[-1].design is not None
         if has_mean and one_size and counting.has_derivatives(self.batch):
-            return self._of_counts
-        has_formulas = continuous.has_derivatives(self.base, self.batch.terms[0])
-        return self._of_continuous if has_formulas else self._by_differences
+            return self._of_counts(batch, rows, moves)
+        has_formulas = continuous.has_derivatives(self.base, batch.terms[0])
+        return (self._of_continuous if has_formulas else self._by_differences)(batch, rows, moves)
 
     def _of_continuous(self, batch: Batch, rows: Ints, moves: list[Floats]) -> _ByRow:
         links, places = self.family.links, [axis.index for axis in self.axes]
         linked = [link.forward(self.start[rows, j, None]) for j, link in enumerate(links)]
         for k, j in enumerate(places):
             linked[j] = self._linked(k, rows, moves[k])
-        found = continuous.derivatives(
+        value, by_one, by_two = continuous.derivatives(
             self.base, links, batch.terms[0], linked, last_is_free=len(links) - 1 in places
         )
         units = dict(zip(places, self.units[rows].T[:, :, None], strict=True))
-        first = [units[j] * found.first[j] for j in places]
-        second = [
-            [units[j] * units[k] * found.second[k, j] for k in places if k <= j] for j in places
-        ]
-        return found.value, first, second
+        first = [units[j] * by_one[j] for j in places]
+        second = [[units[j] * units[k] * by_two[k, j] for k in places if k <= j] for j in places]
+        return value, first, second
 
     def _of_counts(self, batch: Batch, rows: Ints, moves: list[Floats]) -> _ByRow:
         """The axes are the dispersion, unless that is fixed, and the mean."""

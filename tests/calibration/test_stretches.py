@@ -35,7 +35,7 @@ def shortfall(source, batch):
         estimate(model, batch, source.theta),
         estimate(model, batch, source.theta, stretches=source.stretches(batch)),
     )
-    return np.max(model.loglik(batch, whole) - model.loglik(batch, quick))
+    return np.max(model.family.loglik(batch, whole) - model.family.loglik(batch, quick))
 
 
 def test_three_nodes_have_a_runs_first_five_moments():

@@ -165,7 +165,9 @@ def test_scipy_replicates_reach_the_maximum_that_a_first_fit_does(text, grid):
     batch = grid.record(model.family.draw(np.random.default_rng(2), start, 30, 150))
     warm, few = estimate(model, batch, start), batch.take(slice(3))
     assert not np.isnan(warm).any()
-    assert_allclose(model.loglik(few, warm[:3]), model.loglik(few, estimate(model, few)), 0, 1e-3)
+    assert_allclose(
+        model.family.loglik(few, warm[:3]), model.family.loglik(few, estimate(model, few)), 0, 1e-3
+    )
 
 
 def test_a_pause_of_the_thread_does_not_make_a_scipy_family_slow(monkeypatch):

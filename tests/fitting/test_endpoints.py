@@ -111,8 +111,10 @@ def test_a_very_heavy_tail_is_fitted_at_least_as_well_as_by_the_truth(name, shap
     scale = (0.5 - end) / (edge - least)
     truth = np.array([[end - scale * least, scale, shape]])
     batch = EvenGrid(1.0).record(model.family.draw(np.random.default_rng(0), truth, 20, n))
-    as_data, as_replicates = (model.loglik(batch, estimate(model, batch, s)) for s in (None, truth))
-    assert np.all(as_data > model.loglik(batch, truth) - 0.01)
+    as_data, as_replicates = (
+        model.family.loglik(batch, estimate(model, batch, s)) for s in (None, truth)
+    )
+    assert np.all(as_data > model.family.loglik(batch, truth) - 0.01)
     np.testing.assert_allclose(as_replicates, as_data, rtol=0, atol=0.3)
 
 

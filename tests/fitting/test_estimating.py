@@ -169,7 +169,7 @@ def fitted_both_ways(name, kind, monkeypatch):
     exact = estimate(model, batch, theta, stretches=stretches, approximate=False)
     assert shares == [0.0]
     quick = estimate(model, batch, theta, stretches=stretches)
-    return model.loglik(batch, exact) - model.loglik(batch, quick), max(shares)
+    return model.family.loglik(batch, exact) - model.family.loglik(batch, quick), max(shares)
 
 
 @pytest.mark.parametrize("kind", APPROXIMATIONS)

@@ -45,7 +45,9 @@ def test_the_fit_is_as_likely_as_the_maximum_near_the_truth(kind):
     assert fitted.loglik >= -peer.fun - 0.01
     replicates = fitted.source.draw(np.random.default_rng(1), 5)
     refits = estimate(model, replicates, fitted.theta)
-    assert (model.loglik(replicates, refits) > model.loglik(replicates, fitted.theta)).all()
+    assert (
+        model.family.loglik(replicates, refits) > model.family.loglik(replicates, fitted.theta)
+    ).all()
 
 
 @pytest.mark.parametrize("kind", ["right-censored, 30%", "truncated", "intervals, and 30% seen"])

@@ -40,7 +40,7 @@ def assert_derivatives_are_those_of_the_likelihood(family, batch, theta):
         ours = Objective(family, batch, coordinates, rows)
         found = ours(points, rows)
         wanted = Objective(ByDifferences(family), batch, coordinates, rows)(points, rows)
-    assert any(part.formula for part in ours.parts)
+    assert any(formula for _, formula in ours.parts)
     for one, other, precision in zip(found, wanted, (1e-11, 1e-4, 1e-2), strict=True):
         np.testing.assert_allclose(one, other, rtol=0, atol=precision * np.abs(other).max())
 

@@ -157,7 +157,7 @@ def test_any_fixed_subset_gives_a_maximum(waiting, fixed, resolution):
         theta = fitted.theta.copy()
         theta[0, free] = values
         theta[0, 3] = 1 - theta[0, 0]
-        return -np.nan_to_num(model.loglik(batch, theta)[0], nan=-1e9)
+        return -np.nan_to_num(model.family.loglik(batch, theta)[0], nan=-1e9)
 
     for start in ([0.4, 55, 6, 0.6, 80, 6], [0.6, 80, 6, 0.4, 55, 6]):
         peer = optimize.minimize(loss, np.array(start)[free])

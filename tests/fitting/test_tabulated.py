@@ -63,7 +63,9 @@ def test_a_table_gives_the_fits_of_the_direct_search(name, kind, monkeypatch):
     quick = estimate(model, batch, theta)
     direct = estimate(model, batch, theta, approximate=False)
     assert fitted[0] > 0.9
-    np.testing.assert_allclose(model.loglik(batch, quick), model.loglik(batch, direct), atol=1e-3)
+    np.testing.assert_allclose(
+        model.family.loglik(batch, quick), model.family.loglik(batch, direct), atol=1e-3
+    )
 
 
 def test_a_large_table_is_placed_in_parts_that_lose_no_replicate():

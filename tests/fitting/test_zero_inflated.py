@@ -77,7 +77,9 @@ def test_zero_inflated_replicates_are_fitted_as_the_data_would_be(name, share):
     x = (rng.gamma(0.5, 30, 400) * (rng.random(400) > share)).round()
     source = gof.fit(x, f"zero_inflated_{name}").source
     model, batch = source.model, source.draw(rng, 40)
-    warm, cold = (model.loglik(batch, estimate(model, batch, s)) for s in (source.theta, None))
+    warm, cold = (
+        model.family.loglik(batch, estimate(model, batch, s)) for s in (source.theta, None)
+    )
     np.testing.assert_allclose(warm, cold, rtol=0, atol=1e-3)
 
 
@@ -108,3 +110,20 @@ def test_no_share_of_zeros_is_likelier_under_several_detection_limits(seed):
     others = [f"zero_inflated_poisson(zero_share={share})" for share in (0.01, 0.03, 0.06, 0.1)]
     highest = max(gof.fit(sample, each).loglik for each in ("poisson", *others))
     assert gof.fit(sample, "zero_inflated_poisson").loglik > highest - 1e-4
+
+
+def test_a_specified_point_mass_is_no_departure():
+    x = with_zeros(stats.norm(0.5, 2))
+    model = "zero_inflated_normal(mean=0.5, sd=2, zero_share=0.3)"
+    result = gof.goodness_of_fit(x, model, replicates=199)
+    assert result.pvalue > 0.05
+    assert {each.method for each in result.tests.values()} == {"simulated"}
+    assert gof.confidence_band(x).check(model).inside
+
+
+@pytest.mark.parametrize("decimals", [1, 12])
+def test_the_histogram_shows_what_is_expected_of_the_zeros(decimals):
+    rng = np.random.default_rng(0)
+    x = (rng.gamma(2, 4, 2000) * (rng.random(2000) < 0.5)).round(decimals)
+    bars, _, diamond = gof.fit(x, "zero_inflated_gamma").plot().data
+    assert diamond.y[0] == pytest.approx(bars.y[0], rel=0.03)

@@ -7,8 +7,7 @@ import numpy as np
 from gofcore import formatting
 from gofcore.advice import Advice
 from gofcore.arrays import Floats
-from gofcore.distributions.families.von_mises import VonMises
-from gofcore.distributions.families.von_mises_turn import VonMisesTurn
+from gofcore.distributions.families.von_mises import VonMises, VonMisesTurn
 from gofcore.distributions.model import Model
 from gofcore.errors import GofError
 from gofcore.fitting.estimating import estimate
@@ -44,7 +43,7 @@ def cut_open(model: Model, observed: Observed) -> tuple[Model, Observed]:
         is_pinned = observed.known.truncated or _has_open_limit(observed)
         return (_as_recorded if is_pinned else _between_rows)(model, family.turn, observed)
     theta = estimate(model, observed.batch())
-    shifts = family.wrapped(observed.values[None], theta)[0] - observed.values
+    shifts = -family.turns(observed.values[None], theta)[0]
     return model, _moved(observed, shifts, theta[0, 0] - family.turn / 2, family.turn)
 
 
@@ -59,10 +58,6 @@ def _ends(observed: Observed) -> Floats:
     known = observed.known
     ends = np.concatenate([known.low, known.high, known.first, known.last])
     return np.asarray(ends[np.isfinite(ends)])
-
-
-def _extent(observed: Observed) -> float:
-    return float(np.ptp(_ends(observed)))
 
 
 def _opposite(model: Model, turn: float, observed: Observed) -> float:
@@ -120,7 +115,7 @@ def _between_rows(model: Model, turn: float, observed: Observed) -> tuple[Model,
 
 
 def _check_span(model: Model, family: VonMises, observed: Observed) -> None:
-    span = _extent(observed) if observed.recording.hidden else float(np.ptp(observed.values))
+    span = float(np.ptp(_ends(observed) if observed.recording.hidden else observed.values))
     if span > 1.01 * family.turn + observed.resolution:
         periods = {period: unit for period, unit in _USUAL_PERIODS.items() if span <= period}
         remedies = {

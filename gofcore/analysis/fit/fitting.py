@@ -385,7 +385,8 @@ def fit(x: Any, model: Any = None, *, resolution: str | float = "auto") -> Fit:
     x = x.recorded if isinstance(x, Observed) else x
     model = model_for(x, model)
     if isinstance(model.family, Shares):
-        return _fit_labels(*labels.matched(model.family, x))
+        (family, observed), theta = labels.matched(model.family, x), np.empty((1, 0))
+        return Fit(Model(family), theta, observed, float(family.loglik(observed.batch(), theta)[0]))
     refuse_labels(model, x)
     observed = observe(x, resolution, discrete=model.family.discrete)
     if observed.given:
@@ -401,23 +402,20 @@ def fit(x: Any, model: Any = None, *, resolution: str | float = "auto") -> Fit:
     if model.specified:
         theta = estimate(model, batch)
         warnings = suitability.impossible_values(model, observed)
-        loglik = -math.inf if warnings else float(model.loglik(batch, theta)[0])
-        said = _held_notes(model) if isinstance(model, Held) else warnings
-        return Fit(model, theta, observed, loglik, said)
+        loglik = -math.inf if warnings else float(model.family.loglik(batch, theta)[0])
+        if isinstance(model, Held):
+            warnings = (
+                Note(f"The parameters are those fitted to {model.origin.n:,} other values."),
+            )
+        return Fit(model, theta, observed, loglik, warnings)
     suitability.refuse_if_unsuitable(model, observed, batch)
     theta = estimate(model, batch)
-    loglik = math.nan if np.isnan(theta).any() else float(model.loglik(batch, theta)[0])
+    loglik = math.nan if np.isnan(theta).any() else float(model.family.loglik(batch, theta)[0])
     if not math.isfinite(loglik):
         raise GofError(suitability.failure(model, observed))
     refuse_if_run_off(model, theta, observed.known)
-    fitted = Fit(model, theta, observed, loglik)
-    own = fit_cautions(model, batch, theta)
-    own += suitability.crowded_ends(model, observed, theta)
-    if observed.recording.hidden:
-        own += suitability.incomplete_cautions(model, observed, theta)
-    else:
-        own += _coarseness(fitted, batch.values.shape[1])
-    return replace(fitted, cautions=_with_ways_out(own))
+    said = *fit_cautions(model, batch, theta), *suitability.cautions(model, observed, batch, theta)
+    return Fit(model, theta, observed, loglik, _with_ways_out(said))
 
 
 def model_for(x: Any, model: Any) -> Model:
@@ -444,20 +442,11 @@ def model_for(x: Any, model: Any) -> Model:
     return Held(model.source)
 
 
-def _held_notes(model: Held) -> tuple[str, ...]:
-    return (Note(f"The parameters are those fitted to {model.origin.n:,} other values."),)
-
-
 def _with_ways_out(warnings: Iterable[str]) -> tuple[str, ...]:
     return tuple(
         each if isinstance(each, Note | Proviso) else or_else(each, OTHER_FAMILIES)
         for each in warnings
     )
-
-
-def _fit_labels(family: Shares, observed: Observed) -> Fit:
-    theta = np.empty((1, 0))
-    return Fit(Model(family), theta, observed, float(family.loglik(observed.batch(), theta)[0]))
 
 
 def _fit_given(model: Model, observed: Observed) -> Fit:
@@ -475,15 +464,3 @@ def _row_phrase(row: Mapping[str, object] | None, sizes: Sizes | None = None) ->
         return f"a typical row ({sizes.name} = {formatting.typed(sizes.typical)})"
     values = [f"{name} = {value}" for name, value in (row or {}).items()]
     return f"rows with {formatting.listing(values, len(values))}" if row else "a typical row"
-
-
-def _coarseness(fitted: Fit, cells: int) -> list[str]:
-    free = fitted.model.n_free
-    if not fitted.losses or cells > free:
-        return []
-    text = (
-        f"The values fall in only {formatting.counted(cells, 'cell')}, too few to pin down "
-        f"{formatting.counted(free, 'parameter')}: "
-        "quite different values fit about as well, and the tests have little to go on."
-    )
-    return [Proviso(text)]

@@ -77,25 +77,14 @@ class Conditional:
         return [*(each.row(values)[None] for each in designs), *size]
 
     @quiet
-    def probabilities(self) -> tuple[Floats, Floats]:
-        """Return each row's probability below its middle, and above it, in row order."""
-        ends = (
-            self.family.cdf_sf(end[None], self.theta) for end in (self.rows.low, self.rows.high)
-        )
-        below, above = np.mean(list(ends), axis=0)[:, 0]
-        return below, above
-
-    @quiet
     def adjusted(self, target: Floats, where: str) -> Observed:
         """Return the sample with each value at its own percentile of the law at `target`."""
         base, rows, raw = self.family.base, self.rows, self.observed
         assert raw.sample is not None
 
         def moved(below: Floats, above: Floats) -> Floats:
-            low, high = (
-                f(t.clip(1e-300)[None], target)[0]
-                for f, t in ((base.ppf, below), (base.isf, above))
-            )
+            low = base.ppf(below.clip(1e-300)[None], target)[0]
+            high = base.isf(above.clip(1e-300)[None], target)[0]
             return np.where(below < above, low, high).clip(-1e100, 1e100)
 
         def limit(end: Floats, side: int) -> Floats:
@@ -104,13 +93,13 @@ class Conditional:
             found = moved(below + base.discrete * 1e-9 * (side < 0), above)
             return np.where(outer > 0, found, side * np.inf)
 
-        below, above = self.probabilities()
+        # Each row's probability below its middle, and above it.
+        tails = [self.family.cdf_sf(end[None], self.theta) for end in (rows.low, rows.high)]
+        below, above = np.mean(tails, axis=0)[:, 0]
         if raw.recording.losses and not raw.recording.hidden:
             # Rows are spread over their cells as in the tests, so that no jitter has a say.
-            pit, ranks = (
-                transform(self.batch, self.model, self.theta),
-                (below - above).argsort().argsort(),
-            )
+            pit = transform(self.batch, self.model, self.theta)
+            ranks = (below - above).argsort().argsort()
             below, above = pit.u[0, ranks], pit.v[0, ranks]
         values = moved(below, above)
         sample = Sample(values, raw.name, rows=raw.sample.rows, unit=raw.unit)
@@ -133,15 +122,9 @@ class Conditional:
             f"Each row has a distribution of its own, {self.given.phrase}. Pictures and places "
             f"show the values adjusted to {where}: each keeps its percentile."
         )
-        concerns = *raw.concerns, *found.concerns
+        notes, concerns = (*raw.notes, note, *found.notes), (*raw.concerns, *found.concerns)
         effects = len(self.family.parameters) - len(base.parameters)
-        return replace(
-            found,
-            notes=(*raw.notes, note, *found.notes),
-            concerns=concerns,
-            unadjusted=raw,
-            effects=effects,
-        )
+        return replace(found, notes=notes, concerns=concerns, unadjusted=raw, effects=effects)
 
 
 def fit_given(model: Model, observed: Observed) -> Conditional:
@@ -183,7 +166,7 @@ def cautions(found: Conditional) -> Iterator[str]:
         at_ends = np.isclose(link.forward(value), [link.low, link.high], atol=0)
         if parameter.name not in found.model.free or not at_ends.any():
             continue
-        if link.power < 0 and at_ends[0]:
+        if link.forward is np.reciprocal and at_ends[0]:
             plainer = "Poisson" if family.discrete else "normal"
             yield Note(
                 f"The likelihood keeps rising with {parameter.name}, which was stopped where "

@@ -102,7 +102,21 @@ def impossible_values(model: Model, observed: Observed) -> tuple[str, ...]:
     )
 
 
-def crowded_ends(model: Model, observed: Observed, theta: Floats) -> list[str]:
+def cautions(model: Model, observed: Observed, batch: Batch, theta: Floats) -> Iterator[str]:
+    """Say where the way in which the values were recorded weakens a fit."""
+    yield from _crowded_ends(model, observed, theta)
+    cells, free = batch.values.shape[1], model.n_free
+    if observed.recording.hidden:
+        yield from _incomplete_cautions(model, observed, theta)
+    elif observed.recorded.recording.losses and not model.family.discrete and cells <= free:
+        yield Proviso(
+            f"The values fall in only {formatting.counted(cells, 'cell')}, too few to pin down "
+            f"{formatting.counted(free, 'parameter')}: "
+            "quite different values fit about as well, and the tests have little to go on."
+        )
+
+
+def _crowded_ends(model: Model, observed: Observed, theta: Floats) -> list[str]:
     """Name rounded values on the ends of a bounded range, if their cells cannot hold so many."""
     family = model.family
     if family.discrete or family.has_atom or family.period or np.isinf(family.domain).any():
@@ -141,7 +155,7 @@ def with_known_ends(model: Model, observed: Observed) -> tuple[Model, Observed]:
     return Model(family, fixed), observed
 
 
-def incomplete_cautions(model: Model, observed: Observed, theta: Floats) -> Iterator[str]:
+def _incomplete_cautions(model: Model, observed: Observed, theta: Floats) -> Iterator[str]:
     """Say where censored or truncated rows leave a fit with little to go on."""
     known = observed.known
     share = float(np.exp(model.family.log_window(known.window, theta)[0]))

@@ -70,7 +70,7 @@ def probabilities(x: Any, models: Any, resolution: str | float, seed: int) -> Sa
 
 
 def _by_scipy(law: Any, edges: Floats) -> Floats:
-    from gofcore.distributions.scipy.variables import (
+    from gofcore.distributions.scipy.conversion import (
         is_discrete,  # Loads scipy.stats, as the caller did.
     )
 

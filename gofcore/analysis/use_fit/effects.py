@@ -67,7 +67,7 @@ def wordings(fit: Fit) -> Iterator[tuple[str, Wording]]:
     family, columns, logged = found.family, found.given.columns, is_logged(fit.observed)
     for number, each in enumerate(family.varying):
         moved = family.parameters[each.index].name
-        is_ratio = not family.links[each.index].power or moved == "meanlog"
+        is_ratio = family.parameters[each.index].low == 0 or moved == "meanlog"
         subject, style = "the values are", "ratio" if is_ratio or logged else "difference"
         if number or (logged and is_ratio):
             subject = f"the {moved}{' of the logarithms' * logged} is"

@@ -33,9 +33,6 @@ class Beta(Family):
     domain = (0.0, 1.0)
     example = (2.0, 5.0)
 
-    def options(self) -> dict[str, Any]:
-        return self.defaults()
-
     def defaults(self) -> dict[str, float]:
         return {"low": 0.0, "high": 1.0}
 
@@ -110,6 +107,7 @@ class BetaBetween(Transformed):
     """The beta family on another range, such as percentages."""
 
     base = Beta()
+    defaults, with_options = base.defaults, base.with_options
     name, title, use, example = base.name, base.title, base.use, base.example
     parameters = (
         Parameter("alpha", 0, meaning="the larger, the less weight near the low end"),
@@ -132,9 +130,3 @@ class BetaBetween(Transformed):
 
     def options(self) -> dict[str, Any]:
         return dict(zip(self.defaults(), self.domain, strict=True))
-
-    def defaults(self) -> dict[str, float]:
-        return self.base.defaults()
-
-    def with_options(self, options: Mapping[str, Any]) -> Family:
-        return self.base.with_options(options)

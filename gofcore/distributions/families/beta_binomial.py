@@ -11,8 +11,7 @@ from gofcore.compiling import kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import LOG, LOGIT, RECIPROCAL, Coordinates, near_infinity
 from gofcore.distributions.families.counts import CountFamily
-from gofcore.distributions.family import Parameter, assemble, columns, given
-from gofcore.distributions.limiting import at_limit
+from gofcore.distributions.family import Parameter, assemble, at_limit, columns, given
 from gofcore.distributions.numerics.special import log_rising
 from gofcore.recording.batch import Batch
 from gofcore.remarks import Note

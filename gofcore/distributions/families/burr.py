@@ -9,8 +9,7 @@ from gofcore.arrays import Flags, Floats
 from gofcore.compiling import kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates, near_infinity
-from gofcore.distributions.family import Equivalent, Parameter, given
-from gofcore.distributions.limiting import at_limit
+from gofcore.distributions.family import Equivalent, Parameter, at_limit, given
 from gofcore.distributions.location_scale import LOCATION, SCALE, LocationScale
 from gofcore.distributions.numerics.elementary import exp, log1p
 from gofcore.distributions.numerics.special import log1mexp
@@ -23,11 +22,6 @@ _WEIBULL, _PARETO, _LEAST_POWER = 1e7, 1e-9, 1e-3
 _POWER = Parameter(
     "power", 0, meaning="1 is log-logistic; the larger, the nearer to Weibull", limit=_WEIBULL
 )
-
-
-def _softplus(y: Floats) -> Floats:
-    """Return log(1 + exp(y))."""
-    return np.maximum(y, 0) + np.log1p(np.exp(-np.abs(y)))
 
 
 class _LogBurr(LocationScale):
@@ -47,7 +41,8 @@ class _LogBurr(LocationScale):
         return np.log(shape) + np.minimum(y, 0) - shape * np.maximum(y, 0) - (shape + 1) * rest
 
     def _hazard(self, z: Floats, shape: Floats) -> Floats:
-        return shape * _softplus(z - self.offset(shape))
+        y = z - self.offset(shape)
+        return shape * (np.maximum(y, 0) + np.log1p(np.exp(-np.abs(y))))
 
     def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
         exponent = -self._hazard(z, shape)

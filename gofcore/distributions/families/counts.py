@@ -10,8 +10,15 @@ from gofcore.arrays import Flags, Floats
 from gofcore.compiling import for_kernel, kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates
-from gofcore.distributions.family import Family, Parameter, assemble, columns, given, quiet
-from gofcore.distributions.limiting import at_limit
+from gofcore.distributions.family import (
+    Family,
+    Parameter,
+    assemble,
+    at_limit,
+    columns,
+    given,
+    quiet,
+)
 from gofcore.distributions.numerics.integrals import beta_cdf_sf_singly, gamma_cdf_sf_singly
 from gofcore.distributions.numerics.special import LOG_ROOT_TAU, deviance, stirling_error
 from gofcore.recording.batch import Batch

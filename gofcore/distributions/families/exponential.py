@@ -10,7 +10,7 @@ from gofcore.distributions.families.thresholds import (
     exponential_cdf_sf,
     exponential_log_cdf_sf,
 )
-from gofcore.distributions.family import Equivalent, Family, Parameter, assemble, given, quiet
+from gofcore.distributions.family import Equivalent, Family, Parameter, assemble, given
 from gofcore.distributions.location_scale import SCALE
 from gofcore.recording.batch import Batch
 
@@ -28,7 +28,6 @@ class ShiftedExponential(Thresholded):
     def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
         return exponential_cdf_sf(z)
 
-    @quiet
     def log_cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         return exponential_log_cdf_sf(self.standardised(x, theta))
 
@@ -100,19 +99,15 @@ class Exponential(Family):
     example = (10.0,)
     is_closed = True
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         return np.where(x < 0, -np.inf, -x / theta - np.log(theta))
 
-    @quiet
     def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         return exponential_cdf_sf(x / theta)
 
-    @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         return -theta * np.log1p(-u)
 
-    @quiet
     def isf(self, v: Floats, theta: Floats) -> Floats:
         return -theta * np.log(v)
 

@@ -29,7 +29,7 @@ class Gamma(Family):
     )
     domain = (0.0, np.inf)
     example = (2.5, 4.0)
-    closed_form = True
+    closed_form = is_equivariant = True
 
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         shape, scale = columns(theta)
@@ -54,9 +54,6 @@ class Gamma(Family):
         x.sort(axis=1)
         x *= theta[:, 1:]
         return np.maximum(x, _TINY, out=x)
-
-    def is_pivotal(self, fixed: Floats) -> bool:
-        return not np.isnan(fixed[0])
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         x = summaries.inside(batch, 0.0)

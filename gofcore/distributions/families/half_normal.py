@@ -19,7 +19,7 @@ class HalfNormal(Family):
     domain = (0.0, np.inf)
     example = (10.0,)
     closed_form = True
-    is_closed = True
+    is_closed = is_equivariant = True
 
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         logs = math.log(2) - LOG_ROOT_TAU - np.log(theta) - np.square(x / theta) / 2
@@ -41,6 +41,3 @@ class HalfNormal(Family):
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         x = summaries.inside(batch, 0.0)
         return np.sqrt(summaries.mean(batch, x, x))
-
-    def is_pivotal(self, fixed: Floats) -> bool:
-        return True

@@ -16,8 +16,7 @@ from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates
 from gofcore.distributions.families.positive import Lognormal
 from gofcore.distributions.families.thresholds import THRESHOLD
-from gofcore.distributions.family import Equivalent, Family, Parameter, assemble, columns
-from gofcore.distributions.limiting import at_limit
+from gofcore.distributions.family import Equivalent, Family, Parameter, assemble, at_limit, columns
 from gofcore.distributions.location_scale import LOCATION, SCALE, LocationScale
 from gofcore.distributions.numerics.integrals import normal_cdf_sf
 from gofcore.distributions.numerics.special import LOG_ROOT_TAU
@@ -213,12 +212,10 @@ class ShiftedLognormal(_OfNormalScore):
         axes.set_axis(1, width)
 
     def equivalent(self, batch: Batch, fixed: Floats) -> Equivalent | None:
+        if np.isnan(fixed).all():
+            return Equivalent(_BENT, batch, _from_lognormal, _to_lognormal)
         if np.isnan(fixed[0]):
-            return (
-                Equivalent(_BENT, batch, _from_lognormal, _to_lognormal)
-                if np.isnan(fixed).all()
-                else None
-            )
+            return None
         return Equivalent(
             _LOGNORMAL,
             summaries.shifted(batch, -fixed[0]),
@@ -237,6 +234,7 @@ class JohnsonSu(_OfNormalScore):
         Parameter("delta", 0, meaning="the smaller, the heavier the tails"),
     )
     example = (10.0, 2.0, -0.8, 2.0)
+    is_equivariant = True
 
     def _score(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         z, (_, scale, gamma, delta) = LocationScale.standardised(x, theta), columns(theta)
@@ -251,6 +249,3 @@ class JohnsonSu(_OfNormalScore):
 
     def equivalent(self, batch: Batch, fixed: Floats) -> Equivalent | None:
         return Equivalent(_BENT, batch, _from_su, _to_su) if np.isnan(fixed).all() else None
-
-    def is_pivotal(self, fixed: Floats) -> bool:
-        return not np.isnan(fixed[2:]).any()

@@ -9,6 +9,8 @@ from gofcore.arrays import Floats
 from gofcore.compiling import for_kernel, kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates
+from gofcore.distributions.families.positive import Lognormal
+from gofcore.distributions.families.symmetric import Normal
 from gofcore.distributions.family import LOWER, Parameter, given
 from gofcore.distributions.moving_end import MovingEnd
 from gofcore.distributions.numerics.elementary import log1p
@@ -74,8 +76,7 @@ class Pearson3(MovingEnd):
     name, title = "pearson3", "Pearson III"
     use = "floods and rainfall: a gamma distribution that may start anywhere, or lean left"
     parameters = (
-        Parameter("mean", meaning="the centre", role="location"),
-        Parameter("sd", 0, meaning="the standard deviation", role="scale"),
+        *Normal.parameters,
         Parameter("skew", meaning="the skewness: 0 is normal, and 2 exponential"),
     )
     example = (10.0, 2.0, 0.7)
@@ -156,8 +157,7 @@ class LogPearson3(OnLogs):
     name, title = "log_pearson3", "log-Pearson III"
     use = "annual floods, as Bulletin 17C prescribes: Pearson III for the logarithms"
     parameters = (
-        Parameter("meanlog", meaning="the mean of the natural log"),
-        Parameter("sdlog", 0, meaning="the standard deviation of the natural log"),
+        *Lognormal.parameters,
         Parameter("skew", meaning="the skewness of the log: 0 is lognormal"),
     )
     example = (2.0, 0.5, 0.4)

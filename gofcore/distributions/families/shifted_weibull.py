@@ -12,8 +12,7 @@ from gofcore.distributions.families.exponential import ShiftedExponential
 from gofcore.distributions.families.extremes import Gev
 from gofcore.distributions.families.positive import Weibull
 from gofcore.distributions.families.thresholds import THRESHOLD
-from gofcore.distributions.family import Equivalent, assemble, columns
-from gofcore.distributions.limiting import at_limit
+from gofcore.distributions.family import Equivalent, assemble, at_limit, columns
 from gofcore.distributions.moving_end import MovingEnd
 from gofcore.distributions.numerics import hazard_cells
 from gofcore.recording.batch import Batch

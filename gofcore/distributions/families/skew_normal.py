@@ -10,8 +10,7 @@ from gofcore.arrays import Flags, Floats
 from gofcore.compiling import kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates, Link
-from gofcore.distributions.family import Parameter, assemble, given
-from gofcore.distributions.limiting import at_limit
+from gofcore.distributions.family import Parameter, assemble, at_limit, given
 from gofcore.distributions.location_scale import LOCATION, SCALE, LocationScale
 from gofcore.distributions.numerics.elementary import exp, log
 from gofcore.distributions.numerics.integrals import normal_cdf_sf, scaled_normal_tail

@@ -8,8 +8,7 @@ from scipy import special
 from gofcore.arrays import Floats
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates, near_infinity
-from gofcore.distributions.family import MANY_VALUES, Derivatives, Parameter, given
-from gofcore.distributions.limiting import at_limit
+from gofcore.distributions.family import MANY_VALUES, Derivatives, Parameter, at_limit, given
 from gofcore.distributions.location_scale import LOCATION, SCALE, LocationScale, chained
 from gofcore.distributions.numerics.components import STANDARD, alone, mixed_cdf_sf
 from gofcore.distributions.numerics.integrals import (

@@ -4,6 +4,8 @@ For exact values the likelihood is greatest with a free threshold on the smalles
 the threshold lies somewhere within the first cell.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from gofcore.arrays import Flags, Floats, Ints
@@ -45,32 +47,25 @@ class Thresholded(LocationScale):
 
     def excesses(self, batch: Batch, fixed: Floats) -> tuple[Floats, Batch]:
         """Return a first threshold, and the values measured from it."""
-        if not np.isnan(fixed[0]):
-            threshold, values = (
-                np.full((batch.size, 1), fixed[0]),
-                summaries.inside(batch, fixed[0]),
-            )
-        else:
-            threshold = np.maximum(batch.low[:, :1], batch.values[:, :1] - summaries.spread(batch))
-            values = batch.values
+        threshold = np.maximum(batch.low[:, :1], batch.values[:, :1] - summaries.spread(batch))
+        threshold = given(fixed[0], threshold)
+        values = batch.values if np.isnan(fixed[0]) else summaries.inside(batch, fixed[0])
         return threshold, Batch(values - threshold, batch.counts)
 
     def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
         super().adjust(axes, batch, theta)
         if not batch.exact:
             low, high = batch.low[:, 0], batch.high[:, 0]
-            axes.set_axis(0, np.minimum(high - low, theta[:, 1]))
             axes.limit(0, low, high)
+            # Under a heavy tail, the excesses over the first cell have a far larger scale.
+            gain = theta[:, 2:].clip(0, 1).sum(axis=1) * (high - axes.origin[:, 0]).clip(0)
+            axes.set_axis(0, np.minimum(high - low, theta[:, 1] + gain))
 
 
 class GeneralizedPareto(Thresholded, ExtremeValueFamily):
     name, title = "generalized_pareto", "generalised Pareto"
     use = "values over a high threshold, such as large insurance claims"
-    parameters = (
-        Parameter("location", meaning="the smallest possible value", role="location"),
-        SCALE,
-        TAIL_SHAPE,
-    )
+    parameters = (replace(THRESHOLD, name="location"), SCALE, TAIL_SHAPE)
     example = (10.0, 2.0, 0.2)
     end_parameters = (1, 2, 0)
     hazard = hazard_cells.PARETO
@@ -97,14 +92,6 @@ class GeneralizedPareto(Thresholded, ExtremeValueFamily):
 
     def movable(self, fixed: Floats) -> Flags:
         return np.isnan(fixed) & np.array([False, True, True])
-
-    def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
-        super().adjust(axes, batch, theta)
-        if not batch.exact:
-            # The excesses over the first cell have a scale of their own, which may be far larger.
-            low, high = batch.low[:, 0], batch.high[:, 0]
-            gain = theta[:, 2].clip(0, 1) * (high - axes.origin[:, 0]).clip(0)
-            axes.set_axis(0, np.minimum(high - low, theta[:, 1] + gain))
 
     def side(self, theta: Floats) -> Ints:
         return np.full(len(theta), UPPER)

@@ -17,7 +17,7 @@ class Uniform(Family):
     )
     example = (2.0, 12.0)
     ends = (0, 1)
-    is_closed = True
+    is_closed = is_equivariant = True
 
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         low, high = self.support(theta)
@@ -35,9 +35,6 @@ class Uniform(Family):
         if float(fixed[1]) - float(fixed[0]) == np.inf:
             return "its range is too wide to compute with"
         return "low must be less than high" if fixed[0] >= fixed[1] else None
-
-    def is_pivotal(self, fixed: Floats) -> bool:
-        return True
 
     def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
         axes.basis *= np.diff(theta)[:, None] / 4

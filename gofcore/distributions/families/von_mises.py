@@ -6,6 +6,7 @@ at its own fit, so no statistic depends on where the data's zero lies.
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,7 @@ class VonMises(Family):
         Parameter("concentration", 0, meaning="near 0 is even; if large, 1 / variance in radians"),
     )
     example = (1.0, 3.0)
-    is_closed = True
+    is_closed = is_equivariant = True
     closed_form, ridge_steps = True, 30
 
     def __init__(self, period: float = math.tau) -> None:
@@ -67,7 +68,7 @@ class VonMises(Family):
 
     def log_cells(self, low: Floats, high: Floats, theta: Floats) -> Floats:
         """A cell is moved by whole turns to lie around the mean, and may reach across the cut."""
-        shift = self._turns(low / 2 + high / 2, theta)
+        shift = self.turns(low / 2 + high / 2, theta)
         low, high = low - shift, high - shift
         logs = super().log_cells(low, high, theta)
         first, last = self.support(theta)
@@ -79,16 +80,13 @@ class VonMises(Family):
             logs[:, some] = np.logaddexp(logs[:, some], np.log(rest))
         return logs
 
-    def _turns(self, x: Floats, theta: Floats) -> Floats:
+    def turns(self, x: Floats, theta: Floats) -> Floats:
+        """Return the whole turns to take off values to bring them nearest to the mean."""
         turns = np.floor((x - theta[:, :1]) / self.turn + 0.5)
         return self.turn * np.where(np.isfinite(turns), turns, 0)
 
-    def wrapped(self, x: Floats, theta: Floats) -> Floats:
-        """Move values by whole turns to within half a turn of the mean."""
-        return x - self._turns(x, theta)
-
     def arranged(self, batch: Batch, theta: Floats) -> Batch:
-        shift = self._turns(batch.values, theta)
+        shift = self.turns(batch.values, theta)
         if not shift.any():
             return batch
         order = np.argsort(batch.values - shift, axis=1, kind="stable")
@@ -121,9 +119,6 @@ class VonMises(Family):
 
     def support(self, theta: Floats) -> tuple[Floats, Floats]:
         return theta[:, :1] - self.turn / 2, theta[:, :1] + self.turn / 2
-
-    def is_pivotal(self, fixed: Floats) -> bool:
-        return not np.isnan(fixed[1])
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         # Of the means that differ by whole turns, take the one nearest to the median.
@@ -203,3 +198,61 @@ def _by_quadrature(angle: float, k: float) -> float:
         sine = math.sin((angle + half * (1 + _NODES[j])) / 2)
         tail += _WEIGHTS[j] * math.exp(-2 * k * sine * sine)
     return float(tail * half / math.tau)
+
+
+class VonMisesTurn(VonMises):
+    """Values lie within a turn from `start`, along which limits have their usual sense.
+
+    The data decide that turn, so it is no part of the name.
+    """
+
+    # The mean moves no end, so the solver must not shift the sample along with it.
+    parameters = (replace(VonMises.parameters[0], role="shape"), VonMises.parameters[1])
+    # On a turn that stays put, these are as for any law on a range.
+    isf, support, arranged = Family.isf, Family.support, Family.arranged
+
+    def __init__(self, period: float, start: float) -> None:
+        super().__init__(period)
+        self.circle, self.domain = VonMises(period), (start, start + period)
+
+    def _identity(self) -> tuple[object, ...]:
+        return self.circle._identity()
+
+    def _at_start(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return the whole turns from the mean's own to the start, and the two tails there."""
+        start = np.full((1, 1), self.domain[0])
+        shift = self.turns(start, theta)
+        return shift, *self.circle.cdf_sf(start - shift, theta)
+
+    def logpdf(self, x: Floats, theta: Floats) -> Floats:
+        is_inside = (x >= self.domain[0]) & (x <= self.domain[1])
+        return np.where(is_inside, self.circle.logpdf(x, theta), -np.inf)
+
+    def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        shift, before, onward = self._at_start(theta)
+        y = x.clip(*self.domain) - shift
+        is_round = y > theta[:, :1] + self.turn / 2
+        below, above = self.circle.cdf_sf(y - self.turn * is_round, theta)
+        # Each difference comes from the tails that are small there.
+        gone = np.where(before < onward, below - before, onward - above)
+        left = np.where(before < onward, before - below, above - onward)
+        below = np.where(is_round, onward + below, gone).clip(0, 1)
+        above = np.where(is_round, left, above + before).clip(0, 1)
+        is_before, is_after = x <= self.domain[0], x >= self.domain[1]
+        is_outside = is_before | is_after
+        return np.where(is_outside, is_after, below), np.where(is_outside, is_before, above)
+
+    def log_cells(self, low: Floats, high: Floats, theta: Floats) -> Floats:
+        low, high = np.broadcast_arrays(low.clip(*self.domain), high.clip(*self.domain))
+        return np.where(low < high, self.circle.log_cells(low, high, theta), -np.inf)
+
+    def ppf(self, u: Floats, theta: Floats) -> Floats:
+        shift, before, onward = self._at_start(theta)
+        is_round = u > onward
+        x = self.circle.ppf(np.where(is_round, u - onward, before + u).clip(0, 1), theta)
+        inside = (x + shift + self.turn * is_round).clip(*self.domain)
+        return np.where(u <= 0, self.domain[0], np.where(u >= 1, self.domain[1], inside))
+
+    def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
+        start = self.domain[0]
+        return np.sort(start + (self.circle.draw(rng, theta, size, n) - start) % self.turn, axis=1)

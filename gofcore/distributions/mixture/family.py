@@ -10,7 +10,7 @@ from scipy.special import log_ndtr, ndtri
 
 from gofcore import checks, limits
 from gofcore.arrays import Floats
-from gofcore.distributions.family import Family, Parameter, columns, quiet
+from gofcore.distributions.family import Family, Parameter, columns
 from gofcore.distributions.numerics.components import mixed_cdf_sf
 from gofcore.distributions.numerics.integrals import normal_components
 from gofcore.distributions.numerics.inversion import inverted, splined
@@ -64,7 +64,6 @@ class Mixture(Family):
     def standard_draws(self, rng: np.random.Generator, shape: tuple[int, int]) -> Floats:
         """Draw from a component whose location is 0 and whose spread is 1."""
 
-    @quiet
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
         weights, means, sds = (np.broadcast_to(theta[:, j::3], (size, self.k)) for j in range(3))
         counts = rng.multinomial(n, weights / weights.sum(axis=1, keepdims=True)).ravel()
@@ -79,7 +78,6 @@ class NormalMixture(Mixture):
     name = "normal_mixture"
     use = "values from several groups, or with several modes"
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         total = np.array(-np.inf)
         for weight, mean, sd in components(theta):
@@ -95,12 +93,10 @@ class NormalMixture(Mixture):
         return np.logaddexp.reduce(logs)
 
     @splined
-    @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         return self._quantile(ndtri(u), theta)
 
     @splined
-    @quiet
     def isf(self, v: Floats, theta: Floats) -> Floats:
         return self._quantile(-ndtri(v), theta)
 

@@ -10,7 +10,7 @@ from gofcore.compiling import for_kernel, kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import IDENTITY, LOG, Coordinates
 from gofcore.distributions.families.extremes import gumbel_components
-from gofcore.distributions.family import Derivatives, quiet
+from gofcore.distributions.family import Derivatives
 from gofcore.distributions.mixture.derivatives import BLOCK, add_block, share_of
 from gofcore.distributions.mixture.family import Mixture, components
 from gofcore.distributions.numerics.components import mixed_cdf_sf
@@ -34,7 +34,6 @@ class GumbelMixture(Mixture):
     def _each(x: Floats, theta: Floats) -> Iterator[tuple[Floats, Floats, Floats]]:
         return ((w, scale, (x - location) / scale) for w, location, scale in components(theta))
 
-    @quiet
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         logs = [np.log(w / scale) + z - np.exp(z) for w, scale, z in self._each(x, theta)]
         top = np.max(logs, axis=0)
@@ -55,12 +54,10 @@ class GumbelMixture(Mixture):
         return inverted(self, scores, theta, own)
 
     @splined
-    @quiet
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         return self._quantile(ndtri(u), np.log(-np.log1p(-u)), theta)
 
     @splined
-    @quiet
     def isf(self, v: Floats, theta: Floats) -> Floats:
         return self._quantile(-ndtri(v), np.log(-np.log(v)), theta)
 

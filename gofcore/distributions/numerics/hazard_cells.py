@@ -8,10 +8,15 @@ so that they vectorise.
 import numpy as np
 
 from gofcore.arrays import Floats
-from gofcore.compiling import kernel
+from gofcore.compiling import for_kernel, kernel
+from gofcore.distributions import summaries
 from gofcore.distributions.numerics.elementary import exp, expm1, log, log1p
+from gofcore.distributions.numerics.reduced_variate import shape_derivatives
+from gofcore.distributions.numerics.term_sums import NO_SUMS, Sums, Terms, added
+from gofcore.recording.batch import Batch
 
-#: With y = log(1 + shape · z) / shape, H is y; exp(−y), for the lower tail; or z to the shape.
+#: With y = log(1 + shape · z) / shape, H is y; exp(−y), for the lower tail; or z to the shape,
+#: whose derivatives are by the log of that shape.
 PARETO, EXTREME, POWER = range(3)
 
 _BLOCK = 256
@@ -19,25 +24,18 @@ _BLOCK = 256
 # shape s, zs and ss. Fixed offsets let the compiler see that they do not overlap.
 _Z, _H, _BY_Z, _BY_ZZ, _BY_S, _BY_ZS, _BY_SS, _SPACE = range(0, 8 * _BLOCK, _BLOCK)
 
-Six = tuple[float, float, float, float, float, float]
-
 
 @kernel(inline=True)
-def _reduced(z: float, s: float) -> Six:
+def _reduced(z: float, s: float) -> Terms:
     """Return y and its derivatives."""
     t = s * z
-    w, inverse = 1 / (1 + t), 1 / t
-    ratio = log1p(t) * inverse if t != 0 else 1.0
-    first = (w - ratio) * inverse
-    second = -(w * w + 2 * first) * inverse
-    is_near = abs(t) < 2e-3
-    first = t * (2 / 3 - t * (3 / 4 - t * (4 / 5))) - 1 / 2 if is_near else first
-    second = 2 / 3 - t * (3 / 2 - t * 2.4) if is_near else second
-    return z * ratio, w, -s * w * w, z * z * first, -z * w * w, z * z * z * second
+    w, y = 1 / (1 + t), z * log1p(t) / t if t != 0 else z
+    by_s, by_ss = shape_derivatives(z, s, y, z * w)
+    return y, w, -s * w * w, by_s, -z * w * w, by_ss
 
 
 @kernel(inline=True)
-def _store(edge: Floats, i: int, z: float, h: float, by: Six) -> None:
+def _store(edge: Floats, i: int, z: float, h: float, by: Terms) -> None:
     """Write down H with its derivatives, which count as 0 where the tail is 0 or 1."""
     moves = (h > 0) & (h < 1e50)
     edge[_Z + i], edge[_H + i] = z if moves else 0.0, h
@@ -72,92 +70,68 @@ def _hazards(kind: int, x: Floats, theta: Floats, edge: Floats) -> None:
             logs, over_z = log(z), 1 / z
             h = exp(s * logs)
             over = h * over_z
-            by_zz, by_s = s * (s - 1) * over * over_z, h * logs
-            by = h, s * over, by_zz, by_s, over * (1 + s * logs), by_s * logs
+            by_zz, by_s = s * (s - 1) * over * over_z, h * s * logs
+            by = h, s * over, by_zz, by_s, s * over * (1 + s * logs), by_s * (1 + s * logs)
             _store(edge, i, z, 0.0 if z <= 0 else h, by)
 
 
-@kernel(inline=True)
-def _of_tail(edge: Floats, i: int, weight: float) -> tuple[float, ...]:
-    """Return the weight times the derivatives of exp(−H) over itself: by location, scale and shape,
-    and by each pair of them. The first two are in units of the scale."""
-    z, by_z, by_s = edge[_Z + i], edge[_BY_Z + i], edge[_BY_S + i]
-    a, c = weight * by_z, -weight * by_s
-    aa, ac = a * by_z - weight * edge[_BY_ZZ + i], weight * edge[_BY_ZS + i] + c * by_z
-    ab, cc = z * aa - a, -c * by_s - weight * edge[_BY_SS + i]
-    return a, z * a, c, aa, ab, z * (ab - a), ac, z * ac, cc
+@kernel(simd=True, inline=True)
+def _with_tail(sums: Sums, edge: Floats, i: int, weight: float) -> Sums:
+    """Add the weight times the derivatives of exp(−H) over itself."""
+    by_z, by_s = edge[_BY_Z + i], edge[_BY_S + i]
+    by_zz, by_zs = by_z * by_z - edge[_BY_ZZ + i], by_z * by_s - edge[_BY_ZS + i]
+    terms = 0.0, -by_z, by_zz, -by_s, by_zs, by_s * by_s - edge[_BY_SS + i]
+    return added(sums, weight, edge[_Z + i], terms)
 
 
 @kernel(simd=True)
 def _add_intervals(near: Floats, far: Floats, counts: Floats, sums: Floats) -> None:
     """Add a block of intervals, each the tail at its `near` edge less that at its `far` one."""
-    value = a = b = c = aa = ab = bb = ac = bc = cc = 0.0
+    total = NO_SUMS
     for i in range(len(counts)):
         count = counts[i]
         share = -expm1(near[_H + i] - far[_H + i]) if count != 0 else 1.0
-        value += count * (log(share) - near[_H + i]) if count != 0 else 0.0
-        weight = 1 / share
-        p, q = _of_tail(near, i, weight), _of_tail(far, i, 1 - weight)
-        x, y, s = p[0] + q[0], p[1] + q[1], p[2] + q[2]
-        a, b, c = a + count * x, b + count * y, c + count * s
-        aa += count * (p[3] + q[3] - x * x)
-        ab += count * (p[4] + q[4] - x * y)
-        bb += count * (p[5] + q[5] - y * y)
-        ac += count * (p[6] + q[6] - x * s)
-        bc += count * (p[7] + q[7] - y * s)
-        cc += count * (p[8] + q[8] - s * s)
-    for k, total in enumerate((value, a, b, c, aa, ab, bb, ac, bc, cc)):
-        sums[k] += total
+        logs = log(share) - near[_H + i] if count != 0 else 0.0
+        of_tails = _with_tail(_with_tail(NO_SUMS, near, i, 1 / share), far, i, 1 - 1 / share)
+        _, a, b, aa, ab, bb, s, sa, sb, ss = of_tails
+        total = (
+            total[0] + count * logs,
+            total[1] + count * a,
+            total[2] + count * b,
+            total[3] + count * (aa - a * a),
+            total[4] + count * (ab - a * b),
+            total[5] + count * (bb - b * b),
+            total[6] + count * s,
+            total[7] + count * (sa - a * s),
+            total[8] + count * (sb - b * s),
+            total[9] + count * (ss - s * s),
+        )
+    for k in range(10):
+        sums[k] += total[k]
+
+
+def interval_sums(kind: int, cells: Batch, theta: Floats) -> Floats:
+    """Sum the terms of `LocationScale.means` over each sample's intervals."""
+    sums, work = np.zeros((cells.size, 10)), np.zeros((2, _SPACE))
+    # An edge that is open throughout gets no columns, so that its work space stays as it is here.
+    work[int(kind != EXTREME), _H:_BY_Z] = np.inf
+    low, high = (
+        edge if np.isfinite(edge).any() else edge[:, :0] for edge in (cells.low, cells.high)
+    )
+    low, high, counts, theta = map(for_kernel, (low, high, summaries.counts_of(cells), theta))
+    _add_rows(kind, low, high, counts, theta, work, sums)
+    return sums
 
 
 @kernel
-def expand(
-    kind: int, low: Floats, high: Floats, counts: Floats, theta: Floats, n: int
-) -> tuple[Floats, Floats, Floats]:
-    """Return each row's log-likelihood over n, with its gradient and Hessian.
-
-    They are in the location, the log of the scale, and the shape or for `POWER` its log. `low`
-    and `high` have a row for each row of `counts`, or one for all.
-    """
-    size, width = counts.shape
-    value, gradient, hessian = np.empty(size), np.empty((size, 3)), np.empty((size, 3, 3))
-    lower, upper, sums = np.empty(_SPACE), np.empty(_SPACE), np.empty(10)
+def _add_rows(
+    kind: int, low: Floats, high: Floats, counts: Floats, theta: Floats, work: Floats, sums: Floats
+) -> None:
+    lower, upper = work[0], work[1]
     near, far = (upper, lower) if kind == EXTREME else (lower, upper)
-    # An edge that is always open needs filling only once.
-    for i in range(_SPACE):
-        near[i], far[i] = 0.0, np.inf if _H <= i < _BY_Z else 0.0
-    has_low, has_high = not _all_are(low, -np.inf), not _all_are(high, np.inf)
-    for row in range(size):
-        sums[:] = 0.0
-        used = width
-        while used and counts[row, used - 1] == 0:
-            used -= 1
-        # Whole vectors are quicker than a remainder of single values.
-        used = min(-(-used // 8) * 8, width)
-        for first in range(0, used, _BLOCK):
-            stop = min(first + _BLOCK, used)
-            if has_low:
-                _hazards(kind, low[row % len(low), first:stop], theta[row], lower)
-            if has_high:
-                _hazards(kind, high[row % len(high), first:stop], theta[row], upper)
-            _add_intervals(near, far, counts[row, first:stop], sums)
-        for k in range(10):
-            sums[k] /= n
-        value[row], a, b, c, aa, ab, bb, ac, bc, cc = sums
-        inverse, rate = 1 / theta[row, 1], theta[row, 2] if kind == POWER else 1.0
-        gradient[row, 0], gradient[row, 1], gradient[row, 2] = a * inverse, b, c * rate
-        found = hessian[row]
-        found[0, 0], found[1, 1] = aa * inverse * inverse, bb + b
-        found[2, 2] = (cc * rate + c) * rate if kind == POWER else cc
-        found[0, 1] = found[1, 0] = ab * inverse
-        found[0, 2] = found[2, 0] = ac * inverse * rate
-        found[1, 2] = found[2, 1] = bc * rate
-    return value, gradient, hessian
-
-
-@kernel
-def _all_are(edges: Floats, end: float) -> bool:
-    for edge in edges.flat:  # noqa: SIM110 (numba compiles no generator)
-        if edge != end:
-            return False
-    return True
+    for row in range(len(sums)):
+        for first in range(0, counts.shape[1], _BLOCK):
+            block = slice(first, first + _BLOCK)
+            _hazards(kind, low[row % len(low), block], theta[row], lower)
+            _hazards(kind, high[row % len(high), block], theta[row], upper)
+            _add_intervals(near, far, counts[row % len(counts), block], sums[row])

@@ -27,7 +27,7 @@ def from_reduced(y: Floats, shape: Floats) -> Floats:
 
 
 @kernel(inline=True)
-def _shape_derivatives(z: float, shape: float, y: float, ratio: float) -> tuple[float, float]:
+def shape_derivatives(z: float, shape: float, y: float, ratio: float) -> tuple[float, float]:
     """Return two derivatives of y in the shape, given ratio = z / (1 + shape z)."""
     t, inverse = shape * z, 1 / (shape + 1e-300)
     first = (ratio - y) * inverse
@@ -55,7 +55,7 @@ def reduced_sums(counts: Floats, shapes: Floats, z: Floats, y: Floats, decay: Fl
             x, y_x = z[row, j], y[row, j]
             if len(decay):
                 damping = 1 / (1 + shape * x)
-                y_s, y_ss = _shape_derivatives(x, shape, y_x, x * damping)
+                y_s, y_ss = shape_derivatives(x, shape, y_x, x * damping)
                 rate = decay[row, j]
                 l_y, turn = rate - 1 - shape, -rate * y_s - 1
                 height = -(1 + shape) * y_x - rate
@@ -64,7 +64,7 @@ def reduced_sums(counts: Floats, shapes: Floats, z: Floats, y: Floats, decay: Fl
                 l_zs = (turn - l_y * x * damping) * damping
             else:
                 damping, l_y = 1 / (1 + shape * x * x), -(1 + shape) / 2
-                y_s, y_ss = _shape_derivatives(x * x, shape, y_x, x * x * damping)
+                y_s, y_ss = shape_derivatives(x * x, shape, y_x, x * x * damping)
                 height = l_y * y_x
                 l_z, l_zz = 2 * l_y * x * damping, 2 * l_y * damping * (2 * damping - 1)
                 l_s, l_ss = l_y * y_s - y_x / 2, l_y * y_ss - y_s

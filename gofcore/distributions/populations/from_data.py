@@ -26,24 +26,6 @@ _CELLS_A_KNOT = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Resampled(Population):
-    """Values in a few cells, each with its share."""
-
-    observed: Observed
-
-    def draw(self, rng: np.random.Generator, size: int, n: int) -> Floats:
-        values = self.observed.values
-        return values[(np.sort(rng.random((size, n))) * len(values)).astype(np.int64)]
-
-    def cdf(self, x: Floats) -> Floats:
-        return np.searchsorted(self.observed.values, x, side="right") / self.observed.n
-
-    @property
-    def recording(self) -> Recording:
-        return self.observed.recording
-
-
-@dataclass(frozen=True, eq=False)
 class Recorded(Population):
     """A mixture of populations, whose values are written down `like` some data's."""
 
@@ -85,7 +67,8 @@ def from_data(observed: Observed) -> Population:
     else:
         cells, first, counts = np.unique(values, return_index=True, return_counts=True)
         if observed.recording.losses and len(cells) <= _CELLS_A_KNOT * len(_first_knots(n)):
-            return Resampled(observed)
+            steps = Tabulated(np.column_stack([first, first + counts]).ravel() / n, cells.repeat(2))
+            return Recorded((1.0,), (steps,), observed.recording)
         low, high = observed.recording.bounds(values)
         within = (np.arange(n) - np.repeat(first, counts) + 0.5) / np.repeat(counts, counts)
         spread = values + np.nan_to_num(high - low, posinf=0) * (within - 0.5)

@@ -54,8 +54,7 @@ class Modelled(Population):
         return self.family.draw(rng, self.theta, size, n)
 
     def cdf(self, x: Floats) -> Floats:
-        with np.errstate(all="ignore"):
-            return self.family.cdf(x[None], self.theta)[0]
+        return self.family.cdf(x[None], self.theta)[0]
 
     @property
     def recording(self) -> Recording:

@@ -4,17 +4,16 @@ The derivatives are in the linked parameters, by their places in the family. Log
 out what no parameter changes.
 """
 
-from dataclasses import dataclass, field
-
 import numpy as np
 from scipy import special
 
 from gofcore.arrays import Floats
+from gofcore.distributions.coordinates import Link
 from gofcore.distributions.families.gamma import Gamma
 from gofcore.distributions.family import Family
 from gofcore.distributions.location_scale import LocationScale
 from gofcore.distributions.numerics.special import digamma_gap, stirling_error
-from gofcore.distributions.regression.links import MOVED, Link
+from gofcore.distributions.regression.links import MOVED
 from gofcore.distributions.wrappers.transformed import OnLogs
 from gofcore.recording.batch import Batch
 
@@ -23,13 +22,8 @@ _SHAPE, _SHAPE_STEP = 2, 1e-4
 _NARROW = 1e-5
 
 
-@dataclass
-class RowDerivatives:
-    """(B, n) arrays: `first` by parameter, and `second` by pair, with the smaller place first."""
-
-    value: Floats
-    first: dict[int, Floats] = field(default_factory=dict)
-    second: dict[tuple[int, int], Floats] = field(default_factory=dict)
+#: (B, n) arrays: the value, its derivatives by parameter, and by pair with the smaller place first.
+RowDerivatives = tuple[Floats, dict[int, Floats], dict[tuple[int, int], Floats]]
 
 
 def has_derivatives(family: Family, term: Batch) -> bool:
@@ -71,18 +65,18 @@ def derivatives(
 
     value, by_z, by_scale, zz, z_scale, scale_scale = terms(0.0)
     rate = -sign * inverse
-    found = RowDerivatives(value, {level: rate * by_z}, {(level, level): rate * rate * zz})
+    first, second = {level: rate * by_z}, {(level, level): rate * rate * zz}
     if spread is not None:
-        found.first[spread], found.second[spread, spread] = -power * by_scale, scale_scale
-        found.second[0, 1] = -power * rate * z_scale
+        first[spread], second[spread, spread] = -power * by_scale, scale_scale
+        second[0, 1] = -power * rate * z_scale
     if last_is_free and len(links) > _SHAPE:
         # Differences go towards heavier tails, where there is always room.
         near, far = terms(_SHAPE_STEP), terms(2 * _SHAPE_STEP)
-        found.first[_SHAPE] = (4 * near[0] - 3 * value - far[0]) / (2 * _SHAPE_STEP)
-        found.second[_SHAPE, _SHAPE] = (value - 2 * near[0] + far[0]) / _SHAPE_STEP**2
-        found.second[0, _SHAPE] = (near[1] - by_z) * (rate / _SHAPE_STEP)
-        found.second[1, _SHAPE] = (by_scale - near[2]) / _SHAPE_STEP
-    return found
+        first[_SHAPE] = (4 * near[0] - 3 * value - far[0]) / (2 * _SHAPE_STEP)
+        second[_SHAPE, _SHAPE] = (value - 2 * near[0] + far[0]) / _SHAPE_STEP**2
+        second[0, _SHAPE] = (near[1] - by_z) * (rate / _SHAPE_STEP)
+        second[1, _SHAPE] = (by_scale - near[2]) / _SHAPE_STEP
+    return value, first, second
 
 
 def _standard_terms(
@@ -116,4 +110,4 @@ def _of_gamma(x: Floats, shape: Floats, log_scale: Floats) -> RowDerivatives:
         (0, 1): np.broadcast_to(-shape, x.shape),
         (1, 1): -shape * ratios,
     }
-    return RowDerivatives(value, {0: by_shape, 1: shape * (ratios - 1)}, second)
+    return value, {0: by_shape, 1: shape * (ratios - 1)}, second

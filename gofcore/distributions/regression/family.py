@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from gofcore.arrays import Floats, product
+from gofcore.distributions.coordinates import Link
 from gofcore.distributions.families.beta_binomial import BetaBinomial
 from gofcore.distributions.family import Equivalent, Family, Parameter, quiet
 from gofcore.distributions.regression import counting
-from gofcore.distributions.regression.links import MOVED, Link, link
+from gofcore.distributions.regression.links import MOVED, link
 from gofcore.recording.batch import Batch
 from gofcore.recording.given.design import Design
 from gofcore.recording.given.sizes import TRIALS, Sizes
@@ -130,10 +131,8 @@ class Regression(Family):
 
     def _added_up(self, stops: Floats, own: Floats) -> tuple[Floats, Floats]:
         """The base family's tails for a column of counts."""
-        below = counting.added_up(stops.ravel(), counting.recurrence(self.name, own), False)[
-            :, None
-        ]
-        above = 1 - below
+        laws = counting.recurrence(self.name, own)
+        above = 1 - (below := counting.added_up(stops.ravel(), laws, False)[:, None])
         if (lost := np.flatnonzero(np.isnan(below))).size:
             below[lost], above[lost] = self.base.cdf_sf(stops[lost], own[lost])
         return below, above
@@ -189,12 +188,10 @@ class Regression(Family):
 
     def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
         """Draw samples in the order of the rows."""
-        if self._role == "location":
+        if not self.discrete:
             return self.ppf(rng.random((size, n)), theta)
-        if self.discrete:
-            own = self.at(theta)[0]
-            return self.base.draw(rng, np.tile(own, (size, 1)), size * n, 1).reshape(size, n)
-        return self.ppf(rng.random((n, size)).T.copy(), theta)
+        own = np.tile(self.at(theta)[0], (size, 1))
+        return self.base.draw(rng, own, size * n, 1).reshape(size, n)
 
     @quiet
     def logliks(self, batch: Batch, thetas: Floats) -> Floats:

@@ -1,12 +1,7 @@
 """Which parameter of each family the other columns move, and on what scale."""
 
-from dataclasses import dataclass
-
-import numpy as np
-from scipy import special
-
-from gofcore.arrays import Floats
-from gofcore.distributions.family import Family, Parameter
+from gofcore.distributions.coordinates import IDENTITY, RECIPROCAL, Link
+from gofcore.distributions.family import Family, Parameter, natural_link
 from gofcore.recording.given.covariates import Covariates
 from gofcore.recording.given.sizes import EXPOSURE, TRIALS
 
@@ -35,30 +30,6 @@ _LEAST_DF, _LEAST_SIZE = 0.7, 1e-6
 _AT_INFINITY = 1e7
 
 
-@dataclass(frozen=True)
-class Link:
-    """A power of a parameter, or for `power` 0 its logarithm, between `low` and `high`.
-
-    A shape whose limit at infinity is a distribution too has -1, which makes that limit finite.
-    """
-
-    power: int
-    low: float = -np.inf
-    high: float = np.inf
-    #: Whether the logarithm is that of a probability's odds.
-    of_odds: bool = False
-
-    def forward(self, value: Floats) -> Floats:
-        if self.of_odds:
-            return np.asarray(special.logit(value))
-        return value ** float(self.power) if self.power else np.log(value)
-
-    def backward(self, eta: Floats) -> Floats:
-        if self.of_odds:
-            return np.asarray(special.expit(eta))
-        return np.exp(eta) if not self.power else eta if self.power > 0 else 1 / eta
-
-
 def families_for(given: Covariates) -> tuple[str, ...]:
     """Return the families that can be fitted given these columns, with no parameter fixed."""
     return SIZED[given.size[0]] if given.size else tuple(n for n in MOVED if n not in SIZED[TRIALS])
@@ -67,9 +38,11 @@ def families_for(given: Covariates) -> tuple[str, ...]:
 def link(family: Family, parameter: Parameter, rows_an_effect: float, *, varies: bool) -> Link:
     """Return the link of a parameter, which `varies` if it differs between rows."""
     if parameter.limit and not varies:
-        return Link(-1, 1 / _AT_INFINITY, 1 / (_LEAST_SIZE if family.discrete else _LEAST_DF))
+        # The reciprocal makes the limit at infinity an ordinary point.
+        least = _LEAST_SIZE if family.discrete else _LEAST_DF
+        return RECIPROCAL._replace(low=1 / _AT_INFINITY, high=1 / least)
     if (family.name, parameter.name) == ("gev", "shape"):
         # Effects line rows up on the end of the support, which draws the shape away from 0.
         reach = 0.08 * rows_an_effect
-        return Link(1, -min(0.1 + reach, 0.9), min(0.2 + reach, 1.5))
-    return Link(0 if parameter.low == 0 else 1, of_odds=parameter.high == 1)
+        return IDENTITY._replace(low=-min(0.1 + reach, 0.9), high=min(0.2 + reach, 1.5))
+    return natural_link(parameter)

@@ -15,18 +15,13 @@ from gofcore.arrays import Floats
 _SLICE_SECONDS = 0.2
 
 
-class _Depth(threading.local):
-    """How many `hushed` blocks this thread is in."""
-
-    blocks = 0
-
-
-_depth = _Depth()
+#: Its `blocks` says how many `hushed` blocks this thread is in.
+_depth = threading.local()
 
 
 class _ByThread(type):
     def __subclasscheck__(cls, _: type) -> bool:
-        return _depth.blocks > 0
+        return getattr(_depth, "blocks", 0) > 0
 
 
 class _InHushedThread(Warning, metaclass=_ByThread):
@@ -47,7 +42,7 @@ def hushed() -> Iterator[None]:
     # Each block has an entry of its own, so that it can end before or after those of other threads.
     with _changing:
         filters.insert(0, _FILTER)
-    _depth.blocks += 1
+    _depth.blocks = getattr(_depth, "blocks", 0) + 1
     try:
         yield
     finally:

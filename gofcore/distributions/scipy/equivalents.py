@@ -8,87 +8,61 @@ import numpy as np
 Conversion = Callable[..., Sequence[float]]
 
 
-class BuiltIn(NamedTuple):
-    """A built-in family, with conversions from scipy's (*shapes, loc, scale) and back.
+class Twin(NamedTuple):
+    """A law of scipy's and a built-in family, with conversions from (*shapes, loc, scale) and back.
 
-    The conversions leave NaN in free parameters. `needs` lists the values that some of scipy's
-    parameters must be fixed at for the two families to be the same.
+    The conversions leave NaN in free parameters. What `theirs` gives as a constant, such as a `loc`
+    of 0, must be fixed at that value for the two to be the same.
     """
 
+    key: str
     family: str
-    ours: Conversion
-    theirs: Conversion
-    needs: tuple[tuple[int, float], ...] = ()
+    ours: Conversion = lambda *p: p
+    theirs: Conversion = lambda *p: p
 
 
-def _same(*values: float) -> Sequence[float]:
-    return values
+def _without_loc(key: str, family: str) -> Twin:
+    return Twin(key, family, lambda *p: (*p[:-2], p[-1]), lambda *p: (*p[:-1], 0, p[-1]))
 
 
-def _without_loc(family: str) -> BuiltIn:
-    return BuiltIn(family, lambda *p: (*p[:-2], p[-1]), lambda *p: (*p[:-1], 0, p[-1]), ((-2, 0),))
+def _shape_last(key: str, family: str, sign: int = 1) -> Twin:
+    return Twin(key, family, lambda c, at, s: (at, s, sign * c), lambda at, s, c: (sign * c, at, s))
 
 
-def _shape_last(family: str, sign: int = 1) -> BuiltIn:
-    return BuiltIn(family, lambda c, at, s: (at, s, sign * c), lambda at, s, c: (sign * c, at, s))
-
-
-BUILT_IN: dict[str, tuple[BuiltIn, ...]] = {
-    "norm": (BuiltIn("normal", _same, _same),),
-    "logistic": (BuiltIn("logistic", _same, _same),),
-    "laplace": (BuiltIn("laplace", _same, _same),),
-    "cauchy": (BuiltIn("cauchy", _same, _same),),
-    "gumbel_r": (BuiltIn("gumbel", _same, _same),),
-    "expon": (_without_loc("exponential"), BuiltIn("shifted_exponential", _same, _same)),
-    "weibull_min": (_without_loc("weibull"), _shape_last("shifted_weibull")),
-    "t": (_shape_last("student_t"),),
-    "genextreme": (_shape_last("gev", -1),),
-    "genpareto": (_shape_last("generalized_pareto"),),
-    "gamma": (_without_loc("gamma"),),
-    "fisk": (_without_loc("loglogistic"),),
-    "pareto": (_without_loc("pareto"),),
-    "rayleigh": (_without_loc("rayleigh"),),
-    "uniform": (
-        BuiltIn("uniform", lambda at, s: (at, at + s), lambda low, high: (low, high - low)),
+#: Of several twins of one law or of one family, the first that applies is taken.
+TWINS = (
+    Twin("norm", "normal"),
+    Twin("logistic", "logistic"),
+    Twin("laplace", "laplace"),
+    Twin("cauchy", "cauchy"),
+    Twin("gumbel_r", "gumbel"),
+    _without_loc("expon", "exponential"),
+    Twin("expon", "shifted_exponential"),
+    _without_loc("weibull_min", "weibull"),
+    _shape_last("weibull_min", "shifted_weibull"),
+    _shape_last("t", "student_t"),
+    _shape_last("genextreme", "gev", -1),
+    _shape_last("genpareto", "generalized_pareto"),
+    _shape_last("pearson3", "pearson3"),
+    _shape_last("skewnorm", "skew_normal"),
+    _without_loc("gamma", "gamma"),
+    _without_loc("fisk", "loglogistic"),
+    _without_loc("pareto", "pareto"),
+    _without_loc("rayleigh", "rayleigh"),
+    _without_loc("halfnorm", "half_normal"),
+    _without_loc("burr12", "burr"),
+    Twin("uniform", "uniform", lambda at, s: (at, at + s), lambda low, high: (low, high - low)),
+    Twin("beta", "beta", lambda *p: p[:2], lambda *p: (*p, 0, 1)),
+    Twin("lognorm", "lognormal", lambda c, _, s: (np.log(s), c), lambda m, sd: (sd, 0, np.exp(m))),
+    Twin("invgauss", "inverse_gaussian", lambda mu, _, s: (mu * s, s), lambda m, s: (m / s, 0, s)),
+    Twin("chi2", "gamma", lambda df, _, s: (df / 2, 2 * s), lambda a, s: (2 * a, 0, s / 2)),
+    Twin("poisson", "poisson", lambda mu, _: (mu,), lambda mean: (mean, 0)),
+    Twin("binom", "binomial", lambda *p: p[:2], lambda *p: (*p, 0)),
+    Twin("geom", "geometric", lambda p, _: (p,), lambda p: (p, -1)),
+    Twin(
+        "nbinom",
+        "negative_binomial",
+        lambda n, p, _: (n, n * (1 - p) / p),
+        lambda size, mean: (size, size / (size + mean), 0),
     ),
-    "beta": (BuiltIn("beta", lambda *p: p[:2], lambda *p: (*p, 0, 1), ((-2, 0), (-1, 1))),),
-    "lognorm": (
-        BuiltIn(
-            "lognormal",
-            lambda s, _, scale: (np.log(scale), s),
-            lambda meanlog, sdlog: (sdlog, 0, np.exp(meanlog)),
-            ((-2, 0),),
-        ),
-    ),
-    "invgauss": (
-        BuiltIn(
-            "inverse_gaussian",
-            lambda mu, _, scale: (mu * scale, scale),
-            lambda mean, shape: (mean / shape, 0, shape),
-            ((-2, 0),),
-        ),
-    ),
-    "chi2": (
-        BuiltIn(
-            "gamma",
-            lambda df, _, scale: (df / 2, 2 * scale),
-            lambda shape, scale: (2 * shape, 0, scale / 2),
-            ((-2, 0),),
-        ),
-    ),
-    "pearson3": (_shape_last("pearson3"),),
-    "skewnorm": (_shape_last("skew_normal"),),
-    "halfnorm": (_without_loc("half_normal"),),
-    "burr12": (_without_loc("burr"),),
-    "poisson": (BuiltIn("poisson", lambda mu, _: (mu,), lambda mean: (mean, 0), ((-1, 0),)),),
-    "binom": (BuiltIn("binomial", lambda *p: p[:2], lambda *p: (*p, 0), ((-1, 0),)),),
-    "geom": (BuiltIn("geometric", lambda p, _: (p,), lambda p: (p, -1), ((-1, -1),)),),
-    "nbinom": (
-        BuiltIn(
-            "negative_binomial",
-            lambda n, p, _: (n, n * (1 - p) / p),
-            lambda size, mean: (size, size / (size + mean), 0),
-            ((-1, 0),),
-        ),
-    ),
-}
+)

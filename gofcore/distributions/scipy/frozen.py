@@ -9,11 +9,11 @@ from scipy import stats
 
 from gofcore.arrays import Floats
 from gofcore.distributions.family import Family
-from gofcore.distributions.scipy.distribution import ScipyLaw
-from gofcore.distributions.scipy.equivalents import BUILT_IN
+from gofcore.distributions.scipy.equivalents import TWINS
+from gofcore.distributions.scipy.family import ScipyFamily
 
 # Families that are fitted otherwise than scipy's twin, or that have options.
-_TWINS: dict[str, Callable[..., Any]] = {
+_OTHERS: dict[str, Callable[..., Any]] = {
     "beta": lambda a, b, low, high: stats.beta(a, b, low, high - low),
     "triangular": lambda low, mode, high: stats.triang(
         (mode - low) / (high - low), low, high - low
@@ -29,15 +29,14 @@ _TWINS: dict[str, Callable[..., Any]] = {
 def frozen(family: Family, theta: Floats) -> Any:
     """Return the member with the (1, p) parameters `theta`."""
     values = theta[0].tolist()
-    if isinstance(family, ScipyLaw):
+    if isinstance(family, ScipyFamily):
         pairs = zip(family.parameters, values, strict=True)
         return family.distribution(*(round(value) if p.integer else value for p, value in pairs))
-    if family.name in _TWINS:
-        return _TWINS[family.name](*values, *family.options().values())
-    for name, twins in BUILT_IN.items():
-        for twin in twins:
-            if twin.family == family.name:
-                return getattr(stats, name)(*twin.theirs(*values))
+    if family.name in _OTHERS:
+        return _OTHERS[family.name](*values, *family.options().values())
+    for twin in TWINS:
+        if twin.family == family.name:
+            return getattr(stats, twin.key)(*twin.theirs(*values))
     low, high = (end.item() for end in family.support(theta))
     # scipy takes the CDF to be 0 on the lower end, where a share of zeros may lie.
     low = np.nextafter(low, -np.inf) if family.has_atom else low

@@ -1,6 +1,5 @@
 """Families whose values belong to another family once they are transformed."""
 
-from abc import abstractmethod
 from dataclasses import replace
 
 import numpy as np
@@ -18,13 +17,13 @@ class Transformed(Family):
     base: Family
     sign = 1
 
-    @abstractmethod
     def forward(self, x: Floats) -> Floats:
         """Transform values, keeping their order. The result is a new array."""
+        return x.copy()
 
-    @abstractmethod
     def backward(self, y: Floats) -> Floats:
         """Invert `forward`."""
+        return y
 
     def to_base(self, theta: Floats) -> Floats:
         """Convert (B, p) parameters, each on its own, so that NaN stays in the free ones."""

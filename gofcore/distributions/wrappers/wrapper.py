@@ -1,4 +1,4 @@
-"""What the families that change another one at 0 have in common."""
+"""What the families that change another one, at 0 or by a window, have in common."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,12 +10,11 @@ from gofcore.distributions.family import Family
 class Wrapper(Family):
     """Its parameters begin with those of `base`, and its name is `prefix` and that of `base`."""
 
-    prefix: str
-    adjective: str
+    prefix = adjective = ""
 
     def __init__(self, base: Family) -> None:
         self.base, self.parameters, self.example = base, base.parameters, base.example
-        self.name, self.title = self.prefix + base.name, f"{self.adjective} {base.title}"
+        self.name, self.title = self.prefix + base.name, self.adjective + base.title
         self.discrete, self.slow = base.discrete, base.slow
         self.components, self.peak = base.components, base.peak
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from gofcore.arrays import Flags, Floats
 from gofcore.distributions import summaries
-from gofcore.distributions.family import Family, Parameter
-from gofcore.distributions.limiting import at_limit
+from gofcore.distributions.family import Family, Parameter, at_limit
 from gofcore.distributions.wrappers.wrapper import Wrapper
 from gofcore.recording.batch import Batch
 
@@ -18,7 +17,7 @@ _SHARE = Parameter("zero_share", 0, 1, "the share of values that are 0 beyond th
 class ZeroInflated(Wrapper):
     """For a family with a density, `logpdf` at 0 is the log of `zero_share`."""
 
-    prefix, adjective = "zero_inflated_", "zero-inflated"
+    prefix, adjective = "zero_inflated_", "zero-inflated "
     use = "values of which many are exactly 0, such as daily rain and claims"
 
     def __init__(self, base: Family) -> None:

@@ -18,7 +18,7 @@ _HALF, _END = np.full((1, 1), 0.5), np.full((1, 1), np.inf)
 class ZeroTruncated(Wrapper):
     """It has the parameters of the untruncated family."""
 
-    prefix, adjective = "zero_truncated_", "zero-truncated"
+    prefix, adjective = "zero_truncated_", "zero-truncated "
     use = "counts that are only recorded when they are not 0, such as claims per claimant"
     domain = (1.0, np.inf)
 
@@ -38,9 +38,8 @@ class ZeroTruncated(Wrapper):
     def cdf_sf(self, x: Floats, theta: Floats) -> tuple[Floats, Floats]:
         (zero, kept), (below, above) = self.base.cdf_sf(_HALF, theta), self.base.cdf_sf(x, theta)
         below = np.where(below < 0.5, below - zero, kept - above)
-        return np.where(x < 1, 0.0, below / kept).clip(0, 1), np.where(x < 1, 1, above / kept).clip(
-            0, 1
-        )
+        below, above = (below / kept).clip(0, 1), (above / kept).clip(0, 1)
+        return np.where(x < 1, 0.0, below), np.where(x < 1, 1.0, above)
 
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         return self.isf(1 - u, theta)

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from gofcore.arrays import Floats
 from gofcore.distributions import summaries
 from gofcore.distributions.family import Family
@@ -11,28 +9,25 @@ from gofcore.fitting import complete
 from gofcore.fitting.approximate import narrow_cells
 from gofcore.fitting.approximate.narrow_cells import ERROR
 from gofcore.fitting.approximate.tabulated import MANY_CELLS
-from gofcore.fitting.likelihood import at_origin, information_root
 from gofcore.fitting.problem import Problem, Strategy, first_success
 from gofcore.recording.batch import Batch
 
 # The approximation is checked on so many samples, since its error hardly differs between them.
 _SAMPLES = 6
-# Midpoints are too inaccurate if this share of the values is in cells across which d² exceeds 1.
-_MANY_WIDE = 0.1
 
 
 def refit(problem: Problem[Family]) -> Floats | None:
     """Fit the midpoints as exact values; if only most cells are narrow, search from the parent."""
     family, batch, start = problem.family, problem.batch, problem.start
     assert start is not None
-    if batch.exact or batch.terms or family.discrete:
+    if batch.terms or family.discrete:
         return None
     has_few_cells = len(batch.values) == 1 and batch.values.shape[1] < MANY_CELLS
     if has_few_cells or not narrow_cells.is_smooth(problem, start):
         return None
     has_moving_end = tuple(end.item() for end in family.support(start)) != family.domain
-    few = problem.on(batch.take(slice(_SAMPLES))).packed()
-    if not has_moving_end and _are_accurate(few, start):
+    few = summaries.packed(batch.take(slice(_SAMPLES)))
+    if not has_moving_end and _are_accurate(family, few, start):
         warm: list[Strategy] = [complete.from_parent] if family.warm_start else []
         points = problem.on(Batch(batch.values, batch.counts))
         return first_success(points, [complete.by_formula, *warm, complete.from_guess])
@@ -42,18 +37,7 @@ def refit(problem: Problem[Family]) -> Floats | None:
     return None
 
 
-def _are_accurate(problem: Problem[Family], start: Floats) -> bool:
+def _are_accurate(family: Family, cells: Batch, start: Floats) -> bool:
     """Say whether midpoints move each sample's estimate by under `ERROR` standard errors."""
-    family, cells = problem.family, problem.batch
     changes = narrow_cells.changes(family, cells.low, cells.high, start)
-    if summaries.mean(cells, changes).max() < 3 * ERROR / math.sqrt(cells.n):
-        return True
-    if summaries.mean(cells, np.where(changes < 1, 0.0, 1.0)).min() > _MANY_WIDE:
-        return False
-    # Between those bounds, measure the gap between the two scores by the information.
-    coordinates = family.coordinates(cells, problem.starts(), problem.free)
-    _, of_points, hessian = at_origin(family, Batch(cells.values, cells.counts), coordinates)
-    if (root := information_root(hessian)) is None:
-        return False
-    gaps = np.linalg.solve(root, (at_origin(family, cells, coordinates)[1] - of_points).T)
-    return bool(np.linalg.norm(gaps, axis=0).max() * math.sqrt(cells.n) < ERROR)
+    return bool(summaries.mean(cells, changes).max() < 3 * ERROR / math.sqrt(cells.n))

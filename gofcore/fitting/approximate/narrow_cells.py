@@ -12,10 +12,7 @@ import numpy as np
 
 from gofcore.arrays import Flags, Floats
 from gofcore.distributions import summaries
-from gofcore.distributions.family import (
-    Family,
-)
-from gofcore.distributions.moving_end import MovingEnd
+from gofcore.distributions.family import Family
 from gofcore.fitting.problem import Problem
 from gofcore.recording.batch import Batch
 
@@ -33,8 +30,7 @@ def are_worth_splitting(problem: Problem[Family]) -> bool:
     """Say whether a packed batch may be split, and is large enough to gain from it."""
     family, cells = problem.family, problem.batch
     # The formulas for a hazard make a cell nearly as cheap as its midpoint.
-    has_hazard = isinstance(family, MovingEnd) and family.hazard is not None
-    if not problem.approximate or cells.exact or cells.terms or has_hazard:
+    if not problem.approximate or cells.exact or cells.terms or family.hazard is not None:
         return False
     has_own_rows = cells.counts is not None and cells.values.shape == cells.counts.shape
     is_large = cells.values.shape[1] >= _FEWEST_CELLS and cells.values.size >= _FEWEST_IN_ALL

@@ -22,11 +22,9 @@ from gofcore.compiling import kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates
 from gofcore.distributions.family import Derivatives, Family
-from gofcore.distributions.moving_end import MovingEnd
 from gofcore.fitting import newton
 from gofcore.fitting.approximate.narrow_cells import ERROR
 from gofcore.fitting.confining import confined
-from gofcore.fitting.likelihood import at_origin, information_root
 from gofcore.fitting.problem import Problem
 from gofcore.fitting.shared_cells import shared_cells
 from gofcore.recording.batch import Batch
@@ -104,18 +102,17 @@ def refit(problem: Problem[Family]) -> Floats | None:
 def _applies(problem: Problem[Family]) -> bool:
     """Say whether a table can be accurate, and quicker than the direct search."""
     family, batch, free = problem.family, problem.batch, problem.free
-    if batch.exact or batch.size < _FEWEST_SAMPLES or (family.discrete and not batch.terms):
+    if batch.size < _FEWEST_SAMPLES or (family.discrete and not batch.terms):
         return False
     # For incomplete rows, interpolation is inaccurate with three free parameters or a kink.
     has_kinks = any(j is not None and free[j] for j in (*family.ends, family.peak))
     if batch.terms and (has_kinks or free.sum() > 2):
         return False
-    has_hazard = isinstance(family, MovingEnd) and family.hazard is not None
-    if not has_hazard and family.peak is None:
+    if family.hazard is None and family.peak is None:
         return True
     # A hazard has cheap derivatives. Among mostly empty cells, Laplace's guess is nearly exact.
     spanned = np.ptp(batch.values) / np.median(batch.high[0] - batch.low[0])
-    return bool(spanned < (MANY_CELLS if has_hazard else 4 * batch.n))
+    return bool(spanned < (4 * batch.n if family.hazard is None else MANY_CELLS))
 
 
 def _box(
@@ -125,10 +122,15 @@ def _box(
     low, high = coordinates.bounds()
     if low.shape[1] > 3 or np.isfinite(low[:, :-1]).any() or np.isfinite(high[:, :-1]).any():
         return None
-    if (root := information_root(at_origin(family, pooled, coordinates)[2])) is None:
+
+    def logliks(stencil: Floats) -> Floats:
+        return family.logliks(pooled, coordinates.theta(stencil, slice(None))) / pooled.n
+
+    information = -newton.differentiate(logliks, np.zeros(low.shape), low, high)[2][0]
+    if not (np.isfinite(information).all() and np.linalg.eigvalsh(information)[0] > 1e-6):
         return None
     # A triangular map leaves the last parameter, which may have limits, an axis to itself.
-    whitening = np.triu(np.linalg.inv(root.T))
+    whitening = np.triu(np.linalg.inv(np.linalg.cholesky(information).T))
     coordinates.basis[0][np.ix_(coordinates.free, coordinates.free)] = (
         coordinates.axes(slice(None))[0] @ whitening
     )

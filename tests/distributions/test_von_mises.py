@@ -8,7 +8,7 @@ from scipy import optimize, stats
 from scipy.integrate import quad
 
 import gofcore as gof
-from gofcore.distributions.families.von_mises_turn import VonMisesTurn
+from gofcore.distributions.families.von_mises import VonMisesTurn
 from validation.hiding import KINDS, Law, censored_on_a_turn
 
 DEGREES = "von_mises(period=360)"
