@@ -26,7 +26,7 @@ def _demo(name: str, **reading: Any) -> gof.Sample:
 
 
 def _verdict(x: Any, model: str, **options: Any) -> None:
-    closeness(gof.goodness_of_fit(x, model, replicates=_FEW, **options), None, None)
+    closeness(gof.goodness_of_fit(x, model, replicates=_FEW, **options))
 
 
 def jobs() -> Iterator[tuple[str, Job]]:

@@ -20,6 +20,7 @@ from gofcore.calibration.source import Source
 from gofcore.distributions.family import Family, quiet
 from gofcore.distributions.windowed import windowed
 from gofcore.fitting.estimating import estimate
+from gofcore.methods.agof.bootstrap_tests import Bootstraps
 from gofcore.methods.agof.distance import COARSE, Mesh
 from gofcore.methods.agof.observed_range import ObservedRange
 from gofcore.methods.agof.unseen_tails import UnseenTail
@@ -45,14 +46,9 @@ _WORTH_HALVING = 50_000
 class Resamples:
     """What the bootstrap found, for the resamples that gave a finite distance."""
 
-    #: ‖F*_n − G(θ*)‖ − ‖F_n − G(θ)‖, which is (19) without its √n.
-    changes: Floats
+    bootstraps: Bootstraps
     #: ‖(F*_n − F_n) − (G(θ*) − G(θ))‖, the norm of (18) without its √n: sampling noise alone.
     noise: Floats
-    #: ‖F*_n − G(θ)‖ − ‖F_n − G(θ)‖ with unseen tails added to F*_n, for every resample.
-    fixed_changes: Floats
-    #: By how much a sample's distance to G(θ) exceeds the truth's: see `_Resampler.excesses`.
-    excesses: Floats
     failed: int
     #: How many refits had tails too heavy for a finite distance.
     infinite: int
@@ -136,8 +132,8 @@ class _Resampler:
             kept = np.isfinite(distances)
             lost = int(np.isnan(distances).sum()), int(np.isinf(distances).sum())
             groups = len(self.counts) if pooled else None
-            changes = distances[kept] - own
-            found.append(Resamples(changes, noise[kept], moved, excesses, *lost, groups))
+            changes = map(np.sort, (distances[kept] - own, moved, excesses))
+            found.append(Resamples(Bootstraps(own.item(), *changes), noise[kept], *lost, groups))
         return found
 
 

@@ -51,7 +51,7 @@ def run(asked: Namespace) -> int:
         settings["progress"] = share(progress, 0, 0.85)
         result = goodness_of_fit(sample, asked.model, tests=asked.tests, alpha=alpha, **settings)
         try:
-            almost = closeness(result, share(progress, 0.85, 1), executor)
+            almost = closeness(result, progress=share(progress, 0.85, 1), executor=executor)
             decision = None if margin is None else almost.within(margin)
         except GofError as refusal:
             almost, reason = None, f"No margin can be shown. {refusal.message}"

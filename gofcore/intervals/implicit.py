@@ -101,6 +101,9 @@ def _refits(source: Source, theta: Floats, uniforms: Floats) -> Floats:
         ends = model.family.ppf(uniforms[:, [0, -1]], theta)
         is_valid = np.isfinite(ends).all(axis=1) & (ends[:, 0] <= ends[:, 1])
     if is_valid.any():
-        samples = source.at(theta[is_valid], uniforms[is_valid])
+        laws = theta[is_valid]
+        if not source.recording.keeps_rows and (laws == laws[0]).all():
+            laws = laws[:1]  # The first step has one law, whose quantiles a slow family can spline.
+        samples = source.at(laws, uniforms[is_valid])
         fits[is_valid] = estimate(model, samples, source.theta)
     return fits

@@ -75,8 +75,26 @@ class Report(Findings, Result):
         return snippet(self)
 
     def to_frame(self) -> pd.DataFrame:
-        """Return a row for the verdict and for each test."""
-        return exports.outcomes_frame(self.result)
+        """Return the verdict and each test, in rows that also say what was tested."""
+        result = self.result
+        rows = result.to_frame().drop(columns="good_at").to_dict("records")
+        if result.pvalue is not None:
+            verdict = {"pvalue": result.pvalue, "error": result.pvalue_error, "method": "simulated"}
+            rows.insert(0, dict.fromkeys(rows[0]) | {"test": "verdict", **verdict})
+        subject = {
+            "column": result.fit.observed.name,
+            "model": str(result.fit.model),
+            "n": result.n,
+        }
+        settings = {name: getattr(result, name) for name in ("resolution", "replicates", "seed")}
+        observed = result.fit.observed.recorded
+        if result.fit.given:
+            settings["given"] = ", ".join(result.fit.given)
+        settings["dependence"] = result.dependence
+        if observed.recording.hidden:
+            censored = int((~observed.known.seen).sum())
+            settings |= {"n_censored": censored, "recording": observed.recording.summary}
+        return pd.DataFrame([subject | row | settings for row in rows])
 
     def to_dict(self) -> dict[str, Any]:
         """Return the findings in the types of JSON."""

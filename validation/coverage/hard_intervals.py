@@ -119,7 +119,9 @@ def limits(sample: gof.Sample, model: Model, seed: int) -> Floats:
     """Return the limits of `use_fit` without its model-free band, which is most of its cost."""
     fitted = gof.fit(sample, model)
     draws = parameter_draws(fitted.source, fitted.batch(), REPLICATES, seed=seed)
-    found = FitIntervals(fitted, no_band(fitted.observed, LEVEL), LEVEL, draws, seed)
+    found = FitIntervals(
+        fitted, draws, band=no_band(fitted.observed, LEVEL), level=LEVEL, seed=seed
+    )
     return np.array(
         [*found.intervals.values(), *(found.percentile(q).interval for q in PERCENTILES)]
     ).T

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from dataclasses import astuple, replace
 from functools import partial
 from typing import Any
 
@@ -20,7 +21,6 @@ from gofcore.calibration.running import Progress
 from gofcore.calibration.source import Source
 from gofcore.distributions.windowed import windowed
 from gofcore.errors import GofError
-from gofcore.methods.agof.bootstrap_tests import Bootstraps
 from gofcore.methods.agof.distance import FINE, Mesh, distance_from_mean
 from gofcore.methods.agof.observed_range import ObservedRange, Overlapping
 from gofcore.methods.agof.unseen_tails import UnseenTail
@@ -145,13 +145,13 @@ def measure(
         if any(tail.may_be_infinite(p) for tail in tails):
             why_withheld = Advice(too_long_a_tail(tails[0], p), _higher_power(fitted, tails, p))
         heavy = resamples.infinite > 0 or _fails_moment_condition(fitted, tails, p)
-        drawn = resamples.changes, resamples.fixed_changes, resamples.excesses
-        changes, fixed, excesses = map(np.sort, drawn)
         result = AlmostFit(
             fit=fitted,
             p=p,
             baseline=baseline,
-            bootstraps=Bootstraps(distance, changes, fixed, excesses, bool(why_withheld)),
+            bootstraps=replace(
+                resamples.bootstraps, distance=distance, unbounded=bool(why_withheld)
+            ),
             noise=float(np.quantile(resamples.noise, 0.95)),
             replicates=replicates,
             failed=resamples.failed + resamples.infinite,
@@ -208,8 +208,7 @@ def _check_resamples(
             f"{title} fit has too heavy a tail. A higher power gives the tail less say."
         )
         raise GofError(Advice(text, _higher_power(fitted, tails, 2 * p)))
-    drawn = resamples.changes, resamples.noise, resamples.fixed_changes, resamples.excesses
-    finite = all(np.isfinite(each).all() for each in drawn)
+    finite = all(np.isfinite(x).all() for x in (resamples.noise, *astuple(resamples.bootstraps)))
     if resamples.failed > _MOST_FAILED * replicates or not finite:
         text = (
             f"The {title} model could not be fitted to most resamples of these values, so its "

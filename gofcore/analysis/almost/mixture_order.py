@@ -24,7 +24,7 @@ from gofcore.errors import GofError
 from gofcore.fitting.mixture import spurious
 from gofcore.formatting import counted, number, p_equals, percent
 from gofcore.recording.observed import observe, with_dependence
-from gofcore.results import Result
+from gofcore.results import Forwarded, Result
 
 TABLE_KEY = (
     "Each cell is ε*, with G* in brackets. Bootstrap 3 bounds the distance to the fitted mixture, "
@@ -54,6 +54,11 @@ class MixtureOrder(Result):
     notes: tuple[str, ...]
     pvalues: Mapping[int, float] = field(default_factory=dict)
 
+    seed = Forwarded[int]("_shown")
+    dependence = Forwarded[str]("_shown")
+    warnings = Forwarded[tuple[str, ...]]("_shown")
+    """Those about the data, and those about the suggested mixture."""
+
     def __getitem__(self, k: int) -> AlmostFit:
         return self.fits[self.p][checks.whole("k", k, 1, self.max_k) - 1]
 
@@ -77,17 +82,8 @@ class MixtureOrder(Result):
         return first if first > 1 else None
 
     @property
-    def seed(self) -> int:
-        return self[1].seed
-
-    @property
-    def dependence(self) -> str:
-        return self[1].dependence
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """Those about the data, and those about the suggested mixture."""
-        return self[self.k or self.max_k].warnings
+    def _shown(self) -> AlmostFit:
+        return self[self.k or self.max_k]
 
     def at(self, alpha: float | None = None, bootstrap: int | None = None) -> Self:
         """Return the result for another level or bootstrap, from the same resamples."""
@@ -96,7 +92,7 @@ class MixtureOrder(Result):
 
     def sentence(self) -> str:
         """Suggest a number of components, and explain where the verdict says otherwise."""
-        shown = self[self.k or self.max_k]
+        shown = self._shown
         unbounded = joined("There is no bound ε*.", shown.why_withheld) if shown.withheld else None
         return shown.qualified(joined(self._suggestion(), unbounded, *self._disagreements()))
 

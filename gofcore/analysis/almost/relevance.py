@@ -1,12 +1,11 @@
 """Does the misfit matter? What a verdict means at this sample size."""
 
-from concurrent.futures import Executor
 from contextlib import suppress
+from typing import Any
 
 from gofcore.analysis.almost.almost_fit import DEFAULT_RESAMPLES, measure
 from gofcore.analysis.almost.result import AlmostFit
 from gofcore.analysis.goodness.result import GofResult
-from gofcore.calibration.running import Progress
 from gofcore.checks import can_reject
 from gofcore.errors import GofError
 from gofcore.formatting import percent
@@ -15,24 +14,17 @@ from gofcore.formatting import percent
 _SMALL_SAMPLE = 100
 
 
-def relevance(
-    result: GofResult,
-    *,
-    alpha: float = 0.05,
-    progress: Progress | None = None,
-    executor: Executor | None = None,
-) -> str | None:
+def relevance(result: GofResult, *, alpha: float = 0.05, **running: Any) -> str | None:
     """Say how far off a model can be, whether it was rejected or not."""
     if not _is_decided(result, alpha):
         return None
     with suppress(GofError):
-        return remark(result, closeness(result, progress, executor), alpha)
+        return remark(result, closeness(result, **running), alpha)
     return remark(result, None, alpha)
 
 
-def closeness(result: GofResult, progress: Progress | None, executor: Executor | None) -> AlmostFit:
+def closeness(result: GofResult, **running: Any) -> AlmostFit:
     """Return what `almost_fit` gives with its defaults, for a result's fit, seed and level."""
-    running = {"progress": progress, "executor": executor}
     (found,) = measure(result.fit, (1.0,), DEFAULT_RESAMPLES, result.seed, **running)
     return found.at(result.alpha)
 

@@ -22,7 +22,7 @@ from gofcore.calibration.running import Progress, share
 from gofcore.errors import GofError
 from gofcore.methods.cluster import Cluster, count_mean
 from gofcore.methods.transform.pit import transform
-from gofcore.results import Figure
+from gofcore.results import Figure, Forwarded
 
 _LEVELS = 60
 # Added to each variance, so that a count that hardly ever varies does not decide the envelope.
@@ -59,10 +59,7 @@ class ClusterCounts(SingleTest):
     test_phrase = "cluster test"
 
     curve: CountCurve
-
-    @property
-    def test(self) -> Cluster:
-        return cast(Cluster, self.outcome.test)
+    test = Forwarded[Cluster]("outcome")
 
     @property
     def levels(self) -> Floats:
@@ -197,9 +194,7 @@ def cluster_counts(
     return with_count_curve(result, progress=share(progress, 0.75, 1), executor=executor)
 
 
-def with_count_curve(
-    result: GofResult, *, progress: Progress | None = None, executor: Executor | None = None
-) -> ClusterCounts:
+def with_count_curve(result: GofResult, **running: Any) -> ClusterCounts:
     """Add the count at every level to a result that has the cluster test."""
     fit, test = result.fit, Cluster(variant=cast(Cluster, result["cluster"].test).variant)
     n = test.counted(fit.source.pit_size)
@@ -209,7 +204,7 @@ def with_count_curve(
     coarse = np.geomspace(0.2, min(math.log(n) + 3, 0.9 * n), _LEVELS - len(fine))
     levels = np.concatenate([fine, coarse]) / n
     measure = partial(test.counts, levels=levels)
-    simulated = null_for_drawing(result, measure, progress=progress, executor=executor)
+    simulated = null_for_drawing(result, measure, **running)
     counts = measure(transform(fit.observed.batch(), fit.model, fit.theta, result.seed))[0]
     expected, spread = simulated.mean(axis=0), np.sqrt(simulated.var(axis=0) + _STEADYING)
     # Each replicate is judged by the mean and variance of the others, as the sample is.

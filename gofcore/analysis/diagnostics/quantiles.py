@@ -32,12 +32,9 @@ class QuantileTest(SingleTest):
 
     null_differences: Floats
 
+    test = Forwarded[Quantile]("outcome")
     covariance = Forwarded[Floats]("test")
     """Σ at the fitted parameters."""
-
-    @property
-    def test(self) -> Quantile:
-        return cast(Quantile, self.outcome.test)
 
     @property
     def levels(self) -> Floats:
@@ -93,12 +90,10 @@ class QuantileTest(SingleTest):
         return self._with_chi_square(len(self.levels))
 
 
-def with_error_bars(
-    result: GofResult, *, progress: Progress | None = None, executor: Executor | None = None
-) -> QuantileTest:
+def with_error_bars(result: GofResult, **running: Any) -> QuantileTest:
     """Add each level's simulated Δ to a result that has the quantile test."""
     test = cast(Quantile, result["quantile"].test)
-    null = null_for_drawing(result, test.differences, progress=progress, executor=executor)
+    null = null_for_drawing(result, test.differences, **running)
     return QuantileTest(result, result.alpha, null)
 
 

@@ -169,18 +169,12 @@ def check_terms(
     return _checked(fitted, alpha, count, seed, progress=progress, executor=executor)
 
 
-def check_result_terms(
-    result: GofResult,
-    *,
-    alpha: float,
-    progress: Progress | None = None,
-    executor: Executor | None = None,
-) -> TermCheck | None:
+def check_result_terms(result: GofResult, *, alpha: float, **running: Any) -> TermCheck | None:
     """Check the terms of a verdict's fit, if it has any, with its seed and no more replicates."""
     if result.fit.conditional is None:
         return None
     count = min(result.replicates, _REPLICATES)
-    return _checked(result.fit, alpha, count, result.seed, progress=progress, executor=executor)
+    return _checked(result.fit, alpha, count, result.seed, **running)
 
 
 def _checked(fitted: Fit, alpha: float, count: int, seed: int, **running: Any) -> TermCheck:

@@ -1,13 +1,11 @@
 """The alternative of a study. Of data, it keeps only the departure that is more than chance."""
 
 import math
-from concurrent.futures import Executor
 from typing import Any
 
 from gofcore import formatting
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.calibration.replicates import replicate_count
-from gofcore.calibration.running import Progress
 from gofcore.distributions.populations.alternatives import as_population, is_data
 from gofcore.distributions.populations.from_data import Recorded, from_data
 from gofcore.distributions.populations.kinds import Modelled, Population
@@ -21,14 +19,7 @@ _REPLICATES = 999
 _MUCH_SMALLER = 100
 
 
-def alternative_to(
-    null: Any,
-    alternative: Any,
-    n: int,
-    *,
-    progress: Progress | None = None,
-    executor: Executor | None = None,
-) -> Population:
+def alternative_to(null: Any, alternative: Any, n: int, **running: Any) -> Population:
     """Return what samples of up to n values are drawn from, in a study of this null.
 
     Any sample departs from the model that produced it, and enough draws from the sample would
@@ -41,7 +32,6 @@ def alternative_to(
     if observed.n >= _MUCH_SMALLER * n:
         return data
     replicates = min(replicate_count(None, observed.n), _REPLICATES)
-    running: dict[str, Any] = {"progress": progress, "executor": executor}
     try:
         verdict = goodness_of_fit(observed, null, tests="verdict", replicates=replicates, **running)
     except GofError:

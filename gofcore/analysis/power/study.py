@@ -181,9 +181,8 @@ def stream_power(
     *,
     tests: str | Iterable[str | Test] | None = None,
     resolution: str | float = "auto",
-    progress: Progress | None = None,
-    executor: Executor | None = None,
     every: float = 0.4,
+    **running: Any,
 ) -> Generator[PowerResult, None, None]:
     """Yield the estimate so far `every` so many seconds, and last what `power` returns."""
     n = checks.whole("n", n, limits.MIN_VALUES, limits.MAX_VALUES)
@@ -191,11 +190,9 @@ def stream_power(
     replicates = checks.replicates(replicates)
     checks.enough_replicates(replicates, alpha)
     model = as_model(null)
-    population = alternative_to(model, alternative, n, executor=executor)
+    population = alternative_to(model, alternative, n, executor=running.get("executor"))
     trials, names, weights, skipped = simulation(model, population, n, tests, resolution, seed)
-    chunks = stream_chunks(
-        trials, replicates, chunk_rows(n), seed=seed, stream=1, progress=progress, executor=executor
-    )
+    chunks = stream_chunks(trials, replicates, chunk_rows(n), seed=seed, stream=1, **running)
     parts: list[tuple[Null, Null]] = []
     done, throttle = 0, Throttle(every)
     with closing(chunks):

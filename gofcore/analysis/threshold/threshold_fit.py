@@ -289,13 +289,11 @@ def _as_independent(observed: Observed) -> Observed:
     return replace(observed, notes=notes, concerns=tuple(kept), row_order=order)
 
 
-def result_threshold(
-    result: GofResult, *, alpha: float, executor: Executor | None = None
-) -> ThresholdFit | None:
+def result_threshold(result: GofResult, *, alpha: float, **running: Any) -> ThresholdFit | None:
     """Choose a threshold for a verdict's sample, if its model is one for tails and has none yet."""
     model, observed = result.fit.model, result.fit.observed
     if str(model) not in TAILS or observed.recording.hidden:
         return None
     if observed.sample is not None and observed.sample.dependence == "serial":
         return None
-    return threshold_fit(observed, model, alpha=alpha, seed=result.seed, executor=executor)
+    return threshold_fit(observed, model, alpha=alpha, seed=result.seed, **running)

@@ -35,6 +35,7 @@ from gofcore.results import Figure, Forwarded, Result
 ROUGH = "This fit has only the ordinary bootstrap, whose intervals may be too short."
 
 
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class Answering(Result):
     """A fit, or an average of fits, that answers questions from one set of parameter draws.
 
@@ -46,7 +47,7 @@ class Answering(Result):
     band: Band
     level: float
     seed: int
-    requested: int | None
+    requested: int | None = None
     """The number of replicates that was asked for; None if it was left to the precision."""
     _prints_notes = True
 

@@ -1,6 +1,6 @@
 """Percentiles and chances averaged over several models, by how well each is supported."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -8,7 +8,6 @@ import pandas as pd
 
 from gofcore import formatting
 from gofcore.advice import joined
-from gofcore.analysis.bands.band import Band
 from gofcore.analysis.compare.weights import weights, written_weight
 from gofcore.analysis.use_fit.answers import ROUGH, Answering
 from gofcore.analysis.use_fit.ensemble import Ensemble
@@ -35,10 +34,6 @@ class AveragedFit(Answering):
     """
 
     members: dict[str, FitIntervals]
-    band: Band
-    level: float
-    seed: int
-    requested: int | None = field(default=None, kw_only=True)
 
     @cached_property
     def ensemble(self) -> Ensemble:

@@ -1,7 +1,7 @@
 """One fit with the intervals of its parameters."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
@@ -10,7 +10,6 @@ import pandas as pd
 
 from gofcore import formatting
 from gofcore.advice import joined
-from gofcore.analysis.bands.band import Band
 from gofcore.analysis.file_units import is_logged
 from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.use_fit.answers import ROUGH, Answering
@@ -44,11 +43,7 @@ class FitIntervals(Answering):
     """
 
     fit: Fit
-    band: Band
-    level: float
     draws: Draws
-    seed: int
-    requested: int | None = field(default=None, kw_only=True)
 
     params = Forwarded[dict[str, float]]("fit")
     method = Forwarded[str]("draws")

@@ -23,16 +23,16 @@ _CHAINS = 1.3
 
 def enough_draws(
     fit: Fit,
+    progress: Progress | None,
+    executor: Executor | None,
     *,
     level: float,
-    count: int | None,
     seed: int,
+    requested: int | None,
     weight: float = 1,
     worth: float = 1,
-    progress: Progress | None = None,
-    executor: Executor | None = None,
 ) -> Draws:
-    """Return `count` draws; if it is None, a first round and as many more as that shows are needed.
+    """Return the `requested` draws; by default, a first round and as many more as it calls for.
 
     A model with less `weight` in an average needs fewer. Each row is `worth` so much of an
     independent one.
@@ -44,8 +44,8 @@ def enough_draws(
         part = share(progress, start, stop)
         return parameter_draws(source, batch, size, seed=seed, progress=part, executor=executor)
 
-    if count is not None:
-        return draw(count, seed, 0, 1)
+    if requested is not None:
+        return draw(requested, seed, 0, 1)
     size = _FEWEST if source.model.family.slow else max(round(weight * _FIRST), _FEWEST)
     size = min(size, max(_FIRST_BUDGET // source.n // 100 * 100, _FOR_HUGE_SAMPLES))
     size = max(size, _BEYOND_AN_END * (checks.fewest_replicates((1 - level) / 2) + 1))

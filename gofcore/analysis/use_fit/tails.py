@@ -115,10 +115,10 @@ class TailIntervals(FitIntervals):
 
 
 def tail_intervals(
-    tail: ThresholdFit, dependence: str, *, progress: Progress | None, **drawing: Any
+    tail: ThresholdFit, dependence: str, progress: Progress | None, executor: Any, **settings: Any
 ) -> TailIntervals:
-    """Draw the tail's parameters and its share. `drawing` has the options of `enough_draws`."""
-    observed, level = tail.observed, drawing["level"]
+    """Draw the tail's parameters and its share. `settings` are the level, seed and count."""
+    observed, level = tail.observed, settings["level"]
     # What matters here is whether the large values come in runs, which is allowed for.
     observed = replace(observed, concerns=tuple(c for c in observed.concerns if c.kind != SERIAL))
     if checks.choice("dependence", dependence, DEPENDENCES) == "auto" and observed.sample:
@@ -131,9 +131,9 @@ def tail_intervals(
 
     def intervals(values: Floats, worth: float, part: Progress | None) -> TailIntervals:
         over = _fit_over(tail, values)
-        draws = enough_draws(over, worth=worth, progress=part, **drawing)
+        draws = enough_draws(over, part, executor, worth=worth, **settings)
         family = Spliced(over.model.family, tail.threshold, body)
-        rng, size = np.random.default_rng([drawing["seed"], _STREAM]), len(draws.theta)
+        rng, size = np.random.default_rng([settings["seed"], _STREAM]), len(draws.theta)
         count, rest = worth * len(values), worth * (observed.n - len(values))
         # Jeffreys' posterior for the share; the body's mean is nearly normal.
         shares = rng.beta(count + 0.5, rest + 0.5, size) if rest else np.ones(size)
@@ -147,8 +147,7 @@ def tail_intervals(
         theta = np.array([[*over.theta[0], len(values) / observed.n, family.body_mean]])
         whole = Fit(Model(family, over.model.fixed), theta, observed, over.loglik, over.cautions)
         draws = replace(draws, theta=np.column_stack([draws.theta, shares, means]))
-        common = whole, band, level, draws, drawing["seed"]
-        return TailIntervals(*common, tail, over, runs, requested=drawing["count"])
+        return TailIntervals(whole, draws, tail, over, runs, band=band, **settings)
 
     if runs is None:
         return intervals(large, 1, progress)

@@ -105,11 +105,11 @@ def use_fit(
     """
     level, seed = checks.number("level", level, *LEVEL_RANGE), checks.seed(seed)
     report, count = checked_progress(progress), _checked_replicates(replicates, level)
-    drawing: dict[str, Any] = {"level": level, "count": count, "seed": seed, "executor": executor}
+    settings: dict[str, Any] = {"level": level, "seed": seed, "requested": count}
     if isinstance(x, ThresholdFit):
         if model is not None or at is not None or resolution != "auto":
             raise GofError("A fitted tail brings its model, rows and resolution. Give it alone.")
-        found = tail_intervals(x, dependence, progress=progress, **drawing)
+        found = tail_intervals(x, dependence, progress, executor, **settings)
         report(1.0)
         return found
     model = model.shortlist if isinstance(model, Comparison) else model
@@ -129,34 +129,27 @@ def use_fit(
         part = share(progress, start, stop)
         origin = earlier[str(fitted.model)] if isinstance(fitted.model, Held) else fitted
         try:
-            draws = enough_draws(origin, weight=weight, progress=part, **drawing)
+            draws = enough_draws(origin, part, executor, weight=weight, **settings)
         except GofError as refusal:
             if not several:
                 raise
             raise _left_in(entries.naming(fitted.model, refusal.message)) from None
-        members[str(fitted.model)] = FitIntervals(fitted, band, level, draws, seed, requested=count)
+        members[str(fitted.model)] = FitIntervals(fitted, draws, band=band, **settings)
     report(1.0)
-    if several:
-        return AveragedFit(members, band, level, seed, requested=count)
-    return members[str(fits[0].model)]
+    return AveragedFit(members, band=band, **settings) if several else members[str(fits[0].model)]
 
 
-def average_shortlist(
-    x: Any,
-    ranking: Ranking,
-    *,
-    progress: Progress | None = None,
-    executor: Executor | None = None,
-    **options: Any,
-) -> AveragedFit:
-    """Average over a comparison's shortlist, with its level, seed and number of replicates."""
+def average_shortlist(x: Any, ranking: Ranking, **running: Any) -> AveragedFit:
+    """Average over a comparison's shortlist, with its level, seed and number of replicates.
+
+    `running` may also have the resolution and `at`.
+    """
     count, alpha = ranking.replicates, ranking.alpha
     # A comparison with its own default number of replicates leaves the average its default too.
     if count != comparison_replicates(None, ranking.observed.n, alpha):
-        options["replicates"] = max(count, checks.fewest_replicates(alpha / 2))
-    options |= {"level": round(1 - alpha, 12), "seed": ranking.seed}
+        running["replicates"] = max(count, checks.fewest_replicates(alpha / 2))
     models = [each.fit.model for each in ranking.shortlist]
-    return use_fit(x, models, progress=progress, executor=executor, **options)
+    return use_fit(x, models, level=round(1 - alpha, 12), seed=ranking.seed, **running)
 
 
 def _fits(x: Any, asked: list[Any], resolution: str | float) -> list[Fit]:

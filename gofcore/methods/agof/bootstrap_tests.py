@@ -30,7 +30,7 @@ class Bootstraps:
     """The sample's distance, and the sorted changes in it from one resample to another."""
 
     distance: float
-    #: With the model fitted again to each resample.
+    #: With the model fitted again: ‖F*_n − G(θ*)‖ − ‖F_n − G(θ)‖, which is (19) without its √n.
     changes: Floats
     #: With the model held fixed, and unseen tails added to each resample.
     fixed_changes: Floats

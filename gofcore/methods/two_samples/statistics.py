@@ -4,7 +4,6 @@ Each holds one sample against the rest. With more than two samples, a test of χ
 parts, as its k-sample form does, and a test of the largest gap takes the largest.
 """
 
-from abc import abstractmethod
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
@@ -23,10 +22,12 @@ class RankTest(Test):
     """A statistic that is large when samples differ. It is called with the splits of a pool."""
 
     adds_up: ClassVar[bool] = True
+    #: The member of a split that is the statistic, unless `of` works it out.
+    summary: ClassVar[str]
 
-    @abstractmethod
     def of(self, split: Any) -> Floats:
         """Return the statistic of one sample against the rest, for each replicate."""
+        return getattr(split, self.summary)
 
     def __call__(self, splits: Sequence[AnySplit]) -> Floats:  # type: ignore[override]
         parts = [self.of(split) for split in splits]
@@ -40,35 +41,26 @@ class RankTest(Test):
 class Ad(RankTest):
     """A²_akN of Scholz and Stephens, their (7), which takes ties at their mid-ranks."""
 
-    name, title = "ad", "Anderson–Darling"
+    name, title, summary = "ad", "Anderson–Darling", "squares"
     good_at = "a shift, and most broad changes"
     citation = "Scholz and Stephens (1987)"
-
-    def of(self, split: Split) -> Floats:
-        return split.squares
 
 
 class Zhang(RankTest):
     """The weighted sum of local likelihood ratios: Zhang's Z_A, less its pooled value."""
 
-    name, title = "zhang", "Zhang"
+    name, title, summary = "zhang", "Zhang", "ratios"
     good_at = "tails and skew"
     citation = "Zhang (2006)"
-
-    def of(self, split: Split) -> Floats:
-        return split.ratios
 
 
 class Multiscale(RankTest):
     """The largest likelihood ratio of the 2 × 2 table at any cut, less a penalty in the tails."""
 
-    name, title = "multiscale", "Multiscale"
+    name, title, summary = "multiscale", "Multiscale", "evidence"
     good_at = "tails and centre alike"
     citation = "Dümbgen and Wellner (2023); Goldman and Kaplan (2018)"
     adds_up = False
-
-    def of(self, split: AnySplit) -> Floats:
-        return split.evidence
 
 
 class Ks(RankTest):
