@@ -132,7 +132,7 @@ class _Resampler:
             kept = np.isfinite(distances)
             lost = int(np.isnan(distances).sum()), int(np.isinf(distances).sum())
             groups = len(self.counts) if pooled else None
-            changes = map(np.sort, (distances[kept] - own, moved, excesses))
+            changes = np.sort(distances[kept] - own), np.sort(moved), np.sort(excesses)
             found.append(Resamples(Bootstraps(own.item(), *changes), noise[kept], *lost, groups))
         return found
 
