@@ -96,9 +96,7 @@ def _one_column_or_more(lines: list[str], decimal: str | None) -> Found:
             return mark, None
     values = [line.strip() for line in lines if _is_one_cell(line) and re.search(r"\d", line)]
     top = lines[: max(1, len(lines) // 3)]
-    names = [
-        s for s in top if not ((_is_one_cell(s) and re.search(r"\d", s)) or re.match(r"\W*\d", s))
-    ]
+    names = [line for line in top if line.strip() not in values and not re.match(r"\W*\d", line)]
     header = names[-1] if names else ""
     if any("," in line for line in values) and (found := _commas(values, header, decimal)):
         return found
@@ -119,9 +117,8 @@ def _commas(values: list[str], header: str, decimal: str | None) -> Found | None
     """Tell a decimal comma, or one between thousands, from one between columns."""
     rows, names = [line.split(",") for line in values], split_line(header, ",")
     tails = [part for row in rows for part in row[1:]]
-    if any(
-        map(is_time, values)
-    ):  # 06:04,2 has tenths, unless two names or uneven digits show a second column
+    if any(map(is_time, values)):
+        # 06:04,2 has tenths, unless two names or uneven digits show a second column.
         digits = {len(tail) for tail in tails if tail.isdigit()}
         is_named = len(names) > 1 and (bool(digits) or ", " not in header)
         return (",", None) if is_named or (not header and len(digits) > 1) else None

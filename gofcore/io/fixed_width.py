@@ -94,9 +94,7 @@ def _spans(lines: list[str], data: list[int], wide: bool) -> Ints | None:
     # A column may be blank throughout, and show only by its name.
     for line in lines[max(data[0] - 3, 0) : data[0]]:
         names = [name.span() for name in _PHRASE.finditer(line)]
-        apart = [
-            (start, end) for start, end in names if not taken[max(start - 1, 0) : end + 1].any()
-        ]
+        apart = [(a, b) for a, b in names if not taken[max(a - 1, 0) : b + 1].any()]
         if len(names) - len(apart) == len(spans):
             spans = np.array(sorted([*map(tuple, spans), *apart]))
     return spans
@@ -119,7 +117,5 @@ def _placed(line: str, spans: Ints, wide: bool) -> str:
     for cells in (_PHRASE.findall(line), line.split()) if not all(columns) else ():
         if len(cells) == len(spans) and not is_in_line:
             return "\t".join(cells)
-    is_title = (
-        wide and len(line.split()) != len(spans) and not is_in_line and not re.search("^ |  ", line)
-    )
-    return line if is_title else "\t".join(map(" ".join, columns))
+    is_title = wide and len(line.split()) != len(spans) and not re.search("^ |  ", line)
+    return line if is_title and not is_in_line else "\t".join(map(" ".join, columns))

@@ -62,13 +62,11 @@ class Head:
         self.timed = {j for j in times if 10 * times[j] >= min(len(body), 30)}
         # Beside numbers, dates are labels. Without any, durations and timestamps are the data.
         self.numeric = self.numeric or sorted(j for j in self.timed if 2 * digits[j] > len(body))
-        self.used = [
-            j for j in columns if 2 * sum(kinds[j, k] for k in Kind if k != Kind.EMPTY) > len(body)
-        ]
-        self.coded = [
-            j for j in self.used if j not in self.numeric and digits[j] >= 0.9 * len(body)
-        ]
-        self.with_units = {j for row in body for j, c in enumerate(row) if spelling(c).worded}
+        filled = Counter(j for row in body for j, cell in enumerate(row) if cell)
+        self.used = [j for j in columns if 2 * filled[j] > len(body)]
+        others = (j for j in self.used if j not in self.numeric)
+        self.coded = [j for j in others if digits[j] >= 0.9 * len(body)]
+        self.with_units = {j for row in body for j, c in enumerate(row) if spelling(c).letters}
         self.length = Counter(map(len, body)).most_common(1)[0][0]
 
     def _count(self, row: list[str], kind: Kind) -> int:
@@ -77,7 +75,7 @@ class Head:
                 return Kind.NUMBER
             spelt = spelling(row[j])
             # Above plain numbers, 24h is a name.
-            return Kind.TEXT if spelt.worded and j not in self.with_units else spelt.kind
+            return Kind.TEXT if spelt.letters and j not in self.with_units else spelt.kind
 
         return sum(kind_at(j) == kind for j in self.numeric if j < len(row))
 
@@ -126,9 +124,8 @@ class Head:
         if len(self.numeric) > 1:
             return not self.rows[0][0]
         below = [row[-1].replace(",", ".") for row in self.rows[1:]]
-        if len(below) < 5 or not all(
-            re.fullmatch(r"-?[0-9]+\.[0-9]+(e.[0-9]+)?", c) for c in below
-        ):
+        are_decimals = all(re.fullmatch(r"-?[0-9]+\.[0-9]+(e.[0-9]+)?", cell) for cell in below)
+        if len(below) < 5 or not are_decimals:
             return False
         low, high = min(map(float, below)), max(map(float, below))
         is_far = max(low - int(cell), int(cell) - high) > high - low
@@ -138,16 +135,11 @@ class Head:
         """Return the place of the first row of data."""
         if not self.numeric:
             return 1
-        data = (
-            i for i, row in enumerate(self.rows) if self._is_data(row) and not self.is_formats(i)
-        )
+        places = range(len(self.rows))
+        data = (i for i in places if self._is_data(self.rows[i]) and not self.is_formats(i))
         first = next(data, 0)
         # An instrument lists its settings, each with a key where the table has a number.
-        unkeyed = (
-            i
-            for i, row in enumerate(self.rows)
-            if i >= first and spelling(row[0]).kind != Kind.TEXT
-        )
+        unkeyed = (i for i in places[first:] if spelling(self.rows[i][0]).kind != Kind.TEXT)
         if self.numeric[:2] == [0, 1] and (start := next(unkeyed, first)) > first + 1:
             above = start - 1 - self.describes(start - 1)
             row = self.rows[above]
@@ -161,9 +153,10 @@ class Head:
                 preamble = self.rows[first:later]
                 sparse = all(self._fill(r) < 1 or len(r) != self.length for r in preamble)
                 unnamed = first == 0 and len(self.used) > 1 and len(preamble) < 3
-                set_off = self.after_gap[later] and (len(preamble) < 3 or self._labelled(preamble))
+                keys = {r[0] for r in preamble if spelling(r[0]).kind == Kind.TEXT}
+                set_off = self.after_gap[later] and len(preamble) in (1, 2, len(keys))
                 if sparse or unnamed or set_off:
-                    rest = range(later + 1, len(self.rows))
+                    rest = places[later + 1 :]
                     return next((i for i in rest if self._is_data(self.rows[i])), later + 1)
         if self._is_numbered_header(first) and self.header_above(first, full=True) is None:
             return first + 1
@@ -171,12 +164,6 @@ class Head:
         while first and (self._is_gappy_data(first - 1) or self._is_spoilt_data(first - 1)):
             first -= 1
         return first
-
-    def _labelled(self, rows: list[list[str]]) -> bool:
-        labels = [row[0] for row in rows]
-        return len(set(labels)) == len(labels) and all(
-            spelling(c).kind == Kind.TEXT for c in labels
-        )
 
     def _is_gappy_data(self, index: int) -> bool:
         row = self.rows[index]

@@ -153,8 +153,7 @@ def read_sample(
     """
     reading = _reading(locals())
     with within_memory():
-        checked = request(source, reading)
-        return checked.sample(checked.places)
+        return request(source, reading).sample()
 
 
 def read_groups(
@@ -190,9 +189,9 @@ def _reading(arguments: dict[str, Any]) -> Reading:
 
 def _groups(checked: Request, by: str) -> dict[str, Sample]:
     text, merged = grouping.labels(checked.table.columns[by])
-    labels = pc.dictionary_encode(text.take(checked.places))
+    labels = pc.dictionary_encode(text)
     codes = labels.indices.to_numpy()
-    present = pd.unique(codes[checked.passes[checked.places]])
+    present = pd.unique(codes[checked.used & checked.passes])
     if by == checked.roles.value or len(present) > MAX_GROUPS:
         raise GofError(
             f"Column {shown(by)} cannot form the groups. Choose a column other than the one "
@@ -201,7 +200,6 @@ def _groups(checked: Request, by: str) -> dict[str, Sample]:
     groups = {}
     for code in present:
         label = labels.dictionary[code].as_py()
-        sample = checked.sample(checked.places[codes == code], may_be_empty=True)
         note = f"Only the rows where {by} is {shown(label)} were used."
-        groups[label or "(empty)"] = sample.noting(*merged, note)
+        groups[label or "(empty)"] = checked.sample(codes == code).noting(*merged, note)
     return groups

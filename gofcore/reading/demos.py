@@ -21,7 +21,7 @@ class Demo:
     credit: str
     column: str
     label: str
-    model: str
+    model: str = "normal"
     reading: Mapping[str, Any] = field(default_factory=dict, hash=False)
     """The keywords of `read_sample` that the column needs, and the file does not make evident."""
 
@@ -44,7 +44,6 @@ _DEMOS = (
         "Azzalini and Bowman (1990); Härdle (1991)",
         "waiting",
         "waiting time (minutes)",
-        "normal",
     ),
     Demo(
         "galaxies",
@@ -62,7 +61,6 @@ _DEMOS = (
         "Michelson (1882); Stigler (1977)",
         "speed_km_s",
         "speed of light (km/s)",
-        "normal",
     ),
     Demo(
         "air_conditioning",
@@ -173,7 +171,6 @@ _DEMOS = (
         "Anderson (1935); Fisher (1936)",
         "petal_length_cm",
         "petal length (cm)",
-        "normal",
     ),
     Demo(
         "warp_breaks",
@@ -192,7 +189,6 @@ _DEMOS = (
         "Brockwell and Davis (1991)",
         "level_ft",
         "level (feet)",
-        "normal",
     ),
     Demo(
         "penguins",
@@ -201,7 +197,6 @@ _DEMOS = (
         "Gorman, Williams and Fraser (2014)",
         "flipper_length_mm",
         "flipper length (mm)",
-        "normal",
     ),
 )
 DEMOS = {demo.key: demo for demo in _DEMOS}

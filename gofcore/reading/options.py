@@ -41,8 +41,12 @@ def _option(scope: Scope, form: Form | tuple[str, ...], about: str, **more: Any)
     return field(default=None, metadata={"option": Option(scope, form, about, **more)})
 
 
-def _role(about: str, off: str, example: str = "COLUMN") -> Any:
-    return _option("column", "text", about, example=example, off=off)
+def _role(about: str, off: str, example: str = "COLUMN", scope: Scope = "column") -> Any:
+    return _option(scope, "text", about, example=example, off=off)
+
+
+def _switch(about: str, off: str, scope: Scope = "column") -> Any:
+    return _option(scope, "switch", about, off=off)
 
 
 @dataclass(frozen=True)
@@ -50,15 +54,13 @@ class Reading:
     """The keywords of `read_sample`. None is "not set", which differs from any default."""
 
     column: Any = _option("column", "names", "the values; several are pooled", example="COLUMN")
-    counts: Any = _option(
-        "rows",
-        "text",
+    counts: Any = _role(
         "the column that says how often each value occurred",
-        example="COLUMN",
-        off="do not read the file as a frequency table",
+        "do not read the file as a frequency table",
+        scope="rows",
     )
-    cumulative: bool | None = _option(
-        "rows", "switch", "the counts are running totals", off="each count is that of its own row"
+    cumulative: bool | None = _switch(
+        "the counts are running totals", "each count is that of its own row", "rows"
     )
     sample_size: int | None = _option(
         "rows", "whole", "the counts are shares of a sample of this size", example="N"
@@ -97,8 +99,8 @@ class Reading:
     unit_column: Any = _role(
         "the column that gives each value's unit", "the values are all of one kind"
     )
-    labels: bool | None = _option(
-        "column", "switch", "take the values as labels, even if numbers", off="they are no labels"
+    labels: bool | None = _switch(
+        "take the values as labels, even if numbers", "they are no labels"
     )
     trials: Any = _role("the column with each count's number of trials", "no column holds trials")
     exposure: Any = _role(
@@ -112,14 +114,10 @@ class Reading:
         example="LOW,HIGH",
         off="nothing is truncated",
     )
-    gaps: bool | None = _option(
-        "column", "switch", "analyse the gaps between the sorted values", off="analyse the values"
-    )
+    gaps: bool | None = _switch("analyse the gaps between the sorted values", "analyse the values")
     durations: str | None = _option("column", ("m:s", "h:m"), "what 6:04 means")
     rounding: str | None = _option("column", ("nearest", "down", "up"), "how values were rounded")
-    differences: bool | None = _option(
-        "column", "switch", "analyse the changes from row to row", off="analyse the levels"
-    )
+    differences: bool | None = _switch("analyse the changes from row to row", "analyse the levels")
     given: Any = _option(
         "terms",
         "names",
@@ -142,7 +140,7 @@ class Reading:
         example="CONDITION",
         off="keep all rows",
     )
-    log: bool | None = _option("rows", "switch", "take natural logarithms", off="take none")
+    log: bool | None = _switch("take natural logarithms", "take none", "rows")
     censored: str | None = _option("rows", ("keep", "drop", "refuse"), "for cells such as <0.5")
     dates: str | None = _option("rows", ("dmy", "mdy"), "day or month first, in 03/04/2025")
     sheet: Any = _option("table", "text", "a sheet or table, by name or from 1", example="SHEET")

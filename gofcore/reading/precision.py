@@ -8,7 +8,7 @@ from gofcore import formatting
 from gofcore.arrays import Floats
 from gofcore.recording.grid import EvenGrid
 from gofcore.recording.sample import Sample
-from gofcore.recording.stepped import SteppedGrid
+from gofcore.recording.uneven import SteppedGrid
 
 _MOST_PIECES = 12
 _EVIDENCE = 7.0

@@ -6,9 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gofcore import checks, limits
+from gofcore import limits
 from gofcore.advice import Advice
 from gofcore.arrays import Flags, Ints
+from gofcore.checks import shown
 from gofcore.errors import GofError, Question
 from gofcore.io import names
 from gofcore.io.names import says
@@ -19,6 +20,7 @@ from gofcore.reading.censoring import numbers_of
 from gofcore.reading.conditions import Condition
 from gofcore.reading.omissions import by_row, left_out_notes, omissions, rows_phrase
 from gofcore.reading.options import Reading
+from gofcore.reading.roles import naming
 from gofcore.reading.roles.assignment import Asked, Roles
 from gofcore.reading.table import Table
 from gofcore.recording.sample import Sample
@@ -31,7 +33,7 @@ _DROP = {"Leave them out, which biases the fit": {"censored": "drop"}}
 class Request:
     """`numbers` are the cells of the values, and `rows` the same with every role applied.
 
-    `whole` has what all samples share, for every row of the table. `places` indexes the rows that
+    `whole` has what all samples share, for every row of the table. `used` marks the rows that
     pass the filter on other columns. `own` are the conditions on the values themselves, and
     `passes` marks the rows that meet them.
     """
@@ -43,14 +45,15 @@ class Request:
     numbers: Numbers
     rows: Numbers
     whole: Sample
-    places: Ints
+    used: Flags
     own: list[Condition]
     passes: Flags
 
-    def sample(self, places: Ints, *, may_be_empty: bool = False) -> Sample:
-        """Return the sample of these rows."""
-        unread, places = self._sorted_out(places)
-        if not self.passes[places].any() and not may_be_empty:
+    def sample(self, group: Flags | None = None) -> Sample:
+        """Return the sample of all rows in use, or of a group of them, which may be empty."""
+        marked = self.used if group is None else self.used & group
+        unread, places = self._sorted_out(np.flatnonzero(marked))
+        if not self.passes[places].any() and group is None:
             raise no_numbers(self.table, self.roles.value)
         if self.roles.gaps:
             return self._gaps(places, unread)
@@ -66,9 +69,11 @@ class Request:
         elif counts is not None and len(places) and may_be_midpoints:
             sample = classes.around_midpoints(sample, counts)
             in_classes = sample.n_censored > 0
-        is_noted = self.roles.event or self.roles.qualifier or self.numbers.limits is None
-        if sample.n_censored and not in_classes and not is_noted:
-            sample = self._noting_cells(sample, places)
+        is_noted = in_classes or self.roles.event or self.roles.qualifier or self.roles.lower
+        censored = places[np.less(*sample.limits) & self.passes[places]]
+        if len(censored) and self.numbers.limits and not is_noted:
+            cells = self._censored_cells(censored, int(self.passes[places].sum()))
+            sample = sample.noting(f"{cells}. Each counts with its limits.")
         if self.rows.steps is not None and not in_classes:
             sample = precision.with_own_rounding(sample, self.rows.steps[places])
         if self.own:
@@ -82,7 +87,7 @@ class Request:
         amounts = "shares" if self.options.sample_size else "totals" if running else "counts"
         note = (
             f"Read as a frequency table: {len(sample):,} rows stand for {counts.sum():,} values, "
-            f"by the {running}{amounts} in {checks.shown(self.roles.counts)}."
+            f"by the {running}{amounts} in {shown(self.roles.counts)}."
         )
         if self.asked.counts is None:
             plain = {"column": self.roles.counts} if self.roles.labels else {}
@@ -124,33 +129,39 @@ class Request:
     def _censored_cells(self, censored: Ints, total: int) -> str:
         rows = rows_phrase(self.table.rows[censored])
         return (
-            f"{len(censored):,} of {total:,} cells in {checks.shown(self.roles.value)} are "
+            f"{len(censored):,} of {total:,} cells in {shown(self.roles.value)} are "
             f"censored, such as {self._cell(censored[0])} ({rows})"
         )
 
     def _cell(self, place: int) -> str:
-        shown = dict.fromkeys(filter(None, (self.roles.value, self.roles.upper)))
-        return checks.shown(" to ".join(self.table.columns[n].text[place].as_py() for n in shown))
-
-    def _noting_cells(self, sample: Sample, places: Ints) -> Sample:
-        censored = places[np.less(*sample.limits) & self.passes[places]]
-        if self.roles.lower or not len(censored):
-            return sample
-        cells = self._censored_cells(censored, int(self.passes[places].sum()))
-        return sample.noting(f"{cells}. Each counts with its limits.")
+        ends = dict.fromkeys(filter(None, (self.roles.value, self.roles.upper)))
+        return shown(" to ".join(self.table.columns[n].text[place].as_py() for n in ends))
 
     def _plain(self, places: Ints, unread: Ints) -> Sample:
         """Return the sample with its notes and its truncation, but not yet its limits."""
-        cells = self.table.columns[self.roles.value].text.take(unread) if len(unread) else []
+        table, roles, column = self.table, self.roles, self.table.columns[self.roles.value]
+        cells = column.text.take(unread) if len(unread) else []
         reasons = pa.array([REASONS.get(kind, "") for kind in Kind]).take(self.rows.kinds[unread])
-        left_out = omissions(self.table.rows[unread], cells, reasons)
-        notes = left_out_notes(left_out)
-        if self.roles.counts is not None:
-            notes += self._lost_counts(self.roles.counts, unread)
+        left_out = omissions(table.rows[unread], cells, reasons)
+        notes = [*table.notes, *self.whole.notes, *left_out_notes(left_out)]
+        if roles.counts is not None:
+            notes += self._lost_counts(roles.counts, unread)
         if self.whole.truncated is not None:
             notes.append(truncation.describe(self.asked.truncated))
-        sample = self.whole.take(places).noting(*notes)
-        return replace(sample, left_out=by_row(sample.left_out, left_out))
+        pair = roles.lower and roles.upper and (naming.stem(roles.lower, roles.upper) or "value")
+        unit = self.numbers.unit or column.unit or names.unit_in(roles.value)
+        return replace(
+            self.whole.take(places),
+            name=pair or roles.value,
+            notes=tuple(notes),
+            rows=table.rows[places],
+            unit="s" if column.time else unit,
+            left_out=by_row(self.whole.left_out, left_out),
+            rounding=self.options.rounding or "nearest",
+            rounding_stated=self.options.rounding is not None,
+            column=roles.value,
+            where=self.options.where or (),
+        )
 
     def _lost_counts(self, name: str, unread: Ints) -> list[str]:
         counts = np.nan_to_num(self.table.columns[name].numbers.values[unread]).clip(0, 1e18)
@@ -223,8 +234,8 @@ class Request:
         if (wrong := (wrong | (ends.lower < ends.upper)) & self.passes[places]).any():
             place = places[wrong.argmax()]
             refusal = (
-                f"Counts must be whole numbers, 0 or more, but {checks.shown(name)} has "
-                f"{checks.shown(text[place].as_py())} in row {self.table.rows[place]}. "
+                f"Counts must be whole numbers, 0 or more, but {shown(name)} has "
+                f"{shown(text[place].as_py())} in row {self.table.rows[place]}. "
                 "Shares and weights will not do without the size of the sample."
             )
             shares = {"They are shares, and the sample's size is known": {"sample_size": ...}}
@@ -241,7 +252,7 @@ def no_numbers(table: Table, name: str | None) -> GofError:
     """Return the refusal of a column, or of a whole table, that has nothing to analyse."""
     text = table.columns[name or next(iter(table.columns))].text
     first = text.filter(pc.not_equal(text, ""))[:1].to_pylist()
-    seen = f" (the first cell is {checks.shown(first[0])})" if first else ""
+    seen = f" (the first cell is {shown(first[0])})" if first else ""
     others = [other for other in table.survey.analysable if other != name]
     if name is None and others:
         return GofError(
@@ -253,5 +264,5 @@ def no_numbers(table: Table, name: str | None) -> GofError:
         if others
         else "Check the delimiter, the decimal mark and the header row."
     )
-    subject = "The table" if name is None else f"Column {checks.shown(name)}"
+    subject = "The table" if name is None else f"Column {shown(name)}"
     return GofError(f"{subject} holds no numbers{seen}. {way_out}")

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from gofcore import checks
 from gofcore.advice import Advice, Remedy
 from gofcore.arrays import Flags
+from gofcore.checks import shown
 from gofcore.errors import GofError, Question
 from gofcore.io import names
 from gofcore.io.values.numbers import Numbers
@@ -22,7 +22,7 @@ from gofcore.reading.doubts.subject import Subject
 from gofcore.reading.omissions import by_row, omissions, refusal, sound
 from gofcore.reading.options import Reading
 from gofcore.reading.request import Request, no_numbers
-from gofcore.reading.roles import categories, marks, naming, questions
+from gofcore.reading.roles import categories, marks, questions
 from gofcore.reading.roles.assignment import Asked, Roles
 from gofcore.reading.table import Table, read_table
 from gofcore.recording.given.sizes import EXPOSURE, TRIALS
@@ -53,36 +53,23 @@ def request(source: Any, reading: Reading, by: Any = None) -> Request:
     own = [each for each in wanted if each[0] in analysed and filtering.is_about_numbers(each)]
     used = filtering.matching(table, [each for each in wanted if each not in own], options.dates)
     passes = np.ones_like(used)
-
-    def finished(numbers: Numbers, rows: Numbers, sample: Sample) -> Request:
-        column = table.columns[roles.value]
-        pair = roles.lower and roles.upper and (naming.stem(roles.lower, roles.upper) or "value")
-        whole = replace(
-            sample,
-            name=pair or roles.value,
-            notes=(*table.notes, *sample.notes),
-            rows=table.rows,
-            unit="s" if column.time else numbers.unit or column.unit or names.unit_in(roles.value),
-            rounding=options.rounding or "nearest",
-            rounding_stated=options.rounding is not None,
-            column=roles.value,
-            where=tuple(conditions(options.where)),
-        )
-        places = np.flatnonzero(used)
-        return Request(table, options, asked, roles, numbers, rows, whole, places, own, passes)
-
     if roles.labels:  # They have no units, limits or codes, and so none of the doubts below.
         numbers, sample = labels.coded(table, roles, options, used)
-        return finished(numbers, numbers, sample.noting(*_filter_notes(wanted, used)))
+        whole = sample.noting(*_filter_notes(wanted, used))
+        return Request(table, options, asked, roles, numbers, numbers, whole, used, own, passes)
 
     serving = {roles.value, *roles.beside, *asked.taken, by}
     free = tuple(name for name in list(table.columns)[:_MOST_SEARCHED] if name not in serving)
-    subject = Subject(table, roles.value, _numbers(table, roles, asked), options, used, free)
+    column = table.columns[roles.value]
+    # Letters that are refused as units may yet be signs.
+    numbers = column.numbers if column.time is None else numbers_of(table, roles.value, asked)
+    numbers = numbers if column.repeats is None else numbers.without(column.repeats, Kind.EMPTY)
+    subject = Subject(table, roles.value, numbers, options, used, free)
     odd, note = odd_rows.find(subject)
     skipped = table.skipped
     if len(odd):
         used[odd] = False
-        cells = subject.column.text.take(odd)
+        cells = column.text.take(odd)
         skipped = by_row(skipped, omissions(table.rows[odd], cells, "about the measurement"))
         notes.append(note)
     # The other columns of groups may be given or split by, but their units must still agree.
@@ -111,7 +98,8 @@ def request(source: Any, reading: Reading, by: Any = None) -> Request:
     terms, read_as = covariates.of_table(subject, roles, asked)
     window = truncation.window(table, asked, limit_in)
     sample = Sample(rows.ends.lower, left_out=skipped, truncated=window, covariates=terms)
-    return finished(numbers, rows, sample.noting(*rows.notes, *notes, *read_as))
+    whole = sample.noting(*rows.notes, *notes, *read_as)
+    return Request(table, options, asked, roles, numbers, rows, whole, used, own, passes)
 
 
 def _filter_notes(wanted: list[Condition], kept: Flags) -> list[str]:
@@ -171,22 +159,15 @@ def _role_notes(table: Table, roles: Roles, asked: Asked) -> list[str]:
     notes = []
     if bool(roles.lower) != bool(roles.upper):
         side = "lower" if roles.lower else "upper"
-        notes.append(f"{checks.shown(roles.value)} holds the {side} edge of each class.")
+        notes.append(f"{shown(roles.value)} holds the {side} edge of each class.")
     elif table.columns[roles.value].time and not roles.gaps:
         is_clock = roles.value in table.survey.moments
         notes.append(f"The values are in seconds{' since midnight' * is_clock}.")
     for kind in (TRIALS, EXPOSURE):
         if (name := getattr(roles, kind)) and not getattr(asked, kind):
-            text = f"{checks.shown(name)} was taken as the {kind} of each count."
+            text = f"{shown(name)} was taken as the {kind} of each count."
             notes.append(Advice(text, {f"Use no {kind}": {kind: False}}))
     return notes
-
-
-def _numbers(table: Table, roles: Roles, asked: Asked) -> Numbers:
-    column = table.columns[roles.value]
-    # Letters that are refused as units may yet be signs.
-    numbers = column.numbers if column.time is None else numbers_of(table, roles.value, asked)
-    return numbers if column.repeats is None else numbers.without(column.repeats, Kind.EMPTY)
 
 
 def _values(
@@ -194,10 +175,9 @@ def _values(
 ) -> tuple[Numbers, quantities.Conversion | None]:
     """Return the values with their signs, in one unit, and with their codes read."""
     numbers = sound(signs.signed(subject), roles.value)
-    subject = replace(subject, numbers=numbers, others=beside)
     if not roles.gaps and not (roles.lower and roles.upper):
-        subject = replace(subject, numbers=codes.decoded(subject))
-    numbers = subject.numbers
+        numbers = codes.decoded(replace(subject, numbers=numbers))
+    subject = replace(subject, numbers=numbers, others=beside)
     is_usable = (numbers.kinds == Kind.NUMBER).any() or numbers.has_censored
     if not is_usable and not (roles.lower and roles.upper):
         raise no_numbers(subject.table, roles.value)
@@ -245,32 +225,30 @@ def _value_doubts(subject: Subject, roles: Roles, rows: Numbers) -> Iterator[Adv
 
 def _roles(table: Table, name: str, asked: Asked) -> Roles:
     if name == asked.counts:
-        raise GofError(f"{checks.shown(name)} cannot hold both the values and their counts.")
+        raise GofError(f"{shown(name)} cannot hold both the values and their counts.")
     if name in asked.given:
-        raise GofError(f"{checks.shown(name)} is the column to analyse, so it cannot be given too.")
+        raise GofError(f"{shown(name)} is the column to analyse, so it cannot be given too.")
     if name in (asked.trials, asked.exposure):
-        raise GofError(f"{checks.shown(name)} cannot hold both the counts and their sizes.")
+        raise GofError(f"{shown(name)} cannot hold both the counts and their sizes.")
     if name in asked.taken and name != asked.event:
         raise GofError(
-            f"{checks.shown(name)} cannot hold both the values and their status or limits. Choose "
+            f"{shown(name)} cannot hold both the values and their status or limits. Choose "
             "another column for one of them."
         )
     if (asked.lower or asked.upper) and name not in (asked.lower, asked.upper):
         raise GofError(
-            f"Give either the column {checks.shown(name)}, or lower and upper limits, but not both."
+            f"Give either the column {shown(name)}, or lower and upper limits, but not both."
         )
     for other in (asked.counts, asked.cap, asked.floor, asked.trials, asked.exposure):
         if isinstance(other, str) and other not in table.survey.analysable:
             raise no_numbers(table, other)
     roles = table.survey.roles(asked.lower or name, asked)
     if table.columns[name].time == "instant" and not roles.gaps:
-        raise GofError(
-            f"{checks.shown(name)} holds timestamps, of which only the gaps can be analysed."
-        )
+        raise GofError(f"{shown(name)} holds timestamps, of which only the gaps can be analysed.")
     beside = (asked.counts, asked.event, asked.qualifier, asked.lower, asked.upper)
     if roles.gaps and (any(beside) or asked.trials or asked.exposure):
         raise GofError(
-            f"The gaps in {checks.shown(name)} take no counts, status or limits. Filter the rows "
+            f"The gaps in {shown(name)} take no counts, status or limits. Filter the rows "
             "to choose the events."
         )
     if roles.rivals:
@@ -289,14 +267,12 @@ def _roles(table: Table, name: str, asked: Asked) -> Roles:
 
 def _choice_notes(table: Table, roles: Roles, asked: Asked) -> list[str]:
     """Say how sure the choice of the default column was."""
-    shown, notes = checks.shown(roles.value), []
+    notes = []
     if others := table.survey.runners_up(roles.value, asked):
-        notes.append(
-            f"{shown} was a close choice: {names.listed(others, 4)} could be the column to analyse "
-            "as well."
-        )
+        rivals = f"{names.listed(others, 4)} could be the column to analyse as well"
+        notes.append(f"{shown(roles.value)} was a close choice: {rivals}.")
     elif len(set(table.numeric_columns) - roles.beside - asked.taken) > 1:
-        notes.append(f"Of the columns of numbers, {shown} was chosen.")
+        notes.append(f"Of the columns of numbers, {shown(roles.value)} was chosen.")
     if not roles.beside and table.survey.is_label(roles.value):
-        notes.append(f"{shown} looks like an index or a label, not a measurement.")
+        notes.append(f"{shown(roles.value)} looks like an index or a label, not a measurement.")
     return notes

@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -33,6 +33,7 @@ _DAMAGED = (
 )
 _SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
 _DEEPEST, _MOST_TABLES = 4, 200
+_Members = dict[str, "_Object"]
 
 
 def is_r(data: bytes) -> bool:
@@ -45,22 +46,15 @@ def read(data: bytes, size: int, wanted: str | int | None) -> Stored:
     return Parser(size, _DAMAGED).call(_read, data, wanted)
 
 
-@dataclass(frozen=True, eq=False)
 class _Object:
     """A node of the parser's tree."""
 
-    node: Any
-
-    @classmethod
-    def of(cls, node: Any) -> "_Object":
-        return cls(node.referenced_object or node)
-
-    @property
-    def kind(self) -> str:
-        return self.node.info.type.name
+    def __init__(self, node: Any) -> None:
+        self.node = node.referenced_object or node
+        self.kind: str = self.node.info.type.name
 
     @cached_property
-    def attributes(self) -> dict[str, "_Object"]:
+    def attributes(self) -> _Members:
         return _pairs(self.node.attributes)
 
     def words(self, attribute: str) -> list[str]:
@@ -81,17 +75,13 @@ class _Object:
         with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN
             return np.ma.filled(self.node.value.astype(np.float64), np.nan) * 1.0
 
-    def members(self) -> dict[str, "_Object"]:
+    def members(self) -> _Members:
         given = self.words("names") or [""] * len(self.node.value)
-        return dict(zip(names.unique(given), map(_Object.of, self.node.value), strict=True))
+        return dict(zip(names.unique(given), map(_Object, self.node.value), strict=True))
 
     @property
     def is_vector(self) -> bool:
         return self.kind in ("LGL", "INT", "REAL", "STR") and len(self.numbers("dim")) < 3
-
-    @property
-    def is_frame(self) -> bool:
-        return self.kind == "VEC" and "data.frame" in self.words("class")
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -108,12 +98,12 @@ def _decoded(string: Any) -> str:
     return (string.value or b"").decode("cp1252" if string.info.gp & 4 else "utf-8", "replace")
 
 
-def _pairs(node: Any) -> dict[str, _Object]:
+def _pairs(node: Any) -> _Members:
     """Return the named members of a pairlist."""
     found = {}
     while node is not None and node.info.type.name == "LIST":
         if node.tag is not None:
-            found[_decoded(_Object.of(node.tag).node.value)] = _Object.of(node.value[0])
+            found[_decoded(_Object(node.tag).node.value)] = _Object(node.value[0])
         node = node.value[1]
     return found
 
@@ -135,22 +125,17 @@ def _parse(data: bytes) -> Any:
 
 def _read(data: bytes, wanted: str | int | None) -> Stored:
     top = _parse(data)
-    objects = _pairs(top) if data.startswith(b"RD") else {"": _Object.of(top)}
-    found = [
-        table
-        for name, each in objects.items()
-        if not name.startswith(".")  # .Random.seed
-        for table in _tables(name, each, 0)
-    ][:_MOST_TABLES]
+    objects = _pairs(top) if data.startswith(b"RD") else {"": _Object(top)}
+    shown = {n: each for n, each in objects.items() if not n.startswith(".")}  # .Random.seed
+    found = [table for n, each in shown.items() for table in _tables(n, each, 0)][:_MOST_TABLES]
     if not found:
         raise GofError("The R file holds no data frame, vector or matrix. Save one of those.")
     tables = dict(zip(names.unique(name or "top" for name, _, _ in found), found, strict=True))
 
     def promise(name: str) -> tuple[bool, bool, int]:
         _, is_frame, columns = tables[name]
-        rows = max(
-            (c.shape[0] for c in columns.values() if c.is_vector and c.has_numbers), default=0
-        )
+        measured = (each for each in columns.values() if each.is_vector and each.has_numbers)
+        rows = max((each.shape[0] for each in measured), default=0)
         return rows >= limits.MIN_VALUES, is_frame, 0 if is_frame and rows else rows
 
     name = max(tables, key=promise) if wanted is None else names.find("table", wanted, [*tables])
@@ -159,19 +144,15 @@ def _read(data: bytes, wanted: str | int | None) -> Stored:
     return replace(stored, notes=notes, table=name, tables=tuple(tables))
 
 
-def _tables(
-    path: str, found: _Object, depth: int
-) -> Iterator[tuple[str, bool, dict[str, _Object]]]:
+def _tables(path: str, found: _Object, depth: int) -> Iterator[tuple[str, bool, _Members]]:
     """Yield each table's name, whether it is a data frame, and its columns."""
     if found.is_vector:
         yield path, False, {path.rpartition("$")[2]: found}
-    elif found.is_frame:
+    elif found.kind == "VEC" and "data.frame" in found.words("class"):
         yield path, True, found.members()
     elif found.kind == "VEC" and depth < _DEEPEST:
         members = found.members()
-        vectors = {
-            name: each for name, each in members.items() if each.is_vector and each.shape[0] > 1
-        }
+        vectors = {n: each for n, each in members.items() if each.is_vector and each.shape[0] > 1}
         if vectors:
             yield path, False, vectors
         for name, each in members.items():
@@ -179,7 +160,7 @@ def _tables(
                 yield from _tables(f"{path}${name}" if path else name, each, depth + 1)
 
 
-def _stored(members: dict[str, _Object]) -> Stored:
+def _stored(members: _Members) -> Stored:
     vectors = {name: each for name, each in members.items() if each.is_vector}
     rows = max((each.shape[0] for each in vectors.values()), default=0)
     check_shape(rows, sum(each.shape[1] for each in vectors.values()))

@@ -56,7 +56,7 @@ def read(data: bytes, wanted: str | None, most_cells: int) -> tuple[Any, ...]:
     shown = [sheet for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible] or sheets
     most, best = -1.0, ("", Filled({}, [], []))
     for name in [sheet.name for sheet in shown] if wanted is None else [wanted]:
-        filled = _filled(*_sheet(book, name))
+        filled = _filled(book, name)
         numbers = filled.count(_NUMBER_AS_TEXT)
         # Timestamps are data too, if no sheet has a table of numbers.
         if (worth := numbers + filled.count(_TIMESTAMP) / 2) > most:
@@ -105,23 +105,19 @@ def _open(data: bytes) -> tuple[Any, list[Any]]:
     return book, [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
 
 
-def _sheet(book: Any, name: str) -> tuple[Any, Any]:
-    """Return a sheet and its merged cells."""
+def _filled(book: Any, name: str) -> Filled:
+    """Keep only what is filled: one stray cell makes a sheet span millions of empty ones."""
     from python_calamine import CalamineError, MergedCellsNotSupported
 
     try:
         sheet = book.get_sheet_by_name(name, load_merged_cells=True)
-        return sheet, sheet.merged_cell_ranges
+        ranges = sheet.merged_cell_ranges
     except MergedCellsNotSupported:  # those of ods come with the styles
-        return book.get_sheet_by_name(name, load_merged_cells=False), []
+        sheet, ranges = book.get_sheet_by_name(name, load_merged_cells=False), []
     except CalamineError as error:
         if "limit" in str(error).lower():  # it would not even try to hold so many cells
             raise MemoryError from None
         raise
-
-
-def _filled(sheet: Any, ranges: Any) -> Filled:
-    """Keep only what is filled: one stray cell makes a sheet span millions of empty ones."""
     rows: dict[int, list[Any]] = {}
     columns: set[int] = set()
     end, left = 0, sheet.start[1] if sheet.height else 0

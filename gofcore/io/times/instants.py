@@ -45,9 +45,8 @@ def parse(cells: pa.Array, order: str | None = None, *, for_gaps: bool = False) 
     values = _seconds(read, len(cells), order or "dmy")
     if unclear and order is None:
         other = _seconds(read, len(cells), "mdy")
-        only_dmy, only_mdy = (
-            np.isnan(b) & ~np.isnan(a) for a, b in ((values, other), (other, values))
-        )
+        only_dmy = np.isnan(other) & ~np.isnan(values)
+        only_mdy = np.isnan(values) & ~np.isnan(other)
         example = shown(unclear[0][0].cells[0].as_py())
         if only_dmy.any() and only_mdy.any():
             both = names.listed(cells[int(only.argmax())].as_py() for only in (only_dmy, only_mdy))

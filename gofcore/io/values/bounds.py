@@ -112,7 +112,7 @@ def _form(shape: str) -> _Form | None:
     if len(shape) > LONGEST or not ("9" in shape or "0" in shape):
         return None
     # In accounts, (1,034.50) is a negative number.
-    if (spelt := judge(shape)).kind == Kind.NUMBER and not spelt.worded:
+    if (spelt := judge(shape)).kind == Kind.NUMBER and not spelt.letters:
         return None
     shape = re.sub(r"\s", " ", shape)
     matches = ((re.fullmatch(pattern, shape), strict) for pattern, strict in _FORMS)

@@ -205,4 +205,4 @@ def _mostly_numbers(judged: list[tuple[Spelling, int]]) -> bool:
 def _is_label(spelt: Spelling) -> bool:
     if spelt.whole and not spelt.set_off and len(spelt.letters) == 1:
         return spelt.letters not in "smhkKMG"
-    return spelt.worded and not may_follow_a_number(spelt.letters, set_off=spelt.set_off)
+    return bool(spelt.letters) and not may_follow_a_number(spelt.letters, set_off=spelt.set_off)

@@ -74,30 +74,25 @@ _FRACTION = re.compile(
     re.VERBOSE,
 )
 _PLUS_MINUS = r"\s*(?:±|\+/?[-−]|\\pm)\s*[0-9.,]*[0-9](?:[eE][-+]?[0-9]+)?"
-_UNCERTAIN = tuple(
-    map(
-        re.compile,
-        (
-            rf"\((?P<number>[^()]+?){_PLUS_MINUS}\)\s*(?P<unit>{_UNIT})?",
-            rf"(?P<number>.+?){_PLUS_MINUS}\s?(?:%|(?P<unit>{_UNIT}))?",
-            rf"(?P<number>.*[.,][0-9]+)\(9{{1,2}}\)\s*(?P<unit>{_UNIT})?",
-        ),
-    )
+_UNCERTAIN = (
+    re.compile(rf"\((?P<number>[^()]+?){_PLUS_MINUS}\)\s*(?P<unit>{_UNIT})?"),
+    re.compile(rf"(?P<number>.+?){_PLUS_MINUS}\s?(?:%|(?P<unit>{_UNIT}))?"),
+    re.compile(rf"(?P<number>.*[.,][0-9]+)\(9{{1,2}}\)\s*(?P<unit>{_UNIT})?"),
 )
 _DIGIT = re.compile(r"[1-9]|(?<=[0-9])0")
 _SYMBOL = re.compile(rf"[%‰]|{_CURRENCY}")
-_MISSING = re.compile(
-    rf"[{_MINUS}.?*_/…]+|:(?: [a-z]{{1,3}})?|-?nan|n[./]?a\.?|<na>|nat|null|none|nil|missing|"
-    r"unknown|\\n|k\.\s?a\.|\(?(?:blank|empty|null)\)?|not available|no data",
-    re.IGNORECASE,
-)
-_ERROR = re.compile(r"#(?:[A-Z/0¡¿]+[!?]|N/?[AVD]|#+)|Err:[0-9]+")
-_CENSORED = re.compile(
-    rf"[<>≤≥＜＞]=?\s*(?:[{_MINUS}$€£]?[.,]?[0-9].*|[A-Z]{{2,4}})|[0-9][0-9.,]*\+|"
-    r"n[./]?d\.?|bdl|bl[od]?q|lo[dq]|not detected|non-?detect",
-    re.IGNORECASE,
-)
-_INFINITE = re.compile(rf"[+{_MINUS}]?(?:inf|infinity|∞)", re.IGNORECASE)
+_OTHERS = {
+    Kind.MISSING: re.compile(
+        rf"(?i)[{_MINUS}.?*_/…]+|:(?: [a-z]{{1,3}})?|-?nan|n[./]?a\.?|<na>|nat|null|none|nil|"
+        r"missing|unknown|\\n|k\.\s?a\.|\(?(?:blank|empty|null)\)?|not available|no data"
+    ),
+    Kind.ERROR: re.compile(r"#(?:[A-Z/0¡¿]+[!?]|N/?[AVD]|#+)|Err:[0-9]+"),
+    Kind.CENSORED: re.compile(
+        rf"(?i)[<>≤≥＜＞]=?\s*(?:[{_MINUS}$€£]?[.,]?[0-9].*|[A-Z]{{2,4}})|[0-9][0-9.,]*\+|"
+        r"n[./]?d\.?|bdl|bl[od]?q|lo[dq]|not detected|non-?detect"
+    ),
+    Kind.INFINITE: re.compile(rf"(?i)[+{_MINUS}]?(?:inf|infinity|∞)"),
+}
 
 
 def _convention(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -143,11 +138,6 @@ class Spelling:
         """True for 1,234, whose value depends on the decimal mark."""
         return len(self.marks) == 2 and not self.whole
 
-    @property
-    def worded(self) -> bool:
-        """True if letters follow the number."""
-        return bool(self.letters)
-
 
 def shape_of(cell: str) -> str:
     """Turn digits into nines, but keep a leading zero: 0,123 has no thousands."""
@@ -177,15 +167,11 @@ def judge(shape: str) -> Spelling:
     if match := _FRACTION.fullmatch(shape):
         return _fraction(match)
     for pattern in _UNCERTAIN:
-        if (match := pattern.fullmatch(shape)) and (uncertain := _uncertain(match)):
-            return uncertain
-    patterns = (
-        (_MISSING, Kind.MISSING),
-        (_ERROR, Kind.ERROR),
-        (_CENSORED, Kind.CENSORED),
-        (_INFINITE, Kind.INFINITE),
-    )
-    return Spelling(next((kind for p, kind in patterns if p.fullmatch(shape)), Kind.TEXT))
+        match = pattern.fullmatch(shape)
+        if match and (number := _NUMBER.fullmatch(shape, *match.span("number"))):
+            spelt = replace(_number(number), is_uncertain=True)
+            return spelt if spelt.unit else replace(spelt, set_off=True, **_units(match["unit"]))
+    return Spelling(next((kind for kind, p in _OTHERS.items() if p.fullmatch(shape)), Kind.TEXT))
 
 
 def _number(match: re.Match[str]) -> Spelling:
@@ -217,22 +203,13 @@ def _units(*parts: str | None) -> dict[str, Any]:
 
 
 def _fraction(match: re.Match[str]) -> Spelling:
-    vulgar = match["vulgar"]
+    vulgar, parts = match["vulgar"], (match.span("top"), match.span("bottom"))
     return Spelling(
         Kind.NUMBER,
         ".,",
         match.span("digits") if match["digits"] else (0, 0),
         negative=bool(match["sign"]),
         whole=True,
-        fraction=unicodedata.numeric(vulgar)
-        if vulgar
-        else (match.span("top"), match.span("bottom")),
+        fraction=unicodedata.numeric(vulgar) if vulgar else parts,
         **_units(re.sub('["″]', "", match["unit"] or "")),
     )
-
-
-def _uncertain(match: re.Match[str]) -> Spelling | None:
-    if (number := _NUMBER.fullmatch(match.string, *match.span("number"))) is None:
-        return None
-    spelt = replace(_number(number), is_uncertain=True)
-    return spelt if spelt.unit else replace(spelt, set_off=True, **_units(match["unit"]))

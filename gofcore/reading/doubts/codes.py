@@ -182,9 +182,8 @@ def _evident_codes(subject: Subject) -> Iterator[tuple[float, str]]:
     exact = subject.numbers.values[subject.is_exact]
     lines = [line for line in subject.table.skipped["cell"][:500] if _DECLARATION.search(line)]
     declared = {float(n) for n in re.findall(r"-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?", " ".join(lines))}
-    if len(exact) < 5 or not any(
-        e in declared or _is_filler(e) for e in (exact.min(), exact.max())
-    ):
+    ends = (exact.min(), exact.max()) if len(exact) >= 5 else ()
+    if not any(end in declared or _is_filler(end) for end in ends):
         return
     values = subject.tally[0]
     rest = values[~np.isin(values, [v for v in (*values[:3], *values[-3:]) if _is_filler(v)])]

@@ -41,9 +41,8 @@ def find(subject: Subject) -> tuple[Ints, str]:
             return rows, Advice(f"Left out {seen}: about the measurement, not observations.", keep)
         # One value in so many is the largest by chance, so these must clear the rest.
         margin = 0.1 * np.ptp(rest) if len(rest) > 4 else np.inf
-        outside = (values[rows] < rest.min(initial=np.inf) - margin) | (
-            values[rows] > rest.max(initial=-np.inf) + margin
-        )
+        low, high = rest.min(initial=np.inf) - margin, rest.max(initial=-np.inf) + margin
+        outside = (values[rows] < low) | (values[rows] > high)
         are_numbered = len(set(labels)) > 1 and table.columns[name].numeric
         if outside.any() or are_numbered:
             question = (

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from gofcore.advice import Advice
@@ -14,7 +15,6 @@ from gofcore.errors import GofError
 from gofcore.io import names
 from gofcore.io.head import UNIT
 from gofcore.io.values import units
-from gofcore.io.values.contents import Column
 from gofcore.io.values.numbers import Limits, Numbers
 from gofcore.io.values.parsing import shown_steps
 from gofcore.io.values.spelling import Kind, is_blank
@@ -58,7 +58,7 @@ def conversion(subject: Subject, unit: str | None = None) -> Conversion | None:
         return None
     for name in subject.others if asked is None else [subject.table.find(asked)]:
         column = subject.table.columns[name]
-        if asked is None and (column.numeric or not any(map(units.meanings, _first(column)))):
+        if asked is None and (column.numeric or not any(map(units.meanings, column.distinct()))):
             continue
         cells = _cells(subject, name)
         known = units.sizes([*cells, *filter(None, [unit])]) if cells else None
@@ -71,8 +71,7 @@ def conversion(subject: Subject, unit: str | None = None) -> Conversion | None:
             continue
         sizes, target = known[1], unit or cells[0]
         ratios = np.array([*(float(sizes[cell] / sizes[target]) for cell in cells), np.nan])
-        text = subject.table.columns[name].text
-        places = pc.index_in(text, value_set=pc.cast(cells, text.type)).fill_null(-1).to_numpy()
+        places = pc.index_in(column.text, pa.array(cells, pa.string())).fill_null(-1).to_numpy()
         if asked is not None or _is_about(subject, name, ratios[places]):
             note = (
                 f"By {shown(name)}, the numbers are in {names.listed(cells, 8)}. All were "
@@ -122,16 +121,11 @@ def doubts(subject: Subject) -> Iterator[Advice]:
             yield Advice(text, {**choices, "They are one sample": {"unit_column": False}})
 
 
-def _first(column: Column) -> list[str]:
-    """Return the different cells of the first rows; none if they are too many to be levels."""
-    return [] if len(cells := column.distinct()) > _MOST_LEVELS else cells
-
-
 def _cells(subject: Subject, name: str) -> list[str]:
     """Return the few words that a column holds in the rows in use, the commonest first."""
     column = subject.table.columns[name]
     is_coded = names.says(name, f"({_QUANTITY_NAME}) (cd|code|id)")
-    if (column.numeric and not is_coded) or column.time or not _first(column):
+    if (column.numeric and not is_coded) or column.time or len(column.distinct()) > _MOST_LEVELS:
         return []
     counts = column.text.filter(subject.used & ~np.isnan(subject.numbers.places)).value_counts()
     found = counts.sort("descending", by="counts").field("values")

@@ -1,6 +1,7 @@
 """Signs that are written as letters, as DR and CR are, beside the number or in their own column."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -38,23 +39,20 @@ def signed(subject: Subject) -> Numbers:
     known, spelt = codes.meanings(subject.options), [t for t in tags.unique().to_pylist() if t]
     cells = list({cell.lower(): cell for cell in spelt}.values())
     if subject.options.codes is not False and not any(cell.lower() in known for cell in cells):
-        choices = {
-            f"{c} is negative": codes.saying(subject.options, [c], "negative") for c in cells
-        }
-        choices["Use the amounts without signs"] = codes.saying(subject.options, cells, "value")
-        text = (
-            f"In {shown(name)}, {' and '.join(cells)} may give the amounts their signs. Which way?"
-        )
-        raise Question(Advice(text, choices))
+        saying = partial(codes.saying, subject.options)
+        choices = {f"{cell} is negative": saying([cell], "negative") for cell in cells}
+        choices["Use the amounts without signs"] = saying(cells, "value")
+        said = f"In {shown(name)}, {' and '.join(cells)} may give the amounts their signs."
+        raise Question(Advice(f"{said} Which way?", choices))
     if not (negative := [cell for cell in spelt if known.get(cell.lower()) == "negative"]):
         return numbers
     is_negative = pc.is_in(tags, pa.array(negative)).to_numpy(zero_copy_only=False)
     values = np.where(is_negative, 0.0 - np.abs(numbers.values), numbers.values)
-    notes = (*numbers.notes, f"The amounts marked {negative[0]} are negative.")
+    note = f"The amounts marked {negative[0]} are negative."
     lower, upper, strict = numbers.ends
     mirrored = np.where(is_negative, -upper, lower), np.where(is_negative, -lower, upper)
     limits = numbers.limits and Limits(*mirrored, strict)
-    return replace(numbers, values=values, limits=limits, notes=notes)
+    return replace(numbers, values=values, limits=limits).noting(note)
 
 
 def _in_cells(subject: Subject) -> tuple[Numbers, pa.Array] | None:
@@ -71,11 +69,8 @@ def _in_cells(subject: Subject) -> tuple[Numbers, pa.Array] | None:
 
 
 def _split(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
-    parts = pc.extract_regex(cells, _TAG)
-    tags = pc.binary_join_element_wise(
-        *(pc.struct_field(parts, k) for k in ("before", "after")), ""
-    )
-    return pc.coalesce(pc.struct_field(parts, "number"), cells), tags.fill_null("")
+    before, number, after = pc.extract_regex(cells, _TAG).flatten()
+    return pc.coalesce(number, cells), pc.binary_join_element_wise(before, after, "").fill_null("")
 
 
 def _are_signs(tags: pa.Array, *, is_refused: bool) -> bool:

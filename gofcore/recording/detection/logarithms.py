@@ -12,8 +12,7 @@ from gofcore.arrays import Floats
 from gofcore.recording.detection.decimals import decimal
 from gofcore.recording.detection.tally import Tally
 from gofcore.recording.grid import EvenGrid, Grid
-from gofcore.recording.stepped import RebasedGrid
-from gofcore.recording.uneven import LogGrid
+from gofcore.recording.uneven import LogGrid, RebasedGrid
 
 _BASES = (math.e, 10, 2)
 _EVIDENCE = 14.0

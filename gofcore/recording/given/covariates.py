@@ -9,6 +9,7 @@ import pandas as pd
 
 from gofcore import checks, formatting
 from gofcore.arrays import Floats, Ints
+from gofcore.checks import shown
 from gofcore.errors import GofError
 from gofcore.recording.given.sizes import Sizes
 
@@ -33,7 +34,7 @@ class Covariate:
         try:
             series = pd.Series(column).infer_objects()
         except (TypeError, ValueError):
-            raise GofError(f"given: {checks.shown(name)} must be one column of values.") from None
+            raise GofError(f"given: {shown(name)} must be one column of values.") from None
         if series.dtype.kind in "mM":
             series = (series - series.min()) / pd.Timedelta(days=1)
         if series.dtype.kind in "iuf":
@@ -66,9 +67,7 @@ class Covariate:
             try:
                 return checks.number(self.name, float(value) if isinstance(value, str) else value)
             except ValueError:
-                raise GofError(
-                    f"{self.name} must be a number; got {checks.shown(value)}."
-                ) from None
+                raise GofError(f"{self.name} must be a number; got {shown(value)}.") from None
         return float(self.levels.index(checks.choice(self.name, str(value), self.levels)))
 
 
@@ -124,12 +123,13 @@ class Covariates:
             names = tuple(dict.fromkeys(split_term(term, self.columns)))
             for name in names:
                 checks.choice("column in given", name, list(self.columns))
-            for part in _parts(names):
+            for pick in range(1, 2 ** len(names)):
+                part = tuple(name for i, name in enumerate(names) if pick >> i & 1)
                 chosen.setdefault(frozenset(part), part)
         for name in spread:
             if name not in self.columns or not self.columns[name].levels:
                 raise GofError(
-                    f"The spread can differ between groups, but {checks.shown(name)} is no column "
+                    f"The spread can differ between groups, but {shown(name)} is no column "
                     "of groups. If the spread grows with the level, try lognormal or gamma."
                 )
         return replace(self, terms=tuple(sorted(chosen.values(), key=len)), spread=spread)
@@ -144,20 +144,15 @@ def split_term(term: str, names: Iterable[str]) -> list[str]:
     """Return the columns that a term crosses. A column's own name may hold a colon."""
     parts = [term] if term in names else [part.strip() for part in term.split(":")]
     if len(parts) > 4:
-        raise GofError(f"Cross at most 4 columns; {checks.shown(term)} has {len(parts)}.")
+        raise GofError(f"Cross at most 4 columns; {shown(term)} has {len(parts)}.")
     return parts
-
-
-def _parts(names: tuple[str, ...]) -> list[tuple[str, ...]]:
-    picks = range(1, 2 ** len(names))
-    return [tuple(name for i, name in enumerate(names) if pick >> i & 1) for pick in picks]
 
 
 def as_names(argument: str, given: Any) -> list[str]:
     """Return one name, several or None as a list."""
     names = [] if given is None else [given] if isinstance(given, str) else given
     if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
-        raise GofError(f"{argument} must be column names; got {checks.shown(given)}.")
+        raise GofError(f"{argument} must be column names; got {shown(given)}.")
     return list(names)
 
 
@@ -167,7 +162,7 @@ def from_columns(given: Any, spread: Any, n: int) -> Covariates:
         given = {"x" if given.name is None else given.name: given}
     if not isinstance(given, pd.DataFrame | Mapping) or not len(given.keys()):
         raise GofError(
-            f"given must be a DataFrame or a dict of columns; got {checks.shown(given)}. For one "
+            f"given must be a DataFrame or a dict of columns; got {shown(given)}. For one "
             "column, write {'site': site}."
         )
     columns = {ROW: row_numbers(n)}
@@ -176,7 +171,7 @@ def from_columns(given: Any, spread: Any, n: int) -> Covariates:
             columns[str(name)] = found = Covariate.of(str(name), column)
             if len(found.values) != n:
                 raise GofError(
-                    f"There are {n:,} rows, but {checks.shown(name)} has {len(found.values):,}. "
+                    f"There are {n:,} rows, but {shown(name)} has {len(found.values):,}. "
                     "Give one value for each."
                 )
     for name in (spread := as_names("spread", spread)):
@@ -188,7 +183,7 @@ def from_columns(given: Any, spread: Any, n: int) -> Covariates:
         name, indices = lacking
         rows = formatting.listing([str(index + 1) for index in indices[:100]], _NAMED_ROWS)
         raise GofError(
-            f"{len(indices):,} of {n:,} rows lack their {checks.shown(name)}: {rows}. Leave them "
+            f"{len(indices):,} of {n:,} rows lack their {shown(name)}: {rows}. Leave them "
             "out, or fill them in."
         )
     return covariates.take(np.arange(n))
