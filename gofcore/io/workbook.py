@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pyarrow.compute as pc
@@ -11,8 +12,7 @@ from gofcore.advice import Advice
 from gofcore.arrays import Flags, Ints
 from gofcore.checks import shown
 from gofcore.io.cells import CELLS_PER_VALUE, Cells, lines_of
-from gofcore.io.formats import sheets
-from gofcore.io.formats.isolated import Parser
+from gofcore.io.formats import isolated, sheets
 from gofcore.io.names import find, has_label_name
 from gofcore.io.source import check_size
 from gofcore.io.values.contents import Column
@@ -37,21 +37,18 @@ def is_workbook(data: bytes) -> bool:
 
 def sheet_names(data: bytes) -> tuple[str, ...]:
     """Return the names of a workbook's sheets; none for any other file."""
-    return tuple(_parser(data).call(sheets.names, data)) if is_workbook(data) else ()
+    work = partial(sheets.names, data)
+    return tuple(isolated.run(work, len(data), _DAMAGED, _ADVICE)) if is_workbook(data) else ()
 
 
 def read_sheet(data: bytes, sheet: str | int | None) -> tuple[Cells, str, list[str]]:
     """Return a sheet's cells, its name and those of all. By default, the first with a table."""
     wanted = None if sheet is None else find("sheet", sheet, sheet_names(data))
-    most_cells = CELLS_PER_VALUE * limits.MAX_VALUES
-    names, name, text, hidden, merged = _parser(data).call(sheets.read, data, wanted, most_cells)
+    work = partial(sheets.read, data, wanted, CELLS_PER_VALUE * limits.MAX_VALUES)
+    names, name, text, hidden, merged = isolated.run(work, len(data), _DAMAGED, _ADVICE)
     check_size(len(text))
     cells = Cells.of(pc.split_pattern(lines_of(text, sheets.ROW_END), sheets.CELL_END))
     return replace(cells, hidden=hidden, merged=merged), name, names
-
-
-def _parser(data: bytes) -> Parser:
-    return Parser(len(data), _DAMAGED, _ADVICE)
 
 
 def unsplit_lines(cells: Cells) -> bytes | None:

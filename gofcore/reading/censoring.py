@@ -42,7 +42,10 @@ def read_rows(
     if roles.lower and roles.upper:
         return _from_pair(table, roles.lower, roles.upper, numbers, limit_in(roles.upper))
     if roles.clock:
-        return _with_clock(rows, table, roles.value, roles.clock)
+        times = table.columns[roles.clock].seconds(None, "h:m")
+        kinds = np.where(rows.kinds == Kind.NUMBER, times.kinds, rows.kinds)
+        note = f"Each {shown(roles.value)} has its time of day in {shown(roles.clock)}."
+        return replace(rows, values=rows.values + times.values, kinds=kinds).noting(note)
     if roles.upper:
         # A class whose edge is +Inf reaches from the edge before it.
         rows = rows.censored(rows.kinds == Kind.INFINITE, numbers.values, above=True)
@@ -104,13 +107,6 @@ def _from_pair(
     strict = (first.ends.strict | second.ends.strict) & (kinds == Kind.CENSORED)
     notes = dict.fromkeys((*first.notes, *second.notes, note))
     return Numbers(first.values, kinds, notes=tuple(notes), limits=Limits(lower, upper, strict))
-
-
-def _with_clock(rows: Numbers, table: Table, date: str, clock: str) -> Numbers:
-    times = table.columns[clock].seconds(None, "h:m")
-    kinds = np.where(rows.kinds == Kind.NUMBER, times.kinds, rows.kinds)
-    rows = replace(rows, values=rows.ends.lower + times.values, kinds=kinds, limits=None)
-    return rows.noting(f"Each {shown(date)} has its time of day in {shown(clock)}.")
 
 
 def _flagged_as_larger(rows: Numbers, numbers: Numbers, name: str) -> Numbers:

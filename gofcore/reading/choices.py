@@ -32,7 +32,10 @@ def choices(table: Table, keywords: Mapping[str, Any]) -> Asked:
     if isinstance(cap, float) and isinstance(floor, float) and cap <= floor:
         raise GofError(f"The cap, {cap:g}, must lie above the floor, {floor:g}.")
     found["truncated"] = _window(table, given.get("truncated"))
-    terms = [_term(table, term) for term in as_names("given", given.get("given") or None)]
+    terms = []
+    for term in as_names("given", given.get("given") or None):
+        parts = split_term(term, table.columns)
+        terms.append(tuple(ROW if part == ROW else table.find(part) for part in parts))
     for name in ("spread", "groups"):
         found[name] = tuple(map(table.find, as_names(name, given.get(name) or None)))
         terms += [(column,) for column in found[name]]
@@ -63,12 +66,6 @@ def _marks(table: Table, keyword: str, given: Any) -> tuple[Any, Condition | Non
     if len(found := conditions(given)) != 1:
         raise GofError(f"{keyword} takes a column, or one condition such as status = 2.")
     return found[0][0], found[0]
-
-
-def _term(table: Table, term: str) -> tuple[str, ...]:
-    """Return the exact names of the columns that a term crosses."""
-    parts = split_term(term, table.columns)
-    return tuple(ROW if part == ROW else table.find(part) for part in parts)
 
 
 def _end(table: Table, keyword: str, given: Any) -> End:

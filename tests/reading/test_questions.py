@@ -490,6 +490,14 @@ def test_columns_pool_row_by_row():
     assert list(gof.read_groups(data, ["x1", "x2"], by="column")) == ["x1", "x2"]
 
 
+def test_the_source_of_pooled_values_is_no_status_whatever_it_is_called():
+    seen, limit = rng(4).weibull(2, 40).round(3) * 100, np.full(40, 300.0)
+    # The table has a "column" of its own, so the sources stand under another name.
+    data = csv(hours1=seen, hours2=limit, column=np.arange(40))
+    pooled = gof.read_sample(data, ["hours1", "hours2"], cap=False, codes=False)
+    assert (len(pooled), pooled.n_censored) == (80, 0)
+
+
 WAITS = rng(3).lognormal(9.6, 0.7, 300).round()
 
 

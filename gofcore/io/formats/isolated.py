@@ -13,7 +13,6 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -24,7 +23,7 @@ T = TypeVar("T")
 
 MEMORY_BYTES = 1_500_000_000
 SECONDS, SECONDS_PER_MB, MOST_SECONDS = 12, 3, 180
-"""Processor time: a small file must be quick, and a large one may take its while."""
+"""Processor time: it grows with the `size` of the file as given, before any unpacking."""
 _SLACK = 5
 """How much longer than its processor time a parser may take on a busy machine."""
 _LIMITS = ("MAX_FILE_BYTES", "MAX_VALUES")
@@ -39,28 +38,20 @@ _FRUGAL = {
 _SMALLER = "Save only the columns that you need, or a sample of rows."
 
 
-@dataclass(frozen=True)
-class Parser:
-    """The process for one file: `size` is that of the file as given, and the texts are refusals."""
-
-    size: int
-    damaged: str
-    advice: str = _SMALLER
-
-    def call(self, function: Callable[..., T], *arguments: Any) -> T:
-        """Return what `function` returns, or refuse with the limit that it ran into."""
-        seconds = min(SECONDS + SECONDS_PER_MB * self.size // 2**20, MOST_SECONDS)
-        bounds = (MEMORY_BYTES, seconds, {name: getattr(limits, name) for name in _LIMITS})
-        outcome, result = _exchange(bounds, (function, arguments), _SLACK * seconds)
-        if outcome == "done":
-            return result
-        costs = {
-            "memory": f"{MEMORY_BYTES / 1e9:g} GB of memory, which is the limit",
-            "time": f"{seconds} seconds, the limit for a file of its size",
-        }
-        if outcome in costs:
-            raise GofError(f"Reading the file takes more than {costs[outcome]}. {self.advice}")
-        raise GofError(result if outcome == "refused" else self.damaged)
+def run(work: Callable[[], T], size: int, damaged: str, advice: str = _SMALLER) -> T:
+    """Return what `work` returns, or refuse: as `damaged`, or with the limit that it ran into."""
+    seconds = min(SECONDS + SECONDS_PER_MB * size // 2**20, MOST_SECONDS)
+    bounds = (MEMORY_BYTES, seconds, {name: getattr(limits, name) for name in _LIMITS})
+    outcome, result = _exchange(bounds, work, _SLACK * seconds)
+    if outcome == "done":
+        return result
+    costs = {
+        "memory": f"{MEMORY_BYTES / 1e9:g} GB of memory, which is the limit",
+        "time": f"{seconds} seconds, the limit for a file of its size",
+    }
+    if outcome in costs:
+        raise GofError(f"Reading the file takes more than {costs[outcome]}. {advice}")
+    raise GofError(result if outcome == "refused" else damaged)
 
 
 def _exchange(bounds: Any, call: Any, patience: float) -> tuple[str, Any]:
@@ -112,8 +103,7 @@ def _serve() -> None:
     vars(limits).update(inherited)
     answer: tuple[str, Any]
     try:
-        function, arguments = pickle.load(sys.stdin.buffer)
-        answer = "done", function(*arguments)
+        answer = "done", pickle.load(sys.stdin.buffer)()
     except GofError as refusal:
         answer = "refused", refusal.message
     except ModuleNotFoundError as error:

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import chain, islice, zip_longest
 from typing import Any, NamedTuple
 
@@ -15,7 +16,7 @@ from gofcore import limits
 from gofcore.errors import GofError
 from gofcore.io import names
 from gofcore.io.cells import check_extent, check_shape, trimmed
-from gofcore.io.formats.isolated import Parser
+from gofcore.io.formats import isolated
 from gofcore.io.formats.scalars import cell_text
 from gofcore.io.names import chosen_note, has_label_name
 from gofcore.io.source import check_size
@@ -50,7 +51,8 @@ def read(text: bytes, size: int, wanted: str | int | None) -> Stored | None:
         return None
     if len(text) < _SMALL:
         return _read(text, wanted)
-    return Parser(size, "The JSON cannot be read. Save the data as CSV.").call(_read, text, wanted)
+    damaged = "The JSON cannot be read. Save the data as CSV."
+    return isolated.run(partial(_read, text, wanted), size, damaged)
 
 
 def _read(data: bytes, wanted: str | int | None) -> Stored | None:

@@ -1,5 +1,6 @@
 """Parquet files, one column at a time."""
 
+from functools import partial
 from typing import Any
 
 import pyarrow as pa
@@ -8,8 +9,7 @@ from gofcore import limits
 from gofcore.errors import GofError
 from gofcore.io import memory
 from gofcore.io.cells import check_shape
-from gofcore.io.formats import arrow_columns
-from gofcore.io.formats.isolated import Parser
+from gofcore.io.formats import arrow_columns, isolated
 from gofcore.io.source import check_size
 from gofcore.io.typed import Content, Stored
 
@@ -38,7 +38,7 @@ def read(data: bytes, size: int) -> Stored:
         raise
     except _DAMAGE:
         raise GofError(_DAMAGED) from None
-    return Parser(size, _DAMAGED).call(_read, data)
+    return isolated.run(partial(_read, data), size, _DAMAGED)
 
 
 def _open(data: bytes, **options: Any) -> Any:
@@ -97,7 +97,7 @@ def _read(data: bytes, is_small: bool = False) -> Stored:
 def _has_dictionary(file: Any, place: int) -> bool:
     """True for bytes that Arrow can hand over as codes, however often each repeats.
 
-    Arrow aborts the process if a chunk's description is damaged, so only a `Parser` may ask.
+    Arrow aborts the process if a chunk's description is damaged, so this must run isolated.
     """
     chunks = (file.metadata.row_group(i).column(place) for i in range(file.num_row_groups))
     is_delta = any(name.startswith("DELTA") for chunk in chunks for name in chunk.encodings)

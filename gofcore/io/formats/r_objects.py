@@ -15,8 +15,7 @@ from gofcore.arrays import Floats
 from gofcore.errors import GofError
 from gofcore.io import names
 from gofcore.io.cells import check_extent, check_shape
-from gofcore.io.formats import arrow_columns
-from gofcore.io.formats.isolated import Parser
+from gofcore.io.formats import arrow_columns, isolated
 from gofcore.io.formats.value_labels import labelled
 from gofcore.io.names import chosen_note
 from gofcore.io.source import check_size
@@ -43,7 +42,7 @@ def is_r(data: bytes) -> bool:
 
 def read(data: bytes, size: int, wanted: str | int | None) -> Stored:
     """Read an object by name or number; by default the first data frame with numbers."""
-    return Parser(size, _DAMAGED).call(_read, data, wanted)
+    return isolated.run(partial(_read, data, wanted), size, _DAMAGED)
 
 
 class _Object:

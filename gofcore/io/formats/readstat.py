@@ -4,6 +4,7 @@ import io
 import re
 import struct
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,7 @@ from gofcore.advice import Advice
 from gofcore.arrays import Floats
 from gofcore.errors import GofError
 from gofcore.io.cells import check_shape
-from gofcore.io.formats import arrow_columns
-from gofcore.io.formats.isolated import Parser
+from gofcore.io.formats import arrow_columns, isolated
 from gofcore.io.formats.value_labels import labelled
 from gofcore.io.source import check_size
 from gofcore.io.typed import DAY, Content, Declared, Stored, Times
@@ -64,7 +64,7 @@ def read(data: bytes, size: int, encoding: str | None) -> Stored:
         f"The {package(data)} file is damaged, encrypted, or of an unknown version. Save it again, "
         "or as CSV."
     )
-    return Parser(size, damaged).call(_read, data, encoding)
+    return isolated.run(partial(_read, data, encoding), size, damaged)
 
 
 def _function(data: bytes) -> str | None:

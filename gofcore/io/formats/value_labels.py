@@ -35,6 +35,7 @@ _BOTTOM_CODE = re.compile(
     r"bottom.?cod|\b(or|and|oder|und) (less|under|below|younger|fewer|lower|weniger|jünger)\b",
     re.IGNORECASE,
 )
+_AMOUNTS = (Kind.NUMBER, Kind.CENSORED)
 _POINT = Convention(".")
 
 
@@ -73,7 +74,8 @@ def labelled(
         return Coded(values, None, tuple(notes))
     text = _spelt(values, left, words)
     # Where the labels are amounts or classes, such as 10-19, it is they that were measured.
-    if 2 * sum(map(_is_amount, words)) > len(words):
+    amounts = (spelling(w).kind in _AMOUNTS or gives_limits(shape_of(w)) for w in words)
+    if 2 * sum(amounts) > len(words):
         return Coded(values, text, tuple(notes), is_written=True)
     notes.append(f"The numbers are the codes of categories: {_listed(left, labels)}.")
     return Coded(values, text, tuple(notes))
@@ -114,10 +116,6 @@ def _implied(present: Floats, labels: Mapping[float, str], asked: Flags, plain: 
             or (is_apart and not (_TOP_CODE.search(label) or re.search(r"\d", label)))
         )
     return implied
-
-
-def _is_amount(label: str) -> bool:
-    return spelling(label).kind in (Kind.NUMBER, Kind.CENSORED) or gives_limits(shape_of(label))
 
 
 def _repeat_codes(codes: Floats, words: list[str]) -> bool:

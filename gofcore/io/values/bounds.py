@@ -28,36 +28,31 @@ _LESS = r"under|below|less|fewer|younger|lower|weniger|moins|menos"
 _TO = r"\.\.+|--|[-−–—‐‑~～]|to|bis|à|a|and|but|through"
 _BETWEEN = r"[<≤]=? ?[^\W\d_]{1,12} ?[<≤]=?"
 _NOT_DETECTED = r"n[./]?d\.?|bdl|bl[od]?q|<? ?lo[dq]|not detected|non-?detect"
+_AGED = r"(?i)(?:age[sd]? )?"
 _INFINITY = r"(?:inf|infinity|∞)"
 
 # Each form, and whether its limit is no possible value itself. They are slow to compile, so that
 # waits for a cell that is no plain number.
-_FORMS = tuple(
-    (rf"(?i)(?:age[sd]? )?(?:{pattern})", strict)
-    for pattern, strict in (
-        (rf"(?:{_AT_MOST}) ?{_HIGH}{_LAST}", False),
-        (rf"(?:{_AT_LEAST}) ?{_LOW}{_LAST}", False),
-        (rf"(?:{_UNDER}) ?{_HIGH} ?(?-i:UJ?)", True),
-        (rf"(?:{_UNDER}) ?{_HIGH}{_LAST}", True),
-        (rf"(?:{_OVER}) ?{_LOW}{_LAST}", True),
-        (rf"(?:{_NOT_DETECTED}) ?[(\[]? ?<? ?{_HIGH}{_LAST}[)\]]?", True),
-        (rf"(?P<low>-{_DIGITS})-(?P<high>-{_DIGITS}){_LAST}", False),
-        (rf"{_LOW} ?\+{_LAST}", False),
-        (rf"{_LOW}{_LAST} ?(?:\+|plus|{_AND} (?:{_MORE}))", False),
-        (rf"{_LOW} {_AND} (?:{_MORE}){_LAST}", False),
-        (rf"{_HIGH}{_LAST} {_AND} (?:{_LESS})", False),
-        (rf"{_HIGH} {_AND} (?:{_LESS}){_LAST}", False),
-        (rf"[(\[] ?{_LOW} ?[,;] ?\+?{_INFINITY} ?[)\]\[]", False),
-        (rf"[(\[\]] ?[-−]{_INFINITY} ?[,;] ?{_HIGH} ?[)\]\[]", False),
-        (rf"[(\[\]] ?{_LOW} ?(?:;|, |{_TO}) ?{_HIGH} ?[)\]\[]{_LAST}", False),
-        (rf"[(\[\]] ?{_LOW},{_HIGH} ?[)\]\[]{_LAST}", False),
-        (
-            rf"(?:(?:from|between|von|de|{_OVER}|{_AT_LEAST}) ?)?{_LOW}(?P<low_unit>{_UNIT}) ?"
-            rf"(?:(?:{_TO}) ?(?:{_AT_MOST}|{_UNDER})?|{_BETWEEN}|{_AT_MOST}|<) ?{_HIGH}{_LAST}",
-            False,
-        ),
-    )
-)
+_FORMS = {
+    rf"(?:{_AT_MOST}) ?{_HIGH}{_LAST}": False,
+    rf"(?:{_AT_LEAST}) ?{_LOW}{_LAST}": False,
+    rf"(?:{_UNDER}) ?{_HIGH} ?(?-i:UJ?)": True,
+    rf"(?:{_UNDER}) ?{_HIGH}{_LAST}": True,
+    rf"(?:{_OVER}) ?{_LOW}{_LAST}": True,
+    rf"(?:{_NOT_DETECTED}) ?[(\[]? ?<? ?{_HIGH}{_LAST}[)\]]?": True,
+    rf"(?P<low>-{_DIGITS})-(?P<high>-{_DIGITS}){_LAST}": False,
+    rf"{_LOW} ?\+{_LAST}": False,
+    rf"{_LOW}{_LAST} ?(?:\+|plus|{_AND} (?:{_MORE}))": False,
+    rf"{_LOW} {_AND} (?:{_MORE}){_LAST}": False,
+    rf"{_HIGH}{_LAST} {_AND} (?:{_LESS})": False,
+    rf"{_HIGH} {_AND} (?:{_LESS}){_LAST}": False,
+    rf"[(\[] ?{_LOW} ?[,;] ?\+?{_INFINITY} ?[)\]\[]": False,
+    rf"[(\[\]] ?[-−]{_INFINITY} ?[,;] ?{_HIGH} ?[)\]\[]": False,
+    rf"[(\[\]] ?{_LOW} ?(?:;|, |{_TO}) ?{_HIGH} ?[)\]\[]{_LAST}": False,
+    rf"[(\[\]] ?{_LOW},{_HIGH} ?[)\]\[]{_LAST}": False,
+    rf"(?:(?:from|between|von|de|{_OVER}|{_AT_LEAST}) ?)?{_LOW}(?P<low_unit>{_UNIT}) ?"
+    rf"(?:(?:{_TO}) ?(?:{_AT_MOST}|{_UNDER})?|{_BETWEEN}|{_AT_MOST}|<) ?{_HIGH}{_LAST}": False,
+}
 # These mean a limit only in company: 0.5 U beside plain numbers, and 500- beside other classes.
 _FLAGGED = re.compile(rf"{_HIGH} ?UJ?|(?P<seen>{_DIGITS}) ?J")
 _DASHED = re.compile(rf"{_LOW} ?[-–—~～]")
@@ -115,7 +110,7 @@ def _form(shape: str) -> _Form | None:
     if (spelt := judge(shape)).kind == Kind.NUMBER and not spelt.letters:
         return None
     shape = re.sub(r"\s", " ", shape)
-    matches = ((re.fullmatch(pattern, shape), strict) for pattern, strict in _FORMS)
+    matches = ((re.fullmatch(_AGED + each, shape), strict) for each, strict in _FORMS.items())
     return next((_spans(match, strict) for match, strict in matches if match), None)
 
 

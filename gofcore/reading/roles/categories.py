@@ -18,6 +18,7 @@ _PROBED, _MOST_COLUMNS = 5_000, 40
 # A longer list of names with a count each is more often a sample of counts, one for each site.
 _MOST_LISTED, _MOST_ASKED = 30, 12
 _COUNTED = rf"{naming.COUNT}|observed|obs|o|seen|actual"
+_REMARKS = r"remarks?|notes?|comments?"
 _STATED = (
     r"expected|exp|e|theoretical|theory|hypothesi[sz]ed|stated|claimed|null|ratio|probability|p"
 )
@@ -81,7 +82,8 @@ def doubt(facts: Facts, asked: Asked) -> Advice | None:
 
 def _tally(facts: Facts, asked: Asked) -> tuple[str, str] | None:
     """Return the two columns of a short table that lists words, each with a whole number."""
-    words = [n for n in facts.columns if n not in facts.numeric and not _is_aside(facts, n)]
+    texts = (n for n in facts.columns if n not in facts.numeric and not says(n, _REMARKS))
+    words = [n for n in texts if len(set(_cells(facts, n))) > 1]
     numbers = [n for n in facts.numeric if not (_is_derived(n) or _is_index(facts, n))]
     if len(words) != 1 or len(numbers) != 1 or len(facts.values(numbers[0])) > _MOST_LISTED:
         return None
@@ -100,11 +102,6 @@ def _amounts(facts: Facts, value: str, asked: Asked) -> list[str]:
     free = (n for n in facts.numeric[:_MOST_COLUMNS] if n not in {value, *asked.taken})
     plain = {n: facts.values(n) for n in free if not (_is_derived(n) or _is_index(facts, n))}
     return [n for n, values in plain.items() if tables.are_whole(values) and not (values < 0).any()]
-
-
-def _is_aside(facts: Facts, name: str) -> bool:
-    """True for a column of remarks, or of one word, which tells no rows apart."""
-    return says(name, "remarks?|notes?|comments?") or len(set(_cells(facts, name))) < 2
 
 
 def _states(name: str) -> bool:

@@ -5,6 +5,7 @@ import io
 import math
 import sys
 import zipfile
+from functools import partial
 
 import numpy as np
 import openpyxl
@@ -127,7 +128,7 @@ def test_cells_that_share_one_long_text(monkeypatch):
 def test_a_parser_that_runs_on_is_stopped(monkeypatch):
     monkeypatch.setattr(isolated, "SECONDS", 1)
     with pytest.raises(GofError, match="more than 1 seconds, the limit"):
-        isolated.Parser(0, "damaged").call(math.factorial, 10**7)
+        isolated.run(partial(math.factorial, 10**7), 0, "damaged")
 
 
 def test_running_out_of_memory_is_a_refusal(monkeypatch):
