@@ -21,6 +21,8 @@ class MovingEnd(LocationScale):
     end_parameters: tuple[int, ...]
     #: The value of shape · z at the end of the support, for a family in which that is constant.
     end_product: float = np.nan
+    #: The least and the greatest size of the shape, while the end is searched for.
+    shape_sizes: tuple[float, float]
 
     def with_end(self, theta: Floats, j: int, end: Floats) -> Floats:
         """Change parameter j so that the support ends at `end` (B,)."""
@@ -38,9 +40,10 @@ class MovingEnd(LocationScale):
         """Say which end moves: LOWER or UPPER, for each row."""
         return np.where(theta[:, 2] > 0, LOWER, UPPER)
 
-    @abstractmethod
     def shape_limits(self, side: int) -> tuple[float, float]:
         """Return the shapes to search among when the end is on that side."""
+        least, most = self.shape_sizes
+        return (least, most) if side == LOWER else (-most, -least)
 
     def is_spike(self, cells: Batch, theta: Floats) -> Flags:
         """Mark the densities with a narrow mode inside the lowest cell, which acts as a pole."""

@@ -26,11 +26,8 @@ def chance_and_dispersion(successes: Floats, trials: Floats) -> tuple[Floats, Fl
 
     def derivatives(points: Floats, rows: Ints) -> Derivatives:
         p, d = (start[rows] + units[rows] * points).T[:, :, None]
-        value, first, second = (
-            np.zeros(len(rows)),
-            np.zeros((len(rows), 2)),
-            np.zeros((len(rows), 4)),
-        )
+        size = len(rows)
+        value, first, second = np.zeros(size), np.zeros((size, 2)), np.zeros((size, 4))
         for table, constant, sign in zip(tables, (p, 1 - p, 1), (1, -1, 0), strict=True):
             term, slopes = constant + j * d, np.column_stack([np.full(len(j), sign), j])
             value += np.vecdot(table[rows], np.log(term))

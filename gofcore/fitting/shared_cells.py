@@ -19,7 +19,7 @@ def merged_terms(batch: Batch) -> list[Batch]:
         return terms
     windows = [term for term in terms if summaries.counts_of(term).min() < 0]
     groups = [*([term] for term in terms if term not in windows), windows]
-    shared = [_on_one_row(group, batch) for group in groups]
+    shared = [shared_cells(batch, group) for group in groups]
     return [
         term
         for group, row in zip(groups, shared, strict=True)
@@ -27,12 +27,9 @@ def merged_terms(batch: Batch) -> list[Batch]:
     ]
 
 
-def shared_cells(batch: Batch) -> Batch | None:
-    """Return the likelihood's intervals as one row; None if there are too many, or points."""
-    return _on_one_row(summaries.without_windows(batch), batch)
-
-
-def _on_one_row(terms: list[Batch], batch: Batch) -> Batch | None:
+def shared_cells(batch: Batch, terms: list[Batch] | None = None) -> Batch | None:
+    """Return the intervals of these terms, or of all, as one row; None if too many, or points."""
+    terms = summaries.without_windows(batch) if terms is None else terms
     if batch.size < _CELL_USES or not terms or any(term.exact for term in terms):
         return None
     counts = [summaries.counts_of(term) for term in terms]

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from gofcore.arrays import Flags, Floats
-from gofcore.compiling import for_kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.families.triangular import Triangular, has_wide_cells
 from gofcore.distributions.numerics import triangle_modes
@@ -83,7 +82,10 @@ def search(problem: Problem[Triangular], theta: Floats, free: Flags, *, rough: b
 
 
 def _with_best_mode(family: Triangular, batch: Batch, theta: Floats, reach: float) -> Floats:
-    """Move each mode to the best within a share `reach` of the rows' range."""
+    """Move each mode to the best within a share `reach` of the rows' range.
+
+    The modes tried are the exact values and a grid, along which the other rows are interpolated.
+    """
     low, mode, high = theta.T
     # Under truncation an end can be far from all the rows.
     pad, gap = np.ptp(batch.values, axis=1) / 10, (high - low) * 1e-9
@@ -94,7 +96,21 @@ def _with_best_mode(family: Triangular, batch: Batch, theta: Floats, reach: floa
     grid = np.linspace(first, last, _PROBES)
     thetas = np.stack(np.broadcast_arrays(low, grid, high), axis=-1).reshape(-1, 3)
     seen, *others = summaries.without_windows(batch)
-    rest = sum((family.logliks(term, thetas) for term in others), np.zeros(grid.shape))
+    rest = sum((family.logliks(term, thetas) for term in others), np.zeros(grid.shape)).T.copy()
+    grid, first, last, rows = grid.T, first[:, None], last[:, None], np.arange(len(theta))[:, None]
     values, counts = np.broadcast_arrays(seen.values, summaries.counts_of(seen))
-    arrays = map(for_kernel, (values, counts, theta[:, ::2], grid.T, rest.T))
-    return np.column_stack([low, triangle_modes.best_modes(*arrays), high])
+    x = np.hstack([np.where(counts > 0, values, first), grid])
+    order = x.argsort(axis=1, stable=True) + rows * x.shape[1]
+    x, weights = x.take(order), np.hstack([counts, 0 * grid]).take(order)
+    heights = np.empty(x.shape)
+    for row in range(len(x)):
+        triangle_modes.by_mode(x[row], weights[row], low[row], high[row], heights[row])
+    # Add a parabola through the three nearest of the grid's even steps.
+    steps = (x - first) / (grid[:, 1:2] - first)
+    nearest = np.rint(steps).clip(1, _PROBES - 2)
+    t, flat = steps - nearest, nearest.astype(np.int64) + rows * _PROBES
+    before, here, after = (rest.take(flat + k, mode="clip") for k in (-1, 0, 1))
+    heights += here + t * (after - before + t * (after - 2 * here + before)) / 2
+    is_candidate = (x >= first) & (x <= last) & ~np.isnan(heights)
+    best = np.where(is_candidate, heights, -np.inf).argmax(axis=1)
+    return np.column_stack([low, x[rows[:, 0], best], high])

@@ -16,8 +16,8 @@ def rounded(name, truth, step, size, n):
     )
 
 
-def best(loglik, start, evaluations=9000):
-    options = {"xatol": 1e-9, "fatol": 1e-11, "maxfev": evaluations}
+def best(loglik, start, **options):
+    options = {"xatol": 1e-9, "fatol": 1e-11, "maxfev": 9000} | options
     found = optimize.minimize(lambda p: -loglik(*p), start, method="Nelder-Mead", options=options)
     return found.x, -found.fun
 

@@ -190,5 +190,9 @@ def test_truncated_replicates_reach_the_top_of_a_curved_ridge(truth, kind):
         assert scale < 1e9 * np.ptp(batch.values)
         start = location - (1 if name == "gev" else 2) * scale / shape, np.log(scale), shape
         loglik = partial(loglik_by_end, name, batch.take([row]))
+        # A small simplex stays on this hill. Beyond a row's edge there may be another.
+        simplex = start + np.vstack([np.zeros(3), np.diag([1e-3, 0.05, 0.01])])
         with np.errstate(all="ignore"):
-            assert best(loglik, start, evaluations=300)[1] < loglik(*start) + 0.02
+            assert (
+                best(loglik, start, maxfev=300, initial_simplex=simplex)[1] < loglik(*start) + 0.02
+            )

@@ -1,7 +1,6 @@
 """What to say of zeros, and of values on an end of the range, with the models that allow them."""
 
 from dataclasses import replace
-from operator import is_
 
 import numpy as np
 from scipy import special
@@ -34,18 +33,14 @@ def _offer(model: Model) -> Remedy:
 
 def with_zeros_in_mind(model: Model, observed: Observed) -> Observed:
     """Drop the warning of a point mass at 0 if the model has one, or else offer one that has."""
-    concerns = []
-    for concern in observed.concerns:
-        at_zero = concern.kind == POINT_MASS and concern.value == 0
-        if at_zero and isinstance(model.family, ZeroInflated):
-            continue
-        if at_zero and (other := _wrapped(ZeroInflated, model, observed)):
-            own = [each for each in remedies_of(concern.text) if "model" not in each.options]
-            concerns.append(replace(concern, text=Advice(concern.text, [*own, _offer(other)])))
-        else:
-            concerns.append(concern)
-    same = len(concerns) == len(observed.concerns) and all(map(is_, concerns, observed.concerns))
-    return observed if same else replace(observed, concerns=tuple(concerns))
+    zero = next((c for c in observed.concerns if c.kind == POINT_MASS and c.value == 0), None)
+    if zero and isinstance(model.family, ZeroInflated):
+        return replace(observed, concerns=tuple(c for c in observed.concerns if c is not zero))
+    if not zero or not (other := _wrapped(ZeroInflated, model, observed)):
+        return observed
+    own = [each for each in remedies_of(zero.text) if "model" not in each.options]
+    new = replace(zero, text=Advice(zero.text, [*own, _offer(other)]))
+    return replace(observed, concerns=tuple(new if c is zero else c for c in observed.concerns))
 
 
 def ways_past_ends(model: Model, observed: Observed, ends: Floats, fault: str) -> Advice:

@@ -42,14 +42,20 @@ class BetaBinomial(CountFamily):
         rising = log_rising(a, k) + log_rising(rest + 1, k) - log_rising(rest + b, k)
         return none + rising + k * np.log(a * (rest + 1) / (rest + b)) - special.gammaln(k + 1)
 
+    def recurrence(self, theta: Floats) -> list[Floats]:
+        trials, a, b = columns(theta)
+        first = log_rising(b, trials) - log_rising(a + b, trials) - trials * np.log1p(a / b)
+        rest = trials - 1 + b
+        return [first, trials * a / rest, -a / rest, 1 / a, -1 / rest]
+
     def _tails(self, k: Floats, theta: Floats) -> tuple[Floats, Floats]:
         k = np.broadcast_to(k, (max(len(k), len(theta)), k.shape[1]))
         first = self._logpmf(np.zeros((1, 1)), theta)[:, 0]
         return _summed(np.array(k), np.ascontiguousarray(theta), first)
 
-    def _draw(self, rng: np.random.Generator, theta: Floats, shape: tuple[int, int]) -> Floats:
-        chances = rng.beta(theta[:, 1:2], theta[:, 2:], shape)
-        return rng.binomial(theta[:, :1].astype(np.int64), chances).astype(float)
+    def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
+        chances = rng.beta(theta[:, 1:2], theta[:, 2:], (size, n))
+        return np.sort(rng.binomial(theta[:, :1].astype(np.int64), chances).astype(float))
 
     def reach(self, fixed: Floats) -> tuple[float, float]:
         return 0.0, float(np.nan_to_num(fixed[0], nan=_MOST_TRIALS))

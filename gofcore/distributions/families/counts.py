@@ -10,15 +10,7 @@ from gofcore.arrays import Flags, Floats
 from gofcore.compiling import for_kernel, kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates
-from gofcore.distributions.family import (
-    Family,
-    Parameter,
-    assemble,
-    at_limit,
-    columns,
-    given,
-    quiet,
-)
+from gofcore.distributions.family import Family, Parameter, assemble, at_limit, columns, given
 from gofcore.distributions.numerics.integrals import beta_cdf_sf_singly, gamma_cdf_sf_singly
 from gofcore.distributions.numerics.special import LOG_ROOT_TAU, deviance, stirling_error
 from gofcore.recording.batch import Batch
@@ -95,12 +87,12 @@ class CountFamily(Family):
     @abstractmethod
     def _tails(self, k: Floats, theta: Floats) -> tuple[Floats, Floats]: ...
 
-    @abstractmethod
-    def _draw(self, rng: np.random.Generator, theta: Floats, shape: tuple[int, int]) -> Floats: ...
+    def recurrence(self, theta: Floats) -> list[Floats]:
+        """Return the columns log P(0), a and b, if P(k + 1) / P(k) is (a + bk) / (k + 1).
 
-    def _ratio(self, theta: Floats) -> Floats | None:
-        """Return columns a and b such that P(k + 1) / P(k) is (a + b k) / (k + 1), if any."""
-        return None
+        Two more, c and d, mean that this ratio has a further factor (1 + ck) / (1 + dk).
+        """
+        return []
 
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         possible = (x >= 0) & (x <= np.minimum(self.support(theta)[1], 1e300)) & (x == np.floor(x))
@@ -117,12 +109,11 @@ class CountFamily(Family):
         """Return the tails as running sums, where many laws are each wanted at many counts."""
         if min(len(theta), k.shape[1]) < _MANY or not (most := k.max()) < _SPARSEST * k.shape[1]:
             return None
-        if (ratio := self._ratio(theta)) is None or not (ratio[:, 0] > -most * ratio[:, 1]).all():
+        if len(ratio := self.recurrence(theta)[1:]) != 2 or not (ratio[0] > -most * ratio[1]).all():
             return None
-        modes = np.floor((ratio[:, :1] - ratio[:, 1:]) / (1 - ratio[:, 1:]))
-        modes = np.fmax(np.fmin(modes, most), 0)
+        modes = np.fmax(np.fmin(np.floor((ratio[0] - ratio[1]) / (1 - ratio[1])), most), 0)
         peaks, beyond = self._logpmf(modes, theta), self._tails(np.full((1, 1), most), theta)[1]
-        laws = np.hstack([ratio, modes, np.exp(peaks), beyond])
+        laws = np.hstack([*ratio, modes, np.exp(peaks), beyond])
         return _running_cdf_sf(for_kernel(k), laws, int(most))
 
     def ppf(self, u: Floats, theta: Floats) -> Floats:
@@ -153,9 +144,6 @@ class CountFamily(Family):
             levels < top, found, np.where(levels == top, self.support(theta)[1], np.nan)
         )
 
-    def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
-        return np.sort(self._draw(rng, theta, (size, n)).astype(float), axis=1)
-
     @staticmethod
     def _mean(batch: Batch) -> Floats:
         """Return the mean, kept above 0 so that a replicate of all zeros has a fit too."""
@@ -172,15 +160,15 @@ class Poisson(CountFamily):
     def _logpmf(self, k: Floats, theta: Floats) -> Floats:
         return _log_poisson(k, theta)
 
-    def _ratio(self, theta: Floats) -> Floats:
-        return np.hstack([theta, 0 * theta])
+    def recurrence(self, theta: Floats) -> list[Floats]:
+        return [-theta, theta, 0 * theta]
 
     def _tails(self, k: Floats, theta: Floats) -> tuple[Floats, Floats]:
         above, below = gamma_cdf_sf_singly(k + 1, theta)
         return below, above
 
-    def _draw(self, rng: np.random.Generator, theta: Floats, shape: tuple[int, int]) -> Floats:
-        return rng.poisson(theta, shape).astype(float)
+    def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
+        return np.sort(rng.poisson(theta, (size, n)).astype(float))
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         return self._mean(batch)
@@ -200,9 +188,8 @@ class Geometric(CountFamily):
         exponent = (k + 1) * np.log1p(-theta)
         return -np.expm1(exponent), np.exp(exponent)
 
-    @quiet
-    def _draw(self, rng: np.random.Generator, theta: Floats, shape: tuple[int, int]) -> Floats:
-        return np.floor(rng.standard_exponential(shape) / -np.log1p(-theta))
+    def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
+        return np.sort(np.floor(rng.standard_exponential((size, n)) / -np.log1p(-theta)))
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         return 1 / (1 + self._mean(batch))
@@ -222,19 +209,18 @@ class NegativeBinomial(CountFamily):
         total = size + mean
         return _log_binomial(size, k, size / total, mean / total) - np.log1p(k / size)
 
-    def _ratio(self, theta: Floats) -> Floats:
+    def recurrence(self, theta: Floats) -> list[Floats]:
         size, mean = columns(theta)
-        return np.hstack([size * mean, mean]) / (size + mean)
+        return [-size * np.log1p(mean / size), size * (odds := mean / (size + mean)), odds]
 
     def _tails(self, k: Floats, theta: Floats) -> tuple[Floats, Floats]:
         size, mean = columns(theta)
         return beta_cdf_sf_singly(size, k + 1, size / (size + mean), mean / (size + mean))
 
-    @quiet
-    def _draw(self, rng: np.random.Generator, theta: Floats, shape: tuple[int, int]) -> Floats:
-        size, mean = columns(theta)
-        means = np.fmin(rng.standard_gamma(size, shape) / size * mean, _LARGEST)
-        return rng.poisson(means).astype(float)
+    def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
+        order, mean = columns(theta)
+        means = np.fmin(rng.standard_gamma(order, (size, n)) / order * mean, _LARGEST)
+        return np.sort(rng.poisson(means).astype(float))
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         mean = given(fixed[1], self._mean(batch))
@@ -278,17 +264,18 @@ class Binomial(CountFamily):
         trials, chance = columns(theta)
         return _log_binomial(k, trials - k, chance, 1 - chance)
 
-    def _ratio(self, theta: Floats) -> Floats:
+    def recurrence(self, theta: Floats) -> list[Floats]:
         trials, chance = columns(theta)
-        return np.hstack([trials * chance, -chance]) / (1 - chance)
+        return [trials * np.log1p(-chance), trials * (odds := chance / (1 - chance)), -odds]
 
     def _tails(self, k: Floats, theta: Floats) -> tuple[Floats, Floats]:
         trials, chance = columns(theta)
         above, below = beta_cdf_sf_singly(k + 1, trials - k, chance, 1 - chance)
         return below, above
 
-    def _draw(self, rng: np.random.Generator, theta: Floats, shape: tuple[int, int]) -> Floats:
-        return rng.binomial(theta[:, :1].astype(np.int64), theta[:, 1:], shape).astype(float)
+    def draw(self, rng: np.random.Generator, theta: Floats, size: int, n: int) -> Floats:
+        trials, chance = columns(theta)
+        return np.sort(rng.binomial(trials.astype(np.int64), chance, (size, n)).astype(float))
 
     @staticmethod
     def _most_trials(mean: Floats) -> Floats:

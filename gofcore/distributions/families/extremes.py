@@ -8,7 +8,7 @@ from gofcore.arrays import Flags, Floats, Ints
 from gofcore.compiling import kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates
-from gofcore.distributions.family import LOWER, Parameter, assemble, given
+from gofcore.distributions.family import Parameter, assemble, given
 from gofcore.distributions.location_scale import LOCATION, SCALE, LocationScale
 from gofcore.distributions.moving_end import MovingEnd
 from gofcore.distributions.numerics import hazard_cells
@@ -66,9 +66,8 @@ def _gumbel_sums(counts: Floats, values: Floats, theta: Floats) -> Floats:
 
 def _gumbel_log_cdf_sf(z: Floats) -> tuple[Floats, Floats]:
     rate = np.exp(-z)
-    return np.where(np.isinf(z), -rate, np.maximum(-rate, -1e300)), np.where(
-        z > 40, -z, log1mexp(rate)
-    )
+    below = np.where(np.isinf(z), -rate, np.maximum(-rate, -1e300))
+    return below, np.where(z > 40, -z, log1mexp(rate))
 
 
 class Gumbel(LocationScale):
@@ -118,13 +117,12 @@ class ExtremeValueFamily(MovingEnd):
     """The law of (exp(shape Y) - 1) / shape for some Y, which ends at location - scale / shape."""
 
     parameters = (LOCATION, SCALE, TAIL_SHAPE)
-    end_product = -1.0
+    end_product, shape_sizes = -1.0, (0.01, _MOST_SHAPE)
+    #: The largest shape that a guess may have.
+    most_guessed = _MOST_SHAPE
 
     def steepness(self, theta: Floats) -> Floats:
         return -theta[:, 2]
-
-    def shape_limits(self, side: int) -> tuple[float, float]:
-        return (0.01, _MOST_SHAPE) if side == LOWER else (-_MOST_SHAPE, -0.01)
 
     def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
         axes.set_axis(2, 0.3)
@@ -141,12 +139,9 @@ class ExtremeValueFamily(MovingEnd):
         tails = np.clip(rest, 1 / cells.n, 0.5) * np.array([0.9, 0.2])
         near, far = (np.log(summaries.quantile(cells, 1 - v[:, None]) - end) for v in tails.T)
         first, second = np.hsplit(-np.log(-np.log1p(-tails)), 2)
-        shape = self._admissible(np.minimum((far - near) / (second - first), _MOST_SHAPE))
+        shape = np.minimum((far - near) / (second - first), self.most_guessed)
         depth, rows = np.exp(near - shape * first), np.flatnonzero(shape > _VERY_HEAVY)
         return rows, np.hstack([end + depth, depth * shape, shape])[rows]
-
-    def _admissible(self, shape: Floats) -> Floats:
-        return shape
 
     def tail_index(self, theta: Floats) -> float:
         return 1 / float(theta[0, 2]) if theta[0, 2] > 0 else math.inf
@@ -199,7 +194,7 @@ class Gev(ExtremeValueFamily):
         shape = np.nan_to_num(
             np.log((high - middle) / (middle - low)) / spacing, posinf=0, neginf=0
         )
-        shape = given(fixed[2], self._admissible(np.clip(shape, -0.6, 5)))
+        shape = given(fixed[2], np.clip(shape, -0.6, min(self.most_guessed, 5)))
         z = self._ppf(levels[None], shape)
         scale = given(fixed[1], (high - low) / (z[:, 2:] - z[:, :1]))
         theta = self.matched(batch, fixed, middle - scale * z[:, 1:2], scale, shape)

@@ -11,7 +11,7 @@ from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates
 from gofcore.distributions.families.positive import Lognormal
 from gofcore.distributions.families.symmetric import Normal
-from gofcore.distributions.family import LOWER, Parameter, given
+from gofcore.distributions.family import Parameter, given
 from gofcore.distributions.moving_end import MovingEnd
 from gofcore.distributions.numerics.elementary import log1p
 from gofcore.distributions.numerics.integrals import gamma_cdf_sf
@@ -80,7 +80,7 @@ class Pearson3(MovingEnd):
         Parameter("skew", meaning="the skewness: 0 is normal, and 2 exponential"),
     )
     example = (10.0, 2.0, 0.7)
-    end_parameters, end_product = (0, 1, 2), -2.0
+    end_parameters, end_product, shape_sizes = (0, 1, 2), -2.0, (0.05, _MOST_SKEW)
     warm_start = True
     ppf, isf = splined(MovingEnd.ppf), splined(MovingEnd.isf)
 
@@ -148,9 +148,6 @@ class Pearson3(MovingEnd):
 
     def steepness(self, theta: Floats) -> Floats:
         return theta[:, 2] ** 2 / 4
-
-    def shape_limits(self, side: int) -> tuple[float, float]:
-        return (0.05, _MOST_SKEW) if side == LOWER else (-_MOST_SKEW, -0.05)
 
 
 class LogPearson3(OnLogs):

@@ -24,8 +24,7 @@ _WEIBULL, _EXPONENTIAL = Weibull(), ShiftedExponential()
 class _BoundedGev(Gev):
     """The law of -X. In its parameters, the likelihood has no long ridge at large shapes."""
 
-    def _admissible(self, shape: Floats) -> Floats:
-        return np.minimum(shape, -0.05)
+    most_guessed = -0.05
 
     def adjust(self, axes: Coordinates, batch: Batch, theta: Floats) -> None:
         super().adjust(axes, batch, theta)
@@ -54,7 +53,7 @@ class ShiftedWeibull(MovingEnd):
         replace(Weibull.parameters[0], limit=_MAX_SHAPE),
     )
     example = (10.0, 5.0, 2.5)
-    end_parameters = (0,)
+    end_parameters, shape_sizes = (0,), (0.01, _MAX_SHAPE)
     hazard = hazard_cells.POWER
     ends = (0, None)
     warm_start = True
@@ -97,9 +96,6 @@ class ShiftedWeibull(MovingEnd):
 
     def steepness(self, theta: Floats) -> Floats:
         return 1 / theta[:, 2]
-
-    def shape_limits(self, side: int) -> tuple[float, float]:
-        return 0.01, _MAX_SHAPE
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         least, spread = batch.values[:, :1], summaries.spread(batch)

@@ -8,7 +8,6 @@ from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates
 from gofcore.distributions.families.counts import CountFamily
 from gofcore.distributions.family import Parameter
-from gofcore.distributions.numerics.order_statistics import sorted_uniforms
 from gofcore.recording.batch import Batch
 
 # With this exponent, a count above 1 has a chance of one in a billion.
@@ -28,9 +27,6 @@ class Zeta(CountFamily):
     def _tails(self, k: Floats, theta: Floats) -> tuple[Floats, Floats]:
         above = special.zeta(theta, k + 1) / special.zeta(theta, 1)
         return 1 - above, above
-
-    def _draw(self, rng: np.random.Generator, theta: Floats, shape: tuple[int, int]) -> Floats:
-        return self.ppf(sorted_uniforms(rng, *shape), theta)
 
     def ppf(self, u: Floats, theta: Floats) -> Floats:
         return self.isf(1 - u, theta)

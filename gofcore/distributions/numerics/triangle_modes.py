@@ -56,7 +56,7 @@ def _with_best_mode(
     heights, trial, tried = np.empty(width), np.empty(3), np.zeros(width, dtype=np.bool_)
     for _ in range(_ROUNDS):
         before = top
-        _by_mode(x, w, min(best[0], x[0] - pad), max(best[2], x[-1] + pad), heights)
+        by_mode(x, w, min(best[0], x[0] - pad), max(best[2], x[-1] + pad), heights)
         least = heights[_argmax(heights)] - _PROMISING - 200 / n
         # The best of each stretch comes first, lest all tries go to neighbours.
         for first in range(0, width, stretch):
@@ -102,7 +102,7 @@ def _ties(x: Floats, value: float) -> tuple[int, int]:
 
 
 @kernel
-def _by_mode(x: Floats, w: Floats, low: float, high: float, heights: Floats) -> None:
+def by_mode(x: Floats, w: Floats, low: float, high: float, heights: Floats) -> None:
     """Write the log-likelihood, up to a constant, with each value as the mode."""
     rising, falling = np.empty(len(x)), np.empty(len(x))
     for j in range(len(x)):
@@ -164,27 +164,3 @@ def _log_product(x: Floats, w: Floats, end: float, mode: float) -> float:
     for j in range(len(x)):
         total += w[j] * log((x[j] - end) * inverse) if w[j] > 0 else 0.0
     return total
-
-
-@np.errstate(all="ignore")
-def best_modes(values: Floats, counts: Floats, ends: Floats, grid: Floats, rest: Floats) -> Floats:
-    """Return each row's likeliest mode among its values and its grid, with the ends as they are.
-
-    `rest` is the log-likelihood of all but the values, at each of the grid's modes.
-    """
-    first, last = grid[:, :1], grid[:, -1:]
-    x = np.hstack([np.where(counts > 0, values, first), grid])
-    rows = np.arange(len(x))[:, None]
-    order = x.argsort(axis=1, stable=True) + rows * x.shape[1]
-    x, w = x.take(order), np.hstack([counts, 0 * grid]).take(order)
-    heights = np.empty(x.shape)
-    for row, (low, high) in enumerate(ends):
-        _by_mode(x[row], w[row], low, high, heights[row])
-    # Add a parabola through the three nearest of the grid's even steps.
-    steps = (x - first) / (grid[:, 1:2] - first)
-    nearest = np.rint(steps).clip(1, grid.shape[1] - 2)
-    t, flat = steps - nearest, nearest.astype(np.int64) + rows * grid.shape[1]
-    before, here, after = (rest.take(flat + k, mode="clip") for k in (-1, 0, 1))
-    heights += here + t * (after - before + t * (after - 2 * here + before)) / 2
-    is_candidate = (x >= first) & (x <= last) & ~np.isnan(heights)
-    return x[rows[:, 0], np.where(is_candidate, heights, -np.inf).argmax(axis=1)]

@@ -10,32 +10,19 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.compiling import kernel
-from gofcore.distributions.numerics.special import log_rising
+from gofcore.distributions.families.counts import CountFamily
+from gofcore.distributions.family import Family
 from gofcore.recording.batch import Batch
 
 # Beyond these, the sums are slow, or have lost their digits. The answer is then NaN.
 _MOST_COUNT, _LEAST_LOG, _LEAST_TAIL = 400, -600.0, 1e-7
 
 
-def recurrence(name: str, own: Floats) -> Floats:
-    """For each row of a family's parameters, return log P(0) and the a, b, c and d of its ratio.
-
-    P(k + 1) / P(k) is (a + bk)(1 + ck) / ((k + 1)(1 + dk)).
-    """
-    laws = np.zeros((5, len(own)))
-    if name == "poisson":
-        laws[:2] = -own[:, 0], own[:, 0]
-    elif name == "negative_binomial":
-        size, mean = own.T
-        laws[:3] = -size * np.log1p(mean / size), size * (odds := mean / (size + mean)), odds
-    elif name == "binomial":
-        trials, chance = own.T
-        laws[:3] = trials * np.log1p(-chance), trials * (odds := chance / (1 - chance)), -odds
-    else:
-        trials, a, b = own.T
-        first = log_rising(b, trials) - log_rising(a + b, trials) - trials * np.log1p(a / b)
-        rest = trials - 1 + b
-        laws[:] = first, trials * a / rest, -a / rest, 1 / a, -1 / rest
+def laws_of(family: Family, own: Floats) -> Floats:
+    """Return the five rows of a family's `recurrence`, with a column for each row of parameters."""
+    assert isinstance(family, CountFamily)
+    laws, found = np.zeros((5, len(own))), family.recurrence(own)
+    laws[: len(found)] = np.hstack(found).T
     return laws
 
 

@@ -131,7 +131,7 @@ class Regression(Family):
 
     def _added_up(self, stops: Floats, own: Floats) -> tuple[Floats, Floats]:
         """The base family's tails for a column of counts."""
-        laws = counting.recurrence(self.name, own)
+        laws = counting.laws_of(self.base, own)
         above = 1 - (below := counting.added_up(stops.ravel(), laws, False)[:, None])
         if (lost := np.flatnonzero(np.isnan(below))).size:
             below[lost], above[lost] = self.base.cdf_sf(stops[lost], own[lost])
@@ -150,7 +150,7 @@ class Regression(Family):
 
     def _counted_to(self, u: Floats, own: Floats) -> Floats:
         """The base family's quantiles for a column of probabilities."""
-        counts = counting.added_up(u.ravel(), counting.recurrence(self.name, own), True)[:, None]
+        counts = counting.added_up(u.ravel(), counting.laws_of(self.base, own), True)[:, None]
         if (lost := np.flatnonzero(np.isnan(counts))).size:
             counts[lost] = self.base.ppf(u[lost], own[lost])
         return counts

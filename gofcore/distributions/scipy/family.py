@@ -114,12 +114,8 @@ class ScipyFamily(Family):
             if shape[0] == 1:
                 return np.full(shape, np.nan)
         # One row's parameters should not spoil the others.
-        rows = zip(
-            np.broadcast_to(x, shape),
-            np.broadcast_to(theta, (shape[0], theta.shape[1])),
-            strict=True,
-        )
-        return np.vstack([self._call(method, row[None], each[None]) for row, each in rows])
+        rows = ((x[[i % len(x)]], theta[[i % len(theta)]]) for i in range(shape[0]))
+        return np.vstack([self._call(method, *row) for row in rows])
 
     def logpdf(self, x: Floats, theta: Floats) -> Floats:
         logs = self._call("logpmf" if self.discrete else "logpdf", x, theta)
@@ -258,13 +254,8 @@ class ScipyFamily(Family):
 
     def _plain_shapes(self, fixed: Floats) -> Floats:
         """Return parameters that scipy allows, near 1 where they are free."""
-        count = len(fixed) - 2
-        for shapes in (
-            np.full(count, 1.5),
-            np.full(count, 0.5),
-            0.5 + np.arange(count),
-            2.5 - np.arange(count) * 2,
-        ):
+        for first, step in ((1.5, 0), (0.5, 0), (0.5, 1), (2.5, -2)):
+            shapes = first + step * np.arange(len(fixed) - 2)
             theta = np.where(np.isnan(fixed), [*shapes, 0, 1], fixed)
             if not np.isnan(self.distribution.support(*theta[:-2])[0]):
                 break

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import gofcore as gof
+from gofcore.distributions.registry import FAMILIES
 from gofcore.distributions.regression import counting
 
 RNG = np.random.default_rng(0)
@@ -64,7 +65,10 @@ def test_a_beta_binomial_reaches_scipys_maximum(given):
     ],
 )
 def test_the_recurrence_adds_up_to_the_cdf(name, theta, law):
-    counts, laws = np.arange(20.0), counting.recurrence(name, np.array([theta] * 20, dtype=float))
+    counts, laws = (
+        np.arange(20.0),
+        counting.laws_of(FAMILIES[name], np.array([theta] * 20, dtype=float)),
+    )
     assert_allclose(counting.added_up(counts, laws, False), law.cdf(counts))
     levels = (counts + 0.5) / 20
     assert_allclose(counting.added_up(levels, laws, True), law.ppf(levels))
