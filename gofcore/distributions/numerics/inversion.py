@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial, wraps
-from typing import Protocol, TypeVar, cast
+from typing import Any, Protocol, TypeVar, cast
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -22,7 +22,7 @@ _PRECISE, _VALUES_A_NODE, _NODES = 1e-10, 40, (1_024, 4_096)
 # `_REACH`. It serves where its error in that score is below `_NEAR`.
 _MANY_LAWS, _REACH, _NEAR = 8, 3.6, 1e-6
 _SCORES = _REACH * chebyshev.chebpts1(24)
-_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_SCORES / _REACH, len(_SCORES) - 1))
+_TO_SERIES: Any = np.linalg.inv(chebyshev.chebvander(_SCORES / _REACH, len(_SCORES) - 1))
 
 Method = TypeVar("Method", bound=Callable[..., Floats])
 
@@ -106,7 +106,7 @@ def _from_series(
     least_slope = np.abs(np.diff(nodes) / np.diff(_SCORES)).min(axis=1)
     is_accurate = np.abs(series[:, -2:]).sum(axis=1) < _NEAR * least_slope
     scores = normal_quantiles(levels, STANDARD[:, 1:])
-    found = chebyshev.chebval(scores / _REACH, series.T[:, :, None], tensor=False)
+    found: Floats = chebyshev.chebval(scores / _REACH, series.T[:, :, None], tensor=False)
     found = low + np.exp(found) if on_logs else found
     levels = np.broadcast_to(levels, found.shape)
     if not is_accurate.all():
