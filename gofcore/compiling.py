@@ -132,6 +132,9 @@ class _LinkedOnly(_Library):
     # There is no machine code to hand a Python environment to.
     codegen = SimpleNamespace(set_env=lambda name, environment: None)
 
+    def _optimize_final_module(self) -> None:
+        """Leave that to the outermost caller, since each caller would do it again."""
+
     def _finalize_final_module(self) -> None:
         self._finalized = True
 
