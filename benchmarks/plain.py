@@ -35,6 +35,11 @@ def normal_components(x: Floats, components: Floats, below: Floats, above: Float
         above += weights[:, j, None] * sf
 
 
+def exponential(z: Floats, below: Floats, above: Floats) -> None:
+    exponent = -np.maximum(z, 0.0)
+    below[:], above[:] = -np.expm1(exponent), np.exp(exponent)
+
+
 def normal_quantiles(u: Floats, theta: Floats, x: Floats) -> None:
     x[:] = special.ndtri(u) * theta[:, 1:] + theta[:, :1]
 

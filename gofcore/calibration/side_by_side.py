@@ -52,7 +52,7 @@ def side_by_side(
     with ThreadPoolExecutor(count, "gofcore-analysis") as pool:
         tasks = (partial(run, number) for number in range(len(jobs)))
         try:
-            with closing(in_order(tasks, pool, 2 * count, report)) as results:
+            with closing(in_order(tasks, pool, 4 * count, report)) as results:
                 for result in results:
                     report()
                     yield result

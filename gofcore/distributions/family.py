@@ -19,6 +19,7 @@ from gofcore.arrays import Flags, Floats
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import IDENTITY, LOG, LOG_ABOVE_ONE, LOGIT, Coordinates, Link
 from gofcore.distributions.numerics.order_statistics import sorted_uniforms
+from gofcore.distributions.numerics.special import logs_from_zero
 from gofcore.recording.batch import Batch
 from gofcore.remarks import Note
 
@@ -222,7 +223,7 @@ class Family(ABC):
             return self.logpdf(np.floor(high), theta)
         for side, (end, other) in enumerate(((high, -low), (low, high))):
             if other.flat[0] == np.inf and (other == np.inf).all():
-                tail = np.log(self.cdf_sf(end, theta)[side])
+                tail = logs_from_zero(self.cdf_sf(end, theta)[side])
                 return tail if tail.min() > -700 else self.log_cdf_sf(end, theta)[side]
         if np.array_equal(low[:, 1:], high[:, :-1]):
             below, above = self.cdf_sf(np.concatenate([low, high[:, -1:]], axis=1), theta)
@@ -233,7 +234,7 @@ class Family(ABC):
             below_high, above_high = self.cdf_sf(high, theta)
         tail = np.minimum(below_high, above_low)
         mass = tail - np.where(below_high < above_low, below_low, above_high)
-        logs: Floats = np.log(mass)
+        logs = logs_from_zero(mass)
         is_lost = mass <= 1e-5 * tail + 1e-300
         if np.count_nonzero(is_lost) > logs.size / 8:
             # On a fine grid, whole rows of densities cost less than the same ones singly.

@@ -5,8 +5,10 @@ from abc import abstractmethod
 import numpy as np
 
 from gofcore.arrays import Floats
+from gofcore.compiling import for_kernel, kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.family import Derivatives, Family, Parameter, assemble
+from gofcore.distributions.numerics.special import exps
 from gofcore.recording.batch import Batch
 
 LOCATION = Parameter("location", meaning="where the distribution sits", role="location")
@@ -42,7 +44,7 @@ class LocationScale(Family):
         """Return F_z and F_zz, then F_s, F_zs and F_ss for a shape s, each over exp(`logs`)."""
         if not (derivatives := self._derivatives(z, shape)):
             return ()
-        return (density := np.exp(derivatives[0] - logs)), density * derivatives[1]
+        return (density := exps(derivatives[0] - logs)), density * derivatives[1]
 
     @staticmethod
     def standardised(x: Floats, theta: Floats) -> Floats:
@@ -97,7 +99,9 @@ class LocationScale(Family):
         z = self.standardised(batch.values, theta)
         if not (derivatives := self._derivatives(z, theta[:, 2:])):
             return None
-        return _averaged(batch, [derivatives[0], *_times_z(z, *derivatives[1:])])
+        counts, sets = summaries.counts_of(batch), filter(None, (derivatives[:3], derivatives[3:]))
+        sums = [_row_sums(*map(for_kernel, (counts, z, *three))) for three in sets]
+        return np.hstack(sums)[:, :10] / batch.n
 
     def score_hessian(self, batch: Batch, theta: Floats) -> Derivatives | None:
         means = self.means(batch, theta)
@@ -112,7 +116,9 @@ class LocationScale(Family):
         """Return `means` for the log probabilities of intervals."""
         logs = np.where(batch.counts != 0, self.log_cells(batch.low, batch.high, theta), 0.0)
         low, high = (self.standardised(edge, theta) for edge in (batch.low, batch.high))
-        return _averaged(batch, self.interval_terms(low, high, theta[:, 2:], logs))
+        terms = self.interval_terms(low, high, theta[:, 2:], logs)
+        counts = summaries.counts_of(batch)
+        return np.column_stack([np.einsum("ij,ij->i", each, counts) for each in terms]) / batch.n
 
     def interval_terms(
         self, low: Floats, high: Floats, shape: Floats, logs: Floats
@@ -141,11 +147,6 @@ def _times_z(z: Floats, first: Floats, second: Floats, *by_shape: Floats) -> lis
     return [*terms, *by_shape[:2], by_shape[1] * z, by_shape[2]] if by_shape else terms
 
 
-def _averaged(batch: Batch, terms: list[Floats]) -> Floats:
-    counts = summaries.counts_of(batch)
-    return np.column_stack([np.einsum("ij,ij->i", each, counts) for each in terms]) / batch.n
-
-
 def chained(means: Floats, points: float, theta: Floats) -> Derivatives:
     """Apply the chain rule to `LocationScale.means`, of which the share `points` are densities.
 
@@ -163,3 +164,23 @@ def chained(means: Floats, points: float, theta: Floats) -> Derivatives:
         hessian[:, 0, 2] = hessian[:, 2, 0] = -mixed / scale
         hessian[:, 1, 2] = hessian[:, 2, 1] = -mixed_z
     return value - points * np.log(scale), gradient, hessian
+
+
+@kernel(simd=True)
+def _row_sums(counts: Floats, z: Floats, value: Floats, first: Floats, second: Floats) -> Floats:
+    """Sum the first six terms of `LocationScale.means` in one pass. `counts` may be one row."""
+    sums = np.empty((len(z), 6))
+    for row in range(len(z)):
+        weights = counts[row % len(counts)]
+        s0 = s1 = s2 = s3 = s4 = s5 = 0.0
+        for j in range(z.shape[1]):
+            x, l_z, l_zz = z[row, j], weights[j] * first[row, j], weights[j] * second[row, j]
+            s0 += weights[j] * value[row, j]
+            s1 += l_z
+            s2 += l_z * x
+            s3 += l_zz
+            s4 += l_zz * x
+            s5 += l_zz * x * x
+        for column, total in enumerate((s0, s1, s2, s3, s4, s5)):
+            sums[row, column] = total
+    return sums

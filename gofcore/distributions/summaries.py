@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from gofcore.arrays import Floats
+from gofcore.arrays import Floats, Ints
+from gofcore.compiling import for_kernel, kernel
 from gofcore.recording.batch import Batch
 
 
@@ -19,13 +20,25 @@ def packed(batch: Batch) -> Batch:
     counts, has_own_rows = batch.counts, len(batch.values) == len(batch.counts)
     if has_own_rows and counts.min(initial=1) > 0:
         return batch
-    occurs = counts != 0
-    occurs[:, 0] |= ~occurs.any(axis=1)
-    lengths = occurs.sum(axis=1, keepdims=True)
-    ranks, firsts = np.arange(lengths.max(initial=1)), lengths.cumsum(axis=0) - lengths
-    flat = np.flatnonzero(occurs).take(firsts + np.minimum(ranks, lengths - 1))
-    source = flat if has_own_rows else flat % counts.shape[1]
-    return batch.mapped(lambda part: part.take(source), counts.take(flat) * (ranks < lengths))
+    shape = len(counts), (counts != 0).sum(axis=1, dtype=np.int32).max(initial=1)
+    source, found = np.empty(shape, dtype=np.int64), np.zeros(shape)
+    kept = np.zeros(counts.shape[1] + 1, dtype=np.int64)
+    _gather(for_kernel(counts), counts.shape[1] * has_own_rows, kept, source, found)
+    return batch.mapped(lambda part: part.take(source), found)
+
+
+@kernel
+def _gather(counts: Floats, stride: int, kept: Ints, source: Ints, found: Floats) -> None:
+    """Fill in the flat indices of the values that occur in each row, and their counts."""
+    for row in range(len(counts)):
+        length = 0
+        for j in range(counts.shape[1]):
+            kept[length] = j
+            length += counts[row, j] != 0
+        for j in range(length):
+            source[row, j], found[row, j] = row * stride + kept[j], counts[row, kept[j]]
+        for j in range(length, source.shape[1]):
+            source[row, j] = row * stride + kept[length - 1 if length else 0]
 
 
 def occupied(cells: Batch) -> Batch:

@@ -83,6 +83,23 @@ class Objective:
         return newton.rotated((value, gradient, hessian), axes)
 
 
+def at_origin(family: Family, batch: Batch, coordinates: Coordinates) -> Derivatives:
+    """Differentiate the mean log-likelihood at the origin, by finite differences."""
+    low, high = coordinates.bounds()
+
+    def logliks(stencil: Floats) -> Floats:
+        return family.logliks(batch, coordinates.theta(stencil, slice(None))) / batch.n
+
+    return newton.differentiate(logliks, np.zeros(low.shape), low, high)
+
+
+def information_root(hessians: Floats) -> Floats | None:
+    """Return the Cholesky factor of the samples' mean information; None if it is near singular."""
+    information = -hessians.mean(axis=0)
+    is_definite = np.isfinite(information).all() and np.linalg.eigvalsh(information)[0] > 1e-6
+    return np.linalg.cholesky(information) if is_definite else None
+
+
 def _of_some_values(formula: Formula, term: Batch, theta: Floats) -> Derivatives | None:
     """Differentiate a term of exact values as if it were the whole sample, and take its share."""
     assert term.counts is not None

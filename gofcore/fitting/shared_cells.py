@@ -38,21 +38,17 @@ def shared_cells(batch: Batch, terms: list[Batch] | None = None) -> Batch | None
         row = summaries.occupied(batch)
         return row if row.values.size <= most else None
     slots, known = np.full(2 ** (2 * most).bit_length(), -1), np.empty((3, most))
-    numbers, total = [np.zeros(each.shape, dtype=np.int64) for each in counts], 0
+    numbers, total = [np.empty(each.shape, dtype=np.int64) for each in counts], 0
     for term, own, found in zip(terms, counts, numbers, strict=True):
         cells = for_kernel(term.low), for_kernel(term.high), for_kernel(term.values)
         if (total := _number(*cells, own, slots, known, total, found)) < 0:
             return None
     order = np.lexsort(known[1::-1, :total])
-    flat = order.argsort()[np.hstack(numbers)] + total * np.arange(batch.size)[:, None]
-    sums = np.bincount(flat.ravel(), np.hstack(counts).ravel(), batch.size * total)
+    sums, columns = np.zeros((batch.size, total)), order.argsort()
+    for own, found in zip(counts, numbers, strict=True):
+        _add_up(own, found, columns, sums)
     low, high, values = known[:, None, order]
-    return Batch(
-        values,
-        sums.reshape(-1, total).astype(float),
-        (low, high),
-        total=batch.n if batch.terms else 0,
-    )
+    return Batch(values, sums, (low, high), total=batch.n if batch.terms else 0)
 
 
 @kernel(inline=True)
@@ -95,3 +91,11 @@ def _number(
                 slots[slot], total = total, total + 1
             numbers[row, j] = slots[slot]
     return total
+
+
+@kernel
+def _add_up(counts: Floats, numbers: Ints, columns: Ints, sums: Floats) -> None:
+    for row in range(len(counts)):
+        for j in range(counts.shape[1]):
+            if counts[row, j] != 0:
+                sums[row, columns[numbers[row, j]]] += counts[row, j]

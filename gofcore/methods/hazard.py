@@ -11,6 +11,7 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.distributions.model import Model
+from gofcore.distributions.numerics.special import logs_from_zero
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
 from gofcore.methods.transform.pit import Pit
@@ -72,7 +73,7 @@ class CoxOakes(_HazardTest):
 
     def __call__(self, pit: Pit) -> Floats:
         n, hazards = pit.n, _hazards(pit)
-        logs = np.log(hazards)
+        logs = logs_from_zero(hazards)
         score = n + logs.sum(axis=1) - np.einsum("ij,ij->i", hazards, logs)
         z = (score - 1) / math.sqrt((n - 1) * math.pi**2 / 6)
         a = -_SKEWNESS / (6 * math.sqrt(n))

@@ -13,7 +13,7 @@ _SLOTS_A_CELL = 32
 def runs(rows: Floats) -> tuple[Floats, Floats]:
     """Return each sorted row's distinct values and their counts, padded with its last value."""
     rows = for_kernel(rows)
-    shape = len(rows), 1 + max(map(np.count_nonzero, rows[:, 1:] != rows[:, :-1]), default=0)
+    shape = len(rows), 1 + (rows[:, 1:] != rows[:, :-1]).sum(axis=1, dtype=np.int32).max(initial=0)
     values, counts = np.empty(shape), np.empty(shape)
     _count_runs(rows, values, counts)
     return values, counts

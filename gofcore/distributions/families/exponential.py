@@ -12,6 +12,7 @@ from gofcore.distributions.families.thresholds import (
 )
 from gofcore.distributions.family import Equivalent, Family, Parameter, assemble, given
 from gofcore.distributions.location_scale import SCALE
+from gofcore.distributions.numerics.special import logs_of_1_plus
 from gofcore.recording.batch import Batch
 
 
@@ -32,7 +33,7 @@ class ShiftedExponential(Thresholded):
         return exponential_log_cdf_sf(self.standardised(x, theta))
 
     def _ppf(self, u: Floats, shape: Floats) -> Floats:
-        return -np.log1p(-u)
+        return -logs_of_1_plus(-u)
 
     def _isf(self, v: Floats, shape: Floats) -> Floats:
         return -np.log(v)
@@ -106,7 +107,7 @@ class Exponential(Family):
         return exponential_cdf_sf(x / theta)
 
     def ppf(self, u: Floats, theta: Floats) -> Floats:
-        return -theta * np.log1p(-u)
+        return -theta * logs_of_1_plus(-u)
 
     def isf(self, v: Floats, theta: Floats) -> Floats:
         return -theta * np.log(v)

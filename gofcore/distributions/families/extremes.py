@@ -15,7 +15,7 @@ from gofcore.distributions.numerics import hazard_cells
 from gofcore.distributions.numerics.components import STANDARD, add_components, alone, mixed_cdf_sf
 from gofcore.distributions.numerics.elementary import exp
 from gofcore.distributions.numerics.reduced_variate import from_reduced, reduced, reduced_sums
-from gofcore.distributions.numerics.special import log1mexp
+from gofcore.distributions.numerics.special import exps, log1mexp, logs_from_zero, logs_of_1_plus
 from gofcore.distributions.numerics.term_sums import means_by
 from gofcore.recording.batch import Batch
 
@@ -76,7 +76,7 @@ class Gumbel(LocationScale):
     example = (10.0, 2.0)
 
     def _logpdf(self, z: Floats, shape: Floats) -> Floats:
-        return np.where(np.isinf(z), -np.inf, -z - np.exp(-z))
+        return np.where(np.isinf(z), -np.inf, -z - exps(-z))
 
     def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
         return gumbel_cdf_sf(z)
@@ -88,14 +88,13 @@ class Gumbel(LocationScale):
         return _gumbel_log_cdf_sf(self.standardised(x, theta))
 
     def _ppf(self, u: Floats, shape: Floats) -> Floats:
-        z = np.log(u)
-        return np.negative(np.log(np.negative(z, out=z), out=z), out=z)
+        return -logs_from_zero(-logs_from_zero(u))
 
     def _isf(self, v: Floats, shape: Floats) -> Floats:
-        return -np.log(-np.log1p(-v))
+        return -logs_from_zero(-logs_of_1_plus(-v))
 
     def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
-        rate = np.exp(-z)
+        rate = exps(-z)
         return -rate - z, rate - 1, -rate
 
     def means(self, batch: Batch, theta: Floats) -> Floats:
@@ -157,7 +156,7 @@ class Gev(ExtremeValueFamily):
 
     def _logpdf(self, z: Floats, shape: Floats) -> Floats:
         y = reduced(z, shape)
-        return np.where(np.isinf(y), -np.inf, -(1 + shape) * y - np.exp(-y))
+        return np.where(np.isinf(y), -np.inf, -(1 + shape) * y - exps(-y))
 
     def _tails(self, z: Floats, shape: Floats) -> tuple[Floats, Floats]:
         return gumbel_cdf_sf(reduced(z, shape))
@@ -166,7 +165,7 @@ class Gev(ExtremeValueFamily):
         return _gumbel_log_cdf_sf(reduced(self.standardised(x, theta), theta[:, 2:]))
 
     def _ppf(self, u: Floats, shape: Floats) -> Floats:
-        return from_reduced(-np.log(-np.log(u)), shape)
+        return from_reduced(-logs_from_zero(-logs_from_zero(u)), shape)
 
     def _isf(self, v: Floats, shape: Floats) -> Floats:
         return from_reduced(-np.log(-np.log1p(-v)), shape)
@@ -174,13 +173,13 @@ class Gev(ExtremeValueFamily):
     def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
         """Leave out those in the shape, which `means` has."""
         y, damping = reduced(z, shape), 1 / (1 + shape * z)
-        by_y = (rate := np.exp(-y)) - (1 + shape)
+        by_y = (rate := exps(-y)) - (1 + shape)
         value = np.where(np.isinf(y), -np.inf, -(1 + shape) * y - rate)
         return value, by_y * damping, -(rate + shape * by_y) * damping * damping
 
     def means(self, batch: Batch, theta: Floats) -> Floats:
         y = reduced(z := self.standardised(batch.values, theta), theta[:, 2:])
-        return means_by(reduced_sums, batch, theta[:, 2:], z, y, np.exp(-y))
+        return means_by(reduced_sums, batch, theta[:, 2:], z, y, exps(-y))
 
     def is_spike(self, cells: Batch, theta: Floats) -> Flags:
         # With a shape above 1, the mode is within a scale of the end.

@@ -21,7 +21,12 @@ from gofcore.distributions.numerics.integrals import (
 from gofcore.distributions.numerics.inversion import splined
 from gofcore.distributions.numerics.normal_scores import normal_quantiles
 from gofcore.distributions.numerics.reduced_variate import reduced, reduced_sums
-from gofcore.distributions.numerics.special import LOG_ROOT_TAU, log_rising
+from gofcore.distributions.numerics.special import (
+    LOG_ROOT_TAU,
+    log_rising,
+    logs_from_zero,
+    logs_of_1_plus,
+)
 from gofcore.distributions.numerics.term_sums import means_by
 from gofcore.recording.batch import Batch
 from gofcore.remarks import Note
@@ -80,11 +85,15 @@ class Logistic(LocationScale):
         return 1 / (1 + 1 / odds), 1 / (1 + odds)
 
     def _ppf(self, u: Floats, shape: Floats) -> Floats:
-        return np.log(u / (1 - u))
+        return logs_from_zero(u / (1 - u))
 
     def _derivatives(self, z: Floats, shape: Floats) -> tuple[Floats, ...]:
         first = np.tanh(-0.5 * z)
-        return 2 * np.log((1 + np.abs(first)) / 2) - np.abs(z), first, (first * first - 1) / 2
+        return (
+            2 * logs_from_zero((1 + np.abs(first)) / 2) - np.abs(z),
+            first,
+            (first * first - 1) / 2,
+        )
 
     def guess(self, batch: Batch, fixed: Floats) -> Floats:
         mean, variance = summaries.moments(batch, batch.values)
@@ -186,7 +195,7 @@ class StudentT(LocationScale):
     ppf, isf = splined(LocationScale.ppf), splined(LocationScale.isf)
 
     def _logpdf(self, z: Floats, shape: Floats) -> Floats:
-        return self._log_peak(shape) - (shape + 1) / 2 * np.log1p(z * z / shape)
+        return self._log_peak(shape) - (shape + 1) / 2 * logs_of_1_plus(z * z / shape)
 
     @staticmethod
     def _log_peak(df: Floats) -> Floats:

@@ -9,14 +9,16 @@ from dataclasses import replace
 import numpy as np
 
 from gofcore.arrays import Flags, Floats, Ints
+from gofcore.compiling import for_kernel, kernel
 from gofcore.distributions import summaries
 from gofcore.distributions.coordinates import Coordinates
 from gofcore.distributions.families.extremes import TAIL_SHAPE, ExtremeValueFamily
 from gofcore.distributions.family import UPPER, Parameter, assemble, given
 from gofcore.distributions.location_scale import SCALE, LocationScale
 from gofcore.distributions.numerics import hazard_cells
+from gofcore.distributions.numerics.elementary import exp, expm1
 from gofcore.distributions.numerics.reduced_variate import from_reduced, reduced, reduced_sums
-from gofcore.distributions.numerics.special import log1mexp
+from gofcore.distributions.numerics.special import log1mexp, logs_of_1_plus
 from gofcore.distributions.numerics.term_sums import means_by
 from gofcore.recording.batch import Batch
 
@@ -25,8 +27,16 @@ THRESHOLD = Parameter("threshold", meaning="the smallest possible value", role="
 
 def exponential_cdf_sf(z: Floats) -> tuple[Floats, Floats]:
     """Return both tails of the standard exponential law."""
-    exponent = -np.maximum(z, 0.0)
-    return 0.0 - np.expm1(exponent), np.exp(exponent)
+    below, above = np.empty(z.shape), np.empty(z.shape)
+    _fill_exponential(for_kernel(z).ravel(), below.ravel(), above.ravel())
+    return below, above
+
+
+@kernel
+def _fill_exponential(z: Floats, below: Floats, above: Floats) -> None:
+    for i in range(len(z)):
+        exponent = 0.0 if z[i] < 0 else -z[i]
+        below[i], above[i] = 0.0 - expm1(exponent), exp(exponent)
 
 
 def exponential_log_cdf_sf(z: Floats) -> tuple[Floats, Floats]:
@@ -81,7 +91,7 @@ class GeneralizedPareto(Thresholded, ExtremeValueFamily):
         return exponential_log_cdf_sf(reduced(self.standardised(x, theta), theta[:, 2:]))
 
     def _ppf(self, u: Floats, shape: Floats) -> Floats:
-        return from_reduced(-np.log1p(-u), shape)
+        return from_reduced(-logs_of_1_plus(-u), shape)
 
     def _isf(self, v: Floats, shape: Floats) -> Floats:
         return from_reduced(-np.log(v), shape)

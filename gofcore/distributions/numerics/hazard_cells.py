@@ -130,8 +130,13 @@ def _add_rows(
     lower, upper = work[0], work[1]
     near, far = (upper, lower) if kind == EXTREME else (lower, upper)
     for row in range(len(sums)):
-        for first in range(0, counts.shape[1], _BLOCK):
-            block = slice(first, first + _BLOCK)
+        own, used = counts[row % len(counts)], counts.shape[1]
+        while used and own[used - 1] == 0:
+            used -= 1
+        # The padding is skipped, but whole vectors are quicker than a remainder of single values.
+        used = -(-used // 8) * 8
+        for first in range(0, used, _BLOCK):
+            block = slice(first, min(first + _BLOCK, used))
             _hazards(kind, low[row % len(low), block], theta[row], lower)
             _hazards(kind, high[row % len(high), block], theta[row], upper)
-            _add_intervals(near, far, counts[row % len(counts), block], sums[row])
+            _add_intervals(near, far, own[block], sums[row])

@@ -9,6 +9,7 @@ import numpy as np
 
 from gofcore.arrays import Floats
 from gofcore.compiling import kernel
+from gofcore.distributions.numerics.special import logs_of_1_plus
 from gofcore.distributions.numerics.term_sums import NO_SUMS, added
 
 
@@ -16,7 +17,7 @@ def reduced(z: Floats, shape: Floats) -> Floats:
     """Return y, which is z at shape 0, and infinite past the end of the support."""
     shape = np.where(np.abs(shape) < 1e-100, 1e-100, shape)
     y = shape * z
-    np.log1p(np.maximum(y, -1.0, out=y), out=y)
+    y = logs_of_1_plus(np.maximum(y, -1.0, out=y))
     y *= 1 / shape
     return y
 

@@ -5,7 +5,7 @@ from scipy import special
 
 from gofcore.arrays import Floats
 from gofcore.compiling import for_kernel, kernel
-from gofcore.distributions.numerics.elementary import SMALLEST_NORMAL, unchecked_log
+from gofcore.distributions.numerics.elementary import SMALLEST_NORMAL, exp, log1p, unchecked_log
 
 LOG_ROOT_TAU = float(np.log(2 * np.pi) / 2)
 
@@ -60,3 +60,29 @@ def _fill_logs(x: Floats, logs: Floats) -> int:
         logs[i] = unchecked_log(x[i])
         unusual += not ((x[i] >= SMALLEST_NORMAL) & (x[i] < np.inf))
     return unusual
+
+
+def logs_of_1_plus(x: Floats) -> Floats:
+    """Return ``np.log1p(x)``. numpy's own uses SIMD only on CPUs with AVX-512."""
+    return _log1p(for_kernel(x).ravel()).reshape(x.shape)
+
+
+def exps(x: Floats) -> Floats:
+    """Return ``np.exp(x)``, of which the same holds."""
+    return _exp(for_kernel(x).ravel()).reshape(x.shape)
+
+
+@kernel
+def _log1p(x: Floats) -> Floats:
+    found = np.empty(len(x))
+    for i in range(len(x)):
+        found[i] = log1p(x[i])
+    return found
+
+
+@kernel
+def _exp(x: Floats) -> Floats:
+    found = np.empty(len(x))
+    for i in range(len(x)):
+        found[i] = exp(x[i])
+    return found

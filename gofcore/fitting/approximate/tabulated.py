@@ -25,6 +25,7 @@ from gofcore.distributions.family import Derivatives, Family
 from gofcore.fitting import newton
 from gofcore.fitting.approximate.narrow_cells import ERROR
 from gofcore.fitting.confining import confined
+from gofcore.fitting.likelihood import at_origin, information_root
 from gofcore.fitting.problem import Problem
 from gofcore.fitting.shared_cells import shared_cells
 from gofcore.recording.batch import Batch
@@ -122,15 +123,10 @@ def _box(
     low, high = coordinates.bounds()
     if low.shape[1] > 3 or np.isfinite(low[:, :-1]).any() or np.isfinite(high[:, :-1]).any():
         return None
-
-    def logliks(stencil: Floats) -> Floats:
-        return family.logliks(pooled, coordinates.theta(stencil, slice(None))) / pooled.n
-
-    information = -newton.differentiate(logliks, np.zeros(low.shape), low, high)[2][0]
-    if not (np.isfinite(information).all() and np.linalg.eigvalsh(information)[0] > 1e-6):
+    if (root := information_root(at_origin(family, pooled, coordinates)[2])) is None:
         return None
     # A triangular map leaves the last parameter, which may have limits, an axis to itself.
-    whitening = np.triu(np.linalg.inv(np.linalg.cholesky(information).T))
+    whitening = np.triu(np.linalg.inv(root.T))
     coordinates.basis[0][np.ix_(coordinates.free, coordinates.free)] = (
         coordinates.axes(slice(None))[0] @ whitening
     )
