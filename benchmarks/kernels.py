@@ -87,10 +87,7 @@ def cases() -> list[tuple[Swaps, Job]]:
         ({"order_statistics._to_order_statistics": plain.order_statistics}, normal),
         ({"special._fill_logs": plain.logs}, normal),
         ({"special._log1p": np.log1p}, typical("exponential")),
-        (
-            {"special._exp": np.exp},
-            verdict("censored", incomplete("right-censored, 30%"), "weibull"),
-        ),
+        ({"special._exp": np.exp}, typical("gev")),
         ({"thresholds._fill_exponential": plain.exponential}, typical("exponential")),
         ({"normal_scores._quantiles": plain.normal_quantiles}, normal),
         ({"integrals.central_normal": plain.normal_components}, normal),

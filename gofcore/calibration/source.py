@@ -1,5 +1,6 @@
 """Where every replicate comes from: a draw, written down as the data were."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -20,6 +21,7 @@ from gofcore.recording.batch import Batch
 _MOST_ROWS = 1_250
 # From this many values in all replicates, two chunks on two cores are quicker than one.
 _WORTH_HALVING = 100_000
+_FEW_TASKS = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,9 +73,12 @@ class Source:
         # Each task of rounded samples would build a table of their cells again.
         recording = self.recording
         is_rounded = recording.losses and not (recording.hidden or recording.keeps_rows)
-        if replicates * self.pit_size > _WORTH_HALVING and not is_rounded:
-            return min(self.chunk, -(-replicates // 2))
-        return self.chunk
+        is_worth_halving = replicates * self.pit_size > _WORTH_HALVING and not is_rounded
+        tasks = replicates / self.chunk
+        if not (tasks > 1 or is_worth_halving) or tasks > _FEW_TASKS:
+            return self.chunk
+        # With an even number of equal tasks, no core is idle during the last.
+        return math.ceil(replicates / (2 * math.ceil(tasks / 2 - 0.2) or 2))
 
     def draw(self, rng: np.random.Generator, size: int) -> Batch:
         """Return `size` samples."""

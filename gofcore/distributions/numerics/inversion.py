@@ -106,7 +106,7 @@ def _from_series(
     least_slope = np.abs(np.diff(nodes) / np.diff(_SCORES)).min(axis=1)
     is_accurate = np.abs(series[:, -2:]).sum(axis=1) < _NEAR * least_slope
     scores = normal_quantiles(levels, STANDARD[:, 1:])
-    found: Floats = chebyshev.chebval(scores / _REACH, series.T[:, :, None], tensor=False)
+    found: Any = chebyshev.chebval(scores / _REACH, series.T[:, :, None], tensor=False)
     found = low + np.exp(found) if on_logs else found
     levels = np.broadcast_to(levels, found.shape)
     if not is_accurate.all():

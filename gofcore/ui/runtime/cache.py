@@ -27,6 +27,8 @@ class Cache:
         self._entries = TTLCache[bytes, _Entry](max_entries, lifetime, time.monotonic)
         self._alive: WeakSet[_Entry] = WeakSet()
         self._max_bytes, self._lock = max_bytes, threading.RLock()
+        # At least `size`, which takes a pass over all entries to find.
+        self._at_most = 0
 
     @property
     def size(self) -> int:
@@ -50,9 +52,12 @@ class Cache:
         with self._lock:
             self._entries[key] = entry
             self._alive.add(entry)
-            # The newest stays even if it is too large alone: its visitor is looking at it.
-            while len(self._entries) > 1 and self.size > self._max_bytes:
-                self._entries.popitem()
+            self._at_most += sum(sizes.values())
+            if self._at_most > self._max_bytes:
+                # The newest stays even if it is too large alone: its visitor is looking at it.
+                while len(self._entries) > 1 and self.size > self._max_bytes:
+                    self._entries.popitem()
+                self._at_most = self.size
 
     def drop(self, key: bytes) -> None:
         """Forget what is kept under a key, if anything."""

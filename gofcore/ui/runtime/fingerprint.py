@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 _known: dict[int, bytes] = {}
+_table_bytes: dict[int, int] = {}
 
 
 def remember(value: object, name: bytes) -> None:
@@ -75,6 +76,9 @@ def blocks(value: object) -> dict[int, int]:
         item = waiting.pop()
         if id(item) in found or isinstance(item, type | FunctionType | ModuleType):
             continue
+        if isinstance(item, pd.DataFrame | pd.Series):
+            found[id(item)] = _bytes_of(item)
+            continue
         found[id(item)] = sys.getsizeof(item)
         if isinstance(item, np.ndarray):
             waiting.append(item.base)
@@ -84,6 +88,14 @@ def blocks(value: object) -> dict[int, int]:
             waiting += item
         elif hasattr(item, "to_plotly_json"):
             found[id(item)] = len(pickle.dumps(item))
-        elif not isinstance(item, pd.DataFrame | pd.Series):
+        else:
             waiting += getattr(item, "__dict__", {}).values()
     return found
+
+
+def _bytes_of(table: pd.DataFrame | pd.Series) -> int:
+    """pandas is slow to measure a table, and a page passes the same one to every step."""
+    if id(table) not in _table_bytes:
+        weakref.finalize(table, _table_bytes.pop, id(table), None)
+        _table_bytes[id(table)] = sys.getsizeof(table)
+    return _table_bytes[id(table)]
