@@ -14,7 +14,8 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.mixture import GaussianMixture
 
 from gofcore.analysis.almost.almost_fit import measure
-from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.analysis.fit.fitting import fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.arrays import Floats
 from gofcore.fitting.estimating import estimate
 from gofcore.recording.batch import Batch

@@ -46,21 +46,27 @@ def _process(cache: str, *words: str) -> float:
     return _seconds(partial(run, [sys.executable, *words]))
 
 
+def _see(visitor: Visitor, selector: str, text: str = "") -> None:
+    # A locator would look only twice a second.
+    shows = "([where, text]) => document.querySelector(where)?.textContent.includes(text)"
+    visitor.page.wait_for_function(shows, arg=[selector, text], polling=20)
+
+
 def _dashboard(browser: Browser, cache: str, *, compare: bool = False) -> Iterator[float]:
     """Yield the wait for the first verdict; then for Compare's first picture, and for all of it."""
     began = time.perf_counter()
     with serve(_SERVE, environment=os.environ | {"NUMBA_CACHE_DIR": cache}) as server:
         visitor = Visitor(browser, server.url)
         visitor.page.goto(server.url)
-        visitor.main.get_by_text("is rejected").first.wait_for()
+        _see(visitor, "[class*=st-key-answer-]", "is rejected")
         yield time.perf_counter() - began
         if compare:
             visitor.wait()
             began = time.perf_counter()
             visitor.page.goto(f"{server.url}/compare?demo=rivers")
-            visitor.figures.locator(".main-svg").first.wait_for()
+            _see(visitor, ".main-svg")
             yield time.perf_counter() - began
-            visitor.page.locator('[data-test-script-state="notRunning"]').wait_for()
+            _see(visitor, '[data-test-script-state="notRunning"]')
             yield time.perf_counter() - began
         visitor.close()
 

@@ -19,8 +19,8 @@ from .analysis.diagnostics.quantiles import QuantileTest as QuantileTest
 from .analysis.diagnostics.quantiles import quantile_test as quantile_test
 from .analysis.diagnostics.terms import TermCheck as TermCheck
 from .analysis.diagnostics.terms import check_terms as check_terms
-from .analysis.fit.fitting import Fit as Fit
 from .analysis.fit.fitting import fit as fit
+from .analysis.fit.result import Fit as Fit
 from .analysis.goodness.critical import critical_value as critical_value
 from .analysis.goodness.goodness_of_fit import goodness_of_fit as goodness_of_fit
 from .analysis.goodness.result import GofResult as GofResult

@@ -91,7 +91,7 @@ def serve(
         while not _listening(port):
             if process.poll() is not None or time.monotonic() > deadline:
                 raise RuntimeError("The dashboard did not start.")
-            time.sleep(0.2)
+            time.sleep(0.05)
         yield Server(f"http://127.0.0.1:{port}", process.pid)
     finally:
         process.kill()

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from gofcore import formatting
 from gofcore.analysis.almost.bound import CLOSE
 from gofcore.analysis.compare.standings import Standings
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.distributions.family import quiet
 from gofcore.plots import theme
 from gofcore.plots.canvas import Canvas

@@ -7,7 +7,7 @@ from gofcore.analysis.almost.result import AlmostFit
 from gofcore.analysis.bands.band import confidence_band
 from gofcore.analysis.bands.check import check_band
 from gofcore.analysis.diagnostics.identity import IdentityProcess
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.errors import GofError
 from gofcore.plots import theme

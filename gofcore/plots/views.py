@@ -15,7 +15,7 @@ from gofcore.analysis.diagnostics.clusters import ClusterCounts
 from gofcore.analysis.diagnostics.identity import IdentityProcess
 from gofcore.analysis.diagnostics.quantiles import QuantileTest
 from gofcore.analysis.diagnostics.terms import TermCheck
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.analysis.many.fit_many import ManyFits
 from gofcore.analysis.power.study import PowerResult

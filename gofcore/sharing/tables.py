@@ -9,7 +9,7 @@ import pandas as pd
 from gofcore import formatting
 from gofcore.advice import joined
 from gofcore.analysis.file_units import is_logged
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.goodness.result import GofResult, TestResult
 from gofcore.analysis.goodness.shares import readable_counts
 from gofcore.analysis.two_samples.verdict import Compared

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from gofcore.analysis.almost.almost_fit import measure
-from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.analysis.fit.fitting import fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.arrays import Floats
 from gofcore.distributions.family import quiet
 from gofcore.distributions.parsing import as_model

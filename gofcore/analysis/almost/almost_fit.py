@@ -14,7 +14,8 @@ from gofcore.advice import OTHER_FAMILIES, Advice, Remedy
 from gofcore.analysis.almost.bound import checked_level, too_long_a_tail
 from gofcore.analysis.almost.result import AlmostFit
 from gofcore.analysis.almost.scope import Scope
-from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.analysis.fit.fitting import fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.arrays import Seed
 from gofcore.calibration.resampling import Resamples, resample, resample_in_range
 from gofcore.calibration.running import Progress

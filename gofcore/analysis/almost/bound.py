@@ -13,7 +13,7 @@ from gofcore import checks
 from gofcore.advice import Advice
 from gofcore.analysis import arguments
 from gofcore.analysis.almost.scope import Scope
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.arrays import Floats
 from gofcore.errors import GofError
 from gofcore.formatting import counted, number

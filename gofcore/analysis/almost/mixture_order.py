@@ -13,7 +13,8 @@ from gofcore.advice import joined
 from gofcore.analysis.almost.almost_fit import DEFAULT_RESAMPLES, measure
 from gofcore.analysis.almost.bound import checked_level
 from gofcore.analysis.almost.result import AlmostFit
-from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.analysis.fit.fitting import fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.arrays import Seed
 from gofcore.calibration.replicates import replicate_count

@@ -16,7 +16,8 @@ from gofcore.analysis.bands.bounds import Bounds
 from gofcore.analysis.bands.check import BandCheck, check_band
 from gofcore.analysis.bands.steps import steps_of
 from gofcore.analysis.file_units import file_values
-from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.analysis.fit.fitting import fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.calibration.exact import exact_critical_value
 from gofcore.calibration.extrapolation import ANCHORS, extrapolated_critical_value
 from gofcore.calibration.pvalues import simulated_critical_value

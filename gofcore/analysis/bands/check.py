@@ -12,7 +12,7 @@ from gofcore import formatting
 from gofcore.advice import joined, spelt
 from gofcore.analysis.bands.bounds import Bounds
 from gofcore.analysis.file_units import file_values, is_logged
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.arrays import Floats, Ints
 from gofcore.distributions.windowed import windowed
 from gofcore.printing import printable

@@ -9,7 +9,8 @@ import numpy as np
 
 from gofcore.analysis.compare.weights import EVEN_ODDS_MEAN
 from gofcore.analysis.fit import suitability
-from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.analysis.fit.fitting import fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.distributions.model import Model
 from gofcore.errors import GofError
 from gofcore.recording.observed import Observed, observe

@@ -9,7 +9,7 @@ import pandas as pd
 from pandas.plotting import PlotAccessor
 
 from gofcore.analysis.compare.standings import Standings
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 
 
 class _Plots(PlotAccessor):  # type: ignore[misc]

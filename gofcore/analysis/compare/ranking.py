@@ -11,7 +11,7 @@ from gofcore import checks, formatting
 from gofcore.analysis.almost.result import AlmostFit
 from gofcore.analysis.compare.entries import as_fitted
 from gofcore.analysis.compare.weights import log_weight, weights
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.calibration.pvalues import monte_carlo_error
 from gofcore.distributions.model import Model
 from gofcore.distributions.parsing import as_model

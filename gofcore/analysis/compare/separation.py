@@ -6,7 +6,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.analysis.fit.fitting import fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.errors import GofError
 from gofcore.recording.observed import observe
 

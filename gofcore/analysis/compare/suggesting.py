@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from gofcore.analysis.compare.ranking import Ranking
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.distributions.regression.links import families_for
 from gofcore.recording.detection.concerns import POINT_MASS
 from gofcore.recording.observed import Observed

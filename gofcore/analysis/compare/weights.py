@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import softmax
 
-from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.analysis.fit.fitting import fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.arrays import Floats
 from gofcore.distributions.model import Model
 from gofcore.distributions.wrappers.wrapper import Wrapper

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.arrays import Floats, Ints
 from gofcore.distributions.family import quiet
 

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 
 from gofcore import checks, formatting
 from gofcore.analysis.file_units import file_position
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.goodness.result import GofResult, TestResult
 from gofcore.analysis.goodness.verdict import fit_phrase
 from gofcore.arrays import Floats

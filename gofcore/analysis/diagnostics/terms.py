@@ -9,8 +9,9 @@ import pandas as pd
 
 from gofcore import checks, formatting
 from gofcore.advice import Advice
-from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.analysis.fit.fitting import fit
 from gofcore.analysis.fit.given import Conditional
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.arrays import Floats, Seed
 from gofcore.calibration import pvalues

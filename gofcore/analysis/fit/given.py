@@ -71,7 +71,7 @@ class Conditional:
                 f"Give one value for each of {formatting.listing(used, len(used))}, and for no "
                 "other column."
             )
-        values = {name: self.given.columns[name].pit(at[name]) for name in used}
+        values = {name: self.given.columns[name].coded(at[name]) for name in used}
         sizes = self.given.sizes
         size = [np.full(1, sizes.checked(values[sizes.name]), dtype=float)] if sizes else []
         return [*(each.row(values)[None] for each in designs), *size]

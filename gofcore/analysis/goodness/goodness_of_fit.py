@@ -5,7 +5,8 @@ from concurrent.futures import Executor
 from typing import Any
 
 from gofcore import checks
-from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.analysis.fit.fitting import fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.goodness.explaining import with_explanation
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.analysis.goodness.second_looks import decided, with_serial_pvalue

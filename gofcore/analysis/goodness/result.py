@@ -12,7 +12,7 @@ import pandas as pd
 
 from gofcore import checks, formatting
 from gofcore.advice import joined, remedies_of, spelt
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.goodness.shares import readable_counts
 from gofcore.analysis.goodness.verdict import fit_phrase, if_serial, verdict_sentence
 from gofcore.arrays import Floats

@@ -15,7 +15,8 @@ import numpy as np
 
 from gofcore import formatting
 from gofcore.advice import Remedy
-from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.analysis.fit.fitting import fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.analysis.goodness.testing import Plan, simulated
 from gofcore.errors import GofError

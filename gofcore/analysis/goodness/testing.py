@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.goodness.result import GofResult, TestResult
 from gofcore.arrays import Floats
 from gofcore.calibration import pvalues

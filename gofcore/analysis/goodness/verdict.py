@@ -9,7 +9,7 @@ from gofcore import formatting
 from gofcore.advice import OTHER_FAMILIES, Advice, Remedy, joined
 from gofcore.analysis.file_units import file_position, file_positions, is_logged
 from gofcore.analysis.fit import suitability
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.goodness.shares import shares_phrase, shares_sentence
 from gofcore.arrays import Floats, Ints
 from gofcore.calibration.source import Held

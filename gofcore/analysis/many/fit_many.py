@@ -13,7 +13,7 @@ import pandas as pd
 
 from gofcore import checks, formatting, limits
 from gofcore.advice import Advice, joined, spelt
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.goodness.verdict import model_phrase
 from gofcore.analysis.many.member import Member, judge
 from gofcore.analysis.many.named_samples import NamedSamples, gather_samples

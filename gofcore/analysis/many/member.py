@@ -7,7 +7,7 @@ import numpy as np
 
 from gofcore.analysis.fit import suitability
 from gofcore.analysis.fit.circle import cut_open
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.arrays import Floats
 from gofcore.distributions.model import Model

@@ -10,7 +10,7 @@ import numpy as np
 
 from gofcore import formatting
 from gofcore.analysis.file_units import is_logged
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.use_fit.ensemble import Ensemble, limited
 from gofcore.recording.given.covariates import ROW
 from gofcore.recording.observed import Observed

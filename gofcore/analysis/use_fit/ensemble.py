@@ -14,7 +14,7 @@ import numpy as np
 import scipy  # It loads scipy.optimize, which is slow to import, on first use.
 
 from gofcore.analysis.file_units import axis_places, file_values, is_logged
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.use_fit import means
 from gofcore.arrays import Floats
 from gofcore.distributions.family import quiet

@@ -7,8 +7,8 @@ import numpy as np
 from gofcore import formatting
 from gofcore.analysis.compare.advice import window_phrase
 from gofcore.analysis.file_units import ROUND_OFF, is_logged
-from gofcore.analysis.fit.fitting import Fit
 from gofcore.analysis.fit.given import Conditional
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.use_fit import model_free
 from gofcore.analysis.use_fit.numbers import Numbers
 from gofcore.recording.given.covariates import ROW, Covariate
@@ -67,7 +67,7 @@ def outside_rows(fit: Fit) -> str:
     if fit.conditional is None or fit.row is None:
         return ""
     columns = [fit.conditional.given.columns[name] for name in fit.conditional.given.used]
-    values = {column.name: column.pit(fit.row[column.name]) for column in columns}
+    values = {column.name: column.coded(fit.row[column.name]) for column in columns}
     if ranges := [_range(each) for each in columns if _is_outside(each, values[each.name])]:
         fault = f"Such rows are outside the data, where {formatting.listing(ranges, len(ranges))}"
     elif _is_new_combination(fit.conditional, values):

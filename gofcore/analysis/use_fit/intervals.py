@@ -11,7 +11,7 @@ import pandas as pd
 from gofcore import formatting
 from gofcore.advice import joined
 from gofcore.analysis.file_units import is_logged
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.use_fit.answers import ROUGH, Answering
 from gofcore.analysis.use_fit.ensemble import EVERYWHERE, Ensemble, pooled
 from gofcore.analysis.use_fit.rejection import is_clearly_rejected

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gofcore import checks, limits
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.use_fit.ensemble import Ensemble
 from gofcore.calibration.running import Progress, share
 from gofcore.intervals.draws import Draws, parameter_draws

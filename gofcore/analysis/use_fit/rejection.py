@@ -1,6 +1,6 @@
 """Whether the data clearly reject a fit, at little cost where they do not."""
 
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.goodness.goodness_of_fit import verdict_of
 from gofcore.analysis.goodness.testing import Plan
 from gofcore.errors import GofError

@@ -12,7 +12,8 @@ import numpy as np
 from gofcore import checks, formatting
 from gofcore.advice import Advice
 from gofcore.analysis.file_units import file_values
-from gofcore.analysis.fit.fitting import Fit, fit
+from gofcore.analysis.fit.fitting import fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.threshold.runs import Runs
 from gofcore.analysis.threshold.spliced import Spliced
 from gofcore.analysis.threshold.threshold_fit import ThresholdFit

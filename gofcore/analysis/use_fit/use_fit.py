@@ -14,7 +14,8 @@ from gofcore.analysis.compare.comparing import comparison_replicates
 from gofcore.analysis.compare.frame import Comparison
 from gofcore.analysis.compare.ranking import Ranking
 from gofcore.analysis.compare.weights import weights
-from gofcore.analysis.fit.fitting import Fit, fit, model_for
+from gofcore.analysis.fit.fitting import fit, model_for
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.fit.usual import usual_model
 from gofcore.analysis.threshold.threshold_fit import ThresholdFit
 from gofcore.analysis.use_fit.averaging import AveragedFit

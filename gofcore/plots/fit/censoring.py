@@ -3,7 +3,7 @@
 import numpy as np
 
 from gofcore import formatting
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.arrays import Flags, Floats
 from gofcore.plots.canvas import Canvas
 from gofcore.plots.fit.empirical import Empirical

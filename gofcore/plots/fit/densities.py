@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.distributions.family import quiet
 from gofcore.plots import theme
 from gofcore.plots.canvas import Canvas

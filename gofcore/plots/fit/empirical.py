@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import digamma
 
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.arrays import Flags, Floats
 from gofcore.recording.incomplete.kinds import Classes
 from gofcore.recording.incomplete.rows import Rows

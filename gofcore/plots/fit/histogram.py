@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from gofcore import formatting
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.arrays import Floats
 from gofcore.distributions.family import quiet
 from gofcore.methods.departures import Departure

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from gofcore import formatting
 from gofcore.analysis.diagnostics.data_axis import spread_quantiles
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.use_fit.ensemble import Ensemble
 from gofcore.arrays import Floats
 from gofcore.distributions.families.uniform import Uniform

@@ -9,7 +9,7 @@ from gofcore.analysis.diagnostics.data_axis import (
     pit_maps_to_values,
     spread_quantiles,
 )
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.arrays import Flags, Floats
 from gofcore.distributions.family import quiet

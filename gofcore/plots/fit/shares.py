@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from scipy import special
 
 from gofcore import formatting
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.goodness.shares import standing_out
 from gofcore.plots import theme
 from gofcore.plots.canvas import Canvas

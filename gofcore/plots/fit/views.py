@@ -5,7 +5,7 @@ from collections.abc import Callable
 from plotly.graph_objects import Figure
 
 from gofcore import checks
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.goodness.result import GofResult
 from gofcore.analysis.goodness.verdict import named_departures
 from gofcore.plots.compare import OVERLAYS

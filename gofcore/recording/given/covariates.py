@@ -61,7 +61,7 @@ class Covariate:
         codes = np.where(np.isnan(values), np.nan, np.searchsorted(used, values))
         return Covariate(self.name, codes, tuple(self.levels[int(i)] for i in used) or ("",))
 
-    def pit(self, value: object) -> float:
+    def coded(self, value: object) -> float:
         """Return a value of this column as it is kept in `values`."""
         if not self.levels:
             try:

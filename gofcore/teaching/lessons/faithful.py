@@ -8,7 +8,7 @@ from scipy.special import ndtr
 
 from gofcore import formatting
 from gofcore.analysis.fit import fitting
-from gofcore.analysis.fit.fitting import Fit
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.goodness.critical import critical_value
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.analysis.goodness.result import GofResult
