@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from concurrent.futures import Executor
+from functools import partial
 from typing import Any, TypedDict, Unpack, overload
 
 import numpy as np
@@ -25,6 +26,7 @@ from gofcore.analysis.use_fit.precision import enough_draws
 from gofcore.analysis.use_fit.tails import tail_intervals
 from gofcore.arrays import Seed
 from gofcore.calibration.running import Progress, checked_progress, share
+from gofcore.calibration.side_by_side import side_by_side
 from gofcore.calibration.source import Held
 from gofcore.distributions.model import Model
 from gofcore.errors import GofError
@@ -124,10 +126,9 @@ def use_fit(
     band = no_band(observed, level) if at else band_of(observed, level, share(progress, 0, 0.05))
     # A fit of other values is held, and is as uncertain as those values left it.
     earlier = {str(Held(m.source)): m for m in asked if isinstance(m, Fit) and not m.conditional}
-    members, marks = {}, np.linspace(0.05, 1, len(fits) + 1).tolist()
     shares = weights(fits).tolist() if len(fits) > 1 else [1.0]
-    for fitted, weight, start, stop in zip(fits, shares, marks, marks[1:], strict=False):
-        part = share(progress, start, stop)
+
+    def member(fitted: Fit, weight: float, part: Progress) -> FitIntervals:
         origin = earlier[str(fitted.model)] if isinstance(fitted.model, Held) else fitted
         try:
             draws = enough_draws(origin, part, executor, weight=weight, **settings)
@@ -135,7 +136,10 @@ def use_fit(
             if not several:
                 raise
             raise _left_in(entries.naming(fitted.model, refusal.message)) from None
-        members[str(fitted.model)] = FitIntervals(fitted, draws, band=band, **settings)
+        return FitIntervals(fitted, draws, band=band, **settings)
+
+    jobs = [partial(member, *pair) for pair in zip(fits, shares, strict=True)]
+    members = {str(each.fit.model): each for each in side_by_side(jobs, share(progress, 0.05, 1))}
     report(1.0)
     return AveragedFit(members, band=band, **settings) if several else members[str(fits[0].model)]
 

@@ -190,8 +190,9 @@ class Regression(Family):
         """Draw samples in the order of the rows."""
         if not self.discrete:
             return self.ppf(rng.random((size, n)), theta)
-        own = np.tile(self.at(theta)[0], (size, 1))
-        return self.base.draw(rng, own, size * n, 1).reshape(size, n)
+        # numpy sets its sampler up once for a run of equal parameters.
+        own = self.at(theta)[0].repeat(size, axis=0)
+        return self.base.draw(rng, own, size * n, 1).reshape(n, size).T.copy()
 
     @quiet
     def logliks(self, batch: Batch, thetas: Floats) -> Floats:
