@@ -17,6 +17,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gofcore.analysis.fit import fitting
+from gofcore.analysis.fit.result import Fit
 from gofcore.analysis.fit.usual import usual_model
 from gofcore.analysis.goodness.goodness_of_fit import goodness_of_fit
 from gofcore.analysis.goodness.result import GofResult
@@ -290,7 +291,7 @@ def simulation_options() -> dict[str, Any]:
     return {"alpha": alpha(), "resolution": resolution(), **simulation}
 
 
-def fit() -> fitting.Fit:
+def fit() -> Fit:
     """The model fitted to the sample."""
     return running.run(
         fitting.fit, sample(), model(), resolution=resolution(), label="Fitting the model"
