@@ -177,6 +177,6 @@ def _are_false_maxima(pit: Pit, batch: Batch, source: Source, theta: Floats) -> 
     marks = np.asarray((errors > _MOST_CDF_ERROR / math.sqrt(n)).any(axis=1))
     if marks.any():
         part = batch.take(marks)
-        least = model.family.loglik(part, source.theta) - _MOST_LOGLIK_LOSS
-        marks[marks] = model.family.loglik(part, theta[marks]) < least
+        least = model.loglik(part, source.theta) - _MOST_LOGLIK_LOSS
+        marks[marks] = model.loglik(part, theta[marks]) < least
     return marks

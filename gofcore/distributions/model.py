@@ -15,6 +15,7 @@ from gofcore.arrays import Floats
 from gofcore.checks import shown
 from gofcore.distributions.family import Family, Parameter
 from gofcore.errors import GofError
+from gofcore.recording.batch import Batch
 
 # What other software and textbooks call the same thing; used only to suggest.
 _SYNONYMS = (
@@ -89,6 +90,10 @@ class Model:
         return not (self.family.discrete or self.family.has_atom) and (
             self.specified or self.family.is_pivotal(self.template)
         )
+
+    def loglik(self, batch: Batch, theta: Floats) -> Floats:
+        """Return each sample's log-likelihood; that of cells is per unit width, like a density."""
+        return self.family.loglik(batch, theta)
 
     @property
     def title(self) -> str:

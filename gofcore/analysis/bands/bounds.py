@@ -59,6 +59,11 @@ class Bounds:
         return file_window(self.observed, self.steps.window)
 
     @property
+    def counts(self) -> Ints:
+        """How many values are at or below each distinct value; estimated, if some are censored."""
+        return np.rint(self.ecdf * self.n).astype(np.int64)
+
+    @property
     def x(self) -> Floats:
         return np.asarray(file_values(self.observed, self.steps.x))
 

@@ -48,6 +48,11 @@ class BandCheck(Result):
     dependence = Forwarded[str]("band")
 
     @property
+    def counts(self) -> Ints:
+        """How many values lie to the left of each position."""
+        return np.append(0, self.band.counts)[self.steps]
+
+    @property
     def inside(self) -> bool:
         """Whether the whole curve lies in the band."""
         return not self.side.any()

@@ -79,7 +79,7 @@ def fit(x: Any, model: Any = None, *, resolution: str | float = "auto") -> Fit:
     if model.specified:
         theta = estimate(model, batch)
         warnings = suitability.impossible_values(model, observed)
-        loglik = -math.inf if warnings else float(model.family.loglik(batch, theta)[0])
+        loglik = -math.inf if warnings else float(model.loglik(batch, theta)[0])
         if isinstance(model, Held):
             warnings = (
                 Note(f"The parameters are those fitted to {model.origin.n:,} other values."),
@@ -87,7 +87,7 @@ def fit(x: Any, model: Any = None, *, resolution: str | float = "auto") -> Fit:
         return Fit(model, theta, observed, loglik, warnings)
     suitability.refuse_if_unsuitable(model, observed, batch)
     theta = estimate(model, batch)
-    loglik = math.nan if np.isnan(theta).any() else float(model.family.loglik(batch, theta)[0])
+    loglik = math.nan if np.isnan(theta).any() else float(model.loglik(batch, theta)[0])
     if not math.isfinite(loglik):
         raise GofError(suitability.failure(model, observed))
     refuse_if_run_off(model, theta, observed.known)

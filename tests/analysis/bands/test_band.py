@@ -200,3 +200,12 @@ def test_any_floats_give_a_band_or_a_refusal(x, method, level, s, nu, point):
         assert band.at(point)[0] <= band.at(point)[1]
     except GofError as refusal:
         assert str(refusal)
+
+
+def test_a_band_and_its_check_count_the_values_to_the_left():
+    x = np.array([1.5, 1.5, 2.25, 3.0, 4.75, 4.75, 4.75, 6.0])
+    band = confidence_band(x, resolution=0)
+    assert band.counts.tolist() == [2, 3, 4, 7, 8]
+    check = band.check("normal")
+    between = ~np.isin(check.positions, x)
+    assert (check.counts == x.searchsorted(check.positions))[between].all() and between.any()
