@@ -36,11 +36,22 @@ _PATIENCE_SECONDS = 240
 _IDLE = """() => {
     const has = (selector) => document.querySelector(selector) !== null;
     const idle = has('[data-test-script-state="notRunning"]') && has('h1')
+        && !(performance.now() - window.unansweredSince < 5000)
         && !has('[data-stale="true"], [data-testid="stSkeleton"]')
         && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')].every(
             (chart) => chart.querySelector('.main-svg') || !chart.checkVisibility());
     window.idleSince = idle ? window.idleSince ?? performance.now() : null;
     return idle && performance.now() - window.idleSince > 500;
+}"""
+
+# A busy server may take longer than that to say that a run has begun.
+_WATCH_SOCKET = """{
+    const send = WebSocket.prototype.send;
+    WebSocket.prototype.send = function (message) {
+        window.unansweredSince = performance.now();
+        this.addEventListener('message', () => { window.unansweredSince = NaN; }, {once: true});
+        send.call(this, message);
+    };
 }"""
 
 
@@ -127,6 +138,7 @@ class Visitor:
         self.url = url
         context = browser.new_context(reduced_motion="reduce")
         context.set_default_timeout(60_000)
+        context.add_init_script(_WATCH_SOCKET)
         self.outside_requests: list[str] = []
         context.on("request", self._note)
         self._attach(context.new_page())
