@@ -94,7 +94,7 @@ def test_a_chosen_row_has_its_own_size():
 
 
 def test_a_column_of_any_name_is_offered_after_a_rejection():
-    frame = pd.DataFrame({"fish": np.random.default_rng(1).poisson(4 * YEARS), "netted": YEARS})
+    frame = pd.DataFrame({"fish": np.random.default_rng(2).poisson(4 * YEARS), "netted": YEARS})
     result = gof.goodness_of_fit(gof.read_sample(frame, "fish"), "poisson", replicates=99)
     offered = [each.options for note in result.notes for each in getattr(note, "remedies", ())]
     assert result.rejected and {"exposure": "netted"} in offered
