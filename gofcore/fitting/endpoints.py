@@ -216,7 +216,7 @@ def search(problem: Problem[MovingEnd], theta: Floats, free: Flags, *, rough: bo
     if (rows := np.flatnonzero(~(family.steepness(theta) > 1))).size:
         theta[rows] = found[rows] = local.search(problem.take(rows), theta[rows], free, rough=rough)
     is_steep, sides = family.steepness(theta) > POLE, family.side(theta)
-    is_on_ridge = ~is_steep & _has_curved_ridge(problem, theta)
+    is_on_ridge = ~is_steep & has_curved_ridge(problem, theta)
     for side in (LOWER, UPPER):
         # On a ridge, a simplex would only follow rounding errors.
         for marks, is_rough in ((is_steep, rough), (is_on_ridge, True)):
@@ -229,7 +229,7 @@ def search(problem: Problem[MovingEnd], theta: Floats, free: Flags, *, rough: bo
     return theta
 
 
-def _has_curved_ridge(problem: Problem[MovingEnd], theta: Floats) -> Flags:
+def has_curved_ridge(problem: Problem[MovingEnd], theta: Floats) -> Flags:
     """Mark the fits in which the data fix the end much more closely than the parameters.
 
     That is so under a very heavy tail, and where a truncation lets little of the law be seen.

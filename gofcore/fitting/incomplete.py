@@ -32,6 +32,9 @@ def fit(problem: Problem[Family]) -> Floats:
 def _has_one_maximum(problem: Problem[Family]) -> bool:
     """Say whether a search from the parent finds what one from all the starts would."""
     assert problem.start is not None
+    # Far along a ridge the likelihood is level, and shows no way back to a higher maximum.
+    if is_for(problem, MovingEnd) and endpoints.has_curved_ridge(problem, problem.start)[0]:
+        return False
     bounded = sum(
         np.sum(summaries.counts_of(term) * np.isfinite(term.high - term.low))
         for term in problem.batch.terms

@@ -196,3 +196,16 @@ def test_truncated_replicates_reach_the_top_of_a_curved_ridge(truth, kind):
             assert (
                 best(loglik, start, maxfev=300, initial_simplex=simplex)[1] < loglik(*start) + 0.02
             )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("shape", "kind"), [(0.1, "truncated, censored and rounded"), (2.5, "late entry, 45% censored")]
+)
+def test_on_a_ridge_data_and_replicates_get_one_fit_that_beats_the_truth(shape, kind):
+    law = Law(f"gev(location=10, scale=2, shape={shape})")
+    source = gof.fit(KINDS[kind](law, 120, np.random.default_rng(0)), "gev").source
+    model, batch = source.model, source.draw(np.random.default_rng(0), 60)
+    as_data = model.loglik(batch, estimate(model, batch))
+    assert model.loglik(batch, estimate(model, batch, source.theta)) == pytest.approx(as_data)
+    assert (as_data >= model.loglik(batch, source.theta.repeat(60, axis=0))).all()

@@ -1,6 +1,7 @@
 """The laws of sample maxima: Gumbel and the generalised extreme value (GEV) family."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -22,6 +23,8 @@ from gofcore.recording.batch import Batch
 TAIL_SHAPE = Parameter("shape", meaning="above 0 a heavy upper tail, below 0 an upper limit")
 # Above a shape of _VERY_HEAVY, most values can share the lowest cell and mislead the usual guess.
 _VERY_HEAVY, _MOST_SHAPE = 1.5, 20.0
+# The lowest tenth of a sample is a crowd if it spans less than this share of the lowest 40%.
+_CROWDED = 0.15
 
 
 def gumbel_cdf_sf(z: Floats) -> tuple[Floats, Floats]:
@@ -198,3 +201,15 @@ class Gev(ExtremeValueFamily):
         scale = given(fixed[1], (high - low) / (z[:, 2:] - z[:, :1]))
         theta = self.matched(batch, fixed, middle - scale * z[:, 1:2], scale, shape)
         return self.feasible(batch, fixed, theta)
+
+    def starts(self, batch: Batch, fixed: Floats) -> Iterator[Floats]:
+        """Censoring can hide a very heavy tail, which then shows only by a crowd at the bottom."""
+        yield from (usual := list(super().starts(batch, fixed)))
+        rows = self.stand_ins(batch, fixed)
+        least, (low, middle) = rows.values[:, :1], (summaries.quantile(rows, q) for q in (0.1, 0.4))
+        is_crowded = (low > least) & (low - least < _CROWDED * (middle - least))
+        # With the shape 2, the distance to the lower end is scale / (2 log² F).
+        depth = (low - least) * math.log(0.1) ** 2
+        end = least - depth / math.log(2 * rows.n) ** 2
+        heavy = np.hstack([end + depth, 2 * depth, np.full(end.shape, 2.0)])
+        yield np.where(is_crowded & np.isnan(fixed).all(), heavy, usual[0])
