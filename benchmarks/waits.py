@@ -78,8 +78,10 @@ def _waits(browser: Browser, cache: str, other_cache: str) -> dict[str, float]:
         for _ in range(TURNS)
     ]
     script, test, compare = map(statistics.median, zip(*turns, strict=True))
+    _process(cache, "-m", "gofcore.precompiling")
+    visits = [list(_dashboard(browser, cache, compare=True)) for _ in range(TURNS)]
+    later, picture, page = map(statistics.median, zip(*visits, strict=True))
     (cold,) = _dashboard(browser, other_cache)
-    later, picture, page = _dashboard(browser, cache, compare=True)
     return {
         "The scipy script": script,
         "The first `gofcore test` after an install": first[0],

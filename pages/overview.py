@@ -10,7 +10,6 @@ from gofcore.plots.fit.qq import qq_figure
 from gofcore.sharing import tables
 from gofcore.ui import controls, navigation, running, settings, state, text, widgets
 from gofcore.ui.panels import almost, onward, shares
-from gofcore.ui.runtime import server
 
 VIEWS = {
     "histogram": "Histogram",
@@ -42,7 +41,7 @@ closeness = st.container()
 glimpses = onward.Glimpses()
 
 # These pictures need only the fit, so one can be up during a long wait for the replicates.
-long_wait = fit.observed.n > 10_000 or server.compiling()
+long_wait = fit.observed.n > 10_000
 place = left.empty() if long_wait else left.container()
 if long_wait:
     with place:
