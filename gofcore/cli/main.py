@@ -73,6 +73,8 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 def _run(words: list[str], *, owns_process: bool) -> int:
+    if owns_process:
+        process.before_imports()
     if words and words[0] in COMMANDS:
         return _run_command(words[0], words[1:], owns_process=owns_process)
     if words and not words[0].startswith("-") and not os.path.exists(words[0]):
@@ -91,8 +93,6 @@ def _run_command(name: str, words: list[str], *, owns_process: bool) -> int:
     command = COMMANDS[name]
     parser = _parser(f"gofcore {name}", str(command.__doc__), command.EXAMPLES)
     command.add_arguments(parser)
-    if owns_process:
-        process.before_imports()
     asked = options.parse(parser, words)
     if owns_process:
         process.before_analysis()
