@@ -45,7 +45,9 @@ def line_of(kernel: Any, types: Iterable[Any]) -> str:
 
 def load(lines: Iterable[str]) -> None:
     """Make kernels ready in this process: from the disk, or by compiling them."""
-    for kernel, types in () if numba.config.DISABLE_JIT else map(_parsed, lines):
+    if numba.config.DISABLE_JIT:
+        return
+    for kernel, types in map(_parsed, lines):
         kernel.compile(types)
 
 

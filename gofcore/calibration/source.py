@@ -21,7 +21,8 @@ from gofcore.recording.batch import Batch
 _MOST_ROWS = 1_250
 # From this many values in all replicates, two chunks on two cores are quicker than one.
 _WORTH_HALVING = 100_000
-_FEW_TASKS = 32
+# Up to so many tasks are evened out. Less than this share of a further pair joins the others.
+_FEW_TASKS, _SPARE_PAIR = 32, 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +79,8 @@ class Source:
         if not (tasks > 1 or is_worth_halving) or tasks > _FEW_TASKS:
             return self.chunk
         # With an even number of equal tasks, no core is idle during the last.
-        return math.ceil(replicates / (2 * math.ceil(tasks / 2 - 0.2) or 2))
+        pairs = max(1, math.ceil(tasks / 2 - _SPARE_PAIR))
+        return math.ceil(replicates / (2 * pairs))
 
     def draw(self, rng: np.random.Generator, size: int) -> Batch:
         """Return `size` samples."""

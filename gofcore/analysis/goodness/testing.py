@@ -17,7 +17,7 @@ from gofcore.calibration.running import Progress
 from gofcore.calibration.source import Source
 from gofcore.errors import GofError
 from gofcore.methods.base import Test
-from gofcore.methods.members import verdict_weights
+from gofcore.methods.members import verdict_weights, weights_among
 from gofcore.methods.registry import as_tests, bind_tests
 
 
@@ -40,7 +40,7 @@ def simulated(fitted: Fit, plan: Plan, progress: Progress | None = None) -> GofR
     asked = "verdict" if plan.tests is None and fitted.observed.labels else plan.tests
     wanted, strict = as_tests(asked, weights), asked is not None
     bound, skipped = bind_tests(wanted, model, fitted.theta, n, source.recording, strict=strict)
-    weights = dict(weights) if weights.keys() <= bound.keys() else {}
+    weights = dict(weights_among(weights, bound))
 
     statistics = _statistics(fitted, bound, seed)
     exact = {
